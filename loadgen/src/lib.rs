@@ -1,0 +1,1 @@
+//! Internal to Hoistway: this API may change in any release.

@@ -1,0 +1,29 @@
+//! What the controller tells a car.
+
+use crate::{Floor, HallCall};
+
+/// Names one lighting of a button, so that a late answer cannot darken a later one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CallId(pub u64);
+
+/// Orders assignments. A car ignores one that is older than the one it holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Revision {
+    /// Grows with each controller start or takeover.
+    pub epoch: u64,
+    /// Grows with each change within an epoch.
+    pub number: u64,
+}
+
+/// Everything that the controller asks of one car. Each replaces the last.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Assignment {
+    /// Its place in the order of assignments.
+    pub revision: Revision,
+    /// The hall calls to answer.
+    pub hall_calls: Vec<(CallId, HallCall)>,
+    /// Buttons to light inside the car.
+    pub car_calls: Vec<(CallId, Floor)>,
+    /// A floor to reach without opening.
+    pub run_to: Option<Floor>,
+}

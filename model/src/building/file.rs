@@ -1,0 +1,225 @@
+//! The building file: TOML in, a checked [`Building`] out.
+
+use std::{fs::File, io::Read, path::Path, sync::Arc};
+
+use serde::{
+    Deserialize,
+    de::{DeserializeOwned, IgnoredAny},
+};
+
+use super::{Building, BuildingError, CarBank, DoorTimes, Label, Layout, MAX_FLOORS};
+use crate::{Floor, FloorSet, Motion, text};
+
+const MAX_BYTES: usize = 1 << 20;
+
+/// The buildings that need no file, by name.
+pub const BUILT_IN: [(&str, &str); 3] = [
+    ("office", include_str!("../../../examples/buildings/office.toml")),
+    ("flats", include_str!("../../../examples/buildings/flats.toml")),
+    ("hotel", include_str!("../../../examples/buildings/hotel.toml")),
+];
+
+/// A building, with the rest of its file for those who read `[dispatch]` and `[snapshot]`.
+#[derive(Debug)]
+pub struct BuildingFile {
+    /// The checked building.
+    pub building: Arc<Building>,
+    source: String,
+    text: String,
+}
+
+impl BuildingFile {
+    /// Reads a built-in building by name, or else a file.
+    pub fn open(name: &Path) -> Result<Self, BuildingError> {
+        let source = name.display().to_string();
+        if let Some((_, text)) = BUILT_IN.iter().find(|(built_in, _)| *built_in == source) {
+            return Self::parse(&source, text.as_bytes());
+        }
+        let mut bytes = Vec::new();
+        let read = File::open(name)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes));
+        read.map_err(|error| {
+            let names = BUILT_IN.map(|(name, _)| name).join(", ");
+            BuildingError(format!("{source}: {error}; a building is a file, or one of {names}"))
+        })?;
+        Self::parse(&source, &bytes)
+    }
+
+    /// Reads a file's bytes. `source` names it in errors.
+    pub fn parse(source: &str, bytes: &[u8]) -> Result<Self, BuildingError> {
+        let fail = |cause: &dyn ToString| BuildingError(format!("{source}: {}", cause.to_string()));
+        if bytes.len() > MAX_BYTES {
+            return Err(fail(&"larger than the limit of 1 MiB for a building file"));
+        }
+        let text = text::decode(bytes).map_err(|error| fail(&error))?;
+        let document: Document = from_toml(source, &text)?;
+        let building = document.build().map_err(|error| fail(&error))?;
+        Ok(Self { building: Arc::new(building), source: source.to_owned(), text })
+    }
+
+    /// The file's name, for messages.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    /// Reads the whole file as `T`, which picks out the tables that it wants.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T, BuildingError> {
+        from_toml(&self.source, &self.text)
+    }
+}
+
+fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, BuildingError> {
+    toml::from_str(text).map_err(|error| {
+        let cause = error.message().replace("field", "key").replace('\n', ", ");
+        let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
+        BuildingError(match before {
+            Some(before) => format!("{source}, line {}: {cause}", before.split('\n').count()),
+            None => format!("{source}: {cause}"),
+        })
+    })
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Document {
+    building: BuildingTable,
+    cars: Vec<CarsTable>,
+    #[serde(rename = "dispatch")]
+    _dispatch: Option<IgnoredAny>,
+    #[serde(rename = "snapshot")]
+    _snapshot: Option<IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BuildingTable {
+    name: Label,
+    floors: Vec<Label>,
+    floor_height_m: Option<Heights>,
+    entrances: Option<Vec<Label>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "floor_height_m is one number, or a list with one for each gap")]
+enum Heights {
+    Even(f64),
+    Each(Vec<f64>),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CarsTable {
+    ids: Vec<Label>,
+    capacity: u32,
+    serves: Option<Vec<Label>>,
+    weighs: Option<bool>,
+    motion: MotionTable,
+    doors: DoorTimes,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MotionTable {
+    speed_m_s: Option<f64>,
+    acceleration_m_s2: Option<f64>,
+    jerk_m_s3: Option<f64>,
+    start_delay_s: Option<f64>,
+    floor_s: Option<f64>,
+    overhead_s: Option<f64>,
+    turn_s: Option<f64>,
+}
+
+impl Document {
+    fn build(self) -> Result<Building, BuildingError> {
+        let layout = self.building.layout()?;
+        let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
+        Building::new(layout, &banks?)
+    }
+}
+
+impl BuildingTable {
+    fn layout(self) -> Result<Layout, BuildingError> {
+        let fail = |cause: String| BuildingError(format!("building.floors: {cause}"));
+        let mut labels = Vec::new();
+        for label in &self.floors {
+            labels.extend(label.expand().map_err(fail)?);
+            if labels.len() > MAX_FLOORS {
+                return Err(fail(format!("more than the limit of {MAX_FLOORS} floors")));
+            }
+        }
+        let gaps_m = self.floor_height_m.map(|heights| match heights {
+            Heights::Even(height_m) => vec![height_m; labels.len().saturating_sub(1)],
+            Heights::Each(heights_m) => heights_m,
+        });
+        let levels_m = gaps_m.into_iter().flat_map(|gaps_m| [0.0].into_iter().chain(gaps_m));
+        let levels_m = levels_m.scan(0.0, |level_m, gap_m| {
+            *level_m += gap_m;
+            Some(*level_m)
+        });
+        let (name, entrances) = (self.name.0, vec![Floor(0)]);
+        let mut layout = Layout { name, labels, levels_m: levels_m.collect(), entrances };
+        layout.check()?;
+        if let Some(entrances) = self.entrances {
+            layout.entrances = floors(&layout, "building.entrances", &entrances)?;
+        }
+        Ok(layout)
+    }
+}
+
+impl CarsTable {
+    fn bank(self, layout: &Layout) -> Result<CarBank, BuildingError> {
+        let serves: FloorSet = match &self.serves {
+            Some(labels) => floors(layout, "cars.serves", labels)?.into_iter().collect(),
+            None => (0..layout.labels.len() as u8).map(Floor).collect(),
+        };
+        Ok(CarBank {
+            ids: self.ids.into_iter().map(|id| id.0).collect(),
+            capacity: self.capacity,
+            serves,
+            weighs: self.weighs.unwrap_or(true),
+            motion: self.motion.motion()?,
+            doors: self.doors,
+        })
+    }
+}
+
+impl MotionTable {
+    fn motion(self) -> Result<Motion, BuildingError> {
+        let jerk_limited =
+            (self.speed_m_s, self.acceleration_m_s2, self.jerk_m_s3, self.start_delay_s);
+        match (jerk_limited, (self.floor_s, self.overhead_s, self.turn_s)) {
+            (
+                (Some(speed_m_s), Some(acceleration_m_s2), Some(jerk_m_s3), delay),
+                (None, None, None),
+            ) => {
+                let start_delay_s = delay.unwrap_or_default();
+                Ok(Motion::JerkLimited { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s })
+            }
+            ((None, None, None, None), (Some(floor_s), overhead, turn)) => Ok(Motion::Simple {
+                floor_s,
+                overhead_s: overhead.unwrap_or_default(),
+                turn_s: turn.unwrap_or_default(),
+            }),
+            _ => Err(BuildingError(
+                "cars.motion: give speed_m_s, acceleration_m_s2, jerk_m_s3 and optionally \
+                 start_delay_s; or else floor_s and optionally overhead_s and turn_s"
+                    .to_owned(),
+            )),
+        }
+    }
+}
+
+/// Here a run means every floor between its ends, so `"G..14"` works in a building with no 13.
+fn floors(layout: &Layout, key: &str, labels: &[Label]) -> Result<Vec<Floor>, BuildingError> {
+    let find = |label| layout.floor(label).map_err(|e| BuildingError(format!("{key}: {e}")));
+    let mut floors = Vec::new();
+    for label in labels {
+        let (first, last) = label.run().unwrap_or((&label.0, &label.0));
+        let (first, last) = (find(first)?, find(last)?);
+        if first > last {
+            return Err(BuildingError(format!("{key}: the run {:?} goes down", label.0)));
+        }
+        floors.extend((first.0..=last.0).map(Floor));
+    }
+    Ok(floors)
+}

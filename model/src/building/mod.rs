@@ -1,0 +1,241 @@
+//! A building and its cars: checked once, then trusted everywhere.
+
+mod car_spec;
+mod file;
+mod labels;
+
+pub use car_spec::{CarBank, CarSpec, DoorTimes};
+pub use file::{BUILT_IN, BuildingFile};
+pub use labels::Label;
+
+use crate::{CarId, Direction, Floor, FloorSet, HallCall};
+
+/// The most floors in a building.
+pub const MAX_FLOORS: usize = 255;
+/// The most cars in a group.
+pub const MAX_CARS: usize = 16;
+const MAX_NAME_CHARS: usize = 64;
+
+/// Why a building cannot be used, in one line that names the key.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct BuildingError(pub String);
+
+/// Why a call or a trip makes no sense in this building.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct CallError(pub String);
+
+/// The floors of a building.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layout {
+    /// The name of the building's lift group.
+    pub name: String,
+    /// Floor labels, bottom to top.
+    pub labels: Vec<String>,
+    /// The height of each floor above the lowest; empty if unknown.
+    pub levels_m: Vec<f64>,
+    /// Where people enter the building, the main entrance first.
+    pub entrances: Vec<Floor>,
+}
+
+/// One lift group's floors and cars.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Building {
+    layout: Layout,
+    cars: Vec<CarSpec>,
+}
+
+impl Building {
+    /// Checks the description, and works out each car's flight times.
+    pub fn new(layout: Layout, banks: &[CarBank]) -> Result<Self, BuildingError> {
+        layout.check()?;
+        let ids: Vec<String> = banks.iter().flat_map(|bank| bank.ids.clone()).collect();
+        if !(1..=MAX_CARS).contains(&ids.len()) {
+            let count = ids.len();
+            return Err(BuildingError(format!("cars: a group has 1 to {MAX_CARS}, not {count}")));
+        }
+        check_names("cars.ids", &ids)?;
+        let mut cars = Vec::new();
+        for bank in banks {
+            cars.extend(bank.build(&layout)?);
+        }
+        Ok(Self { layout, cars })
+    }
+
+    /// The group's name.
+    pub fn name(&self) -> &str {
+        &self.layout.name
+    }
+
+    /// The floors, as they were described.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// How many floors there are.
+    #[inline]
+    pub fn floor_count(&self) -> usize {
+        self.layout.labels.len()
+    }
+
+    /// Every floor, bottom to top.
+    pub fn floors(&self) -> impl DoubleEndedIterator<Item = Floor> + Clone + use<> {
+        (0..self.floor_count() as u8).map(Floor)
+    }
+
+    /// Whether people enter the building at this floor.
+    pub fn is_entrance(&self, floor: Floor) -> bool {
+        self.layout.entrances.contains(&floor)
+    }
+
+    /// What the floor is called.
+    pub fn label(&self, floor: Floor) -> &str {
+        &self.layout.labels[floor.index()]
+    }
+
+    /// The floor with this label. `g` finds `G`, and `7.0` finds `7`.
+    pub fn floor(&self, label: &str) -> Result<Floor, CallError> {
+        self.layout.floor(label)
+    }
+
+    /// The floor with this index, which may have come from anywhere.
+    pub fn floor_at(&self, index: u32) -> Result<Floor, CallError> {
+        self.floors().nth(index as usize).ok_or_else(|| {
+            let (name, top) = (self.name(), self.floor_count() - 1);
+            CallError(format!("no floor with index {index} in {name} (they run from 0 to {top})"))
+        })
+    }
+
+    /// Every car, in the order of [`Self::car_ids`].
+    #[inline]
+    pub fn cars(&self) -> &[CarSpec] {
+        &self.cars
+    }
+
+    /// Every car's number.
+    #[inline]
+    pub fn car_ids(&self) -> impl Iterator<Item = CarId> + Clone + use<> {
+        (0..self.cars.len() as u8).map(CarId)
+    }
+
+    /// One car.
+    #[inline]
+    pub fn car(&self, car: CarId) -> &CarSpec {
+        &self.cars[car.index()]
+    }
+
+    /// The car with this id.
+    pub fn car_named(&self, id: &str) -> Result<CarId, CallError> {
+        self.car_ids().find(|&car| self.car(car).id == id).ok_or_else(|| {
+            let ids: Vec<&str> = self.cars.iter().map(|car| car.id.as_str()).collect();
+            CallError(format!("no car {id:?} in {} (its cars are {})", self.name(), ids.join(", ")))
+        })
+    }
+
+    /// The floors that at least one car serves.
+    pub fn served(&self) -> FloorSet {
+        self.cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves)
+    }
+
+    /// Checks that some car could answer this call.
+    pub fn check_call(&self, call: HallCall) -> Result<(), CallError> {
+        if self.cars.iter().any(|car| car.can_answer(call)) {
+            return Ok(());
+        }
+        let (name, label) = (self.name(), self.label(call.floor));
+        Err(CallError(match call.direction {
+            _ if !self.served().contains(call.floor) => {
+                format!("no car of {name} serves floor {label:?}")
+            }
+            Direction::Up if call.floor.index() + 1 == self.floor_count() => {
+                format!("cannot go up from {label:?}, the top floor of {name}")
+            }
+            Direction::Down if call.floor.index() == 0 => {
+                format!("cannot go down from {label:?}, the lowest floor of {name}")
+            }
+            way => format!("no car of {name} goes {way} from floor {label:?}"),
+        }))
+    }
+
+    /// Whether one car can take someone from `origin` to `destination`.
+    pub fn connects(&self, origin: Floor, destination: Floor) -> bool {
+        origin != destination
+            && self
+                .cars
+                .iter()
+                .any(|car| car.serves.contains(origin) && car.serves.contains(destination))
+    }
+
+    /// Checks that one car can make this trip.
+    pub fn check_trip(&self, origin: Floor, destination: Floor) -> Result<(), CallError> {
+        if self.connects(origin, destination) {
+            return Ok(());
+        }
+        let (from, to) = (self.label(origin), self.label(destination));
+        Err(CallError(if origin == destination {
+            format!("the trip starts and ends at floor {from:?}")
+        } else {
+            format!("no one car of {} serves both floor {from:?} and floor {to:?}", self.name())
+        }))
+    }
+}
+
+impl Layout {
+    fn check(&self) -> Result<(), BuildingError> {
+        let fail = |message: &str| Err(BuildingError(message.to_owned()));
+        let floors = self.labels.len();
+        if !(2..=MAX_FLOORS).contains(&floors) {
+            return fail(&format!(
+                "building.floors: a building has 2 to {MAX_FLOORS}, not {floors}"
+            ));
+        }
+        check_names("building.name", std::slice::from_ref(&self.name))?;
+        check_names("building.floors", &self.labels)?;
+        if !self.levels_m.is_empty() && self.levels_m.len() != floors {
+            let gaps = floors - 1;
+            return fail(&format!(
+                "building.floor_height_m: give one number, or {gaps}, one for each gap"
+            ));
+        }
+        for pair in self.levels_m.windows(2) {
+            check_range("building.floor_height_m", pair[1] - pair[0], 0.01, 1000.0)?;
+        }
+        if self.entrances.is_empty() || self.entrances.iter().any(|floor| floor.index() >= floors) {
+            return fail("building.entrances: name at least one of the building's floors");
+        }
+        if self.entrances.iter().copied().collect::<FloorSet>().len() < self.entrances.len() {
+            return fail("building.entrances: a floor is listed twice");
+        }
+        Ok(())
+    }
+
+    fn floor(&self, label: &str) -> Result<Floor, CallError> {
+        labels::find(&self.labels, label).ok_or_else(|| {
+            let (name, floors) = (&self.name, labels::summarise(&self.labels));
+            let shown: String = label.chars().take(MAX_NAME_CHARS).collect();
+            CallError(format!("no floor {shown:?} in {name} (its floors are {floors})"))
+        })
+    }
+}
+
+fn check_names(key: &str, names: &[String]) -> Result<(), BuildingError> {
+    for (index, name) in names.iter().enumerate() {
+        if !(1..=MAX_NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control)
+        {
+            let rule = format!("1 to {MAX_NAME_CHARS} printable characters");
+            return Err(BuildingError(format!("{key}: {name:?} must be {rule}")));
+        }
+        if names[..index].contains(name) {
+            return Err(BuildingError(format!("{key}: {name:?} is listed twice")));
+        }
+    }
+    Ok(())
+}
+
+fn check_range(key: &str, value: f64, least: f64, most: f64) -> Result<(), BuildingError> {
+    if (least..=most).contains(&value) {
+        return Ok(());
+    }
+    Err(BuildingError(format!("{key} must be from {least} to {most}, not {value}")))
+}

@@ -1,0 +1,57 @@
+//! A car in flight. It decides on each floor at the last moment at which it could still stop there.
+
+use super::{Car, Phase};
+use crate::{Direction, Floor, Time};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Run {
+    from: Floor,
+    /// When the car began to move, which is after the start delay.
+    started: Time,
+    pub(super) way: Direction,
+    pub(super) braking: bool,
+    pub(super) until: Time,
+}
+
+impl Car {
+    pub(super) fn depart(&mut self, way: Direction) {
+        let started = self.now + self.spec().motion.delay_s(self.came == Some(way.reverse()));
+        (self.came, self.fruitless) = (Some(way), None);
+        self.pass_floor(Run { from: self.floor, started, way, braking: false, until: started });
+    }
+
+    pub(super) fn continue_run(&mut self, run: Run) {
+        self.changed = true;
+        if run.braking {
+            self.phase = Phase::Idle;
+            self.choose();
+        } else if self.work().next_halt(self.floor, run.way) == self.floor {
+            self.brake(run);
+        } else {
+            self.pass_floor(run);
+        }
+    }
+
+    fn pass_floor(&mut self, run: Run) {
+        let Some(next) = self.spec().serves.next(self.floor, run.way) else {
+            return self.brake(run);
+        };
+        self.floor = next;
+        let until = run.started + self.spec().flight(run.from, next).brake_s;
+        self.phase = Phase::Running(Run { until, ..run });
+    }
+
+    fn brake(&mut self, run: Run) {
+        let until = run.started + self.spec().flight(run.from, self.floor).arrive_s;
+        self.phase = Phase::Running(Run { braking: true, until, ..run });
+        self.revise_lantern();
+    }
+
+    /// Height in fractions of a floor.
+    pub(super) fn position(&self, run: &Run) -> f64 {
+        let spec = self.spec();
+        let share = spec.motion.progress(spec.flight(run.from, self.floor), self.now - run.started);
+        let (from, to) = (f64::from(run.from.0), f64::from(self.floor.0));
+        from + (to - from) * share
+    }
+}

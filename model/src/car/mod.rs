@@ -1,0 +1,303 @@
+//! The car state machine: assignments, people and the time go in; states and door events come out.
+//!
+//! It keeps the rules of collective control that are listed in `docs/model.md`.
+
+mod drive;
+mod report;
+mod stop;
+
+use std::{collections::VecDeque, sync::Arc};
+
+use self::{drive::Run, stop::Stop};
+use crate::{
+    Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, Floor, FloorSet, HallCall,
+    Mode, Time, Work,
+};
+
+/// What the people at a car's doors can see.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum DoorEvent {
+    /// The doors began to open, or the lantern changed while they were open.
+    Opened {
+        /// The landing.
+        floor: Floor,
+        /// Who may board. Nobody boards a car that shows no direction.
+        lantern: Option<Direction>,
+        /// Whether everyone must leave, as in a fire recall.
+        evacuate: bool,
+    },
+    /// The doorway is free. The car waits until [`Car::pass`] says who is next.
+    Free,
+    /// The doors began to close.
+    Closing,
+}
+
+/// Who goes through a free doorway.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// Nobody is waiting to.
+    Nobody,
+    /// A rider leaves.
+    Leaves,
+    /// Someone boards, and presses this floor.
+    Boards(Floor),
+}
+
+/// The answer to [`DoorEvent::Free`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Passage {
+    /// Who goes through.
+    pub step: Step,
+    /// How many are inside afterwards. A total cannot drift as a count of steps could.
+    pub aboard: u32,
+}
+
+/// A mode or a defect that a simulated car can be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// In order, and in normal mode.
+    Normal,
+    /// Once open, the doors will not close. The car does not report it.
+    BlockedDoors,
+    /// The drive will not start. The car does not report it.
+    Stall,
+    /// The car acknowledges assignments and does nothing about them.
+    Deaf,
+    /// The car delivers its riders and takes no hall calls.
+    Inspection,
+    /// The car drops its calls, runs to its home floor and lets everyone out.
+    FireRecall,
+}
+
+#[derive(Clone, Debug)]
+enum Phase {
+    Idle,
+    Running(Run),
+    Stopped(Stop),
+}
+
+/// One simulated car.
+#[derive(Clone, Debug)]
+pub struct Car {
+    building: Arc<Building>,
+    id: CarId,
+    now: Time,
+    phase: Phase,
+    /// Where it stands, or the next floor at which it can stop.
+    floor: Floor,
+    heading: Option<Direction>,
+    /// The way that it last travelled, until it stands idle.
+    came: Option<Direction>,
+    car_calls: FloorSet,
+    aboard: u32,
+    assignment: Assignment,
+    answered: Vec<CallId>,
+    condition: Condition,
+    fallback: bool,
+    /// A call that was answered here, at which nobody boarded.
+    fruitless: Option<HallCall>,
+    events: VecDeque<DoorEvent>,
+    changed: bool,
+}
+
+impl Car {
+    /// An empty car, standing at `floor` with its doors closed.
+    pub fn new(building: Arc<Building>, id: CarId, floor: Floor, now: Time) -> Self {
+        let spec = building.car(id);
+        let nearest_served = spec.serves.iter().min_by_key(|served| served.distance(floor));
+        Self {
+            floor: nearest_served.unwrap_or(spec.home),
+            building,
+            id,
+            now,
+            phase: Phase::Idle,
+            heading: None,
+            came: None,
+            car_calls: FloorSet::EMPTY,
+            aboard: 0,
+            assignment: Assignment::default(),
+            answered: Vec::new(),
+            condition: Condition::Normal,
+            fallback: false,
+            fruitless: None,
+            events: VecDeque::new(),
+            changed: true,
+        }
+    }
+
+    /// Takes over an assignment, unless it already holds that one or a later one.
+    pub fn assign(&mut self, assignment: Assignment, now: Time) {
+        if assignment.revision <= self.assignment.revision {
+            return;
+        }
+        self.change(now, |car| {
+            car.answered.retain(|&id| {
+                assignment.hall_calls.iter().any(|call| call.0 == id)
+                    || assignment.car_calls.iter().any(|call| call.0 == id)
+            });
+            for &(id, floor) in &assignment.car_calls {
+                if !car.answered.contains(&id) {
+                    car.answered.push(id);
+                    car.light(floor);
+                }
+            }
+            car.assignment = assignment;
+        });
+    }
+
+    /// Presses buttons inside the car.
+    pub fn press(&mut self, floors: FloorSet, now: Time) {
+        self.change(now, |car| floors.iter().for_each(|floor| car.light(floor)));
+    }
+
+    /// Gives the car a mode or a defect, in place of the one that it had.
+    pub fn set_condition(&mut self, condition: Condition, now: Time) {
+        self.change(now, |car| {
+            if condition == Condition::FireRecall && car.condition != condition {
+                car.car_calls = [car.spec().home].into_iter().collect();
+            }
+            car.condition = condition;
+        });
+    }
+
+    /// Says whether the car has a controller. Without one, it finishes the work that it holds and
+    /// then stops floor by floor, since it can no longer know who is waiting.
+    pub fn set_controlled(&mut self, controlled: bool, now: Time) {
+        self.change(now, |car| {
+            car.fallback = !controlled;
+            car.assignment.run_to = car.assignment.run_to.filter(|_| controlled);
+        });
+    }
+
+    /// When [`Self::advance`] next has something to do.
+    pub fn next_wake(&self) -> Time {
+        match &self.phase {
+            Phase::Idle => Time::NEVER,
+            Phase::Running(run) => run.until,
+            Phase::Stopped(stop) => stop.until,
+        }
+    }
+
+    /// Lets time pass. Each step happens at the time it was due, however late this is called.
+    pub fn advance(&mut self, now: Time) {
+        while self.next_wake() <= now {
+            self.now = self.next_wake();
+            match self.phase {
+                Phase::Idle => break,
+                Phase::Running(run) => self.continue_run(run),
+                Phase::Stopped(stop) => self.continue_stop(stop),
+            }
+        }
+        self.now = self.now.max(now);
+    }
+
+    /// The next thing that happened at the doors.
+    pub fn poll_event(&mut self) -> Option<DoorEvent> {
+        self.events.pop_front()
+    }
+
+    fn spec(&self) -> &CarSpec {
+        self.building.car(self.id)
+    }
+
+    fn change(&mut self, now: Time, change: impl FnOnce(&mut Self)) {
+        self.advance(now);
+        change(self);
+        self.changed = true;
+        match self.phase {
+            Phase::Idle => self.choose(),
+            Phase::Running(run) if run.braking => self.revise_lantern(),
+            Phase::Running(_) => {}
+            Phase::Stopped(stop) => self.revise_stop(stop),
+        }
+    }
+
+    fn light(&mut self, floor: Floor) {
+        let open_there = floor == self.floor && self.doors().admit();
+        if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
+            self.car_calls.insert(floor);
+        }
+    }
+
+    fn mode(&self) -> Mode {
+        match self.condition {
+            Condition::Inspection => Mode::Inspection,
+            Condition::FireRecall => Mode::FireRecall,
+            _ => Mode::Normal,
+        }
+    }
+
+    fn is_full(&self) -> bool {
+        let unloading = matches!(&self.phase, Phase::Stopped(stop) if stop.unloading);
+        self.aboard >= self.spec().capacity && !unloading
+    }
+
+    fn obeys(&self) -> bool {
+        self.mode() == Mode::Normal && self.condition != Condition::Deaf
+    }
+
+    /// The hall calls that the car would answer if it had room.
+    fn hall_calls(&self) -> CallRow {
+        let open = self.assignment.hall_calls.iter().filter(|(id, _)| !self.answered.contains(id));
+        let able = |call: &HallCall| self.obeys() && self.spec().can_answer(*call);
+        open.map(|&(_, call)| call).filter(able).collect()
+    }
+
+    fn work(&self) -> Work {
+        // A full car passes hall calls, except where riders leave and make room.
+        let about_to_unload = self.car_calls.contains(self.floor);
+        let has_room = !self.is_full() || about_to_unload;
+        let hall_calls = if has_room { self.hall_calls() } else { CallRow::default() };
+        let run_to =
+            self.assignment.run_to.filter(|&f| self.obeys() && self.spec().serves.contains(f));
+        Work { car_calls: self.car_calls, hall_calls, run_to }
+    }
+
+    /// Decides what to do with the doors closed and the car at rest.
+    fn choose(&mut self) {
+        self.changed = true;
+        let mut work = self.work();
+        let lantern = work.heading(self.floor, self.heading);
+        if self.fallback && self.obeys() && lantern.is_none() && work.car_calls.is_empty() {
+            self.call_at_next_floor();
+            work = self.work();
+        }
+        // Someone who cannot use this car must not hold it here by pressing again and again.
+        if let Some(call) = self.fruitless {
+            let mut other = work;
+            other.hall_calls.remove(call);
+            if other.heading(self.floor, self.heading).is_some() {
+                work = other;
+            }
+        }
+        self.heading = work.heading(self.floor, self.heading);
+        match self.heading {
+            _ if work.opens_at(self.floor, self.heading) => self.open(),
+            Some(way) if self.condition != Condition::Stall => self.depart(way),
+            _ => (self.phase, self.heading, self.came) = (Phase::Idle, None, None),
+        }
+    }
+
+    /// Fallback service: a car call at the next floor, and on to the end of the shaft and back.
+    fn call_at_next_floor(&mut self) {
+        let way = self.heading.or(self.came).unwrap_or(Direction::Up);
+        let serves = self.spec().serves;
+        if let Some(next) = serves.next(self.floor, way).or(serves.next(self.floor, way.reverse()))
+        {
+            self.car_calls.insert(next);
+        }
+    }
+
+    /// The lantern to show at the floor where the car is stopping.
+    fn lantern(&self) -> Option<Direction> {
+        self.work().heading(self.floor, self.heading).or_else(|| {
+            let way = self.came.filter(|_| self.fallback && self.obeys())?;
+            let goes_on = self.spec().serves.next(self.floor, way).is_some();
+            Some(if goes_on { way } else { way.reverse() })
+        })
+    }
+
+    fn revise_lantern(&mut self) {
+        self.heading = self.lantern();
+    }
+}

@@ -1,0 +1,174 @@
+//! The small names of the trade: floors, directions, hall calls and cars.
+
+use std::{fmt, str::FromStr};
+
+use serde::{Deserialize, Serialize};
+
+/// A floor, counted from 0 at the bottom of the building.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Floor(pub u8);
+
+impl Floor {
+    /// Its place in a table of floors.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+
+    /// The number of floors between the two.
+    #[inline]
+    pub fn distance(self, other: Self) -> u8 {
+        self.0.abs_diff(other.0)
+    }
+
+    /// The way to `other`, unless it is this floor.
+    #[inline]
+    pub fn towards(self, other: Self) -> Option<Direction> {
+        (self != other).then_some(if other > self { Direction::Up } else { Direction::Down })
+    }
+
+    /// Whether a car going `direction` reaches this floor after `other`.
+    #[inline]
+    pub fn is_beyond(self, other: Self, direction: Direction) -> bool {
+        other.towards(self) == Some(direction)
+    }
+}
+
+/// The way that a car travels, or that someone wants to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Direction {
+    /// Towards the top floor.
+    Up,
+    /// Towards the lowest floor.
+    Down,
+}
+
+impl Direction {
+    /// Up first, as an idle car prefers.
+    pub const BOTH: [Self; 2] = [Self::Up, Self::Down];
+
+    /// The other way.
+    #[inline]
+    pub fn reverse(self) -> Self {
+        match self {
+            Self::Up => Self::Down,
+            Self::Down => Self::Up,
+        }
+    }
+
+    /// Its place in [`Self::BOTH`].
+    #[inline]
+    pub fn index(self) -> usize {
+        self as usize
+    }
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Up => "up",
+            Self::Down => "down",
+        })
+    }
+}
+
+impl FromStr for Direction {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.to_ascii_lowercase().as_str() {
+            "up" => Ok(Self::Up),
+            "down" => Ok(Self::Down),
+            _ => Err("a direction is up or down"),
+        }
+    }
+}
+
+/// One button on one landing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct HallCall {
+    /// The landing.
+    pub floor: Floor,
+    /// The way that the caller wants to go.
+    pub direction: Direction,
+}
+
+impl HallCall {
+    /// The button for `direction` at `floor`.
+    #[inline]
+    pub fn new(floor: Floor, direction: Direction) -> Self {
+        Self { floor, direction }
+    }
+
+    /// Its place in a table with two entries for each floor.
+    #[inline]
+    pub fn index(self) -> usize {
+        2 * self.floor.index() + self.direction.index()
+    }
+}
+
+/// A car, counted from 0 in the order of the building file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct CarId(pub u8);
+
+impl CarId {
+    /// Its place in a table of cars.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// Some of a group's cars.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CarSet(u16);
+
+impl CarSet {
+    /// Just this car.
+    #[inline]
+    pub fn only(car: CarId) -> Self {
+        Self(1 << car.0)
+    }
+
+    /// Whether the car is among them.
+    #[inline]
+    pub fn contains(self, car: CarId) -> bool {
+        self.0 >> car.0 & 1 == 1
+    }
+
+    /// How many cars there are.
+    #[inline]
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// Whether there is none.
+    #[inline]
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    /// The cars, in order.
+    #[inline]
+    pub fn iter(self) -> impl Iterator<Item = CarId> + Clone {
+        let mut rest = self.0;
+        std::iter::from_fn(move || {
+            let car = (rest != 0).then_some(CarId(rest.trailing_zeros() as u8));
+            rest &= rest.wrapping_sub(1);
+            car
+        })
+    }
+
+    /// The cars that pass the test, or all of them if none does.
+    pub fn prefer(self, test: impl Fn(CarId) -> bool) -> Self {
+        let preferred: Self = self.iter().filter(|&car| test(car)).collect();
+        if preferred.is_empty() { self } else { preferred }
+    }
+}
+
+impl FromIterator<CarId> for CarSet {
+    fn from_iter<I: IntoIterator<Item = CarId>>(cars: I) -> Self {
+        Self(cars.into_iter().fold(0, |bits, car| bits | 1 << car.0))
+    }
+}

@@ -1,0 +1,29 @@
+//! Buildings, calls, motion and the car state machine. No sockets and no clock.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+mod assignment;
+mod building;
+mod car;
+mod floor;
+mod floor_set;
+mod matrix;
+mod motion;
+mod state;
+pub mod text;
+mod time;
+mod work;
+
+pub use assignment::{Assignment, CallId, Revision};
+pub use building::{
+    BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes, Label,
+    Layout, MAX_CARS, MAX_FLOORS,
+};
+pub use car::{Car, Condition, DoorEvent, Passage, Step};
+pub use floor::{CarId, CarSet, Direction, Floor, HallCall};
+pub use floor_set::FloorSet;
+pub use matrix::{CallMatrix, CallRow};
+pub use motion::{Flight, Motion};
+pub use state::{CarState, Doors, Fault, Mode};
+pub use time::Time;
+pub use work::Work;

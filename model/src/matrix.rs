@@ -1,0 +1,81 @@
+//! The binary call matrix of Gharbi (2024), section 4.
+
+use std::ops::{Index, IndexMut};
+
+use crate::{CarId, Direction, FloorSet, HallCall};
+
+/// One car's row of the matrix: 2 × N bits, its up calls and its down calls.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct CallRow([FloorSet; 2]);
+
+impl CallRow {
+    /// The floors with a call in this direction.
+    #[inline]
+    pub fn floors(&self, direction: Direction) -> &FloorSet {
+        &self.0[direction.index()]
+    }
+
+    /// Sets the call's bit.
+    #[inline]
+    pub fn insert(&mut self, call: HallCall) {
+        self.0[call.direction.index()].insert(call.floor);
+    }
+
+    /// Clears the call's bit, and says whether it was set.
+    #[inline]
+    pub fn remove(&mut self, call: HallCall) -> bool {
+        self.0[call.direction.index()].remove(call.floor)
+    }
+
+    /// Whether the call's bit is set.
+    #[inline]
+    pub fn contains(&self, call: HallCall) -> bool {
+        self.floors(call.direction).contains(call.floor)
+    }
+
+    /// Whether no bit is set.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        (self.0[0] | self.0[1]).is_empty()
+    }
+}
+
+impl FromIterator<HallCall> for CallRow {
+    fn from_iter<I: IntoIterator<Item = HallCall>>(calls: I) -> Self {
+        let mut row = Self::default();
+        calls.into_iter().for_each(|call| row.insert(call));
+        row
+    }
+}
+
+/// Who answers what: a row for each car.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CallMatrix(Vec<CallRow>);
+
+impl CallMatrix {
+    /// Empty rows for this many cars.
+    pub fn new(cars: usize) -> Self {
+        Self(vec![CallRow::default(); cars])
+    }
+
+    /// The car in whose row the call is.
+    pub fn holder(&self, call: HallCall) -> Option<CarId> {
+        self.0.iter().position(|row| row.contains(call)).map(|car| CarId(car as u8))
+    }
+}
+
+impl Index<CarId> for CallMatrix {
+    type Output = CallRow;
+
+    #[inline]
+    fn index(&self, car: CarId) -> &CallRow {
+        &self.0[car.index()]
+    }
+}
+
+impl IndexMut<CarId> for CallMatrix {
+    #[inline]
+    fn index_mut(&mut self, car: CarId) -> &mut CallRow {
+        &mut self.0[car.index()]
+    }
+}

@@ -1,0 +1,124 @@
+//! What a car tells the controller about itself.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{CallId, Direction, Floor, FloorSet, Revision};
+
+/// A car's whole state. This is all that the controller ever learns of a car.
+#[derive(Clone, Debug, PartialEq)]
+pub struct CarState {
+    /// Height in floors: 2.5 is halfway between floors 2 and 3.
+    pub position: f64,
+    /// The floor where it stands, or the next at which it can stop.
+    pub next_floor: Floor,
+    /// The way that it is travelling.
+    pub moving: Option<Direction>,
+    /// Whether it has committed to stopping at `next_floor`.
+    pub braking: bool,
+    /// The direction that it serves next.
+    pub lantern: Option<Direction>,
+    /// What the doors are doing.
+    pub doors: Doors,
+    /// Load as a percentage of capacity, if the car can weigh.
+    pub load_percent: Option<f64>,
+    /// Whether nobody else fits.
+    pub full: bool,
+    /// Whether it takes hall calls at present.
+    pub accepts_hall_calls: bool,
+    /// The lit buttons inside it.
+    pub car_calls: FloorSet,
+    /// The calls of its assignment that it has dealt with.
+    pub answered: Vec<CallId>,
+    /// Its operating mode.
+    pub mode: Mode,
+    /// What it knows to be wrong with it.
+    pub faults: Vec<Fault>,
+    /// The assignment that it has applied.
+    pub revision: Revision,
+}
+
+impl CarState {
+    /// An empty car in normal service, standing at `floor` with its doors closed.
+    pub fn idle_at(floor: Floor) -> Self {
+        Self {
+            position: floor.0.into(),
+            next_floor: floor,
+            moving: None,
+            braking: false,
+            lantern: None,
+            doors: Doors::Closed,
+            load_percent: None,
+            full: false,
+            accepts_hall_calls: true,
+            car_calls: FloorSet::EMPTY,
+            answered: Vec::new(),
+            mode: Mode::Normal,
+            faults: Vec::new(),
+            revision: Revision::default(),
+        }
+    }
+
+    /// The floor that it is nearest to.
+    pub fn floor(&self) -> Floor {
+        Floor(self.position.round() as u8)
+    }
+}
+
+/// What a car's doors are doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Doors {
+    /// Shut.
+    Closed,
+    /// On their way open.
+    Opening,
+    /// Fully open.
+    Open,
+    /// On their way shut; too late to board.
+    Closing,
+}
+
+impl Doors {
+    /// Whether someone who arrives now can still board.
+    pub fn admit(self) -> bool {
+        matches!(self, Self::Opening | Self::Open)
+    }
+}
+
+/// Who or what is operating a car.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// Automatic service in the group.
+    Normal,
+    /// Driven by an attendant.
+    Attendant,
+    /// Answering only its own car calls.
+    Independent,
+    /// Under a mechanic's control.
+    Inspection,
+    /// Returning to the recall floor, or parked there.
+    FireRecall,
+    /// Driven by a firefighter.
+    Firefighter,
+    /// On standby power.
+    EmergencyPower,
+    /// Stopped by a seismic switch.
+    Earthquake,
+    /// Switched off.
+    OutOfService,
+}
+
+/// Something that a car knows to be wrong with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Fault {
+    /// The doors will not open or close.
+    Doors,
+    /// The drive will not move the car.
+    Drive,
+    /// The car is unsure where it is.
+    Position,
+    /// Anything else that keeps it from serving calls.
+    Other,
+}

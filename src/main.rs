@@ -1,0 +1,3 @@
+//! The `hoistway` command.
+
+fn main() {}
