@@ -1,1 +1,13 @@
+//! Passengers: generated or read from a file, played against cars, and measured.
+//!
 //! Internal to Hoistway: this API may change in any release.
+
+mod crowd;
+mod report;
+mod traffic;
+mod trip;
+
+pub use crowd::{Action, Crowd};
+pub use report::{Report, Summary};
+pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
+pub use trip::{MAX_DAYS, MAX_PASSENGERS, Outcome, Trip};

@@ -1,0 +1,263 @@
+//! The crowd state machine: door events and the time go in; presses and passages come out.
+
+mod queue;
+
+use std::{collections::VecDeque, sync::Arc};
+
+use hoistway_model::{
+    Building, CarId, CarSet, Direction, DoorEvent, Floor, FloorSet, HallCall, Passage, Step, Time,
+};
+
+use self::queue::{Person, Queue};
+use crate::{Outcome, Trip};
+
+/// What someone on a landing does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// Presses a hall button.
+    Press(HallCall),
+    /// Comes up to a car's open doors.
+    Approach(CarId),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct OpenDoors {
+    floor: Floor,
+    lantern: Option<Direction>,
+    evacuate: bool,
+    since: Time,
+}
+
+impl OpenDoors {
+    fn call(self) -> Option<HallCall> {
+        self.lantern.filter(|_| !self.evacuate).map(|way| HallCall::new(self.floor, way))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Cabin {
+    riders: Vec<Person>,
+    open: Option<OpenDoors>,
+}
+
+/// Every passenger of one run.
+///
+/// Wherever someone waits, either the button has been pressed or a car stands open under that
+/// lantern. Whoever is still there when that car stops taking people presses again.
+#[derive(Clone, Debug)]
+pub struct Crowd {
+    building: Arc<Building>,
+    outcomes: Vec<Outcome>,
+    arrived: usize,
+    delivered: usize,
+    stops: u64,
+    /// By [`HallCall::index`].
+    queues: Vec<Queue>,
+    cabins: Vec<Cabin>,
+    actions: VecDeque<Action>,
+}
+
+impl Crowd {
+    /// Nobody has arrived yet. A trip that no one car can make is never delivered.
+    pub fn new(building: Arc<Building>, mut trips: Vec<Trip>) -> Self {
+        trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+        Self {
+            outcomes: trips.into_iter().map(Outcome::new).collect(),
+            arrived: 0,
+            delivered: 0,
+            stops: 0,
+            queues: vec![Queue::default(); 2 * building.floor_count()],
+            cabins: vec![Cabin::default(); building.cars().len()],
+            actions: VecDeque::new(),
+            building,
+        }
+    }
+
+    /// When the next person arrives.
+    #[inline]
+    pub fn next_wake(&self) -> Time {
+        self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip.at)
+    }
+
+    /// Lets in everyone who is due. Their waits run from when they were due.
+    pub fn advance(&mut self, now: Time) {
+        while let Some(&Outcome { trip, .. }) = self.outcomes.get(self.arrived)
+            && trip.at <= now
+        {
+            let Trip { at: since, origin, destination } = trip;
+            self.join(Person { index: self.arrived, destination, since }, origin);
+            self.arrived += 1;
+        }
+    }
+
+    /// Shows the crowd what a car's doors did. Exactly [`DoorEvent::Free`] gets an answer.
+    pub fn see(&mut self, car: CarId, event: DoorEvent, now: Time) -> Option<Passage> {
+        self.advance(now);
+        match event {
+            DoorEvent::Opened { floor, lantern, evacuate } => {
+                let same_stop = self.cabins[car.index()].open.filter(|open| open.floor == floor);
+                self.stops += u64::from(same_stop.is_none());
+                let since = same_stop.map_or(now, |open| open.since);
+                self.set_doors(car, Some(OpenDoors { floor, lantern, evacuate, since }));
+                None
+            }
+            DoorEvent::Closing => {
+                self.set_doors(car, None);
+                None
+            }
+            DoorEvent::Free => {
+                let step = self.step(car, now).unwrap_or(Step::Nobody);
+                Some(Passage { step, aboard: self.aboard(car) })
+            }
+        }
+    }
+
+    /// Shows the crowd that a button's lamp is out. Anyone who waits there presses again, at once
+    /// or when the car that stands open for them closes.
+    pub fn see_dark(&mut self, call: HallCall, now: Time) {
+        self.advance(now);
+        self.queues[call.index()].pressed = false;
+        if !self.cabins.iter().any(|cabin| cabin.open.and_then(OpenDoors::call) == Some(call)) {
+            self.summon(call);
+        }
+    }
+
+    /// The next thing that someone did.
+    #[inline]
+    pub fn poll_action(&mut self) -> Option<Action> {
+        self.actions.pop_front()
+    }
+
+    /// The floors that a car's riders want, for them to press again if the car forgets.
+    pub fn riders(&self, car: CarId) -> FloorSet {
+        self.cabins[car.index()].riders.iter().map(|rider| rider.destination).collect()
+    }
+
+    /// How many people are in a car.
+    pub fn aboard(&self, car: CarId) -> u32 {
+        self.cabins[car.index()].riders.len() as u32
+    }
+
+    /// The buttons at which someone waits.
+    pub fn waiting(&self) -> impl Iterator<Item = HallCall> {
+        let buttons = |floor| Direction::BOTH.map(|way| HallCall::new(floor, way));
+        let is_wanted = |call: &HallCall| self.queues[call.index()].wants().next().is_some();
+        self.building.floors().flat_map(buttons).filter(is_wanted)
+    }
+
+    /// Whether everyone has been delivered.
+    #[inline]
+    pub fn is_done(&self) -> bool {
+        self.delivered == self.outcomes.len()
+    }
+
+    /// How many have come to a landing so far.
+    pub fn arrived(&self) -> usize {
+        self.arrived
+    }
+
+    /// How many have reached their destination.
+    pub fn delivered(&self) -> usize {
+        self.delivered
+    }
+
+    /// How many door openings the crowd has seen.
+    pub fn stops(&self) -> u64 {
+        self.stops
+    }
+
+    /// One for each trip, delivered or not, in order of arrival.
+    pub fn outcomes(&self) -> &[Outcome] {
+        &self.outcomes
+    }
+
+    /// [`Self::outcomes`], without a copy.
+    pub fn into_outcomes(self) -> Vec<Outcome> {
+        self.outcomes
+    }
+
+    fn join(&mut self, person: Person, floor: Floor) {
+        let Some(way) = floor.towards(person.destination) else { return };
+        let call = HallCall::new(floor, way);
+        let connects = |&car: &CarId| {
+            let serves = &self.building.car(car).serves;
+            serves.contains(floor) && serves.contains(person.destination)
+        };
+        let cars: CarSet = self.building.car_ids().filter(connects).collect();
+        if cars.is_empty() {
+            return;
+        }
+        let is_first = self.queues[call.index()].join(person, cars);
+        if !self.approach(call, cars) && is_first {
+            self.press(call);
+        }
+    }
+
+    /// Sends people to those of `cars` that stand open for `call` with room, if there are any.
+    fn approach(&mut self, call: HallCall, cars: CarSet) -> bool {
+        let before = self.actions.len();
+        for car in cars.iter() {
+            let Cabin { riders, open } = &self.cabins[car.index()];
+            let staying = riders.iter().filter(|rider| rider.destination != call.floor);
+            if open.and_then(OpenDoors::call) == Some(call)
+                && staying.count() < self.building.car(car).capacity as usize
+            {
+                self.actions.push_back(Action::Approach(car));
+            }
+        }
+        self.actions.len() > before
+    }
+
+    /// A second press of a lit button could bring a second car, so people make only one.
+    fn press(&mut self, call: HallCall) {
+        if !std::mem::replace(&mut self.queues[call.index()].pressed, true) {
+            self.actions.push_back(Action::Press(call));
+        }
+    }
+
+    /// Has everyone at this button turn to an open car, or else press.
+    fn summon(&mut self, call: HallCall) {
+        let wants: Vec<CarSet> = self.queues[call.index()].wants().collect();
+        for cars in wants {
+            if !self.approach(call, cars) {
+                self.press(call);
+            }
+        }
+    }
+
+    fn set_doors(&mut self, car: CarId, doors: Option<OpenDoors>) {
+        let before = std::mem::replace(&mut self.cabins[car.index()].open, doors);
+        let shown = doors.and_then(OpenDoors::call);
+        if let Some(call) = shown {
+            self.queues[call.index()].pressed = false;
+        }
+        if let Some(left) = before.and_then(OpenDoors::call).filter(|&call| Some(call) != shown) {
+            self.summon(left);
+        }
+    }
+
+    /// Riders leave before anyone boards.
+    fn step(&mut self, car: CarId, now: Time) -> Option<Step> {
+        let Cabin { riders, open } = &mut self.cabins[car.index()];
+        let open = (*open)?;
+        let leaves = |rider: &Person| open.evacuate || rider.destination == open.floor;
+        if let Some(place) = riders.iter().position(leaves) {
+            let rider = riders.remove(place);
+            if rider.destination == open.floor {
+                self.outcomes[rider.index].arrived = open.since;
+                self.delivered += 1;
+            } else {
+                self.join(Person { since: now, ..rider }, open.floor);
+            }
+            return Some(Step::Leaves);
+        }
+        let has_room = riders.len() < self.building.car(car).capacity as usize;
+        let person = self.queues[open.call().filter(|_| has_room)?.index()].take(car)?;
+        riders.push(person);
+        let outcome = &mut self.outcomes[person.index];
+        if outcome.car.replace(car).is_none() {
+            (outcome.opened, outcome.boarded) = (open.since, now);
+        }
+        Some(Step::Boards(person.destination))
+    }
+}

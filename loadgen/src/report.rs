@@ -1,0 +1,150 @@
+//! The figures of a run, or of several runs pooled.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::Outcome;
+
+/// How some durations are spread, in seconds. All 0 if there are none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+pub struct Summary {
+    /// The arithmetic mean.
+    pub mean: f64,
+    /// The median, by nearest rank.
+    pub p50: f64,
+    /// The 95th percentile, by nearest rank.
+    pub p95: f64,
+    /// The longest.
+    pub max: f64,
+}
+
+impl FromIterator<f64> for Summary {
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
+        let mut values: Vec<f64> = values.into_iter().collect();
+        let count = values.len();
+        if count == 0 {
+            return Self::default();
+        }
+        let mean = values.iter().sum::<f64>() / count as f64;
+        let [p50, p95, max] = [50, 95, 100].map(|percent| {
+            *values.select_nth_unstable_by((count * percent).div_ceil(100) - 1, f64::total_cmp).1
+        });
+        Self { mean, p50, p95, max }
+    }
+}
+
+/// What the passengers met with, in building time.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Report {
+    /// Everyone, delivered or not.
+    pub passengers: usize,
+    /// Those who reached their destination.
+    pub delivered: usize,
+    /// Until the doors began to open, for those who boarded.
+    pub wait_s: Summary,
+    /// Until they stepped in, for those who boarded.
+    pub wait_to_board_s: Summary,
+    /// Until the doors began to open at the destination, for the delivered.
+    pub journey_s: Summary,
+    /// The fraction of waits that were longer than 30 s.
+    pub share_over_30s: f64,
+    /// The fraction of waits that were longer than 60 s.
+    pub share_over_60s: f64,
+    /// Door openings, of all cars.
+    pub stops: u64,
+    /// By all cars.
+    pub floors_travelled: u64,
+}
+
+impl Report {
+    /// Sums up the outcomes. To pool runs, chain their outcomes and add their counts.
+    pub fn new<'a>(
+        outcomes: impl IntoIterator<Item = &'a Outcome, IntoIter: Clone>,
+        stops: u64,
+        floors_travelled: u64,
+    ) -> Self {
+        let outcomes = outcomes.into_iter();
+        let waits = outcomes.clone().filter_map(Outcome::wait_s);
+        let boarded = waits.clone().count().max(1) as f64;
+        let share_over = |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded;
+        Self {
+            passengers: outcomes.clone().count(),
+            delivered: outcomes.clone().filter(|outcome| outcome.is_delivered()).count(),
+            share_over_30s: share_over(30.0),
+            share_over_60s: share_over(60.0),
+            wait_s: waits.collect(),
+            wait_to_board_s: outcomes.clone().filter_map(Outcome::wait_to_board_s).collect(),
+            journey_s: outcomes.filter_map(Outcome::journey_s).collect(),
+            stops,
+            floors_travelled,
+        }
+    }
+
+    /// How many never reached their destination.
+    pub fn undelivered(&self) -> usize {
+        self.passengers - self.delivered
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "Delivered {} of {} passengers.", self.delivered, self.passengers)?;
+        if self.undelivered() > 0 {
+            let count = self.undelivered();
+            writeln!(
+                f,
+                "NOT DELIVERED: {count}. Unfinished waits and journeys are left out below."
+            )?;
+        }
+        writeln!(f, "\n{:<14}{:>9}{:>9}{:>9}{:>9}", "seconds", "mean", "median", "95%", "longest")?;
+        for (name, Summary { mean, p50, p95, max }) in [
+            ("wait", self.wait_s),
+            ("wait to board", self.wait_to_board_s),
+            ("journey", self.journey_s),
+        ] {
+            writeln!(f, "{name:<14} {mean:>8.1} {p50:>8.1} {p95:>8.1} {max:>8.1}")?;
+        }
+        let [over_30, over_60] = [self.share_over_30s, self.share_over_60s].map(|s| 100.0 * s);
+        writeln!(f, "\nWaits over 30 s: {over_30:.1}%. Over 60 s: {over_60:.1}%.")?;
+        write!(f, "Stops: {}. Floors travelled: {}.", self.stops, self.floors_travelled)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::{Floor, Time};
+    use serde_json::json;
+
+    use super::*;
+    use crate::Trip;
+
+    fn waiting() -> Outcome {
+        Outcome::new(Trip { at: Time(0.0), origin: Floor(0), destination: Floor(1) })
+    }
+
+    #[test]
+    fn the_json_holds_the_figures_and_counts_the_undelivered() {
+        let served = (1..=100).rev().map(f64::from).map(|s| Outcome {
+            opened: Time(s),
+            boarded: Time(s + 2.0),
+            arrived: Time(s + 20.0),
+            ..waiting()
+        });
+        let report = Report::new(&served.chain([waiting()]).collect::<Vec<_>>(), 7, 9);
+        let expected = json!({
+            "passengers": 101, "delivered": 100,
+            "wait_s": {"mean": 50.5, "p50": 50.0, "p95": 95.0, "max": 100.0},
+            "wait_to_board_s": {"mean": 52.5, "p50": 52.0, "p95": 97.0, "max": 102.0},
+            "journey_s": {"mean": 70.5, "p50": 70.0, "p95": 115.0, "max": 120.0},
+            "share_over_30s": 0.7, "share_over_60s": 0.4, "stops": 7, "floors_travelled": 9,
+        });
+        assert_eq!(json!(report), expected);
+        assert!(report.to_string().contains("NOT DELIVERED: 1."));
+    }
+
+    #[test]
+    fn a_run_in_which_nobody_boarded_has_no_nan() {
+        assert!(!json!(Report::new(&[waiting()], 0, 0)).to_string().contains("null"));
+    }
+}

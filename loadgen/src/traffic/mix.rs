@@ -1,0 +1,106 @@
+//! How traffic divides into incoming, outgoing and between floors.
+
+use std::{fmt, str::FromStr};
+
+use super::TrafficError;
+
+/// The percentages of incoming, outgoing and between-floor trips, written `45/45/10`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mix(pub(super) [f64; 3]);
+
+impl Mix {
+    /// The three must add up to 100, give or take the rounding of `33/33/33`.
+    pub fn new(incoming: f64, outgoing: f64, between: f64) -> Result<Self, TrafficError> {
+        let mix = Self([incoming, outgoing, between]);
+        if mix.0.iter().all(|&part| part >= 0.0) && (mix.0.iter().sum::<f64>() - 100.0).abs() <= 1.0
+        {
+            return Ok(mix);
+        }
+        Err(TrafficError(format!("the mix {mix} must be three percentages that add up to 100")))
+    }
+}
+
+impl fmt::Display for Mix {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [incoming, outgoing, between] = self.0;
+        write!(f, "{incoming}/{outgoing}/{between}")
+    }
+}
+
+impl FromStr for Mix {
+    type Err = TrafficError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let percent = |part: &str| part.trim().trim_end_matches('%').trim_end().parse().ok();
+        match text.split('/').map(percent).collect::<Vec<_>>()[..] {
+            [Some(incoming), Some(outgoing), Some(between)] => {
+                Self::new(incoming, outgoing, between)
+            }
+            _ => Err(TrafficError(format!(
+                "{text:?} is not a mix: write IN/OUT/BETWEEN in percent, such as 45/45/10"
+            ))),
+        }
+    }
+}
+
+/// A mix that has a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    /// Pure up-peak.
+    Up,
+    /// An office's morning peak.
+    Morning,
+    /// An office's lunch hour.
+    Lunch,
+    /// As many in as out.
+    TwoWay,
+    /// Pure down-peak.
+    Down,
+    /// The hours between the peaks.
+    Interfloor,
+}
+
+impl Pattern {
+    /// Every pattern.
+    pub const ALL: [Self; 6] =
+        [Self::Up, Self::Morning, Self::Lunch, Self::TwoWay, Self::Down, Self::Interfloor];
+
+    /// What it is called on the command line.
+    pub fn name(self) -> &'static str {
+        self.definition().0
+    }
+
+    /// Its percentages.
+    pub fn mix(self) -> Mix {
+        Mix(self.definition().1)
+    }
+
+    fn definition(self) -> (&'static str, [f64; 3]) {
+        match self {
+            Self::Up => ("up", [100.0, 0.0, 0.0]),
+            Self::Morning => ("morning", [85.0, 10.0, 5.0]),
+            Self::Lunch => ("lunch", [45.0, 45.0, 10.0]),
+            Self::TwoWay => ("two-way", [50.0, 50.0, 0.0]),
+            Self::Down => ("down", [0.0, 100.0, 0.0]),
+            Self::Interfloor => ("interfloor", [30.0, 30.0, 40.0]),
+        }
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Pattern {
+    type Err = TrafficError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let is_named = |pattern: &Self| pattern.name().eq_ignore_ascii_case(text.trim());
+        Self::ALL.into_iter().find(is_named).ok_or_else(|| {
+            let names = Self::ALL.map(Self::name).join(", ");
+            TrafficError(format!("no pattern {text:?} (the patterns are {names})"))
+        })
+    }
+}

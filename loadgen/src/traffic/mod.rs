@@ -1,0 +1,164 @@
+//! Random passengers: parties that arrive as a Poisson process, at a rate and mix for each period.
+
+mod mix;
+mod routes;
+
+use hoistway_model::{Building, Floor, Time};
+pub use mix::{Mix, Pattern};
+use rand::{RngExt, SeedableRng};
+use rand_distr::{Exp1, Poisson};
+use rand_pcg::Pcg64;
+
+use self::routes::Routes;
+use crate::{MAX_DAYS, MAX_PASSENGERS, Trip, trip::MAX_TIME_S};
+
+/// Keeps the passengers apart from whatever else is drawn from the same seed.
+const STREAM: u64 = u64::from_be_bytes(*b"traffic.");
+const MAX_PARTY: f64 = 100.0;
+const MAX_WEIGHT: f64 = 1e9;
+
+/// Why traffic cannot be generated, in one line.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct TrafficError(pub String);
+
+/// A stretch of steady traffic.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Period {
+    /// Where people go.
+    pub mix: Mix,
+    /// The mean number of people in five minutes.
+    pub rate: f64,
+    /// How long it lasts.
+    pub minutes: f64,
+}
+
+/// What to generate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Traffic {
+    /// One after another, from time 0.
+    pub periods: Vec<Period>,
+    /// How many people belong on each floor. If empty, as many on each that is not an entrance.
+    pub populations: Vec<(Floor, f64)>,
+    /// How much each entrance is used. If empty, the building's entrances are used alike.
+    pub entrances: Vec<(Floor, f64)>,
+    /// The mean size of a party, whose members arrive and travel together: 1 plus a Poisson count.
+    pub party: f64,
+}
+
+impl Traffic {
+    /// People who come alone, `rate` of them in five minutes, spread evenly over the floors.
+    pub fn steady(mix: Mix, rate: f64, minutes: f64) -> Self {
+        Self::profile(vec![Period { mix, rate, minutes }])
+    }
+
+    /// The same, with a rate and mix that change.
+    pub fn profile(periods: Vec<Period>) -> Self {
+        Self { periods, populations: Vec::new(), entrances: Vec::new(), party: 1.0 }
+    }
+
+    /// The mean number of passengers.
+    pub fn expected_passengers(&self) -> f64 {
+        self.periods.iter().map(|period| period.rate * period.minutes / 5.0).sum()
+    }
+
+    /// Draws the passengers, in order of arrival. One car can make each of their trips.
+    pub fn generate(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, TrafficError> {
+        self.check(building)?;
+        let upper = building.floors().filter(|&floor| !building.is_entrance(floor));
+        let homes = or_alike(&self.populations, upper);
+        let entrances = or_alike(&self.entrances, building.layout().entrances.iter().copied());
+        let outside = Routes::new(building, &homes, &entrances);
+        let inside = Routes::new(building, &homes, &homes);
+        let companions = Poisson::new(self.party - 1.0).ok();
+
+        let mut rng = Pcg64::seed_from_u64(seed ^ STREAM);
+        let mut trips = Vec::new();
+        let mut end_s = 0.0;
+        for period in &self.periods {
+            let [incoming, outgoing, between] = period.mix.0;
+            let mut at_s = end_s;
+            end_s += 60.0 * period.minutes;
+            let impossible = |what: &str| {
+                let (mix, name) = (period.mix, building.name());
+                TrafficError(format!(
+                    "the mix {mix} needs a car that joins {what}; {name} has none"
+                ))
+            };
+            if incoming + outgoing > 0.0 && outside.is_none() {
+                return Err(impossible("an entrance to an occupied floor"));
+            }
+            if between > 0.0 && inside.is_none() {
+                return Err(impossible("two occupied floors"));
+            }
+            while period.rate > 0.0 {
+                at_s += rng.sample::<f64, _>(Exp1) * 300.0 * self.party / period.rate;
+                if at_s >= end_s {
+                    break;
+                }
+                let kind = rng.random::<f64>() * (incoming + outgoing + between);
+                let routes = if kind < incoming + outgoing { &outside } else { &inside };
+                let Some(routes) = routes else { continue };
+                let (home, other) = routes.draw(&mut rng);
+                let (origin, destination) =
+                    if kind < incoming { (other, home) } else { (home, other) };
+                // Whole milliseconds keep a passenger file short, and it reads back exactly.
+                let at = Time((at_s * 1e3).floor() / 1e3);
+                let size = 1 + companions.map_or(0, |count| rng.sample::<f64, _>(count) as usize);
+                trips.extend(std::iter::repeat_n(Trip { at, origin, destination }, size));
+                check_count(trips.len() as f64)?;
+            }
+        }
+        Ok(trips)
+    }
+
+    fn check(&self, building: &Building) -> Result<(), TrafficError> {
+        let most = MAX_PASSENGERS as f64;
+        for period in &self.periods {
+            check_range("the rate", period.rate, 0.0, most)?;
+            check_range("the number of minutes", period.minutes, 0.0, MAX_TIME_S / 60.0)?;
+        }
+        if self.periods.iter().map(|period| 60.0 * period.minutes).sum::<f64>() > MAX_TIME_S {
+            return Err(TrafficError(format!("the traffic is past the limit of {MAX_DAYS} days")));
+        }
+        if self.expected_passengers() <= 0.0 {
+            return Err(TrafficError("the rate and the minutes must both be above 0".to_owned()));
+        }
+        check_range("the mean size of a party", self.party, 1.0, MAX_PARTY)?;
+        for (what, weights) in [("population", &self.populations), ("share", &self.entrances)] {
+            for (index, &(floor, weight)) in weights.iter().enumerate() {
+                building.floor_at(floor.0.into()).map_err(|error| TrafficError(error.0))?;
+                let what = format!("the {what} of floor {:?}", building.label(floor));
+                check_range(&what, weight, 0.0, MAX_WEIGHT)?;
+                if weights[..index].iter().any(|earlier| earlier.0 == floor) {
+                    return Err(TrafficError(format!("{what} is given twice")));
+                }
+                if weight > 0.0 && !building.served().contains(floor) {
+                    return Err(TrafficError(format!("{what} must be 0: no car serves it")));
+                }
+            }
+        }
+        check_count(self.expected_passengers())
+    }
+}
+
+fn or_alike(given: &[(Floor, f64)], floors: impl Iterator<Item = Floor>) -> Vec<(Floor, f64)> {
+    if given.is_empty() { floors.map(|floor| (floor, 1.0)).collect() } else { given.to_vec() }
+}
+
+fn check_range(what: &str, value: f64, least: f64, most: f64) -> Result<(), TrafficError> {
+    if (least..=most).contains(&value) {
+        return Ok(());
+    }
+    Err(TrafficError(format!("{what} must be from {least} to {most}, not {value:?}")))
+}
+
+fn check_count(passengers: f64) -> Result<(), TrafficError> {
+    if passengers <= MAX_PASSENGERS as f64 {
+        return Ok(());
+    }
+    Err(TrafficError(format!(
+        "this traffic is past the limit of {MAX_PASSENGERS} passengers in a run; \
+         lower the rate or the minutes"
+    )))
+}
