@@ -79,6 +79,9 @@ impl Traffic {
             let [incoming, outgoing, between] = period.mix.0;
             let mut at_s = end_s;
             end_s += 60.0 * period.minutes;
+            if period.rate == 0.0 {
+                continue;
+            }
             let impossible = |what: &str| {
                 let (mix, name) = (period.mix, building.name());
                 TrafficError(format!(
@@ -91,7 +94,7 @@ impl Traffic {
             if between > 0.0 && inside.is_none() {
                 return Err(impossible("two occupied floors"));
             }
-            while period.rate > 0.0 {
+            loop {
                 at_s += rng.sample::<f64, _>(Exp1) * 300.0 * self.party / period.rate;
                 if at_s >= end_s {
                     break;
