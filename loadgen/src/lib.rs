@@ -3,11 +3,13 @@
 //! Internal to Hoistway: this API may change in any release.
 
 mod crowd;
+mod file;
 mod report;
 mod traffic;
 mod trip;
 
 pub use crowd::{Action, Crowd};
+pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
 pub use report::{Report, Summary};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
 pub use trip::{MAX_DAYS, MAX_PASSENGERS, Outcome, Trip};

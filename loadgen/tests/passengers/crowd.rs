@@ -1,0 +1,177 @@
+use hoistway_loadgen::{Action, Crowd};
+use hoistway_model::{CarId, Direction, DoorEvent, Floor, HallCall, Step, Time};
+
+use crate::{trips, zoned};
+
+const A: CarId = CarId(0);
+const B: CarId = CarId(1);
+const C: CarId = CarId(2);
+const UP: Option<Direction> = Some(Direction::Up);
+const DOWN: Option<Direction> = Some(Direction::Down);
+const LOBBY: HallCall = HallCall { floor: Floor(0), direction: Direction::Up };
+
+struct Scene(Crowd);
+
+impl Scene {
+    fn new(rows: &[(f64, u8, u8)]) -> Self {
+        Self(Crowd::new(zoned(), trips(rows)))
+    }
+
+    fn actions(&mut self, now: f64) -> Vec<Action> {
+        self.0.advance(Time(now));
+        std::iter::from_fn(|| self.0.poll_action()).collect()
+    }
+
+    /// Drops what people did before the doors opened.
+    fn open(&mut self, car: CarId, floor: u8, lantern: Option<Direction>, now: f64) {
+        self.actions(now);
+        let event = DoorEvent::Opened { floor: Floor(floor), lantern, evacuate: false };
+        assert_eq!(self.0.see(car, event, Time(now)), None);
+    }
+
+    fn steps(&mut self, car: CarId, now: f64) -> Vec<Step> {
+        let steps = std::iter::from_fn(|| self.0.see(car, DoorEvent::Free, Time(now)));
+        steps.map(|passage| passage.step).take_while(|&step| step != Step::Nobody).collect()
+    }
+
+    fn close(&mut self, car: CarId, now: f64) -> Vec<Action> {
+        self.0.see(car, DoorEvent::Closing, Time(now));
+        self.actions(now)
+    }
+
+    fn stop(&mut self, car: CarId, floor: u8, lantern: Option<Direction>, now: f64) -> Vec<Step> {
+        self.open(car, floor, lantern, now);
+        let steps = self.steps(car, now + 2.0);
+        self.0.see(car, DoorEvent::Closing, Time(now + 5.0));
+        steps
+    }
+
+    fn times(&self, person: usize) -> [Option<f64>; 3] {
+        let outcome = self.0.outcomes()[person];
+        [outcome.wait_s(), outcome.wait_to_board_s(), outcome.journey_s()]
+    }
+}
+
+fn boards(floor: u8) -> Step {
+    Step::Boards(Floor(floor))
+}
+
+#[test]
+fn only_the_first_to_wait_presses() {
+    let mut scene = Scene::new(&[(1.0, 0, 3), (2.0, 0, 4), (3.0, 0, 7)]);
+    assert_eq!(scene.0.next_wake(), Time(1.0));
+    assert_eq!(scene.actions(1.0), [Action::Press(LOBBY)]);
+    assert_eq!(scene.actions(9.0), []);
+    assert_eq!(scene.0.next_wake(), Time::NEVER);
+}
+
+#[test]
+fn waits_and_journeys_end_as_the_doors_begin_to_open() {
+    let mut scene = Scene::new(&[(1.0, 0, 3)]);
+    assert_eq!(scene.stop(A, 0, UP, 10.0), [boards(3)]);
+    assert_eq!(scene.stop(A, 3, None, 30.0), [Step::Leaves]);
+    assert_eq!(scene.times(0), [Some(9.0), Some(11.0), Some(29.0)]);
+    assert!(scene.0.is_done());
+}
+
+#[test]
+fn someone_who_finds_the_doors_open_boards_without_a_call_or_a_wait() {
+    let mut scene = Scene::new(&[(5.0, 0, 3)]);
+    scene.open(A, 0, UP, 4.0);
+    assert_eq!(scene.actions(5.0), [Action::Approach(A)]);
+    assert_eq!(scene.steps(A, 6.0), [boards(3)]);
+    assert_eq!(scene.close(A, 9.0), []);
+    assert_eq!(scene.times(0), [Some(0.0), Some(1.0), None]);
+}
+
+#[test]
+fn those_whom_a_full_car_leaves_press_again_as_it_closes() {
+    let mut scene = Scene::new(&[(0.0, 0, 6), (0.0, 0, 2), (0.0, 0, 6), (4.0, 0, 6)]);
+    scene.open(A, 0, UP, 1.0);
+    assert_eq!(scene.steps(A, 3.0), [boards(6), boards(2)]);
+    assert_eq!(scene.actions(5.0), []);
+    assert_eq!(scene.close(A, 6.0), [Action::Press(LOBBY)]);
+}
+
+#[test]
+fn someone_who_finds_an_open_car_full_presses_once() {
+    let mut scene = Scene::new(&[(0.0, 0, 1), (0.0, 0, 2), (4.0, 0, 3)]);
+    scene.open(A, 0, UP, 1.0);
+    scene.steps(A, 3.0);
+    assert_eq!(scene.actions(4.0), [Action::Press(LOBBY)]);
+    assert_eq!(scene.close(A, 6.0), []);
+}
+
+#[test]
+fn those_left_behind_turn_to_another_open_car_before_pressing() {
+    let mut scene = Scene::new(&[(0.0, 0, 1), (0.0, 0, 2), (0.0, 0, 3)]);
+    scene.open(A, 0, UP, 1.0);
+    scene.steps(A, 3.0);
+    scene.open(B, 0, UP, 5.0);
+    assert_eq!(scene.close(A, 6.0), [Action::Approach(B)]);
+    assert_eq!(scene.steps(B, 7.0), [boards(3)]);
+}
+
+#[test]
+fn people_let_pass_a_car_that_does_not_serve_their_floor() {
+    let mut scene = Scene::new(&[(0.0, 0, 3), (0.5, 0, 7)]);
+    assert_eq!(scene.stop(C, 0, UP, 1.0), [boards(7)]);
+    assert_eq!(scene.actions(6.0), [Action::Press(LOBBY)]);
+}
+
+#[test]
+fn riders_leave_first_and_make_room() {
+    let mut scene = Scene::new(&[(0.0, 0, 3), (0.0, 0, 5), (21.0, 3, 4)]);
+    scene.stop(A, 0, UP, 1.0);
+    scene.open(A, 3, UP, 20.0);
+    assert_eq!(scene.actions(21.0), [Action::Approach(A)]);
+    assert_eq!(scene.steps(A, 22.0), [Step::Leaves, boards(4)]);
+}
+
+#[test]
+fn a_new_lantern_within_a_stop_keeps_the_first_opening_time() {
+    let mut scene = Scene::new(&[(0.0, 3, 0), (0.0, 3, 5)]);
+    scene.open(A, 3, None, 10.0);
+    assert_eq!(scene.steps(A, 12.0), []);
+    scene.open(A, 3, UP, 12.5);
+    scene.open(A, 3, DOWN, 13.0);
+    assert_eq!(scene.actions(13.0), [Action::Press(HallCall::new(Floor(3), Direction::Up))]);
+    assert_eq!(scene.steps(A, 13.0), [boards(0)]);
+    assert_eq!(scene.times(0), [Some(10.0), Some(13.0), None]);
+    assert_eq!(scene.0.stops(), 1);
+}
+
+#[test]
+fn the_evacuated_queue_again_and_finish_their_journey() {
+    let mut scene = Scene::new(&[(0.0, 5, 0), (0.0, 5, 2)]);
+    scene.stop(A, 5, DOWN, 1.0);
+    let recall = DoorEvent::Opened { floor: Floor(0), lantern: None, evacuate: true };
+    scene.0.see(A, recall, Time(20.0));
+    assert_eq!(scene.steps(A, 22.0), [Step::Leaves; 2]);
+    assert_eq!((scene.0.delivered(), scene.actions(22.0)), (1, vec![Action::Press(LOBBY)]));
+    assert_eq!(scene.stop(B, 0, UP, 100.0), [boards(2)]);
+    scene.stop(B, 2, None, 120.0);
+    assert_eq!(scene.times(1), [Some(1.0), Some(3.0), Some(120.0)]);
+}
+
+#[test]
+fn a_rider_carried_past_their_floor_leaves_on_the_way_back() {
+    let mut scene = Scene::new(&[(0.0, 0, 3)]);
+    scene.stop(A, 0, UP, 1.0);
+    assert_eq!(scene.stop(A, 5, DOWN, 20.0), []);
+    assert!(scene.0.riders(A).iter().eq([Floor(3)]) && !scene.0.is_done());
+    assert_eq!(scene.stop(A, 3, DOWN, 40.0), [Step::Leaves]);
+}
+
+#[test]
+fn a_dark_lamp_is_pressed_again_unless_a_car_stands_open() {
+    let mut scene = Scene::new(&[(1.0, 0, 3)]);
+    scene.0.see_dark(LOBBY, Time(0.0));
+    assert_eq!(scene.actions(1.0), [Action::Press(LOBBY)]);
+    scene.0.see_dark(LOBBY, Time(2.0));
+    assert_eq!(scene.actions(2.0), [Action::Press(LOBBY)]);
+    scene.open(C, 0, UP, 3.0);
+    scene.0.see_dark(LOBBY, Time(3.0));
+    assert_eq!(scene.actions(3.0), []);
+    assert_eq!(scene.close(C, 8.0), [Action::Press(LOBBY)]);
+}

@@ -1,0 +1,38 @@
+//! The crowd, the generator and the passenger file, through the crate's public API.
+
+#![cfg(test)]
+
+mod crowd;
+mod file;
+mod traffic;
+
+use std::sync::Arc;
+
+use hoistway_loadgen::Trip;
+use hoistway_model::{Building, BuildingFile, Floor, Time};
+
+/// Floors G and 1 to 7. Cars A and B stop short of 7; car C serves only G, 6 and 7.
+fn zoned() -> Arc<Building> {
+    building(
+        r#"floors = ["G", "1..7"]"#,
+        &[(r#""A", "B""#, r#""G", "1..6""#), (r#""C""#, r#""G", 6, 7"#)],
+    )
+}
+
+/// Each bank is its ids and the floors that it serves. A car holds two people.
+fn building(floors: &str, banks: &[(&str, &str)]) -> Arc<Building> {
+    let mut text = format!("[building]\nname = \"test\"\n{floors}\n");
+    for (ids, serves) in banks {
+        text += &format!(
+            "[[cars]]\nids = [{ids}]\nserves = [{serves}]\ncapacity = 2\n\
+             motion = {{ floor_s = 1.0, overhead_s = 2.0 }}\n\
+             doors = {{ open_s = 2.0, close_s = 2.0, dwell_s = 2.0, transfer_s = 1.0 }}\n"
+        );
+    }
+    BuildingFile::parse("test.toml", text.as_bytes()).unwrap().building
+}
+
+fn trips(rows: &[(f64, u8, u8)]) -> Vec<Trip> {
+    let trip = |&(at, from, to)| Trip { at: Time(at), origin: Floor(from), destination: Floor(to) };
+    rows.iter().map(trip).collect()
+}

@@ -1,0 +1,90 @@
+use hoistway_loadgen::{Mix, Pattern, Period, Traffic, Trip};
+use hoistway_model::{Floor, Time};
+
+use crate::{building, zoned};
+
+fn steady(pattern: Pattern) -> Traffic {
+    Traffic::steady(pattern.mix(), 1000.0, 100.0)
+}
+
+#[track_caller]
+fn assert_share(trips: &[Trip], expected: f64, test: impl Fn(&Trip) -> bool) {
+    let share = trips.iter().filter(|trip| test(trip)).count() as f64 / trips.len() as f64;
+    assert!((share - expected).abs() < 0.02, "{share} is not {expected}");
+}
+
+#[test]
+fn a_seed_repeats_and_another_differs() {
+    let draw = |seed| steady(Pattern::Lunch).generate(&zoned(), seed).unwrap();
+    assert_eq!(draw(1), draw(1));
+    assert_ne!(draw(1), draw(2));
+}
+
+#[test]
+fn arrivals_are_poisson_at_the_rate_and_mix_and_one_car_can_make_each_trip() {
+    let building = zoned();
+    let trips = steady(Pattern::Interfloor).generate(&building, 1).unwrap();
+    assert!((19_500..20_500).contains(&trips.len()));
+    assert!(trips.is_sorted_by_key(|trip| trip.at));
+    assert!(trips.iter().all(|trip| building.connects(trip.origin, trip.destination)));
+    assert_share(&trips, 0.3, |trip| trip.origin == Floor(0));
+    assert_share(&trips, 0.3, |trip| trip.destination == Floor(0));
+    let long_gaps = trips.windows(2).filter(|pair| pair[1].at - pair[0].at > 0.3).count();
+    assert!((long_gaps as f64 / trips.len() as f64 - (-1f64).exp()).abs() < 0.02);
+}
+
+#[test]
+fn a_floor_that_one_entrance_reaches_is_as_busy_as_the_others() {
+    let floors = "floors = [\"0..3\"]\nentrances = [1, 0]";
+    let building = building(floors, &[("1", "0, 1, 2"), ("2", "1, 3")]);
+    let trips = steady(Pattern::Up).generate(&building, 1).unwrap();
+    assert_share(&trips, 0.5, |trip| trip.destination == Floor(3));
+    assert_share(&trips, 0.25, |trip| trip.origin == Floor(0));
+}
+
+#[test]
+fn populations_weigh_the_floors_and_parties_keep_the_rate() {
+    let populations = vec![(Floor(2), 30.0), (Floor(5), 10.0)];
+    let traffic = Traffic { populations, party: 2.0, ..steady(Pattern::Down) };
+    let mut trips = traffic.generate(&zoned(), 1).unwrap();
+    assert!((19_000..21_000).contains(&trips.len()));
+    assert_share(&trips, 0.75, |trip| trip.origin == Floor(2));
+    trips.dedup();
+    assert!((9_500..10_500).contains(&trips.len()));
+}
+
+#[test]
+fn each_period_has_its_own_rate_and_mix() {
+    let period = |pattern: Pattern, rate| Period { mix: pattern.mix(), rate, minutes: 50.0 };
+    let day = [(Pattern::Up, 900.0), (Pattern::Lunch, 0.0), (Pattern::Down, 300.0)];
+    let trips = Traffic::profile(day.map(|(p, r)| period(p, r)).into()).generate(&zoned(), 1);
+    let trips = trips.unwrap();
+    assert_share(&trips, 0.75, |trip| trip.at < Time(3000.0) && trip.origin == Floor(0));
+    assert_share(&trips, 0.25, |trip| trip.at >= Time(6000.0) && trip.destination == Floor(0));
+}
+
+#[test]
+fn impossible_traffic_is_refused_with_the_cause() {
+    let two_floors = building("floors = [0, 1]", &[("1", "0, 1")]);
+    let up = |rate, minutes| Traffic::steady(Pattern::Up.mix(), rate, minutes);
+    for (traffic, cause) in [
+        (up(f64::NAN, 1.0), "the rate must be"),
+        (up(1.0, -1.0), "minutes must be"),
+        (up(0.0, 1.0), "above 0"),
+        (up(1e6, 1e3), "limit of 10000000 passengers"),
+        (steady(Pattern::Lunch), "two occupied floors"),
+        (Traffic { party: 0.5, ..up(1.0, 1.0) }, "party"),
+        (Traffic { populations: vec![(Floor(9), 1.0)], ..up(1.0, 1.0) }, "no floor"),
+    ] {
+        let error = traffic.generate(&two_floors, 1).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_mix_is_three_percentages() {
+    assert_eq!("45% / 45 / 10".parse::<Mix>().unwrap(), "Lunch".parse::<Pattern>().unwrap().mix());
+    for wrong in ["50/50", "60/60/0", "110/-10/0", "nan/0/100", ""] {
+        assert!(wrong.parse::<Mix>().is_err(), "{wrong}");
+    }
+}
