@@ -1,1 +1,14 @@
+//! The group state machine, and behind the `service` feature the server around it.
+//!
 //! Internal to Hoistway: this API may change in any release.
+
+mod group;
+mod lockstep;
+#[cfg(feature = "service")]
+pub mod service;
+
+pub use group::{
+    CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume, SILENCE_S,
+    ServedCall, Standing, Status, Tenure,
+};
+pub use lockstep::Lockstep;

@@ -1,1 +1,21 @@
-//! Internal to Hoistway: this API may change in any release.
+//! Decides which car answers which hall call. No sockets and no clock.
+//!
+//! A [`Snapshot`] of what the controller can see goes into a [`Dispatcher`], and a [`Decision`]
+//! comes out. Internal to Hoistway: this API may change in any release.
+
+mod demand;
+mod dispatcher;
+mod heuristic;
+mod objective;
+mod parking;
+mod route;
+mod search;
+mod settings;
+mod snapshot;
+
+pub use demand::{Demand, Forecast, Learnt, Pattern};
+pub use dispatcher::Dispatcher;
+pub use route::{Route, Stop, Turning};
+pub use search::MAX_EXACT_CALLS;
+pub use settings::{Kind, Objective, Overrides, Settings, SettingsError, Switch};
+pub use snapshot::{CarView, Decision, LitCall, Phase, Snapshot};

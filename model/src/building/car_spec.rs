@@ -66,6 +66,7 @@ pub struct CarSpec {
     /// Where it starts: the first entrance that it serves, or else its lowest floor.
     pub home: Floor,
     floors: usize,
+    cruise_s: (f64, f64),
     flights: Arc<[Flight]>,
 }
 
@@ -74,6 +75,12 @@ impl CarSpec {
     #[inline]
     pub fn flight(&self, from: Floor, to: Floor) -> Flight {
         self.flights[from.index() * self.floors + to.index()]
+    }
+
+    /// The time for a floor at full speed, and what starting and stopping add to a flight.
+    #[inline]
+    pub fn cruise_s(&self) -> (f64, f64) {
+        self.cruise_s
     }
 
     /// Whether the car stops at the call's floor and goes somewhere in its direction.
@@ -97,6 +104,12 @@ impl CarBank {
         };
         let flights: Arc<[Flight]> =
             (0..floors * floors).map(|cell| flight(cell / floors, cell % floors)).collect();
+        let gaps = (floors - 1) as f64;
+        let floor_s = match self.motion {
+            Motion::JerkLimited { speed_m_s, .. } => level_m(floors - 1) / gaps / speed_m_s,
+            Motion::Simple { floor_s, .. } => floor_s,
+        };
+        let cruise_s = (floor_s, flight(0, floors - 1).arrive_s - gaps * floor_s);
         let mut homes = layout.entrances.iter().copied().chain(self.serves.iter());
         let home = homes.find(|&floor| self.serves.contains(floor)).unwrap_or(Floor(0));
         let spec = |id: &String| CarSpec {
@@ -108,6 +121,7 @@ impl CarBank {
             doors: self.doors,
             home,
             floors,
+            cruise_s,
             flights: flights.clone(),
         };
         Ok(self.ids.iter().map(spec).collect())

@@ -1,0 +1,128 @@
+//! The lit buttons, and what a press just after a car has left says about who is waiting.
+
+use hoistway_model::{Building, CallId, CarId, FloorSet, HallCall, Time};
+
+use super::{Placed, ServedCall, Tenure};
+
+/// A press this soon after the doors began to close is taken to be from someone left behind.
+const LEFT_BEHIND_S: f64 = 3.0;
+/// The same in wall time, which matters where building time runs fast and the network does not.
+const LEFT_BEHIND_WALL_S: f64 = 0.5;
+
+/// One lit button.
+#[derive(Clone, Debug)]
+pub(super) struct Lit {
+    pub(super) id: CallId,
+    pub(super) call: HallCall,
+    pub(super) lit_at: Time,
+    pub(super) history: History,
+    pub(super) holder: Option<CarId>,
+    /// How often it has changed cars.
+    pub(super) moves: u32,
+    /// The latest press that found it lit. Its answer may already have been on the way.
+    pub(super) pressed_again: Option<Time>,
+    /// Whether it only stands in for a call that was answered, on behalf of such a press.
+    pub(super) echo: bool,
+}
+
+/// What the people at a button have been through.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct History {
+    /// Since when the first of them is thought to have waited.
+    pub(super) since: Time,
+    /// The floors of cars that came with room, and that they did not take.
+    pub(super) declined: FloorSet,
+}
+
+#[derive(Debug)]
+pub(super) struct Calls {
+    /// Oldest first.
+    lit: Vec<Lit>,
+    /// For each button, when a car last closed on it, and what that means for anyone still there.
+    departures: Vec<Option<(Time, History)>>,
+    left_behind_s: f64,
+    next_id: u64,
+}
+
+impl Calls {
+    pub(super) fn new(building: &Building, tenure: Tenure) -> Self {
+        Self {
+            lit: Vec::new(),
+            departures: vec![None; 2 * building.floor_count()],
+            left_behind_s: LEFT_BEHIND_S.max(LEFT_BEHIND_WALL_S * tenure.time_scale),
+            next_id: tenure.first_call_id,
+        }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Lit> + Clone {
+        self.lit.iter()
+    }
+
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Lit> {
+        self.lit.iter_mut()
+    }
+
+    pub(super) fn new_id(&mut self) -> CallId {
+        self.next_id += 1;
+        CallId(self.next_id - 1)
+    }
+
+    pub(super) fn press(&mut self, call: HallCall, now: Time) -> Placed {
+        if let Some(lit) = self.lit.iter_mut().find(|lit| lit.call == call) {
+            lit.pressed_again = Some(now);
+            return Placed { id: lit.id, already_lit: true };
+        }
+        let history = match self.departures[call.index()].take() {
+            Some((closed, history)) if now - closed <= self.left_behind_s => history,
+            _ => History { since: now, declined: FloorSet::EMPTY },
+        };
+        Placed { id: self.light(call, now, history, false), already_lit: false }
+    }
+
+    pub(super) fn cancel(&mut self, call: HallCall) -> bool {
+        self.lit.extract_if(.., |lit| lit.call == call).count() > 0
+    }
+
+    pub(super) fn cancel_all(&mut self) {
+        self.lit.clear();
+    }
+
+    /// Darkens the lighting with this id, and hands it back.
+    ///
+    /// A press that found the button lit may have come after the doors began to close, and have
+    /// overtaken the answer. So it lights the button again. If the doors are in fact still open,
+    /// the car answers that lighting too, at no cost.
+    pub(super) fn answer(&mut self, id: CallId) -> Option<Lit> {
+        let lit = self.lit.remove(self.lit.iter().position(|lit| lit.id == id)?);
+        if let Some(pressed) = lit.pressed_again {
+            self.light(lit.call, pressed, lit.history, true);
+        }
+        Some(lit)
+    }
+
+    /// Notes that a car, which opened at `opened`, has begun to close on this button.
+    pub(super) fn depart(&mut self, call: HallCall, history: History, opened: Time, now: Time) {
+        match self.lit.iter_mut().find(|lit| lit.call == call) {
+            Some(lit) if lit.echo || lit.lit_at >= opened => {
+                (lit.history, lit.echo) = (history, false);
+            }
+            Some(_) => {}
+            None => self.departures[call.index()] = Some((now, history)),
+        }
+    }
+
+    fn light(&mut self, call: HallCall, lit_at: Time, history: History, echo: bool) -> CallId {
+        let id = self.new_id();
+        let (holder, moves, pressed_again) = (None, 0, None);
+        self.lit.push(Lit { id, call, lit_at, history, holder, moves, pressed_again, echo });
+        id
+    }
+}
+
+impl Lit {
+    /// The record of its answer. An echo has none, since its call was counted already.
+    pub(super) fn served(&self, car: CarId, now: Time) -> Option<ServedCall> {
+        let Self { id, call, lit_at, .. } = *self;
+        (!self.echo).then_some(ServedCall { id, call, car, lit_at, answered_at: now })
+    }
+}

@@ -1,0 +1,130 @@
+//! What the group hears from its cars: hellos, states and silence.
+
+use hoistway_model::{CarId, CarState, FloorSet, HallCall, Time};
+
+use super::{
+    Group, Output, Refusal, Resume, SILENCE_S,
+    calls::History,
+    member::{Link, Member},
+    track::Visit,
+};
+
+impl Group {
+    /// Lets `instance` speak for the car, unless another does and is still heard from.
+    pub fn connect(&mut self, car: CarId, instance: &str, now: Time) -> Result<Resume, Refusal> {
+        self.advance(now);
+        let member = &mut self.members[car.index()];
+        if member.link.as_ref().is_some_and(|link| link.instance != instance) {
+            return Err(Refusal::Claimed(self.building.car(car).id.clone()));
+        }
+        let has_reported = member.link.is_some() && member.is_available();
+        member.link = Some(Link { instance: instance.to_owned(), heard: now, has_reported });
+        let state = &member.track.state;
+        Ok(Resume { floor: state.floor(), car_calls: state.car_calls })
+    }
+
+    /// The car is gone. Its hall calls stay lit, and go to others.
+    pub fn disconnect(&mut self, car: CarId, _now: Time) {
+        if self.members[car.index()].link.take().is_some() {
+            self.revise();
+        }
+    }
+
+    /// Takes in a connected car's state, whose floors must be the building's.
+    pub fn report(&mut self, car: CarId, state: CarState, now: Time) {
+        let member = &mut self.members[car.index()];
+        let standing = member.standing();
+        let Some(link) = &mut member.link else { return };
+        (link.heard, link.has_reported) = (now, true);
+        self.plan_due |= is_news(&member.track.state, &state);
+
+        let requests = member.requests.len();
+        member.requests.retain(|request| !state.answered.contains(&request.0));
+        let mut revised = member.requests.len() != requests;
+
+        member.track.update(self.building.car(car), &self.forecast.0, state, now);
+        revised |= member.standing() != standing;
+        revised |= self.darken_answered(car, now);
+        if let Some(visit) = self.members[car.index()].track.finish_visit() {
+            self.learn_from(car, visit, now);
+        }
+        if revised {
+            self.revise();
+        }
+    }
+
+    /// When [`Self::advance`] next has something to do.
+    pub fn next_wake(&self) -> Time {
+        self.members.iter().map(|member| self.silent_at(member)).fold(Time::NEVER, Time::min)
+    }
+
+    /// Lets time pass, and disconnects any car that has fallen silent.
+    pub fn advance(&mut self, now: Time) {
+        for car in self.building.car_ids() {
+            if self.silent_at(&self.members[car.index()]) <= now {
+                self.disconnect(car, now);
+            }
+        }
+    }
+
+    fn silent_at(&self, member: &Member) -> Time {
+        let link = member.link.as_ref().filter(|_| self.tenure.heartbeats);
+        link.map_or(Time::NEVER, |link| link.heard + SILENCE_S * self.tenure.time_scale)
+    }
+
+    /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
+    fn darken_answered(&mut self, car: CarId, now: Time) -> bool {
+        let track = &mut self.members[car.index()].track;
+        let mut any = false;
+        for index in 0..track.state.answered.len() {
+            let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
+            track.answer(lit.call, lit.history, &self.forecast.0, now);
+            self.outputs.extend(lit.served(car, now).map(Output::Served));
+            any = true;
+        }
+        any
+    }
+
+    fn learn_from(&mut self, car: CarId, visit: Visit, now: Time) {
+        if let Some(way) = visit.came {
+            self.demand.alight(HallCall::new(visit.floor, way), visit.alighted);
+        }
+        let Some(way) = visit.lantern else { return };
+        let call = HallCall::new(visit.floor, way);
+        self.demand.board(call, visit.boarded);
+
+        let before = visit.answered.unwrap_or(History { since: now, declined: FloorSet::EMPTY });
+        let history = if self.members[car.index()].track.state.full {
+            // Those in front got in, so whoever is left has waited for part of the time.
+            History { since: now + (before.since - now) / 2.0, ..before }
+        } else {
+            // The car had room, so anyone who stayed needs a floor that it does not serve.
+            let serves = self.building.car(car).serves;
+            let untried =
+                self.building.cars().iter().filter(|spec| spec.can_answer(call)).any(|spec| {
+                    (spec.serves - serves - before.declined).next(call.floor, way).is_some()
+                });
+            History {
+                since: now,
+                declined: if untried { serves | before.declined } else { serves },
+            }
+        };
+        self.calls.depart(call, history, visit.opened, now);
+    }
+}
+
+/// Whether a plan could come out differently now. Passing a floor is as it was foreseen.
+fn is_news(old: &CarState, new: &CarState) -> bool {
+    let gist = |state: &CarState| {
+        (
+            state.moving,
+            state.braking,
+            state.lantern,
+            state.doors.admit(),
+            state.full,
+            state.car_calls,
+        )
+    };
+    gist(old) != gist(new)
+        || old.next_floor != new.next_floor && (new.braking || new.moving.is_none())
+}

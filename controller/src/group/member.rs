@@ -1,0 +1,70 @@
+//! One car's place in the group.
+
+use hoistway_model::{Assignment, CallId, CarSpec, Floor, HallCall, Revision, Time};
+
+use super::{Standing, track::Track};
+
+/// The instance that speaks for a car.
+#[derive(Clone, Debug)]
+pub(super) struct Link {
+    pub(super) instance: String,
+    pub(super) heard: Time,
+    /// Until its first state, what we know of the car is from before it connected.
+    pub(super) has_reported: bool,
+}
+
+#[derive(Debug)]
+pub(super) struct Member {
+    pub(super) link: Option<Link>,
+    pub(super) track: Track,
+    pub(super) in_group: bool,
+    /// Car calls that it has been asked to light and has not yet confirmed.
+    pub(super) requests: Vec<(CallId, Floor)>,
+    pub(super) run_to: Option<Floor>,
+    pub(super) assignment: Assignment,
+}
+
+impl Member {
+    pub(super) fn new(spec: &CarSpec, revision: Revision, now: Time) -> Self {
+        Self {
+            link: None,
+            track: Track::new(spec.home, now),
+            in_group: true,
+            requests: Vec::new(),
+            run_to: None,
+            assignment: Assignment { revision, ..Assignment::default() },
+        }
+    }
+
+    pub(super) fn standing(&self) -> Standing {
+        let state = &self.track.state;
+        match &self.link {
+            None | Some(Link { has_reported: false, .. }) => Standing::Disconnected,
+            _ if !self.in_group => Standing::TakenOut,
+            _ if !state.faults.is_empty() => Standing::Faulty,
+            _ if !state.accepts_hall_calls => Standing::NotAccepting,
+            _ => Standing::InService,
+        }
+    }
+
+    pub(super) fn is_available(&self) -> bool {
+        self.standing() == Standing::InService
+    }
+
+    /// Whether it is braking for this landing with its lantern set for the call, and will have room.
+    pub(super) fn is_arriving(&self, call: HallCall) -> bool {
+        let state = &self.track.state;
+        state.braking && self.shows(call) && (!state.full || state.car_calls.contains(call.floor))
+    }
+
+    /// Whether whoever pressed this button can step in now.
+    pub(super) fn is_loading(&self, call: HallCall) -> bool {
+        let state = &self.track.state;
+        state.doors.admit() && self.shows(call) && !state.full
+    }
+
+    fn shows(&self, call: HallCall) -> bool {
+        let state = &self.track.state;
+        state.next_floor == call.floor && state.lantern == Some(call.direction)
+    }
+}

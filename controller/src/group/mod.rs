@@ -1,0 +1,215 @@
+//! The group state machine: presses, car reports and the time go in; assignments come out.
+//!
+//! It does not search. When a plan is due it hands out a snapshot, and it takes the decision back
+//! later, so that a live controller can search on another thread.
+
+mod calls;
+mod cars;
+mod member;
+mod plan;
+mod status;
+mod track;
+
+use std::{collections::VecDeque, sync::Arc};
+
+use hoistway_dispatch::{Demand, Forecast, Kind, Settings, Turning};
+use hoistway_model::{
+    Assignment, Building, CallError, CallId, CarId, Floor, FloorSet, HallCall, Revision, Time,
+};
+
+pub use self::status::{CallStatus, CarStatus, Standing, Status};
+use self::{calls::Calls, member::Member};
+
+/// How often each side of a car's stream repeats itself, in wall time.
+pub const HEARTBEAT_S: f64 = 0.5;
+/// How long a silent peer is given before it counts as gone, in wall time.
+pub const SILENCE_S: f64 = 1.5;
+
+/// What sets one run of a controller apart from the runs before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Tenure {
+    /// Greater than that of any earlier run.
+    pub epoch: u64,
+    /// Greater than any id that an earlier run gave out.
+    pub first_call_id: u64,
+    /// Building seconds in a wall second.
+    pub time_scale: f64,
+    /// Whether cars send heartbeats, so that silence means that one is gone.
+    pub heartbeats: bool,
+}
+
+/// Why the group will not do as it was asked. Nothing has changed.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    /// The request makes no sense in this building.
+    #[error(transparent)]
+    Invalid(#[from] CallError),
+    /// Nobody may be left waiting at a lit button in a fire.
+    #[error("the group is in fire recall, and takes no calls until that is lifted")]
+    FireRecall,
+    /// Another instance holds the car, and is still heard from.
+    #[error("car {0:?} is held by another instance that is still sending heartbeats")]
+    Claimed(String),
+}
+
+/// A press that was accepted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Placed {
+    /// The lighting that it started or joined.
+    pub id: CallId,
+    /// Whether the button was lit before.
+    pub already_lit: bool,
+}
+
+/// Where a car left off, for an agent that has forgotten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Resume {
+    /// The floor where it was last seen.
+    pub floor: Floor,
+    /// The car calls that it had then.
+    pub car_calls: FloorSet,
+}
+
+/// A hall call that a car has answered.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ServedCall {
+    /// The lighting.
+    pub id: CallId,
+    /// The button.
+    pub call: HallCall,
+    /// The car that opened for it.
+    pub car: CarId,
+    /// When the button was lit.
+    pub lit_at: Time,
+    /// When the answer arrived.
+    pub answered_at: Time,
+}
+
+/// Something for the shell around the group to act on.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Output {
+    /// Send this car its new assignment.
+    Assign(CarId, Assignment),
+    /// A button went dark because a car came.
+    Served(ServedCall),
+    /// A call was moved from one car to another.
+    Reassigned(HallCall),
+}
+
+/// One lift group.
+#[derive(Debug)]
+pub struct Group {
+    building: Arc<Building>,
+    tenure: Tenure,
+    turning: Turning,
+    calls: Calls,
+    members: Vec<Member>,
+    demand: Demand,
+    forecast: (Arc<Forecast>, Time),
+    fire_recall: bool,
+    revision: Revision,
+    plan_due: bool,
+    outputs: VecDeque<Output>,
+}
+
+impl Group {
+    /// A group with no calls, and no car connected.
+    pub fn new(building: Arc<Building>, settings: &Settings, tenure: Tenure, now: Time) -> Self {
+        let revision = Revision { epoch: tenure.epoch, number: 0 };
+        let sweeps = settings.dispatcher == Kind::Sweep;
+        Self {
+            tenure,
+            turning: if sweeps { Turning::AtShaftEnd } else { Turning::AfterLastCall },
+            calls: Calls::new(&building, tenure),
+            members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
+            demand: Demand::new(building.clone(), now),
+            forecast: (Arc::new(Forecast::unlearnt(&building)), now),
+            fire_recall: false,
+            revision,
+            plan_due: false,
+            outputs: VecDeque::new(),
+            building,
+        }
+    }
+
+    /// The group's floors and cars.
+    pub fn building(&self) -> &Arc<Building> {
+        &self.building
+    }
+
+    /// Lights the button. Pressing a lit one makes no second call, so callers may retry freely.
+    pub fn place(&mut self, call: HallCall, now: Time) -> Result<Placed, Refusal> {
+        self.building.check_call(call)?;
+        self.check_open()?;
+        let placed = self.calls.press(call, now);
+        self.plan_due |= !placed.already_lit;
+        Ok(placed)
+    }
+
+    /// Darkens the button, and says whether it was lit.
+    pub fn cancel(&mut self, call: HallCall, _now: Time) -> Result<bool, Refusal> {
+        self.building.check_call(call)?;
+        let was_lit = self.calls.cancel(call);
+        if was_lit {
+            self.revise();
+        }
+        Ok(was_lit)
+    }
+
+    /// Asks a car to light one of its own buttons.
+    pub fn request_car_call(
+        &mut self,
+        car: CarId,
+        floor: Floor,
+        _now: Time,
+    ) -> Result<(), Refusal> {
+        let spec = self.building.car(car);
+        if !spec.serves.contains(floor) {
+            let (id, label) = (&spec.id, self.building.label(floor));
+            return Err(CallError(format!("car {id:?} does not serve floor {label:?}")).into());
+        }
+        self.check_open()?;
+        // A new id each time: the car may already have served an earlier request for this floor.
+        let requests = &mut self.members[car.index()].requests;
+        requests.retain(|request| request.1 != floor);
+        requests.push((self.calls.new_id(), floor));
+        self.revise();
+        Ok(())
+    }
+
+    /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
+    pub fn set_in_group(&mut self, car: CarId, in_group: bool, _now: Time) {
+        self.members[car.index()].in_group = in_group;
+        self.revise();
+    }
+
+    /// Starts or lifts fire recall. Starting it cancels every call.
+    pub fn set_fire_recall(&mut self, active: bool, _now: Time) {
+        self.fire_recall = active;
+        if active {
+            self.calls.cancel_all();
+            self.members.iter_mut().for_each(|member| member.requests.clear());
+        }
+        self.revise();
+    }
+
+    /// What the car was last told.
+    pub fn assignment(&self, car: CarId) -> &Assignment {
+        &self.members[car.index()].assignment
+    }
+
+    /// The next thing for the shell to act on.
+    pub fn poll_output(&mut self) -> Option<Output> {
+        self.outputs.pop_front()
+    }
+
+    fn check_open(&self) -> Result<(), Refusal> {
+        if self.fire_recall { Err(Refusal::FireRecall) } else { Ok(()) }
+    }
+
+    /// Tells the cars at once what no longer stands, and asks for a new plan.
+    fn revise(&mut self) {
+        self.plan_due = true;
+        self.publish();
+    }
+}

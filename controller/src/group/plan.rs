@@ -1,0 +1,119 @@
+//! From the group to the dispatcher and back: who may take each call, and what each car is told.
+
+use std::sync::Arc;
+
+use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
+use hoistway_model::{Assignment, CarId, CarSet, Time};
+
+use super::{Group, Output, calls::Lit};
+
+/// After changing cars this often a call stays put, so that some car is sure to arrive.
+const MOST_MOVES: u32 = 12;
+/// Demand changes slowly, so a forecast is used for this long.
+const FORECAST_S: f64 = 5.0;
+
+impl Group {
+    /// What the dispatcher should see, if anything has happened since it last looked.
+    pub fn poll_snapshot(&mut self, now: Time) -> Option<Snapshot> {
+        if !std::mem::take(&mut self.plan_due) || self.fire_recall {
+            return None;
+        }
+        if now - self.forecast.1 >= FORECAST_S {
+            self.demand.advance(now);
+            self.forecast = (Arc::new(self.demand.forecast()), now);
+        }
+        let calls = self.calls.iter().filter_map(|lit| {
+            let able = Some(self.able(lit)).filter(|able| !able.is_empty())?;
+            let holder = lit.holder.filter(|&car| able.contains(car));
+            let age_s = (now - lit.history.since).max(0.0);
+            Some(LitCall { id: lit.id, call: lit.call, age_s, able, holder })
+        });
+        Some(Snapshot {
+            calls: calls.collect(),
+            cars: self.building.car_ids().map(|car| self.view(car, now)).collect(),
+            forecast: self.forecast.0.clone(),
+        })
+    }
+
+    /// Puts a decision into force, as far as it still applies. Whatever has changed since its
+    /// snapshot has already made another plan due.
+    pub fn apply(&mut self, snapshot: &Snapshot, decision: &Decision, _now: Time) {
+        for (seen, &car) in snapshot.calls.iter().zip(&decision.holders) {
+            let applies = |lit: &Lit| {
+                lit.id == seen.id && lit.holder != Some(car) && self.able(lit).contains(car)
+            };
+            if self.calls.iter().any(applies)
+                && let Some(lit) = self.calls.iter_mut().find(|lit| lit.id == seen.id)
+                && lit.holder.replace(car).is_some()
+            {
+                lit.moves += 1;
+                self.outputs.push_back(Output::Reassigned(lit.call));
+            }
+        }
+        for (member, &run_to) in self.members.iter_mut().zip(&decision.run_to) {
+            member.run_to = run_to;
+        }
+        self.publish();
+    }
+
+    /// Sends each car its assignment, if that has changed.
+    pub(super) fn publish(&mut self) {
+        for lit in self.calls.iter_mut() {
+            lit.holder = lit.holder.filter(|car| self.members[car.index()].is_available());
+        }
+        for (car, member) in self.building.car_ids().zip(&mut self.members) {
+            let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
+            let hall_calls = held.map(|lit| (lit.id, lit.call));
+            let run_to = member.run_to.filter(|_| member.is_available() && !self.fire_recall);
+            let sent = &member.assignment;
+            if sent.run_to == run_to
+                && sent.car_calls == member.requests
+                && sent.hall_calls.iter().copied().eq(hall_calls.clone())
+            {
+                continue;
+            }
+            self.revision.number += 1;
+            member.assignment = Assignment {
+                revision: self.revision,
+                hall_calls: hall_calls.collect(),
+                car_calls: member.requests.clone(),
+                run_to,
+            };
+            self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
+        }
+    }
+
+    pub(super) fn view(&self, car: CarId, now: Time) -> CarView {
+        let member = &self.members[car.index()];
+        let view = member.track.view(self.building.car(car), now);
+        CarView { available: member.is_available(), run_to: member.assignment.run_to, ..view }
+    }
+
+    /// The cars that the dispatcher may choose from for this call.
+    fn able(&self, lit: &Lit) -> CarSet {
+        let call = lit.call;
+        let member = |car: CarId| &self.members[car.index()];
+        let state = |car: CarId| &member(car).track.state;
+        let spec = |car: CarId| self.building.car(car);
+        let in_service = |&car: &CarId| member(car).is_available() && spec(car).can_answer(call);
+        let mut able: CarSet = self.building.car_ids().filter(in_service).collect();
+        if !lit.history.declined.is_empty() {
+            let others = |car| spec(car).serves - lit.history.declined;
+            able = able.prefer(|car| others(car).next(call.floor, call.direction).is_some());
+        }
+
+        let holder = lit.holder.filter(|&car| able.contains(car));
+        let stopping = holder
+            .filter(|&car| member(car).is_arriving(call) || member(car).is_loading(call))
+            .or_else(|| able.iter().find(|&car| member(car).is_loading(call)))
+            .or_else(|| {
+                let stops_anyway = |car| state(car).car_calls.contains(call.floor);
+                able.iter().find(|&car| member(car).is_arriving(call) && stops_anyway(car))
+            });
+        let pinned = holder.filter(|&car| lit.moves >= MOST_MOVES && !state(car).full);
+        match stopping.or(pinned) {
+            Some(car) => CarSet::only(car),
+            None => able.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Follows one car from report to report, to learn what no single state says: when its flight
+//! began, how far through a stop it is, and who got in and out.
+
+use hoistway_dispatch::{CarView, Forecast, Phase};
+use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time};
+
+use super::calls::History;
+
+/// People for each car call, in a car that cannot weigh.
+const RIDERS_PER_CAR_CALL: f64 = 1.3;
+
+#[derive(Debug)]
+pub(super) struct Track {
+    pub(super) state: CarState,
+    came: Option<Direction>,
+    /// Where the latest flight began, and when the car began to move.
+    flight: (Floor, Time),
+    doors_since: Time,
+    visit: Option<Visit>,
+}
+
+/// One opening of the doors.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Visit {
+    pub(super) floor: Floor,
+    pub(super) opened: Time,
+    pub(super) came: Option<Direction>,
+    pub(super) lantern: Option<Direction>,
+    /// The history of the hall call that it answered.
+    pub(super) answered: Option<History>,
+    pub(super) alighted: f64,
+    pub(super) boarded: f64,
+    expected_out: f64,
+    expected_in: f64,
+    /// When the last person seen will be through the doorway.
+    busy_until: Time,
+}
+
+impl Track {
+    pub(super) fn new(floor: Floor, now: Time) -> Self {
+        let state = CarState::idle_at(floor);
+        Self { state, came: None, flight: (floor, now), doors_since: now, visit: None }
+    }
+
+    /// Takes in the next state.
+    pub(super) fn update(
+        &mut self,
+        spec: &CarSpec,
+        forecast: &Forecast,
+        state: CarState,
+        now: Time,
+    ) {
+        let old = std::mem::replace(&mut self.state, state);
+        let state = &self.state;
+        if state.doors != old.doors {
+            self.doors_since = now;
+        }
+        if state.doors.admit() && self.visit.is_none() {
+            let floor = state.next_floor;
+            let mut visit = Visit::new(floor, self.came, now);
+            visit.busy_until = now + spec.doors.open_s;
+            if old.car_calls.contains(floor) {
+                visit.expected_out = forecast.leaving(riders(spec, &old), old.car_calls, floor);
+            }
+            self.visit = Some(visit);
+        }
+        if let Some(visit) = &mut self.visit {
+            visit.observe(spec, &old, state, now);
+        }
+        if let Some(way) = state.moving {
+            let halted =
+                old.moving != Some(way) || old.braking && old.next_floor != state.next_floor;
+            if halted {
+                let delay_s = spec.motion.delay_s(self.came == Some(way.reverse()));
+                self.flight = (state.floor(), now + delay_s);
+            }
+            self.came = Some(way);
+        } else if state.doors == Doors::Closed && state.lantern.is_none() {
+            self.came = None;
+        }
+    }
+
+    /// Notes that the car has answered a call. The whole stop may have fallen between two states.
+    pub(super) fn answer(
+        &mut self,
+        call: HallCall,
+        history: History,
+        forecast: &Forecast,
+        now: Time,
+    ) {
+        let visit = self.visit.get_or_insert(Visit::new(call.floor, None, now));
+        if visit.floor == call.floor && visit.answered.is_none() {
+            (visit.lantern, visit.answered) = (Some(call.direction), Some(history));
+            visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - history.since);
+            visit.busy_until = visit.busy_until.max(now);
+        }
+    }
+
+    /// The stop that has just ended, if one has.
+    pub(super) fn finish_visit(&mut self) -> Option<Visit> {
+        let state = &self.state;
+        let mut visit =
+            self.visit.take_if(|v| !state.doors.admit() || v.floor != state.next_floor)?;
+        if state.load_percent.is_none() {
+            visit.alighted = visit.expected_out;
+            visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0));
+        }
+        Some(visit)
+    }
+
+    /// The car as the dispatcher needs it, as if it were in service with nowhere to run to.
+    pub(super) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
+        let (state, doors) = (&self.state, &spec.doors);
+        let (from, started) = self.flight;
+        let flight = spec.flight(from, state.next_floor);
+        let mut riders = riders(spec, state);
+        let phase = match (state.moving, &self.visit) {
+            (Some(_), _) if state.braking => {
+                Phase::Closed { ready_s: (started + flight.arrive_s - now).max(0.0) }
+            }
+            // A car that says it can still stop has not reached its braking point, however late.
+            (Some(_), _) => Phase::Flying { from, started_s: (started - now).max(-flight.brake_s) },
+            (None, Some(visit)) => {
+                let (leaving, boarding) = visit.still_to_pass(state, now);
+                riders = (riders - leaving).max(state.car_calls.len() as f64);
+                let boarding = boarding.min(f64::from(spec.capacity) - riders).max(0.0);
+                let dwell_s = (visit.busy_until + doors.dwell_s - now).max(0.0);
+                let ready_s = (leaving + boarding) * doors.transfer_s + dwell_s + doors.close_s;
+                Phase::Open { ready_s, boarding }
+            }
+            (None, None) if state.doors == Doors::Closing => {
+                Phase::Closed { ready_s: (self.doors_since + doors.close_s - now).max(0.0) }
+            }
+            (None, None) => Phase::Closed { ready_s: 0.0 },
+        };
+        CarView {
+            heading: if state.braking { state.lantern } else { state.moving.or(state.lantern) },
+            came: self.came,
+            phase,
+            car_calls: state.car_calls,
+            riders: if state.car_calls.is_empty() { 0.0 } else { riders },
+            full: state.full,
+            ..CarView::idle_at(state.next_floor)
+        }
+    }
+}
+
+impl Visit {
+    fn new(floor: Floor, came: Option<Direction>, now: Time) -> Self {
+        Self {
+            floor,
+            opened: now,
+            came,
+            lantern: None,
+            answered: None,
+            alighted: 0.0,
+            boarded: 0.0,
+            expected_out: 0.0,
+            expected_in: 0.0,
+            busy_until: now,
+        }
+    }
+
+    /// Counts people by the change in load, or else by the buttons that they press.
+    fn observe(&mut self, spec: &CarSpec, old: &CarState, new: &CarState, now: Time) {
+        if new.doors.admit() && self.answered.is_none() {
+            self.lantern = new.lantern;
+        }
+        let pressed = (new.car_calls - old.car_calls).len() as f64;
+        let change = match (old.load_percent, new.load_percent) {
+            (Some(old), Some(new)) => (new - old) / 100.0 * f64::from(spec.capacity),
+            _ => 0.0,
+        };
+        // Where people pass between two states, those in and those out cancel in the load.
+        let boarded = change.max(pressed);
+        self.boarded += boarded;
+        self.alighted += boarded - change;
+        if boarded > 0.0 || change < 0.0 {
+            self.busy_until = now + spec.doors.transfer_s;
+        }
+    }
+
+    /// How many are thought to be still to leave, and still to board.
+    fn still_to_pass(&self, state: &CarState, now: Time) -> (f64, f64) {
+        if now > self.busy_until {
+            return (0.0, 0.0);
+        }
+        let unloading = self.boarded == 0.0 && state.load_percent.is_some();
+        let leaving = if unloading { (self.expected_out - self.alighted).max(0.0) } else { 0.0 };
+        (leaving, (self.expected_in - self.boarded).max(0.0))
+    }
+}
+
+fn riders(spec: &CarSpec, state: &CarState) -> f64 {
+    let capacity = f64::from(spec.capacity);
+    match state.load_percent {
+        _ if state.full => capacity,
+        Some(percent) => percent / 100.0 * capacity,
+        None => (state.car_calls.len() as f64 * RIDERS_PER_CAR_CALL).min(capacity - 1.0),
+    }
+}

@@ -1,0 +1,66 @@
+//! A group and its dispatcher with nothing in between, on a clock that the caller owns.
+
+use std::sync::Arc;
+
+use hoistway_dispatch::{Dispatcher, Settings};
+use hoistway_model::{Assignment, Building, CarId, CarState, HallCall, Time};
+
+use crate::{Group, Output, Placed, Refusal, Tenure};
+
+/// A controller for which deciding takes no time, and to which every car is always connected.
+#[derive(Debug)]
+pub struct Lockstep {
+    group: Group,
+    dispatcher: Dispatcher,
+}
+
+impl Lockstep {
+    /// A controller at time 0. A car is given calls once it has reported.
+    pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
+        let tenure = Tenure { epoch: 1, first_call_id: 1, time_scale: 1.0, heartbeats: false };
+        let mut group = Group::new(building.clone(), settings, tenure, Time::default());
+        for car in building.car_ids() {
+            // Nothing else holds a car of a new group, so this is never refused.
+            let _ = group.connect(car, "lockstep", Time::default());
+        }
+        Self { group, dispatcher: Dispatcher::new(building, settings) }
+    }
+
+    /// Presses a hall button.
+    pub fn press(&mut self, call: HallCall, now: Time) -> Result<Placed, Refusal> {
+        self.group.place(call, now)
+    }
+
+    /// Takes in a car's state.
+    pub fn report(&mut self, car: CarId, state: CarState, now: Time) {
+        self.group.report(car, state, now);
+    }
+
+    /// Lets time pass, and plans if anything calls for it.
+    pub fn settle(&mut self, now: Time) {
+        self.group.advance(now);
+        if let Some(snapshot) = self.group.poll_snapshot(now) {
+            let decision = self.dispatcher.decide(&snapshot, &|| false);
+            self.group.apply(&snapshot, &decision, now);
+        }
+    }
+
+    /// The next assignment that has changed.
+    pub fn poll_assignment(&mut self) -> Option<(CarId, Assignment)> {
+        loop {
+            if let Output::Assign(car, assignment) = self.group.poll_output()? {
+                return Some((car, assignment));
+            }
+        }
+    }
+
+    /// When [`Self::settle`] has something to do even if nothing else happens.
+    pub fn next_wake(&self) -> Time {
+        self.group.next_wake()
+    }
+
+    /// The group inside.
+    pub fn group(&self) -> &Group {
+        &self.group
+    }
+}

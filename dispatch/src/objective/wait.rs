@@ -1,0 +1,222 @@
+//! The objective `wait`: the waiting that a car's route is expected to cause.
+//!
+//! The route of known stops is stretched by the stops that nobody knows yet. Those are taken as
+//! expected values, not samples, so the cost is smooth, has no noise, and takes constant time for
+//! each known stop whatever the height of the building.
+
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Direction, Floor};
+
+use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
+
+/// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
+const IMPATIENCE: f64 = 0.01;
+/// What a second in the car costs, against a second on the landing.
+const RIDING: f64 = 0.2;
+/// How much longer someone waits who does not fit.
+const LEFT_BEHIND_S: f64 = 40.0;
+
+/// A car's speed, in the two numbers that estimates need.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    /// One floor at full speed.
+    pub(crate) floor_s: f64,
+    /// What one more stop adds, apart from the people.
+    pub(crate) stop_s: f64,
+}
+
+impl Pace {
+    pub(crate) fn of(spec: &CarSpec) -> Self {
+        let (floor_s, lost_s) = spec.cruise_s();
+        Self { floor_s, stop_s: lost_s + spec.motion.delay_s(false) + spec.doors.cycle_s() }
+    }
+}
+
+/// What is expected of a car's route.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outlook {
+    pub(crate) cost: f64,
+    /// When the car will have nothing left to do.
+    pub(crate) free_s: f64,
+    /// Where it will be then, in fractions of a floor.
+    pub(crate) free_at: f64,
+}
+
+pub(crate) struct Wait<'a> {
+    building: &'a Building,
+    snapshot: &'a Snapshot,
+    energy_weight: f64,
+    /// By [`hoistway_model::HallCall::index`].
+    ages_s: Vec<f64>,
+    /// For each car, the riders beyond one a car call, for each unit of a floor's popularity.
+    spare_riders: Vec<f64>,
+}
+
+/// People in the car whose floors are not yet known.
+#[derive(Clone, Copy, Debug)]
+struct Strangers {
+    way: Direction,
+    /// How many have boarded since the car last turned.
+    boarded: f64,
+    /// How many are bound for a floor ahead, for each unit of its draw.
+    density: f64,
+}
+
+/// The part of a route that strangers add beyond its last known floor in their direction.
+#[derive(Clone, Copy, Debug, Default)]
+struct Overrun {
+    floors: f64,
+    stops: f64,
+    people: f64,
+}
+
+impl<'a> Wait<'a> {
+    pub(crate) fn new(building: &'a Building, snapshot: &'a Snapshot, settings: &Settings) -> Self {
+        let mut ages_s = vec![0.0; 2 * building.floor_count()];
+        for lit in &snapshot.calls {
+            ages_s[lit.call.index()] = lit.age_s;
+        }
+        let spare_riders = snapshot.cars.iter().map(|car| {
+            let popularity: f64 =
+                car.car_calls.iter().map(|f| snapshot.forecast.popularity(f)).sum();
+            (car.riders - car.car_calls.len() as f64).max(0.0) / popularity.max(1e-9)
+        });
+        let energy_weight = settings.energy_weight;
+        Self { building, snapshot, energy_weight, ages_s, spare_riders: spare_riders.collect() }
+    }
+
+    pub(crate) fn outlook(&self, id: CarId, row: CallRow) -> Outlook {
+        let (spec, car) = (self.building.car(id), &self.snapshot.cars[id.index()]);
+        let forecast = &*self.snapshot.forecast;
+        let (pace, transfer_s) = (Pace::of(spec), spec.doors.transfer_s);
+
+        let mut cost = 0.0;
+        let mut floors = 0.0;
+        let mut at = car.floor;
+        let mut riders = car.riders;
+        let mut strangers: Option<Strangers> = None;
+        // When the car last left a floor by the known stops alone, and how far it lags that.
+        let (mut left_s, mut lag_s) = (0.0, 0.0);
+
+        for stop in Route::new(spec, car, row, Turning::AfterLastCall) {
+            let before_s = left_s + lag_s;
+            floors += f64::from(at.distance(stop.floor));
+            let mut leaving = 0.0;
+            if let Some(aboard) = strangers {
+                let way = aboard.way;
+                let ahead = stop.floor.is_beyond(at, way);
+                let mut riding = aboard.beyond(at, forecast);
+                if ahead {
+                    let (stops, people) = aboard.stops(at, Some(stop.floor), forecast);
+                    lag_s += stops * pace.stop_s + people * transfer_s;
+                    riding -= people / 2.0;
+                    cost += RIDING * riding * (stop.arrival_s + lag_s - before_s);
+                    leaving = aboard.density * forecast.draw(stop.floor, way);
+                }
+                // A lantern that shows the other way does not hold while strangers ride on.
+                if !ahead || stop.lantern != Some(way) {
+                    let turn = if ahead { stop.floor } else { at };
+                    let overrun = aboard.overrun(turn, spec, forecast);
+                    lag_s += overrun.one_way_s(pace, transfer_s) + overrun.floors * pace.floor_s;
+                    cost += overrun.riding_cost(pace, transfer_s);
+                    floors += 2.0 * overrun.floors;
+                    strangers = None;
+                }
+            }
+            let arrival_s = stop.arrival_s + lag_s;
+            cost += RIDING * riders * (arrival_s - before_s);
+            if stop.sets_down {
+                let more = self.spare_riders[id.index()] * forecast.popularity(stop.floor);
+                riders = (riders - 1.0 - more).max(0.0);
+                leaving += more;
+            }
+
+            let mut boarding = match car.phase {
+                Phase::Open { boarding, .. } if stop.under_way => boarding,
+                _ => 0.0,
+            };
+            let staying = strangers.map_or(0.0, |aboard| aboard.beyond(stop.floor, forecast));
+            if let Some(call) = stop.answers() {
+                let room = (f64::from(spec.capacity) - riders - staying - boarding).max(0.0);
+                let wait_s = self.ages_s[call.index()] + arrival_s;
+                let (waiting_cost, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
+                cost += waiting_cost;
+                boarding += fit;
+                lag_s += (fit - 1.0).max(0.0) * transfer_s;
+            }
+            if let Some(way) = stop.lantern.filter(|_| boarding > 0.0) {
+                let aboard = strangers.get_or_insert(Strangers { way, boarded: 0.0, density: 0.0 });
+                aboard.boarded += boarding;
+                aboard.density += boarding / forecast.draw_beyond(stop.floor, way).max(1e-9);
+            }
+            lag_s += leaving * transfer_s;
+            (at, left_s) = (stop.floor, stop.departure_s);
+            cost += RIDING * (riders + staying) * (left_s + lag_s - arrival_s);
+        }
+
+        let mut free_at = f64::from(at.0);
+        if let Some(aboard) = strangers {
+            let overrun = aboard.overrun(at, spec, forecast);
+            lag_s += overrun.one_way_s(pace, transfer_s);
+            cost += overrun.riding_cost(pace, transfer_s);
+            floors += overrun.floors;
+            free_at += if aboard.way == Direction::Up { overrun.floors } else { -overrun.floors };
+        }
+        Outlook { cost: cost + self.energy_weight * floors, free_s: left_s + lag_s, free_at }
+    }
+}
+
+/// The cost of a call that is answered after `wait_s`, and how many of its people fit.
+fn landing_cost(wait_s: f64, rate_per_s: f64, room: f64) -> (f64, f64) {
+    let caller = |w: f64| w + IMPATIENCE * w * w;
+    let joiners = rate_per_s * wait_s * wait_s * (0.5 + IMPATIENCE * wait_s / 3.0);
+    let people = 1.0 + rate_per_s * wait_s;
+    let fit = people.min(room);
+    let left_behind = (people - fit) * (caller(wait_s + LEFT_BEHIND_S) - caller(wait_s));
+    (caller(wait_s) + joiners + left_behind, fit)
+}
+
+impl Strangers {
+    /// How many ride on past this floor.
+    fn beyond(&self, floor: Floor, forecast: &Forecast) -> f64 {
+        self.density * forecast.draw_beyond(floor, self.way)
+    }
+
+    /// The chance that anyone goes to floors for which `people` are expected.
+    ///
+    /// A Padé form of 1 − (1 − people/n)ⁿ that is exact for one person and close for a crowd.
+    fn chance(&self, people: f64) -> f64 {
+        let x = people.min(3.5);
+        let crowd = (1.0 - 1.0 / self.boarded).max(0.0);
+        (x / (1.0 + crowd * x * (0.5 + x / 16.0))).min(1.0)
+    }
+
+    /// The stops that they ask for between two floors, and how many leave at them.
+    fn stops(&self, from: Floor, to: Option<Floor>, forecast: &Forecast) -> (f64, f64) {
+        let (draw, floors) = forecast.stretch(from, to, self.way);
+        let people = self.density * draw;
+        (floors * self.chance(people / floors), people)
+    }
+
+    fn overrun(&self, from: Floor, spec: &CarSpec, forecast: &Forecast) -> Overrun {
+        let (stops, people) = self.stops(from, None, forecast);
+        let chance = self.chance(people);
+        if chance < 1e-6 {
+            return Overrun::default();
+        }
+        // The farthest of n people falls short of the end by 2/(n + 1) of what one person does.
+        let end = spec.serves.last(self.way).map_or(0.0, |end| f64::from(end.distance(from)));
+        let short = (end - forecast.mean_floors(from, self.way)).max(0.0);
+        Overrun { floors: chance * (end - short * 2.0 / (people / chance + 1.0)), stops, people }
+    }
+}
+
+impl Overrun {
+    fn one_way_s(&self, pace: Pace, transfer_s: f64) -> f64 {
+        self.floors * pace.floor_s + self.stops * pace.stop_s + self.people * transfer_s
+    }
+
+    /// People leave all along the way, so each rides for a little over half of it.
+    fn riding_cost(&self, pace: Pace, transfer_s: f64) -> f64 {
+        RIDING * (self.people + self.people.min(1.0)) / 2.0 * self.one_way_s(pace, transfer_s)
+    }
+}

@@ -1,0 +1,132 @@
+//! The stops that a car is known to have ahead of it, in the order in which it will make them.
+
+use hoistway_model::{CallRow, CarSpec, Direction, Floor, HallCall, Work};
+
+use crate::{CarView, Phase};
+
+/// Where a car reverses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turning {
+    /// After the last call in its direction.
+    AfterLastCall,
+    /// Only at the last floor that it serves.
+    AtShaftEnd,
+}
+
+/// One opening of the doors.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stop {
+    /// The landing.
+    pub floor: Floor,
+    /// The direction that the car shows there.
+    pub lantern: Option<Direction>,
+    /// Whether it answers the hall call under that lantern.
+    pub picks_up: bool,
+    /// Whether it has a car call there.
+    pub sets_down: bool,
+    /// Whether the doors are open there already.
+    pub under_way: bool,
+    /// When the doors begin to open, counting known stops only.
+    pub arrival_s: f64,
+    /// When they are shut again, allowing for one person in and one out where there is a call.
+    pub departure_s: f64,
+}
+
+impl Stop {
+    /// The hall call that this stop answers.
+    #[inline]
+    pub fn answers(&self) -> Option<HallCall> {
+        self.lantern.filter(|_| self.picks_up).map(|way| HallCall::new(self.floor, way))
+    }
+}
+
+/// Walks a car's calls, and yields each [`Stop`].
+#[derive(Clone, Debug)]
+pub struct Route<'a> {
+    spec: &'a CarSpec,
+    turning: Turning,
+    work: Work,
+    floor: Floor,
+    heading: Option<Direction>,
+    came: Option<Direction>,
+    phase: Phase,
+}
+
+impl<'a> Route<'a> {
+    /// The route of `car` if it is given the calls of `row`.
+    #[inline]
+    pub fn new(spec: &'a CarSpec, car: &CarView, row: CallRow, turning: Turning) -> Self {
+        let work = Work { car_calls: car.car_calls, hall_calls: row, run_to: None };
+        let CarView { floor, heading, came, phase, .. } = *car;
+        Self { spec, turning, work, floor, heading, came, phase }
+    }
+
+    /// The direction to serve next, if any call is left.
+    #[inline]
+    fn turn(&mut self) -> Option<Direction> {
+        let way = self.work.heading(self.floor, self.heading);
+        if self.turning == Turning::AfterLastCall {
+            return way;
+        }
+        let goes_on = |way: &Direction| self.spec.serves.next(self.floor, *way).is_some();
+        way.map(|way| self.heading.filter(goes_on).unwrap_or(way))
+    }
+
+    #[inline]
+    fn fly(&mut self, from: Floor, first: Floor, way: Direction, started_s: f64) {
+        if self.turning == Turning::AtShaftEnd {
+            self.work.run_to = self.spec.serves.last(way);
+        }
+        self.floor = self.work.next_halt(first, way);
+        self.work.run_to = None;
+        (self.heading, self.came) = (Some(way), Some(way));
+        let ready_s = started_s + self.spec.flight(from, self.floor).arrive_s;
+        self.phase = Phase::Closed { ready_s };
+    }
+
+    #[inline]
+    fn serve(&mut self, lantern: Option<Direction>, arrival_s: f64) -> Stop {
+        let floor = self.floor;
+        let picks_up =
+            lantern.is_some_and(|way| self.work.hall_calls.remove(HallCall::new(floor, way)));
+        let sets_down = self.work.car_calls.remove(floor);
+        let doors = &self.spec.doors;
+        let transfers_s = f64::from(u8::from(picks_up) + u8::from(sets_down)) * doors.transfer_s;
+        let (under_way, shut_s) = match self.phase {
+            Phase::Open { ready_s, .. } => (true, ready_s),
+            _ => (false, arrival_s + doors.cycle_s()),
+        };
+        let departure_s = shut_s + transfers_s;
+        (self.heading, self.phase) = (lantern, Phase::Closed { ready_s: departure_s });
+        Stop { floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s }
+    }
+}
+
+impl Iterator for Route<'_> {
+    type Item = Stop;
+
+    #[inline]
+    fn next(&mut self) -> Option<Stop> {
+        loop {
+            match self.phase {
+                Phase::Flying { from, started_s } => {
+                    self.fly(from, self.floor, self.heading?, started_s);
+                }
+                Phase::Open { boarding, .. } => {
+                    let lantern = if boarding > 0.0 { self.heading } else { self.turn() };
+                    return Some(self.serve(lantern, 0.0));
+                }
+                Phase::Closed { ready_s } => {
+                    let lantern = self.turn();
+                    if self.work.opens_at(self.floor, lantern) {
+                        return Some(self.serve(lantern, ready_s));
+                    }
+                    let way = lantern?;
+                    let first = self.spec.serves.next(self.floor, way)?;
+                    let delay_s = self.spec.motion.delay_s(self.came == Some(way.reverse()));
+                    self.fly(self.floor, first, way, ready_s + delay_s);
+                }
+            }
+        }
+    }
+}

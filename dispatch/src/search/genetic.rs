@@ -1,0 +1,102 @@
+//! The genetic algorithm: Algorithm 2 of Gharbi (2024).
+//!
+//! The paper leaves the operators open. Here selection is by tournament, crossover exchanges a
+//! band of floors, and the fittest distinct plans of parents and children survive.
+
+use hoistway_model::CarId;
+use rand::{Rng, RngExt};
+
+use super::{
+    Space,
+    moves::{any_car, shake},
+};
+use crate::Settings;
+
+#[derive(Clone)]
+struct Individual {
+    plan: Vec<CarId>,
+    cost: f64,
+}
+
+/// Leaves the best plan that it meets in `space`.
+pub(crate) fn evolve(space: &mut Space, settings: &Settings, rng: &mut impl Rng) {
+    // A few calls have few plans, and a large population would only hold copies.
+    let size = (settings.population as usize).min(4 * space.movable.len());
+    let mut population = first_generation(space, size, rng);
+    let mut spare: Vec<Individual> = Vec::new();
+    let mut stale = 0;
+    for _ in 0..settings.generations {
+        let converged = stale > space.movable.len();
+        if converged || space.is_spent() {
+            return;
+        }
+        let (parents, fittest) = (population.len(), population[0].cost);
+        while population.len() < parents + size && !space.is_spent() {
+            let mut children = [(); 2].map(|()| {
+                let parent = &population[select(parents, rng)];
+                let mut child = spare.pop().unwrap_or_else(|| parent.clone());
+                child.plan.copy_from_slice(&parent.plan);
+                child
+            });
+            cross(space, &mut children, rng);
+            for mut child in children {
+                if rng.random_bool(settings.mutation_rate) {
+                    shake(space, &mut child.plan, rng);
+                }
+                child.cost = space.evaluate(&child.plan);
+                population.push(child);
+            }
+        }
+        survive(&mut population, size, &mut spare);
+        stale = if population[0].cost < fittest { 0 } else { stale + 1 };
+    }
+}
+
+/// The plan in force, and plans that differ from it in more and more of their calls.
+fn first_generation(space: &mut Space, size: usize, rng: &mut impl Rng) -> Vec<Individual> {
+    let (plan, cost) = space.start();
+    let mut population = vec![Individual { plan, cost }];
+    while population.len() < size && !space.is_spent() {
+        let mut plan = population[0].plan.clone();
+        let share = (population.len() + 1) as f64 / size as f64;
+        for &call in &space.movable {
+            if rng.random_bool(share) {
+                plan[call] = any_car(space, call, rng);
+            }
+        }
+        population.push(Individual { cost: space.evaluate(&plan), plan });
+    }
+    population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    population
+}
+
+/// The fitter of two at random. The population is sorted, fittest first.
+fn select(population: usize, rng: &mut impl Rng) -> usize {
+    rng.random_range(0..population).min(rng.random_range(0..population))
+}
+
+/// Two-point crossover along the paper's array: the up calls by floor, then the down calls.
+fn cross(space: &Space, [a, b]: &mut [Individual; 2], rng: &mut impl Rng) {
+    let locus = |call: usize| {
+        let call = space.snapshot.calls[call].call;
+        (call.direction, call.floor)
+    };
+    let [x, y] = [(); 2].map(|()| locus(space.movable[rng.random_range(0..space.movable.len())]));
+    for &call in &space.movable {
+        if (x.min(y)..=x.max(y)).contains(&locus(call)) {
+            std::mem::swap(&mut a.plan[call], &mut b.plan[call]);
+        }
+    }
+}
+
+/// Keeps the fittest. Copies are dropped, or one plan would soon fill the population.
+fn survive(population: &mut Vec<Individual>, size: usize, spare: &mut Vec<Individual>) {
+    population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    let (mut kept, mut last_cost) = (0, f64::NAN);
+    spare.extend(population.extract_if(.., |individual| {
+        let dies = kept == size || individual.cost == last_cost;
+        last_cost = individual.cost;
+        kept += usize::from(!dies);
+        dies
+    }));
+}

@@ -1,0 +1,283 @@
+//! The choices that an owner has, their defaults, and their limits.
+
+use std::{fmt, ops::RangeInclusive, str::FromStr};
+
+use hoistway_model::{BuildingError, BuildingFile};
+use serde::Deserialize;
+
+/// A setting that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct SettingsError(String);
+
+/// An enum that people choose from by name, in a flag or a file.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident, $what:literal, $($(#[$about:meta])* $variant:ident = $text:literal,)+) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+        #[serde(try_from = "String")]
+        pub enum $name {
+            $($(#[$about])* $variant,)+
+        }
+
+        impl $name {
+            /// Every choice.
+            pub const ALL: [Self; [$($text),+].len()] = [$(Self::$variant),+];
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(match self { $(Self::$variant => $text,)+ })
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = SettingsError;
+
+            fn from_str(text: &str) -> Result<Self, SettingsError> {
+                match text.trim().to_ascii_lowercase().as_str() {
+                    $($text => Ok(Self::$variant),)+
+                    _ => Err(SettingsError(format!(
+                        "no {} {text:?} (there are {})", $what, [$($text),+].join(", ")
+                    ))),
+                }
+            }
+        }
+
+        impl TryFrom<String> for $name {
+            type Error = SettingsError;
+
+            fn try_from(text: String) -> Result<Self, SettingsError> {
+                text.parse()
+            }
+        }
+    };
+}
+
+choice! {
+    /// How calls are shared out among the cars.
+    Kind, "dispatcher",
+    /// The genetic algorithm.
+    Ga = "ga",
+    /// Simulated annealing.
+    Sa = "sa",
+    /// Each new call goes, for good, to the car whose cost it raises least.
+    Eta = "eta",
+    /// Each call goes to the car that would reach it first if it were the only one.
+    Nearest = "nearest",
+    /// The paper's heuristic 2: cars turn after the last call.
+    Collective = "collective",
+    /// The paper's heuristic 1: cars run to the end of the shaft.
+    Sweep = "sweep",
+    /// The true optimum, for a small snapshot.
+    Exact = "exact",
+}
+
+choice! {
+    /// What a search minimises.
+    Objective, "objective",
+    /// Expected waiting, with long waits weighing more.
+    Wait = "wait",
+    /// The paper's fitness: how far the cars must travel.
+    Span = "span",
+}
+
+/// On or off, written either that way or as a boolean.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "SwitchText")]
+pub struct Switch(pub bool);
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected \"on\" or \"off\"")]
+enum SwitchText {
+    Boolean(bool),
+    Word(String),
+}
+
+impl TryFrom<SwitchText> for Switch {
+    type Error = SettingsError;
+
+    fn try_from(text: SwitchText) -> Result<Self, SettingsError> {
+        match text {
+            SwitchText::Boolean(on) => Ok(Self(on)),
+            SwitchText::Word(word) => word.parse(),
+        }
+    }
+}
+
+impl FromStr for Switch {
+    type Err = SettingsError;
+
+    fn from_str(text: &str) -> Result<Self, SettingsError> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "on" | "true" => Ok(Self(true)),
+            "off" | "false" => Ok(Self(false)),
+            _ => Err(SettingsError(format!("expected on or off, not {text:?}"))),
+        }
+    }
+}
+
+impl fmt::Display for Switch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(if self.0 { "on" } else { "off" })
+    }
+}
+
+/// Everything that a [`crate::Dispatcher`] can be told.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    /// How calls are shared out.
+    pub dispatcher: Kind,
+    /// What `ga`, `sa` and `exact` minimise.
+    pub objective: Objective,
+    /// Whether free cars move towards likely calls. Unset, it depends on the dispatcher.
+    pub parking: Option<bool>,
+    /// Whether the best plans are played forward through sampled futures.
+    pub lookahead: bool,
+    /// Seeds the search.
+    pub seed: u64,
+    /// The seconds of waiting that one floor of travel is worth.
+    pub energy_weight: f64,
+    /// The most plans that one search tries.
+    pub evaluations: u32,
+    /// The longest that a live controller lets one decision take.
+    pub deadline_ms: u64,
+    /// GA: plans in each generation.
+    pub population: u32,
+    /// GA: the most generations.
+    pub generations: u32,
+    /// GA: the chance that a child is mutated.
+    pub mutation_rate: f64,
+    /// SA: the temperature at the start.
+    pub initial_temperature: f64,
+    /// SA: what each step multiplies the temperature by.
+    pub cooling_factor: f64,
+    /// SA: moves at each temperature, for each call that can move.
+    pub moves_per_temperature: u32,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            dispatcher: Kind::Sa,
+            objective: Objective::Wait,
+            parking: None,
+            lookahead: false,
+            seed: 1,
+            energy_weight: 0.0,
+            evaluations: 20_000,
+            deadline_ms: 20,
+            population: 60,
+            generations: 100,
+            mutation_rate: 0.6,
+            initial_temperature: 60.0,
+            cooling_factor: 0.85,
+            moves_per_temperature: 10,
+        }
+    }
+}
+
+impl Settings {
+    /// Whether free cars are parked.
+    pub fn parks(&self) -> bool {
+        self.parking.unwrap_or(matches!(self.dispatcher, Kind::Ga | Kind::Sa | Kind::Eta))
+    }
+
+    /// Checks each number against its limits.
+    pub fn check(&self) -> Result<(), SettingsError> {
+        within("energy_weight", self.energy_weight, 0.0..=1000.0)?;
+        within("evaluations", self.evaluations, 1..=100_000_000)?;
+        within("deadline_ms", self.deadline_ms, 1..=1000)?;
+        within("population", self.population, 2..=10_000)?;
+        within("generations", self.generations, 1..=1_000_000)?;
+        within("mutation_rate", self.mutation_rate, 0.0..=1.0)?;
+        within("initial_temperature", self.initial_temperature, 0.0..=1e6)?;
+        within("cooling_factor", self.cooling_factor, 0.0..=1.0)?;
+        within("moves_per_temperature", self.moves_per_temperature, 1..=1_000_000)
+    }
+}
+
+fn within<T: PartialOrd + fmt::Display>(
+    key: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<(), SettingsError> {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    let (least, most) = range.into_inner();
+    Err(SettingsError(format!("{key} must be from {least} to {most}, not {value}")))
+}
+
+/// Declares [`Overrides`] from one list of keys, so that no key can be read and then ignored.
+macro_rules! overrides {
+    ($($key:ident: $type:ty,)+) => {
+        /// Some of the [`Settings`]: a `[dispatch]` table, or what the flags said.
+        #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+        #[serde(deny_unknown_fields)]
+        pub struct Overrides {
+            $(#[doc = concat!("Replaces [`Settings::", stringify!($key), "`].")]
+            pub $key: Option<$type>,)+
+        }
+
+        impl Overrides {
+            /// These, with any gaps filled from `lower`.
+            #[must_use]
+            pub fn or(self, lower: Self) -> Self {
+                Self { $($key: self.$key.or(lower.$key),)+ }
+            }
+
+            /// These, with any gaps filled from the defaults, and checked.
+            pub fn settings(&self) -> Result<Settings, SettingsError> {
+                let default = Settings::default();
+                let settings = Settings { $($key: self.$key.map_or(default.$key, Into::into),)+ };
+                settings.check().map(|()| settings)
+            }
+        }
+    };
+}
+
+overrides! {
+    dispatcher: Kind,
+    objective: Objective,
+    parking: Switch,
+    lookahead: Switch,
+    seed: u64,
+    energy_weight: f64,
+    evaluations: u32,
+    deadline_ms: u64,
+    population: u32,
+    generations: u32,
+    mutation_rate: f64,
+    initial_temperature: f64,
+    cooling_factor: f64,
+    moves_per_temperature: u32,
+}
+
+impl From<Switch> for bool {
+    fn from(switch: Switch) -> Self {
+        switch.0
+    }
+}
+
+impl From<Switch> for Option<bool> {
+    fn from(switch: Switch) -> Self {
+        Some(switch.0)
+    }
+}
+
+impl Overrides {
+    /// The `[dispatch]` table of a building file.
+    pub fn in_file(file: &BuildingFile) -> Result<Self, BuildingError> {
+        #[derive(Deserialize)]
+        struct Document {
+            #[serde(default)]
+            dispatch: Overrides,
+        }
+        let overrides = file.read::<Document>()?.dispatch;
+        match overrides.settings() {
+            Ok(_) => Ok(overrides),
+            Err(error) => Err(BuildingError(format!("{}: dispatch.{error}", file.source()))),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! All that a dispatcher is shown, and all that it answers.
+//!
+//! There is no field for a queue, a future arrival or an unpressed destination.
+
+use std::sync::Arc;
+
+use hoistway_model::{CallId, CallMatrix, CarId, CarSet, Direction, Floor, FloorSet, HallCall};
+
+use crate::Forecast;
+
+/// The group at one instant. Times are seconds from that instant.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// The lit calls that some car can answer, oldest first.
+    pub calls: Vec<LitCall>,
+    /// Every car of the building, in order.
+    pub cars: Vec<CarView>,
+    /// The demand that has been learnt so far.
+    pub forecast: Arc<Forecast>,
+}
+
+/// A lit hall call.
+#[derive(Clone, Copy, Debug)]
+pub struct LitCall {
+    /// Names this lighting.
+    pub id: CallId,
+    /// The button.
+    pub call: HallCall,
+    /// How long its first caller is thought to have waited.
+    pub age_s: f64,
+    /// The cars that it may be given to. Never empty.
+    pub able: CarSet,
+    /// The car that holds it now, if that car is still able.
+    pub holder: Option<CarId>,
+}
+
+/// A car, as the controller understands it from its reports.
+#[derive(Clone, Copy, Debug)]
+pub struct CarView {
+    /// Whether it may be given work.
+    pub available: bool,
+    /// Where it stands, or the next floor at which it can stop.
+    pub floor: Floor,
+    /// The direction that it is travelling in or shows.
+    pub heading: Option<Direction>,
+    /// The way that it last travelled, unless it has stood idle since.
+    pub came: Option<Direction>,
+    /// What it is doing.
+    pub phase: Phase,
+    /// The floors that its riders asked for.
+    pub car_calls: FloorSet,
+    /// How many people are thought to be bound for those floors.
+    pub riders: f64,
+    /// Whether it says that nobody else fits.
+    pub full: bool,
+    /// The floor that it was last told to run to.
+    pub run_to: Option<Floor>,
+}
+
+/// What a car is doing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Phase {
+    /// At its floor with the doors shut, or about to be: braking, or closing.
+    Closed {
+        /// Until it can open or leave.
+        ready_s: f64,
+    },
+    /// At its floor, and people can still board.
+    Open {
+        /// Until the doors are shut again.
+        ready_s: f64,
+        /// How many are thought to be still to board. Above 0, the lantern is fixed.
+        boarding: f64,
+    },
+    /// Travelling, and free to choose where to stop.
+    Flying {
+        /// Where the flight began.
+        from: Floor,
+        /// When the car began to move; usually in the past.
+        started_s: f64,
+    },
+}
+
+impl CarView {
+    /// An empty car that stands at `floor`, ready for work.
+    pub fn idle_at(floor: Floor) -> Self {
+        Self {
+            available: true,
+            floor,
+            heading: None,
+            came: None,
+            phase: Phase::Closed { ready_s: 0.0 },
+            car_calls: FloorSet::EMPTY,
+            riders: 0.0,
+            full: false,
+            run_to: None,
+        }
+    }
+}
+
+/// A dispatcher's answer to a [`Snapshot`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decision {
+    /// For each of the snapshot's calls, the car that answers it.
+    pub holders: Vec<CarId>,
+    /// For each car, a floor to reach without opening.
+    pub run_to: Vec<Option<Floor>>,
+}
+
+impl Snapshot {
+    /// The call matrix in which each call has the given holder.
+    pub fn matrix(&self, holders: &[CarId]) -> CallMatrix {
+        let mut matrix = CallMatrix::new(self.cars.len());
+        for (lit, &car) in self.calls.iter().zip(holders) {
+            matrix[car].insert(lit.call);
+        }
+        matrix
+    }
+}
