@@ -1,0 +1,233 @@
+//! Protobuf to checked types. Whatever passes here is safe to use with its building.
+
+use std::ops::RangeInclusive;
+
+use hoistway_model::{
+    Assignment, Building, CallId, CarBank, CarId, CarState, Direction, DoorEvent, DoorTimes, Doors,
+    Fault, Floor, FloorSet, HallCall, Layout, MAX_FLOORS, Mode, Motion, Passage, Revision, Step,
+    Time,
+};
+use hoistway_proto::{sim::v1 as sim, v1};
+
+use crate::{BadField, Clock, InField, check_time_scale};
+
+const MAX_LOAD_PERCENT: f64 = 1000.0;
+
+type Result<T> = std::result::Result<T, BadField>;
+
+/// A field that must be present.
+pub fn required<T>(field: &str, value: Option<T>) -> Result<T> {
+    value.ok_or_else(|| BadField::missing(field))
+}
+
+/// A floor of this building.
+pub fn floor(field: &str, index: u32, building: &Building) -> Result<Floor> {
+    building.floor_at(index).in_field(field)
+}
+
+/// Floors of this building.
+pub fn floors(field: &str, indices: &[u32], building: &Building) -> Result<FloorSet> {
+    indices.iter().map(|&index| floor(field, index, building)).collect()
+}
+
+/// A car of this building, by its id.
+pub fn car(field: &str, id: &str, building: &Building) -> Result<CarId> {
+    building.car_named(text(field, id, 256)?).in_field(field)
+}
+
+/// Text of bounded length. An error that quoted more might not fit in a gRPC trailer.
+pub fn text<'a>(field: &str, text: &'a str, max_bytes: usize) -> Result<&'a str> {
+    if text.len() > max_bytes {
+        return Err(BadField::new(field, format!("is over the limit of {max_bytes} bytes")));
+    }
+    Ok(text)
+}
+
+/// A direction, or the lack of one.
+pub fn direction(field: &str, value: i32) -> Result<Option<Direction>> {
+    Ok(match known(field, value)? {
+        v1::Direction::Unspecified => None,
+        v1::Direction::Up => Some(Direction::Up),
+        v1::Direction::Down => Some(Direction::Down),
+    })
+}
+
+/// A hall button that some car of this building could answer.
+pub fn hall_call(field: &str, call: Option<v1::HallCall>, building: &Building) -> Result<HallCall> {
+    let call = required(field, call)?;
+    let button = || {
+        let v1::hall_call::Kind::Direction(way) = required("direction", call.kind)?;
+        let way = required("direction", direction("direction", way)?)?;
+        Ok(HallCall::new(floor("floor", call.floor, building)?, way))
+    };
+    let call = button().map_err(|error: BadField| error.within(field))?;
+    building.check_call(call).in_field(field)?;
+    Ok(call)
+}
+
+/// A clock that follows the controller's, from a reading that has just arrived.
+pub fn clock(clock: Option<v1::Clock>) -> Result<Clock> {
+    let clock = required("clock", clock)?;
+    let time_scale = check_time_scale(clock.time_scale).in_field("clock.time_scale")?;
+    Ok(Clock::starting_at(Time(number("clock.time_s", clock.time_s, 0.0..=1e14)?), time_scale))
+}
+
+/// A building, checked as a building file is.
+pub fn building(building: Option<v1::Building>) -> Result<Building> {
+    let building = required("building", building)?;
+    let entrances = building.entrances.iter().map(|&index| any_floor("building.entrances", index));
+    let layout = Layout {
+        name: building.name,
+        levels_m: building.floors.iter().filter_map(|floor| floor.level_m).collect(),
+        labels: building.floors.into_iter().map(|floor| floor.label).collect(),
+        entrances: entrances.collect::<Result<_>>()?,
+    };
+    let banks: Result<Vec<CarBank>> = building.cars.into_iter().map(bank).collect();
+    let banks = banks.map_err(|error| error.within("building.cars"))?;
+    Building::new(layout, &banks).in_field("building")
+}
+
+fn bank(car: v1::CarSpec) -> Result<CarBank> {
+    let v1::DoorTimes { open_s, close_s, dwell_s, transfer_s } = required("doors", car.doors)?;
+    let motion = match required("motion", car.motion)? {
+        v1::car_spec::Motion::JerkLimited(motion) => Motion::JerkLimited {
+            speed_m_s: motion.speed_m_s,
+            acceleration_m_s2: motion.acceleration_m_s2,
+            jerk_m_s3: motion.jerk_m_s3,
+            start_delay_s: motion.start_delay_s,
+        },
+        v1::car_spec::Motion::Simple(v1::SimpleMotion { floor_s, overhead_s, turn_s }) => {
+            Motion::Simple { floor_s, overhead_s, turn_s }
+        }
+    };
+    Ok(CarBank {
+        ids: vec![car.id],
+        capacity: car.capacity,
+        serves: car.serves.iter().map(|&at| any_floor("serves", at)).collect::<Result<_>>()?,
+        weighs: car.weighs,
+        motion,
+        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s },
+    })
+}
+
+/// A floor of a building that is still being read, and which will check it again.
+fn any_floor(field: &str, index: u32) -> Result<Floor> {
+    Ok(Floor(number(field, index.into(), 0.0..=(MAX_FLOORS - 1) as f64)? as u8))
+}
+
+/// What the controller asks of a car.
+pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<Assignment> {
+    let hall_calls = assignment.hall_calls.iter().map(|each| {
+        Ok((CallId(each.id), hall_call("assignment.hall_calls.call", each.call, building)?))
+    });
+    let car_calls = assignment.car_calls.iter().map(|each| {
+        Ok((CallId(each.id), floor("assignment.car_calls.floor", each.floor, building)?))
+    });
+    let run_to = assignment.run_to_floor.map(|to| floor("assignment.run_to_floor", to, building));
+    Ok(Assignment {
+        revision: revision(required("assignment.revision", assignment.revision)?),
+        hall_calls: hall_calls.collect::<Result<_>>()?,
+        car_calls: car_calls.collect::<Result<_>>()?,
+        run_to: run_to.transpose()?,
+    })
+}
+
+fn revision(v1::Revision { epoch, number }: v1::Revision) -> Revision {
+    Revision { epoch, number }
+}
+
+/// What a car says of itself.
+pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> {
+    let top = (building.floor_count() - 1) as f64;
+    let load = |percent| number("state.load_percent", percent, 0.0..=MAX_LOAD_PERCENT);
+    Ok(CarState {
+        position: number("state.position_floors", state.position_floors, 0.0..=top)?,
+        next_floor: floor("state.next_floor", state.next_floor, building)?,
+        moving: direction("state.moving", state.moving)?,
+        braking: state.braking,
+        lantern: direction("state.lantern", state.lantern)?,
+        doors: doors("state.doors", state.doors)?,
+        load_percent: state.load_percent.map(load).transpose()?,
+        full: state.full,
+        accepts_hall_calls: state.accepts_hall_calls,
+        car_calls: floors("state.car_calls", &state.car_calls, building)?,
+        answered: state.answered.iter().copied().map(CallId).collect(),
+        mode: mode("state.mode", state.mode)?,
+        faults: state.faults.iter().map(|&f| fault("state.faults", f)).collect::<Result<_>>()?,
+        revision: state.revision.map(revision).unwrap_or_default(),
+    })
+}
+
+fn doors(field: &str, value: i32) -> Result<Doors> {
+    Ok(match known(field, value)? {
+        v1::Doors::Unspecified => return Err(BadField::missing(field)),
+        v1::Doors::Closed => Doors::Closed,
+        v1::Doors::Opening => Doors::Opening,
+        v1::Doors::Open => Doors::Open,
+        v1::Doors::Closing => Doors::Closing,
+    })
+}
+
+fn mode(field: &str, value: i32) -> Result<Mode> {
+    Ok(match known(field, value)? {
+        v1::Mode::Unspecified => return Err(BadField::missing(field)),
+        v1::Mode::Normal => Mode::Normal,
+        v1::Mode::Attendant => Mode::Attendant,
+        v1::Mode::Independent => Mode::Independent,
+        v1::Mode::Inspection => Mode::Inspection,
+        v1::Mode::FireRecall => Mode::FireRecall,
+        v1::Mode::Firefighter => Mode::Firefighter,
+        v1::Mode::EmergencyPower => Mode::EmergencyPower,
+        v1::Mode::Earthquake => Mode::Earthquake,
+        v1::Mode::OutOfService => Mode::OutOfService,
+    })
+}
+
+fn fault(field: &str, value: i32) -> Result<Fault> {
+    Ok(match known(field, value)? {
+        v1::Fault::Unspecified => return Err(BadField::new(field, "cannot be unspecified")),
+        v1::Fault::Doors => Fault::Doors,
+        v1::Fault::Drive => Fault::Drive,
+        v1::Fault::Position => Fault::Position,
+        v1::Fault::Other => Fault::Other,
+    })
+}
+
+/// What people see at a car's doors, if that is what the message holds.
+pub fn door_event(message: &sim::RideResponse, building: &Building) -> Result<Option<DoorEvent>> {
+    use sim::ride_response::Event;
+    Ok(match &message.event {
+        Some(Event::Opened(opened)) => Some(DoorEvent::Opened {
+            floor: floor("opened.floor", opened.floor, building)?,
+            lantern: direction("opened.lantern", opened.lantern)?,
+            evacuate: opened.evacuate,
+        }),
+        Some(Event::Free(_)) => Some(DoorEvent::Free),
+        Some(Event::Closing(_)) => Some(DoorEvent::Closing),
+        Some(Event::Attached(_)) | None => None,
+    })
+}
+
+/// Who goes through the doorway.
+pub fn passage(passage: &sim::Passage, building: &Building) -> Result<Passage> {
+    let step = match passage.step {
+        None => Step::Nobody,
+        Some(sim::passage::Step::Leaves(_)) => Step::Leaves,
+        Some(sim::passage::Step::Boards(boards)) => {
+            Step::Boards(floor("passage.boards.floor", boards.floor, building)?)
+        }
+    };
+    Ok(Passage { step, aboard: passage.aboard })
+}
+
+fn known<E: TryFrom<i32>>(field: &str, value: i32) -> Result<E> {
+    E::try_from(value).map_err(|_| BadField::new(field, format!("{value} is not a known value")))
+}
+
+fn number(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let (least, most) = range.into_inner();
+    Err(BadField::new(field, format!("must be from {least} to {most}, not {value}")))
+}

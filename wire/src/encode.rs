@@ -1,0 +1,170 @@
+//! Checked types to protobuf. The inverse of [`crate::decode`].
+
+use hoistway_model::{
+    Assignment, Building, CarSpec, CarState, Direction, DoorEvent, DoorTimes, Doors, Fault, Floor,
+    FloorSet, HallCall, Mode, Motion, Passage, Revision, Step,
+};
+use hoistway_proto::{sim::v1 as sim, v1};
+
+use crate::Clock;
+
+/// A floor's index.
+pub fn floor(floor: Floor) -> u32 {
+    floor.0.into()
+}
+
+/// The floors' indices, ascending.
+pub fn floors(floors: FloorSet) -> Vec<u32> {
+    floors.iter().map(floor).collect()
+}
+
+/// A direction, or the lack of one.
+pub fn direction(direction: Option<Direction>) -> i32 {
+    i32::from(match direction {
+        None => v1::Direction::Unspecified,
+        Some(Direction::Up) => v1::Direction::Up,
+        Some(Direction::Down) => v1::Direction::Down,
+    })
+}
+
+/// A hall button.
+pub fn hall_call(call: HallCall) -> v1::HallCall {
+    let kind = v1::hall_call::Kind::Direction(direction(Some(call.direction)));
+    v1::HallCall { floor: floor(call.floor), kind: Some(kind) }
+}
+
+/// A reading of the clock, taken now.
+pub fn clock(clock: &Clock) -> v1::Clock {
+    v1::Clock { time_s: clock.now().0, time_scale: clock.time_scale() }
+}
+
+/// A building and its cars.
+pub fn building(building: &Building) -> v1::Building {
+    let layout = building.layout();
+    let describe = |at: Floor| v1::Floor {
+        label: building.label(at).to_owned(),
+        level_m: layout.levels_m.get(at.index()).copied(),
+    };
+    v1::Building {
+        name: layout.name.clone(),
+        floors: building.floors().map(describe).collect(),
+        entrances: layout.entrances.iter().copied().map(floor).collect(),
+        cars: building.cars().iter().map(car_spec).collect(),
+    }
+}
+
+fn car_spec(car: &CarSpec) -> v1::CarSpec {
+    let DoorTimes { open_s, close_s, dwell_s, transfer_s } = car.doors;
+    let motion = match car.motion {
+        Motion::JerkLimited { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s } => {
+            let motion =
+                v1::JerkLimitedMotion { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s };
+            v1::car_spec::Motion::JerkLimited(motion)
+        }
+        Motion::Simple { floor_s, overhead_s, turn_s } => {
+            v1::car_spec::Motion::Simple(v1::SimpleMotion { floor_s, overhead_s, turn_s })
+        }
+    };
+    v1::CarSpec {
+        id: car.id.clone(),
+        capacity: car.capacity,
+        serves: floors(car.serves),
+        weighs: car.weighs,
+        motion: Some(motion),
+        doors: Some(v1::DoorTimes { open_s, close_s, dwell_s, transfer_s }),
+    }
+}
+
+/// What the controller asks of a car.
+pub fn assignment(assignment: &Assignment) -> v1::Assignment {
+    let (hall_calls, car_calls) = (assignment.hall_calls.iter(), assignment.car_calls.iter());
+    v1::Assignment {
+        revision: Some(revision(assignment.revision)),
+        hall_calls: hall_calls
+            .map(|&(id, call)| v1::AssignedHallCall { id: id.0, call: Some(hall_call(call)) })
+            .collect(),
+        car_calls: car_calls
+            .map(|&(id, to)| v1::RequestedCarCall { id: id.0, floor: floor(to) })
+            .collect(),
+        run_to_floor: assignment.run_to.map(floor),
+    }
+}
+
+fn revision(Revision { epoch, number }: Revision) -> v1::Revision {
+    v1::Revision { epoch, number }
+}
+
+/// What a car says of itself.
+pub fn car_state(state: &CarState) -> v1::CarState {
+    v1::CarState {
+        position_floors: state.position,
+        next_floor: floor(state.next_floor),
+        moving: direction(state.moving),
+        braking: state.braking,
+        lantern: direction(state.lantern),
+        doors: doors(state.doors).into(),
+        load_percent: state.load_percent,
+        full: state.full,
+        accepts_hall_calls: state.accepts_hall_calls,
+        car_calls: floors(state.car_calls),
+        answered: state.answered.iter().map(|id| id.0).collect(),
+        mode: mode(state.mode).into(),
+        faults: state.faults.iter().map(|&each| fault(each).into()).collect(),
+        revision: Some(revision(state.revision)),
+    }
+}
+
+fn doors(doors: Doors) -> v1::Doors {
+    match doors {
+        Doors::Closed => v1::Doors::Closed,
+        Doors::Opening => v1::Doors::Opening,
+        Doors::Open => v1::Doors::Open,
+        Doors::Closing => v1::Doors::Closing,
+    }
+}
+
+fn mode(mode: Mode) -> v1::Mode {
+    match mode {
+        Mode::Normal => v1::Mode::Normal,
+        Mode::Attendant => v1::Mode::Attendant,
+        Mode::Independent => v1::Mode::Independent,
+        Mode::Inspection => v1::Mode::Inspection,
+        Mode::FireRecall => v1::Mode::FireRecall,
+        Mode::Firefighter => v1::Mode::Firefighter,
+        Mode::EmergencyPower => v1::Mode::EmergencyPower,
+        Mode::Earthquake => v1::Mode::Earthquake,
+        Mode::OutOfService => v1::Mode::OutOfService,
+    }
+}
+
+fn fault(fault: Fault) -> v1::Fault {
+    match fault {
+        Fault::Doors => v1::Fault::Doors,
+        Fault::Drive => v1::Fault::Drive,
+        Fault::Position => v1::Fault::Position,
+        Fault::Other => v1::Fault::Other,
+    }
+}
+
+/// What people see at a car's doors. Only [`DoorEvent::Free`] carries the `turn`.
+pub fn door_event(event: DoorEvent, turn: u64) -> sim::RideResponse {
+    use sim::ride_response::Event;
+    let event = match event {
+        DoorEvent::Opened { floor: at, lantern, evacuate } => {
+            Event::Opened(sim::Opened { floor: floor(at), lantern: direction(lantern), evacuate })
+        }
+        DoorEvent::Free => Event::Free(sim::Free { turn }),
+        DoorEvent::Closing => Event::Closing(sim::Closing {}),
+    };
+    sim::RideResponse { event: Some(event) }
+}
+
+/// Who goes through the doorway, in answer to the `Free` of this `turn`.
+pub fn passage(passage: Passage, turn: u64) -> sim::Passage {
+    let step = match passage.step {
+        Step::Nobody => None,
+        Step::Leaves => Some(sim::passage::Step::Leaves(sim::Leaves {})),
+        Step::Boards(to) => Some(sim::passage::Step::Boards(sim::Boards { floor: floor(to) })),
+    };
+    sim::Passage { turn, step, aboard: passage.aboard }
+}
