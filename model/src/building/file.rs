@@ -70,7 +70,7 @@ impl BuildingFile {
 
 fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, BuildingError> {
     toml::from_str(text).map_err(|error| {
-        let cause = error.message().replace("field", "key").replace('\n', ", ");
+        let cause = error.message().replacen(" field `", " key `", 1).replace('\n', ", ");
         let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
         BuildingError(match before {
             Some(before) => format!("{source}, line {}: {cause}", before.split('\n').count()),

@@ -1,0 +1,122 @@
+//! Building files, good and bad.
+#![cfg(test)]
+
+use std::{path::Path, sync::Arc};
+
+use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Direction, Floor, HallCall};
+
+const GOOD: &str = r#"[building]
+name = "tower"
+floors = ["-2..-1", "G", "1..12", 14, "Roof"]
+floor_height_m = 3.5
+entrances = ["G", -2]
+
+[[cars]]
+ids = ["A", "B"]
+capacity = 8
+serves = ["G..14"]
+motion = { speed_m_s = 2.5, acceleration_m_s2 = 1, jerk_m_s3 = 1.2 }
+doors = { open_s = 2, close_s = 3, dwell_s = 2, transfer_s = 1.2 }
+
+[[cars]]
+ids = [3]
+capacity = 4
+serves = ["-2..-1", 1]
+motion = { floor_s = 2 }
+doors = { open_s = 0, close_s = 0, dwell_s = 0, transfer_s = 0 }
+"#;
+
+fn parse(bytes: impl AsRef<[u8]>) -> Result<Arc<Building>, String> {
+    let file = BuildingFile::parse("b.toml", bytes.as_ref());
+    file.map(|file| file.building).map_err(|error| error.to_string())
+}
+
+#[test]
+fn runs_basements_and_unlike_cars_are_read() {
+    let building = parse(GOOD).unwrap();
+    assert_eq!(building.floor_count(), 17);
+    assert_eq!(building.layout().entrances, [Floor(2), Floor(0)]);
+    assert_eq!(building.floor(" g ").unwrap(), Floor(2));
+    assert_eq!(building.floor("14.0").unwrap(), Floor(15));
+    assert_eq!(building.car_named("3").unwrap(), CarId(2));
+    let cars: Vec<_> = building.cars().iter().map(|car| (car.serves.len(), car.home.0)).collect();
+    assert_eq!(cars, [(14, 2), (14, 2), (3, 0)]);
+}
+
+#[test]
+fn each_built_in_building_opens_by_its_name() {
+    for (name, _) in BUILT_IN {
+        assert_eq!(BuildingFile::open(Path::new(name)).unwrap().building.name(), name);
+    }
+    let error = BuildingFile::open(Path::new("offce")).unwrap_err().to_string();
+    assert!(error.contains("one of office, flats, hotel"), "{error}");
+}
+
+#[test]
+fn a_file_saved_on_windows_is_the_same_building() {
+    let text = format!("\u{feff}{}", GOOD.replace('\n', "\r\n"));
+    let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(parse(text).unwrap(), parse(GOOD).unwrap());
+    assert_eq!(parse(utf16).unwrap(), parse(GOOD).unwrap());
+}
+
+#[test]
+fn each_mistake_gets_one_line_that_names_it() {
+    for (good, bad, expected) in [
+        ("capacity = 8", "capacty = 8", "line 9: unknown key `capacty`"),
+        ("capacity = 8", "field_x = 8", "unknown key `field_x`"),
+        ("capacity = 8", "", "missing key `capacity`"),
+        ("capacity = 8", "capacity = 0", "capacity must be from 1"),
+        ("capacity = 8", "capacity = -8", "line 9"),
+        ("speed_m_s = 2.5", "speed_m_s = 0", "car \"A\": motion.speed_m_s"),
+        ("speed_m_s = 2.5", "speed_m_s = -1", "motion.speed_m_s"),
+        ("speed_m_s = 2.5", "speed_m_s = nan", "not NaN"),
+        ("speed_m_s = 2.5", "floor_s = 2", "cars.motion: give"),
+        ("open_s = 2", "open_s = inf", "doors.open_s"),
+        ("floor_height_m = 3.5", "", "needs building.floor_height_m"),
+        ("3.5", "[3, 4]", "or 16, one for each gap"),
+        ("3.5", "[]", "or 16, one for each gap"),
+        ("3.5", "nan", "building.floor_height_m"),
+        ("\"1..12\"", "\"12..1\"", "write \"1..12\""),
+        ("\"1..12\"", "\"1..14\"", "\"14\" is listed twice"),
+        ("\"1..12\"", "\"1..9223372036854775807\"", "limit of 255 floors"),
+        ("\"1..12\"", "\"1..12\", \"20..270\"", "limit of 255 floors"),
+        ("\"G..14\"", "\"G..13\"", "cars.serves: no floor \"13\""),
+        ("\"G..14\"", "\"G\"", "two or more floors"),
+        ("[\"G\", -2]", "[]", "building.entrances"),
+        ("ids = [3]", "ids = [\"A\"]", "\"A\" is listed twice"),
+        ("ids = [3]", "ids = []", "at least one car"),
+        ("[3]", "[1,2,3,4,5,6,7,8,9,10,11,12,13,14,15]", "1 to 16, not 17"),
+        ("\"tower\"", "\"a\\nb\"", "printable"),
+    ] {
+        let error = parse(GOOD.replacen(good, bad, 1)).unwrap_err();
+        assert!(error.starts_with("b.toml") && error.contains(expected), "{bad}: {error}");
+        assert_eq!(error.lines().count(), 1, "{error}");
+    }
+    assert!(parse(vec![b' '; (1 << 20) + 1]).unwrap_err().contains("1 MiB"));
+}
+
+#[test]
+fn a_file_cut_short_is_refused_or_has_fewer_cars() {
+    for end in 0..GOOD.trim_end().len() {
+        assert!(parse(&GOOD[..end]).ok().is_none_or(|building| building.cars().len() == 2));
+    }
+}
+
+#[test]
+fn impossible_calls_and_trips_say_why() {
+    let building = parse(GOOD).unwrap();
+    let call = |floor, way| building.check_call(HallCall::new(Floor(floor), way));
+    for (result, expected) in [
+        (call(16, Direction::Down), "no car of tower serves floor \"Roof\""),
+        (call(15, Direction::Up), "goes up from floor \"14\""),
+        (call(0, Direction::Down), "the lowest floor"),
+        (building.check_trip(Floor(0), Floor(2)), "no one car"),
+        (building.check_trip(Floor(2), Floor(2)), "starts and ends"),
+        (building.floor_at(u32::MAX).map(drop), "from 0 to 16"),
+        (building.floor("13").map(drop), "-2, -1, G, 1 to 12, 14, Roof"),
+    ] {
+        let error = result.unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}

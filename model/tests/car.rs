@@ -1,0 +1,197 @@
+//! One car, driven by hand.
+#![cfg(test)]
+
+use std::collections::VecDeque;
+
+use hoistway_model::{
+    Assignment, BuildingFile, CallId, Car, CarId, Condition,
+    Direction::{self, Down, Up},
+    DoorEvent, Doors, Floor, HallCall, Passage, Revision, Step, Time,
+};
+
+const BUILDING: &str = r#"
+building = { name = "ten", floors = ["0..9"] }
+[[cars]]
+ids = ["A"]
+capacity = 2
+motion = { floor_s = 2 }
+doors = { open_s = 1, close_s = 1, dwell_s = 3, transfer_s = 1 }
+"#;
+
+struct Rig {
+    car: Car,
+    now: Time,
+    revision: u64,
+    riders: Vec<Floor>,
+    /// The destinations of those who board at the next chance.
+    queue: VecDeque<u8>,
+    openings: Vec<(u8, Option<Direction>)>,
+}
+
+impl Rig {
+    fn at(floor: u8) -> Self {
+        let building = BuildingFile::parse("ten", BUILDING.as_bytes()).unwrap().building;
+        let (now, queue) = (Time(0.0), VecDeque::new());
+        let car = Car::new(building, CarId(0), Floor(floor), now);
+        Self { car, now, revision: 0, riders: Vec::new(), queue, openings: Vec::new() }
+    }
+
+    fn assign(&mut self, calls: &[(u8, Direction)]) {
+        self.revision += 1;
+        let calls = calls.iter().map(|&(floor, way)| HallCall::new(Floor(floor), way));
+        let assignment = Assignment {
+            revision: Revision { epoch: 1, number: self.revision },
+            hall_calls: calls.map(|call| (CallId(call.index() as u64), call)).collect(),
+            ..Assignment::default()
+        };
+        self.car.assign(assignment, self.now);
+    }
+
+    fn press(&mut self, floor: u8) {
+        self.car.press([Floor(floor)].into_iter().collect(), self.now);
+    }
+
+    fn run_until(&mut self, end_s: f64) {
+        loop {
+            while let Some(event) = self.car.poll_event() {
+                match event {
+                    DoorEvent::Opened { floor, lantern, .. } => {
+                        self.openings.push((floor.0, lantern))
+                    }
+                    DoorEvent::Free => self.pass(),
+                    DoorEvent::Closing => {}
+                }
+            }
+            if self.now >= Time(end_s) && self.car.next_wake() > self.now {
+                return;
+            }
+            self.now = self.car.next_wake().min(Time(end_s));
+            self.car.advance(self.now);
+        }
+    }
+
+    fn pass(&mut self) {
+        let here = self.car.state().next_floor;
+        let step = if let Some(rider) = self.riders.iter().position(|&floor| floor == here) {
+            self.riders.remove(rider);
+            Step::Leaves
+        } else if let Some(floor) = self.queue.pop_front().map(Floor) {
+            self.riders.push(floor);
+            Step::Boards(floor)
+        } else {
+            Step::Nobody
+        };
+        self.car.pass(Passage { step, aboard: self.riders.len() as u32 }, self.now);
+    }
+
+    fn finish(&mut self) -> Vec<u8> {
+        self.run_until(1000.0);
+        self.openings.iter().map(|opening| opening.0).collect()
+    }
+}
+
+#[test]
+fn calls_are_served_in_collective_order() {
+    let mut rig = Rig::at(0);
+    rig.assign(&[(3, Down), (5, Up), (8, Down), (2, Up)]);
+    rig.finish();
+    assert_eq!(rig.openings, [(2, Some(Up)), (5, Some(Up)), (8, Some(Down)), (3, Some(Down))]);
+}
+
+#[test]
+fn a_call_too_near_to_brake_for_waits_for_the_return() {
+    for (assigned_s, expected) in [(4.9, [3, 6]), (5.1, [6, 3])] {
+        let mut rig = Rig::at(0);
+        rig.press(6);
+        rig.run_until(assigned_s);
+        rig.assign(&[(3, Up)]);
+        assert_eq!(rig.finish(), expected);
+    }
+}
+
+#[test]
+fn a_car_call_behind_the_car_waits_for_the_return() {
+    let mut rig = Rig::at(0);
+    rig.press(8);
+    rig.run_until(9.0);
+    rig.press(2);
+    assert_eq!(rig.finish(), [8, 2]);
+}
+
+#[test]
+fn a_full_car_passes_hall_calls_until_someone_leaves() {
+    let mut rig = Rig::at(0);
+    rig.queue.extend([6, 6]);
+    rig.assign(&[(0, Up), (3, Up)]);
+    assert_eq!(rig.finish(), [0, 6, 3]);
+}
+
+#[test]
+fn an_idle_car_goes_up_on_a_tie() {
+    let mut rig = Rig::at(4);
+    rig.assign(&[(2, Up), (6, Down)]);
+    assert_eq!(rig.finish(), [6, 2]);
+}
+
+#[test]
+fn a_car_whose_call_is_taken_away_stops_without_opening() {
+    let mut rig = Rig::at(0);
+    rig.assign(&[(8, Down)]);
+    rig.run_until(4.0);
+    rig.assign(&[]);
+    assert!(rig.finish().is_empty());
+    assert_eq!(rig.car.state().position, 3.0);
+}
+
+#[test]
+fn someone_who_comes_during_the_dwell_starts_it_again() {
+    let mut rig = Rig::at(0);
+    rig.assign(&[(0, Up)]);
+    rig.run_until(3.0);
+    rig.queue.push_back(5);
+    rig.car.approach(rig.now);
+    for (until_s, doors) in [(6.9, Doors::Open), (7.0, Doors::Closing), (8.0, Doors::Closed)] {
+        rig.run_until(until_s);
+        assert_eq!(rig.car.state().doors, doors);
+    }
+}
+
+#[test]
+fn an_answer_is_listed_until_the_controller_drops_the_call() {
+    let mut rig = Rig::at(0);
+    rig.assign(&[(0, Up)]);
+    rig.run_until(20.0);
+    rig.assign(&[(0, Up)]);
+    assert_eq!((rig.finish(), rig.car.state().answered), (vec![0], vec![CallId(0)]));
+    rig.assign(&[]);
+    assert!(rig.car.state().answered.is_empty());
+}
+
+#[test]
+fn an_older_assignment_is_ignored() {
+    let mut rig = Rig::at(0);
+    rig.revision = 5;
+    rig.assign(&[(4, Up)]);
+    rig.revision = 0;
+    rig.assign(&[(2, Up)]);
+    assert_eq!(rig.finish(), [4]);
+}
+
+#[test]
+fn without_a_controller_a_car_stops_floor_by_floor() {
+    let mut rig = Rig::at(7);
+    rig.car.set_controlled(false, rig.now);
+    rig.finish();
+    assert_eq!(rig.openings[..3], [(8, Some(Up)), (9, Some(Down)), (8, Some(Down))]);
+    assert!(rig.openings.contains(&(0, Some(Up))));
+}
+
+#[test]
+fn fire_recall_drops_every_call_and_opens_at_home() {
+    let mut rig = Rig::at(3);
+    rig.press(8);
+    rig.assign(&[(2, Down)]);
+    rig.run_until(2.0);
+    rig.car.set_condition(Condition::FireRecall, rig.now);
+    assert_eq!(rig.finish(), [0]);
+}
