@@ -4,6 +4,8 @@
 
 mod crowd;
 mod file;
+#[cfg(feature = "live")]
+pub mod live;
 mod report;
 mod traffic;
 mod trip;

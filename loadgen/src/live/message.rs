@@ -1,0 +1,57 @@
+//! What passes between the session and the tasks that talk to the network.
+
+use hoistway_model::{CarId, CarState, DoorEvent, Floor, FloorSet, HallCall, Passage};
+
+/// What the network has to tell.
+#[derive(Debug)]
+pub(super) enum Event {
+    /// News of the group, from its controller.
+    Group(News),
+    /// The controller is out of sight, until the next snapshot.
+    Blind,
+    /// A request was answered, whether or not it was granted.
+    Done(Request),
+    Attached(CarId),
+    /// With the turn of a [`DoorEvent::Free`].
+    Door(CarId, DoorEvent, u64),
+    Detached(CarId),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct News {
+    /// A snapshot has this, and every lamp that it does not list is dark.
+    pub(super) time_scale: Option<f64>,
+    pub(super) lamps: Vec<(HallCall, bool)>,
+    pub(super) cars: Vec<CarNews>,
+    pub(super) fire_recall: Option<bool>,
+}
+
+#[derive(Debug)]
+pub(super) struct CarNews {
+    pub(super) car: CarId,
+    pub(super) connected: bool,
+    /// Empty for a real car.
+    pub(super) passenger_url: String,
+    pub(super) state: CarState,
+}
+
+/// A press that goes through the controller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Request {
+    Hall(HallCall),
+    Car(CarId, Floor),
+}
+
+/// What goes straight to a simulated car.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum ToCar {
+    Passage(Passage, u64),
+    Approach,
+    Press(FloorSet),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Command {
+    Place(Request),
+    Tell(CarId, ToCar),
+}

@@ -1,0 +1,221 @@
+//! The crowd, as it fares with a group that it sees late, in pieces, or for a while not at all.
+
+#[cfg(test)]
+mod tests;
+
+use std::{collections::VecDeque, sync::Arc};
+
+use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passage, Step, Time};
+
+use super::message::{CarNews, Command, Event, News, Request, ToCar};
+use crate::{Action, Crowd, Trip};
+
+#[derive(Clone, Debug, Default)]
+struct Button {
+    lit: bool,
+    /// Presses that the controller has yet to answer. The second waits for the first.
+    unanswered: u8,
+    dark_since: Option<Time>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct CarView {
+    state: Option<CarState>,
+    attached: bool,
+    /// It is connected and has no passenger service, so people go by the doors that it reports.
+    real: bool,
+    /// The floors whose presses the controller has yet to answer.
+    unanswered: FloorSet,
+    forgetful_since: Option<Time>,
+}
+
+pub(super) struct Session {
+    pub(super) crowd: Crowd,
+    building: Arc<Building>,
+    /// By [`hoistway_model::HallCall::index`].
+    buttons: Vec<Button>,
+    cars: Vec<CarView>,
+    in_sight: bool,
+    fire_recall: bool,
+    floors_travelled: f64,
+    /// When someone last went through a doorway, or nobody was in the building.
+    progressed: Time,
+    commands: VecDeque<Command>,
+}
+
+impl Session {
+    pub(super) fn new(building: Arc<Building>, trips: Vec<Trip>) -> Self {
+        Self {
+            crowd: Crowd::new(building.clone(), trips),
+            buttons: vec![Button::default(); 2 * building.floor_count()],
+            cars: vec![CarView::default(); building.cars().len()],
+            in_sight: false,
+            fire_recall: false,
+            floors_travelled: 0.0,
+            progressed: Time(0.0),
+            commands: VecDeque::new(),
+            building,
+        }
+    }
+
+    /// How many cars people could board.
+    pub(super) fn cars_in_reach(&self) -> usize {
+        self.cars.iter().filter(|car| car.attached || car.real).count()
+    }
+
+    pub(super) fn floors_travelled(&self) -> u64 {
+        self.floors_travelled.round() as u64
+    }
+
+    /// For how long people have been in the building without any of them getting in or out.
+    pub(super) fn stalled_s(&self, now: Time) -> f64 {
+        now - self.progressed
+    }
+
+    pub(super) fn advance(&mut self, now: Time) {
+        if self.crowd.arrived() == self.crowd.delivered() {
+            self.progressed = now;
+        }
+        self.crowd.advance(now);
+    }
+
+    pub(super) fn handle(&mut self, event: Event, now: Time) {
+        self.advance(now);
+        match event {
+            Event::Group(news) => self.hear(news, now),
+            Event::Blind => self.in_sight = false,
+            Event::Done(request @ Request::Hall(call)) => {
+                let button = &mut self.buttons[call.index()];
+                button.unanswered = button.unanswered.saturating_sub(1);
+                if button.unanswered > 0 {
+                    self.commands.push_back(Command::Place(request));
+                }
+            }
+            Event::Done(Request::Car(car, floor)) => {
+                self.cars[car.index()].unanswered.remove(floor);
+            }
+            Event::Attached(car) => {
+                self.cars[car.index()].attached = true;
+                self.press_inside(car, self.crowd.riders(car));
+            }
+            Event::Door(car, event, turn) => {
+                if let Some(passage) = self.see(car, event, now) {
+                    self.commands.push_back(Command::Tell(car, ToCar::Passage(passage, turn)));
+                }
+            }
+            Event::Detached(car) => {
+                self.cars[car.index()].attached = false;
+                self.see(car, DoorEvent::Closing, now);
+            }
+        }
+    }
+
+    /// Has people press again where a lamp that they need has been dark for `grace_s`.
+    ///
+    /// Lamps and doors come by different streams, so a moment's darkness means nothing.
+    pub(super) fn check_lamps(&mut self, grace_s: f64, now: Time) {
+        let heeded = self.in_sight && !self.fire_recall;
+        let overdue = |since: &mut Option<Time>, dark: bool| {
+            *since = (dark && heeded).then(|| since.unwrap_or(now));
+            since.take_if(|since| now - *since >= grace_s).is_some()
+        };
+        for call in self.crowd.waiting().collect::<Vec<_>>() {
+            let button = &mut self.buttons[call.index()];
+            if overdue(&mut button.dark_since, !button.lit && button.unanswered == 0) {
+                self.crowd.see_dark(call, now);
+            }
+        }
+        for car in self.building.car_ids() {
+            let view = &mut self.cars[car.index()];
+            let lit = view.state.as_ref().map_or(FloorSet::EMPTY, |state| state.car_calls);
+            let dark = self.crowd.riders(car) - lit;
+            if overdue(&mut view.forgetful_since, !dark.is_empty()) {
+                self.press_inside(car, dark);
+            }
+        }
+    }
+
+    pub(super) fn poll_command(&mut self, now: Time) -> Option<Command> {
+        while let Some(action) = self.crowd.poll_action() {
+            match action {
+                Action::Press(call) => {
+                    let button = &mut self.buttons[call.index()];
+                    if button.unanswered == 0 {
+                        self.commands.push_back(Command::Place(Request::Hall(call)));
+                    }
+                    (button.unanswered, button.dark_since) = (2.min(button.unanswered + 1), None);
+                }
+                Action::Approach(car) if self.cars[car.index()].real => self.pass_all(car, now),
+                Action::Approach(car) => {
+                    self.commands.push_back(Command::Tell(car, ToCar::Approach));
+                }
+            }
+        }
+        self.commands.pop_front()
+    }
+
+    fn hear(&mut self, news: News, now: Time) {
+        if news.time_scale.is_some() {
+            self.in_sight = true;
+            self.buttons.iter_mut().for_each(|button| button.lit = false);
+        }
+        self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
+        for (call, lit) in news.lamps {
+            let button = &mut self.buttons[call.index()];
+            (button.lit, button.dark_since) = (lit, None);
+        }
+        for CarNews { car, connected, passenger_url, state } in news.cars {
+            let view = &mut self.cars[car.index()];
+            let was_real = std::mem::replace(&mut view.real, connected && passenger_url.is_empty());
+            if view.real && state.doors.admit() {
+                self.see_open(car, &state, now);
+            } else if was_real {
+                self.see(car, DoorEvent::Closing, now);
+            }
+            // A restarted controller only guesses where a car is until it hears from it.
+            if connected {
+                let position = state.position;
+                let before = self.cars[car.index()].state.replace(state);
+                self.floors_travelled += before.map_or(0.0, |old| (position - old.position).abs());
+            }
+        }
+    }
+
+    fn see(&mut self, car: CarId, event: DoorEvent, now: Time) -> Option<Passage> {
+        let passage = self.crowd.see(car, event, now)?;
+        if passage.step != Step::Nobody {
+            self.progressed = now;
+        }
+        Some(passage)
+    }
+
+    fn see_open(&mut self, car: CarId, state: &CarState, now: Time) {
+        let floor = state.next_floor;
+        let lantern = state.lantern.filter(|_| state.accepts_hall_calls);
+        let evacuate = state.mode == Mode::FireRecall && floor == self.building.car(car).home;
+        self.see(car, DoorEvent::Opened { floor, lantern, evacuate }, now);
+        self.pass_all(car, now);
+    }
+
+    /// A real car does not hold its doors for people who are not there, so they take no time.
+    fn pass_all(&mut self, car: CarId, now: Time) {
+        while let Some(Passage { step, .. }) = self.see(car, DoorEvent::Free, now) {
+            match step {
+                Step::Nobody => break,
+                Step::Leaves => {}
+                Step::Boards(floor) => self.press_inside(car, [floor].into_iter().collect()),
+            }
+        }
+    }
+
+    fn press_inside(&mut self, car: CarId, floors: FloorSet) {
+        let view = &mut self.cars[car.index()];
+        if view.real {
+            let place = |floor| Command::Place(Request::Car(car, floor));
+            self.commands.extend((floors - view.unanswered).iter().map(place));
+            view.unanswered = view.unanswered | floors;
+        } else if !floors.is_empty() {
+            self.commands.push_back(Command::Tell(car, ToCar::Press(floors)));
+        }
+    }
+}
