@@ -195,3 +195,14 @@ fn fire_recall_drops_every_call_and_opens_at_home() {
     rig.car.set_condition(Condition::FireRecall, rig.now);
     assert_eq!(rig.finish(), [0]);
 }
+
+#[test]
+fn a_lantern_that_changes_as_the_doorway_comes_free_is_seen_first() {
+    let mut rig = Rig::at(4);
+    rig.press(4);
+    rig.run_until(0.5);
+    rig.now = Time(1.0);
+    rig.assign(&[(4, Down)]);
+    let opened = DoorEvent::Opened { floor: Floor(4), lantern: Some(Down), evacuate: false };
+    assert_eq!([(); 2].map(|()| rig.car.poll_event()), [Some(opened), Some(DoorEvent::Free)]);
+}

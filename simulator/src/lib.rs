@@ -1,1 +1,38 @@
+//! The group, its cars and its passengers on a virtual clock.
+//!
 //! Internal to Hoistway: this API may change in any release.
+
+pub mod check;
+mod controller;
+mod engine;
+mod guard;
+mod observer;
+mod scenario;
+
+use std::sync::Arc;
+
+pub use controller::Controller;
+pub use engine::{Engine, Run};
+pub use guard::Stall;
+use hoistway_controller::Lockstep;
+use hoistway_dispatch::Settings;
+use hoistway_loadgen::Trip;
+use hoistway_model::Building;
+pub use observer::{Event, Observer};
+pub use scenario::Scenario;
+
+/// Plays the trips through the building until everyone has arrived or the run stalls.
+pub fn simulate(building: Arc<Building>, settings: &Settings, trips: Vec<Trip>) -> Run {
+    observe(building, settings, trips, &mut ())
+}
+
+/// As [`simulate`], showing each event to `observer`.
+pub fn observe(
+    building: Arc<Building>,
+    settings: &Settings,
+    trips: Vec<Trip>,
+    observer: &mut impl Observer,
+) -> Run {
+    let mut controller = Lockstep::new(building.clone(), settings);
+    Engine::new(building, trips, &mut controller, observer).run()
+}

@@ -130,7 +130,9 @@ impl Car {
         stop.answered |= answers;
         self.phase = Phase::Stopped(stop);
         if self.heading != shown || self.mode() != Mode::Normal || answers {
-            self.events.extend(self.open_doors());
+            // Whoever takes a doorway that is not yet offered must see the new lantern first.
+            let free = self.events.pop_back_if(|event| *event == DoorEvent::Free);
+            self.events.extend(self.open_doors().into_iter().chain(free));
         }
         if matches!(stop.stage, Stage::Dwelling | Stage::Blocked) {
             self.free_doorway(stop);

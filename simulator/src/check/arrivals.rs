@@ -1,0 +1,23 @@
+//! Everyone arrives, by the crowd's count and by the checkers' own.
+
+use super::view::View;
+use crate::Run;
+
+pub(super) fn check(run: &Run, view: &View) -> Result<(), String> {
+    let Run { passengers, delivered, .. } = *run;
+    if let Some(stall) = run.stall {
+        return Err(format!("{delivered} of {passengers} arrived: {stall}"));
+    }
+    // A journey ends as the doors begin to open, so the last riders may still be inside.
+    let at_their_floor = view.cars.iter().map(|car| {
+        let is_open_at = |floor| car.state.doors.admit() && car.state.next_floor == floor;
+        car.riders.iter().filter(|&&floor| is_open_at(floor)).count()
+    });
+    let seen = view.alighted + at_their_floor.sum::<usize>();
+    if (delivered, seen) != (passengers, passengers) {
+        return Err(format!(
+            "of {passengers}, {delivered} are counted and {seen} were seen to arrive"
+        ));
+    }
+    Ok(())
+}

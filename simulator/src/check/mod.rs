@@ -1,0 +1,58 @@
+//! Checkers. They judge a run from its events alone, and trust neither car nor controller.
+
+mod arrivals;
+mod rows;
+mod rules;
+mod view;
+
+use std::sync::Arc;
+
+use hoistway_model::{Building, Time};
+
+use self::{rows::Rows, view::View};
+use crate::{Event, Observer, Run};
+
+/// The first thing that went wrong in a run.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("at {:.2} s: {what}", at.0)]
+pub struct Violation {
+    /// When.
+    pub at: Time,
+    /// Which promise was broken, and by which car.
+    pub what: String,
+}
+
+/// Checks the seven rules, that each lit call is in one able car's row, and that everyone arrives.
+pub struct Checker {
+    view: View,
+    rows: Rows,
+    violation: Option<Violation>,
+}
+
+impl Checker {
+    /// A checker for one run in this building.
+    pub fn new(building: Arc<Building>) -> Self {
+        Self { view: View::new(building), rows: Rows::default(), violation: None }
+    }
+
+    /// Judges the run that it has observed.
+    pub fn verdict(self, run: &Run) -> Result<(), Violation> {
+        self.violation.map_or(Ok(()), Err)?;
+        arrivals::check(run, &self.view).map_err(|what| Violation { at: run.ended, what })
+    }
+}
+
+impl Observer for Checker {
+    fn see(&mut self, event: Event<'_>, now: Time) {
+        if self.violation.is_none() {
+            let verdict =
+                rules::check(&self.view, event, now).and(self.rows.check(&self.view, event));
+            self.violation = verdict.err().map(|what| Violation { at: now, what });
+            self.view.update(event, now);
+        }
+    }
+}
+
+fn ensure(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}

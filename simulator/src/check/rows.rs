@@ -1,0 +1,49 @@
+//! Whenever all is quiet, each lit call is in the row of exactly one car, which can answer it.
+
+use std::collections::BTreeSet;
+
+use hoistway_model::HallCall;
+
+use super::{
+    ensure,
+    view::{View, shown},
+};
+use crate::Event;
+
+#[derive(Default)]
+pub(super) struct Rows {
+    /// Pressed, and no car has stood open for it since.
+    lit: BTreeSet<HallCall>,
+}
+
+impl Rows {
+    pub(super) fn check(&mut self, view: &View, event: Event<'_>) -> Result<(), String> {
+        match event {
+            Event::Pressed(call) => drop(self.lit.insert(call)),
+            Event::State(_, state) if state.doors.admit() => {
+                self.lit.retain(|&call| Some(call) != shown(state));
+            }
+            Event::Settled => {
+                let held = view.cars.iter().flat_map(|car| car.row());
+                for call in held.chain(self.lit.iter().copied()) {
+                    check_call(view, call).map_err(|what| {
+                        let floor = view.building.label(call.floor);
+                        format!("the {} call at floor {floor} {what}", call.direction)
+                    })?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+fn check_call(view: &View, call: HallCall) -> Result<(), &'static str> {
+    let cars = view.building.car_ids();
+    let mut holders = cars.filter(|&car| view.car(car).row().any(|held| held == call));
+    let holder = holders.next().ok_or("is in no car's row")?;
+    ensure(holders.next().is_none(), "is in two rows")?;
+    let able =
+        view.building.car(holder).can_answer(call) && view.car(holder).state.accepts_hall_calls;
+    ensure(able, "is in the row of a car that cannot answer it")
+}

@@ -1,0 +1,112 @@
+//! The seven rules of `docs/model.md`, for cars in normal service.
+
+use hoistway_model::{CarId, CarState, Direction, Doors, Floor, Step, Time};
+
+use super::{
+    ensure,
+    view::{CarView, View, shown},
+};
+use crate::Event;
+
+type Verdict = Result<(), &'static str>;
+
+/// Judges an event against the view from just before it.
+pub(super) fn check(view: &View, event: Event<'_>, now: Time) -> Result<(), String> {
+    let (id, verdict) = match event {
+        Event::State(id, next) => (id, change(view, id, next, now)),
+        Event::Passed(id, passage) => (id, step(view, id, passage.step)),
+        _ => return Ok(()),
+    };
+    verdict.map_err(|what| {
+        let floor = view.building.label(view.car(id).state.next_floor);
+        format!("car {} at floor {floor} {what}", view.building.car(id).id)
+    })
+}
+
+fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
+    let car = view.car(id);
+    let opens = next.doors.admit() && !car.state.doors.admit();
+    if opens {
+        opening(car, next, view.building.car(id).capacity)?;
+    }
+    if next.braking && !car.state.braking || opens && !car.state.braking {
+        pick_up(view, id, next, now)?;
+    }
+    if let Some(way) = car.state.next_floor.towards(next.next_floor) {
+        travel(car, way, next.next_floor)?;
+    }
+    for call in car.answers(next) {
+        ensure(shown(next) == Some(call), "answered a call not under its lantern (rule 3)")?;
+        let one_way = car.served.is_none_or(|way| way == call.direction);
+        ensure(one_way, "answered both directions at one stop (rule 3)")?;
+    }
+    let is_kept = |&floor: &Floor| {
+        next.car_calls.contains(floor) || floor == next.next_floor && next.doors.admit()
+    };
+    ensure(car.riders.iter().all(is_kept), "dropped a rider's car call (rule 4)")
+}
+
+fn opening(car: &CarView, next: &CarState, capacity: u32) -> Verdict {
+    if has_car_call(car, next.next_floor) {
+        return Ok(());
+    }
+    ensure(car.row().any(|call| Some(call) == shown(next)), "opened for no call (rule 1)")?;
+    ensure(car.riders.len() < capacity as usize, "opened for a hall call while full (rule 5)")
+}
+
+fn has_car_call(car: &CarView, floor: Floor) -> bool {
+    car.state.car_calls.contains(floor) || car.assignment.car_calls.iter().any(|c| c.1 == floor)
+}
+
+/// A second car may stop if it goes somewhere that the loading one does not.
+fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
+    let car = view.car(id);
+    let held = shown(next).filter(|&call| car.row().any(|held| held == call));
+    let Some(call) = held.filter(|call| !has_car_call(car, call.floor)) else { return Ok(()) };
+    let needless = view.building.car_ids().filter(|&other| other != id).any(|other| {
+        let only_ours = view.building.car(id).serves - view.building.car(other).serves;
+        view.car(other).loading() == Some(call)
+            && view.car(other).loading_since < now
+            && only_ours.next(call.floor, call.direction).is_none()
+    });
+    ensure(!needless, "stopped to pick up where another car was loading (rule 6)")
+}
+
+fn travel(car: &CarView, way: Direction, to: Floor) -> Verdict {
+    let from = car.state.next_floor;
+    let wanted = |way| car.riders.iter().any(|floor| floor.is_beyond(from, way));
+    let passed = |floor: &Floor| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
+    ensure(!car.riders.iter().any(passed), "passed a rider's floor (rule 2)")?;
+    let turns = car.came == Some(way.reverse());
+    ensure(!turns || !wanted(way.reverse()), "turned with a rider's floor ahead (rule 4)")?;
+    ensure(car.riders.is_empty() || wanted(way), "put a hall call before its riders (rule 5)")?;
+
+    let CarState { moving, lantern, doors, car_calls, .. } = car.state;
+    let was_idle = (moving, lantern, doors) == (None, None, Doors::Closed) && car_calls.is_empty();
+    let nearest = |way| {
+        let floors = car.row().map(|call| call.floor).chain(car.assignment.run_to);
+        floors.filter(|floor| floor.is_beyond(from, way)).map(|floor| floor.distance(from)).min()
+    };
+    let tie = || nearest(Direction::Up).is_some_and(|up| Some(up) == nearest(Direction::Down));
+    ensure(!(was_idle && way == Direction::Down && tie()), "went down on a tie (rule 7)")
+}
+
+fn step(view: &View, id: CarId, step: Step) -> Verdict {
+    let (car, spec) = (view.car(id), view.building.car(id));
+    let here = car.state.next_floor;
+    ensure(car.state.doors == Doors::Open, "offered its doorway with the doors not open")?;
+    match step {
+        Step::Nobody => Ok(()),
+        Step::Leaves => ensure(car.riders.contains(&here), "let someone out at the wrong floor"),
+        Step::Boards(floor) => {
+            let way = here.towards(floor);
+            ensure(
+                way.is_some() && way == car.state.lantern,
+                "was boarded against its lantern (rule 3)",
+            )?;
+            ensure(car.served.or(way) == way, "took both directions at one stop (rule 3)")?;
+            ensure(spec.serves.contains(floor), "took someone whose floor it does not serve")?;
+            ensure(car.riders.len() < spec.capacity as usize, "was boarded while full")
+        }
+    }
+}

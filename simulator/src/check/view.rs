@@ -1,0 +1,111 @@
+//! What the checkers have seen of each car so far.
+
+use std::sync::Arc;
+
+use hoistway_model::{
+    Assignment, Building, CarId, CarState, Direction, Floor, HallCall, Step, Time,
+};
+
+use crate::Event;
+
+pub(super) struct View {
+    pub(super) building: Arc<Building>,
+    pub(super) cars: Vec<CarView>,
+    pub(super) alighted: usize,
+}
+
+pub(super) struct CarView {
+    pub(super) state: CarState,
+    pub(super) assignment: Assignment,
+    /// The destination of each person inside, whatever the car's buttons say.
+    pub(super) riders: Vec<Floor>,
+    /// The way that it last travelled.
+    pub(super) came: Option<Direction>,
+    /// The direction of those who have boarded or been answered at this stop.
+    pub(super) served: Option<Direction>,
+    /// Since when [`Self::loading`] has been what it is.
+    pub(super) loading_since: Time,
+}
+
+impl View {
+    pub(super) fn new(building: Arc<Building>) -> Self {
+        let cars = building.cars().iter().map(|car| CarView {
+            state: CarState::idle_at(car.home),
+            assignment: Assignment::default(),
+            riders: Vec::new(),
+            came: None,
+            served: None,
+            loading_since: Time(0.0),
+        });
+        Self { cars: cars.collect(), building, alighted: 0 }
+    }
+
+    pub(super) fn car(&self, car: CarId) -> &CarView {
+        &self.cars[car.index()]
+    }
+
+    pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
+        match event {
+            Event::Assigned(car, assignment) => {
+                let held = &mut self.cars[car.index()].assignment;
+                if assignment.revision > held.revision {
+                    held.clone_from(assignment);
+                }
+            }
+            Event::State(car, state) => self.cars[car.index()].change(state, now),
+            Event::Passed(car, passage) => {
+                let car = &mut self.cars[car.index()];
+                let here = car.state.next_floor;
+                match passage.step {
+                    Step::Nobody => {}
+                    Step::Boards(floor) => {
+                        car.riders.push(floor);
+                        car.served = here.towards(floor);
+                    }
+                    Step::Leaves => {
+                        if let Some(rider) = car.riders.iter().position(|&floor| floor == here) {
+                            car.riders.swap_remove(rider);
+                            self.alighted += 1;
+                        }
+                    }
+                }
+            }
+            Event::Pressed(_) | Event::Door(..) | Event::Settled => {}
+        }
+    }
+}
+
+impl CarView {
+    /// The hall calls that it holds and has not answered.
+    pub(super) fn row(&self) -> impl Iterator<Item = HallCall> {
+        let calls = self.assignment.hall_calls.iter();
+        calls.filter(|(id, _)| !self.state.answered.contains(id)).map(|&(_, call)| call)
+    }
+
+    /// The hall calls that `next` is the first state to list as answered.
+    pub(super) fn answers(&self, next: &CarState) -> impl Iterator<Item = HallCall> {
+        let is_new = |id| next.answered.contains(id) && !self.state.answered.contains(id);
+        self.assignment.hall_calls.iter().filter(move |(id, _)| is_new(id)).map(|&(_, call)| call)
+    }
+
+    /// The call whose people may board now.
+    pub(super) fn loading(&self) -> Option<HallCall> {
+        shown(&self.state).filter(|_| self.state.doors.admit() && !self.state.full)
+    }
+
+    fn change(&mut self, next: &CarState, now: Time) {
+        let answered = self.answers(next).next().map(|call| call.direction);
+        self.served = answered.or(self.served).filter(|_| next.doors.admit());
+        self.came = next.moving.or(self.came);
+        let was_loading = self.loading();
+        self.state.clone_from(next);
+        if self.loading() != was_loading {
+            self.loading_since = now;
+        }
+    }
+}
+
+/// The call under a car's lantern, at the floor where it is or can next stop.
+pub(super) fn shown(state: &CarState) -> Option<HallCall> {
+    state.lantern.map(|way| HallCall::new(state.next_floor, way))
+}

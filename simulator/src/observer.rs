@@ -1,0 +1,37 @@
+//! The hook through which checkers and charts follow a run.
+
+use hoistway_model::{Assignment, CarId, CarState, DoorEvent, HallCall, Passage, Time};
+
+/// Something that happened in a run.
+#[derive(Clone, Copy, Debug)]
+pub enum Event<'a> {
+    /// The controller accepted a press.
+    Pressed(HallCall),
+    /// A car is about to take this assignment.
+    Assigned(CarId, &'a Assignment),
+    /// A car changed. This comes before the door events of the same change.
+    State(CarId, &'a CarState),
+    /// Something happened at a car's doors.
+    Door(CarId, DoorEvent),
+    /// The crowd answered a free doorway.
+    Passed(CarId, Passage),
+    /// Nothing more will happen at this instant.
+    Settled,
+}
+
+/// Follows a run, and cannot change it.
+pub trait Observer {
+    /// Called for each event, in order.
+    fn see(&mut self, event: Event<'_>, now: Time);
+}
+
+impl Observer for () {
+    #[inline]
+    fn see(&mut self, _: Event<'_>, _: Time) {}
+}
+
+impl<F: FnMut(Event<'_>, Time)> Observer for F {
+    fn see(&mut self, event: Event<'_>, now: Time) {
+        self(event, now);
+    }
+}

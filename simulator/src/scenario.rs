@@ -1,0 +1,106 @@
+//! Random buildings and passengers, drawn to be awkward and not to be typical.
+
+use std::sync::Arc;
+
+use hoistway_loadgen::Trip;
+use hoistway_model::{
+    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, Layout, Motion, Time,
+};
+use rand::{RngExt, SeedableRng, seq::SliceRandom};
+use rand_pcg::Pcg64;
+
+/// A building and its passengers.
+#[derive(Clone, Debug)]
+pub struct Scenario {
+    /// Up to 24 floors and six cars, of up to three kinds.
+    pub building: Arc<Building>,
+    /// Trips that some car can make, in order of time.
+    pub trips: Vec<Trip>,
+}
+
+impl Scenario {
+    /// The same seed always gives the same scenario.
+    pub fn random(seed: u64) -> Result<Self, BuildingError> {
+        let rng = &mut Pcg64::seed_from_u64(seed);
+        let layout = layout(rng);
+        let kinds = rng.random_range(1..=3);
+        let banks: Vec<_> = ('A'..).take(kinds).map(|name| bank(name, &layout, rng)).collect();
+        let building = Arc::new(Building::new(layout, &banks)?);
+        Ok(Self { trips: trips(&building, rng), building })
+    }
+}
+
+fn layout(rng: &mut Pcg64) -> Layout {
+    let floors =
+        if rng.random_bool(0.3) { rng.random_range(2..=5) } else { rng.random_range(6..=24) };
+    let basements = rng.random_range(0..floors.min(4));
+    let mut entrances = vec![Floor(basements)];
+    entrances.extend((0..floors).filter(|&f| f != basements && rng.random_bool(0.1)).map(Floor));
+    let levels_m = (0..floors).scan(0.0, |level_m, _| {
+        let gap_m = if rng.random_bool(0.1) { 30.0 } else { rng.random_range(2.5..5.0) };
+        Some(std::mem::replace(level_m, *level_m + gap_m))
+    });
+    Layout {
+        name: "random".to_owned(),
+        labels: (0..floors).map(|f| (i16::from(f) - i16::from(basements)).to_string()).collect(),
+        levels_m: levels_m.collect(),
+        entrances,
+    }
+}
+
+fn bank(name: char, layout: &Layout, rng: &mut Pcg64) -> CarBank {
+    let mut floors: Vec<_> = (0..layout.labels.len() as u8).map(Floor).collect();
+    if rng.random_bool(0.5) {
+        floors.shuffle(rng);
+        floors.truncate(rng.random_range(2..=floors.len()));
+        floors.push(layout.entrances[0]);
+    }
+    let motion = if rng.random_bool(0.5) {
+        Motion::JerkLimited {
+            speed_m_s: rng.random_range(0.4..8.0),
+            acceleration_m_s2: rng.random_range(0.5..1.5),
+            jerk_m_s3: rng.random_range(0.6..2.0),
+            start_delay_s: seconds(1.0, rng),
+        }
+    } else {
+        let floor_s = rng.random_range(1..=4).into();
+        Motion::Simple { floor_s, overhead_s: seconds(4.0, rng), turn_s: seconds(2.0, rng) }
+    };
+    let longest_s = if rng.random_bool(0.15) { 0.0 } else { 4.0 };
+    let [open_s, close_s, dwell_s, transfer_s] = [longest_s; 4].map(|most_s| seconds(most_s, rng));
+    CarBank {
+        ids: (1..=rng.random_range(1..=2)).map(|number| format!("{name}{number}")).collect(),
+        capacity: if rng.random_bool(0.4) {
+            rng.random_range(1..=2)
+        } else {
+            rng.random_range(3..=20)
+        },
+        serves: floors.into_iter().collect::<FloorSet>(),
+        weighs: rng.random_bool(0.8),
+        motion,
+        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s },
+    }
+}
+
+/// Round times, zero among them, make events coincide.
+fn seconds(most_s: f64, rng: &mut Pcg64) -> f64 {
+    most_s * f64::from(rng.random_range(0..=4)) / 4.0
+}
+
+fn trips(building: &Building, rng: &mut Pcg64) -> Vec<Trip> {
+    let longest_gap_s = [1.0, 8.0, 40.0][rng.random_range(0..3)];
+    let entrance_share = rng.random_range(0.0..0.9);
+    let mut at = Time(0.0);
+    let trip = |_| {
+        let car = &building.cars()[rng.random_range(0..building.cars().len())];
+        let mut ends: Vec<_> = car.serves.iter().collect();
+        ends.shuffle(rng);
+        if rng.random_bool(entrance_share) {
+            ends.sort_by_key(|&floor| floor != car.home);
+            ends[..2].shuffle(rng);
+        }
+        at = at + seconds(longest_gap_s, rng);
+        Trip { at, origin: ends[0], destination: ends[1] }
+    };
+    (0..60).map(trip).collect()
+}

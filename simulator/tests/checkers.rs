@@ -1,0 +1,114 @@
+//! The checkers and the guard notice a controller or a car that misbehaves.
+#![cfg(test)]
+
+use std::sync::Arc;
+
+use hoistway_dispatch::Settings;
+use hoistway_loadgen::Trip;
+use hoistway_model::{
+    Assignment, Building, BuildingFile, CallId, CarId, CarState,
+    Direction::{self, Down, Up},
+    Doors, Floor, HallCall, Passage, Revision, Step, Time,
+};
+use hoistway_simulator::{
+    Controller, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
+};
+
+const A: CarId = CarId(0);
+const B: CarId = CarId(1);
+
+fn office() -> Arc<Building> {
+    BuildingFile::open("office".as_ref()).unwrap().building
+}
+
+/// Accepts every press, assigns nothing, and wakes at the given interval.
+struct Negligent {
+    wake: Time,
+    interval_s: f64,
+}
+
+impl Controller for Negligent {
+    fn press(&mut self, _: HallCall, _: Time) -> bool {
+        true
+    }
+    fn report(&mut self, _: CarId, _: CarState, _: Time) {}
+    fn settle(&mut self, now: Time) {
+        self.wake = now + self.interval_s;
+    }
+    fn poll_assignment(&mut self) -> Option<(CarId, Assignment)> {
+        None
+    }
+    fn next_wake(&self) -> Time {
+        self.wake
+    }
+}
+
+fn one_trip() -> Vec<Trip> {
+    vec![Trip { at: Time(0.0), origin: Floor(3), destination: Floor(1) }]
+}
+
+#[test]
+fn a_run_that_gets_nowhere_ends_and_says_why() {
+    for (interval_s, stall) in
+        [(f64::INFINITY, Stall::Idle), (1.0, Stall::Fruitless), (0.0, Stall::Spinning)]
+    {
+        let mut controller = Negligent { wake: Time(0.0), interval_s };
+        let mut checker = Checker::new(office());
+        let run = Engine::new(office(), one_trip(), &mut controller, &mut checker).run();
+        assert_eq!((run.stall, run.delivered), (Some(stall), 0));
+        assert!(checker.verdict(&run).is_err());
+    }
+}
+
+#[test]
+fn stops_and_floors_are_counted() {
+    let Run { stops, floors_travelled, .. } = simulate(office(), &Settings::default(), one_trip());
+    assert_eq!((stops, floors_travelled), (2, 5));
+}
+
+fn holding(calls: &[(u8, Direction)]) -> Assignment {
+    let calls = calls.iter().map(|&(floor, way)| HallCall::new(Floor(floor), way));
+    Assignment {
+        revision: Revision { epoch: 1, number: 1 },
+        hall_calls: calls.map(|call| (CallId(call.index() as u64), call)).collect(),
+        ..Assignment::default()
+    }
+}
+
+#[test]
+fn each_broken_rule_is_named() {
+    use Event::{Assigned, Pressed, Settled, State};
+
+    let at = |floor| CarState::idle_at(Floor(floor));
+    let moving = |floor, way| CarState { moving: Some(way), ..at(floor) };
+    let open = |floor| CarState { doors: Doors::Open, lantern: Some(Up), ..at(floor) };
+    let with_rider = |state| CarState { car_calls: [Floor(5)].into_iter().collect(), ..state };
+    let boards = |floor| Event::Passed(A, Passage { step: Step::Boards(Floor(floor)), aboard: 1 });
+    let (up, tie) = (holding(&[(2, Up), (3, Up)]), holding(&[(1, Up), (3, Down)]));
+    let (arrived, idle, opened) = (moving(2, Up), at(2), open(2));
+    let (past, turned) = (with_rider(moving(6, Up)), with_rider(moving(1, Down)));
+    let (closed, next_stop, down) = (with_rider(at(2)), with_rider(open(3)), moving(1, Down));
+    let loading = [Assigned(A, &up), State(A, &arrived), State(A, &opened)];
+    let after_loading = |events: &[_]| [&loading[..], events].concat();
+    let full = [&[boards(5); 17][..], &[State(A, &closed), State(A, &next_stop)]].concat();
+
+    for (events, expected) in [
+        (vec![State(A, &opened)], "rule 1"),
+        (after_loading(&[boards(5), State(A, &past)]), "rule 2"),
+        (after_loading(&[boards(1)]), "rule 3"),
+        (after_loading(&[boards(5), State(A, &turned)]), "turned with"),
+        (after_loading(&[boards(5), State(A, &idle)]), "dropped a rider's"),
+        (after_loading(&full), "rule 5"),
+        (after_loading(&[Assigned(B, &up), State(B, &opened)]), "rule 6"),
+        (vec![State(A, &idle), Assigned(A, &tie), State(A, &down)], "rule 7"),
+        (vec![Pressed(HallCall::new(Floor(2), Up)), Settled], "no car's row"),
+        (vec![Assigned(A, &up), Assigned(B, &up), Settled], "two rows"),
+        (vec![Assigned(A, &holding(&[(15, Up)])), Settled], "cannot answer"),
+    ] {
+        let mut checker = Checker::new(office());
+        events.into_iter().zip(0..).for_each(|(event, s)| checker.see(event, Time(s.into())));
+        let nobody = simulate(office(), &Settings::default(), Vec::new());
+        let violation = checker.verdict(&nobody).unwrap_err().to_string();
+        assert!(violation.contains(expected), "{expected}: {violation}");
+    }
+}
