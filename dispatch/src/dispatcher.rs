@@ -46,7 +46,7 @@ impl Dispatcher {
         let mut run_to = vec![None; snapshot.cars.len()];
         if self.turning() == Turning::AtShaftEnd {
             for (id, car) in self.building.car_ids().zip(&snapshot.cars) {
-                run_to[id.index()] = heuristic::shaft_end(&self.building, id, car, &matrix[id]);
+                run_to[id.index()] = heuristic::shaft_end(self.building.car(id), car);
             }
         }
         if self.settings.parks() {

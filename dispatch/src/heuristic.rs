@@ -2,7 +2,7 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, CallRow, CarId, Floor};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor};
 
 use crate::{CarView, LitCall, Route, Snapshot, Turning};
 
@@ -43,13 +43,6 @@ fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> 
 }
 
 /// The end of the shaft that a sweeping car must reach before it may turn.
-pub(crate) fn shaft_end(
-    building: &Building,
-    id: CarId,
-    car: &CarView,
-    row: &CallRow,
-) -> Option<Floor> {
-    let has_calls = !(row.is_empty() && car.car_calls.is_empty());
-    let way = car.heading.filter(|_| has_calls && car.available)?;
-    building.car(id).serves.last(way)
+pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Floor> {
+    spec.serves.last(car.heading.filter(|_| car.available)?)
 }
