@@ -55,3 +55,64 @@ async fn send(
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
+    use hoistway_proto::v1::call_service_server::{CallService, CallServiceServer};
+    use hoistway_wire::Listener;
+    use tonic::{Response, service::Routes};
+
+    use super::*;
+
+    /// Fails two hall calls in three, and notes their request ids.
+    #[derive(Default)]
+    struct Flaky(Mutex<Vec<String>>);
+
+    #[tonic::async_trait]
+    impl CallService for Flaky {
+        async fn place_hall_call(
+            &self,
+            request: tonic::Request<v1::PlaceHallCallRequest>,
+        ) -> Result<Response<v1::PlaceHallCallResponse>, Status> {
+            let mut ids = self.0.lock().unwrap();
+            ids.push(request.into_inner().request_id);
+            let reply = ids.len().is_multiple_of(3).then(|| Response::new(Default::default()));
+            reply.ok_or_else(|| Status::unavailable("not now"))
+        }
+
+        async fn cancel_hall_call(
+            &self,
+            _: tonic::Request<v1::CancelHallCallRequest>,
+        ) -> Result<Response<v1::CancelHallCallResponse>, Status> {
+            Err(Status::unimplemented(""))
+        }
+
+        async fn place_car_call(
+            &self,
+            _: tonic::Request<v1::PlaceCarCallRequest>,
+        ) -> Result<Response<v1::PlaceCarCallResponse>, Status> {
+            Err(Status::unimplemented(""))
+        }
+    }
+
+    #[tokio::test]
+    async fn a_retry_keeps_its_request_id_and_a_new_press_has_its_own() {
+        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.unwrap();
+        let (url, flaky) = (listener.url(), Arc::new(Flaky::default()));
+        let routes = Routes::new(CallServiceServer::from_arc(flaky.clone()));
+        tokio::spawn(listener.serve(routes, Default::default()));
+        let (_keep, in_use) = watch::channel(Some(hoistway_wire::connect(&url).await.unwrap()));
+        let office = BuildingFile::open("office".as_ref()).unwrap().building;
+        let (events, mut inbox) = mpsc::channel(1);
+        for _ in 0..2 {
+            let press = Request::Hall(HallCall::new(Floor(0), Direction::Up));
+            place(press, office.clone(), in_use.clone(), events.clone()).await;
+            assert!(matches!(inbox.try_recv(), Ok(Event::Done(done)) if done == press));
+        }
+        let ids = flaky.0.lock().unwrap();
+        assert_eq!(ids.chunk_by(|a, b| a == b).map(<[_]>::len).collect::<Vec<_>>(), [3, 3]);
+    }
+}

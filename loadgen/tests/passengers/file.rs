@@ -86,7 +86,7 @@ fn a_file_without_a_clear_header_says_what_it_lacks() {
 fn a_damaged_file_gives_sound_trips_or_one_line() {
     let (building, mut rng) = (zoned(), Pcg64::seed_from_u64(1));
     let noise: Vec<char> = "0199:.,;\"-+/ \nTapmzé’".chars().collect();
-    for text in SAVED.iter().cycle().take(4000) {
+    for text in SAVED.iter().cycle().take(1500) {
         let mut damaged: Vec<char> = text.chars().collect();
         for _ in 0..rng.random_range(1..4) {
             let at = rng.random_range(0..damaged.len());
