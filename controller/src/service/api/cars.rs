@@ -1,0 +1,99 @@
+//! `CarService`: one stream for each car, with states coming in and assignments going out.
+
+use std::time::Duration;
+
+use futures_util::{Stream, StreamExt, stream};
+use hoistway_model::{Building, CarState};
+use hoistway_proto::v1::{
+    self, car_service_server::CarService, join_request::Message as FromCar,
+    join_response::Message as ToCar,
+};
+use hoistway_wire::{BadField, decode, encode};
+use tokio::time::timeout;
+use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
+
+use super::{Api, MAX_ID_BYTES, Reply};
+use crate::{
+    HEARTBEAT_S,
+    service::host::{Feed, Handle, LinkId, stopping},
+};
+
+const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_URL_BYTES: usize = 512;
+
+type Inbound = Streaming<v1::JoinRequest>;
+
+#[tonic::async_trait]
+impl CarService for Api {
+    type JoinStream = BoxStream<v1::JoinResponse>;
+
+    async fn join(&self, request: Request<Inbound>) -> Reply<Self::JoinStream> {
+        let mut inbound = request.into_inner();
+        let hello = read_hello(&mut inbound).await?;
+        let group = self.group("hello.group", &hello.group)?;
+        let car = decode::car("hello.car", &hello.car, &group.building)?;
+        let (link, welcome, feed) =
+            group.ask(move |host, now| host.join(car, hello, now)).await??;
+
+        tokio::spawn(relay_states(inbound, group.clone(), link, feed.clone()));
+        let responses = stream::iter([Ok(ToCar::Welcome(welcome))])
+            .chain(assignments(feed))
+            .map(|message| Ok(v1::JoinResponse { message: Some(message?) }));
+        Ok(Response::new(responses.boxed()))
+    }
+}
+
+async fn read_hello(inbound: &mut Inbound) -> Result<v1::Hello, Status> {
+    let late = |_| Status::deadline_exceeded(format!("hello: none came in {HELLO_TIMEOUT:?}"));
+    let first = timeout(HELLO_TIMEOUT, inbound.message()).await.map_err(late)??;
+    let Some(FromCar::Hello(hello)) = first.and_then(|request| request.message) else {
+        return Err(BadField::new("hello", "must be the first message").into());
+    };
+    if decode::text("hello.instance", &hello.instance, MAX_ID_BYTES)?.is_empty() {
+        return Err(BadField::missing("hello.instance").into());
+    }
+    decode::text("hello.passenger_url", &hello.passenger_url, MAX_URL_BYTES)?;
+    Ok(hello)
+}
+
+/// Passes the car's states to its group, until either of them ends the stream.
+async fn relay_states(
+    mut inbound: Inbound,
+    group: Handle,
+    link: LinkId,
+    mut feed: Feed,
+) -> Result<(), Status> {
+    loop {
+        let state = tokio::select! {
+            state = read_state(&mut inbound, &group.building) => state,
+            _ = feed.wait_for(Result::is_err) => return Ok(()),
+        };
+        match state {
+            Ok(state) => group.tell(move |host, now| host.report(link, state, now)).await?,
+            Err(why) => return group.tell(move |host, now| host.leave(link, why, now)).await,
+        }
+    }
+}
+
+async fn read_state(inbound: &mut Inbound, building: &Building) -> Result<CarState, Status> {
+    let closed = || Status::cancelled("the car closed its stream");
+    match inbound.message().await?.ok_or_else(closed)?.message {
+        Some(FromCar::State(state)) => Ok(decode::car_state(&state, building)?),
+        Some(FromCar::Hello(_)) => Err(BadField::new("hello", "may be sent only once").into()),
+        None => Err(BadField::missing("state").into()),
+    }
+}
+
+/// The latest assignment: at once, on each change, and as a heartbeat. An error ends the stream.
+fn assignments(mut feed: Feed) -> impl Stream<Item = Result<ToCar, Status>> {
+    feed.mark_changed();
+    stream::unfold(feed, |mut feed| async {
+        let woken = timeout(Duration::from_secs_f64(HEARTBEAT_S), feed.changed()).await;
+        let message = match (&*feed.borrow_and_update(), woken) {
+            (Err(why), _) => Err(why.clone()),
+            (Ok(_), Ok(Err(_closed))) => Err(stopping()),
+            (Ok(assignment), _) => Ok(ToCar::Assignment(encode::assignment(assignment))),
+        };
+        Some((message, feed))
+    })
+}

@@ -1,0 +1,72 @@
+//! A group's status, as the API shows it.
+
+use hoistway_dispatch::Pattern;
+use hoistway_model::Time;
+use hoistway_proto::v1::{self, Availability, TrafficPattern};
+use hoistway_wire::encode;
+
+use super::Host;
+use crate::{CallStatus, Standing};
+
+impl Host {
+    /// The whole group.
+    pub(in crate::service) fn describe(&self, now: Time) -> v1::Group {
+        v1::Group {
+            building: Some(encode::building(self.group.building())),
+            dispatcher: self.dispatcher.to_string(),
+            epoch: self.epoch,
+            ..self.view(now)
+        }
+    }
+
+    /// Only the parts that can change.
+    pub(super) fn view(&self, now: Time) -> v1::Group {
+        let building = self.group.building();
+        let mut status = self.group.status(now);
+        status.hall_calls.sort_by_key(|lit| lit.call);
+        let lit_call = |lit: &CallStatus| v1::LitCall {
+            id: lit.id.0,
+            call: Some(encode::hall_call(lit.call)),
+            lit_time_s: now.0 - lit.age_s,
+            car: lit.car.map(|car| building.car(car).id.clone()),
+            arrival_time_s: lit.arrival_s.map(|arrival_s| now.0 + arrival_s),
+        };
+        let cars = building.car_ids().zip(&status.cars).map(|(id, car)| v1::CarStatus {
+            id: building.car(id).id.clone(),
+            connected: car.connected,
+            in_group: car.in_group,
+            availability: availability(car.standing, status.fire_recall).into(),
+            state: Some(encode::car_state(&car.state)),
+            passenger_url: self.links.passenger_url(id).to_owned(),
+        });
+        v1::Group {
+            clock: Some(v1::Clock { time_s: now.0, time_scale: self.clock.time_scale() }),
+            hall_calls: status.hall_calls.iter().map(lit_call).collect(),
+            cars: cars.collect(),
+            fire_recall: status.fire_recall,
+            traffic: traffic(status.pattern).into(),
+            ..v1::Group::default()
+        }
+    }
+}
+
+fn availability(standing: Standing, fire_recall: bool) -> Availability {
+    match standing {
+        Standing::InService if fire_recall => Availability::FireRecall,
+        Standing::InService => Availability::Available,
+        Standing::Disconnected => Availability::Disconnected,
+        Standing::TakenOut => Availability::OutOfGroup,
+        Standing::Faulty => Availability::Faulted,
+        Standing::NotAccepting => Availability::NotAccepting,
+    }
+}
+
+fn traffic(pattern: Pattern) -> TrafficPattern {
+    match pattern {
+        Pattern::Quiet => TrafficPattern::Light,
+        Pattern::UpPeak => TrafficPattern::UpPeak,
+        Pattern::DownPeak => TrafficPattern::DownPeak,
+        Pattern::TwoWay => TrafficPattern::TwoWay,
+        Pattern::Interfloor => TrafficPattern::Interfloor,
+    }
+}
