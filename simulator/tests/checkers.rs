@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use hoistway_dispatch::Settings;
+use hoistway_dispatch::{Kind, Settings};
 use hoistway_loadgen::Trip;
 use hoistway_model::{
     Assignment, Building, BuildingFile, CallId, CarId, CarState,
@@ -62,7 +62,8 @@ fn a_run_that_gets_nowhere_ends_and_says_why() {
 
 #[test]
 fn stops_and_floors_are_counted() {
-    let Run { stops, floors_travelled, .. } = simulate(office(), &Settings::default(), one_trip());
+    let settings = Settings { dispatcher: Kind::Nearest, ..Settings::default() };
+    let Run { stops, floors_travelled, .. } = simulate(office(), &settings, one_trip());
     assert_eq!((stops, floors_travelled), (2, 5));
 }
 

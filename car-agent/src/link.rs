@@ -1,0 +1,136 @@
+//! One car's stream to the controller, opened again whenever it ends.
+
+use std::{convert::Infallible, sync::Arc, time::Duration};
+
+use hoistway_model::{Assignment, Building, CarId, Floor, FloorSet};
+use hoistway_proto::v1::{
+    self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
+    join_response::Message,
+};
+use hoistway_wire::{BadField, Clock, Dialer, decode, describe};
+use tokio::{sync::mpsc, time::timeout};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status, Streaming, transport::Channel};
+
+use crate::AgentError;
+
+/// How long a controller may be silent before its welcome has set the limit.
+const FIRST_SILENCE: Duration = Duration::from_millis(1500);
+const MOST_QUEUED_STATES: usize = 64;
+
+/// What the link tells the car.
+pub(crate) enum News {
+    Joined(Welcome, mpsc::Sender<JoinRequest>),
+    Assigned(Assignment),
+    Lost,
+    /// Another instance is this car now.
+    Displaced,
+}
+
+/// A checked welcome.
+#[derive(Clone)]
+pub(crate) struct Welcome {
+    pub(crate) building: Arc<Building>,
+    pub(crate) car: CarId,
+    pub(crate) floor: Floor,
+    pub(crate) car_calls: FloorSet,
+    pub(crate) clock: Clock,
+    pub(crate) heartbeat: Duration,
+    silence: Duration,
+}
+
+struct Session {
+    welcome: Welcome,
+    states: mpsc::Sender<JoinRequest>,
+    responses: Streaming<JoinResponse>,
+}
+
+/// Keeps the car joined. It returns only when a controller says that there is no such car.
+pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<News>) -> AgentError {
+    tracing::info!("looking for the controller");
+    let mut last_cause = String::new();
+    loop {
+        let channel = dialer.dial().await;
+        let status = match within(FIRST_SILENCE, join(channel, &hello)).await {
+            Ok(session) => {
+                tracing::info!(group = session.welcome.building.name(), "joined");
+                last_cause.clear();
+                let Err(status) = follow(session, &news, &mut dialer).await;
+                status
+            }
+            Err(status) if matches!(status.code(), Code::NotFound | Code::InvalidArgument) => {
+                return AgentError::BadInput(describe(&status));
+            }
+            Err(status) => status,
+        };
+        let displaced = status.code() == Code::AlreadyExists;
+        let _ = news.send(if displaced { News::Displaced } else { News::Lost }).await;
+        let cause = describe(&status);
+        if cause != last_cause {
+            tracing::warn!(cause, "not in the group; will keep trying");
+            last_cause = cause;
+        }
+    }
+}
+
+async fn join(channel: Channel, hello: &Hello) -> Result<Session, Status> {
+    let (states, requests) = mpsc::channel(MOST_QUEUED_STATES);
+    // The controller sends no headers until it has the hello, so that is queued first.
+    let message = Some(join_request::Message::Hello(hello.clone()));
+    let _ = states.try_send(JoinRequest { message });
+    let mut client = CarServiceClient::new(channel);
+    let mut responses = client.join(ReceiverStream::new(requests)).await?.into_inner();
+    let Some(Message::Welcome(welcome)) = next(&mut responses).await?.message else {
+        return Err(nonsense(BadField::missing("welcome")));
+    };
+    Ok(Session { welcome: check(welcome, &hello.car).map_err(nonsense)?, states, responses })
+}
+
+async fn follow(
+    Session { welcome, states, mut responses }: Session,
+    news: &mpsc::Sender<News>,
+    dialer: &mut Dialer,
+) -> Result<Infallible, Status> {
+    let _ = news.send(News::Joined(welcome.clone(), states)).await;
+    loop {
+        let response = within(welcome.silence, next(&mut responses)).await?;
+        if let Some(Message::Assignment(assignment)) = response.message {
+            let assignment =
+                decode::assignment(&assignment, &welcome.building).map_err(nonsense)?;
+            let _ = news.send(News::Assigned(assignment)).await;
+            dialer.reset();
+        }
+    }
+}
+
+async fn next(responses: &mut Streaming<JoinResponse>) -> Result<JoinResponse, Status> {
+    responses.message().await?.ok_or_else(|| Status::unavailable("the controller ended the stream"))
+}
+
+async fn within<T>(
+    silence: Duration,
+    reply: impl Future<Output = Result<T, Status>>,
+) -> Result<T, Status> {
+    timeout(silence, reply).await.map_err(|_| Status::unavailable("the controller fell silent"))?
+}
+
+fn nonsense(error: BadField) -> Status {
+    Status::internal(format!("the controller sent a bad message: {error}"))
+}
+
+fn check(welcome: v1::Welcome, car: &str) -> Result<Welcome, BadField> {
+    let period = |field, seconds: f64| match seconds {
+        0.001..=3600.0 => Ok(Duration::from_secs_f64(seconds)),
+        _ => Err(BadField::new(field, format!("must be from 0.001 to 3600, not {seconds}"))),
+    };
+    let building = Arc::new(decode::building(welcome.building)?);
+    Ok(Welcome {
+        car: decode::car("building.cars", car, &building)?,
+        floor: decode::floor("floor", welcome.floor, &building)?,
+        car_calls: decode::floors("car_calls", &welcome.car_calls, &building)?,
+        clock: decode::clock(welcome.clock)?,
+        heartbeat: period("heartbeat_wall_s", welcome.heartbeat_wall_s)?,
+        silence: period("silence_wall_s", welcome.silence_wall_s)?,
+        building,
+    })
+}
