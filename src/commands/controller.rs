@@ -1,0 +1,46 @@
+use std::{net::SocketAddr, path::PathBuf};
+
+use clap::Args;
+use hoistway_controller::service::{self, Config, GroupConfig};
+use hoistway_model::BuildingFile;
+use hoistway_wire::Listener;
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    failure::Failure,
+    flags::{self, DispatchFlags},
+};
+
+/// Take hall calls and assign them to cars
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  hoistway controller --building office
+  hoistway controller --building east.toml west.toml --dispatcher ga --log-format json")]
+pub(crate) struct Controller {
+    /// A building file, or office, flats or hotel; each is one group
+    #[arg(long, value_name = "B", required = true, num_args = 1..)]
+    building: Vec<PathBuf>,
+    /// Where to serve gRPC; port 0 takes a free one
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7400", value_parser = flags::address)]
+    listen: SocketAddr,
+    /// Building seconds in each wall second; real cars need 1
+    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
+    time_scale: f64,
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+}
+
+impl Controller {
+    pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
+        let mut groups = Vec::new();
+        for name in &self.building {
+            let file = BuildingFile::open(name)?;
+            let settings = self.dispatch.group_settings(&file)?;
+            groups.push(GroupConfig { building: file.building, settings });
+        }
+        let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
+        let listener = Listener::bind(self.listen).await.map_err(Failure::bad_input)?;
+        service::run(config, listener, shutdown).await.map_err(Failure::other)
+    }
+}

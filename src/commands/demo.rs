@@ -1,0 +1,113 @@
+use std::{env, io, path::PathBuf, process::Stdio, time::Duration};
+
+use clap::Args;
+use hoistway_controller::service::{self, Config, GroupConfig};
+use hoistway_loadgen::live::Target;
+use hoistway_model::{Building, BuildingFile};
+use hoistway_wire::Listener;
+use tokio::process::{Child, Command};
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    failure::Failure,
+    flags::{self, DispatchFlags, TrafficFlags},
+    logging::LogFlags,
+    play,
+    settings::ENV_PREFIX,
+};
+
+/// How long the agents get to exit before they are killed.
+const GRACE: Duration = Duration::from_secs(3);
+
+/// Run a controller, a process for each car and a crowd of passengers, for about a minute
+#[derive(Args)]
+#[command(mut_arg("minutes", |minutes| minutes.default_value("15")), after_help = "\
+Examples:
+  hoistway demo
+  hoistway demo --building hotel --pattern two-way --dispatcher ga --json")]
+pub(crate) struct Demo {
+    /// A building file, or office, flats or hotel
+    #[arg(long, value_name = "B", default_value = "office")]
+    building: PathBuf,
+    /// Building seconds in each wall second
+    #[arg(long, value_name = "N", default_value_t = 20.0, value_parser = flags::time_scale)]
+    time_scale: f64,
+    /// Print the report as one JSON document
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    traffic: TrafficFlags,
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+}
+
+impl Demo {
+    pub(super) async fn run(
+        self,
+        log: LogFlags,
+        shutdown: CancellationToken,
+    ) -> Result<(), Failure> {
+        let file = BuildingFile::open(&self.building)?;
+        let settings = self.dispatch.group_settings(&file)?;
+        let trips = self.traffic.trips(&file.building, settings.seed)?;
+        let group = GroupConfig { building: file.building.clone(), settings };
+        let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
+        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.map_err(Failure::other)?;
+        let url = listener.url();
+
+        // The controller has a token of its own, so that it outlasts the cars.
+        let cars_gone = CancellationToken::new();
+        let serving = tokio::spawn(service::run(config, listener, cars_gone.clone()));
+        let serving = async { serving.await.map_err(Failure::other)?.map_err(Failure::other) };
+        let playing = async {
+            let _guard = cars_gone.drop_guard();
+            let controllers = url.parse().map_err(Failure::other)?;
+            let target = Target::find(&controllers, "").await.map_err(Failure::other)?;
+            let agents = Agents::start(&file.building, &url, log)
+                .map_err(|error| Failure::Other(format!("cannot start an agent: {error}")))?;
+            let run = play::play(&target, trips, shutdown).await;
+            agents.stop().await;
+            Ok(run)
+        };
+        let ((), run) = tokio::try_join!(serving, playing)?;
+        play::report(&run, self.json)
+    }
+}
+
+/// A process for each car. Each exits when its standard input closes, so none can outlive us.
+struct Agents(Vec<Child>);
+
+impl Agents {
+    fn start(building: &Building, url: &str, log: LogFlags) -> io::Result<Self> {
+        let program = env::current_exe()?;
+        let children = building.cars().iter().map(|car| {
+            let inherited = env::vars_os()
+                .filter(|(name, _)| !name.to_string_lossy().to_uppercase().starts_with(ENV_PREFIX));
+            Command::new(&program)
+                .args(["car-agent", "--exit-with-stdin", "--controller", url])
+                .arg(format!("--car={}", car.id))
+                .args(log.for_child())
+                .env_clear()
+                .envs(inherited)
+                .stdin(Stdio::piped())
+                .stdout(Stdio::null())
+                // Ctrl-C then reaches the demo alone, which stops things in order.
+                .process_group(0)
+                .kill_on_drop(true)
+                .spawn()
+        });
+        children.collect::<io::Result<_>>().map(Self)
+    }
+
+    async fn stop(mut self) {
+        for child in &mut self.0 {
+            child.stdin = None;
+        }
+        let deadline = tokio::time::Instant::now() + GRACE;
+        for child in &mut self.0 {
+            if tokio::time::timeout_at(deadline, child.wait()).await.is_err() {
+                let _ = child.kill().await;
+            }
+        }
+    }
+}

@@ -1,0 +1,41 @@
+use clap::Args;
+use hoistway_dispatch::Settings;
+use hoistway_loadgen::live::Target;
+use tokio_util::sync::CancellationToken;
+
+use crate::{
+    failure::Failure,
+    flags::{ControllerFlag, GroupFlag, TrafficFlags},
+    play,
+};
+
+/// Play passengers against a running group, and report their waits
+#[derive(Args)]
+#[command(group = TrafficFlags::required(), after_help = "\
+Examples:
+  hoistway loadgen --trace examples/office-lunch.csv
+  hoistway loadgen --pattern morning --rate 120 --minutes 10 --json")]
+pub(crate) struct Loadgen {
+    #[command(flatten)]
+    controller: ControllerFlag,
+    #[command(flatten)]
+    group: GroupFlag,
+    /// Print the report as one JSON document
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    traffic: TrafficFlags,
+    /// Seeds generated traffic
+    #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
+    seed: u64,
+}
+
+impl Loadgen {
+    pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
+        let search = Target::find(&self.controller.controllers, &self.group.name);
+        let found = shutdown.run_until_cancelled(search).await.ok_or_else(Failure::interrupted)?;
+        let target = found.map_err(Failure::bad_input)?;
+        let trips = self.traffic.trips(&target.building, self.seed)?;
+        play::report(&play::play(&target, trips, shutdown).await, self.json)
+    }
+}

@@ -1,0 +1,104 @@
+//! Why a command ended early: one line for the user, and an exit status for scripts.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use clap::error::ErrorKind;
+use hoistway_dispatch::SettingsError;
+use hoistway_model::{BuildingError, CallError};
+use hoistway_wire::describe;
+use tonic::{Code, Status};
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// The user can put it right by changing a flag, a file or an address.
+    BadInput(String),
+    /// Anything else.
+    Other(String),
+    /// Help or the version, which clap delivers as an error.
+    Help(clap::Error),
+}
+
+impl Failure {
+    pub(crate) fn bad_input(cause: impl Display) -> Self {
+        Self::BadInput(cause.to_string())
+    }
+
+    pub(crate) fn other(cause: impl Display) -> Self {
+        Self::Other(cause.to_string())
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self::other("interrupted")
+    }
+
+    /// Tells the user. If the stream is closed, the exit status is all that is left to say.
+    pub(crate) fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            Self::BadInput(message) => (message, 2),
+            Self::Other(message) => (message, 1),
+            Self::Help(help) => {
+                let _ = help.print();
+                return ExitCode::from(if help.use_stderr() { 2 } else { 0 });
+            }
+        };
+        let _ = writeln!(io::stderr(), "error: {}", one_line(&message));
+        ExitCode::from(status)
+    }
+}
+
+/// Messages quote users' text, which may hold line breaks or terminal escapes.
+fn one_line(message: &str) -> String {
+    let parts = message.split(char::is_control).map(str::trim).filter(|part| !part.is_empty());
+    parts.collect::<Vec<_>>().join(" ")
+}
+
+impl From<clap::Error> for Failure {
+    fn from(error: clap::Error) -> Self {
+        if !error.use_stderr()
+            || error.kind() == ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+        {
+            return Self::Help(error);
+        }
+        let text = error.to_string();
+        let paragraphs = text.trim_start_matches("error: ").split("\n\n").map(str::trim);
+        let causes = paragraphs
+            .take_while(|p| !p.starts_with("Usage:") && !p.starts_with("For more information"));
+        Self::BadInput(causes.collect::<Vec<_>>().join("; "))
+    }
+}
+
+impl From<Status> for Failure {
+    fn from(status: Status) -> Self {
+        match status.code() {
+            Code::InvalidArgument
+            | Code::NotFound
+            | Code::OutOfRange
+            | Code::AlreadyExists
+            | Code::Unauthenticated
+            | Code::PermissionDenied => Self::bad_input(status.message()),
+            _ => Self::Other(describe(&status)),
+        }
+    }
+}
+
+impl From<BuildingError> for Failure {
+    fn from(error: BuildingError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<CallError> for Failure {
+    fn from(error: CallError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<SettingsError> for Failure {
+    fn from(error: SettingsError) -> Self {
+        Self::bad_input(error)
+    }
+}

@@ -1,0 +1,46 @@
+//! The groups of flags that several commands share.
+
+mod dispatch;
+mod traffic;
+
+use std::net::{SocketAddr, ToSocketAddrs};
+
+use clap::Args;
+use hoistway_wire::{Controllers, check_time_scale};
+use tonic::transport::Channel;
+
+pub(crate) use self::{dispatch::DispatchFlags, traffic::TrafficFlags};
+use crate::failure::Failure;
+
+/// Where the controller is.
+#[derive(Args)]
+pub(crate) struct ControllerFlag {
+    /// The controller's address; several, separated by commas, are tried in turn
+    #[arg(long = "controller", value_name = "URLS", default_value = "127.0.0.1:7400")]
+    pub(crate) controllers: Controllers,
+}
+
+impl ControllerFlag {
+    pub(crate) async fn connect(&self) -> Result<Channel, Failure> {
+        self.controllers.connect().await.map_err(Failure::bad_input)
+    }
+}
+
+/// Which of its groups.
+#[derive(Args)]
+pub(crate) struct GroupFlag {
+    /// The group's name; not needed if the controller has only one
+    #[arg(long = "group", value_name = "NAME", default_value = "", hide_default_value = true)]
+    pub(crate) name: String,
+}
+
+/// Reads `--time-scale`.
+pub(crate) fn time_scale(text: &str) -> Result<f64, String> {
+    check_time_scale(text.parse().map_err(|_| "a time scale is a number, such as 20")?)
+}
+
+/// Reads an address to listen on.
+pub(crate) fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let found = text.to_socket_addrs().ok().and_then(|all| all.min_by_key(SocketAddr::is_ipv6));
+    found.ok_or("an address is a host and a port, such as 127.0.0.1:7400")
+}

@@ -1,0 +1,69 @@
+//! Logs, as text or JSON lines on standard error.
+
+use std::{
+    env,
+    io::{self, IsTerminal},
+};
+
+use clap::{Args, ValueEnum};
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::{filter::Targets, fmt, prelude::*};
+
+#[derive(Args, Clone, Copy)]
+#[command(next_help_heading = "General")]
+pub(crate) struct LogFlags {
+    /// How logs are written to standard error
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
+    log_format: Format,
+    /// The least severe events to log
+    #[arg(long, global = true, value_name = "LEVEL", default_value = "info", ignore_case = true)]
+    log_level: Level,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Level {
+    Off,
+    Error,
+    Warn,
+    Info,
+    Debug,
+    Trace,
+}
+
+impl LogFlags {
+    pub(crate) fn install(self) {
+        let level = match self.log_level {
+            Level::Off => LevelFilter::OFF,
+            Level::Error => LevelFilter::ERROR,
+            Level::Warn => LevelFilter::WARN,
+            Level::Info => LevelFilter::INFO,
+            Level::Debug => LevelFilter::DEBUG,
+            Level::Trace => LevelFilter::TRACE,
+        };
+        // Below `warn`, the libraries log every HTTP/2 frame.
+        let filter = Targets::new()
+            .with_default(level.min(LevelFilter::WARN))
+            .with_target("hoistway", level);
+        // The subscriber reports its own errors with `eprintln!`, which panics on a closed stream.
+        let layer = fmt::layer().with_writer(io::stderr).log_internal_errors(false);
+        let colour = io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none();
+        let layer = match self.log_format {
+            Format::Text => layer.with_ansi(colour).with_target(false).boxed(),
+            Format::Json => layer.json().flatten_event(true).boxed(),
+        };
+        tracing_subscriber::registry().with(layer.with_filter(filter)).init();
+    }
+
+    /// The flags that make a child process log in the same way.
+    pub(crate) fn for_child(self) -> impl Iterator<Item = String> {
+        let format = self.log_format.to_possible_value().map(|value| ("--log-format", value));
+        let level = self.log_level.to_possible_value().map(|value| ("--log-level", value));
+        format.into_iter().chain(level).map(|(flag, value)| format!("{flag}={}", value.get_name()))
+    }
+}

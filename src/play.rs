@@ -1,0 +1,51 @@
+//! Plays passengers against a live group, with progress and then a report.
+
+use std::time::{Duration, Instant};
+
+use hoistway_loadgen::{
+    Trip,
+    live::{self, Ending, Patience, Progress, Run, Target},
+};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use tokio_util::sync::CancellationToken;
+
+use crate::{failure::Failure, output};
+
+/// How often progress is logged where there is no terminal to draw on.
+const LOG_PERIOD: Duration = Duration::from_secs(10);
+const BAR: &str = "{bar:30} {pos}/{len} delivered, {msg}";
+
+pub(crate) async fn play(target: &Target, trips: Vec<Trip>, shutdown: CancellationToken) -> Run {
+    let style = ProgressStyle::with_template(BAR).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(trips.len() as u64)
+        .with_style(style)
+        .with_finish(ProgressFinish::AndClear);
+    let mut logged: Option<Instant> = None;
+    let show = move |Progress { elapsed_s, passengers, arrived, delivered }| {
+        if logged.is_none() {
+            let (group, time_scale) = (target.building.name(), target.time_scale);
+            tracing::info!(group, passengers, time_scale, "playing passengers");
+            logged = Some(Instant::now());
+        }
+        let (elapsed_s, under_way) = (elapsed_s as u64, arrived.saturating_sub(delivered));
+        if !bar.is_hidden() {
+            let (minutes, seconds) = (elapsed_s / 60, elapsed_s % 60);
+            bar.set_message(format!("{under_way} under way at {minutes}:{seconds:02}"));
+            bar.set_position(delivered as u64);
+        } else if logged.is_some_and(|at| at.elapsed() >= LOG_PERIOD) {
+            tracing::info!(elapsed_s, under_way, delivered, passengers, "progress");
+            logged = Some(Instant::now());
+        }
+    };
+    live::run(target, trips, Patience::default(), show, shutdown).await
+}
+
+/// Prints the report even of a run that fell short, which is then a failure.
+pub(crate) fn report(run: &Run, json: bool) -> Result<(), Failure> {
+    output::show(&run.report, json)?;
+    if run.ending == Ending::Complete {
+        return Ok(());
+    }
+    let (left, all) = (run.report.undelivered(), run.report.passengers);
+    Err(Failure::Other(format!("{left} of {all} passengers were not delivered: {}", run.ending)))
+}

@@ -1,0 +1,56 @@
+//! The async runtime of the networked commands, and the signals that stop them.
+
+use std::{io, process, time::Duration};
+
+use tokio::{
+    runtime::Runtime,
+    signal::unix::{SignalKind, signal},
+};
+use tokio_util::sync::CancellationToken;
+
+use crate::failure::Failure;
+
+/// How long a command may take to stop once it has been told to.
+const GRACE: Duration = Duration::from_secs(10);
+
+/// Runs a command, giving it a token that SIGTERM or Ctrl-C cancels.
+pub(crate) fn run(
+    command: impl AsyncFnOnce(CancellationToken) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    let cannot_start = |error| Failure::Other(format!("cannot start the runtime: {error}"));
+    let runtime = Runtime::new().map_err(cannot_start)?;
+    let outcome = runtime.block_on(async {
+        let shutdown = CancellationToken::new();
+        watch_signals(shutdown.clone()).map_err(cannot_start)?;
+        command(shutdown).await
+    });
+    // Dropping the runtime would wait for blocking tasks, such as a name lookup that hangs.
+    runtime.shutdown_background();
+    outcome
+}
+
+/// Runs a command that has nothing to put away, and drops it at a signal.
+pub(crate) fn run_briefly(
+    command: impl Future<Output = Result<(), Failure>>,
+) -> Result<(), Failure> {
+    run(async |shutdown| {
+        let outcome = shutdown.run_until_cancelled(command).await;
+        outcome.unwrap_or_else(|| Err(Failure::interrupted()))
+    })
+}
+
+fn watch_signals(shutdown: CancellationToken) -> io::Result<()> {
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    tokio::spawn(async move {
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
+        shutdown.cancel();
+        tokio::time::sleep(GRACE).await;
+        tracing::error!("still running {} s after the signal to stop", GRACE.as_secs());
+        process::exit(1);
+    });
+    Ok(())
+}
