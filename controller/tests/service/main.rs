@@ -1,0 +1,10 @@
+//! The controller as its clients meet it: over gRPC, on a loopback port.
+
+#![cfg(feature = "service")]
+#![cfg(test)]
+
+mod calls;
+mod cars;
+mod groups;
+mod rig;
+mod server;
