@@ -29,7 +29,7 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     if opens {
         opening(car, next, view.building.car(id).capacity)?;
     }
-    if next.braking && !car.state.braking || opens && !car.state.braking {
+    if (opens || next.braking) && !car.state.braking {
         pick_up(view, id, next, now)?;
     }
     if let Some(way) = car.state.next_floor.towards(next.next_floor) {
