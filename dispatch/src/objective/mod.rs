@@ -29,7 +29,7 @@ impl<'a> RowCost<'a> {
 
     pub(crate) fn of(&self, car: CarId, row: CallRow) -> f64 {
         match self {
-            Self::Wait(wait) => wait.outlook(car, row).cost,
+            Self::Wait(wait) => wait.cost(car, row),
             Self::Span(building, snapshot) => {
                 let cost = span::car_cost(building.car(car), &snapshot.cars[car.index()], &row);
                 cost / snapshot.cars.len() as f64

@@ -31,16 +31,6 @@ impl Pace {
     }
 }
 
-/// What is expected of a car's route.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Outlook {
-    pub(crate) cost: f64,
-    /// When the car will have nothing left to do.
-    pub(crate) free_s: f64,
-    /// Where it will be then, in fractions of a floor.
-    pub(crate) free_at: f64,
-}
-
 pub(crate) struct Wait<'a> {
     building: &'a Building,
     snapshot: &'a Snapshot,
@@ -84,7 +74,7 @@ impl<'a> Wait<'a> {
         Self { building, snapshot, energy_weight, ages_s, spare_riders: spare_riders.collect() }
     }
 
-    pub(crate) fn outlook(&self, id: CarId, row: CallRow) -> Outlook {
+    pub(crate) fn cost(&self, id: CarId, row: CallRow) -> f64 {
         let (spec, car) = (self.building.car(id), &self.snapshot.cars[id.index()]);
         let forecast = &*self.snapshot.forecast;
         let (pace, transfer_s) = (Pace::of(spec), spec.doors.transfer_s);
@@ -153,15 +143,12 @@ impl<'a> Wait<'a> {
             cost += RIDING * (riders + staying) * (left_s + lag_s - arrival_s);
         }
 
-        let mut free_at = f64::from(at.0);
         if let Some(aboard) = strangers {
             let overrun = aboard.overrun(at, spec, forecast);
-            lag_s += overrun.one_way_s(pace, transfer_s);
             cost += overrun.riding_cost(pace, transfer_s);
             floors += overrun.floors;
-            free_at += if aboard.way == Direction::Up { overrun.floors } else { -overrun.floors };
         }
-        Outlook { cost: cost + self.energy_weight * floors, free_s: left_s + lag_s, free_at }
+        cost + self.energy_weight * floors
     }
 }
 
