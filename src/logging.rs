@@ -15,9 +15,9 @@ pub(crate) struct LogFlags {
     /// How logs are written to standard error
     #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
     log_format: Format,
-    /// The least severe events to log
-    #[arg(long, global = true, value_name = "LEVEL", default_value = "info", ignore_case = true)]
-    log_level: Level,
+    /// The least severe events to log [default: info, but warn for demo]
+    #[arg(long, global = true, value_name = "LEVEL", ignore_case = true)]
+    log_level: Option<Level>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,8 +37,13 @@ enum Level {
 }
 
 impl LogFlags {
+    /// Logs only warnings and errors, unless the user chose a level.
+    pub(crate) fn quiet(self) -> Self {
+        Self { log_level: self.log_level.or(Some(Level::Warn)), ..self }
+    }
+
     pub(crate) fn install(self) {
-        let level = match self.log_level {
+        let level = match self.log_level.unwrap_or(Level::Info) {
             Level::Off => LevelFilter::OFF,
             Level::Error => LevelFilter::ERROR,
             Level::Warn => LevelFilter::WARN,
@@ -63,7 +68,8 @@ impl LogFlags {
     /// The flags that make a child process log in the same way.
     pub(crate) fn for_child(self) -> impl Iterator<Item = String> {
         let format = self.log_format.to_possible_value().map(|value| ("--log-format", value));
-        let level = self.log_level.to_possible_value().map(|value| ("--log-level", value));
+        let level =
+            self.log_level.and_then(|level| Some(("--log-level", level.to_possible_value()?)));
         format.into_iter().chain(level).map(|(flag, value)| format!("{flag}={}", value.get_name()))
     }
 }

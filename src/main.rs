@@ -42,10 +42,9 @@ fn main() -> ExitCode {
 fn run() -> Result<(), Failure> {
     let arguments =
         Arguments::gather(Cli::command(), env::args_os().collect(), env::vars_os().collect())?;
-    let outcome = Cli::try_parse_from(arguments.argv()).map_err(Failure::from).and_then(|cli| {
-        cli.log.install();
-        cli.command.run(cli.log)
-    });
+    let outcome = Cli::try_parse_from(arguments.argv())
+        .map_err(Failure::from)
+        .and_then(|cli| cli.command.run(cli.log));
     outcome.map_err(|failure| arguments.name_sources(failure))
 }
 

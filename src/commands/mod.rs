@@ -23,6 +23,9 @@ pub(crate) enum Command {
 
 impl Command {
     pub(crate) fn run(self, log: LogFlags) -> Result<(), Failure> {
+        // A demo's processes share one terminal, where their logs would bury the report.
+        let log = if matches!(self, Self::Demo(_)) { log.quiet() } else { log };
+        log.install();
         match self {
             Self::Demo(demo) => runtime::run(|shutdown| demo.run(log, shutdown)),
             Self::Controller(controller) => runtime::run(|shutdown| controller.run(shutdown)),

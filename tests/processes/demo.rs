@@ -10,7 +10,8 @@ use tempfile::TempDir;
 use crate::harness::{Process, hoistway};
 
 fn running_demo() -> Process {
-    let demo = Process::start(&mut hoistway("demo --time-scale 1 --log-format json"));
+    let demo =
+        Process::start(&mut hoistway("demo --time-scale 1 --log-format json --log-level info"));
     demo.logged("playing passengers");
     demo
 }
