@@ -2,12 +2,18 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+pub mod bench;
+pub mod chaos;
 pub mod check;
 mod controller;
 mod engine;
 mod guard;
 mod observer;
+pub mod plot;
 mod scenario;
+pub mod solve;
+pub mod study;
+pub mod tune;
 
 use std::sync::Arc;
 

@@ -1,11 +1,22 @@
 //! The subcommands, one to a file.
 
+mod bench;
 mod call;
 mod car_agent;
+mod certs;
+mod chaos;
+mod compare;
 mod controller;
 mod demo;
+mod fault;
+mod history;
 mod loadgen;
+mod service;
+mod simulate;
+mod solve;
 mod status;
+mod traffic;
+mod tune;
 
 use clap::Subcommand;
 
@@ -19,6 +30,17 @@ pub(crate) enum Command {
     Loadgen(loadgen::Loadgen),
     Call(call::Call),
     Status(status::Status),
+    Service(service::Service),
+    Fault(fault::Fault),
+    History(history::History),
+    Certs(certs::Certs),
+    Simulate(simulate::Simulate),
+    Compare(compare::Compare),
+    Solve(solve::Solve),
+    Tune(tune::Tune),
+    Traffic(traffic::Traffic),
+    Bench(bench::Bench),
+    Chaos(chaos::Chaos),
 }
 
 impl Command {
@@ -33,6 +55,17 @@ impl Command {
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
             Self::Status(status) => runtime::run_briefly(status.run()),
+            Self::Service(service) => runtime::run(|shutdown| service.run(shutdown)),
+            Self::Fault(fault) => runtime::run(|shutdown| fault.run(shutdown)),
+            Self::History(history) => history.run(),
+            Self::Certs(certs) => certs.run(),
+            Self::Simulate(simulate) => simulate.run(),
+            Self::Compare(compare) => compare.run(),
+            Self::Solve(solve) => solve.run(),
+            Self::Tune(tune) => tune.run(),
+            Self::Traffic(traffic) => traffic.run(),
+            Self::Bench(bench) => bench.run(),
+            Self::Chaos(chaos) => chaos.run(),
         }
     }
 }

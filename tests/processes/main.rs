@@ -1,7 +1,11 @@
 //! Whole processes, driven through the binary. One test crate, so that it is linked once.
 #![cfg(test)]
 
+mod access;
 mod bad_input;
 mod demo;
+mod faults;
 mod group;
 mod harness;
+mod solve;
+mod study;
