@@ -33,6 +33,12 @@ impl CallRow {
         self.floors(call.direction).contains(call.floor)
     }
 
+    /// How many bits are set.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.0[0].len() + self.0[1].len()
+    }
+
     /// Whether no bit is set.
     #[inline]
     pub fn is_empty(&self) -> bool {
