@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, CarId};
+use hoistway_model::{Building, CarId, CarSet, Floor};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
 use crate::{
-    Decision, Kind, Objective, Settings, Snapshot, Turning, heuristic,
-    objective::RowCost,
-    parking,
-    search::{self, Cache, Space},
+    Decision, Forecast, Kind, LitCall, Objective, Settings, Snapshot, Turning, heuristic,
+    lookahead,
+    objective::{Cost, Prospects},
+    parking::{self, Parking},
+    search::{self, Cache, Limits, Space},
 };
 
 /// Keeps the search's random numbers apart from the traffic's, which come from the same seed.
@@ -23,71 +24,103 @@ pub struct Dispatcher {
     settings: Settings,
     rng: Pcg64Mcg,
     cache: Cache,
+    /// The latest forecast, and the calls that it leads one to expect.
+    forecast: Option<Arc<Forecast>>,
+    prospects: Option<Prospects>,
+    /// The free cars that were last parked under that forecast.
+    parked: CarSet,
 }
 
 impl Dispatcher {
     /// A dispatcher for this building.
     pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
-        let rng = Pcg64Mcg::seed_from_u64(settings.seed ^ STREAM);
-        Self { building, settings: settings.clone(), rng, cache: Cache::default() }
+        Self {
+            building,
+            settings: *settings,
+            rng: Pcg64Mcg::seed_from_u64(settings.seed ^ STREAM),
+            cache: Cache::default(),
+            forecast: None,
+            prospects: None,
+            parked: CarSet::default(),
+        }
     }
 
     /// Gives every call to an able car. Once `stop` is true, it answers with the best plan so far.
     pub fn decide(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Decision {
+        self.expect(&snapshot.forecast);
         let holders = match self.settings.dispatcher {
             _ if snapshot.calls.is_empty() => Vec::new(),
             Kind::Nearest => heuristic::nearest(&self.building, snapshot),
             Kind::Collective | Kind::Sweep => {
-                heuristic::by_table(&self.building, snapshot, self.turning())
+                heuristic::by_table(&self.building, snapshot, self.settings.turning())
             }
-            Kind::Ga | Kind::Sa | Kind::Eta | Kind::Exact => self.search(snapshot, stop),
+            Kind::Eta => match snapshot.calls.iter().map(LitCall::settled).collect() {
+                Some(unchanged) => unchanged,
+                None => self.search(snapshot, stop),
+            },
+            Kind::Ga | Kind::Sa | Kind::Exact => self.search(snapshot, stop),
         };
-        let matrix = snapshot.matrix(&holders);
-        let mut run_to = vec![None; snapshot.cars.len()];
-        if self.turning() == Turning::AtShaftEnd {
-            for (id, car) in self.building.car_ids().zip(&snapshot.cars) {
-                run_to[id.index()] = heuristic::shaft_end(self.building.car(id), car);
-            }
-        }
-        if self.settings.parks() {
-            parking::park(&self.building, snapshot, &matrix, &mut run_to);
-        }
-        Decision { holders, run_to }
+        Decision { run_to: self.run_to(snapshot, &holders), holders }
     }
 
     /// What a plan costs under the chosen objective, whichever dispatcher made it.
-    pub fn cost(&self, snapshot: &Snapshot, holders: &[CarId]) -> f64 {
-        let row_cost =
-            RowCost::new(self.settings.objective, &self.building, snapshot, &self.settings);
+    pub fn cost(&mut self, snapshot: &Snapshot, holders: &[CarId]) -> f64 {
+        self.expect(&snapshot.forecast);
+        let Self { building, settings, prospects, .. } = self;
+        let cost = Cost::new(settings.objective, building, snapshot, prospects.as_ref(), settings);
         let matrix = snapshot.matrix(holders);
-        self.building.car_ids().map(|car| row_cost.of(car, matrix[car])).sum()
+        let quotes: Vec<_> = building.car_ids().map(|car| cost.quote(car, matrix[car])).collect();
+        cost.total(quotes.iter())
     }
 
-    /// Where this dispatcher's cars reverse.
-    pub fn turning(&self) -> Turning {
-        match self.settings.dispatcher {
-            Kind::Sweep => Turning::AtShaftEnd,
-            _ => Turning::AfterLastCall,
+    fn expect(&mut self, forecast: &Arc<Forecast>) {
+        if !self.forecast.as_ref().is_some_and(|known| Arc::ptr_eq(known, forecast)) {
+            self.prospects = Prospects::new(&self.building, forecast);
+            (self.forecast, self.parked) = (Some(forecast.clone()), CarSet::default());
         }
     }
 
     fn search(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Vec<CarId> {
-        let settings = &self.settings;
+        let Self { building, settings, rng, cache, prospects, .. } = self;
         let kind = settings.dispatcher;
-        let objective = if kind == Kind::Eta { Objective::Wait } else { settings.objective };
-        let row_cost = RowCost::new(objective, &self.building, snapshot, settings);
+        let cost = match kind {
+            Kind::Eta => Cost::new(Objective::Wait, building, snapshot, None, settings),
+            _ => Cost::new(settings.objective, building, snapshot, prospects.as_ref(), settings),
+        };
         if kind == Kind::Exact
-            && let Some(plan) = search::optimum(snapshot, &row_cost)
+            && let Some(plan) = search::optimum(snapshot, &cost)
         {
             return plan;
         }
-        let mut space =
-            Space::new(snapshot, &row_cost, &mut self.cache, settings.evaluations, stop);
+        let keep = if settings.lookahead { lookahead::PLANS } else { 1 };
+        let limits = Limits { evaluations: settings.evaluations, stop, keep };
+        let mut space = Space::new(snapshot, &cost, cache, limits);
         match kind {
             Kind::Eta => {}
-            Kind::Ga => search::evolve(&mut space, settings, &mut self.rng),
-            _ => search::anneal(&mut space, settings, &mut self.rng),
+            Kind::Ga => search::evolve(&mut space, settings, rng),
+            _ => search::anneal(&mut space, settings, rng),
         }
-        space.best().to_vec()
+        lookahead::choose(building, snapshot, space.finish(), rng, stop)
+    }
+
+    fn run_to(&mut self, snapshot: &Snapshot, holders: &[CarId]) -> Vec<Option<Floor>> {
+        let Self { building, settings, .. } = self;
+        let mut run_to = vec![None; snapshot.cars.len()];
+        if settings.turning() == Turning::AtShaftEnd {
+            for (id, car) in building.car_ids().zip(&snapshot.cars) {
+                run_to[id.index()] = heuristic::shaft_end(building.car(id), car);
+            }
+        }
+        let Some(prospects) = self.prospects.as_ref().filter(|_| settings.parks()) else {
+            return run_to;
+        };
+        let free = parking::free_cars(snapshot, holders);
+        if std::mem::replace(&mut self.parked, free) == free || free.is_empty() {
+            free.iter().for_each(|id| run_to[id.index()] = snapshot.cars[id.index()].run_to);
+        } else {
+            let parking = Parking { building, snapshot, prospects, settings };
+            parking.choose(&snapshot.matrix(holders), free, &mut run_to);
+        }
+        run_to
     }
 }

@@ -6,6 +6,7 @@
 mod demand;
 mod dispatcher;
 mod heuristic;
+mod lookahead;
 mod objective;
 mod parking;
 mod route;
@@ -15,7 +16,7 @@ mod snapshot;
 
 pub use demand::{Demand, Forecast, Learnt, Pattern};
 pub use dispatcher::Dispatcher;
-pub use route::{Route, Stop, Turning};
+pub use route::{Leg, Route, Stop, Turning};
 pub use search::MAX_EXACT_CALLS;
 pub use settings::{Kind, Objective, Overrides, Settings, SettingsError, Switch};
 pub use snapshot::{CarView, Decision, LitCall, Phase, Snapshot};

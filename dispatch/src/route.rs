@@ -40,6 +40,26 @@ impl Stop {
     }
 }
 
+/// One step of a route.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Leg {
+    /// From rest to rest.
+    Flight {
+        /// Where it begins.
+        from: Floor,
+        /// Where it ends.
+        to: Floor,
+        /// The way from one to the other.
+        way: Direction,
+        /// When the car begins to move.
+        started_s: f64,
+        /// When it is level.
+        arrival_s: f64,
+    },
+    /// An opening of the doors.
+    Stop(Stop),
+}
+
 /// Walks a car's calls, and yields each [`Stop`].
 #[derive(Clone, Debug)]
 pub struct Route<'a> {
@@ -61,6 +81,30 @@ impl<'a> Route<'a> {
         Self { spec, turning, work, floor, heading, came, phase }
     }
 
+    /// The next flight or stop.
+    #[inline]
+    pub fn next_leg(&mut self) -> Option<Leg> {
+        Some(match self.phase {
+            Phase::Flying { from, started_s } => {
+                self.fly(from, self.floor, self.heading?, started_s)
+            }
+            Phase::Open { boarding, .. } => {
+                let lantern = if boarding > 0.0 { self.heading } else { self.turn() };
+                Leg::Stop(self.serve(lantern, 0.0))
+            }
+            Phase::Closed { ready_s } => {
+                let lantern = self.turn();
+                if self.work.opens_at(self.floor, lantern) {
+                    return Some(Leg::Stop(self.serve(lantern, ready_s)));
+                }
+                let way = lantern?;
+                let first = self.spec.serves.next(self.floor, way)?;
+                let delay_s = self.spec.motion.delay_s(self.came == Some(way.reverse()));
+                self.fly(self.floor, first, way, ready_s + delay_s)
+            }
+        })
+    }
+
     /// The direction to serve next, if any call is left.
     #[inline]
     fn turn(&mut self) -> Option<Direction> {
@@ -73,7 +117,7 @@ impl<'a> Route<'a> {
     }
 
     #[inline]
-    fn fly(&mut self, from: Floor, first: Floor, way: Direction, started_s: f64) {
+    fn fly(&mut self, from: Floor, first: Floor, way: Direction, started_s: f64) -> Leg {
         if self.turning == Turning::AtShaftEnd {
             self.work.run_to = self.spec.serves.last(way);
         }
@@ -82,6 +126,7 @@ impl<'a> Route<'a> {
         (self.heading, self.came) = (Some(way), Some(way));
         let ready_s = started_s + self.spec.flight(from, self.floor).arrive_s;
         self.phase = Phase::Closed { ready_s };
+        Leg::Flight { from, to: self.floor, way, started_s, arrival_s: ready_s }
     }
 
     #[inline]
@@ -108,24 +153,8 @@ impl Iterator for Route<'_> {
     #[inline]
     fn next(&mut self) -> Option<Stop> {
         loop {
-            match self.phase {
-                Phase::Flying { from, started_s } => {
-                    self.fly(from, self.floor, self.heading?, started_s);
-                }
-                Phase::Open { boarding, .. } => {
-                    let lantern = if boarding > 0.0 { self.heading } else { self.turn() };
-                    return Some(self.serve(lantern, 0.0));
-                }
-                Phase::Closed { ready_s } => {
-                    let lantern = self.turn();
-                    if self.work.opens_at(self.floor, lantern) {
-                        return Some(self.serve(lantern, ready_s));
-                    }
-                    let way = lantern?;
-                    let first = self.spec.serves.next(self.floor, way)?;
-                    let delay_s = self.spec.motion.delay_s(self.came == Some(way.reverse()));
-                    self.fly(self.floor, first, way, ready_s + delay_s);
-                }
+            if let Leg::Stop(stop) = self.next_leg()? {
+                return Some(stop);
             }
         }
     }

@@ -5,6 +5,8 @@ use std::{fmt, ops::RangeInclusive, str::FromStr};
 use hoistway_model::{BuildingError, BuildingFile};
 use serde::Deserialize;
 
+use crate::Turning;
+
 /// A setting that cannot be used.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -124,7 +126,7 @@ impl fmt::Display for Switch {
 }
 
 /// Everything that a [`crate::Dispatcher`] can be told.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings {
     /// How calls are shared out.
     pub dispatcher: Kind,
@@ -142,9 +144,9 @@ pub struct Settings {
     pub evaluations: u32,
     /// The longest that a live controller lets one decision take.
     pub deadline_ms: u64,
-    /// GA: plans in each generation.
+    /// GA: plans in each generation, scaled by the calls that are new.
     pub population: u32,
-    /// GA: the most generations.
+    /// GA: the most generations, scaled by the calls that are new.
     pub generations: u32,
     /// GA: the chance that a child is mutated.
     pub mutation_rate: f64,
@@ -152,7 +154,7 @@ pub struct Settings {
     pub initial_temperature: f64,
     /// SA: what each step multiplies the temperature by.
     pub cooling_factor: f64,
-    /// SA: moves at each temperature, for each call that can move.
+    /// SA: moves at each temperature, scaled by the calls that are new.
     pub moves_per_temperature: u32,
 }
 
@@ -167,11 +169,11 @@ impl Default for Settings {
             energy_weight: 0.0,
             evaluations: 20_000,
             deadline_ms: 20,
-            population: 60,
-            generations: 100,
+            population: 24,
+            generations: 30,
             mutation_rate: 0.6,
-            initial_temperature: 60.0,
-            cooling_factor: 0.85,
+            initial_temperature: 50.0,
+            cooling_factor: 0.9,
             moves_per_temperature: 10,
         }
     }
@@ -181,6 +183,19 @@ impl Settings {
     /// Whether free cars are parked.
     pub fn parks(&self) -> bool {
         self.parking.unwrap_or(matches!(self.dispatcher, Kind::Ga | Kind::Sa | Kind::Eta))
+    }
+
+    /// The dispatcher, with whatever sets it apart from the usual one of its kind.
+    pub fn name(&self) -> String {
+        let searches = matches!(self.dispatcher, Kind::Ga | Kind::Sa);
+        let span = if searches && self.objective == Objective::Span { ", span" } else { "" };
+        let lookahead = if searches && self.lookahead { ", lookahead" } else { "" };
+        format!("{}{span}{lookahead}", self.dispatcher)
+    }
+
+    /// Where this dispatcher's cars reverse.
+    pub fn turning(&self) -> Turning {
+        if self.dispatcher == Kind::Sweep { Turning::AtShaftEnd } else { Turning::AfterLastCall }
     }
 
     /// Checks each number against its limits.

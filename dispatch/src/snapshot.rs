@@ -81,6 +81,13 @@ pub enum Phase {
     },
 }
 
+impl LitCall {
+    /// The car that has it, or the only one that can.
+    pub(crate) fn settled(&self) -> Option<CarId> {
+        self.holder.or(self.able.iter().next().filter(|_| self.able.len() == 1))
+    }
+}
+
 impl CarView {
     /// An empty car that stands at `floor`, ready for work.
     pub fn idle_at(floor: Floor) -> Self {

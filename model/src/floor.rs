@@ -1,6 +1,6 @@
 //! The small names of the trade: floors, directions, hall calls and cars.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, ops::BitAnd, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
@@ -164,6 +164,15 @@ impl CarSet {
     pub fn prefer(self, test: impl Fn(CarId) -> bool) -> Self {
         let preferred: Self = self.iter().filter(|&car| test(car)).collect();
         if preferred.is_empty() { self } else { preferred }
+    }
+}
+
+impl BitAnd for CarSet {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 }
 

@@ -20,7 +20,9 @@ impl Group {
         let has_reported = member.link.is_some() && member.is_available();
         member.link = Some(Link { instance: instance.to_owned(), heard: now, has_reported });
         let state = &member.track.state;
-        Ok(Resume { floor: state.floor(), car_calls: state.car_calls })
+        let resume = Resume { floor: state.floor(), car_calls: state.car_calls };
+        self.revise();
+        Ok(resume)
     }
 
     /// The car is gone. Its hall calls stay lit, and go to others.

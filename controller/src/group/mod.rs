@@ -12,9 +12,10 @@ mod track;
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_dispatch::{Demand, Forecast, Kind, Settings, Turning};
+use hoistway_dispatch::{Demand, Forecast, Settings, Turning};
 use hoistway_model::{
-    Assignment, Building, CallError, CallId, CarId, Floor, FloorSet, HallCall, Revision, Time,
+    Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Revision,
+    Time,
 };
 
 pub use self::status::{CallStatus, CarStatus, Standing, Status};
@@ -104,6 +105,8 @@ pub struct Group {
     turning: Turning,
     calls: Calls,
     members: Vec<Member>,
+    /// The cars in service, as of the latest assignments.
+    available: CarSet,
     demand: Demand,
     forecast: (Arc<Forecast>, Time),
     fire_recall: bool,
@@ -116,12 +119,13 @@ impl Group {
     /// A group with no calls, and no car connected.
     pub fn new(building: Arc<Building>, settings: &Settings, tenure: Tenure, now: Time) -> Self {
         let revision = Revision { epoch: tenure.epoch, number: 0 };
-        let sweeps = settings.dispatcher == Kind::Sweep;
+
         Self {
             tenure,
-            turning: if sweeps { Turning::AtShaftEnd } else { Turning::AfterLastCall },
+            turning: settings.turning(),
             calls: Calls::new(&building, tenure),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
+            available: CarSet::default(),
             demand: Demand::new(building.clone(), now),
             forecast: (Arc::new(Forecast::unlearnt(&building)), now),
             fire_recall: false,

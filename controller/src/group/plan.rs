@@ -10,7 +10,7 @@ use super::{Group, Output, calls::Lit};
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
 const MOST_MOVES: u32 = 12;
 /// Demand changes slowly, so a forecast is used for this long.
-const FORECAST_S: f64 = 5.0;
+const FORECAST_S: f64 = 10.0;
 
 impl Group {
     /// What the dispatcher should see, if anything has happened since it last looked.
@@ -19,8 +19,7 @@ impl Group {
             return None;
         }
         if now - self.forecast.1 >= FORECAST_S {
-            self.demand.advance(now);
-            self.forecast = (Arc::new(self.demand.forecast()), now);
+            self.update_forecast(now);
         }
         let calls = self.calls.iter().filter_map(|lit| {
             let able = Some(self.able(lit)).filter(|able| !able.is_empty())?;
@@ -58,8 +57,10 @@ impl Group {
 
     /// Sends each car its assignment, if that has changed.
     pub(super) fn publish(&mut self) {
+        let is_available = |car: &CarId| self.members[car.index()].is_available();
+        self.available = self.building.car_ids().filter(is_available).collect();
         for lit in self.calls.iter_mut() {
-            lit.holder = lit.holder.filter(|car| self.members[car.index()].is_available());
+            lit.holder = lit.holder.filter(|&car| self.available.contains(car));
         }
         for (car, member) in self.building.car_ids().zip(&mut self.members) {
             let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
@@ -83,6 +84,11 @@ impl Group {
         }
     }
 
+    pub(super) fn update_forecast(&mut self, now: Time) {
+        self.demand.advance(now);
+        self.forecast = (Arc::new(self.demand.forecast()), now);
+    }
+
     pub(super) fn view(&self, car: CarId, now: Time) -> CarView {
         let member = &self.members[car.index()];
         let view = member.track.view(self.building.car(car), now);
@@ -95,20 +101,20 @@ impl Group {
         let member = |car: CarId| &self.members[car.index()];
         let state = |car: CarId| &member(car).track.state;
         let spec = |car: CarId| self.building.car(car);
-        let in_service = |&car: &CarId| member(car).is_available() && spec(car).can_answer(call);
-        let mut able: CarSet = self.building.car_ids().filter(in_service).collect();
+        let mut able = self.building.answering(call) & self.available;
         if !lit.history.declined.is_empty() {
             let others = |car| spec(car).serves - lit.history.declined;
             able = able.prefer(|car| others(car).next(call.floor, call.direction).is_some());
         }
 
         let holder = lit.holder.filter(|&car| able.contains(car));
+        let near: CarSet = able.iter().filter(|&car| state(car).next_floor == call.floor).collect();
         let stopping = holder
             .filter(|&car| member(car).is_arriving(call) || member(car).is_loading(call))
-            .or_else(|| able.iter().find(|&car| member(car).is_loading(call)))
+            .or_else(|| near.iter().find(|&car| member(car).is_loading(call)))
             .or_else(|| {
                 let stops_anyway = |car| state(car).car_calls.contains(call.floor);
-                able.iter().find(|&car| member(car).is_arriving(call) && stops_anyway(car))
+                near.iter().find(|&car| member(car).is_arriving(call) && stops_anyway(car))
             });
         let pinned = holder.filter(|&car| lit.moves >= MOST_MOVES && !state(car).full);
         match stopping.or(pinned) {

@@ -33,7 +33,7 @@ pub struct Learnt {
 #[serde(rename_all = "snake_case")]
 pub enum Pattern {
     /// Too few people to tell.
-    Quiet,
+    Light,
     /// Mostly from the entrances.
     UpPeak,
     /// Mostly to the entrances.
@@ -47,7 +47,7 @@ pub enum Pattern {
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
-            Self::Quiet => "quiet",
+            Self::Light => "light",
             Self::UpPeak => "up-peak",
             Self::DownPeak => "down-peak",
             Self::TwoWay => "two-way",
@@ -126,7 +126,7 @@ impl Demand {
         };
         let ((incoming, people), (outgoing, _)) = (share(|f| f.boarded), share(|f| f.alighted));
         match () {
-            () if people * ((self.as_of - now) / RECENT_S).exp() < 8.0 => Pattern::Quiet,
+            () if people * ((self.as_of - now) / RECENT_S).exp() < 8.0 => Pattern::Light,
             () if incoming > 0.68 => Pattern::UpPeak,
             () if outgoing > 0.68 => Pattern::DownPeak,
             () if incoming + outgoing > 0.75 => Pattern::TwoWay,

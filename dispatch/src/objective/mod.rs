@@ -1,39 +1,64 @@
-//! What a plan costs. Both objectives are a sum over the cars, each costed by its own row alone.
+//! What a plan costs. Each car's row is costed alone, so that a search can cache it.
 
+mod prospects;
 mod span;
 mod wait;
 
 use hoistway_model::{Building, CallRow, CarId};
 
-pub(crate) use self::wait::Wait;
+pub(crate) use self::{
+    prospects::{Auction, Bids, NO_BIDS, Prospects},
+    wait::{Pace, Wait, waiting_cost},
+};
 use crate::{Objective, Settings, Snapshot};
 
-/// The cost of giving a car some calls, in one snapshot.
-pub(crate) enum RowCost<'a> {
+/// What follows from giving one car one row.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quote {
+    /// The cost to the people who are known of.
+    pub(crate) cost: f64,
+    pub(crate) bids: Bids,
+}
+
+/// One objective, in one snapshot.
+pub(crate) enum Cost<'a> {
     Wait(Wait<'a>),
     Span(&'a Building, &'a Snapshot),
 }
 
-impl<'a> RowCost<'a> {
+impl<'a> Cost<'a> {
     pub(crate) fn new(
         objective: Objective,
         building: &'a Building,
         snapshot: &'a Snapshot,
+        prospects: Option<&'a Prospects>,
         settings: &Settings,
     ) -> Self {
         match objective {
-            Objective::Wait => Self::Wait(Wait::new(building, snapshot, settings)),
+            Objective::Wait => Self::Wait(Wait::new(building, snapshot, prospects, settings)),
             Objective::Span => Self::Span(building, snapshot),
         }
     }
 
-    pub(crate) fn of(&self, car: CarId, row: CallRow) -> f64 {
+    pub(crate) fn quote(&self, car: CarId, row: CallRow) -> Quote {
         match self {
-            Self::Wait(wait) => wait.cost(car, row),
+            Self::Wait(wait) => wait.quote(car, row),
             Self::Span(building, snapshot) => {
                 let cost = span::car_cost(building.car(car), &snapshot.cars[car.index()], &row);
-                cost / snapshot.cars.len() as f64
+                Quote { cost: cost / snapshot.cars.len() as f64, bids: NO_BIDS }
             }
+        }
+    }
+
+    /// The cost of a plan, from a quote for each car.
+    #[inline]
+    pub(crate) fn total<'q>(&self, quotes: impl Iterator<Item = &'q Quote> + Clone) -> f64 {
+        let known: f64 = quotes.clone().map(|quote| quote.cost).sum();
+        match self {
+            Self::Wait(Wait { prospects: Some(prospects), .. }) => {
+                known + prospects.cost(quotes.map(|quote| &quote.bids))
+            }
+            _ => known,
         }
     }
 }

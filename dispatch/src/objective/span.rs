@@ -23,3 +23,42 @@ fn peaks(car: &CarView, row: &CallRow) -> [Floor; 4] {
     let x4 = row.floors(way).next(x1, back).unwrap_or(x3);
     [x1, x2, x3, x4]
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use hoistway_model::{BuildingFile, CallId, CarId, CarSet, HallCall};
+
+    use super::*;
+    use crate::{Dispatcher, Forecast, LitCall, Objective, Settings, Snapshot};
+
+    #[test]
+    fn the_papers_example_costs_33_and_45_and_39_on_average() {
+        let file = include_bytes!("../../../examples/buildings/worked-example.toml");
+        let building = BuildingFile::parse("example", file).unwrap().building;
+        let car = |way, to| CarView {
+            heading: Some(way),
+            car_calls: [Floor(to)].into_iter().collect(),
+            ..CarView::idle_at(Floor(3))
+        };
+        let cars = vec![car(Direction::Down, 1), car(Direction::Up, 10)];
+        let holders = [0, 0, 1].map(CarId);
+        let calls =
+            [(7, Direction::Up), (4, Direction::Down), (2, Direction::Down)].map(|(at, way)| {
+                let call = HallCall::new(Floor(at), way);
+                LitCall { id: CallId(0), call, age_s: 0.0, able: CarSet::default(), holder: None }
+            });
+        let forecast = Arc::new(Forecast::unlearnt(&building));
+        let snapshot = Snapshot { calls: calls.to_vec(), cars, forecast };
+
+        let matrix = snapshot.matrix(&holders);
+        for (id, expected, cost) in [(0, [3, 1, 7, 4], 33.0), (1, [3, 10, 2, 2], 45.0)] {
+            let (car, row) = (&snapshot.cars[id], &matrix[CarId(id as u8)]);
+            assert_eq!(peaks(car, row), expected.map(Floor));
+            assert_eq!(car_cost(&building.cars()[id], car, row), cost);
+        }
+        let settings = Settings { objective: Objective::Span, ..Settings::default() };
+        assert_eq!(Dispatcher::new(building, &settings).cost(&snapshot, &holders), 39.0);
+    }
+}

@@ -6,12 +6,13 @@
 
 use hoistway_model::{Building, CallRow, CarId, CarSpec, Direction, Floor};
 
+use super::{NO_BIDS, Prospects, Quote};
 use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
 
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
-const IMPATIENCE: f64 = 0.01;
+pub(super) const IMPATIENCE: f64 = 0.01;
 /// What a second in the car costs, against a second on the landing.
-const RIDING: f64 = 0.2;
+const RIDING: f64 = 0.05;
 /// How much longer someone waits who does not fit.
 const LEFT_BEHIND_S: f64 = 40.0;
 
@@ -20,6 +21,8 @@ const LEFT_BEHIND_S: f64 = 40.0;
 pub(crate) struct Pace {
     /// One floor at full speed.
     pub(crate) floor_s: f64,
+    /// What starting and stopping add to a flight.
+    pub(crate) lost_s: f64,
     /// What one more stop adds, apart from the people.
     pub(crate) stop_s: f64,
 }
@@ -27,13 +30,15 @@ pub(crate) struct Pace {
 impl Pace {
     pub(crate) fn of(spec: &CarSpec) -> Self {
         let (floor_s, lost_s) = spec.cruise_s();
-        Self { floor_s, stop_s: lost_s + spec.motion.delay_s(false) + spec.doors.cycle_s() }
+        let lost_s = lost_s + spec.motion.delay_s(false);
+        Self { floor_s, lost_s, stop_s: lost_s + spec.doors.cycle_s() }
     }
 }
 
 pub(crate) struct Wait<'a> {
     building: &'a Building,
     snapshot: &'a Snapshot,
+    pub(super) prospects: Option<&'a Prospects>,
     energy_weight: f64,
     /// By [`hoistway_model::HallCall::index`].
     ages_s: Vec<f64>,
@@ -60,7 +65,12 @@ struct Overrun {
 }
 
 impl<'a> Wait<'a> {
-    pub(crate) fn new(building: &'a Building, snapshot: &'a Snapshot, settings: &Settings) -> Self {
+    pub(crate) fn new(
+        building: &'a Building,
+        snapshot: &'a Snapshot,
+        prospects: Option<&'a Prospects>,
+        settings: &Settings,
+    ) -> Self {
         let mut ages_s = vec![0.0; 2 * building.floor_count()];
         for lit in &snapshot.calls {
             ages_s[lit.call.index()] = lit.age_s;
@@ -71,10 +81,17 @@ impl<'a> Wait<'a> {
             (car.riders - car.car_calls.len() as f64).max(0.0) / popularity.max(1e-9)
         });
         let energy_weight = settings.energy_weight;
-        Self { building, snapshot, energy_weight, ages_s, spare_riders: spare_riders.collect() }
+        Self {
+            building,
+            snapshot,
+            prospects,
+            energy_weight,
+            ages_s,
+            spare_riders: spare_riders.collect(),
+        }
     }
 
-    pub(crate) fn cost(&self, id: CarId, row: CallRow) -> f64 {
+    pub(crate) fn quote(&self, id: CarId, row: CallRow) -> Quote {
         let (spec, car) = (self.building.car(id), &self.snapshot.cars[id.index()]);
         let forecast = &*self.snapshot.forecast;
         let (pace, transfer_s) = (Pace::of(spec), spec.doors.transfer_s);
@@ -87,8 +104,23 @@ impl<'a> Wait<'a> {
         // When the car last left a floor by the known stops alone, and how far it lags that.
         let (mut left_s, mut lag_s) = (0.0, 0.0);
 
+        let mut calls_left = row.len() as f64;
+        let mut bidder = self.prospects.filter(|_| car.available).map(|prospects| {
+            let ready_s = match car.phase {
+                Phase::Flying { from, started_s } => {
+                    started_s + spec.flight(from, car.floor).arrive_s - pace.lost_s
+                }
+                Phase::Closed { ready_s } => ready_s,
+                Phase::Open { .. } => 0.0,
+            };
+            prospects.bidder(id, pace, car.floor, ready_s)
+        });
+        let capacity = f64::from(spec.capacity);
+
         for stop in Route::new(spec, car, row, Turning::AfterLastCall) {
             let before_s = left_s + lag_s;
+            let aboard = riders + strangers.map_or(0.0, |aboard| aboard.beyond(at, forecast));
+            let (behind, has_room) = (calls_left + RIDING * aboard, aboard + 1.0 <= capacity);
             floors += f64::from(at.distance(stop.floor));
             let mut leaving = 0.0;
             if let Some(aboard) = strangers {
@@ -106,6 +138,10 @@ impl<'a> Wait<'a> {
                 if !ahead || stop.lantern != Some(way) {
                     let turn = if ahead { stop.floor } else { at };
                     let overrun = aboard.overrun(turn, spec, forecast);
+                    if let Some(bidder) = bidder.as_mut().filter(|_| !ahead) {
+                        let end_s = before_s + overrun.one_way_s(pace, transfer_s);
+                        bidder.travel(overrun.end(turn, way), end_s, behind, has_room);
+                    }
                     lag_s += overrun.one_way_s(pace, transfer_s) + overrun.floors * pace.floor_s;
                     cost += overrun.riding_cost(pace, transfer_s);
                     floors += 2.0 * overrun.floors;
@@ -126,10 +162,11 @@ impl<'a> Wait<'a> {
             };
             let staying = strangers.map_or(0.0, |aboard| aboard.beyond(stop.floor, forecast));
             if let Some(call) = stop.answers() {
-                let room = (f64::from(spec.capacity) - riders - staying - boarding).max(0.0);
+                let room = (capacity - riders - staying - boarding).max(0.0);
                 let wait_s = self.ages_s[call.index()] + arrival_s;
-                let (waiting_cost, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
-                cost += waiting_cost;
+                let (landing, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
+                cost += landing;
+                calls_left -= 1.0;
                 boarding += fit;
                 lag_s += (fit - 1.0).max(0.0) * transfer_s;
             }
@@ -141,25 +178,51 @@ impl<'a> Wait<'a> {
             lag_s += leaving * transfer_s;
             (at, left_s) = (stop.floor, stop.departure_s);
             cost += RIDING * (riders + staying) * (left_s + lag_s - arrival_s);
+            if let Some(bidder) = &mut bidder {
+                bidder.travel(at.0.into(), arrival_s, behind, has_room);
+                if riders + staying + boarding + 1.0 <= capacity {
+                    bidder.open(stop.lantern, arrival_s, left_s + lag_s - spec.doors.close_s);
+                }
+                bidder.leave(left_s + lag_s);
+            }
         }
 
         if let Some(aboard) = strangers {
             let overrun = aboard.overrun(at, spec, forecast);
             cost += overrun.riding_cost(pace, transfer_s);
             floors += overrun.floors;
+            if let Some(bidder) = &mut bidder {
+                let end_s = left_s + lag_s + overrun.one_way_s(pace, transfer_s);
+                bidder.travel(overrun.end(at, aboard.way), end_s, 0.0, true);
+                bidder.leave(end_s);
+            }
         }
-        cost + self.energy_weight * floors
+        let bids = bidder.map_or(NO_BIDS, |mut bidder| {
+            bidder.rest();
+            if let Some(goal) = car.run_to.filter(|_| row.is_empty() && car.car_calls.is_empty()) {
+                bidder.travel(goal.0.into(), spec.flight(at, goal).arrive_s, 0.0, true);
+                bidder.rest();
+            }
+            bidder.finish()
+        });
+        Quote { cost: cost + self.energy_weight * floors, bids }
     }
+}
+
+/// What one person's wait costs.
+#[inline]
+pub(crate) fn waiting_cost(wait_s: f64) -> f64 {
+    wait_s + IMPATIENCE * wait_s * wait_s
 }
 
 /// The cost of a call that is answered after `wait_s`, and how many of its people fit.
 fn landing_cost(wait_s: f64, rate_per_s: f64, room: f64) -> (f64, f64) {
-    let caller = |w: f64| w + IMPATIENCE * w * w;
     let joiners = rate_per_s * wait_s * wait_s * (0.5 + IMPATIENCE * wait_s / 3.0);
     let people = 1.0 + rate_per_s * wait_s;
     let fit = people.min(room);
-    let left_behind = (people - fit) * (caller(wait_s + LEFT_BEHIND_S) - caller(wait_s));
-    (caller(wait_s) + joiners + left_behind, fit)
+    let left_behind =
+        (people - fit) * (waiting_cost(wait_s + LEFT_BEHIND_S) - waiting_cost(wait_s));
+    (waiting_cost(wait_s) + joiners + left_behind, fit)
 }
 
 impl Strangers {
@@ -198,6 +261,11 @@ impl Strangers {
 }
 
 impl Overrun {
+    /// Where it ends, in fractions of a floor.
+    fn end(&self, from: Floor, way: Direction) -> f64 {
+        f64::from(from.0) + if way == Direction::Up { self.floors } else { -self.floors }
+    }
+
     fn one_way_s(&self, pace: Pace, transfer_s: f64) -> f64 {
         self.floors * pace.floor_s + self.stops * pace.stop_s + self.people * transfer_s
     }

@@ -2,23 +2,46 @@
 
 use rand::{Rng, RngExt};
 
-use super::{Space, moves::shake};
+use super::{Candidate, Space, moves::shake};
 use crate::Settings;
 
 /// Below this, hardly any worse plan is accepted, and the search ends.
-const FINAL_TEMPERATURE: f64 = 0.5;
+const FINAL_TEMPERATURE: f64 = 2.0;
+/// A longer run seldom leaves the valley that it first settles in, so more effort buys more runs.
+const EFFORT_IN_A_RUN: f64 = 4.0;
+/// Random moves that take the best plan to the start of the next run.
+const SHAKES_BETWEEN_RUNS: u32 = 12;
+/// With fewer moves than this at each temperature, a run cannot find its way back by itself.
+const FEW_MOVES: f64 = 2.0;
+/// Ends a search that never cools.
+const MOST_TEMPERATURES: u32 = 500;
 
-/// Leaves the best plan that it meets in `space`.
+/// Leaves the best plans that it meets in `space`.
 pub(crate) fn anneal(space: &mut Space, settings: &Settings, rng: &mut impl Rng) {
-    let (mut current, mut current_cost) = space.start();
+    let runs = (space.effort() / EFFORT_IN_A_RUN).ceil().max(1.0);
+    let moves = f64::from(settings.moves_per_temperature) * space.effort() / runs;
+    cool(space, space.best().clone(), moves, settings, rng);
+    for _ in 1..runs as u32 {
+        if space.is_spent() {
+            return;
+        }
+        let mut plan = space.best().plan.clone();
+        for _ in 0..SHAKES_BETWEEN_RUNS {
+            shake(space, &mut plan, rng);
+        }
+        let start = Candidate { cost: space.evaluate(&plan), plan };
+        cool(space, start, moves, settings, rng);
+    }
+}
+
+fn cool(space: &mut Space, start: Candidate, moves: f64, settings: &Settings, rng: &mut impl Rng) {
+    let Candidate { plan: mut current, cost: mut current_cost } = start;
     let mut next = current.clone();
-    let moves = settings.moves_per_temperature as usize * space.movable.len();
-    let mut temperature = settings.initial_temperature;
-    while !space.is_spent() {
-        for _ in 0..moves {
-            if space.is_spent() {
-                return;
-            }
+    let (mut temperature, mut moves_due) = (settings.initial_temperature, 0.0);
+    for _ in 0..MOST_TEMPERATURES {
+        moves_due += moves;
+        while moves_due > 0.0 && !space.is_spent() {
+            moves_due -= 1.0;
             next.copy_from_slice(&current);
             shake(space, &mut next, rng);
             let cost = space.evaluate(&next);
@@ -28,8 +51,13 @@ pub(crate) fn anneal(space: &mut Space, settings: &Settings, rng: &mut impl Rng)
             }
         }
         temperature *= settings.cooling_factor;
-        if temperature <= FINAL_TEMPERATURE {
+        if temperature <= FINAL_TEMPERATURE || space.is_spent() {
             return;
+        }
+
+        if moves < FEW_MOVES {
+            current.copy_from_slice(&space.best().plan);
+            current_cost = space.best().cost;
         }
     }
 }

@@ -2,13 +2,15 @@
 
 use hoistway_model::CarId;
 
-use crate::{Snapshot, objective::RowCost};
+use crate::{Snapshot, objective::Cost};
 
 /// The work grows as 3ⁿ for each car, which at this size is still about a second in all.
 pub const MAX_EXACT_CALLS: usize = 16;
 
 /// The cheapest plan, or nothing if there are more than [`MAX_EXACT_CALLS`] calls.
-pub(crate) fn optimum(snapshot: &Snapshot, row_cost: &RowCost) -> Option<Vec<CarId>> {
+///
+/// It leaves out the calls to come, of which a lone snapshot knows nothing.
+pub(crate) fn optimum(snapshot: &Snapshot, cost: &Cost) -> Option<Vec<CarId>> {
     let calls = &snapshot.calls;
     if calls.len() > MAX_EXACT_CALLS {
         return None;
@@ -22,7 +24,7 @@ pub(crate) fn optimum(snapshot: &Snapshot, row_cost: &RowCost) -> Option<Vec<Car
     let mut shares: Vec<Vec<usize>> = Vec::new();
     for car in (0..snapshot.cars.len() as u8).map(CarId) {
         let cost_of = |set| match members(set).all(|call| calls[call].able.contains(car)) {
-            true => row_cost.of(car, members(set).map(|call| calls[call].call).collect()),
+            true => cost.quote(car, members(set).map(|call| calls[call].call).collect()).cost,
             false => f64::INFINITY,
         };
         let costs: Vec<f64> = (0..sets).map(cost_of).collect();

@@ -3,30 +3,27 @@
 //! The paper leaves the operators open. Here selection is by tournament, crossover exchanges a
 //! band of floors, and the fittest distinct plans of parents and children survive.
 
-use hoistway_model::CarId;
 use rand::{Rng, RngExt};
 
 use super::{
-    Space,
+    Candidate, Space,
     moves::{any_car, shake},
 };
 use crate::Settings;
 
-#[derive(Clone)]
-struct Individual {
-    plan: Vec<CarId>,
-    cost: f64,
-}
+/// The search ends after this many generations with no gain, and one more for each call.
+const STALE_GENERATIONS: usize = 12;
 
-/// Leaves the best plan that it meets in `space`.
+/// Leaves the best plans that it meets in `space`.
 pub(crate) fn evolve(space: &mut Space, settings: &Settings, rng: &mut impl Rng) {
-    // A few calls have few plans, and a large population would only hold copies.
-    let size = (settings.population as usize).min(4 * space.movable.len());
+    let share = space.effort().sqrt();
+    let scaled = |count: u32| (f64::from(count) * share).round() as usize;
+    let size = scaled(settings.population).max(2);
     let mut population = first_generation(space, size, rng);
-    let mut spare: Vec<Individual> = Vec::new();
+    let mut spare: Vec<Candidate> = Vec::new();
     let mut stale = 0;
-    for _ in 0..settings.generations {
-        let converged = stale > space.movable.len();
+    for _ in 0..scaled(settings.generations).max(1) {
+        let converged = stale > STALE_GENERATIONS + space.movable.len();
         if converged || space.is_spent() {
             return;
         }
@@ -53,18 +50,18 @@ pub(crate) fn evolve(space: &mut Space, settings: &Settings, rng: &mut impl Rng)
 }
 
 /// The plan in force, and plans that differ from it in more and more of their calls.
-fn first_generation(space: &mut Space, size: usize, rng: &mut impl Rng) -> Vec<Individual> {
-    let (plan, cost) = space.start();
-    let mut population = vec![Individual { plan, cost }];
+fn first_generation(space: &mut Space, size: usize, rng: &mut impl Rng) -> Vec<Candidate> {
+    let mut population = vec![space.best().clone()];
     while population.len() < size && !space.is_spent() {
         let mut plan = population[0].plan.clone();
-        let share = (population.len() + 1) as f64 / size as f64;
+        let share = ((population.len() - 1) as f64 / size as f64).sqrt();
+        shake(space, &mut plan, rng);
         for &call in &space.movable {
             if rng.random_bool(share) {
                 plan[call] = any_car(space, call, rng);
             }
         }
-        population.push(Individual { cost: space.evaluate(&plan), plan });
+        population.push(Candidate { cost: space.evaluate(&plan), plan });
     }
     population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     population
@@ -76,7 +73,7 @@ fn select(population: usize, rng: &mut impl Rng) -> usize {
 }
 
 /// Two-point crossover along the paper's array: the up calls by floor, then the down calls.
-fn cross(space: &Space, [a, b]: &mut [Individual; 2], rng: &mut impl Rng) {
+fn cross(space: &Space, [a, b]: &mut [Candidate; 2], rng: &mut impl Rng) {
     let locus = |call: usize| {
         let call = space.snapshot.calls[call].call;
         (call.direction, call.floor)
@@ -90,7 +87,7 @@ fn cross(space: &Space, [a, b]: &mut [Individual; 2], rng: &mut impl Rng) {
 }
 
 /// Keeps the fittest. Copies are dropped, or one plan would soon fill the population.
-fn survive(population: &mut Vec<Individual>, size: usize, spare: &mut Vec<Individual>) {
+fn survive(population: &mut Vec<Candidate>, size: usize, spare: &mut Vec<Candidate>) {
     population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let (mut kept, mut last_cost) = (0, f64::NAN);
     spare.extend(population.extract_if(.., |individual| {

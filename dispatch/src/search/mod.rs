@@ -13,4 +13,4 @@ pub(crate) use annealing::anneal;
 pub use exact::MAX_EXACT_CALLS;
 pub(crate) use exact::optimum;
 pub(crate) use genetic::evolve;
-pub(crate) use space::{Cache, Space};
+pub(crate) use space::{Cache, Candidate, Limits, Space};

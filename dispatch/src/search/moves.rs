@@ -16,6 +16,7 @@ pub(super) fn shake(space: &Space, plan: &mut [CarId], rng: &mut impl Rng) {
             // Calls that one sweep would collect are seldom worth moving one at a time.
             let calls = &space.snapshot.calls;
             let (a, b) = (calls[call].call, calls[pick(&space.movable, rng)].call);
+
             let floors = a.floor.min(b.floor)..=a.floor.max(b.floor);
             let in_stretch = |other: usize| {
                 calls[other].call.direction == a.direction

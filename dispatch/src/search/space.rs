@@ -1,162 +1,171 @@
-//! The plans that a search may choose from, what they cost, and the best one seen.
+//! The plans that a search may choose from, what they cost, and the best ones seen.
 
 use hoistway_model::{CarId, CarSet, MAX_CARS};
 use rustc_hash::FxHashMap;
 
-use crate::{Snapshot, objective::RowCost};
-
-/// Costs by car and row. Kept between searches only to save allocating it.
-pub(crate) type Cache = FxHashMap<u64, f64>;
+use crate::{
+    Snapshot,
+    objective::{Cost, Quote},
+};
 
 /// A plan must be better by this much to count, so that rounding never moves a call.
-const TIE: f64 = 1e-9;
+const TIE: f64 = 1e-4;
 /// Bounds the memory of a search with a very large budget.
-const MOST_CACHED_ROWS: usize = 1 << 20;
+const MOST_CACHED_ROWS: usize = 1 << 16;
 /// Asking the time costs about as much as an evaluation, so it is not done for each.
 const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
+/// The effort for a plan with no new call, against that for one new call.
+const SETTLED_EFFORT: f64 = 0.4;
+/// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
+const MOST_EFFORT: f64 = 13.0;
+/// Stands for the holder of a call that has none yet.
+const NOBODY: CarId = CarId(MAX_CARS as u8);
+
+/// Quotes by car and row. Kept between searches only to save allocating it.
+#[derive(Debug, Default)]
+pub(crate) struct Cache {
+    places: FxHashMap<u64, usize>,
+    quotes: Vec<Quote>,
+}
+
+/// A holder for each call, and what that costs.
+#[derive(Clone, Debug)]
+pub(crate) struct Candidate {
+    pub(crate) plan: Vec<CarId>,
+    pub(crate) cost: f64,
+}
+
+/// When a search must end, and what it is to hand back.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits<'a> {
+    pub(crate) evaluations: u32,
+    pub(crate) stop: &'a dyn Fn() -> bool,
+    /// How many of the best plans to keep.
+    pub(crate) keep: usize,
+}
 
 pub(crate) struct Space<'a> {
     pub(super) snapshot: &'a Snapshot,
     /// The calls that more than one car could take.
     pub(super) movable: Vec<usize>,
-    row_cost: &'a RowCost<'a>,
+    cost: &'a Cost<'a>,
     cache: &'a mut Cache,
-    /// A random word for each call. A row is keyed by the XOR of its calls' words and its car's.
-    words: Vec<u64>,
-    stop: &'a dyn Fn() -> bool,
-    evaluations_left: u32,
-    best: Vec<CarId>,
-    best_cost: f64,
+    limits: Limits<'a>,
+    /// Cheapest first, and never empty. On a tie, the first that was seen.
+    best: Vec<Candidate>,
 }
 
 impl<'a> Space<'a> {
     /// Starts from the plan in force, with each new call given to the car that it costs least.
     pub(crate) fn new(
         snapshot: &'a Snapshot,
-        row_cost: &'a RowCost<'a>,
+        cost: &'a Cost<'a>,
         cache: &'a mut Cache,
-        evaluations: u32,
-        stop: &'a dyn Fn() -> bool,
+        limits: Limits<'a>,
     ) -> Self {
         cache.clear();
         let calls = &snapshot.calls;
-        let movable: Vec<usize> = (0..calls.len()).filter(|&i| calls[i].able.len() > 1).collect();
-        // Trying every plan a few times over is as much as a random search can usefully do.
-        let plans = calls.iter().fold(1u32, |n, lit| n.saturating_mul(lit.able.len() as u32));
-        let mut space = Self {
-            snapshot,
-            evaluations_left: if movable.is_empty() {
-                0
-            } else {
-                evaluations.min(plans.saturating_mul(4))
-            },
-            movable,
-            row_cost,
-            cache,
-            words: (0..calls.len()).map(|call| word(MAX_CARS + call)).collect(),
-            stop,
-            best: Vec::new(),
-            best_cost: f64::INFINITY,
-        };
-        space.best = space.insert_new_calls();
+        let movable = (0..calls.len()).filter(|&call| calls[call].able.len() > 1).collect();
+        let mut space = Self { snapshot, movable, cost, cache, limits, best: Vec::new() };
+        let mut plan: Vec<CarId> =
+            calls.iter().map(|lit| lit.settled().unwrap_or(NOBODY)).collect();
+        for (call, lit) in calls.iter().enumerate().filter(|(_, lit)| lit.settled().is_none()) {
+            let costs = lit.able.iter().map(|car| {
+                plan[call] = car;
+                (space.price(&plan), car)
+            });
+            plan[call] = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CarId(0), |best| best.1);
+        }
+        let cost = space.price(&plan);
+        space.best.push(Candidate { plan, cost });
         space
     }
 
-    /// The best plan so far. On a tie, the first that was seen.
-    pub(crate) fn best(&self) -> &[CarId] {
-        &self.best
+    /// The best plans, cheapest first. There is at least one.
+    pub(crate) fn finish(self) -> Vec<Candidate> {
+        self.best
     }
 
-    /// The best plan so far, with its cost.
-    pub(super) fn start(&mut self) -> (Vec<CarId>, f64) {
-        let plan = self.best.clone();
-        let cost = self.evaluate(&plan);
-        (plan, cost)
+    /// The best plan so far.
+    pub(super) fn best(&self) -> &Candidate {
+        &self.best[0]
     }
 
-    /// Whether the budget or the time has run out.
+    /// How hard to search, where 1 suits three or four new calls. The plan in force has been searched many
+    /// times already, so most of the effort goes with the calls that are new.
+    pub(super) fn effort(&self) -> f64 {
+        let is_new = |&&call: &&usize| self.snapshot.calls[call].holder.is_none();
+        let new = self.movable.iter().filter(is_new).count() as f64;
+        (self.movable.len() as f64 * (new * new + SETTLED_EFFORT) / 40.0).min(MOST_EFFORT)
+    }
+
+    /// Whether the budget or the time has run out, or there is nothing to choose.
     pub(super) fn is_spent(&self) -> bool {
-        self.evaluations_left == 0
+        self.limits.evaluations == 0 || self.movable.is_empty()
     }
 
     pub(super) fn able(&self, call: usize) -> CarSet {
         self.snapshot.calls[call].able
     }
 
-    /// The cost of a plan. Counts against the budget, and keeps the plan if it is the best.
+    /// The cost of a plan. Counts against the budget, and keeps the plan if it is among the best.
     pub(super) fn evaluate(&mut self, plan: &[CarId]) -> f64 {
-        let cost = self.cost(plan);
-        if cost < self.best_cost - TIE {
-            self.best_cost = cost;
-            self.best.copy_from_slice(plan);
+        let cost = self.price(plan);
+        let rank = self.best.partition_point(|kept| kept.cost - TIE <= cost);
+        if rank < self.limits.keep && (rank == 0 || self.best[rank - 1].cost + TIE < cost) {
+            self.best.truncate(self.limits.keep - 1);
+            self.best.insert(rank, Candidate { plan: plan.to_vec(), cost });
         }
-        self.evaluations_left = self.evaluations_left.saturating_sub(1);
-        if self.evaluations_left.is_multiple_of(EVALUATIONS_BETWEEN_STOP_CHECKS) && (self.stop)() {
-            self.evaluations_left = 0;
+        let left = &mut self.limits.evaluations;
+        *left = left.saturating_sub(1);
+        if left.is_multiple_of(EVALUATIONS_BETWEEN_STOP_CHECKS) && (self.limits.stop)() {
+            *left = 0;
         }
         cost
     }
 
-    fn cost(&mut self, plan: &[CarId]) -> f64 {
-        let mut keys = CAR_WORDS;
-        for (car, word) in plan.iter().zip(&self.words) {
-            keys[car.index() % MAX_CARS] ^= word;
+    /// A row is keyed by the XOR of a random word for its car and one for each of its calls.
+    fn price(&mut self, plan: &[CarId]) -> f64 {
+        let Snapshot { calls, cars, .. } = self.snapshot;
+        let (car_words, call_words) = WORDS.split_at(MAX_CARS);
+        let mut keys = [0; MAX_CARS + 1];
+        for (car, word) in plan.iter().zip(call_words) {
+            keys[car.index()] ^= word;
         }
-        if self.cache.len() > MOST_CACHED_ROWS {
+        if self.cache.quotes.len() > MOST_CACHED_ROWS {
             self.cache.clear();
         }
-        let mut total = 0.0;
-        for (car, key) in (0..self.snapshot.cars.len() as u8).map(CarId).zip(keys) {
-            total += *self.cache.entry(key).or_insert_with(|| {
-                let held =
-                    self.snapshot.calls.iter().zip(plan).filter(|(_, holder)| **holder == car);
-                self.row_cost.of(car, held.map(|(lit, _)| lit.call).collect())
+        let Cache { places, quotes } = &mut *self.cache;
+        let mut rows = [0; MAX_CARS];
+        for car in (0..cars.len() as u8).map(CarId) {
+            let key = keys[car.index()] ^ car_words[car.index()];
+            rows[car.index()] = *places.entry(key).or_insert_with(|| {
+                let held = calls.iter().zip(plan).filter(|(_, holder)| **holder == car);
+                quotes.push(self.cost.quote(car, held.map(|(lit, _)| lit.call).collect()));
+                quotes.len() - 1
             });
         }
-        total
-    }
-
-    fn insert_new_calls(&self) -> Vec<CarId> {
-        let calls = &self.snapshot.calls;
-        let mut matrix = hoistway_model::CallMatrix::new(self.snapshot.cars.len());
-        let settled = |lit: &crate::LitCall| {
-            lit.holder.or(lit.able.iter().next().filter(|_| lit.able.len() == 1))
-        };
-        for lit in calls {
-            if let Some(car) = settled(lit) {
-                matrix[car].insert(lit.call);
-            }
-        }
-        let place = |lit: &crate::LitCall| {
-            settled(lit).unwrap_or_else(|| {
-                let rises = lit.able.iter().map(|car| {
-                    let mut row = matrix[car];
-                    row.insert(lit.call);
-                    (self.row_cost.of(car, row) - self.row_cost.of(car, matrix[car]), car)
-                });
-                let car = rises.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CarId(0), |rise| rise.1);
-                matrix[car].insert(lit.call);
-                car
-            })
-        };
-        calls.iter().map(place).collect()
+        self.cost.total(rows[..cars.len()].iter().map(|&row| &quotes[row]))
     }
 }
 
-const CAR_WORDS: [u64; MAX_CARS] = {
-    let mut words = [0; MAX_CARS];
-    let mut car = 0;
-    while car < MAX_CARS {
-        words[car] = word(car);
-        car += 1;
+impl Cache {
+    fn clear(&mut self) {
+        self.places.clear();
+        self.quotes.clear();
+    }
+}
+
+/// SplitMix64's first outputs: one for each car, then one for each call that can be lit.
+static WORDS: [u64; MAX_CARS + 2 * hoistway_model::MAX_FLOORS] = {
+    let mut words = [0; _];
+    let mut n = 0;
+    while n < words.len() {
+        let mut z = (n as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        words[n] = z ^ (z >> 31);
+        n += 1;
     }
     words
 };
-
-/// The nth output of SplitMix64.
-const fn word(n: usize) -> u64 {
-    let mut z = (n as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    z ^ (z >> 31)
-}

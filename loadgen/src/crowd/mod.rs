@@ -140,9 +140,8 @@ impl Crowd {
 
     /// The buttons at which someone waits.
     pub fn waiting(&self) -> impl Iterator<Item = HallCall> {
-        let buttons = |floor| Direction::BOTH.map(|way| HallCall::new(floor, way));
         let is_wanted = |call: &HallCall| self.queues[call.index()].wants().next().is_some();
-        self.building.floors().flat_map(buttons).filter(is_wanted)
+        self.building.buttons().filter(is_wanted)
     }
 
     /// Whether everyone has been delivered.

@@ -3,6 +3,8 @@
 mod mix;
 mod routes;
 
+use std::str::FromStr;
+
 use hoistway_model::{Building, Floor, Time};
 pub use mix::{Mix, Pattern};
 use rand::{RngExt, SeedableRng};
@@ -31,6 +33,22 @@ pub struct Period {
     pub rate: f64,
     /// How long it lasts.
     pub minutes: f64,
+}
+
+/// Written `lunch:99:60` or `45/45/10:99:60`.
+impl FromStr for Period {
+    type Err = TrafficError;
+
+    fn from_str(text: &str) -> Result<Self, TrafficError> {
+        let parts: Vec<&str> = text.split(':').map(str::trim).collect();
+        if let [mix, rate, minutes] = parts[..]
+            && let (Ok(rate), Ok(minutes)) = (rate.parse(), minutes.parse())
+        {
+            let mix = if mix.contains('/') { mix.parse()? } else { mix.parse::<Pattern>()?.mix() };
+            return Ok(Self { mix, rate, minutes });
+        }
+        Err(TrafficError("a period is PATTERN:RATE:MINUTES, such as lunch:99:60".to_owned()))
+    }
 }
 
 /// What to generate.

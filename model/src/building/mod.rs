@@ -8,7 +8,7 @@ pub use car_spec::{CarBank, CarSpec, DoorTimes};
 pub use file::{BUILT_IN, BuildingFile};
 pub use labels::Label;
 
-use crate::{CarId, Direction, Floor, FloorSet, HallCall};
+use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
 
 /// The most floors in a building.
 pub const MAX_FLOORS: usize = 255;
@@ -44,6 +44,8 @@ pub struct Layout {
 pub struct Building {
     layout: Layout,
     cars: Vec<CarSpec>,
+    /// By [`HallCall::index`].
+    answering: Vec<CarSet>,
 }
 
 impl Building {
@@ -60,7 +62,11 @@ impl Building {
         for bank in banks {
             cars.extend(bank.build(&layout)?);
         }
-        Ok(Self { layout, cars })
+        let mut building = Self { layout, cars, answering: Vec::new() };
+        let able =
+            |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
+        building.answering = building.buttons().map(able).collect();
+        Ok(building)
     }
 
     /// The group's name.
@@ -82,6 +88,17 @@ impl Building {
     /// Every floor, bottom to top.
     pub fn floors(&self) -> impl DoubleEndedIterator<Item = Floor> + Clone + use<> {
         (0..self.floor_count() as u8).map(Floor)
+    }
+
+    /// Both buttons of every floor, in the order of [`HallCall::index`].
+    pub fn buttons(&self) -> impl Iterator<Item = HallCall> + Clone + use<> {
+        self.floors().flat_map(|floor| Direction::BOTH.map(|way| HallCall::new(floor, way)))
+    }
+
+    /// The cars that could answer this call.
+    #[inline]
+    pub fn answering(&self, call: HallCall) -> CarSet {
+        self.answering[call.index()]
     }
 
     /// Whether people enter the building at this floor.
@@ -140,7 +157,7 @@ impl Building {
 
     /// Checks that some car could answer this call.
     pub fn check_call(&self, call: HallCall) -> Result<(), CallError> {
-        if self.cars.iter().any(|car| car.can_answer(call)) {
+        if !self.answering(call).is_empty() {
             return Ok(());
         }
         let (name, label) = (self.name(), self.label(call.floor));

@@ -63,7 +63,7 @@ fn availability(standing: Standing, fire_recall: bool) -> Availability {
 
 fn traffic(pattern: Pattern) -> TrafficPattern {
     match pattern {
-        Pattern::Quiet => TrafficPattern::Light,
+        Pattern::Light => TrafficPattern::Light,
         Pattern::UpPeak => TrafficPattern::UpPeak,
         Pattern::DownPeak => TrafficPattern::DownPeak,
         Pattern::TwoWay => TrafficPattern::TwoWay,

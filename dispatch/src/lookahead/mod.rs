@@ -1,0 +1,65 @@
+//! Chooses among the best plans by playing each forward through the same sampled futures.
+//!
+//! The worse half is dropped after each round: sequential halving (Karnin, Koren and Somekh, 2013).
+
+mod future;
+mod rollout;
+
+use hoistway_model::{Building, CarId};
+use rand::Rng;
+
+use self::{future::Future, rollout::play};
+use crate::{Route, Snapshot, Turning, search::Candidate};
+
+/// A plan that costs this much more than the cheapest is not worth playing.
+const MARGIN: f64 = 8.0;
+/// Shared among the plans that are left.
+const PLAYS_IN_A_ROUND: usize = 32;
+/// A play-through is noisy and dispatches crudely, so the objective counts for this many.
+const OBJECTIVE_PLAYS: f64 = 40.0;
+/// How many plans the search hands over.
+pub(crate) const PLANS: usize = 8;
+
+/// The plan to use, of `candidates`, which are cheapest first. There must be at least one.
+pub(crate) fn choose(
+    building: &Building,
+    snapshot: &Snapshot,
+    mut candidates: Vec<Candidate>,
+    rng: &mut impl Rng,
+    stop: &dyn Fn() -> bool,
+) -> Vec<CarId> {
+    if candidates.len() == 1 {
+        return candidates.swap_remove(0).plan;
+    }
+    let cheapest = candidates[0].cost;
+    candidates.retain(|candidate| candidate.cost - cheapest <= MARGIN);
+    // Plans that send every car to the same next stop can still be changed into one another.
+    let mut openings = Vec::new();
+    candidates.retain(|candidate| {
+        let matrix = snapshot.matrix(&candidate.plan);
+        let next_stops = building.car_ids().zip(&snapshot.cars).map(|(id, car)| {
+            let stop = Route::new(building.car(id), car, matrix[id], Turning::AfterLastCall).next();
+            stop.map(|stop| (stop.floor, stop.lantern))
+        });
+        let opening: Vec<_> = next_stops.collect();
+        let is_new = !openings.contains(&opening);
+        openings.push(opening);
+        is_new
+    });
+    let mut entrants: Vec<(Candidate, f64)> = candidates.into_iter().map(|c| (c, 0.0)).collect();
+
+    while entrants.len() > 1 && !stop() {
+        for _ in 0..PLAYS_IN_A_ROUND / entrants.len() {
+            let future = Future::draw(building, snapshot, rng);
+            for (candidate, played) in &mut entrants {
+                *played += play(building, snapshot, &candidate.plan, &future);
+            }
+        }
+        let score =
+            |(candidate, played): &(Candidate, f64)| OBJECTIVE_PLAYS * candidate.cost + played;
+
+        entrants.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        entrants.truncate(entrants.len().div_ceil(2));
+    }
+    entrants.swap_remove(0).0.plan
+}
