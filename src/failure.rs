@@ -8,6 +8,7 @@ use std::{
 
 use clap::error::ErrorKind;
 use hoistway_dispatch::SettingsError;
+use hoistway_loadgen::Report;
 use hoistway_model::{BuildingError, CallError};
 use hoistway_wire::describe;
 use tonic::{Code, Status};
@@ -29,6 +30,11 @@ impl Failure {
 
     pub(crate) fn other(cause: impl Display) -> Self {
         Self::Other(cause.to_string())
+    }
+
+    pub(crate) fn undelivered(report: &Report, why: impl Display) -> Self {
+        let (left, all) = (report.undelivered(), report.passengers);
+        Self::Other(format!("{left} of {all} passengers were not delivered: {why}"))
     }
 
     pub(crate) fn interrupted() -> Self {

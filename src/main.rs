@@ -6,6 +6,7 @@ mod flags;
 mod logging;
 mod output;
 mod play;
+mod progress;
 mod runtime;
 mod settings;
 

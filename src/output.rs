@@ -1,30 +1,77 @@
-//! Results, on standard output.
+//! Results: on standard output, and in files.
 
 use std::{
     fmt::Display,
-    io::{self, ErrorKind, Write},
+    fs::{File, OpenOptions},
+    io::{self, BufWriter, ErrorKind, Write},
+    path::{Path, PathBuf},
 };
 
+use comfy_table::{Row, Table, presets};
 use serde::Serialize;
 
 use crate::failure::Failure;
 
 /// Prints a result for people, or as one JSON document.
 pub(crate) fn show(result: &(impl Display + Serialize), json: bool) -> Result<(), Failure> {
-    if json {
-        print(serde_json::to_string_pretty(result).map_err(Failure::other)?)
-    } else {
-        print(result.to_string().trim_end())
-    }
+    if json { print_json(result) } else { print(result.to_string().trim_end()) }
 }
 
-/// Prints a line. A reader that has gone, as `head` does, is no failure.
+pub(crate) fn print_json(result: &impl Serialize) -> Result<(), Failure> {
+    print(serde_json::to_string_pretty(result).map_err(Failure::other)?)
+}
+
+/// Prints a line.
 pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
+    write(|stdout| writeln!(stdout, "{text}"))
+}
+
+/// Writes to standard output. A reader that has gone, as `head` does, is no failure.
+pub(crate) fn write(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
-    match writeln!(stdout, "{text}").and_then(|()| stdout.flush()) {
+    match fill(&mut stdout).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Failure::Other(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }
+}
+
+/// Rows in aligned columns, with no rules between them.
+pub(crate) fn table(rows: impl IntoIterator<Item = impl Into<Row>>) -> String {
+    Table::new().load_style(presets::NOTHING).add_rows(rows).trim_fmt()
+}
+
+/// A file that is opened before the work, so that a bad path is refused at once, and emptied only
+/// after it, so that an interrupted run loses nothing.
+pub(crate) struct OutputFile {
+    path: PathBuf,
+    file: File,
+}
+
+impl OutputFile {
+    pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path);
+        let file = file.map_err(|error| Failure::BadInput(cannot_write(path, &error)))?;
+        Ok(Self { path: path.to_owned(), file })
+    }
+
+    pub(crate) fn write(
+        self,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let write = || {
+            // A pipe or a device has no length to set.
+            if self.file.metadata()?.is_file() {
+                self.file.set_len(0)?;
+            }
+            let mut out = BufWriter::new(&self.file);
+            fill(&mut out).and_then(|()| out.flush())
+        };
+        write().map_err(|error| Failure::Other(cannot_write(&self.path, &error)))
+    }
+}
+
+pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> String {
+    format!("cannot write {}: {error}", path.display())
 }

@@ -6,20 +6,16 @@ use hoistway_loadgen::{
     Trip,
     live::{self, Ending, Patience, Progress, Run, Target},
 };
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
 use tokio_util::sync::CancellationToken;
 
-use crate::{failure::Failure, output};
+use crate::{failure::Failure, output, progress};
 
 /// How often progress is logged where there is no terminal to draw on.
 const LOG_PERIOD: Duration = Duration::from_secs(10);
-const BAR: &str = "{bar:30} {pos}/{len} delivered, {msg}";
 
 pub(crate) async fn play(target: &Target, trips: Vec<Trip>, shutdown: CancellationToken) -> Run {
-    let style = ProgressStyle::with_template(BAR).unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(trips.len() as u64)
-        .with_style(style)
-        .with_finish(ProgressFinish::AndClear);
+    let bar = progress::bar(trips.len() as u64, "{pos}/{len} delivered, {msg}");
     let mut logged: Option<Instant> = None;
     let show = move |Progress { elapsed_s, passengers, arrived, delivered }| {
         if logged.is_none() {
@@ -46,6 +42,5 @@ pub(crate) fn report(run: &Run, json: bool) -> Result<(), Failure> {
     if run.ending == Ending::Complete {
         return Ok(());
     }
-    let (left, all) = (run.report.undelivered(), run.report.passengers);
-    Err(Failure::Other(format!("{left} of {all} passengers were not delivered: {}", run.ending)))
+    Err(Failure::undelivered(&run.report, run.ending))
 }

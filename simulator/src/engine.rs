@@ -80,7 +80,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         Run {
             passengers: self.passengers,
             delivered: self.crowd.delivered(),
-            outcomes: self.crowd.outcomes().to_vec(),
+            outcomes: self.crowd.into_outcomes(),
             stops: self.stops,
             floors_travelled: self.floors_travelled,
             ended: self.now,

@@ -2,9 +2,8 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
-pub mod bench;
-pub mod chaos;
 pub mod check;
+pub mod compare;
 mod controller;
 mod engine;
 mod guard;

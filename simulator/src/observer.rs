@@ -1,6 +1,6 @@
 //! The hook through which checkers and charts follow a run.
 
-use hoistway_model::{Assignment, CarId, CarState, DoorEvent, HallCall, Passage, Time};
+use hoistway_model::{Assignment, CarId, CarState, DoorEvent, HallCall, Passage, Step, Time};
 
 /// Something that happened in a run.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,13 @@ pub enum Event<'a> {
     Passed(CarId, Passage),
     /// Nothing more will happen at this instant.
     Settled,
+}
+
+impl Event<'_> {
+    /// Whether someone stepped into a car.
+    pub fn is_boarding(&self) -> bool {
+        matches!(self, Self::Passed(_, Passage { step: Step::Boards(_), .. }))
+    }
 }
 
 /// Follows a run, and cannot change it.

@@ -1,12 +1,79 @@
-use crate::failure::Failure;
+use std::path::PathBuf;
 
-/// Not built yet
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  hoistway compare")]
-pub(crate) struct Compare {}
+use clap::Args;
+use hoistway_simulator::{
+    compare::{Comparison, Row, contenders},
+    study::Figure,
+};
+use serde_json::{Map, Value, json};
+
+use crate::{
+    failure::Failure,
+    flags::{StudyFlags, TrafficFlags},
+    output, progress,
+};
+
+const SAME_PASSENGERS: &str = "A file gives every run the same passengers, so the intervals cover \
+                               only the chance in the searches.";
+
+/// Play the same passengers under every dispatcher, and set them against the chosen one
+#[derive(Args)]
+#[command(group = TrafficFlags::required(), mut_arg("runs", |runs| runs.default_value("10")))]
+#[command(after_help = "\
+Example:
+  hoistway compare --building office --pattern lunch --runs 20 --html lunch.html")]
+pub(crate) struct Compare {
+    /// Also write one web page, with the wait distributions and the cars' travel
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Print the comparison as one JSON document
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    study: StudyFlags,
+}
 
 impl Compare {
     pub(super) fn run(self) -> Result<(), Failure> {
-        Err(Failure::other("not built yet"))
+        let (study, settings) = self.study.study()?;
+        let page = self.html.map(|path| self.study.output(&path)).transpose()?;
+        let work = study.passengers() * contenders(&settings).len() as u64;
+        let comparison =
+            progress::simulating(work, |told| Comparison::run(&study, &settings, told));
+        if let Some(page) = page {
+            page.write(|out| out.write_all(comparison.html(&study)?.as_bytes()))?;
+        }
+        if self.json {
+            let rows: Vec<Value> =
+                comparison.rows.iter().map(|r| to_json(&comparison, r)).collect();
+            output::print_json(&json!({"runs": study.runs.len(), "dispatchers": rows}))?;
+        } else {
+            let tables = comparison.tables().map(|(name, rows)| name + "\n" + &output::table(rows));
+            let note = self.study.traffic.trace.is_some().then(|| SAME_PASSENGERS.to_owned());
+            let parts: Vec<_> =
+                tables.into_iter().chain(note).chain(comparison.warnings()).collect();
+            output::print(parts.join("\n\n"))?;
+        }
+        match comparison.rows.iter().find(|row| row.undelivered() > 0) {
+            Some(row) => Err(Failure::undelivered(&row.trials.report(), row.settings.name())),
+            None => Ok(()),
+        }
     }
+}
+
+fn to_json(comparison: &Comparison, row: &Row) -> Value {
+    let by_figure = |value: &dyn Fn(Figure) -> Value| -> Map<String, Value> {
+        Figure::ALL.into_iter().map(|figure| (figure.key.to_owned(), value(figure))).collect()
+    };
+    json!({
+        "dispatcher": row.settings.dispatcher.to_string(),
+        "objective": row.settings.objective.to_string(),
+        "parking": row.settings.parks(),
+        "saturated_runs": row.trials.saturated(),
+        "report": row.trials.report(),
+        "means": by_figure(&|figure| json!(row.trials.estimate(figure))),
+        "differences": by_figure(&|figure| json!(comparison.excess(row, figure))),
+    })
 }

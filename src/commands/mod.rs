@@ -1,10 +1,9 @@
 //! The subcommands, one to a file.
 
-mod bench;
 mod call;
 mod car_agent;
 mod certs;
-mod chaos;
+
 mod compare;
 mod controller;
 mod demo;
@@ -39,8 +38,6 @@ pub(crate) enum Command {
     Solve(solve::Solve),
     Tune(tune::Tune),
     Traffic(traffic::Traffic),
-    Bench(bench::Bench),
-    Chaos(chaos::Chaos),
 }
 
 impl Command {
@@ -64,8 +61,6 @@ impl Command {
             Self::Solve(solve) => solve.run(),
             Self::Tune(tune) => tune.run(),
             Self::Traffic(traffic) => traffic.run(),
-            Self::Bench(bench) => bench.run(),
-            Self::Chaos(chaos) => chaos.run(),
         }
     }
 }

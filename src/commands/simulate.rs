@@ -1,12 +1,82 @@
-use crate::failure::Failure;
+use std::{fmt, path::PathBuf};
 
-/// Not built yet
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  hoistway simulate")]
-pub(crate) struct Simulate {}
+use clap::Args;
+use hoistway_loadgen::Report;
+use hoistway_simulator::study::{Estimate, Figure};
+use serde::Serialize;
+
+use crate::{
+    failure::Failure,
+    flags::{StudyFlags, TrafficFlags},
+    output, progress,
+};
+
+/// Play passengers through a building in virtual time, and report their waits
+#[derive(Args)]
+#[command(group = TrafficFlags::required(), after_help = "\
+Examples:
+  hoistway simulate --building office --pattern lunch
+  hoistway simulate --building tower.toml --trace monday.csv --passengers waits.csv --json")]
+pub(crate) struct Simulate {
+    /// Write a CSV file with one row for each passenger
+    #[arg(long, value_name = "FILE")]
+    passengers: Option<PathBuf>,
+
+    /// Print the report as one JSON document
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    study: StudyFlags,
+}
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Failure> {
-        Err(Failure::other("not built yet"))
+        let (study, settings) = self.study.study()?;
+        let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
+        let trials = progress::simulating(study.passengers(), |told| study.play(&settings, told));
+        if let Some(rows) = rows {
+            rows.write(|out| trials.write_passengers(out, &study.building))?;
+        }
+        let pooled = Pooled {
+            report: trials.report(),
+            runs: trials.0.len(),
+            saturated_runs: trials.saturated(),
+            wait_s: trials.estimate(Figure::WAIT),
+        };
+        if self.json && pooled.saturated_runs > 0 {
+            tracing::warn!(runs = pooled.saturated_runs, "the group is saturated");
+        }
+        output::show(&pooled, self.json)?;
+        let stall = trials.0.iter().find_map(|trial| trial.run.stall);
+        stall.map_or(Ok(()), |why| Err(Failure::undelivered(&pooled.report, why)))
+    }
+}
+
+#[derive(Serialize)]
+struct Pooled {
+    #[serde(flatten)]
+    report: Report,
+    runs: usize,
+    saturated_runs: usize,
+    #[serde(skip)]
+    wait_s: Estimate,
+}
+
+impl fmt::Display for Pooled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { report, runs, saturated_runs, wait_s } = self;
+        writeln!(f, "{report}")?;
+        if *runs > 1 {
+            writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
+        }
+        if *saturated_runs > 0 {
+            writeln!(
+                f,
+                "\nThe group is saturated in {saturated_runs} of {runs} runs: the queues were still \
+                 growing when the last\nperson came, so a longer run would show longer waits."
+            )?;
+        }
+        Ok(())
     }
 }

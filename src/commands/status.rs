@@ -1,7 +1,7 @@
 use std::fmt;
 
 use clap::Args;
-use comfy_table::{Table, presets};
+
 use hoistway_proto::v1::{self, group_service_client::GroupServiceClient};
 use serde::Serialize;
 
@@ -50,6 +50,7 @@ struct Groups {
 struct Group {
     name: String,
     dispatcher: String,
+    traffic: Option<String>,
     fire_recall: bool,
     hall_calls: Vec<HallCall>,
     cars: Vec<Car>,
@@ -80,6 +81,7 @@ struct Car {
 
 impl Group {
     fn new(group: v1::Group) -> Self {
+        let traffic = word(group.traffic().as_str_name().trim_start_matches("TRAFFIC_"));
         let building = group.building.unwrap_or_default();
         let now_s = group.clock.unwrap_or_default().time_s;
         let label = |floor: u32| match building.floors.get(floor as usize) {
@@ -117,6 +119,7 @@ impl Group {
             cars: cars.collect(),
             name: building.name,
             dispatcher: group.dispatcher,
+            traffic,
             fire_recall: group.fire_recall,
         }
     }
@@ -137,7 +140,8 @@ impl fmt::Display for Groups {
 impl fmt::Display for Group {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let recall = if self.fire_recall { ", FIRE RECALL" } else { "" };
-        writeln!(f, "{} (dispatcher {}{recall})\n", self.name, self.dispatcher)?;
+        let traffic = self.traffic.as_deref().unwrap_or("unknown").replace('_', "-");
+        writeln!(f, "{} (dispatcher {}, {traffic} traffic{recall})\n", self.name, self.dispatcher)?;
         let header = ["Car", "State", "Floor", "Moving", "Lantern", "Doors", "Load", "Car calls"];
         let cars = self.cars.iter().map(|car| {
             [
@@ -168,5 +172,5 @@ fn table<const N: usize>(
     rows: impl Iterator<Item = [Option<String>; N]>,
 ) -> String {
     let rows = rows.map(|row| row.map(|cell| cell.unwrap_or_else(|| "-".to_owned())));
-    Table::new().load_style(presets::NOTHING).set_header(header).add_rows(rows).trim_fmt()
+    output::table([header.map(str::to_owned)].into_iter().chain(rows))
 }

@@ -1,12 +1,43 @@
-use crate::failure::Failure;
+use std::{fs, path::PathBuf};
 
-/// Not built yet
-#[derive(clap::Args)]
-#[command(after_help = "Example:\n  hoistway tune")]
-pub(crate) struct Tune {}
+use clap::Args;
+use hoistway_simulator::tune::{self, PARAMETERS};
+
+use crate::{failure::Failure, flags::StudyFlags, output, progress};
+
+/// Sweep the six parameters of ga and sa, plot them, and print a [dispatch] table
+#[derive(Args)]
+#[command(mut_arg("runs", |runs| runs.default_value("6")))]
+#[command(mut_arg("building", |building| building.required(false).default_value("office")))]
+#[command(after_help = "\
+Example:
+  hoistway tune --building office --pattern lunch --out sweeps")]
+pub(crate) struct Tune {
+    /// The folder for sweeps.csv and a plot of each parameter
+    #[arg(long, value_name = "DIR", default_value = "sweeps")]
+    out: PathBuf,
+
+    #[command(flatten)]
+    study: StudyFlags,
+}
 
 impl Tune {
     pub(super) fn run(self) -> Result<(), Failure> {
-        Err(Failure::other("not built yet"))
+        let (study, settings) = self.study.study()?;
+        fs::create_dir_all(&self.out)
+            .map_err(|error| Failure::BadInput(output::cannot_write(&self.out, &error)))?;
+        let table = self.study.output(&self.out.join("sweeps.csv"))?;
+
+        let values: usize = PARAMETERS.iter().map(|each| each.values(&settings).len()).sum();
+        let sweeps = progress::simulating(study.passengers() * values as u64, |told| {
+            PARAMETERS.map(|parameter| parameter.sweep(&study, &settings, told))
+        });
+        table.write(|out| out.write_all(tune::csv(&sweeps).as_bytes()))?;
+        for sweep in &sweeps {
+            let plot = self.study.output(&self.out.join(format!("{}.svg", sweep.parameter.key)))?;
+            plot.write(|out| out.write_all(sweep.svg()?.as_bytes()))?;
+        }
+        tracing::info!(folder = %self.out.display(), "wrote sweeps.csv and six plots");
+        output::print(tune::dispatch_table(&sweeps, settings.objective).trim_end())
     }
 }

@@ -34,10 +34,10 @@ pub(crate) struct DispatchFlags {
     /// The most wall time that a live search may take
     #[arg(long, value_name = "MS")]
     deadline_ms: Option<u64>,
-    /// ga: plans in each generation
+    /// ga: plans in each generation, scaled by the calls that are new
     #[arg(long, value_name = "N")]
     population: Option<u32>,
-    /// ga: the most generations
+    /// ga: the most generations, scaled by the calls that are new
     #[arg(long, value_name = "N")]
     generations: Option<u32>,
     /// ga: the chance that a child is mutated, from 0 to 1
@@ -49,7 +49,7 @@ pub(crate) struct DispatchFlags {
     /// sa: what each step multiplies the temperature by
     #[arg(long, value_name = "X")]
     cooling_factor: Option<f64>,
-    /// sa: moves tried at each temperature, for each call that can move
+    /// sa: moves tried at each temperature, scaled by the calls that are new
     #[arg(long, value_name = "N")]
     moves_per_temperature: Option<u32>,
 }

@@ -1,6 +1,7 @@
 //! The groups of flags that several commands share.
 
 mod dispatch;
+mod study;
 mod traffic;
 
 use std::net::{SocketAddr, ToSocketAddrs};
@@ -9,7 +10,7 @@ use clap::Args;
 use hoistway_wire::{Controllers, check_time_scale};
 use tonic::transport::Channel;
 
-pub(crate) use self::{dispatch::DispatchFlags, traffic::TrafficFlags};
+pub(crate) use self::{dispatch::DispatchFlags, study::StudyFlags, traffic::TrafficFlags};
 use crate::failure::Failure;
 
 /// Where the controller is.

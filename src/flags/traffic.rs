@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use hoistway_loadgen::{Mix, Pattern, Traffic, Trip, read_trips};
-use hoistway_model::Building;
+use hoistway_loadgen::{MAX_PASSENGERS, Mix, Pattern, Period, Traffic, Trip, read_trips};
+use hoistway_model::{Building, Floor};
 
 use crate::failure::Failure;
 
@@ -13,35 +13,110 @@ use crate::failure::Failure;
 #[command(next_help_heading = "Traffic", about = None, long_about = None)]
 pub(crate) struct TrafficFlags {
     /// Replay a CSV file with the columns time_s, origin and destination
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["pattern", "mix", "rate", "minutes"])]
-    trace: Option<PathBuf>,
+    #[arg(long, value_name = "FILE", conflicts_with_all = [
+        "pattern", "mix", "rate", "minutes", "profile", "floor_population", "entrance_share", "party",
+    ])]
+    pub(crate) trace: Option<PathBuf>,
+
     /// Generate a pattern: up, morning, lunch, two-way, down or interfloor
     #[arg(long, value_name = "NAME", conflicts_with = "mix")]
     pattern: Option<Pattern>,
+
     /// Generate these percentages of incoming, outgoing and between-floor trips
     #[arg(long, value_name = "IN/OUT/BETWEEN")]
     mix: Option<Mix>,
+
     /// How many people arrive [default: as many as the cars hold together]
     #[arg(long, value_name = "PEOPLE_PER_5_MIN")]
     rate: Option<f64>,
+
     /// How long they keep arriving, in building time
     #[arg(long, value_name = "N", default_value_t = 60.0)]
     minutes: f64,
+
+    /// Generate periods one after another, such as morning:108:60,30/30/40:36:120
+    #[arg(long, value_name = "PATTERN:RATE:MINUTES", value_delimiter = ',')]
+    #[arg(conflicts_with_all = ["pattern", "mix", "rate", "minutes"])]
+    profile: Vec<Period>,
+
+    /// How many people belong on each floor, such as 1..9=60,10=200; others have none
+    #[arg(long, value_name = "FLOORS=N", value_delimiter = ',', allow_hyphen_values = true)]
+    floor_population: Vec<String>,
+
+    /// How much each entrance is used, such as G=80,-1=20 [default: all alike]
+    #[arg(long, value_name = "FLOORS=N", value_delimiter = ',', allow_hyphen_values = true)]
+    entrance_share: Vec<String>,
+
+    /// The mean number of people who arrive and travel together
+    #[arg(long, value_name = "N", default_value_t = 1.0)]
+    party: f64,
 }
 
 impl TrafficFlags {
     /// For a command that has no default traffic.
     pub(crate) fn required() -> ArgGroup {
-        ArgGroup::new("passengers").args(["trace", "pattern", "mix"]).required(true)
+        ArgGroup::new("source").args(["trace", "pattern", "mix", "profile"]).required(true)
     }
 
     pub(crate) fn trips(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, Failure> {
-        if let Some(path) = &self.trace {
-            return read_trips(path, building).map_err(Failure::bad_input);
-        }
-        let mix = self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix());
-        let capacity = || building.cars().iter().map(|car| f64::from(car.capacity)).sum();
-        let traffic = Traffic::steady(mix, self.rate.unwrap_or_else(capacity), self.minutes);
-        traffic.generate(building, seed).map_err(Failure::bad_input)
+        Ok(self.runs(building, seed, 1)?.concat())
     }
+
+    /// The trips of each run, from one seed after another. A file gives the same ones each time.
+    pub(crate) fn runs(
+        &self,
+        building: &Building,
+        seed: u64,
+        runs: u32,
+    ) -> Result<Vec<Vec<Trip>>, Failure> {
+        let check = |each: f64| match runs > 1 && each * f64::from(runs) > MAX_PASSENGERS as f64 {
+            false => Ok(()),
+            true => Err(Failure::BadInput(format!(
+                "{runs} runs of this traffic are past the limit of {MAX_PASSENGERS} passengers"
+            ))),
+        };
+        if let Some(path) = &self.trace {
+            let trips = read_trips(path, building).map_err(Failure::bad_input)?;
+            return check(trips.len() as f64).map(|()| vec![trips; runs as usize]);
+        }
+        let traffic = self.traffic(building)?;
+        check(traffic.expected_passengers())?;
+        let generate = |run| traffic.generate(building, seed.wrapping_add(run));
+        (0..runs.into()).map(generate).collect::<Result<_, _>>().map_err(Failure::bad_input)
+    }
+
+    fn traffic(&self, building: &Building) -> Result<Traffic, Failure> {
+        let capacity = || building.cars().iter().map(|car| f64::from(car.capacity)).sum();
+        let steady = Period {
+            mix: self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix()),
+            rate: self.rate.unwrap_or_else(capacity),
+            minutes: self.minutes,
+        };
+        Ok(Traffic {
+            periods: if self.profile.is_empty() { vec![steady] } else { self.profile.clone() },
+            populations: weights("--floor-population", &self.floor_population, building)?,
+            entrances: weights("--entrance-share", &self.entrance_share, building)?,
+            party: self.party,
+        })
+    }
+}
+
+/// Reads items such as `G=80` and `1..9=60`.
+fn weights(
+    flag: &str,
+    items: &[String],
+    building: &Building,
+) -> Result<Vec<(Floor, f64)>, Failure> {
+    let mut weights = Vec::new();
+    for item in items {
+        let fail = |cause: &str| Failure::BadInput(format!("{flag} {item:?}: {cause}"));
+        let parts = item.rsplit_once('=').and_then(|(at, n)| Some((at, n.trim().parse().ok()?)));
+        let (floors, weight) = parts.ok_or_else(|| fail("write FLOORS=N, such as 1..9=60"))?;
+        let (first, last) = floors.split_once("..").unwrap_or((floors, floors));
+        let [first, last] =
+            [first, last].map(|at| building.floor(at.trim()).map_err(|e| fail(&e.0)));
+        let (first, last) = (first?, last?);
+        weights.extend((first.min(last).0..=first.max(last).0).map(|at| (Floor(at), weight)));
+    }
+    Ok(weights)
 }

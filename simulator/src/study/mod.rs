@@ -1,1 +1,131 @@
-//! Not built yet.
+//! Several runs in one building, spread over the cores, and what they add up to.
+
+mod estimate;
+mod figure;
+mod rows;
+
+use std::{sync::Arc, time::Instant};
+
+use hoistway_dispatch::Settings;
+use hoistway_loadgen::{Outcome, Report, Trip};
+use hoistway_model::{Building, Time};
+use rayon::prelude::*;
+
+pub use self::{estimate::Estimate, figure::Figure};
+use crate::{Event, Run, observe};
+
+/// Passengers between two calls of a [`Progress`].
+const PROGRESS_STEP: u64 = 256;
+
+/// Told, from any thread, that so many more passengers have been dealt with.
+pub type Progress<'a> = &'a (dyn Fn(u64) + Sync);
+
+/// A building, and the passengers of each run. Every dispatcher meets the same ones.
+#[derive(Clone, Debug)]
+pub struct Study {
+    /// Where it takes place.
+    pub building: Arc<Building>,
+    /// For each run, its trips in order of time.
+    pub runs: Vec<Vec<Trip>>,
+}
+
+/// One run of a study.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    /// What happened.
+    pub run: Run,
+    /// Its figures.
+    pub report: Report,
+    /// Whether the queues were still growing when the last person came.
+    pub saturated: bool,
+    /// The wall time that it took. Nothing else here depends on the machine.
+    pub computing_s: f64,
+}
+
+/// Every run of a study, under one dispatcher.
+#[derive(Clone, Debug)]
+pub struct Trials(pub Vec<Trial>);
+
+impl Study {
+    /// A study of these runs.
+    pub fn new(building: Arc<Building>, runs: Vec<Vec<Trip>>) -> Self {
+        Self { building, runs }
+    }
+
+    /// The passengers of all the runs.
+    pub fn passengers(&self) -> u64 {
+        self.runs.iter().map(|trips| trips.len() as u64).sum()
+    }
+
+    /// Plays every run. Run `n` has the seed `settings.seed + n`, so that it can be repeated alone.
+    pub fn play(&self, settings: &Settings, progress: Progress<'_>) -> Trials {
+        let play = |run| self.play_one(run, settings, progress);
+        Trials((0..self.runs.len()).into_par_iter().map(play).collect())
+    }
+
+    /// Plays one run, on this thread.
+    pub fn play_one(&self, run: usize, settings: &Settings, progress: Progress<'_>) -> Trial {
+        let settings = Settings { seed: settings.seed.wrapping_add(run as u64), ..*settings };
+        let (mut boarded, mut told) = (0, 0);
+        let passengers = self.runs[run].len() as u64;
+        let mut count = |event: Event<'_>, _| {
+            boarded += u64::from(event.is_boarding());
+            if boarded == told + PROGRESS_STEP && boarded <= passengers {
+                told = boarded;
+                progress(PROGRESS_STEP);
+            }
+        };
+        let started = Instant::now();
+        let run = observe(self.building.clone(), &settings, self.runs[run].clone(), &mut count);
+        let computing_s = started.elapsed().as_secs_f64();
+        progress(passengers - told);
+        Trial {
+            report: Report::new(&run.outcomes, run.stops, run.floors_travelled),
+            saturated: is_saturated(&self.building, &run.outcomes),
+            computing_s,
+            run,
+        }
+    }
+}
+
+impl Trials {
+    /// All the runs, pooled.
+    pub fn report(&self) -> Report {
+        let sum = |count: fn(&Run) -> u64| self.0.iter().map(|trial| count(&trial.run)).sum();
+        Report::new(self.outcomes(), sum(|run| run.stops), sum(|run| run.floors_travelled))
+    }
+
+    /// Every passenger of every run.
+    pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> + Clone {
+        self.0.iter().flat_map(|trial| &trial.run.outcomes)
+    }
+
+    /// The figure, in each run.
+    pub fn samples(&self, figure: Figure) -> Vec<f64> {
+        self.0.iter().map(figure.of).collect()
+    }
+
+    /// The figure, over the runs.
+    pub fn estimate(&self, figure: Figure) -> Estimate {
+        Estimate::of(&self.samples(figure))
+    }
+
+    /// In how many runs the group was saturated.
+    pub fn saturated(&self) -> usize {
+        self.0.iter().filter(|trial| trial.saturated).count()
+    }
+}
+
+/// When the last person comes, more are waiting than all the cars hold, and more than at half time.
+fn is_saturated(building: &Building, outcomes: &[Outcome]) -> bool {
+    let (Some(first), Some(last)) = (outcomes.first(), outcomes.last()) else { return false };
+    let waiting_at = |now: Time| {
+        let has_boarded = |outcome: &&Outcome| {
+            outcome.wait_to_board_s().is_some_and(|wait_s| outcome.trip.at + wait_s <= now)
+        };
+        outcomes.iter().filter(|outcome| outcome.trip.at <= now && !has_boarded(outcome)).count()
+    };
+    let half_time = first.trip.at + (last.trip.at - first.trip.at) / 2.0;
+    let capacity = building.cars().iter().map(|car| car.capacity as usize).sum();
+    waiting_at(last.trip.at) > waiting_at(half_time).max(capacity)
+}

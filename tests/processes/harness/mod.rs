@@ -61,11 +61,14 @@ impl Files {
         Self(TempDir::new().unwrap())
     }
 
+    pub(crate) fn path(&self, name: &str) -> String {
+        self.0.path().join(name).display().to_string()
+    }
+
     /// Returns the path.
     pub(crate) fn write(&self, name: &str, text: &str) -> String {
-        let path = self.0.path().join(name);
-        fs::write(&path, text).unwrap();
-        path.display().to_string()
+        fs::write(self.path(name), text).unwrap();
+        self.path(name)
     }
 }
 

@@ -1,0 +1,78 @@
+//! The standard cases: an hour of Poisson arrivals, spread evenly over the upper floors.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use hoistway_dispatch::{Kind, Settings};
+use hoistway_loadgen::{Pattern, Traffic};
+use hoistway_model::{Building, BuildingFile};
+use hoistway_simulator::study::{Study, Trials};
+
+use crate::Options;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Case {
+    pub(crate) name: &'static str,
+    building: &'static str,
+    pattern: Pattern,
+    /// People in five minutes.
+    rate: f64,
+}
+
+pub(crate) const MORNING: Case = Case::new("morning", "office", Pattern::Morning, 108.0);
+pub(crate) const LUNCH: Case = Case::new("lunch", "office", Pattern::Lunch, 99.0);
+pub(crate) const DOWN: Case = Case::new("down", "office", Pattern::Down, 108.0);
+pub(crate) const QUIET: Case = Case::new("quiet", "office", Pattern::Interfloor, 36.0);
+pub(crate) const ALL: [Case; 7] = [
+    MORNING,
+    LUNCH,
+    DOWN,
+    Case::new("up", "office", Pattern::Up, 108.0),
+    QUIET,
+    Case::new("flats", "flats", Pattern::TwoWay, 21.0),
+    Case::new("hotel", "hotel", Pattern::Lunch, 66.0),
+];
+
+impl Case {
+    const fn new(name: &'static str, building: &'static str, pattern: Pattern, rate: f64) -> Self {
+        Self { name, building, pattern, rate }
+    }
+
+    pub(crate) fn study(&self, options: &Options) -> Result<Study> {
+        self.lasting(60.0, options)
+    }
+
+    pub(crate) fn lasting(&self, minutes: f64, options: &Options) -> Result<Study> {
+        let building = BuildingFile::open(self.building.as_ref())?.building;
+        let traffic = Traffic::steady(self.pattern.mix(), self.rate, minutes);
+        let runs = options.seeds().map(|seed| traffic.generate(&building, seed));
+        let runs = runs.collect::<Result<_, _>>()?;
+        Ok(Study::new(building, runs))
+    }
+}
+
+impl Options {
+    pub(crate) fn seeds(&self) -> std::ops::Range<u64> {
+        self.seed..self.seed + self.runs
+    }
+
+    /// The default settings, with the first seed.
+    pub(crate) fn defaults(&self) -> Settings {
+        Settings { seed: self.seed, ..Settings::default() }
+    }
+
+    pub(crate) fn under(&self, dispatcher: Kind) -> Settings {
+        Settings { dispatcher, ..self.defaults() }
+    }
+}
+
+/// Plays the study, in which everyone must be delivered.
+pub(crate) fn play(study: &Study, settings: &Settings) -> Result<Trials> {
+    let trials = study.play(settings, &|_| {});
+    ensure!(trials.0.iter().all(|t| t.run.stall.is_none()), "{} stalled", settings.name());
+    Ok(trials)
+}
+
+pub(crate) fn building(toml: &str) -> Result<Arc<Building>> {
+    Ok(BuildingFile::parse("benchmark", toml.as_bytes())?.building)
+}

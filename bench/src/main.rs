@@ -1,0 +1,65 @@
+//! Prints the tables of `docs/figures.md`, as Markdown.
+
+mod cases;
+mod crites_barto;
+mod energy;
+mod peer;
+mod search;
+mod speed;
+mod waits;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+
+/// Runs Hoistway's benchmarks. Build it with --release.
+#[derive(Parser)]
+struct Options {
+    /// The tables to print [default: all]
+    tables: Vec<Table>,
+
+    /// Runs for each figure
+    #[arg(long, default_value_t = 30)]
+    runs: u64,
+
+    /// The first seed. The defaults were chosen on seeds from 1000 up.
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+
+    /// Where to write the plot of the energy trade-off
+    #[arg(long, value_name = "FILE")]
+    energy_plot: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Table {
+    Waits,
+    CritesBarto,
+    Peer,
+    Search,
+    Speed,
+    Energy,
+}
+
+fn main() -> Result<()> {
+    let options = Options::parse();
+    let tables = if options.tables.is_empty() { Table::value_variants() } else { &options.tables };
+    tables.iter().try_for_each(|table| match table {
+        Table::Waits => waits::print(&options),
+        Table::CritesBarto => crites_barto::print(&options),
+        Table::Peer => peer::print(&options),
+        Table::Search => search::print(&options),
+        Table::Speed => speed::print(&options),
+        Table::Energy => energy::print(&options),
+    })
+}
+
+/// Starts a table, whose rows are then printed as they are measured.
+fn heading(title: &str, columns: &[&str]) {
+    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+fn row(name: &str, cells: impl IntoIterator<Item = String>) {
+    println!("| {name} | {} |", Vec::from_iter(cells).join(" | "));
+}

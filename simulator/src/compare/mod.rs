@@ -1,0 +1,102 @@
+//! Every dispatcher on the same passengers.
+
+mod page;
+
+use hoistway_dispatch::{Kind, Objective, Settings};
+
+use crate::study::{Estimate, Figure, Progress, Study, Trials};
+
+/// One dispatcher's runs.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// How it was set.
+    pub settings: Settings,
+    /// How it did.
+    pub trials: Trials,
+}
+
+/// The first row is the one that the others are measured against.
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    /// There is at least one.
+    pub rows: Vec<Row>,
+}
+
+/// `chosen`, then each other dispatcher, then the paper's own method: the GA with `span`.
+pub fn contenders(chosen: &Settings) -> Vec<Settings> {
+    let with = |dispatcher, objective| Settings { dispatcher, objective, ..*chosen };
+    let mut all = vec![*chosen];
+    let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Exact);
+    let others =
+        kinds.map(|kind| with(kind, Objective::Wait)).chain([with(Kind::Ga, Objective::Span)]);
+    all.extend(others.filter(|other| other.name() != chosen.name()));
+    all
+}
+
+impl Comparison {
+    /// Plays the study under each of the [`contenders`].
+    pub fn run(study: &Study, chosen: &Settings, progress: Progress<'_>) -> Self {
+        let row = |settings| Row { trials: study.play(&settings, progress), settings };
+        Self { rows: contenders(chosen).into_iter().map(row).collect() }
+    }
+
+    /// How much higher the figure is in `row` than in the first, run by run.
+    pub fn excess(&self, row: &Row, figure: Figure) -> Estimate {
+        Estimate::of_differences(&row.trials.samples(figure), &self.rows[0].trials.samples(figure))
+    }
+
+    /// The figures, then the differences, each under a title and with a header row.
+    pub fn tables(&self) -> [(String, Vec<Vec<String>>); 2] {
+        let table = |rows: &[Row], cell: &dyn Fn(&Row, Figure) -> String| {
+            let header = ["Dispatcher", "Parking"].into_iter().chain(Figure::ALL.map(|f| f.title));
+            let body = rows.iter().map(|row| {
+                let parking = if row.settings.parks() { "on" } else { "off" };
+                let cells = Figure::ALL.map(|figure| cell(row, figure));
+                [row.settings.name(), parking.to_owned()].into_iter().chain(cells).collect()
+            });
+            [header.map(str::to_owned).collect()].into_iter().chain(body).collect()
+        };
+        let mean = |row: &Row, f: Figure| format!("{:.*}", f.digits, row.trials.estimate(f));
+        let excess = |row: &Row, figure: Figure| {
+            let excess = self.excess(row, figure);
+            format!(
+                "{excess:+.*}{}",
+                figure.digits,
+                if excess.is_significant() { " *" } else { "" }
+            )
+        };
+        let (runs, first) = (self.rows[0].trials.0.len(), self.rows[0].settings.name());
+        [
+            (
+                format!("Means of {runs} runs, with 95% confidence intervals"),
+                table(&self.rows, &mean),
+            ),
+            (
+                format!("Paired differences from {first}; * marks an interval that leaves out 0"),
+                table(&self.rows[1..], &excess),
+            ),
+        ]
+    }
+
+    /// What a reader must know before trusting a row.
+    pub fn warnings(&self) -> Vec<String> {
+        let of = |row: &Row| {
+            let (name, runs) = (row.settings.name(), row.trials.0.len());
+            let (saturated, left) = (row.trials.saturated(), row.undelivered());
+            let growing = format!(
+                "{name} was saturated in {saturated} of {runs} runs: its queues kept growing, \
+                 so its waits depend on the length of the run."
+            );
+            let lost = format!("{name} left {left} undelivered, who are not in its figures.");
+            [(saturated > 0).then_some(growing), (left > 0).then_some(lost)]
+        };
+        self.rows.iter().flat_map(of).flatten().collect()
+    }
+}
+
+impl Row {
+    /// How many never reached their floor, in all the runs.
+    pub fn undelivered(&self) -> usize {
+        self.trials.0.iter().map(|trial| trial.report.undelivered()).sum()
+    }
+}

@@ -1,0 +1,53 @@
+//! What `simulate`, `compare` and `tune` share: a building, its traffic and a dispatcher.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use hoistway_dispatch::Settings;
+use hoistway_model::BuildingFile;
+use hoistway_simulator::study::Study;
+
+use super::{DispatchFlags, TrafficFlags};
+use crate::{failure::Failure, output::OutputFile};
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct StudyFlags {
+    /// A building file, or office, flats or hotel
+    #[arg(long, value_name = "B")]
+    building: PathBuf,
+
+    /// How many runs, each with the next seed
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    runs: u32,
+
+    #[command(flatten)]
+    pub(crate) traffic: TrafficFlags,
+
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+}
+
+impl StudyFlags {
+    pub(crate) fn study(&self) -> Result<(Study, Settings), Failure> {
+        let file = BuildingFile::open(&self.building)?;
+        let settings = self.dispatch.group_settings(&file)?;
+        let runs = self.traffic.runs(&file.building, settings.seed, self.runs)?;
+        Ok((Study::new(file.building, runs), settings))
+    }
+
+    /// A file for results, which may not be one that the study reads.
+    pub(crate) fn output(&self, path: &Path) -> Result<OutputFile, Failure> {
+        let is_it = |input: &PathBuf| {
+            input
+                .canonicalize()
+                .is_ok_and(|input| path.canonicalize().is_ok_and(|output| output == input))
+        };
+        if is_it(&self.building) || self.traffic.trace.iter().any(is_it) {
+            let name = path.display();
+            return Err(Failure::BadInput(format!("{name} is an input, and would be overwritten")));
+        }
+        OutputFile::open(path)
+    }
+}
