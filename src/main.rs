@@ -7,6 +7,7 @@ mod logging;
 mod output;
 mod play;
 mod progress;
+mod remote;
 mod runtime;
 mod settings;
 

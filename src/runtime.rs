@@ -2,6 +2,7 @@
 
 use std::{io, process, time::Duration};
 
+use nix::sys::resource::{Resource::RLIMIT_NOFILE, getrlimit, setrlimit};
 use tokio::{
     runtime::Runtime,
     signal::unix::{SignalKind, signal},
@@ -18,6 +19,8 @@ pub(crate) fn run(
     command: impl AsyncFnOnce(CancellationToken) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     let cannot_start = |error| Failure::Other(format!("cannot start the runtime: {error}"));
+    // Each car is a connection, and the usual soft limit of 1,024 would stop at 170 groups.
+    let _ = getrlimit(RLIMIT_NOFILE).and_then(|(_, most)| setrlimit(RLIMIT_NOFILE, most, most));
     let runtime = Runtime::new().map_err(cannot_start)?;
     let outcome = runtime.block_on(async {
         let shutdown = CancellationToken::new();

@@ -4,7 +4,7 @@ use std::{convert::Infallible, time::Duration};
 
 use hoistway_model::{Assignment, Car, CarState};
 use hoistway_proto::v1::{JoinRequest, join_request::Message};
-use hoistway_wire::{Clock, encode};
+use hoistway_wire::{Act, Clock, encode};
 use tokio::{
     sync::mpsc,
     time::{Instant, sleep_until},
@@ -13,7 +13,7 @@ use tokio::{
 use crate::{
     doorway::Doorway,
     link::{News, Welcome},
-    passengers::Ride,
+    passengers::{Purpose, Visit},
 };
 
 /// Long enough to ride out a reconnection without stopping at every floor.
@@ -39,11 +39,11 @@ struct Driver {
 /// There is no car until a controller has described it, nor after another instance has taken it.
 pub(crate) async fn drive(
     mut news: mpsc::Receiver<News>,
-    mut rides: mpsc::Receiver<Ride>,
+    mut visits: mpsc::Receiver<Visit>,
 ) -> Infallible {
     while let Some(first) = news.recv().await {
         if let News::Joined(welcome, states) = first {
-            Driver::new(welcome, states).run(&mut news, &mut rides).await;
+            Driver::new(welcome, states).run(&mut news, &mut visits).await;
         }
     }
     std::future::pending().await
@@ -64,7 +64,7 @@ impl Driver {
         }
     }
 
-    async fn run(mut self, news: &mut mpsc::Receiver<News>, rides: &mut mpsc::Receiver<Ride>) {
+    async fn run(mut self, news: &mut mpsc::Receiver<News>, visits: &mut mpsc::Receiver<Visit>) {
         loop {
             self.flush();
             let timer = match self.control {
@@ -80,7 +80,7 @@ impl Driver {
                     Some(News::Lost) => self.lose_controller(),
                     Some(News::Displaced) | None => return,
                 },
-                Some(ride) = rides.recv() => self.doorway.attach(ride, &mut self.car, self.clock.now()),
+                Some(visit) = visits.recv() => self.receive(visit),
                 heard = self.doorway.listen() => self.doorway.hear(heard, &mut self.car, self.clock.now()),
                 () = self.clock.sleep_until(self.car.next_wake()) => {}
                 () = sleep_until(timer.unwrap_or_else(Instant::now)), if timer.is_some() => self.tick(),
@@ -115,6 +115,23 @@ impl Driver {
             let message = Some(Message::State(encode::car_state(state)));
             let _ = states.try_send(JoinRequest { message });
             *heartbeat_at = Instant::now() + self.welcome.heartbeat;
+        }
+    }
+
+    fn receive(&mut self, Visit { rights, purpose, verdict }: Visit) {
+        let act = if matches!(purpose, Purpose::Ride(_)) { Act::Place } else { Act::Operate };
+        let allowed = rights.check(act, self.welcome.building.name());
+        let (is_allowed, now) = (allowed.is_ok(), self.clock.now());
+        // Whoever has given up waiting has been told that nothing was done.
+        if verdict.send(allowed).is_err() || !is_allowed {
+            return;
+        }
+        match purpose {
+            Purpose::Ride(ride) => self.doorway.attach(*ride, &mut self.car, now),
+            Purpose::SetCondition(condition) => {
+                tracing::info!(%condition, "condition set");
+                self.car.set_condition(condition, now);
+            }
         }
     }
 

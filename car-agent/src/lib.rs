@@ -10,7 +10,7 @@ mod passengers;
 use std::collections::BTreeMap;
 
 use hoistway_proto::v1::Hello;
-use hoistway_wire::{Controllers, ListenError, Listener};
+use hoistway_wire::{Controllers, Listener};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
@@ -34,9 +34,7 @@ pub enum AgentError {
     /// The cars or the group are not ones that can be run.
     #[error("{0}")]
     BadInput(String),
-    /// The passenger service failed.
-    #[error(transparent)]
-    Listen(#[from] ListenError),
+
     /// A car's task died.
     #[error("a car stopped unexpectedly: {0}")]
     Crashed(#[from] tokio::task::JoinError),
@@ -65,7 +63,7 @@ pub async fn run(
     let (mut tasks, mut entrances) = (JoinSet::new(), BTreeMap::new());
     for car in config.cars {
         let (news, heard) = mpsc::channel(16);
-        let (entrance, rides) = mpsc::channel(1);
+        let (entrance, visits) = mpsc::channel(4);
         if entrances.insert(car.clone(), entrance).is_some() {
             return Err(AgentError::BadInput(format!("car {car:?} is named twice")));
         }
@@ -74,13 +72,13 @@ pub async fn run(
         let drive = async {
             tokio::select! {
                 refusal = link => refusal,
-                never = driver::drive(heard, rides) => match never {},
+                never = driver::drive(heard, visits) => match never {},
             }
         };
         tasks.spawn(drive.instrument(span));
     }
     tokio::select! {
-        served = listener.serve(passengers::routes(entrances), shutdown.clone()) => Ok(served?),
+        () = listener.serve(passengers::routes(entrances), shutdown.clone()) => Ok(()),
         Some(ended) = tasks.join_next() => Err(ended?),
         // The cars leave the group at once, and their passengers' streams have nothing to finish.
         () = shutdown.cancelled() => Ok(()),

@@ -45,7 +45,8 @@ struct Session {
     responses: Streaming<JoinResponse>,
 }
 
-/// Keeps the car joined. It returns only when a controller says that there is no such car.
+/// Keeps the car joined. It returns only when a controller says that there is no such car, or
+/// that this agent may not be it.
 pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<News>) -> AgentError {
     tracing::info!("looking for the controller");
     let mut last_cause = String::new();
@@ -58,7 +59,12 @@ pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<Ne
                 let Err(status) = follow(session, &news, &mut dialer).await;
                 status
             }
-            Err(status) if matches!(status.code(), Code::NotFound | Code::InvalidArgument) => {
+            Err(status)
+                if matches!(
+                    status.code(),
+                    Code::NotFound | Code::InvalidArgument | Code::PermissionDenied
+                ) =>
+            {
                 return AgentError::BadInput(describe(&status));
             }
             Err(status) => status,

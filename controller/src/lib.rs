@@ -8,7 +8,7 @@ mod lockstep;
 pub mod service;
 
 pub use group::{
-    CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume, SILENCE_S,
-    ServedCall, Standing, Status, Tenure,
+    Availability, CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume,
+    SILENCE_S, SavedDemand, SavedState, ServedCall, Status, Tenure,
 };
 pub use lockstep::Lockstep;

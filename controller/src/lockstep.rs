@@ -3,37 +3,28 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Dispatcher, Settings};
-use hoistway_model::{Assignment, Building, CarId, CarState, HallCall, Time};
+use hoistway_model::{Assignment, Building, CarId, Time};
 
-use crate::{Group, Output, Placed, Refusal, Tenure};
+use crate::{Group, Output, Tenure};
 
 /// A controller for which deciding takes no time, and to which every car is always connected.
 #[derive(Debug)]
 pub struct Lockstep {
-    group: Group,
+    /// Presses and states go straight to it.
+    pub group: Group,
     dispatcher: Dispatcher,
 }
 
 impl Lockstep {
     /// A controller at time 0. A car is given calls once it has reported.
     pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
-        let tenure = Tenure { epoch: 1, first_call_id: 1, time_scale: 1.0, heartbeats: false };
+        let tenure = Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: false };
         let mut group = Group::new(building.clone(), settings, tenure, Time::default());
         for car in building.car_ids() {
             // Nothing else holds a car of a new group, so this is never refused.
             let _ = group.connect(car, "lockstep", Time::default());
         }
         Self { group, dispatcher: Dispatcher::new(building, settings) }
-    }
-
-    /// Presses a hall button.
-    pub fn press(&mut self, call: HallCall, now: Time) -> Result<Placed, Refusal> {
-        self.group.place(call, now)
-    }
-
-    /// Takes in a car's state.
-    pub fn report(&mut self, car: CarId, state: CarState, now: Time) {
-        self.group.report(car, state, now);
     }
 
     /// Lets time pass, and plans if anything calls for it.
@@ -52,15 +43,5 @@ impl Lockstep {
                 return Some((car, assignment));
             }
         }
-    }
-
-    /// When [`Self::settle`] has something to do even if nothing else happens.
-    pub fn next_wake(&self) -> Time {
-        self.group.next_wake()
-    }
-
-    /// The group inside.
-    pub fn group(&self) -> &Group {
-        &self.group
     }
 }

@@ -23,7 +23,7 @@ fn lunch() -> Vec<Trip> {
 }
 
 async fn listen() -> Listener {
-    Listener::bind(([127, 0, 0, 1], 0).into()).await.unwrap()
+    Listener::loopback().await.unwrap()
 }
 
 /// Runs until the guard is dropped.
@@ -31,7 +31,11 @@ fn controller(listener: Listener) -> DropGuard {
     let settings = Settings { dispatcher: Kind::Eta, ..Settings::default() };
     let config = service::Config::new(vec![GroupConfig { building: office(), settings }], 100.0);
     let stop = CancellationToken::new();
-    tokio::spawn(service::run(config.unwrap(), listener, stop.clone()));
+    let (data, shutdown) = (tempfile::tempdir().unwrap(), stop.clone());
+    tokio::spawn(async move {
+        service::run(config.unwrap(), listener, service::Disk::open(data.path()).unwrap(), shutdown)
+            .await
+    });
     stop.drop_guard()
 }
 

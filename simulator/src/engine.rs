@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use hoistway_controller::Resume;
 use hoistway_loadgen::{Action, Crowd, Outcome, Trip};
-use hoistway_model::{Building, Car, CarId, DoorEvent, Floor, Step, Time};
+use hoistway_model::{Building, Car, CarId, DoorEvent, Floor, Passage, Step, Time};
 
-use crate::{Controller, Event, Observer, Stall, guard::Guard};
+use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 
 /// What came of one simulation.
 #[derive(Clone, Debug)]
@@ -30,12 +31,15 @@ struct Shaft {
     car: Car,
     floor: Floor,
     open: bool,
+    /// Its agent has died, and none has taken over yet.
+    is_down: bool,
 }
 
 /// One simulation, ready to run.
 pub struct Engine<'a, C, O> {
     controller: &'a mut C,
     observer: &'a mut O,
+    building: Arc<Building>,
     shafts: Vec<Shaft>,
     crowd: Crowd,
     guard: Guard,
@@ -58,7 +62,12 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         let now = Time(0.0);
         let shaft = |id| {
             let floor = building.car(id).home;
-            Shaft { car: Car::new(building.clone(), id, floor, now), floor, open: false }
+            Shaft {
+                car: Car::new(building.clone(), id, floor, now),
+                floor,
+                open: false,
+                is_down: false,
+            }
         };
         Self {
             controller,
@@ -66,7 +75,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             shafts: building.car_ids().map(shaft).collect(),
             guard: Guard::new(&building, trips.last().map_or(now, |trip| trip.at)),
             passengers: trips.len(),
-            crowd: Crowd::new(building, trips),
+            crowd: Crowd::new(building.clone(), trips),
+            building,
             now,
             unsettled: false,
             stops: 0,
@@ -115,7 +125,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     }
 
     fn next_car(&self) -> (CarId, Time) {
-        let wakes = self.shafts.iter().zip(0..).map(|(s, id)| (CarId(id), s.car.next_wake()));
+        let running = self.shafts.iter().zip(0..).filter(|(shaft, _)| !shaft.is_down);
+        let wakes = running.map(|(s, id)| (CarId(id), s.car.next_wake()));
         wakes.fold(
             (CarId(0), Time::NEVER),
             |first, wake| if wake.1 < first.1 { wake } else { first },
@@ -127,16 +138,57 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         while std::mem::take(&mut self.unsettled) {
             self.guard.step(self.now)?;
             self.controller.settle(self.now);
-            while let Some((car, assignment)) = self.controller.poll_assignment() {
+            while let Some(effect) = self.controller.poll_effect() {
                 self.guard.step(self.now)?;
-                // What the car was due to do at this instant, it does under its old assignment.
-                self.tend(car);
-                self.observer.see(Event::Assigned(car, &assignment), self.now);
-                self.shafts[car.index()].car.assign(assignment, self.now);
-                self.tend(car);
+                self.apply(effect);
             }
         }
         Ok(())
+    }
+
+    fn apply(&mut self, effect: Effect) {
+        let now = self.now;
+        match effect {
+            Effect::Assign(id, assignment) => self.change(id, |engine| {
+                engine.observer.see(Event::Assigned(id, &assignment), now);
+                engine.shafts[id.index()].car.assign(assignment, now);
+            }),
+            Effect::Condition(id, condition) => self.change(id, |engine| {
+                let car = &mut engine.shafts[id.index()].car;
+                car.set_condition(condition, now);
+                car.press(engine.crowd.riders(id), now);
+            }),
+            Effect::Controlled(id, is) => {
+                self.change(id, |engine| engine.shafts[id.index()].car.set_controlled(is, now))
+            }
+            Effect::Crash(id) => {
+                let shaft = &mut self.shafts[id.index()];
+                (shaft.is_down, shaft.open) = (true, false);
+                self.observer.see(Event::Crashed(id), now);
+                self.crowd.see(id, DoorEvent::Closing, now);
+            }
+            Effect::Restart(id, Resume { floor, car_calls }) => {
+                let shaft = &mut self.shafts[id.index()];
+                (shaft.car, shaft.is_down) =
+                    (Car::new(self.building.clone(), id, floor, now), false);
+                shaft.car.pass(Passage { step: Step::Nobody, aboard: self.crowd.aboard(id) }, now);
+                shaft.car.press(car_calls | self.crowd.riders(id), now);
+                self.tend(id);
+            }
+            Effect::RecallLifted => {
+                self.building.buttons().for_each(|call| self.crowd.see_dark(call, now))
+            }
+        }
+        self.act();
+    }
+
+    /// What the car was due to do at this instant, it does before the change.
+    fn change(&mut self, id: CarId, change: impl FnOnce(&mut Self)) {
+        if !self.shafts[id.index()].is_down {
+            self.tend(id);
+            change(self);
+            self.tend(id);
+        }
     }
 
     /// Brings a car up to the present. Its state goes out before its door events, so that the

@@ -2,6 +2,7 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+pub mod chaos;
 pub mod check;
 pub mod compare;
 mod controller;
@@ -10,13 +11,14 @@ mod guard;
 mod observer;
 pub mod plot;
 mod scenario;
+mod script;
 pub mod solve;
 pub mod study;
 pub mod tune;
 
 use std::sync::Arc;
 
-pub use controller::Controller;
+pub use controller::{Controller, Effect};
 pub use engine::{Engine, Run};
 pub use guard::Stall;
 use hoistway_controller::Lockstep;
@@ -25,6 +27,7 @@ use hoistway_loadgen::Trip;
 use hoistway_model::Building;
 pub use observer::{Event, Observer};
 pub use scenario::Scenario;
+pub use script::{Incident, Scripted};
 
 /// Plays the trips through the building until everyone has arrived or the run stalls.
 pub fn simulate(building: Arc<Building>, settings: &Settings, trips: Vec<Trip>) -> Run {

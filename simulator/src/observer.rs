@@ -9,6 +9,8 @@ pub enum Event<'a> {
     Pressed(HallCall),
     /// A car is about to take this assignment.
     Assigned(CarId, &'a Assignment),
+    /// A car's agent died. A new one may take it to be somewhere else.
+    Crashed(CarId),
     /// A car changed. This comes before the door events of the same change.
     State(CarId, &'a CarState),
     /// Something happened at a car's doors.

@@ -11,7 +11,7 @@ use hoistway_model::{
     Doors, Floor, HallCall, Passage, Revision, Step, Time,
 };
 use hoistway_simulator::{
-    Controller, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
+    Controller, Effect, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
 };
 
 const A: CarId = CarId(0);
@@ -35,7 +35,7 @@ impl Controller for Negligent {
     fn settle(&mut self, now: Time) {
         self.wake = now + self.interval_s;
     }
-    fn poll_assignment(&mut self) -> Option<(CarId, Assignment)> {
+    fn poll_effect(&mut self) -> Option<Effect> {
         None
     }
     fn next_wake(&self) -> Time {

@@ -1,15 +1,12 @@
 use clap::Args;
 use hoistway_model::{Direction, HallCall};
-use hoistway_proto::v1::{
-    GetGroupRequest, PlaceHallCallRequest, call_service_client::CallServiceClient,
-    group_service_client::GroupServiceClient,
-};
-use hoistway_wire::{decode, encode};
+use hoistway_proto::v1::PlaceHallCallRequest;
+use hoistway_wire::encode;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlag, GroupFlag},
-    output,
+    flags::{ControllerFlags, GroupFlag},
+    remote::Remote,
 };
 
 /// Press a hall button
@@ -18,32 +15,32 @@ use crate::{
 pub(crate) struct Call {
     /// The floor's label, such as G, 7 or -1
     floor: String,
+
     /// Which button
     #[arg(value_name = "up|down")]
     direction: Direction,
+
     #[command(flatten)]
-    controller: ControllerFlag,
+    controller: ControllerFlags,
+
     #[command(flatten)]
     group: GroupFlag,
 }
 
 impl Call {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let channel = self.controller.connect().await?;
-        let request = GetGroupRequest { group: self.group.name.clone() };
-        let found = GroupServiceClient::new(channel.clone()).get_group(request).await?.into_inner();
-        let building = decode::building(found.group.and_then(|group| group.building))
-            .map_err(|error| Failure::Other(format!("the controller sent a bad {error}")))?;
-        let call = HallCall::new(building.floor(&self.floor)?, self.direction);
-        building.check_call(call)?;
+        let remote = Remote::find(&self.controller, self.group).await?;
+        let call = HallCall::new(remote.building.floor(&self.floor)?, self.direction);
+        remote.building.check_call(call)?;
+
         let request = PlaceHallCallRequest {
-            group: self.group.name,
+            group: remote.name(),
             call: Some(encode::hall_call(call)),
             request_id: String::new(),
         };
-        let placed = CallServiceClient::new(channel).place_hall_call(request).await?.into_inner();
-        let (group, floor) = (building.name(), building.label(call.floor));
+        let placed = remote.calls().place_hall_call(request).await?.into_inner();
         let state = if placed.already_lit { "was already lit" } else { "is lit" };
-        output::print(format_args!("{group}: {} at floor {floor} {state}", call.direction))
+        let floor = remote.building.label(call.floor);
+        remote.confirm(&format!("{} at floor {floor} {state}", call.direction), placed.durable)
     }
 }

@@ -7,7 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ControllerFlag, GroupFlag},
+    flags::{self, ControllerFlags, GroupFlag, InsecureFlag},
 };
 
 /// Run simulated cars, which join a controller and rejoin it by themselves
@@ -18,7 +18,7 @@ pub(crate) struct CarAgent {
     #[arg(long, value_name = "ID", required = true, num_args = 1..)]
     car: Vec<String>,
     #[command(flatten)]
-    controller: ControllerFlag,
+    controller: ControllerFlags,
     #[command(flatten)]
     group: GroupFlag,
     /// Where simulated passengers board; port 0 takes a free one
@@ -27,6 +27,9 @@ pub(crate) struct CarAgent {
     /// Where the load generator reaches this agent, if not at the --listen address
     #[arg(long, value_name = "URL")]
     advertise: Option<String>,
+    #[command(flatten)]
+    insecure: InsecureFlag,
+
     /// Exit when standard input closes, as it does however a parent process ends
     #[arg(long, hide = true)]
     exit_with_stdin: bool,
@@ -41,9 +44,10 @@ impl CarAgent {
                 shutdown.cancel();
             });
         }
-        let listener = Listener::bind(self.listen).await.map_err(Failure::bad_input)?;
+        let security = self.insecure.security(&self.controller.tls)?;
+        let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
         let config = Config {
-            controllers: self.controller.controllers,
+            controllers: self.controller.controllers()?,
             group: Some(self.group.name),
             cars: self.car,
             advertise: self.advertise,

@@ -1,14 +1,14 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, GroupConfig};
+use hoistway_controller::service::{self, Config, Disk, GroupConfig};
 use hoistway_model::BuildingFile;
 use hoistway_wire::Listener;
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, DispatchFlags},
+    flags::{self, DataDirFlag, DispatchFlags, InsecureFlag, TlsFlags},
 };
 
 /// Take hall calls and assign them to cars
@@ -28,6 +28,15 @@ pub(crate) struct Controller {
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
     time_scale: f64,
     #[command(flatten)]
+    data_dir: DataDirFlag,
+
+    #[command(flatten)]
+    tls: TlsFlags,
+
+    #[command(flatten)]
+    insecure: InsecureFlag,
+
+    #[command(flatten)]
     dispatch: DispatchFlags,
 }
 
@@ -40,7 +49,9 @@ impl Controller {
             groups.push(GroupConfig { building: file.building, settings });
         }
         let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
-        let listener = Listener::bind(self.listen).await.map_err(Failure::bad_input)?;
-        service::run(config, listener, shutdown).await.map_err(Failure::other)
+        let security = self.insecure.security(&self.tls)?;
+        let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        let disk = Disk::open(&self.data_dir.path()).map_err(Failure::bad_input)?;
+        service::run(config, listener, disk, shutdown).await.map_err(Failure::other)
     }
 }

@@ -1,7 +1,7 @@
 use std::{env, io, path::PathBuf, process::Stdio, time::Duration};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, GroupConfig};
+use hoistway_controller::service::{self, Config, Disk, GroupConfig};
 use hoistway_loadgen::live::Target;
 use hoistway_model::{Building, BuildingFile};
 use hoistway_wire::Listener;
@@ -52,12 +52,16 @@ impl Demo {
         let trips = self.traffic.trips(&file.building, settings.seed)?;
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
-        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.map_err(Failure::other)?;
+        let listener = Listener::loopback().await.map_err(Failure::other)?;
         let url = listener.url();
+
+        let store = tempfile::tempdir()
+            .map_err(|error| Failure::Other(format!("cannot make a temporary store: {error}")))?;
+        let disk = Disk::open(store.path()).map_err(Failure::other)?;
 
         // The controller has a token of its own, so that it outlasts the cars.
         let cars_gone = CancellationToken::new();
-        let serving = tokio::spawn(service::run(config, listener, cars_gone.clone()));
+        let serving = tokio::spawn(service::run(config, listener, disk, cars_gone.clone()));
         let serving = async { serving.await.map_err(Failure::other)?.map_err(Failure::other) };
         let playing = async {
             let _guard = cars_gone.drop_guard();

@@ -5,7 +5,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlag, GroupFlag, TrafficFlags},
+    flags::{ControllerFlags, GroupFlag, TrafficFlags},
     play,
 };
 
@@ -17,7 +17,7 @@ Examples:
   hoistway loadgen --pattern morning --rate 120 --minutes 10 --json")]
 pub(crate) struct Loadgen {
     #[command(flatten)]
-    controller: ControllerFlag,
+    controller: ControllerFlags,
     #[command(flatten)]
     group: GroupFlag,
     /// Print the report as one JSON document
@@ -32,7 +32,8 @@ pub(crate) struct Loadgen {
 
 impl Loadgen {
     pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
-        let search = Target::find(&self.controller.controllers, &self.group.name);
+        let controllers = self.controller.controllers()?;
+        let search = Target::find(&controllers, &self.group.name);
         let found = shutdown.run_until_cancelled(search).await.ok_or_else(Failure::interrupted)?;
         let target = found.map_err(Failure::bad_input)?;
         let trips = self.traffic.trips(&target.building, self.seed)?;

@@ -8,6 +8,7 @@ mod compare;
 mod controller;
 mod demo;
 mod fault;
+mod fire_recall;
 mod history;
 mod loadgen;
 mod service;
@@ -30,6 +31,7 @@ pub(crate) enum Command {
     Call(call::Call),
     Status(status::Status),
     Service(service::Service),
+    FireRecall(fire_recall::FireRecall),
     Fault(fault::Fault),
     History(history::History),
     Certs(certs::Certs),
@@ -52,8 +54,9 @@ impl Command {
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
             Self::Status(status) => runtime::run_briefly(status.run()),
-            Self::Service(service) => runtime::run(|shutdown| service.run(shutdown)),
-            Self::Fault(fault) => runtime::run(|shutdown| fault.run(shutdown)),
+            Self::Service(service) => runtime::run_briefly(service.run()),
+            Self::FireRecall(recall) => runtime::run_briefly(recall.run()),
+            Self::Fault(fault) => runtime::run_briefly(fault.run()),
             Self::History(history) => history.run(),
             Self::Certs(certs) => certs.run(),
             Self::Simulate(simulate) => simulate.run(),

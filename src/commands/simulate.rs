@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     failure::Failure,
-    flags::{StudyFlags, TrafficFlags},
+    flags::{IncidentFlags, StudyFlags, TrafficFlags},
     output, progress,
 };
 
@@ -28,11 +28,15 @@ pub(crate) struct Simulate {
 
     #[command(flatten)]
     study: StudyFlags,
+
+    #[command(flatten)]
+    incidents: IncidentFlags,
 }
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let (study, settings) = self.study.study()?;
+        let (mut study, settings) = self.study.study()?;
+        study.incidents = self.incidents.incidents(&study.building)?;
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
         let trials = progress::simulating(study.passengers(), |told| study.play(&settings, told));
         if let Some(rows) = rows {

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlag, GroupFlag},
+    flags::{ControllerFlags, GroupFlag},
     output,
 };
 
@@ -17,7 +17,7 @@ use crate::{
 #[command(mut_arg("name", |group| group.help("Show only this group")))]
 pub(crate) struct Status {
     #[command(flatten)]
-    controller: ControllerFlag,
+    controller: ControllerFlags,
     #[command(flatten)]
     group: GroupFlag,
     /// Print one JSON document
@@ -52,6 +52,7 @@ struct Group {
     dispatcher: String,
     traffic: Option<String>,
     fire_recall: bool,
+    store_fault: Option<String>,
     hall_calls: Vec<HallCall>,
     cars: Vec<Car>,
 }
@@ -121,6 +122,7 @@ impl Group {
             dispatcher: group.dispatcher,
             traffic,
             fire_recall: group.fire_recall,
+            store_fault: group.store_fault,
         }
     }
 }
@@ -142,6 +144,9 @@ impl fmt::Display for Group {
         let recall = if self.fire_recall { ", FIRE RECALL" } else { "" };
         let traffic = self.traffic.as_deref().unwrap_or("unknown").replace('_', "-");
         writeln!(f, "{} (dispatcher {}, {traffic} traffic{recall})\n", self.name, self.dispatcher)?;
+        if let Some(fault) = &self.store_fault {
+            writeln!(f, " Calls are not being stored: {fault}\n")?;
+        }
         let header = ["Car", "State", "Floor", "Moving", "Lantern", "Doors", "Load", "Car calls"];
         let cars = self.cars.iter().map(|car| {
             [

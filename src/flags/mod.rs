@@ -1,29 +1,48 @@
 //! The groups of flags that several commands share.
 
 mod dispatch;
+mod incidents;
 mod study;
+mod tls;
 mod traffic;
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::{
+    env,
+    net::{SocketAddr, ToSocketAddrs},
+    path::PathBuf,
+};
 
 use clap::Args;
 use hoistway_wire::{Controllers, check_time_scale};
 use tonic::transport::Channel;
 
-pub(crate) use self::{dispatch::DispatchFlags, study::StudyFlags, traffic::TrafficFlags};
+pub(crate) use self::{
+    dispatch::DispatchFlags,
+    incidents::IncidentFlags,
+    study::StudyFlags,
+    tls::{InsecureFlag, TlsFlags},
+    traffic::TrafficFlags,
+};
 use crate::failure::Failure;
 
 /// Where the controller is.
 #[derive(Args)]
-pub(crate) struct ControllerFlag {
-    /// The controller's address; several, separated by commas, are tried in turn
+pub(crate) struct ControllerFlags {
+    /// The controller's address; several, separated by commas, are searched for the active one
     #[arg(long = "controller", value_name = "URLS", default_value = "127.0.0.1:7400")]
-    pub(crate) controllers: Controllers,
+    addresses: Controllers,
+
+    #[command(flatten)]
+    pub(crate) tls: TlsFlags,
 }
 
-impl ControllerFlag {
+impl ControllerFlags {
+    pub(crate) fn controllers(&self) -> Result<Controllers, Failure> {
+        self.addresses.clone().secured(self.tls.credentials()?).map_err(Failure::bad_input)
+    }
+
     pub(crate) async fn connect(&self) -> Result<Channel, Failure> {
-        self.controllers.connect().await.map_err(Failure::bad_input)
+        self.controllers()?.connect().await.map_err(Failure::bad_input)
     }
 }
 
@@ -33,6 +52,23 @@ pub(crate) struct GroupFlag {
     /// The group's name; not needed if the controller has only one
     #[arg(long = "group", value_name = "NAME", default_value = "", hide_default_value = true)]
     pub(crate) name: String,
+}
+
+/// Where a controller keeps its store.
+#[derive(Args)]
+pub(crate) struct DataDirFlag {
+    /// The store's folder [default: hoistway in $XDG_STATE_HOME, or in ~/.local/state]
+    #[arg(long, value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+}
+
+impl DataDirFlag {
+    pub(crate) fn path(&self) -> PathBuf {
+        let given =
+            env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+        let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
+        self.data_dir.clone().unwrap_or_else(|| state.unwrap_or_default().join("hoistway"))
+    }
 }
 
 /// Reads `--time-scale`.

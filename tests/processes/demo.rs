@@ -10,8 +10,8 @@ use tempfile::TempDir;
 use crate::harness::{Process, hoistway};
 
 fn running_demo() -> Process {
-    let demo =
-        Process::start(&mut hoistway("demo --time-scale 1 --log-format json --log-level info"));
+    let mut command = hoistway("demo --time-scale 1 --log-format json --log-level info");
+    let demo = Process::start(command.env("TMPDIR", env!("CARGO_TARGET_TMPDIR")));
     demo.logged("playing passengers");
     demo
 }

@@ -1,1 +1,131 @@
-//! Not built yet.
+//! Processes that are killed, frozen, doubled and made faulty.
+
+use nix::sys::signal::Signal;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use serde_json::{Value, json};
+
+use crate::harness::{Controller, Files, Process, agent, hoistway, reserve_port, run, wait_for};
+
+fn wait_for_car(controller: &Controller, car: usize, key: &str, value: Value) {
+    let what = format!("{key} of car {car} to be {value}");
+    wait_for(&what, || (controller.status()["cars"][car][key] == value).then_some(()));
+}
+
+fn wait_for_holder(controller: &Controller, car: &str) {
+    wait_for("the call to move", || {
+        (controller.status()["hall_calls"][0]["car"] == car).then_some(())
+    });
+}
+
+#[test]
+fn a_frozen_or_killed_car_loses_its_call_and_a_woken_one_rejoins() {
+    let controller = Controller::start("--building office --time-scale 0.05");
+    let a = agent(controller.address, "A");
+    controller.run("call 15 down").succeeded();
+    wait_for_holder(&controller, "A");
+    a.signal(Signal::SIGSTOP);
+    let b = agent(controller.address, "B");
+    wait_for_car(&controller, 0, "connected", json!(false));
+    wait_for_holder(&controller, "B");
+    a.signal(Signal::SIGCONT);
+    drop(b);
+    wait_for_holder(&controller, "A");
+}
+
+#[test]
+fn a_second_agent_for_a_car_waits_and_then_resumes_where_the_first_died() {
+    let controller = Controller::start("--building office --time-scale 40 --parking off");
+    let first = agent(controller.address, "A");
+    controller.run("call 7 down").succeeded();
+    wait_for("the answer", || (controller.status()["hall_calls"] == json!([])).then_some(()));
+    let second = agent(controller.address, "A");
+    let refusal = second.logged("not in the group; will keep trying");
+    assert!(refusal["cause"].as_str().unwrap().contains("held by another"), "{refusal}");
+
+    let log = first.terminate().stderr;
+    assert_eq!(log.matches("\"joined\"").count(), 1, "{log}");
+    second.logged("joined");
+    wait_for_car(&controller, 0, "availability", json!("available"));
+    assert_eq!(controller.status()["cars"][0]["floor"], "7");
+}
+
+#[test]
+fn a_stalled_car_is_found_stuck_and_its_call_stays_lit_until_it_recovers() {
+    let controller = Controller::start("--building office --time-scale 40");
+    let _agent = agent(controller.address, "A");
+    wait_for_car(&controller, 0, "connected", json!(true));
+    controller.run("fault B stall").refused("no simulated agent");
+    controller.run("fault A stall").succeeded();
+    controller.run("call 7 down").succeeded();
+    wait_for_car(&controller, 0, "availability", json!("stuck"));
+    assert_eq!(controller.status()["hall_calls"][0]["car"], json!(null));
+    controller.run("fault A normal").succeeded();
+    wait_for("the answer", || (controller.status()["hall_calls"] == json!([])).then_some(()));
+}
+
+#[test]
+fn simulate_plays_faults_and_says_who_was_left() {
+    let line = "simulate --building flats --pattern two-way --minutes 10 --json";
+    let wait_s =
+        |faults| run(&format!("{line} {faults}")).json()["wait_s"]["mean"].as_f64().unwrap();
+    for faults in
+        ["--fault A:blocked-doors:0..400", "--fault B:inspection:0..", "--fire-recall 100..400"]
+    {
+        assert!(wait_s(faults) > wait_s(""), "{faults}");
+    }
+    let for_good = run(&format!("{line} --fire-recall 300.."));
+    assert!(
+        for_good.code == Some(1) && for_good.stderr.contains("were not delivered"),
+        "{for_good:?}"
+    );
+    run(&format!("{line} --fault A:stall:9..3")).refused("60..300");
+    run(&format!("{line} --fault A:stuck:0..3")).refused("blocked-doors");
+}
+
+/// Kills the controller and an agent so many times each, each once another call has been answered.
+fn deliver_through_kills(traffic: &str, kills: usize) -> Value {
+    let (files, (_reserved, address)) = (Files::new(), reserve_port());
+    let flags = format!(
+        "--building office --time-scale 20 --listen {address} --data-dir {}",
+        files.path("data")
+    );
+    let mut controller = Controller::start(&flags);
+    let mut agents = controller.start_agents();
+    let line = format!("loadgen --controller {address} {traffic} --json --log-format json");
+    let loadgen = Process::start(&mut hoistway(&line));
+    loadgen.logged("playing passengers");
+
+    let history = format!("history --data-dir {}", files.path("data"));
+    let mut rng = Pcg64::seed_from_u64(1);
+    for kill in 0..2 * kills {
+        let due = kill * kills.min(12) + 1;
+        wait_for("calls to be served", || {
+            (run(&history).succeeded().lines().count() > due).then_some(())
+        });
+        if kill % 2 == 0 {
+            drop(controller);
+            controller = Controller::start(&flags);
+        } else {
+            let car = rng.random_range(0..agents.len());
+            agents[car].signal(Signal::SIGKILL);
+            agents[car] = agent(address, ["A", "B", "C", "D", "E", "F"][car]);
+        }
+    }
+    let report = loadgen.finish_slowly().json();
+    assert_eq!(report["delivered"], report["passengers"]);
+    report
+}
+
+#[test]
+fn kills_of_the_controller_and_of_agents_lose_nobody() {
+    deliver_through_kills("--pattern lunch --rate 100 --minutes 3", 3);
+}
+
+#[test]
+#[ignore = "takes three minutes; the stage .ci/stages/50-kills runs it"]
+fn forty_kills_during_an_hour_of_lunch_lose_nobody() {
+    let report = deliver_through_kills("--trace examples/office-lunch.csv", 20);
+    println!("{report}");
+    assert_eq!(report["delivered"], 1167);
+}

@@ -8,4 +8,5 @@ mod faults;
 mod group;
 mod harness;
 mod solve;
+mod store;
 mod study;

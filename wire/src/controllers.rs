@@ -2,15 +2,26 @@
 
 use std::{fmt, str::FromStr, time::Duration};
 
-use tonic::transport::{Channel, Endpoint, Uri};
+use futures_util::{StreamExt, stream::FuturesUnordered};
+use tokio::time::{Instant, timeout};
+use tonic::{
+    Code,
+    codegen::http::uri::Scheme,
+    transport::{Channel, ClientTlsConfig, Endpoint, Uri},
+};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
-use crate::error::root_cause;
+use crate::{Credentials, describe, error::root_cause, tls::CAR_NAME};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(1);
 /// Bounds the wait for a reply to begin. It does not limit the life of a stream.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
-const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(2);
-const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(3);
+const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(1);
+const KEEPALIVE_TIMEOUT: Duration = Duration::from_secs(2);
+/// A controller that is only starting or restarting is not worth a warning.
+const QUIET_FOR: Duration = Duration::from_secs(4);
 const FIRST_PAUSE: Duration = Duration::from_millis(25);
 /// Short enough that every car is back within a second of its controller.
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
@@ -26,15 +37,39 @@ pub struct BadUrl(String);
 pub struct Unreachable(String);
 
 /// The addresses of one or more controllers, written with commas between them.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Controllers(Vec<Uri>);
+#[derive(Clone, Debug)]
+pub struct Controllers {
+    uris: Vec<Uri>,
+    credentials: Option<Credentials>,
+}
 
 impl Controllers {
-    /// A channel to the first that accepts a connection.
+    /// Calls with this certificate, over TLS, whatever scheme the addresses were written with.
+    pub fn secured(self, credentials: Option<Credentials>) -> Result<Self, Unreachable> {
+        match self.uris.iter().find(|uri| uri.scheme() == Some(&Scheme::HTTPS)) {
+            Some(uri) if credentials.is_none() => {
+                Err(Unreachable(format!("{} needs --tls-ca, --tls-cert and --tls-key", show(uri))))
+            }
+            _ => Ok(Self { credentials, ..self }),
+        }
+    }
+
+    /// A channel to a simulated car's passenger service, with the same certificate.
+    pub async fn connect_to_car(&self, url: &str) -> Result<Channel, Unreachable> {
+        let uri = parse(url).map_err(|error| Unreachable(error.to_string()))?;
+        let tls = self.credentials.as_ref().map(|tls| tls.client().domain_name(CAR_NAME));
+        open(&uri, tls)
+            .await
+            .map_err(|failure| Unreachable(format!("nothing answers at {failure}")))
+    }
+
+    /// A channel to the active one of several controllers, or to the only one.
     pub async fn connect(&self) -> Result<Channel, Unreachable> {
         let mut failures = Vec::new();
-        for uri in &self.0 {
-            match open(uri).await {
+        let mut attempts: FuturesUnordered<_> =
+            self.uris.iter().map(|uri| self.reach(uri)).collect();
+        while let Some(attempt) = attempts.next().await {
+            match attempt {
                 Ok(channel) => return Ok(channel),
                 Err(failure) => failures.push(failure),
             }
@@ -42,15 +77,36 @@ impl Controllers {
         Err(Unreachable(format!("no controller at {}", failures.join(" or "))))
     }
 
+    /// A frozen controller still accepts connections, so only an answer counts.
+    async fn reach(&self, uri: &Uri) -> Result<Channel, String> {
+        let channel = open(uri, self.credentials.as_ref().map(Credentials::client)).await?;
+        let mut health = HealthClient::new(channel.clone());
+        let cause = match timeout(CONNECT_TIMEOUT, health.check(HealthCheckRequest::default()))
+            .await
+        {
+            Ok(Ok(reply)) if reply.get_ref().status() == ServingStatus::NotServing => {
+                "it is on standby".to_owned()
+            }
+            Ok(Err(status)) if status.code() != Code::Unimplemented => {
+                let hint =
+                    if self.credentials.is_none() { "; if it has TLS, give --tls-ca" } else { "" };
+                format!("{}{hint}", describe(&status))
+            }
+            Ok(_) => return Ok(channel),
+            Err(_) => "it does not answer".to_owned(),
+        };
+        Err(format!("{} ({cause})", show(uri)))
+    }
+
     /// For a client that reconnects for as long as it runs.
     pub fn dialer(&self) -> Dialer {
-        Dialer { controllers: self.clone(), backoff: Backoff::default() }
+        Dialer { controllers: self.clone(), backoff: Backoff::default(), complaint: String::new() }
     }
 }
 
 impl Default for Controllers {
     fn default() -> Self {
-        Self(vec![Uri::from_static("http://127.0.0.1:7400")])
+        Self { uris: vec![Uri::from_static("http://127.0.0.1:7400")], credentials: None }
     }
 }
 
@@ -60,35 +116,45 @@ impl FromStr for Controllers {
     fn from_str(text: &str) -> Result<Self, BadUrl> {
         let urls = text.split(',').map(str::trim).filter(|url| !url.is_empty());
         let uris: Vec<Uri> = urls.map(parse).collect::<Result<_, _>>()?;
-        if uris.is_empty() { Err(BadUrl(text.to_owned())) } else { Ok(Self(uris)) }
+        if uris.is_empty() {
+            Err(BadUrl(text.to_owned()))
+        } else {
+            Ok(Self { uris, credentials: None })
+        }
     }
 }
 
 impl fmt::Display for Controllers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.iter().map(show).collect::<Vec<_>>().join(","))
+        f.write_str(&self.uris.iter().map(show).collect::<Vec<_>>().join(","))
     }
 }
 
-/// Tries each controller in turn, with back-off.
+/// Looks for the active controller again and again, with back-off.
 #[derive(Debug)]
 pub struct Dialer {
     controllers: Controllers,
     backoff: Backoff,
+    complaint: String,
 }
 
 impl Dialer {
-    /// A channel to the next controller that accepts a connection, however long that takes.
+    /// A channel to the active controller, however long that takes.
     ///
     /// It backs off from one call to the next too, since a controller may accept and then refuse.
     pub async fn dial(&mut self) -> Channel {
+        let started = Instant::now();
         loop {
             self.backoff.wait().await;
-            let connected = self.controllers.connect().await;
-            self.controllers.0.rotate_left(1);
-            match connected {
+            match self.controllers.connect().await {
                 Ok(channel) => return channel,
-                Err(error) => tracing::debug!(%error, "will try again"),
+                Err(Unreachable(cause))
+                    if cause != self.complaint && started.elapsed() > QUIET_FOR =>
+                {
+                    tracing::warn!(cause, "will keep trying");
+                    self.complaint = cause;
+                }
+                Err(_) => {}
             }
         }
     }
@@ -111,25 +177,28 @@ impl Backoff {
     }
 }
 
-/// A channel to a server other than a controller, such as a simulated car's passenger service.
-pub async fn connect(url: &str) -> Result<Channel, Unreachable> {
-    let uri = parse(url).map_err(|error| Unreachable(error.to_string()))?;
-    open(&uri).await.map_err(|failure| Unreachable(format!("nothing answers at {failure}")))
-}
-
-async fn open(uri: &Uri) -> Result<Channel, String> {
-    let endpoint = Endpoint::from(uri.clone())
+async fn open(uri: &Uri, tls: Option<ClientTlsConfig>) -> Result<Channel, String> {
+    let failed = |error: &(dyn std::error::Error + 'static)| {
+        format!("{} ({})", show(uri), root_cause(error))
+    };
+    let mut parts = uri.clone().into_parts();
+    parts.scheme = Some(if tls.is_some() { Scheme::HTTPS } else { Scheme::HTTP });
+    let mut endpoint = Endpoint::from(Uri::from_parts(parts).map_err(|error| failed(&error))?)
         .connect_timeout(CONNECT_TIMEOUT)
         .timeout(REPLY_TIMEOUT)
         .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
         .keep_alive_timeout(KEEPALIVE_TIMEOUT);
-    endpoint.connect().await.map_err(|error| format!("{} ({})", show(uri), root_cause(&error)))
+    if let Some(tls) = tls {
+        endpoint =
+            endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| failed(&error))?;
+    }
+    endpoint.connect().await.map_err(|error| failed(&error))
 }
 
 fn parse(url: &str) -> Result<Uri, BadUrl> {
     let whole = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
     let usable = |uri: &Uri| {
-        uri.scheme_str() == Some("http")
+        matches!(uri.scheme_str(), Some("http" | "https"))
             && uri.host().is_some_and(|host| !host.is_empty())
             && uri.port_u16().is_some()
             && uri.path() == "/"
@@ -168,7 +237,7 @@ mod tests {
         let error = dead.parse::<Controllers>().unwrap().connect().await.unwrap_err().to_string();
         assert!(error.starts_with(&format!("no controller at http://{dead} (")), "{error}");
 
-        let live = crate::Listener::bind(loopback).await.unwrap();
+        let live = crate::Listener::loopback().await.unwrap();
         let both: Controllers = format!("{dead},{}", live.url()).parse().unwrap();
         tokio::spawn(live.serve(Default::default(), Default::default()));
         both.connect().await.unwrap();

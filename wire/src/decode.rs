@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use hoistway_model::{
-    Assignment, Building, CallId, CarBank, CarId, CarState, Direction, DoorEvent, DoorTimes, Doors,
-    Fault, Floor, FloorSet, HallCall, Layout, MAX_FLOORS, Mode, Motion, Passage, Revision, Step,
-    Time,
+    Assignment, Building, CallId, CarBank, CarId, CarState, Condition, Direction, DoorEvent,
+    DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Layout, MAX_FLOORS, Mode, Motion, Passage,
+    Revision, Step, Time,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -218,6 +218,15 @@ pub fn passage(passage: &sim::Passage, building: &Building) -> Result<Passage> {
         }
     };
     Ok(Passage { step, aboard: passage.aboard })
+}
+
+/// A defect or a mode of a simulated car.
+pub fn condition(field: &str, value: i32) -> Result<Condition> {
+    let named = known(field, value)?;
+    required(
+        field,
+        Condition::ALL.into_iter().find(|&each| crate::encode::condition(each) == named),
+    )
 }
 
 fn known<E: TryFrom<i32>>(field: &str, value: i32) -> Result<E> {

@@ -1,8 +1,8 @@
 //! Checked types to protobuf. The inverse of [`crate::decode`].
 
 use hoistway_model::{
-    Assignment, Building, CarSpec, CarState, Direction, DoorEvent, DoorTimes, Doors, Fault, Floor,
-    FloorSet, HallCall, Mode, Motion, Passage, Revision, Step,
+    Assignment, Building, CarSpec, CarState, Condition, Direction, DoorEvent, DoorTimes, Doors,
+    Fault, Floor, FloorSet, HallCall, Mode, Motion, Passage, Revision, Step,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -167,4 +167,16 @@ pub fn passage(passage: Passage, turn: u64) -> sim::Passage {
         Step::Boards(to) => Some(sim::passage::Step::Boards(sim::Boards { floor: floor(to) })),
     };
     sim::Passage { turn, step, aboard: passage.aboard }
+}
+
+/// A defect or a mode of a simulated car.
+pub fn condition(condition: Condition) -> sim::Condition {
+    match condition {
+        Condition::Normal => sim::Condition::Normal,
+        Condition::BlockedDoors => sim::Condition::BlockedDoors,
+        Condition::Stall => sim::Condition::Stall,
+        Condition::Deaf => sim::Condition::Deaf,
+        Condition::Inspection => sim::Condition::Inspection,
+        Condition::FireRecall => sim::Condition::FireRecall,
+    }
 }

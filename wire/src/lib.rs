@@ -2,6 +2,7 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+mod access;
 pub mod changes;
 mod clock;
 mod controllers;
@@ -9,10 +10,15 @@ pub mod decode;
 pub mod encode;
 mod error;
 mod listener;
+mod peer;
 #[cfg(test)]
 mod tests;
+mod tls;
 
+pub use access::{Act, Grant, Rights, Role};
 pub use clock::{Clock, check_time_scale};
-pub use controllers::{Backoff, BadUrl, Controllers, Dialer, Unreachable, connect};
+pub use controllers::{Backoff, BadUrl, Controllers, Dialer, Unreachable};
 pub use error::{BadField, InField, describe};
-pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES};
+pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
+pub use peer::{Allowance, Peer};
+pub use tls::{Authority, Credentials, Holder, Issued, TlsError};

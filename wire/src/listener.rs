@@ -1,21 +1,43 @@
-//! The listening side of every gRPC server.
+//! The listening side of every server: who may connect, and for how long.
 
-use std::{io, net::SocketAddr, time::Duration};
+use std::{convert::Infallible, io, net::SocketAddr, sync::Arc, time::Duration};
 
-use tokio::net::TcpListener;
-use tokio_util::sync::CancellationToken;
-use tonic::{
-    service::Routes,
-    transport::{Server, server::TcpIncoming},
+use axum::{Extension, Router};
+use hyper_util::{
+    rt::{TokioExecutor, TokioIo, TokioTimer},
+    server::conn::auto,
+    service::TowerToHyperService,
 };
+use tokio::{
+    io::{AsyncRead, AsyncWrite},
+    net::{TcpListener, TcpStream},
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+use tokio_rustls::TlsAcceptor;
+use tokio_util::sync::CancellationToken;
+use tonic::service::Routes;
+use tower_layer::Layer;
 
-use crate::error::root_cause;
+use crate::{Credentials, Peer, Rights, tls};
 
 /// The most that a server decodes as one message. Each service has to be given this limit.
 pub const MAX_REQUEST_BYTES: usize = 64 * 1024;
+
+/// Enough for every car of the most groups, each on a connection of its own.
+const MOST_CONNECTIONS: usize = 20_000;
+/// Requests in flight on a connection. It is above a [`Peer`]'s limit on streams, so that a client
+/// that passes that one is told so, and not left to queue.
+const MOST_IN_FLIGHT: u32 = 256;
+/// How long a new connection may take to shake hands, or to send its first byte.
+const GREETING: Duration = Duration::from_secs(5);
+/// How long a connection with no certificate is kept. A health probe needs far less.
+const ANONYMOUS_LIFE: Duration = Duration::from_secs(30);
 const KEEPALIVE: Duration = Duration::from_secs(10);
-/// How long requests in flight get at shutdown. Without a bound, tonic waits for every stream.
+/// How long requests in flight get at shutdown. A stream might never end by itself.
 const GRACE: Duration = Duration::from_millis(500);
+/// The pause after a failure to accept, which most often means that descriptors have run out.
+const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// Why a server cannot listen.
 #[derive(Debug, thiserror::Error)]
@@ -25,19 +47,42 @@ pub struct ListenError {
     reason: String,
 }
 
+/// How a listener keeps strangers out.
+#[derive(Clone, Debug, Default)]
+pub enum Security {
+    /// By listening on loopback only.
+    #[default]
+    Loopback,
+    /// By mutual TLS.
+    Tls(Credentials),
+    /// It does not, at its owner's express wish.
+    Insecure,
+}
+
 /// A bound socket, on which connections queue until it is served.
 #[derive(Debug)]
 pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
+    security: Security,
 }
 
 impl Listener {
     /// Binds the address. Port 0 takes a free one.
-    pub async fn bind(address: SocketAddr) -> Result<Self, ListenError> {
+    pub async fn bind(address: SocketAddr, security: Security) -> Result<Self, ListenError> {
         let failed = |error: io::Error| ListenError { address, reason: error.to_string() };
+        if matches!(security, Security::Loopback) && !address.ip().to_canonical().is_loopback() {
+            return Err(failed(io::Error::other(
+                "beyond loopback it needs TLS (--tls-ca, --tls-cert and --tls-key), or --insecure",
+            )));
+        }
         let socket = TcpListener::bind(address).await.map_err(failed)?;
-        Ok(Self { address: socket.local_addr().map_err(failed)?, socket })
+        Ok(Self { address: socket.local_addr().map_err(failed)?, socket, security })
+    }
+
+    /// A free port on loopback, without TLS.
+    pub async fn loopback() -> Result<Self, ListenError> {
+        Self::bind(([127, 0, 0, 1], 0).into(), Security::Loopback).await
     }
 
     /// The address that it is bound to.
@@ -45,33 +90,99 @@ impl Listener {
         self.address
     }
 
-    /// That address, as a client writes it.
-    pub fn url(&self) -> String {
-        format!("http://{}", self.address)
+    /// Whether its clients must speak TLS.
+    pub fn has_tls(&self) -> bool {
+        matches!(self.security, Security::Tls(_))
     }
 
-    /// Serves `routes` until `shutdown`, and returns soon after even if streams are open.
-    pub async fn serve(
-        self,
-        routes: Routes,
-        shutdown: CancellationToken,
-    ) -> Result<(), ListenError> {
-        // The server's own `tcp_nodelay` does not apply to sockets that it is handed.
-        let incoming = TcpIncoming::from(self.socket).with_nodelay(Some(true));
-        let server = Server::builder()
-            .http2_keepalive_interval(Some(KEEPALIVE))
-            .http2_keepalive_timeout(Some(KEEPALIVE))
-            .add_routes(routes)
-            .serve_with_incoming_shutdown(incoming, shutdown.cancelled());
-        let out_of_grace = async {
-            shutdown.cancelled().await;
-            tokio::time::sleep(GRACE).await;
-        };
-        tokio::select! {
-            served = server => served
-                .map_err(|error| ListenError { address: self.address, reason: root_cause(&error) }),
-            () = out_of_grace => Ok(()),
+    /// Its address, as a client writes it.
+    pub fn url(&self) -> String {
+        format!("http{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
+    }
+
+    /// Serves gRPC until `shutdown`, and returns soon after even if streams are open.
+    pub async fn serve(self, routes: Routes, shutdown: CancellationToken) {
+        self.serve_http(routes.prepare().into_axum_router(), shutdown).await;
+    }
+
+    /// The same for any HTTP. Each request carries its [`Peer`] as an extension.
+    pub async fn serve_http(self, router: Router, shutdown: CancellationToken) {
+        let mut http = auto::Builder::new(TokioExecutor::new());
+        http.http1().timer(TokioTimer::new()).header_read_timeout(KEEPALIVE);
+        (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
+            .keep_alive_interval(KEEPALIVE)
+            .keep_alive_timeout(KEEPALIVE);
+        let tls = if let Security::Tls(tls) = &self.security { Some(tls.acceptor()) } else { None };
+        let server = Arc::new(Server { http, tls, router, shutdown: shutdown.clone() });
+        let mut connections = JoinSet::new();
+        shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
+        drop(self.socket);
+        let _ = timeout(GRACE, connections.join_all()).await;
+    }
+
+    async fn accept(&self, server: &Arc<Server>, connections: &mut JoinSet<()>) -> Infallible {
+        loop {
+            let accepted = self.socket.accept().await;
+            while connections.try_join_next().is_some() {}
+            match accepted {
+                Ok((socket, _)) if connections.len() < MOST_CONNECTIONS => {
+                    let server = server.clone();
+                    connections.spawn(async move {
+                        if let Err(error) = server.greet(socket).await {
+                            tracing::debug!(%error, "a connection ended badly");
+                        }
+                    });
+                }
+                Ok(_) => tracing::warn!("past the limit of {MOST_CONNECTIONS} connections"),
+                Err(error) => {
+                    tracing::warn!(%error, "cannot accept a connection");
+                    sleep(ACCEPT_PAUSE).await;
+                }
+            }
         }
+    }
+}
+
+struct Server {
+    http: auto::Builder<TokioExecutor>,
+    tls: Option<TlsAcceptor>,
+    router: Router,
+    shutdown: CancellationToken,
+}
+
+impl Server {
+    async fn greet(&self, socket: TcpStream) -> io::Result<()> {
+        socket.set_nodelay(true)?;
+        let Some(tls) = &self.tls else {
+            timeout(GREETING, socket.readable()).await??;
+            return self.converse(socket, Rights::Everything).await;
+        };
+        // Boxed, or every connection's task would be as large as a handshake.
+        Box::pin(async {
+            let socket = timeout(GREETING, tls.accept(socket)).await??;
+            match tls::rights(socket.get_ref().1.peer_certificates()) {
+                Rights::Anonymous => {
+                    timeout(ANONYMOUS_LIFE, self.converse(socket, Rights::Anonymous)).await?
+                }
+                rights => self.converse(socket, rights).await,
+            }
+        })
+        .await
+    }
+
+    async fn converse(
+        &self,
+        socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        rights: Rights,
+    ) -> io::Result<()> {
+        let service =
+            TowerToHyperService::new(Extension(Peer::new(rights)).layer(self.router.clone()));
+        let mut connection = Box::pin(self.http.serve_connection(TokioIo::new(socket), service));
+        if let Some(ended) = self.shutdown.run_until_cancelled(&mut connection).await {
+            return ended.map_err(io::Error::other);
+        }
+        connection.as_mut().graceful_shutdown();
+        connection.await.map_err(io::Error::other)
     }
 }
 
@@ -81,8 +192,9 @@ mod tests {
 
     #[tokio::test]
     async fn a_port_in_use_is_named() {
-        let first = Listener::bind(([127, 0, 0, 1], 0).into()).await.unwrap();
-        let error = Listener::bind(first.address()).await.unwrap_err().to_string();
+        let first = Listener::loopback().await.unwrap();
+        let error =
+            Listener::bind(first.address(), Security::Loopback).await.unwrap_err().to_string();
         assert!(error.starts_with(&format!("cannot listen on {}: ", first.address())), "{error}");
     }
 }

@@ -49,7 +49,7 @@ impl CarService for Controller {
 
 impl Rig {
     pub(crate) async fn start(cars: &[&str]) -> Self {
-        let bind = || Listener::bind(([127, 0, 0, 1], 0).into());
+        let bind = || Listener::loopback();
         let (controller, listener) = (bind().await.unwrap(), bind().await.unwrap());
         let config = Config {
             controllers: controller.url().parse().unwrap(),
@@ -127,7 +127,9 @@ impl Passengers {
         let (requests, stream) = mpsc::channel(16);
         let message = Some(ride_request::Message::Attach(sim::Attach { car: car.to_owned() }));
         requests.send(sim::RideRequest { message }).await.unwrap();
-        let mut client = PassengerServiceClient::new(hoistway_wire::connect(url).await.unwrap());
+        let mut client = PassengerServiceClient::new(
+            hoistway_wire::Controllers::default().connect_to_car(url).await.unwrap(),
+        );
         let responses = client.ride(ReceiverStream::new(stream)).await?.into_inner();
         let mut passengers = Self { requests, responses };
         assert!(matches!(passengers.see().await?, sim::ride_response::Event::Attached(_)));

@@ -50,7 +50,7 @@ impl Calls {
             lit: Vec::new(),
             departures: vec![None; 2 * building.floor_count()],
             left_behind_s: LEFT_BEHIND_S.max(LEFT_BEHIND_WALL_S * tenure.time_scale),
-            next_id: tenure.first_call_id,
+            next_id: tenure.first_id,
         }
     }
 
@@ -63,8 +63,21 @@ impl Calls {
     }
 
     pub(super) fn new_id(&mut self) -> CallId {
-        self.next_id += 1;
-        CallId(self.next_id - 1)
+        let id = CallId(self.next_id);
+        self.reserve(id);
+        id
+    }
+
+    /// Makes sure that this id is never given out again.
+    pub(super) fn reserve(&mut self, id: CallId) {
+        self.next_id = self.next_id.max(id.0.wrapping_add(1));
+    }
+
+    /// Lights a button as it was before a restart.
+    pub(super) fn restore(&mut self, lit: Lit) {
+        self.reserve(lit.id);
+        self.cancel(lit.call);
+        self.lit.push(lit);
     }
 
     pub(super) fn press(&mut self, call: HallCall, now: Time) -> Placed {
@@ -113,13 +126,16 @@ impl Calls {
 
     fn light(&mut self, call: HallCall, lit_at: Time, history: History, echo: bool) -> CallId {
         let id = self.new_id();
-        let (holder, moves, pressed_again) = (None, 0, None);
-        self.lit.push(Lit { id, call, lit_at, history, holder, moves, pressed_again, echo });
+        self.lit.push(Lit { echo, ..Lit::new(id, call, lit_at, history) });
         id
     }
 }
 
 impl Lit {
+    pub(super) fn new(id: CallId, call: HallCall, lit_at: Time, history: History) -> Self {
+        Self { id, call, lit_at, history, holder: None, moves: 0, pressed_again: None, echo: false }
+    }
+
     /// The record of its answer. An echo has none, since its call was counted already.
     pub(super) fn served(&self, car: CarId, now: Time) -> Option<ServedCall> {
         let Self { id, call, lit_at, .. } = *self;

@@ -7,6 +7,7 @@ use super::{
     calls::History,
     member::{Link, Member},
     track::Visit,
+    watchdog::Watchdog,
 };
 
 impl Group {
@@ -14,57 +15,82 @@ impl Group {
     pub fn connect(&mut self, car: CarId, instance: &str, now: Time) -> Result<Resume, Refusal> {
         self.advance(now);
         let member = &mut self.members[car.index()];
-        if member.link.as_ref().is_some_and(|link| link.instance != instance) {
+        if member.link.is_some() && member.instance != instance {
             return Err(Refusal::Claimed(self.building.car(car).id.clone()));
         }
-        let has_reported = member.link.is_some() && member.is_available();
-        member.link = Some(Link { instance: instance.to_owned(), heard: now, has_reported });
+        if member.instance != instance {
+            // A new program may well be the cure for a car that was stuck.
+            (member.instance, member.watchdog) = (instance.to_owned(), Watchdog::Resting);
+        }
+        let has_reported = member.link.as_ref().is_some_and(|link| link.has_reported);
+        member.link = Some(Link { heard: now, has_reported });
         let state = &member.track.state;
         let resume = Resume { floor: state.floor(), car_calls: state.car_calls };
-        self.revise();
+        self.revise(now);
         Ok(resume)
     }
 
+    /// Whether an instance speaks for the car.
+    pub fn is_connected(&self, car: CarId) -> bool {
+        self.members[car.index()].link.is_some()
+    }
+
     /// The car is gone. Its hall calls stay lit, and go to others.
-    pub fn disconnect(&mut self, car: CarId, _now: Time) {
+    pub fn disconnect(&mut self, car: CarId, now: Time) {
         if self.members[car.index()].link.take().is_some() {
-            self.revise();
+            self.revise(now);
         }
     }
 
     /// Takes in a connected car's state, whose floors must be the building's.
     pub fn report(&mut self, car: CarId, state: CarState, now: Time) {
         let member = &mut self.members[car.index()];
-        let standing = member.standing();
+        let (spec, before) = (self.building.car(car), member.availability());
+        let was_stuck = member.watchdog.is_stuck();
         let Some(link) = &mut member.link else { return };
         (link.heard, link.has_reported) = (now, true);
-        self.plan_due |= is_news(&member.track.state, &state);
+        let old = &member.track.state;
+        self.plan_due |= is_news(old, &state);
+        self.save_due |= old.car_calls != state.car_calls
+            || old.moving != state.moving && state.moving.is_none();
+        member.watchdog.observe(spec, (old, &state), &member.assignment, now);
+        if member.watchdog.is_stuck() != was_stuck {
+            self.outputs.push_back(Output::Stuck(car, !was_stuck));
+        }
 
         let requests = member.requests.len();
         member.requests.retain(|request| !state.answered.contains(&request.0));
         let mut revised = member.requests.len() != requests;
 
-        member.track.update(self.building.car(car), &self.forecast.0, state, now);
-        revised |= member.standing() != standing;
+        member.track.update(spec, &self.forecast.0, state, now);
+        member.expect_progress(spec, !member.assignment.hall_calls.is_empty(), now);
+        revised |= member.availability() != before;
         revised |= self.darken_answered(car, now);
         if let Some(visit) = self.members[car.index()].track.finish_visit() {
             self.learn_from(car, visit, now);
         }
         if revised {
-            self.revise();
+            self.promise_changed(now);
         }
     }
 
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
-        self.members.iter().map(|member| self.silent_at(member)).fold(Time::NEVER, Time::min)
+        let wake = |member: &Member| self.silent_at(member).min(member.watchdog.next_wake());
+        self.members.iter().map(wake).fold(Time::NEVER, Time::min)
     }
 
-    /// Lets time pass, and disconnects any car that has fallen silent.
+    /// Lets time pass, and takes the calls from any car that has fallen silent or is overdue.
     pub fn advance(&mut self, now: Time) {
         for car in self.building.car_ids() {
             if self.silent_at(&self.members[car.index()]) <= now {
                 self.disconnect(car, now);
+            }
+            let Member { watchdog, track, .. } = &mut self.members[car.index()];
+            if watchdog.next_wake() <= now {
+                self.outputs.extend((!watchdog.is_stuck()).then_some(Output::Stuck(car, true)));
+                watchdog.wake(self.building.car(car), &track.state, now);
+                self.revise(now);
             }
         }
     }

@@ -2,12 +2,11 @@
 
 use hoistway_model::{Assignment, CallId, CarSpec, Floor, HallCall, Revision, Time};
 
-use super::{Standing, track::Track};
+use super::{Availability, track::Track, watchdog::Watchdog};
 
-/// The instance that speaks for a car.
+/// A car's stream.
 #[derive(Clone, Debug)]
 pub(super) struct Link {
-    pub(super) instance: String,
     pub(super) heard: Time,
     /// Until its first state, what we know of the car is from before it connected.
     pub(super) has_reported: bool,
@@ -16,6 +15,9 @@ pub(super) struct Link {
 #[derive(Debug)]
 pub(super) struct Member {
     pub(super) link: Option<Link>,
+    /// The program that speaks for it, or last did.
+    pub(super) instance: String,
+    pub(super) watchdog: Watchdog,
     pub(super) track: Track,
     pub(super) in_group: bool,
     /// Car calls that it has been asked to light and has not yet confirmed.
@@ -28,6 +30,8 @@ impl Member {
     pub(super) fn new(spec: &CarSpec, revision: Revision, now: Time) -> Self {
         Self {
             link: None,
+            instance: String::new(),
+            watchdog: Watchdog::Resting,
             track: Track::new(spec.home, now),
             in_group: true,
             requests: Vec::new(),
@@ -36,19 +40,27 @@ impl Member {
         }
     }
 
-    pub(super) fn standing(&self) -> Standing {
+    pub(super) fn availability(&self) -> Availability {
         let state = &self.track.state;
         match &self.link {
-            None | Some(Link { has_reported: false, .. }) => Standing::Disconnected,
-            _ if !self.in_group => Standing::TakenOut,
-            _ if !state.faults.is_empty() => Standing::Faulty,
-            _ if !state.accepts_hall_calls => Standing::NotAccepting,
-            _ => Standing::InService,
+            None | Some(Link { has_reported: false, .. }) => Availability::Disconnected,
+            _ if !self.in_group => Availability::OutOfGroup,
+            _ if !state.faults.is_empty() => Availability::Faulted,
+            _ if !state.accepts_hall_calls => Availability::NotAccepting,
+            _ if self.watchdog.is_stuck() => Availability::Stuck,
+            _ => Availability::Available,
         }
     }
 
     pub(super) fn is_available(&self) -> bool {
-        self.standing() == Standing::InService
+        self.availability() == Availability::Available
+    }
+
+    /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
+    pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
+        let state = &self.track.state;
+        let has_work = (holds_calls || !state.car_calls.is_empty()) && self.is_available();
+        self.watchdog.expect(has_work, spec, state, now);
     }
 
     /// Whether it is braking for this landing with its lantern set for the call, and will have room.

@@ -7,8 +7,10 @@ mod calls;
 mod cars;
 mod member;
 mod plan;
+mod saved;
 mod status;
 mod track;
+mod watchdog;
 
 use std::{collections::VecDeque, sync::Arc};
 
@@ -18,8 +20,11 @@ use hoistway_model::{
     Time,
 };
 
-pub use self::status::{CallStatus, CarStatus, Standing, Status};
 use self::{calls::Calls, member::Member};
+pub use self::{
+    saved::{SavedDemand, SavedState},
+    status::{Availability, CallStatus, CarStatus, Status},
+};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;
@@ -31,12 +36,24 @@ pub const SILENCE_S: f64 = 1.5;
 pub struct Tenure {
     /// Greater than that of any earlier run.
     pub epoch: u64,
-    /// Greater than any id that an earlier run gave out.
-    pub first_call_id: u64,
+    /// Greater than any call id or revision number that an earlier run gave out.
+    pub first_id: u64,
     /// Building seconds in a wall second.
     pub time_scale: f64,
     /// Whether cars send heartbeats, so that silence means that one is gone.
     pub heartbeats: bool,
+}
+
+impl Tenure {
+    /// The wall time of a building time.
+    pub fn unix_s(&self, time: Time) -> f64 {
+        time.0 / self.time_scale
+    }
+
+    /// The building time of a stored wall time. The clock may have been set back since.
+    fn time_at(&self, unix_s: f64, now: Time) -> Time {
+        Time((unix_s * self.time_scale).max(0.0)).min(now)
+    }
 }
 
 /// Why the group will not do as it was asked. Nothing has changed.
@@ -95,6 +112,8 @@ pub enum Output {
     Served(ServedCall),
     /// A call was moved from one car to another.
     Reassigned(HallCall),
+    /// A car has been found stuck, or with `false` has recovered.
+    Stuck(CarId, bool),
 }
 
 /// One lift group.
@@ -112,13 +131,14 @@ pub struct Group {
     fire_recall: bool,
     revision: Revision,
     plan_due: bool,
+    save_due: bool,
     outputs: VecDeque<Output>,
 }
 
 impl Group {
     /// A group with no calls, and no car connected.
     pub fn new(building: Arc<Building>, settings: &Settings, tenure: Tenure, now: Time) -> Self {
-        let revision = Revision { epoch: tenure.epoch, number: 0 };
+        let revision = Revision { epoch: tenure.epoch, number: tenure.first_id };
 
         Self {
             tenure,
@@ -131,6 +151,7 @@ impl Group {
             fire_recall: false,
             revision,
             plan_due: false,
+            save_due: false,
             outputs: VecDeque::new(),
             building,
         }
@@ -147,26 +168,22 @@ impl Group {
         self.check_open()?;
         let placed = self.calls.press(call, now);
         self.plan_due |= !placed.already_lit;
+        self.save_due = true;
         Ok(placed)
     }
 
     /// Darkens the button, and says whether it was lit.
-    pub fn cancel(&mut self, call: HallCall, _now: Time) -> Result<bool, Refusal> {
+    pub fn cancel(&mut self, call: HallCall, now: Time) -> Result<bool, Refusal> {
         self.building.check_call(call)?;
         let was_lit = self.calls.cancel(call);
         if was_lit {
-            self.revise();
+            self.promise_changed(now);
         }
         Ok(was_lit)
     }
 
     /// Asks a car to light one of its own buttons.
-    pub fn request_car_call(
-        &mut self,
-        car: CarId,
-        floor: Floor,
-        _now: Time,
-    ) -> Result<(), Refusal> {
+    pub fn request_car_call(&mut self, car: CarId, floor: Floor, now: Time) -> Result<(), Refusal> {
         let spec = self.building.car(car);
         if !spec.serves.contains(floor) {
             let (id, label) = (&spec.id, self.building.label(floor));
@@ -177,29 +194,39 @@ impl Group {
         let requests = &mut self.members[car.index()].requests;
         requests.retain(|request| request.1 != floor);
         requests.push((self.calls.new_id(), floor));
-        self.revise();
+        self.promise_changed(now);
         Ok(())
     }
 
     /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
-    pub fn set_in_group(&mut self, car: CarId, in_group: bool, _now: Time) {
+    pub fn set_in_group(&mut self, car: CarId, in_group: bool, now: Time) {
         self.members[car.index()].in_group = in_group;
-        self.revise();
+        self.promise_changed(now);
     }
 
     /// Starts or lifts fire recall. Starting it cancels every call.
-    pub fn set_fire_recall(&mut self, active: bool, _now: Time) {
+    pub fn set_fire_recall(&mut self, active: bool, now: Time) {
         self.fire_recall = active;
         if active {
             self.calls.cancel_all();
             self.members.iter_mut().for_each(|member| member.requests.clear());
         }
-        self.revise();
+        self.promise_changed(now);
     }
 
     /// What the car was last told.
     pub fn assignment(&self, car: CarId) -> &Assignment {
         &self.members[car.index()].assignment
+    }
+
+    /// The lit buttons, oldest first.
+    pub fn lit_calls(&self) -> impl Iterator<Item = HallCall> {
+        self.calls.iter().map(|lit| lit.call)
+    }
+
+    /// The least that a successor in the same epoch may take as its [`Tenure::first_id`].
+    pub fn unused_id(&mut self) -> u64 {
+        self.calls.new_id().0.max(self.revision.number).wrapping_add(1)
     }
 
     /// The next thing for the shell to act on.
@@ -211,9 +238,15 @@ impl Group {
         if self.fire_recall { Err(Refusal::FireRecall) } else { Ok(()) }
     }
 
+    /// Revises, after a change that must outlast a restart.
+    fn promise_changed(&mut self, now: Time) {
+        self.save_due = true;
+        self.revise(now);
+    }
+
     /// Tells the cars at once what no longer stands, and asks for a new plan.
-    fn revise(&mut self) {
+    fn revise(&mut self, now: Time) {
         self.plan_due = true;
-        self.publish();
+        self.publish(now);
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
 use hoistway_model::{Assignment, CarId, CarSet, Time};
 
-use super::{Group, Output, calls::Lit};
+use super::{Availability, Group, Output, calls::Lit};
 
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
 const MOST_MOVES: u32 = 12;
@@ -36,7 +36,7 @@ impl Group {
 
     /// Puts a decision into force, as far as it still applies. Whatever has changed since its
     /// snapshot has already made another plan due.
-    pub fn apply(&mut self, snapshot: &Snapshot, decision: &Decision, _now: Time) {
+    pub fn apply(&mut self, snapshot: &Snapshot, decision: &Decision, now: Time) {
         for (seen, &car) in snapshot.calls.iter().zip(&decision.holders) {
             let applies = |lit: &Lit| {
                 lit.id == seen.id && lit.holder != Some(car) && self.able(lit).contains(car)
@@ -52,11 +52,11 @@ impl Group {
         for (member, &run_to) in self.members.iter_mut().zip(&decision.run_to) {
             member.run_to = run_to;
         }
-        self.publish();
+        self.publish(now);
     }
 
     /// Sends each car its assignment, if that has changed.
-    pub(super) fn publish(&mut self) {
+    pub(super) fn publish(&mut self, now: Time) {
         let is_available = |car: &CarId| self.members[car.index()].is_available();
         self.available = self.building.car_ids().filter(is_available).collect();
         for lit in self.calls.iter_mut() {
@@ -65,7 +65,17 @@ impl Group {
         for (car, member) in self.building.car_ids().zip(&mut self.members) {
             let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
             let hall_calls = held.map(|lit| (lit.id, lit.call));
-            let run_to = member.run_to.filter(|_| member.is_available() && !self.fire_recall);
+            let run_to = match member.availability() {
+                _ if self.fire_recall => None,
+                Availability::Available => member.run_to,
+                Availability::Stuck => member.watchdog.trial(),
+                _ => None,
+            };
+            member.expect_progress(
+                self.building.car(car),
+                hall_calls.clone().next().is_some(),
+                now,
+            );
             let sent = &member.assignment;
             if sent.run_to == run_to
                 && sent.car_calls == member.requests
@@ -73,7 +83,7 @@ impl Group {
             {
                 continue;
             }
-            self.revision.number += 1;
+            self.revision.number = self.revision.number.wrapping_add(1);
             member.assignment = Assignment {
                 revision: self.revision,
                 hall_calls: hall_calls.collect(),

@@ -41,24 +41,26 @@ pub struct CarStatus {
     /// False while an operator has taken it out.
     pub in_group: bool,
     /// Whether it is given hall calls, or else why not.
-    pub standing: Standing,
+    pub availability: Availability,
     /// What it last reported.
     pub state: CarState,
 }
 
 /// Whether a car is given hall calls, or else why not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standing {
+pub enum Availability {
     /// It is given hall calls.
-    InService,
+    Available,
     /// Nothing is heard from it.
     Disconnected,
     /// An operator has taken it out of the group.
-    TakenOut,
+    OutOfGroup,
     /// It reports a fault.
-    Faulty,
+    Faulted,
     /// It says that it takes no hall calls; its mode says why.
     NotAccepting,
+    /// It had work, and was overdue with it.
+    Stuck,
 }
 
 impl Group {
@@ -86,7 +88,7 @@ impl Group {
         let cars = self.members.iter().map(|member| CarStatus {
             connected: member.link.is_some(),
             in_group: member.in_group,
-            standing: member.standing(),
+            availability: member.availability(),
             state: member.track.state.clone(),
         });
         let (fire_recall, pattern) = (self.fire_recall, self.demand.pattern(now));

@@ -49,4 +49,8 @@ impl Config {
         }
         Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
     }
+
+    pub(super) fn has_group(&self, name: &str) -> bool {
+        self.groups.iter().any(|group| group.building.name() == name)
+    }
 }

@@ -6,5 +6,6 @@
 mod calls;
 mod cars;
 mod groups;
+mod limits;
 mod rig;
 mod server;

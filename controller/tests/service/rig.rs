@@ -2,14 +2,14 @@
 
 use std::time::Duration;
 
-use hoistway_controller::service::{self, Config, GroupConfig, ServiceError};
+use hoistway_controller::service::{self, Config, Disk, GroupConfig, ServiceError};
 use hoistway_model::{BuildingFile, CarState, Direction, Floor, HallCall};
 use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
     group_service_client::GroupServiceClient, join_request::Message as FromCar,
     join_response::Message as ToCar, watch_group_response::Update,
 };
-use hoistway_wire::{Listener, changes, encode};
+use hoistway_wire::{Controllers, Listener, changes, encode};
 use tokio::{sync::watch, task::JoinHandle};
 use tokio_stream::{StreamExt, wrappers::IntervalStream};
 use tokio_util::sync::CancellationToken;
@@ -17,8 +17,10 @@ use tonic::{Code, Status, Streaming, transport::Channel};
 
 pub(crate) struct Rig {
     pub(crate) channel: Channel,
+    controllers: Controllers,
     pub(crate) shutdown: CancellationToken,
     pub(crate) running: JoinHandle<Result<(), ServiceError>>,
+    _data: tempfile::TempDir,
 }
 
 impl Rig {
@@ -28,10 +30,23 @@ impl Rig {
 
     pub(crate) async fn start(buildings: &[&str]) -> Self {
         let config = Config::new(buildings.iter().map(|name| group(name)).collect(), 1.0).unwrap();
-        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.unwrap();
+        let listener = Listener::loopback().await.unwrap();
         let (url, shutdown) = (listener.url(), CancellationToken::new());
-        let running = tokio::spawn(service::run(config, listener, shutdown.clone()));
-        Self { channel: hoistway_wire::connect(&url).await.unwrap(), shutdown, running }
+        let data = tempfile::tempdir().unwrap();
+        let disk = Disk::open(data.path()).unwrap();
+        let running = tokio::spawn(service::run(config, listener, disk, shutdown.clone()));
+        let controllers: Controllers = url.parse().unwrap();
+        Self {
+            channel: controllers.connect().await.unwrap(),
+            controllers,
+            shutdown,
+            running,
+            _data: data,
+        }
+    }
+
+    pub(crate) async fn reconnect(&mut self) {
+        self.channel = self.controllers.connect().await.unwrap();
     }
 
     pub(crate) fn calls(&self) -> CallServiceClient<Channel> {

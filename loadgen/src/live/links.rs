@@ -43,7 +43,8 @@ impl Links {
             let (new_url, url) = watch::channel(String::new());
             let (post, outbox) = mpsc::channel(QUEUE_LENGTH);
             let (building, events) = (building.clone(), events.clone());
-            tasks.spawn(Ride { building, car, url, outbox, events }.run());
+            let controllers = target.controllers.clone();
+            tasks.spawn(Ride { building, car, controllers, url, outbox, events }.run());
             CarLink { url: new_url, outbox: post }
         };
         let cars = building.car_ids().map(link).collect();

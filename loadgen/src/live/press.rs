@@ -100,11 +100,13 @@ mod tests {
 
     #[tokio::test]
     async fn a_retry_keeps_its_request_id_and_a_new_press_has_its_own() {
-        let listener = Listener::bind(([127, 0, 0, 1], 0).into()).await.unwrap();
+        let listener = Listener::loopback().await.unwrap();
         let (url, flaky) = (listener.url(), Arc::new(Flaky::default()));
         let routes = Routes::new(CallServiceServer::from_arc(flaky.clone()));
         tokio::spawn(listener.serve(routes, Default::default()));
-        let (_keep, in_use) = watch::channel(Some(hoistway_wire::connect(&url).await.unwrap()));
+        let (_keep, in_use) = watch::channel(Some(
+            url.parse::<hoistway_wire::Controllers>().unwrap().connect().await.unwrap(),
+        ));
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
         let (events, mut inbox) = mpsc::channel(1);
         for _ in 0..2 {

@@ -7,7 +7,7 @@ use hoistway_proto::sim::v1::{
     self as sim, passenger_service_client::PassengerServiceClient, ride_request::Message,
     ride_response,
 };
-use hoistway_wire::{Backoff, decode, describe, encode};
+use hoistway_wire::{Backoff, Controllers, decode, describe, encode};
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
 
@@ -22,6 +22,8 @@ type Failure = Box<dyn Error + Send + Sync>;
 pub(super) struct Ride {
     pub(super) building: Arc<Building>,
     pub(super) car: CarId,
+    /// For their credentials.
+    pub(super) controllers: Controllers,
     /// Empty until the car has given one. A restarted agent may give another.
     pub(super) url: watch::Receiver<String>,
     pub(super) outbox: mpsc::Receiver<ToCar>,
@@ -57,7 +59,7 @@ impl Ride {
     }
 
     async fn attach(&mut self, url: &str, attached: &mut bool) -> Result<(), Failure> {
-        let mut client = PassengerServiceClient::new(hoistway_wire::connect(url).await?);
+        let mut client = PassengerServiceClient::new(self.controllers.connect_to_car(url).await?);
         let (requests, stream) = mpsc::channel(MOST_UNREAD);
         let send = |message| requests.try_send(sim::RideRequest { message: Some(message) });
         send(Message::Attach(sim::Attach { car: self.building.car(self.car).id.clone() }))?;

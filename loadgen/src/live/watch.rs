@@ -27,7 +27,7 @@ pub struct Target {
     pub building: Arc<Building>,
     /// Seconds of building time in each second of wall time.
     pub time_scale: f64,
-    controllers: Controllers,
+    pub(super) controllers: Controllers,
 }
 
 impl Target {
@@ -43,7 +43,10 @@ impl Target {
                         return Ok(Self { building, time_scale, controllers });
                     }
                     Err(status)
-                        if matches!(status.code(), Code::NotFound | Code::InvalidArgument) =>
+                        if matches!(
+                            status.code(),
+                            Code::NotFound | Code::InvalidArgument | Code::PermissionDenied
+                        ) =>
                     {
                         return Err(FindError(describe(&status)));
                     }

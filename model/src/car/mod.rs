@@ -2,12 +2,14 @@
 //!
 //! It keeps the rules of collective control that are listed in `docs/model.md`.
 
+mod condition;
 mod drive;
 mod report;
 mod stop;
 
 use std::{collections::VecDeque, sync::Arc};
 
+pub use self::condition::Condition;
 use self::{drive::Run, stop::Stop};
 use crate::{
     Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, Floor, FloorSet, HallCall,
@@ -50,23 +52,6 @@ pub struct Passage {
     pub step: Step,
     /// How many are inside afterwards. A total cannot drift as a count of steps could.
     pub aboard: u32,
-}
-
-/// A mode or a defect that a simulated car can be given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Condition {
-    /// In order, and in normal mode.
-    Normal,
-    /// Once open, the doors will not close. The car does not report it.
-    BlockedDoors,
-    /// The drive will not start. The car does not report it.
-    Stall,
-    /// The car acknowledges assignments and does nothing about them.
-    Deaf,
-    /// The car delivers its riders and takes no hall calls.
-    Inspection,
-    /// The car drops its calls, runs to its home floor and lets everyone out.
-    FireRecall,
 }
 
 #[derive(Clone, Debug)]

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use hoistway_model::{Building, Time};
 
+pub(crate) use self::view::shown;
 use self::{rows::Rows, view::View};
 use crate::{Event, Observer, Run};
 
@@ -33,6 +34,14 @@ impl Checker {
     /// A checker for one run in this building.
     pub fn new(building: Arc<Building>) -> Self {
         Self { view: View::new(building), rows: Rows::default(), violation: None }
+    }
+
+    /// The same where messages take time. The controller then cannot keep rule 6 to the instant,
+    /// and a call may for a moment be in two rows or in none.
+    pub fn with_delays(building: Arc<Building>) -> Self {
+        let mut checker = Self::new(building);
+        checker.view.has_delays = true;
+        checker
     }
 
     /// Judges the run that it has observed.

@@ -23,7 +23,7 @@ impl Rows {
             Event::State(_, state) if state.doors.admit() => {
                 self.lit.retain(|&call| Some(call) != shown(state));
             }
-            Event::Settled => {
+            Event::Settled if !view.has_delays => {
                 let held = view.cars.iter().flat_map(|car| car.row());
                 for call in held.chain(self.lit.iter().copied()) {
                     check_call(view, call).map_err(|what| {

@@ -1,6 +1,6 @@
 //! The seven rules of `docs/model.md`, for cars in normal service.
 
-use hoistway_model::{CarId, CarState, Direction, Doors, Floor, Step, Time};
+use hoistway_model::{CarId, CarState, Direction, Doors, Floor, Mode, Step, Time};
 
 use super::{
     ensure,
@@ -25,14 +25,18 @@ pub(super) fn check(view: &View, event: Event<'_>, now: Time) -> Result<(), Stri
 
 fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     let car = view.car(id);
+    // The rules give way to a fire, and a new agent's first state follows from nothing.
+    if next.mode == Mode::FireRecall || car.state.mode == Mode::OutOfService {
+        return Ok(());
+    }
     let opens = next.doors.admit() && !car.state.doors.admit();
     if opens {
         opening(car, next, view.building.car(id).capacity)?;
     }
-    if (opens || next.braking) && !car.state.braking {
+    if (opens || next.braking) && !car.state.braking && !view.has_delays {
         pick_up(view, id, next, now)?;
     }
-    if let Some(way) = car.state.next_floor.towards(next.next_floor) {
+    if let Some(way) = car.state.next_floor.towards(next.next_floor).filter(|_| !car.is_diverted) {
         travel(car, way, next.next_floor)?;
     }
     for call in car.answers(next) {
@@ -97,7 +101,10 @@ fn step(view: &View, id: CarId, step: Step) -> Verdict {
     ensure(car.state.doors == Doors::Open, "offered its doorway with the doors not open")?;
     match step {
         Step::Nobody => Ok(()),
-        Step::Leaves => ensure(car.riders.contains(&here), "let someone out at the wrong floor"),
+        Step::Leaves => ensure(
+            car.riders.contains(&here) || car.evacuates,
+            "let someone out at the wrong floor",
+        ),
         Step::Boards(floor) => {
             let way = here.towards(floor);
             ensure(

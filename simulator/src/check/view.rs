@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    Assignment, Building, CarId, CarState, Direction, Floor, HallCall, Step, Time,
+    Assignment, Building, CarId, CarState, Direction, DoorEvent, Doors, Floor, HallCall, Mode,
+    Step, Time,
 };
 
 use crate::Event;
@@ -12,6 +13,7 @@ pub(super) struct View {
     pub(super) building: Arc<Building>,
     pub(super) cars: Vec<CarView>,
     pub(super) alighted: usize,
+    pub(super) has_delays: bool,
 }
 
 pub(super) struct CarView {
@@ -25,6 +27,10 @@ pub(super) struct CarView {
     pub(super) served: Option<Direction>,
     /// Since when [`Self::loading`] has been what it is.
     pub(super) loading_since: Time,
+    /// Its doors are open to let everyone out.
+    pub(super) evacuates: bool,
+    /// A fire recall or a crash has changed its course, and those who were inside may still be.
+    pub(super) is_diverted: bool,
 }
 
 impl View {
@@ -36,8 +42,10 @@ impl View {
             came: None,
             served: None,
             loading_since: Time(0.0),
+            evacuates: false,
+            is_diverted: false,
         });
-        Self { cars: cars.collect(), building, alighted: 0 }
+        Self { cars: cars.collect(), building, alighted: 0, has_delays: false }
     }
 
     pub(super) fn car(&self, car: CarId) -> &CarView {
@@ -63,12 +71,20 @@ impl View {
                         car.served = here.towards(floor);
                     }
                     Step::Leaves => {
-                        if let Some(rider) = car.riders.iter().position(|&floor| floor == here) {
-                            car.riders.swap_remove(rider);
-                            self.alighted += 1;
+                        let leaves = |&floor: &Floor| floor == here || car.evacuates;
+                        if let Some(rider) = car.riders.iter().position(leaves) {
+                            self.alighted += usize::from(car.riders.remove(rider) == here);
                         }
                     }
                 }
+            }
+            Event::Door(car, DoorEvent::Opened { evacuate, .. }) => {
+                self.cars[car.index()].evacuates = evacuate
+            }
+            Event::Crashed(car) => {
+                let car = &mut self.cars[car.index()];
+                (car.assignment, car.served, car.is_diverted) = (Assignment::default(), None, true);
+                (car.state.doors, car.state.mode) = (Doors::Closed, Mode::OutOfService);
             }
             Event::Pressed(_) | Event::Door(..) | Event::Settled => {}
         }
@@ -97,6 +113,8 @@ impl CarView {
         let answered = self.answers(next).next().map(|call| call.direction);
         self.served = answered.or(self.served).filter(|_| next.doors.admit());
         self.came = next.moving.or(self.came);
+        let is_settled = self.riders.is_empty() && next.car_calls.is_empty();
+        self.is_diverted = next.mode == Mode::FireRecall || self.is_diverted && !is_settled;
         let was_loading = self.loading();
         self.state.clone_from(next);
         if self.loading() != was_loading {
@@ -106,6 +124,6 @@ impl CarView {
 }
 
 /// The call under a car's lantern, at the floor where it is or can next stop.
-pub(super) fn shown(state: &CarState) -> Option<HallCall> {
+pub(crate) fn shown(state: &CarState) -> Option<HallCall> {
     state.lantern.map(|way| HallCall::new(state.next_floor, way))
 }

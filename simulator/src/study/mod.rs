@@ -6,13 +6,14 @@ mod rows;
 
 use std::{sync::Arc, time::Instant};
 
+use hoistway_controller::Lockstep;
 use hoistway_dispatch::Settings;
 use hoistway_loadgen::{Outcome, Report, Trip};
 use hoistway_model::{Building, Time};
 use rayon::prelude::*;
 
 pub use self::{estimate::Estimate, figure::Figure};
-use crate::{Event, Run, observe};
+use crate::{Engine, Event, Incident, Run, Scripted};
 
 /// Passengers between two calls of a [`Progress`].
 const PROGRESS_STEP: u64 = 256;
@@ -27,6 +28,8 @@ pub struct Study {
     pub building: Arc<Building>,
     /// For each run, its trips in order of time.
     pub runs: Vec<Vec<Trip>>,
+    /// What is made to happen in each of them.
+    pub incidents: Vec<(Time, Incident)>,
 }
 
 /// One run of a study.
@@ -49,7 +52,7 @@ pub struct Trials(pub Vec<Trial>);
 impl Study {
     /// A study of these runs.
     pub fn new(building: Arc<Building>, runs: Vec<Vec<Trip>>) -> Self {
-        Self { building, runs }
+        Self { building, runs, incidents: Vec::new() }
     }
 
     /// The passengers of all the runs.
@@ -76,7 +79,11 @@ impl Study {
             }
         };
         let started = Instant::now();
-        let run = observe(self.building.clone(), &settings, self.runs[run].clone(), &mut count);
+        let mut controller =
+            Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents);
+        let run =
+            Engine::new(self.building.clone(), self.runs[run].clone(), &mut controller, &mut count)
+                .run();
         let computing_s = started.elapsed().as_secs_f64();
         progress(passengers - told);
         Trial {

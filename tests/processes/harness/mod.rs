@@ -12,6 +12,10 @@ use std::{
 use serde_json::Value;
 use tempfile::TempDir;
 use tokio::net::TcpSocket;
+use tonic::transport::Channel;
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 
 pub(crate) use self::process::{Finished, Process, hoistway, run};
 
@@ -42,13 +46,18 @@ doors = { open_s = 2.0, close_s = 3.0, dwell_s = 2.0, transfer_s = 1.2 }
 "#;
 
 #[track_caller]
-pub(crate) fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+pub(crate) fn wait_for<T>(what: &str, probe: impl FnMut() -> Option<T>) -> T {
+    wait_at_most(PATIENCE, what, probe)
+}
+
+#[track_caller]
+fn wait_at_most<T>(patience: Duration, what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
     let started = Instant::now();
     loop {
         if let Some(found) = probe() {
             return found;
         }
-        assert!(started.elapsed() < PATIENCE, "gave up waiting for {what}");
+        assert!(started.elapsed() < patience, "gave up waiting for {what}");
         thread::sleep(Duration::from_millis(20));
     }
 }
@@ -72,6 +81,38 @@ impl Files {
     }
 }
 
+/// An authority, with certificates for the office and the hotel.
+pub(crate) struct Certs(Files);
+
+impl Certs {
+    pub(crate) fn new() -> Self {
+        let files = Files::new();
+        run(&format!("certs --building office hotel --out {}", files.path(""))).succeeded();
+        Self(files)
+    }
+
+    pub(crate) fn path(&self, name: &str) -> String {
+        self.0.path(name)
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub(crate) fn flags(&self, holder: &str) -> String {
+        let (ca, holder) = (self.path("ca.pem"), self.path(holder));
+        format!("--tls-ca {ca} --tls-cert {holder}.pem --tls-key {holder}.key")
+    }
+}
+
+/// What the standard health service says of `service`.
+#[tokio::main(flavor = "current_thread")]
+pub(crate) async fn health(controller: &Controller, service: &str) -> ServingStatus {
+    let endpoint = Channel::from_shared(format!("http://{}", controller.address)).unwrap();
+    let request = HealthCheckRequest { service: service.to_owned() };
+    HealthClient::new(endpoint.connect_lazy()).check(request).await.unwrap().get_ref().status()
+}
+
 /// A port that refuses connections and that no other test is given, but a controller may bind.
 pub(crate) fn reserve_port() -> (TcpSocket, SocketAddr) {
     let socket = TcpSocket::new_v4().unwrap();
@@ -89,17 +130,19 @@ pub(crate) fn agent(controller: SocketAddr, car: &str) -> Process {
 pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) address: SocketAddr,
+    _data: TempDir,
 }
 
 impl Controller {
-    /// Listens on a free port, unless `flags` has `--listen`.
+    /// Takes free ports and an empty store, unless `flags` says otherwise.
     pub(crate) fn start(flags: &str) -> Self {
         let mut command = hoistway(&format!("controller --log-format json {flags}"));
         command.env("HOISTWAY_LISTEN", "127.0.0.1:0").env("HOISTWAY_HTTP", "127.0.0.1:0");
-        let process = Process::start(&mut command);
+        let data = TempDir::new().unwrap();
+        let process = Process::start(command.env("XDG_STATE_HOME", data.path()));
         let address =
             process.logged("controller listening")["address"].as_str().unwrap().parse().unwrap();
-        Self { process, address }
+        Self { process, address, _data: data }
     }
 
     /// Runs a client command against this controller.

@@ -15,7 +15,7 @@ use nix::{
 };
 use serde_json::Value;
 
-use super::wait_for;
+use super::{PATIENCE, wait_at_most, wait_for};
 
 /// The binary with these arguments, split at spaces, and none of the developer's own settings.
 pub(crate) fn hoistway(line: &str) -> Command {
@@ -69,6 +69,12 @@ impl Process {
 
     pub(crate) fn terminate(self) -> Finished {
         self.signal(Signal::SIGTERM);
+        self.finish()
+    }
+
+    /// As [`Self::finish`], for a process that has minutes of work left.
+    pub(crate) fn finish_slowly(mut self) -> Finished {
+        wait_at_most(5 * PATIENCE, "the process to exit", || self.child.try_wait().unwrap());
         self.finish()
     }
 

@@ -8,34 +8,45 @@ use hoistway_proto::v1::{
     self, car_service_server::CarService, join_request::Message as FromCar,
     join_response::Message as ToCar,
 };
-use hoistway_wire::{BadField, decode, encode};
+use hoistway_wire::{Act, Allowance, BadField, Peer, decode, encode};
 use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
-use super::{Api, MAX_ID_BYTES, Reply};
+use super::{MAX_ID_BYTES, Reply, Seat};
 use crate::{
     HEARTBEAT_S,
-    service::host::{Feed, Handle, LinkId, stopping},
+    service::host::{Feed, Handle, LinkId, inactive},
 };
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_URL_BYTES: usize = 512;
+const MAX_CAR_BYTES: usize = 256;
+/// The most states that a car may send: so many a wall second, or more where time runs fast.
+const STATES_PER_S: u32 = 200;
+const STATES_PER_BUILDING_S: f64 = 10.0;
 
 type Inbound = Streaming<v1::JoinRequest>;
 
 #[tonic::async_trait]
-impl CarService for Api {
+impl CarService for Seat {
     type JoinStream = BoxStream<v1::JoinResponse>;
 
     async fn join(&self, request: Request<Inbound>) -> Reply<Self::JoinStream> {
+        let peer = Peer::of(&request)?;
+        let permit = peer.open_stream()?;
         let mut inbound = request.into_inner();
         let hello = read_hello(&mut inbound).await?;
-        let group = self.group("hello.group", &hello.group)?;
+        let act = Act::Drive(decode::text("hello.car", &hello.car, MAX_CAR_BYTES)?);
+        let group = self.group(&peer, act, "hello.group", &hello.group)?;
         let car = decode::car("hello.car", &hello.car, &group.building)?;
         let (link, welcome, feed) =
             group.ask(move |host, now| host.join(car, hello, now)).await??;
 
-        tokio::spawn(relay_states(inbound, group.clone(), link, feed.clone()));
+        let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
+        let allowance =
+            Allowance::per_second(STATES_PER_S.max((STATES_PER_BUILDING_S * time_scale) as u32));
+        let relay = relay_states(inbound, allowance, group, link, feed.clone());
+        tokio::spawn(async move { drop((relay.await, permit)) });
         let responses = stream::iter([Ok(ToCar::Welcome(welcome))])
             .chain(assignments(feed))
             .map(|message| Ok(v1::JoinResponse { message: Some(message?) }));
@@ -59,6 +70,7 @@ async fn read_hello(inbound: &mut Inbound) -> Result<v1::Hello, Status> {
 /// Passes the car's states to its group, until either of them ends the stream.
 async fn relay_states(
     mut inbound: Inbound,
+    allowance: Allowance,
     group: Handle,
     link: LinkId,
     mut feed: Feed,
@@ -68,7 +80,7 @@ async fn relay_states(
             state = read_state(&mut inbound, &group.building) => state,
             _ = feed.wait_for(Result::is_err) => return Ok(()),
         };
-        match state {
+        match allowance.spend("states").and(state) {
             Ok(state) => group.tell(move |host, now| host.report(link, state, now)).await?,
             Err(why) => return group.tell(move |host, now| host.leave(link, why, now)).await,
         }
@@ -91,7 +103,7 @@ fn assignments(mut feed: Feed) -> impl Stream<Item = Result<ToCar, Status>> {
         let woken = timeout(Duration::from_secs_f64(HEARTBEAT_S), feed.changed()).await;
         let message = match (&*feed.borrow_and_update(), woken) {
             (Err(why), _) => Err(why.clone()),
-            (Ok(_), Ok(Err(_closed))) => Err(stopping()),
+            (Ok(_), Ok(Err(_closed))) => Err(inactive()),
             (Ok(assignment), _) => Ok(ToCar::Assignment(encode::assignment(assignment))),
         };
         Some((message, feed))

@@ -1,30 +1,30 @@
 //! `GroupService`: looking on, and changing service.
 
-use futures_util::{StreamExt, stream};
+use futures_util::StreamExt;
 use hoistway_proto::v1::{self, group_service_server::GroupService};
-use hoistway_wire::decode;
-use tokio_stream::wrappers::ReceiverStream;
+use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
-use super::{Api, Reply};
-use crate::service::host::{Host, stopping};
+use super::{Reply, Seat};
 
 #[tonic::async_trait]
-impl GroupService for Api {
+impl GroupService for Seat {
     type WatchGroupStream = BoxStream<v1::WatchGroupResponse>;
 
     async fn list_groups(
         &self,
-        _: Request<v1::ListGroupsRequest>,
+        request: Request<v1::ListGroupsRequest>,
     ) -> Reply<v1::ListGroupsResponse> {
-        Ok(Response::new(v1::ListGroupsResponse { names: self.0.keys().cloned().collect() }))
+        let names = self.names_seen_by(&Peer::of(&request)?)?;
+        Ok(Response::new(v1::ListGroupsResponse { names }))
     }
 
     async fn get_group(
         &self,
         request: Request<v1::GetGroupRequest>,
     ) -> Reply<v1::GetGroupResponse> {
-        let group = self.group("group", &request.get_ref().group)?;
+        let group =
+            self.group(&Peer::of(&request)?, Act::Watch, "group", &request.get_ref().group)?;
         let group = group.ask(|host, now| host.describe(now)).await?;
         Ok(Response::new(v1::GetGroupResponse { group: Some(group) }))
     }
@@ -33,35 +33,39 @@ impl GroupService for Api {
         &self,
         request: Request<v1::WatchGroupRequest>,
     ) -> Reply<Self::WatchGroupStream> {
-        let updates = self.group("group", &request.get_ref().group)?.ask(Host::watch).await?;
-        let responses = ReceiverStream::new(updates)
-            .map(|update| Ok(v1::WatchGroupResponse { update: Some(update?) }))
-            .chain(stream::once(async { Err(stopping()) }));
-        Ok(Response::new(responses.boxed()))
+        let peer = Peer::of(&request)?;
+        let updates =
+            self.group(&peer, Act::Watch, "group", &request.get_ref().group)?.watch(&peer).await?;
+        Ok(Response::new(
+            updates.map(|update| Ok(v1::WatchGroupResponse { update: Some(update?) })).boxed(),
+        ))
     }
 
     async fn set_car_in_group(
         &self,
         request: Request<v1::SetCarInGroupRequest>,
     ) -> Reply<v1::SetCarInGroupResponse> {
+        let group =
+            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
         let request = request.into_inner();
-        let group = self.group("group", &request.group)?;
-        let car = decode::car("car", &request.car, &group.building)?;
-        let in_group = decode::required("in_group", request.in_group)?;
-        group.ask(move |host, now| host.group.set_in_group(car, in_group, now)).await?;
-        tracing::info!(group = group.building.name(), car = request.car, in_group, "service set");
-        Ok(Response::new(v1::SetCarInGroupResponse {}))
+        let durable = group
+            .set_in_group(&request.car, decode::required("in_group", request.in_group)?)
+            .await?;
+        Ok(Response::new(v1::SetCarInGroupResponse { durable }))
     }
 
     async fn set_fire_recall(
         &self,
         request: Request<v1::SetFireRecallRequest>,
     ) -> Reply<v1::SetFireRecallResponse> {
-        let request = request.into_inner();
-        let group = self.group("group", &request.group)?;
-        let active = decode::required("active", request.active)?;
-        group.ask(move |host, now| host.group.set_fire_recall(active, now)).await?;
-        tracing::warn!(group = group.building.name(), active, "fire recall set");
-        Ok(Response::new(v1::SetFireRecallResponse {}))
+        let group =
+            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let active = decode::required("active", request.get_ref().active)?;
+        let set = group.commit(move |host, now| {
+            tracing::warn!(active, "fire recall set");
+            host.group.set_fire_recall(active, now);
+            Ok(())
+        });
+        Ok(Response::new(v1::SetFireRecallResponse { durable: set.await?.1 }))
     }
 }

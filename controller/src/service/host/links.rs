@@ -74,7 +74,7 @@ impl Host {
             car_calls: encode::floors(resume.car_calls),
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,
-            clock: Some(encode::clock(&self.clock)),
+            clock: Some(encode::clock(&self.context.clock)),
         };
         Ok((LinkId { car, serial }, welcome, feed))
     }
@@ -95,8 +95,8 @@ impl Host {
     /// Lets time pass. A car that the group has given up on must join again to be heard.
     pub(super) fn advance(&mut self, now: Time) {
         self.group.advance(now);
-        for (car, status) in self.group.building().car_ids().zip(self.group.status(now).cars) {
-            if !status.connected {
+        for car in self.group.building().car_ids() {
+            if !self.group.is_connected(car) {
                 let why = format!("no state came from the car for {SILENCE_S} s");
                 self.end_stream(car, Status::deadline_exceeded(why));
             }

@@ -1,132 +1,151 @@
-//! The task that owns one group. It never awaits a peer, so no peer can hold up the lifts.
+//! The task that owns one group. It never awaits a peer or a disk, so neither can hold up the lifts.
 
+mod handle;
 mod links;
 mod planner;
 mod presses;
+mod saving;
 mod view;
 mod watchers;
 
-use std::sync::Arc;
+use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
+use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
-use hoistway_model::{Building, Time};
+use hoistway_model::Time;
 use hoistway_wire::{BadField, Clock};
-use tokio::{
-    sync::{mpsc, oneshot},
-    task::JoinError,
-};
+use tokio::{sync::mpsc, task::JoinError};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-pub(super) use self::links::{Feed, LinkId};
-use self::{links::Links, planner::Planner, presses::Presses, watchers::Watchers};
-use super::GroupConfig;
+pub(super) use self::{
+    handle::Handle,
+    links::{Feed, LinkId},
+};
+use self::{handle::Job, links::Links, planner::Planner, presses::Presses, watchers::Watchers};
+use super::{GroupConfig, store::Store};
 use crate::{Group, Output, Refusal, Tenure};
 
 /// Requests that may queue for a group before their senders have to wait.
 const INBOX: usize = 256;
+/// Keeps a group that fails again and again from taking a core from the others.
+const RESTART_PAUSE: Duration = Duration::from_millis(200);
 
-type Job = Box<dyn FnOnce(&mut Host, Time) + Send>;
-
-/// The way in to a group's task.
-#[derive(Clone, Debug)]
-pub(super) struct Handle {
-    pub(super) building: Arc<Building>,
-    jobs: mpsc::Sender<Job>,
+/// What the groups of one term share.
+#[derive(Clone)]
+pub(super) struct Context {
+    pub(super) tenure: Tenure,
+    pub(super) clock: Clock,
+    pub(super) store: Arc<Store>,
 }
 
-impl Handle {
-    /// Runs `job` in the group's task, in its turn, and gives it the building time.
-    pub(super) async fn ask<T: Send + 'static>(
-        &self,
-        job: impl FnOnce(&mut Host, Time) -> T + Send + 'static,
-    ) -> Result<T, Status> {
-        let (reply, answer) = oneshot::channel();
-        self.tell(|host, now| drop(reply.send(job(host, now)))).await?;
-        answer.await.map_err(|_| stopping())
-    }
-
-    /// Queues `job`, without waiting for it to run.
-    pub(super) async fn tell(
-        &self,
-        job: impl FnOnce(&mut Host, Time) + Send + 'static,
-    ) -> Result<(), Status> {
-        self.jobs.send(Box::new(job)).await.map_err(|_| stopping())
-    }
-}
-
-/// A group, with all that ties it to the network and the clock.
+/// A group, with all that ties it to the network, the clock and the store.
 pub(super) struct Host {
     pub(super) group: Group,
-    clock: Clock,
-    epoch: u64,
+    context: Context,
     dispatcher: Kind,
-    jobs: mpsc::Receiver<Job>,
     planner: Planner,
     links: Links,
     presses: Presses,
     watchers: Watchers,
+    demand_saved: Time,
+}
+
+/// A group's task, which runs until `end`, and the way in to it.
+///
+/// A group that panics starts again from its stored state. Its cars rejoin; no other group notices.
+pub(super) fn start(
+    config: GroupConfig,
+    mut context: Context,
+    end: CancellationToken,
+) -> (Handle, impl Future<Output = ()>) {
+    let (sender, mut jobs) = mpsc::channel(INBOX);
+    let handle =
+        Handle { building: config.building.clone(), jobs: sender, store: context.store.clone() };
+    let task = async move {
+        while !end.is_cancelled() {
+            let mut host = Host::new(&config, context.clone());
+            if let Ok(Ok(())) = AssertUnwindSafe(host.run(&mut jobs, &end)).catch_unwind().await {
+                return host.save_demand(context.clock.now());
+            }
+            tracing::error!("the group failed, and starts again from its stored state");
+            context.tenure.first_id = host.group.unused_id();
+            drop(host);
+            tokio::time::sleep(RESTART_PAUSE).await;
+        }
+    };
+    (handle, task)
 }
 
 impl Host {
-    pub(super) fn new(config: GroupConfig, tenure: Tenure, clock: Clock) -> (Self, Handle) {
-        let GroupConfig { building, settings } = config;
-        let (sender, jobs) = mpsc::channel(INBOX);
-        let host = Self {
-            group: Group::new(building.clone(), &settings, tenure, clock.now()),
-            clock,
-            epoch: tenure.epoch,
+    fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
+        let now = context.clock.now();
+        Self {
+            group: Group::new(building.clone(), settings, context.tenure, now),
+            context,
             dispatcher: settings.dispatcher,
-            jobs,
-            planner: Planner::new(building.clone(), &settings),
-            links: Links::new(&building),
+            planner: Planner::new(building.clone(), settings),
+            links: Links::new(building),
             presses: Presses::default(),
             watchers: Watchers::default(),
-        };
-        (host, Handle { building, jobs: sender })
+            demand_saved: now,
+        }
     }
 
-    pub(super) async fn run(mut self, shutdown: CancellationToken) -> Result<(), JoinError> {
+    async fn run(
+        &mut self,
+        jobs: &mut mpsc::Receiver<Job>,
+        end: &CancellationToken,
+    ) -> Result<(), JoinError> {
+        let clock = self.context.clock;
+        self.perform(Self::restore);
         loop {
             tokio::select! {
-                () = shutdown.cancelled() => return Ok(()),
-                Some(job) = self.jobs.recv() => self.perform(job),
+                () = end.cancelled() => return Ok(()),
+                Some(job) = jobs.recv() => self.perform(job),
                 planned = self.planner.finished() => {
                     let (snapshot, decision) = planned?;
                     self.perform(|host, now| host.group.apply(&snapshot, &decision, now));
                 }
-                () = self.clock.sleep_until(self.group.next_wake()) => {}
+                () = clock.sleep_until(self.group.next_wake()) => {}
             }
             // What is already queued goes first: it may be a heartbeat, and one plan can cover it.
-            for _ in 0..self.jobs.len() {
-                let Ok(job) = self.jobs.try_recv() else { break };
+            for _ in 0..jobs.len() {
+                let Ok(job) = jobs.try_recv() else { break };
                 self.perform(job);
             }
-            if self.group.next_wake() <= self.clock.now() {
+            if self.group.next_wake() <= clock.now() {
                 self.perform(Self::advance);
             }
-            self.planner.start_if_idle(|| self.group.poll_snapshot(self.clock.now()));
+            self.planner.start_if_idle(|| self.group.poll_snapshot(clock.now()));
         }
     }
 
-    /// Makes one change, and tells the cars and watchers what came of it.
+    /// Makes one change, and tells the cars, the watchers and the store what came of it.
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
-        let now = self.clock.now();
+        let now = self.context.clock.now();
         job(self, now);
         while let Some(output) = self.group.poll_output() {
             match output {
                 Output::Assign(car, assignment) => self.links.assign(car, assignment),
-                Output::Served(served) => tracing::debug!(?served, "call answered"),
+                Output::Served(served) => self.record(served),
                 Output::Reassigned(call) => tracing::debug!(?call, "call moved to another car"),
+                Output::Stuck(car, true) => {
+                    tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
+                }
+                Output::Stuck(car, false) => {
+                    tracing::info!(car = self.group.building().car(car).id, "car has recovered");
+                }
             }
         }
         self.tell_watchers(now);
+        self.save(now);
     }
 }
 
-/// How every request and stream ends once the group's task has.
-pub(super) fn stopping() -> Status {
-    Status::unavailable("the controller is stopping")
+/// How every request and stream ends while no task runs its group.
+pub(super) fn inactive() -> Status {
+    Status::unavailable("this controller is on standby or is stopping; try another, or try again")
 }
 
 /// The status for a refusal. `field` is blamed if the request made no sense.
@@ -135,5 +154,33 @@ pub(super) fn refused(field: &str, refusal: Refusal) -> Status {
         Refusal::Invalid(error) => BadField::new(field, error).into(),
         Refusal::FireRecall => Status::failed_precondition(refusal.to_string()),
         Refusal::Claimed(_) => Status::already_exists(refusal.to_string()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_group_that_panics_starts_again_with_its_calls() {
+        let building = BuildingFile::open("office".as_ref()).unwrap().building;
+        let tenure = Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true };
+        let store = Arc::new(Store::new(Default::default(), Default::default()));
+        let context = Context { tenure, clock: Clock::new(1.0), store };
+        let config = GroupConfig { building, settings: Default::default() };
+        let (group, task) = start(config, context, CancellationToken::new());
+        tokio::spawn(task);
+        let press = |floor| {
+            group.ask(move |host, now| {
+                host.group.place(HallCall::new(Floor(floor), Direction::Up), now).unwrap()
+            })
+        };
+
+        let first = press(3).await.unwrap();
+        assert!(group.ask(|_, _| panic!("a planted bug")).await.is_err());
+        assert_eq!(press(3).await.unwrap(), crate::Placed { already_lit: true, ..first });
+        assert!(press(4).await.unwrap().id > first.id);
     }
 }

@@ -2,11 +2,11 @@
 
 use hoistway_dispatch::Pattern;
 use hoistway_model::Time;
-use hoistway_proto::v1::{self, Availability, TrafficPattern};
+use hoistway_proto::v1::{self, TrafficPattern};
 use hoistway_wire::encode;
 
 use super::Host;
-use crate::{CallStatus, Standing};
+use crate::{Availability, CallStatus};
 
 impl Host {
     /// The whole group.
@@ -14,7 +14,8 @@ impl Host {
         v1::Group {
             building: Some(encode::building(self.group.building())),
             dispatcher: self.dispatcher.to_string(),
-            epoch: self.epoch,
+            epoch: self.context.tenure.epoch,
+            store_fault: self.context.store.fault(),
             ..self.view(now)
         }
     }
@@ -35,12 +36,12 @@ impl Host {
             id: building.car(id).id.clone(),
             connected: car.connected,
             in_group: car.in_group,
-            availability: availability(car.standing, status.fire_recall).into(),
+            availability: availability(car.availability, status.fire_recall).into(),
             state: Some(encode::car_state(&car.state)),
             passenger_url: self.links.passenger_url(id).to_owned(),
         });
         v1::Group {
-            clock: Some(v1::Clock { time_s: now.0, time_scale: self.clock.time_scale() }),
+            clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.tenure.time_scale }),
             hall_calls: status.hall_calls.iter().map(lit_call).collect(),
             cars: cars.collect(),
             fire_recall: status.fire_recall,
@@ -50,14 +51,15 @@ impl Host {
     }
 }
 
-fn availability(standing: Standing, fire_recall: bool) -> Availability {
-    match standing {
-        Standing::InService if fire_recall => Availability::FireRecall,
-        Standing::InService => Availability::Available,
-        Standing::Disconnected => Availability::Disconnected,
-        Standing::TakenOut => Availability::OutOfGroup,
-        Standing::Faulty => Availability::Faulted,
-        Standing::NotAccepting => Availability::NotAccepting,
+fn availability(availability: Availability, fire_recall: bool) -> v1::Availability {
+    match availability {
+        Availability::Available if fire_recall => v1::Availability::FireRecall,
+        Availability::Available => v1::Availability::Available,
+        Availability::Disconnected => v1::Availability::Disconnected,
+        Availability::OutOfGroup => v1::Availability::OutOfGroup,
+        Availability::Faulted => v1::Availability::Faulted,
+        Availability::NotAccepting => v1::Availability::NotAccepting,
+        Availability::Stuck => v1::Availability::Stuck,
     }
 }
 

@@ -10,6 +10,7 @@ use super::Host;
 
 /// The most updates that wait for one watcher.
 const BACKLOG: usize = 1024;
+const MOST_WATCHERS: usize = 512;
 /// An expected arrival drifts all the time. A smaller drift than this is not news.
 const ARRIVAL_STEP_S: f64 = 1.0;
 
@@ -59,8 +60,14 @@ fn offer(queue: &mpsc::Sender<Item>, update: Update) -> bool {
 
 impl Host {
     /// A snapshot, and then each change.
-    pub(in crate::service) fn watch(&mut self, now: Time) -> mpsc::Receiver<Item> {
-        self.watchers.add(self.describe(now))
+    pub(in crate::service) fn watch(&mut self, now: Time) -> Result<mpsc::Receiver<Item>, Status> {
+        self.watchers.queues.retain(|queue| !queue.is_closed());
+        if self.watchers.queues.len() >= MOST_WATCHERS {
+            return Err(Status::resource_exhausted(format!(
+                "past the limit of {MOST_WATCHERS} watchers of a group"
+            )));
+        }
+        Ok(self.watchers.add(self.describe(now)))
     }
 
     pub(super) fn tell_watchers(&mut self, now: Time) {

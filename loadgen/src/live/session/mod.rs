@@ -96,6 +96,11 @@ impl Session {
             }
             Event::Attached(car) => {
                 self.cars[car.index()].attached = true;
+                // A restarted agent has no load cell to tell it of those inside.
+                let load = Passage { step: Step::Nobody, aboard: self.crowd.aboard(car) };
+                self.commands.extend(
+                    (load.aboard > 0).then_some(Command::Tell(car, ToCar::Passage(load, 0))),
+                );
                 self.press_inside(car, self.crowd.riders(car));
             }
             Event::Door(car, event, turn) => {

@@ -1,0 +1,56 @@
+//! What can be made to go wrong with a simulated car.
+
+use std::{fmt, str::FromStr};
+
+/// A mode or a defect that a simulated car can be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition {
+    /// In order, and in normal mode.
+    Normal,
+    /// Once open, the doors will not close. The car does not report it.
+    BlockedDoors,
+    /// The drive will not start. The car does not report it.
+    Stall,
+    /// The car acknowledges assignments and does nothing about them.
+    Deaf,
+    /// The car delivers its riders and takes no hall calls.
+    Inspection,
+    /// The car drops its calls, runs to its home floor and lets everyone out.
+    FireRecall,
+}
+
+impl Condition {
+    /// Every condition, the normal one first.
+    pub const ALL: [Self; 6] = [
+        Self::Normal,
+        Self::BlockedDoors,
+        Self::Stall,
+        Self::Deaf,
+        Self::Inspection,
+        Self::FireRecall,
+    ];
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Normal => "normal",
+            Self::BlockedDoors => "blocked-doors",
+            Self::Stall => "stall",
+            Self::Deaf => "deaf",
+            Self::Inspection => "inspection",
+            Self::FireRecall => "fire-recall",
+        })
+    }
+}
+
+impl FromStr for Condition {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let names = Self::ALL.map(|condition| condition.to_string());
+        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
+        let unknown = || format!("no condition {text:?} (there are {})", names.join(", "));
+        found.map(|place| Self::ALL[place]).ok_or_else(unknown)
+    }
+}

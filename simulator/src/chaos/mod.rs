@@ -1,0 +1,29 @@
+//! Deterministic fault simulation of the real group, cars and crowd.
+//!
+//! One seed draws the building, the traffic, the dispatcher, every delay and every fault. Faults
+//! come while people arrive; then they heal, and everyone must be delivered.
+
+mod faults;
+mod promises;
+mod world;
+
+use hoistway_dispatch::{Kind, Settings};
+use hoistway_model::Time;
+
+use self::world::World;
+use crate::{Engine, Scenario, check::Checker};
+
+/// Plays one seed, and says which promise was broken, if any was.
+pub fn check(seed: u64) -> Result<(), String> {
+    let Scenario { building, trips } = Scenario::random(seed).map_err(|error| error.0)?;
+    let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
+    let settings =
+        Settings { dispatcher: kinds[seed as usize % kinds.len()], seed, ..Settings::default() };
+    let heals = trips.last().map_or(Time(0.0), |trip| trip.at) + 120.0;
+
+    let mut world = World::new(building.clone(), settings, heals);
+    let mut checker = Checker::with_delays(building.clone());
+    let run = Engine::new(building, trips, &mut world, &mut checker).run();
+    let verdict = world.verdict().and_then(|()| checker.verdict(&run));
+    verdict.map_err(|violation| format!("seed {seed}, {violation}"))
+}

@@ -1,0 +1,126 @@
+//! Faults on the virtual clock: drawn from seeds, and one at a time to see how fast each is met.
+#![cfg(test)]
+
+use std::{env, sync::Arc};
+
+use hoistway_controller::Lockstep;
+use hoistway_dispatch::Settings;
+use hoistway_loadgen::Trip;
+use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Floor, Time};
+use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall, chaos};
+use rayon::prelude::*;
+
+const A: CarId = CarId(0);
+
+/// `SEEDS=0..10000` searches further, and `SEEDS=17..18` replays one.
+#[test]
+fn no_call_is_lost_and_everyone_arrives_whatever_the_faults() {
+    let seeds = env::var("SEEDS").unwrap_or("0..300".to_owned());
+    let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");
+    let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
+    let failures: Vec<_> =
+        seeds.into_par_iter().filter_map(|seed| chaos::check(seed).err()).collect();
+    assert!(
+        failures.is_empty(),
+        "{} failed: {:#?}",
+        failures.len(),
+        &failures[..failures.len().min(12)]
+    );
+}
+
+fn office_with(cars: &str) -> Arc<Building> {
+    let text = BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
+    BuildingFile::parse("office", text.as_bytes()).unwrap().building
+}
+
+/// Also gives the times at which car A was told of a hall call, of none, or of a floor to run to.
+fn play(
+    cars: &str,
+    trips: &[(f64, u8, u8)],
+    incidents: &[(f64, Incident)],
+) -> (Run, Vec<(f64, &'static str)>) {
+    let building = office_with(cars);
+    let settings = Settings { parking: Some(false), ..Settings::default() };
+    let trips = trips.iter().map(|&(at, from, to)| Trip {
+        at: Time(at),
+        origin: Floor(from),
+        destination: Floor(to),
+    });
+    let incidents: Vec<_> = incidents.iter().map(|&(at, incident)| (Time(at), incident)).collect();
+    let mut controller = Scripted::new(Lockstep::new(building.clone(), &settings), &incidents);
+    let mut told = Vec::new();
+    let mut follow = |event: Event<'_>, now: Time| {
+        if let Event::Assigned(A, assignment) = event {
+            let what = if assignment.run_to.is_some() { "trial" } else { "none" };
+            told.push((now.0, if assignment.hall_calls.is_empty() { what } else { "call" }));
+        }
+    };
+    (Engine::new(building, trips.collect(), &mut controller, &mut follow).run(), told)
+}
+
+#[test]
+fn a_stalled_or_deaf_car_loses_its_call_within_15_s_of_being_overdue() {
+    for condition in [Condition::Stall, Condition::Deaf] {
+        let (run, told) = play("'A', 'B'", &[(1.0, 5, 0)], &[(0.0, Incident::Car(A, condition))]);
+        assert_eq!(told[..2], [(1.0, "call"), (11.5, "none")], "{condition}");
+        assert_eq!((run.delivered, run.outcomes[0].car), (1, Some(CarId(1))));
+    }
+}
+
+#[test]
+fn a_car_in_inspection_loses_its_call_at_once() {
+    let (run, told) =
+        play("'A', 'B'", &[(1.0, 9, 0)], &[(3.0, Incident::Car(A, Condition::Inspection))]);
+    assert_eq!((told, run.delivered), (vec![(1.0, "call"), (3.0, "none")], 1));
+}
+
+#[test]
+fn a_car_that_passes_its_call_loses_it_there() {
+    let trips = [(0.0, 0, 15), (10.0, 8, 12)];
+    let (run, told) = play(
+        "'A'",
+        &trips,
+        &[(9.0, Incident::Car(A, Condition::Deaf)), (60.0, Incident::Car(A, Condition::Normal))],
+    );
+    let given = told.iter().position(|&told| told == (10.0, "call")).unwrap();
+    assert!(told[given + 1].1 == "none" && told[given + 1].0 < 23.0, "{told:?}");
+    assert_eq!(run.delivered, 2);
+}
+
+#[test]
+fn a_car_with_blocked_doors_rejoins_as_they_close_and_the_call_waits_for_it() {
+    let incidents = [
+        (0.0, Incident::Car(A, Condition::BlockedDoors)),
+        (100.0, Incident::Car(A, Condition::Normal)),
+    ];
+    let (run, told) = play("'A'", &[(0.0, 0, 3), (5.0, 9, 0)], &incidents);
+    let given = told.iter().position(|&told| told == (5.0, "call")).unwrap();
+    assert!(told[given + 1].1 == "none" && told[given + 1].0 < 23.0, "{told:?}");
+    assert_eq!((told[given + 2], run.delivered), ((103.0, "call"), 2));
+}
+
+#[test]
+fn trial_moves_back_off_until_one_is_completed() {
+    let incidents =
+        [(0.0, Incident::Car(A, Condition::Stall)), (300.0, Incident::Car(A, Condition::Normal))];
+    let (run, told) = play("'A'", &[(1.0, 5, 0)], &incidents);
+    let before_trials = told.windows(2).filter(|pair| pair[1].1 == "trial");
+    let pauses_s: Vec<f64> = before_trials.map(|pair| (pair[1].0 - pair[0].0).round()).collect();
+    assert_eq!((pauses_s, run.delivered), (vec![5.0, 10.0, 20.0, 40.0, 60.0, 60.0], 1));
+}
+
+#[test]
+fn with_no_car_for_good_the_run_ends_and_counts_the_undelivered() {
+    let (run, _) = play("'A'", &[(1.0, 5, 0)], &[(0.0, Incident::Car(A, Condition::Stall))]);
+    assert_eq!((run.passengers, run.delivered, run.stall), (1, 0, Some(Stall::Fruitless)));
+}
+
+#[test]
+fn fire_recall_cancels_calls_and_people_press_again_when_it_is_lifted() {
+    let incidents = [(2.0, Incident::FireRecall(true)), (50.0, Incident::FireRecall(false))];
+    let (run, told) = play("'A'", &[(1.0, 9, 0), (10.0, 4, 0)], &incidents);
+    assert_eq!(
+        (&told[..3], run.delivered),
+        (&[(1.0, "call"), (2.0, "none"), (50.0, "call")][..], 2)
+    );
+}

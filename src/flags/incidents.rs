@@ -1,0 +1,57 @@
+//! Faults and fire recalls for a simulation.
+
+use clap::Args;
+use hoistway_model::{Building, Condition, Time};
+use hoistway_simulator::Incident;
+
+use crate::failure::Failure;
+
+#[derive(Args)]
+#[command(next_help_heading = "Faults", about = None, long_about = None)]
+pub(crate) struct IncidentFlags {
+    /// Give a car blocked-doors, stall, deaf, inspection or fire-recall, such as A:stall:60..300
+    #[arg(long, value_name = "CAR:CONDITION:FROM_S..UNTIL_S")]
+    fault: Vec<String>,
+
+    /// Recall the group and all its cars, such as 600..900
+    #[arg(long, value_name = "FROM_S..UNTIL_S")]
+    fire_recall: Vec<String>,
+}
+
+impl IncidentFlags {
+    pub(crate) fn incidents(&self, building: &Building) -> Result<Vec<(Time, Incident)>, Failure> {
+        let mut incidents = Vec::new();
+        for text in &self.fault {
+            let fail = |cause: &str| Failure::BadInput(format!("--fault {text:?}: {cause}"));
+            let [times, condition, car] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
+                return Err(fail("write CAR:CONDITION:FROM_S..UNTIL_S, such as A:stall:60..300"));
+            };
+            let car = building.car_named(car).map_err(|error| fail(&error.0))?;
+            let condition = condition.parse().map_err(|cause: String| fail(&cause))?;
+            let states = [condition, Condition::Normal].map(|state| Incident::Car(car, state));
+            incidents.extend(period(times).map_err(fail)?.into_iter().zip(states));
+        }
+        for text in &self.fire_recall {
+            let times = period(text)
+                .map_err(|cause| Failure::BadInput(format!("--fire-recall {text:?}: {cause}")))?;
+            for (at, condition) in times.into_iter().zip([Condition::FireRecall, Condition::Normal])
+            {
+                incidents.push((at, Incident::FireRecall(condition == Condition::FireRecall)));
+                incidents.extend(building.car_ids().map(|car| (at, Incident::Car(car, condition))));
+            }
+        }
+        Ok(incidents)
+    }
+}
+
+/// `60..300`, or `60..` for the rest of the run.
+fn period(text: &str) -> Result<[Time; 2], &'static str> {
+    let read = || {
+        let (from, until) = text.split_once("..")?;
+        let from: f64 = from.trim().parse().ok()?;
+        let until =
+            if until.trim().is_empty() { f64::INFINITY } else { until.trim().parse().ok()? };
+        (0.0 <= from && from < until).then_some([Time(from), Time(until)])
+    };
+    read().ok_or("times are seconds from the start, such as 60..300, or 60.. for good")
+}

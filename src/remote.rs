@@ -1,0 +1,54 @@
+//! One group of a running controller, for the commands that ask one thing of it.
+
+use hoistway_model::Building;
+use hoistway_proto::v1::{
+    self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
+};
+use hoistway_wire::decode;
+use tonic::transport::Channel;
+
+use crate::{
+    failure::Failure,
+    flags::{ControllerFlags, GroupFlag},
+    output,
+};
+
+pub(crate) struct Remote {
+    pub(crate) building: Building,
+    pub(crate) cars: Vec<v1::CarStatus>,
+    channel: Channel,
+}
+
+impl Remote {
+    pub(crate) async fn find(
+        controller: &ControllerFlags,
+        group: GroupFlag,
+    ) -> Result<Self, Failure> {
+        let channel = controller.connect().await?;
+        let request = v1::GetGroupRequest { group: group.name };
+        let found = GroupServiceClient::new(channel.clone()).get_group(request).await?;
+        let group = found.into_inner().group.unwrap_or_default();
+        let building = decode::building(group.building)
+            .map_err(|error| Failure::Other(format!("the controller sent a bad {error}")))?;
+        Ok(Self { building, cars: group.cars, channel })
+    }
+
+    pub(crate) fn name(&self) -> String {
+        self.building.name().to_owned()
+    }
+
+    pub(crate) fn calls(&self) -> CallServiceClient<Channel> {
+        CallServiceClient::new(self.channel.clone())
+    }
+
+    pub(crate) fn groups(&self) -> GroupServiceClient<Channel> {
+        GroupServiceClient::new(self.channel.clone())
+    }
+
+    /// Says what has changed, and warns if a restart would undo it.
+    pub(crate) fn confirm(&self, change: &str, durable: bool) -> Result<(), Failure> {
+        let warning =
+            if durable { "" } else { " (not stored: a restart of the controller would lose it)" };
+        output::print(format_args!("{}: {change}{warning}", self.building.name()))
+    }
+}

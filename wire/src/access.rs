@@ -1,0 +1,155 @@
+//! Who may do what. A certificate carries its grants as URIs, such as `hoistway://car/office/A`.
+
+use std::{fmt, str::FromStr};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use tonic::Status;
+
+const SCHEME: &str = "hoistway://";
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+
+/// What the holder of a certificate is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// The car with this id.
+    Car(String),
+    /// Buttons and their lamps.
+    Panel,
+    /// An onlooker.
+    Viewer,
+    /// Someone in charge of the lifts.
+    Operator,
+}
+
+/// A role, in one group or in all of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Grant {
+    /// What the holder is.
+    pub role: Role,
+    /// The only group in which it is that, if there is only one.
+    pub group: Option<String>,
+}
+
+/// Something that a client asks to do in a group.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Act<'a> {
+    /// See the group.
+    Watch,
+    /// Press buttons, or ride a simulated car.
+    Place,
+    /// Cancel calls, change service, signal fire recall, or run a simulation.
+    Operate,
+    /// Join as this car.
+    Drive(&'a str),
+}
+
+/// What one connection may do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rights {
+    /// The listener has no TLS, so it trusts whoever can reach it.
+    Everything,
+    /// The listener has TLS, and the client showed no certificate.
+    Anonymous,
+    /// What the client's certificate grants.
+    Granted(Vec<Grant>),
+}
+
+impl Rights {
+    /// Refuses a stranger, before anything is looked up for them.
+    pub fn check_known(&self) -> Result<(), Status> {
+        match self {
+            Self::Anonymous => Err(Status::unauthenticated("this needs a client certificate")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Refuses what no grant allows.
+    pub fn check(&self, act: Act<'_>, group: &str) -> Result<(), Status> {
+        let Self::Granted(grants) = self else { return self.check_known() };
+        if grants.iter().any(|grant| grant.allows(act, group)) {
+            return Ok(());
+        }
+        let what = match act {
+            Act::Watch => "watch".to_owned(),
+            Act::Place => "place calls".to_owned(),
+            Act::Operate => "act as an operator".to_owned(),
+            Act::Drive(car) => format!("speak as car {car:?}"),
+        };
+        let held = grants.first().map_or("no role".to_owned(), ToString::to_string);
+        Err(Status::permission_denied(format!(
+            "a certificate for {held} may not {what} in {group:?}"
+        )))
+    }
+}
+
+impl Grant {
+    fn allows(&self, act: Act<'_>, group: &str) -> bool {
+        self.group.as_deref().is_none_or(|only| only == group)
+            && match (&self.role, act) {
+                (Role::Car(id), Act::Drive(car)) => id == car,
+                (Role::Car(_), _) | (_, Act::Drive(_)) => false,
+                (Role::Viewer, act) => act == Act::Watch,
+                (Role::Panel, act) => act != Act::Operate,
+                (Role::Operator, _) => true,
+            }
+    }
+}
+
+impl fmt::Display for Grant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (role, car) = match &self.role {
+            Role::Car(id) => ("car", Some(id)),
+            Role::Panel => ("panel", None),
+            Role::Viewer => ("viewer", None),
+            Role::Operator => ("operator", None),
+        };
+        write!(f, "{SCHEME}{role}")?;
+        (self.group.iter().chain(car))
+            .try_for_each(|name| write!(f, "/{}", utf8_percent_encode(name, RESERVED)))
+    }
+}
+
+impl FromStr for Grant {
+    type Err = ();
+
+    fn from_str(uri: &str) -> Result<Self, ()> {
+        let parts = uri.strip_prefix(SCHEME).ok_or(())?.split('/');
+        let parts = parts.map(|part| percent_decode_str(part).decode_utf8().map_err(drop));
+        let parts = parts.collect::<Result<Vec<_>, ()>>()?;
+        let role = match (&*parts[0], &parts[1..]) {
+            ("car", [_, id]) => Role::Car(id.to_string()),
+            ("panel", [] | [_]) => Role::Panel,
+            ("viewer", [] | [_]) => Role::Viewer,
+            ("operator", [] | [_]) => Role::Operator,
+            _ => return Err(()),
+        };
+        Ok(Self { role, group: parts.get(1).map(ToString::to_string) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_name_survives_in_a_grant() {
+        let grant = Grant { role: Role::Car("é/1".into()), group: Some("east wing".into()) };
+        assert_eq!(grant.to_string(), "hoistway://car/east%20wing/%C3%A9%2F1");
+        assert_eq!(grant.to_string().parse(), Ok(grant));
+    }
+
+    #[test]
+    fn a_malformed_grant_grants_nothing() {
+        for uri in ["hoistway://", "hoistway://car/A", "hoistway://panel/a/b", "https://operator"] {
+            assert_eq!(uri.parse::<Grant>(), Err(()), "{uri}");
+        }
+    }
+
+    #[test]
+    fn a_grant_for_one_group_holds_in_no_other() {
+        let rights = Rights::Granted(vec!["hoistway://operator/east".parse().unwrap()]);
+        assert!(
+            rights.check(Act::Operate, "east").is_ok() && rights.check(Act::Watch, "west").is_err()
+        );
+    }
+}

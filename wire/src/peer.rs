@@ -1,0 +1,77 @@
+//! The other end of a connection: what it may do, and how much of it.
+
+use std::{num::NonZeroU32, sync::Arc};
+
+use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tonic::{Request, Status};
+
+use crate::Rights;
+
+const REQUESTS_PER_S: u32 = 500;
+/// Streams that one connection may have open, whether of cars, watchers or simulations.
+const MOST_STREAMS: usize = 128;
+
+/// A rate that may be exceeded for a moment, by up to four seconds' worth.
+#[derive(Debug)]
+pub struct Allowance {
+    per_s: u32,
+    limiter: DefaultDirectRateLimiter,
+}
+
+impl Allowance {
+    /// So many a second, in wall time.
+    pub fn per_second(per_s: u32) -> Self {
+        let count = |count| NonZeroU32::new(count).unwrap_or(NonZeroU32::MIN);
+        let quota = Quota::per_second(count(per_s)).allow_burst(count(4 * per_s));
+        Self { per_s, limiter: RateLimiter::direct(quota) }
+    }
+
+    /// Counts one more of `what`, or refuses it.
+    pub fn spend(&self, what: &str) -> Result<(), Status> {
+        self.limiter.check().map_err(|_| {
+            Status::resource_exhausted(format!("past the limit of {} {what} a second", self.per_s))
+        })
+    }
+}
+
+/// One connection's client.
+#[derive(Clone, Debug)]
+pub struct Peer {
+    /// What it may do.
+    pub rights: Arc<Rights>,
+    requests: Arc<Allowance>,
+    streams: Arc<Semaphore>,
+}
+
+impl Peer {
+    pub(crate) fn new(rights: Rights) -> Self {
+        Self {
+            rights: Arc::new(rights),
+            requests: Arc::new(Allowance::per_second(REQUESTS_PER_S)),
+            streams: Arc::new(Semaphore::new(MOST_STREAMS)),
+        }
+    }
+
+    /// The sender of a request, unless it is a stranger or is flooding us.
+    pub fn of<T>(request: &Request<T>) -> Result<Self, Status> {
+        let peer = request.extensions().get::<Self>();
+        let peer = peer.ok_or_else(|| Status::internal("the request came by no listener"))?;
+        peer.admit().map(|()| peer.clone())
+    }
+
+    /// Counts a request, unless it is from a stranger or is one too many.
+    pub fn admit(&self) -> Result<(), Status> {
+        self.requests.spend("requests on a connection")?;
+        self.rights.check_known()
+    }
+
+    /// Counts an open stream, for as long as the permit is kept.
+    pub fn open_stream(&self) -> Result<OwnedSemaphorePermit, Status> {
+        self.streams.clone().try_acquire_owned().map_err(|_| {
+            Status::resource_exhausted(format!(
+                "past the limit of {MOST_STREAMS} open streams on a connection"
+            ))
+        })
+    }
+}
