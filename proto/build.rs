@@ -4,10 +4,11 @@ use std::{env, error::Error, fs, path::Path};
 
 use prost::Message;
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 6] = [
     "hoistway/v1/building.proto",
     "hoistway/v1/call.proto",
     "hoistway/v1/car.proto",
+    "hoistway/v1/cosimulation.proto",
     "hoistway/v1/group.proto",
     "hoistway/sim/v1/passenger.proto",
 ];

@@ -1,7 +1,7 @@
 //! Why a command ended early: one line for the user, and an exit status for scripts.
 
 use std::{
-    fmt::Display,
+    fmt::{self, Display},
     io::{self, Write},
     process::ExitCode,
 };
@@ -43,16 +43,25 @@ impl Failure {
 
     /// Tells the user. If the stream is closed, the exit status is all that is left to say.
     pub(crate) fn report(self) -> ExitCode {
-        let (message, status) = match self {
-            Self::BadInput(message) => (message, 2),
-            Self::Other(message) => (message, 1),
+        let status = match &self {
+            Self::BadInput(_) => 2,
+            Self::Other(_) => 1,
             Self::Help(help) => {
                 let _ = help.print();
                 return ExitCode::from(if help.use_stderr() { 2 } else { 0 });
             }
         };
-        let _ = writeln!(io::stderr(), "error: {}", one_line(&message));
+        let _ = writeln!(io::stderr(), "error: {self}");
         ExitCode::from(status)
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::BadInput(message) | Self::Other(message) => f.write_str(&one_line(message)),
+            Self::Help(help) => help.fmt(f),
+        }
     }
 }
 

@@ -37,6 +37,20 @@ pub(crate) fn write(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Resu
     }
 }
 
+/// Prints text, and says whether anyone is still there to read it.
+pub(crate) fn is_read(text: impl Display) -> bool {
+    let mut stdout = io::stdout().lock();
+    write!(stdout, "{text}").and_then(|()| stdout.flush()).is_ok()
+}
+
+/// A [`table`] with a header.
+pub(crate) fn titled_table<const N: usize>(
+    header: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
+    table([header.map(str::to_owned)].into_iter().chain(rows))
+}
+
 /// Rows in aligned columns, with no rules between them.
 pub(crate) fn table(rows: impl IntoIterator<Item = impl Into<Row>>) -> String {
     Table::new().load_style(presets::NOTHING).add_rows(rows).trim_fmt()

@@ -27,11 +27,11 @@ impl Lockstep {
         Self { group, dispatcher: Dispatcher::new(building, settings) }
     }
 
-    /// Lets time pass, and plans if anything calls for it.
-    pub fn settle(&mut self, now: Time) {
+    /// Lets time pass, and plans if anything calls for it. Once `stop` is true, the search ends.
+    pub fn settle(&mut self, now: Time, stop: &dyn Fn() -> bool) {
         self.group.advance(now);
         if let Some(snapshot) = self.group.poll_snapshot(now) {
-            let decision = self.dispatcher.decide(&snapshot, &|| false);
+            let decision = self.dispatcher.decide(&snapshot, stop);
             self.group.apply(&snapshot, &decision, now);
         }
     }

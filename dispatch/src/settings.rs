@@ -198,6 +198,16 @@ impl Settings {
         if self.dispatcher == Kind::Sweep { Turning::AtShaftEnd } else { Turning::AfterLastCall }
     }
 
+    /// Checks that a running group could keep up with these.
+    pub fn check_for_group(&self) -> Result<(), SettingsError> {
+        match self.dispatcher {
+            Kind::Exact => Err(SettingsError(
+                "the dispatcher exact is too slow to run a group; use sa".to_owned(),
+            )),
+            _ => self.check(),
+        }
+    }
+
     /// Checks each number against its limits.
     pub fn check(&self) -> Result<(), SettingsError> {
         within("energy_weight", self.energy_weight, 0.0..=1000.0)?;

@@ -1,6 +1,7 @@
 //! Passengers against a real controller and agent, on loopback.
 
-#![cfg(all(test, feature = "live"))]
+#![cfg(feature = "live")]
+#![cfg(test)]
 
 use std::{sync::Arc, time::Duration};
 
@@ -33,7 +34,8 @@ fn controller(listener: Listener) -> DropGuard {
     let stop = CancellationToken::new();
     let (data, shutdown) = (tempfile::tempdir().unwrap(), stop.clone());
     tokio::spawn(async move {
-        service::run(config.unwrap(), listener, service::Disk::open(data.path()).unwrap(), shutdown)
+        let sockets = service::Sockets::beside(listener).await.unwrap();
+        service::run(config.unwrap(), sockets, service::Disk::open(data.path()).unwrap(), shutdown)
             .await
     });
     stop.drop_guard()

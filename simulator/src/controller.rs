@@ -49,7 +49,7 @@ impl Controller for Lockstep {
     }
 
     fn settle(&mut self, now: Time) {
-        Lockstep::settle(self, now);
+        Lockstep::settle(self, now, &|| false);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {

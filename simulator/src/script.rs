@@ -53,7 +53,7 @@ impl Controller for Scripted {
                 }
             }
         }
-        self.controller.settle(now);
+        self.controller.settle(now, &|| false);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {

@@ -1,9 +1,9 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, Disk, GroupConfig};
+use hoistway_controller::service::{self, Config, Disk, GroupConfig, Sockets};
 use hoistway_model::BuildingFile;
-use hoistway_wire::Listener;
+use hoistway_wire::{Listener, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -24,6 +24,14 @@ pub(crate) struct Controller {
     /// Where to serve gRPC; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7400", value_parser = flags::address)]
     listen: SocketAddr,
+    /// Where to serve the dashboard, /metrics, /healthz and /readyz
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7401", value_parser = flags::address)]
+    http: SocketAddr,
+
+    /// A name by which that address is reached without TLS, besides localhost and IP addresses
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    http_host: Vec<String>,
+
     /// Building seconds in each wall second; real cars need 1
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
     time_scale: f64,
@@ -50,8 +58,16 @@ impl Controller {
         }
         let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
         let security = self.insecure.security(&self.tls)?;
-        let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        // A browser on the controller's own host needs no certificate.
+        let http_security =
+            if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
+        let grpc = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
         let disk = Disk::open(&self.data_dir.path()).map_err(Failure::bad_input)?;
-        service::run(config, listener, disk, shutdown).await.map_err(Failure::other)
+        let http = Listener::bind(self.http, http_security)
+            .await
+            .map_err(|error| Failure::BadInput(format!("--http: {error}")))?;
+        service::run(config, Sockets { grpc, http, http_hosts: self.http_host }, disk, shutdown)
+            .await
+            .map_err(Failure::other)
     }
 }

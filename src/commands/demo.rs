@@ -1,7 +1,13 @@
-use std::{env, io, path::PathBuf, process::Stdio, time::Duration};
+use std::{
+    env,
+    io::{self, Write},
+    path::PathBuf,
+    process::Stdio,
+    time::Duration,
+};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, Disk, GroupConfig};
+use hoistway_controller::service::{self, Config, Disk, GroupConfig, Sockets};
 use hoistway_loadgen::live::Target;
 use hoistway_model::{Building, BuildingFile};
 use hoistway_wire::Listener;
@@ -54,6 +60,8 @@ impl Demo {
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
         let listener = Listener::loopback().await.map_err(Failure::other)?;
         let url = listener.url();
+        let sockets = Sockets::beside(listener).await.map_err(Failure::other)?;
+        let _ = writeln!(io::stderr(), "Watch it at {}/", sockets.http.url());
 
         let store = tempfile::tempdir()
             .map_err(|error| Failure::Other(format!("cannot make a temporary store: {error}")))?;
@@ -61,7 +69,7 @@ impl Demo {
 
         // The controller has a token of its own, so that it outlasts the cars.
         let cars_gone = CancellationToken::new();
-        let serving = tokio::spawn(service::run(config, listener, disk, cars_gone.clone()));
+        let serving = tokio::spawn(service::run(config, sockets, disk, cars_gone.clone()));
         let serving = async { serving.await.map_err(Failure::other)?.map_err(Failure::other) };
         let playing = async {
             let _guard = cars_gone.drop_guard();

@@ -4,7 +4,9 @@ mod call;
 mod car_agent;
 mod certs;
 
+mod check_car;
 mod compare;
+mod completions;
 mod controller;
 mod demo;
 mod fault;
@@ -35,11 +37,13 @@ pub(crate) enum Command {
     Fault(fault::Fault),
     History(history::History),
     Certs(certs::Certs),
+    CheckCar(check_car::CheckCar),
     Simulate(simulate::Simulate),
     Compare(compare::Compare),
     Solve(solve::Solve),
     Tune(tune::Tune),
     Traffic(traffic::Traffic),
+    Completions(completions::Completions),
 }
 
 impl Command {
@@ -53,12 +57,14 @@ impl Command {
             Self::CarAgent(agent) => runtime::run(|shutdown| agent.run(shutdown)),
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
-            Self::Status(status) => runtime::run_briefly(status.run()),
+            Self::Status(status) => runtime::run(|shutdown| status.run(shutdown)),
             Self::Service(service) => runtime::run_briefly(service.run()),
             Self::FireRecall(recall) => runtime::run_briefly(recall.run()),
             Self::Fault(fault) => runtime::run_briefly(fault.run()),
             Self::History(history) => history.run(),
             Self::Certs(certs) => certs.run(),
+            Self::CheckCar(check) => runtime::run_briefly(check.run()),
+            Self::Completions(completions) => completions.run(),
             Self::Simulate(simulate) => simulate.run(),
             Self::Compare(compare) => compare.run(),
             Self::Solve(solve) => solve.run(),

@@ -6,7 +6,11 @@ use hoistway_model::{Building, BuildingFile, Direction, HallCall};
 use hoistway_simulator::solve::{self, Action, Answer, Solution, Step};
 use serde_json::{Value, json};
 
-use crate::{failure::Failure, flags::DispatchFlags, output};
+use crate::{
+    failure::Failure,
+    flags::DispatchFlags,
+    output::{self, titled_table},
+};
 
 /// Assign the calls of one snapshot, and show each car's plan
 #[derive(Args)]
@@ -80,8 +84,11 @@ fn to_text(building: &Building, solution: &Solution, settings: &Settings) -> Str
             "The plan of {dispatcher} costs {:.2} under the objective {objective}.",
             solution.cost
         ),
-        format!("Call matrix, floors {bottom} to {top}\n{}", table(["Car", "Up", "Down"], matrix)),
-        table(["Call", "Car", "Arrival, s"], calls),
+        format!(
+            "Call matrix, floors {bottom} to {top}\n{}",
+            titled_table(["Car", "Up", "Down"], matrix)
+        ),
+        titled_table(["Call", "Car", "Arrival, s"], calls),
     ];
     for (car, plan) in building.cars().iter().zip(&solution.plans) {
         let steps = plan.iter().map(|step| {
@@ -91,7 +98,7 @@ fn to_text(building: &Building, solution: &Solution, settings: &Settings) -> Str
             [start, action, building.label(step.floor).to_owned(), cost]
         });
         let total_s: f64 = plan.iter().map(|step| step.duration_s).sum();
-        let steps = table(["At, s", "Action", "Floor", "Takes, s"], steps);
+        let steps = titled_table(["At, s", "Action", "Floor", "Takes, s"], steps);
         sections.push(match plan.is_empty() {
             true => format!("Car {} has nothing to do.", car.id),
             false => format!("Car {}, {total_s:.1} s in all\n{steps}", car.id),
@@ -107,8 +114,4 @@ fn parts(action: Action) -> (&'static str, Option<Direction>) {
         Action::Unload => ("unload", None),
         Action::Load(way) => ("load", Some(way)),
     }
-}
-
-fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    output::table([header.map(str::to_owned)].into_iter().chain(rows))
 }

@@ -63,11 +63,7 @@ impl DispatchFlags {
     /// The same, for a group that runs: an exhaustive search could not keep up with it.
     pub(crate) fn group_settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
         let settings = self.settings(file)?;
-        if settings.dispatcher == Kind::Exact {
-            return Err(Failure::bad_input(
-                "--dispatcher exact is too slow to run a group; use ga",
-            ));
-        }
+        settings.check_for_group()?;
         Ok(settings)
     }
 

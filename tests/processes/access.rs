@@ -4,6 +4,7 @@ use std::{fs, os::unix::fs::PermissionsExt};
 
 use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
+    cosimulation_service_client::CosimulationServiceClient,
     group_service_client::GroupServiceClient,
 };
 use tonic::{
@@ -74,6 +75,13 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
                 .err(),
         ),
         (
+            "cosimulate",
+            CosimulationServiceClient::new(channel.clone())
+                .cosimulate(tokio_stream::empty())
+                .await
+                .err(),
+        ),
+        (
             "cancel",
             calls.cancel_hall_call(v1::CancelHallCallRequest { group: group(), call }).await.err(),
         ),
@@ -116,7 +124,7 @@ async fn each_role_is_refused_what_it_may_not_do() {
         ("panel", "list get watch hall-call car-call"),
         ("office-panel", "list get watch hall-call car-call"),
         ("hotel-panel", "list"),
-        ("operator", "list get watch hall-call car-call cancel service fire"),
+        ("operator", "list get watch hall-call car-call cosimulate cancel service fire"),
         ("controller", ""),
     ] {
         let channel = connect(&controller, &certs, Some((&certs, holder))).await;

@@ -45,7 +45,10 @@ fn a_call_stays_lit_until_a_car_joins_and_answers_it() {
     assert!(controller.run("call -1 up").succeeded().contains("already lit"));
     let calls = controller.status()["hall_calls"].take();
     let age_s = calls[0]["age_s"].as_f64().unwrap();
-    assert_eq!(calls, json!([{"floor": "-1", "direction": "up", "car": null, "age_s": age_s}]));
+    assert_eq!(
+        calls,
+        json!([{"floor": "-1", "direction": "up", "car": null, "age_s": age_s, "arrival_s": null}])
+    );
     assert!(controller.run("status").succeeded().contains("disconnected"));
 
     let _agent = agent(controller.address, "A");
@@ -83,10 +86,39 @@ fn each_group_of_a_controller_keeps_its_own_calls() {
 fn closed_output_streams_cause_no_panic() {
     let controller = Controller::start("--building office");
     let status = format!("status --controller {}", controller.address);
-    for (line, code) in [(status.as_str(), 0), ("--help", 0), ("--wrong", 2)] {
+    for (line, code) in
+        [(status.as_str(), 0), ("--help", 0), ("completions bash", 0), ("--wrong", 2)]
+    {
         let (_, closed) = io::pipe().unwrap();
         let mut command = hoistway(line);
         command.stdout(closed.try_clone().unwrap()).stderr(closed);
         assert_eq!(Process::start(&mut command).finish().code, Some(code), "{line}");
     }
+}
+
+#[test]
+fn a_watched_status_follows_the_group_and_outlasts_its_controller() {
+    let controller = Controller::start("--building office");
+    let watch = Process::start(&mut hoistway(&format!(
+        "status --watch --controller {}",
+        controller.address
+    )));
+    watch.printed("No hall calls.");
+    controller.run("call 7 down").succeeded();
+    watch.printed("Lit for");
+    drop(controller);
+    watch.printed("Waiting for the controller");
+    watch.terminate().succeeded();
+}
+
+#[test]
+fn the_simulated_car_passes_check_car_and_no_car_fails_it() {
+    let (_reserved, address) = reserve_port();
+    let check = |flags| {
+        Process::start(&mut hoistway(&format!("check-car --listen {address} {flags}"))).finish()
+    };
+    let absent = check("--wait-s 0");
+    assert!(absent.code == Some(1) && absent.stdout.starts_with("FAIL  hello"), "{absent:?}");
+    let _agent = agent(address, "C");
+    assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 12);
 }

@@ -3,6 +3,7 @@
 
 mod access;
 mod bad_input;
+mod cosimulation;
 mod demo;
 mod faults;
 mod group;
@@ -10,3 +11,4 @@ mod harness;
 mod solve;
 mod store;
 mod study;
+mod web;

@@ -63,6 +63,11 @@ impl Rights {
         }
     }
 
+    /// Refuses what is not allowed in every group. No group has an empty name.
+    pub fn check_everywhere(&self, act: Act<'_>) -> Result<(), Status> {
+        self.check(act, "")
+    }
+
     /// Refuses what no grant allows.
     pub fn check(&self, act: Act<'_>, group: &str) -> Result<(), Status> {
         let Self::Granted(grants) = self else { return self.check_known() };
@@ -76,8 +81,9 @@ impl Rights {
             Act::Drive(car) => format!("speak as car {car:?}"),
         };
         let held = grants.first().map_or("no role".to_owned(), ToString::to_string);
+        let place = if group.is_empty() { "every group".to_owned() } else { format!("{group:?}") };
         Err(Status::permission_denied(format!(
-            "a certificate for {held} may not {what} in {group:?}"
+            "a certificate for {held} may not {what} in {place}"
         )))
     }
 }
@@ -116,6 +122,9 @@ impl FromStr for Grant {
         let parts = uri.strip_prefix(SCHEME).ok_or(())?.split('/');
         let parts = parts.map(|part| percent_decode_str(part).decode_utf8().map_err(drop));
         let parts = parts.collect::<Result<Vec<_>, ()>>()?;
+        if parts.iter().any(|part| part.is_empty()) {
+            return Err(());
+        }
         let role = match (&*parts[0], &parts[1..]) {
             ("car", [_, id]) => Role::Car(id.to_string()),
             ("panel", [] | [_]) => Role::Panel,

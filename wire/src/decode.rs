@@ -233,7 +233,8 @@ fn known<E: TryFrom<i32>>(field: &str, value: i32) -> Result<E> {
     E::try_from(value).map_err(|_| BadField::new(field, format!("{value} is not a known value")))
 }
 
-fn number(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+/// A number within its range, and so not NaN.
+pub fn number(field: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
     if range.contains(&value) {
         return Ok(value);
     }

@@ -11,6 +11,7 @@ pub mod encode;
 mod error;
 mod listener;
 mod peer;
+pub mod summary;
 #[cfg(test)]
 mod tests;
 mod tls;

@@ -224,6 +224,16 @@ impl Group {
         self.calls.iter().map(|lit| lit.call)
     }
 
+    /// How many cars can be given hall calls.
+    pub fn cars_in_service(&self) -> usize {
+        if self.fire_recall { 0 } else { self.available.len() }
+    }
+
+    /// Whether the group is in fire recall.
+    pub fn is_in_fire_recall(&self) -> bool {
+        self.fire_recall
+    }
+
     /// The least that a successor in the same epoch may take as its [`Tenure::first_id`].
     pub fn unused_id(&mut self) -> u64 {
         self.calls.new_id().0.max(self.revision.number).wrapping_add(1)

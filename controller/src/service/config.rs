@@ -45,7 +45,10 @@ impl Config {
                 let rule = "each needs its own building.name";
                 return Err(ConfigError(format!("two groups are named {name:?}; {rule}")));
             }
-            group.settings.check().map_err(|error| ConfigError(format!("{name}: {error}")))?;
+            group
+                .settings
+                .check_for_group()
+                .map_err(|error| ConfigError(format!("{name}: {error}")))?;
         }
         Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
     }

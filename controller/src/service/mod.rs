@@ -1,20 +1,33 @@
-//! The controller on the network: one task for each group, a store behind them, and the gRPC API
+//! The controller on the network: one task for each group, a store behind them, and gRPC and HTTP
 //! in front.
 
 mod api;
 mod config;
 mod host;
+mod metrics;
 mod store;
 mod term;
+mod web;
 
 use hoistway_wire::Listener;
 use tokio_util::sync::CancellationToken;
 
-use self::term::Seat;
 pub use self::{
     config::{Config, ConfigError, GroupConfig, MAX_GROUPS},
     store::{Disk, Served, StoreError, read_history},
 };
+use self::{metrics::Metrics, term::Seat, web::Hosts};
+
+/// Where a controller is reached.
+#[derive(Debug)]
+pub struct Sockets {
+    /// For the API.
+    pub grpc: Listener,
+    /// For the dashboard, metrics and probes.
+    pub http: Listener,
+    /// Names by which `http` may be asked for, besides addresses and `localhost`.
+    pub http_hosts: Vec<String>,
+}
 
 /// Why a controller could not run.
 #[derive(Debug, thiserror::Error)]
@@ -22,21 +35,37 @@ pub enum ServiceError {
     /// The descriptors built into the program cannot be read.
     #[error("cannot serve reflection: {0}")]
     Reflection(#[from] tonic_reflection::server::Error),
+    /// The metrics built into the program are at fault.
+    #[error("cannot keep metrics: {0}")]
+    Metrics(#[from] prometheus::Error),
 }
 
-/// Runs the groups and serves their API until `shutdown`.
+impl Sockets {
+    /// This listener for the API, and a free loopback port for HTTP.
+    pub async fn beside(grpc: Listener) -> Result<Self, hoistway_wire::ListenError> {
+        Ok(Self { grpc, http: Listener::loopback().await?, http_hosts: Vec::new() })
+    }
+}
+
+/// Runs the groups and serves them until `shutdown`.
 pub async fn run(
     config: Config,
-    listener: Listener,
+    Sockets { grpc, http, http_hosts }: Sockets,
     mut disk: Disk,
     shutdown: CancellationToken,
 ) -> Result<(), ServiceError> {
-    let seat = Seat::default();
+    let seat = Seat::new(Metrics::new()?);
     let routes = api::routes(&seat)?;
+    let hosts = if http.has_tls() { Hosts::Any } else { Hosts::Named(http_hosts.into()) };
     let stored = (std::mem::take(&mut disk.records), disk.fault.take());
     let serving = async {
-        tracing::info!(address = %listener.address(), groups = config.groups.len(), "controller listening");
-        listener.serve(routes, shutdown.clone()).await;
+        let (address, dashboard) = (grpc.address(), http.url());
+        tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
+        let router = web::router(seat.clone(), hosts);
+        tokio::join!(
+            grpc.serve(routes, shutdown.clone()),
+            http.serve_http(router, shutdown.clone())
+        );
     };
     tokio::join!(biased; seat.hold(&config, stored, disk, shutdown.clone()), serving);
     Ok(())

@@ -11,6 +11,7 @@ use tracing::Instrument;
 use super::{
     Config,
     host::{self, Context, Handle},
+    metrics::Metrics,
     store::{Backend, Epoch, Fault, Records, Store},
 };
 use crate::Tenure;
@@ -24,14 +25,19 @@ const NAMES_SHOWN: usize = 8;
 pub(super) struct Groups(BTreeMap<String, Handle>);
 
 /// What every listener of a controller shares. It outlasts any one term.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Seat {
     /// Absent while this controller is not the active one.
     pub(super) groups: watch::Sender<Option<Arc<Groups>>>,
     pub(super) store_fault: watch::Sender<Fault>,
+    pub(super) metrics: Metrics,
 }
 
 impl Seat {
+    pub(super) fn new(metrics: Metrics) -> Self {
+        Self { groups: watch::Sender::default(), store_fault: watch::Sender::default(), metrics }
+    }
+
     pub(super) fn groups(&self) -> Result<Arc<Groups>, Status> {
         self.groups.borrow().clone().ok_or_else(host::inactive)
     }
@@ -104,12 +110,17 @@ impl Seat {
             time_scale: config.time_scale,
             heartbeats: true,
         };
-        let context =
-            Context { tenure, clock: Clock::new(config.time_scale), store: store.clone() };
+        let clock = Clock::new(config.time_scale);
         let mut tasks = JoinSet::new();
         let handles = config.groups.iter().map(|group| {
             let name = group.building.name().to_owned();
-            let (handle, task) = host::start(group.clone(), context.clone(), end.clone());
+            let context = Context {
+                tenure,
+                clock,
+                store: store.clone(),
+                metrics: self.metrics.of_group(&name),
+            };
+            let (handle, task) = host::start(group.clone(), context, end.clone());
             tasks.spawn(task.instrument(tracing::info_span!("group", name)));
             (name, handle)
         });
@@ -119,6 +130,7 @@ impl Seat {
             end.cancelled().await;
             self.groups.send_replace(None);
             while tasks.join_next().await.is_some() {}
+            self.metrics.forget_groups();
             store.flush().await;
         };
         tokio::select! {

@@ -34,7 +34,8 @@ impl Rig {
         let (url, shutdown) = (listener.url(), CancellationToken::new());
         let data = tempfile::tempdir().unwrap();
         let disk = Disk::open(data.path()).unwrap();
-        let running = tokio::spawn(service::run(config, listener, disk, shutdown.clone()));
+        let sockets = service::Sockets::beside(listener).await.unwrap();
+        let running = tokio::spawn(service::run(config, sockets, disk, shutdown.clone()));
         let controllers: Controllers = url.parse().unwrap();
         Self {
             channel: controllers.connect().await.unwrap(),

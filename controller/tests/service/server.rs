@@ -22,7 +22,10 @@ async fn reflection_lists_what_is_served_and_each_is_healthy() {
     };
     let names = listed.service.into_iter().map(|service| service.name);
     let ours: Vec<String> = names.filter(|name| name.starts_with("hoistway.")).collect();
-    assert_eq!(ours, ["Call", "Car", "Group"].map(|name| format!("hoistway.v1.{name}Service")));
+    assert_eq!(
+        ours,
+        ["Call", "Car", "Cosimulation", "Group"].map(|name| format!("hoistway.v1.{name}Service"))
+    );
 
     for service in ours.into_iter().chain([String::new()]) {
         let health =

@@ -130,6 +130,7 @@ pub(crate) fn agent(controller: SocketAddr, car: &str) -> Process {
 pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) address: SocketAddr,
+    pub(crate) http: SocketAddr,
     _data: TempDir,
 }
 
@@ -140,9 +141,10 @@ impl Controller {
         command.env("HOISTWAY_LISTEN", "127.0.0.1:0").env("HOISTWAY_HTTP", "127.0.0.1:0");
         let data = TempDir::new().unwrap();
         let process = Process::start(command.env("XDG_STATE_HOME", data.path()));
-        let address =
-            process.logged("controller listening")["address"].as_str().unwrap().parse().unwrap();
-        Self { process, address, _data: data }
+        let line = process.logged("controller listening");
+        let [address, http] = ["address", "dashboard"]
+            .map(|key| line[key].as_str().unwrap().trim_start_matches("http://").parse().unwrap());
+        Self { process, address, http, _data: data }
     }
 
     /// Runs a client command against this controller.

@@ -48,6 +48,13 @@ impl Process {
         Self { child, stdout, stderr }
     }
 
+    /// Waits until its standard output holds this.
+    pub(crate) fn printed(&self, text: &str) {
+        wait_for(&format!("the output {text:?}"), || {
+            self.stdout.text().contains(text).then_some(())
+        });
+    }
+
     /// Waits for a JSON log line with this message.
     pub(crate) fn logged(&self, message: &str) -> Value {
         wait_for(&format!("the log line {message:?}"), || {

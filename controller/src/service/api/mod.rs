@@ -2,12 +2,14 @@
 
 mod calls;
 mod cars;
+mod cosimulation;
 mod groups;
 mod health;
 
 use hoistway_proto::v1::{
     call_service_server::{self, CallServiceServer},
     car_service_server::{self, CarServiceServer},
+    cosimulation_service_server::{self, CosimulationServiceServer},
     group_service_server::{self, GroupServiceServer},
 };
 use hoistway_wire::{MAX_REQUEST_BYTES, Peer};
@@ -18,11 +20,13 @@ use tonic::{
 use tonic_health::pb::health_server::{self, HealthServer};
 use tonic_reflection::server::{Builder, Error};
 
+use self::cosimulation::Cosimulations;
 use super::term::Seat;
 
-const SERVICES: [&str; 4] = [
+const SERVICES: [&str; 5] = [
     call_service_server::SERVICE_NAME,
     car_service_server::SERVICE_NAME,
+    cosimulation_service_server::SERVICE_NAME,
     group_service_server::SERVICE_NAME,
     health_server::SERVICE_NAME,
 ];
@@ -52,5 +56,9 @@ pub(super) fn routes(seat: &Seat) -> Result<Routes, Error> {
         ))
         .add_service(CallServiceServer::new(seat.clone()).max_decoding_message_size(limit))
         .add_service(CarServiceServer::new(seat.clone()).max_decoding_message_size(limit))
+        .add_service(
+            CosimulationServiceServer::new(Cosimulations::default())
+                .max_decoding_message_size(limit),
+        )
         .add_service(GroupServiceServer::new(seat.clone()).max_decoding_message_size(limit)))
 }

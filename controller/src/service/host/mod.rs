@@ -1,5 +1,6 @@
 //! The task that owns one group. It never awaits a peer or a disk, so neither can hold up the lifts.
 
+mod answers;
 mod handle;
 mod links;
 mod planner;
@@ -18,12 +19,15 @@ use tokio::{sync::mpsc, task::JoinError};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
+use self::{
+    answers::Answers, handle::Job, links::Links, planner::Planner, presses::Presses,
+    watchers::Watchers,
+};
 pub(super) use self::{
     handle::Handle,
     links::{Feed, LinkId},
 };
-use self::{handle::Job, links::Links, planner::Planner, presses::Presses, watchers::Watchers};
-use super::{GroupConfig, store::Store};
+use super::{GroupConfig, metrics::GroupMetrics, store::Store};
 use crate::{Group, Output, Refusal, Tenure};
 
 /// Requests that may queue for a group before their senders have to wait.
@@ -31,17 +35,19 @@ const INBOX: usize = 256;
 /// Keeps a group that fails again and again from taking a core from the others.
 const RESTART_PAUSE: Duration = Duration::from_millis(200);
 
-/// What the groups of one term share.
+/// What a group is given for one term.
 #[derive(Clone)]
 pub(super) struct Context {
     pub(super) tenure: Tenure,
     pub(super) clock: Clock,
     pub(super) store: Arc<Store>,
+    pub(super) metrics: GroupMetrics,
 }
 
 /// A group, with all that ties it to the network, the clock and the store.
 pub(super) struct Host {
     pub(super) group: Group,
+    pub(super) answers: Answers,
     context: Context,
     dispatcher: Kind,
     planner: Planner,
@@ -69,6 +75,7 @@ pub(super) fn start(
                 return host.save_demand(context.clock.now());
             }
             tracing::error!("the group failed, and starts again from its stored state");
+            context.metrics.failures.inc();
             context.tenure.first_id = host.group.unused_id();
             drop(host);
             tokio::time::sleep(RESTART_PAUSE).await;
@@ -80,11 +87,17 @@ pub(super) fn start(
 impl Host {
     fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
         let now = context.clock.now();
+        context.metrics.cars.set(building.cars().len() as i64);
         Self {
             group: Group::new(building.clone(), settings, context.tenure, now),
-            context,
+            answers: Answers::default(),
             dispatcher: settings.dispatcher,
-            planner: Planner::new(building.clone(), settings),
+            planner: Planner::new(
+                building.clone(),
+                settings,
+                context.metrics.decision_time.clone(),
+            ),
+            context,
             links: Links::new(building),
             presses: Presses::default(),
             watchers: Watchers::default(),
@@ -128,8 +141,13 @@ impl Host {
         while let Some(output) = self.group.poll_output() {
             match output {
                 Output::Assign(car, assignment) => self.links.assign(car, assignment),
-                Output::Served(served) => self.record(served),
-                Output::Reassigned(call) => tracing::debug!(?call, "call moved to another car"),
+                Output::Served(served) => {
+                    let after_s = served.answered_at - served.lit_at;
+                    self.context.metrics.time_to_answer.observe(after_s);
+                    self.answers.add(after_s, now);
+                    self.record(served);
+                }
+                Output::Reassigned(_) => self.context.metrics.reassignments.inc(),
                 Output::Stuck(car, true) => {
                     tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
                 }
@@ -140,6 +158,10 @@ impl Host {
         }
         self.tell_watchers(now);
         self.save(now);
+        let (metrics, group) = (&self.context.metrics, &self.group);
+        metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
+        metrics.cars_in_service.set(group.cars_in_service() as i64);
+        metrics.fire_recall.set(group.is_in_fire_recall().into());
     }
 }
 
@@ -168,7 +190,8 @@ mod tests {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
         let tenure = Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true };
         let store = Arc::new(Store::new(Default::default(), Default::default()));
-        let context = Context { tenure, clock: Clock::new(1.0), store };
+        let metrics = crate::service::Metrics::new().unwrap().of_group("office");
+        let context = Context { tenure, clock: Clock::new(1.0), store, metrics };
         let config = GroupConfig { building, settings: Default::default() };
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);

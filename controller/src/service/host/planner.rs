@@ -10,6 +10,7 @@ use std::{
 
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_model::Building;
+use prometheus::Histogram;
 use tokio::task::{JoinError, JoinSet};
 
 pub(super) struct Planner {
@@ -18,15 +19,21 @@ pub(super) struct Planner {
     search: JoinSet<(Dispatcher, Snapshot, Decision)>,
     interrupted: Arc<AtomicBool>,
     deadline: Duration,
+    decision_time: Histogram,
 }
 
 impl Planner {
-    pub(super) fn new(building: Arc<Building>, settings: &Settings) -> Self {
+    pub(super) fn new(
+        building: Arc<Building>,
+        settings: &Settings,
+        decision_time: Histogram,
+    ) -> Self {
         Self {
             dispatcher: Some(Dispatcher::new(building, settings)),
             search: JoinSet::new(),
             interrupted: Arc::default(),
             deadline: Duration::from_millis(settings.deadline_ms),
+            decision_time,
         }
     }
 
@@ -39,11 +46,12 @@ impl Planner {
         };
         self.interrupted.store(false, Ordering::Relaxed);
         let (interrupted, deadline) = (self.interrupted.clone(), self.deadline);
+        let decision_time = self.decision_time.clone();
         self.search.spawn_blocking(move || {
             let started = Instant::now();
             let stop = || interrupted.load(Ordering::Relaxed) || started.elapsed() >= deadline;
             let decision = dispatcher.decide(&snapshot, &stop);
-            tracing::trace!(calls = snapshot.calls.len(), took = ?started.elapsed(), "planned");
+            decision_time.observe(started.elapsed().as_secs_f64());
             (dispatcher, snapshot, decision)
         });
     }

@@ -59,6 +59,7 @@ impl Host {
         let placed = self.group.place(call, now).map_err(|refusal| refused("call", refusal))?;
         self.presses.remember(request_id, Press::Hall(call, placed));
         if !placed.already_lit {
+            self.context.metrics.hall_calls.inc();
             // A running search knows nothing of this call, which has no car until the next one.
             self.planner.interrupt();
         }

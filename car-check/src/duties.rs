@@ -1,0 +1,262 @@
+//! The duties of a car, each as a short exchange that starts from an idle car.
+
+use hoistway_model::{Assignment, CallId, CarState, Direction, Doors, Floor, HallCall, Revision};
+
+use crate::session::{Outcome, SILENCE, Session};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Duty {
+    Hello,
+    State,
+    Heartbeat,
+    Revision,
+    RunTo,
+    HallCall,
+    Answered,
+    OneDirection,
+    CarCall,
+    Withdrawal,
+    Reconnect,
+    Silence,
+}
+
+impl Duty {
+    pub(crate) const ALL: [Self; 12] = [
+        Self::Hello,
+        Self::State,
+        Self::Heartbeat,
+        Self::Revision,
+        Self::RunTo,
+        Self::HallCall,
+        Self::Answered,
+        Self::OneDirection,
+        Self::CarCall,
+        Self::Withdrawal,
+        Self::Reconnect,
+        Self::Silence,
+    ];
+
+    /// Its name, and what a car that passes has done.
+    pub(crate) fn description(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Hello => ("hello", "it says which car and which instance it is"),
+            Self::State => ("state", "it sends a valid state at once, and accepts hall calls"),
+            Self::Heartbeat => ("heartbeat", "it repeats its state while nothing happens"),
+            Self::Revision => {
+                ("revision", "it reports the revision it holds, and ignores older ones")
+            }
+            Self::RunTo => ("run-to", "it runs to a floor without opening"),
+            Self::HallCall => {
+                ("hall-call", "it opens at the landing, shows the direction, and answers")
+            }
+            Self::Answered => {
+                ("answered", "it lists an answer for as long as the call is assigned")
+            }
+            Self::OneDirection => ("one-direction", "it answers one direction at each opening"),
+            Self::CarCall => ("car-call", "it confirms a requested car call, and serves it"),
+            Self::Withdrawal => ("withdrawal", "it drops a call that is taken from it"),
+            Self::Reconnect => {
+                ("reconnect", "it rejoins with its answers, and follows a new epoch")
+            }
+            Self::Silence => ("silence", "it rejoins when the controller falls silent"),
+        }
+    }
+
+    pub(crate) async fn check(self, car: &mut Session) -> Outcome {
+        if !matches!(self, Self::Hello | Self::State | Self::Heartbeat) {
+            come_to_rest(car).await?;
+        }
+        match self {
+            Self::Hello => Ok(()),
+            Self::State => {
+                car.welcome().await?;
+                ensure(car.state.accepts_hall_calls, "accepts_hall_calls is false")?;
+                ensure(car.state.faults.is_empty(), "it reports a fault")
+            }
+            Self::Heartbeat => car.follow(2 * SILENCE, |_| Ok(false)).await.map(drop),
+            Self::Revision => revision(car).await,
+            Self::RunTo => run_to(car).await,
+            Self::HallCall => serve_a_call(car).await.map(drop),
+            Self::Answered => answered(car).await,
+            Self::OneDirection => one_direction(car).await,
+            Self::CarCall => car_call(car).await,
+            Self::Withdrawal => withdrawal(car).await,
+            Self::Reconnect => reconnect(car).await,
+            Self::Silence => car.await_rejoin().await,
+        }
+    }
+}
+
+async fn come_to_rest(car: &mut Session) -> Outcome {
+    car.assign(Assignment::default());
+    let stops = car.state.car_calls.len() as f64 + 1.0;
+    let limit = car.allow(stops * trip_s(car, farthest(car)));
+    let is_idle = |state: &CarState| {
+        state.moving.is_none() && state.doors == Doors::Closed && state.car_calls.is_empty()
+    };
+    car.expect("come to rest with nothing to do", limit, |state| Ok(is_idle(state))).await
+}
+
+async fn revision(car: &mut Session) -> Outcome {
+    applies(car).await?;
+    let held = car.assignment.revision;
+    let run_to = Some(elsewhere(car).floor);
+    for revision in [
+        Revision { number: held.number - 1, ..held },
+        Revision { epoch: held.epoch - 1, number: u64::MAX },
+    ] {
+        car.send_once(&Assignment { revision, run_to, ..Assignment::default() });
+    }
+    let unmoved = |state: &CarState| state.revision == held && state.moving.is_none();
+    car.follow(SILENCE, |state| {
+        ensure(unmoved(state), "it applied an older assignment").map(|()| false)
+    })
+    .await
+    .map(drop)
+}
+
+async fn applies(car: &mut Session) -> Outcome {
+    let sent = car.assignment.revision;
+    car.expect("report the assignment's revision", SILENCE, |state| Ok(state.revision == sent))
+        .await
+}
+
+async fn run_to(car: &mut Session) -> Outcome {
+    let floor = elsewhere(car).floor;
+    car.assign(Assignment { run_to: Some(floor), ..Assignment::default() });
+    let shut = |state: &CarState| ensure(state.doors == Doors::Closed, "it opened with no call");
+    let limit = car.allow(trip_s(car, floor));
+    car.expect("reach run_to_floor", limit, |state| shut(state).map(|()| stands_at(state, floor)))
+        .await?;
+    car.follow(SILENCE, |state| shut(state).map(|()| false)).await.map(drop)
+}
+
+/// Gives the car one call, and follows it until it has answered.
+async fn serve_a_call(car: &mut Session) -> Outcome<CallId> {
+    let (id, call) = (car.new_id(), elsewhere(car));
+    car.assign(Assignment { hall_calls: vec![(id, call)], ..Assignment::default() });
+    let limit = car.allow(trip_s(car, call.floor));
+    car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
+        .await?;
+    let state = &car.state;
+    ensure(
+        stands_at(state, call.floor),
+        "it listed the call as answered before it stood at the landing",
+    )?;
+    ensure(state.doors.admit(), "it listed the call as answered while its doors were not open")?;
+    ensure(state.lantern == Some(call.direction), "its lantern did not show the call's direction")?;
+    Ok(id)
+}
+
+async fn answered(car: &mut Session) -> Outcome {
+    let id = serve_a_call(car).await?;
+    let kept = |state: &CarState| {
+        ensure(state.answered.contains(&id), "it dropped an answered id that was still assigned")
+    };
+    let limit = car.allow(car.spec().doors.cycle_s());
+    car.expect("close its doors", limit, |state| {
+        kept(state).map(|()| state.doors == Doors::Closed)
+    })
+    .await?;
+    let once = |state: &CarState| ensure(!state.doors.admit(), "it opened twice for one call");
+    car.follow(SILENCE, |state| kept(state).and(once(state)).map(|()| false)).await?;
+    car.assign(Assignment::default());
+    car.expect("drop an id that is no longer assigned", SILENCE, |state| {
+        Ok(!state.answered.contains(&id))
+    })
+    .await
+}
+
+async fn one_direction(car: &mut Session) -> Outcome {
+    // A car with two floors has no landing with two buttons.
+    let spec = car.spec();
+    let middle = spec.serves.iter().skip(1).take(spec.serves.len() - 2);
+    let Some(floor) = middle.min_by_key(|floor| floor.distance(car.state.next_floor)) else {
+        return Ok(());
+    };
+    let hall_calls = Direction::BOTH.map(|way| (car.new_id(), HallCall::new(floor, way)));
+    car.assign(Assignment { hall_calls: hall_calls.to_vec(), ..Assignment::default() });
+    let (limit, mut has_closed) = (car.allow(2.0 * trip_s(car, floor)), false);
+    let both = |state: &CarState| {
+        let answered = hall_calls.iter().filter(|call| state.answered.contains(&call.0)).count();
+        has_closed |= answered == 1 && !state.doors.admit();
+        ensure(answered < 2 || has_closed, "it answered both directions at one opening")
+            .map(|()| answered == 2)
+    };
+    car.expect("answer both calls", limit, both).await
+}
+
+async fn car_call(car: &mut Session) -> Outcome {
+    let (id, floor) = (car.new_id(), elsewhere(car).floor);
+    car.assign(Assignment { car_calls: vec![(id, floor)], ..Assignment::default() });
+    car.expect("list the request as answered", SILENCE, |state| Ok(state.answered.contains(&id)))
+        .await?;
+    car.assign(Assignment::default());
+    let served = |state: &CarState| {
+        let opens = stands_at(state, floor) && state.doors.admit();
+        ensure(
+            opens || state.car_calls.contains(floor),
+            "the floor was not in car_calls until it opened there",
+        )
+        .map(|()| opens)
+    };
+    car.expect("open at the floor", car.allow(trip_s(car, floor)), served).await?;
+    car.expect("darken the button", SILENCE, |state| Ok(!state.car_calls.contains(floor))).await
+}
+
+async fn withdrawal(car: &mut Session) -> Outcome {
+    let floor = farthest(car);
+    let way = floor.towards(car.state.next_floor).unwrap_or(Direction::Up);
+    let hall_calls = vec![(car.new_id(), HallCall::new(floor, way))];
+    car.assign(Assignment { hall_calls, ..Assignment::default() });
+    car.expect("set off", car.allow(0.0), |state| Ok(state.moving.is_some())).await?;
+    car.assign(Assignment::default());
+    applies(car).await?;
+    // Once it brakes for a floor, it may stop and open there.
+    let may_open = car.state.next_floor == floor;
+    let shut = |state: &CarState| {
+        ensure(may_open || !state.doors.admit(), "it opened for a call that was withdrawn")
+    };
+    let limit = car.allow(trip_s(car, floor));
+    car.expect("stop", limit, |state| shut(state).map(|()| state.moving.is_none())).await?;
+    car.follow(SILENCE, |state| shut(state).map(|()| false)).await.map(drop)
+}
+
+async fn reconnect(car: &mut Session) -> Outcome {
+    let id = serve_a_call(car).await?;
+    car.hang_up();
+    car.await_rejoin().await?;
+    ensure(
+        car.state.answered.contains(&id),
+        "its first state no longer listed what it had answered",
+    )?;
+    car.assign(Assignment::default());
+    applies(car).await.map_err(|cause| format!("under a new epoch, with a lower number, {cause}"))
+}
+
+/// A call near the car, at another floor.
+fn elsewhere(car: &Session) -> HallCall {
+    let (spec, here) = (car.spec(), car.state.next_floor);
+    let calls =
+        car.building().buttons().filter(|&call| spec.can_answer(call) && call.floor != here);
+    let near = calls.min_by_key(|call| call.floor.distance(here).abs_diff(2));
+    near.unwrap_or(HallCall::new(here, Direction::Up))
+}
+
+fn farthest(car: &Session) -> Floor {
+    let here = car.state.next_floor;
+    car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
+}
+
+/// The flight to a floor, and a stop there.
+fn trip_s(car: &Session, to: Floor) -> f64 {
+    car.spec().flight(car.state.floor(), to).arrive_s + car.spec().doors.cycle_s()
+}
+
+fn stands_at(state: &CarState, floor: Floor) -> bool {
+    state.moving.is_none() && state.next_floor == floor && state.floor() == floor
+}
+
+fn ensure(holds: bool, otherwise: &str) -> Outcome {
+    holds.then_some(()).ok_or_else(|| otherwise.to_owned())
+}

@@ -1,0 +1,70 @@
+//! Plays the controller to someone's car, and takes it through each duty of `docs/integrating.md`.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+mod duties;
+mod lobby;
+mod session;
+
+use std::{sync::Arc, time::Duration};
+
+use hoistway_model::{Building, CarId};
+use hoistway_wire::{Clock, Listener};
+use serde::Serialize;
+use tokio_util::sync::CancellationToken;
+
+use self::{duties::Duty, session::Session};
+
+/// The car to check.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    /// Its building.
+    pub building: Arc<Building>,
+    /// Which car it is. Absent, it is whichever comes first.
+    pub car: Option<CarId>,
+    /// Building seconds in a wall second.
+    pub time_scale: f64,
+    /// How long to wait for it to connect.
+    pub patience: Duration,
+}
+
+/// How a car did in one duty.
+#[derive(Clone, Debug, Serialize)]
+pub struct Verdict {
+    /// The duty's name in the guide.
+    pub duty: &'static str,
+    /// Whether the car did it.
+    pub passed: bool,
+    /// What it did, or failed to do.
+    pub reason: String,
+}
+
+/// Waits for the car, and judges one duty after another. It stops early only if the car is gone.
+pub async fn run(subject: Subject, listener: Listener, mut tell: impl FnMut(Verdict)) {
+    let (routes, arrivals) = lobby::routes();
+    let mut judge = |duty: Duty, outcome: Result<(), String>| {
+        let (name, promise) = duty.description();
+        tell(Verdict {
+            duty: name,
+            passed: outcome.is_ok(),
+            reason: outcome.err().unwrap_or(promise.to_owned()),
+        });
+    };
+    let checking = async {
+        let clock = Clock::new(subject.time_scale);
+        let mut session = match Session::begin(subject, arrivals, clock).await {
+            Ok(session) => session,
+            Err(reason) => return judge(Duty::Hello, Err(reason)),
+        };
+        for duty in Duty::ALL {
+            judge(duty, duty.check(&mut session).await);
+            if session.is_broken() {
+                return;
+            }
+        }
+    };
+    tokio::select! {
+        () = checking => {}
+        () = listener.serve(routes, CancellationToken::new()) => {}
+    }
+}

@@ -1,0 +1,235 @@
+//! The controller's side of one car's streams: welcomes, assignments, heartbeats and waiting.
+
+use std::time::Duration;
+
+use hoistway_controller::{HEARTBEAT_S, SILENCE_S};
+use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
+use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::Message as ToCar};
+use hoistway_wire::{Act, Clock, decode, describe, encode};
+use tokio::{
+    sync::mpsc,
+    time::{Instant, timeout, timeout_at},
+};
+use tonic::Status;
+
+use crate::{Subject, lobby::Stream};
+
+/// What went wrong, in words for the car's engineer.
+pub(crate) type Outcome<T = ()> = Result<T, String>;
+
+const HELLO: Duration = Duration::from_secs(5);
+const REJOIN: Duration = Duration::from_secs(10);
+const HEARTBEAT: Duration = Duration::from_millis((HEARTBEAT_S * 1e3) as u64);
+/// Also the time that a car is given for what it should do at once.
+pub(crate) const SILENCE: Duration = Duration::from_millis((SILENCE_S * 1e3) as u64);
+
+pub(crate) struct Session {
+    subject: Subject,
+    car: CarId,
+    instance: String,
+    arrivals: mpsc::Receiver<Stream>,
+    stream: Stream,
+    clock: Clock,
+    /// The latest state.
+    pub(crate) state: CarState,
+    /// What heartbeats repeat.
+    pub(crate) assignment: Assignment,
+    heard: Instant,
+    sent: Instant,
+    last_id: u64,
+    is_broken: bool,
+}
+
+impl Session {
+    /// Waits for a car's hello. It is not welcomed yet.
+    pub(crate) async fn begin(
+        subject: Subject,
+        mut arrivals: mpsc::Receiver<Stream>,
+        clock: Clock,
+    ) -> Outcome<Self> {
+        let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
+        Ok(Self {
+            state: CarState::idle_at(subject.building.car(car).home),
+            assignment: Assignment {
+                revision: Revision { epoch: clock.now().0 as u64, number: 1 },
+                ..Assignment::default()
+            },
+            subject: Subject { car: Some(car), ..subject },
+            car,
+            instance,
+            arrivals,
+            stream,
+            clock,
+            heard: Instant::now(),
+            sent: Instant::now(),
+            last_id: clock.now().0 as u64 * 100,
+            is_broken: false,
+        })
+    }
+
+    pub(crate) fn building(&self) -> &Building {
+        &self.subject.building
+    }
+
+    pub(crate) fn spec(&self) -> &CarSpec {
+        self.building().car(self.car)
+    }
+
+    /// Whether there is no longer a stream to go on with.
+    pub(crate) fn is_broken(&self) -> bool {
+        self.is_broken
+    }
+
+    pub(crate) fn new_id(&mut self) -> CallId {
+        self.last_id += 1;
+        CallId(self.last_id)
+    }
+
+    /// The wall time for something that takes a sound car `building_s`, with room to spare.
+    pub(crate) fn allow(&self, building_s: f64) -> Duration {
+        Duration::from_secs_f64((1.5 * building_s + 10.0) / self.subject.time_scale) + SILENCE
+    }
+
+    /// Sends the welcome, and waits for the first state before any assignment.
+    pub(crate) async fn welcome(&mut self) -> Outcome {
+        self.send(ToCar::Welcome(v1::Welcome {
+            building: Some(encode::building(self.building())),
+            car_index: self.car.0.into(),
+            floor: encode::floor(self.state.floor()),
+            car_calls: encode::floors(self.state.car_calls),
+            heartbeat_wall_s: HEARTBEAT_S,
+            silence_wall_s: SILENCE_S,
+            clock: Some(encode::clock(&self.clock)),
+        }));
+        let first = timeout(SILENCE, self.read()).await;
+        first.unwrap_or_else(|_| {
+            Err(self.break_off(format!("no state came within {SILENCE:?} of the welcome")))
+        })
+    }
+
+    /// Sends an assignment under the next revision.
+    pub(crate) fn assign(&mut self, assignment: Assignment) {
+        let revision =
+            Revision { number: self.assignment.revision.number + 1, ..self.assignment.revision };
+        self.assignment = Assignment { revision, ..assignment };
+        self.send_once(&self.assignment.clone());
+    }
+
+    /// Sends an assignment as it is, and leaves the heartbeats as they were.
+    pub(crate) fn send_once(&mut self, assignment: &Assignment) {
+        self.send(ToCar::Assignment(encode::assignment(assignment)));
+    }
+
+    /// Follows the car until `is_done`, and says whether that came within `limit`.
+    pub(crate) async fn follow(
+        &mut self,
+        limit: Duration,
+        mut is_done: impl FnMut(&CarState) -> Outcome<bool>,
+    ) -> Outcome<bool> {
+        let deadline = Instant::now() + limit;
+        while !is_done(&self.state)? {
+            if Instant::now() >= deadline {
+                return Ok(false);
+            }
+            if self.sent.elapsed() >= HEARTBEAT {
+                self.send_once(&self.assignment.clone());
+            }
+            match timeout_at(deadline.min(self.sent + HEARTBEAT), self.read()).await {
+                Ok(read) => read?,
+                Err(_) if self.heard.elapsed() < SILENCE => {}
+                Err(_) => {
+                    return Err(self.break_off(format!(
+                        "no state came for {SILENCE:?}; send one every {HEARTBEAT:?}"
+                    )));
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// The same, where running out of time means that the car did not do `what`.
+    pub(crate) async fn expect(
+        &mut self,
+        what: &str,
+        limit: Duration,
+        is_done: impl FnMut(&CarState) -> Outcome<bool>,
+    ) -> Outcome {
+        let is_done = self.follow(limit, is_done).await?;
+        is_done.then_some(()).ok_or_else(|| format!("it did not {what} within {limit:.1?}"))
+    }
+
+    /// Ends the stream as a controller that stops does.
+    pub(crate) fn hang_up(&mut self) {
+        let _ = self.stream.outbound.try_send(Err(Status::unavailable("a test of reconnecting")));
+    }
+
+    /// Sends nothing until the car opens a new stream, and welcomes it under a new epoch.
+    pub(crate) async fn await_rejoin(&mut self) -> Outcome {
+        let arrived = arrival(&self.subject, &mut self.arrivals, REJOIN).await;
+        let (stream, _, instance) = arrived.map_err(|cause| self.break_off(cause))?;
+        self.stream = stream;
+        self.assignment.revision =
+            Revision { epoch: self.assignment.revision.epoch + 1, number: 1 };
+        self.welcome().await?;
+        let is_same = instance == self.instance;
+        is_same
+            .then_some(())
+            .ok_or("it came back with another instance id; keep one until restart".into())
+    }
+
+    fn send(&mut self, message: ToCar) {
+        let _ = self.stream.outbound.try_send(Ok(v1::JoinResponse { message: Some(message) }));
+        self.sent = Instant::now();
+    }
+
+    async fn read(&mut self) -> Outcome {
+        let state = match next(&mut self.stream).await {
+            Ok(FromCar::State(state)) => {
+                decode::car_state(&state, self.building()).map_err(|error| error.to_string())
+            }
+            Ok(FromCar::Hello(_)) => Err("it sent a second hello".to_owned()),
+            Err(cause) => Err(cause),
+        };
+        (self.state, self.heard) = (state.map_err(|cause| self.break_off(cause))?, Instant::now());
+        Ok(())
+    }
+
+    fn break_off(&mut self, cause: String) -> String {
+        self.is_broken = true;
+        cause
+    }
+}
+
+/// The next stream, with the car and the instance that its hello names.
+async fn arrival(
+    subject: &Subject,
+    arrivals: &mut mpsc::Receiver<Stream>,
+    limit: Duration,
+) -> Outcome<(Stream, CarId, String)> {
+    let stream = timeout(limit, arrivals.recv()).await.ok().flatten();
+    let mut stream = stream.ok_or_else(|| format!("it opened no stream within {limit:?}"))?;
+    let first = timeout(HELLO, next(&mut stream)).await;
+    let FromCar::Hello(hello) = first.map_err(|_| format!("no hello came within {HELLO:?}"))??
+    else {
+        return Err("its first message was not a hello".to_owned());
+    };
+    let building = &subject.building;
+    let car = decode::car("hello.car", &hello.car, building).map_err(|error| error.to_string())?;
+    let allowed = stream.peer.rights.check(Act::Drive(&hello.car), building.name());
+    allowed.map_err(|status| describe(&status))?;
+    match subject.car.map(|car| &building.car(car).id) {
+        Some(id) if *id != hello.car => Err(format!("hello.car: {:?} is not {id:?}", hello.car)),
+        _ if !["", building.name()].contains(&hello.group.as_str()) => {
+            Err(format!("hello.group: it is not {:?}", building.name()))
+        }
+        _ if !(1..=128).contains(&hello.instance.len()) => {
+            Err("hello.instance: it must be 1 to 128 bytes".to_owned())
+        }
+        _ => Ok((stream, car, hello.instance)),
+    }
+}
+
+async fn next(stream: &mut Stream) -> Outcome<FromCar> {
+    let request = stream.inbound.message().await.map_err(|status| describe(&status))?;
+    request.ok_or("it closed its stream")?.message.ok_or("it sent an empty message".to_owned())
+}

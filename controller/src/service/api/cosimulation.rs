@@ -1,0 +1,137 @@
+//! `CosimulationService`: a group of its own for each stream, on the caller's clock.
+
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use futures_util::{StreamExt, stream};
+use hoistway_dispatch::Overrides;
+use hoistway_model::Time;
+use hoistway_proto::v1::{
+    self, cosimulate_request::Message, cosimulation_service_server::CosimulationService,
+    step_event::Event,
+};
+use hoistway_wire::{Act, BadField, InField, Peer, decode, encode};
+use tokio::{sync::Semaphore, task::spawn_blocking};
+use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
+
+use super::Reply;
+use crate::Lockstep;
+
+/// Each can keep a core busy, and the live groups come first.
+const MOST_AT_ONCE: usize = 4;
+const LONGEST_SEARCH: Duration = Duration::from_secs(1);
+const LATEST_TIME_S: f64 = 1e12;
+
+pub(super) struct Cosimulations(Arc<Semaphore>);
+
+impl Default for Cosimulations {
+    fn default() -> Self {
+        Self(Arc::new(Semaphore::new(MOST_AT_ONCE)))
+    }
+}
+
+#[tonic::async_trait]
+impl CosimulationService for Cosimulations {
+    type CosimulateStream = BoxStream<v1::CosimulateResponse>;
+
+    async fn cosimulate(
+        &self,
+        request: Request<Streaming<v1::CosimulateRequest>>,
+    ) -> Reply<Self::CosimulateStream> {
+        Peer::of(&request)?.rights.check_everywhere(Act::Operate)?;
+        let permit = self.0.clone().try_acquire_owned().map_err(|_| {
+            Status::resource_exhausted(format!(
+                "past the limit of {MOST_AT_ONCE} simulations at once"
+            ))
+        })?;
+        let begun = (request.into_inner(), None, permit);
+        let responses = stream::try_unfold(begun, |(mut inbound, simulation, permit)| async {
+            let Some(request) = inbound.message().await? else { return Ok(None) };
+            let answered = spawn_blocking(|| Simulation::answer(simulation, request)).await;
+            let (simulation, response) =
+                answered.map_err(|error| Status::internal(error.to_string()))??;
+            Ok(Some((response, (inbound, Some(simulation), permit))))
+        });
+        Ok(Response::new(responses.boxed()))
+    }
+}
+
+struct Simulation {
+    controller: Lockstep,
+    now: Time,
+}
+
+impl Simulation {
+    fn answer(
+        simulation: Option<Box<Self>>,
+        request: v1::CosimulateRequest,
+    ) -> Result<(Box<Self>, v1::CosimulateResponse), BadField> {
+        let mut simulation = match (simulation, request.message) {
+            (None, Some(Message::Start(start))) => Box::new(Self::start(start)?),
+            (None, _) => return Err(BadField::new("start", "must be the first message")),
+            (Some(mut simulation), Some(Message::Step(step))) => {
+                simulation.step(step).map_err(|error| error.within("step"))?;
+                simulation
+            }
+            (Some(_), _) => return Err(BadField::missing("step")),
+        };
+        let response = simulation.response();
+        Ok((simulation, response))
+    }
+
+    fn start(start: v1::Start) -> Result<Self, BadField> {
+        let field = "start.dispatch_toml";
+        let building = decode::building(start.building).map_err(|error| error.within("start"))?;
+        let overrides =
+            toml::from_str::<Overrides>(decode::text(field, &start.dispatch_toml, 1024)?);
+        let settings = overrides.map_err(|error| BadField::new(field, error.message()))?.settings();
+        let settings = settings.and_then(|settings| settings.check_for_group().map(|()| settings));
+        Ok(Self {
+            controller: Lockstep::new(Arc::new(building), &settings.in_field(field)?),
+            now: Time(0.0),
+        })
+    }
+
+    fn step(&mut self, step: v1::Step) -> Result<(), BadField> {
+        self.now = Time(decode::number("time_s", step.time_s, self.now.0..=LATEST_TIME_S)?);
+        let group = &mut self.controller.group;
+        for event in step.events {
+            match decode::required("events.event", event.event)? {
+                Event::Press(call) => {
+                    let call = decode::hall_call("events.press", Some(call), group.building())?;
+                    group.place(call, self.now).in_field("events.press")?;
+                }
+                Event::Report(report) => {
+                    let read = || {
+                        let state = decode::car_state(
+                            &decode::required("state", report.state)?,
+                            group.building(),
+                        )?;
+                        Ok((decode::car("car", &report.car, group.building())?, state))
+                    };
+                    let (car, state) =
+                        read().map_err(|error: BadField| error.within("events.report"))?;
+                    group.report(car, state, self.now);
+                }
+            }
+        }
+        let started = Instant::now();
+        self.controller.settle(self.now, &|| started.elapsed() > LONGEST_SEARCH);
+        Ok(())
+    }
+
+    fn response(&mut self) -> v1::CosimulateResponse {
+        let building = self.controller.group.building().clone();
+        let assignments = std::iter::from_fn(|| self.controller.poll_assignment());
+        let assignments = assignments.map(|(car, assignment)| v1::CarAssignment {
+            car: building.car(car).id.clone(),
+            assignment: Some(encode::assignment(&assignment)),
+        });
+        v1::CosimulateResponse {
+            assignments: assignments.collect(),
+            wake_time_s: Some(self.controller.group.next_wake().0).filter(|at_s| at_s.is_finite()),
+        }
+    }
+}

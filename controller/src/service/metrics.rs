@@ -1,0 +1,119 @@
+//! Prometheus metrics. `docs/operating.md` lists them.
+
+use prometheus::{
+    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts,
+    Registry, Result, TextEncoder, core::Collector,
+};
+
+const ANSWER_BUCKETS_S: [f64; 10] = [2.5, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 120.0, 300.0];
+const DECISION_BUCKETS_S: [f64; 9] = [5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 1e-2, 2.5e-2, 0.1];
+
+#[derive(Clone, Debug)]
+pub(super) struct Metrics {
+    registry: Registry,
+    active: IntGauge,
+    store_healthy: IntGauge,
+    counters: [IntCounterVec; 3],
+    gauges: [IntGaugeVec; 4],
+    histograms: [HistogramVec; 2],
+}
+
+/// One group's share of them.
+#[derive(Clone, Debug)]
+pub(super) struct GroupMetrics {
+    pub(super) hall_calls: IntCounter,
+    pub(super) reassignments: IntCounter,
+    pub(super) failures: IntCounter,
+    pub(super) hall_calls_lit: IntGauge,
+    pub(super) cars: IntGauge,
+    pub(super) cars_in_service: IntGauge,
+    pub(super) fire_recall: IntGauge,
+    pub(super) time_to_answer: Histogram,
+    pub(super) decision_time: Histogram,
+}
+
+impl Metrics {
+    pub(super) fn new() -> Result<Self> {
+        let registry = Registry::new_custom(Some("hoistway".to_owned()), None)?;
+        let by_group = &["group"];
+        let counter =
+            |name, help| add(&registry, IntCounterVec::new(Opts::new(name, help), by_group));
+        let gauge = |name, help| add(&registry, IntGaugeVec::new(Opts::new(name, help), by_group));
+        let histogram = |name, help, buckets: &[f64]| {
+            add(
+                &registry,
+                HistogramVec::new(
+                    HistogramOpts::new(name, help).buckets(buckets.to_vec()),
+                    by_group,
+                ),
+            )
+        };
+        Ok(Self {
+            active: add(&registry, IntGauge::new("active", "1 while dispatching, 0 on standby."))?,
+            store_healthy: add(
+                &registry,
+                IntGauge::new("store_healthy", "1 while calls are being stored."),
+            )?,
+            counters: [
+                counter("hall_calls_total", "Hall buttons lit by a press.")?,
+                counter("reassignments_total", "Hall calls moved from one car to another.")?,
+                counter("group_failures_total", "Restarts of a group after an internal error.")?,
+            ],
+            gauges: [
+                gauge("hall_calls_lit", "Hall calls that wait for a car.")?,
+                gauge("cars", "Cars in the building file.")?,
+                gauge("cars_in_service", "Cars that can be given hall calls.")?,
+                gauge("fire_recall", "1 while the group is in fire recall.")?,
+            ],
+            histograms: [
+                histogram(
+                    "time_to_answer_seconds",
+                    "Building time for which a hall call was lit.",
+                    &ANSWER_BUCKETS_S,
+                )?,
+                histogram(
+                    "decision_duration_seconds",
+                    "Wall time of one dispatch decision.",
+                    &DECISION_BUCKETS_S,
+                )?,
+            ],
+            registry,
+        })
+    }
+
+    pub(super) fn of_group(&self, name: &str) -> GroupMetrics {
+        let [hall_calls, reassignments, failures] =
+            self.counters.each_ref().map(|all| all.with_label_values(&[name]));
+        let [hall_calls_lit, cars, cars_in_service, fire_recall] =
+            self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
+        let [time_to_answer, decision_time] =
+            self.histograms.each_ref().map(|all| all.with_label_values(&[name]));
+        GroupMetrics {
+            hall_calls,
+            reassignments,
+            failures,
+            hall_calls_lit,
+            cars,
+            cars_in_service,
+            fire_recall,
+            time_to_answer,
+            decision_time,
+        }
+    }
+
+    /// A standby knows nothing of the groups, and must not go on showing what it last saw.
+    pub(super) fn forget_groups(&self) {
+        self.gauges.iter().for_each(IntGaugeVec::reset);
+    }
+
+    pub(super) fn text(&self, is_active: bool, is_storing: bool) -> Result<String> {
+        self.active.set(is_active.into());
+        self.store_healthy.set(is_storing.into());
+        TextEncoder::new().encode_to_string(&self.registry.gather())
+    }
+}
+
+fn add<C: Collector + Clone + 'static>(registry: &Registry, metric: Result<C>) -> Result<C> {
+    let metric = metric?;
+    registry.register(Box::new(metric.clone())).map(|()| metric)
+}

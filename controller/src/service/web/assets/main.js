@@ -1,0 +1,98 @@
+// Asks the controller for one group five times a second, and hands each answer to the views.
+
+import { byId, html, setText, words } from "./dom.js";
+import { Panels } from "./panels.js";
+import { Shafts } from "./shafts.js";
+
+const PERIOD_MS = 200;
+const PATIENCE_MS = 3000;
+const REFUSAL_SHOWN_MS = 6000;
+
+let names = [];
+let views = { key: "", all: [] };
+let refusal = { text: "", until: 0 };
+let alerts = "";
+
+function chosen() {
+  const wanted = new URLSearchParams(location.hash.slice(1)).get("group");
+  return names.includes(wanted) ? wanted : names[0];
+}
+
+async function ask(path, options = {}) {
+  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const response = await fetch(`dashboard/${path}`, { ...options, signal }).catch(() => {
+    throw new Error("the controller does not answer");
+  });
+  if (!response.ok) throw new Error((await response.text()).trim());
+  return response.json();
+}
+
+async function send(path, fields) {
+  const body = JSON.stringify({ group: chosen(), ...fields });
+  try {
+    await ask(path, { method: "POST", headers: { "content-type": "application/json" }, body });
+  } catch (error) {
+    refusal = { text: `Not done: ${error.message}.`, until: Date.now() + REFUSAL_SHOWN_MS };
+  }
+}
+
+function showAlerts(all) {
+  const texts = [...all, Date.now() < refusal.until && refusal.text].filter(Boolean);
+  if (alerts === texts.join()) return;
+  alerts = texts.join();
+  byId("alerts").replaceChildren(...texts.map((text) => html("p", {}, text)));
+}
+
+function show(state) {
+  const { group, layout } = state;
+  const key = JSON.stringify([group.name, layout]);
+  if (views.key !== key) {
+    const press = (floor, direction) => send("press", { floor, direction });
+    const setInGroup = (car, inGroup) => send("service", { car, in_group: inGroup });
+    views = { key, all: [new Shafts(layout, press), new Panels(layout, setInGroup)] };
+    byId("groups").value = group.name;
+    document.title = `${group.name} · Hoistway`;
+  }
+  for (const view of views.all) view.show(state);
+
+  const serving = group.cars.filter((car) => car.availability === "available").length;
+  const cars = `${serving} of ${group.cars.length} cars in service`;
+  setText(byId("facts"), `${words(group.traffic)} traffic · ${cars} · dispatcher ${group.dispatcher}`);
+  showAlerts([
+    group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
+    group.store_fault && `Calls are not being stored: ${group.store_fault}.`,
+  ]);
+}
+
+async function refresh() {
+  try {
+    if (names.length === 0) {
+      names = await ask("groups");
+      byId("groups").replaceChildren(...names.map((name) => html("option", { value: name }, name)));
+      byId("groups").value = chosen();
+    }
+    show(await ask(`group?${new URLSearchParams({ group: chosen() })}`));
+    document.body.classList.remove("stale");
+  } catch (error) {
+    // A controller that comes back may have other groups.
+    names = [];
+    document.body.classList.add("stale");
+    showAlerts([`This picture is out of date: ${error.message}. Trying again.`]);
+  }
+}
+
+byId("groups").addEventListener("change", (event) => {
+  location.hash = new URLSearchParams({ group: event.target.value });
+});
+
+let shown = performance.now();
+requestAnimationFrame(function frame(now) {
+  views.all[0]?.glide((now - shown) / 1000);
+  shown = now;
+  requestAnimationFrame(frame);
+});
+
+for (;;) {
+  if (!document.hidden) await refresh();
+  await new Promise((resume) => setTimeout(resume, PERIOD_MS));
+}

@@ -1,0 +1,75 @@
+// The tables of cars and calls, and the chart of waits.
+
+import { ARROWS, byId, html, setText, svg, words } from "./dom.js";
+
+const seconds = (value) => (value === null ? "–" : `${Math.round(value)} s`);
+
+export class Panels {
+  #rows;
+
+  constructor({ cars }, setInGroup) {
+    this.#rows = cars.map(({ id }) => {
+      const row = { cells: [html("td"), html("td"), html("td")], button: html("button"), inGroup: true };
+      row.button.addEventListener("click", () => setInGroup(id, !row.inGroup));
+      row.element = html("tr", {}, html("th", { scope: "row" }, id), ...row.cells, html("td", {}, row.button));
+      return row;
+    });
+    byId("cars").replaceChildren(...this.#rows.map((row) => row.element));
+  }
+
+  show({ group, minutes, may_operate: mayOperate }) {
+    group.cars.forEach((car, index) => showCar(this.#rows[index], car, mayOperate));
+    showCalls(group.hall_calls);
+    showWaits(minutes);
+  }
+}
+
+function showCar(row, car, mayOperate) {
+  const [floor, load, state] = row.cells;
+  const reasons = [car.mode !== "normal" && car.mode, ...car.faults].filter(Boolean).map(words);
+  setText(floor, `${car.floor} ${ARROWS[car.moving] ?? ""}`);
+  setText(load, car.load_percent === null ? "–" : `${Math.round(car.load_percent)}%`);
+  setText(state, words(car.availability) + (reasons.length ? ` (${reasons.join(", ")})` : ""));
+  state.dataset.availability = car.availability;
+
+  const action = car.in_group ? "Take out" : "Put back";
+  setText(row.button, action);
+  row.button.setAttribute("aria-label", `${action} car ${car.id}`);
+  row.button.disabled = !mayOperate;
+  row.inGroup = car.in_group;
+}
+
+function showCalls(calls) {
+  const rows = [...calls].sort((a, b) => b.age_s - a.age_s).map((call) => {
+    const cells = [`${call.floor} ${ARROWS[call.direction]}`, call.car ?? "none", seconds(call.age_s), seconds(call.arrival_s)];
+    return html("tr", { class: call.age_s > 60 ? "late" : "" }, ...cells.map((text) => html("td", {}, text)));
+  });
+  const none = html("tr", {}, html("td", { colspan: 4, class: "quiet" }, "No button is lit."));
+  byId("calls").replaceChildren(...(rows.length ? rows : [none]));
+}
+
+function showWaits(minutes) {
+  const calls = minutes.reduce((sum, minute) => sum + minute.calls, 0);
+  const mean = minutes.reduce((sum, minute) => sum + minute.total_s, 0) / calls;
+  const longest = Math.max(...minutes.map((minute) => minute.longest_s));
+  const summary = `${calls} in half an hour: mean ${mean.toFixed(1)} s (dark), longest ${seconds(longest)} (pale).`;
+  setText(byId("waits-summary"), calls ? summary : "No call has been answered in half an hour.");
+
+  const [left, base, width] = [40, 104, 380 / minutes.length];
+  const top = 20 * Math.max(1, Math.ceil(longest / 20));
+  const y = (value) => base - (96 * value) / top;
+  const bar = (kind, index, value) =>
+    svg("rect", { class: kind, x: left + index * width, y: y(value), width: width - 2, height: base - y(value) });
+  byId("waits").replaceChildren(
+    ...[0, top / 2, top].flatMap((value) => [
+      svg("line", { x1: left, x2: 420, y1: y(value), y2: y(value) }),
+      svg("text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, seconds(value)),
+    ]),
+    ...minutes.flatMap((minute, index) => [
+      bar("longest", index, minute.longest_s),
+      bar("mean", index, minute.total_s / (minute.calls || 1)),
+    ]),
+    svg("text", { x: left, y: 120 }, `${minutes.length} min ago`),
+    svg("text", { x: 420, y: 120, "text-anchor": "end" }, "now"),
+  );
+}

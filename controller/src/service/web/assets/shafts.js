@@ -1,0 +1,99 @@
+// The building: a row for each floor with its hall buttons, and a shaft for each car.
+
+import { ARROWS, byId, html, setText } from "./dom.js";
+
+/** A car reports its position only now and then, so it is drawn on a spring that follows it. */
+const STIFFNESS_PER_S = 7;
+const STILL = matchMedia("(prefers-reduced-motion: reduce)");
+
+export class Shafts {
+  #buttons = new Map();
+  #cars = [];
+  #floors;
+
+  constructor({ floors, cars }, press) {
+    this.#floors = floors;
+    const landings = html("div", { class: "landings" }, ...floors.map((floor) => this.#landing(floor, press)).reverse());
+    landings.addEventListener("keydown", (event) => this.#walk(event));
+    this.#buttons.values().next().value.button.tabIndex = 0;
+
+    const heads = cars.map(({ id }) => html("div", { class: "head", title: id }, id));
+    const grid = html("div", { class: "grid" }, html("div", { class: "head" }), ...heads, landings, ...cars.map((car) => this.#shaft(car)));
+    grid.style.setProperty("--floors", floors.length);
+    grid.style.setProperty("--cars", cars.length);
+    byId("building").replaceChildren(grid);
+    byId("building").scrollTop = byId("building").scrollHeight;
+  }
+
+  #landing({ label, buttons }, press) {
+    const cells = ["up", "down"].map((direction) => {
+      if (!buttons.includes(direction)) return html("span");
+      const holder = html("small");
+      const attributes = { class: direction, tabindex: -1, "aria-label": `Call ${direction} at ${label}` };
+      const button = html("button", attributes, ARROWS[direction], holder);
+      button.addEventListener("click", () => press(label, direction));
+      this.#buttons.set(`${direction} ${label}`, { button, holder });
+      return button;
+    });
+    return html("div", { class: "landing" }, html("span", { class: "label", title: label }, label), ...cells);
+  }
+
+  #shaft({ id, serves }) {
+    const served = new Set(serves);
+    const cells = this.#floors.map((_, floor) => html("div", { class: served.has(floor) ? "cell" : "cell blind" }));
+    const lantern = html("b");
+    const load = html("i");
+    const box = html("div", { class: "car", "data-car": id }, html("u"), html("u"), load, lantern);
+    this.#cars.push({ box, cells, lantern, load, height: null, speed: 0, goal: 0 });
+    return html("div", { class: "shaft", "aria-hidden": true }, ...[...cells].reverse(), box);
+  }
+
+  /** One tab stop for all the buttons, and the arrow keys between them. */
+  #walk(event) {
+    const rows = [...event.currentTarget.children].map((row) => [...row.querySelectorAll("button")]).filter((row) => row.length);
+    const row = rows.findIndex((buttons) => buttons.includes(event.target));
+    const like = (buttons) => buttons?.find((button) => button.classList[0] === event.target.classList[0]) ?? buttons?.[0];
+    const next = {
+      ArrowUp: like(rows[row - 1]),
+      ArrowDown: like(rows[row + 1]),
+      ArrowLeft: rows[row][0],
+      ArrowRight: rows[row].at(-1),
+      Home: like(rows[0]),
+      End: like(rows.at(-1)),
+    }[event.key];
+    if (!next) return;
+    event.preventDefault();
+    for (const { button } of this.#buttons.values()) button.tabIndex = button === next ? 0 : -1;
+    next.focus();
+  }
+
+  show({ group, may_press: mayPress }) {
+    const lit = new Map(group.hall_calls.map((call) => [`${call.direction} ${call.floor}`, call]));
+    for (const [key, { button, holder }] of this.#buttons) {
+      button.setAttribute("aria-pressed", lit.has(key));
+      button.disabled = !mayPress || group.fire_recall;
+      setText(holder, lit.get(key)?.car ?? "");
+    }
+    group.cars.forEach((car, index) => {
+      const view = this.#cars[index];
+      view.goal = car.position_floors;
+      view.box.dataset.doors = car.doors;
+      view.box.dataset.availability = car.availability;
+      view.load.style.width = `${Math.min(car.load_percent ?? 0, 100)}%`;
+      setText(view.lantern, ARROWS[car.lantern] ?? "");
+      view.cells.forEach((cell, floor) => cell.classList.toggle("wanted", car.car_calls.includes(this.#floors[floor].label)));
+    });
+  }
+
+  /** Moves each car on by one frame. The spring is critically damped, and solved exactly. */
+  glide(seconds) {
+    const fade = Math.exp(-STIFFNESS_PER_S * seconds);
+    for (const car of this.#cars) {
+      const offset = car.height === null || STILL.matches ? 0 : car.height - car.goal;
+      const drift = (car.speed + STIFFNESS_PER_S * offset) * seconds;
+      car.height = car.goal + (offset + drift) * fade;
+      car.speed = (car.speed - STIFFNESS_PER_S * drift) * fade;
+      car.box.style.transform = `translateY(calc(${-car.height.toFixed(3)} * var(--row)))`;
+    }
+  }
+}

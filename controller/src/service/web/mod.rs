@@ -1,0 +1,70 @@
+//! The HTTP address: the dashboard, metrics, and probes.
+
+mod dashboard;
+mod guard;
+
+use axum::{
+    Extension, Router,
+    extract::{DefaultBodyLimit, State},
+    http::{StatusCode, header::CONTENT_TYPE},
+    middleware::from_fn_with_state,
+    response::{IntoResponse, Response},
+    routing::get,
+};
+use hoistway_wire::{Act, MAX_REQUEST_BYTES, Peer};
+use tonic::{Code, Status};
+
+pub(super) use self::guard::Hosts;
+use super::term::Seat;
+
+pub(super) fn router(seat: Seat, hosts: Hosts) -> Router {
+    dashboard::routes()
+        .route("/metrics", get(metrics))
+        .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
+        .layer(from_fn_with_state(hosts, guard::guard))
+        // Probes come from anywhere, by any name and with no certificate, and learn one bit.
+        .route("/healthz", get(async || "ok\n"))
+        .route(
+            "/readyz",
+            get(async |State(seat): State<Seat>| seat.groups().map(|_| "ok\n").map_err(Refused)),
+        )
+        .with_state(seat)
+}
+
+async fn metrics(
+    State(seat): State<Seat>,
+    Extension(peer): Extension<Peer>,
+) -> Result<impl IntoResponse, Refused> {
+    peer.rights.check_everywhere(Act::Watch)?;
+    let (is_active, is_storing) = (seat.groups().is_ok(), seat.store_fault.borrow().is_none());
+    let text = seat.metrics.text(is_active, is_storing);
+    Ok((
+        [(CONTENT_TYPE, prometheus::TEXT_FORMAT)],
+        text.map_err(|error| Status::internal(error.to_string()))?,
+    ))
+}
+
+/// A refusal of the API, in HTTP's terms.
+struct Refused(Status);
+
+impl<E: Into<Status>> From<E> for Refused {
+    fn from(error: E) -> Self {
+        Self(error.into())
+    }
+}
+
+impl IntoResponse for Refused {
+    fn into_response(self) -> Response {
+        let status = match self.0.code() {
+            Code::InvalidArgument => StatusCode::BAD_REQUEST,
+            Code::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Code::PermissionDenied => StatusCode::FORBIDDEN,
+            Code::NotFound => StatusCode::NOT_FOUND,
+            Code::FailedPrecondition => StatusCode::CONFLICT,
+            Code::ResourceExhausted => StatusCode::TOO_MANY_REQUESTS,
+            Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        (status, format!("{}\n", self.0.message())).into_response()
+    }
+}

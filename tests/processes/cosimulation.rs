@@ -1,0 +1,130 @@
+//! The simulator's engine as an outside simulator, with the dispatcher behind the RPC.
+
+use std::{collections::VecDeque, sync::Arc};
+
+use hoistway_loadgen::{Report, read_trips};
+use hoistway_model::{Building, BuildingFile, CarId, CarState, HallCall, Time};
+use hoistway_proto::v1::{
+    self, cosimulate_request::Message, cosimulation_service_client::CosimulationServiceClient,
+    step_event::Event,
+};
+use hoistway_simulator::{Effect, Engine};
+use hoistway_wire::{decode, encode};
+use serde_json::json;
+use tokio::{runtime::Runtime, sync::mpsc};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::{Code, Status, Streaming};
+
+use crate::harness::{Controller, Files, run};
+
+struct Remote {
+    building: Arc<Building>,
+    requests: mpsc::Sender<v1::CosimulateRequest>,
+    responses: Streaming<v1::CosimulateResponse>,
+    events: Vec<v1::StepEvent>,
+    effects: VecDeque<Effect>,
+    wake: Time,
+    runtime: Runtime,
+}
+
+impl Remote {
+    fn start(controller: &Controller, dispatch_toml: &str) -> Result<Self, Status> {
+        let building = BuildingFile::open("hotel".as_ref()).unwrap().building;
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let (requests, stream) = mpsc::channel(1);
+        let responses = runtime.block_on(async {
+            let client =
+                CosimulationServiceClient::connect(format!("http://{}", controller.address));
+            client.await.unwrap().cosimulate(ReceiverStream::new(stream)).await
+        });
+        let start = v1::Start {
+            building: Some(encode::building(&building)),
+            dispatch_toml: dispatch_toml.into(),
+        };
+        let (events, effects, wake) = (Vec::new(), VecDeque::new(), Time::NEVER);
+        let mut remote = Self {
+            building,
+            requests,
+            responses: responses?.into_inner(),
+            events,
+            effects,
+            wake,
+            runtime,
+        };
+        remote.ask(Message::Start(start)).map(|_| remote)
+    }
+
+    fn ask(&mut self, message: Message) -> Result<v1::CosimulateResponse, Status> {
+        self.requests.try_send(v1::CosimulateRequest { message: Some(message) }).unwrap();
+        self.runtime.block_on(self.responses.message()).map(Option::unwrap)
+    }
+}
+
+impl hoistway_simulator::Controller for Remote {
+    fn press(&mut self, call: HallCall, _: Time) -> bool {
+        self.events.push(v1::StepEvent { event: Some(Event::Press(encode::hall_call(call))) });
+        true
+    }
+
+    fn report(&mut self, car: CarId, state: CarState, _: Time) {
+        let (car, state) = (self.building.car(car).id.clone(), Some(encode::car_state(&state)));
+        self.events
+            .push(v1::StepEvent { event: Some(Event::Report(v1::CarReport { car, state })) });
+    }
+
+    fn settle(&mut self, now: Time) {
+        let step = v1::Step { time_s: now.0, events: std::mem::take(&mut self.events) };
+        let response = self.ask(Message::Step(step)).unwrap();
+        self.wake = response.wake_time_s.map_or(Time::NEVER, Time);
+        self.effects.extend(response.assignments.into_iter().map(|each| {
+            let assignment = decode::assignment(&each.assignment.unwrap(), &self.building);
+            Effect::Assign(self.building.car_named(&each.car).unwrap(), assignment.unwrap())
+        }));
+    }
+
+    fn poll_effect(&mut self) -> Option<Effect> {
+        self.effects.pop_front()
+    }
+
+    fn next_wake(&self) -> Time {
+        self.wake
+    }
+}
+
+#[test]
+fn a_whole_run_through_the_rpc_gives_the_figures_of_simulate_and_touches_no_live_group() {
+    let (files, controller) = (Files::new(), Controller::start("--building hotel"));
+    let trace = files
+        .write("t.csv", &run("traffic --building hotel --pattern lunch --minutes 10").succeeded());
+    let expected =
+        run(&format!("simulate --building hotel --trace {trace} --dispatcher ga --seed 7 --json"))
+            .json();
+    let live = controller.status();
+
+    let mut remote = Remote::start(&controller, "dispatcher = 'ga'\nseed = 7").unwrap();
+    let building = remote.building.clone();
+    let trips = read_trips(trace.as_ref(), &building).unwrap();
+    let ended = Engine::new(building, trips, &mut remote, &mut ()).run();
+    let report = json!(Report::new(&ended.outcomes, ended.stops, ended.floors_travelled));
+    for (key, figure) in report.as_object().unwrap() {
+        assert_eq!(&expected[key], figure, "{key}");
+    }
+    assert_eq!(controller.status(), live);
+}
+
+#[test]
+fn bad_settings_time_that_goes_back_and_a_fifth_simulation_are_refused() {
+    let controller = Controller::start("--building office");
+    let refusal = |toml| Remote::start(&controller, toml).err().unwrap();
+    let mut four = [(); 4].map(|()| Remote::start(&controller, "").unwrap());
+    assert_eq!(refusal("").code(), Code::ResourceExhausted);
+
+    let at = |time_s| Message::Step(v1::Step { time_s, events: Vec::new() });
+    for (remote, bad_s) in four.iter_mut().zip([4.0, f64::NAN, f64::INFINITY, -1.0]) {
+        remote.ask(at(5.0)).unwrap();
+        assert!(remote.ask(at(bad_s)).unwrap_err().message().starts_with("step.time_s: "));
+    }
+    for toml in ["dispacher = 'ga'", "dispatcher = 'exact'", "population = 0"] {
+        assert!(refusal(toml).message().starts_with("start.dispatch_toml: "), "{toml}");
+    }
+}

@@ -1,0 +1,99 @@
+"""Starts `hoistway` and other programs on loopback, and stops them when a test ends."""
+
+import json
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/hoistway"
+PATIENCE_S = 90
+
+
+def wait_for(what, probe):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (found := probe()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return found
+
+
+def hoistway(*arguments, check=True):
+    done = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True)
+    assert done.returncode == 0 or not check, done.stderr
+    return done
+
+
+class Process:
+    def __init__(self, command, folder):
+        self.out, self.err = folder / "out", folder / "err"
+        with self.out.open("w") as out, self.err.open("w") as err:
+            environment = {**os.environ, "XDG_STATE_HOME": str(folder)}
+            self.child = subprocess.Popen(
+                list(map(str, command)),
+                stdin=subprocess.PIPE,
+                stdout=out,
+                stderr=err,
+                env=environment,
+            )
+
+    def logs(self, message):
+        lines = self.err.read_text().splitlines()
+        events = (json.loads(line) for line in lines if line.startswith("{") and line.endswith("}"))
+        return [event for event in events if event.get("message") == message]
+
+    def logged(self, message):
+        return wait_for(f"the log line {message!r}", lambda: self.logs(message))[0]
+
+    def result(self, patience_s=PATIENCE_S):
+        return self.child.wait(patience_s), json.loads(self.out.read_text())
+
+    def kill(self):
+        self.child.kill()
+        self.child.wait()
+
+
+class Site:
+    """Everything that one test runs."""
+
+    def __init__(self, folder):
+        self.folder, self.processes, self.reserved = folder, [], []
+
+    def spawn(self, *command):
+        folder = self.folder / f"process-{len(self.processes)}"
+        folder.mkdir()
+        self.processes.append(Process(command, folder))
+        return self.processes[-1]
+
+    def start(self, *arguments):
+        return self.spawn(BINARY, *arguments, "--log-format", "json")
+
+    def address(self):
+        """A free address that no other test is given, and that a server may bind."""
+        self.reserved.append(socket.socket())
+        self.reserved[-1].setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        self.reserved[-1].bind(("127.0.0.1", 0))
+        return f"127.0.0.1:{self.reserved[-1].getsockname()[1]}"
+
+    def controller(self, *flags, like=None):
+        """A controller, at the addresses of an earlier one if that is given."""
+        grpc, http = (like.grpc, like.http) if like else (self.address(), self.address())
+        controller = self.start("controller", "--listen", grpc, "--http", http, *flags)
+        controller.grpc, controller.http = grpc, http
+        controller.logged("controller listening")
+        return controller
+
+
+@pytest.fixture
+def site(tmp_path):
+    site = Site(tmp_path)
+    yield site
+    for process in site.processes:
+        process.kill()
+        print(process.child.args, process.err.read_text()[-3000:], sep="\n")
+    for reserved in site.reserved:
+        reserved.close()

@@ -1,0 +1,104 @@
+"""The dashboard in Chromium, and the metrics under promtool."""
+
+import subprocess
+import urllib.request
+
+import pytest
+from conftest import ROOT, hoistway, wait_for
+from playwright.sync_api import expect, sync_playwright
+
+expect.set_options(timeout=60_000)
+OFFICE = (ROOT / "examples/buildings/office.toml").read_text()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path="/usr/bin/chromium")
+
+
+@pytest.fixture
+def page(browser):
+    page, errors = browser.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    page.close()
+    assert errors == []
+
+
+def awkward_building(site):
+    text = OFFICE.replace('"office"', """'<i>a"b\\ & c</i>'""").replace('"G"', '"<i>G"')
+    path = site.folder / "awkward.toml"
+    path.write_text(text.replace('"A"', '"<i>A"'))
+    return path
+
+
+def test_a_pressed_button_lights_until_a_car_arrives(site, page):
+    controller = site.controller("--building", "office", "--time-scale", 10, "--parking", "off")
+    page.goto(f"http://{controller.http}/")
+    button = page.get_by_role("button", name="Call down at 7")
+    button.click()
+    expect(button).to_have_attribute("aria-pressed", "true")
+    expect(page.locator("#calls")).to_contain_text("7 ▼")
+
+    site.start("car-agent", "--controller", controller.grpc, "--car", "A")
+    expect(button).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("#waits-summary")).to_contain_text("1 in half an hour")
+
+    def middle(locator):
+        box = locator.bounding_box()
+        return box["y"] + box["height"] / 2
+
+    car = page.locator("[data-car=A]")
+    wait_for("the car beside the button", lambda: abs(middle(car) - middle(button)) < 3)
+
+
+def test_the_keyboard_presses_buttons_and_takes_a_car_out(site, page):
+    controller = site.controller("--building", "flats")
+    page.goto(f"http://{controller.http}/")
+    expect(page.locator("#cars tr")).to_have_count(2)
+    for key in ["Tab", "Tab", "End", "ArrowUp", "ArrowRight", "Enter", "Tab", "Space"]:
+        page.keyboard.press(key)
+    expect(page.locator("#calls")).to_contain_text("1 ▼")
+    expect(page.get_by_role("button", name="Put back car A")).to_be_focused()
+
+
+def test_it_says_when_the_controller_is_away_and_follows_it_back(site, page):
+    controller = site.controller("--building", "office")
+    page.goto(f"http://{controller.http}/")
+    expect(page.locator(".shaft")).to_have_count(6)
+    controller.kill()
+    expect(page.get_by_role("alert")).to_contain_text("out of date")
+    controller = site.controller("--building", "flats", like=controller)
+    expect(page.locator(".shaft")).to_have_count(2)
+    hoistway("fire-recall", "on", "--controller", controller.grpc)
+    expect(page.get_by_role("alert")).to_contain_text("Fire recall")
+
+
+def test_labels_stay_text_in_each_of_several_groups_and_fit_a_phone(site, page):
+    controller = site.controller("--building", "hotel", awkward_building(site))
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(f"http://{controller.http}/#group=hotel")
+    expect(page).to_have_title("hotel · Hoistway")
+    page.get_by_label("Group").select_option('<i>a"b\\ & c</i>')
+    page.get_by_role("button", name="Call up at <i>G").click()
+    expect(page.locator("#calls")).to_contain_text("<i>G ▲")
+    expect(page.locator("#cars")).to_contain_text("<i>A")
+    assert page.locator("i:not(.car > i)").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_promtool_accepts_the_metrics(site):
+    controller = site.controller("--building", "office", awkward_building(site), "--time-scale", 40)
+    to = ["--controller", controller.grpc, "--group", "office"]
+    site.start("car-agent", *to, "--car", "A")
+    hoistway("call", "3", "up", *to)
+
+    def answered():
+        text = urllib.request.urlopen(f"http://{controller.http}/metrics").read().decode()
+        return 'hoistway_time_to_answer_seconds_count{group="office"} 1\n' in text and text
+
+    metrics = wait_for("the answer", answered)
+    for line in ['hall_calls_total{group="office"} 1', 'cars_in_service{group="office"} 1']:
+        assert f"hoistway_{line}\n" in metrics
+    subprocess.run(["promtool", "check", "metrics"], input=metrics, text=True, check=True)

@@ -1,0 +1,64 @@
+"""The Python car and panel, against the real controller and against `check-car`."""
+
+import sys
+
+import pytest
+from conftest import ROOT, hoistway, wait_for
+
+CAR = [sys.executable, ROOT / "examples/python/car.py"]
+PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
+
+
+def check(site, *car):
+    address = site.address()
+    checker = site.start("check-car", "--listen", address, "--time-scale", 20, "--json")
+    site.spawn(*car, "--controller", address, "--car", "A")
+    code, report = checker.result(180)
+    return code, {each["duty"]: each["reason"] for each in report["duties"] if not each["passed"]}
+
+
+def test_the_car_passes_check_car(site):
+    assert check(site, *CAR) == (0, {})
+
+
+@pytest.mark.parametrize(
+    ("mistake", "duty", "reason"),
+    [
+        ("AnswersOnAssignment", "hall-call", "before it stood at the landing"),
+        ("AnswersBothWays", "one-direction", "both directions"),
+        ("ObeysOldAssignments", "revision", "older assignment"),
+        ("WeighsNonsense", "state", "load_percent"),
+    ],
+)
+def test_a_broken_car_fails_check_car_with_the_reason(site, mistake, duty, reason):
+    code, failures = check(site, sys.executable, ROOT / "tests/python/broken_car.py", mistake)
+    assert code == 1
+    assert reason in failures[duty]
+
+
+def test_the_car_carries_passengers_beside_rust_agents(site):
+    data = site.folder / "data"
+    controller = site.controller("--building", "office", "--time-scale", 20, "--data-dir", data)
+    to = ["--controller", controller.grpc]
+    for car in "AB":
+        site.spawn(*CAR, *to, "--car", car)
+    site.start("car-agent", *to, "--car", *"CDEF")
+    wait_for("every car", lambda: hoistway("status", *to).stdout.count("available") == 6)
+
+    code, report = site.start(
+        "loadgen", *to, "--pattern", "lunch", "--minutes", 5, "--json"
+    ).result()
+    assert (code, report["delivered"]) == (0, report["passengers"])
+    rows = hoistway("history", "--data-dir", data).stdout.splitlines()[1:]
+    assert {row.split(",")[3] for row in rows} == set("ABCDEF")
+
+
+def test_the_panel_lights_its_lamp_until_a_car_comes(site):
+    controller = site.controller("--building", "office", "--time-scale", 20)
+    panel = site.spawn(*PANEL, "--controller", controller.grpc, "--floor", "7")
+    wait_for("a dark panel", lambda: panel.out.read_text() == "lit: none\n")
+    panel.child.stdin.write(b"down\n")
+    panel.child.stdin.flush()
+    wait_for("the lamp", lambda: panel.out.read_text().endswith("lit: down\n"))
+    site.spawn(*CAR, "--controller", controller.grpc, "--car", "A")
+    wait_for("the answer", lambda: panel.out.read_text().endswith("lit: down\nlit: none\n"))

@@ -1,0 +1,107 @@
+//! A group in labels and words: the JSON of `hoistway status`, and what the dashboard draws.
+
+use hoistway_proto::v1;
+use serde::Serialize;
+
+/// One group. A value that is unknown, or that does not apply, is `None`.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct Group {
+    pub name: String,
+    pub dispatcher: String,
+    pub traffic: Option<String>,
+    pub fire_recall: bool,
+    pub store_fault: Option<String>,
+    pub hall_calls: Vec<HallCall>,
+    pub cars: Vec<Car>,
+}
+
+/// One lit button.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct HallCall {
+    pub floor: String,
+    pub direction: Option<String>,
+    pub car: Option<String>,
+    pub age_s: f64,
+    pub arrival_s: Option<f64>,
+}
+
+/// One car, as it last reported.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct Car {
+    pub id: String,
+    pub connected: bool,
+    pub in_group: bool,
+    pub availability: Option<String>,
+    pub mode: Option<String>,
+    pub faults: Vec<String>,
+    pub floor: String,
+    pub position_floors: f64,
+    pub moving: Option<String>,
+    pub lantern: Option<String>,
+    pub doors: Option<String>,
+    pub load_percent: Option<f64>,
+    pub car_calls: Vec<String>,
+}
+
+impl From<v1::Group> for Group {
+    fn from(group: v1::Group) -> Self {
+        let traffic = word(group.traffic().as_str_name().trim_start_matches("TRAFFIC_"));
+        let building = group.building.unwrap_or_default();
+        let now_s = group.clock.unwrap_or_default().time_s;
+        let label = |floor: u32| match building.floors.get(floor as usize) {
+            Some(floor) => floor.label.clone(),
+            None => format!("#{floor}"),
+        };
+        let hall_calls = group.hall_calls.into_iter().filter_map(|lit| {
+            let v1::hall_call::Kind::Direction(direction) = lit.call?.kind?;
+            Some(HallCall {
+                floor: label(lit.call?.floor),
+                direction: word(v1::Direction::try_from(direction).ok()?.as_str_name()),
+                car: lit.car,
+                age_s: rounded(now_s - lit.lit_time_s),
+                arrival_s: lit.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
+            })
+        });
+        let cars = group.cars.into_iter().map(|car| {
+            let availability = word(car.availability().as_str_name());
+            let state = car.state.unwrap_or_default();
+            Car {
+                id: car.id,
+                connected: car.connected,
+                in_group: car.in_group,
+                availability,
+                mode: word(state.mode().as_str_name()),
+                faults: state.faults().filter_map(|fault| word(fault.as_str_name())).collect(),
+                floor: label(state.position_floors.round() as u32),
+                position_floors: rounded(state.position_floors),
+                moving: word(state.moving().as_str_name()),
+                lantern: word(state.lantern().as_str_name()),
+                doors: word(state.doors().as_str_name()),
+                load_percent: state.load_percent,
+                car_calls: state.car_calls.into_iter().map(label).collect(),
+            }
+        });
+        Self {
+            hall_calls: hall_calls.collect(),
+            cars: cars.collect(),
+            name: building.name,
+            dispatcher: group.dispatcher,
+            traffic,
+            fire_recall: group.fire_recall,
+            store_fault: group.store_fault,
+        }
+    }
+}
+
+/// `MODE_FIRE_RECALL` is `fire_recall`, and an unspecified value is nothing.
+fn word(constant: &str) -> Option<String> {
+    let (_, word) = constant.split_once('_')?;
+    (word != "UNSPECIFIED").then(|| word.to_lowercase())
+}
+
+fn rounded(value: f64) -> f64 {
+    (value.max(0.0) * 1e3).round() / 1e3
+}
