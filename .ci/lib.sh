@@ -3,7 +3,8 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-VENV=$(realpath -m "${CARGO_TARGET_DIR:-target}/ci-venv")
+TARGET=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+VENV=$TARGET/ci-venv
 PATH=$VENV/bin:$PATH:${CARGO_HOME:-$HOME/.cargo}/bin
 
 as_root() {

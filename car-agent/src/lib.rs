@@ -10,7 +10,7 @@ mod passengers;
 use std::collections::BTreeMap;
 
 use hoistway_proto::v1::Hello;
-use hoistway_wire::{Controllers, Listener};
+use hoistway_wire::{Listener, Servers};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
@@ -19,7 +19,7 @@ use tracing::Instrument;
 #[derive(Clone, Debug, Default)]
 pub struct Config {
     /// Where the controller may be.
-    pub controllers: Controllers,
+    pub controllers: Servers,
     /// The cars' group. It may be left out if the controller has only one.
     pub group: Option<String>,
     /// The cars' ids.

@@ -12,7 +12,7 @@ use hoistway_loadgen::{
     live::{self, Ending, Patience, Progress, Run, Target},
 };
 use hoistway_model::{Building, BuildingFile, Floor, Time};
-use hoistway_wire::{Controllers, Listener};
+use hoistway_wire::{Listener, Servers};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 fn office() -> Arc<Building> {
@@ -35,14 +35,19 @@ fn controller(listener: Listener) -> DropGuard {
     let (data, shutdown) = (tempfile::tempdir().unwrap(), stop.clone());
     tokio::spawn(async move {
         let sockets = service::Sockets::beside(listener).await.unwrap();
-        service::run(config.unwrap(), sockets, service::Disk::open(data.path()).unwrap(), shutdown)
-            .await
+        service::run(
+            config.unwrap(),
+            sockets,
+            service::Storage::Disk(service::Disk::open(data.path()).unwrap()),
+            shutdown,
+        )
+        .await
     });
     stop.drop_guard()
 }
 
 /// Runs every car until the guard is dropped.
-fn agent(controllers: &Controllers, listener: Listener) -> DropGuard {
+fn agent(controllers: &Servers, listener: Listener) -> DropGuard {
     let cars = office().cars().iter().map(|car| car.id.clone()).collect();
     let controllers = controllers.clone();
     let config = hoistway_car_agent::Config { controllers, cars, ..Default::default() };
@@ -51,13 +56,13 @@ fn agent(controllers: &Controllers, listener: Listener) -> DropGuard {
     stop.drop_guard()
 }
 
-async fn group() -> (Controllers, DropGuard) {
+async fn group() -> (Servers, DropGuard) {
     let listener = listen().await;
     (listener.url().parse().unwrap(), controller(listener))
 }
 
 /// Calls `midway` once, when ten people have been delivered.
-async fn play(at: &Controllers, patience: Patience, midway: impl FnOnce(CancellationToken)) -> Run {
+async fn play(at: &Servers, patience: Patience, midway: impl FnOnce(CancellationToken)) -> Run {
     let (mut midway, stop) = (Some(midway), CancellationToken::new());
     let progress = |progress: Progress| {
         if let Some(midway) = midway.take_if(|_| progress.delivered >= 10) {

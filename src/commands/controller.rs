@@ -1,14 +1,14 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, Disk, GroupConfig, Sockets};
+use hoistway_controller::service::{self, Config, GroupConfig, ServiceError, Sockets};
 use hoistway_model::BuildingFile;
 use hoistway_wire::{Listener, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, DataDirFlag, DispatchFlags, InsecureFlag, TlsFlags},
+    flags::{self, DispatchFlags, InsecureFlag, StoreFlags, TlsFlags},
 };
 
 /// Take hall calls and assign them to cars
@@ -36,7 +36,7 @@ pub(crate) struct Controller {
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
     time_scale: f64,
     #[command(flatten)]
-    data_dir: DataDirFlag,
+    store: StoreFlags,
 
     #[command(flatten)]
     tls: TlsFlags,
@@ -62,12 +62,15 @@ impl Controller {
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
         let grpc = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
-        let disk = Disk::open(&self.data_dir.path()).map_err(Failure::bad_input)?;
+        let storage = self.store.open()?;
         let http = Listener::bind(self.http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {error}")))?;
-        service::run(config, Sockets { grpc, http, http_hosts: self.http_host }, disk, shutdown)
+        service::run(config, Sockets { grpc, http, http_hosts: self.http_host }, storage, shutdown)
             .await
-            .map_err(Failure::other)
+            .map_err(|error| match error {
+                ServiceError::Store(refusal) => Failure::bad_input(refusal),
+                error => Failure::other(error),
+            })
     }
 }

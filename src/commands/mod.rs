@@ -11,8 +11,10 @@ mod controller;
 mod demo;
 mod fault;
 mod fire_recall;
+mod health;
 mod history;
 mod loadgen;
+mod man;
 mod service;
 mod simulate;
 mod solve;
@@ -32,6 +34,7 @@ pub(crate) enum Command {
     Loadgen(loadgen::Loadgen),
     Call(call::Call),
     Status(status::Status),
+    Health(health::Health),
     Service(service::Service),
     FireRecall(fire_recall::FireRecall),
     Fault(fault::Fault),
@@ -44,6 +47,7 @@ pub(crate) enum Command {
     Tune(tune::Tune),
     Traffic(traffic::Traffic),
     Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
@@ -65,6 +69,8 @@ impl Command {
             Self::Certs(certs) => certs.run(),
             Self::CheckCar(check) => runtime::run_briefly(check.run()),
             Self::Completions(completions) => completions.run(),
+            Self::Health(health) => runtime::run_briefly(health.run()),
+            Self::Man(man) => man.run(),
             Self::Simulate(simulate) => simulate.run(),
             Self::Compare(compare) => compare.run(),
             Self::Solve(solve) => solve.run(),

@@ -2,23 +2,21 @@
 
 mod dispatch;
 mod incidents;
+mod store;
 mod study;
 mod tls;
 mod traffic;
 
-use std::{
-    env,
-    net::{SocketAddr, ToSocketAddrs},
-    path::PathBuf,
-};
+use std::net::{SocketAddr, ToSocketAddrs};
 
 use clap::Args;
-use hoistway_wire::{Controllers, check_time_scale};
+use hoistway_wire::{Servers, check_time_scale};
 use tonic::transport::Channel;
 
 pub(crate) use self::{
     dispatch::DispatchFlags,
     incidents::IncidentFlags,
+    store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
     tls::{InsecureFlag, TlsFlags},
     traffic::TrafficFlags,
@@ -30,15 +28,15 @@ use crate::failure::Failure;
 pub(crate) struct ControllerFlags {
     /// The controller's address; several, separated by commas, are searched for the active one
     #[arg(long = "controller", value_name = "URLS", default_value = "127.0.0.1:7400")]
-    addresses: Controllers,
+    addresses: Servers,
 
     #[command(flatten)]
     pub(crate) tls: TlsFlags,
 }
 
 impl ControllerFlags {
-    pub(crate) fn controllers(&self) -> Result<Controllers, Failure> {
-        self.addresses.clone().secured(self.tls.credentials()?).map_err(Failure::bad_input)
+    pub(crate) fn controllers(&self) -> Result<Servers, Failure> {
+        self.addresses.clone().secured(self.tls.credentials()?, "--tls").map_err(Failure::bad_input)
     }
 
     pub(crate) async fn connect(&self) -> Result<Channel, Failure> {
@@ -52,23 +50,6 @@ pub(crate) struct GroupFlag {
     /// The group's name; not needed if the controller has only one
     #[arg(long = "group", value_name = "NAME", default_value = "", hide_default_value = true)]
     pub(crate) name: String,
-}
-
-/// Where a controller keeps its store.
-#[derive(Args)]
-pub(crate) struct DataDirFlag {
-    /// The store's folder [default: hoistway in $XDG_STATE_HOME, or in ~/.local/state]
-    #[arg(long, value_name = "DIR")]
-    data_dir: Option<PathBuf>,
-}
-
-impl DataDirFlag {
-    pub(crate) fn path(&self) -> PathBuf {
-        let given =
-            env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
-        let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
-        self.data_dir.clone().unwrap_or_else(|| state.unwrap_or_default().join("hoistway"))
-    }
 }
 
 /// Reads `--time-scale`.

@@ -43,7 +43,7 @@ def test_a_pressed_button_lights_until_a_car_arrives(site, page):
 
     site.start("car-agent", "--controller", controller.grpc, "--car", "A")
     expect(button).to_have_attribute("aria-pressed", "false")
-    expect(page.locator("#waits-summary")).to_contain_text("1 in half an hour")
+    expect(page.locator("#waits-summary")).to_contain_text("1 answered: mean")
 
     def middle(locator):
         box = locator.bounding_box()

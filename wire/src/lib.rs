@@ -5,12 +5,12 @@
 mod access;
 pub mod changes;
 mod clock;
-mod controllers;
 pub mod decode;
 pub mod encode;
 mod error;
 mod listener;
 mod peer;
+mod servers;
 pub mod summary;
 #[cfg(test)]
 mod tests;
@@ -18,8 +18,8 @@ mod tls;
 
 pub use access::{Act, Grant, Rights, Role};
 pub use clock::{Clock, check_time_scale};
-pub use controllers::{Backoff, BadUrl, Controllers, Dialer, Unreachable};
 pub use error::{BadField, InField, describe};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer};
+pub use servers::{Backoff, BadUrl, Dialer, Servers, Unreachable};
 pub use tls::{Authority, Credentials, Holder, Issued, TlsError};

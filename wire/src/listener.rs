@@ -60,11 +60,10 @@ pub enum Security {
 }
 
 /// A bound socket, on which connections queue until it is served.
-#[derive(Debug)]
 pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
-    security: Security,
+    tls: Option<TlsAcceptor>,
 }
 
 impl Listener {
@@ -76,8 +75,16 @@ impl Listener {
                 "beyond loopback it needs TLS (--tls-ca, --tls-cert and --tls-key), or --insecure",
             )));
         }
+        let tls = match security {
+            Security::Tls(credentials) => Some(
+                credentials
+                    .acceptor()
+                    .ok_or_else(|| failed(io::Error::other("it has no certificate")))?,
+            ),
+            Security::Loopback | Security::Insecure => None,
+        };
         let socket = TcpListener::bind(address).await.map_err(failed)?;
-        Ok(Self { address: socket.local_addr().map_err(failed)?, socket, security })
+        Ok(Self { address: socket.local_addr().map_err(failed)?, socket, tls })
     }
 
     /// A free port on loopback, without TLS.
@@ -92,7 +99,7 @@ impl Listener {
 
     /// Whether its clients must speak TLS.
     pub fn has_tls(&self) -> bool {
-        matches!(self.security, Security::Tls(_))
+        self.tls.is_some()
     }
 
     /// Its address, as a client writes it.
@@ -112,7 +119,7 @@ impl Listener {
         (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
-        let tls = if let Security::Tls(tls) = &self.security { Some(tls.acceptor()) } else { None };
+        let tls = self.tls.clone();
         let server = Arc::new(Server { http, tls, router, shutdown: shutdown.clone() });
         let mut connections = JoinSet::new();
         shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
@@ -194,7 +201,7 @@ mod tests {
     async fn a_port_in_use_is_named() {
         let first = Listener::loopback().await.unwrap();
         let error =
-            Listener::bind(first.address(), Security::Loopback).await.unwrap_err().to_string();
+            Listener::bind(first.address(), Security::Loopback).await.err().unwrap().to_string();
         assert!(error.starts_with(&format!("cannot listen on {}: ", first.address())), "{error}");
     }
 }

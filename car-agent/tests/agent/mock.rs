@@ -128,7 +128,7 @@ impl Passengers {
         let message = Some(ride_request::Message::Attach(sim::Attach { car: car.to_owned() }));
         requests.send(sim::RideRequest { message }).await.unwrap();
         let mut client = PassengerServiceClient::new(
-            hoistway_wire::Controllers::default().connect_to_car(url).await.unwrap(),
+            hoistway_wire::Servers::default().connect_to_car(url).await.unwrap(),
         );
         let responses = client.ride(ReceiverStream::new(stream)).await?.into_inner();
         let mut passengers = Self { requests, responses };

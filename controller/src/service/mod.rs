@@ -14,12 +14,11 @@ use tokio_util::sync::CancellationToken;
 
 pub use self::{
     config::{Config, ConfigError, GroupConfig, MAX_GROUPS},
-    store::{Disk, Served, StoreError, read_history},
+    store::{Disk, Etcd, Served, StoreError, read_history},
 };
 use self::{metrics::Metrics, term::Seat, web::Hosts};
 
 /// Where a controller is reached.
-#[derive(Debug)]
 pub struct Sockets {
     /// For the API.
     pub grpc: Listener,
@@ -27,6 +26,15 @@ pub struct Sockets {
     pub http: Listener,
     /// Names by which `http` may be asked for, besides addresses and `localhost`.
     pub http_hosts: Vec<String>,
+}
+
+/// Where a controller keeps its calls.
+#[derive(Debug)]
+pub enum Storage {
+    /// It is the only controller.
+    Disk(Disk),
+    /// It is one of several, and active only while it holds the lease.
+    Etcd(Etcd),
 }
 
 /// Why a controller could not run.
@@ -38,6 +46,9 @@ pub enum ServiceError {
     /// The metrics built into the program are at fault.
     #[error("cannot keep metrics: {0}")]
     Metrics(#[from] prometheus::Error),
+    /// The store must not be used.
+    #[error(transparent)]
+    Store(#[from] StoreError),
 }
 
 impl Sockets {
@@ -51,13 +62,13 @@ impl Sockets {
 pub async fn run(
     config: Config,
     Sockets { grpc, http, http_hosts }: Sockets,
-    mut disk: Disk,
+    storage: Storage,
     shutdown: CancellationToken,
 ) -> Result<(), ServiceError> {
     let seat = Seat::new(Metrics::new()?);
     let routes = api::routes(&seat)?;
     let hosts = if http.has_tls() { Hosts::Any } else { Hosts::Named(http_hosts.into()) };
-    let stored = (std::mem::take(&mut disk.records), disk.fault.take());
+
     let serving = async {
         let (address, dashboard) = (grpc.address(), http.url());
         tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
@@ -66,7 +77,18 @@ pub async fn run(
             grpc.serve(routes, shutdown.clone()),
             http.serve_http(router, shutdown.clone())
         );
+        Ok(())
     };
-    tokio::join!(biased; seat.hold(&config, stored, disk, shutdown.clone()), serving);
-    Ok(())
+    let dispatching = async {
+        match storage {
+            Storage::Disk(mut disk) => {
+                let stored = (std::mem::take(&mut disk.records), disk.fault.take());
+                seat.hold(&config, stored, disk, shutdown.clone()).await;
+                Ok(())
+            }
+            Storage::Etcd(etcd) => Ok(seat.contend(&config, &etcd, &shutdown).await?),
+        }
+    };
+    // In this order, so that a lone controller has its groups before it takes a request.
+    tokio::try_join!(biased; dispatching, serving).map(drop)
 }

@@ -1,9 +1,17 @@
 //! One spell as the active controller: from taking up the store until giving it up.
 
-use std::{collections::BTreeMap, sync::Arc, time::SystemTime};
+use std::{
+    collections::BTreeMap,
+    sync::Arc,
+    time::{Duration, SystemTime},
+};
 
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
-use tokio::{sync::watch, task::JoinSet};
+use tokio::{
+    sync::watch,
+    task::JoinSet,
+    time::{sleep, timeout},
+};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tracing::Instrument;
@@ -12,10 +20,13 @@ use super::{
     Config,
     host::{self, Context, Handle},
     metrics::Metrics,
-    store::{Backend, Epoch, Fault, Records, Store},
+    store::{self, Backend, Epoch, Etcd, Fault, Records, Store, StoreError},
 };
 use crate::Tenure;
 
+const RETRY: Duration = Duration::from_millis(100);
+/// How long the end of a term waits for what is still unwritten. Nothing acknowledged is.
+const LAST_WRITE: Duration = Duration::from_secs(1);
 const MAX_NAME_BYTES: usize = 256;
 /// The most group names that an error lists.
 const NAMES_SHOWN: usize = 8;
@@ -85,12 +96,36 @@ impl Seat {
         })
     }
 
+    /// Stands by, and runs the groups whenever this controller holds the lease.
+    pub(super) async fn contend(
+        &self,
+        config: &Config,
+        etcd: &Etcd,
+        shutdown: &CancellationToken,
+    ) -> Result<(), StoreError> {
+        let report = |fault| store::report(&self.store_fault, fault);
+        while let Some(won) = shutdown.run_until_cancelled(etcd.campaign(report)).await {
+            let (lease, records) = won?;
+            tracing::info!("this controller is active");
+            let end = shutdown.child_token();
+            let renewing = async {
+                if let Some(cause) = end.run_until_cancelled(lease.keep()).await {
+                    tracing::warn!(cause, "this controller is no longer active");
+                    end.cancel();
+                }
+            };
+            tokio::join!(self.hold(config, (records, None), lease.clone(), end.clone()), renewing);
+            lease.release().await;
+        }
+        Ok(())
+    }
+
     /// Runs the groups from the stored `records` until `end`.
-    pub(super) async fn hold(
+    pub(super) async fn hold<B: Backend>(
         &self,
         config: &Config,
         (records, fault): (Records, Fault),
-        backend: impl Backend,
+        backend: B,
         end: CancellationToken,
     ) {
         for name in records.groups().filter(|name| !config.has_group(name)) {
@@ -100,7 +135,7 @@ impl Seat {
         let unix = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
         let after_stored = records.get("").map_or(0, |Epoch(epoch)| epoch.saturating_add(1));
         let epoch = after_stored.max(unix.as_millis() as u64);
-        let store = Arc::new(Store::new(records, self.store_fault.clone()));
+        let store = Arc::new(Store::new(records, self.store_fault.clone(), B::IS_SHARED));
         store.set_fault(fault);
         store.put("", &Epoch(epoch));
 
@@ -110,8 +145,29 @@ impl Seat {
             time_scale: config.time_scale,
             heartbeats: true,
         };
-        let clock = Clock::new(config.time_scale);
-        let mut tasks = JoinSet::new();
+        let dispatching = async {
+            // A successor must find this epoch, if any car is to have seen it.
+            while B::IS_SHARED && !store.flush().await {
+                if end.run_until_cancelled(sleep(RETRY)).await.is_none() {
+                    return;
+                }
+            }
+            self.dispatch(config, tenure, &store, &end).await;
+            let _ = timeout(LAST_WRITE, store.flush()).await;
+        };
+        tokio::select! {
+        () = dispatching => {}
+        never = store.keep_writing(backend) => match never {}, }
+    }
+
+    async fn dispatch(
+        &self,
+        config: &Config,
+        tenure: Tenure,
+        store: &Arc<Store>,
+        end: &CancellationToken,
+    ) {
+        let (clock, mut tasks) = (Clock::new(config.time_scale), JoinSet::new());
         let handles = config.groups.iter().map(|group| {
             let name = group.building.name().to_owned();
             let context = Context {
@@ -125,18 +181,10 @@ impl Seat {
             (name, handle)
         });
         self.groups.send_replace(Some(Arc::new(Groups(handles.collect()))));
-
-        let dispatching = async {
-            end.cancelled().await;
-            self.groups.send_replace(None);
-            while tasks.join_next().await.is_some() {}
-            self.metrics.forget_groups();
-            store.flush().await;
-        };
-        tokio::select! {
-            () = dispatching => {}
-            never = store.keep_writing(backend) => match never {},
-        }
+        end.cancelled().await;
+        self.groups.send_replace(None);
+        while tasks.join_next().await.is_some() {}
+        self.metrics.forget_groups();
     }
 }
 

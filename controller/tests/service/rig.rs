@@ -9,7 +9,7 @@ use hoistway_proto::v1::{
     group_service_client::GroupServiceClient, join_request::Message as FromCar,
     join_response::Message as ToCar, watch_group_response::Update,
 };
-use hoistway_wire::{Controllers, Listener, changes, encode};
+use hoistway_wire::{Listener, Servers, changes, encode};
 use tokio::{sync::watch, task::JoinHandle};
 use tokio_stream::{StreamExt, wrappers::IntervalStream};
 use tokio_util::sync::CancellationToken;
@@ -17,7 +17,7 @@ use tonic::{Code, Status, Streaming, transport::Channel};
 
 pub(crate) struct Rig {
     pub(crate) channel: Channel,
-    controllers: Controllers,
+    controllers: Servers,
     pub(crate) shutdown: CancellationToken,
     pub(crate) running: JoinHandle<Result<(), ServiceError>>,
     _data: tempfile::TempDir,
@@ -33,10 +33,10 @@ impl Rig {
         let listener = Listener::loopback().await.unwrap();
         let (url, shutdown) = (listener.url(), CancellationToken::new());
         let data = tempfile::tempdir().unwrap();
-        let disk = Disk::open(data.path()).unwrap();
+        let disk = service::Storage::Disk(Disk::open(data.path()).unwrap());
         let sockets = service::Sockets::beside(listener).await.unwrap();
         let running = tokio::spawn(service::run(config, sockets, disk, shutdown.clone()));
-        let controllers: Controllers = url.parse().unwrap();
+        let controllers: Servers = url.parse().unwrap();
         Self {
             channel: controllers.connect().await.unwrap(),
             controllers,

@@ -105,7 +105,7 @@ mod tests {
         let routes = Routes::new(CallServiceServer::from_arc(flaky.clone()));
         tokio::spawn(listener.serve(routes, Default::default()));
         let (_keep, in_use) = watch::channel(Some(
-            url.parse::<hoistway_wire::Controllers>().unwrap().connect().await.unwrap(),
+            url.parse::<hoistway_wire::Servers>().unwrap().connect().await.unwrap(),
         ));
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
         let (events, mut inbox) = mpsc::channel(1);

@@ -7,7 +7,7 @@ use hoistway_proto::sim::v1::{
     self as sim, passenger_service_client::PassengerServiceClient, ride_request::Message,
     ride_response,
 };
-use hoistway_wire::{Backoff, Controllers, decode, describe, encode};
+use hoistway_wire::{Backoff, Servers, decode, describe, encode};
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
 
@@ -23,7 +23,7 @@ pub(super) struct Ride {
     pub(super) building: Arc<Building>,
     pub(super) car: CarId,
     /// For their credentials.
-    pub(super) controllers: Controllers,
+    pub(super) controllers: Servers,
     /// Empty until the car has given one. A restarted agent may give another.
     pub(super) url: watch::Receiver<String>,
     pub(super) outbox: mpsc::Receiver<ToCar>,

@@ -6,7 +6,7 @@ use hoistway_model::Building;
 use hoistway_proto::v1::{
     self, group_service_client::GroupServiceClient, watch_group_response::Update,
 };
-use hoistway_wire::{BadField, Controllers, decode, describe};
+use hoistway_wire::{BadField, Servers, decode, describe};
 use tokio::sync::{mpsc, watch};
 use tonic::{Code, Status, Streaming, transport::Channel};
 
@@ -27,12 +27,12 @@ pub struct Target {
     pub building: Arc<Building>,
     /// Seconds of building time in each second of wall time.
     pub time_scale: f64,
-    pub(super) controllers: Controllers,
+    pub(super) controllers: Servers,
 }
 
 impl Target {
     /// Asks the controllers for a group. The name may be empty where there is only one.
-    pub async fn find(controllers: &Controllers, group: &str) -> Result<Self, FindError> {
+    pub async fn find(controllers: &Servers, group: &str) -> Result<Self, FindError> {
         let mut dialer = controllers.dialer();
         let mut cause = "it does not answer".to_owned();
         let search = async {

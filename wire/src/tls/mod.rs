@@ -29,7 +29,8 @@ pub struct TlsError(String);
 /// A certificate, its key, and the authority that peers must be signed by.
 #[derive(Clone)]
 pub struct Credentials {
-    server: Arc<ServerConfig>,
+    /// Absent without a certificate.
+    server: Option<Arc<ServerConfig>>,
     client: ClientTlsConfig,
 }
 
@@ -66,11 +67,21 @@ impl Credentials {
         let client = ClientTlsConfig::new()
             .ca_certificate(Certificate::from_pem(ca_pem))
             .identity(Identity::from_pem(certificate_pem, key_pem));
-        Ok(Self { server: Arc::new(server), client })
+        Ok(Self { server: Some(Arc::new(server)), client })
     }
 
-    pub(crate) fn acceptor(&self) -> TlsAcceptor {
-        self.server.clone().into()
+    /// The authority alone, which is enough for a health probe.
+    pub fn anonymous(ca: &Path) -> Result<Self, TlsError> {
+        let pem = read(ca)?;
+        certificates(ca, &pem)?;
+        Ok(Self {
+            server: None,
+            client: ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem)),
+        })
+    }
+
+    pub(crate) fn acceptor(&self) -> Option<TlsAcceptor> {
+        self.server.clone().map(Into::into)
     }
 
     pub(crate) fn client(&self) -> ClientTlsConfig {

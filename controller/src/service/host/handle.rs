@@ -48,7 +48,7 @@ impl Handle {
         change: impl FnOnce(&mut Host, Time) -> Result<T, Status> + Send + 'static,
     ) -> Result<(T, bool), Status> {
         let outcome = self.ask(|host, now| change(host, now).inspect(|_| host.save(now))).await??;
-        Ok((outcome, self.store.flush().await))
+        Ok((outcome, self.store.confirm().await?))
     }
 
     /// Takes a car out of the group or puts it back, and says whether that is stored.

@@ -37,7 +37,7 @@ const SCHEMA: &str = "
     ) STRICT;";
 
 /// A data folder that this process holds, and what was in it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Disk {
     folder: Arc<Mutex<Folder>>,
     pub(in crate::service) records: Records,

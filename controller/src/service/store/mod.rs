@@ -4,6 +4,7 @@
 //! transaction, so a hundred groups share a single sync. Only a reply waits for that.
 
 mod disk;
+mod etcd;
 mod records;
 
 use std::{
@@ -17,10 +18,12 @@ use tokio::{
     sync::{Notify, oneshot, watch},
     time::{sleep, timeout},
 };
+use tonic::Status;
 
 pub(super) use self::records::{Epoch, Record, Records};
 pub use self::{
     disk::{Disk, read_history},
+    etcd::Etcd,
     records::{Served, StoreError},
 };
 
@@ -44,6 +47,9 @@ pub(super) struct Batch {
 
 /// Where records go.
 pub(super) trait Backend {
+    /// Whether another controller may take over from what is written, and from nothing else.
+    const IS_SHARED: bool = false;
+
     fn write(&mut self, batch: Batch) -> impl Future<Output = Result<(), String>> + Send;
 }
 
@@ -53,6 +59,7 @@ pub(super) struct Store {
     changed: Notify,
     awaited: Notify,
     fault: watch::Sender<Fault>,
+    is_shared: bool,
 }
 
 #[derive(Debug, Default)]
@@ -66,9 +73,10 @@ struct Queue {
 
 impl Store {
     /// Starts from the records that the backend holds.
-    pub(super) fn new(records: Records, fault: watch::Sender<Fault>) -> Self {
-        let queue = Mutex::new(Queue { records, ..Queue::default() });
-        Self { queue, changed: Notify::new(), awaited: Notify::new(), fault }
+    pub(super) fn new(records: Records, fault: watch::Sender<Fault>, is_shared: bool) -> Self {
+        let unwritten = records.0.keys().cloned().collect();
+        let queue = Mutex::new(Queue { records, unwritten, ..Queue::default() });
+        Self { queue, changed: Notify::new(), awaited: Notify::new(), fault, is_shared }
     }
 
     pub(super) fn get<R: Record>(&self, group: &str) -> Option<R> {
@@ -95,6 +103,17 @@ impl Store {
         self.fault.borrow().clone()
     }
 
+    /// Waits for the store on behalf of a reply, and says whether the change is durable. A lone
+    /// controller keeps its word from memory if it must; one that may have been deposed cannot.
+    pub(super) async fn confirm(&self) -> Result<bool, Status> {
+        match self.flush().await {
+            false if self.is_shared => {
+                Err(Status::unavailable("this could not be stored; try again"))
+            }
+            is_written => Ok(is_written),
+        }
+    }
+
     /// Waits until all that was put so far is written, and says whether it was.
     pub(super) async fn flush(&self) -> bool {
         if self.fault.borrow().is_some() {
@@ -104,9 +123,10 @@ impl Store {
         self.queue().waiters.push(waiter);
         self.changed.notify_one();
         self.awaited.notify_one();
-        let written = timeout(PATIENCE, written).await;
+        let patience = if self.is_shared { etcd::HOLD_OUT } else { PATIENCE };
+        let written = timeout(patience, written).await;
         if written.is_err() {
-            self.set_fault(Some(format!("a write is taking more than {PATIENCE:?}")));
+            self.set_fault(Some(format!("a write is taking more than {patience:?}")));
         }
         matches!(written, Ok(Ok(())))
     }
@@ -132,19 +152,24 @@ impl Store {
     }
 
     pub(super) fn set_fault(&self, fault: Fault) {
-        if *self.fault.borrow() == fault {
-            return;
-        }
-        match &fault {
-            Some(cause) => tracing::error!(cause, "calls are not being stored"),
-            None => tracing::info!("calls are being stored again"),
-        }
-        self.fault.send_replace(fault);
+        report(&self.fault, fault);
     }
 
     /// The queue is whole between any two statements, so a panic elsewhere cannot have spoilt it.
     fn queue(&self) -> MutexGuard<'_, Queue> {
         self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Publishes the store's health, and logs when it fails or recovers.
+pub(super) fn report(health: &watch::Sender<Fault>, fault: Fault) {
+    if *health.borrow() == fault {
+        return;
+    }
+    match (health.send_replace(fault.clone()), fault) {
+        (None, Some(cause)) => tracing::error!(cause, "calls are not being stored"),
+        (Some(_), None) => tracing::info!("calls are being stored again"),
+        _ => {}
     }
 }
 
@@ -189,7 +214,7 @@ mod tests {
     async fn a_full_or_hung_disk_is_reported_and_everything_is_written_once_it_recovers() {
         let (fault, mut faults) = watch::channel(None);
         let (store, (backend, mut writes)) =
-            (Arc::new(Store::new(Records::default(), fault)), mpsc::channel(1));
+            (Arc::new(Store::new(Records::default(), fault, false)), mpsc::channel(1));
         let writer = store.clone();
         tokio::spawn(async move { writer.keep_writing(Scripted(backend)).await });
         let mut end_write = async |outcome: Result<(), &str>| {

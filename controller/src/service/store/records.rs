@@ -81,14 +81,16 @@ impl Records {
 
     /// Names a record that cannot be read.
     pub(super) fn check(&self) -> Result<(), String> {
-        self.0.iter().try_for_each(|(key, json)| {
-            let read = match key.split('/').next() {
-                Some(Epoch::KIND) => serde_json::from_str::<Epoch>(json).map(drop),
-                Some(SavedState::KIND) => serde_json::from_str::<SavedState>(json).map(drop),
-                Some(SavedDemand::KIND) => serde_json::from_str::<SavedDemand>(json).map(drop),
-                _ => Ok(()),
-            };
-            read.map_err(|error| format!("the record {key:?} cannot be read: {error}"))
-        })
+        self.0.iter().try_for_each(|(key, json)| Self::check_one(key, json))
+    }
+
+    pub(super) fn check_one(key: &str, json: &str) -> Result<(), String> {
+        let read = match key.split('/').next() {
+            Some(Epoch::KIND) => serde_json::from_str::<Epoch>(json).map(drop),
+            Some(SavedState::KIND) => serde_json::from_str::<SavedState>(json).map(drop),
+            Some(SavedDemand::KIND) => serde_json::from_str::<SavedDemand>(json).map(drop),
+            _ => Ok(()),
+        };
+        read.map_err(|error| format!("the record {key:?} cannot be read: {error}"))
     }
 }

@@ -1,6 +1,6 @@
 // Asks the controller for one group five times a second, and hands each answer to the views.
 
-import { byId, html, setText, words } from "./dom.js";
+import { byId, html, setText } from "./dom.js";
 import { Panels } from "./panels.js";
 import { Shafts } from "./shafts.js";
 
@@ -57,7 +57,7 @@ function show(state) {
 
   const serving = group.cars.filter((car) => car.availability === "available").length;
   const cars = `${serving} of ${group.cars.length} cars in service`;
-  setText(byId("facts"), `${words(group.traffic)} traffic · ${cars} · dispatcher ${group.dispatcher}`);
+  setText(byId("facts"), `${group.traffic.replace("_", "-")} traffic · ${cars}`);
   showAlerts([
     group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
     group.store_fault && `Calls are not being stored: ${group.store_fault}.`,

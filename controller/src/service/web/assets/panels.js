@@ -52,7 +52,7 @@ function showWaits(minutes) {
   const calls = minutes.reduce((sum, minute) => sum + minute.calls, 0);
   const mean = minutes.reduce((sum, minute) => sum + minute.total_s, 0) / calls;
   const longest = Math.max(...minutes.map((minute) => minute.longest_s));
-  const summary = `${calls} in half an hour: mean ${mean.toFixed(1)} s (dark), longest ${seconds(longest)} (pale).`;
+  const summary = `${calls} answered: mean ${mean.toFixed(1)} s (solid), longest ${seconds(longest)} (faint)`;
   setText(byId("waits-summary"), calls ? summary : "No call has been answered in half an hour.");
 
   const [left, base, width] = [40, 104, 380 / minutes.length];

@@ -4,6 +4,8 @@ import { ARROWS, byId, html, setText } from "./dom.js";
 
 /** A car reports its position only now and then, so it is drawn on a spring that follows it. */
 const STIFFNESS_PER_S = 7;
+/** Above this many floors, the building can be shrunk to fit, with a label on every tenth floor. */
+const TALL = 30;
 const STILL = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class Shafts {
@@ -21,6 +23,7 @@ export class Shafts {
     const grid = html("div", { class: "grid" }, html("div", { class: "head" }), ...heads, landings, ...cars.map((car) => this.#shaft(car)));
     grid.style.setProperty("--floors", floors.length);
     grid.style.setProperty("--cars", cars.length);
+    byId("overview").hidden = floors.length <= TALL;
     byId("building").replaceChildren(grid);
     byId("building").scrollTop = byId("building").scrollHeight;
   }
@@ -35,7 +38,7 @@ export class Shafts {
       this.#buttons.set(`${direction} ${label}`, { button, holder });
       return button;
     });
-    return html("div", { class: "landing" }, html("span", { class: "label", title: label }, label), ...cells);
+    return html("div", { class: "landing" }, html("span", { class: /0$|^\D*$/.test(label) ? "label round" : "label", title: label }, label), ...cells);
   }
 
   #shaft({ id, serves }) {

@@ -36,22 +36,36 @@ pub struct BadUrl(String);
 #[error("{0}")]
 pub struct Unreachable(String);
 
-/// The addresses of one or more controllers, written with commas between them.
+/// The addresses of one or more controllers or members of etcd, written with commas between them.
 #[derive(Clone, Debug)]
-pub struct Controllers {
+pub struct Servers {
     uris: Vec<Uri>,
     credentials: Option<Credentials>,
 }
 
-impl Controllers {
+impl Servers {
     /// Calls with this certificate, over TLS, whatever scheme the addresses were written with.
-    pub fn secured(self, credentials: Option<Credentials>) -> Result<Self, Unreachable> {
+    /// `flags` is how the flags that give it begin.
+    pub fn secured(
+        self,
+        credentials: Option<Credentials>,
+        flags: &str,
+    ) -> Result<Self, Unreachable> {
         match self.uris.iter().find(|uri| uri.scheme() == Some(&Scheme::HTTPS)) {
-            Some(uri) if credentials.is_none() => {
-                Err(Unreachable(format!("{} needs --tls-ca, --tls-cert and --tls-key", show(uri))))
-            }
+            Some(uri) if credentials.is_none() => Err(Unreachable(format!(
+                "{} needs {flags}-ca, {flags}-cert and {flags}-key",
+                show(uri)
+            ))),
             _ => Ok(Self { credentials, ..self }),
         }
+    }
+
+    /// A channel to each, which connects when it is used and again whenever it has to.
+    pub fn lazy_channels(&self) -> Result<Vec<Channel>, Unreachable> {
+        let lazy = |uri| {
+            Ok(endpoint(uri, self.credentials.as_ref().map(Credentials::client))?.connect_lazy())
+        };
+        self.uris.iter().map(lazy).collect::<Result<_, _>>().map_err(Unreachable)
     }
 
     /// A channel to a simulated car's passenger service, with the same certificate.
@@ -104,13 +118,13 @@ impl Controllers {
     }
 }
 
-impl Default for Controllers {
+impl Default for Servers {
     fn default() -> Self {
         Self { uris: vec![Uri::from_static("http://127.0.0.1:7400")], credentials: None }
     }
 }
 
-impl FromStr for Controllers {
+impl FromStr for Servers {
     type Err = BadUrl;
 
     fn from_str(text: &str) -> Result<Self, BadUrl> {
@@ -124,7 +138,7 @@ impl FromStr for Controllers {
     }
 }
 
-impl fmt::Display for Controllers {
+impl fmt::Display for Servers {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.uris.iter().map(show).collect::<Vec<_>>().join(","))
     }
@@ -133,7 +147,7 @@ impl fmt::Display for Controllers {
 /// Looks for the active controller again and again, with back-off.
 #[derive(Debug)]
 pub struct Dialer {
-    controllers: Controllers,
+    controllers: Servers,
     backoff: Backoff,
     complaint: String,
 }
@@ -178,21 +192,23 @@ impl Backoff {
 }
 
 async fn open(uri: &Uri, tls: Option<ClientTlsConfig>) -> Result<Channel, String> {
-    let failed = |error: &(dyn std::error::Error + 'static)| {
-        format!("{} ({})", show(uri), root_cause(error))
-    };
+    endpoint(uri, tls)?.connect().await.map_err(|error| failure(uri, &error))
+}
+
+fn endpoint(uri: &Uri, tls: Option<ClientTlsConfig>) -> Result<Endpoint, String> {
     let mut parts = uri.clone().into_parts();
     parts.scheme = Some(if tls.is_some() { Scheme::HTTPS } else { Scheme::HTTP });
-    let mut endpoint = Endpoint::from(Uri::from_parts(parts).map_err(|error| failed(&error))?)
+    let endpoint = Endpoint::from(Uri::from_parts(parts).map_err(|error| failure(uri, &error))?)
         .connect_timeout(CONNECT_TIMEOUT)
         .timeout(REPLY_TIMEOUT)
         .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
         .keep_alive_timeout(KEEPALIVE_TIMEOUT);
-    if let Some(tls) = tls {
-        endpoint =
-            endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| failed(&error))?;
-    }
-    endpoint.connect().await.map_err(|error| failed(&error))
+    let Some(tls) = tls else { return Ok(endpoint) };
+    endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| failure(uri, &error))
+}
+
+fn failure(uri: &Uri, error: &(dyn std::error::Error + 'static)) -> String {
+    format!("{} ({})", show(uri), root_cause(error))
 }
 
 fn parse(url: &str) -> Result<Uri, BadUrl> {
@@ -217,14 +233,14 @@ mod tests {
 
     #[test]
     fn addresses_are_read_as_people_type_them() {
-        let controllers: Controllers = " a:1, http://b:2/ ,[::1]:3,".parse().unwrap();
+        let controllers: Servers = " a:1, http://b:2/ ,[::1]:3,".parse().unwrap();
         assert_eq!(controllers.to_string(), "http://a:1,http://b:2,http://[::1]:3");
     }
 
     #[test]
     fn an_unusable_address_is_refused() {
         for text in ["", ",", "7400", ":7400", "a:99999", "a b:1", "ftp://a:1", "a:1/path"] {
-            assert!(text.parse::<Controllers>().is_err(), "{text}");
+            assert!(text.parse::<Servers>().is_err(), "{text}");
         }
     }
 
@@ -234,11 +250,11 @@ mod tests {
         let reserved = tokio::net::TcpSocket::new_v4().unwrap();
         reserved.bind(loopback).unwrap();
         let dead = reserved.local_addr().unwrap().to_string();
-        let error = dead.parse::<Controllers>().unwrap().connect().await.unwrap_err().to_string();
+        let error = dead.parse::<Servers>().unwrap().connect().await.unwrap_err().to_string();
         assert!(error.starts_with(&format!("no controller at http://{dead} (")), "{error}");
 
         let live = crate::Listener::loopback().await.unwrap();
-        let both: Controllers = format!("{dead},{}", live.url()).parse().unwrap();
+        let both: Servers = format!("{dead},{}", live.url()).parse().unwrap();
         tokio::spawn(live.serve(Default::default(), Default::default()));
         both.connect().await.unwrap();
     }

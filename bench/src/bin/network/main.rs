@@ -1,0 +1,48 @@
+//! Prints the network and memory tables of `docs/figures.md`, as Markdown.
+//!
+//! It starts the `hoistway` that lies beside it, on loopback, and plays the cars itself.
+
+mod controller;
+mod latency;
+mod link;
+mod traffic;
+
+use anyhow::Result;
+use clap::{Parser, ValueEnum};
+use tokio::runtime::Runtime;
+
+/// Runs Hoistway's network benchmarks. Build the workspace with --release first.
+#[derive(Parser)]
+struct Options {
+    /// The tables to print [default: all]
+    tables: Vec<Table>,
+
+    /// Office groups in the fleet
+    #[arg(long, default_value_t = 200)]
+    groups: usize,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Table {
+    Latency,
+    Fleet,
+    Day,
+}
+
+fn main() -> Result<()> {
+    let (options, runtime) = (Options::parse(), Runtime::new()?);
+    let tables = if options.tables.is_empty() { Table::value_variants() } else { &options.tables };
+    tables.iter().try_for_each(|table| match table {
+        Table::Latency => runtime.block_on(latency::print()),
+        Table::Fleet => traffic::print_fleet(&runtime, options.groups),
+        Table::Day => traffic::print_day(&runtime),
+    })
+}
+
+/// The median and the 99th percentile, in milliseconds.
+fn percentiles_ms(mut times: Vec<std::time::Duration>) -> [f64; 2] {
+    times.sort_unstable();
+    [50, 99].map(|percent| {
+        times.get(times.len() * percent / 100).map_or(f64::NAN, |time| 1e3 * time.as_secs_f64())
+    })
+}

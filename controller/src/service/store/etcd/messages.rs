@@ -1,0 +1,135 @@
+//! The few messages of etcd's v3 API that we use, with only the fields that we use.
+//!
+//! The numbers are those of `etcdserverpb/rpc.proto` and `mvccpb/kv.proto`. Writing them here
+//! spares the build a system `protoc`.
+
+use prost::{Message, Oneof};
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct RangeRequest {
+    #[prost(bytes, tag = "1")]
+    pub(super) key: Vec<u8>,
+    #[prost(bytes, tag = "2")]
+    pub(super) range_end: Vec<u8>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct RangeResponse {
+    #[prost(message, repeated, tag = "2")]
+    pub(super) kvs: Vec<KeyValue>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct KeyValue {
+    #[prost(bytes, tag = "1")]
+    pub(super) key: Vec<u8>,
+    #[prost(bytes, tag = "5")]
+    pub(super) value: Vec<u8>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct PutRequest {
+    #[prost(bytes, tag = "1")]
+    pub(super) key: Vec<u8>,
+    #[prost(bytes, tag = "2")]
+    pub(super) value: Vec<u8>,
+    #[prost(int64, tag = "3")]
+    pub(super) lease: i64,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct RequestOp {
+    #[prost(message, optional, tag = "2")]
+    pub(super) request_put: Option<PutRequest>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct Compare {
+    #[prost(int32, tag = "1")]
+    result: i32,
+    #[prost(int32, tag = "2")]
+    target: i32,
+    #[prost(bytes, tag = "3")]
+    key: Vec<u8>,
+    #[prost(oneof = "Operand", tags = "5, 7, 8")]
+    operand: Option<Operand>,
+}
+
+#[derive(Clone, PartialEq, Oneof)]
+enum Operand {
+    #[prost(int64, tag = "5")]
+    CreateRevision(i64),
+    #[prost(bytes, tag = "7")]
+    Value(Vec<u8>),
+    #[prost(int64, tag = "8")]
+    Lease(i64),
+}
+
+impl Compare {
+    const EQUAL: i32 = 0;
+    const LESS: i32 = 2;
+
+    pub(super) fn is_absent(key: &str) -> Self {
+        Self {
+            result: Self::EQUAL,
+            target: 1,
+            key: key.into(),
+            operand: Some(Operand::CreateRevision(0)),
+        }
+    }
+
+    pub(super) fn is_less_than(key: &str, value: &str) -> Self {
+        Self {
+            result: Self::LESS,
+            target: 3,
+            key: key.into(),
+            operand: Some(Operand::Value(value.into())),
+        }
+    }
+
+    pub(super) fn has_lease(key: &str, lease: i64) -> Self {
+        Self {
+            result: Self::EQUAL,
+            target: 4,
+            key: key.into(),
+            operand: Some(Operand::Lease(lease)),
+        }
+    }
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct TxnRequest {
+    #[prost(message, repeated, tag = "1")]
+    pub(super) compare: Vec<Compare>,
+    #[prost(message, repeated, tag = "2")]
+    pub(super) success: Vec<RequestOp>,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct TxnResponse {
+    #[prost(bool, tag = "2")]
+    pub(super) succeeded: bool,
+}
+
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct LeaseGrantRequest {
+    #[prost(int64, tag = "1")]
+    pub(super) ttl_s: i64,
+}
+
+/// A request to keep a lease alive, or to revoke it.
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct LeaseRequest {
+    #[prost(int64, tag = "1")]
+    pub(super) id: i64,
+}
+
+/// The response to any of the three lease requests.
+#[derive(Clone, PartialEq, Message)]
+pub(super) struct LeaseResponse {
+    #[prost(int64, tag = "2")]
+    pub(super) id: i64,
+    /// 0 once the lease has expired.
+    #[prost(int64, tag = "3")]
+    pub(super) ttl_s: i64,
+}

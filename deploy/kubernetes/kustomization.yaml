@@ -1,0 +1,10 @@
+# Two controllers, of which one is active, on three members of etcd. docs/deploying.md has the steps.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources: [etcd.yaml, controller.yaml]
+images:
+  - name: hoistway
+    newTag: latest
+configMapGenerator:
+  - name: hoistway
+    files: [hoistway.toml]
