@@ -75,6 +75,13 @@ choice! {
     Exact = "exact",
 }
 
+impl Kind {
+    /// Whether it is one of the two searches that can run a group.
+    pub fn searches(self) -> bool {
+        matches!(self, Self::Ga | Self::Sa)
+    }
+}
+
 choice! {
     /// What a search minimises.
     Objective, "objective",
@@ -172,7 +179,7 @@ impl Default for Settings {
             population: 24,
             generations: 30,
             mutation_rate: 0.6,
-            initial_temperature: 50.0,
+            initial_temperature: 40.0,
             cooling_factor: 0.9,
             moves_per_temperature: 10,
         }
@@ -187,7 +194,7 @@ impl Settings {
 
     /// The dispatcher, with whatever sets it apart from the usual one of its kind.
     pub fn name(&self) -> String {
-        let searches = matches!(self.dispatcher, Kind::Ga | Kind::Sa);
+        let searches = self.dispatcher.searches();
         let span = if searches && self.objective == Objective::Span { ", span" } else { "" };
         let lookahead = if searches && self.lookahead { ", lookahead" } else { "" };
         format!("{}{span}{lookahead}", self.dispatcher)

@@ -75,7 +75,7 @@ impl Forecast {
     }
 
     /// People a second, in the whole building.
-    pub fn total_rate_per_s(&self) -> f64 {
+    pub(crate) fn total_rate_per_s(&self) -> f64 {
         self.rate_per_s
     }
 
@@ -89,6 +89,21 @@ impl Forecast {
     pub fn leaving(&self, riders: f64, car_calls: FloorSet, floor: Floor) -> f64 {
         let all: f64 = car_calls.iter().map(|floor| self.popularity(floor)).sum();
         1.0 + (riders - car_calls.len() as f64).max(0.0) * self.popularity(floor) / all.max(1e-9)
+    }
+
+    /// Where someone at this button goes, for a `quantile` from 0 to 1.
+    pub(crate) fn destination(
+        &self,
+        building: &Building,
+        call: HallCall,
+        quantile: f64,
+    ) -> Option<Floor> {
+        let HallCall { floor, direction } = call;
+        let rest = (1.0 - quantile) * self.draw_beyond(floor, direction);
+        building
+            .served()
+            .beyond(floor, direction)
+            .find(|&at| self.draw_beyond(at, direction) < rest)
     }
 
     /// How much a floor draws people from either direction.

@@ -74,10 +74,7 @@ fn caller(
     at_s: f64,
     rng: &mut impl Rng,
 ) -> Option<Caller> {
-    let HallCall { floor, direction } = call;
-    let ahead = building.served().beyond(floor, direction);
-    let draws = ahead.map(|floor| (floor, forecast.draw(floor, direction)));
-    let destination = pick(draws, forecast.draw_beyond(floor, direction), rng)?;
+    let destination = forecast.destination(building, call, rng.random())?;
     Some(Caller { call, destination, at_s })
 }
 

@@ -4,9 +4,9 @@
 //! fixed number of likely calls is spread over the time just ahead, each route bids for each of them,
 //! and a plan pays for the lowest bids. The loops are over plain arrays so that they vectorise.
 
-use std::array;
+use std::{array, f64::consts::SQRT_2};
 
-use hoistway_model::{Building, CarId, CarSpec, Direction, Floor, HallCall};
+use hoistway_model::{Building, CarId, CarSet, Direction, Floor, HallCall};
 
 use super::wait::{IMPATIENCE, Pace};
 use crate::Forecast;
@@ -65,7 +65,9 @@ impl Prospects {
             }
             call
         });
-        let least = |spec: &CarSpec| calls.map(|c| if spec.can_answer(c) { 0.0 } else { NO_BID_S });
+        let able: [CarSet; COUNT] =
+            array::from_fn(|step| able_cars(building, forecast, calls[step], step));
+        let least = |car| able.map(|able| if able.contains(car) { 0.0 } else { NO_BID_S });
         Some(Self {
             calls,
             floors: calls.map(|call| call.floor.0.into()),
@@ -73,7 +75,7 @@ impl Prospects {
             times_s: array::from_fn(|step| {
                 HORIZON_S as f32 * (0.5 + step as f32 * 0.618_034).fract()
             }),
-            least_bids: building.cars().iter().map(least).collect(),
+            least_bids: building.car_ids().map(least).collect(),
             rate_per_s,
         })
     }
@@ -227,6 +229,16 @@ impl Bidder<'_> {
             *lowest = min(*lowest, if stands { bid } else { NO_BID_S });
         }
     }
+}
+
+/// Where cars serve different floors, a prospect needs one that goes to its destination too.
+fn able_cars(building: &Building, forecast: &Forecast, call: HallCall, step: usize) -> CarSet {
+    let answering = building.answering(call);
+    if answering.iter().all(|car| building.car(car).serves == building.served()) {
+        return answering;
+    }
+    let destination = forecast.destination(building, call, (0.5 + step as f64 * SQRT_2).fract());
+    answering.prefer(|car| destination.is_none_or(|floor| building.car(car).serves.contains(floor)))
 }
 
 fn sign(way: Direction) -> f32 {

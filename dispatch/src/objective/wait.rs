@@ -11,6 +11,9 @@ use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
 
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
 pub(super) const IMPATIENCE: f64 = 0.01;
+/// Past this wait a call's cost climbs steeply, so that no crowd elsewhere can outweigh it for long.
+const OVERDUE_S: f64 = 90.0;
+const OVERDUE: f64 = 0.5;
 /// What a second in the car costs, against a second on the landing.
 const RIDING: f64 = 0.05;
 /// How much longer someone waits who does not fit.
@@ -222,7 +225,8 @@ fn landing_cost(wait_s: f64, rate_per_s: f64, room: f64) -> (f64, f64) {
     let fit = people.min(room);
     let left_behind =
         (people - fit) * (waiting_cost(wait_s + LEFT_BEHIND_S) - waiting_cost(wait_s));
-    (waiting_cost(wait_s) + joiners + left_behind, fit)
+    let overdue = OVERDUE * (wait_s - OVERDUE_S).max(0.0).powi(2);
+    (waiting_cost(wait_s) + overdue + joiners + left_behind, fit)
 }
 
 impl Strangers {

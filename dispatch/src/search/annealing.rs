@@ -8,7 +8,7 @@ use crate::Settings;
 /// Below this, hardly any worse plan is accepted, and the search ends.
 const FINAL_TEMPERATURE: f64 = 2.0;
 /// A longer run seldom leaves the valley that it first settles in, so more effort buys more runs.
-const EFFORT_IN_A_RUN: f64 = 4.0;
+const EFFORT_IN_A_RUN: f64 = 3.0;
 /// Random moves that take the best plan to the start of the next run.
 const SHAKES_BETWEEN_RUNS: u32 = 12;
 /// With fewer moves than this at each temperature, a run cannot find its way back by itself.

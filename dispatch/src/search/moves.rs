@@ -5,26 +5,44 @@ use rand::{Rng, RngExt};
 
 use super::Space;
 
-/// Changes the plan in one of four ways. The space must have a movable call.
+/// Hands a call over, or swaps two. Calls that one sweep would collect are seldom worth moving one
+/// at a time, so the other moves take a stretch of the round trip: all of it to one car, one car's
+/// part of it to another, or two cars' parts swapped. The space must have a movable call.
 pub(super) fn shake(space: &Space, plan: &mut [CarId], rng: &mut impl Rng) {
-    let call = pick(&space.movable, rng);
+    let count = space.movable.len();
+    let (before, after) = space.movable.split_at(rng.random_range(0..count));
+    let round_trip = after.iter().chain(before).copied();
+    let call = after[0];
     let (from, to) = (plan[call], other_car(space, call, plan[call], rng));
-    match rng.random_range(0..10u8) {
-        0..=3 => plan[call] = to,
-        4..=5 => swap_calls(space, plan, call, to, rng),
-        6..=8 => {
-            // Calls that one sweep would collect are seldom worth moving one at a time.
-            let calls = &space.snapshot.calls;
-            let (a, b) = (calls[call].call, calls[pick(&space.movable, rng)].call);
-
-            let floors = a.floor.min(b.floor)..=a.floor.max(b.floor);
-            let in_stretch = |other: usize| {
-                calls[other].call.direction == a.direction
-                    && floors.contains(&calls[other].call.floor)
-            };
-            swap_rows(space, plan, (from, to), in_stretch);
+    let swapped = |car| {
+        if car == from {
+            to
+        } else if car == to {
+            from
+        } else {
+            car
         }
-        _ => swap_rows(space, plan, (from, to), |_| true),
+    };
+    let length = rng.random_range(1..=count);
+    match rng.random_range(0..20u8) {
+        0..=6 => plan[call] = to,
+        7..=10 => {
+            let mut others = round_trip.cycle().skip(length).take(count);
+            let can_swap = |&other: &usize| plan[other] == to && space.able(other).contains(from);
+            if let Some(other) = others.find(can_swap) {
+                plan[other] = from;
+            }
+            plan[call] = to;
+        }
+        11..=13 => {
+            let short = 1 + length.min(rng.random_range(1..=count)) / 3;
+            relabel(space, plan, round_trip.take(short), |_| to);
+        }
+        14..=15 => {
+            relabel(space, plan, round_trip.take(length), |car| if car == from { to } else { car })
+        }
+        16..=17 => relabel(space, plan, round_trip.take(length), swapped),
+        _ => relabel(space, plan, round_trip, swapped),
     }
 }
 
@@ -40,35 +58,17 @@ fn other_car(space: &Space, call: usize, holder: CarId, rng: &mut impl Rng) -> C
     others.nth(rng.random_range(0..able.len() - 1)).unwrap_or(holder)
 }
 
-/// Hands the call over, and takes one of that car's calls in return if it has any.
-fn swap_calls(space: &Space, plan: &mut [CarId], call: usize, to: CarId, rng: &mut impl Rng) {
-    let from = plan[call];
-    let (after, before) = space.movable.split_at(rng.random_range(0..space.movable.len()));
-    let mut in_return = before.iter().chain(after).copied();
-    if let Some(other) =
-        in_return.find(|&other| plan[other] == to && space.able(other).contains(from))
-    {
-        plan[other] = from;
-    }
-    plan[call] = to;
-}
-
-/// Exchanges the chosen calls of two cars, as far as each is able to take the other's.
-fn swap_rows(
+/// Gives each of the calls to the successor of its holder, as far as that car is able.
+fn relabel(
     space: &Space,
     plan: &mut [CarId],
-    (a, b): (CarId, CarId),
-    chosen: impl Fn(usize) -> bool,
+    calls: impl Iterator<Item = usize>,
+    successor: impl Fn(CarId) -> CarId,
 ) {
-    for &call in &space.movable {
-        let other = if plan[call] == a { b } else { a };
-        if (plan[call] == a || plan[call] == b) && chosen(call) && space.able(call).contains(other)
-        {
-            plan[call] = other;
+    calls.for_each(|call| {
+        let car = successor(plan[call]);
+        if space.able(call).contains(car) {
+            plan[call] = car;
         }
-    }
-}
-
-fn pick(calls: &[usize], rng: &mut impl Rng) -> usize {
-    calls[rng.random_range(0..calls.len())]
+    });
 }

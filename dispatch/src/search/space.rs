@@ -1,6 +1,6 @@
 //! The plans that a search may choose from, what they cost, and the best ones seen.
 
-use hoistway_model::{CarId, CarSet, MAX_CARS};
+use hoistway_model::{CarId, CarSet, Direction, HallCall, MAX_CARS};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -16,8 +16,8 @@ const MOST_CACHED_ROWS: usize = 1 << 16;
 const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
 /// The effort for a plan with no new call, against that for one new call.
 const SETTLED_EFFORT: f64 = 0.4;
-/// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
-const MOST_EFFORT: f64 = 13.0;
+/// Reached at about seven new calls. It keeps the hardest decision within some 10 ms.
+const MOST_EFFORT: f64 = 9.0;
 /// Stands for the holder of a call that has none yet.
 const NOBODY: CarId = CarId(MAX_CARS as u8);
 
@@ -46,7 +46,7 @@ pub(crate) struct Limits<'a> {
 
 pub(crate) struct Space<'a> {
     pub(super) snapshot: &'a Snapshot,
-    /// The calls that more than one car could take.
+    /// The calls that more than one car could take, in the order of a round trip: up, then down.
     pub(super) movable: Vec<usize>,
     cost: &'a Cost<'a>,
     cache: &'a mut Cache,
@@ -65,7 +65,12 @@ impl<'a> Space<'a> {
     ) -> Self {
         cache.clear();
         let calls = &snapshot.calls;
-        let movable = (0..calls.len()).filter(|&call| calls[call].able.len() > 1).collect();
+        let mut movable: Vec<usize> =
+            (0..calls.len()).filter(|&call| calls[call].able.len() > 1).collect();
+        movable.sort_by_key(|&call| match calls[call].call {
+            HallCall { floor, direction: Direction::Up } => i16::from(floor.0) - 256,
+            HallCall { floor, direction: Direction::Down } => 255 - i16::from(floor.0),
+        });
         let mut space = Self { snapshot, movable, cost, cache, limits, best: Vec::new() };
         let mut plan: Vec<CarId> =
             calls.iter().map(|lit| lit.settled().unwrap_or(NOBODY)).collect();

@@ -46,6 +46,7 @@ pub struct Building {
     cars: Vec<CarSpec>,
     /// By [`HallCall::index`].
     answering: Vec<CarSet>,
+    served: FloorSet,
 }
 
 impl Building {
@@ -62,7 +63,8 @@ impl Building {
         for bank in banks {
             cars.extend(bank.build(&layout)?);
         }
-        let mut building = Self { layout, cars, answering: Vec::new() };
+        let served = cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves);
+        let mut building = Self { layout, cars, served, answering: Vec::new() };
         let able =
             |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
         building.answering = building.buttons().map(able).collect();
@@ -152,7 +154,7 @@ impl Building {
 
     /// The floors that at least one car serves.
     pub fn served(&self) -> FloorSet {
-        self.cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves)
+        self.served
     }
 
     /// Checks that some car could answer this call.
