@@ -14,4 +14,4 @@ pub use crowd::{Action, Crowd};
 pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
 pub use report::{Report, Summary};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
-pub use trip::{MAX_DAYS, MAX_PASSENGERS, Outcome, Trip};
+pub use trip::{MAX_PASSENGERS, Outcome, Trip};

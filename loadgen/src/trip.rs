@@ -5,7 +5,7 @@ use hoistway_model::{CarId, Floor, Time};
 /// The most passengers in a run.
 pub const MAX_PASSENGERS: usize = 10_000_000;
 /// The longest that arrivals may go on.
-pub const MAX_DAYS: u32 = 3650;
+pub(crate) const MAX_DAYS: u32 = 3650;
 pub(crate) const MAX_TIME_S: f64 = MAX_DAYS as f64 * 86_400.0;
 
 /// Someone who wants a lift.
@@ -53,7 +53,7 @@ impl Outcome {
     }
 
     /// Whether they left a car at their destination.
-    pub fn is_delivered(&self) -> bool {
+    pub(crate) fn is_delivered(&self) -> bool {
         self.arrived < Time::NEVER
     }
 

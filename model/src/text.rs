@@ -31,6 +31,12 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     })
 }
 
+/// Reads TOML with `parse`. Text pasted from a web page has no-break spaces, which TOML forbids
+/// between its words, so they are tried as plain ones if the text cannot be read as it is.
+pub fn read_toml<T, E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<T, E> {
+    parse(text).or_else(|error| parse(&text.replace('\u{a0}', " ")).map_err(|_| error))
+}
+
 /// A byte-order mark overrides this guess.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match bytes.iter().take(1024).position(|&byte| byte == 0) {

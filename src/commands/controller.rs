@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, DispatchFlags, InsecureFlag, StoreFlags, TlsFlags},
+    flags::{self, InsecureFlag, LiveDispatchFlags, StoreFlags, TlsFlags},
 };
 
 /// Take hall calls and assign them to cars
@@ -45,7 +45,7 @@ pub(crate) struct Controller {
     insecure: InsecureFlag,
 
     #[command(flatten)]
-    dispatch: DispatchFlags,
+    dispatch: LiveDispatchFlags,
 }
 
 impl Controller {
@@ -53,7 +53,7 @@ impl Controller {
         let mut groups = Vec::new();
         for name in &self.building {
             let file = BuildingFile::open(name)?;
-            let settings = self.dispatch.group_settings(&file)?;
+            let settings = self.dispatch.settings(&file)?;
             groups.push(GroupConfig { building: file.building, settings });
         }
         let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;

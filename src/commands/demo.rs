@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, DispatchFlags, TrafficFlags},
+    flags::{self, LiveDispatchFlags, TrafficFlags},
     logging::LogFlags,
     play,
     settings::ENV_PREFIX,
@@ -44,7 +44,7 @@ pub(crate) struct Demo {
     #[command(flatten)]
     traffic: TrafficFlags,
     #[command(flatten)]
-    dispatch: DispatchFlags,
+    dispatch: LiveDispatchFlags,
 }
 
 impl Demo {
@@ -54,7 +54,7 @@ impl Demo {
         shutdown: CancellationToken,
     ) -> Result<(), Failure> {
         let file = BuildingFile::open(&self.building)?;
-        let settings = self.dispatch.group_settings(&file)?;
+        let settings = self.dispatch.settings(&file)?;
         let trips = self.traffic.trips(&file.building, settings.seed)?;
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;

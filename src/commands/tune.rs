@@ -9,6 +9,7 @@ use crate::{failure::Failure, flags::StudyFlags, output, progress};
 #[derive(Args)]
 #[command(mut_arg("runs", |runs| runs.default_value("6")))]
 #[command(mut_arg("building", |building| building.required(false).default_value("office")))]
+#[command(mut_arg("dispatcher", |dispatcher| dispatcher.help("Sweep only ga, or only sa")))]
 #[command(after_help = "\
 Example:
   hoistway tune --building office --pattern lunch --out sweeps")]
@@ -24,20 +25,31 @@ pub(crate) struct Tune {
 impl Tune {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (study, settings) = self.study.study()?;
+        let only = self.study.dispatch.dispatcher;
+        let parameters = Vec::from_iter(
+            PARAMETERS.into_iter().filter(|each| only.is_none_or(|only| only == each.dispatcher)),
+        );
+        if parameters.is_empty() {
+            return Err(Failure::bad_input(
+                "--dispatcher: only ga and sa have parameters to sweep",
+            ));
+        }
         fs::create_dir_all(&self.out)
             .map_err(|error| Failure::BadInput(output::cannot_write(&self.out, &error)))?;
         let table = self.study.output(&self.out.join("sweeps.csv"))?;
 
-        let values: usize = PARAMETERS.iter().map(|each| each.values(&settings).len()).sum();
+        let values: usize = parameters.iter().map(|each| each.values(&settings).len()).sum();
         let sweeps = progress::simulating(study.passengers() * values as u64, |told| {
-            PARAMETERS.map(|parameter| parameter.sweep(&study, &settings, told))
+            Vec::from_iter(
+                parameters.iter().map(|parameter| parameter.sweep(&study, &settings, told)),
+            )
         });
         table.write(|out| out.write_all(tune::csv(&sweeps).as_bytes()))?;
         for sweep in &sweeps {
             let plot = self.study.output(&self.out.join(format!("{}.svg", sweep.parameter.key)))?;
             plot.write(|out| out.write_all(sweep.svg()?.as_bytes()))?;
         }
-        tracing::info!(folder = %self.out.display(), "wrote sweeps.csv and six plots");
+        tracing::info!(folder = %self.out.display(), "wrote sweeps.csv and a plot of each parameter");
         output::print(tune::dispatch_table(&sweeps, settings.objective).trim_end())
     }
 }

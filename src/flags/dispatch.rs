@@ -12,7 +12,7 @@ use crate::failure::Failure;
 pub(crate) struct DispatchFlags {
     /// How cars are chosen: ga, sa, eta, nearest, collective or sweep
     #[arg(long, value_name = "NAME")]
-    dispatcher: Option<Kind>,
+    pub(crate) dispatcher: Option<Kind>,
     /// What ga and sa minimise: wait or span
     #[arg(long, value_name = "NAME")]
     objective: Option<Objective>,
@@ -31,9 +31,7 @@ pub(crate) struct DispatchFlags {
     /// The most plans that one search tries
     #[arg(long, value_name = "N")]
     evaluations: Option<u32>,
-    /// The most wall time that a live search may take
-    #[arg(long, value_name = "MS")]
-    deadline_ms: Option<u64>,
+
     /// ga: plans in each generation, scaled by the calls that are new
     #[arg(long, value_name = "N")]
     population: Option<u32>,
@@ -54,6 +52,26 @@ pub(crate) struct DispatchFlags {
     moves_per_temperature: Option<u32>,
 }
 
+/// The same and a deadline, which only a live controller has.
+#[derive(Args)]
+#[command(next_help_heading = "Dispatch", about = None, long_about = None)]
+pub(crate) struct LiveDispatchFlags {
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+
+    /// The most wall time that one search may take
+    #[arg(long, value_name = "MS")]
+    deadline_ms: Option<u64>,
+}
+
+impl LiveDispatchFlags {
+    pub(crate) fn settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
+        let mut settings = self.dispatch.group_settings(file)?;
+        settings.deadline_ms = self.deadline_ms.unwrap_or(settings.deadline_ms);
+        Ok(settings.check().map(|()| settings)?)
+    }
+}
+
 impl DispatchFlags {
     /// These flags, over the building file's `[dispatch]` table, over the defaults.
     pub(crate) fn settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
@@ -64,6 +82,11 @@ impl DispatchFlags {
     pub(crate) fn group_settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
         let settings = self.settings(file)?;
         settings.check_for_group()?;
+        if !settings.dispatcher.searches()
+            && (settings.lookahead || settings.objective == Objective::Span)
+        {
+            tracing::warn!(dispatcher = %settings.dispatcher, "only ga and sa use lookahead and the objective");
+        }
         Ok(settings)
     }
 
@@ -77,7 +100,7 @@ impl DispatchFlags {
             seed: self.seed,
             energy_weight: self.energy_weight,
             evaluations: self.evaluations,
-            deadline_ms: self.deadline_ms,
+            deadline_ms: None,
             population: self.population,
             generations: self.generations,
             mutation_rate: self.mutation_rate,

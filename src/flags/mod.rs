@@ -14,7 +14,7 @@ use hoistway_wire::{Servers, check_time_scale};
 use tonic::transport::Channel;
 
 pub(crate) use self::{
-    dispatch::DispatchFlags,
+    dispatch::{DispatchFlags, LiveDispatchFlags},
     incidents::IncidentFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,

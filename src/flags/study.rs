@@ -26,7 +26,7 @@ pub(crate) struct StudyFlags {
     pub(crate) traffic: TrafficFlags,
 
     #[command(flatten)]
-    dispatch: DispatchFlags,
+    pub(crate) dispatch: DispatchFlags,
 }
 
 impl StudyFlags {

@@ -7,7 +7,7 @@ use config::{Environment, FileFormat, Map, Source, Value, ValueKind};
 use hoistway_model::text;
 
 use super::{ENV_PREFIX, settable};
-use crate::{failure::Failure, flags::DispatchFlags};
+use crate::{failure::Failure, flags::LiveDispatchFlags};
 
 const MAX_BYTES: u64 = 1 << 20;
 
@@ -67,7 +67,7 @@ impl Layer {
             let mut layer = Self::default();
             if let Some(dispatch) = table.remove("dispatch") {
                 let dispatch = dispatch.into_table().map_err(|_| "dispatch must be a table")?;
-                let flags = DispatchFlags::augment_args(Command::new("dispatch"));
+                let flags = LiveDispatchFlags::augment_args(Command::new("dispatch"));
                 layer.take(dispatch, &name, "dispatch.", &flags)?;
             }
             layer.take(table, &name, "", root)?;
@@ -112,13 +112,15 @@ fn read_toml(path: &Path) -> Result<Map<String, Value>, String> {
         return Err("larger than the limit of 1 MiB for a settings file".to_owned());
     }
     let text = text::decode(&bytes).map_err(|error| error.to_string())?;
-    config::File::from_str(&text, FileFormat::Toml).collect().map_err(|error| {
-        // The parser draws the line with a marker under it, between the place and the cause.
-        let drawn = |line: &&str| {
-            line.trim_start_matches(|c: char| c.is_numeric() || c == ' ').starts_with('|')
-        };
-        error.to_string().lines().filter(|line| !drawn(line)).collect::<Vec<_>>().join(": ")
-    })
+    text::read_toml(&text, |text| config::File::from_str(text, FileFormat::Toml).collect()).map_err(
+        |error| {
+            // The parser draws the line with a marker under it, between the place and the cause.
+            let drawn = |line: &&str| {
+                line.trim_start_matches(|c: char| c.is_numeric() || c == ' ').starts_with('|')
+            };
+            error.to_string().lines().filter(|line| !drawn(line)).collect::<Vec<_>>().join(": ")
+        },
+    )
 }
 
 fn long_names(command: &Command) -> Vec<&str> {

@@ -5,8 +5,8 @@ use std::{collections::VecDeque, sync::Arc};
 use hoistway_loadgen::{Report, read_trips};
 use hoistway_model::{Building, BuildingFile, CarId, CarState, HallCall, Time};
 use hoistway_proto::v1::{
-    self, cosimulate_request::Message, cosimulation_service_client::CosimulationServiceClient,
-    step_event::Event,
+    self, cosimulate_request::Message, cosimulation_event::Event,
+    cosimulation_service_client::CosimulationServiceClient,
 };
 use hoistway_simulator::{Effect, Engine};
 use hoistway_wire::{decode, encode};
@@ -21,7 +21,7 @@ struct Remote {
     building: Arc<Building>,
     requests: mpsc::Sender<v1::CosimulateRequest>,
     responses: Streaming<v1::CosimulateResponse>,
-    events: Vec<v1::StepEvent>,
+    events: Vec<v1::CosimulationEvent>,
     effects: VecDeque<Effect>,
     wake: Time,
     runtime: Runtime,
@@ -37,7 +37,7 @@ impl Remote {
                 CosimulationServiceClient::connect(format!("http://{}", controller.address));
             client.await.unwrap().cosimulate(ReceiverStream::new(stream)).await
         });
-        let start = v1::Start {
+        let start = v1::CosimulationStart {
             building: Some(encode::building(&building)),
             dispatch_toml: dispatch_toml.into(),
         };
@@ -62,18 +62,20 @@ impl Remote {
 
 impl hoistway_simulator::Controller for Remote {
     fn press(&mut self, call: HallCall, _: Time) -> bool {
-        self.events.push(v1::StepEvent { event: Some(Event::Press(encode::hall_call(call))) });
+        self.events
+            .push(v1::CosimulationEvent { event: Some(Event::Press(encode::hall_call(call))) });
         true
     }
 
     fn report(&mut self, car: CarId, state: CarState, _: Time) {
         let (car, state) = (self.building.car(car).id.clone(), Some(encode::car_state(&state)));
-        self.events
-            .push(v1::StepEvent { event: Some(Event::Report(v1::CarReport { car, state })) });
+        self.events.push(v1::CosimulationEvent {
+            event: Some(Event::Report(v1::CarReport { car, state })),
+        });
     }
 
     fn settle(&mut self, now: Time) {
-        let step = v1::Step { time_s: now.0, events: std::mem::take(&mut self.events) };
+        let step = v1::CosimulationStep { time_s: now.0, events: std::mem::take(&mut self.events) };
         let response = self.ask(Message::Step(step)).unwrap();
         self.wake = response.wake_time_s.map_or(Time::NEVER, Time);
         self.effects.extend(response.assignments.into_iter().map(|each| {
@@ -119,7 +121,7 @@ fn bad_settings_time_that_goes_back_and_a_fifth_simulation_are_refused() {
     let mut four = [(); 4].map(|()| Remote::start(&controller, "").unwrap());
     assert_eq!(refusal("").code(), Code::ResourceExhausted);
 
-    let at = |time_s| Message::Step(v1::Step { time_s, events: Vec::new() });
+    let at = |time_s| Message::Step(v1::CosimulationStep { time_s, events: Vec::new() });
     for (remote, bad_s) in four.iter_mut().zip([4.0, f64::NAN, f64::INFINITY, -1.0]) {
         remote.ask(at(5.0)).unwrap();
         assert!(remote.ask(at(bad_s)).unwrap_err().message().starts_with("step.time_s: "));

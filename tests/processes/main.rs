@@ -11,4 +11,5 @@ mod harness;
 mod solve;
 mod store;
 mod study;
+mod surface;
 mod web;

@@ -83,3 +83,12 @@ fn a_snapshot_with_no_calls_costs_nothing() {
     let solution = solve(&path, "");
     assert_eq!((&solution["cost"], &solution["calls"]), (&json!(0.0), &json!([])));
 }
+
+#[test]
+fn a_pasted_file_with_no_break_spaces_reads_the_same_and_a_quoted_number_is_explained() {
+    let files = Files::new();
+    let pasted = files.write("pasted.toml", &WORKED_EXAMPLE.replace(" = ", "\u{a0}=\u{a0}"));
+    assert_eq!(solve(&pasted, ""), solve(PATH, ""));
+    let quoted = files.write("quoted.toml", &WORKED_EXAMPLE.replace("= 8", "= '8'"));
+    run(&format!("solve {quoted}")).refused("a whole number, without quotes");
+}

@@ -1,10 +1,5 @@
 //! The HTTP address: who is let in. `tests/python` looks at the dashboard in a browser.
 
-use std::{
-    io::{Read, Write},
-    net::TcpStream,
-};
-
 use serde_json::json;
 
 use crate::harness::Controller;
@@ -12,23 +7,12 @@ use crate::harness::Controller;
 const PRESS: &str = r#"{"group": "office", "floor": "7", "direction": "down"}"#;
 const JSON: &str = "Content-Type: application/json";
 
-/// The status code of the response.
-fn request(controller: &Controller, line: &str, headers: &[&str], body: &str) -> u16 {
-    let mut stream = TcpStream::connect(controller.http).unwrap();
-    let (headers, length) = (headers.join("\r\n"), body.len());
-    let request = format!("{line} HTTP/1.1\r\n{headers}\r\nContent-Length: {length}\r\n\r\n{body}");
-    stream.write_all(request.as_bytes()).unwrap();
-    let mut start = [0; 12];
-    stream.read_exact(&mut start).unwrap();
-    str::from_utf8(&start[9..]).unwrap().parse().unwrap()
-}
-
 #[test]
 fn another_site_can_neither_press_a_button_nor_read_the_page() {
     let controller = Controller::start("--building office --http-host lifts.example");
     let (host, origin) =
         (format!("Host: {}", controller.http), format!("Origin: http://{}", controller.http));
-    let press = |headers: &[&str]| request(&controller, "POST /dashboard/press", headers, PRESS);
+    let press = |headers: &[&str]| controller.http("POST /dashboard/press", headers, PRESS).0;
     for other in ["Origin: http://evil.example", "Origin: null", "Origin: http://127.0.0.1:1"] {
         assert_eq!(press(&[&host, other, JSON]), 403, "{other}");
     }
@@ -37,7 +21,7 @@ fn another_site_can_neither_press_a_button_nor_read_the_page() {
     assert_eq!(controller.status()["hall_calls"], json!([]));
 
     for path in ["/", "/metrics", "/dashboard/group?group=office"] {
-        let get = |host| request(&controller, &format!("GET {path}"), &[host], "");
+        let get = |host| controller.http(&format!("GET {path}"), &[host], "").0;
         let hosts = [
             "Host: evil.example",
             "Host: localhost.evil.example",
@@ -54,11 +38,10 @@ fn another_site_can_neither_press_a_button_nor_read_the_page() {
 fn probes_answer_by_any_name_and_bad_presses_are_refused() {
     let controller = Controller::start("--building office");
     for probe in ["GET /healthz", "GET /readyz"] {
-        assert_eq!(request(&controller, probe, &["Host: kubelet"], ""), 200);
+        assert_eq!(controller.http(probe, &["Host: kubelet"], "").0, 200);
     }
-    let press = |body: &str| {
-        request(&controller, "POST /dashboard/press", &["Host: localhost", JSON], body)
-    };
+    let press =
+        |body: &str| controller.http("POST /dashboard/press", &["Host: localhost", JSON], body).0;
     let bodies = [
         PRESS.replace('7', "G"),
         PRESS.replace('7', "99"),

@@ -4,6 +4,7 @@ import json
 import os
 import socket
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -94,6 +95,6 @@ def site(tmp_path):
     yield site
     for process in site.processes:
         process.kill()
-        print(process.child.args, process.err.read_text()[-3000:], sep="\n")
+        print(process.child.args, process.err.read_text()[-3000:], sep="\n", file=sys.stderr)
     for reserved in site.reserved:
         reserved.close()

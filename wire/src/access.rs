@@ -56,7 +56,7 @@ pub enum Rights {
 
 impl Rights {
     /// Refuses a stranger, before anything is looked up for them.
-    pub fn check_known(&self) -> Result<(), Status> {
+    pub(crate) fn check_known(&self) -> Result<(), Status> {
         match self {
             Self::Anonymous => Err(Status::unauthenticated("this needs a client certificate")),
             _ => Ok(()),

@@ -7,7 +7,7 @@ use hoistway_model::Building;
 use hoistway_wire::check_time_scale;
 
 /// The most groups in a controller.
-pub const MAX_GROUPS: usize = 1000;
+const MAX_GROUPS: usize = 1000;
 
 /// Why these groups cannot be run together.
 #[derive(Debug, thiserror::Error)]

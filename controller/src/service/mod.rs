@@ -13,7 +13,7 @@ use hoistway_wire::Listener;
 use tokio_util::sync::CancellationToken;
 
 pub use self::{
-    config::{Config, ConfigError, GroupConfig, MAX_GROUPS},
+    config::{Config, ConfigError, GroupConfig},
     store::{Disk, Etcd, Served, StoreError, read_history},
 };
 use self::{metrics::Metrics, term::Seat, web::Hosts};

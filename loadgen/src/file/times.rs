@@ -6,7 +6,7 @@ use super::{
     number::{self, Mark},
     quoted,
 };
-use crate::{MAX_DAYS, trip::MAX_TIME_S};
+use crate::trip::{MAX_DAYS, MAX_TIME_S};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Form {

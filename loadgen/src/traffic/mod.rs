@@ -12,7 +12,10 @@ use rand_distr::{Exp1, Poisson};
 use rand_pcg::Pcg64;
 
 use self::routes::Routes;
-use crate::{MAX_DAYS, MAX_PASSENGERS, Trip, trip::MAX_TIME_S};
+use crate::{
+    MAX_PASSENGERS, Trip,
+    trip::{MAX_DAYS, MAX_TIME_S},
+};
 
 /// Keeps the passengers apart from whatever else is drawn from the same seed.
 const STREAM: u64 = u64::from_be_bytes(*b"traffic.");

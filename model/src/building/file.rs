@@ -69,8 +69,11 @@ impl BuildingFile {
 }
 
 fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, BuildingError> {
-    toml::from_str(text).map_err(|error| {
-        let cause = error.message().replacen(" field `", " key `", 1).replace('\n', ", ");
+    text::read_toml(text, |text| toml::from_str(text)).map_err(|error| {
+        let cause = (error.message().replacen(" field `", " key `", 1).replace('\n', ", "))
+            .replace("expected u32", "expected a whole number, without quotes")
+            .replace("expected u64", "expected a whole number, without quotes")
+            .replace("expected f64", "expected a number, without quotes");
         let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
         BuildingError(match before {
             Some(before) => format!("{source}, line {}: {cause}", before.split('\n').count()),

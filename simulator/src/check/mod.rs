@@ -38,7 +38,7 @@ impl Checker {
 
     /// The same where messages take time. The controller then cannot keep rule 6 to the instant,
     /// and a call may for a moment be in two rows or in none.
-    pub fn with_delays(building: Arc<Building>) -> Self {
+    pub(crate) fn with_delays(building: Arc<Building>) -> Self {
         let mut checker = Self::new(building);
         checker.view.has_delays = true;
         checker

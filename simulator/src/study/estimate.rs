@@ -26,12 +26,12 @@ impl Estimate {
     }
 
     /// By how much `samples` exceed `others`, pair by pair. Noise that they share cancels.
-    pub fn of_differences(samples: &[f64], others: &[f64]) -> Self {
+    pub(crate) fn of_differences(samples: &[f64], others: &[f64]) -> Self {
         Self::of(&samples.iter().zip(others).map(|(a, b)| a - b).collect::<Vec<_>>())
     }
 
     /// Whether the whole interval lies to one side of zero.
-    pub fn is_significant(&self) -> bool {
+    pub(crate) fn is_significant(&self) -> bool {
         self.margin.is_some_and(|margin| self.mean.abs() > margin)
     }
 }

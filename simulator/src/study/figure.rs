@@ -29,7 +29,7 @@ impl Figure {
     pub const TRAVEL: Self =
         Self::new("floors_travelled", "Floors", 0, |trial| trial.run.floors_travelled as f64);
     /// Wall time for the run.
-    pub const COMPUTING: Self =
+    pub(crate) const COMPUTING: Self =
         Self::new("computing_ms", "Computing, ms", 0, |trial| 1e3 * trial.computing_s);
 
     /// Every figure of a comparison.

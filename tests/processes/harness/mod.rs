@@ -4,7 +4,8 @@ mod process;
 
 use std::{
     fs,
-    net::SocketAddr,
+    io::{self, Write},
+    net::{SocketAddr, TcpStream},
     thread,
     time::{Duration, Instant},
 };
@@ -150,6 +151,19 @@ impl Controller {
     /// Runs a client command against this controller.
     pub(crate) fn run(&self, line: &str) -> Finished {
         run(&format!("{line} --controller {}", self.address))
+    }
+
+    /// Sends one HTTP request, and gives the status code and the whole response.
+    pub(crate) fn http(&self, line: &str, headers: &[&str], body: &str) -> (u16, String) {
+        let mut stream = TcpStream::connect(self.http).unwrap();
+        let headers = format!(
+            "{}\r\nConnection: close\r\nContent-Length: {}",
+            headers.join("\r\n"),
+            body.len()
+        );
+        stream.write_all(format!("{line} HTTP/1.1\r\n{headers}\r\n\r\n{body}").as_bytes()).unwrap();
+        let response = io::read_to_string(stream).unwrap();
+        (response[9..12].parse().unwrap(), response)
     }
 
     /// The first group's status.

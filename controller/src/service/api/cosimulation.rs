@@ -9,8 +9,8 @@ use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
 use hoistway_model::Time;
 use hoistway_proto::v1::{
-    self, cosimulate_request::Message, cosimulation_service_server::CosimulationService,
-    step_event::Event,
+    self, cosimulate_request::Message, cosimulation_event::Event,
+    cosimulation_service_server::CosimulationService,
 };
 use hoistway_wire::{Act, BadField, InField, Peer, decode, encode};
 use tokio::{sync::Semaphore, task::spawn_blocking};
@@ -81,7 +81,7 @@ impl Simulation {
         Ok((simulation, response))
     }
 
-    fn start(start: v1::Start) -> Result<Self, BadField> {
+    fn start(start: v1::CosimulationStart) -> Result<Self, BadField> {
         let field = "start.dispatch_toml";
         let building = decode::building(start.building).map_err(|error| error.within("start"))?;
         let overrides =
@@ -94,7 +94,7 @@ impl Simulation {
         })
     }
 
-    fn step(&mut self, step: v1::Step) -> Result<(), BadField> {
+    fn step(&mut self, step: v1::CosimulationStep) -> Result<(), BadField> {
         self.now = Time(decode::number("time_s", step.time_s, self.now.0..=LATEST_TIME_S)?);
         let group = &mut self.controller.group;
         for event in step.events {
