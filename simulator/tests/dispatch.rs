@@ -79,16 +79,17 @@ fn a_lone_call_is_answered_while_a_crowd_elsewhere_saturates_the_group() {
     let building = office(str::to_owned);
     let mut crowd = Traffic::steady(Pattern::TwoWay.mix(), 700.0, 15.0);
     crowd.populations = vec![(Floor(1), 1.0), (Floor(2), 1.0)];
-    let mut trips = crowd.generate(&building, 1).unwrap();
     let lone = Trip { at: Time(400.0), origin: Floor(15), destination: Floor(14) };
-    trips.insert(trips.partition_point(|trip| trip.at < lone.at), lone);
-    for settings in
-        [under(Kind::Sa), under(Kind::Ga), Settings { energy_weight: 4.0, ..Settings::default() }]
-    {
-        let run = simulate(building.clone(), &settings, trips.clone());
-        let wait_s =
-            run.outcomes.iter().find(|outcome| outcome.trip == lone).unwrap().wait_s().unwrap();
-        assert!(wait_s < 150.0, "{settings:?}: {wait_s}");
+    let frugal = Settings { energy_weight: 4.0, ..Settings::default() };
+    for settings in [under(Kind::Sa), under(Kind::Ga), frugal] {
+        let wait_s = |seed| {
+            let mut trips = crowd.generate(&building, seed).unwrap();
+            trips.insert(trips.partition_point(|trip| trip.at < lone.at), lone);
+            let run = simulate(building.clone(), &settings, trips);
+            run.outcomes.iter().find(|outcome| outcome.trip == lone).unwrap().wait_s().unwrap()
+        };
+        let waits_s: Vec<f64> = (1..=6).map(wait_s).collect();
+        assert!(waits_s.iter().all(|&wait_s| wait_s < 150.0), "{settings:?}: {waits_s:?}");
     }
 }
 

@@ -9,6 +9,8 @@ use super::{Availability, Group, Output, calls::Lit};
 
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
 const MOST_MOVES: u32 = 12;
+/// So it does after any change of cars that it makes at this age.
+const LAST_MOVE_S: f64 = 50.0;
 /// Demand changes slowly, so a forecast is used for this long.
 const FORECAST_S: f64 = 10.0;
 
@@ -46,6 +48,7 @@ impl Group {
                 && lit.holder.replace(car).is_some()
             {
                 lit.moves += 1;
+                lit.is_pinned = lit.moves >= MOST_MOVES || seen.age_s > LAST_MOVE_S;
                 self.outputs.push_back(Output::Reassigned(lit.call));
             }
         }
@@ -126,7 +129,10 @@ impl Group {
                 let stops_anyway = |car| state(car).car_calls.contains(call.floor);
                 near.iter().find(|&car| member(car).is_arriving(call) && stops_anyway(car))
             });
-        let pinned = holder.filter(|&car| lit.moves >= MOST_MOVES && !state(car).full);
+        // A car that is full elsewhere will have room by the time that it comes. Moving the call each
+        // time would hand it for ever to whichever car is just starting to load.
+        let will_pass = |car| state(car).full && near.contains(car);
+        let pinned = holder.filter(|&car| lit.is_pinned && !will_pass(car));
         match stopping.or(pinned) {
             Some(car) => CarSet::only(car),
             None => able.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),

@@ -4,22 +4,21 @@
 //! expected values, not samples, so the cost is smooth, has no noise, and takes constant time for
 //! each known stop whatever the height of the building.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Direction, Floor};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Direction, Floor, HallCall};
 
 use super::{NO_BIDS, Prospects, Quote};
 use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
 
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
 pub(super) const IMPATIENCE: f64 = 0.01;
-/// Past this wait a call's cost climbs steeply, so that no crowd elsewhere can outweigh it for long.
-const OVERDUE_S: f64 = 90.0;
-const OVERDUE: f64 = 0.5;
 /// What a second in the car costs, against a second on the landing.
 const RIDING: f64 = 0.05;
 /// How much longer someone waits who does not fit.
 const LEFT_BEHIND_S: f64 = 40.0;
+/// Fewer than this are not worth following to their floors.
+const FEWEST_WALK_UPS: f64 = 0.3;
 
-/// A car's speed, in the two numbers that estimates need.
+/// A car's speed, in the numbers that estimates need.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Pace {
     /// One floor at full speed.
@@ -43,7 +42,7 @@ pub(crate) struct Wait<'a> {
     snapshot: &'a Snapshot,
     pub(super) prospects: Option<&'a Prospects>,
     energy_weight: f64,
-    /// By [`hoistway_model::HallCall::index`].
+    /// By [`HallCall::index`].
     ages_s: Vec<f64>,
     /// For each car, the riders beyond one a car call, for each unit of a floor's popularity.
     spare_riders: Vec<f64>,
@@ -173,6 +172,19 @@ impl<'a> Wait<'a> {
                 boarding += fit;
                 lag_s += (fit - 1.0).max(0.0) * transfer_s;
             }
+            if let Some(way) = stop.lantern {
+                let rate_per_s = forecast.rate_per_s(HallCall::new(stop.floor, way));
+                let open_s = (stop.departure_s - stop.arrival_s - spec.doors.close_s).max(0.0)
+                    + (leaving + boarding) * transfer_s;
+                let more = walk_ups(
+                    rate_per_s,
+                    open_s,
+                    transfer_s,
+                    capacity - riders - staying - boarding,
+                );
+                boarding += more;
+                lag_s += more * transfer_s;
+            }
             if let Some(way) = stop.lantern.filter(|_| boarding > 0.0) {
                 let aboard = strangers.get_or_insert(Strangers { way, boarded: 0.0, density: 0.0 });
                 aboard.boarded += boarding;
@@ -225,8 +237,13 @@ fn landing_cost(wait_s: f64, rate_per_s: f64, room: f64) -> (f64, f64) {
     let fit = people.min(room);
     let left_behind =
         (people - fit) * (waiting_cost(wait_s + LEFT_BEHIND_S) - waiting_cost(wait_s));
-    let overdue = OVERDUE * (wait_s - OVERDUE_S).max(0.0).powi(2);
-    (waiting_cost(wait_s) + overdue + joiners + left_behind, fit)
+    (waiting_cost(wait_s) + joiners + left_behind, fit)
+}
+
+/// How many come while the doors are open and step in with no call. Each holds them for more.
+fn walk_ups(rate_per_s: f64, open_s: f64, transfer_s: f64, room: f64) -> f64 {
+    let people = (rate_per_s * open_s / (1.0 - rate_per_s * transfer_s).max(0.1)).min(room);
+    if people > FEWEST_WALK_UPS { people } else { 0.0 }
 }
 
 impl Strangers {
