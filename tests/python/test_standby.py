@@ -95,9 +95,7 @@ class Cluster:
     def await_takeover(self, what):
         started = time.monotonic()
         wait_for("the cars to move over", lambda: len(self.standby.logs("car joined")) >= 6)
-        print(
-            f"\n{what}: all six cars had joined the standby after {time.monotonic() - started:.1f} s"
-        )
+        print(f"\n{what}: all six cars had moved over after {time.monotonic() - started:.1f} s")
 
     def assert_nothing_lost(self):
         code, report = self.loadgen.result()

@@ -15,7 +15,9 @@ use tonic_health::pb::{
 
 use crate::{Credentials, describe, error::root_cause, tls::CAR_NAME};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(1);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+/// Where there are several controllers, one that is frozen must not delay a second look at the rest.
+const RIVAL_TIMEOUT: Duration = Duration::from_secs(1);
 /// Bounds the wait for a reply to begin. It does not limit the life of a stream.
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
 const KEEPALIVE_INTERVAL: Duration = Duration::from_secs(1);
@@ -79,9 +81,13 @@ impl Servers {
 
     /// A channel to the active one of several controllers, or to the only one.
     pub async fn connect(&self) -> Result<Channel, Unreachable> {
+        let patience = if self.uris.len() > 1 { RIVAL_TIMEOUT } else { CONNECT_TIMEOUT };
+        let attempt = |uri| async move {
+            let silent = |_| format!("{} (it does not answer)", show(uri));
+            timeout(patience, self.reach(uri)).await.map_err(silent)?
+        };
         let mut failures = Vec::new();
-        let mut attempts: FuturesUnordered<_> =
-            self.uris.iter().map(|uri| self.reach(uri)).collect();
+        let mut attempts: FuturesUnordered<_> = self.uris.iter().map(attempt).collect();
         while let Some(attempt) = attempts.next().await {
             match attempt {
                 Ok(channel) => return Ok(channel),
@@ -95,19 +101,16 @@ impl Servers {
     async fn reach(&self, uri: &Uri) -> Result<Channel, String> {
         let channel = open(uri, self.credentials.as_ref().map(Credentials::client)).await?;
         let mut health = HealthClient::new(channel.clone());
-        let cause = match timeout(CONNECT_TIMEOUT, health.check(HealthCheckRequest::default()))
-            .await
-        {
-            Ok(Ok(reply)) if reply.get_ref().status() == ServingStatus::NotServing => {
+        let cause = match health.check(HealthCheckRequest::default()).await {
+            Ok(reply) if reply.get_ref().status() == ServingStatus::NotServing => {
                 "it is on standby".to_owned()
             }
-            Ok(Err(status)) if status.code() != Code::Unimplemented => {
+            Err(status) if status.code() != Code::Unimplemented => {
                 let hint =
                     if self.credentials.is_none() { "; if it has TLS, give --tls-ca" } else { "" };
                 format!("{}{hint}", describe(&status))
             }
-            Ok(_) => return Ok(channel),
-            Err(_) => "it does not answer".to_owned(),
+            _ => return Ok(channel),
         };
         Err(format!("{} ({cause})", show(uri)))
     }

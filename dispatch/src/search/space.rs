@@ -16,8 +16,8 @@ const MOST_CACHED_ROWS: usize = 1 << 16;
 const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
 /// The effort for a plan with no new call, against that for one new call.
 const SETTLED_EFFORT: f64 = 0.4;
-/// Reached at about seven new calls. It keeps the hardest decision within some 10 ms.
-const MOST_EFFORT: f64 = 9.0;
+/// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
+const MOST_EFFORT: f64 = 12.0;
 /// Stands for the holder of a call that has none yet.
 const NOBODY: CarId = CarId(MAX_CARS as u8);
 

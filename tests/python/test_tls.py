@@ -1,0 +1,74 @@
+"""TLS as other programs meet it: Python's own on the HTTP address, and etcd's."""
+
+import base64
+import json
+import ssl
+import urllib.error
+import urllib.request
+
+import pytest
+from conftest import PATIENCE_S, hoistway, wait_for
+
+
+@pytest.fixture
+def certs(site):
+    hoistway("certs", "--building", "office", "--out", site.folder / "certs")
+    return site.folder / "certs"
+
+
+def flags(prefix, certs):
+    files = {"ca": "ca.pem", "cert": "controller.pem", "key": "controller.key"}
+    return [f"--{prefix}-{kind}={certs / name}" for kind, name in files.items()]
+
+
+def status_of(url, certs, holder, body=None):
+    context = ssl.create_default_context(cafile=certs / "ca.pem")
+    if holder:
+        context.load_cert_chain(certs / f"{holder}.pem", certs / f"{holder}.key")
+    data = body and json.dumps(body).encode()
+    request = urllib.request.Request(url, data, {"Content-Type": "application/json"})
+    try:
+        return urllib.request.urlopen(request, context=context).status
+    except urllib.error.HTTPError as refusal:
+        return refusal.code
+
+
+def test_beyond_loopback_the_dashboard_follows_the_roles(site, certs):
+    addresses = ["--listen", "127.0.0.1:0", "--http", "0.0.0.0:0"]
+    controller = site.start("controller", "--building", "office", *addresses, *flags("tls", certs))
+    url = controller.logged("controller listening")["dashboard"].replace("0.0.0.0", "127.0.0.1")
+    holders = [None, "office-car-A", "viewer", "office-panel", "operator"]
+    for path, body, expected in [
+        ("healthz", None, [200, 200, 200, 200, 200]),
+        ("metrics", None, [401, 403, 200, 403, 200]),
+        ("dashboard/group?group=office", None, [401, 403, 200, 200, 200]),
+        ("dashboard/press", {"floor": "3", "direction": "up"}, [401, 403, 403, 200, 200]),
+        ("dashboard/service", {"car": "A", "in_group": False}, [401, 403, 403, 403, 200]),
+    ]:
+        body = body and {"group": "office", **body}
+        assert [status_of(f"{url}/{path}", certs, who, body) for who in holders] == expected, path
+
+
+def test_etcd_is_reached_over_tls_and_a_newer_store_in_it_is_refused(site, certs):
+    url, peer = f"https://{site.address()}", f"http://{site.address()}"
+    settings = {
+        "data-dir": site.folder / "etcd",
+        "listen-client-urls": url,
+        "advertise-client-urls": url,
+        "listen-peer-urls": peer,
+        "trusted-ca-file": certs / "ca.pem",
+        "cert-file": certs / "controller.pem",
+        "key-file": certs / "controller.key",
+    }
+    site.spawn("etcd", *(f"--{name}={value}" for name, value in settings.items()))
+    to_etcd = ["--building", "office", "--etcd", url, *flags("etcd", certs)]
+    first = site.controller(*to_etcd)
+    wait_for("it to be active", lambda: hoistway("health", first.grpc, check=False).returncode == 0)
+    assert "not stored" not in hoistway("call", "3", "up", "--controller", first.grpc).stdout
+
+    put = {"key": b"/next/format", "value": b"99"}
+    put = {field: base64.b64encode(value).decode() for field, value in put.items()}
+    assert status_of(f"{url}/v3/kv/put", certs, "operator", put) == 200
+    second = site.controller(*to_etcd, "--etcd-prefix", "/next")
+    assert second.child.wait(PATIENCE_S) == 2
+    assert "/next in etcd has format 99" in second.err.read_text()
