@@ -50,10 +50,7 @@ impl Session {
         let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
         Ok(Self {
             state: CarState::idle_at(subject.building.car(car).home),
-            assignment: Assignment {
-                revision: Revision { epoch: clock.now().0 as u64, number: 1 },
-                ..Assignment::default()
-            },
+            assignment: Assignment::default(),
             subject: Subject { car: Some(car), ..subject },
             car,
             instance,
@@ -90,7 +87,7 @@ impl Session {
         Duration::from_secs_f64((1.5 * building_s + 10.0) / self.subject.time_scale) + SILENCE
     }
 
-    /// Sends the welcome, and waits for the first state before any assignment.
+    /// Sends the welcome, waits for the first state, and starts an epoch after the one in it.
     pub(crate) async fn welcome(&mut self) -> Outcome {
         self.send(ToCar::Welcome(v1::Welcome {
             building: Some(encode::building(self.building())),
@@ -104,7 +101,10 @@ impl Session {
         let first = timeout(SILENCE, self.read()).await;
         first.unwrap_or_else(|_| {
             Err(self.break_off(format!("no state came within {SILENCE:?} of the welcome")))
-        })
+        })?;
+        let epoch = self.state.revision.epoch.max(self.assignment.revision.epoch).saturating_add(1);
+        self.assignment.revision = Revision { epoch, number: 1 };
+        Ok(())
     }
 
     /// Sends an assignment under the next revision.
@@ -168,8 +168,6 @@ impl Session {
         let arrived = arrival(&self.subject, &mut self.arrivals, REJOIN).await;
         let (stream, _, instance) = arrived.map_err(|cause| self.break_off(cause))?;
         self.stream = stream;
-        self.assignment.revision =
-            Revision { epoch: self.assignment.revision.epoch + 1, number: 1 };
         self.welcome().await?;
         let is_same = instance == self.instance;
         is_same

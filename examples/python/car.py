@@ -17,7 +17,11 @@ from hoistway.v1.building_pb2 import DIRECTION_DOWN, DIRECTION_UNSPECIFIED, DIRE
 
 Direction: TypeAlias = building_pb2.Direction.ValueType
 SIGN = {DIRECTION_UP: 1, DIRECTION_DOWN: -1}
-FINAL = {grpc.StatusCode.NOT_FOUND, grpc.StatusCode.INVALID_ARGUMENT}
+FINAL = {
+    grpc.StatusCode.NOT_FOUND,
+    grpc.StatusCode.PERMISSION_DENIED,
+    grpc.StatusCode.INVALID_ARGUMENT,
+}
 
 
 class Car:

@@ -75,9 +75,14 @@ impl fmt::Display for Pooled {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
         }
         if *saturated_runs > 0 {
+            let share = if *runs > 1 {
+                format!(" in {saturated_runs} of {runs} runs")
+            } else {
+                String::new()
+            };
             writeln!(
                 f,
-                "\nThe group is saturated in {saturated_runs} of {runs} runs: the queues were still \
+                "\nThe group is saturated{share}: the queues were still \
                  growing when the last\nperson came, so a longer run would show longer waits."
             )?;
         }

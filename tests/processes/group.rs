@@ -112,7 +112,7 @@ fn a_watched_status_follows_the_group_and_outlasts_its_controller() {
 }
 
 #[test]
-fn the_simulated_car_passes_check_car_and_no_car_fails_it() {
+fn a_simulated_car_from_a_running_group_passes_check_car_and_no_car_fails_it() {
     let (_reserved, address) = reserve_port();
     let check = |flags| {
         Process::start(&mut hoistway(&format!("check-car --listen {address} {flags}"))).finish()
@@ -120,5 +120,10 @@ fn the_simulated_car_passes_check_car_and_no_car_fails_it() {
     let absent = check("--wait-s 0");
     assert!(absent.code == Some(1) && absent.stdout.starts_with("FAIL  hello"), "{absent:?}");
     let _agent = agent(address, "C");
+    let controller =
+        Controller::start(&format!("--building office --listen {address} --time-scale 20"));
+    controller.run("call 3 up").succeeded();
+    wait_for("the car", || controller.status()["hall_calls"].as_array()?.is_empty().then_some(()));
+    drop(controller);
     assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 12);
 }

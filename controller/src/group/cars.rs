@@ -49,6 +49,9 @@ impl Group {
         let was_stuck = member.watchdog.is_stuck();
         let Some(link) = &mut member.link else { return };
         (link.heard, link.has_reported) = (now, true);
+        if self.tenure.is_alone && member.outrank(state.revision) {
+            self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
+        }
         let old = &member.track.state;
         self.plan_due |= is_news(old, &state);
         self.save_due |= old.car_calls != state.car_calls

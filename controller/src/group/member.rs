@@ -56,6 +56,15 @@ impl Member {
         self.availability() == Availability::Available
     }
 
+    /// Raises its epoch if it holds a revision that we never sent, and says whether it did. A car
+    /// that comes from a test rig, or from a controller with a wrong clock, would otherwise ignore us.
+    pub(super) fn outrank(&mut self, held: Revision) -> bool {
+        let ours = &mut self.assignment.revision;
+        let raised = held.epoch.checked_add(1).filter(|_| held > *ours);
+        ours.epoch = raised.unwrap_or(ours.epoch);
+        raised.is_some()
+    }
+
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
     pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
         let state = &self.track.state;

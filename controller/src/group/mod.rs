@@ -42,6 +42,8 @@ pub struct Tenure {
     pub time_scale: f64,
     /// Whether cars send heartbeats, so that silence means that one is gone.
     pub heartbeats: bool,
+    /// Whether no other controller can have taken over, so that a later epoch is no successor's.
+    pub is_alone: bool,
 }
 
 impl Tenure {
@@ -129,7 +131,8 @@ pub struct Group {
     demand: Demand,
     forecast: (Arc<Forecast>, Time),
     fire_recall: bool,
-    revision: Revision,
+    /// The latest revision number. The epoch is kept for each car.
+    revision_number: u64,
     plan_due: bool,
     save_due: bool,
     outputs: VecDeque<Output>,
@@ -149,7 +152,7 @@ impl Group {
             demand: Demand::new(building.clone(), now),
             forecast: (Arc::new(Forecast::unlearnt(&building)), now),
             fire_recall: false,
-            revision,
+            revision_number: revision.number,
             plan_due: false,
             save_due: false,
             outputs: VecDeque::new(),
@@ -236,7 +239,7 @@ impl Group {
 
     /// The least that a successor in the same epoch may take as its [`Tenure::first_id`].
     pub fn unused_id(&mut self) -> u64 {
-        self.calls.new_id().0.max(self.revision.number).wrapping_add(1)
+        self.calls.new_id().0.max(self.revision_number).wrapping_add(1)
     }
 
     /// The next thing for the shell to act on.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
-use hoistway_model::{Assignment, CarId, CarSet, Time};
+use hoistway_model::{Assignment, CarId, CarSet, Revision, Time};
 
 use super::{Availability, Group, Output, calls::Lit};
 
@@ -86,9 +86,9 @@ impl Group {
             {
                 continue;
             }
-            self.revision.number = self.revision.number.wrapping_add(1);
+            self.revision_number = self.revision_number.wrapping_add(1);
             member.assignment = Assignment {
-                revision: self.revision,
+                revision: Revision { number: self.revision_number, ..sent.revision },
                 hall_calls: hall_calls.collect(),
                 car_calls: member.requests.clone(),
                 run_to,

@@ -144,6 +144,7 @@ impl Seat {
             first_id: epoch.wrapping_mul(1000),
             time_scale: config.time_scale,
             heartbeats: true,
+            is_alone: !B::IS_SHARED,
         };
         let dispatching = async {
             // A successor must find this epoch, if any car is to have seen it.

@@ -37,6 +37,23 @@ async fn an_unchanged_assignment_is_repeated_as_a_heartbeat() {
 }
 
 #[tokio::test]
+async fn a_car_that_brings_a_later_epoch_is_given_a_later_one_still_and_no_other_car_is() {
+    let rig = Rig::office().await;
+    let ours = rig.get("").await.unwrap().epoch;
+    let mut other = rig.join("B", "b", 15).await.unwrap();
+    let mut car = rig.join("A", "a", 0).await.unwrap();
+    let revision = Some(v1::Revision { epoch: ours + 1000, number: 7 });
+    car.state.send_replace(Some(v1::CarState { revision, ..idle_at(0) }));
+    car.assigned(|it| it.revision.unwrap().epoch == ours + 1001).await;
+
+    for (car, floor, epoch) in [(&mut car, 0, ours + 1001), (&mut other, 14, ours)] {
+        rig.place(up(floor), "").await.unwrap();
+        let holds = |it: &v1::Assignment| it.hall_calls.iter().any(|held| held.call == up(floor));
+        assert_eq!(car.assigned(holds).await.revision.unwrap().epoch, epoch);
+    }
+}
+
+#[tokio::test]
 async fn a_silent_car_loses_its_stream_and_its_call() {
     let rig = Rig::office().await;
     let mut near = rig.join("A", "a", 3).await.unwrap();

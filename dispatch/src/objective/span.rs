@@ -6,10 +6,14 @@ use hoistway_model::{CallRow, CarSpec, Direction, Floor};
 
 use crate::CarView;
 
+/// A full car passes hall calls, which the paper leaves out. This makes it the last resort.
+const PASSED_S: f64 = 1e4;
+
 pub(super) fn car_cost(spec: &CarSpec, car: &CarView, row: &CallRow) -> f64 {
     let peaks = peaks(car, row);
     let floors: f64 = peaks.windows(2).map(|pair| f64::from(pair[0].distance(pair[1]))).sum();
-    floors * super::wait::Pace::of(spec).floor_s
+    let passed = if car.full { row.len() as f64 } else { 0.0 };
+    floors * super::wait::Pace::of(spec).floor_s + passed * PASSED_S
 }
 
 /// A peak that does not exist repeats the one before it.

@@ -240,6 +240,7 @@ impl World {
         (self.epoch, self.is_searching) = (self.epoch + 1, false);
         let tenure = Tenure {
             epoch: self.epoch,
+            is_alone: false,
             first_id: self.epoch << 32,
             time_scale: 1.0,
             heartbeats: true,

@@ -66,11 +66,12 @@ impl Comparison {
             )
         };
         let (runs, first) = (self.rows[0].trials.0.len(), self.rows[0].settings.name());
+        let title = match runs {
+            1 => "One run, which gives no confidence intervals".to_owned(),
+            _ => format!("Means of {runs} runs, with 95% confidence intervals"),
+        };
         [
-            (
-                format!("Means of {runs} runs, with 95% confidence intervals"),
-                table(&self.rows, &mean),
-            ),
+            (title, table(&self.rows, &mean)),
             (
                 format!("Paired differences from {first}; * marks an interval that leaves out 0"),
                 table(&self.rows[1..], &excess),
@@ -83,8 +84,10 @@ impl Comparison {
         let of = |row: &Row| {
             let (name, runs) = (row.settings.name(), row.trials.0.len());
             let (saturated, left) = (row.trials.saturated(), row.undelivered());
+            let share =
+                if runs > 1 { format!(" in {saturated} of {runs} runs") } else { String::new() };
             let growing = format!(
-                "{name} was saturated in {saturated} of {runs} runs: its queues kept growing, \
+                "{name} was saturated{share}: its queues kept growing, \
                  so its waits depend on the length of the run."
             );
             let lost = format!("{name} left {left} undelivered, who are not in its figures.");

@@ -188,7 +188,8 @@ mod tests {
     #[tokio::test]
     async fn a_group_that_panics_starts_again_with_its_calls() {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
-        let tenure = Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true };
+        let tenure =
+            Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
         let store = Arc::new(Store::new(Default::default(), Default::default(), false));
         let metrics = crate::service::Metrics::new().unwrap().of_group("office");
         let context = Context { tenure, clock: Clock::new(1.0), store, metrics };

@@ -1,4 +1,4 @@
-//! What is stored: JSON documents under keys such as `state/office`. See `docs/store.md`.
+//! What is stored: JSON documents under keys such as `state/office`. See `docs/operating.md`.
 
 use std::{collections::BTreeMap, sync::Arc};
 
