@@ -3,7 +3,9 @@
 import { ARROWS, byId, html, setText } from "./dom.js";
 
 /** A car reports its position only now and then, so it is drawn on a spring that follows it. */
-const STIFFNESS_PER_S = 7;
+const STIFFNESS_PER_S = { moving: 7, standing: 25 };
+/** The drawing lags, so its doors stay shut until it is within this many floors of the landing. */
+const LEVEL = 0.1;
 /** Above this many floors, the building can be shrunk to fit, with a label on every tenth floor. */
 const TALL = 30;
 const STILL = matchMedia("(prefers-reduced-motion: reduce)");
@@ -47,7 +49,7 @@ export class Shafts {
     const lantern = html("b");
     const load = html("i");
     const box = html("div", { class: "car", "data-car": id }, html("u"), html("u"), load, lantern);
-    this.#cars.push({ box, cells, lantern, load, height: null, speed: 0, goal: 0 });
+    this.#cars.push({ box, cells, lantern, load, height: null, speed: 0, goal: 0, doors: "closed" });
     return html("div", { class: "shaft", "aria-hidden": true }, ...[...cells].reverse(), box);
   }
 
@@ -80,7 +82,7 @@ export class Shafts {
     group.cars.forEach((car, index) => {
       const view = this.#cars[index];
       view.goal = car.position_floors;
-      view.box.dataset.doors = car.doors;
+      view.doors = car.doors;
       view.box.dataset.availability = car.availability;
       view.load.style.width = `${Math.min(car.load_percent ?? 0, 100)}%`;
       setText(view.lantern, ARROWS[car.lantern] ?? "");
@@ -90,12 +92,14 @@ export class Shafts {
 
   /** Moves each car on by one frame. The spring is critically damped, and solved exactly. */
   glide(seconds) {
-    const fade = Math.exp(-STIFFNESS_PER_S * seconds);
     for (const car of this.#cars) {
+      const stiffness = STIFFNESS_PER_S[car.doors === "closed" ? "moving" : "standing"];
+      const fade = Math.exp(-stiffness * seconds);
       const offset = car.height === null || STILL.matches ? 0 : car.height - car.goal;
-      const drift = (car.speed + STIFFNESS_PER_S * offset) * seconds;
+      const drift = (car.speed + stiffness * offset) * seconds;
       car.height = car.goal + (offset + drift) * fade;
-      car.speed = (car.speed - STIFFNESS_PER_S * drift) * fade;
+      car.speed = (car.speed - stiffness * drift) * fade;
+      car.box.dataset.doors = Math.abs(car.height - car.goal) < LEVEL ? car.doors : "closed";
       car.box.style.transform = `translateY(calc(${-car.height.toFixed(3)} * var(--row)))`;
     }
   }
