@@ -200,6 +200,15 @@ impl Settings {
         format!("{}{span}{lookahead}", self.dispatcher)
     }
 
+    /// The age from which a call stays with its car. A search would otherwise trade a lone call
+    /// away for the sake of a crowd; a heuristic only ever moves it to a car that it expects sooner.
+    pub fn last_move_s(&self) -> f64 {
+        match self.dispatcher {
+            Kind::Nearest | Kind::Collective | Kind::Sweep => f64::INFINITY,
+            Kind::Eta | Kind::Ga | Kind::Sa | Kind::Exact => 50.0,
+        }
+    }
+
     /// Where this dispatcher's cars reverse.
     pub fn turning(&self) -> Turning {
         if self.dispatcher == Kind::Sweep { Turning::AtShaftEnd } else { Turning::AfterLastCall }

@@ -19,8 +19,6 @@ pub(super) struct Lit {
     pub(super) holder: Option<CarId>,
     /// How often it has changed cars.
     pub(super) moves: u32,
-    /// Whether it may change no more.
-    pub(super) is_pinned: bool,
     /// The latest press that found it lit. Its answer may already have been on the way.
     pub(super) pressed_again: Option<Time>,
     /// Whether it only stands in for a call that was answered, on behalf of such a press.
@@ -135,17 +133,7 @@ impl Calls {
 
 impl Lit {
     pub(super) fn new(id: CallId, call: HallCall, lit_at: Time, history: History) -> Self {
-        Self {
-            id,
-            call,
-            lit_at,
-            history,
-            holder: None,
-            moves: 0,
-            is_pinned: false,
-            pressed_again: None,
-            echo: false,
-        }
+        Self { id, call, lit_at, history, holder: None, moves: 0, pressed_again: None, echo: false }
     }
 
     /// The record of its answer. An echo has none, since its call was counted already.

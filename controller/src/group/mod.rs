@@ -124,6 +124,7 @@ pub struct Group {
     building: Arc<Building>,
     tenure: Tenure,
     turning: Turning,
+    last_move_s: f64,
     calls: Calls,
     members: Vec<Member>,
     /// The cars in service, as of the latest assignments.
@@ -146,6 +147,7 @@ impl Group {
         Self {
             tenure,
             turning: settings.turning(),
+            last_move_s: settings.last_move_s(),
             calls: Calls::new(&building, tenure),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
             available: CarSet::default(),

@@ -9,8 +9,6 @@ use super::{Availability, Group, Output, calls::Lit};
 
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
 const MOST_MOVES: u32 = 12;
-/// So it does after any change of cars that it makes at this age.
-const LAST_MOVE_S: f64 = 50.0;
 /// Demand changes slowly, so a forecast is used for this long.
 const FORECAST_S: f64 = 10.0;
 
@@ -24,7 +22,7 @@ impl Group {
             self.update_forecast(now);
         }
         let calls = self.calls.iter().filter_map(|lit| {
-            let able = Some(self.able(lit)).filter(|able| !able.is_empty())?;
+            let able = Some(self.able(lit, now)).filter(|able| !able.is_empty())?;
             let holder = lit.holder.filter(|&car| able.contains(car));
             let age_s = (now - lit.history.since).max(0.0);
             Some(LitCall { id: lit.id, call: lit.call, age_s, able, holder })
@@ -41,14 +39,13 @@ impl Group {
     pub fn apply(&mut self, snapshot: &Snapshot, decision: &Decision, now: Time) {
         for (seen, &car) in snapshot.calls.iter().zip(&decision.holders) {
             let applies = |lit: &Lit| {
-                lit.id == seen.id && lit.holder != Some(car) && self.able(lit).contains(car)
+                lit.id == seen.id && lit.holder != Some(car) && self.able(lit, now).contains(car)
             };
             if self.calls.iter().any(applies)
                 && let Some(lit) = self.calls.iter_mut().find(|lit| lit.id == seen.id)
                 && lit.holder.replace(car).is_some()
             {
                 lit.moves += 1;
-                lit.is_pinned = lit.moves >= MOST_MOVES || seen.age_s > LAST_MOVE_S;
                 self.outputs.push_back(Output::Reassigned(lit.call));
             }
         }
@@ -109,7 +106,7 @@ impl Group {
     }
 
     /// The cars that the dispatcher may choose from for this call.
-    fn able(&self, lit: &Lit) -> CarSet {
+    fn able(&self, lit: &Lit, now: Time) -> CarSet {
         let call = lit.call;
         let member = |car: CarId| &self.members[car.index()];
         let state = |car: CarId| &member(car).track.state;
@@ -132,7 +129,8 @@ impl Group {
         // A car that is full elsewhere will have room by the time that it comes. Moving the call each
         // time would hand it for ever to whichever car is just starting to load.
         let will_pass = |car| state(car).full && near.contains(car);
-        let pinned = holder.filter(|&car| lit.is_pinned && !will_pass(car));
+        let stays = lit.moves >= MOST_MOVES || now - lit.history.since > self.last_move_s;
+        let pinned = holder.filter(|&car| stays && !will_pass(car));
         match stopping.or(pinned) {
             Some(car) => CarSet::only(car),
             None => able.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),
