@@ -2,7 +2,7 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor, HallCall};
 
 use crate::{CarView, LitCall, Route, Snapshot, Turning};
 
@@ -24,11 +24,13 @@ pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turnin
 
 /// Times each call alone, behind the car's car calls.
 pub(crate) fn nearest(building: &Building, snapshot: &Snapshot) -> Vec<CarId> {
-    earliest(snapshot, |lit, car| {
-        let (row, view) = (CallRow::from_iter([lit.call]), &snapshot.cars[car.index()]);
-        let mut route = Route::new(building.car(car), view, row, Turning::AfterLastCall);
-        route.find(|stop| stop.picks_up).map_or(f64::INFINITY, |stop| stop.arrival_s)
-    })
+    earliest(snapshot, |lit, car| alone_s(building.car(car), &snapshot.cars[car.index()], lit.call))
+}
+
+/// When the car would open for this call, if it had no other hall call.
+pub(crate) fn alone_s(spec: &CarSpec, car: &CarView, call: HallCall) -> f64 {
+    let mut route = Route::new(spec, car, CallRow::from_iter([call]), Turning::AfterLastCall);
+    route.find(|stop| stop.picks_up).map_or(f64::INFINITY, |stop| stop.arrival_s)
 }
 
 /// A full car would pass the call, so it is the last resort. A tie stays with the holder.

@@ -4,13 +4,13 @@ mod prospects;
 mod span;
 mod wait;
 
-use hoistway_model::{Building, CallRow, CarId};
+use hoistway_model::{Building, CallRow, CarId, HallCall};
 
 pub(crate) use self::{
     prospects::{Auction, Bids, NO_BIDS, Prospects},
     wait::{Pace, Wait, waiting_cost},
 };
-use crate::{Objective, Settings, Snapshot};
+use crate::{Objective, Settings, Snapshot, heuristic};
 
 /// What follows from giving one car one row.
 #[derive(Clone, Copy, Debug)]
@@ -46,6 +46,17 @@ impl<'a> Cost<'a> {
             Self::Span(building, snapshot) => {
                 let cost = span::car_cost(building.car(car), &snapshot.cars[car.index()], &row);
                 Quote { cost: cost / snapshot.cars.len() as f64, bids: NO_BIDS }
+            }
+        }
+    }
+
+    /// Ranks the cars that a new call costs the same, lowest first. Under `span` that is common,
+    /// since a call between a car's peaks costs it nothing.
+    pub(crate) fn tie_break(&self, car: CarId, call: HallCall) -> f64 {
+        match self {
+            Self::Wait(_) => 0.0,
+            Self::Span(building, snapshot) => {
+                heuristic::alone_s(building.car(car), &snapshot.cars[car.index()], call)
             }
         }
     }

@@ -32,21 +32,48 @@ fn peaks(car: &CarView, row: &CallRow) -> [Floor; 4] {
 mod tests {
     use std::sync::Arc;
 
-    use hoistway_model::{BuildingFile, CallId, CarId, CarSet, HallCall};
+    use hoistway_model::{Building, BuildingFile, CallId, CarId, CarSet, HallCall};
 
     use super::*;
-    use crate::{Dispatcher, Forecast, LitCall, Objective, Settings, Snapshot};
+    use crate::{Dispatcher, Forecast, Kind, LitCall, Objective, Settings, Snapshot};
+
+    fn example() -> Arc<Building> {
+        let file = include_bytes!("../../../examples/buildings/worked-example.toml");
+        BuildingFile::parse("example", file).unwrap().building
+    }
+
+    fn bound(from: u8, way: Direction, to: u8) -> CarView {
+        CarView {
+            heading: Some(way),
+            car_calls: [Floor(to)].into_iter().collect(),
+            ..CarView::idle_at(Floor(from))
+        }
+    }
+
+    #[test]
+    fn a_call_that_costs_two_cars_nothing_goes_to_the_sooner() {
+        let building = example();
+        let call = HallCall::new(Floor(6), Direction::Up);
+        let able = building.car_ids().collect();
+        for dispatcher in [Kind::Ga, Kind::Sa] {
+            for (floors, sooner) in [([4, 1], CarId(0)), ([1, 4], CarId(1))] {
+                let snapshot = Snapshot {
+                    calls: vec![LitCall { id: CallId(0), call, age_s: 0.0, able, holder: None }],
+                    cars: floors.map(|from| bound(from, Direction::Up, 10)).to_vec(),
+                    forecast: Arc::new(Forecast::unlearnt(&building)),
+                };
+                let settings =
+                    Settings { dispatcher, objective: Objective::Span, ..Settings::default() };
+                let mut dispatcher = Dispatcher::new(building.clone(), &settings);
+                assert_eq!(dispatcher.decide(&snapshot, &|| false).holders, [sooner]);
+            }
+        }
+    }
 
     #[test]
     fn the_papers_example_costs_33_and_45_and_39_on_average() {
-        let file = include_bytes!("../../../examples/buildings/worked-example.toml");
-        let building = BuildingFile::parse("example", file).unwrap().building;
-        let car = |way, to| CarView {
-            heading: Some(way),
-            car_calls: [Floor(to)].into_iter().collect(),
-            ..CarView::idle_at(Floor(3))
-        };
-        let cars = vec![car(Direction::Down, 1), car(Direction::Up, 10)];
+        let building = example();
+        let cars = vec![bound(3, Direction::Down, 1), bound(3, Direction::Up, 10)];
         let holders = [0, 0, 1].map(CarId);
         let calls =
             [(7, Direction::Up), (4, Direction::Down), (2, Direction::Down)].map(|(at, way)| {

@@ -77,9 +77,12 @@ impl<'a> Space<'a> {
         for (call, lit) in calls.iter().enumerate().filter(|(_, lit)| lit.settled().is_none()) {
             let costs = lit.able.iter().map(|car| {
                 plan[call] = car;
-                (space.price(&plan), car)
+                (space.price(&plan), cost.tie_break(car, lit.call), car)
             });
-            plan[call] = costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(CarId(0), |best| best.1);
+            let best = costs.min_by(|a, b| {
+                if (a.0 - b.0).abs() < TIE { a.1.total_cmp(&b.1) } else { a.0.total_cmp(&b.0) }
+            });
+            plan[call] = best.map_or(CarId(0), |best| best.2);
         }
         let cost = space.price(&plan);
         space.best.push(Candidate { plan, cost });
