@@ -19,7 +19,7 @@ const DWELL_S: f64 = 4.0;
 const PERSON_KG: f64 = 75.0;
 const TICKS_PER_S: f64 = 10.0;
 /// It is slow, so it gets few runs, and we are held to the same ones.
-const MOST_RUNS: u64 = 10;
+const MOST_RUNS: u64 = 30;
 
 /// It has no jerk limit, no start delay and no transfer time.
 const OFFICE: &str = r#"

@@ -12,7 +12,7 @@ use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
 pub(super) const IMPATIENCE: f64 = 0.01;
 /// What a second in the car costs, against a second on the landing.
-const RIDING: f64 = 0.08;
+const RIDING: f64 = 0.15;
 /// How much longer someone waits who does not fit.
 const LEFT_BEHIND_S: f64 = 40.0;
 /// Fewer than this are not worth following to their floors.
