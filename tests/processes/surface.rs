@@ -1,6 +1,6 @@
 //! What has been released must keep working: see CONTRIBUTING.md.
 
-use std::{collections::BTreeSet, fs, time::UNIX_EPOCH};
+use std::{collections::BTreeSet, fs, process::Command, time::UNIX_EPOCH};
 
 use serde_json::{Value, json};
 
@@ -88,6 +88,25 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         "add these to tests/fixtures/surface.txt:\n{}",
         lines(&found - &recorded)
     );
+}
+
+/// With a second one, `cargo install --git` would refuse until it was told which package to take.
+#[test]
+fn hoistway_is_the_only_binary_in_the_workspace() {
+    let output = Command::new(env!("CARGO"))
+        .args(["metadata", "--no-deps", "--offline", "--format-version", "1"])
+        .output()
+        .unwrap();
+    let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let binaries: Vec<_> = metadata["packages"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .flat_map(|package| package["targets"].as_array().unwrap())
+        .filter(|target| target["kind"] == json!(["bin"]))
+        .map(|target| &target["name"])
+        .collect();
+    assert_eq!(binaries, ["hoistway"]);
 }
 
 #[test]

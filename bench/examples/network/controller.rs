@@ -3,7 +3,7 @@
 use std::{
     env, fs,
     io::{BufRead, BufReader},
-    path::Path,
+    path::{Path, PathBuf},
     process::{Child, Command, Stdio},
     thread,
 };
@@ -16,6 +16,12 @@ use tempfile::TempDir;
 /// Linux counts processor time in hundredths of a second.
 const TICKS_PER_S: f64 = 100.0;
 
+/// The folder that holds `hoistway`. This program is in `examples` within it.
+pub(crate) fn build_dir() -> Result<PathBuf> {
+    let program = env::current_exe()?;
+    Ok(program.ancestors().nth(2).context("run this from the build folder")?.to_owned())
+}
+
 pub(crate) struct Controller {
     child: Child,
     pub(crate) address: Servers,
@@ -26,7 +32,7 @@ impl Controller {
     /// Runs so many offices, named by number, with the store in a new folder within `parent`.
     pub(crate) fn start(groups: usize, time_scale: f64, parent: &Path) -> Result<Self> {
         let folder = tempfile::tempdir_in(parent)?;
-        let mut command = Command::new(env::current_exe()?.with_file_name("hoistway"));
+        let mut command = Command::new(build_dir()?.join("hoistway"));
         command.args([
             "controller",
             "--listen=127.0.0.1:0",

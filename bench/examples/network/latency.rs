@@ -1,7 +1,6 @@
 //! From a press to its first assignment at a car, beside a bare round trip in the same run.
 
 use std::{
-    env,
     path::Path,
     time::{Duration, Instant},
 };
@@ -16,7 +15,10 @@ use tokio::{
 };
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
-use crate::{controller::Controller, link, percentiles_ms};
+use crate::{
+    controller::{Controller, build_dir},
+    link, percentiles_ms,
+};
 
 const PRESSES: usize = 2000;
 /// Each measurement starts from a quiet controller, and the rate stays under its limit.
@@ -30,8 +32,8 @@ pub(crate) async fn print() -> Result<()> {
         "| store | bare round trip | to the first assignment | times the bare median | to the acknowledgement |"
     );
     println!("|---|---|---|---|---|");
-    let beside_us = env::current_exe()?.with_file_name("");
-    for (name, folder) in [("in memory (tmpfs)", Path::new("/dev/shm")), ("on disk", &beside_us)] {
+    for (name, folder) in [("in memory (tmpfs)", Path::new("/dev/shm")), ("on disk", &build_dir()?)]
+    {
         let [bare, assigned, stored] =
             measure(&Controller::start(1, 1.0, folder)?).await?.map(percentiles_ms);
         let cell = |[median, p99]: [f64; 2]| format!("{median:.2} / {p99:.2}");

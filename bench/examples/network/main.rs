@@ -1,6 +1,6 @@
 //! Prints the network and memory tables of `docs/figures.md`, as Markdown.
 //!
-//! It starts the `hoistway` that lies beside it, on loopback, and plays the cars itself.
+//! It starts the `hoistway` of the same build, on loopback, and plays the cars itself.
 
 mod controller;
 mod latency;
@@ -11,7 +11,7 @@ use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use tokio::runtime::Runtime;
 
-/// Runs Hoistway's network benchmarks. Build the workspace with --release first.
+/// Runs Hoistway's network benchmarks. Build `hoistway` with --release first.
 #[derive(Parser)]
 struct Options {
     /// The tables to print [default: all]

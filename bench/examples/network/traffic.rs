@@ -2,7 +2,6 @@
 
 use std::{
     collections::HashMap,
-    env,
     sync::{Arc, mpsc},
     thread,
     time::{Duration, Instant},
@@ -17,13 +16,16 @@ use hoistway_wire::encode;
 use tokio::runtime::{Handle, Runtime};
 use tonic::transport::Channel;
 
-use crate::{controller::Controller, link, percentiles_ms};
+use crate::{
+    controller::{Controller, build_dir},
+    link, percentiles_ms,
+};
 
 const FLEET_MINUTES: f64 = 2.0;
 const DAY_TIME_SCALE: f64 = 400.0;
 
 pub(crate) fn print_fleet(runtime: &Runtime, groups: usize) -> Result<()> {
-    let controller = Controller::start(groups, 1.0, &env::current_exe()?.with_file_name(""))?;
+    let controller = Controller::start(groups, 1.0, &build_dir()?)?;
     let joined = (0..groups).map(|group| runtime.block_on(Remote::join(&controller, group, 1.0)));
     let remotes = joined.collect::<Result<Vec<_>>>()?;
     let (started, before_s) = (Instant::now(), controller.processor_s()?);
@@ -50,7 +52,7 @@ pub(crate) fn print_fleet(runtime: &Runtime, groups: usize) -> Result<()> {
 }
 
 pub(crate) fn print_day(runtime: &Runtime) -> Result<()> {
-    let controller = Controller::start(1, DAY_TIME_SCALE, &env::current_exe()?.with_file_name(""))?;
+    let controller = Controller::start(1, DAY_TIME_SCALE, &build_dir()?)?;
     let remote = runtime.block_on(Remote::join(&controller, 0, DAY_TIME_SCALE))?;
     let run = thread::spawn(|| remote.play(24.0 * 60.0));
     let mut cells = String::new();

@@ -11,7 +11,7 @@ use rand_pcg::Pcg64;
 
 use crate::{Options, cases, heading, row};
 
-const STRICT: &str = include_str!("../../examples/buildings/crites-barto.toml");
+const STRICT: &str = include_str!("../../../examples/buildings/crites-barto.toml");
 /// People bound for the lobby from each upper floor, in each five minutes.
 const PROFILE: [f64; 12] = [1.0, 2.0, 4.0, 4.0, 18.0, 12.0, 8.0, 7.0, 18.0, 5.0, 3.0, 2.0];
 /// They give 0 to 10%, and no schedule.
