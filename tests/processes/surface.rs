@@ -1,6 +1,11 @@
 //! What has been released must keep working: see CONTRIBUTING.md.
 
-use std::{collections::BTreeSet, fs, process::Command, time::UNIX_EPOCH};
+use std::{
+    collections::BTreeSet,
+    fs,
+    process::{Command, Stdio},
+    time::UNIX_EPOCH,
+};
 
 use serde_json::{Value, json};
 
@@ -93,11 +98,10 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
 /// With a second one, `cargo install --git` would refuse until it was told which package to take.
 #[test]
 fn hoistway_is_the_only_binary_in_the_workspace() {
-    let output = Command::new(env!("CARGO"))
-        .args(["metadata", "--no-deps", "--offline", "--format-version", "1"])
-        .output()
-        .unwrap();
-    let metadata: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.args(["metadata", "--no-deps", "--offline", "--format-version", "1"]);
+    cargo.stdout(Stdio::piped()).stderr(Stdio::piped());
+    let metadata = Process::start(&mut cargo).finish().json();
     let binaries: Vec<_> = metadata["packages"]
         .as_array()
         .unwrap()
