@@ -9,7 +9,7 @@ mod passengers;
 
 use std::collections::BTreeMap;
 
-use hoistway_proto::v1::Hello;
+use hoistway_proto::current::v1::Hello;
 use hoistway_wire::{Listener, Servers};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;

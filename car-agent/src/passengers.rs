@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use hoistway_model::Condition;
-use hoistway_proto::sim::v1::{
+use hoistway_proto::current::sim::v1::{
     RideRequest, RideResponse, SetConditionRequest, SetConditionResponse,
     passenger_service_server::{PassengerService, PassengerServiceServer},
     ride_request::Message,
@@ -14,7 +14,7 @@ use tokio::{
     time::timeout,
 };
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Request, Response, Status, Streaming, service::Routes};
+use tonic::{Request, Response, Status, Streaming, codegen::BoxStream, service::Routes};
 
 const ATTACH_WITHIN: Duration = Duration::from_secs(5);
 const MOST_QUEUED_EVENTS: usize = 256;
@@ -65,12 +65,10 @@ pub(crate) fn routes(cars: BTreeMap<String, mpsc::Sender<Visit>>) -> Routes {
 
 #[tonic::async_trait]
 impl PassengerService for Passengers {
-    type RideStream = ReceiverStream<Result<RideResponse, Status>>;
-
     async fn ride(
         &self,
         request: Request<Streaming<RideRequest>>,
-    ) -> Result<Response<Self::RideStream>, Status> {
+    ) -> Result<Response<BoxStream<RideResponse>>, Status> {
         let peer = Peer::of(&request)?;
         let mut requests = request.into_inner();
         let first = timeout(ATTACH_WITHIN, requests.message()).await;
@@ -81,7 +79,7 @@ impl PassengerService for Passengers {
         let (responses, events) = mpsc::channel(MOST_QUEUED_EVENTS);
         let ride = Purpose::Ride(Box::new(Ride { requests, responses }));
         self.visit("attach.car", &attach.car, peer, ride).await?;
-        Ok(Response::new(ReceiverStream::new(events)))
+        Ok(Response::new(Box::pin(ReceiverStream::new(events))))
     }
 
     async fn set_condition(

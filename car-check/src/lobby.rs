@@ -1,13 +1,13 @@
 //! Serves `CarService`, and hands over each stream as it is opened.
 
-use hoistway_proto::v1::{
+use hoistway_proto::current::v1::{
     JoinRequest, JoinResponse,
     car_service_server::{CarService, CarServiceServer},
 };
 use hoistway_wire::{MAX_REQUEST_BYTES, Peer};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Request, Response, Status, Streaming, service::Routes};
+use tonic::{Request, Response, Status, Streaming, codegen::BoxStream, service::Routes};
 
 /// Both ends of a stream on which nothing has been said yet.
 pub(crate) struct Stream {
@@ -26,15 +26,13 @@ pub(crate) fn routes() -> (Routes, mpsc::Receiver<Stream>) {
 
 #[tonic::async_trait]
 impl CarService for Lobby {
-    type JoinStream = ReceiverStream<Result<JoinResponse, Status>>;
-
     async fn join(
         &self,
         request: Request<Streaming<JoinRequest>>,
-    ) -> Result<Response<Self::JoinStream>, Status> {
+    ) -> Result<Response<BoxStream<JoinResponse>>, Status> {
         let (outbound, responses) = mpsc::channel(64);
         let stream = Stream { peer: Peer::of(&request)?, inbound: request.into_inner(), outbound };
         self.0.try_send(stream).map_err(|_| Status::unavailable("one car is checked at a time"))?;
-        Ok(Response::new(ReceiverStream::new(responses)))
+        Ok(Response::new(Box::pin(ReceiverStream::new(responses))))
     }
 }

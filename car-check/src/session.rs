@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use hoistway_controller::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
-use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::Message as ToCar};
+use hoistway_proto::current::v1::{
+    self, join_request::Message as FromCar, join_response::Message as ToCar,
+};
 use hoistway_wire::{Act, Clock, decode, describe, encode};
 use tokio::{
     sync::mpsc,

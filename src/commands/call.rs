@@ -1,6 +1,6 @@
 use clap::Args;
 use hoistway_model::{Direction, HallCall};
-use hoistway_proto::v1::PlaceHallCallRequest;
+use hoistway_proto::current::v1::PlaceHallCallRequest;
 use hoistway_wire::encode;
 
 use crate::{

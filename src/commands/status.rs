@@ -5,7 +5,7 @@ use std::{
 };
 
 use clap::Args;
-use hoistway_proto::v1::{self, group_service_client::GroupServiceClient};
+use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
 use hoistway_wire::summary::Group;
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;

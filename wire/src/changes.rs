@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_proto::v1::{Group, GroupChange, HallCall, LitCall, hall_call::Kind};
+use hoistway_proto::current::v1::{Group, GroupChange, HallCall, LitCall, hall_call::Kind};
 
 /// What turns `old` into `new`, unless only the time differs.
 pub fn between(old: &Group, new: &Group) -> Option<GroupChange> {

@@ -7,7 +7,7 @@ use hoistway_model::{
     DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Layout, MAX_FLOORS, Mode, Motion, Passage,
     Revision, Step, Time,
 };
-use hoistway_proto::{sim::v1 as sim, v1};
+use hoistway_proto::current::{sim::v1 as sim, v1};
 
 use crate::{BadField, Clock, InField, check_time_scale};
 

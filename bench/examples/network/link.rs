@@ -4,7 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use anyhow::Result;
 use hoistway_model::{Assignment, Building, CarId, CarState};
-use hoistway_proto::v1::{
+use hoistway_proto::current::v1::{
     Hello, JoinRequest, car_service_client::CarServiceClient, join_request, join_response,
 };
 use hoistway_wire::{Servers, decode, encode};

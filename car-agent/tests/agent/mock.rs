@@ -2,7 +2,7 @@
 
 use hoistway_car_agent::{AgentError, Config};
 use hoistway_model::{BuildingFile, Direction, Floor, HallCall, Time};
-use hoistway_proto::{
+use hoistway_proto::current::{
     sim::v1::{self as sim, passenger_service_client::PassengerServiceClient, ride_request},
     v1::{
         self,
@@ -32,18 +32,16 @@ struct Controller(mpsc::Sender<Session>);
 
 #[tonic::async_trait]
 impl CarService for Controller {
-    type JoinStream = ReceiverStream<Result<v1::JoinResponse, Status>>;
-
     async fn join(
         &self,
         request: Request<Streaming<v1::JoinRequest>>,
-    ) -> Result<Response<Self::JoinStream>, Status> {
+    ) -> Result<Response<tonic::codegen::BoxStream<v1::JoinResponse>>, Status> {
         let mut requests = request.into_inner();
         let first = requests.message().await?.unwrap().message;
         let Some(join_request::Message::Hello(hello)) = first else { panic!("{first:?}") };
         let (responses, stream) = mpsc::channel(16);
         self.0.send(Session { hello, requests, responses }).await.unwrap();
-        Ok(Response::new(ReceiverStream::new(stream)))
+        Ok(Response::new(Box::pin(ReceiverStream::new(stream))))
     }
 }
 

@@ -1,6 +1,6 @@
 //! `CallService`: buttons.
 
-use hoistway_proto::v1::{self, call_service_server::CallService};
+use hoistway_proto::current::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_model::{Building, CarState};
-use hoistway_proto::v1::{
+use hoistway_proto::current::v1::{
     self, car_service_server::CarService, join_request::Message as FromCar,
     join_response::Message as ToCar,
 };
@@ -29,9 +29,7 @@ type Inbound = Streaming<v1::JoinRequest>;
 
 #[tonic::async_trait]
 impl CarService for Seat {
-    type JoinStream = BoxStream<v1::JoinResponse>;
-
-    async fn join(&self, request: Request<Inbound>) -> Reply<Self::JoinStream> {
+    async fn join(&self, request: Request<Inbound>) -> Reply<BoxStream<v1::JoinResponse>> {
         let peer = Peer::of(&request)?;
         let permit = peer.open_stream()?;
         let mut inbound = request.into_inner();

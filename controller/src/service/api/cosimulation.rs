@@ -8,7 +8,7 @@ use std::{
 use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
 use hoistway_model::Time;
-use hoistway_proto::v1::{
+use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_server::CosimulationService,
 };
@@ -34,12 +34,10 @@ impl Default for Cosimulations {
 
 #[tonic::async_trait]
 impl CosimulationService for Cosimulations {
-    type CosimulateStream = BoxStream<v1::CosimulateResponse>;
-
     async fn cosimulate(
         &self,
         request: Request<Streaming<v1::CosimulateRequest>>,
-    ) -> Reply<Self::CosimulateStream> {
+    ) -> Reply<BoxStream<v1::CosimulateResponse>> {
         Peer::of(&request)?.rights.check_everywhere(Act::Operate)?;
         let permit = self.0.clone().try_acquire_owned().map_err(|_| {
             Status::resource_exhausted(format!(

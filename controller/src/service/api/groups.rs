@@ -1,7 +1,7 @@
 //! `GroupService`: looking on, and changing service.
 
 use futures_util::StreamExt;
-use hoistway_proto::v1::{self, group_service_server::GroupService};
+use hoistway_proto::current::v1::{self, group_service_server::GroupService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
@@ -9,8 +9,6 @@ use super::{Reply, Seat};
 
 #[tonic::async_trait]
 impl GroupService for Seat {
-    type WatchGroupStream = BoxStream<v1::WatchGroupResponse>;
-
     async fn list_groups(
         &self,
         request: Request<v1::ListGroupsRequest>,
@@ -32,7 +30,7 @@ impl GroupService for Seat {
     async fn watch_group(
         &self,
         request: Request<v1::WatchGroupRequest>,
-    ) -> Reply<Self::WatchGroupStream> {
+    ) -> Reply<BoxStream<v1::WatchGroupResponse>> {
         let peer = Peer::of(&request)?;
         let updates =
             self.group(&peer, Act::Watch, "group", &request.get_ref().group)?.watch(&peer).await?;

@@ -1,7 +1,7 @@
 //! Which stream speaks for each car.
 
 use hoistway_model::{Assignment, Building, CarId, CarState, Time};
-use hoistway_proto::v1;
+use hoistway_proto::current::v1;
 use hoistway_wire::encode;
 use tokio::sync::watch;
 use tonic::Status;

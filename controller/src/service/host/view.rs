@@ -2,7 +2,7 @@
 
 use hoistway_dispatch::Pattern;
 use hoistway_model::Time;
-use hoistway_proto::v1::{self, TrafficPattern};
+use hoistway_proto::current::v1::{self, TrafficPattern};
 use hoistway_wire::encode;
 
 use super::Host;
