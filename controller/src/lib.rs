@@ -9,6 +9,6 @@ pub mod service;
 
 pub use group::{
     Availability, CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume,
-    SILENCE_S, SavedDemand, SavedState, ServedCall, Status, Tenure,
+    SILENCE_S, ServedCall, Status, Tenure,
 };
 pub use lockstep::Lockstep;

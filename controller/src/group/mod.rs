@@ -20,11 +20,8 @@ use hoistway_model::{
     Time,
 };
 
+pub use self::status::{Availability, CallStatus, CarStatus, Status};
 use self::{calls::Calls, member::Member};
-pub use self::{
-    saved::{SavedDemand, SavedState},
-    status::{Availability, CallStatus, CarStatus, Status},
-};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;

@@ -1,54 +1,13 @@
-//! What a group keeps across a restart.
-//!
-//! These types are the stored format: a field may be added with a default, and none may change.
-//! Floors and cars go by label, so that an edited building keeps what still applies. Times are
-//! wall time, which goes on across a restart whatever the time scale.
+//! A group as the store keeps it, and back.
 
-use hoistway_dispatch::Learnt;
-use hoistway_model::{CallError, CallId, Direction, Floor, FloorSet, HallCall, Time};
-use serde::{Deserialize, Serialize};
+use hoistway_model::{CallError, CallId, Floor, FloorSet, HallCall, Time};
+use hoistway_store::{SavedCall, SavedCar, SavedDemand, SavedState};
 
 use super::{
     Group,
     calls::{History, Lit},
     track::Track,
 };
-
-/// A group's promises, and its service.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct SavedState {
-    fire_recall: bool,
-    hall_calls: Vec<SavedCall>,
-    cars: Vec<SavedCar>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct SavedCall {
-    id: u64,
-    floor: String,
-    direction: Direction,
-    lit_unix_s: f64,
-    waiting_since_unix_s: f64,
-    pressed_again_unix_s: Option<f64>,
-    declined_floors: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-struct SavedCar {
-    id: String,
-    in_group: bool,
-    floor: String,
-    car_calls: Vec<String>,
-    /// Ids and floors.
-    requested_car_calls: Vec<(u64, String)>,
-}
-
-/// What a group has learnt of its traffic.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct SavedDemand {
-    as_of_unix_s: f64,
-    floors: Vec<(String, Learnt)>,
-}
 
 impl Group {
     /// The state to store, if it has changed since this was last called.

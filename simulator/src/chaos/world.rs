@@ -8,9 +8,10 @@ use std::{
     sync::Arc,
 };
 
-use hoistway_controller::{Group, Output, SILENCE_S, SavedState, Tenure};
+use hoistway_controller::{Group, Output, SILENCE_S, Tenure};
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_model::{Assignment, Building, CarId, CarState, Condition, HallCall, Time};
+use hoistway_store::SavedState;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 

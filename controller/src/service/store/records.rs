@@ -2,9 +2,8 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use hoistway_store::{SavedDemand, SavedState};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
-
-use crate::{SavedDemand, SavedState};
 
 /// The version of the stored format that this program reads and writes.
 pub(super) const FORMAT: i64 = 1;
