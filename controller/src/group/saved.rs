@@ -21,14 +21,15 @@ impl Group {
             id: lit.id.0,
             floor: label(lit.call.floor),
             direction: lit.call.direction,
-            lit_unix_s: self.tenure.unix_s(lit.lit_at),
-            waiting_since_unix_s: self.tenure.unix_s(lit.history.since),
-            pressed_again_unix_s: lit.pressed_again.map(|at| self.tenure.unix_s(at)),
+            lit_at_s: self.tenure.unix_s(lit.lit_at),
+            waiting_since_s: self.tenure.unix_s(lit.history.since),
+            pressed_again_at_s: lit.pressed_again.map(|at| self.tenure.unix_s(at)),
             declined_floors: lit.history.declined.iter().map(label).collect(),
         };
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
             in_group: member.in_group,
+            has_reported: false,
             floor: label(member.track.state.floor()),
             car_calls: member.track.state.car_calls.iter().map(label).collect(),
             requested_car_calls: member
@@ -41,6 +42,7 @@ impl Group {
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
             cars: cars.collect(),
+            saved_at: None,
         }
     }
 
@@ -66,10 +68,9 @@ impl Group {
         self.building.check_call(call)?;
         let time = |unix_s| self.tenure.time_at(unix_s, now);
         let declined = saved.declined_floors.iter().filter_map(|at| self.building.floor(at).ok());
-        let history =
-            History { since: time(saved.waiting_since_unix_s), declined: declined.collect() };
-        let lit = Lit::new(CallId(saved.id), call, time(saved.lit_unix_s), history);
-        self.calls.restore(Lit { pressed_again: saved.pressed_again_unix_s.map(time), ..lit });
+        let history = History { since: time(saved.waiting_since_s), declined: declined.collect() };
+        let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), history);
+        self.calls.restore(Lit { pressed_again: saved.pressed_again_at_s.map(time), ..lit });
         Ok(())
     }
 
@@ -102,8 +103,9 @@ impl Group {
         let (floors, as_of) = self.demand.learnt();
         let labels = self.building.layout().labels.iter().cloned();
         SavedDemand {
-            as_of_unix_s: self.tenure.unix_s(as_of),
+            as_of_s: self.tenure.unix_s(as_of),
             floors: labels.zip(floors.iter().copied()).collect(),
+            saved_at: None,
         }
     }
 
@@ -113,7 +115,7 @@ impl Group {
             |label: &String| saved.floors.iter().find(|floor| floor.0 == *label).map(|f| f.1);
         let floors =
             self.building.layout().labels.iter().map(|label| learnt(label).unwrap_or_default());
-        self.demand.restore(floors, self.tenure.time_at(saved.as_of_unix_s, now));
+        self.demand.restore(floors, self.tenure.time_at(saved.as_of_s, now));
         self.update_forecast(now);
     }
 }

@@ -1,7 +1,29 @@
-//! What a controller stores. No disk and no clock.
+//! What a controller stores, and the state machine that loads, merges and writes it. No disk and
+//! no clock: [`Store`] says how a driver supplies both.
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+mod alert;
+mod clock;
+mod contents;
+mod epoch;
+mod format;
+mod history;
+mod merge;
+mod records;
 mod saved;
+mod schedule;
+mod store;
+mod survey;
 
+pub use alert::{Alert, AlertKind};
+pub use clock::{Boot, CLOCK_IS_SET_FROM_S, Now, WallTime};
+pub use contents::{CannotCarry, Notice, Restored};
+pub use format::{FORMATS, Formats, Step};
+pub use history::Served;
+pub use merge::{Acts, LiveState};
+pub use records::{Bytes, Change, Key, Records};
 pub use saved::{SavedCall, SavedCar, SavedDemand, SavedState};
+pub use schedule::Ticket;
+pub use store::{Batch, Event, Loaded, Request, Setup, Store, WriteError};
+pub use survey::{GroupSurvey, Survey};

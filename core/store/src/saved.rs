@@ -1,12 +1,16 @@
 //! What a group keeps across a restart.
 //!
 //! These types are the stored format: a field may be added with a default, and none may change.
-//! Floors and cars go by label, so that an edited building keeps what still applies. Times are
-//! wall time, which goes on across a restart whatever the time scale.
+//! Floors and cars go by label, so that an edited building keeps what still applies.
+//!
+//! In a record, times are Unix time. Between a group and the [`Store`](crate::Store) they are on the
+//! steady clock of [`Now`](crate::Now). The time scale applies to neither.
 
 use hoistway_dispatch::Learnt;
 use hoistway_model::Direction;
 use serde::{Deserialize, Serialize};
+
+use crate::{WallTime, clock::Dated};
 
 /// A group's promises, and its service.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,6 +21,9 @@ pub struct SavedState {
     pub hall_calls: Vec<SavedCall>,
     /// Every car.
     pub cars: Vec<SavedCar>,
+    /// When the record was written. The store fills this in.
+    #[serde(default)]
+    pub saved_at: Option<WallTime>,
 }
 
 /// A lit hall button.
@@ -29,11 +36,14 @@ pub struct SavedCall {
     /// Which of its buttons.
     pub direction: Direction,
     /// When it lit.
-    pub lit_unix_s: f64,
+    #[serde(rename = "lit_unix_s")]
+    pub lit_at_s: f64,
     /// Since when the first person there is thought to have waited.
-    pub waiting_since_unix_s: f64,
+    #[serde(rename = "waiting_since_unix_s")]
+    pub waiting_since_s: f64,
     /// The latest press that found it lit.
-    pub pressed_again_unix_s: Option<f64>,
+    #[serde(rename = "pressed_again_unix_s")]
+    pub pressed_again_at_s: Option<f64>,
     /// The floors of cars that came with room, and that nobody took.
     pub declined_floors: Vec<String>,
 }
@@ -51,13 +61,108 @@ pub struct SavedCar {
     pub car_calls: Vec<String>,
     /// The ids and floors of car calls that it has been asked to light, and has not confirmed.
     pub requested_car_calls: Vec<(u64, String)>,
+    /// Whether the running controller has heard from it. This is not stored.
+    #[serde(skip)]
+    pub has_reported: bool,
 }
 
 /// What a group has learnt of its traffic.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedDemand {
     /// When the counts were last brought up to date.
-    pub as_of_unix_s: f64,
+    #[serde(rename = "as_of_unix_s")]
+    pub as_of_s: f64,
     /// The counts of each floor.
     pub floors: Vec<(String, Learnt)>,
+    /// When the record was written. The store fills this in.
+    #[serde(default)]
+    pub saved_at: Option<WallTime>,
+}
+
+impl SavedState {
+    /// What would be missed if this were dropped, in words. It is empty if nothing would be.
+    pub fn holds(&self) -> String {
+        let counted = |count: usize, what: &str| match count {
+            0 => None,
+            1 => Some(format!("1 {what}")),
+            _ => Some(format!("{count} {what}s")),
+        };
+        let requests = self.cars.iter().map(|car| car.requested_car_calls.len()).sum();
+        let out = self.cars.iter().filter(|car| !car.in_group);
+        let parts = (self.fire_recall.then(|| "fire recall".to_owned()).into_iter())
+            .chain(out.map(|car| format!("car {:?} out of the group", car.id)))
+            .chain(counted(self.hall_calls.len(), "hall call"))
+            .chain(counted(requests, "requested car call"));
+        parts.collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Dated for SavedState {
+    fn saved_at(&mut self) -> &mut Option<WallTime> {
+        &mut self.saved_at
+    }
+
+    fn times(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.hall_calls.iter_mut().flat_map(|call| {
+            [&mut call.lit_at_s, &mut call.waiting_since_s]
+                .into_iter()
+                .chain(&mut call.pressed_again_at_s)
+        })
+    }
+}
+
+impl Dated for SavedDemand {
+    fn saved_at(&mut self) -> &mut Option<WallTime> {
+        &mut self.saved_at
+    }
+
+    fn times(&mut self) -> impl Iterator<Item = &mut f64> {
+        std::iter::once(&mut self.as_of_s)
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod samples {
+    use super::*;
+
+    /// An up call.
+    pub(crate) fn call(id: u64, floor: &str, lit_at_s: f64) -> SavedCall {
+        SavedCall {
+            id,
+            floor: floor.into(),
+            direction: Direction::Up,
+            lit_at_s,
+            waiting_since_s: lit_at_s,
+            pressed_again_at_s: None,
+            declined_floors: Vec::new(),
+        }
+    }
+
+    /// A car at G with nothing to do.
+    pub(crate) fn car(id: &str, in_group: bool) -> SavedCar {
+        SavedCar {
+            id: id.into(),
+            in_group,
+            floor: "G".into(),
+            car_calls: Vec::new(),
+            requested_car_calls: Vec::new(),
+            has_reported: false,
+        }
+    }
+
+    pub(crate) fn with_calls(hall_calls: &[SavedCall]) -> SavedState {
+        SavedState { hall_calls: hall_calls.to_vec(), ..SavedState::default() }
+    }
+
+    pub(crate) fn with_cars(cars: &[SavedCar]) -> SavedState {
+        SavedState { cars: cars.to_vec(), ..SavedState::default() }
+    }
+
+    pub(crate) fn in_recall() -> SavedState {
+        SavedState { fire_recall: true, ..SavedState::default() }
+    }
+
+    pub(crate) fn floors(state: &SavedState) -> Vec<&str> {
+        state.hall_calls.iter().map(|call| call.floor.as_str()).collect()
+    }
 }

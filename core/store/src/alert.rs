@@ -1,0 +1,60 @@
+//! What an operator has to know about a group's store. An alert stays until one clears it.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Key;
+
+const ADVICE: &str = "A fire recall may have been lost, and so may calls and cars that were out of \
+                      the group. Signal again what still holds, then run `hoistway clear-alerts`";
+
+/// One alert.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alert {
+    /// What has happened.
+    pub kind: AlertKind,
+    /// The same for a person, with what to do about it.
+    pub message: String,
+    /// The group that was left behind, if that is what has happened.
+    pub left_behind: Option<String>,
+}
+
+/// Why an alert was raised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum AlertKind {
+    /// One of the group's records could not be read.
+    RecordDamaged,
+    /// The store lacks something that was written to it.
+    WritesLost,
+    /// The group is new, and the store holds something for a group that is no longer run.
+    GroupLeftBehind,
+    /// A later release raised it.
+    #[serde(other)]
+    Unknown,
+}
+
+impl Alert {
+    pub(crate) fn record_damaged(key: &Key, copy: &Key) -> Self {
+        let advice = match key {
+            Key::Demand(_) => "The group learns its traffic afresh. Run `hoistway clear-alerts`",
+            _ => ADVICE,
+        };
+        let message =
+            format!("The record {key} could not be read, and is kept as {copy}. {advice}.");
+        Self { kind: AlertKind::RecordDamaged, message, left_behind: None }
+    }
+
+    pub(crate) fn writes_lost(cause: &str) -> Self {
+        let message = format!("The store has lost writes: {cause}. {ADVICE}.");
+        Self { kind: AlertKind::WritesLost, message, left_behind: None }
+    }
+
+    pub(crate) fn group_left_behind(name: &str, holds: &str) -> Self {
+        let message = format!(
+            "The group {name:?} is no longer run, and the store holds this for it: {holds}. If it \
+             is this group under an old name, run `hoistway carry-over` with that name. If not, run \
+             `hoistway clear-alerts`."
+        );
+        Self { kind: AlertKind::GroupLeftBehind, message, left_behind: Some(name.to_owned()) }
+    }
+}

@@ -1,0 +1,88 @@
+//! Takes in what a read of the store gave, whether at start or long after.
+
+use super::{Contents, Notice};
+use crate::{Alert, Key, Loaded, Now, Records, records::Run};
+
+impl Contents {
+    /// Merges whatever is new to us, and has everything written that the store may lack.
+    pub(crate) fn load(&mut self, Loaded { records, loss }: Loaded, now: &Now) -> Vec<Notice> {
+        let is_first = !self.has_been_read();
+        let is_unchanged = self.last_read.as_ref() == Some(&records);
+        let is_ours = records.get::<Run>(&Key::Run).is_some_and(|run| run.started == self.started);
+        // A store that has merely been emptied has lost nothing that we do not have.
+        let is_news = is_first || !(is_unchanged || is_ours || records.0.is_empty());
+
+        self.keep_others(&records, loss.is_some());
+        let mut notices = Vec::from_iter(loss.clone().map(Notice::WritesLost));
+        notices.extend(self.set_damaged_aside(&records, is_news));
+        if is_news {
+            self.merge(&records, loss.as_deref(), now);
+            notices.extend(self.look_for_groups_left_behind(&records));
+        }
+        self.rewrite_groups();
+        self.unwritten.extend([Key::Epoch, Key::Run]);
+        self.last_read = Some(records);
+        notices
+    }
+
+    fn is_our_own(&self, key: &Key) -> bool {
+        matches!(key, Key::Epoch | Key::Run)
+            || key.group().is_some_and(|name| self.groups.contains_key(name))
+    }
+
+    /// Notes the records that are not ours to change. If the store has lost any, they are put back.
+    fn keep_others(&mut self, records: &Records, has_loss: bool) {
+        let missing = self.kept.0.keys().filter(|key| !records.has(key));
+        self.unwritten.extend(missing.filter(|_| has_loss || records.0.is_empty()).cloned());
+        self.kept.0.retain(|key, _| self.unwritten.contains(key));
+        for (key, json) in &records.0 {
+            // A change that is still to be written was decided on what we had read. If the store
+            // now holds something else there, that has not been read, and stays.
+            let was_read =
+                self.last_read.as_ref().is_some_and(|last| last.0.get(key) == Some(json));
+            if !self.is_our_own(key) && !(was_read && self.unwritten.contains(key)) {
+                self.kept.0.insert(key.clone(), json.clone());
+                self.unwritten.remove(key);
+            }
+        }
+    }
+
+    /// The records of groups that are not run are left alone, whatever is in them.
+    fn set_damaged_aside(&mut self, records: &Records, is_news: bool) -> Vec<Notice> {
+        let mut notices = Vec::new();
+        for (key, json) in &records.0 {
+            let Some(Err(cause)) = self.is_our_own(key).then(|| key.check(json)) else { continue };
+            let copy = self.kept.set_aside(key, json);
+            let group = key.group().and_then(|name| self.groups.get_mut(name));
+            if let Some(group) = group.filter(|_| is_news) {
+                group.raise(Alert::record_damaged(key, &copy));
+            }
+            self.unwritten.extend([key.clone(), copy.clone()]);
+            notices.push(Notice::SetAside { key: key.clone(), copy, cause: cause.to_string() });
+        }
+        notices
+    }
+
+    fn merge(&mut self, records: &Records, loss: Option<&str>, now: &Now) {
+        if let Some(stored) = records.get(&Key::Epoch) {
+            self.epoch.follow(stored, loss.is_none() && records.has(&Key::Run));
+        }
+        for (name, group) in &mut self.groups {
+            group.take_in(records, name, now);
+            if let Some(cause) = loss {
+                group.raise(Alert::writes_lost(cause));
+            }
+            let [alerts, state, _] = Key::of_group(name);
+            let copy = Key::Damaged(state.to_string());
+            match records.get::<Vec<Alert>>(&alerts) {
+                Some(stored) => {
+                    group.alerts.get_or_insert_default();
+                    stored.into_iter().for_each(|alert| group.raise(alert));
+                }
+                // Release 0.1.0 set records aside in etcd, and had no alerts.
+                None if records.has(&copy) => group.raise(Alert::record_damaged(&state, &copy)),
+                None => {}
+            }
+        }
+    }
+}

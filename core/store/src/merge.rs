@@ -1,0 +1,177 @@
+//! Merges a stored state into a group that has been running without it.
+//!
+//! What an operator has done since the controller started is later than anything stored, so it
+//! wins. Otherwise the safer state does: fire recall is on, a car is out, a call is lit.
+
+use std::collections::BTreeSet;
+
+use hoistway_model::Direction;
+
+use crate::{SavedCall, SavedCar, SavedState};
+
+/// What operators have done to a group since the controller started.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Acts {
+    /// Fire recall has been signalled or lifted.
+    pub set_fire_recall: bool,
+    /// It has been signalled, which cancelled every call before it.
+    pub cancelled_all: bool,
+    /// The cars that have been taken out or put back.
+    pub set_cars: BTreeSet<String>,
+    /// The buttons that have been cancelled.
+    pub cancelled: BTreeSet<(String, Direction)>,
+}
+
+/// A running group.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct LiveState {
+    /// What is to be stored.
+    pub saved: SavedState,
+    /// What outranks a state that is read late.
+    pub acts: Acts,
+    /// The lowest call id that has not been given out.
+    pub next_id: u64,
+}
+
+impl LiveState {
+    /// Takes in what was stored before. Doing so twice changes nothing more.
+    pub(crate) fn merge(&mut self, stored: &SavedState) {
+        let Self { saved, acts, .. } = self;
+        saved.fire_recall |= stored.fire_recall && !acts.set_fire_recall;
+        for call in stored.hall_calls.iter().filter(|call| !acts.have_cancelled(call)) {
+            merge_call(&mut saved.hall_calls, call);
+        }
+        saved.hall_calls.sort_by(|a, b| a.lit_at_s.total_cmp(&b.lit_at_s));
+        for car in &stored.cars {
+            merge_car(&mut saved.cars, car, acts);
+        }
+        if saved.fire_recall {
+            saved.hall_calls.clear();
+            saved.cars.iter_mut().for_each(|car| car.requested_car_calls.clear());
+        }
+    }
+}
+
+impl Acts {
+    fn have_cancelled(&self, call: &SavedCall) -> bool {
+        self.cancelled_all || self.cancelled.contains(&(call.floor.clone(), call.direction))
+    }
+}
+
+/// A button that is lit in both keeps its live id, which a car may hold, and the greater age.
+fn merge_call(live: &mut Vec<SavedCall>, stored: &SavedCall) {
+    let is_same =
+        |call: &&mut SavedCall| (&call.floor, call.direction) == (&stored.floor, stored.direction);
+    match live.iter_mut().find(is_same) {
+        Some(call) => {
+            call.lit_at_s = call.lit_at_s.min(stored.lit_at_s);
+            call.waiting_since_s = call.waiting_since_s.min(stored.waiting_since_s);
+        }
+        None => live.push(stored.clone()),
+    }
+}
+
+fn merge_car(live: &mut Vec<SavedCar>, stored: &SavedCar, acts: &Acts) {
+    let Some(car) = live.iter_mut().find(|car| car.id == stored.id) else {
+        return live.push(stored.clone());
+    };
+    car.in_group &= stored.in_group || acts.set_cars.contains(&car.id);
+    if !car.has_reported {
+        (car.floor, car.car_calls) = (stored.floor.clone(), stored.car_calls.clone());
+    }
+    for request in stored.requested_car_calls.iter().filter(|_| !acts.cancelled_all) {
+        if car.requested_car_calls.iter().all(|(_, floor)| *floor != request.1) {
+            car.requested_car_calls.push(request.clone());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::saved::samples::{call, car, floors, in_recall, with_calls, with_cars};
+
+    fn merged(stored: &SavedState, saved: SavedState, acts: Acts) -> SavedState {
+        let mut live = LiveState { saved, acts, next_id: 0 };
+        live.merge(stored);
+        let once = live.clone();
+        live.merge(stored);
+        assert_eq!(live, once);
+        live.saved
+    }
+
+    fn asked_for(requests: &[(u64, &str)]) -> SavedState {
+        let requested_car_calls = requests.iter().map(|&(id, to)| (id, to.into())).collect();
+        with_cars(&[SavedCar { requested_car_calls, ..car("A", true) }])
+    }
+
+    #[test]
+    fn the_calls_of_both_are_lit_oldest_first() {
+        let stored = with_calls(&[call(1, "7", 10.0), call(2, "9", 20.0)]);
+        let state = merged(&stored, with_calls(&[call(50, "3", 90.0)]), Acts::default());
+        assert_eq!(floors(&state), ["7", "9", "3"]);
+    }
+
+    #[test]
+    fn a_button_lit_in_both_keeps_its_live_id_and_its_stored_age() {
+        let (stored, live) =
+            (with_calls(&[call(1, "7", 10.0)]), with_calls(&[call(50, "7", 90.0)]));
+        assert_eq!(merged(&stored, live, Acts::default()).hall_calls, [call(50, "7", 10.0)]);
+    }
+
+    #[test]
+    fn a_stored_call_that_an_operator_has_since_cancelled_stays_dark() {
+        let stored = with_calls(&[call(1, "7", 10.0), call(2, "9", 20.0)]);
+        let cancelled = [("7".into(), Direction::Up), ("9".into(), Direction::Down)].into();
+        let state = merged(&stored, SavedState::default(), Acts { cancelled, ..Acts::default() });
+        assert_eq!(floors(&state), ["9"]);
+    }
+
+    #[test]
+    fn a_stored_fire_recall_cancels_the_calls_made_since() {
+        let live = SavedState { hall_calls: vec![call(50, "3", 90.0)], ..asked_for(&[(51, "4")]) };
+        let expected = SavedState { fire_recall: true, ..asked_for(&[]) };
+        assert_eq!(merged(&in_recall(), live, Acts::default()), expected);
+    }
+
+    #[test]
+    fn a_stored_fire_recall_that_an_operator_has_since_lifted_stays_off() {
+        let live = with_calls(&[call(50, "3", 90.0)]);
+        let lifted = Acts { set_fire_recall: true, ..Acts::default() };
+        assert_eq!(merged(&in_recall(), live.clone(), lifted), live);
+    }
+
+    #[test]
+    fn a_fire_recall_since_has_cancelled_the_stored_calls_even_if_it_is_over() {
+        let stored = SavedState { hall_calls: vec![call(1, "7", 10.0)], ..asked_for(&[(2, "4")]) };
+        let acts = Acts { set_fire_recall: true, cancelled_all: true, ..Acts::default() };
+        assert_eq!(merged(&stored, asked_for(&[]), acts), asked_for(&[]));
+    }
+
+    #[test]
+    fn a_car_that_is_out_in_either_is_out_unless_an_operator_has_since_put_it_back() {
+        let stored = with_cars(&[car("A", false), car("B", false), car("C", true), car("D", true)]);
+        let live = with_cars(&[car("A", true), car("B", true), car("C", false), car("D", true)]);
+        let acts = Acts { set_cars: ["B".into()].into(), ..Acts::default() };
+        let in_group: Vec<_> =
+            merged(&stored, live, acts).cars.iter().map(|it| it.in_group).collect();
+        assert_eq!(in_group, [false, true, false, true]);
+    }
+
+    #[test]
+    fn a_car_that_has_reported_is_where_it_says() {
+        let at_9 =
+            |id| SavedCar { floor: "9".into(), car_calls: vec!["2".into()], ..car(id, true) };
+        let heard = SavedCar { has_reported: true, ..car("A", true) };
+        let live = with_cars(&[heard.clone(), car("B", true)]);
+        let state = merged(&with_cars(&[at_9("A"), at_9("B")]), live, Acts::default());
+        assert_eq!(state.cars, [heard, at_9("B")]);
+    }
+
+    #[test]
+    fn each_requested_floor_is_asked_for_once() {
+        let state =
+            merged(&asked_for(&[(1, "4"), (2, "5")]), asked_for(&[(50, "4")]), Acts::default());
+        assert_eq!(state, asked_for(&[(50, "4"), (2, "5")]));
+    }
+}

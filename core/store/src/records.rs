@@ -1,0 +1,171 @@
+//! The records of a store: JSON documents under keys such as `state/office`.
+
+use std::{collections::BTreeMap, fmt, sync::Arc};
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::{Alert, SavedDemand, SavedState, WallTime, epoch::StoredEpoch};
+
+/// A record as it is stored. A damaged one need not be text.
+pub type Bytes = Arc<[u8]>;
+
+/// A record to write, or with `None` to delete.
+pub type Change = (Key, Option<Bytes>);
+
+/// Names a record.
+///
+/// Keys sort in an order that is safe to write in, wherever the writing stops. A damaged record is
+/// copied, and its alert raised, before it is replaced.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Key {
+    /// No controller has given out an epoch or an id beyond this.
+    Epoch,
+    /// A copy of a record that could not be read.
+    Damaged(String),
+    /// A group's alerts.
+    Alerts(String),
+    /// A group's [`SavedState`].
+    State(String),
+    /// A group's [`SavedDemand`].
+    Demand(String),
+    /// Which controller wrote last, and the groups that it ran.
+    Run,
+}
+
+impl Key {
+    /// How each key begins.
+    pub const FOLDERS: [&str; 6] = ["epoch/", "damaged/", "alerts/", "state/", "demand/", "run/"];
+
+    /// The key that is written in this way, if it is one of ours.
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.split_once('/')? {
+            ("epoch", "") => Some(Self::Epoch),
+            ("run", "") => Some(Self::Run),
+            (_, "") => None,
+            ("damaged", rest) => Some(Self::Damaged(rest.to_owned())),
+            ("alerts", group) => Some(Self::Alerts(group.to_owned())),
+            ("state", group) => Some(Self::State(group.to_owned())),
+            ("demand", group) => Some(Self::Demand(group.to_owned())),
+            _ => None,
+        }
+    }
+
+    /// The group that the record belongs to.
+    pub fn group(&self) -> Option<&str> {
+        match self {
+            Self::Alerts(group) | Self::State(group) | Self::Demand(group) => Some(group),
+            Self::Epoch | Self::Damaged(_) | Self::Run => None,
+        }
+    }
+
+    /// The keys of one group: its alerts, its state and its demand.
+    pub fn of_group(name: &str) -> [Self; 3] {
+        [Self::Alerts, Self::State, Self::Demand].map(|key| key(name.to_owned()))
+    }
+
+    /// Says why these bytes are not the record that belongs under this key.
+    pub(crate) fn check(&self, json: &[u8]) -> Result<(), serde_json::Error> {
+        match self {
+            Self::Epoch => serde_json::from_slice::<StoredEpoch>(json).map(drop),
+            Self::Damaged(_) => Ok(()),
+            Self::Alerts(_) => serde_json::from_slice::<Vec<Alert>>(json).map(drop),
+            Self::State(_) => serde_json::from_slice::<SavedState>(json).map(drop),
+            Self::Demand(_) => serde_json::from_slice::<SavedDemand>(json).map(drop),
+            Self::Run => serde_json::from_slice::<Run>(json).map(drop),
+        }
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Epoch => f.write_str("epoch/"),
+            Self::Damaged(rest) => write!(f, "damaged/{rest}"),
+            Self::Alerts(group) => write!(f, "alerts/{group}"),
+            Self::State(group) => write!(f, "state/{group}"),
+            Self::Demand(group) => write!(f, "demand/{group}"),
+            Self::Run => f.write_str("run/"),
+        }
+    }
+}
+
+/// The record `run/`. Release 0.1.0 does not write it.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Run {
+    /// Tells this run of a controller from every other.
+    pub(crate) started: WallTime,
+    pub(crate) groups: Vec<String>,
+}
+
+/// Everything in a store but its history.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Records(pub BTreeMap<Key, Bytes>);
+
+impl Records {
+    /// Makes these changes.
+    pub fn apply(&mut self, changes: &[Change]) {
+        for (key, json) in changes {
+            match json {
+                Some(json) => self.0.insert(key.clone(), json.clone()),
+                None => self.0.remove(key),
+            };
+        }
+    }
+
+    pub(crate) fn has(&self, key: &Key) -> bool {
+        self.0.contains_key(key)
+    }
+
+    /// The record, if it is there and can be read.
+    pub(crate) fn get<R: DeserializeOwned>(&self, key: &Key) -> Option<R> {
+        serde_json::from_slice(self.0.get(key)?).ok()
+    }
+
+    /// The groups that have a stored state.
+    pub(crate) fn groups(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().filter(|key| matches!(key, Key::State(_))).filter_map(Key::group)
+    }
+
+    /// Copies a record to a key under `damaged/` that holds nothing else, and gives that key.
+    pub(crate) fn set_aside(&mut self, key: &Key, json: &Bytes) -> Key {
+        let (mut place, mut number) = (Key::Damaged(key.to_string()), 1_u64);
+        while self.0.get(&place).is_some_and(|earlier| earlier != json) {
+            number += 1;
+            place = Key::Damaged(format!("{number}/{key}"));
+        }
+        self.0.insert(place.clone(), json.clone());
+        place
+    }
+}
+
+pub(crate) fn encode(record: &impl Serialize) -> Bytes {
+    // Our types have no map and no custom serialiser, which alone could make this fail.
+    serde_json::to_vec(record).unwrap_or_default().into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_read_as_it_is_written_whatever_the_name() {
+        let others = [Key::Epoch, Key::Run, Key::Damaged("state/a".into())];
+        for key in Key::of_group("east/é").into_iter().chain(others) {
+            assert!(Key::FOLDERS.iter().any(|folder| key.to_string().starts_with(folder)));
+            assert_eq!(Key::parse(&key.to_string()), Some(key));
+        }
+        for foreign in ["active", "east/state/office", "epoch/x", "state/", ""] {
+            assert_eq!(Key::parse(foreign), None, "{foreign}");
+        }
+    }
+
+    #[test]
+    fn a_second_damaged_record_does_not_replace_the_first() {
+        let (mut records, key) = (Records::default(), Key::State("a".into()));
+        let places = [b"{", b"[", b"{"].map(|json| records.set_aside(&key, &json[..].into()));
+        assert_eq!(
+            places.map(|place| place.to_string()),
+            ["damaged/state/a", "damaged/2/state/a", "damaged/state/a"]
+        );
+    }
+}

@@ -1,0 +1,306 @@
+use std::iter;
+
+use super::*;
+use crate::{
+    AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
+    SavedState, WallTime,
+    records::encode,
+    saved::samples::{call, floors, in_recall, with_calls},
+};
+
+const TODAY_S: f64 = 1.8e9;
+
+/// A store, with a disk that does at once what it is asked.
+struct Rig {
+    store: Store,
+    disk: Loaded,
+    now: Now,
+}
+
+impl Rig {
+    fn new(groups: &[&str], disk: Loaded, first_read: Result<(), &str>) -> Self {
+        let groups = groups.iter().map(|&name| name.to_owned()).collect();
+        let setup = Setup { groups, patience_s: 2.0, is_fenced: false };
+        let now = Now { steady_s: 0.0, wall: WallTime { unix_s: TODAY_S, boot: None } };
+        let first_read = first_read.map(|()| disk.clone()).map_err(str::to_owned);
+        Self { store: Store::new(setup, first_read, &now), disk, now }
+    }
+
+    fn start(groups: &[&str], disk: Loaded) -> Self {
+        let mut rig = Self::new(groups, disk, Ok(()));
+        groups.iter().for_each(|name| drop(rig.store.restore(name)));
+        rig
+    }
+
+    /// Stores everything, and starts again with these groups.
+    fn restart(mut self, groups: &[&str]) -> Self {
+        self.write();
+        Self::start(groups, self.disk)
+    }
+
+    fn request(&mut self) -> Request {
+        let elapsed_s = (self.store.next_wake_s() - self.now.steady_s).max(0.0).ceil();
+        self.now.steady_s += elapsed_s;
+        self.now.wall.unix_s += elapsed_s;
+        self.store.poll_request(&self.now).unwrap()
+    }
+
+    /// Goes on until a write has succeeded.
+    fn write(&mut self) -> Batch {
+        loop {
+            match self.request() {
+                Request::Read => self.store.read_done(Ok(self.disk.clone()), &self.now),
+                Request::Write(batch) => {
+                    self.disk.records.apply(&batch.changes);
+                    self.disk.loss = None;
+                    self.store.write_done(Ok(()), self.now.steady_s);
+                    return batch;
+                }
+            }
+        }
+    }
+
+    fn fail_write(&mut self, error: WriteError) {
+        assert!(matches!(self.request(), Request::Write(_)));
+        self.store.write_done(Err(error), self.now.steady_s);
+    }
+
+    fn put(&mut self, group: &str, saved: SavedState) {
+        self.store.put_state(group, LiveState { saved, ..Default::default() }, self.now.steady_s);
+    }
+
+    fn stored(&self, group: &str) -> SavedState {
+        self.disk.records.get(&Key::State(group.into())).unwrap()
+    }
+
+    fn alerts(&self, group: &str) -> Vec<AlertKind> {
+        self.store.alerts(group).iter().map(|alert| alert.kind).collect()
+    }
+
+    fn notices(&mut self) -> Vec<Notice> {
+        let events = iter::from_fn(|| self.store.poll_event());
+        events.filter_map(|it| if let Event::Notice(it) = it { Some(it) } else { None }).collect()
+    }
+}
+
+fn disk(records: &[(&str, &[u8])]) -> Loaded {
+    let records = records.iter().map(|&(key, json)| (Key::parse(key).unwrap(), json.into()));
+    Loaded { records: Records(records.collect()), loss: None }
+}
+
+fn holding(group: &str, state: &SavedState) -> Loaded {
+    disk(&[("epoch/", b"5"), (&format!("state/{group}"), &encode(state))])
+}
+
+fn call_at_7() -> SavedState {
+    with_calls(&[call(1, "7", TODAY_S - 30.0)])
+}
+
+fn keys(batch: &Batch) -> Vec<String> {
+    batch.changes.iter().map(|(key, _)| key.to_string()).collect()
+}
+
+#[test]
+fn nothing_is_written_until_the_store_has_been_read() {
+    let mut rig = Rig::new(&["a"], holding("a", &call_at_7()), Err("locked"));
+    rig.put("a", with_calls(&[call(50, "3", 0.0)]));
+    for _ in 0..3 {
+        assert!(matches!(rig.request(), Request::Read));
+        rig.store.read_done(Err("locked".into()), &rig.now);
+    }
+    assert_eq!(rig.store.fault(), Some("locked"));
+    rig.write();
+    assert_eq!((floors(&rig.stored("a")), rig.store.fault()), (vec!["7", "3"], None));
+}
+
+#[test]
+fn a_group_that_has_not_yet_heard_of_the_merge_cannot_undo_it() {
+    let mut rig = Rig::new(&["a"], holding("a", &call_at_7()), Err("locked"));
+    rig.write();
+    rig.put("a", with_calls(&[call(50, "3", 0.0)]));
+    rig.write();
+    assert_eq!(floors(&rig.stored("a")), ["7", "3"]);
+
+    assert_eq!(floors(&rig.store.take_found("a").unwrap().state.saved), ["7", "3"]);
+    rig.put("a", SavedState::default());
+    rig.write();
+    assert!(rig.stored("a").hall_calls.is_empty() && rig.store.take_found("a").is_none());
+}
+
+#[test]
+fn stored_demand_is_handed_over_once_and_is_not_overwritten_before() {
+    let demand = |label: &str| SavedDemand {
+        as_of_s: TODAY_S,
+        floors: vec![(label.into(), Default::default())],
+        saved_at: None,
+    };
+    let mut rig = Rig::new(&["a"], disk(&[("demand/a", &encode(&demand("old")))]), Err("locked"));
+    rig.write();
+    rig.store.put_demand("a", demand("new"), 0.0);
+    assert_eq!(rig.store.take_found("a").unwrap().demand.unwrap().floors[0].0, "old");
+    rig.store.put_demand("a", demand("new"), 0.0);
+    assert_eq!(rig.store.restore("a").unwrap().demand.unwrap().floors[0].0, "new");
+}
+
+#[test]
+fn a_late_read_moves_the_ids_past_those_of_earlier_runs() {
+    let ahead = disk(&[("epoch/", b"1900000000000")]);
+    let mut rig = Rig::new(&["a"], ahead, Err("locked"));
+    rig.write();
+    assert_eq!(rig.store.take_found("a").unwrap().state.next_id, 1_900_001_000_000_000);
+}
+
+#[test]
+fn reading_again_after_a_failure_lights_no_call_that_has_been_answered() {
+    for has_written in [false, true] {
+        let mut rig = Rig::start(&["a"], holding("a", &call_at_7()));
+        if has_written {
+            rig.write();
+        }
+        rig.put("a", SavedState::default());
+        rig.fail_write(WriteError::Failed("full".into()));
+        rig.write();
+        assert!(rig.stored("a").hall_calls.is_empty() && rig.store.take_found("a").is_none());
+    }
+}
+
+#[test]
+fn another_store_in_the_same_place_is_merged_and_is_no_fault() {
+    let mut rig = Rig::start(&["a"], Loaded::default());
+    rig.write();
+    rig.disk = holding("a", &in_recall());
+    let ticket = rig.store.flush(0.0);
+    rig.fail_write(WriteError::Changed);
+    assert_eq!(rig.store.fault(), None);
+    rig.write();
+    assert!(rig.stored("a").fire_recall);
+    assert_eq!(iter::from_fn(|| rig.store.poll_event()).last(), Some(Event::Settled(ticket, true)));
+}
+
+#[test]
+fn a_store_that_keeps_changing_is_a_fault() {
+    let mut rig = Rig::start(&["a"], Loaded::default());
+    rig.fail_write(WriteError::Changed);
+    assert!(matches!(rig.request(), Request::Read));
+    rig.store.read_done(Ok(Loaded::default()), &rig.now);
+    rig.fail_write(WriteError::Changed);
+    assert_eq!(rig.store.fault(), Some("another program keeps changing the store"));
+}
+
+#[test]
+fn a_store_that_is_emptied_under_a_running_controller_gets_everything_back() {
+    let mut rig = Rig::start(&["a"], holding("not run", &SavedState::default()));
+    rig.put("a", in_recall());
+    rig.write();
+    rig.disk = Loaded { loss: Some("it is empty".into()), ..Loaded::default() };
+    rig.fail_write(WriteError::Changed);
+    assert_eq!(keys(&rig.write()), ["epoch/", "state/a", "state/not run", "run/"]);
+    assert!(rig.stored("a").fire_recall && rig.alerts("a").is_empty());
+    assert!(rig.notices().contains(&Notice::WritesLost("it is empty".into())));
+}
+
+#[test]
+fn a_loss_is_noticed_once_however_often_the_store_is_read() {
+    let lossy = Loaded { loss: Some("it is empty".into()), ..Loaded::default() };
+    let mut rig = Rig::start(&["a"], lossy.clone());
+    rig.fail_write(WriteError::Failed("read-only".into()));
+    rig.write();
+    assert_eq!(rig.notices().len(), 1);
+
+    rig.disk = lossy;
+    rig.fail_write(WriteError::Changed);
+    rig.write();
+    assert_eq!(rig.notices().len(), 1);
+}
+
+#[test]
+fn only_what_has_changed_is_written_and_never_another_groups_record() {
+    let mut rig = Rig::start(&["a", "b"], disk(&[("state/not run", b"{")]));
+    assert_eq!(keys(&rig.write()).iter().filter(|key| key.contains("state/not run")).count(), 0);
+    rig.put("b", in_recall());
+    assert_eq!((keys(&rig.write()), keys(&rig.write())), (vec!["state/b".to_owned()], vec![]));
+}
+
+#[test]
+fn a_bad_record_is_copied_and_its_alert_stored_before_it_is_replaced() {
+    let mut rig = Rig::start(&["a", "b"], disk(&[("state/a", b"\xff"), ("demand/b", b"{")]));
+    let order = keys(&rig.write());
+    assert_eq!(
+        order[1..6],
+        ["damaged/demand/b", "damaged/state/a", "alerts/a", "alerts/b", "state/a"]
+    );
+    assert_eq!(&*rig.disk.records.0[&Key::Damaged("state/a".into())], b"\xff");
+    assert!(!rig.disk.records.has(&Key::Demand("b".into())));
+}
+
+#[test]
+fn an_alert_outlasts_restarts_until_it_is_cleared() {
+    let lossy = Loaded { loss: Some("it is empty".into()), ..Loaded::default() };
+    // The last is what release 0.1.0 leaves in etcd.
+    for (disk, kind) in [
+        (disk(&[("state/a", b"{")]), RecordDamaged),
+        (disk(&[("alerts/a", b"{")]), RecordDamaged),
+        (lossy, WritesLost),
+        (disk(&[("damaged/state/a", b"{")]), RecordDamaged),
+    ] {
+        let mut rig = Rig::start(&["a"], disk).restart(&["a"]).restart(&["a"]);
+        assert_eq!(rig.alerts("a"), [kind]);
+        assert_eq!(rig.store.clear_alerts("a").len(), 1);
+        assert_eq!(rig.restart(&["a"]).alerts("a"), []);
+    }
+}
+
+#[test]
+fn only_a_new_group_is_alerted_to_what_was_left_behind() {
+    let mut rig = Rig::start(&["old", "other"], holding("old", &in_recall())).restart(&["other"]);
+    let notice = Notice::LeftBehind { group: "old".into(), holds: "fire recall".into() };
+    assert_eq!((rig.notices(), rig.alerts("other")), (vec![notice], vec![]));
+
+    let rig = rig.restart(&["new", "other"]);
+    assert_eq!((rig.alerts("new"), rig.alerts("other")), (vec![GroupLeftBehind], vec![]));
+}
+
+#[test]
+fn a_group_that_takes_its_first_name_again_is_alerted_too() {
+    let mut rig = Rig::start(&["first"], Loaded::default()).restart(&["second"]);
+    assert_eq!(rig.alerts("second"), []);
+    rig.put("second", in_recall());
+    assert_eq!(rig.restart(&["first"]).alerts("first"), [GroupLeftBehind]);
+}
+
+#[test]
+fn carrying_over_writes_the_new_state_before_it_deletes_the_old() {
+    let mut rig = Rig::start(&["new", "other"], holding("old", &in_recall()));
+    rig.write();
+    assert_eq!(rig.store.carry_over("old", "new", &rig.now), Ok("fire recall".into()));
+    rig.fail_write(WriteError::Failed("full".into()));
+    assert_eq!(keys(&rig.write()).last().unwrap(), "state/old");
+    assert!(rig.store.take_found("new").unwrap().state.saved.fire_recall);
+
+    let mut rig = rig.restart(&["new", "other"]);
+    assert!(rig.stored("new").fire_recall && !rig.stored("other").fire_recall);
+    assert_eq!((rig.notices(), rig.alerts("new"), rig.alerts("other")), (vec![], vec![], vec![]));
+}
+
+#[test]
+fn nothing_is_carried_over_from_a_store_that_has_not_been_read() {
+    let mut rig = Rig::new(&["new"], holding("old", &in_recall()), Err("locked"));
+    assert_eq!(rig.store.carry_over("old", "new", &rig.now), Err(CannotCarry::Unread));
+}
+
+#[test]
+fn when_the_clock_is_set_the_records_and_the_history_follow_it() {
+    let mut rig = Rig::start(&["a"], Loaded::default());
+    rig.put("a", with_calls(&[call(1, "7", -30.0)]));
+    rig.write();
+    let [group, floor, direction, car] = ["a", "G", "up", "A"].map(str::to_owned);
+    let served = Served { group, floor, direction, car, lit_at_s: -9.0, answered_after_s: 1.0 };
+    rig.store.add_history(served, 0.0);
+
+    rig.now.wall.unix_s += 3600.0;
+    rig.fail_write(WriteError::Failed("full".into()));
+    let batch = rig.write();
+    assert_eq!(rig.stored("a").hall_calls[0].lit_at_s, TODAY_S + 3570.0);
+    assert_eq!((batch.served[0].lit_at_s, batch.clock_step_s), (TODAY_S + 3591.0, 3600.0));
+    assert_eq!((rig.notices(), rig.write().clock_step_s), (vec![Notice::ClockSet(3600.0)], 0.0));
+}
