@@ -38,7 +38,7 @@ fn controller(listener: Listener) -> DropGuard {
         service::run(
             config.unwrap(),
             sockets,
-            service::Storage::Disk(service::Disk::open(data.path()).unwrap()),
+            service::Storage::Disk(service::Disk::open(data.path()).await.unwrap()),
             shutdown,
         )
         .await

@@ -18,6 +18,8 @@ pub enum Effect {
     Restart(CarId, Resume),
     /// Fire recall is over. Those who still wait see that their lamps are dark.
     RecallLifted,
+    /// Those who wait at this button see that its lamp is dark.
+    Dark(HallCall),
 }
 
 /// A controller on the virtual clock, with whatever lies between it and the building. It is told

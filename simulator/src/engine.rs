@@ -175,6 +175,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 shaft.car.press(car_calls | self.crowd.riders(id), now);
                 self.tend(id);
             }
+            Effect::Dark(call) => self.crowd.see_dark(call, now),
             Effect::RecallLifted => {
                 self.building.buttons().for_each(|call| self.crowd.see_dark(call, now))
             }

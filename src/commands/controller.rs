@@ -38,6 +38,10 @@ pub(crate) struct Controller {
     #[command(flatten)]
     store: StoreFlags,
 
+    /// Every controller of the set runs this release, so bring the set to its latest store format
+    #[arg(long, requires = "etcd", help_heading = "Store")]
+    etcd_upgrade: bool,
+
     #[command(flatten)]
     tls: TlsFlags,
 
@@ -62,7 +66,7 @@ impl Controller {
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
         let grpc = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
-        let storage = self.store.open()?;
+        let storage = self.store.open(self.etcd_upgrade).await?;
         let http = Listener::bind(self.http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {error}")))?;

@@ -1,6 +1,6 @@
 use clap::Args;
-use hoistway_controller::service::{Served, read_history};
 use hoistway_loadgen::inert_cell;
+use hoistway_store::Served;
 use jiff::Timestamp;
 
 use crate::{failure::Failure, flags::DataDirFlag, output};
@@ -21,12 +21,12 @@ pub(crate) struct History {
 
 impl History {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let calls = read_history(&self.data_dir.path()).map_err(Failure::bad_input)?;
+        let calls = self.data_dir.file().history().map_err(Failure::bad_input)?;
         let wanted = |call: &&Served| self.group.as_ref().is_none_or(|name| *name == call.group);
         let mut table = csv::Writer::from_writer(Vec::new());
         table.write_record(HEADER).map_err(Failure::other)?;
         for call in calls.iter().filter(wanted) {
-            let lit_at = Timestamp::from_millisecond((call.lit_unix_s * 1e3) as i64);
+            let lit_at = Timestamp::from_millisecond((call.lit_at_s * 1e3) as i64);
             let lit_at = lit_at.map(|at| format!("{at:.3}")).unwrap_or_default();
             let names = [&call.group, &call.floor, &call.direction, &call.car];
             let names = names.map(|name| inert_cell(name).into_owned());

@@ -100,6 +100,9 @@ impl fmt::Display for Groups {
             if let Some(fault) = &group.store_fault {
                 writeln!(f, " Calls are not being stored: {fault}\n")?;
             }
+            for alert in &group.alerts {
+                writeln!(f, " ALERT: {}\n", alert.message)?;
+            }
             writeln!(f, "{}\n\n{}\n", cars(group), hall_calls(group))?;
         }
         Ok(())

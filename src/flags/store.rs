@@ -3,7 +3,7 @@
 use std::{env, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{Disk, Etcd, Storage};
+use hoistway_controller::service::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
 use hoistway_wire::{Credentials, Servers};
 
 use crate::failure::Failure;
@@ -19,7 +19,11 @@ pub(crate) struct DataDirFlag {
 }
 
 impl DataDirFlag {
-    pub(crate) fn path(&self) -> PathBuf {
+    pub(crate) fn file(&self) -> StoreFile {
+        StoreFile::in_folder(&self.path())
+    }
+
+    fn path(&self) -> PathBuf {
         let given =
             env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
         let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
@@ -31,7 +35,7 @@ impl DataDirFlag {
 #[command(about = None, long_about = None)]
 pub(crate) struct StoreFlags {
     #[command(flatten)]
-    folder: DataDirFlag,
+    pub(crate) folder: DataDirFlag,
 
     /// Keep calls in etcd, and be one of several controllers; --data-dir then keeps only history
     #[arg(long, value_name = "URLS", help_heading = HEADING)]
@@ -55,22 +59,31 @@ pub(crate) struct StoreFlags {
 }
 
 impl StoreFlags {
-    pub(crate) fn open(self) -> Result<Storage, Failure> {
-        let disk = || Disk::open(&self.folder.path()).map_err(Failure::bad_input);
-        let Some(etcd) = &self.etcd else { return disk().map(Storage::Disk) };
+    /// The store, for a controller.
+    pub(crate) async fn open(&self, may_upgrade: bool) -> Result<Storage, Failure> {
+        let disk = async || Disk::open(&self.folder.path()).await.map_err(Failure::bad_input);
+        let Some(settings) = self.etcd_settings(may_upgrade)? else {
+            return disk().await.map(Storage::Disk);
+        };
+        let history = if self.folder.data_dir.is_some() { Some(disk().await?) } else { None };
+        Etcd::new(settings, history).map(Storage::Etcd).map_err(Failure::bad_input)
+    }
+
+    /// The set in etcd, if the store is there, for a command that only reads it.
+    pub(crate) fn etcd(&self) -> Result<Option<Etcd>, Failure> {
+        let etcd = self.etcd_settings(false)?.map(|settings| Etcd::new(settings, None));
+        etcd.transpose().map_err(Failure::bad_input)
+    }
+
+    fn etcd_settings(&self, may_upgrade: bool) -> Result<Option<EtcdSettings>, Failure> {
+        let Some(members) = self.etcd.clone() else { return Ok(None) };
         let credentials = match (&self.etcd_ca, &self.etcd_cert, &self.etcd_key) {
             (Some(ca), Some(cert), Some(key)) => {
                 Some(Credentials::load(ca, cert, key).map_err(Failure::bad_input)?)
             }
             _ => None,
         };
-        let members =
-            etcd.clone().secured(credentials, "--etcd").and_then(|etcd| etcd.lazy_channels());
-        let history = self.folder.data_dir.is_some().then(disk).transpose()?;
-        Ok(Storage::Etcd(Etcd::new(
-            members.map_err(Failure::bad_input)?,
-            &self.etcd_prefix,
-            history,
-        )))
+        let members = members.secured(credentials, "--etcd").map_err(Failure::bad_input)?;
+        Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone(), may_upgrade }))
     }
 }

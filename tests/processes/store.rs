@@ -85,10 +85,8 @@ fn a_damaged_store_is_reported_and_left_alone_and_the_lifts_run() {
     start(&files, "--building office").process.terminate().succeeded();
     let sound = fs::read(&path).unwrap();
     let scribbled = [&sound[..4096], &vec![0xa5; sound.len() - 4096]].concat();
-    Connection::open(&path).unwrap().execute("UPDATE records SET json = '{'", []).unwrap();
-    let unreadable = fs::read(&path).unwrap();
 
-    for damaged in [b"not a database".repeat(99), sound[..5000].to_vec(), scribbled, unreadable] {
+    for damaged in [b"not a database".repeat(99), sound[..5000].to_vec(), scribbled] {
         fs::write(&path, &damaged).unwrap();
         let controller = start(&files, "--building office --time-scale 100");
         let log = controller.process.logged("calls are not being stored");

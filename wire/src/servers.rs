@@ -62,12 +62,15 @@ impl Servers {
         }
     }
 
-    /// A channel to each, which connects when it is used and again whenever it has to.
-    pub fn lazy_channels(&self) -> Result<Vec<Channel>, Unreachable> {
-        let lazy = |uri| {
-            Ok(endpoint(uri, self.credentials.as_ref().map(Credentials::client))?.connect_lazy())
-        };
-        self.uris.iter().map(lazy).collect::<Result<_, _>>().map_err(Unreachable)
+    /// How many there are. There is at least one.
+    pub fn count(&self) -> usize {
+        self.uris.len()
+    }
+
+    /// A channel that connects when it is used. Counting up, `turn` goes round all the servers.
+    pub fn lazy_channel(&self, turn: usize) -> Result<Channel, Unreachable> {
+        let tls = self.credentials.as_ref().map(Credentials::client);
+        Ok(endpoint(&self.uris[turn % self.uris.len()], tls).map_err(Unreachable)?.connect_lazy())
     }
 
     /// A channel to a simulated car's passenger service, with the same certificate.

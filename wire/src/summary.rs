@@ -12,8 +12,17 @@ pub struct Group {
     pub traffic: Option<String>,
     pub fire_recall: bool,
     pub store_fault: Option<String>,
+    pub alerts: Vec<Alert>,
     pub hall_calls: Vec<HallCall>,
     pub cars: Vec<Car>,
+}
+
+/// Something that an operator has to deal with.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct Alert {
+    pub kind: Option<String>,
+    pub message: String,
 }
 
 /// One lit button.
@@ -84,7 +93,12 @@ impl From<v1::Group> for Group {
                 car_calls: state.car_calls.into_iter().map(label).collect(),
             }
         });
+        let alerts = group.alerts.into_iter().map(|alert| Alert {
+            kind: word(alert.kind().as_str_name().trim_start_matches("ALERT_")),
+            message: alert.message,
+        });
         Self {
+            alerts: alerts.collect(),
             hall_calls: hall_calls.collect(),
             cars: cars.collect(),
             name: building.name,

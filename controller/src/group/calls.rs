@@ -68,16 +68,30 @@ impl Calls {
         id
     }
 
-    /// Makes sure that this id is never given out again.
-    pub(super) fn reserve(&mut self, id: CallId) {
-        self.next_id = self.next_id.max(id.0.wrapping_add(1));
+    pub(super) fn next_id(&self) -> u64 {
+        self.next_id
     }
 
-    /// Lights a button as it was before a restart.
-    pub(super) fn restore(&mut self, lit: Lit) {
-        self.reserve(lit.id);
-        self.cancel(lit.call);
-        self.lit.push(lit);
+    pub(super) fn skip_ids_below(&mut self, first: u64) {
+        self.next_id = self.next_id.max(first);
+    }
+
+    /// Makes sure that this id is never given out again.
+    pub(super) fn reserve(&mut self, id: CallId) {
+        self.skip_ids_below(id.0.wrapping_add(1));
+    }
+
+    /// Lights these buttons and no others. One that is lit already keeps its car.
+    pub(super) fn restore(&mut self, restored: Vec<Lit>) {
+        let before = std::mem::take(&mut self.lit);
+        for mut lit in restored {
+            if let Some(same) = before.iter().find(|it| (it.id, it.call) == (lit.id, lit.call)) {
+                (lit.holder, lit.moves, lit.echo) = (same.holder, same.moves, same.echo);
+            }
+            self.reserve(lit.id);
+            self.cancel(lit.call);
+            self.lit.push(lit);
+        }
     }
 
     pub(super) fn press(&mut self, call: HallCall, now: Time) -> Placed {

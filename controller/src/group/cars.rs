@@ -48,7 +48,7 @@ impl Group {
         let (spec, before) = (self.building.car(car), member.availability());
         let was_stuck = member.watchdog.is_stuck();
         let Some(link) = &mut member.link else { return };
-        (link.heard, link.has_reported) = (now, true);
+        (link.heard, link.has_reported, member.has_ever_reported) = (now, true, true);
         if self.tenure.is_alone && member.outrank(state.revision) {
             self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
         }

@@ -19,6 +19,8 @@ pub(super) struct Member {
     pub(super) instance: String,
     pub(super) watchdog: Watchdog,
     pub(super) track: Track,
+    /// Whether `track` comes from the car itself, and not from the store.
+    pub(super) has_ever_reported: bool,
     pub(super) in_group: bool,
     /// Car calls that it has been asked to light and has not yet confirmed.
     pub(super) requests: Vec<(CallId, Floor)>,
@@ -33,6 +35,7 @@ impl Member {
             instance: String::new(),
             watchdog: Watchdog::Resting,
             track: Track::new(spec.home, now),
+            has_ever_reported: false,
             in_group: true,
             requests: Vec::new(),
             run_to: None,

@@ -19,6 +19,7 @@ use hoistway_model::{
     Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Revision,
     Time,
 };
+use hoistway_store::Acts;
 
 pub use self::status::{Availability, CallStatus, CarStatus, Status};
 use self::{calls::Calls, member::Member};
@@ -27,6 +28,7 @@ use self::{calls::Calls, member::Member};
 pub const HEARTBEAT_S: f64 = 0.5;
 /// How long a silent peer is given before it counts as gone, in wall time.
 pub const SILENCE_S: f64 = 1.5;
+const CENTURY_S: f64 = 100.0 * 365.0 * 86_400.0;
 
 /// What sets one run of a controller apart from the runs before it.
 #[derive(Clone, Copy, Debug)]
@@ -44,14 +46,14 @@ pub struct Tenure {
 }
 
 impl Tenure {
-    /// The wall time of a building time.
-    pub fn unix_s(&self, time: Time) -> f64 {
+    /// A building time in wall seconds, on a clock that is as steady as building time.
+    pub fn wall_s(&self, time: Time) -> f64 {
         time.0 / self.time_scale
     }
 
-    /// The building time of a stored wall time. The clock may have been set back since.
-    fn time_at(&self, unix_s: f64, now: Time) -> Time {
-        Time((unix_s * self.time_scale).max(0.0)).min(now)
+    /// The reverse, for a stored time. One that makes no sense is brought into the last century.
+    fn time_at(&self, wall_s: f64, now: Time) -> Time {
+        Time(wall_s * self.time_scale).max(now + -CENTURY_S * self.time_scale).min(now)
     }
 }
 
@@ -129,6 +131,7 @@ pub struct Group {
     demand: Demand,
     forecast: (Arc<Forecast>, Time),
     fire_recall: bool,
+    acts: Acts,
     /// The latest revision number. The epoch is kept for each car.
     revision_number: u64,
     plan_due: bool,
@@ -151,6 +154,7 @@ impl Group {
             demand: Demand::new(building.clone(), now),
             forecast: (Arc::new(Forecast::unlearnt(&building)), now),
             fire_recall: false,
+            acts: Acts::default(),
             revision_number: revision.number,
             plan_due: false,
             save_due: false,
@@ -178,9 +182,9 @@ impl Group {
     pub fn cancel(&mut self, call: HallCall, now: Time) -> Result<bool, Refusal> {
         self.building.check_call(call)?;
         let was_lit = self.calls.cancel(call);
-        if was_lit {
-            self.promise_changed(now);
-        }
+        // Even a dark button may be lit in a store that has not been read yet.
+        self.acts.cancelled.insert((self.building.label(call.floor).to_owned(), call.direction));
+        self.promise_changed(now);
         Ok(was_lit)
     }
 
@@ -203,13 +207,15 @@ impl Group {
     /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
     pub fn set_in_group(&mut self, car: CarId, in_group: bool, now: Time) {
         self.members[car.index()].in_group = in_group;
+        self.acts.set_cars.insert(self.building.car(car).id.clone());
         self.promise_changed(now);
     }
 
     /// Starts or lifts fire recall. Starting it cancels every call.
     pub fn set_fire_recall(&mut self, active: bool, now: Time) {
-        self.fire_recall = active;
+        (self.fire_recall, self.acts.set_fire_recall) = (active, true);
         if active {
+            self.acts.cancelled_all = true;
             self.calls.cancel_all();
             self.members.iter_mut().for_each(|member| member.requests.clear());
         }
@@ -229,6 +235,11 @@ impl Group {
     /// How many cars can be given hall calls.
     pub fn cars_in_service(&self) -> usize {
         if self.fire_recall { 0 } else { self.available.len() }
+    }
+
+    /// False while an operator has taken the car out.
+    pub fn is_in_group(&self, car: CarId) -> bool {
+        self.members[car.index()].in_group
     }
 
     /// Whether the group is in fire recall.

@@ -1,7 +1,7 @@
 //! A group as the store keeps it, and back.
 
-use hoistway_model::{CallError, CallId, Floor, FloorSet, HallCall, Time};
-use hoistway_store::{SavedCall, SavedCar, SavedDemand, SavedState};
+use hoistway_model::{CallError, CallId, Floor, HallCall, Time};
+use hoistway_store::{LiveState, Restored, SavedCall, SavedCar, SavedDemand, SavedState};
 
 use super::{
     Group,
@@ -11,25 +11,24 @@ use super::{
 
 impl Group {
     /// The state to store, if it has changed since this was last called.
-    pub fn poll_save(&mut self) -> Option<SavedState> {
+    pub fn poll_save(&mut self) -> Option<LiveState> {
         std::mem::take(&mut self.save_due).then(|| self.save())
     }
 
-    fn save(&self) -> SavedState {
+    fn save(&self) -> LiveState {
         let label = |floor| self.building.label(floor).to_owned();
         let call = |lit: &Lit| SavedCall {
             id: lit.id.0,
             floor: label(lit.call.floor),
             direction: lit.call.direction,
-            lit_at_s: self.tenure.unix_s(lit.lit_at),
-            waiting_since_s: self.tenure.unix_s(lit.history.since),
-            pressed_again_at_s: lit.pressed_again.map(|at| self.tenure.unix_s(at)),
+            lit_at_s: self.tenure.wall_s(lit.lit_at),
+            waiting_since_s: self.tenure.wall_s(lit.history.since),
+            pressed_again_at_s: lit.pressed_again.map(|at| self.tenure.wall_s(at)),
             declined_floors: lit.history.declined.iter().map(label).collect(),
         };
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
             in_group: member.in_group,
-            has_reported: false,
             floor: label(member.track.state.floor()),
             car_calls: member.track.state.car_calls.iter().map(label).collect(),
             requested_car_calls: member
@@ -37,46 +36,68 @@ impl Group {
                 .iter()
                 .map(|&(id, to)| (id.0, label(to)))
                 .collect(),
+            has_reported: member.has_ever_reported,
         });
-        SavedState {
+        let saved = SavedState {
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
             cars: cars.collect(),
             saved_at: None,
+        };
+        LiveState { saved, acts: self.acts.clone(), next_id: self.calls.next_id() }
+    }
+
+    /// The learnt demand, to store.
+    pub fn save_demand(&self) -> SavedDemand {
+        let (floors, as_of) = self.demand.learnt();
+        let labels = self.building.layout().labels.iter().cloned();
+        SavedDemand {
+            as_of_s: self.tenure.wall_s(as_of),
+            floors: labels.zip(floors.iter().copied()).collect(),
+            saved_at: None,
         }
     }
 
-    /// Takes up a stored state in a new group. Says what no longer applies, and why.
-    pub fn restore(&mut self, saved: &SavedState, now: Time) -> Vec<String> {
-        let mut dropped = Vec::new();
-        self.fire_recall = saved.fire_recall;
+    /// Takes up what the store has for it, at start or later. Says what no longer applies, and why.
+    pub fn restore(&mut self, restored: Restored, now: Time) -> Vec<String> {
+        let LiveState { saved, acts, next_id } = restored.state;
+        (self.fire_recall, self.acts) = (saved.fire_recall, acts);
+        self.calls.skip_ids_below(next_id);
+
+        let (mut lit, mut dropped) = (Vec::new(), Vec::new());
         for call in &saved.hall_calls {
-            if let Err(why) = self.restore_call(call, now) {
-                dropped.push(format!("the {} call at {:?}: {why}", call.direction, call.floor));
+            match self.restored_call(call, now) {
+                Ok(call) => lit.push(call),
+                Err(why) => {
+                    dropped.push(format!("the {} call at {:?}: {why}", call.direction, call.floor))
+                }
             }
         }
+        self.calls.restore(lit);
         for car in &saved.cars {
             self.restore_car(car, now, &mut dropped);
         }
-        self.save_due = true;
-        self.revise(now);
+        if let Some(demand) = &restored.demand {
+            self.restore_demand(demand, now);
+        }
+        self.promise_changed(now);
         dropped
     }
 
-    fn restore_call(&mut self, saved: &SavedCall, now: Time) -> Result<(), CallError> {
+    fn restored_call(&self, saved: &SavedCall, now: Time) -> Result<Lit, CallError> {
         let call = HallCall::new(self.building.floor(&saved.floor)?, saved.direction);
         self.building.check_call(call)?;
-        let time = |unix_s| self.tenure.time_at(unix_s, now);
+        let time = |wall_s| self.tenure.time_at(wall_s, now);
         let declined = saved.declined_floors.iter().filter_map(|at| self.building.floor(at).ok());
         let history = History { since: time(saved.waiting_since_s), declined: declined.collect() };
         let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), history);
-        self.calls.restore(Lit { pressed_again: saved.pressed_again_at_s.map(time), ..lit });
-        Ok(())
+        Ok(Lit { pressed_again: saved.pressed_again_at_s.map(time), ..lit })
     }
 
     fn restore_car(&mut self, saved: &SavedCar, now: Time, dropped: &mut Vec<String>) {
         let Ok(id) = self.building.car_named(&saved.id) else {
-            return dropped.push(format!("car {:?}: the building no longer has it", saved.id));
+            let out = if saved.in_group { "" } else { ", which was out of the group" };
+            return dropped.push(format!("car {:?}{out}: the building no longer has it", saved.id));
         };
         let spec = self.building.car(id);
         let mut served = |label: &String| -> Option<Floor> {
@@ -89,33 +110,22 @@ impl Group {
         };
         let member = &mut self.members[id.index()];
         member.in_group = saved.in_group;
-        member.track = Track::new(self.building.floor(&saved.floor).unwrap_or(spec.home), now);
-        member.track.state.car_calls =
-            FloorSet::from_iter(saved.car_calls.iter().filter_map(&mut served));
+        if !member.has_ever_reported {
+            member.track = Track::new(self.building.floor(&saved.floor).unwrap_or(spec.home), now);
+            member.track.state.car_calls = saved.car_calls.iter().filter_map(&mut served).collect();
+        }
         let requests = saved.requested_car_calls.iter();
         member.requests =
             requests.filter_map(|(id, to)| Some((CallId(*id), served(to)?))).collect();
         member.requests.iter().for_each(|request| self.calls.reserve(request.0));
     }
 
-    /// The learnt demand, to store.
-    pub fn save_demand(&self) -> SavedDemand {
-        let (floors, as_of) = self.demand.learnt();
-        let labels = self.building.layout().labels.iter().cloned();
-        SavedDemand {
-            as_of_s: self.tenure.unix_s(as_of),
-            floors: labels.zip(floors.iter().copied()).collect(),
-            saved_at: None,
-        }
-    }
-
-    /// Takes up stored demand in a new group. It fades for the time that has passed.
-    pub fn restore_demand(&mut self, saved: &SavedDemand, now: Time) {
+    fn restore_demand(&mut self, saved: &SavedDemand, now: Time) {
         let learnt =
             |label: &String| saved.floors.iter().find(|floor| floor.0 == *label).map(|f| f.1);
         let floors =
             self.building.layout().labels.iter().map(|label| learnt(label).unwrap_or_default());
-        self.demand.restore(floors, self.tenure.time_at(saved.as_of_s, now));
+        self.demand.add_stored(floors, self.tenure.time_at(saved.as_of_s, now), now);
         self.update_forecast(now);
     }
 }

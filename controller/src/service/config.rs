@@ -53,7 +53,7 @@ impl Config {
         Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
     }
 
-    pub(super) fn has_group(&self, name: &str) -> bool {
-        self.groups.iter().any(|group| group.building.name() == name)
+    pub(super) fn names(&self) -> Vec<String> {
+        self.groups.iter().map(|group| group.building.name().to_owned()).collect()
     }
 }

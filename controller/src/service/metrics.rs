@@ -14,7 +14,7 @@ pub(super) struct Metrics {
     active: IntGauge,
     store_healthy: IntGauge,
     counters: [IntCounterVec; 3],
-    gauges: [IntGaugeVec; 4],
+    gauges: [IntGaugeVec; 5],
     histograms: [HistogramVec; 2],
 }
 
@@ -28,6 +28,7 @@ pub(super) struct GroupMetrics {
     pub(super) cars: IntGauge,
     pub(super) cars_in_service: IntGauge,
     pub(super) fire_recall: IntGauge,
+    pub(super) alerts: IntGauge,
     pub(super) time_to_answer: Histogram,
     pub(super) decision_time: Histogram,
 }
@@ -64,6 +65,7 @@ impl Metrics {
                 gauge("cars", "Cars in the building file.")?,
                 gauge("cars_in_service", "Cars that can be given hall calls.")?,
                 gauge("fire_recall", "1 while the group is in fire recall.")?,
+                gauge("alerts", "Alerts that wait for an operator.")?,
             ],
             histograms: [
                 histogram(
@@ -84,7 +86,7 @@ impl Metrics {
     pub(super) fn of_group(&self, name: &str) -> GroupMetrics {
         let [hall_calls, reassignments, failures] =
             self.counters.each_ref().map(|all| all.with_label_values(&[name]));
-        let [hall_calls_lit, cars, cars_in_service, fire_recall] =
+        let [hall_calls_lit, cars, cars_in_service, fire_recall, alerts] =
             self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
         let [time_to_answer, decision_time] =
             self.histograms.each_ref().map(|all| all.with_label_values(&[name]));
@@ -96,6 +98,7 @@ impl Metrics {
             cars,
             cars_in_service,
             fire_recall,
+            alerts,
             time_to_answer,
             decision_time,
         }

@@ -14,7 +14,7 @@ use tokio_util::sync::CancellationToken;
 
 pub use self::{
     config::{Config, ConfigError, GroupConfig},
-    store::{Disk, Etcd, Served, StoreError, read_history},
+    store::{Disk, Etcd, EtcdSettings, StoreError, StoreFile},
 };
 use self::{metrics::Metrics, term::Seat, web::Hosts};
 
@@ -81,9 +81,8 @@ pub async fn run(
     };
     let dispatching = async {
         match storage {
-            Storage::Disk(mut disk) => {
-                let stored = (std::mem::take(&mut disk.records), disk.fault.take());
-                seat.hold(&config, stored, disk, shutdown.clone()).await;
+            Storage::Disk(disk) => {
+                seat.hold(&config, disk.first_read(), disk, &shutdown).await;
                 Ok(())
             }
             Storage::Etcd(etcd) => Ok(seat.contend(&config, &etcd, &shutdown).await?),

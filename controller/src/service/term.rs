@@ -1,11 +1,8 @@
 //! One spell as the active controller: from taking up the store until giving it up.
 
-use std::{
-    collections::BTreeMap,
-    sync::Arc,
-    time::{Duration, SystemTime},
-};
+use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
+use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
     sync::watch,
@@ -20,14 +17,15 @@ use super::{
     Config,
     host::{self, Context, Handle},
     metrics::Metrics,
-    store::{self, Backend, Epoch, Etcd, Fault, Records, Store, StoreError},
+    store::{self, Backend, Etcd, Fault, Lease, StoreDriver, StoreError},
 };
 use crate::Tenure;
 
-const RETRY: Duration = Duration::from_millis(100);
+/// The pause after winning the lease, and then failing to read or write the store.
+const RETRY: Duration = Duration::from_millis(500);
 /// How long the end of a term waits for what is still unwritten. Nothing acknowledged is.
 const LAST_WRITE: Duration = Duration::from_secs(1);
-const MAX_NAME_BYTES: usize = 256;
+pub(super) const MAX_NAME_BYTES: usize = 256;
 /// The most group names that an error lists.
 const NAMES_SHOWN: usize = 8;
 
@@ -103,72 +101,90 @@ impl Seat {
         etcd: &Etcd,
         shutdown: &CancellationToken,
     ) -> Result<(), StoreError> {
-        let report = |fault| store::report(&self.store_fault, fault);
-        while let Some(won) = shutdown.run_until_cancelled(etcd.campaign(report)).await {
-            let (lease, records) = won?;
-            tracing::info!("this controller is active");
-            let end = shutdown.child_token();
+        let report = |fault: Option<&str>| store::report(&self.store_fault, fault);
+        while let Some(lease) = shutdown.run_until_cancelled(etcd.campaign(report)).await {
+            let (lease, end) = (lease?, shutdown.child_token());
             let renewing = async {
                 if let Some(cause) = end.run_until_cancelled(lease.keep()).await {
                     tracing::warn!(cause, "this controller is no longer active");
                     end.cancel();
                 }
             };
-            tokio::join!(self.hold(config, (records, None), lease.clone(), end.clone()), renewing);
+            let (outcome, ()) =
+                tokio::join!(self.lead(config, etcd, lease.clone(), &end), renewing);
             lease.release().await;
+            match outcome {
+                Err(StoreError::Fault(cause)) => {
+                    report(Some(&cause));
+                    shutdown.run_until_cancelled(sleep(RETRY)).await;
+                }
+                outcome => outcome?,
+            }
         }
         Ok(())
     }
 
-    /// Runs the groups from the stored `records` until `end`.
+    /// Reads the store under a lease that has just been won, and runs the groups until `end`.
+    async fn lead(
+        &self,
+        config: &Config,
+        etcd: &Etcd,
+        mut lease: Lease,
+        end: &CancellationToken,
+    ) -> Result<(), StoreError> {
+        let _ends_the_term = end.drop_guard_ref();
+        if let Some(loaded) = end.run_until_cancelled(etcd.load(&mut lease, &config.names())).await
+        {
+            let loaded = loaded?;
+            tracing::info!("this controller is active");
+            self.hold(config, Ok(loaded), lease, end).await;
+        }
+        Ok(())
+    }
+
+    /// Runs the groups until `end`, from what a first attempt to read the store gave.
     pub(super) async fn hold<B: Backend>(
         &self,
         config: &Config,
-        (records, fault): (Records, Fault),
+        first_read: Result<Loaded, String>,
         backend: B,
-        end: CancellationToken,
+        end: &CancellationToken,
     ) {
-        for name in records.groups().filter(|name| !config.has_group(name)) {
-            tracing::warn!(group = name, "the store has a group that is not run; it is kept");
-        }
-        // The clock alone would do, if it were never set back and a store were never lost.
-        let unix = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let after_stored = records.get("").map_or(0, |Epoch(epoch)| epoch.saturating_add(1));
-        let epoch = after_stored.max(unix.as_millis() as u64);
-        let store = Arc::new(Store::new(records, self.store_fault.clone(), B::IS_SHARED));
-        store.set_fault(fault);
-        store.put("", &Epoch(epoch));
-
-        let tenure = Tenure {
-            epoch,
-            first_id: epoch.wrapping_mul(1000),
+        let clock = Clock::new(config.time_scale);
+        let store =
+            StoreDriver::new::<B>(config.names(), first_read, clock, self.store_fault.clone());
+        let store = Arc::new(store);
+        let tenure = store.with(|store, _| Tenure {
+            epoch: store.epoch(),
+            first_id: store.first_id(),
             time_scale: config.time_scale,
             heartbeats: true,
             is_alone: !B::IS_SHARED,
-        };
+        });
         let dispatching = async {
             // A successor must find this epoch, if any car is to have seen it.
-            while B::IS_SHARED && !store.flush().await {
+            while B::IS_SHARED && end.run_until_cancelled(store.flush()).await != Some(true) {
                 if end.run_until_cancelled(sleep(RETRY)).await.is_none() {
                     return;
                 }
             }
-            self.dispatch(config, tenure, &store, &end).await;
+            self.dispatch(config, (tenure, clock), &store, end).await;
             let _ = timeout(LAST_WRITE, store.flush()).await;
         };
         tokio::select! {
-        () = dispatching => {}
-        never = store.keep_writing(backend) => match never {}, }
+            () = dispatching => store.close("this controller is no longer active"),
+            never = store.keep_writing(backend) => match never {},
+        }
     }
 
     async fn dispatch(
         &self,
         config: &Config,
-        tenure: Tenure,
-        store: &Arc<Store>,
+        (tenure, clock): (Tenure, Clock),
+        store: &Arc<StoreDriver>,
         end: &CancellationToken,
     ) {
-        let (clock, mut tasks) = (Clock::new(config.time_scale), JoinSet::new());
+        let mut tasks = JoinSet::new();
         let handles = config.groups.iter().map(|group| {
             let name = group.building.name().to_owned();
             let context = Context {

@@ -33,7 +33,7 @@ impl Rig {
         let listener = Listener::loopback().await.unwrap();
         let (url, shutdown) = (listener.url(), CancellationToken::new());
         let data = tempfile::tempdir().unwrap();
-        let disk = service::Storage::Disk(Disk::open(data.path()).unwrap());
+        let disk = service::Storage::Disk(Disk::open(data.path()).await.unwrap());
         let sockets = service::Sockets::beside(listener).await.unwrap();
         let running = tokio::spawn(service::run(config, sockets, disk, shutdown.clone()));
         let controllers: Servers = url.parse().unwrap();

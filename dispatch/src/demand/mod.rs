@@ -73,14 +73,21 @@ impl Demand {
         Self { building, floors, observed_s: 0.0, as_of: now }
     }
 
-    /// Carries on from what [`Self::learnt`] gave, one entry for each floor, at `as_of`.
-    pub fn restore(&mut self, floors: impl IntoIterator<Item = Learnt>, as_of: Time) {
-        self.floors.iter_mut().zip(floors).for_each(|(floor, learnt)| *floor = learnt);
-        for count in self.counts() {
+    /// Adds what [`Self::learnt`] gave at `as_of`, one entry for each floor. It has faded since.
+    pub fn add_stored(&mut self, floors: impl IntoIterator<Item = Learnt>, as_of: Time, now: Time) {
+        let mut stored = Self::new(self.building.clone(), as_of);
+        stored.floors.iter_mut().zip(floors).for_each(|(floor, learnt)| *floor = learnt);
+        for count in stored.counts() {
             let sane = |people: f64| if (0.0..1e9).contains(&people) { people } else { 0.0 };
             *count = Count { recent: sane(count.recent), usual: sane(count.usual) };
         }
-        (self.observed_s, self.as_of) = (RECENT_S, as_of.min(self.as_of));
+        stored.advance(now);
+        self.advance(now);
+        for (count, earlier) in self.counts().zip(stored.counts()) {
+            *count =
+                Count { recent: count.recent + earlier.recent, usual: count.usual + earlier.usual };
+        }
+        self.observed_s = RECENT_S;
     }
 
     /// What has been learnt about each floor, and when it was last brought up to date.

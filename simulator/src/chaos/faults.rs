@@ -1,7 +1,7 @@
 //! What goes wrong in a run, and when it is put right.
 
-use hoistway_model::{Building, CarId, Condition, Time};
-use rand::RngExt;
+use hoistway_model::{Building, CarId, Condition, HallCall, Time};
+use rand::{RngExt, seq::IteratorRandom};
 use rand_pcg::Pcg64;
 
 /// A fault, or with `false` its end. Of two that overlap, the first end ends both.
@@ -19,26 +19,102 @@ pub(super) enum Fault {
     TakenOut(CarId, bool),
     /// The group and every car are told of a fire.
     Fire(bool),
+    /// An operator cancels a call.
+    Cancel(HallCall),
+    Storage(StorageFault),
 }
 
-/// Up to 30 faults, all of them over by `heals`.
-pub(super) fn draw(building: &Building, heals: Time, rng: &mut Pcg64) -> Vec<(Time, Fault)> {
+#[derive(Clone, Copy, Debug)]
+pub(super) enum StorageFault {
+    /// Reads and writes fail.
+    Unreadable(bool),
+    /// Writes fail. Some are made all the same.
+    Unwritable(bool),
+    /// Reads and writes take seconds.
+    Slow(bool),
+    /// The store goes back to how it was some writes ago.
+    LoseWrites,
+    /// The group's state becomes nonsense.
+    DamageRecord,
+    /// The system's clock is set.
+    SetClock,
+}
+
+/// Up to 30 faults of cars, network and controller, and up to 12 of storage. All are over by
+/// `heals`. A store that is shared, as etcd is, loses nothing.
+pub(super) fn draw(
+    building: &Building,
+    is_shared: bool,
+    heals: Time,
+    rng: &mut Pcg64,
+) -> Vec<(Time, Fault)> {
     let mut faults = Vec::new();
     for _ in 0..rng.random_range(1..=30) {
-        let car = CarId(rng.random_range(0..building.cars().len() as u8));
-        let condition = Condition::ALL[rng.random_range(1..Condition::ALL.len())];
-        let (start, end) = match rng.random_range(0..20) {
-            0..=4 => (Fault::ControllerDown(true), Fault::ControllerDown(false)),
-            5..=7 => (Fault::AgentDown(car, true), Fault::AgentDown(car, false)),
-            8..=10 => (Fault::Partition(car, true), Fault::Partition(car, false)),
-            11..=12 => (Fault::Disconnect(car), Fault::Disconnect(car)),
-            13..=17 => (Fault::Condition(car, condition), Fault::Condition(car, Condition::Normal)),
-            18 => (Fault::TakenOut(car, true), Fault::TakenOut(car, false)),
-            _ => (Fault::Fire(true), Fault::Fire(false)),
-        };
-        let longest_s = [1.0, 10.0, 100.0][rng.random_range(0..3)];
-        let at = Time(rng.random_range(0.0..heals.0));
-        faults.extend([(at, start), (heals.min(at + rng.random_range(0.0..longest_s)), end)]);
+        let ((start, end), (at, until)) = (of_group(building, rng), span(heals, rng));
+        faults.extend([(at, start), (until, end)]);
+    }
+    for _ in 0..rng.random_range(0..=12) {
+        let ((start, end), (at, until)) = (of_storage(is_shared, rng), span(heals, rng));
+        faults.push((at, Fault::Storage(start)));
+        faults.extend(end.map(|end| (until, Fault::Storage(end))));
+        // A store in trouble matters most to a controller that starts on it.
+        if rng.random_bool(0.5) {
+            let killed = Time(rng.random_range(at.0..=until.0));
+            let started = Time(rng.random_range(killed.0..=until.0));
+            faults.extend(
+                [(killed, true), (started, false)].map(|(at, is)| (at, Fault::ControllerDown(is))),
+            );
+            // And so does what an operator does while it cannot be read.
+            if rng.random_bool(0.5) {
+                let ((start, end), at) =
+                    (of_operator(building, rng), Time(rng.random_range(started.0..=until.0)));
+                faults.extend([(at, start), (heals.min(at + rng.random_range(0.0..30.0)), end)]);
+            }
+        }
     }
     faults
+}
+
+fn span(heals: Time, rng: &mut Pcg64) -> (Time, Time) {
+    let longest_s = [1.0, 10.0, 100.0][rng.random_range(0..3)];
+    let at = Time(rng.random_range(0.0..heals.0));
+    (at, heals.min(at + rng.random_range(0.0..longest_s)))
+}
+
+fn any_car(building: &Building, rng: &mut Pcg64) -> CarId {
+    CarId(rng.random_range(0..building.cars().len() as u8))
+}
+
+fn of_group(building: &Building, rng: &mut Pcg64) -> (Fault, Fault) {
+    let car = any_car(building, rng);
+    let condition = Condition::ALL[rng.random_range(1..Condition::ALL.len())];
+    match rng.random_range(0..22) {
+        0..=4 => (Fault::ControllerDown(true), Fault::ControllerDown(false)),
+        5..=7 => (Fault::AgentDown(car, true), Fault::AgentDown(car, false)),
+        8..=10 => (Fault::Partition(car, true), Fault::Partition(car, false)),
+        11..=12 => (Fault::Disconnect(car), Fault::Disconnect(car)),
+        13..=17 => (Fault::Condition(car, condition), Fault::Condition(car, Condition::Normal)),
+        _ => of_operator(building, rng),
+    }
+}
+
+fn of_operator(building: &Building, rng: &mut Pcg64) -> (Fault, Fault) {
+    let car = any_car(building, rng);
+    match (rng.random_range(0..5), building.buttons().choose(rng)) {
+        (0, Some(call)) => (Fault::Cancel(call), Fault::Cancel(call)),
+        (0..=2, _) => (Fault::TakenOut(car, true), Fault::TakenOut(car, false)),
+        _ => (Fault::Fire(true), Fault::Fire(false)),
+    }
+}
+
+fn of_storage(is_shared: bool, rng: &mut Pcg64) -> (StorageFault, Option<StorageFault>) {
+    use StorageFault::*;
+    match rng.random_range(0..if is_shared { 12 } else { 14 }) {
+        0..=3 => (Unreadable(true), Some(Unreadable(false))),
+        4..=6 => (Unwritable(true), Some(Unwritable(false))),
+        7..=8 => (Slow(true), Some(Slow(false))),
+        9..=11 => (SetClock, None),
+        12 => (LoseWrites, None),
+        _ => (DamageRecord, None),
+    }
 }

@@ -1,10 +1,11 @@
-//! Deterministic fault simulation of the real group, cars and crowd.
+//! Deterministic fault simulation of the real group, store, cars and crowd.
 //!
 //! One seed draws the building, the traffic, the dispatcher, every delay and every fault. Faults
 //! come while people arrive; then they heal, and everyone must be delivered.
 
+mod checks;
 mod faults;
-mod promises;
+mod storage;
 mod world;
 
 use hoistway_dispatch::{Kind, Settings};

@@ -6,6 +6,7 @@ use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
 use super::{Reply, Seat};
+use crate::service::term::MAX_NAME_BYTES;
 
 #[tonic::async_trait]
 impl GroupService for Seat {
@@ -65,5 +66,30 @@ impl GroupService for Seat {
             Ok(())
         });
         Ok(Response::new(v1::SetFireRecallResponse { durable: set.await?.1 }))
+    }
+
+    async fn clear_alerts(
+        &self,
+        request: Request<v1::ClearAlertsRequest>,
+    ) -> Reply<v1::ClearAlertsResponse> {
+        let group =
+            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let (cleared, durable) = group.commit(|host, _| Ok(host.clear_alerts())).await?;
+        Ok(Response::new(v1::ClearAlertsResponse { cleared, durable }))
+    }
+
+    async fn carry_over(
+        &self,
+        request: Request<v1::CarryOverRequest>,
+    ) -> Reply<v1::CarryOverResponse> {
+        let peer = Peer::of(&request)?;
+        let v1::CarryOverRequest { group, old_name } = request.into_inner();
+        let group = self.group(&peer, Act::Operate, "group", &group)?;
+        // It takes from another group, and a refusal names others.
+        peer.rights.check_everywhere(Act::Operate)?;
+        decode::text("old_name", &old_name, MAX_NAME_BYTES)?;
+        let (held, durable) =
+            group.commit(move |host, now| host.carry_over(&old_name, now)).await?;
+        Ok(Response::new(v1::CarryOverResponse { held, durable }))
     }
 }

@@ -11,7 +11,7 @@ use tokio_stream::wrappers::ReceiverStream;
 use tonic::Status;
 
 use super::{Host, inactive};
-use crate::service::store::Store;
+use crate::service::store::StoreDriver;
 
 pub(super) type Job = Box<dyn FnOnce(&mut Host, Time) + Send>;
 
@@ -19,7 +19,7 @@ pub(super) type Job = Box<dyn FnOnce(&mut Host, Time) + Send>;
 pub(in crate::service) struct Handle {
     pub(in crate::service) building: Arc<Building>,
     pub(super) jobs: mpsc::Sender<Job>,
-    pub(super) store: Arc<Store>,
+    pub(super) store: Arc<StoreDriver>,
 }
 
 impl Handle {

@@ -14,6 +14,7 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
 use hoistway_model::Time;
+use hoistway_store::Alert;
 use hoistway_wire::{BadField, Clock};
 use tokio::{sync::mpsc, task::JoinError};
 use tokio_util::sync::CancellationToken;
@@ -27,7 +28,7 @@ pub(super) use self::{
     handle::Handle,
     links::{Feed, LinkId},
 };
-use super::{GroupConfig, metrics::GroupMetrics, store::Store};
+use super::{GroupConfig, metrics::GroupMetrics, store::StoreDriver};
 use crate::{Group, Output, Refusal, Tenure};
 
 /// Requests that may queue for a group before their senders have to wait.
@@ -40,7 +41,7 @@ const RESTART_PAUSE: Duration = Duration::from_millis(200);
 pub(super) struct Context {
     pub(super) tenure: Tenure,
     pub(super) clock: Clock,
-    pub(super) store: Arc<Store>,
+    pub(super) store: Arc<StoreDriver>,
     pub(super) metrics: GroupMetrics,
 }
 
@@ -54,6 +55,7 @@ pub(super) struct Host {
     links: Links,
     presses: Presses,
     watchers: Watchers,
+    alerts: Vec<Alert>,
     demand_saved: Time,
 }
 
@@ -101,6 +103,7 @@ impl Host {
             links: Links::new(building),
             presses: Presses::default(),
             watchers: Watchers::default(),
+            alerts: Vec::new(),
             demand_saved: now,
         }
     }
@@ -110,12 +113,13 @@ impl Host {
         jobs: &mut mpsc::Receiver<Job>,
         end: &CancellationToken,
     ) -> Result<(), JoinError> {
-        let clock = self.context.clock;
+        let (clock, mut found) = (self.context.clock, self.context.store.found());
         self.perform(Self::restore);
         loop {
             tokio::select! {
                 () = end.cancelled() => return Ok(()),
                 Some(job) = jobs.recv() => self.perform(job),
+                Ok(()) = found.changed() => self.perform(Self::take_found),
                 planned = self.planner.finished() => {
                     let (snapshot, decision) = planned?;
                     self.perform(|host, now| host.group.apply(&snapshot, &decision, now));
@@ -184,15 +188,18 @@ mod tests {
     use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
 
     use super::*;
+    use crate::service::Disk;
 
     #[tokio::test]
     async fn a_group_that_panics_starts_again_with_its_calls() {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
         let tenure =
             Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
-        let store = Arc::new(Store::new(Default::default(), Default::default(), false));
+        let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
+        let read = Ok(Default::default());
+        let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
         let metrics = crate::service::Metrics::new().unwrap().of_group("office");
-        let context = Context { tenure, clock: Clock::new(1.0), store, metrics };
+        let context = Context { tenure, clock, store, metrics };
         let config = GroupConfig { building, settings: Default::default() };
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);

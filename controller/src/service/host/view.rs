@@ -3,6 +3,7 @@
 use hoistway_dispatch::Pattern;
 use hoistway_model::Time;
 use hoistway_proto::current::v1::{self, TrafficPattern};
+use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 
 use super::Host;
@@ -15,7 +16,8 @@ impl Host {
             building: Some(encode::building(self.group.building())),
             dispatcher: self.dispatcher.to_string(),
             epoch: self.context.tenure.epoch,
-            store_fault: self.context.store.fault(),
+            store_fault: self.context.store.with(|store, _| store.fault().map(str::to_owned)),
+            alerts: self.alerts.iter().map(alert).collect(),
             ..self.view(now)
         }
     }
@@ -61,6 +63,16 @@ fn availability(availability: Availability, fire_recall: bool) -> v1::Availabili
         Availability::NotAccepting => v1::Availability::NotAccepting,
         Availability::Stuck => v1::Availability::Stuck,
     }
+}
+
+pub(super) fn alert(alert: &Alert) -> v1::Alert {
+    let kind = match alert.kind {
+        AlertKind::RecordDamaged => v1::AlertKind::RecordDamaged,
+        AlertKind::WritesLost => v1::AlertKind::WritesLost,
+        AlertKind::GroupLeftBehind => v1::AlertKind::GroupLeftBehind,
+        AlertKind::Unknown => v1::AlertKind::Unspecified,
+    };
+    v1::Alert { kind: kind.into(), message: alert.message.clone() }
 }
 
 fn traffic(pattern: Pattern) -> TrafficPattern {

@@ -1,193 +1,210 @@
-//! Keeps the groups' records safe, without ever making a group wait.
+//! Runs the store's state machine against a real clock, and against SQLite or etcd.
 //!
-//! A group puts its latest record here and carries on. One task writes all that has changed, in one
+//! A group puts its latest state here and carries on. One task writes all that has changed, in one
 //! transaction, so a hundred groups share a single sync. Only a reply waits for that.
 
+mod clocks;
 mod disk;
+mod error;
 mod etcd;
-mod records;
+mod log;
 
 use std::{
-    collections::{BTreeSet, VecDeque},
+    collections::BTreeMap,
     convert::Infallible,
+    pin::pin,
     sync::{Mutex, MutexGuard, PoisonError},
-    time::Duration,
 };
 
-use tokio::{
-    sync::{Notify, oneshot, watch},
-    time::{sleep, timeout},
-};
+use hoistway_model::Time;
+use hoistway_store::{Batch, Event, Loaded, Now, Request, Setup, Store, Ticket, WriteError};
+use hoistway_wire::Clock;
+use tokio::sync::{Notify, oneshot, watch};
 use tonic::Status;
 
-pub(super) use self::records::{Epoch, Record, Records};
 pub use self::{
-    disk::{Disk, read_history},
-    etcd::Etcd,
-    records::{Served, StoreError},
+    disk::{Disk, StoreFile},
+    error::StoreError,
+    etcd::{Etcd, EtcdSettings},
 };
-
-/// How long changes that no reply waits for may gather.
-const GATHER: Duration = Duration::from_millis(200);
-/// A write that takes longer counts as a fault, so that a hung disk holds up no reply for long.
-const PATIENCE: Duration = Duration::from_secs(2);
-const RETRY: Duration = Duration::from_secs(1);
-/// Served calls that wait for a failing store. The oldest are dropped.
-const MOST_QUEUED_HISTORY: usize = 10_000;
+pub(super) use self::{etcd::Lease, log::report};
 
 /// Why nothing is being stored, while that is so.
 pub(super) type Fault = Option<String>;
 
-/// What is to be written, all or none.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Batch {
-    pub(super) records: Records,
-    pub(super) served: VecDeque<Served>,
-}
-
 /// Where records go.
 pub(super) trait Backend {
     /// Whether another controller may take over from what is written, and from nothing else.
-    const IS_SHARED: bool = false;
+    const IS_SHARED: bool;
+    /// How long a reply may wait for it.
+    const PATIENCE_S: f64;
 
-    fn write(&mut self, batch: Batch) -> impl Future<Output = Result<(), String>> + Send;
+    fn read(&mut self) -> impl Future<Output = Result<Loaded, String>> + Send;
+
+    fn write(&mut self, batch: Batch) -> impl Future<Output = Result<(), WriteError>> + Send;
+}
+
+/// The store of one term, as the groups and the writing task share it.
+#[derive(Debug)]
+pub(super) struct StoreDriver {
+    state: Mutex<State>,
+    clock: Clock,
+    is_shared: bool,
+    /// Wakes the writing task when there is something to do sooner than it thought.
+    sooner: Notify,
+    found: watch::Sender<()>,
+    fault: watch::Sender<Fault>,
 }
 
 #[derive(Debug)]
-pub(super) struct Store {
-    queue: Mutex<Queue>,
-    changed: Notify,
-    awaited: Notify,
-    fault: watch::Sender<Fault>,
-    is_shared: bool,
+struct State {
+    store: Store,
+    waiters: BTreeMap<Ticket, oneshot::Sender<bool>>,
+    /// Why the term is over, once it is.
+    closed: Option<String>,
 }
 
-#[derive(Debug, Default)]
-struct Queue {
-    /// The latest of every record, written or not.
-    records: Records,
-    unwritten: BTreeSet<String>,
-    served: VecDeque<Served>,
-    waiters: Vec<oneshot::Sender<()>>,
-}
-
-impl Store {
-    /// Starts from the records that the backend holds.
-    pub(super) fn new(records: Records, fault: watch::Sender<Fault>, is_shared: bool) -> Self {
-        let unwritten = records.0.keys().cloned().collect();
-        let queue = Mutex::new(Queue { records, unwritten, ..Queue::default() });
-        Self { queue, changed: Notify::new(), awaited: Notify::new(), fault, is_shared }
+impl StoreDriver {
+    pub(super) fn new<B: Backend>(
+        groups: Vec<String>,
+        first_read: Result<Loaded, String>,
+        clock: Clock,
+        fault: watch::Sender<Fault>,
+    ) -> Self {
+        let setup = Setup { groups, patience_s: B::PATIENCE_S, is_fenced: B::IS_SHARED };
+        let store = Store::new(setup, first_read, &clocks::now(&clock));
+        let driver = Self {
+            state: Mutex::new(State { store, waiters: BTreeMap::new(), closed: None }),
+            clock,
+            is_shared: B::IS_SHARED,
+            sooner: Notify::new(),
+            found: watch::Sender::default(),
+            fault,
+        };
+        driver.pass_on(&mut driver.lock());
+        driver
     }
 
-    pub(super) fn get<R: Record>(&self, group: &str) -> Option<R> {
-        self.queue().records.get(group)
+    /// Calls the state machine with the steady time, and passes on what comes of that.
+    pub(super) fn with<T>(&self, call: impl FnOnce(&mut Store, f64) -> T) -> T {
+        self.change(|state| call(&mut state.store, clocks::steady_s(&self.clock)))
     }
 
-    pub(super) fn put<R: Record>(&self, group: &str, record: &R) {
-        let (key, value) = record.entry(group);
-        let mut queue = self.queue();
-        queue.records.0.insert(key.clone(), value);
-        queue.unwritten.insert(key);
-        self.changed.notify_one();
+    /// Both clocks.
+    pub(super) fn now(&self) -> Now {
+        clocks::now(&self.clock)
     }
 
-    pub(super) fn add_history(&self, served: Served) {
-        let mut queue = self.queue();
-        if queue.served.len() >= MOST_QUEUED_HISTORY {
-            queue.served.pop_front();
-        }
-        queue.served.push_back(served);
-    }
-
-    pub(super) fn fault(&self) -> Fault {
-        self.fault.borrow().clone()
+    /// Changes whenever the groups should ask what has been found for them.
+    pub(super) fn found(&self) -> watch::Receiver<()> {
+        self.found.subscribe()
     }
 
     /// Waits for the store on behalf of a reply, and says whether the change is durable. A lone
     /// controller keeps its word from memory if it must; one that may have been deposed cannot.
     pub(super) async fn confirm(&self) -> Result<bool, Status> {
-        match self.flush().await {
-            false if self.is_shared => {
-                Err(Status::unavailable("this could not be stored; try again"))
-            }
-            is_written => Ok(is_written),
+        let is_stored = self.flush().await;
+        if is_stored || !self.is_shared {
+            return Ok(is_stored);
         }
+        let state = self.lock();
+        let cause = state.store.fault().or(state.closed.as_deref()).unwrap_or("etcd is slow");
+        Err(Status::unavailable(format!(
+            "this is not known to be stored ({cause}). It may take effect all the same, or be \
+             lost; send it again to be sure"
+        )))
     }
 
     /// Waits until all that was put so far is written, and says whether it was.
     pub(super) async fn flush(&self) -> bool {
-        if self.fault.borrow().is_some() {
-            return false;
-        }
-        let (waiter, written) = oneshot::channel();
-        self.queue().waiters.push(waiter);
-        self.changed.notify_one();
-        self.awaited.notify_one();
-        let patience = if self.is_shared { etcd::HOLD_OUT } else { PATIENCE };
-        let written = timeout(patience, written).await;
-        if written.is_err() {
-            self.set_fault(Some(format!("a write is taking more than {patience:?}")));
-        }
-        matches!(written, Ok(Ok(())))
+        let (waiter, settled) = oneshot::channel();
+        self.change(|state| {
+            if state.closed.is_none() {
+                state.waiters.insert(state.store.flush(clocks::steady_s(&self.clock)), waiter);
+            }
+        });
+        settled.await.unwrap_or(false)
     }
 
-    /// Writes changes for as long as it is polled, and tries again after any failure.
+    /// Tells whoever waits, now or later, that nothing more will be stored.
+    pub(super) fn close(&self, cause: &str) {
+        let mut state = self.lock();
+        state.waiters.clear();
+        state.closed = Some(cause.to_owned());
+    }
+
+    /// Reads and writes for as long as it is polled.
     pub(super) async fn keep_writing(&self, mut backend: impl Backend) -> Infallible {
         loop {
-            self.changed.notified().await;
-            let _ = timeout(GATHER, self.awaited.notified()).await;
-            let (batch, waiters) = self.queue().take();
-            let served = batch.served.clone();
-            let outcome = backend.write(batch).await;
-            self.set_fault(outcome.clone().err());
-            if outcome.is_ok() {
-                waiters.into_iter().for_each(|waiter| waiter.send(()).unwrap_or_default());
-                continue;
+            match self.next_request().await {
+                Request::Read => {
+                    let (outcome, now) = (self.keeping_time(backend.read()).await, self.now());
+                    self.with(|store, _| store.read_done(outcome, &now));
+                }
+                Request::Write(batch) => {
+                    let outcome = self.keeping_time(backend.write(batch)).await;
+                    self.with(|store, now_s| store.write_done(outcome, now_s));
+                }
             }
-            self.queue().put_back(served);
-            drop(waiters);
-            sleep(RETRY).await;
-            self.changed.notify_one();
         }
     }
 
-    pub(super) fn set_fault(&self, fault: Fault) {
-        report(&self.fault, fault);
+    async fn next_request(&self) -> Request {
+        loop {
+            let wake = Time(self.lock().store.next_wake_s() * self.clock.time_scale());
+            tokio::select! {
+                biased;
+                () = self.clock.sleep_until(wake) => {}
+                () = self.sooner.notified() => continue,
+            }
+            let now = self.now();
+            if let Some(request) = self.with(|store, _| store.poll_request(&now)) {
+                return request;
+            }
+        }
     }
 
-    /// The queue is whole between any two statements, so a panic elsewhere cannot have spoilt it.
-    fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
-
-/// Publishes the store's health, and logs when it fails or recovers.
-pub(super) fn report(health: &watch::Sender<Fault>, fault: Fault) {
-    if *health.borrow() == fault {
-        return;
-    }
-    match (health.send_replace(fault.clone()), fault) {
-        (None, Some(cause)) => tracing::error!(cause, "calls are not being stored"),
-        (Some(_), None) => tracing::info!("calls are being stored again"),
-        _ => {}
-    }
-}
-
-impl Queue {
-    fn take(&mut self) -> (Batch, Vec<oneshot::Sender<()>>) {
-        let keys = std::mem::take(&mut self.unwritten).into_iter();
-        let records = keys.filter_map(|key| Some((key.clone(), self.records.0.get(&key)?.clone())));
-        let batch =
-            Batch { records: Records(records.collect()), served: std::mem::take(&mut self.served) };
-        (batch, std::mem::take(&mut self.waiters))
+    /// Lets the state machine's deadlines pass during a read or a write. It asks for nothing then.
+    async fn keeping_time<T>(&self, work: impl Future<Output = T>) -> T {
+        let mut work = pin!(work);
+        loop {
+            tokio::select! {
+                biased;
+                outcome = &mut work => return outcome,
+                _ = self.next_request() => {}
+            }
+        }
     }
 
-    /// The next write may go to a new file, so it takes every record, changed or not.
-    fn put_back(&mut self, mut served: VecDeque<Served>) {
-        self.unwritten = self.records.0.keys().cloned().collect();
-        served.append(&mut self.served);
-        self.served = served.split_off(served.len().saturating_sub(MOST_QUEUED_HISTORY));
-        self.waiters.clear();
+    fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = self.lock();
+        let wake_s = state.store.next_wake_s();
+        let outcome = change(&mut state);
+        if state.store.next_wake_s() < wake_s {
+            self.sooner.notify_one();
+        }
+        self.pass_on(&mut state);
+        outcome
+    }
+
+    fn pass_on(&self, State { store, waiters, closed }: &mut State) {
+        if closed.is_none() {
+            report(&self.fault, store.fault());
+        }
+        while let Some(event) = store.poll_event() {
+            match event {
+                Event::Settled(ticket, is_stored) => {
+                    let _ = waiters.remove(&ticket).map(|waiter| waiter.send(is_stored));
+                }
+                Event::Found => self.found.send_replace(()),
+                Event::Notice(notice) => log::notice(notice),
+            }
+        }
+    }
+
+    /// The state machine does not panic, so a panic elsewhere cannot have spoilt it.
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -199,40 +216,43 @@ mod tests {
 
     use super::*;
 
-    /// Shows each batch to the test, which says how the write ends.
-    struct Scripted(mpsc::Sender<(Batch, oneshot::Sender<Result<(), String>>)>);
+    /// Lets the test say how each write ends.
+    struct Scripted(mpsc::Sender<oneshot::Sender<Result<(), WriteError>>>);
 
     impl Backend for Scripted {
-        async fn write(&mut self, batch: Batch) -> Result<(), String> {
+        const IS_SHARED: bool = false;
+        const PATIENCE_S: f64 = 2.0;
+
+        async fn read(&mut self) -> Result<Loaded, String> {
+            Ok(Loaded::default())
+        }
+
+        async fn write(&mut self, _: Batch) -> Result<(), WriteError> {
             let (reply, outcome) = oneshot::channel();
-            self.0.send((batch, reply)).await.unwrap();
+            self.0.send(reply).await.unwrap();
             outcome.await.unwrap()
         }
     }
 
     #[tokio::test(start_paused = true)]
-    async fn a_full_or_hung_disk_is_reported_and_everything_is_written_once_it_recovers() {
+    async fn a_full_or_hung_disk_is_reported_until_it_recovers() {
         let (fault, mut faults) = watch::channel(None);
-        let (store, (backend, mut writes)) =
-            (Arc::new(Store::new(Records::default(), fault, false)), mpsc::channel(1));
+        let (backend, mut writes) = mpsc::channel(1);
+        let clock = Clock::starting_at(Time(0.0), 20.0);
+        let store =
+            Arc::new(StoreDriver::new::<Scripted>(vec![], Ok(Loaded::default()), clock, fault));
         let writer = store.clone();
         tokio::spawn(async move { writer.keep_writing(Scripted(backend)).await });
-        let mut end_write = async |outcome: Result<(), &str>| {
-            let (batch, reply) = writes.recv().await.unwrap();
-            reply.send(outcome.map_err(str::to_owned)).unwrap();
-            batch.records.0.len()
-        };
+        let mut end_write = async |outcome| writes.recv().await.unwrap().send(outcome).unwrap();
 
-        store.put("a", &Epoch(1));
-        assert_eq!(tokio::join!(store.flush(), end_write(Ok(()))), (true, 1));
-        store.put("b", &Epoch(1));
-        assert_eq!(tokio::join!(store.flush(), end_write(Err("full"))), (false, 1));
-        assert_eq!((store.flush().await, store.fault()), (false, Some("full".to_owned())));
-        assert_eq!(end_write(Ok(())).await, 2);
+        assert!(tokio::join!(store.flush(), end_write(Ok(()))).0);
+        assert!(!tokio::join!(store.flush(), end_write(Err(WriteError::Failed("full".into())))).0);
+        assert_eq!(faults.borrow().as_deref(), Some("full"));
+        end_write(Ok(())).await;
         faults.wait_for(Option::is_none).await.unwrap();
 
         assert!(!store.flush().await);
-        assert!(store.fault().unwrap().contains("taking more than"));
+        assert!(faults.borrow().as_ref().unwrap().contains("has not answered"));
         end_write(Ok(())).await;
         faults.wait_for(Option::is_none).await.unwrap();
     }

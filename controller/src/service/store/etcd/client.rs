@@ -1,22 +1,22 @@
 //! Calls one member of an etcd cluster, and turns to the next when that fails.
 
 use std::{
-    sync::{
-        Arc,
-        atomic::{AtomicUsize, Ordering::Relaxed},
-    },
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
     time::Duration,
 };
 
-use hoistway_wire::describe;
+use hoistway_wire::{Servers, Unreachable};
 use prost::Message;
 use tokio::time::timeout;
 use tonic::{Request, Status, client::Grpc, codegen::http::uri::PathAndQuery, transport::Channel};
 use tonic_prost::ProstCodec;
 
-use super::messages::{
-    Compare, KeyValue, LeaseGrantRequest, LeaseRequest, LeaseResponse, PutRequest, RangeRequest,
-    RangeResponse, RequestOp, TxnRequest, TxnResponse,
+use super::{
+    failure::Failure,
+    messages::{
+        Compare, KeyValue, LeaseGrantRequest, LeaseRequest, LeaseResponse, Operation, RangeRequest,
+        RangeResponse, RequestOp, TxnRequest, TxnResponse,
+    },
 };
 
 /// Short enough to try every member of three within one lease.
@@ -27,48 +27,54 @@ const MAX_RESPONSE_BYTES: usize = 256 << 20;
 
 #[derive(Clone, Debug)]
 pub(super) struct Client {
-    members: Arc<[Channel]>,
-    turn: Arc<AtomicUsize>,
+    servers: Servers,
+    turn: Arc<Mutex<Turn>>,
+}
+
+/// The member that is being asked.
+#[derive(Clone, Debug)]
+struct Turn {
+    number: usize,
+    channel: Channel,
 }
 
 impl Client {
-    /// There must be at least one member.
-    pub(super) fn new(members: Vec<Channel>) -> Self {
-        Self { members: members.into(), turn: Arc::default() }
+    pub(super) fn new(servers: Servers) -> Result<Self, Unreachable> {
+        let turn = Turn { number: 0, channel: servers.lazy_channel(0)? };
+        Ok(Self { servers, turn: Arc::new(Mutex::new(turn)) })
     }
 
-    pub(super) async fn exists(&self, key: &str) -> Result<bool, String> {
-        let request = RangeRequest { key: key.into(), range_end: Vec::new() };
-        let response: RangeResponse =
-            self.call("/etcdserverpb.KV/Range", request, PATIENCE).await?;
-        Ok(!response.kvs.is_empty())
+    pub(super) fn member_count(&self) -> usize {
+        self.servers.count()
     }
 
-    /// Every key that starts with `folder` and a slash.
-    pub(super) async fn list(&self, folder: &str) -> Result<Vec<KeyValue>, String> {
-        // `0` is the byte after the slash.
-        let request = RangeRequest {
-            key: format!("{folder}/").into(),
-            range_end: format!("{folder}0").into(),
-        };
-        let response: RangeResponse =
-            self.call("/etcdserverpb.KV/Range", request, LOAD_PATIENCE).await?;
+    pub(super) async fn get(&self, key: &str) -> Result<Option<KeyValue>, Failure> {
+        let mut response: RangeResponse =
+            self.call("/etcdserverpb.KV/Range", RangeRequest::one(key), PATIENCE).await?;
+        Ok(response.kvs.pop())
+    }
+
+    /// Every key that starts with `folder`, which ends in a slash.
+    pub(super) async fn list(&self, folder: &str) -> Result<Vec<KeyValue>, Failure> {
+        let response: RangeResponse = self
+            .call("/etcdserverpb.KV/Range", RangeRequest::within(folder), LOAD_PATIENCE)
+            .await?;
         Ok(response.kvs)
     }
 
-    /// Makes all the puts if all the conditions hold, and says whether they did.
-    pub(super) async fn put_if(
+    /// Does all the operations if all the conditions hold, and says whether they did.
+    pub(super) async fn transact(
         &self,
         compare: Vec<Compare>,
-        puts: Vec<PutRequest>,
-    ) -> Result<bool, String> {
-        let success = puts.into_iter().map(|put| RequestOp { request_put: Some(put) }).collect();
+        operations: Vec<Operation>,
+    ) -> Result<bool, Failure> {
+        let success = operations.into_iter().map(|it| RequestOp { request: Some(it) }).collect();
         let response: TxnResponse =
             self.call("/etcdserverpb.KV/Txn", TxnRequest { compare, success }, PATIENCE).await?;
         Ok(response.succeeded)
     }
 
-    pub(super) async fn grant(&self, ttl_s: i64) -> Result<i64, String> {
+    pub(super) async fn grant(&self, ttl_s: i64) -> Result<i64, Failure> {
         let response: LeaseResponse = self
             .call("/etcdserverpb.Lease/LeaseGrant", LeaseGrantRequest { ttl_s }, PATIENCE)
             .await?;
@@ -76,13 +82,13 @@ impl Client {
     }
 
     /// Says whether the lease was still alive.
-    pub(super) async fn renew(&self, id: i64) -> Result<bool, String> {
+    pub(super) async fn renew(&self, id: i64) -> Result<bool, Failure> {
         let response: LeaseResponse =
             self.call("/etcdserverpb.Lease/LeaseKeepAlive", LeaseRequest { id }, PATIENCE).await?;
         Ok(response.ttl_s > 0)
     }
 
-    pub(super) async fn revoke(&self, id: i64) -> Result<LeaseResponse, String> {
+    pub(super) async fn revoke(&self, id: i64) -> Result<LeaseResponse, Failure> {
         self.call("/etcdserverpb.Lease/LeaseRevoke", LeaseRequest { id }, PATIENCE).await
     }
 
@@ -92,15 +98,14 @@ impl Client {
         path: &'static str,
         request: Q,
         patience: Duration,
-    ) -> Result<A, String>
+    ) -> Result<A, Failure>
     where
         Q: Message + 'static,
         A: Message + Default + 'static,
     {
-        let turn = self.turn.load(Relaxed);
-        let member = self.members[turn % self.members.len()].clone();
+        let Turn { number, channel } = self.turn().clone();
         let call = async {
-            let mut grpc = Grpc::new(member).max_decoding_message_size(MAX_RESPONSE_BYTES);
+            let mut grpc = Grpc::new(channel).max_decoding_message_size(MAX_RESPONSE_BYTES);
             grpc.ready().await.map_err(|error| Status::from_error(error.into()))?;
             grpc.unary(
                 Request::new(request),
@@ -109,13 +114,29 @@ impl Client {
             )
             .await
         };
-        let cause = match timeout(patience, call).await {
+        let failure = match timeout(patience, call).await {
             Ok(Ok(response)) => return Ok(response.into_inner()),
-            Ok(Err(status)) => describe(&status),
-            Err(_) => "it does not answer".to_owned(),
+            Ok(Err(status)) => Failure::from(status),
+            Err(_) => Failure::Passing("etcd does not answer".to_owned()),
         };
+        if matches!(failure, Failure::Passing(_)) {
+            self.turn_from(number);
+        }
+        Err(failure)
+    }
+
+    /// Each turn has a new connection, and so shows a certificate that has been renewed.
+    fn turn_from(&self, failed: usize) {
+        let (mut turn, number) = (self.turn(), failed.wrapping_add(1));
         // Two calls that fail together must not skip a member between them.
-        let _ = self.turn.compare_exchange(turn, turn.wrapping_add(1), Relaxed, Relaxed);
-        Err(cause)
+        if turn.number == failed
+            && let Ok(channel) = self.servers.lazy_channel(number)
+        {
+            *turn = Turn { number, channel };
+        }
+    }
+
+    fn turn(&self) -> MutexGuard<'_, Turn> {
+        self.turn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,7 +1,7 @@
 //! The few messages of etcd's v3 API that we use, with only the fields that we use.
 //!
-//! The numbers are those of `etcdserverpb/rpc.proto` and `mvccpb/kv.proto`. Writing them here
-//! spares the build a system `protoc`.
+//! The numbers are those of `etcdserverpb/rpc.proto` and `mvccpb/kv.proto`. No client crate suits:
+//! `etcd-client` needs a system `protoc`, and `etcdrs` 0.1 panics at a reply that has no header.
 
 use prost::{Message, Oneof};
 
@@ -25,6 +25,9 @@ pub(super) struct KeyValue {
     pub(super) key: Vec<u8>,
     #[prost(bytes, tag = "5")]
     pub(super) value: Vec<u8>,
+    /// 0 if it has none.
+    #[prost(int64, tag = "6")]
+    pub(super) lease: i64,
 }
 
 #[derive(Clone, PartialEq, Message)]
@@ -39,8 +42,32 @@ pub(super) struct PutRequest {
 
 #[derive(Clone, PartialEq, Message)]
 pub(super) struct RequestOp {
-    #[prost(message, optional, tag = "2")]
-    pub(super) request_put: Option<PutRequest>,
+    #[prost(oneof = "Operation", tags = "1, 2, 3")]
+    pub(super) request: Option<Operation>,
+}
+
+#[derive(Clone, PartialEq, Oneof)]
+pub(super) enum Operation {
+    #[prost(message, tag = "1")]
+    Get(RangeRequest),
+    #[prost(message, tag = "2")]
+    Put(PutRequest),
+    /// A `DeleteRangeRequest` has the same two fields.
+    #[prost(message, tag = "3")]
+    Delete(RangeRequest),
+}
+
+impl RangeRequest {
+    pub(super) fn one(key: &str) -> Self {
+        Self { key: key.into(), range_end: Vec::new() }
+    }
+
+    /// Every key that starts with `folder`, which ends in a slash.
+    pub(super) fn within(folder: &str) -> Self {
+        // `0` is the byte after the slash.
+        let end = format!("{}0", folder.strip_suffix('/').unwrap_or(folder));
+        Self { key: folder.into(), range_end: end.into() }
+    }
 }
 
 #[derive(Clone, PartialEq, Message)]

@@ -1,205 +1,151 @@
-//! The store on etcd, and the lease that makes one controller of several the active one.
-//!
-//! Under the prefix, `active` is attached to the lease and counts its holder's writes. A write
-//! goes through only if that key has the writer's lease and a lower count. So nothing from a
-//! deposed controller is ever written, nor an attempt that was given up and arrives late.
+//! The store on etcd, and the election that makes one controller of a set the active one.
 
 mod client;
+mod failure;
+mod keys;
+mod lease;
 mod messages;
+#[cfg(test)]
+mod tests;
+mod upgrade;
 
-use std::{collections::BTreeMap, sync::Arc, time::Duration};
+use std::time::Duration;
 
-use tokio::time::{Instant, sleep, timeout_at};
-use tonic::transport::Channel;
+use hoistway_store::{Batch, FORMATS, Loaded, Records};
+use hoistway_wire::{Servers, Unreachable};
+use tokio::{
+    sync::mpsc,
+    time::{Instant, sleep},
+};
 
+pub(in crate::service) use self::lease::Lease;
 use self::{
     client::Client,
-    messages::{Compare, PutRequest},
+    failure::Failure,
+    keys::{ACTIVE, Keys, is_count},
+    lease::HOLD_OUT,
+    messages::Compare,
 };
-use super::{Backend, Batch, Disk, Records, StoreError, records::FORMAT};
+use super::{Disk, StoreError};
 
-const LEASE_S: i64 = 3;
-const RENEW_PERIOD: Duration = Duration::from_millis(300);
-/// How long a controller goes on without a renewal. This outlasts an election within etcd, which
-/// extends every lease; writes and cars are fenced, so it does not have to be under [`LEASE_S`].
-pub(super) const HOLD_OUT: Duration = Duration::from_millis(3800);
-/// How often a standby looks whether the seat is free.
+/// How often a standby looks whether the lease is free.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
-const RETRY_PAUSE: Duration = Duration::from_millis(50);
-/// etcd takes 128 operations and 1.5 MiB in a transaction. A record is under 64 KiB.
-const RECORDS_IN_A_TRANSACTION: usize = 20;
+/// Batches of served calls that may wait for a slow disk.
+const HISTORY_BACKLOG: usize = 1024;
+
+/// Where a set of controllers keeps its records.
+#[derive(Clone, Debug)]
+pub struct EtcdSettings {
+    /// The members of the cluster.
+    pub members: Servers,
+    /// Controllers with the same prefix elect one of their number.
+    pub prefix: String,
+    /// Whether every controller of the set can read this program's latest format.
+    pub may_upgrade: bool,
+}
 
 /// An etcd cluster, and our place in it.
 #[derive(Debug)]
 pub struct Etcd {
-    client: Client,
-    prefix: String,
-    history: Option<Disk>,
-}
-
-/// Held by the active controller.
-#[derive(Clone, Debug)]
-pub(in crate::service) struct Lease {
-    client: Client,
-    prefix: String,
-    id: i64,
-    writes: u64,
-    history: Option<Disk>,
+    keys: Keys,
+    may_upgrade: bool,
+    history: Option<mpsc::Sender<Batch>>,
 }
 
 impl Etcd {
-    /// Controllers with the same `prefix` elect one of their number. There must be a member.
     /// Served calls are too many for etcd, and are kept only if there is a disk for them.
-    pub fn new(members: Vec<Channel>, prefix: &str, history: Option<Disk>) -> Self {
-        Self {
-            client: Client::new(members),
-            prefix: prefix.trim_end_matches('/').to_owned(),
-            history,
+    pub fn new(settings: EtcdSettings, history: Option<Disk>) -> Result<Self, Unreachable> {
+        let EtcdSettings { members, prefix, may_upgrade } = settings;
+        let prefix = prefix.trim_end_matches('/').to_owned();
+        let keys = Keys { client: Client::new(members)?, prefix, formats: FORMATS };
+        Ok(Self { keys, may_upgrade, history: history.map(keep_history) })
+    }
+
+    /// Reads the set's records without taking the lease, and so without disturbing it.
+    pub async fn records(&self) -> Result<Records, StoreError> {
+        let mut stored = self.keys.read().await;
+        for _ in 1..self.keys.client.member_count() {
+            if matches!(stored, Err(StoreError::Fault(_))) {
+                stored = self.keys.read().await;
+            }
+        }
+        match stored? {
+            stored if stored.format.is_none() && stored.records.0.is_empty() => Err(
+                StoreError::Refusal(format!("there is no store at {} in etcd", self.keys.prefix)),
+            ),
+            stored => Ok(stored.latest_records(self.keys.formats)),
         }
     }
 
-    /// Waits to become the active controller, and says meanwhile whether etcd can be reached.
+    /// Waits to become the active controller, and says meanwhile what is wrong with etcd.
     pub(in crate::service) async fn campaign(
         &self,
-        report: impl Fn(Option<String>),
-    ) -> Result<(Lease, Records), StoreError> {
-        let mut reached = Instant::now();
+        report: impl Fn(Option<&str>),
+    ) -> Result<Lease, StoreError> {
+        let (mut reached, mut has_reported) = (Instant::now(), false);
         loop {
-            match self.take_seat().await {
-                Ok(Some((lease, stored))) => {
-                    let records = self.read(stored);
-                    if records.is_err() {
-                        lease.release().await;
-                    }
-                    return records.map(|records| (lease, records));
-                }
+            match self.take_lease().await? {
+                Ok(Some(lease)) => return Ok(lease),
                 Ok(None) => {
-                    reached = Instant::now();
+                    (reached, has_reported) = (Instant::now(), false);
                     report(None);
                 }
-                Err(cause) if reached.elapsed() > HOLD_OUT => {
-                    report(Some(format!("cannot reach etcd: {cause}")))
+                // Members that are down may each fail in their own words, over and over.
+                Err(Failure::Passing(_)) if has_reported || reached.elapsed() <= HOLD_OUT => {}
+                Err(failure) => {
+                    has_reported = true;
+                    report(Some(&failure.to_string()));
                 }
-                Err(_) => {}
             }
             sleep(POLL_PERIOD).await;
         }
     }
 
-    async fn take_seat(&self) -> Result<Option<(Lease, BTreeMap<String, Arc<str>>)>, String> {
-        let Self { client, prefix, history } = self;
-        let key = format!("{prefix}/active");
-        if client.exists(&key).await? {
-            return Ok(None);
-        }
-        let id = client.grant(LEASE_S).await?;
-        let lease = Lease {
-            client: client.clone(),
-            prefix: prefix.clone(),
-            id,
-            writes: 0,
-            history: history.clone(),
+    /// Reads the set as its active controller.
+    pub(in crate::service) async fn load(
+        &self,
+        lease: &mut Lease,
+        groups: &[String],
+    ) -> Result<Loaded, StoreError> {
+        lease.load(groups, self.may_upgrade).await
+    }
+
+    /// The outer error says that this set must not be used at all.
+    async fn take_lease(&self) -> Result<Result<Option<Lease>, Failure>, StoreError> {
+        let is_free = match self.vacancy().await {
+            Ok(Some(is_free)) => is_free,
+            other => return Ok(other.map(|_| None)),
         };
-        if !client
-            .put_if(vec![Compare::is_absent(&key)], vec![lease.put("active", &lease.count(), id)])
-            .await?
-        {
-            return Ok(None);
-        }
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        let stored = client.list(prefix).await?.into_iter();
-        let stored = stored
-            .filter_map(|kv| Some((text(kv.key.get(prefix.len() + 1..)?), text(&kv.value).into())));
-        Ok(Some((lease, stored.collect())))
-    }
-
-    /// A record that cannot be read is kept under another key, and its group starts afresh.
-    fn read(&self, mut stored: BTreeMap<String, Arc<str>>) -> Result<Records, StoreError> {
-        stored.remove("active");
-        let format = stored.insert("format".to_owned(), FORMAT.to_string().into());
-        if let Some(format) =
-            format.and_then(|text| text.parse().ok()).filter(|&format| format > FORMAT)
-        {
-            return Err(StoreError::newer(format_args!("{} in etcd", self.prefix), format));
-        }
-        let set_aside = |(key, json): (String, Arc<str>)| match Records::check_one(&key, &json) {
-            Ok(()) => (key, json),
-            Err(cause) => {
-                tracing::error!(cause, "a record is damaged, and is kept under damaged/");
-                (format!("damaged/{key}"), json)
-            }
-        };
-        Ok(Records(stored.into_iter().map(set_aside).collect()))
-    }
-}
-
-impl Lease {
-    /// Renews the lease, and returns when it is lost or can no longer be counted on.
-    pub(in crate::service) async fn keep(&self) -> String {
-        let (mut deadline, mut cause) = (Instant::now() + HOLD_OUT, "no reply".to_owned());
-        loop {
-            let asked = Instant::now();
-            match timeout_at(deadline, self.client.renew(self.id)).await {
-                Ok(Ok(true)) => deadline = asked + HOLD_OUT,
-                Ok(Ok(false)) => return "the lease has expired".to_owned(),
-                Ok(Err(error)) if Instant::now() < deadline => {
-                    cause = error;
-                    sleep(RETRY_PAUSE).await;
-                    continue;
-                }
-                _ => return format!("the lease could not be renewed: {cause}"),
-            }
-            sleep(RENEW_PERIOD).await;
+        match self.keys.format().await {
+            Ok(_) => Ok(Lease::take(&self.keys, is_free, self.history.clone()).await),
+            Err(StoreError::Fault(cause)) => Ok(Err(Failure::Passing(cause))),
+            Err(refusal) => Err(refusal),
         }
     }
 
-    /// Lets a standby take over at once. If this fails, the lease runs out by itself.
-    pub(in crate::service) async fn release(&self) {
-        let _ = self.client.revoke(self.id).await;
-    }
-
-    /// Padded, since etcd compares values as text.
-    fn count(&self) -> String {
-        format!("{:020}", self.writes)
-    }
-
-    fn put(&self, key: &str, value: &str, lease: i64) -> PutRequest {
-        PutRequest { key: format!("{}/{key}", self.prefix).into(), value: value.into(), lease }
-    }
-
-    /// Tries until etcd answers. If it never does, [`Self::keep`] ends the term.
-    async fn commit(&mut self, records: &[(String, Arc<str>)]) -> Result<(), String> {
-        let key = format!("{}/active", self.prefix);
-        loop {
-            self.writes += 1;
-            let fence =
-                vec![Compare::has_lease(&key, self.id), Compare::is_less_than(&key, &self.count())];
-            let puts = records.iter().map(|(key, json)| self.put(key, json, 0));
-            let puts = puts.chain([self.put("active", &self.count(), self.id)]).collect();
-            match self.client.put_if(fence, puts).await {
-                Ok(true) => return Ok(()),
-                Ok(false) => return Err("another controller has taken over".to_owned()),
-                Err(cause) => tracing::debug!(cause, "a write to etcd failed"),
+    /// If no controller is active, the condition under which that is still so.
+    async fn vacancy(&self) -> Result<Option<Compare>, Failure> {
+        let active = self.keys.full(ACTIVE);
+        match self.keys.client.get(&active).await? {
+            None => Ok(Some(Compare::is_absent(&active))),
+            Some(held) if !is_count(&held.value) => {
+                Err(Failure::Lasting(self.keys.not_ours(ACTIVE)))
             }
-            sleep(RETRY_PAUSE).await;
+            // Release 0.1.0 stripped the lease from this key in any set within its own prefix.
+            Some(held) => Ok((held.lease == 0).then(|| Compare::has_lease(&active, 0))),
         }
     }
 }
 
-impl Backend for Lease {
-    const IS_SHARED: bool = true;
-
-    async fn write(&mut self, Batch { records, served }: Batch) -> Result<(), String> {
-        for records in Vec::from_iter(records.0).chunks(RECORDS_IN_A_TRANSACTION) {
-            self.commit(records).await?;
+/// Writes served calls to the disk, in order, without holding up a write to etcd.
+fn keep_history(disk: Disk) -> mpsc::Sender<Batch> {
+    let (history, mut batches) = mpsc::channel(HISTORY_BACKLOG);
+    tokio::spawn(async move {
+        while let Some(batch) = batches.recv().await {
+            if let Err(cause) = disk.add_history(batch).await {
+                tracing::warn!(cause, "served calls are left out of the history");
+            }
         }
-        if let Some(mut disk) = self.history.clone().filter(|_| !served.is_empty()) {
-            tokio::spawn(async move {
-                if let Err(cause) = disk.write(Batch { served, ..Batch::default() }).await {
-                    tracing::warn!(cause, "served calls are left out of the history");
-                }
-            });
-        }
-        Ok(())
-    }
+    });
+    history
 }

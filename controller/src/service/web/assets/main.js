@@ -61,6 +61,7 @@ function show(state) {
   showAlerts([
     group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
     group.store_fault && `Calls are not being stored: ${group.store_fault}.`,
+    ...group.alerts.map((alert) => alert.message),
   ]);
 }
 

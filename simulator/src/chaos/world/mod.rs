@@ -3,21 +3,25 @@
 //! It does on a virtual clock what the service and the agent do around them: stores before it
 //! acknowledges, sends heartbeats, reconnects, and lets a search finish late.
 
+mod controller;
+
 use std::{
     collections::{BTreeMap, VecDeque},
     sync::Arc,
 };
 
-use hoistway_controller::{Group, Output, SILENCE_S, Tenure};
+use hoistway_controller::{Group, Output, SILENCE_S};
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_model::{Assignment, Building, CarId, CarState, Condition, HallCall, Time};
-use hoistway_store::SavedState;
+use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
+use self::controller::{Request, Waiter};
 use super::{
+    checks::Checks,
     faults::{self, Fault},
-    promises::{Moment, Promises},
+    storage::Storage,
 };
 use crate::{Controller, Effect, check::Violation};
 
@@ -26,6 +30,7 @@ const TICK_S: f64 = 1.0;
 const FALLBACK_AFTER_S: f64 = 2.0;
 const RETRY_S: f64 = 0.5;
 const HEALED_DELAY_S: f64 = 0.01;
+const REVIEW_PERIOD_S: f64 = 150.0;
 
 enum Task {
     Fault(Fault),
@@ -35,15 +40,14 @@ enum Task {
     State(CarId, u64, CarState),
     Assignment(CarId, u64, Assignment),
     Request(Request),
-    /// A search ends, in this epoch.
+    /// An operator comes by.
+    Review,
+    /// A search ends, in this run of the controller.
     Decision(u64, Snapshot, Decision),
-}
-
-/// A client tries each of these until a controller answers.
-enum Request {
-    Press(HallCall, Moment),
-    /// An operator brings the group into line with the facts.
-    Operate,
+    /// The group of this run hears that the store has been read.
+    Found(u64),
+    /// This run tries again to store its epoch.
+    StoreEpoch(u64),
 }
 
 #[derive(Default)]
@@ -72,26 +76,29 @@ pub(super) struct World {
     tasks: BTreeMap<(u64, u64), Task>,
     serial: u64,
     group: Option<Group>,
-    epoch: u64,
+    storage: Storage,
+    waiters: BTreeMap<Ticket, Waiter>,
+    /// Counts the starts of the controller.
+    run: u64,
     is_searching: bool,
-    /// The latest state, and the one that has reached the disk.
-    saved: [SavedState; 2],
     is_on_fire: bool,
+    /// What the landings last saw.
     in_fire_recall: bool,
     agents: Vec<Agent>,
     effects: VecDeque<Effect>,
-    promises: Promises,
-    violation: Option<Violation>,
+    checks: Checks,
 }
 
 impl World {
     pub(super) fn new(building: Arc<Building>, settings: Settings, heals: Time) -> Self {
         let mut rng = Pcg64::seed_from_u64(!settings.seed);
-        let faults = faults::draw(&building, heals, &mut rng);
+        let storage = Storage::new(building.name(), settings.seed);
+        let faults = faults::draw(&building, storage.is_shared, heals, &mut rng);
         let mut world = Self {
             dispatcher: Dispatcher::new(building.clone(), &settings),
             longest_delay_s: [0.01, 0.3, 2.0][rng.random_range(0..3)],
             agents: building.car_ids().map(|_| Agent::default()).collect(),
+            checks: Checks::new(&building),
             building,
             settings,
             rng,
@@ -99,23 +106,23 @@ impl World {
             tasks: BTreeMap::new(),
             serial: 0,
             group: None,
-            epoch: 0,
+            storage,
+            waiters: BTreeMap::new(),
+            run: 0,
             is_searching: false,
-            saved: Default::default(),
             is_on_fire: false,
             in_fire_recall: false,
             effects: VecDeque::new(),
-            promises: Promises::default(),
-            violation: None,
         };
         world.start_controller(Time(0.0));
+        world.at(Time(REVIEW_PERIOD_S), Task::Review);
         world.building.car_ids().for_each(|car| world.at(Time(0.0), Task::Tick(car)));
         faults.into_iter().for_each(|(at, fault)| world.at(at, Task::Fault(fault)));
         world
     }
 
     pub(super) fn verdict(self) -> Result<(), Violation> {
-        self.violation.map_or(Ok(()), Err)
+        self.checks.violation.map_or(Ok(()), Err)
     }
 
     fn at(&mut self, time: Time, task: Task) {
@@ -149,64 +156,33 @@ impl World {
                 self.agents[car.index()].heard = now;
                 self.effects.push_back(Effect::Assign(car, assignment));
             }
-            (Task::Request(request), None) => self.at(now + RETRY_S, Task::Request(request)),
-            (Task::Request(request), Some(_)) => self.serve(request, now),
-            (Task::Decision(epoch, snapshot, decision), Some(group)) if epoch == self.epoch => {
+            (Task::Request(request), _) => self.serve(request, now),
+            (Task::Review, _) => {
+                self.at(now + REVIEW_PERIOD_S, Task::Review);
+                self.serve(Request::Review, now);
+            }
+            (Task::Decision(run, snapshot, decision), Some(group)) if run == self.run => {
                 group.apply(&snapshot, &decision, now);
                 self.is_searching = false;
             }
-            (Task::State(..) | Task::Assignment(..) | Task::Decision(..), _) => {}
-        }
-    }
-
-    fn serve(&mut self, request: Request, now: Time) {
-        let Some(group) = &mut self.group else { return };
-        match request {
-            Request::Press(call, pressed) => {
-                if group.place(call, now).is_ok() {
-                    self.promises.acknowledge(call, pressed);
-                }
+            (Task::Found(run), _) if run == self.run => self.take_found(now),
+            (Task::StoreEpoch(run), _) if run == self.run => {
+                self.wait_for_store(Waiter::Start, now)
             }
-            Request::Operate => {
-                for (car, agent) in self.building.car_ids().zip(&self.agents) {
-                    group.set_in_group(car, !agent.is_taken_out, now);
-                }
-                group.set_fire_recall(self.is_on_fire, now);
-                match std::mem::replace(&mut self.in_fire_recall, self.is_on_fire) {
-                    _ if self.is_on_fire => self.promises.cancel_all(),
-                    true => self.effects.push_back(Effect::RecallLifted),
-                    false => {}
-                }
-            }
-        }
-        self.save(true);
-    }
-
-    /// Only what a reply waits for is sure to reach the disk before a crash.
-    fn save(&mut self, is_awaited: bool) {
-        if let Some(state) = self.group.as_mut().and_then(Group::poll_save) {
-            self.saved[0] = state;
-        }
-        if is_awaited {
-            self.saved[1] = self.saved[0].clone();
+            // It was meant for a stream that has ended, or for a controller that has been killed.
+            _ => {}
         }
     }
 
     fn suffer(&mut self, fault: Fault, now: Time) {
         match fault {
-            Fault::ControllerDown(true) => {
-                let had_written = self.rng.random();
-                self.save(had_written);
-                self.group = None;
-                self.agents.iter_mut().for_each(|agent| agent.stream = None);
-            }
-            Fault::ControllerDown(false) if self.group.is_none() => self.start_controller(now),
-            Fault::ControllerDown(false) => {}
+            Fault::ControllerDown(true) => self.kill_controller(now),
+            Fault::ControllerDown(false) => self.start_controller(now),
             Fault::AgentDown(car, is_down) => {
                 self.agents[car.index()].is_down = is_down;
                 if is_down && self.agents[car.index()].state.take().is_some() {
                     self.agents[car.index()].instance += 1;
-                    self.promises.see(car, None);
+                    self.checks.see(car, None);
                     self.effects.push_back(Effect::Crash(car));
                     self.suffer(Fault::Disconnect(car), now);
                 }
@@ -225,30 +201,22 @@ impl World {
             }
             Fault::TakenOut(car, is_out) => {
                 self.agents[car.index()].is_taken_out = is_out;
-                self.at(now, Task::Request(Request::Operate));
+                self.at(now, Task::Request(Request::Service(car)));
             }
             Fault::Fire(is_on_fire) => {
                 self.is_on_fire = is_on_fire;
                 let condition = if is_on_fire { Condition::FireRecall } else { Condition::Normal };
                 self.effects
                     .extend(self.building.car_ids().map(|car| Effect::Condition(car, condition)));
-                self.at(now, Task::Request(Request::Operate));
+                self.at(now, Task::Request(Request::FireRecall));
+            }
+            Fault::Cancel(call) => self.at(now, Task::Request(Request::Cancel(call))),
+            Fault::Storage(fault) => {
+                if self.storage.suffer(fault) {
+                    self.checks.harm();
+                }
             }
         }
-    }
-
-    fn start_controller(&mut self, now: Time) {
-        (self.epoch, self.is_searching) = (self.epoch + 1, false);
-        let tenure = Tenure {
-            epoch: self.epoch,
-            is_alone: false,
-            first_id: self.epoch << 32,
-            time_scale: 1.0,
-            heartbeats: true,
-        };
-        let group =
-            self.group.insert(Group::new(self.building.clone(), &self.settings, tenure, now));
-        group.restore(&self.saved[1], now);
     }
 
     fn tick(&mut self, car: CarId, now: Time) {
@@ -281,13 +249,13 @@ impl World {
 
 impl Controller for World {
     fn press(&mut self, call: HallCall, now: Time) -> bool {
-        let (arrives, pressed) = (self.delayed(now), self.promises.press());
+        let (arrives, pressed) = (self.delayed(now), self.checks.press());
         self.at(arrives, Task::Request(Request::Press(call, pressed)));
         true
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
-        self.promises.see(car, Some(&state));
+        self.checks.see(car, Some(&state));
         self.agents[car.index()].state = Some(state.clone());
         self.send(car, 0, |stream| Task::State(car, stream, state), now);
     }
@@ -300,17 +268,17 @@ impl Controller for World {
             let task = first.remove();
             self.perform(task, now);
         }
-        let Some(group) = &mut self.group else { return };
+        self.tend_store(now);
+        let (Some(group), Some(store)) = (&mut self.group, &self.storage.store) else { return };
         group.advance(now);
-        if let Err(what) = self.promises.check(group, self.in_fire_recall) {
-            self.violation.get_or_insert(Violation { at: now, what });
-        }
+        self.checks.check(group, !store.alerts(self.building.name()).is_empty(), now);
+        let was_in_recall = std::mem::replace(&mut self.in_fire_recall, group.is_in_fire_recall());
         if !self.is_searching
             && let Some(snapshot) = group.poll_snapshot(now)
         {
             let decision = self.dispatcher.decide(&snapshot, &|| false);
             let ends = self.delayed(now);
-            self.at(ends, Task::Decision(self.epoch, snapshot, decision));
+            self.at(ends, Task::Decision(self.run, snapshot, decision));
             self.is_searching = true;
         }
         while let Some(output) = self.group.as_mut().and_then(Group::poll_output) {
@@ -318,6 +286,10 @@ impl Controller for World {
                 self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now);
             }
         }
+        if was_in_recall && !self.in_fire_recall {
+            self.show_dark_lamps();
+        }
+        self.save(now);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {
@@ -326,6 +298,7 @@ impl Controller for World {
 
     fn next_wake(&self) -> Time {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
-        task.min(self.group.as_ref().map_or(Time::NEVER, Group::next_wake))
+        let group = self.group.as_ref().map_or(Time::NEVER, Group::next_wake);
+        task.min(group).min(self.storage.next_wake())
     }
 }

@@ -1,0 +1,273 @@
+//! A data folder that this process holds. It writes only to files that are as it last saw them.
+
+use std::{
+    fs::{self, DirBuilder, File, TryLockError},
+    io::ErrorKind,
+    os::unix::fs::DirBuilderExt,
+    path::{Path, PathBuf},
+    thread,
+    time::Duration,
+};
+
+use hoistway_store::{Batch, Formats, Loaded, WriteError};
+use rusqlite::{Connection, config::DbConfig};
+
+use super::{
+    StoreError, StoreFile,
+    file::put_in_place,
+    read::{Condition, Inspection},
+    stamp::{Stamp, id_of},
+    upgrade::upgrade,
+    write::{self, Progress},
+};
+
+/// A controller that has just been killed may take a moment to let go of the folder.
+const LOCK_TRIES: u32 = 25;
+const LOCK_PAUSE: Duration = Duration::from_millis(20);
+
+#[derive(Debug)]
+pub(super) struct Folder {
+    path: PathBuf,
+    file: StoreFile,
+    formats: Formats,
+    lock: Option<File>,
+    /// Absent until the store has been read, and again after any failure.
+    condition: Option<Condition>,
+    connection: Option<Connection>,
+    /// The files as they were at the latest read or write.
+    stamp: Stamp,
+    progress: Progress,
+    /// Whether the latest read found that writes were lost.
+    has_loss: bool,
+    /// Whether a store has been here, even one that could not be read.
+    has_had_store: bool,
+}
+
+impl Folder {
+    pub(super) fn new(path: &Path, formats: Formats) -> Self {
+        Self {
+            path: path.to_owned(),
+            file: StoreFile::in_folder(path),
+            formats,
+            lock: None,
+            condition: None,
+            connection: None,
+            stamp: Stamp::default(),
+            progress: Progress::default(),
+            has_loss: false,
+            has_had_store: false,
+        }
+    }
+
+    /// Checks the whole file, and reads its records.
+    pub(super) fn read(&mut self) -> Result<Loaded, StoreError> {
+        self.disconnect();
+        self.lock()?;
+        if Stamp::of(&self.file, false).has_foreign_log(&self.stamp) {
+            self.file
+                .set_log_aside()
+                .map_err(|error| StoreError::Fault(self.file.unusable(error)))?;
+        }
+        self.stamp = Stamp::of(&self.file, false);
+        self.has_had_store |= self.file.0.exists();
+
+        let Inspection { condition, mut loaded, writes } =
+            self.file.inspect(self.formats, "quick_check")?;
+        if matches!(condition, Condition::Absent) {
+            loaded.loss = loaded.loss.or_else(|| self.file.loss_of_whole_file(self.has_had_store));
+        }
+        if writes != self.progress.writes || loaded.loss.is_some() {
+            self.progress = Progress { writes, first_history_id: None };
+        }
+        (self.condition, self.has_loss) = (Some(condition), loaded.loss.is_some());
+        Ok(loaded)
+    }
+
+    pub(super) fn write(&mut self, batch: &Batch) -> Result<(), WriteError> {
+        let is_untouched = Stamp::of(&self.file, self.connection.is_some()) == self.stamp;
+        let written = match self.condition.clone().filter(|_| is_untouched) {
+            None => Err(WriteError::Changed),
+            Some(Condition::Damaged(cause)) => Err(WriteError::Failed(cause)),
+            Some(_) if batch.is_empty() => return Ok(()),
+            Some(Condition::Absent) => self.create(batch).map_err(WriteError::Failed),
+            Some(Condition::Sound(format)) => {
+                self.update(format, batch).map_err(WriteError::Failed)
+            }
+        };
+        self.progress = written.inspect_err(|_| self.disconnect())?;
+        self.stamp = Stamp::of(&self.file, self.connection.is_some());
+        (self.condition, self.has_loss) = (Some(Condition::Sound(self.formats.latest())), false);
+        self.has_had_store = true;
+        // Without the note, a later loss may go unseen. That is no reason to fail this write.
+        let _ = self.file.note_writes(self.progress.writes);
+        Ok(())
+    }
+
+    pub(super) fn add_history(&mut self, batch: &Batch) -> Result<(), String> {
+        let mut written = self.write(batch);
+        if written == Err(WriteError::Changed) {
+            self.read().map_err(|error| error.to_string())?;
+            written = self.write(batch);
+        }
+        written.map_err(|error| match error {
+            WriteError::Changed => self.file.unusable("another program keeps changing it"),
+            WriteError::Failed(cause) => cause,
+        })
+    }
+
+    /// The new store has its first batch before it has its name, so any alert is in it.
+    fn create(&self, batch: &Batch) -> Result<Progress, String> {
+        let unusable = |error| self.file.unusable(error);
+        let draft = self.file.set_log_aside().and_then(|()| self.file.draft()).map_err(unusable)?;
+        let progress = write::create(&draft, self.formats)
+            .and_then(|mut connection| write::transact(&mut connection, batch, self.progress))
+            .map_err(|error| self.file.unusable(error))?;
+        put_in_place(&draft, &self.file.0).map_err(unusable).map(|()| progress)
+    }
+
+    fn update(&mut self, format: u32, batch: &Batch) -> Result<Progress, String> {
+        let file = &self.file;
+        let connection = match &mut self.connection {
+            Some(connection) => connection,
+            unopened => {
+                if self.has_loss {
+                    file.keep_log().map_err(|error| file.unusable(error))?;
+                }
+                let connection =
+                    unopened.insert(write::connect(file).map_err(|it| file.explain(&it))?);
+                upgrade(connection, file, self.formats, format)?;
+                connection
+            }
+        };
+        write::transact(connection, batch, self.progress).map_err(|error| file.explain(&error))
+    }
+
+    /// Closing would otherwise copy the log into a file that may be damaged, or not ours.
+    fn disconnect(&mut self) {
+        self.condition = None;
+        if let Some(connection) = self.connection.take() {
+            let _ = connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true);
+        }
+    }
+
+    /// The lock is on the folder itself, which works on a read-only disk too.
+    fn lock(&mut self) -> Result<(), StoreError> {
+        let name = self.path.display();
+        let held = self.lock.as_ref().and_then(|lock| lock.metadata().ok()).map(|it| id_of(&it));
+        if held.is_some() && held == fs::metadata(&self.path).ok().map(|it| id_of(&it)) {
+            return Ok(());
+        }
+        let made = DirBuilder::new().recursive(true).mode(0o750).create(&self.path);
+        let folder =
+            made.and_then(|()| File::open(&self.path)).map_err(|error| match error.kind() {
+                ErrorKind::AlreadyExists | ErrorKind::NotADirectory => StoreError::Refusal(
+                    format!("{name} cannot be a data folder: a file is in the way"),
+                ),
+                _ => StoreError::Fault(format!("cannot use the folder {name}: {error}")),
+            })?;
+        for _ in 0..LOCK_TRIES {
+            match folder.try_lock() {
+                Ok(()) => {
+                    self.lock = Some(folder);
+                    return Ok(());
+                }
+                Err(TryLockError::WouldBlock) => thread::sleep(LOCK_PAUSE),
+                Err(error) => {
+                    return Err(StoreError::Fault(format!("cannot lock {name}: {error}")));
+                }
+            }
+        }
+        Err(StoreError::Refusal(format!(
+            "the store at {name} is held by another controller; give each its own --data-dir"
+        )))
+    }
+}
+
+impl Drop for Folder {
+    /// A connection that is merely dropped folds the log into the database, leaving one file.
+    fn drop(&mut self) {
+        if Stamp::of(&self.file, true) != self.stamp {
+            self.disconnect();
+        }
+        self.connection = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_store::{FORMATS, Key};
+
+    use super::*;
+
+    fn put(group: &str) -> Batch {
+        Batch {
+            changes: vec![(Key::State(group.into()), Some(b"{}"[..].into()))],
+            ..Batch::default()
+        }
+    }
+
+    /// A folder whose first group is in the database, and whose others are in the log.
+    fn holding(path: &Path, groups: &[&str]) -> Folder {
+        let mut folder = Folder::new(path, FORMATS);
+        folder.read().unwrap();
+        groups.iter().for_each(|group| folder.write(&put(group)).unwrap());
+        folder
+    }
+
+    fn groups(loaded: &Loaded) -> Vec<&str> {
+        loaded.records.0.keys().filter_map(Key::group).collect()
+    }
+
+    #[test]
+    fn nothing_is_written_before_a_read_or_after_another_programs_write() {
+        let data = tempfile::tempdir().unwrap();
+        assert_eq!(Folder::new(data.path(), FORMATS).write(&put("a")), Err(WriteError::Changed));
+
+        let mut folder = holding(data.path(), &["a", "b"]);
+        assert_eq!((folder.file.history().unwrap(), folder.write(&put("c"))), (vec![], Ok(())));
+        write::put(&Connection::open(&folder.file.0).unwrap(), "state/d", Some(b"{}")).unwrap();
+        assert_eq!(folder.write(&Batch::default()), Err(WriteError::Changed));
+        let loaded = folder.read().unwrap();
+        assert_eq!((groups(&loaded), &loaded.loss), (vec!["a", "b", "c", "d"], &None));
+    }
+
+    #[test]
+    fn our_log_is_never_applied_to_a_database_that_has_been_put_in_place_of_ours() {
+        let [data, other] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        let mut folder = holding(data.path(), &["a", "b"]);
+        drop(holding(other.path(), &["x", "y"]));
+        fs::rename(StoreFile::in_folder(other.path()).0, &folder.file.0).unwrap();
+        assert_eq!(groups(&folder.read().unwrap()), ["x", "y"]);
+        assert!(folder.file.with_suffix(".old-log").exists());
+    }
+
+    #[test]
+    fn the_log_of_an_emptied_database_is_kept() {
+        let data = tempfile::tempdir().unwrap();
+        let mut folder = holding(data.path(), &["a", "b"]);
+        let log = fs::read(folder.file.log()).unwrap();
+        fs::write(&folder.file.0, "").unwrap();
+        assert!(folder.read().unwrap().loss.unwrap().ends_with("hoistway.db is empty"));
+        folder.write(&put("c")).unwrap();
+        assert_eq!(fs::read(folder.file.with_suffix(".old-log")).unwrap(), log);
+        let loaded = folder.read().unwrap();
+        assert_eq!((groups(&loaded), &loaded.loss), (vec!["c"], &None));
+    }
+
+    #[test]
+    fn damage_to_the_history_alone_leaves_the_records_readable_and_the_file_unwritten() {
+        let data = tempfile::tempdir().unwrap();
+        drop(holding(data.path(), &["a", "b"]));
+        let mut folder = Folder::new(data.path(), FORMATS);
+        let mut bytes = fs::read(&folder.file.0).unwrap();
+        // The pages are those of the schema, the records, their index and the history.
+        bytes[3 * 4096..].fill(0xa5);
+        fs::write(&folder.file.0, &bytes).unwrap();
+
+        let loaded = folder.read().unwrap();
+        assert_eq!(groups(&loaded), ["a", "b"]);
+        assert!(loaded.loss.unwrap().contains("is damaged"));
+        assert!(matches!(folder.write(&put("c")), Err(WriteError::Failed(_))));
+        assert_eq!(fs::read(&folder.file.0).unwrap(), bytes);
+    }
+}

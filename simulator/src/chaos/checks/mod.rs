@@ -1,0 +1,171 @@
+//! The checkers of what a controller promises to keep. They go by what its clients were told, and
+//! never look into the store.
+
+mod calls;
+mod clock;
+mod switch;
+
+use hoistway_controller::{Group, Placed};
+use hoistway_model::{Building, CarId, CarState, HallCall, Time};
+
+use self::{calls::Calls, clock::Clock, switch::Switch};
+use crate::check::Violation;
+
+/// Orders events, several of which can share one instant.
+pub(super) type Moment = u64;
+
+#[derive(Default)]
+pub(super) struct Checks {
+    moment: Moment,
+    calls: Calls,
+    clock: Clock,
+    fire_recall: Switch,
+    cars_out: Vec<Switch>,
+    /// Whether the store has been read, and the group has taken up what was in it.
+    is_informed: bool,
+    /// The latest wait for the store to succeed while it was not. That counts once it is.
+    stored_meanwhile: Option<Moment>,
+    was_ever_harmed: bool,
+    is_alert_owed: bool,
+    pub(super) violation: Option<Violation>,
+}
+
+impl Checks {
+    pub(super) fn new(building: &Building) -> Self {
+        Self { cars_out: vec![Switch::default(); building.cars().len()], ..Self::default() }
+    }
+
+    pub(super) fn next_moment(&mut self) -> Moment {
+        self.moment += 1;
+        self.moment
+    }
+
+    /// Someone is pressing a button.
+    pub(super) fn press(&mut self) -> Moment {
+        let moment = self.next_moment();
+        self.calls.press(moment);
+        moment
+    }
+
+    /// A car is doing this, or with `None` has died.
+    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>) {
+        self.calls.see(car, state, self.moment);
+    }
+
+    pub(super) fn accept(&mut self, call: HallCall, pressed: Moment, placed: Placed, now: Time) {
+        let moment = self.next_moment();
+        self.calls.accept(call, pressed, moment);
+        self.clock.accept(call, now);
+        if !placed.already_lit {
+            let verdict = self.clock.check_new_id(placed.id, self.is_informed, moment);
+            self.note(verdict, now);
+        }
+    }
+
+    pub(super) fn cancel(&mut self, call: HallCall) {
+        self.calls.cancel(call);
+    }
+
+    pub(super) fn set_fire_recall(&mut self, is_on: bool) {
+        let moment = self.next_moment();
+        self.fire_recall.set(is_on, moment);
+    }
+
+    pub(super) fn set_car_out(&mut self, car: CarId, is_out: bool) {
+        let moment = self.next_moment();
+        self.cars_out[car.index()].set(is_out, moment);
+    }
+
+    /// An operator has seen the alerts, and cleared them.
+    pub(super) fn clear_alerts(&mut self) {
+        self.is_alert_owed = false;
+    }
+
+    /// A client that began to wait at `asked` has been told that everything is stored.
+    pub(super) fn stored(&mut self, asked: Moment) {
+        if !self.is_informed {
+            self.stored_meanwhile = Some(asked);
+            return;
+        }
+        self.calls.stored(asked);
+        self.clock.stored(asked);
+        self.switches().for_each(|switch| switch.stored(asked));
+    }
+
+    pub(super) fn kill(&mut self) {
+        (self.is_informed, self.stored_meanwhile) = (false, None);
+        self.calls.kill();
+        self.clock.kill();
+        self.switches().for_each(Switch::kill);
+    }
+
+    /// The store has lost something, so only what is in memory has to be kept.
+    pub(super) fn harm(&mut self) {
+        let (before, now) = (self.next_moment(), self.next_moment());
+        self.was_ever_harmed = true;
+        self.calls.harm(now);
+        self.clock.harm();
+        self.switches().for_each(|switch| switch.harm(before, now));
+    }
+
+    /// The store has been read, and the group has yet to hear of it.
+    pub(super) fn read(&mut self, found_harm: bool) {
+        self.is_informed = false;
+        self.is_alert_owed |= found_harm;
+    }
+
+    /// The group has taken up what was read.
+    pub(super) fn inform(&mut self, group: &Group, reboots: bool, now: Time) {
+        let moment = self.next_moment();
+        self.is_informed = true;
+        self.calls.inform(moment);
+        let verdict = self.clock.check_ages(group, reboots, now).and(self.check_switches(group));
+        self.note(verdict, now);
+        if let Some(asked) = self.stored_meanwhile.take() {
+            self.stored(asked);
+        }
+    }
+
+    pub(super) fn check(&mut self, group: &Group, has_alert: bool, now: Time) {
+        let alert = match has_alert {
+            true if !self.was_ever_harmed => Err("an alert is up, and nothing was lost".to_owned()),
+            false if self.is_alert_owed && self.is_informed => {
+                Err("the store has lost something, and no alert is up".to_owned())
+            }
+            _ => Ok(()),
+        };
+        let verdict = self.check_switches(group).and(self.calls.check(group)).and(alert);
+        self.note(verdict, now);
+    }
+
+    fn check_switches(&mut self, group: &Group) -> Result<(), String> {
+        let (moment, is_informed) = (self.next_moment(), self.is_informed);
+        let is_on = group.is_in_fire_recall();
+        if !self.fire_recall.allows(is_on, is_informed, moment) {
+            return Err(format!("fire recall is wrongly {}", if is_on { "on" } else { "off" }));
+        }
+        for (car, switch) in group.building().car_ids().zip(&mut self.cars_out) {
+            let (id, is_out) = (&group.building().car(car).id, !group.is_in_group(car));
+            if !switch.allows(is_out, is_informed, moment) {
+                return Err(format!(
+                    "car {id} is wrongly {} the group",
+                    if is_out { "out of" } else { "in" }
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn switches(&mut self) -> impl Iterator<Item = &mut Switch> {
+        self.cars_out.iter_mut().chain([&mut self.fire_recall])
+    }
+
+    fn note(&mut self, verdict: Result<(), String>, now: Time) {
+        self.violation =
+            self.violation.take().or(verdict.err().map(|what| Violation { at: now, what }));
+    }
+}
+
+fn name(group: &Group, call: HallCall) -> String {
+    format!("the {} call at floor {}", call.direction, group.building().label(call.floor))
+}

@@ -1,0 +1,188 @@
+//! What the service does around a group and its store: starts them, serves requests, and waits for
+//! the store before it acknowledges.
+
+use hoistway_controller::{Group, Tenure};
+use hoistway_model::{CarId, HallCall, Time};
+use hoistway_store::Event;
+
+use super::{RETRY_S, Task, World};
+use crate::{
+    Effect,
+    chaos::{checks::Moment, faults::Fault},
+};
+
+/// A client tries each of these until a controller answers.
+#[derive(Clone, Copy)]
+pub(super) enum Request {
+    Press(HallCall, Moment),
+    Cancel(HallCall),
+    /// An operator says whether there is a fire now.
+    FireRecall,
+    /// An operator says whether the car is to be out now.
+    Service(CarId),
+    /// An operator looks the group over, clears its alerts, and puts right what is wrong.
+    Review,
+}
+
+/// What waits for the store, and since when.
+pub(super) enum Waiter {
+    Reply(Request, Moment),
+    /// On a shared store, the group starts only once its epoch is stored.
+    Start,
+}
+
+impl World {
+    pub(super) fn start_controller(&mut self, now: Time) {
+        if self.storage.store.is_some() {
+            return;
+        }
+        self.run += 1;
+        let is_shared = self.storage.is_shared;
+        match self.storage.start(now) {
+            None => self.at(now + RETRY_S, Task::Fault(Fault::ControllerDown(false))),
+            Some(_) if is_shared => self.wait_for_store(Waiter::Start, now),
+            Some(_) => self.start_group(now),
+        }
+    }
+
+    fn start_group(&mut self, now: Time) {
+        let Some(store) = &mut self.storage.store else { return };
+        let tenure = Tenure {
+            epoch: store.epoch(),
+            first_id: store.first_id(),
+            is_alone: !self.storage.is_shared,
+            time_scale: 1.0,
+            heartbeats: true,
+        };
+        let group =
+            self.group.insert(Group::new(self.building.clone(), &self.settings, tenure, now));
+        store.restore(self.building.name()).map(|restored| group.restore(restored, now));
+        self.is_searching = false;
+        if self.storage.has_read {
+            self.note_read();
+            self.note_informed(now);
+        }
+    }
+
+    pub(super) fn kill_controller(&mut self, now: Time) {
+        self.storage.kill(now);
+        self.checks.kill();
+        self.group = None;
+        self.agents.iter_mut().for_each(|agent| agent.stream = None);
+        for waiter in std::mem::take(&mut self.waiters).into_values() {
+            self.retry(waiter, now);
+        }
+    }
+
+    pub(super) fn serve(&mut self, request: Request, now: Time) {
+        let Some(group) = &mut self.group else {
+            return self.at(now + RETRY_S, Task::Request(request));
+        };
+        match request {
+            Request::Press(call, pressed) => {
+                let Ok(placed) = group.place(call, now) else { return };
+                self.checks.accept(call, pressed, placed, now);
+            }
+            Request::Cancel(call) => {
+                let Ok(_) = group.cancel(call, now) else { return };
+                self.checks.cancel(call);
+                self.effects.push_back(Effect::Dark(call));
+            }
+            Request::FireRecall => {
+                group.set_fire_recall(self.is_on_fire, now);
+                self.checks.set_fire_recall(self.is_on_fire);
+            }
+            Request::Service(car) => {
+                let is_out = self.agents[car.index()].is_taken_out;
+                group.set_in_group(car, !is_out, now);
+                self.checks.set_car_out(car, is_out);
+            }
+            Request::Review => self.review(now),
+        }
+        self.save(now);
+        let asked = self.checks.next_moment();
+        self.wait_for_store(Waiter::Reply(request, asked), now);
+    }
+
+    fn review(&mut self, now: Time) {
+        let (Some(group), Some(store)) = (&self.group, &mut self.storage.store) else { return };
+        if !store.clear_alerts(self.building.name()).is_empty() {
+            self.checks.clear_alerts();
+        }
+        let is_wrong =
+            |car: &CarId| group.is_in_group(*car) == self.agents[car.index()].is_taken_out;
+        let mut repairs: Vec<_> =
+            self.building.car_ids().filter(is_wrong).map(Request::Service).collect();
+        repairs
+            .extend((group.is_in_fire_recall() != self.is_on_fire).then_some(Request::FireRecall));
+        repairs.into_iter().for_each(|request| self.at(now, Task::Request(request)));
+    }
+
+    pub(super) fn save(&mut self, now: Time) {
+        if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store)
+            && let Some(state) = group.poll_save()
+        {
+            store.put_state(self.building.name(), state, now.0);
+        }
+    }
+
+    /// Lets the disk work, and passes on what comes of it.
+    pub(super) fn tend_store(&mut self, now: Time) {
+        self.storage.advance(now);
+        while let Some(event) = self.storage.store.as_mut().and_then(|store| store.poll_event()) {
+            match event {
+                Event::Settled(ticket, is_stored) => match self.waiters.remove(&ticket) {
+                    Some(Waiter::Reply(_, asked)) if is_stored => self.checks.stored(asked),
+                    Some(Waiter::Start) if is_stored => self.start_group(now),
+                    Some(waiter) if self.storage.is_shared => self.retry(waiter, now),
+                    Some(_) | None => {}
+                },
+                Event::Found => {
+                    self.note_read();
+                    let hears = self.delayed(now);
+                    self.at(hears, Task::Found(self.run));
+                }
+                Event::Notice(_) => {}
+            }
+        }
+    }
+
+    pub(super) fn take_found(&mut self, now: Time) {
+        self.save(now);
+        if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store) {
+            store.take_found(self.building.name()).map(|found| group.restore(found, now));
+            self.note_informed(now);
+        }
+    }
+
+    fn note_read(&mut self) {
+        self.checks.read(std::mem::take(&mut self.storage.found_harm));
+    }
+
+    fn note_informed(&mut self, now: Time) {
+        if let Some(group) = &self.group {
+            self.checks.inform(group, self.storage.reboots, now);
+        }
+        self.show_dark_lamps();
+    }
+
+    /// Whoever waits at a dark button presses it again. The checks have looked by then.
+    pub(super) fn show_dark_lamps(&mut self) {
+        let Some(group) = &self.group else { return };
+        let dark = self.building.buttons().filter(|&call| group.lit_calls().all(|lit| lit != call));
+        self.effects.extend(dark.map(Effect::Dark));
+    }
+
+    pub(super) fn wait_for_store(&mut self, waiter: Waiter, now: Time) {
+        if let Some(store) = &mut self.storage.store {
+            self.waiters.insert(store.flush(now.0), waiter);
+        }
+    }
+
+    fn retry(&mut self, waiter: Waiter, now: Time) {
+        match waiter {
+            Waiter::Reply(request, _) => self.at(now + RETRY_S, Task::Request(request)),
+            Waiter::Start => self.at(now + RETRY_S, Task::StoreEpoch(self.run)),
+        }
+    }
+}
