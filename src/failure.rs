@@ -7,6 +7,7 @@ use std::{
 };
 
 use clap::error::ErrorKind;
+use hoistway_controller::service::StoreError;
 use hoistway_dispatch::SettingsError;
 use hoistway_loadgen::Report;
 use hoistway_model::{BuildingError, CallError};
@@ -96,6 +97,15 @@ impl From<Status> for Failure {
             | Code::Unauthenticated
             | Code::PermissionDenied => Self::bad_input(status.message()),
             _ => Self::Other(describe(&status)),
+        }
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Self {
+        match error {
+            StoreError::Refusal(cause) => Self::BadInput(cause),
+            StoreError::Fault(cause) => Self::Other(cause),
         }
     }
 }

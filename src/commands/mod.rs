@@ -1,10 +1,13 @@
 //! The subcommands, one to a file.
 
+mod backup;
 mod call;
 mod car_agent;
+mod carry_over;
 mod certs;
-
 mod check_car;
+mod check_store;
+mod clear_alerts;
 mod compare;
 mod completions;
 mod controller;
@@ -37,8 +40,12 @@ pub(crate) enum Command {
     Health(health::Health),
     Service(service::Service),
     FireRecall(fire_recall::FireRecall),
+    ClearAlerts(clear_alerts::ClearAlerts),
+    CarryOver(carry_over::CarryOver),
     Fault(fault::Fault),
     History(history::History),
+    Backup(backup::Backup),
+    CheckStore(check_store::CheckStore),
     Certs(certs::Certs),
     CheckCar(check_car::CheckCar),
     Simulate(simulate::Simulate),
@@ -64,6 +71,10 @@ impl Command {
             Self::Status(status) => runtime::run(|shutdown| status.run(shutdown)),
             Self::Service(service) => runtime::run_briefly(service.run()),
             Self::FireRecall(recall) => runtime::run_briefly(recall.run()),
+            Self::ClearAlerts(clear) => runtime::run_briefly(clear.run()),
+            Self::CarryOver(carry) => runtime::run_briefly(carry.run()),
+            Self::Backup(backup) => runtime::run_briefly(backup.run()),
+            Self::CheckStore(check) => runtime::run_briefly(check.run()),
             Self::Fault(fault) => runtime::run_briefly(fault.run()),
             Self::History(history) => history.run(),
             Self::Certs(certs) => certs.run(),

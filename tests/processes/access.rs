@@ -2,6 +2,7 @@
 
 use std::{fs, os::unix::fs::PermissionsExt};
 
+use hoistway_proto::current::v1::{self as current, CarryOverRequest, ClearAlertsRequest};
 use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
     cosimulation_service_client::CosimulationServiceClient,
@@ -46,6 +47,9 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
         let hello = v1::JoinRequest { message: Some(v1::join_request::Message::Hello(hello)) };
         CarServiceClient::new(channel.clone()).join(tokio_stream::once(hello)).await.err()
     };
+    let mut additions = current::group_service_client::GroupServiceClient::new(channel.clone());
+    let carried =
+        additions.carry_over(CarryOverRequest { group: group(), old_name: "old".into() }).await;
     let outcomes = [
         ("join-A", join("A").await),
         ("join-B", join("B").await),
@@ -103,6 +107,8 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
                 .await
                 .err(),
         ),
+        ("alerts", additions.clear_alerts(ClearAlertsRequest { group: group() }).await.err()),
+        ("carry", carried.err().filter(|status| status.code() != Code::NotFound)),
     ];
     let allowed = outcomes.into_iter().filter_map(|(name, error)| {
         assert!(error.as_ref().is_none_or(|status| status.code() == refusal), "{name}: {error:?}");
@@ -124,7 +130,10 @@ async fn each_role_is_refused_what_it_may_not_do() {
         ("panel", "list get watch hall-call car-call"),
         ("office-panel", "list get watch hall-call car-call"),
         ("hotel-panel", "list"),
-        ("operator", "list get watch hall-call car-call cosimulate cancel service fire"),
+        (
+            "operator",
+            "list get watch hall-call car-call cosimulate cancel service fire alerts carry",
+        ),
         ("controller", ""),
     ] {
         let channel = connect(&controller, &certs, Some((&certs, holder))).await;

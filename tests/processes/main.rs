@@ -10,6 +10,7 @@ mod group;
 mod harness;
 mod solve;
 mod store;
+mod store_faults;
 mod study;
 mod surface;
 mod web;

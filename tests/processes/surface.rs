@@ -58,6 +58,9 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let (data, rows) = (files.path("data"), files.path("rows.csv"));
     let controller = Controller::start(&format!("--building flats --data-dir {data}"));
     controller.run("call 2 up").succeeded();
+    fs::create_dir(files.path("cut")).unwrap();
+    files.write("cut/hoistway.db", "");
+    let alerted = Controller::start(&format!("--building flats --data-dir {}", files.path("cut")));
     let absent_car =
         Process::start(&mut hoistway("check-car --listen 127.0.0.1:0 --wait-s 0 --json")).finish();
     let json = |name: &str, flags: &str| {
@@ -67,6 +70,8 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let found = [
         flags(),
         json("status", &format!("--controller {}", controller.address)),
+        json("status", &format!("--controller {}", alerted.address)),
+        json("check-store", &data),
         json("simulate", &format!("{STUDY} --passengers {rows}")),
         json("compare", STUDY),
         json("solve", "examples/buildings/worked-example.toml"),

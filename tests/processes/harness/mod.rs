@@ -75,6 +75,16 @@ impl Files {
         self.0.path().join(name).display().to_string()
     }
 
+    /// A controller whose data folder is `data` among these files.
+    pub(crate) fn controller(&self, flags: &str) -> Controller {
+        Controller::start(&format!("--data-dir {} {flags}", self.path("data")))
+    }
+
+    /// The SQLite file of such a controller.
+    pub(crate) fn store(&self) -> String {
+        self.path("data/hoistway.db")
+    }
+
     /// Returns the path.
     pub(crate) fn write(&self, name: &str, text: &str) -> String {
         fs::write(self.path(name), text).unwrap();
@@ -151,6 +161,25 @@ impl Controller {
     /// Runs a client command against this controller.
     pub(crate) fn run(&self, line: &str) -> Finished {
         run(&format!("{line} --controller {}", self.address))
+    }
+
+    /// Runs a client command that changes something, and checks that the change is stored.
+    #[track_caller]
+    pub(crate) fn stores(&self, line: &str) {
+        let said = self.run(line).succeeded();
+        assert!(!said.contains("not stored"), "{said}");
+    }
+
+    pub(crate) fn metrics(&self) -> String {
+        self.http("GET /metrics", &["Host: localhost"], "").1
+    }
+
+    /// The first group's lit buttons, as in `7 down`.
+    pub(crate) fn lit(&self) -> Vec<String> {
+        let calls = self.status()["hall_calls"].take();
+        let name =
+            |call: &Value| format!("{} {}", call["floor"], call["direction"]).replace('"', "");
+        calls.as_array().unwrap().iter().map(name).collect()
     }
 
     /// Sends one HTTP request, and gives the status code and the whole response.

@@ -1,0 +1,35 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use hoistway_controller::service::StoreFile;
+
+use crate::{failure::Failure, flags::StoreFlags, output};
+
+/// Copy the store to a new SQLite file; its controller may be running
+#[derive(Args)]
+#[command(mut_arg("etcd", |etcd| etcd.help("The store is in etcd, at these addresses")))]
+#[command(after_help = "Example:\n  hoistway backup monday.db --data-dir /var/lib/hoistway")]
+pub(crate) struct Backup {
+    /// The file to make; it must not exist
+    file: PathBuf,
+
+    #[command(flatten)]
+    store: StoreFlags,
+}
+
+impl Backup {
+    pub(super) async fn run(self) -> Result<(), Failure> {
+        let copy = StoreFile(self.file);
+        match self.store.etcd()? {
+            Some(etcd) => copy.create(etcd.records().await?)?,
+            None => self.store.folder.file().back_up(&copy.0)?,
+        }
+        let survey = copy.check()?;
+        if let Some(problem) = survey.problems.first() {
+            return Err(Failure::Other(format!("{copy} is written, but {problem}")));
+        }
+        let count = survey.groups.len();
+        let groups = if count == 1 { "group" } else { "groups" };
+        output::print(format_args!("{copy} is written and checked, and holds {count} {groups}"))
+    }
+}
