@@ -7,7 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ControllerFlags, GroupFlag, InsecureFlag},
+    flags::{self, ControllerFlags, GroupFlag, ListenerFlags},
 };
 
 /// Run simulated cars, which join a controller and rejoin it by themselves
@@ -28,7 +28,7 @@ pub(crate) struct CarAgent {
     #[arg(long, value_name = "URL")]
     advertise: Option<String>,
     #[command(flatten)]
-    insecure: InsecureFlag,
+    listener: ListenerFlags,
 
     /// Exit when standard input closes, as it does however a parent process ends
     #[arg(long, hide = true)]
@@ -44,10 +44,11 @@ impl CarAgent {
                 shutdown.cancel();
             });
         }
-        let security = self.insecure.security(&self.controller.tls)?;
+        let security = self.listener.security(&self.controller.tls)?;
         let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        let credentials = listener.credentials().cloned();
         let config = Config {
-            controllers: self.controller.controllers()?,
+            controllers: self.controller.called_with(credentials)?,
             group: Some(self.group.name),
             cars: self.car,
             advertise: self.advertise,

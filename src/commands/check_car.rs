@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::{
     failure::Failure,
-    flags::{self, InsecureFlag, TlsFlags},
+    flags::{self, ListenerFlags, TlsFlags},
     output,
 };
 
@@ -44,14 +44,14 @@ pub(crate) struct CheckCar {
     tls: TlsFlags,
 
     #[command(flatten)]
-    insecure: InsecureFlag,
+    listener: ListenerFlags,
 }
 
 impl CheckCar {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let building = BuildingFile::open(&self.building)?.building;
         let car = self.car.map(|id| building.car_named(&id)).transpose()?;
-        let security = self.insecure.security(&self.tls)?;
+        let security = self.listener.security(&self.tls)?;
         let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
         tracing::info!(address = %listener.address(), "waiting for the car");
 

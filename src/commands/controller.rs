@@ -8,7 +8,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, InsecureFlag, LiveDispatchFlags, StoreFlags, TlsFlags},
+    flags::{self, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags},
 };
 
 /// Take hall calls and assign them to cars
@@ -46,7 +46,7 @@ pub(crate) struct Controller {
     tls: TlsFlags,
 
     #[command(flatten)]
-    insecure: InsecureFlag,
+    listener: ListenerFlags,
 
     #[command(flatten)]
     dispatch: LiveDispatchFlags,
@@ -61,7 +61,7 @@ impl Controller {
             groups.push(GroupConfig { building: file.building, settings });
         }
         let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
-        let security = self.insecure.security(&self.tls)?;
+        let security = self.listener.security(&self.tls)?;
         // A browser on the controller's own host needs no certificate.
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };

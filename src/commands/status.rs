@@ -6,7 +6,7 @@ use std::{
 
 use clap::Args;
 use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
-use hoistway_wire::summary::Group;
+use hoistway_wire::{Servers, summary::Group};
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;
 
@@ -44,16 +44,21 @@ pub(crate) struct Status {
 
 impl Status {
     pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
-        let first =
-            shutdown.run_until_cancelled(self.fetch()).await.ok_or_else(Failure::interrupted)??;
+        let controllers = self.controller.controllers()?;
+        let first = shutdown.run_until_cancelled(self.fetch(&controllers)).await;
+        let first = first.ok_or_else(Failure::interrupted)??;
         match self.watch {
-            true => shutdown.run_until_cancelled(self.watch(first)).await.unwrap_or(Ok(())),
+            true => shutdown
+                .run_until_cancelled(self.watch(&controllers, first))
+                .await
+                .unwrap_or(Ok(())),
             false => output::show(&first, self.json),
         }
     }
 
-    async fn fetch(&self) -> Result<Groups, Failure> {
-        let mut client = GroupServiceClient::new(self.controller.connect().await?);
+    async fn fetch(&self, controllers: &Servers) -> Result<Groups, Failure> {
+        let mut client =
+            GroupServiceClient::new(controllers.connect().await.map_err(Failure::bad_input)?);
         let names = match self.group.name.as_str() {
             "" => client.list_groups(v1::ListGroupsRequest {}).await?.into_inner().names,
             name => vec![name.to_owned()],
@@ -67,7 +72,7 @@ impl Status {
     }
 
     /// Ends only when nobody reads the output any more.
-    async fn watch(&self, first: Groups) -> Result<(), Failure> {
+    async fn watch(&self, controllers: &Servers, first: Groups) -> Result<(), Failure> {
         let clear = if io::stdout().is_terminal() { CLEAR_SCREEN } else { "" };
         let (mut shown, mut latest) = (String::new(), first.to_string());
         loop {
@@ -76,7 +81,8 @@ impl Status {
             }
             tokio::time::sleep(WATCH_PERIOD).await;
             let absent = |failure: Failure| format!("Waiting for the controller: {failure}\n");
-            let next = self.fetch().await.map_or_else(absent, |groups| groups.to_string());
+            let next =
+                self.fetch(controllers).await.map_or_else(absent, |groups| groups.to_string());
             shown = std::mem::replace(&mut latest, next);
         }
     }

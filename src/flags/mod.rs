@@ -10,7 +10,7 @@ mod traffic;
 use std::net::{SocketAddr, ToSocketAddrs};
 
 use clap::Args;
-use hoistway_wire::{Servers, check_time_scale};
+use hoistway_wire::{Credentials, Servers, check_time_scale};
 use tonic::transport::Channel;
 
 pub(crate) use self::{
@@ -18,7 +18,7 @@ pub(crate) use self::{
     incidents::IncidentFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
-    tls::{InsecureFlag, TlsFlags},
+    tls::{ListenerFlags, TlsFlags},
     traffic::TrafficFlags,
 };
 use crate::failure::Failure;
@@ -36,7 +36,12 @@ pub(crate) struct ControllerFlags {
 
 impl ControllerFlags {
     pub(crate) fn controllers(&self) -> Result<Servers, Failure> {
-        self.addresses.clone().secured(self.tls.credentials()?, "--tls").map_err(Failure::bad_input)
+        self.called_with(self.tls.credentials()?)
+    }
+
+    /// For a process that has loaded its credentials already.
+    pub(crate) fn called_with(&self, credentials: Option<Credentials>) -> Result<Servers, Failure> {
+        self.addresses.clone().secured(credentials, "--tls").map_err(Failure::bad_input)
     }
 
     pub(crate) async fn connect(&self) -> Result<Channel, Failure> {

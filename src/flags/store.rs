@@ -4,7 +4,7 @@ use std::{env, path::PathBuf};
 
 use clap::Args;
 use hoistway_controller::service::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
-use hoistway_wire::{Credentials, Servers};
+use hoistway_wire::{CrlFile, Servers, TlsFiles};
 
 use crate::failure::Failure;
 
@@ -77,12 +77,13 @@ impl StoreFlags {
 
     fn etcd_settings(&self, may_upgrade: bool) -> Result<Option<EtcdSettings>, Failure> {
         let Some(members) = self.etcd.clone() else { return Ok(None) };
-        let credentials = match (&self.etcd_ca, &self.etcd_cert, &self.etcd_key) {
-            (Some(ca), Some(cert), Some(key)) => {
-                Some(Credentials::load(ca, cert, key).map_err(Failure::bad_input)?)
-            }
-            _ => None,
-        };
+        let credentials =
+            match (self.etcd_ca.clone(), self.etcd_cert.clone(), self.etcd_key.clone()) {
+                (Some(ca), Some(certificate), Some(key)) => {
+                    Some(super::tls::load(&TlsFiles { ca, certificate, key, crl: CrlFile::None })?)
+                }
+                _ => None,
+            };
         let members = members.secured(credentials, "--etcd").map_err(Failure::bad_input)?;
         Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone(), may_upgrade }))
     }

@@ -1,9 +1,9 @@
 //! The certificate with which a process calls and listens.
 
-use std::path::PathBuf;
+use std::{env, path::PathBuf};
 
 use clap::Args;
-use hoistway_wire::{Credentials, Security};
+use hoistway_wire::{Credentials, CrlFile, Security, TlsFiles};
 
 use crate::failure::Failure;
 
@@ -26,26 +26,53 @@ pub(crate) struct TlsFlags {
 }
 
 impl TlsFlags {
+    /// For calling.
     pub(crate) fn credentials(&self) -> Result<Option<Credentials>, Failure> {
-        let Self { tls_ca: Some(ca), tls_cert: Some(cert), tls_key: Some(key) } = self else {
-            return Ok(None);
-        };
-        Credentials::load(ca, cert, key).map(Some).map_err(Failure::bad_input)
+        self.files(CrlFile::None).as_ref().map(load).transpose()
+    }
+
+    fn files(&self, crl: CrlFile) -> Option<TlsFiles> {
+        let (ca, certificate) = (self.tls_ca.clone()?, self.tls_cert.clone()?);
+        Some(TlsFiles { ca, certificate, key: self.tls_key.clone()?, crl })
     }
 }
 
 /// For a process that listens.
 #[derive(Args)]
 #[command(about = None, long_about = None)]
-pub(crate) struct InsecureFlag {
+pub(crate) struct ListenerFlags {
+    /// The list of revoked certificates [default: ca.crl beside ca.pem, once there is one]
+    #[arg(long, value_name = "FILE", requires = "tls_ca", help_heading = HEADING)]
+    tls_crl: Option<PathBuf>,
+
     /// Listen beyond loopback without TLS, and obey anyone who connects
-    #[arg(long, conflicts_with_all = ["tls_ca", "tls_cert", "tls_key"], help_heading = HEADING)]
+    #[arg(long, conflicts_with_all = ["tls_ca", "tls_cert", "tls_key", "tls_crl"], help_heading = HEADING)]
     insecure: bool,
 }
 
-impl InsecureFlag {
+impl ListenerFlags {
     pub(crate) fn security(&self, tls: &TlsFlags) -> Result<Security, Failure> {
-        let plain = if self.insecure { Security::Insecure } else { Security::Loopback };
-        Ok(tls.credentials()?.map_or(plain, Security::Tls))
+        let crl = self.tls_crl.clone().map_or(CrlFile::BesideCa, CrlFile::At);
+        let Some(files) = tls.files(crl) else {
+            return Ok(if self.insecure { Security::Insecure } else { Security::Loopback });
+        };
+        warn_of_copies(&files);
+        load(&files).map(Security::Tls)
+    }
+}
+
+pub(super) fn load(files: &TlsFiles) -> Result<Credentials, Failure> {
+    Credentials::load(files).map_err(Failure::bad_input)
+}
+
+/// `LoadCredential=` in a systemd unit hands over a copy, which is made once, at start.
+fn warn_of_copies(files: &TlsFiles) {
+    let Some(copies) = env::var_os("CREDENTIALS_DIRECTORY") else { return };
+    let crl = if let CrlFile::At(path) = &files.crl { path } else { &files.ca };
+    if [&files.certificate, crl].iter().any(|path| path.starts_with(&copies)) {
+        tracing::warn!(
+            "renewals and revocations will not be noticed, since LoadCredential= copies a file \
+             only at start; use it for the key alone"
+        );
     }
 }

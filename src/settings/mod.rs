@@ -17,6 +17,11 @@ use crate::failure::Failure;
 /// The start of every variable's name, before the underscore.
 pub(crate) const ENV_PREFIX: &str = "HOISTWAY";
 
+/// Flags that no variable or file may set. One settings file serves every command, and a value
+/// that was meant for another must not name, renew or revoke a certificate.
+const TYPED_ONLY: [(&str, &str); 4] =
+    [("certs", "name"), ("certs", "role"), ("certs", "renew"), ("certs", "revoke")];
+
 /// The command line, with a flag added for each setting that it left open.
 pub(crate) struct Arguments {
     argv: Vec<OsString>,
@@ -49,8 +54,8 @@ impl Arguments {
         let path = named.or_else(|| environment.get("config").map(|s| s.values.concat().into()));
         let file = path.map(|path| Layer::file(&path, &root)).transpose()?;
 
-        let mut decided: Vec<&Arg> = settable(command)
-            .map(|(arg, _)| arg)
+        let mut decided: Vec<&Arg> = (command.get_arguments())
+            .filter(|arg| arg.get_long().is_some() && !arg.is_hide_set())
             .filter(|arg| {
                 typed.value_source(arg.get_id().as_str()) == Some(ValueSource::CommandLine)
             })
@@ -106,7 +111,7 @@ impl Arguments {
 fn settable(command: &Command) -> impl Iterator<Item = (&Arg, &str)> {
     command.get_arguments().filter(|arg| !arg.is_hide_set()).filter_map(|arg| {
         let long = arg.get_long().filter(|long| !["help", "version"].contains(long))?;
-        Some((arg, long))
+        (!TYPED_ONLY.contains(&(command.get_name(), long))).then_some((arg, long))
     })
 }
 

@@ -62,6 +62,14 @@ fn unknown_and_empty_variables_and_other_commands_keys_are_ignored() {
 }
 
 #[test]
+fn a_certificate_is_named_or_revoked_on_the_command_line_alone() {
+    let variables = [("HOISTWAY_NAME", "east"), ("HOISTWAY_REVOKE", "viewer")];
+    assert_eq!(added("certs", &variables, "").unwrap(), "");
+    let file = "building = 'office'\nout = 'keys'";
+    assert_eq!(added("certs --revoke viewer", &[], file).unwrap(), "--out=keys");
+}
+
+#[test]
 fn a_file_saved_on_windows_is_read() {
     let file: Vec<u8> = "\u{feff}seed = 4\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(added("demo", &[], file).unwrap(), "--seed=4");

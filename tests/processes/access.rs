@@ -8,28 +8,10 @@ use hoistway_proto::v1::{
     cosimulation_service_client::CosimulationServiceClient,
     group_service_client::GroupServiceClient,
 };
-use tonic::{
-    Code,
-    transport::{Certificate, Channel, ClientTlsConfig, Identity},
-};
+use tonic::{Code, transport::Channel};
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use crate::harness::{Certs, Controller, Process, hoistway, run, wait_for};
-
-async fn connect(
-    controller: &Controller,
-    certs: &Certs,
-    holder: Option<(&Certs, &str)>,
-) -> Channel {
-    let mut tls =
-        ClientTlsConfig::new().ca_certificate(Certificate::from_pem(certs.read("ca.pem")));
-    if let Some((certs, name)) = holder {
-        let [certificate, key] = ["pem", "key"].map(|kind| certs.read(&format!("{name}.{kind}")));
-        tls = tls.identity(Identity::from_pem(certificate, key));
-    }
-    let endpoint = Channel::from_shared(format!("https://{}", controller.address)).unwrap();
-    endpoint.tls_config(tls).unwrap().connect_lazy()
-}
 
 /// Tries every method on the office, and names each that is not refused with `refusal`.
 async fn allowed(channel: Channel, refusal: Code) -> String {
@@ -136,7 +118,7 @@ async fn each_role_is_refused_what_it_may_not_do() {
         ),
         ("controller", ""),
     ] {
-        let channel = connect(&controller, &certs, Some((&certs, holder))).await;
+        let channel = controller.channel(&certs, Some((&certs, holder)));
         assert_eq!(allowed(channel, Code::PermissionDenied).await, expected, "{holder}");
     }
 }
@@ -147,10 +129,10 @@ async fn without_a_certificate_only_health_answers_and_with_a_forged_one_nothing
     let controller = Controller::start(&format!("--building office {}", certs.flags("controller")));
     let probe =
         async |channel| HealthClient::new(channel).check(HealthCheckRequest::default()).await;
-    let anonymous = connect(&controller, &certs, None).await;
+    let anonymous = controller.channel(&certs, None);
     assert_eq!(allowed(anonymous.clone(), Code::Unauthenticated).await, "");
     probe(anonymous).await.unwrap();
-    probe(connect(&controller, &certs, Some((&Certs::new(), "operator"))).await).await.unwrap_err();
+    probe(controller.channel(&certs, Some((&Certs::new(), "operator")))).await.unwrap_err();
     controller.run("status").refused("--tls-ca");
 }
 

@@ -3,6 +3,7 @@
 
 mod access;
 mod bad_input;
+mod certificates;
 mod cosimulation;
 mod demo;
 mod faults;

@@ -9,7 +9,7 @@ use std::{
 
 use serde_json::{Value, json};
 
-use crate::harness::{Controller, Files, Process, hoistway, run, wait_for};
+use crate::harness::{Certs, Controller, Files, Process, hoistway, run, wait_for};
 
 const STUDY: &str = "--building flats --pattern lunch --minutes 5 --runs 2";
 
@@ -66,7 +66,9 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let json = |name: &str, flags: &str| {
         fields(&format!("json {name} "), &run(&format!("{name} {flags} --json")).json())
     };
-    let (_, metrics) = controller.http("GET /metrics", &["Host: localhost"], "");
+    let certs = Certs::new();
+    let metrics =
+        Controller::start(&format!("--building flats {}", certs.flags("controller"))).metrics();
     let found = [
         flags(),
         json("status", &format!("--controller {}", controller.address)),

@@ -50,6 +50,8 @@ pub enum Rights {
     Everything,
     /// The listener has TLS, and the client showed no certificate.
     Anonymous,
+    /// The client's certificate has been revoked.
+    Revoked,
     /// What the client's certificate grants.
     Granted(Vec<Grant>),
 }
@@ -59,7 +61,8 @@ impl Rights {
     pub(crate) fn check_known(&self) -> Result<(), Status> {
         match self {
             Self::Anonymous => Err(Status::unauthenticated("this needs a client certificate")),
-            _ => Ok(()),
+            Self::Revoked => Err(Status::unauthenticated("this certificate has been revoked")),
+            Self::Everything | Self::Granted(_) => Ok(()),
         }
     }
 
@@ -89,6 +92,16 @@ impl Rights {
 }
 
 impl Grant {
+    /// Reads a role as a person types it: `operator`, `panel/east wing`, or a whole URI.
+    pub fn from_short(text: &str) -> Result<Self, &'static str> {
+        let short = text.trim().trim_start_matches(SCHEME);
+        let (role, names) = short.split_at(short.find('/').unwrap_or(short.len()));
+        format!("{SCHEME}{}{names}", role.to_lowercase()).parse().map_err(|()| {
+            "a role is operator, panel or viewer, with /GROUP after it to hold it to one group, \
+             or car/GROUP/ID"
+        })
+    }
+
     fn allows(&self, act: Act<'_>, group: &str) -> bool {
         self.group.as_deref().is_none_or(|only| only == group)
             && match (&self.role, act) {
@@ -145,6 +158,16 @@ mod tests {
         let grant = Grant { role: Role::Car("é/1".into()), group: Some("east wing".into()) };
         assert_eq!(grant.to_string(), "hoistway://car/east%20wing/%C3%A9%2F1");
         assert_eq!(grant.to_string().parse(), Ok(grant));
+    }
+
+    #[test]
+    fn a_role_is_read_as_people_type_it() {
+        for text in ["Panel/East wing", " panel/East%20wing", "hoistway://panel/East%20wing"] {
+            assert_eq!(
+                Grant::from_short(text).unwrap().to_string(),
+                "hoistway://panel/East%20wing"
+            );
+        }
     }
 
     #[test]

@@ -22,4 +22,7 @@ pub use error::{BadField, InField, describe};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer};
 pub use servers::{Backoff, BadUrl, Dialer, Servers, Unreachable};
-pub use tls::{Authority, Credentials, Holder, Issued, TlsError};
+pub use tls::{
+    Authority, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations, TlsError,
+    TlsFiles, Whose,
+};

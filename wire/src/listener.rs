@@ -14,12 +14,14 @@ use tokio::{
     task::JoinSet,
     time::{sleep, timeout},
 };
-use tokio_rustls::TlsAcceptor;
 use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
 use tower_layer::Layer;
 
-use crate::{Credentials, Peer, Rights, tls};
+use crate::{
+    Credentials, Peer, Rights,
+    tls::{Client, RefusalLog},
+};
 
 /// The most that a server decodes as one message. Each service has to be given this limit.
 pub const MAX_REQUEST_BYTES: usize = 64 * 1024;
@@ -31,7 +33,7 @@ const MOST_CONNECTIONS: usize = 20_000;
 const MOST_IN_FLIGHT: u32 = 256;
 /// How long a new connection may take to shake hands, or to send its first byte.
 const GREETING: Duration = Duration::from_secs(5);
-/// How long a connection with no certificate is kept. A health probe needs far less.
+/// How long a connection with no valid certificate is kept. A health probe needs far less.
 const ANONYMOUS_LIFE: Duration = Duration::from_secs(30);
 const KEEPALIVE: Duration = Duration::from_secs(10);
 /// How long requests in flight get at shutdown. A stream might never end by itself.
@@ -63,7 +65,7 @@ pub enum Security {
 pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
-    tls: Option<TlsAcceptor>,
+    tls: Option<Credentials>,
 }
 
 impl Listener {
@@ -76,11 +78,8 @@ impl Listener {
             )));
         }
         let tls = match security {
-            Security::Tls(credentials) => Some(
-                credentials
-                    .acceptor()
-                    .ok_or_else(|| failed(io::Error::other("it has no certificate")))?,
-            ),
+            Security::Tls(credentials) if credentials.can_listen() => Some(credentials),
+            Security::Tls(_) => return Err(failed(io::Error::other("it has no certificate"))),
             Security::Loopback | Security::Insecure => None,
         };
         let socket = TcpListener::bind(address).await.map_err(failed)?;
@@ -102,6 +101,11 @@ impl Listener {
         self.tls.is_some()
     }
 
+    /// Its credentials, if it has TLS.
+    pub fn credentials(&self) -> Option<&Credentials> {
+        self.tls.as_ref()
+    }
+
     /// Its address, as a client writes it.
     pub fn url(&self) -> String {
         format!("http{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
@@ -119,8 +123,8 @@ impl Listener {
         (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
-        let tls = self.tls.clone();
-        let server = Arc::new(Server { http, tls, router, shutdown: shutdown.clone() });
+        let (tls, refusals) = (self.tls.clone(), RefusalLog::default());
+        let server = Arc::new(Server { http, tls, refusals, router, shutdown: shutdown.clone() });
         let mut connections = JoinSet::new();
         shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
         drop(self.socket);
@@ -132,10 +136,10 @@ impl Listener {
             let accepted = self.socket.accept().await;
             while connections.try_join_next().is_some() {}
             match accepted {
-                Ok((socket, _)) if connections.len() < MOST_CONNECTIONS => {
+                Ok((socket, from)) if connections.len() < MOST_CONNECTIONS => {
                     let server = server.clone();
                     connections.spawn(async move {
-                        if let Err(error) = server.greet(socket).await {
+                        if let Err(error) = server.greet(socket, from).await {
                             tracing::debug!(%error, "a connection ended badly");
                         }
                     });
@@ -152,13 +156,14 @@ impl Listener {
 
 struct Server {
     http: auto::Builder<TokioExecutor>,
-    tls: Option<TlsAcceptor>,
+    tls: Option<Credentials>,
+    refusals: RefusalLog,
     router: Router,
     shutdown: CancellationToken,
 }
 
 impl Server {
-    async fn greet(&self, socket: TcpStream) -> io::Result<()> {
+    async fn greet(&self, socket: TcpStream, from: SocketAddr) -> io::Result<()> {
         socket.set_nodelay(true)?;
         let Some(tls) = &self.tls else {
             timeout(GREETING, socket.readable()).await??;
@@ -166,15 +171,36 @@ impl Server {
         };
         // Boxed, or every connection's task would be as large as a handshake.
         Box::pin(async {
-            let socket = timeout(GREETING, tls.accept(socket)).await??;
-            match tls::rights(socket.get_ref().1.peer_certificates()) {
-                Rights::Anonymous => {
-                    timeout(ANONYMOUS_LIFE, self.converse(socket, Rights::Anonymous)).await?
-                }
-                rights => self.converse(socket, rights).await,
-            }
+            let greeted = timeout(GREETING, tls.accept(socket)).await?;
+            let (socket, client) =
+                greeted.inspect_err(|error| self.refusals.handshake_failed(from, error))?;
+            self.converse_while_trusted(socket, client, from).await
         })
         .await
+    }
+
+    async fn converse_while_trusted(
+        &self,
+        socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        mut client: Client,
+        from: SocketAddr,
+    ) -> io::Result<()> {
+        let conversation = self.converse(socket, client.rights.clone());
+        // It is kept for a moment like any stranger, so that each of its requests is told why.
+        if client.rights == Rights::Revoked {
+            self.refusals.refused(from, "the client's certificate is revoked", client.name());
+        }
+        if client.rights.check_known().is_err() {
+            return timeout(ANONYMOUS_LIFE, conversation).await?;
+        }
+        tokio::select! {
+            ended = conversation => ended,
+            cause = client.distrusted() => {
+                let name = client.name();
+                tracing::warn!(client = %from, name, cause, "a connection was closed");
+                Ok(())
+            }
+        }
     }
 
     async fn converse(

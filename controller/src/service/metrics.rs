@@ -1,5 +1,6 @@
 //! Prometheus metrics. `docs/operating.md` lists them.
 
+use hoistway_wire::{Expiry, Whose};
 use prometheus::{
     Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts,
     Registry, Result, TextEncoder, core::Collector,
@@ -13,6 +14,7 @@ pub(super) struct Metrics {
     registry: Registry,
     active: IntGauge,
     store_healthy: IntGauge,
+    certificates: IntGaugeVec,
     counters: [IntCounterVec; 3],
     gauges: [IntGaugeVec; 5],
     histograms: [HistogramVec; 2],
@@ -54,6 +56,13 @@ impl Metrics {
             store_healthy: add(
                 &registry,
                 IntGauge::new("store_healthy", "1 while calls are being stored."),
+            )?,
+            certificates: add(
+                &registry,
+                IntGaugeVec::new(
+                    Opts::new("certificate_left_seconds", "Time until a certificate expires."),
+                    &["certificate"],
+                ),
             )?,
             counters: [
                 counter("hall_calls_total", "Hall buttons lit by a press.")?,
@@ -109,7 +118,22 @@ impl Metrics {
         self.gauges.iter().for_each(IntGaugeVec::reset);
     }
 
-    pub(super) fn text(&self, is_active: bool, is_storing: bool) -> Result<String> {
+    pub(super) fn text(
+        &self,
+        is_active: bool,
+        is_storing: bool,
+        expiries: &[Expiry],
+    ) -> Result<String> {
+        for (whose, label) in
+            [(Whose::Own, "own"), (Whose::Authority, "authority"), (Whose::Client, "client")]
+        {
+            match expiries.iter().find(|expiry| expiry.whose == whose) {
+                Some(expiry) => {
+                    self.certificates.with_label_values(&[label]).set(expiry.seconds_left())
+                }
+                None => drop(self.certificates.remove_label_values(&[label])),
+            }
+        }
         self.active.set(is_active.into());
         self.store_healthy.set(is_storing.into());
         TextEncoder::new().encode_to_string(&self.registry.gather())

@@ -72,7 +72,7 @@ pub async fn run(
     let serving = async {
         let (address, dashboard) = (grpc.address(), http.url());
         tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
-        let router = web::router(seat.clone(), hosts);
+        let router = web::router(seat.clone(), hosts, grpc.credentials().cloned());
         tokio::join!(
             grpc.serve(routes, shutdown.clone()),
             http.serve_http(router, shutdown.clone())

@@ -13,7 +13,7 @@ use std::{
 use serde_json::Value;
 use tempfile::TempDir;
 use tokio::net::TcpSocket;
-use tonic::transport::Channel;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Identity};
 use tonic_health::pb::{
     HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
 };
@@ -21,7 +21,7 @@ use tonic_health::pb::{
 pub(crate) use self::process::{Finished, Process, hoistway, run};
 
 /// Long enough for a busy machine: only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+pub(crate) const PATIENCE: Duration = Duration::from_secs(90);
 
 /// Floor 3 has no car, and no one car joins -1 to 5.
 pub(crate) const ANNEX: &str = r#"
@@ -106,6 +106,11 @@ impl Certs {
         self.0.path(name)
     }
 
+    /// Runs `certs` on this folder.
+    pub(crate) fn run(&self, flags: &str) -> Finished {
+        run(&format!("certs --out {} {flags}", self.path("")))
+    }
+
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
@@ -156,6 +161,19 @@ impl Controller {
         let [address, http] = ["address", "dashboard"]
             .map(|key| line[key].as_str().unwrap().trim_start_matches("http://").parse().unwrap());
         Self { process, address, http, _data: data }
+    }
+
+    /// A channel that trusts the authority of `certs`, and shows the holder's certificate.
+    pub(crate) fn channel(&self, certs: &Certs, holder: Option<(&Certs, &str)>) -> Channel {
+        let mut tls =
+            ClientTlsConfig::new().ca_certificate(Certificate::from_pem(certs.read("ca.pem")));
+        if let Some((certs, name)) = holder {
+            let [certificate, key] =
+                ["pem", "key"].map(|kind| certs.read(&format!("{name}.{kind}")));
+            tls = tls.identity(Identity::from_pem(certificate, key));
+        }
+        let endpoint = Channel::from_shared(format!("https://{}", self.address)).unwrap();
+        endpoint.tls_config(tls).unwrap().connect_lazy()
     }
 
     /// Runs a client command against this controller.

@@ -57,12 +57,14 @@ impl Process {
 
     /// Waits for a JSON log line with this message.
     pub(crate) fn logged(&self, message: &str) -> Value {
-        wait_for(&format!("the log line {message:?}"), || {
-            let log = self.stderr.text();
-            let mut events =
-                log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
-            events.find(|event| event["message"] == message)
-        })
+        wait_for(&format!("the log line {message:?}"), || self.logs(message).into_iter().next())
+    }
+
+    /// The JSON log lines so far that have this message.
+    pub(crate) fn logs(&self, message: &str) -> Vec<Value> {
+        let log = self.stderr.text();
+        let events = log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+        events.filter(|event| event["message"] == message).collect()
     }
 
     pub(crate) fn signal(&self, signal: Signal) {

@@ -1,16 +1,20 @@
 //! A small certificate authority for one installation.
 
 use rcgen::{
-    BasicConstraints, CertificateParams, DistinguishedName, DnType,
+    BasicConstraints, CertificateParams, CertificateRevocationListParams, DistinguishedName,
+    DnType,
     ExtendedKeyUsagePurpose::{ClientAuth, ServerAuth},
-    IsCa, Issuer, KeyPair, KeyUsagePurpose, SanType,
+    IsCa, Issuer, KeyIdMethod, KeyPair, KeyUsagePurpose, PublicKeyData, RevokedCertParams, SanType,
+    SerialNumber, SubjectPublicKeyInfo,
 };
 use time::{Duration, OffsetDateTime};
 
-use super::{CAR_NAME, TlsError};
+use super::{CAR_NAME, Certificate, Revocations, TlsError};
 use crate::{Grant, Role};
 
 const AUTHORITY_DAYS: u32 = 30 * 365;
+/// What is signed is good from a little before, for a car whose clock is behind.
+const EARLY: Duration = Duration::DAY;
 
 /// A certificate and its private key, in PEM form.
 #[derive(Clone)]
@@ -62,16 +66,56 @@ impl Authority {
             }
             Holder::Client(grants) => (Vec::new(), &grants[..]),
         };
-        let mut params = params(name, &hosts, days)?;
-        for grant in grants {
-            params.subject_alt_names.push(SanType::URI(grant.to_string().try_into()?));
+        let uris: Vec<String> = grants.iter().map(Grant::to_string).collect();
+        let key = KeyPair::generate()?;
+        let certificate = self.sign(params(name, &hosts, days)?, &uris, &key)?;
+        Ok(Issued { certificate, key: key.serialize_pem() })
+    }
+
+    /// A certificate with the key, names and roles of `old`, good for so many days from now.
+    pub fn renew(&self, old: &Certificate, days: u32) -> Result<String, TlsError> {
+        let key = SubjectPublicKeyInfo::from_der(&old.public_key)?;
+        self.sign(params(&old.name, &old.hosts, days)?, &old.uris, &key)
+    }
+
+    /// A CRL in PEM form.
+    pub fn sign_revocations(&self, revocations: &Revocations) -> Result<String, TlsError> {
+        let entries = revocations.revoked.iter().map(|(id, &revocation_time)| RevokedCertParams {
+            serial_number: SerialNumber::from_slice(&id.serial),
+            revocation_time,
+            reason_code: None,
+            invalidity_date: None,
+        });
+        let now = OffsetDateTime::now_utc();
+        let list = CertificateRevocationListParams {
+            this_update: now - EARLY,
+            next_update: now + Duration::days(AUTHORITY_DAYS.into()),
+            // It must rise from one list to the next, and a list only ever grows.
+            crl_number: (revocations.revoked.len() as u64).into(),
+            issuing_distribution_point: None,
+            revoked_certs: entries.collect(),
+            key_identifier_method: KeyIdMethod::Sha256,
+        };
+        Ok(list.signed_by(&self.0)?.pem()?)
+    }
+
+    fn sign(
+        &self,
+        mut params: CertificateParams,
+        uris: &[String],
+        key: &impl PublicKeyData,
+    ) -> Result<String, TlsError> {
+        let listens = !params.subject_alt_names.is_empty();
+        for uri in uris {
+            params.subject_alt_names.push(SanType::URI(uri.as_str().try_into()?));
         }
+        // By default it is a hash of the key, which a renewal keeps.
+        params.serial_number = Some(SerialNumber::from_slice(&rand::random::<[u8; 16]>()));
         params.use_authority_key_identifier_extension = true;
         params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
         params.extended_key_usages =
-            if hosts.is_empty() { vec![ClientAuth] } else { vec![ClientAuth, ServerAuth] };
-        let key = KeyPair::generate()?;
-        Ok(Issued { certificate: params.signed_by(&key, &self.0)?.pem(), key: key.serialize_pem() })
+            if listens { vec![ClientAuth, ServerAuth] } else { vec![ClientAuth] };
+        Ok(params.signed_by(key, &self.0)?.pem())
     }
 }
 
@@ -79,8 +123,7 @@ fn params(name: &str, hosts: &[String], days: u32) -> Result<CertificateParams, 
     let mut params = CertificateParams::new(hosts)?;
     params.distinguished_name = DistinguishedName::new();
     params.distinguished_name.push(DnType::CommonName, name);
-    // A day early, for a car whose clock is behind.
-    params.not_before = OffsetDateTime::now_utc() - Duration::DAY;
+    params.not_before = OffsetDateTime::now_utc() - EARLY;
     params.not_after = OffsetDateTime::now_utc() + Duration::days(days.into());
     Ok(params)
 }

@@ -11,33 +11,47 @@ use axum::{
     response::{IntoResponse, Response},
     routing::get,
 };
-use hoistway_wire::{Act, MAX_REQUEST_BYTES, Peer};
+use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
 use tonic::{Code, Status};
 
 pub(super) use self::guard::Hosts;
 use super::term::Seat;
 
-pub(super) fn router(seat: Seat, hosts: Hosts) -> Router {
+pub(super) fn router(seat: Seat, hosts: Hosts, credentials: Option<Credentials>) -> Router {
     dashboard::routes()
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
         .layer(from_fn_with_state(hosts, guard::guard))
-        // Probes come from anywhere, by any name and with no certificate, and learn one bit.
+        // Probes come from anywhere, by any name and with no certificate, and learn little.
         .route("/healthz", get(async || "ok\n"))
-        .route(
-            "/readyz",
-            get(async |State(seat): State<Seat>| seat.groups().map(|_| "ok\n").map_err(Refused)),
-        )
+        .route("/readyz", get(ready))
+        .layer(Extension(credentials))
         .with_state(seat)
+}
+
+fn expiries(credentials: Option<Credentials>) -> Vec<Expiry> {
+    credentials.iter().flat_map(Credentials::expiries).collect()
+}
+
+/// Ready means active, with a certificate that clients will accept.
+async fn ready(
+    State(seat): State<Seat>,
+    Extension(credentials): Extension<Option<Credentials>>,
+) -> Result<&'static str, Refused> {
+    seat.groups()?;
+    let own = expiries(credentials).into_iter().find(|expiry| expiry.whose == Whose::Own);
+    own.and_then(|own| own.fault())
+        .map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))
 }
 
 async fn metrics(
     State(seat): State<Seat>,
     Extension(peer): Extension<Peer>,
+    Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<impl IntoResponse, Refused> {
     peer.rights.check_everywhere(Act::Watch)?;
     let (is_active, is_storing) = (seat.groups().is_ok(), seat.store_fault.borrow().is_none());
-    let text = seat.metrics.text(is_active, is_storing);
+    let text = seat.metrics.text(is_active, is_storing, &expiries(credentials));
     Ok((
         [(CONTENT_TYPE, prometheus::TEXT_FORMAT)],
         text.map_err(|error| Status::internal(error.to_string()))?,

@@ -1,0 +1,187 @@
+//! Certificates that expire, are renewed and are revoked, while everything runs.
+
+use std::fs;
+
+use hoistway_proto::v1::{WatchGroupRequest, group_service_client::GroupServiceClient};
+use rcgen::{CertificateParams, Issuer, KeyPair, date_time_ymd};
+
+use crate::harness::{Certs, Controller, PATIENCE, Process, hoistway, wait_for};
+
+const REFUSED: &str = "a TLS connection was refused";
+
+struct Site {
+    certs: Certs,
+    controller: Controller,
+}
+
+impl Site {
+    fn start(certs: Certs) -> Self {
+        let flags = format!("--building office {}", certs.flags("controller"));
+        Self { controller: Controller::start(&flags), certs }
+    }
+
+    fn spawn(&self, holder: &str, line: &str) -> Process {
+        let (address, flags) = (self.controller.address, self.certs.flags(holder));
+        Process::start(&mut hoistway(&format!("{line} --controller {address} {flags}")))
+    }
+
+    fn admits(&self, holder: &str) -> bool {
+        self.spawn(holder, "status").finish().code == Some(0)
+    }
+
+    fn readiness(&self) -> (u16, String) {
+        self.controller.http("GET /readyz", &["Host: localhost"], "")
+    }
+
+    fn days_left(&self, whose: &str) -> Option<f64> {
+        let name = format!("hoistway_certificate_left_seconds{{certificate=\"{whose}\"}} ");
+        let metrics = self.controller.metrics();
+        let seconds: f64 = metrics.lines().find_map(|l| l.strip_prefix(&name))?.parse().unwrap();
+        Some((seconds / 86_400.0).round())
+    }
+
+    fn refusal(&self, cause: &str) -> serde_json::Value {
+        wait_for(cause, || {
+            let mut lines = self.controller.process.logs(REFUSED).into_iter();
+            lines.find(|line| line["cause"].as_str().unwrap().contains(cause))
+        })
+    }
+}
+
+/// Signs the holder's key again, for loopback and for one year.
+fn redate(certs: &Certs, holder: &str, year: i32) {
+    let key = |name: &str| KeyPair::from_pem(&certs.read(&format!("{name}.key"))).unwrap();
+    let authority = Issuer::from_ca_cert_pem(&certs.read("ca.pem"), key("ca")).unwrap();
+    let mut params = CertificateParams::new(["127.0.0.1".to_owned()]).unwrap();
+    params.not_before = date_time_ymd(year, 1, 1);
+    params.not_after = date_time_ymd(year, 12, 31);
+    let certificate = params.signed_by(&key(holder), &authority).unwrap();
+    fs::write(certs.path(&format!("{holder}.pem")), certificate.pem()).unwrap();
+}
+
+#[test]
+fn a_controller_whose_certificate_is_out_of_date_says_so_until_it_is_renewed() {
+    for (year, cause) in [(2020, "expired on 2020-12-31"), (2999, "not valid before 2999-01-01")] {
+        let certs = Certs::new();
+        redate(&certs, "controller", year);
+        let site = Site::start(certs);
+        let (status, body) = site.readiness();
+        assert!(status == 503 && body.contains(cause), "{body}");
+        let warning = site.controller.process.logged("a certificate needs attention");
+        assert!(warning["cause"].as_str().unwrap().contains(cause), "{warning}");
+        assert_eq!((site.days_left("own"), site.admits("viewer")), (Some(0.0), false));
+        site.refusal("this listener's certificate has expired or is not yet valid");
+
+        site.certs.run("--renew controller --days 90").succeeded();
+        wait_for("the renewal to be noticed", || site.admits("viewer").then_some(()));
+        assert_eq!((site.readiness().0, site.days_left("own")), (200, Some(90.0)));
+    }
+}
+
+#[test]
+fn each_refused_handshake_is_logged_with_its_cause() {
+    let (site, other) = (Site::start(Certs::new()), Certs::new());
+    redate(&site.certs, "panel", 2020);
+    for ending in ["pem", "key"] {
+        let name = format!("viewer.{ending}");
+        fs::write(site.certs.path(&name), other.read(&name)).unwrap();
+    }
+    assert!(!site.admits("panel") && !site.admits("viewer"));
+    site.controller.run("status").refused("--tls-ca");
+    site.controller.run(&format!("status {}", other.flags("viewer"))).refused("no controller");
+    for cause in ["has expired", "another authority", "does not speak TLS", "does not trust"] {
+        assert!(site.refusal(cause)["client"].as_str().unwrap().starts_with("127.0.0.1:"));
+    }
+}
+
+#[test]
+fn a_named_certificate_has_its_roles_and_no_others() {
+    let site = Site::start(Certs::new());
+    let ask = "--name lobby --role panel/office viewer";
+    site.certs.run(ask).succeeded();
+    site.spawn("lobby", "call 3 up").finish().succeeded();
+    site.spawn("lobby", "fire-recall on").finish().refused("may not act as an operator");
+
+    assert!(!site.certs.run(ask).succeeded().contains("made"));
+    for (flags, cause) in [
+        ("--name lobby --role operator", "lobby.pem has other roles"),
+        ("--name desk --role porter", "a role is operator"),
+        ("--name ../desk --role viewer", "is not a path"),
+        ("--name CA --role viewer", "the authority itself"),
+        ("--name desk", "--role"),
+        ("--revoke desk", "desk.pem: No such file"),
+    ] {
+        site.certs.run(flags).refused(cause);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn revoking_ends_that_clients_streams_and_no_others() {
+    let site = Site::start(Certs::new());
+    site.certs.run("--name desk --role viewer --days 9").succeeded();
+    let channel = site.controller.channel(&site.certs, Some((&site.certs, "desk")));
+    let mut desk = GroupServiceClient::new(channel);
+    let mut stream = desk.watch_group(WatchGroupRequest::default()).await.unwrap().into_inner();
+    let [a, _b] = ["A", "B"].map(|car| {
+        site.spawn(
+            &format!("office-car-{car}"),
+            &format!("car-agent --car {car} --log-format json"),
+        )
+    });
+    let log = &site.controller.process;
+    wait_for("both cars", || (log.logs("car joined").len() == 2).then_some(()));
+    assert_eq!(site.days_left("client"), Some(9.0));
+
+    site.certs.run("--revoke desk office-car-A").succeeded();
+    let ended = async { while let Ok(Some(_)) = stream.message().await {} };
+    tokio::time::timeout(PATIENCE, ended).await.unwrap();
+    site.spawn("desk", "status").finish().refused("this certificate has been revoked");
+    wait_for("car A to be told", || {
+        let lines = a.logs("not in the group; will keep trying");
+        lines.into_iter().find(|line| line["cause"] == "this certificate has been revoked")
+    });
+    site.refusal("is revoked");
+    assert_eq!(log.logged("car left")["car"], "A");
+    assert_eq!(log.logs("a connection was closed").len(), 2);
+    assert!(site.admits("viewer"));
+}
+
+#[test]
+fn revoking_a_name_covers_its_earlier_certificates_and_lasts() {
+    let certs = Certs::new();
+    // As the first release left its folders.
+    fs::remove_file(certs.path("ca.issued")).unwrap();
+    fs::write(certs.path("earlier.crt"), certs.read("viewer.pem")).unwrap();
+    certs.run("--renew").succeeded();
+    assert_ne!(certs.read("viewer.pem"), certs.read("earlier.crt"));
+    certs.run("--revoke viewer").succeeded();
+    certs.run("--revoke panel").succeeded();
+    certs.run("--renew viewer").refused("viewer.pem is revoked");
+    assert!(!certs.run("--renew").succeeded().contains("viewer"));
+
+    let site = Site::start(certs);
+    assert_eq!(["viewer", "panel", "operator"].map(|name| site.admits(name)), [false, false, true]);
+    fs::rename(site.certs.path("earlier.crt"), site.certs.path("viewer.pem")).unwrap();
+    site.spawn("viewer", "status").finish().refused("has been revoked");
+
+    for ending in ["pem", "key"] {
+        fs::remove_file(site.certs.path(&format!("viewer.{ending}"))).unwrap();
+    }
+    site.certs.run("--name viewer --role viewer").succeeded();
+    assert!(site.admits("viewer"));
+}
+
+#[test]
+fn an_agent_comes_back_by_itself_when_the_authority_is_replaced() {
+    let (site, new) = (Site::start(Certs::new()), Certs::new());
+    let _agent = site.spawn("office-car-A", "car-agent --car A");
+    let log = &site.controller.process;
+    log.logged("car joined");
+    for holder in ["ca", "controller", "office-car-A"] {
+        for name in ["key", "pem"].map(|ending| format!("{holder}.{ending}")) {
+            fs::write(site.certs.path(&name), new.read(&name)).unwrap();
+        }
+    }
+    assert_eq!(log.logged("a connection was closed")["name"], "office-car-A");
+    wait_for("the car again", || (log.logs("car joined").len() == 2).then_some(()));
+}
