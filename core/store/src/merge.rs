@@ -33,10 +33,23 @@ pub struct LiveState {
     pub next_id: u64,
 }
 
+/// Where a stored state stands in time, beside a group's [`Acts`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Rank {
+    /// It was stored before the controller started, so they overrule it.
+    BeforeActs,
+    /// An operator has just asked for it, so they do not.
+    AfterActs,
+}
+
 impl LiveState {
     /// Takes in what was stored before. Doing so twice changes nothing more.
-    pub(crate) fn merge(&mut self, stored: &SavedState) {
-        let Self { saved, acts, .. } = self;
+    pub(crate) fn merge(&mut self, stored: &SavedState, rank: Rank) {
+        let saved = &mut self.saved;
+        let acts = match rank {
+            Rank::BeforeActs => &self.acts,
+            Rank::AfterActs => &Acts::default(),
+        };
         saved.fire_recall |= stored.fire_recall && !acts.set_fire_recall;
         for call in stored.hall_calls.iter().filter(|call| !acts.have_cancelled(call)) {
             merge_call(&mut saved.hall_calls, call);
@@ -93,9 +106,9 @@ mod tests {
 
     fn merged(stored: &SavedState, saved: SavedState, acts: Acts) -> SavedState {
         let mut live = LiveState { saved, acts, next_id: 0 };
-        live.merge(stored);
+        live.merge(stored, Rank::BeforeActs);
         let once = live.clone();
-        live.merge(stored);
+        live.merge(stored, Rank::BeforeActs);
         assert_eq!(live, once);
         live.saved
     }

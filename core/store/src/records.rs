@@ -121,6 +121,17 @@ impl Records {
         serde_json::from_slice(self.0.get(key)?).ok()
     }
 
+    pub(crate) fn epoch(&self) -> Option<u64> {
+        self.get(&Key::Epoch).map(|StoredEpoch(epoch)| epoch)
+    }
+
+    /// The groups that ran last and have no stored state. A run stores its states before itself.
+    pub(crate) fn groups_without_state(&self) -> Vec<String> {
+        let mut groups = self.get::<Run>(&Key::Run).map(|run| run.groups).unwrap_or_default();
+        groups.retain(|name| !self.has(&Key::State(name.clone())));
+        groups
+    }
+
     /// The groups that have a stored state.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &str> {
         self.0.keys().filter(|key| matches!(key, Key::State(_))).filter_map(Key::group)

@@ -48,6 +48,9 @@ impl Survey {
         let problems = records.0.iter().filter_map(|(key, json)| {
             key.check(json).err().map(|cause| format!("the record {key} cannot be read: {cause}"))
         });
+        let missing = records.groups_without_state().into_iter();
+        let problems = problems
+            .chain(missing.map(|name| format!("the record {} is missing", Key::State(name))));
         let copies = records.0.keys().filter(|key| matches!(key, Key::Damaged(_)));
         Self {
             groups: records.groups().filter_map(group).collect(),

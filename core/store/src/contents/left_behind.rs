@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::{Contents, Notice};
-use crate::{Alert, Key, Now, Records, SavedState, records::Run};
+use super::{Contents, MOST_ALERTS, Notice};
+use crate::{Alert, Key, Now, Records, SavedState, merge::Rank, records::Run};
 
 /// The most names that an error lists.
 const NAMES_SHOWN: usize = 8;
@@ -15,7 +15,7 @@ pub enum CannotCarry {
     Unread,
     /// The group is running, so nothing was left behind.
     Running(String),
-    /// The store has no state under this name that can be read. It has these others.
+    /// The store has no state under this name. It has these others.
     Unknown(String, Vec<String>),
 }
 
@@ -41,19 +41,11 @@ impl Contents {
             Some(run) => run.groups,
             None => records.0.keys().filter_map(Key::group).map(str::to_owned).collect(),
         };
-        let mut notices = Vec::new();
-        for name in self.kept.groups() {
-            let holds = match self.kept.get::<SavedState>(&Key::State(name.to_owned())) {
-                Some(state) => state.holds(),
-                None => "a record that cannot be read".to_owned(),
-            };
-            if !holds.is_empty() {
-                let new = self.groups.iter_mut().filter(|(name, _)| !ran_before.contains(name));
-                new.for_each(|(_, group)| group.raise(Alert::group_left_behind(name, &holds)));
-            }
-            notices.push(Notice::LeftBehind { group: name.to_owned(), holds });
+        let left = self.groups_left_behind();
+        for (_, group) in self.groups.iter_mut().filter(|(name, _)| !ran_before.contains(name)) {
+            alerts_about(&left).for_each(|alert| group.raise(alert));
         }
-        notices
+        left.into_iter().map(|(group, holds)| Notice::LeftBehind { group, holds }).collect()
     }
 
     /// Merges what was stored for `from` into the running group `to`, and says what that held.
@@ -63,40 +55,86 @@ impl Contents {
         to: &str,
         now: &Now,
     ) -> Result<String, CannotCarry> {
-        let holds = self.left_behind(from)?.holds();
-        if let Some(group) = self.groups.get_mut(to) {
-            group.take_in(&self.kept, from, now);
-            let alerts = self.kept.get::<Vec<Alert>>(&Key::Alerts(from.to_owned()));
-            alerts.into_iter().flatten().for_each(|alert| group.raise(alert));
-            self.unwritten.extend(group.keys(to));
-            for key in Key::of_group(from) {
-                self.unwritten.extend(self.kept.0.remove(&key).map(|_| key));
+        self.check_is_left_behind(from)?;
+        let holds = self.holds(from);
+        let Some(group) = self.groups.get_mut(to) else { return Ok(holds) };
+        group.take_in(&self.kept, from, Rank::AfterActs, now);
+        let mut alerts: Vec<Alert> =
+            self.kept.get(&Key::Alerts(from.to_owned())).unwrap_or_default();
+        for key in Key::of_group(from) {
+            let Some(json) = self.kept.0.remove(&key) else { continue };
+            if key.check(&json).is_err() {
+                let copy = self.kept.set_aside(&key, &json);
+                alerts.push(Alert::record_damaged(&key, &copy));
+                self.unwritten.insert(copy);
             }
-            self.withdraw_alerts_about(from);
+            self.unwritten.insert(key);
         }
+        // What the old group was told of other groups left behind, the new one has been told.
+        alerts.retain(|alert| alert.left_behind.is_none());
+        self.replace_alerts_about(from, to, alerts);
         Ok(holds)
     }
 
-    fn left_behind(&self, name: &str) -> Result<SavedState, CannotCarry> {
+    /// Each name, and what it holds. There is room for few alerts, so a fire recall comes first.
+    fn groups_left_behind(&self) -> Vec<(String, String)> {
+        let mut names: Vec<&str> = self.kept.groups().collect();
+        names.sort_by_cached_key(|name| self.state_of(name).is_some_and(|it| !it.fire_recall));
+        names.into_iter().map(|name| (name.to_owned(), self.holds(name))).collect()
+    }
+
+    fn state_of(&self, name: &str) -> Option<SavedState> {
+        self.kept.get(&Key::State(name.to_owned()))
+    }
+
+    /// What might be missed, in words.
+    fn holds(&self, name: &str) -> String {
+        let state = self.state_of(name);
+        let state = state.map_or("a record that cannot be read".to_owned(), |state| state.holds());
+        let alerts: Vec<Alert> = self.kept.get(&Key::Alerts(name.to_owned())).unwrap_or_default();
+        let has_alert = alerts.iter().any(|alert| alert.left_behind.is_none());
+        let parts =
+            [state.as_str(), if has_alert { "an alert that nobody has cleared" } else { "" }];
+        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
+    fn check_is_left_behind(&self, name: &str) -> Result<(), CannotCarry> {
         if !self.has_been_read() {
             return Err(CannotCarry::Unread);
         }
         if self.groups.contains_key(name) {
             return Err(CannotCarry::Running(name.to_owned()));
         }
-        self.kept.get(&Key::State(name.to_owned())).ok_or_else(|| {
-            let others = self.kept.groups().filter(|&other| other != name).take(NAMES_SHOWN);
-            CannotCarry::Unknown(name.to_owned(), others.map(str::to_owned).collect())
-        })
+        if self.kept.has(&Key::State(name.to_owned())) {
+            return Ok(());
+        }
+        let others = self.kept.groups().take(NAMES_SHOWN).map(str::to_owned);
+        Err(CannotCarry::Unknown(name.to_owned(), others.collect()))
     }
 
-    fn withdraw_alerts_about(&mut self, left_behind: &str) {
+    /// Takes down the alerts about `from`, and gives `to` those that were carried over. A group
+    /// that had no room for more is then told of the other groups left behind.
+    fn replace_alerts_about(&mut self, from: &str, to: &str, mut carried: Vec<Alert>) {
+        let left = self.groups_left_behind();
         for (name, group) in &mut self.groups {
-            let Some(alerts) = &mut group.alerts else { continue };
-            let is_about = |alert: &mut Alert| alert.left_behind.as_deref() == Some(left_behind);
-            if alerts.extract_if(.., is_about).count() > 0 {
-                self.unwritten.insert(Key::Alerts(name.clone()));
+            let was_full = group.alerts.as_ref().is_some_and(|all| all.len() == MOST_ALERTS);
+            let is_about = |alert: &mut Alert| alert.left_behind.as_deref() == Some(from);
+            let withdrawn = group.alerts.iter_mut().flat_map(|all| all.extract_if(.., is_about));
+            let was_told = withdrawn.count() > 0;
+            if name == to {
+                carried.drain(..).for_each(|alert| group.raise(alert));
+            }
+            if was_told && was_full {
+                alerts_about(&left).for_each(|alert| group.raise(alert));
+            }
+            if was_told || name == to {
+                self.unwritten.extend(group.keys(name));
             }
         }
     }
+}
+
+fn alerts_about(left_behind: &[(String, String)]) -> impl Iterator<Item = Alert> {
+    let missed = left_behind.iter().filter(|(_, holds)| !holds.is_empty());
+    missed.take(MOST_ALERTS).map(|(name, holds)| Alert::group_left_behind(name, holds))
 }

@@ -1,7 +1,7 @@
 //! Takes in what a read of the store gave, whether at start or long after.
 
 use super::{Contents, Notice};
-use crate::{Alert, Key, Loaded, Now, Records, records::Run};
+use crate::{Alert, Key, Loaded, Now, Records, merge::Rank, records::Run};
 
 impl Contents {
     /// Merges whatever is new to us, and has everything written that the store may lack.
@@ -10,7 +10,11 @@ impl Contents {
         let is_unchanged = self.last_read.as_ref() == Some(&records);
         let is_ours = records.get::<Run>(&Key::Run).is_some_and(|run| run.started == self.started);
         // A store that has merely been emptied has lost nothing that we do not have.
-        let is_news = is_first || !(is_unchanged || is_ours || records.0.is_empty());
+        // Nor has one that has fallen back to an earlier run, whose acts have been overtaken.
+        let has_fallen_back =
+            loss.is_some() && records.epoch().is_some_and(|epoch| epoch < self.merged_epoch);
+        let is_news =
+            is_first || !(is_unchanged || is_ours || records.0.is_empty() || has_fallen_back);
 
         self.keep_others(&records, loss.is_some());
         let mut notices = Vec::from_iter(loss.clone().map(Notice::WritesLost));
@@ -67,12 +71,16 @@ impl Contents {
         if let Some(stored) = records.get(&Key::Epoch) {
             self.epoch.follow(stored, loss.is_none() && records.has(&Key::Run));
         }
+        self.merged_epoch = self.merged_epoch.max(records.epoch().unwrap_or(0));
+        let without_state = records.groups_without_state();
         for (name, group) in &mut self.groups {
-            group.take_in(records, name, now);
+            let [alerts, state, _] = Key::of_group(name);
+            group.take_in(records, name, Rank::BeforeActs, now);
             if let Some(cause) = loss {
                 group.raise(Alert::writes_lost(cause));
+            } else if without_state.contains(name) {
+                group.raise(Alert::writes_lost(&format!("the record {state} is missing")));
             }
-            let [alerts, state, _] = Key::of_group(name);
             let copy = Key::Damaged(state.to_string());
             match records.get::<Vec<Alert>>(&alerts) {
                 Some(stored) => {

@@ -10,6 +10,7 @@ use crate::{
     Alert, Bytes, Change, Key, LiveState, Now, Records, SavedDemand, SavedState, WallTime,
     clock::Dated,
     epoch::Epoch,
+    merge::Rank,
     records::{Run, encode},
 };
 
@@ -57,7 +58,7 @@ struct GroupContents {
     /// Absent until the group has had one.
     alerts: Option<Vec<Alert>>,
     /// Stored states that the group has not yet taken up. Until it has, what it hands in lacks them.
-    unclaimed: Vec<SavedState>,
+    unclaimed: Vec<(SavedState, Rank)>,
     /// The same for `demand`, which then holds what was stored.
     is_demand_unclaimed: bool,
 }
@@ -71,6 +72,8 @@ pub(crate) struct Contents {
     unwritten: BTreeSet<Key>,
     /// What the latest read gave, once there has been one.
     last_read: Option<Records>,
+    /// The greatest epoch of a store that has been merged in.
+    merged_epoch: u64,
     started: WallTime,
 }
 
@@ -82,6 +85,7 @@ impl Contents {
             kept: Records::default(),
             unwritten: BTreeSet::new(),
             last_read: None,
+            merged_epoch: 0,
             started: now.wall.clone(),
         }
     }
@@ -92,7 +96,7 @@ impl Contents {
 
     pub(crate) fn put_state(&mut self, name: &str, mut state: LiveState) {
         let Some(group) = self.groups.get_mut(name) else { return };
-        group.unclaimed.iter().for_each(|stored| state.merge(stored));
+        group.unclaimed.iter().for_each(|(stored, rank)| state.merge(stored, *rank));
         if self.epoch.cover(state.next_id) {
             self.unwritten.insert(Key::Epoch);
         }
@@ -181,11 +185,11 @@ impl GroupContents {
     }
 
     /// Merges in the state and the demand that `records` hold for the group `name`.
-    fn take_in(&mut self, records: &Records, name: &str, now: &Now) {
+    fn take_in(&mut self, records: &Records, name: &str, rank: Rank, now: &Now) {
         let stored: SavedState = records.get(&Key::State(name.to_owned())).unwrap_or_default();
         let stored = stored.in_steady_time(now);
-        self.state.merge(&stored);
-        self.unclaimed.push(stored);
+        self.state.merge(&stored, rank);
+        self.unclaimed.push((stored, rank));
         if let Some(demand) = records.get::<SavedDemand>(&Key::Demand(name.to_owned())) {
             (self.demand, self.is_demand_unclaimed) = (Some(demand.in_steady_time(now)), true);
         }

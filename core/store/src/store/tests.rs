@@ -2,8 +2,9 @@ use std::iter;
 
 use super::*;
 use crate::{
+    Acts,
     AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
-    SavedState, WallTime,
+    SavedState, Survey, WallTime,
     records::encode,
     saved::samples::{call, floors, in_recall, with_calls},
 };
@@ -280,6 +281,67 @@ fn carrying_over_writes_the_new_state_before_it_deletes_the_old() {
     let mut rig = rig.restart(&["new", "other"]);
     assert!(rig.stored("new").fire_recall && !rig.stored("other").fire_recall);
     assert_eq!((rig.notices(), rig.alerts("new"), rig.alerts("other")), (vec![], vec![], vec![]));
+}
+
+#[test]
+fn carrying_over_is_a_later_act_than_any_before_it() {
+    let mut rig = Rig::start(&["new"], holding("old", &in_recall()));
+    let acts = Acts { set_fire_recall: true, ..Acts::default() };
+    let lifted = LiveState { acts, ..LiveState::default() };
+    rig.store.put_state("new", lifted.clone(), 0.0);
+    rig.store.carry_over("old", "new", &rig.now).unwrap();
+    rig.store.put_state("new", lifted, 0.0);
+    assert!(rig.store.take_found("new").unwrap().state.saved.fire_recall);
+}
+
+#[test]
+fn a_fire_recall_that_may_have_been_lost_is_not_forgotten_in_a_renaming() {
+    let damaged = || disk(&[("state/old", b"{")]);
+    for mut rig in
+        [Rig::start(&["old"], damaged()).restart(&["new"]), Rig::start(&["new"], damaged())]
+    {
+        assert_eq!(rig.alerts("new"), [GroupLeftBehind]);
+        rig.store.carry_over("old", "new", &rig.now).unwrap();
+        let rig = rig.restart(&["new"]);
+        assert_eq!(rig.alerts("new"), [RecordDamaged]);
+        assert_eq!(Survey::of(&rig.disk.records).set_aside, ["damaged/state/old"]);
+    }
+}
+
+#[test]
+fn with_more_groups_left_behind_than_alerts_a_recall_comes_first_and_none_goes_unnamed() {
+    let mut disk = holding("z", &in_recall());
+    for number in 0..20 {
+        disk.records.0.insert(Key::State(format!("old {number}")), encode(&call_at_7()));
+    }
+    let mut rig = Rig::start(&["new"], disk);
+    let mut named = Vec::new();
+    while let Some(name) = rig.store.alerts("new").first().and_then(|it| it.left_behind.clone()) {
+        rig.store.carry_over(&name, "new", &rig.now).unwrap();
+        named.push(name);
+    }
+    assert_eq!((named[0].as_str(), named.len()), ("z", 21));
+}
+
+#[test]
+fn a_group_whose_state_has_gone_is_alerted() {
+    let mut rig = Rig::start(&["a", "b"], Loaded::default());
+    rig.write();
+    rig.disk.records.0.remove(&Key::State("a".into()));
+    assert_eq!(Survey::of(&rig.disk.records).problems, ["the record state/a is missing"]);
+    let rig = Rig::start(&["a", "b", "new"], rig.disk);
+    assert_eq!(["a", "b", "new"].map(|name| rig.alerts(name)), [vec![WritesLost], vec![], vec![]]);
+}
+
+#[test]
+fn a_store_that_falls_back_to_an_earlier_run_brings_back_no_lifted_recall() {
+    let mut rig = Rig::start(&["a"], holding("a", &call_at_7()));
+    rig.write();
+    let earlier = disk(&[("epoch/", b"4"), ("state/a", &encode(&in_recall()))]);
+    rig.disk = Loaded { loss: Some("it lacks its latest writes".into()), ..earlier };
+    rig.fail_write(WriteError::Changed);
+    rig.write();
+    assert_eq!((rig.stored("a").fire_recall, floors(&rig.stored("a"))), (false, vec!["7"]));
 }
 
 #[test]

@@ -8,11 +8,12 @@ use std::time::Duration;
 
 use hoistway_store::{Batch, Change, Loaded, WriteError};
 use tokio::{
-    sync::{mpsc, watch},
+    sync::watch,
     time::{Instant, sleep, timeout_at},
 };
 
 use super::{
+    AcrossTerms,
     failure::Failure,
     keys::{ACTIVE, Keys, count},
     messages::{Compare, Operation, PutRequest, RangeRequest},
@@ -41,7 +42,7 @@ pub(in crate::service) struct Lease {
     format: u32,
     /// Why a write found that we are no longer active, once one has.
     deposed: watch::Sender<Option<String>>,
-    history: Option<mpsc::Sender<Batch>>,
+    across_terms: AcrossTerms,
 }
 
 impl Lease {
@@ -49,7 +50,7 @@ impl Lease {
     pub(super) async fn take(
         keys: &Keys,
         is_free: Compare,
-        history: Option<mpsc::Sender<Batch>>,
+        across_terms: AcrossTerms,
     ) -> Result<Option<Self>, Failure> {
         let (id, format) = (keys.client.grant(LEASE_S).await?, keys.formats.latest());
         let lease = Self {
@@ -58,7 +59,7 @@ impl Lease {
             writes: 0,
             format,
             deposed: Default::default(),
-            history,
+            across_terms,
         };
         let is_won = keys.client.transact(vec![is_free], vec![lease.put_count()]).await?;
         Ok(is_won.then_some(lease))
@@ -79,7 +80,7 @@ impl Lease {
             let plan = stored.upgrade_plan(formats, may_upgrade);
             if plan.is_empty() {
                 self.format = stored.format(formats);
-                return Ok(Loaded { records: stored.latest_records(formats), loss: None });
+                return Ok(self.across_terms.memory().compare(stored.latest_records(formats)));
             }
             for transaction in plan {
                 self.commit(&transaction).await?;
@@ -204,13 +205,18 @@ impl Backend for Lease {
     async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {
         let writes = batch.changes.iter().map(|change| self.in_format_of_set(change));
         let writes: Vec<Write> = writes.collect::<Result<_, _>>()?;
-        self.commit_all(&writes)
-            .await
-            .map_err(|failure| WriteError::Failed(failure.to_string()))?;
+        if let Err(failure) = self.commit_all(&writes).await {
+            // With its quota full, etcd refuses a write before it looks at the fence.
+            if matches!(failure, Failure::Lasting(_)) {
+                let _ = self.commit(&[]).await;
+            }
+            return Err(WriteError::Failed(failure.to_string()));
+        }
+        self.across_terms.memory().note_written(&batch.changes);
 
         let history = Batch { changes: Vec::new(), ..batch };
         if !history.is_empty()
-            && self.history.as_ref().is_some_and(|it| it.try_send(history).is_err())
+            && self.across_terms.history.as_ref().is_some_and(|it| it.try_send(history).is_err())
         {
             tracing::warn!(cause = "the disk is slow", "served calls are left out of the history");
         }

@@ -9,9 +9,12 @@ mod messages;
 mod tests;
 mod upgrade;
 
-use std::time::Duration;
+use std::{
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
 
-use hoistway_store::{Batch, FORMATS, Loaded, Records};
+use hoistway_store::{Batch, FORMATS, Key, Loaded, Memory, Records};
 use hoistway_wire::{Servers, Unreachable};
 use tokio::{
     sync::mpsc,
@@ -49,7 +52,20 @@ pub struct EtcdSettings {
 pub struct Etcd {
     keys: Keys,
     may_upgrade: bool,
+    across_terms: AcrossTerms,
+}
+
+/// What each term's lease takes over from the one before.
+#[derive(Clone, Debug, Default)]
+struct AcrossTerms {
     history: Option<mpsc::Sender<Batch>>,
+    memory: Arc<Mutex<Memory>>,
+}
+
+impl AcrossTerms {
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 impl Etcd {
@@ -58,7 +74,8 @@ impl Etcd {
         let EtcdSettings { members, prefix, may_upgrade } = settings;
         let prefix = prefix.trim_end_matches('/').to_owned();
         let keys = Keys { client: Client::new(members)?, prefix, formats: FORMATS };
-        Ok(Self { keys, may_upgrade, history: history.map(keep_history) })
+        let across_terms = AcrossTerms { history: history.map(keep_history), ..Default::default() };
+        Ok(Self { keys, may_upgrade, across_terms })
     }
 
     /// Reads the set's records without taking the lease, and so without disturbing it.
@@ -114,13 +131,21 @@ impl Etcd {
     async fn take_lease(&self) -> Result<Result<Option<Lease>, Failure>, StoreError> {
         let is_free = match self.vacancy().await {
             Ok(Some(is_free)) => is_free,
-            other => return Ok(other.map(|_| None)),
+            Ok(None) => return Ok(self.note_epoch().await.map(|()| None)),
+            Err(failure) => return Ok(Err(failure)),
         };
         match self.keys.format().await {
-            Ok(_) => Ok(Lease::take(&self.keys, is_free, self.history.clone()).await),
+            Ok(_) => Ok(Lease::take(&self.keys, is_free, self.across_terms.clone()).await),
             Err(StoreError::Fault(cause)) => Ok(Err(Failure::Passing(cause))),
             Err(refusal) => Err(refusal),
         }
+    }
+
+    /// A standby must know later whether the store has gone back.
+    async fn note_epoch(&self) -> Result<(), Failure> {
+        let found = self.keys.client.get(&self.keys.full(&Key::Epoch.to_string())).await?;
+        found.inspect(|epoch| self.across_terms.memory().note_epoch(&epoch.value));
+        Ok(())
     }
 
     /// If no controller is active, the condition under which that is still so.
@@ -140,6 +165,8 @@ impl Etcd {
 /// Writes served calls to the disk, in order, without holding up a write to etcd.
 fn keep_history(disk: Disk) -> mpsc::Sender<Batch> {
     let (history, mut batches) = mpsc::channel(HISTORY_BACKLOG);
+    // An empty batch makes the file, so that `hoistway history` finds one from the start.
+    let _ = history.try_send(Batch::default());
     tokio::spawn(async move {
         while let Some(batch) = batches.recv().await {
             if let Err(cause) = disk.add_history(batch).await {

@@ -51,7 +51,11 @@ impl Server {
 
     fn controller(&self, prefix: &str, formats: Formats, may_upgrade: bool) -> Etcd {
         let client = Client::new(self.address.parse().unwrap()).unwrap();
-        Etcd { keys: Keys { client, prefix: prefix.into(), formats }, may_upgrade, history: None }
+        Etcd {
+            keys: Keys { client, prefix: prefix.into(), formats },
+            may_upgrade,
+            across_terms: Default::default(),
+        }
     }
 }
 
