@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoistway_controller::service::StoreFile;
+use hoistway_controller::service::{StoreError, StoreFile};
 
 use crate::{failure::Failure, flags::StoreFlags, output};
 
@@ -20,16 +20,27 @@ pub(crate) struct Backup {
 impl Backup {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let copy = StoreFile(self.file);
-        match self.store.etcd()? {
-            Some(etcd) => copy.create(etcd.records().await?)?,
-            None => self.store.folder.file().back_up(&copy.0)?,
-        }
+        let problems = match self.store.etcd()? {
+            Some(etcd) => copy.create(etcd.records().await?).map(|()| Vec::new())?,
+            None => copy_file(&self.store.folder.file(), &copy)?,
+        };
         let survey = copy.check()?;
-        if let Some(problem) = survey.problems.first() {
+        if let Some(problem) = problems.iter().chain(&survey.problems).next() {
             return Err(Failure::Other(format!("{copy} is written, but {problem}")));
         }
         let count = survey.groups.len();
         let groups = if count == 1 { "group" } else { "groups" };
         output::print(format_args!("{copy} is written and checked, and holds {count} {groups}"))
+    }
+}
+
+/// Gives what is wrong with the store. The copy alone would not show that writes have been lost.
+fn copy_file(store: &StoreFile, copy: &StoreFile) -> Result<Vec<String>, Failure> {
+    let problems = store.check()?.problems;
+    match (store.back_up(&copy.0), problems.first()) {
+        (Err(StoreError::Fault(_)), Some(problem)) => {
+            Err(Failure::Other(format!("no backup could be made: {problem}")))
+        }
+        (outcome, _) => Ok(outcome.map(|()| problems)?),
     }
 }

@@ -7,7 +7,7 @@ use rusqlite::Connection;
 use serde_json::{Value, json};
 use tonic_health::pb::health_check_response::ServingStatus::{NotServing, Serving};
 
-use crate::harness::{Controller, Files, agent, health, wait_for};
+use crate::harness::{Controller, Files, agent, health, run, wait_for};
 
 const BOTH: &str = "--building office hotel";
 
@@ -103,6 +103,9 @@ fn writes_that_were_lost_raise_an_alert() {
         let files = Files::new();
         store(&files, &["call 7 down", "fire-recall on"]);
         harm(&files);
+        let backup =
+            run(&format!("backup {} --data-dir {}", files.path("b.db"), files.path("data")));
+        assert!(backup.code != Some(0) && backup.stderr.contains(cause), "{backup:?}");
 
         let second = files.controller("--building office");
         let message = second.status()["alerts"][0]["message"].take();

@@ -63,16 +63,19 @@ impl Folder {
     pub(super) fn read(&mut self) -> Result<Loaded, StoreError> {
         self.disconnect();
         self.lock()?;
-        if Stamp::of(&self.file, false).has_foreign_log(&self.stamp) {
+        if Stamp::of(&self.file, false).has_foreign_log(&self.stamp)
+            || self.file.is_backup_beside_a_log()
+        {
             self.file
                 .set_log_aside()
                 .map_err(|error| StoreError::Fault(self.file.unusable(error)))?;
         }
-        self.stamp = Stamp::of(&self.file, false);
+        let stamp = Stamp::of(&self.file, false);
         self.has_had_store |= self.file.0.exists();
 
-        let Inspection { condition, mut loaded, writes } =
-            self.file.inspect(self.formats, "quick_check")?;
+        let Inspection { condition, mut loaded, writes } = self.file.inspect(self.formats)?;
+        // Only now, since a file that could not be read may be mended by putting a copy in its place.
+        self.stamp = stamp;
         if matches!(condition, Condition::Absent) {
             loaded.loss = loaded.loss.or_else(|| self.file.loss_of_whole_file(self.has_had_store));
         }
@@ -88,8 +91,8 @@ impl Folder {
         let written = match self.condition.clone().filter(|_| is_untouched) {
             None => Err(WriteError::Changed),
             Some(Condition::Damaged(cause)) => Err(WriteError::Failed(cause)),
-            Some(_) if batch.is_empty() => return Ok(()),
             Some(Condition::Absent) => self.create(batch).map_err(WriteError::Failed),
+            Some(_) if batch.is_empty() => return Ok(()),
             Some(Condition::Sound(format)) => {
                 self.update(format, batch).map_err(WriteError::Failed)
             }
@@ -241,12 +244,58 @@ mod tests {
         assert!(folder.file.with_suffix(".old-log").exists());
     }
 
+    /// The same, after its controller has been killed.
+    fn killed(path: &Path, groups: &[&str]) -> Folder {
+        holding(path, groups).disconnect();
+        Folder::new(path, FORMATS)
+    }
+
+    #[test]
+    fn an_old_log_is_never_applied_to_a_backup_that_has_been_restored() {
+        let data = tempfile::tempdir().unwrap();
+        let backup = data.path().join("backup.db");
+        holding(data.path(), &["a"]).file.back_up(&backup).unwrap();
+        let mut folder = killed(data.path(), &["b", "c"]);
+        fs::copy(backup, &folder.file.0).unwrap();
+        assert_eq!(groups(&folder.file.inspect(FORMATS).unwrap().loaded), ["a"]);
+        assert_eq!(groups(&folder.read().unwrap()), ["a"]);
+        assert!(folder.file.with_suffix(".old-log").exists());
+    }
+
+    #[test]
+    fn a_database_that_is_mended_by_a_copy_keeps_its_log() {
+        let data = tempfile::tempdir().unwrap();
+        let mut folder = killed(data.path(), &["a", "b"]);
+        let copy = data.path().join("copy.db");
+        fs::rename(&folder.file.0, &copy).unwrap();
+        fs::create_dir(&folder.file.0).unwrap();
+        folder.read().unwrap_err();
+        fs::remove_dir(&folder.file.0).and_then(|()| fs::rename(copy, &folder.file.0)).unwrap();
+        assert_eq!(groups(&folder.read().unwrap()), ["a", "b"]);
+    }
+
+    #[test]
+    fn a_key_that_differs_from_its_index_is_damage() {
+        let data = tempfile::tempdir().unwrap();
+        drop(holding(data.path(), &["a", "b"]));
+        let mut folder = Folder::new(data.path(), FORMATS);
+        let mut bytes = fs::read(&folder.file.0).unwrap();
+        let key = bytes.windows(9).position(|it| it == b"state/a{}").unwrap();
+        bytes[key] = b'S';
+        fs::write(&folder.file.0, bytes).unwrap();
+        assert!(folder.read().unwrap().loss.unwrap().contains("is damaged"));
+    }
+
     #[test]
     fn the_log_of_an_emptied_database_is_kept() {
+        ["", "\n"].into_iter().for_each(log_is_kept_after_writing);
+    }
+
+    fn log_is_kept_after_writing(contents: &str) {
         let data = tempfile::tempdir().unwrap();
         let mut folder = holding(data.path(), &["a", "b"]);
         let log = fs::read(folder.file.log()).unwrap();
-        fs::write(&folder.file.0, "").unwrap();
+        fs::write(&folder.file.0, contents).unwrap();
         assert!(folder.read().unwrap().loss.unwrap().ends_with("hoistway.db is empty"));
         folder.write(&put("c")).unwrap();
         assert_eq!(fs::read(folder.file.with_suffix(".old-log")).unwrap(), log);

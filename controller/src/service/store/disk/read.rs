@@ -41,8 +41,8 @@ pub(super) struct Inspection {
 }
 
 impl StoreFile {
-    /// `check` is the SQLite pragma to check the file with.
-    pub(super) fn inspect(&self, formats: Formats, check: &str) -> Result<Inspection, StoreError> {
+    /// Checks every page and the index, and reads the records.
+    pub(super) fn inspect(&self, formats: Formats) -> Result<Inspection, StoreError> {
         // Before the database, which a running controller writes first.
         let noted_writes = self.noted_writes();
         let log_loss =
@@ -54,7 +54,7 @@ impl StoreFile {
         };
         let failed = |error| StoreError::Fault(self.explain(&error));
         let (records, writes) = read_records(&reader).map_err(failed)?;
-        let damage = find_damage(&reader, check).map_err(failed)?;
+        let damage = find_damage(&reader).map_err(failed)?;
         let missing = noted_writes.saturating_sub(writes);
         let loss = log_loss
             .or_else(|| {
@@ -77,15 +77,16 @@ impl StoreFile {
         match fs::metadata(&self.0) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
             Err(error) => return Err(StoreError::Fault(self.unusable(error))),
-            // SQLite would delete the log of an empty file.
-            Ok(file) if file.is_file() && file.len() == 0 => return Ok(None),
+            // SQLite would delete the log of an empty file, and takes one byte for none.
+            Ok(file) if file.is_file() && file.len() <= 1 => return Ok(None),
             Ok(_) => {}
         }
         // To read through a log, SQLite makes files beside it, which a full or read-only disk does
         // not allow. Nobody is writing then, so it can do without them and without locks.
         let has_log = !matches!(self.log().try_exists(), Ok(false));
+        let option = if self.is_backup_beside_a_log() { "immutable=1" } else { "" };
         let opened =
-            self.open_with("", "NORMAL").or_else(|error| match error.sqlite_error_code() {
+            self.open_with(option, "NORMAL").or_else(|error| match error.sqlite_error_code() {
                 Some(ErrorCode::DatabaseBusy) => Err(error),
                 _ if has_log => self.open_with("vfs=unix-none", "EXCLUSIVE").or(Err(error)),
                 _ => self.open_with("immutable=1", "NORMAL"),
@@ -112,6 +113,15 @@ impl StoreFile {
         let mark = |name| reader.pragma_query_value(None, name, |row| row.get(0));
         let marks = [mark("user_version")?, mark("application_id")?, mark("schema_version")?];
         Ok((reader, marks))
+    }
+
+    /// A backup's header says that it has no log, so one beside it belongs to the file that it has
+    /// replaced. SQLite would apply that log all the same.
+    pub(super) fn is_backup_beside_a_log(&self) -> bool {
+        let mut header = [0; 20];
+        let read = File::open(&self.0).and_then(|mut file| file.read_exact(&mut header));
+        let is_backup = read.is_ok() && header.starts_with(b"SQLite") && header.ends_with(&[1, 1]);
+        is_backup && fs::metadata(self.log()).is_ok_and(|log| log.len() > 0)
     }
 
     /// SQLite takes a log that does not begin with its magic number for an empty one.
@@ -146,8 +156,8 @@ pub(super) fn read_records(connection: &Connection) -> rusqlite::Result<(Records
     Ok((records, writes))
 }
 
-fn find_damage(reader: &Connection, check: &str) -> rusqlite::Result<Option<String>> {
-    match reader.query_row(&format!("PRAGMA {check}(1)"), [], |row| row.get::<_, String>(0)) {
+fn find_damage(reader: &Connection) -> rusqlite::Result<Option<String>> {
+    match reader.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0)) {
         Ok(verdict) => Ok((verdict != "ok").then(|| verdict.replace('\n', " "))),
         Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseCorrupt) => {
             Ok(Some(error.to_string()))

@@ -37,7 +37,7 @@ impl StoreFile {
 
     /// Checks every page and every record.
     pub fn check(&self) -> Result<Survey, StoreError> {
-        let found = self.inspect(FORMATS, "integrity_check")?;
+        let found = self.inspect(FORMATS)?;
         if matches!(found.condition, Condition::Absent) && found.loaded.loss.is_none() {
             return Err(self.missing());
         }
