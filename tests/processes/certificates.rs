@@ -118,7 +118,7 @@ fn a_named_certificate_has_its_roles_and_no_others() {
 #[tokio::test(flavor = "multi_thread")]
 async fn revoking_ends_that_clients_streams_and_no_others() {
     let site = Site::start(Certs::new());
-    site.certs.run("--name desk --role viewer --days 9").succeeded();
+    site.certs.run("--name desk --role viewer --days 99").succeeded();
     let channel = site.controller.channel(&site.certs, Some((&site.certs, "desk")));
     let mut desk = GroupServiceClient::new(channel);
     let mut stream = desk.watch_group(WatchGroupRequest::default()).await.unwrap().into_inner();
@@ -130,7 +130,7 @@ async fn revoking_ends_that_clients_streams_and_no_others() {
     });
     let log = &site.controller.process;
     wait_for("both cars", || (log.logs("car joined").len() == 2).then_some(()));
-    assert_eq!(site.days_left("client"), Some(9.0));
+    assert_eq!(site.days_left("client"), Some(99.0));
 
     site.certs.run("--revoke desk office-car-A").succeeded();
     let ended = async { while let Ok(Some(_)) = stream.message().await {} };

@@ -6,7 +6,7 @@ use time::{Duration, OffsetDateTime};
 
 use super::Certificate;
 
-/// How long before its end a certificate is warned of, or a third of its life if that is less.
+/// How long before its end a certificate is warned of.
 const NOTICE: Duration = Duration::days(30);
 const REMIND_EVERY: Duration = Duration::DAY;
 /// Clients come and go, so their warnings need a bound of their own.
@@ -66,11 +66,10 @@ impl Expiry {
     }
 
     fn stage(&self, now: OffsetDateTime) -> Stage {
-        let notice = NOTICE.min((self.not_after - self.not_before) / 3);
         match self.not_after - now {
             _ if now < self.not_before => Stage::NotYetValid,
             left if left.is_negative() => Stage::Expired,
-            left if left < notice => Stage::EndsSoon,
+            left if left < NOTICE => Stage::EndsSoon,
             _ => Stage::Good,
         }
     }
@@ -135,10 +134,9 @@ mod tests {
     }
 
     #[test]
-    fn notice_is_thirty_days_or_a_third_of_a_short_life() {
-        let stages = |life, days: [i64; 2]| days.map(|now| good_for(life).stage(day(now)));
-        assert_eq!(stages(365, [335, 336]), [Stage::Good, Stage::EndsSoon]);
-        assert_eq!(stages(9, [6, 7]), [Stage::Good, Stage::EndsSoon]);
+    fn notice_is_thirty_days() {
+        let stages = [335, 336].map(|now| good_for(365).stage(day(now)));
+        assert_eq!(stages, [Stage::Good, Stage::EndsSoon]);
     }
 
     #[test]
@@ -152,7 +150,6 @@ mod tests {
         let (mut reminders, start) = (Reminders::default(), Instant::now());
         let mut due =
             |now, hours| reminders.due(&[good_for(9)], day(now), start + Duration::hours(hours));
-        assert!(due(1, 0).is_empty());
         let soon = ["this process's certificate \"east\" expires on 1970-01-10; renew it"];
         assert_eq!(due(7, 0), soon);
         assert!(due(7, 23).is_empty());
