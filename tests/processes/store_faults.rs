@@ -91,7 +91,8 @@ fn writes_that_were_lost_raise_an_alert() {
         log[start..].fill(0xa5);
         fs::write(path, log).unwrap();
     };
-    let harms: [(&str, &dyn Fn(&Files)); 6] = [
+    type Harm<'a> = &'a dyn Fn(&Files);
+    let harms: [(&str, Harm); 6] = [
         ("is empty", &|files| cut(files.store())),
         ("has been removed", &|files| fs::remove_file(files.store()).unwrap()),
         ("has been overwritten", &|files| overwrite_from(0, files.store() + "-wal")),

@@ -44,7 +44,8 @@ impl Contents {
             // now holds something else there, that has not been read, and stays.
             let was_read =
                 self.last_read.as_ref().is_some_and(|last| last.0.get(key) == Some(json));
-            if !self.is_our_own(key) && !(was_read && self.unwritten.contains(key)) {
+            let is_to_be_changed = was_read && self.unwritten.contains(key);
+            if !self.is_our_own(key) && !is_to_be_changed {
                 self.kept.0.insert(key.clone(), json.clone());
                 self.unwritten.remove(key);
             }
