@@ -14,9 +14,9 @@ const MAX_BYTES: usize = 1 << 20;
 
 /// The buildings that need no file, by name.
 pub const BUILT_IN: [(&str, &str); 3] = [
-    ("office", include_str!("../../../examples/buildings/office.toml")),
-    ("flats", include_str!("../../../examples/buildings/flats.toml")),
-    ("hotel", include_str!("../../../examples/buildings/hotel.toml")),
+    ("office", include_str!("../../../../examples/buildings/office.toml")),
+    ("flats", include_str!("../../../../examples/buildings/flats.toml")),
+    ("hotel", include_str!("../../../../examples/buildings/hotel.toml")),
 ];
 
 /// A building, with the rest of its file for those who read `[dispatch]` and `[snapshot]`.

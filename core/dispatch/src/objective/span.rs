@@ -38,7 +38,7 @@ mod tests {
     use crate::{Dispatcher, Forecast, Kind, LitCall, Objective, Settings, Snapshot};
 
     fn example() -> Arc<Building> {
-        let file = include_bytes!("../../../examples/buildings/worked-example.toml");
+        let file = include_bytes!("../../../../examples/buildings/worked-example.toml");
         BuildingFile::parse("example", file).unwrap().building
     }
 
