@@ -9,8 +9,8 @@ use std::{
 use clap::error::ErrorKind;
 use hoistway_controller::service::StoreError;
 use hoistway_dispatch::SettingsError;
-use hoistway_loadgen::Report;
 use hoistway_model::{BuildingError, CallError};
+use hoistway_passengers::Report;
 use hoistway_wire::describe;
 use tonic::{Code, Status};
 

@@ -2,11 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use hoistway_loadgen::{
-    Trip,
-    live::{self, Ending, Patience, Progress, Run, Target},
-};
-
+use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
+use hoistway_passengers::Trip;
 use tokio_util::sync::CancellationToken;
 
 use crate::{failure::Failure, output, progress};
@@ -33,7 +30,7 @@ pub(crate) async fn play(target: &Target, trips: Vec<Trip>, shutdown: Cancellati
             logged = Some(Instant::now());
         }
     };
-    live::run(target, trips, Patience::default(), show, shutdown).await
+    hoistway_loadgen::run(target, trips, Patience::default(), show, shutdown).await
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.

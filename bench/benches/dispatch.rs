@@ -6,7 +6,7 @@ use std::hint::black_box;
 use criterion::{Criterion, criterion_group, criterion_main};
 use hoistway_dispatch::{Dispatcher, Kind, Route, Settings, Turning};
 use hoistway_model::{BuildingFile, CallRow};
-use hoistway_simulator::solve::random;
+use hoistway_study::solve::random;
 
 fn hot_path(criterion: &mut Criterion) {
     let Ok(BuildingFile { building, .. }) = BuildingFile::open("office".as_ref()) else { return };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_controller::{HEARTBEAT_S, SILENCE_S};
+use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
 use hoistway_proto::current::v1::{
     self, join_request::Message as FromCar, join_response::Message as ToCar,

@@ -1,17 +1,215 @@
-//! Passengers: generated or read from a file, played against cars, and measured.
+//! Plays passengers against a running group, over the network.
 //!
 //! Internal to Hoistway: this API may change in any release.
 
-mod crowd;
-mod file;
-#[cfg(feature = "live")]
-pub mod live;
-mod report;
-mod traffic;
-mod trip;
+mod links;
+mod message;
+mod press;
+mod ride;
+mod session;
+mod watch;
 
-pub use crowd::{Action, Crowd};
-pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
-pub use report::{Report, Summary};
-pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
-pub use trip::{MAX_PASSENGERS, Outcome, Trip};
+use std::{fmt, time::Duration};
+
+use hoistway_model::Time;
+use hoistway_passengers::{Outcome, Report, Trip};
+use hoistway_wire::Clock;
+use tokio::time::{Instant, MissedTickBehavior, interval};
+use tokio_util::sync::CancellationToken;
+pub use watch::{FindError, Target};
+
+use self::{links::Links, message::Event, session::Session};
+
+/// How often the lamps are checked and progress is shown.
+const TICK: Duration = Duration::from_millis(100);
+/// How long, in wall time, a lamp may lag behind the doors.
+const LAMP_GRACE_S: f64 = 0.5;
+/// Before any trip.
+const BEFORE_START: Time = Time(-1.0);
+
+/// How long to wait for things that may never happen.
+#[derive(Clone, Copy, Debug)]
+pub struct Patience {
+    /// For every car to join, before starting with those that have.
+    pub for_all_cars: Duration,
+    /// For a first car; and later, for anyone to get in or out while people are in the building.
+    pub for_progress: Duration,
+    /// The latter in building time. Both must have passed.
+    pub for_progress_s: f64,
+}
+
+impl Default for Patience {
+    fn default() -> Self {
+        Self {
+            for_all_cars: Duration::from_secs(5),
+            for_progress: Duration::from_secs(60),
+            for_progress_s: 600.0,
+        }
+    }
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Progress {
+    /// Building time since the start.
+    pub elapsed_s: f64,
+    /// Everyone in the run.
+    pub passengers: usize,
+    /// Those who have come to a landing so far.
+    pub arrived: usize,
+    /// Those who have reached their destination.
+    pub delivered: usize,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// Everyone was delivered.
+    Complete,
+    /// The shutdown signal came first.
+    Interrupted,
+    /// The run never began.
+    NoCars,
+    /// See [`Patience::for_progress`].
+    Stalled,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Complete => "everyone was delivered",
+            Self::Interrupted => "the run was interrupted",
+            Self::NoCars => "the group has no car to board; start one with `hoistway car-agent`",
+            Self::Stalled => "gave up, since nobody had got in or out of a car for a long time",
+        })
+    }
+}
+
+/// What came of a run.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// Why it ended.
+    pub ending: Ending,
+    /// Its figures, which count the undelivered.
+    pub report: Report,
+    /// One for each trip.
+    pub outcomes: Vec<Outcome>,
+}
+
+/// Plays the trips, whose time 0 is when the cars are ready. Lost connections are made again.
+pub async fn run(
+    target: &Target,
+    trips: Vec<Trip>,
+    patience: Patience,
+    progress: impl FnMut(Progress),
+    shutdown: CancellationToken,
+) -> Run {
+    let mut player = Player {
+        session: Session::new(target.building.clone(), trips),
+        links: Links::open(target),
+        clock: Clock::starting_at(BEFORE_START, target.time_scale),
+        patience,
+    };
+    let play = async {
+        if player.gather(target.building.cars().len()).await {
+            player.play(progress).await
+        } else {
+            Ending::NoCars
+        }
+    };
+    let ending = shutdown.run_until_cancelled(play).await.unwrap_or(Ending::Interrupted);
+    let session = player.session;
+    let (stops, floors_travelled) = (session.crowd.stops(), session.floors_travelled());
+    let outcomes = session.crowd.into_outcomes();
+    Run { ending, report: Report::new(&outcomes, stops, floors_travelled), outcomes }
+}
+
+struct Player {
+    session: Session,
+    links: Links,
+    clock: Clock,
+    patience: Patience,
+}
+
+impl Player {
+    /// Waits for the cars, so that a slow start is not measured as a long wait.
+    async fn gather(&mut self, cars: usize) -> bool {
+        let began = Instant::now();
+        let mut warned = false;
+        loop {
+            let (ready, waited) = (self.session.cars_in_reach(), began.elapsed());
+            if ready == cars {
+                return true;
+            }
+            if waited >= self.patience.for_all_cars {
+                if ready > 0 {
+                    tracing::warn!("starting with {ready} of the group's {cars} cars");
+                    return true;
+                }
+                if !std::mem::replace(&mut warned, true) {
+                    tracing::warn!("waiting for a car to join the group");
+                }
+            }
+            if waited >= self.patience.for_progress {
+                return ready > 0;
+            }
+            if let Ok(Some(event)) = tokio::time::timeout(TICK, self.links.next()).await {
+                self.handle(event, BEFORE_START);
+            }
+        }
+    }
+
+    async fn play(&mut self, mut show: impl FnMut(Progress)) -> Ending {
+        self.clock = Clock::starting_at(Time(0.0), self.clock.time_scale());
+        let mut ticks = interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        while !self.session.crowd.is_done() {
+            tokio::select! {
+                Some(event) = self.links.next() => self.handle(event, self.clock.now()),
+                () = self.clock.sleep_until(self.session.crowd.next_wake()) => {}
+                _ = ticks.tick() => {
+                    let grace_s = LAMP_GRACE_S * self.clock.time_scale();
+                    self.session.check_lamps(grace_s, self.clock.now());
+                    show(self.progress());
+                }
+            }
+            let now = self.clock.now();
+            self.session.advance(now);
+            self.flush(now);
+            let wall_s = self.patience.for_progress.as_secs_f64() * self.clock.time_scale();
+            if self.session.stalled_s(now) > wall_s.max(self.patience.for_progress_s) {
+                return Ending::Stalled;
+            }
+        }
+        show(self.progress());
+        // Lets the last passage go out, so that no car is left believing that it has a rider.
+        tokio::time::sleep(TICK).await;
+        Ending::Complete
+    }
+
+    fn handle(&mut self, event: Event, now: Time) {
+        if let Event::Group(news) = &event
+            && let Some(time_scale) = news.time_scale
+        {
+            self.clock.rescale(time_scale);
+        }
+        self.session.handle(event, now);
+        self.flush(now);
+    }
+
+    fn flush(&mut self, now: Time) {
+        while let Some(command) = self.session.poll_command(now) {
+            self.links.send(command);
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        let crowd = &self.session.crowd;
+        Progress {
+            elapsed_s: self.clock.now().0,
+            passengers: crowd.outcomes().len(),
+            arrived: crowd.arrived(),
+            delivered: crowd.delivered(),
+        }
+    }
+}

@@ -1,17 +1,14 @@
 //! Passengers against a real controller and agent, on loopback.
 
-#![cfg(feature = "live")]
 #![cfg(test)]
 
 use std::{sync::Arc, time::Duration};
 
 use hoistway_controller::service::{self, GroupConfig};
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{
-    Pattern, Traffic, Trip,
-    live::{self, Ending, Patience, Progress, Run, Target},
-};
+use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
 use hoistway_model::{Building, BuildingFile, Floor, Time};
+use hoistway_passengers::{Pattern, Traffic, Trip};
 use hoistway_wire::{Listener, Servers};
 use tokio_util::sync::{CancellationToken, DropGuard};
 
@@ -69,7 +66,14 @@ async fn play(at: &Servers, patience: Patience, midway: impl FnOnce(Cancellation
             midway(stop.clone());
         }
     };
-    live::run(&Target::find(at, "").await.unwrap(), lunch(), patience, progress, stop.clone()).await
+    hoistway_loadgen::run(
+        &Target::find(at, "").await.unwrap(),
+        lunch(),
+        patience,
+        progress,
+        stop.clone(),
+    )
+    .await
 }
 
 #[tokio::test]
@@ -78,7 +82,9 @@ async fn one_trip_is_two_stops_and_its_floors() {
     let _agent = agent(&at, listen().await);
     let target = Target::find(&at, "office").await.unwrap();
     let trips = vec![Trip { at: Time(0.0), origin: Floor(0), destination: Floor(9) }];
-    let run = live::run(&target, trips, Patience::default(), |_| {}, Default::default()).await;
+    let run =
+        hoistway_loadgen::run(&target, trips, Patience::default(), |_| {}, Default::default())
+            .await;
     assert_eq!((run.ending, run.report.delivered), (Ending::Complete, 1));
     // Parking, or a slow machine that sends the cars into fallback, can only add to these.
     assert!(run.report.stops >= 2 && run.report.floors_travelled >= 9, "{}", run.report);

@@ -1,6 +1,6 @@
 //! What the engine needs of a controller.
 
-use hoistway_controller::{Lockstep, Resume};
+use hoistway_group::{Lockstep, Resume};
 use hoistway_model::{Assignment, CarId, CarState, Condition, HallCall, Time};
 
 /// Something that reaches the cars or the crowd from outside them.

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use hoistway_controller::Resume;
-use hoistway_loadgen::{Action, Crowd, Outcome, Trip};
+use hoistway_group::Resume;
 use hoistway_model::{Building, Car, CarId, DoorEvent, Floor, Passage, Step, Time};
+use hoistway_passengers::{Action, Crowd, Outcome, Trip};
 
 use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 

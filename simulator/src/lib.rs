@@ -1,30 +1,25 @@
-//! The group, its cars and its passengers on a virtual clock.
+//! One run: the group, its cars and its passengers on a virtual clock.
 //!
 //! Internal to Hoistway: this API may change in any release.
 
 pub mod chaos;
 pub mod check;
-pub mod compare;
 mod controller;
 mod engine;
 mod guard;
 mod observer;
-pub mod plot;
 mod scenario;
 mod script;
-pub mod solve;
-pub mod study;
-pub mod tune;
 
 use std::sync::Arc;
 
 pub use controller::{Controller, Effect};
 pub use engine::{Engine, Run};
 pub use guard::Stall;
-use hoistway_controller::Lockstep;
 use hoistway_dispatch::Settings;
-use hoistway_loadgen::Trip;
+use hoistway_group::Lockstep;
 use hoistway_model::Building;
+use hoistway_passengers::Trip;
 pub use observer::{Event, Observer};
 pub use scenario::Scenario;
 pub use script::{Incident, Scripted};

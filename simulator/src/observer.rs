@@ -23,7 +23,7 @@ pub enum Event<'a> {
 
 impl Event<'_> {
     /// Whether someone stepped into a car.
-    pub(crate) fn is_boarding(&self) -> bool {
+    pub fn is_boarding(&self) -> bool {
         matches!(self, Self::Passed(_, Passage { step: Step::Boards(_), .. }))
     }
 }

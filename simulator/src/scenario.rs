@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use hoistway_loadgen::Trip;
 use hoistway_model::{
     Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, Layout, Motion, Time,
 };
+use hoistway_passengers::Trip;
 use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_pcg::Pcg64;
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use hoistway_controller::Lockstep;
+use hoistway_group::Lockstep;
 use hoistway_model::{CarId, CarState, Condition, HallCall, Time};
 
 use crate::{Controller, Effect};

@@ -4,12 +4,12 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::Trip;
 use hoistway_model::{
     Assignment, Building, BuildingFile, CallId, CarId, CarState,
     Direction::{self, Down, Up},
     Doors, Floor, HallCall, Passage, Revision, Step, Time,
 };
+use hoistway_passengers::Trip;
 use hoistway_simulator::{
     Controller, Effect, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
 };

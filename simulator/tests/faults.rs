@@ -3,10 +3,10 @@
 
 use std::{env, sync::Arc};
 
-use hoistway_controller::Lockstep;
 use hoistway_dispatch::Settings;
-use hoistway_loadgen::Trip;
+use hoistway_group::Lockstep;
 use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Floor, Time};
+use hoistway_passengers::Trip;
 use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall, chaos};
 use rayon::prelude::*;
 

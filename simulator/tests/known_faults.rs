@@ -4,12 +4,12 @@
 use std::collections::BTreeMap;
 
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::Trip;
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId,
     Direction::{self, Down, Up},
     DoorEvent, Floor, HallCall, Passage, Revision, Step, Time,
 };
+use hoistway_passengers::Trip;
 use hoistway_simulator::{Event, Observer, check::Checker, observe};
 
 const DISPATCHERS: [Kind; 6] =

@@ -2,8 +2,8 @@
 #![cfg(test)]
 
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{Pattern, Traffic};
 use hoistway_model::{BuildingFile, Floor, Time};
+use hoistway_passengers::{Pattern, Traffic};
 use hoistway_simulator::{Event, observe};
 
 /// The car reaches its full speed within one floor.

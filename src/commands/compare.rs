@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoistway_simulator::{
+use hoistway_study::{
+    Figure,
     compare::{Comparison, Row, contenders},
-    study::Figure,
 };
 use serde_json::{Map, Value, json};
 

@@ -8,7 +8,7 @@ use std::{
 
 use clap::Args;
 use hoistway_controller::service::{self, Config, Disk, GroupConfig, Sockets, Storage};
-use hoistway_loadgen::live::Target;
+use hoistway_loadgen::Target;
 use hoistway_model::{Building, BuildingFile};
 use hoistway_wire::Listener;
 use tokio::process::{Child, Command};

@@ -1,5 +1,5 @@
 use clap::Args;
-use hoistway_loadgen::inert_cell;
+use hoistway_passengers::inert_cell;
 use hoistway_store::Served;
 use jiff::Timestamp;
 

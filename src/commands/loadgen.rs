@@ -1,6 +1,6 @@
 use clap::Args;
 use hoistway_dispatch::Settings;
-use hoistway_loadgen::live::Target;
+use hoistway_loadgen::Target;
 use tokio_util::sync::CancellationToken;
 
 use crate::{

@@ -1,8 +1,8 @@
 use std::{fmt, path::PathBuf};
 
 use clap::Args;
-use hoistway_loadgen::Report;
-use hoistway_simulator::study::{Estimate, Figure};
+use hoistway_passengers::Report;
+use hoistway_study::{Estimate, Figure};
 use serde::Serialize;
 
 use crate::{

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hoistway_dispatch::Settings;
 use hoistway_model::{Building, BuildingFile, Direction, HallCall};
-use hoistway_simulator::solve::{self, Action, Answer, Solution, Step};
+use hoistway_study::solve::{self, Action, Answer, Solution, Step};
 use serde_json::{Value, json};
 
 use crate::{

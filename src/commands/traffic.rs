@@ -2,8 +2,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_dispatch::Overrides;
-use hoistway_loadgen::write_trips;
 use hoistway_model::BuildingFile;
+use hoistway_passengers::write_trips;
 
 use crate::{failure::Failure, flags::TrafficFlags, output};
 

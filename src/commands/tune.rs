@@ -1,7 +1,7 @@
 use std::{fs, path::PathBuf};
 
 use clap::Args;
-use hoistway_simulator::tune::{self, PARAMETERS};
+use hoistway_study::tune::{self, PARAMETERS};
 
 use crate::{failure::Failure, flags::StudyFlags, output, progress};
 

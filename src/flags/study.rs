@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use hoistway_dispatch::Settings;
 use hoistway_model::BuildingFile;
-use hoistway_simulator::study::Study;
+use hoistway_study::Study;
 
 use super::{DispatchFlags, TrafficFlags};
 use crate::{failure::Failure, output::OutputFile};

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use hoistway_loadgen::{MAX_PASSENGERS, Mix, Pattern, Period, Traffic, Trip, read_trips};
 use hoistway_model::{Building, Floor};
+use hoistway_passengers::{MAX_PASSENGERS, Mix, Pattern, Period, Traffic, Trip, read_trips};
 
 use crate::failure::Failure;
 

@@ -2,11 +2,13 @@
 
 use std::{fs, os::unix::fs::PermissionsExt};
 
-use hoistway_proto::current::v1::{self as current, CarryOverRequest, ClearAlertsRequest};
-use hoistway_proto::v1::{
-    self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
-    cosimulation_service_client::CosimulationServiceClient,
-    group_service_client::GroupServiceClient,
+use hoistway_proto::{
+    current::v1::{self as current, CarryOverRequest, ClearAlertsRequest},
+    v1::{
+        self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
+        cosimulation_service_client::CosimulationServiceClient,
+        group_service_client::GroupServiceClient,
+    },
 };
 use tonic::{Code, transport::Channel};
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};

@@ -2,8 +2,8 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_loadgen::{Report, read_trips};
 use hoistway_model::{Building, BuildingFile, CarId, CarState, HallCall, Time};
+use hoistway_passengers::{Report, read_trips};
 use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_client::CosimulationServiceClient,

@@ -8,8 +8,8 @@ use std::{
 };
 
 use anyhow::{Result, anyhow, ensure};
-use hoistway_loadgen::{Pattern, Traffic};
 use hoistway_model::{Assignment, BuildingFile, CallId, CarId, CarState, HallCall, Time};
+use hoistway_passengers::{Pattern, Traffic};
 use hoistway_proto::current::v1::{PlaceHallCallRequest, call_service_client::CallServiceClient};
 use hoistway_simulator::{Effect, Engine};
 use hoistway_wire::encode;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{Pattern, Traffic};
 use hoistway_model::{Building, BuildingFile};
-use hoistway_simulator::study::{Study, Trials};
+use hoistway_passengers::{Pattern, Traffic};
+use hoistway_study::{Study, Trials};
 
 use crate::Options;
 

@@ -3,9 +3,9 @@
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{Pattern, Period, Traffic, Trip};
 use hoistway_model::{Building, Floor};
-use hoistway_simulator::study::{Figure, Study};
+use hoistway_passengers::{Pattern, Period, Traffic, Trip};
+use hoistway_study::{Figure, Study};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 

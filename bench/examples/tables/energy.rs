@@ -4,9 +4,9 @@ use std::fs;
 
 use anyhow::Result;
 use hoistway_dispatch::Settings;
-use hoistway_simulator::{
+use hoistway_study::{
+    Figure,
     plot::{self, Chart, Series},
-    study::Figure,
 };
 
 use crate::{Options, cases, heading, row};

@@ -8,8 +8,8 @@ use elevator_core::{
     dispatch::{BuiltinReposition, BuiltinStrategy},
     prelude::{Event, GroupId, SimulationBuilder, StopId},
 };
-use hoistway_loadgen::Trip;
-use hoistway_simulator::study::{Estimate, Figure, Study};
+use hoistway_passengers::Trip;
+use hoistway_study::{Estimate, Figure, Study};
 use rayon::prelude::*;
 
 use crate::{Options, cases, crites_barto::WAIT_TO_BOARD, heading, row};

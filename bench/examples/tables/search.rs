@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings, Snapshot};
 use hoistway_model::{Building, BuildingFile};
-use hoistway_simulator::solve::{random, solve};
+use hoistway_study::solve::{random, solve};
 use rayon::prelude::*;
 
 use crate::{Options, cases, heading, row};

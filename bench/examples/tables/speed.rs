@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_simulator::study::Study;
+use hoistway_study::Study;
 
 use crate::{Options, cases::LUNCH, heading, peer, row};
 

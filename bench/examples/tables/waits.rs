@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Objective, Settings};
-use hoistway_simulator::study::{Figure, Trials};
+use hoistway_study::{Figure, Trials};
 
 use crate::{Options, cases, heading, row};
 

@@ -2,6 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
+use hoistway_group::Tenure;
 use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
@@ -19,7 +20,6 @@ use super::{
     metrics::Metrics,
     store::{self, Backend, Etcd, Fault, Lease, StoreDriver, StoreError},
 };
-use crate::Tenure;
 
 /// The pause after winning the lease, and then failing to read or write the store.
 const RETRY: Duration = Duration::from_millis(500);

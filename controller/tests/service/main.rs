@@ -1,6 +1,5 @@
 //! The controller as its clients meet it: over gRPC, on a loopback port.
 
-#![cfg(feature = "service")]
 #![cfg(test)]
 
 mod calls;

@@ -1,11 +1,12 @@
 //! `CallService`: buttons.
 
+use hoistway_group::Placed;
 use hoistway_proto::current::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 
 use super::{MAX_ID_BYTES, Reply, Seat};
-use crate::{Placed, service::host::refused};
+use crate::service::host::refused;
 
 #[tonic::async_trait]
 impl CallService for Seat {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use futures_util::{Stream, StreamExt, stream};
+use hoistway_group::HEARTBEAT_S;
 use hoistway_model::{Building, CarState};
 use hoistway_proto::current::v1::{
     self, car_service_server::CarService, join_request::Message as FromCar,
@@ -13,10 +14,7 @@ use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::{MAX_ID_BYTES, Reply, Seat};
-use crate::{
-    HEARTBEAT_S,
-    service::host::{Feed, Handle, LinkId, inactive},
-};
+use crate::service::host::{Feed, Handle, LinkId, inactive};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
 const MAX_URL_BYTES: usize = 512;

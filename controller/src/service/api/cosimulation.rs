@@ -7,6 +7,7 @@ use std::{
 
 use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
+use hoistway_group::Lockstep;
 use hoistway_model::Time;
 use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
@@ -17,7 +18,6 @@ use tokio::{sync::Semaphore, task::spawn_blocking};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::Reply;
-use crate::Lockstep;
 
 /// Each can keep a core busy, and the live groups come first.
 const MOST_AT_ONCE: usize = 4;

@@ -1,5 +1,6 @@
 //! Which stream speaks for each car.
 
+use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CarId, CarState, Time};
 use hoistway_proto::current::v1;
 use hoistway_wire::encode;
@@ -7,7 +8,6 @@ use tokio::sync::watch;
 use tonic::Status;
 
 use super::{Host, refused};
-use crate::{HEARTBEAT_S, SILENCE_S};
 
 /// A car's latest assignment, or why its stream is to end. A slow car misses the ones between.
 pub(in crate::service) type Feed = watch::Receiver<Result<Assignment, Status>>;

@@ -13,6 +13,7 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
+use hoistway_group::{Group, Output, Refusal, Tenure};
 use hoistway_model::Time;
 use hoistway_store::Alert;
 use hoistway_wire::{BadField, Clock};
@@ -29,7 +30,6 @@ pub(super) use self::{
     links::{Feed, LinkId},
 };
 use super::{GroupConfig, metrics::GroupMetrics, store::StoreDriver};
-use crate::{Group, Output, Refusal, Tenure};
 
 /// Requests that may queue for a group before their senders have to wait.
 const INBOX: usize = 256;
@@ -211,7 +211,7 @@ mod tests {
 
         let first = press(3).await.unwrap();
         assert!(group.ask(|_, _| panic!("a planted bug")).await.is_err());
-        assert_eq!(press(3).await.unwrap(), crate::Placed { already_lit: true, ..first });
+        assert_eq!(press(3).await.unwrap(), hoistway_group::Placed { already_lit: true, ..first });
         assert!(press(4).await.unwrap().id > first.id);
     }
 }

@@ -5,12 +5,12 @@ use std::{
     sync::Arc,
 };
 
+use hoistway_group::Placed;
 use hoistway_model::{CarId, Floor, HallCall, Time};
 use hoistway_wire::BadField;
 use tonic::Status;
 
 use super::{Host, refused};
-use crate::Placed;
 
 /// How many request ids a group remembers.
 const REMEMBERED: usize = 4096;

@@ -1,5 +1,6 @@
 //! Between a group and the store.
 
+use hoistway_group::ServedCall;
 use hoistway_model::Time;
 use hoistway_proto::current::v1;
 use hoistway_store::{CannotCarry, Restored, Served, Store};
@@ -7,7 +8,6 @@ use hoistway_wire::BadField;
 use tonic::Status;
 
 use super::{Host, view};
-use crate::ServedCall;
 
 /// Demand changes slowly, and losing a minute of it does no harm.
 const DEMAND_PERIOD_S: f64 = 60.0;

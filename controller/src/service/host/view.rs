@@ -1,13 +1,13 @@
 //! A group's status, as the API shows it.
 
 use hoistway_dispatch::Pattern;
+use hoistway_group::{Availability, CallStatus};
 use hoistway_model::Time;
 use hoistway_proto::current::v1::{self, TrafficPattern};
 use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 
 use super::Host;
-use crate::{Availability, CallStatus};
 
 impl Host {
     /// The whole group.

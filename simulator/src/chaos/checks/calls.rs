@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_controller::Group;
+use hoistway_group::Group;
 use hoistway_model::{CarId, CarState, HallCall};
 
 use super::{Moment, name};
@@ -100,7 +100,7 @@ impl Calls {
 mod tests {
     use std::sync::Arc;
 
-    use hoistway_controller::Lockstep;
+    use hoistway_group::Lockstep;
     use hoistway_model::{BuildingFile, Direction, Floor};
 
     use super::*;

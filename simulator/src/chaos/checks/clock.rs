@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_controller::Group;
+use hoistway_group::Group;
 use hoistway_model::{CallId, HallCall, Time};
 
 use super::{Moment, name};

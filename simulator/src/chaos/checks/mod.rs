@@ -5,7 +5,7 @@ mod calls;
 mod clock;
 mod switch;
 
-use hoistway_controller::{Group, Placed};
+use hoistway_group::{Group, Placed};
 use hoistway_model::{Building, CarId, CarState, HallCall, Time};
 
 use self::{calls::Calls, clock::Clock, switch::Switch};

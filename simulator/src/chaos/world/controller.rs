@@ -1,7 +1,7 @@
 //! What the service does around a group and its store: starts them, serves requests, and waits for
 //! the store before it acknowledges.
 
-use hoistway_controller::{Group, Tenure};
+use hoistway_group::{Group, Tenure};
 use hoistway_model::{CarId, HallCall, Time};
 use hoistway_store::Event;
 

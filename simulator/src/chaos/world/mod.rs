@@ -10,8 +10,8 @@ use std::{
     sync::Arc,
 };
 
-use hoistway_controller::{Group, Output, SILENCE_S};
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
+use hoistway_group::{Group, Output, SILENCE_S};
 use hoistway_model::{Assignment, Building, CarId, CarState, Condition, HallCall, Time};
 use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};

@@ -4,7 +4,7 @@ mod page;
 
 use hoistway_dispatch::{Kind, Objective, Settings};
 
-use crate::study::{Estimate, Figure, Progress, Study, Trials};
+use crate::{Estimate, Figure, Progress, Study, Trials};
 
 /// One dispatcher's runs.
 #[derive(Clone, Debug)]

@@ -1,5 +1,5 @@
-use hoistway_loadgen::{Pattern, Traffic, parse_trips, read_trips, write_trips};
 use hoistway_model::BuildingFile;
+use hoistway_passengers::{Pattern, Traffic, parse_trips, read_trips, write_trips};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -115,6 +115,6 @@ fn a_written_file_reads_back_exactly_and_holds_no_formula() {
 #[test]
 fn the_example_file_is_read_whole() {
     let office = BuildingFile::open("office".as_ref()).unwrap().building;
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/office-lunch.csv");
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/office-lunch.csv");
     assert_eq!(read_trips(path.as_ref(), &office).unwrap().len(), 1167);
 }

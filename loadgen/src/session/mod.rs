@@ -6,9 +6,9 @@ mod tests;
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passage, Step, Time};
+use hoistway_passengers::{Action, Crowd, Trip};
 
 use super::message::{CarNews, Command, Event, News, Request, ToCar};
-use crate::{Action, Crowd, Trip};
 
 #[derive(Clone, Debug, Default)]
 struct Button {

@@ -8,8 +8,8 @@ mod traffic;
 
 use std::sync::Arc;
 
-use hoistway_loadgen::Trip;
 use hoistway_model::{Building, BuildingFile, Floor, Time};
+use hoistway_passengers::Trip;
 
 /// Floors G and 1 to 7. Cars A and B stop short of 7; car C serves only G, 6 and 7.
 fn zoned() -> Arc<Building> {

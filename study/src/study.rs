@@ -1,19 +1,15 @@
 //! Several runs in one building, spread over the cores, and what they add up to.
 
-mod estimate;
-mod figure;
-mod rows;
-
 use std::{sync::Arc, time::Instant};
 
-use hoistway_controller::Lockstep;
 use hoistway_dispatch::Settings;
-use hoistway_loadgen::{Outcome, Report, Trip};
+use hoistway_group::Lockstep;
 use hoistway_model::{Building, Time};
+use hoistway_passengers::{Outcome, Report, Trip};
+use hoistway_simulator::{Engine, Event, Incident, Run, Scripted};
 use rayon::prelude::*;
 
-pub use self::{estimate::Estimate, figure::Figure};
-use crate::{Engine, Event, Incident, Run, Scripted};
+use crate::{Estimate, Figure};
 
 /// Passengers between two calls of a [`Progress`].
 const PROGRESS_STEP: u64 = 256;

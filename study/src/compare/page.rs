@@ -2,13 +2,13 @@
 
 use std::io;
 
-use hoistway_loadgen::Outcome;
 use hoistway_model::Time;
+use hoistway_passengers::Outcome;
+use hoistway_simulator::{Event, observe};
 use html_escape::encode_text;
 
 use super::{Comparison, Row};
 use crate::{
-    Event, observe,
     plot::{self, Chart, Series},
     study::Study,
 };

@@ -10,9 +10,9 @@ use hoistway_dispatch::{Kind, Objective, Settings};
 use rayon::prelude::*;
 
 use crate::{
+    Estimate, Figure, Progress, Study,
     plot::{self, Chart, Series},
     solve,
-    study::{Estimate, Figure, Progress, Study},
 };
 
 const SNAPSHOTS: u64 = 40;

@@ -4,7 +4,7 @@ use std::{io, ops::Range};
 
 use plotters::{coord::Shift, prelude::*};
 
-use crate::study::Estimate;
+use crate::Estimate;
 
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's colours, which stay apart for readers who are colour-blind.

@@ -1,5 +1,5 @@
-use hoistway_loadgen::{Mix, Pattern, Period, Traffic, Trip};
 use hoistway_model::{Floor, Time};
+use hoistway_passengers::{Mix, Pattern, Period, Traffic, Trip};
 
 use crate::{building, zoned};
 

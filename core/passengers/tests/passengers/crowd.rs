@@ -1,5 +1,5 @@
-use hoistway_loadgen::{Action, Crowd};
 use hoistway_model::{CarId, Direction, DoorEvent, Floor, HallCall, Step, Time};
+use hoistway_passengers::{Action, Crowd};
 
 use crate::{trips, zoned};
 

@@ -1,6 +1,6 @@
 //! The figures by which dispatchers are compared.
 
-use super::Trial;
+use crate::Trial;
 
 /// One number for each run. Less is better in all of them.
 #[derive(Clone, Copy, Debug)]

@@ -2,10 +2,10 @@
 
 use std::io;
 
-use hoistway_loadgen::inert_cell;
 use hoistway_model::Building;
+use hoistway_passengers::inert_cell;
 
-use super::Trials;
+use crate::Trials;
 
 const HEADER: [&str; 8] =
     ["run", "time_s", "origin", "destination", "car", "wait_s", "wait_to_board_s", "journey_s"];

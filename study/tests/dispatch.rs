@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use hoistway_controller::Lockstep;
 use hoistway_dispatch::{Kind, Pattern as Seen, Settings};
-use hoistway_loadgen::{Pattern, Period, Report, Traffic, Trip};
+use hoistway_group::Lockstep;
 use hoistway_model::{BUILT_IN, Building, BuildingFile, Floor, Time};
-use hoistway_simulator::{
-    Engine, simulate,
+use hoistway_passengers::{Pattern, Period, Report, Traffic, Trip};
+use hoistway_simulator::{Engine, simulate};
+use hoistway_study::{
+    Study,
     solve::{random, solve},
-    study::Study,
 };
 
 fn office(edit: impl Fn(&str) -> String) -> Arc<Building> {

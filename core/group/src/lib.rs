@@ -1,0 +1,12 @@
+//! The group state machine. No sockets and no clock.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+mod group;
+mod lockstep;
+
+pub use group::{
+    Availability, CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume,
+    SILENCE_S, ServedCall, Status, Tenure,
+};
+pub use lockstep::Lockstep;

@@ -1,0 +1,15 @@
+//! Passengers: generated or read from a file, played against cars, and measured.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+mod crowd;
+mod file;
+mod report;
+mod traffic;
+mod trip;
+
+pub use crowd::{Action, Crowd};
+pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
+pub use report::{Report, Summary};
+pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
+pub use trip::{MAX_PASSENGERS, Outcome, Trip};

@@ -1,0 +1,16 @@
+//! Many simulated runs, and what they add up to: statistics, comparisons, tuning and plots.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+pub mod compare;
+mod estimate;
+mod figure;
+pub mod plot;
+mod rows;
+pub mod solve;
+mod study;
+pub mod tune;
+
+pub use estimate::Estimate;
+pub use figure::Figure;
+pub use study::{Progress, Study, Trial, Trials};
