@@ -5,8 +5,9 @@ use std::{
 };
 
 use clap::Args;
+use hoistway_controller::service::summary::Group;
 use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
-use hoistway_wire::{Servers, summary::Group};
+use hoistway_wire::Servers;
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;
 

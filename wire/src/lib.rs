@@ -11,7 +11,6 @@ mod error;
 mod listener;
 mod peer;
 mod servers;
-pub mod summary;
 #[cfg(test)]
 mod tests;
 mod tls;

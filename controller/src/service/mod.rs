@@ -6,6 +6,7 @@ mod config;
 mod host;
 mod metrics;
 mod store;
+pub mod summary;
 mod term;
 mod web;
 

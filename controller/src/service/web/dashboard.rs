@@ -7,11 +7,12 @@ use axum::{
     routing::{get, post},
 };
 use hoistway_model::{Building, Direction, HallCall};
-use hoistway_wire::{Act, InField, Peer, summary};
+use hoistway_wire::{Act, InField, Peer};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Refused, Seat};
+use crate::service::summary;
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const FILES: [(&str, &str, &str); 6] = [
