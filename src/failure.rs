@@ -11,7 +11,7 @@ use hoistway_controller::service::StoreError;
 use hoistway_dispatch::SettingsError;
 use hoistway_model::{BuildingError, CallError};
 use hoistway_passengers::Report;
-use hoistway_wire::describe;
+use hoistway_wire::{ListenError, describe};
 use tonic::{Code, Status};
 
 #[derive(Debug)]
@@ -107,6 +107,16 @@ impl From<StoreError> for Failure {
             StoreError::Refusal(cause) => Self::BadInput(cause),
             StoreError::Fault(cause) => Self::Other(cause),
         }
+    }
+}
+
+impl From<ListenError> for Failure {
+    fn from(error: ListenError) -> Self {
+        let flags = match error {
+            ListenError::Unprotected(_) => " (--tls-ca, --tls-cert and --tls-key), or --insecure",
+            ListenError::Failed(..) => "",
+        };
+        Self::BadInput(format!("{error}{flags}"))
     }
 }
 

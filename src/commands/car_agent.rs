@@ -45,7 +45,7 @@ impl CarAgent {
             });
         }
         let security = self.listener.security(&self.controller.tls)?;
-        let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        let listener = Listener::bind(self.listen, security).await?;
         let credentials = listener.credentials().cloned();
         let config = Config {
             controllers: self.controller.called_with(credentials)?,

@@ -52,7 +52,7 @@ impl CheckCar {
         let building = BuildingFile::open(&self.building)?.building;
         let car = self.car.map(|id| building.car_named(&id)).transpose()?;
         let security = self.listener.security(&self.tls)?;
-        let listener = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        let listener = Listener::bind(self.listen, security).await?;
         tracing::info!(address = %listener.address(), "waiting for the car");
 
         let patience = Duration::from_secs(self.wait_s.into());

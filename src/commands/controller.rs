@@ -65,11 +65,11 @@ impl Controller {
         // A browser on the controller's own host needs no certificate.
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
-        let grpc = Listener::bind(self.listen, security).await.map_err(Failure::bad_input)?;
+        let grpc = Listener::bind(self.listen, security).await?;
         let storage = self.store.open(self.etcd_upgrade).await?;
         let http = Listener::bind(self.http, http_security)
             .await
-            .map_err(|error| Failure::BadInput(format!("--http: {error}")))?;
+            .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
         service::run(config, Sockets { grpc, http, http_hosts: self.http_host }, storage, shutdown)
             .await
             .map_err(|error| match error {

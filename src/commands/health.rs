@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hoistway_wire::{Credentials, Servers};
 
-use crate::{failure::Failure, output};
+use crate::{failure::Failure, flags, output};
 
 /// Exit with 0 if a controller is active, or an agent is up; it needs no certificate of its own
 #[derive(Args)]
@@ -26,8 +26,7 @@ impl Health {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let credentials = self.tls_ca.as_deref().map(Credentials::anonymous).transpose();
         let servers = self.address.parse::<Servers>().map_err(Failure::bad_input)?;
-        let servers = servers.secured(credentials.map_err(Failure::bad_input)?, "--tls");
-        let servers = servers.map_err(Failure::bad_input)?;
+        let servers = flags::secured(servers, credentials.map_err(Failure::bad_input)?)?;
         let reached = match self.car_agent {
             true => servers.connect_to_car(&self.address).await,
             false => servers.connect().await,

@@ -18,7 +18,7 @@ pub(crate) use self::{
     incidents::IncidentFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
-    tls::{ListenerFlags, TlsFlags},
+    tls::{ListenerFlags, TlsFlags, secured},
     traffic::TrafficFlags,
 };
 use crate::failure::Failure;
@@ -41,7 +41,7 @@ impl ControllerFlags {
 
     /// For a process that has loaded its credentials already.
     pub(crate) fn called_with(&self, credentials: Option<Credentials>) -> Result<Servers, Failure> {
-        self.addresses.clone().secured(credentials, "--tls").map_err(Failure::bad_input)
+        secured(self.addresses.clone(), credentials)
     }
 
     pub(crate) async fn connect(&self) -> Result<Channel, Failure> {

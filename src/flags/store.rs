@@ -6,6 +6,7 @@ use clap::Args;
 use hoistway_controller::service::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
 use hoistway_wire::{CrlFile, Servers, TlsFiles};
 
+use super::tls;
 use crate::failure::Failure;
 
 const HEADING: &str = "Store";
@@ -80,11 +81,12 @@ impl StoreFlags {
         let credentials =
             match (self.etcd_ca.clone(), self.etcd_cert.clone(), self.etcd_key.clone()) {
                 (Some(ca), Some(certificate), Some(key)) => {
-                    Some(super::tls::load(&TlsFiles { ca, certificate, key, crl: CrlFile::None })?)
+                    Some(tls::load(&TlsFiles { ca, certificate, key, crl: CrlFile::None })?)
                 }
                 _ => None,
             };
-        let members = members.secured(credentials, "--etcd").map_err(Failure::bad_input)?;
+        let members =
+            members.secured(credentials).map_err(|error| tls::needs_flags(error, "--etcd"))?;
         Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone(), may_upgrade }))
     }
 }

@@ -3,7 +3,7 @@
 use std::{env, path::PathBuf};
 
 use clap::Args;
-use hoistway_wire::{Credentials, CrlFile, Security, TlsFiles};
+use hoistway_wire::{Credentials, CrlFile, NeedsTls, Security, Servers, TlsFiles};
 
 use crate::failure::Failure;
 
@@ -59,6 +59,19 @@ impl ListenerFlags {
         warn_of_copies(&files);
         load(&files).map(Security::Tls)
     }
+}
+
+/// Calls these controllers or agents with these credentials.
+pub(crate) fn secured(
+    servers: Servers,
+    credentials: Option<Credentials>,
+) -> Result<Servers, Failure> {
+    let servers = servers.secured(credentials).map_err(|error| needs_flags(error, "--tls"))?;
+    Ok(servers.with_tls_hint("; if it has TLS, give --tls-ca"))
+}
+
+pub(super) fn needs_flags(NeedsTls(url): NeedsTls, start: &str) -> Failure {
+    Failure::BadInput(format!("{url} needs {start}-ca, {start}-cert and {start}-key"))
 }
 
 pub(super) fn load(files: &TlsFiles) -> Result<Credentials, Failure> {

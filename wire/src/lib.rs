@@ -20,7 +20,7 @@ pub use clock::{Clock, check_time_scale};
 pub use error::{BadField, InField, describe};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer};
-pub use servers::{Backoff, BadUrl, Dialer, Servers, Unreachable};
+pub use servers::{Backoff, BadUrl, Dialer, NeedsTls, Servers, Unreachable};
 pub use tls::{
     Authority, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations, TlsError,
     TlsFiles, Whose,

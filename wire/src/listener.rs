@@ -43,10 +43,13 @@ const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
 
 /// Why a server cannot listen.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot listen on {address}: {reason}")]
-pub struct ListenError {
-    address: SocketAddr,
-    reason: String,
+pub enum ListenError {
+    /// Anyone could connect, and nobody has said that that is wanted.
+    #[error("cannot listen on {0}: beyond loopback it needs TLS")]
+    Unprotected(SocketAddr),
+    /// The system refused.
+    #[error("cannot listen on {0}: {1}")]
+    Failed(SocketAddr, io::Error),
 }
 
 /// How a listener keeps strangers out.
@@ -71,11 +74,9 @@ pub struct Listener {
 impl Listener {
     /// Binds the address. Port 0 takes a free one.
     pub async fn bind(address: SocketAddr, security: Security) -> Result<Self, ListenError> {
-        let failed = |error: io::Error| ListenError { address, reason: error.to_string() };
+        let failed = |error| ListenError::Failed(address, error);
         if matches!(security, Security::Loopback) && !address.ip().to_canonical().is_loopback() {
-            return Err(failed(io::Error::other(
-                "beyond loopback it needs TLS (--tls-ca, --tls-cert and --tls-key), or --insecure",
-            )));
+            return Err(ListenError::Unprotected(address));
         }
         let tls = match security {
             Security::Tls(credentials) if credentials.can_listen() => Some(credentials),

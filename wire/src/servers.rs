@@ -33,6 +33,11 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 #[error("{0:?} is not an address such as 127.0.0.1:7400 or http://lifts.example:7400")]
 pub struct BadUrl(String);
 
+/// An `https` address, with no certificate to call it with.
+#[derive(Debug, thiserror::Error)]
+#[error("{0} needs a certificate")]
+pub struct NeedsTls(pub String);
+
 /// Why no connection could be made, with each address that was tried.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
@@ -43,23 +48,21 @@ pub struct Unreachable(String);
 pub struct Servers {
     uris: Vec<Uri>,
     credentials: Option<Credentials>,
+    tls_hint: &'static str,
 }
 
 impl Servers {
     /// Calls with this certificate, over TLS, whatever scheme the addresses were written with.
-    /// `flags` is how the flags that give it begin.
-    pub fn secured(
-        self,
-        credentials: Option<Credentials>,
-        flags: &str,
-    ) -> Result<Self, Unreachable> {
+    pub fn secured(self, credentials: Option<Credentials>) -> Result<Self, NeedsTls> {
         match self.uris.iter().find(|uri| uri.scheme() == Some(&Scheme::HTTPS)) {
-            Some(uri) if credentials.is_none() => Err(Unreachable(format!(
-                "{} needs {flags}-ca, {flags}-cert and {flags}-key",
-                show(uri)
-            ))),
+            Some(uri) if credentials.is_none() => Err(NeedsTls(show(uri))),
             _ => Ok(Self { credentials, ..self }),
         }
+    }
+
+    /// Adds these words to the error when a call without TLS is accepted and then fails.
+    pub fn with_tls_hint(self, tls_hint: &'static str) -> Self {
+        Self { tls_hint, ..self }
     }
 
     /// How many there are. There is at least one.
@@ -109,8 +112,7 @@ impl Servers {
                 "it is on standby".to_owned()
             }
             Err(status) if status.code() != Code::Unimplemented => {
-                let hint =
-                    if self.credentials.is_none() { "; if it has TLS, give --tls-ca" } else { "" };
+                let hint = if self.credentials.is_none() { self.tls_hint } else { "" };
                 format!("{}{hint}", describe(&status))
             }
             _ => return Ok(channel),
@@ -126,7 +128,11 @@ impl Servers {
 
 impl Default for Servers {
     fn default() -> Self {
-        Self { uris: vec![Uri::from_static("http://127.0.0.1:7400")], credentials: None }
+        Self {
+            uris: vec![Uri::from_static("http://127.0.0.1:7400")],
+            credentials: None,
+            tls_hint: "",
+        }
     }
 }
 
@@ -139,7 +145,7 @@ impl FromStr for Servers {
         if uris.is_empty() {
             Err(BadUrl(text.to_owned()))
         } else {
-            Ok(Self { uris, credentials: None })
+            Ok(Self { uris, credentials: None, tls_hint: "" })
         }
     }
 }
