@@ -11,6 +11,8 @@ use std::{
 use rusqlite::ErrorCode;
 
 const NAME: &str = "hoistway.db";
+/// More than SQLite needs to begin a log and its index.
+const PROBE_BYTES: usize = 64 << 10;
 
 /// An SQLite store, or a backup of one. Its other files lie beside it.
 #[derive(Clone, Debug)]
@@ -85,8 +87,18 @@ impl StoreFile {
     pub(super) fn explain(&self, error: &rusqlite::Error) -> String {
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => self.damaged(error),
+            // These are all that SQLite says when it cannot make its log or the log's index.
+            Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly | ErrorCode::SystemIoFailure) => {
+                self.unusable(with_state_of_disk(error, self.probe_disk()))
+            }
             _ => self.unusable(error),
         }
+    }
+
+    /// Writes to a file beside the store that has no name, and so leaves nothing behind.
+    fn probe_disk(&self) -> io::Result<()> {
+        let path = std::path::absolute(&self.0)?;
+        tempfile::tempfile_in(path.parent().unwrap_or(&path))?.write_all(&vec![0; PROBE_BYTES])
     }
 
     pub(super) fn unusable(&self, cause: impl fmt::Display) -> String {
@@ -106,6 +118,16 @@ impl fmt::Display for StoreFile {
     }
 }
 
+/// Puts what is wrong with the disk, if the probe shows that, before SQLite's own words.
+fn with_state_of_disk(said: impl fmt::Display, probe: io::Result<()>) -> String {
+    match probe.map_err(|error| error.kind()) {
+        Err(ErrorKind::StorageFull) => format!("the disk is full ({said})"),
+        Err(ErrorKind::QuotaExceeded) => format!("the disk quota is used up ({said})"),
+        Err(ErrorKind::ReadOnlyFilesystem) => format!("the disk is read-only ({said})"),
+        _ => said.to_string(),
+    }
+}
+
 /// Renames a file so that after a power cut it is either whole at `path` or not there at all.
 pub(super) fn put_in_place(draft: &Path, path: &Path) -> io::Result<()> {
     File::open(draft)?.sync_all()?;
@@ -118,4 +140,32 @@ fn remove(path: &Path) -> io::Result<()> {
         ErrorKind::NotFound => Ok(()),
         _ => Err(error),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use rusqlite::ffi;
+
+    use super::*;
+
+    #[test]
+    fn a_full_or_read_only_disk_is_named_where_sqlite_is_vague() {
+        for (kind, expected) in [
+            (ErrorKind::StorageFull, "the disk is full (I/O error)"),
+            (ErrorKind::QuotaExceeded, "the disk quota is used up (I/O error)"),
+            (ErrorKind::ReadOnlyFilesystem, "the disk is read-only (I/O error)"),
+            (ErrorKind::NotFound, "I/O error"),
+        ] {
+            assert_eq!(with_state_of_disk("I/O error", Err(kind.into())), expected);
+        }
+    }
+
+    #[test]
+    fn a_sound_disk_is_not_blamed_and_is_left_as_it_was() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = StoreFile::in_folder(folder.path());
+        let error = rusqlite::Error::SqliteFailure(ffi::Error::new(ffi::SQLITE_IOERR), None);
+        assert_eq!(file.explain(&error), file.unusable(&error));
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
 }

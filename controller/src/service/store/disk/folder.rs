@@ -124,7 +124,7 @@ impl Folder {
         let draft = self.file.set_log_aside().and_then(|()| self.file.draft()).map_err(unusable)?;
         let progress = write::create(&draft, self.formats)
             .and_then(|mut connection| write::transact(&mut connection, batch, self.progress))
-            .map_err(|error| self.file.unusable(error))?;
+            .map_err(|error| self.file.explain(&error))?;
         put_in_place(&draft, &self.file.0).map_err(unusable).map(|()| progress)
     }
 
