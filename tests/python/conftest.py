@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -53,9 +54,61 @@ class Process:
     def result(self, patience_s=PATIENCE_S):
         return self.child.wait(patience_s), json.loads(self.out.read_text())
 
+    def freeze(self):
+        """Returns once every thread has stopped."""
+        self.child.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.child.pid, os.WSTOPPED)
+
+    def thaw(self):
+        self.child.send_signal(signal.SIGCONT)
+
     def kill(self):
         self.child.kill()
         self.child.wait()
+
+
+class Controller(Process):
+    """A controller, as an operator reaches it. `Site.controller` gives it `grpc` and `http`."""
+
+    def ask(self, *arguments, check=True):
+        return hoistway(*arguments, "--controller", self.grpc, check=check)
+
+    def store(self, *arguments):
+        """Makes a change, which must be acknowledged as stored."""
+        assert "not stored" not in self.ask(*arguments).stdout
+
+    def is_active(self):
+        return hoistway("health", self.grpc, check=False).returncode == 0
+
+    def await_active(self):
+        wait_for("the controller to be active", self.is_active)
+        return self
+
+    def groups(self):
+        return json.loads(self.ask("status", "--json").stdout)["groups"]
+
+    def group(self, name="office"):
+        return json.loads(self.ask("status", "--group", name, "--json").stdout)["groups"][0]
+
+    def holds(self, name="office"):
+        """What the group must not forget, in words such as `3 up`, `A out` and `fire recall`."""
+        group = self.group(name)
+        calls = {f"{call['floor']} {call['direction']}" for call in group["hall_calls"]}
+        cars = {f"{car['id']} out" for car in group["cars"] if not car["in_group"]}
+        return calls | cars | ({"fire recall"} if group["fire_recall"] else set())
+
+    def await_store_fault(self):
+        return wait_for("a fault of the store", lambda: self.group()["store_fault"])
+
+    def await_storing(self):
+        wait_for("the store to recover", lambda: self.group()["store_fault"] is None)
+
+    def logged_store_faults(self):
+        return [event["cause"] for event in self.logs("calls are not being stored")]
+
+    def stop(self):
+        self.child.terminate()
+        assert self.child.wait(PATIENCE_S) == 0
 
 
 class Site:
@@ -64,10 +117,10 @@ class Site:
     def __init__(self, folder):
         self.folder, self.processes, self.reserved = folder, [], []
 
-    def spawn(self, *command):
+    def spawn(self, *command, kind=Process):
         folder = self.folder / f"process-{len(self.processes)}"
         folder.mkdir()
-        self.processes.append(Process(command, folder))
+        self.processes.append(kind(command, folder))
         return self.processes[-1]
 
     def start(self, *arguments):
@@ -80,10 +133,14 @@ class Site:
         self.reserved[-1].bind(("127.0.0.1", 0))
         return f"127.0.0.1:{self.reserved[-1].getsockname()[1]}"
 
-    def controller(self, *flags, like=None):
-        """A controller, at the addresses of an earlier one if that is given."""
+    def controller(self, *flags, like=None, through=()):
+        """A controller, at the addresses of an earlier one if that is given.
+
+        `through` is a command such as `env`, which becomes the program that follows it.
+        """
         grpc, http = (like.grpc, like.http) if like else (self.address(), self.address())
-        controller = self.start("controller", "--listen", grpc, "--http", http, *flags)
+        command = [*through, BINARY, "controller", "--listen", grpc, "--http", http, *flags]
+        controller = self.spawn(*command, "--log-format", "json", kind=Controller)
         controller.grpc, controller.http = grpc, http
         controller.logged("controller listening")
         return controller

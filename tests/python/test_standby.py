@@ -9,11 +9,11 @@ import signal
 import socket
 import threading
 import time
-import urllib.request
 
 import grpc
 import pytest
 from conftest import hoistway, wait_for
+from etcd import Etcd
 from hoistway.v1 import building_pb2, call_pb2, call_pb2_grpc
 
 # No car runs in the flats, so a call there stays lit unless it is lost.
@@ -54,8 +54,7 @@ class Cable:
 class Cluster:
     def __init__(self, site):
         self.site = site
-        self.clients, self.peers = ([site.address() for _ in range(3)] for _ in range(2))
-        self.members = [self.start_member(n) for n in range(3)]
+        self.etcd = Etcd(site, size=3)
         self.active = self.start_controller()
         self.active.logged("this controller is active")
         self.standby = self.start_controller()
@@ -67,23 +66,8 @@ class Cluster:
         assert place(self.active, 3).durable
         wait_for("calls in the office", lambda: self.group("office")["hall_calls"])
 
-    def start_member(self, n):
-        cluster = ",".join(f"m{k}=http://{peer}" for k, peer in enumerate(self.peers))
-        flags = {
-            "name": f"m{n}",
-            "data-dir": self.site.folder / f"m{n}",
-            "initial-cluster": cluster,
-        }
-        flags |= dict.fromkeys(
-            ["listen-client-urls", "advertise-client-urls"], f"http://{self.clients[n]}"
-        )
-        flags |= dict.fromkeys(
-            ["listen-peer-urls", "initial-advertise-peer-urls"], f"http://{self.peers[n]}"
-        )
-        return self.site.spawn("etcd", *(f"--{name}={value}" for name, value in flags.items()))
-
     def start_controller(self):
-        cables = [Cable(client) for client in self.clients]
+        cables = [Cable(client) for client in self.etcd.addresses]
         controller = self.site.controller(*BUILDINGS, "--etcd", ",".join(c.address for c in cables))
         controller.to_etcd, controller.front = cables, Cable(controller.grpc)
         return controller
@@ -162,11 +146,7 @@ def test_a_frozen_controller_wakes_as_the_standby(cluster):
 
 
 def test_losing_the_leading_member_of_etcd_changes_nothing(cluster):
-    def leads(n):
-        metrics = urllib.request.urlopen(f"http://{cluster.clients[n]}/metrics").read()
-        return b"\netcd_server_is_leader 1" in metrics
-
-    cluster.members[next(filter(leads, range(3)))].kill()
+    cluster.etcd.leader().kill()
     assert place(cluster.active, 3).durable
     cluster.assert_nothing_lost()
     assert len(cluster.active.logs("car joined")) == 6
@@ -174,12 +154,12 @@ def test_losing_the_leading_member_of_etcd_changes_nothing(cluster):
 
 
 def test_without_etcd_the_cars_deliver_everyone_by_themselves(cluster):
-    for member in cluster.members:
+    for member in cluster.etcd.members:
         member.kill()
     cluster.active.logged("this controller is no longer active")
     assert_turns_away(cluster.active)
     assert cluster.loadgen.result(180)[0] == 0
 
-    cluster.members = [cluster.start_member(n) for n in range(3)]
+    cluster.etcd.start()
     wait_for("a controller", lambda: cluster.group("flats"))
     cluster.assert_nothing_lost()
