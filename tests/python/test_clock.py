@@ -91,6 +91,12 @@ def cancel(controller, floor):
     assert reply.durable and reply.was_lit
 
 
+def at_once(method, request, buttons):
+    """Sends a request for each button, so that they share a write, and gives the replies."""
+    sent = [method.future(request(call=button), timeout=PATIENCE_S) for button in buttons]
+    return [each.result() for each in sent]
+
+
 def await_age(controller, age_s):
     """Lets the youngest call get so old that an age which started afresh would show."""
     wait_for(
@@ -153,3 +159,19 @@ def test_a_clock_that_is_set_back_across_a_restart_repeats_no_id_and_keeps_the_o
         host.assert_true_ages(controller, floors)
         controller.kill()
     assert ids == sorted(set(ids))
+
+
+def test_no_id_of_a_busy_run_repeats_after_the_clock_is_set_back(site, host):
+    """Epochs that follow each other are 1,000 ids apart, and this run gives out more."""
+    first = site.controller("--building", "office", *host.data_dir)
+    ids = set()
+    with grpc.insecure_channel(first.grpc) as channel:
+        calls, buttons = call_pb2_grpc.CallServiceStub(channel), list(map(up_at, range(15)))
+        for _ in range(68):
+            placed = at_once(calls.PlaceHallCall, call_pb2.PlaceHallCallRequest, buttons)
+            ids |= {reply.id for reply in placed}
+            at_once(calls.CancelHallCall, call_pb2.CancelHallCallRequest, buttons)
+    assert len(ids) > 1000
+    first.kill()
+    host.set_clock(time.time() - DAY_S)
+    assert press(host.controller(), 1) > max(ids)
