@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
-use hoistway_group::Tenure;
+use hoistway_group::GroupSetup;
 use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
@@ -154,7 +154,7 @@ impl Seat {
         let store =
             StoreDriver::new::<B>(config.names(), first_read, clock, self.store_fault.clone());
         let store = Arc::new(store);
-        let tenure = store.with(|store, _| Tenure {
+        let setup = store.with(|store, _| GroupSetup {
             epoch: store.epoch(),
             first_id: store.first_id(),
             time_scale: config.time_scale,
@@ -168,7 +168,7 @@ impl Seat {
                     return;
                 }
             }
-            self.dispatch(config, (tenure, clock), &store, end).await;
+            self.dispatch(config, (setup, clock), &store, end).await;
             let _ = timeout(LAST_WRITE, store.flush()).await;
         };
         tokio::select! {
@@ -180,7 +180,7 @@ impl Seat {
     async fn dispatch(
         &self,
         config: &Config,
-        (tenure, clock): (Tenure, Clock),
+        (setup, clock): (GroupSetup, Clock),
         store: &Arc<StoreDriver>,
         end: &CancellationToken,
     ) {
@@ -188,7 +188,7 @@ impl Seat {
         let handles = config.groups.iter().map(|group| {
             let name = group.building.name().to_owned();
             let context = Context {
-                tenure,
+                setup,
                 clock,
                 store: store.clone(),
                 metrics: self.metrics.of_group(&name),

@@ -9,7 +9,7 @@ use rand_pcg::Pcg64Mcg;
 use crate::{
     Decision, Forecast, Kind, LitCall, Objective, Settings, Snapshot, Turning, heuristic,
     lookahead,
-    objective::{Cost, Prospects},
+    objective::{Cost, ExpectedCalls},
     parking::{self, Parking},
     search::{self, Cache, Limits, Space},
 };
@@ -26,7 +26,7 @@ pub struct Dispatcher {
     cache: Cache,
     /// The latest forecast, and the calls that it leads one to expect.
     forecast: Option<Arc<Forecast>>,
-    prospects: Option<Prospects>,
+    expected: Option<ExpectedCalls>,
     /// The free cars that were last parked under that forecast.
     parked: CarSet,
 }
@@ -40,12 +40,12 @@ impl Dispatcher {
             rng: Pcg64Mcg::seed_from_u64(settings.seed ^ STREAM),
             cache: Cache::default(),
             forecast: None,
-            prospects: None,
+            expected: None,
             parked: CarSet::default(),
         }
     }
 
-    /// Gives every call to an able car. Once `stop` is true, it answers with the best plan so far.
+    /// Gives every call to one of its candidates. Once `stop` is true, it answers with the best plan so far.
     pub fn decide(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Decision {
         self.expect(&snapshot.forecast);
         let holders = match self.settings.dispatcher {
@@ -66,8 +66,8 @@ impl Dispatcher {
     /// What a plan costs under the chosen objective, whichever dispatcher made it.
     pub fn cost(&mut self, snapshot: &Snapshot, holders: &[CarId]) -> f64 {
         self.expect(&snapshot.forecast);
-        let Self { building, settings, prospects, .. } = self;
-        let cost = Cost::new(settings.objective, building, snapshot, prospects.as_ref(), settings);
+        let Self { building, settings, expected, .. } = self;
+        let cost = Cost::new(settings.objective, building, snapshot, expected.as_ref(), settings);
         let matrix = snapshot.matrix(holders);
         let quotes: Vec<_> = building.car_ids().map(|car| cost.quote(car, matrix[car])).collect();
         cost.total(quotes.iter())
@@ -75,17 +75,17 @@ impl Dispatcher {
 
     fn expect(&mut self, forecast: &Arc<Forecast>) {
         if !self.forecast.as_ref().is_some_and(|known| Arc::ptr_eq(known, forecast)) {
-            self.prospects = Prospects::new(&self.building, forecast);
+            self.expected = ExpectedCalls::new(&self.building, forecast);
             (self.forecast, self.parked) = (Some(forecast.clone()), CarSet::default());
         }
     }
 
     fn search(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Vec<CarId> {
-        let Self { building, settings, rng, cache, prospects, .. } = self;
+        let Self { building, settings, rng, cache, expected, .. } = self;
         let kind = settings.dispatcher;
         let cost = match kind {
             Kind::Eta => Cost::new(Objective::Wait, building, snapshot, None, settings),
-            _ => Cost::new(settings.objective, building, snapshot, prospects.as_ref(), settings),
+            _ => Cost::new(settings.objective, building, snapshot, expected.as_ref(), settings),
         };
         if kind == Kind::Exact
             && let Some(plan) = search::optimum(snapshot, &cost)
@@ -111,14 +111,14 @@ impl Dispatcher {
                 run_to[id.index()] = heuristic::shaft_end(building.car(id), car);
             }
         }
-        let Some(prospects) = self.prospects.as_ref().filter(|_| settings.parks()) else {
+        let Some(expected) = self.expected.as_ref().filter(|_| settings.parks()) else {
             return run_to;
         };
         let free = parking::free_cars(snapshot, holders);
         if std::mem::replace(&mut self.parked, free) == free || free.is_empty() {
             free.iter().for_each(|id| run_to[id.index()] = snapshot.cars[id.index()].run_to);
         } else {
-            let parking = Parking { building, snapshot, prospects, settings };
+            let parking = Parking { building, snapshot, expected, settings };
             parking.choose(&snapshot.matrix(holders), free, &mut run_to);
         }
         run_to

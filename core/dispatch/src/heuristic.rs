@@ -36,7 +36,7 @@ pub(crate) fn alone_s(spec: &CarSpec, car: &CarView, call: HallCall) -> f64 {
 /// A full car would pass the call, so it is the last resort. A tie stays with the holder.
 fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> Vec<CarId> {
     let choose = |lit: &LitCall| {
-        let cars = lit.able.prefer(|car| !snapshot.cars[car.index()].full);
+        let cars = lit.candidates.prefer(|car| !snapshot.cars[car.index()].full);
         let entries = cars.iter().map(|car| (arrival_s(lit, car), lit.holder != Some(car), car));
         let first = entries.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         first.map_or(CarId(0), |entry| entry.2)

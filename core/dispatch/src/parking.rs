@@ -4,7 +4,7 @@ use hoistway_model::{Building, CallMatrix, CarId, CarSet, Floor, FloorSet};
 
 use crate::{
     Phase, Settings, Snapshot,
-    objective::{Auction, Bids, Pace, Prospects, Wait},
+    objective::{Auction, Bids, ExpectedCalls, Pace, Wait},
 };
 
 /// A parked car serves the next call, however late that comes, and those of this long besides.
@@ -35,22 +35,22 @@ pub(crate) fn free_cars(snapshot: &Snapshot, holders: &[CarId]) -> CarSet {
 pub(crate) struct Parking<'a> {
     pub(crate) building: &'a Building,
     pub(crate) snapshot: &'a Snapshot,
-    pub(crate) prospects: &'a Prospects,
+    pub(crate) expected: &'a ExpectedCalls,
     pub(crate) settings: &'a Settings,
 }
 
 impl Parking<'_> {
     /// Each free car in turn takes the floor that best adds to what all the others cover.
     pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Floor>]) {
-        let Self { building, snapshot, prospects, settings } = *self;
-        let wait = Wait::new(building, snapshot, Some(prospects), settings);
+        let Self { building, snapshot, expected, settings } = *self;
+        let wait = Wait::new(building, snapshot, Some(expected), settings);
         let bids = |id: CarId| match free.contains(id) {
             true => self.bids(id, self.goal(id)),
             false => wait.quote(id, matrix[id]).bids.map(|bid| bid + BUSY_S),
         };
         let mut bids: Vec<Bids> = building.car_ids().map(bids).collect();
-        let landings: FloorSet = prospects.landings().collect();
-        let people = 1.0 + HORIZON_S * prospects.rate_per_s();
+        let landings: FloorSet = expected.landings().collect();
+        let people = 1.0 + HORIZON_S * expected.rate_per_s();
 
         for id in free.iter() {
             let others = building.car_ids().filter(|&other| other != id);
@@ -77,7 +77,7 @@ impl Parking<'_> {
     fn bids(&self, id: CarId, floor: Floor) -> Bids {
         let spec = self.building.car(id);
         let there_s = spec.flight(self.snapshot.cars[id.index()].floor, floor).arrive_s;
-        let mut bidder = self.prospects.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
+        let mut bidder = self.expected.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
         bidder.rest();
         bidder.finish()
     }

@@ -29,8 +29,8 @@ pub struct LitCall {
     /// How long its first caller is thought to have waited.
     pub age_s: f64,
     /// The cars that it may be given to. Never empty.
-    pub able: CarSet,
-    /// The car that holds it now, if that car is still able.
+    pub candidates: CarSet,
+    /// The car that holds it now, if that car is still a candidate.
     pub holder: Option<CarId>,
 }
 
@@ -84,7 +84,7 @@ pub enum Phase {
 impl LitCall {
     /// The car that has it, or the only one that can.
     pub(crate) fn settled(&self) -> Option<CarId> {
-        self.holder.or(self.able.iter().next().filter(|_| self.able.len() == 1))
+        self.holder.or(self.candidates.iter().next().filter(|_| self.candidates.len() == 1))
     }
 }
 

@@ -6,7 +6,7 @@ mod group;
 mod lockstep;
 
 pub use group::{
-    Availability, CallStatus, CarStatus, Group, HEARTBEAT_S, Output, Placed, Refusal, Resume,
-    SILENCE_S, ServedCall, Status, Tenure,
+    Availability, CallStatus, CarStatus, Group, GroupSetup, HEARTBEAT_S, Output, Placed, Refusal,
+    Resume, SILENCE_S, ServedCall, Status,
 };
 pub use lockstep::Lockstep;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hoistway_dispatch::{Dispatcher, Settings};
 use hoistway_model::{Assignment, Building, CarId, Time};
 
-use crate::{Group, Output, Tenure};
+use crate::{Group, GroupSetup, Output};
 
 /// A controller for which deciding takes no time, and to which every car is always connected.
 #[derive(Debug)]
@@ -18,9 +18,14 @@ pub struct Lockstep {
 impl Lockstep {
     /// A controller at time 0. A car is given calls once it has reported.
     pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
-        let tenure =
-            Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: false, is_alone: false };
-        let mut group = Group::new(building.clone(), settings, tenure, Time::default());
+        let setup = GroupSetup {
+            epoch: 1,
+            first_id: 1,
+            time_scale: 1.0,
+            heartbeats: false,
+            is_alone: false,
+        };
+        let mut group = Group::new(building.clone(), settings, setup, Time::default());
         for car in building.car_ids() {
             // Nothing else holds a car of a new group, so this is never refused.
             let _ = group.connect(car, "lockstep", Time::default());

@@ -56,8 +56,8 @@ pub fn read(file: &BuildingFile) -> Result<Snapshot, BuildingError> {
 
 /// A call that has just been made, and that every car which can may be given.
 pub(super) fn new_call(building: &Building, call: HallCall) -> LitCall {
-    let able = building.answering(call);
-    LitCall { id: CallId(call.index() as u64), call, age_s: 0.0, able, holder: None }
+    let candidates = building.answering(call);
+    LitCall { id: CallId(call.index() as u64), call, age_s: 0.0, candidates, holder: None }
 }
 
 fn light(

@@ -13,7 +13,7 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
-use hoistway_group::{Group, Output, Refusal, Tenure};
+use hoistway_group::{Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
 use hoistway_store::Alert;
 use hoistway_wire::{BadField, Clock};
@@ -39,7 +39,7 @@ const RESTART_PAUSE: Duration = Duration::from_millis(200);
 /// What a group is given for one term.
 #[derive(Clone)]
 pub(super) struct Context {
-    pub(super) tenure: Tenure,
+    pub(super) setup: GroupSetup,
     pub(super) clock: Clock,
     pub(super) store: Arc<StoreDriver>,
     pub(super) metrics: GroupMetrics,
@@ -78,7 +78,7 @@ pub(super) fn start(
             }
             tracing::error!("the group failed, and starts again from its stored state");
             context.metrics.failures.inc();
-            context.tenure.first_id = host.group.unused_id();
+            context.setup.first_id = host.group.unused_id();
             drop(host);
             tokio::time::sleep(RESTART_PAUSE).await;
         }
@@ -91,7 +91,7 @@ impl Host {
         let now = context.clock.now();
         context.metrics.cars.set(building.cars().len() as i64);
         Self {
-            group: Group::new(building.clone(), settings, context.tenure, now),
+            group: Group::new(building.clone(), settings, context.setup, now),
             answers: Answers::default(),
             dispatcher: settings.dispatcher,
             planner: Planner::new(
@@ -193,13 +193,13 @@ mod tests {
     #[tokio::test]
     async fn a_group_that_panics_starts_again_with_its_calls() {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
-        let tenure =
-            Tenure { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
+        let setup =
+            GroupSetup { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
         let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
         let read = Ok(Default::default());
         let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
         let metrics = crate::service::Metrics::new().unwrap().of_group("office");
-        let context = Context { tenure, clock, store, metrics };
+        let context = Context { setup, clock, store, metrics };
         let config = GroupConfig { building, settings: Default::default() };
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);

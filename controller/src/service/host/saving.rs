@@ -101,7 +101,7 @@ impl Host {
             floor: building.label(call.floor).to_owned(),
             direction: call.direction.to_string(),
             car: building.car(car).id.clone(),
-            lit_at_s: self.context.tenure.wall_s(lit_at),
+            lit_at_s: self.context.setup.wall_s(lit_at),
             answered_after_s: answered_at - lit_at,
         };
         self.with_store(|store, _, now_s| store.add_history(served, now_s));

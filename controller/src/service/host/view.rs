@@ -15,7 +15,7 @@ impl Host {
         v1::Group {
             building: Some(encode::building(self.group.building())),
             dispatcher: self.dispatcher.to_string(),
-            epoch: self.context.tenure.epoch,
+            epoch: self.context.setup.epoch,
             store_fault: self.context.store.with(|store, _| store.fault().map(str::to_owned)),
             alerts: self.alerts.iter().map(alert).collect(),
             ..self.view(now)
@@ -43,7 +43,7 @@ impl Host {
             passenger_url: self.links.passenger_url(id).to_owned(),
         });
         v1::Group {
-            clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.tenure.time_scale }),
+            clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
             hall_calls: status.hall_calls.iter().map(lit_call).collect(),
             cars: cars.collect(),
             fire_recall: status.fire_recall,

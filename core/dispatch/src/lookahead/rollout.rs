@@ -6,9 +6,9 @@ use super::future::{Caller, Future};
 use crate::{CarView, Leg, Phase, Route, Snapshot, Stop, Turning, objective::waiting_cost};
 
 /// What is charged for the next wait of someone whom a car leaves behind.
-const LEFT_BEHIND_S: f64 = 30.0;
+const NO_ROOM_PENALTY_S: f64 = 30.0;
 
-struct Shaft<'a> {
+struct PlayedCar<'a> {
     spec: &'a CarSpec,
     view: CarView,
     row: CallRow,
@@ -31,41 +31,41 @@ pub(super) fn play(
     future: &Future,
 ) -> f64 {
     let matrix = snapshot.matrix(plan);
-    let shaft = |id: CarId| {
+    let car = |id: CarId| {
         let (spec, view) = (building.car(id), snapshot.cars[id.index()]);
         let known = view.car_calls.iter().collect::<Vec<_>>().into_iter().cycle();
         let riders = known.take(view.riders.round() as usize).collect();
-        let mut shaft = Shaft { spec, view, row: matrix[id], riders, open: None };
+        let mut car = PlayedCar { spec, view, row: matrix[id], riders, open: None };
         for &floor in &future.boarding[id.index()] {
-            shaft.admit(floor);
+            car.admit(floor);
         }
-        shaft
+        car
     };
-    let mut shafts: Vec<Shaft> = building.car_ids().map(shaft).collect();
-    shafts.retain(|shaft| shaft.view.available);
+    let mut cars: Vec<PlayedCar> = building.car_ids().map(car).collect();
+    cars.retain(|car| car.view.available);
     let mut landings = Landings { waiting: future.waiting.clone(), cost: 0.0 };
 
     for &caller in &future.arriving {
-        shafts.iter_mut().for_each(|shaft| shaft.advance(caller.at_s, &mut landings));
-        if let Some(wait_s) = shafts.iter_mut().find_map(|shaft| shaft.take_at_once(caller)) {
+        cars.iter_mut().for_each(|car| car.advance(caller.at_s, &mut landings));
+        if let Some(wait_s) = cars.iter_mut().find_map(|car| car.take_at_once(caller)) {
             landings.cost += waiting_cost(wait_s);
             continue;
         }
         landings.waiting.push(caller);
-        if shafts.iter().any(|shaft| shaft.row.contains(caller.call)) {
+        if cars.iter().any(|car| car.row.contains(caller.call)) {
             continue;
         }
-        let able = shafts.iter_mut().filter(|shaft| shaft.spec.can_answer(caller.call));
-        let rises = able.map(|shaft| (shaft.rise(caller), shaft));
-        if let Some((_, shaft)) = rises.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            shaft.row.insert(caller.call);
+        let candidates = cars.iter_mut().filter(|car| car.spec.can_answer(caller.call));
+        let rises = candidates.map(|car| (car.rise(caller), car));
+        if let Some((_, car)) = rises.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            car.row.insert(caller.call);
         }
     }
-    shafts.iter_mut().for_each(|shaft| shaft.advance(f64::INFINITY, &mut landings));
+    cars.iter_mut().for_each(|car| car.advance(f64::INFINITY, &mut landings));
     landings.cost
 }
 
-impl Shaft<'_> {
+impl PlayedCar<'_> {
     fn route(&self, row: CallRow) -> Route<'_> {
         Route::new(self.spec, &self.view, row, Turning::AfterLastCall)
     }
@@ -79,7 +79,7 @@ impl Shaft<'_> {
         let mut row = self.row;
         row.insert(caller.call);
         let is_full = self.riders.len() >= self.spec.capacity as usize;
-        waits(row) - waits(self.row) + if is_full { LEFT_BEHIND_S } else { 0.0 }
+        waits(row) - waits(self.row) + if is_full { NO_ROOM_PENALTY_S } else { 0.0 }
     }
 
     /// Does all that the car is committed to by `now_s`.
@@ -122,7 +122,7 @@ impl Shaft<'_> {
             for caller in landings.waiting.extract_if(.., |caller| caller.call == call) {
                 let fits = self.admit(caller.destination);
                 let wait_s = (stop.arrival_s - caller.at_s).max(0.0);
-                landings.cost += waiting_cost(wait_s + if fits { 0.0 } else { LEFT_BEHIND_S });
+                landings.cost += waiting_cost(wait_s + if fits { 0.0 } else { NO_ROOM_PENALTY_S });
                 passing += usize::from(fits);
             }
         }

@@ -1,13 +1,13 @@
 //! What a plan costs. Each car's row is costed alone, so that a search can cache it.
 
-mod prospects;
+mod expected_calls;
 mod span;
 mod wait;
 
 use hoistway_model::{Building, CallRow, CarId, HallCall};
 
 pub(crate) use self::{
-    prospects::{Auction, Bids, NO_BIDS, Prospects},
+    expected_calls::{Auction, Bids, ExpectedCalls, NO_BIDS},
     wait::{Pace, Wait, waiting_cost},
 };
 use crate::{Objective, Settings, Snapshot, heuristic};
@@ -31,11 +31,11 @@ impl<'a> Cost<'a> {
         objective: Objective,
         building: &'a Building,
         snapshot: &'a Snapshot,
-        prospects: Option<&'a Prospects>,
+        expected: Option<&'a ExpectedCalls>,
         settings: &Settings,
     ) -> Self {
         match objective {
-            Objective::Wait => Self::Wait(Wait::new(building, snapshot, prospects, settings)),
+            Objective::Wait => Self::Wait(Wait::new(building, snapshot, expected, settings)),
             Objective::Span => Self::Span(building, snapshot),
         }
     }
@@ -66,8 +66,8 @@ impl<'a> Cost<'a> {
     pub(crate) fn total<'q>(&self, quotes: impl Iterator<Item = &'q Quote> + Clone) -> f64 {
         let known: f64 = quotes.clone().map(|quote| quote.cost).sum();
         match self {
-            Self::Wait(Wait { prospects: Some(prospects), .. }) => {
-                known + prospects.cost(quotes.map(|quote| &quote.bids))
+            Self::Wait(Wait { expected: Some(expected), .. }) => {
+                known + expected.cost(quotes.map(|quote| &quote.bids))
             }
             _ => known,
         }

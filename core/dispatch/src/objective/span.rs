@@ -54,11 +54,17 @@ mod tests {
     fn a_call_that_costs_two_cars_nothing_goes_to_the_sooner() {
         let building = example();
         let call = HallCall::new(Floor(6), Direction::Up);
-        let able = building.car_ids().collect();
+        let candidates = building.car_ids().collect();
         for dispatcher in [Kind::Ga, Kind::Sa] {
             for (floors, sooner) in [([4, 1], CarId(0)), ([1, 4], CarId(1))] {
                 let snapshot = Snapshot {
-                    calls: vec![LitCall { id: CallId(0), call, age_s: 0.0, able, holder: None }],
+                    calls: vec![LitCall {
+                        id: CallId(0),
+                        call,
+                        age_s: 0.0,
+                        candidates,
+                        holder: None,
+                    }],
                     cars: floors.map(|from| bound(from, Direction::Up, 10)).to_vec(),
                     forecast: Arc::new(Forecast::unlearnt(&building)),
                 };
@@ -78,7 +84,13 @@ mod tests {
         let calls =
             [(7, Direction::Up), (4, Direction::Down), (2, Direction::Down)].map(|(at, way)| {
                 let call = HallCall::new(Floor(at), way);
-                LitCall { id: CallId(0), call, age_s: 0.0, able: CarSet::default(), holder: None }
+                LitCall {
+                    id: CallId(0),
+                    call,
+                    age_s: 0.0,
+                    candidates: CarSet::default(),
+                    holder: None,
+                }
             });
         let forecast = Arc::new(Forecast::unlearnt(&building));
         let snapshot = Snapshot { calls: calls.to_vec(), cars, forecast };

@@ -6,7 +6,7 @@
 
 use hoistway_model::{Building, CallRow, CarId, CarSpec, Direction, Floor, HallCall};
 
-use super::{NO_BIDS, Prospects, Quote};
+use super::{ExpectedCalls, NO_BIDS, Quote};
 use crate::{Forecast, Phase, Route, Settings, Snapshot, Turning};
 
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
@@ -14,7 +14,7 @@ pub(super) const IMPATIENCE: f64 = 0.01;
 /// What a second in the car costs, against a second on the landing.
 const RIDING: f64 = 0.15;
 /// How much longer someone waits who does not fit.
-const LEFT_BEHIND_S: f64 = 40.0;
+const NEXT_CAR_WAIT_S: f64 = 40.0;
 /// Fewer than this are not worth following to their floors.
 const FEWEST_WALK_UPS: f64 = 0.3;
 
@@ -40,7 +40,7 @@ impl Pace {
 pub(crate) struct Wait<'a> {
     building: &'a Building,
     snapshot: &'a Snapshot,
-    pub(super) prospects: Option<&'a Prospects>,
+    pub(super) expected: Option<&'a ExpectedCalls>,
     energy_weight: f64,
     /// By [`HallCall::index`].
     ages_s: Vec<f64>,
@@ -50,7 +50,7 @@ pub(crate) struct Wait<'a> {
 
 /// People in the car whose floors are not yet known.
 #[derive(Clone, Copy, Debug)]
-struct Strangers {
+struct NewRiders {
     way: Direction,
     /// How many have boarded since the car last turned.
     boarded: f64,
@@ -58,7 +58,7 @@ struct Strangers {
     density: f64,
 }
 
-/// The part of a route that strangers add beyond its last known floor in their direction.
+/// The part of a route that new riders add beyond its last known floor in their direction.
 #[derive(Clone, Copy, Debug, Default)]
 struct Overrun {
     floors: f64,
@@ -70,7 +70,7 @@ impl<'a> Wait<'a> {
     pub(crate) fn new(
         building: &'a Building,
         snapshot: &'a Snapshot,
-        prospects: Option<&'a Prospects>,
+        expected: Option<&'a ExpectedCalls>,
         settings: &Settings,
     ) -> Self {
         let mut ages_s = vec![0.0; 2 * building.floor_count()];
@@ -86,7 +86,7 @@ impl<'a> Wait<'a> {
         Self {
             building,
             snapshot,
-            prospects,
+            expected,
             energy_weight,
             ages_s,
             spare_riders: spare_riders.collect(),
@@ -102,12 +102,12 @@ impl<'a> Wait<'a> {
         let mut floors = 0.0;
         let mut at = car.floor;
         let mut riders = car.riders;
-        let mut strangers: Option<Strangers> = None;
+        let mut new_riders: Option<NewRiders> = None;
         // When the car last left a floor by the known stops alone, and how far it lags that.
         let (mut left_s, mut lag_s) = (0.0, 0.0);
 
         let mut calls_left = row.len() as f64;
-        let mut bidder = self.prospects.filter(|_| car.available).map(|prospects| {
+        let mut bidder = self.expected.filter(|_| car.available).map(|expected| {
             let ready_s = match car.phase {
                 Phase::Flying { from, started_s } => {
                     started_s + spec.flight(from, car.floor).arrive_s - pace.lost_s
@@ -115,17 +115,17 @@ impl<'a> Wait<'a> {
                 Phase::Closed { ready_s } => ready_s,
                 Phase::Open { .. } => 0.0,
             };
-            prospects.bidder(id, pace, car.floor, ready_s)
+            expected.bidder(id, pace, car.floor, ready_s)
         });
         let capacity = f64::from(spec.capacity);
 
         for stop in Route::new(spec, car, row, Turning::AfterLastCall) {
             let before_s = left_s + lag_s;
-            let aboard = riders + strangers.map_or(0.0, |aboard| aboard.beyond(at, forecast));
+            let aboard = riders + new_riders.map_or(0.0, |aboard| aboard.beyond(at, forecast));
             let (behind, has_room) = (calls_left + RIDING * aboard, aboard + 1.0 <= capacity);
             floors += f64::from(at.distance(stop.floor));
             let mut leaving = 0.0;
-            if let Some(aboard) = strangers {
+            if let Some(aboard) = new_riders {
                 let way = aboard.way;
                 let ahead = stop.floor.is_beyond(at, way);
                 let mut riding = aboard.beyond(at, forecast);
@@ -136,7 +136,7 @@ impl<'a> Wait<'a> {
                     cost += RIDING * riding * (stop.arrival_s + lag_s - before_s);
                     leaving = aboard.density * forecast.draw(stop.floor, way);
                 }
-                // A lantern that shows the other way does not hold while strangers ride on.
+                // A lantern that shows the other way does not hold while new riders ride on.
                 if !ahead || stop.lantern != Some(way) {
                     let turn = if ahead { stop.floor } else { at };
                     let overrun = aboard.overrun(turn, spec, forecast);
@@ -147,7 +147,7 @@ impl<'a> Wait<'a> {
                     lag_s += overrun.one_way_s(pace, transfer_s) + overrun.floors * pace.floor_s;
                     cost += overrun.riding_cost(pace, transfer_s);
                     floors += 2.0 * overrun.floors;
-                    strangers = None;
+                    new_riders = None;
                 }
             }
             let arrival_s = stop.arrival_s + lag_s;
@@ -162,7 +162,7 @@ impl<'a> Wait<'a> {
                 Phase::Open { boarding, .. } if stop.under_way => boarding,
                 _ => 0.0,
             };
-            let staying = strangers.map_or(0.0, |aboard| aboard.beyond(stop.floor, forecast));
+            let staying = new_riders.map_or(0.0, |aboard| aboard.beyond(stop.floor, forecast));
             if let Some(call) = stop.answers() {
                 let room = (capacity - riders - staying - boarding).max(0.0);
                 let wait_s = self.ages_s[call.index()] + arrival_s;
@@ -186,7 +186,8 @@ impl<'a> Wait<'a> {
                 lag_s += more * transfer_s;
             }
             if let Some(way) = stop.lantern.filter(|_| boarding > 0.0) {
-                let aboard = strangers.get_or_insert(Strangers { way, boarded: 0.0, density: 0.0 });
+                let aboard =
+                    new_riders.get_or_insert(NewRiders { way, boarded: 0.0, density: 0.0 });
                 aboard.boarded += boarding;
                 aboard.density += boarding / forecast.draw_beyond(stop.floor, way).max(1e-9);
             }
@@ -202,7 +203,7 @@ impl<'a> Wait<'a> {
             }
         }
 
-        if let Some(aboard) = strangers {
+        if let Some(aboard) = new_riders {
             let overrun = aboard.overrun(at, spec, forecast);
             cost += overrun.riding_cost(pace, transfer_s);
             floors += overrun.floors;
@@ -236,7 +237,7 @@ fn landing_cost(wait_s: f64, rate_per_s: f64, room: f64) -> (f64, f64) {
     let people = 1.0 + rate_per_s * wait_s;
     let fit = people.min(room);
     let left_behind =
-        (people - fit) * (waiting_cost(wait_s + LEFT_BEHIND_S) - waiting_cost(wait_s));
+        (people - fit) * (waiting_cost(wait_s + NEXT_CAR_WAIT_S) - waiting_cost(wait_s));
     (waiting_cost(wait_s) + joiners + left_behind, fit)
 }
 
@@ -246,7 +247,7 @@ fn walk_ups(rate_per_s: f64, open_s: f64, transfer_s: f64, room: f64) -> f64 {
     if people > FEWEST_WALK_UPS { people } else { 0.0 }
 }
 
-impl Strangers {
+impl NewRiders {
     /// How many ride on past this floor.
     fn beyond(&self, floor: Floor, forecast: &Forecast) -> f64 {
         self.density * forecast.draw_beyond(floor, self.way)

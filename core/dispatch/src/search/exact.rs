@@ -23,7 +23,7 @@ pub(crate) fn optimum(snapshot: &Snapshot, cost: &Cost) -> Option<Vec<CarId>> {
     cheapest[0] = 0.0;
     let mut shares: Vec<Vec<usize>> = Vec::new();
     for car in (0..snapshot.cars.len() as u8).map(CarId) {
-        let cost_of = |set| match members(set).all(|call| calls[call].able.contains(car)) {
+        let cost_of = |set| match members(set).all(|call| calls[call].candidates.contains(car)) {
             true => cost.quote(car, members(set).map(|call| calls[call].call).collect()).cost,
             false => f64::INFINITY,
         };

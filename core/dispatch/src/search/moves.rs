@@ -28,7 +28,8 @@ pub(super) fn shake(space: &Space, plan: &mut [CarId], rng: &mut impl Rng) {
         0..=6 => plan[call] = to,
         7..=10 => {
             let mut others = round_trip.cycle().skip(length).take(count);
-            let can_swap = |&other: &usize| plan[other] == to && space.able(other).contains(from);
+            let can_swap =
+                |&other: &usize| plan[other] == to && space.candidates(other).contains(from);
             if let Some(other) = others.find(can_swap) {
                 plan[other] = from;
             }
@@ -46,19 +47,19 @@ pub(super) fn shake(space: &Space, plan: &mut [CarId], rng: &mut impl Rng) {
     }
 }
 
-/// Any able car for this call.
+/// Any candidate for this call.
 pub(super) fn any_car(space: &Space, call: usize, rng: &mut impl Rng) -> CarId {
-    let able = space.able(call);
-    able.iter().nth(rng.random_range(0..able.len())).unwrap_or(CarId(0))
+    let candidates = space.candidates(call);
+    candidates.iter().nth(rng.random_range(0..candidates.len())).unwrap_or(CarId(0))
 }
 
 fn other_car(space: &Space, call: usize, holder: CarId, rng: &mut impl Rng) -> CarId {
-    let able = space.able(call);
-    let mut others = able.iter().filter(|&car| car != holder);
-    others.nth(rng.random_range(0..able.len() - 1)).unwrap_or(holder)
+    let candidates = space.candidates(call);
+    let mut others = candidates.iter().filter(|&car| car != holder);
+    others.nth(rng.random_range(0..candidates.len() - 1)).unwrap_or(holder)
 }
 
-/// Gives each of the calls to the successor of its holder, as far as that car is able.
+/// Gives each of the calls to the successor of its holder, as far as that car is a candidate.
 fn relabel(
     space: &Space,
     plan: &mut [CarId],
@@ -67,7 +68,7 @@ fn relabel(
 ) {
     calls.for_each(|call| {
         let car = successor(plan[call]);
-        if space.able(call).contains(car) {
+        if space.candidates(call).contains(car) {
             plan[call] = car;
         }
     });

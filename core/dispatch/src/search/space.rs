@@ -66,7 +66,7 @@ impl<'a> Space<'a> {
         cache.clear();
         let calls = &snapshot.calls;
         let mut movable: Vec<usize> =
-            (0..calls.len()).filter(|&call| calls[call].able.len() > 1).collect();
+            (0..calls.len()).filter(|&call| calls[call].candidates.len() > 1).collect();
         movable.sort_by_key(|&call| match calls[call].call {
             HallCall { floor, direction: Direction::Up } => i16::from(floor.0) - 256,
             HallCall { floor, direction: Direction::Down } => 255 - i16::from(floor.0),
@@ -75,7 +75,7 @@ impl<'a> Space<'a> {
         let mut plan: Vec<CarId> =
             calls.iter().map(|lit| lit.settled().unwrap_or(NOBODY)).collect();
         for (call, lit) in calls.iter().enumerate().filter(|(_, lit)| lit.settled().is_none()) {
-            let costs = lit.able.iter().map(|car| {
+            let costs = lit.candidates.iter().map(|car| {
                 plan[call] = car;
                 (space.price(&plan), cost.tie_break(car, lit.call), car)
             });
@@ -112,8 +112,8 @@ impl<'a> Space<'a> {
         self.limits.evaluations == 0 || self.movable.is_empty()
     }
 
-    pub(super) fn able(&self, call: usize) -> CarSet {
-        self.snapshot.calls[call].able
+    pub(super) fn candidates(&self, call: usize) -> CarSet {
+        self.snapshot.calls[call].candidates
     }
 
     /// The cost of a plan. Counts against the budget, and keeps the plan if it is among the best.

@@ -2,12 +2,12 @@
 
 use hoistway_model::{Building, CallId, CarId, FloorSet, HallCall, Time};
 
-use super::{Placed, ServedCall, Tenure};
+use super::{GroupSetup, Placed, ServedCall};
 
 /// A press this soon after the doors began to close is taken to be from someone left behind.
-const LEFT_BEHIND_S: f64 = 3.0;
+const PRESS_AGAIN_WITHIN_S: f64 = 3.0;
 /// The same in wall time, which matters where building time runs fast and the network does not.
-const LEFT_BEHIND_WALL_S: f64 = 0.5;
+const PRESS_AGAIN_WITHIN_WALL_S: f64 = 0.5;
 
 /// One lit button.
 #[derive(Clone, Debug)]
@@ -15,7 +15,7 @@ pub(super) struct Lit {
     pub(super) id: CallId,
     pub(super) call: HallCall,
     pub(super) lit_at: Time,
-    pub(super) history: History,
+    pub(super) callers: Callers,
     pub(super) holder: Option<CarId>,
     /// How often it has changed cars.
     pub(super) moves: u32,
@@ -27,7 +27,7 @@ pub(super) struct Lit {
 
 /// What the people at a button have been through.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct History {
+pub(super) struct Callers {
     /// Since when the first of them is thought to have waited.
     pub(super) since: Time,
     /// The floors of cars that came with room, and that they did not take.
@@ -39,18 +39,19 @@ pub(super) struct Calls {
     /// Oldest first.
     lit: Vec<Lit>,
     /// For each button, when a car last closed on it, and what that means for anyone still there.
-    departures: Vec<Option<(Time, History)>>,
-    left_behind_s: f64,
+    departures: Vec<Option<(Time, Callers)>>,
+    press_again_within_s: f64,
     next_id: u64,
 }
 
 impl Calls {
-    pub(super) fn new(building: &Building, tenure: Tenure) -> Self {
+    pub(super) fn new(building: &Building, setup: GroupSetup) -> Self {
         Self {
             lit: Vec::new(),
             departures: vec![None; 2 * building.floor_count()],
-            left_behind_s: LEFT_BEHIND_S.max(LEFT_BEHIND_WALL_S * tenure.time_scale),
-            next_id: tenure.first_id,
+            press_again_within_s: PRESS_AGAIN_WITHIN_S
+                .max(PRESS_AGAIN_WITHIN_WALL_S * setup.time_scale),
+            next_id: setup.first_id,
         }
     }
 
@@ -99,11 +100,11 @@ impl Calls {
             lit.pressed_again = Some(now);
             return Placed { id: lit.id, already_lit: true };
         }
-        let history = match self.departures[call.index()].take() {
-            Some((closed, history)) if now - closed <= self.left_behind_s => history,
-            _ => History { since: now, declined: FloorSet::EMPTY },
+        let callers = match self.departures[call.index()].take() {
+            Some((closed, callers)) if now - closed <= self.press_again_within_s => callers,
+            _ => Callers { since: now, declined: FloorSet::EMPTY },
         };
-        Placed { id: self.light(call, now, history, false), already_lit: false }
+        Placed { id: self.light(call, now, callers, false), already_lit: false }
     }
 
     pub(super) fn cancel(&mut self, call: HallCall) -> bool {
@@ -122,32 +123,32 @@ impl Calls {
     pub(super) fn answer(&mut self, id: CallId) -> Option<Lit> {
         let lit = self.lit.remove(self.lit.iter().position(|lit| lit.id == id)?);
         if let Some(pressed) = lit.pressed_again {
-            self.light(lit.call, pressed, lit.history, true);
+            self.light(lit.call, pressed, lit.callers, true);
         }
         Some(lit)
     }
 
     /// Notes that a car, which opened at `opened`, has begun to close on this button.
-    pub(super) fn depart(&mut self, call: HallCall, history: History, opened: Time, now: Time) {
+    pub(super) fn depart(&mut self, call: HallCall, callers: Callers, opened: Time, now: Time) {
         match self.lit.iter_mut().find(|lit| lit.call == call) {
             Some(lit) if lit.echo || lit.lit_at >= opened => {
-                (lit.history, lit.echo) = (history, false);
+                (lit.callers, lit.echo) = (callers, false);
             }
             Some(_) => {}
-            None => self.departures[call.index()] = Some((now, history)),
+            None => self.departures[call.index()] = Some((now, callers)),
         }
     }
 
-    fn light(&mut self, call: HallCall, lit_at: Time, history: History, echo: bool) -> CallId {
+    fn light(&mut self, call: HallCall, lit_at: Time, callers: Callers, echo: bool) -> CallId {
         let id = self.new_id();
-        self.lit.push(Lit { echo, ..Lit::new(id, call, lit_at, history) });
+        self.lit.push(Lit { echo, ..Lit::new(id, call, lit_at, callers) });
         id
     }
 }
 
 impl Lit {
-    pub(super) fn new(id: CallId, call: HallCall, lit_at: Time, history: History) -> Self {
-        Self { id, call, lit_at, history, holder: None, moves: 0, pressed_again: None, echo: false }
+    pub(super) fn new(id: CallId, call: HallCall, lit_at: Time, callers: Callers) -> Self {
+        Self { id, call, lit_at, callers, holder: None, moves: 0, pressed_again: None, echo: false }
     }
 
     /// The record of its answer. An echo has none, since its call was counted already.

@@ -4,7 +4,7 @@ use hoistway_model::{CarId, CarState, FloorSet, HallCall, Time};
 
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
-    calls::History,
+    calls::Callers,
     member::{Link, Member},
     track::Visit,
     watchdog::Watchdog,
@@ -49,7 +49,7 @@ impl Group {
         let was_stuck = member.watchdog.is_stuck();
         let Some(link) = &mut member.link else { return };
         (link.heard, link.has_reported, member.has_ever_reported) = (now, true, true);
-        if self.tenure.is_alone && member.outrank(state.revision) {
+        if self.setup.is_alone && member.outrank(state.revision) {
             self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
         }
         let old = &member.track.state;
@@ -99,8 +99,8 @@ impl Group {
     }
 
     fn silent_at(&self, member: &Member) -> Time {
-        let link = member.link.as_ref().filter(|_| self.tenure.heartbeats);
-        link.map_or(Time::NEVER, |link| link.heard + SILENCE_S * self.tenure.time_scale)
+        let link = member.link.as_ref().filter(|_| self.setup.heartbeats);
+        link.map_or(Time::NEVER, |link| link.heard + SILENCE_S * self.setup.time_scale)
     }
 
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
@@ -109,7 +109,7 @@ impl Group {
         let mut any = false;
         for index in 0..track.state.answered.len() {
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
-            track.answer(lit.call, lit.history, &self.forecast.0, now);
+            track.answer(lit.call, lit.callers, &self.forecast.0, now);
             self.outputs.extend(lit.served(car, now).map(Output::Served));
             any = true;
         }
@@ -124,10 +124,10 @@ impl Group {
         let call = HallCall::new(visit.floor, way);
         self.demand.board(call, visit.boarded);
 
-        let before = visit.answered.unwrap_or(History { since: now, declined: FloorSet::EMPTY });
-        let history = if self.members[car.index()].track.state.full {
+        let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
+        let callers = if self.members[car.index()].track.state.full {
             // Those in front got in, so whoever is left has waited for part of the time.
-            History { since: now + (before.since - now) / 2.0, ..before }
+            Callers { since: now + (before.since - now) / 2.0, ..before }
         } else {
             // The car had room, so anyone who stayed needs a floor that it does not serve.
             let serves = self.building.car(car).serves;
@@ -135,12 +135,12 @@ impl Group {
                 self.building.cars().iter().filter(|spec| spec.can_answer(call)).any(|spec| {
                     (spec.serves - serves - before.declined).next(call.floor, way).is_some()
                 });
-            History {
+            Callers {
                 since: now,
                 declined: if untried { serves | before.declined } else { serves },
             }
         };
-        self.calls.depart(call, history, visit.opened, now);
+        self.calls.depart(call, callers, visit.opened, now);
     }
 }
 

@@ -32,7 +32,7 @@ const CENTURY_S: f64 = 100.0 * 365.0 * 86_400.0;
 
 /// What sets one run of a controller apart from the runs before it.
 #[derive(Clone, Copy, Debug)]
-pub struct Tenure {
+pub struct GroupSetup {
     /// Greater than that of any earlier run.
     pub epoch: u64,
     /// Greater than any call id or revision number that an earlier run gave out.
@@ -45,7 +45,7 @@ pub struct Tenure {
     pub is_alone: bool,
 }
 
-impl Tenure {
+impl GroupSetup {
     /// A building time in wall seconds, on a clock that is as steady as building time.
     pub fn wall_s(&self, time: Time) -> f64 {
         time.0 / self.time_scale
@@ -121,7 +121,7 @@ pub enum Output {
 #[derive(Debug)]
 pub struct Group {
     building: Arc<Building>,
-    tenure: Tenure,
+    setup: GroupSetup,
     turning: Turning,
     last_move_s: f64,
     calls: Calls,
@@ -141,14 +141,14 @@ pub struct Group {
 
 impl Group {
     /// A group with no calls, and no car connected.
-    pub fn new(building: Arc<Building>, settings: &Settings, tenure: Tenure, now: Time) -> Self {
-        let revision = Revision { epoch: tenure.epoch, number: tenure.first_id };
+    pub fn new(building: Arc<Building>, settings: &Settings, setup: GroupSetup, now: Time) -> Self {
+        let revision = Revision { epoch: setup.epoch, number: setup.first_id };
 
         Self {
-            tenure,
+            setup,
             turning: settings.turning(),
             last_move_s: settings.last_move_s(),
-            calls: Calls::new(&building, tenure),
+            calls: Calls::new(&building, setup),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
             available: CarSet::default(),
             demand: Demand::new(building.clone(), now),
@@ -247,7 +247,7 @@ impl Group {
         self.fire_recall
     }
 
-    /// The least that a successor in the same epoch may take as its [`Tenure::first_id`].
+    /// The least that a successor in the same epoch may take as its [`GroupSetup::first_id`].
     pub fn unused_id(&mut self) -> u64 {
         self.calls.new_id().0.max(self.revision_number).wrapping_add(1)
     }

@@ -22,10 +22,11 @@ impl Group {
             self.update_forecast(now);
         }
         let calls = self.calls.iter().filter_map(|lit| {
-            let able = Some(self.able(lit, now)).filter(|able| !able.is_empty())?;
-            let holder = lit.holder.filter(|&car| able.contains(car));
-            let age_s = (now - lit.history.since).max(0.0);
-            Some(LitCall { id: lit.id, call: lit.call, age_s, able, holder })
+            let candidates =
+                Some(self.candidates(lit, now)).filter(|candidates| !candidates.is_empty())?;
+            let holder = lit.holder.filter(|&car| candidates.contains(car));
+            let age_s = (now - lit.callers.since).max(0.0);
+            Some(LitCall { id: lit.id, call: lit.call, age_s, candidates, holder })
         });
         Some(Snapshot {
             calls: calls.collect(),
@@ -39,7 +40,9 @@ impl Group {
     pub fn apply(&mut self, snapshot: &Snapshot, decision: &Decision, now: Time) {
         for (seen, &car) in snapshot.calls.iter().zip(&decision.holders) {
             let applies = |lit: &Lit| {
-                lit.id == seen.id && lit.holder != Some(car) && self.able(lit, now).contains(car)
+                lit.id == seen.id
+                    && lit.holder != Some(car)
+                    && self.candidates(lit, now).contains(car)
             };
             if self.calls.iter().any(applies)
                 && let Some(lit) = self.calls.iter_mut().find(|lit| lit.id == seen.id)
@@ -106,19 +109,21 @@ impl Group {
     }
 
     /// The cars that the dispatcher may choose from for this call.
-    fn able(&self, lit: &Lit, now: Time) -> CarSet {
+    fn candidates(&self, lit: &Lit, now: Time) -> CarSet {
         let call = lit.call;
         let member = |car: CarId| &self.members[car.index()];
         let state = |car: CarId| &member(car).track.state;
         let spec = |car: CarId| self.building.car(car);
-        let mut able = self.building.answering(call) & self.available;
-        if !lit.history.declined.is_empty() {
-            let others = |car| spec(car).serves - lit.history.declined;
-            able = able.prefer(|car| others(car).next(call.floor, call.direction).is_some());
+        let mut candidates = self.building.answering(call) & self.available;
+        if !lit.callers.declined.is_empty() {
+            let others = |car| spec(car).serves - lit.callers.declined;
+            candidates =
+                candidates.prefer(|car| others(car).next(call.floor, call.direction).is_some());
         }
 
-        let holder = lit.holder.filter(|&car| able.contains(car));
-        let near: CarSet = able.iter().filter(|&car| state(car).next_floor == call.floor).collect();
+        let holder = lit.holder.filter(|&car| candidates.contains(car));
+        let near: CarSet =
+            candidates.iter().filter(|&car| state(car).next_floor == call.floor).collect();
         let stopping = holder
             .filter(|&car| member(car).is_arriving(call) || member(car).is_loading(call))
             .or_else(|| near.iter().find(|&car| member(car).is_loading(call)))
@@ -129,11 +134,11 @@ impl Group {
         // A car that is full elsewhere will have room by the time that it comes. Moving the call each
         // time would hand it for ever to whichever car is just starting to load.
         let will_pass = |car| state(car).full && near.contains(car);
-        let stays = lit.moves >= MOST_MOVES || now - lit.history.since > self.last_move_s;
+        let stays = lit.moves >= MOST_MOVES || now - lit.callers.since > self.last_move_s;
         let pinned = holder.filter(|&car| stays && !will_pass(car));
         match stopping.or(pinned) {
             Some(car) => CarSet::only(car),
-            None => able.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),
+            None => candidates.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),
         }
     }
 }

@@ -5,7 +5,7 @@ use hoistway_store::{LiveState, Restored, SavedCall, SavedCar, SavedDemand, Save
 
 use super::{
     Group,
-    calls::{History, Lit},
+    calls::{Callers, Lit},
     track::Track,
 };
 
@@ -21,10 +21,10 @@ impl Group {
             id: lit.id.0,
             floor: label(lit.call.floor),
             direction: lit.call.direction,
-            lit_at_s: self.tenure.wall_s(lit.lit_at),
-            waiting_since_s: self.tenure.wall_s(lit.history.since),
-            pressed_again_at_s: lit.pressed_again.map(|at| self.tenure.wall_s(at)),
-            declined_floors: lit.history.declined.iter().map(label).collect(),
+            lit_at_s: self.setup.wall_s(lit.lit_at),
+            waiting_since_s: self.setup.wall_s(lit.callers.since),
+            pressed_again_at_s: lit.pressed_again.map(|at| self.setup.wall_s(at)),
+            declined_floors: lit.callers.declined.iter().map(label).collect(),
         };
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
@@ -52,7 +52,7 @@ impl Group {
         let (floors, as_of) = self.demand.learnt();
         let labels = self.building.layout().labels.iter().cloned();
         SavedDemand {
-            as_of_s: self.tenure.wall_s(as_of),
+            as_of_s: self.setup.wall_s(as_of),
             floors: labels.zip(floors.iter().copied()).collect(),
             saved_at: None,
         }
@@ -87,10 +87,10 @@ impl Group {
     fn restored_call(&self, saved: &SavedCall, now: Time) -> Result<Lit, CallError> {
         let call = HallCall::new(self.building.floor(&saved.floor)?, saved.direction);
         self.building.check_call(call)?;
-        let time = |wall_s| self.tenure.time_at(wall_s, now);
+        let time = |wall_s| self.setup.time_at(wall_s, now);
         let declined = saved.declined_floors.iter().filter_map(|at| self.building.floor(at).ok());
-        let history = History { since: time(saved.waiting_since_s), declined: declined.collect() };
-        let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), history);
+        let callers = Callers { since: time(saved.waiting_since_s), declined: declined.collect() };
+        let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), callers);
         Ok(Lit { pressed_again: saved.pressed_again_at_s.map(time), ..lit })
     }
 
@@ -125,7 +125,7 @@ impl Group {
             |label: &String| saved.floors.iter().find(|floor| floor.0 == *label).map(|f| f.1);
         let floors =
             self.building.layout().labels.iter().map(|label| learnt(label).unwrap_or_default());
-        self.demand.add_stored(floors, self.tenure.time_at(saved.as_of_s, now), now);
+        self.demand.add_stored(floors, self.setup.time_at(saved.as_of_s, now), now);
         self.update_forecast(now);
     }
 }

@@ -4,7 +4,7 @@
 use hoistway_dispatch::{CarView, Forecast, Phase};
 use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time};
 
-use super::calls::History;
+use super::calls::Callers;
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
@@ -26,8 +26,8 @@ pub(super) struct Visit {
     pub(super) opened: Time,
     pub(super) came: Option<Direction>,
     pub(super) lantern: Option<Direction>,
-    /// The history of the hall call that it answered.
-    pub(super) answered: Option<History>,
+    /// The people at the hall call that it answered.
+    pub(super) answered: Option<Callers>,
     pub(super) alighted: f64,
     pub(super) boarded: f64,
     expected_out: f64,
@@ -84,14 +84,14 @@ impl Track {
     pub(super) fn answer(
         &mut self,
         call: HallCall,
-        history: History,
+        callers: Callers,
         forecast: &Forecast,
         now: Time,
     ) {
         let visit = self.visit.get_or_insert(Visit::new(call.floor, None, now));
         if visit.floor == call.floor && visit.answered.is_none() {
-            (visit.lantern, visit.answered) = (Some(call.direction), Some(history));
-            visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - history.since);
+            (visit.lantern, visit.answered) = (Some(call.direction), Some(callers));
+            visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - callers.since);
             visit.busy_until = visit.busy_until.max(now);
         }
     }

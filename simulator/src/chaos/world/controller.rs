@@ -1,7 +1,7 @@
 //! What the service does around a group and its store: starts them, serves requests, and waits for
 //! the store before it acknowledges.
 
-use hoistway_group::{Group, Tenure};
+use hoistway_group::{Group, GroupSetup};
 use hoistway_model::{CarId, HallCall, Time};
 use hoistway_store::Event;
 
@@ -47,7 +47,7 @@ impl World {
 
     fn start_group(&mut self, now: Time) {
         let Some(store) = &mut self.storage.store else { return };
-        let tenure = Tenure {
+        let setup = GroupSetup {
             epoch: store.epoch(),
             first_id: store.first_id(),
             is_alone: !self.storage.is_shared,
@@ -55,7 +55,7 @@ impl World {
             heartbeats: true,
         };
         let group =
-            self.group.insert(Group::new(self.building.clone(), &self.settings, tenure, now));
+            self.group.insert(Group::new(self.building.clone(), &self.settings, setup, now));
         store.restore(self.building.name()).map(|restored| group.restore(restored, now));
         self.is_searching = false;
         if self.storage.has_read {

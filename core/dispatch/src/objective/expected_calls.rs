@@ -12,7 +12,7 @@ use super::wait::{IMPATIENCE, Pace};
 use crate::Forecast;
 
 const COUNT: usize = 32;
-/// The prospects are spread over this long.
+/// The expected calls are spread over this long.
 const HORIZON_S: f64 = 45.0;
 /// What an expected call counts for, against a lit one. The plan will be made again before it comes.
 const WEIGHT: f64 = 0.35;
@@ -29,7 +29,7 @@ const NO_BID_S: f32 = 300.0;
 /// Below this many people a second, nothing is known about the calls to come.
 const LEAST_RATE_PER_S: f64 = 1e-4;
 
-/// For each prospect, the seconds of waiting that one car would cause by taking it.
+/// For each expected call, the seconds of waiting that one car would cause by taking it.
 pub(crate) type Bids = [f32; COUNT];
 
 /// The bids of a car that is out of service.
@@ -37,7 +37,7 @@ pub(crate) const NO_BIDS: Bids = [NO_BID_S; COUNT];
 
 /// Likely calls, each as likely as the next.
 #[derive(Debug)]
-pub(crate) struct Prospects {
+pub(crate) struct ExpectedCalls {
     calls: [HallCall; COUNT],
     floors: [f32; COUNT],
     /// 1 for up and -1 for down.
@@ -48,7 +48,7 @@ pub(crate) struct Prospects {
     rate_per_s: f64,
 }
 
-impl Prospects {
+impl ExpectedCalls {
     /// Even steps through the demand, at times from the golden-ratio sequence. Unlike a random
     /// sample these hardly change from one plan to the next, so they move no call by chance.
     pub(crate) fn new(building: &Building, forecast: &Forecast) -> Option<Self> {
@@ -65,9 +65,11 @@ impl Prospects {
             }
             call
         });
-        let able: [CarSet; COUNT] =
+        let candidates: [CarSet; COUNT] =
             array::from_fn(|step| able_cars(building, forecast, calls[step], step));
-        let least = |car| able.map(|able| if able.contains(car) { 0.0 } else { NO_BID_S });
+        let least = |car| {
+            candidates.map(|candidates| if candidates.contains(car) { 0.0 } else { NO_BID_S })
+        };
         Some(Self {
             calls,
             floors: calls.map(|call| call.floor.0.into()),
@@ -85,7 +87,7 @@ impl Prospects {
         self.rate_per_s
     }
 
-    /// The landings of the prospects. Neighbours may repeat.
+    /// The landings of the expected calls. Neighbours may repeat.
     pub(crate) fn landings(&self) -> impl Iterator<Item = Floor> {
         self.calls.iter().map(|call| call.floor)
     }
@@ -99,7 +101,7 @@ impl Prospects {
     /// Starts to follow a car that could leave `floor` at `ready_s`.
     pub(crate) fn bidder(&self, car: CarId, pace: Pace, floor: Floor, ready_s: f64) -> Bidder<'_> {
         Bidder {
-            prospects: self,
+            expected: self,
             least_bids: &self.least_bids[car.index()],
             bids: NO_BIDS,
             floor_s: pace.floor_s as f32,
@@ -113,7 +115,7 @@ impl Prospects {
     }
 }
 
-/// The two lowest bids for each prospect.
+/// The two lowest bids for each expected call.
 #[derive(Clone, Copy)]
 pub(crate) struct Auction {
     lowest: Bids,
@@ -145,9 +147,9 @@ impl Auction {
     }
 }
 
-/// Follows one route, and keeps its lowest bid for each prospect.
+/// Follows one route, and keeps its lowest bid for each expected call.
 pub(crate) struct Bidder<'a> {
-    prospects: &'a Prospects,
+    expected: &'a ExpectedCalls,
     least_bids: &'a Bids,
     bids: Bids,
     floor_s: f32,
@@ -223,7 +225,7 @@ impl Bidder<'_> {
 
     #[inline]
     fn offer(&mut self, bid: impl Fn(f32, f32, f32) -> (bool, f32)) {
-        let Prospects { floors, ways, times_s, .. } = self.prospects;
+        let ExpectedCalls { floors, ways, times_s, .. } = self.expected;
         for (k, lowest) in self.bids.iter_mut().enumerate() {
             let (stands, bid) = bid(floors[k], ways[k], times_s[k]);
             *lowest = min(*lowest, if stands { bid } else { NO_BID_S });
@@ -231,7 +233,7 @@ impl Bidder<'_> {
     }
 }
 
-/// Where cars serve different floors, a prospect needs one that goes to its destination too.
+/// Where cars serve different floors, an expected call needs one that goes to its destination too.
 fn able_cars(building: &Building, forecast: &Forecast, call: HallCall, step: usize) -> CarSet {
     let answering = building.answering(call);
     if answering.iter().all(|car| building.car(car).serves == building.served()) {
