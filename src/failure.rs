@@ -7,7 +7,7 @@ use std::{
 };
 
 use clap::error::ErrorKind;
-use hoistway_controller::service::StoreError;
+use hoistway_controller::StoreError;
 use hoistway_dispatch::SettingsError;
 use hoistway_model::{BuildingError, CallError};
 use hoistway_passengers::Report;

@@ -4,7 +4,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use hoistway_controller::service::{self, GroupConfig};
+use hoistway_controller::GroupConfig;
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
 use hoistway_model::{Building, BuildingFile, Floor, Time};
@@ -27,15 +27,18 @@ async fn listen() -> Listener {
 /// Runs until the guard is dropped.
 fn controller(listener: Listener) -> DropGuard {
     let settings = Settings { dispatcher: Kind::Eta, ..Settings::default() };
-    let config = service::Config::new(vec![GroupConfig { building: office(), settings }], 100.0);
+    let config =
+        hoistway_controller::Config::new(vec![GroupConfig { building: office(), settings }], 100.0);
     let stop = CancellationToken::new();
     let (data, shutdown) = (tempfile::tempdir().unwrap(), stop.clone());
     tokio::spawn(async move {
-        let sockets = service::Sockets::beside(listener).await.unwrap();
-        service::run(
+        let sockets = hoistway_controller::Sockets::beside(listener).await.unwrap();
+        hoistway_controller::run(
             config.unwrap(),
             sockets,
-            service::Storage::Disk(service::Disk::open(data.path()).await.unwrap()),
+            hoistway_controller::Storage::Disk(
+                hoistway_controller::Disk::open(data.path()).await.unwrap(),
+            ),
             shutdown,
         )
         .await

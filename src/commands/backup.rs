@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoistway_controller::service::{StoreError, StoreFile};
+use hoistway_controller::{StoreError, StoreFile};
 
 use crate::{failure::Failure, flags::StoreFlags, output};
 

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoistway_controller::service::StoreFile;
+use hoistway_controller::StoreFile;
 use hoistway_store::Survey;
 
 use crate::{failure::Failure, flags::StoreFlags, output};

@@ -1,7 +1,7 @@
 use std::{net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, GroupConfig, ServiceError, Sockets};
+use hoistway_controller::{Config, GroupConfig, ServiceError, Sockets};
 use hoistway_model::BuildingFile;
 use hoistway_wire::{Listener, Security};
 use tokio_util::sync::CancellationToken;
@@ -70,11 +70,16 @@ impl Controller {
         let http = Listener::bind(self.http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
-        service::run(config, Sockets { grpc, http, http_hosts: self.http_host }, storage, shutdown)
-            .await
-            .map_err(|error| match error {
-                ServiceError::Store(refusal) => Failure::bad_input(refusal),
-                error => Failure::other(error),
-            })
+        hoistway_controller::run(
+            config,
+            Sockets { grpc, http, http_hosts: self.http_host },
+            storage,
+            shutdown,
+        )
+        .await
+        .map_err(|error| match error {
+            ServiceError::Store(refusal) => Failure::bad_input(refusal),
+            error => Failure::other(error),
+        })
     }
 }

@@ -7,7 +7,7 @@ use std::{
 };
 
 use clap::Args;
-use hoistway_controller::service::{self, Config, Disk, GroupConfig, Sockets, Storage};
+use hoistway_controller::{Config, Disk, GroupConfig, Sockets, Storage};
 use hoistway_loadgen::Target;
 use hoistway_model::{Building, BuildingFile};
 use hoistway_wire::Listener;
@@ -69,8 +69,12 @@ impl Demo {
 
         // The controller has a token of its own, so that it outlasts the cars.
         let cars_gone = CancellationToken::new();
-        let serving =
-            tokio::spawn(service::run(config, sockets, Storage::Disk(disk), cars_gone.clone()));
+        let serving = tokio::spawn(hoistway_controller::run(
+            config,
+            sockets,
+            Storage::Disk(disk),
+            cars_gone.clone(),
+        ));
         let serving = async { serving.await.map_err(Failure::other)?.map_err(Failure::other) };
         let playing = async {
             let _guard = cars_gone.drop_guard();

@@ -5,7 +5,7 @@ use std::{
 };
 
 use clap::Args;
-use hoistway_controller::service::summary::Group;
+use hoistway_controller::summary::Group;
 use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
 use hoistway_wire::Servers;
 use serde::Serialize;

@@ -3,7 +3,7 @@
 use std::{env, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::service::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
+use hoistway_controller::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
 use hoistway_wire::{CrlFile, Servers, TlsFiles};
 
 use super::tls;

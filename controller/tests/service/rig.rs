@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_controller::service::{self, Config, Disk, GroupConfig, ServiceError};
+use hoistway_controller::{Config, Disk, GroupConfig, ServiceError};
 use hoistway_model::{BuildingFile, CarState, Direction, Floor, HallCall};
 use hoistway_proto::current::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
@@ -33,9 +33,10 @@ impl Rig {
         let listener = Listener::loopback().await.unwrap();
         let (url, shutdown) = (listener.url(), CancellationToken::new());
         let data = tempfile::tempdir().unwrap();
-        let disk = service::Storage::Disk(Disk::open(data.path()).await.unwrap());
-        let sockets = service::Sockets::beside(listener).await.unwrap();
-        let running = tokio::spawn(service::run(config, sockets, disk, shutdown.clone()));
+        let disk = hoistway_controller::Storage::Disk(Disk::open(data.path()).await.unwrap());
+        let sockets = hoistway_controller::Sockets::beside(listener).await.unwrap();
+        let running =
+            tokio::spawn(hoistway_controller::run(config, sockets, disk, shutdown.clone()));
         let controllers: Servers = url.parse().unwrap();
         Self {
             channel: controllers.connect().await.unwrap(),

@@ -1,4 +1,4 @@
-use hoistway_controller::service::Config;
+use hoistway_controller::Config;
 use tonic::Code;
 use tonic_health::pb::{
     HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,

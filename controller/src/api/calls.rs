@@ -1,0 +1,56 @@
+//! `CallService`: buttons.
+
+use hoistway_group::Placed;
+use hoistway_proto::current::v1::{self, call_service_server::CallService};
+use hoistway_wire::{Act, Peer, decode};
+use tonic::{Request, Response};
+
+use super::{MAX_ID_BYTES, Reply, Seat};
+use crate::group_task::refused;
+
+#[tonic::async_trait]
+impl CallService for Seat {
+    async fn place_hall_call(
+        &self,
+        request: Request<v1::PlaceHallCallRequest>,
+    ) -> Reply<v1::PlaceHallCallResponse> {
+        let group =
+            self.group(&Peer::of(&request)?, Act::Place, "group", &request.get_ref().group)?;
+        let v1::PlaceHallCallRequest { call, request_id, .. } = request.into_inner();
+        let call = decode::hall_call("call", call, &group.building)?;
+        decode::text("request_id", &request_id, MAX_ID_BYTES)?;
+        let (Placed { id, already_lit }, durable) =
+            group.commit(move |host, now| host.place_hall_call(call, &request_id, now)).await?;
+        Ok(Response::new(v1::PlaceHallCallResponse { id: id.0, already_lit, durable }))
+    }
+
+    async fn cancel_hall_call(
+        &self,
+        request: Request<v1::CancelHallCallRequest>,
+    ) -> Reply<v1::CancelHallCallResponse> {
+        let group =
+            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let call = decode::hall_call("call", request.get_ref().call, &group.building)?;
+        let cancelled = group.commit(move |host, now| {
+            host.group.cancel(call, now).map_err(|why| refused("call", why))
+        });
+        let (was_lit, durable) = cancelled.await?;
+        Ok(Response::new(v1::CancelHallCallResponse { was_lit, durable }))
+    }
+
+    async fn place_car_call(
+        &self,
+        request: Request<v1::PlaceCarCallRequest>,
+    ) -> Reply<v1::PlaceCarCallResponse> {
+        let group =
+            self.group(&Peer::of(&request)?, Act::Place, "group", &request.get_ref().group)?;
+        let v1::PlaceCarCallRequest { car, floor, request_id, .. } = request.into_inner();
+        let car = decode::car("car", &car, &group.building)?;
+        let floor = decode::floor("floor", floor, &group.building)?;
+        decode::text("request_id", &request_id, MAX_ID_BYTES)?;
+        let ((), durable) = group
+            .commit(move |host, now| host.place_car_call(car, floor, &request_id, now))
+            .await?;
+        Ok(Response::new(v1::PlaceCarCallResponse { durable }))
+    }
+}

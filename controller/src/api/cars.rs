@@ -1,0 +1,107 @@
+//! `CarService`: one stream for each car, with states coming in and assignments going out.
+
+use std::time::Duration;
+
+use futures_util::{Stream, StreamExt, stream};
+use hoistway_group::HEARTBEAT_S;
+use hoistway_model::{Building, CarState};
+use hoistway_proto::current::v1::{
+    self, car_service_server::CarService, join_request::Message as FromCar,
+    join_response::Message as ToCar,
+};
+use hoistway_wire::{Act, Allowance, BadField, Peer, decode, encode};
+use tokio::time::timeout;
+use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
+
+use super::{MAX_ID_BYTES, Reply, Seat};
+use crate::group_task::{Feed, Handle, LinkId, inactive};
+
+const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_URL_BYTES: usize = 512;
+const MAX_CAR_BYTES: usize = 256;
+/// The most states that a car may send: so many a wall second, or more where time runs fast.
+const STATES_PER_S: u32 = 200;
+const STATES_PER_BUILDING_S: f64 = 10.0;
+
+type Inbound = Streaming<v1::JoinRequest>;
+
+#[tonic::async_trait]
+impl CarService for Seat {
+    async fn join(&self, request: Request<Inbound>) -> Reply<BoxStream<v1::JoinResponse>> {
+        let peer = Peer::of(&request)?;
+        let permit = peer.open_stream()?;
+        let mut inbound = request.into_inner();
+        let hello = read_hello(&mut inbound).await?;
+        let act = Act::Drive(decode::text("hello.car", &hello.car, MAX_CAR_BYTES)?);
+        let group = self.group(&peer, act, "hello.group", &hello.group)?;
+        let car = decode::car("hello.car", &hello.car, &group.building)?;
+        let (link, welcome, feed) =
+            group.ask(move |host, now| host.join(car, hello, now)).await??;
+
+        let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
+        let allowance =
+            Allowance::per_second(STATES_PER_S.max((STATES_PER_BUILDING_S * time_scale) as u32));
+        let relay = relay_states(inbound, allowance, group, link, feed.clone());
+        tokio::spawn(async move { drop((relay.await, permit)) });
+        let responses = stream::iter([Ok(ToCar::Welcome(welcome))])
+            .chain(assignments(feed))
+            .map(|message| Ok(v1::JoinResponse { message: Some(message?) }));
+        Ok(Response::new(responses.boxed()))
+    }
+}
+
+async fn read_hello(inbound: &mut Inbound) -> Result<v1::Hello, Status> {
+    let late = |_| Status::deadline_exceeded(format!("hello: none came in {HELLO_TIMEOUT:?}"));
+    let first = timeout(HELLO_TIMEOUT, inbound.message()).await.map_err(late)??;
+    let Some(FromCar::Hello(hello)) = first.and_then(|request| request.message) else {
+        return Err(BadField::new("hello", "must be the first message").into());
+    };
+    if decode::text("hello.instance", &hello.instance, MAX_ID_BYTES)?.is_empty() {
+        return Err(BadField::missing("hello.instance").into());
+    }
+    decode::text("hello.passenger_url", &hello.passenger_url, MAX_URL_BYTES)?;
+    Ok(hello)
+}
+
+/// Passes the car's states to its group, until either of them ends the stream.
+async fn relay_states(
+    mut inbound: Inbound,
+    allowance: Allowance,
+    group: Handle,
+    link: LinkId,
+    mut feed: Feed,
+) -> Result<(), Status> {
+    loop {
+        let state = tokio::select! {
+            state = read_state(&mut inbound, &group.building) => state,
+            _ = feed.wait_for(Result::is_err) => return Ok(()),
+        };
+        match allowance.spend("states").and(state) {
+            Ok(state) => group.tell(move |host, now| host.report(link, state, now)).await?,
+            Err(why) => return group.tell(move |host, now| host.leave(link, why, now)).await,
+        }
+    }
+}
+
+async fn read_state(inbound: &mut Inbound, building: &Building) -> Result<CarState, Status> {
+    let closed = || Status::cancelled("the car closed its stream");
+    match inbound.message().await?.ok_or_else(closed)?.message {
+        Some(FromCar::State(state)) => Ok(decode::car_state(&state, building)?),
+        Some(FromCar::Hello(_)) => Err(BadField::new("hello", "may be sent only once").into()),
+        None => Err(BadField::missing("state").into()),
+    }
+}
+
+/// The latest assignment: at once, on each change, and as a heartbeat. An error ends the stream.
+fn assignments(mut feed: Feed) -> impl Stream<Item = Result<ToCar, Status>> {
+    feed.mark_changed();
+    stream::unfold(feed, |mut feed| async {
+        let woken = timeout(Duration::from_secs_f64(HEARTBEAT_S), feed.changed()).await;
+        let message = match (&*feed.borrow_and_update(), woken) {
+            (Err(why), _) => Err(why.clone()),
+            (Ok(_), Ok(Err(_closed))) => Err(inactive()),
+            (Ok(assignment), _) => Ok(ToCar::Assignment(encode::assignment(assignment))),
+        };
+        Some((message, feed))
+    })
+}

@@ -1,0 +1,59 @@
+//! What a controller is to run.
+
+use std::{collections::HashSet, sync::Arc};
+
+use hoistway_dispatch::Settings;
+use hoistway_model::Building;
+use hoistway_wire::check_time_scale;
+
+/// The most groups in a controller.
+const MAX_GROUPS: usize = 1000;
+
+/// Why these groups cannot be run together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct ConfigError(String);
+
+/// One group, and how to dispatch it.
+#[derive(Clone, Debug)]
+pub struct GroupConfig {
+    /// Its floors and cars.
+    pub building: Arc<Building>,
+    /// Its dispatcher.
+    pub settings: Settings,
+}
+
+/// A controller's groups and clock, checked.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub(crate) groups: Vec<GroupConfig>,
+    pub(crate) time_scale: f64,
+}
+
+impl Config {
+    /// Checks the groups, and the number of building seconds in a wall second.
+    pub fn new(groups: Vec<GroupConfig>, time_scale: f64) -> Result<Self, ConfigError> {
+        if !(1..=MAX_GROUPS).contains(&groups.len()) {
+            let count = groups.len();
+            let rule = format!("a controller runs 1 to {MAX_GROUPS} groups, not {count}");
+            return Err(ConfigError(rule));
+        }
+        let mut names = HashSet::new();
+        for group in &groups {
+            let name = group.building.name();
+            if !names.insert(name) {
+                let rule = "each needs its own building.name";
+                return Err(ConfigError(format!("two groups are named {name:?}; {rule}")));
+            }
+            group
+                .settings
+                .check_for_group()
+                .map_err(|error| ConfigError(format!("{name}: {error}")))?;
+        }
+        Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        self.groups.iter().map(|group| group.building.name().to_owned()).collect()
+    }
+}

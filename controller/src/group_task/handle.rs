@@ -1,0 +1,77 @@
+//! The way in to a group's task.
+
+use std::sync::Arc;
+
+use futures_util::{Stream, StreamExt, stream};
+use hoistway_model::{Building, Time};
+use hoistway_proto::current::v1::watch_group_response::Update;
+use hoistway_wire::{Peer, decode};
+use tokio::sync::{mpsc, oneshot};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::Status;
+
+use super::{Host, inactive};
+use crate::store::StoreDriver;
+
+pub(super) type Job = Box<dyn FnOnce(&mut Host, Time) + Send>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Handle {
+    pub(crate) building: Arc<Building>,
+    pub(super) jobs: mpsc::Sender<Job>,
+    pub(super) store: Arc<StoreDriver>,
+}
+
+impl Handle {
+    /// Queues `job` for the group's task, which gives it the building time.
+    pub(crate) async fn tell(
+        &self,
+        job: impl FnOnce(&mut Host, Time) + Send + 'static,
+    ) -> Result<(), Status> {
+        self.jobs.send(Box::new(job)).await.map_err(|_| inactive())
+    }
+
+    /// Runs `job` in its turn, and hands back its result.
+    pub(crate) async fn ask<T: Send + 'static>(
+        &self,
+        job: impl FnOnce(&mut Host, Time) -> T + Send + 'static,
+    ) -> Result<T, Status> {
+        let (reply, answer) = oneshot::channel();
+        self.tell(|host, now| drop(reply.send(job(host, now)))).await?;
+        answer.await.map_err(|_| inactive())
+    }
+
+    /// Makes a change, waits for the store, and says whether the change would survive a restart.
+    /// The cars hear of it at once.
+    pub(crate) async fn commit<T: Send + 'static>(
+        &self,
+        change: impl FnOnce(&mut Host, Time) -> Result<T, Status> + Send + 'static,
+    ) -> Result<(T, bool), Status> {
+        let outcome = self.ask(|host, now| change(host, now).inspect(|_| host.save(now))).await??;
+        Ok((outcome, self.store.confirm().await?))
+    }
+
+    /// Takes a car out of the group or puts it back, and says whether that is stored.
+    pub(crate) async fn set_in_group(&self, car: &str, in_group: bool) -> Result<bool, Status> {
+        let id = decode::car("car", car, &self.building)?;
+        tracing::info!(group = self.building.name(), car, in_group, "service set");
+        let set = self.commit(move |host, now| {
+            host.group.set_in_group(id, in_group, now);
+            Ok(())
+        });
+        Ok(set.await?.1)
+    }
+
+    /// A snapshot, then each change, and at last why there are no more.
+    pub(crate) async fn watch(
+        &self,
+        peer: &Peer,
+    ) -> Result<impl Stream<Item = Result<Update, Status>> + use<>, Status> {
+        let permit = peer.open_stream()?;
+        let updates = ReceiverStream::new(self.ask(Host::watch).await??);
+        Ok(updates.chain(stream::once(async move {
+            drop(permit);
+            Err(inactive())
+        })))
+    }
+}

@@ -1,0 +1,113 @@
+//! Which stream speaks for each car.
+
+use hoistway_group::{HEARTBEAT_S, SILENCE_S};
+use hoistway_model::{Assignment, Building, CarId, CarState, Time};
+use hoistway_proto::current::v1;
+use hoistway_wire::encode;
+use tokio::sync::watch;
+use tonic::Status;
+
+use super::{Host, refused};
+
+/// A car's latest assignment, or why its stream is to end. A slow car misses the ones between.
+pub(crate) type Feed = watch::Receiver<Result<Assignment, Status>>;
+
+/// Names one stream, so that one that has been replaced can no longer speak for the car.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LinkId {
+    car: CarId,
+    serial: u64,
+}
+
+pub(super) struct Links(Vec<Link>);
+
+#[derive(Default)]
+struct Link {
+    serial: u64,
+    feed: Option<watch::Sender<Result<Assignment, Status>>>,
+    passenger_url: String,
+}
+
+impl Links {
+    pub(super) fn new(building: &Building) -> Self {
+        Self(building.car_ids().map(|_| Link::default()).collect())
+    }
+
+    pub(super) fn assign(&self, car: CarId, assignment: Assignment) {
+        if let Some(feed) = &self.0[car.index()].feed {
+            feed.send_modify(|latest| *latest = Ok(assignment));
+        }
+    }
+
+    pub(super) fn passenger_url(&self, car: CarId) -> &str {
+        &self.0[car.index()].passenger_url
+    }
+
+    fn is_current(&self, id: LinkId) -> bool {
+        let link = &self.0[id.car.index()];
+        link.serial == id.serial && link.feed.is_some()
+    }
+}
+
+impl Host {
+    /// Gives the car to a new stream, and ends the one that had it.
+    pub(crate) fn join(
+        &mut self,
+        car: CarId,
+        hello: v1::Hello,
+        now: Time,
+    ) -> Result<(LinkId, v1::Welcome, Feed), Status> {
+        self.advance(now);
+        let connected = self.group.connect(car, &hello.instance, now);
+        let resume = connected.map_err(|refusal| refused("hello.car", refusal))?;
+        self.end_stream(car, Status::aborted("a newer stream has taken over this car"));
+        tracing::info!(car = hello.car, instance = hello.instance, "car joined");
+
+        let (sender, feed) = watch::channel(Ok(self.group.assignment(car).clone()));
+        let link = &mut self.links.0[car.index()];
+        let serial = link.serial + 1;
+        *link = Link { serial, feed: Some(sender), passenger_url: hello.passenger_url };
+        let welcome = v1::Welcome {
+            building: Some(encode::building(self.group.building())),
+            car_index: car.0.into(),
+            floor: encode::floor(resume.floor),
+            car_calls: encode::floors(resume.car_calls),
+            heartbeat_wall_s: HEARTBEAT_S,
+            silence_wall_s: SILENCE_S,
+            clock: Some(encode::clock(&self.context.clock)),
+        };
+        Ok((LinkId { car, serial }, welcome, feed))
+    }
+
+    pub(crate) fn report(&mut self, link: LinkId, state: CarState, now: Time) {
+        if self.links.is_current(link) {
+            self.group.report(link.car, state, now);
+        }
+    }
+
+    pub(crate) fn leave(&mut self, link: LinkId, why: Status, now: Time) {
+        if self.links.is_current(link) {
+            self.end_stream(link.car, why);
+            self.group.disconnect(link.car, now);
+        }
+    }
+
+    /// Lets time pass. A car that the group has given up on must join again to be heard.
+    pub(super) fn advance(&mut self, now: Time) {
+        self.group.advance(now);
+        for car in self.group.building().car_ids() {
+            if !self.group.is_connected(car) {
+                let why = format!("no state came from the car for {SILENCE_S} s");
+                self.end_stream(car, Status::deadline_exceeded(why));
+            }
+        }
+    }
+
+    fn end_stream(&mut self, car: CarId, why: Status) {
+        if let Some(feed) = self.links.0[car.index()].feed.take() {
+            let car = &self.group.building().car(car).id;
+            tracing::info!(car, why = hoistway_wire::describe(&why), "car left");
+            feed.send_modify(|latest| *latest = Err(why));
+        }
+    }
+}

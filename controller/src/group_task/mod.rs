@@ -1,0 +1,217 @@
+//! The task that owns one group. It never awaits a peer or a disk, so neither can hold up the lifts.
+
+mod answers;
+mod handle;
+mod links;
+mod planner;
+mod presses;
+mod saving;
+mod view;
+mod watchers;
+
+use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+
+use futures_util::FutureExt;
+use hoistway_dispatch::Kind;
+use hoistway_group::{Group, GroupSetup, Output, Refusal};
+use hoistway_model::Time;
+use hoistway_store::Alert;
+use hoistway_wire::{BadField, Clock};
+use tokio::{sync::mpsc, task::JoinError};
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use self::{
+    answers::Answers, handle::Job, links::Links, planner::Planner, presses::Presses,
+    watchers::Watchers,
+};
+pub(crate) use self::{
+    handle::Handle,
+    links::{Feed, LinkId},
+};
+use super::{GroupConfig, metrics::GroupMetrics, store::StoreDriver};
+
+/// Requests that may queue for a group before their senders have to wait.
+const INBOX: usize = 256;
+/// Keeps a group that fails again and again from taking a core from the others.
+const RESTART_PAUSE: Duration = Duration::from_millis(200);
+
+/// What a group is given for one term.
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub(crate) setup: GroupSetup,
+    pub(crate) clock: Clock,
+    pub(crate) store: Arc<StoreDriver>,
+    pub(crate) metrics: GroupMetrics,
+}
+
+/// A group, with all that ties it to the network, the clock and the store.
+pub(crate) struct Host {
+    pub(crate) group: Group,
+    pub(crate) answers: Answers,
+    context: Context,
+    dispatcher: Kind,
+    planner: Planner,
+    links: Links,
+    presses: Presses,
+    watchers: Watchers,
+    alerts: Vec<Alert>,
+    demand_saved: Time,
+}
+
+/// A group's task, which runs until `end`, and the way in to it.
+///
+/// A group that panics starts again from its stored state. Its cars rejoin; no other group notices.
+pub(crate) fn start(
+    config: GroupConfig,
+    mut context: Context,
+    end: CancellationToken,
+) -> (Handle, impl Future<Output = ()>) {
+    let (sender, mut jobs) = mpsc::channel(INBOX);
+    let handle =
+        Handle { building: config.building.clone(), jobs: sender, store: context.store.clone() };
+    let task = async move {
+        while !end.is_cancelled() {
+            let mut host = Host::new(&config, context.clone());
+            if let Ok(Ok(())) = AssertUnwindSafe(host.run(&mut jobs, &end)).catch_unwind().await {
+                return host.save_demand(context.clock.now());
+            }
+            tracing::error!("the group failed, and starts again from its stored state");
+            context.metrics.failures.inc();
+            context.setup.first_id = host.group.unused_id();
+            drop(host);
+            tokio::time::sleep(RESTART_PAUSE).await;
+        }
+    };
+    (handle, task)
+}
+
+impl Host {
+    fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
+        let now = context.clock.now();
+        context.metrics.cars.set(building.cars().len() as i64);
+        Self {
+            group: Group::new(building.clone(), settings, context.setup, now),
+            answers: Answers::default(),
+            dispatcher: settings.dispatcher,
+            planner: Planner::new(
+                building.clone(),
+                settings,
+                context.metrics.decision_time.clone(),
+            ),
+            context,
+            links: Links::new(building),
+            presses: Presses::default(),
+            watchers: Watchers::default(),
+            alerts: Vec::new(),
+            demand_saved: now,
+        }
+    }
+
+    async fn run(
+        &mut self,
+        jobs: &mut mpsc::Receiver<Job>,
+        end: &CancellationToken,
+    ) -> Result<(), JoinError> {
+        let (clock, mut found) = (self.context.clock, self.context.store.found());
+        self.perform(Self::restore);
+        loop {
+            tokio::select! {
+                () = end.cancelled() => return Ok(()),
+                Some(job) = jobs.recv() => self.perform(job),
+                Ok(()) = found.changed() => self.perform(Self::take_found),
+                planned = self.planner.finished() => {
+                    let (snapshot, decision) = planned?;
+                    self.perform(|host, now| host.group.apply(&snapshot, &decision, now));
+                }
+                () = clock.sleep_until(self.group.next_wake()) => {}
+            }
+            // What is already queued goes first: it may be a heartbeat, and one plan can cover it.
+            for _ in 0..jobs.len() {
+                let Ok(job) = jobs.try_recv() else { break };
+                self.perform(job);
+            }
+            if self.group.next_wake() <= clock.now() {
+                self.perform(Self::advance);
+            }
+            self.planner.start_if_idle(|| self.group.poll_snapshot(clock.now()));
+        }
+    }
+
+    /// Makes one change, and tells the cars, the watchers and the store what came of it.
+    fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
+        let now = self.context.clock.now();
+        job(self, now);
+        while let Some(output) = self.group.poll_output() {
+            match output {
+                Output::Assign(car, assignment) => self.links.assign(car, assignment),
+                Output::Served(served) => {
+                    let after_s = served.answered_at - served.lit_at;
+                    self.context.metrics.time_to_answer.observe(after_s);
+                    self.answers.add(after_s, now);
+                    self.record(served);
+                }
+                Output::Reassigned(_) => self.context.metrics.reassignments.inc(),
+                Output::Stuck(car, true) => {
+                    tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
+                }
+                Output::Stuck(car, false) => {
+                    tracing::info!(car = self.group.building().car(car).id, "car has recovered");
+                }
+            }
+        }
+        self.tell_watchers(now);
+        self.save(now);
+        let (metrics, group) = (&self.context.metrics, &self.group);
+        metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
+        metrics.cars_in_service.set(group.cars_in_service() as i64);
+        metrics.fire_recall.set(group.is_in_fire_recall().into());
+    }
+}
+
+/// How every request and stream ends while no task runs its group.
+pub(crate) fn inactive() -> Status {
+    Status::unavailable("this controller is on standby or is stopping; try another, or try again")
+}
+
+/// The status for a refusal. `field` is blamed if the request made no sense.
+pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
+    match refusal {
+        Refusal::Invalid(error) => BadField::new(field, error).into(),
+        Refusal::FireRecall => Status::failed_precondition(refusal.to_string()),
+        Refusal::Claimed(_) => Status::already_exists(refusal.to_string()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
+
+    use super::*;
+    use crate::Disk;
+
+    #[tokio::test]
+    async fn a_group_that_panics_starts_again_with_its_calls() {
+        let building = BuildingFile::open("office".as_ref()).unwrap().building;
+        let setup =
+            GroupSetup { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
+        let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
+        let read = Ok(Default::default());
+        let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
+        let metrics = crate::Metrics::new().unwrap().of_group("office");
+        let context = Context { setup, clock, store, metrics };
+        let config = GroupConfig { building, settings: Default::default() };
+        let (group, task) = start(config, context, CancellationToken::new());
+        tokio::spawn(task);
+        let press = |floor| {
+            group.ask(move |host, now| {
+                host.group.place(HallCall::new(Floor(floor), Direction::Up), now).unwrap()
+            })
+        };
+
+        let first = press(3).await.unwrap();
+        assert!(group.ask(|_, _| panic!("a planted bug")).await.is_err());
+        assert_eq!(press(3).await.unwrap(), hoistway_group::Placed { already_lit: true, ..first });
+        assert!(press(4).await.unwrap().id > first.id);
+    }
+}

@@ -1,0 +1,115 @@
+//! Sends each change in a group to those who watch it, and drops those who do not keep up.
+
+use hoistway_model::Time;
+use hoistway_proto::current::v1::{self, watch_group_response::Update};
+use hoistway_wire::changes;
+use tokio::sync::mpsc;
+use tonic::Status;
+
+use super::Host;
+
+/// The most updates that wait for one watcher.
+const BACKLOG: usize = 1024;
+const MOST_WATCHERS: usize = 512;
+/// An expected arrival drifts all the time. A smaller drift than this is not news.
+const ARRIVAL_STEP_S: f64 = 1.0;
+
+type Item = Result<Update, Status>;
+
+#[derive(Default)]
+pub(super) struct Watchers {
+    queues: Vec<mpsc::Sender<Item>>,
+    /// What they have all been told.
+    told: v1::Group,
+}
+
+impl Watchers {
+    fn add(&mut self, snapshot: v1::Group) -> mpsc::Receiver<Item> {
+        self.publish(snapshot);
+        let (queue, updates) = mpsc::channel(BACKLOG + 1);
+        if offer(&queue, Update::Snapshot(self.told.clone())) {
+            self.queues.push(queue);
+        }
+        updates
+    }
+
+    fn publish(&mut self, mut group: v1::Group) {
+        for call in &mut group.hall_calls {
+            let told = self.told.hall_calls.iter().find(|told| told.id == call.id);
+            if let Some(told_s) = told.and_then(|told| told.arrival_time_s)
+                && call.arrival_time_s.is_some_and(|at_s| (at_s - told_s).abs() < ARRIVAL_STEP_S)
+            {
+                call.arrival_time_s = Some(told_s);
+            }
+        }
+        self.queues.retain(|queue| !queue.is_closed());
+        if let Some(change) = changes::between(&self.told, &group) {
+            self.queues.retain(|queue| offer(queue, Update::Change(change.clone())));
+        }
+        self.told = group;
+    }
+}
+
+/// Queues the update, and says whether to keep the watcher. The last place is for telling it why not.
+fn offer(queue: &mpsc::Sender<Item>, update: Update) -> bool {
+    let has_room = queue.capacity() > 1;
+    let too_slow =
+        || Status::resource_exhausted(format!("the watch fell {BACKLOG} updates behind"));
+    queue.try_send(has_room.then_some(update).ok_or_else(too_slow)).is_ok() && has_room
+}
+
+impl Host {
+    /// A snapshot, and then each change.
+    pub(crate) fn watch(&mut self, now: Time) -> Result<mpsc::Receiver<Item>, Status> {
+        self.watchers.queues.retain(|queue| !queue.is_closed());
+        if self.watchers.queues.len() >= MOST_WATCHERS {
+            return Err(Status::resource_exhausted(format!(
+                "past the limit of {MOST_WATCHERS} watchers of a group"
+            )));
+        }
+        Ok(self.watchers.add(self.describe(now)))
+    }
+
+    pub(super) fn tell_watchers(&mut self, now: Time) {
+        if !self.watchers.queues.is_empty() {
+            self.watchers.publish(self.view(now));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::iter;
+
+    use super::*;
+
+    #[test]
+    fn a_watcher_that_never_reads_is_dropped_and_told_why_while_another_goes_on() {
+        let mut watchers = Watchers::default();
+        let mut slow = watchers.add(v1::Group::default());
+        let mut quick = watchers.add(v1::Group::default());
+        for step in 0..2 * BACKLOG {
+            watchers.publish(v1::Group { fire_recall: step % 2 == 0, ..Default::default() });
+            quick.try_recv().unwrap().unwrap();
+        }
+        assert_eq!(watchers.queues.len(), 1);
+        let backlog: Vec<Item> = iter::from_fn(|| slow.try_recv().ok()).collect();
+        assert_eq!(backlog.len(), BACKLOG + 1);
+        assert_eq!(backlog[BACKLOG].as_ref().unwrap_err().code(), tonic::Code::ResourceExhausted);
+    }
+
+    #[test]
+    fn an_expected_arrival_is_sent_again_only_once_it_has_drifted() {
+        let arriving = |at_s| {
+            let call = Some(v1::HallCall::default());
+            let lit = v1::LitCall { call, arrival_time_s: Some(at_s), ..Default::default() };
+            v1::Group { hall_calls: vec![lit], ..Default::default() }
+        };
+        let mut watchers = Watchers::default();
+        let updates = watchers.add(arriving(10.0));
+        watchers.publish(arriving(10.6));
+        assert_eq!(updates.len(), 1);
+        watchers.publish(arriving(11.2));
+        assert_eq!(updates.len(), 2);
+    }
+}

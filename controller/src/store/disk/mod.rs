@@ -1,0 +1,80 @@
+//! The store as one SQLite file in a folder.
+
+mod file;
+mod folder;
+mod read;
+mod stamp;
+mod tools;
+mod upgrade;
+mod write;
+
+use std::{
+    path::Path,
+    sync::{Arc, Mutex, PoisonError},
+    time::Duration,
+};
+
+use hoistway_store::{Batch, FORMATS, Loaded, WriteError};
+use tokio::{task::spawn_blocking, time::timeout};
+
+pub use self::file::StoreFile;
+use self::folder::Folder;
+use super::{Backend, StoreError};
+
+/// How long a controller waits for its store before it starts without it.
+const FIRST_READ: Duration = Duration::from_secs(5);
+
+/// A data folder, and what was in it at start.
+#[derive(Debug)]
+pub struct Disk {
+    folder: Arc<Mutex<Folder>>,
+    first_read: Result<Loaded, String>,
+}
+
+impl Disk {
+    /// Takes the folder and reads it. A disk that fails or hangs, or a damaged store, is no error.
+    pub async fn open(path: &Path) -> Result<Self, StoreError> {
+        let folder = Arc::new(Mutex::new(Folder::new(path, FORMATS)));
+        let hung = format!("{} has not answered in {FIRST_READ:?}", path.display());
+        let first_read = match timeout(FIRST_READ, in_folder(&folder, Folder::read)).await {
+            Ok(Ok(Ok(loaded))) => Ok(loaded),
+            Ok(Ok(Err(refusal @ StoreError::Refusal(_)))) => return Err(refusal),
+            Ok(Ok(Err(StoreError::Fault(cause))) | Err(cause)) => Err(cause),
+            Err(_) => Err(hung),
+        };
+        Ok(Self { folder, first_read })
+    }
+
+    pub(crate) fn first_read(&self) -> Result<Loaded, String> {
+        self.first_read.clone()
+    }
+
+    /// Writes a batch that has no records, so that nothing has to be merged first.
+    pub(super) async fn add_history(&self, batch: Batch) -> Result<(), String> {
+        in_folder(&self.folder, move |folder| folder.add_history(&batch)).await?
+    }
+}
+
+impl Backend for Disk {
+    const IS_SHARED: bool = false;
+    const PATIENCE_S: f64 = 2.0;
+
+    async fn read(&mut self) -> Result<Loaded, String> {
+        in_folder(&self.folder, Folder::read).await?.map_err(|error| error.to_string())
+    }
+
+    async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {
+        let written = in_folder(&self.folder, move |folder| folder.write(&batch)).await;
+        written.map_err(WriteError::Failed)?
+    }
+}
+
+/// Does blocking work on a thread that may block.
+async fn in_folder<T: Send + 'static>(
+    folder: &Arc<Mutex<Folder>>,
+    work: impl FnOnce(&mut Folder) -> T + Send + 'static,
+) -> Result<T, String> {
+    let folder = folder.clone();
+    let work = move || work(&mut folder.lock().unwrap_or_else(PoisonError::into_inner));
+    spawn_blocking(work).await.map_err(|error| error.to_string())
+}

@@ -1,0 +1,213 @@
+//! One spell as the active controller: from taking up the store until giving it up.
+
+use std::{collections::BTreeMap, sync::Arc, time::Duration};
+
+use hoistway_group::GroupSetup;
+use hoistway_store::Loaded;
+use hoistway_wire::{Act, BadField, Clock, Peer, decode};
+use tokio::{
+    sync::watch,
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+use tracing::Instrument;
+
+use super::{
+    Config,
+    group_task::{self, Context, Handle},
+    metrics::Metrics,
+    store::{self, Backend, Etcd, Fault, Lease, StoreDriver, StoreError},
+};
+
+/// The pause after winning the lease, and then failing to read or write the store.
+const RETRY: Duration = Duration::from_millis(500);
+/// How long the end of a term waits for what is still unwritten. Nothing acknowledged is.
+const LAST_WRITE: Duration = Duration::from_secs(1);
+pub(crate) const MAX_NAME_BYTES: usize = 256;
+/// The most group names that an error lists.
+const NAMES_SHOWN: usize = 8;
+
+/// The running groups, by name.
+#[derive(Debug)]
+pub(crate) struct Groups(BTreeMap<String, Handle>);
+
+/// What every listener of a controller shares. It outlasts any one term.
+#[derive(Clone, Debug)]
+pub(crate) struct Seat {
+    /// Absent while this controller is not the active one.
+    pub(crate) groups: watch::Sender<Option<Arc<Groups>>>,
+    pub(crate) store_fault: watch::Sender<Fault>,
+    pub(crate) metrics: Metrics,
+}
+
+impl Seat {
+    pub(crate) fn new(metrics: Metrics) -> Self {
+        Self { groups: watch::Sender::default(), store_fault: watch::Sender::default(), metrics }
+    }
+
+    pub(crate) fn groups(&self) -> Result<Arc<Groups>, Status> {
+        self.groups.borrow().clone().ok_or_else(group_task::inactive)
+    }
+
+    /// The names of the groups that `peer` may watch, sorted.
+    pub(crate) fn names_seen_by(&self, peer: &Peer) -> Result<Vec<String>, Status> {
+        let groups = self.groups()?;
+        let names: Vec<String> = groups.seen_by(peer).map(str::to_owned).collect();
+        if names.is_empty() {
+            return Err(Status::permission_denied("this certificate may watch no group"));
+        }
+        Ok(names)
+    }
+
+    /// The group that a request's `field` names, if `peer` may `act` in it.
+    pub(crate) fn group(
+        &self,
+        peer: &Peer,
+        act: Act<'_>,
+        field: &str,
+        name: &str,
+    ) -> Result<Handle, Status> {
+        let groups = self.groups()?;
+        let name = match (decode::text(field, name, MAX_NAME_BYTES)?, groups.0.first_key_value()) {
+            ("", Some((only, _))) if groups.0.len() == 1 => only,
+            (name, _) => name,
+        };
+        if !name.is_empty() {
+            peer.rights.check(act, name)?;
+        }
+        groups.0.get(name).cloned().ok_or_else(|| {
+            let mut names: Vec<&str> = groups.seen_by(peer).take(NAMES_SHOWN + 1).collect();
+            if let Some(last) = names.get_mut(NAMES_SHOWN) {
+                *last = "and others";
+            }
+            let known = format!(
+                "this controller has {}",
+                if names.is_empty() { "several".to_owned() } else { names.join(", ") }
+            );
+            if name.is_empty() {
+                BadField::new(field, format!("is required, since {known}")).into()
+            } else {
+                Status::not_found(format!("{field}: no group {name:?} ({known})"))
+            }
+        })
+    }
+
+    /// Stands by, and runs the groups whenever this controller holds the lease.
+    pub(crate) async fn contend(
+        &self,
+        config: &Config,
+        etcd: &Etcd,
+        shutdown: &CancellationToken,
+    ) -> Result<(), StoreError> {
+        let report = |fault: Option<&str>| store::report(&self.store_fault, fault);
+        while let Some(lease) = shutdown.run_until_cancelled(etcd.campaign(report)).await {
+            let (lease, end) = (lease?, shutdown.child_token());
+            let renewing = async {
+                if let Some(cause) = end.run_until_cancelled(lease.keep()).await {
+                    tracing::warn!(cause, "this controller is no longer active");
+                    end.cancel();
+                }
+            };
+            let (outcome, ()) =
+                tokio::join!(self.lead(config, etcd, lease.clone(), &end), renewing);
+            lease.release().await;
+            match outcome {
+                Err(StoreError::Fault(cause)) => {
+                    report(Some(&cause));
+                    shutdown.run_until_cancelled(sleep(RETRY)).await;
+                }
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the store under a lease that has just been won, and runs the groups until `end`.
+    async fn lead(
+        &self,
+        config: &Config,
+        etcd: &Etcd,
+        mut lease: Lease,
+        end: &CancellationToken,
+    ) -> Result<(), StoreError> {
+        let _ends_the_term = end.drop_guard_ref();
+        if let Some(loaded) = end.run_until_cancelled(etcd.load(&mut lease, &config.names())).await
+        {
+            let loaded = loaded?;
+            tracing::info!("this controller is active");
+            self.hold(config, Ok(loaded), lease, end).await;
+        }
+        Ok(())
+    }
+
+    /// Runs the groups until `end`, from what a first attempt to read the store gave.
+    pub(crate) async fn hold<B: Backend>(
+        &self,
+        config: &Config,
+        first_read: Result<Loaded, String>,
+        backend: B,
+        end: &CancellationToken,
+    ) {
+        let clock = Clock::new(config.time_scale);
+        let store =
+            StoreDriver::new::<B>(config.names(), first_read, clock, self.store_fault.clone());
+        let store = Arc::new(store);
+        let setup = store.with(|store, _| GroupSetup {
+            epoch: store.epoch(),
+            first_id: store.first_id(),
+            time_scale: config.time_scale,
+            heartbeats: true,
+            is_alone: !B::IS_SHARED,
+        });
+        let dispatching = async {
+            // A successor must find this epoch, if any car is to have seen it.
+            while B::IS_SHARED && end.run_until_cancelled(store.flush()).await != Some(true) {
+                if end.run_until_cancelled(sleep(RETRY)).await.is_none() {
+                    return;
+                }
+            }
+            self.dispatch(config, (setup, clock), &store, end).await;
+            let _ = timeout(LAST_WRITE, store.flush()).await;
+        };
+        tokio::select! {
+            () = dispatching => store.close("this controller is no longer active"),
+            never = store.keep_writing(backend) => match never {},
+        }
+    }
+
+    async fn dispatch(
+        &self,
+        config: &Config,
+        (setup, clock): (GroupSetup, Clock),
+        store: &Arc<StoreDriver>,
+        end: &CancellationToken,
+    ) {
+        let mut tasks = JoinSet::new();
+        let handles = config.groups.iter().map(|group| {
+            let name = group.building.name().to_owned();
+            let context = Context {
+                setup,
+                clock,
+                store: store.clone(),
+                metrics: self.metrics.of_group(&name),
+            };
+            let (handle, task) = group_task::start(group.clone(), context, end.clone());
+            tasks.spawn(task.instrument(tracing::info_span!("group", name)));
+            (name, handle)
+        });
+        self.groups.send_replace(Some(Arc::new(Groups(handles.collect()))));
+        end.cancelled().await;
+        self.groups.send_replace(None);
+        while tasks.join_next().await.is_some() {}
+        self.metrics.forget_groups();
+    }
+}
+
+impl Groups {
+    /// The names of those that `peer` may watch, sorted.
+    fn seen_by(&self, peer: &Peer) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str).filter(|name| peer.rights.check(Act::Watch, name).is_ok())
+    }
+}

@@ -1,0 +1,113 @@
+//! The dashboard's files, and the requests that its script makes. Those are not a public API.
+
+use axum::{
+    Extension, Json, Router,
+    extract::{Query, State},
+    http::header::CONTENT_TYPE,
+    routing::{get, post},
+};
+use hoistway_model::{Building, Direction, HallCall};
+use hoistway_wire::{Act, InField, Peer};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Refused, Seat};
+use crate::summary;
+
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+const FILES: [(&str, &str, &str); 6] = [
+    ("/", "text/html; charset=utf-8", include_str!("assets/index.html")),
+    ("/dashboard/style.css", "text/css; charset=utf-8", include_str!("assets/style.css")),
+    ("/dashboard/main.js", SCRIPT, include_str!("assets/main.js")),
+    ("/dashboard/dom.js", SCRIPT, include_str!("assets/dom.js")),
+    ("/dashboard/panels.js", SCRIPT, include_str!("assets/panels.js")),
+    ("/dashboard/shafts.js", SCRIPT, include_str!("assets/shafts.js")),
+];
+
+pub(super) fn routes() -> Router<Seat> {
+    let with_file = |router: Router<Seat>,
+                     (path, kind, text): (&str, &'static str, &'static str)| {
+        router.route(path, get(async move || ([(CONTENT_TYPE, kind)], text)))
+    };
+    (FILES.into_iter().fold(Router::new(), with_file))
+        .route("/dashboard/groups", get(groups))
+        .route("/dashboard/group", get(group))
+        .route("/dashboard/press", post(press))
+        .route("/dashboard/service", post(service))
+}
+
+#[derive(Deserialize)]
+struct Named {
+    group: String,
+}
+
+#[derive(Deserialize)]
+struct Press {
+    group: String,
+    floor: String,
+    direction: Direction,
+}
+
+#[derive(Deserialize)]
+struct Service {
+    group: String,
+    car: String,
+    in_group: bool,
+}
+
+type Reply = Result<Json<Value>, Refused>;
+
+async fn groups(State(seat): State<Seat>, Extension(peer): Extension<Peer>) -> Reply {
+    Ok(Json(json!(seat.names_seen_by(&peer)?)))
+}
+
+async fn group(
+    State(seat): State<Seat>,
+    Extension(peer): Extension<Peer>,
+    Query(named): Query<Named>,
+) -> Reply {
+    let group = seat.group(&peer, Act::Watch, "group", &named.group)?;
+    let (state, minutes) =
+        group.ask(|host, now| (host.describe(now), host.answers.minutes(now))).await?;
+    let may = |act| peer.rights.check(act, group.building.name()).is_ok();
+    Ok(Json(json!({
+        "layout": layout(&group.building),
+        "may_press": may(Act::Place),
+        "may_operate": may(Act::Operate),
+        "minutes": minutes,
+        "group": summary::Group::from(state),
+    })))
+}
+
+fn layout(building: &Building) -> Value {
+    let floors = building.floors().map(|floor| {
+        let has = |&way: &Direction| !building.answering(HallCall::new(floor, way)).is_empty();
+        let buttons: Vec<_> = Direction::BOTH.into_iter().filter(has).collect();
+        json!({"label": building.label(floor), "buttons": buttons})
+    });
+    let cars = building.cars().iter().map(|car| {
+        json!({"id": car.id, "serves": Value::from_iter(car.serves.iter().map(|floor| floor.0))})
+    });
+    json!({"floors": Value::from_iter(floors), "cars": Value::from_iter(cars)})
+}
+
+async fn press(
+    State(seat): State<Seat>,
+    Extension(peer): Extension<Peer>,
+    Json(press): Json<Press>,
+) -> Reply {
+    let group = seat.group(&peer, Act::Place, "group", &press.group)?;
+    let call =
+        HallCall::new(group.building.floor(&press.floor).in_field("floor")?, press.direction);
+    let (_, durable) = group.commit(move |host, now| host.place_hall_call(call, "", now)).await?;
+    Ok(Json(json!({"durable": durable})))
+}
+
+async fn service(
+    State(seat): State<Seat>,
+    Extension(peer): Extension<Peer>,
+    Json(service): Json<Service>,
+) -> Reply {
+    let group = seat.group(&peer, Act::Operate, "group", &service.group)?;
+    Ok(Json(json!({"durable": group.set_in_group(&service.car, service.in_group).await?})))
+}

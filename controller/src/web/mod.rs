@@ -1,0 +1,84 @@
+//! The HTTP address: the dashboard, metrics, and probes.
+
+mod dashboard;
+mod guard;
+
+use axum::{
+    Extension, Router,
+    extract::{DefaultBodyLimit, State},
+    http::{StatusCode, header::CONTENT_TYPE},
+    middleware::from_fn_with_state,
+    response::{IntoResponse, Response},
+    routing::get,
+};
+use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
+use tonic::{Code, Status};
+
+pub(crate) use self::guard::Hosts;
+use super::term::Seat;
+
+pub(crate) fn router(seat: Seat, hosts: Hosts, credentials: Option<Credentials>) -> Router {
+    dashboard::routes()
+        .route("/metrics", get(metrics))
+        .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
+        .layer(from_fn_with_state(hosts, guard::guard))
+        // Probes come from anywhere, by any name and with no certificate, and learn little.
+        .route("/healthz", get(async || "ok\n"))
+        .route("/readyz", get(ready))
+        .layer(Extension(credentials))
+        .with_state(seat)
+}
+
+fn expiries(credentials: Option<Credentials>) -> Vec<Expiry> {
+    credentials.iter().flat_map(Credentials::expiries).collect()
+}
+
+/// Ready means active, with a certificate that clients will accept.
+async fn ready(
+    State(seat): State<Seat>,
+    Extension(credentials): Extension<Option<Credentials>>,
+) -> Result<&'static str, Refused> {
+    seat.groups()?;
+    let own = expiries(credentials).into_iter().find(|expiry| expiry.whose == Whose::Own);
+    own.and_then(|own| own.fault())
+        .map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))
+}
+
+async fn metrics(
+    State(seat): State<Seat>,
+    Extension(peer): Extension<Peer>,
+    Extension(credentials): Extension<Option<Credentials>>,
+) -> Result<impl IntoResponse, Refused> {
+    peer.rights.check_everywhere(Act::Watch)?;
+    let (is_active, is_storing) = (seat.groups().is_ok(), seat.store_fault.borrow().is_none());
+    let text = seat.metrics.text(is_active, is_storing, &expiries(credentials));
+    Ok((
+        [(CONTENT_TYPE, prometheus::TEXT_FORMAT)],
+        text.map_err(|error| Status::internal(error.to_string()))?,
+    ))
+}
+
+/// A refusal of the API, in HTTP's terms.
+struct Refused(Status);
+
+impl<E: Into<Status>> From<E> for Refused {
+    fn from(error: E) -> Self {
+        Self(error.into())
+    }
+}
+
+impl IntoResponse for Refused {
+    fn into_response(self) -> Response {
+        let status = match self.0.code() {
+            Code::InvalidArgument => StatusCode::BAD_REQUEST,
+            Code::Unauthenticated => StatusCode::UNAUTHORIZED,
+            Code::PermissionDenied => StatusCode::FORBIDDEN,
+            Code::NotFound => StatusCode::NOT_FOUND,
+            Code::FailedPrecondition => StatusCode::CONFLICT,
+            Code::ResourceExhausted => StatusCode::TOO_MANY_REQUESTS,
+            Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
+            _ => StatusCode::INTERNAL_SERVER_ERROR,
+        };
+        (status, format!("{}\n", self.0.message())).into_response()
+    }
+}
