@@ -19,7 +19,7 @@ pub use self::{
     config::{Config, ConfigError, GroupConfig},
     store::{Disk, Etcd, EtcdSettings, StoreError, StoreFile},
 };
-use self::{metrics::Metrics, term::Seat, web::Hosts};
+use self::{metrics::Metrics, term::SharedState, web::Hosts};
 
 /// Where a controller is reached.
 pub struct Sockets {
@@ -68,14 +68,14 @@ pub async fn run(
     storage: Storage,
     shutdown: CancellationToken,
 ) -> Result<(), ServiceError> {
-    let seat = Seat::new(Metrics::new()?);
-    let routes = api::routes(&seat)?;
+    let shared = SharedState::new(Metrics::new()?);
+    let routes = api::routes(&shared)?;
     let hosts = if http.has_tls() { Hosts::Any } else { Hosts::Named(http_hosts.into()) };
 
     let serving = async {
         let (address, dashboard) = (grpc.address(), http.url());
         tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
-        let router = web::router(seat.clone(), hosts, grpc.credentials().cloned());
+        let router = web::router(shared.clone(), hosts, grpc.credentials().cloned());
         tokio::join!(
             grpc.serve(routes, shutdown.clone()),
             http.serve_http(router, shutdown.clone())
@@ -85,10 +85,10 @@ pub async fn run(
     let dispatching = async {
         match storage {
             Storage::Disk(disk) => {
-                seat.hold(&config, disk.first_read(), disk, &shutdown).await;
+                shared.hold(&config, disk.first_read(), disk, &shutdown).await;
                 Ok(())
             }
-            Storage::Etcd(etcd) => Ok(seat.contend(&config, &etcd, &shutdown).await?),
+            Storage::Etcd(etcd) => Ok(shared.contend(&config, &etcd, &shutdown).await?),
         }
     };
     // In this order, so that a lone controller has its groups before it takes a request.

@@ -35,14 +35,14 @@ pub(crate) struct Groups(BTreeMap<String, Handle>);
 
 /// What every listener of a controller shares. It outlasts any one term.
 #[derive(Clone, Debug)]
-pub(crate) struct Seat {
+pub(crate) struct SharedState {
     /// Absent while this controller is not the active one.
     pub(crate) groups: watch::Sender<Option<Arc<Groups>>>,
     pub(crate) store_fault: watch::Sender<Fault>,
     pub(crate) metrics: Metrics,
 }
 
-impl Seat {
+impl SharedState {
     pub(crate) fn new(metrics: Metrics) -> Self {
         Self { groups: watch::Sender::default(), store_fault: watch::Sender::default(), metrics }
     }

@@ -5,11 +5,11 @@ use hoistway_proto::current::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 
-use super::{MAX_ID_BYTES, Reply, Seat};
+use super::{MAX_ID_BYTES, Reply, SharedState};
 use crate::group_task::refused;
 
 #[tonic::async_trait]
-impl CallService for Seat {
+impl CallService for SharedState {
     async fn place_hall_call(
         &self,
         request: Request<v1::PlaceHallCallRequest>,
@@ -20,7 +20,7 @@ impl CallService for Seat {
         let call = decode::hall_call("call", call, &group.building)?;
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
         let (Placed { id, already_lit }, durable) =
-            group.commit(move |host, now| host.place_hall_call(call, &request_id, now)).await?;
+            group.commit(move |task, now| task.place_hall_call(call, &request_id, now)).await?;
         Ok(Response::new(v1::PlaceHallCallResponse { id: id.0, already_lit, durable }))
     }
 
@@ -31,8 +31,8 @@ impl CallService for Seat {
         let group =
             self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
         let call = decode::hall_call("call", request.get_ref().call, &group.building)?;
-        let cancelled = group.commit(move |host, now| {
-            host.group.cancel(call, now).map_err(|why| refused("call", why))
+        let cancelled = group.commit(move |task, now| {
+            task.group.cancel(call, now).map_err(|why| refused("call", why))
         });
         let (was_lit, durable) = cancelled.await?;
         Ok(Response::new(v1::CancelHallCallResponse { was_lit, durable }))
@@ -49,7 +49,7 @@ impl CallService for Seat {
         let floor = decode::floor("floor", floor, &group.building)?;
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
         let ((), durable) = group
-            .commit(move |host, now| host.place_car_call(car, floor, &request_id, now))
+            .commit(move |task, now| task.place_car_call(car, floor, &request_id, now))
             .await?;
         Ok(Response::new(v1::PlaceCarCallResponse { durable }))
     }

@@ -13,7 +13,7 @@ use hoistway_wire::{Act, Allowance, BadField, Peer, decode, encode};
 use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
-use super::{MAX_ID_BYTES, Reply, Seat};
+use super::{MAX_ID_BYTES, Reply, SharedState};
 use crate::group_task::{Feed, Handle, LinkId, inactive};
 
 const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
@@ -26,7 +26,7 @@ const STATES_PER_BUILDING_S: f64 = 10.0;
 type Inbound = Streaming<v1::JoinRequest>;
 
 #[tonic::async_trait]
-impl CarService for Seat {
+impl CarService for SharedState {
     async fn join(&self, request: Request<Inbound>) -> Reply<BoxStream<v1::JoinResponse>> {
         let peer = Peer::of(&request)?;
         let permit = peer.open_stream()?;
@@ -36,7 +36,7 @@ impl CarService for Seat {
         let group = self.group(&peer, act, "hello.group", &hello.group)?;
         let car = decode::car("hello.car", &hello.car, &group.building)?;
         let (link, welcome, feed) =
-            group.ask(move |host, now| host.join(car, hello, now)).await??;
+            group.ask(move |task, now| task.join(car, hello, now)).await??;
 
         let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
         let allowance =
@@ -77,8 +77,8 @@ async fn relay_states(
             _ = feed.wait_for(Result::is_err) => return Ok(()),
         };
         match allowance.spend("states").and(state) {
-            Ok(state) => group.tell(move |host, now| host.report(link, state, now)).await?,
-            Err(why) => return group.tell(move |host, now| host.leave(link, why, now)).await,
+            Ok(state) => group.tell(move |task, now| task.report(link, state, now)).await?,
+            Err(why) => return group.tell(move |task, now| task.leave(link, why, now)).await,
         }
     }
 }

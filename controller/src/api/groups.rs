@@ -5,11 +5,11 @@ use hoistway_proto::current::v1::{self, group_service_server::GroupService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
-use super::{Reply, Seat};
+use super::{Reply, SharedState};
 use crate::term::MAX_NAME_BYTES;
 
 #[tonic::async_trait]
-impl GroupService for Seat {
+impl GroupService for SharedState {
     async fn list_groups(
         &self,
         request: Request<v1::ListGroupsRequest>,
@@ -24,7 +24,7 @@ impl GroupService for Seat {
     ) -> Reply<v1::GetGroupResponse> {
         let group =
             self.group(&Peer::of(&request)?, Act::Watch, "group", &request.get_ref().group)?;
-        let group = group.ask(|host, now| host.describe(now)).await?;
+        let group = group.ask(|task, now| task.describe(now)).await?;
         Ok(Response::new(v1::GetGroupResponse { group: Some(group) }))
     }
 
@@ -60,9 +60,9 @@ impl GroupService for Seat {
         let group =
             self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
         let active = decode::required("active", request.get_ref().active)?;
-        let set = group.commit(move |host, now| {
+        let set = group.commit(move |task, now| {
             tracing::warn!(active, "fire recall set");
-            host.group.set_fire_recall(active, now);
+            task.group.set_fire_recall(active, now);
             Ok(())
         });
         Ok(Response::new(v1::SetFireRecallResponse { durable: set.await?.1 }))
@@ -74,7 +74,7 @@ impl GroupService for Seat {
     ) -> Reply<v1::ClearAlertsResponse> {
         let group =
             self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
-        let (cleared, durable) = group.commit(|host, _| Ok(host.clear_alerts())).await?;
+        let (cleared, durable) = group.commit(|task, _| Ok(task.clear_alerts())).await?;
         Ok(Response::new(v1::ClearAlertsResponse { cleared, durable }))
     }
 
@@ -89,7 +89,7 @@ impl GroupService for Seat {
         peer.rights.check_everywhere(Act::Operate)?;
         decode::text("old_name", &old_name, MAX_NAME_BYTES)?;
         let (held, durable) =
-            group.commit(move |host, now| host.carry_over(&old_name, now)).await?;
+            group.commit(move |task, now| task.carry_over(&old_name, now)).await?;
         Ok(Response::new(v1::CarryOverResponse { held, durable }))
     }
 }

@@ -8,12 +8,12 @@ use tonic_health::pb::{
     health_server::Health,
 };
 
-use super::{Reply, SERVICES, Seat};
+use super::{Reply, SERVICES, SharedState};
 
 /// Serving while calls are being stored. The controller is ready either way.
 const STORE: &str = "hoistway.store";
 
-impl Seat {
+impl SharedState {
     fn health(&self, service: &str) -> ServingStatus {
         let is_serving = match service {
             STORE => self.store_fault.borrow().is_none(),
@@ -25,7 +25,7 @@ impl Seat {
 }
 
 #[tonic::async_trait]
-impl Health for Seat {
+impl Health for SharedState {
     type WatchStream = BoxStream<HealthCheckResponse>;
 
     async fn check(&self, request: Request<HealthCheckRequest>) -> Reply<HealthCheckResponse> {
@@ -36,13 +36,13 @@ impl Health for Seat {
     }
 
     async fn watch(&self, request: Request<HealthCheckRequest>) -> Reply<Self::WatchStream> {
-        let (seat, service, mut told) = (self.clone(), request.into_inner().service, None);
+        let (shared, service, mut told) = (self.clone(), request.into_inner().service, None);
         let changes = stream::select(
             WatchStream::new(self.groups.subscribe()).map(drop),
             WatchStream::new(self.store_fault.subscribe()).map(drop),
         );
         let news = changes.filter_map(move |()| {
-            let status = seat.health(&service).into();
+            let status = shared.health(&service).into();
             ready(
                 (told.replace(status) != Some(status))
                     .then_some(Ok(HealthCheckResponse { status })),

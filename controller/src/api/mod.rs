@@ -21,7 +21,7 @@ use tonic_health::pb::health_server::{self, HealthServer};
 use tonic_reflection::server::{Builder, Error};
 
 use self::cosimulation::Cosimulations;
-use super::term::Seat;
+use super::term::SharedState;
 
 const SERVICES: [&str; 5] = [
     call_service_server::SERVICE_NAME,
@@ -36,7 +36,7 @@ const MAX_ID_BYTES: usize = 128;
 type Reply<T> = Result<Response<T>, Status>;
 
 /// Our services, with health and both versions of reflection.
-pub(crate) fn routes(seat: &Seat) -> Result<Routes, Error> {
+pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
     // Named one by one, since the descriptors also hold the service of simulated cars.
     let reflection = || {
         (SERVICES.into_iter().fold(Builder::configure(), Builder::with_service_name))
@@ -45,7 +45,7 @@ pub(crate) fn routes(seat: &Seat) -> Result<Routes, Error> {
     };
     let known = |request: Request<()>| Peer::of(&request).map(|_| request);
     let limit = MAX_REQUEST_BYTES;
-    Ok(Routes::new(HealthServer::new(seat.clone()).max_decoding_message_size(limit))
+    Ok(Routes::new(HealthServer::new(shared.clone()).max_decoding_message_size(limit))
         .add_service(InterceptedService::new(
             reflection().build_v1()?.max_decoding_message_size(limit),
             known,
@@ -54,11 +54,11 @@ pub(crate) fn routes(seat: &Seat) -> Result<Routes, Error> {
             reflection().build_v1alpha()?.max_decoding_message_size(limit),
             known,
         ))
-        .add_service(CallServiceServer::new(seat.clone()).max_decoding_message_size(limit))
-        .add_service(CarServiceServer::new(seat.clone()).max_decoding_message_size(limit))
+        .add_service(CallServiceServer::new(shared.clone()).max_decoding_message_size(limit))
+        .add_service(CarServiceServer::new(shared.clone()).max_decoding_message_size(limit))
         .add_service(
             CosimulationServiceServer::new(Cosimulations::default())
                 .max_decoding_message_size(limit),
         )
-        .add_service(GroupServiceServer::new(seat.clone()).max_decoding_message_size(limit)))
+        .add_service(GroupServiceServer::new(shared.clone()).max_decoding_message_size(limit)))
 }

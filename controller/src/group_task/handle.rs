@@ -10,10 +10,10 @@ use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::Status;
 
-use super::{Host, inactive};
+use super::{GroupTask, inactive};
 use crate::store::StoreDriver;
 
-pub(super) type Job = Box<dyn FnOnce(&mut Host, Time) + Send>;
+pub(super) type Job = Box<dyn FnOnce(&mut GroupTask, Time) + Send>;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Handle {
@@ -26,7 +26,7 @@ impl Handle {
     /// Queues `job` for the group's task, which gives it the building time.
     pub(crate) async fn tell(
         &self,
-        job: impl FnOnce(&mut Host, Time) + Send + 'static,
+        job: impl FnOnce(&mut GroupTask, Time) + Send + 'static,
     ) -> Result<(), Status> {
         self.jobs.send(Box::new(job)).await.map_err(|_| inactive())
     }
@@ -34,10 +34,10 @@ impl Handle {
     /// Runs `job` in its turn, and hands back its result.
     pub(crate) async fn ask<T: Send + 'static>(
         &self,
-        job: impl FnOnce(&mut Host, Time) -> T + Send + 'static,
+        job: impl FnOnce(&mut GroupTask, Time) -> T + Send + 'static,
     ) -> Result<T, Status> {
         let (reply, answer) = oneshot::channel();
-        self.tell(|host, now| drop(reply.send(job(host, now)))).await?;
+        self.tell(|task, now| drop(reply.send(job(task, now)))).await?;
         answer.await.map_err(|_| inactive())
     }
 
@@ -45,9 +45,9 @@ impl Handle {
     /// The cars hear of it at once.
     pub(crate) async fn commit<T: Send + 'static>(
         &self,
-        change: impl FnOnce(&mut Host, Time) -> Result<T, Status> + Send + 'static,
+        change: impl FnOnce(&mut GroupTask, Time) -> Result<T, Status> + Send + 'static,
     ) -> Result<(T, bool), Status> {
-        let outcome = self.ask(|host, now| change(host, now).inspect(|_| host.save(now))).await??;
+        let outcome = self.ask(|task, now| change(task, now).inspect(|_| task.save(now))).await??;
         Ok((outcome, self.store.confirm().await?))
     }
 
@@ -55,8 +55,8 @@ impl Handle {
     pub(crate) async fn set_in_group(&self, car: &str, in_group: bool) -> Result<bool, Status> {
         let id = decode::car("car", car, &self.building)?;
         tracing::info!(group = self.building.name(), car, in_group, "service set");
-        let set = self.commit(move |host, now| {
-            host.group.set_in_group(id, in_group, now);
+        let set = self.commit(move |task, now| {
+            task.group.set_in_group(id, in_group, now);
             Ok(())
         });
         Ok(set.await?.1)
@@ -68,7 +68,7 @@ impl Handle {
         peer: &Peer,
     ) -> Result<impl Stream<Item = Result<Update, Status>> + use<>, Status> {
         let permit = peer.open_stream()?;
-        let updates = ReceiverStream::new(self.ask(Host::watch).await??);
+        let updates = ReceiverStream::new(self.ask(GroupTask::watch).await??);
         Ok(updates.chain(stream::once(async move {
             drop(permit);
             Err(inactive())

@@ -7,7 +7,7 @@ use hoistway_wire::encode;
 use tokio::sync::watch;
 use tonic::Status;
 
-use super::{Host, refused};
+use super::{GroupTask, refused};
 
 /// A car's latest assignment, or why its stream is to end. A slow car misses the ones between.
 pub(crate) type Feed = watch::Receiver<Result<Assignment, Status>>;
@@ -49,7 +49,7 @@ impl Links {
     }
 }
 
-impl Host {
+impl GroupTask {
     /// Gives the car to a new stream, and ends the one that had it.
     pub(crate) fn join(
         &mut self,

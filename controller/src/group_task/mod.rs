@@ -46,7 +46,7 @@ pub(crate) struct Context {
 }
 
 /// A group, with all that ties it to the network, the clock and the store.
-pub(crate) struct Host {
+pub(crate) struct GroupTask {
     pub(crate) group: Group,
     pub(crate) answers: Answers,
     context: Context,
@@ -72,21 +72,21 @@ pub(crate) fn start(
         Handle { building: config.building.clone(), jobs: sender, store: context.store.clone() };
     let task = async move {
         while !end.is_cancelled() {
-            let mut host = Host::new(&config, context.clone());
-            if let Ok(Ok(())) = AssertUnwindSafe(host.run(&mut jobs, &end)).catch_unwind().await {
-                return host.save_demand(context.clock.now());
+            let mut task = GroupTask::new(&config, context.clone());
+            if let Ok(Ok(())) = AssertUnwindSafe(task.run(&mut jobs, &end)).catch_unwind().await {
+                return task.save_demand(context.clock.now());
             }
             tracing::error!("the group failed, and starts again from its stored state");
             context.metrics.failures.inc();
-            context.setup.first_id = host.group.unused_id();
-            drop(host);
+            context.setup.first_id = task.group.unused_id();
+            drop(task);
             tokio::time::sleep(RESTART_PAUSE).await;
         }
     };
     (handle, task)
 }
 
-impl Host {
+impl GroupTask {
     fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
         let now = context.clock.now();
         context.metrics.cars.set(building.cars().len() as i64);
@@ -122,7 +122,7 @@ impl Host {
                 Ok(()) = found.changed() => self.perform(Self::take_found),
                 planned = self.planner.finished() => {
                     let (snapshot, decision) = planned?;
-                    self.perform(|host, now| host.group.apply(&snapshot, &decision, now));
+                    self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
                 }
                 () = clock.sleep_until(self.group.next_wake()) => {}
             }
@@ -204,8 +204,8 @@ mod tests {
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);
         let press = |floor| {
-            group.ask(move |host, now| {
-                host.group.place(HallCall::new(Floor(floor), Direction::Up), now).unwrap()
+            group.ask(move |task, now| {
+                task.group.place(HallCall::new(Floor(floor), Direction::Up), now).unwrap()
             })
         };
 

@@ -10,7 +10,7 @@ use hoistway_model::{CarId, Floor, HallCall, Time};
 use hoistway_wire::BadField;
 use tonic::Status;
 
-use super::{Host, refused};
+use super::{GroupTask, refused};
 
 /// How many request ids a group remembers.
 const REMEMBERED: usize = 4096;
@@ -44,7 +44,7 @@ impl Presses {
     }
 }
 
-impl Host {
+impl GroupTask {
     pub(crate) fn place_hall_call(
         &mut self,
         call: HallCall,

@@ -7,12 +7,12 @@ use hoistway_store::{CannotCarry, Restored, Served, Store};
 use hoistway_wire::BadField;
 use tonic::Status;
 
-use super::{Host, view};
+use super::{GroupTask, view};
 
 /// Demand changes slowly, and losing a minute of it does no harm.
 const DEMAND_PERIOD_S: f64 = 60.0;
 
-impl Host {
+impl GroupTask {
     /// Starts the group from all that the store knows of it.
     pub(super) fn restore(&mut self, now: Time) {
         let restored = self.with_store(|store, name, _| store.restore(name));

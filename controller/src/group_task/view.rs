@@ -7,9 +7,9 @@ use hoistway_proto::current::v1::{self, TrafficPattern};
 use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 
-use super::Host;
+use super::GroupTask;
 
-impl Host {
+impl GroupTask {
     /// The whole group.
     pub(crate) fn describe(&self, now: Time) -> v1::Group {
         v1::Group {

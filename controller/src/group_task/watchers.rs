@@ -6,7 +6,7 @@ use hoistway_wire::changes;
 use tokio::sync::mpsc;
 use tonic::Status;
 
-use super::Host;
+use super::GroupTask;
 
 /// The most updates that wait for one watcher.
 const BACKLOG: usize = 1024;
@@ -58,7 +58,7 @@ fn offer(queue: &mpsc::Sender<Item>, update: Update) -> bool {
     queue.try_send(has_room.then_some(update).ok_or_else(too_slow)).is_ok() && has_room
 }
 
-impl Host {
+impl GroupTask {
     /// A snapshot, and then each change.
     pub(crate) fn watch(&mut self, now: Time) -> Result<mpsc::Receiver<Item>, Status> {
         self.watchers.queues.retain(|queue| !queue.is_closed());

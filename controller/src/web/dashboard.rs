@@ -11,7 +11,7 @@ use hoistway_wire::{Act, InField, Peer};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Refused, Seat};
+use super::{Refused, SharedState};
 use crate::summary;
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
@@ -24,8 +24,8 @@ const FILES: [(&str, &str, &str); 6] = [
     ("/dashboard/shafts.js", SCRIPT, include_str!("assets/shafts.js")),
 ];
 
-pub(super) fn routes() -> Router<Seat> {
-    let with_file = |router: Router<Seat>,
+pub(super) fn routes() -> Router<SharedState> {
+    let with_file = |router: Router<SharedState>,
                      (path, kind, text): (&str, &'static str, &'static str)| {
         router.route(path, get(async move || ([(CONTENT_TYPE, kind)], text)))
     };
@@ -57,18 +57,18 @@ struct Service {
 
 type Reply = Result<Json<Value>, Refused>;
 
-async fn groups(State(seat): State<Seat>, Extension(peer): Extension<Peer>) -> Reply {
-    Ok(Json(json!(seat.names_seen_by(&peer)?)))
+async fn groups(State(shared): State<SharedState>, Extension(peer): Extension<Peer>) -> Reply {
+    Ok(Json(json!(shared.names_seen_by(&peer)?)))
 }
 
 async fn group(
-    State(seat): State<Seat>,
+    State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
     Query(named): Query<Named>,
 ) -> Reply {
-    let group = seat.group(&peer, Act::Watch, "group", &named.group)?;
+    let group = shared.group(&peer, Act::Watch, "group", &named.group)?;
     let (state, minutes) =
-        group.ask(|host, now| (host.describe(now), host.answers.minutes(now))).await?;
+        group.ask(|task, now| (task.describe(now), task.answers.minutes(now))).await?;
     let may = |act| peer.rights.check(act, group.building.name()).is_ok();
     Ok(Json(json!({
         "layout": layout(&group.building),
@@ -92,22 +92,22 @@ fn layout(building: &Building) -> Value {
 }
 
 async fn press(
-    State(seat): State<Seat>,
+    State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
     Json(press): Json<Press>,
 ) -> Reply {
-    let group = seat.group(&peer, Act::Place, "group", &press.group)?;
+    let group = shared.group(&peer, Act::Place, "group", &press.group)?;
     let call =
         HallCall::new(group.building.floor(&press.floor).in_field("floor")?, press.direction);
-    let (_, durable) = group.commit(move |host, now| host.place_hall_call(call, "", now)).await?;
+    let (_, durable) = group.commit(move |task, now| task.place_hall_call(call, "", now)).await?;
     Ok(Json(json!({"durable": durable})))
 }
 
 async fn service(
-    State(seat): State<Seat>,
+    State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
     Json(service): Json<Service>,
 ) -> Reply {
-    let group = seat.group(&peer, Act::Operate, "group", &service.group)?;
+    let group = shared.group(&peer, Act::Operate, "group", &service.group)?;
     Ok(Json(json!({"durable": group.set_in_group(&service.car, service.in_group).await?})))
 }

@@ -15,9 +15,13 @@ use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
 use tonic::{Code, Status};
 
 pub(crate) use self::guard::Hosts;
-use super::term::Seat;
+use super::term::SharedState;
 
-pub(crate) fn router(seat: Seat, hosts: Hosts, credentials: Option<Credentials>) -> Router {
+pub(crate) fn router(
+    shared: SharedState,
+    hosts: Hosts,
+    credentials: Option<Credentials>,
+) -> Router {
     dashboard::routes()
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
@@ -26,7 +30,7 @@ pub(crate) fn router(seat: Seat, hosts: Hosts, credentials: Option<Credentials>)
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
         .layer(Extension(credentials))
-        .with_state(seat)
+        .with_state(shared)
 }
 
 fn expiries(credentials: Option<Credentials>) -> Vec<Expiry> {
@@ -35,23 +39,23 @@ fn expiries(credentials: Option<Credentials>) -> Vec<Expiry> {
 
 /// Ready means active, with a certificate that clients will accept.
 async fn ready(
-    State(seat): State<Seat>,
+    State(shared): State<SharedState>,
     Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<&'static str, Refused> {
-    seat.groups()?;
+    shared.groups()?;
     let own = expiries(credentials).into_iter().find(|expiry| expiry.whose == Whose::Own);
     own.and_then(|own| own.fault())
         .map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))
 }
 
 async fn metrics(
-    State(seat): State<Seat>,
+    State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
     Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<impl IntoResponse, Refused> {
     peer.rights.check_everywhere(Act::Watch)?;
-    let (is_active, is_storing) = (seat.groups().is_ok(), seat.store_fault.borrow().is_none());
-    let text = seat.metrics.text(is_active, is_storing, &expiries(credentials));
+    let (is_active, is_storing) = (shared.groups().is_ok(), shared.store_fault.borrow().is_none());
+    let text = shared.metrics.text(is_active, is_storing, &expiries(credentials));
     Ok((
         [(CONTENT_TYPE, prometheus::TEXT_FORMAT)],
         text.map_err(|error| Status::internal(error.to_string()))?,
