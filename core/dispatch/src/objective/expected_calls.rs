@@ -8,7 +8,7 @@ use std::{array, f64::consts::SQRT_2};
 
 use hoistway_model::{Building, CarId, CarSet, Direction, Floor, HallCall};
 
-use super::wait::{IMPATIENCE, Pace};
+use super::{Pace, terms::IMPATIENCE};
 use crate::Forecast;
 
 const COUNT: usize = 32;
@@ -164,8 +164,14 @@ pub(crate) struct Bidder<'a> {
 }
 
 impl Bidder<'_> {
-    /// The car travels on to `floor`. A stop on the way would delay `behind` people.
-    pub(crate) fn travel(&mut self, floor: f64, arrival_s: f64, behind: f64, has_room: bool) {
+    /// The car travels on to `floor`. A stop on the way costs `delay_cost_per_s`.
+    pub(crate) fn travel(
+        &mut self,
+        floor: f64,
+        arrival_s: f64,
+        delay_cost_per_s: f64,
+        has_room: bool,
+    ) {
         let (floor, arrival_s) = (floor as f32, arrival_s as f32);
         let distance = (floor - self.floor).abs();
         if distance < 0.5 {
@@ -173,7 +179,7 @@ impl Bidder<'_> {
         }
         let way = (floor - self.floor).signum();
         let Self { floor: from, left_s, floor_s, lost_s, stop_s, nearest, .. } = *self;
-        let delay = (DELAY * behind) as f32;
+        let delay = (DELAY * delay_cost_per_s) as f32;
 
         if has_room && self.way == -way {
             // Before turning, it can go farther.

@@ -1,14 +1,18 @@
 //! What a plan costs. Each car's row is costed alone, so that a search can cache it.
 
 mod expected_calls;
+mod pace;
 mod span;
+mod terms;
 mod wait;
 
 use hoistway_model::{Building, CallRow, CarId, HallCall};
 
 pub(crate) use self::{
     expected_calls::{Auction, Bids, ExpectedCalls, NO_BIDS},
-    wait::{Pace, Wait, waiting_cost},
+    pace::Pace,
+    terms::waiting_cost,
+    wait::Wait,
 };
 use crate::{Objective, Settings, Snapshot, heuristic};
 

@@ -13,7 +13,7 @@ pub(super) fn car_cost(spec: &CarSpec, car: &CarView, row: &CallRow) -> f64 {
     let peaks = peaks(car, row);
     let floors: f64 = peaks.windows(2).map(|pair| f64::from(pair[0].distance(pair[1]))).sum();
     let passed = if car.full { row.len() as f64 } else { 0.0 };
-    floors * super::wait::Pace::of(spec).floor_s + passed * PASSED_S
+    floors * super::Pace::of(spec).floor_s + passed * PASSED_S
 }
 
 /// A peak that does not exist repeats the one before it.

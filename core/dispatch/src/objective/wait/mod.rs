@@ -1,0 +1,135 @@
+//! The objective `wait`: the waiting that a car's route is expected to cause.
+//!
+//! The route of known stops is stretched by the stops that nobody knows yet. Those are taken as
+//! expected values, not samples, so the cost is smooth, has no noise, and takes constant time for
+//! each known stop whatever the height of the building.
+
+mod new_riders;
+mod tally;
+
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor};
+
+use self::tally::{Given, Tally, Timing, Waypoint};
+use super::{ExpectedCalls, NO_BIDS, Pace, Quote, expected_calls::Bidder};
+use crate::{CarView, Phase, Route, Settings, Snapshot, Stop, Turning};
+
+pub(crate) struct Wait<'a> {
+    building: &'a Building,
+    snapshot: &'a Snapshot,
+    pub(super) expected: Option<&'a ExpectedCalls>,
+    energy_weight: f64,
+    /// By [`HallCall::index`].
+    ages_s: Vec<f64>,
+    /// For each car, the riders beyond one a car call, for each unit of a floor's popularity.
+    spare_riders: Vec<f64>,
+}
+
+impl<'a> Wait<'a> {
+    pub(crate) fn new(
+        building: &'a Building,
+        snapshot: &'a Snapshot,
+        expected: Option<&'a ExpectedCalls>,
+        settings: &Settings,
+    ) -> Self {
+        let mut ages_s = vec![0.0; 2 * building.floor_count()];
+        for lit in &snapshot.calls {
+            ages_s[lit.call.index()] = lit.age_s;
+        }
+        let spare_riders = snapshot.cars.iter().map(|car| {
+            let popularity: f64 =
+                car.car_calls.iter().map(|f| snapshot.forecast.popularity(f)).sum();
+            (car.riders - car.car_calls.len() as f64).max(0.0) / popularity.max(1e-9)
+        });
+        let energy_weight = settings.energy_weight;
+        Self {
+            building,
+            snapshot,
+            expected,
+            energy_weight,
+            ages_s,
+            spare_riders: spare_riders.collect(),
+        }
+    }
+
+    /// What it costs for this car to answer the calls of `row`, and its bids for the calls to come.
+    pub(crate) fn quote(&self, id: CarId, row: CallRow) -> Quote {
+        let given @ Given { spec, car, pace, .. } = self.given(id);
+        let mut tally = Tally::new(given, row.len());
+        let expected = self.expected.filter(|_| car.available);
+        let mut bidder =
+            expected.map(|it| it.bidder(id, pace, car.floor, ready_s(spec, car, pace)));
+
+        for stop in Route::new(spec, car, row, Turning::AfterLastCall) {
+            let timing = tally.make_stop(&stop);
+            if let Some(bidder) = &mut bidder {
+                bid_up_to(bidder, &stop, &timing, spec);
+            }
+        }
+        let end = tally.deliver_the_rest();
+        let bids = bidder.map_or(NO_BIDS, |mut bidder| {
+            let is_free = row.is_empty() && car.car_calls.is_empty();
+            let parking = car.run_to.filter(|_| is_free).map(|to| flight_end(spec, tally.at, to));
+            bid_after_route(&mut bidder, end, parking);
+            bidder.finish()
+        });
+        Quote { cost: tally.cost + self.energy_weight * tally.floors, bids }
+    }
+
+    #[inline]
+    fn given(&self, id: CarId) -> Given<'_> {
+        let spec = self.building.car(id);
+        Given {
+            spec,
+            car: &self.snapshot.cars[id.index()],
+            pace: Pace::of(spec),
+            forecast: &self.snapshot.forecast,
+            ages_s: &self.ages_s,
+            spare_riders: self.spare_riders[id.index()],
+        }
+    }
+}
+
+/// When a car at rest would have to leave the car's floor, to get anywhere as soon as it can.
+#[inline]
+fn ready_s(spec: &CarSpec, car: &CarView, pace: Pace) -> f64 {
+    match car.phase {
+        Phase::Flying { from, started_s } => {
+            started_s + spec.flight(from, car.floor).arrive_s - pace.lost_s
+        }
+        Phase::Closed { ready_s } => ready_s,
+        Phase::Open { .. } => 0.0,
+    }
+}
+
+#[inline]
+fn flight_end(spec: &CarSpec, from: Floor, to: Floor) -> Waypoint {
+    Waypoint { floor: to.0.into(), at_s: spec.flight(from, to).arrive_s }
+}
+
+/// Bids for the expected calls that the car could take on its way to a stop, or at it.
+#[inline]
+fn bid_up_to(bidder: &mut Bidder<'_>, stop: &Stop, timing: &Timing, spec: &CarSpec) {
+    let Timing { delay_cost_per_s, has_room_on_the_way, arrival_s, departure_s, .. } = *timing;
+    if let Some(turn) = timing.turn {
+        bidder.travel(turn.floor, turn.at_s, delay_cost_per_s, has_room_on_the_way);
+    }
+    bidder.travel(stop.floor.0.into(), arrival_s, delay_cost_per_s, has_room_on_the_way);
+    if timing.has_room_left {
+        bidder.open(stop.lantern, arrival_s, departure_s - spec.doors.close_s);
+    }
+    bidder.leave(departure_s);
+}
+
+/// Bids for those that it could take on its way to `end`, from there, and on its way to park.
+#[inline]
+fn bid_after_route(bidder: &mut Bidder<'_>, end: Option<Waypoint>, parking: Option<Waypoint>) {
+    if let Some(end) = end {
+        bidder.travel(end.floor, end.at_s, 0.0, true);
+        bidder.leave(end.at_s);
+    }
+    bidder.rest();
+    if let Some(goal) = parking {
+        bidder.travel(goal.floor, goal.at_s, 0.0, true);
+        bidder.rest();
+    }
+}
