@@ -4,6 +4,7 @@
 //! later, so that a live controller can search on another thread.
 
 mod calls;
+mod candidates;
 mod cars;
 mod member;
 mod plan;
@@ -104,7 +105,7 @@ pub struct ServedCall {
     pub answered_at: Time,
 }
 
-/// Something for the shell around the group to act on.
+/// Something for the driver to act on.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Output {
     /// Send this car its new assignment.
@@ -117,7 +118,24 @@ pub enum Output {
     Stuck(CarId, bool),
 }
 
-/// One lift group.
+/// One lift group: its lit buttons, its cars, and what each car has been told.
+///
+/// A driver makes it with [`Group::new`], and gives it what the store held with
+/// [`Group::restore`]. Then it repeats these steps:
+///
+/// 1. It passes on one event, with the time, which must never go back:
+///    - from a panel or an operator: [`Group::place`], [`Group::cancel`],
+///      [`Group::request_car_call`], [`Group::set_in_group`] or [`Group::set_fire_recall`];
+///    - from a car: [`Group::connect`], then [`Group::report`] for each state, and at last
+///      [`Group::disconnect`];
+///    - from the clock: [`Group::advance`], when [`Group::next_wake`] has come.
+/// 2. It stores what [`Group::poll_save`] gives. The reply to a request waits for that.
+/// 3. If [`Group::poll_snapshot`] gives a snapshot, it has a dispatcher decide, and hands the
+///    decision to [`Group::apply`]. Other events may come in between.
+/// 4. It empties [`Group::poll_output`], and sends each assignment to its car. A car that has just
+///    connected is sent [`Group::assignment`].
+///
+/// [`Lockstep`](crate::Lockstep) is the smallest such driver.
 #[derive(Debug)]
 pub struct Group {
     building: Arc<Building>,
@@ -252,7 +270,7 @@ impl Group {
         self.calls.new_id().0.max(self.revision_number).wrapping_add(1)
     }
 
-    /// The next thing for the shell to act on.
+    /// The next thing for the driver to act on.
     pub fn poll_output(&mut self) -> Option<Output> {
         self.outputs.pop_front()
     }

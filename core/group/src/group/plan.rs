@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
-use hoistway_model::{Assignment, CarId, CarSet, Revision, Time};
+use hoistway_model::{Assignment, CarId, Revision, Time};
 
 use super::{Availability, Group, Output, calls::Lit};
 
-/// After changing cars this often a call stays put, so that some car is sure to arrive.
-const MOST_MOVES: u32 = 12;
 /// Demand changes slowly, so a forecast is used for this long.
 const FORECAST_S: f64 = 10.0;
 
@@ -106,39 +104,5 @@ impl Group {
         let member = &self.members[car.index()];
         let view = member.track.view(self.building.car(car), now);
         CarView { available: member.is_available(), run_to: member.assignment.run_to, ..view }
-    }
-
-    /// The cars that the dispatcher may choose from for this call.
-    fn candidates(&self, lit: &Lit, now: Time) -> CarSet {
-        let call = lit.call;
-        let member = |car: CarId| &self.members[car.index()];
-        let state = |car: CarId| &member(car).track.state;
-        let spec = |car: CarId| self.building.car(car);
-        let mut candidates = self.building.answering(call) & self.available;
-        if !lit.callers.declined.is_empty() {
-            let others = |car| spec(car).serves - lit.callers.declined;
-            candidates =
-                candidates.prefer(|car| others(car).next(call.floor, call.direction).is_some());
-        }
-
-        let holder = lit.holder.filter(|&car| candidates.contains(car));
-        let near: CarSet =
-            candidates.iter().filter(|&car| state(car).next_floor == call.floor).collect();
-        let stopping = holder
-            .filter(|&car| member(car).is_arriving(call) || member(car).is_loading(call))
-            .or_else(|| near.iter().find(|&car| member(car).is_loading(call)))
-            .or_else(|| {
-                let stops_anyway = |car| state(car).car_calls.contains(call.floor);
-                near.iter().find(|&car| member(car).is_arriving(call) && stops_anyway(car))
-            });
-        // A car that is full elsewhere will have room by the time that it comes. Moving the call each
-        // time would hand it for ever to whichever car is just starting to load.
-        let will_pass = |car| state(car).full && near.contains(car);
-        let stays = lit.moves >= MOST_MOVES || now - lit.callers.since > self.last_move_s;
-        let pinned = holder.filter(|&car| stays && !will_pass(car));
-        match stopping.or(pinned) {
-            Some(car) => CarSet::only(car),
-            None => candidates.prefer(|car| !(state(car).full && state(car).floor() == call.floor)),
-        }
     }
 }

@@ -62,6 +62,17 @@ enum Phase {
 }
 
 /// One simulated car.
+///
+/// A driver makes it with [`Car::new`], and then repeats these steps:
+///
+/// 1. It passes on one event, with the time, which must never go back:
+///    - from the controller: [`Car::assign`], or [`Car::set_controlled`] when it comes or goes;
+///    - from people: [`Car::approach`] or [`Car::press`];
+///    - from a test: [`Car::set_condition`];
+///    - from the clock: [`Car::advance`], when [`Car::next_wake`] has come.
+/// 2. It empties [`Car::poll_event`], and shows each event to the passengers. It answers each
+///    [`DoorEvent::Free`] with [`Car::pass`], which may give more events.
+/// 3. It sends the controller what [`Car::poll_state`] gives.
 #[derive(Clone, Debug)]
 pub struct Car {
     building: Arc<Building>,

@@ -44,6 +44,16 @@ struct Cabin {
 ///
 /// Wherever someone waits, either the button has been pressed or a car stands open under that
 /// lantern. Whoever is still there when that car stops taking people presses again.
+///
+/// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`]:
+///
+/// 1. It passes on one event, with the time, which must never go back:
+///    - from a car's doors: [`Crowd::see`]. If that gives a [`Passage`], it hands it to the car;
+///    - from a lamp that went out with no car there: [`Crowd::see_dark`];
+///    - from the clock: [`Crowd::advance`], when [`Crowd::next_wake`] has come.
+/// 2. It empties [`Crowd::poll_action`]. A press goes to the group, and an approach to its car.
+///
+/// Then [`Crowd::into_outcomes`] says how each person fared.
 #[derive(Clone, Debug)]
 pub struct Crowd {
     building: Arc<Building>,
