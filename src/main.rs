@@ -55,6 +55,17 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_help_of_every_dispatch_flag_gives_its_default() {
+        let cli = Cli::command();
+        let flags = cli.get_subcommands().flat_map(clap::Command::get_arguments);
+        let mut flags = flags.filter(|flag| flag.get_help_heading() == Some("Dispatch")).peekable();
+        assert!(flags.peek().is_some());
+        for flag in flags {
+            assert!(flag.get_help().unwrap().to_string().contains("[default: "), "{flag:?}");
+        }
+    }
+
+    #[test]
     fn every_command_has_an_example_that_parses() {
         Cli::command().debug_assert();
         for command in Cli::command().get_subcommands() {

@@ -8,14 +8,15 @@ use serde_json::{Value, json};
 
 use crate::{
     failure::Failure,
-    flags::DispatchFlags,
+    flags::{DispatchFlags, with_default},
     output::{self, titled_table},
 };
 
 /// Assign the calls of one snapshot, and show each car's plan
 #[derive(Args)]
 #[command(mut_arg("dispatcher", |dispatcher| {
-    dispatcher.help("How cars are chosen: ga, sa, eta, nearest, collective, sweep or exact")
+    let help = "How cars are chosen: ga, sa, eta, nearest, collective, sweep or exact";
+    dispatcher.help(with_default(help, Settings::default().dispatcher))
 }))]
 #[command(after_help = "\
 Example:

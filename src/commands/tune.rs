@@ -9,7 +9,7 @@ use crate::{failure::Failure, flags::StudyFlags, output, progress};
 #[derive(Args)]
 #[command(mut_arg("runs", |runs| runs.default_value("6")))]
 #[command(mut_arg("building", |building| building.required(false).default_value("office")))]
-#[command(mut_arg("dispatcher", |dispatcher| dispatcher.help("Sweep only ga, or only sa")))]
+#[command(mut_arg("dispatcher", |dispatcher| dispatcher.help("Sweep only ga, or only sa [default: both]")))]
 #[command(after_help = "\
 Example:
   hoistway tune --building office --pattern lunch --out sweeps")]

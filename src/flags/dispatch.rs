@@ -1,54 +1,56 @@
 //! DISPATCH: a flag for each key of the `[dispatch]` table.
 
+use std::fmt::Display;
+
 use clap::Args;
 use hoistway_dispatch::{Kind, Objective, Overrides, Settings, Switch};
 use hoistway_model::BuildingFile;
 
 use crate::failure::Failure;
 
-/// None has a default here, since a flag left out yields to the building file.
+/// Each default is only shown, since a flag that is left out yields to the building file.
 #[derive(Args)]
 #[command(next_help_heading = "Dispatch", about = None, long_about = None)]
 pub(crate) struct DispatchFlags {
-    /// How cars are chosen: ga, sa, eta, nearest, collective or sweep
     #[arg(long, value_name = "NAME")]
+    #[arg(help = with_default("How cars are chosen: ga, sa, eta, nearest, collective or sweep", Settings::default().dispatcher))]
     pub(crate) dispatcher: Option<Kind>,
-    /// What ga and sa minimise: wait or span
     #[arg(long, value_name = "NAME")]
+    #[arg(help = with_default("What ga and sa minimise: wait or span", Settings::default().objective))]
     objective: Option<Objective>,
-    /// Whether free cars move to where calls are expected
     #[arg(long, value_name = "on|off")]
+    #[arg(help = with_default("Whether free cars move to where calls are expected", "on for ga, sa and eta, otherwise off"))]
     parking: Option<Switch>,
-    /// Try the best plans against sampled future traffic
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
+    #[arg(help = with_default("Try the best plans against sampled future traffic", Switch(Settings::default().lookahead)))]
     lookahead: Option<Switch>,
-    /// Seeds the search, and separately any generated traffic
     #[arg(long, value_name = "N")]
+    #[arg(help = with_default("Seeds the search, and separately any generated traffic", Settings::default().seed))]
     seed: Option<u64>,
-    /// The seconds of waiting that one floor of travel is worth
     #[arg(long, value_name = "X")]
+    #[arg(help = with_default("The seconds of waiting that one floor of travel is worth", Settings::default().energy_weight))]
     energy_weight: Option<f64>,
-    /// The most plans that one search tries
     #[arg(long, value_name = "N")]
+    #[arg(help = with_default("The most plans that one search tries", Settings::default().evaluations))]
     evaluations: Option<u32>,
 
-    /// ga: plans in each generation, scaled by the calls that are new
     #[arg(long, value_name = "N")]
+    #[arg(help = with_default("ga: plans in each generation, scaled by the calls that are new", Settings::default().population))]
     population: Option<u32>,
-    /// ga: the most generations, scaled by the calls that are new
     #[arg(long, value_name = "N")]
+    #[arg(help = with_default("ga: the most generations, scaled by the calls that are new", Settings::default().generations))]
     generations: Option<u32>,
-    /// ga: the chance that a child is mutated, from 0 to 1
     #[arg(long, value_name = "X")]
+    #[arg(help = with_default("ga: the chance that a child is mutated, from 0 to 1", Settings::default().mutation_rate))]
     mutation_rate: Option<f64>,
-    /// sa: the temperature at the start
     #[arg(long, value_name = "X")]
+    #[arg(help = with_default("sa: the temperature at the start", Settings::default().initial_temperature))]
     initial_temperature: Option<f64>,
-    /// sa: what each step multiplies the temperature by
     #[arg(long, value_name = "X")]
+    #[arg(help = with_default("sa: what each step multiplies the temperature by", Settings::default().cooling_factor))]
     cooling_factor: Option<f64>,
-    /// sa: moves tried at each temperature, scaled by the calls that are new
     #[arg(long, value_name = "N")]
+    #[arg(help = with_default("sa: moves tried at each temperature, scaled by the calls that are new", Settings::default().moves_per_temperature))]
     moves_per_temperature: Option<u32>,
 }
 
@@ -59,8 +61,8 @@ pub(crate) struct LiveDispatchFlags {
     #[command(flatten)]
     dispatch: DispatchFlags,
 
-    /// The most wall time that one search may take
     #[arg(long, value_name = "MS")]
+    #[arg(help = with_default("The most wall time that one search may take", Settings::default().deadline_ms))]
     deadline_ms: Option<u64>,
 }
 
@@ -109,4 +111,8 @@ impl DispatchFlags {
             moves_per_temperature: self.moves_per_temperature,
         }
     }
+}
+
+pub(crate) fn with_default(help: &str, default: impl Display) -> String {
+    format!("{help} [default: {default}]")
 }

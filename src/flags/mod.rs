@@ -14,7 +14,7 @@ use hoistway_wire::{Credentials, Servers, check_time_scale};
 use tonic::transport::Channel;
 
 pub(crate) use self::{
-    dispatch::{DispatchFlags, LiveDispatchFlags},
+    dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
     incidents::IncidentFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
