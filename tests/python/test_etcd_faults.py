@@ -60,6 +60,15 @@ def mend_quota(etcd):
     etcd.ctl("alarm", "disarm")
 
 
+def test_with_a_full_quota_a_controller_still_finds_out_that_it_is_deposed(site):
+    etcd = Etcd(site, settings={"quota-backend-bytes": 2 << 20})
+    controller = etcd.controller().await_active()
+    fill_quota(etcd)
+    refusal_of_press(controller, 4)
+    etcd.ctl("del", "/hoistway/active")
+    assert "no longer ours" in controller.logged("this controller is no longer active")["cause"]
+
+
 def test_a_full_quota_is_named_and_storing_resumes_when_it_is_mended(site):
     etcd = Etcd(site, settings={"quota-backend-bytes": 2 << 20})
     first = etcd.controller().await_active()

@@ -99,6 +99,25 @@ def test_deleting_the_active_key_leaves_exactly_one_controller_active(etcd, coun
     assert active.holds() == {"3 up", "4 up"}
 
 
+def test_a_controller_whose_keys_are_all_deleted_writes_them_back_and_raises_an_alert(etcd):
+    controller = etcd.controller().await_active()
+    controller.store("fire-recall", "on")
+    controller.store("service", "B", "out")
+
+    etcd.ctl("del", "--prefix", "/hoistway/")
+    wait_for("another term", lambda: len(controller.logs("this controller is active")) == 2)
+    controller.await_active().stop()
+    successor = etcd.controller().await_active()
+    assert successor.holds() == {"fire recall", "B out"}
+    assert [alert["kind"] for alert in successor.group()["alerts"]] == ["writes_lost"]
+
+
+def test_a_controller_on_etcd_has_a_history_before_any_call_is_served(etcd, tmp_path):
+    etcd.controller("--data-dir", tmp_path / "data")
+    history = ["history", "--data-dir", tmp_path / "data"]
+    assert wait_for("the history", lambda: hoistway(*history, check=False).stdout).count("\n") == 1
+
+
 def test_a_damaged_record_is_set_aside_and_its_alert_outlasts_takeovers_until_cleared(etcd):
     both = {"buildings": ["office", "flats"]}
     first = etcd.controller(**both).await_active()

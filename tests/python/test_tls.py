@@ -1,13 +1,13 @@
 """TLS as other programs meet it: Python's own on the HTTP address, and etcd's."""
 
-import base64
 import json
 import ssl
 import urllib.error
 import urllib.request
 
 import pytest
-from conftest import PATIENCE_S, hoistway, wait_for
+from conftest import PATIENCE_S, hoistway
+from etcd import Etcd
 
 
 @pytest.fixture
@@ -16,9 +16,9 @@ def certs(site):
     return site.folder / "certs"
 
 
-def flags(prefix, certs):
+def flags(certs):
     files = {"ca": "ca.pem", "cert": "controller.pem", "key": "controller.key"}
-    return [f"--{prefix}-{kind}={certs / name}" for kind, name in files.items()]
+    return [f"--tls-{kind}={certs / name}" for kind, name in files.items()]
 
 
 def status_of(url, certs, holder, body=None):
@@ -35,7 +35,7 @@ def status_of(url, certs, holder, body=None):
 
 def test_beyond_loopback_the_dashboard_follows_the_roles(site, certs):
     addresses = ["--listen", "127.0.0.1:0", "--http", "0.0.0.0:0"]
-    controller = site.start("controller", "--building", "office", *addresses, *flags("tls", certs))
+    controller = site.start("controller", "--building", "office", *addresses, *flags(certs))
     url = controller.logged("controller listening")["dashboard"].replace("0.0.0.0", "127.0.0.1")
     holders = [None, "office-car-A", "viewer", "office-panel", "operator"]
     for path, body, expected in [
@@ -50,25 +50,10 @@ def test_beyond_loopback_the_dashboard_follows_the_roles(site, certs):
 
 
 def test_etcd_is_reached_over_tls_and_a_newer_store_in_it_is_refused(site, certs):
-    url, peer = f"https://{site.address()}", f"http://{site.address()}"
-    settings = {
-        "data-dir": site.folder / "etcd",
-        "listen-client-urls": url,
-        "advertise-client-urls": url,
-        "listen-peer-urls": peer,
-        "trusted-ca-file": certs / "ca.pem",
-        "cert-file": certs / "controller.pem",
-        "key-file": certs / "controller.key",
-    }
-    site.spawn("etcd", *(f"--{name}={value}" for name, value in settings.items()))
-    to_etcd = ["--building", "office", "--etcd", url, *flags("etcd", certs)]
-    first = site.controller(*to_etcd)
-    wait_for("it to be active", lambda: hoistway("health", first.grpc, check=False).returncode == 0)
-    assert "not stored" not in hoistway("call", "3", "up", "--controller", first.grpc).stdout
+    etcd = Etcd(site, certs=certs)
+    etcd.controller().await_active().store("call", 3, "up")
 
-    put = {"key": b"/next/format", "value": b"99"}
-    put = {field: base64.b64encode(value).decode() for field, value in put.items()}
-    assert status_of(f"{url}/v3/kv/put", certs, "operator", put) == 200
-    second = site.controller(*to_etcd, "--etcd-prefix", "/next")
+    etcd.put("/next/format", "99")
+    second = etcd.controller(prefix="/next")
     assert second.child.wait(PATIENCE_S) == 2
     assert "/next in etcd has format 99" in second.err.read_text()
