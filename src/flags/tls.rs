@@ -41,7 +41,7 @@ impl TlsFlags {
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct ListenerFlags {
-    /// The list of revoked certificates [default: ca.crl beside ca.pem, once there is one]
+    /// The list of revoked certificates [default: ca.crl beside --tls-ca, once there is one]
     #[arg(long, value_name = "FILE", requires = "tls_ca", help_heading = HEADING)]
     tls_crl: Option<PathBuf>,
 

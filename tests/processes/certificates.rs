@@ -79,6 +79,15 @@ fn a_controller_whose_certificate_is_out_of_date_says_so_until_it_is_renewed() {
 }
 
 #[test]
+fn a_client_whose_certificate_ends_soon_is_named_at_both_ends() {
+    let site = Site::start(Certs::new());
+    site.certs.run("--name desk --role viewer --days 5").succeeded();
+    assert!(site.spawn("desk", "status").finish().stderr.contains("renew it"));
+    let warning = site.controller.process.logged("a certificate needs attention");
+    assert!(warning["cause"].as_str().unwrap().contains("a client's certificate \"desk\" expires"));
+}
+
+#[test]
 fn each_refused_handshake_is_logged_with_its_cause() {
     let (site, other) = (Site::start(Certs::new()), Certs::new());
     redate(&site.certs, "panel", 2020);
@@ -157,7 +166,7 @@ fn revoking_a_name_covers_its_earlier_certificates_and_lasts() {
     certs.run("--revoke viewer").succeeded();
     certs.run("--revoke panel").succeeded();
     certs.run("--renew viewer").refused("viewer.pem is revoked");
-    assert!(!certs.run("--renew").succeeded().contains("viewer"));
+    assert!(certs.run("--renew").succeeded().contains("viewer.pem is revoked"));
 
     let site = Site::start(certs);
     assert_eq!(["viewer", "panel", "operator"].map(|name| site.admits(name)), [false, false, true]);
@@ -169,6 +178,16 @@ fn revoking_a_name_covers_its_earlier_certificates_and_lasts() {
     }
     site.certs.run("--name viewer --role viewer").succeeded();
     assert!(site.admits("viewer"));
+}
+
+#[test]
+fn a_file_that_also_holds_a_key_is_not_renewed_and_its_key_is_not_copied() {
+    let certs = Certs::new();
+    let bundle = certs.read("operator.pem") + &certs.read("operator.key");
+    fs::write(certs.path("curl.pem"), &bundle).unwrap();
+    assert!(certs.run("--renew").succeeded().contains("curl.pem holds more than"));
+    assert_eq!(certs.read("curl.pem"), bundle);
+    assert!(!certs.read("ca.issued").contains("PRIVATE"));
 }
 
 #[test]

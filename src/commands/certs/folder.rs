@@ -8,6 +8,7 @@
 //! | `NAME.pem`, `NAME.key` | The latest certificate of that name, and its key |
 
 use std::{
+    collections::HashSet,
     fs::{self, File, OpenOptions, Permissions},
     io::{self, Write},
     os::unix::fs::{OpenOptionsExt, PermissionsExt},
@@ -31,7 +32,6 @@ pub(super) type Row = [String; 2];
 pub(super) struct Folder {
     path: PathBuf,
     authority: Authority,
-    own: Vec<Certificate>,
     /// Two runs at once would each drop the other's revocation.
     _lock: File,
 }
@@ -54,8 +54,10 @@ impl Folder {
         let authority = authority.map_err(|error| {
             Failure::BadInput(format!("ca.pem and ca.key in {}: {error}", path.display()))
         })?;
-        let own = Certificate::read_all(&certificate).map_err(Failure::bad_input)?;
-        Ok(Self { path: path.to_owned(), authority, own, _lock })
+        let folder = Self { path: path.to_owned(), authority, _lock };
+        // The first release kept no record. Where none can be written, nothing can be revoked either.
+        let _ = folder.record_the_rest();
+        Ok(folder)
     }
 
     /// Writes a certificate and its key, unless either is there already.
@@ -75,7 +77,9 @@ impl Folder {
     ) -> Result<Row, Failure> {
         if pair(&self.path, name).iter().any(|file| file.exists()) {
             let kept = self.latest(name)?;
-            self.check_not_revoked(name, &kept)?;
+            if self.revocations()?.contains(&kept) {
+                return Err(self.refusal(name, "is revoked"));
+            }
             let held = kept.grants();
             if !held.iter().all(|g| grants.contains(g)) || !grants.iter().all(|g| held.contains(g))
             {
@@ -85,32 +89,41 @@ impl Folder {
         self.make(name, &Holder::Client(grants.to_vec()), days)
     }
 
-    /// Renews those named, or with no names all that are ours and are not revoked.
+    /// Renews those named. With no names it renews all that it can, and says why not the others.
     pub(super) fn renew(&self, names: &[String], days: u32) -> Result<Vec<Row>, Failure> {
-        let mut due = Vec::new();
-        for name in names {
-            let old = self.latest(name)?;
-            self.check_not_revoked(name, &old)?;
-            due.push((name.clone(), old));
+        let revocations = self.revocations()?;
+        let all = if names.is_empty() { self.names()? } else { names.to_vec() };
+        let (mut due, mut skipped) = (Vec::new(), Vec::new());
+        for name in &all {
+            match self.renewable(name, &revocations) {
+                Ok(old) => due.push((name, old)),
+                Err(why) if names.is_empty() => {
+                    skipped.push(["skipped".to_owned(), why.to_string()])
+                }
+                Err(why) => return Err(why),
+            }
         }
-        if names.is_empty() {
-            let revocations = self.revocations()?;
-            let ours = self
-                .names()?
-                .into_iter()
-                .filter_map(|name| self.latest(&name).ok().map(|certificate| (name, certificate)));
-            due.extend(ours.filter(|(_, certificate)| !revocations.contains(certificate)));
+        if due.is_empty() {
+            let folder = self.path.display();
+            return Err(Failure::BadInput(format!(
+                "{folder} has no certificate that can be renewed"
+            )));
         }
-        let renew = |(name, old): (String, Certificate)| {
-            let [path, _] = pair(&self.path, &name);
+        let renew = |(name, old): (&String, Certificate)| {
+            let [path, _] = pair(&self.path, name);
             let new = self.authority.renew(&old, days).map_err(Failure::bad_input)?;
-            // The first release kept no record, so the old one may be missing from it.
-            self.record(&fs::read_to_string(&path).map_err(cannot_read(&path))?)?;
-            self.record(&new)?;
-            replace(&path, &new)?;
+            self.record(&new).and_then(|()| replace(&path, &new))?;
             Ok(["renewed".to_owned(), path.display().to_string()])
         };
-        due.into_iter().map(renew).collect()
+        due.into_iter().map(renew).chain(skipped.into_iter().map(Ok)).collect()
+    }
+
+    fn renewable(&self, name: &str, revocations: &Revocations) -> Result<Certificate, Failure> {
+        match self.read(name)? {
+            (old, _) if revocations.contains(&old) => Err(self.refusal(name, "is revoked")),
+            (old, true) => Ok(old),
+            (_, false) => Err(self.fault(name, "holds more than one certificate, or a key too")),
+        }
     }
 
     /// Revokes every certificate that has had one of these names. Their files stay.
@@ -152,60 +165,64 @@ impl Folder {
         let files = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
         let mut names: Vec<_> =
             files.filter_map(|file| Some(file.strip_suffix(".pem")?.to_owned())).collect();
+        names.retain(|name| name != AUTHORITY);
         names.sort();
         Ok(names)
     }
 
     /// The certificate in `NAME.pem`, if this authority issued it.
     fn latest(&self, name: &str) -> Result<Certificate, Failure> {
-        let [path, _] = pair(&self.path, name);
-        let chain = Certificate::read_all(&path).map_err(Failure::bad_input)?;
-        let latest = chain.into_iter().next().filter(|leaf| self.has_issued(leaf));
-        latest.ok_or_else(|| {
-            Failure::BadInput(format!("{} was not issued by this authority", path.display()))
-        })
+        self.read(name).map(|(certificate, _)| certificate)
     }
 
-    fn has_issued(&self, certificate: &Certificate) -> bool {
-        let is_signed = self.own.first().is_some_and(|own| certificate.is_signed_by(own));
-        is_signed && !self.own.contains(certificate)
+    /// Also says whether the file holds nothing else.
+    fn read(&self, name: &str) -> Result<(Certificate, bool), Failure> {
+        let [path, _] = pair(&self.path, name);
+        let found = Some(Certificate::read_first(&path).map_err(Failure::bad_input)?);
+        (found.filter(|(certificate, _)| self.authority.has_issued(certificate)))
+            .ok_or_else(|| self.fault(name, "was not issued by this authority"))
     }
 
     fn issued(&self) -> Result<Vec<Certificate>, Failure> {
         let path = self.file("issued");
-        if !path.exists() {
+        if !fs::metadata(&path).is_ok_and(|record| record.len() > 0) {
             return Ok(Vec::new());
         }
-        Certificate::read_all(&path).map_err(Failure::bad_input)
+        Certificate::read_record(&path).map_err(Failure::bad_input)
     }
 
-    fn record(&self, certificate: &str) -> Result<(), Failure> {
+    /// Records each certificate in the folder that is ours and is not yet on record.
+    fn record_the_rest(&self) -> Result<(), Failure> {
+        let known: HashSet<String> = self.issued()?.iter().map(Certificate::to_pem).collect();
+        let found = self.names()?.into_iter().filter_map(|name| self.latest(&name).ok());
+        let rest: String = found.map(|it| it.to_pem()).filter(|it| !known.contains(it)).collect();
+        self.record(&rest)
+    }
+
+    fn record(&self, certificates: &str) -> Result<(), Failure> {
         let path = self.file("issued");
-        let record = match fs::read_to_string(&path) {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => String::new(),
-            read => read.map_err(cannot_read(&path))?,
+        let append = || {
+            let mut record = OpenOptions::new().append(true).create(true).open(&path)?;
+            let length = record.metadata()?.len();
+            // Half a certificate would make the whole record unreadable.
+            record.write_all(certificates.as_bytes()).inspect_err(|_| drop(record.set_len(length)))
         };
-        if record.contains(certificate) {
-            return Ok(());
-        }
-        replace(&path, &format!("{record}{}\n", certificate.trim_end()))
+        append().map_err(cannot_write(&path))
     }
 
     fn revocations(&self) -> Result<Revocations, Failure> {
-        Revocations::read(&self.file("crl"), &self.own).map_err(Failure::bad_input)
-    }
-
-    fn check_not_revoked(&self, name: &str, certificate: &Certificate) -> Result<(), Failure> {
-        match self.revocations()?.contains(certificate) {
-            true => Err(self.refusal(name, "is revoked")),
-            false => Ok(()),
-        }
+        Revocations::read(&self.file("crl"), self.authority.certificate())
+            .map_err(Failure::bad_input)
     }
 
     fn refusal(&self, name: &str, cause: &str) -> Failure {
-        let [certificate, _] = pair(&self.path, name);
         let advice = "To use the name again, delete that file and its .key, and make them anew";
-        Failure::BadInput(format!("{} {cause}. {advice}", certificate.display()))
+        self.fault(name, &format!("{cause}. {advice}"))
+    }
+
+    fn fault(&self, name: &str, cause: &str) -> Failure {
+        let [certificate, _] = pair(&self.path, name);
+        Failure::BadInput(format!("{} {cause}", certificate.display()))
     }
 }
 

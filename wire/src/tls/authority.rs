@@ -7,6 +7,7 @@ use rcgen::{
     IsCa, Issuer, KeyIdMethod, KeyPair, KeyUsagePurpose, PublicKeyData, RevokedCertParams, SanType,
     SerialNumber, SubjectPublicKeyInfo,
 };
+use rustls::pki_types::{CertificateDer, pem::PemObject};
 use time::{Duration, OffsetDateTime};
 
 use super::{CAR_NAME, Certificate, Revocations, TlsError};
@@ -35,7 +36,10 @@ pub enum Holder {
 }
 
 /// Signs certificates.
-pub struct Authority(Issuer<'static, KeyPair>);
+pub struct Authority {
+    issuer: Issuer<'static, KeyPair>,
+    certificate: Certificate,
+}
 
 impl Authority {
     /// The certificate and key of a new authority.
@@ -47,12 +51,25 @@ impl Authority {
         Ok(Issued { certificate: params.self_signed(&key)?.pem(), key: key.serialize_pem() })
     }
 
-    /// An authority that was created before.
+    /// An authority that was created before. Of several certificates, it takes that of the key.
     pub fn open(authority: &Issued) -> Result<Self, TlsError> {
-        Ok(Self(Issuer::from_ca_cert_pem(
-            &authority.certificate,
-            KeyPair::from_pem(&authority.key)?,
-        )?))
+        let key = KeyPair::from_pem(&authority.key)?;
+        let ders = CertificateDer::pem_slice_iter(authority.certificate.as_bytes()).flatten();
+        let mut all = ders.filter_map(|der| Certificate::parse(&der));
+        let certificate = all.find(|it| it.public_key == key.subject_public_key_info());
+        let certificate = certificate
+            .ok_or_else(|| TlsError("there is no certificate for the key".to_owned()))?;
+        Ok(Self { issuer: Issuer::from_ca_cert_der(&certificate.der, key)?, certificate })
+    }
+
+    /// Its own certificate.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    /// Whether it has signed this certificate for someone else.
+    pub fn has_issued(&self, certificate: &Certificate) -> bool {
+        *certificate != self.certificate && certificate.is_signed_by(&self.certificate)
     }
 
     /// A new key and its certificate, good for so many days.
@@ -96,7 +113,7 @@ impl Authority {
             revoked_certs: entries.collect(),
             key_identifier_method: KeyIdMethod::Sha256,
         };
-        Ok(list.signed_by(&self.0)?.pem()?)
+        Ok(list.signed_by(&self.issuer)?.pem()?)
     }
 
     fn sign(
@@ -115,7 +132,7 @@ impl Authority {
         params.key_usages = vec![KeyUsagePurpose::DigitalSignature];
         params.extended_key_usages =
             if listens { vec![ClientAuth, ServerAuth] } else { vec![ClientAuth] };
-        Ok(params.signed_by(key, &self.0)?.pem())
+        Ok(params.signed_by(key, &self.issuer)?.pem())
     }
 }
 

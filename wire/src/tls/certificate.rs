@@ -9,6 +9,9 @@ use x509_parser::{certificate::X509Certificate, extensions::GeneralName, parse_x
 use super::{TlsError, file::TlsFile};
 use crate::Grant;
 
+/// Room for over a million certificates.
+const MOST_RECORD_MIB: u64 = 1024;
+
 /// A certificate that has been read, but not verified.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Certificate {
@@ -30,9 +33,21 @@ pub(super) struct CertificateId {
 }
 
 impl Certificate {
-    /// Each certificate in a PEM file. There is at least one.
-    pub fn read_all(path: &Path) -> Result<Vec<Self>, TlsError> {
-        Self::all_in(&TlsFile::read(path))
+    /// Each certificate in an authority's record of them. There is at least one.
+    pub fn read_record(path: &Path) -> Result<Vec<Self>, TlsError> {
+        Self::all_in(&TlsFile::read_at_most(MOST_RECORD_MIB, path))
+    }
+
+    /// The first certificate in a PEM file, and whether the file holds nothing else.
+    pub fn read_first(path: &Path) -> Result<(Self, bool), TlsError> {
+        let file = TlsFile::read(path);
+        Ok((Self::all_in(&file)?.swap_remove(0), file.section_count() == 1))
+    }
+
+    /// In PEM form.
+    pub fn to_pem(&self) -> String {
+        let config = pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF);
+        pem::encode_config(&pem::Pem::new("CERTIFICATE", &*self.der), config)
     }
 
     pub(super) fn all_in(file: &TlsFile) -> Result<Vec<Self>, TlsError> {
@@ -72,7 +87,7 @@ impl Certificate {
     }
 
     /// Whether it bears the signature of `authority`.
-    pub fn is_signed_by(&self, authority: &Self) -> bool {
+    pub(super) fn is_signed_by(&self, authority: &Self) -> bool {
         (self.parsed().zip(authority.parsed()))
             .is_some_and(|(own, signer)| own.verify_signature(Some(signer.public_key())).is_ok())
     }

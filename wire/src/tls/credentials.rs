@@ -33,8 +33,17 @@ pub struct Credentials(Arc<Shared>);
 
 struct Shared {
     loaded: watch::Sender<Arc<Loaded>>,
-    /// The certificates of the clients that are connected, and how many connections each has.
-    clients: Mutex<BTreeMap<Expiry, usize>>,
+    clients: Mutex<Clients>,
+}
+
+/// The certificates of a listener's clients.
+#[derive(Default)]
+struct Clients {
+    /// Each that is connected, and how many connections it has.
+    connected: BTreeMap<Expiry, usize>,
+    /// The first to expire of those that have left since the last reminder. A command such as
+    /// `status` comes and goes in less time than that.
+    left: Option<Expiry>,
 }
 
 /// The client of one connection.
@@ -79,7 +88,10 @@ impl Credentials {
         // With two authorities, one is being replaced by the other.
         let authorities = loaded.trust.authorities.iter();
         let authority = authorities.map(|each| Expiry::of(Whose::Authority, each)).max();
-        [own, authority, self.clients().keys().next().cloned()].into_iter().flatten().collect()
+        [own, authority, self.clients().connected.keys().next().cloned()]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     pub(crate) fn can_listen(&self) -> bool {
@@ -104,7 +116,7 @@ impl Credentials {
         let leaf = chain.first().and_then(Certificate::parse);
         let expiry = leaf.map(|leaf| Expiry::of(Whose::Client, &leaf));
         if let Some(expiry) = &expiry {
-            *self.clients().entry(expiry.clone()).or_default() += 1;
+            *self.clients().connected.entry(expiry.clone()).or_default() += 1;
         }
         let (connected_at, credentials) = (UnixTime::now(), self.clone());
         Ok((socket, Client { rights, chain, connected_at, expiry, credentials, changes }))
@@ -114,7 +126,7 @@ impl Credentials {
         self.0.loaded.borrow().clone()
     }
 
-    fn clients(&self) -> MutexGuard<'_, BTreeMap<Expiry, usize>> {
+    fn clients(&self) -> MutexGuard<'_, Clients> {
         self.0.clients.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -134,7 +146,11 @@ impl Credentials {
     }
 
     fn remind(&self, reminders: &mut Reminders) {
-        for warning in reminders.due(&self.expiries(), OffsetDateTime::now_utc(), Instant::now()) {
+        let (mut expiries, now) = (self.expiries(), OffsetDateTime::now_utc());
+        expiries.extend(self.clients().left.take());
+        expiries
+            .extend(self.clients().connected.keys().take_while(|it| it.ends_soon(now)).cloned());
+        for warning in reminders.due(&expiries, now, Instant::now()) {
             tracing::warn!(cause = warning, "a certificate needs attention");
         }
     }
@@ -181,8 +197,9 @@ impl Drop for Client {
     fn drop(&mut self) {
         let Some(expiry) = self.expiry.take() else { return };
         let mut clients = self.credentials.clients();
-        if let Some(connections @ 2..) = clients.remove(&expiry) {
-            clients.insert(expiry, connections - 1);
+        match clients.connected.remove(&expiry) {
+            Some(connections @ 2..) => drop(clients.connected.insert(expiry, connections - 1)),
+            _ => clients.left = clients.left.take().into_iter().chain([expiry]).min(),
         }
     }
 }

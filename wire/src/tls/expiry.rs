@@ -1,6 +1,9 @@
 //! When certificates run out, and when to say so.
 
-use std::{collections::BTreeMap, time::Instant};
+use std::{
+    collections::{BTreeMap, btree_map::Entry},
+    time::Instant,
+};
 
 use time::{Duration, OffsetDateTime};
 
@@ -33,7 +36,7 @@ pub struct Expiry {
     pub whose: Whose,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
     NotYetValid,
     Good,
@@ -58,6 +61,10 @@ impl Expiry {
         self.warning(now).filter(|_| self.stage(now) != Stage::EndsSoon)
     }
 
+    pub(super) fn ends_soon(&self, now: OffsetDateTime) -> bool {
+        self.not_after - now < NOTICE
+    }
+
     fn left(&self, now: OffsetDateTime) -> Duration {
         match self.stage(now) {
             Stage::Good | Stage::EndsSoon => self.not_after - now,
@@ -69,7 +76,7 @@ impl Expiry {
         match self.not_after - now {
             _ if now < self.not_before => Stage::NotYetValid,
             left if left.is_negative() => Stage::Expired,
-            left if left < NOTICE => Stage::EndsSoon,
+            _ if self.ends_soon(now) => Stage::EndsSoon,
             _ => Stage::Good,
         }
     }
@@ -93,7 +100,10 @@ impl Expiry {
 
 /// Gives each warning once, and again each day while it holds.
 #[derive(Default)]
-pub(super) struct Reminders(BTreeMap<Whose, (Expiry, Stage, Instant)>);
+pub(super) struct Reminders {
+    given: BTreeMap<(Expiry, Stage), Instant>,
+    last_of_a_client: Option<Instant>,
+}
 
 impl Reminders {
     pub(super) fn due(
@@ -102,19 +112,19 @@ impl Reminders {
         now: OffsetDateTime,
         instant: Instant,
     ) -> Vec<String> {
+        self.given.retain(|_, at| instant.duration_since(*at) < REMIND_EVERY);
         let due = |expiry: &Expiry| {
-            let (warning, stage) = (expiry.warning(now)?, expiry.stage(now));
-            if let Some((last, last_stage, at)) = self.0.get(&expiry.whose) {
-                let gap = match expiry.whose {
-                    _ if (last, *last_stage) == (expiry, stage) => REMIND_EVERY,
-                    Whose::Client => CLIENT_GAP,
-                    Whose::Own | Whose::Authority => Duration::ZERO,
-                };
-                if instant.duration_since(*at) < gap {
-                    return None;
-                }
+            let is_client = expiry.whose == Whose::Client;
+            let is_too_soon = |at: Instant| instant.duration_since(at) < CLIENT_GAP;
+            if is_client && self.last_of_a_client.is_some_and(is_too_soon) {
+                return None;
             }
-            self.0.insert(expiry.whose, (expiry.clone(), stage, instant));
+            let warning = expiry.warning(now)?;
+            let Entry::Vacant(entry) = self.given.entry((expiry.clone(), expiry.stage(now))) else {
+                return None;
+            };
+            entry.insert(instant);
+            self.last_of_a_client = is_client.then_some(instant).or(self.last_of_a_client);
             Some(warning)
         };
         expiries.iter().filter_map(due).collect()
@@ -143,6 +153,17 @@ mod tests {
     fn no_time_is_left_outside_its_life() {
         let left = [-1, 5, 10].map(|now| good_for(9).left(day(now)).whole_days());
         assert_eq!(left, [0, 4, 0]);
+    }
+
+    #[test]
+    fn clients_are_named_one_a_minute_and_none_hides_another() {
+        let (mut reminders, start) = (Reminders::default(), Instant::now());
+        let clients = [1, 9].map(|days| Expiry { whose: Whose::Client, ..good_for(days) });
+        let mut due = |second| reminders.due(&clients, day(5), start + Duration::seconds(second));
+        assert!(matches!(&due(0)[..], [only] if only.contains("expired on 1970-01-02")));
+        assert!(due(59).is_empty());
+        assert!(matches!(&due(60)[..], [only] if only.contains("expires on 1970-01-10")));
+        assert!(due(120).is_empty());
     }
 
     #[test]

@@ -11,8 +11,8 @@ use rustls::pki_types::pem::PemObject;
 
 use super::TlsError;
 
-/// Room for 20,000 certificates.
-const MAX_BYTES: u64 = 16 << 20;
+/// Room for a list of some 400,000 revocations.
+const MOST_MIB: u64 = 16;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct TlsFile {
@@ -22,10 +22,14 @@ pub(super) struct TlsFile {
 
 impl TlsFile {
     pub(super) fn read(path: &Path) -> Self {
+        Self::read_at_most(MOST_MIB, path)
+    }
+
+    pub(super) fn read_at_most(mib: u64, path: &Path) -> Self {
         let read = || {
-            let mut bytes = Vec::new();
-            if File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-                return Err(io::Error::other("larger than the limit of 16 MiB"));
+            let (mut bytes, most) = (Vec::new(), mib << 20);
+            if File::open(path)?.take(most + 1).read_to_end(&mut bytes)? as u64 > most {
+                return Err(io::Error::other(format!("larger than the limit of {mib} MiB")));
             }
             Ok(bytes)
         };
@@ -52,6 +56,11 @@ impl TlsFile {
     pub(super) fn text(&self) -> Result<String, TlsError> {
         hoistway_model::text::decode(self.bytes()?)
             .map_err(|_| self.fault("this is not a PEM file"))
+    }
+
+    /// How many sections it has, of any kind.
+    pub(super) fn section_count(&self) -> usize {
+        self.text().map_or(0, |text| text.matches("-----BEGIN ").count())
     }
 
     /// Each section of one kind, which `what` names. There is at least one.

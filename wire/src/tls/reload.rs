@@ -6,6 +6,7 @@ use super::{
     Revocations, TlsError,
     file::TlsFile,
     loaded::{Identity, Loaded, Trust},
+    revocations::{FOREIGN, Lists},
 };
 
 /// Where a process's credentials are.
@@ -26,7 +27,7 @@ pub struct TlsFiles {
 pub enum CrlFile {
     /// It does not listen, so it has no clients to refuse.
     None,
-    /// Beside the authority's file, with the ending `.crl`, as soon as there is such a file.
+    /// In `ca.crl` beside the authority's file, as soon as there is such a file.
     BesideCa,
     /// Here, and the file must exist.
     At(PathBuf),
@@ -46,7 +47,7 @@ impl Reading {
     pub(super) fn of(files: &TlsFiles) -> Self {
         let crl = match &files.crl {
             CrlFile::None => None,
-            CrlFile::BesideCa => Some(files.ca.with_extension("crl")),
+            CrlFile::BesideCa => Some(files.ca.with_file_name("ca.crl")),
             CrlFile::At(path) => Some(path.clone()),
         };
         Self {
@@ -73,6 +74,10 @@ impl Reading {
         let trust = Trust::in_file(&self.ca)?;
         let identity = Identity::in_files(&self.certificate, &self.key)?;
         let revocations = self.revocations(&trust, &Revocations::default())?;
+        if let Some(crl) = &self.crl {
+            let (file, revoked) = (crl.path.display(), revocations.revoked.len());
+            tracing::info!(%file, revoked, "watching for revocations");
+        }
         Loaded::new(trust, Some(identity), revocations)
     }
 
@@ -97,18 +102,21 @@ impl Reading {
         )
     }
 
+    /// Adds to `old`. So a list of one authority does not undo the revocations of another.
     fn revocations(&self, trust: &Trust, old: &Revocations) -> Result<Revocations, TlsError> {
-        let may_do_without = !self.needs_crl && old.revoked.is_empty();
-        match &self.crl {
-            None => Ok(Revocations::default()),
-            Some(crl) if may_do_without && crl.is_missing() => Ok(Revocations::default()),
-            // Nobody asked for this file, and it may be left from an earlier authority.
-            Some(crl) if may_do_without && Revocations::are_foreign(crl, &trust.authorities) => {
-                let file = crl.path.display();
-                tracing::warn!(%file, "a revocation list is ignored, since another authority signed it");
-                Ok(Revocations::default())
-            }
-            Some(crl) => Revocations::in_file(crl, &trust.authorities),
+        let may_be_missing = !self.needs_crl && old.revoked.is_empty();
+        let Some(crl) = self.crl.as_ref().filter(|crl| !(may_be_missing && crl.is_missing()))
+        else {
+            return Ok(Revocations::default());
+        };
+        let Lists { mut revocations, ours, foreign } = Lists::in_file(crl, &trust.authorities)?;
+        if self.needs_crl && ours == 0 {
+            return Err(crl.fault(FOREIGN));
         }
+        if foreign > 0 {
+            tracing::warn!(cause = %crl.fault(FOREIGN), "a revocation list is ignored");
+        }
+        revocations.revoked.extend(old.revoked.clone());
+        Ok(revocations)
     }
 }

@@ -37,7 +37,7 @@ impl Site {
     }
 
     fn certificate(&self, name: &str) -> Certificate {
-        Certificate::read_all(&self.folder.path().join(format!("{name}.pem"))).unwrap().remove(0)
+        Certificate::read_first(&self.folder.path().join(format!("{name}.pem"))).unwrap().0
     }
 
     fn crl_of(&self, certificate: &Certificate) -> String {
@@ -104,7 +104,11 @@ fn a_list_that_is_asked_for_by_name_must_be_there_and_be_ours() {
 #[test]
 fn a_damaged_list_is_refused_at_start() {
     let site = Site::new();
+    let mut signature_spoilt =
+        pem::parse(site.crl_of(&site.viewer("lost"))).unwrap().into_contents();
+    *signature_spoilt.last_mut().unwrap() ^= 1;
     for (contents, cause) in [
+        (pem::encode(&pem::Pem::new("X509 CRL", signature_spoilt)), "damaged"),
         (site.crl_of(&site.viewer("lost"))[..100].to_owned(), "no revocation list"),
         ("0 cut".to_owned(), "damaged"),
     ] {
@@ -126,6 +130,32 @@ fn a_list_that_is_damaged_or_deleted_later_undoes_no_revocation() {
     fs::remove_file(site.folder.path().join("ca.crl")).unwrap();
     let (deleted, faults) = site.update(&damaged);
     assert_eq!((is_revoked(&deleted, &lost), faults), (true, 1));
+}
+
+#[test]
+fn while_one_authority_replaces_another_the_revocations_of_both_hold() {
+    let (site, next) = (Site::new(), Site::new());
+    let [old_lost, next_lost] = [&site, &next].map(|site| site.viewer("lost"));
+    let [old_ca, next_ca] = [&site, &next].map(|site| site.certificate("ca").to_pem());
+    site.write("ca.pem", old_ca + &next_ca);
+    site.write("ca.crl", site.crl_of(&old_lost));
+    let first = site.load().unwrap();
+    site.write("ca.crl", next.crl_of(&next_lost));
+    let (second, _) = site.update(&first);
+    assert!(is_revoked(&second, &old_lost) && is_revoked(&second, &next_lost));
+
+    site.write("ca.crl", site.crl_of(&old_lost) + &next.crl_of(&next_lost));
+    site.write("ca.pem", next_ca);
+    assert!(is_revoked(&site.load().unwrap(), &next_lost));
+}
+
+#[test]
+fn an_authority_signs_under_the_certificate_of_its_key() {
+    let [first, second] = [(); 2].map(|()| Authority::create().unwrap());
+    let both =
+        Issued { certificate: first.certificate.clone() + &second.certificate, ..second.clone() };
+    assert_eq!(Authority::open(&both).unwrap().certificate().to_pem(), second.certificate);
+    assert!(Authority::open(&Issued { key: second.key, ..first }).is_err());
 }
 
 #[test]
