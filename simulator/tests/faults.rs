@@ -28,6 +28,12 @@ fn no_call_is_lost_and_everyone_arrives_whatever_the_faults() {
     );
 }
 
+/// With its clock set back, a run dies before its first write, and a car still holds its call ids.
+#[test]
+fn an_answer_to_a_run_that_stored_nothing_darkens_no_call_of_the_next() {
+    assert_eq!(chaos::check(7919), Ok(()));
+}
+
 fn office_with(cars: &str) -> Arc<Building> {
     let text = BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
     BuildingFile::parse("office", text.as_bytes()).unwrap().building

@@ -11,6 +11,8 @@ const IDS_IN_AN_EPOCH: u64 = 1000;
 const RESERVE: u64 = 100;
 /// What is skipped where the stored epoch may not cover every id: a thousand million of them.
 const WIDE_MARGIN: u64 = 1_000_000;
+/// Runs that follow the same stored epoch are spread over this many.
+const SPREAD: u64 = 10_000;
 /// Some 300,000 years from now. Beyond it, ids would not fit in 64 bits.
 const GREATEST: u64 = 10_000_000_000_000_000;
 
@@ -59,7 +61,10 @@ impl Epoch {
     /// that run was of release 0.1.0, which reserved none.
     pub(crate) fn follow(&mut self, StoredEpoch(stored): StoredEpoch, covers_its_ids: bool) {
         if self.current <= stored {
-            let next = Self::at(stored + if covers_its_ids { 1 } else { WIDE_MARGIN });
+            // A run may die before it has stored its epoch, and leave its ids with the cars. The
+            // next run reads the same record, so only their clocks can keep the two apart.
+            let margin = if covers_its_ids { 1 } else { WIDE_MARGIN };
+            let next = Self::at(stored + margin + self.current % SPREAD);
             *self = Self { reserved: self.reserved.max(next.reserved), ..next };
         }
     }
@@ -92,6 +97,16 @@ mod tests {
             // More may have been given out since the latest write.
             assert!(second.first_id() > next_id + 40_000, "{used}");
         }
+    }
+
+    #[test]
+    fn two_runs_that_follow_the_same_stored_epoch_do_not_share_ids() {
+        let [first, second] = [20.0, 24.5].map(|unset_clock_s| {
+            let mut epoch = Epoch::from_clock(unset_clock_s);
+            epoch.follow(Epoch::from_clock(TODAY_S).to_store(), true);
+            epoch.first_id()
+        });
+        assert_eq!(second - first, 4500 * IDS_IN_AN_EPOCH);
     }
 
     #[test]
