@@ -54,17 +54,13 @@ impl Group {
         }
         let old = &member.track.state;
         self.plan_due |= is_news(old, &state);
-        self.save_due |= old.car_calls != state.car_calls
-            || old.moving != state.moving && state.moving.is_none();
+        self.save_due |= is_worth_saving(old, &state);
         member.watchdog.observe(spec, (old, &state), &member.assignment, now);
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));
         }
 
-        let requests = member.requests.len();
-        member.requests.retain(|request| !state.answered.contains(&request.0));
-        let mut revised = member.requests.len() != requests;
-
+        let mut revised = member.confirm_requests(&state.answered);
         member.track.update(spec, &self.forecast.0, state, now);
         member.expect_progress(spec, !member.assignment.hall_calls.is_empty(), now);
         revised |= member.availability() != before;
@@ -116,6 +112,7 @@ impl Group {
         any
     }
 
+    /// Counts a finished stop as demand, and notes what it says of anyone still on the landing.
     fn learn_from(&mut self, car: CarId, visit: Visit, now: Time) {
         if let Some(way) = visit.came {
             self.demand.alight(HallCall::new(visit.floor, way), visit.alighted);
@@ -126,22 +123,32 @@ impl Group {
 
         let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
         let callers = if self.members[car.index()].track.state.full {
-            // Those in front got in, so whoever is left has waited for part of the time.
-            Callers { since: now + (before.since - now) / 2.0, ..before }
+            left_by_full_car(before, now)
         } else {
-            // The car had room, so anyone who stayed needs a floor that it does not serve.
-            let serves = self.building.car(car).serves;
-            let untried =
-                self.building.cars().iter().filter(|spec| spec.can_answer(call)).any(|spec| {
-                    (spec.serves - serves - before.declined).next(call.floor, way).is_some()
-                });
-            Callers {
-                since: now,
-                declined: if untried { serves | before.declined } else { serves },
-            }
+            Callers { since: now, declined: self.floors_declined(car, call, before.declined) }
         };
         self.calls.depart(call, callers, visit.opened, now);
     }
+
+    /// The car had room, so anyone who stayed needs a floor that it does not serve. Its floors join
+    /// those declined `before`. If that leaves no floor to try, the earlier ones are forgotten.
+    fn floors_declined(&self, car: CarId, call: HallCall, before: FloorSet) -> FloorSet {
+        let serves = self.building.car(car).serves;
+        let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
+        let untried = answering
+            .any(|spec| (spec.serves - serves - before).next(call.floor, call.direction).is_some());
+        if untried { serves | before } else { serves }
+    }
+}
+
+/// Those in front got in, so whoever is left is taken to have waited for half of the time.
+fn left_by_full_car(before: Callers, now: Time) -> Callers {
+    Callers { since: now + (before.since - now) / 2.0, ..before }
+}
+
+/// Whether the car should resume differently after a restart: it has other car calls, or has halted.
+fn is_worth_saving(old: &CarState, new: &CarState) -> bool {
+    old.car_calls != new.car_calls || old.moving.is_some() && new.moving.is_none()
 }
 
 /// Whether a plan could come out differently now. Passing a floor is as it was foreseen.

@@ -68,6 +68,11 @@ impl Member {
         raised.is_some()
     }
 
+    /// Forgets the requests that the car has dealt with, and says whether there were any.
+    pub(super) fn confirm_requests(&mut self, answered: &[CallId]) -> bool {
+        self.requests.extract_if(.., |request| answered.contains(&request.0)).count() > 0
+    }
+
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
     pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
         let state = &self.track.state;
