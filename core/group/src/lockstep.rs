@@ -51,3 +51,23 @@ impl Lockstep {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::group::rig::*;
+
+    #[test]
+    fn settling_gives_a_call_to_the_near_car_of_those_that_have_reported() {
+        let settings = Settings { parking: Some(false), ..Settings::default() };
+        let (mut lockstep, now) = (Lockstep::new(building(), &settings), Time::default());
+        lockstep.group.report(A, idle(9), now);
+        lockstep.group.report(B, idle(1), now);
+        let id = lockstep.group.place(up(0), now).unwrap().id;
+        assert_eq!(lockstep.poll_assignment(), None);
+
+        lockstep.settle(now, &|| false);
+        let (car, assignment) = lockstep.poll_assignment().unwrap();
+        assert_eq!((car, assignment.hall_calls), (B, vec![(id, up(0))]));
+    }
+}

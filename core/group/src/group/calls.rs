@@ -157,3 +157,6 @@ impl Lit {
         (!self.echo).then_some(ServedCall { id, call, car, lit_at, answered_at: now })
     }
 }
+
+#[cfg(test)]
+mod tests;

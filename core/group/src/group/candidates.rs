@@ -71,3 +71,6 @@ impl Group {
         &self.member(car).track.state
     }
 }
+
+#[cfg(test)]
+mod tests;

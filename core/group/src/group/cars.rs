@@ -166,3 +166,6 @@ fn is_news(old: &CarState, new: &CarState) -> bool {
     gist(old) != gist(new)
         || old.next_floor != new.next_floor && (new.braking || new.moving.is_none())
 }
+
+#[cfg(test)]
+mod tests;

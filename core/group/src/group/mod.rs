@@ -8,6 +8,8 @@ mod candidates;
 mod cars;
 mod member;
 mod plan;
+#[cfg(test)]
+pub(crate) mod rig;
 mod saved;
 mod status;
 mod track;
@@ -291,3 +293,6 @@ impl Group {
         self.publish(now);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -106,3 +106,6 @@ impl Group {
         CarView { available: member.is_available(), run_to: member.assignment.run_to, ..view }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -129,3 +129,6 @@ impl Group {
         self.update_forecast(now);
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -95,3 +95,51 @@ impl Group {
         Status { hall_calls, cars: cars.collect(), fire_recall, pattern }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::group::rig::*;
+
+    #[test]
+    fn a_call_without_a_car_has_an_age_and_no_arrival() {
+        let mut rig = Rig::new();
+        let id = rig.press(up(3));
+        rig.wait(4.0);
+        let expected = CallStatus { id, call: up(3), car: None, age_s: 4.0, arrival_s: None };
+        assert_eq!(rig.group.status(rig.now).hall_calls, [expected]);
+    }
+
+    #[test]
+    fn an_arrival_counts_the_stops_that_the_car_makes_first() {
+        let mut rig = Rig::new();
+        rig.give(up(7), B);
+        rig.give(up(3), B);
+        let calls = rig.group.status(rig.now).hall_calls;
+        let at_3_s = flight_s(3);
+        let at_7_s = at_3_s + DOORS.cycle_s() + DOORS.transfer_s + flight_s(4);
+        let seen: Vec<_> = calls.iter().map(|call| (call.car, call.arrival_s)).collect();
+        assert_eq!(seen, [(Some(B), Some(at_7_s)), (Some(B), Some(at_3_s))]);
+    }
+
+    #[test]
+    fn a_car_that_is_gone_is_shown_as_it_last_reported() {
+        let mut rig = Rig::new();
+        rig.report(B, idle(4));
+        rig.group.disconnect(B, rig.now);
+        let cars = rig.group.status(rig.now).cars;
+        let availability = Availability::Disconnected;
+        let expected = CarStatus { connected: false, in_group: true, availability, state: idle(4) };
+        assert_eq!(cars[B.index()], expected);
+        assert!(cars[A.index()].connected);
+    }
+
+    #[test]
+    fn fire_recall_and_the_pattern_of_traffic_are_shown() {
+        let mut rig = Rig::new();
+        rig.group.demand.board(up(0), 50.0);
+        rig.group.set_fire_recall(true, rig.now);
+        let status = rig.group.status(rig.now);
+        assert_eq!((status.fire_recall, status.pattern), (true, Pattern::UpPeak));
+    }
+}

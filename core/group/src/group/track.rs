@@ -199,3 +199,6 @@ fn riders(spec: &CarSpec, state: &CarState) -> f64 {
         None => (state.car_calls.len() as f64 * RIDERS_PER_CAR_CALL).min(capacity - 1.0),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -178,3 +178,6 @@ fn passed_a_call(old: &CarState, new: &CarState, assignment: &Assignment) -> boo
                 && !new.answered.contains(id)
         })
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,281 @@
+use hoistway_dispatch::Demand;
+use hoistway_model::{Doors, Floor, Revision};
+
+use super::*;
+use crate::group::{Availability, GroupSetup, ServedCall, rig::*};
+
+const BEATING: GroupSetup = GroupSetup { heartbeats: true, ..SETUP };
+
+/// The floors that people at G are thought not to want, once they have let these cars go.
+fn declined_after(cars: &[CarId]) -> FloorSet {
+    let mut rig = Rig::new();
+    rig.press(up(0));
+    for &car in cars {
+        rig.stop(car, up(0), closing_on(up(0)));
+        rig.press(up(0));
+    }
+    rig.lit(up(0)).callers.declined
+}
+
+#[test]
+fn a_second_instance_cannot_claim_a_car_that_is_still_heard_from() {
+    let mut rig = Rig::with(BEATING);
+    let refusal = rig.group.connect(B, "second", START + (SILENCE_S - MOMENT_S));
+    assert!(matches!(refusal, Err(Refusal::Claimed(id)) if id == "B"));
+    assert_eq!(rig.availability(B), Availability::Available);
+}
+
+#[test]
+fn a_second_instance_takes_over_a_silent_car_and_then_holds_it() {
+    let mut rig = Rig::with(BEATING);
+    rig.jump(SILENCE_S);
+    assert!(rig.group.connect(A, "second", rig.now).is_ok());
+    assert!(rig.group.connect(A, INSTANCE, rig.now).is_err());
+}
+
+#[test]
+fn an_instance_that_replaces_its_own_stream_keeps_its_calls() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.connect(A);
+    assert_eq!(rig.held_by(A), [up(3)]);
+}
+
+#[test]
+fn a_car_that_comes_back_is_told_where_it_left_off() {
+    let mut rig = Rig::new();
+    rig.report(A, idle(4).bound_for([2, 7]));
+    rig.group.disconnect(A, rig.now);
+    let resume = rig.group.connect(A, "second", rig.now).unwrap();
+    assert_eq!(resume, Resume { floor: Floor(4), car_calls: floors([2, 7]) });
+}
+
+#[test]
+fn the_calls_of_a_car_that_is_gone_stay_lit_for_others() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.group.disconnect(A, rig.now);
+    assert!(rig.wants_plan());
+    assert_eq!(rig.held_by(A), []);
+    assert_eq!(rig.candidates(up(3)), cars([B, LOW]));
+}
+
+#[test]
+fn a_state_from_a_car_that_is_gone_is_ignored() {
+    let mut rig = Rig::new();
+    let id = rig.give(up(3), A);
+    rig.group.disconnect(A, rig.now);
+    rig.report(A, open_for(up(3)).answering(id));
+    assert_eq!(rig.lit_calls(), [up(3)]);
+}
+
+#[test]
+fn a_silent_car_is_dropped_while_one_that_reports_is_kept() {
+    let mut rig = Rig::with(BEATING);
+    rig.wait(SILENCE_S - MOMENT_S);
+    assert!(rig.group.is_connected(A));
+    rig.report(B, idle(0));
+    rig.wait(MOMENT_S);
+    assert!(!rig.group.is_connected(A));
+    assert!(rig.group.is_connected(B));
+}
+
+#[test]
+fn silence_is_measured_in_wall_time() {
+    let rig = Rig::with(GroupSetup { time_scale: 20.0, ..BEATING });
+    assert_eq!(rig.group.next_wake(), START + 20.0 * SILENCE_S);
+}
+
+#[test]
+fn without_heartbeats_silence_means_nothing() {
+    assert_eq!(Rig::new().group.next_wake(), Time::NEVER);
+}
+
+#[test]
+fn only_a_controller_that_is_alone_outranks_a_revision_from_elsewhere() {
+    let revision = Revision { epoch: SETUP.epoch + 10, number: 1 };
+    let outputs = |is_alone| {
+        let mut rig = Rig::with(GroupSetup { is_alone, ..SETUP });
+        rig.report(A, CarState { revision, ..idle(0) });
+        rig.outputs()
+    };
+    assert!(matches!(&outputs(true)[..], [Output::Assign(A, sent)] if sent.revision > revision));
+    assert_eq!(outputs(false), []);
+}
+
+#[test]
+fn an_answer_darkens_the_button_and_is_counted_once() {
+    let mut rig = Rig::new();
+    let id = rig.give(up(3), A);
+    rig.jump(20.0);
+    rig.report(A, open_for(up(3)).answering(id));
+    rig.report(A, closing_on(up(3)).answering(id));
+    let served = ServedCall { id, call: up(3), car: A, lit_at: START, answered_at: START + 20.0 };
+    assert_eq!(rig.events(), [Output::Served(served)]);
+    assert_eq!((rig.lit_calls(), rig.held_by(A)), (vec![], vec![]));
+}
+
+#[test]
+fn an_answer_counts_even_if_the_call_has_gone_to_another_car() {
+    let mut rig = Rig::new();
+    let id = rig.give(up(3), B);
+    rig.catch_up();
+    rig.report(A, open_for(up(3)).answering(id));
+    assert_eq!((rig.lit_calls(), rig.held_by(B)), (vec![], vec![]));
+    assert!(rig.wants_save());
+}
+
+#[test]
+fn a_request_is_sent_until_the_car_confirms_it() {
+    let mut rig = Rig::new();
+    let (first, second) = (rig.request(A, 4), rig.request(A, 7));
+    rig.report(A, idle(0).bound_for([4]).answering(first));
+    assert_eq!(rig.group.assignment(A).car_calls, [(second, Floor(7))]);
+}
+
+#[test]
+fn a_car_that_reports_a_fault_loses_its_calls_at_once() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.report(A, idle(0).faulted());
+    assert_eq!(rig.held_by(A), []);
+    assert!(rig.wants_plan());
+}
+
+#[test]
+fn an_overdue_car_loses_its_calls_and_is_reported_stuck_once() {
+    let mut rig = Rig::with_a_stuck();
+    assert_eq!((rig.availability(A), rig.held_by(A)), (Availability::Stuck, vec![]));
+    rig.wait(600.0);
+    assert_eq!(rig.events(), [Output::Stuck(A, true)]);
+}
+
+#[test]
+fn a_stuck_car_that_moves_is_reported_as_recovered() {
+    let mut rig = Rig::with_a_stuck();
+    rig.catch_up();
+    rig.report(A, idle(1));
+    assert_eq!(rig.events(), [Output::Stuck(A, false)]);
+    assert_eq!(rig.availability(A), Availability::Available);
+}
+
+#[test]
+fn a_stuck_car_gets_a_fresh_start_only_under_a_new_instance() {
+    for (instance, expected) in
+        [(INSTANCE, Availability::Stuck), ("second", Availability::Available)]
+    {
+        let mut rig = Rig::with_a_stuck();
+        rig.group.disconnect(A, rig.now);
+        rig.group.connect(A, instance, rig.now).unwrap();
+        rig.report(A, idle(0));
+        assert_eq!(rig.availability(A), expected);
+    }
+}
+
+#[test]
+fn a_car_that_holds_a_call_stays_watched_from_report_to_report() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    let due = rig.group.next_wake();
+    rig.wait(1.0);
+    rig.report(A, idle(0));
+    assert!(due < Time::NEVER);
+    assert_eq!(rig.group.next_wake(), due);
+}
+
+#[test]
+fn a_heartbeat_causes_no_plan_no_save_and_no_output() {
+    let mut rig = Rig::new();
+    rig.report(A, idle(0));
+    assert!(!rig.wants_plan() && !rig.wants_save());
+    assert_eq!(rig.outputs(), []);
+}
+
+#[test]
+fn a_new_car_call_causes_a_plan_and_a_save() {
+    let mut rig = Rig::new();
+    rig.report(A, idle(0).bound_for([5]));
+    assert!(rig.wants_plan() && rig.wants_save());
+}
+
+#[test]
+fn whatever_could_change_a_plan_is_news() {
+    for (what, old, new) in [
+        ("starts", CarState { lantern: Some(Up), ..idle(3) }, flying(Up, 4)),
+        ("brakes", flying(Up, 3), braking_for(up(3))),
+        ("turns", open_for(up(3)), open_for(down(3))),
+        ("closes", open_for(up(3)), closing_on(up(3))),
+        ("fills", open_for(up(3)), open_for(up(3)).full()),
+        ("gets a car call", idle(3), idle(3).bound_for([5])),
+        ("stands elsewhere", idle(3), idle(4)),
+        ("brakes elsewhere", braking_for(up(3)), braking_for(up(4))),
+    ] {
+        assert!(is_news(&old, &new), "a car that {what}");
+    }
+}
+
+#[test]
+fn what_a_plan_foresaw_is_no_news() {
+    let open = || open_for(up(3));
+    for (what, old, new) in [
+        ("passes a floor", flying(Up, 3), flying(Up, 4)),
+        ("finishes opening", CarState { doors: Doors::Opening, ..open() }, open()),
+        ("takes in a rider", open().carrying(1), open().carrying(2)),
+    ] {
+        assert!(!is_news(&old, &new), "a car that {what}");
+    }
+}
+
+#[test]
+fn a_car_is_saved_where_it_halts_and_not_on_the_way() {
+    assert!(!is_worth_saving(&idle(2), &flying(Up, 3)));
+    assert!(!is_worth_saving(&flying(Up, 3), &flying(Up, 4)));
+    assert!(is_worth_saving(&flying(Up, 4), &idle(4)));
+}
+
+#[test]
+fn those_who_leave_count_for_the_way_they_came_and_those_who_board_for_the_lantern() {
+    let mut rig = Rig::new();
+    rig.report(A, braking_for(up(9)).carrying(3));
+    for people in [3, 0, 2] {
+        rig.report(A, open_for(down(9)).carrying(people));
+    }
+    rig.report(A, closing_on(down(9)).carrying(2));
+
+    let mut expected = Demand::new(building(), START);
+    expected.alight(up(9), 3.0);
+    expected.board(down(9), 2.0);
+    assert_eq!(rig.group.demand.learnt(), expected.learnt());
+}
+
+#[test]
+fn those_left_by_a_full_car_keep_half_of_the_wait_and_decline_nothing() {
+    let mut rig = Rig::new();
+    rig.press(up(3));
+    rig.wait(40.0);
+    rig.stop(LOW, up(3), closing_on(up(3)).full());
+    rig.press(up(3));
+    let callers = rig.lit(up(3)).callers;
+    assert_eq!((rig.now - callers.since, callers.declined), (20.0, FloorSet::EMPTY));
+}
+
+#[test]
+fn those_who_let_a_car_with_room_go_begin_their_wait_again() {
+    let mut rig = Rig::new();
+    rig.press(up(3));
+    rig.wait(40.0);
+    rig.stop(LOW, up(3), closing_on(up(3)));
+    rig.press(up(3));
+    assert_eq!(rig.lit(up(3)).callers.since, rig.now);
+}
+
+#[test]
+fn declined_floors_add_up_while_some_floor_is_left_to_try() {
+    assert_eq!(declined_after(&[LOW]), floors(0..=5));
+    assert_eq!(declined_after(&[LOW, HIGH]), floors(0..=8));
+}
+
+#[test]
+fn earlier_declined_floors_are_forgotten_once_every_floor_has_been_tried() {
+    assert_eq!(declined_after(&[A, LOW]), floors(0..=5));
+}

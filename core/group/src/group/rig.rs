@@ -1,0 +1,314 @@
+//! What the tests share: a simple building, builders for car states, and a driver for a group.
+//!
+//! The building has floors G and 1 to 9. Cars [`A`] and [`B`] serve them all, [`LOW`] serves G to 5,
+//! and [`HIGH`] serves G and 6 to 8. No two of its times are equal, so that a sum shows its terms.
+
+use std::sync::Arc;
+
+use hoistway_dispatch::{Decision, Settings, Snapshot};
+pub(crate) use hoistway_model::Direction::{Down, Up};
+use hoistway_model::{
+    Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes, Doors,
+    Fault, Floor, FloorSet, HallCall, Layout, Motion, Time,
+};
+
+use super::{Availability, Group, GroupSetup, Output, calls::Lit};
+
+pub(crate) const A: CarId = CarId(0);
+pub(crate) const B: CarId = CarId(1);
+pub(crate) const LOW: CarId = CarId(2);
+pub(crate) const HIGH: CarId = CarId(3);
+
+pub(crate) const CAPACITY: u32 = 10;
+/// A flight takes this for each floor, and [`OVERHEAD_S`] once.
+pub(crate) const FLOOR_S: f64 = 4.0;
+pub(crate) const OVERHEAD_S: f64 = 5.0;
+pub(crate) const TURN_S: f64 = 0.5;
+pub(crate) const DOORS: DoorTimes =
+    DoorTimes { open_s: 1.5, close_s: 2.5, dwell_s: 3.0, transfer_s: 1.25 };
+
+/// When every test begins. It is not 0, where an instant could pass for a duration.
+pub(crate) const START: Time = Time(1000.0);
+/// Less than any time that matters, to step just short of a limit or just past it.
+pub(crate) const MOMENT_S: f64 = 0.125;
+/// Without heartbeats, so that time can pass while the cars say nothing.
+pub(crate) const SETUP: GroupSetup =
+    GroupSetup { epoch: 7, first_id: 100, time_scale: 1.0, heartbeats: false, is_alone: false };
+/// The program that speaks for each car.
+pub(crate) const INSTANCE: &str = "first";
+
+pub(crate) fn building() -> Arc<Building> {
+    let layout = Layout {
+        name: "rig".to_owned(),
+        labels: "G123456789".chars().map(String::from).collect(),
+        levels_m: Vec::new(),
+        entrances: vec![Floor(0)],
+    };
+    let bank = |id: &str, serves| CarBank {
+        ids: vec![id.to_owned()],
+        capacity: CAPACITY,
+        serves,
+        weighs: true,
+        motion: Motion::Simple { floor_s: FLOOR_S, overhead_s: OVERHEAD_S, turn_s: TURN_S },
+        doors: DOORS,
+    };
+    let banks = [
+        bank("A", floors(0..=9)),
+        bank("B", floors(0..=9)),
+        bank("low", floors(0..=5)),
+        bank("high", floors([0, 6, 7, 8])),
+    ];
+    Arc::new(Building::new(layout, &banks).unwrap())
+}
+
+pub(crate) fn spec(car: CarId) -> CarSpec {
+    building().car(car).clone()
+}
+
+pub(crate) fn flight_s(floors: u8) -> f64 {
+    f64::from(floors) * FLOOR_S + OVERHEAD_S
+}
+
+pub(crate) const fn up(floor: u8) -> HallCall {
+    HallCall { floor: Floor(floor), direction: Up }
+}
+
+pub(crate) const fn down(floor: u8) -> HallCall {
+    HallCall { floor: Floor(floor), direction: Down }
+}
+
+pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> FloorSet {
+    floors.into_iter().map(Floor).collect()
+}
+
+pub(crate) fn cars(cars: impl IntoIterator<Item = CarId>) -> CarSet {
+    cars.into_iter().collect()
+}
+
+#[track_caller]
+pub(crate) fn assert_near(actual: f64, expected: f64) {
+    assert!((actual - expected).abs() < 1e-9, "{actual} is not {expected}");
+}
+
+/// An empty car that stands with its doors shut. It cannot weigh, until it is [`Build::carrying`].
+pub(crate) fn idle(floor: u8) -> CarState {
+    CarState::idle_at(Floor(floor))
+}
+
+/// A car that is just leaving the floor before `next_floor`, and could still stop there.
+pub(crate) fn flying(way: Direction, next_floor: u8) -> CarState {
+    let position = f64::from(next_floor) + if way == Up { -1.0 } else { 1.0 };
+    CarState { position, moving: Some(way), lantern: Some(way), ..idle(next_floor) }
+}
+
+pub(crate) fn braking_for(call: HallCall) -> CarState {
+    CarState { braking: true, ..flying(call.direction, call.floor.0) }
+}
+
+pub(crate) fn open_for(call: HallCall) -> CarState {
+    CarState { doors: Doors::Open, lantern: Some(call.direction), ..idle(call.floor.0) }
+}
+
+pub(crate) fn closing_on(call: HallCall) -> CarState {
+    CarState { doors: Doors::Closing, ..open_for(call) }
+}
+
+/// Adds to a car state, as in `open_for(up(3)).bound_for([7]).full()`.
+pub(crate) trait Build {
+    fn bound_for(self, car_calls: impl IntoIterator<Item = u8>) -> Self;
+    fn carrying(self, people: u32) -> Self;
+    fn full(self) -> Self;
+    fn answering(self, id: CallId) -> Self;
+    fn faulted(self) -> Self;
+    fn not_accepting(self) -> Self;
+}
+
+impl Build for CarState {
+    fn bound_for(self, car_calls: impl IntoIterator<Item = u8>) -> Self {
+        Self { car_calls: floors(car_calls), ..self }
+    }
+
+    fn carrying(self, people: u32) -> Self {
+        Self { load_percent: Some(f64::from(100 * people / CAPACITY)), ..self }
+    }
+
+    fn full(self) -> Self {
+        Self { full: true, ..self }
+    }
+
+    fn answering(mut self, id: CallId) -> Self {
+        self.answered.push(id);
+        self
+    }
+
+    fn faulted(self) -> Self {
+        Self { faults: vec![Fault::Drive], ..self }
+    }
+
+    fn not_accepting(self) -> Self {
+        Self { accepts_hall_calls: false, ..self }
+    }
+}
+
+/// A group and the time. The test plays the cars, the callers and the dispatcher.
+pub(crate) struct Rig {
+    pub(crate) group: Group,
+    pub(crate) now: Time,
+}
+
+impl Rig {
+    /// Every car is in service and idle at G, and nothing is due.
+    pub(crate) fn new() -> Self {
+        Self::with(SETUP)
+    }
+
+    pub(crate) fn with(setup: GroupSetup) -> Self {
+        let mut rig = Self::without_cars(setup);
+        for car in rig.group.building.car_ids() {
+            rig.connect(car);
+            rig.report(car, idle(0));
+        }
+        rig.catch_up();
+        rig
+    }
+
+    /// A controller that has just started, so that no car has connected yet.
+    pub(crate) fn without_cars(setup: GroupSetup) -> Self {
+        Self { group: Group::new(building(), &Settings::default(), setup, START), now: START }
+    }
+
+    /// Car A was given a call, and stood still at G until it was found stuck.
+    pub(crate) fn with_a_stuck() -> Self {
+        let mut rig = Self::new();
+        rig.give(up(3), A);
+        rig.wait_for_wake();
+        rig
+    }
+
+    /// Lets time pass until the group next has something to do.
+    pub(crate) fn wait_for_wake(&mut self) {
+        self.wait(self.group.next_wake() - self.now);
+    }
+
+    /// Lets time pass, and wakes the group whenever it asks.
+    pub(crate) fn wait(&mut self, seconds: f64) {
+        let until = self.now + seconds;
+        while self.group.next_wake() <= until {
+            let wake = self.group.next_wake();
+            self.group.advance(wake);
+            assert!(self.group.next_wake() > wake, "the group would keep its driver spinning");
+        }
+        self.now = until;
+    }
+
+    /// Lets time pass without waking the group, so that no car is found stuck for standing still.
+    pub(crate) fn jump(&mut self, seconds: f64) {
+        self.now = self.now + seconds;
+    }
+
+    pub(crate) fn connect(&mut self, car: CarId) {
+        self.group.connect(car, INSTANCE, self.now).unwrap();
+    }
+
+    pub(crate) fn report(&mut self, car: CarId, state: CarState) {
+        self.group.report(car, state, self.now);
+    }
+
+    pub(crate) fn press(&mut self, call: HallCall) -> CallId {
+        self.group.place(call, self.now).unwrap().id
+    }
+
+    /// Asks the car to light a button, and gives the id of that request.
+    pub(crate) fn request(&mut self, car: CarId, floor: u8) -> CallId {
+        self.group.request_car_call(car, Floor(floor), self.now).unwrap();
+        self.group.assignment(car).car_calls.last().unwrap().0
+    }
+
+    /// Lights the button if it is dark, and applies a decision that gives it to `car`.
+    pub(crate) fn give(&mut self, call: HallCall, car: CarId) -> CallId {
+        if !self.lit_calls().contains(&call) {
+            self.press(call);
+        }
+        let mut snapshot = self.snapshot();
+        snapshot.calls.retain(|lit| lit.call == call);
+        self.decide(&snapshot, [car]);
+        self.lit(call).id
+    }
+
+    /// Applies a decision that gives the snapshot's calls to `holders`, and parks no car.
+    pub(crate) fn decide(&mut self, snapshot: &Snapshot, holders: impl Into<Vec<CarId>>) {
+        let decision =
+            Decision { holders: holders.into(), run_to: vec![None; snapshot.cars.len()] };
+        self.group.apply(snapshot, &decision, self.now);
+    }
+
+    /// Applies a decision that sends `car` to wait at `floor`.
+    pub(crate) fn park(&mut self, car: CarId, floor: u8) {
+        let snapshot = self.snapshot();
+        let mut run_to = vec![None; snapshot.cars.len()];
+        run_to[car.index()] = Some(Floor(floor));
+        self.group.apply(&snapshot, &Decision { holders: Vec::new(), run_to }, self.now);
+    }
+
+    /// A whole stop for a lit call: the car opens, answers it, and leaves in the state `closing`.
+    pub(crate) fn stop(&mut self, car: CarId, call: HallCall, closing: CarState) {
+        self.report(car, open_for(call).answering(self.lit(call).id));
+        self.report(car, closing);
+    }
+
+    /// What a dispatcher would see now, whether or not a plan is due.
+    pub(crate) fn snapshot(&mut self) -> Snapshot {
+        self.group.plan_due = true;
+        self.group.poll_snapshot(self.now).unwrap()
+    }
+
+    /// Whether the group has asked for a plan since this was last called.
+    pub(crate) fn wants_plan(&mut self) -> bool {
+        self.group.poll_snapshot(self.now).is_some()
+    }
+
+    /// Whether the group has asked to be stored since this was last called.
+    pub(crate) fn wants_save(&mut self) -> bool {
+        self.group.poll_save().is_some()
+    }
+
+    /// The outputs since this was last called.
+    pub(crate) fn outputs(&mut self) -> Vec<Output> {
+        std::iter::from_fn(|| self.group.poll_output()).collect()
+    }
+
+    /// The same, without the assignments.
+    pub(crate) fn events(&mut self) -> Vec<Output> {
+        let mut outputs = self.outputs();
+        outputs.retain(|output| !matches!(output, Output::Assign(..)));
+        outputs
+    }
+
+    /// Drops all that is due, so that a test sees only what its next step causes.
+    pub(crate) fn catch_up(&mut self) {
+        self.wants_plan();
+        self.wants_save();
+        self.outputs();
+    }
+
+    pub(crate) fn lit_calls(&self) -> Vec<HallCall> {
+        self.group.lit_calls().collect()
+    }
+
+    pub(super) fn lit(&self, call: HallCall) -> &Lit {
+        self.group.calls.iter().find(|lit| lit.call == call).expect("the button should be lit")
+    }
+
+    /// The hall calls that the car was last told to answer.
+    pub(crate) fn held_by(&self, car: CarId) -> Vec<HallCall> {
+        self.group.assignment(car).hall_calls.iter().map(|held| held.1).collect()
+    }
+
+    pub(crate) fn candidates(&self, call: HallCall) -> CarSet {
+        self.group.candidates(self.lit(call), self.now)
+    }
+
+    pub(crate) fn availability(&self, car: CarId) -> Availability {
+        self.group.members[car.index()].availability()
+    }
+}

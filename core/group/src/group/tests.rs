@@ -1,0 +1,138 @@
+use super::{rig::*, *};
+
+fn in_fire_recall() -> Rig {
+    let mut rig = Rig::new();
+    rig.group.set_fire_recall(true, rig.now);
+    rig
+}
+
+#[test]
+fn every_press_is_stored_but_only_the_first_causes_a_plan() {
+    let mut rig = Rig::new();
+    rig.press(up(3));
+    assert!(rig.wants_save() && rig.wants_plan());
+    rig.press(up(3));
+    assert!(rig.wants_save() && !rig.wants_plan());
+}
+
+#[test]
+fn a_second_press_does_not_withdraw_the_plan_that_the_first_asked_for() {
+    let mut rig = Rig::new();
+    rig.press(up(3));
+    rig.press(up(3));
+    assert!(rig.wants_plan());
+}
+
+#[test]
+fn a_request_that_makes_no_sense_is_refused_and_changes_nothing() {
+    let mut rig = Rig::new();
+    assert!(matches!(rig.group.place(up(9), rig.now), Err(Refusal::Invalid(_))));
+    assert!(matches!(rig.group.cancel(down(0), rig.now), Err(Refusal::Invalid(_))));
+    let refusal = rig.group.request_car_call(LOW, Floor(7), rig.now).unwrap_err();
+    assert_eq!(refusal.to_string(), r#"car "low" does not serve floor "7""#);
+    assert!(!rig.wants_save() && !rig.wants_plan());
+}
+
+#[test]
+fn a_cancelled_call_is_taken_from_its_car_at_once() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.give(down(3), A);
+    rig.catch_up();
+    assert!(rig.group.cancel(up(3), rig.now).unwrap());
+    assert_eq!(rig.held_by(A), [down(3)]);
+    assert!(rig.wants_save() && rig.wants_plan());
+}
+
+#[test]
+fn cancelling_a_dark_button_is_remembered_for_a_store_that_is_read_late() {
+    let mut rig = Rig::new();
+    assert!(!rig.group.cancel(up(0), rig.now).unwrap());
+    assert_eq!(rig.group.poll_save().unwrap().acts.cancelled, [("G".to_owned(), Up)].into());
+}
+
+#[test]
+fn asking_again_for_a_car_call_replaces_the_request_under_a_new_id() {
+    let mut rig = Rig::new();
+    let [first, other, second] = [4, 7, 4].map(|floor| rig.request(A, floor));
+    assert_ne!(first, second);
+    assert_eq!(rig.group.assignment(A).car_calls, [(other, Floor(7)), (second, Floor(4))]);
+}
+
+#[test]
+fn a_car_out_of_the_group_loses_its_hall_calls_and_keeps_its_requests() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    let id = rig.request(A, 7);
+    rig.group.set_in_group(A, false, rig.now);
+    assert_eq!(rig.held_by(A), []);
+    assert_eq!(rig.group.assignment(A).car_calls, [(id, Floor(7))]);
+    assert_eq!(rig.group.poll_save().unwrap().acts.set_cars, ["A".to_owned()].into());
+}
+
+#[test]
+fn a_car_that_is_put_back_is_in_service_again() {
+    let mut rig = Rig::new();
+    rig.group.set_in_group(A, false, rig.now);
+    assert_eq!(rig.group.cars_in_service(), 3);
+    rig.group.set_in_group(A, true, rig.now);
+    assert_eq!(rig.group.cars_in_service(), 4);
+}
+
+#[test]
+fn fire_recall_withdraws_every_call_request_and_parking_floor() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.request(A, 7);
+    rig.park(A, 5);
+    rig.group.set_fire_recall(true, rig.now);
+    let sent = rig.group.assignment(A);
+    assert_eq!(*sent, Assignment { revision: sent.revision, ..Assignment::default() });
+    assert_eq!(rig.lit_calls(), []);
+}
+
+#[test]
+fn fire_recall_is_remembered_for_a_store_that_is_read_late() {
+    let acts = in_fire_recall().group.poll_save().unwrap().acts;
+    assert!(acts.set_fire_recall && acts.cancelled_all);
+}
+
+#[test]
+fn in_fire_recall_no_call_is_taken_and_no_plan_is_made() {
+    let mut rig = in_fire_recall();
+    assert!(matches!(rig.group.place(up(3), rig.now), Err(Refusal::FireRecall)));
+    assert!(matches!(rig.group.request_car_call(A, Floor(3), rig.now), Err(Refusal::FireRecall)));
+    assert_eq!(rig.group.cars_in_service(), 0);
+    assert!(!rig.wants_plan());
+}
+
+#[test]
+fn lifting_fire_recall_restores_service() {
+    let mut rig = in_fire_recall();
+    rig.group.set_fire_recall(false, rig.now);
+    assert!(!rig.group.is_in_fire_recall() && rig.wants_plan());
+    rig.give(up(3), A);
+    assert_eq!(rig.held_by(A), [up(3)]);
+}
+
+#[test]
+fn lifting_a_fire_recall_that_was_not_on_cancels_nothing() {
+    let mut rig = Rig::new();
+    rig.press(up(3));
+    rig.group.set_fire_recall(false, rig.now);
+    assert_eq!(rig.lit_calls(), [up(3)]);
+}
+
+#[test]
+fn a_successor_starts_above_every_call_id() {
+    let mut rig = Rig::new();
+    let [.., last] = [1, 2, 3].map(|floor| rig.press(up(floor)));
+    assert!(rig.group.unused_id() > last.0);
+}
+
+#[test]
+fn a_successor_starts_above_every_revision_number() {
+    let mut rig = Rig::new();
+    (1..=3).for_each(|floor| rig.park(A, floor));
+    assert!(rig.group.unused_id() > rig.group.assignment(A).revision.number);
+}
