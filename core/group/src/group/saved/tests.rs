@@ -146,6 +146,15 @@ fn times_are_stored_in_wall_seconds() {
 }
 
 #[test]
+fn a_call_keeps_its_age_through_an_outage_of_a_week() {
+    let week_s = 7.0 * 24.0 * 3600.0;
+    let mut rig = Rig::without_cars(SETUP);
+    rig.wait(week_s);
+    take_up(&mut rig, stored());
+    assert_eq!(rig.group.status(rig.now).hall_calls[0].age_s, week_s);
+}
+
+#[test]
 fn a_stored_time_that_makes_no_sense_is_brought_into_the_last_century() {
     let setup = GroupSetup { time_scale: 20.0, ..SETUP };
     assert_eq!(setup.time_at(f64::INFINITY, START), START);

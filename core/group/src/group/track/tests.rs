@@ -161,6 +161,13 @@ fn a_stop_allows_for_the_riders_who_are_still_to_leave() {
 }
 
 #[test]
+fn riders_are_still_expected_to_leave_at_the_instant_that_the_doors_are_fully_open() {
+    let mut car = Followed::unloading(4);
+    car.wait(DOORS.open_s);
+    car.assert_open(4.0 * DOORS.transfer_s + SHUTTING_S, 0.0);
+}
+
+#[test]
 fn once_someone_boards_nobody_else_is_expected_to_leave() {
     let mut car = Followed::unloading(4);
     car.report(open_for(CALL).carrying(5));
