@@ -9,6 +9,8 @@ mod heuristic;
 mod lookahead;
 mod objective;
 mod parking;
+#[cfg(test)]
+mod rig;
 mod route;
 mod search;
 mod settings;

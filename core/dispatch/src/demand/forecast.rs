@@ -163,3 +163,22 @@ fn share_out(
         (floor, scale * (count.recent + usual_weight * (count.usual + EVEN_PEOPLE) / usual))
     })
 }
+
+#[cfg(test)]
+impl Forecast {
+    /// So many people a second at these buttons, bound for where the building suggests.
+    pub(crate) fn with_rates(
+        building: &Building,
+        rates: impl IntoIterator<Item = (HallCall, f64)>,
+    ) -> Self {
+        let mut forecast = Self::unlearnt(building);
+        for (call, rate_per_s) in rates {
+            forecast.cells[call.index()].rate_per_s += rate_per_s;
+            forecast.rate_per_s += rate_per_s;
+        }
+        forecast
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -162,3 +162,6 @@ impl Learnt {
         self.alighted[way.index()]
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -263,3 +263,15 @@ fn min(a: f32, b: f32) -> f32 {
 fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
+
+#[cfg(test)]
+impl ExpectedCalls {
+    /// Every expected call is this one, made at `at_s`.
+    pub(crate) fn only(building: &Building, call: HallCall, at_s: f32) -> Self {
+        let spread = Self::new(building, &Forecast::with_rates(building, [(call, 1.0)])).unwrap();
+        Self { times_s: [at_s; COUNT], ..spread }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -77,3 +77,23 @@ impl<'a> Cost<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::*;
+
+    #[test]
+    fn a_plan_costs_what_its_cars_cost_together() {
+        let scene = Scene::new([car_at(0), car_at(10)]).lit([down(2), up(7)]);
+        let alone = |car, call| scene.objective().quote(car, CallRow::from_iter([call])).cost;
+        assert_close(scene.cost(&[A, B]), alone(A, down(2)) + alone(B, up(7)));
+    }
+
+    #[test]
+    fn a_plan_also_pays_for_the_expected_calls() {
+        let scene = Scene::new([car_at(4), car_at(9)]).demand([(up(0), 0.1)]);
+        let bids = [4, 9].map(|floors| NO_BIDS.map(|_| flight_s(floors) as f32));
+        assert_close(scene.cost(&[]), scene.expected_calls().cost(bids.iter()));
+    }
+}

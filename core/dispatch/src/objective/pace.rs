@@ -24,3 +24,27 @@ impl Pace {
         Self { floor_s, lost_s, stop_s, transfer_s }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::{BuildingFile, Floor};
+
+    use super::*;
+    use crate::rig::*;
+
+    #[test]
+    fn one_more_stop_costs_the_doors_and_a_second_start() {
+        let pace = Pace::of(building(1).car(A));
+        assert_eq!((pace.floor_s, pace.lost_s, pace.transfer_s), (FLOOR_S, LOST_S, TRANSFER_S));
+        assert_eq!(pace.stop_s, DOORS_S + flight_s(2) + flight_s(3) - flight_s(5));
+    }
+
+    #[test]
+    fn the_delay_before_a_car_moves_is_lost_on_every_flight() {
+        let office = BuildingFile::open("office".as_ref()).unwrap().building;
+        let (spec, top) = (office.car(A), office.floors().last().unwrap());
+        let pace = Pace::of(spec);
+        let trip_s = spec.motion.delay_s(false) + spec.flight(Floor(0), top).arrive_s;
+        assert_close(f64::from(top.0) * pace.floor_s + pace.lost_s, trip_s);
+    }
+}

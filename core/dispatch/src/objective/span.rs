@@ -30,78 +30,52 @@ fn peaks(car: &CarView, row: &CallRow) -> [Floor; 4] {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
-    use hoistway_model::{Building, BuildingFile, CallId, CarId, CarSet, HallCall};
+    use hoistway_model::BuildingFile;
 
     use super::*;
-    use crate::{Dispatcher, Forecast, Kind, LitCall, Objective, Settings, Snapshot};
+    use crate::{Kind, Objective, Settings, rig::*};
 
-    fn example() -> Arc<Building> {
-        let file = include_bytes!("../../../../examples/buildings/worked-example.toml");
-        BuildingFile::parse("example", file).unwrap().building
+    fn span(dispatcher: Kind) -> Settings {
+        Settings { objective: Objective::Span, ..using(dispatcher) }
     }
 
-    fn bound(from: u8, way: Direction, to: u8) -> CarView {
-        CarView {
-            heading: Some(way),
-            car_calls: [Floor(to)].into_iter().collect(),
-            ..CarView::idle_at(Floor(from))
+    fn cost(scene: &Scene) -> f64 {
+        let (spec, car, row) = scene.first_car();
+        car_cost(spec, car, &row)
+    }
+
+    #[test]
+    fn the_papers_example_costs_33_and_45_and_39_on_average() {
+        let file = include_bytes!("../../../../examples/buildings/worked-example.toml");
+        let building = BuildingFile::parse("example", file).unwrap().building;
+        let cars = [car_at(3).bound_for([1]), car_at(3).bound_for([10])];
+        let scene = Scene::in_building(building, cars).lit([up(7), down(4), down(2)]);
+        let plan = [A, A, B];
+
+        let matrix = scene.snapshot.matrix(&plan);
+        for (id, expected, cost) in [(A, [3, 1, 7, 4], 33.0), (B, [3, 10, 2, 2], 45.0)] {
+            let (car, row) = (&cars[id.index()], &matrix[id]);
+            assert_eq!(peaks(car, row), expected.map(Floor));
+            assert_eq!(car_cost(scene.building.car(id), car, row), cost);
         }
+        assert_eq!(scene.dispatcher(span(Kind::Sa)).cost(&scene.snapshot, &plan), 39.0);
     }
 
     #[test]
     fn a_call_that_costs_two_cars_nothing_goes_to_the_sooner() {
-        let building = example();
-        let call = HallCall::new(Floor(6), Direction::Up);
-        let candidates = building.car_ids().collect();
         for dispatcher in [Kind::Ga, Kind::Sa] {
-            for (floors, sooner) in [([4, 1], CarId(0)), ([1, 4], CarId(1))] {
-                let snapshot = Snapshot {
-                    calls: vec![LitCall {
-                        id: CallId(0),
-                        call,
-                        age_s: 0.0,
-                        candidates,
-                        holder: None,
-                    }],
-                    cars: floors.map(|from| bound(from, Direction::Up, 10)).to_vec(),
-                    forecast: Arc::new(Forecast::unlearnt(&building)),
-                };
-                let settings =
-                    Settings { dispatcher, objective: Objective::Span, ..Settings::default() };
-                let mut dispatcher = Dispatcher::new(building.clone(), &settings);
-                assert_eq!(dispatcher.decide(&snapshot, &|| false).holders, [sooner]);
+            for (floors, sooner) in [([4, 1], A), ([1, 4], B)] {
+                let scene = Scene::new(floors.map(|at| car_at(at).bound_for([10]))).lit([up(6)]);
+                assert_eq!(scene.plan(span(dispatcher)), [sooner]);
             }
         }
     }
 
     #[test]
-    fn the_papers_example_costs_33_and_45_and_39_on_average() {
-        let building = example();
-        let cars = vec![bound(3, Direction::Down, 1), bound(3, Direction::Up, 10)];
-        let holders = [0, 0, 1].map(CarId);
-        let calls =
-            [(7, Direction::Up), (4, Direction::Down), (2, Direction::Down)].map(|(at, way)| {
-                let call = HallCall::new(Floor(at), way);
-                LitCall {
-                    id: CallId(0),
-                    call,
-                    age_s: 0.0,
-                    candidates: CarSet::default(),
-                    holder: None,
-                }
-            });
-        let forecast = Arc::new(Forecast::unlearnt(&building));
-        let snapshot = Snapshot { calls: calls.to_vec(), cars, forecast };
-
-        let matrix = snapshot.matrix(&holders);
-        for (id, expected, cost) in [(0, [3, 1, 7, 4], 33.0), (1, [3, 10, 2, 2], 45.0)] {
-            let (car, row) = (&snapshot.cars[id], &matrix[CarId(id as u8)]);
-            assert_eq!(peaks(car, row), expected.map(Floor));
-            assert_eq!(car_cost(&building.cars()[id], car, row), cost);
-        }
-        let settings = Settings { objective: Objective::Span, ..Settings::default() };
-        assert_eq!(Dispatcher::new(building, &settings).cost(&snapshot, &holders), 39.0);
+    fn a_full_car_is_charged_for_each_call_that_it_would_pass() {
+        let with = |car| cost(&Scene::new([car]).lit([up(2), up(3)]));
+        let car = car_at(0).bound_for([5]);
+        assert_eq!(with(car), 5.0 * FLOOR_S);
+        assert_eq!(with(car.full()), 5.0 * FLOOR_S + 2.0 * PASSED_S);
     }
 }

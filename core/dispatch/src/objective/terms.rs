@@ -56,3 +56,69 @@ pub(super) fn walk_ups(rate_per_s: f64, open_s: f64, transfer_s: f64, room: f64)
     let people = (rate_per_s * open_s / (1.0 - rate_per_s * transfer_s).max(0.1)).min(room);
     if people > FEWEST_WALK_UPS { people } else { 0.0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::{assert_close, assert_within};
+
+    #[test]
+    fn one_long_wait_costs_more_than_two_of_half_the_length() {
+        assert_close(waiting_cost(10.0), 10.0 + 1.0);
+        assert_close(waiting_cost(20.0), 20.0 + 4.0);
+    }
+
+    #[test]
+    fn each_rider_costs_a_little_for_each_second() {
+        assert_close(riding_cost(4.0, 10.0), 0.15 * 40.0);
+    }
+
+    #[test]
+    fn a_delay_costs_each_hall_call_in_full_and_each_rider_a_little() {
+        assert_close(delay_cost_per_s(3.0, 4.0), 3.0 + riding_cost(4.0, 1.0));
+    }
+
+    #[test]
+    fn joiners_cost_what_their_own_waits_add_up_to() {
+        // Two people a second for 30 s: one in the middle of each half second.
+        let waits_s = (0..60).map(|person| 0.25 + 0.5 * f64::from(person));
+        assert_within(joiners_cost(30.0, 2.0), waits_s.map(waiting_cost).sum(), 0.1);
+    }
+
+    #[test]
+    fn each_person_left_behind_waits_40_s_more() {
+        assert_close(left_behind_cost(10.0, 3.0), 3.0 * (waiting_cost(50.0) - waiting_cost(10.0)));
+    }
+
+    #[test]
+    fn a_landing_costs_its_first_caller_and_those_who_join() {
+        let (cost, fit) = landing_cost(30.0, 0.2, 10.0);
+        assert_close(cost, waiting_cost(30.0) + joiners_cost(30.0, 0.2));
+        assert_close(fit, 1.0 + 6.0);
+    }
+
+    #[test]
+    fn a_landing_costs_more_for_those_who_do_not_fit() {
+        let (with_room_for_all, people) = landing_cost(30.0, 0.2, 10.0);
+        let (cost, fit) = landing_cost(30.0, 0.2, 4.0);
+        assert_close(cost, with_room_for_all + left_behind_cost(30.0, people - 4.0));
+        assert_close(fit, 4.0);
+    }
+
+    #[test]
+    fn walk_ups_hold_the_doors_for_more_walk_ups() {
+        // Two people stretch 9 s to 10 s, which is the time in which two people come.
+        assert_close(walk_ups(0.2, 9.0, 0.5, 10.0), 2.0);
+    }
+
+    #[test]
+    fn people_who_come_faster_than_they_can_board_fill_the_car() {
+        assert_close(walk_ups(3.0, 5.0, 0.5, 8.0), 8.0);
+    }
+
+    #[test]
+    fn an_unlikely_walk_up_is_ignored() {
+        assert_close(walk_ups(0.05, 5.0, 0.0, 10.0), 0.0);
+        assert_close(walk_ups(0.05, 7.0, 0.0, 10.0), 0.35);
+    }
+}

@@ -133,3 +133,6 @@ fn bid_after_route(bidder: &mut Bidder<'_>, end: Option<Waypoint>, parking: Opti
         bidder.rest();
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -103,3 +103,6 @@ impl Overrun {
         riding_cost((self.people + self.people.min(1.0)) / 2.0, self.one_way_s(pace))
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -225,3 +225,6 @@ impl<'a> Tally<'a> {
         people
     }
 }
+
+#[cfg(test)]
+mod tests;
