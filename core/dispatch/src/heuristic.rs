@@ -48,3 +48,68 @@ fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> 
 pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Floor> {
     spec.serves.last(car.heading.filter(|_| car.available)?)
 }
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::Direction::{Down, Up};
+
+    use super::*;
+    use crate::rig::*;
+
+    /// The plans of `nearest`, `collective` and `sweep`.
+    fn plans(Scene { building, snapshot, .. }: &Scene) -> [Vec<CarId>; 3] {
+        let table = |turning| by_table(building, snapshot, turning);
+        [nearest(building, snapshot), table(Turning::AfterLastCall), table(Turning::AtShaftEnd)]
+    }
+
+    #[test]
+    fn each_call_goes_to_the_car_that_would_reach_it_first() {
+        let scene = Scene::new([car_at(0), car_at(5), car_at(10)]).lit([down(9), up(1)]);
+        assert_eq!(plans(&scene), [[C, A]; 3]);
+    }
+
+    #[test]
+    fn stops_for_riders_count_against_a_car() {
+        let scene = Scene::new([car_at(3).bound_for([4]), car_at(0)]).lit([up(5)]);
+        let (spec, car, _) = scene.first_car();
+        assert_eq!(alone_s(spec, car, up(5)), flight_s(1) + STOP_S + flight_s(1));
+        assert_eq!(plans(&scene), [[B]; 3]);
+    }
+
+    #[test]
+    fn only_nearest_ignores_the_other_lit_calls() {
+        // A is nearer to floor 5, but a stop at floor 4 would make it later than B.
+        let scene = Scene::new([car_at(3), car_at(0)]).serving(B, [0, 5, 10]).lit([up(4), up(5)]);
+        assert_eq!(plans(&scene), [[A, A], [A, B], [A, B]]);
+    }
+
+    #[test]
+    fn only_sweep_counts_the_run_to_the_end_of_the_shaft() {
+        let scene = Scene::new([car_at(3).going(Up), car_at(10)]).lit([down(4)]);
+        assert_eq!(plans(&scene), [[A], [A], [B]]);
+    }
+
+    #[test]
+    fn a_full_car_is_the_last_resort() {
+        let scene = || Scene::new([car_at(4).full(), car_at(10)]).lit([up(5)]);
+        assert_eq!(plans(&scene()), [[B]; 3]);
+        assert_eq!(plans(&scene().only_for([A])), [[A]; 3]);
+    }
+
+    #[test]
+    fn a_tie_stays_with_the_holder() {
+        for holder in [A, B] {
+            let scene = Scene::new([car_at(3), car_at(3)]).lit([up(5)]).held_by(holder);
+            assert_eq!(plans(&scene), [[holder]; 3]);
+        }
+    }
+
+    #[test]
+    fn only_a_working_car_with_a_direction_must_run_to_the_end_of_the_shaft() {
+        let end = |car| shaft_end(building(1).car(A), &car);
+        assert_eq!(end(car_at(4).going(Up)), Some(Floor(10)));
+        assert_eq!(end(car_at(4).going(Down)), Some(Floor(0)));
+        assert_eq!(end(car_at(4)), None);
+        assert_eq!(end(car_at(4).going(Up).out_of_service()), None);
+    }
+}

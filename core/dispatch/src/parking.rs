@@ -82,3 +82,80 @@ impl Parking<'_> {
         bidder.finish()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{CarView, rig::*};
+
+    /// Where each car is sent, if no call is lit.
+    fn park(scene: &Scene, energy_weight: f64) -> Vec<Option<u8>> {
+        let Scene { building, snapshot, .. } = scene;
+        let settings = &Settings { energy_weight, ..Settings::default() };
+        let parking = Parking { building, snapshot, expected: &scene.expected_calls(), settings };
+        let mut run_to = vec![None; snapshot.cars.len()];
+        parking.choose(&snapshot.matrix(&[]), free_cars(snapshot, &[]), &mut run_to);
+        run_to.iter().map(|goal| goal.map(|floor| floor.0)).collect()
+    }
+
+    /// One car stands at the entrance, where everyone comes. A second car there, and not at floor 1,
+    /// saves each of them about 1 s: a flight of 5 s, the one time in five that the first is taken.
+    fn with_second_car(car: CarView, rate_per_s: f64) -> Scene {
+        Scene::new([car_at(0), car]).demand([(up(0), rate_per_s)])
+    }
+
+    #[test]
+    fn a_car_is_free_if_it_is_in_service_shut_and_has_no_call() {
+        let busy =
+            [car_at(0).out_of_service(), car_at(0).open_for(4.0, 0), car_at(0).bound_for([3])];
+        for car in busy {
+            let scene = Scene::new([car, car_at(0), car_at(0)]).lit([up(5)]);
+            assert_eq!(free_cars(&scene.snapshot, &[B]), CarSet::only(C), "{car:?}");
+        }
+    }
+
+    #[test]
+    fn a_free_car_goes_to_where_people_come() {
+        assert_eq!(park(&Scene::new([car_at(8)]).demand([(up(2), 0.1)]), 0.0), [Some(2)]);
+    }
+
+    #[test]
+    fn free_cars_spread_out_over_the_demand() {
+        let scene = Scene::new([car_at(5), car_at(5)]).demand([(up(0), 0.06), (down(10), 0.04)]);
+        assert_eq!(park(&scene, 0.0), [Some(0), Some(10)]);
+    }
+
+    #[test]
+    fn a_free_car_covers_the_end_that_a_busy_car_will_not() {
+        for (busy, goal) in [(car_at(1).bound_for([0]), 10), (car_at(9).bound_for([10]), 0)] {
+            let scene = Scene::new([busy, car_at(5)]).demand([(up(0), 0.05), (down(10), 0.05)]);
+            assert_eq!(park(&scene, 0.0), [None, Some(goal)]);
+        }
+    }
+
+    #[test]
+    fn a_car_parks_only_at_a_floor_that_it_serves() {
+        let scene = Scene::new([car_at(10), car_at(10)]).serving(A, [0, 10]);
+        let goals = park(&scene.demand([(up(0), 0.01), (up(4), 0.1)]), 0.0);
+        assert!(matches!(goals[..], [Some(0 | 10), Some(4)]), "{goals:?}");
+    }
+
+    #[test]
+    fn a_move_must_save_3_s() {
+        // It serves the next caller, and those of 30 s: 2.5 people in all, and then 4.
+        assert_eq!(park(&with_second_car(car_at(1), 0.05), 0.0)[1], Some(1));
+        assert_eq!(park(&with_second_car(car_at(1), 0.1), 0.0)[1], Some(0));
+    }
+
+    #[test]
+    fn a_car_keeps_a_goal_that_would_not_be_worth_setting_out_for() {
+        assert_eq!(park(&with_second_car(car_at(1).sent_to(0), 0.05), 0.0)[1], Some(0));
+    }
+
+    #[test]
+    fn a_move_must_also_pay_for_its_energy() {
+        // Four people save 4 s, of which the move and its one floor take 3.1 s.
+        assert_eq!(park(&with_second_car(car_at(1), 0.1), 0.5)[1], Some(0));
+        assert_eq!(park(&with_second_car(car_at(1), 0.1), 1.5)[1], Some(1));
+    }
+}

@@ -159,3 +159,6 @@ impl Iterator for Route<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

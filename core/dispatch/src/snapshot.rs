@@ -124,3 +124,25 @@ impl Snapshot {
         matrix
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::rig::*;
+
+    #[test]
+    fn a_call_is_settled_once_it_has_a_holder_or_only_one_candidate() {
+        let scene =
+            Scene::new([car_at(0); 2]).lit([up(1), up(2)]).held_by(B).lit([up(3)]).only_for([B]);
+        let settled: Vec<_> = scene.snapshot.calls.iter().map(|lit| lit.settled()).collect();
+        assert_eq!(settled, [None, Some(B), Some(B)]);
+    }
+
+    #[test]
+    fn the_matrix_has_each_call_in_its_holders_row() {
+        let matrix = Scene::new([car_at(0); 2]).lit([up(1), down(1)]).snapshot.matrix(&[B, A]);
+        assert_eq!(
+            [up(1), down(1), up(2)].map(|call| matrix.holder(call)),
+            [Some(B), Some(A), None]
+        );
+    }
+}
