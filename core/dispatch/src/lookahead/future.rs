@@ -89,3 +89,58 @@ fn pick<T>(
         (rest < 0.0).then_some(item)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::Direction::Up;
+
+    use super::*;
+    use crate::rig::*;
+
+    fn futures(scene: &Scene) -> Vec<Future> {
+        let mut rng = seeded(1);
+        (0..200).map(|_| Future::draw(&scene.building, &scene.snapshot, &mut rng)).collect()
+    }
+
+    /// How many callers there are at this button, on average.
+    fn mean_at(call: HallCall, futures: &[Future], callers: fn(&Future) -> &[Caller]) -> f64 {
+        let all = futures.iter().flat_map(callers).filter(|caller| caller.call == call);
+        all.count() as f64 / futures.len() as f64
+    }
+
+    #[test]
+    fn with_no_demand_there_is_only_the_first_caller_at_each_lit_button() {
+        let future = &futures(&Scene::new([car_at(0)]).lit([up(9)]).aged(12.0))[0];
+        let waiting: Vec<_> =
+            future.waiting.iter().map(|c| (c.call, c.destination, c.at_s)).collect();
+        assert_eq!(waiting, [(up(9), Floor(10), -12.0)]);
+        assert!(future.arriving.is_empty());
+    }
+
+    #[test]
+    fn others_have_joined_the_first_caller_since_the_button_was_lit() {
+        let futures =
+            futures(&Scene::new([car_at(0)]).lit([up(3)]).aged(20.0).demand([(up(3), 0.1)]));
+        assert_within(mean_at(up(3), &futures, |it| &it.waiting), 1.0 + 2.0, 0.3);
+        assert!(futures.iter().flat_map(|it| &it.waiting).all(|c| (-20.0..0.0).contains(&c.at_s)));
+    }
+
+    #[test]
+    fn people_come_to_each_button_at_its_rate_for_45_s() {
+        let futures = futures(&Scene::new([car_at(0)]).demand([(up(0), 0.1), (down(6), 0.02)]));
+        assert_within(mean_at(up(0), &futures, |it| &it.arriving), 4.5, 0.45);
+        assert_within(mean_at(down(6), &futures, |it| &it.arriving), 0.9, 0.2);
+        assert!(futures.iter().all(|it| it.arriving.is_sorted_by_key(|caller| caller.at_s)));
+    }
+
+    #[test]
+    fn those_who_are_stepping_into_a_car_get_floors_ahead_of_it() {
+        let scene = Scene::new([car_at(9).going(Up).open_for(4.0, 2), car_at(0)]);
+        assert_eq!(futures(&scene)[0].boarding, [vec![Floor(10); 2], vec![]]);
+    }
+
+    #[test]
+    fn the_heaviest_traffic_brings_a_bounded_number_of_people() {
+        assert_eq!(arrivals(1000.0, 45.0, &mut seeded(1)).len(), MOST_PEOPLE_IN_A_STREAM);
+    }
+}

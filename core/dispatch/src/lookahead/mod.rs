@@ -63,3 +63,51 @@ pub(crate) fn choose(
     }
     entrants.swap_remove(0).0.plan
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::*;
+
+    /// Chooses a lone call's car, of these cars with what the objective says that each costs.
+    fn chosen(scene: &Scene, costs: &[(CarId, f64)], stop: bool) -> CarId {
+        let candidates =
+            costs.iter().map(|&(car, cost)| Candidate { plan: vec![car], cost }).collect();
+        choose(&scene.building, &scene.snapshot, candidates, &mut seeded(1), &|| stop)[0]
+    }
+
+    /// A call at the top floor, which `A` is far from.
+    fn far_and_near(near: u8) -> Scene {
+        Scene::new([car_at(0), car_at(near)]).lit([down(10)])
+    }
+
+    #[test]
+    fn the_plan_that_plays_best_beats_others_that_cost_a_little_less() {
+        let scene = Scene::new([car_at(0), car_at(4), car_at(10)]).lit([down(10)]);
+        assert_eq!(chosen(&scene, &[(A, 50.0), (B, 51.0), (C, 52.0)], false), C);
+    }
+
+    #[test]
+    fn the_objective_counts_for_40_plays() {
+        // B's flight of 13 s costs 13.6 less than A's of 23 s. In 16 plays, that is 40 times 5.44.
+        assert_eq!(chosen(&far_and_near(5), &[(A, 50.0), (B, 55.0)], false), B);
+        assert_eq!(chosen(&far_and_near(5), &[(A, 50.0), (B, 56.0)], false), A);
+    }
+
+    #[test]
+    fn a_plan_that_costs_much_more_than_the_cheapest_is_not_played() {
+        assert_eq!(chosen(&far_and_near(10), &[(A, 50.0), (B, 50.0 + MARGIN)], false), B);
+        assert_eq!(chosen(&far_and_near(10), &[(A, 50.0), (B, 51.0 + MARGIN)], false), A);
+    }
+
+    #[test]
+    fn of_plans_with_the_same_next_stops_only_the_cheapest_is_played() {
+        let cars = [car_at(0).bound_for([1, 2]), car_at(10).bound_for([9, 8])];
+        assert_eq!(chosen(&Scene::new(cars).lit([down(8)]), &[(A, 50.0), (B, 51.0)], false), A);
+    }
+
+    #[test]
+    fn with_no_time_left_the_cheapest_plan_is_used() {
+        assert_eq!(chosen(&far_and_near(10), &[(A, 50.0), (B, 51.0)], true), A);
+    }
+}

@@ -152,3 +152,6 @@ impl PlayedCar<'_> {
         has_room
     }
 }
+
+#[cfg(test)]
+mod tests;

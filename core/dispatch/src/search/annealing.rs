@@ -66,3 +66,61 @@ fn cool(space: &mut Space, start: Candidate, moves: f64, settings: &Settings, rn
 fn accepts(rise: f64, temperature: f64, rng: &mut impl Rng) -> bool {
     rise <= 0.0 || rise < 10.0 * temperature && rng.random::<f64>() < (-rise / temperature).exp()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{rig::*, search::Limits};
+
+    /// Moves are tried at three temperatures: 16, 8 and 4.
+    fn three_temperatures() -> Settings {
+        Settings { initial_temperature: 16.0, cooling_factor: 0.5, ..Settings::default() }
+    }
+
+    /// How many plans one run tries, with so many moves at each temperature.
+    fn tried_in_a_run(moves: f64, settings: Settings) -> u32 {
+        Scene::random(1, 3).evaluations(Limits::AMPLE, |space| {
+            cool(space, space.best().clone(), moves, &settings, &mut seeded(1));
+        })
+    }
+
+    #[test]
+    fn a_plan_that_is_no_worse_is_always_accepted() {
+        assert_eq!(frequency(|rng| accepts(-5.0, 4.0, rng) && accepts(0.0, 0.0, rng)), 1.0);
+    }
+
+    #[test]
+    fn a_worse_plan_is_accepted_less_often_the_worse_it_is_and_the_colder() {
+        for (rise, temperature) in [(2.0, 4.0), (8.0, 4.0), (40.0, 40.0), (1.0, 0.0)] {
+            let chance = f64::exp(-rise / temperature);
+            assert_within(frequency(|rng| accepts(rise, temperature, rng)), chance, 0.03);
+        }
+    }
+
+    #[test]
+    fn a_run_ends_at_a_temperature_of_2() {
+        assert_eq!(tried_in_a_run(10.0, three_temperatures()), 3 * 10);
+    }
+
+    #[test]
+    fn a_run_that_never_cools_ends_after_500_steps() {
+        assert_eq!(
+            tried_in_a_run(1.0, Settings { cooling_factor: 1.0, ..Settings::default() }),
+            500
+        );
+    }
+
+    #[test]
+    fn fractions_of_a_move_add_up_over_the_temperatures() {
+        assert_eq!(tried_in_a_run(0.5, three_temperatures()), 2);
+    }
+
+    #[test]
+    fn the_greatest_effort_is_split_among_four_runs() {
+        // An effort of 12 buys 120 moves at each temperature. Each later run also costs its start.
+        let tried = Scene::random(1, 8).evaluations(Limits::AMPLE, |space| {
+            anneal(space, &three_temperatures(), &mut seeded(1));
+        });
+        assert_eq!(tried, 3 * 120 + 3);
+    }
+}

@@ -47,3 +47,26 @@ pub(crate) fn optimum(snapshot: &Snapshot, cost: &Cost) -> Option<Vec<CarId>> {
     }
     Some(plan)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rig::*;
+
+    #[test]
+    fn no_plan_is_cheaper_than_the_optimum() {
+        for seed in 0..4 {
+            let scene = Scene::random(seed, 4).only_for([B, C]);
+            let plan = optimum(&scene.snapshot, &scene.objective()).unwrap();
+            let costs = scene.every_plan().into_iter().map(|plan| scene.cost(&plan));
+            assert!(scene.allows(&plan), "seed {seed}");
+            assert_close(scene.cost(&plan), costs.fold(f64::INFINITY, f64::min));
+        }
+    }
+
+    #[test]
+    fn too_many_calls_are_declined() {
+        let scene = Scene::random(1, MAX_EXACT_CALLS + 1);
+        assert_eq!(optimum(&scene.snapshot, &scene.objective()), None);
+    }
+}

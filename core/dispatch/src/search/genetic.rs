@@ -97,3 +97,66 @@ fn survive(population: &mut Vec<Candidate>, size: usize, spare: &mut Vec<Candida
         dies
     }));
 }
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::CarId;
+
+    use super::*;
+    use crate::{rig::*, search::Limits};
+
+    fn tried(scene: &Scene, population: u32, generations: u32) -> u32 {
+        let settings = Settings { population, generations, ..Settings::default() };
+        scene.evaluations(Limits::AMPLE, |space| evolve(space, &settings, &mut seeded(1)))
+    }
+
+    #[test]
+    fn population_and_generations_grow_with_the_root_of_the_effort() {
+        // √12 turns 3 plans into 10, and 2 generations into 7. The starting plan is costed already.
+        assert_eq!(tried(&Scene::random(1, 8), 3, 2), 9 + 7 * 10);
+    }
+
+    #[test]
+    fn a_search_that_gains_nothing_ends_early() {
+        // A lone call starts with its best car. The first generation has one new plan, the rest two.
+        let generations = STALE_GENERATIONS as u32 + 1 + 1;
+        assert_eq!(tried(&Scene::random(1, 1), 2, 1000), 1 + 2 * generations);
+    }
+
+    #[test]
+    fn the_first_generation_is_sorted_and_has_the_starting_plan() {
+        Scene::random(1, 6).in_space(Limits::AMPLE, |space| {
+            let start = space.best().plan.clone();
+            let population = first_generation(space, 10, &mut seeded(1));
+            assert_eq!(population.len(), 10);
+            assert!(population.is_sorted_by_key(|it| it.cost));
+            assert!(population.iter().any(|it| it.plan == start));
+        });
+    }
+
+    #[test]
+    fn a_parent_comes_from_the_fitter_half_three_times_in_four() {
+        assert_within(frequency(|rng| select(10, rng) < 5), 0.75, 0.03);
+    }
+
+    #[test]
+    fn crossover_exchanges_one_band_of_floors() {
+        let scene = Scene::new([car_at(0); 2]).lit([up(1), up(4), up(8), down(2), down(6)]);
+        for seed in 0..20 {
+            let mut pair = [A, B].map(|car| Candidate { plan: vec![car; 5], cost: 0.0 });
+            scene.in_space(Limits::AMPLE, |space| cross(space, &mut pair, &mut seeded(seed)));
+            let [first, second] = pair.map(|child| child.plan);
+            let bands = first.chunk_by(CarId::eq).filter(|band| band[0] == B);
+            assert_eq!(bands.count(), 1, "{first:?}");
+            assert!(first.iter().zip(&second).all(|(a, b)| a != b), "{first:?} and {second:?}");
+        }
+    }
+
+    #[test]
+    fn the_fittest_survive_and_their_copies_do_not() {
+        let costs = [5.0, 1.0, 9.0, 1.0, 3.0, 7.0];
+        let mut population = costs.map(|cost| Candidate { plan: Vec::new(), cost }).to_vec();
+        survive(&mut population, 3, &mut Vec::new());
+        assert_eq!(population.iter().map(|it| it.cost).collect::<Vec<_>>(), [1.0, 3.0, 5.0]);
+    }
+}

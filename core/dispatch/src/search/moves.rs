@@ -73,3 +73,61 @@ fn relabel(
         }
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::{rig::*, search::Limits};
+
+    /// The plans that one move makes of this one, in many tries.
+    fn neighbours(scene: &Scene, plan: &[CarId]) -> BTreeSet<Vec<CarId>> {
+        let mut rng = seeded(1);
+        scene.in_space(Limits::AMPLE, |space| {
+            let neighbour = |_| {
+                let mut plan = plan.to_vec();
+                shake(space, &mut plan, &mut rng);
+                plan
+            };
+            (0..2000).map(neighbour).collect()
+        })
+    }
+
+    fn four_calls() -> Scene {
+        Scene::new([car_at(0); 3]).lit([1, 2, 3, 4].map(up))
+    }
+
+    #[test]
+    fn a_move_always_changes_the_plan() {
+        assert!(!neighbours(&four_calls(), &[A, B, C, A]).contains(&vec![A, B, C, A]));
+    }
+
+    #[test]
+    fn a_move_gives_calls_only_to_their_candidates() {
+        let scene = four_calls().only_for([A, B]).lit([up(5)]).only_for([C]);
+        assert!(neighbours(&scene, &[A, B, C, A, C]).iter().all(|plan| scene.allows(plan)));
+    }
+
+    #[test]
+    fn a_move_can_hand_over_or_swap_one_call_or_a_run_of_them() {
+        let neighbours = neighbours(&four_calls(), &[A, A, B, B]);
+        for (plan, change) in [
+            ([A, C, B, B], "one call is handed over"),
+            ([B, A, A, B], "two calls that are not neighbours are swapped"),
+            ([A, C, C, B], "a run of calls goes to one car"),
+            ([B, B, A, A], "two cars swap all their calls"),
+        ] {
+            assert!(neighbours.contains(plan.as_slice()), "{change}");
+        }
+    }
+
+    #[test]
+    fn any_car_is_an_even_choice_among_the_candidates() {
+        four_calls().only_for([B, C]).in_space(Limits::AMPLE, |space| {
+            for car in [B, C] {
+                assert_within(frequency(|rng| any_car(space, 3, rng) == car), 0.5, 0.03);
+            }
+        });
+    }
+}

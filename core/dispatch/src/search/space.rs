@@ -177,3 +177,28 @@ static WORDS: [u64; MAX_CARS + 2 * hoistway_model::MAX_FLOORS] = {
     }
     words
 };
+
+#[cfg(test)]
+impl Limits<'_> {
+    /// Far more evaluations than a test needs, no deadline, and one plan to keep.
+    pub(super) const AMPLE: Self = Self { evaluations: 20_000, stop: &|| false, keep: 1 };
+}
+
+#[cfg(test)]
+impl crate::rig::Scene {
+    /// Runs `search` on the space of this scene's plans.
+    pub(super) fn in_space<T>(&self, limits: Limits, search: impl FnOnce(&mut Space) -> T) -> T {
+        search(&mut Space::new(&self.snapshot, &self.objective(), &mut Cache::default(), limits))
+    }
+
+    /// How many plans `search` tries.
+    pub(super) fn evaluations(&self, limits: Limits, search: impl FnOnce(&mut Space)) -> u32 {
+        self.in_space(limits, |space| {
+            search(space);
+            limits.evaluations - space.limits.evaluations
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;
