@@ -124,3 +124,6 @@ impl Dispatcher {
         run_to
     }
 }
+
+#[cfg(test)]
+mod tests;

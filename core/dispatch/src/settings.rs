@@ -322,3 +322,6 @@ impl Overrides {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
