@@ -158,4 +158,12 @@ mod tests {
         assert_eq!(park(&with_second_car(car_at(1), 0.1), 0.5)[1], Some(0));
         assert_eq!(park(&with_second_car(car_at(1), 0.1), 1.5)[1], Some(1));
     }
+
+    #[test]
+    fn a_car_is_of_no_use_for_a_part_of_its_flight_to_park() {
+        let Scene { building, snapshot, .. } = &Scene::new([car_at(10)]);
+        let expected = &ExpectedCalls::only(building, up(0), 0.0);
+        let parking = Parking { building, snapshot, expected, settings: &Settings::default() };
+        assert_close(parking.bids(A, Floor(0))[0].into(), 0.4 * flight_s(10));
+    }
 }

@@ -70,7 +70,7 @@ fn accepts(rise: f64, temperature: f64, rng: &mut impl Rng) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{rig::*, search::Limits};
+    use crate::{Kind, rig::*, search::Limits};
 
     /// Moves are tried at three temperatures: 16, 8 and 4.
     fn three_temperatures() -> Settings {
@@ -84,6 +84,17 @@ mod tests {
         })
     }
 
+    /// Whether one run, from a plan that gives ten calls to one car, comes within 2% of the optimum.
+    fn finds_its_way_down(moves: f64, settings: Settings) -> bool {
+        let scene = Scene::random(1, 10);
+        let start = Candidate { plan: vec![A; 10], cost: scene.cost(&[A; 10]) };
+        let found = scene.in_space(Limits::AMPLE, |space| {
+            cool(space, start, moves, &settings, &mut seeded(1));
+            space.best().cost
+        });
+        found <= 1.02 * scene.cost(&scene.plan(using(Kind::Exact)))
+    }
+
     #[test]
     fn a_plan_that_is_no_worse_is_always_accepted() {
         assert_eq!(frequency(|rng| accepts(-5.0, 4.0, rng) && accepts(0.0, 0.0, rng)), 1.0);
@@ -91,7 +102,7 @@ mod tests {
 
     #[test]
     fn a_worse_plan_is_accepted_less_often_the_worse_it_is_and_the_colder() {
-        for (rise, temperature) in [(2.0, 4.0), (8.0, 4.0), (40.0, 40.0), (1.0, 0.0)] {
+        for (rise, temperature) in [(2.0, 4.0), (8.0, 4.0), (80.0, 40.0), (1.0, 0.0)] {
             let chance = f64::exp(-rise / temperature);
             assert_within(frequency(|rng| accepts(rise, temperature, rng)), chance, 0.03);
         }
@@ -122,5 +133,17 @@ mod tests {
             anneal(space, &three_temperatures(), &mut seeded(1));
         });
         assert_eq!(tried, 3 * 120 + 3);
+    }
+
+    #[test]
+    fn a_cold_run_builds_on_each_gain() {
+        let cold = Settings { initial_temperature: 0.0, ..Settings::default() };
+        assert!(finds_its_way_down(500.0, cold));
+    }
+
+    #[test]
+    fn a_run_with_few_moves_goes_back_to_its_best_plan_however_hot_it_is() {
+        let hot = Settings { initial_temperature: 1e6, cooling_factor: 1.0, ..Settings::default() };
+        assert!(finds_its_way_down(1.0, hot));
     }
 }

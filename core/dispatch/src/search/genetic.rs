@@ -159,4 +159,10 @@ mod tests {
         survive(&mut population, 3, &mut Vec::new());
         assert_eq!(population.iter().map(|it| it.cost).collect::<Vec<_>>(), [1.0, 3.0, 5.0]);
     }
+
+    #[test]
+    fn a_gain_buys_more_generations() {
+        let without_a_gain = 9 + 10 * (STALE_GENERATIONS as u32 + 8 + 1);
+        assert!(tried(&Scene::random(1, 8), 3, 1000) > without_a_gain);
+    }
 }

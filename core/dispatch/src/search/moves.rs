@@ -130,4 +130,17 @@ mod tests {
             }
         });
     }
+
+    #[test]
+    fn at_least_a_third_of_the_moves_hand_over_just_one_call() {
+        let before = [A, B, C, A, B, C];
+        Scene::new([car_at(0); 3]).lit((1..=6).map(up)).in_space(Limits::AMPLE, |space| {
+            let changes_one = frequency(|rng| {
+                let mut after = before;
+                shake(space, &mut after, rng);
+                before.iter().zip(&after).filter(|(a, b)| a != b).count() == 1
+            });
+            assert!(changes_one >= 1.0 / 3.0, "{changes_one}");
+        });
+    }
 }

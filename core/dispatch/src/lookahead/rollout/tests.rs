@@ -97,10 +97,10 @@ fn a_flying_car_stops_for_a_new_call_only_if_it_can_still_brake() {
 
 #[test]
 fn someone_steps_straight_in_until_the_doors_begin_to_close() {
-    // They begin to close after 5.5 s. Later, they must shut and open again.
-    let coming_at = |at_s| cost(alone(car_at(4)), &[trip(4, 9, 0.0)], &[trip(4, 9, at_s)]);
-    assert_close(coming_at(5.0), 0.0);
-    assert_close(coming_at(6.0), waiting_cost(STOP_S - 6.0));
+    // They open at 11 s, and begin to close at 16.5 s. Later, they must shut and open again.
+    let coming_at = |at_s| cost(alone(car_at(0).bound_for([4, 8])), &[], &[trip(4, 9, at_s)]);
+    assert_close(coming_at(16.0), 0.0);
+    assert_close(coming_at(17.0), waiting_cost(flight_s(4) + STOP_S - 17.0));
 }
 
 #[test]
@@ -114,4 +114,18 @@ fn a_car_is_not_sent_to_a_floor_that_it_does_not_serve() {
     let scene = Scene::new([car_at(2), car_at(0)]).serving(A, 0..=5);
     let cost = cost(scene, &[trip(2, 9, 0.0), trip(1, 0, 0.0)], &[]);
     assert_close(cost, waiting_cost(STOP_S + flight_s(1)));
+}
+
+#[test]
+fn a_car_that_is_braking_for_its_last_stop_answers_a_new_call_there() {
+    let cost = cost(alone(car_at(0).bound_for([4])), &[], &[trip(4, 9, 8.0)]);
+    assert_close(cost, waiting_cost(flight_s(4) - 8.0));
+}
+
+#[test]
+fn cars_are_compared_by_the_wait_from_when_the_call_is_made() {
+    let (building, view) = (building(1), car_at(0).ready_in(20.0));
+    let (spec, row) = (building.car(A), CallRow::default());
+    let car = PlayedCar { spec, view, row, riders: Vec::new(), open: None };
+    assert_close(car.rise(trip(4, 9, 20.0)), waiting_cost(flight_s(4)));
 }

@@ -150,9 +150,10 @@ fn a_car_does_not_bid_for_the_floor_that_it_has_just_left() {
 
 #[test]
 fn a_car_can_go_farther_before_it_turns_and_is_charged_for_both_ways() {
-    let charge = DELAY * 4.0 * (LOST_S + DOORS_S + 2.0 * FLOOR_S);
-    assert_close(bid(down(9), 5.0, up_to_8_and_back(4.0, true)), 15.0 + flight_s(1) + charge);
-    assert_close(bid(down(10), 5.0, up_to_8_and_back(0.0, true)), 15.0 + flight_s(2));
+    for (call, floors) in [(down(9), 1.0), (down(10), 2.0)] {
+        let charge = DELAY * 4.0 * (LOST_S + DOORS_S + 2.0 * floors * FLOOR_S);
+        assert_close(bid(call, 5.0, up_to_8_and_back(4.0, true)), 15.0 + flight_s(floors) + charge);
+    }
 }
 
 #[test]
@@ -174,4 +175,14 @@ fn an_open_car_takes_callers_at_its_floor_unless_its_lantern_is_against_them() {
     assert_close(bid(down(2), 4.0, open(None)), 6.0);
     assert_eq!(bid(up(2), 4.0, open(Some(Down))), NO_BID);
     assert_eq!(bid(up(3), 4.0, open(Some(Up))), NO_BID);
+}
+
+#[test]
+fn a_stop_where_the_car_already_stands_is_no_run_that_could_go_farther() {
+    let stop_then_down = |bidder: &mut Bidder| {
+        bidder.travel(2.0, 0.0, 0.0, true);
+        bidder.leave(STOP_S);
+        bidder.travel(0.0, STOP_S + flight_s(2), 0.0, true);
+    };
+    assert_eq!(bid(down(4), 0.0, stop_then_down), NO_BID);
 }

@@ -1,3 +1,7 @@
+use std::collections::BTreeSet;
+
+use hoistway_model::MAX_FLOORS;
+
 use super::*;
 use crate::rig::*;
 
@@ -109,4 +113,10 @@ fn a_search_is_spent_soon_after_it_is_told_to_stop() {
 #[test]
 fn a_search_with_nothing_to_choose_is_spent_from_the_start() {
     assert!(three_cars_in_a_row().only_for([B]).in_space(Limits::AMPLE, |space| space.is_spent()));
+}
+
+#[test]
+fn each_car_and_each_button_of_the_largest_building_has_a_word_of_its_own() {
+    let words: BTreeSet<_> = WORDS.iter().filter(|&&word| word != 0).collect();
+    assert!(words.len() >= MAX_CARS + 2 * MAX_FLOORS);
 }
