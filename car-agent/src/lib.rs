@@ -1,4 +1,4 @@
-//! Simulated cars on the network: a thin shell around [`hoistway_model::Car`].
+//! Simulated cars on the network: a driver of [`hoistway_model::Car`].
 //!
 //! Internal to Hoistway: this API may change in any release.
 

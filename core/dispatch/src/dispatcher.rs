@@ -45,7 +45,8 @@ impl Dispatcher {
         }
     }
 
-    /// Gives every call to one of its candidates. Once `stop` is true, it answers with the best plan so far.
+    /// Gives every call to one of its candidates. Once `stop` is true, it answers with the best
+    /// plan so far.
     pub fn decide(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Decision {
         self.expect(&snapshot.forecast);
         let holders = match self.settings.dispatcher {

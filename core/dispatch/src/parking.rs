@@ -8,7 +8,7 @@ use crate::{
 };
 
 /// A parked car serves the next call, however late that comes, and those of this long besides.
-const HORIZON_S: f64 = 30.0;
+const PARKED_FOR_S: f64 = 30.0;
 /// The waiting that each floor of empty travel must save.
 const FLOOR_COST_S: f64 = 0.1;
 /// The waiting that a new goal must save, so that cars do not dither.
@@ -50,7 +50,7 @@ impl Parking<'_> {
         };
         let mut bids: Vec<Bids> = building.car_ids().map(bids).collect();
         let landings: FloorSet = expected.landings().collect();
-        let people = 1.0 + HORIZON_S * expected.rate_per_s();
+        let people = 1.0 + PARKED_FOR_S * expected.rate_per_s();
 
         for id in free.iter() {
             let others = building.car_ids().filter(|&other| other != id);

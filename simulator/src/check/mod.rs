@@ -23,7 +23,8 @@ pub struct Violation {
     pub what: String,
 }
 
-/// Checks the seven rules, that each lit call is in one able car's row, and that everyone arrives.
+/// Checks the seven rules, that each lit call is held by one car that can answer it, and that
+/// everyone arrives.
 pub struct Checker {
     view: View,
     rows: Rows,

@@ -55,7 +55,7 @@ impl Folder {
             Failure::BadInput(format!("ca.pem and ca.key in {}: {error}", path.display()))
         })?;
         let folder = Self { path: path.to_owned(), authority, _lock };
-        // The first release kept no record. Where none can be written, nothing can be revoked either.
+        // The first release kept no record. If none can be written, no list can be either.
         let _ = folder.record_the_rest();
         Ok(folder)
     }

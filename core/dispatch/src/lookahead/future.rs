@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use crate::{Forecast, Phase, Snapshot};
 
 /// For how long new people arrive.
-const HORIZON_S: f64 = 45.0;
+const ARRIVALS_FOR_S: f64 = 45.0;
 /// Bounds the work of one play-through, however heavy the traffic.
 const MOST_PEOPLE_IN_A_STREAM: usize = 40;
 
@@ -41,7 +41,7 @@ impl Future {
         }
 
         let mut arriving = Vec::new();
-        for at_s in arrivals(forecast.total_rate_per_s(), HORIZON_S, rng) {
+        for at_s in arrivals(forecast.total_rate_per_s(), ARRIVALS_FOR_S, rng) {
             let rates = building.buttons().map(|call| (call, forecast.rate_per_s(call)));
             let call = pick(rates, forecast.total_rate_per_s(), rng);
             arriving.extend(call.and_then(|call| caller(building, forecast, call, at_s, rng)));

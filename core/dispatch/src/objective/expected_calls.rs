@@ -13,7 +13,7 @@ use crate::Forecast;
 
 const COUNT: usize = 32;
 /// The expected calls are spread over this long.
-const HORIZON_S: f64 = 45.0;
+const SPREAD_OVER_S: f64 = 45.0;
 /// What an expected call counts for, against a lit one. The plan will be made again before it comes.
 const WEIGHT: f64 = 0.35;
 /// The chance that the lowest bidder will have been taken by another call first.
@@ -66,7 +66,7 @@ impl ExpectedCalls {
             call
         });
         let candidates: [CarSet; COUNT] =
-            array::from_fn(|step| able_cars(building, forecast, calls[step], step));
+            array::from_fn(|step| cars_that_serve(building, forecast, calls[step], step));
         let least = |car| {
             candidates.map(|candidates| if candidates.contains(car) { 0.0 } else { NO_BID_S })
         };
@@ -75,7 +75,7 @@ impl ExpectedCalls {
             floors: calls.map(|call| call.floor.0.into()),
             ways: calls.map(|call| sign(call.direction)),
             times_s: array::from_fn(|step| {
-                HORIZON_S as f32 * (0.5 + step as f32 * 0.618_034).fract()
+                SPREAD_OVER_S as f32 * (0.5 + step as f32 * 0.618_034).fract()
             }),
             least_bids: building.car_ids().map(least).collect(),
             rate_per_s,
@@ -95,7 +95,7 @@ impl ExpectedCalls {
     /// What a plan pays for them, given each car's bids.
     pub(crate) fn cost<'a>(&self, bids: impl Iterator<Item = &'a Bids>) -> f64 {
         let auction = bids.fold(Auction::EMPTY, Auction::with);
-        WEIGHT * HORIZON_S * self.rate_per_s * auction.mean_cost()
+        WEIGHT * SPREAD_OVER_S * self.rate_per_s * auction.mean_cost()
     }
 
     /// Starts to follow a car that could leave `floor` at `ready_s`.
@@ -240,7 +240,12 @@ impl Bidder<'_> {
 }
 
 /// Where cars serve different floors, an expected call needs one that goes to its destination too.
-fn able_cars(building: &Building, forecast: &Forecast, call: HallCall, step: usize) -> CarSet {
+fn cars_that_serve(
+    building: &Building,
+    forecast: &Forecast,
+    call: HallCall,
+    step: usize,
+) -> CarSet {
     let answering = building.answering(call);
     if answering.iter().all(|car| building.car(car).serves == building.served()) {
         return answering;

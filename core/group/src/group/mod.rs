@@ -123,7 +123,7 @@ pub enum Output {
 /// One lift group: its lit buttons, its cars, and what each car has been told.
 ///
 /// A driver makes it with [`Group::new`], and gives it what the store held with
-/// [`Group::restore`]. Then it repeats these steps:
+/// [`Group::restore`]. It does that again if the store is read late. It repeats these steps:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from a panel or an operator: [`Group::place`], [`Group::cancel`],
@@ -131,13 +131,14 @@ pub enum Output {
 ///    - from a car: [`Group::connect`], then [`Group::report`] for each state, and at last
 ///      [`Group::disconnect`];
 ///    - from the clock: [`Group::advance`], when [`Group::next_wake`] has come.
-/// 2. It stores what [`Group::poll_save`] gives. The reply to a request waits for that.
+/// 2. It hands the store what [`Group::poll_save`] gives, and now and then [`Group::save_demand`].
+///    Only the reply to a request waits for the write. The next steps do not.
 /// 3. If [`Group::poll_snapshot`] gives a snapshot, it has a dispatcher decide, and hands the
 ///    decision to [`Group::apply`]. Other events may come in between.
 /// 4. It empties [`Group::poll_output`], and sends each assignment to its car. A car that has just
 ///    connected is sent [`Group::assignment`].
 ///
-/// [`Lockstep`](crate::Lockstep) is the smallest such driver.
+/// [`Lockstep`](crate::Lockstep) does the planning for a driver that needs no store or threads.
 #[derive(Debug)]
 pub struct Group {
     building: Arc<Building>,

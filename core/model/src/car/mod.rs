@@ -68,11 +68,14 @@ enum Phase {
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from the controller: [`Car::assign`], or [`Car::set_controlled`] when it comes or goes;
 ///    - from people: [`Car::approach`] or [`Car::press`];
-///    - from a test: [`Car::set_condition`];
+///    - from a simulated fault or change of mode: [`Car::set_condition`];
 ///    - from the clock: [`Car::advance`], when [`Car::next_wake`] has come.
-/// 2. It empties [`Car::poll_event`], and shows each event to the passengers. It answers each
-///    [`DoorEvent::Free`] with [`Car::pass`], which may give more events.
-/// 3. It sends the controller what [`Car::poll_state`] gives.
+/// 2. It sends the controller what [`Car::poll_state`] gives.
+/// 3. It shows the passengers one event from [`Car::poll_event`], and answers [`DoorEvent::Free`]
+///    with [`Car::pass`]. It goes back to 2 until no event is left.
+///
+/// The state goes first, so that the controller hears of closing doors before it hears the press of
+/// someone who was left behind.
 #[derive(Clone, Debug)]
 pub struct Car {
     building: Arc<Building>,
@@ -235,8 +238,8 @@ impl Car {
     /// The hall calls that the car would answer if it had room.
     fn hall_calls(&self) -> CallRow {
         let open = self.assignment.hall_calls.iter().filter(|(id, _)| !self.answered.contains(id));
-        let able = |call: &HallCall| self.obeys() && self.spec().can_answer(*call);
-        open.map(|&(_, call)| call).filter(able).collect()
+        let can_answer = |call: &HallCall| self.obeys() && self.spec().can_answer(*call);
+        open.map(|&(_, call)| call).filter(can_answer).collect()
     }
 
     fn work(&self) -> Work {

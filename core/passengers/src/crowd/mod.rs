@@ -45,7 +45,8 @@ struct Cabin {
 /// Wherever someone waits, either the button has been pressed or a car stands open under that
 /// lantern. Whoever is still there when that car stops taking people presses again.
 ///
-/// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`]:
+/// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`], or
+/// until it gives up, since some trips may never be finished:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from a car's doors: [`Crowd::see`]. If that gives a [`Passage`], it hands it to the car;
