@@ -121,6 +121,16 @@ impl Records {
         serde_json::from_slice(self.0.get(key)?).ok()
     }
 
+    /// A group's state, if it is there and can be read.
+    pub(crate) fn state(&self, group: &str) -> Option<SavedState> {
+        self.get(&Key::State(group.to_owned()))
+    }
+
+    /// A group's alerts. There are none if the record is missing or cannot be read.
+    pub(crate) fn alerts(&self, group: &str) -> Vec<Alert> {
+        self.get(&Key::Alerts(group.to_owned())).unwrap_or_default()
+    }
+
     pub(crate) fn epoch(&self) -> Option<u64> {
         self.get(&Key::Epoch).map(|StoredEpoch(epoch)| epoch)
     }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Alert, Key, Records, SavedState};
+use crate::{Key, Records};
 
 /// A summary of a store's records.
 #[derive(Clone, Debug, Serialize)]
@@ -34,15 +34,14 @@ impl Survey {
     /// Reads every record.
     pub fn of(records: &Records) -> Self {
         let group = |name: &str| {
-            let state: SavedState = records.get(&Key::State(name.to_owned()))?;
-            let alerts: Vec<Alert> = records.get(&Key::Alerts(name.to_owned())).unwrap_or_default();
+            let state = records.state(name)?;
             let out = state.cars.into_iter().filter(|car| !car.in_group);
             Some(GroupSurvey {
                 name: name.to_owned(),
                 fire_recall: state.fire_recall,
                 hall_calls: state.hall_calls.len(),
                 cars_out: out.map(|car| car.id).collect(),
-                alerts: alerts.into_iter().map(|alert| alert.message).collect(),
+                alerts: records.alerts(name).into_iter().map(|alert| alert.message).collect(),
             })
         };
         let problems = records.0.iter().filter_map(|(key, json)| {

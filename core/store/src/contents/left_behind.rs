@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Contents, MOST_ALERTS, Notice};
-use crate::{Alert, Key, Now, Records, SavedState, merge::Rank, records::Run};
+use crate::{Alert, Key, Now, Records, merge::Rank, records::Run};
 
 /// The most names that an error lists.
 const NAMES_SHOWN: usize = 8;
@@ -59,8 +59,7 @@ impl Contents {
         let holds = self.holds(from);
         let Some(group) = self.groups.get_mut(to) else { return Ok(holds) };
         group.take_in(&self.kept, from, Rank::AfterActs, now);
-        let mut alerts: Vec<Alert> =
-            self.kept.get(&Key::Alerts(from.to_owned())).unwrap_or_default();
+        let mut alerts = self.kept.alerts(from);
         for key in Key::of_group(from) {
             let Some(json) = self.kept.0.remove(&key) else { continue };
             if key.check(&json).is_err() {
@@ -79,20 +78,15 @@ impl Contents {
     /// Each name, and what it holds. There is room for few alerts, so a fire recall comes first.
     fn groups_left_behind(&self) -> Vec<(String, String)> {
         let mut names: Vec<&str> = self.kept.groups().collect();
-        names.sort_by_cached_key(|name| self.state_of(name).is_some_and(|it| !it.fire_recall));
+        names.sort_by_cached_key(|name| self.kept.state(name).is_some_and(|it| !it.fire_recall));
         names.into_iter().map(|name| (name.to_owned(), self.holds(name))).collect()
-    }
-
-    fn state_of(&self, name: &str) -> Option<SavedState> {
-        self.kept.get(&Key::State(name.to_owned()))
     }
 
     /// What might be missed, in words.
     fn holds(&self, name: &str) -> String {
-        let state = self.state_of(name);
+        let state = self.kept.state(name);
         let state = state.map_or("a record that cannot be read".to_owned(), |state| state.holds());
-        let alerts: Vec<Alert> = self.kept.get(&Key::Alerts(name.to_owned())).unwrap_or_default();
-        let has_alert = alerts.iter().any(|alert| alert.left_behind.is_none());
+        let has_alert = self.kept.alerts(name).iter().any(|alert| alert.left_behind.is_none());
         let parts =
             [state.as_str(), if has_alert { "an alert that nobody has cleared" } else { "" }];
         parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")

@@ -71,8 +71,8 @@ impl Contents {
     fn merge(&mut self, records: &Records, loss: Option<&str>, now: &Now) {
         if let Some(stored) = records.get(&Key::Epoch) {
             self.epoch.follow(stored, loss.is_none() && records.has(&Key::Run));
+            self.merged_epoch = self.merged_epoch.max(stored.0);
         }
-        self.merged_epoch = self.merged_epoch.max(records.epoch().unwrap_or(0));
         let without_state = records.groups_without_state();
         for (name, group) in &mut self.groups {
             let [alerts, state, _] = Key::of_group(name);

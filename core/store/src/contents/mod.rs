@@ -186,8 +186,7 @@ impl GroupContents {
 
     /// Merges in the state and the demand that `records` hold for the group `name`.
     fn take_in(&mut self, records: &Records, name: &str, rank: Rank, now: &Now) {
-        let stored: SavedState = records.get(&Key::State(name.to_owned())).unwrap_or_default();
-        let stored = stored.in_steady_time(now);
+        let stored = records.state(name).unwrap_or_default().in_steady_time(now);
         self.state.merge(&stored, rank);
         self.unclaimed.push((stored, rank));
         if let Some(demand) = records.get::<SavedDemand>(&Key::Demand(name.to_owned())) {
