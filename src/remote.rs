@@ -4,7 +4,7 @@ use hoistway_model::Building;
 use hoistway_proto::current::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
 };
-use hoistway_wire::decode;
+use hoistway_wire::{Servers, decode};
 use tonic::transport::Channel;
 
 use crate::{
@@ -16,6 +16,7 @@ use crate::{
 pub(crate) struct Remote {
     pub(crate) building: Building,
     pub(crate) cars: Vec<v1::CarStatus>,
+    pub(crate) controllers: Servers,
     channel: Channel,
 }
 
@@ -24,13 +25,14 @@ impl Remote {
         controller: &ControllerFlags,
         group: GroupFlag,
     ) -> Result<Self, Failure> {
-        let channel = controller.connect().await?;
+        let controllers = controller.controllers()?;
+        let channel = controllers.connect().await.map_err(Failure::bad_input)?;
         let request = v1::GetGroupRequest { group: group.name };
         let found = GroupServiceClient::new(channel.clone()).get_group(request).await?;
         let group = found.into_inner().group.unwrap_or_default();
         let building = decode::building(group.building)
             .map_err(|error| Failure::Other(format!("the controller sent a bad {error}")))?;
-        Ok(Self { building, cars: group.cars, channel })
+        Ok(Self { building, cars: group.cars, controllers, channel })
     }
 
     pub(crate) fn name(&self) -> String {

@@ -36,8 +36,7 @@ impl Fault {
         let status = status.filter(|car| car.connected && !car.passenger_url.is_empty());
         let absent = || Failure::BadInput(format!("no simulated agent runs car {:?}", self.car));
         let url = &status.ok_or_else(absent)?.passenger_url;
-        let channel =
-            self.controller.controllers()?.connect_to_car(url).await.map_err(Failure::other)?;
+        let channel = remote.controllers.connect_to_car(url).await.map_err(Failure::other)?;
 
         let condition = encode::condition(self.condition).into();
         let request = SetConditionRequest { car: self.car.clone(), condition };

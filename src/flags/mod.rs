@@ -11,7 +11,6 @@ use std::net::{SocketAddr, ToSocketAddrs};
 
 use clap::Args;
 use hoistway_wire::{Credentials, Servers, check_time_scale};
-use tonic::transport::Channel;
 
 pub(crate) use self::{
     dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
@@ -42,10 +41,6 @@ impl ControllerFlags {
     /// For a process that has loaded its credentials already.
     pub(crate) fn called_with(&self, credentials: Option<Credentials>) -> Result<Servers, Failure> {
         secured(self.addresses.clone(), credentials)
-    }
-
-    pub(crate) async fn connect(&self) -> Result<Channel, Failure> {
-        self.controllers()?.connect().await.map_err(Failure::bad_input)
     }
 }
 
