@@ -12,6 +12,10 @@ use hoistway_proto::current::{sim::v1 as sim, v1};
 use crate::{BadField, Clock, InField, check_time_scale};
 
 const MAX_LOAD_PERCENT: f64 = 1000.0;
+/// How far below zero a load cell that has drifted may read.
+const LOAD_DRIFT_PERCENT: f64 = 25.0;
+/// How far beyond its end floors a car may find itself.
+const OVERTRAVEL_FLOORS: f64 = 0.5;
 
 type Result<T> = std::result::Result<T, BadField>;
 
@@ -136,16 +140,21 @@ fn revision(v1::Revision { epoch, number }: v1::Revision) -> Revision {
     Revision { epoch, number }
 }
 
-/// What a car says of itself.
+/// What a car says of itself. A reading that is nearly right is clamped, and a value from newer
+/// firmware is taken at its safest meaning, so that neither takes a sound car out of its group.
 pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> {
     let top = (building.floor_count() - 1) as f64;
-    let load = |percent| number("state.load_percent", percent, 0.0..=MAX_LOAD_PERCENT);
+    let shaft = -OVERTRAVEL_FLOORS..=top + OVERTRAVEL_FLOORS;
+    let load = |percent| {
+        let range = -LOAD_DRIFT_PERCENT..=MAX_LOAD_PERCENT;
+        number("state.load_percent", percent, range).map(|percent| percent.max(0.0))
+    };
     Ok(CarState {
-        position: number("state.position_floors", state.position_floors, 0.0..=top)?,
+        position: number("state.position_floors", state.position_floors, shaft)?.clamp(0.0, top),
         next_floor: floor("state.next_floor", state.next_floor, building)?,
         moving: direction("state.moving", state.moving)?,
         braking: state.braking,
-        lantern: direction("state.lantern", state.lantern)?,
+        lantern: direction("state.lantern", state.lantern).unwrap_or(None),
         doors: doors("state.doors", state.doors)?,
         load_percent: state.load_percent.map(load).transpose()?,
         full: state.full,
@@ -158,8 +167,9 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
     })
 }
 
+/// Doors that are closing are not shut, and admit nobody.
 fn doors(field: &str, value: i32) -> Result<Doors> {
-    Ok(match known(field, value)? {
+    Ok(match v1::Doors::try_from(value).unwrap_or(v1::Doors::Closing) {
         v1::Doors::Unspecified => return Err(BadField::missing(field)),
         v1::Doors::Closed => Doors::Closed,
         v1::Doors::Opening => Doors::Opening,
@@ -169,7 +179,7 @@ fn doors(field: &str, value: i32) -> Result<Doors> {
 }
 
 fn mode(field: &str, value: i32) -> Result<Mode> {
-    Ok(match known(field, value)? {
+    Ok(match v1::Mode::try_from(value).unwrap_or(v1::Mode::OutOfService) {
         v1::Mode::Unspecified => return Err(BadField::missing(field)),
         v1::Mode::Normal => Mode::Normal,
         v1::Mode::Attendant => Mode::Attendant,
@@ -184,7 +194,7 @@ fn mode(field: &str, value: i32) -> Result<Mode> {
 }
 
 fn fault(field: &str, value: i32) -> Result<Fault> {
-    Ok(match known(field, value)? {
+    Ok(match v1::Fault::try_from(value).unwrap_or(v1::Fault::Other) {
         v1::Fault::Unspecified => return Err(BadField::new(field, "cannot be unspecified")),
         v1::Fault::Doors => Fault::Doors,
         v1::Fault::Drive => Fault::Drive,

@@ -61,15 +61,18 @@ fn every_mode_door_and_fault_survives_the_wire() {
 #[test]
 fn nonsense_in_a_state_is_refused_by_field() {
     type Spoil = fn(&mut v1::CarState);
-    let cases: [(&str, Spoil); 9] = [
+    let cases: [(&str, Spoil); 12] = [
         ("position_floors", |state| state.position_floors = f64::NAN),
-        ("position_floors", |state| state.position_floors = -0.1),
+        ("position_floors", |state| state.position_floors = -0.6),
+        ("position_floors", |state| state.position_floors = 15.6),
         ("next_floor", |state| state.next_floor = 9999),
         ("moving", |state| state.moving = 3),
         ("doors", |state| state.doors = 0),
         ("load_percent", |state| state.load_percent = Some(f64::NAN)),
+        ("load_percent", |state| state.load_percent = Some(-26.0)),
+        ("load_percent", |state| state.load_percent = Some(1001.0)),
         ("car_calls", |state| state.car_calls = vec![256]),
-        ("mode", |state| state.mode = 99),
+        ("mode", |state| state.mode = 0),
         ("faults", |state| state.faults = vec![0]),
     ];
     for (field, spoil) in cases {
@@ -78,6 +81,27 @@ fn nonsense_in_a_state_is_refused_by_field() {
         let error = decode::car_state(&state, &office()).unwrap_err().to_string();
         assert!(error.starts_with(&format!("state.{field}: ")), "{error}");
     }
+}
+
+fn read(change: impl FnOnce(&mut v1::CarState)) -> CarState {
+    let mut state = encode::car_state(&CarState::idle_at(Floor(0)));
+    change(&mut state);
+    decode::car_state(&state, &office()).unwrap()
+}
+
+#[test]
+fn a_reading_just_out_of_range_is_clamped() {
+    assert_eq!(read(|state| state.load_percent = Some(-0.4)).load_percent, Some(0.0));
+    assert_eq!(read(|state| state.position_floors = -0.001).position, 0.0);
+    assert_eq!(read(|state| state.position_floors = 15.002).position, 15.0);
+}
+
+#[test]
+fn a_value_from_newer_firmware_is_taken_at_its_safest_meaning() {
+    assert_eq!(read(|state| state.mode = 99).mode, Mode::OutOfService);
+    assert_eq!(read(|state| state.faults = vec![99]).faults, [Fault::Other]);
+    assert_eq!(read(|state| state.doors = 99).doors, Doors::Closing);
+    assert_eq!(read(|state| state.lantern = 99).lantern, None);
 }
 
 #[test]
