@@ -78,7 +78,7 @@ fn bank(name: char, layout: &Layout, rng: &mut Pcg64) -> CarBank {
         serves: floors.into_iter().collect::<FloorSet>(),
         weighs: rng.random_bool(0.8),
         motion,
-        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s },
+        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s: 0.0 },
     }
 }
 

@@ -92,7 +92,8 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
 }
 
 fn bank(car: v1::CarSpec) -> Result<CarBank> {
-    let v1::DoorTimes { open_s, close_s, dwell_s, transfer_s } = required("doors", car.doors)?;
+    let v1::DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s } =
+        required("doors", car.doors)?;
     let motion = match required("motion", car.motion)? {
         v1::car_spec::Motion::JerkLimited(motion) => Motion::JerkLimited {
             speed_m_s: motion.speed_m_s,
@@ -110,7 +111,7 @@ fn bank(car: v1::CarSpec) -> Result<CarBank> {
         serves: car.serves.iter().map(|&at| any_floor("serves", at)).collect::<Result<_>>()?,
         weighs: car.weighs,
         motion,
-        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s },
+        doors: DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s },
     })
 }
 

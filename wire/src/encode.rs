@@ -54,7 +54,7 @@ pub fn building(building: &Building) -> v1::Building {
 }
 
 fn car_spec(car: &CarSpec) -> v1::CarSpec {
-    let DoorTimes { open_s, close_s, dwell_s, transfer_s } = car.doors;
+    let DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s } = car.doors;
     let motion = match car.motion {
         Motion::JerkLimited { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s } => {
             let motion =
@@ -71,7 +71,7 @@ fn car_spec(car: &CarSpec) -> v1::CarSpec {
         serves: floors(car.serves),
         weighs: car.weighs,
         motion: Some(motion),
-        doors: Some(v1::DoorTimes { open_s, close_s, dwell_s, transfer_s }),
+        doors: Some(v1::DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s }),
     }
 }
 

@@ -134,7 +134,13 @@ fn banks(cars: usize) -> Vec<CarBank> {
         serves: floors(0..=TOP),
         weighs: true,
         motion: Motion::Simple { floor_s: FLOOR_S, overhead_s: LOST_S, turn_s: 0.0 },
-        doors: DoorTimes { open_s: 2.0, dwell_s: 3.0, close_s: CLOSE_S, transfer_s: TRANSFER_S },
+        doors: DoorTimes {
+            open_s: 2.0,
+            dwell_s: 3.0,
+            close_s: CLOSE_S,
+            transfer_s: TRANSFER_S,
+            pre_open_s: 0.0,
+        },
     };
     (0..cars).map(bank).collect()
 }

@@ -53,7 +53,7 @@ pub enum Leg {
         way: Direction,
         /// When the car begins to move.
         started_s: f64,
-        /// When it is level.
+        /// When its doors can begin to open.
         arrival_s: f64,
     },
     /// An opening of the doors.
@@ -124,7 +124,7 @@ impl<'a> Route<'a> {
         self.floor = self.work.next_halt(first, way);
         self.work.run_to = None;
         (self.heading, self.came) = (Some(way), Some(way));
-        let ready_s = started_s + self.spec.flight(from, self.floor).arrive_s;
+        let ready_s = started_s + self.spec.opens_after_s(from, self.floor);
         self.phase = Phase::Closed { ready_s };
         Leg::Flight { from, to: self.floor, way, started_s, arrival_s: ready_s }
     }

@@ -73,6 +73,7 @@ fn each_mistake_gets_one_line_that_names_it() {
         ("speed_m_s = 2.5", "speed_m_s = nan", "not NaN"),
         ("speed_m_s = 2.5", "floor_s = 2", "cars.motion: give"),
         ("open_s = 2", "open_s = inf", "doors.open_s"),
+        ("open_s = 2", "open_s = 2, pre_open_s = 3", "doors.pre_open_s must be from 0 to 2"),
         ("floor_height_m = 3.5", "", "needs building.floor_height_m"),
         ("3.5", "[3, 4]", "or 16, one for each gap"),
         ("3.5", "[]", "or 16, one for each gap"),

@@ -30,7 +30,18 @@ struct Rig {
 
 impl Rig {
     fn at(floor: u8) -> Self {
-        let building = BuildingFile::parse("ten", BUILDING.as_bytes()).unwrap().building;
+        Self::in_building(BUILDING, floor)
+    }
+
+    /// A car at floor 0 that is level 4 s after it leaves for floor 1, and brakes after 1 s.
+    fn opening_early() -> Self {
+        let text = (BUILDING.replace("floor_s = 2", "floor_s = 2, overhead_s = 2"))
+            .replace("open_s = 1,", "open_s = 2, pre_open_s = 1.5,");
+        Self::in_building(&text, 0)
+    }
+
+    fn in_building(text: &str, floor: u8) -> Self {
+        let building = BuildingFile::parse("ten", text.as_bytes()).unwrap().building;
         let (now, queue) = (Time(0.0), VecDeque::new());
         let car = Car::new(building, CarId(0), Floor(floor), now);
         Self { car, now, revision: 0, riders: Vec::new(), queue, openings: Vec::new() }
@@ -205,4 +216,31 @@ fn a_lantern_that_changes_as_the_doorway_comes_free_is_seen_first() {
     rig.assign(&[(4, Down)]);
     let opened = DoorEvent::Opened { floor: Floor(4), lantern: Some(Down), evacuate: false };
     assert_eq!([(); 2].map(|()| rig.car.poll_event()), [Some(opened), Some(DoorEvent::Free)]);
+}
+
+#[test]
+fn doors_that_open_early_begin_while_the_car_levels_and_the_call_is_answered_then() {
+    let mut rig = Rig::opening_early();
+    rig.assign(&[(1, Up)]);
+    for (until_s, moving, doors) in [
+        (2.4, Some(Up), Doors::Closed),
+        (2.5, Some(Up), Doors::Opening),
+        (4.0, None, Doors::Opening),
+        (4.5, None, Doors::Open),
+    ] {
+        rig.run_until(until_s);
+        let state = rig.car.state();
+        assert_eq!((state.moving, state.doors), (moving, doors), "at {until_s} s");
+        assert_eq!(state.answered.is_empty(), doors == Doors::Closed);
+    }
+}
+
+#[test]
+fn doors_that_open_early_stay_shut_if_the_call_is_withdrawn_while_the_car_brakes() {
+    let mut rig = Rig::opening_early();
+    rig.assign(&[(1, Up)]);
+    rig.run_until(2.0);
+    rig.assign(&[]);
+    assert!(rig.finish().is_empty());
+    assert_eq!((rig.car.state().moving, rig.car.state().position), (None, 1.0));
 }

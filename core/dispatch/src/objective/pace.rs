@@ -20,8 +20,8 @@ impl Pace {
     pub(crate) fn of(spec: &CarSpec) -> Self {
         let (floor_s, lost_s) = spec.cruise_s();
         let lost_s = lost_s + spec.motion.delay_s(false);
-        let (stop_s, transfer_s) = (lost_s + spec.doors.cycle_s(), spec.doors.transfer_s);
-        Self { floor_s, lost_s, stop_s, transfer_s }
+        let stop_s = lost_s + spec.doors.cycle_s() - spec.doors.pre_open_s;
+        Self { floor_s, lost_s, stop_s, transfer_s: spec.doors.transfer_s }
     }
 }
 
@@ -37,6 +37,14 @@ mod tests {
         let pace = Pace::of(building(1).car(A));
         assert_eq!((pace.floor_s, pace.lost_s, pace.transfer_s), (FLOOR_S, LOST_S, TRANSFER_S));
         assert_eq!(pace.stop_s, DOORS_S + flight_s(2) + flight_s(3) - flight_s(5));
+    }
+
+    #[test]
+    fn doors_that_open_early_shorten_a_stop() {
+        let mut spec = building(1).car(A).clone();
+        let usual_s = Pace::of(&spec).stop_s;
+        spec.doors.pre_open_s = 0.75;
+        assert_close(Pace::of(&spec).stop_s, usual_s - 0.75);
     }
 
     #[test]

@@ -96,3 +96,13 @@ fn a_sweeping_car_turns_only_at_the_last_floor_that_it_serves() {
     assert_eq!(arrival_s(AfterLastCall), flight_s(2));
     assert_eq!(arrival_s(AtShaftEnd), flight_s(5) + flight_s(3));
 }
+
+#[test]
+fn doors_that_open_early_bring_a_stop_forward() {
+    let scene = Scene::new([car_at(0)]).lit([up(4)]);
+    let (spec, car, row) = scene.first_car();
+    let mut spec = spec.clone();
+    spec.doors.pre_open_s = 0.75;
+    let stop = Route::new(&spec, car, row, AfterLastCall).next().unwrap();
+    assert_eq!(stop.arrival_s, flight_s(4) - 0.75);
+}

@@ -25,7 +25,7 @@ pub(crate) const FLOOR_S: f64 = 4.0;
 pub(crate) const OVERHEAD_S: f64 = 5.0;
 pub(crate) const TURN_S: f64 = 0.5;
 pub(crate) const DOORS: DoorTimes =
-    DoorTimes { open_s: 1.5, close_s: 2.5, dwell_s: 3.0, transfer_s: 1.25 };
+    DoorTimes { open_s: 1.5, close_s: 2.5, dwell_s: 3.0, transfer_s: 1.25, pre_open_s: 0.0 };
 
 /// When every test begins. It is not 0, where an instant could pass for a duration.
 pub(crate) const START: Time = Time(1000.0);

@@ -21,6 +21,9 @@ pub struct DoorTimes {
     pub dwell_s: f64,
     /// One person stepping in or out.
     pub transfer_s: f64,
+    /// How long before the car is level they begin to open.
+    #[serde(default)]
+    pub pre_open_s: f64,
 }
 
 impl DoorTimes {
@@ -75,6 +78,13 @@ impl CarSpec {
     #[inline]
     pub fn flight(&self, from: Floor, to: Floor) -> Flight {
         self.flights[from.index() * self.floors + to.index()]
+    }
+
+    /// When the doors begin to open after such a flight. That is never before the car brakes.
+    #[inline]
+    pub fn opens_after_s(&self, from: Floor, to: Floor) -> f64 {
+        let Flight { brake_s, arrive_s } = self.flight(from, to);
+        (arrive_s - self.doors.pre_open_s).max(brake_s)
     }
 
     /// The time for a floor at full speed, and what starting and stopping add to a flight.
@@ -153,6 +163,8 @@ impl CarBank {
         check_time("doors.open_s", self.doors.open_s)?;
         check_time("doors.close_s", self.doors.close_s)?;
         check_time("doors.dwell_s", self.doors.dwell_s)?;
-        check_time("doors.transfer_s", self.doors.transfer_s)
+        check_time("doors.transfer_s", self.doors.transfer_s)?;
+        check_range("doors.pre_open_s", self.doors.pre_open_s, 0.0, self.doors.open_s)
+            .map_err(|error| BuildingError(format!("{error}; it is a part of doors.open_s")))
     }
 }

@@ -23,8 +23,7 @@ impl Car {
     pub(super) fn continue_run(&mut self, run: Run) {
         self.changed = true;
         if run.braking {
-            self.phase = Phase::Idle;
-            self.choose();
+            self.arrive(run);
         } else if self.work().next_halt(self.floor, run.way) == self.floor {
             self.brake(run);
         } else {
@@ -42,9 +41,32 @@ impl Car {
     }
 
     fn brake(&mut self, run: Run) {
-        let until = run.started + self.spec().flight(run.from, self.floor).arrive_s;
+        let until = run.started + self.spec().opens_after_s(run.from, self.floor);
         self.phase = Phase::Running(Run { braking: true, until, ..run });
         self.revise_lantern();
+    }
+
+    /// The car is level, or near enough for doors that open early.
+    fn arrive(&mut self, run: Run) {
+        let level = run.started + self.spec().flight(run.from, self.floor).arrive_s;
+        let levelling = Run { until: level, ..run };
+        if level <= self.now {
+            self.phase = Phase::Idle;
+            self.choose();
+        } else if self.work().opens_at(self.floor, self.lantern()) {
+            self.open(Some(levelling));
+        } else {
+            self.phase = Phase::Running(levelling);
+        }
+    }
+
+    /// The flight that the car is in. Its doors may be opening already.
+    pub(super) fn run(&self) -> Option<&Run> {
+        match &self.phase {
+            Phase::Running(run) => Some(run),
+            Phase::Stopped(stop) => stop.levelling.as_ref(),
+            Phase::Idle => None,
+        }
     }
 
     /// Height in fractions of a floor.

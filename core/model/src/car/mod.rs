@@ -173,7 +173,7 @@ impl Car {
         match &self.phase {
             Phase::Idle => Time::NEVER,
             Phase::Running(run) => run.until,
-            Phase::Stopped(stop) => stop.until,
+            Phase::Stopped(stop) => stop.levelling.map_or(stop.until, |run| run.until),
         }
     }
 
@@ -271,7 +271,7 @@ impl Car {
         }
         self.heading = work.heading(self.floor, self.heading);
         match self.heading {
-            _ if work.opens_at(self.floor, self.heading) => self.open(),
+            _ if work.opens_at(self.floor, self.heading) => self.open(None),
             Some(way) if self.condition != Condition::Stall => self.depart(way),
             _ => (self.phase, self.heading, self.came) = (Phase::Idle, None, None),
         }

@@ -1,6 +1,6 @@
 //! What a car says of itself.
 
-use super::{Car, Phase};
+use super::Car;
 use crate::{CarState, Mode};
 
 impl Car {
@@ -11,10 +11,7 @@ impl Car {
 
     /// The car's state, as of the latest time that it was given.
     pub fn state(&self) -> CarState {
-        let run = match &self.phase {
-            Phase::Running(run) => Some(run),
-            Phase::Idle | Phase::Stopped(_) => None,
-        };
+        let run = self.run();
         // In flight the lantern is dark unless a call lies ahead: parking promises nobody a ride.
         let shows_lantern = run.is_none_or(|run| {
             let calls = crate::Work { run_to: None, ..self.work() };

@@ -1,6 +1,6 @@
 //! A car at a landing: doors open, people go through one at a time, the doors dwell and close.
 
-use super::{Car, DoorEvent, Passage, Phase, Step};
+use super::{Car, DoorEvent, Passage, Phase, Run, Step};
 use crate::{Condition, Doors, HallCall, Mode, Time};
 
 /// A stop is timed from when the doorway came free, so that a slow answer costs no building time.
@@ -23,6 +23,8 @@ enum Stage {
 pub(super) struct Stop {
     stage: Stage,
     pub(super) until: Time,
+    /// The end of the flight, while doors that open early overlap it.
+    pub(super) levelling: Option<Run>,
     /// Riders are still to leave, so the car is not full whatever it weighs.
     pub(super) unloading: bool,
     dwell_ends: Option<Time>,
@@ -90,12 +92,13 @@ impl Car {
         }
     }
 
-    pub(super) fn open(&mut self) {
+    pub(super) fn open(&mut self, levelling: Option<Run>) {
         self.revise_lantern();
         let least_s = if self.fruitless.is_some() { LEAST_REOPEN_S } else { 0.0 };
         let mut stop = Stop {
             stage: Stage::Opening,
             until: self.now + self.spec().doors.open_s.max(least_s),
+            levelling,
             unloading: self.car_calls.remove(self.floor),
             dwell_ends: None,
             answered: false,
@@ -108,7 +111,9 @@ impl Car {
 
     pub(super) fn continue_stop(&mut self, stop: Stop) {
         self.changed |= stop.stage == Stage::Opening;
-        if stop.stage == Stage::Closing {
+        if let Some(run) = stop.levelling {
+            self.enter(Stop { levelling: None, ..stop }, stop.stage, stop.until.max(run.until));
+        } else if stop.stage == Stage::Closing {
             self.phase = Phase::Idle;
             self.choose();
         } else {
