@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, time::Duration};
 
-use hoistway_model::{Assignment, Car, CarState};
+use hoistway_model::{Assignment, Car, CarState, Imperfections, Sensors};
 use hoistway_proto::current::v1::{JoinRequest, join_request::Message};
 use hoistway_wire::{Act, Clock, encode};
 use tokio::{
@@ -29,6 +29,8 @@ struct Driver {
     welcome: Welcome,
     clock: Clock,
     car: Car,
+    imperfections: Imperfections,
+    sensors: Sensors,
     control: Control,
     doorway: Doorway,
     /// The latest assignment, kept back while the doorway waits for an answer. Otherwise the
@@ -38,26 +40,34 @@ struct Driver {
 
 /// There is no car until a controller has described it, nor after another instance has taken it.
 pub(crate) async fn drive(
+    imperfections: Imperfections,
     mut news: mpsc::Receiver<News>,
     mut visits: mpsc::Receiver<Visit>,
 ) -> Infallible {
     while let Some(first) = news.recv().await {
         if let News::Joined(welcome, states) = first {
-            Driver::new(welcome, states).run(&mut news, &mut visits).await;
+            Driver::new(welcome, states, imperfections).run(&mut news, &mut visits).await;
         }
     }
     std::future::pending().await
 }
 
 impl Driver {
-    fn new(welcome: Welcome, states: mpsc::Sender<JoinRequest>) -> Self {
+    fn new(
+        welcome: Welcome,
+        states: mpsc::Sender<JoinRequest>,
+        imperfections: Imperfections,
+    ) -> Self {
         let clock = welcome.clock;
-        let mut car = Car::new(welcome.building.clone(), welcome.car, welcome.floor, clock.now());
+        let mut car = Car::new(welcome.building.clone(), welcome.car, welcome.floor, clock.now())
+            .with(imperfections);
         car.press(welcome.car_calls, clock.now());
         Self {
             doorway: Doorway::new(welcome.building.clone()),
             control: Control::Joined { states, heartbeat_at: Instant::now() },
             pending: None,
+            sensors: Sensors::new(rand::random(), clock.time_scale()),
+            imperfections,
             welcome,
             clock,
             car,
@@ -82,7 +92,7 @@ impl Driver {
                 },
                 Some(visit) = visits.recv() => self.receive(visit),
                 heard = self.doorway.listen() => self.doorway.hear(heard, &mut self.car, self.clock.now()),
-                () = self.clock.sleep_until(self.car.next_wake()) => {}
+                () = self.clock.sleep_until(self.car.next_wake().min(self.sensors.next_wake())) => {}
                 () = sleep_until(timer.unwrap_or_else(Instant::now)), if timer.is_some() => self.tick(),
             }
         }
@@ -94,7 +104,7 @@ impl Driver {
         let now = self.clock.now();
         loop {
             if let Some(state) = self.car.poll_state() {
-                self.send(&state);
+                self.report(state);
             }
             if let Some(event) = self.car.poll_event() {
                 self.doorway.show(event, &mut self.car, now);
@@ -103,10 +113,18 @@ impl Driver {
                 self.car.advance(self.car.next_wake());
             } else if let Some(assignment) = self.pending.take_if(|_| !self.doorway.is_waiting()) {
                 self.car.assign(assignment, now);
+            } else if self.sensors.next_wake() <= now {
+                self.car.advance(now);
+                self.sensors.poll(&self.car).inspect(|state| self.send(state));
             } else {
                 return;
             }
         }
+    }
+
+    fn report(&mut self, state: CarState) {
+        let sensed = self.sensors.read(&self.car, state);
+        self.send(&sensed);
     }
 
     fn send(&mut self, state: &CarState) {
@@ -149,7 +167,7 @@ impl Driver {
             self.car.set_controlled(false, now);
         } else {
             self.car.advance(now);
-            self.send(&self.car.state());
+            self.report(self.car.state());
         }
     }
 
@@ -164,10 +182,11 @@ impl Driver {
     fn rejoin(&mut self, welcome: Welcome, states: mpsc::Sender<JoinRequest>) {
         if welcome.building != self.welcome.building {
             tracing::warn!("the building has changed; starting afresh");
-            *self = Self::new(welcome, states);
+            *self = Self::new(welcome, states, self.imperfections);
             return;
         }
         self.clock.rescale(welcome.clock.time_scale());
+        self.sensors = Sensors::new(rand::random(), self.clock.time_scale());
         self.welcome = welcome;
         self.pending = None;
         self.control = Control::Joined { states, heartbeat_at: Instant::now() };

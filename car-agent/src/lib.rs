@@ -9,6 +9,7 @@ mod passengers;
 
 use std::collections::BTreeMap;
 
+use hoistway_model::Imperfections;
 use hoistway_proto::current::v1::Hello;
 use hoistway_wire::{Listener, Servers};
 use tokio::{sync::mpsc, task::JoinSet};
@@ -26,6 +27,8 @@ pub struct Config {
     pub cars: Vec<String>,
     /// The URL at which the load generator reaches the listener, if not the listener's own.
     pub advertise: Option<String>,
+    /// How the cars differ from ideal ones.
+    pub imperfections: Imperfections,
 }
 
 /// Why an agent gave up. A controller that is absent or busy is never a reason.
@@ -69,10 +72,10 @@ pub async fn run(
         }
         let span = tracing::info_span!("car", id = car);
         let link = link::keep(config.controllers.dialer(), Hello { car, ..hello.clone() }, news);
-        let drive = async {
+        let drive = async move {
             tokio::select! {
                 refusal = link => refusal,
-                never = driver::drive(heard, visits) => match never {},
+                never = driver::drive(config.imperfections, heard, visits) => match never {},
             }
         };
         tasks.spawn(drive.instrument(span));

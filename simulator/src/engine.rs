@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use hoistway_group::Resume;
-use hoistway_model::{Building, Car, CarId, DoorEvent, Floor, Passage, Step, Time};
+use hoistway_model::{
+    Building, Car, CarId, DoorEvent, Floor, Imperfections, Passage, Sensors, Step, Time,
+};
 use hoistway_passengers::{Action, Crowd, Outcome, Trip};
 
 use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
@@ -29,6 +31,8 @@ pub struct Run {
 
 struct Shaft {
     car: Car,
+    imperfections: Imperfections,
+    sensors: Sensors,
     floor: Floor,
     open: bool,
     /// Its agent has died, and none has taken over yet.
@@ -64,6 +68,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             let floor = building.car(id).home;
             Shaft {
                 car: Car::new(building.clone(), id, floor, now),
+                imperfections: Imperfections::default(),
+                sensors: Sensors::new(0, 1.0),
                 floor,
                 open: false,
                 is_down: false,
@@ -82,6 +88,20 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             stops: 0,
             floors_travelled: 0,
         }
+    }
+
+    /// Gives each car the imperfections that `of` names for it. The seed draws their noise.
+    pub fn with_imperfections(
+        mut self,
+        mut of: impl FnMut(CarId) -> Imperfections,
+        seed: u64,
+    ) -> Self {
+        for (id, shaft) in self.building.car_ids().zip(&mut self.shafts) {
+            shaft.imperfections = of(id);
+            shaft.car = shaft.car.clone().with(shaft.imperfections);
+            shaft.sensors = Sensors::new(seed.rotate_left(8) ^ u64::from(id.0), 1.0);
+        }
+        self
     }
 
     /// Runs until everyone has arrived or the run stalls.
@@ -126,7 +146,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
 
     fn next_car(&self) -> (CarId, Time) {
         let running = self.shafts.iter().zip(0..).filter(|(shaft, _)| !shaft.is_down);
-        let wakes = running.map(|(s, id)| (CarId(id), s.car.next_wake()));
+        let wakes =
+            running.map(|(s, id)| (CarId(id), s.car.next_wake().min(s.sensors.next_wake())));
         wakes.fold(
             (CarId(0), Time::NEVER),
             |first, wake| if wake.1 < first.1 { wake } else { first },
@@ -169,8 +190,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             }
             Effect::Restart(id, Resume { floor, car_calls }) => {
                 let shaft = &mut self.shafts[id.index()];
-                (shaft.car, shaft.is_down) =
-                    (Car::new(self.building.clone(), id, floor, now), false);
+                (shaft.car, shaft.is_down) = (
+                    Car::new(self.building.clone(), id, floor, now).with(shaft.imperfections),
+                    false,
+                );
                 shaft.car.pass(Passage { step: Step::Nobody, aboard: self.crowd.aboard(id) }, now);
                 shaft.car.press(car_calls | self.crowd.riders(id), now);
                 self.tend(id);
@@ -214,14 +237,21 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         self.act();
     }
 
+    /// The observer sees the car as it is, and the controller as its sensors have it.
     fn report(&mut self, id: CarId) {
-        let shaft = &mut self.shafts[id.index()];
-        let Some(state) = shaft.car.poll_state() else { return };
-        self.floors_travelled += u64::from(shaft.floor.distance(state.next_floor));
-        shaft.floor = state.next_floor;
-        self.observer.see(Event::State(id, &state), self.now);
-        self.controller.report(id, state, self.now);
-        self.unsettled = true;
+        let Shaft { car, sensors, floor, .. } = &mut self.shafts[id.index()];
+        let reported = if let Some(state) = car.poll_state() {
+            self.floors_travelled += u64::from(floor.distance(state.next_floor));
+            *floor = state.next_floor;
+            self.observer.see(Event::State(id, &state), self.now);
+            Some(sensors.read(car, state))
+        } else {
+            (sensors.next_wake() <= self.now).then(|| sensors.poll(car)).flatten()
+        };
+        if let Some(state) = reported {
+            self.controller.report(id, state, self.now);
+            self.unsettled = true;
+        }
     }
 
     fn act(&mut self) {

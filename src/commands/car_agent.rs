@@ -7,7 +7,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ControllerFlags, GroupFlag, ListenerFlags},
+    flags::{self, ControllerFlags, GroupFlag, ImperfectionFlags, ListenerFlags},
 };
 
 /// Run simulated cars, which join a controller and rejoin it by themselves
@@ -29,6 +29,8 @@ pub(crate) struct CarAgent {
     advertise: Option<String>,
     #[command(flatten)]
     listener: ListenerFlags,
+    #[command(flatten)]
+    cars: ImperfectionFlags,
 
     /// Exit when standard input closes, as it does however a parent process ends
     #[arg(long, hide = true)]
@@ -52,6 +54,7 @@ impl CarAgent {
             group: Some(self.group.name),
             cars: self.car,
             advertise: self.advertise,
+            imperfections: self.cars.imperfections(),
         };
         hoistway_car_agent::run(config, listener, shutdown).await.map_err(|error| match error {
             AgentError::BadInput(cause) => Failure::BadInput(cause),

@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, LiveDispatchFlags, TrafficFlags},
+    flags::{self, ImperfectionFlags, LiveDispatchFlags, TrafficFlags},
     logging::LogFlags,
     play,
     settings::ENV_PREFIX,
@@ -45,6 +45,8 @@ pub(crate) struct Demo {
     traffic: TrafficFlags,
     #[command(flatten)]
     dispatch: LiveDispatchFlags,
+    #[command(flatten)]
+    cars: ImperfectionFlags,
 }
 
 impl Demo {
@@ -80,7 +82,7 @@ impl Demo {
             let _guard = cars_gone.drop_guard();
             let controllers = url.parse().map_err(Failure::other)?;
             let target = Target::find(&controllers, "").await.map_err(Failure::other)?;
-            let agents = Agents::start(&file.building, &url, log)
+            let agents = Agents::start(&file.building, &url, self.cars, log)
                 .map_err(|error| Failure::Other(format!("cannot start an agent: {error}")))?;
             let run = play::play(&target, trips, shutdown).await;
             agents.stop().await;
@@ -95,7 +97,12 @@ impl Demo {
 struct Agents(Vec<Child>);
 
 impl Agents {
-    fn start(building: &Building, url: &str, log: LogFlags) -> io::Result<Self> {
+    fn start(
+        building: &Building,
+        url: &str,
+        cars: ImperfectionFlags,
+        log: LogFlags,
+    ) -> io::Result<Self> {
         let program = env::current_exe()?;
         let children = building.cars().iter().map(|car| {
             let inherited = env::vars_os()
@@ -103,6 +110,7 @@ impl Agents {
             Command::new(&program)
                 .args(["car-agent", "--exit-with-stdin", "--controller", url])
                 .arg(format!("--car={}", car.id))
+                .args(cars.for_child())
                 .args(log.for_child())
                 .env_clear()
                 .envs(inherited)

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     failure::Failure,
-    flags::{IncidentFlags, StudyFlags, TrafficFlags},
+    flags::{ImperfectionFlags, IncidentFlags, StudyFlags, TrafficFlags},
     output, progress,
 };
 
@@ -31,12 +31,16 @@ pub(crate) struct Simulate {
 
     #[command(flatten)]
     incidents: IncidentFlags,
+
+    #[command(flatten)]
+    cars: ImperfectionFlags,
 }
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (mut study, settings) = self.study.study()?;
         study.incidents = self.incidents.incidents(&study.building)?;
+        study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
         let trials = progress::simulating(study.passengers(), |told| study.play(&settings, told));
         if let Some(rows) = rows {

@@ -1,6 +1,7 @@
 //! The groups of flags that several commands share.
 
 mod dispatch;
+mod imperfections;
 mod incidents;
 mod store;
 mod study;
@@ -14,6 +15,7 @@ use hoistway_wire::{Credentials, Servers, check_time_scale};
 
 pub(crate) use self::{
     dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
+    imperfections::ImperfectionFlags,
     incidents::IncidentFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,

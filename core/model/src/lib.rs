@@ -19,7 +19,7 @@ pub use building::{
     BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes, Label,
     Layout, MAX_CARS, MAX_FLOORS,
 };
-pub use car::{Car, Condition, DoorEvent, Passage, Step};
+pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use floor::{CarId, CarSet, Direction, Floor, HallCall};
 pub use floor_set::FloorSet;
 pub use matrix::{CallMatrix, CallRow};

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId, Condition,
     Direction::{self, Down, Up},
-    DoorEvent, Doors, Floor, HallCall, Passage, Revision, Step, Time,
+    DoorEvent, Doors, Floor, HallCall, Imperfections, Passage, Revision, Step, Time,
 };
 
 const BUILDING: &str = r#"
@@ -243,4 +243,19 @@ fn doors_that_open_early_stay_shut_if_the_call_is_withdrawn_while_the_car_brakes
     rig.assign(&[]);
     assert!(rig.finish().is_empty());
     assert_eq!((rig.car.state().moving, rig.car.state().position), (None, 1.0));
+}
+
+#[test]
+fn only_a_car_that_always_reopens_is_kept_at_its_landing_by_call_after_call() {
+    for always_reopens in [false, true] {
+        let mut rig = Rig::at(4);
+        rig.car = rig.car.with(Imperfections { always_reopens, ..Imperfections::default() });
+        rig.queue.push_back(9);
+        for second in 0..60 {
+            rig.assign(&[]);
+            rig.assign(&[(4, Up)]);
+            rig.run_until(f64::from(second + 1));
+        }
+        assert_eq!(rig.riders.is_empty(), !always_reopens);
+    }
 }

@@ -2,6 +2,17 @@
 
 use std::{fmt, str::FromStr};
 
+/// How a simulated car differs from an ideal one, for as long as it runs.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Imperfections {
+    /// The standard deviation of its load readings, in percent of its capacity.
+    pub load_noise_percent: f64,
+    /// It knows only the floor that it last passed, and never says that it is braking.
+    pub coarse_position: bool,
+    /// Every hall call at its landing restarts its dwell or reopens its doors, however often.
+    pub always_reopens: bool,
+}
+
 /// A mode or a defect that a simulated car can be given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Condition {

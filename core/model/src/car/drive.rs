@@ -5,7 +5,7 @@ use crate::{Direction, Floor, Time};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
-    from: Floor,
+    pub(super) from: Floor,
     /// When the car began to move, which is after the start delay.
     started: Time,
     pub(super) way: Direction,

@@ -5,11 +5,15 @@
 mod condition;
 mod drive;
 mod report;
+mod sensors;
 mod stop;
 
 use std::{collections::VecDeque, sync::Arc};
 
-pub use self::condition::Condition;
+pub use self::{
+    condition::{Condition, Imperfections},
+    sensors::Sensors,
+};
 use self::{drive::Run, stop::Stop};
 use crate::{
     Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, Floor, FloorSet, HallCall,
@@ -92,6 +96,7 @@ pub struct Car {
     assignment: Assignment,
     answered: Vec<CallId>,
     condition: Condition,
+    imperfections: Imperfections,
     fallback: bool,
     /// A call that was answered here, at which nobody boarded.
     fruitless: Option<HallCall>,
@@ -117,11 +122,17 @@ impl Car {
             assignment: Assignment::default(),
             answered: Vec::new(),
             condition: Condition::Normal,
+            imperfections: Imperfections::default(),
             fallback: false,
             fruitless: None,
             events: VecDeque::new(),
             changed: true,
         }
+    }
+
+    /// The same car, less ideal. Those that concern its reports show through [`Sensors`].
+    pub fn with(self, imperfections: Imperfections) -> Self {
+        Self { imperfections, ..self }
     }
 
     /// Takes over an assignment, unless it already holds that one or a later one.
@@ -262,7 +273,7 @@ impl Car {
             work = self.work();
         }
         // Someone who cannot use this car must not hold it here by pressing again and again.
-        if let Some(call) = self.fruitless {
+        if let Some(call) = self.fruitless.filter(|_| !self.imperfections.always_reopens) {
             let mut other = work;
             other.hall_calls.remove(call);
             if other.heading(self.floor, self.heading).is_some() {

@@ -133,6 +133,7 @@ impl Car {
         }
         let answers = !self.is_full() && self.answer();
         stop.answered |= answers;
+        stop.dwell_ends.take_if(|_| answers && self.imperfections.always_reopens);
         self.phase = Phase::Stopped(stop);
         if self.heading != shown || self.mode() != Mode::Normal || answers {
             // Whoever takes a doorway that is not yet offered must see the new lantern first.
