@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
-use hoistway_passengers::Trip;
+use hoistway_passengers::{StuckButton, Trip};
 use tokio_util::sync::CancellationToken;
 
 use crate::{failure::Failure, output, progress};
@@ -11,7 +11,12 @@ use crate::{failure::Failure, output, progress};
 /// How often progress is logged where there is no terminal to draw on.
 const LOG_PERIOD: Duration = Duration::from_secs(10);
 
-pub(crate) async fn play(target: &Target, trips: Vec<Trip>, shutdown: CancellationToken) -> Run {
+pub(crate) async fn play(
+    target: &Target,
+    trips: Vec<Trip>,
+    stuck_buttons: &[StuckButton],
+    shutdown: CancellationToken,
+) -> Run {
     let bar = progress::bar(trips.len() as u64, "{pos}/{len} delivered, {msg}");
     let mut logged: Option<Instant> = None;
     let show = move |Progress { elapsed_s, passengers, arrived, delivered }| {
@@ -30,7 +35,7 @@ pub(crate) async fn play(target: &Target, trips: Vec<Trip>, shutdown: Cancellati
             logged = Some(Instant::now());
         }
     };
-    hoistway_loadgen::run(target, trips, Patience::default(), show, shutdown).await
+    hoistway_loadgen::run(target, trips, stuck_buttons, Patience::default(), show, shutdown).await
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.

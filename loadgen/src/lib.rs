@@ -12,7 +12,7 @@ mod watch;
 use std::{fmt, time::Duration};
 
 use hoistway_model::Time;
-use hoistway_passengers::{Outcome, Report, Trip};
+use hoistway_passengers::{Outcome, Report, StuckButton, Trip};
 use hoistway_wire::Clock;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 use tokio_util::sync::CancellationToken;
@@ -100,6 +100,7 @@ pub struct Run {
 pub async fn run(
     target: &Target,
     trips: Vec<Trip>,
+    stuck_buttons: &[StuckButton],
     patience: Patience,
     progress: impl FnMut(Progress),
     shutdown: CancellationToken,
@@ -110,6 +111,7 @@ pub async fn run(
         clock: Clock::starting_at(BEFORE_START, target.time_scale),
         patience,
     };
+    player.session.crowd.stick(stuck_buttons);
     let play = async {
         if player.gather(target.building.cars().len()).await {
             player.play(progress).await

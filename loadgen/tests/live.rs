@@ -72,6 +72,7 @@ async fn play(at: &Servers, patience: Patience, midway: impl FnOnce(Cancellation
     hoistway_loadgen::run(
         &Target::find(at, "").await.unwrap(),
         lunch(),
+        &[],
         patience,
         progress,
         stop.clone(),
@@ -86,7 +87,7 @@ async fn one_trip_is_two_stops_and_its_floors() {
     let target = Target::find(&at, "office").await.unwrap();
     let trips = vec![Trip { at: Time(0.0), origin: Floor(0), destination: Floor(9) }];
     let run =
-        hoistway_loadgen::run(&target, trips, Patience::default(), |_| {}, Default::default())
+        hoistway_loadgen::run(&target, trips, &[], Patience::default(), |_| {}, Default::default())
             .await;
     assert_eq!((run.ending, run.report.delivered), (Ending::Complete, 1));
     // Parking, or a slow machine that sends the cars into fallback, can only add to these.

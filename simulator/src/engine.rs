@@ -6,7 +6,7 @@ use hoistway_group::Resume;
 use hoistway_model::{
     Building, Car, CarId, DoorEvent, Floor, Imperfections, Passage, Sensors, Step, Time,
 };
-use hoistway_passengers::{Action, Crowd, Outcome, Trip};
+use hoistway_passengers::{Action, Crowd, Outcome, StuckButton, Trip};
 
 use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 
@@ -101,6 +101,12 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             shaft.car = shaft.car.clone().with(shaft.imperfections);
             shaft.sensors = Sensors::new(seed.rotate_left(8) ^ u64::from(id.0), 1.0);
         }
+        self
+    }
+
+    /// Makes these buttons stick.
+    pub fn with_stuck_buttons(mut self, buttons: &[StuckButton]) -> Self {
+        self.crowd.stick(buttons);
         self
     }
 

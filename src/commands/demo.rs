@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ImperfectionFlags, LiveDispatchFlags, TrafficFlags},
+    flags::{self, ImperfectionFlags, LiveDispatchFlags, StuckButtonFlag, TrafficFlags},
     logging::LogFlags,
     play,
     settings::ENV_PREFIX,
@@ -47,6 +47,8 @@ pub(crate) struct Demo {
     dispatch: LiveDispatchFlags,
     #[command(flatten)]
     cars: ImperfectionFlags,
+    #[command(flatten)]
+    stuck: StuckButtonFlag,
 }
 
 impl Demo {
@@ -58,6 +60,7 @@ impl Demo {
         let file = BuildingFile::open(&self.building)?;
         let settings = self.dispatch.settings(&file)?;
         let trips = self.traffic.trips(&file.building, settings.seed)?;
+        let stuck = self.stuck.buttons(&file.building)?;
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
         let listener = Listener::loopback().await.map_err(Failure::other)?;
@@ -84,7 +87,7 @@ impl Demo {
             let target = Target::find(&controllers, "").await.map_err(Failure::other)?;
             let agents = Agents::start(&file.building, &url, self.cars, log)
                 .map_err(|error| Failure::Other(format!("cannot start an agent: {error}")))?;
-            let run = play::play(&target, trips, shutdown).await;
+            let run = play::play(&target, trips, &stuck, shutdown).await;
             agents.stop().await;
             Ok(run)
         };

@@ -5,7 +5,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag, TrafficFlags},
+    flags::{ControllerFlags, GroupFlag, StuckButtonFlag, TrafficFlags},
     play,
 };
 
@@ -28,6 +28,8 @@ pub(crate) struct Loadgen {
     /// Seeds generated traffic
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
+    #[command(flatten)]
+    stuck: StuckButtonFlag,
 }
 
 impl Loadgen {
@@ -37,6 +39,7 @@ impl Loadgen {
         let found = shutdown.run_until_cancelled(search).await.ok_or_else(Failure::interrupted)?;
         let target = found.map_err(Failure::bad_input)?;
         let trips = self.traffic.trips(&target.building, self.seed)?;
-        play::report(&play::play(&target, trips, shutdown).await, self.json)
+        let stuck = self.stuck.buttons(&target.building)?;
+        play::report(&play::play(&target, trips, &stuck, shutdown).await, self.json)
     }
 }

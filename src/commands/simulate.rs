@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::{
     failure::Failure,
-    flags::{ImperfectionFlags, IncidentFlags, StudyFlags, TrafficFlags},
+    flags::{ImperfectionFlags, IncidentFlags, StuckButtonFlag, StudyFlags, TrafficFlags},
     output, progress,
 };
 
@@ -33,6 +33,9 @@ pub(crate) struct Simulate {
     incidents: IncidentFlags,
 
     #[command(flatten)]
+    stuck: StuckButtonFlag,
+
+    #[command(flatten)]
     cars: ImperfectionFlags,
 }
 
@@ -40,6 +43,7 @@ impl Simulate {
     pub(super) fn run(self) -> Result<(), Failure> {
         let (mut study, settings) = self.study.study()?;
         study.incidents = self.incidents.incidents(&study.building)?;
+        study.stuck_buttons = self.stuck.buttons(&study.building)?;
         study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
         let trials = progress::simulating(study.passengers(), |told| study.play(&settings, told));

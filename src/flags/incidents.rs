@@ -1,7 +1,8 @@
-//! Faults and fire recalls for a simulation.
+//! Faults and fire recalls at set times.
 
 use clap::Args;
-use hoistway_model::{Building, Condition, Time};
+use hoistway_model::{Building, Condition, HallCall, Time};
+use hoistway_passengers::StuckButton;
 use hoistway_simulator::Incident;
 
 use crate::failure::Failure;
@@ -41,6 +42,31 @@ impl IncidentFlags {
             }
         }
         Ok(incidents)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Faults", about = None, long_about = None)]
+pub(crate) struct StuckButtonFlag {
+    /// Make a hall button press itself twice a second, such as 7:down:600..1800
+    #[arg(long, value_name = "FLOOR:up|down:FROM_S..UNTIL_S", allow_hyphen_values = true)]
+    stuck_button: Vec<String>,
+}
+
+impl StuckButtonFlag {
+    pub(crate) fn buttons(&self, building: &Building) -> Result<Vec<StuckButton>, Failure> {
+        let read = |text: &String| {
+            let fail = |cause: &str| Failure::BadInput(format!("--stuck-button {text:?}: {cause}"));
+            let [times, way, floor] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
+                return Err(fail("write FLOOR:up|down:FROM_S..UNTIL_S, such as 7:down:600..1800"));
+            };
+            let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
+            let call = HallCall::new(floor, way.trim().parse().map_err(fail)?);
+            building.check_call(call).map_err(|error| fail(&error.0))?;
+            let [from, until] = period(times).map_err(fail)?;
+            Ok(StuckButton { call, from, until })
+        };
+        self.stuck_button.iter().map(read).collect()
     }
 }
 

@@ -16,7 +16,7 @@ use hoistway_wire::{Credentials, Servers, check_time_scale};
 pub(crate) use self::{
     dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
     imperfections::ImperfectionFlags,
-    incidents::IncidentFlags,
+    incidents::{IncidentFlags, StuckButtonFlag},
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
     tls::{ListenerFlags, TlsFlags, secured},

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
-use hoistway_passengers::{Outcome, Report, Trip};
+use hoistway_passengers::{Outcome, Report, StuckButton, Trip};
 use hoistway_simulator::{Engine, Event, Incident, Run, Scripted};
 use rayon::prelude::*;
 
@@ -26,6 +26,8 @@ pub struct Study {
     pub runs: Vec<Vec<Trip>>,
     /// What is made to happen in each of them.
     pub incidents: Vec<(Time, Incident)>,
+    /// The buttons that stick in each of them.
+    pub stuck_buttons: Vec<StuckButton>,
     /// How every car differs from an ideal one.
     pub imperfections: Imperfections,
 }
@@ -50,7 +52,13 @@ pub struct Trials(pub Vec<Trial>);
 impl Study {
     /// A study of these runs.
     pub fn new(building: Arc<Building>, runs: Vec<Vec<Trip>>) -> Self {
-        Self { building, runs, incidents: Vec::new(), imperfections: Imperfections::default() }
+        Self {
+            building,
+            runs,
+            incidents: Vec::new(),
+            stuck_buttons: Vec::new(),
+            imperfections: Imperfections::default(),
+        }
     }
 
     /// The passengers of all the runs.
@@ -82,6 +90,7 @@ impl Study {
         let run =
             Engine::new(self.building.clone(), self.runs[run].clone(), &mut controller, &mut count)
                 .with_imperfections(|_| self.imperfections, settings.seed)
+                .with_stuck_buttons(&self.stuck_buttons)
                 .run();
         let computing_s = started.elapsed().as_secs_f64();
         progress(passengers - told);

@@ -8,7 +8,7 @@ mod report;
 mod traffic;
 mod trip;
 
-pub use crowd::{Action, Crowd};
+pub use crowd::{Action, Crowd, StuckButton};
 pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
 pub use report::{Report, Summary};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};

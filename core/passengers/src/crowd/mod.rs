@@ -1,6 +1,7 @@
 //! The crowd state machine: door events and the time go in; presses and passages come out.
 
 mod queue;
+mod stuck_button;
 
 use std::{collections::VecDeque, sync::Arc};
 
@@ -9,6 +10,7 @@ use hoistway_model::{
 };
 
 use self::queue::{Person, Queue};
+pub use self::stuck_button::StuckButton;
 use crate::{Outcome, Trip};
 
 /// What someone on a landing does.
@@ -65,6 +67,7 @@ pub struct Crowd {
     /// By [`HallCall::index`].
     queues: Vec<Queue>,
     cabins: Vec<Cabin>,
+    stuck_buttons: Vec<StuckButton>,
     actions: VecDeque<Action>,
 }
 
@@ -79,19 +82,28 @@ impl Crowd {
             stops: 0,
             queues: vec![Queue::default(); 2 * building.floor_count()],
             cabins: vec![Cabin::default(); building.cars().len()],
+            stuck_buttons: Vec::new(),
             actions: VecDeque::new(),
             building,
         }
     }
 
-    /// When the next person arrives.
+    /// Makes these buttons press themselves, whether or not anyone is there.
+    pub fn stick(&mut self, buttons: &[StuckButton]) {
+        self.stuck_buttons.extend(buttons);
+    }
+
+    /// When [`Self::advance`] next has something to do.
     #[inline]
     pub fn next_wake(&self) -> Time {
-        self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip.at)
+        let arrival = self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip.at);
+        self.stuck_buttons.iter().map(StuckButton::next_press).fold(arrival, Time::min)
     }
 
     /// Lets in everyone who is due. Their waits run from when they were due.
     pub fn advance(&mut self, now: Time) {
+        let pressed = self.stuck_buttons.iter_mut().filter_map(|button| button.poll_press(now));
+        self.actions.extend(pressed.map(Action::Press));
         while let Some(&Outcome { trip, .. }) = self.outcomes.get(self.arrived)
             && trip.at <= now
         {

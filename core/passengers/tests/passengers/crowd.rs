@@ -1,5 +1,5 @@
 use hoistway_model::{CarId, Direction, DoorEvent, Floor, HallCall, Step, Time};
-use hoistway_passengers::{Action, Crowd};
+use hoistway_passengers::{Action, Crowd, StuckButton};
 
 use crate::{trips, zoned};
 
@@ -174,4 +174,15 @@ fn a_dark_lamp_is_pressed_again_unless_a_car_stands_open() {
     scene.0.see_dark(LOBBY, Time(3.0));
     assert_eq!(scene.actions(3.0), []);
     assert_eq!(scene.close(C, 8.0), [Action::Press(LOBBY)]);
+}
+
+#[test]
+fn a_stuck_button_is_pressed_twice_a_second_until_it_comes_free() {
+    let mut scene = Scene::new(&[]);
+    scene.0.stick(&[StuckButton { call: LOBBY, from: Time(10.0), until: Time(11.2) }]);
+    for due in [10.0, 10.5, 11.0] {
+        assert_eq!(scene.0.next_wake(), Time(due));
+        assert_eq!(scene.actions(due), [Action::Press(LOBBY)]);
+    }
+    assert_eq!((scene.0.next_wake(), scene.actions(20.0)), (Time::NEVER, vec![]));
 }
