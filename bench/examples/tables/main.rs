@@ -4,6 +4,7 @@ mod cases;
 mod crites_barto;
 mod energy;
 mod peer;
+mod real_cars;
 mod search;
 mod speed;
 mod waits;
@@ -35,6 +36,7 @@ struct Options {
 #[derive(Clone, Copy, ValueEnum)]
 enum Table {
     Waits,
+    RealCars,
     CritesBarto,
     Peer,
     Search,
@@ -47,6 +49,7 @@ fn main() -> Result<()> {
     let tables = if options.tables.is_empty() { Table::value_variants() } else { &options.tables };
     tables.iter().try_for_each(|table| match table {
         Table::Waits => waits::print(&options),
+        Table::RealCars => real_cars::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),
         Table::Search => search::print(&options),
