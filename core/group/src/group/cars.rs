@@ -6,7 +6,7 @@ use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
     calls::Callers,
     member::{Link, Member},
-    track::Visit,
+    visit::Visit,
     watchdog::Watchdog,
 };
 

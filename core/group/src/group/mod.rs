@@ -13,6 +13,7 @@ pub(crate) mod rig;
 mod saved;
 mod status;
 mod track;
+mod visit;
 mod watchdog;
 
 use std::{collections::VecDeque, sync::Arc};
