@@ -58,6 +58,13 @@ impl CarState {
         }
     }
 
+    /// The way that it is going between floors. A car that moves with its doors ajar is only
+    /// levelling at its landing.
+    #[inline]
+    pub fn travelling(&self) -> Option<Direction> {
+        self.moving.filter(|_| self.doors == Doors::Closed)
+    }
+
     /// The floor that it is nearest to.
     pub fn floor(&self) -> Floor {
         Floor(self.position.round() as u8)

@@ -6,6 +6,7 @@
 mod calls;
 mod candidates;
 mod cars;
+mod load;
 mod member;
 mod plan;
 #[cfg(test)]

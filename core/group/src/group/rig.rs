@@ -12,6 +12,10 @@ use hoistway_model::{
     Fault, Floor, FloorSet, HallCall, Layout, Motion, Time,
 };
 
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64Mcg;
+
 use super::{Availability, Group, GroupSetup, Output, calls::Lit};
 
 pub(crate) const A: CarId = CarId(0);
@@ -117,6 +121,7 @@ pub(crate) fn closing_on(call: HallCall) -> CarState {
 pub(crate) trait Build {
     fn bound_for(self, car_calls: impl IntoIterator<Item = u8>) -> Self;
     fn carrying(self, people: u32) -> Self;
+    fn weighing(self, percent: f64) -> Self;
     fn full(self) -> Self;
     fn answering(self, id: CallId) -> Self;
     fn faulted(self) -> Self;
@@ -129,7 +134,11 @@ impl Build for CarState {
     }
 
     fn carrying(self, people: u32) -> Self {
-        Self { load_percent: Some(f64::from(100 * people / CAPACITY)), ..self }
+        self.weighing(f64::from(100 * people / CAPACITY))
+    }
+
+    fn weighing(self, percent: f64) -> Self {
+        Self { load_percent: Some(percent), ..self }
     }
 
     fn full(self) -> Self {
@@ -148,6 +157,12 @@ impl Build for CarState {
     fn not_accepting(self) -> Self {
         Self { accepts_hall_calls: false, ..self }
     }
+}
+
+/// Gaussian noise with this standard deviation, the same each time.
+pub(crate) fn noise(spread: f64) -> impl FnMut() -> f64 {
+    let mut rng = Pcg64Mcg::seed_from_u64(1);
+    move || spread * rng.sample::<f64, _>(StandardNormal)
 }
 
 /// A group and the time. The test plays the cars, the callers and the dispatcher.

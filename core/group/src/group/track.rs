@@ -4,7 +4,7 @@
 use hoistway_dispatch::{CarView, Forecast, Phase};
 use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time};
 
-use super::{calls::Callers, visit::Visit};
+use super::{calls::Callers, load::Load, visit::Visit};
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
@@ -12,6 +12,7 @@ const RIDERS_PER_CAR_CALL: f64 = 1.3;
 #[derive(Debug)]
 pub(super) struct Track {
     pub(super) state: CarState,
+    pub(super) load: Load,
     came: Option<Direction>,
     /// Where the latest flight began, and when the car began to move.
     flight: (Floor, Time),
@@ -22,7 +23,14 @@ pub(super) struct Track {
 impl Track {
     pub(super) fn new(floor: Floor, now: Time) -> Self {
         let state = CarState::idle_at(floor);
-        Self { state, came: None, flight: (floor, now), doors_since: now, visit: None }
+        Self {
+            state,
+            load: Load::default(),
+            came: None,
+            flight: (floor, now),
+            doors_since: now,
+            visit: None,
+        }
     }
 
     /// Takes in the next state.
@@ -34,25 +42,27 @@ impl Track {
         now: Time,
     ) {
         let old = std::mem::replace(&mut self.state, state);
-        let state = &self.state;
+        let (state, load_before) = (&self.state, self.load.people());
+        self.load.read(spec, state);
         if state.doors != old.doors {
             self.doors_since = now;
         }
         if state.doors.admit() && self.visit.is_none() {
             let floor = state.next_floor;
-            let mut visit = Visit::new(floor, self.came, now);
+            let mut visit = Visit::new(floor, self.came, load_before, now);
             visit.busy_until = now + spec.doors.open_s;
             if old.car_calls.contains(floor) {
-                visit.expected_out = forecast.leaving(riders(spec, &old), old.car_calls, floor);
+                let riders = riders(spec, &old, load_before);
+                visit.expected_out = forecast.leaving(riders, old.car_calls, floor);
             }
             self.visit = Some(visit);
         }
         if let Some(visit) = &mut self.visit {
-            visit.observe(spec, &old, state, now);
+            visit.observe(spec, (&old, state), self.load.people(), now);
         }
-        if let Some(way) = state.moving {
+        if let Some(way) = state.travelling() {
             let halted =
-                old.moving != Some(way) || old.braking && old.next_floor != state.next_floor;
+                old.travelling() != Some(way) || old.braking && old.next_floor != state.next_floor;
             if halted {
                 let delay_s = spec.motion.delay_s(self.came == Some(way.reverse()));
                 self.flight = (state.floor(), now + delay_s);
@@ -71,7 +81,7 @@ impl Track {
         forecast: &Forecast,
         now: Time,
     ) {
-        let visit = self.visit.get_or_insert(Visit::new(call.floor, None, now));
+        let visit = self.visit.get_or_insert(Visit::new(call.floor, None, self.load.people(), now));
         if visit.floor == call.floor && visit.answered.is_none() {
             (visit.lantern, visit.answered) = (Some(call.direction), Some(callers));
             visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - callers.since);
@@ -96,15 +106,15 @@ impl Track {
         let (state, doors) = (&self.state, &spec.doors);
         let (from, started) = self.flight;
         let flight = spec.flight(from, state.next_floor);
-        let mut riders = riders(spec, state);
-        let phase = match (state.moving, &self.visit) {
-            (Some(_), _) if state.braking => {
-                Phase::Closed { ready_s: (started + flight.arrive_s - now).max(0.0) }
-            }
+        let mut riders = riders(spec, state, self.load.people());
+        let phase = match (state.travelling(), &self.visit) {
+            (Some(_), _) if state.braking => Phase::Closed {
+                ready_s: (started + spec.opens_after_s(from, state.next_floor) - now).max(0.0),
+            },
             // A car that says it can still stop has not reached its braking point, however late.
             (Some(_), _) => Phase::Flying { from, started_s: (started - now).max(-flight.brake_s) },
             (None, Some(visit)) => {
-                let (leaving, boarding) = visit.still_to_pass(state, now);
+                let (leaving, boarding) = visit.still_to_pass(now);
                 riders = (riders - leaving).max(state.car_calls.len() as f64);
                 let boarding = boarding.min(f64::from(spec.capacity) - riders).max(0.0);
                 let dwell_s = (visit.busy_until + doors.dwell_s - now).max(0.0);
@@ -117,7 +127,11 @@ impl Track {
             (None, None) => Phase::Closed { ready_s: 0.0 },
         };
         CarView {
-            heading: if state.braking { state.lantern } else { state.moving.or(state.lantern) },
+            heading: if state.braking {
+                state.lantern
+            } else {
+                state.travelling().or(state.lantern)
+            },
             came: self.came,
             phase,
             car_calls: state.car_calls,
@@ -128,11 +142,11 @@ impl Track {
     }
 }
 
-fn riders(spec: &CarSpec, state: &CarState) -> f64 {
+fn riders(spec: &CarSpec, state: &CarState, load: Option<f64>) -> f64 {
     let capacity = f64::from(spec.capacity);
-    match state.load_percent {
+    match load {
         _ if state.full => capacity,
-        Some(percent) => percent / 100.0 * capacity,
+        Some(people) => people,
         None => (state.car_calls.len() as f64 * RIDERS_PER_CAR_CALL).min(capacity - 1.0),
     }
 }

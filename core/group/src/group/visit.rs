@@ -1,6 +1,6 @@
 //! One stop of a car, and who is thought to have got in and out.
 
-use hoistway_model::{CarSpec, CarState, Direction, Floor, Time};
+use hoistway_model::{CarSpec, CarState, Direction, Floor, FloorSet, Time};
 
 use super::calls::Callers;
 
@@ -19,10 +19,16 @@ pub(super) struct Visit {
     pub(super) expected_in: f64,
     /// When the last person seen will be through the doorway.
     pub(super) busy_until: Time,
+    /// The floors that have been pressed at this stop.
+    pub(super) pressed: FloorSet,
+    /// The load in people as the doors began to open, and the least that it has been since.
+    loads: Option<(f64, f64)>,
+    /// The most that `alighted` and `boarded` have added up to.
+    most_passed: f64,
 }
 
 impl Visit {
-    pub(super) fn new(floor: Floor, came: Option<Direction>, now: Time) -> Self {
+    pub(super) fn new(floor: Floor, came: Option<Direction>, load: Option<f64>, now: Time) -> Self {
         Self {
             floor,
             opened: now,
@@ -34,35 +40,49 @@ impl Visit {
             expected_out: 0.0,
             expected_in: 0.0,
             busy_until: now,
+            pressed: FloorSet::EMPTY,
+            loads: load.map(|people| (people, people)),
+            most_passed: 0.0,
         }
     }
 
-    /// Counts people by the change in load, or else by the buttons that they press.
-    pub(super) fn observe(&mut self, spec: &CarSpec, old: &CarState, new: &CarState, now: Time) {
+    /// Counts people by the settled `load`, or else by the buttons that they press.
+    pub(super) fn observe(
+        &mut self,
+        spec: &CarSpec,
+        (old, new): (&CarState, &CarState),
+        load: Option<f64>,
+        now: Time,
+    ) {
         if new.doors.admit() && self.answered.is_none() {
             self.lantern = new.lantern;
         }
-        let pressed = (new.car_calls - old.car_calls).len() as f64;
-        let change = match (old.load_percent, new.load_percent) {
-            (Some(old), Some(new)) => (new - old) / 100.0 * f64::from(spec.capacity),
-            _ => 0.0,
-        };
+        self.pressed = self.pressed | (new.car_calls - old.car_calls);
+        let (fall, rise) = load.map_or((0.0, 0.0), |people| self.weigh(people));
         // Where people pass between two states, those in and those out cancel in the load.
-        let boarded = change.max(pressed);
-        self.boarded += boarded;
-        self.alighted += boarded - change;
-        if boarded > 0.0 || change < 0.0 {
+        self.boarded = rise.round().max(self.pressed.len() as f64);
+        self.alighted = (fall + self.boarded - rise).round().max(0.0);
+        if self.alighted + self.boarded > self.most_passed {
+            self.most_passed = self.alighted + self.boarded;
             self.busy_until = now + spec.doors.transfer_s;
         }
     }
 
     /// How many are thought to be still to leave, and still to board.
-    pub(super) fn still_to_pass(&self, state: &CarState, now: Time) -> (f64, f64) {
+    pub(super) fn still_to_pass(&self, now: Time) -> (f64, f64) {
         if now > self.busy_until {
             return (0.0, 0.0);
         }
-        let unloading = self.boarded == 0.0 && state.load_percent.is_some();
+        let unloading = self.boarded == 0.0 && self.loads.is_some();
         let leaving = if unloading { (self.expected_out - self.alighted).max(0.0) } else { 0.0 };
         (leaving, (self.expected_in - self.boarded).max(0.0))
+    }
+
+    /// How far the load fell to its lowest, and how far it has risen from there. Unlike a sum of
+    /// its changes, neither grows with the number of noisy readings.
+    fn weigh(&mut self, people: f64) -> (f64, f64) {
+        let (first, least) = self.loads.get_or_insert((people, people));
+        *least = least.min(people);
+        (*first - *least, people - *least)
     }
 }

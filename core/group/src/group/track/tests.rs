@@ -251,6 +251,56 @@ fn people_are_counted_by_the_change_in_load() {
     assert_near(visit.boarded, 6.0 - 2.0);
 }
 
+/// The people counted in and out over 100 stops. At each, the load goes through `people`, is read
+/// six times for each of them, and has a tare of half a person.
+fn counted_with_noise(spread_percent: f64, people: &[u32]) -> [f64; 2] {
+    let (mut car, mut noise) = (Followed::through([]), noise(spread_percent));
+    let mut counted = [0.0; 2];
+    for _stop in 0..100 {
+        let mut read = |car: &mut Followed, state: CarState, people: u32, times| {
+            for _ in 0..times {
+                car.report(state.clone().weighing(f64::from(10 * people + 5) + noise()));
+            }
+        };
+        read(&mut car, braking_for(CALL), people[0], 10);
+        people.iter().for_each(|&people| read(&mut car, open_for(CALL), people, 6));
+        read(&mut car, open_for(CALL), people[people.len() - 1], 10);
+        let visit = car.close();
+        counted = [counted[0] + visit.boarded, counted[1] + visit.alighted];
+    }
+    counted
+}
+
+#[test]
+fn noise_in_the_load_is_not_counted_as_people() {
+    for (spread_percent, most) in [(1.7, 2.0), (5.1, 25.0)] {
+        let counted = counted_with_noise(spread_percent, &[4, 4, 4]);
+        assert!(counted.iter().all(|&people| people <= most), "{spread_percent}%: {counted:?}");
+    }
+}
+
+#[test]
+fn people_are_still_counted_through_noise() {
+    for (spread_percent, off_by) in [(1.7, 5.0), (5.1, 40.0)] {
+        let [boarded, alighted] = counted_with_noise(spread_percent, &[5, 4, 3, 2, 3, 4, 5, 6]);
+        let is_near = (boarded - 400.0).abs() <= off_by && (alighted - 300.0).abs() <= off_by;
+        assert!(is_near, "{spread_percent}%: {boarded} in, {alighted} out");
+    }
+}
+
+#[test]
+fn a_car_whose_doors_open_as_it_levels_is_at_its_stop() {
+    let levelling = CarState { doors: Doors::Opening, ..braking_for(CALL) };
+    Followed::through([braking_for(CALL), levelling]).assert_open(DOORS.cycle_s(), 0.0);
+}
+
+#[test]
+fn a_car_that_relevels_with_open_doors_has_not_turned_round() {
+    let relevelling = CarState { moving: Some(Down), ..open_for(CALL) };
+    let view = Followed::through([braking_for(CALL), open_for(CALL), relevelling]).view();
+    assert_eq!((view.came, view.heading), (Some(Up), Some(Up)));
+}
+
 #[test]
 fn a_new_car_call_at_the_same_load_means_that_one_left_and_one_boarded() {
     let open = || open_for(CALL).carrying(2);
@@ -284,7 +334,7 @@ fn riders_are_told_by_the_full_switch_or_else_the_load_or_else_the_car_calls() {
 
 #[test]
 fn a_car_that_is_not_full_has_room_for_one_however_many_its_car_calls() {
-    assert_near(riders(&spec(A), &idle(0).bound_for(1..=9)), f64::from(CAPACITY - 1));
+    assert_near(riders(&spec(A), &idle(0).bound_for(1..=9), None), f64::from(CAPACITY - 1));
 }
 
 #[test]
