@@ -6,8 +6,9 @@ use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
     calls::Callers,
     member::{Link, Member},
+    track::Track,
     visit::Visit,
-    watchdog::Watchdog,
+    watchdog::{Change, Watchdog, goes_by},
 };
 
 impl Group {
@@ -20,7 +21,9 @@ impl Group {
         }
         if member.instance != instance {
             // A new program may well be the cure for a car that was stuck.
+            self.outputs.extend(member.watchdog.is_stuck().then_some(Output::Stuck(car, false)));
             (member.instance, member.watchdog) = (instance.to_owned(), Watchdog::Resting);
+            member.track.tells_of_braking = false;
         }
         let has_reported = member.link.as_ref().is_some_and(|link| link.has_reported);
         member.link = Some(Link { heard: now, has_reported });
@@ -52,18 +55,22 @@ impl Group {
         if self.setup.is_alone && member.outrank(state.revision) {
             self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
         }
-        let old = &member.track.state;
-        self.plan_due |= is_news(old, &state);
-        self.save_due |= is_worth_saving(old, &state);
-        member.watchdog.observe(spec, (old, &state), &member.assignment, now);
+        let mut revised = member.confirm_requests(&state.answered);
+        let (load, trial) = (member.track.load.people(), member.watchdog.trial());
+        let old = &member.track.update(spec, &self.forecast.0, state, now);
+        let Track { state: new, tells_of_braking, .. } = &member.track;
+        let held = &member.assignment.hall_calls;
+        self.plan_due |= is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
+        self.save_due |= is_worth_saving(old, new);
+
+        let loads = [load, member.track.load.people()];
+        let change = Change { old, new, loads, tells_of_braking: *tells_of_braking };
+        member.watchdog.observe(spec, &change, &member.assignment, now);
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));
         }
-
-        let mut revised = member.confirm_requests(&state.answered);
-        member.track.update(spec, &self.forecast.0, state, now);
-        member.expect_progress(spec, !member.assignment.hall_calls.is_empty(), now);
-        revised |= member.availability() != before;
+        member.expect_progress(spec, !held.is_empty(), now);
+        revised |= member.availability() != before || member.watchdog.trial() != trial;
         revised |= self.darken_answered(car, now);
         if let Some(visit) = self.members[car.index()].track.finish_visit() {
             self.learn_from(car, visit, now);
@@ -87,8 +94,10 @@ impl Group {
             }
             let Member { watchdog, track, .. } = &mut self.members[car.index()];
             if watchdog.next_wake() <= now {
-                self.outputs.extend((!watchdog.is_stuck()).then_some(Output::Stuck(car, true)));
+                let was_stuck = watchdog.is_stuck();
                 watchdog.wake(self.building.car(car), &track.state, now);
+                let is_newly_stuck = watchdog.is_stuck() && !was_stuck;
+                self.outputs.extend(is_newly_stuck.then_some(Output::Stuck(car, true)));
                 self.revise(now);
             }
         }
@@ -148,14 +157,14 @@ fn left_by_full_car(before: Callers, now: Time) -> Callers {
 
 /// Whether the car should resume differently after a restart: it has other car calls, or has halted.
 fn is_worth_saving(old: &CarState, new: &CarState) -> bool {
-    old.car_calls != new.car_calls || old.moving.is_some() && new.moving.is_none()
+    old.car_calls != new.car_calls || old.travelling().is_some() && new.travelling().is_none()
 }
 
 /// Whether a plan could come out differently now. Passing a floor is as it was foreseen.
 fn is_news(old: &CarState, new: &CarState) -> bool {
     let gist = |state: &CarState| {
         (
-            state.moving,
+            state.travelling(),
             state.braking,
             state.lantern,
             state.doors.admit(),

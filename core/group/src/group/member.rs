@@ -1,8 +1,12 @@
 //! One car's place in the group.
 
-use hoistway_model::{Assignment, CallId, CarSpec, Floor, HallCall, Revision, Time};
+use hoistway_model::{Assignment, CallId, CarSpec, Doors, Floor, HallCall, Revision, Time};
 
-use super::{Availability, track::Track, watchdog::Watchdog};
+use super::{
+    Availability,
+    track::Track,
+    watchdog::{Task, Watchdog},
+};
 
 /// A car's stream.
 #[derive(Clone, Debug)]
@@ -76,8 +80,12 @@ impl Member {
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
     pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
         let state = &self.track.state;
-        let has_work = (holds_calls || !state.car_calls.is_empty()) && self.is_available();
-        self.watchdog.expect(has_work, spec, state, now);
+        let task = if holds_calls || !state.car_calls.is_empty() {
+            Some(Task::ServeCalls)
+        } else {
+            (state.doors != Doors::Closed).then_some(Task::ShutDoors)
+        };
+        self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
     }
 
     /// Whether it is braking for this landing with its lantern set for the call, and will have room.

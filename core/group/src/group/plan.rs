@@ -66,17 +66,14 @@ impl Group {
         for (car, member) in self.building.car_ids().zip(&mut self.members) {
             let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
             let hall_calls = held.map(|lit| (lit.id, lit.call));
+            let holds_calls = hall_calls.clone().next().is_some();
+            member.expect_progress(self.building.car(car), holds_calls, now);
             let run_to = match member.availability() {
                 _ if self.fire_recall => None,
-                Availability::Available => member.run_to,
+                Availability::Available => member.watchdog.trial().or(member.run_to),
                 Availability::Stuck => member.watchdog.trial(),
                 _ => None,
             };
-            member.expect_progress(
-                self.building.car(car),
-                hall_calls.clone().next().is_some(),
-                now,
-            );
             let sent = &member.assignment;
             if sent.run_to == run_to
                 && sent.car_calls == member.requests

@@ -13,6 +13,8 @@ const RIDERS_PER_CAR_CALL: f64 = 1.3;
 pub(super) struct Track {
     pub(super) state: CarState,
     pub(super) load: Load,
+    /// Whether it has ever said that it is braking.
+    pub(super) tells_of_braking: bool,
     came: Option<Direction>,
     /// Where the latest flight began, and when the car began to move.
     flight: (Floor, Time),
@@ -26,6 +28,7 @@ impl Track {
         Self {
             state,
             load: Load::default(),
+            tells_of_braking: false,
             came: None,
             flight: (floor, now),
             doors_since: now,
@@ -33,17 +36,18 @@ impl Track {
         }
     }
 
-    /// Takes in the next state.
+    /// Takes in the next state, and gives back the one before.
     pub(super) fn update(
         &mut self,
         spec: &CarSpec,
         forecast: &Forecast,
         state: CarState,
         now: Time,
-    ) {
+    ) -> CarState {
         let old = std::mem::replace(&mut self.state, state);
         let (state, load_before) = (&self.state, self.load.people());
         self.load.read(spec, state);
+        self.tells_of_braking |= state.braking;
         if state.doors != old.doors {
             self.doors_since = now;
         }
@@ -71,6 +75,7 @@ impl Track {
         } else if state.doors == Doors::Closed && state.lantern.is_none() {
             self.came = None;
         }
+        old
     }
 
     /// Notes that the car has answered a call. The whole stop may have fallen between two states.

@@ -1,6 +1,12 @@
 //! Notices a car that is connected and getting nowhere, and lets it back when it recovers.
 
+mod passing;
+mod progress;
+
 use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Floor, Time};
+
+pub(super) use self::passing::goes_by;
+use self::{passing::Notice, progress::Progress};
 
 /// How long a car may be overdue before its hall calls go to others.
 const GRACE_S: f64 = 10.0;
@@ -8,16 +14,42 @@ const GRACE_S: f64 = 10.0;
 const FIRST_PAUSE_S: f64 = 5.0;
 const LONGEST_PAUSE_S: f64 = 60.0;
 
+/// Two states of a car, one after the other, and what the group makes of its sensors.
+#[derive(Clone, Copy)]
+pub(super) struct Change<'a> {
+    pub(super) old: &'a CarState,
+    pub(super) new: &'a CarState,
+    /// The settled load in people, before and after.
+    pub(super) loads: [Option<f64>; 2],
+    pub(super) tells_of_braking: bool,
+}
+
+/// What a car in service has to do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Task {
+    ServeCalls,
+    /// It has no calls. But while it stands open, it answers every call at its landing.
+    ShutDoors,
+}
+
 #[derive(Debug)]
 pub(super) enum Watchdog {
-    /// The car has no work, or is not in service.
+    /// The car has nothing to do, or is not in service.
     Resting,
-    /// It must show some progress within `allowed_s` of `since`.
-    Watching {
-        since: Time,
-        allowed_s: f64,
-    },
+    Watching(Watching),
     Stuck(Stuck),
+}
+
+#[derive(Debug)]
+pub(super) struct Watching {
+    task: Task,
+    /// It must show some progress within `allowed_s` of `since`.
+    since: Time,
+    allowed_s: f64,
+    progress: Progress,
+    notice: Notice,
+    /// Some cars rest with their doors open. Being asked to run to this floor makes them shut.
+    trial: Option<Floor>,
 }
 
 #[derive(Debug)]
@@ -33,6 +65,7 @@ pub(super) struct Stuck {
 #[derive(Clone, Copy, Debug)]
 enum Symptom {
     DoorsStayOpen,
+    /// That includes a car whose doors shut and then open again.
     StandsStill,
     /// It moves well enough, so only obeying a trial shows that it has recovered.
     PassesCalls,
@@ -43,26 +76,45 @@ impl Watchdog {
         matches!(self, Self::Stuck(_))
     }
 
-    /// Where a stuck car is to run to.
+    /// Where the car is to run to, to show that it can.
     pub(super) fn trial(&self) -> Option<Floor> {
-        if let Self::Stuck(stuck) = self { stuck.trial } else { None }
+        match self {
+            Self::Watching(Watching { task: Task::ShutDoors, trial, .. })
+            | Self::Stuck(Stuck { trial, .. }) => *trial,
+            Self::Resting | Self::Watching(_) => None,
+        }
     }
 
     pub(super) fn next_wake(&self) -> Time {
         match self {
             Self::Resting => Time::NEVER,
-            Self::Watching { since, allowed_s } => *since + (allowed_s + GRACE_S),
+            Self::Watching(it) if it.is_owed_a_trial() => it.since + it.allowed_s,
+            Self::Watching(it) => it.since + (it.allowed_s + GRACE_S),
             Self::Stuck(stuck) => stuck.until,
         }
     }
 
     /// Starts or stops the clock. A change of work does not restart it.
-    pub(super) fn expect(&mut self, has_work: bool, spec: &CarSpec, state: &CarState, now: Time) {
-        match self {
-            Self::Resting if has_work => {
-                *self = Self::Watching { since: now, allowed_s: allowed_s(spec, state) }
+    pub(super) fn expect(
+        &mut self,
+        task: Option<Task>,
+        spec: &CarSpec,
+        state: &CarState,
+        now: Time,
+    ) {
+        match (&mut *self, task) {
+            (Self::Resting, Some(task)) => {
+                *self = Self::Watching(Watching {
+                    task,
+                    since: now,
+                    allowed_s: allowed_s(spec, state),
+                    progress: Progress::new(state),
+                    notice: Notice::default(),
+                    trial: None,
+                })
             }
-            Self::Watching { .. } if !has_work => *self = Self::Resting,
+            (Self::Watching(watching), Some(task)) => watching.task = task,
+            (Self::Watching(_), None) => *self = Self::Resting,
             _ => {}
         }
     }
@@ -71,38 +123,45 @@ impl Watchdog {
     pub(super) fn observe(
         &mut self,
         spec: &CarSpec,
-        (old, new): (&CarState, &CarState),
+        change: &Change<'_>,
         assignment: &Assignment,
         now: Time,
     ) {
         match self {
-            Self::Watching { .. } if passed_a_call(old, new, assignment) => {
-                *self = Self::stuck(Symptom::PassesCalls, now);
+            Self::Watching(watching) => {
+                let allowed_s = allowed_s(spec, change.new);
+                if watching.notice.is_ignored(spec, change, assignment) {
+                    *self = Self::stuck(Symptom::PassesCalls, now);
+                } else if watching.progress.observe(spec, change) {
+                    (watching.since, watching.allowed_s) = (now, allowed_s);
+                } else {
+                    watching.allowed_s = watching.allowed_s.max(allowed_s);
+                }
             }
-            Self::Watching { .. } if progressed(old, new) => {
-                *self = Self::Watching { since: now, allowed_s: allowed_s(spec, new) };
+            Self::Stuck(stuck) if stuck.has_recovered(change.old, change.new) => {
+                *self = Self::Resting
             }
-            Self::Watching { allowed_s: allowed, .. } => {
-                *allowed = allowed.max(allowed_s(spec, new))
-            }
-            Self::Stuck(stuck) if stuck.has_recovered(old, new) => *self = Self::Resting,
             Self::Resting | Self::Stuck(_) => {}
         }
     }
 
     /// Does what is due at [`Self::next_wake`].
     pub(super) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
-        let Self::Stuck(stuck) = self else {
-            let is_shut = state.doors == Doors::Closed;
-            *self = Self::stuck(
-                if is_shut { Symptom::StandsStill } else { Symptom::DoorsStayOpen },
-                now,
-            );
-            return;
+        let here = state.next_floor;
+        let neighbour = Direction::BOTH.into_iter().find_map(|way| spec.serves.next(here, way));
+        let stuck = match self {
+            Self::Stuck(stuck) => stuck,
+            Self::Watching(watching) if watching.is_owed_a_trial() => {
+                // However late the asking, it has the whole grace in which to obey.
+                watching.since = now + -watching.allowed_s;
+                return watching.trial = Some(neighbour.unwrap_or(here));
+            }
+            Self::Watching(it) if state.doors != Doors::Closed && !it.progress.has_shut() => {
+                return *self = Self::stuck(Symptom::DoorsStayOpen, now);
+            }
+            _ => return *self = Self::stuck(Symptom::StandsStill, now),
         };
         // A car with car calls shows what it can do without being asked.
-        let neighbour =
-            Direction::BOTH.into_iter().find_map(|way| spec.serves.next(state.next_floor, way));
         stuck.trial = neighbour.filter(|_| stuck.trial.is_none() && state.car_calls.is_empty());
         if let Some(floor) = stuck.trial {
             let move_s = spec.doors.cycle_s()
@@ -125,6 +184,12 @@ impl Watchdog {
     }
 }
 
+impl Watching {
+    fn is_owed_a_trial(&self) -> bool {
+        self.task == Task::ShutDoors && self.trial.is_none()
+    }
+}
+
 impl Stuck {
     fn has_recovered(&self, old: &CarState, new: &CarState) -> bool {
         let is_at = |floor| new.moving.is_none() && new.next_floor == floor;
@@ -139,21 +204,10 @@ impl Stuck {
     }
 }
 
-/// Doors that begin to close and open again, over and over, are no progress. Nor is a load that
-/// trembles by less than a person.
-fn progressed(old: &CarState, new: &CarState) -> bool {
-    let load = |state: &CarState| state.load_percent.unwrap_or_default();
-    (old.next_floor, old.moving, old.braking) != (new.next_floor, new.moving, new.braking)
-        || old.car_calls != new.car_calls
-        || old.doors != Doors::Closed && new.doors == Doors::Closed
-        || new.doors.admit() && (load(new) - load(old)).abs() > 0.05
-        || new.answered.iter().any(|id| !old.answered.contains(id))
-}
-
 /// The longest that a sound car in this state could take to show progress.
 fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
     let doors = &spec.doors;
-    if state.moving.is_some() {
+    if state.travelling().is_some() {
         let (floor_s, lost_s) = spec.cruise_s();
         let flight_s = spec.flight(state.floor(), state.next_floor).arrive_s;
         return spec.motion.delay_s(true) + flight_s.max(floor_s + lost_s);
@@ -166,17 +220,14 @@ fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
     }
 }
 
-/// Whether the car went by a call that it held, had room for, and said that it could stop for.
-fn passed_a_call(old: &CarState, new: &CarState, assignment: &Assignment) -> bool {
-    let could_stop = old.revision == assignment.revision && !old.braking && !old.full && !new.full;
-    could_stop
-        && new.accepts_hall_calls
-        && assignment.hall_calls.iter().any(|(id, call)| {
-            old.moving == Some(call.direction)
-                && old.next_floor == call.floor
-                && new.next_floor.is_beyond(call.floor, call.direction)
-                && !new.answered.contains(id)
-        })
+#[cfg(test)]
+impl<'a> Change<'a> {
+    /// Of a car in the rig's building, whose sensors are ideal.
+    fn of(old: &'a CarState, new: &'a CarState) -> Self {
+        let capacity = f64::from(super::rig::CAPACITY);
+        let loads = [old, new].map(|state| state.load_percent.map(|it| it / 100.0 * capacity));
+        Self { old, new, loads, tells_of_braking: true }
+    }
 }
 
 #[cfg(test)]

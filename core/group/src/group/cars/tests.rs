@@ -1,5 +1,5 @@
 use hoistway_dispatch::Demand;
-use hoistway_model::{Doors, Floor, Revision};
+use hoistway_model::{CallId, Doors, Floor, Revision};
 
 use super::*;
 use crate::group::{Availability, GroupSetup, ServedCall, rig::*};
@@ -278,4 +278,103 @@ fn declined_floors_add_up_while_some_floor_is_left_to_try() {
 #[test]
 fn earlier_declined_floors_are_forgotten_once_every_floor_has_been_tried() {
     assert_eq!(declined_after(&[A, LOW]), floors(0..=5));
+}
+
+/// For how long car A keeps a call elsewhere while it reports `state(n)` five times a second.
+fn keeps_its_call_s(mut state: impl FnMut(u32) -> CarState) -> f64 {
+    let mut rig = Rig::new();
+    rig.report(A, state(0));
+    rig.give(up(7), A);
+    for reading in 1..5000 {
+        rig.wait(0.2);
+        if rig.held_by(A).is_empty() {
+            break;
+        }
+        rig.report(A, state(reading));
+    }
+    rig.now - START
+}
+
+#[test]
+fn jammed_doors_are_found_as_soon_with_a_noisy_load_as_without() {
+    let mut noise = noise(1.7);
+    let noisy_s = keeps_its_call_s(|_| open_for(up(3)).weighing(40.0 + noise()));
+    assert_eq!(noisy_s, keeps_its_call_s(|_| open_for(up(3)).weighing(40.0)));
+}
+
+#[test]
+fn no_stream_of_readings_keeps_a_car_that_gets_nowhere_from_being_overdue() {
+    let open = || open_for(up(3)).carrying(4);
+    let shut = || idle(3).carrying(4);
+    for (what, states) in [
+        ("load", vec![open(), open().carrying(9), open().carrying(0)]),
+        ("car calls", vec![open(), open().bound_for([5])]),
+        ("doors", vec![open(), closing_on(up(3)).carrying(4), shut()]),
+        ("answers", vec![open().answering(CallId(1)), open().answering(CallId(2))]),
+        ("motion", vec![shut(), flying(Up, 4), braking_for(up(4))]),
+        ("position", vec![flying(Up, 4), flying(Up, 5)]),
+        ("floor", vec![idle(3), idle(4)]),
+    ] {
+        let kept_s = keeps_its_call_s(|n| states[n as usize % states.len()].clone());
+        assert!(kept_s < 25.0, "flickering {what}: {kept_s} s");
+    }
+}
+
+#[test]
+fn an_empty_car_whose_doors_stay_open_is_asked_to_move_and_is_stuck_if_it_does_not() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(3)).carrying(0));
+    rig.wait(DOORS.cycle_s() + DOORS.transfer_s);
+    assert_eq!(rig.group.assignment(A).run_to, Some(Floor(4)));
+    assert_eq!(rig.availability(A), Availability::Available);
+    rig.wait(10.0);
+    assert_eq!(rig.events(), [Output::Stuck(A, true)]);
+    rig.press(up(3));
+    assert_eq!(rig.candidates(up(3)), cars([B, LOW]));
+}
+
+#[test]
+fn answering_calls_at_its_landing_does_not_save_a_car_whose_doors_stay_open() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(3)).carrying(0));
+    for _ in 0..6 {
+        let id = rig.give(up(3), A);
+        rig.report(A, open_for(up(3)).carrying(0).answering(id));
+        rig.wait(4.0);
+    }
+    assert_eq!(rig.availability(A), Availability::Stuck);
+}
+
+#[test]
+fn a_car_that_rests_with_open_doors_and_shuts_them_when_asked_is_never_stuck() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(3)).carrying(0));
+    rig.wait(DOORS.cycle_s() + DOORS.transfer_s + DOORS.close_s);
+    assert!(rig.group.assignment(A).run_to.is_some());
+    rig.report(A, idle(3));
+    assert_eq!(rig.group.assignment(A).run_to, None);
+    rig.wait(600.0);
+    assert_eq!(rig.events(), []);
+}
+
+#[test]
+fn a_stuck_car_under_a_new_instance_is_reported_as_recovered() {
+    let mut rig = Rig::with_a_stuck();
+    rig.group.disconnect(A, rig.now);
+    rig.catch_up();
+    rig.group.connect(A, "second", rig.now).unwrap();
+    assert_eq!(rig.events(), [Output::Stuck(A, false)]);
+}
+
+#[test]
+fn a_car_that_never_says_that_it_brakes_may_pass_a_call_that_it_was_given_late() {
+    let mut rig = Rig::new();
+    rig.report(A, flying(Up, 3).bound_for([9]));
+    rig.give(up(3), A);
+    let revision = rig.group.assignment(A).revision;
+    rig.report(A, CarState { revision, ..flying(Up, 3).bound_for([9]) });
+    rig.catch_up();
+    rig.report(A, CarState { revision, ..flying(Up, 4).bound_for([9]) });
+    assert_eq!(rig.availability(A), Availability::Available);
+    assert!(rig.wants_plan(), "another car may now be nearer");
 }

@@ -1,4 +1,4 @@
-use hoistway_model::{CallId, Revision};
+use hoistway_model::CallId;
 
 use super::*;
 use crate::group::rig::*;
@@ -15,7 +15,7 @@ struct Watched {
 impl Watched {
     fn new(state: CarState) -> Self {
         let mut watchdog = Watchdog::Resting;
-        watchdog.expect(true, &spec(A), &state, START);
+        watchdog.expect(Some(Task::ServeCalls), &spec(A), &state, START);
         Self { watchdog, state, now: START }
     }
 
@@ -27,7 +27,7 @@ impl Watched {
     }
 
     fn report(&mut self, state: CarState) {
-        self.watchdog.observe(&spec(A), (&self.state, &state), &assignment(), self.now);
+        self.watchdog.observe(&spec(A), &Change::of(&self.state, &state), &assignment(), self.now);
         self.state = state;
     }
 
@@ -58,9 +58,9 @@ fn a_car_with_work_is_stuck_once_its_time_and_the_grace_have_passed() {
 #[test]
 fn more_work_does_not_restart_the_clock_and_no_work_stops_it() {
     let mut watchdog = Watched::new(idle(0)).watchdog;
-    watchdog.expect(true, &spec(A), &idle(0), START + 5.0);
+    watchdog.expect(Some(Task::ServeCalls), &spec(A), &idle(0), START + 5.0);
     assert_eq!(watchdog.next_wake(), START + TURN_S + GRACE_S);
-    watchdog.expect(false, &spec(A), &idle(0), START + 6.0);
+    watchdog.expect(None, &spec(A), &idle(0), START + 6.0);
     assert_eq!(watchdog.next_wake(), Time::NEVER);
 }
 
@@ -78,39 +78,6 @@ fn doors_that_open_earn_the_time_of_a_stop_but_do_not_restart_the_clock() {
     car.now = START + 5.0;
     car.report(open_for(up(3)));
     assert_eq!(car.watchdog.next_wake(), START + allowed_s(&spec(A), &car.state) + GRACE_S);
-}
-
-#[test]
-fn each_step_of_a_journey_is_progress() {
-    let open = || open_for(up(3));
-    for (what, old, new) in [
-        ("starts", idle(0), flying(Up, 1)),
-        ("passes a floor", flying(Up, 1), flying(Up, 2)),
-        ("brakes", flying(Up, 3), braking_for(up(3))),
-        ("answers a call", open(), open().answering(HELD)),
-        ("lets someone out", open().carrying(2), open().carrying(1)),
-        ("takes someone in", open().carrying(1), open().carrying(2)),
-        ("gets a car call", open(), open().bound_for([5])),
-        ("shuts its doors", closing_on(up(3)), idle(3)),
-    ] {
-        assert!(progressed(&old, &new), "a car that {what}");
-    }
-}
-
-#[test]
-fn going_through_the_motions_is_no_progress() {
-    let open = || open_for(up(3));
-    let weighing = |percent| CarState { load_percent: Some(percent), ..open() };
-    for (what, old, new) in [
-        ("stands", idle(3), idle(3)),
-        ("begins to close", open(), closing_on(up(3))),
-        ("opens again", closing_on(up(3)), open()),
-        ("repeats an answer", open().answering(HELD), open().answering(HELD)),
-        ("has a load that trembles", weighing(40.0), weighing(40.01)),
-        ("changes load while shut", idle(3).carrying(1), idle(3).carrying(2)),
-    ] {
-        assert!(!progressed(&old, &new), "a car that {what}");
-    }
 }
 
 #[test]
@@ -137,25 +104,6 @@ fn a_car_that_passes_its_call_is_stuck_at_once() {
     let mut car = Watched::new(flying(Up, 3));
     car.report(flying(Up, 4));
     assert!(car.is_stuck());
-}
-
-#[test]
-fn a_car_may_pass_its_call_for_a_good_reason() {
-    let (before, after) = (|| flying(Up, 3), || flying(Up, 4));
-    let revision = Revision { epoch: 1, number: 1 };
-    for (why, old, new) in [
-        ("was under another assignment", CarState { revision, ..before() }, after()),
-        ("was already braking", braking_for(up(3)), after()),
-        ("was full", before().full(), after()),
-        ("is full", before(), after().full()),
-        ("takes no hall calls", before(), after().not_accepting()),
-        ("answered it between two states", before(), after().answering(HELD)),
-        ("was going the other way", flying(Down, 3), after()),
-        ("was past it already", after(), flying(Up, 5)),
-        ("has not passed it yet", before(), before()),
-    ] {
-        assert!(!passed_a_call(&old, &new, &assignment()), "a car that {why}");
-    }
 }
 
 #[test]
@@ -199,6 +147,16 @@ fn a_car_whose_doors_stayed_open_recovers_when_they_are_shut() {
     assert!(car.is_stuck());
     car.report(idle(3));
     assert!(!car.is_stuck());
+}
+
+#[test]
+fn a_car_whose_doors_shut_and_opened_again_does_not_recover_by_shutting_them() {
+    let mut car = Watched::new(open_for(up(3)));
+    car.report(idle(3));
+    car.report(open_for(up(3)));
+    car.wake();
+    car.report(idle(3));
+    assert!(car.is_stuck());
 }
 
 #[test]
