@@ -1,6 +1,8 @@
 //! One car's place in the group.
 
-use hoistway_model::{Assignment, CallId, CarSpec, Doors, Floor, HallCall, Revision, Time};
+use hoistway_model::{
+    Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Revision, Time, Work,
+};
 
 use super::{
     Availability,
@@ -88,10 +90,24 @@ impl Member {
         self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
     }
 
+    /// Brings what is known of its course up to date.
+    pub(super) fn reckon(&mut self, spec: &CarSpec, now: Time) {
+        let CarState { car_calls, full, .. } = self.track.state;
+        let Assignment { hall_calls, run_to, .. } = &self.assignment;
+        let held = hall_calls.iter().filter(|_| !full).map(|held| held.1);
+        self.track.reckon(
+            spec,
+            || Work { car_calls, hall_calls: held.collect(), run_to: *run_to },
+            now,
+        );
+    }
+
     /// Whether it is braking for this landing with its lantern set for the call, and will have room.
     pub(super) fn is_arriving(&self, call: HallCall) -> bool {
         let state = &self.track.state;
-        state.braking && self.shows(call) && (!state.full || state.car_calls.contains(call.floor))
+        self.track.course().braking
+            && self.shows(call)
+            && (!state.full || state.car_calls.contains(call.floor))
     }
 
     /// Whether whoever pressed this button can step in now.
@@ -101,15 +117,13 @@ impl Member {
     }
 
     fn shows(&self, call: HallCall) -> bool {
-        let state = &self.track.state;
-        state.next_floor == call.floor && state.lantern == Some(call.direction)
+        let course = self.track.course();
+        course.next_floor == call.floor && course.lantern == Some(call.direction)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::CarState;
-
     use super::*;
     use crate::group::rig::*;
 

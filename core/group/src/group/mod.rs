@@ -6,6 +6,7 @@
 mod calls;
 mod candidates;
 mod cars;
+mod course;
 mod load;
 mod member;
 mod plan;

@@ -19,6 +19,9 @@ impl Group {
         if now - self.forecast.1 >= FORECAST_S {
             self.update_forecast(now);
         }
+        for (member, spec) in self.members.iter_mut().zip(self.building.cars()) {
+            member.reckon(spec, now);
+        }
         let calls = self.calls.iter().filter_map(|lit| {
             let candidates =
                 Some(self.candidates(lit, now)).filter(|candidates| !candidates.is_empty())?;

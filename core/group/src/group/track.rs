@@ -2,9 +2,9 @@
 //! began, how far through a stop it is, and who got in and out.
 
 use hoistway_dispatch::{CarView, Forecast, Phase};
-use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time};
+use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time, Work};
 
-use super::{calls::Callers, load::Load, visit::Visit};
+use super::{calls::Callers, course::Course, load::Load, visit::Visit};
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
@@ -15,6 +15,8 @@ pub(super) struct Track {
     pub(super) load: Load,
     /// Whether it has ever said that it is braking.
     pub(super) tells_of_braking: bool,
+    /// Its course as of the latest plan, while it is in flight and does not tell of braking.
+    reckoned: Option<Course>,
     came: Option<Direction>,
     /// Where the latest flight began, and when the car began to move.
     flight: (Floor, Time),
@@ -29,6 +31,7 @@ impl Track {
             state,
             load: Load::default(),
             tells_of_braking: false,
+            reckoned: None,
             came: None,
             flight: (floor, now),
             doors_since: now,
@@ -48,6 +51,7 @@ impl Track {
         let (state, load_before) = (&self.state, self.load.people());
         self.load.read(spec, state);
         self.tells_of_braking |= state.braking;
+        self.reckoned = None;
         if state.doors != old.doors {
             self.doors_since = now;
         }
@@ -76,6 +80,18 @@ impl Track {
             self.came = None;
         }
         old
+    }
+
+    /// Works out where a car with this work can still stop, if it does not say so itself.
+    pub(super) fn reckon(&mut self, spec: &CarSpec, work: impl FnOnce() -> Work, now: Time) {
+        if !self.tells_of_braking {
+            let (from, started) = self.flight;
+            self.reckoned = Course::reckoned(spec, &self.state, &work(), (from, now - started));
+        }
+    }
+
+    pub(super) fn course(&self) -> Course {
+        self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }
 
     /// Notes that the car has answered a call. The whole stop may have fallen between two states.
@@ -110,11 +126,12 @@ impl Track {
     pub(super) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
         let (state, doors) = (&self.state, &spec.doors);
         let (from, started) = self.flight;
-        let flight = spec.flight(from, state.next_floor);
+        let Course { next_floor, braking, lantern } = self.course();
+        let flight = spec.flight(from, next_floor);
         let mut riders = riders(spec, state, self.load.people());
         let phase = match (state.travelling(), &self.visit) {
-            (Some(_), _) if state.braking => Phase::Closed {
-                ready_s: (started + spec.opens_after_s(from, state.next_floor) - now).max(0.0),
+            (Some(_), _) if braking => Phase::Closed {
+                ready_s: (started + spec.opens_after_s(from, next_floor) - now).max(0.0),
             },
             // A car that says it can still stop has not reached its braking point, however late.
             (Some(_), _) => Phase::Flying { from, started_s: (started - now).max(-flight.brake_s) },
@@ -132,17 +149,13 @@ impl Track {
             (None, None) => Phase::Closed { ready_s: 0.0 },
         };
         CarView {
-            heading: if state.braking {
-                state.lantern
-            } else {
-                state.travelling().or(state.lantern)
-            },
+            heading: if braking { lantern } else { state.travelling().or(lantern) },
             came: self.came,
             phase,
             car_calls: state.car_calls,
             riders: if state.car_calls.is_empty() { 0.0 } else { riders },
             full: state.full,
-            ..CarView::idle_at(state.next_floor)
+            ..CarView::idle_at(next_floor)
         }
     }
 }

@@ -132,3 +132,15 @@ fn a_full_car_at_the_floor_is_better_than_none() {
     rig.press(down(9));
     assert_eq!(rig.candidates(down(9)), cars([A]));
 }
+
+#[test]
+fn a_call_stays_with_a_car_that_must_be_braking_for_it_but_never_says_so() {
+    let mut rig = Rig::new();
+    rig.give(up(1), A);
+    rig.report(A, flying(Up, 1));
+    for (wait_s, expected) in [(FLOOR_S / 2.0 - MOMENT_S, cars([A, B, LOW])), (MOMENT_S, cars([A]))]
+    {
+        rig.wait(wait_s);
+        assert_eq!(rig.snapshot().calls[0].candidates, expected);
+    }
+}
