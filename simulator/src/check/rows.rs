@@ -41,7 +41,10 @@ impl Rows {
 fn check_call(view: &View, call: HallCall) -> Result<(), &'static str> {
     let cars = view.building.car_ids();
     let mut holders = cars.filter(|&car| view.car(car).row().any(|held| held == call));
-    let holder = holders.next().ok_or("is in no car's row")?;
+    let Some(holder) = holders.next() else {
+        // It may have to wait until a car that it has held at its landing has left.
+        return ensure(view.cars.iter().any(|car| car.is_held_by(call)), "is in no car's row");
+    };
     ensure(holders.next().is_none(), "is in two rows")?;
     let able =
         view.building.car(holder).can_answer(call) && view.car(holder).state.accepts_hall_calls;

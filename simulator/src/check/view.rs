@@ -25,6 +25,8 @@ pub(super) struct CarView {
     pub(super) came: Option<Direction>,
     /// The direction of those who have boarded or been answered at this stop.
     pub(super) served: Option<Direction>,
+    /// Each hall call that it has answered since it last travelled.
+    answered_here: Vec<HallCall>,
     /// Since when [`Self::loading`] has been what it is.
     pub(super) loading_since: Time,
     /// Its doors are open to let everyone out.
@@ -41,6 +43,7 @@ impl View {
             riders: Vec::new(),
             came: None,
             served: None,
+            answered_here: Vec::new(),
             loading_since: Time(0.0),
             evacuates: false,
             is_diverted: false,
@@ -104,14 +107,24 @@ impl CarView {
         self.assignment.hall_calls.iter().filter(move |(id, _)| is_new(id)).map(|&(_, call)| call)
     }
 
+    /// Whether it has answered this call more than once, and has yet to leave.
+    pub(super) fn is_held_by(&self, call: HallCall) -> bool {
+        self.answered_here.iter().filter(|&&answered| answered == call).count() > 1
+    }
+
     /// The call whose people may board now.
     pub(super) fn loading(&self) -> Option<HallCall> {
         shown(&self.state).filter(|_| self.state.doors.admit() && !self.state.full)
     }
 
     fn change(&mut self, next: &CarState, now: Time) {
-        let answered = self.answers(next).next().map(|call| call.direction);
-        self.served = answered.or(self.served).filter(|_| next.doors.admit());
+        let answered = self.answers(next).next();
+        if next.travelling().is_some() {
+            self.answered_here.clear();
+        }
+        self.answered_here.extend(answered);
+        let way = answered.map(|call| call.direction);
+        self.served = way.or(self.served).filter(|_| next.doors.admit());
         self.came = next.moving.or(self.came);
         let is_settled = self.riders.is_empty() && next.car_calls.is_empty();
         self.is_diverted = next.mode == Mode::FireRecall || self.is_diverted && !is_settled;

@@ -11,6 +11,7 @@ impl Group {
     /// The cars that the dispatcher may choose from for this call.
     pub(super) fn candidates(&self, lit: &Lit, now: Time) -> CarSet {
         let serving = self.without_declined_cars(lit, self.cars_that_serve(lit.call));
+        let serving = self.without_held_cars(lit.call, serving, now);
         let holder = lit.holder.filter(|&car| serving.contains(car));
         (holder.filter(|&car| self.is_stopping_for(car, lit.call)))
             .or_else(|| self.car_stopping_anyway(lit.call, serving))
@@ -33,6 +34,14 @@ impl Group {
         cars.prefer(|car| {
             (self.building.car(car).serves - lit.callers.declined).next(floor, direction).is_some()
         })
+    }
+
+    /// A car that the call has held at its landing for long enough must be let go. While it is
+    /// still open, people can walk in, so no other car is sent.
+    fn without_held_cars(&self, call: HallCall, cars: CarSet, now: Time) -> CarSet {
+        let is_held = |car: &CarId| self.member(*car).repeats.bars(call, now);
+        let is_open = cars.iter().filter(is_held).any(|car| self.member(car).is_loading(call));
+        cars.iter().filter(|car| !is_open && !is_held(car)).collect()
     }
 
     /// A call is not taken from a car that is braking for it, or is open for it.

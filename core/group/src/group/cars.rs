@@ -71,6 +71,7 @@ impl Group {
         }
         member.expect_progress(spec, !held.is_empty(), now);
         revised |= member.availability() != before || member.watchdog.trial() != trial;
+        self.plan_due |= member.is_done_at_landing() && member.repeats.forget(now);
         revised |= self.darken_answered(car, now);
         if let Some(visit) = self.members[car.index()].track.finish_visit() {
             self.learn_from(car, visit, now);
@@ -110,11 +111,12 @@ impl Group {
 
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
     fn darken_answered(&mut self, car: CarId, now: Time) -> bool {
-        let track = &mut self.members[car.index()].track;
+        let Member { track, repeats, .. } = &mut self.members[car.index()];
         let mut any = false;
         for index in 0..track.state.answered.len() {
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
             track.answer(lit.call, lit.callers, &self.forecast.0, now);
+            repeats.answer(lit.call, now);
             self.outputs.extend(lit.served(car, now).map(Output::Served));
             any = true;
         }

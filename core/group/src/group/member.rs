@@ -6,6 +6,7 @@ use hoistway_model::{
 
 use super::{
     Availability,
+    repeats::Repeats,
     track::Track,
     watchdog::{Task, Watchdog},
 };
@@ -25,6 +26,7 @@ pub(super) struct Member {
     pub(super) instance: String,
     pub(super) watchdog: Watchdog,
     pub(super) track: Track,
+    pub(super) repeats: Repeats,
     /// Whether `track` comes from the car itself, and not from the store.
     pub(super) has_ever_reported: bool,
     pub(super) in_group: bool,
@@ -41,6 +43,7 @@ impl Member {
             instance: String::new(),
             watchdog: Watchdog::Resting,
             track: Track::new(spec.home, now),
+            repeats: Repeats::default(),
             has_ever_reported: false,
             in_group: true,
             requests: Vec::new(),
@@ -88,6 +91,13 @@ impl Member {
             (state.doors != Doors::Closed).then_some(Task::ShutDoors)
         };
         self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
+    }
+
+    /// Whether it has left its landing, or has shut its doors and has no reason to leave.
+    pub(super) fn is_done_at_landing(&self) -> bool {
+        let state = &self.track.state;
+        let has_calls = !state.car_calls.is_empty() || !self.assignment.hall_calls.is_empty();
+        state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
     }
 
     /// Brings what is known of its course up to date.

@@ -10,6 +10,7 @@ mod course;
 mod load;
 mod member;
 mod plan;
+mod repeats;
 #[cfg(test)]
 pub(crate) mod rig;
 mod saved;

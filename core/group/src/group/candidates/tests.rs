@@ -1,3 +1,5 @@
+use hoistway_model::Doors;
+
 use super::*;
 use crate::group::rig::*;
 
@@ -142,5 +144,49 @@ fn a_call_stays_with_a_car_that_must_be_braking_for_it_but_never_says_so() {
     {
         rig.wait(wait_s);
         assert_eq!(rig.snapshot().calls[0].candidates, expected);
+    }
+}
+
+/// Car A stands open at 3 with a rider, and answers a new lighting each second while it is given
+/// one. Says how many it answered.
+fn pressed_again_and_again(rig: &mut Rig) -> usize {
+    rig.report(A, open_for(CALL).bound_for([7]));
+    let answered = (0..100).take_while(|_| {
+        let id = rig.press(CALL);
+        let is_given = rig.candidates(CALL).contains(A);
+        if is_given {
+            rig.report(A, open_for(CALL).bound_for([7]).answering(id));
+            rig.jump(1.0);
+        }
+        is_given
+    });
+    answered.count()
+}
+
+#[test]
+fn a_car_is_kept_at_a_landing_by_repeated_calls_for_five_seconds_at_most() {
+    assert_eq!(pressed_again_and_again(&mut Rig::new()), 1 + 5);
+}
+
+#[test]
+fn no_second_car_is_sent_while_the_one_that_was_kept_is_still_open() {
+    let mut rig = Rig::new();
+    pressed_again_and_again(&mut rig);
+    assert_eq!(rig.candidates(CALL), cars([]));
+    rig.report(A, closing_on(CALL).bound_for([7]));
+    assert_eq!(rig.candidates(CALL), cars([B, LOW]));
+}
+
+#[test]
+fn a_car_that_was_kept_may_have_the_call_again_once_it_has_left_or_has_nothing_else_to_do() {
+    for (state, is_free) in
+        [(idle(3).bound_for([7]), false), (flying(Up, 4).bound_for([7]), true), (idle(3), true)]
+    {
+        let mut rig = Rig::new();
+        pressed_again_and_again(&mut rig);
+        rig.report(A, CarState { doors: Doors::Closing, ..state.clone() });
+        rig.catch_up();
+        rig.report(A, state);
+        assert_eq!((rig.candidates(CALL).contains(A), rig.wants_plan()), (is_free, is_free));
     }
 }
