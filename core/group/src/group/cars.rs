@@ -1,13 +1,11 @@
 //! What the group hears from its cars: hellos, states and silence.
 
-use hoistway_model::{CarId, CarState, FloorSet, HallCall, Time};
+use hoistway_model::{CarId, CarState, Time};
 
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
-    calls::Callers,
     member::{Link, Member},
     track::Track,
-    visit::Visit,
     watchdog::{Change, Watchdog, goes_by},
 };
 
@@ -108,53 +106,6 @@ impl Group {
         let link = member.link.as_ref().filter(|_| self.setup.heartbeats);
         link.map_or(Time::NEVER, |link| link.heard + SILENCE_S * self.setup.time_scale)
     }
-
-    /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
-    fn darken_answered(&mut self, car: CarId, now: Time) -> bool {
-        let Member { track, repeats, .. } = &mut self.members[car.index()];
-        let mut any = false;
-        for index in 0..track.state.answered.len() {
-            let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
-            track.answer(lit.call, lit.callers, &self.forecast.0, now);
-            repeats.answer(lit.call, now);
-            self.outputs.extend(lit.served(car, now).map(Output::Served));
-            any = true;
-        }
-        any
-    }
-
-    /// Counts a finished stop as demand, and notes what it says of anyone still on the landing.
-    fn learn_from(&mut self, car: CarId, visit: Visit, now: Time) {
-        if let Some(way) = visit.came {
-            self.demand.alight(HallCall::new(visit.floor, way), visit.alighted);
-        }
-        let Some(way) = visit.lantern else { return };
-        let call = HallCall::new(visit.floor, way);
-        self.demand.board(call, visit.boarded);
-
-        let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
-        let callers = if self.members[car.index()].track.state.full {
-            left_by_full_car(before, now)
-        } else {
-            Callers { since: now, declined: self.floors_declined(car, call, before.declined) }
-        };
-        self.calls.depart(call, callers, visit.opened, now);
-    }
-
-    /// The car had room, so anyone who stayed needs a floor that it does not serve. Its floors join
-    /// those declined `before`. If that leaves no floor to try, the earlier ones are forgotten.
-    fn floors_declined(&self, car: CarId, call: HallCall, before: FloorSet) -> FloorSet {
-        let serves = self.building.car(car).serves;
-        let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
-        let untried = answering
-            .any(|spec| (spec.serves - serves - before).next(call.floor, call.direction).is_some());
-        if untried { serves | before } else { serves }
-    }
-}
-
-/// Those in front got in, so whoever is left is taken to have waited for half of the time.
-fn left_by_full_car(before: Callers, now: Time) -> Callers {
-    Callers { since: now + (before.since - now) / 2.0, ..before }
 }
 
 /// Whether the car should resume differently after a restart: it has other car calls, or has halted.

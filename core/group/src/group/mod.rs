@@ -15,6 +15,7 @@ mod repeats;
 pub(crate) mod rig;
 mod saved;
 mod status;
+mod stops;
 mod track;
 mod visit;
 mod watchdog;
