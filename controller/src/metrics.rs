@@ -16,7 +16,7 @@ pub(crate) struct Metrics {
     store_healthy: IntGauge,
     certificates: IntGaugeVec,
     counters: [IntCounterVec; 3],
-    gauges: [IntGaugeVec; 5],
+    gauges: [IntGaugeVec; 6],
     histograms: [HistogramVec; 2],
 }
 
@@ -31,6 +31,7 @@ pub(crate) struct GroupMetrics {
     pub(crate) cars_in_service: IntGauge,
     pub(crate) fire_recall: IntGauge,
     pub(crate) alerts: IntGauge,
+    pub(crate) stuck_buttons: IntGauge,
     pub(crate) time_to_answer: Histogram,
     pub(crate) decision_time: Histogram,
 }
@@ -75,6 +76,7 @@ impl Metrics {
                 gauge("cars_in_service", "Cars that can be given hall calls.")?,
                 gauge("fire_recall", "1 while the group is in fire recall.")?,
                 gauge("alerts", "Alerts that wait for an operator.")?,
+                gauge("stuck_buttons", "Hall buttons that press themselves.")?,
             ],
             histograms: [
                 histogram(
@@ -95,7 +97,7 @@ impl Metrics {
     pub(crate) fn of_group(&self, name: &str) -> GroupMetrics {
         let [hall_calls, reassignments, failures] =
             self.counters.each_ref().map(|all| all.with_label_values(&[name]));
-        let [hall_calls_lit, cars, cars_in_service, fire_recall, alerts] =
+        let [hall_calls_lit, cars, cars_in_service, fire_recall, alerts, stuck_buttons] =
             self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
         let [time_to_answer, decision_time] =
             self.histograms.each_ref().map(|all| all.with_label_values(&[name]));
@@ -108,6 +110,7 @@ impl Metrics {
             cars_in_service,
             fire_recall,
             alerts,
+            stuck_buttons,
             time_to_answer,
             decision_time,
         }

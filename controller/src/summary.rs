@@ -13,6 +13,7 @@ pub struct Group {
     pub fire_recall: bool,
     pub store_fault: Option<String>,
     pub alerts: Vec<Alert>,
+    pub stuck_buttons: Vec<Button>,
     pub hall_calls: Vec<HallCall>,
     pub cars: Vec<Car>,
 }
@@ -23,6 +24,14 @@ pub struct Group {
 pub struct Alert {
     pub kind: Option<String>,
     pub message: String,
+}
+
+/// One hall button.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct Button {
+    pub floor: String,
+    pub direction: Option<String>,
 }
 
 /// One lit button.
@@ -64,11 +73,16 @@ impl From<v1::Group> for Group {
             Some(floor) => floor.label.clone(),
             None => format!("#{floor}"),
         };
+        let button = |call: v1::HallCall| {
+            let v1::hall_call::Kind::Direction(direction) = call.kind?;
+            let direction = word(v1::Direction::try_from(direction).ok()?.as_str_name());
+            Some(Button { floor: label(call.floor), direction })
+        };
         let hall_calls = group.hall_calls.into_iter().filter_map(|lit| {
-            let v1::hall_call::Kind::Direction(direction) = lit.call?.kind?;
+            let Button { floor, direction } = button(lit.call?)?;
             Some(HallCall {
-                floor: label(lit.call?.floor),
-                direction: word(v1::Direction::try_from(direction).ok()?.as_str_name()),
+                floor,
+                direction,
                 car: lit.car,
                 age_s: rounded(now_s - lit.lit_time_s),
                 arrival_s: lit.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
@@ -99,6 +113,7 @@ impl From<v1::Group> for Group {
         });
         Self {
             alerts: alerts.collect(),
+            stuck_buttons: group.stuck_buttons.into_iter().filter_map(button).collect(),
             hall_calls: hall_calls.collect(),
             cars: cars.collect(),
             name: building.name,

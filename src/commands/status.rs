@@ -5,7 +5,7 @@ use std::{
 };
 
 use clap::Args;
-use hoistway_controller::summary::Group;
+use hoistway_controller::summary::{Button, Group};
 use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
 use hoistway_wire::Servers;
 use serde::Serialize;
@@ -109,6 +109,10 @@ impl fmt::Display for Groups {
             }
             for alert in &group.alerts {
                 writeln!(f, " ALERT: {}\n", alert.message)?;
+            }
+            for Button { floor, direction } in &group.stuck_buttons {
+                let direction = direction.as_deref().unwrap_or("hall");
+                writeln!(f, " STUCK: the {direction} button at floor {floor} presses itself.\n")?;
             }
             writeln!(f, "{}\n\n{}\n", cars(group), hall_calls(group))?;
         }

@@ -9,6 +9,7 @@ mod demo;
 mod faults;
 mod group;
 mod harness;
+mod imperfections;
 mod solve;
 mod store;
 mod store_faults;

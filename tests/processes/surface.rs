@@ -61,6 +61,8 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     fs::create_dir(files.path("cut")).unwrap();
     files.write("cut/hoistway.db", "");
     let alerted = Controller::start(&format!("--building flats --data-dir {}", files.path("cut")));
+    let stuck = Controller::start("--building flats --time-scale 100");
+    let _running = (stuck.start_agents(), stuck.stick_button("5:down"));
     let absent_car =
         Process::start(&mut hoistway("check-car --listen 127.0.0.1:0 --wait-s 0 --json")).finish();
     let json = |name: &str, flags: &str| {
@@ -73,6 +75,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         flags(),
         json("status", &format!("--controller {}", controller.address)),
         json("status", &format!("--controller {}", alerted.address)),
+        json("status", &format!("--controller {}", stuck.address)),
         json("check-store", &data),
         json("simulate", &format!("{STUDY} --passengers {rows}")),
         json("compare", STUDY),

@@ -75,6 +75,16 @@ def test_it_says_when_the_controller_is_away_and_follows_it_back(site, page):
     expect(page.get_by_role("alert")).to_contain_text("Fire recall")
 
 
+def test_it_names_a_stuck_button(site, page):
+    controller = site.controller("--building", "flats", "--time-scale", 40)
+    to = ["--controller", controller.grpc]
+    site.start("car-agent", *to, "--car", "A", "B")
+    traffic = ["--pattern", "up", "--rate", 0.1, "--minutes", 600]
+    site.start("loadgen", *to, *traffic, "--stuck-button", "5:down:0..")
+    page.goto(f"http://{controller.http}/")
+    expect(page.get_by_role("alert")).to_contain_text("The down button at floor 5 is stuck")
+
+
 def test_labels_stay_text_in_each_of_several_groups_and_fit_a_phone(site, page):
     controller = site.controller("--building", "hotel", awkward_building(site))
     page.set_viewport_size({"width": 360, "height": 740})

@@ -158,12 +158,22 @@ impl GroupTask {
                 Output::Stuck(car, false) => {
                     tracing::info!(car = self.group.building().car(car).id, "car has recovered");
                 }
+                Output::StuckButton(call, is_stuck) => {
+                    let (floor, direction) =
+                        (self.group.building().label(call.floor), call.direction);
+                    if is_stuck {
+                        tracing::warn!(floor, %direction, "hall button is stuck");
+                    } else {
+                        tracing::info!(floor, %direction, "hall button has recovered");
+                    }
+                }
             }
         }
         self.tell_watchers(now);
         self.save(now);
         let (metrics, group) = (&self.context.metrics, &self.group);
         metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
+        metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
         metrics.fire_recall.set(group.is_in_fire_recall().into());
     }

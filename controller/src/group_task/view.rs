@@ -18,6 +18,7 @@ impl GroupTask {
             epoch: self.context.setup.epoch,
             store_fault: self.context.store.with(|store, _| store.fault().map(str::to_owned)),
             alerts: self.alerts.iter().map(alert).collect(),
+            stuck_buttons: self.group.stuck_buttons().map(encode::hall_call).collect(),
             ..self.view(now)
         }
     }

@@ -218,6 +218,17 @@ impl Controller {
         self.run("status --json").json()["groups"][0].take()
     }
 
+    /// Starts a panel whose button, such as `5:down`, sticks. Waits until the group has noticed.
+    pub(crate) fn stick_button(&self, button: &str) -> Process {
+        let flags = format!("--pattern up --rate 0.1 --minutes 600 --stuck-button {button}:0..");
+        let panel = Process::start(&mut hoistway(&format!(
+            "loadgen --controller {} {flags}",
+            self.address
+        )));
+        wait_for("a stuck button", || self.status()["stuck_buttons"].get(0).map(drop));
+        panel
+    }
+
     /// Starts a process for each car, and waits until all have joined.
     pub(crate) fn start_agents(&self) -> Vec<Process> {
         let status = self.status();

@@ -62,6 +62,9 @@ function show(state) {
     group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
     group.store_fault && `Calls are not being stored: ${group.store_fault}.`,
     ...group.alerts.map((alert) => alert.message),
+    ...group.stuck_buttons.map(
+      ({ floor, direction }) => `The ${direction} button at floor ${floor} is stuck. Cars come to it less often.`,
+    ),
   ]);
 }
 

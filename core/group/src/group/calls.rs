@@ -63,6 +63,10 @@ impl Calls {
         self.lit.iter_mut()
     }
 
+    pub(super) fn is_lit(&self, call: HallCall) -> bool {
+        self.lit.iter().any(|lit| lit.call == call)
+    }
+
     pub(super) fn new_id(&mut self) -> CallId {
         let id = CallId(self.next_id);
         self.reserve(id);

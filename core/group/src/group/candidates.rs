@@ -10,6 +10,9 @@ const MOST_MOVES: u32 = 12;
 impl Group {
     /// The cars that the dispatcher may choose from for this call.
     pub(super) fn candidates(&self, lit: &Lit, now: Time) -> CarSet {
+        if self.stuck_buttons.is_resting(lit.call) {
+            return CarSet::default();
+        }
         let serving = self.without_declined_cars(lit, self.cars_that_serve(lit.call));
         let serving = self.without_held_cars(lit.call, serving, now);
         let holder = lit.holder.filter(|&car| serving.contains(car));

@@ -82,11 +82,12 @@ impl Group {
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
         let wake = |member: &Member| self.silent_at(member).min(member.watchdog.next_wake());
-        self.members.iter().map(wake).fold(Time::NEVER, Time::min)
+        self.members.iter().map(wake).fold(self.stuck_buttons.next_wake(), Time::min)
     }
 
     /// Lets time pass, and takes the calls from any car that has fallen silent or is overdue.
     pub fn advance(&mut self, now: Time) {
+        self.tend_stuck_buttons(now);
         for car in self.building.car_ids() {
             if self.silent_at(&self.members[car.index()]) <= now {
                 self.disconnect(car, now);

@@ -16,6 +16,7 @@ pub(crate) mod rig;
 mod saved;
 mod status;
 mod stops;
+mod stuck_buttons;
 mod track;
 mod visit;
 mod watchdog;
@@ -30,7 +31,7 @@ use hoistway_model::{
 use hoistway_store::Acts;
 
 pub use self::status::{Availability, CallStatus, CarStatus, Status};
-use self::{calls::Calls, member::Member};
+use self::{calls::Calls, member::Member, stuck_buttons::StuckButtons};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;
@@ -123,6 +124,8 @@ pub enum Output {
     Reassigned(HallCall),
     /// A car has been found stuck, or with `false` has recovered.
     Stuck(CarId, bool),
+    /// A hall button has been found to press itself, or with `false` has recovered.
+    StuckButton(HallCall, bool),
 }
 
 /// One lift group: its lit buttons, its cars, and what each car has been told.
@@ -151,6 +154,7 @@ pub struct Group {
     turning: Turning,
     last_move_s: f64,
     calls: Calls,
+    stuck_buttons: StuckButtons,
     members: Vec<Member>,
     /// The cars in service, as of the latest assignments.
     available: CarSet,
@@ -175,6 +179,7 @@ impl Group {
             turning: settings.turning(),
             last_move_s: settings.last_move_s(),
             calls: Calls::new(&building, setup),
+            stuck_buttons: StuckButtons::new(setup),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
             available: CarSet::default(),
             demand: Demand::new(building.clone(), now),
@@ -256,6 +261,11 @@ impl Group {
     /// The lit buttons, oldest first.
     pub fn lit_calls(&self) -> impl Iterator<Item = HallCall> {
         self.calls.iter().map(|lit| lit.call)
+    }
+
+    /// The buttons that press themselves, by floor and then up before down.
+    pub fn stuck_buttons(&self) -> impl Iterator<Item = HallCall> {
+        self.stuck_buttons.iter()
     }
 
     /// How many cars can be given hall calls.

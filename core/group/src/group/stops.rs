@@ -2,7 +2,7 @@
 
 use hoistway_model::{CarId, FloorSet, HallCall, Time};
 
-use super::{Group, Output, calls::Callers, member::Member, visit::Visit};
+use super::{Group, Output, calls::Callers, member::Member, stuck_buttons::Stop, visit::Visit};
 
 impl Group {
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
@@ -13,6 +13,7 @@ impl Group {
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
             track.answer(lit.call, lit.callers, &self.forecast.0, now);
             repeats.answer(lit.call, now);
+            self.stuck_buttons.answer(lit.call, self.forecast.0.rate_per_s(lit.call), now);
             self.outputs.extend(lit.served(car, now).map(Output::Served));
             any = true;
         }
@@ -29,22 +30,47 @@ impl Group {
         self.demand.board(call, visit.boarded);
 
         let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
-        let callers = if self.members[car.index()].track.state.full {
-            left_by_full_car(before, now)
+        let state = &self.members[car.index()].track.state;
+        let (callers, stop) = if state.full {
+            (left_by_full_car(before, now), Some(Stop::Filled))
         } else {
-            Callers { since: now, declined: self.floors_declined(car, call, before.declined) }
+            // The car had room, so anyone who stayed needs a floor that it does not serve. Once no
+            // floor is left to try, the earlier cars are forgotten.
+            let serves = self.building.car(car).serves;
+            let is_untried = self.has_untried_floor(call, serves | before.declined);
+            let declined = if is_untried { serves | before.declined } else { serves };
+            let stop = if visit.has_seen_boarding() {
+                Some(Stop::Used)
+            } else {
+                (state.car_calls.is_empty() && !is_untried).then_some(Stop::Empty)
+            };
+            (Callers { since: now, declined }, stop)
         };
         self.calls.depart(call, callers, visit.opened, now);
+        if let Some(stop) = stop.filter(|_| visit.answered.is_some())
+            && self.stuck_buttons.depart(call, stop, now)
+        {
+            self.outputs.push_back(Output::StuckButton(call, true));
+        }
     }
 
-    /// The car had room, so anyone who stayed needs a floor that it does not serve. Its floors join
-    /// those declined `before`. If that leaves no floor to try, the earlier ones are forgotten.
-    fn floors_declined(&self, car: CarId, call: HallCall, before: FloorSet) -> FloorSet {
-        let serves = self.building.car(car).serves;
+    /// Whether some car could take the callers to a floor that they have not declined.
+    fn has_untried_floor(&self, call: HallCall, declined: FloorSet) -> bool {
         let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
-        let untried = answering
-            .any(|spec| (spec.serves - serves - before).next(call.floor, call.direction).is_some());
-        if untried { serves | before } else { serves }
+        answering.any(|spec| (spec.serves - declined).next(call.floor, call.direction).is_some())
+    }
+
+    /// Gives stuck buttons to the cars again as their rests end, and trusts those that stay dark.
+    pub(super) fn tend_stuck_buttons(&mut self, now: Time) {
+        while let Some(call) = self.stuck_buttons.poll_rested(now) {
+            // Nobody need have waited for as long as it has been lit.
+            let rested = self.calls.iter_mut().filter(|lit| lit.call == call);
+            rested.for_each(|lit| lit.callers.since = now);
+            self.plan_due = true;
+        }
+        for call in self.stuck_buttons.clear_dark(|call| self.calls.is_lit(call), now) {
+            self.outputs.push_back(Output::StuckButton(call, false));
+        }
     }
 }
 

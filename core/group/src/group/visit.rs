@@ -20,7 +20,7 @@ pub(super) struct Visit {
     /// When the last person seen will be through the doorway.
     pub(super) busy_until: Time,
     /// The floors that have been pressed at this stop.
-    pub(super) pressed: FloorSet,
+    pressed: FloorSet,
     /// The load in people as the doors began to open, and the least that it has been since.
     loads: Option<(f64, f64)>,
     /// The most that `alighted` and `boarded` have added up to.
@@ -66,6 +66,11 @@ impl Visit {
             self.most_passed = self.alighted + self.boarded;
             self.busy_until = now + spec.doors.transfer_s;
         }
+    }
+
+    /// Whether the load or a button has shown that someone got in. `boarded` may be only a guess.
+    pub(super) fn has_seen_boarding(&self) -> bool {
+        !self.pressed.is_empty() || self.loads.is_some() && self.boarded > 0.0
     }
 
     /// How many are thought to be still to leave, and still to board.

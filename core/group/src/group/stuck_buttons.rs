@@ -1,0 +1,132 @@
+//! Finds hall buttons that press themselves, and rations the cars that are sent to them.
+//!
+//! How often a button is pressed says nothing, since people jab at buttons too. What gives a stuck
+//! one away is that empty cars keep opening for it and nobody gets in, and that it never stays dark.
+
+use hoistway_model::{HallCall, Time};
+
+use super::GroupSetup;
+
+/// A button is stuck once so many more cars have left it empty than have taken someone from it.
+const EMPTY_STOPS: u32 = 5;
+/// And once that has gone on for longer than anyone would hold a car for a friend.
+const LEAST_SUSPECT_S: f64 = 90.0;
+/// A button that stays dark for this long is in order.
+const DARK_S: f64 = 15.0;
+/// The same in wall time, which matters where building time runs fast and panels do not.
+const DARK_WALL_S: f64 = 1.0;
+/// The longest that a stuck button goes without a car being sent.
+const LONGEST_REST_S: f64 = 60.0;
+
+/// What became of a car that opened for a button.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Stop {
+    /// It stayed empty, and no other car goes anywhere that the caller could have wanted.
+    Empty,
+    /// Someone got in, and there was room for more.
+    Used,
+    /// It left full, so people may be waiting still.
+    Filled,
+}
+
+#[derive(Debug)]
+struct Suspect {
+    call: HallCall,
+    since: Time,
+    empty_stops: u32,
+    is_stuck: bool,
+    /// When it will have stayed dark for long enough, if it is dark then.
+    cleared_at: Time,
+    /// While this is set, the button is given to no car.
+    rests_until: Option<Time>,
+}
+
+#[derive(Debug)]
+pub(super) struct StuckButtons {
+    /// In the order of their buttons.
+    suspects: Vec<Suspect>,
+    dark_s: f64,
+}
+
+impl StuckButtons {
+    pub(super) fn new(setup: GroupSetup) -> Self {
+        Self { suspects: Vec::new(), dark_s: DARK_S.max(DARK_WALL_S * setup.time_scale) }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = HallCall> {
+        self.suspects.iter().filter(|suspect| suspect.is_stuck).map(|suspect| suspect.call)
+    }
+
+    pub(super) fn is_resting(&self, call: HallCall) -> bool {
+        self.suspects.iter().any(|suspect| suspect.call == call && suspect.rests_until.is_some())
+    }
+
+    /// A car has answered the button. If it is stuck, it rests until the next person is expected.
+    pub(super) fn answer(&mut self, call: HallCall, people_per_s: f64, now: Time) {
+        let Some(suspect) = self.suspects.iter_mut().find(|it| it.call == call) else { return };
+        suspect.cleared_at = now + self.dark_s;
+        if suspect.is_stuck {
+            suspect.rests_until = Some(now + LONGEST_REST_S.min(1.0 / people_per_s));
+        }
+    }
+
+    /// A car that answered the button is closing. Says if the button is now found stuck.
+    pub(super) fn depart(&mut self, call: HallCall, stop: Stop, now: Time) -> bool {
+        let place = match self.suspects.binary_search_by_key(&call, |suspect| suspect.call) {
+            Ok(place) => place,
+            Err(_) if stop != Stop::Empty => return false,
+            Err(place) => {
+                self.suspects.insert(place, Suspect::new(call, now, now + self.dark_s));
+                place
+            }
+        };
+        let suspect = &mut self.suspects[place];
+        match stop {
+            Stop::Filled if suspect.is_stuck => suspect.rests_until = Some(now),
+            _ if suspect.is_stuck => {}
+            Stop::Empty => {
+                suspect.empty_stops += 1;
+                suspect.is_stuck =
+                    suspect.empty_stops >= EMPTY_STOPS && now - suspect.since >= LEAST_SUSPECT_S;
+                return suspect.is_stuck;
+            }
+            Stop::Used | Stop::Filled if suspect.empty_stops > 1 => suspect.empty_stops -= 1,
+            Stop::Used | Stop::Filled => drop(self.suspects.remove(place)),
+        }
+        false
+    }
+
+    pub(super) fn next_wake(&self) -> Time {
+        let wake = |it: &Suspect| it.cleared_at.min(it.rests_until.unwrap_or(Time::NEVER));
+        self.suspects.iter().map(wake).fold(Time::NEVER, Time::min)
+    }
+
+    /// A button that is to be given to a car again, if there is one.
+    pub(super) fn poll_rested(&mut self, now: Time) -> Option<HallCall> {
+        let mut suspects = self.suspects.iter_mut();
+        suspects.find_map(|it| it.rests_until.take_if(|until| *until <= now).map(|_| it.call))
+    }
+
+    /// Forgets the buttons that have stayed dark, and gives those of them that were stuck.
+    pub(super) fn clear_dark(
+        &mut self,
+        is_lit: impl Fn(HallCall) -> bool,
+        now: Time,
+    ) -> Vec<HallCall> {
+        for suspect in self.suspects.iter_mut().filter(|it| it.cleared_at <= now && is_lit(it.call))
+        {
+            suspect.cleared_at = now + self.dark_s;
+        }
+        let cleared = self.suspects.extract_if(.., |suspect| suspect.cleared_at <= now);
+        cleared.filter(|suspect| suspect.is_stuck).map(|suspect| suspect.call).collect()
+    }
+}
+
+impl Suspect {
+    fn new(call: HallCall, since: Time, cleared_at: Time) -> Self {
+        Self { call, since, empty_stops: 0, is_stuck: false, cleared_at, rests_until: None }
+    }
+}
+
+#[cfg(test)]
+mod tests;
