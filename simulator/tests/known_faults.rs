@@ -65,7 +65,7 @@ fn play(cars: &[(u32, &str)], trips: &[(f64, u8, u8)], check: impl Fn(&Log) -> b
     let trip = |&(at, from, to)| Trip { at: Time(at), origin: Floor(from), destination: Floor(to) };
     for dispatcher in DISPATCHERS {
         let settings = Settings { dispatcher, ..Settings::default() };
-        let mut checker = Checker::new(building.clone());
+        let mut checker = Checker::under(building.clone(), &settings);
         let mut log = Log { sweeps: dispatcher == Kind::Sweep, ..Log::default() };
         let mut both = |event: Event<'_>, now| {
             checker.see(event, now);

@@ -18,7 +18,7 @@ fn holds_under(dispatcher: Kind, objective: Objective) {
     let failure = |seed| {
         let Scenario { building, trips } = Scenario::random(seed).unwrap();
         let settings = Settings { dispatcher, objective, seed, ..Settings::default() };
-        let mut checker = Checker::new(building.clone());
+        let mut checker = Checker::under(building.clone(), &settings);
         let run = observe(building, &settings, trips, &mut checker);
         checker.verdict(&run).err().map(|violation| format!("seed {seed}, {violation}"))
     };

@@ -2,6 +2,7 @@
 
 mod cases;
 mod crites_barto;
+mod crowds;
 mod energy;
 mod peer;
 mod real_cars;
@@ -37,6 +38,7 @@ struct Options {
 enum Table {
     Waits,
     RealCars,
+    Crowds,
     CritesBarto,
     Peer,
     Search,
@@ -50,6 +52,7 @@ fn main() -> Result<()> {
     tables.iter().try_for_each(|table| match table {
         Table::Waits => waits::print(&options),
         Table::RealCars => real_cars::print(&options),
+        Table::Crowds => crowds::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),
         Table::Search => search::print(&options),

@@ -143,6 +143,8 @@ pub struct Settings {
     pub parking: Option<bool>,
     /// Whether the best plans are played forward through sampled futures.
     pub lookahead: bool,
+    /// Whether `ga` and `sa` send extra cars to a crowd. Only a benchmark turns it off.
+    pub crowd_rule: bool,
     /// Seeds the search.
     pub seed: u64,
     /// The seconds of waiting that one floor of travel is worth.
@@ -172,6 +174,7 @@ impl Default for Settings {
             objective: Objective::Wait,
             parking: None,
             lookahead: false,
+            crowd_rule: true,
             seed: 1,
             energy_weight: 0.0,
             evaluations: 20_000,
@@ -190,6 +193,11 @@ impl Settings {
     /// Whether free cars are parked.
     pub fn parks(&self) -> bool {
         self.parking.unwrap_or(matches!(self.dispatcher, Kind::Ga | Kind::Sa | Kind::Eta))
+    }
+
+    /// Whether a landing that fills cars is sent several at once. The paper's methods do not do that.
+    pub fn sends_extra_cars(&self) -> bool {
+        self.crowd_rule && self.dispatcher.searches() && self.objective == Objective::Wait
     }
 
     /// The dispatcher, with whatever sets it apart from the usual one of its kind.
@@ -271,7 +279,7 @@ macro_rules! overrides {
             /// These, with any gaps filled from the defaults, and checked.
             pub fn settings(&self) -> Result<Settings, SettingsError> {
                 let default = Settings::default();
-                let settings = Settings { $($key: self.$key.map_or(default.$key, Into::into),)+ };
+                let settings = Settings { $($key: self.$key.map_or(default.$key, Into::into),)+ ..default };
                 settings.check().map(|()| settings)
             }
         }

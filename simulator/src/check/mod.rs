@@ -5,8 +5,9 @@ mod rows;
 mod rules;
 mod view;
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
+use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
 
 pub(crate) use self::view::shown;
@@ -35,6 +36,13 @@ impl Checker {
     /// A checker for one run in this building.
     pub fn new(building: Arc<Building>) -> Self {
         Self { view: View::new(building), rows: Rows::default(), violation: None }
+    }
+
+    /// The same for a group with these settings, which may send several cars to a crowd.
+    pub fn under(building: Arc<Building>, settings: &Settings) -> Self {
+        let mut checker = Self::new(building);
+        checker.view.crowded = settings.sends_extra_cars().then(BTreeSet::new);
+        checker
     }
 
     /// The same where messages take time. The controller then cannot keep rule 6 to the instant,

@@ -62,7 +62,7 @@ fn has_car_call(car: &CarView, floor: Floor) -> bool {
     car.state.car_calls.contains(floor) || car.assignment.car_calls.iter().any(|c| c.1 == floor)
 }
 
-/// A second car may stop if it goes somewhere that the loading one does not.
+/// A second car may stop if it goes somewhere that the loading one does not, or for a crowd.
 fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     let car = view.car(id);
     let held = shown(next).filter(|&call| car.row().any(|held| held == call));
@@ -73,7 +73,10 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
             && view.car(other).loading_since < now
             && only_ours.next(call.floor, call.direction).is_none()
     });
-    ensure(!needless, "stopped to pick up where another car was loading (rule 6)")
+    ensure(
+        !needless || view.is_crowded(call),
+        "stopped to pick up where another car was loading (rule 6)",
+    )
 }
 
 fn travel(car: &CarView, way: Direction, to: Floor) -> Verdict {

@@ -1,6 +1,6 @@
 //! What the checkers have seen of each car so far.
 
-use std::sync::Arc;
+use std::{collections::BTreeSet, sync::Arc};
 
 use hoistway_model::{
     Assignment, Building, CarId, CarState, Direction, DoorEvent, Doors, Floor, HallCall, Mode,
@@ -14,6 +14,9 @@ pub(super) struct View {
     pub(super) cars: Vec<CarView>,
     pub(super) alighted: usize,
     pub(super) has_delays: bool,
+    /// The buttons that a car has left full, and none since with room. `None` if the dispatcher
+    /// has no rule for crowds.
+    pub(super) crowded: Option<BTreeSet<HallCall>>,
 }
 
 pub(super) struct CarView {
@@ -48,11 +51,16 @@ impl View {
             evacuates: false,
             is_diverted: false,
         });
-        Self { cars: cars.collect(), building, alighted: 0, has_delays: false }
+        Self { cars: cars.collect(), building, alighted: 0, has_delays: false, crowded: None }
     }
 
     pub(super) fn car(&self, car: CarId) -> &CarView {
         &self.cars[car.index()]
+    }
+
+    /// Whether several cars may be sent to this button.
+    pub(super) fn is_crowded(&self, call: HallCall) -> bool {
+        self.crowded.as_ref().is_some_and(|crowded| crowded.contains(&call))
     }
 
     pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
@@ -63,7 +71,19 @@ impl View {
                     held.clone_from(assignment);
                 }
             }
-            Event::State(car, state) => self.cars[car.index()].change(state, now),
+            Event::State(car, state) => {
+                let car = &mut self.cars[car.index()];
+                let left =
+                    shown(&car.state).filter(|_| car.state.doors.admit() && !state.doors.admit());
+                if let (Some(call), Some(crowded)) = (left, &mut self.crowded) {
+                    if state.full {
+                        crowded.insert(call)
+                    } else {
+                        crowded.remove(&call)
+                    };
+                }
+                car.change(state, now);
+            }
             Event::Passed(car, passage) => {
                 let car = &mut self.cars[car.index()];
                 let here = car.state.next_floor;

@@ -63,6 +63,11 @@ impl Calls {
         self.lit.iter_mut()
     }
 
+    /// How soon someone who is left behind presses again.
+    pub(super) fn press_again_within_s(&self) -> f64 {
+        self.press_again_within_s
+    }
+
     pub(super) fn is_lit(&self, call: HallCall) -> bool {
         self.lit.iter().any(|lit| lit.call == call)
     }

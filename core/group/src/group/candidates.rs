@@ -19,7 +19,10 @@ impl Group {
         (holder.filter(|&car| self.is_stopping_for(car, lit.call)))
             .or_else(|| self.car_stopping_anyway(lit.call, serving))
             .or_else(|| holder.filter(|&car| self.is_pinned_to(car, lit, now)))
-            .map_or_else(|| self.without_full_cars_at(lit.call, serving), CarSet::only)
+            .map_or_else(
+                || self.without_extra_cars(self.without_full_cars_at(lit.call, serving)),
+                CarSet::only,
+            )
     }
 
     /// The cars in service that stop at the call's floor, and go on from there in its direction.
@@ -73,6 +76,11 @@ impl Group {
     /// A full car at the call's floor is the last resort: it has just left these people behind.
     fn without_full_cars_at(&self, call: HallCall, cars: CarSet) -> CarSet {
         cars.prefer(|car| !(self.state(car).full && self.state(car).floor() == call.floor))
+    }
+
+    /// A car on its way to a crowd is the last resort.
+    fn without_extra_cars(&self, cars: CarSet) -> CarSet {
+        cars.prefer(|car| self.member(car).extra_call.is_none())
     }
 
     fn member(&self, car: CarId) -> &Member {

@@ -71,7 +71,7 @@ impl Group {
         revised |= member.availability() != before || member.watchdog.trial() != trial;
         self.plan_due |= member.is_done_at_landing() && member.repeats.forget(now);
         revised |= self.darken_answered(car, now);
-        if let Some(visit) = self.members[car.index()].track.finish_visit() {
+        if let Some(visit) = self.members[car.index()].track.finish_visit(self.building.car(car)) {
             self.learn_from(car, visit, now);
         }
         if revised {
@@ -82,12 +82,14 @@ impl Group {
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
         let wake = |member: &Member| self.silent_at(member).min(member.watchdog.next_wake());
-        self.members.iter().map(wake).fold(self.stuck_buttons.next_wake(), Time::min)
+        let landings = self.stuck_buttons.next_wake().min(self.next_crowd_check());
+        self.members.iter().map(wake).fold(landings, Time::min)
     }
 
     /// Lets time pass, and takes the calls from any car that has fallen silent or is overdue.
     pub fn advance(&mut self, now: Time) {
         self.tend_stuck_buttons(now);
+        self.check_crowds(now);
         for car in self.building.car_ids() {
             if self.silent_at(&self.members[car.index()]) <= now {
                 self.disconnect(car, now);

@@ -32,6 +32,8 @@ pub(super) struct Member {
     pub(super) in_group: bool,
     /// Car calls that it has been asked to light and has not yet confirmed.
     pub(super) requests: Vec<(CallId, Floor)>,
+    /// A button that it has been sent to because of a crowd, although another car has the call.
+    pub(super) extra_call: Option<(CallId, HallCall)>,
     pub(super) run_to: Option<Floor>,
     pub(super) assignment: Assignment,
 }
@@ -47,6 +49,7 @@ impl Member {
             has_ever_reported: false,
             in_group: true,
             requests: Vec::new(),
+            extra_call: None,
             run_to: None,
             assignment: Assignment { revision, ..Assignment::default() },
         }
@@ -122,8 +125,11 @@ impl Member {
 
     /// Whether whoever pressed this button can step in now.
     pub(super) fn is_loading(&self, call: HallCall) -> bool {
-        let state = &self.track.state;
-        state.doors.admit() && self.shows(call) && !state.full
+        self.is_open_for(call) && !self.track.state.full
+    }
+
+    pub(super) fn is_open_for(&self, call: HallCall) -> bool {
+        self.track.state.doors.admit() && self.shows(call)
     }
 
     fn shows(&self, call: HallCall) -> bool {

@@ -7,6 +7,7 @@ mod calls;
 mod candidates;
 mod cars;
 mod course;
+mod crowds;
 mod load;
 mod member;
 mod plan;
@@ -31,7 +32,7 @@ use hoistway_model::{
 use hoistway_store::Acts;
 
 pub use self::status::{Availability, CallStatus, CarStatus, Status};
-use self::{calls::Calls, member::Member, stuck_buttons::StuckButtons};
+use self::{calls::Calls, crowds::Crowd, member::Member, stuck_buttons::StuckButtons};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;
@@ -153,8 +154,10 @@ pub struct Group {
     setup: GroupSetup,
     turning: Turning,
     last_move_s: f64,
+    sends_extra_cars: bool,
     calls: Calls,
     stuck_buttons: StuckButtons,
+    crowds: Vec<Crowd>,
     members: Vec<Member>,
     /// The cars in service, as of the latest assignments.
     available: CarSet,
@@ -178,8 +181,10 @@ impl Group {
             setup,
             turning: settings.turning(),
             last_move_s: settings.last_move_s(),
+            sends_extra_cars: settings.sends_extra_cars(),
             calls: Calls::new(&building, setup),
             stuck_buttons: StuckButtons::new(setup),
+            crowds: Vec::new(),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
             available: CarSet::default(),
             demand: Demand::new(building.clone(), now),
@@ -213,6 +218,7 @@ impl Group {
     pub fn cancel(&mut self, call: HallCall, now: Time) -> Result<bool, Refusal> {
         self.building.check_call(call)?;
         let was_lit = self.calls.cancel(call);
+        self.crowds.retain(|crowd| crowd.call != call);
         // Even a dark button may be lit in a store that has not been read yet.
         self.acts.cancelled.insert((self.building.label(call.floor).to_owned(), call.direction));
         self.promise_changed(now);

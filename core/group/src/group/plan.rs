@@ -56,6 +56,7 @@ impl Group {
         for (member, &run_to) in self.members.iter_mut().zip(&decision.run_to) {
             member.run_to = run_to;
         }
+        self.send_extra_cars();
         self.publish(now);
     }
 
@@ -66,13 +67,14 @@ impl Group {
         for lit in self.calls.iter_mut() {
             lit.holder = lit.holder.filter(|&car| self.available.contains(car));
         }
+        self.release_extra_cars();
         for (car, member) in self.building.car_ids().zip(&mut self.members) {
             let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
-            let hall_calls = held.map(|lit| (lit.id, lit.call));
+            let hall_calls = held.map(|lit| (lit.id, lit.call)).chain(member.extra_call);
             let holds_calls = hall_calls.clone().next().is_some();
             member.expect_progress(self.building.car(car), holds_calls, now);
             let run_to = match member.availability() {
-                _ if self.fire_recall => None,
+                _ if self.fire_recall || member.extra_call.is_some() => None,
                 Availability::Available => member.watchdog.trial().or(member.run_to),
                 Availability::Stuck => member.watchdog.trial(),
                 _ => None,
@@ -103,7 +105,8 @@ impl Group {
     pub(super) fn view(&self, car: CarId, now: Time) -> CarView {
         let member = &self.members[car.index()];
         let view = member.track.view(self.building.car(car), now);
-        CarView { available: member.is_available(), run_to: member.assignment.run_to, ..view }
+        let available = member.is_available() && member.extra_call.is_none();
+        CarView { available, run_to: member.assignment.run_to, ..view }
     }
 }
 

@@ -7,8 +7,9 @@ use super::{Group, Output, calls::Callers, member::Member, stuck_buttons::Stop, 
 impl Group {
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
     pub(super) fn darken_answered(&mut self, car: CarId, now: Time) -> bool {
-        let Member { track, repeats, .. } = &mut self.members[car.index()];
-        let mut any = false;
+        let Member { track, repeats, extra_call, .. } = &mut self.members[car.index()];
+        let extra = extra_call.take_if(|(id, _)| track.state.answered.contains(id));
+        let mut any = extra.is_some();
         for index in 0..track.state.answered.len() {
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
             track.answer(lit.call, lit.callers, &self.forecast.0, now);
@@ -28,6 +29,7 @@ impl Group {
         let Some(way) = visit.lantern else { return };
         let call = HallCall::new(visit.floor, way);
         self.demand.board(call, visit.boarded);
+        self.count_crowd(car, call, visit.boarded, now);
 
         let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
         let state = &self.members[car.index()].track.state;

@@ -111,13 +111,17 @@ impl Track {
     }
 
     /// The stop that has just ended, if one has.
-    pub(super) fn finish_visit(&mut self) -> Option<Visit> {
+    pub(super) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
         let state = &self.state;
         let mut visit =
             self.visit.take_if(|v| !state.doors.admit() || v.floor != state.next_floor)?;
         if state.load_percent.is_none() {
             visit.alighted = visit.expected_out;
             visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0));
+            if state.full {
+                let stayed = (state.car_calls - visit.pressed).len() as f64 * RIDERS_PER_CAR_CALL;
+                visit.boarded = visit.boarded.max(f64::from(spec.capacity) - stayed);
+            }
         }
         Some(visit)
     }

@@ -20,7 +20,7 @@ pub(super) struct Visit {
     /// When the last person seen will be through the doorway.
     pub(super) busy_until: Time,
     /// The floors that have been pressed at this stop.
-    pressed: FloorSet,
+    pub(super) pressed: FloorSet,
     /// The load in people as the doors began to open, and the least that it has been since.
     loads: Option<(f64, f64)>,
     /// The most that `alighted` and `boarded` have added up to.

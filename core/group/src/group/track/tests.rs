@@ -54,7 +54,7 @@ impl Followed {
     /// Begins to close, and gives the stop that this ends.
     fn close(&mut self) -> Visit {
         self.report(CarState { doors: Doors::Closing, ..self.track.state.clone() });
-        self.track.finish_visit().unwrap()
+        self.track.finish_visit(&spec(A)).unwrap()
     }
 
     fn view(&self) -> CarView {
@@ -211,7 +211,7 @@ fn once_the_doorway_is_quiet_nobody_else_is_expected() {
 #[test]
 fn a_stop_lasts_until_the_doors_begin_to_close() {
     let mut car = Followed::through([braking_for(CALL), open_for(CALL)]);
-    assert!(car.track.finish_visit().is_none());
+    assert!(car.track.finish_visit(&spec(A)).is_none());
     car.wait(5.0);
     let Visit { floor, opened, came, lantern, .. } = car.close();
     assert_eq!((floor, opened, came, lantern), (Floor(3), START, Some(Up), Some(Up)));
@@ -221,7 +221,7 @@ fn a_stop_lasts_until_the_doors_begin_to_close() {
 fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
     let mut car = Followed::through([open_for(CALL), open_for(up(5))]);
     car.answer(up(5));
-    let visit = car.track.finish_visit().unwrap();
+    let visit = car.track.finish_visit(&spec(A)).unwrap();
     assert_eq!(visit.floor, Floor(3));
     assert!(visit.answered.is_none());
 }
@@ -230,7 +230,7 @@ fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
 fn an_answer_makes_a_stop_even_if_the_doors_were_never_seen_open() {
     let mut car = Followed::through([flying(Up, 4)]);
     car.answer(CALL);
-    let visit = car.track.finish_visit().unwrap();
+    let visit = car.track.finish_visit(&spec(A)).unwrap();
     assert_eq!((visit.floor, visit.lantern), (Floor(3), Some(Up)));
 }
 

@@ -1,0 +1,142 @@
+use hoistway_dispatch::{Kind, Objective, Settings};
+use hoistway_model::CarState;
+
+use super::*;
+use crate::group::rig::*;
+
+/// Every car can answer it.
+const CALL: HallCall = up(0);
+/// Every car but A.
+const OTHERS: [CarId; 3] = [B, LOW, HIGH];
+
+/// Car A leaves full for these floors after `boarded` got in. The button is pressed again, and is
+/// given to B.
+fn after_a_filled(mut rig: Rig, boarded: u32, bound_for: &[u8]) -> Rig {
+    rig.report(A, idle(0).carrying(CAPACITY - boarded));
+    let id = rig.press(CALL);
+    rig.report(A, open_for(CALL).carrying(CAPACITY - boarded).answering(id));
+    rig.report(A, closing_on(CALL).carrying(CAPACITY).full().bound_for(bound_for.to_vec()));
+    rig.give(CALL, B);
+    rig
+}
+
+/// B has the lit call, and LOW an extra one.
+fn crowded() -> Rig {
+    after_a_filled(Rig::new(), CAPACITY, &[3])
+}
+
+fn coming(rig: &Rig) -> Vec<CarId> {
+    OTHERS.into_iter().filter(|&car| rig.held_by(car) == [CALL]).collect()
+}
+
+fn answer_own_call(rig: &mut Rig, car: CarId) {
+    rig.report(car, open_for(CALL).answering(rig.group.assignment(car).hall_calls[0].0));
+}
+
+#[test]
+fn the_more_people_filled_a_car_the_more_cars_are_sent() {
+    for (boarded, expected) in [(3, &OTHERS[..1]), (4, &OTHERS[..2]), (7, &OTHERS[..])] {
+        assert_eq!(coming(&after_a_filled(Rig::new(), boarded, &[])), expected, "{boarded}");
+    }
+}
+
+#[test]
+fn a_car_that_cannot_weigh_is_taken_to_have_filled_the_room_that_it_had() {
+    let mut rig = Rig::new();
+    rig.press(CALL);
+    rig.stop(A, CALL, closing_on(CALL).full().bound_for([3]));
+    rig.give(CALL, B);
+    assert_eq!(coming(&rig), [B, LOW]);
+}
+
+#[test]
+fn an_extra_car_must_serve_the_floors_that_the_crowd_has_asked_for() {
+    assert_eq!(coming(&after_a_filled(Rig::new(), CAPACITY, &[7])), [B, HIGH]);
+}
+
+#[test]
+fn the_nearest_free_car_is_sent_and_none_that_has_work() {
+    let extra_if_low_is = |state: CarState| {
+        let mut rig = Rig::new();
+        rig.report(HIGH, idle(6));
+        rig.report(LOW, state);
+        coming(&after_a_filled(rig, 4, &[]))[1]
+    };
+    assert_eq!(extra_if_low_is(idle(5)), LOW);
+    for busy in [idle(0).bound_for([2]), idle(0).faulted(), idle(0).full()] {
+        assert_eq!(extra_if_low_is(busy), HIGH);
+    }
+}
+
+#[test]
+fn the_papers_methods_and_the_other_heuristics_send_one_car() {
+    let under = |dispatcher| Settings { dispatcher, ..Settings::default() };
+    let span = Settings { objective: Objective::Span, ..under(Kind::Ga) };
+    let heuristics = [Kind::Sweep, Kind::Collective, Kind::Nearest, Kind::Eta].map(under);
+    assert!(!heuristics.iter().chain([&span]).any(Settings::sends_extra_cars));
+
+    let mut rig = Rig::new();
+    rig.group.sends_extra_cars = false;
+    assert_eq!(coming(&after_a_filled(rig, CAPACITY, &[])), [B]);
+}
+
+#[test]
+fn an_extra_call_has_its_own_id_and_its_answer_darkens_no_button() {
+    let mut rig = crowded();
+    rig.catch_up();
+    answer_own_call(&mut rig, LOW);
+    assert_eq!((rig.lit_calls(), rig.held_by(LOW), rig.events()), (vec![CALL], vec![], vec![]));
+}
+
+#[test]
+fn extra_cars_keep_coming_while_another_loads() {
+    let mut rig = crowded();
+    answer_own_call(&mut rig, B);
+    rig.wait(10.0);
+    assert_eq!(coming(&rig), [LOW]);
+}
+
+#[test]
+fn extra_cars_are_released_when_one_leaves_with_room() {
+    let mut rig = crowded();
+    rig.stop(B, CALL, closing_on(CALL).bound_for([3]));
+    assert_eq!(coming(&rig), []);
+}
+
+#[test]
+fn extra_cars_are_released_if_nobody_presses_again_after_a_full_car() {
+    let mut rig = crowded();
+    rig.stop(B, CALL, closing_on(CALL).full().bound_for([3]));
+    rig.wait(rig.group.calls.press_again_within_s() - MOMENT_S);
+    assert_eq!(coming(&rig), [LOW]);
+    rig.wait(MOMENT_S);
+    assert_eq!(coming(&rig), []);
+}
+
+#[test]
+fn cancelling_the_call_or_a_fire_recall_releases_the_extra_cars() {
+    let (mut cancelled, mut recalled) = (crowded(), crowded());
+    cancelled.group.cancel(CALL, START).unwrap();
+    recalled.group.set_fire_recall(true, START);
+    assert_eq!((coming(&cancelled), coming(&recalled)), (vec![], vec![]));
+}
+
+#[test]
+fn an_extra_car_is_the_last_resort_for_other_calls_and_is_not_parked() {
+    let mut rig = crowded();
+    rig.press(up(2));
+    assert_eq!(rig.candidates(up(2)), cars([A, B]));
+    rig.park(LOW, 4);
+    assert_eq!(rig.group.assignment(LOW).run_to, None);
+
+    [A, B].into_iter().for_each(|car| rig.report(car, idle(0).faulted()));
+    rig.give(up(2), LOW);
+    assert_eq!(rig.held_by(LOW), [up(2)]);
+}
+
+#[test]
+fn a_car_that_leaves_service_loses_its_extra_call() {
+    let mut rig = crowded();
+    rig.report(LOW, idle(0).faulted());
+    assert_eq!(coming(&rig), [B]);
+}

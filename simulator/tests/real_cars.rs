@@ -1,0 +1,70 @@
+//! Whole runs in the office with crowds, and with cars and buttons that are not ideal.
+#![cfg(test)]
+
+use std::sync::Arc;
+
+use hoistway_dispatch::{Kind, Settings};
+use hoistway_group::Lockstep;
+use hoistway_model::{Building, BuildingFile, Direction, Floor, HallCall, Imperfections, Time};
+use hoistway_passengers::{Pattern, Report, StuckButton, Traffic, parse_trips};
+use hoistway_simulator::{Engine, Run, simulate};
+
+const UPSTAIRS: &str = include_str!("../../examples/crowd-upstairs.csv");
+const LOBBY: &str = include_str!("../../examples/crowd-lobby.csv");
+
+fn office() -> Arc<Building> {
+    BuildingFile::open("office".as_ref()).unwrap().building
+}
+
+fn report(run: &Run) -> Report {
+    assert_eq!(run.stall, None);
+    Report::new(&run.outcomes, run.stops, run.floors_travelled)
+}
+
+fn crowd_wait_s(file: &str, settings: Settings) -> f64 {
+    let trips = parse_trips("crowd", file.as_bytes(), &office()).unwrap();
+    report(&simulate(office(), &settings, trips)).wait_s.mean
+}
+
+#[test]
+fn a_crowd_is_sent_several_cars_at_once() {
+    for dispatcher in [Kind::Sa, Kind::Ga] {
+        let settings = Settings { dispatcher, ..Settings::default() };
+        let waits_s = [UPSTAIRS, LOBBY].map(|file| crowd_wait_s(file, settings));
+        assert!(waits_s[0] < 60.0 && waits_s[1] < 25.0, "{dispatcher}: {waits_s:?}");
+    }
+}
+
+/// The mean journey over five quarters of an hour of lunch, against that with nothing amiss.
+fn journey_against_ideal(cars: Imperfections, stuck: &[StuckButton]) -> f64 {
+    let journeys_s = |cars, stuck| -> f64 {
+        let play = |seed| {
+            let trips = Traffic::steady(Pattern::Lunch.mix(), 99.0, 15.0).generate(&office(), seed);
+            let mut controller = Lockstep::new(office(), &Settings { seed, ..Settings::default() });
+            let run = Engine::new(office(), trips.unwrap(), &mut controller, &mut ())
+                .with_imperfections(|_| cars, seed)
+                .with_stuck_buttons(stuck)
+                .run();
+            report(&run).journey_s.mean
+        };
+        (1..=5).map(play).sum()
+    };
+    journeys_s(cars, stuck) / journeys_s(Imperfections::default(), &[])
+}
+
+#[test]
+fn noisy_loads_and_coarse_positions_hardly_lengthen_journeys() {
+    let cars =
+        Imperfections { load_noise_percent: 3.0, coarse_position: true, always_reopens: false };
+    let ratio = journey_against_ideal(cars, &[]);
+    assert!(ratio < 1.05, "{ratio}");
+}
+
+#[test]
+fn a_stuck_button_hardly_lengthens_journeys_even_if_the_cars_always_reopen() {
+    let call = HallCall::new(Floor(8), Direction::Down);
+    let stuck = StuckButton { call, from: Time(0.0), until: Time::NEVER };
+    let cars = Imperfections { always_reopens: true, ..Imperfections::default() };
+    let ratio = journey_against_ideal(cars, &[stuck]);
+    assert!(ratio < 1.08, "{ratio}");
+}
