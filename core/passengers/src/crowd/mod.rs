@@ -1,16 +1,20 @@
 //! The crowd state machine: door events and the time go in; presses and passages come out.
 
+mod cabin;
 mod queue;
 mod stuck_button;
 
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{
-    Building, CarId, CarSet, Direction, DoorEvent, Floor, FloorSet, HallCall, Passage, Step, Time,
+    Building, CarId, CarSet, DoorEvent, Floor, FloorSet, HallCall, Passage, Step, Time,
 };
 
-use self::queue::{Person, Queue};
 pub use self::stuck_button::StuckButton;
+use self::{
+    cabin::{Cabin, OpenDoors},
+    queue::{Person, Queue},
+};
 use crate::{Outcome, Trip};
 
 /// What someone on a landing does.
@@ -20,26 +24,6 @@ pub enum Action {
     Press(HallCall),
     /// Comes up to a car's open doors.
     Approach(CarId),
-}
-
-#[derive(Clone, Copy, Debug)]
-struct OpenDoors {
-    floor: Floor,
-    lantern: Option<Direction>,
-    evacuate: bool,
-    since: Time,
-}
-
-impl OpenDoors {
-    fn call(self) -> Option<HallCall> {
-        self.lantern.filter(|_| !self.evacuate).map(|way| HallCall::new(self.floor, way))
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-struct Cabin {
-    riders: Vec<Person>,
-    open: Option<OpenDoors>,
 }
 
 /// Every passenger of one run.
