@@ -24,6 +24,8 @@ use self::{links::Links, message::Event, session::Session};
 const TICK: Duration = Duration::from_millis(100);
 /// How long, in wall time, a lamp may lag behind the doors.
 const LAMP_GRACE_S: f64 = 0.5;
+/// How long, in wall time, a stop may overrun because of the network, before riders give up.
+const DOORS_GRACE_S: f64 = 2.0;
 /// Before any trip.
 const BEFORE_START: Time = Time(-1.0);
 
@@ -112,6 +114,7 @@ pub async fn run(
         patience,
     };
     player.session.crowd.stick(stuck_buttons);
+    player.session.crowd.allow_for_delays(DOORS_GRACE_S * target.time_scale);
     let play = async {
         if player.gather(target.building.cars().len()).await {
             player.play(progress).await

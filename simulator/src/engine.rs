@@ -181,6 +181,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 engine.shafts[id.index()].car.assign(assignment, now);
             }),
             Effect::Condition(id, condition) => self.change(id, |engine| {
+                engine.observer.see(Event::Condition(id, condition), now);
                 let car = &mut engine.shafts[id.index()].car;
                 car.set_condition(condition, now);
                 car.press(engine.crowd.riders(id), now);

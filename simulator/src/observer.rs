@@ -1,6 +1,8 @@
 //! The hook through which checkers and charts follow a run.
 
-use hoistway_model::{Assignment, CarId, CarState, DoorEvent, HallCall, Passage, Step, Time};
+use hoistway_model::{
+    Assignment, CarId, CarState, Condition, DoorEvent, HallCall, Passage, Step, Time,
+};
 
 /// Something that happened in a run.
 #[derive(Clone, Copy, Debug)]
@@ -9,6 +11,8 @@ pub enum Event<'a> {
     Pressed(HallCall),
     /// A car is about to take this assignment.
     Assigned(CarId, &'a Assignment),
+    /// A car is about to be given this defect or mode, in place of the one that it has.
+    Condition(CarId, Condition),
     /// A car's agent died. A new one may take it to be somewhere else.
     Crashed(CarId),
     /// A car changed. This comes before the door events of the same change.

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_group::Lockstep;
-use hoistway_model::{Building, BuildingFile, Direction, Floor, HallCall, Imperfections, Time};
-use hoistway_passengers::{Pattern, Report, StuckButton, Traffic, parse_trips};
-use hoistway_simulator::{Engine, Run, simulate};
+use hoistway_model::{
+    Building, BuildingFile, CarId, Condition, Direction, Floor, HallCall, Imperfections, Time,
+};
+use hoistway_passengers::{Pattern, Report, StuckButton, Traffic, Trip, parse_trips};
+use hoistway_simulator::{Engine, Incident, Run, Scripted, simulate};
 
 const UPSTAIRS: &str = include_str!("../../examples/crowd-upstairs.csv");
 const LOBBY: &str = include_str!("../../examples/crowd-lobby.csv");
@@ -67,4 +69,16 @@ fn a_stuck_button_hardly_lengthens_journeys_even_if_the_cars_always_reopen() {
     let cars = Imperfections { always_reopens: true, ..Imperfections::default() };
     let ratio = journey_against_ideal(cars, &[stuck]);
     assert!(ratio < 1.08, "{ratio}");
+}
+
+#[test]
+fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
+    let trips =
+        [0.0, 10.0, 100.0].map(|at| Trip { at: Time(at), origin: Floor(0), destination: Floor(5) });
+    let blocked = [(Time(0.0), Incident::Car(CarId(0), Condition::BlockedDoors))];
+    let mut controller = Scripted::new(Lockstep::new(office(), &Settings::default()), &blocked);
+    let run = Engine::new(office(), trips.to_vec(), &mut controller, &mut ()).run();
+    assert!(report(&run).journey_s.max < 60.0);
+    assert!(run.outcomes.iter().all(|outcome| outcome.car != Some(CarId(0))));
+    assert!(run.outcomes[0].wait_s().unwrap() > 20.0);
 }

@@ -19,7 +19,8 @@ pub struct Trip {
     pub destination: Floor,
 }
 
-/// How far one trip has come. For someone who was evacuated, the waits are those for the first car.
+/// How far one trip has come. For someone who had to leave a car on the way, the waits are those
+/// for the first car.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
     /// What they wanted.

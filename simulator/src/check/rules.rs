@@ -105,7 +105,7 @@ fn step(view: &View, id: CarId, step: Step) -> Verdict {
     match step {
         Step::Nobody => Ok(()),
         Step::Leaves => ensure(
-            car.riders.contains(&here) || car.evacuates,
+            car.riders.contains(&here) || car.lets_anyone_out(),
             "let someone out at the wrong floor",
         ),
         Step::Boards(floor) => {

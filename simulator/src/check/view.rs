@@ -3,8 +3,8 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use hoistway_model::{
-    Assignment, Building, CarId, CarState, Direction, DoorEvent, Doors, Floor, HallCall, Mode,
-    Step, Time,
+    Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, Floor, HallCall,
+    Mode, Step, Time,
 };
 
 use crate::Event;
@@ -34,6 +34,9 @@ pub(super) struct CarView {
     pub(super) loading_since: Time,
     /// Its doors are open to let everyone out.
     pub(super) evacuates: bool,
+    pub(super) condition: Condition,
+    /// Its doors have been blocked at this stop, so its riders may give up on it.
+    pub(super) was_blocked: bool,
     /// A fire recall or a crash has changed its course, and those who were inside may still be.
     pub(super) is_diverted: bool,
 }
@@ -49,6 +52,8 @@ impl View {
             answered_here: Vec::new(),
             loading_since: Time(0.0),
             evacuates: false,
+            condition: Condition::Normal,
+            was_blocked: false,
             is_diverted: false,
         });
         Self { cars: cars.collect(), building, alighted: 0, has_delays: false, crowded: None }
@@ -94,8 +99,9 @@ impl View {
                         car.served = here.towards(floor);
                     }
                     Step::Leaves => {
-                        let leaves = |&floor: &Floor| floor == here || car.evacuates;
-                        if let Some(rider) = car.riders.iter().position(leaves) {
+                        let is_there = car.riders.iter().position(|&floor| floor == here);
+                        let first = (car.lets_anyone_out() && !car.riders.is_empty()).then_some(0);
+                        if let Some(rider) = is_there.or(first) {
                             self.alighted += usize::from(car.riders.remove(rider) == here);
                         }
                     }
@@ -104,8 +110,14 @@ impl View {
             Event::Door(car, DoorEvent::Opened { evacuate, .. }) => {
                 self.cars[car.index()].evacuates = evacuate
             }
+            Event::Condition(car, condition) => {
+                let car = &mut self.cars[car.index()];
+                car.was_blocked |= condition == Condition::BlockedDoors;
+                car.condition = condition;
+            }
             Event::Crashed(car) => {
                 let car = &mut self.cars[car.index()];
+                car.condition = Condition::Normal;
                 (car.assignment, car.served, car.is_diverted) = (Assignment::default(), None, true);
                 (car.state.doors, car.state.mode) = (Doors::Closed, Mode::OutOfService);
             }
@@ -127,6 +139,11 @@ impl CarView {
         self.assignment.hall_calls.iter().filter(move |(id, _)| is_new(id)).map(|&(_, call)| call)
     }
 
+    /// Whether riders may leave at a floor that is not theirs.
+    pub(super) fn lets_anyone_out(&self) -> bool {
+        self.evacuates || self.was_blocked
+    }
+
     /// Whether it has answered this call more than once, and has yet to leave.
     pub(super) fn is_held_by(&self, call: HallCall) -> bool {
         self.answered_here.iter().filter(|&&answered| answered == call).count() > 1
@@ -145,6 +162,7 @@ impl CarView {
         self.answered_here.extend(answered);
         let way = answered.map(|call| call.direction);
         self.served = way.or(self.served).filter(|_| next.doors.admit());
+        self.was_blocked &= next.doors.admit() || self.condition == Condition::BlockedDoors;
         self.came = next.moving.or(self.came);
         let is_settled = self.riders.is_empty() && next.car_calls.is_empty();
         self.is_diverted = next.mode == Mode::FireRecall || self.is_diverted && !is_settled;

@@ -12,24 +12,30 @@ use hoistway_model::{
 
 pub use self::stuck_button::StuckButton;
 use self::{
-    cabin::{Cabin, OpenDoors},
+    cabin::{Cabin, OpenDoors, Trust},
     queue::{Person, Queue},
 };
 use crate::{Outcome, Trip};
+
+/// How long riders stay in a car whose doors should have begun to close.
+const PATIENCE_S: f64 = 20.0;
+/// How soon people press again, when a car that they have given up on puts the lamp out.
+const PRESS_AGAIN_S: f64 = 3.0;
 
 /// What someone on a landing does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     /// Presses a hall button.
     Press(HallCall),
-    /// Comes up to a car's open doors.
+    /// Comes up to a car's open doors, from either side.
     Approach(CarId),
 }
 
 /// Every passenger of one run.
 ///
 /// Wherever someone waits, either the button has been pressed or a car stands open under that
-/// lantern. Whoever is still there when that car stops taking people presses again.
+/// lantern. Whoever is still there when that car stops taking people presses again. Riders give
+/// up on a car whose doors stay open, step out, and wait for another.
 ///
 /// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`], or
 /// until it gives up, since some trips may never be finished:
@@ -52,6 +58,7 @@ pub struct Crowd {
     queues: Vec<Queue>,
     cabins: Vec<Cabin>,
     stuck_buttons: Vec<StuckButton>,
+    patience_s: f64,
     actions: VecDeque<Action>,
 }
 
@@ -67,6 +74,7 @@ impl Crowd {
             queues: vec![Queue::default(); 2 * building.floor_count()],
             cabins: vec![Cabin::default(); building.cars().len()],
             stuck_buttons: Vec::new(),
+            patience_s: PATIENCE_S,
             actions: VecDeque::new(),
             building,
         }
@@ -77,14 +85,20 @@ impl Crowd {
         self.stuck_buttons.extend(buttons);
     }
 
+    /// Has riders wait at least this long for doors to close, where news of them may be late.
+    pub fn allow_for_delays(&mut self, delay_s: f64) {
+        self.patience_s = PATIENCE_S.max(delay_s);
+    }
+
     /// When [`Self::advance`] next has something to do.
     #[inline]
     pub fn next_wake(&self) -> Time {
         let arrival = self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip.at);
-        self.stuck_buttons.iter().map(StuckButton::next_press).fold(arrival, Time::min)
+        let presses = self.stuck_buttons.iter().map(StuckButton::next_press);
+        presses.chain(self.cabins.iter().map(Cabin::next_wake)).fold(arrival, Time::min)
     }
 
-    /// Lets in everyone who is due. Their waits run from when they were due.
+    /// Lets time pass, and lets in everyone who is due. Their waits run from when they were due.
     pub fn advance(&mut self, now: Time) {
         let pressed = self.stuck_buttons.iter_mut().filter_map(|button| button.poll_press(now));
         self.actions.extend(pressed.map(Action::Press));
@@ -94,6 +108,11 @@ impl Crowd {
             let Trip { at: since, origin, destination } = trip;
             self.join(Person { index: self.arrived, destination, since }, origin);
             self.arrived += 1;
+        }
+        for car in self.building.car_ids() {
+            if self.cabins[car.index()].next_wake() <= now {
+                self.give_up_on(car);
+            }
         }
     }
 
@@ -105,7 +124,13 @@ impl Crowd {
                 let same_stop = self.cabins[car.index()].open.filter(|open| open.floor == floor);
                 self.stops += u64::from(same_stop.is_none());
                 let since = same_stop.map_or(now, |open| open.since);
-                self.set_doors(car, Some(OpenDoors { floor, lantern, evacuate, since }));
+                let doors = &self.building.car(car).doors;
+                let trust = match same_stop.map(|open| open.trust) {
+                    None => Trust::Until(now + (doors.open_s + doors.dwell_s + self.patience_s)),
+                    Some(Trust::Lost { .. }) => Trust::Lost { press_at: now + PRESS_AGAIN_S },
+                    Some(trust) => trust,
+                };
+                self.set_doors(car, Some(OpenDoors { floor, lantern, evacuate, since, trust }));
                 None
             }
             DoorEvent::Closing => {
@@ -233,33 +258,53 @@ impl Crowd {
 
     fn set_doors(&mut self, car: CarId, doors: Option<OpenDoors>) {
         let before = std::mem::replace(&mut self.cabins[car.index()].open, doors);
-        let shown = doors.and_then(OpenDoors::call);
+        let shown = doors.and_then(OpenDoors::shown);
         if let Some(call) = shown {
             self.queues[call.index()].pressed = false;
         }
-        if let Some(left) = before.and_then(OpenDoors::call).filter(|&call| Some(call) != shown) {
+        if let Some(left) = before.and_then(OpenDoors::shown).filter(|&call| Some(call) != shown) {
             self.summon(left);
         }
     }
 
-    /// Riders leave before anyone boards.
+    /// Has a car's riders make for the doorway, and those on its landing call another.
+    fn give_up_on(&mut self, car: CarId) {
+        let Some(open) = &mut self.cabins[car.index()].open else { return };
+        if !open.is_abandoned() {
+            self.actions.push_back(Action::Approach(car));
+        }
+        open.trust = Trust::Lost { press_at: Time::NEVER };
+        if let Some(call) = open.shown() {
+            self.summon(call);
+        }
+    }
+
+    /// Riders leave before anyone boards, and those who are at their floor go first.
     fn step(&mut self, car: CarId, now: Time) -> Option<Step> {
-        let Cabin { riders, open } = &mut self.cabins[car.index()];
-        let open = (*open)?;
-        let leaves = |rider: &Person| open.evacuate || rider.destination == open.floor;
-        if let Some(place) = riders.iter().position(leaves) {
-            let rider = riders.remove(place);
+        let (cabin, doors) = (&mut self.cabins[car.index()], &self.building.car(car).doors);
+        let (open, passage_s) = (cabin.open?, doors.transfer_s + doors.dwell_s);
+        let all_leave = open.evacuate || open.is_abandoned();
+        let is_there = cabin.riders.iter().position(|rider| rider.destination == open.floor);
+        if let Some(place) = is_there.or((all_leave && !cabin.riders.is_empty()).then_some(0)) {
+            cabin.allow_passage(passage_s, self.patience_s, now);
+            let rider = cabin.riders.remove(place);
+            let outcome = &mut self.outcomes[rider.index];
             if rider.destination == open.floor {
-                self.outcomes[rider.index].arrived = open.since;
+                outcome.arrived = open.since;
                 self.delivered += 1;
+            } else if open.is_abandoned() && outcome.opened == open.since {
+                // This car has taken them nowhere, so their wait goes on.
+                *outcome = Outcome::new(outcome.trip);
+                self.join(rider, open.floor);
             } else {
                 self.join(Person { since: now, ..rider }, open.floor);
             }
             return Some(Step::Leaves);
         }
-        let has_room = riders.len() < self.building.car(car).capacity as usize;
+        let has_room = cabin.riders.len() < self.building.car(car).capacity as usize;
         let person = self.queues[open.call().filter(|_| has_room)?.index()].take(car)?;
-        riders.push(person);
+        cabin.allow_passage(passage_s, self.patience_s, now);
+        cabin.riders.push(person);
         let outcome = &mut self.outcomes[person.index];
         if outcome.car.replace(car).is_none() {
             (outcome.opened, outcome.boarded) = (open.since, now);

@@ -186,3 +186,62 @@ fn a_stuck_button_is_pressed_twice_a_second_until_it_comes_free() {
     }
     assert_eq!((scene.0.next_wake(), scene.actions(20.0)), (Time::NEVER, vec![]));
 }
+
+/// Someone has boarded car A at G, at 12 s, and the doors have stayed open until they gave up.
+fn abandoned(rows: &[(f64, u8, u8)]) -> (Scene, f64) {
+    let mut scene = Scene::new(&[&[(1.0, 0, 3)], rows].concat());
+    scene.open(A, 0, UP, 10.0);
+    assert_eq!(scene.steps(A, 12.0), [boards(3)]);
+    let gives_up_s = scene.0.next_wake().0;
+    assert_eq!(scene.actions(gives_up_s), [Action::Approach(A)]);
+    assert_eq!(scene.steps(A, gives_up_s), [Step::Leaves]);
+    assert_eq!(scene.actions(gives_up_s), [Action::Press(LOBBY)]);
+    (scene, gives_up_s)
+}
+
+#[test]
+fn a_rider_steps_out_20_s_after_the_doors_should_have_begun_to_close_and_waits_on() {
+    let (mut scene, gave_up_s) = abandoned(&[]);
+    let doors = zoned().car(A).doors;
+    assert_eq!(gave_up_s, 12.0 + (doors.transfer_s + doors.dwell_s + 20.0));
+    assert_eq!(scene.times(0), [None; 3]);
+    assert_eq!(scene.stop(B, 0, UP, 50.0), [boards(3)]);
+    assert_eq!(scene.times(0), [Some(49.0), Some(51.0), None]);
+}
+
+#[test]
+fn nobody_boards_an_abandoned_car_until_its_doors_have_closed() {
+    let (mut scene, _) = abandoned(&[(100.0, 0, 4)]);
+    assert_eq!((scene.actions(100.0), scene.steps(A, 100.0)), (vec![], vec![]));
+    scene.close(A, 110.0);
+    assert_eq!(scene.stop(A, 0, UP, 120.0), [boards(3), boards(4)]);
+}
+
+#[test]
+fn people_press_again_when_an_abandoned_car_puts_the_lamp_out() {
+    let (mut scene, _) = abandoned(&[]);
+    scene.open(A, 0, UP, 40.0);
+    assert_eq!(scene.actions(42.9), []);
+    assert_eq!(scene.actions(43.0), [Action::Press(LOBBY)]);
+    assert_eq!(scene.0.next_wake(), Time::NEVER);
+}
+
+#[test]
+fn a_rider_who_gives_up_on_the_way_keeps_the_first_wait_and_calls_from_there() {
+    let mut scene = Scene::new(&[(1.0, 0, 3)]);
+    scene.stop(A, 0, UP, 10.0);
+    scene.open(A, 2, UP, 30.0);
+    scene.actions(100.0);
+    assert_eq!(scene.steps(A, 100.0), [Step::Leaves]);
+    assert_eq!(scene.actions(100.0), [Action::Press(HallCall { floor: Floor(2), ..LOBBY })]);
+    assert_eq!(scene.times(0), [Some(9.0), Some(11.0), None]);
+}
+
+#[test]
+fn a_car_that_has_long_stood_open_and_empty_is_boarded_like_any_other() {
+    let mut scene = Scene::new(&[(500.0, 0, 3)]);
+    scene.open(A, 0, UP, 10.0);
+    assert_eq!(scene.actions(500.0), [Action::Approach(A)]);
+    assert_eq!(scene.steps(A, 500.0), [boards(3)]);
+    assert!(scene.0.next_wake() > Time(520.0));
+}
