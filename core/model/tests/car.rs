@@ -259,3 +259,16 @@ fn only_a_car_that_always_reopens_is_kept_at_its_landing_by_call_after_call() {
         assert_eq!(rig.riders.is_empty(), !always_reopens);
     }
 }
+
+#[test]
+fn a_position_allows_for_floors_of_different_heights() {
+    let text = (BUILDING.replace(r#"["0..9"]"#, r#"["0..2"], floor_height_m = [30, 2]"#))
+        .replace("floor_s = 2", "speed_m_s = 1, acceleration_m_s2 = 100, jerk_m_s3 = 1e6")
+        .replace("capacity = 2", "capacity = 2\nserves = [0, 2]");
+    let mut rig = Rig::in_building(&text, 0);
+    rig.press(2);
+    for (until_s, position) in [(15.0, 0.5), (31.0, 1.5)] {
+        rig.run_until(until_s);
+        assert!((rig.car.state().position - position).abs() < 0.01, "{:?}", rig.car.state());
+    }
+}

@@ -1,7 +1,7 @@
 //! A car in flight. It decides on each floor at the last moment at which it could still stop there.
 
 use super::{Car, Phase};
-use crate::{Direction, Floor, Time};
+use crate::{Direction, Floor, Motion, Time};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
@@ -73,7 +73,14 @@ impl Car {
     pub(super) fn position(&self, run: &Run) -> f64 {
         let spec = self.spec();
         let share = spec.motion.progress(spec.flight(run.from, self.floor), self.now - run.started);
-        let (from, to) = (f64::from(run.from.0), f64::from(self.floor.0));
-        from + (to - from) * share
+        let (from, to) = (run.from.index(), self.floor.index());
+        let levels_m = &self.building.layout().levels_m;
+        if from == to || matches!(spec.motion, Motion::Simple { .. }) {
+            return from as f64 + (to as f64 - from as f64) * share;
+        }
+        let height_m = levels_m[from] + (levels_m[to] - levels_m[from]) * share;
+        let above =
+            levels_m.partition_point(|&level_m| level_m < height_m).clamp(1, levels_m.len() - 1);
+        above as f64 - (levels_m[above] - height_m) / (levels_m[above] - levels_m[above - 1])
     }
 }

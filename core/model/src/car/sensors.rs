@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use super::{Car, Imperfections};
-use crate::{CarState, Doors, Floor, Time};
+use crate::{CarState, Doors, Floor, FloorSet, Time};
 
 /// How often a sensor that is not ideal is read.
 const READ_EVERY_S: f64 = 0.2;
@@ -23,6 +23,8 @@ pub struct Sensors {
     next_reading: Time,
     /// The latest position and load that were reported.
     reported: (f64, Option<f64>),
+    /// Where the present flight began, and the floor that it last passed.
+    passed: Option<(Floor, Floor)>,
 }
 
 impl Sensors {
@@ -33,6 +35,7 @@ impl Sensors {
             read_every_s: READ_EVERY_S.max(LEAST_READ_EVERY_WALL_S * time_scale),
             next_reading: Time::NEVER,
             reported: (0.0, None),
+            passed: None,
         }
     }
 
@@ -68,18 +71,22 @@ impl Sensors {
     }
 
     /// Leaves only what a car would know that has one switch at each floor.
-    fn coarsen(&self, car: &Car, state: &mut CarState) {
+    fn coarsen(&mut self, car: &Car, state: &mut CarState) {
         state.braking = false;
+        let earlier = self.passed.take();
         let Some(run) = car.run() else { return };
-        let is_behind = |floor: &Floor| {
-            let at = f64::from(floor.0);
-            (at - state.position) * (at - f64::from(run.from.0)) <= 0.0 || at == self.reported.0
-        };
-        let on_the_way = car.building.floors().filter(|&floor| {
-            floor.is_beyond(run.from, run.way) && state.next_floor.is_beyond(floor, run.way)
-        });
-        let passed = on_the_way.filter(is_behind).max_by_key(|floor| floor.distance(run.from));
-        let passed = passed.unwrap_or(run.from);
+        // The true position is only sketched, and may slip back as the flight is lengthened.
+        let earlier = earlier.filter(|&(from, _)| from == run.from);
+        let mut passed = earlier.map_or(run.from, |(_, floor)| floor);
+        let flown = (state.position - f64::from(run.from.0)).abs();
+        let floors: FloorSet = car.building.floors().collect();
+        while let Some(floor) = floors.next(passed, run.way)
+            && floor != state.next_floor
+            && f64::from(floor.distance(run.from)) <= flown
+        {
+            passed = floor;
+        }
+        self.passed = Some((run.from, passed));
         state.position = passed.0.into();
         if state.doors == Doors::Closed {
             state.next_floor = car.spec().serves.next(passed, run.way).unwrap_or(state.next_floor);
