@@ -61,8 +61,8 @@ impl Group {
         self.plan_due |= is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
         self.save_due |= is_worth_saving(old, new);
 
-        let loads = [load, member.track.load.people()];
-        let change = Change { old, new, loads, tells_of_braking: *tells_of_braking };
+        let (loads, blur) = ([load, member.track.load.people()], member.track.load.blur());
+        let change = Change { old, new, loads, blur, tells_of_braking: *tells_of_braking };
         member.watchdog.observe(spec, &change, &member.assignment, now);
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));

@@ -17,6 +17,8 @@ const NOISE_MEMORY: f64 = 200.0;
 /// Under Gaussian noise, one change in three ends a peak, whose mean height is 0.846 standard
 /// deviations: the gap between the highest and the middle of three readings.
 const MEAN_PEAK: f64 = 0.846 / 3.0;
+/// However wild the readings, a car is given time for only so many people whom they hide.
+const MOST_BLUR: f64 = 4.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Load {
@@ -34,6 +36,11 @@ impl Load {
     /// How many people the car's load amounts to, if it weighs.
     pub(super) fn people(&self) -> Option<f64> {
         self.settled
+    }
+
+    /// How many people could pass before the noise lets it show.
+    pub(super) fn blur(&self) -> f64 {
+        (2.0 * self.noise).floor().min(MOST_BLUR)
     }
 
     pub(super) fn read(&mut self, spec: &CarSpec, state: &CarState) {
@@ -101,6 +108,11 @@ mod tests {
         assert!(load.people().unwrap() < 5.6, "one reading is not believed");
         (1..MOST_READINGS).for_each(|_| load.read(&spec(A), &open_for(up(3)).carrying(8)));
         assert_near(load.people().unwrap(), 8.0);
+    }
+
+    #[test]
+    fn only_heavy_noise_hides_people_and_never_many() {
+        assert_eq!([0.3, 1.25, 50.0].map(|people| noisy(people).blur()), [0.0, 2.0, MOST_BLUR]);
     }
 
     #[test]

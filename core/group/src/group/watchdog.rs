@@ -21,6 +21,8 @@ pub(super) struct Change<'a> {
     pub(super) new: &'a CarState,
     /// The settled load in people, before and after.
     pub(super) loads: [Option<f64>; 2],
+    /// How many people could pass without changing it.
+    pub(super) blur: f64,
     pub(super) tells_of_braking: bool,
 }
 
@@ -129,7 +131,8 @@ impl Watchdog {
     ) {
         match self {
             Self::Watching(watching) => {
-                let allowed_s = allowed_s(spec, change.new);
+                let blurred = if change.new.doors.admit() { change.blur } else { 0.0 };
+                let allowed_s = allowed_s(spec, change.new) + blurred * spec.doors.transfer_s;
                 if watching.notice.is_ignored(spec, change, assignment) {
                     *self = Self::stuck(Symptom::PassesCalls, now);
                 } else if watching.progress.observe(spec, change) {
@@ -226,7 +229,7 @@ impl<'a> Change<'a> {
     fn of(old: &'a CarState, new: &'a CarState) -> Self {
         let capacity = f64::from(super::rig::CAPACITY);
         let loads = [old, new].map(|state| state.load_percent.map(|it| it / 100.0 * capacity));
-        Self { old, new, loads, tells_of_braking: true }
+        Self { old, new, loads, blur: 0.0, tells_of_braking: true }
     }
 }
 

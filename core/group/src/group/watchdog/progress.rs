@@ -10,7 +10,7 @@ use super::Change;
 /// A car in flight is somewhere else once it has gone this far. A position that flickers between
 /// two floors has not.
 const ELSEWHERE_IN_FLIGHT_FLOORS: f64 = 1.5;
-/// The same for a car that has come to rest.
+/// The same for a car that has come to rest, or has turned round.
 const ELSEWHERE_AT_REST_FLOORS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,21 +38,26 @@ impl Progress {
     /// Takes in a change, and says whether it is progress.
     pub(super) fn observe(&mut self, spec: &CarSpec, change: &Change<'_>) -> bool {
         let Change { old, new, .. } = *change;
-        let far_enough = match new.travelling() {
-            Some(_) => ELSEWHERE_IN_FLIGHT_FLOORS,
-            None => ELSEWHERE_AT_REST_FLOORS,
-        };
+        let flies_on = new.travelling().is_some() && new.travelling() == old.travelling();
+        let far_enough =
+            if flies_on { ELSEWHERE_IN_FLIGHT_FLOORS } else { ELSEWHERE_AT_REST_FLOORS };
         if old.moving.is_some() && (new.position - self.place).abs() >= far_enough {
             self.place = new.position;
             self.seen.clear();
         }
-        let before = self.seen.len();
+        let mut is_progress = false;
         for sign in signs(spec, change) {
-            if !self.seen.contains(&sign) {
-                self.seen.push(sign);
+            if self.seen.contains(&sign) {
+                continue;
             }
+            if matches!(sign, Sign::Load { is_rising: false, .. }) {
+                // People are still leaving, so the rises until now were noise.
+                self.seen.retain(|seen| !matches!(seen, Sign::Load { is_rising: true, .. }));
+            }
+            self.seen.push(sign);
+            is_progress = true;
         }
-        self.seen.len() > before
+        is_progress
     }
 
     /// Whether the doors have shut here, which then proves nothing.
@@ -149,9 +154,21 @@ mod tests {
     }
 
     #[test]
+    fn noise_while_people_leave_does_not_hide_those_who_then_board() {
+        let states = [3, 2, 3, 2, 1, 2, 3].map(|people| open().carrying(people));
+        assert_eq!(verdicts(&states)[4..], [true, true]);
+    }
+
+    #[test]
     fn signs_count_afresh_once_the_car_has_halted_at_another_floor() {
         let round_trip = [idle(3), flying(Up, 4), idle(4), flying(Down, 3)];
         assert_eq!(verdicts(&[round_trip.clone(), round_trip].concat()), [true; 7]);
+    }
+
+    #[test]
+    fn a_halt_to_turn_round_counts_even_if_it_fell_between_two_states() {
+        let round_trip = [flying(Up, 4), flying(Down, 3)];
+        assert_eq!(verdicts(&[round_trip.clone(), round_trip].concat()), [true; 3]);
     }
 
     #[test]
