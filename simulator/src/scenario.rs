@@ -3,10 +3,14 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, Layout, Motion, Time,
+    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, HallCall, Imperfections, Layout,
+    Motion, Time,
 };
-use hoistway_passengers::Trip;
-use rand::{RngExt, SeedableRng, seq::SliceRandom};
+use hoistway_passengers::{StuckButton, Trip};
+use rand::{
+    RngExt, SeedableRng,
+    seq::{IteratorRandom, SliceRandom},
+};
 use rand_pcg::Pcg64;
 
 /// A building and its passengers.
@@ -16,6 +20,10 @@ pub struct Scenario {
     pub building: Arc<Building>,
     /// Trips that some car can make, in order of time.
     pub trips: Vec<Trip>,
+    /// For each car, how it could be less than ideal.
+    pub imperfections: Vec<Imperfections>,
+    /// Buttons that could stick, for up to ten minutes each.
+    pub stuck_buttons: Vec<StuckButton>,
 }
 
 impl Scenario {
@@ -24,10 +32,50 @@ impl Scenario {
         let rng = &mut Pcg64::seed_from_u64(seed);
         let layout = layout(rng);
         let kinds = rng.random_range(1..=3);
-        let banks: Vec<_> = ('A'..).take(kinds).map(|name| bank(name, &layout, rng)).collect();
+        let mut banks: Vec<_> = ('A'..).take(kinds).map(|name| bank(name, &layout, rng)).collect();
+
+        // In one scenario of four, everything is ideal.
+        let flaws = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 1);
+        let chance = if seed % 4 == 3 { 0.0 } else { 0.5 };
+        for CarBank { doors, .. } in &mut banks {
+            doors.pre_open_s =
+                if flaws.random_bool(chance) { seconds(doors.open_s, flaws) } else { 0.0 };
+        }
         let building = Arc::new(Building::new(layout, &banks)?);
-        Ok(Self { trips: trips(&building, rng), building })
+        let trips = trips(&building, rng);
+        Ok(Self {
+            imperfections: building.car_ids().map(|_| imperfections(chance, flaws)).collect(),
+            stuck_buttons: (0..3)
+                .filter_map(|_| stuck_button(&building, &trips, chance, flaws))
+                .collect(),
+            trips,
+            building,
+        })
     }
+}
+
+fn imperfections(chance: f64, rng: &mut Pcg64) -> Imperfections {
+    let noise_percent = [1.0, 3.0, 10.0][rng.random_range(0..3)];
+    Imperfections {
+        load_noise_percent: if rng.random_bool(chance) { noise_percent } else { 0.0 },
+        coarse_position: rng.random_bool(chance),
+        always_reopens: rng.random_bool(chance),
+    }
+}
+
+/// As often as not, it is a button that someone needs.
+fn stuck_button(
+    building: &Building,
+    trips: &[Trip],
+    chance: f64,
+    rng: &mut Pcg64,
+) -> Option<StuckButton> {
+    let trip = trips.iter().choose(rng)?;
+    let needed = HallCall::new(trip.origin, trip.origin.towards(trip.destination)?);
+    let call = if rng.random_bool(0.5) { needed } else { building.buttons().choose(rng)? };
+    let from = Time(rng.random_range(0.0..=trip.at.0));
+    let until = from + rng.random_range(0.0..600.0);
+    rng.random_bool(chance).then_some(StuckButton { call, from, until })
 }
 
 fn layout(rng: &mut Pcg64) -> Layout {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{
-    Assignment, Building, BuildingFile, CallId, CarId, CarState,
+    Assignment, Building, BuildingFile, CallId, CarId, CarState, Condition,
     Direction::{self, Down, Up},
     Doors, Floor, HallCall, Passage, Revision, Step, Time,
 };
@@ -106,10 +106,48 @@ fn each_broken_rule_is_named() {
         (vec![Assigned(A, &up), Assigned(B, &up), Settled], "two rows"),
         (vec![Assigned(A, &holding(&[(15, Up)])), Settled], "cannot answer"),
     ] {
-        let mut checker = Checker::new(office());
-        events.into_iter().zip(0..).for_each(|(event, s)| checker.see(event, Time(s.into())));
-        let nobody = simulate(office(), &Settings::default(), Vec::new());
-        let violation = checker.verdict(&nobody).unwrap_err().to_string();
+        let violation = complaint(Checker::new(office()), &events, 1.0).unwrap();
         assert!(violation.contains(expected), "{expected}: {violation}");
+    }
+}
+
+/// The first complaint about these events, which come `every_s` apart.
+fn complaint(mut checker: Checker, events: &[Event<'_>], every_s: f64) -> Option<String> {
+    events.iter().zip(0..).for_each(|(&event, n)| checker.see(event, Time(f64::from(n) * every_s)));
+    let nobody = simulate(office(), &Settings::default(), Vec::new());
+    checker.verdict(&nobody).err().map(|violation| violation.what)
+}
+
+fn open_at_2() -> CarState {
+    CarState { doors: Doors::Open, lantern: Some(Up), ..CarState::idle_at(Floor(2)) }
+}
+
+#[test]
+fn a_car_that_holds_its_riders_at_a_landing_is_named_unless_its_doors_are_blocked() {
+    let (call, open) = (holding(&[(2, Up)]), open_at_2());
+    let with_rider = CarState { car_calls: [Floor(5)].into_iter().collect(), ..open.clone() };
+    let boards = Event::Passed(A, Passage { step: Step::Boards(Floor(5)), aboard: 1 });
+    let stays_for = |every_s, condition| {
+        let arrives =
+            [Event::Condition(A, condition), Event::Assigned(A, &call), Event::State(A, &open)];
+        let stays = [boards, Event::State(A, &with_rider), Event::State(A, &with_rider)];
+        complaint(Checker::new(office()), &[arrives, stays].concat(), every_s)
+    };
+    assert_eq!(stays_for(58.0, Condition::Normal), None);
+    assert!(stays_for(59.0, Condition::Normal).unwrap().contains("held its riders"));
+    assert_eq!(stays_for(600.0, Condition::BlockedDoors), None);
+}
+
+#[test]
+fn two_cars_may_hold_a_call_only_under_the_crowd_rule_and_after_a_car_left_it_full() {
+    let (call, open) = (holding(&[(2, Up)]), open_at_2());
+    for (dispatcher, full, is_allowed) in
+        [(Kind::Sa, true, true), (Kind::Sa, false, false), (Kind::Collective, true, false)]
+    {
+        let closing = CarState { doors: Doors::Closing, full, ..open.clone() };
+        let stop = [Event::Assigned(A, &call), Event::State(A, &open), Event::State(A, &closing)];
+        let events = [&stop[..], &[Event::Assigned(B, &call), Event::Settled]].concat();
+        let checker = Checker::under(office(), &Settings { dispatcher, ..Settings::default() });
+        assert_eq!(complaint(checker, &events, 1.0).is_none(), is_allowed, "{dispatcher}, {full}");
     }
 }

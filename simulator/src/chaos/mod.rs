@@ -1,7 +1,7 @@
 //! Deterministic fault simulation of the real group, store, cars and crowd.
 //!
-//! One seed draws the building, the traffic, the dispatcher, every delay and every fault. Faults
-//! come while people arrive; then they heal, and everyone must be delivered.
+//! One seed draws the building, the traffic, the dispatcher, each imperfection, every delay and
+//! every fault. Faults come while people arrive; then they heal, and everyone must be delivered.
 
 mod checks;
 mod faults;
@@ -16,7 +16,8 @@ use crate::{Engine, Scenario, check::Checker};
 
 /// Plays one seed, and says which promise was broken, if any was.
 pub fn check(seed: u64) -> Result<(), String> {
-    let Scenario { building, trips } = Scenario::random(seed).map_err(|error| error.0)?;
+    let Scenario { building, trips, imperfections, stuck_buttons } =
+        Scenario::random(seed).map_err(|error| error.0)?;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
     let settings =
         Settings { dispatcher: kinds[seed as usize % kinds.len()], seed, ..Settings::default() };
@@ -24,7 +25,10 @@ pub fn check(seed: u64) -> Result<(), String> {
 
     let mut world = World::new(building.clone(), settings, heals);
     let mut checker = Checker::with_delays(building.clone());
-    let run = Engine::new(building, trips, &mut world, &mut checker).run();
+    let run = Engine::new(building, trips, &mut world, &mut checker)
+        .with_imperfections(|car| imperfections[car.index()], seed)
+        .with_stuck_buttons(&stuck_buttons)
+        .run();
     let verdict = world.verdict().and_then(|()| checker.verdict(&run));
     verdict.map_err(|violation| format!("seed {seed}, {violation}"))
 }

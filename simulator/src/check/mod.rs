@@ -1,6 +1,7 @@
 //! Checkers. They judge a run from its events alone, and trust neither car nor controller.
 
 mod arrivals;
+mod rides;
 mod rows;
 mod rules;
 mod view;
@@ -11,7 +12,7 @@ use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
 
 pub(crate) use self::view::shown;
-use self::{rows::Rows, view::View};
+use self::{rides::Rides, rows::Rows, view::View};
 use crate::{Event, Observer, Run};
 
 /// The first thing that went wrong in a run.
@@ -24,18 +25,24 @@ pub struct Violation {
     pub what: String,
 }
 
-/// Checks the seven rules, that each lit call is held by one car that can answer it, and that
-/// everyone arrives.
+/// Checks the seven rules, that each lit call is held by one car that can answer it, that no
+/// rider is held up, and that everyone arrives.
 pub struct Checker {
     view: View,
     rows: Rows,
+    rides: Rides,
     violation: Option<Violation>,
 }
 
 impl Checker {
     /// A checker for one run in this building.
     pub fn new(building: Arc<Building>) -> Self {
-        Self { view: View::new(building), rows: Rows::default(), violation: None }
+        Self {
+            view: View::new(building),
+            rows: Rows::default(),
+            rides: Rides::default(),
+            violation: None,
+        }
     }
 
     /// The same for a group with these settings, which may send several cars to a crowd.
@@ -63,8 +70,9 @@ impl Checker {
 impl Observer for Checker {
     fn see(&mut self, event: Event<'_>, now: Time) {
         if self.violation.is_none() {
-            let verdict =
-                rules::check(&self.view, event, now).and(self.rows.check(&self.view, event));
+            let verdict = rules::check(&self.view, event, now)
+                .and(self.rows.check(&self.view, event))
+                .and(self.rides.check(&self.view, event, now));
             self.violation = verdict.err().map(|what| Violation { at: now, what });
             self.view.update(event, now);
         }

@@ -1,0 +1,45 @@
+//! No rider is held at a landing. With the rules that keep a car on its way to its riders' floors,
+//! that bounds every ride: by the flights, and by this much for each stop.
+
+use hoistway_model::{Condition, MAX_CARS, Mode, Step, Time};
+
+use super::view::View;
+use crate::Event;
+
+/// A car may open this often for people who come late, or for a button that presses itself.
+const MOST_OPENINGS: f64 = 4.0;
+/// For the controller to let the car go, although messages are late or it has had to restart.
+const SLACK_S: f64 = 30.0;
+
+/// For each car that stands with riders and is able to leave, the time by which it must.
+#[derive(Default)]
+pub(super) struct Rides([Option<Time>; MAX_CARS]);
+
+impl Rides {
+    /// Judges the time up to an event, against the view from just before it.
+    pub(super) fn check(&mut self, view: &View, event: Event<'_>, now: Time) -> Result<(), String> {
+        let (Event::State(id, _)
+        | Event::Passed(id, _)
+        | Event::Condition(id, _)
+        | Event::Crashed(id)) = event
+        else {
+            return Ok(());
+        };
+        let (car, spec, due) = (view.car(id), view.building.car(id), &mut self.0[id.index()]);
+        let can_leave = !matches!(car.condition, Condition::BlockedDoors | Condition::Stall)
+            && car.state.mode != Mode::OutOfService;
+        if car.riders.is_empty() || car.state.travelling().is_some() || !can_leave {
+            *due = None;
+            return Ok(());
+        }
+        let due = due.get_or_insert(now + (MOST_OPENINGS * spec.doors.cycle_s() + SLACK_S));
+        if matches!(event, Event::Passed(_, passage) if passage.step != Step::Nobody) {
+            *due = *due + (spec.doors.transfer_s + spec.doors.dwell_s);
+        }
+        if now > *due {
+            let floor = view.building.label(car.state.next_floor);
+            return Err(format!("car {} at floor {floor} held its riders there", spec.id));
+        }
+        Ok(())
+    }
+}
