@@ -27,6 +27,8 @@ pub(super) struct Member {
     pub(super) watchdog: Watchdog,
     pub(super) track: Track,
     pub(super) repeats: Repeats,
+    /// When it last stood open with nothing to do, it had to be asked to shut its doors.
+    rests_open: bool,
     /// Whether `track` comes from the car itself, and not from the store.
     pub(super) has_ever_reported: bool,
     pub(super) in_group: bool,
@@ -46,6 +48,7 @@ impl Member {
             watchdog: Watchdog::Resting,
             track: Track::new(spec.home, now),
             repeats: Repeats::default(),
+            rests_open: false,
             has_ever_reported: false,
             in_group: true,
             requests: Vec::new(),
@@ -88,10 +91,15 @@ impl Member {
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
     pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
         let state = &self.track.state;
+        if state.doors == Doors::Closed && self.watchdog.task() == Some(Task::ShutDoors) {
+            self.rests_open = self.watchdog.trial().is_some();
+        }
+        // A car that opens after every run would otherwise be sent to and fro for ever.
+        let may_stay_open = self.rests_open && self.repeats.is_empty();
         let task = if holds_calls || !state.car_calls.is_empty() {
             Some(Task::ServeCalls)
         } else {
-            (state.doors != Doors::Closed).then_some(Task::ShutDoors)
+            (state.doors != Doors::Closed && !may_stay_open).then_some(Task::ShutDoors)
         };
         self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
     }

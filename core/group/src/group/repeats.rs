@@ -22,6 +22,10 @@ impl Repeats {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Whether this call has held the car for long enough.
     pub(super) fn bars(&self, call: HallCall, now: Time) -> bool {
         self.0

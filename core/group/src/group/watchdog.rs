@@ -78,6 +78,11 @@ impl Watchdog {
         matches!(self, Self::Stuck(_))
     }
 
+    /// What it is being watched for.
+    pub(super) fn task(&self) -> Option<Task> {
+        if let Self::Watching(watching) = self { Some(watching.task) } else { None }
+    }
+
     /// Where the car is to run to, to show that it can.
     pub(super) fn trial(&self) -> Option<Floor> {
         match self {

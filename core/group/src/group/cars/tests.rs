@@ -277,6 +277,22 @@ fn a_car_that_rests_with_open_doors_and_shuts_them_when_asked_is_never_stuck() {
 }
 
 #[test]
+fn a_car_known_to_rest_with_open_doors_is_left_in_peace_until_it_answers_a_call_there() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(3)).carrying(0));
+    rig.wait_for_wake();
+    for state in [flying(Up, 4), open_for(up(4))] {
+        rig.report(A, state.carrying(0));
+    }
+    assert_eq!(rig.group.next_wake(), Time::NEVER);
+
+    let id = rig.give(up(4), A);
+    rig.report(A, open_for(up(4)).carrying(0).answering(id));
+    rig.wait(30.0);
+    assert_eq!(rig.availability(A), Availability::Stuck);
+}
+
+#[test]
 fn a_stuck_car_under_a_new_instance_is_reported_as_recovered() {
     let mut rig = Rig::with_a_stuck();
     rig.group.disconnect(A, rig.now);
