@@ -11,6 +11,7 @@ import uuid
 from collections.abc import Iterator
 from typing import TypeAlias
 
+import access
 import grpc
 from hoistway.v1 import building_pb2, car_pb2, car_pb2_grpc
 from hoistway.v1.building_pb2 import DIRECTION_DOWN, DIRECTION_UNSPECIFIED, DIRECTION_UP
@@ -148,7 +149,7 @@ class Car:
             time.sleep(seconds / self.time_scale)
 
 
-def join(address: str, hello: car_pb2.Hello, cars: list[Car], kind: type[Car]) -> None:
+def join(args: argparse.Namespace, hello: car_pb2.Hello, cars: list[Car], kind: type[Car]) -> None:
     """Follow one stream until it ends. The first welcome puts a running car in `cars`."""
     welcomes: queue.Queue[car_pb2.Welcome] = queue.Queue()
     heard = time.monotonic()
@@ -168,7 +169,7 @@ def join(address: str, hello: car_pb2.Hello, cars: list[Car], kind: type[Car]) -
                     cars[0].report()
         responses.cancel()
 
-    with grpc.insecure_channel(address) as channel:
+    with access.connect(args) as channel:
         responses = car_pb2_grpc.CarServiceStub(channel).Join(requests())
         for response in responses:
             heard = time.monotonic()
@@ -187,19 +188,19 @@ def join(address: str, hello: car_pb2.Hello, cars: list[Car], kind: type[Car]) -
 def main(kind: type[Car] = Car) -> None:
     """Keep one car in its group until Ctrl-C."""
     parser = argparse.ArgumentParser(description="A car for a Hoistway group.")
-    parser.add_argument("--controller", default="127.0.0.1:7400")
-    parser.add_argument("--group", default="")
     parser.add_argument("--car", required=True)
-    args = parser.parse_args()
+    args = access.parse_args(parser)
     hello = car_pb2.Hello(group=args.group, car=args.car, instance=str(uuid.uuid4()))
     cars: list[Car] = []
     while True:
         try:
-            join(args.controller, hello, cars, kind)
+            join(args, hello, cars, kind)
         except grpc.RpcError as error:
             if error.code() in FINAL:
                 raise SystemExit(error.details()) from None
             print(f"not in the group: {error.details()}", flush=True)
+        except OSError as error:
+            print(f"not in the group: {error}", flush=True)
         time.sleep(0.3)
 
 

@@ -6,6 +6,7 @@ import threading
 import time
 import uuid
 
+import access
 import grpc
 from hoistway.v1 import building_pb2, call_pb2, call_pb2_grpc, group_pb2, group_pb2_grpc
 
@@ -55,13 +56,11 @@ def drive_lamps(channel: grpc.Channel, group: str, floor: int) -> None:
 def main() -> None:
     """Serve one landing until standard input ends."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--controller", default="127.0.0.1:7400")
-    parser.add_argument("--group", default="")
     parser.add_argument("--floor", required=True, help="the floor's label")
-    args = parser.parse_args()
+    args = access.parse_args(parser)
 
     # Without pings, a controller that has lost power would leave the lamps as they were.
-    channel = grpc.insecure_channel(args.controller, [("grpc.keepalive_time_ms", 2000)])
+    channel = access.connect(args, [("grpc.keepalive_time_ms", 2000)])
     request = group_pb2.GetGroupRequest(group=args.group)
     try:
         group = group_pb2_grpc.GroupServiceStub(channel).GetGroup(request, timeout=5).group

@@ -13,6 +13,8 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/hoistway"
+CAR = [sys.executable, ROOT / "examples/python/car.py"]
+PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
 PATIENCE_S = 90
 
 

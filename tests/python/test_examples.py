@@ -3,10 +3,7 @@
 import sys
 
 import pytest
-from conftest import ROOT, hoistway, wait_for
-
-CAR = [sys.executable, ROOT / "examples/python/car.py"]
-PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
+from conftest import CAR, PANEL, ROOT, hoistway, wait_for
 
 
 def check(site, *car):

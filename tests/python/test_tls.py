@@ -1,4 +1,4 @@
-"""TLS as other programs meet it: Python's own on the HTTP address, and etcd's."""
+"""TLS as other programs meet it: Python's own on the HTTP address, gRPC's, and etcd's."""
 
 import json
 import ssl
@@ -6,7 +6,7 @@ import urllib.error
 import urllib.request
 
 import pytest
-from conftest import PATIENCE_S, hoistway
+from conftest import CAR, PANEL, PATIENCE_S, hoistway, wait_for
 from etcd import Etcd
 
 
@@ -16,8 +16,8 @@ def certs(site):
     return site.folder / "certs"
 
 
-def flags(certs):
-    files = {"ca": "ca.pem", "cert": "controller.pem", "key": "controller.key"}
+def flags(certs, holder="controller"):
+    files = {"ca": "ca.pem", "cert": f"{holder}.pem", "key": f"{holder}.key"}
     return [f"--tls-{kind}={certs / name}" for kind, name in files.items()]
 
 
@@ -47,6 +47,34 @@ def test_beyond_loopback_the_dashboard_follows_the_roles(site, certs):
     ]:
         body = body and {"group": "office", **body}
         assert [status_of(f"{url}/{path}", certs, who, body) for who in holders] == expected, path
+
+
+def test_the_example_car_answers_the_example_panel_over_tls(site, certs):
+    controller = site.controller("--building", "office", "--time-scale", 20, *flags(certs))
+    to = ["--controller", controller.grpc]
+    panel = site.spawn(*PANEL, *to, "--floor", "7", *flags(certs, "office-panel"))
+    panel.child.stdin.write(b"down\n")
+    panel.child.stdin.flush()
+    wait_for("the lamp", lambda: panel.out.read_text().endswith("lit: down\n"))
+
+    impostor = site.spawn(*CAR, *to, "--car", "A", *flags(certs, "office-car-B"))
+    assert impostor.child.wait(PATIENCE_S) == 1
+    assert 'may not speak as car "A"' in impostor.err.read_text()
+
+    site.spawn(*CAR, *to, "--car", "A", *flags(certs, "office-car-A"))
+    wait_for("the answer", lambda: panel.out.read_text().endswith("lit: down\nlit: none\n"))
+
+
+def test_the_examples_name_a_tls_flag_or_file_that_is_missing(site, certs):
+    to = ["--controller", site.address()]
+    for example in [[*CAR, *to, "--car", "A"], [*PANEL, *to, "--floor", "7"]]:
+        for given, cause in [
+            (flags(certs)[:1], "give all of"),
+            (flags(certs, "nobody"), "nobody.key: No such file"),
+        ]:
+            process = site.spawn(*example, *given)
+            assert process.child.wait(PATIENCE_S) == 2
+            assert cause in process.err.read_text()
 
 
 def test_etcd_is_reached_over_tls_and_a_newer_store_in_it_is_refused(site, certs):
