@@ -32,7 +32,6 @@ class Car:
         self.lock = threading.Lock()
         self.spec = welcome.building.cars[welcome.car_index]
         self.levels_m = [floor.level_m for floor in welcome.building.floors]
-        # A real car must refuse any time scale but 1.
         self.time_scale = welcome.clock.time_scale
         self.assignment = car_pb2.Assignment()
         self.outbox: queue.Queue[car_pb2.CarState] = queue.Queue(64)
@@ -149,6 +148,21 @@ class Car:
             time.sleep(seconds / self.time_scale)
 
 
+def await_welcome(responses: Iterator[car_pb2.JoinResponse], is_real: bool) -> car_pb2.Welcome:
+    """The answer to the hello. Give up only if the car is set up wrongly."""
+    try:
+        welcome = next(responses).welcome
+    except StopIteration:
+        raise ConnectionError("the stream ended with no welcome") from None
+    except grpc.RpcError as error:
+        if error.code() in FINAL:
+            raise SystemExit(error.details()) from None
+        raise
+    if is_real and welcome.clock.time_scale != 1:
+        raise ConnectionError(f"a real car needs time scale 1, not {welcome.clock.time_scale:g}")
+    return welcome
+
+
 def join(args: argparse.Namespace, hello: car_pb2.Hello, cars: list[Car], kind: type[Car]) -> None:
     """Follow one stream until it ends. The first welcome puts a running car in `cars`."""
     welcomes: queue.Queue[car_pb2.Welcome] = queue.Queue()
@@ -171,17 +185,20 @@ def join(args: argparse.Namespace, hello: car_pb2.Hello, cars: list[Car], kind: 
 
     with access.connect(args) as channel:
         responses = car_pb2_grpc.CarServiceStub(channel).Join(requests())
+        welcome = await_welcome(responses, args.real)
+        heard = time.monotonic()
+        if not cars:
+            cars.append(kind(welcome))
+            threading.Thread(target=cars[0].run, daemon=True).start()
+        with cars[0].lock:
+            cars[0].time_scale = welcome.clock.time_scale
+            cars[0].outbox = queue.Queue(64)
+            cars[0].report()
+        welcomes.put(welcome)
         for response in responses:
             heard = time.monotonic()
-            if not cars:
-                cars.append(kind(response.welcome))
-                threading.Thread(target=cars[0].run, daemon=True).start()
-            with cars[0].lock:
-                if response.HasField("welcome"):
-                    cars[0].outbox = queue.Queue(64)
-                    cars[0].report()
-                    welcomes.put(response.welcome)
-                elif response.HasField("assignment"):
+            if response.HasField("assignment"):
+                with cars[0].lock:
                     cars[0].apply(response.assignment)
 
 
@@ -189,6 +206,9 @@ def main(kind: type[Car] = Car) -> None:
     """Keep one car in its group until Ctrl-C."""
     parser = argparse.ArgumentParser(description="A car for a Hoistway group.")
     parser.add_argument("--car", required=True)
+    parser.add_argument(
+        "--real", action="store_true", help="refuse any time scale but 1, as a real car must"
+    )
     args = access.parse_args(parser)
     hello = car_pb2.Hello(group=args.group, car=args.car, instance=str(uuid.uuid4()))
     cars: list[Car] = []
@@ -196,8 +216,6 @@ def main(kind: type[Car] = Car) -> None:
         try:
             join(args, hello, cars, kind)
         except grpc.RpcError as error:
-            if error.code() in FINAL:
-                raise SystemExit(error.details()) from None
             print(f"not in the group: {error.details()}", flush=True)
         except OSError as error:
             print(f"not in the group: {error}", flush=True)

@@ -50,6 +50,23 @@ def test_the_car_carries_passengers_beside_rust_agents(site):
     assert {row.split(",")[3] for row in rows} == set("ABCDEF")
 
 
+def test_as_a_real_car_it_joins_only_a_controller_whose_time_scale_is_1(site):
+    fast = site.controller("--building", "office", "--time-scale", 20)
+    car = site.spawn(*CAR, "--controller", fast.grpc, "--car", "A", "--real")
+    wait_for("the refusal", lambda: "needs time scale 1, not 20" in car.out.read_text())
+    assert "available" not in fast.ask("status").stdout
+    fast.stop()
+    real = site.controller("--building", "office", like=fast)
+    wait_for("the car", lambda: "available" in real.ask("status").stdout)
+
+
+def test_the_car_outlasts_a_state_that_the_controller_refuses(site):
+    controller = site.controller("--building", "office")
+    broken = [sys.executable, ROOT / "tests/python/broken_car.py", "WeighsNonsense"]
+    car = site.spawn(*broken, "--controller", controller.grpc, "--car", "A")
+    wait_for("a second try", lambda: car.out.read_text().count("load_percent") >= 2)
+
+
 def test_the_panel_lights_its_lamp_until_a_car_comes(site):
     controller = site.controller("--building", "office", "--time-scale", 20)
     panel = site.spawn(*PANEL, "--controller", controller.grpc, "--floor", "7")
