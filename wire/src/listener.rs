@@ -9,10 +9,10 @@ use hyper_util::{
     service::TowerToHyperService,
 };
 use tokio::{
-    io::{AsyncRead, AsyncWrite},
+    io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncWrite},
     net::{TcpListener, TcpStream},
     task::JoinSet,
-    time::{sleep, timeout},
+    time::{Instant, sleep, timeout, timeout_at},
 };
 use tokio_util::sync::CancellationToken;
 use tonic::service::Routes;
@@ -20,7 +20,7 @@ use tower_layer::Layer;
 
 use crate::{
     Credentials, Peer, Rights,
-    tls::{Client, RefusalLog},
+    tls::{Client, RefusalLog, TlsRefusal},
 };
 
 /// The most that a server decodes as one message. Each service has to be given this limit.
@@ -40,6 +40,8 @@ const KEEPALIVE: Duration = Duration::from_secs(10);
 const GRACE: Duration = Duration::from_millis(500);
 /// The pause after a failure to accept, which most often means that descriptors have run out.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(100);
+/// The first byte of every TLS connection, and of no HTTP request.
+const TLS_HANDSHAKE: u8 = 0x16;
 
 /// Why a server cannot listen.
 #[derive(Debug, thiserror::Error)]
@@ -69,6 +71,7 @@ pub struct Listener {
     socket: TcpListener,
     address: SocketAddr,
     tls: Option<Credentials>,
+    refusals: Arc<RefusalLog>,
 }
 
 impl Listener {
@@ -84,7 +87,12 @@ impl Listener {
             Security::Loopback | Security::Insecure => None,
         };
         let socket = TcpListener::bind(address).await.map_err(failed)?;
-        Ok(Self { address: socket.local_addr().map_err(failed)?, socket, tls })
+        Ok(Self {
+            address: socket.local_addr().map_err(failed)?,
+            socket,
+            tls,
+            refusals: Arc::default(),
+        })
     }
 
     /// A free port on loopback, without TLS.
@@ -107,6 +115,13 @@ impl Listener {
         self.tls.as_ref()
     }
 
+    /// A function that says why TLS has turned clients away since it was last called. It gives
+    /// each cause once, with what to do about it.
+    pub fn refusals(&self) -> impl Fn() -> Vec<String> + Send + Sync + use<> {
+        let log = self.refusals.clone();
+        move || log.take_recent().into_iter().map(|why| format!("{why}: {}", why.cure())).collect()
+    }
+
     /// Its address, as a client writes it.
     pub fn url(&self) -> String {
         format!("http{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
@@ -124,7 +139,7 @@ impl Listener {
         (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
-        let (tls, refusals) = (self.tls.clone(), RefusalLog::default());
+        let (tls, refusals) = (self.tls.clone(), self.refusals.clone());
         let server = Arc::new(Server { http, tls, refusals, router, shutdown: shutdown.clone() });
         let mut connections = JoinSet::new();
         shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
@@ -158,7 +173,7 @@ impl Listener {
 struct Server {
     http: auto::Builder<TokioExecutor>,
     tls: Option<Credentials>,
-    refusals: RefusalLog,
+    refusals: Arc<RefusalLog>,
     router: Router,
     shutdown: CancellationToken,
 }
@@ -166,13 +181,20 @@ struct Server {
 impl Server {
     async fn greet(&self, socket: TcpStream, from: SocketAddr) -> io::Result<()> {
         socket.set_nodelay(true)?;
+        let (deadline, mut first) = (Instant::now() + GREETING, [0]);
+        // A client that only connects and leaves, as a port check does, is no refusal.
+        if timeout_at(deadline, socket.peek(&mut first)).await?? == 0 {
+            return Ok(());
+        }
         let Some(tls) = &self.tls else {
-            timeout(GREETING, socket.readable()).await??;
+            if first == [TLS_HANDSHAKE] {
+                self.refusals.refused(from, TlsRefusal::ListenerIsPlain, "");
+            }
             return self.converse(socket, Rights::Everything).await;
         };
         // Boxed, or every connection's task would be as large as a handshake.
         Box::pin(async {
-            let greeted = timeout(GREETING, tls.accept(socket)).await?;
+            let greeted = timeout_at(deadline, tls.accept(socket)).await?;
             let (socket, client) =
                 greeted.inspect_err(|error| self.refusals.handshake_failed(from, error))?;
             self.converse_while_trusted(socket, client, from).await
@@ -182,14 +204,16 @@ impl Server {
 
     async fn converse_while_trusted(
         &self,
-        socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
+        socket: impl AsyncBufRead + AsyncWrite + Unpin + Send + 'static,
         mut client: Client,
         from: SocketAddr,
     ) -> io::Result<()> {
-        let conversation = self.converse(socket, client.rights.clone());
+        let conversation = self.converse_unless_it_leaves(socket, client.rights.clone());
         // It is kept for a moment like any stranger, so that each of its requests is told why.
         if client.rights == Rights::Revoked {
-            self.refusals.refused(from, "the client's certificate is revoked", client.name());
+            self.refusals.refused(from, TlsRefusal::Revoked, client.name());
+        } else if client.rights == Rights::Anonymous {
+            self.refusals.note(TlsRefusal::NoCertificate);
         }
         if client.rights.check_known().is_err() {
             return timeout(ANONYMOUS_LIFE, conversation).await?;
@@ -202,6 +226,20 @@ impl Server {
                 Ok(())
             }
         }
+    }
+
+    /// gRPC's own TLS library checks the host name only after the handshake, and then just leaves.
+    async fn converse_unless_it_leaves(
+        &self,
+        mut socket: impl AsyncBufRead + AsyncWrite + Unpin + Send + 'static,
+        rights: Rights,
+    ) -> io::Result<()> {
+        match self.shutdown.run_until_cancelled(socket.fill_buf()).await {
+            Some(Ok([_, ..])) => return self.converse(socket, rights).await,
+            Some(Ok([]) | Err(_)) => self.refusals.note(TlsRefusal::LeftAtOnce),
+            None => {}
+        }
+        Ok(())
     }
 
     async fn converse(

@@ -20,7 +20,10 @@ pub use self::{
     reload::{CrlFile, TlsFiles},
     revocations::Revocations,
 };
-pub(crate) use self::{credentials::Client, refusals::RefusalLog};
+pub(crate) use self::{
+    credentials::Client,
+    refusals::{RefusalLog, TlsRefusal},
+};
 
 /// The name in every car's certificate. A car has no host name, so it cannot pass for a controller.
 pub(crate) const CAR_NAME: &str = "car.hoistway.invalid";
