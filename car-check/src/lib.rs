@@ -41,7 +41,7 @@ pub struct Verdict {
 
 /// Waits for the car, and judges one duty after another. It stops early only if the car is gone.
 pub async fn run(subject: Subject, listener: Listener, mut tell: impl FnMut(Verdict)) {
-    let (routes, arrivals) = lobby::routes();
+    let (routes, arrivals) = lobby::routes(&listener);
     let mut judge = |duty: Duty, outcome: Result<(), String>| {
         let (name, promise) = duty.description();
         tell(Verdict {

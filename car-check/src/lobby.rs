@@ -1,13 +1,17 @@
 //! Serves `CarService`, and hands over each stream as it is opened.
 
+use std::time::Duration;
+
 use hoistway_proto::current::v1::{
     JoinRequest, JoinResponse,
     car_service_server::{CarService, CarServiceServer},
 };
-use hoistway_wire::{MAX_REQUEST_BYTES, Peer};
-use tokio::sync::mpsc;
+use hoistway_wire::{Listener, MAX_REQUEST_BYTES, Peer};
+use tokio::{sync::mpsc, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream, service::Routes};
+
+use crate::session::Outcome;
 
 /// Both ends of a stream on which nothing has been said yet.
 pub(crate) struct Stream {
@@ -18,10 +22,27 @@ pub(crate) struct Stream {
 
 struct Lobby(mpsc::Sender<Stream>);
 
-pub(crate) fn routes() -> (Routes, mpsc::Receiver<Stream>) {
-    let (lobby, arrivals) = mpsc::channel(1);
+/// The streams that cars open, and why others did not get so far.
+pub(crate) struct Arrivals {
+    streams: mpsc::Receiver<Stream>,
+    refusals: Box<dyn Fn() -> Vec<String> + Send + Sync>,
+}
+
+impl Arrivals {
+    pub(crate) async fn next(&mut self, limit: Duration) -> Outcome<Stream> {
+        let stream = timeout(limit, self.streams.recv()).await.ok().flatten();
+        let refusals = (self.refusals)();
+        stream.ok_or_else(|| {
+            let told = refusals.iter().map(|why| format!("; a TLS connection failed, as {why}"));
+            format!("it opened no stream within {limit:?}{}", told.collect::<String>())
+        })
+    }
+}
+
+pub(crate) fn routes(listener: &Listener) -> (Routes, Arrivals) {
+    let (lobby, streams) = mpsc::channel(1);
     let service = CarServiceServer::new(Lobby(lobby)).max_decoding_message_size(MAX_REQUEST_BYTES);
-    (Routes::new(service), arrivals)
+    (Routes::new(service), Arrivals { streams, refusals: Box::new(listener.refusals()) })
 }
 
 #[tonic::async_trait]

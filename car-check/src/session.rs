@@ -8,13 +8,13 @@ use hoistway_proto::current::v1::{
     self, join_request::Message as FromCar, join_response::Message as ToCar,
 };
 use hoistway_wire::{Act, Clock, decode, describe, encode};
-use tokio::{
-    sync::mpsc,
-    time::{Instant, timeout, timeout_at},
-};
+use tokio::time::{Instant, timeout, timeout_at};
 use tonic::Status;
 
-use crate::{Subject, lobby::Stream};
+use crate::{
+    Subject,
+    lobby::{Arrivals, Stream},
+};
 
 /// What went wrong, in words for the car's engineer.
 pub(crate) type Outcome<T = ()> = Result<T, String>;
@@ -29,7 +29,7 @@ pub(crate) struct Session {
     subject: Subject,
     car: CarId,
     instance: String,
-    arrivals: mpsc::Receiver<Stream>,
+    arrivals: Arrivals,
     stream: Stream,
     clock: Clock,
     /// The latest state.
@@ -46,7 +46,7 @@ impl Session {
     /// Waits for a car's hello. It is not welcomed yet.
     pub(crate) async fn begin(
         subject: Subject,
-        mut arrivals: mpsc::Receiver<Stream>,
+        mut arrivals: Arrivals,
         clock: Clock,
     ) -> Outcome<Self> {
         let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
@@ -203,11 +203,10 @@ impl Session {
 /// The next stream, with the car and the instance that its hello names.
 async fn arrival(
     subject: &Subject,
-    arrivals: &mut mpsc::Receiver<Stream>,
+    arrivals: &mut Arrivals,
     limit: Duration,
 ) -> Outcome<(Stream, CarId, String)> {
-    let stream = timeout(limit, arrivals.recv()).await.ok().flatten();
-    let mut stream = stream.ok_or_else(|| format!("it opened no stream within {limit:?}"))?;
+    let mut stream = arrivals.next(limit).await?;
     let first = timeout(HELLO, next(&mut stream)).await;
     let FromCar::Hello(hello) = first.map_err(|_| format!("no hello came within {HELLO:?}"))??
     else {
@@ -216,7 +215,9 @@ async fn arrival(
     let building = &subject.building;
     let car = decode::car("hello.car", &hello.car, building).map_err(|error| error.to_string())?;
     let allowed = stream.peer.rights.check(Act::Drive(&hello.car), building.name());
-    allowed.map_err(|status| describe(&status))?;
+    allowed.map_err(|status| {
+        format!("{}: give it its own pair, GROUP-car-ID.pem and .key", describe(&status))
+    })?;
     match subject.car.map(|car| &building.car(car).id) {
         Some(id) if *id != hello.car => Err(format!("hello.car: {:?} is not {id:?}", hello.car)),
         _ if !["", building.name()].contains(&hello.group.as_str()) => {
