@@ -1,8 +1,14 @@
 //! The duties of a car, each as a short exchange that starts from an idle car.
 
-use hoistway_model::{Assignment, CallId, CarState, Direction, Doors, Floor, HallCall, Revision};
+use hoistway_model::{Assignment, CallId, CarState, Direction, Doors, HallCall, Revision};
+use tokio::time::Instant;
 
-use crate::session::{Outcome, SILENCE, Session};
+use crate::{
+    landing::{
+        come_to_rest, farthest, is_at, is_in_flight, is_open_at, makes_no_stop, stays_open, trip_s,
+    },
+    session::{Outcome, SILENCE, Session, ensure, is_in_service},
+};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Duty {
@@ -68,11 +74,7 @@ impl Duty {
         }
         match self {
             Self::Hello => Ok(()),
-            Self::State => {
-                car.welcome().await?;
-                ensure(car.state.accepts_hall_calls, "accepts_hall_calls is false")?;
-                ensure(car.state.faults.is_empty(), "it reports a fault")
-            }
+            Self::State => first_state(car).await,
             Self::Heartbeat => car.follow(2 * SILENCE, |_| Ok(false)).await.map(drop),
             Self::Revision => revision(car).await,
             Self::RunTo => run_to(car).await,
@@ -87,19 +89,16 @@ impl Duty {
     }
 }
 
-async fn come_to_rest(car: &mut Session) -> Outcome {
-    car.assign(Assignment::default());
-    let stops = car.state.car_calls.len() as f64 + 1.0;
-    let limit = car.allow(stops * trip_s(car, farthest(car)));
-    let is_idle = |state: &CarState| {
-        state.moving.is_none() && state.doors == Doors::Closed && state.car_calls.is_empty()
-    };
-    car.expect("come to rest with nothing to do", limit, |state| Ok(is_idle(state))).await
+/// A gateway may need a moment to hear from its lift, so the first state need not accept calls.
+async fn first_state(car: &mut Session) -> Outcome {
+    car.welcome().await?;
+    car.follow(car.allow(0.0), |state| Ok(is_in_service(state).is_ok())).await?;
+    is_in_service(&car.state)
 }
 
 async fn revision(car: &mut Session) -> Outcome {
     applies(car).await?;
-    let held = car.assignment.revision;
+    let (held, here) = (car.assignment.revision, car.state.next_floor);
     let run_to = Some(elsewhere(car).floor);
     for revision in [
         Revision { number: held.number - 1, ..held },
@@ -107,7 +106,7 @@ async fn revision(car: &mut Session) -> Outcome {
     ] {
         car.send_once(&Assignment { revision, run_to, ..Assignment::default() });
     }
-    let unmoved = |state: &CarState| state.revision == held && state.moving.is_none();
+    let unmoved = |state: &CarState| state.revision == held && state.next_floor == here;
     car.follow(SILENCE, |state| {
         ensure(unmoved(state), "it applied an older assignment").map(|()| false)
     })
@@ -124,23 +123,30 @@ async fn applies(car: &mut Session) -> Outcome {
 async fn run_to(car: &mut Session) -> Outcome {
     let floor = elsewhere(car).floor;
     car.assign(Assignment { run_to: Some(floor), ..Assignment::default() });
-    let shut = |state: &CarState| ensure(state.doors == Doors::Closed, "it opened with no call");
-    let limit = car.allow(trip_s(car, floor));
-    car.expect("reach run_to_floor", limit, |state| shut(state).map(|()| stands_at(state, floor)))
-        .await?;
-    car.follow(SILENCE, |state| shut(state).map(|()| false)).await.map(drop)
+    let limit = car.allow(car.spec().doors.close_s);
+    car.expect("shut its doors", limit, |state| Ok(state.doors == Doors::Closed)).await?;
+    let arrived = |state: &CarState| {
+        ensure(is_at(state, floor) || state.doors == Doors::Closed, "it opened with no call")
+            .map(|()| is_at(state, floor))
+    };
+    car.expect("reach run_to_floor", car.allow(trip_s(car, floor)), arrived).await?;
+    makes_no_stop(car, |_| Ok(()), "it opened with no call").await
 }
 
-/// Gives the car one call, and follows it until it has answered.
+/// Gives the car one call at another floor, and follows it until it has answered.
 async fn serve_a_call(car: &mut Session) -> Outcome<CallId> {
-    let (id, call) = (car.new_id(), elsewhere(car));
+    serve(car, elsewhere(car)).await
+}
+
+async fn serve(car: &mut Session, call: HallCall) -> Outcome<CallId> {
+    let id = car.new_id();
     car.assign(Assignment { hall_calls: vec![(id, call)], ..Assignment::default() });
     let limit = car.allow(trip_s(car, call.floor));
     car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
         .await?;
     let state = &car.state;
     ensure(
-        stands_at(state, call.floor),
+        is_at(state, call.floor),
         "it listed the call as answered before it stood at the landing",
     )?;
     ensure(state.doors.admit(), "it listed the call as answered while its doors were not open")?;
@@ -153,13 +159,8 @@ async fn answered(car: &mut Session) -> Outcome {
     let kept = |state: &CarState| {
         ensure(state.answered.contains(&id), "it dropped an answered id that was still assigned")
     };
-    let limit = car.allow(car.spec().doors.cycle_s());
-    car.expect("close its doors", limit, |state| {
-        kept(state).map(|()| state.doors == Doors::Closed)
-    })
-    .await?;
-    let once = |state: &CarState| ensure(!state.doors.admit(), "it opened twice for one call");
-    car.follow(SILENCE, |state| kept(state).and(once(state)).map(|()| false)).await?;
+    stays_open(car, kept).await?;
+    makes_no_stop(car, kept, "it opened twice for one call").await?;
     car.assign(Assignment::default());
     car.expect("drop an id that is no longer assigned", SILENCE, |state| {
         Ok(!state.answered.contains(&id))
@@ -176,12 +177,24 @@ async fn one_direction(car: &mut Session) -> Outcome {
     };
     let hall_calls = Direction::BOTH.map(|way| (car.new_id(), HallCall::new(floor, way)));
     car.assign(Assignment { hall_calls: hall_calls.to_vec(), ..Assignment::default() });
-    let (limit, mut has_closed) = (car.allow(2.0 * trip_s(car, floor)), false);
+    let limit = car.allow(2.0 * trip_s(car, floor));
+    let least_dwell = car.wall(car.spec().doors.dwell_s / 2.0);
+    let (mut first, mut has_closed) = (None, false);
     let both = |state: &CarState| {
         let answered = hall_calls.iter().filter(|call| state.answered.contains(&call.0)).count();
         has_closed |= answered == 1 && !state.doors.admit();
-        ensure(answered < 2 || has_closed, "it answered both directions at one opening")
-            .map(|()| answered == 2)
+        if answered == 1 {
+            first.get_or_insert((state.lantern, Instant::now()));
+        }
+        // When nobody boards, some cars turn the lantern after the dwell, and do not close first.
+        let has_turned = first.is_some_and(|(lantern, since)| {
+            state.lantern != lantern && since.elapsed() >= least_dwell
+        });
+        ensure(
+            answered < 2 || has_closed || has_turned,
+            "it answered both directions at one opening",
+        )
+        .map(|()| answered == 2)
     };
     car.expect("answer both calls", limit, both).await
 }
@@ -192,13 +205,12 @@ async fn car_call(car: &mut Session) -> Outcome {
     car.expect("list the request as answered", SILENCE, |state| Ok(state.answered.contains(&id)))
         .await?;
     car.assign(Assignment::default());
+    // Many cars darken the button as they slow down for its floor.
+    let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_floor == floor;
+    car.expect("list the floor in car_calls", SILENCE, |state| Ok(is_lit(state))).await?;
     let served = |state: &CarState| {
-        let opens = stands_at(state, floor) && state.doors.admit();
-        ensure(
-            opens || state.car_calls.contains(floor),
-            "the floor was not in car_calls until it opened there",
-        )
-        .map(|()| opens)
+        ensure(is_lit(state), "the floor left car_calls before the car came to it")
+            .map(|()| is_open_at(state, floor))
     };
     car.expect("open at the floor", car.allow(trip_s(car, floor)), served).await?;
     car.expect("darken the button", SILENCE, |state| Ok(!state.car_calls.contains(floor))).await
@@ -209,17 +221,21 @@ async fn withdrawal(car: &mut Session) -> Outcome {
     let way = floor.towards(car.state.next_floor).unwrap_or(Direction::Up);
     let hall_calls = vec![(car.new_id(), HallCall::new(floor, way))];
     car.assign(Assignment { hall_calls, ..Assignment::default() });
-    car.expect("set off", car.allow(0.0), |state| Ok(state.moving.is_some())).await?;
+    let limit = car.allow(car.spec().doors.cycle_s());
+    car.expect("set off", limit, |state| Ok(is_in_flight(state))).await?;
     car.assign(Assignment::default());
     applies(car).await?;
-    // Once it brakes for a floor, it may stop and open there.
-    let may_open = car.state.next_floor == floor;
-    let shut = |state: &CarState| {
-        ensure(may_open || !state.doors.admit(), "it opened for a call that was withdrawn")
-    };
-    let limit = car.allow(trip_s(car, floor));
-    car.expect("stop", limit, |state| shut(state).map(|()| state.moving.is_none())).await?;
-    car.follow(SILENCE, |state| shut(state).map(|()| false)).await.map(drop)
+    // Once it brakes for a floor, it may stop and open there. A car that never reports braking may
+    // be past stopping at the floor before.
+    let next = car.state.next_floor;
+    let is_one_short = car.spec().serves.next(next, way.reverse()) == Some(floor);
+    let may_open = next == floor || is_one_short && !car.has_braked;
+    car.expect("stop", car.allow(trip_s(car, floor)), |state| Ok(!is_in_flight(state))).await?;
+    if may_open {
+        return Ok(());
+    }
+    let opened = "it opened for a call that was withdrawn";
+    makes_no_stop(car, |state| ensure(!is_open_at(state, floor), opened), opened).await
 }
 
 async fn reconnect(car: &mut Session) -> Outcome {
@@ -241,22 +257,4 @@ fn elsewhere(car: &Session) -> HallCall {
         car.building().buttons().filter(|&call| spec.can_answer(call) && call.floor != here);
     let near = calls.min_by_key(|call| call.floor.distance(here).abs_diff(2));
     near.unwrap_or(HallCall::new(here, Direction::Up))
-}
-
-fn farthest(car: &Session) -> Floor {
-    let here = car.state.next_floor;
-    car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
-}
-
-/// The flight to a floor, and a stop there.
-fn trip_s(car: &Session, to: Floor) -> f64 {
-    car.spec().flight(car.state.floor(), to).arrive_s + car.spec().doors.cycle_s()
-}
-
-fn stands_at(state: &CarState, floor: Floor) -> bool {
-    state.moving.is_none() && state.next_floor == floor && state.floor() == floor
-}
-
-fn ensure(holds: bool, otherwise: &str) -> Outcome {
-    holds.then_some(()).ok_or_else(|| otherwise.to_owned())
 }

@@ -3,6 +3,7 @@
 //! Internal to Hoistway: this API may change in any release.
 
 mod duties;
+mod landing;
 mod lobby;
 mod session;
 

@@ -19,6 +19,16 @@ use crate::{
 /// What went wrong, in words for the car's engineer.
 pub(crate) type Outcome<T = ()> = Result<T, String>;
 
+pub(crate) fn ensure(holds: bool, otherwise: &str) -> Outcome {
+    holds.then_some(()).ok_or_else(|| otherwise.to_owned())
+}
+
+/// Whether a group would give this car hall calls.
+pub(crate) fn is_in_service(state: &CarState) -> Outcome {
+    ensure(state.accepts_hall_calls, "accepts_hall_calls is false")?;
+    ensure(state.faults.is_empty(), "it reports a fault")
+}
+
 const HELLO: Duration = Duration::from_secs(5);
 const REJOIN: Duration = Duration::from_secs(10);
 const HEARTBEAT: Duration = Duration::from_millis((HEARTBEAT_S * 1e3) as u64);
@@ -36,6 +46,10 @@ pub(crate) struct Session {
     pub(crate) state: CarState,
     /// What heartbeats repeat.
     pub(crate) assignment: Assignment,
+    /// Whether it has been seen to keep its doors open when it has nothing to do.
+    pub(crate) rests_open: bool,
+    /// Whether it has ever reported `braking`.
+    pub(crate) has_braked: bool,
     heard: Instant,
     sent: Instant,
     last_id: u64,
@@ -59,6 +73,8 @@ impl Session {
             arrivals,
             stream,
             clock,
+            rests_open: false,
+            has_braked: false,
             heard: Instant::now(),
             sent: Instant::now(),
             last_id: clock.now().0 as u64 * 100,
@@ -86,7 +102,11 @@ impl Session {
 
     /// The wall time for something that takes a sound car `building_s`, with room to spare.
     pub(crate) fn allow(&self, building_s: f64) -> Duration {
-        Duration::from_secs_f64((1.5 * building_s + 10.0) / self.subject.time_scale) + SILENCE
+        self.wall(1.5 * building_s + 10.0) + SILENCE
+    }
+
+    pub(crate) fn wall(&self, building_s: f64) -> Duration {
+        Duration::from_secs_f64(building_s / self.subject.time_scale)
     }
 
     /// Sends the welcome, waits for the first state, and starts an epoch after the one in it.
@@ -191,6 +211,7 @@ impl Session {
             Err(cause) => Err(cause),
         };
         (self.state, self.heard) = (state.map_err(|cause| self.break_off(cause))?, Instant::now());
+        self.has_braked |= self.state.braking;
         Ok(())
     }
 

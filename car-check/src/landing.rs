@@ -1,0 +1,68 @@
+//! What counts as being at a landing, and at rest, for cars that level and cars that rest open.
+
+use hoistway_model::{Assignment, CarState, Doors, Floor};
+
+use crate::session::{Outcome, SILENCE, Session, ensure};
+
+/// Whether it has arrived. A car that moves with its doors not shut is levelling there, and may
+/// still give the floor that it last passed as its position.
+pub(crate) fn is_at(state: &CarState, floor: Floor) -> bool {
+    let is_levelling = state.moving.is_some() && state.doors != Doors::Closed;
+    state.next_floor == floor && (is_levelling || state.moving.is_none() && state.floor() == floor)
+}
+
+/// Whether people can step in at this floor.
+pub(crate) fn is_open_at(state: &CarState, floor: Floor) -> bool {
+    is_at(state, floor) && state.doors.admit()
+}
+
+/// Whether it is on its way from one landing to another.
+pub(crate) fn is_in_flight(state: &CarState) -> bool {
+    state.moving.is_some() && state.doors == Doors::Closed
+}
+
+/// Takes all work from the car, and waits until it has stopped and its doors have too.
+pub(crate) async fn come_to_rest(car: &mut Session) -> Outcome {
+    car.assign(Assignment::default());
+    let stops = car.state.car_calls.len() as f64 + 1.0;
+    let limit = car.allow(stops * trip_s(car, farthest(car)));
+    let is_idle = |state: &CarState| !is_in_flight(state) && state.car_calls.is_empty();
+    car.expect("come to rest with nothing to do", limit, |state| Ok(is_idle(state))).await?;
+    stays_open(car, |_| Ok(())).await.map(drop)
+}
+
+/// Waits for the doors to shut, and says whether they stay open instead. `holds` must hold meanwhile.
+pub(crate) async fn stays_open(
+    car: &mut Session,
+    holds: impl Fn(&CarState) -> Outcome,
+) -> Outcome<bool> {
+    let (limit, rests_open) = (car.allow(car.spec().doors.cycle_s()), car.rests_open);
+    let are_still =
+        |state: &CarState| state.doors == Doors::Closed || rests_open && state.doors == Doors::Open;
+    if !car.follow(limit, |state| holds(state).map(|()| are_still(state))).await? {
+        let still_moving = format!("its doors were neither open nor shut after {limit:.1?}");
+        ensure(car.state.doors == Doors::Open, &still_moving)?;
+        car.rests_open = true;
+    }
+    Ok(car.state.doors == Doors::Open)
+}
+
+/// Watches a car that has no reason to open. It may open only to rest so, and not make a stop.
+pub(crate) async fn makes_no_stop(
+    car: &mut Session,
+    holds: impl Fn(&CarState) -> Outcome,
+    otherwise: &str,
+) -> Outcome {
+    let opened = car.follow(SILENCE, |state| holds(state).map(|()| state.doors.admit())).await?;
+    ensure(!opened || stays_open(car, holds).await?, otherwise)
+}
+
+pub(crate) fn farthest(car: &Session) -> Floor {
+    let here = car.state.next_floor;
+    car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
+}
+
+/// The flight to a floor, and a stop there.
+pub(crate) fn trip_s(car: &Session, to: Floor) -> f64 {
+    car.spec().flight(car.state.floor(), to).arrive_s + car.spec().doors.cycle_s()
+}
