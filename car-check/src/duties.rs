@@ -91,9 +91,15 @@ impl Duty {
 
 /// A gateway may need a moment to hear from its lift, so the first state need not accept calls.
 async fn first_state(car: &mut Session) -> Outcome {
-    car.welcome().await?;
-    car.follow(car.allow(0.0), |state| Ok(is_in_service(state).is_ok())).await?;
-    is_in_service(&car.state)
+    let joined = async {
+        car.welcome().await?;
+        car.follow(car.allow(0.0), |state| Ok(is_in_service(state).is_ok())).await?;
+        is_in_service(&car.state)
+    };
+    joined.await.map_err(|cause| match car.clock().time_scale() {
+        1.0 => cause,
+        _ => format!("{cause}; if it is a real car, leave out --time-scale"),
+    })
 }
 
 async fn revision(car: &mut Session) -> Outcome {

@@ -6,6 +6,7 @@ mod duties;
 mod landing;
 mod lobby;
 mod session;
+mod time_scale;
 
 use std::{sync::Arc, time::Duration};
 
@@ -41,7 +42,13 @@ pub struct Verdict {
 }
 
 /// Waits for the car, and judges one duty after another. It stops early only if the car is gone.
-pub async fn run(subject: Subject, listener: Listener, mut tell: impl FnMut(Verdict)) {
+///
+/// It returns warnings, of what is wrong only in some cars.
+pub async fn run(
+    subject: Subject,
+    listener: Listener,
+    mut tell: impl FnMut(Verdict),
+) -> Vec<String> {
     let (routes, arrivals) = lobby::routes(&listener);
     let mut judge = |duty: Duty, outcome: Result<(), String>| {
         let (name, promise) = duty.description();
@@ -55,17 +62,21 @@ pub async fn run(subject: Subject, listener: Listener, mut tell: impl FnMut(Verd
         let clock = Clock::new(subject.time_scale);
         let mut session = match Session::begin(subject, arrivals, clock).await {
             Ok(session) => session,
-            Err(reason) => return judge(Duty::Hello, Err(reason)),
+            Err(reason) => {
+                judge(Duty::Hello, Err(reason));
+                return None;
+            }
         };
         for duty in Duty::ALL {
             judge(duty, duty.check(&mut session).await);
             if session.is_broken() {
-                return;
+                return None;
             }
         }
+        time_scale::warning(&mut session).await
     };
     tokio::select! {
-        () = checking => {}
-        () = listener.serve(routes, CancellationToken::new()) => {}
+        warning = checking => Vec::from_iter(warning),
+        () = listener.serve(routes, CancellationToken::new()) => Vec::new(),
     }
 }

@@ -86,6 +86,10 @@ impl Session {
         &self.subject.building
     }
 
+    pub(crate) fn clock(&self) -> Clock {
+        self.clock
+    }
+
     pub(crate) fn spec(&self) -> &CarSpec {
         self.building().car(self.car)
     }
@@ -111,6 +115,11 @@ impl Session {
 
     /// Sends the welcome, waits for the first state, and starts an epoch after the one in it.
     pub(crate) async fn welcome(&mut self) -> Outcome {
+        self.welcome_at(self.subject.time_scale).await
+    }
+
+    /// The same, with a time scale that the check itself does not keep.
+    pub(crate) async fn welcome_at(&mut self, time_scale: f64) -> Outcome {
         self.send(ToCar::Welcome(v1::Welcome {
             building: Some(encode::building(self.building())),
             car_index: self.car.0.into(),
@@ -118,7 +127,7 @@ impl Session {
             car_calls: encode::floors(self.state.car_calls),
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,
-            clock: Some(encode::clock(&self.clock)),
+            clock: Some(encode::clock(&Clock::starting_at(self.clock.now(), time_scale))),
         }));
         let first = timeout(SILENCE, self.read()).await;
         first.unwrap_or_else(|_| {
@@ -180,6 +189,15 @@ impl Session {
         is_done.then_some(()).ok_or_else(|| format!("it did not {what} within {limit:.1?}"))
     }
 
+    /// Takes in the car's states for a while, and sends it nothing.
+    pub(crate) async fn listen_in_silence(&mut self, time: Duration) -> Outcome {
+        let deadline = Instant::now() + time;
+        while Instant::now() < deadline {
+            timeout_at(deadline, self.read()).await.unwrap_or(Ok(()))?;
+        }
+        Ok(())
+    }
+
     /// Ends the stream as a controller that stops does.
     pub(crate) fn hang_up(&mut self) {
         let _ = self.stream.outbound.try_send(Err(Status::unavailable("a test of reconnecting")));
@@ -187,14 +205,20 @@ impl Session {
 
     /// Sends nothing until the car opens a new stream, and welcomes it under a new epoch.
     pub(crate) async fn await_rejoin(&mut self) -> Outcome {
-        let arrived = arrival(&self.subject, &mut self.arrivals, REJOIN).await;
-        let (stream, _, instance) = arrived.map_err(|cause| self.break_off(cause))?;
-        self.stream = stream;
+        let instance = self.await_stream().await?;
         self.welcome().await?;
         let is_same = instance == self.instance;
         is_same
             .then_some(())
             .ok_or("it came back with another instance id; keep one until restart".into())
+    }
+
+    /// Waits for a new stream and its hello, and gives the instance in that.
+    pub(crate) async fn await_stream(&mut self) -> Outcome<String> {
+        let arrived = arrival(&self.subject, &mut self.arrivals, REJOIN).await;
+        let (stream, _, instance) = arrived.map_err(|cause| self.break_off(cause))?;
+        self.stream = stream;
+        Ok(instance)
     }
 
     fn send(&mut self, message: ToCar) {

@@ -66,12 +66,19 @@ impl CheckCar {
             }
             verdicts.push(verdict);
         };
-        hoistway_car_check::run(subject, listener, tell).await;
+        let warnings = hoistway_car_check::run(subject, listener, tell).await;
 
         let failed: Vec<_> =
             verdicts.iter().filter(|each| !each.passed).map(|each| each.duty).collect();
         if self.json {
-            printed = output::print_json(&json!({"passed": failed.is_empty(), "duties": verdicts}));
+            let passed = failed.is_empty();
+            printed = output::print_json(
+                &json!({"passed": passed, "duties": verdicts, "warnings": warnings}),
+            );
+        } else {
+            for warning in &warnings {
+                printed = printed.and_then(|()| output::print(format_args!("warn  {warning}")));
+            }
         }
         if failed.is_empty() {
             printed
