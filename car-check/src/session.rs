@@ -7,7 +7,7 @@ use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Rev
 use hoistway_proto::current::v1::{
     self, join_request::Message as FromCar, join_response::Message as ToCar,
 };
-use hoistway_wire::{Act, Clock, decode, describe, encode};
+use hoistway_wire::{Act, Allowance, Clock, decode, describe, encode};
 use tokio::time::{Instant, timeout, timeout_at};
 use tonic::Status;
 
@@ -34,6 +34,12 @@ const REJOIN: Duration = Duration::from_secs(10);
 const HEARTBEAT: Duration = Duration::from_millis((HEARTBEAT_S * 1e3) as u64);
 /// Also the time that a car is given for what it should do at once.
 pub(crate) const SILENCE: Duration = Duration::from_millis((SILENCE_S * 1e3) as u64);
+/// The controller's limits, past which it ends a stream.
+const STATES_PER_S: u32 = 200;
+const STATES_PER_BUILDING_S: f64 = 10.0;
+const MAX_URL_BYTES: usize = 512;
+/// A controller's epoch is the Unix time in milliseconds. This one is as wide, and is long past.
+const LEAST_EPOCH: u64 = 1_000_000_000_000;
 
 pub(crate) struct Session {
     subject: Subject,
@@ -52,6 +58,9 @@ pub(crate) struct Session {
     pub(crate) has_braked: bool,
     heard: Instant,
     sent: Instant,
+    allowance: Allowance,
+    /// Where each epoch's revision numbers begin.
+    first_number: u64,
     last_id: u64,
     is_broken: bool,
 }
@@ -64,6 +73,9 @@ impl Session {
         clock: Clock,
     ) -> Outcome<Self> {
         let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
+        // Ids and revision numbers are as large as a controller's: the Unix time in microseconds.
+        let first_id = (clock.now().0 / clock.time_scale() * 1e6) as u64;
+        let states_per_s = STATES_PER_S.max((STATES_PER_BUILDING_S * clock.time_scale()) as u32);
         Ok(Self {
             state: CarState::idle_at(subject.building.car(car).home),
             assignment: Assignment::default(),
@@ -77,7 +89,9 @@ impl Session {
             has_braked: false,
             heard: Instant::now(),
             sent: Instant::now(),
-            last_id: clock.now().0 as u64 * 100,
+            allowance: Allowance::per_second(states_per_s),
+            first_number: first_id,
+            last_id: first_id,
             is_broken: false,
         })
     }
@@ -133,8 +147,9 @@ impl Session {
         first.unwrap_or_else(|_| {
             Err(self.break_off(format!("no state came within {SILENCE:?} of the welcome")))
         })?;
-        let epoch = self.state.revision.epoch.max(self.assignment.revision.epoch).saturating_add(1);
-        self.assignment.revision = Revision { epoch, number: 1 };
+        let held = self.state.revision.epoch.max(self.assignment.revision.epoch);
+        let epoch = held.saturating_add(1).max(LEAST_EPOCH);
+        self.assignment.revision = Revision { epoch, number: self.first_number };
         Ok(())
     }
 
@@ -234,6 +249,8 @@ impl Session {
             Ok(FromCar::Hello(_)) => Err("it sent a second hello".to_owned()),
             Err(cause) => Err(cause),
         };
+        let allowed = self.allowance.spend("states").map_err(|status| describe(&status));
+        let state = allowed.and(state);
         (self.state, self.heard) = (state.map_err(|cause| self.break_off(cause))?, Instant::now());
         self.has_braked |= self.state.braking;
         Ok(())
@@ -263,6 +280,8 @@ async fn arrival(
     allowed.map_err(|status| {
         format!("{}: give it its own pair, GROUP-car-ID.pem and .key", describe(&status))
     })?;
+    decode::text("hello.passenger_url", &hello.passenger_url, MAX_URL_BYTES)
+        .map_err(|error| error.to_string())?;
     match subject.car.map(|car| &building.car(car).id) {
         Some(id) if *id != hello.car => Err(format!("hello.car: {:?} is not {id:?}", hello.car)),
         _ if !["", building.name()].contains(&hello.group.as_str()) => {
