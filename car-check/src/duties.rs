@@ -20,6 +20,7 @@ pub(crate) enum Duty {
     HallCall,
     Answered,
     OneDirection,
+    OwnLanding,
     CarCall,
     Withdrawal,
     Reconnect,
@@ -27,7 +28,7 @@ pub(crate) enum Duty {
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 13] = [
         Self::Hello,
         Self::State,
         Self::Heartbeat,
@@ -36,6 +37,7 @@ impl Duty {
         Self::HallCall,
         Self::Answered,
         Self::OneDirection,
+        Self::OwnLanding,
         Self::CarCall,
         Self::Withdrawal,
         Self::Reconnect,
@@ -59,6 +61,9 @@ impl Duty {
                 ("answered", "it lists an answer for as long as the call is assigned")
             }
             Self::OneDirection => ("one-direction", "it answers one direction at each opening"),
+            Self::OwnLanding => {
+                ("own-landing", "it answers where it stands, whatever its doors are doing")
+            }
             Self::CarCall => ("car-call", "it confirms a requested car call, and serves it"),
             Self::Withdrawal => ("withdrawal", "it drops a call that is taken from it"),
             Self::Reconnect => {
@@ -81,6 +86,7 @@ impl Duty {
             Self::HallCall => serve_a_call(car).await.map(drop),
             Self::Answered => answered(car).await,
             Self::OneDirection => one_direction(car).await,
+            Self::OwnLanding => own_landing(car).await,
             Self::CarCall => car_call(car).await,
             Self::Withdrawal => withdrawal(car).await,
             Self::Reconnect => reconnect(car).await,
@@ -203,6 +209,20 @@ async fn one_direction(car: &mut Session) -> Outcome {
         .map(|()| answered == 2)
     };
     car.expect("answer both calls", limit, both).await
+}
+
+/// Someone presses where the car rests, again while it is open, and again as it closes.
+async fn own_landing(car: &mut Session) -> Outcome {
+    let mut calls = Direction::BOTH.map(|way| HallCall::new(car.state.next_floor, way)).into_iter();
+    let call = calls.find(|&call| car.spec().can_answer(call));
+    let call = call.ok_or("it rests at a floor that the building file says it does not serve")?;
+    let given = |when: &'static str| move |cause| format!("given a call {when}, {cause}");
+    serve(car, call).await.map_err(given("where it stood"))?;
+    serve(car, call).await.map_err(given("while its doors were open"))?;
+    // A car that rests open never begins to close, and is simply called again.
+    let limit = car.allow(car.spec().doors.cycle_s());
+    car.follow(limit, |state| Ok(!state.doors.admit())).await?;
+    serve(car, call).await.map(drop).map_err(given("while its doors closed"))
 }
 
 async fn car_call(car: &mut Session) -> Outcome {
