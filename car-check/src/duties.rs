@@ -7,6 +7,7 @@ use crate::{
     landing::{
         come_to_rest, farthest, is_at, is_in_flight, is_open_at, makes_no_stop, stays_open, trip_s,
     },
+    service,
     session::{Outcome, SILENCE, Session, ensure, is_in_service},
 };
 
@@ -25,10 +26,11 @@ pub(crate) enum Duty {
     Withdrawal,
     Reconnect,
     Silence,
+    Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 13] = [
+    pub(crate) const ALL: [Self; 14] = [
         Self::Hello,
         Self::State,
         Self::Heartbeat,
@@ -42,6 +44,7 @@ impl Duty {
         Self::Withdrawal,
         Self::Reconnect,
         Self::Silence,
+        Self::Service,
     ];
 
     /// Its name, and what a car that passes has done.
@@ -70,6 +73,7 @@ impl Duty {
                 ("reconnect", "it rejoins with its answers, and follows a new epoch")
             }
             Self::Silence => ("silence", "it rejoins when the controller falls silent"),
+            Self::Service => ("service", "it serves a real group, and is never found stuck"),
         }
     }
 
@@ -91,6 +95,7 @@ impl Duty {
             Self::Withdrawal => withdrawal(car).await,
             Self::Reconnect => reconnect(car).await,
             Self::Silence => car.await_rejoin().await,
+            Self::Service => service::check(car).await,
         }
     }
 }

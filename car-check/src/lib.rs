@@ -5,6 +5,7 @@
 mod duties;
 mod landing;
 mod lobby;
+mod service;
 mod session;
 mod time_scale;
 

@@ -1,6 +1,6 @@
 //! The controller's side of one car's streams: welcomes, assignments, heartbeats and waiting.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
@@ -96,8 +96,12 @@ impl Session {
         })
     }
 
-    pub(crate) fn building(&self) -> &Building {
+    pub(crate) fn building(&self) -> &Arc<Building> {
         &self.subject.building
+    }
+
+    pub(crate) fn id(&self) -> CarId {
+        self.car
     }
 
     pub(crate) fn clock(&self) -> Clock {
@@ -157,7 +161,12 @@ impl Session {
     pub(crate) fn assign(&mut self, assignment: Assignment) {
         let revision =
             Revision { number: self.assignment.revision.number + 1, ..self.assignment.revision };
-        self.assignment = Assignment { revision, ..assignment };
+        self.relay(Assignment { revision, ..assignment });
+    }
+
+    /// Sends an assignment under its own revision, and repeats it from now on.
+    pub(crate) fn relay(&mut self, assignment: Assignment) {
+        self.assignment = assignment;
         self.send_once(&self.assignment.clone());
     }
 
@@ -177,20 +186,22 @@ impl Session {
             if Instant::now() >= deadline {
                 return Ok(false);
             }
-            if self.sent.elapsed() >= HEARTBEAT {
-                self.send_once(&self.assignment.clone());
-            }
-            match timeout_at(deadline.min(self.sent + HEARTBEAT), self.read()).await {
-                Ok(read) => read?,
-                Err(_) if self.heard.elapsed() < SILENCE => {}
-                Err(_) => {
-                    return Err(self.break_off(format!(
-                        "no state came for {SILENCE:?}; send one every {HEARTBEAT:?}"
-                    )));
-                }
-            }
+            self.listen(deadline).await?;
         }
         Ok(true)
+    }
+
+    /// Keeps up the heartbeats both ways, and says whether a state came. It may return early.
+    pub(crate) async fn listen(&mut self, until: Instant) -> Outcome<bool> {
+        if self.sent.elapsed() >= HEARTBEAT {
+            self.send_once(&self.assignment.clone());
+        }
+        match timeout_at(until.min(self.sent + HEARTBEAT), self.read()).await {
+            Ok(read) => read.map(|()| true),
+            Err(_) if self.heard.elapsed() < SILENCE => Ok(false),
+            Err(_) => Err(self
+                .break_off(format!("no state came for {SILENCE:?}; send one every {HEARTBEAT:?}"))),
+        }
     }
 
     /// The same, where running out of time means that the car did not do `what`.
