@@ -4,6 +4,7 @@
 mod access;
 mod bad_input;
 mod certificates;
+mod check_car;
 mod cosimulation;
 mod demo;
 mod faults;

@@ -24,6 +24,14 @@ class ObeysOldAssignments(car.Car):
         super().apply(assignment)
 
 
+class PutsHallCallsFirst(car.Car):
+    def has_work_beyond(self, way):
+        floors = [held.call.floor for held in self.hall_calls()]
+        if not floors:
+            return super().has_work_beyond(way)
+        return any((floor - self.state.next_floor) * car.SIGN[way] > 0 for floor in floors)
+
+
 class WeighsNonsense(car.Car):
     def report(self):
         self.state.load_percent = float("nan")

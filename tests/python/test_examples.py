@@ -24,6 +24,7 @@ def test_the_car_passes_check_car(site):
         ("AnswersOnAssignment", "hall-call", "before it stood at the landing"),
         ("AnswersBothWays", "one-direction", "both directions"),
         ("ObeysOldAssignments", "revision", "older assignment"),
+        ("PutsHallCallsFirst", "service", "turned back for a hall call"),
         ("WeighsNonsense", "state", "load_percent"),
     ],
 )

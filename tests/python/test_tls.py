@@ -77,6 +77,23 @@ def test_the_examples_name_a_tls_flag_or_file_that_is_missing(site, certs):
             assert cause in process.err.read_text()
 
 
+@pytest.mark.parametrize(
+    ("host", "authority", "cure"),
+    [("127.0.0.1", "other", "trusts the ca.pem"), ("127.0.0.2", "certs", "certs --host")],
+)
+def test_check_car_explains_a_car_that_distrusts_it_and_sends_no_alert(
+    site, certs, host, authority, cure
+):
+    hoistway("certs", "--building", "office", "--out", site.folder / "other")
+    address = site.address().replace("127.0.0.1", host)
+    checker = site.start("check-car", "--listen", address, "--wait-s", 8, "--json", *flags(certs))
+    trust = f"--tls-ca={site.folder / authority / 'ca.pem'}"
+    site.spawn(*CAR, "--controller", address, "--car", "A", *flags(certs, "office-car-A"), trust)
+    code, report = checker.result()
+    assert code == 1
+    assert cure in report["duties"][0]["reason"]
+
+
 def test_etcd_is_reached_over_tls_and_a_newer_store_in_it_is_refused(site, certs):
     etcd = Etcd(site, certs=certs)
     etcd.controller().await_active().store("call", 3, "up")
