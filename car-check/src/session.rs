@@ -7,7 +7,11 @@ use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Rev
 use hoistway_proto::current::v1::{
     self, join_request::Message as FromCar, join_response::Message as ToCar,
 };
-use hoistway_wire::{Act, Allowance, Clock, decode, describe, encode};
+use hoistway_wire::{
+    Act, Allowance, Clock,
+    car_stream::{self, HELLO_TIMEOUT},
+    decode, describe, encode,
+};
 use tokio::time::{Instant, timeout, timeout_at};
 use tonic::Status;
 
@@ -29,15 +33,10 @@ pub(crate) fn is_in_service(state: &CarState) -> Outcome {
     ensure(state.faults.is_empty(), "it reports a fault")
 }
 
-const HELLO: Duration = Duration::from_secs(5);
 const REJOIN: Duration = Duration::from_secs(10);
 const HEARTBEAT: Duration = Duration::from_millis((HEARTBEAT_S * 1e3) as u64);
 /// Also the time that a car is given for what it should do at once.
 pub(crate) const SILENCE: Duration = Duration::from_millis((SILENCE_S * 1e3) as u64);
-/// The controller's limits, past which it ends a stream.
-const STATES_PER_S: u32 = 200;
-const STATES_PER_BUILDING_S: f64 = 10.0;
-const MAX_URL_BYTES: usize = 512;
 /// A controller's epoch is the Unix time in milliseconds. This one is as wide, and is long past.
 const LEAST_EPOCH: u64 = 1_000_000_000_000;
 
@@ -75,7 +74,6 @@ impl Session {
         let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
         // Ids and revision numbers are as large as a controller's: the Unix time in microseconds.
         let first_id = (clock.now().0 / clock.time_scale() * 1e6) as u64;
-        let states_per_s = STATES_PER_S.max((STATES_PER_BUILDING_S * clock.time_scale()) as u32);
         Ok(Self {
             state: CarState::idle_at(subject.building.car(car).home),
             assignment: Assignment::default(),
@@ -89,7 +87,7 @@ impl Session {
             has_braked: false,
             heard: Instant::now(),
             sent: Instant::now(),
-            allowance: Allowance::per_second(states_per_s),
+            allowance: car_stream::state_allowance(clock.time_scale()),
             first_number: first_id,
             last_id: first_id,
             is_broken: false,
@@ -280,8 +278,9 @@ async fn arrival(
     limit: Duration,
 ) -> Outcome<(Stream, CarId, String)> {
     let mut stream = arrivals.next(limit).await?;
-    let first = timeout(HELLO, next(&mut stream)).await;
-    let FromCar::Hello(hello) = first.map_err(|_| format!("no hello came within {HELLO:?}"))??
+    let first = timeout(HELLO_TIMEOUT, next(&mut stream)).await;
+    let FromCar::Hello(hello) =
+        first.map_err(|_| format!("no hello came within {HELLO_TIMEOUT:?}"))??
     else {
         return Err("its first message was not a hello".to_owned());
     };
@@ -291,15 +290,11 @@ async fn arrival(
     allowed.map_err(|status| {
         format!("{}: give it its own pair, GROUP-car-ID.pem and .key", describe(&status))
     })?;
-    decode::text("hello.passenger_url", &hello.passenger_url, MAX_URL_BYTES)
-        .map_err(|error| error.to_string())?;
+    car_stream::check_hello(&hello).map_err(|error| error.to_string())?;
     match subject.car.map(|car| &building.car(car).id) {
         Some(id) if *id != hello.car => Err(format!("hello.car: {:?} is not {id:?}", hello.car)),
         _ if !["", building.name()].contains(&hello.group.as_str()) => {
             Err(format!("hello.group: it is not {:?}", building.name()))
-        }
-        _ if !(1..=128).contains(&hello.instance.len()) => {
-            Err("hello.instance: it must be 1 to 128 bytes".to_owned())
         }
         _ => Ok((stream, car, hello.instance)),
     }

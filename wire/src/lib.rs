@@ -3,6 +3,7 @@
 //! Internal to Hoistway: this API may change in any release.
 
 mod access;
+pub mod car_stream;
 pub mod changes;
 mod clock;
 pub mod decode;

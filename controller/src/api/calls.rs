@@ -5,8 +5,10 @@ use hoistway_proto::current::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 
-use super::{MAX_ID_BYTES, Reply, SharedState};
+use super::{Reply, SharedState};
 use crate::group_task::refused;
+
+const MAX_ID_BYTES: usize = 128;
 
 #[tonic::async_trait]
 impl CallService for SharedState {

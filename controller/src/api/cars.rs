@@ -9,19 +9,18 @@ use hoistway_proto::current::v1::{
     self, car_service_server::CarService, join_request::Message as FromCar,
     join_response::Message as ToCar,
 };
-use hoistway_wire::{Act, Allowance, BadField, Peer, decode, encode};
+use hoistway_wire::{
+    Act, Allowance, BadField, Peer,
+    car_stream::{self, HELLO_TIMEOUT},
+    decode, encode,
+};
 use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
-use super::{MAX_ID_BYTES, Reply, SharedState};
+use super::{Reply, SharedState};
 use crate::group_task::{Feed, Handle, LinkId, inactive};
 
-const HELLO_TIMEOUT: Duration = Duration::from_secs(5);
-const MAX_URL_BYTES: usize = 512;
 const MAX_CAR_BYTES: usize = 256;
-/// The most states that a car may send: so many a wall second, or more where time runs fast.
-const STATES_PER_S: u32 = 200;
-const STATES_PER_BUILDING_S: f64 = 10.0;
 
 type Inbound = Streaming<v1::JoinRequest>;
 
@@ -39,8 +38,7 @@ impl CarService for SharedState {
             group.ask(move |task, now| task.join(car, hello, now)).await??;
 
         let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
-        let allowance =
-            Allowance::per_second(STATES_PER_S.max((STATES_PER_BUILDING_S * time_scale) as u32));
+        let allowance = car_stream::state_allowance(time_scale);
         let relay = relay_states(inbound, allowance, group, link, feed.clone());
         tokio::spawn(async move { drop((relay.await, permit)) });
         let responses = stream::iter([Ok(ToCar::Welcome(welcome))])
@@ -56,10 +54,7 @@ async fn read_hello(inbound: &mut Inbound) -> Result<v1::Hello, Status> {
     let Some(FromCar::Hello(hello)) = first.and_then(|request| request.message) else {
         return Err(BadField::new("hello", "must be the first message").into());
     };
-    if decode::text("hello.instance", &hello.instance, MAX_ID_BYTES)?.is_empty() {
-        return Err(BadField::missing("hello.instance").into());
-    }
-    decode::text("hello.passenger_url", &hello.passenger_url, MAX_URL_BYTES)?;
+    car_stream::check_hello(&hello)?;
     Ok(hello)
 }
 

@@ -30,8 +30,6 @@ const SERVICES: [&str; 5] = [
     group_service_server::SERVICE_NAME,
     health_server::SERVICE_NAME,
 ];
-/// The longest request id or instance id.
-const MAX_ID_BYTES: usize = 128;
 
 type Reply<T> = Result<Response<T>, Status>;
 

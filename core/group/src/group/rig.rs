@@ -11,7 +11,6 @@ use hoistway_model::{
     Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes, Doors,
     Fault, Floor, FloorSet, HallCall, Layout, Motion, Time,
 };
-
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
