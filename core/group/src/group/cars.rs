@@ -67,10 +67,11 @@ impl Group {
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));
         }
-        member.expect_progress(spec, !held.is_empty(), now);
+        member.expect_progress(spec, !held.is_empty(), !self.fire_recall, now);
         revised |= member.availability() != before || member.watchdog.trial() != trial;
         self.plan_due |= member.is_done_at_landing() && member.repeats.forget(now);
         revised |= self.darken_answered(car, now);
+        self.reconsider_empty_stop(car, now);
         if let Some(visit) = self.members[car.index()].track.finish_visit(self.building.car(car)) {
             self.learn_from(car, visit, now);
         }

@@ -36,6 +36,8 @@ pub(super) struct Member {
     pub(super) requests: Vec<(CallId, Floor)>,
     /// A button that it has been sent to because of a crowd, although another car has the call.
     pub(super) extra_call: Option<(CallId, HallCall)>,
+    /// The button for which it last opened, if nobody seemed to get in. They may yet press a floor.
+    pub(super) empty_stop: Option<HallCall>,
     pub(super) run_to: Option<Floor>,
     pub(super) assignment: Assignment,
 }
@@ -53,6 +55,7 @@ impl Member {
             in_group: true,
             requests: Vec::new(),
             extra_call: None,
+            empty_stop: None,
             run_to: None,
             assignment: Assignment { revision, ..Assignment::default() },
         }
@@ -89,13 +92,21 @@ impl Member {
     }
 
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
-    pub(super) fn expect_progress(&mut self, spec: &CarSpec, holds_calls: bool, now: Time) {
+    ///
+    /// `may_be_moved` is false in fire recall, when it could not be asked to shut its doors.
+    pub(super) fn expect_progress(
+        &mut self,
+        spec: &CarSpec,
+        holds_calls: bool,
+        may_be_moved: bool,
+        now: Time,
+    ) {
         let state = &self.track.state;
         if state.doors == Doors::Closed && self.watchdog.task() == Some(Task::ShutDoors) {
             self.rests_open = self.watchdog.trial().is_some();
         }
         // A car that opens after every run would otherwise be sent to and fro for ever.
-        let may_stay_open = self.rests_open && self.repeats.is_empty();
+        let may_stay_open = self.rests_open && self.repeats.is_empty() || !may_be_moved;
         let task = if holds_calls || !state.car_calls.is_empty() {
             Some(Task::ServeCalls)
         } else {
@@ -162,7 +173,7 @@ mod tests {
 
     fn is_watched(state: CarState, holds_calls: bool) -> bool {
         let mut member = member(state);
-        member.expect_progress(&spec(A), holds_calls, START);
+        member.expect_progress(&spec(A), holds_calls, true, START);
         member.watchdog.next_wake() < Time::NEVER
     }
 

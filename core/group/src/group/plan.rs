@@ -72,7 +72,7 @@ impl Group {
             let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
             let hall_calls = held.map(|lit| (lit.id, lit.call)).chain(member.extra_call);
             let holds_calls = hall_calls.clone().next().is_some();
-            member.expect_progress(self.building.car(car), holds_calls, now);
+            member.expect_progress(self.building.car(car), holds_calls, !self.fire_recall, now);
             let run_to = match member.availability() {
                 _ if self.fire_recall || member.extra_call.is_some() => None,
                 Availability::Available => member.watchdog.trial().or(member.run_to),

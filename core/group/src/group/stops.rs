@@ -2,7 +2,9 @@
 
 use hoistway_model::{CarId, FloorSet, HallCall, Time};
 
-use super::{Group, Output, calls::Callers, member::Member, stuck_buttons::Stop, visit::Visit};
+use super::{
+    Group, Output, calls::Callers, member::Member, stuck_buttons::Stop, track::Track, visit::Visit,
+};
 
 impl Group {
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
@@ -28,7 +30,6 @@ impl Group {
         }
         let Some(way) = visit.lantern else { return };
         let call = HallCall::new(visit.floor, way);
-        self.demand.board(call, visit.boarded);
         self.count_crowd(car, call, visit.boarded, now);
 
         let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
@@ -49,14 +50,33 @@ impl Group {
             (Callers { since: now, declined }, stop)
         };
         self.calls.depart(call, callers, visit.opened, now);
-        if let Some(stop) = stop.filter(|_| visit.answered.is_some())
-            && self.stuck_buttons.depart(call, stop, now)
-        {
-            self.outputs.push_back(Output::StuckButton(call, true));
+        if stop != Some(Stop::Empty) || self.stuck_buttons.iter().all(|stuck| stuck != call) {
+            self.demand.board(call, visit.boarded);
+        }
+        if let Some(stop) = stop.filter(|_| visit.answered.is_some()) {
+            self.members[car.index()].empty_stop = (stop == Stop::Empty).then_some(call);
+            self.judge_button(call, stop, now);
         }
     }
 
-    /// Whether some car could take the callers to a floor that they have not declined.
+    /// A floor that is pressed before the car next opens shows that its last stop was not empty.
+    pub(super) fn reconsider_empty_stop(&mut self, car: CarId, now: Time) {
+        let Member { track: Track { state, .. }, empty_stop, .. } = &mut self.members[car.index()];
+        let (is_open, has_rider) = (state.doors.admit(), !state.car_calls.is_empty());
+        if let Some(call) = empty_stop.take_if(|_| is_open || has_rider).filter(|_| !is_open) {
+            self.judge_button(call, Stop::Used, now);
+        }
+    }
+
+    fn judge_button(&mut self, call: HallCall, stop: Stop, now: Time) {
+        if let Some(is_stuck) = self.stuck_buttons.depart(call, stop, now) {
+            self.outputs.push_back(Output::StuckButton(call, is_stuck));
+            self.plan_due = true;
+        }
+    }
+
+    /// Whether some car could take the callers to a floor that they have not declined. A car that
+    /// is out of service counts too, since they may well be waiting for that one.
     fn has_untried_floor(&self, call: HallCall, declined: FloorSet) -> bool {
         let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
         answering.any(|spec| (spec.serves - declined).next(call.floor, call.direction).is_some())

@@ -15,6 +15,8 @@ const LEAST_SUSPECT_S: f64 = 90.0;
 const DARK_S: f64 = 15.0;
 /// The same in wall time, which matters where building time runs fast and panels do not.
 const DARK_WALL_S: f64 = 1.0;
+/// So is one from which so many cars in a row have taken people, at a landing too busy to stay dark.
+const USED_STOPS: u32 = 10;
 /// The longest that a stuck button goes without a car being sent.
 const LONGEST_REST_S: f64 = 60.0;
 
@@ -35,6 +37,8 @@ struct Suspect {
     since: Time,
     empty_stops: u32,
     is_stuck: bool,
+    /// How many stops in a row have been used since it was found stuck.
+    used_stops: u32,
     /// When it will have stayed dark for long enough, if it is dark then.
     cleared_at: Time,
     /// While this is set, the button is given to no car.
@@ -70,30 +74,24 @@ impl StuckButtons {
         }
     }
 
-    /// A car that answered the button is closing. Says if the button is now found stuck.
-    pub(super) fn depart(&mut self, call: HallCall, stop: Stop, now: Time) -> bool {
+    /// A car that answered the button is closing. Says whether it is stuck, if that has changed.
+    pub(super) fn depart(&mut self, call: HallCall, stop: Stop, now: Time) -> Option<bool> {
         let place = match self.suspects.binary_search_by_key(&call, |suspect| suspect.call) {
             Ok(place) => place,
-            Err(_) if stop != Stop::Empty => return false,
+            Err(_) if stop != Stop::Empty => return None,
             Err(place) => {
                 self.suspects.insert(place, Suspect::new(call, now, now + self.dark_s));
                 place
             }
         };
         let suspect = &mut self.suspects[place];
-        match stop {
-            Stop::Filled if suspect.is_stuck => suspect.rests_until = Some(now),
-            _ if suspect.is_stuck => {}
-            Stop::Empty => {
-                suspect.empty_stops += 1;
-                suspect.is_stuck =
-                    suspect.empty_stops >= EMPTY_STOPS && now - suspect.since >= LEAST_SUSPECT_S;
-                return suspect.is_stuck;
-            }
-            Stop::Used | Stop::Filled if suspect.empty_stops > 1 => suspect.empty_stops -= 1,
-            Stop::Used | Stop::Filled => drop(self.suspects.remove(place)),
+        let was_stuck = suspect.is_stuck;
+        suspect.count(stop, now);
+        let is_stuck = suspect.is_stuck;
+        if suspect.empty_stops == 0 {
+            self.suspects.remove(place);
         }
-        false
+        (is_stuck != was_stuck).then_some(is_stuck)
     }
 
     pub(super) fn next_wake(&self) -> Time {
@@ -124,7 +122,36 @@ impl StuckButtons {
 
 impl Suspect {
     fn new(call: HallCall, since: Time, cleared_at: Time) -> Self {
-        Self { call, since, empty_stops: 0, is_stuck: false, cleared_at, rests_until: None }
+        Self {
+            call,
+            since,
+            empty_stops: 0,
+            is_stuck: false,
+            used_stops: 0,
+            cleared_at,
+            rests_until: None,
+        }
+    }
+
+    /// With no empty stop left against it, it is no suspect any more.
+    fn count(&mut self, stop: Stop, now: Time) {
+        match (stop, self.is_stuck) {
+            (Stop::Empty, false) => {
+                self.empty_stops += 1;
+                self.is_stuck =
+                    self.empty_stops >= EMPTY_STOPS && now - self.since >= LEAST_SUSPECT_S;
+            }
+            (Stop::Used | Stop::Filled, false) => self.empty_stops -= 1,
+            (Stop::Empty, true) => self.used_stops = 0,
+            (Stop::Used | Stop::Filled, true) => {
+                self.used_stops += 1;
+                if self.used_stops >= USED_STOPS {
+                    (self.is_stuck, self.empty_stops) = (false, 0);
+                } else if stop == Stop::Filled {
+                    self.rests_until = Some(now);
+                }
+            }
+        }
     }
 }
 

@@ -120,7 +120,10 @@ impl Watchdog {
                     trial: None,
                 })
             }
-            (Self::Watching(watching), Some(task)) => watching.task = task,
+            (Self::Watching(watching), Some(task)) => {
+                watching.task = task;
+                watching.trial.take_if(|_| state.doors == Doors::Closed);
+            }
             (Self::Watching(_), None) => *self = Self::Resting,
             _ => {}
         }
@@ -220,11 +223,19 @@ fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
         let flight_s = spec.flight(state.floor(), state.next_floor).arrive_s;
         return spec.motion.delay_s(true) + flight_s.max(floor_s + lost_s);
     }
-    // Without a load to watch, a whole carful might be leaving and another boarding.
-    let unseen = if state.load_percent.is_some() { 1 } else { 2 * spec.capacity };
+    let capacity = f64::from(spec.capacity);
+    let unseen = match state.load_percent {
+        // Without a load to watch, a whole carful might be leaving and another boarding.
+        None => 2.0 * capacity,
+        // At its last stop everyone leaves, and some cars weigh only as they start.
+        Some(percent) if state.car_calls.is_empty() => {
+            1.0 + (percent.min(100.0) / 100.0 * capacity).round()
+        }
+        Some(_) => 1.0,
+    };
     match state.doors {
         Doors::Closed => spec.motion.delay_s(true),
-        _ => doors.cycle_s() + f64::from(unseen) * doors.transfer_s,
+        _ => doors.cycle_s() + unseen * doors.transfer_s,
     }
 }
 

@@ -217,13 +217,13 @@ fn keeps_its_call_s(mut state: impl FnMut(u32) -> CarState) -> f64 {
 #[test]
 fn jammed_doors_are_found_as_soon_with_a_noisy_load_as_without() {
     let mut noise = noise(1.7);
-    let noisy_s = keeps_its_call_s(|_| open_for(up(3)).weighing(40.0 + noise()));
-    assert_eq!(noisy_s, keeps_its_call_s(|_| open_for(up(3)).weighing(40.0)));
+    let noisy_s = keeps_its_call_s(|_| open_for(up(3)).bound_for([9]).weighing(40.0 + noise()));
+    assert_eq!(noisy_s, keeps_its_call_s(|_| open_for(up(3)).bound_for([9]).weighing(40.0)));
 }
 
 #[test]
 fn no_stream_of_readings_keeps_a_car_that_gets_nowhere_from_being_overdue() {
-    let open = || open_for(up(3)).carrying(4);
+    let open = || open_for(up(3)).bound_for([9]).carrying(4);
     let shut = || idle(3).carrying(4);
     for (what, states) in [
         ("load", vec![open(), open().carrying(9), open().carrying(0)]),
@@ -290,6 +290,37 @@ fn a_car_known_to_rest_with_open_doors_is_left_in_peace_until_it_answers_a_call_
     rig.report(A, open_for(up(4)).carrying(0).answering(id));
     rig.wait(30.0);
     assert_eq!(rig.availability(A), Availability::Stuck);
+}
+
+#[test]
+fn in_fire_recall_a_car_may_stand_open_since_it_is_not_asked_to_move() {
+    let mut rig = Rig::new();
+    rig.group.set_fire_recall(true, rig.now);
+    rig.report(A, open_for(up(0)).carrying(0));
+    rig.wait(600.0);
+    assert_eq!(rig.events(), []);
+}
+
+#[test]
+fn a_car_that_weighs_only_as_it_starts_is_given_time_for_its_last_riders_to_leave() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(0)).carrying(CAPACITY));
+    rig.wait(DOORS.cycle_s() + f64::from(CAPACITY) * DOORS.transfer_s);
+    assert_eq!((rig.group.assignment(A).run_to, rig.events()), (None, vec![]));
+}
+
+#[test]
+fn a_car_that_shut_its_doors_for_a_call_is_asked_afresh_where_it_next_rests_open() {
+    let mut rig = Rig::new();
+    rig.report(A, open_for(up(3)).carrying(0));
+    rig.wait_for_wake();
+    let id = rig.give(up(4), A);
+    for state in [flying(Up, 4), open_for(up(4)).answering(id)] {
+        rig.report(A, state.carrying(0));
+    }
+    assert_eq!(rig.group.assignment(A).run_to, None);
+    rig.wait_for_wake();
+    assert_eq!(rig.group.assignment(A).run_to, Some(Floor(5)));
 }
 
 #[test]

@@ -69,6 +69,19 @@ fn people_who_step_in_and_have_yet_to_press_a_floor_are_no_empty_stop() {
 }
 
 #[test]
+fn riders_who_press_their_floor_as_the_doors_close_are_no_empty_stop() {
+    let mut rig = Rig::new();
+    for _ in 0..20 {
+        rig.press(CALL);
+        rig.wait(30.0);
+        rig.stop(A, CALL, closing_on(CALL));
+        rig.report(A, idle(0).bound_for([5]));
+        rig.report(A, idle(0));
+    }
+    assert_eq!(findings(&mut rig), []);
+}
+
+#[test]
 fn someone_who_lets_loaded_cars_go_is_no_stuck_button() {
     let mut rig = Rig::new();
     for _ in 0..20 {
@@ -149,6 +162,27 @@ fn a_stuck_button_that_stays_dark_is_trusted_again() {
     assert_eq!(findings(&mut rig), [Output::StuckButton(CALL, false)]);
     rig.press(CALL);
     assert_eq!(rig.snapshot().calls.len(), 1);
+}
+
+#[test]
+fn a_button_at_a_landing_too_busy_to_stay_dark_is_trusted_after_ten_used_stops_in_a_row() {
+    let (mut rig, used) = (resting(), closing_on(CALL).bound_for([5]));
+    rig.catch_up();
+    for (count, closing) in [(9, &used), (1, &closing_on(CALL)), (9, &used)] {
+        stops(&mut rig, count, 10.0, A, closing);
+    }
+    assert_eq!(findings(&mut rig), []);
+    stops(&mut rig, 1, 10.0, A, &used);
+    assert_eq!(findings(&mut rig), [Output::StuckButton(CALL, false)]);
+    assert_eq!(rig.snapshot().calls.len(), 1);
+}
+
+#[test]
+fn an_empty_stop_at_a_stuck_button_is_not_learnt_as_a_caller() {
+    let mut rig = resting();
+    let before = rig.group.demand.learnt().0.to_vec();
+    stops(&mut rig, 1, 0.0, A, &closing_on(CALL));
+    assert_eq!(rig.group.demand.learnt().0, before);
 }
 
 #[test]
