@@ -217,6 +217,9 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     fn change(&mut self, id: CarId, change: impl FnOnce(&mut Self)) {
         if !self.shafts[id.index()].is_down {
             self.tend(id);
+            while self.shafts[id.index()].car.next_wake() <= self.now {
+                self.tend(id);
+            }
             change(self);
             self.tend(id);
         }

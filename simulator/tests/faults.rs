@@ -34,6 +34,18 @@ fn an_answer_to_a_run_that_stored_nothing_darkens_no_call_of_the_next() {
     assert_eq!(chaos::check(7919), Ok(()));
 }
 
+/// Doors that take no time close and open again at the instant at which an assignment comes.
+#[test]
+fn a_car_does_all_that_is_due_at_an_instant_before_it_is_told_anything_new() {
+    assert_eq!(chaos::check(4444), Ok(()));
+}
+
+/// A press could not be stored, and after a crash an older call's lamp is lit in its place.
+#[test]
+fn people_press_again_when_a_restored_lamp_goes_out_with_no_car_there() {
+    assert_eq!(chaos::check(7136), Ok(()));
+}
+
 fn office_with(cars: &str) -> Arc<Building> {
     let text = BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
     BuildingFile::parse("office", text.as_bytes()).unwrap().building

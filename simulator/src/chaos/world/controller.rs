@@ -57,7 +57,7 @@ impl World {
         let group =
             self.group.insert(Group::new(self.building.clone(), &self.settings, setup, now));
         store.restore(self.building.name()).map(|restored| group.restore(restored, now));
-        self.is_searching = false;
+        (self.first_id, self.is_searching) = (setup.first_id, false);
         if self.storage.has_read {
             self.note_read();
             self.note_informed(now);

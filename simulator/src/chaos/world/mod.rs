@@ -80,6 +80,8 @@ pub(super) struct World {
     waiters: BTreeMap<Ticket, Waiter>,
     /// Counts the starts of the controller.
     run: u64,
+    /// Lower ids are from earlier runs.
+    first_id: u64,
     is_searching: bool,
     is_on_fire: bool,
     /// What the landings last saw.
@@ -109,6 +111,7 @@ impl World {
             storage,
             waiters: BTreeMap::new(),
             run: 0,
+            first_id: 0,
             is_searching: false,
             is_on_fire: false,
             in_fire_recall: false,
@@ -282,8 +285,15 @@ impl Controller for World {
             self.is_searching = true;
         }
         while let Some(output) = self.group.as_mut().and_then(Group::poll_output) {
-            if let Output::Assign(car, assignment) = output {
-                self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now);
+            match output {
+                Output::Assign(car, assignment) => {
+                    self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now)
+                }
+                // A restored lamp may have hidden the loss of a later press that was never stored.
+                Output::Served(served) if served.id.0 < self.first_id => {
+                    self.effects.push_back(Effect::Dark(served.call))
+                }
+                _ => {}
             }
         }
         if was_in_recall && !self.in_fire_recall {
