@@ -6,7 +6,7 @@ mod rows;
 mod rules;
 mod view;
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
@@ -48,7 +48,7 @@ impl Checker {
     /// The same for a group with these settings, which may send several cars to a crowd.
     pub fn under(building: Arc<Building>, settings: &Settings) -> Self {
         let mut checker = Self::new(building);
-        checker.view.crowded = settings.sends_extra_cars().then(BTreeSet::new);
+        checker.view.crowd_ends = settings.sends_extra_cars().then(BTreeMap::new);
         checker
     }
 

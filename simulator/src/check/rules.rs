@@ -74,7 +74,7 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
             && only_ours.next(call.floor, call.direction).is_none()
     });
     ensure(
-        !needless || view.is_crowded(call),
+        !needless || view.is_crowded_until(call, now),
         "stopped to pick up where another car was loading (rule 6)",
     )
 }

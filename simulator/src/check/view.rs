@@ -1,6 +1,6 @@
 //! What the checkers have seen of each car so far.
 
-use std::{collections::BTreeSet, sync::Arc};
+use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_model::{
     Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, Floor, HallCall,
@@ -14,9 +14,9 @@ pub(super) struct View {
     pub(super) cars: Vec<CarView>,
     pub(super) alighted: usize,
     pub(super) has_delays: bool,
-    /// The buttons that a car has left full, and none since with room. `None` if the dispatcher
-    /// has no rule for crowds.
-    pub(super) crowded: Option<BTreeSet<HallCall>>,
+    /// For each button that a car has left full, when one next left it with room. `None` if the
+    /// dispatcher has no rule for crowds.
+    pub(super) crowd_ends: Option<BTreeMap<HallCall, Time>>,
 }
 
 pub(super) struct CarView {
@@ -56,16 +56,16 @@ impl View {
             was_blocked: false,
             is_diverted: false,
         });
-        Self { cars: cars.collect(), building, alighted: 0, has_delays: false, crowded: None }
+        Self { cars: cars.collect(), building, alighted: 0, has_delays: false, crowd_ends: None }
     }
 
     pub(super) fn car(&self, car: CarId) -> &CarView {
         &self.cars[car.index()]
     }
 
-    /// Whether several cars may be sent to this button.
-    pub(super) fn is_crowded(&self, call: HallCall) -> bool {
-        self.crowded.as_ref().is_some_and(|crowded| crowded.contains(&call))
+    /// Whether several cars may be sent to this button until `time`, or longer.
+    pub(super) fn is_crowded_until(&self, call: HallCall, time: Time) -> bool {
+        self.crowd_ends.as_ref().and_then(|ends| ends.get(&call)).is_some_and(|&end| end >= time)
     }
 
     pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
@@ -80,12 +80,12 @@ impl View {
                 let car = &mut self.cars[car.index()];
                 let left =
                     shown(&car.state).filter(|_| car.state.doors.admit() && !state.doors.admit());
-                if let (Some(call), Some(crowded)) = (left, &mut self.crowded) {
+                if let (Some(call), Some(ends)) = (left, &mut self.crowd_ends) {
                     if state.full {
-                        crowded.insert(call)
+                        ends.insert(call, Time::NEVER);
                     } else {
-                        crowded.remove(&call)
-                    };
+                        ends.entry(call).and_modify(|end| *end = end.min(now));
+                    }
                 }
                 car.change(state, now);
             }
