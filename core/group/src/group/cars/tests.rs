@@ -225,6 +225,7 @@ fn jammed_doors_are_found_as_soon_with_a_noisy_load_as_without() {
 fn no_stream_of_readings_keeps_a_car_that_gets_nowhere_from_being_overdue() {
     let open = || open_for(up(3)).bound_for([9]).carrying(4);
     let shut = || idle(3).carrying(4);
+    let relevelling_at = |floor| CarState { moving: Some(Up), ..open_for(up(floor)).carrying(0) };
     for (what, states) in [
         ("load", vec![open(), open().carrying(9), open().carrying(0)]),
         ("car calls", vec![open(), open().bound_for([5])]),
@@ -233,6 +234,7 @@ fn no_stream_of_readings_keeps_a_car_that_gets_nowhere_from_being_overdue() {
         ("motion", vec![shut(), flying(Up, 4), braking_for(up(4))]),
         ("position", vec![flying(Up, 4), flying(Up, 5)]),
         ("floor", vec![idle(3), idle(4)]),
+        ("floor, while open", [3, 4].map(relevelling_at).to_vec()),
     ] {
         let kept_s = keeps_its_call_s(|n| states[n as usize % states.len()].clone());
         assert!(kept_s < 25.0, "flickering {what}: {kept_s} s");

@@ -41,8 +41,10 @@ impl Progress {
         let flies_on = new.travelling().is_some() && new.travelling() == old.travelling();
         let far_enough =
             if flies_on { ELSEWHERE_IN_FLIGHT_FLOORS } else { ELSEWHERE_AT_REST_FLOORS };
-        if old.moving.is_some() && (new.position - self.place).abs() >= far_enough {
-            self.place = new.position;
+        let position =
+            if new.doors == Doors::Closed { new.position } else { new.next_floor.0.into() };
+        if old.travelling().is_some() && (position - self.place).abs() >= far_enough {
+            self.place = position;
             self.seen.clear();
         }
         let mut is_progress = false;
