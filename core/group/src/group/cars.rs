@@ -5,8 +5,7 @@ use hoistway_model::{CarId, CarState, Time};
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
     member::{Link, Member},
-    track::Track,
-    watchdog::{Change, Watchdog, goes_by},
+    watchdog::{Watchdog, goes_by},
 };
 
 impl Group {
@@ -54,16 +53,11 @@ impl Group {
             self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
         }
         let mut revised = member.confirm_requests(&state.answered);
-        let (load, trial) = (member.track.load.people(), member.watchdog.trial());
-        let old = &member.track.update(spec, &self.forecast.0, state, now);
-        let Track { state: new, tells_of_braking, .. } = &member.track;
-        let held = &member.assignment.hall_calls;
+        let trial = member.watchdog.trial();
+        let old = &member.take_in(spec, &self.forecast.0, state, now);
+        let (new, held) = (&member.track.state, &member.assignment.hall_calls);
         self.plan_due |= is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
         self.save_due |= is_worth_saving(old, new);
-
-        let (loads, blur) = ([load, member.track.load.people()], member.track.load.blur());
-        let change = Change { old, new, loads, blur, tells_of_braking: *tells_of_braking };
-        member.watchdog.observe(spec, &change, &member.assignment, now);
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));
         }
@@ -87,7 +81,8 @@ impl Group {
         self.members.iter().map(wake).fold(landings, Time::min)
     }
 
-    /// Lets time pass, and takes the calls from any car that has fallen silent or is overdue.
+    /// Lets time pass. A car that has fallen silent or is overdue loses its calls, a stuck button's
+    /// rest may end, and a crowd may turn out to be gone.
     pub fn advance(&mut self, now: Time) {
         self.tend_stuck_buttons(now);
         self.check_crowds(now);

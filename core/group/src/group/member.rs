@@ -1,5 +1,6 @@
 //! One car's place in the group.
 
+use hoistway_dispatch::Forecast;
 use hoistway_model::{
     Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Revision, Time, Work,
 };
@@ -8,7 +9,7 @@ use super::{
     Availability,
     repeats::Repeats,
     track::Track,
-    watchdog::{Task, Watchdog},
+    watchdog::{Change, Task, Watchdog},
 };
 
 /// A car's stream.
@@ -91,6 +92,27 @@ impl Member {
         self.requests.extract_if(.., |request| answered.contains(&request.0)).count() > 0
     }
 
+    /// Shows its next state to its track and its watchdog, and gives back the one before.
+    pub(super) fn take_in(
+        &mut self,
+        spec: &CarSpec,
+        forecast: &Forecast,
+        state: CarState,
+        now: Time,
+    ) -> CarState {
+        let load_before = self.track.load.people();
+        let old = self.track.update(spec, forecast, state, now);
+        let change = Change {
+            old: &old,
+            new: &self.track.state,
+            loads: [load_before, self.track.load.people()],
+            blur: self.track.load.blur(),
+            tells_of_braking: self.track.tells_of_braking,
+        };
+        self.watchdog.observe(spec, &change, &self.assignment, now);
+        old
+    }
+
     /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
     ///
     /// `may_be_moved` is false in fire recall, when it could not be asked to shut its doors.
@@ -122,16 +144,15 @@ impl Member {
         state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
     }
 
-    /// Brings what is known of its course up to date.
+    /// Works out where it can still stop, if it does not say so itself.
     pub(super) fn reckon(&mut self, spec: &CarSpec, now: Time) {
+        if self.track.tells_of_braking {
+            return;
+        }
         let CarState { car_calls, full, .. } = self.track.state;
-        let Assignment { hall_calls, run_to, .. } = &self.assignment;
-        let held = hall_calls.iter().filter(|_| !full).map(|held| held.1);
-        self.track.reckon(
-            spec,
-            || Work { car_calls, hall_calls: held.collect(), run_to: *run_to },
-            now,
-        );
+        let held = self.assignment.hall_calls.iter().filter(|_| !full).map(|held| held.1);
+        let work = Work { car_calls, hall_calls: held.collect(), run_to: self.assignment.run_to };
+        self.track.reckon(spec, &work, now);
     }
 
     /// Whether it is braking for this landing with its lantern set for the call, and will have room.

@@ -32,23 +32,7 @@ impl Group {
         let call = HallCall::new(visit.floor, way);
         self.count_crowd(car, call, visit.boarded, now);
 
-        let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
-        let state = &self.members[car.index()].track.state;
-        let (callers, stop) = if state.full {
-            (left_by_full_car(before, now), Some(Stop::Filled))
-        } else {
-            // The car had room, so anyone who stayed needs a floor that it does not serve. Once no
-            // floor is left to try, the earlier cars are forgotten.
-            let serves = self.building.car(car).serves;
-            let is_untried = self.has_untried_floor(call, serves | before.declined);
-            let declined = if is_untried { serves | before.declined } else { serves };
-            let stop = if visit.has_seen_boarding() {
-                Some(Stop::Used)
-            } else {
-                (state.car_calls.is_empty() && !is_untried).then_some(Stop::Empty)
-            };
-            (Callers { since: now, declined }, stop)
-        };
+        let (callers, stop) = self.left_behind(car, call, &visit, now);
         self.calls.depart(call, callers, visit.opened, now);
         if stop != Some(Stop::Empty) || self.stuck_buttons.iter().all(|stuck| stuck != call) {
             self.demand.board(call, visit.boarded);
@@ -57,6 +41,32 @@ impl Group {
             self.members[car.index()].empty_stop = (stop == Stop::Empty).then_some(call);
             self.judge_button(call, stop, now);
         }
+    }
+
+    /// What anyone still at the button has been through, and what became of the car, if that is sure.
+    fn left_behind(
+        &self,
+        car: CarId,
+        call: HallCall,
+        visit: &Visit,
+        now: Time,
+    ) -> (Callers, Option<Stop>) {
+        let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
+        let state = &self.members[car.index()].track.state;
+        if state.full {
+            return (left_by_full_car(before, now), Some(Stop::Filled));
+        }
+        // The car had room, so anyone who stayed needs a floor that it does not serve. Once no floor
+        // is left to try, the earlier cars are forgotten.
+        let serves = self.building.car(car).serves;
+        let is_untried = self.has_untried_floor(call, serves | before.declined);
+        let declined = if is_untried { serves | before.declined } else { serves };
+        let stop = if visit.has_seen_boarding() {
+            Some(Stop::Used)
+        } else {
+            (state.car_calls.is_empty() && !is_untried).then_some(Stop::Empty)
+        };
+        (Callers { since: now, declined }, stop)
     }
 
     /// A floor that is pressed before the car next opens shows that its last stop was not empty.

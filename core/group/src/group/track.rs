@@ -82,12 +82,10 @@ impl Track {
         old
     }
 
-    /// Works out where a car with this work can still stop, if it does not say so itself.
-    pub(super) fn reckon(&mut self, spec: &CarSpec, work: impl FnOnce() -> Work, now: Time) {
-        if !self.tells_of_braking {
-            let (from, started) = self.flight;
-            self.reckoned = Course::reckoned(spec, &self.state, &work(), (from, now - started));
-        }
+    /// Puts the course that the building file gives for this work in place of the reported one.
+    pub(super) fn reckon(&mut self, spec: &CarSpec, work: &Work, now: Time) {
+        let (from, started) = self.flight;
+        self.reckoned = Course::reckoned(spec, &self.state, work, (from, now - started));
     }
 
     pub(super) fn course(&self) -> Course {
