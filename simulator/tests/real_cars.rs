@@ -6,7 +6,8 @@ use std::sync::Arc;
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_group::Lockstep;
 use hoistway_model::{
-    Building, BuildingFile, CarId, Condition, Direction, Floor, HallCall, Imperfections, Time,
+    BUILT_IN, Building, BuildingFile, CarId, Condition, Direction, Floor, HallCall, Imperfections,
+    Time,
 };
 use hoistway_passengers::{Pattern, Report, StuckButton, Traffic, Trip, parse_trips};
 use hoistway_simulator::{Engine, Incident, Run, Scripted, simulate};
@@ -81,4 +82,20 @@ fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
     assert!(report(&run).journey_s.max < 60.0);
     assert!(run.outcomes.iter().all(|outcome| outcome.car != Some(CarId(0))));
     assert!(run.outcomes[0].wait_s().unwrap() > 20.0);
+}
+
+#[test]
+fn a_car_reopens_as_often_as_people_come_and_get_in() {
+    // Each comes while the doors are closing on the one before.
+    let trips = (0..5).map(|n| Trip {
+        at: Time(f64::from(n) * 7.5),
+        origin: Floor(0),
+        destination: Floor(5),
+    });
+    let office = BuildingFile::parse(
+        "one car",
+        BUILT_IN[0].1.replace(r#", "B", "C", "D", "E", "F""#, "").as_bytes(),
+    );
+    let run = simulate(office.unwrap().building, &Settings::default(), trips.collect());
+    assert!(report(&run).wait_s.max < 5.0, "{:?}", run.outcomes);
 }

@@ -6,8 +6,10 @@ use hoistway_model::{Condition, MAX_CARS, Mode, Step, Time};
 use super::view::View;
 use crate::Event;
 
-/// A car may open this often for people who come late, or for a button that presses itself.
+/// A car may open this often for a button that presses itself.
 const MOST_OPENINGS: f64 = 4.0;
+/// Each person who passes may also have it open again, after calls that held it for this long.
+const HOLD_S: f64 = 5.0;
 /// For the controller to let the car go, although messages are late or it has had to restart.
 const SLACK_S: f64 = 30.0;
 
@@ -34,7 +36,7 @@ impl Rides {
         }
         let due = due.get_or_insert(now + (MOST_OPENINGS * spec.doors.cycle_s() + SLACK_S));
         if matches!(event, Event::Passed(_, passage) if passage.step != Step::Nobody) {
-            *due = *due + (spec.doors.transfer_s + spec.doors.dwell_s);
+            *due = *due + (spec.doors.transfer_s + spec.doors.cycle_s() + HOLD_S);
         }
         if now > *due {
             let floor = view.building.label(car.state.next_floor);

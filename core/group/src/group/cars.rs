@@ -63,7 +63,7 @@ impl Group {
         }
         member.expect_progress(spec, !held.is_empty(), !self.fire_recall, now);
         revised |= member.availability() != before || member.watchdog.trial() != trial;
-        self.plan_due |= member.is_done_at_landing() && member.repeats.forget(now);
+        self.plan_due |= member.review_repeats(spec, now);
         revised |= self.darken_answered(car, now);
         self.reconsider_empty_stop(car, now);
         if let Some(visit) = self.members[car.index()].track.finish_visit(self.building.car(car)) {

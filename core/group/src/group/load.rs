@@ -70,6 +70,11 @@ impl Load {
     }
 }
 
+/// A load in whole people, and no more than fit. A car that does not weigh has none.
+pub(super) fn whole_people(spec: &CarSpec, people: Option<f64>) -> u32 {
+    (people.unwrap_or(0.0).round() as u32).min(spec.capacity)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -7,6 +7,7 @@ use hoistway_model::{
 
 use super::{
     Availability,
+    load::whole_people,
     repeats::Repeats,
     track::Track,
     watchdog::{Change, Task, Watchdog},
@@ -137,11 +138,15 @@ impl Member {
         self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
     }
 
-    /// Whether it has left its landing, or has shut its doors and has no reason to leave.
-    pub(super) fn is_done_at_landing(&self) -> bool {
+    /// Shows its latest state to [`Self::repeats`], and says whether that lifts a bar.
+    pub(super) fn review_repeats(&mut self, spec: &CarSpec, now: Time) -> bool {
         let state = &self.track.state;
         let has_calls = !state.car_calls.is_empty() || !self.assignment.hall_calls.is_empty();
-        state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
+        // It has left its landing, or has shut its doors and has no reason to leave.
+        if state.doors == Doors::Closed && (state.moving.is_some() || !has_calls) {
+            return self.repeats.forget(now);
+        }
+        self.repeats.observe(whole_people(spec, self.track.load.people()), state.car_calls, now)
     }
 
     /// Works out where it can still stop, if it does not say so itself.

@@ -3,41 +3,64 @@
 //! A car may start its dwell again, or reopen, for each call that it is given where it stands. A
 //! button that is pressed without end would then keep it there, and its riders too.
 
-use hoistway_model::{HallCall, Time};
+use hoistway_model::{FloorSet, HallCall, Time};
 
-/// How long after the first repeat a car is still given the call. That lets in someone who comes
-/// as the doors close, and outlasts someone who jabs at the button as they open.
+/// For how long a car is given repeats that nobody uses. That lets in someone who comes as the
+/// doors close, and outlasts someone who jabs at the button as they open.
 const LONGEST_HOLD_S: f64 = 5.0;
 
-/// The hall calls that a car has answered since it came to its landing, each with the time at which
-/// it answered it for the second time.
+/// The hall calls that a car has answered since it came to its landing.
 #[derive(Debug, Default)]
-pub(super) struct Repeats(Vec<(HallCall, Time)>);
+pub(super) struct Repeats {
+    /// Each with the time of the first repeat since anyone last got in.
+    answered: Vec<(HallCall, Time)>,
+    /// The most people and car calls that it has had since its first repeat. Only more than that
+    /// shows that someone got in, so a flickering sensor cannot hold it for ever.
+    most: Option<(u32, FloorSet)>,
+}
 
 impl Repeats {
     pub(super) fn answer(&mut self, call: HallCall, now: Time) {
-        match self.0.iter_mut().find(|answered| answered.0 == call) {
+        match self.answered.iter_mut().find(|answered| answered.0 == call) {
             Some((_, repeated)) => *repeated = repeated.min(now),
-            None => self.0.push((call, Time::NEVER)),
+            None => self.answered.push((call, Time::NEVER)),
         }
     }
 
+    /// Takes in the car's load and car calls. If someone has got in, the hold starts afresh. Says
+    /// whether that lifts a bar.
+    pub(super) fn observe(&mut self, people: u32, car_calls: FloorSet, now: Time) -> bool {
+        if self.most.is_none() && self.answered.iter().all(|answered| answered.1 == Time::NEVER) {
+            return false;
+        }
+        let before = self.most.unwrap_or((people, car_calls));
+        let most = (before.0.max(people), before.1 | car_calls);
+        self.most = Some(most);
+        if most == before {
+            return false;
+        }
+        let was_barring = self.bars_any(now);
+        self.answered.iter_mut().for_each(|answered| answered.1 = Time::NEVER);
+        was_barring
+    }
+
     pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.answered.is_empty()
     }
 
     /// Whether this call has held the car for long enough.
     pub(super) fn bars(&self, call: HallCall, now: Time) -> bool {
-        self.0
-            .iter()
-            .any(|&(answered, repeated)| answered == call && now >= repeated + LONGEST_HOLD_S)
+        let is_over = |repeated: Time| now >= repeated + LONGEST_HOLD_S;
+        self.answered.iter().any(|&(answered, repeated)| answered == call && is_over(repeated))
     }
 
-    /// Starts afresh, and says whether any call was barred.
+    /// The car is done with its landing. Says whether that lifts a bar.
     pub(super) fn forget(&mut self, now: Time) -> bool {
-        let was_barring = self.0.iter().any(|answered| self.bars(answered.0, now));
-        self.0.clear();
-        was_barring
+        std::mem::take(self).bars_any(now)
+    }
+
+    fn bars_any(&self, now: Time) -> bool {
+        self.answered.iter().any(|answered| self.bars(answered.0, now))
     }
 }
 
@@ -61,5 +84,30 @@ mod tests {
         let ends = START + (20.0 + LONGEST_HOLD_S);
         assert!(!repeats.bars(up(3), ends + -MOMENT_S));
         assert!(repeats.bars(up(3), ends) && !repeats.bars(down(3), ends));
+    }
+
+    /// Whether a car with two people for floor 7 is still barred, after it has reported these.
+    fn is_barred_after(readings: &[(u32, &[u8])]) -> bool {
+        let (mut repeats, mut now) = (Repeats::default(), START);
+        repeats.answer(up(3), now);
+        for &(people, car_calls) in [(2, &[7][..])].iter().chain(readings) {
+            repeats.answer(up(3), now);
+            now = now + LONGEST_HOLD_S;
+            let is_lifted = repeats.observe(people, floors(car_calls.to_vec()), now);
+            assert_eq!(is_lifted, !repeats.bars(up(3), now));
+        }
+        repeats.bars(up(3), now)
+    }
+
+    #[test]
+    fn someone_who_gets_in_starts_the_hold_afresh() {
+        assert!(!is_barred_after(&[(3, &[7])]));
+        assert!(!is_barred_after(&[(2, &[7, 8])]));
+    }
+
+    #[test]
+    fn a_load_or_a_car_call_that_flickers_does_so_only_once() {
+        assert!(is_barred_after(&[(3, &[7]), (2, &[7]), (3, &[7])]));
+        assert!(is_barred_after(&[(2, &[7, 8]), (2, &[7]), (2, &[7, 8])]));
     }
 }

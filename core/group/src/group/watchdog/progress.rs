@@ -6,6 +6,7 @@
 use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor};
 
 use super::Change;
+use crate::group::load::whole_people;
 
 /// A car in flight is somewhere else once it has gone this far. A position that flickers between
 /// two floors has not.
@@ -75,8 +76,7 @@ fn signs(spec: &CarSpec, change: &Change<'_>) -> impl Iterator<Item = Sign> {
         way: state.travelling(),
         is_braking: state.braking,
     };
-    let [before, people] =
-        loads.map(|load| (load.unwrap_or(0.0).round() as u32).min(spec.capacity));
+    let [before, people] = loads.map(|load| whole_people(spec, load));
     let has_answered = new.answered.iter().any(|id| !old.answered.contains(id));
     let has_shut = old.doors != Doors::Closed && new.doors == Doors::Closed;
     let (lantern, lit) = (new.lantern, new.car_calls);
