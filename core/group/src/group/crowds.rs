@@ -5,16 +5,19 @@
 
 use hoistway_model::{CarId, CarSet, FloorSet, HallCall, Time};
 
-use super::{Group, member::Member};
+use super::{Group, member::Member, visit::Visit};
 
 /// For each carload that has left, so many more are thought to be waiting.
 const CARLOADS_BEHIND: f64 = 3.0;
+/// An ordinary peak fills cars too, and extra cars would only lengthen its waits. So people are not
+/// counted who come at up to this multiple of the learnt rate.
+const USUAL_SURGE: f64 = 1.5;
 
 /// A landing that a car has left full, and that no car has left with room since.
 #[derive(Debug)]
 pub(super) struct Crowd {
     pub(super) call: HallCall,
-    /// How many have boarded the cars that left full, as a share of each car's capacity.
+    /// How many more than usual have boarded the cars that left full, as a share of each car's capacity.
     carloads: f64,
     /// Where the riders of the latest such car were going.
     bound_for: FloorSet,
@@ -23,12 +26,15 @@ pub(super) struct Crowd {
 }
 
 impl Group {
-    /// A car is closing on this button, after `boarded` people got in.
-    pub(super) fn count_crowd(&mut self, car: CarId, call: HallCall, boarded: f64, now: Time) {
+    /// A car is closing on this button.
+    pub(super) fn count_crowd(&mut self, car: CarId, call: HallCall, visit: &Visit, now: Time) {
         let state = &self.members[car.index()].track.state;
         let before = self.crowds.extract_if(.., |crowd| crowd.call == call).next();
         if state.full && self.sends_extra_cars {
-            let carloads = boarded / f64::from(self.building.car(car).capacity);
+            let since = visit.answered.map_or(visit.opened, |callers| callers.since);
+            let usual = USUAL_SURGE * self.forecast.0.rate_per_s(call) * (now - since);
+            let carloads =
+                (visit.boarded - usual).max(0.0) / f64::from(self.building.car(car).capacity);
             self.crowds.push(Crowd {
                 call,
                 carloads: before.map_or(0.0, |crowd| crowd.carloads) + carloads,

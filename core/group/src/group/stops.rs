@@ -30,7 +30,7 @@ impl Group {
         }
         let Some(way) = visit.lantern else { return };
         let call = HallCall::new(visit.floor, way);
-        self.count_crowd(car, call, visit.boarded, now);
+        self.count_crowd(car, call, &visit, now);
 
         let (callers, stop) = self.left_behind(car, call, &visit, now);
         self.calls.depart(call, callers, visit.opened, now);

@@ -41,6 +41,21 @@ fn the_more_people_filled_a_car_the_more_cars_are_sent() {
 }
 
 #[test]
+fn people_whom_the_learnt_demand_accounts_for_are_no_crowd() {
+    let coming_if_expected = |people: f64| {
+        let mut rig = Rig::new();
+        rig.group.demand.board(CALL, 30.0);
+        rig.group.update_forecast(rig.now);
+        rig.press(CALL);
+        rig.jump(people / rig.group.forecast.0.rate_per_s(CALL));
+        rig.stop(A, CALL, closing_on(CALL).full());
+        rig.give(CALL, B);
+        coming(&rig)
+    };
+    assert_eq!([4.0, 5.0].map(coming_if_expected), [&OTHERS[..2], &OTHERS[..1]]);
+}
+
+#[test]
 fn a_car_that_cannot_weigh_is_taken_to_have_filled_the_room_that_it_had() {
     let mut rig = Rig::new();
     rig.press(CALL);
