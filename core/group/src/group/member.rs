@@ -146,7 +146,7 @@ impl Member {
         if state.doors == Doors::Closed && (state.moving.is_some() || !has_calls) {
             return self.repeats.forget(now);
         }
-        self.repeats.observe(whole_people(spec, self.track.load.people()), state.car_calls, now)
+        self.repeats.observe(state, whole_people(spec, self.track.load.people()), now)
     }
 
     /// Works out where it can still stop, if it does not say so itself.

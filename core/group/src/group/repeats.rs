@@ -3,7 +3,7 @@
 //! A car may start its dwell again, or reopen, for each call that it is given where it stands. A
 //! button that is pressed without end would then keep it there, and its riders too.
 
-use hoistway_model::{FloorSet, HallCall, Time};
+use hoistway_model::{CarState, FloorSet, HallCall, Time};
 
 /// For how long a car is given repeats that nobody uses. That lets in someone who comes as the
 /// doors close, and outlasts someone who jabs at the button as they open.
@@ -12,11 +12,13 @@ const LONGEST_HOLD_S: f64 = 5.0;
 /// The hall calls that a car has answered since it came to its landing.
 #[derive(Debug, Default)]
 pub(super) struct Repeats {
-    /// Each with the time of the first repeat since anyone last got in.
+    /// Each with the time of the first repeat since a reopening was last used.
     answered: Vec<(HallCall, Time)>,
     /// The most people and car calls that it has had since its first repeat. Only more than that
     /// shows that someone got in, so a flickering sensor cannot hold it for ever.
     most: Option<(u32, FloorSet)>,
+    /// Whether its doors have begun to close since then. Until they do, people need no call to get in.
+    has_closed: bool,
 }
 
 impl Repeats {
@@ -27,16 +29,18 @@ impl Repeats {
         }
     }
 
-    /// Takes in the car's load and car calls. If someone has got in, the hold starts afresh. Says
-    /// whether that lifts a bar.
-    pub(super) fn observe(&mut self, people: u32, car_calls: FloorSet, now: Time) -> bool {
+    /// Takes in the car's state and load. If someone has got in after a reopening, the hold starts
+    /// afresh. Says whether that lifts a bar.
+    pub(super) fn observe(&mut self, state: &CarState, people: u32, now: Time) -> bool {
+        let car_calls = state.car_calls;
+        self.has_closed |= !state.doors.admit();
         if self.most.is_none() && self.answered.iter().all(|answered| answered.1 == Time::NEVER) {
             return false;
         }
         let before = self.most.unwrap_or((people, car_calls));
         let most = (before.0.max(people), before.1 | car_calls);
         self.most = Some(most);
-        if most == before {
+        if most == before || !std::mem::take(&mut self.has_closed) {
             return false;
         }
         let was_barring = self.bars_any(now);
@@ -86,28 +90,35 @@ mod tests {
         assert!(repeats.bars(up(3), ends) && !repeats.bars(down(3), ends));
     }
 
-    /// Whether a car with two people for floor 7 is still barred, after it has reported these.
-    fn is_barred_after(readings: &[(u32, &[u8])]) -> bool {
+    /// Whether a car with two people for floor 7 is still barred, after it has reported these
+    /// loads and car calls with its doors as in `state`.
+    fn is_barred_after(state: CarState, readings: &[(u32, &[u8])]) -> bool {
         let (mut repeats, mut now) = (Repeats::default(), START);
         repeats.answer(up(3), now);
         for &(people, car_calls) in [(2, &[7][..])].iter().chain(readings) {
             repeats.answer(up(3), now);
             now = now + LONGEST_HOLD_S;
-            let is_lifted = repeats.observe(people, floors(car_calls.to_vec()), now);
+            let is_lifted =
+                repeats.observe(&state.clone().bound_for(car_calls.to_vec()), people, now);
             assert_eq!(is_lifted, !repeats.bars(up(3), now));
         }
         repeats.bars(up(3), now)
     }
 
     #[test]
-    fn someone_who_gets_in_starts_the_hold_afresh() {
-        assert!(!is_barred_after(&[(3, &[7])]));
-        assert!(!is_barred_after(&[(2, &[7, 8])]));
+    fn someone_who_gets_in_after_a_reopening_starts_the_hold_afresh() {
+        assert!(!is_barred_after(closing_on(up(3)), &[(3, &[7])]));
+        assert!(!is_barred_after(closing_on(up(3)), &[(2, &[7, 8])]));
+    }
+
+    #[test]
+    fn people_who_walk_into_a_car_that_is_still_open_earn_the_button_no_time() {
+        assert!(is_barred_after(open_for(up(3)), &[(3, &[7]), (4, &[7, 8])]));
     }
 
     #[test]
     fn a_load_or_a_car_call_that_flickers_does_so_only_once() {
-        assert!(is_barred_after(&[(3, &[7]), (2, &[7]), (3, &[7])]));
-        assert!(is_barred_after(&[(2, &[7, 8]), (2, &[7]), (2, &[7, 8])]));
+        assert!(is_barred_after(closing_on(up(3)), &[(3, &[7]), (2, &[7]), (3, &[7])]));
+        assert!(is_barred_after(closing_on(up(3)), &[(2, &[7, 8]), (2, &[7]), (2, &[7, 8])]));
     }
 }
