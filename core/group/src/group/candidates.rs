@@ -20,7 +20,7 @@ impl Group {
             .or_else(|| self.car_stopping_anyway(lit.call, serving))
             .or_else(|| holder.filter(|&car| self.is_pinned_to(car, lit, now)))
             .map_or_else(
-                || self.without_extra_cars(self.without_full_cars_at(lit.call, serving)),
+                || self.without_extra_cars(lit.call, self.without_full_cars_at(lit.call, serving)),
                 CarSet::only,
             )
     }
@@ -78,9 +78,10 @@ impl Group {
         cars.prefer(|car| !(self.state(car).full && self.state(car).floor() == call.floor))
     }
 
-    /// A car on its way to a crowd is the last resort.
-    fn without_extra_cars(&self, cars: CarSet) -> CarSet {
-        cars.prefer(|car| self.member(car).extra_call.is_none())
+    /// A car on its way to a crowd is the last resort for that crowd's own call. Any other call may
+    /// take it, so that a crowd starves nobody.
+    fn without_extra_cars(&self, call: HallCall, cars: CarSet) -> CarSet {
+        cars.prefer(|car| self.member(car).extra_call.is_none_or(|extra| extra.1 != call))
     }
 
     fn member(&self, car: CarId) -> &Member {

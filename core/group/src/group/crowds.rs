@@ -5,19 +5,21 @@
 
 use hoistway_model::{CarId, CarSet, FloorSet, HallCall, Time};
 
-use super::{Group, member::Member, visit::Visit};
+use super::{Group, calls::Lit, member::Member, visit::Visit};
 
 /// For each carload that has left, so many more are thought to be waiting.
 const CARLOADS_BEHIND: f64 = 3.0;
 /// An ordinary peak fills cars too, and extra cars would only lengthen its waits. So people are not
 /// counted who come at up to this multiple of the learnt rate.
 const USUAL_SURGE: f64 = 1.5;
+/// While a call elsewhere has waited for this long, the group has no car to spare.
+const LATE_S: f64 = 30.0;
 
 /// A landing that a car has left full, and that no car has left with room since.
 #[derive(Debug)]
 pub(super) struct Crowd {
     pub(super) call: HallCall,
-    /// How many more than usual have boarded the cars that left full, as a share of each car's capacity.
+    /// How many more than usual, in all, have boarded the cars that left full, as a share of each car's capacity.
     carloads: f64,
     /// Where the riders of the latest such car were going.
     bound_for: FloorSet,
@@ -33,11 +35,10 @@ impl Group {
         if state.full && self.sends_extra_cars {
             let since = visit.answered.map_or(visit.opened, |callers| callers.since);
             let usual = USUAL_SURGE * self.forecast.0.rate_per_s(call) * (now - since);
-            let carloads =
-                (visit.boarded - usual).max(0.0) / f64::from(self.building.car(car).capacity);
+            let carloads = (visit.boarded - usual) / f64::from(self.building.car(car).capacity);
             self.crowds.push(Crowd {
                 call,
-                carloads: before.map_or(0.0, |crowd| crowd.carloads) + carloads,
+                carloads: (before.map_or(0.0, |crowd| crowd.carloads) + carloads).max(0.0),
                 bound_for: state.car_calls,
                 check_at: now + self.calls.press_again_within_s(),
             });
@@ -68,12 +69,18 @@ impl Group {
     }
 
     /// Gives each crowd the nearest free cars, until enough are coming or loading.
-    pub(super) fn send_extra_cars(&mut self) {
+    pub(super) fn send_extra_cars(&mut self, now: Time) {
         self.release_extra_cars();
         for place in 0..self.crowds.len() {
             let Crowd { call, carloads, bound_for, .. } = self.crowds[place];
             let is_loading = |car: CarId| self.members[car.index()].is_loading(call);
-            if !self.calls.is_lit(call) && !self.available.iter().any(is_loading) {
+            let is_there = self.calls.is_lit(call) || self.available.iter().any(is_loading);
+            let is_late = |lit: &Lit| {
+                lit.call != call
+                    && now - lit.callers.since > LATE_S
+                    && !self.stuck_buttons.is_resting(lit.call)
+            };
+            if !is_there || self.calls.iter().any(is_late) {
                 continue;
             }
             let wanted = 1 + (CARLOADS_BEHIND * carloads) as usize;

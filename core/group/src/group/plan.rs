@@ -56,7 +56,7 @@ impl Group {
         for (member, &run_to) in self.members.iter_mut().zip(&decision.run_to) {
             member.run_to = run_to;
         }
-        self.send_extra_cars();
+        self.send_extra_cars(now);
         self.publish(now);
     }
 

@@ -12,6 +12,9 @@ impl Group {
         let Member { track, repeats, extra_call, .. } = &mut self.members[car.index()];
         let extra = extra_call.take_if(|(id, _)| track.state.answered.contains(id));
         let mut any = extra.is_some();
+        if any {
+            track.expect_crowd(self.building.car(car), now);
+        }
         for index in 0..track.state.answered.len() {
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
             track.answer(lit.call, lit.callers, &self.forecast.0, now);

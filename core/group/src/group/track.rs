@@ -108,6 +108,14 @@ impl Track {
         }
     }
 
+    /// Notes that the car has opened for a crowd, which will fill it and so fixes its lantern.
+    pub(super) fn expect_crowd(&mut self, spec: &CarSpec, now: Time) {
+        if let Some(visit) = &mut self.visit {
+            visit.expected_in = spec.capacity.into();
+            visit.busy_until = visit.busy_until.max(now);
+        }
+    }
+
     /// The stop that has just ended, if one has.
     pub(super) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
         let state = &self.state;

@@ -1,4 +1,4 @@
-use hoistway_dispatch::{Kind, Objective, Settings};
+use hoistway_dispatch::{Kind, Objective, Phase, Settings};
 use hoistway_model::CarState;
 
 use super::*;
@@ -84,6 +84,17 @@ fn the_nearest_free_car_is_sent_and_none_that_has_work() {
 }
 
 #[test]
+fn no_extra_car_is_sent_while_a_call_elsewhere_is_late() {
+    let coming_after = |wait_s| {
+        let mut rig = Rig::new();
+        rig.press(down(9));
+        rig.wait(wait_s);
+        coming(&after_a_filled(rig, CAPACITY, &[3]))
+    };
+    assert_eq!([LATE_S, LATE_S + MOMENT_S].map(coming_after), [&OTHERS[..2], &OTHERS[..1]]);
+}
+
+#[test]
 fn the_papers_methods_and_the_other_heuristics_send_one_car() {
     let under = |dispatcher| Settings { dispatcher, ..Settings::default() };
     let span = Settings { objective: Objective::Span, ..under(Kind::Ga) };
@@ -101,6 +112,14 @@ fn an_extra_call_has_its_own_id_and_its_answer_darkens_no_button() {
     rig.catch_up();
     answer_own_call(&mut rig, LOW);
     assert_eq!((rig.lit_calls(), rig.held_by(LOW), rig.events()), (vec![CALL], vec![], vec![]));
+}
+
+#[test]
+fn a_car_that_opens_for_an_extra_call_is_expected_to_fill() {
+    let mut rig = crowded();
+    answer_own_call(&mut rig, LOW);
+    let phase = rig.snapshot().cars[LOW.index()].phase;
+    assert!(matches!(phase, Phase::Open { boarding, .. } if boarding == f64::from(CAPACITY)));
 }
 
 #[test]
@@ -137,14 +156,12 @@ fn cancelling_the_call_or_a_fire_recall_releases_the_extra_cars() {
 }
 
 #[test]
-fn an_extra_car_is_the_last_resort_for_other_calls_and_is_not_parked() {
+fn an_extra_car_is_not_parked_or_given_its_crowds_own_call_but_another_call_may_take_it() {
     let mut rig = crowded();
-    rig.press(up(2));
-    assert_eq!(rig.candidates(up(2)), cars([A, B]));
+    assert!(!rig.candidates(CALL).contains(LOW));
     rig.park(LOW, 4);
     assert_eq!(rig.group.assignment(LOW).run_to, None);
 
-    [A, B].into_iter().for_each(|car| rig.report(car, idle(0).faulted()));
     rig.give(up(2), LOW);
     assert_eq!(rig.held_by(LOW), [up(2)]);
 }
