@@ -18,7 +18,7 @@ pub(crate) fn is_open_at(state: &CarState, floor: Floor) -> bool {
 
 /// Whether it is on its way from one landing to another.
 pub(crate) fn is_in_flight(state: &CarState) -> bool {
-    state.moving.is_some() && state.doors == Doors::Closed
+    state.travelling().is_some()
 }
 
 /// Takes all work from the car, and waits until it has stopped and its doors have too.
