@@ -121,3 +121,75 @@ fn impossible_calls_and_trips_say_why() {
         assert!(error.contains(expected), "{error}");
     }
 }
+
+/// A building with one table of cars, and each of these lines in place of its key's own.
+fn with(lines: &str) -> BuildingFile {
+    let text = "[building]\nname = 't'\nfloors = ['G', '1..9']\nfloor_height_m = 3.5\n[[cars]]\n\
+                ids = ['A', 'B']\ncapacity = 8\n\
+                motion = { speed_m_s = 1.6, acceleration_m_s2 = 1, jerk_m_s3 = 1 }\n\
+                doors = { open_s = 2, close_s = 3, dwell_s = 2, transfer_s = 1 }";
+    let key = lines.split(' ').next();
+    let text = text.lines().map(|own| if own.split(' ').next() == key { lines } else { own });
+    BuildingFile::parse("b.toml", text.collect::<Vec<_>>().join("\n").as_bytes()).unwrap()
+}
+
+#[test]
+fn a_run_of_ids_is_a_car_for_each() {
+    for (ids, expected) in [("'1..4'", "1 2 3 4"), ("'A..C', 7", "A B C 7"), ("'a .. b'", "a b")] {
+        let file = with(&format!("ids = [{ids}]"));
+        let cars: Vec<_> = file.building.cars().iter().map(|car| car.id.as_str()).collect();
+        assert_eq!((cars.join(" ").as_str(), file.warnings.len()), (expected, 0));
+    }
+}
+
+#[test]
+fn what_is_probably_not_meant_is_read_as_it_stands_with_one_warning() {
+    for (line, expected) in [
+        ("floors = ['G', '1-9']", r#""1-9" is one floor; for 9 floors, write "1..9""#),
+        ("floors = ['G', '1 To 9']", r#"write "1..9""#),
+        ("floors = ['G', '1 – 9']", r#"write "1..9""#),
+        ("floors = ['G', '1…9']", r#"write "1..9""#),
+        ("floors = ['-2--1', 'Top']", r#"write "-2..-1""#),
+        ("floors = ['G-9', 'Roof']", "from G to 9"),
+        ("floors = ['G', 'L1-L9']", "from L1 to L9"),
+        ("floors = ['G', '1, 2, 3']", r#"for 3 floors, write ["1", "2", "3"]"#),
+        ("floors = [5, 4, 3, 2, 1, 'G']", "listed from the top"),
+        ("floors = ['Roof', 'Level 2', 'Level 1', 'Lobby']", "listed from the top"),
+        ("floors = ['B1', 'B2', 'G', '1..9']", r#"out of order, since "B1" is read as below "B2""#),
+        ("floors = ['B2', 'B1', 'G', '1..9']", r#"write entrances = ["G"]"#),
+        ("floors = ['-2..9']", r#"write entrances = ["0"]"#),
+        ("floors = ['P2', 'P1', '1..9']", r#"write entrances = ["1"]"#),
+        ("floors = ['Lower Ground', 'Ground Floor', 1]", r#"entrances = ["Ground Floor"]"#),
+        ("floors = ['Spa', 'Lobby', '1..9']", r#"write entrances = ["Lobby"]"#),
+        ("floor_height_m = 12", "looks like feet"),
+        ("ids = ['A, B']", r#""A, B" is one car; for 2 cars, write ["A", "B"]"#),
+        ("ids = ['A B C']", "for 3 cars"),
+        ("ids = ['Lift 1 and Lift 2']", "for 2 cars"),
+        ("ids = ['1-4']", r#"for 4 cars, write "1..4""#),
+        ("ids = ['4..1']", r#"for 4 cars, write "1..4""#),
+        ("ids = ['A-D']", "from A to D"),
+        ("ids = ['L1..L4']", "from L1 to L4"),
+        ("capacity = 630", "630 looks like kilograms, but is read as people; 630 kg is 8 people"),
+        ("motion = { speed_m_s = 90, acceleration_m_s2 = 1, jerk_m_s3 = 1 }", "a minute"),
+    ] {
+        let warnings = with(line).warnings;
+        assert!(matches!(&warnings[..], [one] if one.contains(expected)), "{line}: {warnings:?}");
+    }
+}
+
+#[test]
+fn an_ordinary_building_gets_no_warning() {
+    for line in [
+        "floors = ['B1', 'G', '1..9']\nentrances = ['B1']",
+        "floors = ['G', 'M', '1..9', 'Sky lobby', 'Roof-top']",
+        "floors = ['1..5', 'L', 7]",
+        "floors = ['L-1', 'L0', 'L1']\nentrances = ['L0']",
+        "ids = ['1-1', '1-2', 'Car 3', 'Goods, rear', 'A-5', 'car-a']",
+        "capacity = 53",
+    ] {
+        assert_eq!(with(line).warnings, [""; 0], "{line}");
+    }
+    for (name, _) in BUILT_IN {
+        assert_eq!(BuildingFile::open(Path::new(name)).unwrap().warnings, [""; 0]);
+    }
+}

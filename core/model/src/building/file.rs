@@ -7,7 +7,7 @@ use serde::{
     de::{DeserializeOwned, IgnoredAny},
 };
 
-use super::{Building, BuildingError, CarBank, DoorTimes, Label, Layout, MAX_FLOORS};
+use super::{Building, BuildingError, CarBank, DoorTimes, Label, Layout, MAX_FLOORS, doubts};
 use crate::{Floor, FloorSet, Motion, text};
 
 const MAX_BYTES: usize = 1 << 20;
@@ -24,6 +24,8 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub struct BuildingFile {
     /// The checked building.
     pub building: Arc<Building>,
+    /// What the file says that its author may not have meant, each in one line.
+    pub warnings: Vec<String>,
     source: String,
     text: String,
 }
@@ -53,8 +55,11 @@ impl BuildingFile {
         }
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
+        let names_entrances = document.building.entrances.is_some();
         let building = document.build().map_err(|error| fail(&error))?;
-        Ok(Self { building: Arc::new(building), source: source.to_owned(), text })
+        let doubts = doubts::all(&building, names_entrances);
+        let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
+        Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
     }
 
     /// The file's name, for messages.
@@ -176,7 +181,7 @@ impl CarsTable {
             None => (0..layout.labels.len() as u8).map(Floor).collect(),
         };
         Ok(CarBank {
-            ids: self.ids.into_iter().map(|id| id.0).collect(),
+            ids: self.ids.iter().flat_map(Label::car_ids).take(MAX_FLOORS).collect(),
             capacity: self.capacity,
             serves,
             weighs: self.weighs.unwrap_or(true),

@@ -60,6 +60,17 @@ impl Label {
             _ => Err(format!("{run:?} is not a run of whole numbers, such as \"1..15\"")),
         }
     }
+
+    /// The cars that this stands for: a run such as `1..4` or `A..D`, or else itself.
+    pub(super) fn car_ids(&self) -> Vec<String> {
+        let letter = |end: &str| end.parse().ok().filter(char::is_ascii_alphabetic);
+        match self.run().and_then(|(first, last)| Some(letter(first)?..=letter(last)?)) {
+            Some(run) if !run.is_empty() && run.clone().all(|c| c.is_ascii_alphabetic()) => {
+                run.map(String::from).collect()
+            }
+            _ => self.expand().unwrap_or_else(|_| vec![self.0.clone()]),
+        }
+    }
 }
 
 /// An exact match, or else the one label that differs only in case or in how a number is written.

@@ -1,6 +1,7 @@
 //! A building and its cars: checked once, then trusted everywhere.
 
 mod car_spec;
+mod doubts;
 mod file;
 mod labels;
 

@@ -1,0 +1,171 @@
+//! What a building file may say without meaning it. Each of these is a sound building too.
+
+use super::Building;
+use crate::Motion;
+
+/// No lift takes so many people, and none is rated for so few kilograms.
+const LEAST_KILOGRAMS: u32 = 100;
+/// The weight of a person in the rating of a lift, by EN 81-20.
+const PERSON_KG: u32 = 75;
+/// No storey is so high in metres, and few are lower in feet.
+const LEAST_FEET: f64 = 8.0;
+/// The fastest lifts run at about this speed.
+const MOST_M_S: f64 = 21.0;
+/// What people write between the ends of a run, and between the items of a list.
+const RUN_MARKS: [&str; 10] = ["..", "…", " to ", " through ", " thru ", "-", "–", "—", "~", ":"];
+const LIST_MARKS: [&str; 6] = [",", ";", "&", " and ", "/", " "];
+const GROUND: &str = "g gf gr ground l lobby main street 0 00 e eg rc rdc pb bg";
+const BELOW_GROUND: &str = "b lg ug basement cellar p parking garage lower";
+
+/// Each names its key, and says what was read and what to write instead.
+pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
+    let labels = &building.layout().labels;
+    let ids: Vec<String> = building.cars().iter().map(|car| car.id.clone()).collect();
+    let disorder = disorder(labels);
+    let entrance = likelier_entrance(labels).filter(|_| !names_entrances && disorder.is_none());
+    let mut doubts: Vec<String> = several("building.floors", "floor", labels)
+        .chain(disorder)
+        .chain(entrance)
+        .chain(feet(&building.layout().levels_m))
+        .chain(several("cars.ids", "car", &ids))
+        .chain(building.cars().iter().filter_map(|car| kilograms(car.capacity)))
+        .collect();
+    doubts.extend(building.cars().iter().filter_map(|car| too_fast(car.motion)));
+    // The cars of one table are alike.
+    doubts.dedup();
+    doubts
+}
+
+/// Names that look like a run or a list, but stand for one thing.
+fn several(key: &str, thing: &str, names: &[String]) -> impl Iterator<Item = String> {
+    names.iter().filter_map(move |name| {
+        // Names such as 1-1, 1-2 and 1-3 are those of one bank or wing.
+        let has_kin =
+            |first| names.iter().filter_map(|n| run(n)).filter(|r| r.0 == first).count() > 1;
+        let instead = match (run(name), list(name)) {
+            (Some((first, last)), _) if first == last || has_kin(first) => return None,
+            (Some((first, last)), _) => match (first.parse::<i32>(), last.parse::<i32>()) {
+                (Ok(a), Ok(b)) => {
+                    let count = u64::from(a.abs_diff(b)) + 1;
+                    format!("for {count} {thing}s, write \"{}..{}\"", a.min(b), a.max(b))
+                }
+                _ => {
+                    format!("for the {thing}s from {first} to {last}, name each in its own quotes")
+                }
+            },
+            (None, Some(items)) => format!("for {} {thing}s, write {items:?}", items.len()),
+            (None, None) => return None,
+        };
+        Some(format!("{key}: {name:?} is one {thing}; {instead}"))
+    })
+}
+
+/// The ends of what looks like a run: `1-9`, `-2 to 5`, `G-9`, `A-D` or `L1-L9`.
+fn run(name: &str) -> Option<(&str, &str)> {
+    let lowercase = name.to_ascii_lowercase();
+    let ends = |mark: &str| {
+        let at = 1 + lowercase.get(1..)?.find(mark)?;
+        Some((name[..at].trim(), name[at + mark.len()..].trim()))
+    };
+    let is_letter = |end: &str| end.len() == 1 && end.starts_with(char::is_alphabetic);
+    RUN_MARKS.into_iter().filter_map(ends).find(|&(first, last)| {
+        let is_numbered = |end| split_number(end).is_some();
+        let starts_low =
+            is_numbered(first) || lists(GROUND, first) && first.len() > 1 || first == "G";
+        starts_low && is_numbered(last) || is_letter(first) && is_letter(last)
+    })
+}
+
+/// The items of what looks like a list: `A, B` or `1 2 3`.
+fn list(name: &str) -> Option<Vec<&str>> {
+    LIST_MARKS.into_iter().find_map(|mark| {
+        let items: Vec<&str> = name.split(mark).map(str::trim).filter(|i| !i.is_empty()).collect();
+        let is_short = |item: &&str| item.len() == 1 || item.parse::<i32>().is_ok();
+        let is_item = |item: &&str| is_short(item) || mark != " " && split_number(item).is_some();
+        let is_plain = mark == "," && items.len() > 2 || items.iter().all(is_item);
+        (items.len() > 1 && is_plain).then_some(items)
+    })
+}
+
+/// `B2` as `B` and 2, and `-1` as nothing and -1.
+fn split_number(label: &str) -> Option<(&str, i32)> {
+    let number = label.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ');
+    Some((label[..label.len() - number.len()].trim(), number.parse().ok()?))
+}
+
+/// How far above the ground a label says that it is, if it says.
+fn storey(label: &str) -> Option<i64> {
+    match split_number(label) {
+        Some((word, n)) if word.is_empty() || lists("l level f floor", word) => Some(n.into()),
+        Some((word, n)) if lists("b basement", word) => Some(-i64::from(n)),
+        _ => lists("g gf ground", label).then_some(0),
+    }
+}
+
+fn disorder(labels: &[String]) -> Option<String> {
+    let storeys: Vec<(&String, i64)> =
+        labels.iter().filter_map(|l| Some((l, storey(l)?))).collect();
+    let falls: Vec<_> = storeys.windows(2).filter(|pair| pair[0].1 > pair[1].1).collect();
+    let (upper, lower) = falls.first().map(|pair| (pair[0].0, pair[1].0))?;
+    let how = if 2 * falls.len() >= storeys.len() { "listed from the top" } else { "out of order" };
+    Some(format!(
+        "building.floors: the floors seem to be {how}, since {upper:?} is read as below {lower:?}; \
+         list them from the bottom up"
+    ))
+}
+
+fn likelier_entrance(labels: &[String]) -> Option<String> {
+    let is_below = |label: &String| {
+        let word = split_number(label).map_or(label.as_str(), |(word, _)| word);
+        storey(label).is_some_and(|storey| storey < 0)
+            || word.split(' ').any(|word| lists(BELOW_GROUND, word))
+    };
+    let is_ground = |label: &&String| {
+        !is_below(label) && label.split(' ').next().is_some_and(|word| lists(GROUND, word))
+    };
+    let lowest = labels.first().filter(|lowest| !is_ground(lowest))?;
+    let is_plain = |label: &&String| label.len() > 1 && split_number(label).is_none();
+    let likelier = if is_below(lowest) {
+        let mut above = labels.iter().filter(|label| !is_below(label));
+        above.clone().take(2).find(is_ground).or(above.next())?
+    } else {
+        labels.iter().filter(is_ground).find(|label| is_plain(label) || *label == "G")?
+    };
+    Some(format!(
+        "building.entrances is not given, so everyone enters at the lowest floor, {lowest:?}; \
+         if they enter at {likelier:?}, write entrances = [{likelier:?}]"
+    ))
+}
+
+fn feet(levels_m: &[f64]) -> Option<String> {
+    let lowest_m = levels_m.windows(2).map(|pair| pair[1] - pair[0]).reduce(f64::min)?;
+    (lowest_m >= LEAST_FEET && levels_m.len() > 3).then(|| {
+        format!(
+            "building.floor_height_m: {lowest_m:.1} looks like feet or centimetres; give metres"
+        )
+    })
+}
+
+fn kilograms(capacity: u32) -> Option<String> {
+    (capacity >= LEAST_KILOGRAMS).then(|| {
+        let people = capacity / PERSON_KG;
+        format!(
+            "cars.capacity: {capacity} looks like kilograms, but is read as people; \
+             {capacity} kg is {people} people"
+        )
+    })
+}
+
+fn too_fast(motion: Motion) -> Option<String> {
+    let Motion::JerkLimited { speed_m_s, .. } = motion else { return None };
+    (speed_m_s > MOST_M_S).then(|| {
+        format!(
+            "cars.motion.speed_m_s: {speed_m_s} looks like metres or feet a minute; \
+             give metres a second"
+        )
+    })
+}
+
+fn lists(words: &str, word: &str) -> bool {
+    words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
+}
