@@ -18,6 +18,8 @@ use tonic::{Code, Status};
 pub(crate) enum Failure {
     /// The user can put it right by changing a flag, a file or an address.
     BadInput(String),
+    /// Bad input too, with further lines that help to put a file right.
+    BadFile { cause: String, help: Vec<String> },
     /// Anything else.
     Other(String),
     /// Help or the version, which clap delivers as an error.
@@ -45,7 +47,7 @@ impl Failure {
     /// Tells the user. If the stream is closed, the exit status is all that is left to say.
     pub(crate) fn report(self) -> ExitCode {
         let status = match &self {
-            Self::BadInput(_) => 2,
+            Self::BadInput(_) | Self::BadFile { .. } => 2,
             Self::Other(_) => 1,
             Self::Help(help) => {
                 let _ = help.print();
@@ -61,13 +63,18 @@ impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::BadInput(message) | Self::Other(message) => f.write_str(&one_line(message)),
+            Self::BadFile { cause, help } => {
+                f.write_str(&one_line(cause))?;
+                let is_harmful = |c: char| c.is_control() && c != '\t';
+                help.iter().try_for_each(|line| write!(f, "\n{}", line.replace(is_harmful, " ")))
+            }
             Self::Help(help) => help.fmt(f),
         }
     }
 }
 
 /// Messages quote users' text, which may hold line breaks or terminal escapes.
-fn one_line(message: &str) -> String {
+pub(crate) fn one_line(message: &str) -> String {
     let parts = message.split(char::is_control).map(str::trim).filter(|part| !part.is_empty());
     parts.collect::<Vec<_>>().join(" ")
 }

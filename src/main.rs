@@ -10,6 +10,7 @@ mod progress;
 mod remote;
 mod runtime;
 mod settings;
+mod trace;
 
 use std::{env, path::PathBuf, process::ExitCode};
 

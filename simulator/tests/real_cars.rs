@@ -9,7 +9,7 @@ use hoistway_model::{
     BUILT_IN, Building, BuildingFile, CarId, Condition, Direction, Floor, HallCall, Imperfections,
     Time,
 };
-use hoistway_passengers::{Pattern, Report, StuckButton, Traffic, Trip, parse_trips};
+use hoistway_passengers::{Choices, PassengerFile, Pattern, Report, StuckButton, Traffic, Trip};
 use hoistway_simulator::{Engine, Incident, Run, Scripted, simulate};
 
 const UPSTAIRS: &str = include_str!("../../examples/crowd-upstairs.csv");
@@ -25,8 +25,8 @@ fn report(run: &Run) -> Report {
 }
 
 fn crowd_wait_s(file: &str, settings: Settings) -> f64 {
-    let trips = parse_trips("crowd", file.as_bytes(), &office()).unwrap();
-    report(&simulate(office(), &settings, trips)).wait_s.mean
+    let file = PassengerFile::read("crowd", file.as_bytes(), &office(), &Choices::default());
+    report(&simulate(office(), &settings, file.unwrap().trips)).wait_s.mean
 }
 
 #[test]

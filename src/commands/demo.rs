@@ -1,5 +1,4 @@
 use std::{
-    env,
     io::{self, Write},
     path::PathBuf,
     process::Stdio,
@@ -18,8 +17,7 @@ use crate::{
     failure::Failure,
     flags::{self, ImperfectionFlags, LiveDispatchFlags, StuckButtonFlag, TrafficFlags},
     logging::LogFlags,
-    play,
-    settings::ENV_PREFIX,
+    play, settings,
 };
 
 /// How long the agents get to exit before they are killed.
@@ -106,17 +104,12 @@ impl Agents {
         cars: ImperfectionFlags,
         log: LogFlags,
     ) -> io::Result<Self> {
-        let program = env::current_exe()?;
         let children = building.cars().iter().map(|car| {
-            let inherited = env::vars_os()
-                .filter(|(name, _)| !name.to_string_lossy().to_uppercase().starts_with(ENV_PREFIX));
-            Command::new(&program)
+            Command::from(settings::child_command()?)
                 .args(["car-agent", "--exit-with-stdin", "--controller", url])
                 .arg(format!("--car={}", car.id))
                 .args(cars.for_child())
                 .args(log.for_child())
-                .env_clear()
-                .envs(inherited)
                 .stdin(Stdio::piped())
                 .stdout(Stdio::null())
                 // Ctrl-C then reaches the demo alone, which stops things in order.

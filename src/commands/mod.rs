@@ -24,10 +24,11 @@ mod solve;
 mod status;
 mod traffic;
 mod tune;
+mod unpack_workbook;
 
 use clap::Subcommand;
 
-use crate::{failure::Failure, logging::LogFlags, runtime};
+use crate::{failure::Failure, logging::LogFlags, runtime, trace::unpacker};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -55,6 +56,8 @@ pub(crate) enum Command {
     Traffic(traffic::Traffic),
     Completions(completions::Completions),
     Man(man::Man),
+    #[command(name = unpacker::COMMAND, hide = true)]
+    UnpackWorkbook(unpack_workbook::UnpackWorkbook),
 }
 
 impl Command {
@@ -87,6 +90,7 @@ impl Command {
             Self::Solve(solve) => solve.run(),
             Self::Tune(tune) => tune.run(),
             Self::Traffic(traffic) => traffic.run(),
+            Self::UnpackWorkbook(unpack) => unpack.run(),
         }
     }
 }

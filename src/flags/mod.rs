@@ -3,6 +3,7 @@
 mod dispatch;
 mod imperfections;
 mod incidents;
+mod reading;
 mod store;
 mod study;
 mod tls;
@@ -17,6 +18,7 @@ pub(crate) use self::{
     dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
+    reading::{ReadingFlags, flag_for},
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
     tls::{ListenerFlags, TlsFlags, secured},

@@ -4,18 +4,21 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use hoistway_model::{Building, Floor};
-use hoistway_passengers::{MAX_PASSENGERS, Mix, Pattern, Period, Traffic, Trip, read_trips};
+use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
-use crate::failure::Failure;
+use super::ReadingFlags;
+use crate::{failure::Failure, trace};
+
+/// The flags that make no sense with a file.
+const GENERATING: [&str; 8] =
+    ["pattern", "mix", "rate", "minutes", "profile", "floor_population", "entrance_share", "party"];
 
 /// `--seed` is not here, since most commands have it from the dispatch flags.
 #[derive(Args)]
 #[command(next_help_heading = "Traffic", about = None, long_about = None)]
 pub(crate) struct TrafficFlags {
-    /// Replay a CSV file with the columns time_s, origin and destination
-    #[arg(long, value_name = "FILE", conflicts_with_all = [
-        "pattern", "mix", "rate", "minutes", "profile", "floor_population", "entrance_share", "party",
-    ])]
+    /// Replay a CSV file or a workbook with the columns time_s, origin and destination
+    #[arg(long, value_name = "FILE", conflicts_with_all = GENERATING)]
     pub(crate) trace: Option<PathBuf>,
 
     /// Generate a pattern: up, morning, lunch, two-way, down or interfloor
@@ -50,6 +53,9 @@ pub(crate) struct TrafficFlags {
     /// The mean number of people who arrive and travel together
     #[arg(long, value_name = "N", default_value_t = 1.0)]
     party: f64,
+
+    #[command(flatten)]
+    reading: ReadingFlags,
 }
 
 impl TrafficFlags {
@@ -59,7 +65,7 @@ impl TrafficFlags {
     }
 
     pub(crate) fn trips(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, Failure> {
-        Ok(self.runs(building, seed, 1)?.concat())
+        Ok(self.runs(building, seed, 1)?.pop().unwrap_or_default())
     }
 
     /// The trips of each run, from one seed after another. A file gives the same ones each time.
@@ -76,7 +82,11 @@ impl TrafficFlags {
             ))),
         };
         if let Some(path) = &self.trace {
-            let trips = read_trips(path, building).map_err(Failure::bad_input)?;
+            let PassengerFile { trips, facts, doubts } =
+                trace::read(path, building, &self.reading)?;
+            for doubt in doubts {
+                tracing::warn!("{}", trace::warning(&facts.name, &doubt));
+            }
             return check(trips.len() as f64).map(|()| vec![trips; runs as usize]);
         }
         let traffic = self.traffic(building)?;

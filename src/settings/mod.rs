@@ -7,7 +7,7 @@ mod layer;
 #[cfg(test)]
 mod tests;
 
-use std::{ffi::OsString, path::PathBuf};
+use std::{env, ffi::OsString, io, path::PathBuf, process};
 
 use clap::{Arg, ArgAction, Command, parser::ValueSource};
 
@@ -15,7 +15,7 @@ use self::layer::{Layer, Setting};
 use crate::failure::Failure;
 
 /// The start of every variable's name, before the underscore.
-pub(crate) const ENV_PREFIX: &str = "HOISTWAY";
+const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate.
@@ -79,7 +79,16 @@ impl Arguments {
 
     /// Says where a flag came from, if the failure speaks of one that the user did not type.
     pub(crate) fn name_sources(&self, failure: Failure) -> Failure {
-        let Failure::BadInput(message) = failure else { return failure };
+        match failure {
+            Failure::BadInput(cause) => Failure::BadInput(self.with_sources(cause)),
+            Failure::BadFile { cause, help } => {
+                Failure::BadFile { cause: self.with_sources(cause), help }
+            }
+            other => other,
+        }
+    }
+
+    fn with_sources(&self, message: String) -> String {
         let words: Vec<_> =
             message.split(|c: char| !c.is_alphanumeric() && !"-_".contains(c)).collect();
         let names =
@@ -90,7 +99,7 @@ impl Arguments {
             .filter(|(long, setting)| names(long) || setting.values.iter().any(quotes))
             .map(|(long, setting)| format!(" (--{long} comes from {})", setting.source))
             .collect();
-        Failure::BadInput(message + &notes)
+        message + &notes
     }
 
     fn add(&mut self, arg: &Arg, long: &str, setting: &Setting) -> Result<(), Failure> {
@@ -105,6 +114,14 @@ impl Arguments {
         self.added.push((long.to_owned(), setting.clone()));
         Ok(())
     }
+}
+
+/// A command that runs this program again, with none of our settings in its environment.
+pub(crate) fn child_command() -> io::Result<process::Command> {
+    let is_ours = |name: &OsString| name.to_string_lossy().to_uppercase().starts_with(ENV_PREFIX);
+    let mut command = process::Command::new(env::current_exe()?);
+    command.env_clear().envs(env::vars_os().filter(|(name, _)| !is_ours(name)));
+    Ok(command)
 }
 
 /// The flags that a layer may set, with their long names.

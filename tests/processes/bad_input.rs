@@ -19,13 +19,13 @@ fn what_the_building_lacks_is_refused_and_lights_nothing() {
         ("call 1 sideways", "up or down"),
         ("call 1 up --group west", "west"),
         ("car-agent --car Z --log-level error", "\"Z\""),
-        (&format!("loadgen --trace {trace}"), "trips.csv, line 3"),
         ("loadgen --pattern up --rate -5", "rate"),
         ("loadgen --mix 50/60/0", "100"),
         ("loadgen", "--trace"),
     ] {
         controller.run(line).refused(cause);
     }
+    controller.run(&format!("loadgen --trace {trace}")).refused_with_help("trips.csv, line 3");
     assert_eq!(controller.status()["hall_calls"], json!([]));
 }
 

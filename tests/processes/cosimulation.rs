@@ -3,7 +3,7 @@
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{Building, BuildingFile, CarId, CarState, HallCall, Time};
-use hoistway_passengers::{Report, read_trips};
+use hoistway_passengers::{Choices, PassengerFile, Report};
 use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_client::CosimulationServiceClient,
@@ -105,7 +105,8 @@ fn a_whole_run_through_the_rpc_gives_the_figures_of_simulate_and_touches_no_live
 
     let mut remote = Remote::start(&controller, "dispatcher = 'ga'\nseed = 7").unwrap();
     let building = remote.building.clone();
-    let trips = read_trips(trace.as_ref(), &building).unwrap();
+    let bytes = std::fs::File::open(&trace).unwrap();
+    let trips = PassengerFile::read(&trace, bytes, &building, &Choices::default()).unwrap().trips;
     let ended = Engine::new(building, trips, &mut remote, &mut ()).run();
     let report = json!(Report::new(&ended.outcomes, ended.stops, ended.floors_travelled));
     for (key, figure) in report.as_object().unwrap() {

@@ -11,6 +11,7 @@ mod faults;
 mod group;
 mod harness;
 mod imperfections;
+mod misread;
 mod solve;
 mod store;
 mod store_faults;

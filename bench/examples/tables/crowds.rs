@@ -3,7 +3,7 @@
 use anyhow::Result;
 use hoistway_dispatch::Settings;
 use hoistway_model::{Building, BuildingFile, Floor, Time};
-use hoistway_passengers::{Trip, read_trips};
+use hoistway_passengers::{Choices, PassengerFile, Trip};
 use hoistway_study::{Figure, Study};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -19,7 +19,9 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let office = BuildingFile::open("office".as_ref())?.building;
     for name in ["crowd-upstairs.csv", "crowd-lobby.csv"] {
         let path = format!("{}/../examples/{name}", env!("CARGO_MANIFEST_DIR"));
-        let study = Study::new(office.clone(), vec![read_trips(path.as_ref(), &office)?]);
+        let file =
+            PassengerFile::read(name, std::fs::File::open(path)?, &office, &Choices::default())?;
+        let study = Study::new(office.clone(), vec![file.trips]);
         row(name, [waits(&study, options)?]);
     }
 

@@ -9,7 +9,10 @@ mod traffic;
 mod trip;
 
 pub use crowd::{Action, Crowd, StuckButton};
-pub use file::{FileError, inert_cell, parse_trips, read_trips, write_trips};
+pub use file::{
+    Choices, Columns, Doubt, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile, ReadColumns,
+    Remedy, TOO_LARGE, TimeUnit, inert_cell, workbook, write_trips,
+};
 pub use report::{Report, Summary};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
 pub use trip::{MAX_PASSENGERS, Outcome, Trip};

@@ -19,6 +19,13 @@ pub struct Trip {
     pub destination: Floor,
 }
 
+impl Trip {
+    /// Puts trips in order of arrival. Those that tie keep their order.
+    pub(crate) fn sort(trips: &mut [Self]) {
+        trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+    }
+}
+
 /// How far one trip has come. For someone who had to leave a car on the way, the waits are those
 /// for the first car.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -160,4 +160,12 @@ impl Finished {
         assert_eq!(self.stderr.lines().count(), 1, "{self:#?}");
         assert!(self.stderr.starts_with("error: ") && self.stderr.contains(cause), "{self:#?}");
     }
+
+    /// The same for a passenger file, whose error has further lines. Returns them.
+    #[track_caller]
+    pub(crate) fn refused_with_help(mut self, cause: &str) -> String {
+        let help = self.stderr.split_off(self.stderr.find('\n').unwrap_or_default());
+        self.refused(cause);
+        help
+    }
 }

@@ -65,7 +65,7 @@ pub struct Crowd {
 impl Crowd {
     /// Nobody has arrived yet. A trip that no one car can make is never delivered.
     pub fn new(building: Arc<Building>, mut trips: Vec<Trip>) -> Self {
-        trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+        Trip::sort(&mut trips);
         Self {
             outcomes: trips.into_iter().map(Outcome::new).collect(),
             arrived: 0,

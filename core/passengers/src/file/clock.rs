@@ -1,65 +1,108 @@
-//! Clock times and date-times, in whole microseconds so that their differences are exact.
+//! Clock times, with or without a date and a zone.
 
-use jiff::civil::Date;
-
-pub(super) const SECOND_US: i64 = 1_000_000;
-pub(super) const HOUR_US: i64 = 3600 * SECOND_US;
-const DAY_US: i64 = 24 * HOUR_US;
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+use super::{
+    date::{self, Days},
+    number::{is_digits, whole},
+};
 
 /// One cell's moment.
 pub(super) struct Stamp {
-    /// With the day before the month, and after it. `None` where that gives no date.
-    pub(super) readings_us: [Option<i64>; 2],
-    pub(super) has_date: bool,
+    /// From midnight, in UTC if it has a zone.
+    pub(super) at_s: f64,
+    pub(super) date: Option<Days>,
     pub(super) has_zone: bool,
     /// It is written as `0:30`, which could as well be minutes and seconds.
     pub(super) is_short: bool,
 }
 
-/// Reads `[date] h:mm[:ss[.f]] [am|pm] [zone]`. A `date` from another column fills in for none.
-pub(super) fn parse(text: &str, date: Option<&str>) -> Option<Stamp> {
+/// Before noon, or after.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Half {
+    Am,
+    Pm,
+}
+
+impl Half {
+    /// Reads `AM` or `p.m.`.
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        match text.to_ascii_lowercase().replace(['.', ' '], "").as_str() {
+            "am" => Some(Self::Am),
+            "pm" => Some(Self::Pm),
+            _ => None,
+        }
+    }
+
+    fn hours(self, on_the_clock: i64) -> Option<i64> {
+        let hours = on_the_clock % 12 + if self == Self::Pm { 12 } else { 0 };
+        (1..=12).contains(&on_the_clock).then_some(hours)
+    }
+}
+
+/// Reads `[date] h:mm[:ss[.f]] [am|pm] [zone]`. A `half` from another column fills in for none.
+pub(super) fn parse(text: &str, half: Option<Half>) -> Option<Stamp> {
     let text = text.to_ascii_lowercase();
+    let text = if text.contains(':') { text } else { with_colons(&text, half.is_some())? };
     let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.' | ',');
     let before = text[..text.find(':')?].trim_end_matches(|c: char| c.is_ascii_digit());
     let rest = &text[before.len()..];
     let (clock, suffix) = rest.split_at(rest.find(|c| !is_clock(c)).unwrap_or(rest.len()));
     let (hours, minutes, seconds) = match clock.split(':').collect::<Vec<_>>()[..] {
-        [hours, minutes] => (hours, minutes, None),
-        [hours, minutes, seconds] => (hours, minutes, Some(seconds)),
+        [hours, minutes] => (whole(hours)?, minutes, None),
+        [hours, minutes, seconds] => (whole(hours)?, minutes, Some(seconds)),
         _ => return None,
     };
     let suffix = suffix.trim().replace('.', "");
-    let half = ["am", "pm"].iter().position(|half| suffix.starts_with(half));
-    let zone = if half.is_some() { suffix[2..].trim() } else { &suffix };
-    let hours = match (whole(hours)?, half) {
-        (hours @ 1..=12, Some(half)) => hours % 12 + 12 * half as i64,
-        (hours, None) if hours < 24 || seconds.is_some() => hours,
-        _ => return None,
+    let own_half = ["am", "pm"].into_iter().find(|half| suffix.starts_with(half));
+    let zone = suffix[own_half.map_or(0, str::len)..].trim();
+    let own_half = own_half.and_then(Half::parse);
+    let hours = match own_half {
+        Some(half) => half.hours(hours)?,
+        None if hours >= 24 && seconds.is_none() => return None,
+        None => half.and_then(|half| half.hours(hours)).unwrap_or(hours),
     };
     let minutes = whole(minutes).filter(|&minutes| minutes < 60)?;
-    let second: f64 =
-        seconds.unwrap_or("0").replace(',', ".").parse().ok().filter(|&s| s < 61.0)?;
-    let time_us = (hours * 60 + minutes - offset_minutes(zone)?) * 60 * SECOND_US
-        + (second * 1e6).round() as i64;
-
-    let own_date = before.trim_end_matches(|c: char| c.is_whitespace() || "t,_".contains(c));
-    let date =
-        if before.is_empty() { date.filter(|date| !date.is_empty()) } else { Some(own_date) };
-    let days = date.map_or(Some([Some(0); 2]), days)?;
+    let minutes = 60 * hours + minutes - offset_minutes(zone)?;
     Some(Stamp {
-        readings_us: days.map(|day| Some(day? * DAY_US + time_us)),
-        has_date: date.is_some(),
+        at_s: 60.0 * minutes as f64 + second(seconds.unwrap_or("0"))?,
+        date: if before.is_empty() { None } else { Some(date::parse(date::without_hour(before))?) },
         has_zone: !zone.is_empty(),
-        is_short: seconds.is_none() && hours == 0 && half.is_none() && date.is_none(),
+        is_short: seconds.is_none() && hours == 0 && own_half.or(half).is_none(),
     })
 }
 
-/// At most four digits, so that no sum of them overflows.
-fn whole(text: &str) -> Option<i64> {
-    let is_plain = text.len() <= 4 && text.bytes().all(|byte| byte.is_ascii_digit());
-    text.parse().ok().filter(|_| is_plain)
+/// Reads `m:ss[.f]`.
+pub(super) fn parse_minutes(text: &str) -> Option<Stamp> {
+    let (minutes, seconds) = text.split_once(':')?;
+    let at_s = 60.0 * whole(minutes)? as f64 + second(seconds)?;
+    Some(Stamp { at_s, date: None, has_zone: false, is_short: false })
+}
+
+fn second(text: &str) -> Option<f64> {
+    text.replace(',', ".").parse().ok().filter(|second| (0.0..61.0).contains(second))
+}
+
+/// Rewrites `20250331T083000`, `31.03.2025 08.30.00`, `8h30`, `8.30 am` and `8 am`.
+fn with_colons(text: &str, has_half: bool) -> Option<String> {
+    let packed = text.replacen(['t', ' ', '_'], "", 1);
+    if let Some((digits, rest)) = packed.split_at_checked(14).filter(|parts| is_digits(parts.0)) {
+        let (date, hours, minutes) = (&digits[..8], &digits[8..10], &digits[10..12]);
+        return Some(format!("{date} {hours}:{minutes}:{}{rest}", &digits[12..]));
+    }
+    let end = text.trim_end_matches(|c: char| !c.is_ascii_digit()).len();
+    let (text, suffix) = text.split_at(end);
+    let (date, clock) = text.split_at(text.rfind(' ').map_or(0, |space| space + 1));
+    let has_half = has_half || Half::parse(suffix).is_some();
+    let parts: Vec<&str> = clock.split(['.', 'h']).collect();
+    let is_clock = whole(parts[0]).is_some_and(|hours| hours < 24)
+        && parts[1..].iter().all(|part| part.len() == 2)
+        && (has_half || parts.len() == 3 || parts.len() == 2 && !is_number(date, clock));
+    let minutes = if parts.len() == 1 { ":00" } else { "" };
+    is_clock.then(|| format!("{date}{}{minutes}{suffix}", parts.join(":")))
+}
+
+/// Alone, `8.30` is a number. After a date it is not, and neither is `8h30`.
+fn is_number(date: &str, clock: &str) -> bool {
+    date.is_empty() && !clock.contains('h')
 }
 
 fn offset_minutes(zone: &str) -> Option<i64> {
@@ -71,28 +114,4 @@ fn offset_minutes(zone: &str) -> Option<i64> {
     let hhmm = whole(&digits)? * if digits.len() <= 2 { 100 } else { 1 };
     let minutes = (hhmm < 2400 && hhmm % 100 < 60).then_some(hhmm / 100 * 60 + hhmm % 100)?;
     Some(if offset.starts_with('-') { -minutes } else { minutes })
-}
-
-/// Days since the start of year 0, with the day first and with the month first.
-fn days(date: &str) -> Option<[Option<i64>; 2]> {
-    let date = date.to_ascii_lowercase();
-    let parts = date.split(['-', '/', '.', ',', ' ']).filter(|part| !part.is_empty());
-    let [a, b, c] = parts.collect::<Vec<_>>()[..] else { return None };
-    let named = |month: &str| MONTHS.iter().position(|name| month.starts_with(name));
-    let count = |year: &str, month: &str, day: &str| {
-        let year = whole(year)? + if year.len() <= 2 { 2000 } else { 0 };
-        let month = named(month).map(|index| index as i64 + 1).or(whole(month))?;
-        let date = Date::new(year as i16, month.try_into().ok()?, whole(day)?.try_into().ok()?);
-        Some(date.ok()?.duration_since(Date::ZERO).as_hours() / 24)
-    };
-    let readings = if a.len() == 4 && whole(a).is_some() {
-        [count(a, b, c); 2]
-    } else if named(a).is_some() {
-        [count(c, a, b); 2]
-    } else if named(b).is_some() || date.contains('.') {
-        [count(c, b, a); 2]
-    } else {
-        [count(c, b, a), count(c, a, b)]
-    };
-    readings.iter().any(Option::is_some).then_some(readings)
 }

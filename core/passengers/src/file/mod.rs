@@ -1,133 +1,170 @@
 //! Passenger files, as people and spreadsheets save them.
+//!
+//! A file is read in one pass. `header` finds the table in its first lines, and `table` decides
+//! from its first rows what the columns mean. `reading` then takes the `rows` one by one, and
+//! `times` settles what only the whole time column can. A workbook is first turned into text.
 
+mod cell;
+mod choices;
 mod clock;
+mod date;
+mod flaw;
+mod guess;
 mod header;
+mod implausible;
+mod moment;
+mod name;
 mod number;
+mod reading;
+mod rows;
+mod table;
 mod times;
+mod unit;
+pub mod workbook;
 mod write;
 
-use std::{
-    collections::HashMap,
-    fs::File,
-    io::{self, Read},
-    path::Path,
+use std::io::{self, Read};
+
+use hoistway_model::{Building, text};
+use serde::Serialize;
+
+pub use self::{
+    choices::{Choices, Columns, Remedy},
+    flaw::{Doubt, FileError},
+    unit::TimeUnit,
+    write::{inert_cell, write_trips},
 };
+use self::{
+    flaw::{Flaw, Place},
+    header::Header,
+    reading::Reading,
+    rows::Rows,
+    table::Table,
+};
+use crate::Trip;
 
-use csv::StringRecord;
-use hoistway_model::{Building, Floor, Time, text};
-pub use write::{inert_cell, write_trips};
+/// The most bytes in a passenger file, and in what a workbook unpacks to.
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
+/// What to say of a file with more.
+pub const TOO_LARGE: &str = "this is past the limit of 1 GiB for a passenger file";
 
-use self::{header::Header, times::Times};
-use crate::{MAX_PASSENGERS, Trip};
-
-const MAX_FILE_BYTES: u64 = 1 << 30;
-
-/// Why a passenger file cannot be used, in one line: the file, the line and the cause.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct FileError(pub String);
-
-/// A cause, and the byte at which its row starts, if one row is to blame.
-struct Flaw(Option<usize>, String);
-
-/// Reads a passenger file. The trips are in order of arrival, and one car can make each.
-pub fn read_trips(path: &Path, building: &Building) -> Result<Vec<Trip>, FileError> {
-    let source = path.display().to_string();
-    let bytes = read_bounded(path).map_err(|error| FileError(format!("{source}: {error}")))?;
-    parse_trips(&source, &bytes, building)
+/// A passenger file that has been read.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PassengerFile {
+    /// One for each person, in order of arrival. One car can make each.
+    pub trips: Vec<Trip>,
+    /// What was read, and how.
+    pub facts: FileFacts,
+    /// What the user should check.
+    pub doubts: Vec<Doubt>,
 }
 
-/// [`read_trips`] for bytes in memory, which errors call `source`.
-pub fn parse_trips(
-    source: &str,
-    bytes: &[u8],
+/// What was read from a passenger file, and how.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct FileFacts {
+    /// The file's name.
+    pub name: String,
+    /// The sheet, if the file is a workbook.
+    pub sheet: Option<String>,
+    /// The rows that should have held passengers, with the bad ones.
+    pub rows: usize,
+    /// The bad ones.
+    pub skipped_rows: usize,
+    /// The columns that were read.
+    pub columns: ReadColumns,
+    /// The name of a [`TimeUnit`], or `clock` or `unix`.
+    pub time_unit: String,
+    /// The other columns.
+    pub ignored_columns: Vec<String>,
+}
+
+/// For each thing that a row can say, the header of its column, or else `column 3`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct ReadColumns {
+    /// When people come to the landing.
+    pub time: String,
+    /// Where they are.
+    pub origin: String,
+    /// Where they are going.
+    pub destination: String,
+    /// How many they are.
+    pub people: Option<String>,
+    /// The date of the time.
+    pub date: Option<String>,
+    /// Whether the time is before noon.
+    pub am_pm: Option<String>,
+}
+
+impl PassengerFile {
+    /// Reads a text file, which messages call `name`.
+    pub fn read(
+        name: &str,
+        bytes: impl Read,
+        building: &Building,
+        choices: &Choices,
+    ) -> Result<Self, FileError> {
+        let mut file = read(&Place { file: name, sheet: None }, bytes, building, choices)?;
+        if let Some(sheet) = &choices.sheet {
+            let text = format!("this is text, not a workbook, so it has no sheet {sheet:?}");
+            file.doubts.push(Doubt::new(text));
+        }
+        Ok(file)
+    }
+
+    /// Reads what [`workbook::unpack`] wrote.
+    pub fn read_unpacked(
+        name: &str,
+        mut unpacked: impl io::BufRead,
+        building: &Building,
+        choices: &Choices,
+    ) -> Result<Self, FileError> {
+        let mut sheet = String::new();
+        (unpacked.read_line(&mut sheet)).map_err(|error| FileError::new(name, error))?;
+        let place = Place { file: name, sheet: Some(sheet.trim_end_matches('\n')) };
+        read(&place, unpacked, building, choices)
+    }
+}
+
+fn read(
+    place: &Place<'_>,
+    bytes: impl Read,
     building: &Building,
-) -> Result<Vec<Trip>, FileError> {
-    let text = text::decode(bytes).map_err(|error| FileError(format!("{source}: {error}")))?;
-    parse(&text, building).map_err(|Flaw(row, cause)| {
-        FileError(match row {
-            Some(row) => format!("{source}, line {}: {cause}", line_at(&text, row)),
-            None => format!("{source}: {cause}"),
-        })
-    })
-}
-
-fn read_bounded(path: &Path) -> io::Result<Vec<u8>> {
-    let too_big = || io::Error::other("this is past the limit of 1 GiB for a passenger file");
-    let file = File::open(path)?;
-    if file.metadata()?.len() > MAX_FILE_BYTES {
-        return Err(too_big());
-    }
+    choices: &Choices,
+) -> Result<PassengerFile, FileError> {
     // A pipe has no length until it ends.
-    let mut bytes = Vec::new();
-    let length = file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-    if length as u64 > MAX_FILE_BYTES { Err(too_big()) } else { Ok(bytes) }
-}
-
-/// The csv crate starts a row before the blank lines that precede it, so they are added here.
-fn line_at(text: &str, row: usize) -> usize {
-    let is_end = |byte: &u8| *byte == b'\n';
-    let before = text.bytes().take(row).filter(is_end).count();
-    1 + before + text.bytes().skip(row).take_while(is_end).count()
-}
-
-fn parse(text: &str, building: &Building) -> Result<Vec<Trip>, Flaw> {
-    let header = Header::find(text)?;
-    let mut reader = rows(&text.as_bytes()[header.start..], header.delimiter);
-    let mut floors = Floors { building, known: HashMap::new() };
-    let mut times = Times::new(header.unit_s, header.delimiter);
-    let (mut record, mut trips) = (StringRecord::new(), Vec::new());
-    while reader.read_record(&mut record).map_err(|error| Flaw(None, error.to_string()))? {
-        let row = header.start + record.position().map_or(0, |position| position.byte() as usize);
-        let blame = |cause| Flaw(Some(row), cause);
-        let Some(cells) = header.cells(&record).map_err(blame)? else { continue };
-        if trips.len() == MAX_PASSENGERS {
-            return Err(blame(format!("past the limit of {MAX_PASSENGERS} passengers in a run")));
-        }
-        times.push(cells.time, cells.date, row).map_err(blame)?;
-        let origin = floors.find(cells.origin).map_err(blame)?;
-        let destination = floors.find(cells.destination).map_err(blame)?;
-        building.check_trip(origin, destination).map_err(|error| blame(error.0))?;
-        trips.push(Trip { at: Time(0.0), origin, destination });
+    let mut bytes = bytes.take(MAX_FILE_BYTES + 1);
+    let mut text = text::Reader::new(&mut bytes);
+    let head = text.first_lines().map_err(|error| FileError::new(&place.name(), error))?.to_owned();
+    let file = read_table(place, &head, text, building, choices);
+    if bytes.limit() == 0 {
+        return Err(FileError::new(&place.name(), TOO_LARGE));
     }
-    if trips.is_empty() {
-        return Err(Flaw(Some(header.start), "no passengers follow this header".to_owned()));
+    file.map_err(|flaw| flaw.into_error(place, &head))
+}
+
+/// `head` is a copy of the first lines of `text`.
+fn read_table(
+    place: &Place<'_>,
+    head: &str,
+    mut text: impl Read,
+    building: &Building,
+    choices: &Choices,
+) -> Result<PassengerFile, Flaw> {
+    let delimiter = place.sheet.map(|_| workbook::DELIMITER);
+    let guess = || guess::columns(head, delimiter, building, &choices.columns);
+    let is_floor = |cell: &str| cell::floor(building, cell).is_ok();
+    let header = Header::find(head, delimiter, choices, &is_floor)
+        .map_err(|flaw| flaw.or_mended_by(|| guess().map(Remedy::Columns)))?;
+    let title = &head[..header.top.start];
+    let table = Table::new(header, head, building, choices)?;
+
+    io::copy(&mut text.by_ref().take(title.len() as u64), &mut io::sink()).map_err(Flaw::new)?;
+    let mut rows = Rows::new(text, &table.header, table.units.as_ref());
+    let mut reading = Reading::new(&table, building, choices);
+    while let Some((line, row)) = rows.next()? {
+        reading.add(line, row)?;
     }
-    for (trip, at_s) in trips.iter_mut().zip(times.finish()?) {
-        trip.at = Time(at_s);
-    }
-    trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
-    Ok(trips)
-}
-
-fn rows(bytes: &[u8], delimiter: u8) -> csv::Reader<&[u8]> {
-    csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(bytes)
-}
-
-/// A cell for a message: in quotes, on one line, and cut short.
-fn quoted(cell: &str) -> String {
-    format!("{:?}", cell.chars().take(40).collect::<String>())
-}
-
-/// Remembers each spelling, since a loose match costs a search of every label.
-struct Floors<'a> {
-    building: &'a Building,
-    known: HashMap<String, Floor>,
-}
-
-impl Floors<'_> {
-    fn find(&mut self, cell: &str) -> Result<Floor, String> {
-        if let Some(&floor) = self.known.get(cell) {
-            return Ok(floor);
-        }
-        // An apostrophe marks a cell as text, as `inert_cell` does.
-        let marked = cell.strip_prefix('\'').and_then(|label| self.building.floor(label).ok());
-        let floor = self.building.floor(cell).or_else(|error| marked.ok_or(error.0))?;
-        self.known.insert(cell.to_owned(), floor);
-        Ok(floor)
-    }
+    let others = reading.is_mostly_bad().then(guess).flatten();
+    let others = others.filter(|columns| !table.header.agrees_with(columns)).map(Remedy::Columns);
+    reading.finish(place, title).map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
 }

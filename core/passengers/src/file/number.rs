@@ -26,6 +26,15 @@ pub(super) fn parse(text: &str) -> Option<(f64, Mark)> {
     Some((value, if could_group { Mark::Doubtful(mark) } else { Mark::Sure(mark) }))
 }
 
+/// A whole number of at most four digits, so that no sum of them overflows.
+pub(super) fn whole(text: &str) -> Option<i64> {
+    text.parse().ok().filter(|_| text.len() <= 4 && is_digits(text))
+}
+
+pub(super) fn is_digits(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
 fn finite(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
@@ -37,7 +46,6 @@ fn ungroup(text: &str) -> Option<String> {
 
 /// Whether the parts could be the thousands of one number.
 fn groups<'a>(mut parts: impl Iterator<Item = &'a str>) -> bool {
-    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let leads = |part: &str| (1..=3).contains(&part.len()) && !part.starts_with('0');
     parts.next().is_some_and(|part| leads(part) && is_digits(part))
         && parts.all(|part| part.len() == 3 && is_digits(part))

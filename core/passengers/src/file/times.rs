@@ -1,191 +1,219 @@
 //! The time column. What one cell leaves open, the rest of the column often settles.
 
+use std::collections::BTreeMap;
+
+use hoistway_model::{Floor, Time};
+
 use super::{
-    Flaw,
-    clock::{self, HOUR_US, SECOND_US, Stamp},
-    number::{self, Mark},
-    quoted,
+    Remedy, TimeUnit,
+    cell::quoted,
+    date::Days,
+    flaw::Flaw,
+    moment::{DAY_S, Form, Moment},
+    number::Mark,
 };
-use crate::trip::{MAX_DAYS, MAX_TIME_S};
+use crate::{
+    Trip,
+    trip::{MAX_DAYS, MAX_TIME_S},
+};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Form {
-    Number,
-    Clock { has_date: bool, has_zone: bool },
+const HALF_DAY_S: f64 = DAY_S / 2.0;
+
+/// A trip whose time is not settled yet. It is as large as a [`Trip`], so that ten million of them
+/// can become trips where they lie.
+#[derive(Clone, Copy)]
+struct Entry {
+    at_s: f64,
+    /// With the day before the month, if that gives a date.
+    day: i32,
+    /// What to add if the month comes first.
+    swap_days: i16,
+    origin: Floor,
+    destination: Floor,
 }
 
-impl Form {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Number => "a number",
-            Self::Clock { has_date: false, has_zone: false } => "a clock time",
-            Self::Clock { has_date: false, has_zone: true } => "a clock time with a zone",
-            Self::Clock { has_date: true, has_zone: false } => "a date and time",
-            Self::Clock { has_date: true, has_zone: true } => "a date and time with a zone",
-        }
-    }
-}
+const _: () = assert!(size_of::<Entry>() == size_of::<Trip>());
 
-/// Gathers the cells, and then gives the seconds for each.
+/// Gathers the rows, and then gives each its time.
 pub(super) struct Times {
-    unit_s: f64,
-    delimiter: u8,
     form: Option<Form>,
-    seconds: Vec<f64>,
+    delimiter: u8,
+    entries: Vec<Entry>,
     /// For the point and the comma: whether it surely marks decimals, and its first doubtful use.
     marks: [(bool, Option<Flaw>); 2],
-    /// With the day first and with the month first, for as long as each fits every row.
-    readings_us: [Option<Vec<i64>>; 2],
-    /// The first row at which the two readings part.
+    /// With the day first and with the month first: whether that gives every row a date.
+    orders: [bool; 2],
+    /// The first row at which the two orders part.
     parting: Option<Flaw>,
     /// The first row such as `0:30`.
     short: Option<Flaw>,
     /// The first row that is more than twelve hours before the one above it.
-    wrap: Option<usize>,
+    wrap: Option<u64>,
 }
 
 impl Times {
-    pub(super) fn new(unit_s: f64, delimiter: u8) -> Self {
+    /// Every time must be in this `form`, or else in that of the first.
+    pub(super) fn new(form: Option<Form>, delimiter: u8) -> Self {
         Self {
-            unit_s,
+            form,
             delimiter,
-            form: None,
-            seconds: Vec::new(),
+            entries: Vec::new(),
             marks: Default::default(),
-            readings_us: [Some(Vec::new()), Some(Vec::new())],
+            orders: [true; 2],
             parting: None,
             short: None,
             wrap: None,
         }
     }
 
+    pub(super) fn form(&self) -> Option<Form> {
+        self.form
+    }
+
+    pub(super) fn people(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Each person's seconds as the time column gave them, without any date.
+    pub(super) fn seconds(&self) -> impl Iterator<Item = f64> + Clone {
+        self.entries.iter().map(|entry| entry.at_s)
+    }
+
+    /// Adds a row's people, or nobody if its time does not agree with the others.
     pub(super) fn push(
         &mut self,
-        cell: &str,
-        date: Option<&str>,
-        row: usize,
+        (line, cell): (u64, &str),
+        moment: &Moment,
+        (origin, destination): (Floor, Floor),
+        people: usize,
     ) -> Result<(), String> {
-        let digits = cell.strip_suffix('s').filter(|_| self.unit_s == 1.0).unwrap_or(cell);
-        if let Some((value, mark)) = number::parse(digits.trim_end()) {
-            self.check_form(Form::Number, cell)?;
-            return self.push_number(value, mark, cell, row);
-        }
-        let stamp = clock::parse(cell, date).ok_or_else(|| {
-            let date = date.map(|date| format!(" on {}", quoted(date))).unwrap_or_default();
-            let forms = "seconds (12.5), a clock time (08:30:12.5) or 2025-03-31 08:30:12";
-            format!("{}{date} is not a time; write {forms}", quoted(cell))
-        })?;
-        self.check_form(Form::Clock { has_date: stamp.has_date, has_zone: stamp.has_zone }, cell)?;
-        self.push_stamp(&stamp, cell, row)
-    }
-
-    pub(super) fn finish(self) -> Result<Vec<f64>, Flaw> {
-        let Some(Form::Clock { has_date, .. }) = self.form else { return self.finish_numbers() };
-        let [day_first, month_first] = self.readings_us;
-        if let (Some(_), Some(_), Some(flaw)) = (&day_first, &month_first, self.parting) {
-            return Err(flaw);
-        }
-        if let Some(flaw) = self.short {
-            return Err(flaw);
-        }
-        let stamps_us = day_first.or(month_first).unwrap_or_default();
-        if !has_date && self.wrap.is_some() && has_half_day_gap(&stamps_us) {
-            let cause = "cannot tell whether the times run past midnight here; add the dates";
-            return Err(Flaw(self.wrap, cause.to_owned()));
-        }
-        let earliest = stamps_us.iter().copied().min().unwrap_or_default();
-        let since_earliest = |us: i64| (us - earliest) as f64 / SECOND_US as f64;
-        let seconds: Vec<f64> = stamps_us.into_iter().map(since_earliest).collect();
-        if seconds.iter().any(|&at_s| at_s > MAX_TIME_S) {
-            return Err(Flaw(
-                None,
-                format!("the dates span more than the limit of {MAX_DAYS} days"),
+        let usual = *self.form.get_or_insert(moment.form);
+        if moment.form != usual {
+            let (cell, form, usual) = (quoted(cell), moment.form.name(), usual.name());
+            return Err(format!(
+                "{cell} is {form}, but other rows have {usual}; write them one way"
             ));
         }
-        Ok(seconds)
-    }
-
-    fn check_form(&mut self, form: Form, cell: &str) -> Result<(), String> {
-        let first = *self.form.get_or_insert(form);
-        if form == first {
-            return Ok(());
-        }
-        let (cell, form, first) = (quoted(cell), form.name(), first.name());
-        Err(format!("{cell} is {form}, but the first time is {first}; write them all one way"))
-    }
-
-    fn push_number(
-        &mut self,
-        value: f64,
-        mark: Mark,
-        cell: &str,
-        row: usize,
-    ) -> Result<(), String> {
-        // Dividing gives 860 ms as exactly 0.86 s, which multiplying by 0.001 need not.
-        let at_s =
-            if self.unit_s < 1.0 { value / self.unit_s.recip() } else { value * self.unit_s };
-        if !(0.0..=MAX_TIME_S).contains(&at_s) {
-            let rule = format!("from 0, the start of the run, to the limit of {MAX_DAYS} days");
-            return Err(format!("the time {} must be {rule}", quoted(cell)));
-        }
-        match mark {
+        let (day, swap_days) = self.note_date(moment.date)?;
+        let entry = Entry { at_s: moment.at_s, day, swap_days, origin, destination };
+        let flaw = |doubt: &str| Flaw::at(line, format!("{} {doubt}", quoted(cell)));
+        match moment.mark {
             Mark::None => {}
             Mark::Sure(mark) => self.marks[usize::from(mark == ',')].0 = true,
             Mark::Doubtful(mark) => {
-                self.marks[usize::from(mark == ',')].1.get_or_insert_with(|| {
-                    let advice = "write decimals with a point, and do not group thousands";
-                    let cause =
-                        format!("{} could have decimals or thousands; {advice}", quoted(cell));
-                    Flaw(Some(row), cause)
-                });
+                let doubt = "could have decimals or thousands; write decimals with a point, and \
+                             do not group thousands";
+                self.marks[usize::from(mark == ',')].1.get_or_insert_with(|| flaw(doubt));
             }
         }
-        // Without `abs`, "-0" would sort before "0".
-        self.seconds.push(at_s.abs());
+        if moment.is_short && self.short.is_none() {
+            let remedy = Some(Remedy::TimeUnit(TimeUnit::MmColonSs));
+            self.short = Some(flaw("could be h:mm or m:ss; write h:mm:ss").mended_by(remedy));
+        }
+        if self.entries.first().is_some_and(|first| first.swap_days != swap_days) {
+            let doubt = "could have the day or the month first; write dates as 2025-03-31";
+            self.parting.get_or_insert_with(|| flaw(doubt));
+        }
+        if self.entries.last().is_some_and(|last| last.at_s - entry.at_s > HALF_DAY_S) {
+            self.wrap.get_or_insert(line);
+        }
+        self.entries.extend(std::iter::repeat_n(entry, people));
         Ok(())
     }
 
-    fn finish_numbers(self) -> Result<Vec<f64>, Flaw> {
-        let [(point_is_sure, doubtful_point), (comma_is_sure, doubtful_comma)] = self.marks;
+    /// A clock time is wrong without its date. A number may do without, so its row is kept.
+    fn note_date(&mut self, date: Option<Days>) -> Result<(i32, i16), String> {
+        let [day_first, month_first] = date.unwrap_or_default();
+        let orders =
+            [self.orders[0] && day_first.is_some(), self.orders[1] && month_first.is_some()];
+        if orders == [false; 2] && matches!(self.form, Some(Form::Clock { has_date: true, .. })) {
+            return Err("some dates have the day first, and some the month".to_owned());
+        }
+        self.orders = orders;
+        let day = day_first.or(month_first).unwrap_or_default();
+        Ok((day, month_first.map_or(0, |other| (other - day) as i16)))
+    }
+
+    /// Whether every row has a date, and its time could count from that date's midnight.
+    pub(super) fn may_count_from_dates(&self) -> bool {
+        let is_clock = matches!(self.form, Some(Form::Clock { .. }));
+        self.orders != [false; 2] && (is_clock || self.seconds().all(|at_s| at_s <= DAY_S))
+    }
+
+    pub(super) fn has_several_dates(&self) -> bool {
+        self.entries.windows(2).any(|pair| pair[0].day != pair[1].day)
+    }
+
+    /// Whether the times of some date overlap those of another, so that they cannot all count from
+    /// one start.
+    pub(super) fn start_again_each_date(&self) -> bool {
+        let mut spans_s: BTreeMap<i32, (f64, f64)> = BTreeMap::new();
+        for &Entry { day, at_s, .. } in &self.entries {
+            let (first_s, last_s) = spans_s.entry(day).or_insert((at_s, at_s));
+            (*first_s, *last_s) = (first_s.min(at_s), last_s.max(at_s));
+        }
+        spans_s.values().zip(spans_s.values().skip(1)).any(|(earlier, later)| later.0 <= earlier.1)
+    }
+
+    /// The trips, in order. `has_month_first` is the header's word on an ambiguous date.
+    pub(super) fn finish(
+        mut self,
+        uses_dates: bool,
+        has_month_first: Option<bool>,
+    ) -> Result<Vec<Trip>, Flaw> {
+        let is_ambiguous = uses_dates && self.orders == [true; 2];
+        let parting = self.parting.take().filter(|_| is_ambiguous && has_month_first.is_none());
+        if let Some(flaw) = self.doubtful_mark().or(parting).or(self.short) {
+            return Err(flaw);
+        }
+        let swaps = !self.orders[0] || is_ambiguous && has_month_first == Some(true);
+        let day = |entry: &Entry| match (uses_dates, swaps) {
+            (false, _) => 0,
+            (true, false) => entry.day,
+            (true, true) => entry.day + i32::from(entry.swap_days),
+        };
+        let first_day = self.entries.iter().map(day).min().unwrap_or_default();
+        let at_s = |entry: &Entry| f64::from(day(entry) - first_day) * DAY_S + entry.at_s;
+        let earliest_s = self.entries.iter().map(at_s).fold(f64::INFINITY, f64::min);
+        let is_from_start = self.form == Some(Form::Number);
+        // Whole microseconds undo the rounding in a difference of two large times.
+        let since_earliest = |at_s: f64| ((at_s - earliest_s) * 1e6).round() / 1e6;
+        let trip = |entry: Entry| Trip {
+            at: Time(if is_from_start { at_s(&entry) } else { since_earliest(at_s(&entry)) }),
+            origin: entry.origin,
+            destination: entry.destination,
+        };
+        let mut trips: Vec<Trip> = self.entries.into_iter().map(trip).collect();
+        Trip::sort(&mut trips);
+
+        let last_s = trips.last().map_or(0.0, |trip| trip.at.0);
+        if last_s > MAX_TIME_S {
+            return Err(Flaw::new(format!(
+                "the dates span more than the limit of {MAX_DAYS} days"
+            )));
+        }
+        let is_time_of_day = match self.form {
+            Some(Form::Clock { .. }) => !uses_dates,
+            Some(Form::Days) => !uses_dates && earliest_s + last_s < DAY_S,
+            _ => false,
+        };
+        // With such a gap, the times would lie closer together if they ran past midnight.
+        let has_gap = || trips.windows(2).any(|pair| pair[1].at - pair[0].at > HALF_DAY_S);
+        match self.wrap.filter(|_| is_time_of_day && has_gap()) {
+            Some(line) => {
+                let cause = "cannot tell whether the times run past midnight here; add the dates";
+                Err(Flaw::at(line, cause))
+            }
+            None => Ok(trips),
+        }
+    }
+
+    fn doubtful_mark(&mut self) -> Option<Flaw> {
+        let [(point_is_sure, doubtful_point), (comma_is_sure, doubtful_comma)] =
+            std::mem::take(&mut self.marks);
         // Spreadsheets separate with semicolons where the comma is the decimal mark.
         let comma_is_usual = self.delimiter == b';' && doubtful_point.is_none();
         let comma_is_decimal = !point_is_sure && (comma_is_sure || comma_is_usual);
-        let doubt = doubtful_point.filter(|_| comma_is_sure);
-        doubt.or(doubtful_comma.filter(|_| !comma_is_decimal)).map_or(Ok(self.seconds), Err)
+        doubtful_point.filter(|_| comma_is_sure).or(doubtful_comma.filter(|_| !comma_is_decimal))
     }
-
-    fn push_stamp(&mut self, stamp: &Stamp, cell: &str, row: usize) -> Result<(), String> {
-        for (all, reading) in self.readings_us.iter_mut().zip(stamp.readings_us) {
-            match (all.as_mut(), reading) {
-                (Some(all), Some(us)) => all.push(us),
-                _ => *all = None,
-            }
-        }
-        let flaw = |doubt: &str| Flaw(Some(row), format!("{} {doubt}", quoted(cell)));
-        if stamp.is_short {
-            self.short.get_or_insert_with(|| flaw("could be h:mm or m:ss; write h:mm:ss"));
-        }
-        let span = |all: &[i64]| Some(all.last()? - all.first()?);
-        match &self.readings_us {
-            [None, None] => {
-                return Err("some dates have the day first, and some the month".to_owned());
-            }
-            [Some(a), Some(b)] if span(a) != span(b) => {
-                let doubt = "could have the day or the month first; write dates as 2025-03-31";
-                self.parting.get_or_insert_with(|| flaw(doubt));
-            }
-            [Some(all), _] if matches!(all[..], [.., a, b] if a - b > 12 * HOUR_US) => {
-                self.wrap.get_or_insert(row);
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-}
-
-/// With such a gap, the times would lie closer together if they ran past midnight.
-fn has_half_day_gap(stamps_us: &[i64]) -> bool {
-    let mut sorted = stamps_us.to_vec();
-    sorted.sort_unstable();
-    sorted.windows(2).any(|pair| pair[1] - pair[0] > 12 * HOUR_US)
 }

@@ -1,12 +1,10 @@
 use hoistway_model::BuildingFile;
-use hoistway_passengers::{Pattern, Traffic, parse_trips, read_trips, write_trips};
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
+use hoistway_passengers::{Choices, PassengerFile, Pattern, Traffic, write_trips};
 
-use crate::{building, trips, zoned};
+use crate::{building, guess, times, trips};
 
 const CLEAN: &str = "time_s,origin,destination\n0,G,7\n1234.5,3,G\n";
-const SAVED: &[&str] = &[
+pub(crate) const SAVED: &[&str] = &[
     CLEAN,
     "\u{feff}time_s,origin,destination\r\n0,G,7\r\n1234.5,3,G",
     "time_s;origin;destination\r0;g;7,0\r1234,5;3;G\r",
@@ -25,6 +23,50 @@ const SAVED: &[&str] = &[
     "time,from,to\n3/4/25 8:00 AM,G,7\n3/4/25 8:20:34.5 AM,3,G\n",
     "Date,Time,From,To\n1/12/2025,23:50,G,7\n1/13/2025,0:10:34.5,3,G\n",
     "time,from,to\n05-Mar-25 08:00,G,7\n\"March 5, 2025, 08:20:34.5\",3,G\n",
+    // A date, or AM and PM, in a column of its own.
+    "Call date,Call time,From,To\n2025-03-31,23:50:00,G,7\n2025-04-01,00:10:34.5,3,G\n",
+    "Time;Datum;From;To\n23:50;31.03.2025;G;7\n00:10:34,5;01.04.2025;3;G\n",
+    "Time,On,From,To\n23:50,Mon 31st March 2025,G,7\n00:10:34.5,Tue 1st April 2025,3,G\n",
+    "Day,Time,From,To\n1,23:50,G,7\n2,00:10:34.5,3,G\n",
+    "day,time,from,to\n31-Mar,23:50,G,7\n01-Apr,00:10:34.5,3,G\n",
+    "date,time,from,to\n20250331,23:50,G,7\n20250401,00:10:34.5,3,G\n",
+    "date,time,from,to\n45747,23:50,G,7\n45748,00:10:34.5,3,G\n",
+    "date,time,from,to\n2025-03-31 00:00:00,8:00,G,7\n,8:20:34.5,3,G\n",
+    "date,time,from,to\n2025-03-31,1899-12-30 23:50,G,7\n2025-04-01,1899-12-30 0:10:34.5,3,G\n",
+    "Date (mm/dd/yy),Time,From,To\n4/1/25,23:50,G,7\n4/2/25,0:10:34.5,3,G\n",
+    "Date (dd/mm/yy),Time,From,To\n1/4/25,23:50,G,7\n2/4/25,0:10:34.5,3,G\n",
+    "Time,AM/PM,From,To\n12:50,PM,G,7\n1:10:34.5,PM,3,G\n",
+    "Time,,From,To\n11:50,a.m.,G,7\n12:10:34.5,p.m.,3,G\n",
+    "Date,Time,Period,From,To\n3/31/25,11:50,pm,G,7\n4/1/25,12:10:34.5,am,3,G\n",
+    "Time,Shift,From,To\n12:50,AM,G,7\n13:10:34.5,PM,3,G\n",
+    // Units.
+    "time,from,to\ns,,\n0,G,7\n1234.5,3,G\n",
+    "time,from,to\n[ms],floor,floor\n0,G,7\n1234500,3,G\n",
+    "Time,From,To\n(hh:mm:ss),-,-\n08:00:00,G,7\n08:20:34.5,3,G\n",
+    "Minutes from start,From,To\n0,G,7\n20.575,3,G\n",
+    "arrivalMs,from,to\n0,G,7\n1234500,3,G\n",
+    "Time (mm:ss),From,To\n0:00,G,7\n20:34.5,3,G\n",
+    "Time (hhmmss),From,To\n085000,G,7\n91034.5,3,G\n",
+    "Time (days),From,To\n45747.333333333,G,7\n45747.347621528,3,G\n",
+    "time,from,to\n0 min,G,7\n1234500 ms,3,G\n",
+    // Unix time, and other clocks.
+    "timestamp,from,to\n1743408000.1,G,7\n1743409234.6,3,G\n",
+    "epoch,from,to\n1743408000100,G,7\n1743409234600,3,G\n",
+    "ts_ms,from,to\n1743408000100,G,7\n1743409234600,3,G\n",
+    "time,from,to\n1743408000000000000,G,7\n1743409234500000000,3,G\n",
+    "time,from,to\n20250331235000,G,7\n20250401T001034.5,3,G\n",
+    "time,from,to\n8h00,G,7\n8:20:34.5,3,G\n",
+    "time,from,to\n1 pm,G,7\n1:20:34.5 pm,3,G\n",
+    // Quotes, Markdown and spaces.
+    "time,from,to\n'0,'G,'7'\n\"=\"\"1234.5\"\"\",“3”,‘G’\n",
+    "Here it is:\n\n```csv\ntime,from,to\n0,G,7\n1234.5,3,G\n```\n\nOne, two, or 3 more?\n",
+    "~~~\n| Time | From | To |\n|---:|:-:|---|\n| 0 | `G` | 7 |\n| 1234.5 | 3 | **G** |\n~~~\n",
+    "| time | from | to |\n|---|---|---|\n|0|G|7|\n|1234.5|3|G|\n\nThese are 2 trips.\n",
+    "time    from  to\n   0.0  G     7\n1234.5  3     G\n",
+    // Other names.
+    "No,Time,Floor,Direction,Destination Floor\n1,0,G,Up,7\n2,1234.5,3,Down,G\n",
+    "Request time,Departure floor,Arrival floor\n0,G,7\n1234.5,3,G\n",
+    "t,Arrival floor,Destination floor,Waiting time\n0,G,7,5\n1234.5,3,G,9\n",
 ];
 
 #[test]
@@ -33,7 +75,7 @@ fn a_file_as_people_save_it_gives_the_clean_result() {
     let utf16 = CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let windows = [b"Caf\xe9\r\n", CLEAN.as_bytes()].concat();
     for bytes in SAVED.iter().map(|text| text.as_bytes().to_vec()).chain([utf16, windows]) {
-        let read = parse_trips("a.csv", &bytes, &zoned()).map_err(|error| error.0);
+        let read = guess(&bytes).map(|file| file.trips).map_err(|error| error.message);
         assert_eq!(read.as_ref(), Ok(&clean), "{}", String::from_utf8_lossy(&bytes));
     }
 }
@@ -55,15 +97,19 @@ fn a_wrong_or_ambiguous_row_is_named_with_its_line_and_cause() {
         ("1,G,3,\"oops\n2,G,4\n3,G,5", "line 2: a quote"),
         ("5,G,3\n\"1,234\",G,3", "line 3: \"1,234\" could have decimals or thousands"),
         ("\"5,5\",G,3\n1.234,G,3", "line 3: \"1.234\" could have decimals or thousands"),
-        ("5,G,3\n08:00,G,3", "line 3: \"08:00\" is a clock time, but the first time is a number"),
+        ("5,G,3\n08:00,G,3", "line 3: \"08:00\" is a clock time, but other rows have a number"),
         ("0:30,G,3\n1:10,G,3", "line 2: \"0:30\" could be h:mm or m:ss"),
         ("23:59:00,G,3\n00:01:00,G,3", "line 3: cannot tell whether the times run past midnight"),
         ("1/2/25 8:00,G,3\n2/2/25 8:00,G,3", "line 3: \"2/2/25 8:00\" could have the day or"),
         ("13/2/25 8:00,G,3\n2/13/25 8:00,G,3", "line 3: some dates have the day first"),
+        ("0,G,3\n1743408000,G,3", "line 3: \"1743408000\" is a Unix time, but other rows"),
+        ("8:00,G,3\n5,G,3\n6,G,3", "line 2: \"8:00\" is a clock time, but other rows"),
+        ("0,G,3\n```\nAnd:\n```\nn/a,G,3\n```", "line 6: \"n/a\" is not a time"),
+        ("ticks,,\n0,G,3", "line 2: this row has nothing"),
         ("", "line 1: no passengers"),
     ] {
         let text = format!("time,from,to\n{rows}\n");
-        let error = parse_trips("a.csv", text.as_bytes(), &zoned()).unwrap_err().0;
+        let error = guess(text).unwrap_err().message;
         assert!(error.starts_with(&format!("a.csv, {expected}")), "{error}");
     }
 }
@@ -77,27 +123,56 @@ fn a_file_without_a_clear_header_says_what_it_lacks() {
         ("time,arrival,from,to\n", "a.csv, line 1: both \"time\" and \"arrival\" could be time_s"),
         ("PK\x03\x04", "a.csv: this is a spreadsheet"),
     ] {
-        let error = parse_trips("a.csv", text.as_bytes(), &zoned()).unwrap_err().0;
+        let error = guess(text).unwrap_err().message;
         assert!(error.starts_with(expected), "{error}");
     }
 }
 
 #[test]
-fn a_damaged_file_gives_sound_trips_or_one_line() {
-    let (building, mut rng) = (zoned(), Pcg64::seed_from_u64(1));
-    let noise: Vec<char> = "0199:.,;\"-+/ \nTapmzé’".chars().collect();
-    for text in SAVED.iter().cycle().take(1500) {
-        let mut damaged: Vec<char> = text.chars().collect();
-        for _ in 0..rng.random_range(1..4) {
-            let at = rng.random_range(0..damaged.len());
-            let end = at + rng.random_range(0..2);
-            damaged.splice(at..end, [noise[rng.random_range(0..noise.len())]]);
-        }
-        match parse_trips("a.csv", String::from_iter(damaged).as_bytes(), &building) {
-            Ok(trips) => assert!(trips.iter().all(|t| t.at.0.is_finite() && t.at.0 >= 0.0)),
-            Err(error) => assert_eq!(error.0.lines().count(), 1, "{error}"),
-        }
+fn every_bad_row_is_counted_and_the_first_few_are_named() {
+    let text = format!("time,from,to\n0,G,3\n{}", "1,3,3\n".repeat(8));
+    let error = guess(&text).unwrap_err();
+    assert!(error.message.ends_with("at floor \"3\"; 8 of 9 rows are bad"), "{error}");
+    let lines = error.more_bad_rows.iter().map(|row| row.split_once(':').unwrap().0);
+    assert_eq!(Vec::from_iter(lines), ["line 4", "line 5", "line 6", "line 7"]);
+    assert_eq!(error.first_lines[..2], ["time,from,to", "0,G,3"]);
+}
+
+#[test]
+fn a_head_count_is_that_many_people() {
+    for name in ["people", "group_size", "Party size", "PAX", "No. of persons", "Passengers"] {
+        let text = format!("time,from,to,{name}\n0,G,5,2\n5,G,6,0\n10,G,7,\"3.0\"\n");
+        let file = guess(text).unwrap();
+        assert_eq!((times(&file), file.doubts), (vec![0.0, 0.0, 10.0, 10.0, 10.0], vec![]));
+        assert_eq!(file.facts.columns.people.as_deref(), Some(name));
     }
+}
+
+#[test]
+fn seconds_count_from_their_date_only_if_they_start_again() {
+    let two_days =
+        |second| format!("date,time,from,to\n2025-03-31,900,G,5\n2025-04-01,{second},G,5");
+    assert_eq!(times(&guess(two_days(600)).unwrap()), [900.0, 87_000.0]);
+    assert_eq!(times(&guess(two_days(90_000)).unwrap()), [900.0, 90_000.0]);
+}
+
+#[test]
+fn a_file_past_a_limit_is_refused() {
+    let long_row = format!("time,from,to\n0,G,5,{}", "x".repeat(5 << 20));
+    for (text, expected) in [
+        ("time,from,to,people\n0,G,5,1e12", "line 2: past the limit of 10000000 passengers"),
+        ("time,from,to\n2000-01-01 8:00,G,5\n2025-01-01 8:00,G,5", "limit of 3650 days"),
+        (&long_row, "line 2: past the limit of 4 MiB for a row"),
+    ] {
+        let error = guess(text).unwrap_err().message;
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn lines_are_counted_far_into_a_file() {
+    let text = format!("Title\r\ntime,from,to\r\n{}1,3,3", "12345.678,G,5\r\n".repeat(100_000));
+    assert!(guess(text).unwrap_err().message.starts_with("a.csv, line 100003: "));
 }
 
 #[test]
@@ -107,7 +182,8 @@ fn a_written_file_reads_back_exactly_and_holds_no_formula() {
     let trips = Traffic::steady(Pattern::Lunch.mix(), 100.0, 20.0).generate(&building, 1).unwrap();
     let mut bytes = Vec::new();
     write_trips(&mut bytes, &building, &trips).unwrap();
-    assert_eq!(parse_trips("a.csv", &bytes, &building).unwrap(), trips);
+    let file = PassengerFile::read("a.csv", &bytes[..], &building, &Choices::default()).unwrap();
+    assert_eq!((file.trips, file.doubts), (trips, Vec::new()));
     let text = String::from_utf8(bytes).unwrap();
     assert!(text.contains(",-1") && !text.contains(",=") && !text.contains(",@"));
 }
@@ -115,6 +191,7 @@ fn a_written_file_reads_back_exactly_and_holds_no_formula() {
 #[test]
 fn the_example_file_is_read_whole() {
     let office = BuildingFile::open("office".as_ref()).unwrap().building;
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/office-lunch.csv");
-    assert_eq!(read_trips(path.as_ref(), &office).unwrap().len(), 1167);
+    let bytes = &include_bytes!("../../../../examples/office-lunch.csv")[..];
+    let file = PassengerFile::read("a.csv", bytes, &office, &Choices::default()).unwrap();
+    assert_eq!((file.trips.len(), file.doubts), (1167, Vec::new()));
 }

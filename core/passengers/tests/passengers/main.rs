@@ -4,12 +4,16 @@
 
 mod crowd;
 mod file;
+mod file_choices;
+mod file_doubts;
+mod file_properties;
 mod traffic;
+mod workbook;
 
 use std::sync::Arc;
 
 use hoistway_model::{Building, BuildingFile, Floor, Time};
-use hoistway_passengers::Trip;
+use hoistway_passengers::{Choices, FileError, PassengerFile, Trip};
 
 /// Floors G and 1 to 7. Cars A and B stop short of 7; car C serves only G, 6 and 7.
 fn zoned() -> Arc<Building> {
@@ -35,4 +39,18 @@ fn building(floors: &str, banks: &[(&str, &str)]) -> Arc<Building> {
 fn trips(rows: &[(f64, u8, u8)]) -> Vec<Trip> {
     let trip = |&(at, from, to)| Trip { at: Time(at), origin: Floor(from), destination: Floor(to) };
     rows.iter().map(trip).collect()
+}
+
+/// Reads a passenger file for the [`zoned`] building.
+fn read(bytes: impl AsRef<[u8]>, choices: &Choices) -> Result<PassengerFile, FileError> {
+    PassengerFile::read("a.csv", bytes.as_ref(), &zoned(), choices)
+}
+
+/// The same, with nothing chosen.
+fn guess(bytes: impl AsRef<[u8]>) -> Result<PassengerFile, FileError> {
+    read(bytes, &Choices::default())
+}
+
+fn times(file: &PassengerFile) -> Vec<f64> {
+    file.trips.iter().map(|trip| trip.at.0).collect()
 }

@@ -1,0 +1,114 @@
+//! The rows of a table, without the lines that hold no passenger.
+
+use std::io::{Chain, Read, Take};
+
+use csv::StringRecord;
+
+use super::{
+    cell::{bare, has_digit, unwrapped},
+    flaw::Flaw,
+    header::Header,
+};
+
+const MAX_ROW_BYTES: u64 = 1 << 22;
+
+/// Reads rows one at a time, from the top of a table.
+pub(super) struct Rows<'a, R> {
+    header: &'a Header,
+    /// The row of units under the header, if there is one.
+    units: Option<&'a StringRecord>,
+    reader: csv::Reader<Take<Chain<R, &'static [u8]>>>,
+    row: StringRecord,
+    /// Whether a Markdown fence has closed the table, so that prose may follow.
+    is_past_fence: bool,
+}
+
+impl<'a, R: Read> Rows<'a, R> {
+    /// `text` starts at the header's line.
+    pub(super) fn new(text: R, header: &'a Header, units: Option<&'a StringRecord>) -> Self {
+        let reader = records(text.chain(&b"\n"[..]).take(0), header.top.delimiter);
+        Self { header, units, reader, row: StringRecord::new(), is_past_fence: false }
+    }
+
+    /// The next row that should hold a passenger, and its line.
+    pub(super) fn next(&mut self) -> Result<Option<(u64, &StringRecord)>, Flaw> {
+        while let Some(line) = self.read()? {
+            if self.has_open_quote() {
+                let cause = "a quote (\") opens here, and takes in the rows that follow";
+                return Err(Flaw::at(line, cause));
+            }
+            let is_fence = ["```", "~~~"].iter().any(|fence| self.cell(0).starts_with(fence));
+            self.is_past_fence ^= is_fence;
+            if !(is_fence || self.is_filler() || self.is_prose() || self.is_heading()) {
+                return Ok(Some((line, &self.row)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn read(&mut self) -> Result<Option<u64>, Flaw> {
+        self.reader.get_mut().set_limit(MAX_ROW_BYTES);
+        let after_last = self.reader.position().line();
+        let is_there = self.reader.read_record(&mut self.row).map_err(Flaw::new)?;
+        // The reader starts a row before the blank lines that precede it, so count from its end.
+        let inner_ends = self.row.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
+        let start = self.reader.position().line().saturating_sub(inner_ends + 1).max(after_last);
+        let line = self.header.top.number + start - 1;
+        if self.reader.get_ref().limit() == 0 {
+            let cause = "past the limit of 4 MiB for a row; is a quote (\") left open?";
+            return Err(Flaw::at(line, cause));
+        }
+        if self.header.top.delimiter == b' ' {
+            self.row = self.row.iter().filter(|cell| !cell.is_empty()).collect();
+        }
+        Ok(is_there.then_some(line))
+    }
+
+    fn cell(&self, at: usize) -> &str {
+        self.row.get(at).map_or("", bare)
+    }
+
+    /// A quote that is left open takes in the rows below it, and their passengers would vanish.
+    fn has_open_quote(&self) -> bool {
+        let delimiter = char::from(self.header.top.delimiter);
+        let is_row = |line: &str| line.split(delimiter).count() >= 3 && has_digit(line);
+        self.row.as_slice().contains('\n')
+            && self.row.iter().any(|cell| cell.lines().skip(1).any(is_row))
+    }
+
+    /// An empty row, a rule such as `|---|:-:|`, or a comment.
+    fn is_filler(&self) -> bool {
+        let is_rule = |cell| bare(cell).bytes().all(|byte| b"-:=+ ".contains(&byte));
+        let first = self.cell(0);
+        self.row.iter().all(is_rule)
+            || first.starts_with("# ")
+            || first.starts_with('#') && (self.row.len() == 1 || self.header.top.delimiter == b' ')
+    }
+
+    /// What follows a table in Markdown.
+    fn is_prose(&self) -> bool {
+        let has_time = || {
+            let time = unwrapped(self.cell(self.header.required[0]));
+            self.row.len() >= 3 && time.starts_with(|c: char| c.is_ascii_digit())
+        };
+        let is_under_bars = self.header.top.delimiter == b'|' && self.row.len() == 1;
+        self.is_past_fence && !has_time() || is_under_bars && self.cell(0).contains(' ')
+    }
+
+    /// The header or its units, at the top or again where files were joined.
+    fn is_heading(&self) -> bool {
+        let repeats = |other: &StringRecord| {
+            let is_same = |&at: &usize| self.cell(at) == other.get(at).map_or("", bare);
+            !other.is_empty() && self.header.required.iter().all(is_same)
+        };
+        repeats(&self.header.names) || self.units == Some(&self.row)
+    }
+}
+
+pub(super) fn records<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text)
+}

@@ -1,0 +1,111 @@
+//! Files that are played as they stand, with a word on what is doubtful.
+
+use hoistway_passengers::Remedy;
+
+use crate::{guess, times};
+
+fn file(header: &str, times: impl IntoIterator<Item = impl ToString>) -> String {
+    times
+        .into_iter()
+        .fold(format!("{header},from,to\n"), |text, at| text + &at.to_string() + ",G,5\n")
+}
+
+fn doubts(text: &str) -> String {
+    Vec::from_iter(guess(text).unwrap().doubts.into_iter().map(|doubt| doubt.text)).join("\n")
+}
+
+fn offered(text: &str) -> Option<Remedy> {
+    Some(guess(text).unwrap().doubts.into_iter().find_map(|doubt| doubt.otherwise)?.1)
+}
+
+#[test]
+fn numbers_that_are_unlikely_as_seconds_are_offered_another_unit() {
+    let spread =
+        |start: f64, step: f64| file("time", (0..200).map(|n| start + step * f64::from(n)));
+    for (text, unit) in [
+        (file("time", ["0.333333333", "0.375"]), "day"),
+        (file("time_s", ["0.333333333", "0.375"]), "day"),
+        (file("time", ["45747.333333333", "45751.375"]), "day"),
+        (spread(0.3, 0.01), "day"),
+        (spread(8.0, 0.047), "h"),
+        (file("time", ["08.30", "09.15"]), "hh.mm"),
+        (file("time", ["8.3", "9.15", "17.45"]), "hh.mm"),
+        (file("time", ["0830", "0915"]), "hhmm"),
+        (file("time", ["830", "915"]), "hhmm"),
+        (file("time", ["085950", "090010"]), "hhmmss"),
+        (file("time", ["85950", "90010", "131500"]), "hhmmss"),
+        (spread(0.0, 3170.0), "ms"),
+        (file("All times in minutes\ntime", [0, 5]), "min"),
+    ] {
+        assert_eq!(offered(&text), unit.parse().ok().map(Remedy::TimeUnit), "{text:.60}");
+    }
+}
+
+#[test]
+fn plausible_times_get_no_word() {
+    for text in [
+        file("time", [0, 10, 20]),
+        file("time", [60; 100]),
+        file("time", [28_800, 28_810, 28_875]),
+        file("time", [8.25, 9.75]),
+        file("time_s", [830, 915]),
+        file("time_s", (0..100).map(|n| f64::from(n) / 20.0)),
+        file("time", (0..100).map(|n| n * 7919 % 3600)),
+        file("time", ["8:00", "13:00", "9:00"]),
+    ] {
+        assert_eq!(doubts(&text), "", "{text:.60}");
+    }
+}
+
+#[test]
+fn times_that_start_again_are_pointed_out() {
+    let twelve_hours = doubts(&file("time", ["11:59:50", "12:00:10", "1:00:00"]));
+    assert!(twelve_hours.contains("line 4") && twelve_hours.contains("PM"), "{twelve_hours}");
+    let two_runs = doubts(&file("time_s", (0..40).map(|n| n % 20 * 100)));
+    assert!(two_runs.contains("line 22") && two_runs.contains("later day"), "{two_runs}");
+}
+
+#[test]
+fn a_column_that_might_have_been_meant_is_offered() {
+    for (text, columns) in [
+        ("request_time,from,to,arrival_time\n0,G,5,40", "time=request_time"),
+        ("time,from,to,Departure time\n0,G,5,40", "time=4"),
+        ("hours,seconds,from,to\n8,0,G,5\n9,0,G,5", "time=hours"),
+        ("time,from,to,party\n0,G,5,4", "people=party"),
+        ("date,time,from,to\n2025-03-31,10,G,5\n2025-04-01,20,G,5", "date=date"),
+    ] {
+        assert_eq!(offered(text), columns.parse().ok().map(Remedy::Columns), "{text}");
+    }
+}
+
+#[test]
+fn a_column_that_only_looks_like_a_head_count_leaves_each_row_one_person() {
+    let numbered =
+        (1..=6).fold("count,time,from,to\n".to_owned(), |t, n| t + &format!("{n},0,G,5\n"));
+    for (text, people, expected) in [
+        (numbered.as_str(), 6, "\"count\" may be a head count"),
+        ("time,from,to,passengers\n0,G,5,staff\n0,G,5,guests", 2, "ignored: \"passengers\""),
+        ("time,from,to,people\n0,G,5,2\n0,G,5,\n0,G,5,-1", 4, "2 of 3 rows counted as one person"),
+    ] {
+        assert_eq!(times(&guess(text).unwrap()).len(), people);
+        assert!(doubts(text).contains(expected), "{}", doubts(text));
+    }
+}
+
+#[test]
+fn every_ignored_column_is_named_unless_it_is_blank() {
+    let file = guess(",time,from,,to,Car,Note,\n1,0,G,,5,A,,,late\n").unwrap();
+    assert_eq!(file.facts.ignored_columns, ["column 1", "Car", "Note", "column 9"]);
+    assert_eq!(file.doubts[0].text, r#"columns ignored: "column 1", "Car", "Note", "column 9""#);
+}
+
+#[test]
+fn days_without_dates_dates_without_times_and_an_unused_lobby_are_pointed_out() {
+    for (text, expected) in [
+        ("Day,Time,From,To\nMon,8:00,G,5\nTue,8:00,G,5", "played on one day"),
+        (&file("time", ["2025-03-31 00:00", "2025-04-01 00:00"]), "every time is midnight"),
+        (&file("time", 0..20).replace(",G,", ",1,"), "no trip starts or ends at an entrance"),
+    ] {
+        assert!(doubts(text).contains(expected), "{}", doubts(text));
+    }
+}
