@@ -46,9 +46,10 @@ impl Simulate {
         study.stuck_buttons = self.stuck.buttons(&study.building)?;
         study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
-        let trials = progress::simulating(study.passengers(), |told| study.play(&settings, told));
+        let (building, passengers) = (study.building.clone(), study.passengers());
+        let trials = progress::simulating(passengers, |told| study.play_once(&settings, told));
         if let Some(rows) = rows {
-            rows.write(|out| trials.write_passengers(out, &study.building))?;
+            rows.write(|out| trials.write_passengers(out, &building))?;
         }
         let pooled = Pooled {
             report: trials.report(),

@@ -20,9 +20,9 @@ impl Trials {
             for outcome in &trial.run.outcomes {
                 out.write_record([
                     run.to_string().as_str(),
-                    &outcome.trip.at.0.to_string(),
-                    &inert_cell(building.label(outcome.trip.origin)),
-                    &inert_cell(building.label(outcome.trip.destination)),
+                    &outcome.trip().at.0.to_string(),
+                    &inert_cell(building.label(outcome.trip().origin)),
+                    &inert_cell(building.label(outcome.trip().destination)),
                     &inert_cell(outcome.car.map_or("", |car| &building.car(car).id)),
                     &seconds(outcome.wait_s()),
                     &seconds(outcome.wait_to_board_s()),

@@ -72,11 +72,27 @@ impl Study {
         Trials((0..self.runs.len()).into_par_iter().map(play).collect())
     }
 
+    /// [`Self::play`] for a study that is played only once, and so need not copy its trips.
+    pub fn play_once(mut self, settings: &Settings, progress: Progress<'_>) -> Trials {
+        let runs = std::mem::take(&mut self.runs).into_par_iter().enumerate();
+        Trials(runs.map(|(run, trips)| self.play_trips(run, trips, settings, progress)).collect())
+    }
+
     /// Plays one run, on this thread.
     pub fn play_one(&self, run: usize, settings: &Settings, progress: Progress<'_>) -> Trial {
+        self.play_trips(run, self.runs[run].clone(), settings, progress)
+    }
+
+    fn play_trips(
+        &self,
+        run: usize,
+        trips: Vec<Trip>,
+        settings: &Settings,
+        progress: Progress<'_>,
+    ) -> Trial {
         let settings = Settings { seed: settings.seed.wrapping_add(run as u64), ..*settings };
         let (mut boarded, mut told) = (0, 0);
-        let passengers = self.runs[run].len() as u64;
+        let passengers = trips.len() as u64;
         let mut count = |event: Event<'_>, _| {
             boarded += u64::from(event.is_boarding());
             if boarded == told + PROGRESS_STEP && boarded <= passengers {
@@ -87,11 +103,10 @@ impl Study {
         let started = Instant::now();
         let mut controller =
             Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents);
-        let run =
-            Engine::new(self.building.clone(), self.runs[run].clone(), &mut controller, &mut count)
-                .with_imperfections(|_| self.imperfections, settings.seed)
-                .with_stuck_buttons(&self.stuck_buttons)
-                .run();
+        let run = Engine::new(self.building.clone(), trips, &mut controller, &mut count)
+            .with_imperfections(|_| self.imperfections, settings.seed)
+            .with_stuck_buttons(&self.stuck_buttons)
+            .run();
         let computing_s = started.elapsed().as_secs_f64();
         progress(passengers - told);
         Trial {
@@ -136,11 +151,11 @@ fn is_saturated(building: &Building, outcomes: &[Outcome]) -> bool {
     let (Some(first), Some(last)) = (outcomes.first(), outcomes.last()) else { return false };
     let waiting_at = |now: Time| {
         let has_boarded = |outcome: &&Outcome| {
-            outcome.wait_to_board_s().is_some_and(|wait_s| outcome.trip.at + wait_s <= now)
+            outcome.wait_to_board_s().is_some_and(|wait_s| outcome.trip().at + wait_s <= now)
         };
-        outcomes.iter().filter(|outcome| outcome.trip.at <= now && !has_boarded(outcome)).count()
+        outcomes.iter().filter(|outcome| outcome.trip().at <= now && !has_boarded(outcome)).count()
     };
-    let half_time = first.trip.at + (last.trip.at - first.trip.at) / 2.0;
+    let half_time = first.trip().at + (last.trip().at - first.trip().at) / 2.0;
     let capacity = building.cars().iter().map(|car| car.capacity as usize).sum();
-    waiting_at(last.trip.at) > waiting_at(half_time).max(capacity)
+    waiting_at(last.trip().at) > waiting_at(half_time).max(capacity)
 }

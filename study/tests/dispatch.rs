@@ -86,7 +86,7 @@ fn a_lone_call_is_answered_while_a_crowd_elsewhere_saturates_the_group() {
             let mut trips = crowd.generate(&building, seed).unwrap();
             trips.insert(trips.partition_point(|trip| trip.at < lone.at), lone);
             let run = simulate(building.clone(), &settings, trips);
-            run.outcomes.iter().find(|outcome| outcome.trip == lone).unwrap().wait_s().unwrap()
+            run.outcomes.iter().find(|outcome| outcome.trip() == lone).unwrap().wait_s().unwrap()
         };
         let waits_s: Vec<f64> = (1..=15).map(wait_s).collect();
         assert!(waits_s.iter().all(|&wait_s| wait_s < 150.0), "{settings:?}: {waits_s:?}");

@@ -19,16 +19,18 @@ pub struct Summary {
     pub max: f64,
 }
 
-impl FromIterator<f64> for Summary {
-    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
-        let mut values: Vec<f64> = values.into_iter().collect();
+impl Summary {
+    /// The durations are those of outcomes, so singles hold them exactly, in half the memory.
+    fn of(durations_s: impl Iterator<Item = f64>) -> Self {
+        let mut values: Vec<f32> = durations_s.map(|duration_s| duration_s as f32).collect();
         let count = values.len();
         if count == 0 {
             return Self::default();
         }
-        let mean = values.iter().sum::<f64>() / count as f64;
+        let mean = values.iter().copied().map(f64::from).sum::<f64>() / count as f64;
         let [p50, p95, max] = [50, 95, 100].map(|percent| {
-            *values.select_nth_unstable_by((count * percent).div_ceil(100) - 1, f64::total_cmp).1
+            let rank = (count * percent).div_ceil(100) - 1;
+            f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
         });
         Self { mean, p50, p95, max }
     }
@@ -70,12 +72,12 @@ impl Report {
         let share_over = |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded;
         Self {
             passengers: outcomes.clone().count(),
-            delivered: outcomes.clone().filter(|outcome| outcome.is_delivered()).count(),
+            delivered: outcomes.clone().filter_map(Outcome::journey_s).count(),
             share_over_30s: share_over(30.0),
             share_over_60s: share_over(60.0),
-            wait_s: waits.collect(),
-            wait_to_board_s: outcomes.clone().filter_map(Outcome::wait_to_board_s).collect(),
-            journey_s: outcomes.filter_map(Outcome::journey_s).collect(),
+            wait_s: Summary::of(waits),
+            wait_to_board_s: Summary::of(outcomes.clone().filter_map(Outcome::wait_to_board_s)),
+            journey_s: Summary::of(outcomes.filter_map(Outcome::journey_s)),
             stops,
             floors_travelled,
         }
@@ -113,7 +115,7 @@ impl fmt::Display for Report {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{Floor, Time};
+    use hoistway_model::{CarId, Floor, Time};
     use serde_json::json;
 
     use super::*;
@@ -125,11 +127,11 @@ mod tests {
 
     #[test]
     fn the_json_holds_the_figures_and_counts_the_undelivered() {
-        let served = (1..=100).rev().map(f64::from).map(|s| Outcome {
-            opened: Time(s),
-            boarded: Time(s + 2.0),
-            arrived: Time(s + 20.0),
-            ..waiting()
+        let served = (1..=100).rev().map(f64::from).map(|s| {
+            let mut outcome = waiting();
+            outcome.board(CarId(0), Time(s), Time(s + 2.0));
+            outcome.arrive(Time(s + 20.0));
+            outcome
         });
         let report = Report::new(&served.chain([waiting()]).collect::<Vec<_>>(), 7, 9);
         let expected = json!({

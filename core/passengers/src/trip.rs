@@ -8,6 +8,9 @@ pub const MAX_PASSENGERS: usize = 10_000_000;
 pub(crate) const MAX_DAYS: u32 = 3650;
 pub(crate) const MAX_TIME_S: f64 = MAX_DAYS as f64 * 86_400.0;
 
+/// How many trips become outcomes before their memory is given back.
+const BATCH: usize = 1 << 18;
+
 /// Someone who wants a lift.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Trip {
@@ -30,42 +33,80 @@ impl Trip {
 /// for the first car.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
-    /// What they wanted.
-    pub trip: Trip,
     /// The car that they last boarded.
     pub car: Option<CarId>,
-    // `Time::NEVER` until it happens: options would add half again to ten million of these.
-    pub(crate) opened: Time,
-    pub(crate) boarded: Time,
-    pub(crate) arrived: Time,
+    // These are nearly all the memory of a long run. So the trip is spread out, which saves its
+    // padding, and each duration is a single, which is infinite until it ends.
+    at: Time,
+    origin: Floor,
+    destination: Floor,
+    wait_s: f32,
+    wait_to_board_s: f32,
+    journey_s: f32,
 }
 
+const _: () = assert!(size_of::<Outcome>() == 24);
+
 impl Outcome {
-    pub(crate) fn new(trip: Trip) -> Self {
-        Self { trip, car: None, opened: Time::NEVER, boarded: Time::NEVER, arrived: Time::NEVER }
+    pub(crate) fn new(Trip { at, origin, destination }: Trip) -> Self {
+        let [wait_s, wait_to_board_s, journey_s] = [f32::INFINITY; 3];
+        Self { car: None, at, origin, destination, wait_s, wait_to_board_s, journey_s }
+    }
+
+    /// One for each trip. The trips' memory is given back along the way.
+    pub(crate) fn for_each_of(mut trips: Vec<Trip>) -> Vec<Self> {
+        let mut outcomes = Vec::with_capacity(trips.len());
+        while !trips.is_empty() {
+            outcomes.extend(trips.drain(trips.len().saturating_sub(BATCH)..).rev().map(Self::new));
+            trips.shrink_to_fit();
+        }
+        outcomes.reverse();
+        outcomes
+    }
+
+    /// What they wanted.
+    #[inline]
+    pub fn trip(&self) -> Trip {
+        Trip { at: self.at, origin: self.origin, destination: self.destination }
     }
 
     /// Until the doors of their car began to open; 0 if they were open already.
     pub fn wait_s(&self) -> Option<f64> {
-        self.until(self.opened)
+        ended(self.wait_s)
     }
 
     /// Until they stepped in.
     pub fn wait_to_board_s(&self) -> Option<f64> {
-        self.until(self.boarded)
+        ended(self.wait_to_board_s)
     }
 
     /// Until the doors began to open at their destination.
     pub fn journey_s(&self) -> Option<f64> {
-        self.until(self.arrived)
+        ended(self.journey_s)
     }
 
-    /// Whether they left a car at their destination.
-    pub(crate) fn is_delivered(&self) -> bool {
-        self.arrived < Time::NEVER
+    /// They step into a car whose doors began to open at `opened`.
+    pub(crate) fn board(&mut self, car: CarId, opened: Time, now: Time) {
+        if self.car.replace(car).is_none() {
+            (self.wait_s, self.wait_to_board_s) = (self.until(opened), self.until(now));
+        }
     }
 
-    fn until(&self, event: Time) -> Option<f64> {
-        (event < Time::NEVER).then(|| (event - self.trip.at).max(0.0))
+    /// They step out at their destination, through doors that began to open at `opened`.
+    pub(crate) fn arrive(&mut self, opened: Time) {
+        self.journey_s = self.until(opened);
     }
+
+    /// Whether their wait ended with the doors that began to open at `opened`.
+    pub(crate) fn first_boarded_at(&self, opened: Time) -> bool {
+        self.wait_s == self.until(opened)
+    }
+
+    fn until(&self, event: Time) -> f32 {
+        (event - self.at).max(0.0) as f32
+    }
+}
+
+fn ended(duration_s: f32) -> Option<f64> {
+    duration_s.is_finite().then_some(duration_s.into())
 }

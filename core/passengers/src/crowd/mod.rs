@@ -67,7 +67,7 @@ impl Crowd {
     pub fn new(building: Arc<Building>, mut trips: Vec<Trip>) -> Self {
         Trip::sort(&mut trips);
         Self {
-            outcomes: trips.into_iter().map(Outcome::new).collect(),
+            outcomes: Outcome::for_each_of(trips),
             arrived: 0,
             delivered: 0,
             stops: 0,
@@ -93,7 +93,7 @@ impl Crowd {
     /// When [`Self::advance`] next has something to do.
     #[inline]
     pub fn next_wake(&self) -> Time {
-        let arrival = self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip.at);
+        let arrival = self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip().at);
         let presses = self.stuck_buttons.iter().map(StuckButton::next_press);
         presses.chain(self.cabins.iter().map(Cabin::next_wake)).fold(arrival, Time::min)
     }
@@ -102,7 +102,7 @@ impl Crowd {
     pub fn advance(&mut self, now: Time) {
         let pressed = self.stuck_buttons.iter_mut().filter_map(|button| button.poll_press(now));
         self.actions.extend(pressed.map(Action::Press));
-        while let Some(&Outcome { trip, .. }) = self.outcomes.get(self.arrived)
+        while let Some(trip) = self.outcomes.get(self.arrived).map(Outcome::trip)
             && trip.at <= now
         {
             let Trip { at: since, origin, destination } = trip;
@@ -290,11 +290,11 @@ impl Crowd {
             let rider = cabin.riders.remove(place);
             let outcome = &mut self.outcomes[rider.index];
             if rider.destination == open.floor {
-                outcome.arrived = open.since;
+                outcome.arrive(open.since);
                 self.delivered += 1;
-            } else if open.is_abandoned() && outcome.opened == open.since {
+            } else if open.is_abandoned() && outcome.first_boarded_at(open.since) {
                 // This car has taken them nowhere, so their wait goes on.
-                *outcome = Outcome::new(outcome.trip);
+                *outcome = Outcome::new(outcome.trip());
                 self.join(rider, open.floor);
             } else {
                 self.join(Person { since: now, ..rider }, open.floor);
@@ -305,10 +305,7 @@ impl Crowd {
         let person = self.queues[open.call().filter(|_| has_room)?.index()].take(car)?;
         cabin.allow_passage(passage_s, self.patience_s, now);
         cabin.riders.push(person);
-        let outcome = &mut self.outcomes[person.index];
-        if outcome.car.replace(car).is_none() {
-            (outcome.opened, outcome.boarded) = (open.since, now);
-        }
+        self.outcomes[person.index].board(car, open.since, now);
         Some(Step::Boards(person.destination))
     }
 }
