@@ -75,7 +75,8 @@ pub async fn run(
     let serving = async {
         let (address, dashboard) = (grpc.address(), http.url());
         tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
-        let router = web::router(shared.clone(), hosts, grpc.credentials().cloned());
+        let router =
+            web::router(shared.clone(), hosts, grpc.credentials().cloned(), address.port());
         tokio::join!(
             grpc.serve(routes, shutdown.clone()),
             http.serve_http(router, shutdown.clone())

@@ -4,7 +4,7 @@ use std::net::TcpListener;
 
 use serde_json::json;
 
-use crate::harness::{ANNEX, Controller, Files, Process, hoistway, reserve_port, run};
+use crate::harness::{ANNEX, Certs, Controller, Files, Process, hoistway, reserve_port, run};
 
 #[test]
 fn what_the_building_lacks_is_refused_and_lights_nothing() {
@@ -89,4 +89,17 @@ fn an_address_with_no_controller_is_named() {
     for line in ["status", "call 1 up", "loadgen --pattern up"] {
         run(&format!("{line} --controller {address}")).refused(&address.to_string());
     }
+}
+
+#[test]
+fn the_dashboards_port_says_which_port_the_api_has() {
+    let controller = Controller::start("--building flats");
+    let wanted = format!("the dashboard's port; the API is at port {}", controller.address.port());
+    for line in
+        ["status", "call 1 up", "loadgen --pattern up", "car-agent --car A --log-level warn"]
+    {
+        run(&format!("{line} --controller {}", controller.http)).refused(&wanted);
+    }
+    run(&format!("status --controller {} {}", controller.http, Certs::new().flags("operator")))
+        .refused("it does not speak TLS; if that is the dashboard's port, give the API's");
 }

@@ -28,6 +28,12 @@ const FIRST_PAUSE: Duration = Duration::from_millis(25);
 /// Short enough that every car is back within a second of its controller.
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 
+/// What rustls says of a peer that answers in plain text, and what that means for a controller.
+const NOT_TLS: (&str, &str) = (
+    "received corrupt message of type InvalidContentType",
+    "it does not speak TLS; if that is the dashboard's port, give the API's, which is 7400 by default",
+);
+
 /// An address that cannot be read.
 #[derive(Debug, thiserror::Error)]
 #[error("{0:?} is not an address such as 127.0.0.1:7400 or http://lifts.example:7400")]
@@ -105,7 +111,8 @@ impl Servers {
 
     /// A frozen controller still accepts connections, so only an answer counts.
     async fn reach(&self, uri: &Uri) -> Result<Channel, String> {
-        let channel = open(uri, self.credentials.as_ref().map(Credentials::client)).await?;
+        let channel = open(uri, self.credentials.as_ref().map(Credentials::client)).await;
+        let channel = channel.map_err(|failure| failure.replace(NOT_TLS.0, NOT_TLS.1))?;
         let mut health = HealthClient::new(channel.clone());
         let cause = match health.check(HealthCheckRequest::default()).await {
             Ok(reply) if reply.get_ref().status() == ServingStatus::NotServing => {

@@ -5,11 +5,12 @@ mod guard;
 
 use axum::{
     Extension, Router,
+    body::Body,
     extract::{DefaultBodyLimit, State},
     http::{StatusCode, header::CONTENT_TYPE},
     middleware::from_fn_with_state,
     response::{IntoResponse, Response},
-    routing::get,
+    routing::{get, post},
 };
 use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
 use tonic::{Code, Status};
@@ -21,7 +22,10 @@ pub(crate) fn router(
     shared: SharedState,
     hosts: Hosts,
     credentials: Option<Credentials>,
+    api_port: u16,
 ) -> Router {
+    let misdirected = format!("this is the dashboard's port; the API is at port {api_port}");
+    let redirect = async || Status::invalid_argument(misdirected).into_http::<Body>();
     dashboard::routes()
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
@@ -29,6 +33,7 @@ pub(crate) fn router(
         // Probes come from anywhere, by any name and with no certificate, and learn little.
         .route("/healthz", get(async || "ok\n"))
         .route("/readyz", get(ready))
+        .route("/hoistway.v1.{service}/{method}", post(redirect))
         .layer(Extension(credentials))
         .with_state(shared)
 }
