@@ -3,6 +3,7 @@
 mod commands;
 mod failure;
 mod flags;
+mod inputs;
 mod logging;
 mod output;
 mod play;
@@ -11,6 +12,7 @@ mod remote;
 mod runtime;
 mod settings;
 mod trace;
+mod warnings;
 
 use std::{env, path::PathBuf, process::ExitCode};
 

@@ -3,10 +3,15 @@
 use std::time::{Duration, Instant};
 
 use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
-use hoistway_passengers::{StuckButton, Trip};
+use hoistway_passengers::{Overload, StuckButton, Trip};
 use tokio_util::sync::CancellationToken;
 
-use crate::{failure::Failure, output, progress};
+use crate::{
+    failure::Failure,
+    inputs::{Inputs, Reported},
+    output, progress,
+    warnings::Warnings,
+};
 
 /// How often progress is logged where there is no terminal to draw on.
 const LOG_PERIOD: Duration = Duration::from_secs(10);
@@ -39,8 +44,18 @@ pub(crate) async fn play(
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.
-pub(crate) fn report(run: &Run, json: bool) -> Result<(), Failure> {
-    output::show(&run.report, json)?;
+pub(crate) fn report(
+    run: &Run,
+    inputs: &Inputs,
+    mut warnings: Warnings,
+    json: bool,
+) -> Result<(), Failure> {
+    let overload = Overload::worst(&run.outcomes);
+    warnings.add(overload.map(|worst| format!("the group was overloaded: at the worst, {worst}")));
+    warnings.add(
+        (run.report.boarded == 0).then_some("nobody boarded, so there were no waits to measure"),
+    );
+    output::show(&Reported { inputs, warnings: &warnings, result: &run.report }, json)?;
     if run.ending == Ending::Complete {
         return Ok(());
     }

@@ -2,7 +2,6 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use clap::Args;
 use hoistway_car_check::{Subject, Verdict};
-use hoistway_model::BuildingFile;
 use hoistway_wire::Listener;
 use serde_json::json;
 
@@ -10,6 +9,7 @@ use crate::{
     failure::Failure,
     flags::{self, ListenerFlags, TlsFlags},
     output,
+    warnings::{Warnings, open_building},
 };
 
 /// Play the controller to a car of yours, and test each of its duties; the car will move
@@ -49,7 +49,7 @@ pub(crate) struct CheckCar {
 
 impl CheckCar {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let building = BuildingFile::open(&self.building)?.building;
+        let building = open_building(&self.building, &mut Warnings::default())?.building;
         let car = self.car.map(|id| building.car_named(&id)).transpose()?;
         let security = self.listener.security(&self.tls)?;
         let listener = Listener::bind(self.listen, security).await?;

@@ -10,7 +10,9 @@ use serde_json::{Map, Value, json};
 use crate::{
     failure::Failure,
     flags::{StudyFlags, TrafficFlags},
+    inputs::Reported,
     output, progress,
+    warnings::Warnings,
 };
 
 const SAME_PASSENGERS: &str = "A file gives every run the same passengers, so the intervals cover \
@@ -37,24 +39,29 @@ pub(crate) struct Compare {
 
 impl Compare {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let (study, settings) = self.study.study()?;
+        let mut warnings = Warnings::default();
+        let (study, settings, inputs) = self.study.study(true, &mut warnings)?;
         let page = self.html.map(|path| self.study.output(&path)).transpose()?;
         let work = study.passengers() * contenders(&settings).len() as u64;
         let comparison =
             progress::simulating(work, |told| Comparison::run(&study, &settings, told));
+        warnings.add(comparison.warnings());
         if let Some(page) = page {
-            page.write(|out| out.write_all(comparison.html(&study)?.as_bytes()))?;
+            let html = || comparison.html(&study, &inputs.lines(), warnings.all());
+            page.write(|out| out.write_all(html()?.as_bytes()))?;
         }
         if self.json {
             let rows: Vec<Value> =
                 comparison.rows.iter().map(|r| to_json(&comparison, r)).collect();
-            output::print_json(&json!({"runs": study.runs.len(), "dispatchers": rows}))?;
+            let result = json!({"runs": study.runs.len(), "dispatchers": rows});
+            output::print_json(&Reported { inputs: &inputs, warnings: &warnings, result })?;
         } else {
             let tables = comparison.tables().map(|(name, rows)| name + "\n" + &output::table(rows));
             let note = self.study.traffic.trace.is_some().then(|| SAME_PASSENGERS.to_owned());
             let parts: Vec<_> =
                 tables.into_iter().chain(note).chain(comparison.warnings()).collect();
-            output::print(parts.join("\n\n"))?;
+            let result = parts.join("\n\n");
+            output::print(Reported { inputs: &inputs, warnings: &warnings, result })?;
         }
         match comparison.rows.iter().find(|row| row.undelivered() > 0) {
             Some(row) => Err(Failure::undelivered(&row.trials.report(), row.settings.name())),

@@ -2,13 +2,13 @@ use std::{net::SocketAddr, path::PathBuf};
 
 use clap::Args;
 use hoistway_controller::{Config, GroupConfig, ServiceError, Sockets};
-use hoistway_model::BuildingFile;
 use hoistway_wire::{Listener, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
     flags::{self, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags},
+    warnings::{Warnings, open_building},
 };
 
 /// Take hall calls and assign them to cars
@@ -54,10 +54,10 @@ pub(crate) struct Controller {
 
 impl Controller {
     pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
-        let mut groups = Vec::new();
+        let (mut groups, warnings) = (Vec::new(), &mut Warnings::default());
         for name in &self.building {
-            let file = BuildingFile::open(name)?;
-            let settings = self.dispatch.settings(&file)?;
+            let file = open_building(name, warnings)?;
+            let settings = self.dispatch.settings(&file, warnings)?;
             groups.push(GroupConfig { building: file.building, settings });
         }
         let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;

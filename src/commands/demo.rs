@@ -8,7 +8,7 @@ use std::{
 use clap::Args;
 use hoistway_controller::{Config, Disk, GroupConfig, Sockets, Storage};
 use hoistway_loadgen::Target;
-use hoistway_model::{Building, BuildingFile};
+use hoistway_model::Building;
 use hoistway_wire::Listener;
 use tokio::process::{Child, Command};
 use tokio_util::sync::CancellationToken;
@@ -18,6 +18,7 @@ use crate::{
     flags::{self, ImperfectionFlags, LiveDispatchFlags, StuckButtonFlag, TrafficFlags},
     logging::LogFlags,
     play, settings,
+    warnings::{Warnings, open_building},
 };
 
 /// How long the agents get to exit before they are killed.
@@ -55,9 +56,10 @@ impl Demo {
         log: LogFlags,
         shutdown: CancellationToken,
     ) -> Result<(), Failure> {
-        let file = BuildingFile::open(&self.building)?;
-        let settings = self.dispatch.settings(&file)?;
-        let trips = self.traffic.trips(&file.building, settings.seed)?;
+        let mut warnings = Warnings::default();
+        let file = open_building(&self.building, &mut warnings)?;
+        let settings = self.dispatch.settings(&file, &mut warnings)?;
+        let (trips, inputs) = self.traffic.trips(&file.building, settings.seed, &mut warnings)?;
         let stuck = self.stuck.buttons(&file.building)?;
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
@@ -90,7 +92,7 @@ impl Demo {
             Ok(run)
         };
         let ((), run) = tokio::try_join!(serving, playing)?;
-        play::report(&run, self.json)
+        play::report(&run, &inputs, warnings, self.json)
     }
 }
 

@@ -7,6 +7,7 @@ use crate::{
     failure::Failure,
     flags::{ControllerFlags, GroupFlag, StuckButtonFlag, TrafficFlags},
     play,
+    warnings::Warnings,
 };
 
 /// Play passengers against a running group, and report their waits
@@ -38,8 +39,10 @@ impl Loadgen {
         let search = Target::find(&controllers, &self.group.name);
         let found = shutdown.run_until_cancelled(search).await.ok_or_else(Failure::interrupted)?;
         let target = found.map_err(Failure::bad_input)?;
-        let trips = self.traffic.trips(&target.building, self.seed)?;
+        let mut warnings = Warnings::default();
+        let (trips, inputs) = self.traffic.trips(&target.building, self.seed, &mut warnings)?;
         let stuck = self.stuck.buttons(&target.building)?;
-        play::report(&play::play(&target, trips, &stuck, shutdown).await, self.json)
+        let run = play::play(&target, trips, &stuck, shutdown).await;
+        play::report(&run, &inputs, warnings, self.json)
     }
 }

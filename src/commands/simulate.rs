@@ -8,7 +8,9 @@ use serde::Serialize;
 use crate::{
     failure::Failure,
     flags::{ImperfectionFlags, IncidentFlags, StuckButtonFlag, StudyFlags, TrafficFlags},
+    inputs::Reported,
     output, progress,
+    warnings::Warnings,
 };
 
 /// Play passengers through a building in virtual time, and report their waits
@@ -41,7 +43,8 @@ pub(crate) struct Simulate {
 
 impl Simulate {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let (mut study, settings) = self.study.study()?;
+        let mut warnings = Warnings::default();
+        let (mut study, settings, inputs) = self.study.study(false, &mut warnings)?;
         study.incidents = self.incidents.incidents(&study.building)?;
         study.stuck_buttons = self.stuck.buttons(&study.building)?;
         study.imperfections = self.cars.imperfections();
@@ -57,10 +60,11 @@ impl Simulate {
             saturated_runs: trials.saturated(),
             wait_s: trials.estimate(Figure::WAIT),
         };
-        if self.json && pooled.saturated_runs > 0 {
-            tracing::warn!(runs = pooled.saturated_runs, "the group is saturated");
-        }
-        output::show(&pooled, self.json)?;
+        warnings.add(trials.warnings("the group"));
+        output::show(
+            &Reported { inputs: &inputs, warnings: &warnings, result: &pooled },
+            self.json,
+        )?;
         let stall = trials.0.iter().find_map(|trial| trial.run.stall);
         stall.map_or(Ok(()), |why| Err(Failure::undelivered(&pooled.report, why)))
     }
@@ -80,7 +84,7 @@ impl fmt::Display for Pooled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { report, runs, saturated_runs, wait_s } = self;
         writeln!(f, "{report}")?;
-        if *runs > 1 {
+        if *runs > 1 && wait_s.margin.is_some() {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
         }
         if *saturated_runs > 0 {

@@ -2,10 +2,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_dispatch::Overrides;
-use hoistway_model::BuildingFile;
 use hoistway_passengers::write_trips;
 
-use crate::{failure::Failure, flags::TrafficFlags, output};
+use crate::{
+    failure::Failure,
+    flags::TrafficFlags,
+    output,
+    warnings::{Warnings, open_building},
+};
 
 /// Write a passenger file to standard output
 #[derive(Args)]
@@ -28,9 +32,10 @@ pub(crate) struct Traffic {
 
 impl Traffic {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let file = BuildingFile::open(&self.building)?;
+        let warnings = &mut Warnings::default();
+        let file = open_building(&self.building, warnings)?;
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
-        let trips = self.traffic.trips(&file.building, seed)?;
+        let (trips, _) = self.traffic.trips(&file.building, seed, warnings)?;
         output::write(|out| write_trips(out, &file.building, &trips))
     }
 }

@@ -3,7 +3,7 @@ use std::{fs, path::PathBuf};
 use clap::Args;
 use hoistway_study::tune::{self, PARAMETERS};
 
-use crate::{failure::Failure, flags::StudyFlags, output, progress};
+use crate::{failure::Failure, flags::StudyFlags, output, progress, warnings::Warnings};
 
 /// Sweep the six parameters of ga and sa, plot them, and print a [dispatch] table
 #[derive(Args)]
@@ -24,8 +24,9 @@ pub(crate) struct Tune {
 
 impl Tune {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let (study, settings) = self.study.study()?;
         let only = self.study.dispatch.dispatcher;
+        let (study, settings, inputs) =
+            self.study.study(only.is_none(), &mut Warnings::default())?;
         let parameters = Vec::from_iter(
             PARAMETERS.into_iter().filter(|each| only.is_none_or(|only| only == each.dispatcher)),
         );
@@ -50,6 +51,9 @@ impl Tune {
             plot.write(|out| out.write_all(sweep.svg()?.as_bytes()))?;
         }
         tracing::info!(folder = %self.out.display(), "wrote sweeps.csv and a plot of each parameter");
-        output::print(tune::dispatch_table(&sweeps, settings.objective).trim_end())
+        // As comments, so that all of it can be added to a building file.
+        let inputs =
+            String::from_iter(inputs.to_string().lines().map(|line| format!("# {line}\n")));
+        output::print(inputs + tune::dispatch_table(&sweeps, settings.objective).trim_end())
     }
 }

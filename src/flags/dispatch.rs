@@ -6,7 +6,10 @@ use clap::Args;
 use hoistway_dispatch::{Kind, Objective, Overrides, Settings, Switch};
 use hoistway_model::BuildingFile;
 
-use crate::failure::Failure;
+use crate::{failure::Failure, warnings::Warnings};
+
+/// No search gains from more plans than this, and few buildings with a group hold fewer people.
+const MOST_LIKELY_PLANS: u32 = 200;
 
 /// Each default is only shown, since a flag that is left out yields to the building file.
 #[derive(Args)]
@@ -67,8 +70,13 @@ pub(crate) struct LiveDispatchFlags {
 }
 
 impl LiveDispatchFlags {
-    pub(crate) fn settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
+    pub(crate) fn settings(
+        &self,
+        file: &BuildingFile,
+        warnings: &mut Warnings,
+    ) -> Result<Settings, Failure> {
         let mut settings = self.dispatch.group_settings(file)?;
+        warnings.add(self.dispatch.doubts(&settings, false));
         settings.deadline_ms = self.deadline_ms.unwrap_or(settings.deadline_ms);
         Ok(settings.check().map(|()| settings)?)
     }
@@ -84,12 +92,26 @@ impl DispatchFlags {
     pub(crate) fn group_settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
         let settings = self.settings(file)?;
         settings.check_for_group()?;
-        if !settings.dispatcher.searches()
-            && (settings.lookahead || settings.objective == Objective::Span)
-        {
-            tracing::warn!(dispatcher = %settings.dispatcher, "only ga and sa use lookahead and the objective");
-        }
         Ok(settings)
+    }
+
+    /// Settings that will not do what the user probably expects. `tries_ga` is for a command that
+    /// runs `ga` whichever dispatcher is chosen.
+    pub(crate) fn doubts(&self, settings: &Settings, tries_ga: bool) -> Vec<String> {
+        let Settings { dispatcher, population, .. } = *settings;
+        let is_unused = self.population.is_some() && dispatcher != Kind::Ga && !tries_ga;
+        let plans = (is_unused || population > MOST_LIKELY_PLANS).then(|| {
+            let unused = if is_unused { format!(", and {dispatcher} does not use it") } else { String::new() };
+            format!(
+                "--population {population} is the number of plans in each generation of ga{unused}. \
+                 It is not the building's people: for those, give --rate and --floor-population"
+            )
+        });
+        let needs_search = settings.lookahead || settings.objective == Objective::Span;
+        let search = (needs_search && !dispatcher.searches()).then(|| {
+            format!("only ga and sa use lookahead and the objective, and {dispatcher} does not")
+        });
+        plans.into_iter().chain(search).collect()
     }
 
     /// Names every field, so that a new key cannot be left without a flag.

@@ -4,11 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hoistway_dispatch::Settings;
-use hoistway_model::BuildingFile;
 use hoistway_study::Study;
 
 use super::{DispatchFlags, TrafficFlags};
-use crate::{failure::Failure, output::OutputFile};
+use crate::{
+    failure::Failure,
+    inputs::Inputs,
+    output::OutputFile,
+    warnings::{Warnings, open_building},
+};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -30,11 +34,18 @@ pub(crate) struct StudyFlags {
 }
 
 impl StudyFlags {
-    pub(crate) fn study(&self) -> Result<(Study, Settings), Failure> {
-        let file = BuildingFile::open(&self.building)?;
+    /// `tries_ga` is for a command that runs `ga` whichever dispatcher is chosen.
+    pub(crate) fn study(
+        &self,
+        tries_ga: bool,
+        warnings: &mut Warnings,
+    ) -> Result<(Study, Settings, Inputs), Failure> {
+        let file = open_building(&self.building, warnings)?;
         let settings = self.dispatch.group_settings(&file)?;
-        let runs = self.traffic.runs(&file.building, settings.seed, self.runs)?;
-        Ok((Study::new(file.building, runs), settings))
+        warnings.add(self.dispatch.doubts(&settings, tries_ga));
+        let (runs, inputs) =
+            self.traffic.runs(&file.building, settings.seed, self.runs, warnings)?;
+        Ok((Study::new(file.building, runs), settings, inputs))
     }
 
     /// A file for results, which may not be one that the study reads.

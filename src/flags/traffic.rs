@@ -7,7 +7,12 @@ use hoistway_model::{Building, Floor};
 use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
 use super::ReadingFlags;
-use crate::{failure::Failure, trace};
+use crate::{
+    failure::Failure,
+    inputs::{Inputs, RateSource},
+    trace,
+    warnings::Warnings,
+};
 
 /// The flags that make no sense with a file.
 const GENERATING: [&str; 8] =
@@ -64,8 +69,14 @@ impl TrafficFlags {
         ArgGroup::new("source").args(["trace", "pattern", "mix", "profile"]).required(true)
     }
 
-    pub(crate) fn trips(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, Failure> {
-        Ok(self.runs(building, seed, 1)?.pop().unwrap_or_default())
+    pub(crate) fn trips(
+        &self,
+        building: &Building,
+        seed: u64,
+        warnings: &mut Warnings,
+    ) -> Result<(Vec<Trip>, Inputs), Failure> {
+        let (mut runs, inputs) = self.runs(building, seed, 1, warnings)?;
+        Ok((runs.pop().unwrap_or_default(), inputs))
     }
 
     /// The trips of each run, from one seed after another. A file gives the same ones each time.
@@ -74,7 +85,8 @@ impl TrafficFlags {
         building: &Building,
         seed: u64,
         runs: u32,
-    ) -> Result<Vec<Vec<Trip>>, Failure> {
+        warnings: &mut Warnings,
+    ) -> Result<(Vec<Vec<Trip>>, Inputs), Failure> {
         let check = |each: f64| match runs > 1 && each * f64::from(runs) > MAX_PASSENGERS as f64 {
             false => Ok(()),
             true => Err(Failure::BadInput(format!(
@@ -84,22 +96,34 @@ impl TrafficFlags {
         if let Some(path) = &self.trace {
             let PassengerFile { trips, facts, doubts } =
                 trace::read(path, building, &self.reading)?;
-            for doubt in doubts {
-                tracing::warn!("{}", trace::warning(&facts.name, &doubt));
-            }
-            return check(trips.len() as f64).map(|()| vec![trips; runs as usize]);
+            check(trips.len() as f64)?;
+            warnings.add(doubts.iter().map(|doubt| trace::warning(&facts.name, doubt)));
+            let runs = vec![trips; runs as usize];
+            let inputs = Inputs::read(building, &runs, facts);
+            return Ok((runs, inputs));
         }
         let traffic = self.traffic(building)?;
         check(traffic.expected_passengers())?;
         let generate = |run| traffic.generate(building, seed.wrapping_add(run));
-        (0..runs.into()).map(generate).collect::<Result<_, _>>().map_err(Failure::bad_input)
+        let runs: Result<Vec<_>, _> = (0..runs.into()).map(generate).collect();
+        let runs = runs.map_err(Failure::bad_input)?;
+        let inputs = Inputs::generated(building, &runs, &traffic, self.rate_source());
+        warnings.add(inputs.redirection());
+        Ok((runs, inputs))
+    }
+
+    fn rate_source(&self) -> RateSource {
+        match self.rate {
+            _ if !self.profile.is_empty() => RateSource::Profile,
+            Some(_) => RateSource::Rate,
+            None => RateSource::Capacity,
+        }
     }
 
     fn traffic(&self, building: &Building) -> Result<Traffic, Failure> {
-        let capacity = || building.cars().iter().map(|car| f64::from(car.capacity)).sum();
         let steady = Period {
             mix: self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix()),
-            rate: self.rate.unwrap_or_else(capacity),
+            rate: self.rate.unwrap_or(building.capacity().into()),
             minutes: self.minutes,
         };
         Ok(Traffic {

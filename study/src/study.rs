@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
-use hoistway_passengers::{Outcome, Report, StuckButton, Trip};
+use hoistway_passengers::{Outcome, Overload, Report, StuckButton, Trip};
 use hoistway_simulator::{Engine, Event, Incident, Run, Scripted};
 use rayon::prelude::*;
 
@@ -41,6 +41,8 @@ pub struct Trial {
     pub report: Report,
     /// Whether the queues were still growing when the last person came.
     pub saturated: bool,
+    /// The worst stretch in which the cars did not keep up.
+    pub overload: Option<Overload>,
     /// The wall time that it took. Nothing else here depends on the machine.
     pub computing_s: f64,
 }
@@ -112,6 +114,7 @@ impl Study {
         Trial {
             report: Report::new(&run.outcomes, run.stops, run.floors_travelled),
             saturated: is_saturated(&self.building, &run.outcomes),
+            overload: Overload::worst(&run.outcomes),
             computing_s,
             run,
         }
@@ -130,9 +133,9 @@ impl Trials {
         self.0.iter().flat_map(|trial| &trial.run.outcomes)
     }
 
-    /// The figure, in each run.
+    /// The figure, in each run in which someone boarded. Any other run has no wait, not one of 0.
     pub fn samples(&self, figure: Figure) -> Vec<f64> {
-        self.0.iter().map(figure.of).collect()
+        self.0.iter().filter(|trial| trial.report.boarded > 0).map(figure.of).collect()
     }
 
     /// The figure, over the runs.
@@ -143,6 +146,29 @@ impl Trials {
     /// In how many runs the group was saturated.
     pub fn saturated(&self) -> usize {
         self.0.iter().filter(|trial| trial.saturated).count()
+    }
+
+    /// What a reader must know before trusting the figures. `group` is what to call the group.
+    pub fn warnings(&self, group: &str) -> Vec<String> {
+        let runs = self.0.len();
+        let in_runs =
+            |count| if runs > 1 { format!(" in {count} of {runs} runs") } else { String::new() };
+        let overloads = self.0.iter().filter_map(|trial| trial.overload);
+        let overloaded = Overload::worst_of(overloads.clone()).map(|worst| {
+            format!("{group} was overloaded{}: at the worst, {worst}", in_runs(overloads.count()))
+        });
+        let saturated = (self.saturated() > 0).then(|| {
+            format!(
+                "{group} was saturated{}: its queues kept growing, so its waits depend on the \
+                 length of the run",
+                in_runs(self.saturated())
+            )
+        });
+        let empty = self.0.iter().filter(|trial| trial.report.boarded == 0).count();
+        let empty = (empty > 0).then(|| {
+            format!("nobody boarded{}, so there were no waits to measure", in_runs(empty))
+        });
+        [saturated, overloaded, empty].into_iter().flatten().collect()
     }
 }
 
@@ -156,6 +182,5 @@ fn is_saturated(building: &Building, outcomes: &[Outcome]) -> bool {
         outcomes.iter().filter(|outcome| outcome.trip().at <= now && !has_boarded(outcome)).count()
     };
     let half_time = first.trip().at + (last.trip().at - first.trip().at) / 2.0;
-    let capacity = building.cars().iter().map(|car| car.capacity as usize).sum();
-    waiting_at(last.trip().at) > waiting_at(half_time).max(capacity)
+    waiting_at(last.trip().at) > waiting_at(half_time).max(building.capacity() as usize)
 }

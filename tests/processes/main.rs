@@ -12,6 +12,7 @@ mod group;
 mod harness;
 mod imperfections;
 mod misread;
+mod reports;
 mod solve;
 mod store;
 mod store_faults;

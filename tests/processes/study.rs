@@ -24,12 +24,14 @@ fn a_written_file_replays_as_the_traffic_that_made_it_and_so_do_its_results() {
     let files = Files::new();
     let trace = files.write("trips.csv", &run(&format!("traffic {LUNCH}")).succeeded());
     let rows = files.write("rows.csv", &"old\n".repeat(10_000));
-    let generated = run(&format!("simulate {LUNCH} --json --passengers {rows}")).json();
+    let results = |line: String| {
+        let mut report = run(&line).json();
+        report.as_object_mut().unwrap().retain(|key, _| key != "inputs" && key != "warnings");
+        report
+    };
+    let generated = results(format!("simulate {LUNCH} --json --passengers {rows}"));
     for path in [&trace, &rows] {
-        assert_eq!(
-            run(&format!("simulate --building office --trace {path} --json")).json(),
-            generated
-        );
+        assert_eq!(results(format!("simulate --building office --trace {path} --json")), generated);
     }
     let over_its_input = format!("simulate --building office --trace {trace} --passengers {trace}");
     run(&over_its_input).refused("would be overwritten");
@@ -110,7 +112,8 @@ fn tune_writes_six_plots_and_a_table_that_a_building_file_takes() {
         "{csv}"
     );
 
-    assert_eq!(table.lines().count(), 8, "{table}");
+    assert!(table.starts_with("# Building   flats\n"), "{table}");
+    assert_eq!(table.lines().skip_while(|line| *line != "[dispatch]").count(), 8, "{table}");
     let building = files.write("tuned.toml", &format!("{ANNEX}{table}"));
     run(&format!("simulate --building {building} {small}")).succeeded();
 }

@@ -78,6 +78,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("status", &format!("--controller {}", stuck.address)),
         json("check-store", &data),
         json("simulate", &format!("{STUDY} --passengers {rows}")),
+        json("simulate", "--building office --trace tests/fixtures/misread/workbook.xlsx"),
         json("compare", STUDY),
         json("solve", "examples/buildings/worked-example.toml"),
         fields("json check-car ", &serde_json::from_str(&absent_car.stdout).unwrap()),

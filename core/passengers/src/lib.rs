@@ -4,6 +4,7 @@
 
 mod crowd;
 mod file;
+mod overload;
 mod report;
 mod traffic;
 mod trip;
@@ -13,6 +14,7 @@ pub use file::{
     Choices, Columns, Doubt, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile, ReadColumns,
     Remedy, TOO_LARGE, TimeUnit, inert_cell, workbook, write_trips,
 };
+pub use overload::Overload;
 pub use report::{Report, Summary};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
 pub use trip::{MAX_PASSENGERS, Outcome, Trip};

@@ -41,6 +41,8 @@ impl Summary {
 pub struct Report {
     /// Everyone, delivered or not.
     pub passengers: usize,
+    /// Those who stepped into a car.
+    pub boarded: usize,
     /// Those who reached their destination.
     pub delivered: usize,
     /// Until the doors began to open, for those who boarded.
@@ -68,10 +70,12 @@ impl Report {
     ) -> Self {
         let outcomes = outcomes.into_iter();
         let waits = outcomes.clone().filter_map(Outcome::wait_s);
-        let boarded = waits.clone().count().max(1) as f64;
-        let share_over = |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded;
+        let boarded = waits.clone().count();
+        let share_over =
+            |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded.max(1) as f64;
         Self {
             passengers: outcomes.clone().count(),
+            boarded,
             delivered: outcomes.clone().filter_map(Outcome::journey_s).count(),
             share_over_30s: share_over(30.0),
             share_over_60s: share_over(60.0),
@@ -87,6 +91,17 @@ impl Report {
     pub fn undelivered(&self) -> usize {
         self.passengers - self.delivered
     }
+
+    fn write_times(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\n{:<14}{:>9}{:>9}{:>9}{:>9}", "seconds", "mean", "median", "95%", "longest")?;
+        let journey = (self.delivered > 0).then_some(("journey", self.journey_s));
+        let waits = [("wait", self.wait_s), ("wait to board", self.wait_to_board_s)];
+        for (name, Summary { mean, p50, p95, max }) in waits.into_iter().chain(journey) {
+            writeln!(f, "{name:<14} {mean:>8.1} {p50:>8.1} {p95:>8.1} {max:>8.1}")?;
+        }
+        let [over_30, over_60] = [self.share_over_30s, self.share_over_60s].map(|s| 100.0 * s);
+        writeln!(f, "\nWaits over 30 s: {over_30:.1}%. Over 60 s: {over_60:.1}%.")
+    }
 }
 
 impl fmt::Display for Report {
@@ -99,16 +114,11 @@ impl fmt::Display for Report {
                 "NOT DELIVERED: {count}. Unfinished waits and journeys are left out below."
             )?;
         }
-        writeln!(f, "\n{:<14}{:>9}{:>9}{:>9}{:>9}", "seconds", "mean", "median", "95%", "longest")?;
-        for (name, Summary { mean, p50, p95, max }) in [
-            ("wait", self.wait_s),
-            ("wait to board", self.wait_to_board_s),
-            ("journey", self.journey_s),
-        ] {
-            writeln!(f, "{name:<14} {mean:>8.1} {p50:>8.1} {p95:>8.1} {max:>8.1}")?;
+        if self.boarded == 0 {
+            writeln!(f, "\nNobody boarded, so there are no waits or journeys to report.")?;
+        } else {
+            self.write_times(f)?;
         }
-        let [over_30, over_60] = [self.share_over_30s, self.share_over_60s].map(|s| 100.0 * s);
-        writeln!(f, "\nWaits over 30 s: {over_30:.1}%. Over 60 s: {over_60:.1}%.")?;
         write!(f, "Stops: {}. Floors travelled: {}.", self.stops, self.floors_travelled)
     }
 }
@@ -135,7 +145,7 @@ mod tests {
         });
         let report = Report::new(&served.chain([waiting()]).collect::<Vec<_>>(), 7, 9);
         let expected = json!({
-            "passengers": 101, "delivered": 100,
+            "passengers": 101, "boarded": 100, "delivered": 100,
             "wait_s": {"mean": 50.5, "p50": 50.0, "p95": 95.0, "max": 100.0},
             "wait_to_board_s": {"mean": 52.5, "p50": 52.0, "p95": 97.0, "max": 102.0},
             "journey_s": {"mean": 70.5, "p50": 70.0, "p95": 115.0, "max": 120.0},
@@ -148,5 +158,15 @@ mod tests {
     #[test]
     fn a_run_in_which_nobody_boarded_has_no_nan() {
         assert!(!json!(Report::new(&[waiting()], 0, 0)).to_string().contains("null"));
+    }
+
+    #[test]
+    fn a_time_that_nobody_finished_is_not_printed_as_zero() {
+        let mut outcome = waiting();
+        let text = Report::new(&[outcome], 0, 0).to_string();
+        assert!(text.contains("Nobody boarded") && !text.contains("0.0"), "{text}");
+        outcome.board(CarId(0), Time(5.0), Time(7.0));
+        let text = Report::new(&[outcome], 0, 0).to_string();
+        assert!(text.contains("\nwait ") && !text.contains("\njourney "), "{text}");
     }
 }

@@ -4,11 +4,14 @@ mod holders;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use hoistway_model::BuildingFile;
 use hoistway_wire::Grant;
 
 use self::folder::{Folder, Row};
-use crate::{failure::Failure, output};
+use crate::{
+    failure::Failure,
+    output,
+    warnings::{Warnings, open_building},
+};
 
 /// The most characters in a certificate's common name.
 const LONGEST_NAME: usize = 64;
@@ -78,7 +81,8 @@ impl Certs {
     fn make_all(&self) -> Result<Vec<Row>, Failure> {
         let mut holders = holders::in_every_group(&self.host);
         for name in &self.building {
-            holders.extend(holders::in_group(&BuildingFile::open(name)?.building));
+            let file = open_building(name, &mut Warnings::default())?;
+            holders.extend(holders::in_group(&file.building));
         }
         let (folder, authority) = Folder::create(&self.out)?;
         let made = holders.iter().map(|(name, holder)| folder.make(name, holder, self.days));

@@ -51,7 +51,9 @@ impl Comparison {
             let header = ["Dispatcher", "Parking"].into_iter().chain(Figure::ALL.map(|f| f.title));
             let body = rows.iter().map(|row| {
                 let parking = if row.settings.parks() { "on" } else { "off" };
-                let cells = Figure::ALL.map(|figure| cell(row, figure));
+                let is_empty = |figure| row.trials.samples(figure).is_empty();
+                let cells =
+                    Figure::ALL.map(|f| if is_empty(f) { "-".to_owned() } else { cell(row, f) });
                 [row.settings.name(), parking.to_owned()].into_iter().chain(cells).collect()
             });
             [header.map(str::to_owned).collect()].into_iter().chain(body).collect()
@@ -81,19 +83,18 @@ impl Comparison {
 
     /// What a reader must know before trusting a row.
     pub fn warnings(&self) -> Vec<String> {
-        let of = |row: &Row| {
-            let (name, runs) = (row.settings.name(), row.trials.0.len());
-            let (saturated, left) = (row.trials.saturated(), row.undelivered());
-            let share =
-                if runs > 1 { format!(" in {saturated} of {runs} runs") } else { String::new() };
-            let growing = format!(
-                "{name} was saturated{share}: its queues kept growing, \
-                 so its waits depend on the length of the run."
-            );
-            let lost = format!("{name} left {left} undelivered, who are not in its figures.");
-            [(saturated > 0).then_some(growing), (left > 0).then_some(lost)]
-        };
-        self.rows.iter().flat_map(of).flatten().collect()
+        let mut warnings = Vec::new();
+        for row in &self.rows {
+            let (name, left) = (row.settings.name(), row.undelivered());
+            let lost = format!("{name} left {left} undelivered, who are not in its figures");
+            for warning in row.trials.warnings(&name).into_iter().chain((left > 0).then_some(lost))
+            {
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+        warnings
     }
 }
 

@@ -20,20 +20,27 @@ const TRAVEL_SHOWN_S: f64 = 600.0;
 const STYLE: &str = include_str!("page.css");
 
 impl Comparison {
-    /// The page. `study` is the one that was compared.
-    pub fn html(&self, study: &Study) -> io::Result<String> {
+    /// The page. `study` is the one that was compared, and `inputs` say under a few headings what
+    /// it is.
+    pub fn html(
+        &self,
+        study: &Study,
+        inputs: &[(&str, String)],
+        warnings: &[String],
+    ) -> io::Result<String> {
         let name = encode_text(study.building.name());
-        let (floors, cars) = (study.building.floor_count(), study.building.cars().len());
         let mut page = format!(
             "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n\
              <meta name=viewport content='width=device-width, initial-scale=1'>\n\
              <title>Dispatchers compared: {name}</title>\n<style>\n{STYLE}</style>\n\
-             <h1>Dispatchers compared: {name}</h1>\n\
-             <p>{floors} floors and {cars} cars. Every dispatcher carried the same {} passengers.\n",
-            study.passengers()
+             <h1>Dispatchers compared: {name}</h1>\n<dl>\n"
         );
-        for warning in self.warnings() {
-            page += &format!("<p class=warning>{}\n", encode_text(&warning));
+        for (heading, text) in inputs {
+            page += &format!("<dt>{}<dd>{}\n", encode_text(heading), encode_text(text));
+        }
+        page += "</dl>\n<p>Every dispatcher carried the same passengers.\n";
+        for warning in warnings {
+            page += &format!("<p class=warning>{}\n", encode_text(warning));
         }
         for (title, rows) in self.tables() {
             page += &format!("<h2>{}</h2>\n{}", encode_text(&title), table(&rows));

@@ -114,6 +114,16 @@ impl Building {
         &self.layout.labels[floor.index()]
     }
 
+    /// All the labels in few words: `G, 1 to 15`.
+    pub fn labels_in_short(&self) -> String {
+        labels::summarise(&self.layout.labels)
+    }
+
+    /// How many people the cars hold together.
+    pub fn capacity(&self) -> u32 {
+        self.cars.iter().map(|car| car.capacity).sum()
+    }
+
     /// The floor with this label. `g` finds `G`, and `7.0` finds `7`.
     pub fn floor(&self, label: &str) -> Result<Floor, CallError> {
         self.layout.floor(label)

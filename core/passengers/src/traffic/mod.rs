@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
 use rand_pcg::Pcg64;
 
-use self::routes::Routes;
+use self::routes::{Routes, unjoined_share};
 use crate::{
     MAX_PASSENGERS, Trip,
     trip::{MAX_DAYS, MAX_TIME_S},
@@ -36,6 +36,12 @@ pub struct Period {
     pub rate: f64,
     /// How long it lasts.
     pub minutes: f64,
+}
+
+impl Period {
+    fn expected_passengers(&self) -> f64 {
+        self.rate * self.minutes / 5.0
+    }
 }
 
 /// Written `lunch:99:60` or `45/45/10:99:60`.
@@ -80,15 +86,13 @@ impl Traffic {
 
     /// The mean number of passengers.
     pub fn expected_passengers(&self) -> f64 {
-        self.periods.iter().map(|period| period.rate * period.minutes / 5.0).sum()
+        self.periods.iter().map(Period::expected_passengers).sum()
     }
 
     /// Draws the passengers, in order of arrival. One car can make each of their trips.
     pub fn generate(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, TrafficError> {
         self.check(building)?;
-        let upper = building.floors().filter(|&floor| !building.is_entrance(floor));
-        let homes = or_alike(&self.populations, upper);
-        let entrances = or_alike(&self.entrances, building.layout().entrances.iter().copied());
+        let [homes, entrances] = self.weights(building);
         let outside = Routes::new(building, &homes, &entrances);
         let inside = Routes::new(building, &homes, &homes);
         let companions = Poisson::new(self.party - 1.0).ok();
@@ -134,6 +138,25 @@ impl Traffic {
             }
         }
         Ok(trips)
+    }
+
+    /// The share of the trips wanted that no one car can make. Their people get other floors.
+    pub fn redirected_share(&self, building: &Building) -> f64 {
+        let [homes, entrances] = self.weights(building);
+        let [outside, inside] = [&entrances, &homes].map(|to| unjoined_share(building, &homes, to));
+        let of_period = |period: &Period| {
+            let [incoming, outgoing, between] = period.mix.0;
+            let share = (incoming + outgoing) * outside + between * inside;
+            period.expected_passengers() * share / (incoming + outgoing + between)
+        };
+        self.periods.iter().map(of_period).sum::<f64>() / self.expected_passengers()
+    }
+
+    /// The floors where people belong, and the entrances, each with its weight.
+    fn weights(&self, building: &Building) -> [Vec<(Floor, f64)>; 2] {
+        let upper = building.floors().filter(|&floor| !building.is_entrance(floor));
+        let entrances = building.layout().entrances.iter().copied();
+        [or_alike(&self.populations, upper), or_alike(&self.entrances, entrances)]
     }
 
     fn check(&self, building: &Building) -> Result<(), TrafficError> {

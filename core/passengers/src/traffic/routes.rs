@@ -34,3 +34,22 @@ impl Routes {
         self.pairs[self.weights.sample(rng)]
     }
 }
+
+/// Of the trips that there would be if every car served every floor, the share that no car makes.
+pub(super) fn unjoined_share(
+    building: &Building,
+    homes: &[(Floor, f64)],
+    others: &[(Floor, f64)],
+) -> f64 {
+    let (mut all, mut unjoined) = (0.0, 0.0);
+    for &(home, people) in homes {
+        let wanted = others.iter().filter(|to| to.0 != home);
+        let total: f64 = wanted.clone().map(|to| to.1).sum();
+        if total > 0.0 {
+            let apart = wanted.filter(|to| !building.connects(home, to.0));
+            unjoined += people * apart.fold(0.0, |sum, to| sum + to.1) / total;
+            all += people;
+        }
+    }
+    if all > 0.0 { unjoined / all } else { 0.0 }
+}

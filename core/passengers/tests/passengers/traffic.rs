@@ -88,3 +88,12 @@ fn a_mix_is_three_percentages() {
         assert!(wrong.parse::<Mix>().is_err(), "{wrong}");
     }
 }
+
+#[test]
+fn the_trips_that_no_car_makes_are_a_stated_share_of_the_demand() {
+    // Of the 42 trips between floors 1 to 7, the ten that join 7 to 1..5 need two cars.
+    let share =
+        |mix: &str| Traffic::steady(mix.parse().unwrap(), 9.0, 9.0).redirected_share(&zoned());
+    assert_eq!(share("50/50/0"), 0.0);
+    assert!((share("30/30/40") - 0.4 * 10.0 / 42.0).abs() < 1e-12);
+}

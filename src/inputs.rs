@@ -1,0 +1,230 @@
+//! What was read or generated. Every report begins with it, so that a misreading shows.
+
+use std::fmt::{self, Display};
+
+use hoistway_model::Building;
+use hoistway_passengers::{FileFacts, Traffic, Trip};
+use serde::Serialize;
+
+use crate::{failure::one_line, warnings::Warnings};
+
+const FIVE_MINUTES_S: f64 = 300.0;
+const RATE_FOLLOWS_CARS: &str = "This default grows with the cars, so runs with other cars do not \
+                                 compare. Give --rate to compare them.";
+
+/// A result, after what it was made from.
+#[derive(Serialize)]
+pub(crate) struct Reported<'a, T> {
+    pub(crate) inputs: &'a Inputs,
+    pub(crate) warnings: &'a Warnings,
+    #[serde(flatten)]
+    pub(crate) result: T,
+}
+
+/// The warnings are not here, since they have gone to standard error.
+impl<T: Display> Display for Reported<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.inputs, self.result)
+    }
+}
+
+#[derive(Serialize)]
+pub(crate) struct Inputs {
+    building: String,
+    floors: usize,
+    entrances: Vec<String>,
+    cars: usize,
+    capacity: u32,
+    /// Over all the runs.
+    people: usize,
+    /// Of one run.
+    span_s: f64,
+    /// Nothing if everyone comes at once.
+    rate_per_5_min: Option<f64>,
+    rate_source: RateSource,
+    rate_note: Option<&'static str>,
+    redirected_share: f64,
+    file: Option<FileFacts>,
+    #[serde(skip)]
+    details: Details,
+}
+
+/// What only people are told.
+struct Details {
+    labels: String,
+    /// How many cars there are of each capacity.
+    car_sizes: Vec<(usize, u32)>,
+    runs: usize,
+}
+
+/// Where the rate came from.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum RateSource {
+    /// It is the mean of a passenger file.
+    File,
+    /// `--rate`.
+    Rate,
+    /// It is the mean of `--profile`.
+    Profile,
+    /// It is the default: as many as the cars hold together.
+    Capacity,
+}
+
+impl Inputs {
+    /// Every run has the same trips.
+    pub(crate) fn read(building: &Building, runs: &[Vec<Trip>], file: FileFacts) -> Self {
+        let trips = runs.first().map_or(&[][..], Vec::as_slice);
+        let span_s = trips.first().zip(trips.last()).map_or(0.0, |(a, b)| b.at - a.at);
+        let people = trips.len() as f64;
+        Self { file: Some(file), ..Self::new(building, runs, (people, span_s), RateSource::File) }
+    }
+
+    pub(crate) fn generated(
+        building: &Building,
+        runs: &[Vec<Trip>],
+        traffic: &Traffic,
+        source: RateSource,
+    ) -> Self {
+        let span_s = traffic.periods.iter().map(|period| 60.0 * period.minutes).sum();
+        Self {
+            redirected_share: traffic.redirected_share(building),
+            ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
+        }
+    }
+
+    /// The rate is that of so many people in so many seconds.
+    fn new(
+        building: &Building,
+        runs: &[Vec<Trip>],
+        (people, span_s): (f64, f64),
+        rate_source: RateSource,
+    ) -> Self {
+        let label = |&floor| building.label(floor).to_owned();
+        let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
+        let rate = (span_s > 0.0).then(|| people * FIVE_MINUTES_S / span_s);
+        Self {
+            building: building.name().to_owned(),
+            floors: building.floor_count(),
+            entrances: building.layout().entrances.iter().map(label).collect(),
+            cars: building.cars().len(),
+            capacity: building.capacity(),
+            people: runs.iter().map(Vec::len).sum(),
+            span_s,
+            rate_per_5_min: rate,
+            rate_source,
+            rate_note: (rate_source == RateSource::Capacity).then_some(RATE_FOLLOWS_CARS),
+            redirected_share: 0.0,
+            file: None,
+            details: Details {
+                labels: building.labels_in_short(),
+                car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
+                runs: runs.len(),
+            },
+        }
+    }
+
+    /// Says so, if some of the demand could not be generated as it was asked for.
+    pub(crate) fn redirection(&self) -> Option<String> {
+        (self.redirected_share > 0.0).then(|| {
+            format!(
+                "{:.1}% of the demand is for trips that no one car can make, and went to other floors",
+                100.0 * self.redirected_share
+            )
+        })
+    }
+
+    /// For people: each line has a heading.
+    pub(crate) fn lines(&self) -> Vec<(&'static str, String)> {
+        let Self { building, floors, details, .. } = self;
+        let size = |&(cars, people)| format!("{cars} for {people} people");
+        let each = if self.cars > details.car_sizes.len() { " each" } else { "" };
+        let sizes = Vec::from_iter(details.car_sizes.iter().map(size)).join(", ");
+        let lines = [
+            ("Building", Some(building.clone())),
+            ("Floors", Some(format!("{floors} ({})", details.labels))),
+            ("Entrances", Some(self.entrances.join(", "))),
+            ("Cars", Some(sizes + each)),
+            ("File", self.file.as_ref().map(describe)),
+            ("Columns", self.file.as_ref().map(columns)),
+            ("Ignored", self.file.as_ref().map(|file| file.ignored_columns.join(", "))),
+            ("People", Some(self.people_line())),
+            ("Rate", self.rate_per_5_min.map(|rate| self.rate_line(rate))),
+            ("", self.rate_note.map(str::to_owned)),
+            ("Zones", self.redirection()),
+        ];
+        let filled = |(heading, text): (_, Option<String>)| Some((heading, one_line(&text?)));
+        lines.into_iter().filter_map(filled).filter(|line| !line.1.is_empty()).collect()
+    }
+
+    fn people_line(&self) -> String {
+        let (people, runs, span) = (self.people, self.details.runs, duration(self.span_s));
+        let how = if self.file.is_some() { "read" } else { "generated" };
+        match (runs, &self.file) {
+            (1, _) => format!("{people}, {how}, over {span}"),
+            (_, Some(_)) => format!("{}, read, over {span}, in each of {runs} runs", people / runs),
+            (_, None) => format!("{people}, generated, in {runs} runs of {span}"),
+        }
+    }
+
+    fn rate_line(&self, rate: f64) -> String {
+        let source = match self.rate_source {
+            RateSource::File => "the mean of the file",
+            RateSource::Rate => "from --rate",
+            RateSource::Profile => "the mean of --profile",
+            RateSource::Capacity => "by default as many as the cars hold together",
+        };
+        format!("{} people in five minutes, {source}", (rate * 100.0).round() / 100.0)
+    }
+}
+
+impl Display for Inputs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.lines().iter().try_for_each(|(heading, text)| writeln!(f, "{heading:<10} {text}"))
+    }
+}
+
+fn describe(file: &FileFacts) -> String {
+    let FileFacts { name, rows, skipped_rows, .. } = file;
+    let sheet = file.sheet.as_ref().map(|sheet| format!(", sheet {sheet:?}")).unwrap_or_default();
+    let skipped = (*skipped_rows > 0).then(|| format!(", of which {skipped_rows} skipped"));
+    let rows = if *rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
+    format!("{name}{sheet}: {rows}{}", skipped.unwrap_or_default())
+}
+
+fn columns(file: &FileFacts) -> String {
+    let read = &file.columns;
+    let others = [("people", &read.people), ("date", &read.date), ("AM or PM", &read.am_pm)];
+    let other = |(role, name): (_, &Option<String>)| Some(format!(", {role} {:?}", name.as_ref()?));
+    format!(
+        "time {:?} ({}), origin {:?}, destination {:?}{}",
+        read.time,
+        file.time_unit,
+        read.origin,
+        read.destination,
+        String::from_iter(others.into_iter().filter_map(other))
+    )
+}
+
+/// In the two largest units that it has, as in `1 h 5 min`.
+fn duration(span_s: f64) -> String {
+    if span_s < 60.0 {
+        return format!("{} s", (span_s * 100.0).round() / 100.0);
+    }
+    let s = span_s.round() as u64;
+    let parts = [(s / 86_400, "d"), (s / 3600 % 24, "h"), (s / 60 % 60, "min"), (s % 60, "s")];
+    let largest = parts.into_iter().skip_while(|part| part.0 == 0).take(2);
+    let named = largest.filter(|part| part.0 > 0).map(|(count, unit)| format!("{count} {unit}"));
+    Vec::from_iter(named).join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_span_is_told_in_its_two_largest_units() {
+        let told = [0.0417, 59.0, 3600.0, 3599.7, 3910.0, 172_810.0].map(duration);
+        assert_eq!(told, ["0.04 s", "59 s", "1 h", "1 h", "1 h 5 min", "2 d"]);
+    }
+}
