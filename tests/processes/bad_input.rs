@@ -100,6 +100,7 @@ fn the_dashboards_port_says_which_port_the_api_has() {
     {
         run(&format!("{line} --controller {}", controller.http)).refused(&wanted);
     }
-    run(&format!("status --controller {} {}", controller.http, Certs::new().flags("operator")))
+    let certs = Certs::new();
+    run(&format!("status --controller {} {}", controller.http, certs.flags("operator")))
         .refused("it does not speak TLS; if that is the dashboard's port, give the API's");
 }
