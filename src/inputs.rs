@@ -174,7 +174,8 @@ impl Inputs {
             RateSource::Profile => "the mean of --profile",
             RateSource::Capacity => "by default as many as the cars hold together",
         };
-        format!("{} people in five minutes, {source}", (rate * 100.0).round() / 100.0)
+        let steps = if rate < 1.0 { 1e6 } else { 10.0 };
+        format!("{} people in five minutes, {source}", (rate * steps).round() / steps)
     }
 }
 

@@ -18,6 +18,7 @@ pub(super) fn refusal(error: FileError) -> Failure {
     if let Some(remedy) = remedy {
         let title = match remedy {
             Remedy::SkipBadRows => "To play the other rows:",
+            Remedy::Columns(_) => "This would probably read it; check which column is which:",
             _ => "This would probably read it:",
         };
         let typed = env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();

@@ -5,7 +5,8 @@
 
 use std::{
     io::{self, BufReader, BufWriter, Read},
-    process::{Child, Output, Stdio},
+    process::{Child, ExitStatus, Stdio},
+    thread,
 };
 
 use hoistway_model::Building;
@@ -37,17 +38,18 @@ pub(super) fn read(
 ) -> Result<PassengerFile, FileError> {
     let failed = |error| FileError::new(name, format!("cannot unpack it: {error}"));
     let mut child = start(flags).map_err(failed)?;
+    // A long error would fill its pipe, and block the child while we wait for the end of its text.
+    let said = child.stderr.take().map(|said| thread::spawn(|| io::read_to_string(said)));
     // The child reads all of its input before it writes, so neither side waits for the other.
-    let sent = child
-        .stdin
-        .take()
-        .map(|mut input| io::copy(&mut bytes.take(MAX_FILE_BYTES + 1), &mut input));
+    let mut bytes = bytes.take(MAX_FILE_BYTES + 1);
+    let sent = child.stdin.take().map(|mut input| io::copy(&mut bytes, &mut input));
     let read = child.stdout.take().map(|text| {
         PassengerFile::read_unpacked(name, BufReader::new(text), building, &flags.choices())
     });
-    let ended = child.wait_with_output().map_err(failed)?;
-    if !ended.status.success() {
-        let Refusal { cause, likeliest_sheet } = why(&ended);
+    let status = child.wait().map_err(failed)?;
+    if !status.success() {
+        let said = said.and_then(|said| said.join().ok()?.ok()).unwrap_or_default();
+        let Refusal { cause, likeliest_sheet } = why(status, &said);
         let remedy = likeliest_sheet.map(Remedy::Sheet);
         return Err(FileError { remedy, ..FileError::new(name, cause) });
     }
@@ -66,10 +68,9 @@ fn start(flags: &ReadingFlags) -> io::Result<Child> {
 }
 
 /// A child that met a limit or a fault of the library could not say so itself.
-fn why(ended: &Output) -> Refusal {
-    let said = ended.stderr.strip_prefix(b"error: ").unwrap_or_default();
-    serde_json::from_slice(said).unwrap_or_else(|_| {
-        let cause = match ended.status.code() {
+fn why(status: ExitStatus, said: &str) -> Refusal {
+    serde_json::from_str(said.trim_start_matches("error: ")).unwrap_or_else(|_| {
+        let cause = match status.code() {
             Some(_) => "this workbook is damaged; save it again, or as CSV",
             None => {
                 "this workbook unpacks past the limit of memory or time for a file of its size; \

@@ -111,17 +111,33 @@ fn a_small_workbook_that_asks_for_gigabytes_is_refused() {
         "<table:table table:name='a'><table:table-row table:number-rows-repeated='1000000'>\
          {cell}</table:table-row></table:table>"
     );
+    refuse_ods(&content, "unpacks past the limit of memory");
+}
+
+#[test]
+fn a_workbook_whose_error_is_longer_than_a_pipe_is_refused() {
+    let cell = |text: &str| format!("<table:table-cell office:string-value='{text}'/>");
+    let row = |cells: [&str; 3]| {
+        format!("<table:table-row>{}</table:table-row>", cells.map(cell).concat())
+    };
+    let rows = row(["time", "from", "to"]) + &row(["0", "G", "5"]);
+    let sheet = |name: &str| format!("<table:table table:name='{name}'>{rows}</table:table>");
+    refuse_ods(&(sheet(&"x".repeat(200_000)) + &sheet("b")), "several sheets hold passengers");
+}
+
+#[track_caller]
+fn refuse_ods(content: &str, cause: &str) {
     let files = Files::new();
     let mut archive = ZipWriter::new(fs::File::create(files.path("a.ods")).unwrap());
     for (name, text) in [
         ("mimetype", "application/vnd.oasis.opendocument.spreadsheet"),
         ("META-INF/manifest.xml", ""),
-        ("content.xml", &content),
+        ("content.xml", content),
     ] {
         archive.start_file(name, SimpleFileOptions::default()).unwrap();
         archive.write_all(text.as_bytes()).unwrap();
     }
     archive.finish().unwrap();
     run(&format!("traffic --building office --trace {}", files.path("a.ods")))
-        .refused("unpacks past the limit of memory");
+        .refused_with_help(cause);
 }

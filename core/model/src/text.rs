@@ -135,6 +135,11 @@ impl Pieces {
     }
 }
 
+/// Whether `word` is, in any case, one of the `words`, which have spaces between them.
+pub fn lists(words: &str, word: &str) -> bool {
+    words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
+}
+
 /// Reads TOML with `parse`. Text pasted from a web page has no-break spaces, which TOML forbids
 /// between its words, so they are tried as plain ones if the text cannot be read as it is.
 pub fn read_toml<T, E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<T, E> {

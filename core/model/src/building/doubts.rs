@@ -1,7 +1,7 @@
 //! What a building file may say without meaning it. Each of these is a sound building too.
 
-use super::Building;
-use crate::Motion;
+use super::{Building, MAX_CARS};
+use crate::{Motion, text::lists};
 
 /// No lift takes so many people, and none is rated for so few kilograms.
 const LEAST_KILOGRAMS: u32 = 100;
@@ -11,11 +11,14 @@ const PERSON_KG: u32 = 75;
 const LEAST_FEET: f64 = 8.0;
 /// The fastest lifts run at about this speed.
 const MOST_M_S: f64 = 21.0;
+/// Riders feel more than this as a jolt.
+const MOST_M_S2: f64 = 10.0;
 /// What people write between the ends of a run, and between the items of a list.
-const RUN_MARKS: [&str; 10] = ["..", "…", " to ", " through ", " thru ", "-", "–", "—", "~", ":"];
+const RUN_MARKS: [&str; 11] =
+    ["..", "…", " to ", " bis ", " through ", " thru ", "-", "–", "—", "~", ":"];
 const LIST_MARKS: [&str; 6] = [",", ";", "&", " and ", "/", " "];
 const GROUND: &str = "g gf gr ground l lobby main street 0 00 e eg rc rdc pb bg";
-const BELOW_GROUND: &str = "b lg ug basement cellar p parking garage lower";
+const BELOW_GROUND: &str = "b lg basement cellar p parking garage lower";
 
 /// Each names its key, and says what was read and what to write instead.
 pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
@@ -28,6 +31,7 @@ pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
         .chain(entrance)
         .chain(feet(&building.layout().levels_m))
         .chain(several("cars.ids", "car", &ids))
+        .chain(count_for_id(&ids))
         .chain(building.cars().iter().filter_map(|car| kilograms(car.capacity)))
         .collect();
     doubts.extend(building.cars().iter().filter_map(|car| too_fast(car.motion)));
@@ -49,6 +53,9 @@ fn several(key: &str, thing: &str, names: &[String]) -> impl Iterator<Item = Str
                     let count = u64::from(a.abs_diff(b)) + 1;
                     format!("for {count} {thing}s, write \"{}..{}\"", a.min(b), a.max(b))
                 }
+                _ if thing == "car" && is_letter(last) => {
+                    format!("for the cars from {first} to {last}, write \"{first}..{last}\"")
+                }
                 _ => {
                     format!("for the {thing}s from {first} to {last}, name each in its own quotes")
                 }
@@ -65,15 +72,27 @@ fn run(name: &str) -> Option<(&str, &str)> {
     let lowercase = name.to_ascii_lowercase();
     let ends = |mark: &str| {
         let at = 1 + lowercase.get(1..)?.find(mark)?;
-        Some((name[..at].trim(), name[at + mark.len()..].trim()))
+        let (first, last) = (name[..at].trim(), name[at + mark.len()..].trim());
+        // As in `Cars A-D`.
+        Some((first.rsplit(' ').next().filter(|_| is_letter(last)).unwrap_or(first), last))
     };
-    let is_letter = |end: &str| end.len() == 1 && end.starts_with(char::is_alphabetic);
     RUN_MARKS.into_iter().filter_map(ends).find(|&(first, last)| {
         let is_numbered = |end| split_number(end).is_some();
         let starts_low =
             is_numbered(first) || lists(GROUND, first) && first.len() > 1 || first == "G";
         starts_low && is_numbered(last) || is_letter(first) && is_letter(last)
     })
+}
+
+fn is_letter(text: &str) -> bool {
+    text.len() == 1 && text.starts_with(char::is_alphabetic)
+}
+
+/// The only car's id looks like a count of cars.
+fn count_for_id(ids: &[String]) -> Option<String> {
+    let [id] = ids else { return None };
+    let count: usize = id.split(' ').next()?.parse().ok().filter(|n| (2..=MAX_CARS).contains(n))?;
+    Some(format!("cars.ids: {id:?} is one car; for {count} cars, write \"1..{count}\""))
 }
 
 /// The items of what looks like a list: `A, B` or `1 2 3`.
@@ -87,8 +106,11 @@ fn list(name: &str) -> Option<Vec<&str>> {
     })
 }
 
-/// `B2` as `B` and 2, and `-1` as nothing and -1.
+/// `B2` and `B2F` as `B` and 2, and `1st` as nothing and 1.
 fn split_number(label: &str) -> Option<(&str, i32)> {
+    let short = label.trim_end_matches(|c: char| c.is_alphabetic() || c == ' ');
+    let mut endings = label[short.len()..].split_whitespace();
+    let label = if endings.all(|end| lists("f st nd rd th floor", end)) { short } else { label };
     let number = label.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ');
     Some((label[..label.len() - number.len()].trim(), number.parse().ok()?))
 }
@@ -115,9 +137,12 @@ fn disorder(labels: &[String]) -> Option<String> {
 }
 
 fn likelier_entrance(labels: &[String]) -> Option<String> {
+    // Alone, UG is the German for a basement. Above LG it is the upper ground floor.
+    let has_lower_ground = labels.iter().any(|label| lists("lg", label));
     let is_below = |label: &String| {
         let word = split_number(label).map_or(label.as_str(), |(word, _)| word);
         storey(label).is_some_and(|storey| storey < 0)
+            || lists("ug", word) && !has_lower_ground
             || word.split(' ').any(|word| lists(BELOW_GROUND, word))
     };
     let is_ground = |label: &&String| {
@@ -157,15 +182,11 @@ fn kilograms(capacity: u32) -> Option<String> {
 }
 
 fn too_fast(motion: Motion) -> Option<String> {
-    let Motion::JerkLimited { speed_m_s, .. } = motion else { return None };
-    (speed_m_s > MOST_M_S).then(|| {
-        format!(
-            "cars.motion.speed_m_s: {speed_m_s} looks like metres or feet a minute; \
-             give metres a second"
-        )
-    })
-}
-
-fn lists(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
+    let Motion::JerkLimited { speed_m_s, acceleration_m_s2, .. } = motion else { return None };
+    let (key, value, unit) = match (speed_m_s > MOST_M_S, acceleration_m_s2 > MOST_M_S2) {
+        (true, _) => ("speed_m_s", speed_m_s, "metres or feet a minute"),
+        (_, true) => ("acceleration_m_s2", acceleration_m_s2, "centimetres"),
+        _ => return None,
+    };
+    Some(format!("cars.motion.{key}: {value} looks like {unit}; give metres and seconds"))
 }

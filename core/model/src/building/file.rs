@@ -78,6 +78,7 @@ fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, Buildin
         let cause = (error.message().replacen(" field `", " key `", 1).replace('\n', ", "))
             .replace("expected u32", "expected a whole number, without quotes")
             .replace("expected u64", "expected a whole number, without quotes")
+            .replace("expected a sequence", "expected a list in square brackets, such as [\"G\"]")
             .replace("expected f64", "expected a number, without quotes");
         let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
         BuildingError(match before {

@@ -2,13 +2,24 @@
 
 use std::collections::HashMap;
 
+use csv::StringRecord;
 use hoistway_model::{Building, Floor};
+
+use super::number;
 
 /// How many spellings of floors are remembered.
 const MAX_SPELLINGS: usize = 10_000;
 /// What may stand before and after a value: quotes, Markdown, and a spreadsheet's marks for text.
-const WRAPPERS: [(&str, &str); 7] =
-    [("=\"", "\""), ("'", "'"), ("'", ""), ("“", "”"), ("‘", "’"), ("`", "`"), ("**", "**")];
+const WRAPPERS: [(&str, &str); 8] = [
+    ("=\"", "\""),
+    ("[", "]"),
+    ("'", "'"),
+    ("'", ""),
+    ("“", "”"),
+    ("‘", "’"),
+    ("`", "`"),
+    ("**", "**"),
+];
 
 /// The cell without spaces. The csv crate leaves the quotes on a cell that has a space before them.
 pub(super) fn bare(cell: &str) -> &str {
@@ -42,9 +53,17 @@ pub(super) fn words(name: &str) -> Vec<String> {
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
 
-/// Whether `word` is one of the `words`, which have spaces between them.
-pub(super) fn lists(words: &str, word: &str) -> bool {
-    words.split(' ').any(|listed| listed == word)
+/// A row's cell, bare. It is empty if the row is too short.
+pub(super) fn cell(row: &StringRecord, at: usize) -> &str {
+    row.get(at).map_or("", bare)
+}
+
+/// Reads `3`, `3.0` or `3 people`.
+pub(super) fn head_count(cell: &str) -> Option<usize> {
+    let (count, mark) =
+        number::parse(unwrapped(cell).trim_end_matches(char::is_alphabetic).trim())?;
+    let is_plain = mark != number::Mark::Doubtful(',') && count.fract() == 0.0;
+    (is_plain && count >= 0.0).then_some(count as usize)
 }
 
 pub(super) fn has_digit(text: &str) -> bool {

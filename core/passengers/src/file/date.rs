@@ -19,6 +19,7 @@ pub(super) fn parse(date: &str) -> Option<Days> {
     let parts = date.split(['-', '/', '.', ',', ' ']).filter(|p| !p.is_empty() && !is_weekday(p));
     let readings = match parts.collect::<Vec<_>>()[..] {
         [all] if all.len() == 8 && all.is_ascii() => [days(&all[..4], &all[4..6], &all[6..]); 2],
+        [count, "day" | "days"] => [whole(count).map(|count| count as i32); 2],
         // With no year, any leap year will do.
         [day, month] | [month, day] if named(month).is_some() => [days("2000", month, day); 2],
         [a, b, c] if a.len() == 4 && whole(a).is_some() => [days(a, b, c); 2],

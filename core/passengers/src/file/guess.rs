@@ -5,12 +5,11 @@ use std::collections::HashSet;
 use hoistway_model::Building;
 
 use super::{
-    cell::floor,
+    cell::{cell, floor},
     choices::{Column, Columns, Role},
     header::{Line, ROW_DELIMITERS},
     moment::{Form, Moment, When},
     name::Name,
-    table::cell,
 };
 
 /// A file wider than this is not guessed at.
@@ -29,7 +28,8 @@ pub(super) fn columns(
         lines.retain(|line| (3..=MAX_COLUMNS).contains(&line.cells.len()));
         let first = lines.iter().position(|line| is_passenger(line, building))?;
         let (above, rows) = lines.split_at(first);
-        let guess = Guess { header: above.last(), rows, building }.required()?;
+        let header = above.last().filter(|line| line.cells.len() == rows[0].cells.len());
+        let guess = Guess { header, rows, building }.required()?;
         let position = |at| Column::Position(rows[0].position_of(at));
         let roles = Role::REQUIRED.into_iter().zip(guess);
         Some(roles.fold(chosen.clone(), |all, (role, at)| all.with(role, position(at))))
@@ -53,6 +53,12 @@ impl Guess<'_> {
         let all = 0..self.rows[0].cells.len();
         let is_floors = |at| self.mostly(at, |cell| floor(self.building, cell).is_ok());
         let is_times = |&at: &usize| self.mostly(at, |cell| form(cell).is_some());
+        // One part of a time that is spread over columns is no good alone.
+        let is_part =
+            |&at: &usize| self.header.is_some_and(|h| Name::new(cell(&h.cells, at)).is_unit());
+        if all.clone().filter(is_part).count() > 1 {
+            return None;
+        }
         let time = all.clone().filter(is_times).min_by_key(|&at| {
             let is_number = self.mostly(at, |cell| form(cell) == Some(Form::Number));
             (

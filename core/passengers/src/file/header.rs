@@ -6,7 +6,7 @@ use csv::{Position, StringRecord};
 
 use super::{
     Choices, Remedy,
-    cell::{bare, quoted, words},
+    cell::{bare, has_digit, quoted, words},
     choices::{Column, Columns, Role},
     flaw::Flaw,
     moment::{Moment, When},
@@ -56,7 +56,9 @@ impl Line {
             *reader.get_mut() = Cursor::new(window);
             reader.seek_raw(SeekFrom::Start(0), Position::new()).ok()?;
             let cells = reader.records().next()?.ok()?;
-            let cells = cells.iter().filter(|cell| delimiter != b' ' || !cell.is_empty()).collect();
+            // NumPy writes its header as a comment.
+            let is_cell = |cell: &&str| delimiter != b' ' || !["", "#"].contains(cell);
+            let cells = cells.iter().filter(is_cell).collect();
             Some(Self { number, start, delimiter, cells })
         };
         filled.take(MAX_TITLE_LINES).filter_map(cut).collect()
@@ -139,7 +141,7 @@ impl Header {
         }
     }
 
-    /// The first line that names all three columns.
+    /// The first line that names all three columns in usual words, or else in any.
     fn by_name(head: &str, only: Option<&[u8]>, chosen: &Columns) -> Result<Self, Flaw> {
         let mut lines: Vec<Line> =
             only.unwrap_or(DELIMITERS).iter().flat_map(|&at| Line::all(head, at)).collect();
@@ -151,22 +153,37 @@ impl Header {
             lines.extend(even.map(|pair| pair[0].clone()));
         }
         let mut closest: Option<(u64, Vec<Role>)> = None;
+        let mut unusual = None;
         for line in lines {
             let found = line.candidates(chosen);
             let is_missing = |role: &Role| found[*role as usize].is_empty();
             let missing: Vec<Role> = Role::REQUIRED.into_iter().filter(is_missing).collect();
-            if missing.is_empty() {
+            let is_usual = |role: Role| {
+                let name = Name::new(&line.cells[found[role as usize][0]]);
+                chosen.get(role).is_some() || name.is_usual(role)
+            };
+            if missing.is_empty() && Role::REQUIRED.into_iter().all(is_usual) {
                 return Self::named(line, found, chosen);
-            }
-            if closest.as_ref().is_none_or(|best| missing.len() < best.1.len()) {
+            } else if missing.is_empty() {
+                unusual.get_or_insert((line, found));
+            } else if closest.as_ref().is_none_or(|best| missing.len() < best.1.len()) {
                 closest = Some((line.number, missing));
             }
+        }
+        if let Some((line, found)) = unusual {
+            return Self::named(line, found, chosen);
         }
         let (line, missing) = closest.unwrap_or((1, Role::REQUIRED.into()));
         Err(Flaw::at(line, lacks(&missing, chosen)))
     }
 
     fn named(top: Line, found: [Vec<usize>; 3], chosen: &Columns) -> Result<Self, Flaw> {
+        if let [a, b, ..] = found[0][..]
+            && [a, b].iter().all(|&at| Name::new(&top.cells[at]).is_unit())
+        {
+            let cause = "the time is spread over several columns; join them, as in 08:30:12";
+            return Err(Flaw::at(top.number, cause));
+        }
         let mut tie = None;
         let mut first_of_each = chosen.clone();
         for (role, found) in Role::REQUIRED.into_iter().zip(&found) {
@@ -226,6 +243,13 @@ impl Header {
         }))
     }
 
+    /// Whether a row is a header too, but not this one.
+    pub(super) fn is_changed_by(&self, row: &StringRecord) -> bool {
+        let line = || Line { cells: row.clone(), ..self.top.clone() };
+        !has_digit(row.as_slice())
+            && line().candidates(&Columns::default()).iter().all(|found| !found.is_empty())
+    }
+
     /// Whether these choices would give the same three columns.
     pub(super) fn agrees_with(&self, chosen: &Columns) -> bool {
         self.top.candidates(chosen) == self.required.map(|at| vec![at])
@@ -260,7 +284,7 @@ const RULE: &str = "a passenger file needs a header with time_s, origin and dest
 pub(super) fn is_units(cell: &str) -> bool {
     let name = Name::new(cell);
     let is_word = name.unit.is_some() || name.is_format() || name.rank(Role::Time).is_some();
-    is_word && !cell.contains(|c: char| c.is_ascii_digit())
+    is_word && !has_digit(cell)
 }
 
 fn usual_name(role: Role) -> &'static str {

@@ -1,10 +1,10 @@
 //! Times and trips that can be played as they stand, but are unlikely to be what was meant.
 
-use hoistway_model::Building;
+use hoistway_model::{Building, text::lists};
 
 use super::{
     Remedy, TimeUnit,
-    cell::{lists, quoted, words},
+    cell::{has_digit, quoted, words},
     date::Days,
     flaw::{Doubt, Place},
     moment::{Form, Moment},
@@ -17,41 +17,46 @@ const ENOUGH_ROWS: usize = 20;
 const MOST_PEOPLE_PER_S: f64 = 10.0;
 /// A spreadsheet's dates from 1982 to 2119.
 const DATE_SERIALS: std::ops::Range<f64> = 30_000.0..80_000.0;
+const YEAR_S: f64 = 365.25 * 86_400.0;
+const LIKELY_YEARS: std::ops::Range<u32> = 2010..2045;
 /// A log in order of service steps back by less than this.
 const STEP_BACK_S: f64 = 600.0;
 
-/// The numbers of a time column, read as seconds.
+/// The numbers of a time column, as they are written.
 pub(super) struct Numbers<I> {
-    pub(super) seconds: I,
+    pub(super) values: I,
     pub(super) rows: usize,
-    /// The first cells, as they are written.
+    /// The first cells.
     pub(super) cells: Vec<String>,
-    /// Whether nothing in the table gives their unit.
-    pub(super) are_bare: bool,
 }
 
 impl<I: Iterator<Item = f64> + Clone> Numbers<I> {
-    /// Another unit that fits them better. `title` is what stands above the table.
-    pub(super) fn doubt(&self, title: &str) -> Option<Doubt> {
-        let least = self.seconds.clone().fold(f64::INFINITY, f64::min);
-        let most = self.seconds.clone().fold(0.0, f64::max);
-        let (seen, unit) = if self.are_bare {
-            (unit_in_title(title))
-                .or_else(|| self.too_close(least, most))
-                .or_else(|| self.on_the_clock(least, most))
-                .or_else(|| self.too_far_apart(most - least))?
-        } else {
-            self.too_close(least, most)?
-        };
-        let reading = match unit {
-            TimeUnit::Day => "If they are a spreadsheet's dates or fractions of a day",
-            TimeUnit::Hour => "If they are hours",
-            TimeUnit::Minute => "If they are minutes",
-            TimeUnit::Millisecond => "If they are milliseconds",
-            _ => "If they are times of day",
-        };
-        let text = format!("the times are read as seconds, but {seen}");
-        Some(Doubt::new(text).or(reading, Remedy::TimeUnit(unit)))
+    /// A unit that fits bare numbers better than seconds. `notes` stand around the table.
+    pub(super) fn doubt(&self, notes: &str) -> Option<Doubt> {
+        let (least, most) = self.range();
+        let better = (unit_in_notes(notes))
+            .or_else(|| self.too_close(least, most))
+            .or_else(|| self.on_the_clock(least, most))
+            .or_else(|| self.too_far_apart(most - least));
+        better.map(|better| other_unit("seconds", better))
+    }
+
+    /// The same where the file gives a unit, which takes more to doubt.
+    pub(super) fn doubt_about(&self, unit: TimeUnit) -> Option<Doubt> {
+        let (least, most) = self.range();
+        match unit {
+            TimeUnit::Second if most - least < 1.0 => {
+                self.too_close(least, most).map(|better| other_unit("seconds", better))
+            }
+            TimeUnit::Hour => {
+                self.on_the_clock(least, most).map(|better| other_unit("hours", better))
+            }
+            _ => None,
+        }
+    }
+
+    fn range(&self) -> (f64, f64) {
+        (self.values.clone().fold(f64::INFINITY, f64::min), self.values.clone().fold(0.0, f64::max))
     }
 
     fn too_close(&self, least: f64, most: f64) -> Option<(String, TimeUnit)> {
@@ -59,7 +64,7 @@ impl<I: Iterator<Item = f64> + Clone> Numbers<I> {
         let has_long_fraction = self.cells.iter().any(|cell| decimals(cell) >= 5);
         let are_serials = DATE_SERIALS.contains(&least) && span < 400.0 && has_long_fraction;
         let are_dense = rows >= ENOUGH_ROWS && rows as f64 > MOST_PEOPLE_PER_S * span;
-        if span <= 0.0 || span >= 1.0 && !(self.are_bare && (are_serials || are_dense)) {
+        if span <= 0.0 || span >= 1.0 && !(are_serials || are_dense) {
             return None;
         }
         let unit = match self.on_the_clock(least, most) {
@@ -81,7 +86,7 @@ impl<I: Iterator<Item = f64> + Clone> Numbers<I> {
             };
             self.cells.iter().any(is_so)
         };
-        let are_whole = self.seconds.clone().all(|value| value.fract() == 0.0);
+        let are_whole = self.values.clone().all(|value| value.fract() == 0.0);
         let has_minutes = self.cells.iter().any(|cell| decimals(cell) == 2);
         let starts_late = |start: f64| least >= start && most > least;
         let (unit, _) = [
@@ -91,26 +96,61 @@ impl<I: Iterator<Item = f64> + Clone> Numbers<I> {
         ]
         .into_iter()
         .filter(|&(_, is_likely)| is_likely)
-        .find(|(unit, _)| self.seconds.clone().all(|value| unit.seconds(value).is_some()))?;
+        .find(|(unit, _)| self.values.clone().all(|value| unit.seconds(value).is_some()))?;
         let example = quoted(self.cells.first()?);
         Some((format!("they look like {unit}, as {example} does, with no minute past 59"), unit))
     }
 
     fn too_far_apart(&self, span: f64) -> Option<(String, TimeUnit)> {
-        let (hours, are_whole) = (span / 3600.0, self.seconds.clone().all(|s| s.fract() == 0.0));
+        let (hours, are_whole) = (span / 3600.0, self.values.clone().all(|s| s.fract() == 0.0));
         let seen = format!("{} rows then take {hours:.0} hours", self.rows);
         (are_whole && self.rows > 2 && span > 1000.0 * self.rows as f64)
             .then_some((seen, TimeUnit::Millisecond))
     }
 }
 
-/// As in `All times in minutes`.
-fn unit_in_title(title: &str) -> Option<(String, TimeUnit)> {
-    let unit = words(title).windows(2).find_map(|pair| {
-        TimeUnit::named(&pair[1]).filter(|_| lists("in unit units are", &pair[0]))
+fn other_unit(read_as: &str, (seen, unit): (String, TimeUnit)) -> Doubt {
+    let reading = match unit {
+        TimeUnit::Day => "If they are a spreadsheet's dates or fractions of a day",
+        TimeUnit::Hour => "If they are hours",
+        TimeUnit::Minute => "If they are minutes",
+        TimeUnit::Millisecond => "If they are milliseconds",
+        _ => "If they are times of day",
+    };
+    Doubt::new(format!("the times are read as {read_as}, but {seen}"))
+        .or(reading, Remedy::TimeUnit(unit))
+}
+
+/// As in `All times in ms` or `Minutes`, but not `A survey of 15 minutes`.
+fn unit_in_notes(notes: &str) -> Option<(String, TimeUnit)> {
+    let unit = words(&format!("so {notes}")).windows(2).find_map(|pair| {
+        let is_named = lists("minutes milliseconds hours", &pair[1]) && !has_digit(&pair[0]);
+        TimeUnit::named(&pair[1]).filter(|_| is_named || lists("in unit units are", &pair[0]))
     })?;
-    let seen = format!("the lines above the table give the unit {unit}");
+    let seen = format!("the lines around the table give the unit {unit}");
     (unit != TimeUnit::Second).then_some((seen, unit))
+}
+
+/// Unix times that have lost digits, or that may be some other large number.
+pub(super) fn of_unix<'a>(
+    mut cells: impl Iterator<Item = &'a str>,
+    mut seconds: impl Iterator<Item = f64>,
+    unit: Option<TimeUnit>,
+) -> Option<Doubt> {
+    if let Some(cell) =
+        cells.find(|cell| cell.contains(['e', 'E']) && cell.len() <= "1.2345678E+09".len())
+    {
+        let advice = "format the column as whole numbers, and save it again";
+        return Some(Doubt::new(format!(
+            "times such as {} have been rounded; {advice}",
+            quoted(cell)
+        )));
+    }
+    let year = 1970 + (seconds.next()? / YEAR_S) as u32;
+    (unit.is_none() && !LIKELY_YEARS.contains(&year)).then(|| {
+        Doubt::new(format!("the times are read as Unix times, in {year}"))
+            .or("If they are milliseconds from the start", Remedy::TimeUnit(TimeUnit::Millisecond))
+    })
 }
 
 fn decimals(cell: &str) -> usize {

@@ -118,10 +118,14 @@ impl PassengerFile {
         building: &Building,
         choices: &Choices,
     ) -> Result<Self, FileError> {
-        let mut sheet = String::new();
-        (unpacked.read_line(&mut sheet)).map_err(|error| FileError::new(name, error))?;
-        let place = Place { file: name, sheet: Some(sheet.trim_end_matches('\n')) };
-        read(&place, unpacked, building, choices)
+        let mut names = String::new();
+        (unpacked.read_line(&mut names)).map_err(|error| FileError::new(name, error))?;
+        let mut names = names.trim_end_matches('\n').split(char::from(workbook::DELIMITER));
+        let mut file =
+            read(&Place { file: name, sheet: names.next() }, unpacked, building, choices)?;
+        let unread = |sheet| Doubt::new(format!("the sheet {} is not read", cell::quoted(sheet)));
+        file.doubts.extend(names.map(unread));
+        Ok(file)
     }
 }
 
@@ -164,7 +168,10 @@ fn read_table(
     while let Some((line, row)) = rows.next()? {
         reading.add(line, row)?;
     }
+    rows.asides.notes.insert_str(0, title);
     let others = reading.is_mostly_bad().then(guess).flatten();
     let others = others.filter(|columns| !table.header.agrees_with(columns)).map(Remedy::Columns);
-    reading.finish(place, title).map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
+    reading
+        .finish(place, &rows.asides)
+        .map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
 }

@@ -107,7 +107,8 @@ impl From<Stamp> for Moment {
 }
 
 fn on_the_clock(cell: &str, half: Option<Half>, unit: Option<TimeUnit>) -> Option<Moment> {
-    let minutes = (unit == Some(TimeUnit::MmColonSs)).then(|| clock::parse_minutes(cell));
+    let minutes = matches!(unit, Some(TimeUnit::MmColonSs | TimeUnit::Minute))
+        .then(|| clock::parse_minutes(cell));
     let packed = || {
         let at_s = unit.filter(|unit| unit.is_time_of_day())?.seconds(number::parse(cell)?.0)?;
         let (hours, minutes) = ((at_s / 3600.0).floor(), (at_s % 3600.0 / 60.0).floor());

@@ -1,10 +1,8 @@
 //! What the name of a column says about it.
 
-use super::{
-    TimeUnit,
-    cell::{lists, words},
-    choices::Role,
-};
+use hoistway_model::text::lists;
+
+use super::{TimeUnit, cell::words, choices::Role};
 
 /// What each column may be called, best first. A better name wins; a tie is ambiguous.
 const TIME: [&str; 4] = [
@@ -16,7 +14,8 @@ const TIME: [&str; 4] = [
      registrationtime spawntime",
 ];
 /// A name with one of these words ranks after those.
-const TIME_WORDS: &str = "time timestamp datetime ts epoch unix unixtime zeit uhrzeit heure hora";
+const TIME_WORDS: &str =
+    "time timestamp datetime ts epoch unix unixtime zeit uhrzeit heure hora tiempo temps";
 /// Unless it has one of these, which speak of a duration or of a later moment.
 const NOT_ARRIVAL_WORDS: &str = "wait waiting journey travel transit trip ride riding duration \
      total service response board boarding boarded pickup alight alighting exit end finish served \
@@ -25,22 +24,27 @@ const ORIGIN: [&str; 5] = [
     "origin",
     "from source src orig",
     "start entry pickup call boarding",
-    "departure current initial starting landing hall von",
+    "departure current initial starting landing hall von origen origine départ depart",
     "arrival",
 ];
 const DESTINATION: [&str; 5] = [
     "destination",
     "to dest dst target",
     "end exit dropoff alighting",
-    "requested desired goal final ending ziel nach",
+    "requested desired goal final ending ziel nach destino arrivée arrivee",
     "arrival",
 ];
 /// A head count has a word for people, a word for an amount, or both.
-const PEOPLE_WORDS: &str = "people persons pax passengers riders occupants heads headcount \
-     personen personnes personas ppl";
+const PEOPLE_WORDS: &str = "people persons pax passengers riders heads headcount \
+     personen personnes personas ppl pers 人数";
 const AMOUNT_WORDS: &str = "count size qty quantity groupsize partysize anzahl";
 const PERSON_WORDS: &str = "person passenger rider head group party batch";
 const NUMBER_WORDS: &str = "n no nr num number nb of total in the";
+/// Beside a word for dates, these keep it the date of the trip. `Hire date` is another.
+const TRIP_WORDS: &str = "call arrival trip journey event survey request start log local record of \
+     the week no nr number sim simulation";
+/// A time with one of these words may count from the row above.
+const GAP_WORDS: &str = "inter interarrival gap delta diff previous last between interval headway";
 const DATE_WORDS: &str = "date day weekday dow datum fecha jour";
 /// Words that describe how a time is written, and not which time it is.
 const FORMAT_WORDS: &str = "in utc hh mm ss dd yy yyyy";
@@ -51,6 +55,8 @@ pub(super) struct Name {
     /// The words run together, without a unit, `floor` or `level`.
     stem: String,
     is_floor: bool,
+    /// It ends as `Pax No.` and `Pax #` do.
+    is_serial: bool,
     pub(super) unit: Option<TimeUnit>,
 }
 
@@ -65,8 +71,10 @@ impl Name {
             _ => false,
         };
         let whole = words[..words.len() - usize::from(ends_in_unit)].concat();
-        let stem = whole.replace("floor", "").replace("level", "");
-        Self { is_floor: stem != whole, words, stem, unit }
+        let stem = whole.replace("floor", "").replace("level", "").replace("etage", "");
+        let is_serial = cell.trim_end().ends_with('#')
+            || words.last().is_some_and(|last| lists("no nr number", last));
+        Self { is_floor: stem != whole, is_serial, words, stem, unit }
     }
 
     /// How well it suits the role; 0 is best.
@@ -82,9 +90,13 @@ impl Name {
             Role::Origin => among(&ORIGIN),
             Role::Destination => among(&DESTINATION),
             Role::People if self.stem == "people" => Some(0),
-            Role::People => self.is_head_count().then_some(1),
+            Role::People => (self.is_head_count() && !self.is_serial).then_some(1),
             Role::Date if self.stem == "date" => Some(0),
-            Role::Date => self.has(DATE_WORDS).then_some(1),
+            Role::Date if !self.has(DATE_WORDS) => None,
+            Role::Date => {
+                let is_known = |word: &String| lists(DATE_WORDS, word) || lists(TRIP_WORDS, word);
+                Some(if self.words.iter().all(is_known) { 1 } else { 2 })
+            }
         }
     }
 
@@ -100,7 +112,28 @@ impl Name {
 
     /// Whether it is a name such as `party` or `n`, which may count people or only number them.
     pub(super) fn may_count_people(&self) -> bool {
-        lists("group party batch n num size load weight", &self.stem) || self.has(PEOPLE_WORDS)
+        let vague = "group party batch n num load occupants adults boarding howmany nombre";
+        (lists(vague, &self.stem) || self.has(PEOPLE_WORDS) || self.is_head_count())
+            && !self.has("id kg lb weight")
+    }
+
+    /// Whether it is one of the commonest names for the role, which a title seldom has.
+    pub(super) fn is_usual(&self, role: Role) -> bool {
+        self.rank(role).is_some_and(|rank| rank < 3)
+    }
+
+    /// Whether it is no more than a unit, as `Hour` is.
+    pub(super) fn is_unit(&self) -> bool {
+        TimeUnit::named(&self.stem).is_some()
+    }
+
+    pub(super) fn is_month(&self) -> bool {
+        self.stem == "month"
+    }
+
+    /// Whether it speaks of the gaps between arrivals.
+    pub(super) fn is_of_gaps(&self) -> bool {
+        self.has(GAP_WORDS)
     }
 
     fn may_be_time(&self) -> bool {

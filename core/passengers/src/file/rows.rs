@@ -5,12 +5,14 @@ use std::io::{Chain, Read, Take};
 use csv::StringRecord;
 
 use super::{
-    cell::{bare, has_digit, unwrapped},
+    cell::{bare, cell, has_digit},
     flaw::Flaw,
     header::Header,
+    moment::{Moment, When},
 };
 
 const MAX_ROW_BYTES: u64 = 1 << 22;
+const MAX_NOTE_BYTES: usize = 1 << 12;
 
 /// Reads rows one at a time, from the top of a table.
 pub(super) struct Rows<'a, R> {
@@ -21,13 +23,32 @@ pub(super) struct Rows<'a, R> {
     row: StringRecord,
     /// Whether a Markdown fence has closed the table, so that prose may follow.
     is_past_fence: bool,
+    /// What the lines that are passed over have shown.
+    pub(super) asides: Asides,
+}
+
+/// What stands in and around a table, besides its passengers.
+#[derive(Default)]
+pub(super) struct Asides {
+    /// The first comments and prose.
+    pub(super) notes: String,
+    /// The first line at which the header comes again, below some passengers.
+    pub(super) second_header: Option<u64>,
+    has_passengers: bool,
 }
 
 impl<'a, R: Read> Rows<'a, R> {
     /// `text` starts at the header's line.
     pub(super) fn new(text: R, header: &'a Header, units: Option<&'a StringRecord>) -> Self {
         let reader = records(text.chain(&b"\n"[..]).take(0), header.top.delimiter);
-        Self { header, units, reader, row: StringRecord::new(), is_past_fence: false }
+        Self {
+            header,
+            units,
+            reader,
+            row: StringRecord::new(),
+            is_past_fence: false,
+            asides: Asides::default(),
+        }
     }
 
     /// The next row that should hold a passenger, and its line.
@@ -39,7 +60,15 @@ impl<'a, R: Read> Rows<'a, R> {
             }
             let is_fence = ["```", "~~~"].iter().any(|fence| self.cell(0).starts_with(fence));
             self.is_past_fence ^= is_fence;
-            if !(is_fence || self.is_filler() || self.is_prose() || self.is_heading()) {
+            if self.is_heading() {
+                let again = self.asides.has_passengers.then_some(line);
+                self.asides.second_header = self.asides.second_header.or(again);
+            } else if is_fence || self.is_filler() || self.is_prose() {
+                if self.asides.notes.len() < MAX_NOTE_BYTES {
+                    self.asides.notes.extend(self.row.iter().flat_map(|cell| [cell, " "]));
+                }
+            } else {
+                self.asides.has_passengers = true;
                 return Ok(Some((line, &self.row)));
             }
         }
@@ -65,7 +94,7 @@ impl<'a, R: Read> Rows<'a, R> {
     }
 
     fn cell(&self, at: usize) -> &str {
-        self.row.get(at).map_or("", bare)
+        cell(&self.row, at)
     }
 
     /// A quote that is left open takes in the rows below it, and their passengers would vanish.
@@ -88,8 +117,8 @@ impl<'a, R: Read> Rows<'a, R> {
     /// What follows a table in Markdown.
     fn is_prose(&self) -> bool {
         let has_time = || {
-            let time = unwrapped(self.cell(self.header.required[0]));
-            self.row.len() >= 3 && time.starts_with(|c: char| c.is_ascii_digit())
+            let when = When { time: self.cell(self.header.required[0]), ..When::default() };
+            self.row.len() >= 3 && Moment::parse(when, None).is_ok()
         };
         let is_under_bars = self.header.top.delimiter == b'|' && self.row.len() == 1;
         self.is_past_fence && !has_time() || is_under_bars && self.cell(0).contains(' ')
@@ -98,7 +127,7 @@ impl<'a, R: Read> Rows<'a, R> {
     /// The header or its units, at the top or again where files were joined.
     fn is_heading(&self) -> bool {
         let repeats = |other: &StringRecord| {
-            let is_same = |&at: &usize| self.cell(at) == other.get(at).map_or("", bare);
+            let is_same = |&at: &usize| self.cell(at) == cell(other, at);
             !other.is_empty() && self.header.required.iter().all(is_same)
         };
         repeats(&self.header.names) || self.units == Some(&self.row)

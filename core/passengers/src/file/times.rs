@@ -8,7 +8,7 @@ use super::{
     Remedy, TimeUnit,
     cell::quoted,
     date::Days,
-    flaw::Flaw,
+    flaw::{Doubt, Flaw},
     moment::{DAY_S, Form, Moment},
     number::Mark,
 };
@@ -206,6 +206,14 @@ impl Times {
             }
             None => Ok(trips),
         }
+    }
+
+    /// Where semicolons separate, a point that always has three digits after it may group them.
+    pub(super) fn grouping(&self) -> Option<Doubt> {
+        let (is_decimal, doubtful) = &self.marks[0];
+        let text =
+            "a point in the times is read as a decimal mark, though it could group thousands";
+        (self.delimiter == b';' && !is_decimal && doubtful.is_some()).then(|| Doubt::new(text))
     }
 
     fn doubtful_mark(&mut self) -> Option<Flaw> {

@@ -2,7 +2,9 @@
 
 use std::{fmt, str::FromStr};
 
-use super::cell::{lists, words};
+use hoistway_model::text::lists;
+
+use super::cell::words;
 
 /// What a bare number in the time column means, or which way `12:34` is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,9 +34,9 @@ pub enum TimeUnit {
 /// Each unit's name, and the other words for it.
 const NAMES: [(TimeUnit, &str, &str); 10] = [
     (TimeUnit::Millisecond, "ms", "msec msecs millis millisecond milliseconds"),
-    (TimeUnit::Second, "s", "sec secs second seconds"),
-    (TimeUnit::Minute, "min", "m mins minute minutes"),
-    (TimeUnit::Hour, "h", "hr hrs hour hours"),
+    (TimeUnit::Second, "s", "sec secs second seconds sek sekunden secondes segundos"),
+    (TimeUnit::Minute, "min", "m mins minute minutes minuten minutos minuti"),
+    (TimeUnit::Hour, "h", "hr hrs hour hours stunden heures horas"),
     (TimeUnit::Day, "day", "d days"),
     (TimeUnit::HhDotMm, "hh.mm", "h.mm hh,mm h,mm"),
     (TimeUnit::Hhmm, "hhmm", "hmm"),
@@ -57,17 +59,31 @@ impl TimeUnit {
         let mut patterns = patterns.map(|p| p.trim_matches([':', '.', ',']));
         match patterns.find(|pattern| pattern.contains([':', '.', ',']) && is_format(pattern)) {
             Some(format) => Self::named(format.trim_end_matches(".f").trim_end_matches(".sss")),
-            None => match &words(text)[..] {
-                // In `Time of day`, and in `Day and time`, the day is no unit.
-                [.., of, day] if of == "of" && day == "day" => None,
-                [_, word] if word == "hh" => Some(Self::Hour),
-                [_, word] if word == "mm" => Some(Self::Minute),
-                [first, others @ ..] => (others.iter().rev())
-                    .chain([first].into_iter().filter(|word| *word != "day"))
-                    .find_map(|word| Self::named(word)),
-                [] => None,
-            },
+            None => Self::leading(text)
+                .or_else(|| Self::leading(bracketed(text)?))
+                .or_else(|| Self::trailing(text)),
         }
+    }
+
+    /// As in `Minutes since 8:00`, or `in s`. Before other words, a day is a date.
+    fn leading(text: &str) -> Option<Self> {
+        let words = words(text);
+        match &words[usize::from(words.first()? == "in")..] {
+            [word] if word == "hh" => Some(Self::Hour),
+            [word] if word == "mm" => Some(Self::Minute),
+            [word, ..] if word != "day" => Self::named(word),
+            _ => None,
+        }
+    }
+
+    /// As in `time_ms` or `Time in minutes`, but not `Time of day` or `Time in peak hour`.
+    fn trailing(text: &str) -> Option<Self> {
+        let words = words(text);
+        let [.., before, last] = &words[..] else { return None };
+        let is_phrase = words.iter().any(|word| lists("in of into past per", word));
+        let is_unit = before == "in" || !is_phrase && bracketed(text).is_none();
+        let is_singular = lists("day hour minute second", last);
+        Self::named(last).filter(|_| is_unit || !is_singular && bracketed(text).is_none())
     }
 
     /// The seconds in a bare number. A time of day counts from midnight.
@@ -103,6 +119,11 @@ impl TimeUnit {
     pub(super) fn is_for_numbers(self) -> bool {
         !matches!(self, Self::HhColonMm | Self::MmColonSs)
     }
+}
+
+/// What stands in the first brackets.
+pub(super) fn bracketed(text: &str) -> Option<&str> {
+    text.split_once(['(', '['])?.1.split([')', ']']).next().map(str::trim)
 }
 
 /// Whether the text is a pattern for clock times, such as `hh:mm:ss` or `min:sec`.
@@ -144,6 +165,10 @@ mod tests {
             ("Time (mm:ss)", "mm:ss"),
             ("Time (h:mm)", "hh:mm"),
             ("Time (h:mm:ss)", ""),
+            ("Time of day in seconds", "s"),
+            ("Seconds into day", "s"),
+            ("Time (p.m.)", ""),
+            ("Time in peak hour", ""),
             ("Time of day", ""),
             ("Day and time", ""),
             ("Time", ""),

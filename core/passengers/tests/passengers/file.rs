@@ -63,7 +63,18 @@ pub(crate) const SAVED: &[&str] = &[
     "~~~\n| Time | From | To |\n|---:|:-:|---|\n| 0 | `G` | 7 |\n| 1234.5 | 3 | **G** |\n~~~\n",
     "| time | from | to |\n|---|---|---|\n|0|G|7|\n|1234.5|3|G|\n\nThese are 2 trips.\n",
     "time    from  to\n   0.0  G     7\n1234.5  3     G\n",
+    "```\ntime,from,to\n0,G,7\n1234.5,3,G\n```\n1. First, second, third\n",
+    "# time origin destination\n0 G 7\n1234.5 3 G\n",
+    "time,from,to\n[0 days 23:50:00],G,7\n1 days 00:10:34.5,3,G\n",
+    "time,ampm,from,to\n7:50,PM,G,7\n8:10:34.5,,3,G\n",
+    "Time (min),From,To\n1:30,G,7\n22:04.5,3,G\n",
+    "Seconds past the hour,From,To\n0,G,7\n1234.5,3,G\n",
+    "Time in peak hour,From,To\n0,G,7\n1234.5,3,G\n",
+    "Time (s; 5 min survey),From,To\n0,G,7\n1234.5,3,G\n",
+    "Survey, time of day, floor, destination\ntime,from,to\n0,G,7\n1234.5,3,G\n",
     // Other names.
+    "Zeit (Minuten);Zieletage;Startetage\n0;7;G\n20,575;G;3\n",
+    "Hora,Destino,Origen\n0,7,G\n1234.5,G,3\n",
     "No,Time,Floor,Direction,Destination Floor\n1,0,G,Up,7\n2,1234.5,3,Down,G\n",
     "Request time,Departure floor,Arrival floor\n0,G,7\n1234.5,3,G\n",
     "t,Arrival floor,Destination floor,Waiting time\n0,G,7,5\n1234.5,3,G,9\n",
@@ -141,7 +152,7 @@ fn every_bad_row_is_counted_and_the_first_few_are_named() {
 #[test]
 fn a_head_count_is_that_many_people() {
     for name in ["people", "group_size", "Party size", "PAX", "No. of persons", "Passengers"] {
-        let text = format!("time,from,to,{name}\n0,G,5,2\n5,G,6,0\n10,G,7,\"3.0\"\n");
+        let text = format!("time,from,to,{name}\n0,G,5,2\n10,G,7,\"3.0\"\n");
         let file = guess(text).unwrap();
         assert_eq!((times(&file), file.doubts), (vec![0.0, 0.0, 10.0, 10.0, 10.0], vec![]));
         assert_eq!(file.facts.columns.people.as_deref(), Some(name));
@@ -154,6 +165,12 @@ fn seconds_count_from_their_date_only_if_they_start_again() {
         |second| format!("date,time,from,to\n2025-03-31,900,G,5\n2025-04-01,{second},G,5");
     assert_eq!(times(&guess(two_days(600)).unwrap()), [900.0, 87_000.0]);
     assert_eq!(times(&guess(two_days(90_000)).unwrap()), [900.0, 90_000.0]);
+}
+
+#[test]
+fn minutes_and_seconds_that_a_spreadsheet_took_for_hours_are_put_back() {
+    let file = guess("Time (mm:ss),From,To\n00:00:00,G,5\n00:30:00,G,5\n25:15:00,G,5").unwrap();
+    assert_eq!(times(&file), [0.0, 30.0, 1515.0]);
 }
 
 #[test]

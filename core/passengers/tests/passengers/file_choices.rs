@@ -76,7 +76,7 @@ fn skipped_rows_are_counted_and_named_and_leave_no_trace() {
     for part in ["3 of 5 rows skipped", "line 2: the trip", "line 4: \"9\"", "line 6: "] {
         assert!(file.doubts[0].text.contains(part), "{:?}", file.doubts);
     }
-    for unplayable in ["0,3,3", "0,G,3,\"oops\n2,G,4\n3,G,5"] {
+    for unplayable in ["0,3,3", "0,G,7\ntime,to,from\n9,3,G", "0,G,3,\"oops\n2,G,4\n3,G,5"] {
         assert!(read(format!("time,from,to\n{unplayable}"), &skip).is_err());
     }
 }
@@ -88,6 +88,8 @@ fn a_refusal_offers_the_choice_that_reads_the_file() {
         ("call,4.37,1,6,0,-1\ncall,15.7,5,2,0,-1", "time=2,origin=3,destination=4"),
         ("1;G;5;08:00:00\n2;7;G;08:00:10", "time=4,origin=2,destination=3"),
         ("Nr,Wann,Ziel,Woher\n1,20,5,G\n2,40,G,3", "time=2,origin=4,destination=3"),
+        ("Time (s)  From  To\n0  G  7\n30  3  G", "time=1,origin=2,destination=3"),
+        ("\"time\" \"from\" \"to\"\n\"1\" 0 G 7\n\"2\" 30 3 G", "time=2,origin=3,destination=4"),
         ("time,arrival,from,to\n0,40,G,5", "time=1"),
         ("time,t1,from,to\nlate,20,G,5\nlate,40,G,5", "time=2,origin=3,destination=4"),
     ] {
@@ -98,5 +100,7 @@ fn a_refusal_offers_the_choice_that_reads_the_file() {
     let remedy = |text: &str| guess(text).unwrap_err().remedy;
     assert_eq!(remedy("time,from,to\n0,G,5\n1,3,3"), Some(Remedy::SkipBadRows));
     assert_eq!(remedy("time,from,to\n0:30,G,5"), "mm:ss".parse().ok().map(Remedy::TimeUnit));
+    assert_eq!(remedy("time,from,to\n00:30.0,G,5"), remedy("time,from,to\n0:30,G,5"));
     assert_eq!(remedy("time,from,to\n0,G,17"), None);
+    assert_eq!(remedy("Hour,Minute,from,to\n8,30,G,7"), None);
 }

@@ -109,3 +109,76 @@ fn days_without_dates_dates_without_times_and_an_unused_lobby_are_pointed_out() 
         assert!(doubts(text).contains(expected), "{}", doubts(text));
     }
 }
+
+#[test]
+fn a_column_that_numbers_people_does_not_multiply_them() {
+    let with = |name: &str, numbers: Vec<u32>| {
+        file(&format!("{name},time"), numbers.iter().map(|number| format!("{number},0")))
+    };
+    for text in [
+        with("Pax No.", vec![1, 2, 3]),
+        with("Pax #", vec![1, 2, 3]),
+        with("passengers", (1..41).filter(|&n| n != 17).collect()),
+        with("passengers", (1..21).chain(1..21).collect()),
+        with("count", (0..40).map(|n| n * 7 % 40).collect()),
+        with("occupants", vec![0, 3, 0]),
+    ] {
+        let read = guess(&text).unwrap();
+        assert_eq!(read.trips.len(), read.facts.rows, "{text:.40}");
+        assert!(doubts(&text).contains("may be a head count"), "{text:.40}");
+    }
+    let none = "people=none".parse().ok().map(Remedy::Columns);
+    assert_eq!(offered(&with("count", vec![1, 2, 3])), none);
+    assert_eq!(offered(&with("pax", vec![80, 75])), none);
+    assert!(doubts(&with("people", vec![2, 0])).contains("1 of 2 rows played as nobody (line 3"));
+}
+
+#[test]
+fn a_column_that_is_not_the_trips_date_leaves_the_times_alone() {
+    for (header, first, second) in [
+        ("time_s,hired", "0,2020-01-01", "10,2021-03-01"),
+        ("time,Hire date", "8:00:00,2021-03-01", "8:00:10,2020-01-01"),
+        ("time,firmware", "8:00:00,1.2.3", "8:00:10,1.2.4"),
+        ("time,Day", "8:00:00,31", "8:00:10,1"),
+        ("time,Month,Day", "8:00:00,3,1", "8:00:10,4,2"),
+        ("time,Day", "8:00:00,", "8:00:10,1"),
+        ("time,Day", "8:00:00,1", "8:00:10,n/a"),
+    ] {
+        let text = file(header, [first, second]);
+        assert_eq!(times(&guess(&text).unwrap()), [0.0, 10.0], "{header}");
+        assert_eq!(
+            doubts(&text).contains("on one day"),
+            header.contains("Da") || header.contains("date")
+        );
+    }
+    let unnamed = file("time,badge", ["8:00,2025-03-31", "8:00,2025-04-01"]);
+    assert_eq!(offered(&unnamed), "date=none".parse().ok().map(Remedy::Columns));
+}
+
+#[test]
+fn whatever_else_hints_at_another_reading_of_the_times_is_pointed_out() {
+    for (text, expected) in [
+        (file("Inter-arrival time (s)", [0, 30, 45]), "gaps between"),
+        (file("delta_time", [0, 30, 45]), "gaps between"),
+        (file("Elapsed", ["1:05", "1:24"]), "hours and minutes"),
+        (file("Time (ticks)", [0, 5]), "\"ticks\" is no unit"),
+        (file("Time (tenths of s)", [0, 5]), "is no unit"),
+        (file("Time (mm.ss)", [0.3, 1.45]), "is no unit"),
+        (file("Time (hrs)", ["0830", "0915"]), "look like hhmm"),
+        (file("Time (24 hr)", ["0830", "0915"]), "look like hhmm"),
+        (format!("```\n{}```\nTimes are in minutes.", file("time", [0, 5])), "the unit min"),
+        (file("time", [0, 5]) + "# minutes, floor, floor", "the unit min"),
+        (file("time", [950.0, 1.125]).replace(',', ";"), "thousands"),
+        (file("time", ["1.74341E+09", "1.74341E+09"]), "rounded"),
+        (file("time", [400_000_000, 400_005_000]), "in 1982"),
+        (file("time", ["8:00:00"]) + &file("time", ["9:00:00"]), "header comes again at line 3"),
+    ] {
+        assert!(doubts(&text).contains(expected), "{text}: {}", doubts(&text));
+    }
+}
+
+#[test]
+fn a_very_wide_file_gets_a_bounded_number_of_warnings() {
+    let text = format!("time,from,to{}\n0,G,5{}\n", ",n".repeat(30_000), ",2".repeat(30_000));
+    assert!(guess(text).unwrap().doubts.len() <= 200);
+}

@@ -49,6 +49,7 @@ fn a_bad_cell_is_named_by_its_sheet_and_row() {
 fn the_only_sheet_with_passengers_is_chosen_and_several_are_not_guessed_at() {
     let file = read(include_bytes!("../workbooks/one-fits.xlsx"), None).unwrap();
     assert_eq!((file.facts.sheet.as_deref(), file.trips.len()), (Some("Monday"), 2));
+    assert_eq!(file.doubts, []);
     for survey in SURVEYS {
         let error = workbook::unpack(survey, &Choices::default(), Vec::new()).unwrap_err();
         assert!(matches!(error, UnpackError::Sheet { likeliest, .. } if likeliest == "Seconds"));
@@ -80,4 +81,10 @@ fn an_archive_is_held_to_the_sizes_that_it_states_and_they_to_the_limit() {
     assert!(read(&stating(2 << 30), None).unwrap_err().contains("more than the limit of 1 GiB"));
     let mut understated = zip::ZipArchive::new(Cursor::new(stating(10))).unwrap();
     assert!(std::io::read_to_string(understated.by_index(0).unwrap()).is_err());
+}
+
+#[test]
+fn a_sheet_of_numbers_that_is_not_read_is_named() {
+    let file = read(include_bytes!("../workbooks/continued.xlsx"), None).unwrap();
+    assert!(file.doubts[0].text.contains("the sheet \"More\" is not read"), "{:?}", file.doubts);
 }

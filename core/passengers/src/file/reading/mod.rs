@@ -1,5 +1,7 @@
 //! Turns the rows of a table into trips, and keeps account of what it leaves out.
 
+mod doubts;
+
 use std::collections::BTreeSet;
 
 use csv::StringRecord;
@@ -7,19 +9,17 @@ use hoistway_model::Building;
 
 use super::{
     Choices, FileFacts, PassengerFile, ReadColumns, Remedy, TimeUnit,
-    cell::{Floors, quoted},
+    cell::{Floors, cell, head_count, quoted},
     choices::Role,
-    flaw::{Doubt, Examples, Flaw, Place},
-    implausible::{self, Numbers, StepsBack},
+    flaw::{Examples, Flaw, Place},
+    implausible::{self, StepsBack},
     moment::{Form, Moment, When},
     number::is_digits,
-    table::{Table, cell, head_count},
+    rows::Asides,
+    table::{MAX_COLUMNS, Table},
     times::Times,
 };
 use crate::MAX_PASSENGERS;
-
-/// So many columns are named as ignored, however wide a row is.
-const MAX_COLUMNS: usize = 200;
 
 /// One pass over a table.
 pub(super) struct Reading<'a> {
@@ -29,13 +29,16 @@ pub(super) struct Reading<'a> {
     floors: Floors<'a>,
     times: Times,
     steps_back: StepsBack,
-    /// The last date given. People leave it out of the rows below that share it.
+    /// The last date given, and the last AM or PM. People leave them out of the rows below.
     date: Option<String>,
+    half: Option<String>,
     rows: usize,
     has_bare_numbers: bool,
     bad_rows: Examples,
     /// Rows whose head count is no number, and which count as one person.
     odd_counts: Examples,
+    /// Rows whose head count is 0.
+    empty_rows: Examples,
     /// The columns that hold something in some row.
     filled: Vec<bool>,
 }
@@ -50,10 +53,12 @@ impl<'a> Reading<'a> {
             times: Times::new(table.usual_form(), table.header.top.delimiter),
             steps_back: StepsBack::default(),
             date: None,
+            half: None,
             rows: 0,
             has_bare_numbers: false,
             bad_rows: Examples::default(),
             odd_counts: Examples::default(),
+            empty_rows: Examples::default(),
             filled: vec![false; MAX_COLUMNS],
         }
     }
@@ -71,6 +76,10 @@ impl<'a> Reading<'a> {
             return Err(Flaw::at(line, cause));
         }
         if let Err(cause) = people.and_then(|people| self.add_people(line, row, people)) {
+            // The rows below it would be read by the wrong header.
+            if self.table.header.is_changed_by(row) {
+                return Err(Flaw::at(line, "the header changes here; give the file one header"));
+            }
             self.bad_rows.add(line, cause);
         }
         Ok(())
@@ -96,14 +105,17 @@ impl<'a> Reading<'a> {
 
     fn add_people(&mut self, line: u64, row: &StringRecord, people: usize) -> Result<(), String> {
         let when = self.table.when(row);
-        if when.date.is_some() && when.date != self.date.as_deref() {
-            self.date = when.date.map(str::to_owned);
+        for (last, cell) in [(&mut self.date, when.date), (&mut self.half, when.half)] {
+            if cell.is_some() && cell != last.as_deref() {
+                *last = cell.map(str::to_owned);
+            }
         }
         if people == 0 {
+            self.empty_rows.add(line, "its head count is 0".to_owned());
             return Ok(());
         }
         let [time, origin, destination] = self.required_cells(row)?;
-        let when = When { date: self.date.as_deref(), ..when };
+        let when = When { date: self.date.as_deref(), half: self.half.as_deref(), ..when };
         let moment = Moment::parse(when, self.table.time_unit)?;
         let (origin, destination) = (self.floors.find(origin)?, self.floors.find(destination)?);
         self.building.check_trip(origin, destination).map_err(|error| error.0)?;
@@ -134,13 +146,16 @@ impl<'a> Reading<'a> {
         }
     }
 
-    /// `title` is what stands above the table.
-    pub(super) fn finish(mut self, place: &Place<'_>, title: &str) -> Result<PassengerFile, Flaw> {
+    pub(super) fn finish(
+        mut self,
+        place: &Place<'_>,
+        asides: &Asides,
+    ) -> Result<PassengerFile, Flaw> {
         self.check_rows()?;
         let uses_dates = self.uses_dates();
         let ignored_columns = self.ignored_columns(uses_dates);
-        let mut doubts = self.time_doubts(place, title, uses_dates);
-        doubts.extend(self.table.doubts(self.choices));
+        let mut doubts = self.time_doubts(place, asides, uses_dates);
+        doubts.extend(self.table.doubts(self.choices, self.building));
         doubts.extend(self.omissions(place, &ignored_columns));
         let title = |at: usize| self.table.header.title(at);
         let [time, origin, destination] = self.table.header.required.map(title);
@@ -174,7 +189,8 @@ impl<'a> Reading<'a> {
                 cause +=
                     &format!("; {bad} of {rows} rows {} bad", if bad > 1 { "are" } else { "is" });
             }
-            let remedy = (!is_empty).then_some(Remedy::SkipBadRows);
+            let remedy = (self.table.likelier_unit().map(Remedy::TimeUnit))
+                .or((!is_empty).then_some(Remedy::SkipBadRows));
             return Err(Flaw { more, ..Flaw::at(line, cause) }.mended_by(remedy));
         }
         if is_empty {
@@ -210,52 +226,5 @@ impl<'a> Reading<'a> {
             |&at: &usize| !self.table.is_read(at) || !uses_dates && self.table.date == Some(at);
         let ignored: BTreeSet<usize> = named.chain(filled).filter(is_ignored).collect();
         ignored.into_iter().take(MAX_COLUMNS).map(|at| header.title(at)).collect()
-    }
-
-    fn time_doubts(&self, place: &Place<'_>, title: &str, uses_dates: bool) -> Vec<Doubt> {
-        let (table, form) = (self.table, self.times.form());
-        let are_seconds = self.has_bare_numbers || table.time_unit == Some(TimeUnit::Second);
-        let mut doubts = Vec::new();
-        if form == Some(Form::Number) && are_seconds && self.choices.time_unit.is_none() {
-            let numbers = Numbers {
-                seconds: self.times.seconds(),
-                rows: self.rows - self.bad_rows.count,
-                cells: table.cells(table.header.required[0]).map(str::to_owned).collect(),
-                are_bare: self.has_bare_numbers,
-            };
-            doubts.extend(numbers.doubt(title));
-        }
-        if let Some(date) = table.date.filter(|_| !uses_dates)
-            && self.times.may_count_from_dates()
-            && self.times.has_several_dates()
-        {
-            let text = format!(
-                "the dates in {} differ, but are not read",
-                quoted(&table.header.title(date))
-            );
-            let columns = self.choices.columns.clone().with(Role::Date, table.header.pointer(date));
-            let reading = "If each time counts from the midnight of its date";
-            doubts.push(Doubt::new(text).or(reading, Remedy::Columns(columns)));
-        }
-        if matches!(form, Some(Form::Clock { has_date: true, .. })) && self.rows > 1 {
-            doubts.extend(implausible::all_at_midnight(self.times.seconds()));
-        }
-        doubts.extend(self.steps_back.doubt(place));
-        doubts
-    }
-
-    /// What was left out, or could not be read as it stands.
-    fn omissions(&self, place: &Place<'_>, ignored_columns: &[String]) -> Vec<Doubt> {
-        let rows = |examples: &Examples, fate: &str| {
-            let (count, all) = (examples.count, self.rows);
-            (count > 0).then(|| format!("{count} of {all} rows {fate} ({})", examples.list(place)))
-        };
-        let names: Vec<String> = ignored_columns.iter().map(|name| quoted(name)).collect();
-        let columns = (!names.is_empty()).then(|| format!("columns ignored: {}", names.join(", ")));
-        [rows(&self.bad_rows, "skipped"), rows(&self.odd_counts, "counted as one person"), columns]
-            .into_iter()
-            .flatten()
-            .map(Doubt::new)
-            .collect()
     }
 }

@@ -1,25 +1,26 @@
-//! What a table's other columns are, going by their names and by its first rows.
+//! How to read every row of a table, going by its header and its first rows.
+
+mod doubts;
+mod optional;
 
 use csv::StringRecord;
 use hoistway_model::Building;
 
 use super::{
     Choices, Remedy, TimeUnit,
-    cell::{self, bare, quoted, unwrapped, words},
+    cell::{cell, floor, quoted, unwrapped, words},
     choices::{Column, Role},
-    clock::{self, Half},
-    date,
-    flaw::{Doubt, Flaw},
+    clock,
+    flaw::Flaw,
     header::{Header, is_units, lacks_chosen},
     moment::{Form, Moment, When},
     name::Name,
-    number,
     rows::Rows,
 };
 
 const SAMPLE_ROWS: usize = 1000;
-/// So many head counts that each go up by one are the numbers of the rows.
-const NUMBERED_ROWS: usize = 6;
+/// So many columns are looked at or named, however wide a row is.
+pub(super) const MAX_COLUMNS: usize = 200;
 
 /// How to read every row of a table.
 pub(super) struct Table {
@@ -31,6 +32,8 @@ pub(super) struct Table {
     pub(super) date: Option<usize>,
     /// The column that says AM or PM.
     pub(super) half: Option<usize>,
+    /// A spreadsheet has taken times that were typed as `12:34` for hours, and added `:00`.
+    has_false_seconds: bool,
     /// The first rows that hold passengers.
     sample: Vec<StringRecord>,
     names: Vec<Name>,
@@ -45,7 +48,7 @@ impl Table {
         choices: &Choices,
     ) -> Result<Self, Flaw> {
         let mut sample = sample(&header, head);
-        let is_floor = |row: &StringRecord, at| cell::floor(building, cell(row, at)).is_ok();
+        let is_floor = |row: &StringRecord, at| floor(building, cell(row, at)).is_ok();
         let [time, origin, destination] = header.required;
         let has_units = sample.first().is_some_and(|row| {
             is_units(cell(row, time)) && !is_floor(row, origin) && !is_floor(row, destination)
@@ -53,18 +56,26 @@ impl Table {
         let units = has_units.then(|| sample.remove(0));
         let names = header.names.iter().map(Name::new).collect();
         let (time_unit, people, date, half) = (None, None, None, None);
-        let mut table = Self { header, units, time_unit, people, date, half, sample, names };
+        let mut table = Self {
+            header,
+            units,
+            time_unit,
+            people,
+            date,
+            half,
+            has_false_seconds: false,
+            sample,
+            names,
+        };
         table.time_unit = choices.time_unit.map_or_else(|| table.own_unit(), |u| Ok(Some(u)))?;
         table.people = table.chosen(Role::People, choices)?;
         table.date = table.chosen(Role::Date, choices)?;
         table.check_distinct()?;
-        table.half = table.find_half();
-        if choices.columns.get(Role::People).is_none() {
-            table.people = table.best(Role::People, |at| table.holds_head_counts(at));
-        }
-        if choices.columns.get(Role::Date).is_none() {
-            table.date = table.find_date();
-        }
+        let is_shifted =
+            |cell: &str| cell.strip_suffix(":00").and_then(clock::parse_minutes).is_some();
+        table.has_false_seconds =
+            table.time_unit == Some(TimeUnit::MmColonSs) && table.cells(time).all(is_shifted);
+        table.guess_optional_columns(&choices.columns);
         Ok(table)
     }
 
@@ -72,6 +83,7 @@ impl Table {
     pub(super) fn when<'a>(&self, row: &'a StringRecord) -> When<'a> {
         let filled = |at: Option<usize>| Some(cell(row, at?)).filter(|cell| !cell.is_empty());
         let time = cell(row, self.header.required[0]);
+        let time = time.strip_suffix(":00").filter(|_| self.has_false_seconds).unwrap_or(time);
         When { time, date: filled(self.date), half: filled(self.half) }
     }
 
@@ -109,43 +121,15 @@ impl Table {
             || [self.people, self.date, self.half].contains(&Some(at))
     }
 
-    /// What the columns that are not read might have meant.
-    pub(super) fn doubts(&self, choices: &Choices) -> Vec<Doubt> {
-        let is_open = |role| choices.columns.get(role).is_none();
-        let title = |at| quoted(&self.header.title(at));
-        let choice =
-            |role, at| Remedy::Columns(choices.columns.clone().with(role, self.header.pointer(at)));
-        let time = self.header.required[0];
-        let is_time_sure = !is_open(Role::Time) || self.names.get(time).is_none_or(Name::is_time_s);
-        let has_no_dates = matches!(self.usual_form(), Some(Form::Clock { has_date: false, .. }));
-        let doubt = |at: usize| {
-            let (name, other) = (&self.names[at], title(at));
-            let is_time = |time| Moment::parse(When { time, ..When::default() }, None).is_ok();
-            if !is_time_sure && name.rank(Role::Time).is_some() && self.cells(at).any(is_time) {
-                let text = format!(
-                    "both {} and {other} could be when people come to the landing, and the first \
-                     is played",
-                    title(time)
-                );
-                Some(Doubt::new(text).or(format!("To play {other}"), choice(Role::Time, at)))
-            } else if is_open(Role::People)
-                && (name.may_count_people() || name.rank(Role::People).is_some())
-                && self.cells(at).any(|cell| head_count(cell).is_some_and(|count| count != 1))
-            {
-                let text = format!("{other} may be a head count, but is not read as one");
-                Some(Doubt::new(text).or("If it is one", choice(Role::People, at)))
-            } else if is_open(Role::Date) && has_no_dates && name.rank(Role::Date).is_some() {
-                let text = format!("{other} holds no dates, so all the rows are played on one day");
-                Some(Doubt::new(text + "; write dates as 2025-03-31"))
-            } else {
-                None
-            }
-        };
-        self.unread().filter(|&at| at < self.names.len()).filter_map(doubt).collect()
+    /// The unit that would read times such as `12:34.5`, if those are what the table has.
+    pub(super) fn likelier_unit(&self) -> Option<TimeUnit> {
+        let is_short = |cell: &str| clock::parse_minutes(cell).is_some();
+        let is_unread = self.usual_form().is_none();
+        (is_unread && self.mostly(self.header.required[0], is_short)).then_some(TimeUnit::MmColonSs)
     }
 
     fn unread(&self) -> impl Iterator<Item = usize> {
-        (0..self.header.top.cells.len()).filter(|&at| !self.is_read(at))
+        (0..self.header.top.cells.len().min(MAX_COLUMNS)).filter(|&at| !self.is_read(at))
     }
 
     /// The unit that the header or the row under it gives.
@@ -185,67 +169,14 @@ impl Table {
         }
     }
 
-    /// The unread column with the best name for the role, among those whose cells `fit`.
-    fn best(&self, role: Role, fit: impl Fn(usize) -> bool) -> Option<usize> {
-        let ranked = self.unread().filter_map(|at| Some((self.names.get(at)?.rank(role)?, at)));
-        ranked.filter(|&(_, at)| fit(at)).min().map(|(_, at)| at)
-    }
-
-    fn holds_head_counts(&self, at: usize) -> bool {
-        let counts: Vec<usize> = self.cells(at).filter_map(head_count).collect();
-        let is_numbering = counts.len() >= NUMBERED_ROWS
-            && counts.windows(2).all(|pair| pair[1].checked_sub(pair[0]) == Some(1));
-        self.names[at].rank(Role::People) == Some(0)
-            || 2 * counts.len() >= self.cells(at).count() && !is_numbering
-    }
-
-    /// A column of AM and PM. Beside a 24-hour clock or a count of seconds it only names a shift.
-    fn find_half(&self) -> Option<usize> {
-        let time = self.header.required[0];
-        let is_of_twelve = |at_s: f64| (3600.0..13.0 * 3600.0).contains(&at_s);
-        let mut stamps = self.cells(time).filter_map(|cell| clock::parse(cell, None));
-        let is_clock = |cell: &str| {
-            let is_dotted = self.time_unit.is_none() && cell.contains('.');
-            (cell.contains(':') || is_dotted) && clock::parse(cell, Some(Half::Am)).is_some()
-        };
-        let has_twelve_hours = stamps.all(|stamp| is_of_twelve(stamp.at_s))
-            && (self.time_unit.is_some_and(TimeUnit::is_time_of_day)
-                || self.mostly(time, is_clock));
-        let is_half = |cell: &str| Half::parse(cell).is_some();
-        self.unread().find(|&at| self.mostly(at, is_half)).filter(|_| has_twelve_hours)
-    }
-
-    /// A column that is named for dates, or else the only one that holds any.
-    fn find_date(&self) -> Option<usize> {
-        let is_sure = |at: usize| self.names[at].rank(Role::Date) == Some(0);
-        let fits = |at| is_sure(at) || self.mostly(at, |cell| date::parse_cell(cell).is_some());
-        self.best(Role::Date, fits).or_else(|| {
-            let is_date = |cell: &str| !number::is_digits(cell) && date::parse(cell).is_some();
-            let mut dated = self.unread().filter(|&at| self.mostly(at, is_date));
-            dated.next().filter(|_| dated.next().is_none())
-        })
-    }
-
     fn mostly(&self, at: usize, is_so: impl Fn(&str) -> bool) -> bool {
         2 * self.cells(at).filter(|cell| is_so(cell)).count() > self.cells(at).count()
     }
 }
 
-/// A row's cell, bare. It is empty if the row is too short.
-pub(super) fn cell(row: &StringRecord, at: usize) -> &str {
-    row.get(at).map_or("", bare)
-}
-
-/// Reads `3`, `3.0` or `3 people`.
-pub(super) fn head_count(cell: &str) -> Option<usize> {
-    let (count, mark) =
-        number::parse(unwrapped(cell).trim_end_matches(char::is_alphabetic).trim())?;
-    let is_plain = !matches!(mark, number::Mark::Doubtful(',')) && count.fract() == 0.0;
-    (is_plain && count >= 0.0).then_some(count as usize)
-}
-
 /// A fault in these rows is met again, and reported, when all of them are read.
 fn sample(header: &Header, head: &str) -> Vec<StringRecord> {
     let mut rows = Rows::new(&head.as_bytes()[header.top.start..], header, None);
-    std::iter::from_fn(|| Some(rows.next().ok()??.1.clone())).take(SAMPLE_ROWS).collect()
+    // A clone would keep the room of the widest row so far.
+    std::iter::from_fn(|| Some(rows.next().ok()??.1.iter().collect())).take(SAMPLE_ROWS).collect()
 }

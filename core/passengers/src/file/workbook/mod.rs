@@ -13,11 +13,17 @@ use std::{
 use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, Xlsx};
 use zip::ZipArchive;
 
-use super::{Choices, MAX_FILE_BYTES, cell::has_digit, header::Header};
+use super::{
+    Choices, MAX_FILE_BYTES,
+    cell::{has_digit, quoted},
+    header::Header,
+};
 
 pub(super) const DELIMITER: u8 = b'\t';
 /// How much of each sheet is looked at, to choose one.
 const HEAD_BYTES: usize = 1 << 16;
+/// The most sheets that a message names.
+const MAX_NAMES: usize = 20;
 /// The most rows and columns that any spreadsheet has.
 const MAX_CELL: (u32, u32) = (1 << 24, 1 << 14);
 
@@ -59,11 +65,16 @@ pub fn unpacked_bytes(bytes: &[u8]) -> Result<u64, UnpackError> {
     Ok(total)
 }
 
-/// Chooses a sheet, and writes its name on one line and then each of its rows on a line.
+/// Chooses a sheet, and writes each of its rows on a line. A line before them has its name, and
+/// those of any other sheets that might have been meant.
 pub fn unpack(bytes: &[u8], choices: &Choices, mut out: impl Write) -> Result<(), UnpackError> {
     let mut book = Book::open(bytes)?;
-    let sheet = book.choose(choices)?;
-    writeln!(out, "{}", value::on_one_line(&sheet))?;
+    let (sheet, others) = book.choose(choices)?;
+    let names = [&sheet]
+        .into_iter()
+        .chain(others.iter().take(MAX_NAMES))
+        .map(|name| value::on_one_line(name));
+    writeln!(out, "{}", Vec::from_iter(names).join(&char::from(DELIMITER).to_string()))?;
     let mut result = Ok(());
     book.text(&sheet, &mut |piece| {
         result = out.write_all(piece.as_bytes());
@@ -77,9 +88,9 @@ fn is_zip(bytes: &[u8]) -> bool {
 }
 
 fn unreadable(error: impl ToString) -> UnpackError {
+    let cause: String = error.to_string().chars().take(200).collect();
     UnpackError::Unreadable(format!(
-        "this cannot be read as an .xlsx, .xls or .ods workbook ({}); save it as CSV",
-        error.to_string()
+        "this cannot be read as an .xlsx, .xls or .ods workbook ({cause}); save it as CSV"
     ))
 }
 
@@ -106,39 +117,38 @@ impl<'a> Book<'a> {
         }))
     }
 
-    /// The sheet that the user named, or else the only one that holds passengers, or anything.
-    fn choose(&mut self, choices: &Choices) -> Result<String, UnpackError> {
+    /// The sheet that the user named, or else the only one that holds passengers. Failing that it
+    /// is the fullest, whose refusal will show its rows. The others are sheets of numbers.
+    fn choose(&mut self, choices: &Choices) -> Result<(String, Vec<String>), UnpackError> {
         let sheets = self.0.sheets_metadata().iter().filter(|s| s.typ == SheetType::WorkSheet);
         let names: Vec<String> = sheets.map(|sheet| sheet.name.clone()).collect();
-        if let Some(wanted) = &choices.sheet {
-            let is_alike =
-                |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
-            if let Some(name) =
-                names.iter().find(|name| *name == wanted).or(names.iter().find(is_alike))
-            {
-                return Ok(name.clone());
-            }
+        if let Some(name) = choices.sheet.as_ref().and_then(|wanted| named(&names, wanted)) {
+            return Ok((name.clone(), Vec::new()));
         }
-        let (mut filled, mut fitting) = (Vec::new(), Vec::new());
+        let (mut numeric, mut fitting) = (Vec::new(), Vec::new());
         for name in &names {
             let head = self.head(name)?;
-            filled.extend(head.contains(char::is_alphanumeric).then_some(name));
-            fitting.extend(holds_passengers(&head, choices).then_some(name));
+            let is_row =
+                |line: &&str| has_digit(line) && line.trim().contains(char::from(DELIMITER));
+            numeric.push((head.lines().filter(is_row).count(), name.clone()));
+            fitting.extend(holds_passengers(&head, choices).then(|| name.clone()));
         }
-        let cause = match (&choices.sheet, &fitting[..], &filled[..]) {
-            (_, _, []) => return Err(UnpackError::Unreadable("the workbook is empty".to_owned())),
-            (Some(wanted), ..) => format!("no sheet {wanted:?} (the sheets are {})", list(&names)),
-            (None, [only], _) | (None, [], [only]) => return Ok((*only).clone()),
-            (None, [], _) => format!(
-                "no sheet has a header with time_s, origin and destination (the sheets are {})",
-                list(&names)
-            ),
-            (None, several, _) => format!("several sheets hold passengers: {}", list(several)),
+        let fullest = numeric.iter().rev().max_by_key(|sheet| sheet.0).map(|sheet| &sheet.1);
+        let empty = || UnpackError::Unreadable("the workbook has no sheets".to_owned());
+        let likeliest = fitting.first().or(fullest).cloned().ok_or_else(empty)?;
+        let cause = match &choices.sheet {
+            Some(wanted) => {
+                format!("no sheet {} (the sheets are {})", quoted(wanted), list(&names))
+            }
+            None if fitting.len() > 1 => {
+                format!("several sheets hold passengers: {}", list(&fitting))
+            }
+            None => {
+                numeric.retain(|(rows, name)| *rows > 0 && *name != likeliest);
+                return Ok((likeliest, numeric.into_iter().map(|sheet| sheet.1).collect()));
+            }
         };
-        Err(UnpackError::Sheet {
-            cause,
-            likeliest: (*fitting.first().unwrap_or(&filled[0])).clone(),
-        })
+        Err(UnpackError::Sheet { cause, likeliest })
     }
 
     fn head(&mut self, sheet: &str) -> Result<String, UnpackError> {
@@ -204,6 +214,11 @@ fn holds_passengers(head: &str, choices: &Choices) -> bool {
     })
 }
 
-fn list(names: &[impl std::fmt::Debug]) -> String {
-    Vec::from_iter(names.iter().take(20).map(|name| format!("{name:?}"))).join(", ")
+fn named<'a>(names: &'a [String], wanted: &str) -> Option<&'a String> {
+    let is_alike = |name: &&String| name.trim().to_lowercase() == wanted.trim().to_lowercase();
+    names.iter().find(|name| *name == wanted).or(names.iter().find(is_alike))
+}
+
+fn list(names: &[String]) -> String {
+    Vec::from_iter(names.iter().take(MAX_NAMES).map(|name| quoted(name))).join(", ")
 }
