@@ -140,10 +140,14 @@ pub fn lists(words: &str, word: &str) -> bool {
     words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }
 
-/// Reads TOML with `parse`. Text pasted from a web page has no-break spaces, which TOML forbids
-/// between its words, so they are tried as plain ones if the text cannot be read as it is.
+/// Reads TOML with `parse`. Text pasted from a web page or a chat has no-break spaces or a Markdown
+/// fence, which TOML forbids. So it is tried without them if it cannot be read as it is.
 pub fn read_toml<T, E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Result<T, E> {
-    parse(text).or_else(|error| parse(&text.replace('\u{a0}', " ")).map_err(|_| error))
+    parse(text).or_else(|_| {
+        // A comment of the same length leaves an error's position as it was.
+        let text = &format!("\n{text}").replace("\n```", "\n#``")[1..];
+        parse(text).or_else(|error| parse(&text.replace('\u{a0}', " ")).map_err(|_| error))
+    })
 }
 
 /// The encoding that a byte-order mark gives, or the zeros of UTF-16.

@@ -61,6 +61,13 @@ fn a_file_saved_on_windows_is_the_same_building() {
 }
 
 #[test]
+fn a_file_in_a_markdown_fence_is_the_same_building_with_the_same_lines() {
+    let fenced = format!("```toml\n{GOOD}```\n");
+    assert_eq!(parse(&fenced).unwrap(), parse(GOOD).unwrap());
+    assert!(parse(fenced.replace("capacity = 8", "capacty = 8")).unwrap_err().contains("line 10"));
+}
+
+#[test]
 fn each_mistake_gets_one_line_that_names_it() {
     for (good, bad, expected) in [
         ("capacity = 8", "capacty = 8", "line 9: unknown key `capacty`"),

@@ -58,10 +58,10 @@ pub(super) fn cell(row: &StringRecord, at: usize) -> &str {
     row.get(at).map_or("", bare)
 }
 
-/// Reads `3`, `3.0` or `3 people`.
+/// Reads `3`, `3.0`, `3 people` or `3 pax`.
 pub(super) fn head_count(cell: &str) -> Option<usize> {
-    let (count, mark) =
-        number::parse(unwrapped(cell).trim_end_matches(char::is_alphabetic).trim())?;
+    let cell = unwrapped(cell);
+    let (count, mark) = number::parse(cell.split_once(" p").map_or(cell, |(count, _)| count))?;
     let is_plain = mark != number::Mark::Doubtful(',') && count.fract() == 0.0;
     (is_plain && count >= 0.0).then_some(count as usize)
 }

@@ -73,7 +73,9 @@ impl Moment {
     pub(super) fn parse(when: When<'_>, unit: Option<TimeUnit>) -> Result<Self, String> {
         let cell = unwrapped(when.time);
         let date = when.date.and_then(|date| date::parse_cell(unwrapped(date)));
-        let half = when.half.map(unwrapped).and_then(Half::parse);
+        let half =
+            |cell| Half::parse(cell).ok_or_else(|| format!("{} is not AM or PM", quoted(cell)));
+        let half = when.half.map(unwrapped).map(half).transpose()?;
         let moment = match number(cell, unit).filter(|_| half.is_none()) {
             Some(Ok(moment)) => Some(Self { date, ..moment }),
             // It may yet be `20250331083000`.

@@ -140,6 +140,13 @@ fn a_file_without_a_clear_header_says_what_it_lacks() {
 }
 
 #[test]
+fn a_half_of_the_day_or_a_head_count_is_not_guessed_from_other_words() {
+    let error = guess("time,,from,to\n1:00,PM,G,5\n1:10,PM,G,5\n1:20,late,G,5").unwrap_err();
+    assert!(error.message.contains("line 4: \"late\" is not AM or PM"), "{error}");
+    assert_eq!(guess("time,from,to,people\n0,G,5,2 people\n1,G,5,2k").unwrap().trips.len(), 3);
+}
+
+#[test]
 fn every_bad_row_is_counted_and_the_first_few_are_named() {
     let text = format!("time,from,to\n0,G,3\n{}", "1,3,3\n".repeat(8));
     let error = guess(&text).unwrap_err();
