@@ -1,0 +1,153 @@
+//! One thing that happened. Floors and cars go by their names, so an event needs no building file.
+
+use std::fmt;
+
+use hoistway_model::Direction;
+use serde::{Deserialize, Serialize};
+
+use crate::Kind;
+
+/// What happened, without when. Nothing in it tells who a passenger is.
+///
+/// This is what the files hold. A field may be added, but none changed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Event {
+    /// What it is.
+    pub kind: Kind,
+    /// The car that it is about. For a call, that is the car that has it now.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub car: Option<String>,
+    /// The floor of its call or its stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub floor: Option<String>,
+    /// The direction of its call, or of the lantern at its stop.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
+    /// The lighting of the button.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub call_id: Option<u64>,
+    /// A car's new availability or mode, as `status` names it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
+    /// Who asked for it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by: Option<String>,
+    /// Why, or what more there is to say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// For how long a call that ends here was lit, in building time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub waited_s: Option<f64>,
+    /// What every car was doing, as a call was lit.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cars: Vec<CarNote>,
+    /// What a stop came to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stop: Option<Stop>,
+}
+
+/// A car's id, and what it was doing or why it could not come.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CarNote(pub String, pub String);
+
+/// Who is thought to have got in and out at a stop.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Stop {
+    /// It has a fraction where the car cannot weigh.
+    pub people_in: f64,
+    /// So has this.
+    pub people_out: f64,
+    /// The floors that were pressed in the car at this stop.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pressed: Vec<String>,
+    /// All of its car calls as it closed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bound_for: Vec<String>,
+    /// How long before it closed the first and the last of those who got in may have come.
+    pub came_before_s: [f64; 2],
+}
+
+impl Event {
+    /// An event with nothing more to it.
+    pub fn new(kind: Kind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+
+    /// The same, about this car.
+    pub fn of_car(self, car: &str) -> Self {
+        Self { car: Some(car.to_owned()), ..self }
+    }
+
+    /// The same, with a reason.
+    pub fn because(self, reason: impl Into<String>) -> Self {
+        Self { reason: Some(reason.into()), ..self }
+    }
+
+    /// The same, as someone asked for it.
+    pub fn asked_by(self, asker: impl Into<String>) -> Self {
+        Self { by: Some(asker.into()), ..self }
+    }
+
+    /// `7 down`.
+    pub(crate) fn button(&self) -> String {
+        let direction = self.direction.map(|way| format!(" {way}")).unwrap_or_default();
+        format!("{}{direction}", self.floor.as_deref().unwrap_or_default())
+    }
+
+    fn headline(&self) -> String {
+        let (car, button) = (self.car.as_deref().unwrap_or_default(), self.button());
+        let state = self.state.as_deref().unwrap_or_default().replace('_', " ");
+        let after = self.waited_s.map(|s| format!(" after {s:.0} s")).unwrap_or_default();
+        match self.kind {
+            Kind::Lit => format!("{button} is lit"),
+            Kind::Assigned => format!("{button} is given to car {car}"),
+            Kind::Moved => format!("{button} moves to car {car}"),
+            Kind::WithoutCar => format!("{button} has no car"),
+            Kind::Answered => format!("car {car} answers {button}{after}"),
+            Kind::Cancelled => format!("{button} is cancelled{after}"),
+            Kind::Recalled => format!("fire recall puts out {button}{after}"),
+            Kind::ButtonStuck => format!("the button {button} is stuck"),
+            Kind::ButtonRecovered => format!("the button {button} has recovered"),
+            Kind::Joined => format!("car {car} joins"),
+            Kind::Left => format!("car {car} leaves"),
+            Kind::Availability if state == "available" => format!("car {car} is available"),
+            Kind::Availability => format!("car {car} is not available"),
+            Kind::Mode => format!("car {car} changes to {state} mode"),
+            Kind::Stop => {
+                format!("car {car} ends a stop at {}", self.floor.as_deref().unwrap_or_default())
+            }
+            Kind::TakenOut => format!("car {car} is taken out of the group"),
+            Kind::PutBack => format!("car {car} is put back in the group"),
+            Kind::FireRecall => "fire recall is signalled".to_owned(),
+            Kind::FireRecallLifted => "fire recall is lifted".to_owned(),
+            Kind::AlertsCleared => "the alerts are cleared".to_owned(),
+            Kind::CarriedOver => "a stored group is carried over".to_owned(),
+            Kind::Reloaded => "the controller reloads".to_owned(),
+            Kind::Refused => "refused".to_owned(),
+            Kind::Started => "the controller starts to run its groups".to_owned(),
+            Kind::Stopped => "the controller stops running its groups".to_owned(),
+            Kind::Dropped => "events are missing here".to_owned(),
+            Kind::Unknown => "an event of a later release".to_owned(),
+        }
+    }
+}
+
+/// In one line, whatever its names hold.
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let people = self
+            .stop
+            .as_ref()
+            .map(|stop| format!("{:.0} out, {:.0} in", stop.people_out, stop.people_in));
+        let reason = self.reason.clone().or(people).map(|reason| format!(": {reason}"));
+        let by = self.by.as_ref().map(|by| format!(" (by {by})"));
+        f.write_str(&printable(
+            &(self.headline() + &String::from_iter(reason.into_iter().chain(by))),
+        ))
+    }
+}
+
+/// Names come from certificates and files, and must not break a line or steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

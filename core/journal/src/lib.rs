@@ -1,0 +1,25 @@
+//! The journal: what happened in a group, and why.
+//!
+//! The group and its driver make [`Event`]s. The driver dates each as an [`Entry`], and a [`Writer`]
+//! keeps those in files. From what a [`Reader`] gives back, [`Story`] tells of one call, and
+//! [`estimate_trips`] of who travelled.
+//!
+//! Internal to Hoistway: this API may change in any release.
+
+mod entry;
+mod event;
+mod files;
+mod kind;
+mod local;
+mod refusals;
+mod story;
+mod trips;
+
+pub use entry::{Entry, Listed};
+pub use event::{CarNote, Event, Stop};
+pub use files::{Reader, Writer};
+pub use kind::Kind;
+pub use local::Zone;
+pub use refusals::RefusalLimit;
+pub use story::{Query, Story};
+pub use trips::{EstimatedTrip, estimate_trips};

@@ -1,0 +1,81 @@
+//! Finds the call that someone means.
+
+use std::ops::Range;
+
+use hoistway_model::Direction;
+
+use crate::{Entry, Event};
+
+/// Which call to tell of.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// The group's name.
+    pub group: String,
+    /// The floor's label, in any case.
+    pub floor: String,
+    /// Which button.
+    pub direction: Direction,
+    /// When it was lit, in Unix time: all of the minute, for `09:00`. Otherwise the latest call.
+    pub at_s: Option<Range<f64>>,
+}
+
+/// One lighting, by its first and last entries.
+pub(super) struct Found {
+    pub(super) first: Entry,
+    pub(super) last: Entry,
+    /// Nothing has ended it, and no later call has taken its place.
+    pub(super) is_open: bool,
+}
+
+impl Query {
+    /// The call that was lit then for longest, or else the nearest.
+    pub(super) fn find(&self, journal: impl Iterator<Item = Entry>) -> Option<Found> {
+        let (mut best, mut current): (Option<Found>, Option<Found>) = (None, None);
+        for entry in journal.filter(|entry| self.is_about_its_button(entry)) {
+            let is_open = !entry.event.kind.ends_a_call();
+            match current.as_mut().filter(|call| call.is_own(&entry.event)) {
+                Some(call) => (call.last, call.is_open) = (entry, is_open),
+                None => {
+                    let over =
+                        current.replace(Found { first: entry.clone(), last: entry, is_open });
+                    best = self.better(best, over.map(|call| Found { is_open: false, ..call }));
+                }
+            }
+        }
+        self.better(best, current)
+    }
+
+    /// How long before or after the time asked for the call was lit.
+    pub(super) fn distance_s(&self, call: &Found) -> f64 {
+        let end_s = if call.is_open { f64::INFINITY } else { call.last.unix_s };
+        self.at_s
+            .as_ref()
+            .map_or(0.0, |at_s| (call.first.unix_s - at_s.end).max(at_s.start - end_s).max(0.0))
+    }
+
+    fn is_about_its_button(&self, Entry { group, event, .. }: &Entry) -> bool {
+        event.call_id.is_some()
+            && event.direction == Some(self.direction)
+            && event.floor.as_ref().is_some_and(|floor| floor.eq_ignore_ascii_case(&self.floor))
+            && group.as_ref() == Some(&self.group)
+    }
+
+    fn better(&self, earlier: Option<Found>, later: Option<Found>) -> Option<Found> {
+        let rank = |call: &Found| (self.distance_s(call), call.first.unix_s - call.last.unix_s);
+        match (earlier, later) {
+            (Some(earlier), Some(later))
+                if self.at_s.is_some() && rank(&earlier) < rank(&later) =>
+            {
+                Some(earlier)
+            }
+            (earlier, later) => later.or(earlier),
+        }
+    }
+}
+
+impl Found {
+    pub(super) fn is_own(&self, event: &Event) -> bool {
+        let own = &self.first.event;
+        (event.call_id, &event.floor, event.direction) == (own.call_id, &own.floor, own.direction)
+    }
+}

@@ -1,0 +1,132 @@
+//! Who travelled, as far as the stops of the cars can tell.
+//!
+//! Each stop says how many got in, and between which times they came. Each floor that was pressed
+//! there is one person's destination. The others are matched with those who got out later, at the
+//! floors that were lit when they boarded.
+
+use std::collections::BTreeMap;
+
+use rand::{RngExt, SeedableRng, seq::SliceRandom};
+use rand_pcg::Pcg64Mcg;
+
+use crate::{Entry, Event, Stop};
+
+/// No controller runs building time faster than this.
+const MOST_TIME_SCALE: f64 = 1000.0;
+/// No car holds more, whatever a damaged line says.
+const MOST_PEOPLE: f64 = 1000.0;
+
+/// One person's trip.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EstimatedTrip {
+    /// When they came to the landing, in building time.
+    pub at_s: f64,
+    /// When their car closed, in Unix time.
+    pub left_unix_s: f64,
+    /// Where they were.
+    pub origin: String,
+    /// Where they went.
+    pub destination: String,
+}
+
+/// From the entries of one group, in order of arrival. The same entries give the same trips.
+pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip> {
+    let mut matching =
+        Matching { rng: Pcg64Mcg::seed_from_u64(0), fraction: 0.0, trips: Vec::new() };
+    let mut cars: BTreeMap<String, Vec<Rider>> = BTreeMap::new();
+    let (mut now_s, mut before) = (0.0, None);
+    for Entry { unix_s, building_s, event, .. } in journal {
+        let Event { car: Some(car), floor: Some(floor), stop: Some(stop), .. } = event else {
+            continue;
+        };
+        now_s += before
+            .replace((unix_s, building_s))
+            .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
+        let riders = cars.entry(car).or_default();
+        matching.alight(riders, &floor, &stop);
+        let trip = EstimatedTrip {
+            at_s: now_s,
+            left_unix_s: unix_s,
+            origin: floor,
+            destination: String::new(),
+        };
+        matching.board(riders, &trip, &stop);
+    }
+    cars.into_values().flatten().for_each(|rider| matching.guess(rider));
+    matching.trips.retain(|trip| trip.origin != trip.destination);
+    matching.trips.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
+    matching.trips
+}
+
+/// Building time jumps if a controller is restarted with another time scale.
+fn elapsed_s(from: (f64, f64), to: (f64, f64)) -> f64 {
+    let (wall_s, building_s) = ((to.0 - from.0).max(0.0), to.1 - from.1);
+    let is_steady = (0.0..=MOST_TIME_SCALE * (wall_s + 1.0)).contains(&building_s);
+    if is_steady { building_s } else { wall_s }
+}
+
+/// Someone in a car.
+struct Rider {
+    trip: EstimatedTrip,
+    /// Where they may be going. It is empty if they had pressed nothing when the doors closed.
+    floors: Vec<String>,
+}
+
+struct Matching {
+    rng: Pcg64Mcg,
+    /// What rounding the counts has left over so far.
+    fraction: f64,
+    trips: Vec<EstimatedTrip>,
+}
+
+impl Matching {
+    fn board(&mut self, riders: &mut Vec<Rider>, closing: &EstimatedTrip, stop: &Stop) {
+        let exact = stop.people_in.clamp(0.0, MOST_PEOPLE) + self.fraction;
+        let people = if stop.people_in > 0.0 { exact.round().max(1.0) } else { 0.0 };
+        self.fraction = exact - people;
+        let [first_s, last_s] = stop.came_before_s;
+        let mut floors: Vec<Vec<String>> = (0..people as usize)
+            .map(|n| stop.pressed.get(n).map_or(stop.bound_for.clone(), |own| vec![own.clone()]))
+            .collect();
+        floors.shuffle(&mut self.rng);
+        for (person, floors) in floors.into_iter().enumerate() {
+            // The first pressed the button. Nothing is known of the rest but that they came in time.
+            let share: f64 = if person == 0 { 0.0 } else { self.rng.random() };
+            let at_s = closing.at_s - first_s + share * (first_s - last_s);
+            riders.push(Rider { trip: EstimatedTrip { at_s, ..closing.clone() }, floors });
+        }
+    }
+
+    fn alight(&mut self, riders: &mut Vec<Rider>, floor: &str, stop: &Stop) {
+        let still_lit = |to: &String| stop.bound_for.contains(to) && !stop.pressed.contains(to);
+        for late in riders.iter_mut().filter(|rider| rider.floors.is_empty()) {
+            late.floors = stop.bound_for.iter().filter(|to| still_lit(to)).cloned().collect();
+            late.floors.extend((stop.people_out >= 0.5).then(|| floor.to_owned()));
+        }
+        // Those who have nowhere else to go get out first.
+        riders.shuffle(&mut self.rng);
+        riders.sort_by_key(|rider| rider.floors.iter().any(still_lit));
+        let mut leaving = stop.people_out.round();
+        for mut rider in std::mem::take(riders) {
+            let (may_leave, may_stay) =
+                (rider.floors.iter().any(|to| to == floor), rider.floors.iter().any(still_lit));
+            if may_leave && (leaving > 0.0 || !may_stay) {
+                leaving -= 1.0;
+                self.trips.push(EstimatedTrip { destination: floor.to_owned(), ..rider.trip });
+            } else if may_stay {
+                rider.floors.retain(still_lit);
+                riders.push(rider);
+            } else {
+                self.guess(rider);
+            }
+        }
+    }
+
+    /// For someone whom the journal does not see out. With nowhere to go, they were only noise.
+    fn guess(&mut self, mut rider: Rider) {
+        rider.floors.shuffle(&mut self.rng);
+        let destination = rider.floors.pop();
+        self.trips
+            .extend(destination.map(|destination| EstimatedTrip { destination, ..rider.trip }));
+    }
+}

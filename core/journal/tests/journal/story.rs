@@ -1,0 +1,116 @@
+use hoistway_journal::{CarNote, Entry, Event, Kind, Query, Stop, Story, Zone};
+use hoistway_model::Direction;
+use jiff::tz::TimeZone;
+
+use crate::{NINE_S, at};
+
+fn call(kind: Kind, id: u64) -> Event {
+    Event {
+        floor: Some("7".into()),
+        direction: Some(Direction::Down),
+        call_id: Some(id),
+        ..Event::new(kind)
+    }
+}
+
+fn answered(id: u64, waited_s: f64) -> Event {
+    Event { waited_s: Some(waited_s), ..call(Kind::Answered, id).of_car("B") }
+}
+
+fn availability(car: &str, state: &str) -> Event {
+    Event { state: Some(state.into()), ..Event::new(Kind::Availability).of_car(car) }
+}
+
+/// The story of 7 down, in the minute that starts so long after nine.
+fn tell(journal: &[Entry], minute_s: Option<f64>) -> Option<String> {
+    let at_s = minute_s.map(|after_s| NINE_S + after_s..NINE_S + after_s + 60.0);
+    let query =
+        Query { group: "office".into(), floor: "7".into(), direction: Direction::Down, at_s };
+    let passes = [journal.iter().cloned(), journal.iter().cloned()];
+    Some(Story::tell(passes, &query, &Zone(TimeZone::UTC))?.to_string())
+}
+
+#[test]
+fn a_story_has_the_calls_events_what_bore_on_them_and_what_each_car_was_doing() {
+    let notes =
+        [("A", "is out of the group"), ("B", "is in inspection mode"), ("C", "stands at G")];
+    let cars = notes.map(|(id, doing)| CarNote(id.into(), doing.into())).into();
+    let stop =
+        Event { floor: Some("3".into()), stop: Some(Stop::default()), ..Event::new(Kind::Stop) };
+    let journal = [
+        at(-900.0, Event::new(Kind::TakenOut).of_car("C").asked_by("desk")),
+        at(-800.0, Event::new(Kind::PutBack).of_car("C")),
+        at(-600.0, Event::new(Kind::TakenOut).of_car("A").asked_by("desk\n\u{1b}")),
+        at(-300.0, availability("A", "disconnected")),
+        at(-60.0, availability("B", "not_accepting")),
+        at(2.0, Event { cars, ..call(Kind::Lit, 1) }),
+        at(3.0, Event { floor: Some("8".into()), ..call(Kind::Lit, 2) }),
+        Entry { group: Some("hotel".into()), ..at(4.0, Event::new(Kind::FireRecall)) },
+        at(9.0, stop.of_car("C")),
+        at(80.0, availability("B", "available")),
+        at(81.0, call(Kind::Assigned, 1).of_car("B").because("it should come in 16 s")),
+        at(97.0, answered(1, 95.0)),
+        at(98.0, Event::new(Kind::FireRecall)),
+    ];
+    let expected = "\
+7 down in office was lit at 2025-03-31 09:00:02 UTC. Car B answered it after 95 s.
+
+09:00:02  7 down is lit
+09:01:20  car B is available
+09:01:21  7 down is given to car B: it should come in 16 s
+09:01:37  car B answers 7 down after 95 s
+
+The cars, when it was lit:
+  A  is out of the group; taken out at 2025-03-31 08:50:00 UTC, by desk  
+  B  is in inspection mode, since 2025-03-31 08:59:00 UTC
+  C  stands at G; then it stopped at 3
+";
+    assert_eq!(tell(&journal, None).unwrap(), expected);
+}
+
+#[test]
+fn the_call_meant_is_the_longest_of_its_minute_or_the_nearest_or_the_latest() {
+    let calls = [(-20.0, 25.0), (10.0, 40.0), (55.0, 3.0), (900.0, 7.0)].into_iter().zip(1..);
+    let lived = |((lit_s, wait_s), id)| {
+        [at(lit_s, call(Kind::Lit, id)), at(lit_s + wait_s, answered(id, wait_s))]
+    };
+    let journal: Vec<Entry> = calls.flat_map(lived).collect();
+    for (minute_s, wait, is_near) in [
+        (Some(0.0), "40 s", false),
+        (Some(-60.0), "25 s", false),
+        (Some(120.0), "3 s", true),
+        (None, "7 s", false),
+    ] {
+        let story = tell(&journal, minute_s).unwrap();
+        assert!(story.contains(&format!("answered it after {wait}")), "{story}");
+        assert_eq!(story.starts_with("No such call was lit then"), is_near, "{story}");
+    }
+    assert_eq!(tell(&[], None), None);
+}
+
+#[test]
+fn a_call_is_followed_across_a_restart_and_a_lost_end_is_admitted() {
+    let restart = Entry { group: None, ..at(5.0, Event::new(Kind::Started)) };
+    let mut journal = vec![at(0.0, call(Kind::Lit, 1)), restart, at(5.0, call(Kind::Lit, 1))];
+    let story = tell(&journal, Some(600.0)).unwrap();
+    assert!(story.contains("lit at 2025-03-31 09:00:00 UTC. It is still lit"), "{story}");
+    assert!(story.contains("09:00:05  the controller starts"), "{story}");
+
+    journal.push(at(900.0, call(Kind::Lit, 2)));
+    assert!(tell(&journal, Some(0.0)).unwrap().contains("does not say how it ended"));
+}
+
+#[test]
+fn a_long_story_keeps_its_beginning_and_its_end() {
+    let moves = (1..=100).map(|n| at(n.into(), call(Kind::Moved, 1).of_car("A")));
+    let journal: Vec<Entry> = [at(0.0, call(Kind::Lit, 1))]
+        .into_iter()
+        .chain(moves)
+        .chain([at(200.0, answered(1, 200.0))])
+        .collect();
+    let story = tell(&journal, None).unwrap();
+    assert_eq!(story.lines().count(), 43);
+    assert!(
+        ["is lit\n", "and 62 more events\n", "after 200 s\n"].iter().all(|it| story.contains(it))
+    );
+}

@@ -1,0 +1,71 @@
+use hoistway_journal::{Entry, Event, Kind, Stop, estimate_trips};
+
+use crate::at;
+
+/// Car A closes at a floor. Labels are single characters, and everyone came in the last 20 s.
+fn stop(
+    at_s: f64,
+    floor: char,
+    [out, people_in]: [f64; 2],
+    pressed: &str,
+    bound_for: &str,
+) -> Entry {
+    let labels = |floors: &str| floors.chars().map(String::from).collect();
+    let (pressed, bound_for) = (labels(pressed), labels(bound_for));
+    let stop = Stop { people_in, people_out: out, pressed, bound_for, came_before_s: [20.0, 2.0] };
+    at(
+        at_s,
+        Event { floor: Some(floor.into()), stop: Some(stop), ..Event::new(Kind::Stop).of_car("A") },
+    )
+}
+
+/// Each trip's two floors, in order of the alphabet.
+fn trips(journal: impl IntoIterator<Item = Entry>) -> String {
+    let mut trips: Vec<String> = estimate_trips(journal.into_iter())
+        .into_iter()
+        .map(|it| it.origin + &it.destination)
+        .collect();
+    trips.sort();
+    trips.join(" ")
+}
+
+#[test]
+fn those_who_pressed_nothing_go_where_the_load_falls() {
+    let journal = [
+        stop(0.0, 'G', [0.0, 4.0], "37", "37"),
+        stop(30.0, '3', [1.0, 1.0], "", "7"),
+        stop(60.0, '7', [4.0, 0.0], "", ""),
+    ];
+    assert_eq!(trips(journal), "37 G3 G7 G7 G7");
+}
+
+#[test]
+fn the_first_came_as_the_button_was_lit_and_the_rest_before_the_doors_closed() {
+    let trips = estimate_trips([stop(0.0, 'G', [0.0, 9.0], "3", "3")].into_iter());
+    assert_eq!((trips.len(), trips[0].at_s), (9, -20.0));
+    assert!(trips[1].at_s > -20.0 && trips[8].at_s <= -2.0);
+}
+
+#[test]
+fn someone_who_presses_late_is_kept_and_noise_on_an_empty_car_is_not() {
+    let boards = stop(0.0, 'G', [0.0, 1.0], "", "");
+    assert_eq!(trips([boards.clone(), stop(30.0, '5', [1.0, 0.0], "", "")]), "G5");
+    assert_eq!(trips([boards, stop(30.0, '5', [0.0, 0.0], "", "")]), "");
+}
+
+#[test]
+fn the_fractions_of_a_car_that_cannot_weigh_add_up() {
+    let journal = (0..10).flat_map(|n| {
+        let at_s = 100.0 * f64::from(n);
+        [stop(at_s, 'G', [0.0, 1.3], "5", "5"), stop(at_s + 30.0, '5', [1.3, 0.0], "", "")]
+    });
+    assert_eq!(estimate_trips(journal).len(), 13);
+}
+
+#[test]
+fn a_change_of_time_scale_leaves_the_trips_as_far_apart_as_the_wall_clock_has_them() {
+    let boards = |at_s| stop(at_s, 'G', [1.0, 1.0], "5", "5");
+    let trips =
+        estimate_trips([boards(0.0), Entry { building_s: 3e10, ..boards(90.0) }].into_iter());
+    assert_eq!(trips[1].at_s - trips[0].at_s, 90.0);
+}
