@@ -213,3 +213,22 @@ fn an_ordinary_building_gets_no_warning() {
         assert_eq!(BuildingFile::open(Path::new(name)).unwrap().warnings, [""; 0]);
     }
 }
+
+#[test]
+fn only_times_and_heights_leave_the_floors_and_cars_the_same() {
+    for (from, to, key) in [
+        ("speed_m_s = 2.5", "speed_m_s = 1", None),
+        ("open_s = 2", "open_s = 1", None),
+        ("3.5", "4", None),
+        ("\"Roof\"", "\"Top\"", Some("building.floors")),
+        ("[\"G\", -2]", "[\"G\"]", Some("building.entrances")),
+        ("[\"A\", \"B\"]", "[\"B\", \"A\"]", Some("cars.ids")),
+        ("[3]", "[3, 4]", Some("cars.ids")),
+        ("G..14", "G..12", Some("cars.serves")),
+        ("capacity = 8", "capacity = 9", Some("cars.capacity")),
+        ("capacity = 8", "capacity = 8\nweighs = false", Some("cars.weighs")),
+    ] {
+        let changed = parse(GOOD.replacen(from, to, 1)).unwrap();
+        assert_eq!(parse(GOOD).unwrap().first_difference(&changed), key, "{to}");
+    }
+}

@@ -82,6 +82,22 @@ impl Building {
         &self.layout
     }
 
+    /// The key in which `other` has other floors or cars, if any. Only times and heights may differ.
+    pub fn first_difference(&self, other: &Self) -> Option<&'static str> {
+        let differ = |differs: fn(&CarSpec, &CarSpec) -> bool| {
+            self.cars.iter().zip(&other.cars).any(|(a, b)| differs(a, b))
+        };
+        let keys = [
+            ("building.floors", self.layout.labels != other.layout.labels),
+            ("building.entrances", self.layout.entrances != other.layout.entrances),
+            ("cars.ids", self.cars.len() != other.cars.len() || differ(|a, b| a.id != b.id)),
+            ("cars.serves", differ(|a, b| a.serves != b.serves)),
+            ("cars.capacity", differ(|a, b| a.capacity != b.capacity)),
+            ("cars.weighs", differ(|a, b| a.weighs != b.weighs)),
+        ];
+        keys.into_iter().find_map(|(key, differs)| differs.then_some(key))
+    }
+
     /// How many floors there are.
     #[inline]
     pub fn floor_count(&self) -> usize {
