@@ -8,6 +8,7 @@ mod candidates;
 mod cars;
 mod course;
 mod crowds;
+mod journal;
 mod load;
 mod member;
 mod plan;
@@ -25,6 +26,7 @@ mod watchdog;
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_dispatch::{Demand, Forecast, Settings, Turning};
+use hoistway_journal::{Event, Kind};
 use hoistway_model::{
     Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Revision,
     Time,
@@ -32,7 +34,9 @@ use hoistway_model::{
 use hoistway_store::Acts;
 
 pub use self::status::{Availability, CallStatus, CarStatus, Status};
-use self::{calls::Calls, crowds::Crowd, member::Member, stuck_buttons::StuckButtons};
+use self::{
+    calls::Calls, crowds::Crowd, journal::Journal, member::Member, stuck_buttons::StuckButtons,
+};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;
@@ -146,6 +150,7 @@ pub enum Output {
 ///    decision to [`Group::apply`]. Other events may come in between.
 /// 4. It empties [`Group::poll_output`], and sends each assignment to its car. A car that has just
 ///    connected is sent [`Group::assignment`].
+/// 5. If it has called [`Group::keep_journal`], it records what [`Group::take_events`] gives.
 ///
 /// [`Lockstep`](crate::Lockstep) does the planning for a driver that needs no store or threads.
 #[derive(Debug)]
@@ -170,6 +175,7 @@ pub struct Group {
     plan_due: bool,
     save_due: bool,
     outputs: VecDeque<Output>,
+    journal: Option<Box<Journal>>,
 }
 
 impl Group {
@@ -195,6 +201,7 @@ impl Group {
             plan_due: false,
             save_due: false,
             outputs: VecDeque::new(),
+            journal: None,
             building,
         }
     }
@@ -218,6 +225,9 @@ impl Group {
     pub fn cancel(&mut self, call: HallCall, now: Time) -> Result<bool, Refusal> {
         self.building.check_call(call)?;
         let was_lit = self.calls.cancel(call);
+        if !self.note_end(call, Kind::Cancelled, None, now) {
+            self.note(|group| group.at_button(Kind::Cancelled, call).because("it was not lit"));
+        }
         self.crowds.retain(|crowd| crowd.call != call);
         // Even a dark button may be lit in a store that has not been read yet.
         self.acts.cancelled.insert((self.building.label(call.floor).to_owned(), call.direction));
@@ -243,6 +253,8 @@ impl Group {
 
     /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
     pub fn set_in_group(&mut self, car: CarId, in_group: bool, now: Time) {
+        let kind = if in_group { Kind::PutBack } else { Kind::TakenOut };
+        self.note(|group| Event::new(kind).of_car(group.id(car)));
         self.members[car.index()].in_group = in_group;
         self.acts.set_cars.insert(self.building.car(car).id.clone());
         self.promise_changed(now);
@@ -251,12 +263,32 @@ impl Group {
     /// Starts or lifts fire recall. Starting it cancels every call.
     pub fn set_fire_recall(&mut self, active: bool, now: Time) {
         (self.fire_recall, self.acts.set_fire_recall) = (active, true);
+        self.note(|_| Event::new(if active { Kind::FireRecall } else { Kind::FireRecallLifted }));
         if active {
+            for call in Vec::from_iter(self.lit_calls()) {
+                self.note_end(call, Kind::Recalled, None, now);
+            }
             self.acts.cancelled_all = true;
             self.calls.cancel_all();
             self.members.iter_mut().for_each(|member| member.requests.clear());
         }
         self.promise_changed(now);
+    }
+
+    /// Goes on with other times for the cars and other settings. The floors and the cars must be
+    /// the same, by [`Building::first_difference`].
+    pub fn retune(&mut self, building: Arc<Building>, settings: &Settings, now: Time) {
+        self.building = building;
+        self.turning = settings.turning();
+        self.last_move_s = settings.last_move_s();
+        self.sends_extra_cars = settings.sends_extra_cars();
+        self.revise(now);
+    }
+
+    /// For how long the oldest call has been lit, leaving out stuck buttons.
+    pub fn oldest_call_s(&self, now: Time) -> Option<f64> {
+        let sound = self.calls.iter().filter(|lit| self.stuck_buttons().all(|it| it != lit.call));
+        sound.map(|lit| (now - lit.lit_at).max(0.0)).reduce(f64::max)
     }
 
     /// What the car was last told.

@@ -1,5 +1,6 @@
 //! What the group makes of its cars' stops: answered calls, demand, and who is left behind.
 
+use hoistway_journal::Kind;
 use hoistway_model::{CarId, FloorSet, HallCall, Time};
 
 use super::{
@@ -9,18 +10,20 @@ use super::{
 impl Group {
     /// An answer counts whoever holds the call now: the car opened, and the people have boarded.
     pub(super) fn darken_answered(&mut self, car: CarId, now: Time) -> bool {
-        let Member { track, repeats, extra_call, .. } = &mut self.members[car.index()];
+        let Member { track, extra_call, .. } = &mut self.members[car.index()];
         let extra = extra_call.take_if(|(id, _)| track.state.answered.contains(id));
         let mut any = extra.is_some();
         if any {
             track.expect_crowd(self.building.car(car), now);
         }
         for index in 0..track.state.answered.len() {
+            let Member { track, repeats, .. } = &mut self.members[car.index()];
             let Some(lit) = self.calls.answer(track.state.answered[index]) else { continue };
             track.answer(lit.call, lit.callers, &self.forecast.0, now);
             repeats.answer(lit.call, now);
             self.stuck_buttons.answer(lit.call, self.forecast.0.rate_per_s(lit.call), now);
             self.outputs.extend(lit.served(car, now).map(Output::Served));
+            self.note_end(lit.call, Kind::Answered, Some(car), now);
             any = true;
         }
         any
@@ -28,6 +31,7 @@ impl Group {
 
     /// Counts a finished stop as demand, and notes what it says of anyone still on the landing.
     pub(super) fn learn_from(&mut self, car: CarId, visit: Visit, now: Time) {
+        self.note_stop(car, &visit, now);
         if let Some(way) = visit.came {
             self.demand.alight(HallCall::new(visit.floor, way), visit.alighted);
         }

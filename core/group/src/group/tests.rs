@@ -136,3 +136,22 @@ fn a_successor_starts_above_every_revision_number() {
     (1..=3).for_each(|floor| rig.park(A, floor));
     assert!(rig.group.unused_id() > rig.group.assignment(A).revision.number);
 }
+
+#[test]
+fn other_times_leave_every_call_with_its_car_and_ask_for_a_plan() {
+    let mut rig = Rig::new();
+    rig.give(up(3), A);
+    rig.catch_up();
+    rig.group.retune(building(), &hoistway_dispatch::Settings::default(), rig.now);
+    assert_eq!((rig.held_by(A), rig.outputs(), rig.wants_plan()), (vec![up(3)], vec![], true));
+}
+
+#[test]
+fn the_oldest_call_is_the_one_that_was_lit_first() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.group.oldest_call_s(rig.now), None);
+    rig.press(up(3));
+    rig.jump(5.0);
+    rig.press(up(4));
+    assert_eq!(rig.group.oldest_call_s(rig.now + 1.0), Some(6.0));
+}

@@ -78,6 +78,16 @@ impl Watchdog {
         matches!(self, Self::Stuck(_))
     }
 
+    /// What is wrong with it, in words, if it is stuck.
+    pub(super) fn symptom(&self) -> Option<&'static str> {
+        let Self::Stuck(stuck) = self else { return None };
+        Some(match stuck.symptom {
+            Symptom::DoorsStayOpen => "its doors stay open",
+            Symptom::StandsStill => "it does not move",
+            Symptom::PassesCalls => "it goes past its calls",
+        })
+    }
+
     /// What it is being watched for.
     pub(super) fn task(&self) -> Option<Task> {
         if let Self::Watching(watching) = self { Some(watching.task) } else { None }
