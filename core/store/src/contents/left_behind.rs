@@ -41,6 +41,11 @@ impl Contents {
             Some(run) => run.groups,
             None => records.0.keys().filter_map(Key::group).map(str::to_owned).collect(),
         };
+        self.tell_of_groups_left_behind(&ran_before)
+    }
+
+    /// The same, where it is known which groups are not new.
+    pub(super) fn tell_of_groups_left_behind(&mut self, ran_before: &[String]) -> Vec<Notice> {
         let left = self.groups_left_behind();
         for (_, group) in self.groups.iter_mut().filter(|(name, _)| !ran_before.contains(name)) {
             alerts_about(&left).for_each(|alert| group.raise(alert));

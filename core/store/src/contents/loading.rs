@@ -1,6 +1,6 @@
 //! Takes in what a read of the store gave, whether at start or long after.
 
-use super::{Contents, Notice};
+use super::{Contents, GroupContents, Notice};
 use crate::{Alert, Key, Loaded, Now, Records, merge::Rank, records::Run};
 
 impl Contents {
@@ -53,7 +53,7 @@ impl Contents {
     }
 
     /// The records of groups that are not run are left alone, whatever is in them.
-    fn set_damaged_aside(&mut self, records: &Records, is_news: bool) -> Vec<Notice> {
+    pub(super) fn set_damaged_aside(&mut self, records: &Records, is_news: bool) -> Vec<Notice> {
         let mut notices = Vec::new();
         for (key, json) in &records.0 {
             let Some(Err(cause)) = self.is_our_own(key).then(|| key.check(json)) else { continue };
@@ -75,23 +75,35 @@ impl Contents {
         }
         let without_state = records.groups_without_state();
         for (name, group) in &mut self.groups {
-            let [alerts, state, _] = Key::of_group(name);
-            group.take_in(records, name, Rank::BeforeActs, now);
-            if let Some(cause) = loss {
-                group.raise(Alert::writes_lost(cause));
-            } else if without_state.contains(name) {
-                group.raise(Alert::writes_lost(&format!("the record {state} is missing")));
+            loss.into_iter().for_each(|cause| group.raise(Alert::writes_lost(cause)));
+            group.take_in_own(records, name, loss.is_none() && without_state.contains(name), now);
+        }
+    }
+}
+
+impl GroupContents {
+    /// Merges in the records under its own name, with their alerts.
+    pub(super) fn take_in_own(
+        &mut self,
+        records: &Records,
+        name: &str,
+        lacks_state: bool,
+        now: &Now,
+    ) {
+        let [alerts, state, _] = Key::of_group(name);
+        self.take_in(records, name, Rank::BeforeActs, now);
+        if lacks_state {
+            self.raise(Alert::writes_lost(&format!("the record {state} is missing")));
+        }
+        let copy = Key::Damaged(state.to_string());
+        match records.get::<Vec<Alert>>(&alerts) {
+            Some(stored) => {
+                self.alerts.get_or_insert_default();
+                stored.into_iter().for_each(|alert| self.raise(alert));
             }
-            let copy = Key::Damaged(state.to_string());
-            match records.get::<Vec<Alert>>(&alerts) {
-                Some(stored) => {
-                    group.alerts.get_or_insert_default();
-                    stored.into_iter().for_each(|alert| group.raise(alert));
-                }
-                // Release 0.1.0 set records aside in etcd, and had no alerts.
-                None if records.has(&copy) => group.raise(Alert::record_damaged(&state, &copy)),
-                None => {}
-            }
+            // Release 0.1.0 set records aside in etcd, and had no alerts.
+            None if records.has(&copy) => self.raise(Alert::record_damaged(&state, &copy)),
+            None => {}
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod left_behind;
 mod loading;
+mod regroup;
 
 use std::collections::{BTreeMap, BTreeSet};
 

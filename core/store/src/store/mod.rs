@@ -3,7 +3,7 @@
 #[cfg(test)]
 mod tests;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use crate::{
     Alert, CannotCarry, Change, Key, LiveState, Notice, Now, Records, Restored, SavedDemand,
@@ -174,6 +174,13 @@ impl Store {
     pub fn add_history(&mut self, served: Served, now_s: f64) {
         self.history.add(served);
         self.schedule.note_change(now_s);
+    }
+
+    /// Changes which groups are run. One that goes must have put its last state, which is kept. One
+    /// that comes then starts from [`Self::restore`].
+    pub fn set_groups(&mut self, names: &BTreeSet<String>, now: &Now) {
+        self.events.extend(self.contents.set_groups(names, now).into_iter().map(Event::Notice));
+        self.schedule.note_change(now.steady_s);
     }
 
     /// A group's alerts.

@@ -39,6 +39,10 @@ impl Rig {
         Self::start(groups, self.disk)
     }
 
+    fn regroup(&mut self, groups: &[&str]) {
+        self.store.set_groups(&groups.iter().map(|&name| name.to_owned()).collect(), &self.now);
+    }
+
     fn request(&mut self) -> Request {
         let elapsed_s = (self.store.next_wake_s() - self.now.steady_s).max(0.0).ceil();
         self.now.steady_s += elapsed_s;
@@ -365,4 +369,55 @@ fn when_the_clock_is_set_the_records_and_the_history_follow_it() {
     assert_eq!(rig.stored("a").hall_calls[0].lit_at_s, TODAY_S + 3570.0);
     assert_eq!((batch.served[0].lit_at_s, batch.clock_step_s), (TODAY_S + 3591.0, 3600.0));
     assert_eq!((rig.notices(), rig.write().clock_step_s), (vec![Notice::ClockSet(3600.0)], 0.0));
+}
+
+#[test]
+fn a_group_that_is_taken_away_keeps_its_last_state_and_has_it_again_when_it_is_back() {
+    let mut rig = Rig::start(&["east", "west"], Loaded::default());
+    rig.write();
+    rig.put("west", in_recall());
+    rig.regroup(&["east"]);
+    rig.write();
+    assert!(rig.stored("west").fire_recall);
+
+    rig.regroup(&["east", "west"]);
+    assert!(rig.store.restore("west").unwrap().state.saved.fire_recall);
+    assert_eq!(rig.store.alerts("west"), []);
+    assert!(rig.restart(&["west"]).store.restore("west").unwrap().state.saved.fire_recall);
+}
+
+#[test]
+fn a_group_that_is_renamed_while_it_runs_is_told_what_was_left_behind() {
+    let mut rig = Rig::start(&["old", "other"], Loaded::default());
+    rig.put("old", in_recall());
+    rig.regroup(&["new", "other"]);
+    assert_eq!(
+        (rig.store.alerts("new")[0].kind, rig.store.alerts("other")),
+        (GroupLeftBehind, &[][..])
+    );
+    assert_eq!(rig.restart(&["new", "other"]).store.alerts("new").len(), 1);
+}
+
+#[test]
+fn groups_that_change_before_the_store_is_read_write_over_nothing() {
+    let mut first = Rig::start(&["east", "west"], Loaded::default());
+    ["east", "west"].into_iter().for_each(|name| first.put(name, in_recall()));
+    first.write();
+
+    let mut rig = Rig::new(&["east"], first.disk, Err("no disk"));
+    rig.put("east", SavedState::default());
+    rig.regroup(&["west"]);
+    rig.write();
+    assert!(rig.stored("east").fire_recall && rig.stored("west").fire_recall);
+}
+
+#[test]
+fn a_damaged_record_of_a_group_that_is_added_is_set_aside_with_an_alert() {
+    let mut disk = Loaded::default();
+    disk.records.apply(&[(Key::State("west".into()), Some(b"{".to_vec().into()))]);
+    let mut rig = Rig::start(&["east"], disk);
+    rig.regroup(&["east", "west"]);
+    rig.write();
+    assert_eq!(rig.store.alerts("west")[0].kind, RecordDamaged);
+    assert!(rig.disk.records.has(&Key::Damaged(Key::State("west".into()).to_string())));
 }
