@@ -22,7 +22,7 @@ use hoistway_model::Building;
 use hoistway_passengers::Trip;
 pub use observer::{Event, Observer};
 pub use scenario::Scenario;
-pub use script::{Incident, Scripted};
+pub use script::{Incident, JournalSink, Scripted};
 
 /// Plays the trips through the building until everyone has arrived or the run stalls.
 pub fn simulate(building: Arc<Building>, settings: &Settings, trips: Vec<Trip>) -> Run {

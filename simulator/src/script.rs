@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use hoistway_group::Lockstep;
+use hoistway_journal::Event;
 use hoistway_model::{CarId, CarState, Condition, HallCall, Time};
 
 use crate::{Controller, Effect};
@@ -16,11 +17,15 @@ pub enum Incident {
     FireRecall(bool),
 }
 
+/// Takes each event of the journal, with its time.
+pub type JournalSink = Box<dyn FnMut(Event, Time)>;
+
 /// A controller with no delays, to which things happen.
 pub struct Scripted {
     controller: Lockstep,
     incidents: VecDeque<(Time, Incident)>,
     effects: VecDeque<Effect>,
+    journal: Option<JournalSink>,
 }
 
 impl Scripted {
@@ -28,17 +33,36 @@ impl Scripted {
     pub fn new(controller: Lockstep, incidents: &[(Time, Incident)]) -> Self {
         let mut incidents = incidents.to_vec();
         incidents.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-        Self { controller, incidents: incidents.into(), effects: VecDeque::new() }
+        Self { controller, incidents: incidents.into(), effects: VecDeque::new(), journal: None }
+    }
+
+    /// Has the group keep a journal, and hands its events to `journal`.
+    pub fn with_journal(mut self, journal: JournalSink) -> Self {
+        self.controller.group.keep_journal();
+        Self { journal: Some(journal), ..self }
+    }
+
+    fn tell_journal(&mut self, now: Time) {
+        if let Some(journal) = &mut self.journal {
+            self.controller
+                .group
+                .take_events(now)
+                .into_iter()
+                .for_each(|event| journal(event, now));
+        }
     }
 }
 
 impl Controller for Scripted {
     fn press(&mut self, call: HallCall, now: Time) -> bool {
-        self.controller.press(call, now)
+        let is_accepted = self.controller.press(call, now);
+        self.tell_journal(now);
+        is_accepted
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.controller.report(car, state, now);
+        self.tell_journal(now);
     }
 
     fn settle(&mut self, now: Time) {
@@ -54,6 +78,7 @@ impl Controller for Scripted {
             }
         }
         self.controller.settle(now, &|| false);
+        self.tell_journal(now);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {

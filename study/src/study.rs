@@ -6,7 +6,7 @@ use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{Outcome, Overload, Report, StuckButton, Trip};
-use hoistway_simulator::{Engine, Event, Incident, Run, Scripted};
+use hoistway_simulator::{Engine, Event, Incident, JournalSink, Run, Scripted};
 use rayon::prelude::*;
 
 use crate::{Estimate, Figure};
@@ -77,18 +77,33 @@ impl Study {
     /// [`Self::play`] for a study that is played only once, and so need not copy its trips.
     pub fn play_once(mut self, settings: &Settings, progress: Progress<'_>) -> Trials {
         let runs = std::mem::take(&mut self.runs).into_par_iter().enumerate();
-        Trials(runs.map(|(run, trips)| self.play_trips(run, trips, settings, progress)).collect())
+        Trials(
+            runs.map(|(run, trips)| self.play_trips(run, trips, None, settings, progress))
+                .collect(),
+        )
+    }
+
+    /// Plays only the first run, and hands each event of its journal to `journal`.
+    pub fn play_with_journal(
+        mut self,
+        journal: JournalSink,
+        settings: &Settings,
+        progress: Progress<'_>,
+    ) -> Trials {
+        let trips = std::mem::take(&mut self.runs).into_iter().next().unwrap_or_default();
+        Trials(vec![self.play_trips(0, trips, Some(journal), settings, progress)])
     }
 
     /// Plays one run, on this thread.
     pub fn play_one(&self, run: usize, settings: &Settings, progress: Progress<'_>) -> Trial {
-        self.play_trips(run, self.runs[run].clone(), settings, progress)
+        self.play_trips(run, self.runs[run].clone(), None, settings, progress)
     }
 
     fn play_trips(
         &self,
         run: usize,
         trips: Vec<Trip>,
+        journal: Option<JournalSink>,
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Trial {
@@ -105,6 +120,9 @@ impl Study {
         let started = Instant::now();
         let mut controller =
             Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents);
+        if let Some(journal) = journal {
+            controller = controller.with_journal(journal);
+        }
         let run = Engine::new(self.building.clone(), trips, &mut controller, &mut count)
             .with_imperfections(|_| self.imperfections, settings.seed)
             .with_stuck_buttons(&self.stuck_buttons)

@@ -3,12 +3,13 @@
 
 mod calls;
 mod clock;
+mod journal;
 mod switch;
 
-use hoistway_group::{Group, Placed};
+use hoistway_group::{Group, Placed, ServedCall};
 use hoistway_model::{Building, CarId, CarState, HallCall, Time};
 
-use self::{calls::Calls, clock::Clock, switch::Switch};
+use self::{calls::Calls, clock::Clock, journal::Journal, switch::Switch};
 use crate::check::Violation;
 
 /// Orders events, several of which can share one instant.
@@ -19,6 +20,7 @@ pub(super) struct Checks {
     moment: Moment,
     calls: Calls,
     clock: Clock,
+    journal: Journal,
     fire_recall: Switch,
     cars_out: Vec<Switch>,
     /// Whether the store has been read, and the group has taken up what was in it.
@@ -94,6 +96,7 @@ impl Checks {
 
     pub(super) fn kill(&mut self) {
         (self.is_informed, self.stored_meanwhile) = (false, None);
+        self.journal = Journal::default();
         self.calls.kill();
         self.clock.kill();
         self.switches().for_each(Switch::kill);
@@ -126,7 +129,7 @@ impl Checks {
         }
     }
 
-    pub(super) fn check(&mut self, group: &Group, has_alert: bool, now: Time) {
+    pub(super) fn check(&mut self, group: &mut Group, has_alert: bool, now: Time) {
         let alert = match has_alert {
             true if !self.was_ever_harmed => Err("an alert is up, and nothing was lost".to_owned()),
             false if self.is_alert_owed && self.is_informed => {
@@ -135,7 +138,13 @@ impl Checks {
             _ => Ok(()),
         };
         let verdict = self.check_switches(group).and(self.calls.check(group)).and(alert);
-        self.note(verdict, now);
+        let told = self.journal.read(group.take_events(now), group);
+        self.note(verdict.and(told), now);
+    }
+
+    /// The group has said that a car has answered a call.
+    pub(super) fn serve(&mut self, served: &ServedCall, now: Time) {
+        self.note(self.journal.check_answer(served), now);
     }
 
     fn check_switches(&mut self, group: &Group) -> Result<(), String> {

@@ -56,6 +56,7 @@ impl World {
         };
         let group =
             self.group.insert(Group::new(self.building.clone(), &self.settings, setup, now));
+        group.keep_journal();
         store.restore(self.building.name()).map(|restored| group.restore(restored, now));
         (self.first_id, self.is_searching) = (setup.first_id, false);
         if self.storage.has_read {

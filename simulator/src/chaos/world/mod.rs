@@ -289,9 +289,11 @@ impl Controller for World {
                 Output::Assign(car, assignment) => {
                     self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now)
                 }
-                // A restored lamp may have hidden the loss of a later press that was never stored.
-                Output::Served(served) if served.id.0 < self.first_id => {
-                    self.effects.push_back(Effect::Dark(served.call))
+                Output::Served(served) => {
+                    self.checks.serve(&served, now);
+                    // A restored lamp may have hidden the loss of a later press that was never stored.
+                    self.effects
+                        .extend((served.id.0 < self.first_id).then_some(Effect::Dark(served.call)));
                 }
                 _ => {}
             }

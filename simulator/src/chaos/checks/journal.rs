@@ -1,0 +1,72 @@
+//! The journal tells the truth: whoever has read it knows which calls are lit, which car has each,
+//! and how many cars are in service.
+
+use std::collections::BTreeSet;
+
+use hoistway_group::{Group, ServedCall};
+use hoistway_journal::{Event, Kind};
+
+/// What a reader of one run's events would believe.
+#[derive(Default)]
+pub(super) struct Journal {
+    /// The event that last spoke of each call that has not ended.
+    calls: Vec<Event>,
+    available: BTreeSet<String>,
+    last_answered: Vec<u64>,
+}
+
+impl Journal {
+    pub(super) fn read(&mut self, events: Vec<Event>, group: &Group) -> Result<(), String> {
+        self.last_answered.clear();
+        events.into_iter().try_for_each(|event| self.take_in(event))?;
+        if !group.is_in_fire_recall() && self.available.len() != group.cars_in_service() {
+            return Err(format!(
+                "the journal has {:?} in service, and the group others",
+                self.available
+            ));
+        }
+        let building = group.building();
+        let is_true = |told: &&Event| {
+            let holds = |&car: &_| {
+                group.assignment(car).hall_calls.iter().any(|it| Some(it.0.0) == told.call_id)
+            };
+            let holder = building.car_ids().find(holds).map(|car| &building.car(car).id);
+            let mut lit =
+                group.lit_calls().map(|call| (building.label(call.floor), call.direction));
+            holder == told.car.as_ref()
+                && lit.any(|(floor, way)| {
+                    (Some(floor), Some(way)) == (told.floor.as_deref(), told.direction)
+                })
+        };
+        match self.calls.iter().find(|told| !is_true(told)) {
+            Some(told) => {
+                Err(format!("the journal's last word on a call is no longer true: {told}"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// A call that the history gets, the journal must have too.
+    pub(super) fn check_answer(&self, served: &ServedCall) -> Result<(), String> {
+        let is_told = self.last_answered.contains(&served.id.0);
+        is_told
+            .then_some(())
+            .ok_or_else(|| format!("the journal lacks the answer to {:?}", served.call))
+    }
+
+    fn take_in(&mut self, event: Event) -> Result<(), String> {
+        if let (Kind::Availability, Some(car)) = (event.kind, &event.car) {
+            self.available.remove(car);
+            self.available
+                .extend((event.state.as_deref() == Some("available")).then(|| car.clone()));
+        }
+        let Some(id) = event.call_id else { return Ok(()) };
+        let was_lit = self.calls.extract_if(.., |told| told.call_id == Some(id)).count() > 0;
+        if was_lit == (event.kind == Kind::Lit) {
+            return Err(format!("the journal lights a call twice, or not at all: {event}"));
+        }
+        self.last_answered.extend((event.kind == Kind::Answered).then_some(id));
+        self.calls.extend((!event.kind.ends_a_call()).then_some(event));
+        Ok(())
+    }
+}
