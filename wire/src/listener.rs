@@ -122,6 +122,11 @@ impl Listener {
         move || log.take_recent().into_iter().map(|why| format!("{why}: {}", why.cure())).collect()
     }
 
+    /// Has `tell` called with the client and the cause, whenever TLS turns one away.
+    pub fn tell_of_refusals(&self, tell: impl Fn(&str, &str) + Send + Sync + 'static) {
+        let _ = self.refusals.listener.set(Box::new(tell));
+    }
+
     /// Its address, as a client writes it.
     pub fn url(&self) -> String {
         format!("http{}://{}", if self.has_tls() { "s" } else { "" }, self.address)
@@ -190,7 +195,7 @@ impl Server {
             if first == [TLS_HANDSHAKE] {
                 self.refusals.refused(from, TlsRefusal::ListenerIsPlain, "");
             }
-            return self.converse(socket, Rights::Everything).await;
+            return self.converse(socket, Peer::new(Rights::Everything, "", from)).await;
         };
         // Boxed, or every connection's task would be as large as a handshake.
         Box::pin(async {
@@ -208,7 +213,8 @@ impl Server {
         mut client: Client,
         from: SocketAddr,
     ) -> io::Result<()> {
-        let conversation = self.converse_unless_it_leaves(socket, client.rights.clone());
+        let peer = Peer::new(client.rights.clone(), client.name(), from);
+        let conversation = self.converse_unless_it_leaves(socket, peer);
         // It is kept for a moment like any stranger, so that each of its requests is told why.
         if client.rights == Rights::Revoked {
             self.refusals.refused(from, TlsRefusal::Revoked, client.name());
@@ -232,10 +238,10 @@ impl Server {
     async fn converse_unless_it_leaves(
         &self,
         mut socket: impl AsyncBufRead + AsyncWrite + Unpin + Send + 'static,
-        rights: Rights,
+        peer: Peer,
     ) -> io::Result<()> {
         match self.shutdown.run_until_cancelled(socket.fill_buf()).await {
-            Some(Ok([_, ..])) => return self.converse(socket, rights).await,
+            Some(Ok([_, ..])) => return self.converse(socket, peer).await,
             Some(Ok([]) | Err(_)) => self.refusals.note(TlsRefusal::LeftAtOnce),
             None => {}
         }
@@ -245,10 +251,9 @@ impl Server {
     async fn converse(
         &self,
         socket: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-        rights: Rights,
+        peer: Peer,
     ) -> io::Result<()> {
-        let service =
-            TowerToHyperService::new(Extension(Peer::new(rights)).layer(self.router.clone()));
+        let service = TowerToHyperService::new(Extension(peer).layer(self.router.clone()));
         let mut connection = Box::pin(self.http.serve_connection(TokioIo::new(socket), service));
         if let Some(ended) = self.shutdown.run_until_cancelled(&mut connection).await {
             return ended.map_err(io::Error::other);

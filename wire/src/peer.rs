@@ -1,6 +1,6 @@
 //! The other end of a connection: what it may do, and how much of it.
 
-use std::{num::NonZeroU32, sync::Arc};
+use std::{net::SocketAddr, num::NonZeroU32, sync::Arc};
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
@@ -40,17 +40,25 @@ impl Allowance {
 pub struct Peer {
     /// What it may do.
     pub rights: Arc<Rights>,
+    /// The name in its certificate, or nothing, and where it connects from.
+    client: Arc<(String, SocketAddr)>,
     requests: Arc<Allowance>,
     streams: Arc<Semaphore>,
 }
 
 impl Peer {
-    pub(crate) fn new(rights: Rights) -> Self {
+    pub(crate) fn new(rights: Rights, name: &str, address: SocketAddr) -> Self {
         Self {
+            client: Arc::new((name.to_owned(), address)),
             rights: Arc::new(rights),
             requests: Arc::new(Allowance::per_second(REQUESTS_PER_S)),
             streams: Arc::new(Semaphore::new(MOST_STREAMS)),
         }
+    }
+
+    /// Who it is, as in `front-desk at 10.0.0.7`. Its port says nothing, and is left out.
+    pub fn who(&self) -> String {
+        who(&self.client.0, self.client.1)
     }
 
     /// The sender of a request, unless it is a stranger or is flooding us.
@@ -74,4 +82,9 @@ impl Peer {
             ))
         })
     }
+}
+
+pub(crate) fn who(name: &str, address: SocketAddr) -> String {
+    let host = address.ip().to_canonical();
+    if name.is_empty() { host.to_string() } else { format!("{name} at {host}") }
 }

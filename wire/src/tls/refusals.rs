@@ -4,7 +4,7 @@ use std::{
     collections::{BTreeSet, HashMap},
     io, mem,
     net::SocketAddr,
-    sync::{Mutex, PoisonError},
+    sync::{Mutex, OnceLock, PoisonError},
     time::{Duration, Instant},
 };
 
@@ -81,7 +81,11 @@ pub(crate) struct RefusalLog {
     /// For each cause, when it was last logged and how often it has come since.
     logged: Mutex<HashMap<TlsRefusal, (Instant, u64)>>,
     recent: Mutex<BTreeSet<TlsRefusal>>,
+    pub(crate) listener: OnceLock<Tell>,
 }
+
+/// Takes a client and a cause.
+type Tell = Box<dyn Fn(&str, &str) + Send + Sync>;
 
 impl RefusalLog {
     /// The causes that have come since this was last called, whether or not they were logged.
@@ -98,6 +102,7 @@ impl RefusalLog {
 
     pub(crate) fn refused(&self, client: SocketAddr, cause: TlsRefusal, detail: &str) {
         self.note(cause);
+        self.listener.get().inspect(|tell| tell(&crate::peer::who("", client), &cause.to_string()));
         if let Some(unlogged) = self.count(cause, Instant::now()) {
             let (cause, cure) = (cause.to_string(), cause.cure());
             tracing::warn!(%client, cause, cure, detail, unlogged, "a TLS connection was refused");
