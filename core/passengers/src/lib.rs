@@ -11,8 +11,9 @@ mod trip;
 
 pub use crowd::{Action, Crowd, StuckButton};
 pub use file::{
-    Choices, Columns, Doubt, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile, ReadColumns,
-    Remedy, TOO_LARGE, TimeUnit, inert_cell, workbook, write_trips,
+    Choices, Columns, Days, Doubt, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile,
+    ReadColumns, Remedy, Stamp, TOO_LARGE, TimeUnit, inert_cell, parse_date, workbook, write_rows,
+    write_trips,
 };
 pub use overload::Overload;
 pub use report::{Report, Summary};

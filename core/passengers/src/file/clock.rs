@@ -5,14 +5,23 @@ use super::{
     number::{is_digits, whole},
 };
 
-/// One cell's moment.
-pub(super) struct Stamp {
+/// A time on the clock.
+pub struct Stamp {
     /// From midnight, in UTC if it has a zone.
-    pub(super) at_s: f64,
-    pub(super) date: Option<Days>,
-    pub(super) has_zone: bool,
+    pub at_s: f64,
+    /// Its date, if it has one.
+    pub date: Option<Days>,
+    /// Whether it has a zone.
+    pub has_zone: bool,
     /// It is written as `0:30`, which could as well be minutes and seconds.
     pub(super) is_short: bool,
+}
+
+impl Stamp {
+    /// Reads a clock time in any form that a passenger file may have it.
+    pub fn parse(text: &str) -> Option<Self> {
+        parse(text, None)
+    }
 }
 
 /// Before noon, or after.

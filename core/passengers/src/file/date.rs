@@ -10,10 +10,10 @@ const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 
 /// Days since the start of year 0: with the day before the month, and after it. `None` where that
 /// gives no date.
-pub(super) type Days = [Option<i32>; 2];
+pub type Days = [Option<i32>; 2];
 
 /// Reads `2025-03-31`, `31/03/25`, `Mon 31st March 2025`, `31-Mar` or `20250331`.
-pub(super) fn parse(date: &str) -> Option<Days> {
+pub fn parse(date: &str) -> Option<Days> {
     let date = date.to_ascii_lowercase();
     let is_weekday = |part: &str| WEEKDAYS.iter().any(|day| part.starts_with(day));
     let parts = date.split(['-', '/', '.', ',', ' ']).filter(|p| !p.is_empty() && !is_weekday(p));

@@ -30,9 +30,11 @@ use serde::Serialize;
 
 pub use self::{
     choices::{Choices, Columns, Remedy},
+    clock::Stamp,
+    date::{Days, parse as parse_date},
     flaw::{Doubt, FileError},
     unit::TimeUnit,
-    write::{inert_cell, write_trips},
+    write::{inert_cell, write_rows, write_trips},
 };
 use self::{
     flaw::{Flaw, Place},

@@ -18,6 +18,16 @@ pub fn inert_cell(text: &str) -> Cow<'_, str> {
 
 /// Writes the header, and a row for each trip.
 pub fn write_trips(out: impl io::Write, building: &Building, trips: &[Trip]) -> io::Result<()> {
+    let row =
+        |trip: &Trip| (trip.at.0, [trip.origin, trip.destination].map(|at| building.label(at)));
+    write_rows(out, trips.iter().map(row))
+}
+
+/// The same for trips that are given as a time and two labels.
+pub fn write_rows<'a>(
+    out: impl io::Write,
+    rows: impl Iterator<Item = (f64, [&'a str; 2])>,
+) -> io::Result<()> {
     // The caller needs the original error to tell a closed pipe from a full disk.
     let unwrap_io = |error: csv::Error| match error.into_kind() {
         csv::ErrorKind::Io(error) => error,
@@ -25,9 +35,9 @@ pub fn write_trips(out: impl io::Write, building: &Building, trips: &[Trip]) -> 
     };
     let mut out = csv::Writer::from_writer(out);
     out.write_record(["time_s", "origin", "destination"]).map_err(unwrap_io)?;
-    for trip in trips {
-        let [from, to] = [trip.origin, trip.destination].map(|at| inert_cell(building.label(at)));
-        out.write_record([trip.at.0.to_string().as_str(), &from, &to]).map_err(unwrap_io)?;
+    for (at_s, floors) in rows {
+        let [from, to] = floors.map(inert_cell);
+        out.write_record([at_s.to_string().as_str(), &from, &to]).map_err(unwrap_io)?;
     }
     out.flush()
 }
