@@ -7,7 +7,7 @@ use std::{
 
 use clap::{Args, ValueEnum};
 use tracing::level_filters::LevelFilter;
-use tracing_subscriber::{filter::Targets, fmt, prelude::*};
+use tracing_subscriber::{Registry, filter::Targets, fmt, prelude::*, reload};
 
 #[derive(Args, Clone, Copy)]
 #[command(next_help_heading = "General")]
@@ -36,13 +36,35 @@ enum Level {
     Trace,
 }
 
+/// Changes the level of a log that is running.
+pub(crate) struct LogLevel(reload::Handle<Targets, Registry>);
+
+impl LogLevel {
+    pub(crate) fn set(&self, flags: LogFlags) {
+        let _ = self.0.reload(flags.filter());
+    }
+}
+
 impl LogFlags {
     /// Logs only warnings and errors, unless the user chose a level.
     pub(crate) fn quiet(self) -> Self {
         Self { log_level: self.log_level.or(Some(Level::Warn)), ..self }
     }
 
-    pub(crate) fn install(self) {
+    pub(crate) fn install(self) -> LogLevel {
+        let (filter, level) = reload::Layer::new(self.filter());
+        // The subscriber reports its own errors with `eprintln!`, which panics on a closed stream.
+        let layer = fmt::layer().with_writer(io::stderr).log_internal_errors(false);
+        let colour = io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none();
+        let layer = match self.log_format {
+            Format::Text => layer.with_ansi(colour).with_target(false).boxed(),
+            Format::Json => layer.json().flatten_event(true).boxed(),
+        };
+        tracing_subscriber::registry().with(filter).with(layer).init();
+        LogLevel(level)
+    }
+
+    fn filter(self) -> Targets {
         let level = match self.log_level.unwrap_or(Level::Info) {
             Level::Off => LevelFilter::OFF,
             Level::Error => LevelFilter::ERROR,
@@ -52,17 +74,7 @@ impl LogFlags {
             Level::Trace => LevelFilter::TRACE,
         };
         // Below `warn`, the libraries log every HTTP/2 frame.
-        let filter = Targets::new()
-            .with_default(level.min(LevelFilter::WARN))
-            .with_target("hoistway", level);
-        // The subscriber reports its own errors with `eprintln!`, which panics on a closed stream.
-        let layer = fmt::layer().with_writer(io::stderr).log_internal_errors(false);
-        let colour = io::stderr().is_terminal() && env::var_os("NO_COLOR").is_none();
-        let layer = match self.log_format {
-            Format::Text => layer.with_ansi(colour).with_target(false).boxed(),
-            Format::Json => layer.json().flatten_event(true).boxed(),
-        };
-        tracing_subscriber::registry().with(layer.with_filter(filter)).init();
+        Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("hoistway", level)
     }
 
     /// The flags that make a child process log in the same way.

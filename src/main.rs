@@ -4,14 +4,18 @@ mod commands;
 mod failure;
 mod flags;
 mod inputs;
+mod journal;
 mod logging;
 mod output;
 mod play;
 mod progress;
+mod reload;
 mod remote;
 mod runtime;
 mod settings;
+mod simulated_journal;
 mod trace;
+mod typed_time;
 mod warnings;
 
 use std::{env, path::PathBuf, process::ExitCode};
@@ -45,12 +49,16 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<(), Failure> {
-    let arguments =
-        Arguments::gather(Cli::command(), env::args_os().collect(), env::vars_os().collect())?;
+    let arguments = arguments()?;
     let outcome = Cli::try_parse_from(arguments.argv())
         .map_err(Failure::from)
-        .and_then(|cli| cli.command.run(cli.log));
+        .and_then(|cli| cli.command.run(cli.log, arguments.argv()));
     outcome.map_err(|failure| arguments.name_sources(failure))
+}
+
+/// The command line, with what the environment and the settings file say now.
+fn arguments() -> Result<Arguments, Failure> {
+    Arguments::gather(Cli::command(), env::args_os().collect(), env::vars_os().collect())
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ const MAX_GROUPS: usize = 1000;
 pub struct ConfigError(String);
 
 /// One group, and how to dispatch it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct GroupConfig {
     /// Its floors and cars.
     pub building: Arc<Building>,

@@ -6,20 +6,32 @@
 mod api;
 mod config;
 mod group_task;
+mod journal;
 mod metrics;
+mod reload;
+mod running;
 mod store;
 pub mod summary;
 mod term;
 mod web;
 
+use futures_util::future::{OptionFuture, join};
 use hoistway_wire::Listener;
+use tokio::sync::{mpsc, watch};
 use tokio_util::sync::CancellationToken;
 
 pub use self::{
     config::{Config, ConfigError, GroupConfig},
+    journal::JournalSettings,
+    reload::Reload,
     store::{Disk, Etcd, EtcdSettings, StoreError, StoreFile},
 };
-use self::{metrics::Metrics, term::SharedState, web::Hosts};
+use self::{
+    journal::{Journal, refusals::Via},
+    metrics::Metrics,
+    term::SharedState,
+    web::Hosts,
+};
 
 /// Where a controller is reached.
 pub struct Sockets {
@@ -40,6 +52,15 @@ pub enum Storage {
     Etcd(Etcd),
 }
 
+/// What a controller can do without.
+#[derive(Debug, Default)]
+pub struct Upkeep {
+    /// Without this, events reach only the log, the dashboard and those who follow them.
+    pub journal: Option<JournalSettings>,
+    /// Where requests to reload come from.
+    pub reloads: Option<mpsc::Receiver<Reload>>,
+}
+
 /// Why a controller could not run.
 #[derive(Debug, thiserror::Error)]
 pub enum ServiceError {
@@ -49,6 +70,9 @@ pub enum ServiceError {
     /// The metrics built into the program are at fault.
     #[error("cannot keep metrics: {0}")]
     Metrics(#[from] prometheus::Error),
+    /// The system has no thread to spare.
+    #[error("cannot start the journal: {0}")]
+    Journal(#[from] std::io::Error),
     /// The store must not be used.
     #[error(transparent)]
     Store(#[from] StoreError),
@@ -66,15 +90,22 @@ pub async fn run(
     config: Config,
     Sockets { grpc, http, http_hosts }: Sockets,
     storage: Storage,
+    Upkeep { journal, reloads }: Upkeep,
     shutdown: CancellationToken,
 ) -> Result<(), ServiceError> {
-    let shared = SharedState::new(Metrics::new()?);
+    let metrics = Metrics::new()?;
+    let journal = Journal::start(journal, config.time_scale, &metrics)?;
+    let (shared, config) = (SharedState::new(metrics, journal.clone()), watch::Sender::new(config));
+    for (listener, via) in [(&grpc, Via::Api), (&http, Via::Dashboard)] {
+        let journal = journal.clone();
+        listener.tell_of_refusals(move |who, cause| journal.refused(None, &via.asker(who), cause));
+    }
     let routes = api::routes(&shared)?;
     let hosts = if http.has_tls() { Hosts::Any } else { Hosts::Named(http_hosts.into()) };
 
     let serving = async {
         let (address, dashboard) = (grpc.address(), http.url());
-        tracing::info!(%address, dashboard, groups = config.groups.len(), "controller listening");
+        tracing::info!(%address, dashboard, groups = config.borrow().groups.len(), "controller listening");
         let router =
             web::router(shared.clone(), hosts, grpc.credentials().cloned(), address.port());
         tokio::join!(
@@ -83,15 +114,27 @@ pub async fn run(
         );
         Ok(())
     };
+    let (disk, etcd) = match storage {
+        Storage::Disk(disk) => (Some(disk), None),
+        Storage::Etcd(etcd) => (None, Some(etcd)),
+    };
     let dispatching = async {
-        match storage {
-            Storage::Disk(disk) => {
-                shared.hold(&config, disk.first_read(), disk, &shutdown).await;
-                Ok(())
-            }
-            Storage::Etcd(etcd) => Ok(shared.contend(&config, &etcd, &shutdown).await?),
+        if let Some(disk) = disk {
+            shared.hold(&config, disk.first_read(), disk, &shutdown).await;
+        } else if let Some(etcd) = &etcd {
+            shared.contend(&config, etcd, &shutdown).await?;
         }
+        Ok(())
+    };
+    let tending = async {
+        let reloading = OptionFuture::from(
+            reloads.map(|it| reload::serve(it, &config, etcd.as_ref(), &journal)),
+        );
+        shutdown.run_until_cancelled(join(reloading, journal.keep_counting_refusals())).await;
+        Ok(())
     };
     // In this order, so that a lone controller has its groups before it takes a request.
-    tokio::try_join!(biased; dispatching, serving).map(drop)
+    let outcome = tokio::try_join!(biased; dispatching, serving, tending).map(drop);
+    journal.close().await;
+    outcome
 }

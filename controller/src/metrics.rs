@@ -14,9 +14,11 @@ pub(crate) struct Metrics {
     registry: Registry,
     active: IntGauge,
     store_healthy: IntGauge,
+    pub(crate) journal_dropped: IntCounter,
+    pub(crate) refusals: IntCounter,
     certificates: IntGaugeVec,
     counters: [IntCounterVec; 3],
-    gauges: [IntGaugeVec; 6],
+    gauges: [IntGaugeVec; 7],
     histograms: [HistogramVec; 2],
 }
 
@@ -32,6 +34,7 @@ pub(crate) struct GroupMetrics {
     pub(crate) fire_recall: IntGauge,
     pub(crate) alerts: IntGauge,
     pub(crate) stuck_buttons: IntGauge,
+    pub(crate) oldest_call: IntGauge,
     pub(crate) time_to_answer: Histogram,
     pub(crate) decision_time: Histogram,
 }
@@ -58,6 +61,17 @@ impl Metrics {
                 &registry,
                 IntGauge::new("store_healthy", "1 while calls are being stored."),
             )?,
+            journal_dropped: add(
+                &registry,
+                IntCounter::new(
+                    "journal_dropped_total",
+                    "Events that the journal's disk could not take.",
+                ),
+            )?,
+            refusals: add(
+                &registry,
+                IntCounter::new("refusals_total", "Requests and connections that were refused."),
+            )?,
             certificates: add(
                 &registry,
                 IntGaugeVec::new(
@@ -77,6 +91,10 @@ impl Metrics {
                 gauge("fire_recall", "1 while the group is in fire recall.")?,
                 gauge("alerts", "Alerts that wait for an operator.")?,
                 gauge("stuck_buttons", "Hall buttons that press themselves.")?,
+                gauge(
+                    "oldest_call_seconds",
+                    "Building time for which the oldest hall call has been lit.",
+                )?,
             ],
             histograms: [
                 histogram(
@@ -97,8 +115,15 @@ impl Metrics {
     pub(crate) fn of_group(&self, name: &str) -> GroupMetrics {
         let [hall_calls, reassignments, failures] =
             self.counters.each_ref().map(|all| all.with_label_values(&[name]));
-        let [hall_calls_lit, cars, cars_in_service, fire_recall, alerts, stuck_buttons] =
-            self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
+        let [
+            hall_calls_lit,
+            cars,
+            cars_in_service,
+            fire_recall,
+            alerts,
+            stuck_buttons,
+            oldest_call,
+        ] = self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
         let [time_to_answer, decision_time] =
             self.histograms.each_ref().map(|all| all.with_label_values(&[name]));
         GroupMetrics {
@@ -111,14 +136,15 @@ impl Metrics {
             fire_recall,
             alerts,
             stuck_buttons,
+            oldest_call,
             time_to_answer,
             decision_time,
         }
     }
 
-    /// A standby knows nothing of the groups, and must not go on showing what it last saw.
-    pub(crate) fn forget_groups(&self) {
-        self.gauges.iter().for_each(IntGaugeVec::reset);
+    /// A controller must not go on showing what it last saw of a group that it no longer runs.
+    pub(crate) fn forget_group(&self, name: &str) {
+        self.gauges.iter().for_each(|all| drop(all.remove_label_values(&[name])));
     }
 
     pub(crate) fn text(

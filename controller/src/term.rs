@@ -3,21 +3,22 @@
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use hoistway_group::GroupSetup;
+use hoistway_journal::{Event, Kind};
 use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
     sync::watch,
-    task::JoinSet,
     time::{sleep, timeout},
 };
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
-use tracing::Instrument;
 
 use super::{
     Config,
-    group_task::{self, Context, Handle},
+    group_task::{self, Handle},
+    journal::{Journal, refusals},
     metrics::Metrics,
+    running::Running,
     store::{self, Backend, Etcd, Fault, Lease, StoreDriver, StoreError},
 };
 
@@ -31,7 +32,7 @@ const NAMES_SHOWN: usize = 8;
 
 /// The running groups, by name.
 #[derive(Debug)]
-pub(crate) struct Groups(BTreeMap<String, Handle>);
+pub(crate) struct Groups(pub(crate) BTreeMap<String, Handle>);
 
 /// What every listener of a controller shares. It outlasts any one term.
 #[derive(Clone, Debug)]
@@ -40,11 +41,17 @@ pub(crate) struct SharedState {
     pub(crate) groups: watch::Sender<Option<Arc<Groups>>>,
     pub(crate) store_fault: watch::Sender<Fault>,
     pub(crate) metrics: Metrics,
+    pub(crate) journal: Arc<Journal>,
 }
 
 impl SharedState {
-    pub(crate) fn new(metrics: Metrics) -> Self {
-        Self { groups: watch::Sender::default(), store_fault: watch::Sender::default(), metrics }
+    pub(crate) fn new(metrics: Metrics, journal: Arc<Journal>) -> Self {
+        Self {
+            groups: watch::Sender::default(),
+            store_fault: watch::Sender::default(),
+            metrics,
+            journal,
+        }
     }
 
     pub(crate) fn groups(&self) -> Result<Arc<Groups>, Status> {
@@ -74,6 +81,9 @@ impl SharedState {
             ("", Some((only, _))) if groups.0.len() == 1 => only,
             (name, _) => name,
         };
+        if groups.0.contains_key(name) {
+            refusals::note_group(name);
+        }
         if !name.is_empty() {
             peer.rights.check(act, name)?;
         }
@@ -97,7 +107,7 @@ impl SharedState {
     /// Stands by, and runs the groups whenever this controller holds the lease.
     pub(crate) async fn contend(
         &self,
-        config: &Config,
+        config: &watch::Sender<Config>,
         etcd: &Etcd,
         shutdown: &CancellationToken,
     ) -> Result<(), StoreError> {
@@ -127,14 +137,14 @@ impl SharedState {
     /// Reads the store under a lease that has just been won, and runs the groups until `end`.
     async fn lead(
         &self,
-        config: &Config,
+        config: &watch::Sender<Config>,
         etcd: &Etcd,
         mut lease: Lease,
         end: &CancellationToken,
     ) -> Result<(), StoreError> {
         let _ends_the_term = end.drop_guard_ref();
-        if let Some(loaded) = end.run_until_cancelled(etcd.load(&mut lease, &config.names())).await
-        {
+        let names = config.borrow().names();
+        if let Some(loaded) = end.run_until_cancelled(etcd.load(&mut lease, &names)).await {
             let loaded = loaded?;
             tracing::info!("this controller is active");
             self.hold(config, Ok(loaded), lease, end).await;
@@ -145,19 +155,19 @@ impl SharedState {
     /// Runs the groups until `end`, from what a first attempt to read the store gave.
     pub(crate) async fn hold<B: Backend>(
         &self,
-        config: &Config,
+        config: &watch::Sender<Config>,
         first_read: Result<Loaded, String>,
         backend: B,
         end: &CancellationToken,
     ) {
-        let clock = Clock::new(config.time_scale);
-        let store =
-            StoreDriver::new::<B>(config.names(), first_read, clock, self.store_fault.clone());
+        let (names, time_scale) = (config.borrow().names(), config.borrow().time_scale);
+        let clock = Clock::new(time_scale);
+        let store = StoreDriver::new::<B>(names, first_read, clock, self.store_fault.clone());
         let store = Arc::new(store);
         let setup = store.with(|store, _| GroupSetup {
             epoch: store.epoch(),
             first_id: store.first_id(),
-            time_scale: config.time_scale,
+            time_scale,
             heartbeats: true,
             is_alone: !B::IS_SHARED,
         });
@@ -179,29 +189,23 @@ impl SharedState {
 
     async fn dispatch(
         &self,
-        config: &Config,
+        config: &watch::Sender<Config>,
         (setup, clock): (GroupSetup, Clock),
         store: &Arc<StoreDriver>,
         end: &CancellationToken,
     ) {
-        let mut tasks = JoinSet::new();
-        let handles = config.groups.iter().map(|group| {
-            let name = group.building.name().to_owned();
-            let context = Context {
-                setup,
-                clock,
-                store: store.clone(),
-                metrics: self.metrics.of_group(&name),
-            };
-            let (handle, task) = group_task::start(group.clone(), context, end.clone());
-            tasks.spawn(task.instrument(tracing::info_span!("group", name)));
-            (name, handle)
-        });
-        self.groups.send_replace(Some(Arc::new(Groups(handles.collect()))));
-        end.cancelled().await;
-        self.groups.send_replace(None);
-        while tasks.join_next().await.is_some() {}
-        self.metrics.forget_groups();
+        self.journal.record_own(Event::new(Kind::Started));
+        let (mut running, mut config) =
+            (Running::new(self, store, setup, clock), config.subscribe());
+        loop {
+            let wanted = config.borrow_and_update().clone();
+            running.follow(&wanted, end).await;
+            if !matches!(end.run_until_cancelled(config.changed()).await, Some(Ok(()))) {
+                break;
+            }
+        }
+        running.stop_all().await;
+        self.journal.record_own(Event::new(Kind::Stopped));
     }
 }
 

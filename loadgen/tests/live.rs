@@ -39,6 +39,7 @@ fn controller(listener: Listener) -> DropGuard {
             hoistway_controller::Storage::Disk(
                 hoistway_controller::Disk::open(data.path()).await.unwrap(),
             ),
+            Default::default(),
             shutdown,
         )
         .await

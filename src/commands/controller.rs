@@ -1,13 +1,15 @@
-use std::{net::SocketAddr, path::PathBuf};
+use std::{ffi::OsString, net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::{Config, GroupConfig, ServiceError, Sockets};
+use hoistway_controller::{Config, GroupConfig, JournalSettings, ServiceError, Sockets, Upkeep};
 use hoistway_wire::{Listener, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags},
+    flags::{self, JournalSizeFlag, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags},
+    logging::LogLevel,
+    reload,
     warnings::{Warnings, open_building},
 };
 
@@ -16,7 +18,9 @@ use crate::{
 #[command(after_help = "\
 Examples:
   hoistway controller --building office
-  hoistway controller --building east.toml west.toml --dispatcher ga --log-format json")]
+  hoistway controller --building east.toml west.toml --dispatcher ga --log-format json
+
+SIGHUP reloads the building files, the dispatch settings and the log level.")]
 pub(crate) struct Controller {
     /// A building file, or office, flats or hotel; each is one group
     #[arg(long, value_name = "B", required = true, num_args = 1..)]
@@ -38,6 +42,9 @@ pub(crate) struct Controller {
     #[command(flatten)]
     store: StoreFlags,
 
+    #[command(flatten)]
+    journal_size: JournalSizeFlag,
+
     /// Every controller of the set runs this release, so bring the set to its latest store format
     #[arg(long, requires = "etcd", help_heading = "Store")]
     etcd_upgrade: bool,
@@ -53,14 +60,28 @@ pub(crate) struct Controller {
 }
 
 impl Controller {
-    pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
+    /// Reads the building files.
+    pub(crate) fn config(&self) -> Result<Config, Failure> {
         let (mut groups, warnings) = (Vec::new(), &mut Warnings::default());
         for name in &self.building {
             let file = open_building(name, warnings)?;
             let settings = self.dispatch.settings(&file, warnings)?;
             groups.push(GroupConfig { building: file.building, settings });
         }
-        let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
+        Config::new(groups, self.time_scale).map_err(Failure::bad_input)
+    }
+
+    pub(super) async fn run(
+        self,
+        argv: &[OsString],
+        level: LogLevel,
+        shutdown: CancellationToken,
+    ) -> Result<(), Failure> {
+        let reloads = Some(reload::on_sighup(argv.to_vec(), level).map_err(Failure::other)?);
+        let config = self.config()?;
+        let most_bytes = self.journal_size.bytes();
+        let journal =
+            self.store.own_folder().map(|data_dir| JournalSettings { data_dir, most_bytes });
         let security = self.listener.security(&self.tls)?;
         // A browser on the controller's own host needs no certificate.
         let http_security =
@@ -74,6 +95,7 @@ impl Controller {
             config,
             Sockets { grpc, http, http_hosts: self.http_host },
             storage,
+            Upkeep { journal, reloads },
             shutdown,
         )
         .await

@@ -6,7 +6,7 @@ use std::{
 };
 
 use clap::Args;
-use hoistway_controller::{Config, Disk, GroupConfig, Sockets, Storage};
+use hoistway_controller::{Config, Disk, GroupConfig, JournalSettings, Sockets, Storage, Upkeep};
 use hoistway_loadgen::Target;
 use hoistway_model::Building;
 use hoistway_wire::Listener;
@@ -23,6 +23,9 @@ use crate::{
 
 /// How long the agents get to exit before they are killed.
 const GRACE: Duration = Duration::from_secs(3);
+
+/// Enough for the dashboard to explain the calls of the last few hours.
+const JOURNAL_BYTES: u64 = 10_000_000;
 
 /// Run a controller, a process for each car and a crowd of passengers, for about a minute
 #[derive(Args)]
@@ -78,6 +81,13 @@ impl Demo {
             config,
             sockets,
             Storage::Disk(disk),
+            Upkeep {
+                journal: Some(JournalSettings {
+                    data_dir: store.path().to_owned(),
+                    most_bytes: JOURNAL_BYTES,
+                }),
+                reloads: None,
+            },
             cars_gone.clone(),
         ));
         let serving = async { serving.await.map_err(Failure::other)?.map_err(Failure::other) };

@@ -12,6 +12,8 @@ mod compare;
 mod completions;
 mod controller;
 mod demo;
+mod events;
+mod explain;
 mod fault;
 mod fire_recall;
 mod health;
@@ -25,6 +27,8 @@ mod status;
 mod traffic;
 mod tune;
 mod unpack_workbook;
+
+use std::ffi::OsString;
 
 use clap::Subcommand;
 
@@ -44,6 +48,8 @@ pub(crate) enum Command {
     ClearAlerts(clear_alerts::ClearAlerts),
     CarryOver(carry_over::CarryOver),
     Fault(fault::Fault),
+    Events(events::Events),
+    Explain(explain::Explain),
     History(history::History),
     Backup(backup::Backup),
     CheckStore(check_store::CheckStore),
@@ -61,13 +67,15 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, log: LogFlags) -> Result<(), Failure> {
+    pub(crate) fn run(self, log: LogFlags, argv: &[OsString]) -> Result<(), Failure> {
         // A demo's processes share one terminal, where their logs would bury the report.
         let log = if matches!(self, Self::Demo(_)) { log.quiet() } else { log };
-        log.install();
+        let level = log.install();
         match self {
             Self::Demo(demo) => runtime::run(|shutdown| demo.run(log, shutdown)),
-            Self::Controller(controller) => runtime::run(|shutdown| controller.run(shutdown)),
+            Self::Controller(controller) => {
+                runtime::run(|shutdown| controller.run(argv, level, shutdown))
+            }
             Self::CarAgent(agent) => runtime::run(|shutdown| agent.run(shutdown)),
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
@@ -79,6 +87,8 @@ impl Command {
             Self::Backup(backup) => runtime::run_briefly(backup.run()),
             Self::CheckStore(check) => runtime::run_briefly(check.run()),
             Self::Fault(fault) => runtime::run_briefly(fault.run()),
+            Self::Events(events) => events.run(),
+            Self::Explain(explain) => explain.run(),
             Self::History(history) => history.run(),
             Self::Certs(certs) => certs.run(),
             Self::CheckCar(check) => runtime::run_briefly(check.run()),

@@ -7,9 +7,13 @@ use serde::Serialize;
 
 use crate::{
     failure::Failure,
-    flags::{ImperfectionFlags, IncidentFlags, StuckButtonFlag, StudyFlags, TrafficFlags},
+    flags::{
+        ImperfectionFlags, IncidentFlags, JournalSizeFlag, StuckButtonFlag, StudyFlags,
+        TrafficFlags,
+    },
     inputs::Reported,
     output, progress,
+    simulated_journal::SimulatedJournal,
     warnings::Warnings,
 };
 
@@ -23,6 +27,10 @@ pub(crate) struct Simulate {
     /// Write a CSV file with one row for each passenger
     #[arg(long, value_name = "FILE")]
     passengers: Option<PathBuf>,
+
+    /// Keep a journal in this folder, for events, explain and history --trips
+    #[arg(long, value_name = "DIR")]
+    journal: Option<PathBuf>,
 
     /// Print the report as one JSON document
     #[arg(long)]
@@ -39,6 +47,9 @@ pub(crate) struct Simulate {
 
     #[command(flatten)]
     cars: ImperfectionFlags,
+
+    #[command(flatten)]
+    journal_size: JournalSizeFlag,
 }
 
 impl Simulate {
@@ -50,7 +61,17 @@ impl Simulate {
         study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
         let (building, passengers) = (study.building.clone(), study.passengers());
-        let trials = progress::simulating(passengers, |told| study.play_once(&settings, told));
+        if self.journal.is_some() && study.runs.len() > 1 {
+            return Err(Failure::bad_input(
+                "--journal is for one run; leave out --runs, and choose the run by --seed",
+            ));
+        }
+        let create = |folder: PathBuf| SimulatedJournal::create(&folder, self.journal_size.bytes());
+        let journal = self.journal.map(create).transpose()?;
+        let trials = progress::simulating(passengers, |told| match &journal {
+            Some(journal) => study.play_with_journal(journal.sink(&building), &settings, told),
+            None => study.play_once(&settings, told),
+        });
         if let Some(rows) = rows {
             rows.write(|out| trials.write_passengers(out, &building))?;
         }
@@ -59,12 +80,14 @@ impl Simulate {
             runs: trials.0.len(),
             saturated_runs: trials.saturated(),
             wait_s: trials.estimate(Figure::WAIT),
+            explain: journal.as_ref().and_then(|it| it.worst_wait(trials.outcomes(), &building)),
         };
         warnings.add(trials.warnings("the group"));
         output::show(
             &Reported { inputs: &inputs, warnings: &warnings, result: &pooled },
             self.json,
         )?;
+        journal.as_ref().map(SimulatedJournal::finish).transpose()?;
         let stall = trials.0.iter().find_map(|trial| trial.run.stall);
         stall.map_or(Ok(()), |why| Err(Failure::undelivered(&pooled.report, why)))
     }
@@ -78,14 +101,20 @@ struct Pooled {
     saturated_runs: usize,
     #[serde(skip)]
     wait_s: Estimate,
+    /// The command that explains the longest wait.
+    #[serde(skip)]
+    explain: Option<String>,
 }
 
 impl fmt::Display for Pooled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { report, runs, saturated_runs, wait_s } = self;
+        let Self { report, runs, saturated_runs, wait_s, explain } = self;
         writeln!(f, "{report}")?;
         if *runs > 1 && wait_s.margin.is_some() {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
+        }
+        if let Some(command) = explain {
+            writeln!(f, "\nTo see why the longest wait was so long:\n    {command}")?;
         }
         if *saturated_runs > 0 {
             let share = if *runs > 1 {

@@ -3,6 +3,7 @@
 mod dispatch;
 mod imperfections;
 mod incidents;
+mod journal;
 mod reading;
 mod store;
 mod study;
@@ -18,6 +19,7 @@ pub(crate) use self::{
     dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
+    journal::JournalSizeFlag,
     reading::{ReadingFlags, flag_for},
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,

@@ -24,7 +24,7 @@ impl DataDirFlag {
         StoreFile::in_folder(&self.path())
     }
 
-    fn path(&self) -> PathBuf {
+    pub(crate) fn path(&self) -> PathBuf {
         let given =
             env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
         let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
@@ -38,7 +38,7 @@ pub(crate) struct StoreFlags {
     #[command(flatten)]
     pub(crate) folder: DataDirFlag,
 
-    /// Keep calls in etcd, and be one of several controllers; --data-dir then keeps only history
+    /// Keep calls in etcd, and be one of several controllers; --data-dir then keeps only history and the journal
     #[arg(long, value_name = "URLS", help_heading = HEADING)]
     etcd: Option<Servers>,
 
@@ -68,6 +68,11 @@ impl StoreFlags {
         };
         let history = if self.folder.data_dir.is_some() { Some(disk().await?) } else { None };
         Etcd::new(settings, history).map(Storage::Etcd).map_err(Failure::bad_input)
+    }
+
+    /// The data folder, unless the store is in etcd and none was named.
+    pub(crate) fn own_folder(&self) -> Option<PathBuf> {
+        (self.etcd.is_none() || self.folder.data_dir.is_some()).then(|| self.folder.path())
     }
 
     /// The set in etcd, if the store is there, for a command that only reads it.

@@ -18,9 +18,14 @@ use crate::failure::Failure;
 const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
-/// that was meant for another must not name, renew or revoke a certificate.
-const TYPED_ONLY: [(&str, &str); 4] =
-    [("certs", "name"), ("certs", "role"), ("certs", "renew"), ("certs", "revoke")];
+/// that was meant for another must not name, renew or revoke a certificate, or hide events.
+const TYPED_ONLY: [(&str, &str); 5] = [
+    ("certs", "name"),
+    ("certs", "role"),
+    ("certs", "renew"),
+    ("certs", "revoke"),
+    ("events", "car"),
+];
 
 /// The command line, with a flag added for each setting that it left open.
 pub(crate) struct Arguments {

@@ -53,7 +53,7 @@ fn with_flag(mut words: Vec<String>, remedy: &Remedy) -> Vec<String> {
 }
 
 /// Names come from the file, so a shell must take each as one word and nothing more.
-fn for_shell(words: &[String]) -> String {
+pub(crate) fn for_shell(words: &[String]) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_=,.:/".contains(c);
     let quote = |word: &String| match !word.is_empty() && word.chars().all(is_plain) {
         true => word.clone(),

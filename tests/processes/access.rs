@@ -92,6 +92,13 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
                 .err(),
         ),
         ("alerts", additions.clear_alerts(ClearAlertsRequest { group: group() }).await.err()),
+        (
+            "journal",
+            current::journal_service_client::JournalServiceClient::new(channel.clone())
+                .follow_journal(current::FollowJournalRequest { group: group() })
+                .await
+                .err(),
+        ),
         ("carry", carried.err().filter(|status| status.code() != Code::NotFound)),
     ];
     let allowed = outcomes.into_iter().filter_map(|(name, error)| {
@@ -116,7 +123,7 @@ async fn each_role_is_refused_what_it_may_not_do() {
         ("hotel-panel", "list"),
         (
             "operator",
-            "list get watch hall-call car-call cosimulate cancel service fire alerts carry",
+            "list get watch hall-call car-call cosimulate cancel service fire alerts journal carry",
         ),
         ("controller", ""),
     ] {

@@ -7,6 +7,7 @@ use std::{
     time::UNIX_EPOCH,
 };
 
+use hoistway_journal::Kind;
 use serde_json::{Value, json};
 
 use crate::harness::{Certs, Controller, Files, Process, hoistway, run, wait_for};
@@ -77,6 +78,12 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("status", &format!("--controller {}", alerted.address)),
         json("status", &format!("--controller {}", stuck.address)),
         json("check-store", &data),
+        json("events", "--data-dir tests/fixtures/journal-1"),
+        Kind::ALL.map(|kind| format!("event {kind}")).into(),
+        columns(
+            "history --trips",
+            &run("history --trips --group office --data-dir tests/fixtures/journal-1").succeeded(),
+        ),
         json("simulate", &format!("{STUDY} --passengers {rows}")),
         json("simulate", "--building office --trace tests/fixtures/misread/workbook.xlsx"),
         json("compare", STUDY),

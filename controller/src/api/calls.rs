@@ -30,10 +30,9 @@ impl CallService for SharedState {
         &self,
         request: Request<v1::CancelHallCallRequest>,
     ) -> Reply<v1::CancelHallCallResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let (group, by) = self.operated(&request, &request.get_ref().group)?;
         let call = decode::hall_call("call", request.get_ref().call, &group.building)?;
-        let cancelled = group.commit(move |task, now| {
+        let cancelled = group.act(by, move |task, now| {
             task.group.cancel(call, now).map_err(|why| refused("call", why))
         });
         let (was_lit, durable) = cancelled.await?;

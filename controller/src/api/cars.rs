@@ -18,7 +18,10 @@ use tokio::time::timeout;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::{Reply, SharedState};
-use crate::group_task::{Feed, Handle, LinkId, inactive};
+use crate::{
+    group_task::{Feed, Handle, LinkId, inactive},
+    journal::refusals::Via,
+};
 
 const MAX_CAR_BYTES: usize = 256;
 
@@ -34,8 +37,9 @@ impl CarService for SharedState {
         let act = Act::Drive(decode::text("hello.car", &hello.car, MAX_CAR_BYTES)?);
         let group = self.group(&peer, act, "hello.group", &hello.group)?;
         let car = decode::car("hello.car", &hello.car, &group.building)?;
+        let by = Via::Api.asker(&peer.who());
         let (link, welcome, feed) =
-            group.ask(move |task, now| task.join(car, hello, now)).await??;
+            group.ask(move |task, now| task.join(car, hello, by, now)).await??;
 
         let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
         let allowance = car_stream::state_allowance(time_scale);

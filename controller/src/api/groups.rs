@@ -6,7 +6,7 @@ use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
 use super::{Reply, SharedState};
-use crate::term::MAX_NAME_BYTES;
+use crate::{journal::refusals::Via, term::MAX_NAME_BYTES};
 
 #[tonic::async_trait]
 impl GroupService for SharedState {
@@ -44,11 +44,10 @@ impl GroupService for SharedState {
         &self,
         request: Request<v1::SetCarInGroupRequest>,
     ) -> Reply<v1::SetCarInGroupResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let (group, by) = self.operated(&request, &request.get_ref().group)?;
         let request = request.into_inner();
         let durable = group
-            .set_in_group(&request.car, decode::required("in_group", request.in_group)?)
+            .set_in_group(by, &request.car, decode::required("in_group", request.in_group)?)
             .await?;
         Ok(Response::new(v1::SetCarInGroupResponse { durable }))
     }
@@ -57,11 +56,9 @@ impl GroupService for SharedState {
         &self,
         request: Request<v1::SetFireRecallRequest>,
     ) -> Reply<v1::SetFireRecallResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
+        let (group, by) = self.operated(&request, &request.get_ref().group)?;
         let active = decode::required("active", request.get_ref().active)?;
-        let set = group.commit(move |task, now| {
-            tracing::warn!(active, "fire recall set");
+        let set = group.act(by, move |task, now| {
             task.group.set_fire_recall(active, now);
             Ok(())
         });
@@ -72,9 +69,8 @@ impl GroupService for SharedState {
         &self,
         request: Request<v1::ClearAlertsRequest>,
     ) -> Reply<v1::ClearAlertsResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Operate, "group", &request.get_ref().group)?;
-        let (cleared, durable) = group.commit(|task, _| Ok(task.clear_alerts())).await?;
+        let (group, by) = self.operated(&request, &request.get_ref().group)?;
+        let (cleared, durable) = group.act(by, |task, _| Ok(task.clear_alerts())).await?;
         Ok(Response::new(v1::ClearAlertsResponse { cleared, durable }))
     }
 
@@ -88,8 +84,9 @@ impl GroupService for SharedState {
         // It takes from another group, and a refusal names others.
         peer.rights.check_everywhere(Act::Operate)?;
         decode::text("old_name", &old_name, MAX_NAME_BYTES)?;
-        let (held, durable) =
-            group.commit(move |task, now| task.carry_over(&old_name, now)).await?;
+        let (held, durable) = group
+            .act(Via::Api.asker(&peer.who()), move |task, now| task.carry_over(&old_name, now))
+            .await?;
         Ok(Response::new(v1::CarryOverResponse { held, durable }))
     }
 }

@@ -5,14 +5,17 @@ mod cars;
 mod cosimulation;
 mod groups;
 mod health;
+mod journal;
 
+use axum::middleware::from_fn_with_state;
 use hoistway_proto::current::v1::{
     call_service_server::{self, CallServiceServer},
     car_service_server::{self, CarServiceServer},
     cosimulation_service_server::{self, CosimulationServiceServer},
     group_service_server::{self, GroupServiceServer},
+    journal_service_server::{self, JournalServiceServer},
 };
-use hoistway_wire::{MAX_REQUEST_BYTES, Peer};
+use hoistway_wire::{Act, MAX_REQUEST_BYTES, Peer};
 use tonic::{
     Request, Response, Status,
     service::{Routes, interceptor::InterceptedService},
@@ -21,17 +24,30 @@ use tonic_health::pb::health_server::{self, HealthServer};
 use tonic_reflection::server::{Builder, Error};
 
 use self::cosimulation::Cosimulations;
-use super::term::SharedState;
+use super::{
+    group_task::Handle,
+    journal::refusals::{self, Via},
+    term::SharedState,
+};
 
-const SERVICES: [&str; 5] = [
+const SERVICES: [&str; 6] = [
     call_service_server::SERVICE_NAME,
     car_service_server::SERVICE_NAME,
     cosimulation_service_server::SERVICE_NAME,
     group_service_server::SERVICE_NAME,
+    journal_service_server::SERVICE_NAME,
     health_server::SERVICE_NAME,
 ];
 
 type Reply<T> = Result<Response<T>, Status>;
+
+impl SharedState {
+    /// The group that a request names, if its sender is an operator there, and who that is.
+    fn operated<T>(&self, request: &Request<T>, name: &str) -> Result<(Handle, String), Status> {
+        let peer = Peer::of(request)?;
+        Ok((self.group(&peer, Act::Operate, "group", name)?, Via::Api.asker(&peer.who())))
+    }
+}
 
 /// Our services, with health and both versions of reflection.
 pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
@@ -43,7 +59,7 @@ pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
     };
     let known = |request: Request<()>| Peer::of(&request).map(|_| request);
     let limit = MAX_REQUEST_BYTES;
-    Ok(Routes::new(HealthServer::new(shared.clone()).max_decoding_message_size(limit))
+    let routes = Routes::new(HealthServer::new(shared.clone()).max_decoding_message_size(limit))
         .add_service(InterceptedService::new(
             reflection().build_v1()?.max_decoding_message_size(limit),
             known,
@@ -58,5 +74,8 @@ pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
             CosimulationServiceServer::new(Cosimulations::default())
                 .max_decoding_message_size(limit),
         )
-        .add_service(GroupServiceServer::new(shared.clone()).max_decoding_message_size(limit)))
+        .add_service(GroupServiceServer::new(shared.clone()).max_decoding_message_size(limit))
+        .add_service(JournalServiceServer::new(shared.clone()).max_decoding_message_size(limit));
+    let refusals = from_fn_with_state((shared.journal.clone(), Via::Api), refusals::record);
+    Ok(routes.into_axum_router().layer(refusals).into())
 }

@@ -51,15 +51,36 @@ impl Handle {
         Ok((outcome, self.store.confirm().await?))
     }
 
+    /// The same for an operator's act. All that comes of it is recorded as asked for `by` them.
+    pub(crate) async fn act<T: Send + 'static>(
+        &self,
+        by: String,
+        change: impl FnOnce(&mut GroupTask, Time) -> Result<T, Status> + Send + 'static,
+    ) -> Result<(T, bool), Status> {
+        self.commit(move |task, now| {
+            change(task, now).inspect(|_| task.tell_journal(Some(&by), now))
+        })
+        .await
+    }
+
     /// Takes a car out of the group or puts it back, and says whether that is stored.
-    pub(crate) async fn set_in_group(&self, car: &str, in_group: bool) -> Result<bool, Status> {
+    pub(crate) async fn set_in_group(
+        &self,
+        by: String,
+        car: &str,
+        in_group: bool,
+    ) -> Result<bool, Status> {
         let id = decode::car("car", car, &self.building)?;
-        tracing::info!(group = self.building.name(), car, in_group, "service set");
-        let set = self.commit(move |task, now| {
+        let set = self.act(by, move |task, now| {
             task.group.set_in_group(id, in_group, now);
             Ok(())
         });
         Ok(set.await?.1)
+    }
+
+    /// Waits until the group is no longer run.
+    pub(crate) async fn ended(&self) {
+        self.jobs.closed().await;
     }
 
     /// A snapshot, then each change, and at last why there are no more.

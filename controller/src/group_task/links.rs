@@ -1,6 +1,7 @@
 //! Which stream speaks for each car.
 
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
+use hoistway_journal::{Event, Kind};
 use hoistway_model::{Assignment, Building, CarId, CarState, Time};
 use hoistway_proto::current::v1;
 use hoistway_wire::encode;
@@ -55,6 +56,7 @@ impl GroupTask {
         &mut self,
         car: CarId,
         hello: v1::Hello,
+        by: String,
         now: Time,
     ) -> Result<(LinkId, v1::Welcome, Feed), Status> {
         self.advance(now);
@@ -62,6 +64,7 @@ impl GroupTask {
         let resume = connected.map_err(|refusal| refused("hello.car", refusal))?;
         self.end_stream(car, Status::aborted("a newer stream has taken over this car"));
         tracing::info!(car = hello.car, instance = hello.instance, "car joined");
+        self.events.push(Event::new(Kind::Joined).of_car(&hello.car).asked_by(by));
 
         let (sender, feed) = watch::channel(Ok(self.group.assignment(car).clone()));
         let link = &mut self.links.0[car.index()];
@@ -106,7 +109,9 @@ impl GroupTask {
     fn end_stream(&mut self, car: CarId, why: Status) {
         if let Some(feed) = self.links.0[car.index()].feed.take() {
             let car = &self.group.building().car(car).id;
-            tracing::info!(car, why = hoistway_wire::describe(&why), "car left");
+            let reason = hoistway_wire::describe(&why);
+            tracing::info!(car, why = reason, "car left");
+            self.events.push(Event::new(Kind::Left).of_car(car).because(reason));
             feed.send_modify(|latest| *latest = Err(why));
         }
     }

@@ -14,10 +14,14 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
 use hoistway_group::{Group, GroupSetup, Output, Refusal};
+use hoistway_journal::Event;
 use hoistway_model::Time;
 use hoistway_store::Alert;
 use hoistway_wire::{BadField, Clock};
-use tokio::{sync::mpsc, task::JoinError};
+use tokio::{
+    sync::{mpsc, watch},
+    task::JoinError,
+};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
@@ -29,12 +33,15 @@ pub(crate) use self::{
     handle::Handle,
     links::{Feed, LinkId},
 };
-use super::{GroupConfig, metrics::GroupMetrics, store::StoreDriver};
+use super::{GroupConfig, journal::Journal, metrics::GroupMetrics, store::StoreDriver};
 
 /// Requests that may queue for a group before their senders have to wait.
 const INBOX: usize = 256;
 /// Keeps a group that fails again and again from taking a core from the others.
 const RESTART_PAUSE: Duration = Duration::from_millis(200);
+
+/// How often the age of the oldest call is brought up to date, when nothing else happens.
+const AGE_PERIOD_WALL_S: f64 = 1.0;
 
 /// What a group is given for one term.
 #[derive(Clone)]
@@ -43,6 +50,7 @@ pub(crate) struct Context {
     pub(crate) clock: Clock,
     pub(crate) store: Arc<StoreDriver>,
     pub(crate) metrics: GroupMetrics,
+    pub(crate) journal: Arc<Journal>,
 }
 
 /// A group, with all that ties it to the network, the clock and the store.
@@ -57,31 +65,38 @@ pub(crate) struct GroupTask {
     watchers: Watchers,
     alerts: Vec<Alert>,
     demand_saved: Time,
+    /// Its own events, which go to the journal with those of the group.
+    events: Vec<Event>,
 }
 
-/// A group's task, which runs until `end`, and the way in to it.
+/// A group's task, which runs until `end`, and the way in to it. The task takes up each change to
+/// `config`, and ends with the first id that it has not used.
 ///
 /// A group that panics starts again from its stored state. Its cars rejoin; no other group notices.
 pub(crate) fn start(
-    config: GroupConfig,
+    mut config: watch::Receiver<GroupConfig>,
     mut context: Context,
     end: CancellationToken,
-) -> (Handle, impl Future<Output = ()>) {
+) -> (Handle, impl Future<Output = u64>) {
     let (sender, mut jobs) = mpsc::channel(INBOX);
-    let handle =
-        Handle { building: config.building.clone(), jobs: sender, store: context.store.clone() };
+    let building = config.borrow().building.clone();
+    let handle = Handle { building, jobs: sender, store: context.store.clone() };
     let task = async move {
         while !end.is_cancelled() {
-            let mut task = GroupTask::new(&config, context.clone());
-            if let Ok(Ok(())) = AssertUnwindSafe(task.run(&mut jobs, &end)).catch_unwind().await {
-                return task.save_demand(context.clock.now());
+            let mut task = GroupTask::new(&config.borrow_and_update(), context.clone());
+            let outcome =
+                AssertUnwindSafe(task.run(&mut jobs, &mut config, &end)).catch_unwind().await;
+            context.setup.first_id = task.group.unused_id();
+            if let Ok(Ok(())) = outcome {
+                task.save_demand(context.clock.now());
+                break;
             }
             tracing::error!("the group failed, and starts again from its stored state");
             context.metrics.failures.inc();
-            context.setup.first_id = task.group.unused_id();
             drop(task);
             tokio::time::sleep(RESTART_PAUSE).await;
         }
+        context.setup.first_id
     };
     (handle, task)
 }
@@ -90,8 +105,10 @@ impl GroupTask {
     fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
         let now = context.clock.now();
         context.metrics.cars.set(building.cars().len() as i64);
+        let mut group = Group::new(building.clone(), settings, context.setup, now);
+        group.keep_journal();
         Self {
-            group: Group::new(building.clone(), settings, context.setup, now),
+            group,
             answers: Answers::default(),
             dispatcher: settings.dispatcher,
             planner: Planner::new(
@@ -105,26 +122,38 @@ impl GroupTask {
             watchers: Watchers::default(),
             alerts: Vec::new(),
             demand_saved: now,
+            events: Vec::new(),
         }
     }
 
     async fn run(
         &mut self,
         jobs: &mut mpsc::Receiver<Job>,
+        config: &mut watch::Receiver<GroupConfig>,
         end: &CancellationToken,
     ) -> Result<(), JoinError> {
         let (clock, mut found) = (self.context.clock, self.context.store.found());
         self.perform(Self::restore);
         loop {
+            let is_lit = self.group.lit_calls().next().is_some();
+            let aged = if is_lit {
+                clock.now() + AGE_PERIOD_WALL_S * clock.time_scale()
+            } else {
+                Time::NEVER
+            };
             tokio::select! {
                 () = end.cancelled() => return Ok(()),
                 Some(job) = jobs.recv() => self.perform(job),
                 Ok(()) = found.changed() => self.perform(Self::take_found),
+                Ok(()) = config.changed() => {
+                    let config = config.borrow_and_update().clone();
+                    self.perform(|task, now| task.retune(config, now));
+                }
                 planned = self.planner.finished() => {
                     let (snapshot, decision) = planned?;
                     self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
                 }
-                () = clock.sleep_until(self.group.next_wake()) => {}
+                () = clock.sleep_until(self.group.next_wake().min(aged)) => self.update_gauges(clock.now()),
             }
             // What is already queued goes first: it may be a heartbeat, and one plan can cover it.
             for _ in 0..jobs.len() {
@@ -171,7 +200,30 @@ impl GroupTask {
         }
         self.tell_watchers(now);
         self.save(now);
+        self.tell_journal(None, now);
+        self.update_gauges(now);
+    }
+
+    /// Any search that is running is given up, since its times are no longer the cars'.
+    fn retune(&mut self, GroupConfig { building, settings }: GroupConfig, now: Time) {
+        let decision_time = self.context.metrics.decision_time.clone();
+        self.planner = Planner::new(building.clone(), &settings, decision_time);
+        self.dispatcher = settings.dispatcher;
+        self.group.retune(building, &settings, now);
+    }
+
+    /// Records what has happened, and who asked for it if anyone did.
+    fn tell_journal(&mut self, by: Option<&str>, now: Time) {
+        let of_group = self.group.take_events(now);
+        for mut event in self.events.drain(..).chain(of_group) {
+            event.by = event.by.or(by.map(str::to_owned));
+            self.context.journal.record(self.group.building().name(), event, now);
+        }
+    }
+
+    fn update_gauges(&self, now: Time) {
         let (metrics, group) = (&self.context.metrics, &self.group);
+        metrics.oldest_call.set(group.oldest_call_s(now).unwrap_or_default() as i64);
         metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
@@ -208,9 +260,10 @@ mod tests {
         let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
         let read = Ok(Default::default());
         let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
-        let metrics = crate::Metrics::new().unwrap().of_group("office");
-        let context = Context { setup, clock, store, metrics };
-        let config = GroupConfig { building, settings: Default::default() };
+        let metrics = crate::Metrics::new().unwrap();
+        let journal = Journal::start(None, 1.0, &metrics).unwrap();
+        let context = Context { setup, clock, store, metrics: metrics.of_group("office"), journal };
+        let (_, config) = watch::channel(GroupConfig { building, settings: Default::default() });
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);
         let press = |floor| {

@@ -1,6 +1,7 @@
 //! Between a group and the store.
 
 use hoistway_group::ServedCall;
+use hoistway_journal::{Event, Kind};
 use hoistway_model::Time;
 use hoistway_proto::current::v1;
 use hoistway_store::{CannotCarry, Restored, Served, Store};
@@ -55,7 +56,10 @@ impl GroupTask {
     /// Takes the group's alerts down, and hands them back.
     pub(crate) fn clear_alerts(&mut self) -> Vec<v1::Alert> {
         let cleared = self.with_store(|store, name, _| store.clear_alerts(name));
-        tracing::info!(count = cleared.len(), "alerts cleared");
+        let messages: Vec<&str> = cleared.iter().map(|alert| alert.message.as_str()).collect();
+        let reason =
+            if cleared.is_empty() { "there were none".to_owned() } else { messages.join(" ") };
+        self.events.push(Event::new(Kind::AlertsCleared).because(reason));
         self.note_alerts();
         cleared.iter().map(view::alert).collect()
     }
@@ -69,7 +73,9 @@ impl GroupTask {
             CannotCarry::Running(_) => BadField::new("old_name", why).into(),
             CannotCarry::Unknown(..) => Status::not_found(format!("old_name: {why}")),
         })?;
-        tracing::warn!(from, held, "a stored group has been carried over");
+        let holdings = if held.is_empty() { "only what it had learnt" } else { &held };
+        self.events
+            .push(Event::new(Kind::CarriedOver).because(format!("{from:?} held {holdings}")));
         self.take_found(now);
         Ok(held)
     }

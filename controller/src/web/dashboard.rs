@@ -12,14 +12,18 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Refused, SharedState};
-use crate::summary;
+use crate::{
+    journal::{refusals::Via, unix_s},
+    summary,
+};
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: [(&str, &str, &str); 6] = [
+const FILES: [(&str, &str, &str); 7] = [
     ("/", "text/html; charset=utf-8", include_str!("assets/index.html")),
     ("/dashboard/style.css", "text/css; charset=utf-8", include_str!("assets/style.css")),
     ("/dashboard/main.js", SCRIPT, include_str!("assets/main.js")),
     ("/dashboard/dom.js", SCRIPT, include_str!("assets/dom.js")),
+    ("/dashboard/journal.js", SCRIPT, include_str!("assets/journal.js")),
     ("/dashboard/panels.js", SCRIPT, include_str!("assets/panels.js")),
     ("/dashboard/shafts.js", SCRIPT, include_str!("assets/shafts.js")),
 ];
@@ -71,6 +75,8 @@ async fn group(
         group.ask(|task, now| (task.describe(now), task.answers.minutes(now))).await?;
     let may = |act| peer.rights.check(act, group.building.name()).is_ok();
     Ok(Json(json!({
+        "clock": shared.journal.zone.full(unix_s()),
+        "time_scale": state.clock.map(|clock| clock.time_scale),
         "layout": layout(&group.building),
         "may_press": may(Act::Place),
         "may_operate": may(Act::Operate),
@@ -109,5 +115,6 @@ async fn service(
     Json(service): Json<Service>,
 ) -> Reply {
     let group = shared.group(&peer, Act::Operate, "group", &service.group)?;
-    Ok(Json(json!({"durable": group.set_in_group(&service.car, service.in_group).await?})))
+    let by = Via::Dashboard.asker(&peer.who());
+    Ok(Json(json!({"durable": group.set_in_group(by, &service.car, service.in_group).await?})))
 }

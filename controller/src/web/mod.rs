@@ -2,6 +2,7 @@
 
 mod dashboard;
 mod guard;
+mod journal;
 
 use axum::{
     Extension, Router,
@@ -16,7 +17,10 @@ use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
 use tonic::{Code, Status};
 
 pub(crate) use self::guard::Hosts;
-use super::term::SharedState;
+use super::{
+    journal::refusals::{self, Via},
+    term::SharedState,
+};
 
 pub(crate) fn router(
     shared: SharedState,
@@ -27,6 +31,7 @@ pub(crate) fn router(
     let misdirected = format!("this is the dashboard's port; the API is at port {api_port}");
     let redirect = async || Status::invalid_argument(misdirected).into_http::<Body>();
     dashboard::routes()
+        .merge(journal::routes())
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
         .layer(from_fn_with_state(hosts, guard::guard))
@@ -35,6 +40,7 @@ pub(crate) fn router(
         .route("/readyz", get(ready))
         .route("/hoistway.v1.{service}/{method}", post(redirect))
         .layer(Extension(credentials))
+        .layer(from_fn_with_state((shared.journal.clone(), Via::Dashboard), refusals::record))
         .with_state(shared)
 }
 
@@ -88,6 +94,7 @@ impl IntoResponse for Refused {
             Code::Unavailable => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::INTERNAL_SERVER_ERROR,
         };
-        (status, format!("{}\n", self.0.message())).into_response()
+        let text = format!("{}\n", self.0.message());
+        (status, Extension(self.0), text).into_response()
     }
 }

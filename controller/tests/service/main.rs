@@ -5,6 +5,7 @@
 mod calls;
 mod cars;
 mod groups;
+mod journal;
 mod limits;
 mod rig;
 mod server;

@@ -35,8 +35,13 @@ impl Rig {
         let data = tempfile::tempdir().unwrap();
         let disk = hoistway_controller::Storage::Disk(Disk::open(data.path()).await.unwrap());
         let sockets = hoistway_controller::Sockets::beside(listener).await.unwrap();
-        let running =
-            tokio::spawn(hoistway_controller::run(config, sockets, disk, shutdown.clone()));
+        let running = tokio::spawn(hoistway_controller::run(
+            config,
+            sockets,
+            disk,
+            Default::default(),
+            shutdown.clone(),
+        ));
         let controllers: Servers = url.parse().unwrap();
         Self {
             channel: controllers.connect().await.unwrap(),

@@ -147,7 +147,7 @@ pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) address: SocketAddr,
     pub(crate) http: SocketAddr,
-    _data: TempDir,
+    data: TempDir,
 }
 
 impl Controller {
@@ -160,7 +160,7 @@ impl Controller {
         let line = process.logged("controller listening");
         let [address, http] = ["address", "dashboard"]
             .map(|key| line[key].as_str().unwrap().trim_start_matches("http://").parse().unwrap());
-        Self { process, address, http, _data: data }
+        Self { process, address, http, data }
     }
 
     /// A channel that trusts the authority of `certs`, and shows the holder's certificate.
@@ -186,6 +186,20 @@ impl Controller {
     pub(crate) fn stores(&self, line: &str) {
         let said = self.run(line).succeeded();
         assert!(!said.contains("not stored"), "{said}");
+    }
+
+    /// The events of its journal that these flags choose, once `is_there` holds of them.
+    pub(crate) fn events(&self, flags: &str, is_there: impl Fn(&[Value]) -> bool) -> Vec<Value> {
+        wait_for("events in the journal", || {
+            let listed = self.read(&format!("events --json {flags}"));
+            let events = serde_json::from_str::<Value>(&listed.stdout).ok()?["events"].take();
+            events.as_array().cloned().filter(|events| is_there(events))
+        })
+    }
+
+    /// Runs a command that reads its data folder, unless its flags have named another.
+    pub(crate) fn read(&self, line: &str) -> Finished {
+        Process::start(hoistway(line).env("XDG_STATE_HOME", self.data.path())).finish()
     }
 
     pub(crate) fn metrics(&self) -> String {

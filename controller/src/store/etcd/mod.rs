@@ -94,6 +94,12 @@ impl Etcd {
         }
     }
 
+    /// Refuses a group whose keys belong to another set.
+    pub(crate) async fn check_names(&self, groups: &[String]) -> Result<(), StoreError> {
+        let clash = self.keys.read().await?.clash(groups);
+        clash.map_or(Ok(()), |key| Err(StoreError::Refusal(self.keys.not_ours(&key.to_string()))))
+    }
+
     /// Waits to become the active controller, and says meanwhile what is wrong with etcd.
     pub(crate) async fn campaign(
         &self,

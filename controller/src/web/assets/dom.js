@@ -27,3 +27,17 @@ export function setText(element, text) {
 
 /** The protocol's `out_of_group` as people write it. */
 export const words = (word) => word?.replaceAll("_", " ") ?? "";
+
+export const seconds = (value) => (value === null ? "–" : `${Math.round(value)} s`);
+
+/** The one row of a table that has nothing to show. */
+export function noRows(text, body) {
+  const colspan = body.parentElement.tHead.rows[0].cells.length;
+  return html("tr", {}, html("td", { colspan, class: "quiet" }, text));
+}
+
+/** Gives a table these rows, and leaves alone those that are already in their place. */
+export function setRows(body, rows) {
+  for (const row of [...body.children]) if (!rows.includes(row)) row.remove();
+  rows.forEach((row, place) => body.children[place] === row || body.insertBefore(row, body.children[place] ?? null));
+}

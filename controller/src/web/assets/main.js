@@ -1,14 +1,17 @@
 // Asks the controller for one group five times a second, and hands each answer to the views.
 
 import { byId, html, setText } from "./dom.js";
+import { Journal } from "./journal.js";
 import { Panels } from "./panels.js";
 import { Shafts } from "./shafts.js";
 
 const PERIOD_MS = 200;
+const NAMES_PERIOD_MS = 5000;
 const PATIENCE_MS = 3000;
 const REFUSAL_SHOWN_MS = 6000;
 
 let names = [];
+let namesAsked = 0;
 let views = { key: "", all: [] };
 let refusal = { text: "", until: 0 };
 let alerts = "";
@@ -18,8 +21,10 @@ function chosen() {
   return names.includes(wanted) ? wanted : names[0];
 }
 
-async function ask(path, options = {}) {
-  const signal = AbortSignal.timeout(PATIENCE_MS);
+const get = (path, fields, patience) => ask(`${path}?${new URLSearchParams(fields)}`, {}, patience);
+
+async function ask(path, options = {}, patience = PATIENCE_MS) {
+  const signal = AbortSignal.timeout(patience);
   const response = await fetch(`dashboard/${path}`, { ...options, signal }).catch(() => {
     throw new Error("the controller does not answer");
   });
@@ -49,7 +54,9 @@ function show(state) {
   if (views.key !== key) {
     const press = (floor, direction) => send("press", { floor, direction });
     const setInGroup = (car, inGroup) => send("service", { car, in_group: inGroup });
-    views = { key, all: [new Shafts(layout, press), new Panels(layout, setInGroup)] };
+    const journal = new Journal(group.name, get);
+    const panels = new Panels(layout, setInGroup, (call) => journal.whyButton(call));
+    views = { key, journal, all: [new Shafts(layout, press), panels] };
     byId("groups").value = group.name;
     document.title = `${group.name} · Hoistway`;
   }
@@ -58,6 +65,7 @@ function show(state) {
   const serving = group.cars.filter((car) => car.availability === "available").length;
   const cars = `${serving} of ${group.cars.length} cars in service`;
   setText(byId("facts"), `${group.traffic.replace("_", "-")} traffic · ${cars}`);
+  setText(byId("clock"), state.clock + (state.time_scale === 1 ? "" : ` · ${state.time_scale} times real speed`));
   showAlerts([
     group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
     group.store_fault && `Calls are not being stored: ${group.store_fault}.`,
@@ -68,14 +76,20 @@ function show(state) {
   ]);
 }
 
+async function refreshNames() {
+  const before = JSON.stringify(names);
+  [names, namesAsked] = [await ask("groups"), performance.now()];
+  if (JSON.stringify(names) === before) return;
+  byId("groups").replaceChildren(...names.map((name) => html("option", { value: name }, name)));
+  byId("groups").value = chosen();
+}
+
 async function refresh() {
   try {
-    if (names.length === 0) {
-      names = await ask("groups");
-      byId("groups").replaceChildren(...names.map((name) => html("option", { value: name }, name)));
-      byId("groups").value = chosen();
-    }
-    show(await ask(`group?${new URLSearchParams({ group: chosen() })}`));
+    // A reload may add a group or take one away.
+    if (names.length === 0 || performance.now() - namesAsked > NAMES_PERIOD_MS) await refreshNames();
+    show(await get("group", { group: chosen() }));
+    await views.journal.refresh();
     document.body.classList.remove("stale");
   } catch (error) {
     // A controller that comes back may have other groups.

@@ -1,13 +1,15 @@
 // The tables of cars and calls, and the chart of waits.
 
-import { ARROWS, byId, html, setText, svg, words } from "./dom.js";
-
-const seconds = (value) => (value === null ? "–" : `${Math.round(value)} s`);
+import { ARROWS, byId, html, noRows, seconds, setRows, setText, svg, words } from "./dom.js";
 
 export class Panels {
   #rows;
+  #calls = new Map();
+  #noCalls = noRows("No button is lit.", byId("calls"));
+  #whyButton;
 
-  constructor({ cars }, setInGroup) {
+  constructor({ cars }, setInGroup, whyButton) {
+    this.#whyButton = whyButton;
     this.#rows = cars.map(({ id }) => {
       const row = { cells: [html("td"), html("td"), html("td")], button: html("button"), inGroup: true };
       row.button.addEventListener("click", () => setInGroup(id, !row.inGroup));
@@ -19,8 +21,23 @@ export class Panels {
 
   show({ group, minutes, may_operate: mayOperate }) {
     group.cars.forEach((car, index) => showCar(this.#rows[index], car, mayOperate));
-    showCalls(group.hall_calls);
+    this.#showCalls(group.hall_calls, mayOperate);
     showWaits(minutes);
+  }
+
+  #showCalls(calls, mayOperate) {
+    const before = this.#calls;
+    this.#calls = new Map();
+    for (const call of [...calls].sort((a, b) => b.age_s - a.age_s)) {
+      const { floor, direction } = call;
+      const name = `${floor} ${ARROWS[direction]}`;
+      const why = () => (mayOperate ? this.#whyButton({ floor, direction }) : "");
+      const row = before.get(name) ?? html("tr", {}, ...[name, "", "", "", why()].map((cell) => html("td", {}, cell)));
+      [call.car ?? "none", seconds(call.age_s), seconds(call.arrival_s)].forEach((text, at) => setText(row.cells[at + 1], text));
+      row.classList.toggle("late", call.age_s > 60);
+      this.#calls.set(name, row);
+    }
+    setRows(byId("calls"), calls.length ? [...this.#calls.values()] : [this.#noCalls]);
   }
 }
 
@@ -37,15 +54,6 @@ function showCar(row, car, mayOperate) {
   row.button.setAttribute("aria-label", `${action} car ${car.id}`);
   row.button.disabled = !mayOperate;
   row.inGroup = car.in_group;
-}
-
-function showCalls(calls) {
-  const rows = [...calls].sort((a, b) => b.age_s - a.age_s).map((call) => {
-    const cells = [`${call.floor} ${ARROWS[call.direction]}`, call.car ?? "none", seconds(call.age_s), seconds(call.arrival_s)];
-    return html("tr", { class: call.age_s > 60 ? "late" : "" }, ...cells.map((text) => html("td", {}, text)));
-  });
-  const none = html("tr", {}, html("td", { colspan: 4, class: "quiet" }, "No button is lit."));
-  byId("calls").replaceChildren(...(rows.length ? rows : [none]));
 }
 
 function showWaits(minutes) {
