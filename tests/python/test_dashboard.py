@@ -1,5 +1,6 @@
 """The dashboard in Chromium, and the metrics under promtool."""
 
+import re
 import subprocess
 import urllib.request
 
@@ -96,6 +97,49 @@ def test_labels_stay_text_in_each_of_several_groups_and_fit_a_phone(site, page):
     expect(page.locator("#cars")).to_contain_text("<i>A")
     assert page.locator("i:not(.car > i)").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_an_operator_sees_who_took_a_car_out_and_why_a_call_waited(site, page):
+    controller = site.controller("--building", awkward_building(site), "--time-scale", 20)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(f"http://{controller.http}/")
+    expect(page.locator("#clock")).to_contain_text("20 times real speed")
+    expect(page.get_by_label("Legend")).to_contain_text("Doors open")
+    page.get_by_role("button", name="Take out car <i>A").click()
+    expect(page.locator("#events")).to_contain_text(
+        "car <i>A is taken out of the group (by 127.0.0.1, through the dashboard)"
+    )
+    page.get_by_role("button", name="Call up at <i>G").click()
+    page.get_by_label("Calls and stops too").check()
+    expect(page.locator("#events")).to_contain_text("<i>G up has no car")
+
+    site.start("car-agent", "--controller", controller.grpc, "--car", "B")
+    page.locator("#worst").get_by_role("button", name="Explain <i>G up").click()
+    story = page.get_by_role("dialog")
+    expect(story).to_contain_text("Car B answered it after")
+    expect(story).to_contain_text("taken out at")
+    assert page.locator("i:not(.car > i)").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_worst_waits_of_the_day_outlast_a_restart(site, page):
+    flags = ["--building", "flats", "--time-scale", 20, "--data-dir", site.folder / "data"]
+    controller = site.controller(*flags)
+    site.start("car-agent", "--controller", controller.grpc, "--car", "A")
+    controller.store("call", 5, "down")
+    page.goto(f"http://{controller.http}/")
+    expect(page.locator("#worst")).to_contain_text("5 ▼")
+    controller.stop()
+    page.goto(f"http://{site.controller(*flags).http}/")
+    expect(page.locator("#worst")).to_contain_text("5 ▼")
+
+
+def test_the_alert_rules_pass_their_tests_and_name_only_metrics_that_are_kept():
+    rules = ROOT / "deploy/prometheus"
+    subprocess.run(["promtool", "test", "rules", rules / "alerts.test.yml"], check=True)
+    named = set(re.findall(r"hoistway_\w+", (rules / "alerts.yml").read_text()))
+    kept = re.findall(r"^metric (\w+)", (ROOT / "tests/fixtures/surface.txt").read_text(), re.M)
+    assert named and named <= set(kept)
 
 
 def test_promtool_accepts_the_metrics(site):
