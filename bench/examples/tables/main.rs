@@ -8,6 +8,7 @@ mod peer;
 mod real_cars;
 mod search;
 mod speed;
+mod trips;
 mod waits;
 
 use std::path::PathBuf;
@@ -39,6 +40,7 @@ enum Table {
     Waits,
     RealCars,
     Crowds,
+    Trips,
     CritesBarto,
     Peer,
     Search,
@@ -53,6 +55,7 @@ fn main() -> Result<()> {
         Table::Waits => waits::print(&options),
         Table::RealCars => real_cars::print(&options),
         Table::Crowds => crowds::print(&options),
+        Table::Trips => trips::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),
         Table::Search => search::print(&options),

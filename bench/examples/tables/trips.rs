@@ -1,0 +1,106 @@
+//! How well the journal tells who travelled, against traffic whose passengers are known.
+
+use std::sync::{Arc, mpsc};
+
+use anyhow::Result;
+use hoistway_dispatch::Settings;
+use hoistway_journal::{Entry, estimate_trips};
+use hoistway_model::{BUILT_IN, Building, Imperfections, Time};
+use hoistway_passengers::{Pattern, Period, Report, Traffic, Trip};
+use hoistway_study::{Estimate, Study};
+use rayon::prelude::*;
+
+use crate::{Options, cases, heading, row};
+
+/// The pattern, the people in five minutes and the minutes of each part of an office's day.
+const DAY: [(Pattern, f64, f64); 5] = [
+    (Pattern::Morning, 108.0, 60.0),
+    (Pattern::Interfloor, 36.0, 180.0),
+    (Pattern::Lunch, 99.0, 60.0),
+    (Pattern::Interfloor, 36.0, 180.0),
+    (Pattern::Down, 108.0, 60.0),
+];
+
+pub(crate) fn print(options: &Options) -> Result<()> {
+    heading(
+        "Trips",
+        &["traffic", "cars", "people, %", "on the right trip, %", "wait, %", "journey, %"],
+    );
+    let office = BUILT_IN[0].1;
+    let cars = [
+        ("ideal", office.to_owned(), 0.0),
+        ("load noise of 1%", office.to_owned(), 1.0),
+        ("load noise of 3%", office.to_owned(), 3.0),
+        ("cannot weigh", format!("{office}weighs = false"), 0.0),
+    ];
+    let parts = [("morning", 0..1), ("quiet", 1..2), ("lunch", 2..3), ("down", 4..5)];
+    let days = cars.iter().map(|cars| ("a day", 0..5, cars));
+    for (name, periods, (kind, text, load_noise_percent)) in
+        days.chain(parts.map(|(name, it)| (name, it, &cars[3])))
+    {
+        let periods =
+            DAY[periods].iter().map(|&(it, rate, minutes)| Period { mix: it.mix(), rate, minutes });
+        let (building, traffic) = (cases::building(text)?, Traffic::profile(periods.collect()));
+        let imperfections =
+            Imperfections { load_noise_percent: *load_noise_percent, ..Default::default() };
+        let measure =
+            |seed| errors(&building, traffic.generate(&building, seed)?, imperfections, seed);
+        let runs: Vec<[f64; 4]> =
+            options.seeds().into_par_iter().map(measure).collect::<Result<_>>()?;
+        let [people, right, wait, journey] =
+            [0, 1, 2, 3].map(|n| Estimate::of(&Vec::from_iter(runs.iter().map(|it| it[n]))));
+        row(
+            name,
+            [
+                (*kind).to_owned(),
+                format!("{people:+.1}"),
+                format!("{:.0}", right.mean),
+                format!("{wait:+.1}"),
+                format!("{journey:+.1}"),
+            ],
+        );
+    }
+    Ok(())
+}
+
+/// In percent: the error in people, how many are on the right trip, and the errors of a replay.
+fn errors(
+    building: &Arc<Building>,
+    trips: Vec<Trip>,
+    imperfections: Imperfections,
+    seed: u64,
+) -> Result<[f64; 4]> {
+    let study = |trips| Study { imperfections, ..Study::new(building.clone(), vec![trips]) };
+    let (settings, (keep, kept)) = (Settings { seed, ..Settings::default() }, mpsc::channel());
+    let journal =
+        Box::new(move |event, now: Time| drop(keep.send(Entry::simulated(0.0, now.0, "", event))));
+    let real = study(trips.clone()).play_with_journal(journal, &settings, &|_| {}).report();
+
+    let (found, mut estimated) = (estimate_trips(kept.into_iter()), Vec::new());
+    for trip in &found {
+        let (origin, destination) =
+            (building.floor(&trip.origin)?, building.floor(&trip.destination)?);
+        estimated.push(Trip { at: Time(trip.at_s - found[0].at_s), origin, destination });
+    }
+    let right = in_common(&trips, &estimated, building.floor_count()) as f64 / trips.len() as f64;
+    let again = study(estimated).play_once(&settings, &|_| {}).report();
+    let error = |of: fn(&Report) -> f64| 100.0 * (of(&again) / of(&real) - 1.0);
+    Ok([
+        error(|it| it.passengers as f64),
+        100.0 * right,
+        error(|it| it.wait_s.mean),
+        error(|it| it.journey_s.mean),
+    ])
+}
+
+/// For each pair of floors, the lesser of the two counts, added up.
+fn in_common(a: &[Trip], b: &[Trip], floors: usize) -> usize {
+    let [a, b] = [a, b].map(|trips| {
+        let mut counts = vec![0; floors * floors];
+        trips
+            .iter()
+            .for_each(|trip| counts[trip.origin.index() * floors + trip.destination.index()] += 1);
+        counts
+    });
+    a.into_iter().zip(b).map(|(a, b)| usize::min(a, b)).sum()
+}
