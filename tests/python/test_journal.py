@@ -86,7 +86,14 @@ def test_each_controller_of_a_set_keeps_its_own_term_and_a_standby_reloads_too(s
 
     second.await_active()
     assert (second.holds("flats"), second.holds("hotel")) == ({"3 up"}, {"A out"})
-    assert journal(folders[0]) == "started lit without_car reloaded taken_out stopped".split()
+    assert journal(folders[0]) == [
+        "started",
+        "lit",
+        "without_car",
+        "reloaded",
+        "taken_out",
+        "stopped",
+    ]
     wait_for(
         "the call", lambda: journal(folders[1]) == ["reloaded", "started", "lit", "without_car"]
     )
