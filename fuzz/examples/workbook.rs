@@ -4,7 +4,10 @@
 
 mod common;
 
-use std::io::{Cursor, Write};
+use std::{
+    io::{Cursor, Write},
+    panic,
+};
 
 use hoistway_passengers::{Choices, PassengerFile, workbook};
 use zip::{CompressionMethod, ZipArchive, ZipWriter, result::ZipResult, write::SimpleFileOptions};
@@ -16,7 +19,22 @@ const XLSX: (&[u8], &str) = (
 const ODS: (&[u8], &str) =
     (include_bytes!("../../core/passengers/tests/workbooks/survey.ods"), "content.xml");
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: spare_the_library(), |input: &[u8]| {
+    let _ = panic::catch_unwind(|| read(input));
+});
+
+/// The program unpacks in a child process, and reports a panic of the library as a damaged
+/// workbook. So only a panic elsewhere is a finding.
+fn spare_the_library() {
+    let report = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|at| at.file().contains("/calamine-")) {
+            report(panic);
+        }
+    }));
+}
+
+fn read(input: &[u8]) {
     let is_ods = input.windows(7).take(200).any(|word| word == b"office:");
     let bytes = match input.first() {
         Some(b'<') => with_part(if is_ods { ODS } else { XLSX }, input).unwrap_or_default(),
@@ -28,7 +46,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if workbook::unpacked_bytes(&bytes).and_then(unpack).is_ok() {
         common::check(PassengerFile::read_unpacked("fuzz", &text[..], &common::OFFICE, &choices));
     }
-});
+}
 
 fn with_part((workbook, name): (&[u8], &str), part: &[u8]) -> ZipResult<Vec<u8>> {
     let mut old = ZipArchive::new(Cursor::new(workbook))?;

@@ -125,6 +125,17 @@ fn a_workbook_whose_error_is_longer_than_a_pipe_is_refused() {
     refuse_ods(&(sheet(&"x".repeat(200_000)) + &sheet("b")), "several sheets hold passengers");
 }
 
+/// One bit makes a row of numbers end before it begins, which the library does not check.
+#[test]
+fn a_workbook_that_trips_the_library_up_is_refused_as_damaged() {
+    let mut bytes = include_bytes!("../../core/passengers/tests/workbooks/survey.xls").to_vec();
+    bytes[6494] ^= 0x40;
+    let files = Files::new();
+    fs::write(files.path("a.xls"), bytes).unwrap();
+    run(&format!("traffic --building office --trace {}", files.path("a.xls")))
+        .refused_with_help("this workbook is damaged");
+}
+
 #[track_caller]
 fn refuse_ods(content: &str, cause: &str) {
     let files = Files::new();
