@@ -7,6 +7,7 @@ mod regroup;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub use self::left_behind::CannotCarry;
+use self::regroup::Regrouping;
 use crate::{
     Alert, Bytes, Change, Key, LiveState, Now, Records, SavedDemand, SavedState, WallTime,
     clock::Dated,
@@ -76,6 +77,7 @@ pub(crate) struct Contents {
     /// The greatest epoch of a store that has been merged in.
     merged_epoch: u64,
     started: WallTime,
+    regrouping: Regrouping,
 }
 
 impl Contents {
@@ -88,6 +90,7 @@ impl Contents {
             last_read: None,
             merged_epoch: 0,
             started: now.wall.clone(),
+            regrouping: Regrouping::default(),
         }
     }
 
@@ -165,7 +168,8 @@ impl Contents {
         match (key, key.group().and_then(|name| self.groups.get(name))) {
             (Key::Epoch, _) => Some(encode(&self.epoch.to_store())),
             (Key::Run, _) => {
-                let groups = self.groups.keys().cloned().collect();
+                let is_known = |name: &&String| !self.regrouping.newcomers.contains(*name);
+                let groups = self.groups.keys().filter(is_known).cloned().collect();
                 Some(encode(&Run { started: self.started.clone(), groups }))
             }
             (Key::State(_), Some(group)) => {

@@ -1,42 +1,59 @@
 //! Groups that begin or cease to be run, while the controller goes on.
+//!
+//! A group that goes stays our own until its last state is written, so that a store which fails
+//! meanwhile is merged with it like any other. Only then is it left behind.
 
 use std::collections::BTreeSet;
 
 use super::{Contents, GroupContents, Notice};
 use crate::{Key, Now, Records};
 
+/// A change of groups that is not yet stored.
+#[derive(Debug, Default)]
+pub(super) struct Regrouping {
+    leaving: BTreeSet<String>,
+    /// They count as new, after a restart too, until they have been told what was left behind.
+    pub(super) newcomers: BTreeSet<String>,
+}
+
 impl Contents {
     /// Ends as a restart with these groups would. One that goes must have put its last state.
     pub(crate) fn set_groups(&mut self, names: &BTreeSet<String>, now: &Now) -> Vec<Notice> {
-        let ran_before: Vec<String> = self.groups.keys().cloned().collect();
-        if names.iter().eq(&ran_before) {
-            return Vec::new();
-        }
-        for name in ran_before.iter().filter(|name| !names.contains(*name)) {
-            self.leave_behind(name, now);
-        }
         let mut notices = Vec::new();
-        for name in names.iter().filter(|name| !ran_before.contains(name)) {
-            notices.extend(self.take_up(name, now));
+        for name in names {
+            if !self.groups.contains_key(name) {
+                notices.extend(self.take_up(name, now));
+                self.regrouping.newcomers.insert(name.clone());
+            }
         }
-        // Until the store has been read, its first load sees to all the rest.
-        if self.has_been_read() {
-            notices.extend(self.tell_of_groups_left_behind(&ran_before));
-            self.rewrite_groups();
-            self.unwritten.insert(Key::Run);
-        }
+        let others = self.groups.keys().filter(|name| !names.contains(*name));
+        self.regrouping.leaving = others.cloned().collect();
         notices
     }
 
-    /// What has not been merged with the store must not be written over it.
-    fn leave_behind(&mut self, name: &str, now: &Now) {
-        for key in Key::of_group(name) {
-            match self.record(&key, now).filter(|_| self.has_been_read()) {
-                Some(json) => drop(self.kept.0.insert(key, json)),
-                None => drop(self.unwritten.remove(&key)),
-            }
+    pub(crate) fn is_regrouping(&self) -> bool {
+        !self.regrouping.leaving.is_empty() || !self.regrouping.newcomers.is_empty()
+    }
+
+    /// Leaves the groups that go behind, if all of theirs is written. No write may be under way.
+    pub(crate) fn finish_regrouping(&mut self, now: &Now) -> Option<Vec<Notice>> {
+        let mut keys = self.regrouping.leaving.iter().flat_map(|name| Key::of_group(name));
+        if !self.is_regrouping() || keys.any(|key| self.unwritten.contains(&key)) {
+            return None;
         }
-        self.groups.remove(name);
+        let Regrouping { leaving, newcomers } = std::mem::take(&mut self.regrouping);
+        for name in leaving {
+            for key in Key::of_group(&name) {
+                self.kept.0.extend(self.record(&key, now).map(|json| (key, json)));
+            }
+            self.groups.remove(&name);
+        }
+        let ran_before =
+            Vec::from_iter(self.groups.keys().filter(|it| !newcomers.contains(*it)).cloned());
+        let notices = self.tell_of_groups_left_behind(&ran_before);
+        self.rewrite_groups();
+        self.unwritten.insert(Key::Run);
+        Some(notices)
     }
 
     fn take_up(&mut self, name: &str, now: &Now) -> Vec<Notice> {

@@ -180,7 +180,13 @@ impl Store {
     /// that comes then starts from [`Self::restore`].
     pub fn set_groups(&mut self, names: &BTreeSet<String>, now: &Now) {
         self.events.extend(self.contents.set_groups(names, now).into_iter().map(Event::Notice));
-        self.schedule.note_change(now.steady_s);
+        self.go_on_regrouping(now.steady_s);
+    }
+
+    fn go_on_regrouping(&mut self, now_s: f64) {
+        if self.contents.is_regrouping() {
+            self.schedule.note_change(now_s);
+        }
     }
 
     /// A group's alerts.
@@ -224,6 +230,9 @@ impl Store {
     }
 
     fn take_batch(&mut self, now: &Now) -> Batch {
+        if let Some(notices) = self.contents.finish_regrouping(now) {
+            self.events.extend(notices.into_iter().map(Event::Notice).chain([Event::Found]));
+        }
         let (changes, history) =
             (self.contents.take_changes(now), std::mem::take(&mut self.history));
         let (served, clock_step_s) = (history.in_unix_time(now), history.clock_step_s());
@@ -252,7 +261,8 @@ impl Store {
         let was_changed = std::mem::replace(&mut self.was_changed, is_changed);
         let Err(error) = outcome else {
             self.noticed.clear();
-            return self.schedule.written(now_s);
+            self.schedule.written(now_s);
+            return self.go_on_regrouping(now_s);
         };
         self.contents.put_back(keys);
         self.history.put_back(history);

@@ -378,6 +378,7 @@ fn a_group_that_is_taken_away_keeps_its_last_state_and_has_it_again_when_it_is_b
     rig.put("west", in_recall());
     rig.regroup(&["east"]);
     rig.write();
+    rig.write();
     assert!(rig.stored("west").fire_recall);
 
     rig.regroup(&["east", "west"]);
@@ -390,12 +391,15 @@ fn a_group_that_is_taken_away_keeps_its_last_state_and_has_it_again_when_it_is_b
 fn a_group_that_is_renamed_while_it_runs_is_told_what_was_left_behind() {
     let mut rig = Rig::start(&["old", "other"], Loaded::default());
     rig.put("old", in_recall());
+    rig.write();
     rig.regroup(&["new", "other"]);
+    rig.write();
+    rig.write();
     assert_eq!(
         (rig.store.alerts("new")[0].kind, rig.store.alerts("other")),
         (GroupLeftBehind, &[][..])
     );
-    assert_eq!(rig.restart(&["new", "other"]).store.alerts("new").len(), 1);
+    assert_eq!(Rig::start(&["new", "other"], rig.disk).store.alerts("new").len(), 1);
 }
 
 #[test]
@@ -420,4 +424,36 @@ fn a_damaged_record_of_a_group_that_is_added_is_set_aside_with_an_alert() {
     rig.write();
     assert_eq!(rig.store.alerts("west")[0].kind, RecordDamaged);
     assert!(rig.disk.records.has(&Key::Damaged(Key::State("west".into()).to_string())));
+}
+
+#[test]
+fn a_group_that_is_taken_away_while_writes_fail_is_stored_once_they_succeed() {
+    let mut rig = Rig::start(&["east", "west"], Loaded::default());
+    rig.put("west", with_calls(&[call(1, "3", TODAY_S)]));
+    rig.write();
+    rig.put("west", in_recall());
+    rig.regroup(&["east"]);
+    rig.fail_write(WriteError::Failed("locked".into()));
+    rig.write();
+    rig.write();
+    assert!(rig.stored("west").fire_recall);
+}
+
+#[test]
+fn a_group_that_is_taken_away_before_the_store_is_read_is_merged_with_it() {
+    let mut rig = Rig::new(&["east", "west"], Loaded::default(), Err("locked"));
+    let acts = Acts { set_fire_recall: true, ..Acts::default() };
+    rig.store.put_state("west", LiveState { saved: in_recall(), acts, next_id: 0 }, 0.0);
+    rig.regroup(&["east"]);
+    rig.write();
+    assert!(rig.stored("west").fire_recall);
+}
+
+#[test]
+fn a_rename_is_told_even_if_the_controller_is_killed_between_its_two_writes() {
+    let mut rig = Rig::start(&["old"], Loaded::default());
+    rig.write();
+    rig.put("old", in_recall());
+    rig.regroup(&["new"]);
+    assert_eq!(rig.restart(&["new"]).store.alerts("new")[0].kind, GroupLeftBehind);
 }
