@@ -40,6 +40,13 @@ enum Level {
 pub(crate) struct LogLevel(reload::Handle<Targets, Registry>);
 
 impl LogLevel {
+    /// What [`Self::set`] would change, in words.
+    pub(crate) fn change_to(&self, flags: LogFlags) -> Option<String> {
+        let level = flags.log_level.unwrap_or(Level::Info).to_possible_value()?;
+        (self.0.clone_current()? != flags.filter())
+            .then(|| format!("the log level is now {}", level.get_name()))
+    }
+
     pub(crate) fn set(&self, flags: LogFlags) {
         let _ = self.0.reload(flags.filter());
     }

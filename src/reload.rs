@@ -34,7 +34,8 @@ pub(crate) fn on_sighup(
                 read.map_err(Failure::other).flatten().map_err(|failure| failure.to_string());
             let (log, (accepted, verdict)) =
                 (read.as_ref().ok().map(|it| it.1), oneshot::channel());
-            let _ = requests.send(Reload { config: read.map(|it| it.0), accepted }).await;
+            let also = log.and_then(|log| level.change_to(log));
+            let _ = requests.send(Reload { config: read.map(|it| it.0), also, accepted }).await;
             if let (Ok(()), Some(log)) = (verdict.await, log) {
                 level.set(log);
             }

@@ -13,7 +13,7 @@ use hoistway_model::Building;
 use hoistway_passengers::Outcome;
 use hoistway_simulator::JournalSink;
 
-use crate::{failure::Failure, journal::calendar, output::cannot_write, trace::for_shell};
+use crate::{failure::Failure, output::cannot_write, trace::for_shell, typed_time::Calendar};
 
 const BATCH: usize = 512;
 
@@ -43,7 +43,7 @@ impl SimulatedJournal {
         }
         let mut writer = Writer::new(folder, most_bytes);
         writer.clear().map_err(|error| Failure::BadInput(cannot_write(folder, &error)))?;
-        let calendar = calendar();
+        let calendar = Calendar::local();
         Ok(Self {
             folder: folder.to_owned(),
             starts_s: calendar.zone.midnight_before(calendar.now_s),
@@ -72,7 +72,7 @@ impl SimulatedJournal {
             .map_or(Ok(()), |error| Err(Failure::Other(cannot_write(&self.folder, error))))
     }
 
-    /// The command that explains the longest wait, by the call that was lit halfway through it.
+    /// The command that explains the longest wait, by the call that was lit as it ended.
     pub(crate) fn worst_wait<'a>(
         &self,
         outcomes: impl Iterator<Item = &'a Outcome>,
@@ -82,8 +82,10 @@ impl SimulatedJournal {
         let (wait_s, trip) =
             waits.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > 0.0)?;
         let (floor, way) = (building.label(trip.origin), trip.origin.towards(trip.destination)?);
-        let (at, folder) =
-            (format!("{:.1}", trip.at.0 + wait_s / 2.0), self.folder.display().to_string());
+        let (at, folder) = (
+            format!("{:.1}", trip.at.0 + (wait_s - 0.1).max(wait_s / 2.0)),
+            self.folder.display().to_string(),
+        );
         let words =
             ["hoistway", "explain", floor, &way.to_string(), "--at", &at, "--data-dir", &folder];
         Some(for_shell(&words.map(str::to_owned)))

@@ -1,5 +1,7 @@
 //! A time as someone types it: `09:00`, `yesterday 5 pm`, `2025-03-31` or `10 min ago`.
 
+use std::time::UNIX_EPOCH;
+
 use hoistway_journal::Zone;
 use hoistway_passengers::{Days, Stamp, parse_date};
 use jiff::{
@@ -32,9 +34,15 @@ pub(crate) struct Calendar {
 }
 
 impl Calendar {
+    /// The local one, as it is now.
+    pub(crate) fn local() -> Self {
+        let now_s = UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64();
+        Self { zone: Zone::local(), now_s, run_starts_s: None }
+    }
+
     /// A time with no date is of today.
     pub(crate) fn read(&self, text: &str) -> Result<Covered, String> {
-        let text = text.trim().to_lowercase();
+        let text = text.trim().to_lowercase().replace("midnight", "0:00").replace("noon", "12:00");
         let instant = |from_s| Covered { from_s, length_s: 0.0, is_of_any_day: false };
         if text == "now" {
             return Ok(instant(self.now_s));
@@ -48,14 +56,17 @@ impl Calendar {
             }
             _ => {}
         }
-        let ago = ago_s(&text).map(|ago_s| Ok(instant(self.now_s - ago_s)));
+        let ago = ago_s(&text)
+            .filter(|&ago_s| ago_s <= self.now_s)
+            .map(|ago_s| Ok(instant(self.now_s - ago_s)));
         let read = ago.or_else(|| self.on_calendar(&text));
         read.unwrap_or_else(|| Err(format!("{text:?} is not a time; {FORMS}")))
     }
 
     /// The same time, a day earlier or later.
     pub(crate) fn shift(&self, time: Covered, days: i64) -> Covered {
-        let shifted = self.zone.at(time.from_s).checked_add(Span::new().days(days));
+        let shifted =
+            Span::new().try_days(days).and_then(|days| self.zone.at(time.from_s).checked_add(days));
         Covered { from_s: shifted.map_or(time.from_s, |at| seconds(at.timestamp())), ..time }
     }
 
@@ -165,6 +176,7 @@ mod tests {
         for (typed, from, length_s) in [
             ("09:00", "27 09:00:00 CET", 60.0),
             ("9.30", "27 09:30:00 CET", 60.0),
+            ("noon", "27 12:00:00 CET", 60.0),
             ("9am", "27 09:00:00 CET", 60.0),
             ("9:00:30 PM", "27 21:00:30 CET", 1.0),
             ("Yesterday at 5 pm", "26 17:00:00 CET", 60.0),

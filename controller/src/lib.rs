@@ -130,7 +130,7 @@ pub async fn run(
         let reloading = OptionFuture::from(
             reloads.map(|it| reload::serve(it, &config, etcd.as_ref(), &journal)),
         );
-        shutdown.run_until_cancelled(join(reloading, journal.keep_counting_refusals())).await;
+        shutdown.run_until_cancelled(join(reloading, journal.keep_counting())).await;
         Ok(())
     };
     // In this order, so that a lone controller has its groups before it takes a request.

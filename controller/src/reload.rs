@@ -15,6 +15,8 @@ const NAMES_SHOWN: usize = 8;
 pub struct Reload {
     /// What the files now say, or why they cannot be used.
     pub config: Result<Config, String>,
+    /// What else the sender will change if it is accepted, in words.
+    pub also: Option<String>,
     /// Is told if the reload is accepted, and dropped if it is not.
     pub accepted: oneshot::Sender<()>,
 }
@@ -26,7 +28,7 @@ pub(crate) async fn serve(
     etcd: Option<&Etcd>,
     journal: &Journal,
 ) {
-    while let Some(Reload { config, accepted }) = reloads.recv().await {
+    while let Some(Reload { config, also, accepted }) = reloads.recv().await {
         let checked = async {
             let (old, new) = (current.borrow().clone(), config?);
             let changes = changes(&old, &new)?;
@@ -37,7 +39,13 @@ pub(crate) async fn serve(
         };
         match checked.await {
             Ok((config, changes)) => {
+                if current.borrow().groups.len() == 1 && config.groups.len() > 1 {
+                    tracing::warn!(
+                        "there are now several groups; each car and panel must name its own before the next restart"
+                    );
+                }
                 current.send_replace(config);
+                let changes = Vec::from_iter(also.into_iter().chain([changes])).join("; ");
                 journal.record_own(Event::new(Kind::Reloaded).because(changes).asked_by(ASKER));
                 let _ = accepted.send(());
             }

@@ -6,6 +6,7 @@ use std::{
 };
 
 use hoistway_group::GroupSetup;
+use hoistway_journal::{Event, Kind};
 use hoistway_wire::Clock;
 use tokio::{sync::watch, task::JoinHandle};
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -54,7 +55,10 @@ impl<'a> Running<'a> {
                 .get(name.as_str())
                 .is_none_or(|it| it.building.first_difference(&group.handle.building).is_some())
         };
-        let gone = self.groups.extract_if(.., goes).collect();
+        let is_reload = !self.groups.is_empty();
+        let gone: BTreeMap<_, _> = self.groups.extract_if(.., goes).collect();
+        gone.keys()
+            .for_each(|name| self.record(name, Kind::Stopped, "a reload has removed the group"));
         self.stop(gone).await;
 
         let (names, now) = (BTreeSet::from_iter(config.names()), self.store.now());
@@ -63,8 +67,16 @@ impl<'a> Running<'a> {
             match self.groups.get(name) {
                 Some(group) if *group.config.borrow() == *config => {}
                 Some(group) => drop(group.config.send_replace(config.clone())),
-                None => self.start(config, end.child_token()),
+                None => {
+                    if is_reload {
+                        self.record(name, Kind::Started, "a reload has added the group");
+                    }
+                    self.start(config, end.child_token());
+                }
             }
+        }
+        if let [only] = &config.groups[..] {
+            self.shared.first_alone.get_or_init(|| only.building.clone());
         }
         let handles = self.groups.iter().map(|(name, group)| (name.clone(), group.handle.clone()));
         self.shared.groups.send_replace(Some(Arc::new(Groups(handles.collect()))));
@@ -74,6 +86,10 @@ impl<'a> Running<'a> {
         self.shared.groups.send_replace(None);
         let all = std::mem::take(&mut self.groups);
         self.stop(all).await;
+    }
+
+    fn record(&self, group: &str, kind: Kind, reason: &str) {
+        self.shared.journal.record(group, Event::new(kind).because(reason), self.clock.now());
     }
 
     fn start(&mut self, config: &GroupConfig, end: CancellationToken) {

@@ -1,9 +1,14 @@
 //! One spell as the active controller: from taking up the store until giving it up.
 
-use std::{collections::BTreeMap, sync::Arc, time::Duration};
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, OnceLock},
+    time::Duration,
+};
 
 use hoistway_group::GroupSetup;
 use hoistway_journal::{Event, Kind};
+use hoistway_model::Building;
 use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
@@ -42,6 +47,8 @@ pub(crate) struct SharedState {
     pub(crate) store_fault: watch::Sender<Fault>,
     pub(crate) metrics: Metrics,
     pub(crate) journal: Arc<Journal>,
+    /// The first group that was run alone. Cars and panels that name no group have learnt its floors.
+    pub(crate) first_alone: Arc<OnceLock<Arc<Building>>>,
 }
 
 impl SharedState {
@@ -51,6 +58,7 @@ impl SharedState {
             store_fault: watch::Sender::default(),
             metrics,
             journal,
+            first_alone: Arc::default(),
         }
     }
 
@@ -77,9 +85,9 @@ impl SharedState {
         name: &str,
     ) -> Result<Handle, Status> {
         let groups = self.groups()?;
-        let name = match (decode::text(field, name, MAX_NAME_BYTES)?, groups.0.first_key_value()) {
-            ("", Some((only, _))) if groups.0.len() == 1 => only,
-            (name, _) => name,
+        let name = match decode::text(field, name, MAX_NAME_BYTES)? {
+            "" => self.unnamed(&groups, act).unwrap_or_default(),
+            name => name,
         };
         if groups.0.contains_key(name) {
             refusals::note_group(name);
@@ -102,6 +110,17 @@ impl SharedState {
                 Status::not_found(format!("{field}: no group {name:?} ({known})"))
             }
         })
+    }
+
+    /// The group of a request that names none. A reload must neither cut off the cars and panels
+    /// of a group that was alone, nor turn them over to one with other floors.
+    fn unnamed<'a>(&self, groups: &'a Groups, act: Act<'_>) -> Option<&'a str> {
+        let first = self.first_alone.get()?;
+        let only = groups.0.first_key_value().filter(|(_, group)| {
+            groups.0.len() == 1
+                && (act == Act::Watch || first.first_difference(&group.building).is_none())
+        });
+        groups.0.get_key_value(first.name()).or(only).map(|(name, _)| name.as_str())
     }
 
     /// Stands by, and runs the groups whenever this controller holds the lease.

@@ -8,8 +8,8 @@ use hoistway_journal::{Entry, Kind, Zone};
 
 use crate::{
     failure::{Failure, one_line},
-    flags::DataDirFlag,
-    journal::{Journal, PeriodFlags},
+    flags::{DataDirFlag, PeriodFlags},
+    journal::Journal,
     output,
 };
 
@@ -60,6 +60,7 @@ impl Events {
         let journal = Journal::open(&self.data_dir)?;
         let period = self.period.period(&journal.calendar)?;
         self.group.as_deref().map(|name| journal.group(Some(name))).transpose()?;
+        journal.check_reaches(if period.start.is_finite() { period.start } else { period.end });
         let zone = &journal.calendar.zone;
         journal.scan(|reader| {
             let mut entries =
@@ -109,7 +110,7 @@ impl Events {
         if self.json {
             writeln!(out, "\n]}}")?;
         } else if is_empty {
-            tracing::info!("the journal has no such event");
+            tracing::info!(car = self.car, floor = self.floor, "the journal has no such event");
         }
         out.flush()
     }

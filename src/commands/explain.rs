@@ -4,8 +4,8 @@ use hoistway_model::Direction;
 
 use crate::{
     failure::Failure,
-    flags::DataDirFlag,
-    journal::{Journal, latest},
+    flags::{DataDirFlag, latest},
+    journal::Journal,
     output,
 };
 
@@ -38,6 +38,7 @@ impl Explain {
     pub(super) fn run(self) -> Result<(), Failure> {
         let journal = Journal::open(&self.data_dir)?;
         let at = self.at.map(|text| latest(&journal.calendar, "--at", &text)).transpose()?;
+        at.inspect(|at| journal.check_reaches(at.from_s + at.length_s));
         let query = Query {
             group: journal.group(self.group.as_deref())?,
             floor: self.floor.trim().to_owned(),

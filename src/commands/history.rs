@@ -6,15 +6,19 @@ use jiff::Timestamp;
 
 use crate::{
     failure::Failure,
-    flags::DataDirFlag,
-    journal::{Journal, PeriodFlags, calendar},
+    flags::{DataDirFlag, PeriodFlags},
+    journal::Journal,
     output,
+    typed_time::Calendar,
 };
 
 const HEADER: [&str; 6] = ["group", "floor", "direction", "car", "lit_at", "answered_after_s"];
 
 /// A stop this long before or after a period can still say where someone in it went.
 const LONGEST_TRIP_S: f64 = 3600.0;
+
+/// An ordinary peak fills a few cars in a row, but not all of them for this long.
+const LONG_QUEUE_S: f64 = 300.0;
 
 /// Write the latest served hall calls to standard output as CSV, or else who travelled
 #[derive(Args)]
@@ -47,6 +51,7 @@ impl History {
         let journal = Journal::open(&self.data_dir)?;
         let period = self.period.period(&journal.calendar)?;
         let group = journal.group(self.group.as_deref())?;
+        journal.check_reaches(period.start);
         let around = period.start - LONGEST_TRIP_S..period.end + LONGEST_TRIP_S;
         let mut trips = journal.scan(|reader| {
             estimate_trips(
@@ -61,6 +66,14 @@ impl History {
         };
         let [from, until] = [first, last].map(|trip| journal.calendar.zone.full(trip.left_unix_s));
         tracing::info!(group, people = trips.len(), from, until, "estimated who travelled");
+        let queued = trips.iter().filter(|trip| trip.queue_s > LONG_QUEUE_S);
+        if let Some(worst) = queued.max_by(|a, b| a.queue_s.total_cmp(&b.queue_s)) {
+            tracing::warn!(
+                "every car left {} full for {:.0} minutes. Its people came sooner than the file says, so a replay will wait less than they did",
+                worst.origin,
+                worst.queue_s / 60.0
+            );
+        }
         let rows = trips.iter().map(|trip| {
             (((trip.at_s - first.at_s) * 10.0).round() / 10.0, [&*trip.origin, &trip.destination])
         });
@@ -68,7 +81,7 @@ impl History {
     }
 
     fn write_calls(self) -> Result<(), Failure> {
-        let period = self.period.period(&calendar())?;
+        let period = self.period.period(&Calendar::local())?;
         let calls = self.data_dir.file().history().map_err(Failure::bad_input)?;
         let wanted = |call: &&Served| {
             period.contains(&call.lit_at_s)

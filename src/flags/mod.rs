@@ -4,6 +4,7 @@ mod dispatch;
 mod imperfections;
 mod incidents;
 mod journal;
+mod period;
 mod reading;
 mod store;
 mod study;
@@ -20,6 +21,7 @@ pub(crate) use self::{
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
     journal::JournalSizeFlag,
+    period::{PeriodFlags, latest},
     reading::{ReadingFlags, flag_for},
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,

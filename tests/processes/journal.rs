@@ -74,6 +74,7 @@ fn acts_and_refusals_name_the_certificate_and_a_flood_of_refusals_is_only_counte
         "null refused 127.0.0.1, through the API",
     ]);
     assert_eq!(Vec::from_iter(events[1..10].iter().map(told)), expected);
+    assert!(events[1]["reason"].as_str().unwrap().starts_with("lifting fire recall: "));
     assert!(events[9]["reason"].as_str().unwrap().contains("another authority"));
 
     controller.process.signal(nix::sys::signal::SIGTERM);
@@ -108,7 +109,10 @@ fn a_simulation_does_not_write_over_a_controllers_journal() {
     run(&format!("simulate --building flats --pattern up --journal {folder}"))
         .refused("belongs to a controller");
     let events = run(&format!("events --data-dir {folder}")).succeeded();
-    assert!(events.contains("starts to run") && events.contains("stops running"), "{events}");
+    assert!(
+        events.contains("starts to dispatch") && events.contains("stops dispatching"),
+        "{events}"
+    );
 }
 
 #[test]

@@ -72,6 +72,32 @@ fn reloads_in_the_middle_of_traffic_lose_nobody_and_drop_no_stream() {
 }
 
 #[test]
+fn a_client_that_names_no_group_keeps_its_own_and_is_never_given_another() {
+    let files = Files::new();
+    let controller = Controller::start(&format!(
+        "--config {}",
+        files.write("site.toml", "building = ['office']")
+    ));
+    let run = |buildings: &str, count| {
+        files.write("site.toml", &format!("building = [{buildings}]"));
+        reload(&controller);
+        wait_for("the groups", || {
+            (controller.run("status").code == Some(0) && groups(&controller).len() == count)
+                .then_some(())
+        });
+    };
+    run("'flats', 'office'", 2);
+    assert!(controller.run("call 14 up").succeeded().starts_with("office: "));
+    run("'flats'", 1);
+    controller.run("car-agent --car A --log-level error").refused("group: is required");
+    controller.stores("call 3 up");
+    assert_eq!(
+        controller.events("--group office --kind stopped", |found| !found.is_empty()).len(),
+        1
+    );
+}
+
+#[test]
 fn a_bad_file_or_other_floors_are_refused_and_all_of_the_old_stays() {
     let files = Files::new();
     let office = files.write("office.toml", OFFICE);

@@ -91,6 +91,7 @@ def test_each_controller_of_a_set_keeps_its_own_term_and_a_standby_reloads_too(s
         "lit",
         "without_car",
         "reloaded",
+        "started",
         "taken_out",
         "stopped",
     ]

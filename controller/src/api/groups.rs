@@ -6,7 +6,10 @@ use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 
 use super::{Reply, SharedState};
-use crate::{journal::refusals::Via, term::MAX_NAME_BYTES};
+use crate::{
+    journal::refusals::{Via, note_request, service},
+    term::MAX_NAME_BYTES,
+};
 
 #[tonic::async_trait]
 impl GroupService for SharedState {
@@ -44,6 +47,7 @@ impl GroupService for SharedState {
         &self,
         request: Request<v1::SetCarInGroupRequest>,
     ) -> Reply<v1::SetCarInGroupResponse> {
+        note_request(service(&request.get_ref().car, request.get_ref().in_group()));
         let (group, by) = self.operated(&request, &request.get_ref().group)?;
         let request = request.into_inner();
         let durable = group
@@ -56,6 +60,8 @@ impl GroupService for SharedState {
         &self,
         request: Request<v1::SetFireRecallRequest>,
     ) -> Reply<v1::SetFireRecallResponse> {
+        let verb = if request.get_ref().active() { "signalling" } else { "lifting" };
+        note_request(format!("{verb} fire recall"));
         let (group, by) = self.operated(&request, &request.get_ref().group)?;
         let active = decode::required("active", request.get_ref().active)?;
         let set = group.act(by, move |task, now| {

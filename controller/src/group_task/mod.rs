@@ -1,6 +1,7 @@
 //! The task that owns one group. It never awaits a peer or a disk, so neither can hold up the lifts.
 
 mod answers;
+mod events;
 mod handle;
 mod links;
 mod planner;
@@ -14,7 +15,6 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
 use hoistway_group::{Group, GroupSetup, Output, Refusal};
-use hoistway_journal::Event;
 use hoistway_model::Time;
 use hoistway_store::Alert;
 use hoistway_wire::{BadField, Clock};
@@ -26,8 +26,8 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use self::{
-    answers::Answers, handle::Job, links::Links, planner::Planner, presses::Presses,
-    watchers::Watchers,
+    answers::Answers, events::Events, handle::Job, links::Links, planner::Planner,
+    presses::Presses, watchers::Watchers,
 };
 pub(crate) use self::{
     handle::Handle,
@@ -65,8 +65,7 @@ pub(crate) struct GroupTask {
     watchers: Watchers,
     alerts: Vec<Alert>,
     demand_saved: Time,
-    /// Its own events, which go to the journal with those of the group.
-    events: Vec<Event>,
+    events: Events,
 }
 
 /// A group's task, which runs until `end`, and the way in to it. The task takes up each change to
@@ -122,7 +121,7 @@ impl GroupTask {
             watchers: Watchers::default(),
             alerts: Vec::new(),
             demand_saved: now,
-            events: Vec::new(),
+            events: Events::new(),
         }
     }
 
@@ -212,15 +211,6 @@ impl GroupTask {
         self.group.retune(building, &settings, now);
     }
 
-    /// Records what has happened, and who asked for it if anyone did.
-    fn tell_journal(&mut self, by: Option<&str>, now: Time) {
-        let of_group = self.group.take_events(now);
-        for mut event in self.events.drain(..).chain(of_group) {
-            event.by = event.by.or(by.map(str::to_owned));
-            self.context.journal.record(self.group.building().name(), event, now);
-        }
-    }
-
     fn update_gauges(&self, now: Time) {
         let (metrics, group) = (&self.context.metrics, &self.group);
         metrics.oldest_call.set(group.oldest_call_s(now).unwrap_or_default() as i64);
@@ -233,7 +223,9 @@ impl GroupTask {
 
 /// How every request and stream ends while no task runs its group.
 pub(crate) fn inactive() -> Status {
-    Status::unavailable("this controller is on standby or is stopping; try another, or try again")
+    Status::unavailable(
+        "this controller is on standby, is stopping, or no longer runs the group; try another, or try again",
+    )
 }
 
 /// The status for a refusal. `field` is blamed if the request made no sense.

@@ -57,9 +57,8 @@ impl GroupTask {
     pub(crate) fn clear_alerts(&mut self) -> Vec<v1::Alert> {
         let cleared = self.with_store(|store, name, _| store.clear_alerts(name));
         let messages: Vec<&str> = cleared.iter().map(|alert| alert.message.as_str()).collect();
-        let reason =
-            if cleared.is_empty() { "there were none".to_owned() } else { messages.join(" ") };
-        self.events.push(Event::new(Kind::AlertsCleared).because(reason));
+        let event = Event::new(Kind::AlertsCleared).because(messages.join(" "));
+        self.events.push(event.changing(!cleared.is_empty()));
         self.note_alerts();
         cleared.iter().map(view::alert).collect()
     }

@@ -8,12 +8,15 @@ pub(crate) mod refusals;
 use std::{
     io,
     path::PathBuf,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    sync::{
+        Arc, Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicU64, Ordering},
+    },
     thread,
     time::{Duration, UNIX_EPOCH},
 };
 
-use hoistway_journal::{Entry, Event, Kind, Query, Reader, RefusalLimit, Story, Writer, Zone};
+use hoistway_journal::{Entry, Event, Kind, Limit, Query, Reader, Story, Writer, Zone};
 use hoistway_model::Time;
 use hoistway_wire::Clock;
 use prometheus::IntCounter;
@@ -30,6 +33,8 @@ use crate::metrics::Metrics;
 
 /// The most events that wait for one follower.
 pub(crate) const BACKLOG: usize = 4096;
+/// How often the journal says how many events its limits have kept out.
+const COUNT_PERIOD: Duration = Duration::from_secs(30);
 const EXPLAIN_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// Where a journal is kept.
@@ -50,7 +55,9 @@ pub(crate) struct Journal {
     kept: Option<(PathBuf, Keeper)>,
     followers: broadcast::Sender<Arc<Entry>>,
     recent: Mutex<Recent>,
-    refusal_limit: Mutex<RefusalLimit>,
+    refusal_limit: Mutex<Limit>,
+    /// How many events a limit has kept out, since the journal last said.
+    left_out: AtomicU64,
     refusals: IntCounter,
     /// A story takes two passes through the files, so one is told at a time.
     storyteller: Arc<Semaphore>,
@@ -73,7 +80,8 @@ impl Journal {
             kept: settings.map(keep).transpose()?,
             followers: broadcast::Sender::new(BACKLOG),
             recent: Mutex::default(),
-            refusal_limit: Mutex::default(),
+            refusal_limit: Mutex::new(Limit::for_requests()),
+            left_out: AtomicU64::default(),
             refusals: metrics.refusals.clone(),
             storyteller: Arc::new(Semaphore::new(1)),
         });
@@ -94,6 +102,28 @@ impl Journal {
         self.add(Entry::new(unix_s(), self.clock.now().0, None, event));
     }
 
+    /// Counts an event that is past a limit.
+    pub(crate) fn leave_out(&self) {
+        self.left_out.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Says now and then how many have been left out, for as long as it is polled.
+    pub(crate) async fn keep_counting(&self) {
+        loop {
+            tokio::time::sleep(COUNT_PERIOD).await;
+            self.record_left_out();
+        }
+    }
+
+    fn record_left_out(&self) {
+        let count = self.left_out.swap(0, Ordering::Relaxed);
+        if count > 0 {
+            let reason =
+                format!("{count} refusals or repeats were past the limit, and are only counted");
+            self.record_own(Event::new(Kind::Dropped).because(reason));
+        }
+    }
+
     pub(crate) fn follow(&self) -> broadcast::Receiver<Arc<Entry>> {
         self.followers.subscribe()
     }
@@ -103,7 +133,7 @@ impl Journal {
     }
 
     /// Tells a call's story from the files.
-    pub(crate) async fn explain(&self, query: Query) -> Result<Story, Status> {
+    pub(crate) async fn explain(&self, query: Query) -> Result<Option<Story>, Status> {
         let no_disk = || {
             Status::failed_precondition(
                 "with etcd, only a controller that has --data-dir keeps a journal",
@@ -119,14 +149,12 @@ impl Journal {
             spawn_blocking(tell).await?
         };
         let told = timeout(EXPLAIN_TIMEOUT, told).await.unwrap_or_else(|late| Err(late.into()));
-        let story =
-            told.map_err(|error| Status::unavailable(format!("cannot read the journal: {error}")))?;
-        story.ok_or_else(|| Status::not_found("the journal has no such call"))
+        told.map_err(|error| Status::unavailable(format!("cannot read the journal: {error}")))
     }
 
     /// Waits a moment for what is still unwritten.
     pub(crate) async fn close(&self) {
-        self.record_refusals_left_out();
+        self.record_left_out();
         if let Some((_, keeper)) = &self.kept {
             keeper.flush().await;
         }

@@ -2,8 +2,7 @@
 
 use std::{
     cell::OnceCell,
-    sync::{Arc, MutexGuard, PoisonError},
-    time::Duration,
+    sync::{Arc, PoisonError},
 };
 
 use axum::{
@@ -13,19 +12,24 @@ use axum::{
     middleware::Next,
     response::Response,
 };
-use hoistway_journal::{Entry, Event, Kind, RefusalLimit};
+use hoistway_journal::{Entry, Event, Kind};
 use hoistway_wire::Peer;
 use tonic::{Code, Status};
 
 use super::{Journal, unix_s};
 
-/// How often the journal says how many refusals it has left out.
-const COUNT_PERIOD: Duration = Duration::from_secs(30);
 const MOST_CHARS: usize = 300;
 
 tokio::task_local! {
-    /// The group that the request being served is for, once that is known.
-    static GROUP: OnceCell<String>;
+    static ASKED: Asked;
+}
+
+/// What the handler of the request being served has found out about it.
+#[derive(Clone, Default)]
+struct Asked {
+    group: OnceCell<String>,
+    /// What it asks for, in words.
+    what: OnceCell<String>,
 }
 
 /// Which of the two listeners a request came by.
@@ -48,7 +52,12 @@ impl Via {
 
 /// Has a refusal of the request being served recorded under this group.
 pub(crate) fn note_group(name: &str) {
-    let _ = GROUP.try_with(|group| drop(group.set(name.to_owned())));
+    let _ = ASKED.try_with(|asked| drop(asked.group.set(name.to_owned())));
+}
+
+/// Has a refusal of it say what was asked for, in place of the method's name.
+pub(crate) fn note_request(what: String) {
+    let _ = ASKED.try_with(|asked| drop(asked.what.set(what)));
 }
 
 /// The layer around all of a listener's routes.
@@ -59,22 +68,26 @@ pub(crate) async fn record(
     next: Next,
 ) -> Response {
     let uri = request.uri().clone();
-    GROUP
-        .scope(OnceCell::new(), async {
-            let response = next.run(request).await;
-            if let Some(cause) = cause(&response) {
-                let (name, group) =
-                    (uri.path().rsplit('/').next().unwrap_or_default(), GROUP.with(Clone::clone));
-                let request = if name.is_empty() { "the page" } else { name };
-                journal.refused(
-                    group.get().map(String::as_str),
-                    &via.asker(&peer.who()),
-                    &format!("{request}: {cause}"),
-                );
-            }
-            response
-        })
-        .await
+    let serve = async {
+        let response = next.run(request).await;
+        if let Some(cause) = cause(&response) {
+            let Asked { group, what } = ASKED.with(Asked::clone);
+            let method = uri.path().rsplit('/').next().filter(|name| !name.is_empty());
+            let what = what.get().map(String::as_str).or(method).unwrap_or("the page");
+            journal.refused(
+                group.get().map(String::as_str),
+                &via.asker(&peer.who()),
+                &format!("{what}: {cause}"),
+            );
+        }
+        response
+    };
+    ASKED.scope(Asked::default(), serve).await
+}
+
+/// The words for a request to take a car out, or to put it back.
+pub(crate) fn service(car: &str, in_group: bool) -> String {
+    format!("{} car {car:.64}", if in_group { "putting back" } else { "taking out" })
 }
 
 /// A standby, a missing page and a client that hangs up refuse nothing.
@@ -97,29 +110,11 @@ impl Journal {
         self.refusals.inc();
         let (reason, now): (String, _) =
             (reason.chars().take(MOST_CHARS).collect(), self.clock.now());
-        if self.limit().admit(by, &reason, now.0 / self.clock.time_scale()) {
-            let event = Event::new(Kind::Refused).because(reason).asked_by(by);
-            self.add(Entry::new(unix_s(), now.0, group, event));
+        let mut limit = self.refusal_limit.lock().unwrap_or_else(PoisonError::into_inner);
+        if !limit.admit(by, &reason, now.0 / self.clock.time_scale()) {
+            return self.leave_out();
         }
-    }
-
-    /// Says now and then how many have been left out, for as long as it is polled.
-    pub(crate) async fn keep_counting_refusals(&self) {
-        loop {
-            tokio::time::sleep(COUNT_PERIOD).await;
-            self.record_refusals_left_out();
-        }
-    }
-
-    pub(super) fn record_refusals_left_out(&self) {
-        let count = self.limit().take_left_out();
-        if count > 0 {
-            let reason = format!("{count} refusals were past the limit, and are only counted");
-            self.record_own(Event::new(Kind::Dropped).because(reason));
-        }
-    }
-
-    fn limit(&self) -> MutexGuard<'_, RefusalLimit> {
-        self.refusal_limit.lock().unwrap_or_else(PoisonError::into_inner)
+        let event = Event::new(Kind::Refused).because(reason).asked_by(by);
+        self.add(Entry::new(unix_s(), now.0, group, event));
     }
 }

@@ -13,7 +13,10 @@ use serde_json::{Value, json};
 
 use super::{Refused, SharedState};
 use crate::{
-    journal::{refusals::Via, unix_s},
+    journal::{
+        refusals::{self, Via},
+        unix_s,
+    },
     summary,
 };
 
@@ -114,6 +117,7 @@ async fn service(
     Extension(peer): Extension<Peer>,
     Json(service): Json<Service>,
 ) -> Reply {
+    refusals::note_request(refusals::service(&service.car, service.in_group));
     let group = shared.group(&peer, Act::Operate, "group", &service.group)?;
     let by = Via::Dashboard.asker(&peer.who());
     Ok(Json(json!({"durable": group.set_in_group(by, &service.car, service.in_group).await?})))

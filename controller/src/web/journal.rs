@@ -71,7 +71,7 @@ async fn explain(
     State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
     Query(Call { group, floor, direction, at }): Query<Call>,
-) -> Result<Json<Story>, Refused> {
+) -> Result<Json<Option<Story>>, Refused> {
     let group = shared.group(&peer, Act::Operate, "group", &group)?.building.name().to_owned();
     let query = hoistway_journal::Query { group, floor, direction, at_s: at.map(|at| at..at) };
     Ok(Json(shared.journal.explain(query).await?))

@@ -45,3 +45,23 @@ async fn a_follower_gets_its_groups_events_as_they_happen_until_the_controller_s
     rig.shutdown.cancel();
     assert_eq!(events.message().await.unwrap_err().code(), Code::Unavailable);
 }
+
+#[tokio::test]
+async fn a_car_that_keeps_reconnecting_and_a_repeated_act_cannot_flood_the_journal() {
+    let rig = Rig::office().await;
+    let mut events = follow(&rig, "office").await;
+    let recall = async |active| {
+        let request = v1::SetFireRecallRequest { active: Some(active), ..Default::default() };
+        rig.groups().set_fire_recall(request).await.unwrap();
+    };
+    for _ in 0..150 {
+        drop(rig.join("A", "same", 0).await.unwrap());
+        recall(false).await;
+    }
+    recall(true).await;
+    let mut count = 0;
+    while next(&mut events).await.kind != "fire_recall" {
+        count += 1;
+    }
+    assert!((30..=105).contains(&count), "{count}");
+}

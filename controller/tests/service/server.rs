@@ -24,7 +24,8 @@ async fn reflection_lists_what_is_served_and_each_is_healthy() {
     let ours: Vec<String> = names.filter(|name| name.starts_with("hoistway.")).collect();
     assert_eq!(
         ours,
-        ["Call", "Car", "Cosimulation", "Group", "Journal"].map(|name| format!("hoistway.v1.{name}Service"))
+        ["Call", "Car", "Cosimulation", "Group", "Journal"]
+            .map(|name| format!("hoistway.v1.{name}Service"))
     );
 
     for service in ours.into_iter().chain([String::new()]) {

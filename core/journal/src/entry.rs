@@ -1,9 +1,14 @@
 //! An event with its time and its group.
 
-use hoistway_model::Direction;
+use hoistway_model::{Direction, MAX_FLOORS, MAX_NAME_CHARS};
 use serde::{Deserialize, Serialize};
 
-use crate::{Event, Kind, Zone};
+use crate::{Event, Kind, Stop, Zone};
+
+/// Ten times what the largest car holds, which leaves room for a load cell that is far out.
+const MOST_PEOPLE: f64 = 1e4;
+/// Beyond any building time, at any time scale.
+const MOST_S: f64 = 1e15;
 
 /// One line of the journal.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,6 +70,32 @@ impl Entry {
     /// Whether it bears on this group, as an event of the whole controller does.
     pub fn concerns(&self, group: &str) -> bool {
         self.group.as_deref().is_none_or(|own| own == group)
+    }
+
+    /// Whether a group could have made it. Those who read a line that was edited rely on that.
+    pub(crate) fn is_sound(&self) -> bool {
+        let event = &self.event;
+        let is_name = |name: &String| {
+            name.chars().count() <= MAX_NAME_CHARS && !name.contains(char::is_control)
+        };
+        let is_sound = |stop: &Stop| {
+            [&stop.pressed, &stop.bound_for]
+                .iter()
+                .all(|it| it.len() <= MAX_FLOORS && it.iter().all(is_name))
+                && [stop.people_in, stop.people_out]
+                    .iter()
+                    .all(|it| (0.0..=MOST_PEOPLE).contains(it))
+                && stop.came_before_s.iter().all(|it| (0.0..=MOST_S).contains(it))
+        };
+        [self.unix_s, self.building_s].iter().all(|at_s| at_s.abs() <= MOST_S)
+            && event
+                .cars
+                .iter()
+                .map(|note| &note.0)
+                .chain(&event.car)
+                .chain(&event.floor)
+                .all(is_name)
+            && event.stop.as_ref().is_none_or(is_sound)
     }
 
     /// With its time in this zone.

@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::Kind;
 
+/// The reason of an act that asks for what is so already.
+const UNCHANGED: &str = "this changes nothing";
+
 /// What happened, without when. Nothing in it tells who a passenger is.
 ///
 /// This is what the files hold. A field may be added, but none changed.
@@ -38,6 +41,9 @@ pub struct Event {
     /// For how long a call that ends here was lit, in building time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waited_s: Option<f64>,
+    /// It is the lighting of a button that a full car has just left people behind at.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub follows_full_car: bool,
     /// What every car was doing, as a call was lit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cars: Vec<CarNote>,
@@ -63,6 +69,9 @@ pub struct Stop {
     /// All of its car calls as it closed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub bound_for: Vec<String>,
+    /// Whether it left full.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_full: bool,
     /// How long before it closed the first and the last of those who got in may have come.
     pub came_before_s: [f64; 2],
 }
@@ -88,6 +97,16 @@ impl Event {
         Self { by: Some(asker.into()), ..self }
     }
 
+    /// The same act, which says so if it changes nothing.
+    pub fn changing(self, anything: bool) -> Self {
+        if anything { self } else { self.because(UNCHANGED) }
+    }
+
+    /// Whether it is such an act.
+    pub fn changes_nothing(&self) -> bool {
+        self.reason.as_deref() == Some(UNCHANGED)
+    }
+
     /// `7 down`.
     pub(crate) fn button(&self) -> String {
         let direction = self.direction.map(|way| format!(" {way}")).unwrap_or_default();
@@ -108,8 +127,8 @@ impl Event {
             Kind::Recalled => format!("fire recall puts out {button}{after}"),
             Kind::ButtonStuck => format!("the button {button} is stuck"),
             Kind::ButtonRecovered => format!("the button {button} has recovered"),
-            Kind::Joined => format!("car {car} joins"),
-            Kind::Left => format!("car {car} leaves"),
+            Kind::Joined => format!("car {car} connects"),
+            Kind::Left => format!("car {car} disconnects"),
             Kind::Availability if state == "available" => format!("car {car} is available"),
             Kind::Availability => format!("car {car} is not available"),
             Kind::Mode => format!("car {car} changes to {state} mode"),
@@ -124,8 +143,8 @@ impl Event {
             Kind::CarriedOver => "a stored group is carried over".to_owned(),
             Kind::Reloaded => "the controller reloads".to_owned(),
             Kind::Refused => "refused".to_owned(),
-            Kind::Started => "the controller starts to run its groups".to_owned(),
-            Kind::Stopped => "the controller stops running its groups".to_owned(),
+            Kind::Started => "the controller starts to dispatch".to_owned(),
+            Kind::Stopped => "the controller stops dispatching".to_owned(),
             Kind::Dropped => "events are missing here".to_owned(),
             Kind::Unknown => "an event of a later release".to_owned(),
         }

@@ -7,6 +7,7 @@ use std::{
     collections::VecDeque,
     fs::{self, File, OpenOptions},
     io::{self, BufRead, BufReader, ErrorKind, Read, Write},
+    os::unix::fs::MetadataExt,
     path::{Path, PathBuf},
 };
 
@@ -73,10 +74,7 @@ impl Writer {
 
     fn append(&mut self, text: &[u8]) -> io::Result<()> {
         let length = text.len() as u64;
-        // A file that has been deleted or moved away would take in entries that nobody can read.
-        let is_there =
-            |open: &Open| open.files.back().is_some_and(|&(n, _)| path(&self.folder, n).exists());
-        let kept = self.open.take().filter(is_there);
+        let kept = self.open.take().filter(|open| open.is_in_place(&self.folder));
         let mut open = kept.map_or_else(|| Open::newest(&self.folder), Ok)?;
         if let Some(&(number, held)) = open.files.back()
             && held > 0
@@ -119,6 +117,15 @@ impl Open {
         Ok(Self { newest, files })
     }
 
+    /// A file that has been deleted or replaced would take in entries that nobody can read.
+    fn is_in_place(&self, folder: &Path) -> bool {
+        let named =
+            self.files.back().and_then(|&(number, _)| fs::metadata(path(folder, number)).ok());
+        named
+            .zip(self.newest.metadata().ok())
+            .is_some_and(|(a, b)| (a.dev(), a.ino()) == (b.dev(), b.ino()))
+    }
+
     fn bytes(&self) -> u64 {
         self.files.iter().map(|file| file.1).sum()
     }
@@ -128,10 +135,16 @@ impl Open {
 #[derive(Debug)]
 pub struct Reader {
     files: std::vec::IntoIter<PathBuf>,
-    file: Option<BufReader<File>>,
+    /// The file being read, and how many of its lines have been.
+    file: Option<(BufReader<File>, u64)>,
+    path: PathBuf,
     line: Vec<u8>,
     /// How many whole lines have been passed over, because they hold no entry.
     pub damaged_lines: usize,
+    /// The file and the line of the first.
+    pub first_damage: Option<(PathBuf, u64)>,
+    /// How many files are missing between the oldest and the newest.
+    pub missing_files: u64,
     /// What ended the reading early, if anything did.
     pub error: Option<io::Error>,
 }
@@ -140,32 +153,40 @@ impl Reader {
     /// It fails with [`ErrorKind::NotFound`] if the folder has no journal.
     pub fn open(data_dir: &Path) -> io::Result<Self> {
         let folder = data_dir.join(FOLDER);
-        let files = Vec::from_iter(numbers(&folder)?.into_iter().map(|n| path(&folder, n)));
+        let numbers = numbers(&folder)?;
         Ok(Self {
-            files: files.into_iter(),
+            files: Vec::from_iter(numbers.iter().map(|&number| path(&folder, number))).into_iter(),
             file: None,
+            path: folder,
             line: Vec::new(),
             damaged_lines: 0,
+            first_damage: None,
+            missing_files: numbers.windows(2).map(|pair| pair[1] - pair[0] - 1).sum(),
             error: None,
         })
     }
 
     fn read(&mut self) -> io::Result<Option<Entry>> {
         loop {
-            let Some(file) = &mut self.file else {
+            let Some((file, lines)) = &mut self.file else {
                 let Some(path) = self.files.next() else { return Ok(None) };
-                self.file = unless_gone(File::open(path))?.map(BufReader::new);
+                self.path = path;
+                self.file = unless_gone(File::open(&self.path))?.map(|it| (BufReader::new(it), 0));
                 continue;
             };
             self.line.clear();
             let length = file.take(MAX_LINE_BYTES).read_until(b'\n', &mut self.line)?;
-            match serde_json::from_slice(&self.line) {
-                Ok(entry) => return Ok(Some(entry)),
+            let is_whole = self.line.ends_with(b"\n");
+            *lines += u64::from(is_whole);
+            match serde_json::from_slice(&self.line).ok().filter(Entry::is_sound) {
+                Some(entry) => return Ok(Some(entry)),
                 // The last line may be being written just now.
-                Err(_) if !self.line.ends_with(b"\n") => {
-                    self.file.take_if(|_| (length as u64) < MAX_LINE_BYTES);
+                None if !is_whole => drop(self.file.take_if(|_| (length as u64) < MAX_LINE_BYTES)),
+                None if length > 1 => {
+                    self.damaged_lines += 1;
+                    self.first_damage.get_or_insert_with(|| (self.path.clone(), *lines));
                 }
-                Err(_) => self.damaged_lines += usize::from(length > 1),
+                None => {}
             }
         }
     }
@@ -175,7 +196,10 @@ impl Iterator for Reader {
     type Item = Entry;
 
     fn next(&mut self) -> Option<Entry> {
-        self.read().map_err(|error| self.error = Some(error)).ok().flatten()
+        let read = self.read();
+        let named =
+            |error: io::Error| io::Error::other(format!("{}: {error}", self.path.display()));
+        read.map_err(|error| self.error = Some(named(error))).ok().flatten()
     }
 }
 

@@ -55,7 +55,7 @@ pub enum Kind {
     /// A request, a connection or a reload has been refused.
     Refused,
 
-    /// The controller has begun to run its groups.
+    /// The controller has begun to run its groups, or the one that a reload has added.
     Started,
     /// It no longer does.
     Stopped,

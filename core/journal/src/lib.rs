@@ -10,8 +10,8 @@ mod entry;
 mod event;
 mod files;
 mod kind;
+mod limit;
 mod local;
-mod refusals;
 mod story;
 mod trips;
 
@@ -19,7 +19,7 @@ pub use entry::{Entry, Listed};
 pub use event::{CarNote, Event, Stop};
 pub use files::{Reader, Writer};
 pub use kind::Kind;
+pub use limit::Limit;
 pub use local::Zone;
-pub use refusals::RefusalLimit;
 pub use story::{Query, Story};
 pub use trips::{EstimatedTrip, estimate_trips};

@@ -13,8 +13,6 @@ use crate::{Entry, Event, Stop};
 
 /// No controller runs building time faster than this.
 const MOST_TIME_SCALE: f64 = 1000.0;
-/// No car holds more, whatever a damaged line says.
-const MOST_PEOPLE: f64 = 1000.0;
 
 /// One person's trip.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +21,9 @@ pub struct EstimatedTrip {
     pub at_s: f64,
     /// When their car closed, in Unix time.
     pub left_unix_s: f64,
+    /// For how long full cars had been leaving people behind there. If that is long, they may have
+    /// come far sooner than `at_s`, since a queue looks the same whatever its length.
+    pub queue_s: f64,
     /// Where they were.
     pub origin: String,
     /// Where they went.
@@ -34,19 +35,27 @@ pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip
     let mut matching =
         Matching { rng: Pcg64Mcg::seed_from_u64(0), fraction: 0.0, trips: Vec::new() };
     let mut cars: BTreeMap<String, Vec<Rider>> = BTreeMap::new();
+    let mut queued_since_s = BTreeMap::new();
     let (mut now_s, mut before) = (0.0, None);
     for Entry { unix_s, building_s, event, .. } in journal {
-        let Event { car: Some(car), floor: Some(floor), stop: Some(stop), .. } = event else {
+        let Event { car: Some(car), floor: Some(floor), direction, stop: Some(stop), .. } = event
+        else {
             continue;
         };
         now_s += before
             .replace((unix_s, building_s))
             .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
+        let button = (floor.clone(), direction);
+        let queue_s = now_s - *queued_since_s.entry(button.clone()).or_insert(now_s);
+        if !stop.is_full {
+            queued_since_s.remove(&button);
+        }
         let riders = cars.entry(car).or_default();
         matching.alight(riders, &floor, &stop);
         let trip = EstimatedTrip {
             at_s: now_s,
             left_unix_s: unix_s,
+            queue_s,
             origin: floor,
             destination: String::new(),
         };
@@ -81,7 +90,7 @@ struct Matching {
 
 impl Matching {
     fn board(&mut self, riders: &mut Vec<Rider>, closing: &EstimatedTrip, stop: &Stop) {
-        let exact = stop.people_in.clamp(0.0, MOST_PEOPLE) + self.fraction;
+        let exact = stop.people_in + self.fraction;
         let people = if stop.people_in > 0.0 { exact.round().max(1.0) } else { 0.0 };
         self.fraction = exact - people;
         let [first_s, last_s] = stop.came_before_s;

@@ -17,7 +17,7 @@ mod work;
 pub use assignment::{Assignment, CallId, Revision};
 pub use building::{
     BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes, Label,
-    Layout, MAX_CARS, MAX_FLOORS,
+    Layout, MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS,
 };
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use floor::{CarId, CarSet, Direction, Floor, HallCall};

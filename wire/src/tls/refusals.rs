@@ -102,7 +102,11 @@ impl RefusalLog {
 
     pub(crate) fn refused(&self, client: SocketAddr, cause: TlsRefusal, detail: &str) {
         self.note(cause);
-        self.listener.get().inspect(|tell| tell(&crate::peer::who("", client), &cause.to_string()));
+        // Only a revoked certificate has been verified, so that its name, the detail, can be trusted.
+        let name = if cause == TlsRefusal::Revoked { detail } else { "" };
+        self.listener
+            .get()
+            .inspect(|tell| tell(&crate::peer::who(name, client), &cause.to_string()));
         if let Some(unlogged) = self.count(cause, Instant::now()) {
             let (cause, cure) = (cause.to_string(), cause.cure());
             tracing::warn!(%client, cause, cure, detail, unlogged, "a TLS connection was refused");

@@ -66,6 +66,6 @@ export class Journal {
     const story = await this.#ask("explain", { group: this.#group, ...call }, STORY_PATIENCE_MS).catch((error) => ({
       summary: `No explanation: ${error.message}.`,
     }));
-    if (turn === this.#story) show(story);
+    if (turn === this.#story) show(story ?? { summary: "The journal has no such call." });
   }
 }

@@ -226,7 +226,7 @@ impl Group {
         self.building.check_call(call)?;
         let was_lit = self.calls.cancel(call);
         if !self.note_end(call, Kind::Cancelled, None, now) {
-            self.note(|group| group.at_button(Kind::Cancelled, call).because("it was not lit"));
+            self.note(|group| group.at_button(Kind::Cancelled, call).changing(false));
         }
         self.crowds.retain(|crowd| crowd.call != call);
         // Even a dark button may be lit in a store that has not been read yet.
@@ -254,7 +254,9 @@ impl Group {
     /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
     pub fn set_in_group(&mut self, car: CarId, in_group: bool, now: Time) {
         let kind = if in_group { Kind::PutBack } else { Kind::TakenOut };
-        self.note(|group| Event::new(kind).of_car(group.id(car)));
+        self.note(|group| {
+            Event::new(kind).of_car(group.id(car)).changing(group.is_in_group(car) != in_group)
+        });
         self.members[car.index()].in_group = in_group;
         self.acts.set_cars.insert(self.building.car(car).id.clone());
         self.promise_changed(now);
@@ -262,8 +264,8 @@ impl Group {
 
     /// Starts or lifts fire recall. Starting it cancels every call.
     pub fn set_fire_recall(&mut self, active: bool, now: Time) {
+        self.note_fire_recall(active);
         (self.fire_recall, self.acts.set_fire_recall) = (active, true);
-        self.note(|_| Event::new(if active { Kind::FireRecall } else { Kind::FireRecallLifted }));
         if active {
             for call in Vec::from_iter(self.lit_calls()) {
                 self.note_end(call, Kind::Recalled, None, now);

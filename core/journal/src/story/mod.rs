@@ -6,14 +6,14 @@ use std::{collections::HashMap, fmt};
 
 use serde::Serialize;
 
-use self::search::Found;
 pub use self::search::Query;
+use self::search::{Before, Found};
 use crate::{CarNote, Entry, Event, Kind, Zone, event::printable};
 
 /// A longer story loses lines from its middle.
 const MOST_LINES: usize = 40;
 /// So many of a car's stops are named.
-const MOST_STOPS: usize = 12;
+const MOST_STOPS: usize = 24;
 
 /// What happened to a call, and what the cars were doing.
 #[derive(Debug, Serialize)]
@@ -37,7 +37,7 @@ impl Story {
         let call = query.find(first_pass)?;
         let mut telling = Telling::default();
         for entry in second_pass.filter(|entry| entry.concerns(&query.group)) {
-            if !telling.see(entry, &call) {
+            if !telling.see(entry, &call, zone) {
                 break;
             }
         }
@@ -79,7 +79,26 @@ fn summary(call: &Found, query: &Query, zone: &Zone) -> String {
         if query.distance_s(call) > 0.0 { "No such call was lit then. The nearest:\n" } else { "" };
     let was = if first.event.kind == Kind::Lit { "was lit at" } else { "was lit before" };
     let (button, time) = (first.event.button(), zone.full(first.unix_s));
-    nearest.to_owned() + &printable(&format!("{button} in {} {was} {time}. {ending}.", query.group))
+    let own = printable(&format!("{button} in {} {was} {time}. {ending}.", query.group));
+    let before = match call.before {
+        None => String::new(),
+        Some(Before::FullCars { count, since_s }) => {
+            let cars = if count == 1 {
+                "a full car has".to_owned()
+            } else {
+                format!("{count} full cars have")
+            };
+            format!(
+                "\nPeople have been waiting there since {}, and {cars} left some behind.",
+                zone.clock(since_s)
+            )
+        }
+        Some(Before::Recalled { lit_s, out_s }) => {
+            let [lit, out] = [lit_s, out_s].map(|at_s| zone.full(at_s));
+            format!("\nThe call before it was lit at {lit}, and fire recall put it out at {out}.")
+        }
+    };
+    format!("{nearest}{own}{before}")
 }
 
 /// What has been gathered so far.
@@ -93,11 +112,13 @@ struct Telling {
     stops: HashMap<String, (usize, Vec<String>)>,
     lines: Vec<Entry>,
     left_out: usize,
+    /// The time and the kind of the entry before, since the call was lit.
+    previous: Option<(f64, Kind)>,
 }
 
 impl Telling {
     /// Says whether the story goes on.
-    fn see(&mut self, entry: Entry, call: &Found) -> bool {
+    fn see(&mut self, mut entry: Entry, call: &Found, zone: &Zone) -> bool {
         let is_own = call.is_own(&entry.event);
         if !self.is_lit && !is_own {
             self.note_cause(entry);
@@ -107,10 +128,18 @@ impl Telling {
             self.notes.clone_from(&entry.event.cars);
         }
         let is_last = entry == call.last && !call.is_open;
-        if let Event { kind: Kind::Stop, car: Some(car), floor: Some(floor), .. } = entry.event {
+        if let Some((last_s, kind)) = self.previous.replace((entry.unix_s, entry.event.kind))
+            && entry.event.kind == Kind::Started
+            && kind != Kind::Stopped
+            && entry.group.is_none()
+        {
+            entry.event.reason = Some(format!("it had failed, at {} or later", zone.clock(last_s)));
+        }
+        if let Event { car: Some(car), floor: Some(floor), stop: Some(stop), .. } = entry.event {
             let (count, floors) = self.stops.entry(car).or_default();
             *count += 1;
-            floors.extend((floors.len() < MOST_STOPS).then_some(floor));
+            let full = if stop.is_full { " (left full)" } else { "" };
+            floors.extend((floors.len() < MOST_STOPS).then(|| floor + full));
         } else if is_own || bears_on_a_call(&entry.event) {
             if self.lines.len() == MOST_LINES {
                 self.lines.remove(MOST_LINES / 2);
@@ -123,7 +152,13 @@ impl Telling {
 
     /// An operator's act outlasts a restart, and says more than the availability that follows it.
     fn note_cause(&mut self, entry: Entry) {
+        if entry.event.kind == Kind::Started {
+            self.causes.retain(|_, cause| cause.event.kind == Kind::TakenOut);
+        }
         let Event { kind, car: Some(car), state, .. } = &entry.event else { return };
+        let is_not_accepting = self.causes.get(car).is_some_and(|cause| {
+            cause.event.kind == Kind::Mode || cause.event.state.as_deref() == Some("not_accepting")
+        });
         let is_out = self.causes.get(car).is_some_and(|cause| cause.event.kind == Kind::TakenOut);
         match kind {
             Kind::PutBack if is_out => drop(self.causes.remove(car)),
@@ -133,6 +168,7 @@ impl Telling {
             Kind::TakenOut | Kind::Availability if !is_out => {
                 drop(self.causes.insert(car.clone(), entry))
             }
+            Kind::Mode if is_not_accepting => drop(self.causes.insert(car.clone(), entry)),
             _ => {}
         }
     }
@@ -149,7 +185,7 @@ impl Telling {
             } else {
                 String::new()
             };
-            format!("; then it stopped at {}{more}", floors.join(", "))
+            format!("; its stops meanwhile were {}{more}", floors.join(", "))
         });
         printable(&String::from_iter([doing.clone()].into_iter().chain(since).chain(stops)))
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hoistway_model::Direction;
 
-use crate::{Entry, Event};
+use crate::{Entry, Event, Kind};
 
 /// Which call to tell of.
 #[derive(Clone, Debug)]
@@ -25,6 +25,17 @@ pub(super) struct Found {
     pub(super) last: Entry,
     /// Nothing has ended it, and no later call has taken its place.
     pub(super) is_open: bool,
+    /// What its callers may have been through already.
+    pub(super) before: Option<Before>,
+}
+
+/// How the calls before one at the same button ended, if their people are likely to be there still.
+#[derive(Clone, Copy)]
+pub(super) enum Before {
+    /// So many cars in a row have left people behind, and the first of those calls was lit then.
+    FullCars { count: usize, since_s: f64 },
+    /// The last was lit and put out by fire recall at these times.
+    Recalled { lit_s: f64, out_s: f64 },
 }
 
 impl Query {
@@ -36,8 +47,13 @@ impl Query {
             match current.as_mut().filter(|call| call.is_own(&entry.event)) {
                 Some(call) => (call.last, call.is_open) = (entry, is_open),
                 None => {
-                    let over =
-                        current.replace(Found { first: entry.clone(), last: entry, is_open });
+                    let before = current.as_ref().and_then(|last| last.leads_to(&entry.event));
+                    let over = current.replace(Found {
+                        first: entry.clone(),
+                        last: entry,
+                        is_open,
+                        before,
+                    });
                     best = self.better(best, over.map(|call| Found { is_open: false, ..call }));
                 }
             }
@@ -74,6 +90,20 @@ impl Query {
 }
 
 impl Found {
+    fn leads_to(&self, next: &Event) -> Option<Before> {
+        let lit_s = self.first.unix_s;
+        match self.before {
+            _ if self.last.event.kind == Kind::Recalled => {
+                Some(Before::Recalled { lit_s, out_s: self.last.unix_s })
+            }
+            _ if !next.follows_full_car => None,
+            Some(Before::FullCars { count, since_s }) => {
+                Some(Before::FullCars { count: count + 1, since_s })
+            }
+            _ => Some(Before::FullCars { count: 1, since_s: lit_s }),
+        }
+    }
+
     pub(super) fn is_own(&self, event: &Event) -> bool {
         let own = &self.first.event;
         (event.call_id, &event.floor, event.direction) == (own.call_id, &own.floor, own.direction)

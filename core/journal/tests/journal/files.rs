@@ -1,11 +1,11 @@
 use std::{fs, io::Write, path::Path};
 
-use hoistway_journal::{Entry, Event, Kind, Reader, Writer};
+use hoistway_journal::{Entry, Event, Kind, Reader, Stop, Writer};
 
 use crate::at;
 
 fn entries(times: std::ops::Range<u32>) -> Vec<Entry> {
-    times.map(|n| at(n.into(), Event::new(Kind::TakenOut).of_car("A\n\"").asked_by("é"))).collect()
+    times.map(|n| at(n.into(), Event::new(Kind::TakenOut).of_car("A\"").asked_by("é\n"))).collect()
 }
 
 fn read(data_dir: &Path) -> Vec<Entry> {
@@ -88,4 +88,33 @@ fn every_kind_is_read_by_the_name_that_it_is_shown_by() {
         assert_eq!(kind.to_string().to_uppercase().replace('_', "-").parse(), Ok(kind));
     }
     assert!("unknown".parse::<Kind>().unwrap_err().contains("the kinds are lit, assigned"));
+}
+
+#[test]
+fn a_file_that_an_editor_has_replaced_still_gets_the_later_entries() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::new(folder.path(), 1 << 20);
+    writer.write(&entries(0..2)).unwrap();
+    let (file, copy) = (files(folder.path()).remove(0), folder.path().join("copy"));
+    fs::copy(&file, &copy).and_then(|_| fs::rename(&copy, &file)).unwrap();
+    writer.write(&entries(2..4)).unwrap();
+    assert_eq!(read(folder.path()), entries(0..4));
+}
+
+#[test]
+fn a_line_that_no_group_could_have_made_is_damage_and_is_named() {
+    let stop = |stop| Event { stop: Some(stop), ..Event::new(Kind::Stop) };
+    let events = [
+        Event::new(Kind::Started),
+        Event::new(Kind::Lit).of_car(&"x".repeat(70_000)),
+        Event::new(Kind::Lit).of_car("\u{1b}"),
+        stop(Stop { bound_for: vec!["1".into(); 256], ..Stop::default() }),
+        stop(Stop { people_in: 1e9, ..Stop::default() }),
+        stop(Stop { came_before_s: [1e308, 0.0], ..Stop::default() }),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    Writer::new(folder.path(), 1 << 30).write(&events.map(|event| at(0.0, event))).unwrap();
+    let mut reader = Reader::open(folder.path()).unwrap();
+    assert_eq!((reader.by_ref().count(), reader.damaged_lines), (1, 5));
+    assert_eq!(reader.first_damage, Some((files(folder.path()).remove(0), 2)));
 }

@@ -63,7 +63,7 @@ fn a_story_has_the_calls_events_what_bore_on_them_and_what_each_car_was_doing() 
 The cars, when it was lit:
   A  is out of the group; taken out at 2025-03-31 08:50:00 UTC, by desk  
   B  is in inspection mode, since 2025-03-31 08:59:00 UTC
-  C  stands at G; then it stopped at 3
+  C  stands at G; its stops meanwhile were 3
 ";
     assert_eq!(tell(&journal, None).unwrap(), expected);
 }
@@ -94,7 +94,10 @@ fn a_call_is_followed_across_a_restart_and_a_lost_end_is_admitted() {
     let mut journal = vec![at(0.0, call(Kind::Lit, 1)), restart, at(5.0, call(Kind::Lit, 1))];
     let story = tell(&journal, Some(600.0)).unwrap();
     assert!(story.contains("lit at 2025-03-31 09:00:00 UTC. It is still lit"), "{story}");
-    assert!(story.contains("09:00:05  the controller starts"), "{story}");
+    assert!(
+        story.contains("09:00:05  the controller starts to dispatch: it had failed, at 09:00:00"),
+        "{story}"
+    );
 
     journal.push(at(900.0, call(Kind::Lit, 2)));
     assert!(tell(&journal, Some(0.0)).unwrap().contains("does not say how it ended"));
@@ -113,4 +116,30 @@ fn a_long_story_keeps_its_beginning_and_its_end() {
     assert!(
         ["is lit\n", "and 62 more events\n", "after 200 s\n"].iter().all(|it| story.contains(it))
     );
+}
+
+#[test]
+fn a_story_says_what_its_callers_had_been_through_before() {
+    let again = |id| Event { follows_full_car: true, ..call(Kind::Lit, id) };
+    let mut journal = vec![at(0.0, call(Kind::Lit, 1)), at(9.0, answered(1, 9.0))];
+    journal.extend([at(30.0, again(2)), at(39.0, answered(2, 9.0)), at(60.0, again(3))]);
+    let story = tell(&journal, None).unwrap();
+    assert!(story.contains("since 09:00:00, and 2 full cars have left some behind"), "{story}");
+
+    journal.extend([at(70.0, call(Kind::Recalled, 3)), at(500.0, call(Kind::Lit, 4))]);
+    let story = tell(&journal, None).unwrap();
+    assert!(story.contains("fire recall put it out at 2025-03-31 09:01:10"), "{story}");
+}
+
+#[test]
+fn a_cars_cause_dates_from_its_latest_mode_and_not_from_before_a_restart() {
+    let lit = Event { cars: vec![CarNote("B".into(), "cannot come".into())], ..call(Kind::Lit, 1) };
+    let out = at(0.0, availability("B", "not_accepting"));
+    for (between, ending) in [
+        (Event::new(Kind::Mode).of_car("B"), "cannot come, since 2025-03-31 09:00:05 UTC\n"),
+        (Event::new(Kind::Started), "cannot come\n"),
+    ] {
+        let story = tell(&[out.clone(), at(5.0, between), at(9.0, lit.clone())], None).unwrap();
+        assert!(story.ends_with(ending), "{story}");
+    }
 }

@@ -12,7 +12,14 @@ fn stop(
 ) -> Entry {
     let labels = |floors: &str| floors.chars().map(String::from).collect();
     let (pressed, bound_for) = (labels(pressed), labels(bound_for));
-    let stop = Stop { people_in, people_out: out, pressed, bound_for, came_before_s: [20.0, 2.0] };
+    let stop = Stop {
+        people_in,
+        people_out: out,
+        pressed,
+        bound_for,
+        came_before_s: [20.0, 2.0],
+        is_full: people_in >= 9.0,
+    };
     at(
         at_s,
         Event { floor: Some(floor.into()), stop: Some(stop), ..Event::new(Kind::Stop).of_car("A") },
@@ -68,4 +75,12 @@ fn a_change_of_time_scale_leaves_the_trips_as_far_apart_as_the_wall_clock_has_th
     let trips =
         estimate_trips([boards(0.0), Entry { building_s: 3e10, ..boards(90.0) }].into_iter());
     assert_eq!(trips[1].at_s - trips[0].at_s, 90.0);
+}
+
+#[test]
+fn a_queue_lasts_for_as_long_as_cars_leave_full() {
+    let loads = [9.0, 9.0, 1.0, 1.0].into_iter().zip([0.0, 100.0, 200.0, 300.0]);
+    let trips =
+        estimate_trips(loads.map(|(people, at_s)| stop(at_s, 'G', [0.0, people], "5", "5")));
+    assert_eq!([0, 9, 18, 19].map(|n| trips[n].queue_s), [0.0, 100.0, 200.0, 0.0]);
 }

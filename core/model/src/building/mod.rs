@@ -15,7 +15,8 @@ use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
 pub const MAX_FLOORS: usize = 255;
 /// The most cars in a group.
 pub const MAX_CARS: usize = 16;
-const MAX_NAME_CHARS: usize = 64;
+/// The most characters in a name, a label or an id.
+pub const MAX_NAME_CHARS: usize = 64;
 
 /// Why a building cannot be used, in one line that names the key.
 #[derive(Debug, thiserror::Error)]

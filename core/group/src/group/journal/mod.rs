@@ -13,6 +13,9 @@ use hoistway_model::{CallId, CarId, FloorSet, HallCall, Mode, Time};
 
 use super::{Availability, Group, calls::Lit, visit::Visit};
 
+/// Why something changes that nobody has just asked for.
+const FROM_STORE: &str = "the store has it so";
+
 /// What the journal has been told.
 #[derive(Debug, Default)]
 pub(super) struct Journal {
@@ -21,6 +24,7 @@ pub(super) struct Journal {
     calls: Vec<ToldCall>,
     cars: Vec<(Availability, Mode)>,
     stuck_buttons: Vec<HallCall>,
+    fire_recall: bool,
 }
 
 #[derive(Debug)]
@@ -51,6 +55,9 @@ impl Group {
     /// What has happened since this was last called. Call it after each step.
     pub fn take_events(&mut self, now: Time) -> Vec<Event> {
         let Some(mut journal) = self.journal.take() else { return Vec::new() };
+        if std::mem::replace(&mut journal.fire_recall, self.fire_recall) != self.fire_recall {
+            journal.events.push(fire_recall(self.fire_recall).because(FROM_STORE));
+        }
         self.compare_cars(&mut journal);
         self.compare_buttons(&mut journal);
         self.compare_calls(&mut journal, now);
@@ -85,6 +92,12 @@ impl Group {
         true
     }
 
+    /// Notes an operator's word on fire recall, before the group takes it up.
+    pub(super) fn note_fire_recall(&mut self, active: bool) {
+        self.note(|group| fire_recall(active).changing(group.fire_recall != active));
+        self.journal.iter_mut().for_each(|journal| journal.fire_recall = active);
+    }
+
     pub(super) fn note_stop(&mut self, car: CarId, visit: &Visit, now: Time) {
         self.note(|group| {
             let labels = |floors: FloorSet| {
@@ -98,6 +111,7 @@ impl Group {
                 people_out: tenths(visit.alighted),
                 pressed: labels(visit.pressed),
                 bound_for: labels(group.members[car.index()].track.state.car_calls),
+                is_full: group.members[car.index()].track.state.full,
                 came_before_s: [now - first_came, dwell_s.min(now - first_came)].map(tenths),
             };
             let floor = Some(group.building.label(visit.floor).to_owned());
@@ -159,10 +173,8 @@ impl Group {
     /// An echo is left out until it proves to be a call, since it is mostly answered at once.
     fn compare_calls(&self, Journal { events, calls, .. }: &mut Journal, now: Time) {
         for gone in calls.extract_if(.., |told| self.calls.iter().all(|lit| lit.id != told.id)) {
-            events.push(
-                self.ending(Kind::Cancelled, &gone, now)
-                    .because("what the store held has replaced it"),
-            );
+            let kind = if self.fire_recall { Kind::Recalled } else { Kind::Cancelled };
+            events.push(self.ending(kind, &gone, now).because(FROM_STORE));
         }
         for lit in self.calls.iter().filter(|lit| !lit.echo) {
             let place = calls.iter().position(|told| told.id == lit.id).unwrap_or_else(|| {
@@ -190,6 +202,7 @@ impl Group {
         Event {
             call_id: Some(lit.id.0),
             reason: self.why_lit(lit, now),
+            follows_full_car: self.follows_full_car(lit),
             cars: self.building.car_ids().map(note).collect(),
             ..self.at_button(Kind::Lit, lit.call)
         }
@@ -230,6 +243,10 @@ impl Group {
                 .because(reason),
         )
     }
+}
+
+fn fire_recall(active: bool) -> Event {
+    Event::new(if active { Kind::FireRecall } else { Kind::FireRecallLifted })
 }
 
 fn tenths(value: f64) -> f64 {

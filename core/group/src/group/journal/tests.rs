@@ -145,8 +145,8 @@ fn every_act_is_told_even_if_it_changes_nothing() {
         told(&mut rig),
         [
             "3 up is cancelled after 4 s",
-            "3 up is cancelled: it was not lit",
-            "car B is put back in the group",
+            "3 up is cancelled: this changes nothing",
+            "car B is put back in the group: this changes nothing",
             "fire recall is signalled",
             "fire recall puts out 5 down after 4 s",
             "fire recall is lifted"
@@ -180,4 +180,21 @@ fn a_call_says_that_it_follows_a_full_car_only_if_it_does() {
         rig.press(up(3));
         assert_eq!(told(&mut rig), [expected]);
     }
+}
+
+#[test]
+fn a_fire_recall_that_the_store_brings_is_told_with_the_calls_that_it_puts_out() {
+    let mut other = Rig::new();
+    other.group.set_fire_recall(true, other.now);
+    let restored =
+        hoistway_store::Restored { state: other.group.poll_save().unwrap(), demand: None };
+    let mut rig = with_a_call();
+    rig.group.restore(restored, rig.now);
+    assert_eq!(
+        told(&mut rig),
+        [
+            "fire recall is signalled: the store has it so",
+            "fire recall puts out 3 up after 0 s: the store has it so"
+        ]
+    );
 }

@@ -76,15 +76,18 @@ impl Group {
         text
     }
 
-    pub(super) fn why_lit(&self, lit: &Lit, now: Time) -> Option<String> {
+    /// After a car with room, people count as waiting since it closed, and as having declined it.
+    pub(super) fn follows_full_car(&self, lit: &Lit) -> bool {
         let Callers { since, declined } = lit.callers;
-        // After a car with room, people count as waiting since it closed, and as having declined it.
-        let follows_full_car = since != lit.lit_at && declined.is_empty()
-            || lit.lit_at - since > self.calls.press_again_within_s();
+        since != lit.lit_at && declined.is_empty()
+            || lit.lit_at - since > self.calls.press_again_within_s()
+    }
+
+    pub(super) fn why_lit(&self, lit: &Lit, now: Time) -> Option<String> {
         if lit.id.0 < self.setup.first_id && now - lit.lit_at > JUST_NOW_S {
             Some(format!("it comes from the store, and has been lit for {:.0} s", now - lit.lit_at))
         } else {
-            follows_full_car.then(|| "a full car has just left people behind".to_owned())
+            self.follows_full_car(lit).then(|| "a full car has just left people behind".to_owned())
         }
     }
 

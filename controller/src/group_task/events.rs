@@ -1,0 +1,52 @@
+//! Between a group and the journal.
+
+use hoistway_journal::{Event, Kind, Limit};
+use hoistway_model::Time;
+
+use super::GroupTask;
+
+pub(super) struct Events {
+    /// The task's own, which go to the journal with those of the group.
+    pending: Vec<Event>,
+    /// A car may reconnect or change hundreds of times a second.
+    of_cars: Limit,
+    /// A fire alarm repeats its signal.
+    of_repeats: Limit,
+}
+
+impl Events {
+    pub(super) fn new() -> Self {
+        Self { pending: Vec::new(), of_cars: Limit::for_cars(), of_repeats: Limit::for_requests() }
+    }
+
+    pub(super) fn push(&mut self, event: Event) {
+        self.pending.push(event);
+    }
+
+    fn admit(&mut self, event: &Event, now_s: f64) -> bool {
+        let (limit, source) = match event.kind {
+            Kind::Joined | Kind::Left | Kind::Availability | Kind::Mode => {
+                (&mut self.of_cars, &event.car)
+            }
+            _ if event.changes_nothing() => (&mut self.of_repeats, &event.by),
+            _ => return true,
+        };
+        limit.admit(source.as_deref().unwrap_or_default(), &event.to_string(), now_s)
+    }
+}
+
+impl GroupTask {
+    /// Records what has happened, and who asked for it if anyone did.
+    pub(super) fn tell_journal(&mut self, by: Option<&str>, now: Time) {
+        let own = std::mem::take(&mut self.events.pending);
+        for mut event in own.into_iter().chain(self.group.take_events(now)) {
+            let is_asked_for = !event.kind.is_routine();
+            event.by = event.by.or(by.filter(|_| is_asked_for).map(str::to_owned));
+            if self.events.admit(&event, self.context.setup.wall_s(now)) {
+                self.context.journal.record(self.group.building().name(), event, now);
+            } else {
+                self.context.journal.leave_out();
+            }
+        }
+    }
+}
