@@ -8,6 +8,8 @@ use super::GroupTask;
 pub(super) struct Events {
     /// The task's own, which go to the journal with those of the group.
     pending: Vec<Event>,
+    /// When the group took its last step, if the journal has yet to hear of it.
+    pub(super) untold_step: Option<Time>,
     /// A car may reconnect or change hundreds of times a second.
     of_cars: Limit,
     /// A fire alarm repeats its signal.
@@ -16,7 +18,12 @@ pub(super) struct Events {
 
 impl Events {
     pub(super) fn new() -> Self {
-        Self { pending: Vec::new(), of_cars: Limit::for_cars(), of_repeats: Limit::for_requests() }
+        Self {
+            pending: Vec::new(),
+            untold_step: None,
+            of_cars: Limit::for_cars(),
+            of_repeats: Limit::for_requests(),
+        }
     }
 
     pub(super) fn push(&mut self, event: Event) {
@@ -36,6 +43,14 @@ impl Events {
 }
 
 impl GroupTask {
+    /// Records the last step. This must come before the next, but need not hold up a search or an
+    /// assignment.
+    pub(super) fn catch_up_journal(&mut self) {
+        if let Some(then) = self.events.untold_step.take() {
+            self.tell_journal(None, then);
+        }
+    }
+
     /// Records what has happened, and who asked for it if anyone did.
     pub(super) fn tell_journal(&mut self, by: Option<&str>, now: Time) {
         let own = std::mem::take(&mut self.events.pending);

@@ -134,6 +134,9 @@ impl GroupTask {
         let (clock, mut found) = (self.context.clock, self.context.store.found());
         self.perform(Self::restore);
         loop {
+            // The cars' streams get their turn before the journal is told.
+            tokio::task::yield_now().await;
+            self.catch_up_journal();
             let is_lit = self.group.lit_calls().next().is_some();
             let aged = if is_lit {
                 clock.now() + AGE_PERIOD_WALL_S * clock.time_scale()
@@ -168,6 +171,7 @@ impl GroupTask {
 
     /// Makes one change, and tells the cars, the watchers and the store what came of it.
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
+        self.catch_up_journal();
         let now = self.context.clock.now();
         job(self, now);
         while let Some(output) = self.group.poll_output() {
@@ -199,7 +203,7 @@ impl GroupTask {
         }
         self.tell_watchers(now);
         self.save(now);
-        self.tell_journal(None, now);
+        self.events.untold_step = Some(now);
         self.update_gauges(now);
     }
 
