@@ -3,10 +3,9 @@
 use std::{collections::BTreeSet, io, path::PathBuf};
 
 use hoistway_journal::{Entry, Reader};
+use hoistway_model::text;
 
 use crate::{failure::Failure, flags::DataDirFlag, typed_time::Calendar};
-
-const NAMES_SHOWN: usize = 8;
 
 pub(crate) struct Journal {
     data_dir: PathBuf,
@@ -62,7 +61,7 @@ impl Journal {
             }
             groups.insert(group);
         }
-        let names = Vec::from_iter(groups.iter().take(NAMES_SHOWN).map(String::as_str)).join(", ");
+        let names = text::some_of(groups.iter().map(String::as_str));
         Err(Failure::BadInput(match (named, groups.pop_first()) {
             (None, Some(only)) if groups.is_empty() => return Ok(only),
             (_, None) => "the journal has no event of any group yet".to_owned(),

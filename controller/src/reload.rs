@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use hoistway_journal::{Event, Kind};
+use hoistway_model::text::NAMES_SHOWN;
 use tokio::sync::{mpsc, oneshot, watch};
 
 use crate::{Config, Etcd, GroupConfig, journal::Journal};
 
 const ASKER: &str = "SIGHUP";
-const NAMES_SHOWN: usize = 8;
 
 /// A request to reload.
 #[derive(Debug)]

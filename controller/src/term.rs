@@ -8,7 +8,7 @@ use std::{
 
 use hoistway_group::GroupSetup;
 use hoistway_journal::{Event, Kind};
-use hoistway_model::Building;
+use hoistway_model::{Building, text};
 use hoistway_store::Loaded;
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
@@ -32,8 +32,6 @@ const RETRY: Duration = Duration::from_millis(500);
 /// How long the end of a term waits for what is still unwritten. Nothing acknowledged is.
 const LAST_WRITE: Duration = Duration::from_secs(1);
 pub(crate) const MAX_NAME_BYTES: usize = 256;
-/// The most group names that an error lists.
-const NAMES_SHOWN: usize = 8;
 
 /// The running groups, by name.
 #[derive(Debug)]
@@ -96,13 +94,10 @@ impl SharedState {
             peer.rights.check(act, name)?;
         }
         groups.0.get(name).cloned().ok_or_else(|| {
-            let mut names: Vec<&str> = groups.seen_by(peer).take(NAMES_SHOWN + 1).collect();
-            if let Some(last) = names.get_mut(NAMES_SHOWN) {
-                *last = "and others";
-            }
+            let names = text::some_of(groups.seen_by(peer));
             let known = format!(
                 "this controller has {}",
-                if names.is_empty() { "several".to_owned() } else { names.join(", ") }
+                if names.is_empty() { "several" } else { &names }
             );
             if name.is_empty() {
                 BadField::new(field, format!("is required, since {known}")).into()

@@ -135,6 +135,16 @@ impl Pieces {
     }
 }
 
+/// The most names that a message lists.
+pub const NAMES_SHOWN: usize = 8;
+
+/// Lists names for a message: the first few, and whether there are others.
+pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let mut names = names.into_iter();
+    let shown = Vec::from_iter(names.by_ref().take(NAMES_SHOWN)).join(", ");
+    if names.next().is_some() { format!("{shown}, and others") } else { shown }
+}
+
 /// Whether `word` is, in any case, one of the `words`, which have spaces between them.
 pub fn lists(words: &str, word: &str) -> bool {
     words.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
@@ -191,6 +201,12 @@ mod tests {
                 assert_eq!(text.trim_start_matches('x'), "é€\n😀\n\n1");
             }
         }
+    }
+
+    #[test]
+    fn a_long_list_of_names_says_that_there_are_others() {
+        assert_eq!(some_of("a b c d e f g h".split(' ')), "a, b, c, d, e, f, g, h");
+        assert_eq!(some_of("a b c d e f g h i".split(' ')), "a, b, c, d, e, f, g, h, and others");
     }
 
     #[test]

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
+use hoistway_model::text::NAMES_SHOWN;
+
 use super::{Contents, MOST_ALERTS, Notice};
 use crate::{Alert, Key, Now, Records, merge::Rank, records::Run};
-
-/// The most names that an error lists.
-const NAMES_SHOWN: usize = 8;
 
 /// Why a group's state cannot be carried over.
 #[derive(Clone, Debug, PartialEq)]
