@@ -66,6 +66,8 @@ pub(crate) struct GroupTask {
     alerts: Vec<Alert>,
     demand_saved: Time,
     events: Events,
+    /// Whether a car has been sent an assignment since the task last gave way.
+    has_assigned: bool,
 }
 
 /// A group's task, which runs until `end`, and the way in to it. The task takes up each change to
@@ -122,6 +124,7 @@ impl GroupTask {
             alerts: Vec::new(),
             demand_saved: now,
             events: Events::new(),
+            has_assigned: false,
         }
     }
 
@@ -135,7 +138,9 @@ impl GroupTask {
         self.perform(Self::restore);
         loop {
             // The cars' streams get their turn before the journal is told.
-            tokio::task::yield_now().await;
+            if std::mem::take(&mut self.has_assigned) {
+                tokio::task::yield_now().await;
+            }
             self.catch_up_journal();
             let is_lit = self.group.lit_calls().next().is_some();
             let aged = if is_lit {
@@ -176,7 +181,10 @@ impl GroupTask {
         job(self, now);
         while let Some(output) = self.group.poll_output() {
             match output {
-                Output::Assign(car, assignment) => self.links.assign(car, assignment),
+                Output::Assign(car, assignment) => {
+                    self.links.assign(car, assignment);
+                    self.has_assigned = true;
+                }
                 Output::Served(served) => {
                     let after_s = served.answered_at - served.lit_at;
                     self.context.metrics.time_to_answer.observe(after_s);
