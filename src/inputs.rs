@@ -33,6 +33,8 @@ pub(crate) struct Inputs {
     building: String,
     floors: usize,
     entrances: Vec<String>,
+    keypads: Vec<String>,
+    walk_s: f64,
     cars: usize,
     capacity: u32,
     /// Over all the runs.
@@ -52,6 +54,7 @@ pub(crate) struct Inputs {
 /// What only people are told.
 struct Details {
     labels: String,
+    keypads: String,
     /// How many cars there are of each capacity.
     car_sizes: Vec<(usize, u32)>,
     runs: usize,
@@ -100,13 +103,15 @@ impl Inputs {
         (people, span_s): (f64, f64),
         rate_source: RateSource,
     ) -> Self {
-        let label = |&floor| building.label(floor).to_owned();
+        let label = |floor| building.label(floor).to_owned();
         let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
         let rate = (span_s > 0.0).then(|| people * FIVE_MINUTES_S / span_s);
         Self {
             building: building.name().to_owned(),
             floors: building.floor_count(),
-            entrances: building.layout().entrances.iter().map(label).collect(),
+            entrances: building.layout().entrances.iter().copied().map(label).collect(),
+            keypads: building.keypads().floors.iter().map(label).collect(),
+            walk_s: building.keypads().walk_s,
             cars: building.cars().len(),
             capacity: building.capacity(),
             people: runs.iter().map(Vec::len).sum(),
@@ -118,6 +123,7 @@ impl Inputs {
             file: None,
             details: Details {
                 labels: building.labels_in_short(),
+                keypads: building.some_labels_in_short(building.keypads().floors),
                 car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
                 runs: runs.len(),
             },
@@ -144,6 +150,11 @@ impl Inputs {
             ("Building", Some(building.clone())),
             ("Floors", Some(format!("{floors} ({})", details.labels))),
             ("Entrances", Some(self.entrances.join(", "))),
+            (
+                "Keypads",
+                (!self.keypads.is_empty())
+                    .then(|| format!("{}; {} s from the cars", details.keypads, self.walk_s)),
+            ),
             ("Cars", Some(sizes + each)),
             ("File", self.file.as_ref().map(describe)),
             ("Columns", self.file.as_ref().map(columns)),

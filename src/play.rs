@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
-use hoistway_passengers::{Overload, StuckButton, Trip};
+use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
+use hoistway_passengers::Overload;
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -16,13 +16,8 @@ use crate::{
 /// How often progress is logged where there is no terminal to draw on.
 const LOG_PERIOD: Duration = Duration::from_secs(10);
 
-pub(crate) async fn play(
-    target: &Target,
-    trips: Vec<Trip>,
-    stuck_buttons: &[StuckButton],
-    shutdown: CancellationToken,
-) -> Run {
-    let bar = progress::bar(trips.len() as u64, "{pos}/{len} delivered, {msg}");
+pub(crate) async fn play(target: &Target, load: Load, shutdown: CancellationToken) -> Run {
+    let bar = progress::bar(load.trips.len() as u64, "{pos}/{len} delivered, {msg}");
     let mut logged: Option<Instant> = None;
     let show = move |Progress { elapsed_s, passengers, arrived, delivered }| {
         if logged.is_none() {
@@ -40,7 +35,7 @@ pub(crate) async fn play(
             logged = Some(Instant::now());
         }
     };
-    hoistway_loadgen::run(target, trips, stuck_buttons, Patience::default(), show, shutdown).await
+    hoistway_loadgen::run(target, load, Patience::default(), show, shutdown).await
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.

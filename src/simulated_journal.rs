@@ -86,8 +86,11 @@ impl SimulatedJournal {
             format!("{:.1}", trip.at.0 + (wait_s - 0.1).max(wait_s / 2.0)),
             self.folder.display().to_string(),
         );
-        let words =
-            ["hoistway", "explain", floor, &way.to_string(), "--at", &at, "--data-dir", &folder];
+        let wanted = match building.has_keypad(trip.origin) {
+            true => format!("--to={}", building.label(trip.destination)),
+            false => way.to_string(),
+        };
+        let words = ["hoistway", "explain", floor, &wanted, "--at", &at, "--data-dir", &folder];
         Some(for_shell(&words.map(str::to_owned)))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, time::Duration};
 
-use hoistway_model::{Assignment, Car, CarState, Imperfections, Sensors};
+use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors};
 use hoistway_proto::current::v1::{JoinRequest, join_request::Message};
 use hoistway_wire::{Act, Clock, encode};
 use tokio::{
@@ -172,6 +172,8 @@ impl Driver {
     }
 
     fn lose_controller(&mut self) {
+        self.pending.iter_mut().for_each(|pending| pending.door_holds = CallRow::default());
+        self.car.end_door_holds(self.clock.now());
         if let Control::Joined { .. } = self.control {
             self.control = Control::Lost { fallback_at: Instant::now() + FALLBACK_AFTER };
         }

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use hoistway_model::Imperfections;
 use hoistway_proto::current::v1::Hello;
-use hoistway_wire::{Listener, Servers};
+use hoistway_wire::{Listener, Servers, encode};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
@@ -62,6 +62,7 @@ pub async fn run(
         car: String::new(),
         instance: format!("{:032x}", rand::random::<u128>()),
         passenger_url: config.advertise.unwrap_or_else(|| listener.url()),
+        abilities: Some(encode::abilities(config.imperfections.abilities())),
     };
     let (mut tasks, mut entrances) = (JoinSet::new(), BTreeMap::new());
     for car in config.cars {

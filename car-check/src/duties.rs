@@ -1,9 +1,12 @@
 //! The duties of a car, each as a short exchange that starts from an idle car.
 
-use hoistway_model::{Assignment, CallId, CarState, Direction, Doors, HallCall, Revision};
+use hoistway_model::{
+    Abilities, Assignment, CallId, CallRow, CarState, Direction, Doors, HallCall, Revision,
+};
 use tokio::time::Instant;
 
 use crate::{
+    door_hold,
     landing::{
         come_to_rest, farthest, is_at, is_in_flight, is_open_at, makes_no_stop, stays_open, trip_s,
     },
@@ -26,11 +29,13 @@ pub(crate) enum Duty {
     Withdrawal,
     Reconnect,
     Silence,
+    DoorHold,
+    HoldInSilence,
     Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 14] = [
+    pub(crate) const ALL: [Self; 16] = [
         Self::Hello,
         Self::State,
         Self::Heartbeat,
@@ -44,8 +49,15 @@ impl Duty {
         Self::Withdrawal,
         Self::Reconnect,
         Self::Silence,
+        Self::DoorHold,
+        Self::HoldInSilence,
         Self::Service,
     ];
+
+    /// Some duties come only with a claim in the hello.
+    pub(crate) fn applies_to(self, abilities: Abilities) -> bool {
+        abilities.holds_doors || !matches!(self, Self::DoorHold | Self::HoldInSilence)
+    }
 
     /// Its name, and what a car that passes has done.
     pub(crate) fn description(self) -> (&'static str, &'static str) {
@@ -73,6 +85,10 @@ impl Duty {
                 ("reconnect", "it rejoins with its answers, and follows a new epoch")
             }
             Self::Silence => ("silence", "it rejoins when the controller falls silent"),
+            Self::DoorHold => ("door-hold", "it holds its doors for as long as it is asked to"),
+            Self::HoldInSilence => {
+                ("hold-in-silence", "it ends a hold when the controller falls silent")
+            }
             Self::Service => ("service", "it serves a real group, and is never found stuck"),
         }
     }
@@ -95,6 +111,8 @@ impl Duty {
             Self::Withdrawal => withdrawal(car).await,
             Self::Reconnect => reconnect(car).await,
             Self::Silence => car.await_rejoin().await,
+            Self::DoorHold => door_hold::holds_and_lets_go(car).await,
+            Self::HoldInSilence => door_hold::lets_go_in_silence(car).await,
             Self::Service => service::check(car).await,
         }
     }
@@ -152,12 +170,16 @@ async fn run_to(car: &mut Session) -> Outcome {
 
 /// Gives the car one call at another floor, and follows it until it has answered.
 async fn serve_a_call(car: &mut Session) -> Outcome<CallId> {
-    serve(car, elsewhere(car)).await
+    serve(car, elsewhere(car), CallRow::default()).await
 }
 
-async fn serve(car: &mut Session, call: HallCall) -> Outcome<CallId> {
+pub(crate) async fn serve(
+    car: &mut Session,
+    call: HallCall,
+    door_holds: CallRow,
+) -> Outcome<CallId> {
     let id = car.new_id();
-    car.assign(Assignment { hall_calls: vec![(id, call)], ..Assignment::default() });
+    car.assign(Assignment { hall_calls: vec![(id, call)], door_holds, ..Assignment::default() });
     let limit = car.allow(trip_s(car, call.floor));
     car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
         .await?;
@@ -222,12 +244,12 @@ async fn own_landing(car: &mut Session) -> Outcome {
     let call = calls.find(|&call| car.spec().can_answer(call));
     let call = call.ok_or("it rests at a floor that the building file says it does not serve")?;
     let given = |when: &'static str| move |cause| format!("given a call {when}, {cause}");
-    serve(car, call).await.map_err(given("where it stood"))?;
-    serve(car, call).await.map_err(given("while its doors were open"))?;
+    serve(car, call, CallRow::default()).await.map_err(given("where it stood"))?;
+    serve(car, call, CallRow::default()).await.map_err(given("while its doors were open"))?;
     // A car that rests open never begins to close, and is simply called again.
     let limit = car.allow(car.spec().doors.cycle_s());
     car.follow(limit, |state| Ok(!state.doors.admit())).await?;
-    serve(car, call).await.map(drop).map_err(given("while its doors closed"))
+    serve(car, call, CallRow::default()).await.map(drop).map_err(given("while its doors closed"))
 }
 
 async fn car_call(car: &mut Session) -> Outcome {
@@ -282,7 +304,7 @@ async fn reconnect(car: &mut Session) -> Outcome {
 }
 
 /// A call near the car, at another floor.
-fn elsewhere(car: &Session) -> HallCall {
+pub(crate) fn elsewhere(car: &Session) -> HallCall {
     let (spec, here) = (car.spec(), car.state.next_floor);
     let calls =
         car.building().buttons().filter(|&call| spec.can_answer(call) && call.floor != here);

@@ -2,6 +2,7 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+mod door_hold;
 mod duties;
 mod landing;
 mod lobby;
@@ -68,7 +69,8 @@ pub async fn run(
                 return None;
             }
         };
-        for duty in Duty::ALL {
+        let abilities = session.abilities;
+        for duty in Duty::ALL.into_iter().filter(|duty| duty.applies_to(abilities)) {
             judge(duty, duty.check(&mut session).await);
             if session.is_broken() {
                 return None;

@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
-use hoistway_model::{Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
+use hoistway_model::{Abilities, Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
 use hoistway_proto::current::v1::{
     self, join_request::Message as FromCar, join_response::Message as ToCar,
 };
@@ -44,6 +44,8 @@ pub(crate) struct Session {
     subject: Subject,
     car: CarId,
     instance: String,
+    /// What its hello claimed.
+    pub(crate) abilities: Abilities,
     arrivals: Arrivals,
     stream: Stream,
     clock: Clock,
@@ -71,7 +73,7 @@ impl Session {
         mut arrivals: Arrivals,
         clock: Clock,
     ) -> Outcome<Self> {
-        let (stream, car, instance) = arrival(&subject, &mut arrivals, subject.patience).await?;
+        let (stream, car, hello) = arrival(&subject, &mut arrivals, subject.patience).await?;
         // Ids and revision numbers are as large as a controller's: the Unix time in microseconds.
         let first_id = (clock.now().0 / clock.time_scale() * 1e6) as u64;
         Ok(Self {
@@ -79,7 +81,8 @@ impl Session {
             assignment: Assignment::default(),
             subject: Subject { car: Some(car), ..subject },
             car,
-            instance,
+            abilities: decode::abilities(&hello),
+            instance: hello.instance,
             arrivals,
             stream,
             clock,
@@ -240,9 +243,9 @@ impl Session {
     /// Waits for a new stream and its hello, and gives the instance in that.
     pub(crate) async fn await_stream(&mut self) -> Outcome<String> {
         let arrived = arrival(&self.subject, &mut self.arrivals, REJOIN).await;
-        let (stream, _, instance) = arrived.map_err(|cause| self.break_off(cause))?;
+        let (stream, _, hello) = arrived.map_err(|cause| self.break_off(cause))?;
         self.stream = stream;
-        Ok(instance)
+        Ok(hello.instance)
     }
 
     fn send(&mut self, message: ToCar) {
@@ -271,12 +274,12 @@ impl Session {
     }
 }
 
-/// The next stream, with the car and the instance that its hello names.
+/// The next stream, with its hello and the car that it names.
 async fn arrival(
     subject: &Subject,
     arrivals: &mut Arrivals,
     limit: Duration,
-) -> Outcome<(Stream, CarId, String)> {
+) -> Outcome<(Stream, CarId, v1::Hello)> {
     let mut stream = arrivals.next(limit).await?;
     let first = timeout(HELLO_TIMEOUT, next(&mut stream)).await;
     let FromCar::Hello(hello) =
@@ -296,7 +299,7 @@ async fn arrival(
         _ if !["", building.name()].contains(&hello.group.as_str()) => {
             Err(format!("hello.group: it is not {:?}", building.name()))
         }
-        _ => Ok((stream, car, hello.instance)),
+        _ => Ok((stream, car, hello)),
     }
 }
 

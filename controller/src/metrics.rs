@@ -17,8 +17,8 @@ pub(crate) struct Metrics {
     pub(crate) journal_dropped: IntCounter,
     pub(crate) refusals: IntCounter,
     certificates: IntGaugeVec,
-    counters: [IntCounterVec; 3],
-    gauges: [IntGaugeVec; 7],
+    counters: [IntCounterVec; 5],
+    gauges: [IntGaugeVec; 8],
     histograms: [HistogramVec; 2],
 }
 
@@ -28,6 +28,9 @@ pub(crate) struct GroupMetrics {
     pub(crate) hall_calls: IntCounter,
     pub(crate) reassignments: IntCounter,
     pub(crate) failures: IntCounter,
+    pub(crate) destination_calls: IntCounter,
+    pub(crate) promises_changed: IntCounter,
+    pub(crate) destination_calls_open: IntGauge,
     pub(crate) hall_calls_lit: IntGauge,
     pub(crate) cars: IntGauge,
     pub(crate) cars_in_service: IntGauge,
@@ -83,8 +86,17 @@ impl Metrics {
                 counter("hall_calls_total", "Hall buttons lit by a press.")?,
                 counter("reassignments_total", "Hall calls moved from one car to another.")?,
                 counter("group_failures_total", "Restarts of a group after an internal error.")?,
+                counter("destination_calls_total", "Destination calls placed, without retries.")?,
+                counter(
+                    "promises_changed_total",
+                    "Destination calls that lost the car that they were told.",
+                )?,
             ],
             gauges: [
+                gauge(
+                    "destination_calls_open",
+                    "Destination calls whose car has yet to leave with them.",
+                )?,
                 gauge("hall_calls_lit", "Hall calls that wait for a car.")?,
                 gauge("cars", "Cars in the building file.")?,
                 gauge("cars_in_service", "Cars that can be given hall calls.")?,
@@ -93,13 +105,13 @@ impl Metrics {
                 gauge("stuck_buttons", "Hall buttons that press themselves.")?,
                 gauge(
                     "oldest_call_seconds",
-                    "Building time for which the oldest hall call has been lit.",
+                    "Building time for which the oldest call has waited.",
                 )?,
             ],
             histograms: [
                 histogram(
                     "time_to_answer_seconds",
-                    "Building time for which a hall call was lit.",
+                    "Building time for which a call waited for its car.",
                     &ANSWER_BUCKETS_S,
                 )?,
                 histogram(
@@ -113,9 +125,10 @@ impl Metrics {
     }
 
     pub(crate) fn of_group(&self, name: &str) -> GroupMetrics {
-        let [hall_calls, reassignments, failures] =
+        let [hall_calls, reassignments, failures, destination_calls, promises_changed] =
             self.counters.each_ref().map(|all| all.with_label_values(&[name]));
         let [
+            destination_calls_open,
             hall_calls_lit,
             cars,
             cars_in_service,
@@ -130,6 +143,9 @@ impl Metrics {
             hall_calls,
             reassignments,
             failures,
+            destination_calls,
+            promises_changed,
+            destination_calls_open,
             hall_calls_lit,
             cars,
             cars_in_service,

@@ -15,6 +15,8 @@ pub struct Group {
     pub alerts: Vec<Alert>,
     pub stuck_buttons: Vec<Button>,
     pub hall_calls: Vec<HallCall>,
+    pub keypads: Vec<String>,
+    pub destination_calls: Vec<DestinationCall>,
     pub cars: Vec<Car>,
 }
 
@@ -43,6 +45,23 @@ pub struct HallCall {
     pub car: Option<String>,
     pub age_s: f64,
     pub arrival_s: Option<f64>,
+}
+
+/// One party's open request.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct DestinationCall {
+    /// As text, since an id is too large for the numbers of JavaScript.
+    pub id: String,
+    pub origin: String,
+    pub destination: String,
+    pub people: u32,
+    pub accessible: bool,
+    pub car: Option<String>,
+    pub age_s: f64,
+    pub arrival_s: Option<f64>,
+    pub boarding: bool,
+    pub change_cause: Option<String>,
 }
 
 /// One car, as it last reported.
@@ -88,6 +107,21 @@ impl From<v1::Group> for Group {
                 arrival_s: lit.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
             })
         });
+        let destination_calls = group.destination_calls.into_iter().filter_map(|open| {
+            let call = open.call?;
+            Some(DestinationCall {
+                id: open.id.to_string(),
+                origin: label(call.origin),
+                destination: label(call.destination),
+                people: call.people,
+                accessible: call.accessible,
+                change_cause: word(open.change_cause().as_str_name().trim_start_matches("CHANGE_")),
+                car: open.car,
+                age_s: rounded(now_s - open.placed_time_s),
+                arrival_s: open.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
+                boarding: open.boarding,
+            })
+        });
         let cars = group.cars.into_iter().map(|car| {
             let availability = word(car.availability().as_str_name());
             let state = car.state.unwrap_or_default();
@@ -115,6 +149,8 @@ impl From<v1::Group> for Group {
             alerts: alerts.collect(),
             stuck_buttons: group.stuck_buttons.into_iter().filter_map(button).collect(),
             hall_calls: hall_calls.collect(),
+            keypads: building.keypads.iter().copied().map(label).collect(),
+            destination_calls: destination_calls.collect(),
             cars: cars.collect(),
             name: building.name,
             dispatcher: group.dispatcher,

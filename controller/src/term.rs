@@ -176,7 +176,13 @@ impl SharedState {
     ) {
         let (names, time_scale) = (config.borrow().names(), config.borrow().time_scale);
         let clock = Clock::new(time_scale);
-        let store = StoreDriver::new::<B>(names, first_read, clock, self.store_fault.clone());
+        let store = StoreDriver::new::<B>(
+            backend.format(),
+            names,
+            first_read,
+            clock,
+            self.store_fault.clone(),
+        );
         let store = Arc::new(store);
         let setup = store.with(|store, _| GroupSetup {
             epoch: store.epoch(),

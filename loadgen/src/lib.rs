@@ -12,7 +12,7 @@ mod watch;
 use std::{fmt, time::Duration};
 
 use hoistway_model::Time;
-use hoistway_passengers::{Outcome, Report, StuckButton, Trip};
+use hoistway_passengers::{Habits, Outcome, Report, StuckButton, Trip};
 use hoistway_wire::Clock;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 use tokio_util::sync::CancellationToken;
@@ -48,6 +48,19 @@ impl Default for Patience {
             for_progress_s: 600.0,
         }
     }
+}
+
+/// The people of a run, and what is wrong on their landings.
+#[derive(Clone, Debug, Default)]
+pub struct Load {
+    /// Their trips, whose time 0 is when the cars are ready.
+    pub trips: Vec<Trip>,
+    /// How untidy they are.
+    pub habits: Habits,
+    /// Draws who has which habit.
+    pub seed: u64,
+    /// The buttons that press themselves.
+    pub stuck_buttons: Vec<StuckButton>,
 }
 
 /// How far a run has come.
@@ -98,11 +111,10 @@ pub struct Run {
     pub outcomes: Vec<Outcome>,
 }
 
-/// Plays the trips, whose time 0 is when the cars are ready. Lost connections are made again.
+/// Plays the load. Lost connections are made again.
 pub async fn run(
     target: &Target,
-    trips: Vec<Trip>,
-    stuck_buttons: &[StuckButton],
+    Load { trips, habits, seed, stuck_buttons }: Load,
     patience: Patience,
     progress: impl FnMut(Progress),
     shutdown: CancellationToken,
@@ -113,7 +125,8 @@ pub async fn run(
         clock: Clock::starting_at(BEFORE_START, target.time_scale),
         patience,
     };
-    player.session.crowd.stick(stuck_buttons);
+    player.session.crowd.set_habits(habits, seed);
+    player.session.crowd.stick(&stuck_buttons);
     player.session.crowd.allow_for_delays(DOORS_GRACE_S * target.time_scale);
     let play = async {
         if player.gather(target.building.cars().len()).await {
@@ -124,6 +137,9 @@ pub async fn run(
     };
     let ending = shutdown.run_until_cancelled(play).await.unwrap_or(Ending::Interrupted);
     let session = player.session;
+    if target.building.has_keypads() {
+        tracing::info!(destination_calls = session.keyed, "people have finished keying in");
+    }
     let (stops, floors_travelled) = (session.crowd.stops(), session.floors_travelled());
     let outcomes = session.crowd.into_outcomes();
     Run { ending, report: Report::new(&outcomes, stops, floors_travelled), outcomes }

@@ -12,7 +12,7 @@ use tonic::transport::Channel;
 use super::{
     Target,
     message::{Command, Event, ToCar},
-    press,
+    press::Panel,
     ride::Ride,
 };
 
@@ -68,12 +68,15 @@ impl Links {
 
     /// Never waits: one slow peer must not hold up the doors of the other cars.
     pub(super) fn send(&mut self, command: Command) {
+        while self.tasks.try_join_next().is_some() {}
+        let panel = || Panel {
+            building: self.building.clone(),
+            in_use: self.controller.clone(),
+            events: self.events.clone(),
+        };
         match command {
-            Command::Place(request) => {
-                while self.tasks.try_join_next().is_some() {}
-                let (building, events) = (self.building.clone(), self.events.clone());
-                self.tasks.spawn(press::place(request, building, self.controller.clone(), events));
-            }
+            Command::Place(request) => drop(self.tasks.spawn(panel().place(request))),
+            Command::Key(ticket, call) => drop(self.tasks.spawn(panel().key_in(ticket, call))),
             Command::Tell(car, message) => {
                 // If it is dropped, the car times out, and the next passage gives the whole load.
                 self.cars[car.index()].outbox.try_send(message).ok();

@@ -1,6 +1,9 @@
 //! What passes between the session and the tasks that talk to the network.
 
-use hoistway_model::{CarId, CarState, DoorEvent, Floor, FloorSet, HallCall, Passage};
+use hoistway_model::{
+    CallId, CarId, CarState, DestinationCall, DoorEvent, Floor, FloorSet, HallCall, Passage,
+};
+use hoistway_passengers::{Answer, Ticket};
 
 /// What the network has to tell.
 #[derive(Debug)]
@@ -11,6 +14,8 @@ pub(super) enum Event {
     Blind,
     /// A request was answered, whether or not it was granted.
     Done(Request),
+    /// A keypad has its answer.
+    Answered(Ticket, Answer),
     Attached(CarId),
     /// With the turn of a [`DoorEvent::Free`].
     Door(CarId, DoorEvent, u64),
@@ -22,6 +27,9 @@ pub(super) struct News {
     /// A snapshot has this, and every lamp that it does not list is dark.
     pub(super) time_scale: Option<f64>,
     pub(super) lamps: Vec<(HallCall, bool)>,
+    /// Open destination calls and their cars. A snapshot has them all.
+    pub(super) promises: Vec<(CallId, Option<CarId>)>,
+    pub(super) ended: Vec<CallId>,
     pub(super) cars: Vec<CarNews>,
     pub(super) fire_recall: Option<bool>,
 }
@@ -53,5 +61,6 @@ pub(super) enum ToCar {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Command {
     Place(Request),
+    Key(Ticket, DestinationCall),
     Tell(CarId, ToCar),
 }

@@ -1,8 +1,9 @@
-//! Takes one press to the controller.
+//! Takes one press, or one destination call, to the controller.
 
 use std::sync::Arc;
 
-use hoistway_model::Building;
+use hoistway_model::{Building, CallId, DestinationCall};
+use hoistway_passengers::{Answer, Ticket};
 use hoistway_proto::current::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::{Backoff, describe, encode};
 use tokio::sync::{mpsc, watch};
@@ -10,37 +11,68 @@ use tonic::{Code, Status, transport::Channel};
 
 use super::message::{Event, Request};
 
+pub(super) struct Panel {
+    pub(super) building: Arc<Building>,
+    pub(super) in_use: watch::Receiver<Option<Channel>>,
+    pub(super) events: mpsc::Sender<Event>,
+}
+
+impl Panel {
+    /// A refusal leaves the lamp dark, so people press again when fire recall is over.
+    pub(super) async fn place(self, request: Request) {
+        let building = &self.building;
+        until_answered(self.in_use, |id, channel| send(request, id, building, channel)).await;
+        self.events.send(Event::Done(request)).await.ok();
+    }
+
+    pub(super) async fn key_in(self, ticket: Ticket, call: DestinationCall) {
+        let (group, call) = (self.building.name(), Some(encode::destination_call(call)));
+        let reply = until_answered(self.in_use, |request_id, channel| async move {
+            let request =
+                v1::PlaceDestinationCallRequest { group: group.to_owned(), call, request_id };
+            Ok(CallServiceClient::new(channel).place_destination_call(request).await?.into_inner())
+        });
+        let answer = reply.await.filter(|reply| !reply.ended).map_or(Answer::Failed, |reply| {
+            Answer::Accepted(
+                CallId(reply.id),
+                reply.car.and_then(|id| self.building.car_named(&id).ok()),
+            )
+        });
+        self.events.send(Event::Answered(ticket, answer)).await.ok();
+    }
+}
+
 /// Tries until a controller answers, under one request id so that a lost reply makes no second call.
-pub(super) async fn place(
-    request: Request,
-    building: Arc<Building>,
+/// Gives nothing if it refuses.
+async fn until_answered<T, Reply: Future<Output = Result<T, Status>>>(
     mut in_use: watch::Receiver<Option<Channel>>,
-    events: mpsc::Sender<Event>,
-) {
+    send: impl Fn(String, Channel) -> Reply,
+) -> Option<T> {
     let request_id = format!("{:032x}", rand::random::<u128>());
     let mut backoff = Backoff::default();
     loop {
-        let channel = in_use.wait_for(Option::is_some).await.ok().and_then(|found| found.clone());
-        let Some(channel) = channel else { return };
-        let Err(status) = send(request, &request_id, &building, channel).await else { break };
-        tracing::debug!(?request, cause = describe(&status), "a press failed");
-        // A refusal leaves the lamp dark, so people press again when fire recall is over.
+        let channel =
+            in_use.wait_for(Option::is_some).await.ok().and_then(|found| found.clone())?;
+        let status = match send(request_id.clone(), channel).await {
+            Ok(reply) => return Some(reply),
+            Err(status) => status,
+        };
+        tracing::debug!(cause = describe(&status), "a call failed");
         if matches!(status.code(), Code::InvalidArgument | Code::FailedPrecondition) {
-            break;
+            return None;
         }
         backoff.wait().await;
     }
-    events.send(Event::Done(request)).await.ok();
 }
 
 async fn send(
     request: Request,
-    request_id: &str,
+    request_id: String,
     building: &Building,
     channel: Channel,
 ) -> Result<(), Status> {
     let mut client = CallServiceClient::new(channel);
-    let (group, request_id) = (building.name().to_owned(), request_id.to_owned());
+    let group = building.name().to_owned();
     match request {
         Request::Hall(call) => {
             let call = Some(encode::hall_call(call));
@@ -111,7 +143,9 @@ mod tests {
         let (events, mut inbox) = mpsc::channel(1);
         for _ in 0..2 {
             let press = Request::Hall(HallCall::new(Floor(0), Direction::Up));
-            place(press, office.clone(), in_use.clone(), events.clone()).await;
+            Panel { building: office.clone(), in_use: in_use.clone(), events: events.clone() }
+                .place(press)
+                .await;
             assert!(matches!(inbox.try_recv(), Ok(Event::Done(done)) if done == press));
         }
         let ids = flaky.0.lock().unwrap();

@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use hoistway_model::Building;
+use hoistway_model::{Building, CallId};
 use hoistway_proto::current::v1::{
     self, group_service_client::GroupServiceClient, watch_group_response::Update,
 };
@@ -113,6 +113,7 @@ impl Watch {
         let time_scale = decode::clock(group.clock)?.time_scale();
         let whole = v1::GroupChange {
             lit: group.hall_calls,
+            destination_calls: group.destination_calls,
             cars: group.cars,
             fire_recall: Some(group.fire_recall),
             ..Default::default()
@@ -144,7 +145,17 @@ fn news(change: v1::GroupChange, building: &Building) -> Result<News, BadField> 
             passenger_url: status.passenger_url,
         })
     };
+    let promise = |open: v1::DestinationCallStatus| {
+        let car = open.car.map(|id| decode::car("destination_calls.car", &id, building));
+        Ok((CallId(open.id), car.transpose()?))
+    };
     Ok(News {
+        promises: change
+            .destination_calls
+            .into_iter()
+            .map(promise)
+            .collect::<Result<_, BadField>>()?,
+        ended: change.ended_destination_calls.iter().map(|ended| CallId(ended.id)).collect(),
         time_scale: None,
         lamps: dark.chain(lit).map(lamp).collect::<Result<_, BadField>>()?,
         cars: change.cars.into_iter().map(car).collect::<Result<_, BadField>>()?,

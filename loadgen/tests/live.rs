@@ -6,7 +6,7 @@ use std::{sync::Arc, time::Duration};
 
 use hoistway_controller::GroupConfig;
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{Ending, Patience, Progress, Run, Target};
+use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
 use hoistway_model::{Building, BuildingFile, Floor, Time};
 use hoistway_passengers::{Pattern, Traffic, Trip};
 use hoistway_wire::{Listener, Servers};
@@ -72,8 +72,7 @@ async fn play(at: &Servers, patience: Patience, midway: impl FnOnce(Cancellation
     };
     hoistway_loadgen::run(
         &Target::find(at, "").await.unwrap(),
-        lunch(),
-        &[],
+        Load { trips: lunch(), ..Load::default() },
         patience,
         progress,
         stop.clone(),
@@ -87,9 +86,14 @@ async fn one_trip_is_two_stops_and_its_floors() {
     let _agent = agent(&at, listen().await);
     let target = Target::find(&at, "office").await.unwrap();
     let trips = vec![Trip { at: Time(0.0), origin: Floor(0), destination: Floor(9) }];
-    let run =
-        hoistway_loadgen::run(&target, trips, &[], Patience::default(), |_| {}, Default::default())
-            .await;
+    let run = hoistway_loadgen::run(
+        &target,
+        Load { trips, ..Load::default() },
+        Patience::default(),
+        |_| {},
+        Default::default(),
+    )
+    .await;
     assert_eq!((run.ending, run.report.delivered), (Ending::Complete, 1));
     // Parking, or a slow machine that sends the cars into fallback, can only add to these.
     assert!(run.report.stops >= 2 && run.report.floors_travelled >= 9, "{}", run.report);

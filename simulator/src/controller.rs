@@ -1,7 +1,10 @@
 //! What the engine needs of a controller.
 
-use hoistway_group::{Lockstep, Resume};
-use hoistway_model::{Assignment, CarId, CarState, Condition, HallCall, Time};
+use hoistway_group::{Cause, Ending, Lockstep, Output, Resume, Sender};
+use hoistway_model::{
+    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, HallCall, Time,
+};
+use hoistway_passengers::{Answer, Ticket};
 
 /// Something that reaches the cars or the crowd from outside them.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +15,8 @@ pub enum Effect {
     Condition(CarId, Condition),
     /// A car finds a controller, or gives up waiting for one.
     Controlled(CarId, bool),
+    /// A car's stream has ended or fallen silent.
+    Silent(CarId),
     /// A car's agent dies, with the riders inside.
     Crash(CarId),
     /// A new agent takes over a car whose agent died.
@@ -20,6 +25,26 @@ pub enum Effect {
     RecallLifted,
     /// Those who wait at this button see that its lamp is dark.
     Dark(HallCall),
+    /// A keypad gives its answer.
+    Answer(Ticket, Answer),
+    /// The displays show a destination call's car, and why it has just lost one if it has.
+    Promised(CallId, Option<CarId>, Option<Cause>),
+    /// They show that a destination call has ended.
+    Ended(CallId, Ending),
+    /// They show afresh that these destination calls are open, and no others.
+    Displayed(Vec<(CallId, Option<CarId>)>),
+}
+
+impl Effect {
+    /// What the cars or the crowd get to see of something that a group puts out.
+    pub(crate) fn of(output: Output) -> Option<Self> {
+        match output {
+            Output::Assign(car, assignment) => Some(Self::Assign(car, assignment)),
+            Output::Promised { id, car, broken } => Some(Self::Promised(id, car, broken)),
+            Output::Ended(id, ending) => Some(Self::Ended(id, ending)),
+            _ => None,
+        }
+    }
 }
 
 /// A controller on the virtual clock, with whatever lies between it and the building. It is told
@@ -27,6 +52,12 @@ pub enum Effect {
 pub trait Controller {
     /// Someone pressed a hall button. Says whether the press was accepted.
     fn press(&mut self, call: HallCall, now: Time) -> bool;
+
+    /// Someone keyed in a destination call. Gives the answer, unless that comes as an [`Effect`].
+    fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer>;
+
+    /// Says what a car can do, before it first reports.
+    fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time);
 
     /// A car sent its state.
     fn report(&mut self, car: CarId, state: CarState, now: Time);
@@ -46,6 +77,17 @@ impl Controller for Lockstep {
         self.group.place(call, now).is_ok()
     }
 
+    fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
+        let placed = self.group.key_in(call, Sender::default(), now);
+        let open =
+            placed.ok().and_then(|placed| self.group.promises().find(|it| it.0 == placed.id));
+        Some(open.map_or(Answer::Failed, |(id, car)| Answer::Accepted(id, car)))
+    }
+
+    fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {
+        self.group.set_abilities(car, abilities, now);
+    }
+
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.group.report(car, state, now);
     }
@@ -55,7 +97,7 @@ impl Controller for Lockstep {
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {
-        self.poll_assignment().map(|(car, assignment)| Effect::Assign(car, assignment))
+        std::iter::from_fn(|| self.group.poll_output()).find_map(Effect::of)
     }
 
     fn next_wake(&self) -> Time {

@@ -6,7 +6,7 @@ use hoistway_group::Resume;
 use hoistway_model::{
     Building, Car, CarId, DoorEvent, Floor, Imperfections, Passage, Sensors, Step, Time,
 };
-use hoistway_passengers::{Action, Crowd, Outcome, StuckButton, Trip};
+use hoistway_passengers::{Action, Answer, Crowd, Habits, Outcome, StuckButton, Trip};
 
 use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 
@@ -104,6 +104,12 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         self
     }
 
+    /// Gives people these habits. The seed draws who has which.
+    pub fn with_habits(mut self, habits: Habits, seed: u64) -> Self {
+        self.crowd.set_habits(habits, seed);
+        self
+    }
+
     /// Makes these buttons stick.
     pub fn with_stuck_buttons(mut self, buttons: &[StuckButton]) -> Self {
         self.crowd.stick(buttons);
@@ -125,7 +131,14 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     }
 
     fn play(&mut self) -> Result<(), Stall> {
-        (0..self.shafts.len()).for_each(|car| self.tend(CarId(car as u8)));
+        for car in self.building.car_ids() {
+            self.controller.introduce(
+                car,
+                self.shafts[car.index()].imperfections.abilities(),
+                self.now,
+            );
+            self.tend(car);
+        }
         self.settle()?;
         while !self.crowd.is_done() {
             let (car, car_wake) = self.next_car();
@@ -189,6 +202,9 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             Effect::Controlled(id, is) => {
                 self.change(id, |engine| engine.shafts[id.index()].car.set_controlled(is, now))
             }
+            Effect::Silent(id) => {
+                self.change(id, |engine| engine.shafts[id.index()].car.end_door_holds(now))
+            }
             Effect::Crash(id) => {
                 let shaft = &mut self.shafts[id.index()];
                 (shaft.is_down, shaft.open) = (true, false);
@@ -206,6 +222,23 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 self.tend(id);
             }
             Effect::Dark(call) => self.crowd.see_dark(call, now),
+            Effect::Answer(ticket, answer) => self.crowd.hear(ticket, answer, now),
+            Effect::Promised(id, car, cause) => {
+                self.observer.see(Event::Promised(id, car, cause), now);
+                self.crowd.see_promise(id, car, now);
+            }
+            Effect::Ended(id, ending) => {
+                self.observer.see(Event::Ended(id, ending), now);
+                self.crowd.see_ended(id);
+            }
+            Effect::Displayed(open) => {
+                for id in Vec::from_iter(self.crowd.destination_calls()) {
+                    match open.iter().find(|open| open.0 == id) {
+                        Some(&(_, car)) => self.crowd.see_promise(id, car, now),
+                        None => self.crowd.see_ended(id),
+                    }
+                }
+            }
             Effect::RecallLifted => {
                 self.building.buttons().for_each(|call| self.crowd.see_dark(call, now))
             }
@@ -271,6 +304,14 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                     if self.controller.press(call, self.now) {
                         self.observer.see(Event::Pressed(call), self.now);
                     }
+                    self.unsettled = true;
+                }
+                Action::Key(ticket, call) => {
+                    let answer = self.controller.key_in(ticket, call, self.now);
+                    if let Some(Answer::Accepted(id, car)) = answer {
+                        self.observer.see(Event::Keyed(id, call, car), self.now);
+                    }
+                    answer.into_iter().for_each(|answer| self.crowd.hear(ticket, answer, self.now));
                     self.unsettled = true;
                 }
                 Action::Approach(car) => {

@@ -1,7 +1,9 @@
 //! The hook through which checkers and charts follow a run.
 
+use hoistway_group::{Cause, Ending};
 use hoistway_model::{
-    Assignment, CarId, CarState, Condition, DoorEvent, HallCall, Passage, Step, Time,
+    Assignment, CallId, CarId, CarState, Condition, DestinationCall, DoorEvent, HallCall, Passage,
+    Step, Time,
 };
 
 /// Something that happened in a run.
@@ -9,6 +11,12 @@ use hoistway_model::{
 pub enum Event<'a> {
     /// The controller accepted a press.
     Pressed(HallCall),
+    /// It accepted a destination call, and promised this car.
+    Keyed(CallId, DestinationCall, Option<CarId>),
+    /// A destination call has this car now, and has just lost one for this cause.
+    Promised(CallId, Option<CarId>, Option<Cause>),
+    /// A destination call has ended.
+    Ended(CallId, Ending),
     /// A car is about to take this assignment.
     Assigned(CarId, &'a Assignment),
     /// A car is about to be given this defect or mode, in place of the one that it has.

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, HallCall, Imperfections, Layout,
-    Motion, Time,
+    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, HallCall, Imperfections, Keypads,
+    Layout, Motion, Time,
 };
-use hoistway_passengers::{StuckButton, Trip};
+use hoistway_passengers::{Habits, StuckButton, Trip};
 use rand::{
     RngExt, SeedableRng,
     seq::{IteratorRandom, SliceRandom},
@@ -24,6 +24,8 @@ pub struct Scenario {
     pub imperfections: Vec<Imperfections>,
     /// Buttons that could stick, for up to ten minutes each.
     pub stuck_buttons: Vec<StuckButton>,
+    /// How untidy people could be at keypads.
+    pub habits: Habits,
 }
 
 impl Scenario {
@@ -50,7 +52,28 @@ impl Scenario {
                 .collect(),
             trips,
             building,
+            habits: Habits::default(),
         })
+    }
+
+    /// The same with keypads: on every floor, on the entrances, or on floors at random.
+    pub fn with_keypads(seed: u64) -> Result<Self, BuildingError> {
+        let mut scenario = Self::random(seed)?;
+        let (rng, building) =
+            (&mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 2), &*scenario.building);
+        let share = [1.0, 0.0, 0.5][rng.random_range(0..3)];
+        let floors = building
+            .floors()
+            .filter(|&at| building.is_entrance(at) || rng.random_bool(share))
+            .collect();
+        let walk_s = if rng.random_bool(0.5) { seconds(20.0, rng) } else { 0.0 };
+        scenario.building = Arc::new(building.clone().with_keypads(Keypads { floors, walk_s })?);
+        scenario.imperfections.iter_mut().for_each(|car| car.no_door_hold = rng.random_bool(0.4));
+        let [companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible] =
+            [(); 6].map(|()| [0.0, 0.0, 10.0, 50.0][rng.random_range(0..4)]);
+        let habits =
+            Habits { companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible };
+        Ok(Self { habits, ..scenario })
     }
 }
 
@@ -60,6 +83,7 @@ fn imperfections(chance: f64, rng: &mut Pcg64) -> Imperfections {
         load_noise_percent: if rng.random_bool(chance) { noise_percent } else { 0.0 },
         coarse_position: rng.random_bool(chance),
         always_reopens: rng.random_bool(chance),
+        no_door_hold: false,
     }
 }
 

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use hoistway_group::Lockstep;
 use hoistway_journal::Event;
-use hoistway_model::{CarId, CarState, Condition, HallCall, Time};
+use hoistway_model::{Abilities, CarId, CarState, Condition, DestinationCall, HallCall, Time};
+use hoistway_passengers::{Answer, Ticket};
 
 use crate::{Controller, Effect};
 
@@ -58,6 +59,16 @@ impl Controller for Scripted {
         let is_accepted = self.controller.press(call, now);
         self.tell_journal(now);
         is_accepted
+    }
+
+    fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
+        let answer = self.controller.key_in(ticket, call, now);
+        self.tell_journal(now);
+        answer
+    }
+
+    fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {
+        self.controller.introduce(car, abilities, now);
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {

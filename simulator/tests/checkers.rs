@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{
-    Assignment, Building, BuildingFile, CallId, CarId, CarState, Condition,
+    Abilities, Assignment, Building, BuildingFile, CallId, CarId, CarState, Condition,
+    DestinationCall,
     Direction::{self, Down, Up},
     Doors, Floor, HallCall, Passage, Revision, Step, Time,
 };
-use hoistway_passengers::Trip;
+use hoistway_passengers::{Answer, Ticket, Trip};
 use hoistway_simulator::{
     Controller, Effect, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
 };
@@ -31,6 +32,10 @@ impl Controller for Negligent {
     fn press(&mut self, _: HallCall, _: Time) -> bool {
         true
     }
+    fn key_in(&mut self, _: Ticket, _: DestinationCall, _: Time) -> Option<Answer> {
+        None
+    }
+    fn introduce(&mut self, _: CarId, _: Abilities, _: Time) {}
     fn report(&mut self, _: CarId, _: CarState, _: Time) {}
     fn settle(&mut self, now: Time) {
         self.wake = now + self.interval_s;

@@ -15,11 +15,19 @@ const A: CarId = CarId(0);
 /// `SEEDS=0..10000` searches further, and `SEEDS=17..18` replays one.
 #[test]
 fn no_call_is_lost_and_everyone_arrives_whatever_the_faults() {
-    let seeds = env::var("SEEDS").unwrap_or("0..300".to_owned());
+    passes_every_seed(300, chaos::check);
+}
+
+#[test]
+fn promises_are_kept_and_everyone_arrives_with_keypads_whatever_the_faults() {
+    passes_every_seed(100, chaos::check_with_keypads);
+}
+
+fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
+    let seeds = env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
-    let failures: Vec<_> =
-        seeds.into_par_iter().filter_map(|seed| chaos::check(seed).err()).collect();
+    let failures: Vec<_> = seeds.into_par_iter().filter_map(|seed| check(seed).err()).collect();
     assert!(
         failures.is_empty(),
         "{} failed: {:#?}",

@@ -5,8 +5,14 @@ use std::{env, ops::Range};
 
 use hoistway_dispatch::{Kind, Objective, Settings};
 use hoistway_group::Lockstep;
-use hoistway_model::{CarId, CarState, HallCall, Time};
-use hoistway_simulator::{Controller, Effect, Engine, Scenario, check::Checker, observe, simulate};
+use hoistway_model::{
+    Abilities, Building, CarId, CarState, DestinationCall, HallCall, Imperfections, Keypads, Time,
+};
+use hoistway_passengers::{Answer, Ticket};
+use hoistway_simulator::{
+    Controller, Effect, Engine, Event, Observer, Scenario, check::Checker, observe, simulate,
+};
+use rayon::prelude::*;
 
 /// `SEEDS=0..5000` searches further, and `SEEDS=17..18` replays one.
 fn seeds(dispatcher: Kind) -> Range<u64> {
@@ -79,6 +85,12 @@ impl Controller for Suspicious {
     fn press(&mut self, call: HallCall, now: Time) -> bool {
         self.controller.press(call, now)
     }
+    fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
+        self.controller.key_in(ticket, call, now)
+    }
+    fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {
+        self.controller.introduce(car, abilities, now);
+    }
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.controller.report(car, state, now);
     }
@@ -102,28 +114,96 @@ impl Controller for Suspicious {
 
 #[test]
 fn no_sound_car_or_button_is_taken_for_stuck_however_imperfect_the_cars() {
-    let failure = |seed| {
-        let Scenario { building, trips, imperfections, stuck_buttons } =
-            Scenario::random(seed).unwrap();
-        let mut controller = Suspicious {
-            controller: Lockstep::new(building.clone(), &Settings { seed, ..Settings::default() }),
-            stuck: stuck_buttons.iter().map(|button| button.call).collect(),
-            mistake: None,
-        };
-        let run = Engine::new(building, trips, &mut controller, &mut ())
-            .with_imperfections(|car| imperfections[car.index()], seed)
-            .with_stuck_buttons(&stuck_buttons)
-            .run();
-        let stall = run.stall.map(|stall| stall.to_string());
-        controller.mistake.or(stall).map(|mistake| format!("seed {seed}, {mistake}"))
+    passes_every_seed(|seed| first_mistake(Scenario::random(seed).unwrap(), seed));
+}
+
+#[test]
+fn no_car_that_is_held_for_a_party_is_taken_for_stuck() {
+    passes_every_seed(|seed| first_mistake(Scenario::with_keypads(seed).unwrap(), seed));
+}
+
+fn first_mistake(scenario: Scenario, seed: u64) -> Option<String> {
+    let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
+    let mut controller = Suspicious {
+        controller: Lockstep::new(building.clone(), &Settings { seed, ..Settings::default() }),
+        stuck: stuck_buttons.iter().map(|button| button.call).collect(),
+        mistake: None,
     };
-    let failures: Vec<_> = seeds(Kind::Nearest).filter_map(failure).collect();
+    let run = Engine::new(building, trips, &mut controller, &mut ())
+        .with_imperfections(|car| imperfections[car.index()], seed)
+        .with_habits(habits, seed)
+        .with_stuck_buttons(&stuck_buttons)
+        .run();
+    controller.mistake.or(run.stall.map(|stall| stall.to_string()))
+}
+
+fn passes_every_seed(failure: impl Fn(u64) -> Option<String> + Sync) {
+    let failure = |seed| failure(seed).map(|what| format!("seed {seed}, {what}"));
+    let failures: Vec<_> = seeds(Kind::Nearest).into_par_iter().filter_map(failure).collect();
     assert!(
         failures.is_empty(),
         "{} failed: {:#?}",
         failures.len(),
         &failures[..failures.len().min(12)]
     );
+}
+
+/// With ideal cars, of which some hold their doors. `also` sees each event too.
+fn violation_with_keypads(
+    scenario: Scenario,
+    seed: u64,
+    mut also: impl FnMut(Event<'_>),
+) -> Option<String> {
+    let Scenario { building, trips, imperfections, habits, .. } = scenario;
+    let dispatcher = [Kind::Sa, Kind::Eta, Kind::Nearest, Kind::Sweep, Kind::Ga][seed as usize % 5];
+    let settings = Settings { dispatcher, seed, ..Settings::default() };
+    let (mut checker, mut controller) =
+        (Checker::under(building.clone(), &settings), Lockstep::new(building.clone(), &settings));
+    let mut follow = |event: Event<'_>, now| {
+        checker.see(event, now);
+        also(event);
+    };
+    let ideal = |car: CarId| Imperfections {
+        no_door_hold: imperfections[car.index()].no_door_hold,
+        ..Default::default()
+    };
+    let run = Engine::new(building, trips, &mut controller, &mut follow)
+        .with_imperfections(ideal, seed)
+        .with_habits(habits, seed)
+        .run();
+    checker.verdict(&run).err().map(|violation| violation.to_string())
+}
+
+#[test]
+fn the_rules_hold_and_each_promised_car_comes_however_untidy_the_people() {
+    passes_every_seed(|seed| {
+        violation_with_keypads(Scenario::with_keypads(seed).unwrap(), seed, |_| {})
+    });
+}
+
+#[test]
+fn where_everyone_keys_in_truly_nobody_is_left_behind_and_no_promise_changes() {
+    passes_every_seed(|seed| {
+        let mut scenario = Scenario::random(seed).unwrap();
+        let keypads =
+            Keypads { floors: scenario.building.floors().collect(), walk_s: (seed % 3 * 5) as f64 };
+        scenario.building =
+            Building::clone(&scenario.building).with_keypads(keypads).unwrap().into();
+        // Where a stop takes no time, someone can be inside and gone before the car has heard of them.
+        let may_change = scenario
+            .building
+            .cars()
+            .iter()
+            .any(|car| car.doors.dwell_s + car.doors.transfer_s == 0.0);
+        let (people, mut keyed, mut changes) = (scenario.trips.len() as u32, 0, 0);
+        let violation = violation_with_keypads(scenario, seed, |event| match event {
+            Event::Keyed(_, call, _) => keyed += call.people,
+            Event::Promised(_, _, Some(_)) => changes += 1,
+            _ => {}
+        });
+        violation.or((keyed != people || changes > 0 && !may_change)
+            .then(|| format!("{keyed} of {people} keyed in, with {changes} changes")))
+    });
 }
 
 #[test]

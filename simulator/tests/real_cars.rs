@@ -58,7 +58,7 @@ fn journey_against_ideal(cars: Imperfections, stuck: &[StuckButton]) -> f64 {
 #[test]
 fn noisy_loads_and_coarse_positions_hardly_lengthen_journeys() {
     let cars =
-        Imperfections { load_noise_percent: 3.0, coarse_position: true, always_reopens: false };
+        Imperfections { load_noise_percent: 3.0, coarse_position: true, ..Default::default() };
     let ratio = journey_against_ideal(cars, &[]);
     assert!(ratio < 1.05, "{ratio}");
 }

@@ -46,9 +46,18 @@ fn describe(survey: &Survey) -> String {
         let out =
             if group.cars_out.is_empty() { "-".to_owned() } else { group.cars_out.join(", ") };
         let recall = if group.fire_recall { "ON" } else { "off" };
-        [group.name.clone(), recall.to_owned(), group.hall_calls.to_string(), out]
+        [
+            group.name.clone(),
+            recall.to_owned(),
+            group.hall_calls.to_string(),
+            group.destination_calls.to_string(),
+            out,
+        ]
     });
-    let table = output::titled_table(["Group", "Fire recall", "Hall calls", "Cars out"], rows);
+    let table = output::titled_table(
+        ["Group", "Fire recall", "Hall calls", "Destination calls", "Cars out"],
+        rows,
+    );
     let mut lines = vec![table, String::new()];
     for group in &survey.groups {
         lines.extend(group.alerts.iter().map(|alert| format!("Alert in {}: {alert}", group.name)));

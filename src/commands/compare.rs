@@ -42,7 +42,7 @@ impl Compare {
         let mut warnings = Warnings::default();
         let (study, settings, inputs) = self.study.study(true, &mut warnings)?;
         let page = self.html.map(|path| self.study.output(&path)).transpose()?;
-        let work = study.passengers() * contenders(&settings).len() as u64;
+        let work = study.passengers() * contenders(&study.building, &settings).len() as u64;
         let comparison =
             progress::simulating(work, |told| Comparison::run(&study, &settings, told));
         warnings.add(comparison.warnings());
@@ -64,7 +64,7 @@ impl Compare {
             output::print(Reported { inputs: &inputs, warnings: &warnings, result })?;
         }
         match comparison.rows.iter().find(|row| row.undelivered() > 0) {
-            Some(row) => Err(Failure::undelivered(&row.trials.report(), row.settings.name())),
+            Some(row) => Err(Failure::undelivered(&row.trials.report(), &row.name)),
             None => Ok(()),
         }
     }
@@ -78,6 +78,7 @@ fn to_json(comparison: &Comparison, row: &Row) -> Value {
         "dispatcher": row.settings.dispatcher.to_string(),
         "objective": row.settings.objective.to_string(),
         "parking": row.settings.parks(),
+        "keypads": row.building.has_keypads(),
         "saturated_runs": row.trials.saturated(),
         "report": row.trials.report(),
         "means": by_figure(&|figure| json!(row.trials.estimate(figure))),

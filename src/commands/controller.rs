@@ -7,13 +7,15 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, JournalSizeFlag, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags},
+    flags::{
+        self, JournalSizeFlag, KeypadFlag, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags,
+    },
     logging::LogLevel,
     reload,
     warnings::{Warnings, open_building},
 };
 
-/// Take hall calls and assign them to cars
+/// Take calls and assign them to cars
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -25,6 +27,8 @@ pub(crate) struct Controller {
     /// A building file, or office, flats or hotel; each is one group
     #[arg(long, value_name = "B", required = true, num_args = 1..)]
     building: Vec<PathBuf>,
+    #[command(flatten)]
+    keypads: KeypadFlag,
     /// Where to serve gRPC; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7400", value_parser = flags::address)]
     listen: SocketAddr,
@@ -64,7 +68,7 @@ impl Controller {
     pub(crate) fn config(&self) -> Result<Config, Failure> {
         let (mut groups, warnings) = (Vec::new(), &mut Warnings::default());
         for name in &self.building {
-            let file = open_building(name, warnings)?;
+            let file = self.keypads.fit(open_building(name, warnings)?)?;
             let settings = self.dispatch.settings(&file, warnings)?;
             groups.push(GroupConfig { building: file.building, settings });
         }

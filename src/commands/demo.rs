@@ -7,7 +7,7 @@ use std::{
 
 use clap::Args;
 use hoistway_controller::{Config, Disk, GroupConfig, JournalSettings, Sockets, Storage, Upkeep};
-use hoistway_loadgen::Target;
+use hoistway_loadgen::{Load, Target};
 use hoistway_model::Building;
 use hoistway_wire::Listener;
 use tokio::process::{Child, Command};
@@ -15,7 +15,10 @@ use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{self, ImperfectionFlags, LiveDispatchFlags, StuckButtonFlag, TrafficFlags},
+    flags::{
+        self, HabitFlags, ImperfectionFlags, KeypadFlag, LiveDispatchFlags, StuckButtonFlag,
+        TrafficFlags,
+    },
     logging::LogFlags,
     play, settings,
     warnings::{Warnings, open_building},
@@ -32,11 +35,14 @@ const JOURNAL_BYTES: u64 = 10_000_000;
 #[command(mut_arg("minutes", |minutes| minutes.default_value("15")), after_help = "\
 Examples:
   hoistway demo
+  hoistway demo --keypads all
   hoistway demo --building hotel --pattern two-way --dispatcher ga --json")]
 pub(crate) struct Demo {
     /// A building file, or office, flats or hotel
     #[arg(long, value_name = "B", default_value = "office")]
     building: PathBuf,
+    #[command(flatten)]
+    keypads: KeypadFlag,
     /// Building seconds in each wall second
     #[arg(long, value_name = "N", default_value_t = 20.0, value_parser = flags::time_scale)]
     time_scale: f64,
@@ -47,6 +53,8 @@ pub(crate) struct Demo {
     traffic: TrafficFlags,
     #[command(flatten)]
     dispatch: LiveDispatchFlags,
+    #[command(flatten)]
+    habits: HabitFlags,
     #[command(flatten)]
     cars: ImperfectionFlags,
     #[command(flatten)]
@@ -60,16 +68,25 @@ impl Demo {
         shutdown: CancellationToken,
     ) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
-        let file = open_building(&self.building, &mut warnings)?;
+        let file = self.keypads.fit(open_building(&self.building, &mut warnings)?)?;
         let settings = self.dispatch.settings(&file, &mut warnings)?;
         let (trips, inputs) = self.traffic.trips(&file.building, settings.seed, &mut warnings)?;
-        let stuck = self.stuck.buttons(&file.building)?;
+        let habits = self.habits.habits(&file.building, &mut warnings);
+        let load = Load {
+            trips,
+            habits,
+            seed: settings.seed,
+            stuck_buttons: self.stuck.buttons(&file.building)?,
+        };
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
         let listener = Listener::loopback().await.map_err(Failure::other)?;
         let url = listener.url();
         let sockets = Sockets::beside(listener).await.map_err(Failure::other)?;
         let _ = writeln!(io::stderr(), "Watch it at {}/", sockets.http.url());
+        if file.building.has_keypads() {
+            let _ = writeln!(io::stderr(), "Key in a floor at {}/landing", sockets.http.url());
+        }
 
         let store = tempfile::tempdir()
             .map_err(|error| Failure::Other(format!("cannot make a temporary store: {error}")))?;
@@ -97,7 +114,7 @@ impl Demo {
             let target = Target::find(&controllers, "").await.map_err(Failure::other)?;
             let agents = Agents::start(&file.building, &url, self.cars, log)
                 .map_err(|error| Failure::Other(format!("cannot start an agent: {error}")))?;
-            let run = play::play(&target, trips, &stuck, shutdown).await;
+            let run = play::play(&target, load, shutdown).await;
             agents.stop().await;
             Ok(run)
         };

@@ -1,11 +1,11 @@
 use clap::Args;
 use hoistway_dispatch::Settings;
-use hoistway_loadgen::Target;
+use hoistway_loadgen::{Load, Target};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag, StuckButtonFlag, TrafficFlags},
+    flags::{ControllerFlags, GroupFlag, HabitFlags, StuckButtonFlag, TrafficFlags},
     play,
     warnings::Warnings,
 };
@@ -30,6 +30,8 @@ pub(crate) struct Loadgen {
     #[arg(long, value_name = "N", default_value_t = Settings::default().seed)]
     seed: u64,
     #[command(flatten)]
+    habits: HabitFlags,
+    #[command(flatten)]
     stuck: StuckButtonFlag,
 }
 
@@ -41,8 +43,14 @@ impl Loadgen {
         let target = found.map_err(Failure::bad_input)?;
         let mut warnings = Warnings::default();
         let (trips, inputs) = self.traffic.trips(&target.building, self.seed, &mut warnings)?;
-        let stuck = self.stuck.buttons(&target.building)?;
-        let run = play::play(&target, trips, &stuck, shutdown).await;
+        let habits = self.habits.habits(&target.building, &mut warnings);
+        let load = Load {
+            trips,
+            habits,
+            seed: self.seed,
+            stuck_buttons: self.stuck.buttons(&target.building)?,
+        };
+        let run = play::play(&target, load, shutdown).await;
         play::report(&run, &inputs, warnings, self.json)
     }
 }

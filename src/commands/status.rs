@@ -21,7 +21,7 @@ const WATCH_PERIOD: Duration = Duration::from_millis(500);
 /// Moves the cursor to the top left, and clears what lies after it.
 const CLEAR_SCREEN: &str = "\x1b[H\x1b[J";
 
-/// Show each group's cars and lit hall calls
+/// Show each group's cars and open calls
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  hoistway status --watch\n  hoistway status --controller 127.0.0.1:7400 --json"
@@ -115,6 +115,9 @@ impl fmt::Display for Groups {
                 writeln!(f, " STUCK: the {direction} button at floor {floor} presses itself.\n")?;
             }
             writeln!(f, "{}\n\n{}\n", cars(group), hall_calls(group))?;
+            if !group.keypads.is_empty() {
+                writeln!(f, "{}\n", destination_calls(group))?;
+            }
         }
         Ok(())
     }
@@ -143,7 +146,6 @@ fn hall_calls(group: &Group) -> String {
     if group.hall_calls.is_empty() {
         return " No hall calls.".to_owned();
     }
-    let seconds = |seconds: f64| format!("{seconds:.0} s");
     let rows = group.hall_calls.iter().map(|call| {
         [
             Some(call.floor.clone()),
@@ -154,6 +156,26 @@ fn hall_calls(group: &Group) -> String {
         ]
     });
     table(["Hall call", "Direction", "Car", "Lit for", "Arrives in"], rows)
+}
+
+fn destination_calls(group: &Group) -> String {
+    if group.destination_calls.is_empty() {
+        return " No destination calls.".to_owned();
+    }
+    let rows = group.destination_calls.iter().map(|call| {
+        [
+            Some(format!("{} to {}", call.origin, call.destination)),
+            Some(format!("{}{}", call.people, if call.accessible { ", accessible" } else { "" })),
+            call.car.clone(),
+            Some(seconds(call.age_s)),
+            if call.boarding { Some("boarding".to_owned()) } else { call.arrival_s.map(seconds) },
+        ]
+    });
+    table(["Destination call", "People", "Car", "Open for", "Arrives in"], rows)
+}
+
+fn seconds(seconds: f64) -> String {
+    format!("{seconds:.0} s")
 }
 
 fn table<const N: usize>(

@@ -19,6 +19,10 @@ pub(crate) struct ImperfectionFlags {
     /// Cars restart their dwell or reopen for every hall call at their landing, however often
     #[arg(long)]
     always_reopen: bool,
+
+    /// Cars cannot hold their doors for people who walk from a keypad
+    #[arg(long)]
+    no_door_hold: bool,
 }
 
 impl ImperfectionFlags {
@@ -27,13 +31,17 @@ impl ImperfectionFlags {
             load_noise_percent: self.load_noise,
             coarse_position: self.coarse_position,
             always_reopens: self.always_reopen,
+            no_door_hold: self.no_door_hold,
         }
     }
 
     /// The same flags, for a car agent that this process starts.
     pub(crate) fn for_child(self) -> impl Iterator<Item = String> {
-        let switches =
-            [(self.coarse_position, "--coarse-position"), (self.always_reopen, "--always-reopen")];
+        let switches = [
+            (self.coarse_position, "--coarse-position"),
+            (self.always_reopen, "--always-reopen"),
+            (self.no_door_hold, "--no-door-hold"),
+        ];
         let set = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
         set.chain([format!("--load-noise={}", self.load_noise)])
     }

@@ -4,6 +4,7 @@ mod dispatch;
 mod imperfections;
 mod incidents;
 mod journal;
+mod keypads;
 mod period;
 mod reading;
 mod store;
@@ -21,6 +22,7 @@ pub(crate) use self::{
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
     journal::JournalSizeFlag,
+    keypads::{HabitFlags, KeypadFlag},
     period::{PeriodFlags, latest},
     reading::{ReadingFlags, flag_for},
     store::{DataDirFlag, StoreFlags},

@@ -6,7 +6,7 @@ use clap::Args;
 use hoistway_dispatch::Settings;
 use hoistway_study::Study;
 
-use super::{DispatchFlags, TrafficFlags};
+use super::{DispatchFlags, HabitFlags, KeypadFlag, TrafficFlags};
 use crate::{
     failure::Failure,
     inputs::Inputs,
@@ -21,6 +21,9 @@ pub(crate) struct StudyFlags {
     #[arg(long, value_name = "B")]
     building: PathBuf,
 
+    #[command(flatten)]
+    keypads: KeypadFlag,
+
     /// How many runs, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
@@ -31,6 +34,9 @@ pub(crate) struct StudyFlags {
 
     #[command(flatten)]
     pub(crate) dispatch: DispatchFlags,
+
+    #[command(flatten)]
+    habits: HabitFlags,
 }
 
 impl StudyFlags {
@@ -40,12 +46,13 @@ impl StudyFlags {
         tries_ga: bool,
         warnings: &mut Warnings,
     ) -> Result<(Study, Settings, Inputs), Failure> {
-        let file = open_building(&self.building, warnings)?;
+        let file = self.keypads.fit(open_building(&self.building, warnings)?)?;
         let settings = self.dispatch.group_settings(&file)?;
         warnings.add(self.dispatch.doubts(&settings, tries_ga));
         let (runs, inputs) =
             self.traffic.runs(&file.building, settings.seed, self.runs, warnings)?;
-        Ok((Study::new(file.building, runs), settings, inputs))
+        let habits = self.habits.habits(&file.building, warnings);
+        Ok((Study { habits, ..Study::new(file.building, runs) }, settings, inputs))
     }
 
     /// A file for results, which may not be one that the study reads.

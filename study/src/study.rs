@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
-use hoistway_passengers::{Outcome, Overload, Report, StuckButton, Trip};
+use hoistway_passengers::{Habits, Outcome, Overload, Report, StuckButton, Trip};
 use hoistway_simulator::{Engine, Event, Incident, JournalSink, Run, Scripted};
 use rayon::prelude::*;
 
@@ -30,6 +30,8 @@ pub struct Study {
     pub stuck_buttons: Vec<StuckButton>,
     /// How every car differs from an ideal one.
     pub imperfections: Imperfections,
+    /// How untidy people are.
+    pub habits: Habits,
 }
 
 /// One run of a study.
@@ -60,6 +62,7 @@ impl Study {
             incidents: Vec::new(),
             stuck_buttons: Vec::new(),
             imperfections: Imperfections::default(),
+            habits: Habits::default(),
         }
     }
 
@@ -125,6 +128,7 @@ impl Study {
         }
         let run = Engine::new(self.building.clone(), trips, &mut controller, &mut count)
             .with_imperfections(|_| self.imperfections, settings.seed)
+            .with_habits(self.habits, settings.seed)
             .with_stuck_buttons(&self.stuck_buttons)
             .run();
         let computing_s = started.elapsed().as_secs_f64();

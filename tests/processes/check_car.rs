@@ -107,6 +107,7 @@ fn our_own_car_passes_with_every_imperfection_at_once() {
     let line = format!("car-agent --controller {address} --car A {flaws}");
     let _agent = Process::start(&mut hoistway(&line));
     let said = run(&format!("check-car --listen {address} --building {early} {FAST}")).succeeded();
+    assert!(said.contains("pass  door-hold") && said.contains("pass  hold-in-silence"), "{said}");
     assert!(said.contains("pass  service") && said.contains("\nwarn  it accepted"), "{said}");
 }
 
@@ -123,6 +124,8 @@ fn a_car_that_would_fail_in_service_fails_with_the_reason() {
         (Quirk::RefusesCallsInFlight, "service", "accepts_hall_calls"),
         (Quirk::StaysOpenForRunTo, "service", "its doors stayed open"),
         (Quirk::KeepsEpochIn32Bits, "revision", "report the assignment's revision"),
+        (Quirk::IgnoresDoorHolds, "door-hold", "closed its doors while it was asked to hold"),
+        (Quirk::HoldsDoorsInSilence, "hold-in-silence", "went on holding its doors"),
         (Quirk::Floods, "heartbeat", "200 states a second"),
     ];
     assert_each(&cases, |&(quirk, duty, reason)| {

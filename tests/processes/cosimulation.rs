@@ -2,15 +2,19 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_model::{Building, BuildingFile, CarId, CarState, HallCall, Time};
-use hoistway_passengers::{Choices, PassengerFile, Report};
+use hoistway_group::Ending;
+use hoistway_model::{
+    Abilities, Building, BuildingFile, CallId, CarId, CarState, DestinationCall, HallCall, Keypads,
+    Time,
+};
+use hoistway_passengers::{Answer, Choices, PassengerFile, Report, Ticket};
 use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_client::CosimulationServiceClient,
 };
 use hoistway_simulator::{Effect, Engine};
 use hoistway_wire::{decode, encode};
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::{runtime::Runtime, sync::mpsc};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming};
@@ -23,13 +27,25 @@ struct Remote {
     responses: Streaming<v1::CosimulateResponse>,
     events: Vec<v1::CosimulationEvent>,
     effects: VecDeque<Effect>,
+    tickets: Vec<Ticket>,
     wake: Time,
     runtime: Runtime,
 }
 
+fn hotel() -> Arc<Building> {
+    BuildingFile::open("hotel".as_ref()).unwrap().building
+}
+
 impl Remote {
     fn start(controller: &Controller, dispatch_toml: &str) -> Result<Self, Status> {
-        let building = BuildingFile::open("hotel".as_ref()).unwrap().building;
+        Self::start_in(hotel(), controller, dispatch_toml)
+    }
+
+    fn start_in(
+        building: Arc<Building>,
+        controller: &Controller,
+        dispatch_toml: &str,
+    ) -> Result<Self, Status> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
         let (requests, stream) = mpsc::channel(1);
         let responses = runtime.block_on(async {
@@ -48,6 +64,7 @@ impl Remote {
             responses: responses?.into_inner(),
             events,
             effects,
+            tickets: Vec::new(),
             wake,
             runtime,
         };
@@ -67,6 +84,20 @@ impl hoistway_simulator::Controller for Remote {
         true
     }
 
+    fn key_in(&mut self, ticket: Ticket, call: DestinationCall, _: Time) -> Option<Answer> {
+        let event = Some(Event::DestinationCall(encode::destination_call(call)));
+        self.events.push(v1::CosimulationEvent { event });
+        self.tickets.push(ticket);
+        None
+    }
+
+    fn introduce(&mut self, car: CarId, abilities: Abilities, _: Time) {
+        let (car, abilities) =
+            (self.building.car(car).id.clone(), Some(encode::abilities(abilities)));
+        let event = Some(Event::Hello(v1::Hello { car, abilities, ..Default::default() }));
+        self.events.push(v1::CosimulationEvent { event });
+    }
+
     fn report(&mut self, car: CarId, state: CarState, _: Time) {
         let (car, state) = (self.building.car(car).id.clone(), Some(encode::car_state(&state)));
         self.events.push(v1::CosimulationEvent {
@@ -78,6 +109,16 @@ impl hoistway_simulator::Controller for Remote {
         let step = v1::CosimulationStep { time_s: now.0, events: std::mem::take(&mut self.events) };
         let response = self.ask(Message::Step(step)).unwrap();
         self.wake = response.wake_time_s.map_or(Time::NEVER, Time);
+        let answers = self.tickets.drain(..).zip(response.destination_call_ids);
+        self.effects.extend(
+            answers.map(|(ticket, id)| Effect::Answer(ticket, Answer::Accepted(CallId(id), None))),
+        );
+        self.effects.extend(response.destination_calls.into_iter().map(|open| {
+            let car = open.car.map(|id| self.building.car_named(&id).unwrap());
+            Effect::Promised(CallId(open.id), car, None)
+        }));
+        let ended = response.ended_destination_calls.iter();
+        self.effects.extend(ended.map(|it| Effect::Ended(CallId(it.id), Ending::Answered)));
         self.effects.extend(response.assignments.into_iter().map(|each| {
             let assignment = decode::assignment(&each.assignment.unwrap(), &self.building);
             Effect::Assign(self.building.car_named(&each.car).unwrap(), assignment.unwrap())
@@ -95,24 +136,41 @@ impl hoistway_simulator::Controller for Remote {
 
 #[test]
 fn a_whole_run_through_the_rpc_gives_the_figures_of_simulate_and_touches_no_live_group() {
-    let (files, controller) = (Files::new(), Controller::start("--building hotel"));
-    let trace = files
-        .write("t.csv", &run("traffic --building hotel --pattern lunch --minutes 10").succeeded());
-    let expected =
-        run(&format!("simulate --building hotel --trace {trace} --dispatcher ga --seed 7 --json"))
-            .json();
-    let live = controller.status();
-
-    let mut remote = Remote::start(&controller, "dispatcher = 'ga'\nseed = 7").unwrap();
-    let building = remote.building.clone();
-    let bytes = std::fs::File::open(&trace).unwrap();
-    let trips = PassengerFile::read(&trace, bytes, &building, &Choices::default()).unwrap().trips;
-    let ended = Engine::new(building, trips, &mut remote, &mut ()).run();
-    let report = json!(Report::new(&ended.outcomes, ended.stops, ended.floors_travelled));
+    let (report, expected) = through_the_rpc_and_simulated(hotel(), "");
     for (key, figure) in report.as_object().unwrap() {
         assert_eq!(&expected[key], figure, "{key}");
     }
+}
+
+/// People hear their car only at the end of a step, so the events of an instant come in another order.
+#[test]
+fn with_keypads_it_delivers_everyone_about_as_fast_as_simulate() {
+    let keypads = Keypads { floors: hotel().floors().collect(), walk_s: 0.0 };
+    let building = Building::clone(&hotel()).with_keypads(keypads).unwrap();
+    let (report, expected) = through_the_rpc_and_simulated(Arc::new(building), "--keypads all");
+    let [ours, simulated] =
+        [&report, &expected].map(|it| it["journey_s"]["mean"].as_f64().unwrap());
+    assert_eq!(report["delivered"], expected["passengers"]);
+    assert!((ours / simulated - 1.0).abs() < 0.05, "{ours} against {simulated}");
+}
+
+fn through_the_rpc_and_simulated(building: Arc<Building>, flags: &str) -> (Value, Value) {
+    let (files, controller) = (Files::new(), Controller::start("--building hotel"));
+    let trace = files
+        .write("t.csv", &run("traffic --building hotel --pattern lunch --minutes 10").succeeded());
+    let expected = run(&format!(
+        "simulate --building hotel --trace {trace} --dispatcher ga --seed 7 --json {flags}"
+    ))
+    .json();
+    let live = controller.status();
+
+    let mut remote =
+        Remote::start_in(building.clone(), &controller, "dispatcher = 'ga'\nseed = 7").unwrap();
+    let bytes = std::fs::File::open(&trace).unwrap();
+    let trips = PassengerFile::read(&trace, bytes, &building, &Choices::default()).unwrap().trips;
+    let ended = Engine::new(building, trips, &mut remote, &mut ()).run();
     assert_eq!(controller.status(), live);
+    (json!(Report::new(&ended.outcomes, ended.stops, ended.floors_travelled)), expected)
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod group;
 mod harness;
 mod imperfections;
 mod journal;
+mod keypads;
 mod misread;
 mod reload;
 mod reports;

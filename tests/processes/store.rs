@@ -124,7 +124,7 @@ fn a_live_store_is_checked_and_backed_up_and_the_backup_can_be_run() {
         live.stores(line);
     }
     let found = run(&format!("check-store --data-dir {data} --json")).json();
-    let office = json!({"name": "office", "fire_recall": false, "hall_calls": 2, "cars_out": ["B"], "alerts": []});
+    let office = json!({"name": "office", "fire_recall": false, "hall_calls": 2, "destination_calls": 0, "cars_out": ["B"], "alerts": []});
     assert_eq!(found, json!({"groups": [office], "set_aside": [], "problems": []}));
 
     let back_up = format!("backup {backup} --data-dir {data}");

@@ -57,8 +57,9 @@ fn columns(name: &str, csv: &str) -> Vec<String> {
 fn the_flags_fields_and_metrics_are_those_on_record() {
     let files = Files::new();
     let (data, rows) = (files.path("data"), files.path("rows.csv"));
-    let controller = Controller::start(&format!("--building flats --data-dir {data}"));
+    let controller = Controller::start(&format!("--building flats --keypads G --data-dir {data}"));
     controller.run("call 2 up").succeeded();
+    controller.run("call G --to 2").succeeded();
     fs::create_dir(files.path("cut")).unwrap();
     files.write("cut/hoistway.db", "");
     let alerted = Controller::start(&format!("--building flats --data-dir {}", files.path("cut")));
@@ -77,6 +78,8 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("status", &format!("--controller {}", controller.address)),
         json("status", &format!("--controller {}", alerted.address)),
         json("status", &format!("--controller {}", stuck.address)),
+        json("call", &format!("2 up --controller {}", controller.address)),
+        json("call", &format!("G --to 2 --controller {}", controller.address)),
         json("check-store", &data),
         json("events", "--data-dir tests/fixtures/journal-1"),
         Kind::ALL.map(|kind| format!("event {kind}")).into(),
@@ -164,4 +167,28 @@ fn a_store_of_format_1_opens_whole() {
     wait_for("the car call that B was asked for", || {
         (group(1)["cars"][1]["floor"] == "4").then_some(())
     });
+}
+
+#[test]
+fn a_store_of_format_2_opens_whole() {
+    let files = Files::new();
+    fs::write(files.path("hoistway.db"), include_bytes!("../fixtures/store-2.db")).unwrap();
+    let controller = Controller::start(&format!(
+        "--building office --keypads all --data-dir {}",
+        files.path("")
+    ));
+    let office = controller.status();
+    let call =
+        |it: &Value| json!([it["origin"], it["destination"], it["people"], it["accessible"]]);
+    let calls: Value = office["destination_calls"].as_array().unwrap().iter().map(call).collect();
+    assert_eq!(calls, json!([["9", "G", 3, false], ["12", "14", 1, true]]));
+    assert_eq!((controller.lit(), &office["alerts"]), (vec!["7 down".to_owned()], &json!([])));
+    let retry =
+        r#"{"group":"","floor":"3","to":"5","people":1,"accessible":false,"request_id":"ended"}"#;
+    controller
+        .http("POST /dashboard/key", &["Host: localhost", "Content-Type: application/json"], retry)
+        .1
+        .find("\"car\":null")
+        .unwrap();
+    assert_eq!(controller.status()["destination_calls"].as_array().unwrap().len(), 2);
 }

@@ -13,7 +13,7 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b
 pub enum Role {
     /// The car with this id.
     Car(String),
-    /// Buttons and their lamps.
+    /// Buttons and keypads, and their lamps and displays.
     Panel,
     /// An onlooker.
     Viewer,
@@ -35,7 +35,7 @@ pub struct Grant {
 pub enum Act<'a> {
     /// See the group.
     Watch,
-    /// Press buttons, or ride a simulated car.
+    /// Press buttons, use a keypad, or ride a simulated car.
     Place,
     /// Cancel calls, change service, signal fire recall, or run a simulation.
     Operate,

@@ -2,14 +2,30 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_proto::current::v1::{Group, GroupChange, HallCall, LitCall, hall_call::Kind};
+use hoistway_proto::current::v1::{
+    DestinationCallStatus, EndedDestinationCall, Group, GroupChange, HallCall, LitCall,
+    hall_call::Kind,
+};
 
-/// What turns `old` into `new`, unless only the time differs.
-pub fn between(old: &Group, new: &Group) -> Option<GroupChange> {
+/// What turns `old` into `new`, unless only the time differs. `endings` says how the destination
+/// calls that are gone have ended.
+pub fn between(old: &Group, new: &Group, endings: &[EndedDestinationCall]) -> Option<GroupChange> {
     let (was_lit, is_lit) = (by_button(&old.hall_calls), by_button(&new.hall_calls));
     let lit = is_lit.iter().filter(|&(button, call)| was_lit.get(button) != Some(call));
     let dark = was_lit.iter().filter(|(button, _)| !is_lit.contains_key(button));
+    let (was_open, is_open) = (by_id(&old.destination_calls), by_id(&new.destination_calls));
+    let changed = new.destination_calls.iter().filter(|call| was_open.get(&call.id) != Some(call));
+    let ending = |&id: &u64| {
+        let known = endings.iter().find(|ended| ended.id == id).copied();
+        known.unwrap_or(EndedDestinationCall { id, ..Default::default() })
+    };
     let change = GroupChange {
+        destination_calls: changed.cloned().collect(),
+        ended_destination_calls: was_open
+            .keys()
+            .filter(|id| !is_open.contains_key(id))
+            .map(ending)
+            .collect(),
         time_s: 0.0,
         lit: lit.map(|(_, &call)| call.clone()).collect(),
         dark: dark.filter_map(|(_, call)| call.call).collect(),
@@ -29,6 +45,10 @@ pub fn apply(group: &mut Group, change: &GroupChange) {
     }
     lit.extend(by_button(&change.lit));
     group.hall_calls = lit.into_values().cloned().collect();
+    let mut open = by_id(&group.destination_calls);
+    open.extend(by_id(&change.destination_calls));
+    open.retain(|id, _| change.ended_destination_calls.iter().all(|ended| ended.id != *id));
+    group.destination_calls = open.into_values().cloned().collect();
     for car in &mut group.cars {
         if let Some(changed) = change.cars.iter().find(|changed| changed.id == car.id) {
             car.clone_from(changed);
@@ -37,6 +57,10 @@ pub fn apply(group: &mut Group, change: &GroupChange) {
     group.fire_recall = change.fire_recall.unwrap_or(group.fire_recall);
     group.traffic = change.traffic.unwrap_or(group.traffic);
     group.clock.get_or_insert_default().time_s = change.time_s;
+}
+
+fn by_id(calls: &[DestinationCallStatus]) -> BTreeMap<u64, &DestinationCallStatus> {
+    calls.iter().map(|call| (call.id, call)).collect()
 }
 
 /// Sorts by floor, then up before down.

@@ -3,9 +3,9 @@
 use std::ops::RangeInclusive;
 
 use hoistway_model::{
-    Assignment, Building, CallId, CarBank, CarId, CarState, Condition, Direction, DoorEvent,
-    DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Layout, MAX_FLOORS, Mode, Motion, Passage,
-    Revision, Step, Time,
+    Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
+    MAX_FLOORS, Mode, Motion, Passage, Revision, Step, Time,
 };
 use hoistway_proto::current::{sim::v1 as sim, v1};
 
@@ -69,6 +69,29 @@ pub fn hall_call(field: &str, call: Option<v1::HallCall>, building: &Building) -
     Ok(call)
 }
 
+/// A call that some car of this building could take.
+pub fn destination_call(
+    field: &str,
+    call: Option<v1::DestinationCall>,
+    building: &Building,
+) -> Result<DestinationCall> {
+    let call = required(field, call)?;
+    let floor = |name, index| floor(name, index, building).map_err(|error| error.within(field));
+    let call = DestinationCall {
+        origin: floor("origin", call.origin)?,
+        destination: floor("destination", call.destination)?,
+        people: call.people.max(1),
+        is_accessible: call.accessible,
+    };
+    building.check_destination_call(call).in_field(field)?;
+    Ok(call)
+}
+
+/// What a car says that it can do.
+pub fn abilities(hello: &v1::Hello) -> Abilities {
+    Abilities { holds_doors: hello.abilities.is_some_and(|it| it.holds_doors) }
+}
+
 /// A clock that follows the controller's, from a reading that has just arrived.
 pub fn clock(clock: Option<v1::Clock>) -> Result<Clock> {
     let clock = required("clock", clock)?;
@@ -88,7 +111,9 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
     };
     let banks: Result<Vec<CarBank>> = building.cars.into_iter().map(bank).collect();
     let banks = banks.map_err(|error| error.within("building.cars"))?;
-    Building::new(layout, &banks).in_field("building")
+    let checked = Building::new(layout, &banks).in_field("building")?;
+    let floors = floors("building.keypads", &building.keypads, &checked)?;
+    checked.with_keypads(Keypads { floors, walk_s: building.walk_s }).in_field("building")
 }
 
 fn bank(car: v1::CarSpec) -> Result<CarBank> {
@@ -129,7 +154,11 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
         Ok((CallId(each.id), floor("assignment.car_calls.floor", each.floor, building)?))
     });
     let run_to = assignment.run_to_floor.map(|to| floor("assignment.run_to_floor", to, building));
+    let door_holds = assignment.door_holds.iter();
     Ok(Assignment {
+        door_holds: door_holds
+            .map(|&at| hall_call("assignment.door_holds", Some(at), building))
+            .collect::<Result<_>>()?,
         revision: revision(required("assignment.revision", assignment.revision)?),
         hall_calls: hall_calls.collect::<Result<_>>()?,
         car_calls: car_calls.collect::<Result<_>>()?,

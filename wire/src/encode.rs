@@ -1,8 +1,9 @@
 //! Checked types to protobuf. The inverse of [`crate::decode`].
 
 use hoistway_model::{
-    Assignment, Building, CarSpec, CarState, Condition, Direction, DoorEvent, DoorTimes, Doors,
-    Fault, Floor, FloorSet, HallCall, Mode, Motion, Passage, Revision, Step,
+    Abilities, Assignment, Building, CarSpec, CarState, Condition, DestinationCall, Direction,
+    DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion, Passage, Revision,
+    Step,
 };
 use hoistway_proto::current::{sim::v1 as sim, v1};
 
@@ -33,6 +34,21 @@ pub fn hall_call(call: HallCall) -> v1::HallCall {
     v1::HallCall { floor: floor(call.floor), kind: Some(kind) }
 }
 
+/// What a party keys in.
+pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
+    v1::DestinationCall {
+        origin: floor(call.origin),
+        destination: floor(call.destination),
+        people: call.people,
+        accessible: call.is_accessible,
+    }
+}
+
+/// What a car can do.
+pub fn abilities(Abilities { holds_doors }: Abilities) -> v1::Abilities {
+    v1::Abilities { holds_doors }
+}
+
 /// A reading of the clock, taken now.
 pub fn clock(clock: &Clock) -> v1::Clock {
     v1::Clock { time_s: clock.now().0, time_scale: clock.time_scale() }
@@ -50,6 +66,8 @@ pub fn building(building: &Building) -> v1::Building {
         floors: building.floors().map(describe).collect(),
         entrances: layout.entrances.iter().copied().map(floor).collect(),
         cars: building.cars().iter().map(car_spec).collect(),
+        keypads: floors(building.keypads().floors),
+        walk_s: building.keypads().walk_s,
     }
 }
 
@@ -87,6 +105,7 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
             .map(|&(id, to)| v1::RequestedCarCall { id: id.0, floor: floor(to) })
             .collect(),
         run_to_floor: assignment.run_to.map(floor),
+        door_holds: assignment.door_holds.iter().map(hall_call).collect(),
     }
 }
 

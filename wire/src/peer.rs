@@ -61,6 +61,11 @@ impl Peer {
         who(&self.client.0, self.client.1)
     }
 
+    /// The name in its certificate, or nothing.
+    pub fn name(&self) -> &str {
+        &self.client.0
+    }
+
     /// The sender of a request, unless it is a stranger or is flooding us.
     pub fn of<T>(request: &Request<T>) -> Result<Self, Status> {
         let peer = request.extensions().get::<Self>();

@@ -112,6 +112,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         hall_calls: vec![(CallId(3), HallCall::new(Floor(4), Direction::Down))],
         car_calls: vec![(CallId(5), Floor(6))],
         run_to: Some(Floor(0)),
+        door_holds: [HallCall::new(Floor(4), Direction::Down)].into_iter().collect(),
     };
     assert_eq!(decode::assignment(&encode::assignment(&assignment), &office).unwrap(), assignment);
     let opened = DoorEvent::Opened { floor: Floor(2), lantern: None, evacuate: true };
@@ -146,9 +147,48 @@ fn a_change_turns_the_old_group_into_the_new() {
         fire_recall: true,
         ..Default::default()
     };
-    let change = changes::between(&group, &new).unwrap();
+    let change = changes::between(&group, &new, &[]).unwrap();
     assert_eq!((change.lit.len(), change.dark.len(), change.cars.len()), (2, 1, 1));
     changes::apply(&mut group, &change);
     assert_eq!(group, new);
-    assert_eq!(changes::between(&group, &v1::Group { clock: None, ..new }), None);
+    assert_eq!(changes::between(&group, &v1::Group { clock: None, ..new }, &[]), None);
+}
+
+#[test]
+fn a_change_has_the_destination_calls_that_are_new_or_have_moved_and_says_how_others_ended() {
+    let with = |calls: &[(u64, &str)]| {
+        let open = |&(id, car): &(u64, &str)| v1::DestinationCallStatus {
+            id,
+            car: Some(car.into()),
+            ..Default::default()
+        };
+        v1::Group {
+            destination_calls: calls.iter().map(open).collect(),
+            clock: Some(Default::default()),
+            ..Default::default()
+        }
+    };
+    let (mut group, new) =
+        (with(&[(1, "A"), (2, "A"), (3, "B")]), with(&[(2, "A"), (3, "C"), (4, "A")]));
+    let ended = [v1::EndedDestinationCall { id: 1, ending: v1::Ending::Cancelled.into() }];
+    let change = changes::between(&group, &new, &ended).unwrap();
+    assert_eq!(change.destination_calls, new.destination_calls[1..]);
+    assert_eq!(
+        (&change.ended_destination_calls[..], change.lit.len(), change.dark.len()),
+        (&ended[..], 0, 0)
+    );
+    changes::apply(&mut group, &change);
+    assert_eq!(group, new);
+}
+
+#[test]
+fn keypads_survive_the_wire_and_a_party_of_0_is_one_person() {
+    let keypads =
+        hoistway_model::Keypads { floors: [Floor(0), Floor(3)].into_iter().collect(), walk_s: 7.0 };
+    let office = Building::clone(&office()).with_keypads(keypads).unwrap();
+    assert_eq!(decode::building(Some(encode::building(&office))).unwrap(), office);
+    let call = |destination| Some(v1::DestinationCall { destination, ..Default::default() });
+    assert_eq!(decode::destination_call("call", call(5), &office).unwrap().people, 1);
+    let refusal = decode::destination_call("call", call(99), &office).unwrap_err().to_string();
+    assert!(refusal.starts_with("call.destination: no floor"), "{refusal}");
 }

@@ -8,8 +8,10 @@ use std::{
 };
 
 use anyhow::{Result, anyhow, ensure};
-use hoistway_model::{Assignment, BuildingFile, CallId, CarId, CarState, HallCall, Time};
-use hoistway_passengers::{Pattern, Traffic};
+use hoistway_model::{
+    Abilities, Assignment, BuildingFile, CallId, CarId, CarState, DestinationCall, HallCall, Time,
+};
+use hoistway_passengers::{Answer, Pattern, Ticket, Traffic};
 use hoistway_proto::current::v1::{PlaceHallCallRequest, call_service_client::CallServiceClient};
 use hoistway_simulator::{Effect, Engine};
 use hoistway_wire::encode;
@@ -149,6 +151,13 @@ impl hoistway_simulator::Controller for Remote {
         self.runtime.spawn(async move { calls.place_hall_call(request).await });
         true
     }
+
+    /// The fleet's landings have buttons.
+    fn key_in(&mut self, _: Ticket, _: DestinationCall, _: Time) -> Option<Answer> {
+        Some(Answer::Failed)
+    }
+
+    fn introduce(&mut self, _: CarId, _: Abilities, _: Time) {}
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.wait_until(now);

@@ -25,7 +25,12 @@ const STUCK: StuckButton = StuckButton {
 pub(crate) fn print(options: &Options) -> Result<()> {
     let ideal = cases::LUNCH.lasting(30.0, options)?;
     let cars = |load_noise_percent, coarse_position, always_reopens| Study {
-        imperfections: Imperfections { load_noise_percent, coarse_position, always_reopens },
+        imperfections: Imperfections {
+            load_noise_percent,
+            coarse_position,
+            always_reopens,
+            no_door_hold: false,
+        },
         ..ideal.clone()
     };
     let noise = |percent| cars(percent, false, false);

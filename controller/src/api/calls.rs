@@ -1,14 +1,16 @@
-//! `CallService`: buttons.
+//! `CallService`: buttons and keypads.
 
 use hoistway_group::Placed;
+use hoistway_model::CallId;
 use hoistway_proto::current::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 
 use super::{Reply, SharedState};
-use crate::group_task::refused;
-
-const MAX_ID_BYTES: usize = 128;
+use crate::{
+    group_task::{MAX_ID_BYTES, refused},
+    journal::refusals::Via,
+};
 
 #[tonic::async_trait]
 impl CallService for SharedState {
@@ -53,5 +55,26 @@ impl CallService for SharedState {
             .commit(move |task, now| task.place_car_call(car, floor, &request_id, now))
             .await?;
         Ok(Response::new(v1::PlaceCarCallResponse { durable }))
+    }
+
+    async fn place_destination_call(
+        &self,
+        request: Request<v1::PlaceDestinationCallRequest>,
+    ) -> Reply<v1::PlaceDestinationCallResponse> {
+        let peer = Peer::of(&request)?;
+        let v1::PlaceDestinationCallRequest { group, call, request_id } = request.into_inner();
+        let group = self.group(&peer, Act::Place, "group", &group)?;
+        let call = decode::destination_call("call", call, &group.building)?;
+        Ok(Response::new(group.key_in(&peer, call, request_id).await?))
+    }
+
+    async fn cancel_destination_call(
+        &self,
+        request: Request<v1::CancelDestinationCallRequest>,
+    ) -> Reply<v1::CancelDestinationCallResponse> {
+        let peer = Peer::of(&request)?;
+        let v1::CancelDestinationCallRequest { group, id } = request.into_inner();
+        let group = self.group(&peer, Act::Place, "group", &group)?;
+        Ok(Response::new(group.withdraw(&peer, Via::Api.asker(&peer.who()), CallId(id)).await?))
     }
 }

@@ -1,14 +1,15 @@
 //! `CosimulationService`: a group of its own for each stream, on the caller's clock.
 
 use std::{
+    collections::BTreeSet,
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
-use hoistway_group::Lockstep;
-use hoistway_model::Time;
+use hoistway_group::{Lockstep, Output, Refusal, Sender};
+use hoistway_model::{CallId, Time};
 use hoistway_proto::current::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_server::CosimulationService,
@@ -18,6 +19,7 @@ use tokio::{sync::Semaphore, task::spawn_blocking};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::Reply;
+use crate::group_task::keypads;
 
 /// Each can keep a core busy, and the live groups come first.
 const MOST_AT_ONCE: usize = 4;
@@ -66,16 +68,16 @@ impl Simulation {
         simulation: Option<Box<Self>>,
         request: v1::CosimulateRequest,
     ) -> Result<(Box<Self>, v1::CosimulateResponse), BadField> {
-        let mut simulation = match (simulation, request.message) {
-            (None, Some(Message::Start(start))) => Box::new(Self::start(start)?),
+        let (mut simulation, keyed) = match (simulation, request.message) {
+            (None, Some(Message::Start(start))) => (Box::new(Self::start(start)?), Vec::new()),
             (None, _) => return Err(BadField::new("start", "must be the first message")),
             (Some(mut simulation), Some(Message::Step(step))) => {
-                simulation.step(step).map_err(|error| error.within("step"))?;
-                simulation
+                let keyed = simulation.step(step).map_err(|error| error.within("step"))?;
+                (simulation, keyed)
             }
             (Some(_), _) => return Err(BadField::missing("step")),
         };
-        let response = simulation.response();
+        let response = simulation.response(keyed);
         Ok((simulation, response))
     }
 
@@ -92,14 +94,32 @@ impl Simulation {
         })
     }
 
-    fn step(&mut self, step: v1::CosimulationStep) -> Result<(), BadField> {
+    /// Gives the id of each destination call, or 0 for one that is past the limit.
+    fn step(&mut self, step: v1::CosimulationStep) -> Result<Vec<u64>, BadField> {
         self.now = Time(decode::number("time_s", step.time_s, self.now.0..=LATEST_TIME_S)?);
-        let group = &mut self.controller.group;
+        let (group, mut keyed) = (&mut self.controller.group, Vec::new());
         for event in step.events {
             match decode::required("events.event", event.event)? {
                 Event::Press(call) => {
                     let call = decode::hall_call("events.press", Some(call), group.building())?;
                     group.place(call, self.now).in_field("events.press")?;
+                }
+                Event::DestinationCall(call) => {
+                    let field = "events.destination_call";
+                    let call = decode::destination_call(field, Some(call), group.building())?;
+                    keyed.push(match group.key_in(call, Sender::default(), self.now) {
+                        Err(Refusal::TooMany(..)) => 0,
+                        placed => placed.in_field(field)?.id.0,
+                    });
+                }
+                Event::CancelDestinationCall(id) => {
+                    group
+                        .withdraw(CallId(id), None, self.now)
+                        .in_field("events.cancel_destination_call")?;
+                }
+                Event::Hello(hello) => {
+                    let car = decode::car("events.hello.car", &hello.car, group.building())?;
+                    group.set_abilities(car, decode::abilities(&hello), self.now);
                 }
                 Event::Report(report) => {
                     let read = || {
@@ -117,19 +137,34 @@ impl Simulation {
         }
         let started = Instant::now();
         self.controller.settle(self.now, &|| started.elapsed() > LONGEST_SEARCH);
-        Ok(())
+        Ok(keyed)
     }
 
-    fn response(&mut self) -> v1::CosimulateResponse {
-        let building = self.controller.group.building().clone();
-        let assignments = std::iter::from_fn(|| self.controller.poll_assignment());
-        let assignments = assignments.map(|(car, assignment)| v1::CarAssignment {
-            car: building.car(car).id.clone(),
-            assignment: Some(encode::assignment(&assignment)),
-        });
+    fn response(&mut self, keyed: Vec<u64>) -> v1::CosimulateResponse {
+        let group = &mut self.controller.group;
+        let (mut response, mut changed) =
+            (v1::CosimulateResponse::default(), BTreeSet::from_iter(keyed.clone()));
+        while let Some(output) = group.poll_output() {
+            match output {
+                Output::Assign(car, assignment) => response.assignments.push(v1::CarAssignment {
+                    car: group.building().car(car).id.clone(),
+                    assignment: Some(encode::assignment(&assignment)),
+                }),
+                Output::Promised { id, .. } => changed.extend([id.0]),
+                Output::Ended(id, ending) => {
+                    response.ended_destination_calls.push(keypads::ended(id, ending))
+                }
+                _ => {}
+            }
+        }
+        let open = changed.into_iter().filter_map(|id| group.promise(CallId(id), self.now));
         v1::CosimulateResponse {
-            assignments: assignments.collect(),
-            wake_time_s: Some(self.controller.group.next_wake().0).filter(|at_s| at_s.is_finite()),
+            wake_time_s: Some(group.next_wake().0).filter(|at_s| at_s.is_finite()),
+            destination_call_ids: keyed,
+            destination_calls: open
+                .map(|it| keypads::status(&it, group.building(), self.now))
+                .collect(),
+            ..response
         }
     }
 }

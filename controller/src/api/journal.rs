@@ -51,6 +51,8 @@ fn encode(entry: &Entry) -> v1::JournalEvent {
         car: event.car,
         floor: event.floor,
         direction: event.direction.map(|way| way.to_string()),
+        destination: event.destination,
+        people: event.people,
         by: event.by,
         reason: event.reason,
         call_id: event.call_id,

@@ -4,7 +4,7 @@ use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{Assignment, Building, CarId, CarState, Time};
 use hoistway_proto::current::v1;
-use hoistway_wire::encode;
+use hoistway_wire::{decode, encode};
 use tokio::sync::watch;
 use tonic::Status;
 
@@ -62,6 +62,7 @@ impl GroupTask {
         self.advance(now);
         let connected = self.group.connect(car, &hello.instance, now);
         let resume = connected.map_err(|refusal| refused("hello.car", refusal))?;
+        self.group.set_abilities(car, decode::abilities(&hello), now);
         self.end_stream(car, Status::aborted("a newer stream has taken over this car"));
         tracing::info!(car = hello.car, instance = hello.instance, "car joined");
         self.events.push(Event::new(Kind::Joined).of_car(&hello.car).asked_by(by));

@@ -3,6 +3,7 @@
 mod answers;
 mod events;
 mod handle;
+pub(crate) mod keypads;
 mod links;
 mod planner;
 mod presses;
@@ -16,7 +17,7 @@ use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
 use hoistway_group::{Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
-use hoistway_store::Alert;
+use hoistway_store::{Alert, FORMAT_WITH_KEYPADS};
 use hoistway_wire::{BadField, Clock};
 use tokio::{
     sync::{mpsc, watch},
@@ -32,6 +33,7 @@ use self::{
 pub(crate) use self::{
     handle::Handle,
     links::{Feed, LinkId},
+    presses::MAX_ID_BYTES,
 };
 use super::{GroupConfig, journal::Journal, metrics::GroupMetrics, store::StoreDriver};
 
@@ -108,6 +110,9 @@ impl GroupTask {
         context.metrics.cars.set(building.cars().len() as i64);
         let mut group = Group::new(building.clone(), settings, context.setup, now);
         group.keep_journal();
+        if building.has_keypads() && context.store.format() < FORMAT_WITH_KEYPADS {
+            tracing::error!(cause = keypads::OLD_FORMAT, "the keypads will refuse every call");
+        }
         Self {
             group,
             answers: Answers::default(),
@@ -142,7 +147,7 @@ impl GroupTask {
                 tokio::task::yield_now().await;
             }
             self.catch_up_journal();
-            let is_lit = self.group.lit_calls().next().is_some();
+            let is_lit = self.group.lit_calls().next().is_some() || self.group.promises().len() > 0;
             let aged = if is_lit {
                 clock.now() + AGE_PERIOD_WALL_S * clock.time_scale()
             } else {
@@ -179,6 +184,7 @@ impl GroupTask {
         self.catch_up_journal();
         let now = self.context.clock.now();
         job(self, now);
+        let mut endings = Vec::new();
         while let Some(output) = self.group.poll_output() {
             match output {
                 Output::Assign(car, assignment) => {
@@ -192,6 +198,10 @@ impl GroupTask {
                     self.record(served);
                 }
                 Output::Reassigned(_) => self.context.metrics.reassignments.inc(),
+                Output::Promised { broken, .. } => {
+                    self.context.metrics.promises_changed.inc_by(broken.is_some().into())
+                }
+                Output::Ended(id, ending) => endings.push(keypads::ended(id, ending)),
                 Output::Stuck(car, true) => {
                     tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
                 }
@@ -209,7 +219,7 @@ impl GroupTask {
                 }
             }
         }
-        self.tell_watchers(now);
+        self.tell_watchers(&endings, now);
         self.save(now);
         self.events.untold_step = Some(now);
         self.update_gauges(now);
@@ -227,6 +237,7 @@ impl GroupTask {
         let (metrics, group) = (&self.context.metrics, &self.group);
         metrics.oldest_call.set(group.oldest_call_s(now).unwrap_or_default() as i64);
         metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
+        metrics.destination_calls_open.set(group.promises().len() as i64);
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
         metrics.fire_recall.set(group.is_in_fire_recall().into());
@@ -245,6 +256,9 @@ pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
     match refusal {
         Refusal::Invalid(error) => BadField::new(field, error).into(),
         Refusal::FireRecall => Status::failed_precondition(refusal.to_string()),
+        Refusal::ReusedId => BadField::new("request_id", refusal).into(),
+        Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
+        Refusal::NotTheSender => Status::permission_denied(refusal.to_string()),
         Refusal::Claimed(_) => Status::already_exists(refusal.to_string()),
     }
 }
@@ -263,7 +277,13 @@ mod tests {
             GroupSetup { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
         let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
         let read = Ok(Default::default());
-        let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
+        let store = Arc::new(StoreDriver::new::<Disk>(
+            FORMAT_WITH_KEYPADS,
+            groups,
+            read,
+            clock,
+            Default::default(),
+        ));
         let metrics = crate::Metrics::new().unwrap();
         let journal = Journal::start(None, 1.0, &metrics).unwrap();
         let context = Context { setup, clock, store, metrics: metrics.of_group("office"), journal };

@@ -5,13 +5,13 @@ use std::{
     sync::Arc,
 };
 
-use hoistway_group::Placed;
+use hoistway_group::{Placed, Refusal};
 use hoistway_model::{CarId, Floor, HallCall, Time};
-use hoistway_wire::BadField;
 use tonic::Status;
 
 use super::{GroupTask, refused};
 
+pub(crate) const MAX_ID_BYTES: usize = 128;
 /// How many request ids a group remembers.
 const REMEMBERED: usize = 4096;
 
@@ -85,7 +85,7 @@ impl GroupTask {
 }
 
 fn reused() -> Status {
-    BadField::new("request_id", "was already used for a different call").into()
+    refused("request_id", Refusal::ReusedId)
 }
 
 #[cfg(test)]

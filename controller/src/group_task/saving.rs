@@ -81,7 +81,7 @@ impl GroupTask {
 
     /// Hands the store whatever has changed.
     pub(super) fn save(&mut self, now: Time) {
-        if let Some(state) = self.group.poll_save() {
+        if let Some(state) = self.group.poll_save(now) {
             self.with_store(|store, name, now_s| store.put_state(name, state, now_s));
             if now - self.demand_saved >= DEMAND_PERIOD_S {
                 self.save_demand(now);

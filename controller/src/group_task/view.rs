@@ -7,7 +7,7 @@ use hoistway_proto::current::v1::{self, TrafficPattern};
 use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 
-use super::GroupTask;
+use super::{GroupTask, keypads};
 
 impl GroupTask {
     /// The whole group.
@@ -28,6 +28,7 @@ impl GroupTask {
         let building = self.group.building();
         let mut status = self.group.status(now);
         status.hall_calls.sort_by_key(|lit| lit.call);
+        status.destination_calls.sort_by_key(|open| open.id);
         let lit_call = |lit: &CallStatus| v1::LitCall {
             id: lit.id.0,
             call: Some(encode::hall_call(lit.call)),
@@ -46,6 +47,11 @@ impl GroupTask {
         v1::Group {
             clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
             hall_calls: status.hall_calls.iter().map(lit_call).collect(),
+            destination_calls: status
+                .destination_calls
+                .iter()
+                .map(|it| keypads::status(it, building, now))
+                .collect(),
             cars: cars.collect(),
             fire_recall: status.fire_recall,
             traffic: traffic(status.pattern).into(),

@@ -25,7 +25,7 @@ pub(super) struct Watchers {
 
 impl Watchers {
     fn add(&mut self, snapshot: v1::Group) -> mpsc::Receiver<Item> {
-        self.publish(snapshot);
+        self.publish(snapshot, &[]);
         let (queue, updates) = mpsc::channel(BACKLOG + 1);
         if offer(&queue, Update::Snapshot(self.told.clone())) {
             self.queues.push(queue);
@@ -33,20 +33,30 @@ impl Watchers {
         updates
     }
 
-    fn publish(&mut self, mut group: v1::Group) {
+    fn publish(&mut self, mut group: v1::Group, endings: &[v1::EndedDestinationCall]) {
         for call in &mut group.hall_calls {
             let told = self.told.hall_calls.iter().find(|told| told.id == call.id);
-            if let Some(told_s) = told.and_then(|told| told.arrival_time_s)
-                && call.arrival_time_s.is_some_and(|at_s| (at_s - told_s).abs() < ARRIVAL_STEP_S)
-            {
-                call.arrival_time_s = Some(told_s);
-            }
+            keep_if_near(&mut call.arrival_time_s, told.and_then(|told| told.arrival_time_s));
+        }
+        let open = &self.told.destination_calls;
+        for call in &mut group.destination_calls {
+            let told = open.binary_search_by_key(&call.id, |told| told.id).ok();
+            keep_if_near(
+                &mut call.arrival_time_s,
+                told.and_then(|place| open[place].arrival_time_s),
+            );
         }
         self.queues.retain(|queue| !queue.is_closed());
-        if let Some(change) = changes::between(&self.told, &group) {
+        if let Some(change) = changes::between(&self.told, &group, endings) {
             self.queues.retain(|queue| offer(queue, Update::Change(change.clone())));
         }
         self.told = group;
+    }
+}
+
+fn keep_if_near(arrival_s: &mut Option<f64>, told_s: Option<f64>) {
+    if arrival_s.zip(told_s).is_some_and(|(at_s, told_s)| (at_s - told_s).abs() < ARRIVAL_STEP_S) {
+        *arrival_s = told_s;
     }
 }
 
@@ -70,9 +80,9 @@ impl GroupTask {
         Ok(self.watchers.add(self.describe(now)))
     }
 
-    pub(super) fn tell_watchers(&mut self, now: Time) {
+    pub(super) fn tell_watchers(&mut self, endings: &[v1::EndedDestinationCall], now: Time) {
         if !self.watchers.queues.is_empty() {
-            self.watchers.publish(self.view(now));
+            self.watchers.publish(self.view(now), endings);
         }
     }
 }
@@ -89,7 +99,7 @@ mod tests {
         let mut slow = watchers.add(v1::Group::default());
         let mut quick = watchers.add(v1::Group::default());
         for step in 0..2 * BACKLOG {
-            watchers.publish(v1::Group { fire_recall: step % 2 == 0, ..Default::default() });
+            watchers.publish(v1::Group { fire_recall: step % 2 == 0, ..Default::default() }, &[]);
             quick.try_recv().unwrap().unwrap();
         }
         assert_eq!(watchers.queues.len(), 1);
@@ -107,9 +117,9 @@ mod tests {
         };
         let mut watchers = Watchers::default();
         let updates = watchers.add(arriving(10.0));
-        watchers.publish(arriving(10.6));
+        watchers.publish(arriving(10.6), &[]);
         assert_eq!(updates.len(), 1);
-        watchers.publish(arriving(11.2));
+        watchers.publish(arriving(11.2), &[]);
         assert_eq!(updates.len(), 2);
     }
 }

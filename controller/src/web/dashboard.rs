@@ -21,9 +21,16 @@ use crate::{
 };
 
 const SCRIPT: &str = "text/javascript; charset=utf-8";
-const FILES: [(&str, &str, &str); 7] = [
-    ("/", "text/html; charset=utf-8", include_str!("assets/index.html")),
-    ("/dashboard/style.css", "text/css; charset=utf-8", include_str!("assets/style.css")),
+const PAGE: &str = "text/html; charset=utf-8";
+const STYLE: &str = "text/css; charset=utf-8";
+const FILES: [(&str, &str, &str); 12] = [
+    ("/", PAGE, include_str!("assets/index.html")),
+    ("/landing", PAGE, include_str!("assets/landing.html")),
+    ("/dashboard/style.css", STYLE, include_str!("assets/style.css")),
+    ("/dashboard/landing.css", STYLE, include_str!("assets/landing.css")),
+    ("/dashboard/landing.js", SCRIPT, include_str!("assets/landing.js")),
+    ("/dashboard/keypad.js", SCRIPT, include_str!("assets/keypad.js")),
+    ("/dashboard/requests.js", SCRIPT, include_str!("assets/requests.js")),
     ("/dashboard/main.js", SCRIPT, include_str!("assets/main.js")),
     ("/dashboard/dom.js", SCRIPT, include_str!("assets/dom.js")),
     ("/dashboard/journal.js", SCRIPT, include_str!("assets/journal.js")),
@@ -92,7 +99,7 @@ fn layout(building: &Building) -> Value {
     let floors = building.floors().map(|floor| {
         let has = |&way: &Direction| !building.answering(HallCall::new(floor, way)).is_empty();
         let buttons: Vec<_> = Direction::BOTH.into_iter().filter(has).collect();
-        json!({"label": building.label(floor), "buttons": buttons})
+        json!({"label": building.label(floor), "buttons": buttons, "has_keypad": building.has_keypad(floor)})
     });
     let cars = building.cars().iter().map(|car| {
         json!({"id": car.id, "serves": Value::from_iter(car.serves.iter().map(|floor| floor.0))})

@@ -5,7 +5,7 @@ use axum::{
     extract::{Query, State},
     routing::get,
 };
-use hoistway_journal::{Entry, Story, Zone};
+use hoistway_journal::{Entry, Story, Wanted, Zone};
 use hoistway_model::Direction;
 use hoistway_wire::{Act, Peer};
 use serde::Deserialize;
@@ -29,6 +29,8 @@ struct Call {
     group: String,
     floor: String,
     direction: Direction,
+    /// Of a destination call.
+    destination: Option<String>,
     /// A Unix time at which it was lit. Otherwise it is the latest.
     at: Option<f64>,
 }
@@ -57,7 +59,7 @@ async fn recent(
 
 fn shown(Entry { unix_s, event, .. }: &Entry, zone: &Zone) -> Value {
     let is_today = *unix_s >= zone.midnight_before(self::unix_s());
-    let call = json!({"floor": event.floor, "direction": event.direction, "at": unix_s});
+    let call = json!({"floor": event.floor, "direction": event.direction, "destination": event.destination, "at": unix_s});
     json!({
         "time": if is_today { zone.clock(*unix_s) } else { zone.full(*unix_s) },
         "text": event.to_string(),
@@ -70,9 +72,10 @@ fn shown(Entry { unix_s, event, .. }: &Entry, zone: &Zone) -> Value {
 async fn explain(
     State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
-    Query(Call { group, floor, direction, at }): Query<Call>,
+    Query(Call { group, floor, direction, destination, at }): Query<Call>,
 ) -> Result<Json<Option<Story>>, Refused> {
     let group = shared.group(&peer, Act::Operate, "group", &group)?.building.name().to_owned();
-    let query = hoistway_journal::Query { group, floor, direction, at_s: at.map(|at| at..at) };
+    let wanted = destination.map_or(Wanted::Button(direction), Wanted::Destination);
+    let query = hoistway_journal::Query { group, floor, wanted, at_s: at.map(|at| at..at) };
     Ok(Json(shared.journal.explain(query).await?))
 }

@@ -3,6 +3,7 @@
 mod dashboard;
 mod guard;
 mod journal;
+mod keypads;
 
 use axum::{
     Extension, Router,
@@ -32,6 +33,7 @@ pub(crate) fn router(
     let redirect = async || Status::invalid_argument(misdirected).into_http::<Body>();
     dashboard::routes()
         .merge(journal::routes())
+        .merge(keypads::routes())
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
         .layer(from_fn_with_state(hosts, guard::guard))

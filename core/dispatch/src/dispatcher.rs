@@ -93,7 +93,8 @@ impl Dispatcher {
         {
             return plan;
         }
-        let keep = if settings.lookahead { lookahead::PLANS } else { 1 };
+        // The play-through knows only people at buttons.
+        let keep = if settings.lookahead && !building.has_keypads() { lookahead::PLANS } else { 1 };
         let limits = Limits { evaluations: settings.evaluations, stop, keep };
         let mut space = Space::new(snapshot, &cost, cache, limits);
         match kind {

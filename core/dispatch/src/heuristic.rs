@@ -4,7 +4,7 @@
 
 use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor, HallCall};
 
-use crate::{CarView, LitCall, Route, Snapshot, Turning};
+use crate::{CarView, LitCall, Snapshot, Turning};
 
 /// Times each car as if it served all the lit calls.
 pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turning) -> Vec<CarId> {
@@ -13,7 +13,7 @@ pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turnin
     for (id, car) in building.car_ids().zip(&snapshot.cars) {
         let spec = building.car(id);
         let row = snapshot.calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
-        for stop in Route::new(spec, car, row.collect(), turning) {
+        for stop in snapshot.manifest(id).route(spec, car, row.collect(), turning) {
             if let Some(call) = stop.answers() {
                 table[call.index() * cars + id.index()] = stop.arrival_s;
             }
@@ -22,15 +22,16 @@ pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turnin
     earliest(snapshot, |lit, car| table[lit.call.index() * cars + car.index()])
 }
 
-/// Times each call alone, behind the car's car calls.
+/// Times each call alone, behind the car's car calls and promises.
 pub(crate) fn nearest(building: &Building, snapshot: &Snapshot) -> Vec<CarId> {
-    earliest(snapshot, |lit, car| alone_s(building.car(car), &snapshot.cars[car.index()], lit.call))
+    earliest(snapshot, |lit, car| alone_s(building, snapshot, car, lit.call))
 }
 
-/// When the car would open for this call, if it had no other hall call.
-pub(crate) fn alone_s(spec: &CarSpec, car: &CarView, call: HallCall) -> f64 {
-    let mut route = Route::new(spec, car, CallRow::from_iter([call]), Turning::AfterLastCall);
-    route.find(|stop| stop.picks_up).map_or(f64::INFINITY, |stop| stop.arrival_s)
+/// When the car would open for this call, if it had no other button call.
+pub(crate) fn alone_s(building: &Building, snapshot: &Snapshot, id: CarId, call: HallCall) -> f64 {
+    let (car, row) = (&snapshot.cars[id.index()], CallRow::from_iter([call]));
+    let mut route = snapshot.manifest(id).route(building.car(id), car, row, Turning::AfterLastCall);
+    route.find(|stop| stop.answers() == Some(call)).map_or(f64::INFINITY, |stop| stop.arrival_s)
 }
 
 /// A full car would pass the call, so it is the last resort. A tie stays with the holder.
@@ -71,8 +72,10 @@ mod tests {
     #[test]
     fn stops_for_riders_count_against_a_car() {
         let scene = Scene::new([car_at(3).bound_for([4]), car_at(0)]).lit([up(5)]);
-        let (spec, car, _) = scene.first_car();
-        assert_eq!(alone_s(spec, car, up(5)), flight_s(1) + STOP_S + flight_s(1));
+        assert_eq!(
+            alone_s(&scene.building, &scene.snapshot, A, up(5)),
+            flight_s(1) + STOP_S + flight_s(1)
+        );
         assert_eq!(plans(&scene), [[B]; 3]);
     }
 

@@ -3,10 +3,12 @@
 //! A [`Snapshot`] of what the controller can see goes into a [`Dispatcher`], and a [`Decision`]
 //! comes out. Internal to Hoistway: this API may change in any release.
 
+mod allocator;
 mod demand;
 mod dispatcher;
 mod heuristic;
 mod lookahead;
+mod manifest;
 mod objective;
 mod parking;
 #[cfg(test)]
@@ -16,8 +18,10 @@ mod search;
 mod settings;
 mod snapshot;
 
+pub use allocator::Allocator;
 pub use demand::{Demand, Forecast, Learnt, Pattern};
 pub use dispatcher::Dispatcher;
+pub use manifest::{CountedStop, Headcount, Manifest, Party};
 pub use route::{Leg, Route, Stop, Turning};
 pub use search::MAX_EXACT_CALLS;
 pub use settings::{Kind, Objective, Overrides, Settings, SettingsError, Switch};

@@ -25,6 +25,7 @@ pub(crate) fn free_cars(snapshot: &Snapshot, holders: &[CarId]) -> CarSet {
         let car = &snapshot.cars[id.index()];
         car.available
             && car.car_calls.is_empty()
+            && snapshot.manifest(*id).promised.is_empty()
             && !held.contains(*id)
             && !matches!(car.phase, Phase::Open { .. })
     };

@@ -8,13 +8,14 @@ use std::sync::Arc;
 
 use hoistway_model::{
     Building, CallId, CallRow, CarBank, CarId, CarSpec, Direction, DoorTimes, Floor, FloorSet,
-    HallCall, Layout, Motion,
+    HallCall, Keypads, Layout, Motion,
 };
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
 
 use crate::{
-    CarView, Dispatcher, Forecast, Kind, LitCall, Phase, Settings, Snapshot,
+    CarView, Dispatcher, Forecast, Headcount, Kind, LitCall, Manifest, Party, Phase, Settings,
+    Snapshot,
     objective::{Cost, ExpectedCalls, Wait},
 };
 
@@ -46,6 +47,12 @@ pub(crate) fn down(floor: u8) -> HallCall {
 
 pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> FloorSet {
     floors.into_iter().map(Floor).collect()
+}
+
+/// So many people, who have just keyed in.
+pub(crate) fn party(from: u8, to: u8, people: u32) -> Party {
+    let call = hoistway_model::DestinationCall::new(Floor(from), Floor(to));
+    Party::new(hoistway_model::DestinationCall { people, ..call })
 }
 
 /// The default settings, but for the dispatcher.
@@ -169,7 +176,8 @@ impl Scene {
     /// The same, in some other building.
     pub(crate) fn in_building(building: Arc<Building>, cars: impl Into<Vec<CarView>>) -> Self {
         let forecast = Arc::new(Forecast::unlearnt(&building));
-        let snapshot = Snapshot { calls: Vec::new(), cars: cars.into(), forecast };
+        let snapshot =
+            Snapshot { calls: Vec::new(), cars: cars.into(), manifests: Vec::new(), forecast };
         Self { building, snapshot, banks: Vec::new() }
     }
 
@@ -191,6 +199,32 @@ impl Scene {
 
     pub(crate) fn serving(self, car: CarId, serves: impl IntoIterator<Item = u8>) -> Self {
         self.refit(car, |bank| bank.serves = floors(serves))
+    }
+
+    /// Puts a keypad on every landing. Each car has one rider for each car call, and holds its doors.
+    pub(crate) fn with_keypads(mut self) -> Self {
+        let keypads = Keypads { floors: floors(0..=TOP), walk_s: 0.0 };
+        self.building = Building::clone(&self.building).with_keypads(keypads).unwrap().into();
+        let manifest = |car: &CarView| Manifest {
+            riders: car
+                .car_calls
+                .iter()
+                .map(|at| (at, Headcount::of(car.riders / car.car_calls.len() as f64)))
+                .collect(),
+            promised: Vec::new(),
+            holds_doors: true,
+        };
+        self.snapshot.manifests = self.snapshot.cars.iter().map(manifest).collect();
+        self
+    }
+
+    pub(crate) fn promising(
+        mut self,
+        car: CarId,
+        parties: impl IntoIterator<Item = Party>,
+    ) -> Self {
+        self.snapshot.manifests[car.index()].promised.extend(parties);
+        self
     }
 
     /// Lights new calls, each open to any car that can answer it.

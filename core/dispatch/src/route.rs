@@ -2,7 +2,7 @@
 
 use hoistway_model::{CallRow, CarSpec, Direction, Floor, HallCall, Work};
 
-use crate::{CarView, Phase};
+use crate::{CarView, Party, Phase};
 
 /// Where a car reverses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,6 +66,7 @@ pub struct Route<'a> {
     spec: &'a CarSpec,
     turning: Turning,
     work: Work,
+    promised: &'a [Party],
     floor: Floor,
     heading: Option<Direction>,
     came: Option<Direction>,
@@ -78,7 +79,14 @@ impl<'a> Route<'a> {
     pub fn new(spec: &'a CarSpec, car: &CarView, row: CallRow, turning: Turning) -> Self {
         let work = Work { car_calls: car.car_calls, hall_calls: row, run_to: None };
         let CarView { floor, heading, came, phase, .. } = *car;
-        Self { spec, turning, work, floor, heading, came, phase }
+        Self { spec, turning, work, promised: &[], floor, heading, came, phase }
+    }
+
+    /// The same, if it also picks up these parties and takes them to their floors.
+    #[inline]
+    pub(crate) fn promising(mut self, promised: &'a [Party]) -> Self {
+        promised.iter().for_each(|party| self.work.hall_calls.insert(party.call));
+        Self { promised, ..self }
     }
 
     /// The next flight or stop.
@@ -143,7 +151,11 @@ impl<'a> Route<'a> {
         };
         let departure_s = shut_s + transfers_s;
         (self.heading, self.phase) = (lantern, Phase::Closed { ready_s: departure_s });
-        Stop { floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s }
+        let stop = Stop { floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s };
+        for party in self.promised.iter().filter(|party| Some(party.call) == stop.answers()) {
+            self.work.car_calls.insert(party.destination);
+        }
+        stop
     }
 }
 

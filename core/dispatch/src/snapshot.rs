@@ -1,12 +1,14 @@
 //! All that a dispatcher is shown, and all that it answers.
 //!
-//! There is no field for a queue, a future arrival or an unpressed destination.
+//! There is no field for a queue, a future arrival, or a destination that nobody has given.
 
 use std::sync::Arc;
 
-use hoistway_model::{CallId, CallMatrix, CarId, CarSet, Direction, Floor, FloorSet, HallCall};
+use hoistway_model::{
+    CallId, CallMatrix, CallRow, CarId, CarSet, Direction, Floor, FloorSet, HallCall,
+};
 
-use crate::Forecast;
+use crate::{Forecast, Manifest};
 
 /// The group at one instant. Times are seconds from that instant.
 #[derive(Clone, Debug)]
@@ -15,6 +17,8 @@ pub struct Snapshot {
     pub calls: Vec<LitCall>,
     /// Every car of the building, in order.
     pub cars: Vec<CarView>,
+    /// For each car, the people whom keypads have told of. It is empty if the group has none.
+    pub manifests: Vec<Manifest>,
     /// The demand that has been learnt so far.
     pub forecast: Arc<Forecast>,
 }
@@ -115,6 +119,17 @@ pub struct Decision {
 }
 
 impl Snapshot {
+    /// The car's known people.
+    #[inline]
+    pub fn manifest(&self, car: CarId) -> &Manifest {
+        self.manifests.get(car.index()).unwrap_or(Manifest::EMPTY)
+    }
+
+    /// The button calls that the car holds now.
+    pub(crate) fn row(&self, car: CarId) -> CallRow {
+        self.calls.iter().filter(|lit| lit.holder == Some(car)).map(|lit| lit.call).collect()
+    }
+
     /// The call matrix in which each call has the given holder.
     pub fn matrix(&self, holders: &[CarId]) -> CallMatrix {
         let mut matrix = CallMatrix::new(self.cars.len());

@@ -6,7 +6,8 @@ mod group;
 mod lockstep;
 
 pub use group::{
-    Availability, CallStatus, CarStatus, Group, GroupSetup, HEARTBEAT_S, Output, Placed, Refusal,
-    Resume, SILENCE_S, ServedCall, Status,
+    Availability, CallStatus, CarStatus, Cause, Ending, Group, GroupSetup, HEARTBEAT_S,
+    MAX_CALLS_FROM_A_LANDING, MAX_DESTINATION_CALLS, Output, Placed, PromiseStatus, Refusal,
+    Resume, SILENCE_S, Sender, ServedCall, Status,
 };
 pub use lockstep::Lockstep;

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Dispatcher, Settings};
-use hoistway_model::{Assignment, Building, CarId, Time};
+use hoistway_model::{Building, Time};
 
-use crate::{Group, GroupSetup, Output};
+use crate::{Group, GroupSetup};
 
 /// A controller for which deciding takes no time, and to which every car is always connected.
 #[derive(Debug)]
 pub struct Lockstep {
-    /// Presses and states go straight to it.
+    /// Calls and states go straight to it, and assignments come from it.
     pub group: Group,
     dispatcher: Dispatcher,
 }
@@ -40,34 +40,5 @@ impl Lockstep {
             let decision = self.dispatcher.decide(&snapshot, stop);
             self.group.apply(&snapshot, &decision, now);
         }
-    }
-
-    /// The next assignment that has changed.
-    pub fn poll_assignment(&mut self) -> Option<(CarId, Assignment)> {
-        loop {
-            if let Output::Assign(car, assignment) = self.group.poll_output()? {
-                return Some((car, assignment));
-            }
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::group::rig::*;
-
-    #[test]
-    fn settling_gives_a_call_to_the_near_car_of_those_that_have_reported() {
-        let settings = Settings { parking: Some(false), ..Settings::default() };
-        let (mut lockstep, now) = (Lockstep::new(building(), &settings), Time::default());
-        lockstep.group.report(A, idle(9), now);
-        lockstep.group.report(B, idle(1), now);
-        let id = lockstep.group.place(up(0), now).unwrap().id;
-        assert_eq!(lockstep.poll_assignment(), None);
-
-        lockstep.settle(now, &|| false);
-        let (car, assignment) = lockstep.poll_assignment().unwrap();
-        assert_eq!((car, assignment.hall_calls), (B, vec![(id, up(0))]));
     }
 }

@@ -37,6 +37,8 @@ pub struct Listed<'a> {
     pub car: Option<&'a str>,
     pub floor: Option<&'a str>,
     pub direction: Option<Direction>,
+    pub destination: Option<&'a str>,
+    pub people: Option<u32>,
     pub by: Option<&'a str>,
     pub reason: Option<&'a str>,
     /// As text, since an id is too large for the numbers of JavaScript.
@@ -94,7 +96,9 @@ impl Entry {
                 .map(|note| &note.0)
                 .chain(&event.car)
                 .chain(&event.floor)
+                .chain(&event.destination)
                 .all(is_name)
+            && event.people.is_none_or(|people| f64::from(people) <= MOST_PEOPLE)
             && event.stop.as_ref().is_none_or(is_sound)
     }
 
@@ -108,6 +112,8 @@ impl Entry {
             car: event.car.as_deref(),
             floor: event.floor.as_deref(),
             direction: event.direction,
+            destination: event.destination.as_deref(),
+            people: event.people,
             by: event.by.as_deref(),
             reason: event.reason.as_deref(),
             call_id: event.call_id.map(|id| id.to_string()),

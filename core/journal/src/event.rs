@@ -26,7 +26,13 @@ pub struct Event {
     /// The direction of its call, or of the lantern at its stop.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub direction: Option<Direction>,
-    /// The lighting of the button.
+    /// The floor that a destination call is for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub destination: Option<String>,
+    /// The size of its party.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub people: Option<u32>,
+    /// The lighting of the button, or the destination call.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub call_id: Option<u64>,
     /// A car's new availability or mode, as `status` names it.
@@ -107,26 +113,31 @@ impl Event {
         self.reason.as_deref() == Some(UNCHANGED)
     }
 
-    /// `7 down`.
-    pub(crate) fn button(&self) -> String {
-        let direction = self.direction.map(|way| format!(" {way}")).unwrap_or_default();
-        format!("{}{direction}", self.floor.as_deref().unwrap_or_default())
+    /// `7 down`, or `7 to G`.
+    pub(crate) fn call(&self) -> String {
+        let to = self.destination.as_ref().map(|floor| format!(" to {floor}"));
+        let way = to.or(self.direction.map(|way| format!(" {way}"))).unwrap_or_default();
+        format!("{}{way}", self.floor.as_deref().unwrap_or_default())
     }
 
     fn headline(&self) -> String {
-        let (car, button) = (self.car.as_deref().unwrap_or_default(), self.button());
+        let (car, call) = (self.car.as_deref().unwrap_or_default(), self.call());
         let state = self.state.as_deref().unwrap_or_default().replace('_', " ");
         let after = self.waited_s.map(|s| format!(" after {s:.0} s")).unwrap_or_default();
         match self.kind {
-            Kind::Lit => format!("{button} is lit"),
-            Kind::Assigned => format!("{button} is given to car {car}"),
-            Kind::Moved => format!("{button} moves to car {car}"),
-            Kind::WithoutCar => format!("{button} has no car"),
-            Kind::Answered => format!("car {car} answers {button}{after}"),
-            Kind::Cancelled => format!("{button} is cancelled{after}"),
-            Kind::Recalled => format!("fire recall puts out {button}{after}"),
-            Kind::ButtonStuck => format!("the button {button} is stuck"),
-            Kind::ButtonRecovered => format!("the button {button} has recovered"),
+            Kind::Lit => format!("{call} is lit"),
+            Kind::Keyed => match self.people {
+                Some(people @ 2..) => format!("{call} is keyed in, for {people} people"),
+                _ => format!("{call} is keyed in"),
+            },
+            Kind::Assigned => format!("{call} is given to car {car}"),
+            Kind::Moved => format!("{call} moves to car {car}"),
+            Kind::WithoutCar => format!("{call} has no car"),
+            Kind::Answered => format!("car {car} answers {call}{after}"),
+            Kind::Cancelled => format!("{call} is cancelled{after}"),
+            Kind::Recalled => format!("fire recall puts out {call}{after}"),
+            Kind::ButtonStuck => format!("the button {call} is stuck"),
+            Kind::ButtonRecovered => format!("the button {call} has recovered"),
             Kind::Joined => format!("car {car} connects"),
             Kind::Left => format!("car {car} disconnects"),
             Kind::Availability if state == "available" => format!("car {car} is available"),

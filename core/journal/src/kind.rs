@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize, de::IntoDeserializer};
 pub enum Kind {
     /// A hall button has been lit.
     Lit,
+    /// A destination call has been placed.
+    Keyed,
     /// A call that had no car has been given to one.
     Assigned,
     /// A call has gone from one car to another.
@@ -69,8 +71,9 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind that this release makes.
-    pub const ALL: [Self; 25] = [
+    pub const ALL: [Self; 26] = [
         Self::Lit,
+        Self::Keyed,
         Self::Assigned,
         Self::Moved,
         Self::WithoutCar,
@@ -99,8 +102,13 @@ impl Kind {
 
     /// Whether it is a part of ordinary traffic, of which there are thousands an hour.
     pub fn is_routine(self) -> bool {
-        use Kind::{Answered, Assigned, Lit, Moved, Stop, WithoutCar};
-        matches!(self, Lit | Assigned | Moved | WithoutCar | Answered | Stop)
+        use Kind::{Answered, Assigned, Keyed, Lit, Moved, Stop, WithoutCar};
+        matches!(self, Lit | Keyed | Assigned | Moved | WithoutCar | Answered | Stop)
+    }
+
+    /// Whether it is the first event of a call.
+    pub fn starts_a_call(self) -> bool {
+        matches!(self, Self::Lit | Self::Keyed)
     }
 
     /// Whether it is the last event of a call.

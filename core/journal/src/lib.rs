@@ -21,5 +21,5 @@ pub use files::{Reader, Writer};
 pub use kind::Kind;
 pub use limit::Limit;
 pub use local::Zone;
-pub use story::{Query, Story};
+pub use story::{Query, Story, Wanted};
 pub use trips::{EstimatedTrip, estimate_trips};

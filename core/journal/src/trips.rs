@@ -3,13 +3,16 @@
 //! Each stop says how many got in, and between which times they came. Each floor that was pressed
 //! there is one person's destination. The others are matched with those who got out later, at the
 //! floors that were lit when they boarded.
+//!
+//! Those who keyed in have told both their time and their floor. They count as far as the stop
+//! bears them out.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_pcg::Pcg64Mcg;
 
-use crate::{Entry, Event, Stop};
+use crate::{Entry, Event, Kind, Stop};
 
 /// No controller runs building time faster than this.
 const MOST_TIME_SCALE: f64 = 1000.0;
@@ -37,14 +40,18 @@ pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip
     let mut cars: BTreeMap<String, Vec<Rider>> = BTreeMap::new();
     let mut queued_since_s = BTreeMap::new();
     let (mut now_s, mut before) = (0.0, None);
-    for Entry { unix_s, building_s, event, .. } in journal {
+    let mut keyed = Keyed::default();
+    let tells = |entry: &Entry| entry.event.stop.is_some() || entry.event.destination.is_some();
+    for Entry { unix_s, building_s, event, .. } in journal.filter(tells) {
+        now_s += before
+            .replace((unix_s, building_s))
+            .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
+        keyed.see(&event, now_s);
         let Event { car: Some(car), floor: Some(floor), direction, stop: Some(stop), .. } = event
         else {
             continue;
         };
-        now_s += before
-            .replace((unix_s, building_s))
-            .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
+        let parties = keyed.boarding.remove(&car).unwrap_or_default();
         let button = (floor.clone(), direction);
         let queue_s = now_s - *queued_since_s.entry(button.clone()).or_insert(now_s);
         if !stop.is_full {
@@ -59,7 +66,8 @@ pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip
             origin: floor,
             destination: String::new(),
         };
-        matching.board(riders, &trip, &stop);
+        let unkeyed = board_parties(riders, parties, &trip, stop.people_in);
+        matching.board(riders, &trip, &Stop { people_in: unkeyed, ..stop });
     }
     cars.into_values().flatten().for_each(|rider| matching.guess(rider));
     matching.trips.retain(|trip| trip.origin != trip.destination);
@@ -79,6 +87,60 @@ struct Rider {
     trip: EstimatedTrip,
     /// Where they may be going. It is empty if they had pressed nothing when the doors closed.
     floors: Vec<String>,
+}
+
+/// A destination call that a car has answered.
+struct Party {
+    at_s: f64,
+    destination: String,
+    people: u32,
+}
+
+#[derive(Default)]
+struct Keyed {
+    /// When each open call was keyed in.
+    open_since_s: BTreeMap<u64, f64>,
+    /// By the car, whose stop is told next.
+    boarding: BTreeMap<String, Vec<Party>>,
+}
+
+impl Keyed {
+    fn see(&mut self, event: &Event, now_s: f64) {
+        let (Some(id), Some(destination)) = (event.call_id, event.destination.clone()) else {
+            return;
+        };
+        let at_s = *self.open_since_s.entry(id).or_insert(now_s - event.waited_s.unwrap_or(0.0));
+        if event.kind.ends_a_call() {
+            self.open_since_s.remove(&id);
+        }
+        if let (Kind::Answered, Some(car)) = (event.kind, event.car.clone()) {
+            let party = Party { at_s, destination, people: event.people.unwrap_or(1) };
+            self.boarding.entry(car).or_default().push(party);
+        }
+    }
+}
+
+/// Lets in no more than `people_in`, and gives how many of those are left over. A second call for
+/// one floor is the likeliest to have been for nobody, so such calls come last.
+fn board_parties(
+    riders: &mut Vec<Rider>,
+    parties: Vec<Party>,
+    closing: &EstimatedTrip,
+    people_in: f64,
+) -> f64 {
+    let mut seen = BTreeSet::new();
+    let (first, again): (Vec<_>, Vec<_>) =
+        parties.iter().partition(|party| seen.insert(&party.destination));
+    let people = first
+        .into_iter()
+        .chain(again)
+        .flat_map(|party| std::iter::repeat_n(party, party.people as usize));
+    let before = riders.len();
+    riders.extend(people.take(people_in.round() as usize).map(|party| Rider {
+        trip: EstimatedTrip { at_s: party.at_s, queue_s: 0.0, ..closing.clone() },
+        floors: vec![party.destination.clone()],
+    }));
+    (people_in - (riders.len() - before) as f64).max(0.0)
 }
 
 struct Matching {

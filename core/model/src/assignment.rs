@@ -1,6 +1,6 @@
 //! What the controller tells a car.
 
-use crate::{Floor, HallCall};
+use crate::{CallRow, Floor, HallCall};
 
 /// Names one lighting of a button, so that a late answer cannot darken a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,4 +26,6 @@ pub struct Assignment {
     pub car_calls: Vec<(CallId, Floor)>,
     /// A floor to reach without opening.
     pub run_to: Option<Floor>,
+    /// The landings and lanterns at which its doors, once open, are to stay open.
+    pub door_holds: CallRow,
 }

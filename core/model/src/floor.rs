@@ -1,6 +1,10 @@
 //! The small names of the trade: floors, directions, hall calls and cars.
 
-use std::{fmt, ops::BitAnd, str::FromStr};
+use std::{
+    fmt,
+    ops::{BitAnd, Sub},
+    str::FromStr,
+};
 
 use serde::{Deserialize, Serialize};
 
@@ -173,6 +177,15 @@ impl BitAnd for CarSet {
     #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
+    }
+}
+
+impl Sub for CarSet {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
     }
 }
 

@@ -5,6 +5,7 @@
 mod assignment;
 mod building;
 mod car;
+mod destination;
 mod floor;
 mod floor_set;
 mod matrix;
@@ -16,14 +17,15 @@ mod work;
 
 pub use assignment::{Assignment, CallId, Revision};
 pub use building::{
-    BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes, Label,
-    Layout, MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS,
+    BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes,
+    KeypadChoice, Keypads, Label, Layout, MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS,
 };
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
+pub use destination::DestinationCall;
 pub use floor::{CarId, CarSet, Direction, Floor, HallCall};
 pub use floor_set::FloorSet;
 pub use matrix::{CallMatrix, CallRow};
 pub use motion::{Flight, Motion};
-pub use state::{CarState, Doors, Fault, Mode};
+pub use state::{Abilities, CarState, Doors, Fault, Mode};
 pub use time::Time;
 pub use work::Work;

@@ -33,6 +33,12 @@ impl CallRow {
         self.floors(call.direction).contains(call.floor)
     }
 
+    /// The calls whose bits are set: those that go up, and then those that go down.
+    pub fn iter(self) -> impl Iterator<Item = HallCall> {
+        let calls = move |way| self.floors(way).iter().map(move |floor| HallCall::new(floor, way));
+        Direction::BOTH.into_iter().flat_map(calls)
+    }
+
     /// How many bits are set.
     #[inline]
     pub fn len(&self) -> usize {

@@ -4,6 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::{CallId, Direction, Floor, FloorSet, Revision};
 
+/// What a car can do beyond the duties of every car. It says so when it joins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Abilities {
+    /// It keeps its doors open on request.
+    pub holds_doors: bool,
+}
+
 /// A car's whole state. This is all that the controller ever learns of a car.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CarState {

@@ -3,7 +3,9 @@
 
 use std::{path::Path, sync::Arc};
 
-use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Direction, Floor, HallCall};
+use hoistway_model::{
+    BUILT_IN, Building, BuildingFile, CarId, DestinationCall, Direction, Floor, HallCall,
+};
 
 const GOOD: &str = r#"[building]
 name = "tower"
@@ -231,4 +233,54 @@ fn only_times_and_heights_leave_the_floors_and_cars_the_same() {
         let changed = parse(GOOD.replacen(from, to, 1)).unwrap();
         assert_eq!(parse(GOOD).unwrap().first_difference(&changed), key, "{to}");
     }
+}
+
+fn keypads(lines: &str) -> Result<String, String> {
+    let building = parse(GOOD.replace("entrances =", &format!("{lines}\nentrances =")))?;
+    Ok(building.some_labels_in_short(building.keypads().floors))
+}
+
+#[test]
+fn keypads_are_named_by_a_word_or_by_their_floors() {
+    let cases = [
+        ("", ""),
+        ("keypads = 'none'", ""),
+        ("keypads = []", ""),
+        ("keypads = ' Entrances'", "-2, G"),
+        ("keypads = 'all'", "-2, -1, G, 1 to 12, 14"),
+        ("keypads = ['g', '3..5', 14]", "G, 3 to 5, 14"),
+        ("keypads = 'G, 7'", "G, 7"),
+        ("keypads = 7", "7"),
+    ];
+    for (line, floors) in cases {
+        assert_eq!(keypads(line).as_deref(), Ok(floors), "{line}");
+    }
+}
+
+#[test]
+fn keypads_that_make_no_sense_are_refused_with_the_key() {
+    let cases = [
+        ("keypads = 'lobby'", "building.keypads: no floor \"lobby\""),
+        ("keypads = ['5..3']", "building.keypads: the run \"5..3\" goes down"),
+        ("keypads = true", "keypads is \"all\", \"entrances\", \"none\", or a list of floors"),
+        ("walk_s = -1", "building.walk_s must be from 0 to 60"),
+        ("walk_s = nan", "building.walk_s must be from 0 to 60"),
+    ];
+    for (line, reason) in cases {
+        let error = keypads(line).unwrap_err();
+        assert!(error.contains(reason), "{error}");
+    }
+}
+
+#[test]
+fn a_party_must_fit_in_a_car_that_makes_its_trip() {
+    let building = parse(GOOD.replace("entrances =", "keypads = 'all'\nentrances =")).unwrap();
+    let check = |from, to, people| {
+        let [from, to] = [from, to].map(|label| building.floor(label).unwrap());
+        let call = DestinationCall { people, ..DestinationCall::new(from, to) };
+        building.check_destination_call(call).map_err(|error| error.to_string())
+    };
+    assert_eq!(check("1", "G", 8), Ok(()));
+    assert!(check("1", "-1", 5).unwrap_err().contains("the largest holds 4"));
+    assert!(check("G", "-1", 1).unwrap_err().starts_with("no one car of tower serves both"));
 }

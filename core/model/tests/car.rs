@@ -272,3 +272,41 @@ fn a_position_allows_for_floors_of_different_heights() {
         assert!((rig.car.state().position - position).abs() < 0.01, "{:?}", rig.car.state());
     }
 }
+
+/// At floor 0 with a car call, and asked to hold its doors there for those who go up.
+fn held(imperfections: Imperfections) -> Rig {
+    let mut rig = Rig::at(0);
+    rig.car = rig.car.with(imperfections);
+    let call = HallCall::new(Floor(0), Up);
+    let assignment = Assignment {
+        revision: Revision { epoch: 0, number: 1 },
+        hall_calls: vec![(CallId(1), call)],
+        door_holds: [call].into_iter().collect(),
+        ..Assignment::default()
+    };
+    rig.car.assign(assignment, rig.now);
+    rig.press(5);
+    rig.run_until(60.0);
+    rig
+}
+
+#[test]
+fn a_hold_lasts_until_it_is_taken_back_the_controller_is_lost_or_there_is_a_fire() {
+    let endings: [fn(&mut Rig); 3] = [
+        |rig| rig.assign(&[]),
+        |rig| rig.car.end_door_holds(rig.now),
+        |rig| rig.car.set_condition(Condition::FireRecall, rig.now),
+    ];
+    for end in endings {
+        let mut rig = held(Imperfections::default());
+        assert_eq!((rig.car.state().doors, rig.car.state().next_floor), (Doors::Open, Floor(0)));
+        end(&mut rig);
+        rig.run_until(60.0);
+        assert_eq!(rig.car.state().doors, Doors::Closing);
+    }
+}
+
+#[test]
+fn a_car_that_cannot_hold_its_doors_leaves() {
+    assert_eq!(held(Imperfections { no_door_hold: true, ..Default::default() }).finish(), [0, 5]);
+}

@@ -9,7 +9,7 @@ mod report;
 mod traffic;
 mod trip;
 
-pub use crowd::{Action, Crowd, StuckButton};
+pub use crowd::{Action, Answer, Crowd, Habits, StuckButton, Ticket};
 pub use file::{
     Choices, Columns, Days, Doubt, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile,
     ReadColumns, Remedy, Stamp, TOO_LARGE, TimeUnit, inert_cell, parse_date, workbook, write_rows,

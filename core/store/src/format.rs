@@ -5,7 +5,9 @@ use serde_json::Value;
 use crate::{Bytes, Key, Records, records::encode};
 
 /// Every format of this program. To add one, add the step that leads to it.
-pub const FORMATS: Formats = Formats(&[]);
+pub const FORMATS: Formats = Formats(&[Step { sql: "", up: |_, _| {}, down: to_format_1 }]);
+/// The first format that holds destination calls.
+pub const FORMAT_WITH_KEYPADS: u32 = 2;
 
 /// The steps from format 1 to the latest, in order.
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +61,18 @@ impl Formats {
     }
 }
 
+/// Format 2 only adds fields to a group's state, and leaves them out while they are empty. A program
+/// that reads format 1 would drop them.
+fn to_format_1(key: &Key, record: &mut Value) -> Result<(), String> {
+    let (Key::State(_), Some(state)) = (key, record.as_object_mut()) else { return Ok(()) };
+    state.remove("receipts");
+    if state.contains_key("destination_calls") {
+        Err("destination calls".to_owned())
+    } else {
+        Ok(())
+    }
+}
+
 /// A damaged record stays as it is, to be set aside, and so does the copy of one.
 fn to_convert(key: &Key, json: &[u8], steps: &[Step]) -> Option<Value> {
     let is_due = !steps.is_empty() && !matches!(key, Key::Damaged(_));
@@ -97,6 +111,13 @@ mod tests {
     #[test]
     fn what_an_older_format_cannot_hold_is_refused_with_the_reason() {
         assert_eq!(THREE.downgrade(&Key::Epoch, &bytes("[[7,8]]"), 1), Err("two values".into()));
+    }
+
+    #[test]
+    fn format_1_holds_a_state_only_while_it_has_no_destination_call() {
+        let down = |json| FORMATS.downgrade(&Key::State("office".into()), &bytes(json), 1);
+        assert_eq!(down(r#"{"cars":[],"receipts":[1]}"#), Ok(bytes(r#"{"cars":[]}"#)));
+        assert_eq!(down(r#"{"destination_calls":[1]}"#), Err("destination calls".into()));
     }
 
     #[test]

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use hoistway_model::Direction;
 
-use crate::{SavedCall, SavedCar, SavedState};
+use crate::{Receipt, SavedCall, SavedCar, SavedState};
 
 /// What operators have done to a group since the controller started.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,11 +55,13 @@ impl LiveState {
             merge_call(&mut saved.hall_calls, call);
         }
         saved.hall_calls.sort_by(|a, b| a.lit_at_s.total_cmp(&b.lit_at_s));
+        merge_promises(saved, stored, acts);
         for car in &stored.cars {
             merge_car(&mut saved.cars, car, acts);
         }
         if saved.fire_recall {
             saved.hall_calls.clear();
+            saved.destination_calls.clear();
             saved.cars.iter_mut().for_each(|car| car.requested_car_calls.clear());
         }
     }
@@ -82,6 +84,25 @@ fn merge_call(live: &mut Vec<SavedCall>, stored: &SavedCall) {
         }
         None => live.push(stored.clone()),
     }
+}
+
+/// A request that the running group has seen too keeps its live call, or stays ended.
+fn merge_promises(live: &mut SavedState, stored: &SavedState, acts: &Acts) {
+    let knows = |live: &SavedState, receipt: &Receipt| {
+        let open = live.destination_calls.iter().map(|call| &call.receipt);
+        open.chain(&live.receipts).any(|known| known.is_same_request(receipt))
+    };
+    let mut ended = stored.receipts.clone();
+    for call in &stored.destination_calls {
+        if acts.cancelled_all {
+            ended.push(call.receipt);
+        } else if !knows(live, &call.receipt) {
+            live.destination_calls.push(call.clone());
+        }
+    }
+    live.destination_calls.sort_by(|a, b| a.placed_at_s.total_cmp(&b.placed_at_s));
+    ended.retain(|receipt| !knows(live, receipt));
+    live.receipts.splice(..0, ended);
 }
 
 fn merge_car(live: &mut Vec<SavedCar>, stored: &SavedCar, acts: &Acts) {
@@ -116,6 +137,45 @@ mod tests {
     fn asked_for(requests: &[(u64, &str)]) -> SavedState {
         let requested_car_calls = requests.iter().map(|&(id, to)| (id, to.into())).collect();
         with_cars(&[SavedCar { requested_car_calls, ..car("A", true) }])
+    }
+
+    /// Each call is its id, and the hash of its request.
+    fn keyed(open: &[(u64, u64)], ended: &[(u64, u64)]) -> SavedState {
+        let receipt =
+            |&(id, request): &(u64, u64)| Receipt { id, request: Some(request), asked: 0 };
+        let promise = |receipt: Receipt| crate::SavedPromise {
+            receipt,
+            origin: "G".into(),
+            destination: "7".into(),
+            people: 1,
+            accessible: false,
+            sender: String::new(),
+            placed_at_s: receipt.id as f64,
+            car: None,
+            pickup_id: None,
+        };
+        let (destination_calls, receipts) =
+            (open.iter().map(receipt).map(promise).collect(), ended.iter().map(receipt).collect());
+        SavedState { destination_calls, receipts, ..SavedState::default() }
+    }
+
+    #[test]
+    fn a_stored_destination_call_that_has_been_retried_meanwhile_is_not_doubled() {
+        let (stored, live) =
+            (keyed(&[(1, 11), (2, 12), (3, 13)], &[(0, 10)]), keyed(&[(50, 12)], &[(51, 13)]));
+        assert_eq!(
+            merged(&stored, live, Acts::default()),
+            keyed(&[(1, 11), (50, 12)], &[(0, 10), (51, 13)])
+        );
+    }
+
+    #[test]
+    fn a_stored_destination_call_has_ended_if_there_has_been_a_fire_recall_since() {
+        let acts = Acts { cancelled_all: true, ..Acts::default() };
+        assert_eq!(
+            merged(&keyed(&[(1, 11)], &[]), SavedState::default(), acts),
+            keyed(&[], &[(1, 11)])
+        );
     }
 
     #[test]

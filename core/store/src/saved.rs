@@ -19,6 +19,12 @@ pub struct SavedState {
     pub fire_recall: bool,
     /// The lit buttons, oldest first.
     pub hall_calls: Vec<SavedCall>,
+    /// The open destination calls, oldest first. Format 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub destination_calls: Vec<SavedPromise>,
+    /// The latest of those that have ended, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub receipts: Vec<Receipt>,
     /// Every car.
     pub cars: Vec<SavedCar>,
     /// When the record was written. The store fills this in.
@@ -46,6 +52,48 @@ pub struct SavedCall {
     pub pressed_again_at_s: Option<f64>,
     /// The floors of cars that came with room, and that nobody took.
     pub declined_floors: Vec<String>,
+}
+
+/// An open destination call.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SavedPromise {
+    /// Its id, and how a retry is known.
+    pub receipt: Receipt,
+    /// The landing.
+    pub origin: String,
+    /// The floor that was keyed in.
+    pub destination: String,
+    /// The size of the party.
+    pub people: u32,
+    /// Whether it is an accessible call.
+    pub accessible: bool,
+    /// The name in the certificate that placed it, if there was one.
+    pub sender: String,
+    /// When it was placed.
+    #[serde(rename = "placed_unix_s")]
+    pub placed_at_s: f64,
+    /// The car that was promised.
+    pub car: Option<String>,
+    /// The id of the hall call that was sent to that car for it, once one has been.
+    pub pickup_id: Option<u64>,
+}
+
+/// What is kept of a destination call so that a retry makes no second one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Receipt {
+    /// Names the call.
+    pub id: u64,
+    /// A hash of its sender and its request id, if it had one.
+    pub request: Option<u64>,
+    /// A hash of what it asked for.
+    pub asked: u32,
+}
+
+impl Receipt {
+    /// Whether both are of one request, even if two runs of the controller have each given it an id.
+    pub fn is_same_request(&self, other: &Self) -> bool {
+        self.id == other.id || self.request.is_some() && self.request == other.request
+    }
 }
 
 /// One car.
@@ -92,6 +140,7 @@ impl SavedState {
         let parts = (self.fire_recall.then(|| "fire recall".to_owned()).into_iter())
             .chain(out.map(|car| format!("car {:?} out of the group", car.id)))
             .chain(counted(self.hall_calls.len(), "hall call"))
+            .chain(counted(self.destination_calls.len(), "destination call"))
             .chain(counted(requests, "requested car call"));
         parts.collect::<Vec<_>>().join(", ")
     }
@@ -103,11 +152,12 @@ impl Dated for SavedState {
     }
 
     fn times(&mut self) -> impl Iterator<Item = &mut f64> {
-        self.hall_calls.iter_mut().flat_map(|call| {
+        let of_buttons = self.hall_calls.iter_mut().flat_map(|call| {
             [&mut call.lit_at_s, &mut call.waiting_since_s]
                 .into_iter()
                 .chain(&mut call.pressed_again_at_s)
-        })
+        });
+        of_buttons.chain(self.destination_calls.iter_mut().map(|call| &mut call.placed_at_s))
     }
 }
 

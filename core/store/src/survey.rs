@@ -24,6 +24,8 @@ pub struct GroupSurvey {
     pub fire_recall: bool,
     /// How many buttons are lit.
     pub hall_calls: usize,
+    /// How many destination calls are open.
+    pub destination_calls: usize,
     /// The cars that are out of the group.
     pub cars_out: Vec<String>,
     /// The messages of its alerts.
@@ -40,6 +42,7 @@ impl Survey {
                 name: name.to_owned(),
                 fire_recall: state.fire_recall,
                 hall_calls: state.hall_calls.len(),
+                destination_calls: state.destination_calls.len(),
                 cars_out: out.map(|car| car.id).collect(),
                 alerts: records.alerts(name).into_iter().map(|alert| alert.message).collect(),
             })

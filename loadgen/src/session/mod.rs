@@ -1,5 +1,6 @@
 //! The crowd, as it fares with a group that it sees late, in pieces, or for a while not at all.
 
+mod display;
 #[cfg(test)]
 mod tests;
 
@@ -8,6 +9,7 @@ use std::{collections::VecDeque, sync::Arc};
 use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passage, Step, Time};
 use hoistway_passengers::{Action, Crowd, Trip};
 
+use self::display::Display;
 use super::message::{CarNews, Command, Event, News, Request, ToCar};
 
 #[derive(Clone, Debug, Default)]
@@ -35,6 +37,9 @@ pub(super) struct Session {
     /// By [`hoistway_model::HallCall::index`].
     buttons: Vec<Button>,
     cars: Vec<CarView>,
+    display: Display,
+    /// How many destination calls people have keyed in, not counting retries.
+    pub(super) keyed: usize,
     in_sight: bool,
     fire_recall: bool,
     floors_travelled: f64,
@@ -49,6 +54,8 @@ impl Session {
             crowd: Crowd::new(building.clone(), trips),
             buttons: vec![Button::default(); 2 * building.floor_count()],
             cars: vec![CarView::default(); building.cars().len()],
+            display: Display::default(),
+            keyed: 0,
             in_sight: false,
             fire_recall: false,
             floors_travelled: 0.0,
@@ -94,6 +101,9 @@ impl Session {
             Event::Done(Request::Car(car, floor)) => {
                 self.cars[car.index()].unanswered.remove(floor);
             }
+            Event::Answered(ticket, answer) => {
+                self.display.answer(ticket, answer, &mut self.crowd, now)
+            }
             Event::Attached(car) => {
                 self.cars[car.index()].attached = true;
                 // A restarted agent has no load cell to tell it of those inside.
@@ -119,6 +129,9 @@ impl Session {
     ///
     /// Lamps and doors come by different streams, so a moment's darkness means nothing.
     pub(super) fn check_lamps(&mut self, grace_s: f64, now: Time) {
+        if self.in_sight {
+            self.display.check(&mut self.crowd, grace_s, now);
+        }
         let heeded = self.in_sight && !self.fire_recall;
         let overdue = |since: &mut Option<Time>, dark: bool| {
             *since = (dark && heeded).then(|| since.unwrap_or(now));
@@ -150,6 +163,10 @@ impl Session {
                     }
                     (button.unanswered, button.dark_since) = (2.min(button.unanswered + 1), None);
                 }
+                Action::Key(ticket, call) => {
+                    self.keyed += 1;
+                    self.commands.push_back(Command::Key(ticket, call));
+                }
                 Action::Approach(car) if self.cars[car.index()].real => self.pass_all(car, now),
                 Action::Approach(car) => {
                     self.commands.push_back(Command::Tell(car, ToCar::Approach));
@@ -162,6 +179,7 @@ impl Session {
     fn hear(&mut self, news: News, now: Time) {
         if news.time_scale.is_some() {
             self.in_sight = true;
+            self.display.clear();
             self.buttons.iter_mut().for_each(|button| button.lit = false);
         }
         self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
@@ -184,6 +202,7 @@ impl Session {
                 self.floors_travelled += before.map_or(0.0, |old| (position - old.position).abs());
             }
         }
+        self.display.show(&news.promises, &news.ended, &mut self.crowd, now);
     }
 
     fn see(&mut self, car: CarId, event: DoorEvent, now: Time) -> Option<Passage> {

@@ -16,8 +16,16 @@ use crate::{Engine, Scenario, check::Checker};
 
 /// Plays one seed, and says which promise was broken, if any was.
 pub fn check(seed: u64) -> Result<(), String> {
-    let Scenario { building, trips, imperfections, stuck_buttons } =
-        Scenario::random(seed).map_err(|error| error.0)?;
+    play(Scenario::random(seed).map_err(|error| error.0)?, seed)
+}
+
+/// The same, with keypads on some floors or on all.
+pub fn check_with_keypads(seed: u64) -> Result<(), String> {
+    play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed)
+}
+
+fn play(scenario: Scenario, seed: u64) -> Result<(), String> {
+    let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
     let settings =
         Settings { dispatcher: kinds[seed as usize % kinds.len()], seed, ..Settings::default() };
@@ -27,6 +35,7 @@ pub fn check(seed: u64) -> Result<(), String> {
     let mut checker = Checker::with_delays(building.clone());
     let run = Engine::new(building, trips, &mut world, &mut checker)
         .with_imperfections(|car| imperfections[car.index()], seed)
+        .with_habits(habits, seed)
         .with_stuck_buttons(&stuck_buttons)
         .run();
     let verdict = world.verdict().and_then(|()| checker.verdict(&run));

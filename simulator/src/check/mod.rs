@@ -1,6 +1,7 @@
 //! Checkers. They judge a run from its events alone, and trust neither car nor controller.
 
 mod arrivals;
+mod promises;
 mod rides;
 mod rows;
 mod rules;
@@ -12,7 +13,7 @@ use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
 
 pub(crate) use self::view::shown;
-use self::{rides::Rides, rows::Rows, view::View};
+use self::{promises::Promises, rides::Rides, rows::Rows, view::View};
 use crate::{Event, Observer, Run};
 
 /// The first thing that went wrong in a run.
@@ -25,12 +26,13 @@ pub struct Violation {
     pub what: String,
 }
 
-/// Checks the seven rules, that each lit call is held by one car that can answer it, that no
-/// rider is held up, and that everyone arrives.
+/// Checks the seven rules, that each lit call is held by one car that can answer it, that each
+/// promised car comes, that no rider is held up, and that everyone arrives.
 pub struct Checker {
     view: View,
     rows: Rows,
     rides: Rides,
+    promises: Promises,
     violation: Option<Violation>,
 }
 
@@ -41,6 +43,7 @@ impl Checker {
             view: View::new(building),
             rows: Rows::default(),
             rides: Rides::default(),
+            promises: Promises::default(),
             violation: None,
         }
     }
@@ -72,7 +75,8 @@ impl Observer for Checker {
         if self.violation.is_none() {
             let verdict = rules::check(&self.view, event, now)
                 .and(self.rows.check(&self.view, event))
-                .and(self.rides.check(&self.view, event, now));
+                .and(self.rides.check(&self.view, event, now))
+                .and(self.promises.check(&self.view, event, now).map_err(str::to_owned));
             self.violation = verdict.err().map(|what| Violation { at: now, what });
             self.view.update(event, now);
         }

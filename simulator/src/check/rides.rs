@@ -34,7 +34,9 @@ impl Rides {
             *due = None;
             return Ok(());
         }
-        let due = due.get_or_insert(now + (MOST_OPENINGS * spec.doors.cycle_s() + SLACK_S));
+        let hold_s = view.building.longest_hold_s(id, car.state.next_floor);
+        let due =
+            due.get_or_insert(now + (MOST_OPENINGS * spec.doors.cycle_s() + hold_s + SLACK_S));
         if matches!(event, Event::Passed(_, passage) if passage.step != Step::Nobody) {
             *due = *due + (spec.doors.transfer_s + spec.doors.cycle_s() + HOLD_S);
         }

@@ -45,7 +45,10 @@ fn check_call(view: &View, call: HallCall) -> Result<(), &'static str> {
         // It may have to wait until a car that it has held at its landing has left.
         return ensure(view.cars.iter().any(|car| car.is_held_by(call)), "is in no car's row");
     };
-    ensure(holders.next().is_none() || view.is_crowded_until(call, Time::NEVER), "is in two rows")?;
+    ensure(
+        holders.next().is_none() || view.may_have_several_cars(call, Time::NEVER),
+        "is in two rows",
+    )?;
     let able =
         view.building.car(holder).can_answer(call) && view.car(holder).state.accepts_hall_calls;
     ensure(able, "is in the row of a car that cannot answer it")

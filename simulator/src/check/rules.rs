@@ -62,7 +62,7 @@ fn has_car_call(car: &CarView, floor: Floor) -> bool {
     car.state.car_calls.contains(floor) || car.assignment.car_calls.iter().any(|c| c.1 == floor)
 }
 
-/// A second car may stop if it goes somewhere that the loading one does not, or for a crowd.
+/// A second car may stop if it goes somewhere that the loading one does not, for a crowd, or at a keypad.
 fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     let car = view.car(id);
     let held = shown(next).filter(|&call| car.row().any(|held| held == call));
@@ -74,7 +74,7 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
             && only_ours.next(call.floor, call.direction).is_none()
     });
     ensure(
-        !needless || view.is_crowded_until(call, now),
+        !needless || view.may_have_several_cars(call, now),
         "stopped to pick up where another car was loading (rule 6)",
     )
 }

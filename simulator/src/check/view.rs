@@ -64,8 +64,9 @@ impl View {
     }
 
     /// Whether several cars may be sent to this button until `time`, or longer.
-    pub(super) fn is_crowded_until(&self, call: HallCall, time: Time) -> bool {
-        self.crowd_ends.as_ref().and_then(|ends| ends.get(&call)).is_some_and(|&end| end >= time)
+    pub(super) fn may_have_several_cars(&self, call: HallCall, time: Time) -> bool {
+        let crowd_end = self.crowd_ends.as_ref().and_then(|ends| ends.get(&call));
+        self.building.has_keypad(call.floor) || crowd_end.is_some_and(|&end| end >= time)
     }
 
     pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
@@ -121,7 +122,7 @@ impl View {
                 (car.assignment, car.served, car.is_diverted) = (Assignment::default(), None, true);
                 (car.state.doors, car.state.mode) = (Doors::Closed, Mode::OutOfService);
             }
-            Event::Pressed(_) | Event::Door(..) | Event::Settled => {}
+            _ => {}
         }
     }
 }

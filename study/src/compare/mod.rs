@@ -2,13 +2,20 @@
 
 mod page;
 
+use std::sync::Arc;
+
 use hoistway_dispatch::{Kind, Objective, Settings};
+use hoistway_model::Building;
 
 use crate::{Estimate, Figure, Progress, Study, Trials};
 
 /// One dispatcher's runs.
 #[derive(Clone, Debug)]
 pub struct Row {
+    /// What sets it apart from the other rows.
+    pub name: String,
+    /// The building, with its keypads or without.
+    pub building: Arc<Building>,
     /// How it was set.
     pub settings: Settings,
     /// How it did.
@@ -22,8 +29,20 @@ pub struct Comparison {
     pub rows: Vec<Row>,
 }
 
+/// What is compared. A building with keypads is played with them under `chosen` and the two
+/// simpler ways to choose a car, and then with buttons under every dispatcher.
+pub fn contenders(building: &Arc<Building>, chosen: &Settings) -> Vec<(Arc<Building>, Settings)> {
+    let all = dispatchers(chosen);
+    let is_apart =
+        |it: &&Settings| *it == chosen || matches!(it.dispatcher, Kind::Eta | Kind::Nearest);
+    let with_keypads = all.iter().filter(|_| building.has_keypads()).filter(is_apart);
+    let buttons = Arc::new(Building::clone(building).with_buttons());
+    let with_buttons = all.iter().map(|settings| (buttons.clone(), *settings));
+    with_keypads.map(|settings| (building.clone(), *settings)).chain(with_buttons).collect()
+}
+
 /// `chosen`, then each other dispatcher, then the paper's own method: the GA with `span`.
-pub fn contenders(chosen: &Settings) -> Vec<Settings> {
+fn dispatchers(chosen: &Settings) -> Vec<Settings> {
     let with = |dispatcher, objective| Settings { dispatcher, objective, ..*chosen };
     let mut all = vec![*chosen];
     let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Exact);
@@ -36,8 +55,22 @@ pub fn contenders(chosen: &Settings) -> Vec<Settings> {
 impl Comparison {
     /// Plays the study under each of the [`contenders`].
     pub fn run(study: &Study, chosen: &Settings, progress: Progress<'_>) -> Self {
-        let row = |settings| Row { trials: study.play(&settings, progress), settings };
-        Self { rows: contenders(chosen).into_iter().map(row).collect() }
+        let mut played = study.clone();
+        let row = |(building, settings): (Arc<Building>, Settings)| {
+            let landings = match () {
+                () if building.has_keypads() => ", keypads",
+                () if study.building.has_keypads() => ", buttons",
+                () => "",
+            };
+            played.building = building.clone();
+            Row {
+                name: settings.name() + landings,
+                trials: played.play(&settings, progress),
+                building,
+                settings,
+            }
+        };
+        Self { rows: contenders(&study.building, chosen).into_iter().map(row).collect() }
     }
 
     /// How much higher the figure is in `row` than in the first, run by run.
@@ -54,7 +87,7 @@ impl Comparison {
                 let is_empty = |figure| row.trials.samples(figure).is_empty();
                 let cells =
                     Figure::ALL.map(|f| if is_empty(f) { "-".to_owned() } else { cell(row, f) });
-                [row.settings.name(), parking.to_owned()].into_iter().chain(cells).collect()
+                [row.name.clone(), parking.to_owned()].into_iter().chain(cells).collect()
             });
             [header.map(str::to_owned).collect()].into_iter().chain(body).collect()
         };
@@ -67,7 +100,7 @@ impl Comparison {
                 if excess.is_significant() { " *" } else { "" }
             )
         };
-        let (runs, first) = (self.rows[0].trials.0.len(), self.rows[0].settings.name());
+        let (runs, first) = (self.rows[0].trials.0.len(), &self.rows[0].name);
         let title = match runs {
             1 => "One run, which gives no confidence intervals".to_owned(),
             _ => format!("Means of {runs} runs, with 95% confidence intervals"),
@@ -85,10 +118,9 @@ impl Comparison {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for row in &self.rows {
-            let (name, left) = (row.settings.name(), row.undelivered());
+            let (name, left) = (&row.name, row.undelivered());
             let lost = format!("{name} left {left} undelivered, who are not in its figures");
-            for warning in row.trials.warnings(&name).into_iter().chain((left > 0).then_some(lost))
-            {
+            for warning in row.trials.warnings(name).into_iter().chain((left > 0).then_some(lost)) {
                 if !warnings.contains(&warning) {
                     warnings.push(warning);
                 }

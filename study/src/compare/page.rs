@@ -51,7 +51,7 @@ impl Comparison {
         for (row, place) in self.rows.iter().zip(0..) {
             let open = if place == 0 { " open" } else { "" };
             let svg = plot::svg(&[travel(study, row)], (WIDTH, 360))?;
-            let name = row.settings.name();
+            let name = &row.name;
             page += &format!("<details{open}><summary>{name}</summary>\n{svg}</details>\n");
         }
         Ok(page)
@@ -65,7 +65,7 @@ impl Comparison {
             let points = (0..=LONGEST_WAIT_SHOWN_S).map(f64::from).map(|limit_s| {
                 (limit_s, 100.0 * waits_s.partition_point(|&s| s <= limit_s) as f64 / everyone)
             });
-            Series { name: row.settings.name(), points: points.collect(), ..Series::default() }
+            Series { name: row.name.clone(), points: points.collect(), ..Series::default() }
         };
         Chart {
             x_title: "Wait, s".to_owned(),
@@ -78,7 +78,7 @@ impl Comparison {
 
 /// Plays the start of the first run again, since a comparison keeps no positions.
 fn travel(study: &Study, row: &Row) -> Chart {
-    let building = &study.building;
+    let building = &row.building;
     let trips = study.runs.first().map_or(&[][..], Vec::as_slice);
     let start = trips.first().map_or(Time(0.0), |trip| trip.at);
     let end = start + TRAVEL_SHOWN_S;

@@ -51,7 +51,12 @@ pub fn read(file: &BuildingFile) -> Result<Snapshot, BuildingError> {
     }
     let homes = building.cars().iter().map(|spec| CarView::idle_at(spec.home));
     let cars = cars.into_iter().zip(homes).map(|(car, home)| car.unwrap_or(home));
-    Ok(Snapshot { calls, cars: cars.collect(), forecast: Arc::new(Forecast::unlearnt(building)) })
+    Ok(Snapshot {
+        calls,
+        cars: cars.collect(),
+        manifests: Vec::new(),
+        forecast: Arc::new(Forecast::unlearnt(building)),
+    })
 }
 
 /// A call that has just been made, and that every car which can may be given.

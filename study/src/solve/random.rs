@@ -23,7 +23,12 @@ pub fn random(building: &Building, calls: usize, seed: u64) -> Snapshot {
     buttons.shuffle(rng);
     let lit = |call| LitCall { age_s: rng.random_range(0.0..30.0), ..new_call(building, call) };
     let calls = buttons.into_iter().take(calls).map(lit).collect();
-    Snapshot { calls, cars, forecast: Arc::new(Forecast::unlearnt(building)) }
+    Snapshot {
+        calls,
+        cars,
+        manifests: Vec::new(),
+        forecast: Arc::new(Forecast::unlearnt(building)),
+    }
 }
 
 fn car(spec: &CarSpec, rng: &mut Pcg64) -> CarView {

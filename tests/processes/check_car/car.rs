@@ -24,6 +24,9 @@ const RETRY: Duration = Duration::from_millis(100);
 /// How a car differs from the ideal one.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Quirk {
+    /// It says that it holds its doors, and does not.
+    IgnoresDoorHolds,
+    HoldsDoorsInSilence,
     None,
     OpensWhileLevelling,
     Relevels,
@@ -64,7 +67,10 @@ pub(super) async fn run(address: SocketAddr, quirk: Quirk) -> Infallible {
 async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Option<()> {
     let (outbox, requests) = mpsc::unbounded_channel();
     let send = |message| outbox.send(v1::JoinRequest { message: Some(message) }).ok();
-    let hello = v1::Hello { car: "A".into(), instance: "rig".into(), ..Default::default() };
+    let holds_doors = matches!(quirk, Quirk::IgnoresDoorHolds | Quirk::HoldsDoorsInSilence);
+    let abilities = Some(v1::Abilities { holds_doors });
+    let hello =
+        v1::Hello { car: "A".into(), instance: "rig".into(), abilities, ..Default::default() };
     send(FromCar::Hello(hello))?;
     let mut client = CarServiceClient::connect(format!("http://{address}")).await.ok()?;
     let mut inbox = client.join(UnboundedReceiverStream::new(requests)).await.ok()?.into_inner();
@@ -168,6 +174,7 @@ impl Rig {
         }
         assignment.hall_calls.retain(|(id, _)| !self.lost.contains(id));
         match self.quirk {
+            Quirk::IgnoresDoorHolds => assignment.door_holds = Default::default(),
             Quirk::KeepsEpochIn32Bits => assignment.revision.epoch &= u64::from(u32::MAX),
             Quirk::StaysOpenForRunTo if self.is_held_open => assignment.run_to = None,
             Quirk::OpensAtRunToFloor if assignment.revision > state.revision => {

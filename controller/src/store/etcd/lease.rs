@@ -198,6 +198,10 @@ impl Backend for Lease {
     const IS_SHARED: bool = true;
     const PATIENCE_S: f64 = HOLD_OUT.as_secs_f64();
 
+    fn format(&self) -> u32 {
+        self.format
+    }
+
     async fn read(&mut self) -> Result<Loaded, String> {
         self.load(&[], false).await.map_err(|error| error.to_string())
     }

@@ -26,7 +26,7 @@ export class Journal {
     const why = ({ call }) => (call && events ? this.whyButton(call) : "");
     this.#fill("worst", worst, "No call has been answered today.", (entry) => {
       const { call, car, time, waited_s: waited } = entry;
-      return [`${call.floor} ${ARROWS[call.direction]}`, car, seconds(waited), time, why(entry)];
+      return [`${call.floor} ${call.destination ? `→ ${call.destination}` : ARROWS[call.direction]}`, car, seconds(waited), time, why(entry)];
     });
     const none = events ? "Nothing has happened yet." : "Only an operator may see the events.";
     this.#fill("events", events ?? [], none, (entry) => [entry.time, entry.text, why(entry)]);
@@ -34,7 +34,7 @@ export class Journal {
 
   /** A button that tells the story of a call: the latest at its floor, unless it has a time. */
   whyButton(call) {
-    const button = html("button", { "aria-label": `Explain ${call.floor} ${call.direction}` }, "Why?");
+    const button = html("button", { "aria-label": `Explain ${call.floor} ${call.destination ? `to ${call.destination}` : call.direction}` }, "Why?");
     button.addEventListener("click", () => this.#explain(call));
     return button;
   }
@@ -63,7 +63,8 @@ export class Journal {
     };
     show({ summary: "Reading the journal…" });
     byId("story").showModal();
-    const story = await this.#ask("explain", { group: this.#group, ...call }, STORY_PATIENCE_MS).catch((error) => ({
+    const known = Object.fromEntries(Object.entries(call).filter(([, value]) => value !== null));
+    const story = await this.#ask("explain", { group: this.#group, ...known }, STORY_PATIENCE_MS).catch((error) => ({
       summary: `No explanation: ${error.message}.`,
     }));
     if (turn === this.#story) show(story ?? { summary: "The journal has no such call." });

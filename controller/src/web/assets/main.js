@@ -2,12 +2,13 @@
 
 import { byId, html, setText } from "./dom.js";
 import { Journal } from "./journal.js";
+import { Keypad } from "./keypad.js";
 import { Panels } from "./panels.js";
+import { get, pause, post } from "./requests.js";
 import { Shafts } from "./shafts.js";
 
 const PERIOD_MS = 200;
 const NAMES_PERIOD_MS = 5000;
-const PATIENCE_MS = 3000;
 const REFUSAL_SHOWN_MS = 6000;
 
 let names = [];
@@ -21,21 +22,9 @@ function chosen() {
   return names.includes(wanted) ? wanted : names[0];
 }
 
-const get = (path, fields, patience) => ask(`${path}?${new URLSearchParams(fields)}`, {}, patience);
-
-async function ask(path, options = {}, patience = PATIENCE_MS) {
-  const signal = AbortSignal.timeout(patience);
-  const response = await fetch(`dashboard/${path}`, { ...options, signal }).catch(() => {
-    throw new Error("the controller does not answer");
-  });
-  if (!response.ok) throw new Error((await response.text()).trim());
-  return response.json();
-}
-
 async function send(path, fields) {
-  const body = JSON.stringify({ group: chosen(), ...fields });
   try {
-    await ask(path, { method: "POST", headers: { "content-type": "application/json" }, body });
+    await post(path, { group: chosen(), ...fields });
   } catch (error) {
     refusal = { text: `Not done: ${error.message}.`, until: Date.now() + REFUSAL_SHOWN_MS };
   }
@@ -56,7 +45,8 @@ function show(state) {
     const setInGroup = (car, inGroup) => send("service", { car, in_group: inGroup });
     const journal = new Journal(group.name, get);
     const panels = new Panels(layout, setInGroup, (call) => journal.whyButton(call));
-    views = { key, journal, all: [new Shafts(layout, press), panels] };
+    const keypad = new Keypad(group, layout);
+    views = { key, journal, all: [new Shafts(layout, press, (floor) => keypad.startFrom(floor)), panels, keypad] };
     byId("groups").value = group.name;
     document.title = `${group.name} · Hoistway`;
   }
@@ -78,7 +68,7 @@ function show(state) {
 
 async function refreshNames() {
   const before = JSON.stringify(names);
-  [names, namesAsked] = [await ask("groups"), performance.now()];
+  [names, namesAsked] = [await get("groups"), performance.now()];
   if (JSON.stringify(names) === before) return;
   byId("groups").replaceChildren(...names.map((name) => html("option", { value: name }, name)));
   byId("groups").value = chosen();
@@ -112,5 +102,5 @@ requestAnimationFrame(function frame(now) {
 
 for (;;) {
   if (!document.hidden) await refresh();
-  await new Promise((resume) => setTimeout(resume, PERIOD_MS));
+  await pause(PERIOD_MS);
 }

@@ -12,14 +12,15 @@ const STILL = matchMedia("(prefers-reduced-motion: reduce)");
 
 export class Shafts {
   #buttons = new Map();
+  #keypads = new Map();
   #cars = [];
   #floors;
 
-  constructor({ floors, cars }, press) {
+  constructor({ floors, cars }, press, useKeypad) {
     this.#floors = floors;
-    const landings = html("div", { class: "landings" }, ...floors.map((floor) => this.#landing(floor, press)).reverse());
+    const landings = html("div", { class: "landings" }, ...floors.map((floor) => this.#landing(floor, press, useKeypad)).reverse());
     landings.addEventListener("keydown", (event) => this.#walk(event));
-    this.#buttons.values().next().value.button.tabIndex = 0;
+    [...this.#buttons.values(), ...this.#keypads.values()][0].button.tabIndex = 0;
 
     const heads = cars.map(({ id }) => html("div", { class: "head", title: id }, id));
     const grid = html("div", { class: "grid" }, html("div", { class: "head" }), ...heads, landings, ...cars.map((car) => this.#shaft(car)));
@@ -30,8 +31,21 @@ export class Shafts {
     byId("building").scrollTop = byId("building").scrollHeight;
   }
 
-  #landing({ label, buttons }, press) {
-    const cells = ["up", "down"].map((direction) => {
+  #landing({ label, buttons, has_keypad: hasKeypad }, press, useKeypad) {
+    const cells = hasKeypad ? [this.#keypad(label, useKeypad)] : this.#hallButtons(label, buttons, press);
+    return html("div", { class: "landing" }, html("span", { class: /0$|^\D*$/.test(label) ? "label round" : "label", title: label }, label), ...cells);
+  }
+
+  #keypad(label, useKeypad) {
+    const holder = html("small");
+    const button = html("button", { class: "keypad", tabindex: -1, "aria-label": `Keypad at ${label}` }, holder);
+    button.addEventListener("click", () => useKeypad(label));
+    this.#keypads.set(label, { button, holder });
+    return button;
+  }
+
+  #hallButtons(label, buttons, press) {
+    return ["up", "down"].map((direction) => {
       if (!buttons.includes(direction)) return html("span");
       const holder = html("small");
       const attributes = { class: direction, tabindex: -1, "aria-label": `Call ${direction} at ${label}` };
@@ -40,7 +54,6 @@ export class Shafts {
       this.#buttons.set(`${direction} ${label}`, { button, holder });
       return button;
     });
-    return html("div", { class: "landing" }, html("span", { class: /0$|^\D*$/.test(label) ? "label round" : "label", title: label }, label), ...cells);
   }
 
   #shaft({ id, serves }) {
@@ -68,7 +81,7 @@ export class Shafts {
     }[event.key];
     if (!next) return;
     event.preventDefault();
-    for (const { button } of this.#buttons.values()) button.tabIndex = button === next ? 0 : -1;
+    for (const { button } of [...this.#buttons.values(), ...this.#keypads.values()]) button.tabIndex = button === next ? 0 : -1;
     next.focus();
   }
 
@@ -79,6 +92,11 @@ export class Shafts {
       button.disabled = !mayPress || group.fire_recall;
       setText(holder, lit.get(key)?.car ?? "");
     }
+    for (const [label, { button, holder }] of this.#keypads) {
+      const calls = group.destination_calls.filter((call) => call.origin === label);
+      button.classList.toggle("lit", calls.length > 0);
+      setText(holder, [...new Set(calls.map((call) => call.car ?? "?"))].sort().join(" "));
+    }
     group.cars.forEach((car, index) => {
       const view = this.#cars[index];
       view.goal = car.position_floors;
@@ -86,7 +104,12 @@ export class Shafts {
       view.box.dataset.availability = car.availability;
       view.load.style.width = `${Math.min(car.load_percent ?? 0, 100)}%`;
       setText(view.lantern, ARROWS[car.lantern] ?? "");
-      view.cells.forEach((cell, floor) => cell.classList.toggle("wanted", car.car_calls.includes(this.#floors[floor].label)));
+      const promised = group.destination_calls.filter((call) => call.car === car.id && !call.boarding);
+      view.cells.forEach((cell, floor) => {
+        const { label } = this.#floors[floor];
+        cell.classList.toggle("wanted", car.car_calls.includes(label));
+        cell.dataset.promised = promised.reduce((people, call) => people + (call.origin === label ? call.people : 0), 0);
+      });
     });
   }
 

@@ -92,6 +92,12 @@ impl ExpectedCalls {
         self.calls.iter().map(|call| call.floor)
     }
 
+    /// How far they are from this floor, on average.
+    pub(crate) fn mean_floors_from(&self, floor: f64) -> f64 {
+        f64::from(self.floors.iter().map(|at| (at - floor as f32).abs()).sum::<f32>())
+            / COUNT as f64
+    }
+
     /// What a plan pays for them, given each car's bids.
     pub(crate) fn cost<'a>(&self, bids: impl Iterator<Item = &'a Bids>) -> f64 {
         let auction = bids.fold(Auction::EMPTY, Auction::with);

@@ -5,6 +5,7 @@ mod pace;
 mod span;
 mod terms;
 mod wait;
+mod weights;
 
 use hoistway_model::{Building, CallRow, CarId, HallCall};
 
@@ -13,6 +14,7 @@ pub(crate) use self::{
     pace::Pace,
     terms::waiting_cost,
     wait::Wait,
+    weights::Weights,
 };
 use crate::{Objective, Settings, Snapshot, heuristic};
 
@@ -59,9 +61,7 @@ impl<'a> Cost<'a> {
     pub(crate) fn tie_break(&self, car: CarId, call: HallCall) -> f64 {
         match self {
             Self::Wait(_) => 0.0,
-            Self::Span(building, snapshot) => {
-                heuristic::alone_s(building.car(car), &snapshot.cars[car.index()], call)
-            }
+            Self::Span(building, snapshot) => heuristic::alone_s(building, snapshot, car, call),
         }
     }
 
@@ -70,8 +70,8 @@ impl<'a> Cost<'a> {
     pub(crate) fn total<'q>(&self, quotes: impl Iterator<Item = &'q Quote> + Clone) -> f64 {
         let known: f64 = quotes.clone().map(|quote| quote.cost).sum();
         match self {
-            Self::Wait(Wait { expected: Some(expected), .. }) => {
-                known + expected.cost(quotes.map(|quote| &quote.bids))
+            Self::Wait(Wait { expected: Some(expected), weights, .. }) => {
+                known + weights.expected * expected.cost(quotes.map(|quote| &quote.bids))
             }
             _ => known,
         }

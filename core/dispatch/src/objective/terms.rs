@@ -3,9 +3,17 @@
 /// A wait of `w` seconds costs `w + IMPATIENCE * w²`.
 pub(super) const IMPATIENCE: f64 = 0.01;
 /// What a second in the car costs, against a second on the landing.
-const RIDING: f64 = 0.15;
+pub(super) const RIDING: f64 = 0.15;
+/// The same as [`IMPATIENCE`] for someone who has been told their car. It is far lower, since a promise
+/// is never put off, and a steep square would scatter those who could have ridden together.
+const PROMISED_IMPATIENCE: f64 = 0.001;
+/// What it costs to promise a car until it is full, which leaves no choice for those who key in next.
+const FILLING: f64 = 160.0;
 /// How much longer someone waits who does not fit.
 const NEXT_CAR_WAIT_S: f64 = 40.0;
+/// What it costs when a car that cannot be held has gone before someone has walked to it. They keep
+/// their promise, so it has to make another round for them.
+pub(super) const MISSED_CAR: f64 = 250.0;
 /// Fewer than this are not worth following to their floors.
 const FEWEST_WALK_UPS: f64 = 0.3;
 
@@ -13,6 +21,18 @@ const FEWEST_WALK_UPS: f64 = 0.3;
 #[inline]
 pub(crate) fn waiting_cost(wait_s: f64) -> f64 {
     wait_s + IMPATIENCE * wait_s * wait_s
+}
+
+/// What the wait of one person who has been told their car costs.
+#[inline]
+pub(super) fn promised_cost(wait_s: f64) -> f64 {
+    wait_s + PROMISED_IMPATIENCE * wait_s * wait_s
+}
+
+/// What it costs for promises to take a car from one share of its capacity to another.
+#[inline]
+pub(super) fn filling_cost(from: f64, to: f64) -> f64 {
+    FILLING * (to.powi(4) - from.powi(4))
 }
 
 /// What it costs for so many people to spend so long in the car.
@@ -46,7 +66,7 @@ fn joiners_cost(wait_s: f64, rate_per_s: f64) -> f64 {
 
 /// What the wait for the next car adds, for people who have waited `wait_s` and do not fit.
 #[inline]
-fn left_behind_cost(wait_s: f64, people: f64) -> f64 {
+pub(super) fn left_behind_cost(wait_s: f64, people: f64) -> f64 {
     people * (waiting_cost(wait_s + NEXT_CAR_WAIT_S) - waiting_cost(wait_s))
 }
 

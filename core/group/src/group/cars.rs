@@ -1,6 +1,6 @@
 //! What the group hears from its cars: hellos, states and silence.
 
-use hoistway_model::{CarId, CarState, Time};
+use hoistway_model::{Abilities, CarId, CarState, Time};
 
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
@@ -30,6 +30,13 @@ impl Group {
         Ok(resume)
     }
 
+    /// Takes in what a car that has just connected says that it can do. It is asked for nothing else.
+    pub fn set_abilities(&mut self, car: CarId, abilities: Abilities, now: Time) {
+        if std::mem::replace(&mut self.members[car.index()].abilities, abilities) != abilities {
+            self.revise(now);
+        }
+    }
+
     /// Whether an instance speaks for the car.
     pub fn is_connected(&self, car: CarId) -> bool {
         self.members[car.index()].link.is_some()
@@ -56,7 +63,8 @@ impl Group {
         let trial = member.watchdog.trial();
         let old = &member.take_in(spec, &self.forecast.0, state, now);
         let (new, held) = (&member.track.state, &member.assignment.hall_calls);
-        self.plan_due |= is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
+        let mut has_news = is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
+        self.plan_due |= has_news;
         self.save_due |= is_worth_saving(old, new);
         if member.watchdog.is_stuck() != was_stuck {
             self.outputs.push_back(Output::Stuck(car, !was_stuck));
@@ -66,26 +74,45 @@ impl Group {
         self.plan_due |= member.review_repeats(spec, now);
         revised |= self.darken_answered(car, now);
         self.reconsider_empty_stop(car, now);
-        if let Some(visit) = self.members[car.index()].track.finish_visit(self.building.car(car)) {
+        let has_keypads = self.building.has_keypads();
+        has_news |= has_keypads && self.follow_pickups(car, now);
+        let member = &mut self.members[car.index()];
+        if let Some(visit) = member.track.finish_visit(self.building.car(car)) {
+            self.finish_pickup(car, &visit, now);
             self.learn_from(car, visit, now);
+            has_news = true;
+        }
+        let member = &mut self.members[car.index()];
+        if has_keypads && !member.track.state.doors.admit() {
+            member.count_riders(self.building.car(car), 0.0);
+            has_news |= member.riders.may_have_grown && !self.promises.is_empty();
         }
         if revised {
             self.promise_changed(now);
+        } else if has_news && has_keypads {
+            self.revise(now);
         }
     }
 
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
         let wake = |member: &Member| self.silent_at(member).min(member.watchdog.next_wake());
-        let landings = self.stuck_buttons.next_wake().min(self.next_crowd_check());
+        let landings = self
+            .stuck_buttons
+            .next_wake()
+            .min(self.next_crowd_check())
+            .min(self.promises.next_wake);
         self.members.iter().map(wake).fold(landings, Time::min)
     }
 
     /// Lets time pass. A car that has fallen silent or is overdue loses its calls, a stuck button's
-    /// rest may end, and a crowd may turn out to be gone.
+    /// rest may end, a crowd may turn out to be gone, and a party may have walked to its car.
     pub fn advance(&mut self, now: Time) {
         self.tend_stuck_buttons(now);
         self.check_crowds(now);
+        if self.promises.next_wake <= now {
+            self.revise(now);
+        }
         for car in self.building.car_ids() {
             if self.silent_at(&self.members[car.index()]) <= now {
                 self.disconnect(car, now);

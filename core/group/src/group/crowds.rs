@@ -32,7 +32,9 @@ impl Group {
     pub(super) fn count_crowd(&mut self, car: CarId, call: HallCall, visit: &Visit, now: Time) {
         let state = &self.members[car.index()].track.state;
         let before = self.crowds.extract_if(.., |crowd| crowd.call == call).next();
-        if state.full && self.sends_extra_cars {
+        // At a keypad, each party has its own car already.
+        let is_at_button = !self.building.has_keypad(call.floor) || visit.answered.is_some();
+        if state.full && self.sends_extra_cars && is_at_button {
             let since = visit.answered.map_or(visit.opened, |callers| callers.since);
             let usual = USUAL_SURGE * self.forecast.0.rate_per_s(call) * (now - since);
             let carloads = (visit.boarded - usual) / f64::from(self.building.car(car).capacity);
@@ -91,7 +93,7 @@ impl Group {
         }
     }
 
-    /// An extra call ends with its crowd, or when its car is out of service or has a lit call.
+    /// An extra call ends with its crowd, or when its car is out of service or has other calls.
     pub(super) fn release_extra_cars(&mut self) {
         for (car, member) in self.building.car_ids().zip(&mut self.members) {
             member.extra_call.take_if(|(_, call)| {
@@ -99,6 +101,7 @@ impl Group {
                     || self.crowds.iter().all(|crowd| crowd.call != *call)
                     || !self.available.contains(car)
                     || self.calls.iter().any(|lit| lit.holder == Some(car))
+                    || self.promises.of_car(car).next().is_some()
             });
         }
     }
@@ -124,6 +127,7 @@ impl Group {
                 && !member.is_open_for(call)
                 && extra_call.is_none()
                 && self.calls.iter().all(|lit| lit.holder != Some(car))
+                && self.promises.of_car(car).next().is_none()
                 && (bound_for - self.building.car(car).serves).is_empty()
         };
         let flight_s = |car: &CarId| {

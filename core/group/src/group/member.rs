@@ -2,12 +2,13 @@
 
 use hoistway_dispatch::Forecast;
 use hoistway_model::{
-    Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Revision, Time, Work,
+    Abilities, Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Revision, Time, Work,
 };
 
 use super::{
     Availability,
     load::whole_people,
+    promises::Riders,
     repeats::Repeats,
     track::Track,
     watchdog::{Change, Task, Watchdog},
@@ -26,9 +27,13 @@ pub(super) struct Member {
     pub(super) link: Option<Link>,
     /// The program that speaks for it, or last did.
     pub(super) instance: String,
+    pub(super) abilities: Abilities,
     pub(super) watchdog: Watchdog,
     pub(super) track: Track,
     pub(super) repeats: Repeats,
+    pub(super) riders: Riders,
+    /// The landing at which it is taking in parties from a keypad, and since when.
+    pub(super) loading: Option<(Floor, Time)>,
     /// When it last stood open with nothing to do, it had to be asked to shut its doors.
     rests_open: bool,
     /// Whether `track` comes from the car itself, and not from the store.
@@ -52,6 +57,9 @@ impl Member {
             watchdog: Watchdog::Resting,
             track: Track::new(spec.home, now),
             repeats: Repeats::default(),
+            abilities: Abilities::default(),
+            riders: Riders::new(),
+            loading: None,
             rests_open: false,
             has_ever_reported: false,
             in_group: true,
@@ -103,6 +111,14 @@ impl Member {
     ) -> CarState {
         let load_before = self.track.load.people();
         let old = self.track.update(spec, forecast, state, now);
+        let new = &self.track.state;
+        if let Some(people) = self
+            .riders
+            .leaving_at(new.next_floor)
+            .filter(|_| new.doors.admit() && !old.doors.admit())
+        {
+            self.track.expect_leaving(people);
+        }
         let change = Change {
             old: &old,
             new: &self.track.state,
@@ -135,18 +151,36 @@ impl Member {
         } else {
             (state.doors != Doors::Closed && !may_stay_open).then_some(Task::ShutDoors)
         };
-        self.watchdog.expect(task.filter(|_| self.is_available()), spec, state, now);
+        self.watchdog.expect(
+            task.filter(|_| self.is_available() && !self.is_held()),
+            spec,
+            state,
+            now,
+        );
+    }
+
+    /// Whether it stands open because it has been asked to.
+    fn is_held(&self) -> bool {
+        let state = &self.track.state;
+        let is_asked =
+            |way| self.assignment.door_holds.contains(HallCall::new(state.next_floor, way));
+        state.doors.admit() && state.lantern.is_some_and(is_asked)
     }
 
     /// Shows its latest state to [`Self::repeats`], and says whether that lifts a bar.
     pub(super) fn review_repeats(&mut self, spec: &CarSpec, now: Time) -> bool {
         let state = &self.track.state;
-        let has_calls = !state.car_calls.is_empty() || !self.assignment.hall_calls.is_empty();
-        // It has left its landing, or has shut its doors and has no reason to leave.
-        if state.doors == Doors::Closed && (state.moving.is_some() || !has_calls) {
+        if self.is_done_here() {
             return self.repeats.forget(now);
         }
         self.repeats.observe(state, whole_people(spec, self.track.load.people()), now)
+    }
+
+    /// Whether it has left its landing, or has shut its doors and has no reason to leave.
+    pub(super) fn is_done_here(&self) -> bool {
+        let state = &self.track.state;
+        let has_calls = !state.car_calls.is_empty() || !self.assignment.hall_calls.is_empty();
+        state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
     }
 
     /// Works out where it can still stop, if it does not say so itself.

@@ -1,7 +1,8 @@
 //! The group state machine: presses, car reports and the time go in; assignments come out.
 //!
 //! It does not search. When a plan is due it hands out a snapshot, and it takes the decision back
-//! later, so that a live controller can search on another thread.
+//! later, so that a live controller can search on another thread. A destination call needs no
+//! search, and gets its car at once.
 
 mod calls;
 mod candidates;
@@ -12,6 +13,7 @@ mod journal;
 mod load;
 mod member;
 mod plan;
+mod promises;
 mod repeats;
 #[cfg(test)]
 pub(crate) mod rig;
@@ -25,7 +27,7 @@ mod watchdog;
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_dispatch::{Demand, Forecast, Settings, Turning};
+use hoistway_dispatch::{Allocator, Demand, Forecast, Settings, Turning};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{
     Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Revision,
@@ -33,9 +35,17 @@ use hoistway_model::{
 };
 use hoistway_store::Acts;
 
-pub use self::status::{Availability, CallStatus, CarStatus, Status};
 use self::{
-    calls::Calls, crowds::Crowd, journal::Journal, member::Member, stuck_buttons::StuckButtons,
+    calls::Calls,
+    crowds::Crowd,
+    journal::Journal,
+    member::Member,
+    promises::{Promises, Turnouts},
+    stuck_buttons::StuckButtons,
+};
+pub use self::{
+    promises::{Cause, Ending, MAX_CALLS_FROM_A_LANDING, MAX_DESTINATION_CALLS, Sender},
+    status::{Availability, CallStatus, CarStatus, PromiseStatus, Status},
 };
 
 /// How often each side of a car's stream repeats itself, in wall time.
@@ -83,14 +93,23 @@ pub enum Refusal {
     /// Another instance holds the car, and is still heard from.
     #[error("car {0:?} is held by another instance that is still sending heartbeats")]
     Claimed(String),
+    /// A request id came before with another call.
+    #[error("was already used for a different call")]
+    ReusedId,
+    /// So many destination calls are open in this place.
+    #[error("past the limit of {0} open destination calls {1}; try again in a few seconds")]
+    TooMany(usize, String),
+    /// Someone else placed the destination call.
+    #[error("only the certificate that placed a destination call, or an operator, may cancel it")]
+    NotTheSender,
 }
 
 /// A press that was accepted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Placed {
-    /// The lighting that it started or joined.
+    /// The lighting that it started or joined, or the destination call.
     pub id: CallId,
-    /// Whether the button was lit before.
+    /// Whether the button was lit before, or the destination call is a retry.
     pub already_lit: bool,
 }
 
@@ -123,10 +142,21 @@ pub struct ServedCall {
 pub enum Output {
     /// Send this car its new assignment.
     Assign(CarId, Assignment),
-    /// A button went dark because a car came.
+    /// A car came for a button call or a destination call.
     Served(ServedCall),
     /// A call was moved from one car to another.
     Reassigned(HallCall),
+    /// A destination call has been given a car, or has lost the one that it had, or both.
+    Promised {
+        /// The call.
+        id: CallId,
+        /// Its car now.
+        car: Option<CarId>,
+        /// Why it has lost one, if it just has.
+        broken: Option<Cause>,
+    },
+    /// A destination call has ended.
+    Ended(CallId, Ending),
     /// A car has been found stuck, or with `false` has recovered.
     Stuck(CarId, bool),
     /// A hall button has been found to press itself, or with `false` has recovered.
@@ -139,10 +169,11 @@ pub enum Output {
 /// [`Group::restore`]. It does that again if the store is read late. It repeats these steps:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
-///    - from a panel or an operator: [`Group::place`], [`Group::cancel`],
-///      [`Group::request_car_call`], [`Group::set_in_group`] or [`Group::set_fire_recall`];
-///    - from a car: [`Group::connect`], then [`Group::report`] for each state, and at last
-///      [`Group::disconnect`];
+///    - from a panel or an operator: [`Group::place`], [`Group::cancel`], [`Group::key_in`],
+///      [`Group::withdraw`], [`Group::request_car_call`], [`Group::set_in_group`] or
+///      [`Group::set_fire_recall`];
+///    - from a car: [`Group::connect`] and [`Group::set_abilities`], then [`Group::report`] for
+///      each state, and at last [`Group::disconnect`];
 ///    - from the clock: [`Group::advance`], when [`Group::next_wake`] has come.
 /// 2. It hands the store what [`Group::poll_save`] gives, and now and then [`Group::save_demand`].
 ///    Only the reply to a request waits for the write. The next steps do not.
@@ -161,6 +192,9 @@ pub struct Group {
     last_move_s: f64,
     sends_extra_cars: bool,
     calls: Calls,
+    promises: Promises,
+    allocator: Allocator,
+    turnouts: Turnouts,
     stuck_buttons: StuckButtons,
     crowds: Vec<Crowd>,
     members: Vec<Member>,
@@ -189,6 +223,9 @@ impl Group {
             last_move_s: settings.last_move_s(),
             sends_extra_cars: settings.sends_extra_cars(),
             calls: Calls::new(&building, setup),
+            promises: Promises::new(now),
+            allocator: Allocator::new(building.clone(), settings),
+            turnouts: Turnouts::default(),
             stuck_buttons: StuckButtons::new(setup),
             crowds: Vec::new(),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
@@ -272,6 +309,7 @@ impl Group {
             }
             self.acts.cancelled_all = true;
             self.calls.cancel_all();
+            self.recall_promises(now);
             self.members.iter_mut().for_each(|member| member.requests.clear());
         }
         self.promise_changed(now);
@@ -280,6 +318,7 @@ impl Group {
     /// Goes on with other times for the cars and other settings. The floors and the cars must be
     /// the same, by [`Building::first_difference`].
     pub fn retune(&mut self, building: Arc<Building>, settings: &Settings, now: Time) {
+        self.allocator = Allocator::new(building.clone(), settings);
         self.building = building;
         self.turning = settings.turning();
         self.last_move_s = settings.last_move_s();
@@ -287,10 +326,11 @@ impl Group {
         self.revise(now);
     }
 
-    /// For how long the oldest call has been lit, leaving out stuck buttons.
+    /// For how long the oldest call has waited, leaving out stuck buttons.
     pub fn oldest_call_s(&self, now: Time) -> Option<f64> {
         let sound = self.calls.iter().filter(|lit| self.stuck_buttons().all(|it| it != lit.call));
-        sound.map(|lit| (now - lit.lit_at).max(0.0)).reduce(f64::max)
+        let placed = sound.map(|lit| lit.lit_at).chain(self.promises.iter().map(|it| it.placed_at));
+        placed.map(|at| (now - at).max(0.0)).reduce(f64::max)
     }
 
     /// What the car was last told.
@@ -346,6 +386,7 @@ impl Group {
     /// Tells the cars at once what no longer stands, and asks for a new plan.
     fn revise(&mut self, now: Time) {
         self.plan_due = true;
+        self.mend_promises(now);
         self.publish(now);
     }
 }

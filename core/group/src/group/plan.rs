@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
-use hoistway_model::{Assignment, CarId, Revision, Time};
+use hoistway_dispatch::{CarView, Decision, LitCall, Phase, Snapshot};
+use hoistway_model::{Assignment, CallRow, CarId, Revision, Time};
 
-use super::{Availability, Group, Output, calls::Lit};
+use super::{Availability, Group, Output, calls::Lit, promises};
 
 /// Demand changes slowly, so a forecast is used for this long.
 const FORECAST_S: f64 = 10.0;
@@ -13,9 +13,10 @@ const FORECAST_S: f64 = 10.0;
 impl Group {
     /// What the dispatcher should see, if anything has happened since it last looked.
     pub fn poll_snapshot(&mut self, now: Time) -> Option<Snapshot> {
-        if !std::mem::take(&mut self.plan_due) || self.fire_recall {
-            return None;
-        }
+        (std::mem::take(&mut self.plan_due) && !self.fire_recall).then(|| self.snapshot(now))
+    }
+
+    pub(super) fn snapshot(&mut self, now: Time) -> Snapshot {
         if now - self.forecast.1 >= FORECAST_S {
             self.update_forecast(now);
         }
@@ -29,11 +30,13 @@ impl Group {
             let age_s = (now - lit.callers.since).max(0.0);
             Some(LitCall { id: lit.id, call: lit.call, age_s, candidates, holder })
         });
-        Some(Snapshot {
+        let known = self.building.car_ids().filter(|_| self.building.has_keypads());
+        Snapshot {
+            manifests: known.map(|car| self.manifest(car, self.turnout(), now)).collect(),
             calls: calls.collect(),
             cars: self.building.car_ids().map(|car| self.view(car, now)).collect(),
             forecast: self.forecast.0.clone(),
-        })
+        }
     }
 
     /// Puts a decision into force, as far as it still applies. Whatever has changed since its
@@ -68,33 +71,52 @@ impl Group {
             lit.holder = lit.holder.filter(|&car| self.available.contains(car));
         }
         self.release_extra_cars();
-        for (car, member) in self.building.car_ids().zip(&mut self.members) {
-            let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
-            let hall_calls = held.map(|lit| (lit.id, lit.call)).chain(member.extra_call);
-            let holds_calls = hall_calls.clone().next().is_some();
-            member.expect_progress(self.building.car(car), holds_calls, !self.fire_recall, now);
-            let run_to = match member.availability() {
-                _ if self.fire_recall || member.extra_call.is_some() => None,
-                Availability::Available => member.watchdog.trial().or(member.run_to),
-                Availability::Stuck => member.watchdog.trial(),
-                _ => None,
-            };
-            let sent = &member.assignment;
-            if sent.run_to == run_to
-                && sent.car_calls == member.requests
-                && sent.hall_calls.iter().copied().eq(hall_calls.clone())
-            {
-                continue;
-            }
-            self.revision_number = self.revision_number.wrapping_add(1);
-            member.assignment = Assignment {
-                revision: Revision { number: self.revision_number, ..sent.revision },
-                hall_calls: hall_calls.collect(),
-                car_calls: member.requests.clone(),
-                run_to,
-            };
-            self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
+        self.send_due_pickups(now);
+        self.building.car_ids().for_each(|car| self.publish_to(car, now));
+    }
+
+    fn publish_to(&mut self, car: CarId, now: Time) {
+        let (pickups, door_holds) = (self.pickups(car), self.door_holds(car, now));
+        let awaited_at = self.untold_promise(car).map(|promise| promise.call.origin);
+        let member = &mut self.members[car.index()];
+        let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
+        let hall_calls = held
+            .map(|lit| (lit.id, lit.call))
+            .chain(member.extra_call)
+            .chain(pickups.iter().copied());
+        let holds_calls = hall_calls.clone().next().is_some();
+        let had_holds = std::mem::replace(&mut member.assignment.door_holds, door_holds);
+        member.expect_progress(self.building.car(car), holds_calls, !self.fire_recall, now);
+        member.run_to.take_if(|_| !pickups.is_empty());
+        let awaited_at = awaited_at.filter(|_| !holds_calls && member.bound_for().is_empty());
+        let run_to = match member.availability() {
+            _ if self.fire_recall || member.extra_call.is_some() => None,
+            Availability::Available => member.watchdog.trial().or(awaited_at).or(member.run_to),
+            Availability::Stuck => member.watchdog.trial(),
+            _ => None,
+        };
+        let sent = &member.assignment;
+        if sent.run_to == run_to
+            && had_holds == door_holds
+            && sent.car_calls == member.requests
+            && sent.hall_calls.iter().copied().eq(hall_calls.clone())
+        {
+            return;
         }
+        self.revision_number = self.revision_number.wrapping_add(1);
+        member.assignment = Assignment {
+            revision: Revision { number: self.revision_number, ..sent.revision },
+            hall_calls: hall_calls.collect(),
+            car_calls: member.requests.clone(),
+            run_to,
+            door_holds,
+        };
+        self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
+    }
+
+    /// The lit buttons that the car holds.
+    pub(super) fn button_row(&self, car: CarId) -> CallRow {
+        self.calls.iter().filter(|lit| lit.holder == Some(car)).map(|lit| lit.call).collect()
     }
 
     pub(super) fn update_forecast(&mut self, now: Time) {
@@ -106,7 +128,22 @@ impl Group {
         let member = &self.members[car.index()];
         let view = member.track.view(self.building.car(car), now);
         let available = member.is_available() && member.extra_call.is_none();
-        CarView { available, run_to: member.assignment.run_to, ..view }
+        let view = CarView { available, run_to: member.assignment.run_to, ..view };
+        if self.building.has_keypads() { self.with_known_people(car, view, now) } else { view }
+    }
+
+    /// Parties that are boarding count as riders, since their floors are known.
+    fn with_known_people(&self, car: CarId, mut view: CarView, now: Time) -> CarView {
+        let (doors, (promised, held_s)) =
+            (self.building.car(car).doors, self.still_to_come(car, now));
+        if let Phase::Open { ready_s, boarding } = &mut view.phase {
+            *boarding = (*boarding - promised).max(0.0);
+            if held_s > 0.0 {
+                *ready_s = ready_s.max(held_s + doors.transfer_s + doors.dwell_s + doors.close_s);
+            }
+        }
+        let car_calls = self.members[car.index()].bound_for();
+        CarView { car_calls, riders: promises::total(&self.riders(car)), ..view }
     }
 }
 

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use hoistway_dispatch::{Decision, Settings, Snapshot};
 pub(crate) use hoistway_model::Direction::{Down, Up};
 use hoistway_model::{
-    Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes, Doors,
-    Fault, Floor, FloorSet, HallCall, Layout, Motion, Time,
+    Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
+    Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout, Motion, Time,
 };
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
@@ -177,7 +177,29 @@ impl Rig {
     }
 
     pub(crate) fn with(setup: GroupSetup) -> Self {
-        let mut rig = Self::without_cars(setup);
+        Self::without_cars(setup).with_cars()
+    }
+
+    /// The same as [`Self::new`], with keypads at G to 5. Cars A and B hold their doors.
+    pub(crate) fn with_keypads(walk_s: f64) -> Self {
+        let mut rig = Self::with_keypads_and_no_cars(walk_s).with_cars();
+        for car in [A, B] {
+            rig.group.set_abilities(car, Abilities { holds_doors: true }, START);
+        }
+        rig
+    }
+
+    pub(crate) fn with_keypads_and_no_cars(walk_s: f64) -> Self {
+        let building =
+            Building::clone(&building()).with_keypads(Keypads { floors: floors(0..=5), walk_s });
+        Self {
+            group: Group::new(building.unwrap().into(), &Settings::default(), SETUP, START),
+            now: START,
+        }
+    }
+
+    fn with_cars(self) -> Self {
+        let mut rig = self;
         for car in rig.group.building.car_ids() {
             rig.connect(car);
             rig.report(car, idle(0));
@@ -283,7 +305,7 @@ impl Rig {
 
     /// Whether the group has asked to be stored since this was last called.
     pub(crate) fn wants_save(&mut self) -> bool {
-        self.group.poll_save().is_some()
+        self.group.poll_save(self.now).is_some()
     }
 
     /// The outputs since this was last called.

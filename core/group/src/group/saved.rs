@@ -11,11 +11,11 @@ use super::{
 
 impl Group {
     /// The state to store, if it has changed since this was last called.
-    pub fn poll_save(&mut self) -> Option<LiveState> {
-        std::mem::take(&mut self.save_due).then(|| self.save())
+    pub fn poll_save(&mut self, now: Time) -> Option<LiveState> {
+        std::mem::take(&mut self.save_due).then(|| self.save(now))
     }
 
-    fn save(&self) -> LiveState {
+    fn save(&self, now: Time) -> LiveState {
         let label = |floor| self.building.label(floor).to_owned();
         let call = |lit: &Lit| SavedCall {
             id: lit.id.0,
@@ -38,7 +38,10 @@ impl Group {
                 .collect(),
             has_reported: member.has_ever_reported,
         });
+        let (destination_calls, receipts) = self.save_promises(now);
         let saved = SavedState {
+            destination_calls,
+            receipts,
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
             cars: cars.collect(),
@@ -74,6 +77,7 @@ impl Group {
             }
         }
         self.calls.restore(lit);
+        dropped.extend(self.restore_promises(&saved.destination_calls, &saved.receipts, now));
         for car in &saved.cars {
             self.restore_car(car, now, &mut dropped);
         }

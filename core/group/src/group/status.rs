@@ -1,15 +1,17 @@
 //! The group as an onlooker sees it.
 
-use hoistway_dispatch::{Pattern, Route};
-use hoistway_model::{CallId, CarId, CarState, HallCall, Time};
+use hoistway_dispatch::Pattern;
+use hoistway_model::{CallId, CarId, CarState, DestinationCall, HallCall, Time};
 
-use super::Group;
+use super::{Cause, Group, promises::Promise};
 
 /// The whole group at one instant.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Status {
     /// The lit hall calls, oldest first.
     pub hall_calls: Vec<CallStatus>,
+    /// The open destination calls, oldest first.
+    pub destination_calls: Vec<PromiseStatus>,
     /// Every car of the building, in order.
     pub cars: Vec<CarStatus>,
     /// Whether the group is in fire recall.
@@ -31,6 +33,25 @@ pub struct CallStatus {
     pub age_s: f64,
     /// When that car should begin to open, counting the stops known so far.
     pub arrival_s: Option<f64>,
+}
+
+/// An open destination call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PromiseStatus {
+    /// Names it.
+    pub id: CallId,
+    /// What was keyed in.
+    pub call: DestinationCall,
+    /// When that was.
+    pub placed_at: Time,
+    /// The car that is promised.
+    pub car: Option<CarId>,
+    /// When that car should begin to open, counting the stops known so far. It is 0 once it has.
+    pub arrival_s: Option<f64>,
+    /// Whether that car stands open for it.
+    pub is_boarding: bool,
+    /// Why it last lost a car, if it has.
+    pub cause: Option<Cause>,
 }
 
 /// One car.
@@ -66,25 +87,18 @@ pub enum Availability {
 impl Group {
     /// The group as it stands.
     pub fn status(&self, now: Time) -> Status {
-        let mut hall_calls: Vec<CallStatus> = (self.calls.iter())
-            .map(|lit| CallStatus {
-                id: lit.id,
-                call: lit.call,
-                car: lit.holder,
-                age_s: (now - lit.lit_at).max(0.0),
-                arrival_s: None,
-            })
-            .collect();
-        for car in self.building.car_ids() {
-            let row = self.assignment(car).hall_calls.iter().map(|held| held.1).collect();
-            for stop in Route::new(self.building.car(car), &self.view(car, now), row, self.turning)
-            {
-                if let Some(status) = hall_calls.iter_mut().find(|s| Some(s.call) == stop.answers())
-                {
-                    status.arrival_s = Some(stop.arrival_s);
-                }
-            }
-        }
+        let arrivals: Vec<_> =
+            self.building.car_ids().map(|car| self.arrivals_s(car, None, now)).collect();
+        let of_car = |car: Option<CarId>| car.map_or(&[][..], |car| &arrivals[car.index()]);
+        let hall_calls = self.calls.iter().map(|lit| CallStatus {
+            id: lit.id,
+            call: lit.call,
+            car: lit.holder,
+            age_s: (now - lit.lit_at).max(0.0),
+            arrival_s: arrival_s(of_car(lit.holder), lit.call),
+        });
+        let destination_calls =
+            self.promises.iter().map(|it| PromiseStatus::new(it, of_car(it.car)));
         let cars = self.members.iter().map(|member| CarStatus {
             connected: member.link.is_some(),
             in_group: member.in_group,
@@ -92,8 +106,52 @@ impl Group {
             state: member.track.state.clone(),
         });
         let (fire_recall, pattern) = (self.fire_recall, self.demand.pattern(now));
-        Status { hall_calls, cars: cars.collect(), fire_recall, pattern }
+        Status {
+            hall_calls: hall_calls.collect(),
+            destination_calls: destination_calls.collect(),
+            cars: cars.collect(),
+            fire_recall,
+            pattern,
+        }
     }
+
+    /// One destination call, while it is open.
+    pub fn promise(&self, id: CallId, now: Time) -> Option<PromiseStatus> {
+        let promise = self.promises.iter().find(|promise| promise.id() == id)?;
+        let arrivals = promise.car.map(|car| self.arrivals_s(car, None, now));
+        Some(PromiseStatus::new(promise, &arrivals.unwrap_or_default()))
+    }
+
+    /// When the car should open for each of its hall calls, and for one more.
+    pub(super) fn arrivals_s(
+        &self,
+        car: CarId,
+        also: Option<HallCall>,
+        now: Time,
+    ) -> Vec<(HallCall, f64)> {
+        let row = self.assignment(car).hall_calls.iter().map(|held| held.1).chain(also).collect();
+        let manifest = if self.building.has_keypads() {
+            self.manifest(car, 1.0, now)
+        } else {
+            Default::default()
+        };
+        let stops = manifest.stops(self.building.car(car), &self.view(car, now), row, self.turning);
+        stops.filter_map(|stop| Some((stop.answers?, stop.arrival_s))).collect()
+    }
+}
+
+impl PromiseStatus {
+    fn new(promise: &Promise, arrivals_s: &[(HallCall, f64)]) -> Self {
+        let Promise { call, placed_at, car, cause, .. } = *promise;
+        let is_boarding = promise.is_boarding();
+        let arrival_s =
+            if is_boarding { Some(0.0) } else { arrival_s(arrivals_s, call.hall_call()) };
+        Self { id: promise.id(), call, placed_at, car, arrival_s, is_boarding, cause }
+    }
+}
+
+fn arrival_s(arrivals_s: &[(HallCall, f64)], call: HallCall) -> Option<f64> {
+    arrivals_s.iter().find(|arrival| arrival.0 == call).map(|arrival| arrival.1)
 }
 
 #[cfg(test)]

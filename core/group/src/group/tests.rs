@@ -48,7 +48,7 @@ fn a_cancelled_call_is_taken_from_its_car_at_once() {
 fn cancelling_a_dark_button_is_remembered_for_a_store_that_is_read_late() {
     let mut rig = Rig::new();
     assert!(!rig.group.cancel(up(0), rig.now).unwrap());
-    assert_eq!(rig.group.poll_save().unwrap().acts.cancelled, [("G".to_owned(), Up)].into());
+    assert_eq!(rig.group.poll_save(START).unwrap().acts.cancelled, [("G".to_owned(), Up)].into());
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn a_car_out_of_the_group_loses_its_hall_calls_and_keeps_its_requests() {
     rig.group.set_in_group(A, false, rig.now);
     assert_eq!(rig.held_by(A), []);
     assert_eq!(rig.group.assignment(A).car_calls, [(id, Floor(7))]);
-    assert_eq!(rig.group.poll_save().unwrap().acts.set_cars, ["A".to_owned()].into());
+    assert_eq!(rig.group.poll_save(START).unwrap().acts.set_cars, ["A".to_owned()].into());
 }
 
 #[test]
@@ -93,7 +93,7 @@ fn fire_recall_withdraws_every_call_request_and_parking_floor() {
 
 #[test]
 fn fire_recall_is_remembered_for_a_store_that_is_read_late() {
-    let acts = in_fire_recall().group.poll_save().unwrap().acts;
+    let acts = in_fire_recall().group.poll_save(START).unwrap().acts;
     assert!(acts.set_fire_recall && acts.cancelled_all);
 }
 

@@ -2,7 +2,9 @@
 //! began, how far through a stop it is, and who got in and out.
 
 use hoistway_dispatch::{CarView, Forecast, Phase};
-use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor, HallCall, Time, Work};
+use hoistway_model::{
+    CarSpec, CarState, DestinationCall, Direction, Doors, Floor, HallCall, Time, Work,
+};
 
 use super::{calls::Callers, course::Course, load::Load, visit::Visit};
 
@@ -108,6 +110,42 @@ impl Track {
         }
     }
 
+    /// Notes that the car has opened for a party that was promised it, and gives the time of that.
+    pub(super) fn expect_party(
+        &mut self,
+        spec: &CarSpec,
+        call: DestinationCall,
+        now: Time,
+    ) -> Time {
+        let load = self.load.people();
+        let visit = self.visit.get_or_insert(Visit::new(call.origin, None, load, now));
+        if visit.floor == call.origin {
+            visit.lantern = Some(call.hall_call().direction);
+            visit.keyed.insert(call.destination);
+            visit.promised += f64::from(call.people);
+            // With no load to show them passing, they are given their time.
+            let unseen = if load.is_some() { 0.0 } else { f64::from(call.people) };
+            visit.busy_until = visit.busy_until.max(now) + unseen * spec.doors.transfer_s;
+        }
+        visit.opened
+    }
+
+    /// Puts a better count in place of the guess at how many leave at the stop that has just begun.
+    pub(super) fn expect_leaving(&mut self, people: f64) {
+        self.visit.iter_mut().for_each(|visit| visit.expected_out = people);
+    }
+
+    /// The fewest who can be aboard when it leaves: all that it weighs, once boarding has begun.
+    pub(super) fn least_aboard(&self, spec: &CarSpec) -> f64 {
+        let is_boarding = self.visit.is_some_and(|visit| visit.boarded > self.load.blur());
+        let weighed = self
+            .load
+            .people()
+            .filter(|_| is_boarding)
+            .map_or(0.0, |people| people - self.load.blur());
+        if self.state.full { spec.capacity.into() } else { weighed }
+    }
+
     /// Notes that the car has opened for a crowd, which will fill it and so fixes its lantern.
     pub(super) fn expect_crowd(&mut self, spec: &CarSpec, now: Time) {
         if let Some(visit) = &mut self.visit {
@@ -123,7 +161,8 @@ impl Track {
             self.visit.take_if(|v| !state.doors.admit() || v.floor != state.next_floor)?;
         if state.load_percent.is_none() {
             visit.alighted = visit.expected_out;
-            visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0));
+            visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0))
+                + visit.promised;
             if state.full {
                 let stayed = (state.car_calls - visit.pressed).len() as f64 * RIDERS_PER_CAR_CALL;
                 visit.boarded = visit.boarded.max(f64::from(spec.capacity) - stayed);

@@ -21,6 +21,10 @@ pub(super) struct Visit {
     pub(super) busy_until: Time,
     /// The floors that have been pressed at this stop.
     pub(super) pressed: FloorSet,
+    /// The floors that keypads asked for. A light for one of those shows nobody boarding.
+    pub(super) keyed: FloorSet,
+    /// How many were promised this stop.
+    pub(super) promised: f64,
     /// The load in people as the doors began to open, and the least that it has been since.
     loads: Option<(f64, f64)>,
     /// The most that `alighted` and `boarded` have added up to.
@@ -41,6 +45,8 @@ impl Visit {
             expected_in: 0.0,
             busy_until: now,
             pressed: FloorSet::EMPTY,
+            keyed: FloorSet::EMPTY,
+            promised: 0.0,
             loads: load.map(|people| (people, people)),
             most_passed: 0.0,
         }
@@ -54,10 +60,10 @@ impl Visit {
         load: Option<f64>,
         now: Time,
     ) {
-        if new.doors.admit() && self.answered.is_none() {
+        if new.doors.admit() && self.answered.is_none() && self.keyed.is_empty() {
             self.lantern = new.lantern;
         }
-        self.pressed = self.pressed | (new.car_calls - old.car_calls);
+        self.pressed = self.pressed | (new.car_calls - old.car_calls - self.keyed);
         let (fall, rise) = load.map_or((0.0, 0.0), |people| self.weigh(people));
         // Where people pass between two states, those in and those out cancel in the load.
         self.boarded = rise.round().max(self.pressed.len() as f64);
@@ -80,7 +86,7 @@ impl Visit {
         }
         let unloading = self.boarded == 0.0 && self.loads.is_some();
         let leaving = if unloading { (self.expected_out - self.alighted).max(0.0) } else { 0.0 };
-        (leaving, (self.expected_in - self.boarded).max(0.0))
+        (leaving, (self.expected_in + self.promised - self.boarded).max(0.0))
     }
 
     /// How far the load fell to its lowest, and how far it has risen from there. Unlike a sum of

@@ -1,4 +1,4 @@
-//! The story of one hall call, in a few plain lines.
+//! The story of one call, in a few plain lines.
 
 mod search;
 
@@ -6,8 +6,8 @@ use std::{collections::HashMap, fmt};
 
 use serde::Serialize;
 
-pub use self::search::Query;
 use self::search::{Before, Found};
+pub use self::search::{Query, Wanted};
 use crate::{CarNote, Entry, Event, Kind, Zone, event::printable};
 
 /// A longer story loses lines from its middle.
@@ -72,13 +72,18 @@ fn summary(call: &Found, query: &Query, zone: &Zone) -> String {
         }
         Kind::Cancelled => format!("It was cancelled{waited}"),
         Kind::Recalled => format!("Fire recall put it out{waited}"),
+        _ if call.is_open && last.destination.is_some() => {
+            "It is still open, as far as the journal goes".to_owned()
+        }
         _ if call.is_open => "It is still lit, as far as the journal goes".to_owned(),
         _ => "The journal does not say how it ended".to_owned(),
     };
     let nearest =
         if query.distance_s(call) > 0.0 { "No such call was lit then. The nearest:\n" } else { "" };
-    let was = if first.event.kind == Kind::Lit { "was lit at" } else { "was lit before" };
-    let (button, time) = (first.event.button(), zone.full(first.unix_s));
+    let lit = if last.destination.is_some() { "keyed in" } else { "lit" };
+    let was =
+        format!("was {lit} {}", if first.event.kind.starts_a_call() { "at" } else { "before" });
+    let (button, time) = (first.event.call(), zone.full(first.unix_s));
     let own = printable(&format!("{button} in {} {was} {time}. {ending}.", query.group));
     let before = match call.before {
         None => String::new(),

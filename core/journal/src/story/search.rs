@@ -1,6 +1,6 @@
 //! Finds the call that someone means.
 
-use std::ops::Range;
+use std::{fmt, ops::Range};
 
 use hoistway_model::Direction;
 
@@ -13,10 +13,28 @@ pub struct Query {
     pub group: String,
     /// The floor's label, in any case.
     pub floor: String,
-    /// Which button.
-    pub direction: Direction,
+    /// Which of the calls there.
+    pub wanted: Wanted,
     /// When it was lit, in Unix time: all of the minute, for `09:00`. Otherwise the latest call.
     pub at_s: Option<Range<f64>>,
+}
+
+/// What a call asked for.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    /// The button for this direction.
+    Button(Direction),
+    /// The floor with this label, in any case.
+    Destination(String),
+}
+
+impl fmt::Display for Wanted {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Button(direction) => direction.fmt(f),
+            Self::Destination(floor) => write!(f, "to {floor}"),
+        }
+    }
 }
 
 /// One lighting, by its first and last entries.
@@ -41,8 +59,39 @@ pub(super) enum Before {
 impl Query {
     /// The call that was lit then for longest, or else the nearest.
     pub(super) fn find(&self, journal: impl Iterator<Item = Entry>) -> Option<Found> {
+        let entries = journal.filter(|entry| self.is_about_such_a_call(entry));
+        match self.wanted {
+            Wanted::Button(_) => self.find_lighting(entries),
+            Wanted::Destination(_) => self.find_keying(entries),
+        }
+    }
+
+    /// Several can be open at once, and they may end in any order.
+    fn find_keying(&self, entries: impl Iterator<Item = Entry>) -> Option<Found> {
+        let (mut best, mut open): (Option<Found>, Vec<Found>) = (None, Vec::new());
+        let mut offer = |call: Found| {
+            let mut pair = [best.take(), Some(call)];
+            pair.sort_by_key(|call| call.as_ref().map(|call| call.first.event.call_id));
+            let [earlier, later] = pair;
+            best = self.better(earlier, later);
+        };
+        for last in entries {
+            let known = open.extract_if(.., |call| call.is_own(&last.event)).next();
+            let (first, is_open) = (
+                known.map_or_else(|| last.clone(), |call| call.first),
+                !last.event.kind.ends_a_call(),
+            );
+            let call = Found { first, last, is_open, before: None };
+            if is_open { open.push(call) } else { offer(call) }
+        }
+        open.into_iter().for_each(offer);
+        best
+    }
+
+    /// A button has one call at a time.
+    fn find_lighting(&self, entries: impl Iterator<Item = Entry>) -> Option<Found> {
         let (mut best, mut current): (Option<Found>, Option<Found>) = (None, None);
-        for entry in journal.filter(|entry| self.is_about_its_button(entry)) {
+        for entry in entries {
             let is_open = !entry.event.kind.ends_a_call();
             match current.as_mut().filter(|call| call.is_own(&entry.event)) {
                 Some(call) => (call.last, call.is_open) = (entry, is_open),
@@ -69,9 +118,14 @@ impl Query {
             .map_or(0.0, |at_s| (call.first.unix_s - at_s.end).max(at_s.start - end_s).max(0.0))
     }
 
-    fn is_about_its_button(&self, Entry { group, event, .. }: &Entry) -> bool {
+    fn is_about_such_a_call(&self, Entry { group, event, .. }: &Entry) -> bool {
+        let is_wanted = match (&self.wanted, &event.destination) {
+            (Wanted::Button(direction), None) => event.direction == Some(*direction),
+            (Wanted::Destination(wanted), Some(floor)) => floor.eq_ignore_ascii_case(wanted),
+            _ => false,
+        };
         event.call_id.is_some()
-            && event.direction == Some(self.direction)
+            && is_wanted
             && event.floor.as_ref().is_some_and(|floor| floor.eq_ignore_ascii_case(&self.floor))
             && group.as_ref() == Some(&self.group)
     }

@@ -1,4 +1,4 @@
-use hoistway_journal::{CarNote, Entry, Event, Kind, Query, Stop, Story, Zone};
+use hoistway_journal::{CarNote, Entry, Event, Kind, Query, Stop, Story, Wanted, Zone};
 use hoistway_model::Direction;
 use jiff::tz::TimeZone;
 
@@ -24,8 +24,12 @@ fn availability(car: &str, state: &str) -> Event {
 /// The story of 7 down, in the minute that starts so long after nine.
 fn tell(journal: &[Entry], minute_s: Option<f64>) -> Option<String> {
     let at_s = minute_s.map(|after_s| NINE_S + after_s..NINE_S + after_s + 60.0);
-    let query =
-        Query { group: "office".into(), floor: "7".into(), direction: Direction::Down, at_s };
+    let query = Query {
+        group: "office".into(),
+        floor: "7".into(),
+        wanted: Wanted::Button(Direction::Down),
+        at_s,
+    };
     let passes = [journal.iter().cloned(), journal.iter().cloned()];
     Some(Story::tell(passes, &query, &Zone(TimeZone::UTC))?.to_string())
 }
@@ -142,4 +146,39 @@ fn a_cars_cause_dates_from_its_latest_mode_and_not_from_before_a_restart() {
         let story = tell(&[out.clone(), at(5.0, between), at(9.0, lit.clone())], None).unwrap();
         assert!(story.ends_with(ending), "{story}");
     }
+}
+
+#[test]
+fn of_destination_calls_that_overlap_the_latest_is_told_and_no_button_call_is_among_them() {
+    let keyed = |kind, id| Event {
+        destination: Some("G".into()),
+        waited_s: Some(id as f64),
+        ..call(kind, id).of_car("A")
+    };
+    let events = [
+        keyed(Kind::Keyed, 1),
+        keyed(Kind::Keyed, 2),
+        keyed(Kind::Answered, 2),
+        keyed(Kind::Answered, 1),
+    ];
+    let journal =
+        Vec::from_iter(events.into_iter().zip(0..).map(|(event, at_s)| at(at_s.into(), event)));
+    let query = Query {
+        group: "office".into(),
+        floor: "7".into(),
+        wanted: Wanted::Destination("g".into()),
+        at_s: None,
+    };
+    let story = Story::tell(
+        [journal.iter().cloned(), journal.iter().cloned()],
+        &query,
+        &Zone(TimeZone::UTC),
+    )
+    .unwrap();
+    assert!(
+        story.summary.starts_with("7 to G in office was keyed in at")
+            && story.summary.ends_with("after 2 s."),
+        "{story}"
+    );
+    assert_eq!((story.lines.len(), tell(&journal, None)), (2, None));
 }

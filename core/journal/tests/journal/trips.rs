@@ -84,3 +84,27 @@ fn a_queue_lasts_for_as_long_as_cars_leave_full() {
         estimate_trips(loads.map(|(people, at_s)| stop(at_s, 'G', [0.0, people], "5", "5")));
     assert_eq!([0, 9, 18, 19].map(|n| trips[n].queue_s), [0.0, 100.0, 200.0, 0.0]);
 }
+
+#[test]
+fn those_who_keyed_in_come_when_they_did_as_far_as_the_load_bears_them_out() {
+    let calls = [(1, "3", 1.0), (2, "3", 2.0), (3, "7", 4.0)];
+    let event = |kind, id, to: &str| Event {
+        floor: Some("G".into()),
+        destination: Some(to.into()),
+        people: Some(1),
+        call_id: Some(id),
+        ..Event::new(kind).of_car("A")
+    };
+    let keyed = calls.map(|(id, to, at_s)| at(at_s, event(Kind::Keyed, id, to)));
+    let answered = calls.map(|(id, to, _)| at(30.0, event(Kind::Answered, id, to)));
+    let stops = [
+        stop(30.0, 'G', [0.0, 2.0], "", "37"),
+        stop(60.0, '3', [1.0, 0.0], "", "7"),
+        stop(90.0, '7', [1.0, 0.0], "", ""),
+    ];
+    let trips = estimate_trips([keyed, answered, stops].concat().into_iter());
+    assert_eq!(
+        Vec::from_iter(trips.iter().map(|trip| (trip.at_s, &*trip.destination))),
+        [(0.0, "3"), (3.0, "7")]
+    );
+}

@@ -7,7 +7,10 @@ use serde::{
     de::{DeserializeOwned, IgnoredAny},
 };
 
-use super::{Building, BuildingError, CarBank, DoorTimes, Label, Layout, MAX_FLOORS, doubts};
+use super::{
+    Building, BuildingError, CarBank, DoorTimes, KeypadChoice, Keypads, Label, Layout, MAX_FLOORS,
+    doubts,
+};
 use crate::{Floor, FloorSet, Motion, text};
 
 const MAX_BYTES: usize = 1 << 20;
@@ -106,6 +109,9 @@ struct BuildingTable {
     floors: Vec<Label>,
     floor_height_m: Option<Heights>,
     entrances: Option<Vec<Label>>,
+    keypads: Option<KeypadChoice>,
+    #[serde(default)]
+    walk_s: f64,
 }
 
 #[derive(Deserialize)]
@@ -139,10 +145,13 @@ struct MotionTable {
 }
 
 impl Document {
-    fn build(self) -> Result<Building, BuildingError> {
+    fn build(mut self) -> Result<Building, BuildingError> {
+        let (keypads, walk_s) = (self.building.keypads.take(), self.building.walk_s);
         let layout = self.building.layout()?;
         let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
-        Building::new(layout, &banks?)
+        let building = Building::new(layout, &banks?)?;
+        let floors = keypads.map(|choice| choice.floors(&building, "building.keypads"));
+        building.with_keypads(Keypads { floors: floors.transpose()?.unwrap_or_default(), walk_s })
     }
 }
 
@@ -169,7 +178,7 @@ impl BuildingTable {
         let mut layout = Layout { name, labels, levels_m: levels_m.collect(), entrances };
         layout.check()?;
         if let Some(entrances) = self.entrances {
-            layout.entrances = floors(&layout, "building.entrances", &entrances)?;
+            layout.entrances = layout.floors("building.entrances", &entrances)?;
         }
         Ok(layout)
     }
@@ -178,7 +187,7 @@ impl BuildingTable {
 impl CarsTable {
     fn bank(self, layout: &Layout) -> Result<CarBank, BuildingError> {
         let serves: FloorSet = match &self.serves {
-            Some(labels) => floors(layout, "cars.serves", labels)?.into_iter().collect(),
+            Some(labels) => layout.floors("cars.serves", labels)?.into_iter().collect(),
             None => (0..layout.labels.len() as u8).map(Floor).collect(),
         };
         Ok(CarBank {
@@ -216,19 +225,4 @@ impl MotionTable {
             )),
         }
     }
-}
-
-/// Here a run means every floor between its ends, so `"G..14"` works in a building with no 13.
-fn floors(layout: &Layout, key: &str, labels: &[Label]) -> Result<Vec<Floor>, BuildingError> {
-    let find = |label| layout.floor(label).map_err(|e| BuildingError(format!("{key}: {e}")));
-    let mut floors = Vec::new();
-    for label in labels {
-        let (first, last) = label.run().unwrap_or((&label.0, &label.0));
-        let (first, last) = (find(first)?, find(last)?);
-        if first > last {
-            return Err(BuildingError(format!("{key}: the run {:?} goes down", label.0)));
-        }
-        floors.extend((first.0..=last.0).map(Floor));
-    }
-    Ok(floors)
 }

@@ -3,10 +3,12 @@
 mod car_spec;
 mod doubts;
 mod file;
+mod keypads;
 mod labels;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
 pub use file::{BUILT_IN, BuildingFile};
+pub use keypads::{KeypadChoice, Keypads};
 pub use labels::Label;
 
 use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
@@ -49,6 +51,7 @@ pub struct Building {
     /// By [`HallCall::index`].
     answering: Vec<CarSet>,
     served: FloorSet,
+    keypads: Keypads,
 }
 
 impl Building {
@@ -66,7 +69,8 @@ impl Building {
             cars.extend(bank.build(&layout)?);
         }
         let served = cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves);
-        let mut building = Self { layout, cars, served, answering: Vec::new() };
+        let mut building =
+            Self { layout, cars, served, answering: Vec::new(), keypads: Keypads::default() };
         let able =
             |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
         building.answering = building.buttons().map(able).collect();
@@ -91,6 +95,7 @@ impl Building {
         let keys = [
             ("building.floors", self.layout.labels != other.layout.labels),
             ("building.entrances", self.layout.entrances != other.layout.entrances),
+            ("building.keypads", self.keypads.floors != other.keypads.floors),
             ("cars.ids", self.cars.len() != other.cars.len() || differ(|a, b| a.id != b.id)),
             ("cars.serves", differ(|a, b| a.serves != b.serves)),
             ("cars.capacity", differ(|a, b| a.capacity != b.capacity)),
@@ -134,6 +139,11 @@ impl Building {
     /// All the labels in few words: `G, 1 to 15`.
     pub fn labels_in_short(&self) -> String {
         labels::summarise(&self.layout.labels)
+    }
+
+    /// The labels of these floors, in the same way.
+    pub fn some_labels_in_short(&self, floors: FloorSet) -> String {
+        labels::summarise(&Vec::from_iter(floors.iter().map(|at| self.label(at).to_owned())))
     }
 
     /// How many people the cars hold together.
@@ -205,13 +215,17 @@ impl Building {
         }))
     }
 
+    /// The cars that serve both floors.
+    pub fn connecting(&self, origin: Floor, destination: Floor) -> CarSet {
+        let serves = |car: &CarId| {
+            [origin, destination].iter().all(|&at| self.car(*car).serves.contains(at))
+        };
+        self.car_ids().filter(serves).collect()
+    }
+
     /// Whether one car can take someone from `origin` to `destination`.
     pub fn connects(&self, origin: Floor, destination: Floor) -> bool {
-        origin != destination
-            && self
-                .cars
-                .iter()
-                .any(|car| car.serves.contains(origin) && car.serves.contains(destination))
+        origin != destination && !self.connecting(origin, destination).is_empty()
     }
 
     /// Checks that one car can make this trip.
@@ -255,6 +269,21 @@ impl Layout {
             return fail("building.entrances: a floor is listed twice");
         }
         Ok(())
+    }
+
+    /// Here a run means every floor between its ends, so `"G..14"` works in a building with no 13.
+    fn floors(&self, key: &str, labels: &[Label]) -> Result<Vec<Floor>, BuildingError> {
+        let find = |label| self.floor(label).map_err(|e| BuildingError(format!("{key}: {e}")));
+        let mut floors = Vec::new();
+        for label in labels {
+            let (first, last) = label.run().unwrap_or((&label.0, &label.0));
+            let (first, last) = (find(first)?, find(last)?);
+            if first > last {
+                return Err(BuildingError(format!("{key}: the run {:?} goes down", label.0)));
+            }
+            floors.extend((first.0..=last.0).map(Floor));
+        }
+        Ok(floors)
     }
 
     fn floor(&self, label: &str) -> Result<Floor, CallError> {

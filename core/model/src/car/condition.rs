@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use crate::Abilities;
+
 /// How a simulated car differs from an ideal one, for as long as it runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Imperfections {
@@ -11,6 +13,15 @@ pub struct Imperfections {
     pub coarse_position: bool,
     /// Every hall call at its landing restarts its dwell or reopens its doors, however often.
     pub always_reopens: bool,
+    /// It cannot hold its doors on request, and says so.
+    pub no_door_hold: bool,
+}
+
+impl Imperfections {
+    /// What such a car says that it can do.
+    pub fn abilities(self) -> Abilities {
+        Abilities { holds_doors: !self.no_door_hold }
+    }
 }
 
 /// A mode or a defect that a simulated car can be given.

@@ -70,7 +70,8 @@ enum Phase {
 /// A driver makes it with [`Car::new`], and then repeats these steps:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
-///    - from the controller: [`Car::assign`], or [`Car::set_controlled`] when it comes or goes;
+///    - from the controller: [`Car::assign`]; [`Car::end_door_holds`] as soon as it is lost; or
+///      [`Car::set_controlled`] when it comes or has been gone for a while;
 ///    - from people: [`Car::approach`] or [`Car::press`];
 ///    - from a simulated fault or change of mode: [`Car::set_condition`];
 ///    - from the clock: [`Car::advance`], when [`Car::next_wake`] has come.
@@ -168,6 +169,11 @@ impl Car {
             }
             car.condition = condition;
         });
+    }
+
+    /// The controller has fallen silent, so nobody may be left to end a door hold.
+    pub fn end_door_holds(&mut self, now: Time) {
+        self.change(now, |car| car.assignment.door_holds = CallRow::default());
     }
 
     /// Says whether the car has a controller. Without one, it finishes the work that it holds and

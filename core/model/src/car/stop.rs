@@ -12,10 +12,13 @@ const LEAST_REOPEN_S: f64 = 1.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
     Opening,
-    Free { since: Time },
+    Free {
+        since: Time,
+    },
     Transfer,
     Dwelling,
-    Blocked,
+    /// The dwell is over, and the doors are blocked or are held on request.
+    Held,
     Closing,
 }
 
@@ -57,8 +60,8 @@ impl Car {
             let end = *stop.dwell_ends.get_or_insert(self.now + doors.dwell_s);
             self.changed |= self.aboard >= self.spec().capacity;
             self.enter(stop, Stage::Dwelling, end);
-        } else if self.condition == Condition::BlockedDoors {
-            self.enter(stop, Stage::Blocked, Time::NEVER);
+        } else if self.condition == Condition::BlockedDoors || self.is_asked_to_hold() {
+            self.enter(stop, Stage::Held, Time::NEVER);
         } else {
             self.close(stop);
         }
@@ -67,8 +70,7 @@ impl Car {
     /// Tells the car that someone has come up to its doors.
     pub fn approach(&mut self, now: Time) {
         self.advance(now);
-        if let Phase::Stopped(stop @ Stop { stage: Stage::Dwelling | Stage::Blocked, .. }) =
-            self.phase
+        if let Phase::Stopped(stop @ Stop { stage: Stage::Dwelling | Stage::Held, .. }) = self.phase
         {
             self.free_doorway(stop);
         }
@@ -140,7 +142,7 @@ impl Car {
             let free = self.events.pop_back_if(|event| *event == DoorEvent::Free);
             self.events.extend(self.open_doors().into_iter().chain(free));
         }
-        if matches!(stop.stage, Stage::Dwelling | Stage::Blocked) {
+        if matches!(stop.stage, Stage::Dwelling | Stage::Held) {
             self.free_doorway(stop);
         }
     }
@@ -156,6 +158,11 @@ impl Car {
             self.answered.extend(ids.map(|held| held.0));
         }
         holds
+    }
+
+    fn is_asked_to_hold(&self) -> bool {
+        let is_asked = |way| self.assignment.door_holds.contains(HallCall::new(self.floor, way));
+        self.obeys() && !self.imperfections.no_door_hold && self.heading.is_some_and(is_asked)
     }
 
     fn free_doorway(&mut self, stop: Stop) {

@@ -1,19 +1,27 @@
 //! The crowd state machine: door events and the time go in; presses and passages come out.
 
 mod cabin;
+mod habits;
+mod keypads;
 mod queue;
 mod stuck_button;
 
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{
-    Building, CarId, CarSet, DoorEvent, Floor, FloorSet, HallCall, Passage, Step, Time,
+    Building, CallId, CarId, CarSet, DestinationCall, DoorEvent, Floor, FloorSet, HallCall,
+    Passage, Step, Time,
 };
 
-pub use self::stuck_button::StuckButton;
 use self::{
     cabin::{Cabin, OpenDoors, Trust},
+    keypads::Keypads,
     queue::{Person, Queue},
+};
+pub use self::{
+    habits::Habits,
+    keypads::{Answer, Ticket},
+    stuck_button::StuckButton,
 };
 use crate::{Outcome, Trip};
 
@@ -27,15 +35,20 @@ const PRESS_AGAIN_S: f64 = 3.0;
 pub enum Action {
     /// Presses a hall button.
     Press(HallCall),
+    /// Keys in a destination call, and waits for [`Crowd::hear`].
+    Key(Ticket, DestinationCall),
     /// Comes up to a car's open doors, from either side.
     Approach(CarId),
 }
 
 /// Every passenger of one run.
 ///
-/// Wherever someone waits, either the button has been pressed or a car stands open under that
+/// Wherever someone waits at buttons, either the button has been pressed or a car stands open under that
 /// lantern. Whoever is still there when that car stops taking people presses again. Riders give
 /// up on a car whose doors stay open, step out, and wait for another.
+///
+/// At a keypad, people key in, walk, and board only the car that they were told. Whoever is still
+/// there when their call ends keys in again.
 ///
 /// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`], or
 /// until it gives up, since some trips may never be finished:
@@ -43,8 +56,9 @@ pub enum Action {
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from a car's doors: [`Crowd::see`]. If that gives a [`Passage`], it hands it to the car;
 ///    - from a lamp that went out with no car there: [`Crowd::see_dark`];
+///    - from a keypad or its display: [`Crowd::hear`], [`Crowd::see_promise`] or [`Crowd::see_ended`];
 ///    - from the clock: [`Crowd::advance`], when [`Crowd::next_wake`] has come.
-/// 2. It empties [`Crowd::poll_action`]. A press goes to the group, and an approach to its car.
+/// 2. It empties [`Crowd::poll_action`]. A call goes to the group, and an approach to its car.
 ///
 /// Then [`Crowd::into_outcomes`] says how each person fared.
 #[derive(Clone, Debug)]
@@ -56,6 +70,7 @@ pub struct Crowd {
     stops: u64,
     /// By [`HallCall::index`].
     queues: Vec<Queue>,
+    keypads: Keypads,
     cabins: Vec<Cabin>,
     stuck_buttons: Vec<StuckButton>,
     patience_s: f64,
@@ -72,12 +87,19 @@ impl Crowd {
             delivered: 0,
             stops: 0,
             queues: vec![Queue::default(); 2 * building.floor_count()],
+            keypads: Keypads::new(building.clone(), Habits::default(), 0),
             cabins: vec![Cabin::default(); building.cars().len()],
             stuck_buttons: Vec::new(),
             patience_s: PATIENCE_S,
             actions: VecDeque::new(),
             building,
         }
+    }
+
+    /// Gives people these habits, before any has arrived. The seed draws who has which.
+    pub fn set_habits(&mut self, habits: Habits, seed: u64) {
+        self.keypads = Keypads::new(self.building.clone(), habits, seed);
+        self.keypads.gather(&mut self.outcomes);
     }
 
     /// Makes these buttons press themselves, whether or not anyone is there.
@@ -95,7 +117,9 @@ impl Crowd {
     pub fn next_wake(&self) -> Time {
         let arrival = self.outcomes.get(self.arrived).map_or(Time::NEVER, |next| next.trip().at);
         let presses = self.stuck_buttons.iter().map(StuckButton::next_press);
-        presses.chain(self.cabins.iter().map(Cabin::next_wake)).fold(arrival, Time::min)
+        presses
+            .chain(self.cabins.iter().map(Cabin::next_wake))
+            .fold(arrival.min(self.keypads.next_wake()), Time::min)
     }
 
     /// Lets time pass, and lets in everyone who is due. Their waits run from when they were due.
@@ -108,6 +132,16 @@ impl Crowd {
             let Trip { at: since, origin, destination } = trip;
             self.join(Person { index: self.arrived, destination, since }, origin);
             self.arrived += 1;
+            if self.building.has_keypad(origin)
+                && self.outcomes.get(self.arrived).is_none_or(|next| next.trip() != trip)
+            {
+                self.keypads.use_keypads(origin);
+            }
+        }
+        if self.keypads.next_wake() <= now {
+            for (call, car) in self.keypads.advance(now) {
+                self.approach(call, CarSet::only(car));
+            }
         }
         for car in self.building.car_ids() {
             if self.cabins[car.index()].next_wake() <= now {
@@ -125,8 +159,9 @@ impl Crowd {
                 self.stops += u64::from(same_stop.is_none());
                 let since = same_stop.map_or(now, |open| open.since);
                 let doors = &self.building.car(car).doors;
+                let patience_s = self.patience_s + self.building.longest_hold_s(car, floor);
                 let trust = match same_stop.map(|open| open.trust) {
-                    None => Trust::Until(now + (doors.open_s + doors.dwell_s + self.patience_s)),
+                    None => Trust::Until(now + (doors.open_s + doors.dwell_s + patience_s)),
                     Some(Trust::Lost { .. }) => Trust::Lost { press_at: now + PRESS_AGAIN_S },
                     Some(trust) => trust,
                 };
@@ -154,10 +189,34 @@ impl Crowd {
         }
     }
 
+    /// Gives the crowd a keypad's answer. After a failure they try again, a little later.
+    pub fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
+        self.keypads.hear(ticket, answer, now);
+        self.advance(now);
+    }
+
+    /// Shows the crowd which car a destination call has now.
+    pub fn see_promise(&mut self, id: CallId, car: Option<CarId>, now: Time) {
+        self.keypads.see_promise(id, car, now);
+        self.advance(now);
+    }
+
+    /// Shows the crowd that a destination call is no longer open.
+    pub fn see_ended(&mut self, id: CallId) {
+        self.keypads.see_ended(id);
+    }
+
+    /// The destination calls that someone on a landing relies on.
+    pub fn destination_calls(&self) -> impl Iterator<Item = CallId> {
+        self.keypads.calls()
+    }
+
     /// The next thing that someone did.
     #[inline]
     pub fn poll_action(&mut self) -> Option<Action> {
-        self.actions.pop_front()
+        self.actions
+            .pop_front()
+            .or_else(|| self.keypads.poll_keying().map(|(ticket, call)| Action::Key(ticket, call)))
     }
 
     /// The floors that a car's riders want, for them to press again if the car forgets.
@@ -210,13 +269,12 @@ impl Crowd {
     fn join(&mut self, person: Person, floor: Floor) {
         let Some(way) = floor.towards(person.destination) else { return };
         let call = HallCall::new(floor, way);
-        let connects = |&car: &CarId| {
-            let serves = &self.building.car(car).serves;
-            serves.contains(floor) && serves.contains(person.destination)
-        };
-        let cars: CarSet = self.building.car_ids().filter(connects).collect();
+        let cars = self.building.connecting(floor, person.destination);
         if cars.is_empty() {
             return;
+        }
+        if self.building.has_keypad(floor) {
+            return self.keypads.join(person, floor);
         }
         let is_first = self.queues[call.index()].join(person, cars);
         if !self.approach(call, cars) && is_first {
@@ -283,10 +341,11 @@ impl Crowd {
     fn step(&mut self, car: CarId, now: Time) -> Option<Step> {
         let (cabin, doors) = (&mut self.cabins[car.index()], &self.building.car(car).doors);
         let (open, passage_s) = (cabin.open?, doors.transfer_s + doors.dwell_s);
+        let patience_s = self.patience_s + self.building.longest_hold_s(car, open.floor);
         let all_leave = open.evacuate || open.is_abandoned();
         let is_there = cabin.riders.iter().position(|rider| rider.destination == open.floor);
         if let Some(place) = is_there.or((all_leave && !cabin.riders.is_empty()).then_some(0)) {
-            cabin.allow_passage(passage_s, self.patience_s, now);
+            cabin.allow_passage(passage_s, patience_s, now);
             let rider = cabin.riders.remove(place);
             let outcome = &mut self.outcomes[rider.index];
             if rider.destination == open.floor {
@@ -299,11 +358,14 @@ impl Crowd {
             } else {
                 self.join(Person { since: now, ..rider }, open.floor);
             }
+            self.keypads.use_keypads(open.floor);
             return Some(Step::Leaves);
         }
         let has_room = cabin.riders.len() < self.building.car(car).capacity as usize;
-        let person = self.queues[open.call().filter(|_| has_room)?.index()].take(car)?;
-        cabin.allow_passage(passage_s, self.patience_s, now);
+        let call = open.call().filter(|_| has_room)?;
+        let person =
+            self.queues[call.index()].take(car).or_else(|| self.keypads.take(call, car, now))?;
+        cabin.allow_passage(passage_s, patience_s, now);
         cabin.riders.push(person);
         self.outcomes[person.index].board(car, open.since, now);
         Some(Step::Boards(person.destination))

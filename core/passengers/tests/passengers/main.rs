@@ -7,6 +7,7 @@ mod file;
 mod file_choices;
 mod file_doubts;
 mod file_properties;
+mod keypads;
 mod traffic;
 mod workbook;
 

@@ -25,8 +25,19 @@ impl Journal {
                 self.available
             ));
         }
+        if self.calls.iter().filter(|told| told.destination.is_some()).count()
+            != group.promises().len()
+        {
+            return Err("the journal and the group differ on the open destination calls".to_owned());
+        }
         let building = group.building();
         let is_true = |told: &&Event| {
+            if told.destination.is_some() {
+                let open = group.promises().find(|open| Some(open.0.0) == told.call_id);
+                return open.is_some_and(|(_, car)| {
+                    car.map(|car| &building.car(car).id) == told.car.as_ref()
+                });
+            }
             let holds = |&car: &_| {
                 group.assignment(car).hall_calls.iter().any(|it| Some(it.0.0) == told.call_id)
             };
@@ -62,7 +73,7 @@ impl Journal {
         }
         let Some(id) = event.call_id else { return Ok(()) };
         let was_lit = self.calls.extract_if(.., |told| told.call_id == Some(id)).count() > 0;
-        if was_lit == (event.kind == Kind::Lit) {
+        if was_lit == event.kind.starts_a_call() {
             return Err(format!("the journal lights a call twice, or not at all: {event}"));
         }
         self.last_answered.extend((event.kind == Kind::Answered).then_some(id));

@@ -4,12 +4,14 @@
 mod calls;
 mod clock;
 mod journal;
+mod promises;
 mod switch;
 
-use hoistway_group::{Group, Placed, ServedCall};
-use hoistway_model::{Building, CarId, CarState, HallCall, Time};
+use hoistway_group::{Group, Output, Placed, ServedCall};
+use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, HallCall, Time};
+use hoistway_passengers::Ticket;
 
-use self::{calls::Calls, clock::Clock, journal::Journal, switch::Switch};
+use self::{calls::Calls, clock::Clock, journal::Journal, promises::Promises, switch::Switch};
 use crate::check::Violation;
 
 /// Orders events, several of which can share one instant.
@@ -19,6 +21,7 @@ pub(super) type Moment = u64;
 pub(super) struct Checks {
     moment: Moment,
     calls: Calls,
+    promises: Promises,
     clock: Clock,
     journal: Journal,
     fire_recall: Switch,
@@ -52,6 +55,7 @@ impl Checks {
     /// A car is doing this, or with `None` has died.
     pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>) {
         self.calls.see(car, state, self.moment);
+        self.promises.see(car, state, self.moment);
     }
 
     pub(super) fn accept(&mut self, call: HallCall, pressed: Moment, placed: Placed, now: Time) {
@@ -66,6 +70,29 @@ impl Checks {
 
     pub(super) fn cancel(&mut self, call: HallCall) {
         self.calls.cancel(call);
+    }
+
+    pub(super) fn accept_keying(
+        &mut self,
+        ticket: Ticket,
+        call: DestinationCall,
+        placed: Placed,
+        now: Time,
+    ) {
+        let moment = self.next_moment();
+        let verdict = self.promises.accept(ticket, call, placed, moment);
+        self.note(verdict, now);
+    }
+
+    pub(super) fn withdraw(&mut self, id: CallId) {
+        self.promises.cancel(id);
+    }
+
+    /// Judges all that the group has put out since this was last called, and what that leaves.
+    pub(super) fn check_promises(&mut self, outputs: &[Output], group: &Group, now: Time) {
+        let heard = outputs.iter().try_for_each(|output| self.promises.hear(output, group, now));
+        let verdict = heard.and_then(|()| self.promises.check(group));
+        self.note(verdict, now);
     }
 
     pub(super) fn set_fire_recall(&mut self, is_on: bool) {
@@ -90,6 +117,7 @@ impl Checks {
             return;
         }
         self.calls.stored(asked);
+        self.promises.stored(asked);
         self.clock.stored(asked);
         self.switches().for_each(|switch| switch.stored(asked));
     }
@@ -98,6 +126,7 @@ impl Checks {
         (self.is_informed, self.stored_meanwhile) = (false, None);
         self.journal = Journal::default();
         self.calls.kill();
+        self.promises.kill();
         self.clock.kill();
         self.switches().for_each(Switch::kill);
     }
@@ -107,6 +136,7 @@ impl Checks {
         let (before, now) = (self.next_moment(), self.next_moment());
         self.was_ever_harmed = true;
         self.calls.harm(now);
+        self.promises.harm(now);
         self.clock.harm();
         self.switches().for_each(|switch| switch.harm(before, now));
     }
@@ -122,6 +152,7 @@ impl Checks {
         let moment = self.next_moment();
         self.is_informed = true;
         self.calls.inform(moment);
+        self.promises.inform(moment);
         let verdict = self.clock.check_ages(group, reboots, now).and(self.check_switches(group));
         self.note(verdict, now);
         if let Some(asked) = self.stored_meanwhile.take() {

@@ -1,9 +1,11 @@
 //! What the service does around a group and its store: starts them, serves requests, and waits for
 //! the store before it acknowledges.
 
-use hoistway_group::{Group, GroupSetup};
-use hoistway_model::{CarId, HallCall, Time};
+use hoistway_group::{Group, GroupSetup, Sender};
+use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Time};
+use hoistway_passengers::{Answer, Ticket};
 use hoistway_store::Event;
+use rand::RngExt;
 
 use super::{RETRY_S, Task, World};
 use crate::{
@@ -15,6 +17,8 @@ use crate::{
 #[derive(Clone, Copy)]
 pub(super) enum Request {
     Press(HallCall, Moment),
+    Key(Ticket, DestinationCall),
+    /// An operator cancels the button, and the oldest destination call that goes its way.
     Cancel(HallCall),
     /// An operator says whether there is a fire now.
     FireRecall,
@@ -26,7 +30,8 @@ pub(super) enum Request {
 
 /// What waits for the store, and since when.
 pub(super) enum Waiter {
-    Reply(Request, Moment),
+    /// With the id of a destination call.
+    Reply(Request, Moment, Option<CallId>),
     /// On a shared store, the group starts only once its epoch is stored.
     Start,
 }
@@ -63,6 +68,7 @@ impl World {
             self.note_read();
             self.note_informed(now);
         }
+        self.show_promises();
     }
 
     pub(super) fn kill_controller(&mut self, now: Time) {
@@ -79,7 +85,16 @@ impl World {
         let Some(group) = &mut self.group else {
             return self.at(now + RETRY_S, Task::Request(request));
         };
+        let mut keyed = None;
         match request {
+            Request::Key(ticket, call) => {
+                let sender = Sender { request_id: &ticket.0.to_string(), ..Sender::default() };
+                let Ok(placed) = group.key_in(call, sender, now) else {
+                    return self.effects.push_back(Effect::Answer(ticket, Answer::Failed));
+                };
+                self.checks.accept_keying(ticket, call, placed, now);
+                keyed = Some(placed.id);
+            }
             Request::Press(call, pressed) => {
                 let Ok(placed) = group.place(call, now) else { return };
                 self.checks.accept(call, pressed, placed, now);
@@ -87,6 +102,12 @@ impl World {
             Request::Cancel(call) => {
                 let Ok(_) = group.cancel(call, now) else { return };
                 self.checks.cancel(call);
+                let mut open = group.status(now).destination_calls.into_iter();
+                if let Some(open) = open.find(|open| open.call.hall_call() == call)
+                    && group.withdraw(open.id, None, now).is_ok()
+                {
+                    self.checks.withdraw(open.id);
+                }
                 self.effects.push_back(Effect::Dark(call));
             }
             Request::FireRecall => {
@@ -102,7 +123,7 @@ impl World {
         }
         self.save(now);
         let asked = self.checks.next_moment();
-        self.wait_for_store(Waiter::Reply(request, asked), now);
+        self.wait_for_store(Waiter::Reply(request, asked, keyed), now);
     }
 
     fn review(&mut self, now: Time) {
@@ -121,7 +142,7 @@ impl World {
 
     pub(super) fn save(&mut self, now: Time) {
         if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store)
-            && let Some(state) = group.poll_save()
+            && let Some(state) = group.poll_save(now)
         {
             store.put_state(self.building.name(), state, now.0);
         }
@@ -133,10 +154,14 @@ impl World {
         while let Some(event) = self.storage.store.as_mut().and_then(|store| store.poll_event()) {
             match event {
                 Event::Settled(ticket, is_stored) => match self.waiters.remove(&ticket) {
-                    Some(Waiter::Reply(_, asked)) if is_stored => self.checks.stored(asked),
+                    Some(Waiter::Reply(request, asked, keyed)) if is_stored => {
+                        self.checks.stored(asked);
+                        self.reply(request, keyed, now);
+                    }
                     Some(Waiter::Start) if is_stored => self.start_group(now),
                     Some(waiter) if self.storage.is_shared => self.retry(waiter, now),
-                    Some(_) | None => {}
+                    Some(Waiter::Reply(request, _, keyed)) => self.reply(request, keyed, now),
+                    Some(Waiter::Start) | None => {}
                 },
                 Event::Found => {
                     self.note_read();
@@ -146,6 +171,23 @@ impl World {
                 Event::Notice(_) => {}
             }
         }
+    }
+
+    /// Only a keypad's reply matters to anyone. Now and then it is lost, and the keypad asks again.
+    fn reply(&mut self, request: Request, keyed: Option<CallId>, now: Time) {
+        let (Request::Key(ticket, _), Some(group)) = (request, &self.group) else { return };
+        if now < self.heals && self.rng.random_bool(0.1) {
+            return self.at(now + RETRY_S, Task::Request(request));
+        }
+        let open = group.promises().find(|open| Some(open.0) == keyed);
+        let answer = open.map_or(Answer::Failed, |(id, car)| Answer::Accepted(id, car));
+        self.effects.push_back(Effect::Answer(ticket, answer));
+    }
+
+    /// The displays take a fresh snapshot.
+    fn show_promises(&mut self) {
+        let open = self.group.as_ref().filter(|_| self.building.has_keypads());
+        self.effects.extend(open.map(|group| Effect::Displayed(group.promises().collect())));
     }
 
     pub(super) fn take_found(&mut self, now: Time) {
@@ -182,7 +224,7 @@ impl World {
 
     fn retry(&mut self, waiter: Waiter, now: Time) {
         match waiter {
-            Waiter::Reply(request, _) => self.at(now + RETRY_S, Task::Request(request)),
+            Waiter::Reply(request, ..) => self.at(now + RETRY_S, Task::Request(request)),
             Waiter::Start => self.at(now + RETRY_S, Task::StoreEpoch(self.run)),
         }
     }

@@ -12,7 +12,10 @@ use std::{
 
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_group::{Group, Output, SILENCE_S};
-use hoistway_model::{Assignment, Building, CarId, CarState, Condition, HallCall, Time};
+use hoistway_model::{
+    Abilities, Assignment, Building, CarId, CarState, Condition, DestinationCall, HallCall, Time,
+};
+use hoistway_passengers::{self as passengers, Answer};
 use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -55,6 +58,7 @@ struct Agent {
     /// Absent from a crash until a new instance has been welcomed.
     state: Option<CarState>,
     instance: u64,
+    abilities: Abilities,
     is_down: bool,
     is_cut_off: bool,
     is_taken_out: bool,
@@ -228,6 +232,7 @@ impl World {
         let is_held = self.group.as_ref().is_some_and(|group| group.is_connected(car));
         agent.stream.take_if(|_| now - agent.heard > SILENCE_S || !is_held && !agent.is_cut_off);
         if agent.stream.is_none() {
+            self.effects.extend(self.building.has_keypads().then_some(Effect::Silent(car)));
             let group = self.group.as_mut().filter(|_| !agent.is_down && !agent.is_cut_off);
             let Some(Ok(resume)) =
                 group.map(|group| group.connect(car, &agent.instance.to_string(), now))
@@ -236,6 +241,7 @@ impl World {
                 return self.effects.extend(gives_up.then_some(Effect::Controlled(car, false)));
             };
             (agent.stream, agent.heard, agent.arrivals) = (Some(self.serial), now, [now; 2]);
+            self.group.iter_mut().for_each(|group| group.set_abilities(car, agent.abilities, now));
             self.effects.push_back(match agent.state {
                 Some(_) => Effect::Controlled(car, true),
                 None => Effect::Restart(car, resume),
@@ -257,6 +263,21 @@ impl Controller for World {
         true
     }
 
+    fn key_in(
+        &mut self,
+        ticket: passengers::Ticket,
+        call: DestinationCall,
+        now: Time,
+    ) -> Option<Answer> {
+        let arrives = self.delayed(now);
+        self.at(arrives, Task::Request(Request::Key(ticket, call)));
+        None
+    }
+
+    fn introduce(&mut self, car: CarId, abilities: Abilities, _: Time) {
+        self.agents[car.index()].abilities = abilities;
+    }
+
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.checks.see(car, Some(&state));
         self.agents[car.index()].state = Some(state.clone());
@@ -276,6 +297,8 @@ impl Controller for World {
         group.advance(now);
         self.checks.check(group, !store.alerts(self.building.name()).is_empty(), now);
         let was_in_recall = std::mem::replace(&mut self.in_fire_recall, group.is_in_fire_recall());
+        let outputs = Vec::from_iter(std::iter::from_fn(|| group.poll_output()));
+        self.checks.check_promises(&outputs, group, now);
         if !self.is_searching
             && let Some(snapshot) = group.poll_snapshot(now)
         {
@@ -284,7 +307,7 @@ impl Controller for World {
             self.at(ends, Task::Decision(self.run, snapshot, decision));
             self.is_searching = true;
         }
-        while let Some(output) = self.group.as_mut().and_then(Group::poll_output) {
+        for output in outputs {
             match output {
                 Output::Assign(car, assignment) => {
                     self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now)
@@ -295,7 +318,7 @@ impl Controller for World {
                     self.effects
                         .extend((served.id.0 < self.first_id).then_some(Effect::Dark(served.call)));
                 }
-                _ => {}
+                other => self.effects.extend(Effect::of(other)),
             }
         }
         if was_in_recall && !self.in_fire_recall {

@@ -10,13 +10,14 @@ mod tally;
 use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor};
 
 use self::tally::{Given, Tally, Timing, Waypoint};
-use super::{ExpectedCalls, NO_BIDS, Pace, Quote, expected_calls::Bidder};
-use crate::{CarView, Phase, Route, Settings, Snapshot, Stop, Turning};
+use super::{ExpectedCalls, NO_BIDS, Pace, Quote, Weights, expected_calls::Bidder};
+use crate::{CarView, Manifest, Phase, Settings, Snapshot, Stop, Turning};
 
 pub(crate) struct Wait<'a> {
     building: &'a Building,
     snapshot: &'a Snapshot,
     pub(super) expected: Option<&'a ExpectedCalls>,
+    pub(crate) weights: Weights,
     energy_weight: f64,
     /// By [`HallCall::index`].
     ages_s: Vec<f64>,
@@ -45,6 +46,7 @@ impl<'a> Wait<'a> {
             building,
             snapshot,
             expected,
+            weights: Weights::of(building, snapshot),
             energy_weight,
             ages_s,
             spare_riders: spare_riders.collect(),
@@ -53,13 +55,18 @@ impl<'a> Wait<'a> {
 
     /// What it costs for this car to answer the calls of `row`, and its bids for the calls to come.
     pub(crate) fn quote(&self, id: CarId, row: CallRow) -> Quote {
-        let given @ Given { spec, car, pace, .. } = self.given(id);
-        let mut tally = Tally::new(given, row.len());
+        self.quote_with(id, row, self.snapshot.manifest(id))
+    }
+
+    /// The same, if these were the car's known people.
+    pub(crate) fn quote_with(&self, id: CarId, row: CallRow, manifest: &Manifest) -> Quote {
+        let given @ Given { spec, car, pace, .. } = Given { manifest, ..self.given(id) };
+        let mut tally = Tally::new(given, row);
         let expected = self.expected.filter(|_| car.available);
         let mut bidder =
             expected.map(|it| it.bidder(id, pace, car.floor, ready_s(spec, car, pace)));
 
-        for stop in Route::new(spec, car, row, Turning::AfterLastCall) {
+        for stop in manifest.route(spec, car, row, Turning::AfterLastCall) {
             let timing = tally.make_stop(&stop);
             if let Some(bidder) = &mut bidder {
                 bid_up_to(bidder, &stop, &timing, spec);
@@ -67,12 +74,23 @@ impl<'a> Wait<'a> {
         }
         let end = tally.deliver_the_rest();
         let bids = bidder.map_or(NO_BIDS, |mut bidder| {
-            let is_free = row.is_empty() && car.car_calls.is_empty();
+            let is_free =
+                row.is_empty() && car.car_calls.is_empty() && manifest.promised.is_empty();
             let parking = car.run_to.filter(|_| is_free).map(|to| flight_end(spec, tally.at, to));
             bid_after_route(&mut bidder, end, parking);
             bidder.finish()
         });
-        Quote { cost: tally.cost + self.energy_weight * tally.floors, bids }
+        let unavailable = self.unavailability_cost(end.unwrap_or(tally.latest_stop()), pace);
+        Quote { cost: tally.cost + self.energy_weight * tally.floors + unavailable, bids }
+    }
+
+    /// What it costs the people to come that a car is busy until `end`, and then has to come back.
+    #[inline]
+    fn unavailability_cost(&self, end: Waypoint, pace: Pace) -> f64 {
+        let Weights { busy: [linear, square], away, .. } = self.weights;
+        let expected = self.expected.filter(|_| away > 0.0);
+        (linear + square * end.at_s) * end.at_s
+            + expected.map_or(0.0, |it| away * it.mean_floors_from(end.floor) * pace.floor_s)
     }
 
     #[inline]
@@ -83,6 +101,9 @@ impl<'a> Wait<'a> {
             car: &self.snapshot.cars[id.index()],
             pace: Pace::of(spec),
             forecast: &self.snapshot.forecast,
+            manifest: self.snapshot.manifest(id),
+            keypads: self.building.keypads().floors,
+            weights: self.weights,
             ages_s: &self.ages_s,
             spare_riders: self.spare_riders[id.index()],
         }

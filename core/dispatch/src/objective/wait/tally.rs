@@ -1,13 +1,17 @@
 //! Follows one car along its route, and adds up the waiting and the riding.
 
-use hoistway_model::{CarSpec, Direction, Floor, HallCall};
+use hoistway_model::{CallRow, CarSpec, Direction, Floor, FloorSet, HallCall};
 
 use super::new_riders::NewRiders;
 use crate::{
-    CarView, Forecast, Phase, Stop,
+    CarView, Forecast, Manifest, Phase, Stop,
+    manifest::Aboard,
     objective::{
-        Pace,
-        terms::{delay_cost_per_s, landing_cost, riding_cost, walk_ups},
+        Pace, Weights,
+        terms::{
+            MISSED_CAR, delay_cost_per_s, filling_cost, landing_cost, left_behind_cost,
+            promised_cost, riding_cost, walk_ups,
+        },
     },
 };
 
@@ -18,6 +22,10 @@ pub(super) struct Given<'a> {
     pub(super) car: &'a CarView,
     pub(super) pace: Pace,
     pub(super) forecast: &'a Forecast,
+    pub(super) manifest: &'a Manifest,
+    /// The landings that have keypads.
+    pub(super) keypads: FloorSet,
+    pub(super) weights: Weights,
     /// How long the first caller at each button has waited, by [`HallCall::index`].
     pub(super) ages_s: &'a [f64],
     /// The riders beyond one for each car call, for each unit of a floor's popularity.
@@ -33,10 +41,15 @@ pub(super) struct Tally<'a> {
     pub(super) floors: f64,
     /// The floor of the latest stop.
     pub(super) at: Floor,
-    /// The people aboard who have pressed their floors.
+    /// The people aboard whose floors are known.
     riders: f64,
+    /// The same by floor, in a group with keypads.
+    aboard: Aboard<'a>,
+    /// The car's button calls.
+    row: CallRow,
     new_riders: Option<NewRiders>,
-    hall_calls_left: f64,
+    /// The button calls and the promised people that it has yet to come for.
+    callers_left: f64,
     /// When the car leaves `at`, by the known stops alone.
     left_s: f64,
     /// How much later it is expected to, for the people and the stops that are not yet known.
@@ -66,7 +79,8 @@ pub(super) struct Waypoint {
 
 impl<'a> Tally<'a> {
     #[inline]
-    pub(super) fn new(given: Given<'a>, hall_calls: usize) -> Self {
+    pub(super) fn new(given: Given<'a>, row: CallRow) -> Self {
+        let promised = given.manifest.promised.iter().map(|party| party.count.people);
         Self {
             given,
             cost: 0.0,
@@ -74,7 +88,9 @@ impl<'a> Tally<'a> {
             at: given.car.floor,
             riders: given.car.riders,
             new_riders: None,
-            hall_calls_left: hall_calls as f64,
+            aboard: Aboard::new(given.manifest, given.spec),
+            row,
+            callers_left: promised.fold(row.len() as f64, |sum, people| sum + people),
             left_s: 0.0,
             lag_s: 0.0,
         }
@@ -86,22 +102,27 @@ impl<'a> Tally<'a> {
         let capacity = f64::from(self.given.spec.capacity);
         let start_s = self.departure_s();
         let aboard = self.riders + self.new_riders_beyond(self.at);
-        let delay_cost_per_s = delay_cost_per_s(self.hall_calls_left, aboard);
+        let delay_cost_per_s =
+            delay_cost_per_s(self.callers_left, self.given.weights.riding * aboard);
 
         self.floors += f64::from(self.at.distance(stop.floor));
         let new_riders_out = self.carry_new_riders(stop, start_s);
         let turn = self.deliver_before_turning(stop, start_s);
         let arrival_s = stop.arrival_s + self.lag_s;
-        self.cost += riding_cost(self.riders, arrival_s - start_s);
+        self.cost += self.given.weights.riding * riding_cost(self.riders, arrival_s - start_s);
 
         let leaving = new_riders_out + self.set_down(stop);
         let staying = self.new_riders_beyond(stop.floor);
+        let (promised, walk_s) =
+            self.keep_promises(stop, arrival_s, capacity - self.riders - staying);
         let room = capacity - self.riders - staying;
-        let boarding = self.board(stop, arrival_s, leaving, room);
-        self.lag_s += leaving * self.given.pace.transfer_s;
+        let passing = leaving + (promised - 1.0).max(0.0);
+        let boarding = self.board(stop, arrival_s, passing, room);
+        self.lag_s += passing * self.given.pace.transfer_s + walk_s;
 
         (self.at, self.left_s) = (stop.floor, stop.departure_s);
-        self.cost += riding_cost(self.riders + staying, self.departure_s() - arrival_s);
+        self.cost += self.given.weights.riding
+            * riding_cost(self.riders + staying, self.departure_s() - arrival_s);
         Timing {
             delay_cost_per_s,
             has_room_on_the_way: aboard + 1.0 <= capacity,
@@ -118,10 +139,16 @@ impl<'a> Tally<'a> {
         let Given { spec, pace, forecast, .. } = self.given;
         let aboard = self.new_riders.take()?;
         let overrun = aboard.overrun(self.at, spec, forecast);
-        self.cost += overrun.riding_cost(pace);
+        self.cost += self.given.weights.riding * overrun.riding_cost(pace);
         self.floors += overrun.floors;
         let at_s = self.departure_s() + overrun.one_way_s(pace);
         Some(Waypoint { floor: overrun.end(self.at, aboard.way), at_s })
+    }
+
+    /// Where the car made its latest stop, and when it is expected to leave.
+    #[inline]
+    pub(super) fn latest_stop(&self) -> Waypoint {
+        Waypoint { floor: self.at.0.into(), at_s: self.departure_s() }
     }
 
     /// When the car is expected to leave its latest stop.
@@ -144,7 +171,8 @@ impl<'a> Tally<'a> {
         let (stops, people) = aboard.stops(self.at, Some(stop.floor), forecast);
         self.lag_s += stops * pace.stop_s + people * pace.transfer_s;
         let mean_aboard = aboard.beyond(self.at, forecast) - people / 2.0;
-        self.cost += riding_cost(mean_aboard, stop.arrival_s + self.lag_s - start_s);
+        self.cost += self.given.weights.riding
+            * riding_cost(mean_aboard, stop.arrival_s + self.lag_s - start_s);
         aboard.leaving_at(stop.floor, forecast)
     }
 
@@ -161,7 +189,7 @@ impl<'a> Tally<'a> {
         let last_known = if is_ahead { stop.floor } else { self.at };
         let overrun = aboard.overrun(last_known, spec, forecast);
         self.lag_s += overrun.one_way_s(pace) + overrun.floors * pace.floor_s;
-        self.cost += overrun.riding_cost(pace);
+        self.cost += self.given.weights.riding * overrun.riding_cost(pace);
         self.floors += 2.0 * overrun.floors;
         self.new_riders = None;
         let at_s = start_s + overrun.one_way_s(pace);
@@ -175,9 +203,42 @@ impl<'a> Tally<'a> {
         if !stop.sets_down {
             return 0.0;
         }
-        let more = self.given.spare_riders * self.given.forecast.popularity(stop.floor);
+        let more = if self.given.keypads.is_empty() {
+            self.given.spare_riders * self.given.forecast.popularity(stop.floor)
+        } else {
+            (self.aboard.set_down(stop) - 1.0).max(0.0)
+        };
         self.riders = (self.riders - 1.0 - more).max(0.0);
         more
+    }
+
+    /// Charges the waiting of those who are promised at this stop, and lets them in. Gives how many
+    /// they are, and for how much longer the car must wait for them to walk.
+    #[inline]
+    fn keep_promises(&mut self, stop: &Stop, arrival_s: f64, room: f64) -> (f64, f64) {
+        let Given { spec, manifest, .. } = self.given;
+        let closes_s = arrival_s + (stop.departure_s - stop.arrival_s) - spec.doors.close_s;
+        let (mut people, mut walk_s) = (0.0, 0.0_f64);
+        for party in self.aboard.pick_up(stop) {
+            let (wait_s, late_s) =
+                (party.age_s + arrival_s, party.ready_s + spec.doors.transfer_s - closes_s);
+            self.cost += party.count.people * promised_cost(wait_s);
+            people += party.count.people;
+            // A car that cannot be held waits only if it has nothing else to do.
+            if manifest.holds_doors || self.riders == 0.0 && self.callers_left <= people {
+                walk_s = walk_s.max(late_s);
+                self.cost += party.count.people * late_s.max(0.0);
+            } else if late_s > 0.0 {
+                self.cost += MISSED_CAR * party.count.people;
+            }
+        }
+        if people > 0.0 {
+            self.cost += left_behind_cost(arrival_s, (people - room).max(0.0));
+            let capacity = f64::from(spec.capacity);
+            self.cost += filling_cost(self.riders / capacity, (self.riders + people) / capacity);
+            (self.riders, self.callers_left) = (self.riders + people, self.callers_left - people);
+        }
+        (people, walk_s)
     }
 
     /// Lets in, in turn: those already stepping in, those at the button, and those who walk up.
@@ -188,7 +249,7 @@ impl<'a> Tally<'a> {
             Phase::Open { boarding, .. } if stop.under_way => boarding,
             _ => 0.0,
         };
-        if let Some(call) = stop.answers() {
+        if let Some(call) = stop.answers().filter(|&call| self.row.contains(call)) {
             boarding += self.answer(call, arrival_s, (room - boarding).max(0.0));
         }
         let Some(way) = stop.lantern else { return boarding };
@@ -207,16 +268,20 @@ impl<'a> Tally<'a> {
         let wait_s = ages_s[call.index()] + arrival_s;
         let (cost, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
         self.cost += cost;
-        self.hall_calls_left -= 1.0;
+        self.callers_left -= 1.0;
         // The route has allowed time for one.
         self.lag_s += (fit - 1.0).max(0.0) * pace.transfer_s;
         fit
     }
 
-    /// Gives how many walk up and board, while `passing` people keep the doors open.
+    /// Gives how many walk up and board, while `passing` people keep the doors open. At a keypad
+    /// nobody does, since each newcomer is priced when they key in.
     #[inline]
     fn admit_walk_ups(&mut self, stop: &Stop, way: Direction, passing: f64, room: f64) -> f64 {
         let Given { spec, pace, forecast, .. } = self.given;
+        if self.given.keypads.contains(stop.floor) {
+            return 0.0;
+        }
         let rate_per_s = forecast.rate_per_s(HallCall::new(stop.floor, way));
         let open_s = (stop.departure_s - stop.arrival_s - spec.doors.close_s).max(0.0)
             + passing * pace.transfer_s;

@@ -126,6 +126,12 @@ impl Group {
         Event { floor, direction: Some(call.direction), ..Event::new(kind) }
     }
 
+    /// What each car is doing, or why it cannot come to this landing.
+    pub(super) fn what_cars_do(&self, call: HallCall) -> Vec<CarNote> {
+        let note = |car| CarNote(self.id(car).to_owned(), self.doing(car, call));
+        self.building.car_ids().map(note).collect()
+    }
+
     pub(super) fn id(&self, car: CarId) -> &str {
         &self.building.car(car).id
     }
@@ -198,12 +204,11 @@ impl Group {
     }
 
     fn lighting(&self, lit: &Lit, now: Time) -> Event {
-        let note = |car| CarNote(self.id(car).to_owned(), self.doing(car, lit.call));
         Event {
             call_id: Some(lit.id.0),
             reason: self.why_lit(lit, now),
             follows_full_car: self.follows_full_car(lit),
-            cars: self.building.car_ids().map(note).collect(),
+            cars: self.what_cars_do(lit.call),
             ..self.at_button(Kind::Lit, lit.call)
         }
     }
@@ -249,6 +254,6 @@ fn fire_recall(active: bool) -> Event {
     Event::new(if active { Kind::FireRecall } else { Kind::FireRecallLifted })
 }
 
-fn tenths(value: f64) -> f64 {
+pub(super) fn tenths(value: f64) -> f64 {
     (value.max(0.0) * 10.0).round() / 10.0
 }

@@ -187,7 +187,7 @@ fn a_fire_recall_that_the_store_brings_is_told_with_the_calls_that_it_puts_out()
     let mut other = Rig::new();
     other.group.set_fire_recall(true, other.now);
     let restored =
-        hoistway_store::Restored { state: other.group.poll_save().unwrap(), demand: None };
+        hoistway_store::Restored { state: other.group.poll_save(START).unwrap(), demand: None };
     let mut rig = with_a_call();
     rig.group.restore(restored, rig.now);
     assert_eq!(

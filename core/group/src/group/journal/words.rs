@@ -1,6 +1,5 @@
 //! The reasons that the journal gives.
 
-use hoistway_dispatch::Route;
 use hoistway_model::{CarId, Doors, Fault, HallCall, Mode, Time};
 
 use crate::group::{
@@ -14,7 +13,7 @@ const JUST_NOW_S: f64 = 1.0;
 
 impl Group {
     /// Follows "it" or "car A". Nothing if the car is available.
-    pub(super) fn why_unavailable(&self, car: CarId) -> Option<String> {
+    pub(in crate::group) fn why_unavailable(&self, car: CarId) -> Option<String> {
         let member = &self.members[car.index()];
         let state = &member.track.state;
         Some(match member.availability() {
@@ -122,7 +121,7 @@ impl Group {
     }
 
     /// Follows "it".
-    pub(super) fn expected(&self, car: CarId, call: HallCall, now: Time) -> String {
+    pub(in crate::group) fn expected(&self, car: CarId, call: HallCall, now: Time) -> String {
         match self.arrival_s(car, call, now) {
             Some(arrival_s) if arrival_s >= 0.5 => format!("should come in {arrival_s:.0} s"),
             _ => "is there already".to_owned(),
@@ -131,10 +130,7 @@ impl Group {
 
     /// When the car would open for the call, if it had that as well as the calls that it holds.
     fn arrival_s(&self, car: CarId, call: HallCall, now: Time) -> Option<f64> {
-        let row = self.assignment(car).hall_calls.iter().map(|held| held.1).chain([call]).collect();
-        let view = self.view(car, now);
-        let mut route = Route::new(self.building.car(car), &view, row, self.turning);
-        route.find(|stop| stop.answers() == Some(call)).map(|stop| stop.arrival_s)
+        self.arrivals_s(car, Some(call), now).into_iter().find(|it| it.0 == call).map(|it| it.1)
     }
 }
 

@@ -18,7 +18,7 @@ fn stored() -> LiveState {
     rig.press(up(3));
     rig.report(LOW, idle(1).bound_for([2]));
     rig.request(LOW, 4);
-    rig.group.save()
+    rig.group.save(START)
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn a_call_outlasts_a_restart_with_all_that_its_callers_have_been_through() {
 
     let mut next = Rig::without_cars(SETUP);
     next.wait(10.0);
-    assert!(take_up(&mut next, rig.group.poll_save().unwrap()).is_empty());
+    assert!(take_up(&mut next, rig.group.poll_save(START).unwrap()).is_empty());
     let lit = next.lit(up(3));
     assert_eq!((lit.id, lit.lit_at, lit.pressed_again), (id, START + 1.0, Some(START + 2.0)));
     assert_eq!((lit.callers.since, lit.callers.declined), (START, floors(0..=5)));
@@ -52,7 +52,7 @@ fn what_operators_did_outlasts_a_restart() {
     let mut rig = Rig::new();
     rig.group.set_in_group(B, false, rig.now);
     rig.group.set_fire_recall(true, rig.now);
-    let (next, _) = restarted(rig.group.save());
+    let (next, _) = restarted(rig.group.save(START));
     assert!(next.group.is_in_fire_recall());
     assert!(next.group.is_in_group(A) && !next.group.is_in_group(B));
     assert_eq!(next.group.acts, rig.group.acts);
@@ -63,7 +63,7 @@ fn the_id_of_a_call_that_is_gone_is_not_given_out_again() {
     let mut rig = Rig::new();
     let id = rig.press(up(3));
     rig.group.cancel(up(3), rig.now).unwrap();
-    assert!(restarted(rig.group.save()).0.press(up(3)) > id);
+    assert!(restarted(rig.group.save(START)).0.press(up(3)) > id);
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn a_store_that_is_read_late_moves_no_call_from_its_car() {
     let mut rig = Rig::new();
     rig.give(up(3), A);
     rig.give(up(7), B);
-    let state = rig.group.save();
+    let state = rig.group.save(START);
     take_up(&mut rig, state);
     assert_eq!((rig.held_by(A), rig.held_by(B)), (vec![up(3)], vec![up(7)]));
 }
@@ -139,7 +139,7 @@ fn times_are_stored_in_wall_seconds() {
     let mut rig = Rig::with(GroupSetup { time_scale: 20.0, ..SETUP });
     rig.press(up(3));
     rig.wait(5.0);
-    let state = rig.group.save();
+    let state = rig.group.save(START);
     assert_eq!(state.saved.hall_calls[0].lit_at_s, START.0 / 20.0);
     take_up(&mut rig, state);
     assert_eq!(rig.lit(up(3)).lit_at, START);

@@ -18,7 +18,7 @@ struct Followed {
 /// Car `A` answers every call, and then `finish` may go on with the tally.
 fn follow_then(scene: &Scene, finish: impl FnOnce(&mut Tally)) -> Followed {
     let (wait, (spec, car, row)) = (scene.wait(), scene.first_car());
-    let mut tally = Tally::new(wait.given(A), row.len());
+    let mut tally = Tally::new(wait.given(A), row);
     let route = Route::new(spec, car, row, Turning::AfterLastCall);
     let stops = route.map(|stop| tally.make_stop(&stop)).collect();
     finish(&mut tally);

@@ -1,0 +1,45 @@
+//! Tests a car's claim that it holds its doors on request.
+
+use hoistway_model::{Assignment, CallRow, CarState, HallCall};
+
+use crate::{
+    duties::{elsewhere, serve},
+    landing::{farthest, is_open_at},
+    session::{Outcome, SILENCE, Session, ensure},
+};
+
+/// It stays open while it is asked to, although it has a car call, and leaves when it no longer is.
+pub(crate) async fn holds_and_lets_go(car: &mut Session) -> Outcome {
+    let call = hold(car).await?;
+    car.assign(Assignment::default());
+    let limit = car.allow(car.spec().doors.cycle_s());
+    let leaves = |state: &CarState| Ok(!is_open_at(state, call.floor));
+    car.expect("close its doors when the hold ended", limit, leaves).await
+}
+
+/// Nobody is left to end a hold when the controller has gone.
+pub(crate) async fn lets_go_in_silence(car: &mut Session) -> Outcome {
+    let call = hold(car).await?;
+    car.await_rejoin().await?;
+    // The heartbeats go on with the old revision, which the car has applied and must not apply again.
+    let held = Assignment { revision: car.state.revision, ..car.assignment.clone() };
+    let next = std::mem::replace(&mut car.assignment, held);
+    let limit = car.allow(car.spec().doors.cycle_s());
+    let closed = car.follow(limit, |state| Ok(!is_open_at(state, call.floor))).await;
+    car.assignment = next;
+    ensure(closed?, "it went on holding its doors after its stream had fallen silent")
+}
+
+/// Brings the car to a landing, gives it a floor to go on to, and sees that it does not.
+async fn hold(car: &mut Session) -> Outcome<HallCall> {
+    let call = elsewhere(car);
+    let door_holds = CallRow::from_iter([call]);
+    serve(car, call, door_holds).await?;
+    let onward = car.spec().serves.next(call.floor, call.direction).unwrap_or(farthest(car));
+    let car_calls = vec![(car.new_id(), onward)];
+    car.assign(Assignment { car_calls, door_holds, ..Assignment::default() });
+    let limit = car.wall(2.0 * car.spec().doors.cycle_s() + 10.0).max(SILENCE);
+    let has_closed = car.follow(limit, |state| Ok(!is_open_at(state, call.floor))).await?;
+    ensure(!has_closed, "it closed its doors while it was asked to hold them")?;
+    Ok(call)
+}

@@ -1,0 +1,172 @@
+//! Keeps promises with no more than any car understands: a hall call, and then car calls.
+//!
+//! The parties at one landing share one hall call, which gets a new id as each joins. So an answer
+//! that was already on its way counts only for those whom the car knew of.
+
+use hoistway_model::{CallId, CallRow, CarId, Doors, HallCall, Time};
+
+use super::{Cause, Pickup, Promise, Stage};
+use crate::group::{Group, member::Member, visit::Visit, watchdog::Watchdog};
+
+/// A real car may be this much quicker than the building file says.
+const QUICKEST_SHARE: f64 = 0.6;
+
+impl Promise {
+    /// The hall call that its car has been sent for it, and has yet to answer.
+    fn pickup(&self) -> Option<(Pickup, HallCall)> {
+        let Stage::Sent(pickup) = self.stage else { return None };
+        Some((pickup, self.call.hall_call()))
+    }
+}
+
+impl Member {
+    /// A full car answers nothing. But the party may have stepped in, and filled it, before it had
+    /// heard of their call. Whether they did is judged as it closes.
+    fn has_opened_for(&self, id: CallId, call: HallCall) -> bool {
+        let state = &self.track.state;
+        let knows_of_it = state.revision == self.assignment.revision
+            && self.assignment.hall_calls.contains(&(id, call));
+        state.answered.contains(&id) || knows_of_it && state.full && self.is_open_for(call)
+    }
+}
+
+impl Group {
+    /// Marks the hall calls that are due as sent, and works out when to look again.
+    pub(in crate::group) fn send_due_pickups(&mut self, now: Time) {
+        let mut wake = Time::NEVER;
+        for place in 0..self.promises.open.len() {
+            let promise = &self.promises.open[place];
+            let Some(car) = promise.car else { continue };
+            let member = &self.members[car.index()];
+            let (is_sent, holds_doors) =
+                (promise.stage != Stage::Untold, member.abilities.holds_doors);
+            let next = match () {
+                () if !member.is_available() => self.promises.awaits_cars_until,
+                () if is_sent && !holds_doors => Time::NEVER,
+                () if holds_doors => promise.ready_at,
+                () => promise.ready_at + -self.least_stay_s(car, promise),
+            };
+            if !is_sent && member.is_available() && (holds_doors || next <= now) {
+                self.promises.open[place].stage =
+                    Stage::Sent(Pickup { sent_at: now, id: self.calls.new_id() });
+                self.save_due = true;
+            }
+            wake = if next > now { wake.min(next) } else { wake };
+        }
+        self.promises.next_wake = wake;
+    }
+
+    /// The soonest that the car could begin to close on the party's landing, if it were called now.
+    fn least_stay_s(&self, car: CarId, Promise { call, .. }: &Promise) -> f64 {
+        let (spec, state) = (self.building.car(car), &self.members[car.index()].track.state);
+        if state.next_floor == call.origin && state.doors.admit() {
+            return 0.0;
+        }
+        let travel_s = spec.flight(state.next_floor, call.origin).brake_s;
+        QUICKEST_SHARE * (travel_s + spec.doors.open_s + spec.doors.dwell_s)
+    }
+
+    /// The hall calls that the car is to answer for its promises. One that it holds as a button call
+    /// too is left out until that has been answered, since a car expects one call for a button.
+    pub(in crate::group) fn pickups(&self, car: CarId) -> Vec<(CallId, HallCall)> {
+        let mut latest: Vec<(Pickup, HallCall)> = Vec::new();
+        for (pickup, call) in self.promises.of_car(car).filter_map(Promise::pickup) {
+            match latest.iter_mut().find(|known| known.1 == call) {
+                Some(known) if known.0 < pickup => known.0 = pickup,
+                Some(_) => {}
+                None => latest.push((pickup, call)),
+            }
+        }
+        let alone = latest.into_iter().filter(|it| !self.button_row(car).contains(it.1));
+        alone.map(|(pickup, call)| (pickup.id, call)).collect()
+    }
+
+    /// Where the car is to wait for those who are still walking.
+    pub(in crate::group) fn door_holds(&self, car: CarId, now: Time) -> CallRow {
+        let member = &self.members[car.index()];
+        let has_filled = member.track.state.full && member.track.state.doors.admit();
+        let can_wait = member.abilities.holds_doors && !has_filled;
+        let walking = self.promises.of_car(car).filter(|it| can_wait && it.ready_at > now);
+        walking.map(|promise| promise.call.hall_call()).collect()
+    }
+
+    /// A call that the car cannot be sent yet. It can run to that landing meanwhile.
+    pub(in crate::group) fn untold_promise(&self, car: CarId) -> Option<&Promise> {
+        self.promises.of_car(car).find(|promise| promise.stage == Stage::Untold)
+    }
+
+    /// Takes in the car's answers, and asks it for the floors of those who are boarding. Says
+    /// whether its assignment or its promises may have to change.
+    pub(in crate::group) fn follow_pickups(&mut self, car: CarId, now: Time) -> bool {
+        let member = &mut self.members[car.index()];
+        let has_left = member.is_done_here() && member.loading.take().is_some();
+
+        let sent = self.promises.of_car(car).filter_map(Promise::pickup);
+        let answered =
+            Vec::from_iter(sent.filter(|&(pickup, call)| member.has_opened_for(pickup.id, call)));
+        let is_answered = |promise: &Promise| {
+            let sent = promise.pickup().filter(|_| promise.car == Some(car));
+            sent.is_some_and(|(sent, call)| answered.iter().any(|it| it.1 == call && sent <= it.0))
+        };
+        while !answered.is_empty()
+            && let Some(place) = self.promises.open.iter().position(is_answered)
+        {
+            self.start_boarding(place, car, now);
+        }
+        has_left || !answered.is_empty()
+    }
+
+    fn start_boarding(&mut self, place: usize, car: CarId, now: Time) {
+        let (promise, member) = (&mut self.promises.open[place], &mut self.members[car.index()]);
+        let call = promise.call;
+        promise.stage =
+            Stage::Boarding(member.track.expect_party(self.building.car(car), call, now));
+        member.loading.get_or_insert((call.origin, now));
+        // The watchdog sees no progress when a car reopens for a party that never comes, or when a
+        // party boards a car that does not weigh. The limit on loading bounds such fresh starts.
+        let state = &member.track.state;
+        if (state.doors == Doors::Opening || state.load_percent.is_none())
+            && !member.watchdog.is_stuck()
+        {
+            member.watchdog = Watchdog::Resting;
+        }
+        if !member.bound_for().contains(call.destination) {
+            member.requests.push((self.calls.new_id(), call.destination));
+        }
+        self.save_due = true;
+    }
+
+    /// The car has begun to close. Whoever cannot be inside gets another, and the other calls end.
+    pub(in crate::group) fn finish_pickup(&mut self, car: CarId, visit: &Visit, now: Time) {
+        let is_boarding = |it: &Promise| it.car == Some(car) && it.is_boarding();
+        if !self.building.has_keypads() {
+            return;
+        }
+        let member = &self.members[car.index()];
+        let is_weighed = member.track.load.people().is_some();
+        let fitted =
+            if member.track.state.full && is_weighed { visit.boarded } else { f64::INFINITY };
+        let (mut people, mut broken, is_full) = (0.0, Vec::new(), member.track.state.full);
+        for place in 0..self.promises.open.len() {
+            let promise = &self.promises.open[place];
+            if !is_boarding(promise) {
+                continue;
+            }
+            if promise.ready_at > now || people >= fitted {
+                broken.push(
+                    self.take_back(place, if is_full { Cause::TooFull } else { Cause::LeftEarly }),
+                );
+            } else {
+                people += f64::from(promise.call.people);
+            }
+        }
+        if is_weighed && people > 0.0 && visit.answered.is_none() {
+            self.turnouts.count(people, visit.boarded);
+        }
+        self.end_boarding(car, now);
+        self.members[car.index()].count_riders(self.building.car(car), visit.boarded - people);
+        if !broken.is_empty() {
+            self.replace_cars(&broken, now);
+        }
+    }
+}

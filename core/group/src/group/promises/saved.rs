@@ -1,0 +1,103 @@
+//! Destination calls as the store keeps them, and back.
+
+use hoistway_model::{CallError, CallId, DestinationCall, Time};
+use hoistway_store::{Receipt, SavedPromise};
+
+use super::{Pickup, Promise, Stage, receipts::Receipts};
+use crate::group::Group;
+
+/// How long cars get to join a controller that has started, in wall time.
+const REJOIN_WALL_S: f64 = 3.0;
+
+impl Group {
+    /// The open calls and the receipts. A party that has had time to board counts as ended, since
+    /// its car will have left by the time that a controller reads this.
+    pub(in crate::group) fn save_promises(&self, now: Time) -> (Vec<SavedPromise>, Vec<Receipt>) {
+        let (aboard, open): (Vec<_>, Vec<_>) =
+            self.promises.iter().partition(|it| it.is_boarding() && it.ready_at <= now);
+        let receipts = self.promises.ended.iter().chain(aboard.into_iter().map(|it| &it.receipt));
+        (
+            open.into_iter().map(|promise| self.saved_promise(promise)).collect(),
+            receipts.copied().collect(),
+        )
+    }
+
+    fn saved_promise(&self, promise: &Promise) -> SavedPromise {
+        let DestinationCall { origin, destination, people, is_accessible } = promise.call;
+        SavedPromise {
+            receipt: promise.receipt,
+            origin: self.building.label(origin).to_owned(),
+            destination: self.building.label(destination).to_owned(),
+            people,
+            accessible: is_accessible,
+            sender: promise.sender.clone(),
+            placed_at_s: self.setup.wall_s(promise.placed_at),
+            car: promise.car.map(|car| self.id(car).to_owned()),
+            pickup_id: if let Stage::Sent(pickup) = promise.stage {
+                Some(pickup.id.0)
+            } else {
+                None
+            },
+        }
+    }
+
+    /// Adds the calls that are not open already. Says which no longer apply, and why.
+    pub(in crate::group) fn restore_promises(
+        &mut self,
+        saved: &[SavedPromise],
+        receipts: &[Receipt],
+        now: Time,
+    ) -> Vec<String> {
+        self.promises.awaits_cars_until = now + REJOIN_WALL_S * self.setup.time_scale;
+        self.promises.ended = Receipts::default();
+        for receipt in receipts {
+            if self.promises.place_of(CallId(receipt.id)).is_none() {
+                self.promises.ended.keep(*receipt);
+            }
+        }
+        let mut dropped = Vec::new();
+        for call in saved {
+            if self.promises.place_of(CallId(call.receipt.id)).is_none()
+                && let Err(why) = self.restore_promise(call, now)
+            {
+                let SavedPromise { origin, destination, .. } = call;
+                dropped.push(format!(
+                    "the destination call from {origin:?} to {destination:?}: {why}"
+                ));
+            }
+        }
+        self.promises.open.sort_by(|a, b| a.placed_at.0.total_cmp(&b.placed_at.0));
+        if self.fire_recall {
+            self.recall_promises(now);
+        }
+        dropped
+    }
+
+    fn restore_promise(&mut self, saved: &SavedPromise, now: Time) -> Result<(), CallError> {
+        let (origin, destination) =
+            (self.building.floor(&saved.origin)?, self.building.floor(&saved.destination)?);
+        let call = DestinationCall {
+            origin,
+            destination,
+            people: saved.people,
+            is_accessible: saved.accessible,
+        };
+        self.building.check_trip(origin, destination)?;
+        if let Err(CallError(why)) = self.building.check_destination_call(call) {
+            self.calls.press(call.hall_call(), now);
+            return Err(CallError(format!("{why}; its hall button is lit instead")));
+        }
+        let placed_at = self.setup.time_at(saved.placed_at_s, now);
+        let mut promise = self.new_promise(saved.receipt, call, &saved.sender, placed_at);
+        let car = saved.car.as_ref().and_then(|id| self.building.car_named(id).ok());
+        promise.car =
+            car.filter(|&car| self.building.connecting(origin, destination).contains(car));
+        if let Some(id) = saved.pickup_id.filter(|_| promise.car.is_some()).map(CallId) {
+            promise.stage = Stage::Sent(Pickup { sent_at: placed_at, id });
+            self.calls.reserve(id);
+        }
+        self.calls.reserve(promise.id());
+        self.open_promise(promise, Some("it comes from the store"));
+        Ok(())
+    }
+}

@@ -1,0 +1,37 @@
+//! How untidy people are at keypads.
+
+use rand::{Rng, RngExt};
+
+use crate::Outcome;
+
+/// Each is a percentage of the people. With all at 0, everyone keys in once and tells the truth.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Habits {
+    /// They travel with the person before them, as one party. This changes the trips, with buttons too.
+    pub companions: f64,
+    /// Of the parties, those in which one person keys for all as if alone.
+    pub key_for_all: f64,
+    /// They key three times, in the hope of an emptier car.
+    pub key_repeatedly: f64,
+    /// Beside each of these, someone else keys in some floor and walks away.
+    pub walk_away: f64,
+    /// They do not key if someone is waiting to go their way, and follow that person in.
+    pub tailgate: f64,
+    /// They place an accessible call, and take their time.
+    pub accessible: f64,
+}
+
+impl Habits {
+    /// Makes parties of people who have not set out yet.
+    pub(super) fn gather(&self, outcomes: &mut [Outcome], rng: &mut impl Rng) {
+        for person in 1..outcomes.len() {
+            if draw(self.companions, rng) {
+                outcomes[person] = outcomes[person - 1];
+            }
+        }
+    }
+}
+
+pub(super) fn draw(percent: f64, rng: &mut impl Rng) -> bool {
+    percent > 0.0 && 100.0 * rng.random::<f64>() < percent
+}

@@ -1,0 +1,90 @@
+//! Where the keypads are, and how untidy people are at them.
+
+use std::sync::Arc;
+
+use clap::Args;
+use hoistway_model::{Building, BuildingFile, KeypadChoice, Keypads};
+use hoistway_passengers::Habits;
+
+use crate::{failure::Failure, warnings::Warnings};
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct KeypadFlag {
+    /// The landings that have keypads: all, entrances, none, or floors such as G,3..5
+    /// [default: building.keypads]
+    #[arg(long, value_name = "WHERE", allow_hyphen_values = true)]
+    keypads: Option<KeypadChoice>,
+}
+
+impl KeypadFlag {
+    /// Puts the flag's keypads in place of the file's.
+    pub(crate) fn fit(&self, mut file: BuildingFile) -> Result<BuildingFile, Failure> {
+        if let Some(choice) = &self.keypads {
+            let keypads = Keypads {
+                floors: choice.floors(&file.building, "--keypads")?,
+                ..file.building.keypads()
+            };
+            file.building = Arc::new(Arc::unwrap_or_clone(file.building).with_keypads(keypads)?);
+        }
+        Ok(file)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "People at keypads", about = None, long_about = None)]
+pub(crate) struct HabitFlags {
+    /// The people who travel with the person before them, as one party
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    companions: f64,
+
+    /// The parties in which one person keys for all, as if alone
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    key_for_all: f64,
+
+    /// The people who key three times, to get an emptier car
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    key_repeatedly: f64,
+
+    /// Further calls, from people who key and walk away
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    walk_away: f64,
+
+    /// The people who do not key if they can follow someone in
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    tailgate: f64,
+
+    /// The people who place an accessible call
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    accessible_calls: f64,
+}
+
+impl HabitFlags {
+    pub(crate) fn habits(&self, building: &Building, warnings: &mut Warnings) -> Habits {
+        let Self { companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible_calls } =
+            *self;
+        let habits = Habits {
+            companions,
+            key_for_all,
+            key_repeatedly,
+            walk_away,
+            tailgate,
+            accessible: accessible_calls,
+        };
+        let are_idle =
+            !building.has_keypads() && habits != Habits { companions, ..Habits::default() };
+        warnings.add(
+            are_idle.then_some(
+                "no landing has a keypad, so the flags for people at keypads do nothing",
+            ),
+        );
+        habits
+    }
+}
+
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.trim().trim_end_matches('%').parse().ok();
+    percent
+        .filter(|percent| (0.0..=100.0).contains(percent))
+        .ok_or("give a percentage from 0 to 100, such as 10")
+}
