@@ -1,5 +1,7 @@
 //! Processes that are killed, frozen, doubled and made faulty.
 
+use std::collections::BTreeSet;
+
 use nix::sys::signal::Signal;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -84,10 +86,10 @@ fn simulate_plays_faults_and_says_who_was_left() {
 }
 
 /// Kills the controller and an agent so many times each, each once another call has been answered.
-fn deliver_through_kills(traffic: &str, kills: usize) -> Value {
+fn deliver_through_kills(keypads: &str, traffic: &str, kills: usize) -> Value {
     let (files, (_reserved, address)) = (Files::new(), reserve_port());
     let flags = format!(
-        "--building office --time-scale 20 --listen {address} --data-dir {}",
+        "--building office --keypads {keypads} --time-scale 20 --listen {address} --data-dir {}",
         files.path("data")
     );
     let mut controller = Controller::start(&flags);
@@ -112,20 +114,50 @@ fn deliver_through_kills(traffic: &str, kills: usize) -> Value {
             agents[car] = agent(address, ["A", "B", "C", "D", "E", "F"][car]);
         }
     }
-    let report = loadgen.finish_slowly().json();
+    let finished = loadgen.finish_slowly();
+    let log = finished.stderr.clone();
+    let report = finished.json();
     assert_eq!(report["delivered"], report["passengers"]);
+    if keypads != "none" {
+        assert_no_call_is_doubled(&log, &files.path("data"));
+    }
     report
+}
+
+/// The journal has no more destination calls than people keyed in, however often each was retried.
+fn assert_no_call_is_doubled(loadgen_log: &str, data: &str) {
+    let mut lines = loadgen_log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+    let keyed = lines.find_map(|line| line["destination_calls"].as_u64()).unwrap();
+    let events = run(&format!("events --data-dir {data} --json")).json();
+    let of_keypads =
+        events["events"].as_array().unwrap().iter().filter(|it| it["destination"].is_string());
+    let calls: BTreeSet<_> = of_keypads.map(|event| event["call_id"].as_str().unwrap()).collect();
+    println!("{keyed} destination calls were keyed in, and the journal has {}", calls.len());
+    assert!((1..=keyed).contains(&(calls.len() as u64)));
 }
 
 #[test]
 fn kills_of_the_controller_and_of_agents_lose_nobody() {
-    deliver_through_kills("--pattern lunch --rate 100 --minutes 3", 3);
+    deliver_through_kills("none", "--pattern lunch --rate 100 --minutes 3", 3);
+}
+
+#[test]
+fn nor_do_they_lose_or_double_anyone_at_a_keypad() {
+    deliver_through_kills("G,1..7", "--pattern lunch --rate 100 --minutes 3", 3);
 }
 
 #[test]
 #[ignore = "takes three minutes; the stage .ci/stages/50-kills runs it"]
 fn forty_kills_during_an_hour_of_lunch_lose_nobody() {
-    let report = deliver_through_kills("--trace examples/office-lunch.csv", 20);
+    let report = deliver_through_kills("none", "--trace examples/office-lunch.csv", 20);
+    println!("{report}");
+    assert_eq!(report["delivered"], 1167);
+}
+
+#[test]
+#[ignore = "takes three minutes; the stage .ci/stages/50-kills runs it"]
+fn forty_kills_during_an_hour_at_keypads_lose_nobody_and_double_nobody() {
+    let report = deliver_through_kills("all", "--trace examples/office-lunch.csv", 20);
     println!("{report}");
     assert_eq!(report["delivered"], 1167);
 }
