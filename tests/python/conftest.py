@@ -10,12 +10,14 @@ import time
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/hoistway"
 CAR = [sys.executable, ROOT / "examples/python/car.py"]
 PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
 PATIENCE_S = 90
+expect.set_options(timeout=60_000)
 
 
 def wait_for(what, probe):
@@ -157,3 +159,18 @@ def site(tmp_path):
         print(process.child.args, process.err.read_text()[-3000:], sep="\n", file=sys.stderr)
     for reserved in site.reserved:
         reserved.close()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path="/usr/bin/chromium")
+
+
+@pytest.fixture
+def page(browser):
+    page, errors = browser.new_page(), []
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    page.close()
+    assert errors == []
