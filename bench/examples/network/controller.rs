@@ -31,6 +31,16 @@ pub(crate) struct Controller {
 impl Controller {
     /// Runs so many offices, named by number, with the store in a new folder within `parent`.
     pub(crate) fn start(groups: usize, time_scale: f64, parent: &Path) -> Result<Self> {
+        Self::start_with(&[], groups, time_scale, parent)
+    }
+
+    /// The same, with more flags.
+    pub(crate) fn start_with(
+        flags: &[&str],
+        groups: usize,
+        time_scale: f64,
+        parent: &Path,
+    ) -> Result<Self> {
         let folder = tempfile::tempdir_in(parent)?;
         let mut command = Command::new(build_dir()?.join("hoistway"));
         command.args([
@@ -40,6 +50,7 @@ impl Controller {
             "--log-format=json",
         ]);
         command.arg(format!("--time-scale={time_scale}")).arg("--data-dir").arg(folder.path());
+        command.args(flags);
         for group in 0..groups {
             let file = folder.path().join(format!("{group}.toml"));
             fs::write(&file, BUILT_IN[0].1.replace("\"office\"", &format!("\"{group}\"")))?;

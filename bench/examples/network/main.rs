@@ -3,6 +3,7 @@
 //! It starts the `hoistway` of the same build, on loopback, and plays the cars itself.
 
 mod controller;
+mod keypad;
 mod latency;
 mod link;
 mod traffic;
@@ -25,6 +26,7 @@ struct Options {
 #[derive(Clone, Copy, ValueEnum)]
 enum Table {
     Latency,
+    Keypad,
     Fleet,
     Day,
 }
@@ -34,6 +36,7 @@ fn main() -> Result<()> {
     let tables = if options.tables.is_empty() { Table::value_variants() } else { &options.tables };
     tables.iter().try_for_each(|table| match table {
         Table::Latency => runtime.block_on(latency::print()),
+        Table::Keypad => runtime.block_on(keypad::print()),
         Table::Fleet => traffic::print_fleet(&runtime, options.groups),
         Table::Day => traffic::print_day(&runtime),
     })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_model::{Building, BuildingFile};
+use hoistway_model::{Building, BuildingFile, KeypadChoice, Keypads};
 use hoistway_passengers::{Pattern, Traffic};
 use hoistway_study::{Study, Trials};
 
@@ -22,15 +22,26 @@ pub(crate) struct Case {
 pub(crate) const MORNING: Case = Case::new("morning", "office", Pattern::Morning, 108.0);
 pub(crate) const LUNCH: Case = Case::new("lunch", "office", Pattern::Lunch, 99.0);
 pub(crate) const DOWN: Case = Case::new("down", "office", Pattern::Down, 108.0);
+pub(crate) const UP: Case = Case::new("up", "office", Pattern::Up, 108.0);
 pub(crate) const QUIET: Case = Case::new("quiet", "office", Pattern::Interfloor, 36.0);
 pub(crate) const ALL: [Case; 7] = [
     MORNING,
     LUNCH,
     DOWN,
-    Case::new("up", "office", Pattern::Up, 108.0),
+    UP,
     QUIET,
     Case::new("flats", "flats", Pattern::TwoWay, 21.0),
     Case::new("hotel", "hotel", Pattern::Lunch, 66.0),
+];
+
+pub(crate) const UP_200: Case = Case::new("up@200", "office", Pattern::Up, 200.0);
+/// More than buttons can carry well, or at all.
+pub(crate) const HEAVY: [Case; 5] = [
+    Case::new("lunch@160", "office", Pattern::Lunch, 160.0),
+    Case::new("up@140", "office", Pattern::Up, 140.0),
+    Case::new("up@170", "office", Pattern::Up, 170.0),
+    UP_200,
+    Case::new("up@220", "office", Pattern::Up, 220.0),
 ];
 
 impl Case {
@@ -52,6 +63,11 @@ impl Case {
 }
 
 impl Options {
+    /// The same seeds, for so many runs.
+    pub(crate) fn with_runs(&self, runs: u64) -> Self {
+        Self { runs, tables: Vec::new(), energy_plot: None, ..*self }
+    }
+
     pub(crate) fn seeds(&self) -> std::ops::Range<u64> {
         self.seed..self.seed + self.runs
     }
@@ -75,4 +91,11 @@ pub(crate) fn play(study: &Study, settings: &Settings) -> Result<Trials> {
 
 pub(crate) fn building(toml: &str) -> Result<Arc<Building>> {
     Ok(BuildingFile::parse("benchmark", toml.as_bytes())?.building)
+}
+
+/// The same study, with keypads that are so far from the cars.
+pub(crate) fn with_keypads(study: &Study, choice: &KeypadChoice, walk_s: f64) -> Result<Study> {
+    let keypads = Keypads { floors: choice.floors(&study.building, "keypads")?, walk_s };
+    let building = Arc::new(Building::clone(&study.building).with_keypads(keypads)?);
+    Ok(Study { building, ..study.clone() })
 }

@@ -4,6 +4,7 @@ mod cases;
 mod crites_barto;
 mod crowds;
 mod energy;
+mod keypads;
 mod peer;
 mod real_cars;
 mod search;
@@ -40,9 +41,12 @@ enum Table {
     Waits,
     RealCars,
     Crowds,
+    Keypads,
+    Habits,
     Trips,
     CritesBarto,
     Peer,
+    PeerKeypads,
     Search,
     Speed,
     Energy,
@@ -55,9 +59,12 @@ fn main() -> Result<()> {
         Table::Waits => waits::print(&options),
         Table::RealCars => real_cars::print(&options),
         Table::Crowds => crowds::print(&options),
+        Table::Keypads => keypads::print(&options),
+        Table::Habits => keypads::print_habits(&options),
         Table::Trips => trips::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),
+        Table::PeerKeypads => peer::print_keypads(&options),
         Table::Search => search::print(&options),
         Table::Speed => speed::print(&options),
         Table::Energy => energy::print(&options),

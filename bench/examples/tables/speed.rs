@@ -4,14 +4,19 @@ use std::time::Instant;
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings};
+use hoistway_model::KeypadChoice;
 use hoistway_study::Study;
 
-use crate::{Options, cases::LUNCH, heading, peer, row};
+use crate::{
+    Options,
+    cases::{LUNCH, with_keypads},
+    heading, peer, row,
+};
 
 const RUNS: u64 = 3;
 
 pub(crate) fn print(options: &Options) -> Result<()> {
-    let options = &Options { runs: RUNS, tables: Vec::new(), energy_plot: None, ..*options };
+    let options = &options.with_runs(RUNS);
     let hour = LUNCH.study(options)?;
 
     heading("A simulated hour of office lunch", &["", "ms", "times faster than its fastest"]);
@@ -19,7 +24,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     for kind in peer::KINDS {
         let ms = median_ms(hour.runs.iter().map(|trips| {
             let started = Instant::now();
-            peer::simulate(&(kind.clone(), None), trips)?;
+            peer::simulate(&peer::Strategy::plain(kind.clone()), trips)?;
             Ok(started.elapsed().as_secs_f64())
         }))?;
         row(&format!("elevator-core at 10 Hz, {kind}"), [format!("{ms:.0}"), String::new()]);
@@ -31,6 +36,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         let ms = time_ms(&hour, &settings)?;
         row(&settings.name(), [format!("{ms:.1}"), format!("{:.1}", peer_ms / ms)]);
     }
+    let ms = time_ms(&with_keypads(&hour, &KeypadChoice::All, 0.0)?, &default)?;
+    row("sa, keypads", [format!("{ms:.1}"), format!("{:.1}", peer_ms / ms)]);
 
     heading("Ten times the passengers", &["hours of lunch", "ms", "times as long"]);
     let mut before_ms = None;

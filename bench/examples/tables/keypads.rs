@@ -1,0 +1,87 @@
+//! Keypads beside buttons, and what walking and untidy people cost.
+
+use anyhow::Result;
+use hoistway_dispatch::{Kind, Settings};
+use hoistway_model::{Imperfections, KeypadChoice};
+use hoistway_passengers::Habits;
+use hoistway_study::{Figure, Study, Trials};
+
+use crate::{
+    Options,
+    cases::{self, Case, with_keypads},
+    heading, row,
+};
+
+pub(crate) fn print(options: &Options) -> Result<()> {
+    let columns = [
+        "case",
+        "buttons",
+        "keypads at the entrance",
+        "keypads everywhere",
+        "the same, by nearest car",
+    ];
+    heading("Mean wait / mean journey, s", &columns);
+    let nearest = Settings { parking: Some(true), ..options.under(Kind::Nearest) };
+    for case in cases::ALL.into_iter().chain(cases::HEAVY) {
+        let buttons = case.study(options)?;
+        let entrance = with_keypads(&buttons, &KeypadChoice::Entrances, 0.0)?;
+        let all = with_keypads(&buttons, &KeypadChoice::All, 0.0)?;
+        let by_default = [&buttons, &entrance, &all].map(|study| (study, options.defaults()));
+        let cells = by_default.into_iter().chain([(&all, nearest)]);
+        let cells = cells.map(|(study, settings)| Ok(cell(&cases::play(study, &settings)?)));
+        row(case.name, cells.collect::<Result<Vec<_>>>()?);
+    }
+    Ok(())
+}
+
+pub(crate) fn print_habits(options: &Options) -> Result<()> {
+    let played = [cases::MORNING, cases::LUNCH, cases::UP_200];
+    heading(
+        "With keypads everywhere: mean wait / mean journey, s",
+        &["what is different", played[0].name, played[1].name, played[2].name],
+    );
+    let tidy = Habits::default();
+    let parties = Habits { companions: 30.0, ..tidy };
+    let everything = Habits {
+        key_for_all: 50.0,
+        key_repeatedly: 10.0,
+        walk_away: 10.0,
+        tailgate: 20.0,
+        accessible: 5.0,
+        ..parties
+    };
+    let rows = [
+        ("nothing", tidy, 0.0, false),
+        ("a walk of 10 s", tidy, 10.0, false),
+        ("the same, and cars cannot hold their doors", tidy, 10.0, true),
+        ("`--companions 30`", parties, 0.0, false),
+        ("the same, and `--key-for-all 50`", Habits { key_for_all: 50.0, ..parties }, 0.0, false),
+        ("`--key-repeatedly 10`", Habits { key_repeatedly: 10.0, ..tidy }, 0.0, false),
+        ("`--walk-away 10`", Habits { walk_away: 10.0, ..tidy }, 0.0, false),
+        ("`--tailgate 20`", Habits { tailgate: 20.0, ..tidy }, 0.0, false),
+        ("`--accessible-calls 5`", Habits { accessible: 5.0, ..tidy }, 0.0, false),
+        ("all six habits at once", everything, 0.0, false),
+    ];
+    for (name, habits, walk_s, no_door_hold) in rows {
+        let measure = |case: &Case| {
+            let imperfections = Imperfections { no_door_hold, ..Imperfections::default() };
+            let study = Study {
+                habits,
+                imperfections,
+                ..with_keypads(&case.study(options)?, &KeypadChoice::All, walk_s)?
+            };
+            Ok(cell(&cases::play(&study, &options.defaults())?))
+        };
+        row(name, played.iter().map(measure).collect::<Result<Vec<_>>>()?);
+    }
+    Ok(())
+}
+
+/// Where queues pile up the means say little, and are put in brackets with the count of such runs.
+fn cell(trials: &Trials) -> String {
+    let [wait_s, journey_s] = [Figure::WAIT, Figure::JOURNEY].map(|figure| trials.estimate(figure));
+    match trials.saturated() {
+        0 => format!("{:.1} / {journey_s:.1}", wait_s.mean),
+        runs => format!("({:.0} / {:.0}; {runs})", wait_s.mean, journey_s.mean),
+    }
+}
