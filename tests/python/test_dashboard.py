@@ -4,7 +4,6 @@ import re
 import subprocess
 import urllib.request
 
-import pytest
 from conftest import ROOT, hoistway, wait_for
 from playwright.sync_api import expect
 
