@@ -158,3 +158,19 @@ def test_the_landing_page_works_by_keyboard_and_announces_the_car_and_its_change
     page.get_by_role("button", name="Cancel").press("Enter")
     expect(answer).to_have_text("Cancelled.")
     assert promises(controller) == []
+
+
+def test_the_landing_page_announces_a_late_car_after_someone_else_has_keyed_in(site, page):
+    controller = site.controller("--building", "office", *SLOW)
+    page.goto(f"http://{controller.http}/landing?floor=9")
+    for floor in ["G", "12"]:
+        page.get_by_role("button", name=f"Floor {floor}", exact=True).click()
+        expect(page.get_by_role("status")).to_contain_text(f"A car to floor {floor} will be shown")
+    # The page has then seen both calls without a car.
+    for _ in range(2):
+        with page.expect_response("**/dashboard/landing?*"):
+            pass
+    start_cars(site, controller, "A")
+    expect(page.get_by_role("alert").filter(has_text="For floor G")).to_have_text(
+        "For floor G: take car A."
+    )

@@ -86,6 +86,7 @@ async fn key(
         "destination": group.building.label(call.destination),
         "car": placed.car,
         "arrival_s": placed.arrival_s,
+        "ended": placed.ended,
     })))
 }
 

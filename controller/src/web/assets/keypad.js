@@ -45,7 +45,8 @@ export class Keypad {
   async #keyIn(group) {
     const { floor, to, people, accessible } = this.#fields;
     const fields = { group, floor: floor.value, to: to.value, people: people.valueAsNumber, accessible: accessible.checked };
-    const told = ({ car, arrival_s: arrival }) => (car ? `Take car ${car}, due in ${seconds(arrival)}.` : "No car is available yet.");
+    const told = ({ car, arrival_s: arrival, ended }) =>
+      ended ? "That call has ended already." : car ? `Take car ${car}, due in ${seconds(arrival)}.` : "No car is available yet.";
     setText(byId("keypad-answer"), await keyIn(fields).then(told, (error) => `Not done: ${error.message}.`));
   }
 }

@@ -1,7 +1,7 @@
 // A keypad for one landing: `landing?floor=G`, with `&group=NAME` if there are several.
 //
 // The latest party's car stays in view until their call ends. A change of car is shown for every
-// call on the landing, since others may have keyed in since.
+// call on the landing, and so is a car that is found late, since others may have keyed in meanwhile.
 
 import { byId, html, seconds, setRows, setText } from "./dom.js";
 import { get, keyIn, pause, post } from "./requests.js";
@@ -23,6 +23,8 @@ let layout = "";
 let mine = null;
 let messageUntil = 0;
 let changes = new Map();
+/** The open calls that have been seen without a car. */
+let waited = new Set();
 
 function tell(lead, car = "", trip = "") {
   byId("car").style.setProperty("--letters", car.length);
@@ -51,6 +53,7 @@ async function choose(to) {
   tellMessage("", "", Infinity);
   try {
     const call = await keyIn({ ...place, ...party });
+    if (call.ended) return tellMessage("That took too long.", "Please choose your floor again.");
     mine = { id: call.id, since: performance.now() };
     tellCall(call);
   } catch (error) {
@@ -94,7 +97,10 @@ function showCalls(calls, askedAt) {
 
   const change = ({ destination, car, change_cause: cause }) =>
     `Change for floor ${destination}: ${car ? `take car ${car}` : "please wait for another car"}. ${CAUSES[cause] ?? ""}`;
-  const texts = calls.filter((call) => call.change_cause).map(change);
+  waited = new Set(calls.filter((call) => !call.car || waited.has(call.id)).map((call) => call.id));
+  const isLate = (call) => call !== own && call.car && !call.change_cause && waited.has(call.id);
+  const late = calls.filter(isLate).map(({ destination, car }) => `For floor ${destination}: take car ${car}.`);
+  const texts = [...calls.filter((call) => call.change_cause).map(change), ...late];
   changes = new Map(texts.map((text) => [text, changes.get(text) ?? html("p", {}, text)]));
   setRows(byId("changes"), [...changes.values()]);
 
