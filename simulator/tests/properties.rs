@@ -152,7 +152,7 @@ fn passes_every_seed(failure: impl Fn(u64) -> Option<String> + Sync) {
 fn violation_with_keypads(
     scenario: Scenario,
     seed: u64,
-    mut also: impl FnMut(Event<'_>),
+    mut also: impl FnMut(Event<'_>, Time),
 ) -> Option<String> {
     let Scenario { building, trips, imperfections, habits, .. } = scenario;
     let dispatcher = [Kind::Sa, Kind::Eta, Kind::Nearest, Kind::Sweep, Kind::Ga][seed as usize % 5];
@@ -161,7 +161,7 @@ fn violation_with_keypads(
         (Checker::under(building.clone(), &settings), Lockstep::new(building.clone(), &settings));
     let mut follow = |event: Event<'_>, now| {
         checker.see(event, now);
-        also(event);
+        also(event, now);
     };
     let ideal = |car: CarId| Imperfections {
         no_door_hold: imperfections[car.index()].no_door_hold,
@@ -177,7 +177,7 @@ fn violation_with_keypads(
 #[test]
 fn the_rules_hold_and_each_promised_car_comes_however_untidy_the_people() {
     passes_every_seed(|seed| {
-        violation_with_keypads(Scenario::with_keypads(seed).unwrap(), seed, |_| {})
+        violation_with_keypads(Scenario::with_keypads(seed).unwrap(), seed, |_, _| {})
     });
 }
 
@@ -195,9 +195,18 @@ fn where_everyone_keys_in_truly_nobody_is_left_behind_and_no_promise_changes() {
             .cars()
             .iter()
             .any(|car| car.doors.dwell_s + car.doors.transfer_s == 0.0);
+        // A car that cannot be held may have to open for a rider while a party is still walking.
+        let may_leave = seed % 3 > 0 && scenario.imperfections.iter().any(|car| car.no_door_hold);
         let (people, mut keyed, mut changes) = (scenario.trips.len() as u32, 0, 0);
-        let violation = violation_with_keypads(scenario, seed, |event| match event {
-            Event::Keyed(_, call, _) => keyed += call.people,
+        let mut keyed_at = std::collections::BTreeMap::new();
+        let violation = violation_with_keypads(scenario, seed, |event, now| match event {
+            Event::Keyed(id, call, _) => {
+                keyed += call.people;
+                keyed_at.insert(id, now);
+            }
+            // Any car may close in the very instant at which they key in.
+            Event::Promised(id, _, Some(hoistway_group::Cause::LeftEarly))
+                if may_leave || keyed_at[&id] == now => {}
             Event::Promised(_, _, Some(_)) => changes += 1,
             _ => {}
         });

@@ -47,7 +47,7 @@ impl Allocator {
         offers.iter().zip(costs).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(offer, _)| offer.0)
     }
 
-    /// The car's manifest with the party added, unless that would leave someone without room.
+    /// The car's manifest with the party added, unless that would leave someone behind.
     fn with_party(&self, snapshot: &Snapshot, car: CarId, party: Party) -> Option<Manifest> {
         let (spec, before) = (self.building.car(car), snapshot.manifest(car));
         let promised = before.promised.iter().copied().chain([party]).collect();
@@ -58,7 +58,34 @@ impl Allocator {
         };
         let fits = after.surely_fits(spec)
             || before.has_room_among_promised(spec, &party) && excess(&after) <= excess(before);
-        fits.then_some(after)
+        (fits && !self.would_be_gone(snapshot, car, party, &after)).then_some(after)
+    }
+
+    /// Whether the car cannot be held, and will have stopped at the landing for others and left
+    /// again before the party has walked to it.
+    fn would_be_gone(
+        &self,
+        snapshot: &Snapshot,
+        car: CarId,
+        party: Party,
+        after: &Manifest,
+    ) -> bool {
+        if after.holds_doors || party.ready_s == 0.0 {
+            return false;
+        }
+        let (spec, view) = (self.building.car(car), &snapshot.cars[car.index()]);
+        let others = snapshot.manifest(car).promised.iter().filter(|it| it.call == party.call);
+        let is_leaving = view.floor == party.call.floor && !view.car_calls.is_empty();
+        let Some(others_ready_s) =
+            others.map(|it| it.ready_s).reduce(f64::max).or(is_leaving.then_some(0.0))
+        else {
+            return false;
+        };
+        let mut stops = after.stops(spec, view, snapshot.row(car), self.settings.turning());
+        stops.find(|stop| stop.answers == Some(party.call)).is_some_and(|stop| {
+            let open_at_s = others_ready_s.max(stop.arrival_s + spec.doors.open_s);
+            open_at_s + spec.doors.transfer_s + spec.doors.dwell_s < party.ready_s
+        })
     }
 
     /// When each car would open for the party.

@@ -25,7 +25,9 @@ pub use history::Served;
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};
 pub use records::{Bytes, Change, Key, Records};
-pub use saved::{Receipt, SavedCall, SavedCar, SavedDemand, SavedPromise, SavedState};
+pub use saved::{
+    Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedPromise, SavedState,
+};
 pub use schedule::Ticket;
 pub use store::{Batch, Event, Loaded, Request, Setup, Store, WriteError};
 pub use survey::{GroupSurvey, Survey};

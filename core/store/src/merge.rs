@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use hoistway_model::Direction;
 
-use crate::{Receipt, SavedCall, SavedCar, SavedState};
+use crate::{Receipt, SavedCall, SavedCar, SavedPromise, SavedState};
 
 /// What operators have done to a group since the controller started.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +20,9 @@ pub struct Acts {
     pub set_cars: BTreeSet<String>,
     /// The buttons that have been cancelled.
     pub cancelled: BTreeSet<(String, Direction)>,
+    /// The destination calls that were withdrawn before they had been read, each with the only
+    /// sender that it may have.
+    pub withdrawn: BTreeSet<(u64, Option<String>)>,
 }
 
 /// A running group.
@@ -71,6 +74,11 @@ impl Acts {
     fn have_cancelled(&self, call: &SavedCall) -> bool {
         self.cancelled_all || self.cancelled.contains(&(call.floor.clone(), call.direction))
     }
+
+    fn have_withdrawn(&self, call: &SavedPromise) -> bool {
+        let by = |sender| self.withdrawn.contains(&(call.receipt.id, sender));
+        self.cancelled_all || by(None) || by(Some(call.sender.clone()))
+    }
 }
 
 /// A button that is lit in both keeps its live id, which a car may hold, and the greater age.
@@ -94,7 +102,7 @@ fn merge_promises(live: &mut SavedState, stored: &SavedState, acts: &Acts) {
     };
     let mut ended = stored.receipts.clone();
     for call in &stored.destination_calls {
-        if acts.cancelled_all {
+        if acts.have_withdrawn(call) {
             ended.push(call.receipt);
         } else if !knows(live, &call.receipt) {
             live.destination_calls.push(call.clone());
@@ -143,7 +151,7 @@ mod tests {
     fn keyed(open: &[(u64, u64)], ended: &[(u64, u64)]) -> SavedState {
         let receipt =
             |&(id, request): &(u64, u64)| Receipt { id, request: Some(request), asked: 0 };
-        let promise = |receipt: Receipt| crate::SavedPromise {
+        let promise = |receipt: Receipt| SavedPromise {
             receipt,
             origin: "G".into(),
             destination: "7".into(),
@@ -153,6 +161,7 @@ mod tests {
             placed_at_s: receipt.id as f64,
             car: None,
             pickup_id: None,
+            progress: crate::Progress::default(),
         };
         let (destination_calls, receipts) =
             (open.iter().map(receipt).map(promise).collect(), ended.iter().map(receipt).collect());
@@ -175,6 +184,17 @@ mod tests {
         assert_eq!(
             merged(&keyed(&[(1, 11)], &[]), SavedState::default(), acts),
             keyed(&[], &[(1, 11)])
+        );
+    }
+
+    #[test]
+    fn a_stored_destination_call_has_ended_if_its_sender_or_an_operator_has_withdrawn_it_since() {
+        let withdrawn = [(1, None), (2, Some(String::new())), (3, Some("gate".into()))].into();
+        let (stored, acts) =
+            (keyed(&[(1, 11), (2, 12), (3, 13)], &[]), Acts { withdrawn, ..Acts::default() });
+        assert_eq!(
+            merged(&stored, SavedState::default(), acts),
+            keyed(&[(3, 13)], &[(1, 11), (2, 12)])
         );
     }
 

@@ -76,6 +76,36 @@ pub struct SavedPromise {
     pub car: Option<String>,
     /// The id of the hall call that was sent to that car for it, once one has been.
     pub pickup_id: Option<u64>,
+    /// How far it had come.
+    #[serde(default)]
+    pub progress: Progress,
+}
+
+/// The steps of a destination call, each in seconds of building time after it was placed.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Progress {
+    /// When the party will have walked to its car.
+    pub ready_s: Option<f64>,
+    /// Whether that was still to come.
+    pub is_walking: bool,
+    /// When its car was sent the hall call.
+    pub sent_s: Option<f64>,
+    /// When its car opened for it, if that car was still open.
+    pub opened_s: Option<f64>,
+    /// Why it last lost a car.
+    pub cause: Option<Cause>,
+}
+
+/// Why a promise was taken back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Cause {
+    /// The car has a fault, is out of the group, or is otherwise not in service.
+    Unavailable,
+    /// More people have boarded it than were known of.
+    TooFull,
+    /// It closed its doors before the party could have walked to it.
+    LeftEarly,
 }
 
 /// What is kept of a destination call so that a retry makes no second one.

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::Ending;
-use hoistway_model::{CallId, CarId, DestinationCall, Time};
+use hoistway_model::{CallId, CarId, DestinationCall, Doors, Time};
 
 use super::{
     ensure,
@@ -19,7 +19,11 @@ struct Promise {
     call: DestinationCall,
     car: Option<CarId>,
     ready_at: Time,
+    /// Whether its car has stood open at the landing, and whether the party was there by then.
+    has_opened: bool,
     has_come: bool,
+    /// When that car then went on their way.
+    missed_at: Option<Time>,
 }
 
 impl Promises {
@@ -30,10 +34,21 @@ impl Promises {
         event: Event<'_>,
         now: Time,
     ) -> Result<(), &'static str> {
-        let ready_at = |call: DestinationCall| now + view.building.walk_s(call.is_accessible);
+        let made = |call: DestinationCall, car| Promise {
+            call,
+            car,
+            ready_at: now + view.building.walk_s(call.is_accessible),
+            has_opened: false,
+            has_come: false,
+            missed_at: None,
+        };
+        ensure(
+            self.0.values().all(|it| it.missed_at.is_none_or(|at| at >= now)),
+            "a promised car has come and gone, and its party was not told",
+        )?;
         match event {
             Event::Keyed(id, call, car) => {
-                self.0.insert(id, Promise { call, car, ready_at: ready_at(call), has_come: false });
+                self.0.insert(id, made(call, car));
             }
             Event::Promised(id, car, cause) => {
                 // The reply has told of the first car already.
@@ -46,16 +61,22 @@ impl Promises {
                     promise.car.is_none() || cause.is_some(),
                     "a promise was changed for no cause",
                 )?;
-                (promise.car, promise.ready_at, promise.has_come) =
-                    (car, ready_at(promise.call), false);
+                *promise = made(promise.call, car);
             }
-            Event::State(car, _) => {
+            Event::State(car, new) => {
                 let state = &view.car(car).state;
-                for promise in
-                    self.0.values_mut().filter(|it| it.car == Some(car) && it.ready_at <= now)
-                {
-                    promise.has_come |=
-                        state.doors.admit() && shown(state) == Some(promise.call.hall_call());
+                let open_for = shown(state).filter(|_| state.doors.admit());
+                let leaving = new.moving.filter(|_| new.doors == Doors::Closed);
+                for promise in self.0.values_mut().filter(|it| it.car == Some(car)) {
+                    let is_open = open_for == Some(promise.call.hall_call());
+                    promise.has_come |= is_open && promise.ready_at <= now;
+                    promise.has_opened |= is_open;
+                    if let Some(way) = leaving
+                        && std::mem::take(&mut promise.has_opened)
+                        && way == promise.call.hall_call().direction
+                    {
+                        promise.missed_at.get_or_insert(now);
+                    }
                 }
             }
             Event::Ended(id, ending) => {

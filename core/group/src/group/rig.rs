@@ -41,6 +41,10 @@ pub(crate) const SETUP: GroupSetup =
 pub(crate) const INSTANCE: &str = "first";
 
 pub(crate) fn building() -> Arc<Building> {
+    building_where_a_holds(CAPACITY)
+}
+
+pub(crate) fn building_where_a_holds(capacity: u32) -> Arc<Building> {
     let layout = Layout {
         name: "rig".to_owned(),
         labels: "G123456789".chars().map(String::from).collect(),
@@ -56,7 +60,7 @@ pub(crate) fn building() -> Arc<Building> {
         doors: DOORS,
     };
     let banks = [
-        bank("A", floors(0..=9)),
+        CarBank { capacity, ..bank("A", floors(0..=9)) },
         bank("B", floors(0..=9)),
         bank("low", floors(0..=5)),
         bank("high", floors([0, 6, 7, 8])),

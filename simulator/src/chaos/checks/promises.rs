@@ -113,8 +113,8 @@ impl Promises {
             (Output::Promised { broken: Some(Cause::Unavailable), .. }, Some(car)) => {
                 group.status(now).cars[car.index()].availability != Availability::Available
             }
-            (Output::Promised { broken: Some(Cause::LeftEarly), .. }, Some(_)) => {
-                self.has_had_its_car(request)
+            (Output::Promised { broken: Some(Cause::LeftEarly), .. }, Some(car)) => {
+                self.has_had_its_car(request) || self.had_just_left(car, request)
             }
             // That is a forecast, which the run without faults checks.
             (Output::Promised { broken: Some(Cause::TooFull), .. }, Some(_)) => true,
@@ -155,6 +155,17 @@ impl Promises {
             }
         }
         Ok(())
+    }
+
+    /// Whether the car's last stop before the request was for its landing. Word of its leaving may
+    /// then have been on its way.
+    fn had_just_left(&self, car: CarId, request: &Request) -> bool {
+        let earlier = self
+            .opened
+            .iter()
+            .filter(|((id, _), until)| *id == car && until.is_some_and(|at| at < request.keyed));
+        let last = earlier.map(|(_, until)| *until).max();
+        last.is_some() && self.opened.get(&(car, request.call.hall_call())) == last.as_ref()
     }
 
     fn has_had_its_car(&self, request: &Request) -> bool {

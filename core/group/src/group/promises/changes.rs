@@ -1,7 +1,7 @@
 //! Gives each destination call a car, and takes it back only if the car can no longer keep its word.
 
 use hoistway_dispatch::{Party, Snapshot};
-use hoistway_model::{CallId, CarId, CarSet, Time};
+use hoistway_model::{CallId, CarId, CarSet, DestinationCall, Direction, Time};
 
 use super::{Cause, Ending, Promise, Stage};
 use crate::group::{Group, Output, member::Member};
@@ -18,6 +18,7 @@ impl Group {
         let mut broken = Vec::new();
         for car in self.building.car_ids() {
             if self.members[car.index()].is_available() {
+                broken.extend(self.settle_stored(car, now));
                 // While it is open, someone who is thought to be waiting may be inside already.
                 let Member { track, riders, .. } = &mut self.members[car.index()];
                 let is_due =
@@ -26,7 +27,7 @@ impl Group {
                     broken.push(self.take_back(place, Cause::TooFull));
                 }
             } else if !self.is_awaited(car, now) {
-                self.end_boarding(car, now);
+                // Some may have stepped in. A stop for nobody is better than a party left behind.
                 while let Some(place) = self.promises.open.iter().position(|it| it.car == Some(car))
                 {
                     broken.push(self.take_back(place, Cause::Unavailable));
@@ -48,6 +49,7 @@ impl Group {
     pub(super) fn take_back(&mut self, place: usize, cause: Cause) -> (CallId, Option<CarId>) {
         let promise = &mut self.promises.open[place];
         (promise.stage, promise.cause, self.save_due) = (Stage::Untold, Some(cause), true);
+        promise.stored = None;
         (promise.id(), promise.car.take())
     }
 
@@ -59,15 +61,21 @@ impl Group {
             return;
         }
         let mut snapshot = self.snapshot(now);
-        // No call overtakes an earlier one at its landing, or a large party might never get a car.
+        // A large party might never get a car if later calls could always take the room. So none
+        // overtakes it at its landing, and one car is kept from all that go its way.
         let mut taken = vec![CarSet::default(); 2 * self.building.floor_count()];
+        let mut kept = [None; 2];
         for place in carless {
             let promise = &self.promises.open[place];
             let (id, button) = (promise.id(), promise.call.hall_call());
             let had = broken.iter().find(|it| it.0 == id).and_then(|it| it.1);
-            let candidates = self.cars_for(promise, now) - taken[button.index()];
+            let kept = &mut kept[usize::from(button.direction == Direction::Up)];
+            let candidates = self.cars_for(promise, now)
+                - taken[button.index()]
+                - kept.iter().copied().collect();
             let car = self.allocate(place, candidates, &mut snapshot, now);
             if car.is_none() {
+                *kept = kept.or(candidates.iter().next());
                 taken[button.index()] =
                     taken[button.index()].iter().chain(candidates.iter()).collect();
             }
@@ -116,6 +124,7 @@ impl Group {
         snapshot.manifests.get_mut(car.index())?.promised.push(party);
         let promise = &mut self.promises.open[place];
         (promise.car, promise.ready_at) = (Some(car), ready_at);
+        promise.has_seen_car = self.members[car.index()].is_open_for(promise.call.hall_call());
         Some(car)
     }
 
@@ -128,10 +137,17 @@ impl Group {
                 floor == call.origin && now - since > self.building.longest_loading_s(car)
             };
             member.is_available()
-                && self.building.car(car).capacity >= call.people
+                && self.makes_trip(car, *call)
                 && !member.loading.is_some_and(is_overdue)
         };
-        self.building.connecting(call.origin, call.destination).iter().filter(may_take).collect()
+        self.building.car_ids().filter(may_take).collect()
+    }
+
+    /// Whether the car serves both floors, and is large enough.
+    pub(super) fn makes_trip(&self, car: CarId, call: DestinationCall) -> bool {
+        let spec = self.building.car(car);
+        spec.capacity >= call.people
+            && [call.origin, call.destination].iter().all(|&floor| spec.serves.contains(floor))
     }
 
     /// The latest party at the first of the car's stops at which not everyone will fit.

@@ -14,6 +14,7 @@ mod words;
 
 use hoistway_journal::Kind;
 use hoistway_model::{CallId, CarId, DestinationCall, Time};
+pub use hoistway_store::Cause;
 use hoistway_store::Receipt;
 
 use self::receipts::Receipts;
@@ -24,6 +25,9 @@ use super::{Group, Output, Placed, Refusal, ServedCall};
 pub const MAX_DESTINATION_CALLS: usize = 1000;
 /// The most from one landing, so that a keypad that floods leaves room for the others.
 pub const MAX_CALLS_FROM_A_LANDING: usize = 200;
+/// A landing may have this many even when the group is at its limit, so that a flood which names
+/// several landings shuts no other keypad.
+const CALLS_KEPT_FOR_A_LANDING: usize = 4;
 /// On a network, the reply takes about this long to reach the party, in wall time.
 const REPLY_WALL_S: f64 = 0.05;
 
@@ -34,17 +38,6 @@ pub struct Sender<'a> {
     pub name: &'a str,
     /// The same in each retry of one request, or nothing.
     pub request_id: &'a str,
-}
-
-/// Why a promise was taken back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cause {
-    /// The car has a fault, is out of the group, or is otherwise not in service.
-    Unavailable,
-    /// More people have boarded it than were known of.
-    TooFull,
-    /// It closed its doors before the party could have walked to it.
-    LeftEarly,
 }
 
 /// How a destination call has ended.
@@ -71,6 +64,17 @@ pub(super) struct Promise {
     stage: Stage,
     /// Why it last lost a car.
     pub(super) cause: Option<Cause>,
+    /// Whether its car has stood open at the landing, to go its way, since it was promised.
+    has_seen_car: bool,
+    /// Set while it comes from the store, and what its car did meanwhile is not known.
+    stored: Option<Stored>,
+}
+
+/// Where a party was when its call was stored.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Stored {
+    Walking,
+    AtTheCars,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -177,7 +181,14 @@ impl Group {
         only_of: Option<&str>,
         now: Time,
     ) -> Result<bool, Refusal> {
-        let Some(place) = self.promises.place_of(id) else { return Ok(false) };
+        let Some(place) = self.promises.place_of(id) else {
+            // It may be in a store that has yet to be read.
+            if self.acts.withdrawn.len() < MAX_DESTINATION_CALLS {
+                self.acts.withdrawn.insert((id.0, only_of.map(str::to_owned)));
+                self.save_due = true;
+            }
+            return Ok(false);
+        };
         if only_of.is_some_and(|name| name != self.promises.open[place].sender) {
             return Err(Refusal::NotTheSender);
         }
@@ -202,7 +213,9 @@ impl Group {
         if from_here >= MAX_CALLS_FROM_A_LANDING {
             let place = format!("from floor {:?}", self.building.label(call.origin));
             Err(Refusal::TooMany(MAX_CALLS_FROM_A_LANDING, place))
-        } else if self.promises.open.len() >= MAX_DESTINATION_CALLS {
+        } else if self.promises.open.len() >= MAX_DESTINATION_CALLS
+            && from_here >= CALLS_KEPT_FOR_A_LANDING
+        {
             Err(Refusal::TooMany(MAX_DESTINATION_CALLS, "in a group".to_owned()))
         } else {
             Ok(())
@@ -225,6 +238,8 @@ impl Group {
             car: None,
             stage: Stage::Untold,
             cause: None,
+            has_seen_car: false,
+            stored: None,
         }
     }
 

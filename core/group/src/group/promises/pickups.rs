@@ -3,9 +3,9 @@
 //! The parties at one landing share one hall call, which gets a new id as each joins. So an answer
 //! that was already on its way counts only for those whom the car knew of.
 
-use hoistway_model::{CallId, CallRow, CarId, Doors, HallCall, Time};
+use hoistway_model::{CallId, CallRow, CarId, Doors, Floor, HallCall, Time};
 
-use super::{Cause, Pickup, Promise, Stage};
+use super::{Cause, Ending, Pickup, Promise, Stage, Stored};
 use crate::group::{Group, member::Member, visit::Visit, watchdog::Watchdog};
 
 /// A real car may be this much quicker than the building file says.
@@ -100,20 +100,82 @@ impl Group {
     pub(in crate::group) fn follow_pickups(&mut self, car: CarId, now: Time) -> bool {
         let member = &mut self.members[car.index()];
         let has_left = member.is_done_here() && member.loading.take().is_some();
-
-        let sent = self.promises.of_car(car).filter_map(Promise::pickup);
-        let answered =
-            Vec::from_iter(sent.filter(|&(pickup, call)| member.has_opened_for(pickup.id, call)));
-        let is_answered = |promise: &Promise| {
-            let sent = promise.pickup().filter(|_| promise.car == Some(car));
-            sent.is_some_and(|(sent, call)| answered.iter().any(|it| it.1 == call && sent <= it.0))
-        };
-        while !answered.is_empty()
-            && let Some(place) = self.promises.open.iter().position(is_answered)
-        {
+        let mut broken = self.settle_stored(car, now);
+        let answered = self.answered(car);
+        for &place in &answered {
             self.start_boarding(place, car, now);
         }
-        has_left || !answered.is_empty()
+        broken.extend(self.take_back_passed_over(car));
+        if !broken.is_empty() {
+            self.replace_cars(&broken, now);
+        }
+        has_left || !answered.is_empty() || !broken.is_empty()
+    }
+
+    /// A car that cannot be held may open for others, and go on before a party has come. They are
+    /// then told, and not left to wait for its next round.
+    fn take_back_passed_over(&mut self, car: CarId) -> Vec<(CallId, Option<CarId>)> {
+        let mut broken = Vec::new();
+        for place in 0..self.promises.open.len() {
+            let (promise, member) = (&mut self.promises.open[place], &self.members[car.index()]);
+            if promise.car != Some(car) || promise.is_boarding() {
+                continue;
+            }
+            let state = &member.track.state;
+            promise.has_seen_car |= member.is_open_for(promise.call.hall_call());
+            let Some(way) = state.moving.filter(|_| state.doors == Doors::Closed) else { continue };
+            if std::mem::take(&mut promise.has_seen_car)
+                && way == promise.call.hall_call().direction
+            {
+                let cause = if state.full { Cause::TooFull } else { Cause::LeftEarly };
+                broken.push(self.take_back(place, cause));
+            }
+        }
+        broken
+    }
+
+    /// The places of the calls that the car's latest state answers.
+    fn answered(&self, car: CarId) -> Vec<usize> {
+        let member = &self.members[car.index()];
+        let sent = self.promises.of_car(car).filter_map(Promise::pickup);
+        let answers =
+            Vec::from_iter(sent.filter(|&(pickup, call)| member.has_opened_for(pickup.id, call)));
+        if answers.is_empty() {
+            return Vec::new();
+        }
+        let is_answered = |&place: &usize| {
+            let promise = &self.promises.open[place];
+            let sent = promise.pickup().filter(|_| promise.car == Some(car));
+            sent.is_some_and(|(sent, call)| answers.iter().any(|it| it.1 == call && sent <= it.0))
+        };
+        (0..self.promises.open.len()).filter(is_answered).collect()
+    }
+
+    /// Works out what the car did for its stored calls while no controller heard it. It ends a hold
+    /// by itself then, so a party that was still walking may have missed it. Gives those that are
+    /// taken back.
+    pub(super) fn settle_stored(&mut self, car: CarId, now: Time) -> Vec<(CallId, Option<CarId>)> {
+        let mut broken = Vec::new();
+        let is_unsettled = |it: &Promise| it.car == Some(car) && it.stored.is_some();
+        while let Some(place) = self.promises.open.iter().position(is_unsettled) {
+            let has_opened = self.answered(car).contains(&place);
+            let promise = &mut self.promises.open[place];
+            let (stored, call, was_boarding) =
+                (promise.stored.take(), promise.call, promise.is_boarding());
+            if self.members[car.index()].is_open_for(call.hall_call()) {
+                if was_boarding {
+                    self.start_boarding(place, car, now);
+                }
+            } else if stored == Some(Stored::Walking) && (was_boarding || has_opened) {
+                if has_opened {
+                    self.request_floor(car, call.destination);
+                }
+                broken.push(self.take_back(place, Cause::LeftEarly));
+            } else if was_boarding {
+                self.end_promise(place, Ending::Answered, now);
+            }
+        }
+        broken
     }
 
     fn start_boarding(&mut self, place: usize, car: CarId, now: Time) {
@@ -130,8 +192,13 @@ impl Group {
         {
             member.watchdog = Watchdog::Resting;
         }
-        if !member.bound_for().contains(call.destination) {
-            member.requests.push((self.calls.new_id(), call.destination));
+        self.request_floor(car, call.destination);
+    }
+
+    fn request_floor(&mut self, car: CarId, floor: Floor) {
+        let member = &mut self.members[car.index()];
+        if !member.bound_for().contains(floor) {
+            member.requests.push((self.calls.new_id(), floor));
         }
         self.save_due = true;
     }

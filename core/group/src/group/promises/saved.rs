@@ -1,29 +1,28 @@
 //! Destination calls as the store keeps them, and back.
 
 use hoistway_model::{CallError, CallId, DestinationCall, Time};
-use hoistway_store::{Receipt, SavedPromise};
+use hoistway_store::{Progress, Receipt, SavedPromise};
 
-use super::{Pickup, Promise, Stage, receipts::Receipts};
+use super::{Pickup, Promise, Stage, Stored, receipts::Receipts};
 use crate::group::Group;
 
 /// How long cars get to join a controller that has started, in wall time.
 const REJOIN_WALL_S: f64 = 3.0;
 
 impl Group {
-    /// The open calls and the receipts. A party that has had time to board counts as ended, since
-    /// its car will have left by the time that a controller reads this.
+    /// The open calls and the receipts.
     pub(in crate::group) fn save_promises(&self, now: Time) -> (Vec<SavedPromise>, Vec<Receipt>) {
-        let (aboard, open): (Vec<_>, Vec<_>) =
-            self.promises.iter().partition(|it| it.is_boarding() && it.ready_at <= now);
-        let receipts = self.promises.ended.iter().chain(aboard.into_iter().map(|it| &it.receipt));
-        (
-            open.into_iter().map(|promise| self.saved_promise(promise)).collect(),
-            receipts.copied().collect(),
-        )
+        let open = self.promises.iter().map(|promise| self.saved_promise(promise, now));
+        (open.collect(), self.promises.ended.iter().copied().collect())
     }
 
-    fn saved_promise(&self, promise: &Promise) -> SavedPromise {
+    fn saved_promise(&self, promise: &Promise, now: Time) -> SavedPromise {
         let DestinationCall { origin, destination, people, is_accessible } = promise.call;
+        let (pickup, opened) = match promise.stage {
+            Stage::Untold => (None, None),
+            Stage::Sent(pickup) => (Some(pickup), None),
+            Stage::Boarding(opened) => (None, Some(opened)),
+        };
         SavedPromise {
             receipt: promise.receipt,
             origin: self.building.label(origin).to_owned(),
@@ -33,10 +32,13 @@ impl Group {
             sender: promise.sender.clone(),
             placed_at_s: self.setup.wall_s(promise.placed_at),
             car: promise.car.map(|car| self.id(car).to_owned()),
-            pickup_id: if let Stage::Sent(pickup) = promise.stage {
-                Some(pickup.id.0)
-            } else {
-                None
+            pickup_id: pickup.map(|pickup| pickup.id.0),
+            progress: Progress {
+                ready_s: Some(promise.ready_at - promise.placed_at),
+                is_walking: promise.ready_at > now || promise.stored == Some(Stored::Walking),
+                sent_s: pickup.map(|pickup| pickup.sent_at - promise.placed_at),
+                opened_s: opened.map(|opened| opened - promise.placed_at),
+                cause: promise.cause,
             },
         }
     }
@@ -90,11 +92,21 @@ impl Group {
         let placed_at = self.setup.time_at(saved.placed_at_s, now);
         let mut promise = self.new_promise(saved.receipt, call, &saved.sender, placed_at);
         let car = saved.car.as_ref().and_then(|id| self.building.car_named(id).ok());
-        promise.car =
-            car.filter(|&car| self.building.connecting(origin, destination).contains(car));
-        if let Some(id) = saved.pickup_id.filter(|_| promise.car.is_some()).map(CallId) {
-            promise.stage = Stage::Sent(Pickup { sent_at: placed_at, id });
-            self.calls.reserve(id);
+        promise.car = car.filter(|&car| self.makes_trip(car, call));
+        let Progress { ready_s, is_walking, sent_s, opened_s, cause } = saved.progress;
+        // The clocks or the time scale may have changed, and no step can be later than it would be now.
+        let after = |after_s: f64| now.min(placed_at + after_s);
+        promise.ready_at = ready_s
+            .map_or(promise.ready_at, |ready_s| self.ready_at(call, now).min(placed_at + ready_s));
+        promise.cause = cause;
+        if promise.car.is_some() {
+            promise.stored = Some(if is_walking { Stored::Walking } else { Stored::AtTheCars });
+            if let Some(id) = saved.pickup_id.map(CallId) {
+                promise.stage = Stage::Sent(Pickup { sent_at: after(sent_s.unwrap_or(0.0)), id });
+                self.calls.reserve(id);
+            } else if let Some(opened_s) = opened_s {
+                promise.stage = Stage::Boarding(after(opened_s));
+            }
         }
         self.calls.reserve(promise.id());
         self.open_promise(promise, Some("it comes from the store"));

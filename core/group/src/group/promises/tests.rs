@@ -1,4 +1,4 @@
-use hoistway_model::{CarState, Floor};
+use hoistway_model::{Abilities, Building, CarState, Floor, Keypads};
 use hoistway_store::Restored;
 
 use super::*;
@@ -74,11 +74,23 @@ impl Rig {
 
     /// A controller that starts from what this one would store.
     fn restarted(&mut self) -> Self {
+        self.restarted_after(0.0)
+    }
+
+    fn restarted_after(&mut self, down_s: f64) -> Self {
         self.group.save_due = true;
         let state = self.group.poll_save(self.now).unwrap();
-        let mut next = Self { now: self.now, ..Self::with_keypads_and_no_cars(0.0) };
-        assert_eq!(next.group.restore(Restored { state, demand: None }, self.now), [""; 0]);
+        let walk_s = self.group.building.walk_s(false);
+        let mut next = Self { now: self.now + down_s, ..Self::with_keypads_and_no_cars(walk_s) };
+        assert_eq!(next.group.restore(Restored { state, demand: None }, next.now), [""; 0]);
         next
+    }
+
+    /// A car that holds its doors joins in this state.
+    fn join(&mut self, car: CarId, state: CarState) {
+        self.connect(car);
+        self.group.set_abilities(car, Abilities { holds_doors: true }, self.now);
+        self.report(car, state);
     }
 }
 
@@ -139,6 +151,26 @@ fn a_car_that_fails_loses_its_promises_to_another_or_to_the_first_that_comes_bac
     let told = |car, broken| Output::Promised { id, car, broken };
     let failed = Some(Cause::Unavailable);
     assert_eq!(rig.events(), [told(Some(B), failed), told(None, failed), told(Some(A), None)]);
+}
+
+#[test]
+fn a_car_that_fails_as_it_opens_has_not_answered() {
+    let mut rig = only(&[A], 0.0);
+    let id = rig.key(trip(3, 7));
+    rig.put(B, true);
+    rig.answer(A, open_for(up(3)));
+    rig.group.disconnect(A, rig.now);
+    assert_eq!((rig.car_of(id), rig.cause_of(id)), (Some(B), Some(Cause::Unavailable)));
+}
+
+#[test]
+fn later_calls_from_below_do_not_keep_a_large_party_from_every_car() {
+    let mut rig = only(&[A], 0.0);
+    let first = rig.key(party(0, 9, 5));
+    let (large, later) = (rig.key(party(2, 9, 10)), rig.key(party(0, 9, 5)));
+    assert_eq!([large, later].map(|id| rig.car_of(id)), [None, None]);
+    rig.group.withdraw(first, None, rig.now).unwrap();
+    assert_eq!([large, later].map(|id| rig.car_of(id)), [Some(A), None]);
 }
 
 #[test]
@@ -259,6 +291,26 @@ fn a_car_that_closes_before_the_party_can_have_come_has_not_answered_it() {
 }
 
 #[test]
+fn a_car_that_cannot_wait_is_not_promised_to_someone_whom_it_would_leave() {
+    let mut rig = only(&[LOW], 30.0);
+    let first = [rig.key(trip(0, 5)), rig.key(trip(0, 4))];
+    rig.wait(20.0);
+    let late = rig.key(trip(0, 5));
+    assert_eq!((first.map(|id| rig.car_of(id)), rig.car_of(late)), ([Some(LOW); 2], None));
+}
+
+#[test]
+fn a_car_that_comes_and_goes_while_its_party_walks_has_left_early() {
+    let mut rig = only(&[LOW], 30.0);
+    let id = rig.key(trip(2, 5));
+    rig.report(LOW, open_for(up(2)).bound_for([4]));
+    rig.report(LOW, closing_on(up(2)).bound_for([4]));
+    assert_eq!(rig.cause_of(id), None);
+    rig.report(LOW, flying(Up, 3).bound_for([4]));
+    assert_eq!(rig.cause_of(id), Some(Cause::LeftEarly));
+}
+
+#[test]
 fn a_keypad_cannot_keep_a_car_at_its_landing() {
     let mut rig = only(&[A], 0.0);
     rig.key(trip(0, 9));
@@ -307,6 +359,62 @@ fn after_a_restart_a_car_keeps_its_promise_if_it_comes_back_in_time() {
         next.report(A, idle(0));
         assert_eq!(next.car_of(id), Some(expected));
     }
+}
+
+#[test]
+fn after_a_restart_a_car_that_has_been_and_gone_has_answered_only_those_who_had_walked_to_it() {
+    for (walked_s, was_seen_open) in [(5.0, false), (5.0, true), (10.0, false), (10.0, true)] {
+        let mut rig = only(&[A], 10.0);
+        let id = rig.key(trip(3, 7));
+        let pickup = rig.group.assignment(A).hall_calls[0].0;
+        if was_seen_open {
+            rig.answer(A, open_for(up(3)));
+        }
+        rig.jump(walked_s);
+        let mut next = rig.restarted_after(30.0);
+        next.join(A, if was_seen_open { idle(3) } else { idle(3).answering(pickup) });
+        let cause = next.group.promise(id, next.now).map(|open| open.cause);
+        assert_eq!(cause, (walked_s < 10.0).then_some(Some(Cause::LeftEarly)));
+        assert_eq!(next.requested(A), [7]);
+    }
+}
+
+#[test]
+fn after_a_restart_a_car_that_still_stands_open_goes_on_loading() {
+    let mut rig = only(&[A], 10.0);
+    let id = rig.key(trip(3, 7));
+    rig.answer(A, open_for(up(3)));
+    let mut next = rig.restarted();
+    next.join(A, open_for(up(3)));
+    assert_eq!((next.held_by(A), next.holds(A)), (vec![], vec![up(3)]));
+    next.jump(10.0);
+    next.report(A, closing_on(up(3)).bound_for([7]));
+    assert!(!next.is_open(id));
+}
+
+#[test]
+fn a_restart_keeps_the_walk_and_the_cause_of_a_party_whose_car_has_changed() {
+    let mut rig = only(&[B], 10.0);
+    let id = rig.key(trip(3, 7));
+    rig.jump(20.0);
+    rig.put(A, true);
+    rig.put(B, false);
+    let mut next = rig.restarted();
+    next.join(A, idle(0));
+    assert_eq!((next.holds(A), next.cause_of(id)), (vec![up(3)], Some(Cause::Unavailable)));
+}
+
+#[test]
+fn a_stored_promise_is_not_kept_by_a_car_that_has_become_too_small() {
+    let mut rig = only(&[A], 0.0);
+    let id = rig.key(party(0, 3, 10));
+    let keypads = Keypads { floors: floors([0]), walk_s: 0.0 };
+    let building = Building::clone(&building_where_a_holds(9)).with_keypads(keypads).unwrap();
+    let mut next =
+        Group::new(building.into(), &hoistway_dispatch::Settings::default(), SETUP, rig.now);
+    let state = rig.group.poll_save(rig.now).unwrap();
+    next.restore(Restored { state, demand: None }, rig.now);
+    assert_eq!(Vec::from_iter(next.promises()), [(id, None)]);
 }
 
 #[test]
@@ -385,6 +493,7 @@ fn a_keypad_that_floods_is_refused_and_leaves_room_for_other_landings() {
         let refusal = rig.key_as(trip(landing, 9), "", "").unwrap_err().to_string();
         assert!(refusal.contains("limit of 200 open destination calls from floor"), "{refusal}");
     }
+    (0..CALLS_KEPT_FOR_A_LANDING).for_each(|_| _ = rig.key(trip(5, 9)));
     let refusal = rig.key_as(trip(5, 9), "", "").unwrap_err().to_string();
     assert!(refusal.contains("limit of 1000 open destination calls in a group"), "{refusal}");
 }
