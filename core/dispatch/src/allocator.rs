@@ -5,12 +5,29 @@
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, CarId, CarSet};
+use hoistway_model::{Building, CarId, CarSet, FloorSet};
 
 use crate::{
     Forecast, Kind, Manifest, Party, Settings, Snapshot,
     objective::{ExpectedCalls, Quote, Wait},
 };
+
+/// Once cars fill up, each is promised to the first who come, whatever their floors. Round trips then
+/// grow, and the group carries less just when it must carry most. So a car that has so many floors
+/// from a landing gets no more while it is so far away, and the party waits to be told another.
+const ENOUGH_FLOORS: usize = 3;
+const FAR_AWAY_S: f64 = 40.0;
+
+/// What a party is told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// This car.
+    Car(CarId),
+    /// Nothing yet, since a better car should soon have room. Others may go first.
+    Later,
+    /// No car can take them.
+    NoRoom,
+}
 
 /// Allocates for one group. The same snapshot and party give the same car.
 #[derive(Debug)]
@@ -28,26 +45,33 @@ impl Allocator {
     }
 
     /// The best of `candidates` that has room for the party on every leg of their trip.
-    pub fn choose(
-        &mut self,
-        snapshot: &Snapshot,
-        party: Party,
-        candidates: CarSet,
-    ) -> Option<CarId> {
+    pub fn choose(&mut self, snapshot: &Snapshot, party: Party, candidates: CarSet) -> Choice {
         let offers =
             candidates.iter().filter_map(|car| Some((car, self.with_party(snapshot, car, party)?)));
-        let offers: Vec<(CarId, Manifest)> = offers.collect();
-        let costs = match self.settings.dispatcher {
-            _ if offers.len() < 2 => return offers.first().map(|offer| offer.0),
-            Kind::Nearest | Kind::Collective | Kind::Sweep => {
-                self.arrivals_s(snapshot, party, &offers)
+        let mut offers: Vec<(CarId, Manifest)> = offers.collect();
+        let is_any_full = offers.len() < candidates.len();
+        offers.retain(|(car, after)| !self.would_be_gone(snapshot, *car, party, after));
+        let is_by_arrival =
+            matches!(self.settings.dispatcher, Kind::Nearest | Kind::Collective | Kind::Sweep);
+        let costs = match offers.len() {
+            0 | 1 => vec![0.0],
+            _ if is_by_arrival => {
+                offers.iter().map(|offer| self.arrival_s(snapshot, party, offer)).collect()
             }
-            Kind::Eta | Kind::Ga | Kind::Sa | Kind::Exact => self.rises(snapshot, &offers),
+            _ => self.rises(snapshot, &offers),
         };
-        offers.iter().zip(costs).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(offer, _)| offer.0)
+        match offers.iter().zip(costs).min_by(|a, b| a.1.total_cmp(&b.1)) {
+            None => Choice::NoRoom,
+            Some((offer, _))
+                if is_any_full && !is_by_arrival && self.would_scatter(snapshot, party, offer) =>
+            {
+                Choice::Later
+            }
+            Some((offer, _)) => Choice::Car(offer.0),
+        }
     }
 
-    /// The car's manifest with the party added, unless that would leave someone behind.
+    /// The car's manifest with the party added, unless that would leave someone without room.
     fn with_party(&self, snapshot: &Snapshot, car: CarId, party: Party) -> Option<Manifest> {
         let (spec, before) = (self.building.car(car), snapshot.manifest(car));
         let promised = before.promised.iter().copied().chain([party]).collect();
@@ -58,7 +82,16 @@ impl Allocator {
         };
         let fits = after.surely_fits(spec)
             || before.has_room_among_promised(spec, &party) && excess(&after) <= excess(before);
-        (fits && !self.would_be_gone(snapshot, car, party, &after)).then_some(after)
+        fits.then_some(after)
+    }
+
+    /// Whether the party would add a floor to a car that has enough, and is still far away.
+    fn would_scatter(&self, snapshot: &Snapshot, party: Party, offer: &(CarId, Manifest)) -> bool {
+        let here = snapshot.manifest(offer.0).promised.iter().filter(|it| it.call == party.call);
+        let floors: FloorSet = here.map(|it| it.destination).collect();
+        floors.len() >= ENOUGH_FLOORS
+            && !floors.contains(party.destination)
+            && self.arrival_s(snapshot, party, offer) > FAR_AWAY_S
     }
 
     /// Whether the car cannot be held, and will have stopped at the landing for others and left
@@ -88,21 +121,18 @@ impl Allocator {
         })
     }
 
-    /// When each car would open for the party.
-    fn arrivals_s(
+    /// When the car would open for the party.
+    fn arrival_s(
         &self,
         snapshot: &Snapshot,
         party: Party,
-        offers: &[(CarId, Manifest)],
-    ) -> Vec<f64> {
-        let arrival_s = |(car, manifest): &(CarId, Manifest)| {
-            let (spec, view) = (self.building.car(*car), &snapshot.cars[car.index()]);
-            let mut stops = manifest.stops(spec, view, snapshot.row(*car), self.settings.turning());
-            stops
-                .find(|stop| stop.answers == Some(party.call))
-                .map_or(f64::INFINITY, |stop| stop.arrival_s)
-        };
-        offers.iter().map(arrival_s).collect()
+        (car, manifest): &(CarId, Manifest),
+    ) -> f64 {
+        let (spec, view) = (self.building.car(*car), &snapshot.cars[car.index()]);
+        let mut stops = manifest.stops(spec, view, snapshot.row(*car), self.settings.turning());
+        stops
+            .find(|stop| stop.answers == Some(party.call))
+            .map_or(f64::INFINITY, |stop| stop.arrival_s)
     }
 
     /// What each offer would add to the cost of the known people, plus the cost of those to come.

@@ -18,7 +18,7 @@ mod search;
 mod settings;
 mod snapshot;
 
-pub use allocator::Allocator;
+pub use allocator::{Allocator, Choice};
 pub use demand::{Demand, Forecast, Learnt, Pattern};
 pub use dispatcher::Dispatcher;
 pub use manifest::{CountedStop, Headcount, Manifest, Party};

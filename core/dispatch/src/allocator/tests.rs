@@ -4,6 +4,10 @@ use super::*;
 use crate::{CarView, Turning, rig::*};
 
 fn choice(scene: &Scene, kind: Kind, party: Party) -> Option<CarId> {
+    if let Choice::Car(car) = told(scene, kind, party) { Some(car) } else { None }
+}
+
+fn told(scene: &Scene, kind: Kind, party: Party) -> Choice {
     let cars = scene.building.car_ids().collect();
     Allocator::new(scene.building.clone(), &using(kind)).choose(&scene.snapshot, party, cars)
 }
@@ -23,6 +27,25 @@ fn those_with_the_same_floor_share_a_car() {
         .promising(A, [party(0, 3, 2)])
         .promising(B, [party(0, 9, 2)]);
     assert_eq!([3, 9].map(|to| choice(&scene, Kind::Sa, party(0, to, 1))), [Some(A), Some(B)]);
+}
+
+#[test]
+fn once_a_car_is_full_a_far_one_with_three_floors_gets_no_fourth() {
+    let scene = |filled, other: CarView| {
+        Scene::new([car_at(1).bound_for([2, 4, 6, 8, 9]), other])
+            .with_keypads()
+            .promising(A, [party(0, 1, filled)])
+            .promising(B, (2..5).map(|to| party(0, to, 1)))
+    };
+    let (far, to_five) = (car_at(1).bound_for([2, 4, 6, 8, 9]), party(0, 5, 1));
+    assert_eq!(told(&scene(10, far), Kind::Sa, to_five), Choice::Later);
+    let at_once = [
+        told(&scene(10, far), Kind::Sa, party(0, 4, 1)),
+        told(&scene(10, car_at(1)), Kind::Sa, to_five),
+        told(&scene(10, far), Kind::Nearest, to_five),
+    ];
+    assert_eq!(at_once, [Choice::Car(B); 3]);
+    assert!(fits(&scene(1, far), to_five));
 }
 
 #[test]

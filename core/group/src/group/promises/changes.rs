@@ -1,6 +1,6 @@
 //! Gives each destination call a car, and takes it back only if the car can no longer keep its word.
 
-use hoistway_dispatch::{Party, Snapshot};
+use hoistway_dispatch::{Choice, Party, Snapshot};
 use hoistway_model::{CallId, CarId, CarSet, DestinationCall, Direction, Time};
 
 use super::{Cause, Ending, Promise, Stage};
@@ -73,8 +73,9 @@ impl Group {
             let candidates = self.cars_for(promise, now)
                 - taken[button.index()]
                 - kept.iter().copied().collect();
-            let car = self.allocate(place, candidates, &mut snapshot, now);
-            if car.is_none() {
+            let choice = self.allocate(place, candidates, &mut snapshot, now);
+            let car = self.promises.open[place].car;
+            if choice == Choice::NoRoom {
                 *kept = kept.or(candidates.iter().next());
                 taken[button.index()] =
                     taken[button.index()].iter().chain(candidates.iter()).collect();
@@ -115,17 +116,20 @@ impl Group {
         candidates: CarSet,
         snapshot: &mut Snapshot,
         now: Time,
-    ) -> Option<CarId> {
+    ) -> Choice {
         let promise = &self.promises.open[place];
         // They walk once they know where to.
         let ready_at = self.ready_at(promise.call, now);
         let party = Party { ready_s: ready_at - now, ..self.party(promise, self.turnout(), now) };
-        let car = self.allocator.choose(snapshot, party, candidates)?;
-        snapshot.manifests.get_mut(car.index())?.promised.push(party);
+        let choice = self.allocator.choose(snapshot, party, candidates);
+        let Choice::Car(car) = choice else { return choice };
+        if let Some(manifest) = snapshot.manifests.get_mut(car.index()) {
+            manifest.promised.push(party);
+        }
         let promise = &mut self.promises.open[place];
         (promise.car, promise.ready_at) = (Some(car), ready_at);
         promise.has_seen_car = self.members[car.index()].is_open_for(promise.call.hall_call());
-        Some(car)
+        choice
     }
 
     /// The cars in service that make the trip and hold the party, and that its landing has not kept

@@ -30,7 +30,7 @@ impl Group {
     pub(super) fn without_car(&self, promise: &Promise, lost: Option<String>) -> Event {
         let cars = self.building.connecting(promise.call.origin, promise.call.destination);
         let why = if cars.iter().any(|car| self.members[car.index()].is_available()) {
-            "no car has room yet"
+            "no car for that floor has room yet"
         } else {
             "no car that makes this trip is available"
         };
