@@ -48,7 +48,7 @@ impl Weights {
     fn with_keypads(crowding: f64, pressure: f64) -> Self {
         let (crowding, pressure) = (crowding.min(MOST_LOAD), pressure.min(MOST_LOAD));
         Self {
-            riding: (1.0 + 0.45 * crowding + 0.6 * pressure * pressure) / RIDING,
+            riding: (1.0 + 0.3 * crowding + 0.6 * pressure * pressure) / RIDING,
             expected: 0.4 / (1.0 + 2.5 * pressure),
             busy: [0.8 + 0.5 * pressure, 0.016],
             away: 2.2 + 1.4 * pressure,
