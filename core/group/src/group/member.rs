@@ -211,6 +211,13 @@ impl Member {
         self.track.state.doors.admit() && self.shows(call)
     }
 
+    /// Whether it is open for the call, or is closing and is expected to reopen for it.
+    pub(super) fn is_at_hand_for(&self, call: HallCall) -> bool {
+        let state = &self.track.state;
+        let may_reopen = state.doors == Doors::Closing && !state.full;
+        (state.doors.admit() || may_reopen) && self.shows(call)
+    }
+
     fn shows(&self, call: HallCall) -> bool {
         let course = self.track.course();
         course.next_floor == call.floor && course.lantern == Some(call.direction)

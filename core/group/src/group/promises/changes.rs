@@ -128,7 +128,7 @@ impl Group {
         }
         let promise = &mut self.promises.open[place];
         (promise.car, promise.ready_at) = (Some(car), ready_at);
-        promise.has_seen_car = self.members[car.index()].is_open_for(promise.call.hall_call());
+        promise.has_seen_car = self.members[car.index()].is_at_hand_for(promise.call.hall_call());
         choice
     }
 

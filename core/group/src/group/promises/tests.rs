@@ -311,6 +311,16 @@ fn a_car_that_comes_and_goes_while_its_party_walks_has_left_early() {
 }
 
 #[test]
+fn a_closing_car_that_does_not_reopen_has_left_early() {
+    let mut rig = only(&[A], 0.0);
+    rig.report(A, closing_on(up(0)).bound_for([9]));
+    let id = rig.key(trip(0, 9));
+    rig.put(B, true);
+    rig.report(A, flying(Up, 1).bound_for([9]));
+    assert_eq!((rig.car_of(id), rig.cause_of(id)), (Some(B), Some(Cause::LeftEarly)));
+}
+
+#[test]
 fn a_keypad_cannot_keep_a_car_at_its_landing() {
     let mut rig = only(&[A], 0.0);
     rig.key(trip(0, 9));
