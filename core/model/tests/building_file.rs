@@ -249,6 +249,7 @@ fn keypads_are_named_by_a_word_or_by_their_floors() {
         ("keypads = ' Entrances'", "-2, G"),
         ("keypads = 'all'", "-2, -1, G, 1 to 12, 14"),
         ("keypads = ['g', '3..5', 14]", "G, 3 to 5, 14"),
+        ("keypads = ['entrances']", "-2, G"),
         ("keypads = 'G, 7'", "G, 7"),
         ("keypads = 7", "7"),
     ];

@@ -41,7 +41,12 @@ impl From<Written> for KeypadChoice {
     fn from(written: Written) -> Self {
         match written {
             Written::Text(Label(text)) => Self::from_text(&text),
-            Written::List(labels) => Self::Floors(labels),
+            Written::List(labels) => match &labels[..] {
+                [Label(word)] if matches!(&**word, "all" | "entrances" | "none") => {
+                    Self::from_text(word)
+                }
+                _ => Self::Floors(labels),
+            },
         }
     }
 }
