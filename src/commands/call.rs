@@ -21,7 +21,7 @@ pub(crate) struct Call {
     floor: String,
 
     /// Which button
-    #[arg(value_name = "up|down")]
+    #[arg(value_name = "up|down", value_parser = button)]
     direction: Option<Direction>,
 
     /// Key in this floor, and be told which car to take
@@ -65,6 +65,10 @@ impl Call {
     }
 }
 
+fn button(text: &str) -> Result<Direction, String> {
+    text.parse().map_err(|why| format!("{why}; to key in a floor, give --to {text}"))
+}
+
 async fn press(remote: &Remote, call: HallCall, json: bool) -> Result<(), Failure> {
     remote.building.check_call(call)?;
     let request = PlaceHallCallRequest {
@@ -106,7 +110,9 @@ async fn key_in(remote: &Remote, call: DestinationCall, json: bool) -> Result<()
         }
         (Some(car), _) => format!("take car {car} from {from} to {to}; it is there"),
         (None, _) => {
-            format!("{from} to {to} is keyed in, and gets a car as soon as one is available")
+            format!(
+                "{from} to {to} is keyed in, and gets a car as soon as one is in service and has room"
+            )
         }
     };
     remote.confirm(&told, placed.durable)

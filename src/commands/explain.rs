@@ -59,8 +59,10 @@ impl Explain {
         let story = journal
             .scan(|first| Story::tell([first, &mut again], &query, &journal.calendar.zone))?;
         let Query { group, floor, wanted, .. } = query;
-        let absent =
-            || Failure::BadInput(format!("the journal has no call {floor} {wanted} in {group}"));
+        let hint = self.direction.map_or("", |_| "; for a call from a keypad, give --to");
+        let absent = || {
+            Failure::BadInput(format!("the journal has no call {floor} {wanted} in {group}{hint}"))
+        };
         output::print(story.ok_or_else(absent)?.to_string().trim_end())
     }
 }

@@ -169,9 +169,10 @@ fn destination_calls(group: &Group) -> String {
             call.car.clone(),
             Some(seconds(call.age_s)),
             if call.boarding { Some("boarding".to_owned()) } else { call.arrival_s.map(seconds) },
+            call.change_cause.as_ref().map(|cause| cause.replace('_', " ")),
         ]
     });
-    table(["Destination call", "People", "Car", "Open for", "Arrives in"], rows)
+    table(["Destination call", "People", "Car", "Open for", "Arrives in", "Why changed"], rows)
 }
 
 fn seconds(seconds: f64) -> String {

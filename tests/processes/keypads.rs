@@ -43,6 +43,7 @@ fn a_call_is_told_its_car_shows_in_status_and_moves_only_when_that_car_is_taken_
     let car = told["car"].as_str().unwrap();
     controller.stores(&format!("service {car} out"));
     assert_ne!(open_calls(&controller)[0][3], car);
+    assert!(controller.run("status").succeeded().contains("car unavailable"));
     controller.events("--kind moved", |events| events.len() == 1);
     let story = controller.read("explain 9 --to g").succeeded();
     assert!(story.contains(&format!("car {car} is out of the group")), "{story}");
@@ -70,6 +71,7 @@ fn a_call_that_makes_no_sense_gets_a_clear_answer() {
         ("2 --to G", "no keypad"),
         ("G up --to 5", "cannot be used with"),
         ("G", "up|down"),
+        ("G 5", "give --to 5"),
     ];
     for (words, reason) in cases {
         controller.run(&format!("call {words}")).refused(reason);

@@ -56,7 +56,7 @@ impl fmt::Display for Story {
         writeln!(f, "{}\n", self.summary)?;
         self.lines.iter().try_for_each(|(time, text)| writeln!(f, "{time:8}  {text}"))?;
         if !self.cars.is_empty() {
-            writeln!(f, "\nThe cars, when it was lit:")?;
+            writeln!(f, "\nThe cars, when it was made:")?;
         }
         let width = self.cars.iter().map(|car| car.0.chars().count()).max().unwrap_or_default();
         self.cars.iter().try_for_each(|(id, text)| writeln!(f, "  {id:width$}  {text}"))

@@ -64,7 +64,7 @@ fn a_story_has_the_calls_events_what_bore_on_them_and_what_each_car_was_doing() 
 09:01:21  7 down is given to car B: it should come in 16 s
 09:01:37  car B answers 7 down after 95 s
 
-The cars, when it was lit:
+The cars, when it was made:
   A  is out of the group; taken out at 2025-03-31 08:50:00 UTC, by desk  
   B  is in inspection mode, since 2025-03-31 08:59:00 UTC
   C  stands at G; its stops meanwhile were 3
