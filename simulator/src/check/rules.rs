@@ -89,7 +89,11 @@ fn travel(car: &CarView, way: Direction, to: Floor) -> Verdict {
     ensure(car.riders.is_empty() || wanted(way), "put a hall call before its riders (rule 5)")?;
 
     let CarState { moving, lantern, doors, car_calls, .. } = car.state;
-    let was_idle = (moving, lantern, doors) == (None, None, Doors::Closed) && car_calls.is_empty();
+    // A car call comes first, even one that it has only just been asked to light.
+    let is_asked = car.assignment.car_calls.iter().any(|it| !car.state.answered.contains(&it.0));
+    let was_idle = (moving, lantern, doors) == (None, None, Doors::Closed)
+        && car_calls.is_empty()
+        && !is_asked;
     let nearest = |way| {
         let floors = car.row().map(|call| call.floor).chain(car.assignment.run_to);
         floors.filter(|floor| floor.is_beyond(from, way)).map(|floor| floor.distance(from)).min()

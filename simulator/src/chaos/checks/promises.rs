@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::{Availability, Cause, Ending, Group, Output, Placed};
-use hoistway_model::{CallId, CarId, CarState, DestinationCall, HallCall, Time};
+use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, Time};
 use hoistway_passengers::Ticket;
 
 use super::Moment;
@@ -14,8 +14,12 @@ use crate::check::shown;
 pub(super) struct Promises {
     requests: BTreeMap<Ticket, Request>,
     /// When each car last stood open under each lantern, or with `None` that it still does.
-    opened: BTreeMap<(CarId, HallCall), Option<Moment>>,
+    opened: Stays,
+    /// The same, until its doors had shut.
+    stood: Stays,
 }
+
+type Stays = BTreeMap<(CarId, HallCall), Option<Moment>>;
 
 struct Request {
     id: CallId,
@@ -33,10 +37,14 @@ struct Request {
 
 impl Promises {
     pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Moment) {
-        let open = self.opened.iter_mut().filter(|((id, _), _)| *id == car);
-        open.for_each(|(_, until)| *until = until.or(Some(now)));
-        if let Some(call) = state.filter(|state| state.doors.admit()).and_then(shown) {
-            self.opened.insert((car, call), None);
+        let open = state.filter(|state| state.doors.admit());
+        let not_shut = state.filter(|state| state.doors != Doors::Closed);
+        for (stays, state) in [(&mut self.opened, open), (&mut self.stood, not_shut)] {
+            let of_car = stays.iter_mut().filter(|((id, _), _)| *id == car);
+            of_car.for_each(|(_, until)| *until = until.or(Some(now)));
+            if let Some(call) = state.and_then(shown) {
+                stays.insert((car, call), None);
+            }
         }
     }
 
@@ -114,7 +122,7 @@ impl Promises {
                 group.status(now).cars[car.index()].availability != Availability::Available
             }
             (Output::Promised { broken: Some(Cause::LeftEarly), .. }, Some(car)) => {
-                self.has_had_its_car(request) || self.had_just_left(car, request)
+                self.has_been_there(car, request)
             }
             // That is a forecast, which the run without faults checks.
             (Output::Promised { broken: Some(Cause::TooFull), .. }, Some(_)) => true,
@@ -157,15 +165,13 @@ impl Promises {
         Ok(())
     }
 
-    /// Whether the car's last stop before the request was for its landing. Word of its leaving may
-    /// then have been on its way.
-    fn had_just_left(&self, car: CarId, request: &Request) -> bool {
-        let earlier = self
-            .opened
-            .iter()
-            .filter(|((id, _), until)| *id == car && until.is_some_and(|at| at < request.keyed));
-        let last = earlier.map(|(_, until)| *until).max();
-        last.is_some() && self.opened.get(&(car, request.call.hall_call())) == last.as_ref()
+    /// Whether the car has stood at the request's landing since it was made, or did so at its last
+    /// stop before that. Word of its leaving may then have been on its way.
+    fn has_been_there(&self, car: CarId, request: &Request) -> bool {
+        let ends = self.stood.iter().filter(|((id, _), _)| *id == car).filter_map(|it| *it.1);
+        let last_before = ends.filter(|&at| at < request.keyed).max().unwrap_or(0);
+        let stay = self.stood.get(&(car, request.call.hall_call()));
+        stay.is_some_and(|until| until.is_none_or(|at| at >= last_before))
     }
 
     fn has_had_its_car(&self, request: &Request) -> bool {
