@@ -42,3 +42,29 @@ impl Lockstep {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Output, group::rig::*};
+
+    #[test]
+    fn settling_gives_a_call_to_the_near_car_of_those_that_have_reported() {
+        let poll_assignment = |lockstep: &mut Lockstep| {
+            std::iter::from_fn(|| lockstep.group.poll_output()).find_map(|output| match output {
+                Output::Assign(car, assignment) => Some((car, assignment)),
+                _ => None,
+            })
+        };
+        let settings = Settings { parking: Some(false), ..Settings::default() };
+        let (mut lockstep, now) = (Lockstep::new(building(), &settings), Time::default());
+        lockstep.group.report(A, idle(9), now);
+        lockstep.group.report(B, idle(1), now);
+        let id = lockstep.group.place(up(0), now).unwrap().id;
+        assert_eq!(poll_assignment(&mut lockstep), None);
+
+        lockstep.settle(now, &|| false);
+        let (car, assignment) = poll_assignment(&mut lockstep).unwrap();
+        assert_eq!((car, assignment.hall_calls), (B, vec![(id, up(0))]));
+    }
+}
