@@ -50,7 +50,7 @@ impl Allocator {
             candidates.iter().filter_map(|car| Some((car, self.with_party(snapshot, car, party)?)));
         let mut offers: Vec<(CarId, Manifest)> = offers.collect();
         let is_any_full = offers.len() < candidates.len();
-        offers.retain(|(car, after)| !self.would_be_gone(snapshot, *car, party, after));
+        offers.retain(|offer| !self.would_be_gone(snapshot, party, offer));
         let is_by_arrival =
             matches!(self.settings.dispatcher, Kind::Nearest | Kind::Collective | Kind::Sweep);
         let costs = match offers.len() {
@@ -96,13 +96,8 @@ impl Allocator {
 
     /// Whether the car cannot be held, and will have stopped at the landing for others and left
     /// again before the party has walked to it.
-    fn would_be_gone(
-        &self,
-        snapshot: &Snapshot,
-        car: CarId,
-        party: Party,
-        after: &Manifest,
-    ) -> bool {
+    fn would_be_gone(&self, snapshot: &Snapshot, party: Party, offer: &(CarId, Manifest)) -> bool {
+        let &(car, ref after) = offer;
         if after.holds_doors || party.ready_s == 0.0 {
             return false;
         }
@@ -114,11 +109,9 @@ impl Allocator {
         else {
             return false;
         };
-        let mut stops = after.stops(spec, view, snapshot.row(car), self.settings.turning());
-        stops.find(|stop| stop.answers == Some(party.call)).is_some_and(|stop| {
-            let open_at_s = others_ready_s.max(stop.arrival_s + spec.doors.open_s);
-            open_at_s + spec.doors.transfer_s + spec.doors.dwell_s < party.ready_s
-        })
+        let open_at_s =
+            others_ready_s.max(self.arrival_s(snapshot, party, offer) + spec.doors.open_s);
+        open_at_s + spec.doors.transfer_s + spec.doors.dwell_s < party.ready_s
     }
 
     /// When the car would open for the party.

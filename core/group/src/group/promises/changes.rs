@@ -140,18 +140,15 @@ impl Group {
             let is_overdue = |(floor, since): (_, Time)| {
                 floor == call.origin && now - since > self.building.longest_loading_s(car)
             };
-            member.is_available()
-                && self.makes_trip(car, *call)
-                && !member.loading.is_some_and(is_overdue)
+            member.is_available() && !member.loading.is_some_and(is_overdue)
         };
-        self.building.car_ids().filter(may_take).collect()
+        self.cars_that_make(*call).filter(may_take).collect()
     }
 
-    /// Whether the car serves both floors, and is large enough.
-    pub(super) fn makes_trip(&self, car: CarId, call: DestinationCall) -> bool {
-        let spec = self.building.car(car);
-        spec.capacity >= call.people
-            && [call.origin, call.destination].iter().all(|&floor| spec.serves.contains(floor))
+    /// The cars that serve both floors, and are large enough.
+    pub(super) fn cars_that_make(&self, call: DestinationCall) -> impl Iterator<Item = CarId> {
+        let cars = self.building.connecting(call.origin, call.destination).iter();
+        cars.filter(move |&car| self.building.car(car).capacity >= call.people)
     }
 
     /// The latest party at the first of the car's stops at which not everyone will fit.

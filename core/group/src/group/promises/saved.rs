@@ -92,7 +92,7 @@ impl Group {
         let placed_at = self.setup.time_at(saved.placed_at_s, now);
         let mut promise = self.new_promise(saved.receipt, call, &saved.sender, placed_at);
         let car = saved.car.as_ref().and_then(|id| self.building.car_named(id).ok());
-        promise.car = car.filter(|&car| self.makes_trip(car, call));
+        promise.car = self.cars_that_make(call).find(|&it| Some(it) == car);
         let Progress { ready_s, is_walking, sent_s, opened_s, cause } = saved.progress;
         // The clocks or the time scale may have changed, and no step can be later than it would be now.
         let after = |after_s: f64| now.min(placed_at + after_s);
