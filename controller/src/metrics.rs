@@ -17,47 +17,86 @@ pub(crate) struct Metrics {
     pub(crate) journal_dropped: IntCounter,
     pub(crate) refusals: IntCounter,
     certificates: IntGaugeVec,
-    counters: [IntCounterVec; 5],
-    gauges: [IntGaugeVec; 8],
-    histograms: [HistogramVec; 2],
+    by_group: ByGroup,
 }
 
-/// One group's share of them.
-#[derive(Clone, Debug)]
-pub(crate) struct GroupMetrics {
-    pub(crate) hall_calls: IntCounter,
-    pub(crate) reassignments: IntCounter,
-    pub(crate) failures: IntCounter,
-    pub(crate) destination_calls: IntCounter,
-    pub(crate) promises_changed: IntCounter,
-    pub(crate) destination_calls_open: IntGauge,
-    pub(crate) hall_calls_lit: IntGauge,
-    pub(crate) cars: IntGauge,
-    pub(crate) cars_in_service: IntGauge,
-    pub(crate) fire_recall: IntGauge,
-    pub(crate) alerts: IntGauge,
-    pub(crate) stuck_buttons: IntGauge,
-    pub(crate) oldest_call: IntGauge,
-    pub(crate) time_to_answer: Histogram,
-    pub(crate) decision_time: Histogram,
+/// Declares the metrics that each group has, so that each is named in one place.
+macro_rules! by_group {
+    (
+        counters { $($counter:ident = $counter_name:literal, $counter_help:literal;)+ }
+        gauges { $($gauge:ident = $gauge_name:literal, $gauge_help:literal;)+ }
+        histograms { $($histogram:ident = $histogram_name:literal, $histogram_help:literal, $buckets:ident;)+ }
+    ) => {
+        #[derive(Clone, Debug)]
+        struct ByGroup {
+            $($counter: IntCounterVec,)+
+            $($gauge: IntGaugeVec,)+
+            $($histogram: HistogramVec,)+
+        }
+
+        /// One group's share of them.
+        #[derive(Clone, Debug)]
+        pub(crate) struct GroupMetrics {
+            $(pub(crate) $counter: IntCounter,)+
+            $(pub(crate) $gauge: IntGauge,)+
+            $(pub(crate) $histogram: Histogram,)+
+        }
+
+        impl ByGroup {
+            fn new(registry: &Registry) -> Result<Self> {
+                let labels = &["group"];
+                Ok(Self {
+                    $($counter: add(registry, IntCounterVec::new(Opts::new($counter_name, $counter_help), labels))?,)+
+                    $($gauge: add(registry, IntGaugeVec::new(Opts::new($gauge_name, $gauge_help), labels))?,)+
+                    $($histogram: {
+                        let options = HistogramOpts::new($histogram_name, $histogram_help);
+                        add(registry, HistogramVec::new(options.buckets($buckets.to_vec()), labels))?
+                    },)+
+                })
+            }
+
+            fn of(&self, group: &str) -> GroupMetrics {
+                GroupMetrics {
+                    $($counter: self.$counter.with_label_values(&[group]),)+
+                    $($gauge: self.$gauge.with_label_values(&[group]),)+
+                    $($histogram: self.$histogram.with_label_values(&[group]),)+
+                }
+            }
+
+            fn remove_gauges(&self, group: &str) {
+                $(drop(self.$gauge.remove_label_values(&[group]));)+
+            }
+        }
+    };
+}
+
+by_group! {
+    counters {
+        hall_calls = "hall_calls_total", "Hall buttons lit by a press.";
+        reassignments = "reassignments_total", "Hall calls moved from one car to another.";
+        failures = "group_failures_total", "Restarts of a group after an internal error.";
+        destination_calls = "destination_calls_total", "Destination calls placed, without retries.";
+        promises_changed = "promises_changed_total", "Destination calls that lost the car that they were told.";
+    }
+    gauges {
+        destination_calls_open = "destination_calls_open", "Destination calls whose car has yet to leave with them.";
+        hall_calls_lit = "hall_calls_lit", "Hall calls that wait for a car.";
+        cars = "cars", "Cars in the building file.";
+        cars_in_service = "cars_in_service", "Cars that can be given hall calls.";
+        fire_recall = "fire_recall", "1 while the group is in fire recall.";
+        alerts = "alerts", "Alerts that wait for an operator.";
+        stuck_buttons = "stuck_buttons", "Hall buttons that press themselves.";
+        oldest_call = "oldest_call_seconds", "Building time for which the oldest call has waited.";
+    }
+    histograms {
+        time_to_answer = "time_to_answer_seconds", "Building time for which a call waited for its car.", ANSWER_BUCKETS_S;
+        decision_time = "decision_duration_seconds", "Wall time of one dispatch decision.", DECISION_BUCKETS_S;
+    }
 }
 
 impl Metrics {
     pub(crate) fn new() -> Result<Self> {
         let registry = Registry::new_custom(Some("hoistway".to_owned()), None)?;
-        let by_group = &["group"];
-        let counter =
-            |name, help| add(&registry, IntCounterVec::new(Opts::new(name, help), by_group));
-        let gauge = |name, help| add(&registry, IntGaugeVec::new(Opts::new(name, help), by_group));
-        let histogram = |name, help, buckets: &[f64]| {
-            add(
-                &registry,
-                HistogramVec::new(
-                    HistogramOpts::new(name, help).buckets(buckets.to_vec()),
-                    by_group,
-                ),
-            )
-        };
         Ok(Self {
             active: add(&registry, IntGauge::new("active", "1 while dispatching, 0 on standby."))?,
             store_healthy: add(
@@ -82,85 +121,18 @@ impl Metrics {
                     &["certificate"],
                 ),
             )?,
-            counters: [
-                counter("hall_calls_total", "Hall buttons lit by a press.")?,
-                counter("reassignments_total", "Hall calls moved from one car to another.")?,
-                counter("group_failures_total", "Restarts of a group after an internal error.")?,
-                counter("destination_calls_total", "Destination calls placed, without retries.")?,
-                counter(
-                    "promises_changed_total",
-                    "Destination calls that lost the car that they were told.",
-                )?,
-            ],
-            gauges: [
-                gauge(
-                    "destination_calls_open",
-                    "Destination calls whose car has yet to leave with them.",
-                )?,
-                gauge("hall_calls_lit", "Hall calls that wait for a car.")?,
-                gauge("cars", "Cars in the building file.")?,
-                gauge("cars_in_service", "Cars that can be given hall calls.")?,
-                gauge("fire_recall", "1 while the group is in fire recall.")?,
-                gauge("alerts", "Alerts that wait for an operator.")?,
-                gauge("stuck_buttons", "Hall buttons that press themselves.")?,
-                gauge(
-                    "oldest_call_seconds",
-                    "Building time for which the oldest call has waited.",
-                )?,
-            ],
-            histograms: [
-                histogram(
-                    "time_to_answer_seconds",
-                    "Building time for which a call waited for its car.",
-                    &ANSWER_BUCKETS_S,
-                )?,
-                histogram(
-                    "decision_duration_seconds",
-                    "Wall time of one dispatch decision.",
-                    &DECISION_BUCKETS_S,
-                )?,
-            ],
+            by_group: ByGroup::new(&registry)?,
             registry,
         })
     }
 
     pub(crate) fn of_group(&self, name: &str) -> GroupMetrics {
-        let [hall_calls, reassignments, failures, destination_calls, promises_changed] =
-            self.counters.each_ref().map(|all| all.with_label_values(&[name]));
-        let [
-            destination_calls_open,
-            hall_calls_lit,
-            cars,
-            cars_in_service,
-            fire_recall,
-            alerts,
-            stuck_buttons,
-            oldest_call,
-        ] = self.gauges.each_ref().map(|all| all.with_label_values(&[name]));
-        let [time_to_answer, decision_time] =
-            self.histograms.each_ref().map(|all| all.with_label_values(&[name]));
-        GroupMetrics {
-            hall_calls,
-            reassignments,
-            failures,
-            destination_calls,
-            promises_changed,
-            destination_calls_open,
-            hall_calls_lit,
-            cars,
-            cars_in_service,
-            fire_recall,
-            alerts,
-            stuck_buttons,
-            oldest_call,
-            time_to_answer,
-            decision_time,
-        }
+        self.by_group.of(name)
     }
 
     /// A controller must not go on showing what it last saw of a group that it no longer runs.
     pub(crate) fn forget_group(&self, name: &str) {
-        self.gauges.iter().for_each(|all| drop(all.remove_label_values(&[name])));
+        self.by_group.remove_gauges(name);
     }
 
     pub(crate) fn text(
