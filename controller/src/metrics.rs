@@ -77,6 +77,7 @@ by_group! {
         failures = "group_failures_total", "Restarts of a group after an internal error.";
         destination_calls = "destination_calls_total", "Destination calls placed, without retries.";
         promises_changed = "promises_changed_total", "Destination calls that lost the car that they were told.";
+        priority_calls = "priority_calls_total", "Priority calls placed, at buttons and at keypads.";
     }
     gauges {
         destination_calls_open = "destination_calls_open", "Destination calls whose car has yet to leave with them.";

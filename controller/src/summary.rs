@@ -45,6 +45,7 @@ pub struct HallCall {
     pub car: Option<String>,
     pub age_s: f64,
     pub arrival_s: Option<f64>,
+    pub priority: bool,
 }
 
 /// One party's open request.
@@ -57,6 +58,7 @@ pub struct DestinationCall {
     pub destination: String,
     pub people: u32,
     pub accessible: bool,
+    pub priority: bool,
     pub car: Option<String>,
     pub age_s: f64,
     pub arrival_s: Option<f64>,
@@ -105,6 +107,7 @@ impl From<v1::Group> for Group {
                 car: lit.car,
                 age_s: rounded(now_s - lit.lit_time_s),
                 arrival_s: lit.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
+                priority: lit.priority,
             })
         });
         let destination_calls = group.destination_calls.into_iter().filter_map(|open| {
@@ -115,6 +118,7 @@ impl From<v1::Group> for Group {
                 destination: label(call.destination),
                 people: call.people,
                 accessible: call.accessible,
+                priority: call.priority,
                 change_cause: word(open.change_cause().as_str_name().trim_start_matches("CHANGE_")),
                 car: open.car,
                 age_s: rounded(now_s - open.placed_time_s),

@@ -47,6 +47,7 @@ pub(super) struct CarNews {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Request {
     Hall(HallCall),
+    Priority(HallCall),
     Car(CarId, Floor),
 }
 

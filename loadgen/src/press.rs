@@ -57,6 +57,10 @@ async fn until_answered<T, Reply: Future<Output = Result<T, Status>>>(
             Ok(reply) => return Some(reply),
             Err(status) => status,
         };
+        if status.code() == Code::PermissionDenied {
+            tracing::warn!(cause = describe(&status), "a call was refused");
+            return None;
+        }
         tracing::debug!(cause = describe(&status), "a call failed");
         if matches!(status.code(), Code::InvalidArgument | Code::FailedPrecondition) {
             return None;
@@ -74,9 +78,11 @@ async fn send(
     let mut client = CallServiceClient::new(channel);
     let group = building.name().to_owned();
     match request {
-        Request::Hall(call) => {
-            let call = Some(encode::hall_call(call));
-            client.place_hall_call(v1::PlaceHallCallRequest { group, call, request_id }).await?;
+        Request::Hall(call) | Request::Priority(call) => {
+            let (call, priority) = (Some(encode::hall_call(call)), request != Request::Hall(call));
+            client
+                .place_hall_call(v1::PlaceHallCallRequest { group, call, request_id, priority })
+                .await?;
         }
         Request::Car(car, floor) => {
             let (car, floor) = (building.car(car).id.clone(), encode::floor(floor));

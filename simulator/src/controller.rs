@@ -51,7 +51,7 @@ impl Effect {
 /// only what a real one would know.
 pub trait Controller {
     /// Someone pressed a hall button. Says whether the press was accepted.
-    fn press(&mut self, call: HallCall, now: Time) -> bool;
+    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool;
 
     /// Someone keyed in a destination call. Gives the answer, unless that comes as an [`Effect`].
     fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer>;
@@ -73,8 +73,8 @@ pub trait Controller {
 }
 
 impl Controller for Lockstep {
-    fn press(&mut self, call: HallCall, now: Time) -> bool {
-        self.group.place(call, now).is_ok()
+    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
+        self.group.press(call, is_priority, now).is_ok()
     }
 
     fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {

@@ -300,8 +300,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     fn act(&mut self) {
         while let Some(action) = self.crowd.poll_action() {
             match action {
-                Action::Press(call) => {
-                    if self.controller.press(call, self.now) {
+                Action::Press(call) | Action::PressWithPriority(call) => {
+                    if self.controller.press(call, action != Action::Press(call), self.now) {
                         self.observer.see(Event::Pressed(call), self.now);
                     }
                     self.unsettled = true;

@@ -71,8 +71,15 @@ impl Scenario {
         scenario.imperfections.iter_mut().for_each(|car| car.no_door_hold = rng.random_bool(0.4));
         let [companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible] =
             [(); 6].map(|()| [0.0, 0.0, 10.0, 50.0][rng.random_range(0..4)]);
-        let habits =
-            Habits { companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible };
+        let habits = Habits {
+            companions,
+            key_for_all,
+            key_repeatedly,
+            walk_away,
+            tailgate,
+            accessible,
+            priority: 0.0,
+        };
         Ok(Self { habits, ..scenario })
     }
 }

@@ -55,8 +55,8 @@ impl Scripted {
 }
 
 impl Controller for Scripted {
-    fn press(&mut self, call: HallCall, now: Time) -> bool {
-        let is_accepted = self.controller.press(call, now);
+    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
+        let is_accepted = self.controller.press(call, is_priority, now);
         self.tell_journal(now);
         is_accepted
     }

@@ -29,7 +29,7 @@ struct Negligent {
 }
 
 impl Controller for Negligent {
-    fn press(&mut self, _: HallCall, _: Time) -> bool {
+    fn press(&mut self, _: HallCall, _: bool, _: Time) -> bool {
         true
     }
     fn key_in(&mut self, _: Ticket, _: DestinationCall, _: Time) -> Option<Answer> {

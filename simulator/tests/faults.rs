@@ -89,7 +89,7 @@ fn a_stalled_or_deaf_car_loses_its_call_within_15_s_of_being_overdue() {
     for condition in [Condition::Stall, Condition::Deaf] {
         let (run, told) = play("'A', 'B'", &[(1.0, 5, 0)], &[(0.0, Incident::Car(A, condition))]);
         assert_eq!(told[..2], [(1.0, "call"), (11.5, "none")], "{condition}");
-        assert_eq!((run.delivered, run.outcomes[0].car), (1, Some(CarId(1))));
+        assert_eq!((run.delivered, run.outcomes[0].car()), (1, Some(CarId(1))));
     }
 }
 

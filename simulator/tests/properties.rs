@@ -82,8 +82,8 @@ struct Suspicious {
 }
 
 impl Controller for Suspicious {
-    fn press(&mut self, call: HallCall, now: Time) -> bool {
-        self.controller.press(call, now)
+    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
+        self.controller.press(call, is_priority, now)
     }
     fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
         self.controller.key_in(ticket, call, now)

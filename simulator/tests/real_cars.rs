@@ -80,7 +80,7 @@ fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
     let mut controller = Scripted::new(Lockstep::new(office(), &Settings::default()), &blocked);
     let run = Engine::new(office(), trips.to_vec(), &mut controller, &mut ()).run();
     assert!(report(&run).journey_s.max < 60.0);
-    assert!(run.outcomes.iter().all(|outcome| outcome.car != Some(CarId(0))));
+    assert!(run.outcomes.iter().all(|outcome| outcome.car() != Some(CarId(0))));
     assert!(run.outcomes[0].wait_s().unwrap() > 20.0);
 }
 

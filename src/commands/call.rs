@@ -36,6 +36,10 @@ pub(crate) struct Call {
     #[arg(long, conflicts_with = "direction")]
     accessible: bool,
 
+    /// The call outweighs ordinary ones, and still shares its car
+    #[arg(long)]
+    priority: bool,
+
     /// Print the answer as one JSON document
     #[arg(long)]
     json: bool,
@@ -52,7 +56,8 @@ impl Call {
         let remote = Remote::find(&self.controller, self.group).await?;
         let origin = remote.building.floor(&self.floor)?;
         if let Some(direction) = self.direction {
-            return press(&remote, HallCall::new(origin, direction), self.json).await;
+            return press(&remote, HallCall::new(origin, direction), self.priority, self.json)
+                .await;
         }
         let destination = remote.building.floor(&self.to.unwrap_or_default())?;
         let call = DestinationCall {
@@ -60,6 +65,7 @@ impl Call {
             destination,
             people: self.people,
             is_accessible: self.accessible,
+            is_priority: self.priority,
         };
         key_in(&remote, call, self.json).await
     }
@@ -69,12 +75,13 @@ fn button(text: &str) -> Result<Direction, String> {
     text.parse().map_err(|why| format!("{why}; to key in a floor, give --to {text}"))
 }
 
-async fn press(remote: &Remote, call: HallCall, json: bool) -> Result<(), Failure> {
+async fn press(remote: &Remote, call: HallCall, priority: bool, json: bool) -> Result<(), Failure> {
     remote.building.check_call(call)?;
     let request = PlaceHallCallRequest {
         group: remote.name(),
         call: Some(encode::hall_call(call)),
         request_id: String::new(),
+        priority,
     };
     let placed = remote.calls().place_hall_call(request).await?.into_inner();
     if json {
@@ -83,7 +90,11 @@ async fn press(remote: &Remote, call: HallCall, json: bool) -> Result<(), Failur
             &json!({"id": id, "already_lit": placed.already_lit, "durable": placed.durable}),
         );
     }
-    let state = if placed.already_lit { "was already lit" } else { "is lit" };
+    let state = match (placed.already_lit, priority) {
+        (_, true) => "is lit, with priority",
+        (true, _) => "was already lit",
+        _ => "is lit",
+    };
     let floor = remote.building.label(call.floor);
     remote.confirm(&format!("{} at floor {floor} {state}", call.direction), placed.durable)
 }

@@ -148,7 +148,7 @@ fn hall_calls(group: &Group) -> String {
     }
     let rows = group.hall_calls.iter().map(|call| {
         [
-            Some(call.floor.clone()),
+            Some(format!("{}{}", call.floor, priority(call.priority))),
             call.direction.clone(),
             call.car.clone(),
             Some(seconds(call.age_s)),
@@ -164,7 +164,7 @@ fn destination_calls(group: &Group) -> String {
     }
     let rows = group.destination_calls.iter().map(|call| {
         [
-            Some(format!("{} to {}", call.origin, call.destination)),
+            Some(format!("{} to {}{}", call.origin, call.destination, priority(call.priority))),
             Some(format!("{}{}", call.people, if call.accessible { ", accessible" } else { "" })),
             call.car.clone(),
             Some(seconds(call.age_s)),
@@ -173,6 +173,10 @@ fn destination_calls(group: &Group) -> String {
         ]
     });
     table(["Destination call", "People", "Car", "Open for", "Arrives in", "Why changed"], rows)
+}
+
+fn priority(has_it: bool) -> &'static str {
+    if has_it { ", priority" } else { "" }
 }
 
 fn seconds(seconds: f64) -> String {

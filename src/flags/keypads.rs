@@ -57,22 +57,26 @@ pub(crate) struct HabitFlags {
     /// The people who place an accessible call
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
     accessible_calls: f64,
+
+    /// The people who place a priority call, at a keypad or at a button
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    priority_calls: f64,
 }
 
 impl HabitFlags {
     pub(crate) fn habits(&self, building: &Building, warnings: &mut Warnings) -> Habits {
-        let Self { companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible_calls } =
-            *self;
+        let Self { companions, key_for_all, key_repeatedly, walk_away, tailgate, .. } = *self;
         let habits = Habits {
             companions,
             key_for_all,
             key_repeatedly,
             walk_away,
             tailgate,
-            accessible: accessible_calls,
+            accessible: self.accessible_calls,
+            priority: self.priority_calls,
         };
-        let are_idle =
-            !building.has_keypads() && habits != Habits { companions, ..Habits::default() };
+        let are_idle = !building.has_keypads()
+            && habits != Habits { companions, priority: habits.priority, ..Habits::default() };
         warnings.add(
             are_idle.then_some(
                 "no landing has a keypad, so the flags for people at keypads do nothing",

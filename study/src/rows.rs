@@ -23,7 +23,7 @@ impl Trials {
                     &outcome.trip().at.0.to_string(),
                     &inert_cell(building.label(outcome.trip().origin)),
                     &inert_cell(building.label(outcome.trip().destination)),
-                    &inert_cell(outcome.car.map_or("", |car| &building.car(car).id)),
+                    &inert_cell(outcome.car().map_or("", |car| &building.car(car).id)),
                     &seconds(outcome.wait_s()),
                     &seconds(outcome.wait_to_board_s()),
                     &seconds(outcome.journey_s()),

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Pattern as Seen, Settings};
 use hoistway_group::Lockstep;
-use hoistway_model::{BUILT_IN, Building, BuildingFile, Floor, Time};
-use hoistway_passengers::{Pattern, Period, Report, Traffic, Trip};
+use hoistway_model::{BUILT_IN, Building, BuildingFile, Floor, Keypads, Time};
+use hoistway_passengers::{Habits, Pattern, Period, Report, Traffic, Trip};
 use hoistway_simulator::{Engine, simulate};
 use hoistway_study::{
     Study,
@@ -128,5 +128,36 @@ fn the_searches_find_the_optimum_of_most_small_snapshots() {
             gap < 1e-3
         };
         assert!((0..50).filter(is_optimal).count() >= 45, "{kind}");
+    }
+}
+
+/// The office at lunch, where so many in a hundred place a priority call.
+fn lunch_with_priority(priority: f64, has_keypads: bool) -> Report {
+    let building = Building::clone(&office(str::to_owned));
+    let floors = building.floors().filter(|_| has_keypads).collect();
+    let building = Arc::new(building.with_keypads(Keypads { floors, walk_s: 0.0 }).unwrap());
+    let lunch = Traffic::steady(Pattern::Lunch.mix(), 99.0, 60.0);
+    let runs = (1..=10).map(|seed| lunch.generate(&building, seed).unwrap()).collect();
+    let habits = Habits { priority, ..Habits::default() };
+    Study { habits, ..Study::new(building, runs) }.play(&Settings::default(), &|_| {}).report()
+}
+
+#[test]
+fn a_priority_call_waits_at_most_two_thirds_as_long_as_an_ordinary_one() {
+    for has_keypads in [false, true] {
+        let report = lunch_with_priority(5.0, has_keypads);
+        let [priority, ordinary] =
+            [report.priority_wait_s, report.ordinary_wait_s].map(|wait_s| wait_s.unwrap().mean);
+        assert!(priority <= 2.0 / 3.0 * ordinary, "{report}");
+    }
+}
+
+#[test]
+fn many_priority_calls_do_not_starve_the_ordinary_ones() {
+    for has_keypads in [false, true] {
+        let usual_s = lunch_with_priority(0.0, has_keypads).wait_s.mean;
+        let report = lunch_with_priority(80.0, has_keypads);
+        let ordinary = report.ordinary_wait_s.unwrap();
+        assert!(ordinary.mean < 2.0 * usual_s && ordinary.max < 240.0, "{report}");
     }
 }

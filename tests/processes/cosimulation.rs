@@ -78,7 +78,7 @@ impl Remote {
 }
 
 impl hoistway_simulator::Controller for Remote {
-    fn press(&mut self, call: HallCall, _: Time) -> bool {
+    fn press(&mut self, call: HallCall, _: bool, _: Time) -> bool {
         self.events
             .push(v1::CosimulationEvent { event: Some(Event::Press(encode::hall_call(call))) });
         true

@@ -15,6 +15,8 @@ pub enum Role {
     Car(String),
     /// Buttons and keypads, and their lamps and displays.
     Panel,
+    /// A panel that may also place priority calls.
+    Priority,
     /// An onlooker.
     Viewer,
     /// Someone in charge of the lifts.
@@ -37,6 +39,8 @@ pub enum Act<'a> {
     Watch,
     /// Press buttons, use a keypad, or ride a simulated car.
     Place,
+    /// Place a priority call.
+    Prioritise,
     /// Cancel calls, change service, signal fire recall, or run a simulation.
     Operate,
     /// Join as this car.
@@ -80,6 +84,7 @@ impl Rights {
         let what = match act {
             Act::Watch => "watch".to_owned(),
             Act::Place => "place calls".to_owned(),
+            Act::Prioritise => "place priority calls".to_owned(),
             Act::Operate => "act as an operator".to_owned(),
             Act::Drive(car) => format!("speak as car {car:?}"),
         };
@@ -108,7 +113,8 @@ impl Grant {
                 (Role::Car(id), Act::Drive(car)) => id == car,
                 (Role::Car(_), _) | (_, Act::Drive(_)) => false,
                 (Role::Viewer, act) => act == Act::Watch,
-                (Role::Panel, act) => act != Act::Operate,
+                (Role::Panel, act) => matches!(act, Act::Watch | Act::Place),
+                (Role::Priority, act) => matches!(act, Act::Watch | Act::Place | Act::Prioritise),
                 (Role::Operator, _) => true,
             }
     }
@@ -119,6 +125,7 @@ impl fmt::Display for Grant {
         let (role, car) = match &self.role {
             Role::Car(id) => ("car", Some(id)),
             Role::Panel => ("panel", None),
+            Role::Priority => ("priority", None),
             Role::Viewer => ("viewer", None),
             Role::Operator => ("operator", None),
         };
@@ -141,6 +148,7 @@ impl FromStr for Grant {
         let role = match (&*parts[0], &parts[1..]) {
             ("car", [_, id]) => Role::Car(id.to_string()),
             ("panel", [] | [_]) => Role::Panel,
+            ("priority", [] | [_]) => Role::Priority,
             ("viewer", [] | [_]) => Role::Viewer,
             ("operator", [] | [_]) => Role::Operator,
             _ => return Err(()),

@@ -82,6 +82,7 @@ pub fn destination_call(
         destination: floor("destination", call.destination)?,
         people: call.people.max(1),
         is_accessible: call.accessible,
+        is_priority: call.priority,
     };
     building.check_destination_call(call).in_field(field)?;
     Ok(call)

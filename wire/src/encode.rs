@@ -41,6 +41,7 @@ pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
         destination: floor(call.destination),
         people: call.people,
         accessible: call.is_accessible,
+        priority: call.is_priority,
     }
 }
 

@@ -139,7 +139,7 @@ impl Remote {
 }
 
 impl hoistway_simulator::Controller for Remote {
-    fn press(&mut self, call: HallCall, now: Time) -> bool {
+    fn press(&mut self, call: HallCall, _: bool, now: Time) -> bool {
         self.wait_until(now);
         let request = PlaceHallCallRequest {
             group: self.group.to_string(),

@@ -18,13 +18,15 @@ impl CallService for SharedState {
         &self,
         request: Request<v1::PlaceHallCallRequest>,
     ) -> Reply<v1::PlaceHallCallResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Place, "group", &request.get_ref().group)?;
-        let v1::PlaceHallCallRequest { call, request_id, .. } = request.into_inner();
+        let peer = Peer::of(&request)?;
+        let v1::PlaceHallCallRequest { group, call, request_id, priority } = request.into_inner();
+        let group = self.group(&peer, Act::Place, "group", &group)?;
+        group.check_priority(&peer, priority)?;
         let call = decode::hall_call("call", call, &group.building)?;
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        let (Placed { id, already_lit }, durable) =
-            group.commit(move |task, now| task.place_hall_call(call, &request_id, now)).await?;
+        let (Placed { id, already_lit }, durable) = group
+            .commit(move |task, now| task.place_hall_call(call, priority, &request_id, now))
+            .await?;
         Ok(Response::new(v1::PlaceHallCallResponse { id: id.0, already_lit, durable }))
     }
 

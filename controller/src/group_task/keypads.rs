@@ -3,15 +3,10 @@
 use hoistway_group::{Cause, Ending, PromiseStatus, Sender};
 use hoistway_model::{Building, CallId, DestinationCall, Time};
 use hoistway_proto::current::v1;
-use hoistway_store::FORMAT_WITH_KEYPADS;
 use hoistway_wire::{Act, Peer, decode, encode};
 use tonic::Status;
 
 use super::{Handle, presses::MAX_ID_BYTES, refused};
-
-/// Why a set in etcd may be unable to store a destination call.
-pub(crate) const OLD_FORMAT: &str = "the store in etcd has format 1, which cannot hold destination \
-                                     calls; once every controller is upgraded, start them with --etcd-upgrade";
 
 impl Handle {
     /// Places a destination call, and waits for the store.
@@ -22,15 +17,16 @@ impl Handle {
         request_id: String,
     ) -> Result<v1::PlaceDestinationCallResponse, Status> {
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        if self.store.format() < FORMAT_WITH_KEYPADS {
-            return Err(Status::failed_precondition(OLD_FORMAT));
-        }
+        self.check_format("destination calls")?;
+        self.check_priority(peer, call.is_priority)?;
         let name = peer.name().to_owned();
         let placing = self.commit(move |task, now| {
             let sender = Sender { name: &name, request_id: &request_id };
             let placed =
                 task.group.key_in(call, sender, now).map_err(|why| refused("call", why))?;
-            task.context.metrics.destination_calls.inc_by((!placed.already_lit).into());
+            let (metrics, is_new) = (&task.context.metrics, !placed.already_lit);
+            metrics.destination_calls.inc_by(is_new.into());
+            metrics.priority_calls.inc_by((is_new && call.is_priority).into());
             Ok((placed.id, task.group.promise(placed.id, now)))
         });
         let ((id, open), durable) = placing.await?;

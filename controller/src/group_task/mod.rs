@@ -111,7 +111,8 @@ impl GroupTask {
         let mut group = Group::new(building.clone(), settings, context.setup, now);
         group.keep_journal();
         if building.has_keypads() && context.store.format() < FORMAT_WITH_KEYPADS {
-            tracing::error!(cause = keypads::OLD_FORMAT, "the keypads will refuse every call");
+            let cause = handle::old_format("destination calls");
+            tracing::error!(cause, "the keypads will refuse every call");
         }
         Self {
             group,

@@ -17,7 +17,8 @@ const REMEMBERED: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Press {
-    Hall(HallCall, Placed),
+    /// With whether it is a priority call.
+    Hall(HallCall, bool, Placed),
     Car(CarId, Floor),
 }
 
@@ -48,16 +49,23 @@ impl GroupTask {
     pub(crate) fn place_hall_call(
         &mut self,
         call: HallCall,
+        is_priority: bool,
         request_id: &str,
         now: Time,
     ) -> Result<Placed, Status> {
         match self.presses.by_id.get(request_id) {
-            Some(&Press::Hall(first, placed)) if first == call => return Ok(placed),
+            Some(&Press::Hall(first, was_priority, placed))
+                if (first, was_priority) == (call, is_priority) =>
+            {
+                return Ok(placed);
+            }
             Some(_) => return Err(reused()),
             None => {}
         }
-        let placed = self.group.place(call, now).map_err(|refusal| refused("call", refusal))?;
-        self.presses.remember(request_id, Press::Hall(call, placed));
+        let placed =
+            self.group.press(call, is_priority, now).map_err(|refusal| refused("call", refusal))?;
+        self.presses.remember(request_id, Press::Hall(call, is_priority, placed));
+        self.context.metrics.priority_calls.inc_by(is_priority.into());
         if !placed.already_lit {
             self.context.metrics.hall_calls.inc();
             // A running search knows nothing of this call, which has no car until the next one.

@@ -35,6 +35,7 @@ impl GroupTask {
             lit_time_s: now.0 - lit.age_s,
             car: lit.car.map(|car| building.car(car).id.clone()),
             arrival_time_s: lit.arrival_s.map(|arrival_s| now.0 + arrival_s),
+            priority: lit.is_priority,
         };
         let cars = building.car_ids().zip(&status.cars).map(|(id, car)| v1::CarStatus {
             id: building.car(id).id.clone(),

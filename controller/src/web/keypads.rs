@@ -79,6 +79,7 @@ async fn key(
         destination: group.building.floor(&keying.to).in_field("to")?,
         people: keying.people,
         is_accessible: keying.accessible,
+        is_priority: false,
     };
     let placed = group.key_in(&peer, call, keying.request_id).await?;
     Ok(Json(json!({

@@ -12,8 +12,12 @@ async fn with_several_groups_a_request_must_name_one() {
     assert_refused(rig.get("shed").await, Code::NotFound, "group: no group \"shed\"");
     assert_refused(rig.get(&"x".repeat(60_000)).await, Code::InvalidArgument, "group: is over");
 
-    let place =
-        v1::PlaceHallCallRequest { group: "office".into(), call: up(3), request_id: "".into() };
+    let place = v1::PlaceHallCallRequest {
+        priority: false,
+        group: "office".into(),
+        call: up(3),
+        request_id: "".into(),
+    };
     rig.calls().place_hall_call(place).await.unwrap();
     assert_eq!(rig.get("office").await.unwrap().hall_calls.len(), 1);
     assert_eq!(rig.get("hotel").await.unwrap().hall_calls.len(), 0);

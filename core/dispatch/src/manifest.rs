@@ -40,6 +40,8 @@ pub struct Party {
     pub age_s: f64,
     /// When they will have walked to the cars.
     pub ready_s: f64,
+    /// Whether they outweigh ordinary callers.
+    pub is_priority: bool,
 }
 
 /// A stop on a car's route, with its known people counted.
@@ -77,6 +79,7 @@ impl Party {
             count,
             age_s: 0.0,
             ready_s: 0.0,
+            is_priority: call.is_priority,
         }
     }
 

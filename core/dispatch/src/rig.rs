@@ -176,8 +176,13 @@ impl Scene {
     /// The same, in some other building.
     pub(crate) fn in_building(building: Arc<Building>, cars: impl Into<Vec<CarView>>) -> Self {
         let forecast = Arc::new(Forecast::unlearnt(&building));
-        let snapshot =
-            Snapshot { calls: Vec::new(), cars: cars.into(), manifests: Vec::new(), forecast };
+        let snapshot = Snapshot {
+            calls: Vec::new(),
+            cars: cars.into(),
+            manifests: Vec::new(),
+            forecast,
+            priority_share: 0.0,
+        };
         Self { building, snapshot, banks: Vec::new() }
     }
 
@@ -231,7 +236,7 @@ impl Scene {
     pub(crate) fn lit(mut self, calls: impl IntoIterator<Item = HallCall>) -> Self {
         for call in calls {
             let (id, candidates) = (CallId(call.index() as u64), self.building.answering(call));
-            self.snapshot.calls.push(LitCall { id, call, age_s: 0.0, candidates, holder: None });
+            self.snapshot.calls.push(LitCall::new(id, call, candidates));
         }
         self
     }
@@ -239,6 +244,11 @@ impl Scene {
     /// Gives the latest call an age.
     pub(crate) fn aged(self, age_s: f64) -> Self {
         self.with_latest_call(|lit| lit.age_s = age_s)
+    }
+
+    /// Makes the latest call a priority call.
+    pub(crate) fn with_priority(self) -> Self {
+        self.with_latest_call(|lit| lit.is_priority = true)
     }
 
     /// Gives the latest call a holder.

@@ -21,6 +21,8 @@ pub struct Snapshot {
     pub manifests: Vec<Manifest>,
     /// The demand that has been learnt so far.
     pub forecast: Arc<Forecast>,
+    /// The fraction of the latest calls that have had priority.
+    pub priority_share: f64,
 }
 
 /// A lit hall call.
@@ -32,6 +34,8 @@ pub struct LitCall {
     pub call: HallCall,
     /// How long its first caller is thought to have waited.
     pub age_s: f64,
+    /// Whether it outweighs ordinary calls.
+    pub is_priority: bool,
     /// The cars that it may be given to. Never empty.
     pub candidates: CarSet,
     /// The car that holds it now, if that car is still a candidate.
@@ -86,6 +90,11 @@ pub enum Phase {
 }
 
 impl LitCall {
+    /// An ordinary call that has just been lit, and has no car yet.
+    pub fn new(id: CallId, call: HallCall, candidates: CarSet) -> Self {
+        Self { id, call, age_s: 0.0, is_priority: false, candidates, holder: None }
+    }
+
     /// The car that has it, or the only one that can.
     pub(crate) fn settled(&self) -> Option<CarId> {
         self.holder.or(self.candidates.iter().next().filter(|_| self.candidates.len() == 1))

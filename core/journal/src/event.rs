@@ -50,6 +50,9 @@ pub struct Event {
     /// It is the lighting of a button that a full car has just left people behind at.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub follows_full_car: bool,
+    /// It is the start of a priority call.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub priority: bool,
     /// What every car was doing, as a call was lit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cars: Vec<CarNote>,
@@ -124,12 +127,14 @@ impl Event {
         let (car, call) = (self.car.as_deref().unwrap_or_default(), self.call());
         let state = self.state.as_deref().unwrap_or_default().replace('_', " ");
         let after = self.waited_s.map(|s| format!(" after {s:.0} s")).unwrap_or_default();
+        let priority = if self.priority { " with priority" } else { "" };
         match self.kind {
-            Kind::Lit => format!("{call} is lit"),
+            Kind::Lit => format!("{call} is lit{priority}"),
             Kind::Keyed => match self.people {
-                Some(people @ 2..) => format!("{call} is keyed in, for {people} people"),
-                _ => format!("{call} is keyed in"),
+                Some(people @ 2..) => format!("{call} is keyed in{priority}, for {people} people"),
+                _ => format!("{call} is keyed in{priority}"),
             },
+            Kind::Prioritised => format!("{call} gets priority"),
             Kind::Assigned => format!("{call} is given to car {car}"),
             Kind::Moved => format!("{call} moves to car {car}"),
             Kind::WithoutCar => format!("{call} has no car"),

@@ -12,6 +12,8 @@ pub enum Kind {
     Lit,
     /// A destination call has been placed.
     Keyed,
+    /// A lit hall call has become a priority call.
+    Prioritised,
     /// A call that had no car has been given to one.
     Assigned,
     /// A call has gone from one car to another.
@@ -71,9 +73,10 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind that this release makes.
-    pub const ALL: [Self; 26] = [
+    pub const ALL: [Self; 27] = [
         Self::Lit,
         Self::Keyed,
+        Self::Prioritised,
         Self::Assigned,
         Self::Moved,
         Self::WithoutCar,
@@ -102,8 +105,8 @@ impl Kind {
 
     /// Whether it is a part of ordinary traffic, of which there are thousands an hour.
     pub fn is_routine(self) -> bool {
-        use Kind::{Answered, Assigned, Keyed, Lit, Moved, Stop, WithoutCar};
-        matches!(self, Lit | Keyed | Assigned | Moved | WithoutCar | Answered | Stop)
+        use Kind::{Answered, Assigned, Keyed, Lit, Moved, Prioritised, Stop, WithoutCar};
+        matches!(self, Lit | Keyed | Prioritised | Assigned | Moved | WithoutCar | Answered | Stop)
     }
 
     /// Whether it is the first event of a call.

@@ -22,12 +22,14 @@ pub struct DestinationCall {
     pub people: u32,
     /// Whether they need more room, and more time to walk.
     pub is_accessible: bool,
+    /// Whether it outweighs ordinary calls.
+    pub is_priority: bool,
 }
 
 impl DestinationCall {
     /// The call of one person with no special needs.
     pub fn new(origin: Floor, destination: Floor) -> Self {
-        Self { origin, destination, people: 1, is_accessible: false }
+        Self { origin, destination, people: 1, is_accessible: false, is_priority: false }
     }
 
     /// The hall call that a car answers to pick them up.

@@ -51,6 +51,12 @@ pub struct Report {
     pub wait_to_board_s: Summary,
     /// Until the doors began to open at the destination, for the delivered.
     pub journey_s: Summary,
+    /// The waits of those who placed a priority call, if anyone who boarded did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub priority_wait_s: Option<Summary>,
+    /// The waits of the others, if there were both kinds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ordinary_wait_s: Option<Summary>,
     /// The fraction of waits that were longer than 30 s.
     pub share_over_30s: f64,
     /// The fraction of waits that were longer than 60 s.
@@ -73,6 +79,12 @@ impl Report {
         let boarded = waits.clone().count();
         let share_over =
             |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded.max(1) as f64;
+        let waits_of = |has_priority| {
+            let people = outcomes.clone().filter(|it| it.has_priority == has_priority);
+            let mut waits = people.filter_map(Outcome::wait_s).peekable();
+            waits.peek().is_some().then(|| Summary::of(waits))
+        };
+        let priority_wait_s = waits_of(true);
         Self {
             passengers: outcomes.clone().count(),
             boarded,
@@ -80,6 +92,8 @@ impl Report {
             share_over_30s: share_over(30.0),
             share_over_60s: share_over(60.0),
             wait_s: Summary::of(waits),
+            priority_wait_s,
+            ordinary_wait_s: priority_wait_s.and_then(|_| waits_of(false)),
             wait_to_board_s: Summary::of(outcomes.clone().filter_map(Outcome::wait_to_board_s)),
             journey_s: Summary::of(outcomes.filter_map(Outcome::journey_s)),
             stops,
@@ -94,9 +108,15 @@ impl Report {
 
     fn write_times(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "\n{:<14}{:>9}{:>9}{:>9}{:>9}", "seconds", "mean", "median", "95%", "longest")?;
-        let journey = (self.delivered > 0).then_some(("journey", self.journey_s));
-        let waits = [("wait", self.wait_s), ("wait to board", self.wait_to_board_s)];
-        for (name, Summary { mean, p50, p95, max }) in waits.into_iter().chain(journey) {
+        let rows = [
+            ("wait", Some(self.wait_s)),
+            ("  priority", self.priority_wait_s),
+            ("  ordinary", self.ordinary_wait_s),
+            ("wait to board", Some(self.wait_to_board_s)),
+            ("journey", (self.delivered > 0).then_some(self.journey_s)),
+        ];
+        for (name, summary) in rows {
+            let Some(Summary { mean, p50, p95, max }) = summary else { continue };
             writeln!(f, "{name:<14} {mean:>8.1} {p50:>8.1} {p95:>8.1} {max:>8.1}")?;
         }
         let [over_30, over_60] = [self.share_over_30s, self.share_over_60s].map(|s| 100.0 * s);
@@ -153,6 +173,18 @@ mod tests {
         });
         assert_eq!(json!(report), expected);
         assert!(report.to_string().contains("NOT DELIVERED: 1."));
+    }
+
+    #[test]
+    fn waits_with_priority_and_without_are_told_apart() {
+        let outcomes = [(true, 4.0), (false, 10.0), (false, 20.0)].map(|(has_priority, wait_s)| {
+            let mut outcome = waiting();
+            outcome.has_priority = has_priority;
+            outcome.board(CarId(0), Time(wait_s), Time(wait_s));
+            outcome
+        });
+        let Report { priority_wait_s, ordinary_wait_s, .. } = Report::new(&outcomes, 0, 0);
+        assert_eq!([priority_wait_s, ordinary_wait_s].map(|it| it.unwrap().mean), [4.0, 15.0]);
     }
 
     #[test]

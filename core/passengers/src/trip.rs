@@ -33,10 +33,12 @@ impl Trip {
 /// for the first car.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Outcome {
-    /// The car that they last boarded.
-    pub car: Option<CarId>,
+    /// Whether they place a priority call.
+    pub has_priority: bool,
     // These are nearly all the memory of a long run. So the trip is spread out, which saves its
     // padding, and each duration is a single, which is infinite until it ends.
+    /// It means nothing until the wait has ended.
+    car: CarId,
     at: Time,
     origin: Floor,
     destination: Floor,
@@ -50,7 +52,8 @@ const _: () = assert!(size_of::<Outcome>() == 24);
 impl Outcome {
     pub(crate) fn new(Trip { at, origin, destination }: Trip) -> Self {
         let [wait_s, wait_to_board_s, journey_s] = [f32::INFINITY; 3];
-        Self { car: None, at, origin, destination, wait_s, wait_to_board_s, journey_s }
+        let (has_priority, car) = (false, CarId(0));
+        Self { has_priority, car, at, origin, destination, wait_s, wait_to_board_s, journey_s }
     }
 
     /// One for each trip. The trips' memory is given back along the way.
@@ -70,6 +73,11 @@ impl Outcome {
         Trip { at: self.at, origin: self.origin, destination: self.destination }
     }
 
+    /// The car that they last boarded.
+    pub fn car(&self) -> Option<CarId> {
+        self.wait_s.is_finite().then_some(self.car)
+    }
+
     /// Until the doors of their car began to open; 0 if they were open already.
     pub fn wait_s(&self) -> Option<f64> {
         ended(self.wait_s)
@@ -87,9 +95,15 @@ impl Outcome {
 
     /// They step into a car whose doors began to open at `opened`.
     pub(crate) fn board(&mut self, car: CarId, opened: Time, now: Time) {
-        if self.car.replace(car).is_none() {
+        self.car = car;
+        if self.wait_s.is_infinite() {
             (self.wait_s, self.wait_to_board_s) = (self.until(opened), self.until(now));
         }
+    }
+
+    /// They step out of a car that has taken them nowhere, so their wait goes on.
+    pub(crate) fn wait_again(&mut self) {
+        (self.wait_s, self.wait_to_board_s) = (f32::INFINITY, f32::INFINITY);
     }
 
     /// They step out at their destination, through doors that began to open at `opened`.

@@ -66,8 +66,11 @@ impl Formats {
 fn to_format_1(key: &Key, record: &mut Value) -> Result<(), String> {
     let (Key::State(_), Some(state)) = (key, record.as_object_mut()) else { return Ok(()) };
     state.remove("receipts");
+    let mut calls = state.get("hall_calls").and_then(Value::as_array).into_iter().flatten();
     if state.contains_key("destination_calls") {
         Err("destination calls".to_owned())
+    } else if calls.any(|call| call.get("priority").is_some()) {
+        Err("priority calls".to_owned())
     } else {
         Ok(())
     }
@@ -114,10 +117,11 @@ mod tests {
     }
 
     #[test]
-    fn format_1_holds_a_state_only_while_it_has_no_destination_call() {
+    fn format_1_holds_a_state_only_while_it_has_nothing_newer() {
         let down = |json| FORMATS.downgrade(&Key::State("office".into()), &bytes(json), 1);
         assert_eq!(down(r#"{"cars":[],"receipts":[1]}"#), Ok(bytes(r#"{"cars":[]}"#)));
         assert_eq!(down(r#"{"destination_calls":[1]}"#), Err("destination calls".into()));
+        assert_eq!(down(r#"{"hall_calls":[{"priority":true}]}"#), Err("priority calls".into()));
     }
 
     #[test]

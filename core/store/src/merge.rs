@@ -81,7 +81,8 @@ impl Acts {
     }
 }
 
-/// A button that is lit in both keeps its live id, which a car may hold, and the greater age.
+/// A button that is lit in both keeps its live id, which a car may hold. It gets the greater age,
+/// and priority if either has it.
 fn merge_call(live: &mut Vec<SavedCall>, stored: &SavedCall) {
     let is_same =
         |call: &&mut SavedCall| (&call.floor, call.direction) == (&stored.floor, stored.direction);
@@ -89,6 +90,7 @@ fn merge_call(live: &mut Vec<SavedCall>, stored: &SavedCall) {
         Some(call) => {
             call.lit_at_s = call.lit_at_s.min(stored.lit_at_s);
             call.waiting_since_s = call.waiting_since_s.min(stored.waiting_since_s);
+            call.priority |= stored.priority;
         }
         None => live.push(stored.clone()),
     }
@@ -157,6 +159,7 @@ mod tests {
             destination: "7".into(),
             people: 1,
             accessible: false,
+            priority: false,
             sender: String::new(),
             placed_at_s: receipt.id as f64,
             car: None,
@@ -210,6 +213,13 @@ mod tests {
         let (stored, live) =
             (with_calls(&[call(1, "7", 10.0)]), with_calls(&[call(50, "7", 90.0)]));
         assert_eq!(merged(&stored, live, Acts::default()).hall_calls, [call(50, "7", 10.0)]);
+    }
+
+    #[test]
+    fn a_button_lit_in_both_has_priority_if_either_has() {
+        let stored = with_calls(&[SavedCall { priority: true, ..call(1, "7", 10.0) }]);
+        let state = merged(&stored, with_calls(&[call(50, "7", 90.0)]), Acts::default());
+        assert!(state.hall_calls[0].priority);
     }
 
     #[test]

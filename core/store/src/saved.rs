@@ -52,6 +52,9 @@ pub struct SavedCall {
     pub pressed_again_at_s: Option<f64>,
     /// The floors of cars that came with room, and that nobody took.
     pub declined_floors: Vec<String>,
+    /// Whether it is a priority call. Format 1 has none.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub priority: bool,
 }
 
 /// An open destination call.
@@ -67,6 +70,9 @@ pub struct SavedPromise {
     pub people: u32,
     /// Whether it is an accessible call.
     pub accessible: bool,
+    /// Whether it is a priority call.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub priority: bool,
     /// The name in the certificate that placed it, if there was one.
     pub sender: String,
     /// When it was placed.
@@ -215,6 +221,7 @@ pub(crate) mod samples {
             waiting_since_s: lit_at_s,
             pressed_again_at_s: None,
             declined_floors: Vec::new(),
+            priority: false,
         }
     }
 

@@ -98,6 +98,7 @@ impl Session {
                     self.commands.push_back(Command::Place(request));
                 }
             }
+            Event::Done(Request::Priority(_)) => {}
             Event::Done(Request::Car(car, floor)) => {
                 self.cars[car.index()].unanswered.remove(floor);
             }
@@ -162,6 +163,10 @@ impl Session {
                         self.commands.push_back(Command::Place(Request::Hall(call)));
                     }
                     (button.unanswered, button.dark_since) = (2.min(button.unanswered + 1), None);
+                }
+                Action::PressWithPriority(call) => {
+                    self.buttons[call.index()].dark_since = None;
+                    self.commands.push_back(Command::Place(Request::Priority(call)));
                 }
                 Action::Key(ticket, call) => {
                     self.keyed += 1;

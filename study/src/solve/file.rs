@@ -52,6 +52,7 @@ pub fn read(file: &BuildingFile) -> Result<Snapshot, BuildingError> {
     let homes = building.cars().iter().map(|spec| CarView::idle_at(spec.home));
     let cars = cars.into_iter().zip(homes).map(|(car, home)| car.unwrap_or(home));
     Ok(Snapshot {
+        priority_share: 0.0,
         calls,
         cars: cars.collect(),
         manifests: Vec::new(),
@@ -62,7 +63,7 @@ pub fn read(file: &BuildingFile) -> Result<Snapshot, BuildingError> {
 /// A call that has just been made, and that every car which can may be given.
 pub(super) fn new_call(building: &Building, call: HallCall) -> LitCall {
     let candidates = building.answering(call);
-    LitCall { id: CallId(call.index() as u64), call, age_s: 0.0, candidates, holder: None }
+    LitCall::new(CallId(call.index() as u64), call, candidates)
 }
 
 fn light(

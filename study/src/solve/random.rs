@@ -24,6 +24,7 @@ pub fn random(building: &Building, calls: usize, seed: u64) -> Snapshot {
     let lit = |call| LitCall { age_s: rng.random_range(0.0..30.0), ..new_call(building, call) };
     let calls = buttons.into_iter().take(calls).map(lit).collect();
     Snapshot {
+        priority_share: 0.0,
         calls,
         cars,
         manifests: Vec::new(),

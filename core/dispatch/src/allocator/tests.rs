@@ -138,3 +138,13 @@ fn a_car_with_a_promise_is_not_parked() {
         [None]
     );
 }
+
+#[test]
+fn a_car_does_not_put_off_a_priority_party_to_take_another() {
+    let later = |is_priority| {
+        let promised = [Party { is_priority, ..party(5, 9, 1) }];
+        let scene = Scene::new([car_at(0), car_at(10)]).with_keypads().promising(A, promised);
+        choice(&scene, Kind::Eta, party(2, 9, 1))
+    };
+    assert_eq!([later(false), later(true)], [Some(A), Some(B)]);
+}

@@ -14,6 +14,8 @@ const NEXT_CAR_WAIT_S: f64 = 40.0;
 /// What it costs when a car that cannot be held has gone before someone has walked to it. They keep
 /// their promise, so it has to make another round for them.
 pub(super) const MISSED_CAR: f64 = 250.0;
+/// A priority caller's wait counts as that of so many more people.
+pub(super) const PRIORITY: f64 = 50.0;
 /// Fewer than this are not worth following to their floors.
 const FEWEST_WALK_UPS: f64 = 0.3;
 

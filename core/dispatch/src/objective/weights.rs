@@ -7,7 +7,10 @@
 
 use hoistway_model::{Building, CarSpec, Direction};
 
-use crate::{Manifest, Snapshot, objective::terms::RIDING};
+use crate::{
+    Manifest, Snapshot,
+    objective::terms::{PRIORITY, RIDING},
+};
 
 /// The group counts as crowded when each car has so many people aboard or promised.
 const CROWDED_PEOPLE: f64 = 10.0;
@@ -15,6 +18,9 @@ const CROWDED_PEOPLE: f64 = 10.0;
 const PRESSED_PEOPLE: f64 = 3.0;
 /// Past twice either, the weights rise no further.
 const MOST_LOAD: f64 = 2.0;
+/// Priority raises the weight of the calls to come by at most this factor. With more, ordinary calls
+/// would wait while cars were kept free.
+const MOST_READINESS: f64 = 4.0;
 
 /// Costs are in seconds of one person's waiting.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +38,14 @@ pub(crate) struct Weights {
 impl Weights {
     const BUTTONS: Self = Self { riding: 1.0, expected: 1.0, busy: [0.0; 2], away: 0.0 };
 
+    /// Where some of the calls to come will have priority, it pays to keep cars ready for them.
     pub(crate) fn of(building: &Building, snapshot: &Snapshot) -> Self {
+        let weights = Self::for_load(building, snapshot);
+        let readiness = MOST_READINESS.min(1.0 + PRIORITY * snapshot.priority_share);
+        Self { expected: readiness * weights.expected, ..weights }
+    }
+
+    fn for_load(building: &Building, snapshot: &Snapshot) -> Self {
         if !building.has_keypads() {
             return Self::BUTTONS;
         }
@@ -71,6 +84,16 @@ mod tests {
     fn buttons_keep_their_weights_however_heavy_the_traffic() {
         let scene = Scene::new([car_at(0)]).demand([(up(0), 1.0)]);
         assert_eq!(Weights::of(&scene.building, &scene.snapshot), Weights::BUTTONS);
+    }
+
+    #[test]
+    fn the_calls_to_come_weigh_more_where_some_have_priority_up_to_a_limit() {
+        let expected = |share| {
+            let mut scene = Scene::new([car_at(0)]);
+            scene.snapshot.priority_share = share;
+            Weights::of(&scene.building, &scene.snapshot).expected
+        };
+        assert_eq!([0.02, 1.0].map(expected), [2.0, MOST_READINESS]);
     }
 
     #[test]

@@ -16,6 +16,7 @@ pub(super) struct Lit {
     pub(super) call: HallCall,
     pub(super) lit_at: Time,
     pub(super) callers: Callers,
+    pub(super) is_priority: bool,
     pub(super) holder: Option<CarId>,
     /// How often it has changed cars.
     pub(super) moves: u32,
@@ -116,6 +117,12 @@ impl Calls {
         Placed { id: self.light(call, now, callers, false), already_lit: false }
     }
 
+    /// Gives a lit button priority, and says whether it lacked that.
+    pub(super) fn prioritise(&mut self, call: HallCall) -> bool {
+        let lit = self.lit.iter_mut().find(|lit| lit.call == call);
+        lit.is_some_and(|lit| !std::mem::replace(&mut lit.is_priority, true))
+    }
+
     pub(super) fn cancel(&mut self, call: HallCall) -> bool {
         self.lit.extract_if(.., |lit| lit.call == call).count() > 0
     }
@@ -133,6 +140,9 @@ impl Calls {
         let lit = self.lit.remove(self.lit.iter().position(|lit| lit.id == id)?);
         if let Some(pressed) = lit.pressed_again {
             self.light(lit.call, pressed, lit.callers, true);
+            if lit.is_priority {
+                self.prioritise(lit.call);
+            }
         }
         Some(lit)
     }
@@ -157,7 +167,18 @@ impl Calls {
 
 impl Lit {
     pub(super) fn new(id: CallId, call: HallCall, lit_at: Time, callers: Callers) -> Self {
-        Self { id, call, lit_at, callers, holder: None, moves: 0, pressed_again: None, echo: false }
+        let (is_priority, echo) = (false, false);
+        Self {
+            id,
+            call,
+            lit_at,
+            callers,
+            is_priority,
+            holder: None,
+            moves: 0,
+            pressed_again: None,
+            echo,
+        }
     }
 
     /// The record of its answer. An echo has none, since its call was counted already.

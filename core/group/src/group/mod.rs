@@ -13,6 +13,7 @@ mod journal;
 mod load;
 mod member;
 mod plan;
+mod priority;
 mod promises;
 mod repeats;
 #[cfg(test)]
@@ -40,6 +41,7 @@ use self::{
     crowds::Crowd,
     journal::Journal,
     member::Member,
+    priority::PriorityShare,
     promises::{Promises, Turnouts},
     stuck_buttons::StuckButtons,
 };
@@ -169,8 +171,9 @@ pub enum Output {
 /// [`Group::restore`]. It does that again if the store is read late. It repeats these steps:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
-///    - from a panel or an operator: [`Group::place`], [`Group::cancel`], [`Group::key_in`],
-///      [`Group::withdraw`], [`Group::request_car_call`], [`Group::set_in_group`] or
+///    - from a panel or an operator: [`Group::place`], [`Group::press`],
+///      [`Group::cancel`], [`Group::key_in`], [`Group::withdraw`],
+///      [`Group::request_car_call`], [`Group::set_in_group`] or
 ///      [`Group::set_fire_recall`];
 ///    - from a car: [`Group::connect`] and [`Group::set_abilities`], then [`Group::report`] for
 ///      each state, and at last [`Group::disconnect`];
@@ -195,6 +198,7 @@ pub struct Group {
     promises: Promises,
     allocator: Allocator,
     turnouts: Turnouts,
+    priority_share: PriorityShare,
     stuck_buttons: StuckButtons,
     crowds: Vec<Crowd>,
     members: Vec<Member>,
@@ -226,6 +230,7 @@ impl Group {
             promises: Promises::new(now),
             allocator: Allocator::new(building.clone(), settings),
             turnouts: Turnouts::default(),
+            priority_share: PriorityShare::default(),
             stuck_buttons: StuckButtons::new(setup),
             crowds: Vec::new(),
             members: building.cars().iter().map(|spec| Member::new(spec, revision, now)).collect(),
@@ -253,7 +258,10 @@ impl Group {
         self.building.check_call(call)?;
         self.check_open()?;
         let placed = self.calls.press(call, now);
-        self.plan_due |= !placed.already_lit;
+        if !placed.already_lit {
+            self.priority_share.count_call();
+            self.plan_due = true;
+        }
         self.save_due = true;
         Ok(placed)
     }

@@ -28,7 +28,8 @@ impl Group {
                 Some(self.candidates(lit, now)).filter(|candidates| !candidates.is_empty())?;
             let holder = lit.holder.filter(|&car| candidates.contains(car));
             let age_s = (now - lit.callers.since).max(0.0);
-            Some(LitCall { id: lit.id, call: lit.call, age_s, candidates, holder })
+            let Lit { id, call, is_priority, .. } = *lit;
+            Some(LitCall { id, call, age_s, is_priority, candidates, holder })
         });
         let known = self.building.car_ids().filter(|_| self.building.has_keypads());
         Snapshot {
@@ -36,6 +37,7 @@ impl Group {
             calls: calls.collect(),
             cars: self.building.car_ids().map(|car| self.view(car, now)).collect(),
             forecast: self.forecast.0.clone(),
+            priority_share: self.priority_share.0,
         }
     }
 

@@ -11,6 +11,7 @@ use hoistway_model::{
     Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
     Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout, Motion, Time,
 };
+use hoistway_store::Restored;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
@@ -215,6 +216,20 @@ impl Rig {
     /// A controller that has just started, so that no car has connected yet.
     pub(crate) fn without_cars(setup: GroupSetup) -> Self {
         Self { group: Group::new(building(), &Settings::default(), setup, START), now: START }
+    }
+
+    /// A controller that starts from what this one would store.
+    pub(crate) fn restarted(&mut self) -> Self {
+        self.restarted_after(0.0)
+    }
+
+    pub(crate) fn restarted_after(&mut self, down_s: f64) -> Self {
+        self.group.save_due = true;
+        let (state, now) = (self.group.poll_save(self.now).unwrap(), self.now + down_s);
+        let building = self.group.building.clone();
+        let mut group = Group::new(building, &Settings::default(), SETUP, START);
+        assert_eq!(group.restore(Restored { state, demand: None }, now), [""; 0]);
+        Self { group, now }
     }
 
     /// Car A was given a call, and stood still at G until it was found stuck.

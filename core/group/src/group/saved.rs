@@ -25,6 +25,7 @@ impl Group {
             waiting_since_s: self.setup.wall_s(lit.callers.since),
             pressed_again_at_s: lit.pressed_again.map(|at| self.setup.wall_s(at)),
             declined_floors: lit.callers.declined.iter().map(label).collect(),
+            priority: lit.is_priority,
         };
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
@@ -95,7 +96,11 @@ impl Group {
         let declined = saved.declined_floors.iter().filter_map(|at| self.building.floor(at).ok());
         let callers = Callers { since: time(saved.waiting_since_s), declined: declined.collect() };
         let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), callers);
-        Ok(Lit { pressed_again: saved.pressed_again_at_s.map(time), ..lit })
+        Ok(Lit {
+            pressed_again: saved.pressed_again_at_s.map(time),
+            is_priority: saved.priority,
+            ..lit
+        })
     }
 
     fn restore_car(&mut self, saved: &SavedCar, now: Time, dropped: &mut Vec<String>) {

@@ -31,6 +31,8 @@ pub struct CallStatus {
     pub car: Option<CarId>,
     /// How long it has been lit.
     pub age_s: f64,
+    /// Whether it outweighs ordinary calls.
+    pub is_priority: bool,
     /// When that car should begin to open, counting the stops known so far.
     pub arrival_s: Option<f64>,
 }
@@ -95,6 +97,7 @@ impl Group {
             call: lit.call,
             car: lit.holder,
             age_s: (now - lit.lit_at).max(0.0),
+            is_priority: lit.is_priority,
             arrival_s: arrival_s(of_car(lit.holder), lit.call),
         });
         let destination_calls =
@@ -164,7 +167,14 @@ mod tests {
         let mut rig = Rig::new();
         let id = rig.press(up(3));
         rig.wait(4.0);
-        let expected = CallStatus { id, call: up(3), car: None, age_s: 4.0, arrival_s: None };
+        let expected = CallStatus {
+            id,
+            call: up(3),
+            car: None,
+            age_s: 4.0,
+            is_priority: false,
+            arrival_s: None,
+        };
         assert_eq!(rig.group.status(rig.now).hall_calls, [expected]);
     }
 

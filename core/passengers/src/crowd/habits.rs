@@ -1,10 +1,10 @@
-//! How untidy people are at keypads.
+//! How people differ from one who comes alone, calls once and tells the truth.
 
 use rand::{Rng, RngExt};
 
 use crate::Outcome;
 
-/// Each is a percentage of the people. With all at 0, everyone keys in once and tells the truth.
+/// Each is a percentage of the people.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Habits {
     /// They travel with the person before them, as one party. This changes the trips, with buttons too.
@@ -19,11 +19,14 @@ pub struct Habits {
     pub tailgate: f64,
     /// They place an accessible call, and take their time.
     pub accessible: f64,
+    /// They place a priority call, at a button or at a keypad.
+    pub priority: f64,
 }
 
 impl Habits {
-    /// Makes parties of people who have not set out yet.
+    /// Gives out priority, and makes parties, among people who have not set out yet.
     pub(super) fn gather(&self, outcomes: &mut [Outcome], rng: &mut impl Rng) {
+        outcomes.iter_mut().for_each(|person| person.has_priority = draw(self.priority, rng));
         for person in 1..outcomes.len() {
             if draw(self.companions, rng) {
                 outcomes[person] = outcomes[person - 1];

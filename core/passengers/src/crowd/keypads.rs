@@ -172,7 +172,9 @@ impl Keypads {
             };
             let size = landing.queue.iter().take(most).take_while(is_with).count();
             let people: VecDeque<Person> = landing.queue.drain(..size).collect();
-            let call = DestinationCall::new(origin, first.destination);
+            let is_priority = people.iter().any(|person| person.has_priority);
+            let call =
+                DestinationCall { is_priority, ..DestinationCall::new(origin, first.destination) };
             if let Some(people) = self.unless_tailgating(call, people) {
                 self.key_in(call, people);
             }
@@ -185,7 +187,7 @@ impl Keypads {
         call: DestinationCall,
         people: VecDeque<Person>,
     ) -> Option<VecDeque<Person>> {
-        if !draw(self.habits.tailgate, &mut self.rng) {
+        if !draw(self.habits.tailgate, &mut self.rng) || call.is_priority {
             return Some(people);
         }
         let serves = |car: CarId| self.building.car(car).serves.contains(call.destination);

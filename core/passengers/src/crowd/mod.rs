@@ -35,6 +35,8 @@ const PRESS_AGAIN_S: f64 = 3.0;
 pub enum Action {
     /// Presses a hall button.
     Press(HallCall),
+    /// Places a priority call at a hall button.
+    PressWithPriority(HallCall),
     /// Keys in a destination call, and waits for [`Crowd::hear`].
     Key(Ticket, DestinationCall),
     /// Comes up to a car's open doors, from either side.
@@ -130,7 +132,8 @@ impl Crowd {
             && trip.at <= now
         {
             let Trip { at: since, origin, destination } = trip;
-            self.join(Person { index: self.arrived, destination, since }, origin);
+            let has_priority = self.outcomes[self.arrived].has_priority;
+            self.join(Person { index: self.arrived, destination, since, has_priority }, origin);
             self.arrived += 1;
             if self.building.has_keypad(origin)
                 && self.outcomes.get(self.arrived).is_none_or(|next| next.trip() != trip)
@@ -277,7 +280,7 @@ impl Crowd {
             return self.keypads.join(person, floor);
         }
         let is_first = self.queues[call.index()].join(person, cars);
-        if !self.approach(call, cars) && is_first {
+        if !self.approach(call, cars) && (is_first || person.has_priority) {
             self.press(call);
         }
     }
@@ -297,10 +300,16 @@ impl Crowd {
         self.actions.len() > before
     }
 
-    /// A second press of a lit button could bring a second car, so people make only one.
+    /// A second press of a lit button could bring a second car, so people make only one, unless it
+    /// adds priority.
     fn press(&mut self, call: HallCall) {
-        if !std::mem::replace(&mut self.queues[call.index()].pressed, true) {
-            self.actions.push_back(Action::Press(call));
+        let Queue { pressed, pressed_with_priority, with_priority, .. } =
+            &mut self.queues[call.index()];
+        let has_priority = *with_priority > 0;
+        if !*pressed || has_priority && !*pressed_with_priority {
+            (*pressed, *pressed_with_priority) = (true, has_priority);
+            let press = if has_priority { Action::PressWithPriority } else { Action::Press };
+            self.actions.push_back(press(call));
         }
     }
 
@@ -352,8 +361,7 @@ impl Crowd {
                 outcome.arrive(open.since);
                 self.delivered += 1;
             } else if open.is_abandoned() && outcome.first_boarded_at(open.since) {
-                // This car has taken them nowhere, so their wait goes on.
-                *outcome = Outcome::new(outcome.trip());
+                outcome.wait_again();
                 self.join(rider, open.floor);
             } else {
                 self.join(Person { since: now, ..rider }, open.floor);

@@ -12,6 +12,7 @@ pub(super) struct Person {
     pub(super) destination: Floor,
     /// When they joined their queue.
     pub(super) since: Time,
+    pub(super) has_priority: bool,
 }
 
 /// First come, first served, among those who can use the car.
@@ -21,6 +22,10 @@ pub(super) struct Queue {
     lines: Vec<(CarSet, VecDeque<Person>)>,
     /// The button has been pressed since a car last showed this direction here.
     pub(super) pressed: bool,
+    /// That was a priority call.
+    pub(super) pressed_with_priority: bool,
+    /// How many of them have priority.
+    pub(super) with_priority: usize,
 }
 
 impl Queue {
@@ -32,6 +37,7 @@ impl Queue {
         });
         let people = &mut self.lines[line].1;
         people.push_back(person);
+        self.with_priority += usize::from(person.has_priority);
         people.len() == 1
     }
 
@@ -41,7 +47,9 @@ impl Queue {
         let heads = usable.filter_map(|(_, people)| Some((*people.front()?, people)));
         let first = heads
             .min_by(|(a, _), (b, _)| a.since.0.total_cmp(&b.since.0).then(a.index.cmp(&b.index)));
-        first?.1.pop_front()
+        let person = first?.1.pop_front()?;
+        self.with_priority -= usize::from(person.has_priority);
+        Some(person)
     }
 
     /// The sets of cars that someone is waiting for.

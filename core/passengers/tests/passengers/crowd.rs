@@ -1,5 +1,5 @@
 use hoistway_model::{CarId, Direction, DoorEvent, Floor, HallCall, Step, Time};
-use hoistway_passengers::{Action, Crowd, StuckButton};
+use hoistway_passengers::{Action, Crowd, Habits, StuckButton};
 
 use crate::{trips, zoned};
 
@@ -244,4 +244,13 @@ fn a_car_that_has_long_stood_open_and_empty_is_boarded_like_any_other() {
     assert_eq!(scene.actions(500.0), [Action::Approach(A)]);
     assert_eq!(scene.steps(A, 500.0), [boards(3)]);
     assert!(scene.0.next_wake() > Time(520.0));
+}
+
+#[test]
+fn people_with_priority_press_with_it_once_and_again_if_they_are_left_behind() {
+    let mut scene = Scene::new(&[(0.0, 0, 3), (1.0, 0, 4), (2.0, 0, 5)]);
+    scene.0.set_habits(Habits { priority: 100.0, ..Habits::default() }, 1);
+    assert_eq!(scene.actions(2.0), [Action::PressWithPriority(LOBBY)]);
+    scene.stop(A, 0, UP, 10.0);
+    assert_eq!(scene.actions(15.0), [Action::PressWithPriority(LOBBY)]);
 }

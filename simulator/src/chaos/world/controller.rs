@@ -16,7 +16,8 @@ use crate::{
 /// A client tries each of these until a controller answers.
 #[derive(Clone, Copy)]
 pub(super) enum Request {
-    Press(HallCall, Moment),
+    /// With whether it is a priority call.
+    Press(HallCall, bool, Moment),
     Key(Ticket, DestinationCall),
     /// An operator cancels the button, and the oldest destination call that goes its way.
     Cancel(HallCall),
@@ -95,8 +96,8 @@ impl World {
                 self.checks.accept_keying(ticket, call, placed, now);
                 keyed = Some(placed.id);
             }
-            Request::Press(call, pressed) => {
-                let Ok(placed) = group.place(call, now) else { return };
+            Request::Press(call, is_priority, pressed) => {
+                let Ok(placed) = group.press(call, is_priority, now) else { return };
                 self.checks.accept(call, pressed, placed, now);
             }
             Request::Cancel(call) => {

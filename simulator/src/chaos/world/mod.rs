@@ -257,9 +257,9 @@ impl World {
 }
 
 impl Controller for World {
-    fn press(&mut self, call: HallCall, now: Time) -> bool {
+    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
         let (arrives, pressed) = (self.delayed(now), self.checks.press());
-        self.at(arrives, Task::Request(Request::Press(call, pressed)));
+        self.at(arrives, Task::Request(Request::Press(call, is_priority, pressed)));
         true
     }
 

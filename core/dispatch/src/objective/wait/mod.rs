@@ -21,6 +21,7 @@ pub(crate) struct Wait<'a> {
     energy_weight: f64,
     /// By [`HallCall::index`].
     ages_s: Vec<f64>,
+    priority: CallRow,
     /// For each car, the riders beyond one a car call, for each unit of a floor's popularity.
     spare_riders: Vec<f64>,
 }
@@ -49,6 +50,7 @@ impl<'a> Wait<'a> {
             weights: Weights::of(building, snapshot),
             energy_weight,
             ages_s,
+            priority: snapshot.calls.iter().filter(|it| it.is_priority).map(|it| it.call).collect(),
             spare_riders: spare_riders.collect(),
         }
     }
@@ -105,6 +107,7 @@ impl<'a> Wait<'a> {
             keypads: self.building.keypads().floors,
             weights: self.weights,
             ages_s: &self.ages_s,
+            priority: &self.priority,
             spare_riders: self.spare_riders[id.index()],
         }
     }

@@ -9,8 +9,8 @@ use crate::{
     objective::{
         Pace, Weights,
         terms::{
-            MISSED_CAR, delay_cost_per_s, filling_cost, landing_cost, left_behind_cost,
-            promised_cost, riding_cost, walk_ups,
+            MISSED_CAR, PRIORITY, delay_cost_per_s, filling_cost, landing_cost, left_behind_cost,
+            promised_cost, riding_cost, waiting_cost, walk_ups,
         },
     },
 };
@@ -28,6 +28,8 @@ pub(super) struct Given<'a> {
     pub(super) weights: Weights,
     /// How long the first caller at each button has waited, by [`HallCall::index`].
     pub(super) ages_s: &'a [f64],
+    /// The buttons that have a priority call.
+    pub(super) priority: &'a CallRow,
     /// The riders beyond one for each car call, for each unit of a floor's popularity.
     pub(super) spare_riders: f64,
 }
@@ -223,6 +225,9 @@ impl<'a> Tally<'a> {
             let (wait_s, late_s) =
                 (party.age_s + arrival_s, party.ready_s + spec.doors.transfer_s - closes_s);
             self.cost += party.count.people * promised_cost(wait_s);
+            if party.is_priority {
+                self.cost += PRIORITY * promised_cost(wait_s);
+            }
             people += party.count.people;
             // A car that cannot be held waits only if it has nothing else to do.
             if manifest.holds_doors || self.riders == 0.0 && self.callers_left <= people {
@@ -264,10 +269,13 @@ impl<'a> Tally<'a> {
     /// Charges the waiting at a lit button. Gives how many board from it.
     #[inline]
     fn answer(&mut self, call: HallCall, arrival_s: f64, room: f64) -> f64 {
-        let Given { pace, forecast, ages_s, .. } = self.given;
+        let Given { pace, forecast, ages_s, priority, .. } = self.given;
         let wait_s = ages_s[call.index()] + arrival_s;
         let (cost, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
         self.cost += cost;
+        if priority.contains(call) {
+            self.cost += PRIORITY * waiting_cost(wait_s);
+        }
         self.callers_left -= 1.0;
         // The route has allowed time for one.
         self.lag_s += (fit - 1.0).max(0.0) * pace.transfer_s;

@@ -102,3 +102,10 @@ fn a_car_with_work_to_do_does_not_count_on_parking() {
     let scene = Scene::new([car_at(0).bound_for([1]).sent_to(8)]);
     assert_close(bid(&scene, down(9), 40.0), flight_s(8));
 }
+
+#[test]
+fn a_priority_callers_wait_counts_for_that_of_fifty_more_people() {
+    let scene = || Scene::new([car_at(0)]).lit([up(4)]);
+    let more = scene().with_priority().cost(&[A]) - scene().cost(&[A]);
+    assert_close(more, 50.0 * crate::objective::waiting_cost(flight_s(4)));
+}

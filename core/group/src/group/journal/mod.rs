@@ -33,6 +33,7 @@ struct ToldCall {
     call: HallCall,
     lit_at: Time,
     holder: Holder,
+    is_priority: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -190,9 +191,14 @@ impl Group {
                     call: lit.call,
                     lit_at: lit.lit_at,
                     holder: Holder::Undecided,
+                    is_priority: lit.is_priority,
                 });
                 calls.len() - 1
             });
+            if lit.is_priority && !std::mem::replace(&mut calls[place].is_priority, true) {
+                let event = self.at_button(Kind::Prioritised, lit.call);
+                events.push(Event { call_id: Some(lit.id.0), ..event });
+            }
             let holder = match lit.holder {
                 Some(car) => Holder::Car(car),
                 None if self.candidates(lit, now).is_empty() => Holder::Nobody,
@@ -208,6 +214,7 @@ impl Group {
             call_id: Some(lit.id.0),
             reason: self.why_lit(lit, now),
             follows_full_car: self.follows_full_car(lit),
+            priority: lit.is_priority,
             cars: self.what_cars_do(lit.call),
             ..self.at_button(Kind::Lit, lit.call)
         }

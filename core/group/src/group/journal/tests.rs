@@ -198,3 +198,13 @@ fn a_fire_recall_that_the_store_brings_is_told_with_the_calls_that_it_puts_out()
         ]
     );
 }
+
+#[test]
+fn priority_is_told_once_whether_it_comes_with_the_lighting_or_after() {
+    let mut rig = with_a_call();
+    for call in [up(3), up(5), up(3)] {
+        rig.group.press(call, true, rig.now).unwrap();
+    }
+    assert_eq!(told(&mut rig), ["3 up gets priority", "5 up is lit with priority"]);
+    assert_eq!(told(&mut rig), [""; 0]);
+}

@@ -8,6 +8,9 @@ use crate::group::{Group, Output, member::Member};
 
 /// A load is seldom exact, so a promise stands unless the car is over by more than this many people.
 const TOLERATED_EXCESS: f64 = 0.5;
+/// Among calls that wait for room, a priority call counts as this much older. So an ordinary call
+/// that has waited for that long is overtaken no more.
+const HEAD_START_S: f64 = 60.0;
 
 impl Group {
     /// Takes back the promises that cannot be kept, and finds cars for the calls that have none.
@@ -100,11 +103,18 @@ impl Group {
         let mut places: Vec<usize> =
             (0..open.len()).filter(|&place| open[place].car.is_none()).collect();
         if places.len() > 1 {
+            let turn = |&place: &usize| {
+                let Promise { placed_at, call, .. } = open[place];
+                placed_at.0 - if call.is_priority { HEAD_START_S } else { 0.0 }
+            };
+            places.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
             let mut oldest = vec![None; 2 * self.building.floor_count()];
+            let mut turns = 0..;
             places.sort_by_cached_key(|&place| {
-                let call = open[place].call;
-                let first = *oldest[call.hall_call().index()].get_or_insert(place);
-                (first, call.destination.distance(open[first].call.destination))
+                let (call, turn) = (open[place].call, turns.next());
+                let first =
+                    *oldest[call.hall_call().index()].get_or_insert((turn, call.destination));
+                (first.0, if call.is_priority { 0 } else { call.destination.distance(first.1) })
             });
         }
         places

@@ -165,6 +165,10 @@ impl Group {
         self.check_open()?;
         self.check_limits(call)?;
         receipt.id = self.calls.new_id().0;
+        self.priority_share.count_call();
+        if call.is_priority {
+            self.priority_share.count_priority();
+        }
         self.open_promise(self.new_promise(receipt, call, sender.name, now), None);
         self.promise_changed(now);
         if let Some(new) = self.promises.open.last().filter(|new| new.car.is_none()).cloned() {

@@ -35,7 +35,8 @@ pub(super) fn receipt(building: &Building, call: DestinationCall, sender: Sender
     let Sender { name, request_id } = sender;
     let [origin, destination] =
         [call.origin, call.destination].map(|at| building.label(at).as_bytes());
-    let party = [&call.people.to_le_bytes()[..], &[call.is_accessible.into()]];
+    let needs = u8::from(call.is_accessible) | u8::from(call.is_priority) << 1;
+    let party = [&call.people.to_le_bytes()[..], &[needs]];
     Receipt {
         id: 0,
         request: (!request_id.is_empty()).then(|| hash([name, request_id].map(str::as_bytes))),

@@ -17,7 +17,8 @@ impl Group {
     }
 
     fn saved_promise(&self, promise: &Promise, now: Time) -> SavedPromise {
-        let DestinationCall { origin, destination, people, is_accessible } = promise.call;
+        let DestinationCall { origin, destination, people, is_accessible, is_priority } =
+            promise.call;
         let (pickup, opened) = match promise.stage {
             Stage::Untold => (None, None),
             Stage::Sent(pickup) => (Some(pickup), None),
@@ -29,6 +30,7 @@ impl Group {
             destination: self.building.label(destination).to_owned(),
             people,
             accessible: is_accessible,
+            priority: is_priority,
             sender: promise.sender.clone(),
             placed_at_s: self.setup.wall_s(promise.placed_at),
             car: promise.car.map(|car| self.id(car).to_owned()),
@@ -83,6 +85,7 @@ impl Group {
             destination,
             people: saved.people,
             is_accessible: saved.accessible,
+            is_priority: saved.priority,
         };
         self.building.check_trip(origin, destination)?;
         if let Err(CallError(why)) = self.building.check_destination_call(call) {

@@ -72,20 +72,6 @@ impl Rig {
         self.group.assignment(car).door_holds.iter().collect()
     }
 
-    /// A controller that starts from what this one would store.
-    fn restarted(&mut self) -> Self {
-        self.restarted_after(0.0)
-    }
-
-    fn restarted_after(&mut self, down_s: f64) -> Self {
-        self.group.save_due = true;
-        let state = self.group.poll_save(self.now).unwrap();
-        let walk_s = self.group.building.walk_s(false);
-        let mut next = Self { now: self.now + down_s, ..Self::with_keypads_and_no_cars(walk_s) };
-        assert_eq!(next.group.restore(Restored { state, demand: None }, next.now), [""; 0]);
-        next
-    }
-
     /// A car that holds its doors joins in this state.
     fn join(&mut self, car: CarId, state: CarState) {
         self.connect(car);
@@ -526,4 +512,17 @@ fn the_journal_tells_of_a_call_and_not_of_who_placed_it() {
     ];
     assert_eq!(told, expected);
     assert!(!format!("{events:?}").contains("badge"));
+}
+
+#[test]
+fn a_priority_call_gets_room_first_but_overtakes_nobody_who_has_waited_for_a_minute() {
+    for (waited_s, is_overtaken) in [(59.0, true), (61.0, false)] {
+        let mut rig = only(&[], 0.0);
+        let ordinary = rig.key(party(3, 7, CAPACITY));
+        rig.wait(waited_s);
+        let priority = rig.key(DestinationCall { is_priority: true, ..party(3, 9, CAPACITY) });
+        rig.put(A, true);
+        let has_car = [ordinary, priority].map(|id| rig.car_of(id).is_some());
+        assert_eq!(has_car, [!is_overtaken, is_overtaken]);
+    }
 }

@@ -10,7 +10,13 @@ use crate::group::{Group, journal::tenths};
 impl Group {
     pub(super) fn keying(&self, promise: &Promise, reason: Option<&str>) -> Event {
         let cars = self.what_cars_do(promise.call.hall_call());
-        Event { cars, reason: reason.map(str::to_owned), ..self.about(promise, Kind::Keyed) }
+        let priority = promise.call.is_priority;
+        Event {
+            cars,
+            priority,
+            reason: reason.map(str::to_owned),
+            ..self.about(promise, Kind::Keyed)
+        }
     }
 
     /// The call has been given a car, or has lost the one that it `had`, or both.
