@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
-use hoistway_passengers::Overload;
+use hoistway_passengers::{Overload, turned_away};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -50,6 +50,7 @@ pub(crate) fn report(
     warnings.add(
         (run.report.boarded == 0).then_some("nobody boarded, so there were no waits to measure"),
     );
+    warnings.add(turned_away(run.turned_away));
     output::show(&Reported { inputs, warnings: &warnings, result: &run.report }, json)?;
     if run.ending == Ending::Complete {
         return Ok(());

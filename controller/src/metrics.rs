@@ -85,6 +85,8 @@ by_group! {
         cars = "cars", "Cars in the building file.";
         cars_in_service = "cars_in_service", "Cars that can be given hall calls.";
         fire_recall = "fire_recall", "1 while the group is in fire recall.";
+        locked_floors = "locked_floors", "Floors that are locked.";
+        cars_ignoring_locks = "cars_ignoring_locks", "Cars that serve a locked floor, and cannot refuse its button.";
         alerts = "alerts", "Alerts that wait for an operator.";
         stuck_buttons = "stuck_buttons", "Hall buttons that press themselves.";
         oldest_call = "oldest_call_seconds", "Building time for which the oldest call has waited.";

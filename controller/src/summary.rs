@@ -17,6 +17,8 @@ pub struct Group {
     pub hall_calls: Vec<HallCall>,
     pub keypads: Vec<String>,
     pub destination_calls: Vec<DestinationCall>,
+    pub locked_floors: Vec<String>,
+    pub cars_ignoring_locks: Vec<String>,
     pub cars: Vec<Car>,
 }
 
@@ -126,6 +128,11 @@ impl From<v1::Group> for Group {
                 boarding: open.boarding,
             })
         });
+        let ignoring = group.cars.iter().zip(&building.cars).filter(|(car, spec)| {
+            car.abilities.is_some_and(|it| !it.refuses_locked_floors)
+                && group.locked_floors.iter().any(|floor| spec.serves.contains(floor))
+        });
+        let cars_ignoring_locks = ignoring.map(|(car, _)| car.id.clone()).collect();
         let cars = group.cars.into_iter().map(|car| {
             let availability = word(car.availability().as_str_name());
             let state = car.state.unwrap_or_default();
@@ -155,6 +162,8 @@ impl From<v1::Group> for Group {
             hall_calls: hall_calls.collect(),
             keypads: building.keypads.iter().copied().map(label).collect(),
             destination_calls: destination_calls.collect(),
+            locked_floors: group.locked_floors.into_iter().map(label).collect(),
+            cars_ignoring_locks,
             cars: cars.collect(),
             name: building.name,
             dispatcher: group.dispatcher,

@@ -107,7 +107,9 @@ pub struct Run {
     pub ending: Ending,
     /// Its figures, which count the undelivered.
     pub report: Report,
-    /// One for each trip.
+    /// How many left, because their floor was locked. The report leaves them out.
+    pub turned_away: usize,
+    /// One for each of the others.
     pub outcomes: Vec<Outcome>,
 }
 
@@ -141,8 +143,8 @@ pub async fn run(
         tracing::info!(destination_calls = session.keyed, "people have finished keying in");
     }
     let (stops, floors_travelled) = (session.crowd.stops(), session.floors_travelled());
-    let outcomes = session.crowd.into_outcomes();
-    Run { ending, report: Report::new(&outcomes, stops, floors_travelled), outcomes }
+    let (turned_away, outcomes) = (session.crowd.turned_away(), session.crowd.into_outcomes());
+    Run { ending, turned_away, report: Report::new(&outcomes, stops, floors_travelled), outcomes }
 }
 
 struct Player {
@@ -228,8 +230,8 @@ impl Player {
         let crowd = &self.session.crowd;
         Progress {
             elapsed_s: self.clock.now().0,
-            passengers: crowd.outcomes().len(),
-            arrived: crowd.arrived(),
+            passengers: crowd.outcomes().len() - crowd.turned_away(),
+            arrived: crowd.arrived() - crowd.turned_away(),
             delivered: crowd.delivered(),
         }
     }

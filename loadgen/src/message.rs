@@ -32,6 +32,7 @@ pub(super) struct News {
     pub(super) ended: Vec<CallId>,
     pub(super) cars: Vec<CarNews>,
     pub(super) fire_recall: Option<bool>,
+    pub(super) locked: Option<FloorSet>,
 }
 
 #[derive(Debug)]

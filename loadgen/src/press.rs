@@ -28,8 +28,12 @@ impl Panel {
     pub(super) async fn key_in(self, ticket: Ticket, call: DestinationCall) {
         let (group, call) = (self.building.name(), Some(encode::destination_call(call)));
         let reply = until_answered(self.in_use, |request_id, channel| async move {
-            let request =
-                v1::PlaceDestinationCallRequest { group: group.to_owned(), call, request_id };
+            let request = v1::PlaceDestinationCallRequest {
+                group: group.to_owned(),
+                call,
+                request_id,
+                authorised: false,
+            };
             Ok(CallServiceClient::new(channel).place_destination_call(request).await?.into_inner())
         });
         let answer = reply.await.filter(|reply| !reply.ended).map_or(Answer::Failed, |reply| {
@@ -87,7 +91,13 @@ async fn send(
         Request::Car(car, floor) => {
             let (car, floor) = (building.car(car).id.clone(), encode::floor(floor));
             client
-                .place_car_call(v1::PlaceCarCallRequest { group, car, floor, request_id })
+                .place_car_call(v1::PlaceCarCallRequest {
+                    group,
+                    car,
+                    floor,
+                    request_id,
+                    authorised: false,
+                })
                 .await?;
         }
     }

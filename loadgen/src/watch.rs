@@ -116,6 +116,7 @@ impl Watch {
             destination_calls: group.destination_calls,
             cars: group.cars,
             fire_recall: Some(group.fire_recall),
+            locked_floors: Some(v1::Floors { floors: group.locked_floors }),
             ..Default::default()
         };
         let snapshot = News { time_scale: Some(time_scale), ..news(whole, &building)? };
@@ -160,5 +161,9 @@ fn news(change: v1::GroupChange, building: &Building) -> Result<News, BadField> 
         lamps: dark.chain(lit).map(lamp).collect::<Result<_, BadField>>()?,
         cars: change.cars.into_iter().map(car).collect::<Result<_, BadField>>()?,
         fire_recall: change.fire_recall,
+        locked: change
+            .locked_floors
+            .map(|it| decode::floors("locked_floors", &it.floors, building))
+            .transpose()?,
     })
 }

@@ -2,7 +2,8 @@
 
 use hoistway_group::{Cause, Ending, Lockstep, Output, Resume, Sender};
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, HallCall, Time,
+    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, FloorSet, HallCall,
+    Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -25,6 +26,8 @@ pub enum Effect {
     RecallLifted,
     /// Those who wait at this button see that its lamp is dark.
     Dark(HallCall),
+    /// The landings are shown that these floors are locked.
+    Locked(FloorSet),
     /// A keypad gives its answer.
     Answer(Ticket, Answer),
     /// The displays show a destination call's car, and why it has just lost one if it has.

@@ -13,10 +13,12 @@ use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 /// What came of one simulation.
 #[derive(Clone, Debug)]
 pub struct Run {
-    /// How many people were to travel.
+    /// How many people were to travel, less those who were turned away.
     pub passengers: usize,
     /// How many reached their floor.
     pub delivered: usize,
+    /// How many left, because their floor was locked.
+    pub turned_away: usize,
     /// What happened to them.
     pub outcomes: Vec<Outcome>,
     /// Door openings, over all cars.
@@ -75,13 +77,17 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 is_down: false,
             }
         };
+        let (guard, passengers) =
+            (Guard::new(&building, trips.last().map_or(now, |trip| trip.at)), trips.len());
+        let mut crowd = Crowd::new(building.clone(), trips);
+        crowd.see_locks(building.locked_at_first());
         Self {
             controller,
             observer,
             shafts: building.car_ids().map(shaft).collect(),
-            guard: Guard::new(&building, trips.last().map_or(now, |trip| trip.at)),
-            passengers: trips.len(),
-            crowd: Crowd::new(building.clone(), trips),
+            guard,
+            passengers,
+            crowd,
             building,
             now,
             unsettled: false,
@@ -120,7 +126,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     pub fn run(mut self) -> Run {
         let stall = self.play().err();
         Run {
-            passengers: self.passengers,
+            passengers: self.passengers - self.crowd.turned_away(),
+            turned_away: self.crowd.turned_away(),
             delivered: self.crowd.delivered(),
             outcomes: self.crowd.into_outcomes(),
             stops: self.stops,
@@ -198,6 +205,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 let car = &mut engine.shafts[id.index()].car;
                 car.set_condition(condition, now);
                 car.press(engine.crowd.riders(id), now);
+                car.show_card(engine.crowd.riders(id), now);
             }),
             Effect::Controlled(id, is) => {
                 self.change(id, |engine| engine.shafts[id.index()].car.set_controlled(is, now))
@@ -222,6 +230,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 self.tend(id);
             }
             Effect::Dark(call) => self.crowd.see_dark(call, now),
+            Effect::Locked(floors) => self.crowd.see_locks(floors),
             Effect::Answer(ticket, answer) => self.crowd.hear(ticket, answer, now),
             Effect::Promised(id, car, cause) => {
                 self.observer.see(Event::Promised(id, car, cause), now);
@@ -275,6 +284,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 }
                 self.observer.see(Event::Passed(id, passage), self.now);
                 shaft.car.pass(passage, self.now);
+                // Whoever has got this far has the right to their floor.
+                if let Step::Boards(floor) = passage.step {
+                    shaft.car.show_card([floor].into_iter().collect(), self.now);
+                }
             }
         }
         self.act();

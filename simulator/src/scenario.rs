@@ -90,7 +90,7 @@ fn imperfections(chance: f64, rng: &mut Pcg64) -> Imperfections {
         load_noise_percent: if rng.random_bool(chance) { noise_percent } else { 0.0 },
         coarse_position: rng.random_bool(chance),
         always_reopens: rng.random_bool(chance),
-        no_door_hold: false,
+        ..Imperfections::default()
     }
 }
 

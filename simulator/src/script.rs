@@ -1,10 +1,12 @@
-//! Faults and fire recalls at set times.
+//! Faults, fire recalls and locks at set times.
 
 use std::collections::VecDeque;
 
 use hoistway_group::Lockstep;
 use hoistway_journal::Event;
-use hoistway_model::{Abilities, CarId, CarState, Condition, DestinationCall, HallCall, Time};
+use hoistway_model::{
+    Abilities, CarId, CarState, Condition, DestinationCall, Floor, HallCall, Time,
+};
 use hoistway_passengers::{Answer, Ticket};
 
 use crate::{Controller, Effect};
@@ -16,6 +18,8 @@ pub enum Incident {
     Car(CarId, Condition),
     /// The group is told of fire recall, or that it is over.
     FireRecall(bool),
+    /// A floor is locked, or with `false` unlocked.
+    Lock(Floor, bool),
 }
 
 /// Takes each event of the journal, with its time.
@@ -85,6 +89,12 @@ impl Controller for Scripted {
                 Incident::FireRecall(active) => {
                     self.controller.group.set_fire_recall(active, now);
                     self.effects.extend((!active).then_some(Effect::RecallLifted));
+                }
+                Incident::Lock(floor, is_locked) => {
+                    let group = &mut self.controller.group;
+                    if group.set_locked(floor, is_locked, now).is_ok() {
+                        self.effects.push_back(Effect::Locked(group.locked_floors()));
+                    }
                 }
             }
         }

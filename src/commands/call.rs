@@ -40,6 +40,10 @@ pub(crate) struct Call {
     #[arg(long)]
     priority: bool,
 
+    /// The party may go to its floor even if that is locked
+    #[arg(long, conflicts_with = "direction")]
+    authorised: bool,
+
     /// Print the answer as one JSON document
     #[arg(long)]
     json: bool,
@@ -67,7 +71,7 @@ impl Call {
             is_accessible: self.accessible,
             is_priority: self.priority,
         };
-        key_in(&remote, call, self.json).await
+        key_in(&remote, call, self.authorised, self.json).await
     }
 }
 
@@ -99,12 +103,18 @@ async fn press(remote: &Remote, call: HallCall, priority: bool, json: bool) -> R
     remote.confirm(&format!("{} at floor {floor} {state}", call.direction), placed.durable)
 }
 
-async fn key_in(remote: &Remote, call: DestinationCall, json: bool) -> Result<(), Failure> {
+async fn key_in(
+    remote: &Remote,
+    call: DestinationCall,
+    authorised: bool,
+    json: bool,
+) -> Result<(), Failure> {
     remote.building.check_destination_call(call)?;
     let request = PlaceDestinationCallRequest {
         group: remote.name(),
         call: Some(encode::destination_call(call)),
         request_id: String::new(),
+        authorised,
     };
     let placed = remote.calls().place_destination_call(request).await?.into_inner();
     let arrival_s = placed.arrival_s.map(|arrival_s| (10.0 * arrival_s).round() / 10.0);

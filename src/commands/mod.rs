@@ -19,6 +19,7 @@ mod fire_recall;
 mod health;
 mod history;
 mod loadgen;
+mod lock;
 mod man;
 mod service;
 mod simulate;
@@ -45,6 +46,7 @@ pub(crate) enum Command {
     Health(health::Health),
     Service(service::Service),
     FireRecall(fire_recall::FireRecall),
+    Lock(lock::Lock),
     ClearAlerts(clear_alerts::ClearAlerts),
     CarryOver(carry_over::CarryOver),
     Fault(fault::Fault),
@@ -82,6 +84,7 @@ impl Command {
             Self::Status(status) => runtime::run(|shutdown| status.run(shutdown)),
             Self::Service(service) => runtime::run_briefly(service.run()),
             Self::FireRecall(recall) => runtime::run_briefly(recall.run()),
+            Self::Lock(lock) => runtime::run_briefly(lock.run()),
             Self::ClearAlerts(clear) => runtime::run_briefly(clear.run()),
             Self::CarryOver(carry) => runtime::run_briefly(carry.run()),
             Self::Backup(backup) => runtime::run_briefly(backup.run()),

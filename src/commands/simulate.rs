@@ -79,6 +79,7 @@ impl Simulate {
             report: trials.report(),
             runs: trials.0.len(),
             saturated_runs: trials.saturated(),
+            turned_away: trials.turned_away(),
             wait_s: trials.estimate(Figure::WAIT),
             explain: journal.as_ref().and_then(|it| it.worst_wait(trials.outcomes(), &building)),
         };
@@ -99,6 +100,7 @@ struct Pooled {
     report: Report,
     runs: usize,
     saturated_runs: usize,
+    turned_away: usize,
     #[serde(skip)]
     wait_s: Estimate,
     /// The command that explains the longest wait.
@@ -108,7 +110,7 @@ struct Pooled {
 
 impl fmt::Display for Pooled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { report, runs, saturated_runs, wait_s, explain } = self;
+        let Self { report, runs, saturated_runs, wait_s, explain, .. } = self;
         writeln!(f, "{report}")?;
         if *runs > 1 && wait_s.margin.is_some() {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;

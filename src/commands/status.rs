@@ -114,6 +114,12 @@ impl fmt::Display for Groups {
                 let direction = direction.as_deref().unwrap_or("hall");
                 writeln!(f, " STUCK: the {direction} button at floor {floor} presses itself.\n")?;
             }
+            if !group.locked_floors.is_empty() {
+                let suspended = if group.fire_recall { " (suspended by fire recall)" } else { "" };
+                writeln!(f, " Locked floors: {}{suspended}.", group.locked_floors.join(", "))?;
+                let ignoring = ignoring_locks(&group.cars_ignoring_locks);
+                writeln!(f, "{}", ignoring.map(|it| format!(" {it}\n")).unwrap_or_default())?;
+            }
             writeln!(f, "{}\n\n{}\n", cars(group), hall_calls(group))?;
             if !group.keypads.is_empty() {
                 writeln!(f, "{}\n", destination_calls(group))?;
@@ -121,6 +127,15 @@ impl fmt::Display for Groups {
         }
         Ok(())
     }
+}
+
+/// A warning about these cars, if there are any.
+pub(super) fn ignoring_locks(cars: &[String]) -> Option<String> {
+    let (which, its) = if cars.len() > 1 { ("Cars", "their") } else { ("Car", "its") };
+    (!cars.is_empty()).then(|| {
+        let ids = cars.join(", ");
+        format!("{which} {ids} cannot refuse {its} own buttons, so anyone inside can reach a locked floor.")
+    })
 }
 
 fn cars(group: &Group) -> String {

@@ -23,6 +23,10 @@ pub(crate) struct ImperfectionFlags {
     /// Cars cannot hold their doors for people who walk from a keypad
     #[arg(long)]
     no_door_hold: bool,
+
+    /// Cars cannot refuse their own buttons for locked floors
+    #[arg(long)]
+    no_locks: bool,
 }
 
 impl ImperfectionFlags {
@@ -32,6 +36,7 @@ impl ImperfectionFlags {
             coarse_position: self.coarse_position,
             always_reopens: self.always_reopen,
             no_door_hold: self.no_door_hold,
+            no_locks: self.no_locks,
         }
     }
 
@@ -41,6 +46,7 @@ impl ImperfectionFlags {
             (self.coarse_position, "--coarse-position"),
             (self.always_reopen, "--always-reopen"),
             (self.no_door_hold, "--no-door-hold"),
+            (self.no_locks, "--no-locks"),
         ];
         let set = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
         set.chain([format!("--load-noise={}", self.load_noise)])

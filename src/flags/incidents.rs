@@ -1,4 +1,4 @@
-//! Faults and fire recalls at set times.
+//! Faults, fire recalls and locks at set times.
 
 use clap::Args;
 use hoistway_model::{Building, Condition, HallCall, Time};
@@ -17,6 +17,11 @@ pub(crate) struct IncidentFlags {
     /// Recall the group and all its cars, such as 600..900
     #[arg(long, value_name = "FROM_S..UNTIL_S")]
     fire_recall: Vec<String>,
+
+    /// Lock a floor, and turn away those who come for it, such as 9:600..1800
+    #[arg(long, value_name = "FLOOR:FROM_S..UNTIL_S", allow_hyphen_values = true)]
+    #[arg(help_heading = "Locks and reservations")]
+    lock: Vec<String>,
 }
 
 impl IncidentFlags {
@@ -40,6 +45,16 @@ impl IncidentFlags {
                 incidents.push((at, Incident::FireRecall(condition == Condition::FireRecall)));
                 incidents.extend(building.car_ids().map(|car| (at, Incident::Car(car, condition))));
             }
+        }
+        for text in &self.lock {
+            let fail = |cause: &str| Failure::BadInput(format!("--lock {text:?}: {cause}"));
+            let (floor, times) = text
+                .rsplit_once(':')
+                .ok_or_else(|| fail("write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800"))?;
+            let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
+            building.check_lock(floor).map_err(|error| fail(&error.0))?;
+            let states = [true, false].map(|is_locked| Incident::Lock(floor, is_locked));
+            incidents.extend(period(times).map_err(fail)?.into_iter().zip(states));
         }
         Ok(incidents)
     }

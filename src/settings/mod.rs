@@ -19,11 +19,12 @@ const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate, or hide events.
-const TYPED_ONLY: [(&str, &str); 10] = [
+const TYPED_ONLY: [(&str, &str); 11] = [
     ("call", "to"),
     ("call", "people"),
     ("call", "accessible"),
     ("call", "priority"),
+    ("call", "authorised"),
     ("explain", "to"),
     ("certs", "name"),
     ("certs", "role"),

@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Instant};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
-use hoistway_passengers::{Habits, Outcome, Overload, Report, StuckButton, Trip};
+use hoistway_passengers::{Habits, Outcome, Overload, Report, StuckButton, Trip, turned_away};
 use hoistway_simulator::{Engine, Event, Incident, JournalSink, Run, Scripted};
 use rayon::prelude::*;
 
@@ -170,6 +170,11 @@ impl Trials {
         self.0.iter().filter(|trial| trial.saturated).count()
     }
 
+    /// How many left in all the runs, because their floor was locked.
+    pub fn turned_away(&self) -> usize {
+        self.0.iter().map(|trial| trial.run.turned_away).sum()
+    }
+
     /// What a reader must know before trusting the figures. `group` is what to call the group.
     pub fn warnings(&self, group: &str) -> Vec<String> {
         let runs = self.0.len();
@@ -190,7 +195,10 @@ impl Trials {
         let empty = (empty > 0).then(|| {
             format!("nobody boarded{}, so there were no waits to measure", in_runs(empty))
         });
-        [saturated, overloaded, empty].into_iter().flatten().collect()
+        [saturated, overloaded, empty, turned_away(self.turned_away())]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 }
 

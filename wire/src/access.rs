@@ -15,6 +15,8 @@ pub enum Role {
     Car(String),
     /// Buttons and keypads, and their lamps and displays.
     Panel,
+    /// A panel that may also authorise trips to the floors with these labels, or with none to all.
+    Access(Vec<String>),
     /// A panel that may also place priority calls.
     Priority,
     /// An onlooker.
@@ -39,9 +41,11 @@ pub enum Act<'a> {
     Watch,
     /// Press buttons, use a keypad, or ride a simulated car.
     Place,
+    /// Authorise a trip to the floor with this label, or to some floor.
+    Authorise(Option<&'a str>),
     /// Place a priority call.
     Prioritise,
-    /// Cancel calls, change service, signal fire recall, or run a simulation.
+    /// Cancel calls, change service, lock floors, signal fire recall, or run a simulation.
     Operate,
     /// Join as this car.
     Drive(&'a str),
@@ -84,6 +88,8 @@ impl Rights {
         let what = match act {
             Act::Watch => "watch".to_owned(),
             Act::Place => "place calls".to_owned(),
+            Act::Authorise(None) => "authorise trips".to_owned(),
+            Act::Authorise(Some(floor)) => format!("authorise trips to floor {floor:?}"),
             Act::Prioritise => "place priority calls".to_owned(),
             Act::Operate => "act as an operator".to_owned(),
             Act::Drive(car) => format!("speak as car {car:?}"),
@@ -100,10 +106,10 @@ impl Grant {
     /// Reads a role as a person types it: `operator`, `panel/east wing`, or a whole URI.
     pub fn from_short(text: &str) -> Result<Self, &'static str> {
         let short = text.trim().trim_start_matches(SCHEME);
-        let (role, names) = short.split_at(short.find('/').unwrap_or(short.len()));
+        let (role, names) = short.split_at(short.find(['/', '?']).unwrap_or(short.len()));
         format!("{SCHEME}{}{names}", role.to_lowercase()).parse().map_err(|()| {
-            "a role is operator, panel or viewer, with /GROUP after it to hold it to one group, \
-             or car/GROUP/ID"
+            "a role is operator, panel, access, priority or viewer, with /GROUP after it to hold \
+             it to one group; access/GROUP?floor=9&floor=10; or car/GROUP/ID"
         })
     }
 
@@ -114,6 +120,12 @@ impl Grant {
                 (Role::Car(_), _) | (_, Act::Drive(_)) => false,
                 (Role::Viewer, act) => act == Act::Watch,
                 (Role::Panel, act) => matches!(act, Act::Watch | Act::Place),
+                (Role::Access(only), Act::Authorise(Some(floor))) => {
+                    only.is_empty() || only.iter().any(|it| it == floor)
+                }
+                (Role::Access(_), act) => {
+                    matches!(act, Act::Watch | Act::Place | Act::Authorise(_))
+                }
                 (Role::Priority, act) => matches!(act, Act::Watch | Act::Place | Act::Prioritise),
                 (Role::Operator, _) => true,
             }
@@ -125,13 +137,19 @@ impl fmt::Display for Grant {
         let (role, car) = match &self.role {
             Role::Car(id) => ("car", Some(id)),
             Role::Panel => ("panel", None),
+            Role::Access(_) => ("access", None),
             Role::Priority => ("priority", None),
             Role::Viewer => ("viewer", None),
             Role::Operator => ("operator", None),
         };
         write!(f, "{SCHEME}{role}")?;
         (self.group.iter().chain(car))
-            .try_for_each(|name| write!(f, "/{}", utf8_percent_encode(name, RESERVED)))
+            .try_for_each(|name| write!(f, "/{}", utf8_percent_encode(name, RESERVED)))?;
+        let Role::Access(floors) = &self.role else { return Ok(()) };
+        floors.iter().enumerate().try_for_each(|(place, floor)| {
+            let joint = if place == 0 { '?' } else { '&' };
+            write!(f, "{joint}floor={}", utf8_percent_encode(floor, RESERVED))
+        })
     }
 }
 
@@ -139,22 +157,34 @@ impl FromStr for Grant {
     type Err = ();
 
     fn from_str(uri: &str) -> Result<Self, ()> {
-        let parts = uri.strip_prefix(SCHEME).ok_or(())?.split('/');
-        let parts = parts.map(|part| percent_decode_str(part).decode_utf8().map_err(drop));
-        let parts = parts.collect::<Result<Vec<_>, ()>>()?;
-        if parts.iter().any(|part| part.is_empty()) {
-            return Err(());
-        }
+        let path = uri.strip_prefix(SCHEME).ok_or(())?;
+        // Under any other role, a question mark is a part of a name.
+        let (path, floors) = match path.split_once('?').filter(|_| path.starts_with("access")) {
+            Some((path, query)) => (path, floors(query)?),
+            None => (path, Vec::new()),
+        };
+        let parts = path.split('/').map(name).collect::<Result<Vec<_>, ()>>()?;
         let role = match (&*parts[0], &parts[1..]) {
-            ("car", [_, id]) => Role::Car(id.to_string()),
+            ("car", [_, id]) => Role::Car(id.clone()),
             ("panel", [] | [_]) => Role::Panel,
+            ("access", [] | [_]) => Role::Access(floors),
             ("priority", [] | [_]) => Role::Priority,
             ("viewer", [] | [_]) => Role::Viewer,
             ("operator", [] | [_]) => Role::Operator,
             _ => return Err(()),
         };
-        Ok(Self { role, group: parts.get(1).map(ToString::to_string) })
+        Ok(Self { role, group: parts.get(1).cloned() })
     }
+}
+
+/// The labels in `floor=9&floor=10`.
+fn floors(query: &str) -> Result<Vec<String>, ()> {
+    query.split('&').map(|pair| name(pair.strip_prefix("floor=").ok_or(())?)).collect()
+}
+
+fn name(encoded: &str) -> Result<String, ()> {
+    let name = percent_decode_str(encoded).decode_utf8().map_err(drop)?;
+    if name.is_empty() { Err(()) } else { Ok(name.into_owned()) }
 }
 
 #[cfg(test)]
@@ -180,9 +210,25 @@ mod tests {
 
     #[test]
     fn a_malformed_grant_grants_nothing() {
-        for uri in ["hoistway://", "hoistway://car/A", "hoistway://panel/a/b", "https://operator"] {
+        for uri in [
+            "hoistway://",
+            "hoistway://car/A",
+            "hoistway://panel/a/b",
+            "https://operator",
+            "hoistway://access/a?",
+            "hoistway://access/a?floors=9",
+            "hoistway://access?floor=",
+        ] {
             assert_eq!(uri.parse::<Grant>(), Err(()), "{uri}");
         }
+    }
+
+    #[test]
+    fn access_can_be_held_to_some_floors_whatever_their_labels() {
+        let grant = Grant::from_short("Access/office?floor=9&floor=R%26D").unwrap();
+        assert_eq!(grant.to_string(), "hoistway://access/office?floor=9&floor=R%26D");
+        let may = |floor| grant.allows(Act::Authorise(Some(floor)), "office");
+        assert_eq!(["9", "R&D", "10"].map(may), [true, true, false]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_proto::current::v1::{
-    DestinationCallStatus, EndedDestinationCall, Group, GroupChange, HallCall, LitCall,
+    DestinationCallStatus, EndedDestinationCall, Floors, Group, GroupChange, HallCall, LitCall,
     hall_call::Kind,
 };
 
@@ -32,6 +32,8 @@ pub fn between(old: &Group, new: &Group, endings: &[EndedDestinationCall]) -> Op
         cars: new.cars.iter().filter(|car| !old.cars.contains(car)).cloned().collect(),
         fire_recall: (old.fire_recall != new.fire_recall).then_some(new.fire_recall),
         traffic: (old.traffic != new.traffic).then_some(new.traffic),
+        locked_floors: (old.locked_floors != new.locked_floors)
+            .then(|| Floors { floors: new.locked_floors.clone() }),
     };
     let time_s = new.clock.unwrap_or_default().time_s;
     (change != GroupChange::default()).then_some(GroupChange { time_s, ..change })
@@ -53,6 +55,9 @@ pub fn apply(group: &mut Group, change: &GroupChange) {
         if let Some(changed) = change.cars.iter().find(|changed| changed.id == car.id) {
             car.clone_from(changed);
         }
+    }
+    if let Some(locked) = &change.locked_floors {
+        group.locked_floors.clone_from(&locked.floors);
     }
     group.fire_recall = change.fire_recall.unwrap_or(group.fire_recall);
     group.traffic = change.traffic.unwrap_or(group.traffic);

@@ -90,7 +90,8 @@ pub fn destination_call(
 
 /// What a car says that it can do.
 pub fn abilities(hello: &v1::Hello) -> Abilities {
-    Abilities { holds_doors: hello.abilities.is_some_and(|it| it.holds_doors) }
+    let v1::Abilities { holds_doors, refuses_locked_floors } = hello.abilities.unwrap_or_default();
+    Abilities { holds_doors, refuses_locked_floors }
 }
 
 /// A clock that follows the controller's, from a reading that has just arrived.
@@ -164,6 +165,7 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
         hall_calls: hall_calls.collect::<Result<_>>()?,
         car_calls: car_calls.collect::<Result<_>>()?,
         run_to: run_to.transpose()?,
+        locked: floors("assignment.locked_floors", &assignment.locked_floors, building)?,
     })
 }
 

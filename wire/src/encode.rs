@@ -46,8 +46,9 @@ pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
 }
 
 /// What a car can do.
-pub fn abilities(Abilities { holds_doors }: Abilities) -> v1::Abilities {
-    v1::Abilities { holds_doors }
+pub fn abilities(abilities: Abilities) -> v1::Abilities {
+    let Abilities { holds_doors, refuses_locked_floors } = abilities;
+    v1::Abilities { holds_doors, refuses_locked_floors }
 }
 
 /// A reading of the clock, taken now.
@@ -107,6 +108,7 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
             .collect(),
         run_to_floor: assignment.run_to.map(floor),
         door_holds: assignment.door_holds.iter().map(hall_call).collect(),
+        locked_floors: floors(assignment.locked),
     }
 }
 

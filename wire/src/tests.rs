@@ -112,6 +112,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         hall_calls: vec![(CallId(3), HallCall::new(Floor(4), Direction::Down))],
         car_calls: vec![(CallId(5), Floor(6))],
         run_to: Some(Floor(0)),
+        locked: [Floor(9)].into_iter().collect(),
         door_holds: [HallCall::new(Floor(4), Direction::Down)].into_iter().collect(),
     };
     assert_eq!(decode::assignment(&encode::assignment(&assignment), &office).unwrap(), assignment);
@@ -145,6 +146,7 @@ fn a_change_turns_the_old_group_into_the_new() {
         hall_calls: vec![lit(4, 0), lit(5, 2), lit(3, 3)],
         cars: vec![car("A", false), car("B", true)],
         fire_recall: true,
+        locked_floors: vec![9],
         ..Default::default()
     };
     let change = changes::between(&group, &new, &[]).unwrap();

@@ -29,7 +29,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             load_noise_percent,
             coarse_position,
             always_reopens,
-            no_door_hold: false,
+            ..Imperfections::default()
         },
         ..ideal.clone()
     };

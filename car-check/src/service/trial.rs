@@ -67,7 +67,7 @@ impl<'a> Trial<'a> {
 
     pub(super) fn press_in_car(&mut self, floor: Floor) -> Outcome {
         let now = self.now();
-        let asked = self.lockstep.group.request_car_call(self.car.id(), floor, now);
+        let asked = self.lockstep.group.request_car_call(self.car.id(), floor, false, now);
         asked.map_err(|why| why.to_string())
     }
 

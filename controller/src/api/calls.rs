@@ -47,14 +47,16 @@ impl CallService for SharedState {
         &self,
         request: Request<v1::PlaceCarCallRequest>,
     ) -> Reply<v1::PlaceCarCallResponse> {
-        let group =
-            self.group(&Peer::of(&request)?, Act::Place, "group", &request.get_ref().group)?;
-        let v1::PlaceCarCallRequest { car, floor, request_id, .. } = request.into_inner();
+        let peer = Peer::of(&request)?;
+        let v1::PlaceCarCallRequest { group, car, floor, request_id, authorised } =
+            request.into_inner();
+        let group = self.group(&peer, Act::Place, "group", &group)?;
         let car = decode::car("car", &car, &group.building)?;
         let floor = decode::floor("floor", floor, &group.building)?;
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
+        let authority = group.authority(&peer, authorised, floor)?;
         let ((), durable) = group
-            .commit(move |task, now| task.place_car_call(car, floor, &request_id, now))
+            .commit(move |task, now| task.place_car_call(car, floor, authority, &request_id, now))
             .await?;
         Ok(Response::new(v1::PlaceCarCallResponse { durable }))
     }
@@ -64,10 +66,11 @@ impl CallService for SharedState {
         request: Request<v1::PlaceDestinationCallRequest>,
     ) -> Reply<v1::PlaceDestinationCallResponse> {
         let peer = Peer::of(&request)?;
-        let v1::PlaceDestinationCallRequest { group, call, request_id } = request.into_inner();
+        let v1::PlaceDestinationCallRequest { group, call, request_id, authorised } =
+            request.into_inner();
         let group = self.group(&peer, Act::Place, "group", &group)?;
         let call = decode::destination_call("call", call, &group.building)?;
-        Ok(Response::new(group.key_in(&peer, call, request_id).await?))
+        Ok(Response::new(group.key_in(&peer, call, authorised, request_id).await?))
     }
 
     async fn cancel_destination_call(

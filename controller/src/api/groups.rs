@@ -71,6 +71,17 @@ impl GroupService for SharedState {
         Ok(Response::new(v1::SetFireRecallResponse { durable: set.await?.1 }))
     }
 
+    async fn set_lock(&self, request: Request<v1::SetLockRequest>) -> Reply<v1::SetLockResponse> {
+        let v1::SetLockRequest { ref group, floor, locked } = *request.get_ref();
+        note_request(format!(
+            "{} a floor",
+            if locked == Some(true) { "locking" } else { "unlocking" }
+        ));
+        let (group, by) = self.operated(&request, group)?;
+        let floor = decode::floor("floor", decode::required("floor", floor)?, &group.building)?;
+        Ok(Response::new(group.set_lock(by, floor, decode::required("locked", locked)?).await?))
+    }
+
     async fn clear_alerts(
         &self,
         request: Request<v1::ClearAlertsRequest>,

@@ -14,16 +14,24 @@ impl Handle {
         &self,
         peer: &Peer,
         call: DestinationCall,
+        is_authorised: bool,
         request_id: String,
     ) -> Result<v1::PlaceDestinationCallResponse, Status> {
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
         self.check_format("destination calls")?;
         self.check_priority(peer, call.is_priority)?;
+        let authority = self.authority(peer, is_authorised, call.destination)?;
         let name = peer.name().to_owned();
         let placing = self.commit(move |task, now| {
-            let sender = Sender { name: &name, request_id: &request_id };
-            let placed =
-                task.group.key_in(call, sender, now).map_err(|why| refused("call", why))?;
+            let sender = Sender {
+                name: &name,
+                request_id: &request_id,
+                is_authorised: authority.is_granted(),
+            };
+            let placed = task
+                .group
+                .key_in(call, sender, now)
+                .map_err(|why| authority.refused("call", why))?;
             let (metrics, is_new) = (&task.context.metrics, !placed.already_lit);
             metrics.destination_calls.inc_by(is_new.into());
             metrics.priority_calls.inc_by((is_new && call.is_priority).into());

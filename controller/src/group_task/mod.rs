@@ -5,6 +5,7 @@ mod events;
 mod handle;
 pub(crate) mod keypads;
 mod links;
+mod locks;
 mod planner;
 mod presses;
 mod saving;
@@ -242,6 +243,8 @@ impl GroupTask {
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
         metrics.fire_recall.set(group.is_in_fire_recall().into());
+        metrics.locked_floors.set(group.locked_floors().len() as i64);
+        metrics.cars_ignoring_locks.set(group.cars_ignoring_locks().len() as i64);
     }
 }
 
@@ -259,7 +262,9 @@ pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
         Refusal::FireRecall => Status::failed_precondition(refusal.to_string()),
         Refusal::ReusedId => BadField::new("request_id", refusal).into(),
         Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
-        Refusal::NotTheSender => Status::permission_denied(refusal.to_string()),
+        Refusal::NotTheSender | Refusal::Locked(_) => {
+            Status::permission_denied(refusal.to_string())
+        }
         Refusal::Claimed(_) => Status::already_exists(refusal.to_string()),
     }
 }

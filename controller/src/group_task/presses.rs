@@ -9,7 +9,7 @@ use hoistway_group::{Placed, Refusal};
 use hoistway_model::{CarId, Floor, HallCall, Time};
 use tonic::Status;
 
-use super::{GroupTask, refused};
+use super::{GroupTask, locks::Authority, refused};
 
 pub(crate) const MAX_ID_BYTES: usize = 128;
 /// How many request ids a group remembers.
@@ -78,6 +78,7 @@ impl GroupTask {
         &mut self,
         car: CarId,
         floor: Floor,
+        authority: Authority,
         request_id: &str,
         now: Time,
     ) -> Result<(), Status> {
@@ -85,8 +86,8 @@ impl GroupTask {
         if let Some(&first) = self.presses.by_id.get(request_id) {
             return if first == press { Ok(()) } else { Err(reused()) };
         }
-        let requested = self.group.request_car_call(car, floor, now);
-        requested.map_err(|refusal| refused("floor", refusal))?;
+        let requested = self.group.request_car_call(car, floor, authority.is_granted(), now);
+        requested.map_err(|refusal| authority.refused("floor", refusal))?;
         self.presses.remember(request_id, press);
         Ok(())
     }

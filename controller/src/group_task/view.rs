@@ -44,6 +44,7 @@ impl GroupTask {
             availability: availability(car.availability, status.fire_recall).into(),
             state: Some(encode::car_state(&car.state)),
             passenger_url: self.links.passenger_url(id).to_owned(),
+            abilities: car.abilities.map(encode::abilities),
         });
         v1::Group {
             clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
@@ -55,6 +56,7 @@ impl GroupTask {
                 .collect(),
             cars: cars.collect(),
             fire_recall: status.fire_recall,
+            locked_floors: encode::floors(self.group.locked_floors()),
             traffic: traffic(status.pattern).into(),
             ..v1::Group::default()
         }

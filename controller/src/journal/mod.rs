@@ -200,6 +200,8 @@ fn log(Entry { event, .. }: &Entry) {
         | Kind::Cancelled
         | Kind::TakenOut
         | Kind::PutBack
+        | Kind::Locked
+        | Kind::Unlocked
         | Kind::AlertsCleared
         | Kind::Reloaded => {
             tracing::info!(kind, car, by, "{event}");

@@ -64,6 +64,7 @@ async fn landing(
         "keypads": state.keypads,
         "destinations": Value::from_iter(reached.map(|to| building.label(to))),
         "fire_recall": state.fire_recall,
+        "locked_floors": state.locked_floors,
         "calls": state.destination_calls,
     })))
 }
@@ -81,7 +82,7 @@ async fn key(
         is_accessible: keying.accessible,
         is_priority: false,
     };
-    let placed = group.key_in(&peer, call, keying.request_id).await?;
+    let placed = group.key_in(&peer, call, false, keying.request_id).await?;
     Ok(Json(json!({
         "id": placed.id.to_string(),
         "destination": group.building.label(call.destination),

@@ -20,7 +20,7 @@ pub struct Event {
     /// The car that it is about. For a call, that is the car that has it now.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub car: Option<String>,
-    /// The floor of its call or its stop.
+    /// The floor of its call, its stop or its lock.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor: Option<String>,
     /// The direction of its call, or of the lantern at its stop.
@@ -155,6 +155,8 @@ impl Event {
             Kind::PutBack => format!("car {car} is put back in the group"),
             Kind::FireRecall => "fire recall is signalled".to_owned(),
             Kind::FireRecallLifted => "fire recall is lifted".to_owned(),
+            Kind::Locked => format!("floor {call} is locked"),
+            Kind::Unlocked => format!("floor {call} is unlocked"),
             Kind::AlertsCleared => "the alerts are cleared".to_owned(),
             Kind::CarriedOver => "a stored group is carried over".to_owned(),
             Kind::Reloaded => "the controller reloads".to_owned(),

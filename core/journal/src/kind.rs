@@ -50,6 +50,10 @@ pub enum Kind {
     FireRecall,
     /// An operator has lifted it.
     FireRecallLifted,
+    /// A floor has been locked.
+    Locked,
+    /// It has been unlocked.
+    Unlocked,
     /// An operator has cleared the alerts.
     AlertsCleared,
     /// An operator has given the group what was stored under another name.
@@ -73,7 +77,7 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind that this release makes.
-    pub const ALL: [Self; 27] = [
+    pub const ALL: [Self; 29] = [
         Self::Lit,
         Self::Keyed,
         Self::Prioritised,
@@ -94,6 +98,8 @@ impl Kind {
         Self::PutBack,
         Self::FireRecall,
         Self::FireRecallLifted,
+        Self::Locked,
+        Self::Unlocked,
         Self::AlertsCleared,
         Self::CarriedOver,
         Self::Reloaded,

@@ -1,6 +1,6 @@
 //! What the controller tells a car.
 
-use crate::{CallRow, Floor, HallCall};
+use crate::{CallRow, Floor, FloorSet, HallCall};
 
 /// Names one lighting of a button, so that a late answer cannot darken a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,4 +28,6 @@ pub struct Assignment {
     pub run_to: Option<Floor>,
     /// The landings and lanterns at which its doors, once open, are to stay open.
     pub door_holds: CallRow,
+    /// The floors for which its own buttons are not to light.
+    pub locked: FloorSet,
 }

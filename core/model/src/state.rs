@@ -9,6 +9,8 @@ use crate::{CallId, Direction, Floor, FloorSet, Revision};
 pub struct Abilities {
     /// It keeps its doors open on request.
     pub holds_doors: bool,
+    /// It refuses its own buttons for the floors that it is told are locked.
+    pub refuses_locked_floors: bool,
 }
 
 /// A car's whole state. This is all that the controller ever learns of a car.

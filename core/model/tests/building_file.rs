@@ -285,3 +285,18 @@ fn a_party_must_fit_in_a_car_that_makes_its_trip() {
     assert!(check("1", "-1", 5).unwrap_err().contains("the largest holds 4"));
     assert!(check("G", "-1", 1).unwrap_err().starts_with("no one car of tower serves both"));
 }
+
+#[test]
+fn floors_are_locked_by_label_or_by_run_but_never_the_main_entrance() {
+    let locking =
+        |floors| parse(GOOD.replace("entrances =", &format!("locked = {floors}\nentrances =")));
+    let building = locking(r#"[-2, "11..14"]"#).unwrap();
+    let labels = building.locked_at_first().iter().map(|floor| building.label(floor));
+    assert_eq!(Vec::from_iter(labels), ["-2", "11", "12", "14"]);
+    for (floors, why) in
+        [(r#"["-1..1"]"#, "floor \"G\" is the main entrance"), ("[13]", "no floor \"13\"")]
+    {
+        let error = locking(floors).unwrap_err();
+        assert!(error.contains(&format!("building.locked: {why}")), "{error}");
+    }
+}

@@ -48,14 +48,16 @@ impl Rig {
     }
 
     fn assign(&mut self, calls: &[(u8, Direction)]) {
-        self.revision += 1;
         let calls = calls.iter().map(|&(floor, way)| HallCall::new(Floor(floor), way));
-        let assignment = Assignment {
-            revision: Revision { epoch: 1, number: self.revision },
-            hall_calls: calls.map(|call| (CallId(call.index() as u64), call)).collect(),
-            ..Assignment::default()
-        };
-        self.car.assign(assignment, self.now);
+        let hall_calls = calls.map(|call| (CallId(call.index() as u64), call)).collect();
+        self.tell(Assignment { hall_calls, ..Assignment::default() });
+    }
+
+    /// Gives it an assignment with a new revision.
+    fn tell(&mut self, assignment: Assignment) {
+        self.revision += 1;
+        let revision = Revision { epoch: 1, number: self.revision };
+        self.car.assign(Assignment { revision, ..assignment }, self.now);
     }
 
     fn press(&mut self, floor: u8) {
@@ -309,4 +311,39 @@ fn a_hold_lasts_until_it_is_taken_back_the_controller_is_lost_or_there_is_a_fire
 #[test]
 fn a_car_that_cannot_hold_its_doors_leaves() {
     assert_eq!(held(Imperfections { no_door_hold: true, ..Default::default() }).finish(), [0, 5]);
+}
+
+fn locking(floors: &[u8]) -> Assignment {
+    Assignment { locked: floors.iter().copied().map(Floor).collect(), ..Assignment::default() }
+}
+
+#[test]
+fn a_locked_floor_is_reached_only_if_it_was_lit_before_is_requested_or_with_a_card() {
+    let mut rig = Rig::at(0);
+    rig.press(2);
+    rig.tell(Assignment { car_calls: vec![(CallId(1), Floor(4))], ..locking(&[2, 3, 4, 5]) });
+    [3, 6].into_iter().for_each(|floor| rig.press(floor));
+    rig.car.show_card([Floor(5)].into_iter().collect(), rig.now);
+    assert_eq!(rig.finish(), [2, 4, 5, 6]);
+}
+
+#[test]
+fn a_car_that_cannot_refuse_buttons_or_is_in_a_mode_of_its_own_ignores_locks() {
+    let (mut unable, mut inspected) = (Rig::at(0), Rig::at(0));
+    unable.car = unable.car.with(Imperfections { no_locks: true, ..Default::default() });
+    inspected.car.set_condition(Condition::Inspection, inspected.now);
+    for mut rig in [unable, inspected] {
+        rig.tell(locking(&[3]));
+        rig.press(3);
+        assert_eq!(rig.finish(), [3]);
+    }
+}
+
+#[test]
+fn without_a_controller_a_car_keeps_its_locks_and_skips_those_floors() {
+    let mut rig = Rig::at(5);
+    rig.tell(locking(&[7, 9]));
+    rig.car.set_controlled(false, rig.now);
+    rig.finish();
+    assert_eq!(rig.openings[..3], [(6, Some(Up)), (8, Some(Down)), (6, Some(Down))]);
 }

@@ -16,6 +16,6 @@ pub use file::{
     write_trips,
 };
 pub use overload::Overload;
-pub use report::{Report, Summary};
+pub use report::{Report, Summary, turned_away};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};
 pub use trip::{MAX_PASSENGERS, Outcome, Trip};

@@ -124,6 +124,11 @@ impl Report {
     }
 }
 
+/// The warning that a report leaves out so many people, if it leaves out any.
+pub fn turned_away(people: usize) -> Option<String> {
+    (people > 0).then(|| format!("the figures leave out those who were turned away because their floor was locked: {people}"))
+}
+
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Delivered {} of {} passengers.", self.delivered, self.passengers)?;

@@ -62,10 +62,12 @@ impl Formats {
 }
 
 /// Format 2 only adds fields to a group's state, and leaves them out while they are empty. A program
-/// that reads format 1 would drop them.
+/// that reads format 1 would drop them. No operator can set a lock in such a store, so its locks are
+/// those of the building file.
 fn to_format_1(key: &Key, record: &mut Value) -> Result<(), String> {
     let (Key::State(_), Some(state)) = (key, record.as_object_mut()) else { return Ok(()) };
     state.remove("receipts");
+    state.remove("locks");
     let mut calls = state.get("hall_calls").and_then(Value::as_array).into_iter().flatten();
     if state.contains_key("destination_calls") {
         Err("destination calls".to_owned())
@@ -119,7 +121,7 @@ mod tests {
     #[test]
     fn format_1_holds_a_state_only_while_it_has_nothing_newer() {
         let down = |json| FORMATS.downgrade(&Key::State("office".into()), &bytes(json), 1);
-        assert_eq!(down(r#"{"cars":[],"receipts":[1]}"#), Ok(bytes(r#"{"cars":[]}"#)));
+        assert_eq!(down(r#"{"cars":[],"receipts":[1],"locks":[1]}"#), Ok(bytes(r#"{"cars":[]}"#)));
         assert_eq!(down(r#"{"destination_calls":[1]}"#), Err("destination calls".into()));
         assert_eq!(down(r#"{"hall_calls":[{"priority":true}]}"#), Err("priority calls".into()));
     }

@@ -1,13 +1,14 @@
 //! Merges a stored state into a group that has been running without it.
 //!
 //! What an operator has done since the controller started is later than anything stored, so it
-//! wins. Otherwise the safer state does: fire recall is on, a car is out, a call is lit.
+//! wins. Otherwise the safer state does: fire recall is on, a car is out, a floor is locked,
+//! a call is lit.
 
 use std::collections::BTreeSet;
 
 use hoistway_model::Direction;
 
-use crate::{Receipt, SavedCall, SavedCar, SavedPromise, SavedState};
+use crate::{Receipt, SavedCall, SavedCar, SavedLock, SavedPromise, SavedState};
 
 /// What operators have done to a group since the controller started.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -18,6 +19,8 @@ pub struct Acts {
     pub cancelled_all: bool,
     /// The cars that have been taken out or put back.
     pub set_cars: BTreeSet<String>,
+    /// The floors that have been locked or unlocked.
+    pub set_locks: BTreeSet<String>,
     /// The buttons that have been cancelled.
     pub cancelled: BTreeSet<(String, Direction)>,
     /// The destination calls that were withdrawn before they had been read, each with the only
@@ -61,6 +64,9 @@ impl LiveState {
         merge_promises(saved, stored, acts);
         for car in &stored.cars {
             merge_car(&mut saved.cars, car, acts);
+        }
+        for lock in stored.locks.iter().filter(|lock| !acts.set_locks.contains(&lock.floor)) {
+            merge_lock(&mut saved.locks, lock);
         }
         if saved.fire_recall {
             saved.hall_calls.clear();
@@ -113,6 +119,15 @@ fn merge_promises(live: &mut SavedState, stored: &SavedState, acts: &Acts) {
     live.destination_calls.sort_by(|a, b| a.placed_at_s.total_cmp(&b.placed_at_s));
     ended.retain(|receipt| !knows(live, receipt));
     live.receipts.splice(..0, ended);
+}
+
+/// The building file's lock only stands in for what the store has.
+fn merge_lock(live: &mut Vec<SavedLock>, stored: &SavedLock) {
+    match live.iter_mut().find(|lock| lock.floor == stored.floor) {
+        Some(lock) if lock.is_from_file || stored.locked => lock.clone_from(stored),
+        Some(_) => {}
+        None => live.push(stored.clone()),
+    }
 }
 
 fn merge_car(live: &mut Vec<SavedCar>, stored: &SavedCar, acts: &Acts) {
@@ -259,6 +274,29 @@ mod tests {
         let in_group: Vec<_> =
             merged(&stored, live, acts).cars.iter().map(|it| it.in_group).collect();
         assert_eq!(in_group, [false, true, false, true]);
+    }
+
+    #[test]
+    fn a_stored_lock_overrules_the_building_file_and_gives_way_only_to_an_operator() {
+        let state = |locks: &[(&str, bool, bool)]| {
+            let lock = |&(floor, locked, is_from_file): &(&str, _, _)| SavedLock {
+                floor: floor.into(),
+                locked,
+                is_from_file,
+            };
+            SavedState { locks: locks.iter().map(lock).collect(), ..SavedState::default() }
+        };
+        let stored = [("1", false), ("2", false), ("3", true), ("4", true), ("5", true)];
+        let stored = state(&stored.map(|(floor, locked)| (floor, locked, false)));
+        let live = state(&[
+            ("1", true, true),
+            ("2", true, false),
+            ("3", false, false),
+            ("4", false, false),
+        ]);
+        let acts = Acts { set_locks: ["4".into()].into(), ..Acts::default() };
+        let locked = merged(&stored, live, acts).locks.into_iter().filter(|lock| lock.locked);
+        assert_eq!(Vec::from_iter(locked.map(|lock| lock.floor)), ["2", "3", "5"]);
     }
 
     #[test]

@@ -25,6 +25,9 @@ pub struct SavedState {
     /// The latest of those that have ended, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub receipts: Vec<Receipt>,
+    /// The floors that are locked, or that an operator has unlocked. Format 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub locks: Vec<SavedLock>,
     /// Every car.
     pub cars: Vec<SavedCar>,
     /// When the record was written. The store fills this in.
@@ -132,6 +135,18 @@ impl Receipt {
     }
 }
 
+/// What is known of one floor's lock.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SavedLock {
+    /// The floor.
+    pub floor: String,
+    /// False if an operator has unlocked it, which overrules the building file.
+    pub locked: bool,
+    /// Whether the running controller has it only from the building file. This is not stored.
+    #[serde(skip)]
+    pub is_from_file: bool,
+}
+
 /// One car.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedCar {
@@ -175,6 +190,7 @@ impl SavedState {
         let out = self.cars.iter().filter(|car| !car.in_group);
         let parts = (self.fire_recall.then(|| "fire recall".to_owned()).into_iter())
             .chain(out.map(|car| format!("car {:?} out of the group", car.id)))
+            .chain(counted(self.locks.iter().filter(|lock| lock.locked).count(), "locked floor"))
             .chain(counted(self.hall_calls.len(), "hall call"))
             .chain(counted(self.destination_calls.len(), "destination call"))
             .chain(counted(requests, "requested car call"));

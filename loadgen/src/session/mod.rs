@@ -80,7 +80,7 @@ impl Session {
     }
 
     pub(super) fn advance(&mut self, now: Time) {
-        if self.crowd.arrived() == self.crowd.delivered() {
+        if self.crowd.arrived() == self.crowd.delivered() + self.crowd.turned_away() {
             self.progressed = now;
         }
         self.crowd.advance(now);
@@ -188,6 +188,7 @@ impl Session {
             self.buttons.iter_mut().for_each(|button| button.lit = false);
         }
         self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
+        news.locked.into_iter().for_each(|floors| self.crowd.see_locks(floors));
         for (call, lit) in news.lamps {
             let button = &mut self.buttons[call.index()];
             (button.lit, button.dark_since) = (lit, None);

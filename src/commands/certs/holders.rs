@@ -12,6 +12,8 @@ pub(super) fn in_every_group(more_hosts: &[String]) -> Vec<(String, Holder)> {
         ("operator", client(Role::Operator)),
         ("viewer", client(Role::Viewer)),
         ("panel", client(Role::Panel)),
+        ("access", client(Role::Access(Vec::new()))),
+        ("priority", client(Role::Priority)),
     ];
     holders.map(|(name, holder)| (name.to_owned(), holder)).into()
 }

@@ -43,7 +43,8 @@ pub(crate) struct Certs {
     #[arg(long, requires = "role", value_parser = new_name)]
     name: Option<String>,
 
-    /// What that name may do: operator, panel or viewer, ROLE/GROUP, or car/GROUP/ID
+    /// What that name may do: operator, panel, access, priority, reserve or viewer; ROLE/GROUP;
+    /// 'access/GROUP?floor=9&floor=10'; or car/GROUP/ID
     #[arg(long, num_args = 1.., requires = "name", value_parser = Grant::from_short)]
     #[arg(conflicts_with_all = ["renew", "revoke"])]
     role: Vec<Grant>,

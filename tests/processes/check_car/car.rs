@@ -68,7 +68,7 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
     let (outbox, requests) = mpsc::unbounded_channel();
     let send = |message| outbox.send(v1::JoinRequest { message: Some(message) }).ok();
     let holds_doors = matches!(quirk, Quirk::IgnoresDoorHolds | Quirk::HoldsDoorsInSilence);
-    let abilities = Some(v1::Abilities { holds_doors });
+    let abilities = Some(v1::Abilities { holds_doors, ..Default::default() });
     let hello =
         v1::Hello { car: "A".into(), instance: "rig".into(), abilities, ..Default::default() };
     send(FromCar::Hello(hello))?;

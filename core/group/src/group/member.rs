@@ -83,6 +83,11 @@ impl Member {
         }
     }
 
+    /// Whether it has said what it can do, since the controller started.
+    pub(super) fn has_joined(&self) -> bool {
+        !self.instance.is_empty()
+    }
+
     pub(super) fn is_available(&self) -> bool {
         self.availability() == Availability::Available
     }

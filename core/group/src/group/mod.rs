@@ -11,6 +11,7 @@ mod course;
 mod crowds;
 mod journal;
 mod load;
+mod locks;
 mod member;
 mod plan;
 mod priority;
@@ -40,6 +41,7 @@ use self::{
     calls::Calls,
     crowds::Crowd,
     journal::Journal,
+    locks::Locks,
     member::Member,
     priority::PriorityShare,
     promises::{Promises, Turnouts},
@@ -92,6 +94,9 @@ pub enum Refusal {
     /// Nobody may be left waiting at a lit button in a fire.
     #[error("the group is in fire recall, and takes no calls until that is lifted")]
     FireRecall,
+    /// The trip goes to the floor with this label, and is not authorised.
+    #[error("floor {0:?} is locked, and the trip is not authorised")]
+    Locked(String),
     /// Another instance holds the car, and is still heard from.
     #[error("car {0:?} is held by another instance that is still sending heartbeats")]
     Claimed(String),
@@ -173,7 +178,7 @@ pub enum Output {
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from a panel or an operator: [`Group::place`], [`Group::press`],
 ///      [`Group::cancel`], [`Group::key_in`], [`Group::withdraw`],
-///      [`Group::request_car_call`], [`Group::set_in_group`] or
+///      [`Group::request_car_call`], [`Group::set_in_group`], [`Group::set_locked`] or
 ///      [`Group::set_fire_recall`];
 ///    - from a car: [`Group::connect`] and [`Group::set_abilities`], then [`Group::report`] for
 ///      each state, and at last [`Group::disconnect`];
@@ -207,6 +212,7 @@ pub struct Group {
     demand: Demand,
     forecast: (Arc<Forecast>, Time),
     fire_recall: bool,
+    locks: Locks,
     acts: Acts,
     /// The latest revision number. The epoch is kept for each car.
     revision_number: u64,
@@ -238,6 +244,7 @@ impl Group {
             demand: Demand::new(building.clone(), now),
             forecast: (Arc::new(Forecast::unlearnt(&building)), now),
             fire_recall: false,
+            locks: Locks::default(),
             acts: Acts::default(),
             revision_number: revision.number,
             plan_due: false,
@@ -280,14 +287,21 @@ impl Group {
         Ok(was_lit)
     }
 
-    /// Asks a car to light one of its own buttons.
-    pub fn request_car_call(&mut self, car: CarId, floor: Floor, now: Time) -> Result<(), Refusal> {
+    /// Asks a car to light one of its own buttons. That of a locked floor must be authorised.
+    pub fn request_car_call(
+        &mut self,
+        car: CarId,
+        floor: Floor,
+        is_authorised: bool,
+        now: Time,
+    ) -> Result<(), Refusal> {
         let spec = self.building.car(car);
         if !spec.serves.contains(floor) {
             let (id, label) = (&spec.id, self.building.label(floor));
             return Err(CallError(format!("car {id:?} does not serve floor {label:?}")).into());
         }
         self.check_open()?;
+        self.check_unlocked(floor, is_authorised)?;
         // A new id each time: the car may already have served an earlier request for this floor.
         let requests = &mut self.members[car.index()].requests;
         requests.retain(|request| request.1 != floor);
@@ -327,11 +341,12 @@ impl Group {
     /// the same, by [`Building::first_difference`].
     pub fn retune(&mut self, building: Arc<Building>, settings: &Settings, now: Time) {
         self.allocator = Allocator::new(building.clone(), settings);
+        self.locks.keep_those_of(&self.building);
         self.building = building;
         self.turning = settings.turning();
         self.last_move_s = settings.last_move_s();
         self.sends_extra_cars = settings.sends_extra_cars();
-        self.revise(now);
+        self.promise_changed(now);
     }
 
     /// For how long the oldest call has waited, leaving out stuck buttons.

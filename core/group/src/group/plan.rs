@@ -80,6 +80,7 @@ impl Group {
     fn publish_to(&mut self, car: CarId, now: Time) {
         let (pickups, door_holds) = (self.pickups(car), self.door_holds(car, now));
         let awaited_at = self.untold_promise(car).map(|promise| promise.call.origin);
+        let locked = self.locks_for(car);
         let member = &mut self.members[car.index()];
         let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
         let hall_calls = held
@@ -100,6 +101,7 @@ impl Group {
         let sent = &member.assignment;
         if sent.run_to == run_to
             && had_holds == door_holds
+            && sent.locked == locked
             && sent.car_calls == member.requests
             && sent.hall_calls.iter().copied().eq(hall_calls.clone())
         {
@@ -112,6 +114,7 @@ impl Group {
             car_calls: member.requests.clone(),
             run_to,
             door_holds,
+            locked,
         };
         self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
     }

@@ -189,7 +189,11 @@ impl Rig {
     pub(crate) fn with_keypads(walk_s: f64) -> Self {
         let mut rig = Self::with_keypads_and_no_cars(walk_s).with_cars();
         for car in [A, B] {
-            rig.group.set_abilities(car, Abilities { holds_doors: true }, START);
+            rig.group.set_abilities(
+                car,
+                Abilities { holds_doors: true, ..Abilities::default() },
+                START,
+            );
         }
         rig
     }
@@ -275,7 +279,7 @@ impl Rig {
 
     /// Asks the car to light a button, and gives the id of that request.
     pub(crate) fn request(&mut self, car: CarId, floor: u8) -> CallId {
-        self.group.request_car_call(car, Floor(floor), self.now).unwrap();
+        self.group.request_car_call(car, Floor(floor), false, self.now).unwrap();
         self.group.assignment(car).car_calls.last().unwrap().0
     }
 

@@ -43,6 +43,7 @@ impl Group {
         let saved = SavedState {
             destination_calls,
             receipts,
+            locks: self.save_locks(),
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
             cars: cars.collect(),
@@ -68,7 +69,7 @@ impl Group {
         (self.fire_recall, self.acts) = (saved.fire_recall, acts);
         self.calls.skip_ids_below(next_id);
 
-        let (mut lit, mut dropped) = (Vec::new(), Vec::new());
+        let (mut lit, mut dropped) = (Vec::new(), self.locks.restore(&saved.locks, &self.building));
         for call in &saved.hall_calls {
             match self.restored_call(call, now) {
                 Ok(call) => lit.push(call),

@@ -1,7 +1,7 @@
 //! The group as an onlooker sees it.
 
 use hoistway_dispatch::Pattern;
-use hoistway_model::{CallId, CarId, CarState, DestinationCall, HallCall, Time};
+use hoistway_model::{Abilities, CallId, CarId, CarState, DestinationCall, HallCall, Time};
 
 use super::{Cause, Group, promises::Promise};
 
@@ -65,6 +65,8 @@ pub struct CarStatus {
     pub in_group: bool,
     /// Whether it is given hall calls, or else why not.
     pub availability: Availability,
+    /// What it can do, once it has joined.
+    pub abilities: Option<Abilities>,
     /// What it last reported.
     pub state: CarState,
 }
@@ -106,6 +108,7 @@ impl Group {
             connected: member.link.is_some(),
             in_group: member.in_group,
             availability: member.availability(),
+            abilities: member.has_joined().then_some(member.abilities),
             state: member.track.state.clone(),
         });
         let (fire_recall, pattern) = (self.fire_recall, self.demand.pattern(now));
@@ -197,7 +200,13 @@ mod tests {
         rig.group.disconnect(B, rig.now);
         let cars = rig.group.status(rig.now).cars;
         let availability = Availability::Disconnected;
-        let expected = CarStatus { connected: false, in_group: true, availability, state: idle(4) };
+        let expected = CarStatus {
+            connected: false,
+            in_group: true,
+            availability,
+            abilities: Some(Abilities::default()),
+            state: idle(4),
+        };
         assert_eq!(cars[B.index()], expected);
         assert!(cars[A.index()].connected);
     }

@@ -28,7 +28,7 @@ fn a_request_that_makes_no_sense_is_refused_and_changes_nothing() {
     let mut rig = Rig::new();
     assert!(matches!(rig.group.place(up(9), rig.now), Err(Refusal::Invalid(_))));
     assert!(matches!(rig.group.cancel(down(0), rig.now), Err(Refusal::Invalid(_))));
-    let refusal = rig.group.request_car_call(LOW, Floor(7), rig.now).unwrap_err();
+    let refusal = rig.group.request_car_call(LOW, Floor(7), false, rig.now).unwrap_err();
     assert_eq!(refusal.to_string(), r#"car "low" does not serve floor "7""#);
     assert!(!rig.wants_save() && !rig.wants_plan());
 }
@@ -101,7 +101,10 @@ fn fire_recall_is_remembered_for_a_store_that_is_read_late() {
 fn in_fire_recall_no_call_is_taken_and_no_plan_is_made() {
     let mut rig = in_fire_recall();
     assert!(matches!(rig.group.place(up(3), rig.now), Err(Refusal::FireRecall)));
-    assert!(matches!(rig.group.request_car_call(A, Floor(3), rig.now), Err(Refusal::FireRecall)));
+    assert!(matches!(
+        rig.group.request_car_call(A, Floor(3), false, rig.now),
+        Err(Refusal::FireRecall)
+    ));
     assert_eq!(rig.group.cars_in_service(), 0);
     assert!(!rig.wants_plan());
 }

@@ -112,6 +112,8 @@ struct BuildingTable {
     keypads: Option<KeypadChoice>,
     #[serde(default)]
     walk_s: f64,
+    #[serde(default)]
+    locked: Vec<Label>,
 }
 
 #[derive(Deserialize)]
@@ -147,9 +149,10 @@ struct MotionTable {
 impl Document {
     fn build(mut self) -> Result<Building, BuildingError> {
         let (keypads, walk_s) = (self.building.keypads.take(), self.building.walk_s);
+        let locked = std::mem::take(&mut self.building.locked);
         let layout = self.building.layout()?;
         let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
-        let building = Building::new(layout, &banks?)?;
+        let building = Building::new(layout, &banks?)?.with_locks(&locked)?;
         let floors = keypads.map(|choice| choice.floors(&building, "building.keypads"));
         building.with_keypads(Keypads { floors: floors.transpose()?.unwrap_or_default(), walk_s })
     }

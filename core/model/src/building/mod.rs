@@ -5,6 +5,7 @@ mod doubts;
 mod file;
 mod keypads;
 mod labels;
+mod locks;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
 pub use file::{BUILT_IN, BuildingFile};
@@ -52,6 +53,7 @@ pub struct Building {
     answering: Vec<CarSet>,
     served: FloorSet,
     keypads: Keypads,
+    locked_at_first: FloorSet,
 }
 
 impl Building {
@@ -69,8 +71,14 @@ impl Building {
             cars.extend(bank.build(&layout)?);
         }
         let served = cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves);
-        let mut building =
-            Self { layout, cars, served, answering: Vec::new(), keypads: Keypads::default() };
+        let mut building = Self {
+            layout,
+            cars,
+            served,
+            answering: Vec::new(),
+            keypads: Keypads::default(),
+            locked_at_first: FloorSet::EMPTY,
+        };
         let able =
             |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
         building.answering = building.buttons().map(able).collect();
@@ -87,7 +95,7 @@ impl Building {
         &self.layout
     }
 
-    /// The key in which `other` has other floors or cars, if any. Only times and heights may differ.
+    /// The key in which `other` has other floors or cars, if any. Times, heights and locks may differ.
     pub fn first_difference(&self, other: &Self) -> Option<&'static str> {
         let differ = |differs: fn(&CarSpec, &CarSpec) -> bool| {
             self.cars.iter().zip(&other.cars).any(|(a, b)| differs(a, b))

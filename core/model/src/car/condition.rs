@@ -15,12 +15,14 @@ pub struct Imperfections {
     pub always_reopens: bool,
     /// It cannot hold its doors on request, and says so.
     pub no_door_hold: bool,
+    /// It cannot refuse its buttons for locked floors, and says so.
+    pub no_locks: bool,
 }
 
 impl Imperfections {
     /// What such a car says that it can do.
     pub fn abilities(self) -> Abilities {
-        Abilities { holds_doors: !self.no_door_hold }
+        Abilities { holds_doors: !self.no_door_hold, refuses_locked_floors: !self.no_locks }
     }
 }
 

@@ -72,7 +72,7 @@ enum Phase {
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from the controller: [`Car::assign`]; [`Car::end_door_holds`] as soon as it is lost; or
 ///      [`Car::set_controlled`] when it comes or has been gone for a while;
-///    - from people: [`Car::approach`] or [`Car::press`];
+///    - from people: [`Car::approach`], [`Car::press`] or [`Car::show_card`];
 ///    - from a simulated fault or change of mode: [`Car::set_condition`];
 ///    - from the clock: [`Car::advance`], when [`Car::next_wake`] has come.
 /// 2. It sends the controller what [`Car::poll_state`] gives.
@@ -158,7 +158,16 @@ impl Car {
 
     /// Presses buttons inside the car.
     pub fn press(&mut self, floors: FloorSet, now: Time) {
-        self.change(now, |car| floors.iter().for_each(|floor| car.light(floor)));
+        self.change(now, |car| floors.iter().for_each(|floor| car.press_button(floor)));
+    }
+
+    /// Lights those of these floors that are locked, for riders who have the right to go there.
+    #[inline]
+    pub fn show_card(&mut self, floors: FloorSet, now: Time) {
+        let locked = floors & self.assignment.locked;
+        if !locked.is_empty() {
+            self.change(now, |car| locked.iter().for_each(|floor| car.light(floor)));
+        }
     }
 
     /// Gives the car a mode or a defect, in place of the one that it had.
@@ -228,6 +237,18 @@ impl Car {
         }
     }
 
+    fn press_button(&mut self, floor: Floor) {
+        if self.open_floors().contains(floor) {
+            self.light(floor);
+        }
+    }
+
+    /// The floors that it serves, less those that it keeps locked.
+    fn open_floors(&self) -> FloorSet {
+        let keeps_locks = self.obeys() && !self.imperfections.no_locks;
+        self.spec().serves - if keeps_locks { self.assignment.locked } else { FloorSet::EMPTY }
+    }
+
     fn light(&mut self, floor: Floor) {
         let open_there = floor == self.floor && self.doors().admit();
         if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
@@ -294,12 +315,11 @@ impl Car {
         }
     }
 
-    /// Fallback service: a car call at the next floor, and on to the end of the shaft and back.
+    /// Fallback service: a car call at the next open floor, and on to the end of the shaft and back.
     fn call_at_next_floor(&mut self) {
         let way = self.heading.or(self.came).unwrap_or(Direction::Up);
-        let serves = self.spec().serves;
-        if let Some(next) = serves.next(self.floor, way).or(serves.next(self.floor, way.reverse()))
-        {
+        let open = self.open_floors();
+        if let Some(next) = open.next(self.floor, way).or(open.next(self.floor, way.reverse())) {
             self.car_calls.insert(next);
         }
     }
@@ -308,7 +328,7 @@ impl Car {
     fn lantern(&self) -> Option<Direction> {
         self.work().heading(self.floor, self.heading).or_else(|| {
             let way = self.came.filter(|_| self.fallback && self.obeys())?;
-            let goes_on = self.spec().serves.next(self.floor, way).is_some();
+            let goes_on = self.open_floors().next(self.floor, way).is_some();
             Some(if goes_on { way } else { way.reverse() })
         })
     }

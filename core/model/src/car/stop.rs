@@ -43,7 +43,7 @@ impl Car {
         self.changed |= self.aboard != passage.aboard;
         self.aboard = passage.aboard;
         if let Step::Boards(floor) = passage.step {
-            self.light(floor);
+            self.press_button(floor);
         }
         let Phase::Stopped(mut stop @ Stop { stage: Stage::Free { since }, .. }) = self.phase
         else {

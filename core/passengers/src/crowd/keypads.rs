@@ -224,6 +224,15 @@ impl Keypads {
         self.unsent.push_back((ticket, call));
     }
 
+    /// Keeps only some of those who await this answer.
+    pub(super) fn retain_people(&mut self, ticket: Ticket, keeps: impl FnMut(&Person) -> bool) {
+        let Some(floor) = self.tickets.get(&ticket) else { return };
+        let mut keyed = self.landings[floor.index()].keyed.iter_mut();
+        if let Some((_, keying)) = keyed.find(|keyed| keyed.0 == ticket) {
+            keying.people.retain(keeps);
+        }
+    }
+
     pub(super) fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
         let Some(floor) = self.tickets.remove(&ticket) else { return };
         let landing = &mut self.landings[floor.index()];

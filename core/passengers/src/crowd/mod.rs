@@ -3,6 +3,7 @@
 mod cabin;
 mod habits;
 mod keypads;
+mod locks;
 mod queue;
 mod stuck_button;
 
@@ -16,6 +17,7 @@ use hoistway_model::{
 use self::{
     cabin::{Cabin, OpenDoors, Trust},
     keypads::Keypads,
+    locks::Locks,
     queue::{Person, Queue},
 };
 pub use self::{
@@ -52,12 +54,15 @@ pub enum Action {
 /// At a keypad, people key in, walk, and board only the car that they were told. Whoever is still
 /// there when their call ends keys in again.
 ///
+/// Nobody has the right to a locked floor. Whoever would have to call or press for one is turned away.
+///
 /// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`], or
 /// until it gives up, since some trips may never be finished:
 ///
 /// 1. It passes on one event, with the time, which must never go back:
 ///    - from a car's doors: [`Crowd::see`]. If that gives a [`Passage`], it hands it to the car;
 ///    - from a lamp that went out with no car there: [`Crowd::see_dark`];
+///    - from the signs at the lifts: [`Crowd::see_locks`];
 ///    - from a keypad or its display: [`Crowd::hear`], [`Crowd::see_promise`] or [`Crowd::see_ended`];
 ///    - from the clock: [`Crowd::advance`], when [`Crowd::next_wake`] has come.
 /// 2. It empties [`Crowd::poll_action`]. A call goes to the group, and an approach to its car.
@@ -73,6 +78,7 @@ pub struct Crowd {
     /// By [`HallCall::index`].
     queues: Vec<Queue>,
     keypads: Keypads,
+    locks: Locks,
     cabins: Vec<Cabin>,
     stuck_buttons: Vec<StuckButton>,
     patience_s: f64,
@@ -90,6 +96,7 @@ impl Crowd {
             stops: 0,
             queues: vec![Queue::default(); 2 * building.floor_count()],
             keypads: Keypads::new(building.clone(), Habits::default(), 0),
+            locks: Locks::default(),
             cabins: vec![Cabin::default(); building.cars().len()],
             stuck_buttons: Vec::new(),
             patience_s: PATIENCE_S,
@@ -192,8 +199,16 @@ impl Crowd {
         }
     }
 
+    /// Shows the crowd which floors are locked now.
+    pub fn see_locks(&mut self, floors: FloorSet) {
+        self.locks.floors = floors;
+    }
+
     /// Gives the crowd a keypad's answer. After a failure they try again, a little later.
     pub fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
+        if answer == Answer::Failed {
+            self.keypads.retain_people(ticket, |person| self.locks.admit(person));
+        }
         self.keypads.hear(ticket, answer, now);
         self.advance(now);
     }
@@ -238,10 +253,10 @@ impl Crowd {
         self.building.buttons().filter(is_wanted)
     }
 
-    /// Whether everyone has been delivered.
+    /// Whether everyone has been delivered or turned away.
     #[inline]
     pub fn is_done(&self) -> bool {
-        self.delivered == self.outcomes.len()
+        self.delivered + self.turned_away() == self.outcomes.len()
     }
 
     /// How many have come to a landing so far.
@@ -254,6 +269,12 @@ impl Crowd {
         self.delivered
     }
 
+    /// How many have left because their floor was locked.
+    #[inline]
+    pub fn turned_away(&self) -> usize {
+        self.locks.turned_away.len()
+    }
+
     /// How many door openings the crowd has seen.
     pub fn stops(&self) -> u64 {
         self.stops
@@ -264,8 +285,11 @@ impl Crowd {
         &self.outcomes
     }
 
-    /// [`Self::outcomes`], without a copy.
-    pub fn into_outcomes(self) -> Vec<Outcome> {
+    /// [`Self::outcomes`], less those who were turned away.
+    pub fn into_outcomes(mut self) -> Vec<Outcome> {
+        let mut places = 0..;
+        self.outcomes
+            .retain(|_| places.next().is_some_and(|it| !self.locks.turned_away.contains(&it)));
         self.outcomes
     }
 
@@ -273,7 +297,7 @@ impl Crowd {
         let Some(way) = floor.towards(person.destination) else { return };
         let call = HallCall::new(floor, way);
         let cars = self.building.connecting(floor, person.destination);
-        if cars.is_empty() {
+        if cars.is_empty() || !self.locks.admit(&person) {
             return;
         }
         if self.building.has_keypad(floor) {
@@ -371,8 +395,9 @@ impl Crowd {
         }
         let has_room = cabin.riders.len() < self.building.car(car).capacity as usize;
         let call = open.call().filter(|_| has_room)?;
-        let person =
-            self.queues[call.index()].take(car).or_else(|| self.keypads.take(call, car, now))?;
+        let person = std::iter::from_fn(|| self.queues[call.index()].take(car))
+            .find(|person| self.locks.admit(person))
+            .or_else(|| self.keypads.take(call, car, now))?;
         cabin.allow_passage(passage_s, patience_s, now);
         cabin.riders.push(person);
         self.outcomes[person.index].board(car, open.since, now);

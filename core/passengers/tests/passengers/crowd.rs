@@ -254,3 +254,15 @@ fn people_with_priority_press_with_it_once_and_again_if_they_are_left_behind() {
     scene.stop(A, 0, UP, 10.0);
     assert_eq!(scene.actions(15.0), [Action::PressWithPriority(LOBBY)]);
 }
+
+#[test]
+fn whoever_comes_or_would_board_for_a_locked_floor_is_turned_away_and_not_counted() {
+    let mut scene = Scene::new(&[(0.0, 0, 3), (1.0, 0, 4), (5.0, 1, 3)]);
+    scene.actions(2.0);
+    scene.0.see_locks([Floor(3)].into_iter().collect());
+    assert_eq!(scene.actions(6.0), []);
+    assert_eq!(scene.stop(A, 0, UP, 10.0), [Step::Boards(Floor(4))]);
+    scene.stop(A, 4, None, 30.0);
+    assert!(scene.0.is_done() && scene.0.turned_away() == 2);
+    assert_eq!(Vec::from_iter(scene.0.into_outcomes().iter().map(|it| it.trip().at.0)), [1.0]);
+}

@@ -9,7 +9,7 @@ mod tests;
 mod words;
 
 use hoistway_journal::{CarNote, Event, Kind, Stop};
-use hoistway_model::{CallId, CarId, FloorSet, HallCall, Mode, Time};
+use hoistway_model::{CallId, CarId, Floor, FloorSet, HallCall, Mode, Time};
 
 use super::{Availability, Group, calls::Lit, visit::Visit};
 
@@ -25,6 +25,7 @@ pub(super) struct Journal {
     cars: Vec<(Availability, Mode)>,
     stuck_buttons: Vec<HallCall>,
     fire_recall: bool,
+    locked: FloorSet,
 }
 
 #[derive(Debug)]
@@ -59,6 +60,7 @@ impl Group {
         if std::mem::replace(&mut journal.fire_recall, self.fire_recall) != self.fire_recall {
             journal.events.push(fire_recall(self.fire_recall).because(FROM_STORE));
         }
+        self.compare_locks(&mut journal);
         self.compare_cars(&mut journal);
         self.compare_buttons(&mut journal);
         self.compare_calls(&mut journal, now);
@@ -97,6 +99,17 @@ impl Group {
     pub(super) fn note_fire_recall(&mut self, active: bool) {
         self.note(|group| fire_recall(active).changing(group.fire_recall != active));
         self.journal.iter_mut().for_each(|journal| journal.fire_recall = active);
+    }
+
+    /// The same for a lock.
+    pub(super) fn note_lock(&mut self, floor: Floor, is_locked: bool) {
+        let was_locked = self.locked_floors().contains(floor);
+        self.note(|group| group.lock(floor, is_locked).changing(was_locked != is_locked));
+        match &mut self.journal {
+            Some(journal) if is_locked => journal.locked.insert(floor),
+            Some(journal) => drop(journal.locked.remove(floor)),
+            None => {}
+        }
     }
 
     pub(super) fn note_stop(&mut self, car: CarId, visit: &Visit, now: Time) {
@@ -140,6 +153,20 @@ impl Group {
     fn ending(&self, kind: Kind, told: &ToldCall, now: Time) -> Event {
         let waited_s = Some(tenths(now - told.lit_at));
         Event { call_id: Some(told.id.0), waited_s, ..self.at_button(kind, told.call) }
+    }
+
+    fn lock(&self, floor: Floor, is_locked: bool) -> Event {
+        let kind = if is_locked { Kind::Locked } else { Kind::Unlocked };
+        Event { floor: Some(self.building.label(floor).to_owned()), ..Event::new(kind) }
+    }
+
+    fn compare_locks(&self, journal: &mut Journal) {
+        let locked = self.locked_floors();
+        let told = std::mem::replace(&mut journal.locked, locked);
+        for floor in ((locked - told) | (told - locked)).iter() {
+            let event = self.lock(floor, locked.contains(floor));
+            journal.events.push(event.because("the store or the building file has it so"));
+        }
     }
 
     fn compare_cars(&self, journal: &mut Journal) {

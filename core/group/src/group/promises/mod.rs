@@ -38,6 +38,8 @@ pub struct Sender<'a> {
     pub name: &'a str,
     /// The same in each retry of one request, or nothing.
     pub request_id: &'a str,
+    /// Whether they vouch for a trip to a locked floor, and may.
+    pub is_authorised: bool,
 }
 
 /// How a destination call has ended.
@@ -163,6 +165,7 @@ impl Group {
         }
         drop(known);
         self.check_open()?;
+        self.check_unlocked(call.destination, sender.is_authorised)?;
         self.check_limits(call)?;
         receipt.id = self.calls.new_id().0;
         self.priority_share.count_call();

@@ -32,7 +32,7 @@ impl Receipts {
 
 /// The receipt of a call that has no id yet.
 pub(super) fn receipt(building: &Building, call: DestinationCall, sender: Sender<'_>) -> Receipt {
-    let Sender { name, request_id } = sender;
+    let Sender { name, request_id, .. } = sender;
     let [origin, destination] =
         [call.origin, call.destination].map(|at| building.label(at).as_bytes());
     let needs = u8::from(call.is_accessible) | u8::from(call.is_priority) << 1;

@@ -37,7 +37,7 @@ impl Rig {
         name: &str,
         request_id: &str,
     ) -> Result<Placed, Refusal> {
-        self.group.key_in(call, Sender { name, request_id }, self.now)
+        self.group.key_in(call, Sender { name, request_id, ..Sender::default() }, self.now)
     }
 
     fn car_of(&self, id: CallId) -> Option<CarId> {
@@ -75,7 +75,11 @@ impl Rig {
     /// A car that holds its doors joins in this state.
     fn join(&mut self, car: CarId, state: CarState) {
         self.connect(car);
-        self.group.set_abilities(car, Abilities { holds_doors: true }, self.now);
+        self.group.set_abilities(
+            car,
+            Abilities { holds_doors: true, ..Abilities::default() },
+            self.now,
+        );
         self.report(car, state);
     }
 }
@@ -335,8 +339,11 @@ fn a_retry_is_the_same_call_while_it_is_open_after_it_has_ended_and_after_a_rest
 
 #[test]
 fn the_hash_of_a_request_is_the_same_in_every_release() {
-    let receipt =
-        receipts::receipt(&building(), trip(3, 7), Sender { name: "desk", request_id: "1" });
+    let receipt = receipts::receipt(
+        &building(),
+        trip(3, 7),
+        Sender { name: "desk", request_id: "1", is_authorised: false },
+    );
     assert_eq!((receipt.request, receipt.asked), (Some(0xa26a550e5c02d79), 0xd86e212c));
 }
 

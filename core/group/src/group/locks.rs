@@ -1,0 +1,103 @@
+//! Locked floors. Nobody is sent to one without the right, and whoever is bound for it already goes on.
+
+use hoistway_model::{Building, CallError, CarId, CarSet, Floor, FloorSet, Time};
+use hoistway_store::SavedLock;
+
+use super::{Group, Refusal};
+
+/// Where the store or an operator has said nothing of a floor, the building file decides.
+#[derive(Debug, Default)]
+pub(super) struct Locks {
+    locked: FloorSet,
+    unlocked: FloorSet,
+}
+
+impl Locks {
+    fn set(&mut self, floor: Floor, is_locked: bool) {
+        let Self { locked, unlocked } = self;
+        let (now_in, now_out) = if is_locked { (locked, unlocked) } else { (unlocked, locked) };
+        now_in.insert(floor);
+        now_out.remove(floor);
+    }
+
+    /// Takes over the stored locks. Says which no longer apply, and why.
+    pub(super) fn restore(&mut self, saved: &[SavedLock], building: &Building) -> Vec<String> {
+        *self = Self::default();
+        let mut dropped = Vec::new();
+        for SavedLock { floor: label, locked, .. } in saved.iter().filter(|it| !it.is_from_file) {
+            match building.floor(label).and_then(|floor| building.check_lock(floor).map(|()| floor))
+            {
+                Ok(floor) => self.set(floor, *locked),
+                Err(CallError(why)) => {
+                    dropped.extend(locked.then(|| format!("the lock of {label:?}: {why}")))
+                }
+            }
+        }
+        dropped
+    }
+
+    /// A file that is read again unlocks nothing, just as it would not at a restart.
+    pub(super) fn keep_those_of(&mut self, building: &Building) {
+        self.locked = self.locked | (building.locked_at_first() - self.unlocked);
+    }
+}
+
+impl Group {
+    /// Locks a floor, or unlocks it.
+    pub fn set_locked(&mut self, floor: Floor, is_locked: bool, now: Time) -> Result<(), Refusal> {
+        if is_locked {
+            self.building.check_lock(floor)?;
+        }
+        self.note_lock(floor, is_locked);
+        self.locks.set(floor, is_locked);
+        self.acts.set_locks.insert(self.building.label(floor).to_owned());
+        self.promise_changed(now);
+        Ok(())
+    }
+
+    /// The locked floors. Fire recall suspends their locks, and leaves them in this set.
+    pub fn locked_floors(&self) -> FloorSet {
+        self.locks.locked | (self.building.locked_at_first() - self.locks.unlocked)
+    }
+
+    /// The cars that serve a locked floor, and have joined without the ability to refuse its button.
+    pub fn cars_ignoring_locks(&self) -> CarSet {
+        let locked = self.locked_floors();
+        let ignores = |car: &CarId| {
+            let member = &self.members[car.index()];
+            member.has_joined()
+                && !member.abilities.refuses_locked_floors
+                && !(locked & self.building.car(*car).serves).is_empty()
+        };
+        self.building.car_ids().filter(ignores).collect()
+    }
+
+    /// Refuses a trip to a locked floor, unless it is authorised.
+    pub(super) fn check_unlocked(&self, floor: Floor, is_authorised: bool) -> Result<(), Refusal> {
+        if self.locked_floors().contains(floor) && !is_authorised {
+            return Err(Refusal::Locked(self.building.label(floor).to_owned()));
+        }
+        Ok(())
+    }
+
+    /// The floors whose buttons the car is to refuse.
+    pub(super) fn locks_for(&self, car: CarId) -> FloorSet {
+        if self.fire_recall || !self.members[car.index()].abilities.refuses_locked_floors {
+            return FloorSet::EMPTY;
+        }
+        self.locked_floors() & self.building.car(car).serves
+    }
+
+    pub(super) fn save_locks(&self) -> Vec<SavedLock> {
+        let locked = self.locked_floors();
+        let lock = |floor| SavedLock {
+            floor: self.building.label(floor).to_owned(),
+            locked: locked.contains(floor),
+            is_from_file: !(self.locks.locked | self.locks.unlocked).contains(floor),
+        };
+        (locked | self.locks.unlocked).iter().map(lock).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,49 @@
+use clap::Args;
+use hoistway_dispatch::Switch;
+use hoistway_proto::current::v1::SetLockRequest;
+use hoistway_wire::encode;
+
+use super::status::ignoring_locks;
+use crate::{
+    failure::Failure,
+    flags::{ControllerFlags, GroupFlag},
+    output,
+    remote::Remote,
+};
+
+/// Lock a floor, or unlock it
+#[derive(Args)]
+#[command(after_help = "Example:\n  hoistway lock 9 on")]
+pub(crate) struct Lock {
+    /// The floor's label, such as 9 or -1
+    floor: String,
+
+    /// While it is on, only authorised trips go to the floor; people can still leave it
+    #[arg(value_name = "on|off")]
+    locked: Switch,
+
+    #[command(flatten)]
+    controller: ControllerFlags,
+
+    #[command(flatten)]
+    group: GroupFlag,
+}
+
+impl Lock {
+    pub(super) async fn run(self) -> Result<(), Failure> {
+        let remote = Remote::find(&self.controller, self.group).await?;
+        let (floor, Switch(is_locked)) = (remote.building.floor(&self.floor)?, self.locked);
+        let request = SetLockRequest {
+            group: remote.name(),
+            floor: Some(encode::floor(floor)),
+            locked: Some(is_locked),
+        };
+        let reply = remote.groups().set_lock(request).await?.into_inner();
+        let state = if is_locked { "locked" } else { "unlocked" };
+        let label = remote.building.label(floor);
+        remote.confirm(&format!("floor {label} is {state}"), reply.durable)?;
+        ignoring_locks(&reply.cars_ignoring_locks)
+            .filter(|_| is_locked)
+            .map_or(Ok(()), output::print)
+    }
+}
