@@ -7,7 +7,7 @@ use std::{env, error::Error, fs, path::PathBuf};
 use prost::Message;
 use tonic_prost_build::FileDescriptorSet;
 
-const FILES: [&str; 8] = [
+const FILES: [&str; 9] = [
     "hoistway/v1/building.proto",
     "hoistway/v1/call.proto",
     "hoistway/v1/car.proto",
@@ -15,6 +15,7 @@ const FILES: [&str; 8] = [
     "hoistway/v1/destination.proto",
     "hoistway/v1/group.proto",
     "hoistway/v1/journal.proto",
+    "hoistway/v1/reservation.proto",
     "hoistway/sim/v1/passenger.proto",
 ];
 

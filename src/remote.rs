@@ -3,6 +3,7 @@
 use hoistway_model::Building;
 use hoistway_proto::current::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
+    reservation_service_client::ReservationServiceClient,
 };
 use hoistway_wire::{Servers, decode};
 use tonic::transport::Channel;
@@ -17,6 +18,7 @@ pub(crate) struct Remote {
     pub(crate) building: Building,
     pub(crate) cars: Vec<v1::CarStatus>,
     pub(crate) controllers: Servers,
+    pub(crate) time_scale: f64,
     channel: Channel,
 }
 
@@ -30,9 +32,17 @@ impl Remote {
         let request = v1::GetGroupRequest { group: group.name };
         let found = GroupServiceClient::new(channel.clone()).get_group(request).await?;
         let group = found.into_inner().group.unwrap_or_default();
-        let building = decode::building(group.building)
-            .map_err(|error| Failure::Other(format!("the controller sent a bad {error}")))?;
-        Ok(Self { building, cars: group.cars, controllers, channel })
+        let bad = |error| Failure::Other(format!("the controller sent a bad {error}"));
+        let building = decode::building(group.building).map_err(bad)?;
+        let time_scale = decode::clock(group.clock).map_err(bad)?.time_scale();
+        Ok(Self { building, cars: group.cars, controllers, time_scale, channel })
+    }
+
+    /// Turns to whichever controller is active now, if any is.
+    pub(crate) async fn reconnect(&mut self) {
+        if let Ok(channel) = self.controllers.connect().await {
+            self.channel = channel;
+        }
     }
 
     pub(crate) fn name(&self) -> String {
@@ -45,6 +55,10 @@ impl Remote {
 
     pub(crate) fn groups(&self) -> GroupServiceClient<Channel> {
         GroupServiceClient::new(self.channel.clone())
+    }
+
+    pub(crate) fn reservations(&self) -> ReservationServiceClient<Channel> {
+        ReservationServiceClient::new(self.channel.clone())
     }
 
     /// Says what has changed, and warns if a restart would undo it.

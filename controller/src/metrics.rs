@@ -78,6 +78,8 @@ by_group! {
         destination_calls = "destination_calls_total", "Destination calls placed, without retries.";
         promises_changed = "promises_changed_total", "Destination calls that lost the car that they were told.";
         priority_calls = "priority_calls_total", "Priority calls placed, at buttons and at keypads.";
+        reservations = "reservations_total", "Reservations made, without retries.";
+        reservations_cut_short = "reservations_cut_short_total", "Reservations that ended before their client released them.";
     }
     gauges {
         destination_calls_open = "destination_calls_open", "Destination calls whose car has yet to leave with them.";
@@ -87,6 +89,8 @@ by_group! {
         fire_recall = "fire_recall", "1 while the group is in fire recall.";
         locked_floors = "locked_floors", "Floors that are locked.";
         cars_ignoring_locks = "cars_ignoring_locks", "Cars that serve a locked floor, and cannot refuse its button.";
+        cars_reserved = "cars_reserved", "Cars that a client has to itself.";
+        reservations_waiting = "reservations_waiting", "Reservations that have no car yet.";
         alerts = "alerts", "Alerts that wait for an operator.";
         stuck_buttons = "stuck_buttons", "Hall buttons that press themselves.";
         oldest_call = "oldest_call_seconds", "Building time for which the oldest call has waited.";

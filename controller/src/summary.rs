@@ -19,6 +19,7 @@ pub struct Group {
     pub destination_calls: Vec<DestinationCall>,
     pub locked_floors: Vec<String>,
     pub cars_ignoring_locks: Vec<String>,
+    pub reservations: Vec<Reservation>,
     pub cars: Vec<Car>,
 }
 
@@ -68,6 +69,19 @@ pub struct DestinationCall {
     pub change_cause: Option<String>,
 }
 
+/// One client's claim to a car.
+#[derive(Debug, Serialize)]
+#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+pub struct Reservation {
+    pub session: String,
+    pub state: Option<String>,
+    pub floor: String,
+    pub car: Option<String>,
+    pub urgent: bool,
+    pub age_s: f64,
+    pub must_end_in_s: Option<f64>,
+}
+
 /// One car, as it last reported.
 #[derive(Debug, Serialize)]
 #[allow(missing_docs, reason = "docs/commands.md describes the keys")]
@@ -75,6 +89,7 @@ pub struct Car {
     pub id: String,
     pub connected: bool,
     pub in_group: bool,
+    pub can_be_reserved: Option<bool>,
     pub availability: Option<String>,
     pub mode: Option<String>,
     pub faults: Vec<String>,
@@ -128,6 +143,15 @@ impl From<v1::Group> for Group {
                 boarding: open.boarding,
             })
         });
+        let reservations = group.reservations.into_iter().map(|open| Reservation {
+            state: word(open.state().as_str_name().trim_start_matches("RESERVATION_")),
+            session: open.session,
+            floor: label(open.floor),
+            car: open.car,
+            urgent: open.urgent,
+            age_s: rounded(now_s - open.asked_time_s),
+            must_end_in_s: open.must_end_time_s.map(|at_s| rounded(at_s - now_s)),
+        });
         let ignoring = group.cars.iter().zip(&building.cars).filter(|(car, spec)| {
             car.abilities.is_some_and(|it| !it.refuses_locked_floors)
                 && group.locked_floors.iter().any(|floor| spec.serves.contains(floor))
@@ -140,6 +164,7 @@ impl From<v1::Group> for Group {
                 id: car.id,
                 connected: car.connected,
                 in_group: car.in_group,
+                can_be_reserved: car.abilities.map(|it| it.can_be_reserved),
                 availability,
                 mode: word(state.mode().as_str_name()),
                 faults: state.faults().filter_map(|fault| word(fault.as_str_name())).collect(),
@@ -164,6 +189,7 @@ impl From<v1::Group> for Group {
             destination_calls: destination_calls.collect(),
             locked_floors: group.locked_floors.into_iter().map(label).collect(),
             cars_ignoring_locks,
+            reservations: reservations.collect(),
             cars: cars.collect(),
             name: building.name,
             dispatcher: group.dispatcher,

@@ -21,6 +21,8 @@ mod history;
 mod loadgen;
 mod lock;
 mod man;
+mod release;
+mod reserve;
 mod service;
 mod simulate;
 mod solve;
@@ -42,6 +44,8 @@ pub(crate) enum Command {
     CarAgent(car_agent::CarAgent),
     Loadgen(loadgen::Loadgen),
     Call(call::Call),
+    Reserve(reserve::Reserve),
+    Release(release::Release),
     Status(status::Status),
     Health(health::Health),
     Service(service::Service),
@@ -81,6 +85,8 @@ impl Command {
             Self::CarAgent(agent) => runtime::run(|shutdown| agent.run(shutdown)),
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
+            Self::Reserve(reserve) => runtime::run(|shutdown| reserve.run(shutdown)),
+            Self::Release(release) => runtime::run_briefly(release.run()),
             Self::Status(status) => runtime::run(|shutdown| status.run(shutdown)),
             Self::Service(service) => runtime::run_briefly(service.run()),
             Self::FireRecall(recall) => runtime::run_briefly(recall.run()),

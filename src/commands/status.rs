@@ -12,7 +12,7 @@ use serde::Serialize;
 use tokio_util::sync::CancellationToken;
 
 use crate::{
-    failure::Failure,
+    failure::{Failure, one_line},
     flags::{ControllerFlags, GroupFlag},
     output,
 };
@@ -124,6 +124,9 @@ impl fmt::Display for Groups {
             if !group.keypads.is_empty() {
                 writeln!(f, "{}\n", destination_calls(group))?;
             }
+            if !group.reservations.is_empty() {
+                writeln!(f, "{}\n", reservations(group))?;
+            }
         }
         Ok(())
     }
@@ -188,6 +191,20 @@ fn destination_calls(group: &Group) -> String {
         ]
     });
     table(["Destination call", "People", "Car", "Open for", "Arrives in", "Why changed"], rows)
+}
+
+fn reservations(group: &Group) -> String {
+    let rows = group.reservations.iter().map(|it| {
+        [
+            Some(format!("{}{}", one_line(&it.session), if it.urgent { ", urgent" } else { "" })),
+            it.state.clone(),
+            Some(it.floor.clone()),
+            it.car.clone(),
+            Some(seconds(it.age_s)),
+            it.must_end_in_s.map(seconds),
+        ]
+    });
+    table(["Reservation", "State", "Floor", "Car", "Open for", "Must end in"], rows)
 }
 
 fn priority(has_it: bool) -> &'static str {

@@ -27,6 +27,10 @@ pub(crate) struct ImperfectionFlags {
     /// Cars cannot refuse their own buttons for locked floors
     #[arg(long)]
     no_locks: bool,
+
+    /// Cars cannot be reserved
+    #[arg(long)]
+    no_reservations: bool,
 }
 
 impl ImperfectionFlags {
@@ -37,6 +41,7 @@ impl ImperfectionFlags {
             always_reopens: self.always_reopen,
             no_door_hold: self.no_door_hold,
             no_locks: self.no_locks,
+            no_reservations: self.no_reservations,
         }
     }
 
@@ -47,6 +52,7 @@ impl ImperfectionFlags {
             (self.always_reopen, "--always-reopen"),
             (self.no_door_hold, "--no-door-hold"),
             (self.no_locks, "--no-locks"),
+            (self.no_reservations, "--no-reservations"),
         ];
         let set = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
         set.chain([format!("--load-noise={}", self.load_noise)])

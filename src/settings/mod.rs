@@ -18,13 +18,18 @@ use crate::failure::Failure;
 const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
-/// that was meant for another must not name, renew or revoke a certificate, or hide events.
-const TYPED_ONLY: [(&str, &str); 11] = [
+/// that was meant for another must not name, renew or revoke a certificate, hide events, or claim
+/// a right.
+const TYPED_ONLY: [(&str, &str); 15] = [
     ("call", "to"),
     ("call", "people"),
     ("call", "accessible"),
     ("call", "priority"),
     ("call", "authorised"),
+    ("reserve", "to"),
+    ("reserve", "car"),
+    ("reserve", "urgent"),
+    ("reserve", "authorised"),
     ("explain", "to"),
     ("certs", "name"),
     ("certs", "role"),

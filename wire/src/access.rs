@@ -19,6 +19,8 @@ pub enum Role {
     Access(Vec<String>),
     /// A panel that may also place priority calls.
     Priority,
+    /// A robot or a person who may have a car to themselves.
+    Reserve,
     /// An onlooker.
     Viewer,
     /// Someone in charge of the lifts.
@@ -45,6 +47,8 @@ pub enum Act<'a> {
     Authorise(Option<&'a str>),
     /// Place a priority call.
     Prioritise,
+    /// Reserve a car, and send it to floors.
+    Reserve,
     /// Cancel calls, change service, lock floors, signal fire recall, or run a simulation.
     Operate,
     /// Join as this car.
@@ -91,6 +95,7 @@ impl Rights {
             Act::Authorise(None) => "authorise trips".to_owned(),
             Act::Authorise(Some(floor)) => format!("authorise trips to floor {floor:?}"),
             Act::Prioritise => "place priority calls".to_owned(),
+            Act::Reserve => "reserve a car".to_owned(),
             Act::Operate => "act as an operator".to_owned(),
             Act::Drive(car) => format!("speak as car {car:?}"),
         };
@@ -108,7 +113,7 @@ impl Grant {
         let short = text.trim().trim_start_matches(SCHEME);
         let (role, names) = short.split_at(short.find(['/', '?']).unwrap_or(short.len()));
         format!("{SCHEME}{}{names}", role.to_lowercase()).parse().map_err(|()| {
-            "a role is operator, panel, access, priority or viewer, with /GROUP after it to hold \
+            "a role is operator, panel, access, priority, reserve or viewer, with /GROUP after it to hold \
              it to one group; access/GROUP?floor=9&floor=10; or car/GROUP/ID"
         })
     }
@@ -127,6 +132,7 @@ impl Grant {
                     matches!(act, Act::Watch | Act::Place | Act::Authorise(_))
                 }
                 (Role::Priority, act) => matches!(act, Act::Watch | Act::Place | Act::Prioritise),
+                (Role::Reserve, act) => matches!(act, Act::Watch | Act::Reserve),
                 (Role::Operator, _) => true,
             }
     }
@@ -139,6 +145,7 @@ impl fmt::Display for Grant {
             Role::Panel => ("panel", None),
             Role::Access(_) => ("access", None),
             Role::Priority => ("priority", None),
+            Role::Reserve => ("reserve", None),
             Role::Viewer => ("viewer", None),
             Role::Operator => ("operator", None),
         };
@@ -169,6 +176,7 @@ impl FromStr for Grant {
             ("panel", [] | [_]) => Role::Panel,
             ("access", [] | [_]) => Role::Access(floors),
             ("priority", [] | [_]) => Role::Priority,
+            ("reserve", [] | [_]) => Role::Reserve,
             ("viewer", [] | [_]) => Role::Viewer,
             ("operator", [] | [_]) => Role::Operator,
             _ => return Err(()),
@@ -229,6 +237,25 @@ mod tests {
         assert_eq!(grant.to_string(), "hoistway://access/office?floor=9&floor=R%26D");
         let may = |floor| grant.allows(Act::Authorise(Some(floor)), "office");
         assert_eq!(["9", "R&D", "10"].map(may), [true, true, false]);
+    }
+
+    #[test]
+    fn each_role_may_do_just_what_is_listed() {
+        use Act::{Authorise, Drive, Operate, Place, Prioritise, Reserve, Watch};
+        let acts = [Watch, Place, Authorise(Some("9")), Prioritise, Reserve, Operate, Drive("A")];
+        for (role, allowed) in [
+            ("viewer", "x......"),
+            ("panel", "xx....."),
+            ("access", "xxx...."),
+            ("priority", "xx.x..."),
+            ("reserve", "x...x.."),
+            ("operator", "xxxxxx."),
+            ("car/office/A", "......x"),
+        ] {
+            let grant = Grant::from_short(role).unwrap();
+            let marks = acts.map(|act| if grant.allows(act, "office") { 'x' } else { '.' });
+            assert_eq!(String::from_iter(marks), allowed, "{role}");
+        }
     }
 
     #[test]

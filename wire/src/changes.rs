@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use hoistway_proto::current::v1::{
     DestinationCallStatus, EndedDestinationCall, Floors, Group, GroupChange, HallCall, LitCall,
-    hall_call::Kind,
+    Reservations, hall_call::Kind,
 };
 
 /// What turns `old` into `new`, unless only the time differs. `endings` says how the destination
-/// calls that are gone have ended.
+/// calls that are gone have ended. The caller adds why reservations have.
 pub fn between(old: &Group, new: &Group, endings: &[EndedDestinationCall]) -> Option<GroupChange> {
     let (was_lit, is_lit) = (by_button(&old.hall_calls), by_button(&new.hall_calls));
     let lit = is_lit.iter().filter(|&(button, call)| was_lit.get(button) != Some(call));
@@ -32,6 +32,9 @@ pub fn between(old: &Group, new: &Group, endings: &[EndedDestinationCall]) -> Op
         cars: new.cars.iter().filter(|car| !old.cars.contains(car)).cloned().collect(),
         fire_recall: (old.fire_recall != new.fire_recall).then_some(new.fire_recall),
         traffic: (old.traffic != new.traffic).then_some(new.traffic),
+        reservations: (old.reservations != new.reservations)
+            .then(|| Reservations { reservations: new.reservations.clone() }),
+        ended_reservations: Vec::new(),
         locked_floors: (old.locked_floors != new.locked_floors)
             .then(|| Floors { floors: new.locked_floors.clone() }),
     };
@@ -58,6 +61,9 @@ pub fn apply(group: &mut Group, change: &GroupChange) {
     }
     if let Some(locked) = &change.locked_floors {
         group.locked_floors.clone_from(&locked.floors);
+    }
+    if let Some(open) = &change.reservations {
+        group.reservations.clone_from(&open.reservations);
     }
     group.fire_recall = change.fire_recall.unwrap_or(group.fire_recall);
     group.traffic = change.traffic.unwrap_or(group.traffic);

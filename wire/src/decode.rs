@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
-    MAX_FLOORS, Mode, Motion, Passage, Revision, Step, Time,
+    MAX_FLOORS, Mode, Motion, Order, Passage, Revision, Step, Time,
 };
 use hoistway_proto::current::{sim::v1 as sim, v1};
 
@@ -90,8 +90,9 @@ pub fn destination_call(
 
 /// What a car says that it can do.
 pub fn abilities(hello: &v1::Hello) -> Abilities {
-    let v1::Abilities { holds_doors, refuses_locked_floors } = hello.abilities.unwrap_or_default();
-    Abilities { holds_doors, refuses_locked_floors }
+    let v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved } =
+        hello.abilities.unwrap_or_default();
+    Abilities { holds_doors, refuses_locked_floors, can_be_reserved }
 }
 
 /// A clock that follows the controller's, from a reading that has just arrived.
@@ -165,7 +166,16 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
         hall_calls: hall_calls.collect::<Result<_>>()?,
         car_calls: car_calls.collect::<Result<_>>()?,
         run_to: run_to.transpose()?,
+        reservation: assignment.reservation.map(|it| order(it, building)).transpose()?,
         locked: floors("assignment.locked_floors", &assignment.locked_floors, building)?,
+    })
+}
+
+fn order(order: v1::ReservationOrder, building: &Building) -> Result<Order> {
+    Ok(Order {
+        id: CallId(order.id),
+        floor: floor("assignment.reservation.floor", order.floor, building)?,
+        left_s: number("assignment.reservation.left_s", order.left_s, 0.0..=1e9)?,
     })
 }
 
@@ -197,6 +207,7 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
         mode: mode("state.mode", state.mode)?,
         faults: state.faults.iter().map(|&f| fault("state.faults", f)).collect::<Result<_>>()?,
         revision: state.revision.map(revision).unwrap_or_default(),
+        holds_for: state.holds_for.map(CallId),
     })
 }
 

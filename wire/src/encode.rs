@@ -47,8 +47,8 @@ pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
 
 /// What a car can do.
 pub fn abilities(abilities: Abilities) -> v1::Abilities {
-    let Abilities { holds_doors, refuses_locked_floors } = abilities;
-    v1::Abilities { holds_doors, refuses_locked_floors }
+    let Abilities { holds_doors, refuses_locked_floors, can_be_reserved } = abilities;
+    v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved }
 }
 
 /// A reading of the clock, taken now.
@@ -109,6 +109,11 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
         run_to_floor: assignment.run_to.map(floor),
         door_holds: assignment.door_holds.iter().map(hall_call).collect(),
         locked_floors: floors(assignment.locked),
+        reservation: assignment.reservation.map(|order| v1::ReservationOrder {
+            id: order.id.0,
+            floor: floor(order.floor),
+            left_s: order.left_s,
+        }),
     }
 }
 
@@ -133,6 +138,7 @@ pub fn car_state(state: &CarState) -> v1::CarState {
         mode: mode(state.mode).into(),
         faults: state.faults.iter().map(|&each| fault(each).into()).collect(),
         revision: Some(revision(state.revision)),
+        holds_for: state.holds_for.map(|id| id.0),
     }
 }
 

@@ -39,6 +39,7 @@ fn a_building_with_floors_out_of_range_is_refused() {
 fn every_mode_door_and_fault_survives_the_wire() {
     for mode in 1..=9 {
         let state = v1::CarState {
+            holds_for: Some(8),
             position_floors: 2.5,
             next_floor: 4,
             moving: 1,
@@ -112,6 +113,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         hall_calls: vec![(CallId(3), HallCall::new(Floor(4), Direction::Down))],
         car_calls: vec![(CallId(5), Floor(6))],
         run_to: Some(Floor(0)),
+        reservation: Some(hoistway_model::Order { id: CallId(7), floor: Floor(8), left_s: 9.5 }),
         locked: [Floor(9)].into_iter().collect(),
         door_holds: [HallCall::new(Floor(4), Direction::Down)].into_iter().collect(),
     };
@@ -147,6 +149,7 @@ fn a_change_turns_the_old_group_into_the_new() {
         cars: vec![car("A", false), car("B", true)],
         fire_recall: true,
         locked_floors: vec![9],
+        reservations: vec![v1::Reservation::default()],
         ..Default::default()
     };
     let change = changes::between(&group, &new, &[]).unwrap();

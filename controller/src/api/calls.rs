@@ -54,9 +54,9 @@ impl CallService for SharedState {
         let car = decode::car("car", &car, &group.building)?;
         let floor = decode::floor("floor", floor, &group.building)?;
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        let authority = group.authority(&peer, authorised, floor)?;
+        let authority = group.authority(&peer, authorised)?;
         let ((), durable) = group
-            .commit(move |task, now| task.place_car_call(car, floor, authority, &request_id, now))
+            .commit(move |task, now| task.place_car_call(car, floor, &authority, &request_id, now))
             .await?;
         Ok(Response::new(v1::PlaceCarCallResponse { durable }))
     }

@@ -6,6 +6,7 @@ mod cosimulation;
 mod groups;
 mod health;
 mod journal;
+mod reservations;
 
 use axum::middleware::from_fn_with_state;
 use hoistway_proto::current::v1::{
@@ -14,6 +15,7 @@ use hoistway_proto::current::v1::{
     cosimulation_service_server::{self, CosimulationServiceServer},
     group_service_server::{self, GroupServiceServer},
     journal_service_server::{self, JournalServiceServer},
+    reservation_service_server::{self, ReservationServiceServer},
 };
 use hoistway_wire::{Act, MAX_REQUEST_BYTES, Peer};
 use tonic::{
@@ -30,12 +32,13 @@ use super::{
     term::SharedState,
 };
 
-const SERVICES: [&str; 6] = [
+const SERVICES: [&str; 7] = [
     call_service_server::SERVICE_NAME,
     car_service_server::SERVICE_NAME,
     cosimulation_service_server::SERVICE_NAME,
     group_service_server::SERVICE_NAME,
     journal_service_server::SERVICE_NAME,
+    reservation_service_server::SERVICE_NAME,
     health_server::SERVICE_NAME,
 ];
 
@@ -75,6 +78,7 @@ pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
                 .max_decoding_message_size(limit),
         )
         .add_service(GroupServiceServer::new(shared.clone()).max_decoding_message_size(limit))
+        .add_service(ReservationServiceServer::new(shared.clone()).max_decoding_message_size(limit))
         .add_service(JournalServiceServer::new(shared.clone()).max_decoding_message_size(limit));
     let refusals = from_fn_with_state((shared.journal.clone(), Via::Api), refusals::record);
     Ok(routes.into_axum_router().layer(refusals).into())

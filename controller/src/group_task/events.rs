@@ -14,6 +14,8 @@ pub(super) struct Events {
     of_cars: Limit,
     /// A fire alarm repeats its signal.
     of_repeats: Limit,
+    /// A client may reserve and release as fast as it can ask.
+    of_reservations: Limit,
 }
 
 impl Events {
@@ -23,6 +25,7 @@ impl Events {
             untold_step: None,
             of_cars: Limit::for_cars(),
             of_repeats: Limit::for_requests(),
+            of_reservations: Limit::for_cars(),
         }
     }
 
@@ -35,6 +38,7 @@ impl Events {
             Kind::Joined | Kind::Left | Kind::Availability | Kind::Mode => {
                 (&mut self.of_cars, &event.car)
             }
+            _ if event.session.is_some() => (&mut self.of_reservations, &event.session),
             _ if event.changes_nothing() => (&mut self.of_repeats, &event.by),
             _ => return true,
         };
@@ -55,7 +59,8 @@ impl GroupTask {
     pub(super) fn tell_journal(&mut self, by: Option<&str>, now: Time) {
         let own = std::mem::take(&mut self.events.pending);
         for mut event in own.into_iter().chain(self.group.take_events(now)) {
-            let is_asked_for = !event.kind.is_routine();
+            // The car that one client gives back may go to another.
+            let is_asked_for = !event.kind.is_routine() && event.kind != Kind::ReservationGiven;
             event.by = event.by.or(by.filter(|_| is_asked_for).map(str::to_owned));
             if self.events.admit(&event, self.context.setup.wall_s(now)) {
                 self.context.journal.record(self.group.building().name(), event, now);

@@ -20,13 +20,13 @@ impl Handle {
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
         self.check_format("destination calls")?;
         self.check_priority(peer, call.is_priority)?;
-        let authority = self.authority(peer, is_authorised, call.destination)?;
+        let authority = self.authority(peer, is_authorised)?;
         let name = peer.name().to_owned();
         let placing = self.commit(move |task, now| {
             let sender = Sender {
                 name: &name,
                 request_id: &request_id,
-                is_authorised: authority.is_granted(),
+                is_authorised: authority.covers(call.destination),
             };
             let placed = task
                 .group

@@ -34,8 +34,12 @@ impl Links {
         Self(building.car_ids().map(|_| Link::default()).collect())
     }
 
+    /// A stream begins with the latest assignment, so those that led up to it are left out. For a
+    /// moment, one of them could let a reserved car go.
     pub(super) fn assign(&self, car: CarId, assignment: Assignment) {
-        if let Some(feed) = &self.0[car.index()].feed {
+        if let Some(feed) = &self.0[car.index()].feed
+            && feed.borrow().as_ref().is_ok_and(|sent| sent.revision <= assignment.revision)
+        {
             feed.send_modify(|latest| *latest = Ok(assignment));
         }
     }

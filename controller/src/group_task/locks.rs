@@ -1,52 +1,47 @@
 //! Locks, between the API and the group.
 
+use std::sync::Arc;
+
 use hoistway_group::Refusal;
-use hoistway_model::Floor;
+use hoistway_model::{Building, Floor};
 use hoistway_proto::current::v1;
-use hoistway_wire::{Act, Peer};
+use hoistway_wire::{Act, Peer, Rights};
 use tonic::Status;
 
 use super::{Handle, refused};
 
 /// What a sender's word on a trip is worth.
-pub(crate) enum Authority {
-    /// They have not said that it is authorised.
-    NotClaimed,
-    Granted,
-    /// They may authorise only trips to other floors. That matters only if this one is locked.
-    Elsewhere(Status),
+pub(crate) struct Authority {
+    /// Their rights, if they have said that the trip is authorised.
+    rights: Option<Rights>,
+    building: Arc<Building>,
 }
 
 impl Authority {
-    pub(crate) fn is_granted(&self) -> bool {
-        matches!(self, Self::Granted)
+    pub(super) fn covers(&self, floor: Floor) -> bool {
+        self.check(self.building.label(floor)).is_some_and(|checked| checked.is_ok())
     }
 
     /// [`refused`], which for a lock says why the sender's word did not count.
-    pub(crate) fn refused(self, field: &str, refusal: Refusal) -> Status {
-        match (self, refusal) {
-            (Self::Elsewhere(denied), Refusal::Locked(_)) => denied,
-            (_, refusal) => refused(field, refusal),
-        }
+    pub(super) fn refused(&self, field: &str, refusal: Refusal) -> Status {
+        let denied = if let Refusal::Locked(floor) = &refusal { self.check(floor) } else { None };
+        denied.and_then(Result::err).unwrap_or_else(|| refused(field, refusal))
+    }
+
+    fn check(&self, label: &str) -> Option<Result<(), Status>> {
+        Some(self.rights.as_ref()?.check(Act::Authorise(Some(label)), self.building.name()))
     }
 }
 
 impl Handle {
-    /// Judges a claim that a trip to this floor is authorised. It is refused at once from someone
-    /// who may authorise none, so that a wrong certificate shows before the first lock is set.
-    pub(crate) fn authority(
-        &self,
-        peer: &Peer,
-        is_claimed: bool,
-        floor: Floor,
-    ) -> Result<Authority, Status> {
-        if !is_claimed {
-            return Ok(Authority::NotClaimed);
+    /// Takes a sender's claim that a trip is authorised. It is refused at once from someone who may
+    /// authorise none, so that a wrong certificate shows before the first lock is set.
+    pub(crate) fn authority(&self, peer: &Peer, is_claimed: bool) -> Result<Authority, Status> {
+        if is_claimed {
+            peer.rights.check(Act::Authorise(None), self.building.name())?;
         }
-        let check = |floor| peer.rights.check(Act::Authorise(floor), self.building.name());
-        check(None)?;
-        Ok(check(Some(self.building.label(floor)))
-            .map_or_else(Authority::Elsewhere, |()| Authority::Granted))
+        let rights = is_claimed.then(|| Rights::clone(&peer.rights));
+        Ok(Authority { rights, building: self.building.clone() })
     }
 
     /// Locks a floor or unlocks it, and waits for the store.

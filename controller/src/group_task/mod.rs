@@ -8,6 +8,7 @@ mod links;
 mod locks;
 mod planner;
 mod presses;
+pub(crate) mod reservations;
 mod saving;
 mod view;
 mod watchers;
@@ -16,7 +17,7 @@ use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
-use hoistway_group::{Group, GroupSetup, Output, Refusal};
+use hoistway_group::{End, Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
 use hoistway_store::{Alert, FORMAT_WITH_KEYPADS};
 use hoistway_wire::{BadField, Clock};
@@ -28,8 +29,13 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use self::{
-    answers::Answers, events::Events, handle::Job, links::Links, planner::Planner,
-    presses::Presses, watchers::Watchers,
+    answers::Answers,
+    events::Events,
+    handle::Job,
+    links::Links,
+    planner::Planner,
+    presses::Presses,
+    watchers::{Endings, Watchers},
 };
 pub(crate) use self::{
     handle::Handle,
@@ -186,7 +192,7 @@ impl GroupTask {
         self.catch_up_journal();
         let now = self.context.clock.now();
         job(self, now);
-        let mut endings = Vec::new();
+        let mut endings = Endings::default();
         while let Some(output) = self.group.poll_output() {
             match output {
                 Output::Assign(car, assignment) => {
@@ -203,7 +209,14 @@ impl GroupTask {
                 Output::Promised { broken, .. } => {
                     self.context.metrics.promises_changed.inc_by(broken.is_some().into())
                 }
-                Output::Ended(id, ending) => endings.push(keypads::ended(id, ending)),
+                Output::Ended(id, ending) => endings.calls.push(keypads::ended(id, ending)),
+                Output::ReservationEnded(session, end) => {
+                    self.context
+                        .metrics
+                        .reservations_cut_short
+                        .inc_by((end != End::Released).into());
+                    endings.reservations.push(reservations::ended(session, Some(end)));
+                }
                 Output::Stuck(car, true) => {
                     tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
                 }
@@ -221,7 +234,7 @@ impl GroupTask {
                 }
             }
         }
-        self.tell_watchers(&endings, now);
+        self.tell_watchers(endings, now);
         self.save(now);
         self.events.untold_step = Some(now);
         self.update_gauges(now);
@@ -243,6 +256,9 @@ impl GroupTask {
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
         metrics.fire_recall.set(group.is_in_fire_recall().into());
+        let [with_car, waiting] = group.count_reservations();
+        metrics.cars_reserved.set(with_car as i64);
+        metrics.reservations_waiting.set(waiting as i64);
         metrics.locked_floors.set(group.locked_floors().len() as i64);
         metrics.cars_ignoring_locks.set(group.cars_ignoring_locks().len() as i64);
     }
@@ -259,13 +275,15 @@ pub(crate) fn inactive() -> Status {
 pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
     match refusal {
         Refusal::Invalid(error) => BadField::new(field, error).into(),
-        Refusal::FireRecall => Status::failed_precondition(refusal.to_string()),
+        Refusal::FireRecall | Refusal::NoAbleCar(_) | Refusal::Reserved(_) => {
+            Status::failed_precondition(refusal.to_string())
+        }
         Refusal::ReusedId => BadField::new("request_id", refusal).into(),
         Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
-        Refusal::NotTheSender | Refusal::Locked(_) => {
+        Refusal::NotTheSender | Refusal::NotTheHolder | Refusal::Locked(_) => {
             Status::permission_denied(refusal.to_string())
         }
-        Refusal::Claimed(_) => Status::already_exists(refusal.to_string()),
+        Refusal::Claimed(_) | Refusal::SessionInUse => Status::already_exists(refusal.to_string()),
     }
 }
 

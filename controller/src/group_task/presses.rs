@@ -78,7 +78,7 @@ impl GroupTask {
         &mut self,
         car: CarId,
         floor: Floor,
-        authority: Authority,
+        authority: &Authority,
         request_id: &str,
         now: Time,
     ) -> Result<(), Status> {
@@ -86,7 +86,7 @@ impl GroupTask {
         if let Some(&first) = self.presses.by_id.get(request_id) {
             return if first == press { Ok(()) } else { Err(reused()) };
         }
-        let requested = self.group.request_car_call(car, floor, authority.is_granted(), now);
+        let requested = self.group.request_car_call(car, floor, authority.covers(floor), now);
         requested.map_err(|refusal| authority.refused("floor", refusal))?;
         self.presses.remember(request_id, press);
         Ok(())

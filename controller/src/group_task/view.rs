@@ -7,7 +7,7 @@ use hoistway_proto::current::v1::{self, TrafficPattern};
 use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 
-use super::{GroupTask, keypads};
+use super::{GroupTask, keypads, reservations};
 
 impl GroupTask {
     /// The whole group.
@@ -56,6 +56,11 @@ impl GroupTask {
                 .collect(),
             cars: cars.collect(),
             fire_recall: status.fire_recall,
+            reservations: self
+                .group
+                .reservations()
+                .map(|it| reservations::status(it, building))
+                .collect(),
             locked_floors: encode::floors(self.group.locked_floors()),
             traffic: traffic(status.pattern).into(),
             ..v1::Group::default()
@@ -72,6 +77,7 @@ fn availability(availability: Availability, fire_recall: bool) -> v1::Availabili
         Availability::Faulted => v1::Availability::Faulted,
         Availability::NotAccepting => v1::Availability::NotAccepting,
         Availability::Stuck => v1::Availability::Stuck,
+        Availability::Reserved => v1::Availability::Reserved,
     }
 }
 

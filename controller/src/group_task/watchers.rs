@@ -16,6 +16,13 @@ const ARRIVAL_STEP_S: f64 = 1.0;
 
 type Item = Result<Update, Status>;
 
+/// What has ended in one step, and why.
+#[derive(Default)]
+pub(super) struct Endings {
+    pub(super) calls: Vec<v1::EndedDestinationCall>,
+    pub(super) reservations: Vec<v1::Reservation>,
+}
+
 #[derive(Default)]
 pub(super) struct Watchers {
     queues: Vec<mpsc::Sender<Item>>,
@@ -25,7 +32,7 @@ pub(super) struct Watchers {
 
 impl Watchers {
     fn add(&mut self, snapshot: v1::Group) -> mpsc::Receiver<Item> {
-        self.publish(snapshot, &[]);
+        self.publish(snapshot, Endings::default());
         let (queue, updates) = mpsc::channel(BACKLOG + 1);
         if offer(&queue, Update::Snapshot(self.told.clone())) {
             self.queues.push(queue);
@@ -33,7 +40,7 @@ impl Watchers {
         updates
     }
 
-    fn publish(&mut self, mut group: v1::Group, endings: &[v1::EndedDestinationCall]) {
+    fn publish(&mut self, mut group: v1::Group, endings: Endings) {
         for call in &mut group.hall_calls {
             let told = self.told.hall_calls.iter().find(|told| told.id == call.id);
             keep_if_near(&mut call.arrival_time_s, told.and_then(|told| told.arrival_time_s));
@@ -47,7 +54,8 @@ impl Watchers {
             );
         }
         self.queues.retain(|queue| !queue.is_closed());
-        if let Some(change) = changes::between(&self.told, &group, endings) {
+        if let Some(change) = changes::between(&self.told, &group, &endings.calls) {
+            let change = v1::GroupChange { ended_reservations: endings.reservations, ..change };
             self.queues.retain(|queue| offer(queue, Update::Change(change.clone())));
         }
         self.told = group;
@@ -80,7 +88,7 @@ impl GroupTask {
         Ok(self.watchers.add(self.describe(now)))
     }
 
-    pub(super) fn tell_watchers(&mut self, endings: &[v1::EndedDestinationCall], now: Time) {
+    pub(super) fn tell_watchers(&mut self, endings: Endings, now: Time) {
         if !self.watchers.queues.is_empty() {
             self.watchers.publish(self.view(now), endings);
         }
@@ -99,7 +107,10 @@ mod tests {
         let mut slow = watchers.add(v1::Group::default());
         let mut quick = watchers.add(v1::Group::default());
         for step in 0..2 * BACKLOG {
-            watchers.publish(v1::Group { fire_recall: step % 2 == 0, ..Default::default() }, &[]);
+            watchers.publish(
+                v1::Group { fire_recall: step % 2 == 0, ..Default::default() },
+                Endings::default(),
+            );
             quick.try_recv().unwrap().unwrap();
         }
         assert_eq!(watchers.queues.len(), 1);
@@ -117,9 +128,9 @@ mod tests {
         };
         let mut watchers = Watchers::default();
         let updates = watchers.add(arriving(10.0));
-        watchers.publish(arriving(10.6), &[]);
+        watchers.publish(arriving(10.6), Endings::default());
         assert_eq!(updates.len(), 1);
-        watchers.publish(arriving(11.2), &[]);
+        watchers.publish(arriving(11.2), Endings::default());
         assert_eq!(updates.len(), 2);
     }
 }

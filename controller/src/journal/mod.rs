@@ -202,6 +202,8 @@ fn log(Entry { event, .. }: &Entry) {
         | Kind::PutBack
         | Kind::Locked
         | Kind::Unlocked
+        | Kind::ReservationGiven
+        | Kind::ReservationEnded
         | Kind::AlertsCleared
         | Kind::Reloaded => {
             tracing::info!(kind, car, by, "{event}");

@@ -6,8 +6,9 @@ mod group;
 mod lockstep;
 
 pub use group::{
-    Availability, CallStatus, CarStatus, Cause, Ending, Group, GroupSetup, HEARTBEAT_S,
-    MAX_CALLS_FROM_A_LANDING, MAX_DESTINATION_CALLS, Output, Placed, PromiseStatus, Refusal,
-    Resume, SILENCE_S, Sender, ServedCall, Status,
+    Availability, Booking, CallStatus, CarStatus, Cause, Client, DEFAULT_LEASE_WALL_S, End, Ending,
+    Group, GroupSetup, HEARTBEAT_S, LAST_CAR_S, LEASES_WALL_S, MAX_CALLS_FROM_A_LANDING,
+    MAX_DESTINATION_CALLS, Output, Placed, PromiseStatus, Refusal, ReservationStatus, Resume,
+    SILENCE_S, Sender, ServedCall, Stage, Standing, Status,
 };
 pub use lockstep::Lockstep;

@@ -20,7 +20,7 @@ pub struct Event {
     /// The car that it is about. For a call, that is the car that has it now.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub car: Option<String>,
-    /// The floor of its call, its stop or its lock.
+    /// The floor of its call, its stop, its lock or its reservation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub floor: Option<String>,
     /// The direction of its call, or of the lantern at its stop.
@@ -35,6 +35,9 @@ pub struct Event {
     /// The lighting of the button, or the destination call.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub call_id: Option<u64>,
+    /// The client's name for its reservation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub session: Option<String>,
     /// A car's new availability or mode, as `status` names it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub state: Option<String>,
@@ -44,13 +47,13 @@ pub struct Event {
     /// Why, or what more there is to say.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// For how long a call that ends here was lit, in building time.
+    /// For how long a call that ends here was lit, or a reservation waited, in building time.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waited_s: Option<f64>,
     /// It is the lighting of a button that a full car has just left people behind at.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub follows_full_car: bool,
-    /// It is the start of a priority call.
+    /// It is the start of a priority call, or of an urgent reservation.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub priority: bool,
     /// What every car was doing, as a call was lit.
@@ -127,6 +130,7 @@ impl Event {
         let (car, call) = (self.car.as_deref().unwrap_or_default(), self.call());
         let state = self.state.as_deref().unwrap_or_default().replace('_', " ");
         let after = self.waited_s.map(|s| format!(" after {s:.0} s")).unwrap_or_default();
+        let session = self.session.as_deref().unwrap_or_default();
         let priority = if self.priority { " with priority" } else { "" };
         match self.kind {
             Kind::Lit => format!("{call} is lit{priority}"),
@@ -143,6 +147,17 @@ impl Event {
             Kind::Recalled => format!("fire recall puts out {call}{after}"),
             Kind::ButtonStuck => format!("the button {call} is stuck"),
             Kind::ButtonRecovered => format!("the button {call} has recovered"),
+            Kind::ReservationAsked if self.priority => {
+                format!("{session:?} urgently asks for a car at {call}")
+            }
+            Kind::ReservationAsked => format!("{session:?} asks for a car at {call}"),
+            Kind::ReservationGiven => format!("car {car} is reserved for {session:?}"),
+            Kind::ReservationWaits => format!("{session:?} waits for another car"),
+            Kind::ReservationReady => {
+                format!("car {car} is ready for {session:?} at {call}{after}")
+            }
+            Kind::ReservationSent => format!("{session:?} asks for its car at {call}"),
+            Kind::ReservationEnded => format!("the reservation of {session:?} ends"),
             Kind::Joined => format!("car {car} connects"),
             Kind::Left => format!("car {car} disconnects"),
             Kind::Availability if state == "available" => format!("car {car} is available"),

@@ -31,6 +31,19 @@ pub enum Kind {
     /// It no longer does.
     ButtonRecovered,
 
+    /// A client has asked for a car to itself.
+    ReservationAsked,
+    /// It has been given one.
+    ReservationGiven,
+    /// It has lost that car before the car came, and waits for another.
+    ReservationWaits,
+    /// Its car stands open for it.
+    ReservationReady,
+    /// It has asked for its car at another floor.
+    ReservationSent,
+    /// Its reservation is over.
+    ReservationEnded,
+
     /// A car's stream has begun.
     Joined,
     /// It has ended.
@@ -77,7 +90,7 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind that this release makes.
-    pub const ALL: [Self; 29] = [
+    pub const ALL: [Self; 35] = [
         Self::Lit,
         Self::Keyed,
         Self::Prioritised,
@@ -89,6 +102,12 @@ impl Kind {
         Self::Recalled,
         Self::ButtonStuck,
         Self::ButtonRecovered,
+        Self::ReservationAsked,
+        Self::ReservationGiven,
+        Self::ReservationWaits,
+        Self::ReservationReady,
+        Self::ReservationSent,
+        Self::ReservationEnded,
         Self::Joined,
         Self::Left,
         Self::Availability,

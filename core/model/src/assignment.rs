@@ -30,4 +30,17 @@ pub struct Assignment {
     pub door_holds: CallRow,
     /// The floors for which its own buttons are not to light.
     pub locked: FloorSet,
+    /// Where it is wanted, if it is reserved.
+    pub reservation: Option<Order>,
+}
+
+/// What the holder of a reserved car wants of it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Order {
+    /// It changes with the floor, so that the car is not taken to be there before it is.
+    pub id: CallId,
+    /// Where the car is to stand open.
+    pub floor: Floor,
+    /// After this long with no later assignment, the car ends the reservation by itself.
+    pub left_s: f64,
 }

@@ -15,7 +15,7 @@ pub mod text;
 mod time;
 mod work;
 
-pub use assignment::{Assignment, CallId, Revision};
+pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
     BUILT_IN, Building, BuildingError, BuildingFile, CallError, CarBank, CarSpec, DoorTimes,
     KeypadChoice, Keypads, Label, Layout, MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS,

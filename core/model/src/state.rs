@@ -11,6 +11,8 @@ pub struct Abilities {
     pub holds_doors: bool,
     /// It refuses its own buttons for the floors that it is told are locked.
     pub refuses_locked_floors: bool,
+    /// It can be given to one client alone.
+    pub can_be_reserved: bool,
 }
 
 /// A car's whole state. This is all that the controller ever learns of a car.
@@ -44,6 +46,8 @@ pub struct CarState {
     pub faults: Vec<Fault>,
     /// The assignment that it has applied.
     pub revision: Revision,
+    /// The order of a reservation for which it stands open.
+    pub holds_for: Option<CallId>,
 }
 
 impl CarState {
@@ -64,6 +68,7 @@ impl CarState {
             mode: Mode::Normal,
             faults: Vec::new(),
             revision: Revision::default(),
+            holds_for: None,
         }
     }
 

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId, Condition,
     Direction::{self, Down, Up},
-    DoorEvent, Doors, Floor, HallCall, Imperfections, Passage, Revision, Step, Time,
+    DoorEvent, Doors, Floor, HallCall, Imperfections, Order, Passage, Revision, Step, Time,
 };
 
 const BUILDING: &str = r#"
@@ -346,4 +346,61 @@ fn without_a_controller_a_car_keeps_its_locks_and_skips_those_floors() {
     rig.car.set_controlled(false, rig.now);
     rig.finish();
     assert_eq!(rig.openings[..3], [(6, Some(Up)), (8, Some(Down)), (6, Some(Down))]);
+}
+
+/// An order for this floor, whose id is the floor's number.
+fn ordering(floor: u8, left_s: f64) -> Assignment {
+    let order = Order { id: CallId(floor.into()), floor: Floor(floor), left_s };
+    Assignment { reservation: Some(order), ..Assignment::default() }
+}
+
+#[test]
+fn a_reserved_car_delivers_its_riders_behind_a_dark_lantern_and_then_comes_and_stays_open() {
+    let mut rig = Rig::at(0);
+    [4, 6].into_iter().for_each(|floor| rig.press(floor));
+    rig.tell(ordering(2, 2000.0));
+    rig.finish();
+    assert_eq!(rig.openings, [(4, None), (6, None), (2, None)]);
+    assert_eq!((rig.car.state().doors, rig.car.state().holds_for), (Doors::Open, Some(CallId(2))));
+}
+
+#[test]
+fn a_reserved_car_goes_where_its_holder_says_and_refuses_its_own_buttons() {
+    let mut rig = Rig::at(2);
+    rig.tell(ordering(2, 2000.0));
+    rig.run_until(30.0);
+    rig.press(5);
+    rig.tell(ordering(7, 2000.0));
+    assert_eq!(rig.car.state().holds_for, None);
+    rig.finish();
+    assert_eq!(rig.openings, [(2, None), (7, None)]);
+    assert_eq!(rig.car.state().holds_for, Some(CallId(7)));
+}
+
+#[test]
+fn people_who_are_stepping_in_as_a_car_is_reserved_are_delivered() {
+    let mut rig = Rig::at(0);
+    rig.queue.push_back(5);
+    rig.assign(&[(0, Up)]);
+    rig.tell(ordering(0, 2000.0));
+    assert_eq!(rig.finish(), [0, 5, 0]);
+}
+
+#[test]
+fn a_reservation_ends_with_its_lease_with_the_next_assignment_or_with_a_mode_of_the_cars_own() {
+    let endings: [fn(&mut Rig); 3] = [
+        |rig| rig.run_until(60.0),
+        |rig| rig.assign(&[]),
+        |rig| rig.car.set_condition(Condition::Inspection, rig.now),
+    ];
+    for end in endings {
+        let mut rig = Rig::at(0);
+        rig.tell(ordering(0, 60.0));
+        rig.car.end_door_holds(rig.now);
+        rig.run_until(59.9);
+        assert_eq!(rig.car.state().holds_for, Some(CallId(0)));
+        end(&mut rig);
+        rig.run_until(rig.now.0);
+        assert_eq!((rig.car.state().doors, rig.car.state().holds_for), (Doors::Closing, None));
+    }
 }

@@ -71,6 +71,8 @@ fn to_format_1(key: &Key, record: &mut Value) -> Result<(), String> {
     let mut calls = state.get("hall_calls").and_then(Value::as_array).into_iter().flatten();
     if state.contains_key("destination_calls") {
         Err("destination calls".to_owned())
+    } else if state.contains_key("reservations") {
+        Err("reservations".to_owned())
     } else if calls.any(|call| call.get("priority").is_some()) {
         Err("priority calls".to_owned())
     } else {
@@ -123,6 +125,7 @@ mod tests {
         let down = |json| FORMATS.downgrade(&Key::State("office".into()), &bytes(json), 1);
         assert_eq!(down(r#"{"cars":[],"receipts":[1],"locks":[1]}"#), Ok(bytes(r#"{"cars":[]}"#)));
         assert_eq!(down(r#"{"destination_calls":[1]}"#), Err("destination calls".into()));
+        assert_eq!(down(r#"{"reservations":[1]}"#), Err("reservations".into()));
         assert_eq!(down(r#"{"hall_calls":[{"priority":true}]}"#), Err("priority calls".into()));
     }
 

@@ -26,7 +26,8 @@ pub use memory::Memory;
 pub use merge::{Acts, LiveState};
 pub use records::{Bytes, Change, Key, Records};
 pub use saved::{
-    Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedLock, SavedPromise, SavedState,
+    Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedLock, SavedPromise,
+    SavedReservation, SavedState,
 };
 pub use schedule::Ticket;
 pub use store::{Batch, Event, Loaded, Request, Setup, Store, WriteError};

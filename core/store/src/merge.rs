@@ -68,9 +68,15 @@ impl LiveState {
         for lock in stored.locks.iter().filter(|lock| !acts.set_locks.contains(&lock.floor)) {
             merge_lock(&mut saved.locks, lock);
         }
+        for reservation in stored.reservations.iter().filter(|_| !acts.cancelled_all) {
+            if saved.reservations.iter().all(|live| live.session != reservation.session) {
+                saved.reservations.push(reservation.clone());
+            }
+        }
         if saved.fire_recall {
             saved.hall_calls.clear();
             saved.destination_calls.clear();
+            saved.reservations.clear();
             saved.cars.iter_mut().for_each(|car| car.requested_car_calls.clear());
         }
     }
@@ -297,6 +303,26 @@ mod tests {
         let acts = Acts { set_locks: ["4".into()].into(), ..Acts::default() };
         let locked = merged(&stored, live, acts).locks.into_iter().filter(|lock| lock.locked);
         assert_eq!(Vec::from_iter(locked.map(|lock| lock.floor)), ["2", "3", "5"]);
+    }
+
+    #[test]
+    fn stored_reservations_come_after_the_live_ones_unless_a_fire_recall_has_ended_them() {
+        let state = |open: &[(&str, &str)]| {
+            let reservation = |&(session, floor): &(&str, &str)| crate::SavedReservation {
+                session: session.into(),
+                floor: floor.into(),
+                ..Default::default()
+            };
+            SavedState {
+                reservations: open.iter().map(reservation).collect(),
+                ..SavedState::default()
+            }
+        };
+        let (stored, live) = (state(&[("bed", "1"), ("robot", "2")]), state(&[("robot", "3")]));
+        let both = state(&[("robot", "3"), ("bed", "1")]);
+        assert_eq!(merged(&stored, live.clone(), Acts::default()), both);
+        let recalled = Acts { cancelled_all: true, ..Acts::default() };
+        assert_eq!(merged(&stored, live.clone(), recalled), live);
     }
 
     #[test]

@@ -28,6 +28,9 @@ pub struct SavedState {
     /// The floors that are locked, or that an operator has unlocked. Format 1 has none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub locks: Vec<SavedLock>,
+    /// The open reservations, in the order in which they get cars. Format 1 has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reservations: Vec<SavedReservation>,
     /// Every car.
     pub cars: Vec<SavedCar>,
     /// When the record was written. The store fills this in.
@@ -147,6 +150,35 @@ pub struct SavedLock {
     pub is_from_file: bool,
 }
 
+/// An open reservation.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct SavedReservation {
+    /// The client's name for it.
+    pub session: String,
+    /// The name in the certificate that made it, if there was one.
+    pub sender: String,
+    /// Where the car is wanted now.
+    pub floor: String,
+    /// A floor that the car must serve too.
+    pub destination: Option<String>,
+    /// The car that was asked for by name.
+    pub named_car: Option<String>,
+    /// Whether it goes before ordinary ones.
+    pub urgent: bool,
+    /// How long it lasts after each renewal, in wall time.
+    pub lease_s: f64,
+    /// When it was made.
+    #[serde(rename = "asked_unix_s")]
+    pub asked_at_s: f64,
+    /// When it was last renewed.
+    #[serde(rename = "renewed_unix_s")]
+    pub renewed_at_s: f64,
+    /// The car that it has.
+    pub car: Option<String>,
+    /// Whether that car has stood open for it, so that the client may be inside.
+    pub has_arrived: bool,
+}
+
 /// One car.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedCar {
@@ -209,7 +241,10 @@ impl Dated for SavedState {
                 .into_iter()
                 .chain(&mut call.pressed_again_at_s)
         });
-        of_buttons.chain(self.destination_calls.iter_mut().map(|call| &mut call.placed_at_s))
+        let of_reservations =
+            self.reservations.iter_mut().flat_map(|it| [&mut it.asked_at_s, &mut it.renewed_at_s]);
+        let of_keypads = self.destination_calls.iter_mut().map(|call| &mut call.placed_at_s);
+        of_buttons.chain(of_keypads).chain(of_reservations)
     }
 }
 

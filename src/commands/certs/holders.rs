@@ -14,6 +14,7 @@ pub(super) fn in_every_group(more_hosts: &[String]) -> Vec<(String, Holder)> {
         ("panel", client(Role::Panel)),
         ("access", client(Role::Access(Vec::new()))),
         ("priority", client(Role::Priority)),
+        ("reserve", client(Role::Reserve)),
     ];
     holders.map(|(name, holder)| (name.to_owned(), holder)).into()
 }

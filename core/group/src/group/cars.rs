@@ -24,6 +24,7 @@ impl Group {
         }
         let has_reported = member.link.as_ref().is_some_and(|link| link.has_reported);
         member.link = Some(Link { heard: now, has_reported });
+        member.told_lease_end = None;
         let state = &member.track.state;
         let resume = Resume { floor: state.floor(), car_calls: state.car_calls };
         self.revise(now);
@@ -87,6 +88,7 @@ impl Group {
             member.count_riders(self.building.car(car), 0.0);
             has_news |= member.riders.may_have_grown && !self.promises.is_empty();
         }
+        revised |= self.tend_reservations(now);
         if revised {
             self.promise_changed(now);
         } else if has_news && has_keypads {
@@ -101,15 +103,18 @@ impl Group {
             .stuck_buttons
             .next_wake()
             .min(self.next_crowd_check())
-            .min(self.promises.next_wake);
+            .min(self.promises.next_wake)
+            .min(self.next_reservation_check());
         self.members.iter().map(wake).fold(landings, Time::min)
     }
 
     /// Lets time pass. A car that has fallen silent or is overdue loses its calls, a stuck button's
-    /// rest may end, a crowd may turn out to be gone, and a party may have walked to its car.
+    /// rest may end, a crowd may turn out to be gone, a party may have walked to its car, and a
+    /// lease may run out.
     pub fn advance(&mut self, now: Time) {
         self.tend_stuck_buttons(now);
         self.check_crowds(now);
+        self.advance_reservations(now);
         if self.promises.next_wake <= now {
             self.revise(now);
         }

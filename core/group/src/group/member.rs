@@ -2,7 +2,8 @@
 
 use hoistway_dispatch::Forecast;
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Revision, Time, Work,
+    Abilities, Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Order, Revision,
+    Time, Work,
 };
 
 use super::{
@@ -39,6 +40,11 @@ pub(super) struct Member {
     /// Whether `track` comes from the car itself, and not from the store.
     pub(super) has_ever_reported: bool,
     pub(super) in_group: bool,
+    /// Whether a reservation has it, and when the last one let it go.
+    pub(super) is_reserved: bool,
+    pub(super) released_at: Option<Time>,
+    /// When the lease in its assignment ends, unless the car must be told that afresh.
+    pub(super) told_lease_end: Option<Time>,
     /// Car calls that it has been asked to light and has not yet confirmed.
     pub(super) requests: Vec<(CallId, Floor)>,
     /// A button that it has been sent to because of a crowd, although another car has the call.
@@ -63,6 +69,9 @@ impl Member {
             rests_open: false,
             has_ever_reported: false,
             in_group: true,
+            is_reserved: false,
+            released_at: None,
+            told_lease_end: None,
             requests: Vec::new(),
             extra_call: None,
             empty_stop: None,
@@ -79,6 +88,7 @@ impl Member {
             _ if !state.faults.is_empty() => Availability::Faulted,
             _ if !state.accepts_hall_calls => Availability::NotAccepting,
             _ if self.watchdog.is_stuck() => Availability::Stuck,
+            _ if self.is_reserved => Availability::Reserved,
             _ => Availability::Available,
         }
     }
@@ -92,6 +102,11 @@ impl Member {
         self.availability() == Availability::Available
     }
 
+    /// Whether it does as it is told, for the group or for a reservation.
+    pub(super) fn is_working(&self) -> bool {
+        matches!(self.availability(), Availability::Available | Availability::Reserved)
+    }
+
     /// Raises its epoch if it holds a revision that we never sent, and says whether it did. A car
     /// that comes from a test rig, or from a controller with a wrong clock, would otherwise ignore us.
     pub(super) fn outrank(&mut self, held: Revision) -> bool {
@@ -99,6 +114,17 @@ impl Member {
         let raised = held.epoch.checked_add(1).filter(|_| held > *ours);
         ours.epoch = raised.unwrap_or(ours.epoch);
         raised.is_some()
+    }
+
+    /// Puts the order into its assignment if it has another, or another lease. Says whether it had.
+    pub(super) fn take_order(&mut self, order: Option<Order>, lease_end: Option<Time>) -> bool {
+        let id = |order: Option<Order>| order.map(|it| it.id);
+        let is_new =
+            id(order) != id(self.assignment.reservation) || lease_end != self.told_lease_end;
+        if is_new {
+            (self.assignment.reservation, self.told_lease_end) = (order, lease_end);
+        }
+        is_new
     }
 
     /// Forgets the requests that the car has dealt with, and says whether there were any.
@@ -151,13 +177,14 @@ impl Member {
         }
         // A car that opens after every run would otherwise be sent to and fro for ever.
         let may_stay_open = self.rests_open && self.repeats.is_empty() || !may_be_moved;
-        let task = if holds_calls || !state.car_calls.is_empty() {
+        let has_order = self.assignment.reservation.is_some();
+        let task = if holds_calls || has_order || !state.car_calls.is_empty() {
             Some(Task::ServeCalls)
         } else {
             (state.doors != Doors::Closed && !may_stay_open).then_some(Task::ShutDoors)
         };
         self.watchdog.expect(
-            task.filter(|_| self.is_available() && !self.is_held()),
+            task.filter(|_| self.is_working() && !self.is_held()),
             spec,
             state,
             now,
@@ -170,6 +197,7 @@ impl Member {
         let is_asked =
             |way| self.assignment.door_holds.contains(HallCall::new(state.next_floor, way));
         state.doors.admit() && state.lantern.is_some_and(is_asked)
+            || self.assignment.reservation.is_some_and(|order| state.holds_for == Some(order.id))
     }
 
     /// Shows its latest state to [`Self::repeats`], and says whether that lifts a bar.

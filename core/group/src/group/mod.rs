@@ -17,6 +17,7 @@ mod plan;
 mod priority;
 mod promises;
 mod repeats;
+mod reservations;
 #[cfg(test)]
 pub(crate) mod rig;
 mod saved;
@@ -45,10 +46,15 @@ use self::{
     member::Member,
     priority::PriorityShare,
     promises::{Promises, Turnouts},
+    reservations::Reservations,
     stuck_buttons::StuckButtons,
 };
 pub use self::{
     promises::{Cause, Ending, MAX_CALLS_FROM_A_LANDING, MAX_DESTINATION_CALLS, Sender},
+    reservations::{
+        Booking, Client, DEFAULT_LEASE_WALL_S, End, LAST_CAR_S, LEASES_WALL_S, ReservationStatus,
+        Stage, Standing,
+    },
     status::{Availability, CallStatus, CarStatus, PromiseStatus, Status},
 };
 
@@ -103,12 +109,26 @@ pub enum Refusal {
     /// A request id came before with another call.
     #[error("was already used for a different call")]
     ReusedId,
-    /// So many destination calls are open in this place.
-    #[error("past the limit of {0} open destination calls {1}; try again in a few seconds")]
+    /// So many of these are open.
+    #[error("past the limit of {0} open {1}; try again in a few seconds")]
     TooMany(usize, String),
     /// Someone else placed the destination call.
     #[error("only the certificate that placed a destination call, or an operator, may cancel it")]
     NotTheSender,
+    /// Someone else made the reservation.
+    #[error("the reservation was made under another certificate")]
+    NotTheHolder,
+    /// A reservation of that name is open, and is not the same.
+    #[error(
+        "another reservation is open under this session; renew or release that one, or use another name"
+    )]
+    SessionInUse,
+    /// No car that would do can be reserved.
+    #[error("{0} in its hello that it can be reserved")]
+    NoAbleCar(String),
+    /// The car with this id has come for the holder of a reservation.
+    #[error("car {0:?} is reserved, and goes only where its holder sends it")]
+    Reserved(String),
 }
 
 /// A press that was accepted.
@@ -164,6 +184,8 @@ pub enum Output {
     },
     /// A destination call has ended.
     Ended(CallId, Ending),
+    /// The reservation of this session has ended.
+    ReservationEnded(String, End),
     /// A car has been found stuck, or with `false` has recovered.
     Stuck(CarId, bool),
     /// A hall button has been found to press itself, or with `false` has recovered.
@@ -180,6 +202,8 @@ pub enum Output {
 ///      [`Group::cancel`], [`Group::key_in`], [`Group::withdraw`],
 ///      [`Group::request_car_call`], [`Group::set_in_group`], [`Group::set_locked`] or
 ///      [`Group::set_fire_recall`];
+///    - from a client that wants a car to itself: [`Group::reserve`], [`Group::renew`] or
+///      [`Group::release`];
 ///    - from a car: [`Group::connect`] and [`Group::set_abilities`], then [`Group::report`] for
 ///      each state, and at last [`Group::disconnect`];
 ///    - from the clock: [`Group::advance`], when [`Group::next_wake`] has come.
@@ -201,6 +225,7 @@ pub struct Group {
     sends_extra_cars: bool,
     calls: Calls,
     promises: Promises,
+    reservations: Reservations,
     allocator: Allocator,
     turnouts: Turnouts,
     priority_share: PriorityShare,
@@ -234,6 +259,7 @@ impl Group {
             sends_extra_cars: settings.sends_extra_cars(),
             calls: Calls::new(&building, setup),
             promises: Promises::new(now),
+            reservations: Reservations::default(),
             allocator: Allocator::new(building.clone(), settings),
             turnouts: Turnouts::default(),
             priority_share: PriorityShare::default(),
@@ -302,6 +328,9 @@ impl Group {
         }
         self.check_open()?;
         self.check_unlocked(floor, is_authorised)?;
+        if self.is_taken_over(car) {
+            return Err(Refusal::Reserved(spec.id.clone()));
+        }
         // A new id each time: the car may already have served an earlier request for this floor.
         let requests = &mut self.members[car.index()].requests;
         requests.retain(|request| request.1 != floor);
@@ -321,7 +350,7 @@ impl Group {
         self.promise_changed(now);
     }
 
-    /// Starts or lifts fire recall. Starting it cancels every call.
+    /// Starts or lifts fire recall. Starting it ends every call and every reservation.
     pub fn set_fire_recall(&mut self, active: bool, now: Time) {
         self.note_fire_recall(active);
         (self.fire_recall, self.acts.set_fire_recall) = (active, true);
@@ -332,6 +361,7 @@ impl Group {
             self.acts.cancelled_all = true;
             self.calls.cancel_all();
             self.recall_promises(now);
+            self.recall_reservations(now);
             self.members.iter_mut().for_each(|member| member.requests.clear());
         }
         self.promise_changed(now);
@@ -409,6 +439,7 @@ impl Group {
     /// Tells the cars at once what no longer stands, and asks for a new plan.
     fn revise(&mut self, now: Time) {
         self.plan_due = true;
+        self.tend_reservations(now);
         self.mend_promises(now);
         self.publish(now);
     }

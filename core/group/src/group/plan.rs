@@ -81,6 +81,7 @@ impl Group {
         let (pickups, door_holds) = (self.pickups(car), self.door_holds(car, now));
         let awaited_at = self.untold_promise(car).map(|promise| promise.call.origin);
         let locked = self.locks_for(car);
+        let (order, lease_end) = self.order_for(car, now).unzip();
         let member = &mut self.members[car.index()];
         let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
         let hall_calls = held
@@ -89,12 +90,14 @@ impl Group {
             .chain(pickups.iter().copied());
         let holds_calls = hall_calls.clone().next().is_some();
         let had_holds = std::mem::replace(&mut member.assignment.door_holds, door_holds);
+        let has_new_order = member.take_order(order, lease_end);
         member.expect_progress(self.building.car(car), holds_calls, !self.fire_recall, now);
         member.run_to.take_if(|_| !pickups.is_empty());
         let awaited_at = awaited_at.filter(|_| !holds_calls && member.bound_for().is_empty());
         let run_to = match member.availability() {
             _ if self.fire_recall || member.extra_call.is_some() => None,
             Availability::Available => member.watchdog.trial().or(awaited_at).or(member.run_to),
+            Availability::Reserved if order.is_none() => member.watchdog.trial().or(awaited_at),
             Availability::Stuck => member.watchdog.trial(),
             _ => None,
         };
@@ -102,6 +105,7 @@ impl Group {
         if sent.run_to == run_to
             && had_holds == door_holds
             && sent.locked == locked
+            && !has_new_order
             && sent.car_calls == member.requests
             && sent.hall_calls.iter().copied().eq(hall_calls.clone())
         {
@@ -115,6 +119,7 @@ impl Group {
             run_to,
             door_holds,
             locked,
+            reservation: order,
         };
         self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
     }

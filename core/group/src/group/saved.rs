@@ -44,6 +44,7 @@ impl Group {
             destination_calls,
             receipts,
             locks: self.save_locks(),
+            reservations: self.save_reservations(),
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
             cars: cars.collect(),
@@ -83,6 +84,7 @@ impl Group {
         for car in &saved.cars {
             self.restore_car(car, now, &mut dropped);
         }
+        dropped.extend(self.restore_reservations(&saved.reservations, now));
         if let Some(demand) = &restored.demand {
             self.restore_demand(demand, now);
         }

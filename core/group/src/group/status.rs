@@ -86,6 +86,8 @@ pub enum Availability {
     NotAccepting,
     /// It had work, and was overdue with it.
     Stuck,
+    /// One client has it to itself.
+    Reserved,
 }
 
 impl Group {

@@ -17,12 +17,18 @@ pub struct Imperfections {
     pub no_door_hold: bool,
     /// It cannot refuse its buttons for locked floors, and says so.
     pub no_locks: bool,
+    /// It cannot be reserved, and says so.
+    pub no_reservations: bool,
 }
 
 impl Imperfections {
     /// What such a car says that it can do.
     pub fn abilities(self) -> Abilities {
-        Abilities { holds_doors: !self.no_door_hold, refuses_locked_floors: !self.no_locks }
+        Abilities {
+            holds_doors: !self.no_door_hold,
+            refuses_locked_floors: !self.no_locks,
+            can_be_reserved: !self.no_reservations,
+        }
     }
 }
 

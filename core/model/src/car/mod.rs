@@ -5,6 +5,7 @@
 mod condition;
 mod drive;
 mod report;
+mod reservation;
 mod sensors;
 mod stop;
 
@@ -96,6 +97,10 @@ pub struct Car {
     aboard: u32,
     assignment: Assignment,
     answered: Vec<CallId>,
+    /// When it ends its reservation by itself.
+    lease_ends: Time,
+    /// Whether it runs only for the holder of its reservation.
+    is_taken_over: bool,
     condition: Condition,
     imperfections: Imperfections,
     fallback: bool,
@@ -122,6 +127,8 @@ impl Car {
             aboard: 0,
             assignment: Assignment::default(),
             answered: Vec::new(),
+            lease_ends: Time::NEVER,
+            is_taken_over: false,
             condition: Condition::Normal,
             imperfections: Imperfections::default(),
             fallback: false,
@@ -152,6 +159,7 @@ impl Car {
                     car.light(floor);
                 }
             }
+            car.lease_ends = assignment.reservation.map_or(Time::NEVER, |order| now + order.left_s);
             car.assignment = assignment;
         });
     }
@@ -161,12 +169,11 @@ impl Car {
         self.change(now, |car| floors.iter().for_each(|floor| car.press_button(floor)));
     }
 
-    /// Lights those of these floors that are locked, for riders who have the right to go there.
+    /// Lights those of these buttons that it would refuse, for riders who have the right to go there.
     #[inline]
     pub fn show_card(&mut self, floors: FloorSet, now: Time) {
-        let locked = floors & self.assignment.locked;
-        if !locked.is_empty() {
-            self.change(now, |car| locked.iter().for_each(|floor| car.light(floor)));
+        if self.is_taken_over || !(floors & self.assignment.locked).is_empty() {
+            self.change(now, |car| floors.iter().for_each(|floor| car.light(floor)));
         }
     }
 
@@ -196,11 +203,11 @@ impl Car {
 
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
-        match &self.phase {
+        self.lease_ends.min(match &self.phase {
             Phase::Idle => Time::NEVER,
             Phase::Running(run) => run.until,
             Phase::Stopped(stop) => stop.levelling.map_or(stop.until, |run| run.until),
-        }
+        })
     }
 
     /// Lets time pass. Each step happens at the time it was due, however late this is called.
@@ -208,6 +215,9 @@ impl Car {
         while self.next_wake() <= now {
             self.now = self.next_wake();
             match self.phase {
+                _ if self.lease_ends <= self.now && self.assignment.reservation.is_some() => {
+                    self.end_lease()
+                }
                 Phase::Idle => break,
                 Phase::Running(run) => self.continue_run(run),
                 Phase::Stopped(stop) => self.continue_stop(stop),
@@ -228,7 +238,12 @@ impl Car {
     fn change(&mut self, now: Time, change: impl FnOnce(&mut Self)) {
         self.advance(now);
         change(self);
+        self.react();
+    }
+
+    fn react(&mut self) {
         self.changed = true;
+        self.review_reservation();
         match self.phase {
             Phase::Idle => self.choose(),
             Phase::Running(run) if run.braking => self.revise_lantern(),
@@ -238,7 +253,7 @@ impl Car {
     }
 
     fn press_button(&mut self, floor: Floor) {
-        if self.open_floors().contains(floor) {
+        if self.open_floors().contains(floor) && !self.is_taken_over {
             self.light(floor);
         }
     }
@@ -281,6 +296,10 @@ impl Car {
     }
 
     fn work(&self) -> Work {
+        if self.is_taken_over {
+            let car_calls = self.order().map(|order| order.floor).into_iter().collect();
+            return Work { car_calls, ..Work::default() };
+        }
         // A full car passes hall calls, except where riders leave and make room.
         let about_to_unload = self.car_calls.contains(self.floor);
         let has_room = !self.is_full() || about_to_unload;
@@ -293,6 +312,7 @@ impl Car {
     /// Decides what to do with the doors closed and the car at rest.
     fn choose(&mut self) {
         self.changed = true;
+        self.review_reservation();
         let mut work = self.work();
         let lantern = work.heading(self.floor, self.heading);
         if self.fallback && self.obeys() && lantern.is_none() && work.car_calls.is_empty() {

@@ -1,7 +1,7 @@
 //! What a car says of itself.
 
 use super::Car;
-use crate::{CarState, Mode};
+use crate::{CarState, Doors, Mode};
 
 impl Car {
     /// The car's state, if it has changed since this was last called.
@@ -23,7 +23,7 @@ impl Car {
             next_floor: self.floor,
             moving: run.map(|run| run.way),
             braking: run.is_some_and(|run| run.braking),
-            lantern: self.heading.filter(|_| shows_lantern),
+            lantern: self.shown_heading().filter(|_| shows_lantern),
             doors: self.doors(),
             load_percent: spec
                 .weighs
@@ -35,6 +35,7 @@ impl Car {
             mode: self.mode(),
             faults: Vec::new(),
             revision: self.assignment.revision,
+            holds_for: self.order_here().filter(|_| self.doors() == Doors::Open),
         }
     }
 }

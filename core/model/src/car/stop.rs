@@ -30,6 +30,8 @@ pub(super) struct Stop {
     pub(super) levelling: Option<Run>,
     /// Riders are still to leave, so the car is not full whatever it weighs.
     pub(super) unloading: bool,
+    /// The car is reserved, and shows no lantern.
+    pub(super) is_dark: bool,
     dwell_ends: Option<Time>,
     answered: bool,
     boarded: bool,
@@ -80,7 +82,7 @@ impl Car {
     pub fn open_doors(&self) -> Option<DoorEvent> {
         self.doors().admit().then(|| DoorEvent::Opened {
             floor: self.floor,
-            lantern: self.heading.filter(|_| self.mode() == Mode::Normal),
+            lantern: self.shown_heading().filter(|_| self.mode() == Mode::Normal),
             evacuate: self.mode() == Mode::FireRecall && self.floor == self.spec().home,
         })
     }
@@ -102,6 +104,7 @@ impl Car {
             until: self.now + self.spec().doors.open_s.max(least_s),
             levelling,
             unloading: self.car_calls.remove(self.floor),
+            is_dark: self.order().is_some(),
             dwell_ends: None,
             answered: false,
             boarded: false,
@@ -129,7 +132,8 @@ impl Car {
         if stop.stage == Stage::Closing {
             return self.revise_lantern();
         }
-        let shown = self.heading;
+        let shown = self.shown_heading();
+        stop.is_dark &= self.order().is_some();
         if !stop.answered && !stop.boarded {
             self.revise_lantern();
         }
@@ -137,7 +141,7 @@ impl Car {
         stop.answered |= answers;
         stop.dwell_ends.take_if(|_| answers && self.imperfections.always_reopens);
         self.phase = Phase::Stopped(stop);
-        if self.heading != shown || self.mode() != Mode::Normal || answers {
+        if self.shown_heading() != shown || self.mode() != Mode::Normal || answers {
             // Whoever takes a doorway that is not yet offered must see the new lantern first.
             let free = self.events.pop_back_if(|event| *event == DoorEvent::Free);
             self.events.extend(self.open_doors().into_iter().chain(free));
@@ -163,6 +167,7 @@ impl Car {
     fn is_asked_to_hold(&self) -> bool {
         let is_asked = |way| self.assignment.door_holds.contains(HallCall::new(self.floor, way));
         self.obeys() && !self.imperfections.no_door_hold && self.heading.is_some_and(is_asked)
+            || self.order_here().is_some()
     }
 
     fn free_doorway(&mut self, stop: Stop) {

@@ -20,6 +20,7 @@ impl Group {
             Availability::Available => return None,
             Availability::Disconnected => "is not connected".to_owned(),
             Availability::OutOfGroup => "is out of the group".to_owned(),
+            Availability::Reserved => "is reserved".to_owned(),
             Availability::Faulted => {
                 let parts: Vec<&str> = state.faults.iter().copied().map(faulty_part).collect();
                 format!("reports a fault ({})", parts.join(", "))
@@ -143,6 +144,7 @@ pub(super) fn availability(availability: Availability) -> &'static str {
         Availability::Faulted => "faulted",
         Availability::NotAccepting => "not_accepting",
         Availability::Stuck => "stuck",
+        Availability::Reserved => "reserved",
     }
 }
 

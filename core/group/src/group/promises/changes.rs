@@ -20,8 +20,11 @@ impl Group {
         }
         let mut broken = Vec::new();
         for car in self.building.car_ids() {
-            if self.members[car.index()].is_available() {
+            if self.members[car.index()].is_working() {
                 broken.extend(self.settle_stored(car, now));
+                while let Some(place) = self.in_the_way(car, now) {
+                    broken.push(self.take_back(place, Cause::Unavailable));
+                }
                 // While it is open, someone who is thought to be waiting may be inside already.
                 let Member { track, riders, .. } = &mut self.members[car.index()];
                 let is_due =
@@ -156,9 +159,23 @@ impl Group {
     }
 
     /// The cars that serve both floors, and are large enough.
-    pub(super) fn cars_that_make(&self, call: DestinationCall) -> impl Iterator<Item = CarId> {
+    pub(in crate::group) fn cars_that_make(
+        &self,
+        call: DestinationCall,
+    ) -> impl Iterator<Item = CarId> {
         let cars = self.building.connecting(call.origin, call.destination).iter();
         cars.filter(move |&car| self.building.car(car).capacity >= call.people)
+    }
+
+    /// A promise that must give way to an urgent reservation. Those who can step in now keep theirs.
+    fn in_the_way(&self, car: CarId, now: Time) -> Option<usize> {
+        let member = &self.members[car.index()];
+        let can_step_in = |it: &Promise| {
+            it.ready_at <= now && (it.is_boarding() || member.is_open_for(it.call.hall_call()))
+        };
+        let is_urgent = member.is_reserved && self.is_wanted_urgently(car);
+        is_urgent
+            .then(|| self.promises.iter().position(|it| it.car == Some(car) && !can_step_in(it)))?
     }
 
     /// The latest party at the first of the car's stops at which not everyone will fit.
@@ -175,7 +192,7 @@ impl Group {
     }
 
     /// After a restart, the cars need a moment to join again.
-    pub(super) fn is_awaited(&self, car: CarId, now: Time) -> bool {
+    pub(in crate::group) fn is_awaited(&self, car: CarId, now: Time) -> bool {
         let member = &self.members[car.index()];
         !member.has_ever_reported && member.in_group && now < self.promises.awaits_cars_until
     }

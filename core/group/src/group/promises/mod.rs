@@ -102,7 +102,7 @@ pub(super) struct Promises {
     open: Vec<Promise>,
     ended: Receipts,
     /// Until then, a car that has not been heard from since the start keeps its stored promises.
-    awaits_cars_until: Time,
+    pub(super) awaits_cars_until: Time,
     /// When a door hold next ends, a hall call falls due, or the wait for the cars is over.
     pub(super) next_wake: Time,
 }
@@ -218,12 +218,13 @@ impl Group {
     fn check_limits(&self, call: DestinationCall) -> Result<(), Refusal> {
         let from_here = self.promises.iter().filter(|it| it.call.origin == call.origin).count();
         if from_here >= MAX_CALLS_FROM_A_LANDING {
-            let place = format!("from floor {:?}", self.building.label(call.origin));
+            let place =
+                format!("destination calls from floor {:?}", self.building.label(call.origin));
             Err(Refusal::TooMany(MAX_CALLS_FROM_A_LANDING, place))
         } else if self.promises.open.len() >= MAX_DESTINATION_CALLS
             && from_here >= CALLS_KEPT_FOR_A_LANDING
         {
-            Err(Refusal::TooMany(MAX_DESTINATION_CALLS, "in a group".to_owned()))
+            Err(Refusal::TooMany(MAX_DESTINATION_CALLS, "destination calls in a group".to_owned()))
         } else {
             Ok(())
         }

@@ -41,12 +41,12 @@ impl Group {
             let (is_sent, holds_doors) =
                 (promise.stage != Stage::Untold, member.abilities.holds_doors);
             let next = match () {
-                () if !member.is_available() => self.promises.awaits_cars_until,
+                () if !member.is_working() => self.promises.awaits_cars_until,
                 () if is_sent && !holds_doors => Time::NEVER,
                 () if holds_doors => promise.ready_at,
                 () => promise.ready_at + -self.least_stay_s(car, promise),
             };
-            if !is_sent && member.is_available() && (holds_doors || next <= now) {
+            if !is_sent && member.is_working() && (holds_doors || next <= now) {
                 self.promises.open[place].stage =
                     Stage::Sent(Pickup { sent_at: now, id: self.calls.new_id() });
                 self.save_due = true;
@@ -195,7 +195,7 @@ impl Group {
         self.request_floor(car, call.destination);
     }
 
-    fn request_floor(&mut self, car: CarId, floor: Floor) {
+    pub(in crate::group) fn request_floor(&mut self, car: CarId, floor: Floor) {
         let member = &mut self.members[car.index()];
         if !member.bound_for().contains(floor) {
             member.requests.push((self.calls.new_id(), floor));

@@ -1,0 +1,332 @@
+//! Reservations: one client gets an empty car to itself, for as long as it renews its lease.
+//!
+//! A reservation waits in a queue until it is given a car. That car takes no more calls, and keeps
+//! its promises. It is then sent an order, to stand open at the client's floor.
+
+mod holding;
+mod queue;
+mod saved;
+mod status;
+#[cfg(test)]
+mod tests;
+
+use std::{collections::VecDeque, ops::RangeInclusive};
+
+use hoistway_journal::Kind;
+use hoistway_model::{CallError, CallId, CarId, Floor, Time};
+
+pub use self::{
+    holding::LAST_CAR_S,
+    status::{ReservationStatus, Stage, Standing},
+};
+use super::{Group, Output, Refusal};
+
+/// The leases that a client may ask for, in wall time.
+pub const LEASES_WALL_S: RangeInclusive<f64> = 2.0..=60.0;
+/// The lease of a client that asks for none.
+pub const DEFAULT_LEASE_WALL_S: f64 = 10.0;
+/// The most that may be open in a group. Urgent and ordinary ones are counted apart.
+const MOST_OPEN: usize = 64;
+/// The most of those under one certificate, so that it leaves room for others.
+const MOST_OF_A_SENDER: usize = 16;
+/// How many are remembered after they have ended, so that their clients can be told why.
+const REMEMBERED: usize = 256;
+
+/// What a client asks for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Booking {
+    /// Where the car is wanted.
+    pub floor: Floor,
+    /// A floor that the car must serve too.
+    pub destination: Option<Floor>,
+    /// The only car that will do.
+    pub car: Option<CarId>,
+    /// Whether it goes before ordinary reservations, and before the car's promises.
+    pub is_urgent: bool,
+    /// How long it lasts after each renewal. It must be one of [`LEASES_WALL_S`].
+    pub lease_wall_s: f64,
+}
+
+/// Who makes a reservation, or renews it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Client<'a> {
+    /// The name in their certificate, or nothing.
+    pub name: &'a str,
+    /// Their name for the reservation.
+    pub session: &'a str,
+}
+
+/// Why a reservation has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// Its client has released it.
+    Released,
+    /// An operator has.
+    Revoked,
+    /// It was not renewed in time.
+    Expired,
+    /// The group is in fire recall.
+    Recalled,
+    /// Its car has failed, or has gone into a mode of its own.
+    CarUnavailable,
+    /// It has had the last car for some trip for [`LAST_CAR_S`].
+    LastCar,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Reservation {
+    session: String,
+    sender: String,
+    booking: Booking,
+    /// Its place in the queue, among those that are as urgent.
+    turn: u64,
+    asked_at: Time,
+    renewed_at: Time,
+    /// Names the order for its present floor.
+    order: CallId,
+    hold: Option<Hold>,
+}
+
+/// A reservation's car.
+#[derive(Clone, Copy, Debug)]
+struct Hold {
+    car: CarId,
+    /// Whether it has stood open for the client, who may so be inside.
+    has_arrived: bool,
+    /// Whether it does so now, at the floor that was last asked for.
+    is_ready: bool,
+    /// When the lease ends by what the car can have heard.
+    known_until: Time,
+    /// Since when some trip has had no other car.
+    last_car_since: Option<Time>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Reservations {
+    /// In the order in which they get cars.
+    open: Vec<Reservation>,
+    /// Each with its session and its sender, oldest first.
+    ended: VecDeque<(String, String, End)>,
+    /// The latest turn to be given a car.
+    turn_served: u64,
+}
+
+impl Booking {
+    /// An ordinary reservation of any car, with the usual lease.
+    pub fn at(floor: Floor) -> Self {
+        Self {
+            floor,
+            destination: None,
+            car: None,
+            is_urgent: false,
+            lease_wall_s: DEFAULT_LEASE_WALL_S,
+        }
+    }
+}
+
+impl Reservation {
+    fn car(&self) -> Option<CarId> {
+        self.hold.map(|hold| hold.car)
+    }
+}
+
+impl Reservations {
+    pub(super) fn is_empty(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    fn place_of(&self, session: &str) -> Option<usize> {
+        self.open.iter().position(|it| it.session == session)
+    }
+
+    fn of_car(&self, car: CarId) -> Option<&Reservation> {
+        self.open.iter().find(|it| it.car() == Some(car))
+    }
+
+    /// How the latest reservation of this client ended.
+    fn end_of(&self, Client { name, session }: Client<'_>) -> Option<End> {
+        self.ended.iter().rfind(|it| it.0 == session && it.1 == name).map(|it| it.2)
+    }
+}
+
+impl Group {
+    /// Opens a reservation. Asking for the same again renews it, so a client may retry freely.
+    ///
+    /// `may_go_to` says whether the client vouches for trips to a floor, and may.
+    pub fn reserve(
+        &mut self,
+        booking: Booking,
+        client: Client<'_>,
+        may_go_to: impl Fn(Floor) -> bool,
+        now: Time,
+    ) -> Result<(), Refusal> {
+        self.advance_reservations(now);
+        if let Some(place) = self.reservations.place_of(client.session) {
+            let open = &self.reservations.open[place];
+            if (open.booking, open.sender.as_str()) != (booking, client.name) {
+                return Err(Refusal::SessionInUse);
+            }
+            return self.renew(client, None, may_go_to, now);
+        }
+        self.check_booking(booking)?;
+        self.check_open()?;
+        // Anyone may leave a locked floor. But to name a car is to send it there, with whoever is inside.
+        let mut goals = booking.destination.into_iter().chain(booking.car.map(|_| booking.floor));
+        goals.try_for_each(|floor| self.check_unlocked(floor, may_go_to(floor)))?;
+        self.check_able(booking, now)?;
+        self.check_room(booking, client.name)?;
+        let reservation = self.new_reservation(booking, client, now);
+        self.open_reservation(reservation, None);
+        self.promise_changed(now);
+        Ok(())
+    }
+
+    /// Starts the lease afresh, and sends the car to `floor` if that is given. It does nothing for a
+    /// reservation that has ended, as [`Self::standing`] then shows.
+    pub fn renew(
+        &mut self,
+        client: Client<'_>,
+        floor: Option<Floor>,
+        may_go_to: impl Fn(Floor) -> bool,
+        now: Time,
+    ) -> Result<(), Refusal> {
+        self.advance_reservations(now);
+        let Some(place) = self.reservations.place_of(client.session) else { return Ok(()) };
+        let open = &self.reservations.open[place];
+        if open.sender != client.name {
+            return Err(Refusal::NotTheHolder);
+        }
+        let new_floor = floor.filter(|&floor| floor != open.booking.floor);
+        if let Some(floor) = new_floor {
+            let booking = Booking { floor, car: open.car().or(open.booking.car), ..open.booking };
+            self.check_booking(booking)?;
+            self.check_unlocked(floor, may_go_to(floor))?;
+            self.check_able(booking, now)?;
+            let open = &mut self.reservations.open[place];
+            (open.booking.floor, open.order) = (floor, self.calls.new_id());
+            open.hold.iter_mut().for_each(|hold| hold.is_ready = false);
+            self.note(|group| group.about_reservation(place, Kind::ReservationSent));
+        }
+        self.reservations.open[place].renewed_at = now;
+        self.save_due = true;
+        if self.tend_reservations(now) {
+            self.revise(now)
+        } else {
+            self.publish(now)
+        }
+        Ok(())
+    }
+
+    /// Ends a reservation, and says whether it was open. Only an operator may end someone else's.
+    pub fn release(
+        &mut self,
+        client: Client<'_>,
+        is_operator: bool,
+        now: Time,
+    ) -> Result<bool, Refusal> {
+        self.advance_reservations(now);
+        let Some(place) = self.reservations.place_of(client.session) else { return Ok(false) };
+        let end = match self.reservations.open[place].sender == client.name {
+            true => End::Released,
+            false if is_operator => End::Revoked,
+            false => return Err(Refusal::NotTheHolder),
+        };
+        self.end_reservation(place, end, None, now);
+        self.promise_changed(now);
+        Ok(true)
+    }
+
+    pub(super) fn recall_reservations(&mut self, now: Time) {
+        while !self.reservations.is_empty() {
+            self.end_reservation(0, End::Recalled, None, now);
+        }
+    }
+
+    /// Refuses floors that no one car serves.
+    fn check_booking(&self, booking: Booking) -> Result<(), CallError> {
+        if self.cars_that_suit(booking).next().is_some() {
+            return Ok(());
+        }
+        let label = |floor| self.building.label(floor);
+        let floors = match booking.destination.filter(|&to| to != booking.floor) {
+            Some(to) => format!("both floor {:?} and floor {:?}", label(booking.floor), label(to)),
+            None => format!("floor {:?}", label(booking.floor)),
+        };
+        Err(CallError(match booking.car {
+            Some(car) => format!("car {:?} does not serve {floors}", self.id(car)),
+            None => format!("no car of {} serves {floors}", self.building.name()),
+        }))
+    }
+
+    /// Refuses what would wait for ever. Just after a restart, a car that has yet to join may be able.
+    fn check_able(&self, booking: Booking, now: Time) -> Result<(), Refusal> {
+        let may_be_able = |car: CarId| {
+            self.members[car.index()].abilities.can_be_reserved || self.is_awaited(car, now)
+        };
+        if self.cars_that_suit(booking).any(may_be_able) {
+            return Ok(());
+        }
+        Err(Refusal::NoAbleCar(match booking.car {
+            Some(car) => format!("car {:?} has not said", self.id(car)),
+            None => format!("no car of {} that serves those floors has said", self.building.name()),
+        }))
+    }
+
+    fn check_room(&self, booking: Booking, sender: &str) -> Result<(), Refusal> {
+        let alike =
+            self.reservations.open.iter().filter(|it| it.booking.is_urgent == booking.is_urgent);
+        let theirs = alike.clone().filter(|it| !sender.is_empty() && it.sender == sender);
+        if theirs.count() >= MOST_OF_A_SENDER {
+            Err(Refusal::TooMany(MOST_OF_A_SENDER, "reservations under one certificate".to_owned()))
+        } else if alike.count() >= MOST_OPEN {
+            Err(Refusal::TooMany(MOST_OPEN, "reservations in a group".to_owned()))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn new_reservation(&mut self, booking: Booking, client: Client<'_>, now: Time) -> Reservation {
+        Reservation {
+            session: client.session.to_owned(),
+            sender: client.name.to_owned(),
+            booking,
+            turn: self.reservations.next_turn(client.name, booking.is_urgent),
+            asked_at: now,
+            renewed_at: now,
+            order: self.calls.new_id(),
+            hold: None,
+        }
+    }
+
+    /// Gives its place in the queue.
+    fn open_reservation(&mut self, reservation: Reservation, reason: Option<&str>) -> usize {
+        let place = self.reservations.enqueue(reservation);
+        self.note(|group| group.asking(place, reason));
+        place
+    }
+
+    /// `detail` is for the journal.
+    fn end_reservation(&mut self, place: usize, end: End, detail: Option<String>, now: Time) {
+        let why = detail.unwrap_or_else(|| end.to_string());
+        self.note(|group| group.about_reservation(place, Kind::ReservationEnded).because(why));
+        let Reservation { session, sender, booking, hold, .. } =
+            self.reservations.open.remove(place);
+        if let Some(hold) = hold {
+            self.free_car(hold.car, now);
+            // The car would otherwise halt between calls, with its doors shut on whoever is inside.
+            if hold.has_arrived && !hold.is_ready && end != End::Recalled {
+                self.request_floor(hold.car, booking.floor);
+            }
+        }
+        self.outputs.push_back(Output::ReservationEnded(session.clone(), end));
+        let ended = &mut self.reservations.ended;
+        ended.drain(..(ended.len() + 1).saturating_sub(REMEMBERED));
+        ended.push_back((session, sender, end));
+        self.save_due = true;
+    }
+
+    fn free_car(&mut self, car: CarId, now: Time) {
+        let member = &mut self.members[car.index()];
+        (member.is_reserved, member.released_at) = (false, Some(now));
+    }
+}
