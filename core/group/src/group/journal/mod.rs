@@ -47,6 +47,12 @@ enum Holder {
     Nobody,
 }
 
+impl Holder {
+    fn car(self) -> Option<CarId> {
+        if let Self::Car(car) = self { Some(car) } else { None }
+    }
+}
+
 impl Group {
     /// Has the group make events from now on, for [`Self::take_events`].
     pub fn keep_journal(&mut self) {
@@ -224,7 +230,8 @@ impl Group {
             });
             if lit.is_priority && !std::mem::replace(&mut calls[place].is_priority, true) {
                 let event = self.at_button(Kind::Prioritised, lit.call);
-                events.push(Event { call_id: Some(lit.id.0), ..event });
+                let car = calls[place].holder.car().map(|car| self.id(car).to_owned());
+                events.push(Event { call_id: Some(lit.id.0), car, ..event });
             }
             let holder = match lit.holder {
                 Some(car) => Holder::Car(car),
