@@ -404,3 +404,12 @@ fn a_reservation_ends_with_its_lease_with_the_next_assignment_or_with_a_mode_of_
         assert_eq!((rig.car.state().doors, rig.car.state().holds_for), (Doors::Closing, None));
     }
 }
+
+#[test]
+fn a_car_that_has_stalled_goes_on_the_way_that_it_was_going() {
+    let mut rig = Rig::at(5);
+    rig.car.set_condition(Condition::Stall, rig.now);
+    [9, 4].into_iter().for_each(|floor| rig.press(floor));
+    rig.car.set_condition(Condition::Normal, rig.now);
+    assert_eq!(rig.finish(), [9, 4]);
+}

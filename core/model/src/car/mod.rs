@@ -331,6 +331,8 @@ impl Car {
         match self.heading {
             _ if work.opens_at(self.floor, self.heading) => self.open(None),
             Some(way) if self.condition != Condition::Stall => self.depart(way),
+            // Its riders still want to go the way that it was going.
+            Some(_) if !self.car_calls.is_empty() => (self.phase, self.came) = (Phase::Idle, None),
             _ => (self.phase, self.heading, self.came) = (Phase::Idle, None, None),
         }
     }
