@@ -78,7 +78,9 @@ impl Group {
             return true;
         }
         self.watch_last_car(place, now);
-        let Some(hold) = self.reservations.open[place].hold else { return false };
+        let Some(hold) = self.reservations.open[place].hold else {
+            return self.end_if_hopeless(place, now);
+        };
         let failure =
             self.why_lost(hold, now).map(|why| format!("car {} {why}", self.id(hold.car)));
         match failure {
@@ -101,6 +103,21 @@ impl Group {
             }
         }
         true
+    }
+
+    /// Ends a reservation that waits for cars which have all said that they cannot be reserved.
+    fn end_if_hopeless(&mut self, place: usize, now: Time) -> bool {
+        let mut suitable = self
+            .cars_that_suit(self.reservations.open[place].booking)
+            .map(|car| &self.members[car.index()]);
+        let is_hopeless =
+            suitable.all(|member| member.has_ever_reported && !member.abilities.can_be_reserved);
+        drop(suitable);
+        if is_hopeless {
+            let why = "no car that would do can be reserved".to_owned();
+            self.end_reservation(place, End::CarUnavailable, Some(why), now);
+        }
+        is_hopeless
     }
 
     fn follow_car(&mut self, place: usize, mut hold: Hold, expiry: Time, now: Time) {

@@ -163,6 +163,17 @@ fn what_no_car_could_ever_do_is_refused_at_once_and_a_car_that_cannot_is_never_a
 }
 
 #[test]
+fn a_reservation_that_is_taken_before_the_cars_have_joined_ends_if_none_turns_out_able() {
+    let mut rig = Rig::new().restarted();
+    rig.reserve("robot", at(9));
+    for (car, standing) in [(A, Ok((Stage::Waiting, None))), (B, Err(Some(End::CarUnavailable)))] {
+        rig.connect(car);
+        rig.report(car, idle(0));
+        assert_eq!(rig.stage("robot"), standing);
+    }
+}
+
+#[test]
 fn a_retry_is_the_same_reservation_and_only_its_sender_or_an_operator_may_touch_it() {
     let mut rig = able(&[A, B]);
     rig.reserve("robot", at(3));
