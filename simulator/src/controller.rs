@@ -2,8 +2,8 @@
 
 use hoistway_group::{Cause, Ending, Lockstep, Output, Resume, Sender};
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, FloorSet, HallCall,
-    Time,
+    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, Floor, FloorSet,
+    HallCall, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -18,6 +18,8 @@ pub enum Effect {
     Controlled(CarId, bool),
     /// A car's stream has ended or fallen silent.
     Silent(CarId),
+    /// Someone with no right to a locked floor presses a button in a car.
+    Pressed(CarId, Floor),
     /// A car's agent dies, with the riders inside.
     Crash(CarId),
     /// A new agent takes over a car whose agent died.
@@ -73,6 +75,11 @@ pub trait Controller {
 
     /// When [`Self::settle`] next has something to do.
     fn next_wake(&self) -> Time;
+
+    /// Whether a robot has yet to finish its ride, so that the run should go on.
+    fn has_robots(&self) -> bool {
+        false
+    }
 }
 
 impl Controller for Lockstep {

@@ -124,7 +124,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
 
     /// Runs until everyone has arrived or the run stalls.
     pub fn run(mut self) -> Run {
-        let stall = self.play().err();
+        let stall = self.play().err().filter(|_| !self.crowd.is_done());
         Run {
             passengers: self.passengers - self.crowd.turned_away(),
             turned_away: self.crowd.turned_away(),
@@ -147,7 +147,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             self.tend(car);
         }
         self.settle()?;
-        while !self.crowd.is_done() {
+        while !self.crowd.is_done() || self.controller.has_robots() {
             let (car, car_wake) = self.next_car();
             let crowd_wake = self.crowd.next_wake();
             let next = crowd_wake.min(car_wake).min(self.controller.next_wake()).max(self.now);
@@ -213,6 +213,9 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             Effect::Silent(id) => {
                 self.change(id, |engine| engine.shafts[id.index()].car.end_door_holds(now))
             }
+            Effect::Pressed(id, floor) => self.change(id, |engine| {
+                engine.shafts[id.index()].car.press([floor].into_iter().collect(), now)
+            }),
             Effect::Crash(id) => {
                 let shaft = &mut self.shafts[id.index()];
                 (shaft.is_down, shaft.open) = (true, false);

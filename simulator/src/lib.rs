@@ -8,6 +8,7 @@ mod controller;
 mod engine;
 mod guard;
 mod observer;
+mod robot;
 mod scenario;
 mod script;
 
@@ -21,6 +22,7 @@ use hoistway_group::Lockstep;
 use hoistway_model::Building;
 use hoistway_passengers::Trip;
 pub use observer::{Event, Observer};
+pub use robot::{DOORWAY_S, RobotOutcome, RobotTrip};
 pub use scenario::Scenario;
 pub use script::{Incident, JournalSink, Scripted};
 

@@ -82,6 +82,19 @@ impl Scenario {
         };
         Ok(Self { habits, ..scenario })
     }
+
+    /// The same with buttons or with keypads, where some people have priority, and some cars can
+    /// neither refuse locked floors nor be reserved.
+    pub fn with_priority(seed: u64) -> Result<Self, BuildingError> {
+        let rng = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 3);
+        let mut scenario =
+            if rng.random() { Self::random(seed)? } else { Self::with_keypads(seed)? };
+        scenario.habits.priority = [5.0, 30.0, 90.0][rng.random_range(0..3)];
+        for car in &mut scenario.imperfections {
+            (car.no_locks, car.no_reservations) = (rng.random_bool(0.2), rng.random_bool(0.2));
+        }
+        Ok(scenario)
+    }
 }
 
 fn imperfections(chance: f64, rng: &mut Pcg64) -> Imperfections {

@@ -1,4 +1,4 @@
-//! Faults, fire recalls and locks at set times.
+//! Faults, fire recalls, locks and robots at set times.
 
 use std::collections::VecDeque;
 
@@ -9,7 +9,7 @@ use hoistway_model::{
 };
 use hoistway_passengers::{Answer, Ticket};
 
-use crate::{Controller, Effect};
+use crate::{Controller, Effect, RobotOutcome, RobotTrip, robot::Robot};
 
 /// Something that is made to happen during a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +31,9 @@ pub struct Scripted {
     incidents: VecDeque<(Time, Incident)>,
     effects: VecDeque<Effect>,
     journal: Option<JournalSink>,
+    /// Those that have yet to finish, in the order of their starts.
+    robots: VecDeque<Robot>,
+    finished: Vec<RobotOutcome>,
 }
 
 impl Scripted {
@@ -38,13 +41,49 @@ impl Scripted {
     pub fn new(controller: Lockstep, incidents: &[(Time, Incident)]) -> Self {
         let mut incidents = incidents.to_vec();
         incidents.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
-        Self { controller, incidents: incidents.into(), effects: VecDeque::new(), journal: None }
+        Self {
+            controller,
+            incidents: incidents.into(),
+            effects: VecDeque::new(),
+            journal: None,
+            robots: VecDeque::new(),
+            finished: Vec::new(),
+        }
     }
 
     /// Has the group keep a journal, and hands its events to `journal`.
     pub fn with_journal(mut self, journal: JournalSink) -> Self {
         self.controller.group.keep_journal();
         Self { journal: Some(journal), ..self }
+    }
+
+    /// Has robots make these trips. Each has the right to every floor.
+    pub fn with_robots(self, mut trips: Vec<RobotTrip>) -> Self {
+        trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+        let robots = trips.into_iter().zip(1..).map(|(trip, number)| Robot::new(number, trip));
+        Self { robots: robots.collect(), ..self }
+    }
+
+    /// How each robot has fared so far.
+    pub fn robot_outcomes(&self) -> Vec<RobotOutcome> {
+        self.finished.iter().copied().chain(self.robots.iter().map(|it| it.outcome)).collect()
+    }
+
+    /// The robots that have started, and the next to start.
+    fn robots_in_play(&self) -> usize {
+        self.robots.iter().position(|it| !it.has_started()).map_or(self.robots.len(), |it| it + 1)
+    }
+
+    fn move_robots(&mut self, now: Time) {
+        let in_play = self.robots_in_play();
+        for robot in self.robots.range_mut(..in_play).filter(|it| it.next_wake <= now) {
+            robot.act(&mut self.controller.group, true, now);
+        }
+        for place in (0..in_play).rev() {
+            if self.robots[place].is_done() {
+                self.finished.extend(self.robots.remove(place).map(|it| it.outcome));
+            }
+        }
     }
 
     fn tell_journal(&mut self, now: Time) {
@@ -98,6 +137,7 @@ impl Controller for Scripted {
                 }
             }
         }
+        self.move_robots(now);
         self.controller.settle(now, &|| false);
         self.tell_journal(now);
     }
@@ -107,6 +147,12 @@ impl Controller for Scripted {
     }
 
     fn next_wake(&self) -> Time {
-        self.incidents.front().map_or(Time::NEVER, |next| next.0).min(self.controller.next_wake())
+        let incident = self.incidents.front().map_or(Time::NEVER, |next| next.0);
+        let robots = self.robots.range(..self.robots_in_play()).map(|it| it.next_wake);
+        robots.fold(incident.min(self.controller.next_wake()), Time::min)
+    }
+
+    fn has_robots(&self) -> bool {
+        !self.robots.is_empty()
     }
 }

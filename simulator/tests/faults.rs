@@ -23,6 +23,11 @@ fn promises_are_kept_and_everyone_arrives_with_keypads_whatever_the_faults() {
     passes_every_seed(100, chaos::check_with_keypads);
 }
 
+#[test]
+fn locks_and_leases_hold_and_everyone_arrives_whatever_the_faults() {
+    passes_every_seed(100, chaos::check_with_access);
+}
+
 fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
     let seeds = env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");

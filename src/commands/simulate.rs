@@ -2,13 +2,13 @@ use std::{fmt, path::PathBuf};
 
 use clap::Args;
 use hoistway_passengers::Report;
-use hoistway_study::{Estimate, Figure};
+use hoistway_study::{Estimate, Figure, RobotReport};
 use serde::Serialize;
 
 use crate::{
     failure::Failure,
     flags::{
-        ImperfectionFlags, IncidentFlags, JournalSizeFlag, StuckButtonFlag, StudyFlags,
+        ImperfectionFlags, IncidentFlags, JournalSizeFlag, RobotFlags, StuckButtonFlag, StudyFlags,
         TrafficFlags,
     },
     inputs::Reported,
@@ -46,6 +46,9 @@ pub(crate) struct Simulate {
     stuck: StuckButtonFlag,
 
     #[command(flatten)]
+    robots: RobotFlags,
+
+    #[command(flatten)]
     cars: ImperfectionFlags,
 
     #[command(flatten)]
@@ -58,6 +61,7 @@ impl Simulate {
         let (mut study, settings, inputs) = self.study.study(false, &mut warnings)?;
         study.incidents = self.incidents.incidents(&study.building)?;
         study.stuck_buttons = self.stuck.buttons(&study.building)?;
+        study.robots = self.robots.robots(&study.building)?;
         study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
         let (building, passengers) = (study.building.clone(), study.passengers());
@@ -80,6 +84,7 @@ impl Simulate {
             runs: trials.0.len(),
             saturated_runs: trials.saturated(),
             turned_away: trials.turned_away(),
+            robots: trials.robots(),
             wait_s: trials.estimate(Figure::WAIT),
             explain: journal.as_ref().and_then(|it| it.worst_wait(trials.outcomes(), &building)),
         };
@@ -101,6 +106,8 @@ struct Pooled {
     runs: usize,
     saturated_runs: usize,
     turned_away: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    robots: Option<RobotReport>,
     #[serde(skip)]
     wait_s: Estimate,
     /// The command that explains the longest wait.
@@ -110,10 +117,13 @@ struct Pooled {
 
 impl fmt::Display for Pooled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { report, runs, saturated_runs, wait_s, explain, .. } = self;
+        let Self { report, runs, saturated_runs, wait_s, explain, robots, .. } = self;
         writeln!(f, "{report}")?;
         if *runs > 1 && wait_s.margin.is_some() {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
+        }
+        if let Some(robots) = robots {
+            writeln!(f, "{robots}")?;
         }
         if let Some(command) = explain {
             writeln!(f, "\nTo see why the longest wait was so long:\n    {command}")?;

@@ -7,6 +7,7 @@ mod journal;
 mod keypads;
 mod period;
 mod reading;
+mod robots;
 mod store;
 mod study;
 mod tls;
@@ -25,6 +26,7 @@ pub(crate) use self::{
     keypads::{HabitFlags, KeypadFlag},
     period::{PeriodFlags, latest},
     reading::{ReadingFlags, flag_for},
+    robots::RobotFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,
     tls::{ListenerFlags, TlsFlags, secured},

@@ -6,6 +6,7 @@ pub mod compare;
 mod estimate;
 mod figure;
 pub mod plot;
+mod robots;
 mod rows;
 pub mod solve;
 mod study;
@@ -13,4 +14,5 @@ pub mod tune;
 
 pub use estimate::Estimate;
 pub use figure::Figure;
+pub use robots::{RobotReport, Robots};
 pub use study::{Progress, Study, Trial, Trials};

@@ -6,10 +6,10 @@ use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{Habits, Outcome, Overload, Report, StuckButton, Trip, turned_away};
-use hoistway_simulator::{Engine, Event, Incident, JournalSink, Run, Scripted};
+use hoistway_simulator::{Engine, Event, Incident, JournalSink, RobotOutcome, Run, Scripted};
 use rayon::prelude::*;
 
-use crate::{Estimate, Figure};
+use crate::{Estimate, Figure, Robots};
 
 /// Passengers between two calls of a [`Progress`].
 const PROGRESS_STEP: u64 = 256;
@@ -32,6 +32,8 @@ pub struct Study {
     pub imperfections: Imperfections,
     /// How untidy people are.
     pub habits: Habits,
+    /// Who reserves cars.
+    pub robots: Robots,
 }
 
 /// One run of a study.
@@ -41,6 +43,8 @@ pub struct Trial {
     pub run: Run,
     /// Its figures.
     pub report: Report,
+    /// How each robot fared.
+    pub robots: Vec<RobotOutcome>,
     /// Whether the queues were still growing when the last person came.
     pub saturated: bool,
     /// The worst stretch in which the cars did not keep up.
@@ -63,6 +67,7 @@ impl Study {
             stuck_buttons: Vec::new(),
             imperfections: Imperfections::default(),
             habits: Habits::default(),
+            robots: Robots::default(),
         }
     }
 
@@ -121,8 +126,10 @@ impl Study {
             }
         };
         let started = Instant::now();
+        let last_comes = trips.last().map_or(Time(0.0), |trip| trip.at);
         let mut controller =
-            Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents);
+            Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents)
+                .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
         if let Some(journal) = journal {
             controller = controller.with_journal(journal);
         }
@@ -135,6 +142,7 @@ impl Study {
         progress(passengers - told);
         Trial {
             report: Report::new(&run.outcomes, run.stops, run.floors_travelled),
+            robots: controller.robot_outcomes(),
             saturated: is_saturated(&self.building, &run.outcomes),
             overload: Overload::worst(&run.outcomes),
             computing_s,

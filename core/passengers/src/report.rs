@@ -20,8 +20,8 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// The durations are those of outcomes, so singles hold them exactly, in half the memory.
-    fn of(durations_s: impl Iterator<Item = f64>) -> Self {
+    /// Sums these up. Singles hold the durations of outcomes exactly, in half the memory.
+    pub fn of(durations_s: impl Iterator<Item = f64>) -> Self {
         let mut values: Vec<f32> = durations_s.map(|duration_s| duration_s as f32).collect();
         let count = values.len();
         if count == 0 {

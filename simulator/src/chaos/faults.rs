@@ -75,7 +75,7 @@ pub(super) fn draw(
     faults
 }
 
-fn span(heals: Time, rng: &mut Pcg64) -> (Time, Time) {
+pub(super) fn span(heals: Time, rng: &mut Pcg64) -> (Time, Time) {
     let longest_s = [1.0, 10.0, 100.0][rng.random_range(0..3)];
     let at = Time(rng.random_range(0.0..heals.0));
     (at, heals.min(at + rng.random_range(0.0..longest_s)))

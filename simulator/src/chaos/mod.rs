@@ -16,15 +16,20 @@ use crate::{Engine, Scenario, check::Checker};
 
 /// Plays one seed, and says which promise was broken, if any was.
 pub fn check(seed: u64) -> Result<(), String> {
-    play(Scenario::random(seed).map_err(|error| error.0)?, seed)
+    play(Scenario::random(seed).map_err(|error| error.0)?, seed, false)
 }
 
 /// The same, with keypads on some floors or on all.
 pub fn check_with_keypads(seed: u64) -> Result<(), String> {
-    play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed)
+    play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed, false)
 }
 
-fn play(scenario: Scenario, seed: u64) -> Result<(), String> {
+/// The same with priority calls, locks, people who try to pass them, and robots that may die.
+pub fn check_with_access(seed: u64) -> Result<(), String> {
+    play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, true)
+}
+
+fn play(scenario: Scenario, seed: u64, has_visitors: bool) -> Result<(), String> {
     let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
     let settings =
@@ -32,12 +37,15 @@ fn play(scenario: Scenario, seed: u64) -> Result<(), String> {
     let heals = trips.last().map_or(Time(0.0), |trip| trip.at) + 120.0;
 
     let mut world = World::new(building.clone(), settings, heals);
+    if has_visitors {
+        world.invite_visitors();
+    }
     let mut checker = Checker::with_delays(building.clone());
     let run = Engine::new(building, trips, &mut world, &mut checker)
         .with_imperfections(|car| imperfections[car.index()], seed)
         .with_habits(habits, seed)
         .with_stuck_buttons(&stuck_buttons)
         .run();
-    let verdict = world.verdict().and_then(|()| checker.verdict(&run));
+    let verdict = world.verdict(run.ended).and_then(|()| checker.verdict(&run));
     verdict.map_err(|violation| format!("seed {seed}, {violation}"))
 }

@@ -1,5 +1,6 @@
 //! Checkers. They judge a run from its events alone, and trust neither car nor controller.
 
+mod access;
 mod arrivals;
 mod promises;
 mod rides;
@@ -27,7 +28,8 @@ pub struct Violation {
 }
 
 /// Checks the seven rules, that each lit call is held by one car that can answer it, that each
-/// promised car comes, that no rider is held up, and that everyone arrives.
+/// promised car comes, that no rider is held up, that cars keep their locks, and that everyone
+/// arrives.
 pub struct Checker {
     view: View,
     rows: Rows,
@@ -76,6 +78,7 @@ impl Observer for Checker {
             let verdict = rules::check(&self.view, event, now)
                 .and(self.rows.check(&self.view, event))
                 .and(self.rides.check(&self.view, event, now))
+                .and(access::check(&self.view, event).map_err(str::to_owned))
                 .and(self.promises.check(&self.view, event, now).map_err(str::to_owned));
             self.violation = verdict.err().map(|what| Violation { at: now, what });
             self.view.update(event, now);

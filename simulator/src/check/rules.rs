@@ -51,7 +51,8 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
 }
 
 fn opening(car: &CarView, next: &CarState, capacity: u32) -> Verdict {
-    if has_car_call(car, next.next_floor) {
+    let is_ordered = car.assignment.reservation.is_some_and(|it| it.floor == next.next_floor);
+    if is_ordered || has_car_call(car, next.next_floor) {
         return Ok(());
     }
     ensure(car.row().any(|call| Some(call) == shown(next)), "opened for no call (rule 1)")?;

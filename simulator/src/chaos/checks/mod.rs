@@ -4,15 +4,19 @@
 mod calls;
 mod clock;
 mod journal;
+mod leases;
 mod promises;
 mod switch;
 
-use hoistway_group::{Group, Output, Placed, ServedCall};
-use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, HallCall, Time};
+use hoistway_group::{Group, Output, Placed, ServedCall, Standing};
+use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, Floor, HallCall, Time};
 use hoistway_passengers::Ticket;
 
-use self::{calls::Calls, clock::Clock, journal::Journal, promises::Promises, switch::Switch};
-use crate::check::Violation;
+use self::{
+    calls::Calls, clock::Clock, journal::Journal, leases::Leases, promises::Promises,
+    switch::Switch,
+};
+use crate::{check::Violation, robot::Robot};
 
 /// Orders events, several of which can share one instant.
 pub(super) type Moment = u64;
@@ -26,6 +30,9 @@ pub(super) struct Checks {
     journal: Journal,
     fire_recall: Switch,
     cars_out: Vec<Switch>,
+    /// By floor.
+    locks: Vec<Switch>,
+    leases: Leases,
     /// Whether the store has been read, and the group has taken up what was in it.
     is_informed: bool,
     /// The latest wait for the store to succeed while it was not. That counts once it is.
@@ -37,7 +44,9 @@ pub(super) struct Checks {
 
 impl Checks {
     pub(super) fn new(building: &Building) -> Self {
-        Self { cars_out: vec![Switch::default(); building.cars().len()], ..Self::default() }
+        let [cars_out, locks] = [building.cars().len(), building.floor_count()]
+            .map(|count| vec![Switch::default(); count]);
+        Self { cars_out, locks, ..Self::default() }
     }
 
     pub(super) fn next_moment(&mut self) -> Moment {
@@ -53,7 +62,8 @@ impl Checks {
     }
 
     /// A car is doing this, or with `None` has died.
-    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>) {
+    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Time) {
+        self.leases.see(car, state, now);
         self.calls.see(car, state, self.moment);
         self.promises.see(car, state, self.moment);
     }
@@ -105,6 +115,57 @@ impl Checks {
         self.cars_out[car.index()].set(is_out, moment);
     }
 
+    pub(super) fn set_lock(&mut self, floor: Floor, is_locked: bool) {
+        let moment = self.next_moment();
+        self.locks[floor.index()].set(is_locked, moment);
+    }
+
+    /// Someone with no right has asked for a locked floor.
+    pub(super) fn intrude(&mut self, has_passed: bool, now: Time) {
+        let sent = "someone is sent to a locked floor without the right";
+        self.note(if has_passed { Err(sent.to_owned()) } else { Ok(()) }, now);
+    }
+
+    /// A robot has made a request. `before` is how its reservation stood until then.
+    pub(super) fn hear_robot(
+        &mut self,
+        robot: &Robot,
+        is_authorised: bool,
+        before: &Standing,
+        group: &Group,
+        now: Time,
+    ) {
+        let Standing::Open(open) = group.standing(robot.client()) else { return };
+        let is_sent = match before {
+            Standing::Open(before) => before.booking.floor != open.booking.floor,
+            Standing::Ended(_) => open.booking.car.is_some(),
+        };
+        self.intrude(
+            is_sent && !is_authorised && group.locked_floors().contains(open.booking.floor),
+            now,
+        );
+        // A request that was refused has renewed nothing.
+        if !robot.is_done() {
+            let moment = self.next_moment();
+            let verdict = self.leases.renew(&open, moment, now);
+            self.note(verdict, now);
+        }
+    }
+
+    pub(super) fn has_held_car(&self) -> bool {
+        self.leases.has_held_car()
+    }
+
+    pub(super) fn check_held_cars(&mut self, now: Time) {
+        self.note(self.leases.check_cars(now), now);
+    }
+
+    /// As [`Self::check_promises`], for reservations.
+    pub(super) fn check_leases(&mut self, outputs: &[Output], group: &Group, now: Time) {
+        let verdict = self.leases.check(outputs, group, now);
+        self.note(verdict, now);
+    }
+
     /// An operator has seen the alerts, and cleared them.
     pub(super) fn clear_alerts(&mut self) {
         self.is_alert_owed = false;
@@ -118,6 +179,7 @@ impl Checks {
         }
         self.calls.stored(asked);
         self.promises.stored(asked);
+        self.leases.stored(asked);
         self.clock.stored(asked);
         self.switches().for_each(|switch| switch.stored(asked));
     }
@@ -127,6 +189,7 @@ impl Checks {
         self.journal = Journal::default();
         self.calls.kill();
         self.promises.kill();
+        self.leases.kill();
         self.clock.kill();
         self.switches().for_each(Switch::kill);
     }
@@ -137,6 +200,7 @@ impl Checks {
         self.was_ever_harmed = true;
         self.calls.harm(now);
         self.promises.harm(now);
+        self.leases.harm();
         self.clock.harm();
         self.switches().for_each(|switch| switch.harm(before, now));
     }
@@ -153,6 +217,7 @@ impl Checks {
         self.is_informed = true;
         self.calls.inform(moment);
         self.promises.inform(moment);
+        self.leases.inform(reboots, moment, now);
         let verdict = self.clock.check_ages(group, reboots, now).and(self.check_switches(group));
         self.note(verdict, now);
         if let Some(asked) = self.stored_meanwhile.take() {
@@ -193,17 +258,41 @@ impl Checks {
                 ));
             }
         }
-        Ok(())
+        let locked = group.locked_floors();
+        for (floor, switch) in group.building().floors().zip(&mut self.locks) {
+            if !switch.allows(locked.contains(floor), is_informed, moment) {
+                return Err(format!(
+                    "the lock of floor {} is wrong",
+                    group.building().label(floor)
+                ));
+            }
+        }
+        check_cars_know_locks(group)
     }
 
     fn switches(&mut self) -> impl Iterator<Item = &mut Switch> {
-        self.cars_out.iter_mut().chain([&mut self.fire_recall])
+        self.cars_out.iter_mut().chain(&mut self.locks).chain([&mut self.fire_recall])
     }
 
     fn note(&mut self, verdict: Result<(), String>, now: Time) {
         self.violation =
             self.violation.take().or(verdict.err().map(|what| Violation { at: now, what }));
     }
+}
+
+/// Each car is told of the locks that it can keep, and of no others.
+fn check_cars_know_locks(group: &Group) -> Result<(), String> {
+    let (locked, ignoring) = (group.locked_floors(), group.cars_ignoring_locks());
+    let is_wrong = |&car: &CarId| {
+        let is_due = !group.is_in_fire_recall() && !ignoring.contains(car);
+        let due =
+            if is_due { locked & group.building().car(car).serves } else { Default::default() };
+        group.is_connected(car) && group.assignment(car).locked != due
+    };
+    let wrong = group.building().car_ids().find(is_wrong);
+    wrong.map_or(Ok(()), |car| {
+        Err(format!("car {} has the wrong locks", group.building().car(car).id))
+    })
 }
 
 fn name(group: &Group, call: HallCall) -> String {

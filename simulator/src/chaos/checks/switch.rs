@@ -1,5 +1,5 @@
-//! Fire recall, and each car's being out of the group, is as an operator last set it. After a crash
-//! it is as it was last acknowledged as stored, or as it was set since.
+//! Fire recall, each lock, and each car's being out of the group, is as an operator last set it.
+//! After a crash it is as it was last acknowledged as stored, or as it was set since.
 
 use super::Moment;
 

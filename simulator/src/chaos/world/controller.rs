@@ -2,7 +2,7 @@
 //! the store before it acknowledges.
 
 use hoistway_group::{Group, GroupSetup, Sender};
-use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Time};
+use hoistway_model::{CallId, CarId, DestinationCall, Floor, HallCall, Time};
 use hoistway_passengers::{Answer, Ticket};
 use hoistway_store::Event;
 use rand::RngExt;
@@ -25,6 +25,10 @@ pub(super) enum Request {
     FireRecall,
     /// An operator says whether the car is to be out now.
     Service(CarId),
+    /// An operator says whether the floor is to be locked now.
+    Lock(Floor),
+    /// The robot with this number has made a request, and waits for the store.
+    Robot(usize),
     /// An operator looks the group over, clears its alerts, and puts right what is wrong.
     Review,
 }
@@ -89,7 +93,8 @@ impl World {
         let mut keyed = None;
         match request {
             Request::Key(ticket, call) => {
-                let sender = Sender { request_id: &ticket.0.to_string(), ..Sender::default() };
+                let sender =
+                    Sender { request_id: &ticket.0.to_string(), is_authorised: true, name: "" };
                 let Ok(placed) = group.key_in(call, sender, now) else {
                     return self.effects.push_back(Effect::Answer(ticket, Answer::Failed));
                 };
@@ -120,6 +125,12 @@ impl World {
                 group.set_in_group(car, !is_out, now);
                 self.checks.set_car_out(car, is_out);
             }
+            Request::Lock(floor) => {
+                let is_locked = self.locked[floor.index()];
+                let Ok(()) = group.set_locked(floor, is_locked, now) else { return };
+                self.checks.set_lock(floor, is_locked);
+            }
+            Request::Robot(_) => {}
             Request::Review => self.review(now),
         }
         self.save(now);
@@ -174,8 +185,11 @@ impl World {
         }
     }
 
-    /// Only a keypad's reply matters to anyone. Now and then it is lost, and the keypad asks again.
+    /// Only a robot and a keypad wait for their replies. Now and then a keypad's is lost, and it asks again.
     fn reply(&mut self, request: Request, keyed: Option<CallId>, now: Time) {
+        if let Request::Robot(number) = request {
+            return self.wake_robot(number, now);
+        }
         let (Request::Key(ticket, _), Some(group)) = (request, &self.group) else { return };
         if now < self.heals && self.rng.random_bool(0.1) {
             return self.at(now + RETRY_S, Task::Request(request));
@@ -225,6 +239,7 @@ impl World {
 
     fn retry(&mut self, waiter: Waiter, now: Time) {
         match waiter {
+            Waiter::Reply(Request::Robot(number), ..) => self.wake_robot(number, now),
             Waiter::Reply(request, ..) => self.at(now + RETRY_S, Task::Request(request)),
             Waiter::Start => self.at(now + RETRY_S, Task::StoreEpoch(self.run)),
         }

@@ -4,6 +4,7 @@
 //! acknowledges, sends heartbeats, reconnects, and lets a search finish late.
 
 mod controller;
+mod visitors;
 
 use std::{
     collections::{BTreeMap, VecDeque},
@@ -20,13 +21,16 @@ use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use self::controller::{Request, Waiter};
+use self::{
+    controller::{Request, Waiter},
+    visitors::Visit,
+};
 use super::{
     checks::Checks,
     faults::{self, Fault},
     storage::Storage,
 };
-use crate::{Controller, Effect, check::Violation};
+use crate::{Controller, Effect, check::Violation, robot::Robot};
 
 /// Slower than the real heartbeat, so that ordinary delays sometimes pass for silence.
 const TICK_S: f64 = 1.0;
@@ -43,6 +47,7 @@ enum Task {
     State(CarId, u64, CarState),
     Assignment(CarId, u64, Assignment),
     Request(Request),
+    Visit(Visit),
     /// An operator comes by.
     Review,
     /// A search ends, in this run of the controller.
@@ -91,6 +96,10 @@ pub(super) struct World {
     /// What the landings last saw.
     in_fire_recall: bool,
     agents: Vec<Agent>,
+    /// For each floor, whether the operator wants it locked.
+    locked: Vec<bool>,
+    /// Each with whether it has the right to locked floors.
+    robots: Vec<(Robot, bool)>,
     effects: VecDeque<Effect>,
     checks: Checks,
 }
@@ -105,6 +114,8 @@ impl World {
             longest_delay_s: [0.01, 0.3, 2.0][rng.random_range(0..3)],
             agents: building.car_ids().map(|_| Agent::default()).collect(),
             checks: Checks::new(&building),
+            locked: vec![false; building.floor_count()],
+            robots: Vec::new(),
             building,
             settings,
             rng,
@@ -128,8 +139,16 @@ impl World {
         world
     }
 
-    pub(super) fn verdict(self) -> Result<(), Violation> {
-        self.checks.violation.map_or(Ok(()), Err)
+    pub(super) fn verdict(self, ended: Time) -> Result<(), Violation> {
+        let stranded = self.robots.iter().find(|robot| !robot.0.is_done());
+        let stranded = stranded.map(|robot| Violation {
+            at: ended,
+            what: format!(
+                "{} neither finished its ride nor was told that it could not",
+                robot.0.session
+            ),
+        });
+        self.checks.violation.or(stranded).map_or(Ok(()), Err)
     }
 
     fn at(&mut self, time: Time, task: Task) {
@@ -164,6 +183,7 @@ impl World {
                 self.effects.push_back(Effect::Assign(car, assignment));
             }
             (Task::Request(request), _) => self.serve(request, now),
+            (Task::Visit(visit), _) => self.receive(visit, now),
             (Task::Review, _) => {
                 self.at(now + REVIEW_PERIOD_S, Task::Review);
                 self.serve(Request::Review, now);
@@ -189,7 +209,7 @@ impl World {
                 self.agents[car.index()].is_down = is_down;
                 if is_down && self.agents[car.index()].state.take().is_some() {
                     self.agents[car.index()].instance += 1;
-                    self.checks.see(car, None);
+                    self.checks.see(car, None, now);
                     self.effects.push_back(Effect::Crash(car));
                     self.suffer(Fault::Disconnect(car), now);
                 }
@@ -279,7 +299,7 @@ impl Controller for World {
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
-        self.checks.see(car, Some(&state));
+        self.checks.see(car, Some(&state), now);
         self.agents[car.index()].state = Some(state.clone());
         self.send(car, 0, |stream| Task::State(car, stream, state), now);
     }
@@ -293,12 +313,14 @@ impl Controller for World {
             self.perform(task, now);
         }
         self.tend_store(now);
+        self.checks.check_held_cars(now);
         let (Some(group), Some(store)) = (&mut self.group, &self.storage.store) else { return };
         group.advance(now);
         self.checks.check(group, !store.alerts(self.building.name()).is_empty(), now);
         let was_in_recall = std::mem::replace(&mut self.in_fire_recall, group.is_in_fire_recall());
         let outputs = Vec::from_iter(std::iter::from_fn(|| group.poll_output()));
         self.checks.check_promises(&outputs, group, now);
+        self.checks.check_leases(&outputs, group, now);
         if !self.is_searching
             && let Some(snapshot) = group.poll_snapshot(now)
         {
@@ -335,5 +357,9 @@ impl Controller for World {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
         let group = self.group.as_ref().map_or(Time::NEVER, Group::next_wake);
         task.min(group).min(self.storage.next_wake())
+    }
+
+    fn has_robots(&self) -> bool {
+        self.robots.iter().any(|robot| !robot.0.is_done()) || self.checks.has_held_car()
     }
 }

@@ -1,0 +1,105 @@
+//! Locks that come and go, people who try to pass them, and robots that may die at any step.
+
+use hoistway_group::{Booking, LEASES_WALL_S, Sender};
+use hoistway_model::{CarId, DestinationCall, Floor, Time};
+use rand::{RngExt, seq::IteratorRandom};
+
+use super::{RETRY_S, Task, World, controller::Request};
+use crate::{Effect, RobotTrip, chaos::faults::span, robot::Robot};
+
+/// Something that a visitor does at a set time.
+#[derive(Clone, Copy)]
+pub(super) enum Visit {
+    /// An operator decides to lock a floor, or to unlock it.
+    Lock(Floor, bool),
+    /// Someone with no right tries every way to a floor.
+    Intrusion(CarId, Floor),
+    /// A robot makes its next request.
+    Robot(usize),
+    RobotDies(usize),
+}
+
+impl World {
+    /// Draws up to 8 locks, 40 intrusions and 12 robots, which all begin before the faults heal.
+    pub(in crate::chaos) fn invite_visitors(&mut self) {
+        let (building, heals) = (self.building.clone(), self.heals);
+        let (mut visits, rng) = (Vec::new(), &mut self.rng);
+        let lockable = building.floors().filter(|&floor| building.check_lock(floor).is_ok());
+        let floors = lockable.sample(rng, 3);
+        for floor in (0..rng.random_range(0..=8)).map(|turn| floors[turn % floors.len()]) {
+            let (at, until) = span(heals, rng);
+            visits.push((at, Visit::Lock(floor, true)));
+            visits.extend(rng.random_bool(0.5).then_some((until, Visit::Lock(floor, false))));
+        }
+        for floor in (0..rng.random_range(0..=40)).map(|turn| floors[turn % floors.len()]) {
+            let car = CarId(rng.random_range(0..building.cars().len() as u8));
+            visits.push((span(heals, rng).0, Visit::Intrusion(car, floor)));
+        }
+        for number in 0..rng.random_range(1..=12) {
+            let car = CarId(rng.random_range(0..building.cars().len() as u8));
+            let ends = building.car(car).serves.iter().sample(rng, 2);
+            let (at, is_urgent, first) =
+                (span(heals, rng).0, rng.random_bool(0.3), rng.random_range(0..2));
+            let mut robot = Robot::new(
+                number,
+                RobotTrip { at, origin: ends[first], destination: ends[1 - first], is_urgent },
+            );
+            let (car, lease_wall_s) =
+                (rng.random_bool(0.3).then_some(car), rng.random_range(LEASES_WALL_S));
+            robot.booking = Booking { car, lease_wall_s, ..robot.booking };
+            self.robots.push((robot, rng.random()));
+            visits.push((at, Visit::Robot(number)));
+            let dies = at + [1.0, 30.0, 120.0][rng.random_range(0..3)] * rng.random::<f64>();
+            visits.extend(rng.random_bool(0.5).then_some((dies, Visit::RobotDies(number))));
+        }
+        visits.into_iter().for_each(|(at, visit)| self.at(at, Task::Visit(visit)));
+    }
+
+    pub(super) fn receive(&mut self, visit: Visit, now: Time) {
+        match visit {
+            Visit::Lock(floor, is_locked) => {
+                self.locked[floor.index()] = is_locked;
+                self.serve(Request::Lock(floor), now);
+            }
+            Visit::Intrusion(car, floor) => self.intrude(car, floor, now),
+            Visit::Robot(number) => self.move_robot(number, now),
+            Visit::RobotDies(number) => self.robots[number].0.stop(),
+        }
+    }
+
+    fn intrude(&mut self, car: CarId, floor: Floor, now: Time) {
+        let Some(state) = &self.agents[car.index()].state else { return };
+        let origin = state.next_floor;
+        self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));
+        let Some(group) = self.group.as_mut().filter(|it| it.locked_floors().contains(floor))
+        else {
+            return;
+        };
+        let has_passed = group.request_car_call(car, floor, false, now).is_ok()
+            || group.key_in(DestinationCall::new(origin, floor), Sender::default(), now).is_ok();
+        self.checks.intrude(has_passed, now);
+    }
+
+    /// A robot goes on once the store has answered for its last request, as a real client would.
+    fn move_robot(&mut self, number: usize, now: Time) {
+        let (robot, is_authorised) = &mut self.robots[number];
+        if robot.is_done() {
+            return;
+        }
+        let Some(group) = &mut self.group else {
+            return self.at(now + RETRY_S, Task::Visit(Visit::Robot(number)));
+        };
+        let before = group.standing(robot.client());
+        robot.act(group, *is_authorised, now);
+        self.checks.hear_robot(robot, *is_authorised, &before, group, now);
+        self.serve(Request::Robot(number), now);
+    }
+
+    /// The robot's last request has been answered, or has failed.
+    pub(super) fn wake_robot(&mut self, number: usize, now: Time) {
+        let wakes = self.delayed(self.robots[number].0.next_wake.max(now));
+        if !self.robots[number].0.is_done() {
+            self.at(wakes, Task::Visit(Visit::Robot(number)));
+        }
+    }
+}
