@@ -76,9 +76,9 @@ pub trait Controller {
     /// When [`Self::settle`] next has something to do.
     fn next_wake(&self) -> Time;
 
-    /// Whether a robot has yet to finish its ride, so that the run should go on.
-    fn has_robots(&self) -> bool {
-        false
+    /// When the last robot sets out, if any has yet to finish its ride. The run goes on for those.
+    fn last_robot(&self) -> Option<Time> {
+        None
     }
 }
 

@@ -147,7 +147,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             self.tend(car);
         }
         self.settle()?;
-        while !self.crowd.is_done() || self.controller.has_robots() {
+        while !self.crowd.is_done() || self.awaits_robots() {
             let (car, car_wake) = self.next_car();
             let crowd_wake = self.crowd.next_wake();
             let next = crowd_wake.min(car_wake).min(self.controller.next_wake()).max(self.now);
@@ -168,6 +168,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             self.settle()?;
         }
         Ok(())
+    }
+
+    fn awaits_robots(&mut self) -> bool {
+        self.controller.last_robot().map(|sets_out| self.guard.wait_for(sets_out)).is_some()
     }
 
     fn next_car(&self) -> (CarId, Time) {

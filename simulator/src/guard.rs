@@ -36,6 +36,11 @@ impl Guard {
         Self { patience_s, progressed: last_arrival, instant: Time(0.0), steps: 0 }
     }
 
+    /// Its patience runs from no earlier than this.
+    pub(crate) fn wait_for(&mut self, arrival: Time) {
+        self.progressed = self.progressed.max(arrival);
+    }
+
     pub(crate) fn note_progress(&mut self, now: Time) {
         self.progressed = self.progressed.max(now);
         self.steps = 0;

@@ -48,7 +48,7 @@ enum Step {
 pub(crate) struct Robot {
     pub(crate) session: String,
     pub(crate) booking: Booking,
-    trip: RobotTrip,
+    pub(crate) trip: RobotTrip,
     step: Step,
     pub(crate) next_wake: Time,
     pub(crate) outcome: RobotOutcome,

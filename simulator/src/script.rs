@@ -152,7 +152,7 @@ impl Controller for Scripted {
         robots.fold(incident.min(self.controller.next_wake()), Time::min)
     }
 
-    fn has_robots(&self) -> bool {
-        !self.robots.is_empty()
+    fn last_robot(&self) -> Option<Time> {
+        self.robots.back().map(|robot| robot.trip.at)
     }
 }

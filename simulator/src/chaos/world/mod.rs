@@ -359,7 +359,9 @@ impl Controller for World {
         task.min(group).min(self.storage.next_wake())
     }
 
-    fn has_robots(&self) -> bool {
-        self.robots.iter().any(|robot| !robot.0.is_done()) || self.checks.has_held_car()
+    /// The car of one that has died must come free too.
+    fn last_robot(&self) -> Option<Time> {
+        let is_busy = self.robots.iter().any(|robot| !robot.0.is_done());
+        (is_busy || self.checks.has_held_car()).then_some(self.heals)
     }
 }
