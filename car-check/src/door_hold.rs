@@ -20,14 +20,10 @@ pub(crate) async fn holds_and_lets_go(car: &mut Session) -> Outcome {
 /// Nobody is left to end a hold when the controller has gone.
 pub(crate) async fn lets_go_in_silence(car: &mut Session) -> Outcome {
     let call = hold(car).await?;
-    car.await_rejoin().await?;
-    // The heartbeats go on with the old revision, which the car has applied and must not apply again.
-    let held = Assignment { revision: car.state.revision, ..car.assignment.clone() };
-    let next = std::mem::replace(&mut car.assignment, held);
+    car.await_rejoin_as_it_was().await?;
     let limit = car.allow(car.spec().doors.cycle_s());
-    let closed = car.follow(limit, |state| Ok(!is_open_at(state, call.floor))).await;
-    car.assignment = next;
-    ensure(closed?, "it went on holding its doors after its stream had fallen silent")
+    let closed = car.follow(limit, |state| Ok(!is_open_at(state, call.floor))).await?;
+    ensure(closed, "it went on holding its doors after its stream had fallen silent")
 }
 
 /// Brings the car to a landing, gives it a floor to go on to, and sees that it does not.

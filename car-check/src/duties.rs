@@ -10,7 +10,7 @@ use crate::{
     landing::{
         come_to_rest, farthest, is_at, is_in_flight, is_open_at, makes_no_stop, stays_open, trip_s,
     },
-    service,
+    locks, reservation, service,
     session::{Outcome, SILENCE, Session, ensure, is_in_service},
 };
 
@@ -31,11 +31,14 @@ pub(crate) enum Duty {
     Silence,
     DoorHold,
     HoldInSilence,
+    Locks,
+    Reservation,
+    Lease,
     Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 16] = [
+    pub(crate) const ALL: [Self; 19] = [
         Self::Hello,
         Self::State,
         Self::Heartbeat,
@@ -51,12 +54,20 @@ impl Duty {
         Self::Silence,
         Self::DoorHold,
         Self::HoldInSilence,
+        Self::Locks,
+        Self::Reservation,
+        Self::Lease,
         Self::Service,
     ];
 
     /// Some duties come only with a claim in the hello.
     pub(crate) fn applies_to(self, abilities: Abilities) -> bool {
-        abilities.holds_doors || !matches!(self, Self::DoorHold | Self::HoldInSilence)
+        match self {
+            Self::DoorHold | Self::HoldInSilence => abilities.holds_doors,
+            Self::Locks => abilities.refuses_locked_floors,
+            Self::Reservation | Self::Lease => abilities.can_be_reserved,
+            _ => true,
+        }
     }
 
     /// Its name, and what a car that passes has done.
@@ -89,6 +100,14 @@ impl Duty {
             Self::HoldInSilence => {
                 ("hold-in-silence", "it ends a hold when the controller falls silent")
             }
+            Self::Locks => ("locks", "it goes to a locked floor only on the controller's request"),
+            Self::Reservation => (
+                "reservation",
+                "it finishes its calls, comes, holds its doors, and goes where it is sent",
+            ),
+            Self::Lease => {
+                ("lease", "it keeps a reservation for as long as it is told, with no controller")
+            }
             Self::Service => ("service", "it serves a real group, and is never found stuck"),
         }
     }
@@ -113,6 +132,9 @@ impl Duty {
             Self::Silence => car.await_rejoin().await,
             Self::DoorHold => door_hold::holds_and_lets_go(car).await,
             Self::HoldInSilence => door_hold::lets_go_in_silence(car).await,
+            Self::Locks => locks::check(car).await,
+            Self::Reservation => reservation::check(car).await,
+            Self::Lease => reservation::keeps_its_lease(car).await,
             Self::Service => service::check(car).await,
         }
     }
@@ -149,7 +171,7 @@ async fn revision(car: &mut Session) -> Outcome {
     .map(drop)
 }
 
-async fn applies(car: &mut Session) -> Outcome {
+pub(crate) async fn applies(car: &mut Session) -> Outcome {
     let sent = car.assignment.revision;
     car.expect("report the assignment's revision", SILENCE, |state| Ok(state.revision == sent))
         .await

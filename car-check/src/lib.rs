@@ -2,10 +2,13 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+mod buttons;
 mod door_hold;
 mod duties;
 mod landing;
 mod lobby;
+mod locks;
+mod reservation;
 mod service;
 mod session;
 mod time_scale;
@@ -66,20 +69,22 @@ pub async fn run(
             Ok(session) => session,
             Err(reason) => {
                 judge(Duty::Hello, Err(reason));
-                return None;
+                return Vec::new();
             }
         };
         let abilities = session.abilities;
         for duty in Duty::ALL.into_iter().filter(|duty| duty.applies_to(abilities)) {
             judge(duty, duty.check(&mut session).await);
             if session.is_broken() {
-                return None;
+                return Vec::new();
             }
         }
-        time_scale::warning(&mut session).await
+        let is_untested = abilities.refuses_locked_floors && session.is_out_of_reach;
+        let untested = is_untested.then(|| locks::OUT_OF_REACH.to_owned());
+        untested.into_iter().chain(time_scale::warning(&mut session).await).collect()
     };
     tokio::select! {
-        warning = checking => Vec::from_iter(warning),
+        warnings = checking => warnings,
         () = listener.serve(routes, CancellationToken::new()) => Vec::new(),
     }
 }

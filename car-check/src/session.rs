@@ -46,6 +46,9 @@ pub(crate) struct Session {
     instance: String,
     /// What its hello claimed.
     pub(crate) abilities: Abilities,
+    pub(crate) passenger_url: String,
+    /// Whether a button inside it has had to go unpressed.
+    pub(crate) is_out_of_reach: bool,
     arrivals: Arrivals,
     stream: Stream,
     clock: Clock,
@@ -53,6 +56,8 @@ pub(crate) struct Session {
     pub(crate) state: CarState,
     /// What heartbeats repeat.
     pub(crate) assignment: Assignment,
+    /// The revision that they give instead, until the next assignment.
+    applied: Option<Revision>,
     /// Whether it has been seen to keep its doors open when it has nothing to do.
     pub(crate) rests_open: bool,
     /// Whether it has ever reported `braking`.
@@ -79,10 +84,13 @@ impl Session {
         Ok(Self {
             state: CarState::idle_at(subject.building.car(car).home),
             assignment: Assignment::default(),
+            applied: None,
             subject: Subject { car: Some(car), ..subject },
             car,
             abilities: decode::abilities(&hello),
             instance: hello.instance,
+            passenger_url: hello.passenger_url,
+            is_out_of_reach: false,
             arrivals,
             stream,
             clock,
@@ -167,7 +175,7 @@ impl Session {
 
     /// Sends an assignment under its own revision, and repeats it from now on.
     pub(crate) fn relay(&mut self, assignment: Assignment) {
-        self.assignment = assignment;
+        (self.assignment, self.applied) = (assignment, None);
         self.send_once(&self.assignment.clone());
     }
 
@@ -195,7 +203,8 @@ impl Session {
     /// Keeps up the heartbeats both ways, and says whether a state came. It may return early.
     pub(crate) async fn listen(&mut self, until: Instant) -> Outcome<bool> {
         if self.sent.elapsed() >= HEARTBEAT {
-            self.send_once(&self.assignment.clone());
+            let revision = self.applied.unwrap_or(self.assignment.revision);
+            self.send_once(&Assignment { revision, ..self.assignment.clone() });
         }
         match timeout_at(until.min(self.sent + HEARTBEAT), self.read()).await {
             Ok(read) => read.map(|()| true),
@@ -238,6 +247,14 @@ impl Session {
         is_same
             .then_some(())
             .ok_or("it came back with another instance id; keep one until restart".into())
+    }
+
+    /// The same, but the heartbeats go on with the revision that the car has applied already, so that
+    /// it shows what it does by itself. The next assignment is under the new epoch.
+    pub(crate) async fn await_rejoin_as_it_was(&mut self) -> Outcome {
+        self.await_rejoin().await?;
+        self.applied = Some(self.state.revision);
+        Ok(())
     }
 
     /// Waits for a new stream and its hello, and gives the instance in that.

@@ -108,6 +108,12 @@ fn our_own_car_passes_with_every_imperfection_at_once() {
     let _agent = Process::start(&mut hoistway(&line));
     let said = run(&format!("check-car --listen {address} --building {early} {FAST}")).succeeded();
     assert!(said.contains("pass  door-hold") && said.contains("pass  hold-in-silence"), "{said}");
+    assert!(
+        said.contains("pass  locks")
+            && said.contains("pass  lease")
+            && !said.contains("could not be pressed"),
+        "{said}"
+    );
     assert!(said.contains("pass  service") && said.contains("\nwarn  it accepted"), "{said}");
 }
 
@@ -126,6 +132,11 @@ fn a_car_that_would_fail_in_service_fails_with_the_reason() {
         (Quirk::KeepsEpochIn32Bits, "revision", "report the assignment's revision"),
         (Quirk::IgnoresDoorHolds, "door-hold", "closed its doors while it was asked to hold"),
         (Quirk::HoldsDoorsInSilence, "hold-in-silence", "went on holding its doors"),
+        (Quirk::IgnoresLocks, "locks", "it lit a locked floor"),
+        (Quirk::RefusesRequestsForLockedFloors, "locks", "serve a requested car call"),
+        (Quirk::IgnoresReservations, "reservation", "report the order in holds_for"),
+        (Quirk::IgnoresItsLease, "lease", "stayed reserved after left_s"),
+        (Quirk::EndsReservationsWithItsStream, "lease", "before left_s had passed"),
         (Quirk::Floods, "heartbeat", "200 states a second"),
     ];
     assert_each(&cases, |&(quirk, duty, reason)| {
@@ -153,6 +164,15 @@ fn only_a_car_that_accepts_another_time_scale_is_warned_of_and_none_fails() {
             && report.warnings.iter().all(|it| it.contains("only a simulated car"));
         (!is_right).then(|| format!("{quirk:?} {flags}: {report:#?}"))
     });
+}
+
+#[test]
+fn a_car_whose_buttons_are_out_of_reach_is_told_to_have_its_locks_tried_by_hand() {
+    let Report { failures, warnings } = check_quirk(Quirk::KeepsLocks, FAST);
+    assert!(
+        failures.is_empty() && warnings[0].contains("could not be pressed"),
+        "{failures:?} {warnings:?}"
+    );
 }
 
 #[test]

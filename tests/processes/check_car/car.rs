@@ -3,7 +3,8 @@
 use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
 
 use hoistway_model::{
-    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Passage, Step,
+    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Passage,
+    Revision, Step,
 };
 use hoistway_proto::current::v1::{
     self, car_service_client::CarServiceClient, join_request::Message as FromCar,
@@ -27,6 +28,14 @@ pub(super) enum Quirk {
     /// It says that it holds its doors, and does not.
     IgnoresDoorHolds,
     HoldsDoorsInSilence,
+    /// It says that it refuses locked floors, and lights one.
+    IgnoresLocks,
+    /// It refuses them, but has no passenger service through which to press its buttons.
+    KeepsLocks,
+    RefusesRequestsForLockedFloors,
+    IgnoresReservations,
+    IgnoresItsLease,
+    EndsReservationsWithItsStream,
     None,
     OpensWhileLevelling,
     Relevels,
@@ -68,7 +77,19 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
     let (outbox, requests) = mpsc::unbounded_channel();
     let send = |message| outbox.send(v1::JoinRequest { message: Some(message) }).ok();
     let holds_doors = matches!(quirk, Quirk::IgnoresDoorHolds | Quirk::HoldsDoorsInSilence);
-    let abilities = Some(v1::Abilities { holds_doors, ..Default::default() });
+    let abilities = Some(v1::Abilities {
+        holds_doors,
+        refuses_locked_floors: matches!(
+            quirk,
+            Quirk::IgnoresLocks | Quirk::KeepsLocks | Quirk::RefusesRequestsForLockedFloors
+        ),
+        can_be_reserved: matches!(
+            quirk,
+            Quirk::IgnoresReservations
+                | Quirk::IgnoresItsLease
+                | Quirk::EndsReservationsWithItsStream
+        ),
+    });
     let hello =
         v1::Hello { car: "A".into(), instance: "rig".into(), abilities, ..Default::default() };
     send(FromCar::Hello(hello))?;
@@ -82,6 +103,11 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
     let silence = Duration::from_secs_f64(welcome.silence_wall_s);
     let rig = rig.get_or_insert_with(|| Rig::new(welcome, quirk));
     rig.clock.rescale(time_scale);
+    if quirk == Quirk::EndsReservationsWithItsStream {
+        let held = rig.car.state().revision;
+        let revision = Revision { number: held.number + 1, ..held };
+        rig.car.assign(Assignment { revision, ..Assignment::default() }, rig.clock.now());
+    }
     let mut heard = Instant::now();
     loop {
         for state in rig.catch_up() {
@@ -175,6 +201,16 @@ impl Rig {
         assignment.hall_calls.retain(|(id, _)| !self.lost.contains(id));
         match self.quirk {
             Quirk::IgnoresDoorHolds => assignment.door_holds = Default::default(),
+            Quirk::IgnoresLocks => {
+                self.car.press(std::mem::take(&mut assignment.locked), self.clock.now())
+            }
+            Quirk::RefusesRequestsForLockedFloors => {
+                assignment.car_calls.retain(|it| !assignment.locked.contains(it.1))
+            }
+            Quirk::IgnoresReservations => assignment.reservation = None,
+            Quirk::IgnoresItsLease => {
+                assignment.reservation.iter_mut().for_each(|it| it.left_s = 1e9)
+            }
             Quirk::KeepsEpochIn32Bits => assignment.revision.epoch &= u64::from(u32::MAX),
             Quirk::StaysOpenForRunTo if self.is_held_open => assignment.run_to = None,
             Quirk::OpensAtRunToFloor if assignment.revision > state.revision => {
