@@ -53,6 +53,8 @@ fn encode(entry: &Entry) -> v1::JournalEvent {
         direction: event.direction.map(|way| way.to_string()),
         destination: event.destination,
         people: event.people,
+        session: event.session,
+        priority: event.priority,
         by: event.by,
         reason: event.reason,
         call_id: event.call_id,

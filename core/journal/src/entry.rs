@@ -39,6 +39,8 @@ pub struct Listed<'a> {
     pub direction: Option<Direction>,
     pub destination: Option<&'a str>,
     pub people: Option<u32>,
+    pub session: Option<&'a str>,
+    pub priority: bool,
     pub by: Option<&'a str>,
     pub reason: Option<&'a str>,
     /// As text, since an id is too large for the numbers of JavaScript.
@@ -114,6 +116,8 @@ impl Entry {
             direction: event.direction,
             destination: event.destination.as_deref(),
             people: event.people,
+            session: event.session.as_deref(),
+            priority: event.priority,
             by: event.by.as_deref(),
             reason: event.reason.as_deref(),
             call_id: event.call_id.map(|id| id.to_string()),
