@@ -34,6 +34,17 @@ tests:
         eval_time: 15m
         exp_samples: []
 
+  - name: a reserved car is not out
+    interval: 1m
+    input_series:
+      - {series: 'hoistway_cars{group="east"}', values: '6x20'}
+      - {series: 'hoistway_cars_in_service{group="east"}', values: '5x20'}
+      - {series: 'hoistway_cars_reserved{group="east"}', values: '1x20'}
+    promql_expr_test:
+      - expr: count by (alertname, group) (ALERTS{alertstate="firing"})
+        eval_time: 15m
+        exp_samples: []
+
   - name: no car in service, unless there is a fire
     interval: 1m
     input_series:

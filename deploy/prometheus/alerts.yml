@@ -10,8 +10,9 @@ groups:
           summary: A hall call in {{ $labels.group }} has been lit for over two minutes.
           description: hoistway status shows which call it is, and hoistway explain says why.
 
+      # A reserved car is doing its job, so it does not count as out.
       - alert: HoistwayCarsOut
-        expr: 0 < hoistway_cars_in_service < hoistway_cars
+        expr: 0 < hoistway_cars_in_service < (hoistway_cars - hoistway_cars_reserved or hoistway_cars)
         for: 10m
         labels: {severity: warning}
         annotations:

@@ -23,7 +23,7 @@ use crate::{
 const SCRIPT: &str = "text/javascript; charset=utf-8";
 const PAGE: &str = "text/html; charset=utf-8";
 const STYLE: &str = "text/css; charset=utf-8";
-const FILES: [(&str, &str, &str); 12] = [
+const FILES: [(&str, &str, &str); 13] = [
     ("/", PAGE, include_str!("assets/index.html")),
     ("/landing", PAGE, include_str!("assets/landing.html")),
     ("/dashboard/style.css", STYLE, include_str!("assets/style.css")),
@@ -35,6 +35,7 @@ const FILES: [(&str, &str, &str); 12] = [
     ("/dashboard/dom.js", SCRIPT, include_str!("assets/dom.js")),
     ("/dashboard/journal.js", SCRIPT, include_str!("assets/journal.js")),
     ("/dashboard/panels.js", SCRIPT, include_str!("assets/panels.js")),
+    ("/dashboard/reservations.js", SCRIPT, include_str!("assets/reservations.js")),
     ("/dashboard/shafts.js", SCRIPT, include_str!("assets/shafts.js")),
 ];
 

@@ -56,7 +56,8 @@ function describe(calls) {
   const landings = new Map();
   for (const call of calls) {
     const landing = landings.get(call.origin) ?? { floors: new Map(), first: call };
-    landing.floors.set(call.destination, (landing.floors.get(call.destination) ?? 0) + call.people);
+    const floor = call.destination + (call.priority ? " priority" : "");
+    landing.floors.set(floor, (landing.floors.get(floor) ?? 0) + call.people);
     landings.set(call.origin, landing);
   }
   const line = ([origin, { floors, first }]) => {

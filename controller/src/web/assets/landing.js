@@ -73,19 +73,24 @@ function showChoices(title, key, values) {
   [byId("choices").hidden, byId("landing").hidden] = [false, true];
 }
 
-function showLayout({ group, floor, keypads, destinations }) {
+function showLayout({ group, floor, keypads, destinations, locked_floors: locked }) {
   if (!keypads.includes(floor)) {
     delete place.floor;
     return showChoices(keypads.length ? "Which landing is this?" : `No landing of ${group} has a keypad.`, "floor", keypads);
   }
   const key = (label) => {
-    const button = html("button", { "aria-label": `Floor ${label}` }, label);
+    const isLocked = locked.includes(label);
+    const name = `Floor ${label}${isLocked ? ", locked" : ""}`;
+    const button = html("button", { "aria-label": name, class: isLocked ? "locked" : "" }, label, ...(isLocked ? [html("small", {}, "locked")] : []));
     button.addEventListener("click", () => choose(label));
     return button;
   };
   document.title = `Lifts at floor ${floor}`;
   setText(byId("title"), document.title);
+  // A lock may change while someone is choosing by keyboard.
+  const focused = [...byId("floors").children].indexOf(document.activeElement);
   byId("floors").replaceChildren(...destinations.map(key));
+  byId("floors").children[focused]?.focus();
   [byId("choices").hidden, byId("landing").hidden] = [true, false];
 }
 

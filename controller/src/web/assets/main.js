@@ -5,6 +5,7 @@ import { Journal } from "./journal.js";
 import { Keypad } from "./keypad.js";
 import { Panels } from "./panels.js";
 import { get, pause, post } from "./requests.js";
+import { Reservations } from "./reservations.js";
 import { Shafts } from "./shafts.js";
 
 const PERIOD_MS = 200;
@@ -46,7 +47,7 @@ function show(state) {
     const journal = new Journal(group.name, get);
     const panels = new Panels(layout, setInGroup, (call) => journal.whyButton(call));
     const keypad = new Keypad(group, layout);
-    views = { key, journal, all: [new Shafts(layout, press, (floor) => keypad.startFrom(floor)), panels, keypad] };
+    views = { key, journal, all: [new Shafts(layout, press, (floor) => keypad.startFrom(floor)), panels, keypad, new Reservations()] };
     byId("groups").value = group.name;
     document.title = `${group.name} · Hoistway`;
   }

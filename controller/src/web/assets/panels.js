@@ -32,8 +32,9 @@ export class Panels {
       const { floor, direction } = call;
       const name = `${floor} ${ARROWS[direction]}`;
       const why = () => (mayOperate ? this.#whyButton({ floor, direction }) : "");
-      const row = before.get(name) ?? html("tr", {}, ...[name, "", "", "", why()].map((cell) => html("td", {}, cell)));
-      [call.car ?? "none", seconds(call.age_s), seconds(call.arrival_s)].forEach((text, at) => setText(row.cells[at + 1], text));
+      const row = before.get(name) ?? html("tr", {}, ...["", "", "", "", why()].map((cell) => html("td", {}, cell)));
+      const texts = [name + (call.priority ? " priority" : ""), call.car ?? "none", seconds(call.age_s), seconds(call.arrival_s)];
+      texts.forEach((text, at) => setText(row.cells[at], text));
       row.classList.toggle("late", call.age_s > 60);
       this.#calls.set(name, row);
     }

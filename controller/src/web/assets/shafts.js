@@ -108,6 +108,7 @@ export class Shafts {
       view.cells.forEach((cell, floor) => {
         const { label } = this.#floors[floor];
         cell.classList.toggle("wanted", car.car_calls.includes(label));
+        cell.classList.toggle("locked", group.locked_floors.includes(label));
         cell.dataset.promised = promised.reduce((people, call) => people + (call.origin === label ? call.people : 0), 0);
       });
     });
