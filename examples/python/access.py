@@ -1,4 +1,4 @@
-"""How the car and the panel reach their controller: in plain text, or by mutual TLS."""
+"""How the examples reach their controller: in plain text, or by mutual TLS."""
 
 import argparse
 from collections.abc import Sequence

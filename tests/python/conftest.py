@@ -16,6 +16,7 @@ ROOT = Path(__file__).parents[2]
 BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/hoistway"
 CAR = [sys.executable, ROOT / "examples/python/car.py"]
 PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
+ROBOT = [sys.executable, ROOT / "examples/python/robot.py"]
 PATIENCE_S = 90
 expect.set_options(timeout=60_000)
 
@@ -159,6 +160,43 @@ def site(tmp_path):
         print(process.child.args, process.err.read_text()[-3000:], sep="\n", file=sys.stderr)
     for reserved in site.reserved:
         reserved.close()
+
+
+@pytest.fixture
+def released_car(tmp_path):
+    """The command for the Python car of 0.1.0, on stubs from the API of 0.1.0."""
+    files = [f"hoistway/v1/{name}.proto" for name in ["building", "car"]]
+    source = f"--descriptor_set_in={ROOT / 'proto/v0.1.0.binpb'}"
+    outputs = [f"--python_out={tmp_path}", f"--grpc_python_out={tmp_path}"]
+    subprocess.run(
+        [sys.executable, "-m", "grpc_tools.protoc", source, *outputs, *files], check=True
+    )
+    return [
+        "env",
+        f"PYTHONPATH={tmp_path}",
+        sys.executable,
+        ROOT / "tests/fixtures/python-0.1.0/car.py",
+    ]
+
+
+def start_cars(site, controller, cars):
+    site.start("car-agent", "--controller", controller.grpc, "--car", *cars)
+    await_cars(controller, len(cars))
+
+
+def await_cars(controller, count):
+    wait_for("the cars", lambda: controller.ask("status").stdout.count("available") == count)
+
+
+@pytest.fixture
+def certs(site):
+    hoistway("certs", "--building", "office", "--out", site.folder / "certs")
+    return site.folder / "certs"
+
+
+def flags(certs, holder="controller"):
+    files = {"ca": "ca.pem", "cert": f"{holder}.pem", "key": f"{holder}.key"}
+    return [f"--tls-{kind}={certs / name}" for kind, name in files.items()]
 
 
 @pytest.fixture(scope="module")

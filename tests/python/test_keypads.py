@@ -2,43 +2,14 @@
 
 import json
 import re
-import subprocess
-import sys
 
-import pytest
-from conftest import PANEL, ROOT, wait_for
+from conftest import PANEL, ROOT, await_cars, start_cars, wait_for
 from etcd import Etcd
 from playwright.sync_api import expect
 
 KEYPADS = ["--keypads", "all"]
 # Time all but stands still, so a promise stays open.
 SLOW = [*KEYPADS, "--time-scale", 0.05]
-
-
-@pytest.fixture
-def released_car(tmp_path):
-    """The command for the Python car of 0.1.0, on stubs from the API of 0.1.0."""
-    files = [f"hoistway/v1/{name}.proto" for name in ["building", "car"]]
-    source = f"--descriptor_set_in={ROOT / 'proto/v0.1.0.binpb'}"
-    outputs = [f"--python_out={tmp_path}", f"--grpc_python_out={tmp_path}"]
-    subprocess.run(
-        [sys.executable, "-m", "grpc_tools.protoc", source, *outputs, *files], check=True
-    )
-    return [
-        "env",
-        f"PYTHONPATH={tmp_path}",
-        sys.executable,
-        ROOT / "tests/fixtures/python-0.1.0/car.py",
-    ]
-
-
-def start_cars(site, controller, cars):
-    site.start("car-agent", "--controller", controller.grpc, "--car", *cars)
-    await_cars(controller, len(cars))
-
-
-def await_cars(controller, count):
-    wait_for("the cars", lambda: controller.ask("status").stdout.count("available") == count)
 
 
 def promises(controller):

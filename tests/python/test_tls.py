@@ -6,19 +6,8 @@ import urllib.error
 import urllib.request
 
 import pytest
-from conftest import CAR, PANEL, PATIENCE_S, hoistway, wait_for
+from conftest import CAR, PANEL, PATIENCE_S, flags, hoistway, wait_for
 from etcd import Etcd
-
-
-@pytest.fixture
-def certs(site):
-    hoistway("certs", "--building", "office", "--out", site.folder / "certs")
-    return site.folder / "certs"
-
-
-def flags(certs, holder="controller"):
-    files = {"ca": "ca.pem", "cert": f"{holder}.pem", "key": f"{holder}.key"}
-    return [f"--tls-{kind}={certs / name}" for kind, name in files.items()]
 
 
 def status_of(url, certs, holder, body=None):
