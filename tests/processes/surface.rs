@@ -60,6 +60,11 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let controller = Controller::start(&format!("--building flats --keypads G --data-dir {data}"));
     controller.run("call 2 up").succeeded();
     controller.run("call G --to 2").succeeded();
+    let reserved = Controller::start("--building flats");
+    let _cars = reserved.start_agents();
+    let holder =
+        Process::start(&mut hoistway(&format!("reserve G --controller {}", reserved.address)));
+    holder.printed("car A");
     fs::create_dir(files.path("cut")).unwrap();
     files.write("cut/hoistway.db", "");
     let alerted = Controller::start(&format!("--building flats --data-dir {}", files.path("cut")));
@@ -78,6 +83,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("status", &format!("--controller {}", controller.address)),
         json("status", &format!("--controller {}", alerted.address)),
         json("status", &format!("--controller {}", stuck.address)),
+        json("status", &format!("--controller {}", reserved.address)),
         json("call", &format!("2 up --controller {}", controller.address)),
         json("call", &format!("G --to 2 --controller {}", controller.address)),
         json("check-store", &data),
@@ -89,6 +95,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         ),
         json("simulate", &format!("{STUDY} --passengers {rows}")),
         json("simulate", "--building office --trace tests/fixtures/misread/workbook.xlsx"),
+        json("simulate", &format!("{STUDY} --priority-calls 50 --reserve G:2:0")),
         json("compare", STUDY),
         json("solve", "examples/buildings/worked-example.toml"),
         fields("json check-car ", &serde_json::from_str(&absent_car.stdout).unwrap()),
