@@ -6,6 +6,7 @@ mod crowds;
 mod energy;
 mod keypads;
 mod peer;
+mod priority;
 mod real_cars;
 mod search;
 mod speed;
@@ -43,6 +44,7 @@ enum Table {
     Crowds,
     Keypads,
     Habits,
+    Priority,
     Trips,
     CritesBarto,
     Peer,
@@ -61,6 +63,7 @@ fn main() -> Result<()> {
         Table::Crowds => crowds::print(&options),
         Table::Keypads => keypads::print(&options),
         Table::Habits => keypads::print_habits(&options),
+        Table::Priority => priority::print(&options),
         Table::Trips => trips::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),

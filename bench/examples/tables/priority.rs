@@ -1,0 +1,86 @@
+//! What priority calls and reservations gain, and what they cost everyone else, in the office at lunch.
+
+use anyhow::Result;
+use hoistway_model::KeypadChoice;
+use hoistway_passengers::{Habits, Summary};
+use hoistway_study::{Figure, Robots, Study};
+
+use crate::{Options, cases, heading, row};
+
+pub(crate) fn print(options: &Options) -> Result<()> {
+    let buttons = cases::LUNCH.study(options)?;
+    let landings = [
+        ("buttons", buttons.clone()),
+        ("keypads", cases::with_keypads(&buttons, &KeypadChoice::All, 0.0)?),
+    ];
+    heading(
+        "Priority calls: waits, s",
+        &[
+            "landings",
+            "with priority",
+            "priority, mean",
+            "ordinary, mean",
+            "ratio",
+            "ordinary, 95%",
+            "ordinary, longest",
+        ],
+    );
+    for (name, study) in &landings {
+        for priority in [1.0, 5.0, 20.0, 80.0] {
+            let study = Study { habits: Habits { priority, ..Habits::default() }, ..study.clone() };
+            let report = cases::play(&study, &options.defaults())?.report();
+            let first_s = report.priority_wait_s.unwrap_or_default().mean;
+            let Summary { mean, p95, max, .. } = report.ordinary_wait_s.unwrap_or_default();
+            let share = format!("{priority}%");
+            row(
+                name,
+                [
+                    share,
+                    format!("{first_s:.1}"),
+                    format!("{mean:.1}"),
+                    format!("{:.2}", first_s / mean),
+                    format!("{p95:.0}"),
+                    format!("{max:.0}"),
+                ],
+            );
+        }
+    }
+
+    heading(
+        "Ten robot trips an hour: s",
+        &[
+            "landings",
+            "reservations",
+            "until the car, mean",
+            "95%",
+            "longest",
+            "completed",
+            "people's wait",
+            "people's journey",
+        ],
+    );
+    for (name, study) in &landings {
+        for (kind, per_hour, are_urgent) in
+            [("none", 0.0, false), ("ordinary", 10.0, false), ("urgent", 10.0, true)]
+        {
+            let study = Study {
+                robots: Robots { per_hour, are_urgent, ..Robots::default() },
+                ..study.clone()
+            };
+            let trials = cases::play(&study, &options.defaults())?;
+            let robots = trials.robots().map_or([const { String::new() }; 4], |it| {
+                let Summary { mean, p95, max, .. } = it.wait_s;
+                [
+                    format!("{mean:.1}"),
+                    format!("{p95:.0}"),
+                    format!("{max:.0}"),
+                    format!("{} of {}", it.completed, it.asked),
+                ]
+            });
+            let people = [Figure::WAIT, Figure::JOURNEY]
+                .map(|it| format!("{:.1}", trials.estimate(it).mean));
+            row(name, [kind.to_owned()].into_iter().chain(robots).chain(people));
+        }
+    }
+    Ok(())
+}
