@@ -5,6 +5,7 @@
 
 mod holding;
 mod queue;
+mod refusals;
 mod saved;
 mod status;
 #[cfg(test)]
@@ -13,7 +14,7 @@ mod tests;
 use std::{collections::VecDeque, ops::RangeInclusive};
 
 use hoistway_journal::Kind;
-use hoistway_model::{CallError, CallId, CarId, Floor, Time};
+use hoistway_model::{CallId, CarId, Floor, Time};
 
 pub use self::{
     holding::LAST_CAR_S,
@@ -25,10 +26,6 @@ use super::{Group, Output, Refusal};
 pub const LEASES_WALL_S: RangeInclusive<f64> = 2.0..=60.0;
 /// The lease of a client that asks for none.
 pub const DEFAULT_LEASE_WALL_S: f64 = 10.0;
-/// The most that may be open in a group. Urgent and ordinary ones are counted apart.
-const MOST_OPEN: usize = 64;
-/// The most of those under one certificate, so that it leaves room for others.
-const MOST_OF_A_SENDER: usize = 16;
 /// How many are remembered after they have ended, so that their clients can be told why.
 const REMEMBERED: usize = 256;
 
@@ -239,49 +236,6 @@ impl Group {
     pub(super) fn recall_reservations(&mut self, now: Time) {
         while !self.reservations.is_empty() {
             self.end_reservation(0, End::Recalled, None, now);
-        }
-    }
-
-    /// Refuses floors that no one car serves.
-    fn check_booking(&self, booking: Booking) -> Result<(), CallError> {
-        if self.cars_that_suit(booking).next().is_some() {
-            return Ok(());
-        }
-        let label = |floor| self.building.label(floor);
-        let floors = match booking.destination.filter(|&to| to != booking.floor) {
-            Some(to) => format!("both floor {:?} and floor {:?}", label(booking.floor), label(to)),
-            None => format!("floor {:?}", label(booking.floor)),
-        };
-        Err(CallError(match booking.car {
-            Some(car) => format!("car {:?} does not serve {floors}", self.id(car)),
-            None => format!("no car of {} serves {floors}", self.building.name()),
-        }))
-    }
-
-    /// Refuses what would wait for ever. Just after a restart, a car that has yet to join may be able.
-    fn check_able(&self, booking: Booking, now: Time) -> Result<(), Refusal> {
-        let may_be_able = |car: CarId| {
-            self.members[car.index()].abilities.can_be_reserved || self.is_awaited(car, now)
-        };
-        if self.cars_that_suit(booking).any(may_be_able) {
-            return Ok(());
-        }
-        Err(Refusal::NoAbleCar(match booking.car {
-            Some(car) => format!("car {:?} has not said", self.id(car)),
-            None => format!("no car of {} that serves those floors has said", self.building.name()),
-        }))
-    }
-
-    fn check_room(&self, booking: Booking, sender: &str) -> Result<(), Refusal> {
-        let alike =
-            self.reservations.open.iter().filter(|it| it.booking.is_urgent == booking.is_urgent);
-        let theirs = alike.clone().filter(|it| !sender.is_empty() && it.sender == sender);
-        if theirs.count() >= MOST_OF_A_SENDER {
-            Err(Refusal::TooMany(MOST_OF_A_SENDER, "reservations under one certificate".to_owned()))
-        } else if alike.count() >= MOST_OPEN {
-            Err(Refusal::TooMany(MOST_OPEN, "reservations in a group".to_owned()))
-        } else {
-            Ok(())
         }
     }
 

@@ -1,6 +1,6 @@
 use hoistway_model::{Abilities, CarState, DestinationCall, Doors, Mode};
 
-use super::*;
+use super::{refusals::*, *};
 use crate::{Availability, Cause, Sender, group::rig::*};
 
 const ABLE: Abilities =
