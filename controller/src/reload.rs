@@ -85,7 +85,7 @@ fn changes(old: &Config, new: &Config) -> Result<String, String> {
     let kinds = [
         ("added", added),
         ("removed", gone.into_keys().collect()),
-        ("new times in", retimed),
+        ("new times or locks in", retimed),
         ("new dispatch settings in", reset),
     ];
     let told = kinds.into_iter().filter(|(_, names)| !names.is_empty()).map(|(what, names)| {
@@ -124,7 +124,7 @@ mod tests {
         assert_eq!(
             changes(&old, &config(&["office", "hotel"], ["dwell_s = 2.0", "dwell_s = 3.0"], 2))
                 .unwrap(),
-            "added hotel; removed flats; new times in office; new dispatch settings in office"
+            "added hotel; removed flats; new times or locks in office; new dispatch settings in office"
         );
     }
 

@@ -55,7 +55,7 @@ fn reloads_in_the_middle_of_traffic_lose_nobody_and_drop_no_stream() {
             reason
                 .as_str()
                 .unwrap()
-                .ends_with("new times in office; new dispatch settings in office"),
+                .ends_with("new times or locks in office; new dispatch settings in office"),
             "{reason}"
         );
         wait_for("the new dispatcher", || {

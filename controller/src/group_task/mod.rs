@@ -246,6 +246,7 @@ impl GroupTask {
         self.planner = Planner::new(building.clone(), &settings, decision_time);
         self.dispatcher = settings.dispatcher;
         self.group.retune(building, &settings, now);
+        self.warn_of_open_floors();
     }
 
     fn update_gauges(&self, now: Time) {

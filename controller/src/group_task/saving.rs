@@ -41,6 +41,17 @@ impl GroupTask {
             }
         }
         self.note_alerts();
+        self.warn_of_open_floors();
+    }
+
+    /// Whoever reads the building file would take these floors to be locked.
+    pub(super) fn warn_of_open_floors(&self) {
+        let building = self.group.building();
+        let open = building.locked_at_first() - self.group.locked_floors();
+        if !open.is_empty() {
+            let floors = building.some_labels_in_short(open);
+            tracing::warn!(floors, "an operator has unlocked floors that the building file locks");
+        }
     }
 
     /// Logs each alert that is new.

@@ -9,15 +9,17 @@ use super::{Group, Refusal};
 #[derive(Debug, Default)]
 pub(super) struct Locks {
     locked: FloorSet,
+    /// Of those that the file locks. A floor that is added to the file later is so always locked.
     unlocked: FloorSet,
 }
 
 impl Locks {
-    fn set(&mut self, floor: Floor, is_locked: bool) {
+    fn set(&mut self, floor: Floor, is_locked: bool, building: &Building) {
         let Self { locked, unlocked } = self;
         let (now_in, now_out) = if is_locked { (locked, unlocked) } else { (unlocked, locked) };
         now_in.insert(floor);
         now_out.remove(floor);
+        self.unlocked = self.unlocked & building.locked_at_first();
     }
 
     /// Takes over the stored locks. Says which no longer apply, and why.
@@ -27,7 +29,7 @@ impl Locks {
         for SavedLock { floor: label, locked, .. } in saved.iter().filter(|it| !it.is_from_file) {
             match building.floor(label).and_then(|floor| building.check_lock(floor).map(|()| floor))
             {
-                Ok(floor) => self.set(floor, *locked),
+                Ok(floor) => self.set(floor, *locked, building),
                 Err(CallError(why)) => {
                     dropped.extend(locked.then(|| format!("the lock of {label:?}: {why}")))
                 }
@@ -37,8 +39,9 @@ impl Locks {
     }
 
     /// A file that is read again unlocks nothing, just as it would not at a restart.
-    pub(super) fn keep_those_of(&mut self, building: &Building) {
-        self.locked = self.locked | (building.locked_at_first() - self.unlocked);
+    pub(super) fn change_file(&mut self, old: &Building, new: &Building) {
+        self.locked = self.locked | (old.locked_at_first() - self.unlocked);
+        self.unlocked = self.unlocked & new.locked_at_first();
     }
 }
 
@@ -49,7 +52,7 @@ impl Group {
             self.building.check_lock(floor)?;
         }
         self.note_lock(floor, is_locked);
-        self.locks.set(floor, is_locked);
+        self.locks.set(floor, is_locked, &self.building);
         self.acts.set_locks.insert(self.building.label(floor).to_owned());
         self.promise_changed(now);
         Ok(())

@@ -371,7 +371,7 @@ impl Group {
     /// the same, by [`Building::first_difference`].
     pub fn retune(&mut self, building: Arc<Building>, settings: &Settings, now: Time) {
         self.allocator = Allocator::new(building.clone(), settings);
-        self.locks.keep_those_of(&self.building);
+        self.locks.change_file(&self.building, &building);
         self.building = building;
         self.turning = settings.turning();
         self.last_move_s = settings.last_move_s();

@@ -96,6 +96,14 @@ fn the_building_file_decides_only_for_floors_that_the_store_says_nothing_of() {
 }
 
 #[test]
+fn a_floor_that_is_added_to_the_file_is_locked_whatever_an_operator_once_said_of_it() {
+    let mut group = Group::new(office_locking("3"), &Settings::default(), SETUP, START);
+    [3, 4].into_iter().for_each(|floor| group.set_locked(Floor(floor), false, START).unwrap());
+    group.retune(office_locking(""), &Settings::default(), START);
+    assert_eq!(restarted_in(office_locking("3, 4"), &mut group).0.locked_floors(), floors([3, 4]));
+}
+
+#[test]
 fn the_stored_lock_of_a_floor_that_is_gone_is_dropped_with_a_reason() {
     let mut group = Group::new(office_locking("3, 15"), &Settings::default(), SETUP, START);
     let (next, dropped) = restarted_in(building(), &mut group);
