@@ -28,7 +28,7 @@ pub struct SavedState {
     /// The floors that are locked, or that an operator has unlocked. Format 1 has none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub locks: Vec<SavedLock>,
-    /// The open reservations, in the order in which they get cars. Format 1 has none.
+    /// The open reservations. Those that wait are in the order in which they get cars. Format 1 has none.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reservations: Vec<SavedReservation>,
     /// Every car.
@@ -159,6 +159,10 @@ pub struct SavedReservation {
     pub sender: String,
     /// Where the car is wanted now.
     pub floor: String,
+    /// The floor that was first asked for, if another has been since.
+    pub first_floor: Option<String>,
+    /// Whether it was made at a locked floor, without the right.
+    pub needs_empty_car: bool,
     /// A floor that the car must serve too.
     pub destination: Option<String>,
     /// The car that was asked for by name.
@@ -177,6 +181,9 @@ pub struct SavedReservation {
     pub car: Option<String>,
     /// Whether that car has stood open for it, so that the client may be inside.
     pub has_arrived: bool,
+    /// Since when that car has been the last for some trip.
+    #[serde(rename = "last_car_since_unix_s")]
+    pub last_car_since_s: Option<f64>,
 }
 
 /// One car.
@@ -241,8 +248,9 @@ impl Dated for SavedState {
                 .into_iter()
                 .chain(&mut call.pressed_again_at_s)
         });
-        let of_reservations =
-            self.reservations.iter_mut().flat_map(|it| [&mut it.asked_at_s, &mut it.renewed_at_s]);
+        let of_reservations = self.reservations.iter_mut().flat_map(|it| {
+            [&mut it.asked_at_s, &mut it.renewed_at_s].into_iter().chain(&mut it.last_car_since_s)
+        });
         let of_keypads = self.destination_calls.iter_mut().map(|call| &mut call.placed_at_s);
         of_buttons.chain(of_keypads).chain(of_reservations)
     }

@@ -72,6 +72,13 @@ impl Leases {
         Ok(())
     }
 
+    /// A client is told that its reservation is over.
+    pub(super) fn give_up(&mut self, session: &str) {
+        if let Some(lease) = self.leases.get_mut(session) {
+            (lease.told, lease.stored) = (None, None);
+        }
+    }
+
     pub(super) fn stored(&mut self, asked: Moment) {
         for lease in self.leases.values_mut() {
             lease.stored = lease.told.filter(|told| told.1 < asked).map(|it| it.0).or(lease.stored);
@@ -113,11 +120,15 @@ impl Leases {
             }
         }
         let open = Vec::from_iter(group.reservations());
-        for (place, ReservationStatus { session, car, .. }) in open.iter().enumerate() {
+        for (place, ReservationStatus { session, car, stage, .. }) in open.iter().enumerate() {
             let lease = self.leases.entry(session.clone()).or_default();
             lease.cars.extend(car.filter(|car| !lease.cars.contains(car)));
             if car.is_some() && open[..place].iter().any(|other| other.car == *car) {
                 return Err(format!("the car of {session} has two holders"));
+            } else if matches!(stage, Stage::Ready | Stage::Moving)
+                && car.is_some_and(|it| has_other_work(group, it))
+            {
+                return Err(format!("the car of {session} is sent away from its holder"));
             } else if now > lease.ends + 0.01 || group.is_in_fire_recall() {
                 return Err(format!(
                     "the reservation of {session} is open after its end at {:.2} s",
@@ -150,6 +161,12 @@ impl Leases {
             Err("a car is held after its lease".to_owned())
         }
     }
+}
+
+fn has_other_work(group: &Group, car: CarId) -> bool {
+    let told = group.assignment(car);
+    group.is_connected(car)
+        && (told.reservation.is_none() || !told.hall_calls.is_empty() || told.run_to.is_some())
 }
 
 #[cfg(test)]

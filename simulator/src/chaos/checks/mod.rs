@@ -8,7 +8,7 @@ mod leases;
 mod promises;
 mod switch;
 
-use hoistway_group::{Group, Output, Placed, ServedCall, Standing};
+use hoistway_group::{Booking, Group, Output, Placed, ServedCall, Standing};
 use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, Floor, HallCall, Time};
 use hoistway_passengers::Ticket;
 
@@ -135,15 +135,18 @@ impl Checks {
         group: &Group,
         now: Time,
     ) {
-        let Standing::Open(open) = group.standing(robot.client()) else { return };
-        let is_sent = match before {
-            Standing::Open(before) => before.booking.floor != open.booking.floor,
-            Standing::Ended(_) => open.booking.car.is_some(),
+        let Standing::Open(open) = group.standing(robot.client()) else {
+            return self.leases.give_up(&robot.session);
         };
-        self.intrude(
-            is_sent && !is_authorised && group.locked_floors().contains(open.booking.floor),
-            now,
-        );
+        let Booking { floor, destination, car, .. } = open.booking;
+        let goals = match before {
+            Standing::Open(before) => {
+                [(before.booking.floor != floor && destination.is_none()).then_some(floor), None]
+            }
+            Standing::Ended(_) => [destination, car.map(|_| floor)],
+        };
+        let is_locked = |floor| group.locked_floors().contains(floor);
+        self.intrude(!is_authorised && goals.into_iter().flatten().any(is_locked), now);
         // A request that was refused has renewed nothing.
         if !robot.is_done() {
             let moment = self.next_moment();

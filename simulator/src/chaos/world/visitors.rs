@@ -46,7 +46,8 @@ impl World {
             );
             let (car, lease_wall_s) =
                 (rng.random_bool(0.3).then_some(car), rng.random_range(LEASES_WALL_S));
-            robot.booking = Booking { car, lease_wall_s, ..robot.booking };
+            let destination = robot.booking.destination.filter(|_| rng.random());
+            robot.booking = Booking { car, destination, lease_wall_s, ..robot.booking };
             self.robots.push((robot, rng.random()));
             visits.push((at, Visit::Robot(number)));
             let dies = at + [1.0, 30.0, 120.0][rng.random_range(0..3)] * rng.random::<f64>();

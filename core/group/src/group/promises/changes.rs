@@ -21,10 +21,10 @@ impl Group {
         let mut broken = Vec::new();
         for car in self.building.car_ids() {
             if self.members[car.index()].is_working() {
-                broken.extend(self.settle_stored(car, now));
                 while let Some(place) = self.in_the_way(car, now) {
                     broken.push(self.take_back(place, Cause::Unavailable));
                 }
+                broken.extend(self.settle_stored(car, now));
                 // While it is open, someone who is thought to be waiting may be inside already.
                 let Member { track, riders, .. } = &mut self.members[car.index()];
                 let is_due =
@@ -167,15 +167,19 @@ impl Group {
         cars.filter(move |&car| self.building.car(car).capacity >= call.people)
     }
 
-    /// A promise that must give way to an urgent reservation. Those who can step in now keep theirs.
+    /// A promise that must give way to a reservation. Against an urgent one, only those who can step in
+    /// now keep theirs. One that is read from the store late cannot have a car that is its holder's.
     fn in_the_way(&self, car: CarId, now: Time) -> Option<usize> {
         let member = &self.members[car.index()];
         let can_step_in = |it: &Promise| {
             it.ready_at <= now && (it.is_boarding() || member.is_open_for(it.call.hall_call()))
         };
-        let is_urgent = member.is_reserved && self.is_wanted_urgently(car);
-        is_urgent
-            .then(|| self.promises.iter().position(|it| it.car == Some(car) && !can_step_in(it)))?
+        let gives_way = |it: &Promise| {
+            self.is_taken_over(car) || self.is_wanted_urgently(car) && !can_step_in(it)
+        };
+        member
+            .is_reserved
+            .then(|| self.promises.iter().position(|it| it.car == Some(car) && gives_way(it)))?
     }
 
     /// The latest party at the first of the car's stops at which not everyone will fit.

@@ -75,8 +75,10 @@ pub(super) struct Reservation {
     session: String,
     sender: String,
     booking: Booking,
-    /// Its place in the queue, among those that are as urgent.
-    turn: u64,
+    /// The floor that it first asked for, once it has named another.
+    first_floor: Option<Floor>,
+    /// It is at a locked floor without the right, so its car must bring nobody there.
+    needs_empty_car: bool,
     asked_at: Time,
     renewed_at: Time,
     /// Names the order for its present floor.
@@ -102,10 +104,17 @@ struct Hold {
 pub(super) struct Reservations {
     /// In the order in which they get cars.
     open: Vec<Reservation>,
-    /// Each with its session and its sender, oldest first.
-    ended: VecDeque<(String, String, End)>,
-    /// The latest turn to be given a car.
-    turn_served: u64,
+    /// Oldest first.
+    ended: VecDeque<Ended>,
+}
+
+/// A session that this controller knows to be over. A store that is read late does not revive it.
+#[derive(Debug)]
+struct Ended {
+    session: String,
+    /// It is not known if an operator has released a session that was not open.
+    sender: Option<String>,
+    end: Option<End>,
 }
 
 impl Booking {
@@ -140,9 +149,25 @@ impl Reservations {
         self.open.iter().find(|it| it.car() == Some(car))
     }
 
-    /// How the latest reservation of this client ended.
-    fn end_of(&self, Client { name, session }: Client<'_>) -> Option<End> {
-        self.ended.iter().rfind(|it| it.0 == session && it.1 == name).map(|it| it.2)
+    fn ended(&self, Client { name, session }: Client<'_>) -> Option<&Ended> {
+        self.ended
+            .iter()
+            .rfind(|it| it.session == session && it.sender.as_ref().is_none_or(|it| it == name))
+    }
+
+    fn remember(&mut self, ended: Ended) {
+        self.ended.drain(..(self.ended.len() + 1).saturating_sub(REMEMBERED));
+        self.ended.push_back(ended);
+    }
+
+    /// The client is being told that this session is not open, and will act on that.
+    fn remember_unknown(&mut self, client: Client<'_>, is_operator: bool) {
+        if self.ended(client).is_none()
+            && !self.ended.iter().any(|it| is_operator && it.session == client.session)
+        {
+            let sender = (!is_operator).then(|| client.name.to_owned());
+            self.remember(Ended { session: client.session.to_owned(), sender, end: None });
+        }
     }
 }
 
@@ -160,7 +185,9 @@ impl Group {
         self.advance_reservations(now);
         if let Some(place) = self.reservations.place_of(client.session) {
             let open = &self.reservations.open[place];
-            if (open.booking, open.sender.as_str()) != (booking, client.name) {
+            let asked =
+                Booking { floor: open.first_floor.unwrap_or(open.booking.floor), ..open.booking };
+            if (asked, open.sender.as_str()) != (booking, client.name) {
                 return Err(Refusal::SessionInUse);
             }
             return self.renew(client, None, may_go_to, now);
@@ -172,7 +199,9 @@ impl Group {
         goals.try_for_each(|floor| self.check_unlocked(floor, may_go_to(floor)))?;
         self.check_able(booking, now)?;
         self.check_room(booking, client.name)?;
-        let reservation = self.new_reservation(booking, client, now);
+        let needs_empty_car = self.check_unlocked(booking.floor, may_go_to(booking.floor)).is_err();
+        let reservation =
+            Reservation { needs_empty_car, ..self.new_reservation(booking, client, now) };
         self.open_reservation(reservation, None);
         self.promise_changed(now);
         Ok(())
@@ -188,7 +217,10 @@ impl Group {
         now: Time,
     ) -> Result<(), Refusal> {
         self.advance_reservations(now);
-        let Some(place) = self.reservations.place_of(client.session) else { return Ok(()) };
+        let Some(place) = self.reservations.place_of(client.session) else {
+            self.reservations.remember_unknown(client, false);
+            return Ok(());
+        };
         let open = &self.reservations.open[place];
         if open.sender != client.name {
             return Err(Refusal::NotTheHolder);
@@ -197,9 +229,12 @@ impl Group {
         if let Some(floor) = new_floor {
             let booking = Booking { floor, car: open.car().or(open.booking.car), ..open.booking };
             self.check_booking(booking)?;
-            self.check_unlocked(floor, may_go_to(floor))?;
+            // Its destination was judged as it was made, and a later lock strands nobody.
+            let is_bound = open.first_floor.is_none() && booking.destination == Some(floor);
+            self.check_unlocked(floor, is_bound || may_go_to(floor))?;
             self.check_able(booking, now)?;
             let open = &mut self.reservations.open[place];
+            open.first_floor.get_or_insert(open.booking.floor);
             (open.booking.floor, open.order) = (floor, self.calls.new_id());
             open.hold.iter_mut().for_each(|hold| hold.is_ready = false);
             self.note(|group| group.about_reservation(place, Kind::ReservationSent));
@@ -222,7 +257,10 @@ impl Group {
         now: Time,
     ) -> Result<bool, Refusal> {
         self.advance_reservations(now);
-        let Some(place) = self.reservations.place_of(client.session) else { return Ok(false) };
+        let Some(place) = self.reservations.place_of(client.session) else {
+            self.reservations.remember_unknown(client, is_operator);
+            return Ok(false);
+        };
         let end = match self.reservations.open[place].sender == client.name {
             true => End::Released,
             false if is_operator => End::Revoked,
@@ -244,7 +282,8 @@ impl Group {
             session: client.session.to_owned(),
             sender: client.name.to_owned(),
             booking,
-            turn: self.reservations.next_turn(client.name, booking.is_urgent),
+            first_floor: None,
+            needs_empty_car: false,
             asked_at: now,
             renewed_at: now,
             order: self.calls.new_id(),
@@ -273,9 +312,7 @@ impl Group {
             }
         }
         self.outputs.push_back(Output::ReservationEnded(session.clone(), end));
-        let ended = &mut self.reservations.ended;
-        ended.drain(..(ended.len() + 1).saturating_sub(REMEMBERED));
-        ended.push_back((session, sender, end));
+        self.reservations.remember(Ended { session, sender: Some(sender), end: Some(end) });
         self.save_due = true;
     }
 

@@ -5,23 +5,27 @@
 
 use hoistway_dispatch::{Manifest, Phase, Turning};
 use hoistway_journal::Kind;
-use hoistway_model::{CallRow, CarId, CarSet, FloorSet, Mode, Time};
+use hoistway_model::{CallRow, CarId, CarSet, Doors, FloorSet, Mode, Time};
 
 use super::{Booking, Hold, Reservation, Reservations};
-use crate::group::Group;
+use crate::group::{Group, load::whole_people};
 
 impl Reservations {
-    /// A sender's reservation comes one turn after their last. A turn never changes, so none starves.
-    pub(super) fn next_turn(&self, sender: &str, is_urgent: bool) -> u64 {
-        let theirs =
-            self.open.iter().filter(|it| it.sender == sender && it.booking.is_urgent == is_urgent);
-        theirs.map(|it| it.turn).fold(self.turn_served, u64::max) + 1
-    }
-
-    /// Puts it behind all whose turn is no later, and gives its place.
+    /// Puts it in the queue, and gives its place. A sender's second goes behind everyone's first and
+    /// second, and so on. Each moves up as those of its sender are served, so none starves.
     pub(super) fn enqueue(&mut self, reservation: Reservation) -> usize {
-        let rank = |it: &Reservation| (!it.booking.is_urgent, it.turn);
-        let place = self.open.partition_point(|it| rank(it) <= rank(&reservation));
+        let rank = |it: &Reservation, before: &[Reservation]| {
+            let is_rival = |other: &&Reservation| {
+                other.hold.is_none()
+                    && (&other.sender, other.booking.is_urgent)
+                        == (&it.sender, it.booking.is_urgent)
+            };
+            (!it.booking.is_urgent, before.iter().filter(is_rival).count())
+        };
+        let own = rank(&reservation, &self.open);
+        let waiting = (0..self.open.len()).rev().filter(|&at| self.open[at].hold.is_none());
+        let behind = waiting.take_while(|&at| rank(&self.open[at], &self.open[..at]) > own);
+        let place = behind.last().unwrap_or(self.open.len());
         self.open.insert(place, reservation);
         place
     }
@@ -32,10 +36,10 @@ impl Group {
     pub(super) fn give_cars(&mut self, now: Time) -> bool {
         let mut any = false;
         for place in 0..self.reservations.open.len() {
-            let Reservation { booking, hold: None, .. } = self.reservations.open[place] else {
-                continue;
-            };
-            if let Some(car) = self.choose_car(booking, now) {
+            let reservation = &self.reservations.open[place];
+            if reservation.hold.is_none()
+                && let Some(car) = self.choose_car(reservation, now)
+            {
                 self.give_car(place, car, false);
                 any = true;
             }
@@ -45,10 +49,8 @@ impl Group {
 
     pub(super) fn give_car(&mut self, place: usize, car: CarId, has_arrived: bool) {
         let known_until = self.expiry(&self.reservations.open[place]);
-        let Reservations { open, turn_served, .. } = &mut self.reservations;
-        open[place].hold =
+        self.reservations.open[place].hold =
             Some(Hold { car, has_arrived, is_ready: false, known_until, last_car_since: None });
-        *turn_served = open[place].turn.max(*turn_served);
         (self.members[car.index()].is_reserved, self.save_due) = (true, true);
         self.note(|group| group.about_reservation(place, Kind::ReservationGiven));
     }
@@ -76,18 +78,29 @@ impl Group {
 
     /// The free car that would come first. An ordinary reservation takes a last car only if no
     /// other will do.
-    fn choose_car(&self, booking: Booking, now: Time) -> Option<CarId> {
+    fn choose_car(&self, reservation: &Reservation, now: Time) -> Option<CarId> {
+        let booking = reservation.booking;
         let is_free = |&car: &CarId| {
             let member = &self.members[car.index()];
             member.is_available()
                 && member.abilities.can_be_reserved
                 && member.track.state.mode == Mode::Normal
                 && (booking.is_urgent || !self.owes_calls(car))
+                && (!reservation.needs_empty_car || self.is_empty_and_shut(car))
         };
         let free: CarSet = self.cars_that_suit(booking).filter(is_free).collect();
         let free = free.prefer(|car| booking.is_urgent || !self.is_last_car(car));
         let times = free.iter().map(|car| (car, self.comes_in_s(car, booking, now)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    }
+
+    /// Whether it has nobody in it, as far as can be told, and would take nobody in.
+    fn is_empty_and_shut(&self, car: CarId) -> bool {
+        let member = &self.members[car.index()];
+        member.track.state.doors == Doors::Closed
+            && member.bound_for().is_empty()
+            && whole_people(self.building.car(car), member.track.load.people()) == 0
+            && self.promises.of_car(car).next().is_none()
     }
 
     /// A last car must serve those who waited through one reservation before it is given to the next.

@@ -36,6 +36,9 @@ impl Group {
             return Ok(());
         }
         Err(Refusal::NoAbleCar(match booking.car {
+            Some(car) if !self.members[car.index()].has_joined() => {
+                format!("car {:?} has not joined, and so has not said", self.id(car))
+            }
             Some(car) => format!("car {:?} has not said", self.id(car)),
             None => format!("no car of {} that serves those floors has said", self.building.name()),
         }))

@@ -14,6 +14,8 @@ impl Group {
             session: it.session.clone(),
             sender: it.sender.clone(),
             floor: label(it.booking.floor),
+            first_floor: it.first_floor.map(label),
+            needs_empty_car: it.needs_empty_car,
             destination: it.booking.destination.map(label),
             named_car: it.booking.car.map(id),
             urgent: it.booking.is_urgent,
@@ -22,6 +24,10 @@ impl Group {
             renewed_at_s: self.setup.wall_s(it.renewed_at),
             car: it.car().map(id),
             has_arrived: it.hold.is_some_and(|hold| hold.has_arrived),
+            last_car_since_s: it
+                .hold
+                .and_then(|hold| hold.last_car_since)
+                .map(|it| self.setup.wall_s(it)),
         };
         self.reservations.open.iter().map(saved).collect()
     }
@@ -36,7 +42,7 @@ impl Group {
         for saved in saved {
             let client = Client { name: &saved.sender, session: &saved.session };
             if self.reservations.place_of(client.session).is_none()
-                && self.reservations.end_of(client).is_none()
+                && self.reservations.ended(client).is_none()
                 && let Err(why) = self.restore_reservation(saved, client, now)
             {
                 dropped.push(format!("the reservation {:?}: {why}", saved.session));
@@ -65,22 +71,32 @@ impl Group {
         let car = saved.car.as_ref().map(|id| building.car_named(id)).transpose()?;
         self.check_booking(Booking { car: car.or(booking.car), ..booking })?;
         let reservation = Reservation {
+            first_floor: saved.first_floor.as_ref().map(|it| building.floor(it)).transpose()?,
+            needs_empty_car: saved.needs_empty_car,
             asked_at: self.setup.time_at(saved.asked_at_s, now),
             renewed_at: self.setup.time_at(saved.renewed_at_s, now),
             ..self.new_reservation(booking, client, now)
         };
         let has_expired = self.expiry(&reservation) <= now;
         let place = self.open_reservation(reservation, Some("it comes from the store"));
-        match car {
-            _ if has_expired => self.end_reservation(place, End::Expired, None, now),
-            Some(car) if self.reservations.of_car(car).is_none() => {
-                self.give_car(place, car, saved.has_arrived)
-            }
-            // The store was read late, and someone else has been given its car meanwhile.
-            Some(_) if saved.has_arrived => {
-                self.end_reservation(place, End::CarUnavailable, None, now)
-            }
-            _ => {}
+        // Where the store is read late, the car may have been let go, or given to someone else.
+        let car = car.filter(|&car| self.reservations.of_car(car).is_none());
+        let is_let_go =
+            saved.has_arrived && car.is_none_or(|car| self.members[car.index()].has_ever_reported);
+        if has_expired || is_let_go {
+            let end = if has_expired { End::Expired } else { End::CarUnavailable };
+            self.end_reservation(place, end, None, now);
+            // The client may be inside.
+            car.filter(|_| saved.has_arrived)
+                .into_iter()
+                .for_each(|car| self.request_floor(car, booking.floor));
+        } else if let Some(car) = car {
+            self.give_car(place, car, saved.has_arrived);
+            let since = saved.last_car_since_s.map(|it| self.setup.time_at(it, now));
+            self.reservations.open[place]
+                .hold
+                .iter_mut()
+                .for_each(|hold| hold.last_car_since = since);
         }
         Ok(())
     }

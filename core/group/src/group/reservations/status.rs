@@ -95,7 +95,7 @@ impl Group {
         let open = self.reservations.place_of(client.session).map(|it| &self.reservations.open[it]);
         match open.filter(|open| open.sender == client.name) {
             Some(open) => Standing::Open(open.status()),
-            None => Standing::Ended(self.reservations.end_of(client)),
+            None => Standing::Ended(self.reservations.ended(client).and_then(|it| it.end)),
         }
     }
 

@@ -177,6 +177,7 @@ fn a_reservation_that_is_taken_before_the_cars_have_joined_ends_if_none_turns_ou
 fn a_retry_is_the_same_reservation_and_only_its_sender_or_an_operator_may_touch_it() {
     let mut rig = able(&[A, B]);
     rig.reserve("robot", at(3));
+    rig.send("robot", 5).unwrap();
     rig.reserve("robot", at(3));
     assert_eq!(rig.group.count_reservations(), [1, 0]);
     assert!(matches!(rig.try_reserve("robot", at(4)), Err(Refusal::SessionInUse)));
@@ -437,4 +438,81 @@ fn a_store_that_is_read_late_gives_no_car_a_second_holder() {
     rig.reserve("bed", at(0));
     assert_eq!(rig.group.restore_reservations(&saved, rig.now), [""; 0]);
     assert_eq!((rig.holder(), rig.stage("robot")), ("bed".into(), Err(Some(End::CarUnavailable))));
+}
+
+#[test]
+fn a_request_that_is_served_out_of_order_costs_other_senders_nothing() {
+    let mut rig = able(&[A, B]);
+    let only = |car| Booking { car: Some(car), ..at(3) };
+    ["fleet-1", "fleet-2", "fleet-3", "fleet-4"]
+        .into_iter()
+        .for_each(|it| rig.reserve(it, only(A)));
+    rig.reserve("fleet-5", only(B));
+    rig.reserve("bed", only(A));
+    ["fleet-1", "fleet-2"].into_iter().for_each(|it| rig.release(it));
+    assert_eq!(rig.stage("bed"), Ok((Stage::Coming, Some(A))));
+}
+
+#[test]
+fn a_lock_that_comes_later_lets_a_holder_go_to_its_destination_once() {
+    let mut rig = able(&[A]);
+    rig.reserve("robot", Booking { destination: Some(Floor(7)), ..at(0) });
+    rig.arrive(A);
+    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    assert_eq!([7, 0, 7].map(|floor| rig.send("robot", floor).is_ok()), [true, true, false]);
+}
+
+#[test]
+fn without_the_right_only_an_empty_car_is_sent_to_fetch_someone_from_a_locked_floor() {
+    let mut rig = able(&[A]);
+    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.report(A, idle(0).carrying(1));
+    rig.reserve("robot", at(7));
+    assert!(rig.restarted().group.reservations.open[0].needs_empty_car);
+    for state in [idle(0).carrying(1), idle(0).bound_for([2]), open_for(up(0)).carrying(0)] {
+        rig.report(A, state);
+        assert_eq!(rig.stage("robot"), Ok((Stage::Waiting, None)));
+    }
+    rig.report(A, idle(0).carrying(0));
+    assert_eq!(rig.ordered_to(A), Some(7));
+}
+
+#[test]
+fn a_restart_gives_a_last_car_no_more_time() {
+    let mut rig = only_a().with_a_held();
+    rig.renew_for(100);
+    let next = rig.restarted_after(5.0);
+    assert_eq!(next.group.reservations().next().unwrap().must_end_at, Some(START + LAST_CAR_S));
+}
+
+#[test]
+fn a_lease_that_runs_out_while_no_controller_runs_still_lets_its_holder_out() {
+    let mut rig = able(&[A]).with_a_held();
+    rig.send("robot", 8).unwrap();
+    let next = rig.restarted_after(LEASE_S);
+    assert_eq!(next.group.assignment(A).car_calls[0].1, Floor(8));
+}
+
+#[test]
+fn a_store_that_is_read_late_revives_no_session_whose_client_was_told_that_it_is_over() {
+    let mut first = able(&[A]);
+    ["robot", "bed", "quiet"].into_iter().for_each(|it| first.reserve(it, at(3)));
+    let mut rig = able(&[A]);
+    rig.send("robot", 3).unwrap();
+    rig.group.release(Client { name: "operator", session: "bed" }, true, rig.now).unwrap();
+    rig.group.restore_reservations(&first.group.save_reservations(), rig.now);
+    assert_eq!(Vec::from_iter(rig.group.reservations().map(|it| it.session)), ["quiet"]);
+}
+
+#[test]
+fn a_store_that_is_read_late_does_not_send_a_held_car_away() {
+    let mut first = only_a();
+    let id = first.key_trip(2, 9);
+    first.request(A, 6);
+    let stored = first.group.poll_save(START).unwrap();
+    let mut rig = able(&[A]).with_a_held();
+    rig.group.restore(hoistway_store::Restored { state: stored, demand: None }, rig.now);
+    assert_eq!((rig.ordered_to(A), rig.held_by(A)), (Some(3), vec![]));
+    assert_eq!(rig.group.assignment(A).car_calls, []);
+    assert_eq!(rig.group.promise(id, rig.now).unwrap().cause, Some(Cause::Unavailable));
 }
