@@ -25,7 +25,7 @@ impl Events {
             untold_step: None,
             of_cars: Limit::for_cars(),
             of_repeats: Limit::for_requests(),
-            of_reservations: Limit::for_cars(),
+            of_reservations: Limit::for_reservations(),
         }
     }
 
@@ -38,7 +38,9 @@ impl Events {
             Kind::Joined | Kind::Left | Kind::Availability | Kind::Mode => {
                 (&mut self.of_cars, &event.car)
             }
-            _ if event.session.is_some() => (&mut self.of_reservations, &event.session),
+            _ if event.session.is_some() => {
+                (&mut self.of_reservations, if event.by.is_some() { &event.by } else { &event.car })
+            }
             _ if event.changes_nothing() => (&mut self.of_repeats, &event.by),
             _ => return true,
         };

@@ -27,6 +27,11 @@ impl Limit {
         Self::new(30, 100, 1600)
     }
 
+    /// For one group's reservations. The source is the client, or else the car.
+    pub fn for_reservations() -> Self {
+        Self::new(100, 400, 8000)
+    }
+
     fn new(most_alike: usize, most_of_a_source: usize, most_in_all: usize) -> Self {
         Self { most_alike, most_of_a_source, most_in_all, since_s: 0.0, recorded: Vec::new() }
     }
