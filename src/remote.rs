@@ -17,6 +17,7 @@ use crate::{
 pub(crate) struct Remote {
     pub(crate) building: Building,
     pub(crate) cars: Vec<v1::CarStatus>,
+    pub(crate) sessions: Vec<String>,
     pub(crate) controllers: Servers,
     pub(crate) time_scale: f64,
     channel: Channel,
@@ -35,7 +36,8 @@ impl Remote {
         let bad = |error| Failure::Other(format!("the controller sent a bad {error}"));
         let building = decode::building(group.building).map_err(bad)?;
         let time_scale = decode::clock(group.clock).map_err(bad)?.time_scale();
-        Ok(Self { building, cars: group.cars, controllers, time_scale, channel })
+        let sessions = group.reservations.into_iter().map(|open| open.session).collect();
+        Ok(Self { building, cars: group.cars, sessions, controllers, time_scale, channel })
     }
 
     /// Turns to whichever controller is active now, if any is.

@@ -88,7 +88,8 @@ def main() -> None:
 
     channel = access.connect(args)
     request = group_pb2.GetGroupRequest(group=args.group)
-    group = send(lambda: group_pb2_grpc.GroupServiceStub(channel).GetGroup(request, timeout=2)).group
+    groups = group_pb2_grpc.GroupServiceStub(channel)
+    group = send(lambda: groups.GetGroup(request, timeout=2)).group
     labels = [floor.label for floor in group.building.floors]
     if unknown := {args.floor, args.to} - set(labels):
         raise SystemExit(f"no floor {unknown.pop()!r}; there are {', '.join(labels)}")
@@ -102,6 +103,8 @@ def main() -> None:
         ride.cross_threshold(origin, crossing_s)
         print(f"leaving car {ride.await_car(destination)} at {args.to}", flush=True)
         ride.cross_threshold(destination, crossing_s)
+    except KeyboardInterrupt:
+        print("interrupted", flush=True)
     finally:
         ride.release()
     print("released", flush=True)

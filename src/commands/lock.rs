@@ -33,6 +33,9 @@ impl Lock {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let remote = Remote::find(&self.controller, self.group).await?;
         let (floor, Switch(is_locked)) = (remote.building.floor(&self.floor)?, self.locked);
+        if is_locked {
+            remote.building.check_lock(floor)?;
+        }
         let request = SetLockRequest {
             group: remote.name(),
             floor: Some(encode::floor(floor)),

@@ -27,7 +27,17 @@ impl Release {
         let request =
             ReleaseReservationRequest { group: remote.name(), session: self.session.clone() };
         let reply = remote.reservations().release_reservation(request).await?.into_inner();
-        let outcome = if reply.was_open { "is released" } else { "was not open" };
-        remote.confirm(&format!("the reservation {:?} {outcome}", self.session), reply.durable)
+        if !reply.was_open {
+            let open = if remote.sessions.is_empty() {
+                "none is".to_owned()
+            } else {
+                format!("these are: {:?}", remote.sessions)
+            };
+            return Err(Failure::BadInput(format!(
+                "no reservation {:?} is open; {open}",
+                self.session
+            )));
+        }
+        remote.confirm(&format!("the reservation {:?} is released", self.session), reply.durable)
     }
 }

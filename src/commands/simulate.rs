@@ -117,10 +117,13 @@ struct Pooled {
 
 impl fmt::Display for Pooled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { report, runs, saturated_runs, wait_s, explain, robots, .. } = self;
+        let Self { report, runs, saturated_runs, wait_s, explain, robots, turned_away } = self;
         writeln!(f, "{report}")?;
         if *runs > 1 && wait_s.margin.is_some() {
             writeln!(f, "Over {runs} runs the mean wait is {wait_s:.2} s, at 95% confidence.")?;
+        }
+        if *turned_away > 0 {
+            writeln!(f, "Turned away from locked floors, and left out above: {turned_away}.")?;
         }
         if let Some(robots) = robots {
             writeln!(f, "{robots}")?;

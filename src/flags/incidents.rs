@@ -18,7 +18,7 @@ pub(crate) struct IncidentFlags {
     #[arg(long, value_name = "FROM_S..UNTIL_S")]
     fire_recall: Vec<String>,
 
-    /// Lock a floor, and turn away those who come for it, such as 9:600..1800
+    /// Lock a floor, and turn away those who come for it, such as 9:600..1800, or 9:0.. for good
     #[arg(long, value_name = "FLOOR:FROM_S..UNTIL_S", allow_hyphen_values = true)]
     #[arg(help_heading = "Locks and reservations")]
     lock: Vec<String>,
@@ -48,9 +48,9 @@ impl IncidentFlags {
         }
         for text in &self.lock {
             let fail = |cause: &str| Failure::BadInput(format!("--lock {text:?}: {cause}"));
-            let (floor, times) = text
-                .rsplit_once(':')
-                .ok_or_else(|| fail("write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800"))?;
+            let (floor, times) = text.rsplit_once(':').ok_or_else(|| {
+                fail("write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800, or 9:0.. for good")
+            })?;
             let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
             building.check_lock(floor).map_err(|error| fail(&error.0))?;
             let states = [true, false].map(|is_locked| Incident::Lock(floor, is_locked));

@@ -60,6 +60,7 @@ pub(crate) struct HabitFlags {
 
     /// The people who place a priority call, at a keypad or at a button
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    #[arg(help_heading = "Priority")]
     priority_calls: f64,
 }
 

@@ -40,6 +40,9 @@ impl RobotFlags {
                 Time(at_s.ok_or_else(|| fail("a time is in seconds from the start, such as 600"))?);
             Ok(RobotTrip { at, origin, destination, is_urgent: self.urgent_robots })
         };
+        if self.urgent_robots && self.reserve.is_empty() && self.robot_trips == 0.0 {
+            return Err(Failure::bad_input("--urgent-robots needs --robot-trips or --reserve"));
+        }
         let trips = self.reserve.iter().map(read).collect::<Result<_, _>>()?;
         Ok(Robots { trips, per_hour: self.robot_trips, are_urgent: self.urgent_robots })
     }

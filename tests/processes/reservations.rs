@@ -80,6 +80,7 @@ fn a_holder_keeps_its_car_through_a_kill_of_the_controller() {
     wait_for("the hold", || (second.status()["reservations"][0]["state"] == "ready").then_some(()));
     assert_eq!(car_a(&second), json!(["reserved", "3", "open"]));
     let session = second.status()["reservations"][0]["session"].take();
+    second.run("release A").refused(session.as_str().unwrap());
     second.stores(&format!("release {}", session.as_str().unwrap()));
     assert!(holder.finish().stderr.contains("an operator released it"));
 }

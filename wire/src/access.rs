@@ -94,7 +94,7 @@ impl Rights {
             Act::Place => "place calls".to_owned(),
             Act::Authorise(None) => "authorise trips".to_owned(),
             Act::Authorise(Some(floor)) => format!("authorise trips to floor {floor:?}"),
-            Act::Prioritise => "place priority calls".to_owned(),
+            Act::Prioritise => "place priority calls or reserve urgently".to_owned(),
             Act::Reserve => "reserve a car".to_owned(),
             Act::Operate => "act as an operator".to_owned(),
             Act::Drive(car) => format!("speak as car {car:?}"),
@@ -112,6 +112,15 @@ impl Grant {
     pub fn from_short(text: &str) -> Result<Self, &'static str> {
         let short = text.trim().trim_start_matches(SCHEME);
         let (role, names) = short.split_at(short.find(['/', '?']).unwrap_or(short.len()));
+        if names.contains('?') && !role.eq_ignore_ascii_case("access") {
+            return Err("only the role access can be held to some floors");
+        }
+        if names
+            .split_once('?')
+            .is_some_and(|(_, floors)| floors.contains(',') || floors.contains(".."))
+        {
+            return Err("name each floor by itself, as in 'access/GROUP?floor=9&floor=10'");
+        }
         format!("{SCHEME}{}{names}", role.to_lowercase()).parse().map_err(|()| {
             "a role is operator, panel, access, priority, reserve or viewer, with /GROUP after it to hold \
              it to one group; access/GROUP?floor=9&floor=10; or car/GROUP/ID"
@@ -237,6 +246,13 @@ mod tests {
         assert_eq!(grant.to_string(), "hoistway://access/office?floor=9&floor=R%26D");
         let may = |floor| grant.allows(Act::Authorise(Some(floor)), "office");
         assert_eq!(["9", "R&D", "10"].map(may), [true, true, false]);
+    }
+
+    #[test]
+    fn floors_that_would_grant_nothing_are_refused_as_they_are_typed() {
+        for text in ["reserve/office?floor=9", "access/office?floor=9..12", "access?floor=9,10"] {
+            assert!(Grant::from_short(text).is_err(), "{text}");
+        }
     }
 
     #[test]
