@@ -88,7 +88,10 @@ impl Group {
                 self.end_reservation(place, End::CarUnavailable, Some(why), now)
             }
             Some(why) => {
-                (self.reservations.open[place].hold, self.save_due) = (None, true);
+                // The car may yet report that it stood open for the old order.
+                let reservation = &mut self.reservations.open[place];
+                (reservation.hold, reservation.order) = (None, self.calls.new_id());
+                self.save_due = true;
                 self.free_car(hold.car, now);
                 self.note(|group| {
                     group.about_reservation(place, Kind::ReservationWaits).because(why)
@@ -125,6 +128,7 @@ impl Group {
             (&self.members[hold.car.index()], &self.reservations.open[place]);
         let is_heard = member.availability() != Availability::Disconnected;
         let is_ready = is_heard
+            && member.assignment.reservation.is_some_and(|told| told.id == reservation.order)
             && member.track.state.holds_for == Some(reservation.order)
             && member.bound_for().is_empty();
         if is_ready && !hold.is_ready {

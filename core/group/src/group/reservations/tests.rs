@@ -328,6 +328,23 @@ fn a_last_car_serves_those_who_have_waited_before_it_is_reserved_again() {
 }
 
 #[test]
+fn a_late_report_of_an_order_that_was_taken_back_is_no_arrival() {
+    for has_promise in [false, true] {
+        let mut rig = able(&[A, B]);
+        rig.group.set_in_group(B, false, START);
+        rig.reserve("robot", at(3));
+        let first = rig.group.assignment(A).reservation.map(|order| order.id);
+        rig.group.set_abilities(A, Abilities::default(), rig.now);
+        has_promise.then(|| rig.key_trip(2, 9));
+        rig.group.set_abilities(A, ABLE, rig.now);
+        rig.group.set_abilities(B, Abilities::default(), rig.now);
+        rig.group.set_in_group(B, true, rig.now);
+        rig.report(A, CarState { doors: Doors::Open, holds_for: first, ..idle(3) });
+        assert_eq!(rig.stage("robot"), Ok((Stage::Coming, Some(A))));
+    }
+}
+
+#[test]
 fn a_car_that_fails_is_replaced_until_it_has_come_and_after_that_ends_the_reservation() {
     let failures: [fn(&mut Rig); 4] = [
         |rig| rig.report(A, idle(3).faulted()),
