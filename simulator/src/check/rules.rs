@@ -37,7 +37,7 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
         pick_up(view, id, next, now)?;
     }
     if let Some(way) = car.state.next_floor.towards(next.next_floor).filter(|_| !car.is_diverted) {
-        travel(car, way, next.next_floor)?;
+        travel(car, way, next)?;
     }
     for call in car.answers(next) {
         ensure(shown(next) == Some(call), "answered a call not under its lantern (rule 3)")?;
@@ -80,8 +80,8 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     )
 }
 
-fn travel(car: &CarView, way: Direction, to: Floor) -> Verdict {
-    let from = car.state.next_floor;
+fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
+    let (from, to) = (car.state.next_floor, next.next_floor);
     let wanted = |way| car.riders.iter().any(|floor| floor.is_beyond(from, way));
     let passed = |floor: &Floor| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
     ensure(!car.riders.iter().any(passed), "passed a rider's floor (rule 2)")?;
@@ -90,10 +90,11 @@ fn travel(car: &CarView, way: Direction, to: Floor) -> Verdict {
     ensure(car.riders.is_empty() || wanted(way), "put a hall call before its riders (rule 5)")?;
 
     let CarState { moving, lantern, doors, car_calls, .. } = car.state;
-    // A car call comes first, even one that it has only just been asked to light.
+    // A car call comes first, even one that it has only just been asked to light, or that a
+    // robot has just pressed.
     let is_asked = car.assignment.car_calls.iter().any(|it| !car.state.answered.contains(&it.0));
     let was_idle = (moving, lantern, doors) == (None, None, Doors::Closed)
-        && car_calls.is_empty()
+        && (car_calls | next.car_calls).is_empty()
         && !is_asked;
     let nearest = |way| {
         let floors = car.row().map(|call| call.floor).chain(car.assignment.run_to);
