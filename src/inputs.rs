@@ -37,6 +37,8 @@ pub(crate) struct Inputs {
     walk_s: f64,
     cars: usize,
     capacity: u32,
+    /// Those who belong in the building, if that is known.
+    population: Option<f64>,
     /// Over all the runs.
     people: usize,
     /// Of one run.
@@ -92,6 +94,7 @@ impl Inputs {
         let span_s = traffic.periods.iter().map(|period| 60.0 * period.minutes).sum();
         Self {
             redirected_share: traffic.redirected_share(building),
+            population: traffic.population(building),
             ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
         }
     }
@@ -114,6 +117,7 @@ impl Inputs {
             walk_s: building.keypads().walk_s,
             cars: building.cars().len(),
             capacity: building.capacity(),
+            population: building.population(),
             people: runs.iter().map(Vec::len).sum(),
             span_s,
             rate_per_5_min: rate,
@@ -186,7 +190,14 @@ impl Inputs {
             RateSource::Capacity => "by default as many as the cars hold together",
         };
         let steps = if rate < 1.0 { 1e6 } else { 10.0 };
-        format!("{} people in five minutes, {source}", (rate * steps).round() / steps)
+        let share = self
+            .population
+            .map(|all| format!("; that is {:.1}% of a population of {all}", 100.0 * rate / all));
+        format!(
+            "{} people in five minutes, {source}{}",
+            (rate * steps).round() / steps,
+            share.unwrap_or_default()
+        )
     }
 }
 

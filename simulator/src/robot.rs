@@ -65,7 +65,7 @@ impl RobotTrip {
         seed: u64,
     ) -> Vec<Self> {
         let rng = &mut Pcg64::seed_from_u64(seed ^ STREAM);
-        let (entrance, mut at) = (building.layout().entrances[0], Time(0.0));
+        let (entrance, mut at) = (building.main_entrance(), Time(0.0));
         let next = || {
             at = at + -3600.0 / per_hour * (1.0 - rng.random::<f64>()).ln();
             let other =

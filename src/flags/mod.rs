@@ -6,6 +6,7 @@ mod incidents;
 mod journal;
 mod keypads;
 mod period;
+mod rate;
 mod reading;
 mod robots;
 mod store;

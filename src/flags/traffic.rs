@@ -6,7 +6,10 @@ use clap::{ArgGroup, Args};
 use hoistway_model::{Building, Floor};
 use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
-use super::ReadingFlags;
+use super::{
+    ReadingFlags,
+    rate::{ProfilePeriod, Rate},
+};
 use crate::{
     failure::Failure,
     inputs::{Inputs, RateSource},
@@ -34,24 +37,26 @@ pub(crate) struct TrafficFlags {
     #[arg(long, value_name = "IN/OUT/BETWEEN")]
     mix: Option<Mix>,
 
-    /// How many people arrive [default: as many as the cars hold together]
+    /// How many people arrive in five minutes, or what share of the population, such as 12%
+    /// [default: as many as the cars hold together]
     #[arg(long, value_name = "PEOPLE_PER_5_MIN")]
-    rate: Option<f64>,
+    rate: Option<Rate>,
 
     /// How long they keep arriving, in building time
     #[arg(long, value_name = "N", default_value_t = 60.0)]
     minutes: f64,
 
-    /// Generate periods one after another, such as morning:108:60,30/30/40:36:120
+    /// Generate periods one after another, such as morning:12%:60,30/30/40:36:120
     #[arg(long, value_name = "PATTERN:RATE:MINUTES", value_delimiter = ',')]
     #[arg(conflicts_with_all = ["pattern", "mix", "rate", "minutes"])]
-    profile: Vec<Period>,
+    profile: Vec<ProfilePeriod>,
 
     /// How many people belong on each floor, such as 1..9=60,10=200; others have none
+    /// [default: building.population]
     #[arg(long, value_name = "FLOORS=N", value_delimiter = ',', allow_hyphen_values = true)]
     floor_population: Vec<String>,
 
-    /// How much each entrance is used, such as G=80,-1=20 [default: all alike]
+    /// How much each entrance is used, such as G=80,-1=20 [default: building.entrance_share]
     #[arg(long, value_name = "FLOORS=N", value_delimiter = ',', allow_hyphen_values = true)]
     entrance_share: Vec<String>,
 
@@ -121,17 +126,31 @@ impl TrafficFlags {
     }
 
     fn traffic(&self, building: &Building) -> Result<Traffic, Failure> {
-        let steady = Period {
-            mix: self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix()),
-            rate: self.rate.unwrap_or(building.capacity().into()),
-            minutes: self.minutes,
-        };
-        Ok(Traffic {
-            periods: if self.profile.is_empty() { vec![steady] } else { self.profile.clone() },
+        let mut traffic = Traffic {
+            periods: Vec::new(),
             populations: weights("--floor-population", &self.floor_population, building)?,
             entrances: weights("--entrance-share", &self.entrance_share, building)?,
             party: self.party,
-        })
+        };
+        let population = traffic.population(building);
+        if population == Some(0.0) {
+            return Err(Failure::bad_input("--floor-population: nobody belongs on any floor"));
+        }
+        let steady = Period {
+            mix: self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix()),
+            rate: self
+                .rate
+                .unwrap_or(Rate::People(building.capacity().into()))
+                .people(population)?,
+            minutes: self.minutes,
+        };
+        let profile = self.profile.iter().map(|period| period.period(population));
+        traffic.periods = if self.profile.is_empty() {
+            vec![steady]
+        } else {
+            profile.collect::<Result<_, _>>()?
+        };
+        Ok(traffic)
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
-    MAX_FLOORS, Mode, Motion, Order, Passage, Revision, Step, Time,
+    MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time,
 };
 use hoistway_proto::current::{sim::v1 as sim, v1};
 
@@ -106,6 +106,16 @@ pub fn clock(clock: Option<v1::Clock>) -> Result<Clock> {
 pub fn building(building: Option<v1::Building>) -> Result<Building> {
     let building = required("building", building)?;
     let entrances = building.entrances.iter().map(|&index| any_floor("building.entrances", index));
+    let numbers = |number: fn(&v1::Floor) -> Option<f64>| {
+        let floors = (0..=u8::MAX).map(Floor).zip(&building.floors);
+        floors.filter_map(|(at, floor)| Some((at, number(floor)?))).collect()
+    };
+    let occupancy = Occupancy {
+        population: numbers(|floor| floor.population),
+        entrance_share: numbers(|floor| floor.entrance_share),
+        amenity_share: numbers(|floor| floor.amenity_share),
+    };
+    let loads_kg = Vec::from_iter(building.cars.iter().map(|car| car.rated_load_kg));
     let layout = Layout {
         name: building.name,
         levels_m: building.floors.iter().filter_map(|floor| floor.level_m).collect(),
@@ -114,7 +124,8 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
     };
     let banks: Result<Vec<CarBank>> = building.cars.into_iter().map(bank).collect();
     let banks = banks.map_err(|error| error.within("building.cars"))?;
-    let checked = Building::new(layout, &banks).in_field("building")?;
+    let checked = Building::new(layout, &banks).and_then(|it| it.with_occupancy(occupancy));
+    let checked = checked.and_then(|it| it.with_rated_loads(loads_kg)).in_field("building")?;
     let floors = floors("building.keypads", &building.keypads, &checked)?;
     checked.with_keypads(Keypads { floors, walk_s: building.walk_s }).in_field("building")
 }

@@ -1,9 +1,9 @@
 //! Checked types to protobuf. The inverse of [`crate::decode`].
 
 use hoistway_model::{
-    Abilities, Assignment, Building, CarSpec, CarState, Condition, DestinationCall, Direction,
-    DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion, Passage, Revision,
-    Step,
+    Abilities, Assignment, Building, ByFloor, CarSpec, CarState, Condition, DestinationCall,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion,
+    Passage, Revision, Step,
 };
 use hoistway_proto::current::{sim::v1 as sim, v1};
 
@@ -59,7 +59,12 @@ pub fn clock(clock: &Clock) -> v1::Clock {
 /// A building and its cars.
 pub fn building(building: &Building) -> v1::Building {
     let layout = building.layout();
+    let people = building.occupancy();
+    let number = |numbers: &ByFloor, at| numbers.iter().find(|it| it.0 == at).map(|it| it.1);
     let describe = |at: Floor| v1::Floor {
+        population: number(&people.population, at),
+        entrance_share: number(&people.entrance_share, at),
+        amenity_share: number(&people.amenity_share, at),
         label: building.label(at).to_owned(),
         level_m: layout.levels_m.get(at.index()).copied(),
     };
@@ -67,13 +72,16 @@ pub fn building(building: &Building) -> v1::Building {
         name: layout.name.clone(),
         floors: building.floors().map(describe).collect(),
         entrances: layout.entrances.iter().copied().map(floor).collect(),
-        cars: building.cars().iter().map(car_spec).collect(),
+        cars: building
+            .car_ids()
+            .map(|id| car_spec(building.car(id), building.rated_load_kg(id)))
+            .collect(),
         keypads: floors(building.keypads().floors),
         walk_s: building.keypads().walk_s,
     }
 }
 
-fn car_spec(car: &CarSpec) -> v1::CarSpec {
+fn car_spec(car: &CarSpec, rated_load_kg: f64) -> v1::CarSpec {
     let DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s } = car.doors;
     let motion = match car.motion {
         Motion::JerkLimited { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s } => {
@@ -88,6 +96,7 @@ fn car_spec(car: &CarSpec) -> v1::CarSpec {
     v1::CarSpec {
         id: car.id.clone(),
         capacity: car.capacity,
+        rated_load_kg: Some(rated_load_kg),
         serves: floors(car.serves),
         weighs: car.weighs,
         motion: Some(motion),

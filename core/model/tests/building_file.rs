@@ -300,3 +300,55 @@ fn floors_are_locked_by_label_or_by_run_but_never_the_main_entrance() {
         assert!(error.contains(&format!("building.locked: {why}")), "{error}");
     }
 }
+
+fn with_people(lines: &str) -> Result<BuildingFile, String> {
+    let text = GOOD.replace("entrances =", &format!("{lines}\nentrances ="));
+    BuildingFile::parse("b.toml", text.as_bytes()).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_population_and_its_shares_are_read_by_floor_or_by_run() {
+    let lines = "use = 'Hotel'\npopulation = { '1..12' = 50, 14 = 12.5, G = 30 }\n\
+                 entrance_share = { G = 85, -2 = 15 }\namenity_share = { 14 = 40 }";
+    let file = with_people(lines).unwrap();
+    assert_eq!(
+        (file.used_as, file.building.population()),
+        (hoistway_model::Use::Hotel, Some(612.5))
+    );
+    assert_eq!(file.building.occupancy().entrance_share, [(Floor(0), 15.0), (Floor(2), 85.0)]);
+    assert_eq!(file.building.occupancy().amenity_share, [(Floor(15), 40.0)]);
+    assert!(file.warnings[0].contains("the 30 people on the main entrance"), "{:?}", file.warnings);
+}
+
+#[test]
+fn people_who_make_no_sense_are_refused_with_the_key() {
+    for (line, why) in [
+        ("population = { '1..12' = 0 }", "building.population: nobody belongs"),
+        ("population = { G = 40 }", "building.population: nobody belongs"),
+        ("population = {}", "building.population: name at least one floor"),
+        ("population = 900", "expected a table of floors"),
+        ("population = { 13 = 5 }", "building.population: no floor \"13\""),
+        ("population = { 3 = -5 }", "population of floor \"3\" must be from 0"),
+        ("population = { 3 = nan }", "population of floor \"3\" must be from 0"),
+        ("population = { '1..4' = 5, 3 = 9 }", "population of floor \"3\" is given twice"),
+        ("amenity_share = { Roof = 5 }", "no car serves floor \"Roof\""),
+        ("entrance_share = { G = 0.85, -2 = 0.15 }", "add up to 1, and must to 100"),
+        ("entrance_share = { G = 85, 3 = 15 }", "floor \"3\" is not in building.entrances"),
+        ("amenity_share = { 3 = 60, 4 = 60 }", "add up to 120, which is over 100"),
+        ("amenity_share = { G = 60 }", "floor \"G\" is an entrance"),
+        ("use = 'hospital'", "there are office, hotel and residential"),
+    ] {
+        let error = with_people(line).unwrap_err();
+        assert!(error.contains(why), "{line}: {error}");
+    }
+}
+
+#[test]
+fn a_rated_load_may_stand_in_for_the_capacity_and_the_other_way_round() {
+    let building = parse(GOOD.replace("capacity = 4", "rated_load_kg = 1275")).unwrap();
+    assert_eq!((building.car(CarId(2)).capacity, building.rated_load_kg(CarId(0))), (13, 800.0));
+    assert!(parse(GOOD.replace("capacity = 4", "")).unwrap_err().contains("`rated_load_kg`"));
+    assert!(
+        parse(GOOD.replace("capacity = 4", "rated_load_kg = 13")).unwrap_err().contains("from 100")
+    );
+}

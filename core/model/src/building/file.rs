@@ -1,6 +1,6 @@
 //! The building file: TOML in, a checked [`Building`] out.
 
-use std::{fs::File, io::Read, path::Path, sync::Arc};
+use std::{collections::BTreeMap, fs::File, io::Read, path::Path, sync::Arc};
 
 use serde::{
     Deserialize,
@@ -8,8 +8,8 @@ use serde::{
 };
 
 use super::{
-    Building, BuildingError, CarBank, DoorTimes, KeypadChoice, Keypads, Label, Layout, MAX_FLOORS,
-    doubts,
+    Building, BuildingError, CarBank, DoorTimes, EnergySettings, KeypadChoice, Keypads, Label,
+    Layout, MAX_FLOORS, Occupancy, Use, doubts, ratings,
 };
 use crate::{Floor, FloorSet, Motion, text};
 
@@ -27,6 +27,8 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub struct BuildingFile {
     /// The checked building.
     pub building: Arc<Building>,
+    /// What it is for.
+    pub used_as: Use,
     /// What the file says that its author may not have meant, each in one line.
     pub warnings: Vec<String>,
     source: String,
@@ -59,10 +61,19 @@ impl BuildingFile {
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
         let names_entrances = document.building.entrances.is_some();
+        let (used_as, population) =
+            (document.building.used_as, document.building.population.clone());
         let building = document.build().map_err(|error| fail(&error))?;
-        let doubts = doubts::all(&building, names_entrances);
+        let mut doubts = doubts::all(&building, names_entrances);
+        doubts.extend(doubts::people_at_the_entrance(&building, population.as_ref()));
         let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
-        Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
+        Ok(Self {
+            building: Arc::new(building),
+            used_as,
+            warnings,
+            source: source.to_owned(),
+            text,
+        })
     }
 
     /// The file's name, for messages.
@@ -82,6 +93,7 @@ fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, Buildin
             .replace("expected u32", "expected a whole number, without quotes")
             .replace("expected u64", "expected a whole number, without quotes")
             .replace("expected a sequence", "expected a list in square brackets, such as [\"G\"]")
+            .replace("expected a map", "expected a table of floors, such as { \"1..9\" = 60 }")
             .replace("expected f64", "expected a number, without quotes");
         let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
         BuildingError(match before {
@@ -96,6 +108,8 @@ fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, Buildin
 struct Document {
     building: BuildingTable,
     cars: Vec<CarsTable>,
+    #[serde(default)]
+    energy: EnergySettings,
     #[serde(rename = "dispatch")]
     _dispatch: Option<IgnoredAny>,
     #[serde(rename = "snapshot")]
@@ -114,7 +128,15 @@ struct BuildingTable {
     walk_s: f64,
     #[serde(default)]
     locked: Vec<Label>,
+    #[serde(default, rename = "use")]
+    used_as: Use,
+    population: Option<Numbers>,
+    entrance_share: Option<Numbers>,
+    amenity_share: Option<Numbers>,
 }
+
+/// By a floor's label, or by a run of floors.
+type Numbers = BTreeMap<String, f64>;
 
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "floor_height_m is one number, or a list with one for each gap")]
@@ -127,7 +149,8 @@ enum Heights {
 #[serde(deny_unknown_fields)]
 struct CarsTable {
     ids: Vec<Label>,
-    capacity: u32,
+    capacity: Option<u32>,
+    rated_load_kg: Option<f64>,
     serves: Option<Vec<Label>>,
     weighs: Option<bool>,
     motion: MotionTable,
@@ -150,9 +173,25 @@ impl Document {
     fn build(mut self) -> Result<Building, BuildingError> {
         let (keypads, walk_s) = (self.building.keypads.take(), self.building.walk_s);
         let locked = std::mem::take(&mut self.building.locked);
+        let BuildingTable { population, entrance_share, amenity_share, .. } = &mut self.building;
+        let [population, entrance_share, amenity_share] =
+            [population, entrance_share, amenity_share].map(Option::take);
+        let loads_kg = Vec::from_iter(self.cars.iter().map(|table| table.rated_load_kg));
         let layout = self.building.layout()?;
         let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
-        let building = Building::new(layout, &banks?)?.with_locks(&locked)?;
+        let banks = banks?;
+        let of_cars = banks.iter().zip(loads_kg).flat_map(|(bank, kg)| vec![kg; bank.ids.len()]);
+        let building = Building::new(layout, &banks)?.with_locks(&locked)?;
+        let occupancy = Occupancy {
+            population: building.by_floor("building.population", population.as_ref())?,
+            entrance_share: building
+                .by_floor("building.entrance_share", entrance_share.as_ref())?,
+            amenity_share: building.by_floor("building.amenity_share", amenity_share.as_ref())?,
+        };
+        let building = building
+            .with_occupancy(occupancy)?
+            .with_rated_loads(of_cars)?
+            .with_energy(self.energy)?;
         let floors = keypads.map(|choice| choice.floors(&building, "building.keypads"));
         building.with_keypads(Keypads { floors: floors.transpose()?.unwrap_or_default(), walk_s })
     }
@@ -195,7 +234,12 @@ impl CarsTable {
         };
         Ok(CarBank {
             ids: self.ids.iter().flat_map(Label::car_ids).take(MAX_FLOORS).collect(),
-            capacity: self.capacity,
+            capacity: (self
+                .capacity
+                .or(self.rated_load_kg.map(|kg| ratings::capacity(kg).min(1000))))
+            .ok_or_else(|| {
+                BuildingError("cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it".to_owned())
+            })?,
             serves,
             weighs: self.weighs.unwrap_or(true),
             motion: self.motion.motion()?,

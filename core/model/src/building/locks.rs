@@ -11,7 +11,7 @@ impl Building {
 
     /// Checks that the floor may be locked. Everyone must be able to leave the building.
     pub fn check_lock(&self, floor: Floor) -> Result<(), CallError> {
-        if self.layout.entrances.first() == Some(&floor) {
+        if floor == self.main_entrance() {
             let (label, name) = (self.label(floor), self.name());
             let why =
                 format!("floor {label:?} is the main entrance of {name}, and cannot be locked");

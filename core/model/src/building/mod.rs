@@ -2,15 +2,22 @@
 
 mod car_spec;
 mod doubts;
+mod energy;
 mod file;
 mod keypads;
 mod labels;
 mod locks;
+mod occupancy;
+mod ratings;
+mod refit;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
+pub use energy::EnergySettings;
 pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};
 pub use labels::Label;
+pub use occupancy::{ByFloor, Occupancy, Use};
+pub use ratings::people_a_trip;
 
 use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
 
@@ -54,6 +61,10 @@ pub struct Building {
     served: FloorSet,
     keypads: Keypads,
     locked_at_first: FloorSet,
+    occupancy: Occupancy,
+    /// For each car.
+    rated_loads_kg: Vec<f64>,
+    energy: EnergySettings,
 }
 
 impl Building {
@@ -72,12 +83,15 @@ impl Building {
         }
         let served = cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves);
         let mut building = Self {
+            rated_loads_kg: cars.iter().map(|car| ratings::rated_load_kg(car.capacity)).collect(),
             layout,
             cars,
             served,
             answering: Vec::new(),
             keypads: Keypads::default(),
             locked_at_first: FloorSet::EMPTY,
+            occupancy: Occupancy::default(),
+            energy: EnergySettings::default(),
         };
         let able =
             |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
@@ -95,7 +109,7 @@ impl Building {
         &self.layout
     }
 
-    /// The key in which `other` has other floors or cars, if any. Times, heights and locks may differ.
+    /// The key in which `other` has other floors or cars, if any. Times, heights, locks and people may differ.
     pub fn first_difference(&self, other: &Self) -> Option<&'static str> {
         let differ = |differs: fn(&CarSpec, &CarSpec) -> bool| {
             self.cars.iter().zip(&other.cars).any(|(a, b)| differs(a, b))
@@ -132,6 +146,12 @@ impl Building {
     #[inline]
     pub fn answering(&self, call: HallCall) -> CarSet {
         self.answering[call.index()]
+    }
+
+    /// The first of its entrances.
+    #[inline]
+    pub fn main_entrance(&self) -> Floor {
+        self.layout.entrances[0]
     }
 
     /// Whether people enter the building at this floor.

@@ -18,6 +18,11 @@ impl Mix {
         }
         Err(TrafficError(format!("the mix {mix} must be three percentages that add up to 100")))
     }
+
+    /// Whether some of its people go to an amenity floor in place of an entrance.
+    pub fn uses_amenities(self) -> bool {
+        [Pattern::Lunch, Pattern::TwoWay].map(Pattern::mix).contains(&self)
+    }
 }
 
 impl fmt::Display for Mix {

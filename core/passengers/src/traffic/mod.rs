@@ -5,7 +5,7 @@ mod routes;
 
 use std::str::FromStr;
 
-use hoistway_model::{Building, Floor, Time};
+use hoistway_model::{Building, ByFloor, Floor, Time};
 pub use mix::{Mix, Pattern};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
@@ -65,16 +65,17 @@ impl FromStr for Period {
 pub struct Traffic {
     /// One after another, from time 0.
     pub periods: Vec<Period>,
-    /// How many people belong on each floor. If empty, as many on each that is not an entrance.
+    /// How many people belong on each floor. If empty, the building's population, or else as many
+    /// on each floor that is not an entrance.
     pub populations: Vec<(Floor, f64)>,
-    /// How much each entrance is used. If empty, the building's entrances are used alike.
+    /// How much each entrance is used. If empty, the building's shares, or else all alike.
     pub entrances: Vec<(Floor, f64)>,
     /// The mean size of a party, whose members arrive and travel together: 1 plus a Poisson count.
     pub party: f64,
 }
 
 impl Traffic {
-    /// People who come alone, `rate` of them in five minutes, spread evenly over the floors.
+    /// People who come alone, `rate` of them in five minutes, spread over the floors as the building says.
     pub fn steady(mix: Mix, rate: f64, minutes: f64) -> Self {
         Self::profile(vec![Period { mix, rate, minutes }])
     }
@@ -89,11 +90,17 @@ impl Traffic {
         self.periods.iter().map(Period::expected_passengers).sum()
     }
 
+    /// How many belong in the building, if that is known.
+    pub fn population(&self, building: &Building) -> Option<f64> {
+        self.populations.iter().map(|it| it.1).reduce(|a, b| a + b).or(building.population())
+    }
+
     /// Draws the passengers, in order of arrival. One car can make each of their trips.
     pub fn generate(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, TrafficError> {
         self.check(building)?;
         let [homes, entrances] = self.weights(building);
-        let outside = Routes::new(building, &homes, &entrances);
+        let by_entrances = Routes::new(building, &homes, &entrances);
+        let with_amenities = Routes::new(building, &homes, &with_amenities(building, entrances));
         let inside = Routes::new(building, &homes, &homes);
         let companions = Poisson::new(self.party - 1.0).ok();
 
@@ -103,6 +110,7 @@ impl Traffic {
         for period in &self.periods {
             let [incoming, outgoing, between] = period.mix.0;
             let mut at_s = end_s;
+            let outside = if period.mix.uses_amenities() { &with_amenities } else { &by_entrances };
             end_s += 60.0 * period.minutes;
             if period.rate == 0.0 {
                 continue;
@@ -125,7 +133,7 @@ impl Traffic {
                     break;
                 }
                 let kind = rng.random::<f64>() * (incoming + outgoing + between);
-                let routes = if kind < incoming + outgoing { &outside } else { &inside };
+                let routes = if kind < incoming + outgoing { outside } else { &inside };
                 let Some(routes) = routes else { continue };
                 let (home, other) = routes.draw(&mut rng);
                 let (origin, destination) =
@@ -143,9 +151,12 @@ impl Traffic {
     /// The share of the trips wanted that no one car can make. Their people get other floors.
     pub fn redirected_share(&self, building: &Building) -> f64 {
         let [homes, entrances] = self.weights(building);
-        let [outside, inside] = [&entrances, &homes].map(|to| unjoined_share(building, &homes, to));
+        let ends = [&entrances, &with_amenities(building, entrances.clone()), &homes];
+        let [by_entrances, with_amenities, inside] =
+            ends.map(|to| unjoined_share(building, &homes, to));
         let of_period = |period: &Period| {
             let [incoming, outgoing, between] = period.mix.0;
+            let outside = if period.mix.uses_amenities() { with_amenities } else { by_entrances };
             let share = (incoming + outgoing) * outside + between * inside;
             period.expected_passengers() * share / (incoming + outgoing + between)
         };
@@ -156,7 +167,11 @@ impl Traffic {
     fn weights(&self, building: &Building) -> [Vec<(Floor, f64)>; 2] {
         let upper = building.floors().filter(|&floor| !building.is_entrance(floor));
         let entrances = building.layout().entrances.iter().copied();
-        [or_alike(&self.populations, upper), or_alike(&self.entrances, entrances)]
+        let people = building.occupancy();
+        [
+            first_given(&self.populations, &people.population, upper),
+            first_given(&self.entrances, &people.entrance_share, entrances),
+        ]
     }
 
     fn check(&self, building: &Building) -> Result<(), TrafficError> {
@@ -189,8 +204,28 @@ impl Traffic {
     }
 }
 
-fn or_alike(given: &[(Floor, f64)], floors: impl Iterator<Item = Floor>) -> Vec<(Floor, f64)> {
-    if given.is_empty() { floors.map(|floor| (floor, 1.0)).collect() } else { given.to_vec() }
+/// The building's numbers are scaled, so that floors which are alike draw the same trips as with none.
+fn first_given(ours: &ByFloor, buildings: &ByFloor, alike: impl Iterator<Item = Floor>) -> ByFloor {
+    let most = buildings.iter().map(|it| it.1).fold(0.0, f64::max);
+    match () {
+        () if !ours.is_empty() => ours.clone(),
+        () if most > 0.0 => {
+            buildings.iter().map(|&(floor, number)| (floor, number / most)).collect()
+        }
+        () => alike.map(|floor| (floor, 1.0)).collect(),
+    }
+}
+
+/// Adds the amenity floors, and leaves the entrances the rest.
+fn with_amenities(building: &Building, entrances: ByFloor) -> ByFloor {
+    let amenities = &building.occupancy().amenity_share;
+    if amenities.is_empty() {
+        return entrances;
+    }
+    let [all, taken] =
+        [&entrances, amenities].map(|shares| shares.iter().map(|it| it.1).sum::<f64>());
+    let rest = entrances.into_iter().map(|(floor, share)| (floor, share / all * (100.0 - taken)));
+    rest.chain(amenities.iter().copied()).collect()
 }
 
 fn check_range(what: &str, value: f64, least: f64, most: f64) -> Result<(), TrafficError> {

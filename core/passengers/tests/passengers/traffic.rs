@@ -97,3 +97,30 @@ fn the_trips_that_no_car_makes_are_a_stated_share_of_the_demand() {
     assert_eq!(share("50/50/0"), 0.0);
     assert!((share("30/30/40") - 0.4 * 10.0 / 42.0).abs() < 1e-12);
 }
+
+#[test]
+fn traffic_follows_the_buildings_population_and_shares() {
+    let people = "floors = ['-1', 'G', '1..4']\nentrances = ['G', '-1']\npopulation = { 1 = 30, 2 = 90 }\n\
+                  entrance_share = { G = 80, -1 = 20 }\namenity_share = { 4 = 40 }";
+    let building = crate::building(people, &[("'A'", "'-1..4'")]);
+    // The percentage of the trips that have an end at each floor.
+    let shares = |pattern: Pattern| {
+        let trips = Traffic::steady(pattern.mix(), 10_000.0, 50.0).generate(&building, 1).unwrap();
+        let at = |floor| {
+            trips.iter().filter(|it| [it.origin.0, it.destination.0].contains(&floor)).count()
+        };
+        [0, 1, 2, 3, 4, 5].map(|floor| (100.0 * at(floor) as f64 / trips.len() as f64).round())
+    };
+    assert_eq!(shares(Pattern::Up), [20.0, 80.0, 25.0, 75.0, 0.0, 0.0]);
+    assert_eq!(shares(Pattern::TwoWay), [12.0, 48.0, 25.0, 75.0, 0.0, 40.0]);
+}
+
+#[test]
+fn a_population_that_is_alike_on_every_floor_changes_no_trip() {
+    let trips = |people| {
+        let building =
+            crate::building(&format!("floors = ['G', '1..9']\n{people}"), &[("'A'", "'G..9'")]);
+        Traffic::steady(Pattern::Lunch.mix(), 99.0, 600.0).generate(&building, 1).unwrap()
+    };
+    assert_eq!(trips("population = { '1..9' = 27 }"), trips(""));
+}

@@ -1,0 +1,150 @@
+//! Who is in a building, and where they go in and out.
+
+use std::{collections::BTreeMap, fmt};
+
+use serde::Deserialize;
+
+use super::{Building, BuildingError, Label, check_range};
+use crate::Floor;
+
+const MOST_PEOPLE_ON_A_FLOOR: f64 = 100_000.0;
+/// Allows for shares such as 33, 33 and 33.
+const ROUNDING_PERCENT: f64 = 1.0;
+
+/// What a building is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "String")]
+pub enum Use {
+    /// People come in the morning, and go out for lunch.
+    #[default]
+    Office,
+    /// Guests come and go at once.
+    Hotel,
+    /// So do residents, and fewer of them.
+    Residential,
+}
+
+/// A number for each of some floors, bottom to top.
+pub type ByFloor = Vec<(Floor, f64)>;
+
+/// The people of a building. A list that is empty was not given.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Occupancy {
+    /// How many belong on each floor.
+    pub population: ByFloor,
+    /// The percentage of them that use each entrance.
+    pub entrance_share: ByFloor,
+    /// The percentage of lunch and two-way trips that use each floor in place of an entrance.
+    pub amenity_share: ByFloor,
+}
+
+impl TryFrom<String> for Use {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let is_named = |it: &Self| it.to_string().eq_ignore_ascii_case(text.trim());
+        let found = [Self::Office, Self::Hotel, Self::Residential].into_iter().find(is_named);
+        found.ok_or_else(|| format!("no use {text:?} (there are office, hotel and residential)"))
+    }
+}
+
+impl fmt::Display for Use {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Office => "office",
+            Self::Hotel => "hotel",
+            Self::Residential => "residential",
+        })
+    }
+}
+
+impl Building {
+    /// Its people.
+    pub fn occupancy(&self) -> &Occupancy {
+        &self.occupancy
+    }
+
+    /// How many people belong in it, if that is known.
+    pub fn population(&self) -> Option<f64> {
+        let floors = &self.occupancy.population;
+        (!floors.is_empty()).then(|| total(floors))
+    }
+
+    /// The same building with these people. Those who belong on the main entrance floor need no
+    /// lift to get there, and are left out.
+    pub fn with_occupancy(self, mut occupancy: Occupancy) -> Result<Self, BuildingError> {
+        let Occupancy { population, entrance_share, amenity_share } = &mut occupancy;
+        let fail = |key: &str, why: String| Err(BuildingError(format!("building.{key}: {why}")));
+        let has_population = !population.is_empty();
+        self.check_numbers("population", population, MOST_PEOPLE_ON_A_FLOOR)?;
+        self.check_numbers("entrance_share", entrance_share, 100.0)?;
+        self.check_numbers("amenity_share", amenity_share, 100.0)?;
+        population.retain(|it| it.0 != self.main_entrance());
+        let find = |shares: &ByFloor, is_entrance| {
+            shares
+                .iter()
+                .find(|it| self.is_entrance(it.0) == is_entrance)
+                .map(|it| self.label(it.0))
+        };
+        if has_population && total(population) <= 0.0 {
+            return fail(
+                "population",
+                "nobody belongs on a floor that takes a lift to reach".into(),
+            );
+        } else if let Some((floor, _)) = amenity_share.iter().find(|it| !self.served.contains(it.0)) {
+            return fail("amenity_share", format!("no car serves floor {:?}", self.label(*floor)));
+        } else if let Some(label) = find(entrance_share, false) {
+            return fail("entrance_share", format!("floor {label:?} is not in building.entrances"));
+        } else if let Some(label) = find(amenity_share, true) {
+            return fail("amenity_share", format!("floor {label:?} is an entrance"));
+        } else if !entrance_share.is_empty()
+            && (total(entrance_share) - 100.0).abs() > ROUNDING_PERCENT
+        {
+            let sum = total(entrance_share);
+            return fail(
+                "entrance_share",
+                format!("the percentages add up to {sum}, and must to 100"),
+            );
+        } else if total(amenity_share) > 100.0 {
+            let sum = total(amenity_share);
+            return fail(
+                "amenity_share",
+                format!("the percentages add up to {sum}, which is over 100"),
+            );
+        }
+        Ok(Self { occupancy, ..self })
+    }
+
+    /// Reads a table such as `{ "1..18" = 78 }`.
+    pub(super) fn by_floor(
+        &self,
+        key: &str,
+        table: Option<&BTreeMap<String, f64>>,
+    ) -> Result<ByFloor, BuildingError> {
+        if table.is_some_and(BTreeMap::is_empty) {
+            return Err(BuildingError(format!("{key}: name at least one floor, or leave it out")));
+        }
+        let mut numbers = ByFloor::new();
+        for (floors, &number) in table.into_iter().flatten() {
+            let floors = self.layout.floors(key, &[Label(floors.trim().to_owned())])?;
+            numbers.extend(floors.into_iter().map(|floor| (floor, number)));
+        }
+        numbers.sort_by_key(|it| it.0);
+        Ok(numbers)
+    }
+
+    fn check_numbers(&self, key: &str, numbers: &ByFloor, most: f64) -> Result<(), BuildingError> {
+        for (place, &(floor, number)) in numbers.iter().enumerate() {
+            let what = format!("building.{key} of floor {:?}", self.label(floor));
+            check_range(&what, number, 0.0, most)?;
+            if numbers[..place].iter().any(|earlier| earlier.0 == floor) {
+                return Err(BuildingError(format!("{what} is given twice")));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn total(numbers: &ByFloor) -> f64 {
+    numbers.iter().map(|it| it.1).sum()
+}

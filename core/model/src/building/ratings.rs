@@ -1,0 +1,62 @@
+//! How a car's rated load and its count of people go together.
+//!
+//! The rows are after the method of ISO 8100-32 and CIBSE Guide D. Fewer people board than the
+//! rating plate allows, and fewer still on the average trip.
+
+/// The rated load in kilograms, the people on an average up-peak trip, and the most who board.
+const ROWS: [[f64; 3]; 9] = [
+    [630.0, 6.3, 6.0],
+    [800.0, 7.6, 8.0],
+    [1000.0, 9.1, 10.0],
+    [1275.0, 11.2, 13.0],
+    [1350.0, 11.8, 14.0],
+    [1600.0, 13.6, 16.0],
+    [1800.0, 14.8, 18.0],
+    [2000.0, 16.0, 20.0],
+    [2500.0, 19.0, 23.0],
+];
+const RATED_KG: usize = 0;
+const PEOPLE_A_TRIP: usize = 1;
+const CAPACITY: usize = 2;
+
+/// The most people who board a car of this rated load.
+pub(super) fn capacity(rated_load_kg: f64) -> u32 {
+    (look_up(RATED_KG, rated_load_kg, CAPACITY).round() as u32).max(1)
+}
+
+/// The rated load of a car that so many people board.
+pub(super) fn rated_load_kg(capacity: u32) -> f64 {
+    look_up(CAPACITY, capacity.into(), RATED_KG)
+}
+
+/// The people on an average up-peak trip of a car that so many board at most.
+pub fn people_a_trip(capacity: u32) -> f64 {
+    look_up(CAPACITY, capacity.into(), PEOPLE_A_TRIP)
+}
+
+/// Interpolates between two rows. Beyond the table, it keeps the proportions of the nearest.
+fn look_up(known: usize, value: f64, wanted: usize) -> f64 {
+    match ROWS.partition_point(|row| row[known] < value) {
+        0 => value / ROWS[0][known] * ROWS[0][wanted],
+        next => match (ROWS[next - 1], ROWS.get(next)) {
+            (low, Some(high)) => {
+                let share = (value - low[known]) / (high[known] - low[known]);
+                low[wanted] + share * (high[wanted] - low[wanted])
+            }
+            (last, None) => value / last[known] * last[wanted],
+        },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_car_is_looked_up_in_the_table_between_its_rows_and_beyond_its_ends() {
+        assert_eq!([320.0, 1000.0, 1700.0, 5000.0].map(capacity), [3, 10, 17, 46]);
+        assert_eq!([3, 13, 17].map(rated_load_kg), [315.0, 1275.0, 1700.0]);
+        let tenths = [6, 13, 17, 46].map(|capacity| (10.0 * people_a_trip(capacity)).round());
+        assert_eq!(tenths, [63.0, 112.0, 142.0, 380.0]);
+    }
+}
