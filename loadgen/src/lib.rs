@@ -12,7 +12,7 @@ mod watch;
 use std::{fmt, time::Duration};
 
 use hoistway_model::Time;
-use hoistway_passengers::{Habits, Outcome, Report, StuckButton, Trip};
+use hoistway_passengers::{Habits, Operation, Outcome, Report, StuckButton, Trip};
 use hoistway_wire::Clock;
 use tokio::time::{Instant, MissedTickBehavior, interval};
 use tokio_util::sync::CancellationToken;
@@ -144,7 +144,9 @@ pub async fn run(
     }
     let (stops, floors_travelled) = (session.crowd.stops(), session.floors_travelled());
     let (turned_away, outcomes) = (session.crowd.turned_away(), session.crowd.into_outcomes());
-    Run { ending, turned_away, report: Report::new(&outcomes, stops, floors_travelled), outcomes }
+    let operation = Operation::new(&[(&session.meter, &outcomes)]);
+    let report = Report { operation, ..Report::new(&outcomes, stops, floors_travelled) };
+    Run { ending, turned_away, report, outcomes }
 }
 
 struct Player {

@@ -6,7 +6,7 @@ use hoistway_group::Resume;
 use hoistway_model::{
     Building, Car, CarId, DoorEvent, Floor, Imperfections, Passage, Sensors, Step, Time,
 };
-use hoistway_passengers::{Action, Answer, Crowd, Habits, Outcome, StuckButton, Trip};
+use hoistway_passengers::{Action, Answer, Crowd, Habits, Meter, Outcome, StuckButton, Trip};
 
 use crate::{Controller, Effect, Event, Observer, Stall, guard::Guard};
 
@@ -25,6 +25,8 @@ pub struct Run {
     pub stops: u64,
     /// Floors travelled, over all cars.
     pub floors_travelled: u64,
+    /// What the cars did.
+    pub meter: Meter,
     /// The time of the last event.
     pub ended: Time,
     /// Why the run ended early, if it did.
@@ -49,6 +51,9 @@ pub struct Engine<'a, C, O> {
     shafts: Vec<Shaft>,
     crowd: Crowd,
     guard: Guard,
+    meter: Meter,
+    /// The run ends once more people than this are waiting or riding.
+    most_under_way: usize,
     now: Time,
     /// The controller has heard something since it last settled.
     unsettled: bool,
@@ -86,6 +91,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             observer,
             shafts: building.car_ids().map(shaft).collect(),
             guard,
+            meter: Meter::new(building.clone()),
+            most_under_way: usize::MAX,
             passengers,
             crowd,
             building,
@@ -122,6 +129,11 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         self
     }
 
+    /// Gives the run up as saturated once more than so many people are waiting or riding.
+    pub fn with_limit(self, most_under_way: usize) -> Self {
+        Self { most_under_way, ..self }
+    }
+
     /// Runs until everyone has arrived or the run stalls.
     pub fn run(mut self) -> Run {
         let stall = self.play().err().filter(|_| !self.crowd.is_done());
@@ -132,6 +144,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             outcomes: self.crowd.into_outcomes(),
             stops: self.stops,
             floors_travelled: self.floors_travelled,
+            meter: self.meter,
             ended: self.now,
             stall,
         }
@@ -159,6 +172,9 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             // People go first on a tie, so whoever comes as the dwell ends still boards.
             if crowd_wake <= next {
                 self.crowd.advance(next);
+                if self.crowd.under_way() > self.most_under_way {
+                    return Err(Stall::Saturated);
+                }
                 self.act();
             } else if car_wake <= next {
                 self.tend(car);
@@ -306,6 +322,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         let reported = if let Some(state) = car.poll_state() {
             self.floors_travelled += u64::from(floor.distance(state.next_floor));
             *floor = state.next_floor;
+            self.meter.see(id, &state, self.crowd.aboard(id), self.now);
             self.observer.see(Event::State(id, &state), self.now);
             Some(sensors.read(car, state))
         } else {

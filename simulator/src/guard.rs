@@ -19,6 +19,9 @@ pub enum Stall {
     /// Events follow one another without end at one instant.
     #[error("time has stopped advancing")]
     Spinning,
+    /// More people are under way than the run was to allow.
+    #[error("the queues have grown past the limit")]
+    Saturated,
 }
 
 pub(crate) struct Guard {

@@ -5,7 +5,9 @@ use std::{sync::Arc, time::Instant};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
-use hoistway_passengers::{Habits, Outcome, Overload, Report, StuckButton, Trip, turned_away};
+use hoistway_passengers::{
+    Habits, Operation, Outcome, Overload, Report, StuckButton, Trip, turned_away,
+};
 use hoistway_simulator::{Engine, Event, Incident, JournalSink, RobotOutcome, Run, Scripted};
 use rayon::prelude::*;
 
@@ -155,7 +157,10 @@ impl Trials {
     /// All the runs, pooled.
     pub fn report(&self) -> Report {
         let sum = |count: fn(&Run) -> u64| self.0.iter().map(|trial| count(&trial.run)).sum();
-        Report::new(self.outcomes(), sum(|run| run.stops), sum(|run| run.floors_travelled))
+        let runs = Vec::from_iter(self.0.iter().map(|it| (&it.run.meter, &it.run.outcomes[..])));
+        let report =
+            Report::new(self.outcomes(), sum(|run| run.stops), sum(|run| run.floors_travelled));
+        Report { operation: Operation::new(&runs), ..report }
     }
 
     /// Every passenger of every run.

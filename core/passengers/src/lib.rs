@@ -4,6 +4,8 @@
 
 mod crowd;
 mod file;
+mod meter;
+mod operation;
 mod overload;
 mod report;
 mod traffic;
@@ -15,6 +17,8 @@ pub use file::{
     ReadColumns, Remedy, Stamp, TOO_LARGE, TimeUnit, inert_cell, parse_date, workbook, write_rows,
     write_trips,
 };
+pub use meter::Meter;
+pub use operation::{Energy, Operation, Queue};
 pub use overload::Overload;
 pub use report::{Report, Summary, turned_away};
 pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError};

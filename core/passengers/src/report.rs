@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::Outcome;
+use crate::{Operation, Outcome};
 
 /// How some durations are spread, in seconds. All 0 if there are none.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -65,6 +65,9 @@ pub struct Report {
     pub stops: u64,
     /// By all cars.
     pub floors_travelled: u64,
+    /// How the cars ran, where that was metered.
+    #[serde(flatten)]
+    pub operation: Option<Operation>,
 }
 
 impl Report {
@@ -98,6 +101,7 @@ impl Report {
             journey_s: Summary::of(outcomes.filter_map(Outcome::journey_s)),
             stops,
             floors_travelled,
+            operation: None,
         }
     }
 
@@ -144,7 +148,8 @@ impl fmt::Display for Report {
         } else {
             self.write_times(f)?;
         }
-        write!(f, "Stops: {}. Floors travelled: {}.", self.stops, self.floors_travelled)
+        write!(f, "Stops: {}. Floors travelled: {}.", self.stops, self.floors_travelled)?;
+        self.operation.iter().try_for_each(|operation| write!(f, "\n{operation}"))
     }
 }
 

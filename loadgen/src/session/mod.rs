@@ -7,7 +7,7 @@ mod tests;
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passage, Step, Time};
-use hoistway_passengers::{Action, Crowd, Trip};
+use hoistway_passengers::{Action, Crowd, Meter, Trip};
 
 use self::display::Display;
 use super::message::{CarNews, Command, Event, News, Request, ToCar};
@@ -33,6 +33,7 @@ struct CarView {
 
 pub(super) struct Session {
     pub(super) crowd: Crowd,
+    pub(super) meter: Meter,
     building: Arc<Building>,
     /// By [`hoistway_model::HallCall::index`].
     buttons: Vec<Button>,
@@ -52,6 +53,7 @@ impl Session {
     pub(super) fn new(building: Arc<Building>, trips: Vec<Trip>) -> Self {
         Self {
             crowd: Crowd::new(building.clone(), trips),
+            meter: Meter::new(building.clone()),
             buttons: vec![Button::default(); 2 * building.floor_count()],
             cars: vec![CarView::default(); building.cars().len()],
             display: Display::default(),
@@ -80,7 +82,7 @@ impl Session {
     }
 
     pub(super) fn advance(&mut self, now: Time) {
-        if self.crowd.arrived() == self.crowd.delivered() + self.crowd.turned_away() {
+        if self.crowd.under_way() == 0 {
             self.progressed = now;
         }
         self.crowd.advance(now);
@@ -203,6 +205,7 @@ impl Session {
             }
             // A restarted controller only guesses where a car is until it hears from it.
             if connected {
+                self.meter.see(car, &state, self.crowd.aboard(car), now);
                 let position = state.position;
                 let before = self.cars[car.index()].state.replace(state);
                 self.floors_travelled += before.map_or(0.0, |old| (position - old.position).abs());

@@ -238,7 +238,10 @@ impl CarsTable {
                 .capacity
                 .or(self.rated_load_kg.map(|kg| ratings::capacity(kg).min(1000))))
             .ok_or_else(|| {
-                BuildingError("cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it".to_owned())
+                BuildingError(
+                    "cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it"
+                        .to_owned(),
+                )
             })?,
             serves,
             weighs: self.weighs.unwrap_or(true),

@@ -91,7 +91,8 @@ impl Building {
                 "population",
                 "nobody belongs on a floor that takes a lift to reach".into(),
             );
-        } else if let Some((floor, _)) = amenity_share.iter().find(|it| !self.served.contains(it.0)) {
+        } else if let Some((floor, _)) = amenity_share.iter().find(|it| !self.served.contains(it.0))
+        {
             return fail("amenity_share", format!("no car serves floor {:?}", self.label(*floor)));
         } else if let Some(label) = find(entrance_share, false) {
             return fail("entrance_share", format!("floor {label:?} is not in building.entrances"));

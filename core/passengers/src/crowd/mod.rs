@@ -264,6 +264,12 @@ impl Crowd {
         self.arrived
     }
 
+    /// How many are waiting or riding.
+    #[inline]
+    pub fn under_way(&self) -> usize {
+        self.arrived - self.delivered - self.turned_away()
+    }
+
     /// How many have reached their destination.
     pub fn delivered(&self) -> usize {
         self.delivered
