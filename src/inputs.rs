@@ -6,7 +6,10 @@ use hoistway_model::Building;
 use hoistway_passengers::{FileFacts, Traffic, Trip};
 use serde::Serialize;
 
-use crate::{failure::one_line, warnings::Warnings};
+use crate::{
+    building_facts::{self, BuildingFacts, Lines, filled},
+    warnings::Warnings,
+};
 
 const FIVE_MINUTES_S: f64 = 300.0;
 const RATE_FOLLOWS_CARS: &str = "This default grows with the cars, so runs with other cars do not \
@@ -30,15 +33,8 @@ impl<T: Display> Display for Reported<'_, T> {
 
 #[derive(Serialize)]
 pub(crate) struct Inputs {
-    building: String,
-    floors: usize,
-    entrances: Vec<String>,
-    keypads: Vec<String>,
-    walk_s: f64,
-    cars: usize,
-    capacity: u32,
-    /// Those who belong in the building, if that is known.
-    population: Option<f64>,
+    #[serde(flatten)]
+    building: BuildingFacts,
     /// Over all the runs.
     people: usize,
     /// Of one run.
@@ -50,15 +46,6 @@ pub(crate) struct Inputs {
     redirected_share: f64,
     file: Option<FileFacts>,
     #[serde(skip)]
-    details: Details,
-}
-
-/// What only people are told.
-struct Details {
-    labels: String,
-    keypads: String,
-    /// How many cars there are of each capacity.
-    car_sizes: Vec<(usize, u32)>,
     runs: usize,
 }
 
@@ -94,7 +81,7 @@ impl Inputs {
         let span_s = traffic.periods.iter().map(|period| 60.0 * period.minutes).sum();
         Self {
             redirected_share: traffic.redirected_share(building),
-            population: traffic.population(building),
+            building: BuildingFacts::new(building).with_population(traffic.population(building)),
             ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
         }
     }
@@ -106,18 +93,9 @@ impl Inputs {
         (people, span_s): (f64, f64),
         rate_source: RateSource,
     ) -> Self {
-        let label = |floor| building.label(floor).to_owned();
-        let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
         let rate = (span_s > 0.0).then(|| people * FIVE_MINUTES_S / span_s);
         Self {
-            building: building.name().to_owned(),
-            floors: building.floor_count(),
-            entrances: building.layout().entrances.iter().copied().map(label).collect(),
-            keypads: building.keypads().floors.iter().map(label).collect(),
-            walk_s: building.keypads().walk_s,
-            cars: building.cars().len(),
-            capacity: building.capacity(),
-            population: building.population(),
+            building: BuildingFacts::new(building),
             people: runs.iter().map(Vec::len).sum(),
             span_s,
             rate_per_5_min: rate,
@@ -125,12 +103,7 @@ impl Inputs {
             rate_note: (rate_source == RateSource::Capacity).then_some(RATE_FOLLOWS_CARS),
             redirected_share: 0.0,
             file: None,
-            details: Details {
-                labels: building.labels_in_short(),
-                keypads: building.some_labels_in_short(building.keypads().floors),
-                car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
-                runs: runs.len(),
-            },
+            runs: runs.len(),
         }
     }
 
@@ -145,21 +118,8 @@ impl Inputs {
     }
 
     /// For people: each line has a heading.
-    pub(crate) fn lines(&self) -> Vec<(&'static str, String)> {
-        let Self { building, floors, details, .. } = self;
-        let size = |&(cars, people)| format!("{cars} for {people} people");
-        let each = if self.cars > details.car_sizes.len() { " each" } else { "" };
-        let sizes = Vec::from_iter(details.car_sizes.iter().map(size)).join(", ");
+    pub(crate) fn lines(&self) -> Lines {
         let lines = [
-            ("Building", Some(building.clone())),
-            ("Floors", Some(format!("{floors} ({})", details.labels))),
-            ("Entrances", Some(self.entrances.join(", "))),
-            (
-                "Keypads",
-                (!self.keypads.is_empty())
-                    .then(|| format!("{}; {} s from the cars", details.keypads, self.walk_s)),
-            ),
-            ("Cars", Some(sizes + each)),
             ("File", self.file.as_ref().map(describe)),
             ("Columns", self.file.as_ref().map(columns)),
             ("Ignored", self.file.as_ref().map(|file| file.ignored_columns.join(", "))),
@@ -168,12 +128,11 @@ impl Inputs {
             ("", self.rate_note.map(str::to_owned)),
             ("Zones", self.redirection()),
         ];
-        let filled = |(heading, text): (_, Option<String>)| Some((heading, one_line(&text?)));
-        lines.into_iter().filter_map(filled).filter(|line| !line.1.is_empty()).collect()
+        [self.building.lines(), filled(lines)].concat()
     }
 
     fn people_line(&self) -> String {
-        let (people, runs, span) = (self.people, self.details.runs, duration(self.span_s));
+        let (people, runs, span) = (self.people, self.runs, duration(self.span_s));
         let how = if self.file.is_some() { "read" } else { "generated" };
         match (runs, &self.file) {
             (1, _) => format!("{people}, {how}, over {span}"),
@@ -191,8 +150,9 @@ impl Inputs {
         };
         let steps = if rate < 1.0 { 1e6 } else { 10.0 };
         let share = self
+            .building
             .population
-            .map(|all| format!("; that is {:.1}% of a population of {all}", 100.0 * rate / all));
+            .map(|all| format!(" ({:.1}% of the population)", 100.0 * rate / all));
         format!(
             "{} people in five minutes, {source}{}",
             (rate * steps).round() / steps,
@@ -203,7 +163,7 @@ impl Inputs {
 
 impl Display for Inputs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.lines().iter().try_for_each(|(heading, text)| writeln!(f, "{heading:<10} {text}"))
+        f.write_str(&building_facts::text(&self.lines()))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The `hoistway` command.
 
+mod building_facts;
 mod commands;
 mod failure;
 mod flags;

@@ -1,6 +1,7 @@
 //! The subcommands, one to a file.
 
 mod backup;
+mod calculate;
 mod call;
 mod car_agent;
 mod carry_over;
@@ -63,6 +64,7 @@ pub(crate) enum Command {
     CheckCar(check_car::CheckCar),
     Simulate(simulate::Simulate),
     Compare(compare::Compare),
+    Calculate(calculate::Calculate),
     Solve(solve::Solve),
     Tune(tune::Tune),
     Traffic(traffic::Traffic),
@@ -106,6 +108,7 @@ impl Command {
             Self::Man(man) => man.run(),
             Self::Simulate(simulate) => simulate.run(),
             Self::Compare(compare) => compare.run(),
+            Self::Calculate(calculate) => calculate.run(),
             Self::Solve(solve) => solve.run(),
             Self::Tune(tune) => tune.run(),
             Self::Traffic(traffic) => traffic.run(),

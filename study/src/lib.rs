@@ -2,10 +2,12 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+pub mod calculate;
 pub mod compare;
 mod estimate;
 mod figure;
 pub mod plot;
+mod refusal;
 mod robots;
 mod rows;
 pub mod solve;
@@ -14,5 +16,6 @@ pub mod tune;
 
 pub use estimate::Estimate;
 pub use figure::Figure;
+pub use refusal::Refusal;
 pub use robots::{RobotReport, Robots};
 pub use study::{Progress, Study, Trial, Trials};

@@ -204,6 +204,12 @@ impl Traffic {
     }
 }
 
+/// The floors where a building's people belong, each with its weight, from the bottom up.
+pub fn homes(building: &Building) -> ByFloor {
+    let [homes, _] = Traffic::profile(Vec::new()).weights(building);
+    homes
+}
+
 /// The building's numbers are scaled, so that floors which are alike draw the same trips as with none.
 fn first_given(ours: &ByFloor, buildings: &ByFloor, alike: impl Iterator<Item = Floor>) -> ByFloor {
     let most = buildings.iter().map(|it| it.1).fold(0.0, f64::max);

@@ -1,0 +1,85 @@
+//! The building, as it was read. Every report begins with it.
+
+use hoistway_model::Building;
+use serde::Serialize;
+
+use crate::failure::one_line;
+
+/// Lines for people, each under a heading.
+pub(crate) type Lines = Vec<(&'static str, String)>;
+
+#[derive(Serialize)]
+pub(crate) struct BuildingFacts {
+    building: String,
+    floors: usize,
+    entrances: Vec<String>,
+    /// Those who belong in it, if that is known.
+    pub(crate) population: Option<f64>,
+    keypads: Vec<String>,
+    walk_s: f64,
+    cars: usize,
+    capacity: u32,
+    #[serde(skip)]
+    labels: String,
+    #[serde(skip)]
+    keypad_labels: String,
+    /// How many cars there are of each capacity.
+    #[serde(skip)]
+    car_sizes: Vec<(usize, u32)>,
+}
+
+impl BuildingFacts {
+    pub(crate) fn new(building: &Building) -> Self {
+        let label = |floor| building.label(floor).to_owned();
+        let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
+        Self {
+            building: building.name().to_owned(),
+            floors: building.floor_count(),
+            entrances: building.layout().entrances.iter().copied().map(label).collect(),
+            population: building.population(),
+            keypads: building.keypads().floors.iter().map(label).collect(),
+            walk_s: building.keypads().walk_s,
+            cars: building.cars().len(),
+            capacity: building.capacity(),
+            labels: building.labels_in_short(),
+            keypad_labels: building.some_labels_in_short(building.keypads().floors),
+            car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
+        }
+    }
+
+    /// For traffic that has a population of its own.
+    pub(crate) fn with_population(self, population: Option<f64>) -> Self {
+        Self { population, ..self }
+    }
+
+    /// What holds whichever lifts it has.
+    pub(crate) fn lines_without_lifts(&self) -> Lines {
+        filled([
+            ("Building", Some(self.building.clone())),
+            ("Floors", Some(format!("{} ({})", self.floors, self.labels))),
+            ("Entrances", Some(self.entrances.join(", "))),
+            ("Population", self.population.map(|people| format!("{people:.0}"))),
+        ])
+    }
+
+    pub(crate) fn lines(&self) -> Lines {
+        let size = |&(cars, people)| format!("{cars} for {people} people");
+        let each = if self.cars > self.car_sizes.len() { " each" } else { "" };
+        let sizes = Vec::from_iter(self.car_sizes.iter().map(size)).join(", ");
+        let keypads = (!self.keypads.is_empty())
+            .then(|| format!("{}; {} s from the cars", self.keypad_labels, self.walk_s));
+        [self.lines_without_lifts(), filled([("Keypads", keypads), ("Cars", Some(sizes + each))])]
+            .concat()
+    }
+}
+
+/// Those of the lines that have something to say.
+pub(crate) fn filled(lines: impl IntoIterator<Item = (&'static str, Option<String>)>) -> Lines {
+    let filled = |(heading, text): (_, Option<String>)| Some((heading, one_line(&text?)));
+    lines.into_iter().filter_map(filled).filter(|line| !line.1.is_empty()).collect()
+}
+
+/// The lines, with their headings in a column.
+pub(crate) fn text(lines: &[(&str, String)]) -> String {
+    lines.iter().map(|(heading, text)| format!("{heading:<10} {text}\n")).collect()
+}

@@ -1,0 +1,110 @@
+use std::{fmt, path::PathBuf};
+
+use clap::Args;
+use hoistway_model::people_a_trip;
+use hoistway_study::calculate::{Calculation, UpPeak, exceptions};
+use serde::Serialize;
+
+use crate::{
+    building_facts::{self, BuildingFacts},
+    failure::Failure,
+    output,
+    warnings::{Warnings, open_building},
+};
+
+/// Give the classical up-peak figures: the round trip, the interval and the handling capacity
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  hoistway calculate --building office")]
+pub(crate) struct Calculate {
+    /// A building file, or office, flats or hotel
+    #[arg(long, value_name = "B")]
+    building: PathBuf,
+
+    /// The people in each car as it leaves the entrance [default: what is usual for its capacity]
+    #[arg(long, value_name = "PEOPLE", value_parser = load)]
+    load: Option<f64>,
+
+    /// Print the figures as one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Calculated {
+    inputs: BuildingFacts,
+    warnings: Warnings,
+    #[serde(flatten)]
+    figures: UpPeak,
+    percent_per_5_min: Option<f64>,
+    applies: bool,
+    exceptions: Vec<&'static str>,
+}
+
+impl Calculate {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let mut warnings = Warnings::default();
+        let building = open_building(&self.building, &mut warnings)?.building;
+        let capacity = building.cars()[0].capacity;
+        let calculation = Calculation::new(&building).map_err(Failure::bad_input)?;
+        let figures = calculation.with_load(self.load.unwrap_or(people_a_trip(capacity)));
+        let too_many = self.load.filter(|&load| load > f64::from(capacity));
+        warnings.add(too_many.map(|load| {
+            format!("--load {load} is more than the {capacity} people that a car holds")
+        }));
+        let exceptions = exceptions(&building);
+        warnings.add(does_not_apply(&exceptions));
+        let calculated = Calculated {
+            inputs: BuildingFacts::new(&building),
+            warnings,
+            figures,
+            percent_per_5_min: building
+                .population()
+                .map(|all| 100.0 * figures.people_per_5_min / all),
+            applies: exceptions.is_empty(),
+            exceptions,
+        };
+        output::show(&calculated, self.json)
+    }
+}
+
+impl fmt::Display for Calculated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let UpPeak {
+            people_a_trip,
+            stops,
+            highest_floor,
+            round_trip_s,
+            interval_s,
+            people_per_5_min,
+        } = self.figures;
+        let share =
+            self.percent_per_5_min.map(|percent| format!(", or {percent:.1}% of the population"));
+        writeln!(f, "{}", building_facts::text(&self.inputs.lines()))?;
+        writeln!(f, "People a trip      {people_a_trip:.1}")?;
+        writeln!(f, "Probable stops     {stops:.2}")?;
+        writeln!(f, "Highest floor      {highest_floor:.2} above the entrance")?;
+        writeln!(f, "Round trip         {round_trip_s:.1} s")?;
+        writeln!(f, "Interval           {interval_s:.1} s")?;
+        writeln!(
+            f,
+            "Handling capacity  {people_per_5_min:.1} people in five minutes{}",
+            share.unwrap_or_default()
+        )?;
+        does_not_apply(&self.exceptions)
+            .map_or(Ok(()), |why| writeln!(f, "\nOnly a rough guide: {why}."))
+    }
+}
+
+fn does_not_apply(exceptions: &[&str]) -> Option<String> {
+    let all = exceptions.join(" or ");
+    (!all.is_empty()).then(|| {
+        format!("the calculation does not apply to a group with {all}; use simulate or size")
+    })
+}
+
+fn load(text: &str) -> Result<f64, &'static str> {
+    let people = text.trim().parse().ok().filter(|people| (1.0..=1000.0).contains(people));
+    people.ok_or("give a number of people from 1 to 1000, such as 13.1")
+}

@@ -1,0 +1,130 @@
+//! The up-peak calculation, against published cases and against the simulator.
+#![cfg(test)]
+
+use std::sync::Arc;
+
+use hoistway_dispatch::Settings;
+use hoistway_model::{Building, BuildingFile};
+use hoistway_passengers::{Pattern, Traffic};
+use hoistway_study::{
+    Study,
+    calculate::{Calculation, UpPeak, exceptions},
+};
+
+/// The low zone of the example in annex D of ISO 8100-32.
+const LOW_ZONE: &str = "
+[building]
+name = 'low zone'
+floors = ['G', '1..13']
+floor_height_m = 4.0
+
+[[cars]]
+ids = ['A', 'B', 'C', 'D', 'E', 'F']
+capacity = 13
+motion = { speed_m_s = 2.5, acceleration_m_s2 = 1.0, jerk_m_s3 = 1.0, start_delay_s = 0.6 }
+doors = { open_s = 2.0, dwell_s = 2.0, close_s = 2.4, transfer_s = 1.0 }
+";
+
+const CIBSE_SPREADSHEET: &str = "
+building = { name = 'spreadsheet', floors = ['G', '1..14'], floor_height_m = 3.89 }
+
+[[cars]]
+ids = ['A', 'B', 'C', 'D', 'E']
+capacity = 10
+motion = { speed_m_s = 2.5, acceleration_m_s2 = 0.8, jerk_m_s3 = 0.5, start_delay_s = 0.5 }
+doors = { open_s = 1.8, dwell_s = 0.5, close_s = 2.8, transfer_s = 1.0 }
+";
+
+fn building(text: &str) -> Arc<Building> {
+    BuildingFile::parse("b.toml", text.as_bytes()).unwrap().building
+}
+
+fn low_zone_with(key: &str) -> String {
+    LOW_ZONE.replace("floor_height_m", &format!("{key}\nfloor_height_m"))
+}
+
+fn calculate(text: &str, load: f64) -> UpPeak {
+    Calculation::new(&building(text)).unwrap().with_load(load)
+}
+
+#[test]
+fn the_three_worked_cases_come_out_within_half_a_percent() {
+    let high_zone =
+        LOW_ZONE.replace("1..13", "1..26").replace("= 2.5", "= 5.0") + "serves = ['G', '14..26']";
+    for (text, load, expected) in [
+        (LOW_ZONE, 13.1, [8.44, 12.50, 165.6]),
+        (&high_zone, 13.1, [8.44, 25.50, 173.9]),
+        (CIBSE_SPREADSHEET, 8.064, [6.298, 12.908, 131.72]),
+    ] {
+        let found = calculate(text, load);
+        println!("{found:?}");
+        let figures = [found.stops, found.highest_floor, found.round_trip_s];
+        assert!(figures.iter().zip(expected).all(|(it, right)| (it / right - 1.0).abs() < 0.005));
+    }
+}
+
+#[test]
+fn a_saturated_simulation_carries_what_was_calculated() {
+    let low_zone = building(LOW_ZONE);
+    let trips = Traffic::steady(Pattern::Up.mix(), 250.0, 60.0).generate(&low_zone, 1).unwrap();
+    let trials = Study::new(low_zone, vec![trips]).play(&Settings::default(), &|_| {});
+    assert_eq!(trials.saturated(), 1);
+    let (simulated, calculated) = (trials.report().operation.unwrap(), calculate(LOW_ZONE, 13.1));
+    println!("{simulated}\n{calculated:?}");
+    for (simulated, calculated) in [
+        (simulated.handling_capacity_per_5_min, calculated.people_per_5_min),
+        (simulated.round_trip_s, calculated.round_trip_s),
+        (simulated.interval_s, calculated.interval_s),
+        (simulated.lobby_load_people, calculated.people_a_trip),
+    ] {
+        assert!((simulated.unwrap() / calculated - 1.0).abs() < 0.05);
+    }
+}
+
+#[test]
+fn stops_and_the_highest_floor_follow_the_population() {
+    let found = calculate(&low_zone_with("population = { 2 = 300, 10 = 100 }"), 2.0);
+    assert_eq!(
+        (found.stops, found.highest_floor),
+        (15.0 / 16.0 + 7.0 / 16.0, 2.0 + 8.0 * 7.0 / 16.0)
+    );
+}
+
+#[test]
+fn a_tall_lobby_adds_only_its_travel_and_early_doors_shorten_every_stop() {
+    let plain = calculate(LOW_ZONE, 10.0);
+    let more_s =
+        |from, to| calculate(&LOW_ZONE.replace(from, to), 10.0).round_trip_s - plain.round_trip_s;
+    let heights = format!("m = [9.0{}]", ", 4.0".repeat(12));
+    assert!((more_s("m = 4.0", &heights) - 2.0 * 5.0 / 2.5).abs() < 1e-9);
+    assert!((more_s("dwell_s", "pre_open_s = 1.0, dwell_s") + plain.stops + 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn cars_fill_only_as_far_as_the_demand_needs_and_their_size_allows() {
+    let calculation = Calculation::new(&building(LOW_ZONE)).unwrap();
+    assert!((calculation.for_demand(100.0, 16.0).people_per_5_min - 100.0).abs() < 1e-3);
+    assert_eq!(calculation.for_demand(500.0, 16.0), calculation.with_load(16.0));
+    assert!((calculation.for_demand(1.0, 16.0).people_a_trip - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn what_the_formula_does_not_allow_for_is_named() {
+    let other_car = &LOW_ZONE[LOW_ZONE.find("capacity").unwrap()..].replace("13", "8");
+    for (text, expected) in [
+        (LOW_ZONE.to_owned(), &[][..]),
+        (low_zone_with("keypads = 'entrances'"), &["keypads"]),
+        (low_zone_with("entrances = ['G', '1']"), &["several entrances"]),
+        (low_zone_with("entrances = ['G', '1']\nentrance_share = { G = 100 }"), &[]),
+        (low_zone_with("entrances = ['1']"), &["basements"]),
+        (format!("{LOW_ZONE}[[cars]]\nids = ['X']\n{other_car}"), &["unlike cars"]),
+    ] {
+        assert_eq!(exceptions(&building(&text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_building_with_nobody_above_its_entrance_has_no_up_peak() {
+    let error = Calculation::new(&building(&low_zone_with("entrances = ['13']"))).unwrap_err();
+    assert!(error.0.contains("takes nobody up from the main entrance \"13\""), "{error}");
+}
