@@ -26,6 +26,7 @@ mod release;
 mod reserve;
 mod service;
 mod simulate;
+mod size;
 mod solve;
 mod status;
 mod traffic;
@@ -65,6 +66,7 @@ pub(crate) enum Command {
     Simulate(simulate::Simulate),
     Compare(compare::Compare),
     Calculate(calculate::Calculate),
+    Size(size::Size),
     Solve(solve::Solve),
     Tune(tune::Tune),
     Traffic(traffic::Traffic),
@@ -109,6 +111,7 @@ impl Command {
             Self::Simulate(simulate) => simulate.run(),
             Self::Compare(compare) => compare.run(),
             Self::Calculate(calculate) => calculate.run(),
+            Self::Size(size) => size.run(),
             Self::Solve(solve) => solve.run(),
             Self::Tune(tune) => tune.run(),
             Self::Traffic(traffic) => traffic.run(),

@@ -18,9 +18,9 @@ use crate::failure::Failure;
 const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
-/// that was meant for another must not name, renew or revoke a certificate, hide events, or claim
-/// a right.
-const TYPED_ONLY: [(&str, &str); 15] = [
+/// that was meant for another must not name, renew or revoke a certificate, hide events, claim
+/// a right, change a sizing, or overwrite a page.
+const TYPED_ONLY: &[(&str, &str)] = &[
     ("call", "to"),
     ("call", "people"),
     ("call", "accessible"),
@@ -36,6 +36,12 @@ const TYPED_ONLY: [(&str, &str); 15] = [
     ("certs", "renew"),
     ("certs", "revoke"),
     ("events", "car"),
+    ("size", "cars"),
+    ("size", "capacity"),
+    ("size", "speed"),
+    ("size", "keypads"),
+    ("size", "runs"),
+    ("size", "minutes"),
 ];
 
 /// The command line, with a flag added for each setting that it left open.

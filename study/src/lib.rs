@@ -10,6 +10,7 @@ pub mod plot;
 mod refusal;
 mod robots;
 mod rows;
+pub mod size;
 pub mod solve;
 mod study;
 pub mod tune;

@@ -36,6 +36,8 @@ pub struct Study {
     pub habits: Habits,
     /// Who reserves cars.
     pub robots: Robots,
+    /// A run is given up as saturated once more people than this are waiting or riding.
+    pub most_under_way: usize,
 }
 
 /// One run of a study.
@@ -70,7 +72,16 @@ impl Study {
             imperfections: Imperfections::default(),
             habits: Habits::default(),
             robots: Robots::default(),
+            most_under_way: usize::MAX,
         }
+    }
+
+    /// Gives a run up once its queues mean waits of ten times `wait_s`, and at least five minutes,
+    /// for people who come at this rate.
+    pub(crate) fn ended_by_queues(self, people_per_5_min: f64, wait_s: f64) -> Self {
+        let queued = people_per_5_min * (10.0 * wait_s / 300.0).max(1.0);
+        let most_under_way = queued as usize + 2 * self.building.capacity() as usize;
+        Self { most_under_way, ..self }
     }
 
     /// The passengers of all the runs.
@@ -139,6 +150,7 @@ impl Study {
             .with_imperfections(|_| self.imperfections, settings.seed)
             .with_habits(self.habits, settings.seed)
             .with_stuck_buttons(&self.stuck_buttons)
+            .with_limit(self.most_under_way)
             .run();
         let computing_s = started.elapsed().as_secs_f64();
         progress(passengers - told);

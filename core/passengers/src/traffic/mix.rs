@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use serde::{Serialize, Serializer};
+
 use super::TrafficError;
 
 /// The percentages of incoming, outgoing and between-floor trips, written `45/45/10`.
@@ -19,6 +21,11 @@ impl Mix {
         Err(TrafficError(format!("the mix {mix} must be three percentages that add up to 100")))
     }
 
+    /// Reads the name of a pattern, or else a mix.
+    pub fn named(text: &str) -> Result<Self, TrafficError> {
+        if text.contains('/') { text.parse() } else { text.parse().map(Pattern::mix) }
+    }
+
     /// Whether some of its people go to an amenity floor in place of an entrance.
     pub fn uses_amenities(self) -> bool {
         [Pattern::Lunch, Pattern::TwoWay].map(Pattern::mix).contains(&self)
@@ -29,6 +36,12 @@ impl fmt::Display for Mix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [incoming, outgoing, between] = self.0;
         write!(f, "{incoming}/{outgoing}/{between}")
+    }
+}
+
+impl Serialize for Mix {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
     }
 }
 

@@ -53,8 +53,7 @@ impl FromStr for Period {
         if let [mix, rate, minutes] = parts[..]
             && let (Ok(rate), Ok(minutes)) = (rate.parse(), minutes.parse())
         {
-            let mix = if mix.contains('/') { mix.parse()? } else { mix.parse::<Pattern>()?.mix() };
-            return Ok(Self { mix, rate, minutes });
+            return Ok(Self { mix: Mix::named(mix)?, rate, minutes });
         }
         Err(TrafficError("a period is PATTERN:RATE:MINUTES, such as lunch:99:60".to_owned()))
     }

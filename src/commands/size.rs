@@ -1,0 +1,162 @@
+use std::{fmt, path::PathBuf, str::FromStr};
+
+use clap::Args;
+use hoistway_model::{KeypadChoice, Use};
+use hoistway_study::{
+    Refusal,
+    size::{Brief, Criteria, Criterion, Grid, Method, Sizing, Span, UpPeakLimits},
+};
+use serde::Serialize;
+
+use crate::{
+    building_facts::{self, BuildingFacts, Lines},
+    failure::Failure,
+    flags::DispatchFlags,
+    output, progress,
+    warnings::{Warnings, open_building},
+};
+
+/// Find how many cars a building needs, how large and how fast
+#[derive(Args)]
+#[command(after_help = "\
+Example:
+  hoistway size --building office --cars 4..8 --capacity 13,17,21 --html office.html")]
+pub(crate) struct Size {
+    /// A building file with a population, or office, flats or hotel
+    #[arg(long, value_name = "B")]
+    building: PathBuf,
+
+    /// Print the result as one JSON document
+    #[arg(long)]
+    json: bool,
+
+    /// The numbers of cars, such as 4..8 [default: from two fewer than the file has to two more]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    cars: Vec<Span>,
+
+    /// The most people who board a car, such as 13,17,21 [default: as in the file]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    capacity: Vec<Span>,
+
+    /// The rated speeds in m/s, such as 1.6,2.5 [default: as in the file]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    speed: Vec<f64>,
+
+    /// Any of none, entrances and all [default: as in the file]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    keypads: Vec<KeypadChoice>,
+
+    #[command(flatten)]
+    criteria: CriteriaFlags,
+
+    #[command(flatten)]
+    dispatch: DispatchFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Criteria", about = None, long_about = None)]
+struct CriteriaFlags {
+    /// Traffic to simulate and its longest mean wait, such as morning:12%:35; a fourth part limits
+    /// the mean journey. Give it once for each [default: by building.use]
+    #[arg(long, value_name = "PATTERN:SHARE:WAIT_S", value_delimiter = ',')]
+    criterion: Vec<Criterion>,
+
+    /// The up-peak to carry and its longest interval, such as 12%:30, or off to judge by simulation
+    /// alone [default: by building.use]
+    #[arg(long, value_name = "SHARE:INTERVAL_S")]
+    calculation: Option<Calculation>,
+
+    /// Also limit the morning's mean journey to 90 s, or to 110 s where the wait is under 25 s
+    #[arg(long)]
+    bco: bool,
+
+    /// The runs at each demand; up to eight times as many are made near a limit
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(value_parser = clap::value_parser!(u32).range(2..=100))]
+    runs: u32,
+
+    /// The length of a run; its first 15 minutes and its last 5 are left out of the figures
+    #[arg(long, value_name = "N", default_value_t = 120)]
+    #[arg(value_parser = clap::value_parser!(u32).range(30..=600))]
+    minutes: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Calculation(Option<UpPeakLimits>);
+
+#[derive(Serialize)]
+struct Answer {
+    inputs: BuildingFacts,
+    warnings: Warnings,
+    #[serde(flatten)]
+    sizing: Sizing,
+}
+
+impl Size {
+    pub(super) fn run(self) -> Result<(), Failure> {
+        let mut warnings = Warnings::default();
+        let file = open_building(&self.building, &mut warnings)?;
+        let (building, settings) = (&file.building, self.dispatch.group_settings(&file)?);
+        let grid = Grid {
+            cars: self.cars,
+            capacities: self.capacity,
+            speeds_m_s: self.speed,
+            keypads: self.keypads,
+        };
+        let method = Method { minutes: self.criteria.minutes, runs: self.criteria.runs, settings };
+        let criteria = self.criteria.criteria(file.used_as).map_err(Failure::bad_input)?;
+        let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
+        warnings.add(self.dispatch.doubts(&settings, false));
+        let first = &building.cars()[0].id;
+        warnings.add(
+            (!building.has_like_cars())
+                .then(|| format!("the cars differ; every design has cars like {first:?}")),
+        );
+        let bar = progress::bar(brief.designs() as u64, "{pos} of {len} designs, {elapsed} so far");
+        bar.enable_steady_tick(std::time::Duration::from_secs(1));
+        let sizing = brief.answer(&|more| bar.inc(more)).map_err(Failure::bad_input)?;
+        drop(bar);
+        let answer = Answer { inputs: BuildingFacts::new(building), warnings, sizing };
+        output::show(&answer, self.json)
+    }
+}
+
+impl CriteriaFlags {
+    fn criteria(self, used_as: Use) -> Result<Criteria, Refusal> {
+        let usual = Criteria::of(used_as);
+        let mut criteria = Criteria {
+            calculation: self.calculation.map_or(usual.calculation, |given| given.0),
+            simulations: if self.criterion.is_empty() { usual.simulations } else { self.criterion },
+        };
+        if self.bco {
+            criteria.add_bco()?;
+        }
+        Ok(criteria)
+    }
+}
+
+impl FromStr for Calculation {
+    type Err = Refusal;
+
+    fn from_str(text: &str) -> Result<Self, Refusal> {
+        (!text.trim().eq_ignore_ascii_case("off")).then(|| text.parse()).transpose().map(Self)
+    }
+}
+
+impl Answer {
+    fn lines(&self) -> Lines {
+        [self.inputs.lines_without_lifts(), self.sizing.lines()].concat()
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sizing = &self.sizing;
+        writeln!(f, "{}\n{}", building_facts::text(&self.lines()), output::table(sizing.table()))?;
+        sizing
+            .note()
+            .into_iter()
+            .chain(sizing.conclusion())
+            .try_for_each(|text| writeln!(f, "\n{text}"))
+    }
+}

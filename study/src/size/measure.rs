@@ -1,0 +1,154 @@
+//! One design at one demand, simulated until it is clear on which side of the limit it lies.
+
+use std::{ops::Range, sync::Arc};
+
+use hoistway_dispatch::Settings;
+use hoistway_model::Building;
+use hoistway_passengers::{Outcome, Traffic};
+use serde::Serialize;
+
+use super::Criterion;
+use crate::{Estimate, Refusal, Study, Trial};
+
+/// The figures leave out those who come while the queues build up, and while they drain.
+pub(super) const WARM_UP_MINUTES: f64 = 15.0;
+pub(super) const COOL_DOWN_MINUTES: f64 = 5.0;
+/// The runs are doubled at most so often.
+const DOUBLINGS: u32 = 3;
+
+/// How each demand is simulated.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Method {
+    /// How long people keep coming in a run.
+    pub minutes: u32,
+    /// The runs that are made at first. There are at least two.
+    pub runs: u32,
+    /// The dispatcher, and the seed of the first run.
+    #[serde(skip)]
+    pub settings: Settings,
+}
+
+/// What the runs at one demand came to.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Measurement {
+    /// The share of the population who come in five minutes.
+    pub percent: f64,
+    /// How many runs were made.
+    pub runs: usize,
+    /// The mean wait. It is absent if the group was saturated.
+    pub wait_s: Option<Estimate>,
+    /// The mean journey, likewise.
+    pub journey_s: Option<Estimate>,
+    /// The wall time of the runs, added up.
+    #[serde(skip)]
+    pub computing_s: f64,
+}
+
+impl Method {
+    /// The most runs at one demand.
+    pub(super) fn most_runs(&self) -> u32 {
+        self.runs << DOUBLINGS
+    }
+
+    /// Runs more while the answer to "is it within `slack` times the limits?" could be chance.
+    pub(super) fn measure(
+        &self,
+        building: &Arc<Building>,
+        criterion: &Criterion,
+        percent: f64,
+        slack: Option<f64>,
+    ) -> Result<Measurement, Refusal> {
+        let mut found =
+            Measurement { percent, runs: 0, wait_s: None, journey_s: None, computing_s: 0.0 };
+        let (mut waits_s, mut journeys_s) = (Vec::new(), Vec::new());
+        for runs in (0..=DOUBLINGS).map(|doublings| self.runs << doublings) {
+            let made = found.runs as u32;
+            let settings = Settings { seed: self.seed(made), ..self.settings };
+            let trials = self
+                .study(building, criterion, percent, made..runs)?
+                .play_once(&settings, &|_| {})
+                .0;
+            found.runs += trials.len();
+            found.computing_s += trials.iter().map(|trial| trial.computing_s).sum::<f64>();
+            if trials.iter().any(|trial| trial.run.stall.is_some()) {
+                return Ok(Measurement { wait_s: None, journey_s: None, ..found });
+            }
+            waits_s.extend(trials.iter().filter_map(|trial| self.mean(trial, Outcome::wait_s)));
+            journeys_s
+                .extend(trials.iter().filter_map(|trial| self.mean(trial, Outcome::journey_s)));
+            (found.wait_s, found.journey_s) =
+                (Some(Estimate::of(&waits_s)), Some(Estimate::of(&journeys_s)));
+            if !slack.is_some_and(|slack| found.is_too_close(criterion, slack)) {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    /// These runs. Their passengers depend on the floors and the seed, and not on the cars.
+    pub(super) fn study(
+        &self,
+        building: &Arc<Building>,
+        criterion: &Criterion,
+        percent: f64,
+        runs: Range<u32>,
+    ) -> Result<Study, Refusal> {
+        let traffic = self.traffic(building, criterion, percent);
+        let runs =
+            runs.map(|run| traffic.generate(building, self.seed(run))).collect::<Result<_, _>>()?;
+        let study = Study::new(building.clone(), runs);
+        Ok(study.ended_by_queues(traffic.periods[0].rate, criterion.wait_s))
+    }
+
+    pub(super) fn traffic(
+        &self,
+        building: &Building,
+        criterion: &Criterion,
+        percent: f64,
+    ) -> Traffic {
+        let rate = building.population().unwrap_or_default() * percent / 100.0;
+        Traffic::steady(criterion.mix, rate, self.minutes.into())
+    }
+
+    fn seed(&self, run: u32) -> u64 {
+        self.settings.seed.wrapping_add(run.into())
+    }
+
+    /// Over those who count, if anyone does.
+    fn mean(&self, trial: &Trial, of: fn(&Outcome) -> Option<f64>) -> Option<f64> {
+        let counted = WARM_UP_MINUTES..f64::from(self.minutes) - COOL_DOWN_MINUTES;
+        let people =
+            trial.run.outcomes.iter().filter(|it| counted.contains(&(it.trip().at.0 / 60.0)));
+        let times_s = Vec::from_iter(people.filter_map(of));
+        (!times_s.is_empty()).then(|| times_s.iter().sum::<f64>() / times_s.len() as f64)
+    }
+}
+
+impl Measurement {
+    /// Each figure that has a limit: its name, its value and the limit. Saturated, there are none.
+    pub(super) fn limited(
+        &self,
+        criterion: &Criterion,
+    ) -> impl Iterator<Item = (&'static str, Estimate, f64)> + Clone {
+        let wait = self.wait_s.map(|wait_s| ("wait", wait_s, criterion.wait_s));
+        let limit_s = self.wait_s.and_then(|wait_s| criterion.journey_limit_s(wait_s.mean));
+        let journey =
+            self.journey_s.zip(limit_s).map(|(journey_s, limit_s)| ("journey", journey_s, limit_s));
+        wait.into_iter().chain(journey)
+    }
+
+    /// The worst figure, divided by its limit. Up to 1 passes.
+    pub(super) fn strain(&self, criterion: &Criterion) -> f64 {
+        let ratios = self.limited(criterion).map(|(_, found, limit_s)| found.mean / limit_s);
+        ratios.reduce(f64::max).unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether some figure's interval straddles `slack` times its limit, and none lies wholly above.
+    pub(super) fn is_too_close(&self, criterion: &Criterion, slack: f64) -> bool {
+        let mut excesses = self
+            .limited(criterion)
+            .map(|(_, found, limit_s)| Estimate { mean: found.mean - slack * limit_s, ..found });
+        let is_clearly_over = excesses.clone().any(|it| it.mean > 0.0 && it.is_significant());
+        !is_clearly_over && excesses.any(|it| !it.is_significant())
+    }
+}
