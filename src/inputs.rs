@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use hoistway_model::Building;
 use hoistway_passengers::{FileFacts, Traffic, Trip};
+use hoistway_study::Preface;
 use serde::Serialize;
 
 use crate::{
@@ -115,6 +116,14 @@ impl Inputs {
                 100.0 * self.redirected_share
             )
         })
+    }
+
+    /// For a page, on which a caution stands beside the conclusion.
+    pub(crate) fn preface(&self, warnings: &Warnings) -> Preface {
+        let default_rate = self.rate_note.map(|note| format!("no rate was given. {note}"));
+        let mut inputs = self.lines();
+        inputs.retain(|line| Some(line.1.as_str()) != self.rate_note);
+        Preface { inputs, warnings: warnings.all().iter().cloned().chain(default_rate).collect() }
     }
 
     /// For people: each line has a heading.

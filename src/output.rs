@@ -70,6 +70,29 @@ impl OutputFile {
         Ok(Self { path: path.to_owned(), file })
     }
 
+    /// The same, for a command that reads `inputs`, which must not be overwritten.
+    pub(crate) fn beside<'a>(
+        path: &Path,
+        inputs: impl IntoIterator<Item = &'a PathBuf>,
+    ) -> Result<Self, Failure> {
+        let is_it = |input: &PathBuf| {
+            input
+                .canonicalize()
+                .is_ok_and(|input| path.canonicalize().is_ok_and(|output| output == input))
+        };
+        if inputs.into_iter().any(is_it) {
+            let name = path.display();
+            return Err(Failure::BadInput(format!("{name} is an input, and would be overwritten")));
+        }
+        Self::open(path)
+    }
+
+    /// Leaves the file as it was, if the text could not be made.
+    pub(crate) fn write_text(self, text: io::Result<String>) -> Result<(), Failure> {
+        let text = text.map_err(|error| Failure::Other(cannot_write(&self.path, &error)))?;
+        self.write(|out| out.write_all(text.as_bytes()))
+    }
+
     pub(crate) fn write(
         self,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,

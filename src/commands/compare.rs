@@ -25,7 +25,7 @@ const SAME_PASSENGERS: &str = "A file gives every run the same passengers, so th
 Example:
   hoistway compare --building office --pattern lunch --runs 20 --html lunch.html")]
 pub(crate) struct Compare {
-    /// Also write one web page, with the wait distributions and the cars' travel
+    /// Also write one web page, with a conclusion, the inputs and plots
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 
@@ -47,8 +47,7 @@ impl Compare {
             progress::simulating(work, |told| Comparison::run(&study, &settings, told));
         warnings.add(comparison.warnings());
         if let Some(page) = page {
-            let html = || comparison.html(&study, &inputs.lines(), warnings.all());
-            page.write(|out| out.write_all(html()?.as_bytes()))?;
+            page.write_text(comparison.html(&study, &inputs.preface(&warnings)))?;
         }
         if self.json {
             let rows: Vec<Value> =

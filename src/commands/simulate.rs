@@ -28,6 +28,10 @@ pub(crate) struct Simulate {
     #[arg(long, value_name = "FILE")]
     passengers: Option<PathBuf>,
 
+    /// Also write one web page, with a conclusion, the inputs and plots
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
     /// Keep a journal in this folder, for events, explain and history --trips
     #[arg(long, value_name = "DIR")]
     journal: Option<PathBuf>,
@@ -64,6 +68,8 @@ impl Simulate {
         study.robots = self.robots.robots(&study.building)?;
         study.imperfections = self.cars.imperfections();
         let rows = self.passengers.map(|path| self.study.output(&path)).transpose()?;
+        let page = self.html.map(|path| self.study.output(&path)).transpose()?;
+        let page = page.map(|file| (file, study.clone()));
         let (building, passengers) = (study.building.clone(), study.passengers());
         if self.journal.is_some() && study.runs.len() > 1 {
             return Err(Failure::bad_input(
@@ -89,6 +95,14 @@ impl Simulate {
             explain: journal.as_ref().and_then(|it| it.worst_wait(trials.outcomes(), &building)),
         };
         warnings.add(trials.warnings("the group"));
+        if let Some((file, study)) = page {
+            let mut preface = inputs.preface(&warnings);
+            preface
+                .inputs
+                .push(("Dispatcher", format!("{}, from seed {}", settings.name(), settings.seed)));
+            preface.inputs.extend(study.departures_from_ideal());
+            file.write_text(trials.html(&study, &settings, &preface))?;
+        }
         output::show(
             &Reported { inputs: &inputs, warnings: &warnings, result: &pooled },
             self.json,

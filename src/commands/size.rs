@@ -3,7 +3,7 @@ use std::{fmt, path::PathBuf, str::FromStr};
 use clap::Args;
 use hoistway_model::{KeypadChoice, Use};
 use hoistway_study::{
-    Refusal,
+    Preface, Refusal,
     size::{Brief, Criteria, Criterion, Grid, Method, Sizing, Span, UpPeakLimits},
 };
 use serde::Serialize;
@@ -12,7 +12,8 @@ use crate::{
     building_facts::{self, BuildingFacts, Lines},
     failure::Failure,
     flags::DispatchFlags,
-    output, progress,
+    output::{self, OutputFile},
+    progress,
     warnings::{Warnings, open_building},
 };
 
@@ -25,6 +26,10 @@ pub(crate) struct Size {
     /// A building file with a population, or office, flats or hotel
     #[arg(long, value_name = "B")]
     building: PathBuf,
+
+    /// Also write one web page, with a conclusion, the inputs and plots
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
 
     /// Print the result as one JSON document
     #[arg(long)]
@@ -106,6 +111,7 @@ impl Size {
         let method = Method { minutes: self.criteria.minutes, runs: self.criteria.runs, settings };
         let criteria = self.criteria.criteria(file.used_as).map_err(Failure::bad_input)?;
         let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
+        let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         warnings.add(self.dispatch.doubts(&settings, false));
         let first = &building.cars()[0].id;
         warnings.add(
@@ -115,8 +121,13 @@ impl Size {
         let bar = progress::bar(brief.designs() as u64, "{pos} of {len} designs, {elapsed} so far");
         bar.enable_steady_tick(std::time::Duration::from_secs(1));
         let sizing = brief.answer(&|more| bar.inc(more)).map_err(Failure::bad_input)?;
-        drop(bar);
         let answer = Answer { inputs: BuildingFacts::new(building), warnings, sizing };
+        if let Some(page) = page {
+            let preface =
+                Preface { inputs: answer.lines(), warnings: answer.warnings.all().to_vec() };
+            page.write_text(answer.sizing.html(&preface))?;
+        }
+        drop(bar);
         output::show(&answer, self.json)
     }
 }

@@ -51,7 +51,7 @@ impl Tune {
         table.write(|out| out.write_all(tune::csv(&sweeps).as_bytes()))?;
         for sweep in &sweeps {
             let plot = self.study.output(&self.out.join(format!("{}.svg", sweep.parameter.key)))?;
-            plot.write(|out| out.write_all(sweep.svg()?.as_bytes()))?;
+            plot.write_text(sweep.svg())?;
         }
         tracing::info!(folder = %self.out.display(), "wrote sweeps.csv and a plot of each parameter");
         // As comments, so that all of it can be added to a building file.

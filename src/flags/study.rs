@@ -57,15 +57,6 @@ impl StudyFlags {
 
     /// A file for results, which may not be one that the study reads.
     pub(crate) fn output(&self, path: &Path) -> Result<OutputFile, Failure> {
-        let is_it = |input: &PathBuf| {
-            input
-                .canonicalize()
-                .is_ok_and(|input| path.canonicalize().is_ok_and(|output| output == input))
-        };
-        if is_it(&self.building) || self.traffic.trace.iter().any(is_it) {
-            let name = path.display();
-            return Err(Failure::BadInput(format!("{name} is an input, and would be overwritten")));
-        }
-        OutputFile::open(path)
+        OutputFile::beside(path, self.traffic.trace.iter().chain([&self.building]))
     }
 }

@@ -36,6 +36,8 @@ const TYPED_ONLY: &[(&str, &str)] = &[
     ("certs", "renew"),
     ("certs", "revoke"),
     ("events", "car"),
+    ("simulate", "html"),
+    ("size", "html"),
     ("size", "cars"),
     ("size", "capacity"),
     ("size", "speed"),

@@ -31,6 +31,11 @@ pub struct Series {
 }
 
 impl Series {
+    /// A plain line.
+    pub fn line(name: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self { name: name.to_owned(), points: points.into_iter().collect(), margins: Vec::new() }
+    }
+
     /// A line through measurements, each with its interval.
     pub fn measured(points: impl Iterator<Item = (f64, Estimate)>) -> Self {
         let (points, margins) = points.map(|(x, y)| ((x, y.mean), y.margin.unwrap_or(0.0))).unzip();
@@ -53,15 +58,28 @@ pub struct Chart {
     pub y_names: Vec<String>,
     /// The lines.
     pub series: Vec<Series>,
+    /// A height at which to draw a dashed line.
+    pub limit: Option<f64>,
+    /// Whether the side begins at zero. What reaches lower is cut off.
+    pub from_zero: bool,
 }
 
 /// The charts side by side, in an image of this many pixels. Names are escaped.
 pub fn svg(charts: &[Chart], size: (u32, u32)) -> io::Result<String> {
+    draw(charts, size, true)
+}
+
+/// The same for a page, which sets the [`Chart::legend`] itself.
+pub(crate) fn svg_without_legend(chart: &Chart, size: (u32, u32)) -> io::Result<String> {
+    draw(std::slice::from_ref(chart), size, false)
+}
+
+fn draw(charts: &[Chart], size: (u32, u32), with_legend: bool) -> io::Result<String> {
     let mut svg = String::new();
     let draw = |page: DrawingArea<SVGBackend<'_>, Shift>| {
         page.fill(&WHITE)?;
         let panels = page.split_evenly((1, charts.len()));
-        charts.iter().zip(&panels).try_for_each(|(chart, panel)| chart.draw(panel))?;
+        charts.iter().zip(&panels).try_for_each(|(chart, panel)| chart.draw(panel, with_legend))?;
         page.present()
     };
     draw(SVGBackend::with_string(&mut svg, size).into_drawing_area()).map_err(io::Error::other)?;
@@ -69,19 +87,27 @@ pub fn svg(charts: &[Chart], size: (u32, u32)) -> io::Result<String> {
 }
 
 impl Chart {
+    /// The name of each line that has one, and its colour in CSS.
+    pub(crate) fn legend(&self) -> impl Iterator<Item = (&str, String)> {
+        let named =
+            self.series.iter().zip(COLOURS.iter().cycle()).filter(|it| !it.0.name.is_empty());
+        named.map(|(series, RGBColor(r, g, b))| (series.name.as_str(), format!("rgb({r} {g} {b})")))
+    }
+
     fn draw(
         &self,
         panel: &DrawingArea<SVGBackend<'_>, Shift>,
+        with_legend: bool,
     ) -> Result<(), DrawingAreaErrorKind<io::Error>> {
         let (x_range, y_range) = self.ranges();
-        let has_legend = self.series.iter().any(|series| !series.name.is_empty());
+        let has_legend = with_legend && self.legend().next().is_some();
         let (panel, legend) =
             panel.split_horizontally(panel.dim_in_pixel().0 - if has_legend { 130 } else { 0 });
         let mut chart = ChartBuilder::on(&panel)
             .margin(14)
             .x_label_area_size(44)
             .y_label_area_size(62)
-            .build_cartesian_2d(x_range, y_range)?;
+            .build_cartesian_2d(x_range.clone(), y_range)?;
         let number = |value: &f64| ((value * 1e4).round() / 1e4 + 0.0).to_string();
         let y_name = |y: &f64| match self.y_names.get(*y as usize) {
             None if self.y_names.is_empty() => number(y),
@@ -90,6 +116,7 @@ impl Chart {
         chart
             .configure_mesh()
             .max_light_lines(0)
+            .x_labels((panel.dim_in_pixel().0 as usize / 60).min(11))
             .bold_line_style(BLACK.mix(0.08))
             .label_style((FONT, 15))
             .x_desc(&self.x_title)
@@ -98,11 +125,17 @@ impl Chart {
             .y_label_formatter(&y_name)
             .draw()?;
 
+        if let Some(limit) = self.limit {
+            let ends = [(x_range.start, limit), (x_range.end, limit)];
+            chart.draw_series(DashedLineSeries::new(ends, 6, 5, BLACK.stroke_width(1)))?;
+        }
         for ((series, colour), row) in self.series.iter().zip(COLOURS.iter().cycle()).zip(1..) {
             let pen = colour.stroke_width(2);
             chart.draw_series(LineSeries::new(series.points.iter().copied(), pen))?;
             chart.draw_series(series.intervals().map(|ends| PathElement::new(ends, colour)))?;
-            let measured = series.points.iter().take(series.margins.len());
+            // A line of one point would not show.
+            let marked = if series.points.len() == 1 { 1 } else { series.margins.len() };
+            let measured = series.points.iter().take(marked);
             chart.draw_series(measured.map(|&point| Circle::new(point, 3, colour.filled())))?;
             if has_legend {
                 legend.draw(&PathElement::new([(0, 18 * row), (18, 18 * row)], pen))?;
@@ -119,7 +152,9 @@ impl Chart {
             all.flat_map(|series| series.points.iter().copied().chain(series.intervals().flatten()))
         };
         let top = self.y_names.len().checked_sub(1).map(|top| [0.0, top as f64]);
-        (span(points().map(|p| p.0)), span(points().map(|p| p.1).chain(top.into_iter().flatten())))
+        let heights = points().map(|p| p.1).chain(top.into_iter().flatten()).chain(self.limit);
+        let y = span(heights.chain(self.from_zero.then_some(0.0)));
+        (span(points().map(|p| p.0)), if self.from_zero { 0.0..y.end } else { y })
     }
 }
 

@@ -8,7 +8,9 @@ use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{
     Habits, Operation, Outcome, Overload, Report, StuckButton, Trip, turned_away,
 };
-use hoistway_simulator::{Engine, Event, Incident, JournalSink, RobotOutcome, Run, Scripted};
+use hoistway_simulator::{
+    Engine, Event, Incident, JournalSink, Observer, RobotOutcome, Run, Scripted,
+};
 use rayon::prelude::*;
 
 use crate::{Estimate, Figure, Robots};
@@ -139,29 +141,41 @@ impl Study {
             }
         };
         let started = Instant::now();
-        let last_comes = trips.last().map_or(Time(0.0), |trip| trip.at);
-        let mut controller =
-            Scripted::new(Lockstep::new(self.building.clone(), &settings), &self.incidents)
-                .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
-        if let Some(journal) = journal {
-            controller = controller.with_journal(journal);
-        }
-        let run = Engine::new(self.building.clone(), trips, &mut controller, &mut count)
-            .with_imperfections(|_| self.imperfections, settings.seed)
-            .with_habits(self.habits, settings.seed)
-            .with_stuck_buttons(&self.stuck_buttons)
-            .with_limit(self.most_under_way)
-            .run();
+        let (run, robots) = self.observe(trips, journal, &settings, &mut count);
         let computing_s = started.elapsed().as_secs_f64();
         progress(passengers - told);
         Trial {
             report: Report::new(&run.outcomes, run.stops, run.floors_travelled),
-            robots: controller.robot_outcomes(),
+            robots,
             saturated: is_saturated(&self.building, &run.outcomes),
             overload: Overload::worst(&run.outcomes),
             computing_s,
             run,
         }
+    }
+
+    /// Plays these trips with everything else of the study, and shows each event to `observer`.
+    pub(crate) fn observe(
+        &self,
+        trips: Vec<Trip>,
+        journal: Option<JournalSink>,
+        settings: &Settings,
+        observer: &mut impl Observer,
+    ) -> (Run, Vec<RobotOutcome>) {
+        let last_comes = trips.last().map_or(Time(0.0), |trip| trip.at);
+        let mut controller =
+            Scripted::new(Lockstep::new(self.building.clone(), settings), &self.incidents)
+                .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
+        if let Some(journal) = journal {
+            controller = controller.with_journal(journal);
+        }
+        let run = Engine::new(self.building.clone(), trips, &mut controller, observer)
+            .with_imperfections(|_| self.imperfections, settings.seed)
+            .with_habits(self.habits, settings.seed)
+            .with_stuck_buttons(&self.stuck_buttons)
+            .with_limit(self.most_under_way)
+            .run();
+        (run, controller.robot_outcomes())
     }
 }
 

@@ -3,6 +3,7 @@
 mod criteria;
 mod designs;
 mod measure;
+mod page;
 mod summary;
 mod verdict;
 

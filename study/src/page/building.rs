@@ -1,0 +1,77 @@
+//! The inputs that someone would need to check a page, and that a terminal's report leaves out.
+
+use hoistway_model::{Building, ByFloor, CarSpec, DoorTimes, Motion};
+
+/// Each line under a heading.
+pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
+    let (people, levels_m) = (building.occupancy(), &building.layout().levels_m);
+    let travel = levels_m.first().zip(levels_m.last()).map(|(lowest, highest)| {
+        format!("{:.1} m from the lowest floor to the highest", highest - lowest)
+    });
+    let mut lines = vec![
+        ("Travel", travel.unwrap_or_default()),
+        ("People by floor", by_floor(building, &people.population, "")),
+        ("Entrance shares", by_floor(building, &people.entrance_share, "%")),
+        ("Amenity shares", by_floor(building, &people.amenity_share, "%")),
+    ];
+    for bank in building.cars().chunk_by(CarSpec::is_like) {
+        let ids = Vec::from_iter(bank.iter().map(|car| car.id.as_str())).join(", ");
+        let whose = if building.has_like_cars() { String::new() } else { format!("{ids}: ") };
+        let car = &bank[0];
+        if car.serves.iter().count() < building.floor_count() {
+            lines.push((
+                "Floors served",
+                format!("{whose}{}", building.some_labels_in_short(car.serves)),
+            ));
+        }
+        lines.extend([
+            ("Drive", format!("{whose}{}", drive(car.motion))),
+            ("Doors", format!("{whose}{}", doors(car.doors))),
+        ]);
+    }
+    lines.retain(|line| !line.1.is_empty());
+    lines
+}
+
+/// Floors in a row that have the same number are named together.
+fn by_floor(building: &Building, numbers: &ByFloor, unit: &str) -> String {
+    let runs = numbers.chunk_by(|a, b| a.1 == b.1).map(|run| {
+        let floors = building.some_labels_in_short(run.iter().map(|it| it.0).collect());
+        format!("{}{unit} at {}{floors}", run[0].1, if run.len() > 1 { "each of " } else { "" })
+    });
+    Vec::from_iter(runs).join("; ")
+}
+
+fn drive(motion: Motion) -> String {
+    match motion {
+        Motion::JerkLimited { speed_m_s, acceleration_m_s2, jerk_m_s3, start_delay_s } => format!(
+            "speed {speed_m_s} m/s, acceleration {acceleration_m_s2} m/s², jerk {jerk_m_s3} m/s³, start delay {start_delay_s} s"
+        ),
+        Motion::Simple { floor_s, overhead_s, turn_s } => {
+            format!("{floor_s} s a floor, {overhead_s} s more for each flight, {turn_s} s to turn")
+        }
+    }
+}
+
+fn doors(DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s }: DoorTimes) -> String {
+    let early =
+        (pre_open_s > 0.0).then(|| format!(", beginning {pre_open_s} s before the car is level"));
+    format!(
+        "{open_s} s to open{}, {transfer_s} s for each person to pass, {dwell_s} s open after the last, {close_s} s to close",
+        early.unwrap_or_default()
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::{BUILT_IN, BuildingFile};
+
+    use super::*;
+
+    #[test]
+    fn floors_with_as_many_people_are_named_together() {
+        let text = BUILT_IN[0].1.replace("\"1..15\" = 60", "\"1..9\" = 60, 12 = 200");
+        let lines = details(&BuildingFile::parse("office", text.as_bytes()).unwrap().building);
+        assert_eq!(lines[1], ("People by floor", "60 at each of 1 to 9; 200 at 12".to_owned()));
+    }
+}

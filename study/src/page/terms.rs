@@ -1,0 +1,93 @@
+//! What the labels of a page mean, for a reader who is not a lift engineer.
+
+/// A label, and its meaning.
+pub(crate) type Term = (&'static str, &'static str);
+
+/// For every page.
+pub(crate) const COMMON: &[Term] = &[
+    ("Wait", "From when a person comes to the landing until the doors of their car begin to open."),
+    (
+        "Journey",
+        "From when they come to the landing until the doors begin to open at their floor. It includes the wait.",
+    ),
+    (
+        "Demand",
+        "How many people come to the lifts in five minutes. It is also called the rate. As a percentage, it is a share of the population, and a point is 1% of the population.",
+    ),
+    ("Capacity", "The most people who board one car. That is fewer than its rating plate allows."),
+    (
+        "Keypads",
+        "People key in their floor at the landing, and are told which car to take. Without keypads there are up and down buttons.",
+    ),
+    (
+        "Run",
+        "One simulation. Each run draws its chances from a seed, and the same seed gives the same run.",
+    ),
+    ("±", "The 95% confidence interval of a mean over runs: how far chance may have moved it."),
+    ("Saturated", "The cars cannot keep up, so the queues grow for as long as people keep coming."),
+    ("Jerk", "How quickly a car's acceleration changes."),
+];
+
+/// For [`super::figures`].
+pub(crate) const OPERATION: &[Term] = &[
+    ("95% wait within", "One person in twenty waits longer than this."),
+    (
+        "Carried",
+        "How many people boarded in five minutes. In a saturated run this is the handling capacity, the most that the group can carry.",
+    ),
+    (
+        "Interval",
+        "The mean time between two cars that leave the main entrance with people, going up.",
+    ),
+    ("Round trip", "The mean time between two such departures of the same car."),
+    (
+        "Lobby load",
+        "The mean number of people in such a car, and the share of its capacity that they fill.",
+    ),
+    ("Queue", "The people on a landing who have yet to board. Its mean is over the whole run."),
+];
+
+/// For a sizing.
+pub(crate) const SIZING: &[Term] = &[
+    (
+        "Traffic",
+        "The percentages of trips that come in, go out, and go between floors. Morning is 85/10/5, lunch 45/45/10, two-way 50/50/0, and up-peak 100/0/0.",
+    ),
+    (
+        "Carries",
+        "The handling capacity by the classical up-peak calculation: the share of the population that the cars can take up in five minutes. The interval beside it is calculated for the required demand.",
+    ),
+    ("Failing", "The design misses a limit at the required demand."),
+    (
+        "Marginal",
+        "It passes, but with one point more demand it is more than 20% over a limit of the simulation.",
+    ),
+    ("Passing", "It meets every limit at the required demand, and is not marginal."),
+    ("Perhaps oversized", "It still passes with two points more demand."),
+    (
+        "Uncertain",
+        "A limit lies within the confidence interval, so more runs could change whether the design passes.",
+    ),
+];
+
+/// For a comparison.
+pub(crate) const DISPATCHERS: &[Term] = &[
+    ("Dispatcher", "The rule that chooses a car for each call."),
+    (
+        "sa, ga",
+        "Simulated annealing and a genetic algorithm. Each searches for the best plan for all the calls together. With \"span\" it aims to finish all calls soonest, and otherwise to keep waits short.",
+    ),
+    ("eta", "A new call goes to the car whose work it delays least, and stays there."),
+    ("nearest", "Each call goes to the car that would reach it first."),
+    (
+        "collective, sweep",
+        "Conventional control, in which cars answer the calls ahead of them. Under sweep they run to the end of the shaft before they turn.",
+    ),
+    ("Parking", "Whether free cars move to where calls are expected."),
+    ("Over 30 s, 60 s", "The share of people who waited longer than that."),
+    (
+        "Stops, Floors",
+        "How often the cars opened their doors, and how many floors they travelled, in one run.",
+    ),
+    ("Computing", "How long the computer took over one run."),
+];
