@@ -47,7 +47,7 @@ fn a_call_stays_lit_until_a_car_joins_and_answers_it() {
     let age_s = calls[0]["age_s"].as_f64().unwrap();
     assert_eq!(
         calls,
-        json!([{"floor": "-1", "direction": "up", "car": null, "age_s": age_s, "arrival_s": null}])
+        json!([{"floor": "-1", "direction": "up", "car": null, "age_s": age_s, "arrival_s": null, "priority": false}])
     );
     assert!(controller.run("status").succeeded().contains("disconnected"));
 
@@ -125,5 +125,5 @@ fn a_simulated_car_from_a_running_group_passes_check_car_and_no_car_fails_it() {
     controller.run("call 3 up").succeeded();
     wait_for("the car", || controller.status()["hall_calls"].as_array()?.is_empty().then_some(()));
     drop(controller);
-    assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 16);
+    assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 19);
 }
