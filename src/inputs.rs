@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use hoistway_model::Building;
 use hoistway_passengers::{FileFacts, Traffic, Trip};
-use hoistway_study::Preface;
+use hoistway_study::{Preface, traffic_lines};
 use serde::Serialize;
 
 use crate::{
@@ -48,6 +48,9 @@ pub(crate) struct Inputs {
     file: Option<FileFacts>,
     #[serde(skip)]
     runs: usize,
+    /// How the passengers were generated, for a page.
+    #[serde(skip)]
+    traffic: Lines,
 }
 
 /// Where the rate came from.
@@ -82,6 +85,7 @@ impl Inputs {
         let span_s = traffic.periods.iter().map(|period| 60.0 * period.minutes).sum();
         Self {
             redirected_share: traffic.redirected_share(building),
+            traffic: traffic_lines(building, traffic),
             building: BuildingFacts::new(building).with_population(traffic.population(building)),
             ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
         }
@@ -105,6 +109,7 @@ impl Inputs {
             redirected_share: 0.0,
             file: None,
             runs: runs.len(),
+            traffic: Lines::new(),
         }
     }
 
@@ -121,7 +126,7 @@ impl Inputs {
     /// For a page, on which a caution stands beside the conclusion.
     pub(crate) fn preface(&self, warnings: &Warnings) -> Preface {
         let default_rate = self.rate_note.map(|note| format!("no rate was given. {note}"));
-        let mut inputs = self.lines();
+        let mut inputs = [self.lines(), self.traffic.clone()].concat();
         inputs.retain(|line| Some(line.1.as_str()) != self.rate_note);
         Preface { inputs, warnings: warnings.all().iter().cloned().chain(default_rate).collect() }
     }

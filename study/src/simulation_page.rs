@@ -50,11 +50,11 @@ impl Trials {
         );
         page.heading("Figures");
         let name = if self.0.len() == 1 {
-            "the run".to_owned()
+            "whole run".to_owned()
         } else {
             format!("all {} runs", self.0.len())
         };
-        figures::write(&mut page, &[(name, report)]);
+        figures::write(&mut page, &study.building, &[(name, report)]);
         page.heading("Plots");
         let periods = Periods::of(self);
         let waits = periods.waits(self);

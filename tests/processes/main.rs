@@ -18,6 +18,7 @@ mod misread;
 mod reload;
 mod reports;
 mod reservations;
+mod sizing;
 mod solve;
 mod store;
 mod store_faults;

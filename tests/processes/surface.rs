@@ -97,6 +97,8 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("simulate", "--building office --trace tests/fixtures/misread/workbook.xlsx"),
         json("simulate", &format!("{STUDY} --priority-calls 50 --reserve G:2:0")),
         json("compare", STUDY),
+        json("calculate", "--building flats"),
+        json("size", "--building flats --cars 3 --minutes 30"),
         json("solve", "examples/buildings/worked-example.toml"),
         fields("json check-car ", &serde_json::from_str(&absent_car.stdout).unwrap()),
         columns("simulate", &fs::read_to_string(rows).unwrap()),

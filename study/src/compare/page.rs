@@ -89,7 +89,7 @@ impl Comparison {
             return Some(text + " One run cannot tell that from chance.");
         } else if !level.is_empty() {
             let names = Vec::from_iter(level.iter().map(|row| row.name.as_str()));
-            text += &format!(" Its lead may be chance over: {}.", names.join("; "));
+            text += &format!(" These runs cannot tell it from {}.", names.join(" or from "));
         }
         text.extend(behind.first().map(|row| {
             format!(" It is clearly ahead of {}, by {:.1} s.", row.name, lead(row).mean)

@@ -89,6 +89,7 @@ pub(crate) fn spread<'a>(named: impl IntoIterator<Item = (&'a str, &'a Trials)>)
         x_title: "Wait, s".to_owned(),
         y_title: "People who waited no longer, %".to_owned(),
         series: named.into_iter().map(series).collect(),
+        from_zero: true,
         ..Chart::default()
     }
 }

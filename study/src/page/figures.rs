@@ -1,5 +1,6 @@
 //! The figures of some reports, as tables.
 
+use hoistway_model::Building;
 use hoistway_passengers::{Operation, Queue, Report};
 
 use super::Page;
@@ -23,7 +24,7 @@ const COLUMNS: [(&str, Cell); 9] = [
 ];
 
 /// A row of figures for each named report, and then the queues of them all.
-pub(crate) fn write(page: &mut Page, reports: &[(String, Report)]) {
+pub(crate) fn write(page: &mut Page, building: &Building, reports: &[(String, Report)]) {
     let metered = reports
         .iter()
         .filter_map(|(name, report)| Some((name, report, report.operation.as_ref()?)));
@@ -36,13 +37,26 @@ pub(crate) fn write(page: &mut Page, reports: &[(String, Report)]) {
     if let Some((_, _, cars)) = metered.clone().next() {
         page.paragraph(&format!("The energy is that of all the cars. {}", cars.energy));
     }
-    for (name, _, cars) in metered.filter(|it| !it.2.queues.is_empty()) {
-        let words = |Queue { floor, mean, max }: &Queue| format!("{floor}: {mean:.1} ({max})");
-        let queues = Vec::from_iter(cars.queues.iter().map(words)).join(" · ");
-        page.paragraph(&format!(
-            "The mean queue at each floor, and the longest in brackets, in {name}. {queues}"
-        ));
+    let queues = Vec::from_iter(metered.map(|(name, _, cars)| (name.as_str(), &cars.queues[..])));
+    if queues.iter().any(|it| !it.1.is_empty()) {
+        page.subheading("The queue at each landing, in people");
+        page.table(&queue_table(building, &queues), None);
     }
+}
+
+/// A row for each floor to which anyone came, from the top down.
+fn queue_table(building: &Building, queues: &[(&str, &[Queue])]) -> Vec<Vec<String>> {
+    let titles =
+        queues.iter().flat_map(|(name, _)| [format!("Mean, {name}"), format!("Longest, {name}")]);
+    let header = ["Floor".to_owned()].into_iter().chain(titles).collect();
+    let row = |label: &str| {
+        let found = queues.iter().map(|it| it.1.iter().find(|queue| queue.floor == label));
+        let numbers = found.clone().map(|queue| queue.map_or((0.0, 0), |it| (it.mean, it.max)));
+        let cells = numbers.flat_map(|(mean, max)| [format!("{mean:.1}"), max.to_string()]);
+        found.flatten().next().map(|_| [label.to_owned()].into_iter().chain(cells).collect())
+    };
+    let rows = building.floors().rev().filter_map(|floor| row(building.label(floor)));
+    [header].into_iter().chain(rows).collect()
 }
 
 fn tenths(value: Option<f64>) -> Option<String> {

@@ -3,9 +3,9 @@
 //! Every page gives its conclusion, then its inputs, then its figures, and last what its terms mean.
 //! All text is escaped here.
 
-mod building;
 pub(crate) mod charts;
 pub(crate) mod figures;
+mod inputs;
 pub(crate) mod terms;
 
 use std::io;
@@ -13,6 +13,7 @@ use std::io;
 use hoistway_model::Building;
 use html_escape::{encode_double_quoted_attribute, encode_text};
 
+pub use self::inputs::traffic_lines;
 use self::terms::Term;
 use crate::plot::{self, Chart};
 
@@ -52,7 +53,9 @@ impl Page {
             page.0 += &format!("<p class=warning><b>Take care:</b> {}</p>\n", encode_text(warning));
         }
         page.heading("Inputs");
-        page.list(&[preface.inputs.clone(), building::details(building)].concat());
+        let mut details = inputs::details(building);
+        details.retain(|line| preface.inputs.iter().all(|given| given.0 != line.0));
+        page.list(&[preface.inputs.clone(), details].concat());
         page
     }
 

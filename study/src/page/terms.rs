@@ -23,8 +23,19 @@ pub(crate) const COMMON: &[Term] = &[
         "Run",
         "One simulation. Each run draws its chances from a seed, and the same seed gives the same run.",
     ),
-    ("±", "The 95% confidence interval of a mean over runs: how far chance may have moved it."),
+    (
+        "±",
+        "The 95% confidence interval of a mean over runs: how far chance may have moved it. A plot shows it as an upright bar.",
+    ),
     ("Saturated", "The cars cannot keep up, so the queues grow for as long as people keep coming."),
+    (
+        "Traffic",
+        "Where people go, as the percentages of trips that come in, go out, and go between floors. Up is 100/0/0, morning 85/10/5, lunch 45/45/10, two-way 50/50/0, interfloor 30/30/40, and down 0/100/0.",
+    ),
+    (
+        "Dispatcher",
+        "The rule that chooses a car for each call. Hoistway's usual one is sa, a search by simulated annealing.",
+    ),
     ("Jerk", "How quickly a car's acceleration changes."),
 ];
 
@@ -50,10 +61,6 @@ pub(crate) const OPERATION: &[Term] = &[
 /// For a sizing.
 pub(crate) const SIZING: &[Term] = &[
     (
-        "Traffic",
-        "The percentages of trips that come in, go out, and go between floors. Morning is 85/10/5, lunch 45/45/10, two-way 50/50/0, and up-peak 100/0/0.",
-    ),
-    (
         "Carries",
         "The handling capacity by the classical up-peak calculation: the share of the population that the cars can take up in five minutes. The interval beside it is calculated for the required demand.",
     ),
@@ -72,7 +79,6 @@ pub(crate) const SIZING: &[Term] = &[
 
 /// For a comparison.
 pub(crate) const DISPATCHERS: &[Term] = &[
-    ("Dispatcher", "The rule that chooses a car for each call."),
     (
         "sa, ga",
         "Simulated annealing and a genetic algorithm. Each searches for the best plan for all the calls together. With \"span\" it aims to finish all calls soonest, and otherwise to keep waits short.",

@@ -86,12 +86,6 @@ impl Criterion {
         Self { mix, percent, wait_s, journey_s: None, journey_after_short_wait_s: None }
     }
 
-    /// The name of its pattern, or else its mix.
-    pub fn name(&self) -> String {
-        let pattern = Pattern::ALL.into_iter().find(|pattern| pattern.mix() == self.mix);
-        pattern.map_or_else(|| self.mix.to_string(), |pattern| pattern.to_string())
-    }
-
     /// The longest mean journey that may go with this mean wait.
     pub(super) fn journey_limit_s(&self, wait_s: f64) -> Option<f64> {
         self.journey_after_short_wait_s.filter(|_| wait_s < BCO_SHORT_WAIT_S).or(self.journey_s)
@@ -108,7 +102,7 @@ impl fmt::Display for UpPeakLimits {
 impl fmt::Display for Criterion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { percent, wait_s, .. } = self;
-        write!(f, "{} traffic, at {percent}%: a mean wait of at most {wait_s} s", self.name())?;
+        write!(f, "{} traffic, at {percent}%: a mean wait of at most {wait_s} s", self.mix.name())?;
         if let Some(journey_s) = self.journey_s {
             write!(f, ", and a mean journey of at most {journey_s} s")?;
         }

@@ -152,3 +152,67 @@ impl Measurement {
         !is_clearly_over && excesses.any(|it| !it.is_significant())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use hoistway_model::BuildingFile;
+
+    use super::*;
+
+    fn method() -> Method {
+        Method {
+            minutes: 60,
+            runs: 2,
+            settings: Settings { dispatcher: hoistway_dispatch::Kind::Eta, ..Settings::default() },
+        }
+    }
+
+    fn flats(cars: usize) -> Arc<Building> {
+        let flats = BuildingFile::open("flats".as_ref()).unwrap().building;
+        Arc::new(flats.with_cars(cars, 8, None).unwrap())
+    }
+
+    fn criterion(wait_s: f64) -> Criterion {
+        Criterion { wait_s, .."two-way:7%:60".parse().unwrap() }
+    }
+
+    #[test]
+    fn every_design_meets_the_same_passengers_and_every_run_others() {
+        let runs =
+            |cars, runs| method().study(&flats(cars), &criterion(60.0), 7.0, runs).unwrap().runs;
+        assert_eq!(runs(1, 0..2)[1..], runs(4, 1..2));
+        assert_ne!(runs(1, 0..1), runs(1, 1..2));
+    }
+
+    #[test]
+    fn the_first_fifteen_minutes_and_the_last_five_are_left_out() {
+        let study = method().study(&flats(2), &criterion(60.0), 100.0, 0..1).unwrap();
+        let trial = Study::new(study.building, study.runs).play_one(0, &method().settings, &|_| {});
+        let minute = method().mean(&trial, |it| Some(it.trip().at.0 / 60.0)).unwrap();
+        assert!((minute - 35.0).abs() < 0.5, "{minute}");
+    }
+
+    #[test]
+    fn more_runs_are_made_only_while_the_interval_straddles_the_limit() {
+        let measure = |wait_s, slack| {
+            method().measure(&flats(2), &criterion(wait_s), 7.0, Some(slack)).unwrap()
+        };
+        let all = Method { runs: 16, ..method() }
+            .measure(&flats(2), &criterion(60.0), 7.0, None)
+            .unwrap();
+        let wait_s = all.wait_s.unwrap().mean;
+        assert_eq!(measure(600.0, 1.0).runs, 2);
+        for close in [measure(wait_s, 1.0), measure(wait_s / 1.2, 1.2)] {
+            assert_eq!((close.runs, close.wait_s), (16, all.wait_s));
+        }
+    }
+
+    #[test]
+    fn a_saturated_run_is_given_up_early_and_no_more_are_made() {
+        let study = method().study(&flats(1), &criterion(30.0), 40.0, 0..1).unwrap();
+        let run = study.play_one(0, &method().settings, &|_| {}).run;
+        assert!(run.stall.is_some() && run.ended.0 < 15.0 * 60.0, "{:?}", run.ended);
+        let found = method().measure(&flats(1), &criterion(30.0), 40.0, Some(1.0)).unwrap();
+        assert_eq!((found.runs, found.wait_s), (2, None));
+    }
+}

@@ -59,7 +59,7 @@ impl Brief {
         let designs = grid.designs(building)?;
         for criterion in &criteria.simulations {
             let traffic = method.traffic(building, criterion, criterion.percent + SPARE_POINTS);
-            let fail = |why| Refusal(format!("{} traffic: {why}", criterion.name()));
+            let fail = |why| Refusal(format!("{} traffic: {why}", criterion.mix.name()));
             traffic.generate(building, 0).map_err(|error| fail(error.0))?;
             if traffic.redirected_share(building) > 0.0 {
                 return Err(fail(

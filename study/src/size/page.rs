@@ -39,7 +39,7 @@ impl Sizing {
                 criterion.wait_s
             );
             let chart = self.against_demand(place).map_err(io::Error::other)?;
-            page.chart(&format!("In {} traffic", criterion.name()), &how, &chart)?;
+            page.chart(&format!("In {} traffic", criterion.mix.name()), &how, &chart)?;
         }
         self.write_best(&mut page)?;
         Ok(page.close(&[terms::SIZING, terms::COMMON, terms::OPERATION]))
@@ -96,11 +96,7 @@ impl Sizing {
                 .method
                 .study(&best.design.building, criterion, criterion.percent, 0..1)
                 .map_err(io::Error::other)?;
-            played.push((
-                format!("{} traffic", criterion.name()),
-                study.play(settings, &|_| {}),
-                study,
-            ));
+            played.push((criterion.mix.name(), study.play(settings, &|_| {}), study));
         }
         let Some((_, first, _)) = played.first() else { return Ok(()) };
         page.heading(&format!("The {} design at work", self.what_best_is()));
@@ -110,6 +106,7 @@ impl Sizing {
         ));
         figures::write(
             page,
+            &best.design.building,
             &Vec::from_iter(played.iter().map(|it| (it.0.clone(), it.1.report()))),
         );
         let periods = Periods::of(first);
@@ -123,7 +120,7 @@ impl Sizing {
         page.chart("Waits through the day's peaks", &how, &periods.chart(means.collect()))?;
         played.iter().try_for_each(|(name, _, study)| {
             page.chart(
-                &format!("Where the cars were, in {name}"),
+                &format!("Where the cars were, in {name} traffic"),
                 charts::HOW_TO_READ_PATHS,
                 &charts::paths(study, settings),
             )

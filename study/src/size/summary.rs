@@ -1,7 +1,7 @@
 //! A sizing in words, and as a table.
 
 use super::{
-    Assessment, Measurement, Sizing, Verdict,
+    Assessment, Measurement, Simulated, Sizing, Verdict,
     measure::{COOL_DOWN_MINUTES, WARM_UP_MINUTES},
 };
 use crate::calculate::exceptions;
@@ -19,11 +19,12 @@ impl Sizing {
         let mut paragraphs = if best.passes {
             let mut paragraphs = vec![format!("Recommended: {}.", best.design), self.margin(best)];
             paragraphs.extend(self.one_car_fewer(best));
+            paragraphs.extend(self.held_back_by_calculation());
             paragraphs
         } else {
             vec![
                 "No design that was tried meets the criteria.".to_owned(),
-                format!("The nearest is {}, but {}.", best.design, best.shortfalls.join("; ")),
+                format!("The nearest is {}. {}", best.design, best.shortfalls.join(" ")),
                 "Try more, larger or faster cars, or keypads, or divide the building into zones."
                     .to_owned(),
             ]
@@ -66,9 +67,21 @@ impl Sizing {
             it.design.cars + 1 == best.design.cars && it.design.has_cars_like(&best.design)
         };
         match self.designs.iter().find(is_it) {
-            Some(fewer) => Some(format!("With one car fewer, {}.", fewer.shortfalls.join("; "))),
+            Some(fewer) => {
+                Some(format!("With one car fewer it fails. {}", fewer.shortfalls.join(" ")))
+            }
             None => (best.design.cars > 1).then(|| "One car fewer was not tried.".to_owned()),
         }
+    }
+
+    /// The least design that is less than the recommended one, and fails only by calculation.
+    fn held_back_by_calculation(&self) -> Option<String> {
+        let mut less = self.designs.iter().take_while(|it| !it.passes);
+        let found = less.find(|it| it.simulations.iter().all(Simulated::passes))?;
+        Some(format!(
+            "The calculation is the stricter test here. By simulation alone, {} would pass.",
+            found.design
+        ))
     }
 
     /// The criteria and the method, each line under a heading.
@@ -96,8 +109,10 @@ impl Sizing {
             ["Carries, %", "Interval, s"].map(str::to_owned).into_iter().filter(|_| is_calculated),
         );
         for criterion in &self.criteria.simulations {
-            header.push(format!("Wait, {}, s", criterion.name()));
-            header.extend(criterion.journey_s.map(|_| format!("Journey, {}, s", criterion.name())));
+            header.push(format!("Wait, {}, s", criterion.mix.name()));
+            header.extend(
+                criterion.journey_s.map(|_| format!("Journey, {}, s", criterion.mix.name())),
+            );
         }
         header.push("Verdict".to_owned());
         let row = |Assessment { design, calculation, simulations, verdict, uncertain, .. }: &Assessment| {

@@ -42,7 +42,7 @@ pub struct Assessment {
     pub verdict: Verdict,
     /// Whether more runs could change `passes`.
     pub uncertain: bool,
-    /// Each limit that it misses, in words.
+    /// A sentence for each limit that it misses.
     pub shortfalls: Vec<String>,
     /// Absent where the calculation does not apply, or is not asked for.
     pub calculation: Option<Calculated>,
@@ -102,10 +102,10 @@ impl Calculated {
         let (UpPeakLimits { percent, interval_s: limit_s }, carries) =
             (self.limits, self.percent_per_5_min);
         let interval_s = self.at_demand.interval_s;
-        let capacity = (carries < percent).then(|| format!("by calculation it carries {carries:.1}% of the population in five minutes, where {percent}% is needed"));
+        let capacity = (carries < percent).then(|| format!("By calculation it carries {carries:.1}% of the population in five minutes, where {percent}% is needed."));
         let interval = (interval_s > limit_s).then(|| {
             format!(
-                "by calculation its interval is {interval_s:.1} s, where the limit is {limit_s} s"
+                "By calculation its interval is {interval_s:.1} s, where the limit is {limit_s} s."
             )
         });
         capacity.into_iter().chain(interval)
@@ -113,15 +113,25 @@ impl Calculated {
 }
 
 impl Simulated {
+    /// Whether it is within the limits at the required demand.
+    pub(super) fn passes(&self) -> bool {
+        self.required.strain(&self.criterion) <= 1.0
+    }
+
+    /// From the least demand to the most.
+    pub(super) fn measurements(&self) -> impl Iterator<Item = Measurement> + use<> {
+        [self.required].into_iter().chain(self.further.into_iter().flatten())
+    }
+
     fn shortfalls(&self) -> impl Iterator<Item = String> {
         let Self { criterion, required, .. } = self;
-        let traffic = format!("in {} traffic at {}%", criterion.name(), criterion.percent);
+        let traffic = format!("In {} traffic at {}%", criterion.mix.name(), criterion.percent);
         let saturated =
-            required.wait_s.is_none().then(|| format!("{traffic} its queues grow without end"));
+            required.wait_s.is_none().then(|| format!("{traffic} its queues grow without end."));
         let missed =
             required.limited(criterion).filter(|(_, found, limit_s)| found.mean > *limit_s);
         let words = move |(name, found, limit_s)| {
-            format!("{traffic} its mean {name} is {found:.1} s, where the limit is {limit_s} s")
+            format!("{traffic} its mean {name} is {found:.1} s, where the limit is {limit_s} s.")
         };
         saturated.into_iter().chain(missed.map(words))
     }
@@ -153,9 +163,7 @@ impl Assessment {
         };
         let is_close = |it: &Simulated| it.required.is_too_close(&it.criterion, 1.0);
         let could_pass = calculation.is_none_or(|it| it.strain() <= 1.0)
-            && simulations
-                .iter()
-                .all(|it| is_close(it) || it.required.strain(&it.criterion) <= 1.0);
+            && simulations.iter().all(|it| is_close(it) || it.passes());
         let uncertain = could_pass && simulations.iter().any(is_close);
         Self {
             design,
@@ -177,13 +185,6 @@ impl Assessment {
     /// Every demand at which it was simulated.
     pub(super) fn measurements(&self) -> impl Iterator<Item = Measurement> {
         self.simulations.iter().flat_map(Simulated::measurements)
-    }
-}
-
-impl Simulated {
-    /// From the least demand to the most.
-    pub(super) fn measurements(&self) -> impl Iterator<Item = Measurement> + use<> {
-        [self.required].into_iter().chain(self.further.into_iter().flatten())
     }
 }
 
@@ -270,7 +271,7 @@ mod tests {
             Assessment::new(design("6", "17"), None, vec![simulated("up:12%:35:65", [9.0; 3])]);
         assert_eq!(
             found.shortfalls,
-            ["in up traffic at 12% its mean journey is 69.0 ± 1.0 s, where the limit is 65 s"]
+            ["In up traffic at 12% its mean journey is 69.0 ± 1.0 s, where the limit is 65 s."]
         );
     }
 
@@ -285,7 +286,7 @@ mod tests {
         assert!(
             verdict("6", "10").1.contains("of the population in five minutes, where 12% is needed")
         );
-        assert!(verdict("5", "23").1.starts_with("by calculation its interval is"));
+        assert!(verdict("5", "23").1.starts_with("By calculation its interval is"));
         assert_eq!(
             ["13", "17", "23"].map(|capacity| verdict("6", capacity).0),
             [Verdict::Passing; 3]

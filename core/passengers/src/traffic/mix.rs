@@ -26,6 +26,12 @@ impl Mix {
         if text.contains('/') { text.parse() } else { text.parse().map(Pattern::mix) }
     }
 
+    /// The name of its pattern, or else its percentages.
+    pub fn name(self) -> String {
+        let pattern = Pattern::ALL.into_iter().find(|pattern| pattern.mix() == self);
+        pattern.map_or_else(|| self.to_string(), |pattern| pattern.to_string())
+    }
+
     /// Whether some of its people go to an amenity floor in place of an entrance.
     pub fn uses_amenities(self) -> bool {
         [Pattern::Lunch, Pattern::TwoWay].map(Pattern::mix).contains(&self)

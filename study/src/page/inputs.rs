@@ -1,6 +1,26 @@
 //! The inputs that someone would need to check a page, and that a terminal's report leaves out.
 
 use hoistway_model::{Building, ByFloor, CarSpec, DoorTimes, Motion};
+use hoistway_passengers::{Period, Traffic};
+
+const PEOPLE: &str = "People by floor";
+const ENTRANCES: &str = "Entrance shares";
+
+/// How passengers were generated. These lines take the place of the building's own.
+pub fn traffic_lines(building: &Building, traffic: &Traffic) -> Vec<(&'static str, String)> {
+    let period = |Period { mix, rate, minutes }: &Period| {
+        format!("{} for {minutes} min, at {rate:.1} people in five minutes", mix.name())
+    };
+    let party = (traffic.party > 1.0).then(|| format!("{} people on average", traffic.party));
+    let mut lines = vec![
+        ("Traffic", Vec::from_iter(traffic.periods.iter().map(period)).join("; then ")),
+        ("Parties", party.unwrap_or_default()),
+        (PEOPLE, by_floor(building, &traffic.populations, "")),
+        (ENTRANCES, by_floor(building, &traffic.entrances, "")),
+    ];
+    lines.retain(|line| !line.1.is_empty());
+    lines
+}
 
 /// Each line under a heading.
 pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
@@ -10,8 +30,8 @@ pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
     });
     let mut lines = vec![
         ("Travel", travel.unwrap_or_default()),
-        ("People by floor", by_floor(building, &people.population, "")),
-        ("Entrance shares", by_floor(building, &people.entrance_share, "%")),
+        (PEOPLE, by_floor(building, &people.population, "")),
+        (ENTRANCES, by_floor(building, &people.entrance_share, "%")),
         ("Amenity shares", by_floor(building, &people.amenity_share, "%")),
     ];
     for bank in building.cars().chunk_by(CarSpec::is_like) {
