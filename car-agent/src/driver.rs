@@ -182,7 +182,7 @@ impl Driver {
     /// A running car knows better than the welcome where it is. Its state, with what it answered
     /// meanwhile, goes out before any assignment is applied.
     fn rejoin(&mut self, welcome: Welcome, states: mpsc::Sender<JoinRequest>) {
-        if welcome.building != self.welcome.building {
+        if !welcome.building.runs_like(&self.welcome.building) {
             tracing::warn!("the building has changed; starting afresh");
             *self = Self::new(welcome, states, self.imperfections);
             return;

@@ -67,6 +67,7 @@ fn changes(old: &Config, new: &Config) -> Result<String, String> {
     let mut gone: BTreeMap<&str, &GroupConfig> =
         old.groups.iter().map(|it| (it.building.name(), it)).collect();
     let (mut added, mut retimed, mut reset) = (Vec::new(), Vec::new(), Vec::new());
+    let mut recounted = Vec::new();
     for GroupConfig { building, settings } in &new.groups {
         let name = building.name();
         let Some(before) = gone.remove(name) else {
@@ -79,13 +80,16 @@ fn changes(old: &Config, new: &Config) -> Result<String, String> {
                  learnt the floors and cars when they connected"
             ));
         }
-        retimed.extend((before.building != *building).then_some(name));
+        let runs_alike = before.building.runs_like(building);
+        retimed.extend((!runs_alike).then_some(name));
+        recounted.extend((runs_alike && before.building != *building).then_some(name));
         reset.extend((before.settings != *settings).then_some(name));
     }
     let kinds = [
         ("added", added),
         ("removed", gone.into_keys().collect()),
         ("new times or locks in", retimed),
+        ("new people or energy figures in", recounted),
         ("new dispatch settings in", reset),
     ];
     let told = kinds.into_iter().filter(|(_, names)| !names.is_empty()).map(|(what, names)| {

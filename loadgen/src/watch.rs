@@ -74,7 +74,7 @@ impl Target {
         while !events.is_closed() {
             let channel = dialer.dial().await;
             let cause = match Watch::open(channel.clone(), self.building.name()).await {
-                Ok(watch) if watch.building == *self.building => {
+                Ok(watch) if watch.building.runs_like(&self.building) => {
                     dialer.reset();
                     complaint.clear();
                     in_use.send_replace(Some(channel));

@@ -352,3 +352,13 @@ fn a_rated_load_may_stand_in_for_the_capacity_and_the_other_way_round() {
         parse(GOOD.replace("capacity = 4", "rated_load_kg = 13")).unwrap_err().contains("from 100")
     );
 }
+
+#[test]
+fn people_and_energy_do_not_change_how_a_building_runs() {
+    let plain = parse(GOOD.to_owned()).unwrap();
+    let text = GOOD.replace("capacity = 4", "capacity = 4\nrated_load_kg = 500")
+        + "\n[energy]\nidle_w = 5";
+    assert!(plain.runs_like(&parse(text).unwrap()));
+    assert!(plain.runs_like(&with_people("population = { 3 = 5 }").unwrap().building));
+    assert!(!plain.runs_like(&with_people("locked = [3]").unwrap().building));
+}

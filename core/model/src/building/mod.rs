@@ -109,6 +109,12 @@ impl Building {
         &self.layout
     }
 
+    /// Whether the two differ at most in what only reports use: their people and their energy.
+    pub fn runs_like(&self, other: &Self) -> bool {
+        let Self { occupancy, rated_loads_kg, energy, .. } = other.clone();
+        Self { occupancy, rated_loads_kg, energy, ..self.clone() } == *other
+    }
+
     /// The key in which `other` has other floors or cars, if any. Times, heights, locks and people may differ.
     pub fn first_difference(&self, other: &Self) -> Option<&'static str> {
         let differ = |differs: fn(&CarSpec, &CarSpec) -> bool| {
