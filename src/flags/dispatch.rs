@@ -104,7 +104,7 @@ impl DispatchFlags {
             let unused = if is_unused { format!(", and {dispatcher} does not use it") } else { String::new() };
             format!(
                 "--population {population} is the number of plans in each generation of ga{unused}. \
-                 It is not the building's people: for those, give --rate and --floor-population"
+                 It is not the building's people: for those, give building.population, or --rate"
             )
         });
         let needs_search = settings.lookahead || settings.objective == Objective::Span;

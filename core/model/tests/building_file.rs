@@ -332,7 +332,7 @@ fn people_who_make_no_sense_are_refused_with_the_key() {
         ("population = { 3 = nan }", "population of floor \"3\" must be from 0"),
         ("population = { '1..4' = 5, 3 = 9 }", "population of floor \"3\" is given twice"),
         ("amenity_share = { Roof = 5 }", "no car serves floor \"Roof\""),
-        ("entrance_share = { G = 0.85, -2 = 0.15 }", "add up to 1, and must to 100"),
+        ("entrance_share = { G = 0.85, -2 = 0.15 }", "add up to 1, but must add up to 100"),
         ("entrance_share = { G = 85, 3 = 15 }", "floor \"3\" is not in building.entrances"),
         ("amenity_share = { 3 = 60, 4 = 60 }", "add up to 120, which is over 100"),
         ("amenity_share = { G = 60 }", "floor \"G\" is an entrance"),
@@ -355,10 +355,41 @@ fn a_rated_load_may_stand_in_for_the_capacity_and_the_other_way_round() {
 
 #[test]
 fn people_and_energy_do_not_change_how_a_building_runs() {
-    let plain = parse(GOOD.to_owned()).unwrap();
+    let plain = parse(GOOD).unwrap();
     let text = GOOD.replace("capacity = 4", "capacity = 4\nrated_load_kg = 500")
         + "\n[energy]\nidle_w = 5";
     assert!(plain.runs_like(&parse(text).unwrap()));
     assert!(plain.runs_like(&with_people("population = { 3 = 5 }").unwrap().building));
     assert!(!plain.runs_like(&with_people("locked = [3]").unwrap().building));
+}
+
+#[test]
+fn people_and_loads_that_were_probably_not_meant_are_warned_of() {
+    let warnings = |lines| with_people(lines).unwrap().warnings.concat();
+    assert!(warnings("population = { '1..12' = 900 }").contains("on each of 12 floors"));
+    assert!(warnings("amenity_share = { 14 = 0.3 }").contains("looks like a fraction"));
+    assert_eq!(warnings("population = { '1..12' = 90, 14 = 900 }"), "");
+    let light = GOOD.replace("capacity = 8", "capacity = 8\nrated_load_kg = 450");
+    let file = BuildingFile::parse("b.toml", light.as_bytes()).unwrap();
+    assert!(file.warnings.concat().contains("8 people weigh more than the rated load of 450 kg"));
+}
+
+#[test]
+fn a_decimal_comma_and_a_run_without_quotes_get_a_hint() {
+    for (line, hint) in [
+        ("walk_s = 3,5", "write a decimal point"),
+        ("population = { 3 = 7,5 }", "write a decimal point"),
+        ("population = { 1..8 = 20 }", "put a run of floors in quotes"),
+    ] {
+        let error = with_people(line).unwrap_err();
+        assert!(error.contains(hint), "{line}: {error}");
+    }
+}
+
+#[test]
+fn other_cars_keep_the_proportion_of_people_to_kilograms() {
+    let packed = parse(GOOD.replace("capacity = 8", "capacity = 8\nrated_load_kg = 600")).unwrap();
+    let loads_kg =
+        [8, 10].map(|people| packed.with_cars(2, people, None).unwrap().rated_load_kg(CarId(1)));
+    assert_eq!(loads_kg, [600.0, 750.0]);
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{Building, MAX_CARS};
-use crate::{Motion, text::lists};
+use crate::{CarId, Motion, text::lists};
 
 /// No lift takes so many people, and none is rated for so few kilograms.
 const LEAST_KILOGRAMS: u32 = 100;
@@ -15,6 +15,8 @@ const LEAST_FEET: f64 = 8.0;
 const MOST_M_S: f64 = 21.0;
 /// Riders feel more than this as a jolt.
 const MOST_M_S2: f64 = 10.0;
+/// Even a trading floor seldom holds more.
+const MOST_ON_A_FLOOR: f64 = 500.0;
 /// What people write between the ends of a run, and between the items of a list.
 const RUN_MARKS: [&str; 11] =
     ["..", "…", " to ", " bis ", " through ", " thru ", "-", "–", "—", "~", ":"];
@@ -37,6 +39,8 @@ pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
         .chain(building.cars().iter().filter_map(|car| kilograms(car.capacity)))
         .collect();
     doubts.extend(building.cars().iter().filter_map(|car| too_fast(car.motion)));
+    doubts.extend(building.car_ids().filter_map(|car| too_heavy(building, car)));
+    doubts.extend(head_count(building).into_iter().chain(fractions(building)));
     // The cars of one table are alike.
     doubts.dedup();
     doubts
@@ -191,7 +195,7 @@ fn kilograms(capacity: u32) -> Option<String> {
         let people = capacity / PERSON_KG;
         format!(
             "cars.capacity: {capacity} looks like kilograms, but is read as people; \
-             {capacity} kg is {people} people"
+             {capacity} kg is {people} people on its plate, or write rated_load_kg = {capacity}"
         )
     })
 }
@@ -204,4 +208,30 @@ fn too_fast(motion: Motion) -> Option<String> {
         _ => return None,
     };
     Some(format!("cars.motion.{key}: {value} looks like {unit}; give metres and seconds"))
+}
+
+fn too_heavy(building: &Building, car: CarId) -> Option<String> {
+    let (people, load_kg) = (building.car(car).capacity, building.rated_load_kg(car));
+    // A plate rounds, and may allow 68 kg for a person.
+    (f64::from(people * PERSON_KG) > 1.15 * load_kg).then(|| {
+        format!("cars.capacity: {people} people weigh more than the rated load of {load_kg} kg")
+    })
+}
+
+/// The whole building's people, given for a run of floors.
+fn head_count(building: &Building) -> Option<String> {
+    let runs = building.occupancy().population.chunk_by(|a, b| a.1 == b.1);
+    let run = runs.into_iter().find(|run| run.len() > 1 && run[0].1 > MOST_ON_A_FLOOR)?;
+    let (each, floors) = (run[0].1, run.len());
+    Some(format!(
+        "building.population: {each} is read as the people on each of {floors} floors, and not as their total"
+    ))
+}
+
+fn fractions(building: &Building) -> Option<String> {
+    let (_, share) =
+        building.occupancy().amenity_share.iter().find(|it| 0.0 < it.1 && it.1 < 1.0)?;
+    Some(format!(
+        "building.amenity_share: {share} looks like a fraction, but is read as a percentage"
+    ))
 }

@@ -97,10 +97,33 @@ fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, Buildin
             .replace("expected f64", "expected a number, without quotes");
         let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
         BuildingError(match before {
-            Some(before) => format!("{source}, line {}: {cause}", before.split('\n').count()),
+            Some(before) => {
+                let line = before.split('\n').count();
+                let hint = text.lines().nth(line - 1).and_then(hint).unwrap_or_default();
+                format!("{source}, line {line}: {cause}{hint}")
+            }
             None => format!("{source}: {cause}"),
         })
     })
+}
+
+/// What was probably meant by a line that could not be read.
+fn hint(line: &str) -> Option<&'static str> {
+    let parts = Vec::from_iter(line.split('=').map(str::trim));
+    let has_comma = |value: &&str| {
+        let rest = value.trim_start_matches(char::is_numeric);
+        rest.len() < value.len()
+            && rest.strip_prefix(',').is_some_and(|it| it.starts_with(char::is_numeric))
+    };
+    let is_bare_run =
+        |key: &&str| key.rsplit(['{', ',', '"', '\'']).next().is_some_and(|it| it.contains(".."));
+    match () {
+        () if parts[1..].iter().any(has_comma) => Some("; write a decimal point, as in 3.5"),
+        () => parts
+            .iter()
+            .any(is_bare_run)
+            .then_some("; put a run of floors in quotes, as in \"1..9\""),
+    }
 }
 
 #[derive(Deserialize)]

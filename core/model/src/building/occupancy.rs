@@ -86,7 +86,7 @@ impl Building {
                 .find(|it| self.is_entrance(it.0) == is_entrance)
                 .map(|it| self.label(it.0))
         };
-        if has_population && total(population) <= 0.0 {
+        if has_population && total(population) < 1.0 {
             return fail(
                 "population",
                 "nobody belongs on a floor that takes a lift to reach".into(),
@@ -104,7 +104,7 @@ impl Building {
             let sum = total(entrance_share);
             return fail(
                 "entrance_share",
-                format!("the percentages add up to {sum}, and must to 100"),
+                format!("the percentages add up to {sum}, but must add up to 100"),
             );
         } else if total(amenity_share) > 100.0 {
             let sum = total(amenity_share);

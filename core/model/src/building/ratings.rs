@@ -31,7 +31,8 @@ pub(super) fn rated_load_kg(capacity: u32) -> f64 {
 
 /// The people on an average up-peak trip of a car that so many board at most.
 pub fn people_a_trip(capacity: u32) -> f64 {
-    look_up(CAPACITY, capacity.into(), PEOPLE_A_TRIP)
+    let people = f64::from(capacity);
+    if people < ROWS[0][CAPACITY] { people } else { look_up(CAPACITY, people, PEOPLE_A_TRIP) }
 }
 
 /// Interpolates between two rows. Beyond the table, it keeps the proportions of the nearest.
@@ -56,7 +57,7 @@ mod tests {
     fn a_car_is_looked_up_in_the_table_between_its_rows_and_beyond_its_ends() {
         assert_eq!([320.0, 1000.0, 1700.0, 5000.0].map(capacity), [3, 10, 17, 46]);
         assert_eq!([3, 13, 17].map(rated_load_kg), [315.0, 1275.0, 1700.0]);
-        let tenths = [6, 13, 17, 46].map(|capacity| (10.0 * people_a_trip(capacity)).round());
-        assert_eq!(tenths, [63.0, 112.0, 142.0, 380.0]);
+        let tenths = [4, 6, 13, 17, 46].map(|capacity| (10.0 * people_a_trip(capacity)).round());
+        assert_eq!(tenths, [40.0, 63.0, 112.0, 142.0, 380.0]);
     }
 }

@@ -1,6 +1,6 @@
 //! The same building with other cars.
 
-use super::{Building, BuildingError, CarBank, CarSpec, MAX_CARS};
+use super::{Building, BuildingError, CarBank, CarSpec, MAX_CARS, ratings};
 use crate::{CarId, FloorSet, Motion};
 
 impl CarSpec {
@@ -45,8 +45,10 @@ impl Building {
             self.layout.clone(),
             &[CarBank { ids, capacity, serves, weighs, motion, doors }],
         )?;
+        // A building that packs its cars more tightly than the table does so at every size.
+        let packing = self.rated_load_kg(CarId(0)) / ratings::rated_load_kg(self.cars[0].capacity);
         let rated_load_kg =
-            (capacity == self.cars[0].capacity).then(|| self.rated_load_kg(CarId(0)));
+            Some((packing * ratings::rated_load_kg(capacity)).round().clamp(100.0, 200_000.0));
         let Self { cars, answering, served, .. } = fitted;
         Self { cars, answering, served, ..self.clone() }
             .with_rated_loads(vec![rated_load_kg; count])
