@@ -166,6 +166,7 @@ impl Inputs {
         let share = self
             .building
             .population
+            .filter(|&all| all > 0.0)
             .map(|all| format!(" ({:.1}% of the population)", 100.0 * rate / all));
         format!(
             "{} people in five minutes, {source}{}",

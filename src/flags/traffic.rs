@@ -133,7 +133,7 @@ impl TrafficFlags {
             party: self.party,
         };
         let population = traffic.population(building);
-        if population == Some(0.0) {
+        if traffic.populations.iter().map(|it| it.1).reduce(f64::max) == Some(0.0) {
             return Err(Failure::bad_input("--floor-population: nobody belongs on any floor"));
         }
         let steady = Period {

@@ -102,9 +102,12 @@ impl Meter {
         }
     }
 
-    /// What the cars have drawn just by being switched on.
-    pub(crate) fn idle_wh(&self) -> f64 {
-        self.building.energy().idle_w * self.building.cars().len() as f64 * self.until.0 / 3600.0
+    /// What the cars have drawn just by being switched on, from then until now.
+    pub(crate) fn idle_wh(&self, since: Time) -> f64 {
+        self.building.energy().idle_w
+            * self.building.cars().len() as f64
+            * (self.until - since).max(0.0)
+            / 3600.0
     }
 }
 
@@ -179,7 +182,7 @@ mod tests {
     #[test]
     fn a_balanced_car_pays_only_for_its_starts_and_every_car_for_its_time() {
         let meter = fly(&office("rated_load_kg = 1500"), &[(15, 9), (2, 9)]);
-        assert_eq!((meter.travel_wh, meter.idle_wh()), (2.0 * 3.0, 6.0 * 200.0 / 30.0));
+        assert_eq!((meter.travel_wh, meter.idle_wh(Time(60.0))), (2.0 * 3.0, 6.0 * 200.0 / 60.0));
     }
 
     #[test]

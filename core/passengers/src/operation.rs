@@ -12,6 +12,8 @@ use crate::{
 
 /// The landings whose queues the text names.
 const QUEUES_SHOWN: usize = 3;
+/// A rate over less time than this would be mere chance.
+const SHORTEST_SPAN_S: f64 = 30.0;
 
 /// How the cars ran. A departure is a car that leaves the main entrance with riders, going up. A
 /// mean is absent if there were too few of those.
@@ -40,7 +42,7 @@ pub struct Operation {
 pub struct Queue {
     /// The floor's label.
     pub floor: String,
-    /// How many they were, on average over the run.
+    /// How many they were, on average, from the run's first arrival to its last boarding.
     pub mean: f64,
     /// The most that there were at once.
     pub max: usize,
@@ -51,7 +53,7 @@ pub struct Queue {
 pub struct Energy {
     /// For lifting and starting, less what was fed back.
     pub travel_kwh: f64,
-    /// For being switched on.
+    /// For being switched on, from when the first person came.
     pub idle_kwh: f64,
     /// Of each car.
     pub rated_loads_kg: Vec<f64>,
@@ -69,8 +71,11 @@ impl Operation {
         let mean = |of: fn(&Departures) -> Mean| {
             Mean::pooled(runs.iter().map(|run| of(&run.0.departures)))
         };
-        let kwh = |wh: fn(&Meter) -> f64| runs.iter().map(|run| wh(run.0)).sum::<f64>() / 1e3;
-        let (travel_kwh, idle_kwh) = (kwh(|meter| meter.travel_wh), kwh(Meter::idle_wh));
+        let idle_wh = |(meter, outcomes): &(&Meter, &[Outcome])| {
+            outcomes.first().map_or(0.0, |first| meter.idle_wh(first.trip().at))
+        };
+        let travel_kwh = runs.iter().map(|run| run.0.travel_wh).sum::<f64>() / 1e3;
+        let idle_kwh = runs.iter().map(idle_wh).sum::<f64>() / 1e3;
         let mut landings = vec![Landing::default(); building.floor_count()];
         let (mut boarded, mut span_s) = (0, 0.0);
         for (meter, outcomes) in runs {
@@ -88,7 +93,8 @@ impl Operation {
             round_trip_s: mean(|it| it.round_trips_s),
             lobby_load_people: mean(|it| it.people),
             lobby_load_percent: mean(|it| it.load_percent),
-            handling_capacity_per_5_min: (span_s > 0.0).then(|| 300.0 * boarded as f64 / span_s),
+            handling_capacity_per_5_min: (span_s >= SHORTEST_SPAN_S)
+                .then(|| 300.0 * boarded as f64 / span_s),
             queues: queues.collect(),
             energy_kwh: travel_kwh + idle_kwh,
             energy: Energy {
@@ -162,8 +168,8 @@ impl fmt::Display for Operation {
         }
         write!(
             f,
-            "Energy: {:.2} kWh, of which {:.2} idle.\n{}",
-            self.energy_kwh, self.energy.idle_kwh, self.energy
+            "Energy: {:.2} kWh ({:.2} for travel, {:.2} for being switched on).\n{}",
+            self.energy_kwh, self.energy.travel_kwh, self.energy.idle_kwh, self.energy
         )
     }
 }

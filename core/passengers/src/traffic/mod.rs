@@ -89,9 +89,14 @@ impl Traffic {
         self.periods.iter().map(Period::expected_passengers).sum()
     }
 
-    /// How many belong in the building, if that is known.
+    /// How many belong in the building and need a lift to get there, if that is known.
     pub fn population(&self, building: &Building) -> Option<f64> {
-        self.populations.iter().map(|it| it.1).reduce(|a, b| a + b).or(building.population())
+        let upstairs = self.populations.iter().filter(|it| it.0 != building.main_entrance());
+        if self.populations.is_empty() {
+            building.population()
+        } else {
+            upstairs.map(|it| it.1).reduce(|a, b| a + b)
+        }
     }
 
     /// Draws the passengers, in order of arrival. One car can make each of their trips.
