@@ -86,7 +86,7 @@ impl fmt::Display for Calculated {
         writeln!(f, "Probable stops     {stops:.2}")?;
         writeln!(f, "Highest floor      {highest_floor:.2} above the entrance")?;
         writeln!(f, "Round trip         {round_trip_s:.1} s")?;
-        writeln!(f, "Interval           {interval_s:.1} s")?;
+        writeln!(f, "Interval           {interval_s:.1} s, with cars this full")?;
         writeln!(
             f,
             "Handling capacity  {people_per_5_min:.1} people in five minutes{}",

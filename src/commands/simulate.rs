@@ -2,7 +2,7 @@ use std::{fmt, path::PathBuf};
 
 use clap::Args;
 use hoistway_passengers::Report;
-use hoistway_study::{Estimate, Figure, RobotReport};
+use hoistway_study::{Estimate, Figure, RobotReport, dispatcher_line};
 use serde::Serialize;
 
 use crate::{
@@ -97,9 +97,7 @@ impl Simulate {
         warnings.add(trials.warnings("the group"));
         if let Some((file, study)) = page {
             let mut preface = inputs.preface(&warnings);
-            preface
-                .inputs
-                .push(("Dispatcher", format!("{}, from seed {}", settings.name(), settings.seed)));
+            preface.inputs.push(dispatcher_line(&settings));
             preface.inputs.extend(study.departures_from_ideal());
             file.write_text(trials.html(&study, &settings, &preface))?;
         }

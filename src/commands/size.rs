@@ -45,6 +45,7 @@ pub(crate) struct Size {
 
     /// The rated speeds in m/s, such as 1.6,2.5 [default: as in the file]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    #[arg(value_parser = speed)]
     speed: Vec<f64>,
 
     /// Any of none, entrances and all [default: as in the file]
@@ -63,7 +64,7 @@ pub(crate) struct Size {
 struct CriteriaFlags {
     /// Traffic to simulate and its longest mean wait, such as morning:12%:35; a fourth part limits
     /// the mean journey. Give it once for each [default: by building.use]
-    #[arg(long, value_name = "PATTERN:SHARE:WAIT_S", value_delimiter = ',')]
+    #[arg(long, value_name = "PATTERN:SHARE:WAIT_S")]
     criterion: Vec<Criterion>,
 
     /// The up-peak to carry and its longest interval, such as 12%:30, or off to judge by simulation
@@ -81,7 +82,7 @@ struct CriteriaFlags {
     runs: u32,
 
     /// The length of a run; its first 15 minutes and its last 5 are left out of the figures
-    #[arg(long, value_name = "N", default_value_t = 120)]
+    #[arg(long, value_name = "N", default_value_t = Method::USUAL_MINUTES)]
     #[arg(value_parser = clap::value_parser!(u32).range(30..=600))]
     minutes: u32,
 }
@@ -93,6 +94,8 @@ struct Calculation(Option<UpPeakLimits>);
 struct Answer {
     inputs: BuildingFacts,
     warnings: Warnings,
+    #[serde(skip)]
+    used_as: Use,
     #[serde(flatten)]
     sizing: Sizing,
 }
@@ -113,6 +116,7 @@ impl Size {
         let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
         let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         warnings.add(self.dispatch.doubts(&settings, false));
+        warnings.add(brief.doubts());
         let first = &building.cars()[0].id;
         warnings.add(
             (!building.has_like_cars())
@@ -121,7 +125,12 @@ impl Size {
         let bar = progress::bar(brief.designs() as u64, "{pos} of {len} designs, {elapsed} so far");
         bar.enable_steady_tick(std::time::Duration::from_secs(1));
         let sizing = brief.answer(&|more| bar.inc(more)).map_err(Failure::bad_input)?;
-        let answer = Answer { inputs: BuildingFacts::new(building), warnings, sizing };
+        let answer = Answer {
+            inputs: BuildingFacts::new(building),
+            warnings,
+            used_as: file.used_as,
+            sizing,
+        };
         if let Some(page) = page {
             let preface =
                 Preface { inputs: answer.lines(), warnings: answer.warnings.all().to_vec() };
@@ -156,7 +165,12 @@ impl FromStr for Calculation {
 
 impl Answer {
     fn lines(&self) -> Lines {
-        [self.inputs.lines_without_lifts(), self.sizing.lines()].concat()
+        [
+            self.inputs.lines_without_lifts(),
+            vec![("Use", self.used_as.to_string())],
+            self.sizing.lines(),
+        ]
+        .concat()
     }
 }
 
@@ -170,4 +184,8 @@ impl fmt::Display for Answer {
             .chain(sizing.conclusion())
             .try_for_each(|text| writeln!(f, "\n{text}"))
     }
+}
+
+fn speed(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().map_err(|_| "list each speed in m/s, with a decimal point, as in 1.6,2.5")
 }

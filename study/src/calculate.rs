@@ -3,7 +3,7 @@
 //! Everyone comes in by the main entrance. Each car fills there, lets its people out on the way
 //! up, and comes back empty.
 
-use hoistway_model::{Building, CarSpec, Floor, Motion};
+use hoistway_model::{Building, ByFloor, CarSpec, Floor, Motion};
 use hoistway_passengers::homes;
 use serde::Serialize;
 
@@ -117,17 +117,20 @@ impl Calculation {
 
 /// What the building has that the calculation does not allow for.
 pub fn exceptions(building: &Building) -> Vec<&'static str> {
-    let shares = &building.occupancy().entrance_share;
-    let main = building.main_entrance();
+    let (people, main, homes) = (building.occupancy(), building.main_entrance(), homes(building));
+    let has = |numbers: &ByFloor, floor| numbers.iter().any(|it| it.0 == floor && it.1 > 0.0);
+    let is_way_in = |floor| {
+        building.is_entrance(floor)
+            && (people.entrance_share.is_empty() || has(&people.entrance_share, floor))
+    };
     let is_used =
-        |floor: &Floor| shares.is_empty() || shares.iter().any(|it| it.0 == *floor && it.1 > 0.0);
+        |floor| is_way_in(floor) || has(&homes, floor) || has(&people.amenity_share, floor);
+    let is_cut_off = |floor| has(&people.population, floor) && !building.connects(main, floor);
     let found = [
         (building.has_keypads(), "keypads"),
-        (
-            building.layout().entrances.iter().any(|it| *it != main && is_used(it)),
-            "several entrances",
-        ),
-        (building.served().iter().any(|floor| floor < main), "basements"),
+        (building.floors().any(|floor| floor != main && is_way_in(floor)), "several entrances"),
+        (building.served().iter().any(|floor| floor < main && is_used(floor)), "basements"),
+        (building.floors().any(is_cut_off), "people whom no car serves"),
         (!building.has_like_cars(), "unlike cars"),
     ];
     found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()

@@ -18,7 +18,7 @@ impl Estimate {
     /// The estimate from independent samples.
     pub fn of(samples: &[f64]) -> Self {
         let count = samples.len() as f64;
-        let mean = samples.iter().sum::<f64>() / count.max(1.0);
+        let mean = samples.iter().fold(0.0, |sum, it| sum + it) / count.max(1.0);
         let squares: f64 = samples.iter().map(|sample| (sample - mean).powi(2)).sum();
         let t = StudentsT::new(0.0, 1.0, count - 1.0).ok();
         let margin = t.map(|t| t.inverse_cdf(0.975) * (squares / (count - 1.0) / count).sqrt());

@@ -19,7 +19,7 @@ pub mod tune;
 
 pub use estimate::Estimate;
 pub use figure::Figure;
-pub use page::{Preface, traffic_lines};
+pub use page::{Preface, dispatcher_line, traffic_lines};
 pub use refusal::Refusal;
 pub use robots::{RobotReport, Robots};
 pub use study::{Progress, Study, Trial, Trials};

@@ -7,8 +7,8 @@ use plotters::{coord::Shift, prelude::*};
 use crate::Estimate;
 
 const FONT: &str = "sans-serif";
-/// Okabe and Ito's colours, which stay apart for readers who are colour-blind.
-const COLOURS: [RGBColor; 8] = [
+/// Okabe and Ito's colours, which stay apart for readers who are colour-blind, and four more.
+const COLOURS: [RGBColor; 12] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -17,6 +17,10 @@ const COLOURS: [RGBColor; 8] = [
     RGBColor(86, 180, 233),
     RGBColor(60, 60, 60),
     RGBColor(150, 140, 20),
+    RGBColor(136, 34, 85),
+    RGBColor(160, 160, 160),
+    RGBColor(51, 34, 136),
+    RGBColor(17, 100, 51),
 ];
 
 /// One line.

@@ -99,6 +99,9 @@ impl Trials {
             0 if self.0.iter().any(|it| it.overload.is_some()) => {
                 "The lifts fall behind for a while, and recover.".to_owned()
             }
+            0 if variants.iter().any(|it| it.percent <= 120 && it.wait_s.is_none()) => {
+                "The lifts keep up with this traffic, but only just.".to_owned()
+            }
             0 => "The lifts keep up with this traffic.".to_owned(),
             left => format!("Of {} people, {left} never reached their floor.", report.passengers),
         };
@@ -120,6 +123,9 @@ impl Trials {
                 format!("its mean wait would be {:.0} s", it.mean)
             });
             format!("With {}% more people in the busiest hour, {outcome}.", percent - 100)
+        }));
+        paragraphs.extend((self.0.len() == 1).then(|| {
+            "This is one run. The busier the lifts are, the more another run may differ from it.".to_owned()
         }));
         paragraphs
     }
@@ -150,10 +156,9 @@ fn variants(study: &Study, settings: &Settings) -> Vec<Variant> {
     let play = |&percent: &u32| {
         let factor = f64::from(percent) / 100.0;
         let squeezed = |trips: &&[Trip]| {
-            trips
-                .iter()
-                .map(|it| Trip { at: Time((it.at - trips[0].at) / factor), ..*it })
-                .collect()
+            // A run of an hour keeps its start, and so gives its own figures again at 100%.
+            let start = Some(trips[0].at).filter(|at| at.0 > HOUR_S / 60.0).unwrap_or(Time(0.0));
+            trips.iter().map(|it| Trip { at: Time((it.at - start) / factor), ..*it }).collect()
         };
         let people_per_5_min = 300.0 * factor * people as f64 / span_s;
         let plain = Study::new(study.building.clone(), hours.iter().map(squeezed).collect());

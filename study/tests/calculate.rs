@@ -117,6 +117,11 @@ fn what_the_formula_does_not_allow_for_is_named() {
         (low_zone_with("entrances = ['G', '1']"), &["several entrances"]),
         (low_zone_with("entrances = ['G', '1']\nentrance_share = { G = 100 }"), &[]),
         (low_zone_with("entrances = ['1']"), &["basements"]),
+        (low_zone_with("entrances = ['1']\npopulation = { 5 = 9 }"), &[]),
+        (
+            low_zone_with("population = { 13 = 9 }") + "serves = ['G..12']",
+            &["people whom no car serves"],
+        ),
         (format!("{LOW_ZONE}[[cars]]\nids = ['X']\n{other_car}"), &["unlike cars"]),
     ] {
         assert_eq!(exceptions(&building(&text)), expected, "{text}");

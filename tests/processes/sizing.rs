@@ -60,18 +60,31 @@ fn if_nothing_passes_it_says_what_falls_short() {
 }
 
 #[test]
-fn a_design_with_keypads_is_judged_by_simulation_alone() {
-    let flags = "--cars 2 --keypads all,none --calculation 6%:10";
-    let answer = size(flags);
-    assert_eq!(
-        [column(&answer, "keypads"), column(&answer, "passes")],
-        [json!(["none", "all"]), json!([false, true])]
-    );
+fn no_design_passes_just_because_the_calculation_does_not_apply_to_it() {
+    let flags = "--cars 2..3 --calculation 6%:20";
     let text = run(&format!("size --building flats {QUICK} {flags}")).succeeded();
     assert!(
-        text.contains("judged by simulation alone") && text.contains("stricter test here"),
+        text.contains("Recommended: 3 cars") && text.contains("By simulation alone, 2 cars"),
         "{text}"
     );
+
+    let answer = size(&format!("{flags} --keypads all,none"));
+    assert_eq!(column(&answer, "keypads"), json!(["none", "all", "none", "all"]));
+    assert_eq!([&answer["recommended"], &answer["exceptions"]], [&json!(0), &json!(["keypads"])]);
+    assert!(
+        answer["designs"][0]["calculation"].is_object()
+            && answer["criteria"]["calculation"].is_null()
+    );
+}
+
+#[test]
+fn short_runs_kilograms_and_a_decimal_comma_are_warned_of() {
+    for (flags, doubt) in
+        [("", "runs of 40 min"), ("--capacity 630", "kilograms"), ("--speed 1,6", "reach 6 m/s")]
+    {
+        let warnings = size(&format!("--cars 2 {flags}"))["warnings"].to_string();
+        assert!(warnings.contains(doubt), "{warnings}");
+    }
 }
 
 #[test]
@@ -111,6 +124,7 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
         (format!("{FLATS}{second_bank}serves = ['G..5']"), "", "size each zone"),
         (FLATS.to_owned(), "--cars 1..16 --capacity 4..200", "3152 designs, and the limit is 500"),
         (FLATS.to_owned(), "--cars four", "such as 4..8"),
+        (FLATS.replace("= 27", "= 100000"), "--log-level error", "past the limit"),
         (FLATS.to_owned(), "--capacity 1275", "not kilograms"),
         (FLATS.to_owned(), "--bco", "an office's morning"),
     ] {

@@ -53,10 +53,8 @@ impl Comparison {
     }
 
     fn conclusion(&self) -> Vec<String> {
-        let leaders = [("wait", Figure::WAIT), ("journey", Figure::JOURNEY)];
-        let found = Vec::from_iter(
-            leaders.into_iter().filter_map(|(name, figure)| self.leader(name, figure)),
-        );
+        let found =
+            [self.leader("wait", Figure::WAIT), self.leader("journey", Figure::JOURNEY)].concat();
         if found.is_empty() {
             vec!["Nobody boarded, so there is nothing to compare.".to_owned()]
         } else {
@@ -64,36 +62,30 @@ impl Comparison {
         }
     }
 
-    /// Says which row is best in this figure, and whether its lead could be chance.
-    fn leader(&self, name: &str, figure: Figure) -> Option<String> {
-        let mut rows = Vec::from_iter(
-            self.rows
-                .iter()
-                .filter(|row| row.undelivered() == 0 && !row.trials.samples(figure).is_empty()),
-        );
-        rows.sort_by(|a, b| {
-            a.trials.estimate(figure).mean.total_cmp(&b.trials.estimate(figure).mean)
-        });
-        let (best, others) = rows.split_first()?;
-        let lead = |row: &Row| {
-            Estimate::of_differences(&row.trials.samples(figure), &best.trials.samples(figure))
-        };
+    /// Says which row is best in this figure, and then whether its lead could be chance.
+    fn leader(&self, name: &str, figure: Figure) -> Vec<String> {
+        let counts = |row: &&Row| row.undelivered() == 0 && !row.trials.samples(figure).is_empty();
+        let mean = |row: &Row| row.trials.estimate(figure).mean;
+        let mut rows = Vec::from_iter(self.rows.iter().filter(counts));
+        rows.sort_by(|a, b| mean(a).total_cmp(&mean(b)));
+        let Some((best, others)) = rows.split_first() else { return Vec::new() };
+        let samples = best.trials.samples(figure);
+        let lead = |row: &Row| Estimate::of_differences(&row.trials.samples(figure), &samples);
         let (behind, level): (Vec<&Row>, Vec<&Row>) =
             others.iter().partition(|row| lead(row).is_significant());
-        let mut text = format!(
-            "The shortest mean {name} is {:.1} s, under {}.",
-            best.trials.estimate(figure).mean,
-            best.name
-        );
-        if best.trials.samples(figure).len() == 1 {
-            return Some(text + " One run cannot tell that from chance.");
-        } else if !level.is_empty() {
-            let names = Vec::from_iter(level.iter().map(|row| row.name.as_str()));
-            text += &format!(" These runs cannot tell it from {}.", names.join(" or from "));
-        }
-        text.extend(behind.first().map(|row| {
-            format!(" It is clearly ahead of {}, by {:.1} s.", row.name, lead(row).mean)
-        }));
-        Some(text)
+        let level = Vec::from_iter(level.iter().map(|row| format!("“{}”", row.name))).join(", ");
+        let doubt = match samples.len() {
+            1 => Some("One run cannot tell that from chance.".to_owned()),
+            _ => {
+                (!level.is_empty()).then(|| format!("Chance could explain its lead over {level}."))
+            }
+        };
+        let clear = behind.first().map(|row| {
+            format!("It is clearly ahead of “{}”, by {:.1} s.", row.name, lead(row).mean)
+        });
+        vec![
+            format!("The shortest mean {name} is {:.1} s, under “{}”.", mean(best), best.name),
+            Vec::from_iter(doubt.into_iter().chain(clear)).join(" "),
+        ]
     }
 }

@@ -1,10 +1,16 @@
 //! The inputs that someone would need to check a page, and that a terminal's report leaves out.
 
+use hoistway_dispatch::Settings;
 use hoistway_model::{Building, ByFloor, CarSpec, DoorTimes, Motion};
 use hoistway_passengers::{Period, Traffic};
 
 const PEOPLE: &str = "People by floor";
 const ENTRANCES: &str = "Entrance shares";
+
+/// The line that names the dispatcher and the first seed.
+pub fn dispatcher_line(settings: &Settings) -> (&'static str, String) {
+    ("Dispatcher", format!("{}, from seed {}", settings.name(), settings.seed))
+}
 
 /// How passengers were generated. These lines take the place of the building's own.
 pub fn traffic_lines(building: &Building, traffic: &Traffic) -> Vec<(&'static str, String)> {

@@ -13,7 +13,7 @@ use std::io;
 use hoistway_model::Building;
 use html_escape::{encode_double_quoted_attribute, encode_text};
 
-pub use self::inputs::traffic_lines;
+pub use self::inputs::{dispatcher_line, traffic_lines};
 use self::terms::Term;
 use crate::plot::{self, Chart};
 
@@ -49,8 +49,10 @@ impl Page {
         ));
         conclusion.iter().for_each(|text| page.paragraph(text));
         page.0 += "</div>\n";
-        for warning in &preface.warnings {
-            page.0 += &format!("<p class=warning><b>Take care:</b> {}</p>\n", encode_text(warning));
+        if !preface.warnings.is_empty() {
+            page.0 += "<div class=warning><b>Take care</b>\n<ul>\n";
+            preface.warnings.iter().for_each(|warning| page.element("li", warning));
+            page.0 += "</ul></div>\n";
         }
         page.heading("Inputs");
         let mut details = inputs::details(building);
@@ -80,7 +82,7 @@ impl Page {
         for (place, row) in body.iter().enumerate() {
             self.0 += if chosen == Some(place) { "<tr class=chosen>" } else { "<tr>" };
             for (title, cell) in header.iter().zip(row) {
-                let cell = encode_text(cell).replace(" ± ", "&nbsp;±&nbsp;");
+                let cell = encode_text(cell).replace("± ", "±&nbsp;");
                 self.0 +=
                     &format!("<td data-label=\"{}\">{cell}", encode_double_quoted_attribute(title));
             }

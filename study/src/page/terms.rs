@@ -55,14 +55,21 @@ pub(crate) const OPERATION: &[Term] = &[
         "Lobby load",
         "The mean number of people in such a car, and the share of its capacity that they fill.",
     ),
-    ("Queue", "The people on a landing who have yet to board. Its mean is over the whole run."),
+    (
+        "Queue",
+        "The people on a landing who have yet to board. Its mean is over the time in which people came and boarded.",
+    ),
 ];
 
 /// For a sizing.
 pub(crate) const SIZING: &[Term] = &[
     (
         "Carries",
-        "The handling capacity by the classical up-peak calculation: the share of the population that the cars can take up in five minutes. The interval beside it is calculated for the required demand.",
+        "The handling capacity by the classical up-peak calculation: the share of the population that the cars can take up in five minutes.",
+    ),
+    (
+        "Up-peak interval",
+        "The time between two cars at the entrance by the same calculation, with the cars only as full as the required demand makes them. A simulated interval is longer where cars wait for people, or have other work.",
     ),
     ("Failing", "The design misses a limit at the required demand."),
     (

@@ -66,7 +66,7 @@ impl Criteria {
         }
     }
 
-    /// Adds the BCO's limits on journeys to the morning.
+    /// Adds the BCO's limits on journeys to the morning. A stricter one that it has stays.
     pub fn add_bco(&mut self) -> Result<(), Refusal> {
         let morning = self.simulations.iter_mut().find(|it| it.mix == Pattern::Morning.mix());
         let morning = morning.ok_or_else(|| {
@@ -75,8 +75,10 @@ impl Criteria {
                     .to_owned(),
             )
         })?;
-        morning.journey_s = Some(BCO_JOURNEY_S);
-        morning.journey_after_short_wait_s = Some(BCO_JOURNEY_AFTER_SHORT_WAIT_S);
+        let own_s = morning.journey_s.unwrap_or(f64::INFINITY);
+        morning.journey_s = Some(own_s.min(BCO_JOURNEY_S));
+        morning.journey_after_short_wait_s =
+            (own_s > BCO_JOURNEY_S).then(|| own_s.min(BCO_JOURNEY_AFTER_SHORT_WAIT_S));
         Ok(())
     }
 }
@@ -186,6 +188,17 @@ mod tests {
             |at: usize| [24.9, 25.0].map(|wait_s| criteria.simulations[at].journey_limit_s(wait_s));
         assert_eq!([limits(0), limits(1)], [[Some(110.0), Some(90.0)], [None, None]]);
         assert!(Criteria::of(Use::Hotel).add_bco().is_err());
+    }
+
+    #[test]
+    fn the_bco_loosens_no_limit() {
+        let limits = |own_s: f64| {
+            let simulations = vec![format!("morning:12%:35:{own_s}").parse().unwrap()];
+            let mut criteria = Criteria { calculation: None, simulations };
+            criteria.add_bco().unwrap();
+            [20.0, 30.0].map(|wait_s| criteria.simulations[0].journey_limit_s(wait_s).unwrap())
+        };
+        assert_eq!([40.0, 100.0].map(limits), [[40.0, 40.0], [100.0, 90.0]]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::RangeInclusive, str::FromStr, sync::Arc};
 
-use hoistway_model::{Building, CarId, FloorSet, KeypadChoice, Keypads, MAX_CARS};
+use hoistway_model::{Building, CarId, FloorSet, KeypadChoice, Keypads, MAX_CARS, Motion};
 use serde::Serialize;
 
 use crate::Refusal;
@@ -11,6 +11,8 @@ use crate::Refusal;
 pub const MAX_DESIGNS: u64 = 500;
 /// How many fewer and more cars than the building has are tried by default.
 const CARS_EITHER_WAY: u32 = 2;
+/// No lift takes so many people.
+const LEAST_KILOGRAMS: u32 = 100;
 
 /// Every combination of these is a design. A list that is empty stands for what the building has,
 /// or for a few cars either side of it.
@@ -167,6 +169,25 @@ impl Design {
             keypads,
             building: Arc::new(building),
         }
+    }
+
+    /// Says so, if its cars look like a slip of the keys.
+    pub(super) fn doubt(&self) -> Option<String> {
+        let (capacity, levels_m) = (self.capacity, &self.building.layout().levels_m);
+        if capacity >= LEAST_KILOGRAMS {
+            return Some(format!(
+                "a capacity of {capacity} looks like kilograms, but is read as people"
+            ));
+        }
+        let Motion::JerkLimited { speed_m_s, acceleration_m_s2, .. } =
+            self.building.cars()[0].motion
+        else {
+            return None;
+        };
+        let is_never_reached =
+            speed_m_s.powi(2) / acceleration_m_s2 > levels_m.last()? - levels_m.first()?;
+        is_never_reached
+            .then(|| format!("the shaft is too short for a car to reach {speed_m_s} m/s"))
     }
 
     /// Whether the two differ in nothing but how many cars they have.

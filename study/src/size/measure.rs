@@ -4,10 +4,11 @@ use std::{ops::Range, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_model::Building;
-use hoistway_passengers::{Outcome, Traffic};
+use hoistway_passengers::{MAX_PASSENGERS, Outcome, Traffic};
+use hoistway_simulator::Stall;
 use serde::Serialize;
 
-use super::Criterion;
+use super::{Criterion, verdict::SPARE_POINTS};
 use crate::{Estimate, Refusal, Study, Trial};
 
 /// The figures leave out those who come while the queues build up, and while they drain.
@@ -45,9 +46,33 @@ pub struct Measurement {
 }
 
 impl Method {
+    /// The length of a run in ISO 8100-32. A shorter one may hide a queue that grows slowly.
+    pub const USUAL_MINUTES: u32 = 120;
+
     /// The most runs at one demand.
     pub(super) fn most_runs(&self) -> u32 {
         self.runs << DOUBLINGS
+    }
+
+    /// Whether the traffic can be generated as it is asked for, and is within the limit.
+    pub(super) fn check(&self, building: &Building, criterion: &Criterion) -> Result<(), String> {
+        let traffic = self.traffic(building, criterion, criterion.percent + SPARE_POINTS);
+        let runs = self.most_runs();
+        if traffic.expected_passengers() * f64::from(runs) > MAX_PASSENGERS as f64 {
+            return Err(format!(
+                "up to {runs} runs of it are past the limit of {MAX_PASSENGERS} passengers; check the population"
+            ));
+        }
+        traffic.generate(building, 0).map_err(|why| {
+            format!("{why}. Check the population, or give a --criterion with another mix")
+        })?;
+        match traffic.redirected_share(building) > 0.0 {
+            true => {
+                Err("the cars do not serve every floor that has people, and every entrance"
+                    .to_owned())
+            }
+            false => Ok(()),
+        }
     }
 
     /// Runs more while the answer to "is it within `slack` times the limits?" could be chance.
@@ -70,7 +95,7 @@ impl Method {
                 .0;
             found.runs += trials.len();
             found.computing_s += trials.iter().map(|trial| trial.computing_s).sum::<f64>();
-            if trials.iter().any(|trial| trial.run.stall.is_some()) {
+            if is_saturated(&trials)? {
                 return Ok(Measurement { wait_s: None, journey_s: None, ..found });
             }
             waits_s.extend(trials.iter().filter_map(|trial| self.mean(trial, Outcome::wait_s)));
@@ -100,12 +125,7 @@ impl Method {
         Ok(study.ended_by_queues(traffic.periods[0].rate, criterion.wait_s))
     }
 
-    pub(super) fn traffic(
-        &self,
-        building: &Building,
-        criterion: &Criterion,
-        percent: f64,
-    ) -> Traffic {
+    fn traffic(&self, building: &Building, criterion: &Criterion, percent: f64) -> Traffic {
         let rate = building.population().unwrap_or_default() * percent / 100.0;
         Traffic::steady(criterion.mix, rate, self.minutes.into())
     }
@@ -122,6 +142,16 @@ impl Method {
         let times_s = Vec::from_iter(people.filter_map(of));
         (!times_s.is_empty()).then(|| times_s.iter().sum::<f64>() / times_s.len() as f64)
     }
+}
+
+/// One run was given up, or the queues of most were still growing at their end.
+fn is_saturated(trials: &[Trial]) -> Result<bool, Refusal> {
+    let mut stalls = trials.iter().filter_map(|trial| trial.run.stall);
+    if let Some(why) = stalls.clone().find(|stall| !matches!(stall, Stall::Saturated)) {
+        return Err(Refusal(format!("a simulation could not finish: {why}")));
+    }
+    Ok(stalls.next().is_some()
+        || 2 * trials.iter().filter(|it| it.saturated).count() > trials.len())
 }
 
 impl Measurement {
@@ -205,6 +235,12 @@ mod tests {
         for close in [measure(wait_s, 1.0), measure(wait_s / 1.2, 1.2)] {
             assert_eq!((close.runs, close.wait_s), (16, all.wait_s));
         }
+    }
+
+    #[test]
+    fn no_limit_is_so_loose_that_a_saturated_group_meets_it() {
+        let found = method().measure(&flats(1), &criterion(3600.0), 20.0, Some(1.0)).unwrap();
+        assert_eq!(found.wait_s, None);
     }
 
     #[test]

@@ -18,13 +18,14 @@ pub use self::{
     measure::{Measurement, Method},
     verdict::{Assessment, Calculated, Simulated, Verdict},
 };
-use crate::{Progress, Refusal};
+use crate::{Progress, Refusal, calculate::exceptions};
 
 /// A question that has been checked, and is ready to be answered.
 #[derive(Clone, Debug)]
 pub struct Brief {
     designs: Vec<Design>,
     criteria: Criteria,
+    exceptions: Vec<&'static str>,
     method: Method,
 }
 
@@ -33,6 +34,9 @@ pub struct Brief {
 pub struct Sizing {
     /// What the designs had to meet.
     pub criteria: Criteria,
+    /// What some design has that the calculation does not allow for. If there is any, the
+    /// calculation judges no design, so that none passes just because it escapes a test.
+    pub exceptions: Vec<&'static str>,
     /// How they were simulated.
     pub method: Method,
     /// From the least to the most. There is at least one.
@@ -54,21 +58,30 @@ impl Brief {
         method: Method,
     ) -> Result<Self, Refusal> {
         if building.population().is_none() {
-            return Err(Refusal("sizing needs the people on each floor: under [building], add a line such as population = { \"1..9\" = 60 }".to_owned()));
+            let line = r#"population = { "1..9" = 60 }"#;
+            return Err(Refusal(format!(
+                "sizing needs the people on each floor: under [building], add a line such as {line}"
+            )));
         }
         let designs = grid.designs(building)?;
         for criterion in &criteria.simulations {
-            let traffic = method.traffic(building, criterion, criterion.percent + SPARE_POINTS);
-            let fail = |why| Refusal(format!("{} traffic: {why}", criterion.mix.name()));
-            traffic.generate(building, 0).map_err(|error| fail(error.0))?;
-            if traffic.redirected_share(building) > 0.0 {
-                return Err(fail(
-                    "the cars do not serve every floor that has people, and every entrance"
-                        .to_owned(),
-                ));
-            }
+            let name = criterion.mix.name();
+            method
+                .check(building, criterion)
+                .map_err(|why| Refusal(format!("{name} traffic: {why}")))?;
         }
-        Ok(Self { designs, criteria, method })
+        let mut exceptions = Vec::from_iter(designs.iter().flat_map(|it| exceptions(&it.building)));
+        exceptions.sort_unstable();
+        exceptions.dedup();
+        exceptions.retain(|_| criteria.calculation.is_some());
+        Ok(Self { designs, criteria, exceptions, method })
+    }
+
+    /// What was probably not meant.
+    pub fn doubts(&self) -> Vec<String> {
+        let minutes = self.method.minutes;
+        let short = (minutes < Method::USUAL_MINUTES).then(|| format!("runs of {minutes} min may hide a queue that grows slowly, and so pass too small a group"));
+        short.into_iter().chain(self.designs.last().and_then(Design::doubt)).collect()
     }
 
     /// How many designs there are.
@@ -83,7 +96,11 @@ impl Brief {
             self.designs.par_iter().with_max_len(1).map(assess).collect::<Result<_, _>>()?;
         let measurements = || designs.iter().flat_map(Assessment::measurements);
         Ok(Sizing {
-            criteria: self.criteria,
+            criteria: Criteria {
+                calculation: self.criteria.calculation.filter(|_| self.exceptions.is_empty()),
+                ..self.criteria
+            },
+            exceptions: self.exceptions,
             method: self.method,
             recommended: designs.iter().position(|design| design.passes),
             runs: measurements().map(|it| it.runs).sum(),
@@ -96,26 +113,23 @@ impl Brief {
         let measure = |criterion: &Criterion, more, slack| {
             self.method.measure(&design.building, criterion, criterion.percent + more, Some(slack))
         };
-        let calculation =
-            self.criteria.calculation.map_or(Ok(None), |limits| Calculated::of(design, limits))?;
-        let simulate = |&criterion: &Criterion| {
+        let calculate = |limits| Calculated::of(design, limits, self.exceptions.is_empty());
+        let calculation = self.criteria.calculation.map_or(Ok(None), calculate)?;
+        let simulate = |&criterion: &Criterion| -> Result<_, Refusal> {
             Ok(Simulated { criterion, required: measure(&criterion, 0.0, 1.0)?, further: None })
         };
-        let simulations =
-            self.criteria.simulations.par_iter().map(simulate).collect::<Result<_, Refusal>>()?;
-        let mut first = Assessment::new(design.clone(), calculation, simulations);
-        if first.passes {
-            first.simulations.par_iter_mut().try_for_each(
-                |Simulated { criterion, further, .. }| {
-                    let (next, third) = rayon::join(
-                        || measure(criterion, 1.0, MARGINAL_SLACK),
-                        || measure(criterion, SPARE_POINTS, 1.0),
-                    );
-                    *further = Some([next?, third?]);
-                    Ok::<_, Refusal>(())
-                },
-            )?;
+        let go_further =
+            |Simulated { criterion, further, .. }: &mut Simulated| -> Result<_, Refusal> {
+                let next = || measure(criterion, 1.0, MARGINAL_SLACK);
+                let (next, third) = rayon::join(next, || measure(criterion, SPARE_POINTS, 1.0));
+                *further = Some([next?, third?]);
+                Ok(())
+            };
+        let mut simulations: Vec<_> =
+            self.criteria.simulations.par_iter().map(simulate).collect::<Result<_, _>>()?;
+        if calculation.is_none_or(|it| it.passes()) && simulations.iter().all(Simulated::passes) {
+            simulations.par_iter_mut().try_for_each(go_further)?;
         }
-        Ok(Assessment::new(first.design, calculation, first.simulations))
+        Ok(Assessment::new(design.clone(), calculation, simulations))
     }
 }

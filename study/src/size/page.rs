@@ -30,7 +30,7 @@ impl Sizing {
         page.paragraph("Every design carried the same passengers, and has the doors and acceleration given above. The figures are for the required demand. The method is after that of ISO 8100-32 and CIBSE Guide D, and is no certificate of compliance.");
         self.note().inspect(|note| page.paragraph(note));
         page.table(&self.table(), self.recommended);
-        page.heading("Waits against demand");
+        let mut heading = Some("Waits against demand");
         for (place, criterion) in self.criteria.simulations.iter().enumerate() {
             let how = format!(
                 "The {} design, and the same with a car fewer or more, if those were tried. At {}%, a line must be below the dashed limit of {} s. A line ends where the group is saturated, or far over the limit.",
@@ -39,7 +39,10 @@ impl Sizing {
                 criterion.wait_s
             );
             let chart = self.against_demand(place).map_err(io::Error::other)?;
-            page.chart(&format!("In {} traffic", criterion.mix.name()), &how, &chart)?;
+            if chart.series.iter().any(|series| !series.points.is_empty()) {
+                heading.take().inspect(|heading| page.heading(heading));
+                page.chart(&format!("In {} traffic", criterion.mix.name()), &how, &chart)?;
+            }
         }
         self.write_best(&mut page)?;
         Ok(page.close(&[terms::SIZING, terms::COMMON, terms::OPERATION]))

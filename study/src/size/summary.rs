@@ -1,10 +1,10 @@
 //! A sizing in words, and as a table.
 
 use super::{
-    Assessment, Measurement, Simulated, Sizing, Verdict,
+    Assessment, Simulated, Sizing, Verdict,
     measure::{COOL_DOWN_MINUTES, WARM_UP_MINUTES},
 };
-use crate::calculate::exceptions;
+use crate::{Estimate, dispatcher_line};
 
 impl Sizing {
     /// The recommended design, or else the one that comes nearest to passing.
@@ -55,7 +55,17 @@ impl Sizing {
             Verdict::Oversized => {
                 "It may be oversized: it would still pass with two points more demand.".to_owned()
             }
-            _ => "It has some room for more demand.".to_owned(),
+            _ if best
+                .simulations
+                .iter()
+                .all(|it| it.further.is_some_and(|more| more[0].strain(&it.criterion) <= 1.0)) =>
+            {
+                "In simulation it also meets the limits with one point more demand.".to_owned()
+            }
+            _ => {
+                "It has little to spare: with one point more demand, it would be just over a limit."
+                    .to_owned()
+            }
         };
         format!(
             "Of the designs that were tried and pass, it has the fewest and smallest cars. {margin}"
@@ -96,50 +106,57 @@ impl Sizing {
             "{} to {most} of {} min at each demand, less the first {WARM_UP_MINUTES} and the last {COOL_DOWN_MINUTES}",
             method.runs, method.minutes
         );
-        let dispatcher = format!("{}, from seed {}", method.settings.name(), method.settings.seed);
-        headings.zip(criteria).chain([("Runs", runs), ("Dispatcher", dispatcher)]).collect()
+        let with_keypads = self.designs.iter().find(|it| it.design.building.has_keypads());
+        let walk = with_keypads.map(|it| {
+            ("Walk", format!("{} s from a keypad to the cars", it.design.building.keypads().walk_s))
+        });
+        headings
+            .zip(criteria)
+            .chain([("Runs", runs), dispatcher_line(&method.settings)])
+            .chain(walk)
+            .collect()
     }
 
     /// A header, and then a row for each design, at the required demand.
     pub fn table(&self) -> Vec<Vec<String>> {
         let is_calculated = self.designs.iter().any(|it| it.calculation.is_some());
-        let mut header =
-            Vec::from(["Cars", "Capacity", "Speed, m/s", "Keypads"].map(str::to_owned));
-        header.extend(
-            ["Carries, %", "Interval, s"].map(str::to_owned).into_iter().filter(|_| is_calculated),
-        );
-        for criterion in &self.criteria.simulations {
-            header.push(format!("Wait, {}, s", criterion.mix.name()));
-            header.extend(
-                criterion.journey_s.map(|_| format!("Journey, {}, s", criterion.mix.name())),
-            );
-        }
-        header.push("Verdict".to_owned());
-        let row = |Assessment { design, calculation, simulations, verdict, uncertain, .. }: &Assessment| {
-            let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
-            let speed = or_dash(design.speed_m_s.map(|it| it.to_string()));
-            let mut row = vec![design.cars.to_string(), design.capacity.to_string(), speed, design.keypads.clone()];
-            let calculated = [calculation.map(|it| it.percent_per_5_min), calculation.map(|it| it.at_demand.interval_s)];
-            row.extend(calculated.iter().filter(|_| is_calculated).map(|it| or_dash(it.map(|it| format!("{it:.1}")))));
-            for simulated in simulations {
-                let Measurement { wait_s, journey_s, .. } = simulated.required;
-                let figures = [wait_s].into_iter().chain(simulated.criterion.journey_s.map(|_| journey_s));
-                row.extend(figures.map(|it| it.map_or_else(|| "saturated".to_owned(), |it| format!("{it:.1}"))));
-            }
-            row.push(format!("{verdict}{}", if *uncertain { ", uncertain" } else { "" }));
-            row
-        };
-        [header].into_iter().chain(self.designs.iter().map(row)).collect()
+        let cells = |design| cells(design, is_calculated).into_iter();
+        let header = cells(&self.designs[0]).map(|cell| cell.0).collect();
+        let rows = self.designs.iter().map(|design| cells(design).map(|cell| cell.1).collect());
+        [header].into_iter().chain(rows).collect()
     }
 
-    /// Says which designs were judged without the calculation that the criteria ask for.
+    /// Says why the calculation has judged no design, where the criteria asked for it.
     pub fn note(&self) -> Option<String> {
-        let mut reasons =
-            Vec::from_iter(self.designs.iter().flat_map(|it| exceptions(&it.design.building)));
-        reasons.sort_unstable();
-        reasons.dedup();
-        self.criteria.calculation.filter(|_| !reasons.is_empty()).map(|_| {
-            format!("The calculation does not apply to a group with {}, so such a design is judged by simulation alone.", reasons.join(" or "))
-        })
+        let reasons = self.exceptions.join(" or ");
+        (!reasons.is_empty()).then(|| format!("The calculation does not apply to a group with {reasons}, so every design is judged by simulation alone."))
     }
+}
+
+/// One design's row: each column's title, and its text.
+fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> {
+    let Assessment { design, calculation, simulations, verdict, uncertain, .. } = assessment;
+    let cell =
+        |title: &str, text: Option<String>| (title.to_owned(), text.unwrap_or("-".to_owned()));
+    let mut cells = vec![
+        cell("Cars", Some(design.cars.to_string())),
+        cell("Capacity", Some(design.capacity.to_string())),
+        cell("Speed, m/s", design.speed_m_s.map(|it| it.to_string())),
+        cell("Keypads", Some(design.keypads.clone())),
+    ];
+    if is_calculated {
+        cells
+            .push(cell("Carries, %", calculation.map(|it| format!("{:.1}", it.percent_per_5_min))));
+        let interval_s = calculation.map(|it| format!("{:.1}", it.at_demand.interval_s));
+        cells.push(cell("Up-peak interval, s", interval_s));
+    }
+    for Simulated { criterion, required, .. } in simulations {
+        let name = criterion.mix.name();
+        let wait = required.wait_s.map_or("saturated".to_owned(), |it| format!("{it:.1}"));
+        let journey = required.journey_s.map(|Estimate { mean, .. }| format!("{mean:.0}"));
+        cells.extend([cell(&format!("Wait, {name}, s"), Some(wait)), cell("Journey, s", journey)]);
+    }
+    let doubt = if *uncertain { ", uncertain" } else { "" };
+    cells.push(cell("Verdict", Some(format!("{verdict}{doubt}"))));
+    cells
 }

@@ -53,9 +53,9 @@ pub struct Assessment {
 /// A design, by calculation.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Calculated {
-    /// What it must show.
+    /// What it must show, if it has a say.
     #[serde(skip)]
-    pub limits: UpPeakLimits,
+    limits: Option<UpPeakLimits>,
     /// The handling capacity with cars as full as is usual, as a share of the population.
     pub percent_per_5_min: f64,
     /// With cars only as full as the required demand makes them.
@@ -77,8 +77,12 @@ pub struct Simulated {
 }
 
 impl Calculated {
-    /// Nothing, if the calculation does not apply to the design.
-    pub(super) fn of(design: &Design, limits: UpPeakLimits) -> Result<Option<Self>, Refusal> {
+    /// Nothing, if the calculation does not apply to the design. Unless it `binds`, it only informs.
+    pub(super) fn of(
+        design: &Design,
+        limits: UpPeakLimits,
+        binds: bool,
+    ) -> Result<Option<Self>, Refusal> {
         let population = design.building.population();
         let Some(population) = population.filter(|_| exceptions(&design.building).is_empty())
         else {
@@ -89,26 +93,41 @@ impl Calculated {
         let percent_per_5_min = 100.0 * calculation.with_load(full).people_per_5_min / population;
         let at = |percent: f64| calculation.for_demand(population * percent / 100.0, full);
         let more = limits.percent + SPARE_POINTS;
-        let has_room = percent_per_5_min >= more && at(more).interval_s <= limits.interval_s;
-        Ok(Some(Self { limits, percent_per_5_min, at_demand: at(limits.percent), has_room }))
+        let has_room =
+            !binds || percent_per_5_min >= more && at(more).interval_s <= limits.interval_s;
+        Ok(Some(Self {
+            limits: binds.then_some(limits),
+            percent_per_5_min,
+            at_demand: at(limits.percent),
+            has_room,
+        }))
     }
 
     fn strain(&self) -> f64 {
-        (self.limits.percent / self.percent_per_5_min)
-            .max(self.at_demand.interval_s / self.limits.interval_s)
+        self.limits.map_or(0.0, |UpPeakLimits { percent, interval_s }| {
+            (percent / self.percent_per_5_min).max(self.at_demand.interval_s / interval_s)
+        })
     }
 
-    fn shortfalls(&self) -> impl Iterator<Item = String> {
-        let (UpPeakLimits { percent, interval_s: limit_s }, carries) =
-            (self.limits, self.percent_per_5_min);
-        let interval_s = self.at_demand.interval_s;
-        let capacity = (carries < percent).then(|| format!("By calculation it carries {carries:.1}% of the population in five minutes, where {percent}% is needed."));
-        let interval = (interval_s > limit_s).then(|| {
-            format!(
-                "By calculation its interval is {interval_s:.1} s, where the limit is {limit_s} s."
-            )
-        });
-        capacity.into_iter().chain(interval)
+    fn shortfalls(&self) -> Vec<String> {
+        let Some(UpPeakLimits { percent, interval_s: limit_s }) = self.limits else {
+            return Vec::new();
+        };
+        let (carries, interval_s) = (self.percent_per_5_min, self.at_demand.interval_s);
+        let capacity = format!("it carries {carries:.1}% of the population in five minutes");
+        let missed = [
+            (carries < percent, format!("{capacity}, where {percent}% is needed")),
+            (
+                interval_s > limit_s,
+                format!("its interval is {interval_s:.1} s, where the limit is {limit_s} s"),
+            ),
+        ];
+        missed.iter().filter(|it| it.0).map(|it| format!("By calculation {}.", it.1)).collect()
+    }
+
+    /// Whether it lets the design pass.
+    pub(super) fn passes(&self) -> bool {
+        self.strain() <= 1.0
     }
 }
 
@@ -162,7 +181,7 @@ impl Assessment {
             () => Verdict::Passing,
         };
         let is_close = |it: &Simulated| it.required.is_too_close(&it.criterion, 1.0);
-        let could_pass = calculation.is_none_or(|it| it.strain() <= 1.0)
+        let could_pass = calculation.is_none_or(|it| it.passes())
             && simulations.iter().all(|it| is_close(it) || it.passes());
         let uncertain = could_pass && simulations.iter().any(is_close);
         Self {
@@ -278,7 +297,8 @@ mod tests {
     #[test]
     fn the_calculation_binds_too_and_never_fails_a_car_for_being_large() {
         let verdict = |cars, capacity| {
-            let calculation = Calculated::of(&design(cars, capacity), "12%:30".parse().unwrap());
+            let calculation =
+                Calculated::of(&design(cars, capacity), "12%:30".parse().unwrap(), true);
             let simulations = vec![simulated("up:12%:35", [5.0; 3])];
             let found = Assessment::new(design(cars, capacity), calculation.unwrap(), simulations);
             (found.verdict, found.shortfalls.concat())
