@@ -1,4 +1,4 @@
-//! The figures of a run that a lift engineer asks for: the lobby's service, the queues and the energy.
+//! What a lift engineer asks of a run: the lobby's service, the queues and the energy.
 
 use std::{cmp::Reverse, collections::BinaryHeap, fmt};
 

@@ -1,7 +1,7 @@
 //! A report as one HTML page that needs no other file and runs no script.
 //!
-//! Every page gives its conclusion, then its inputs, then its figures, and last what its terms mean.
-//! All text is escaped here.
+//! Every page gives its conclusion, then its inputs, then its figures, and last what its terms
+//! mean. All text is escaped here.
 
 pub(crate) mod charts;
 pub(crate) mod figures;

@@ -173,7 +173,8 @@ impl Measurement {
         ratios.reduce(f64::max).unwrap_or(f64::INFINITY)
     }
 
-    /// Whether some figure's interval straddles `slack` times its limit, and none lies wholly above.
+    /// Whether some figure's interval straddles `slack` times its limit, and none lies wholly
+    /// above.
     pub(super) fn is_too_close(&self, criterion: &Criterion, slack: f64) -> bool {
         let mut excesses = self
             .limited(criterion)

@@ -154,7 +154,10 @@ fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> 
         let name = criterion.mix.name();
         let wait = required.wait_s.map_or("saturated".to_owned(), |it| format!("{it:.1}"));
         let journey = required.journey_s.map(|Estimate { mean, .. }| format!("{mean:.0}"));
-        cells.extend([cell(&format!("Wait, {name}, s"), Some(wait)), cell("Journey, s", journey)]);
+        cells.extend([
+            cell(&format!("Wait, {name}, s"), Some(wait)),
+            cell(&format!("Journey, {name}, s"), journey),
+        ]);
     }
     let doubt = if *uncertain { ", uncertain" } else { "" };
     cells.push(cell("Verdict", Some(format!("{verdict}{doubt}"))));

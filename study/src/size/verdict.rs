@@ -77,7 +77,8 @@ pub struct Simulated {
 }
 
 impl Calculated {
-    /// Nothing, if the calculation does not apply to the design. Unless it `binds`, it only informs.
+    /// Nothing, if the calculation does not apply to the design. Unless it `binds`, it only
+    /// informs.
     pub(super) fn of(
         design: &Design,
         limits: UpPeakLimits,

@@ -115,7 +115,8 @@ impl Building {
         Self { occupancy, rated_loads_kg, energy, ..self.clone() } == *other
     }
 
-    /// The key in which `other` has other floors or cars, if any. Times, heights, locks and people may differ.
+    /// The key in which `other` has other floors or cars, if any. Times, heights, locks and people
+    /// may differ.
     pub fn first_difference(&self, other: &Self) -> Option<&'static str> {
         let differ = |differs: fn(&CarSpec, &CarSpec) -> bool| {
             self.cars.iter().zip(&other.cars).any(|(a, b)| differs(a, b))
