@@ -255,17 +255,14 @@ impl CarsTable {
             Some(labels) => layout.floors("cars.serves", labels)?.into_iter().collect(),
             None => (0..layout.labels.len() as u8).map(Floor).collect(),
         };
+        let by_load = self.rated_load_kg.map(|kg| ratings::capacity(kg).min(1000));
+        let missing =
+            "cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it";
+        let capacity =
+            self.capacity.or(by_load).ok_or_else(|| BuildingError(missing.to_owned()))?;
         Ok(CarBank {
             ids: self.ids.iter().flat_map(Label::car_ids).take(MAX_FLOORS).collect(),
-            capacity: (self
-                .capacity
-                .or(self.rated_load_kg.map(|kg| ratings::capacity(kg).min(1000))))
-            .ok_or_else(|| {
-                BuildingError(
-                    "cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it"
-                        .to_owned(),
-                )
-            })?,
+            capacity,
             serves,
             weighs: self.weighs.unwrap_or(true),
             motion: self.motion.motion()?,

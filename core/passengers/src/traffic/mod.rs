@@ -74,7 +74,7 @@ pub struct Traffic {
 }
 
 impl Traffic {
-    /// People who come alone, `rate` of them in five minutes, spread over the floors as the building says.
+    /// People who come alone, `rate` of them in five minutes, to and from the building's floors.
     pub fn steady(mix: Mix, rate: f64, minutes: f64) -> Self {
         Self::profile(vec![Period { mix, rate, minutes }])
     }
@@ -214,7 +214,8 @@ pub fn homes(building: &Building) -> ByFloor {
     homes
 }
 
-/// The building's numbers are scaled, so that floors which are alike draw the same trips as with none.
+/// The building's numbers are scaled, so that floors which are alike draw the same trips as they
+/// would with no numbers.
 fn first_given(ours: &ByFloor, buildings: &ByFloor, alike: impl Iterator<Item = Floor>) -> ByFloor {
     let most = buildings.iter().map(|it| it.1).fold(0.0, f64::max);
     match () {
