@@ -24,7 +24,7 @@ async fn reflection_lists_what_is_served_and_each_is_healthy() {
     let ours: Vec<String> = names.filter(|name| name.starts_with("hoistway.")).collect();
     assert_eq!(
         ours,
-        ["Call", "Car", "Cosimulation", "Group", "Journal"]
+        ["Call", "Car", "Cosimulation", "Group", "Journal", "Reservation"]
             .map(|name| format!("hoistway.v1.{name}Service"))
     );
 

@@ -87,7 +87,9 @@ fn every_kind_is_read_by_the_name_that_it_is_shown_by() {
     for kind in Kind::ALL {
         assert_eq!(kind.to_string().to_uppercase().replace('_', "-").parse(), Ok(kind));
     }
-    assert!("unknown".parse::<Kind>().unwrap_err().contains("the kinds are lit, keyed, assigned"));
+    assert!(
+        "unknown".parse::<Kind>().unwrap_err().contains("the kinds are lit, keyed, prioritised")
+    );
 }
 
 #[test]
