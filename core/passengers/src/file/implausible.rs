@@ -204,7 +204,7 @@ pub(super) fn unused_entrances(trips: &[Trip], building: &Building) -> Option<Do
     let uses_one =
         |trip: &Trip| building.is_entrance(trip.origin) || building.is_entrance(trip.destination);
     (trips.len() >= ENOUGH_ROWS && !trips.iter().any(uses_one)).then(|| {
-        let main = quoted(building.label(building.layout().entrances[0]));
+        let main = quoted(building.label(building.main_entrance()));
         Doubt::new(format!(
             "no trip starts or ends at an entrance such as {main}; check that the file names the \
              floors as the building does"
