@@ -18,8 +18,8 @@ mod work;
 pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
     BUILT_IN, Building, BuildingError, BuildingFile, ByFloor, CallError, CarBank, CarSpec,
-    DoorTimes, EnergySettings, KeypadChoice, Keypads, Label, Layout, MAX_CARS, MAX_FLOORS,
-    MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
+    DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout, MAX_CARS,
+    MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
 };
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;

@@ -30,10 +30,9 @@ pub fn traffic_lines(building: &Building, traffic: &Traffic) -> Vec<(&'static st
 
 /// Each line under a heading.
 pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
-    let (people, levels_m) = (building.occupancy(), &building.layout().levels_m);
-    let travel = levels_m.first().zip(levels_m.last()).map(|(lowest, highest)| {
-        format!("{:.1} m from the lowest floor to the highest", highest - lowest)
-    });
+    let people = building.occupancy();
+    let travel =
+        building.travel_m().map(|m| format!("{m:.1} m from the lowest floor to the highest"));
     let mut lines = vec![
         ("Travel", travel.unwrap_or_default()),
         (PEOPLE, by_floor(building, &people.population, "")),

@@ -2,7 +2,9 @@
 
 use std::{fmt, ops::RangeInclusive, str::FromStr, sync::Arc};
 
-use hoistway_model::{Building, CarId, FloorSet, KeypadChoice, Keypads, MAX_CARS, Motion};
+use hoistway_model::{
+    Building, CarId, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS, MAX_CARS, Motion,
+};
 use serde::Serialize;
 
 use crate::Refusal;
@@ -11,8 +13,6 @@ use crate::Refusal;
 pub const MAX_DESIGNS: u64 = 500;
 /// How many fewer and more cars than the building has are tried by default.
 const CARS_EITHER_WAY: u32 = 2;
-/// No lift takes so many people.
-const LEAST_KILOGRAMS: u32 = 100;
 
 /// Every combination of these is a design. A list that is empty stands for what the building has,
 /// or for a few cars either side of it.
@@ -173,7 +173,7 @@ impl Design {
 
     /// Says so, if its cars look like a slip of the keys.
     pub(super) fn doubt(&self) -> Option<String> {
-        let (capacity, levels_m) = (self.capacity, &self.building.layout().levels_m);
+        let capacity = self.capacity;
         if capacity >= LEAST_KILOGRAMS {
             return Some(format!(
                 "a capacity of {capacity} looks like kilograms, but is read as people"
@@ -184,8 +184,7 @@ impl Design {
         else {
             return None;
         };
-        let is_never_reached =
-            speed_m_s.powi(2) / acceleration_m_s2 > levels_m.last()? - levels_m.first()?;
+        let is_never_reached = speed_m_s.powi(2) / acceleration_m_s2 > self.building.travel_m()?;
         is_never_reached
             .then(|| format!("the shaft is too short for a car to reach {speed_m_s} m/s"))
     }

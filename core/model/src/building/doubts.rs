@@ -6,7 +6,7 @@ use super::{Building, MAX_CARS};
 use crate::{CarId, Motion, text::lists};
 
 /// No lift takes so many people, and none is rated for so few kilograms.
-const LEAST_KILOGRAMS: u32 = 100;
+pub const LEAST_KILOGRAMS: u32 = 100;
 /// The weight of a person in the rating of a lift, by EN 81-20.
 const PERSON_KG: u32 = 75;
 /// No storey is so high in metres, and few are lower in feet.

@@ -12,6 +12,7 @@ mod ratings;
 mod refit;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
+pub use doubts::LEAST_KILOGRAMS;
 pub use energy::EnergySettings;
 pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};
@@ -153,6 +154,11 @@ impl Building {
     #[inline]
     pub fn answering(&self, call: HallCall) -> CarSet {
         self.answering[call.index()]
+    }
+
+    /// From the lowest floor to the highest, if it gives its heights.
+    pub fn travel_m(&self) -> Option<f64> {
+        Some(self.layout.levels_m.last()? - self.layout.levels_m.first()?)
     }
 
     /// The first of its entrances.
