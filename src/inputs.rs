@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use hoistway_model::Building;
-use hoistway_passengers::{FileFacts, Traffic, Trip};
+use hoistway_passengers::{FIVE_MINUTES_S, FileFacts, Traffic, Trip};
 use hoistway_study::{Preface, traffic_lines};
 use serde::Serialize;
 
@@ -12,7 +12,6 @@ use crate::{
     warnings::Warnings,
 };
 
-const FIVE_MINUTES_S: f64 = 300.0;
 const RATE_FOLLOWS_CARS: &str = "This default grows with the cars, so runs with other cars do not \
                                  compare. Give --rate to compare them.";
 

@@ -4,12 +4,10 @@
 //! up, and comes back empty.
 
 use hoistway_model::{Building, ByFloor, CarSpec, Floor, Motion};
-use hoistway_passengers::homes;
+use hoistway_passengers::{FIVE_MINUTES_S, homes};
 use serde::Serialize;
 
 use crate::Refusal;
-
-const FIVE_MINUTES_S: f64 = 300.0;
 
 /// The figures for one number of people a trip.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

@@ -4,7 +4,7 @@ use std::io;
 
 use hoistway_dispatch::Settings;
 use hoistway_model::Time;
-use hoistway_passengers::{Report, Summary, Trip};
+use hoistway_passengers::{FIVE_MINUTES_S, Report, Summary, Trip};
 use rayon::prelude::*;
 
 use crate::{
@@ -160,7 +160,7 @@ fn variants(study: &Study, settings: &Settings) -> Vec<Variant> {
             let start = Some(trips[0].at).filter(|at| at.0 > HOUR_S / 60.0).unwrap_or(Time(0.0));
             trips.iter().map(|it| Trip { at: Time((it.at - start) / factor), ..*it }).collect()
         };
-        let people_per_5_min = 300.0 * factor * people as f64 / span_s;
+        let people_per_5_min = FIVE_MINUTES_S * factor * people as f64 / span_s;
         let plain = Study::new(study.building.clone(), hours.iter().map(squeezed).collect());
         let played = Study { habits: study.habits, imperfections: study.imperfections, ..plain };
         let trials = played.ended_by_queues(people_per_5_min, 0.0).play_once(settings, &|_| {});

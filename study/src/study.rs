@@ -6,7 +6,7 @@ use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{
-    Habits, Operation, Outcome, Overload, Report, StuckButton, Trip, turned_away,
+    FIVE_MINUTES_S, Habits, Operation, Outcome, Overload, Report, StuckButton, Trip, turned_away,
 };
 use hoistway_simulator::{
     Engine, Event, Incident, JournalSink, Observer, RobotOutcome, Run, Scripted,
@@ -81,7 +81,7 @@ impl Study {
     /// Gives a run up once its queues mean waits of ten times `wait_s`, and at least five minutes,
     /// for people who come at this rate.
     pub(crate) fn ended_by_queues(self, people_per_5_min: f64, wait_s: f64) -> Self {
-        let queued = people_per_5_min * (10.0 * wait_s / 300.0).max(1.0);
+        let queued = people_per_5_min * (10.0 * wait_s / FIVE_MINUTES_S).max(1.0);
         let most_under_way = queued as usize + 2 * self.building.capacity() as usize;
         Self { most_under_way, ..self }
     }

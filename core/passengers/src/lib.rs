@@ -21,5 +21,5 @@ pub use meter::Meter;
 pub use operation::{Energy, Operation, Queue};
 pub use overload::Overload;
 pub use report::{Report, Summary, turned_away};
-pub use traffic::{Mix, Pattern, Period, Traffic, TrafficError, homes};
+pub use traffic::{FIVE_MINUTES_S, Mix, Pattern, Period, Traffic, TrafficError, homes};
 pub use trip::{MAX_PASSENGERS, Outcome, Trip};

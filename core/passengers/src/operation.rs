@@ -6,7 +6,7 @@ use hoistway_model::{EnergySettings, Time};
 use serde::Serialize;
 
 use crate::{
-    Meter, Outcome,
+    FIVE_MINUTES_S, Meter, Outcome,
     meter::{Departures, Mean, USUAL_FLOOR_HEIGHT_M},
 };
 
@@ -94,7 +94,7 @@ impl Operation {
             lobby_load_people: mean(|it| it.people),
             lobby_load_percent: mean(|it| it.load_percent),
             handling_capacity_per_5_min: (span_s >= SHORTEST_SPAN_S)
-                .then(|| 300.0 * boarded as f64 / span_s),
+                .then(|| FIVE_MINUTES_S * boarded as f64 / span_s),
             queues: queues.collect(),
             energy_kwh: travel_kwh + idle_kwh,
             energy: Energy {

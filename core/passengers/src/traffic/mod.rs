@@ -17,6 +17,8 @@ use crate::{
     trip::{MAX_DAYS, MAX_TIME_S},
 };
 
+/// The time in which every rate counts its people.
+pub const FIVE_MINUTES_S: f64 = 300.0;
 /// Keeps the passengers apart from whatever else is drawn from the same seed.
 const STREAM: u64 = u64::from_be_bytes(*b"traffic.");
 const MAX_PARTY: f64 = 100.0;
@@ -132,7 +134,7 @@ impl Traffic {
                 return Err(impossible("two occupied floors"));
             }
             loop {
-                at_s += rng.sample::<f64, _>(Exp1) * 300.0 * self.party / period.rate;
+                at_s += rng.sample::<f64, _>(Exp1) * FIVE_MINUTES_S * self.party / period.rate;
                 if at_s >= end_s {
                     break;
                 }
