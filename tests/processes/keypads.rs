@@ -10,7 +10,7 @@ use hoistway_proto::{
 use serde_json::{Value, json};
 use tonic::{Code, transport::Channel};
 
-use crate::harness::{ANNEX, Certs, Controller, Files, agent, run, wait_for};
+use crate::harness::{ANNEX, Certs, Controller, Files, PATIENCE, agent, run, wait_for};
 
 /// Time all but stands still, so a promise stays open.
 const SLOW: &str = "--building office --keypads all --time-scale 0.05";
@@ -106,6 +106,34 @@ async fn a_retry_after_a_crash_is_the_same_call_with_the_same_car() {
         (reused.code(), reused.message()),
         (Code::InvalidArgument, "request_id: was already used for a different call")
     );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_call_that_a_crash_kept_from_the_store_is_in_the_journal_but_is_not_doubled() {
+    let files = Files::new();
+    let events = format!("events --data-dir {} --kind keyed", files.path("data"));
+    let await_keyings = |count| {
+        wait_for("the journal", || {
+            (run(&events).stdout.matches("9 to G").count() == count).then_some(())
+        })
+    };
+    let first = files.controller(SLOW);
+    first.stores("service A out");
+    let rival = rusqlite::Connection::open(files.store()).unwrap();
+    rival.busy_timeout(PATIENCE).unwrap();
+    rival.execute_batch("BEGIN IMMEDIATE").unwrap();
+    let mut calls = CallServiceClient::new(channel(&first));
+    tokio::spawn(async move { calls.place_destination_call(to(0, "r")).await });
+    await_keyings(1);
+    drop((first, rival));
+
+    let second = files.controller(SLOW);
+    assert_eq!(open_calls(&second), json!([]));
+    let story = run(&format!("explain 9 --to G --data-dir {}", files.path("data")));
+    assert!(story.succeeded().contains("it had not been stored"));
+    CallServiceClient::new(channel(&second)).place_destination_call(to(0, "r")).await.unwrap();
+    await_keyings(2);
+    assert_eq!(open_calls(&second), json!([["9", "G", 1, null]]));
 }
 
 #[tokio::test]

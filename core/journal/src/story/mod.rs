@@ -76,7 +76,14 @@ fn summary(call: &Found, query: &Query, zone: &Zone) -> String {
             "It is still open, as far as the journal goes".to_owned()
         }
         _ if call.is_open => "It is still lit, as far as the journal goes".to_owned(),
-        _ => "The journal does not say how it ended".to_owned(),
+        _ => match call.restart_s {
+            Some(at_s) => format!(
+                "The controller started again at {} without it: it had not been stored, or it had \
+                 ended meanwhile",
+                zone.full(at_s)
+            ),
+            None => "The journal does not say how it ended".to_owned(),
+        },
     };
     let nearest =
         if query.distance_s(call) > 0.0 { "No such call was lit then. The nearest:\n" } else { "" };
@@ -132,7 +139,7 @@ impl Telling {
         if !std::mem::replace(&mut self.is_lit, true) {
             self.notes.clone_from(&entry.event.cars);
         }
-        let is_last = entry == call.last && !call.is_open;
+        let is_last = call.ends_with(&entry);
         if let Some((last_s, kind)) = self.previous.replace((entry.unix_s, entry.event.kind))
             && entry.event.kind == Kind::Started
             && kind != Kind::Stopped

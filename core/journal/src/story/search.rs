@@ -43,6 +43,8 @@ pub(super) struct Found {
     pub(super) last: Entry,
     /// Nothing has ended it, and no later call has taken its place.
     pub(super) is_open: bool,
+    /// When the controller started again without it. A call that is stored is recorded anew then.
+    pub(super) restart_s: Option<f64>,
     /// What its callers may have been through already.
     pub(super) before: Option<Before>,
 }
@@ -59,7 +61,10 @@ pub(super) enum Before {
 impl Query {
     /// The call that was lit then for longest, or else the nearest.
     pub(super) fn find(&self, journal: impl Iterator<Item = Entry>) -> Option<Found> {
-        let entries = journal.filter(|entry| self.is_about_such_a_call(entry));
+        let entries = journal.filter(|entry| {
+            self.is_about_such_a_call(entry)
+                || (entry.event.kind == Kind::Started && entry.concerns(&self.group))
+        });
         match self.wanted {
             Wanted::Button(_) => self.find_lighting(entries),
             Wanted::Destination(_) => self.find_keying(entries),
@@ -76,13 +81,14 @@ impl Query {
             best = self.better(earlier, later);
         };
         for last in entries {
+            if last.event.kind == Kind::Started {
+                open.iter_mut().for_each(|call| call.see_restart(last.unix_s));
+                continue;
+            }
             let known = open.extract_if(.., |call| call.is_own(&last.event)).next();
-            let (first, is_open) = (
-                known.map_or_else(|| last.clone(), |call| call.first),
-                !last.event.kind.ends_a_call(),
-            );
-            let call = Found { first, last, is_open, before: None };
-            if is_open { open.push(call) } else { offer(call) }
+            let first = known.map_or_else(|| last.clone(), |call| call.first);
+            let call = Found::new(first, last, None);
+            if call.is_open { open.push(call) } else { offer(call) }
         }
         open.into_iter().for_each(offer);
         best
@@ -92,27 +98,28 @@ impl Query {
     fn find_lighting(&self, entries: impl Iterator<Item = Entry>) -> Option<Found> {
         let (mut best, mut current): (Option<Found>, Option<Found>) = (None, None);
         for entry in entries {
-            let is_open = !entry.event.kind.ends_a_call();
-            match current.as_mut().filter(|call| call.is_own(&entry.event)) {
-                Some(call) => (call.last, call.is_open) = (entry, is_open),
-                None => {
-                    let before = current.as_ref().and_then(|last| last.leads_to(&entry.event));
-                    let over = current.replace(Found {
-                        first: entry.clone(),
-                        last: entry,
-                        is_open,
-                        before,
-                    });
-                    best = self.better(best, over.map(|call| Found { is_open: false, ..call }));
-                }
+            if entry.event.kind == Kind::Started {
+                current.iter_mut().for_each(|call| call.see_restart(entry.unix_s));
+                continue;
             }
+            current = Some(match current {
+                Some(call) if call.is_own(&entry.event) => {
+                    Found::new(call.first, entry, call.before)
+                }
+                over => {
+                    let before = over.as_ref().and_then(|last| last.leads_to(&entry.event));
+                    best = self.better(best, over.map(|call| Found { is_open: false, ..call }));
+                    Found::new(entry.clone(), entry, before)
+                }
+            });
         }
         self.better(best, current)
     }
 
     /// How long before or after the time asked for the call was lit.
     pub(super) fn distance_s(&self, call: &Found) -> f64 {
-        let end_s = if call.is_open { f64::INFINITY } else { call.last.unix_s };
+        let last_s = call.restart_s.unwrap_or(call.last.unix_s);
+        let end_s = if call.is_open { f64::INFINITY } else { last_s };
         self.at_s
             .as_ref()
             .map_or(0.0, |at_s| (call.first.unix_s - at_s.end).max(at_s.start - end_s).max(0.0))
@@ -144,6 +151,24 @@ impl Query {
 }
 
 impl Found {
+    fn new(first: Entry, last: Entry, before: Option<Before>) -> Self {
+        Self { is_open: !last.event.kind.ends_a_call(), first, last, restart_s: None, before }
+    }
+
+    fn see_restart(&mut self, at_s: f64) {
+        if std::mem::take(&mut self.is_open) {
+            self.restart_s = Some(at_s);
+        }
+    }
+
+    /// Whether its story ends with this entry.
+    pub(super) fn ends_with(&self, entry: &Entry) -> bool {
+        match self.restart_s {
+            Some(at_s) => entry.event.kind == Kind::Started && entry.unix_s == at_s,
+            None => *entry == self.last && !self.is_open,
+        }
+    }
+
     fn leads_to(&self, next: &Event) -> Option<Before> {
         let lit_s = self.first.unix_s;
         match self.before {

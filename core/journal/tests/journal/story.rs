@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use hoistway_journal::{CarNote, Entry, Event, Kind, Query, Stop, Story, Wanted, Zone};
 use hoistway_model::Direction;
 use jiff::tz::TimeZone;
@@ -21,17 +23,17 @@ fn availability(car: &str, state: &str) -> Event {
     Event { state: Some(state.into()), ..Event::new(Kind::Availability).of_car(car) }
 }
 
+/// The story of a call at floor 7.
+fn tell_of(journal: &[Entry], wanted: Wanted, at_s: Option<Range<f64>>) -> Option<Story> {
+    let query = Query { group: "office".into(), floor: "7".into(), wanted, at_s };
+    let passes = [journal.iter().cloned(), journal.iter().cloned()];
+    Story::tell(passes, &query, &Zone(TimeZone::UTC))
+}
+
 /// The story of 7 down, in the minute that starts so long after nine.
 fn tell(journal: &[Entry], minute_s: Option<f64>) -> Option<String> {
     let at_s = minute_s.map(|after_s| NINE_S + after_s..NINE_S + after_s + 60.0);
-    let query = Query {
-        group: "office".into(),
-        floor: "7".into(),
-        wanted: Wanted::Button(Direction::Down),
-        at_s,
-    };
-    let passes = [journal.iter().cloned(), journal.iter().cloned()];
-    Some(Story::tell(passes, &query, &Zone(TimeZone::UTC))?.to_string())
+    Some(tell_of(journal, Wanted::Button(Direction::Down), at_s)?.to_string())
 }
 
 #[test]
@@ -108,6 +110,39 @@ fn a_call_is_followed_across_a_restart_and_a_lost_end_is_admitted() {
 }
 
 #[test]
+fn a_call_that_a_restart_does_not_bring_back_is_over() {
+    let kinds = [
+        (Kind::Lit, None, Wanted::Button(Direction::Down)),
+        (Kind::Keyed, Some("G".to_owned()), Wanted::Destination("G".into())),
+    ];
+    for (start, destination, wanted) in kinds {
+        let event = |event| Event { destination: destination.clone(), ..event };
+        let started = |after_s, group: Option<&str>| Entry {
+            group: group.map(str::to_owned),
+            ..at(after_s, Event::new(Kind::Started))
+        };
+        let summary = |journal: &[Entry], after_s: f64| {
+            let at_s = Some(NINE_S + after_s..NINE_S + after_s + 1.0);
+            tell_of(journal, wanted.clone(), at_s).unwrap().summary
+        };
+
+        let mut journal = vec![at(0.0, event(call(start, 1))), started(2.0, Some("hotel"))];
+        assert!(summary(&journal, 0.0).contains("It is still"));
+        journal.extend([started(5.0, None), started(8.0, None)]);
+        let ending = "The controller started again at 2025-03-31 09:00:05 UTC without it: \
+                      it had not been stored, or it had ended meanwhile.";
+        assert!(summary(&journal, 0.0).ends_with(ending), "{}", summary(&journal, 0.0));
+
+        let mut found_late = journal.clone();
+        found_late.push(at(9.0, event(call(start, 1))));
+        assert!(summary(&found_late, 600.0).contains("09:00:00 UTC. It is still"));
+
+        journal.extend([at(500.0, event(call(start, 2))), at(520.0, event(answered(2, 20.0)))]);
+        assert!(summary(&journal, 600.0).ends_with("answered it after 20 s."));
+    }
+}
+
+#[test]
 fn a_long_story_keeps_its_beginning_and_its_end() {
     let moves = (1..=100).map(|n| at(n.into(), call(Kind::Moved, 1).of_car("A")));
     let journal: Vec<Entry> = [at(0.0, call(Kind::Lit, 1))]
@@ -163,18 +198,7 @@ fn of_destination_calls_that_overlap_the_latest_is_told_and_no_button_call_is_am
     ];
     let journal =
         Vec::from_iter(events.into_iter().zip(0..).map(|(event, at_s)| at(at_s.into(), event)));
-    let query = Query {
-        group: "office".into(),
-        floor: "7".into(),
-        wanted: Wanted::Destination("g".into()),
-        at_s: None,
-    };
-    let story = Story::tell(
-        [journal.iter().cloned(), journal.iter().cloned()],
-        &query,
-        &Zone(TimeZone::UTC),
-    )
-    .unwrap();
+    let story = tell_of(&journal, Wanted::Destination("g".into()), None).unwrap();
     assert!(
         story.summary.starts_with("7 to G in office was keyed in at")
             && story.summary.ends_with("after 2 s."),
