@@ -19,7 +19,7 @@ use futures_util::FutureExt;
 use hoistway_dispatch::Kind;
 use hoistway_group::{End, Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
-use hoistway_store::{Alert, FORMAT_WITH_KEYPADS};
+use hoistway_store::{Alert, FORMAT_WITH_KEYPADS, Served};
 use hoistway_wire::{BadField, Clock};
 use tokio::{
     sync::{mpsc, watch},
@@ -73,6 +73,8 @@ pub(crate) struct GroupTask {
     presses: Presses,
     watchers: Watchers,
     alerts: Vec<Alert>,
+    /// The calls that have been answered since the last save.
+    served: Vec<Served>,
     demand_saved: Time,
     events: Events,
     /// Whether a car has been sent an assignment since the task last gave way.
@@ -135,6 +137,7 @@ impl GroupTask {
             presses: Presses::default(),
             watchers: Watchers::default(),
             alerts: Vec::new(),
+            served: Vec::new(),
             demand_saved: now,
             events: Events::new(),
             has_assigned: false,

@@ -90,13 +90,21 @@ impl GroupTask {
         Ok(held)
     }
 
-    /// Hands the store whatever has changed.
+    /// Hands the store whatever has changed, all at once. If a write came between, a crash could
+    /// leave a call both answered in the history and open in the state.
     pub(super) fn save(&mut self, now: Time) {
-        if let Some(state) = self.group.poll_save(now) {
-            self.with_store(|store, name, now_s| store.put_state(name, state, now_s));
-            if now - self.demand_saved >= DEMAND_PERIOD_S {
-                self.save_demand(now);
+        let (served, state) = (std::mem::take(&mut self.served), self.group.poll_save(now));
+        if served.is_empty() && state.is_none() {
+            return;
+        }
+        self.with_store(|store, name, now_s| {
+            served.into_iter().for_each(|call| store.add_history(call, now_s));
+            if let Some(state) = state {
+                store.put_state(name, state, now_s);
             }
+        });
+        if now - self.demand_saved >= DEMAND_PERIOD_S {
+            self.save_demand(now);
         }
     }
 
@@ -106,17 +114,17 @@ impl GroupTask {
         self.demand_saved = now;
     }
 
-    pub(super) fn record(&self, ServedCall { call, car, lit_at, answered_at, .. }: ServedCall) {
+    /// Keeps a call for the history, until the next save.
+    pub(super) fn record(&mut self, ServedCall { call, car, lit_at, answered_at, .. }: ServedCall) {
         let building = self.group.building();
-        let served = Served {
+        self.served.push(Served {
             group: building.name().to_owned(),
             floor: building.label(call.floor).to_owned(),
             direction: call.direction.to_string(),
             car: building.car(car).id.clone(),
             lit_at_s: self.context.setup.wall_s(lit_at),
             answered_after_s: answered_at - lit_at,
-        };
-        self.with_store(|store, _, now_s| store.add_history(served, now_s));
+        });
     }
 
     /// Calls the store with the group's name and the steady time.
