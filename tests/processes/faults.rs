@@ -1,7 +1,5 @@
 //! Processes that are killed, frozen, doubled and made faulty.
 
-use std::collections::BTreeSet;
-
 use nix::sys::signal::Signal;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -119,21 +117,26 @@ fn deliver_through_kills(keypads: &str, traffic: &str, kills: usize) -> Value {
     let report = finished.json();
     assert_eq!(report["delivered"], report["passengers"]);
     if keypads != "none" {
-        assert_no_call_is_doubled(&log, &files.path("data"));
+        assert_no_call_is_doubled(&controller, &log, &history);
     }
     report
 }
 
-/// The journal has no more destination calls than people keyed in, however often each was retried.
-fn assert_no_call_is_doubled(loadgen_log: &str, data: &str) {
+/// No more destination calls were served than people keyed in, however often each was retried.
+/// The journal cannot tell, as it also has the calls that a kill kept from the store.
+fn assert_no_call_is_doubled(controller: &Controller, loadgen_log: &str, history: &str) {
     let mut lines = loadgen_log.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
     let keyed = lines.find_map(|line| line["destination_calls"].as_u64()).unwrap();
-    let events = run(&format!("events --data-dir {data} --json")).json();
-    let of_keypads =
-        events["events"].as_array().unwrap().iter().filter(|it| it["destination"].is_string());
-    let calls: BTreeSet<_> = of_keypads.map(|event| event["call_id"].as_str().unwrap()).collect();
-    println!("{keyed} destination calls were keyed in, and the journal has {}", calls.len());
-    assert!((1..=keyed).contains(&(calls.len() as u64)));
+    let status = wait_for("any call that is left to be served", || {
+        Some(controller.status()).filter(|status| status["destination_calls"] == json!([]))
+    });
+    // The history is written with this act, if not before.
+    controller.stores("service A out");
+    let keypads = status["keypads"].as_array().unwrap();
+    let is_at_a_keypad = |row: &&str| keypads.contains(&json!(row.split(',').nth(1)));
+    let served = run(history).succeeded().lines().filter(is_at_a_keypad).count() as u64;
+    println!("{keyed} destination calls were keyed in, and {served} were served");
+    assert!((1..=keyed).contains(&served));
 }
 
 #[test]
