@@ -57,7 +57,13 @@ impl Building {
     ) -> Result<Self, BuildingError> {
         let loads_kg = self.cars.iter().zip(loads_kg).map(|(car, load_kg)| {
             let Some(load_kg) = load_kg else { return Ok(ratings::rated_load_kg(car.capacity)) };
-            check_range("cars.rated_load_kg", load_kg, 100.0, 200_000.0).map(|()| load_kg)
+            check_range(
+                "cars.rated_load_kg",
+                load_kg,
+                ratings::LEAST_LOAD_KG,
+                ratings::MOST_LOAD_KG,
+            )
+            .map(|()| load_kg)
         });
         self.rated_loads_kg = loads_kg.collect::<Result<_, _>>()?;
         Ok(self)

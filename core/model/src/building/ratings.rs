@@ -3,6 +3,11 @@
 //! The rows are after the method of ISO 8100-32 and CIBSE Guide D. Fewer people board than the
 //! rating plate allows, and fewer still on the average trip.
 
+/// The least rated load that a car may have.
+pub(super) const LEAST_LOAD_KG: f64 = 100.0;
+/// The greatest.
+pub(super) const MOST_LOAD_KG: f64 = 200_000.0;
+
 /// The rated load in kilograms, the people on an average up-peak trip, and the most who board.
 const ROWS: [[f64; 3]; 9] = [
     [630.0, 6.3, 6.0],

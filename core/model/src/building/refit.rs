@@ -47,8 +47,8 @@ impl Building {
         )?;
         // A building that packs its cars more tightly than the table does so at every size.
         let packing = self.rated_load_kg(CarId(0)) / ratings::rated_load_kg(self.cars[0].capacity);
-        let rated_load_kg =
-            Some((packing * ratings::rated_load_kg(capacity)).round().clamp(100.0, 200_000.0));
+        let load_kg = (packing * ratings::rated_load_kg(capacity)).round();
+        let rated_load_kg = Some(load_kg.clamp(ratings::LEAST_LOAD_KG, ratings::MOST_LOAD_KG));
         let Self { cars, answering, served, .. } = fitted;
         Self { cars, answering, served, ..self.clone() }
             .with_rated_loads(vec![rated_load_kg; count])
