@@ -66,13 +66,11 @@ impl Method {
         traffic.generate(building, 0).map_err(|why| {
             format!("{why}. Check the population, or give a --criterion with another mix")
         })?;
-        match traffic.redirected_share(building) > 0.0 {
-            true => {
-                Err("the cars do not serve every floor that has people, and every entrance"
-                    .to_owned())
-            }
-            false => Ok(()),
+        if traffic.redirected_share(building) > 0.0 {
+            let why = "the cars do not serve every floor that has people, and every entrance";
+            return Err(why.to_owned());
         }
+        Ok(())
     }
 
     /// Runs more while the answer to "is it within `slack` times the limits?" could be chance.

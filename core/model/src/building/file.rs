@@ -117,12 +117,12 @@ fn hint(line: &str) -> Option<&'static str> {
     };
     let is_bare_run =
         |key: &&str| key.rsplit(['{', ',', '"', '\'']).next().is_some_and(|it| it.contains(".."));
-    match () {
-        () if parts[1..].iter().any(has_comma) => Some("; write a decimal point, as in 3.5"),
-        () => parts
-            .iter()
-            .any(is_bare_run)
-            .then_some("; put a run of floors in quotes, as in \"1..9\""),
+    if parts[1..].iter().any(has_comma) {
+        Some("; write a decimal point, as in 3.5")
+    } else if parts.iter().any(is_bare_run) {
+        Some("; put a run of floors in quotes, as in \"1..9\"")
+    } else {
+        None
     }
 }
 
