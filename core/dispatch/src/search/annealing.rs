@@ -2,36 +2,38 @@
 
 use rand::{Rng, RngExt};
 
-use super::{Candidate, Space, moves::shake};
+use super::{Candidate, Space, moves::shake, sectors::in_sectors, space::HARD_EFFORT};
 use crate::Settings;
 
 /// Below this, hardly any worse plan is accepted, and the search ends.
 const FINAL_TEMPERATURE: f64 = 2.0;
-/// A longer run seldom leaves the valley that it first settles in, so more effort buys more runs.
-const EFFORT_IN_A_RUN: f64 = 3.0;
-/// Random moves that take the best plan to the start of the next run.
-const SHAKES_BETWEEN_RUNS: u32 = 12;
+/// The plans in sectors that are drawn for each run after the first. Only the best are run from.
+const DRAWN_FOR_A_RUN: usize = 8;
 /// With fewer moves than this at each temperature, a run cannot find its way back by itself.
 const FEW_MOVES: f64 = 2.0;
 /// Ends a search that never cools.
 const MOST_TEMPERATURES: u32 = 500;
 
 /// Leaves the best plans that it meets in `space`.
+///
+/// A longer run seldom leaves the valley that it first settles in, so more effort buys more runs.
 pub(crate) fn anneal(space: &mut Space, settings: &Settings, rng: &mut impl Rng) {
-    let runs = (space.effort() / EFFORT_IN_A_RUN).ceil().max(1.0);
+    let runs = (space.effort() / HARD_EFFORT).ceil().max(1.0);
     let moves = f64::from(settings.moves_per_temperature) * space.effort() / runs;
     cool(space, space.best().clone(), moves, settings, rng);
-    for _ in 1..runs as u32 {
-        if space.is_spent() {
-            return;
-        }
-        let mut plan = space.best().plan.clone();
-        for _ in 0..SHAKES_BETWEEN_RUNS {
-            shake(space, &mut plan, rng);
-        }
-        let start = Candidate { cost: space.evaluate(&plan), plan };
+    for start in later_starts(space, runs as usize - 1, rng) {
         cool(space, start, moves, settings, rng);
     }
+}
+
+/// Up to so many different plans in sectors, cheapest first.
+fn later_starts(space: &mut Space, runs: usize, rng: &mut impl Rng) -> Vec<Candidate> {
+    let draw = |_| (!space.is_spent()).then(|| in_sectors(space, rng));
+    let mut starts: Vec<Candidate> = (0..runs * DRAWN_FOR_A_RUN).map_while(draw).collect();
+    starts.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    starts.dedup_by_key(|start| start.cost);
+    starts.truncate(runs);
+    starts
 }
 
 fn cool(space: &mut Space, start: Candidate, moves: f64, settings: &Settings, rng: &mut impl Rng) {
@@ -128,11 +130,12 @@ mod tests {
 
     #[test]
     fn the_greatest_effort_is_split_among_four_runs() {
-        // An effort of 12 buys 120 moves at each temperature. Each later run also costs its start.
+        // An effort of 12 buys 120 moves at each temperature. Three cars try 7 ways to take
+        // the sectors of each plan that is drawn for a later run.
         let tried = Scene::random(1, 8).evaluations(Limits::AMPLE, |space| {
             anneal(space, &three_temperatures(), &mut seeded(1));
         });
-        assert_eq!(tried, 3 * 120 + 3);
+        assert_eq!(tried, 3 * 120 + 3 * 8 * 7);
     }
 
     #[test]

@@ -3,11 +3,14 @@
 //! The paper leaves the operators open. Here selection is by tournament, crossover exchanges a
 //! band of floors, and the fittest distinct plans of parents and children survive.
 
+use hoistway_model::CarId;
 use rand::{Rng, RngExt};
 
 use super::{
     Candidate, Space,
     moves::{any_car, shake},
+    sectors::in_sectors,
+    space::HARD_EFFORT,
 };
 use crate::Settings;
 
@@ -49,22 +52,30 @@ pub(crate) fn evolve(space: &mut Space, settings: &Settings, rng: &mut impl Rng)
     }
 }
 
-/// The plan in force, and plans that differ from it in more and more of their calls.
+/// The plan in force, and plans that differ from it in more and more of their calls. In a hard
+/// search, the others are plans in sectors.
 fn first_generation(space: &mut Space, size: usize, rng: &mut impl Rng) -> Vec<Candidate> {
-    let mut population = vec![space.best().clone()];
+    let (mut population, is_hard) = (vec![space.best().clone()], space.effort() > HARD_EFFORT);
     while population.len() < size && !space.is_spent() {
-        let mut plan = population[0].plan.clone();
         let share = ((population.len() - 1) as f64 / size as f64).sqrt();
-        shake(space, &mut plan, rng);
-        for &call in &space.movable {
-            if rng.random_bool(share) {
-                plan[call] = any_car(space, call, rng);
-            }
-        }
-        population.push(Candidate { cost: space.evaluate(&plan), plan });
+        population.push(match is_hard {
+            true => in_sectors(space, rng),
+            false => scrambled(space, population[0].plan.clone(), share, rng),
+        });
     }
     population.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     population
+}
+
+/// The plan after one move, and with about this share of its calls given to any car.
+fn scrambled(space: &mut Space, mut plan: Vec<CarId>, share: f64, rng: &mut impl Rng) -> Candidate {
+    shake(space, &mut plan, rng);
+    for &call in &space.movable {
+        if rng.random_bool(share) {
+            plan[call] = any_car(space, call, rng);
+        }
+    }
+    Candidate { cost: space.evaluate(&plan), plan }
 }
 
 /// The fitter of two at random. The population is sorted, fittest first.
@@ -100,8 +111,6 @@ fn survive(population: &mut Vec<Candidate>, size: usize, spare: &mut Vec<Candida
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::CarId;
-
     use super::*;
     use crate::{rig::*, search::Limits};
 
@@ -112,8 +121,9 @@ mod tests {
 
     #[test]
     fn population_and_generations_grow_with_the_root_of_the_effort() {
-        // √12 turns 3 plans into 10, and 2 generations into 7. The starting plan is costed already.
-        assert_eq!(tried(&Scene::random(1, 8), 3, 2), 9 + 7 * 10);
+        // √12 turns 3 plans into 10, and 2 generations into 7. The starting plan is costed already,
+        // and each plan in sectors takes 7 tries.
+        assert_eq!(tried(&Scene::random(1, 8), 3, 2), 9 * 7 + 7 * 10);
     }
 
     #[test]
@@ -162,7 +172,7 @@ mod tests {
 
     #[test]
     fn a_gain_buys_more_generations() {
-        let without_a_gain = 9 + 10 * (STALE_GENERATIONS as u32 + 8 + 1);
+        let without_a_gain = 9 * 7 + 10 * (STALE_GENERATIONS as u32 + 8 + 1);
         assert!(tried(&Scene::random(1, 8), 3, 1000) > without_a_gain);
     }
 }

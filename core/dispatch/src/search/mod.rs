@@ -7,6 +7,7 @@ mod annealing;
 mod exact;
 mod genetic;
 mod moves;
+mod sectors;
 mod space;
 
 pub(crate) use annealing::anneal;

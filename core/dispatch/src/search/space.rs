@@ -18,6 +18,8 @@ const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
 const SETTLED_EFFORT: f64 = 0.4;
 /// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
 const MOST_EFFORT: f64 = 12.0;
+/// Above this effort, so many calls are new that the plan in force is a poor start.
+pub(super) const HARD_EFFORT: f64 = 3.0;
 /// Stands for the holder of a call that has none yet.
 const NOBODY: CarId = CarId(MAX_CARS as u8);
 
