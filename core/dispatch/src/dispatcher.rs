@@ -12,6 +12,7 @@ use crate::{
     objective::{Cost, ExpectedCalls},
     parking::{self, Parking},
     search::{self, Cache, Limits, Space},
+    searched::Searched,
 };
 
 /// Keeps the search's random numbers apart from the traffic's, which come from the same seed.
@@ -24,6 +25,7 @@ pub struct Dispatcher {
     settings: Settings,
     rng: Pcg64Mcg,
     cache: Cache,
+    searched: Searched,
     /// The latest forecast, and the calls that it leads one to expect.
     forecast: Option<Arc<Forecast>>,
     expected: Option<ExpectedCalls>,
@@ -39,6 +41,7 @@ impl Dispatcher {
             settings: *settings,
             rng: Pcg64Mcg::seed_from_u64(settings.seed ^ STREAM),
             cache: Cache::default(),
+            searched: Searched::default(),
             forecast: None,
             expected: None,
             parked: CarSet::default(),
@@ -59,7 +62,14 @@ impl Dispatcher {
                 Some(unchanged) => unchanged,
                 None => self.search(snapshot, stop),
             },
-            Kind::Ga | Kind::Sa | Kind::Exact => self.search(snapshot, stop),
+            Kind::Ga | Kind::Sa if self.searched.still_stands(snapshot) => {
+                snapshot.calls.iter().filter_map(|lit| lit.holder).collect()
+            }
+            Kind::Ga | Kind::Sa | Kind::Exact => {
+                let holders = self.search(snapshot, stop);
+                self.searched = Searched::new(snapshot, &holders);
+                holders
+            }
         };
         Decision { run_to: self.run_to(snapshot, &holders), holders }
     }

@@ -15,6 +15,7 @@ mod parking;
 mod rig;
 mod route;
 mod search;
+mod searched;
 mod settings;
 mod snapshot;
 

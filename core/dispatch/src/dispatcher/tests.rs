@@ -44,6 +44,14 @@ fn the_searches_find_the_optimum_of_a_small_snapshot_where_eta_does_not() {
 }
 
 #[test]
+fn a_plan_is_not_searched_again_while_it_stands() {
+    let scene = |floor| Scene::new([car_at(floor), car_at(5)]).lit([down(8)]).held_by(A);
+    let mut dispatcher = scene(9).dispatcher(Settings::default());
+    let mut plan = |scene: Scene| dispatcher.decide(&scene.snapshot, &|| false).holders;
+    assert_eq!([plan(scene(9)), plan(scene(0)), plan(scene(0).aged(2.0))], [[A], [A], [B]]);
+}
+
+#[test]
 fn exact_falls_back_on_annealing_when_there_are_too_many_calls() {
     let scene = Scene::random(1, MAX_EXACT_CALLS + 1);
     let plan = |kind| scene.plan(Settings { evaluations: 100, ..using(kind) });

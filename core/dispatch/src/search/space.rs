@@ -15,7 +15,7 @@ const MOST_CACHED_ROWS: usize = 1 << 16;
 /// Asking the time costs about as much as an evaluation, so it is not done for each.
 const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
 /// The effort for a plan with no new call, against that for one new call.
-const SETTLED_EFFORT: f64 = 0.4;
+const SETTLED_EFFORT: f64 = 0.8;
 /// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
 const MOST_EFFORT: f64 = 12.0;
 /// Above this effort, so many calls are new that the plan in force is a poor start.
