@@ -1,6 +1,6 @@
 //! Puts the parts together: who takes each call, then where the free cars go.
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
 use hoistway_model::{Building, CarId, CarSet, Floor};
 use rand::SeedableRng;
@@ -13,6 +13,7 @@ use crate::{
     parking::{self, Parking},
     search::{self, Cache, Limits, Space},
     searched::Searched,
+    shortlist,
 };
 
 /// Keeps the search's random numbers apart from the traffic's, which come from the same seed.
@@ -94,6 +95,13 @@ impl Dispatcher {
     fn search(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Vec<CarId> {
         let Self { building, settings, rng, cache, expected, .. } = self;
         let kind = settings.dispatcher;
+        let snapshot = &match settings.objective {
+            Objective::Wait if kind.searches() => shortlist::narrow(building, snapshot),
+            _ => Cow::Borrowed(snapshot),
+        };
+        if snapshot.calls.iter().all(|lit| lit.candidates.len() == 1) {
+            return snapshot.calls.iter().flat_map(|lit| lit.candidates.iter()).collect();
+        }
         let cost = match kind {
             Kind::Eta => Cost::new(Objective::Wait, building, snapshot, None, settings),
             _ => Cost::new(settings.objective, building, snapshot, expected.as_ref(), settings),

@@ -17,6 +17,7 @@ mod route;
 mod search;
 mod searched;
 mod settings;
+mod shortlist;
 mod snapshot;
 
 pub use allocator::{Allocator, Choice};
