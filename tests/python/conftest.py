@@ -13,12 +13,17 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
-BINARY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve() / "debug/hoistway"
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+BINARY = TARGET / "debug/hoistway"
 CAR = [sys.executable, ROOT / "examples/python/car.py"]
 PANEL = [sys.executable, ROOT / "examples/python/panel.py"]
 ROBOT = [sys.executable, ROOT / "examples/python/robot.py"]
 PATIENCE_S = 90
 expect.set_options(timeout=60_000)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "mostly_waits: long and nearly idle, so run beside its like")
 
 
 def wait_for(what, probe):
@@ -29,8 +34,8 @@ def wait_for(what, probe):
     return found
 
 
-def hoistway(*arguments, check=True):
-    done = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True)
+def hoistway(*arguments, check=True, binary=BINARY):
+    done = subprocess.run([binary, *map(str, arguments)], capture_output=True, text=True)
     assert done.returncode == 0 or not check, done.stderr
     return done
 
@@ -75,8 +80,10 @@ class Process:
 class Controller(Process):
     """A controller, as an operator reaches it. `Site.controller` gives it `grpc` and `http`."""
 
+    operator = BINARY  # The program that asks it.
+
     def ask(self, *arguments, check=True):
-        return hoistway(*arguments, "--controller", self.grpc, check=check)
+        return hoistway(*arguments, "--controller", self.grpc, check=check, binary=self.operator)
 
     def store(self, *arguments):
         """Makes a change, which must be acknowledged as stored."""
@@ -122,14 +129,24 @@ class Site:
     def __init__(self, folder):
         self.folder, self.processes, self.reserved = folder, [], []
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in self.processes:
+            process.kill()
+            print(process.child.args, process.err.read_text()[-3000:], sep="\n", file=sys.stderr)
+        for reserved in self.reserved:
+            reserved.close()
+
     def spawn(self, *command, kind=Process):
         folder = self.folder / f"process-{len(self.processes)}"
         folder.mkdir()
         self.processes.append(kind(command, folder))
         return self.processes[-1]
 
-    def start(self, *arguments):
-        return self.spawn(BINARY, *arguments, "--log-format", "json")
+    def start(self, *arguments, binary=BINARY):
+        return self.spawn(binary, *arguments, "--log-format", "json")
 
     def address(self):
         """A free address that no other test is given, and that a server may bind."""
@@ -138,13 +155,13 @@ class Site:
         self.reserved[-1].bind(("127.0.0.1", 0))
         return f"127.0.0.1:{self.reserved[-1].getsockname()[1]}"
 
-    def controller(self, *flags, like=None, through=()):
+    def controller(self, *flags, like=None, through=(), binary=BINARY):
         """A controller, at the addresses of an earlier one if that is given.
 
         `through` is a command such as `env`, which becomes the program that follows it.
         """
         grpc, http = (like.grpc, like.http) if like else (self.address(), self.address())
-        command = [*through, BINARY, "controller", "--listen", grpc, "--http", http, *flags]
+        command = [*through, binary, "controller", "--listen", grpc, "--http", http, *flags]
         controller = self.spawn(*command, "--log-format", "json", kind=Controller)
         controller.grpc, controller.http = grpc, http
         controller.logged("controller listening")
@@ -153,13 +170,8 @@ class Site:
 
 @pytest.fixture
 def site(tmp_path):
-    site = Site(tmp_path)
-    yield site
-    for process in site.processes:
-        process.kill()
-        print(process.child.args, process.err.read_text()[-3000:], sep="\n", file=sys.stderr)
-    for reserved in site.reserved:
-        reserved.close()
+    with Site(tmp_path) as site:
+        yield site
 
 
 @pytest.fixture
