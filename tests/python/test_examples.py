@@ -14,10 +14,12 @@ def check(site, *car):
     return code, {each["duty"]: each["reason"] for each in report["duties"] if not each["passed"]}
 
 
+@pytest.mark.mostly_waits
 def test_the_car_passes_check_car(site):
     assert check(site, *CAR) == (0, {})
 
 
+@pytest.mark.mostly_waits
 @pytest.mark.parametrize(
     ("mistake", "duty", "reason"),
     [
@@ -34,6 +36,7 @@ def test_a_broken_car_fails_check_car_with_the_reason(site, mistake, duty, reaso
     assert reason in failures[duty]
 
 
+@pytest.mark.mostly_waits
 def test_the_car_carries_passengers_beside_rust_agents(site):
     data = site.folder / "data"
     controller = site.controller("--building", "office", "--time-scale", 20, "--data-dir", data)

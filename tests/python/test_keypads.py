@@ -3,6 +3,7 @@
 import json
 import re
 
+import pytest
 from conftest import PANEL, ROOT, await_cars, start_cars, wait_for
 from etcd import Etcd
 from playwright.sync_api import expect
@@ -30,6 +31,7 @@ def test_a_released_car_fetches_a_party_and_takes_it_to_its_floor(site, released
     wait_for("the ride", lambda: controller.group()["cars"][0]["floor"] == "3")
 
 
+@pytest.mark.mostly_waits
 def test_released_cars_alone_deliver_everyone_who_walks_from_a_keypad(site, released_car):
     building = site.folder / "flats.toml"
     flats = (ROOT / "examples/buildings/flats.toml").read_text()

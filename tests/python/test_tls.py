@@ -66,6 +66,7 @@ def test_the_examples_name_a_tls_flag_or_file_that_is_missing(site, certs):
             assert cause in process.err.read_text()
 
 
+@pytest.mark.mostly_waits
 @pytest.mark.parametrize(
     ("host", "authority", "cure"),
     [("127.0.0.1", "other", "trusts the ca.pem"), ("127.0.0.2", "certs", "certs --host")],
