@@ -34,6 +34,15 @@ pip_install() {
     "$VENV/bin/python" -m pip install --quiet --disable-pip-version-check "$@"
 }
 
+# conda_install FOLDER NAME=VERSION...   from conda-forge, with the programs in FOLDER/bin
+conda_install() {
+    [[ $(cat "$1/installed" 2>/dev/null) != "${*:2}" ]] || return 0
+    command -v micromamba >/dev/null || { echo "install micromamba, to get ${*:2}" >&2; return 1; }
+    rm -rf "$1"
+    micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+    echo "${*:2}" >"$1/installed"
+}
+
 # cargo_component SUBCOMMAND COMPONENT
 cargo_component() {
     cargo "$1" --version &>/dev/null || rustup component add "$2"
