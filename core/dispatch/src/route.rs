@@ -61,6 +61,8 @@ pub enum Leg {
 }
 
 /// Walks a car's calls, and yields each [`Stop`].
+///
+/// A search spends most of its time here. Unless the steps are inlined, each leg goes through memory.
 #[derive(Clone, Debug)]
 pub struct Route<'a> {
     spec: &'a CarSpec,
@@ -90,7 +92,7 @@ impl<'a> Route<'a> {
     }
 
     /// The next flight or stop.
-    #[inline]
+    #[inline(always)]
     pub fn next_leg(&mut self) -> Option<Leg> {
         Some(match self.phase {
             Phase::Flying { from, started_s } => {
@@ -114,7 +116,7 @@ impl<'a> Route<'a> {
     }
 
     /// The direction to serve next, if any call is left.
-    #[inline]
+    #[inline(always)]
     fn turn(&mut self) -> Option<Direction> {
         let way = self.work.heading(self.floor, self.heading);
         if self.turning == Turning::AfterLastCall {
@@ -124,7 +126,7 @@ impl<'a> Route<'a> {
         way.map(|way| self.heading.filter(goes_on).unwrap_or(way))
     }
 
-    #[inline]
+    #[inline(always)]
     fn fly(&mut self, from: Floor, first: Floor, way: Direction, started_s: f64) -> Leg {
         if self.turning == Turning::AtShaftEnd {
             self.work.run_to = self.spec.serves.last(way);
@@ -137,7 +139,7 @@ impl<'a> Route<'a> {
         Leg::Flight { from, to: self.floor, way, started_s, arrival_s: ready_s }
     }
 
-    #[inline]
+    #[inline(always)]
     fn serve(&mut self, lantern: Option<Direction>, arrival_s: f64) -> Stop {
         let floor = self.floor;
         let picks_up =
@@ -162,7 +164,7 @@ impl<'a> Route<'a> {
 impl Iterator for Route<'_> {
     type Item = Stop;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Stop> {
         loop {
             if let Leg::Stop(stop) = self.next_leg()? {

@@ -15,7 +15,7 @@ pub struct Work {
 
 impl Work {
     /// The direction that a car at `floor` serves next: `preferred` while anything lies that way.
-    #[inline]
+    #[inline(always)]
     pub fn heading(&self, floor: Floor, preferred: Option<Direction>) -> Option<Direction> {
         let floors = self.floors();
         let called = |direction| self.hall_calls.contains(HallCall::new(floor, direction));
@@ -37,7 +37,7 @@ impl Work {
     }
 
     /// Where a car travelling `way` comes to rest, if `first` is the first floor that it can.
-    #[inline]
+    #[inline(always)]
     pub fn next_halt(&self, first: Floor, way: Direction) -> Floor {
         let on_the_way = self.car_calls | *self.hall_calls.floors(way);
         if on_the_way.contains(first) {

@@ -100,7 +100,8 @@ impl ExpectedCalls {
 
     /// What a plan pays for them, given each car's bids.
     pub(crate) fn cost<'a>(&self, bids: impl Iterator<Item = &'a Bids>) -> f64 {
-        let auction = bids.fold(Auction::EMPTY, Auction::with);
+        let mut auction = Auction::EMPTY;
+        bids.for_each(|bids| auction.add(bids));
         WEIGHT * SPREAD_OVER_S * self.rate_per_s * auction.mean_cost()
     }
 
@@ -133,11 +134,16 @@ impl Auction {
 
     #[inline]
     pub(crate) fn with(mut self, bids: &Bids) -> Self {
+        self.add(bids);
+        self
+    }
+
+    #[inline]
+    fn add(&mut self, bids: &Bids) {
         for ((lowest, next), &bid) in self.lowest.iter_mut().zip(&mut self.next).zip(bids) {
             *next = min(*next, max(*lowest, bid));
             *lowest = min(*lowest, bid);
         }
-        self
     }
 
     #[inline]
@@ -231,7 +237,8 @@ impl Bidder<'_> {
         });
     }
 
-    pub(crate) fn finish(self) -> Bids {
+    #[inline]
+    pub(crate) fn finish(&self) -> Bids {
         array::from_fn(|k| max(self.bids[k], self.least_bids[k]))
     }
 

@@ -75,11 +75,11 @@ impl<'a> Wait<'a> {
             }
         }
         let end = tally.deliver_the_rest();
-        let bids = bidder.map_or(NO_BIDS, |mut bidder| {
+        let bids = bidder.as_mut().map_or(NO_BIDS, |bidder| {
             let is_free =
                 row.is_empty() && car.car_calls.is_empty() && manifest.promised.is_empty();
             let parking = car.run_to.filter(|_| is_free).map(|to| flight_end(spec, tally.at, to));
-            bid_after_route(&mut bidder, end, parking);
+            bid_after_route(bidder, end, parking);
             bidder.finish()
         });
         let unavailable = self.unavailability_cost(end.unwrap_or(tally.latest_stop()), pace);
