@@ -45,9 +45,10 @@ impl Group {
     /// A car that the call has held at its landing for long enough must be let go. While it is
     /// still open, people can walk in, so no other car is sent.
     fn without_held_cars(&self, call: HallCall, cars: CarSet, now: Time) -> CarSet {
-        let is_held = |car: &CarId| self.member(*car).repeats.bars(call, now);
-        let is_open = cars.iter().filter(is_held).any(|car| self.member(car).is_loading(call));
-        cars.iter().filter(|car| !is_open && !is_held(car)).collect()
+        let held: CarSet =
+            cars.iter().filter(|&car| self.member(car).repeats.bars(call, now)).collect();
+        let is_open = held.iter().any(|car| self.member(car).is_loading(call));
+        if is_open { CarSet::default() } else { cars - held }
     }
 
     /// A call is not taken from a car that is braking for it, or is open for it.

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use hoistway_dispatch::{CarView, Decision, LitCall, Phase, Snapshot};
-use hoistway_model::{Assignment, CallRow, CarId, Revision, Time};
+use hoistway_dispatch::{CarView, Decision, Headcount, LitCall, Phase, Snapshot};
+use hoistway_model::{Assignment, CallRow, CarId, Floor, Revision, Time};
 
 use super::{Availability, Group, Output, calls::Lit, promises};
 
@@ -32,10 +32,15 @@ impl Group {
             Some(LitCall { id, call, age_s, is_priority, candidates, holder })
         });
         let known = self.building.car_ids().filter(|_| self.building.has_keypads());
+        let manifests = Vec::from_iter(known.map(|car| self.manifest(car, self.turnout(), now)));
+        let view = |car: CarId| match manifests.get(car.index()) {
+            Some(manifest) => self.view_with(car, &manifest.riders, now),
+            None => self.reported_view(car, now),
+        };
         Snapshot {
-            manifests: known.map(|car| self.manifest(car, self.turnout(), now)).collect(),
             calls: calls.collect(),
-            cars: self.building.car_ids().map(|car| self.view(car, now)).collect(),
+            cars: self.building.car_ids().map(view).collect(),
+            manifests,
             forecast: self.forecast.0.clone(),
             priority_share: self.priority_share.0,
         }
@@ -135,15 +140,22 @@ impl Group {
     }
 
     pub(super) fn view(&self, car: CarId, now: Time) -> CarView {
+        match self.building.has_keypads() {
+            true => self.view_with(car, &self.riders(car), now),
+            false => self.reported_view(car, now),
+        }
+    }
+
+    fn reported_view(&self, car: CarId, now: Time) -> CarView {
         let member = &self.members[car.index()];
         let view = member.track.view(self.building.car(car), now);
         let available = member.is_available() && member.extra_call.is_none();
-        let view = CarView { available, run_to: member.assignment.run_to, ..view };
-        if self.building.has_keypads() { self.with_known_people(car, view, now) } else { view }
+        CarView { available, run_to: member.assignment.run_to, ..view }
     }
 
-    /// Parties that are boarding count as riders, since their floors are known.
-    fn with_known_people(&self, car: CarId, mut view: CarView, now: Time) -> CarView {
+    /// The car with the riders whom keypads have told of. Those include the parties that are boarding.
+    fn view_with(&self, car: CarId, riders: &[(Floor, Headcount)], now: Time) -> CarView {
+        let mut view = self.reported_view(car, now);
         let (doors, (promised, held_s)) =
             (self.building.car(car).doors, self.still_to_come(car, now));
         if let Phase::Open { ready_s, boarding } = &mut view.phase {
@@ -153,7 +165,7 @@ impl Group {
             }
         }
         let car_calls = self.members[car.index()].bound_for();
-        CarView { car_calls, riders: promises::total(&self.riders(car)), ..view }
+        CarView { car_calls, riders: promises::total(riders), ..view }
     }
 }
 
