@@ -15,7 +15,9 @@ const MOST_CACHED_ROWS: usize = 1 << 16;
 /// Asking the time costs about as much as an evaluation, so it is not done for each.
 const EVALUATIONS_BETWEEN_STOP_CHECKS: u32 = 64;
 /// The effort for a plan with no new call, against that for one new call.
-const SETTLED_EFFORT: f64 = 0.8;
+const SETTLED_EFFORT: f64 = 0.6;
+/// Brings the effort for three or four new calls to about 1.
+const EFFORT_SCALE: f64 = 32.0;
 /// Reached at about eight new calls. It keeps the hardest decision within some 10 ms.
 const MOST_EFFORT: f64 = 12.0;
 /// Above this effort, so many calls are new that the plan in force is a poor start.
@@ -106,7 +108,8 @@ impl<'a> Space<'a> {
     pub(super) fn effort(&self) -> f64 {
         let is_new = |&&call: &&usize| self.snapshot.calls[call].holder.is_none();
         let new = self.movable.iter().filter(is_new).count() as f64;
-        (self.movable.len() as f64 * (new * new + SETTLED_EFFORT) / 40.0).min(MOST_EFFORT)
+        (self.movable.len() as f64 * (new * new).max(SETTLED_EFFORT) / EFFORT_SCALE)
+            .min(MOST_EFFORT)
     }
 
     /// Whether the budget or the time has run out, or there is nothing to choose.

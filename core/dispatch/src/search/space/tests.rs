@@ -60,8 +60,8 @@ fn movable_calls_are_those_with_a_choice_in_the_order_of_a_round_trip() {
 #[test]
 fn effort_grows_with_the_square_of_the_new_calls_up_to_a_limit() {
     let effort = |scene: Scene| scene.in_space(Limits::AMPLE, |space| space.effort());
-    assert_close(effort(Scene::random(1, 1).held_by(A)), 0.8 / 40.0);
-    assert_close(effort(Scene::random(1, 4).held_by(A)), 4.0 * (9.0 + 0.8) / 40.0);
+    assert_close(effort(Scene::random(1, 1).held_by(A)), 0.6 / 32.0);
+    assert_close(effort(Scene::random(1, 4).held_by(A)), 4.0 * 9.0 / 32.0);
     assert_close(effort(Scene::random(1, 10)), 12.0);
 }
 
