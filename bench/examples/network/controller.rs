@@ -2,19 +2,20 @@
 
 use std::{
     env, fs,
-    io::{BufRead, BufReader},
+    io::{self, BufRead, BufReader, Write},
+    net::TcpStream,
     path::{Path, PathBuf},
-    process::{Child, Command, Stdio},
+    process::{Command, Stdio},
     thread,
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use hoistway_model::BUILT_IN;
-use hoistway_wire::Servers;
+use hoistway_wire::{Credentials, CrlFile, Servers, TlsFiles};
+use serde_json::Value;
 use tempfile::TempDir;
 
-/// Linux counts processor time in hundredths of a second.
-const TICKS_PER_S: f64 = 100.0;
+use crate::{etcd, process::Process};
 
 /// The folder that holds `hoistway`. This program is in `examples` within it.
 pub(crate) fn build_dir() -> Result<PathBuf> {
@@ -22,72 +23,100 @@ pub(crate) fn build_dir() -> Result<PathBuf> {
     Ok(program.ancestors().nth(2).context("run this from the build folder")?.to_owned())
 }
 
+/// So many offices, named by number. The journal is always on.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup {
+    pub(crate) groups: usize,
+    pub(crate) time_scale: f64,
+    pub(crate) has_keypads: bool,
+    pub(crate) has_tls: bool,
+    pub(crate) has_etcd: bool,
+}
+
 pub(crate) struct Controller {
-    child: Child,
-    pub(crate) address: Servers,
-    _folder: TempDir,
+    pub(crate) process: Process,
+    pub(crate) setup: Setup,
+    pub(crate) etcd: Option<Process>,
+    address: Servers,
+    http: String,
+    folder: TempDir,
+}
+
+impl Setup {
+    pub(crate) const ONE_OFFICE: Self =
+        Self { groups: 1, time_scale: 1.0, has_keypads: false, has_tls: false, has_etcd: false };
+
+    /// Runs it, with its files in a new folder within `parent`, and waits until it is active.
+    pub(crate) fn start(self, parent: &Path) -> Result<Controller> {
+        let folder = tempfile::tempdir_in(parent)?;
+        let mut buildings = Vec::new();
+        for group in 0..self.groups {
+            let file = format!("{group}.toml");
+            let office = BUILT_IN[0].1.replace("\"office\"", &format!("\"{group}\""));
+            fs::write(folder.path().join(&file), office)?;
+            buildings.push(file);
+        }
+        let mut command = hoistway(folder.path(), "controller", &buildings)?;
+        command.args(["--listen=127.0.0.1:0", "--http=127.0.0.1:0", "--log-format=json"]);
+        command.args(["--data-dir=.", &format!("--time-scale={}", self.time_scale)]);
+        command.args(self.has_keypads.then_some("--keypads=all"));
+        if self.has_tls {
+            let certs = hoistway(folder.path(), "certs", &buildings)?.arg("--out=.").output()?;
+            ensure!(certs.status.success(), "{}", String::from_utf8_lossy(&certs.stderr));
+            command.args(["--tls-ca=ca.pem", "--tls-cert=controller.pem"]);
+            command.arg("--tls-key=controller.key");
+        }
+        let etcd = self.has_etcd.then(|| etcd::start(&folder.path().join("etcd"))).transpose()?;
+        command.args(etcd.as_ref().map(|(_, url)| format!("--etcd={url}")));
+
+        let child = command.stderr(Stdio::piped()).spawn().context("cannot start hoistway")?;
+        let mut process = Process(child);
+        let lines = BufReader::new(process.0.stderr.take().context("no log")?).lines();
+        let mut log = lines.map_while(Result::ok).flat_map(|it| serde_json::from_str::<Value>(&it));
+        let mut logged = |message| log.find(|line| line["message"] == message).context(message);
+        let listening = logged("controller listening")?;
+        if self.has_etcd {
+            logged("this controller is active")?;
+        }
+        thread::spawn(move || {
+            log.filter(|line| line["level"] != "INFO").for_each(|line| eprintln!("{line}"))
+        });
+        let field = |name| listening[name].as_str().context(name);
+        Ok(Controller {
+            address: field("address")?.parse()?,
+            http: field("dashboard")?.replace("http://", ""),
+            etcd: etcd.map(|(process, _)| process),
+            setup: self,
+            process,
+            folder,
+        })
+    }
 }
 
 impl Controller {
-    /// Runs so many offices, named by number, with the store in a new folder within `parent`.
-    pub(crate) fn start(groups: usize, time_scale: f64, parent: &Path) -> Result<Self> {
-        Self::start_with(&[], groups, time_scale, parent)
+    /// Its address, with this holder's certificate if it has TLS.
+    pub(crate) fn reached_as(&self, holder: &str) -> Result<Servers> {
+        let file = |name: &str| self.folder.path().join(name);
+        let files = TlsFiles {
+            ca: file("ca.pem"),
+            certificate: file(&format!("{holder}.pem")),
+            key: file(&format!("{holder}.key")),
+            crl: CrlFile::None,
+        };
+        let credentials = self.setup.has_tls.then(|| Credentials::load(&files)).transpose()?;
+        Ok(self.address.clone().secured(credentials)?)
     }
 
-    /// The same, with more flags.
-    pub(crate) fn start_with(
-        flags: &[&str],
-        groups: usize,
-        time_scale: f64,
-        parent: &Path,
-    ) -> Result<Self> {
-        let folder = tempfile::tempdir_in(parent)?;
-        let mut command = Command::new(build_dir()?.join("hoistway"));
-        command.args([
-            "controller",
-            "--listen=127.0.0.1:0",
-            "--http=127.0.0.1:0",
-            "--log-format=json",
-        ]);
-        command.arg(format!("--time-scale={time_scale}")).arg("--data-dir").arg(folder.path());
-        command.args(flags);
-        for group in 0..groups {
-            let file = folder.path().join(format!("{group}.toml"));
-            fs::write(&file, BUILT_IN[0].1.replace("\"office\"", &format!("\"{group}\"")))?;
-            command.arg("--building").arg(file);
-        }
-        let mut child = command.stderr(Stdio::piped()).spawn().context("cannot start hoistway")?;
-        let mut log =
-            BufReader::new(child.stderr.take().context("no log")?).lines().map_while(Result::ok);
-        let address = log.find_map(|line| {
-            serde_json::from_str::<serde_json::Value>(&line).ok()?["address"].as_str()?.parse().ok()
-        });
-        thread::spawn(move || log.for_each(drop));
-        Ok(Self {
-            child,
-            address: address.context("the controller did not start")?,
-            _folder: folder,
-        })
-    }
-
-    /// A line of its memory account: `VmRSS` for now, or `VmHWM` for the most so far.
-    pub(crate) fn memory_mb(&self, line: &str) -> Result<f64> {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id()))?;
-        let kilobytes =
-            status.lines().find_map(|text| text.strip_prefix(line)?.split_whitespace().nth(1));
-        Ok(kilobytes.context("no such line")?.parse::<f64>()? * 1024.0 / 1e6)
-    }
-
-    pub(crate) fn processor_s(&self) -> Result<f64> {
-        let stat = fs::read_to_string(format!("/proc/{}/stat", self.child.id()))?;
-        let ticks = stat.split_whitespace().skip(13).take(2).map(str::parse::<f64>);
-        Ok(ticks.sum::<Result<f64, _>>()? / TICKS_PER_S)
+    /// The text of `/metrics`.
+    pub(crate) fn metrics(&self) -> Result<String> {
+        let mut stream = TcpStream::connect(&self.http)?;
+        stream.write_all(b"GET /metrics HTTP/1.0\r\nHost: localhost\r\n\r\n")?;
+        Ok(io::read_to_string(stream)?)
     }
 }
 
-impl Drop for Controller {
-    fn drop(&mut self) {
-        let _ = self.child.kill();
-        let _ = self.child.wait();
-    }
+fn hoistway(folder: &Path, subcommand: &str, buildings: &[String]) -> Result<Command> {
+    let mut command = Command::new(build_dir()?.join("hoistway"));
+    command.current_dir(folder).args([subcommand, "--building"]).args(buildings);
+    Ok(command)
 }

@@ -13,7 +13,7 @@ use hoistway_proto::current::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::time::sleep;
 
-use crate::{controller::Controller, link, percentiles_ms};
+use crate::{controller::Setup, link, percentiles_ms};
 
 const CALLS: usize = 1000;
 /// Keeps the rate under the controller's limit.
@@ -33,15 +33,16 @@ pub(crate) async fn print() -> Result<()> {
 
 /// After each call the oldest is cancelled, so that there are always so many.
 async fn measure(open: usize) -> Result<Vec<Duration>> {
-    let controller =
-        Controller::start_with(&["--keypads=all"], 1, TIME_SCALE, Path::new("/dev/shm"))?;
+    let setup = Setup { has_keypads: true, time_scale: TIME_SCALE, ..Setup::ONE_OFFICE };
+    let controller = setup.start(Path::new("/dev/shm"))?;
+    let address = controller.reached_as("panel")?;
     let (building, mut cars) = (BuildingFile::open("office".as_ref())?.building, Vec::new());
     for car in building.car_ids() {
-        let states = link::join(&controller.address, (0, building.clone()), car, drop).await?;
-        states.send(CarState::idle_at(Floor(3 * car.0))).await?;
-        cars.push(states);
+        let link = link::join(&address, (0, building.clone()), car, drop).await?;
+        link.states.send(CarState::idle_at(Floor(3 * car.0))).await?;
+        cars.push(link);
     }
-    let mut calls = CallServiceClient::new(controller.address.connect().await?);
+    let mut calls = CallServiceClient::new(address.connect().await?);
     let (floors, mut ids, mut times) = (building.floor_count(), VecDeque::new(), Vec::new());
     for number in 0..open + CALLS {
         let origin = 7 * number % floors;

@@ -16,7 +16,7 @@ use tokio::{
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
 use crate::{
-    controller::{Controller, build_dir},
+    controller::{Controller, Setup, build_dir},
     link, percentiles_ms,
 };
 
@@ -35,11 +35,11 @@ pub(crate) async fn print() -> Result<()> {
     for (name, folder) in [("in memory (tmpfs)", Path::new("/dev/shm")), ("on disk", &build_dir()?)]
     {
         let [bare, assigned, stored] =
-            measure(&Controller::start(1, 1.0, folder)?).await?.map(percentiles_ms);
+            measure(&Setup::ONE_OFFICE.start(folder)?).await?.map(percentiles_ms);
         let cell = |[median, p99]: [f64; 2]| format!("{median:.2} / {p99:.2}");
         let ratio = assigned[0] / bare[0];
         println!(
-            "| {name} | {} | {} | {ratio:.1} | {} |",
+            "| {name} | {} | {} | {ratio:.2} | {} |",
             cell(bare),
             cell(assigned),
             cell(stored)
@@ -50,6 +50,7 @@ pub(crate) async fn print() -> Result<()> {
 
 async fn measure(controller: &Controller) -> Result<[Vec<Duration>; 3]> {
     let building = BuildingFile::open("office".as_ref())?.building;
+    let address = controller.reached_as("operator")?;
     let (newest, mut seen) = watch::channel((CallId(0), Instant::now()));
     let mut cars = Vec::new();
     for car in building.car_ids() {
@@ -60,9 +61,9 @@ async fn measure(controller: &Controller) -> Result<[Vec<Duration>; 3]> {
                 id.filter(|&id| id > newest.0).map(|id| *newest = (id, now)).is_some()
             });
         };
-        cars.push(link::join(&controller.address, (0, building.clone()), car, note).await?);
+        cars.push(link::join(&address, (0, building.clone()), car, note).await?);
     }
-    let channel = controller.address.connect().await?;
+    let channel = address.connect().await?;
     let (mut health, mut calls) =
         (HealthClient::new(channel.clone()), CallServiceClient::new(channel));
     let buttons: Vec<_> =
@@ -96,9 +97,9 @@ async fn measure(controller: &Controller) -> Result<[Vec<Duration>; 3]> {
             .await?;
         // Cars that never move would be found stuck. A load that changes behind open doors is progress.
         let load_percent = Some((press / 100 % 2 * 10) as f64);
-        for (car, states) in cars.iter().enumerate().filter(|_| press % 100 == 0) {
+        for (car, link) in cars.iter().enumerate().filter(|_| press % 100 == 0) {
             let state = CarState::idle_at(Floor(3 * car as u8));
-            states.send(CarState { load_percent, doors: Doors::Open, ..state }).await?;
+            link.states.send(CarState { load_percent, doors: Doors::Open, ..state }).await?;
         }
     }
     Ok([bare, assigned, stored])

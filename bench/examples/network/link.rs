@@ -3,24 +3,36 @@
 use std::{sync::Arc, time::Duration};
 
 use anyhow::Result;
+use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CarId, CarState};
 use hoistway_proto::current::v1::{
     Hello, JoinRequest, car_service_client::CarServiceClient, join_request, join_response,
 };
 use hoistway_wire::{Servers, decode, encode};
-use tokio::{sync::mpsc, time::timeout};
+use tokio::{sync::mpsc, task::JoinHandle, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 
-const HEARTBEAT: Duration = Duration::from_millis(500);
+/// A car that has joined.
+pub(crate) struct Link {
+    /// The car sends what is put here, and heartbeats until this is dropped.
+    pub(crate) states: mpsc::Sender<CarState>,
+    listening: JoinHandle<()>,
+}
 
-/// Joins as an idle car, and calls `on_assignment` the moment that each one arrives. The car sends
-/// what is put into the returned queue, and heartbeats until that is dropped.
+impl Link {
+    /// Whether the controller has ended the stream, or was silent for so long that a car would have.
+    pub(crate) fn is_lost(&self) -> bool {
+        self.listening.is_finished()
+    }
+}
+
+/// Joins as an idle car, and calls `on_assignment` the moment that each one arrives.
 pub(crate) async fn join(
     address: &Servers,
     (group, building): (usize, Arc<Building>),
     car: CarId,
     mut on_assignment: impl FnMut(Assignment) + Send + 'static,
-) -> Result<mpsc::Sender<CarState>> {
+) -> Result<Link> {
     let (requests, stream) = mpsc::channel(64);
     let request = |message| JoinRequest { message: Some(message) };
     let id = building.car(car).id.clone();
@@ -42,15 +54,16 @@ pub(crate) async fn join(
             .await
             .is_ok()
         {
-            match timeout(HEARTBEAT, changes.recv()).await {
+            match timeout(Duration::from_secs_f64(HEARTBEAT_S), changes.recv()).await {
                 Ok(Some(next)) => state = next,
                 Ok(None) => return,
                 Err(_) => {}
             }
         }
     });
-    tokio::spawn(async move {
-        while let Ok(Some(response)) = responses.message().await {
+    let listening = tokio::spawn(async move {
+        let silence = Duration::from_secs_f64(SILENCE_S);
+        while let Ok(Ok(Some(response))) = timeout(silence, responses.message()).await {
             if let Some(join_response::Message::Assignment(assignment)) = response.message
                 && let Ok(assignment) = decode::assignment(&assignment, &building)
             {
@@ -58,5 +71,5 @@ pub(crate) async fn join(
             }
         }
     });
-    Ok(states)
+    Ok(Link { states, listening })
 }

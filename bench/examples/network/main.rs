@@ -3,14 +3,21 @@
 //! It starts the `hoistway` of the same build, on loopback, and plays the cars itself.
 
 mod controller;
+mod day;
+mod etcd;
+mod fleet;
 mod keypad;
+mod landings;
 mod latency;
 mod link;
-mod traffic;
+mod process;
+mod remote;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
 use tokio::runtime::Runtime;
+
+use self::fleet::Fleet;
 
 /// Runs Hoistway's network benchmarks. Build `hoistway` with --release first.
 #[derive(Parser)]
@@ -18,9 +25,8 @@ struct Options {
     /// The tables to print [default: all]
     tables: Vec<Table>,
 
-    /// Office groups in the fleet
-    #[arg(long, default_value_t = 200)]
-    groups: usize,
+    #[command(flatten)]
+    fleet: Fleet,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,8 +43,8 @@ fn main() -> Result<()> {
     tables.iter().try_for_each(|table| match table {
         Table::Latency => runtime.block_on(latency::print()),
         Table::Keypad => runtime.block_on(keypad::print()),
-        Table::Fleet => traffic::print_fleet(&runtime, options.groups),
-        Table::Day => traffic::print_day(&runtime),
+        Table::Fleet => options.fleet.print(&runtime),
+        Table::Day => day::print(&runtime),
     })
 }
 
