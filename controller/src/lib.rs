@@ -8,6 +8,7 @@ mod config;
 mod group_task;
 mod journal;
 mod metrics;
+mod pulse;
 mod reload;
 mod running;
 mod store;
@@ -17,7 +18,10 @@ mod web;
 
 use futures_util::future::{OptionFuture, join};
 use hoistway_wire::Listener;
-use tokio::sync::{mpsc, watch};
+use tokio::{
+    sync::{mpsc, watch},
+    task::JoinSet,
+};
 use tokio_util::sync::CancellationToken;
 
 pub use self::{
@@ -101,6 +105,9 @@ pub async fn run(
         listener.tell_of_refusals(move |who, cause| journal.refused(None, &via.asker(who), cause));
     }
     let routes = api::routes(&shared)?;
+    let (pulse, held_up_s) = (shared.pulse.clone(), shared.metrics.held_up_s.clone());
+    let mut beating = JoinSet::new();
+    beating.spawn(async move { pulse.keep_beating(held_up_s).await });
     let hosts = if http.has_tls() { Hosts::Any } else { Hosts::Named(http_hosts.into()) };
 
     let serving = async {

@@ -2,8 +2,8 @@
 
 use hoistway_wire::{Expiry, Whose};
 use prometheus::{
-    Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts,
-    Registry, Result, TextEncoder, core::Collector,
+    Counter, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
+    IntGaugeVec, Opts, Registry, Result, TextEncoder, core::Collector,
 };
 
 const ANSWER_BUCKETS_S: [f64; 10] = [2.5, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 120.0, 300.0];
@@ -16,6 +16,7 @@ pub(crate) struct Metrics {
     store_healthy: IntGauge,
     pub(crate) journal_dropped: IntCounter,
     pub(crate) refusals: IntCounter,
+    pub(crate) held_up_s: Counter,
     certificates: IntGaugeVec,
     by_group: ByGroup,
 }
@@ -120,6 +121,13 @@ impl Metrics {
             refusals: add(
                 &registry,
                 IntCounter::new("refusals_total", "Requests and connections that were refused."),
+            )?,
+            held_up_s: add(
+                &registry,
+                Counter::new(
+                    "held_up_seconds_total",
+                    "Time for which the controller was frozen or behind.",
+                ),
             )?,
             certificates: add(
                 &registry,

@@ -100,6 +100,7 @@ impl<'a> Running<'a> {
             store: self.store.clone(),
             metrics: self.shared.metrics.of_group(&name),
             journal: self.shared.journal.clone(),
+            pulse: self.shared.pulse.clone(),
         };
         let config = watch::Sender::new(config.clone());
         let (handle, task) = group_task::start(config.subscribe(), context, end.clone());

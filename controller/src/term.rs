@@ -23,6 +23,7 @@ use super::{
     group_task::{self, Handle},
     journal::{Journal, refusals},
     metrics::Metrics,
+    pulse::Pulse,
     running::Running,
     store::{self, Backend, Etcd, Fault, Lease, StoreDriver, StoreError},
 };
@@ -45,6 +46,7 @@ pub(crate) struct SharedState {
     pub(crate) store_fault: watch::Sender<Fault>,
     pub(crate) metrics: Metrics,
     pub(crate) journal: Arc<Journal>,
+    pub(crate) pulse: Arc<Pulse>,
     /// The first group that was run alone. Cars and panels that name no group have learnt its floors.
     pub(crate) first_alone: Arc<OnceLock<Arc<Building>>>,
 }
@@ -56,6 +58,7 @@ impl SharedState {
             store_fault: watch::Sender::default(),
             metrics,
             journal,
+            pulse: Arc::default(),
             first_alone: Arc::default(),
         }
     }

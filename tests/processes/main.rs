@@ -15,6 +15,7 @@ mod journal;
 mod keypads;
 mod locks;
 mod misread;
+mod overload;
 mod reload;
 mod reports;
 mod reservations;

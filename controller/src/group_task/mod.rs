@@ -24,6 +24,7 @@ use hoistway_wire::{BadField, Clock};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinError,
+    time::Instant,
 };
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
@@ -42,7 +43,9 @@ pub(crate) use self::{
     links::{Feed, LinkId},
     presses::MAX_ID_BYTES,
 };
-use super::{GroupConfig, journal::Journal, metrics::GroupMetrics, store::StoreDriver};
+use super::{
+    GroupConfig, journal::Journal, metrics::GroupMetrics, pulse::Pulse, store::StoreDriver,
+};
 
 /// Requests that may queue for a group before their senders have to wait.
 const INBOX: usize = 256;
@@ -60,6 +63,7 @@ pub(crate) struct Context {
     pub(crate) store: Arc<StoreDriver>,
     pub(crate) metrics: GroupMetrics,
     pub(crate) journal: Arc<Journal>,
+    pub(crate) pulse: Arc<Pulse>,
 }
 
 /// A group, with all that ties it to the network, the clock and the store.
@@ -79,6 +83,8 @@ pub(crate) struct GroupTask {
     events: Events,
     /// Whether a car has been sent an assignment since the task last gave way.
     has_assigned: bool,
+    /// How much of the controller's lost time the cars have been allowed for.
+    allowed_for: Duration,
 }
 
 /// A group's task, which runs until `end`, and the way in to it. The task takes up each change to
@@ -132,6 +138,7 @@ impl GroupTask {
                 settings,
                 context.metrics.decision_time.clone(),
             ),
+            allowed_for: context.pulse.lost(Instant::now()),
             context,
             links: Links::new(building),
             presses: Presses::default(),
@@ -194,6 +201,7 @@ impl GroupTask {
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
         self.catch_up_journal();
         let now = self.context.clock.now();
+        self.allow_for_pauses(now);
         job(self, now);
         let mut endings = Endings::default();
         while let Some(output) = self.group.poll_output() {
@@ -241,6 +249,14 @@ impl GroupTask {
         self.save(now);
         self.events.untold_step = Some(now);
         self.update_gauges(now);
+    }
+
+    fn allow_for_pauses(&mut self, now: Time) {
+        let pause = self.context.pulse.lost(Instant::now()).saturating_sub(self.allowed_for);
+        if !pause.is_zero() {
+            self.allowed_for += pause;
+            self.group.allow_for_pause(pause.as_secs_f64() * self.context.clock.time_scale(), now);
+        }
     }
 
     /// Any search that is running is given up, since its times are no longer the cars'.
@@ -314,7 +330,8 @@ mod tests {
         ));
         let metrics = crate::Metrics::new().unwrap();
         let journal = Journal::start(None, 1.0, &metrics).unwrap();
-        let context = Context { setup, clock, store, metrics: metrics.of_group("office"), journal };
+        let (metrics, pulse) = (metrics.of_group("office"), Arc::default());
+        let context = Context { setup, clock, store, metrics, journal, pulse };
         let (_, config) = watch::channel(GroupConfig { building, settings: Default::default() });
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);

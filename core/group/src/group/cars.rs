@@ -133,6 +133,17 @@ impl Group {
         }
     }
 
+    /// The driver itself could not listen for so many seconds, since it last called the group. That
+    /// time counts neither as a car's silence nor as its lack of progress.
+    pub fn allow_for_pause(&mut self, pause_s: f64, now: Time) {
+        for member in &mut self.members {
+            if let Some(link) = &mut member.link {
+                link.heard = (link.heard + pause_s).min(now);
+            }
+            member.watchdog.postpone(pause_s);
+        }
+    }
+
     fn silent_at(&self, member: &Member) -> Time {
         let link = member.link.as_ref().filter(|_| self.setup.heartbeats);
         link.map_or(Time::NEVER, |link| link.heard + SILENCE_S * self.setup.time_scale)

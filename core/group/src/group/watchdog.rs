@@ -111,6 +111,15 @@ impl Watchdog {
         }
     }
 
+    /// Gives the car so much longer.
+    pub(super) fn postpone(&mut self, by_s: f64) {
+        if let Self::Watching(Watching { since: time, .. })
+        | Self::Stuck(Stuck { until: time, .. }) = self
+        {
+            *time = *time + by_s;
+        }
+    }
+
     /// Starts or stops the clock. A change of work does not restart it.
     pub(super) fn expect(
         &mut self,

@@ -1,0 +1,87 @@
+//! Notices when the controller itself is held up, by a freeze or by more work than it has cores for.
+//!
+//! A task asks to run at a steady beat. However late it runs, a car's message is as late.
+
+use std::{
+    convert::Infallible,
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use prometheus::Counter;
+use tokio::time::{Instant, sleep};
+
+const PERIOD: Duration = Duration::from_millis(100);
+/// A beat may be this late on a machine that is keeping up.
+const TOLERANCE: Duration = Duration::from_millis(20);
+
+#[derive(Debug, Default)]
+pub(crate) struct Pulse(Mutex<Beats>);
+
+#[derive(Debug, Default)]
+struct Beats {
+    /// When the latest was.
+    last: Option<Instant>,
+    /// By how much they have been late, all together.
+    lost: Duration,
+}
+
+impl Pulse {
+    /// Run this as a task of its own, so that it waits its turn among the others.
+    pub(crate) async fn keep_beating(&self, held_up_s: Counter) -> Infallible {
+        loop {
+            held_up_s.inc_by(self.beat(Instant::now()).as_secs_f64());
+            sleep(PERIOD).await;
+        }
+    }
+
+    /// For how long the controller has been held up in all. A task that runs before the next beat
+    /// already learns of a freeze.
+    pub(crate) fn lost(&self, now: Instant) -> Duration {
+        let beats = self.beats();
+        beats.lost + beats.overdue(now)
+    }
+
+    /// Says how late this beat is.
+    fn beat(&self, now: Instant) -> Duration {
+        let mut beats = self.beats();
+        let late = beats.overdue(now);
+        beats.last = Some(now);
+        beats.lost += late;
+        late
+    }
+
+    fn beats(&self) -> MutexGuard<'_, Beats> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Beats {
+    fn overdue(&self, now: Instant) -> Duration {
+        self.last.map_or(Duration::ZERO, |last| now.duration_since(last + PERIOD + TOLERANCE))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const FREEZE: Duration = Duration::from_secs(5);
+
+    #[test]
+    fn beats_that_are_nearly_on_time_lose_nothing() {
+        let (pulse, start) = (Pulse::default(), Instant::now());
+        let times = [0, 1, 2].map(|beat| start + beat * (PERIOD + TOLERANCE));
+        assert_eq!(times.map(|now| pulse.beat(now)), [Duration::ZERO; 3]);
+    }
+
+    #[test]
+    fn a_freeze_is_known_before_the_next_beat_and_is_counted_once() {
+        let (pulse, start) = (Pulse::default(), Instant::now());
+        pulse.beat(start);
+        let thaw = start + PERIOD + TOLERANCE + FREEZE;
+        assert_eq!(pulse.lost(thaw), FREEZE);
+        pulse.beat(thaw);
+        assert_eq!(pulse.lost(thaw + PERIOD), FREEZE);
+    }
+}

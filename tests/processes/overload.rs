@@ -1,0 +1,46 @@
+//! A controller that is held up, and clients that ask too much of it.
+
+use std::time::Duration;
+
+use hoistway_model::{CarState, Floor};
+use hoistway_proto::current::v1::{
+    Hello, JoinRequest, car_service_client::CarServiceClient, join_request::Message,
+};
+use hoistway_wire::encode;
+use nix::sys::signal::Signal;
+use tokio::{sync::mpsc, time::interval};
+use tokio_stream::wrappers::ReceiverStream;
+use tonic::Code;
+
+use crate::harness::Controller;
+
+#[tokio::test]
+async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_its_own() {
+    let controller = Controller::start("--building office");
+    let (car, messages) = mpsc::channel(64);
+    let send = async |message| car.send(JoinRequest { message: Some(message) }).await.unwrap();
+    let state = || Message::State(encode::car_state(&CarState::idle_at(Floor(0))));
+    send(Message::Hello(Hello { car: "A".into(), instance: "test".into(), ..Hello::default() }))
+        .await;
+    let mut client = CarServiceClient::connect(format!("http://{}", controller.address)).await;
+    let joined = client.as_mut().unwrap().join(ReceiverStream::new(messages)).await;
+    let mut replies = joined.unwrap().into_inner();
+
+    // Each spell of heartbeats outlasts the limit on silence.
+    let mut heartbeats = interval(Duration::from_millis(100));
+    for signal in [Signal::SIGSTOP, Signal::SIGCONT] {
+        controller.process.signal(signal);
+        for _ in 0..20 {
+            heartbeats.tick().await;
+            send(state()).await;
+        }
+    }
+    assert_eq!(controller.process.logs("car left"), [] as [serde_json::Value; 0]);
+
+    let ended = loop {
+        if let Err(status) = replies.message().await {
+            break status;
+        }
+    };
+    assert_eq!(ended.code(), Code::DeadlineExceeded, "{ended}");
+}
