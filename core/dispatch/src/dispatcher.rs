@@ -1,6 +1,6 @@
 //! Puts the parts together: who takes each call, then where the free cars go.
 
-use std::{borrow::Cow, sync::Arc};
+use std::{borrow::Cow, cell::Cell, sync::Arc};
 
 use hoistway_model::{Building, CarId, CarSet, Floor};
 use rand::SeedableRng;
@@ -32,6 +32,7 @@ pub struct Dispatcher {
     expected: Option<ExpectedCalls>,
     /// The free cars that were last parked under that forecast.
     parked: CarSet,
+    was_cut_short: bool,
 }
 
 impl Dispatcher {
@@ -46,12 +47,31 @@ impl Dispatcher {
             forecast: None,
             expected: None,
             parked: CarSet::default(),
+            was_cut_short: false,
         }
     }
 
     /// Gives every call to one of its candidates. Once `stop` is true, it answers with the best
-    /// plan so far.
+    /// plan so far, and the next decision starts afresh.
     pub fn decide(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Decision {
+        let has_stopped = Cell::new(false);
+        let decision = self.plan(snapshot, &|| {
+            has_stopped.set(has_stopped.get() || stop());
+            has_stopped.get()
+        });
+        self.was_cut_short = has_stopped.get();
+        if self.was_cut_short {
+            (self.searched, self.parked) = (Searched::default(), CarSet::default());
+        }
+        decision
+    }
+
+    /// Whether the latest decision was stopped before its search had ended.
+    pub fn was_cut_short(&self) -> bool {
+        self.was_cut_short
+    }
+
+    fn plan(&mut self, snapshot: &Snapshot, stop: &dyn Fn() -> bool) -> Decision {
         self.expect(&snapshot.forecast);
         let holders = match self.settings.dispatcher {
             _ if snapshot.calls.is_empty() => Vec::new(),

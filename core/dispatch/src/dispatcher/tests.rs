@@ -52,6 +52,18 @@ fn a_plan_is_not_searched_again_while_it_stands() {
 }
 
 #[test]
+fn a_plan_that_was_cut_short_does_not_stand() {
+    let mut scene = Scene::random(1, 18);
+    let mut dispatcher = scene.dispatcher(Settings::default());
+    let hasty = dispatcher.decide(&scene.snapshot, &|| true).holders;
+    assert!(dispatcher.was_cut_short());
+    scene.snapshot.calls.iter_mut().zip(&hasty).for_each(|(lit, &car)| lit.holder = Some(car));
+    let better = dispatcher.decide(&scene.snapshot, &|| false).holders;
+    assert!(!dispatcher.was_cut_short());
+    assert!(scene.cost(&better) < scene.cost(&hasty));
+}
+
+#[test]
 fn exact_falls_back_on_annealing_when_there_are_too_many_calls() {
     let scene = Scene::random(1, MAX_EXACT_CALLS + 1);
     let plan = |kind| scene.plan(Settings { evaluations: 100, ..using(kind) });
