@@ -31,6 +31,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     tonic_prost_build::configure()
         .out_dir(folder)
         .generate_default_stubs(true)
+        .codec_path("crate::codec::SmallBuffers")
         .compile_fds(current)?;
     Ok(())
 }

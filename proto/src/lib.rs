@@ -5,6 +5,7 @@
 
 #![allow(missing_docs, reason = "tonic and prost leave some generated items undocumented")]
 
+mod codec;
 pub mod current;
 
 /// The public API of release 0.1.0: cars, calls and groups.
