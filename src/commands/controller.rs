@@ -2,7 +2,7 @@ use std::{ffi::OsString, net::SocketAddr, path::PathBuf};
 
 use clap::Args;
 use hoistway_controller::{Config, GroupConfig, JournalSettings, ServiceError, Sockets, Upkeep};
-use hoistway_wire::{Listener, Security};
+use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -59,6 +59,11 @@ pub(crate) struct Controller {
     #[command(flatten)]
     listener: ListenerFlags,
 
+    /// The requests a second that one certificate may make, over all its connections
+    #[arg(long, value_name = "N", default_value_t = REQUESTS_PER_CERTIFICATE, help_heading = "Access")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    requests_per_certificate: u32,
+
     #[command(flatten)]
     dispatch: LiveDispatchFlags,
 }
@@ -95,6 +100,8 @@ impl Controller {
         let http = Listener::bind(self.http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
+        let [grpc, http] =
+            [grpc, http].map(|it| it.limiting_certificates(self.requests_per_certificate));
         hoistway_controller::run(
             config,
             Sockets { grpc, http, http_hosts: self.http_host },

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use hoistway_model::{CarState, Floor};
 use hoistway_proto::current::v1::{
-    Hello, JoinRequest, car_service_client::CarServiceClient, join_request::Message,
+    Hello, JoinRequest, ListGroupsRequest, car_service_client::CarServiceClient,
+    group_service_client::GroupServiceClient, join_request::Message,
 };
 use hoistway_wire::encode;
 use nix::sys::signal::Signal;
@@ -12,7 +13,7 @@ use tokio::{sync::mpsc, time::interval};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::Code;
 
-use crate::harness::Controller;
+use crate::harness::{Certs, Controller};
 
 #[tokio::test]
 async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_its_own() {
@@ -43,4 +44,29 @@ async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_i
         }
     };
     assert_eq!(ended.code(), Code::DeadlineExceeded, "{ended}");
+}
+
+#[tokio::test]
+async fn new_connections_do_not_renew_the_allowance_of_a_certificate_and_others_keep_theirs() {
+    let certs = Certs::new();
+    let controller = Controller::start(&format!(
+        "--building office --requests-per-certificate 1 {}",
+        certs.flags("controller")
+    ));
+    let ask_anew = async |holder| {
+        let channel = controller.channel(&certs, Some((&certs, holder)));
+        GroupServiceClient::new(channel).list_groups(ListGroupsRequest {}).await
+    };
+    let mut served = 0;
+    let refusal = loop {
+        match ask_anew("viewer").await {
+            Ok(_) => served += 1,
+            Err(refusal) => break refusal,
+        }
+        assert!(served < 200, "the certificate was never refused");
+    };
+    assert!(served >= 4, "a burst is of four seconds' worth");
+    assert_eq!(refusal.code(), Code::ResourceExhausted);
+    assert!(refusal.message().contains("1 requests under a certificate"), "{refusal}");
+    ask_anew("panel").await.unwrap();
 }

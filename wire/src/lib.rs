@@ -20,7 +20,7 @@ pub use access::{Act, Grant, Rights, Role};
 pub use clock::{Clock, check_time_scale};
 pub use error::{BadField, InField, describe};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
-pub use peer::{Allowance, Peer};
+pub use peer::{Allowance, Peer, REQUESTS_PER_CERTIFICATE};
 pub use servers::{Backoff, BadUrl, Dialer, NeedsTls, Servers, Unreachable};
 pub use tls::{
     Authority, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations, TlsError,

@@ -19,7 +19,8 @@ use tonic::service::Routes;
 use tower_layer::Layer;
 
 use crate::{
-    Credentials, Peer, Rights,
+    Credentials, Peer, REQUESTS_PER_CERTIFICATE, Rights,
+    peer::CertificateAllowances,
     tls::{Client, RefusalLog, TlsRefusal},
 };
 
@@ -72,6 +73,7 @@ pub struct Listener {
     address: SocketAddr,
     tls: Option<Credentials>,
     refusals: Arc<RefusalLog>,
+    requests_per_certificate: u32,
 }
 
 impl Listener {
@@ -92,12 +94,18 @@ impl Listener {
             socket,
             tls,
             refusals: Arc::default(),
+            requests_per_certificate: REQUESTS_PER_CERTIFICATE,
         })
     }
 
     /// A free port on loopback, without TLS.
     pub async fn loopback() -> Result<Self, ListenError> {
         Self::bind(([127, 0, 0, 1], 0).into(), Security::Loopback).await
+    }
+
+    /// The same, but it takes so many requests a second under one certificate.
+    pub fn limiting_certificates(self, requests_per_certificate: u32) -> Self {
+        Self { requests_per_certificate, ..self }
     }
 
     /// The address that it is bound to.
@@ -145,7 +153,15 @@ impl Listener {
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
         let (tls, refusals) = (self.tls.clone(), self.refusals.clone());
-        let server = Arc::new(Server { http, tls, refusals, router, shutdown: shutdown.clone() });
+        let allowances = CertificateAllowances::per_second(self.requests_per_certificate);
+        let server = Arc::new(Server {
+            http,
+            tls,
+            refusals,
+            allowances,
+            router,
+            shutdown: shutdown.clone(),
+        });
         let mut connections = JoinSet::new();
         shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
         drop(self.socket);
@@ -179,6 +195,7 @@ struct Server {
     http: auto::Builder<TokioExecutor>,
     tls: Option<Credentials>,
     refusals: Arc<RefusalLog>,
+    allowances: CertificateAllowances,
     router: Router,
     shutdown: CancellationToken,
 }
@@ -195,7 +212,7 @@ impl Server {
             if first == [TLS_HANDSHAKE] {
                 self.refusals.refused(from, TlsRefusal::ListenerIsPlain, "");
             }
-            return self.converse(socket, Peer::new(Rights::Everything, "", from)).await;
+            return self.converse(socket, Peer::new(Rights::Everything, "", from, None)).await;
         };
         // Boxed, or every connection's task would be as large as a handshake.
         Box::pin(async {
@@ -213,7 +230,8 @@ impl Server {
         mut client: Client,
         from: SocketAddr,
     ) -> io::Result<()> {
-        let peer = Peer::new(client.rights.clone(), client.name(), from);
+        let allowance = client.certificate.as_ref().map(|id| self.allowances.of(id));
+        let peer = Peer::new(client.rights.clone(), client.name(), from, allowance);
         let conversation = self.converse_unless_it_leaves(socket, peer);
         // It is kept for a moment like any stranger, so that each of its requests is told why.
         if client.rights == Rights::Revoked {

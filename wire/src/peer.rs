@@ -1,13 +1,21 @@
 //! The other end of a connection: what it may do, and how much of it.
 
-use std::{net::SocketAddr, num::NonZeroU32, sync::Arc};
+use std::{
+    collections::BTreeMap,
+    net::SocketAddr,
+    num::NonZeroU32,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Request, Status};
 
-use crate::Rights;
+use crate::{Rights, tls::CertificateId};
 
+/// Requests a second under one certificate, unless a listener is given another limit. Its burst lets
+/// every car of the most groups join at once.
+pub const REQUESTS_PER_CERTIFICATE: u32 = 5000;
 const REQUESTS_PER_S: u32 = 500;
 /// Streams that one connection may have open, whether of cars, watchers or simulations.
 const MOST_STREAMS: usize = 128;
@@ -23,7 +31,7 @@ impl Allowance {
     /// So many a second, in wall time.
     pub fn per_second(per_s: u32) -> Self {
         let count = |count| NonZeroU32::new(count).unwrap_or(NonZeroU32::MIN);
-        let quota = Quota::per_second(count(per_s)).allow_burst(count(4 * per_s));
+        let quota = Quota::per_second(count(per_s)).allow_burst(count(per_s.saturating_mul(4)));
         Self { per_s, limiter: RateLimiter::direct(quota) }
     }
 
@@ -35,6 +43,25 @@ impl Allowance {
     }
 }
 
+/// The requests that each certificate may make, over all its connections, past and present.
+pub(crate) struct CertificateAllowances {
+    per_s: u32,
+    /// Only a certificate that the authority has signed gets a place.
+    by_id: Mutex<BTreeMap<CertificateId, Arc<Allowance>>>,
+}
+
+impl CertificateAllowances {
+    pub(crate) fn per_second(per_s: u32) -> Self {
+        Self { per_s, by_id: Mutex::default() }
+    }
+
+    pub(crate) fn of(&self, id: &CertificateId) -> Arc<Allowance> {
+        let mut by_id = self.by_id.lock().unwrap_or_else(PoisonError::into_inner);
+        let fresh = || Arc::new(Allowance::per_second(self.per_s));
+        by_id.entry(id.clone()).or_insert_with(fresh).clone()
+    }
+}
+
 /// One connection's client.
 #[derive(Clone, Debug)]
 pub struct Peer {
@@ -43,15 +70,23 @@ pub struct Peer {
     /// The name in its certificate, or nothing, and where it connects from.
     client: Arc<(String, SocketAddr)>,
     requests: Arc<Allowance>,
+    /// Shared with the other connections of its certificate.
+    shared_requests: Option<Arc<Allowance>>,
     streams: Arc<Semaphore>,
 }
 
 impl Peer {
-    pub(crate) fn new(rights: Rights, name: &str, address: SocketAddr) -> Self {
+    pub(crate) fn new(
+        rights: Rights,
+        name: &str,
+        address: SocketAddr,
+        shared_requests: Option<Arc<Allowance>>,
+    ) -> Self {
         Self {
             client: Arc::new((name.to_owned(), address)),
             rights: Arc::new(rights),
             requests: Arc::new(Allowance::per_second(REQUESTS_PER_S)),
+            shared_requests,
             streams: Arc::new(Semaphore::new(MOST_STREAMS)),
         }
     }
@@ -76,6 +111,9 @@ impl Peer {
     /// Counts a request, unless it is from a stranger or is one too many.
     pub fn admit(&self) -> Result<(), Status> {
         self.requests.spend("requests on a connection")?;
+        if let Some(shared) = &self.shared_requests {
+            shared.spend("requests under a certificate")?;
+        }
         self.rights.check_known()
     }
 

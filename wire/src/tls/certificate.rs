@@ -27,7 +27,7 @@ pub struct Certificate {
 
 /// How a revocation list names a certificate.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct CertificateId {
+pub(crate) struct CertificateId {
     pub(super) issuer: Vec<u8>,
     pub(super) serial: Vec<u8>,
 }

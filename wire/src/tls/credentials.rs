@@ -16,7 +16,7 @@ use tokio_rustls::{TlsAcceptor, server::TlsStream};
 use tonic::transport::ClientTlsConfig;
 
 use super::{
-    Certificate, Expiry, Revocations, TlsError, TlsFiles, Whose,
+    Certificate, CertificateId, Expiry, Revocations, TlsError, TlsFiles, Whose,
     expiry::Reminders,
     file::TlsFile,
     loaded::{Loaded, Trust},
@@ -49,6 +49,7 @@ struct Clients {
 /// The client of one connection.
 pub(crate) struct Client {
     pub(crate) rights: Rights,
+    pub(crate) certificate: Option<CertificateId>,
     chain: Vec<CertificateDer<'static>>,
     connected_at: UnixTime,
     expiry: Option<Expiry>,
@@ -114,12 +115,16 @@ impl Credentials {
         let chain = socket.get_ref().1.peer_certificates().unwrap_or_default().to_vec();
         let rights = self.loaded().rights(&chain);
         let leaf = chain.first().and_then(Certificate::parse);
-        let expiry = leaf.map(|leaf| Expiry::of(Whose::Client, &leaf));
+        let expiry = leaf.as_ref().map(|leaf| Expiry::of(Whose::Client, leaf));
+        let certificate = leaf.map(|leaf| leaf.id);
         if let Some(expiry) = &expiry {
             *self.clients().connected.entry(expiry.clone()).or_default() += 1;
         }
         let (connected_at, credentials) = (UnixTime::now(), self.clone());
-        Ok((socket, Client { rights, chain, connected_at, expiry, credentials, changes }))
+        Ok((
+            socket,
+            Client { rights, certificate, chain, connected_at, expiry, credentials, changes },
+        ))
     }
 
     fn loaded(&self) -> Arc<Loaded> {

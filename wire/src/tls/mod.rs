@@ -21,6 +21,7 @@ pub use self::{
     revocations::Revocations,
 };
 pub(crate) use self::{
+    certificate::CertificateId,
     credentials::Client,
     refusals::{RefusalLog, TlsRefusal},
 };
