@@ -75,6 +75,7 @@ by_group! {
     counters {
         hall_calls = "hall_calls_total", "Hall buttons lit by a press.";
         reassignments = "reassignments_total", "Hall calls moved from one car to another.";
+        decisions_cut_short = "decisions_cut_short_total", "Decisions that got less effort because the controller was busy.";
         failures = "group_failures_total", "Restarts of a group after an internal error.";
         destination_calls = "destination_calls_total", "Destination calls placed, without retries.";
         promises_changed = "promises_changed_total", "Destination calls that lost the car that they were told.";

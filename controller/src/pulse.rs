@@ -14,6 +14,8 @@ use tokio::time::{Instant, sleep};
 const PERIOD: Duration = Duration::from_millis(100);
 /// A beat may be this late on a machine that is keeping up.
 const TOLERANCE: Duration = Duration::from_millis(20);
+/// For how long after a late beat the controller saves effort.
+const RECOVERY: Duration = Duration::from_secs(1);
 
 #[derive(Debug, Default)]
 pub(crate) struct Pulse(Mutex<Beats>);
@@ -22,6 +24,7 @@ pub(crate) struct Pulse(Mutex<Beats>);
 struct Beats {
     /// When the latest was.
     last: Option<Instant>,
+    last_late: Option<Instant>,
     /// By how much they have been late, all together.
     lost: Duration,
 }
@@ -42,12 +45,20 @@ impl Pulse {
         beats.lost + beats.overdue(now)
     }
 
+    /// Whether it is being held up, or was a moment ago.
+    pub(crate) fn is_busy(&self, now: Instant) -> bool {
+        let beats = self.beats();
+        !beats.overdue(now).is_zero() || beats.last_late.is_some_and(|then| now < then + RECOVERY)
+    }
+
     /// Says how late this beat is.
-    fn beat(&self, now: Instant) -> Duration {
+    pub(crate) fn beat(&self, now: Instant) -> Duration {
         let mut beats = self.beats();
         let late = beats.overdue(now);
         beats.last = Some(now);
-        beats.lost += late;
+        if !late.is_zero() {
+            (beats.last_late, beats.lost) = (Some(now), beats.lost + late);
+        }
         late
     }
 
@@ -83,5 +94,17 @@ mod tests {
         assert_eq!(pulse.lost(thaw), FREEZE);
         pulse.beat(thaw);
         assert_eq!(pulse.lost(thaw + PERIOD), FREEZE);
+    }
+
+    #[test]
+    fn the_controller_is_busy_until_its_beats_have_been_on_time_for_a_second() {
+        let (pulse, start) = (Pulse::default(), Instant::now());
+        pulse.beat(start);
+        let times = (0..).map(|beat| start + FREEZE + beat * PERIOD);
+        let busy = times.take_while(|&now| {
+            pulse.beat(now);
+            pulse.is_busy(now)
+        });
+        assert_eq!(busy.count(), 10);
     }
 }

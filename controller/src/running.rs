@@ -101,6 +101,7 @@ impl<'a> Running<'a> {
             metrics: self.shared.metrics.of_group(&name),
             journal: self.shared.journal.clone(),
             pulse: self.shared.pulse.clone(),
+            cores: self.shared.cores.clone(),
         };
         let config = watch::Sender::new(config.clone());
         let (handle, task) = group_task::start(config.subscribe(), context, end.clone());

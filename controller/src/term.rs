@@ -20,7 +20,7 @@ use tonic::Status;
 
 use super::{
     Config,
-    group_task::{self, Handle},
+    group_task::{self, Cores, Handle},
     journal::{Journal, refusals},
     metrics::Metrics,
     pulse::Pulse,
@@ -47,18 +47,21 @@ pub(crate) struct SharedState {
     pub(crate) metrics: Metrics,
     pub(crate) journal: Arc<Journal>,
     pub(crate) pulse: Arc<Pulse>,
+    pub(crate) cores: Cores,
     /// The first group that was run alone. Cars and panels that name no group have learnt its floors.
     pub(crate) first_alone: Arc<OnceLock<Arc<Building>>>,
 }
 
 impl SharedState {
     pub(crate) fn new(metrics: Metrics, journal: Arc<Journal>) -> Self {
+        let pulse = Arc::<Pulse>::default();
         Self {
             groups: watch::Sender::default(),
             store_fault: watch::Sender::default(),
             metrics,
             journal,
-            pulse: Arc::default(),
+            cores: Cores::new(pulse.clone()),
+            pulse,
             first_alone: Arc::default(),
         }
     }

@@ -115,6 +115,20 @@ tests:
         eval_time: 15m
         exp_samples: []
 
+  - name: a controller that stays behind, and one that froze once
+    interval: 1m
+    input_series:
+      - {series: 'hoistway_held_up_seconds_total{instance="behind"}', values: '0+6x20'}
+      - {series: 'hoistway_held_up_seconds_total{instance="froze"}', values: '0 0 50x18'}
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 5m
+        exp_samples: []
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - {labels: '{alertname="HoistwayOverloaded", instance="behind"}', value: 1}
+
   - name: a certificate with under 30 days left
     interval: 1m
     input_series:

@@ -58,6 +58,14 @@ groups:
           summary: The controller at {{ $labels.instance }} is dropping events from its journal.
           description: Its disk is full or slow.
 
+      - alert: HoistwayOverloaded
+        expr: rate(hoistway_held_up_seconds_total[5m]) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: The controller at {{ $labels.instance }} is behind with its work.
+          description: Give it more cores, or fewer groups.
+
       - alert: HoistwayCertificateExpiring
         expr: hoistway_certificate_left_seconds < 30 * 86400
         labels: {severity: warning}

@@ -16,7 +16,7 @@ mod watchers;
 use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
-use hoistway_dispatch::Kind;
+use hoistway_dispatch::{Decision, Kind, Snapshot};
 use hoistway_group::{End, Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
 use hoistway_store::{Alert, FORMAT_WITH_KEYPADS, Served};
@@ -41,6 +41,7 @@ use self::{
 pub(crate) use self::{
     handle::Handle,
     links::{Feed, LinkId},
+    planner::Cores,
     presses::MAX_ID_BYTES,
 };
 use super::{
@@ -64,6 +65,13 @@ pub(crate) struct Context {
     pub(crate) metrics: GroupMetrics,
     pub(crate) journal: Arc<Journal>,
     pub(crate) pulse: Arc<Pulse>,
+    pub(crate) cores: Cores,
+}
+
+impl Context {
+    fn planner(&self, GroupConfig { building, settings }: &GroupConfig) -> Planner {
+        Planner::new(building.clone(), settings, self.cores.clone(), self.metrics.clone())
+    }
 }
 
 /// A group, with all that ties it to the network, the clock and the store.
@@ -120,7 +128,7 @@ pub(crate) fn start(
 }
 
 impl GroupTask {
-    fn new(GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
+    fn new(config @ GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
         let now = context.clock.now();
         context.metrics.cars.set(building.cars().len() as i64);
         let mut group = Group::new(building.clone(), settings, context.setup, now);
@@ -133,11 +141,7 @@ impl GroupTask {
             group,
             answers: Answers::default(),
             dispatcher: settings.dispatcher,
-            planner: Planner::new(
-                building.clone(),
-                settings,
-                context.metrics.decision_time.clone(),
-            ),
+            planner: context.planner(config),
             allowed_for: context.pulse.lost(Instant::now()),
             context,
             links: Links::new(building),
@@ -179,10 +183,7 @@ impl GroupTask {
                     let config = config.borrow_and_update().clone();
                     self.perform(|task, now| task.retune(config, now));
                 }
-                planned = self.planner.finished() => {
-                    let (snapshot, decision) = planned?;
-                    self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
-                }
+                plan = self.planner.finished() => self.apply(plan?),
                 () = clock.sleep_until(self.group.next_wake().min(aged)) => self.update_gauges(clock.now()),
             }
             // What is already queued goes first: it may be a heartbeat, and one plan can cover it.
@@ -193,7 +194,9 @@ impl GroupTask {
             if self.group.next_wake() <= clock.now() {
                 self.perform(Self::advance);
             }
-            self.planner.start_if_idle(|| self.group.poll_snapshot(clock.now()));
+            while let Some(plan) = self.planner.plan(|| self.group.poll_snapshot(clock.now())) {
+                self.apply(plan);
+            }
         }
     }
 
@@ -251,6 +254,10 @@ impl GroupTask {
         self.update_gauges(now);
     }
 
+    fn apply(&mut self, (snapshot, decision): (Snapshot, Decision)) {
+        self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
+    }
+
     fn allow_for_pauses(&mut self, now: Time) {
         let pause = self.context.pulse.lost(Instant::now()).saturating_sub(self.allowed_for);
         if !pause.is_zero() {
@@ -260,11 +267,10 @@ impl GroupTask {
     }
 
     /// Any search that is running is given up, since its times are no longer the cars'.
-    fn retune(&mut self, GroupConfig { building, settings }: GroupConfig, now: Time) {
-        let decision_time = self.context.metrics.decision_time.clone();
-        self.planner = Planner::new(building.clone(), &settings, decision_time);
-        self.dispatcher = settings.dispatcher;
-        self.group.retune(building, &settings, now);
+    fn retune(&mut self, config: GroupConfig, now: Time) {
+        self.planner = self.context.planner(&config);
+        self.dispatcher = config.settings.dispatcher;
+        self.group.retune(config.building, &config.settings, now);
         self.warn_of_open_floors();
     }
 
@@ -330,8 +336,9 @@ mod tests {
         ));
         let metrics = crate::Metrics::new().unwrap();
         let journal = Journal::start(None, 1.0, &metrics).unwrap();
-        let (metrics, pulse) = (metrics.of_group("office"), Arc::default());
-        let context = Context { setup, clock, store, metrics, journal, pulse };
+        let (metrics, pulse) = (metrics.of_group("office"), Arc::<Pulse>::default());
+        let cores = Cores::new(pulse.clone());
+        let context = Context { setup, clock, store, metrics, journal, pulse, cores };
         let (_, config) = watch::channel(GroupConfig { building, settings: Default::default() });
         let (group, task) = start(config, context, CancellationToken::new());
         tokio::spawn(task);
