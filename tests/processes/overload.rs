@@ -9,11 +9,14 @@ use hoistway_proto::current::v1::{
 };
 use hoistway_wire::encode;
 use nix::sys::signal::Signal;
-use tokio::{sync::mpsc, time::interval};
+use tokio::{
+    sync::mpsc,
+    time::{interval, timeout},
+};
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::Code;
+use tonic::{Code, Status};
 
-use crate::harness::{Certs, Controller};
+use crate::harness::{Certs, Controller, PATIENCE};
 
 #[tokio::test]
 async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_its_own() {
@@ -38,11 +41,11 @@ async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_i
     }
     assert_eq!(controller.process.logs("car left"), [] as [serde_json::Value; 0]);
 
-    let ended = loop {
-        if let Err(status) = replies.message().await {
-            break status;
-        }
+    let end = async {
+        while replies.message().await?.is_some() {}
+        Ok::<_, Status>(())
     };
+    let ended = timeout(PATIENCE, end).await.unwrap().unwrap_err();
     assert_eq!(ended.code(), Code::DeadlineExceeded, "{ended}");
 }
 

@@ -6,6 +6,7 @@ mod handle;
 pub(crate) mod keypads;
 mod links;
 mod locks;
+mod pauses;
 mod planner;
 mod presses;
 pub(crate) mod reservations;
@@ -34,6 +35,7 @@ use self::{
     events::Events,
     handle::Job,
     links::Links,
+    pauses::Pauses,
     planner::Planner,
     presses::Presses,
     watchers::{Endings, Watchers},
@@ -69,6 +71,11 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// The building time for which the controller has been held up, in all.
+    fn lost_s(&self) -> f64 {
+        self.pulse.lost(Instant::now()).as_secs_f64() * self.clock.time_scale()
+    }
+
     fn planner(&self, GroupConfig { building, settings }: &GroupConfig) -> Planner {
         Planner::new(building.clone(), settings, self.cores.clone(), self.metrics.clone())
     }
@@ -91,8 +98,7 @@ pub(crate) struct GroupTask {
     events: Events,
     /// Whether a car has been sent an assignment since the task last gave way.
     has_assigned: bool,
-    /// How much of the controller's lost time the cars have been allowed for.
-    allowed_for: Duration,
+    pauses: Pauses,
 }
 
 /// A group's task, which runs until `end`, and the way in to it. The task takes up each change to
@@ -142,7 +148,7 @@ impl GroupTask {
             answers: Answers::default(),
             dispatcher: settings.dispatcher,
             planner: context.planner(config),
-            allowed_for: context.pulse.lost(Instant::now()),
+            pauses: Pauses::new(context.lost_s(), now),
             context,
             links: Links::new(building),
             presses: Presses::default(),
@@ -204,7 +210,7 @@ impl GroupTask {
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
         self.catch_up_journal();
         let now = self.context.clock.now();
-        self.allow_for_pauses(now);
+        self.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now));
         job(self, now);
         let mut endings = Endings::default();
         while let Some(output) = self.group.poll_output() {
@@ -256,14 +262,6 @@ impl GroupTask {
 
     fn apply(&mut self, (snapshot, decision): (Snapshot, Decision)) {
         self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
-    }
-
-    fn allow_for_pauses(&mut self, now: Time) {
-        let pause = self.context.pulse.lost(Instant::now()).saturating_sub(self.allowed_for);
-        if !pause.is_zero() {
-            self.allowed_for += pause;
-            self.group.allow_for_pause(pause.as_secs_f64() * self.context.clock.time_scale(), now);
-        }
     }
 
     /// Any search that is running is given up, since its times are no longer the cars'.

@@ -135,10 +135,10 @@ impl Group {
 
     /// The driver itself could not listen for so many seconds, since it last called the group. That
     /// time counts neither as a car's silence nor as its lack of progress.
-    pub fn allow_for_pause(&mut self, pause_s: f64, now: Time) {
+    pub fn allow_for_pause(&mut self, pause_s: f64) {
         for member in &mut self.members {
             if let Some(link) = &mut member.link {
-                link.heard = (link.heard + pause_s).min(now);
+                link.heard = link.heard + pause_s;
             }
             member.watchdog.postpone(pause_s);
         }
