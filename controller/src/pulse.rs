@@ -16,6 +16,9 @@ const PERIOD: Duration = Duration::from_millis(100);
 const TOLERANCE: Duration = Duration::from_millis(20);
 /// For how long after a late beat the controller saves effort.
 const RECOVERY: Duration = Duration::from_secs(1);
+/// The log tells of a spell in which this much is lost, but not more often than once a minute.
+const WORTH_TELLING: Duration = Duration::from_millis(500);
+const TELL_EVERY: Duration = Duration::from_secs(60);
 
 #[derive(Debug, Default)]
 pub(crate) struct Pulse(Mutex<Beats>);
@@ -32,8 +35,17 @@ struct Beats {
 impl Pulse {
     /// Run this as a task of its own, so that it waits its turn among the others.
     pub(crate) async fn keep_beating(&self, held_up_s: Counter) -> Infallible {
+        let (mut in_spell, mut quiet_until) = (Duration::ZERO, Instant::now());
         loop {
-            held_up_s.inc_by(self.beat(Instant::now()).as_secs_f64());
+            let now = Instant::now();
+            let late = self.beat(now);
+            held_up_s.inc_by(late.as_secs_f64());
+            in_spell = if self.is_busy(now) { in_spell + late } else { Duration::ZERO };
+            if in_spell >= WORTH_TELLING && now >= quiet_until {
+                let lost_ms = std::mem::take(&mut in_spell).as_millis() as u64;
+                tracing::warn!(lost_ms, "the controller was held up, by a freeze or by overload");
+                quiet_until = now + TELL_EVERY;
+            }
             sleep(PERIOD).await;
         }
     }

@@ -40,6 +40,7 @@ async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_i
         }
     }
     assert_eq!(controller.process.logs("car left"), [] as [serde_json::Value; 0]);
+    controller.process.logged("the controller was held up, by a freeze or by overload");
 
     let end = async {
         while replies.message().await?.is_some() {}
