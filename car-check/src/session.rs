@@ -278,7 +278,7 @@ impl Session {
             Ok(FromCar::Hello(_)) => Err("it sent a second hello".to_owned()),
             Err(cause) => Err(cause),
         };
-        let allowed = self.allowance.spend("states").map_err(|status| describe(&status));
+        let allowed = self.allowance.spend("states a second").map_err(|status| describe(&status));
         let state = allowed.and(state);
         (self.state, self.heard) = (state.map_err(|cause| self.break_off(cause))?, Instant::now());
         self.has_braked |= self.state.braking;

@@ -75,7 +75,9 @@ impl SharedState {
         let groups = self.groups()?;
         let names: Vec<String> = groups.seen_by(peer).map(str::to_owned).collect();
         if names.is_empty() {
-            return Err(Status::permission_denied("this certificate may watch no group"));
+            return Err(Status::permission_denied(
+                "this certificate may watch no group; use a viewer's or an operator's, and not that of a controller or a car",
+            ));
         }
         Ok(names)
     }

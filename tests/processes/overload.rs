@@ -71,6 +71,6 @@ async fn new_connections_do_not_renew_the_allowance_of_a_certificate_and_others_
     };
     assert!(served >= 4, "a burst is of four seconds' worth");
     assert_eq!(refusal.code(), Code::ResourceExhausted);
-    assert!(refusal.message().contains("1 requests under a certificate"), "{refusal}");
+    assert!(refusal.message().contains("1 requests a second under a certificate"), "{refusal}");
     ask_anew("panel").await.unwrap();
 }

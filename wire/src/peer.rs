@@ -35,10 +35,10 @@ impl Allowance {
         Self { per_s, limiter: RateLimiter::direct(quota) }
     }
 
-    /// Counts one more of `what`, or refuses it.
-    pub fn spend(&self, what: &str) -> Result<(), Status> {
+    /// Counts one more, or refuses it. `rate` names what is limited, as in `states a second`.
+    pub fn spend(&self, rate: &str) -> Result<(), Status> {
         self.limiter.check().map_err(|_| {
-            Status::resource_exhausted(format!("past the limit of {} {what} a second", self.per_s))
+            Status::resource_exhausted(format!("past the limit of {} {rate}", self.per_s))
         })
     }
 }
@@ -110,9 +110,9 @@ impl Peer {
 
     /// Counts a request, unless it is from a stranger or is one too many.
     pub fn admit(&self) -> Result<(), Status> {
-        self.requests.spend("requests on a connection")?;
+        self.requests.spend("requests a second on a connection")?;
         if let Some(shared) = &self.shared_requests {
-            shared.spend("requests under a certificate")?;
+            shared.spend("requests a second under a certificate")?;
         }
         self.rights.check_known()
     }

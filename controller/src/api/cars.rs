@@ -75,7 +75,7 @@ async fn relay_states(
             state = read_state(&mut inbound, &group.building) => state,
             _ = feed.wait_for(Result::is_err) => return Ok(()),
         };
-        match allowance.spend("states").and(state) {
+        match allowance.spend("states a second").and(state) {
             Ok(state) => group.tell(move |task, now| task.report(link, state, now)).await?,
             Err(why) => return group.tell(move |task, now| task.leave(link, why, now)).await,
         }
