@@ -49,6 +49,9 @@ impl Half {
 
 /// Reads `[date] h:mm[:ss[.f]] [am|pm] [zone]`. A `half` from another column fills in for none.
 pub(super) fn parse(text: &str, half: Option<Half>) -> Option<Stamp> {
+    if is_period(text) {
+        return None;
+    }
     let text = text.to_ascii_lowercase();
     let text = if text.contains(':') { text } else { with_colons(&text, half.is_some())? };
     let is_clock = |c: char| c.is_ascii_digit() || matches!(c, ':' | '.' | ',');
@@ -77,6 +80,22 @@ pub(super) fn parse(text: &str, half: Option<Half>) -> Option<Stamp> {
         has_zone: !zone.is_empty(),
         is_short: seconds.is_none() && hours == 0 && own_half.or(half).is_none(),
     })
+}
+
+/// Whether it ends as `08:00-08:05` does. After a date, an end that could be a zone is one.
+pub(super) fn is_period(text: &str) -> bool {
+    let minutes = |clock: &str| {
+        let (hours, minutes) = clock.trim().split_once(':')?;
+        Some(60 * whole(hours)? + whole(minutes)?)
+    };
+    let check = || {
+        let (start, end) = text.rsplit_once(['-', '–'])?;
+        let (date, start) = start.trim().rsplit_once([' ', 'T']).unwrap_or(("", start));
+        let (end, start) = (minutes(end)?, minutes(start)?);
+        let is_zone = !date.is_empty() && end % 30 == 0 && end <= 12 * 60;
+        Some(end > start && !is_zone)
+    };
+    check().unwrap_or(false)
 }
 
 /// Reads `m:ss[.f]`.

@@ -21,6 +21,7 @@ const YEAR_S: f64 = 365.25 * 86_400.0;
 const LIKELY_YEARS: std::ops::Range<u32> = 2010..2045;
 /// A log in order of service steps back by less than this.
 const STEP_BACK_S: f64 = 600.0;
+const SURVEY_STEP_S: f64 = 300.0;
 
 /// The numbers of a time column, as they are written.
 pub(super) struct Numbers<I> {
@@ -208,6 +209,20 @@ pub(super) fn unused_entrances(trips: &[Trip], building: &Building) -> Option<Do
         Doubt::new(format!(
             "no trip starts or ends at an entrance such as {main}; check that the file names the \
              floors as the building does"
+        ))
+    })
+}
+
+/// A survey often counts the people of each five minutes, and gives each count one time.
+pub(super) fn counts_by_period(trips: &[Trip]) -> Option<Doubt> {
+    let start = trips.first()?.at;
+    let is_on_the_step = trips.iter().all(|trip| (trip.at - start) % SURVEY_STEP_S == 0.0);
+    let instants = trips.chunk_by(|a, b| a.at == b.at).count();
+    (is_on_the_step && instants > 1 && trips.len() >= ENOUGH_ROWS.max(3 * instants)).then(|| {
+        Doubt::new(format!(
+            "all {} people come at only {instants} instants; if the rows count periods, their waits \
+             will be too long, so give each trip its time, or play the counts as a profile",
+            trips.len()
         ))
     })
 }

@@ -72,6 +72,12 @@ impl Moment {
     /// `unit` is that of the column, if anything gives it.
     pub(super) fn parse(when: When<'_>, unit: Option<TimeUnit>) -> Result<Self, String> {
         let cell = unwrapped(when.time);
+        if clock::is_period(cell) {
+            return Err(format!(
+                "{} is a period; give each trip its time, or play counts by period as a profile",
+                quoted(cell)
+            ));
+        }
         let date = when.date.and_then(|date| date::parse_cell(unwrapped(date)));
         let half =
             |cell| Half::parse(cell).ok_or_else(|| format!("{} is not AM or PM", quoted(cell)));

@@ -42,6 +42,28 @@ fn numbers_that_are_unlikely_as_seconds_are_offered_another_unit() {
 }
 
 #[test]
+fn a_period_is_refused_and_is_not_taken_for_a_time_with_a_zone() {
+    for period in ["08:00-08:05", "8:00-9:00", "08:00 – 08:30", "2025-03-31 13:00-13:30"] {
+        let error = guess(file("time", [period])).unwrap_err().to_string();
+        assert!(error.contains("is a period"), "{error}");
+    }
+    for zoned in [
+        ["08:00-05:00", "08:00-06:00"],
+        ["04:00:00-05:00", "04:00:00-06:00"],
+        ["2025-03-31T07:00-08:00", "2025-03-31 07:00-09:00"],
+    ] {
+        assert_eq!(times(&guess(file("time", zoned)).unwrap()), [0.0, 3600.0]);
+    }
+}
+
+#[test]
+fn counts_of_periods_are_doubted() {
+    let counts = |last| format!("time,from,to,count\n8:00,G,5,20\n8:05,G,5,30\n{last},G,5,8\n");
+    assert!(doubts(&counts("8:15")).contains("all 58 people come at only 3 instants"));
+    assert!(!doubts(&counts("8:16")).contains("instants"));
+}
+
+#[test]
 fn plausible_times_get_no_word() {
     for text in [
         file("time", [0, 10, 20]),

@@ -177,6 +177,7 @@ impl<'a> Reading<'a> {
         };
         let trips = self.times.finish(uses_dates, self.table.has_month_first())?;
         doubts.extend(implausible::unused_entrances(&trips, self.building));
+        doubts.extend(implausible::counts_by_period(&trips));
         Ok(PassengerFile { trips, facts, doubts })
     }
 
