@@ -33,8 +33,10 @@ pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
     let people = building.occupancy();
     let travel =
         building.travel_m().map(|m| format!("{m:.1} m from the lowest floor to the highest"));
+    let heights = building.floor_heights_m().map(|(floor, m)| (floor, (100.0 * m).round() / 100.0));
     let mut lines = vec![
         ("Travel", travel.unwrap_or_default()),
+        ("Floor heights", by_floor(building, &heights.collect(), " m")),
         (PEOPLE, by_floor(building, &people.population, "")),
         (ENTRANCES, by_floor(building, &people.entrance_share, "%")),
         ("Amenity shares", by_floor(building, &people.amenity_share, "%")),
@@ -97,6 +99,16 @@ mod tests {
     fn floors_with_as_many_people_are_named_together() {
         let text = BUILT_IN[0].1.replace("\"1..15\" = 60", "\"1..9\" = 60, 12 = 200");
         let lines = details(&BuildingFile::parse("office", text.as_bytes()).unwrap().building);
-        assert_eq!(lines[1], ("People by floor", "60 at each of 1 to 9; 200 at 12".to_owned()));
+        assert_eq!(lines[2], ("People by floor", "60 at each of 1 to 9; 200 at 12".to_owned()));
+    }
+
+    #[test]
+    fn so_are_floors_of_one_height() {
+        let text = "[building]\nname = 'x'\nfloors = ['G', '1..5']\n\
+            floor_height_m = [5.5, 3.9, 3.9, 3.9, 3.9]\n\
+            [[cars]]\nids = ['A']\ncapacity = 8\nmotion = { floor_s = 2 }\n\
+            doors = { open_s = 2, close_s = 2, dwell_s = 2, transfer_s = 1 }";
+        let lines = details(&BuildingFile::parse("x", text.as_bytes()).unwrap().building);
+        assert_eq!(lines[1], ("Floor heights", "5.5 m at G; 3.9 m at each of 1 to 4".to_owned()));
     }
 }

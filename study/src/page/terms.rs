@@ -61,8 +61,8 @@ pub(crate) const OPERATION: &[Term] = &[
     ),
 ];
 
-/// For a sizing.
-pub(crate) const SIZING: &[Term] = &[
+/// For a sizing that has been calculated.
+pub(crate) const CALCULATION: &[Term] = &[
     (
         "Carries",
         "The handling capacity by the classical up-peak calculation: the share of the population that the cars can take up in five minutes.",
@@ -71,6 +71,10 @@ pub(crate) const SIZING: &[Term] = &[
         "Up-peak interval",
         "The time between two cars at the entrance by the same calculation, with the cars only as full as the required demand makes them. A simulated interval is longer where cars wait for people, or have other work.",
     ),
+];
+
+/// For any sizing.
+pub(crate) const SIZING: &[Term] = &[
     ("Failing", "The design misses a limit at the required demand."),
     (
         "Marginal",

@@ -45,7 +45,8 @@ impl Sizing {
             }
         }
         self.write_best(&mut page)?;
-        Ok(page.close(&[terms::SIZING, terms::COMMON, terms::OPERATION]))
+        let calculation = if self.is_calculated() { terms::CALCULATION } else { &[] };
+        Ok(page.close(&[calculation, terms::SIZING, terms::COMMON, terms::OPERATION]))
     }
 
     fn what_best_is(&self) -> &'static str {

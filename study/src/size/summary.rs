@@ -117,10 +117,13 @@ impl Sizing {
             .collect()
     }
 
+    pub(super) fn is_calculated(&self) -> bool {
+        self.designs.iter().any(|it| it.calculation.is_some())
+    }
+
     /// A header, and then a row for each design, at the required demand.
     pub fn table(&self) -> Vec<Vec<String>> {
-        let is_calculated = self.designs.iter().any(|it| it.calculation.is_some());
-        let cells = |design| cells(design, is_calculated).into_iter();
+        let cells = |design| cells(design, self.is_calculated()).into_iter();
         let header = cells(&self.designs[0]).map(|cell| cell.0).collect();
         let rows = self.designs.iter().map(|design| cells(design).map(|cell| cell.1).collect());
         [header].into_iter().chain(rows).collect()
@@ -129,7 +132,7 @@ impl Sizing {
     /// Says why the calculation has judged no design, where the criteria asked for it.
     pub fn note(&self) -> Option<String> {
         let reasons = self.exceptions.join(" or ");
-        (!reasons.is_empty()).then(|| format!("The calculation does not apply to a group with {reasons}, so every design is judged by simulation alone."))
+        (!reasons.is_empty()).then(|| format!("The calculation does not apply to a group with {reasons}, so every design is judged by simulation alone. That is often the more lenient test, and may pass fewer cars."))
     }
 }
 

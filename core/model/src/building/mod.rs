@@ -161,6 +161,11 @@ impl Building {
         Some(self.layout.levels_m.last()? - self.layout.levels_m.first()?)
     }
 
+    /// From each floor to the next, if it gives its heights.
+    pub fn floor_heights_m(&self) -> impl Iterator<Item = (Floor, f64)> {
+        self.floors().zip(self.layout.levels_m.windows(2).map(|pair| pair[1] - pair[0]))
+    }
+
     /// The first of its entrances.
     #[inline]
     pub fn main_entrance(&self) -> Floor {
