@@ -53,12 +53,13 @@ pub(crate) fn evolve(space: &mut Space, settings: &Settings, rng: &mut impl Rng)
 }
 
 /// The plan in force, and plans that differ from it in more and more of their calls. In a hard
-/// search, the others are plans in sectors.
+/// search, the others are plans in sectors. With many cars those are dear, so they get only half the budget.
 fn first_generation(space: &mut Space, size: usize, rng: &mut impl Rng) -> Vec<Candidate> {
     let (mut population, is_hard) = (vec![space.best().clone()], space.effort() > HARD_EFFORT);
+    let kept_back = space.evaluations_left() / 2;
     while population.len() < size && !space.is_spent() {
         let share = ((population.len() - 1) as f64 / size as f64).sqrt();
-        population.push(match is_hard {
+        population.push(match is_hard && space.evaluations_left() > kept_back {
             true => in_sectors(space, rng),
             false => scrambled(space, population[0].plan.clone(), share, rng),
         });
@@ -142,6 +143,14 @@ mod tests {
             assert!(population.is_sorted_by_key(|it| it.cost));
             assert!(population.iter().any(|it| it.plan == start));
         });
+    }
+
+    #[test]
+    fn plans_in_sectors_leave_the_later_generations_a_share_of_the_budget() {
+        let limits = Limits { evaluations: 140, ..Limits::AMPLE };
+        let tried = Scene::random(1, 12)
+            .evaluations(limits, |space| drop(first_generation(space, 21, &mut seeded(1))));
+        assert_eq!(tried, 10 * 7 + 10);
     }
 
     #[test]

@@ -117,6 +117,10 @@ impl<'a> Space<'a> {
         self.limits.evaluations == 0 || self.movable.is_empty()
     }
 
+    pub(super) fn evaluations_left(&self) -> u32 {
+        self.limits.evaluations
+    }
+
     pub(super) fn candidates(&self, call: usize) -> CarSet {
         self.snapshot.calls[call].candidates
     }
