@@ -53,7 +53,7 @@ pub(crate) async fn keeps_its_lease(car: &mut Session) -> Outcome {
     car.hang_up();
     car.await_rejoin_as_it_was().await?;
     let has_ended = car.follow(SHORT_LEASE + SILENCE, |it| Ok(it.holds_for.is_none())).await?;
-    ensure(has_ended, "it stayed reserved after left_s had passed")?;
+    ensure(has_ended, "it stayed reserved after left_s had passed, in building time")?;
     ensure(
         began.elapsed() >= SHORT_LEASE - SILENCE,
         "it ended its reservation before left_s had passed",

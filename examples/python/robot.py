@@ -1,6 +1,7 @@
 """A delivery robot that reserves a car, rides it to another floor, and releases it."""
 
 import argparse
+import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -19,13 +20,18 @@ WORTH_RETRYING = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED
 
 def send(attempt: Callable[[], Reply]) -> Reply:
     """Try until a controller answers, or the lease is over. Every request may be repeated."""
-    gives_up = time.monotonic() + LEASE_S
+    gives_up, has_warned = time.monotonic() + LEASE_S, False
     while True:
         try:
             return attempt()
         except grpc.RpcError as error:
-            if error.code() not in WORTH_RETRYING or time.monotonic() > gives_up:
+            if error.code() not in WORTH_RETRYING:
                 raise SystemExit(f"refused: {error.details()}") from None
+            if time.monotonic() > gives_up:
+                raise SystemExit(f"no controller answered for {LEASE_S} s") from None
+            if not has_warned:
+                print(f"no answer, so trying again: {error.details()}", file=sys.stderr)
+                has_warned = True
         time.sleep(RENEWAL_PERIOD_S)
 
 
