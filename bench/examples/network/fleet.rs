@@ -20,6 +20,8 @@ use crate::{
 
 /// People come for this long. The run goes on until all have arrived.
 const TRAFFIC: Duration = Duration::from_secs(120);
+/// A dropped car does not join again, so its group might never finish.
+const LONGEST_RUN: Duration = Duration::from_secs(420);
 /// The busy loops run for this long, in the middle of that.
 const RIVALRY: Duration = Duration::from_secs(60);
 const PROBE_PERIOD: Duration = Duration::from_millis(10);
@@ -67,14 +69,20 @@ impl Fleet {
         let remotes = joined.collect::<Result<Vec<_>>>()?;
 
         let minutes = TRAFFIC.as_secs_f64() / 60.0;
-        let runs =
-            Vec::from_iter(remotes.into_iter().map(|it| thread::spawn(move || it.play(minutes))));
+        let (deadline, (finished, runs)) = (Instant::now() + LONGEST_RUN, mpsc::channel());
+        for remote in remotes {
+            let finished = finished.clone();
+            thread::spawn(move || drop(finished.send(remote.play(minutes))));
+        }
         let lateness = probe_lateness(runtime);
         let [controller_cores, driver_cores, etcd_cores] = self.cores_in_traffic(&controller)?;
         let lateness = lateness.try_iter().collect();
         let mut all = Played::default();
-        for run in runs {
-            all.add(run.join().map_err(|_| anyhow!("a group's thread panicked"))??);
+        for left in (1..=groups).rev() {
+            let run = runs.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+            all.add(
+                run.map_err(|_| anyhow!("the fleet did not hold: {left} groups never finished"))??,
+            );
         }
 
         let Played { to_assignment, to_reply, dropped, refused, undelivered } = all;
