@@ -27,6 +27,7 @@ struct Link {
     serial: u64,
     feed: Option<watch::Sender<Result<Assignment, Status>>>,
     passenger_url: String,
+    last_state: Option<CarState>,
 }
 
 impl Links {
@@ -74,7 +75,12 @@ impl GroupTask {
         let (sender, feed) = watch::channel(Ok(self.group.assignment(car).clone()));
         let link = &mut self.links.0[car.index()];
         let serial = link.serial + 1;
-        *link = Link { serial, feed: Some(sender), passenger_url: hello.passenger_url };
+        *link = Link {
+            serial,
+            feed: Some(sender),
+            passenger_url: hello.passenger_url,
+            last_state: None,
+        };
         let welcome = v1::Welcome {
             building: Some(encode::building(self.group.building())),
             car_index: car.0.into(),
@@ -89,6 +95,11 @@ impl GroupTask {
 
     pub(crate) fn report(&mut self, link: LinkId, state: CarState, now: Time) {
         if self.links.is_current(link) {
+            let last = &mut self.links.0[link.car.index()].last_state;
+            self.watchers.is_routine_step = last.as_ref() == Some(&state);
+            if !self.watchers.is_routine_step {
+                *last = Some(state.clone());
+            }
             self.group.report(link.car, state, now);
         }
     }

@@ -212,8 +212,9 @@ impl GroupTask {
         let now = self.context.clock.now();
         self.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now));
         job(self, now);
-        let mut endings = Endings::default();
+        let (mut endings, mut had_output) = (Endings::default(), false);
         while let Some(output) = self.group.poll_output() {
+            had_output = true;
             match output {
                 Output::Assign(car, assignment) => {
                     self.links.assign(car, assignment);
@@ -254,13 +255,14 @@ impl GroupTask {
                 }
             }
         }
-        self.tell_watchers(endings, now);
+        self.tell_watchers(endings, had_output, now);
         self.save(now);
         self.events.untold_step = Some(now);
         self.update_gauges(now);
     }
 
     fn apply(&mut self, (snapshot, decision): (Snapshot, Decision)) {
+        self.watchers.is_routine_step = true;
         self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
     }
 

@@ -28,9 +28,18 @@ pub(super) struct Watchers {
     queues: Vec<mpsc::Sender<Item>>,
     /// What they have all been told.
     told: v1::Group,
+    /// The step under way is a heartbeat or a plan. Unless it has an output, only time has passed.
+    pub(super) is_routine_step: bool,
 }
 
 impl Watchers {
+    /// Whether the step that is ending calls for a look at the group. That costs far more than a heartbeat.
+    fn wants_look(&mut self, had_output: bool, now: Time) -> bool {
+        let is_idle = std::mem::take(&mut self.is_routine_step) && !had_output;
+        let since_s = now.0 - self.told.clock.unwrap_or_default().time_s;
+        !self.queues.is_empty() && (!is_idle || since_s >= ARRIVAL_STEP_S)
+    }
+
     fn add(&mut self, snapshot: v1::Group) -> mpsc::Receiver<Item> {
         self.publish(snapshot, Endings::default());
         let (queue, updates) = mpsc::channel(BACKLOG + 1);
@@ -88,8 +97,8 @@ impl GroupTask {
         Ok(self.watchers.add(self.describe(now)))
     }
 
-    pub(super) fn tell_watchers(&mut self, endings: Endings, now: Time) {
-        if !self.watchers.queues.is_empty() {
+    pub(super) fn tell_watchers(&mut self, endings: Endings, had_output: bool, now: Time) {
+        if self.watchers.wants_look(had_output, now) {
             self.watchers.publish(self.view(now), endings);
         }
     }
@@ -117,6 +126,18 @@ mod tests {
         let backlog: Vec<Item> = iter::from_fn(|| slow.try_recv().ok()).collect();
         assert_eq!(backlog.len(), BACKLOG + 1);
         assert_eq!(backlog[BACKLOG].as_ref().unwrap_err().code(), tonic::Code::ResourceExhausted);
+    }
+
+    #[test]
+    fn a_routine_step_with_no_output_gets_a_look_only_once_an_arrival_could_have_drifted() {
+        let mut watchers = Watchers::default();
+        let _updates = watchers.add(v1::Group::default());
+        let mut step = |is_routine, had_output, now| {
+            watchers.is_routine_step = is_routine;
+            watchers.wants_look(had_output, Time(now))
+        };
+        assert!(!step(true, false, 0.9));
+        assert!(step(true, false, 1.0) && step(true, true, 0.1) && step(false, false, 0.1));
     }
 
     #[test]
