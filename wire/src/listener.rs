@@ -10,7 +10,7 @@ use hyper_util::{
 };
 use tokio::{
     io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncWrite},
-    net::{TcpListener, TcpStream},
+    net::{TcpListener, TcpSocket, TcpStream},
     task::JoinSet,
     time::{Instant, sleep, timeout, timeout_at},
 };
@@ -29,6 +29,8 @@ pub const MAX_REQUEST_BYTES: usize = 64 * 1024;
 
 /// Enough for every car of the most groups, each on a connection of its own.
 const MOST_CONNECTIONS: usize = 20_000;
+/// Connections that may wait to be accepted. After a restart, every car comes at once.
+const BACKLOG: u32 = 4096;
 /// Requests in flight on a connection. It is above a [`Peer`]'s limit on streams, so that a client
 /// that passes that one is told so, and not left to queue.
 const MOST_IN_FLIGHT: u32 = 256;
@@ -88,7 +90,7 @@ impl Listener {
             Security::Tls(_) => return Err(failed(io::Error::other("it has no certificate"))),
             Security::Loopback | Security::Insecure => None,
         };
-        let socket = TcpListener::bind(address).await.map_err(failed)?;
+        let socket = listen(address).map_err(failed)?;
         Ok(Self {
             address: socket.local_addr().map_err(failed)?,
             socket,
@@ -191,6 +193,13 @@ impl Listener {
     }
 }
 
+fn listen(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    socket.set_reuseaddr(true)?;
+    socket.bind(address)?;
+    socket.listen(BACKLOG)
+}
+
 struct Server {
     http: auto::Builder<TokioExecutor>,
     tls: Option<Credentials>,
@@ -284,6 +293,15 @@ impl Server {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[tokio::test]
+    async fn hundreds_may_connect_before_any_is_accepted() {
+        let (listener, mut cars) = (Listener::loopback().await.unwrap(), Vec::new());
+        for _ in 0..300 {
+            let connected = timeout(ANONYMOUS_LIFE, TcpStream::connect(listener.address())).await;
+            cars.push(connected.unwrap().unwrap());
+        }
+    }
 
     #[tokio::test]
     async fn a_port_in_use_is_named() {
