@@ -3,10 +3,7 @@
 use std::{io, process, time::Duration};
 
 use nix::sys::resource::{Resource::RLIMIT_NOFILE, getrlimit, setrlimit};
-use tokio::{
-    runtime::Runtime,
-    signal::unix::{SignalKind, signal},
-};
+use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 use crate::failure::Failure;
@@ -21,7 +18,7 @@ pub(crate) fn run(
     let cannot_start = |error| Failure::Other(format!("cannot start the runtime: {error}"));
     // Each car is a connection, and the usual soft limit of 1,024 would stop at 170 groups.
     let _ = getrlimit(RLIMIT_NOFILE).and_then(|(_, most)| setrlimit(RLIMIT_NOFILE, most, most));
-    let runtime = Runtime::new().map_err(cannot_start)?;
+    let runtime = hoistway_wire::runtime().map_err(cannot_start)?;
     let outcome = runtime.block_on(async {
         let shutdown = CancellationToken::new();
         watch_signals(shutdown.clone()).map_err(cannot_start)?;

@@ -11,6 +11,7 @@ pub mod encode;
 mod error;
 mod listener;
 mod peer;
+mod runtime;
 mod servers;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub use clock::{Clock, check_time_scale};
 pub use error::{BadField, InField, describe};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer, REQUESTS_PER_CERTIFICATE};
+pub use runtime::runtime;
 pub use servers::{Backoff, BadUrl, Dialer, NeedsTls, Servers, Unreachable};
 pub use tls::{
     Authority, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations, TlsError,

@@ -15,7 +15,6 @@ mod remote;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
-use tokio::runtime::Runtime;
 
 use self::fleet::Fleet;
 
@@ -38,7 +37,7 @@ enum Table {
 }
 
 fn main() -> Result<()> {
-    let (options, runtime) = (Options::parse(), Runtime::new()?);
+    let (options, runtime) = (Options::parse(), hoistway_wire::runtime()?);
     let tables = if options.tables.is_empty() { Table::value_variants() } else { &options.tables };
     tables.iter().try_for_each(|table| match table {
         Table::Latency => runtime.block_on(latency::print()),
