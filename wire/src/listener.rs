@@ -28,7 +28,7 @@ use crate::{
 pub const MAX_REQUEST_BYTES: usize = 64 * 1024;
 
 /// Enough for every car of the most groups, each on a connection of its own.
-const MOST_CONNECTIONS: usize = 20_000;
+pub(crate) const MOST_CONNECTIONS: usize = 20_000;
 /// Connections that may wait to be accepted. After a restart, every car comes at once.
 const BACKLOG: u32 = 4096;
 /// Requests in flight on a connection. It is above a [`Peer`]'s limit on streams, so that a client
