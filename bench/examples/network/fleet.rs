@@ -9,7 +9,10 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 use clap::Args;
-use tokio::{runtime::Runtime, time::sleep};
+use tokio::{
+    runtime::Runtime,
+    time::{sleep, timeout},
+};
 
 use crate::{
     controller::{Controller, Setup, build_dir},
@@ -25,7 +28,7 @@ const LONGEST_RUN: Duration = Duration::from_secs(420);
 /// The busy loops run for this long, in the middle of that.
 const RIVALRY: Duration = Duration::from_secs(60);
 const PROBE_PERIOD: Duration = Duration::from_millis(10);
-const COLUMNS: [&str; 11] = [
+const COLUMNS: [&str; 12] = [
     "fleet",
     "calls",
     "to the first assignment, ms",
@@ -34,6 +37,7 @@ const COLUMNS: [&str; 11] = [
     "cores: controller / driver",
     "most memory, MB",
     "decisions cut short",
+    "longest silence at a car, s",
     "cars dropped",
     "calls refused",
     "people undelivered",
@@ -65,6 +69,9 @@ impl Fleet {
         let setup = Setup { groups, has_tls, has_etcd, has_keypads, ..Setup::ONE_OFFICE };
         let controller = setup.start(&build_dir()?)?;
         let panels = controller.reached_as("panel")?;
+        // A controller on etcd has its groups only a moment after it has the lease.
+        let dialled = async { timeout(Duration::from_secs(10), panels.dialer().dial()).await };
+        runtime.block_on(dialled)?;
         let joined = (0..groups).map(|it| runtime.block_on(Remote::join(&controller, &panels, it)));
         let remotes = joined.collect::<Result<Vec<_>>>()?;
 
@@ -85,7 +92,7 @@ impl Fleet {
             );
         }
 
-        let Played { to_assignment, to_reply, dropped, refused, undelivered } = all;
+        let Played { to_assignment, to_reply, silence, dropped, refused, undelivered } = all;
         let times = |times| percentiles_ms(times).map(|ms| format!("{ms:.1}")).join(" / ");
         let cells = [
             self.name(),
@@ -96,6 +103,7 @@ impl Fleet {
             format!("{controller_cores:.2} / {driver_cores:.2}"),
             format!("{:.0}", controller.process.memory_mb("VmHWM")?),
             format!("{:.2}%", 100.0 * share_cut_short(&controller.metrics()?)),
+            format!("{:.2}", silence.as_secs_f64()),
             dropped.to_string(),
             refused.to_string(),
             undelivered.to_string(),

@@ -1,6 +1,9 @@
 //! One car's stream, on a connection of its own.
 
-use std::{sync::Arc, time::Duration};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use anyhow::Result;
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
@@ -9,7 +12,11 @@ use hoistway_proto::current::v1::{
     Hello, JoinRequest, car_service_client::CarServiceClient, join_request, join_response,
 };
 use hoistway_wire::{Servers, decode, encode};
-use tokio::{sync::mpsc, task::JoinHandle, time::timeout};
+use tokio::{
+    sync::{mpsc, watch},
+    task::JoinHandle,
+    time::timeout,
+};
 use tokio_stream::wrappers::ReceiverStream;
 
 /// A car that has joined.
@@ -17,12 +24,20 @@ pub(crate) struct Link {
     /// The car sends what is put here, and heartbeats until this is dropped.
     pub(crate) states: mpsc::Sender<CarState>,
     listening: JoinHandle<()>,
+    /// When the controller was last heard, and the longest silence before that.
+    heard: watch::Receiver<(Instant, Duration)>,
 }
 
 impl Link {
     /// Whether the controller has ended the stream, or was silent for so long that a car would have.
     pub(crate) fn is_lost(&self) -> bool {
-        self.listening.is_finished()
+        self.listening.is_finished() || self.longest_silence().as_secs_f64() >= SILENCE_S
+    }
+
+    /// The driver's own delays count towards it too.
+    pub(crate) fn longest_silence(&self) -> Duration {
+        let (last, longest) = *self.heard.borrow();
+        longest.max(last.elapsed())
     }
 }
 
@@ -61,9 +76,14 @@ pub(crate) async fn join(
             }
         }
     });
+    let (hear, heard) = watch::channel((Instant::now(), Duration::ZERO));
     let listening = tokio::spawn(async move {
-        let silence = Duration::from_secs_f64(SILENCE_S);
-        while let Ok(Ok(Some(response))) = timeout(silence, responses.message()).await {
+        while let Ok(Some(response)) = responses.message().await {
+            // Nobody waits for this, so nobody is woken.
+            hear.send_if_modified(|(last, longest)| {
+                (*longest, *last) = (last.elapsed().max(*longest), Instant::now());
+                false
+            });
             if let Some(join_response::Message::Assignment(assignment)) = response.message
                 && let Ok(assignment) = decode::assignment(&assignment, &building)
             {
@@ -71,5 +91,5 @@ pub(crate) async fn join(
             }
         }
     });
-    Ok(Link { states, listening })
+    Ok(Link { states, listening, heard })
 }

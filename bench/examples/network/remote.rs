@@ -31,6 +31,8 @@ pub(crate) struct Played {
     /// From each call to the first assignment that has it, and to its reply.
     pub(crate) to_assignment: Vec<Duration>,
     pub(crate) to_reply: Vec<Duration>,
+    /// The longest for which any car heard nothing.
+    pub(crate) silence: Duration,
     /// The cars that lost their stream, the calls that failed, and the people who never arrived.
     pub(crate) dropped: usize,
     pub(crate) refused: usize,
@@ -57,6 +59,7 @@ impl Played {
     pub(crate) fn add(&mut self, other: Self) {
         self.to_assignment.extend(other.to_assignment);
         self.to_reply.extend(other.to_reply);
+        self.silence = self.silence.max(other.silence);
         self.dropped += other.dropped;
         self.refused += other.refused;
         self.undelivered += other.undelivered;
@@ -104,7 +107,8 @@ impl Remote {
         self.started = Instant::now();
         let run = Engine::new(self.building.clone(), trips, &mut self, &mut ()).run();
         let dropped = self.cars.iter().filter(|car| car.is_lost()).count();
-        Ok(Played { dropped, undelivered: run.passengers - run.delivered, ..self.played })
+        let silence = self.cars.iter().map(Link::longest_silence).max().unwrap_or_default();
+        Ok(Played { silence, dropped, undelivered: run.passengers - run.delivered, ..self.played })
     }
 
     fn wait_until(&mut self, now: Time) {
