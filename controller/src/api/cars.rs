@@ -1,6 +1,6 @@
 //! `CarService`: one stream for each car, with states coming in and assignments going out.
 
-use std::time::Duration;
+use std::{pin::pin, time::Duration};
 
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_group::HEARTBEAT_S;
@@ -70,10 +70,11 @@ async fn relay_states(
     link: LinkId,
     mut feed: Feed,
 ) -> Result<(), Status> {
+    let mut ended = pin!(async { drop(feed.wait_for(Result::is_err).await) });
     loop {
         let state = tokio::select! {
             state = read_state(&mut inbound, &group.building) => state,
-            _ = feed.wait_for(Result::is_err) => return Ok(()),
+            () = &mut ended => return Ok(()),
         };
         match allowance.spend("states a second").and(state) {
             Ok(state) => group.tell(move |task, now| task.report(link, state, now)).await?,

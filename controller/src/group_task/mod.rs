@@ -14,7 +14,7 @@ mod saving;
 mod view;
 mod watchers;
 
-use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
+use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use hoistway_dispatch::{Decision, Kind, Snapshot};
@@ -25,7 +25,7 @@ use hoistway_wire::{BadField, Clock};
 use tokio::{
     sync::{mpsc, watch},
     task::JoinError,
-    time::Instant,
+    time::{Instant, sleep},
 };
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
@@ -168,6 +168,8 @@ impl GroupTask {
         end: &CancellationToken,
     ) -> Result<(), JoinError> {
         let (clock, mut found) = (self.context.clock, self.context.store.found());
+        // These last from one heartbeat to the next, since each takes a lock to set up and to drop.
+        let (mut ended, mut alarm) = (pin!(end.cancelled()), pin!(sleep(Duration::ZERO)));
         self.perform(Self::restore);
         loop {
             // The cars' streams get their turn before the journal is told.
@@ -181,8 +183,10 @@ impl GroupTask {
             } else {
                 Time::NEVER
             };
+            let due = clock.deadline(self.group.next_wake().min(aged));
+            alarm.as_mut().reset(due + Duration::from_micros(1));
             tokio::select! {
-                () = end.cancelled() => return Ok(()),
+                () = &mut ended => return Ok(()),
                 Some(job) = jobs.recv() => self.perform(job),
                 Ok(()) = found.changed() => self.perform(Self::take_found),
                 Ok(()) = config.changed() => {
@@ -190,7 +194,7 @@ impl GroupTask {
                     self.perform(|task, now| task.retune(config, now));
                 }
                 plan = self.planner.finished() => self.apply(plan?),
-                () = clock.sleep_until(self.group.next_wake().min(aged)) => self.update_gauges(clock.now()),
+                () = &mut alarm => self.update_gauges(clock.now()),
             }
             // What is already queued goes first: it may be a heartbeat, and one plan can cover it.
             for _ in 0..jobs.len() {
