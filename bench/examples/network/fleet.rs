@@ -28,7 +28,7 @@ const LONGEST_RUN: Duration = Duration::from_secs(420);
 /// The busy loops run for this long, in the middle of that.
 const RIVALRY: Duration = Duration::from_secs(60);
 const PROBE_PERIOD: Duration = Duration::from_millis(10);
-const COLUMNS: [&str; 12] = [
+const COLUMNS: [&str; 13] = [
     "fleet",
     "calls",
     "to the first assignment, ms",
@@ -38,6 +38,7 @@ const COLUMNS: [&str; 12] = [
     "most memory, MB",
     "decisions cut short",
     "longest silence at a car, s",
+    "cars that would have left",
     "cars dropped",
     "calls refused",
     "people undelivered",
@@ -63,7 +64,7 @@ pub(crate) struct Fleet {
 }
 
 impl Fleet {
-    /// Fails, once the table is printed, if a car was dropped or anyone was not delivered.
+    /// Fails, once the table is printed, if a car lost touch or anyone was not delivered.
     pub(crate) fn print(&self, runtime: &Runtime) -> Result<()> {
         let &Self { groups, tls: has_tls, etcd: has_etcd, keypads: has_keypads, .. } = self;
         let setup = Setup { groups, has_tls, has_etcd, has_keypads, ..Setup::ONE_OFFICE };
@@ -92,7 +93,15 @@ impl Fleet {
             );
         }
 
-        let Played { to_assignment, to_reply, silence, dropped, refused, undelivered } = all;
+        let Played {
+            to_assignment,
+            to_reply,
+            silence,
+            would_have_left,
+            dropped,
+            refused,
+            undelivered,
+        } = all;
         let times = |times| percentiles_ms(times).map(|ms| format!("{ms:.1}")).join(" / ");
         let cells = [
             self.name(),
@@ -104,6 +113,7 @@ impl Fleet {
             format!("{:.0}", controller.process.memory_mb("VmHWM")?),
             format!("{:.2}%", 100.0 * share_cut_short(&controller.metrics()?)),
             format!("{:.2}", silence.as_secs_f64()),
+            would_have_left.to_string(),
             dropped.to_string(),
             refused.to_string(),
             undelivered.to_string(),
@@ -114,7 +124,7 @@ impl Fleet {
         if let Some(etcd) = &controller.etcd {
             println!("\netcd took {etcd_cores:.2} cores and {:.0} MB", etcd.memory_mb("VmHWM")?);
         }
-        ensure!(dropped + undelivered == 0, "the fleet did not hold");
+        ensure!(would_have_left + dropped + undelivered == 0, "the fleet did not hold");
         Ok(())
     }
 

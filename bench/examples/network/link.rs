@@ -29,9 +29,14 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    /// Whether the controller has ended the stream, or was silent for so long that a car would have.
-    pub(crate) fn is_lost(&self) -> bool {
-        self.listening.is_finished() || self.longest_silence().as_secs_f64() >= SILENCE_S
+    /// Whether the stream has ended, as it does when the controller drops the car.
+    pub(crate) fn is_dropped(&self) -> bool {
+        self.listening.is_finished()
+    }
+
+    /// Whether the stream is still open, after a silence at which a real car would have ended it.
+    pub(crate) fn would_have_left(&self) -> bool {
+        !self.is_dropped() && self.longest_silence().as_secs_f64() >= SILENCE_S
     }
 
     /// The driver's own delays count towards it too.

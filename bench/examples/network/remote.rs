@@ -33,6 +33,8 @@ pub(crate) struct Played {
     pub(crate) to_reply: Vec<Duration>,
     /// The longest for which any car heard nothing.
     pub(crate) silence: Duration,
+    /// The cars for which that was too long.
+    pub(crate) would_have_left: usize,
     /// The cars that lost their stream, the calls that failed, and the people who never arrived.
     pub(crate) dropped: usize,
     pub(crate) refused: usize,
@@ -60,6 +62,7 @@ impl Played {
         self.to_assignment.extend(other.to_assignment);
         self.to_reply.extend(other.to_reply);
         self.silence = self.silence.max(other.silence);
+        self.would_have_left += other.would_have_left;
         self.dropped += other.dropped;
         self.refused += other.refused;
         self.undelivered += other.undelivered;
@@ -106,9 +109,11 @@ impl Remote {
         let trips = traffic.generate(&self.building, self.group as u64)?;
         self.started = Instant::now();
         let run = Engine::new(self.building.clone(), trips, &mut self, &mut ()).run();
-        let dropped = self.cars.iter().filter(|car| car.is_lost()).count();
+        let dropped = self.cars.iter().filter(|car| car.is_dropped()).count();
+        let would_have_left = self.cars.iter().filter(|car| car.would_have_left()).count();
         let silence = self.cars.iter().map(Link::longest_silence).max().unwrap_or_default();
-        Ok(Played { silence, dropped, undelivered: run.passengers - run.delivered, ..self.played })
+        let undelivered = run.passengers - run.delivered;
+        Ok(Played { silence, would_have_left, dropped, undelivered, ..self.played })
     }
 
     fn wait_until(&mut self, now: Time) {
