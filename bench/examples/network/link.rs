@@ -6,6 +6,7 @@ use std::{
 };
 
 use anyhow::Result;
+use futures_util::{Stream, StreamExt, stream};
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CarId, CarState};
 use hoistway_proto::current::v1::{
@@ -17,7 +18,6 @@ use tokio::{
     task::JoinHandle,
     time::timeout,
 };
-use tokio_stream::wrappers::ReceiverStream;
 
 /// A car that has joined.
 pub(crate) struct Link {
@@ -53,8 +53,6 @@ pub(crate) async fn join(
     car: CarId,
     mut on_assignment: impl FnMut(Assignment) + Send + 'static,
 ) -> Result<Link> {
-    let (requests, stream) = mpsc::channel(64);
-    let request = |message| JoinRequest { message: Some(message) };
     let id = building.car(car).id.clone();
     let hello = Hello {
         group: group.to_string(),
@@ -62,25 +60,15 @@ pub(crate) async fn join(
         instance: "bench".to_owned(),
         ..Hello::default()
     };
-    requests.send(request(join_request::Message::Hello(hello))).await?;
+    let (states, changes) = mpsc::channel(1024);
+    let reports = with_heartbeats(CarState::idle_at(building.car(car).home), changes)
+        .map(|state| join_request::Message::State(encode::car_state(&state)));
+    let requests = stream::iter([join_request::Message::Hello(hello)])
+        .chain(reports)
+        .map(|message| JoinRequest { message: Some(message) });
     let mut client = CarServiceClient::new(address.connect().await?);
-    let mut responses = client.join(ReceiverStream::new(stream)).await?.into_inner();
+    let mut responses = client.join(requests).await?.into_inner();
 
-    let (states, mut changes) = mpsc::channel(1024);
-    let mut state = CarState::idle_at(building.car(car).home);
-    tokio::spawn(async move {
-        while requests
-            .send(request(join_request::Message::State(encode::car_state(&state))))
-            .await
-            .is_ok()
-        {
-            match timeout(Duration::from_secs_f64(HEARTBEAT_S), changes.recv()).await {
-                Ok(Some(next)) => state = next,
-                Ok(None) => return,
-                Err(_) => {}
-            }
-        }
-    });
     let (hear, heard) = watch::channel((Instant::now(), Duration::ZERO));
     let listening = tokio::spawn(async move {
         while let Ok(Some(response)) = responses.message().await {
@@ -97,4 +85,19 @@ pub(crate) async fn join(
         }
     });
     Ok(Link { states, listening, heard })
+}
+
+/// The first state, then each change, and the latest again whenever a heartbeat is due.
+fn with_heartbeats(
+    first: CarState,
+    changes: mpsc::Receiver<CarState>,
+) -> impl Stream<Item = CarState> {
+    stream::iter([first.clone()]).chain(stream::unfold(
+        (first, changes),
+        async |(last, mut changes)| {
+            let change = timeout(Duration::from_secs_f64(HEARTBEAT_S), changes.recv()).await;
+            let state = change.unwrap_or(Some(last))?;
+            Some((state.clone(), (state, changes)))
+        },
+    ))
 }
