@@ -34,8 +34,8 @@ def wait_for(what, probe):
     return found
 
 
-def hoistway(*arguments, check=True, binary=BINARY):
-    done = subprocess.run([binary, *map(str, arguments)], capture_output=True, text=True)
+def hoistway(*arguments, check=True):
+    done = subprocess.run([BINARY, *map(str, arguments)], capture_output=True, text=True)
     assert done.returncode == 0 or not check, done.stderr
     return done
 
@@ -80,10 +80,8 @@ class Process:
 class Controller(Process):
     """A controller, as an operator reaches it. `Site.controller` gives it `grpc` and `http`."""
 
-    operator = BINARY  # The program that asks it.
-
     def ask(self, *arguments, check=True):
-        return hoistway(*arguments, "--controller", self.grpc, check=check, binary=self.operator)
+        return hoistway(*arguments, "--controller", self.grpc, check=check)
 
     def store(self, *arguments):
         """Makes a change, which must be acknowledged as stored."""
@@ -145,8 +143,8 @@ class Site:
         self.processes.append(kind(command, folder))
         return self.processes[-1]
 
-    def start(self, *arguments, binary=BINARY):
-        return self.spawn(binary, *arguments, "--log-format", "json")
+    def start(self, *arguments):
+        return self.spawn(BINARY, *arguments, "--log-format", "json")
 
     def address(self):
         """A free address that no other test is given, and that a server may bind."""
@@ -155,13 +153,13 @@ class Site:
         self.reserved[-1].bind(("127.0.0.1", 0))
         return f"127.0.0.1:{self.reserved[-1].getsockname()[1]}"
 
-    def controller(self, *flags, like=None, through=(), binary=BINARY):
+    def controller(self, *flags, like=None, through=()):
         """A controller, at the addresses of an earlier one if that is given.
 
         `through` is a command such as `env`, which becomes the program that follows it.
         """
         grpc, http = (like.grpc, like.http) if like else (self.address(), self.address())
-        command = [*through, binary, "controller", "--listen", grpc, "--http", http, *flags]
+        command = [*through, BINARY, "controller", "--listen", grpc, "--http", http, *flags]
         controller = self.spawn(*command, "--log-format", "json", kind=Controller)
         controller.grpc, controller.http = grpc, http
         controller.logged("controller listening")
@@ -172,23 +170,6 @@ class Site:
 def site(tmp_path):
     with Site(tmp_path) as site:
         yield site
-
-
-@pytest.fixture
-def released_car(tmp_path):
-    """The command for the Python car of 0.1.0, on stubs from the API of 0.1.0."""
-    files = [f"hoistway/v1/{name}.proto" for name in ["building", "car"]]
-    source = f"--descriptor_set_in={ROOT / 'proto/v0.1.0.binpb'}"
-    outputs = [f"--python_out={tmp_path}", f"--grpc_python_out={tmp_path}"]
-    subprocess.run(
-        [sys.executable, "-m", "grpc_tools.protoc", source, *outputs, *files], check=True
-    )
-    return [
-        "env",
-        f"PYTHONPATH={tmp_path}",
-        sys.executable,
-        ROOT / "tests/fixtures/python-0.1.0/car.py",
-    ]
 
 
 def start_cars(site, controller, cars):

@@ -4,7 +4,7 @@ import base64
 import json
 import subprocess
 
-from conftest import BINARY, wait_for
+from conftest import wait_for
 
 
 class Etcd:
@@ -47,9 +47,9 @@ class Etcd:
         credentials = as_flags(self.files("controller", "etcd-ca", "etcd-cert", "etcd-key"))
         return ["--etcd", ",".join(self.urls), "--etcd-prefix", prefix, *credentials]
 
-    def controller(self, *flags, prefix="/hoistway", buildings=("office",), binary=BINARY):
+    def controller(self, *flags, prefix="/hoistway", buildings=("office",)):
         flags = ["--building", *buildings, *self.flags(prefix), *flags]
-        return self.site.controller(*flags, binary=binary)
+        return self.site.controller(*flags)
 
     def ctl(self, *arguments, stdin=None, check=True):
         credentials = as_flags(self.files("operator", "cacert", "cert", "key"))

@@ -161,7 +161,7 @@ def test_a_live_set_is_checked_and_backed_up_untouched_and_the_backup_can_be_run
 
 
 def test_the_keys_that_release_0_1_0_wrote_open_whole(etcd):
-    released = json.loads((ROOT / "tests/python/etcd-0.1.0.json").read_text())
+    released = json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text())
     for key, value in released.items():
         etcd.put(key, value)
 

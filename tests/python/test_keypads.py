@@ -1,10 +1,10 @@
-"""Destination calls with the car of release 0.1.0, the Python keypad, etcd, and a browser."""
+"""Destination calls with the Python car, the Python keypad, etcd, and a browser."""
 
 import json
 import re
 
 import pytest
-from conftest import PANEL, ROOT, await_cars, start_cars, wait_for
+from conftest import CAR, PANEL, ROOT, await_cars, start_cars, wait_for
 from etcd import Etcd
 from playwright.sync_api import expect
 
@@ -20,11 +20,11 @@ def promises(controller):
     ]
 
 
-def test_a_released_car_fetches_a_party_and_takes_it_to_its_floor(site, released_car):
+def test_a_car_that_knows_no_keypads_fetches_a_party_and_takes_it_to_its_floor(site):
     controller = site.controller(
         "--building", "office", *KEYPADS, "--time-scale", 20, "--parking", "off"
     )
-    site.spawn(*released_car, "--controller", controller.grpc, "--car", "A")
+    site.spawn(*CAR, "--controller", controller.grpc, "--car", "A")
     await_cars(controller, 1)
     assert json.loads(controller.ask("call", 9, "--to", 3, "--json").stdout)["car"] == "A"
     wait_for("the pick-up", lambda: promises(controller) == [])
@@ -32,14 +32,14 @@ def test_a_released_car_fetches_a_party_and_takes_it_to_its_floor(site, released
 
 
 @pytest.mark.mostly_waits
-def test_released_cars_alone_deliver_everyone_who_walks_from_a_keypad(site, released_car):
+def test_such_cars_alone_deliver_everyone_who_walks_from_a_keypad(site):
     building = site.folder / "flats.toml"
     flats = (ROOT / "examples/buildings/flats.toml").read_text()
     building.write_text(flats.replace("entrances =", "walk_s = 8\nentrances ="))
     controller = site.controller("--building", building, *KEYPADS, "--time-scale", 20)
     to = ["--controller", controller.grpc]
     for car in "AB":
-        site.spawn(*released_car, *to, "--car", car)
+        site.spawn(*CAR, *to, "--car", car)
     await_cars(controller, 2)
     code, report = site.start(
         "loadgen", *to, "--pattern", "two-way", "--minutes", 5, "--json"
@@ -77,7 +77,7 @@ def test_a_promise_outlasts_a_takeover(site):
 
 def test_a_set_of_format_1_refuses_destination_calls_until_it_is_upgraded(site):
     etcd = Etcd(site)
-    for key, value in json.loads((ROOT / "tests/python/etcd-0.1.0.json").read_text()).items():
+    for key, value in json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text()).items():
         etcd.put(key, value)
     both = {"buildings": ["office", "flats"]}
     call = ["call", 9, "--to", "G", "--group", "office"]

@@ -1,8 +1,8 @@
-"""Locks, priority and reservations with the Python robot, a released car, etcd, and a browser."""
+"""Locks, priority and reservations with the Python robot, the Python car, etcd, and a browser."""
 
 import json
 
-from conftest import BINARY, ROBOT, ROOT, await_cars, flags, hoistway, start_cars, wait_for
+from conftest import BINARY, CAR, ROBOT, ROOT, await_cars, flags, hoistway, start_cars, wait_for
 from etcd import Etcd
 from playwright.sync_api import expect
 
@@ -28,10 +28,10 @@ def test_the_robot_rides_to_a_locked_floor_over_tls(site, certs):
     assert (group["reservations"], group["cars"][0]["availability"]) == ([], "available")
 
 
-def test_a_released_car_is_never_reserved_and_is_named_as_ignoring_locks(site, released_car):
+def test_a_car_without_the_abilities_is_never_reserved_and_is_named_as_ignoring_locks(site):
     controller = site.controller("--building", "flats", "--time-scale", 20)
     for car in "AB":
-        site.spawn(*released_car, "--controller", controller.grpc, "--car", car)
+        site.spawn(*CAR, "--controller", controller.grpc, "--car", car)
     await_cars(controller, 2)
     assert "that it can be reserved" in controller.ask("reserve", 3, check=False).stderr
     assert "Cars A, B cannot refuse their own buttons" in controller.ask("lock", 5, "on").stdout
@@ -62,7 +62,7 @@ def test_a_lock_and_a_holder_who_renews_outlast_a_takeover(site):
 
 def test_a_set_of_format_1_refuses_what_it_cannot_store(site):
     etcd = Etcd(site)
-    for key, value in json.loads((ROOT / "tests/python/etcd-0.1.0.json").read_text()).items():
+    for key, value in json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text()).items():
         etcd.put(key, value)
     controller = etcd.controller(buildings=["office", "flats"]).await_active()
     for command in [["lock", 9, "on"], ["call", 4, "up", "--priority"], ["reserve", 3]]:
