@@ -1,7 +1,7 @@
 //! One group of a running controller, for the commands that ask one thing of it.
 
 use hoistway_model::Building;
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
     reservation_service_client::ReservationServiceClient,
 };

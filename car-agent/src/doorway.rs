@@ -3,7 +3,7 @@
 use std::{future::pending, sync::Arc, time::Duration};
 
 use hoistway_model::{Building, Car, DoorEvent, Passage, Step, Time};
-use hoistway_proto::current::sim::v1::{
+use hoistway_proto::sim::v1::{
     Attached, RideResponse, ride_request::Message, ride_response::Event,
 };
 use hoistway_wire::{BadField, decode, encode};

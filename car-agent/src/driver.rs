@@ -3,7 +3,7 @@
 use std::{convert::Infallible, time::Duration};
 
 use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors};
-use hoistway_proto::current::v1::{JoinRequest, join_request::Message};
+use hoistway_proto::v1::{JoinRequest, join_request::Message};
 use hoistway_wire::{Act, Clock, encode};
 use tokio::{
     sync::mpsc,

@@ -10,7 +10,7 @@ mod passengers;
 use std::collections::BTreeMap;
 
 use hoistway_model::Imperfections;
-use hoistway_proto::current::v1::Hello;
+use hoistway_proto::v1::Hello;
 use hoistway_wire::{Listener, Servers, encode};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;

@@ -3,7 +3,7 @@
 use std::{convert::Infallible, sync::Arc, time::Duration};
 
 use hoistway_model::{Assignment, Building, CarId, Floor, FloorSet};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
     join_response::Message,
 };

@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use hoistway_model::Condition;
-use hoistway_proto::current::sim::v1::{
+use hoistway_proto::sim::v1::{
     RideRequest, RideResponse, SetConditionRequest, SetConditionResponse,
     passenger_service_server::{PassengerService, PassengerServiceServer},
     ride_request::Message,

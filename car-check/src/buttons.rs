@@ -1,7 +1,7 @@
 //! Presses the buttons inside a simulated car. Those of a real car are out of reach.
 
 use hoistway_model::Floor;
-use hoistway_proto::current::sim::v1::{
+use hoistway_proto::sim::v1::{
     self as sim, passenger_service_client::PassengerServiceClient, ride_request::Message,
 };
 use hoistway_wire::{Servers, encode};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     JoinRequest, JoinResponse,
     car_service_server::{CarService, CarServiceServer},
 };

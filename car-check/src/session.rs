@@ -4,9 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Abilities, Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
-use hoistway_proto::current::v1::{
-    self, join_request::Message as FromCar, join_response::Message as ToCar,
-};
+use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::Message as ToCar};
 use hoistway_wire::{
     Act, Allowance, Clock,
     car_stream::{self, HELLO_TIMEOUT},

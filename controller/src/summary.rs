@@ -1,6 +1,6 @@
 //! A group in labels and words: the JSON of `hoistway status`, and what the dashboard draws.
 
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 use serde::Serialize;
 
 /// One group. A value that is unknown, or that does not apply, is `None`.

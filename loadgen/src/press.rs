@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoistway_model::{Building, CallId, DestinationCall};
 use hoistway_passengers::{Answer, Ticket};
-use hoistway_proto::current::v1::{self, call_service_client::CallServiceClient};
+use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::{Backoff, describe, encode};
 use tokio::sync::{mpsc, watch};
 use tonic::{Code, Status, transport::Channel};
@@ -109,7 +109,7 @@ mod tests {
     use std::sync::Mutex;
 
     use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
-    use hoistway_proto::current::v1::call_service_server::{CallService, CallServiceServer};
+    use hoistway_proto::v1::call_service_server::{CallService, CallServiceServer};
     use hoistway_wire::Listener;
     use tonic::{Response, service::Routes};
 

@@ -3,7 +3,7 @@
 use std::{error::Error, sync::Arc};
 
 use hoistway_model::{Building, CarId};
-use hoistway_proto::current::sim::v1::{
+use hoistway_proto::sim::v1::{
     self as sim, passenger_service_client::PassengerServiceClient, ride_request::Message,
     ride_response,
 };

@@ -3,7 +3,7 @@
 use std::{sync::Arc, time::Duration};
 
 use hoistway_model::{Building, CallId};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, group_service_client::GroupServiceClient, watch_group_response::Update,
 };
 use hoistway_wire::{BadField, Servers, decode, describe};

@@ -1,6 +1,6 @@
 use clap::{ArgGroup, Args};
 use hoistway_model::{DestinationCall, Direction, HallCall};
-use hoistway_proto::current::v1::{PlaceDestinationCallRequest, PlaceHallCallRequest};
+use hoistway_proto::v1::{PlaceDestinationCallRequest, PlaceHallCallRequest};
 use hoistway_wire::encode;
 use serde_json::json;
 

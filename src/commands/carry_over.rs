@@ -1,5 +1,5 @@
 use clap::Args;
-use hoistway_proto::current::v1::CarryOverRequest;
+use hoistway_proto::v1::CarryOverRequest;
 
 use crate::{
     failure::Failure,

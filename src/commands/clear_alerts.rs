@@ -1,5 +1,5 @@
 use clap::Args;
-use hoistway_proto::current::v1::ClearAlertsRequest;
+use hoistway_proto::v1::ClearAlertsRequest;
 
 use crate::{
     failure::Failure,

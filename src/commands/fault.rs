@@ -1,6 +1,6 @@
 use clap::Args;
 use hoistway_model::Condition;
-use hoistway_proto::current::sim::v1::{
+use hoistway_proto::sim::v1::{
     SetConditionRequest, passenger_service_client::PassengerServiceClient,
 };
 use hoistway_wire::encode;

@@ -1,6 +1,6 @@
 use clap::Args;
 use hoistway_dispatch::Switch;
-use hoistway_proto::current::v1::SetFireRecallRequest;
+use hoistway_proto::v1::SetFireRecallRequest;
 
 use crate::{
     failure::Failure,

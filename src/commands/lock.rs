@@ -1,6 +1,6 @@
 use clap::Args;
 use hoistway_dispatch::Switch;
-use hoistway_proto::current::v1::SetLockRequest;
+use hoistway_proto::v1::SetLockRequest;
 use hoistway_wire::encode;
 
 use super::status::ignoring_locks;

@@ -1,5 +1,5 @@
 use clap::Args;
-use hoistway_proto::current::v1::ReleaseReservationRequest;
+use hoistway_proto::v1::ReleaseReservationRequest;
 
 use crate::{
     failure::Failure,

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use clap::Args;
 use hoistway_group::{DEFAULT_LEASE_WALL_S, End, LEASES_WALL_S};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     ReleaseReservationRequest, RenewReservationRequest, Reservation, ReservationEnd,
     ReservationState as State, ReserveCarRequest,
 };

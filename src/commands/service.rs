@@ -1,5 +1,5 @@
 use clap::{Args, ValueEnum};
-use hoistway_proto::current::v1::SetCarInGroupRequest;
+use hoistway_proto::v1::SetCarInGroupRequest;
 
 use crate::{
     failure::Failure,

@@ -6,7 +6,7 @@ use std::{
 
 use clap::Args;
 use hoistway_controller::summary::{Button, Group};
-use hoistway_proto::current::v1::{self, group_service_client::GroupServiceClient};
+use hoistway_proto::v1::{self, group_service_client::GroupServiceClient};
 use hoistway_wire::Servers;
 use serde::Serialize;
 use tokio_util::sync::CancellationToken;

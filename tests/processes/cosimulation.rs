@@ -8,7 +8,7 @@ use hoistway_model::{
     Time,
 };
 use hoistway_passengers::{Answer, Choices, PassengerFile, Report, Ticket};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_client::CosimulationServiceClient,
 };

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hoistway_model::{CarState, Floor};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     Hello, JoinRequest, ListGroupsRequest, car_service_client::CarServiceClient,
     group_service_client::GroupServiceClient, join_request::Message,
 };

@@ -1,6 +1,6 @@
 //! Reservations through the command line and the API.
 
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, group_service_client::GroupServiceClient,
     reservation_service_client::ReservationServiceClient, watch_group_response::Update,
 };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_proto::current::v1::Hello;
+use hoistway_proto::v1::Hello;
 
 use crate::{Allowance, BadField, decode};
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     DestinationCallStatus, EndedDestinationCall, Floors, Group, GroupChange, HallCall, LitCall,
     Reservations, hall_call::Kind,
 };

@@ -7,7 +7,7 @@ use hoistway_model::{
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
     MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time,
 };
-use hoistway_proto::current::{sim::v1 as sim, v1};
+use hoistway_proto::{sim::v1 as sim, v1};
 
 use crate::{BadField, Clock, InField, check_time_scale};
 

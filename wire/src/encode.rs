@@ -5,7 +5,7 @@ use hoistway_model::{
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion,
     Passage, Revision, Step,
 };
-use hoistway_proto::current::{sim::v1 as sim, v1};
+use hoistway_proto::{sim::v1 as sim, v1};
 
 use crate::Clock;
 

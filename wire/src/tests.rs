@@ -1,7 +1,7 @@
 //! Conversions lose nothing, and nonsense is refused by the name of its field.
 
 use hoistway_model::*;
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 
 use crate::{changes, decode, encode};
 

@@ -9,7 +9,7 @@ use std::{
 use anyhow::Result;
 use hoistway_group::MAX_DESTINATION_CALLS;
 use hoistway_model::{BuildingFile, CarState, DestinationCall, Floor};
-use hoistway_proto::current::v1::{self, call_service_client::CallServiceClient};
+use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::time::sleep;
 

@@ -9,7 +9,7 @@ use anyhow::Result;
 use hoistway_group::Ending;
 use hoistway_model::{Assignment, Building, CallId, CarId, DestinationCall, HallCall};
 use hoistway_passengers::{Answer, Ticket};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
     watch_group_response::Update,
 };

@@ -7,7 +7,7 @@ use std::{
 
 use anyhow::{Context, Result};
 use hoistway_model::{Assignment, BuildingFile, CallId, CarState, Doors, Floor};
-use hoistway_proto::current::v1::{self, call_service_client::CallServiceClient};
+use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::{
     sync::watch,

@@ -9,7 +9,7 @@ use anyhow::Result;
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_model::{Assignment, Building, CarId, CarState};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     Hello, JoinRequest, car_service_client::CarServiceClient, join_request, join_response,
 };
 use hoistway_wire::{Servers, decode, encode};

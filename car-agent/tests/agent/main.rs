@@ -4,7 +4,7 @@
 mod mock;
 
 use hoistway_car_agent::AgentError;
-use hoistway_proto::current::v1::Doors;
+use hoistway_proto::v1::Doors;
 use tonic::{Code, Status};
 
 use self::mock::{Passengers, Rig};

@@ -2,7 +2,7 @@
 
 use hoistway_car_agent::{AgentError, Config};
 use hoistway_model::{BuildingFile, Direction, Floor, HallCall, Time};
-use hoistway_proto::current::{
+use hoistway_proto::{
     sim::v1::{self as sim, passenger_service_client::PassengerServiceClient, ride_request},
     v1::{
         self,

@@ -2,7 +2,7 @@
 
 use hoistway_group::Placed;
 use hoistway_model::CallId;
-use hoistway_proto::current::v1::{self, call_service_server::CallService};
+use hoistway_proto::v1::{self, call_service_server::CallService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 

@@ -5,7 +5,7 @@ use std::{pin::pin, time::Duration};
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_group::HEARTBEAT_S;
 use hoistway_model::{Building, CarState};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, car_service_server::CarService, join_request::Message as FromCar,
     join_response::Message as ToCar,
 };

@@ -10,7 +10,7 @@ use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
 use hoistway_group::{Lockstep, Output, Refusal, Sender};
 use hoistway_model::{CallId, Time};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_server::CosimulationService,
 };

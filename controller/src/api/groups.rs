@@ -1,7 +1,7 @@
 //! `GroupService`: looking on, and changing service.
 
 use futures_util::StreamExt;
-use hoistway_proto::current::v1::{self, group_service_server::GroupService};
+use hoistway_proto::v1::{self, group_service_server::GroupService};
 use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response, codegen::BoxStream};
 

@@ -2,7 +2,7 @@
 
 use futures_util::StreamExt;
 use hoistway_journal::Entry;
-use hoistway_proto::current::v1::{self, journal_service_server::JournalService};
+use hoistway_proto::v1::{self, journal_service_server::JournalService};
 use hoistway_wire::{Act, Peer};
 use tokio_stream::wrappers::BroadcastStream;
 use tonic::{Request, Response, Status, codegen::BoxStream};

@@ -9,7 +9,7 @@ mod journal;
 mod reservations;
 
 use axum::middleware::from_fn_with_state;
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     call_service_server::{self, CallServiceServer},
     car_service_server::{self, CarServiceServer},
     cosimulation_service_server::{self, CosimulationServiceServer},
@@ -57,7 +57,7 @@ pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {
     // Named one by one, since the descriptors also hold the service of simulated cars.
     let reflection = || {
         (SERVICES.into_iter().fold(Builder::configure(), Builder::with_service_name))
-            .register_encoded_file_descriptor_set(hoistway_proto::current::DESCRIPTORS)
+            .register_encoded_file_descriptor_set(hoistway_proto::DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let known = |request: Request<()>| Peer::of(&request).map(|_| request);

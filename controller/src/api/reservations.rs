@@ -2,7 +2,7 @@
 
 use hoistway_group::{Booking, DEFAULT_LEASE_WALL_S, LEASES_WALL_S};
 use hoistway_model::Building;
-use hoistway_proto::current::v1::{self, reservation_service_server::ReservationService};
+use hoistway_proto::v1::{self, reservation_service_server::ReservationService};
 use hoistway_wire::{Act, BadField, Peer, decode};
 use tonic::{Request, Response, Status};
 

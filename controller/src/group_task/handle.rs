@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_model::{Building, Time};
-use hoistway_proto::current::v1::watch_group_response::Update;
+use hoistway_proto::v1::watch_group_response::Update;
 use hoistway_store::FORMAT_WITH_KEYPADS;
 use hoistway_wire::{Act, Peer, decode};
 use tokio::sync::{mpsc, oneshot};

@@ -2,7 +2,7 @@
 
 use hoistway_group::{Cause, Ending, PromiseStatus, Sender};
 use hoistway_model::{Building, CallId, DestinationCall, Time};
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 use hoistway_wire::{Act, Peer, decode, encode};
 use tonic::Status;
 

@@ -3,7 +3,7 @@
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{Assignment, Building, CarId, CarState, Time};
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 use hoistway_wire::{decode, encode};
 use tokio::sync::watch;
 use tonic::Status;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoistway_group::Refusal;
 use hoistway_model::{Building, Floor};
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 use hoistway_wire::{Act, Peer, Rights};
 use tonic::Status;
 

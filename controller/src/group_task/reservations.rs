@@ -2,7 +2,7 @@
 
 use hoistway_group::{Booking, Client, End, ReservationStatus, Stage, Standing};
 use hoistway_model::{Building, Floor};
-use hoistway_proto::current::v1::{self, ReservationEnd, ReservationState};
+use hoistway_proto::v1::{self, ReservationEnd, ReservationState};
 use hoistway_wire::encode;
 use tonic::Status;
 

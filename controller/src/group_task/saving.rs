@@ -3,7 +3,7 @@
 use hoistway_group::ServedCall;
 use hoistway_journal::{Event, Kind};
 use hoistway_model::Time;
-use hoistway_proto::current::v1;
+use hoistway_proto::v1;
 use hoistway_store::{CannotCarry, Restored, Served, Store};
 use hoistway_wire::BadField;
 use tonic::Status;

@@ -3,7 +3,7 @@
 use hoistway_dispatch::Pattern;
 use hoistway_group::{Availability, CallStatus};
 use hoistway_model::Time;
-use hoistway_proto::current::v1::{self, TrafficPattern};
+use hoistway_proto::v1::{self, TrafficPattern};
 use hoistway_store::{Alert, AlertKind};
 use hoistway_wire::encode;
 

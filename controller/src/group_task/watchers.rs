@@ -1,7 +1,7 @@
 //! Sends each change in a group to those who watch it, and drops those who do not keep up.
 
 use hoistway_model::Time;
-use hoistway_proto::current::v1::{self, watch_group_response::Update};
+use hoistway_proto::v1::{self, watch_group_response::Update};
 use hoistway_wire::changes;
 use tokio::sync::mpsc;
 use tonic::Status;

@@ -1,6 +1,4 @@
-use hoistway_proto::current::v1::{
-    self, car_service_client::CarServiceClient, join_request::Message,
-};
+use hoistway_proto::v1::{self, car_service_client::CarServiceClient, join_request::Message};
 use hoistway_wire::decode;
 use tonic::Code;
 

@@ -1,4 +1,4 @@
-use hoistway_proto::current::v1::{self, Availability};
+use hoistway_proto::v1::{self, Availability};
 use tonic::Code;
 
 use crate::rig::{Rig, assert_refused, up};

@@ -1,4 +1,4 @@
-use hoistway_proto::current::v1::{self, journal_service_client::JournalServiceClient};
+use hoistway_proto::v1::{self, journal_service_client::JournalServiceClient};
 use tonic::{Code, Streaming};
 
 use crate::rig::{Rig, up};

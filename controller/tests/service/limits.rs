@@ -1,7 +1,5 @@
 use futures_util::{StreamExt, stream};
-use hoistway_proto::current::v1::{
-    self, car_service_client::CarServiceClient, join_request::Message,
-};
+use hoistway_proto::v1::{self, car_service_client::CarServiceClient, join_request::Message};
 use tonic::Code;
 
 use crate::rig::{Rig, assert_refused, ended, eventually, idle_at, up};

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use hoistway_controller::{Config, Disk, GroupConfig, ServiceError};
 use hoistway_model::{BuildingFile, CarState, Direction, Floor, HallCall};
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
     group_service_client::GroupServiceClient, join_request::Message as FromCar,
     join_response::Message as ToCar, watch_group_response::Update,

@@ -6,7 +6,7 @@ use hoistway_model::{
     Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Passage,
     Revision, Step,
 };
-use hoistway_proto::current::v1::{
+use hoistway_proto::v1::{
     self, car_service_client::CarServiceClient, join_request::Message as FromCar,
     join_response::Message as ToCar,
 };
