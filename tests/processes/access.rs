@@ -2,13 +2,10 @@
 
 use std::{fs, os::unix::fs::PermissionsExt};
 
-use hoistway_proto::{
-    current::v1::{self as current, CarryOverRequest, ClearAlertsRequest},
-    v1::{
-        self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
-        cosimulation_service_client::CosimulationServiceClient,
-        group_service_client::GroupServiceClient,
-    },
+use hoistway_proto::v1::{
+    self, CarryOverRequest, ClearAlertsRequest, call_service_client::CallServiceClient,
+    car_service_client::CarServiceClient, cosimulation_service_client::CosimulationServiceClient,
+    group_service_client::GroupServiceClient,
 };
 use tonic::{Code, transport::Channel};
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
@@ -31,9 +28,9 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
         let hello = v1::JoinRequest { message: Some(v1::join_request::Message::Hello(hello)) };
         CarServiceClient::new(channel.clone()).join(tokio_stream::once(hello)).await.err()
     };
-    let mut additions = current::group_service_client::GroupServiceClient::new(channel.clone());
+    let mut upkeep = GroupServiceClient::new(channel.clone());
     let carried =
-        additions.carry_over(CarryOverRequest { group: group(), old_name: "old".into() }).await;
+        upkeep.carry_over(CarryOverRequest { group: group(), old_name: "old".into() }).await;
     let outcomes = [
         ("join-A", join("A").await),
         ("join-B", join("B").await),
@@ -91,11 +88,11 @@ async fn allowed(channel: Channel, refusal: Code) -> String {
                 .await
                 .err(),
         ),
-        ("alerts", additions.clear_alerts(ClearAlertsRequest { group: group() }).await.err()),
+        ("alerts", upkeep.clear_alerts(ClearAlertsRequest { group: group() }).await.err()),
         (
             "journal",
-            current::journal_service_client::JournalServiceClient::new(channel.clone())
-                .follow_journal(current::FollowJournalRequest { group: group() })
+            v1::journal_service_client::JournalServiceClient::new(channel.clone())
+                .follow_journal(v1::FollowJournalRequest { group: group() })
                 .await
                 .err(),
         ),

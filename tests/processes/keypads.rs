@@ -1,11 +1,8 @@
 //! Destination calls through the command line and the API.
 
-use hoistway_proto::{
-    current::v1::{
-        self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
-        watch_group_response::Update,
-    },
-    v1 as released,
+use hoistway_proto::v1::{
+    self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
+    watch_group_response::Update,
 };
 use serde_json::{Value, json};
 use tonic::{Code, transport::Channel};
@@ -137,7 +134,7 @@ async fn a_call_that_a_crash_kept_from_the_store_is_in_the_journal_but_is_not_do
 }
 
 #[tokio::test]
-async fn a_watcher_follows_a_call_to_its_end_and_a_released_one_sees_no_lamp() {
+async fn a_watcher_follows_a_call_to_its_end_and_no_lamp_is_lit() {
     let controller = Controller::start("--building office --keypads all --time-scale 20");
     let mut watch = GroupServiceClient::new(channel(&controller))
         .watch_group(v1::WatchGroupRequest::default())
@@ -149,9 +146,10 @@ async fn a_watcher_follows_a_call_to_its_end_and_a_released_one_sees_no_lamp() {
         .await
         .unwrap()
         .into_inner();
-    let mut old = released::group_service_client::GroupServiceClient::new(channel(&controller));
+    let mut panel = GroupServiceClient::new(channel(&controller));
     assert_eq!(
-        old.get_group(released::GetGroupRequest::default())
+        panel
+            .get_group(v1::GetGroupRequest::default())
             .await
             .unwrap()
             .into_inner()

@@ -1,7 +1,7 @@
 //! Locks and priority calls through the command line and the API.
 
 use hoistway_model::BUILT_IN;
-use hoistway_proto::{current::v1, v1 as released};
+use hoistway_proto::v1;
 use nix::sys::signal::Signal;
 use serde_json::json;
 use tonic::Code;
@@ -23,14 +23,9 @@ async fn a_lock_holds_on_every_path_and_outlasts_a_kill() {
     assert_eq!(controller.status()["locked_floors"], json!(["9"]));
     controller.run("call G --to 9").refused("floor \"9\" is locked");
     let url = format!("http://{}", controller.address);
-    let mut old_panel =
-        released::call_service_client::CallServiceClient::connect(url).await.unwrap();
-    let car_call =
-        released::PlaceCarCallRequest { car: "A".into(), floor: 9, ..Default::default() };
-    assert_eq!(
-        old_panel.place_car_call(car_call).await.unwrap_err().code(),
-        Code::PermissionDenied
-    );
+    let mut panel = v1::call_service_client::CallServiceClient::connect(url).await.unwrap();
+    let car_call = v1::PlaceCarCallRequest { car: "A".into(), floor: 9, ..Default::default() };
+    assert_eq!(panel.place_car_call(car_call).await.unwrap_err().code(), Code::PermissionDenied);
     let keying = r#"{"group":"","floor":"G","to":"9","people":1,"accessible":false,"request_id":"","authorised":true}"#;
     let headers = ["Host: localhost", "Content-Type: application/json"];
     assert_eq!(controller.http("POST /dashboard/key", &headers, keying).0, 403);
