@@ -142,8 +142,7 @@ impl SharedState {
                     end.cancel();
                 }
             };
-            let (outcome, ()) =
-                tokio::join!(self.lead(config, etcd, lease.clone(), &end), renewing);
+            let (outcome, ()) = tokio::join!(self.lead(config, lease.clone(), &end), renewing);
             lease.release().await;
             match outcome {
                 Err(StoreError::Fault(cause)) => {
@@ -160,13 +159,12 @@ impl SharedState {
     async fn lead(
         &self,
         config: &watch::Sender<Config>,
-        etcd: &Etcd,
         mut lease: Lease,
         end: &CancellationToken,
     ) -> Result<(), StoreError> {
         let _ends_the_term = end.drop_guard_ref();
         let names = config.borrow().names();
-        if let Some(loaded) = end.run_until_cancelled(etcd.load(&mut lease, &names)).await {
+        if let Some(loaded) = end.run_until_cancelled(lease.load(&names)).await {
             let loaded = loaded?;
             tracing::info!("this controller is active");
             self.hold(config, Ok(loaded), lease, end).await;
@@ -184,13 +182,7 @@ impl SharedState {
     ) {
         let (names, time_scale) = (config.borrow().names(), config.borrow().time_scale);
         let clock = Clock::new(time_scale);
-        let store = StoreDriver::new::<B>(
-            backend.format(),
-            names,
-            first_read,
-            clock,
-            self.store_fault.clone(),
-        );
+        let store = StoreDriver::new::<B>(names, first_read, clock, self.store_fault.clone());
         let store = Arc::new(store);
         let setup = store.with(|store, _| GroupSetup {
             epoch: store.epoch(),

@@ -49,10 +49,6 @@ pub(crate) struct Controller {
     #[command(flatten)]
     journal_size: JournalSizeFlag,
 
-    /// Every controller of the set runs this release, so bring the set to its latest store format
-    #[arg(long, requires = "etcd", help_heading = "Store")]
-    etcd_upgrade: bool,
-
     #[command(flatten)]
     tls: TlsFlags,
 
@@ -96,7 +92,7 @@ impl Controller {
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
         let grpc = Listener::bind(self.listen, security).await?;
-        let storage = self.store.open(self.etcd_upgrade).await?;
+        let storage = self.store.open().await?;
         let http = Listener::bind(self.http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;

@@ -61,9 +61,9 @@ pub(crate) struct StoreFlags {
 
 impl StoreFlags {
     /// The store, for a controller.
-    pub(crate) async fn open(&self, may_upgrade: bool) -> Result<Storage, Failure> {
+    pub(crate) async fn open(&self) -> Result<Storage, Failure> {
         let disk = async || Disk::open(&self.folder.path()).await.map_err(Failure::bad_input);
-        let Some(settings) = self.etcd_settings(may_upgrade)? else {
+        let Some(settings) = self.etcd_settings()? else {
             return disk().await.map(Storage::Disk);
         };
         let history = if self.folder.data_dir.is_some() { Some(disk().await?) } else { None };
@@ -77,11 +77,11 @@ impl StoreFlags {
 
     /// The set in etcd, if the store is there, for a command that only reads it.
     pub(crate) fn etcd(&self) -> Result<Option<Etcd>, Failure> {
-        let etcd = self.etcd_settings(false)?.map(|settings| Etcd::new(settings, None));
+        let etcd = self.etcd_settings()?.map(|settings| Etcd::new(settings, None));
         etcd.transpose().map_err(Failure::bad_input)
     }
 
-    fn etcd_settings(&self, may_upgrade: bool) -> Result<Option<EtcdSettings>, Failure> {
+    fn etcd_settings(&self) -> Result<Option<EtcdSettings>, Failure> {
         let Some(members) = self.etcd.clone() else { return Ok(None) };
         let credentials =
             match (self.etcd_ca.clone(), self.etcd_cert.clone(), self.etcd_key.clone()) {
@@ -92,6 +92,6 @@ impl StoreFlags {
             };
         let members =
             members.secured(credentials).map_err(|error| tls::needs_flags(error, "--etcd"))?;
-        Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone(), may_upgrade }))
+        Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone() }))
     }
 }

@@ -115,7 +115,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let lines = |set: BTreeSet<&str>| Vec::from_iter(set).join("\n");
     assert!(
         recorded.is_subset(&found),
-        "these were released, and are gone:\n{}",
+        "these are gone; give the step in CHANGELOG.md, and remove their lines:\n{}",
         lines(&recorded - &found)
     );
     assert!(

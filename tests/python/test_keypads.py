@@ -75,26 +75,6 @@ def test_a_promise_outlasts_a_takeover(site):
     assert promises(second) == [("9", "G", "B")]
 
 
-def test_a_set_of_format_1_refuses_destination_calls_until_it_is_upgraded(site):
-    etcd = Etcd(site)
-    for key, value in json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text()).items():
-        etcd.put(key, value)
-    both = {"buildings": ["office", "flats"]}
-    call = ["call", 9, "--to", "G", "--group", "office"]
-    before = etcd.controller(*KEYPADS, **both).await_active()
-    assert "--etcd-upgrade" in before.ask(*call, check=False).stderr
-    before.store("call", 4, "up", "--group", "office")
-    before.stop()
-
-    after = etcd.controller(*KEYPADS, "--etcd-upgrade", **both).await_active()
-    after.store(*call)
-    assert (after.holds(), after.holds("flats")) == (
-        {"3 up", "4 up", "7 down", "B out"},
-        {"fire recall"},
-    )
-    assert etcd.keys("/hoistway/format")["/hoistway/format"]["value"] == "2"
-
-
 def test_the_dashboard_has_a_keypad_and_shows_who_is_promised_to_which_car(site, page):
     controller = site.controller("--building", "office", "--keypads", "G,9", "--time-scale", 0.05)
     start_cars(site, controller, "B")

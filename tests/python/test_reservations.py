@@ -2,7 +2,7 @@
 
 import json
 
-from conftest import BINARY, CAR, ROBOT, ROOT, await_cars, flags, hoistway, start_cars, wait_for
+from conftest import BINARY, CAR, ROBOT, await_cars, flags, hoistway, start_cars, wait_for
 from etcd import Etcd
 from playwright.sync_api import expect
 
@@ -58,16 +58,6 @@ def test_a_lock_and_a_holder_who_renews_outlast_a_takeover(site):
     second.store("fire-recall", "on")
     assert holder.child.wait(90) == 1
     assert "the group is in fire recall" in holder.err.read_text()
-
-
-def test_a_set_of_format_1_refuses_what_it_cannot_store(site):
-    etcd = Etcd(site)
-    for key, value in json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text()).items():
-        etcd.put(key, value)
-    controller = etcd.controller(buildings=["office", "flats"]).await_active()
-    for command in [["lock", 9, "on"], ["call", 4, "up", "--priority"], ["reserve", 3]]:
-        refusal = controller.ask(*command, "--group", "office", check=False).stderr
-        assert "--etcd-upgrade" in refusal, command
 
 
 def test_the_dashboard_shows_all_three_and_cannot_pass_a_lock(site, page):

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_model::{Building, Time};
 use hoistway_proto::v1::watch_group_response::Update;
-use hoistway_store::FORMAT_WITH_KEYPADS;
 use hoistway_wire::{Act, Peer, decode};
 use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
@@ -79,19 +78,10 @@ impl Handle {
         Ok(set.await?.1)
     }
 
-    /// Refuses a priority call that its sender may not place, or that could not be stored.
+    /// Refuses a priority call that its sender may not place.
     pub(crate) fn check_priority(&self, peer: &Peer, is_priority: bool) -> Result<(), Status> {
         if is_priority {
             peer.rights.check(Act::Prioritise, self.building.name())?;
-            self.check_format("priority calls")?;
-        }
-        Ok(())
-    }
-
-    /// Refuses `what` if the store still has format 1.
-    pub(super) fn check_format(&self, what: &str) -> Result<(), Status> {
-        if self.store.format() < FORMAT_WITH_KEYPADS {
-            return Err(Status::failed_precondition(old_format(what)));
         }
         Ok(())
     }
@@ -113,12 +103,4 @@ impl Handle {
             Err(inactive())
         })))
     }
-}
-
-/// Why a set in etcd may be unable to store something.
-pub(super) fn old_format(what: &str) -> String {
-    format!(
-        "the store in etcd has format 1, which cannot hold {what}; once every controller is \
-         upgraded, start them with --etcd-upgrade"
-    )
 }

@@ -18,7 +18,6 @@ impl Handle {
         request_id: String,
     ) -> Result<v1::PlaceDestinationCallResponse, Status> {
         decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        self.check_format("destination calls")?;
         self.check_priority(peer, call.is_priority)?;
         let authority = self.authority(peer, is_authorised)?;
         let name = peer.name().to_owned();

@@ -51,7 +51,6 @@ impl Handle {
         floor: Floor,
         is_locked: bool,
     ) -> Result<v1::SetLockResponse, Status> {
-        self.check_format("locks")?;
         let set = self.act(by, move |task, now| {
             task.group.set_locked(floor, is_locked, now).map_err(|why| refused("floor", why))?;
             Ok(task.group.cars_ignoring_locks())

@@ -20,7 +20,7 @@ use futures_util::FutureExt;
 use hoistway_dispatch::{Decision, Kind, Snapshot};
 use hoistway_group::{End, Group, GroupSetup, Output, Refusal};
 use hoistway_model::Time;
-use hoistway_store::{Alert, FORMAT_WITH_KEYPADS, Served};
+use hoistway_store::{Alert, Served};
 use hoistway_wire::{BadField, Clock};
 use tokio::{
     sync::{mpsc, watch},
@@ -139,10 +139,6 @@ impl GroupTask {
         context.metrics.cars.set(building.cars().len() as i64);
         let mut group = Group::new(building.clone(), settings, context.setup, now);
         group.keep_journal();
-        if building.has_keypads() && context.store.format() < FORMAT_WITH_KEYPADS {
-            let cause = handle::old_format("destination calls");
-            tracing::error!(cause, "the keypads will refuse every call");
-        }
         Self {
             group,
             answers: Answers::default(),
@@ -331,13 +327,7 @@ mod tests {
             GroupSetup { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
         let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
         let read = Ok(Default::default());
-        let store = Arc::new(StoreDriver::new::<Disk>(
-            FORMAT_WITH_KEYPADS,
-            groups,
-            read,
-            clock,
-            Default::default(),
-        ));
+        let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));
         let metrics = crate::Metrics::new().unwrap();
         let journal = Journal::start(None, 1.0, &metrics).unwrap();
         let (metrics, pulse) = (metrics.of_group("office"), Arc::<Pulse>::default());

@@ -31,7 +31,6 @@ impl Handle {
         booking: Booking,
         authority: Authority,
     ) -> Result<(v1::Reservation, bool), Status> {
-        self.check_format("reservations")?;
         let reserving = self.act(asker.by.clone(), move |task, now| {
             let is_new = matches!(task.group.standing(asker.client()), Standing::Ended(_));
             let made = task.group.reserve(booking, asker.client(), |to| authority.covers(to), now);

@@ -17,9 +17,7 @@ use std::{
 };
 
 use hoistway_model::Time;
-use hoistway_store::{
-    Batch, Event, FORMATS, Loaded, Now, Request, Setup, Store, Ticket, WriteError,
-};
+use hoistway_store::{Batch, Event, Loaded, Now, Request, Setup, Store, Ticket, WriteError};
 use hoistway_wire::Clock;
 use tokio::sync::{Notify, oneshot, watch};
 use tonic::Status;
@@ -41,11 +39,6 @@ pub(crate) trait Backend {
     /// How long a reply may wait for it.
     const PATIENCE_S: f64;
 
-    /// The format in which it is written.
-    fn format(&self) -> u32 {
-        FORMATS.latest()
-    }
-
     fn read(&mut self) -> impl Future<Output = Result<Loaded, String>> + Send;
 
     fn write(&mut self, batch: Batch) -> impl Future<Output = Result<(), WriteError>> + Send;
@@ -57,7 +50,6 @@ pub(crate) struct StoreDriver {
     state: Mutex<State>,
     clock: Clock,
     is_shared: bool,
-    format: u32,
     /// Wakes the writing task when there is something to do sooner than it thought.
     sooner: Notify,
     found: watch::Sender<()>,
@@ -74,7 +66,6 @@ struct State {
 
 impl StoreDriver {
     pub(crate) fn new<B: Backend>(
-        format: u32,
         groups: Vec<String>,
         first_read: Result<Loaded, String>,
         clock: Clock,
@@ -86,7 +77,6 @@ impl StoreDriver {
             state: Mutex::new(State { store, waiters: BTreeMap::new(), closed: None }),
             clock,
             is_shared: B::IS_SHARED,
-            format,
             sooner: Notify::new(),
             found: watch::Sender::default(),
             fault,
@@ -98,11 +88,6 @@ impl StoreDriver {
     /// Calls the state machine with the steady time, and passes on what comes of that.
     pub(crate) fn with<T>(&self, call: impl FnOnce(&mut Store, f64) -> T) -> T {
         self.change(|state| call(&mut state.store, clocks::steady_s(&self.clock)))
-    }
-
-    /// The format in which records are written. A set in etcd may have an older one than the latest.
-    pub(crate) fn format(&self) -> u32 {
-        self.format
     }
 
     /// Both clocks.
@@ -254,13 +239,8 @@ mod tests {
         let (fault, mut faults) = watch::channel(None);
         let (backend, mut writes) = mpsc::channel(1);
         let clock = Clock::starting_at(Time(0.0), 20.0);
-        let store = Arc::new(StoreDriver::new::<Scripted>(
-            FORMATS.latest(),
-            vec![],
-            Ok(Loaded::default()),
-            clock,
-            fault,
-        ));
+        let store =
+            Arc::new(StoreDriver::new::<Scripted>(vec![], Ok(Loaded::default()), clock, fault));
         let writer = store.clone();
         tokio::spawn(async move { writer.keep_writing(Scripted(backend)).await });
         let mut end_write = async |outcome| writes.recv().await.unwrap().send(outcome).unwrap();

@@ -20,7 +20,7 @@ mod survey;
 pub use alert::{Alert, AlertKind};
 pub use clock::{Boot, CLOCK_IS_SET_FROM_S, Now, WallTime};
 pub use contents::{CannotCarry, Notice, Restored};
-pub use format::{FORMAT_WITH_KEYPADS, FORMATS, Formats, Step};
+pub use format::{FORMATS, Formats, Step};
 pub use history::Served;
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};

@@ -58,7 +58,6 @@ mod tests {
     const TWO: Formats = Formats(&[Step {
         sql: "CREATE TABLE journal (what TEXT) STRICT; INSERT INTO journal SELECT car FROM history",
         up: |_, value| *value = serde_json::json!([value]),
-        down: |_, _| Ok(()),
     }]);
 
     fn released_store(folder: &Path) -> StoreFile {

@@ -38,8 +38,6 @@ pub(crate) struct Lease {
     keys: Keys,
     id: i64,
     writes: u64,
-    /// The format of the set, in which records are written.
-    format: u32,
     /// Why a write found that we are no longer active, once one has.
     deposed: watch::Sender<Option<String>>,
     across_terms: AcrossTerms,
@@ -52,34 +50,23 @@ impl Lease {
         is_free: Compare,
         across_terms: AcrossTerms,
     ) -> Result<Option<Self>, Failure> {
-        let (id, format) = (keys.client.grant(LEASE_S).await?, keys.formats.latest());
-        let lease = Self {
-            keys: keys.clone(),
-            id,
-            writes: 0,
-            format,
-            deposed: Default::default(),
-            across_terms,
-        };
+        let id = keys.client.grant(LEASE_S).await?;
+        let lease =
+            Self { keys: keys.clone(), id, writes: 0, deposed: Default::default(), across_terms };
         let is_won = keys.client.transact(vec![is_free], vec![lease.put_count()]).await?;
         Ok(is_won.then_some(lease))
     }
 
-    /// Reads the set, after finishing any upgrade of it, or beginning one if `may_upgrade`.
-    pub(super) async fn load(
-        &mut self,
-        groups: &[String],
-        may_upgrade: bool,
-    ) -> Result<Loaded, StoreError> {
+    /// Reads the set, after bringing it to the latest format.
+    pub(crate) async fn load(&mut self, groups: &[String]) -> Result<Loaded, StoreError> {
         let formats = self.keys.formats;
         loop {
             let stored = self.keys.read().await?;
             if let Some(key) = stored.clash(groups) {
                 return Err(StoreError::Refusal(self.keys.not_ours(&key.to_string())));
             }
-            let plan = stored.upgrade_plan(formats, may_upgrade);
+            let plan = stored.upgrade_plan(formats);
             if plan.is_empty() {
-                self.format = stored.format(formats);
                 return Ok(self.across_terms.memory().compare(stored.latest_records(formats)));
             }
             for transaction in plan {
@@ -180,35 +167,19 @@ impl Lease {
         self.deposed.send_replace(Some(cause.clone()));
         Failure::Deposed(cause)
     }
-
-    fn in_format_of_set(&self, (key, json): &Change) -> Result<Write, WriteError> {
-        let json = json.as_ref().map(|json| self.keys.formats.downgrade(key, json, self.format));
-        let json = json.transpose().map_err(|what| {
-            WriteError::Failed(format!(
-                "the store has format {}, which cannot hold {what}; once every controller is \
-                 upgraded, start them with --etcd-upgrade",
-                self.format
-            ))
-        })?;
-        Ok((key.to_string(), json))
-    }
 }
 
 impl Backend for Lease {
     const IS_SHARED: bool = true;
     const PATIENCE_S: f64 = HOLD_OUT.as_secs_f64();
 
-    fn format(&self) -> u32 {
-        self.format
-    }
-
     async fn read(&mut self) -> Result<Loaded, String> {
-        self.load(&[], false).await.map_err(|error| error.to_string())
+        self.load(&[]).await.map_err(|error| error.to_string())
     }
 
     async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {
-        let writes = batch.changes.iter().map(|change| self.in_format_of_set(change));
-        let writes: Vec<Write> = writes.collect::<Result<_, _>>()?;
+        let write = |(key, json): &Change| (key.to_string(), json.clone());
+        let writes: Vec<Write> = batch.changes.iter().map(write).collect();
         if let Err(failure) = self.commit_all(&writes).await {
             // With its quota full, etcd refuses a write before it looks at the fence.
             if matches!(failure, Failure::Lasting(_)) {

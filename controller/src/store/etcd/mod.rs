@@ -14,7 +14,7 @@ use std::{
     time::Duration,
 };
 
-use hoistway_store::{Batch, FORMATS, Key, Loaded, Memory, Records};
+use hoistway_store::{Batch, FORMATS, Key, Memory, Records};
 use hoistway_wire::{Servers, Unreachable};
 use tokio::{
     sync::mpsc,
@@ -43,15 +43,12 @@ pub struct EtcdSettings {
     pub members: Servers,
     /// Controllers with the same prefix elect one of their number.
     pub prefix: String,
-    /// Whether every controller of the set can read this program's latest format.
-    pub may_upgrade: bool,
 }
 
 /// An etcd cluster, and our place in it.
 #[derive(Debug)]
 pub struct Etcd {
     keys: Keys,
-    may_upgrade: bool,
     across_terms: AcrossTerms,
 }
 
@@ -71,11 +68,11 @@ impl AcrossTerms {
 impl Etcd {
     /// Served calls are too many for etcd, and are kept only if there is a disk for them.
     pub fn new(settings: EtcdSettings, history: Option<Disk>) -> Result<Self, Unreachable> {
-        let EtcdSettings { members, prefix, may_upgrade } = settings;
+        let EtcdSettings { members, prefix } = settings;
         let prefix = prefix.trim_end_matches('/').to_owned();
         let keys = Keys { client: Client::new(members)?, prefix, formats: FORMATS };
         let across_terms = AcrossTerms { history: history.map(keep_history), ..Default::default() };
-        Ok(Self { keys, may_upgrade, across_terms })
+        Ok(Self { keys, across_terms })
     }
 
     /// Reads the set's records without taking the lease, and so without disturbing it.
@@ -122,15 +119,6 @@ impl Etcd {
             }
             sleep(POLL_PERIOD).await;
         }
-    }
-
-    /// Reads the set as its active controller.
-    pub(crate) async fn load(
-        &self,
-        lease: &mut Lease,
-        groups: &[String],
-    ) -> Result<Loaded, StoreError> {
-        lease.load(groups, self.may_upgrade).await
     }
 
     /// The outer error says that this set must not be used at all.

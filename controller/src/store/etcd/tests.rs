@@ -15,17 +15,7 @@ use tokio::{
 use super::{super::Backend, *};
 
 const ONE: Formats = Formats(&[]);
-const TWO: Formats = Formats(&[Step {
-    sql: "",
-    up: |_, value| *value = json!([value]),
-    down: |_, value| match &value.as_array().unwrap()[..] {
-        [only] => {
-            *value = only.clone();
-            Ok(())
-        }
-        _ => Err("a second value".into()),
-    },
-}]);
+const TWO: Formats = Formats(&[Step { sql: "", up: |_, value| *value = json!([value]) }]);
 
 struct Server {
     address: String,
@@ -49,11 +39,10 @@ impl Server {
         Self { address, _parts: (child, sockets, data) }
     }
 
-    fn controller(&self, prefix: &str, formats: Formats, may_upgrade: bool) -> Etcd {
+    fn controller(&self, prefix: &str, formats: Formats) -> Etcd {
         let client = Client::new(self.address.parse().unwrap()).unwrap();
         Etcd {
             keys: Keys { client, prefix: prefix.into(), formats },
-            may_upgrade,
             across_terms: Default::default(),
         }
     }
@@ -66,7 +55,7 @@ async fn win(etcd: &Etcd) -> Result<Lease, StoreError> {
 /// One term, in which it stores these states. Gives the states that it found.
 async fn term(etcd: &Etcd, states: &[(&str, &str)]) -> Result<Vec<String>, WriteError> {
     let mut lease = win(etcd).await.unwrap();
-    let found = etcd.load(&mut lease, &[]).await.unwrap().records;
+    let found = lease.load(&[]).await.unwrap().records;
     let change =
         |&(group, json): &(&str, &str)| (Key::State(group.into()), Some(json.as_bytes().into()));
     let written = lease
@@ -82,17 +71,11 @@ fn texts(records: &Records) -> Vec<String> {
 
 #[tokio::test]
 #[ignore = "needs etcd"]
-async fn an_old_and_a_new_controller_take_turns_until_the_operator_allows_the_upgrade() {
+async fn a_set_is_converted_when_a_new_controller_leads_and_keeps_its_old_records() {
     let server = Server::start();
-    let (old, new) = (server.controller("/a", ONE, false), server.controller("/a", TWO, false));
-    term(&old, &[("east", "1")]).await.unwrap();
-    assert_eq!(term(&new, &[("west", "[2]")]).await.unwrap(), ["[1]"]);
-    let Err(WriteError::Failed(why)) = term(&new, &[("west", "[2,3]")]).await else { panic!() };
-    assert!(why.contains("format 1, which cannot hold a second value"), "{why}");
-    assert_eq!(term(&old, &[]).await.unwrap(), ["1", "2"]);
-
-    let allowed = server.controller("/a", TWO, true);
-    assert_eq!(term(&allowed, &[("west", "[2,3]")]).await.unwrap(), ["[1]", "[2]"]);
+    let (old, new) = (server.controller("/a", ONE), server.controller("/a", TWO));
+    term(&old, &[("east", "1"), ("west", "2")]).await.unwrap();
+    assert_eq!(term(&new, &[("west", "[2,3]")]).await.unwrap(), ["[1]", "[2]"]);
     assert_eq!(term(&new, &[]).await.unwrap(), ["[1]", "[2,3]"]);
     assert!(win(&old).await.unwrap_err().to_string().contains("has format 2, which is newer"));
     let copy = new.keys.client.get("/a/format-1/state/west").await.unwrap().unwrap();
@@ -106,13 +89,13 @@ async fn an_upgrade_that_stops_after_any_transaction_is_finished_by_the_next_con
     // One transaction begins it, one converts each of three groups, and one ends it.
     for made in 1..=5 {
         let prefix = format!("/{made}");
-        let old = server.controller(&prefix, ONE, false);
+        let old = server.controller(&prefix, ONE);
         term(&old, &[("a", "1"), ("b", "2"), ("c", "3")]).await.unwrap();
 
-        let new = server.controller(&prefix, TWO, false);
+        let new = server.controller(&prefix, TWO);
         let mut lease = win(&new).await.unwrap();
         for _ in 0..made {
-            let plan = new.keys.read().await.unwrap().upgrade_plan(TWO, true);
+            let plan = new.keys.read().await.unwrap().upgrade_plan(TWO);
             lease.commit(&plan[0]).await.unwrap();
         }
         lease.release().await;

@@ -29,13 +29,13 @@ impl Stored {
     }
 
     /// The transactions to make next. Once they are made, read again and ask again.
-    pub(super) fn upgrade_plan(&self, formats: Formats, may_begin: bool) -> Vec<Vec<Write>> {
+    pub(super) fn upgrade_plan(&self, formats: Formats) -> Vec<Vec<Write>> {
         let number =
             |key: &str, format: u32| (key.to_owned(), Some(format.to_string().as_bytes().into()));
         let (format, latest) = (self.format(formats), formats.latest());
         match self.upgrading {
             _ if self.format.is_none() => vec![vec![number(FORMAT, format)]],
-            None if may_begin && format < latest => {
+            None if format < latest => {
                 vec![vec![number(FORMAT, latest), number(UPGRADING, format)]]
             }
             None => Vec::new(),
