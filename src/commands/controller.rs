@@ -11,7 +11,7 @@ use crate::{
         self, JournalSizeFlag, KeypadFlag, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags,
     },
     logging::LogLevel,
-    reload,
+    output, reload,
     warnings::{Warnings, open_building},
 };
 
@@ -43,6 +43,11 @@ pub(crate) struct Controller {
     /// Building seconds in each wall second; real cars need 1
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
     time_scale: f64,
+
+    /// Only say whether these settings, and the files that they name, would be accepted
+    #[arg(long)]
+    check: bool,
+
     #[command(flatten)]
     store: StoreFlags,
 
@@ -91,11 +96,18 @@ impl Controller {
         // A browser on the controller's own host needs no certificate.
         let http_security =
             if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
-        let grpc = Listener::bind(self.listen, security).await?;
-        let storage = self.store.open().await?;
-        let http = Listener::bind(self.http, http_security)
+        // A check leaves the ports to the controller that may be running.
+        let [listen, http] = [self.listen, self.http]
+            .map(|it| if self.check { SocketAddr::new(it.ip(), 0) } else { it });
+        let grpc = Listener::bind(listen, security).await?;
+        let storage = match self.check {
+            true => self.store.check().await.map(|()| None)?,
+            false => Some(self.store.open().await?),
+        };
+        let http = Listener::bind(http, http_security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
+        let Some(storage) = storage else { return output::print("The settings are accepted.") };
         let [grpc, http] =
             [grpc, http].map(|it| it.limiting_certificates(self.requests_per_certificate));
         hoistway_controller::run(

@@ -70,6 +70,11 @@ impl StoreFlags {
         Etcd::new(settings, history).map(Storage::Etcd).map_err(Failure::bad_input)
     }
 
+    /// Refuses what [`Self::open`] would, and changes nothing.
+    pub(crate) async fn check(&self) -> Result<(), Failure> {
+        self.etcd().map(drop)
+    }
+
     /// The data folder, unless the store is in etcd and none was named.
     pub(crate) fn own_folder(&self) -> Option<PathBuf> {
         (self.etcd.is_none() || self.folder.data_dir.is_some()).then(|| self.folder.path())

@@ -19,8 +19,9 @@ const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate, hide events, claim
-/// a right, change a sizing, or overwrite a page.
+/// a right, change a sizing, overwrite a page, or keep a controller from running.
 const TYPED_ONLY: &[(&str, &str)] = &[
+    ("controller", "check"),
     ("call", "to"),
     ("call", "people"),
     ("call", "accessible"),

@@ -104,3 +104,20 @@ fn the_dashboards_port_says_which_port_the_api_has() {
     run(&format!("status --controller {} {}", controller.http, certs.flags("operator")))
         .refused("it does not speak TLS; if that is the dashboard's port, give the API's");
 }
+
+#[test]
+fn a_check_of_the_settings_refuses_what_a_start_would_and_disturbs_no_controller() {
+    let files = Files::new();
+    let running = files.controller("--building office");
+    let check = |flags: &str| run(&format!("controller --check {flags}"));
+    let same = format!("--listen {} --data-dir {}", running.address, files.path("data"));
+    check(&format!("--building office {same}")).succeeded();
+    check(&format!("--building office --data-dir {}", files.path("new"))).succeeded();
+    assert!(!std::path::Path::new(&files.path("new")).exists());
+
+    let old = files.write("old.toml", "etcd_upgrade = true");
+    check(&format!("--building office --config {old}")).refused("etcd_upgrade");
+    check(&format!("--building {}", files.write("b.toml", "[building]"))).refused("b.toml");
+    check("--building office --listen 0.0.0.0:7400").refused("--tls-ca");
+    running.stores("call 3 up");
+}
