@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Key;
+use crate::{Key, Part};
 
 const ADVICE: &str = "A fire recall may have been lost, and so may calls and cars that were out of \
                       the group. Signal again what still holds, then run `hoistway clear-alerts`";
@@ -36,7 +36,9 @@ pub enum AlertKind {
 impl Alert {
     pub(crate) fn record_damaged(key: &Key, copy: &Key) -> Self {
         let advice = match key {
-            Key::Demand(_) => "The group learns its traffic afresh. Run `hoistway clear-alerts`",
+            Key::Of(_, Part::Demand) => {
+                "The group learns its traffic afresh. Run `hoistway clear-alerts`"
+            }
             _ => ADVICE,
         };
         let message =

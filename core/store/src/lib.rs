@@ -9,6 +9,7 @@ mod contents;
 mod epoch;
 mod format;
 mod history;
+mod key;
 mod memory;
 mod merge;
 mod records;
@@ -22,9 +23,10 @@ pub use clock::{Boot, CLOCK_IS_SET_FROM_S, Now, WallTime};
 pub use contents::{CannotCarry, Notice, Restored};
 pub use format::{FORMATS, Formats, Step};
 pub use history::Served;
+pub use key::{Key, Part};
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};
-pub use records::{Bytes, Change, Key, Records};
+pub use records::{Bytes, Change, Records};
 pub use saved::{
     Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedLock, SavedPromise,
     SavedReservation, SavedState,

@@ -50,9 +50,10 @@ fn epoch_in(records: &Records) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Part;
 
     fn records(epoch: &str, state: &str) -> Records {
-        let pairs = [(Key::Epoch, epoch), (Key::State("a".into()), state)];
+        let pairs = [(Key::Epoch, epoch), (Part::State.of("a"), state)];
         Records(pairs.map(|(key, json)| (key, json.as_bytes().into())).into())
     }
 

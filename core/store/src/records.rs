@@ -1,10 +1,10 @@
 //! The records of a store: JSON documents under keys such as `state/office`.
 
-use std::{collections::BTreeMap, fmt, sync::Arc};
+use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Alert, SavedDemand, SavedState, WallTime, epoch::StoredEpoch};
+use crate::{Alert, Key, Part, SavedDemand, SavedState, WallTime, epoch::StoredEpoch};
 
 /// A record as it is stored. A damaged one need not be text.
 pub type Bytes = Arc<[u8]>;
@@ -12,79 +12,16 @@ pub type Bytes = Arc<[u8]>;
 /// A record to write, or with `None` to delete.
 pub type Change = (Key, Option<Bytes>);
 
-/// Names a record.
-///
-/// Keys sort in an order that is safe to write in, wherever the writing stops. A damaged record is
-/// copied, and its alert raised, before it is replaced.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Key {
-    /// No controller has given out an epoch or an id beyond this.
-    Epoch,
-    /// A copy of a record that could not be read.
-    Damaged(String),
-    /// A group's alerts.
-    Alerts(String),
-    /// A group's [`SavedState`].
-    State(String),
-    /// A group's [`SavedDemand`].
-    Demand(String),
-    /// Which controller wrote last, and the groups that it ran.
-    Run,
-}
-
 impl Key {
-    /// How each key begins.
-    pub const FOLDERS: [&str; 6] = ["epoch/", "damaged/", "alerts/", "state/", "demand/", "run/"];
-
-    /// The key that is written in this way, if it is one of ours.
-    pub fn parse(text: &str) -> Option<Self> {
-        match text.split_once('/')? {
-            ("epoch", "") => Some(Self::Epoch),
-            ("run", "") => Some(Self::Run),
-            (_, "") => None,
-            ("damaged", rest) => Some(Self::Damaged(rest.to_owned())),
-            ("alerts", group) => Some(Self::Alerts(group.to_owned())),
-            ("state", group) => Some(Self::State(group.to_owned())),
-            ("demand", group) => Some(Self::Demand(group.to_owned())),
-            _ => None,
-        }
-    }
-
-    /// The group that the record belongs to.
-    pub fn group(&self) -> Option<&str> {
-        match self {
-            Self::Alerts(group) | Self::State(group) | Self::Demand(group) => Some(group),
-            Self::Epoch | Self::Damaged(_) | Self::Run => None,
-        }
-    }
-
-    /// The keys of one group: its alerts, its state and its demand.
-    pub fn of_group(name: &str) -> [Self; 3] {
-        [Self::Alerts, Self::State, Self::Demand].map(|key| key(name.to_owned()))
-    }
-
     /// Says why these bytes are not the record that belongs under this key.
     pub(crate) fn check(&self, json: &[u8]) -> Result<(), serde_json::Error> {
         match self {
             Self::Epoch => serde_json::from_slice::<StoredEpoch>(json).map(drop),
             Self::Damaged(_) => Ok(()),
-            Self::Alerts(_) => serde_json::from_slice::<Vec<Alert>>(json).map(drop),
-            Self::State(_) => serde_json::from_slice::<SavedState>(json).map(drop),
-            Self::Demand(_) => serde_json::from_slice::<SavedDemand>(json).map(drop),
+            Self::Of(_, Part::Alerts) => serde_json::from_slice::<Vec<Alert>>(json).map(drop),
+            Self::Of(_, Part::State) => serde_json::from_slice::<SavedState>(json).map(drop),
+            Self::Of(_, Part::Demand) => serde_json::from_slice::<SavedDemand>(json).map(drop),
             Self::Run => serde_json::from_slice::<Run>(json).map(drop),
-        }
-    }
-}
-
-impl fmt::Display for Key {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Epoch => f.write_str("epoch/"),
-            Self::Damaged(rest) => write!(f, "damaged/{rest}"),
-            Self::Alerts(group) => write!(f, "alerts/{group}"),
-            Self::State(group) => write!(f, "state/{group}"),
-            Self::Demand(group) => write!(f, "demand/{group}"),
-            Self::Run => f.write_str("run/"),
         }
     }
 }
@@ -123,12 +60,12 @@ impl Records {
 
     /// A group's state, if it is there and can be read.
     pub(crate) fn state(&self, group: &str) -> Option<SavedState> {
-        self.get(&Key::State(group.to_owned()))
+        self.get(&Part::State.of(group))
     }
 
     /// A group's alerts. There are none if the record is missing or cannot be read.
     pub(crate) fn alerts(&self, group: &str) -> Vec<Alert> {
-        self.get(&Key::Alerts(group.to_owned())).unwrap_or_default()
+        self.get(&Part::Alerts.of(group)).unwrap_or_default()
     }
 
     pub(crate) fn epoch(&self) -> Option<u64> {
@@ -138,13 +75,13 @@ impl Records {
     /// The groups that ran last and have no stored state. A run stores its states before itself.
     pub(crate) fn groups_without_state(&self) -> Vec<String> {
         let mut groups = self.get::<Run>(&Key::Run).map(|run| run.groups).unwrap_or_default();
-        groups.retain(|name| !self.has(&Key::State(name.clone())));
+        groups.retain(|name| !self.has(&Part::State.of(name)));
         groups
     }
 
     /// The groups that have a stored state.
     pub(crate) fn groups(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().filter(|key| matches!(key, Key::State(_))).filter_map(Key::group)
+        self.0.keys().filter(|key| matches!(key, Key::Of(_, Part::State))).filter_map(Key::group)
     }
 
     /// Copies a record to a key under `damaged/` that holds nothing else, and gives that key.
@@ -169,20 +106,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_key_is_read_as_it_is_written_whatever_the_name() {
-        let others = [Key::Epoch, Key::Run, Key::Damaged("state/a".into())];
-        for key in Key::of_group("east/é").into_iter().chain(others) {
-            assert!(Key::FOLDERS.iter().any(|folder| key.to_string().starts_with(folder)));
-            assert_eq!(Key::parse(&key.to_string()), Some(key));
-        }
-        for foreign in ["active", "east/state/office", "epoch/x", "state/", ""] {
-            assert_eq!(Key::parse(foreign), None, "{foreign}");
-        }
-    }
-
-    #[test]
     fn a_second_damaged_record_does_not_replace_the_first() {
-        let (mut records, key) = (Records::default(), Key::State("a".into()));
+        let (mut records, key) = (Records::default(), Part::State.of("a"));
         let places = [b"{", b"[", b"{"].map(|json| records.set_aside(&key, &json[..].into()));
         assert_eq!(
             places.map(|place| place.to_string()),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Key, Records};
+use crate::{Key, Part, Records};
 
 /// A summary of a store's records.
 #[derive(Clone, Debug, Serialize)]
@@ -52,7 +52,7 @@ impl Survey {
         });
         let missing = records.groups_without_state().into_iter();
         let problems = problems
-            .chain(missing.map(|name| format!("the record {} is missing", Key::State(name))));
+            .chain(missing.map(|name| format!("the record {} is missing", Part::State.of(&name))));
         let copies = records.0.keys().filter(|key| matches!(key, Key::Damaged(_)));
         Self {
             groups: records.groups().filter_map(group).collect(),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use hoistway_model::Time;
 use hoistway_store::{
-    Batch, Boot, Key, Loaded, Now, Records, Request, Setup, Store, WallTime, WriteError,
+    Batch, Boot, Loaded, Now, Part, Records, Request, Setup, Store, WallTime, WriteError,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -112,7 +112,7 @@ impl Storage {
                 disk.has_lost_writes = true;
             }
             StorageFault::DamageRecord => {
-                disk.records.0.insert(Key::State(self.group.clone()), b"{"[..].into());
+                disk.records.0.insert(Part::State.of(&self.group), b"{"[..].into());
                 disk.has_damaged_record = true;
             }
         }

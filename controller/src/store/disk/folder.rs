@@ -198,15 +198,13 @@ impl Drop for Folder {
 
 #[cfg(test)]
 mod tests {
+    use hoistway_store::Part;
     use hoistway_store::{FORMATS, Key};
 
     use super::*;
 
     fn put(group: &str) -> Batch {
-        Batch {
-            changes: vec![(Key::State(group.into()), Some(b"{}"[..].into()))],
-            ..Batch::default()
-        }
+        Batch { changes: vec![(Part::State.of(group), Some(b"{}"[..].into()))], ..Batch::default() }
     }
 
     /// A folder whose first group is in the database, and whose others are in the log.

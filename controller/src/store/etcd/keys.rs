@@ -56,7 +56,7 @@ impl Keys {
     }
 
     pub(super) async fn read(&self) -> Result<Stored, StoreError> {
-        let folders = try_join_all(Key::FOLDERS.map(|folder| self.list("", folder)));
+        let folders = try_join_all(Key::FOLDERS.iter().map(|folder| self.list("", folder)));
         let (format, upgrading, folders) =
             tokio::try_join!(self.format(), self.number(UPGRADING), async { Ok(folders.await?) })?;
         let (records, inner_sets) = ours(folders.into_iter().flatten().collect());
@@ -142,6 +142,7 @@ fn is_in_any(sets: &[String], key: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use hoistway_store::Part;
 
     fn stored(found: &[(&str, &str)]) -> Stored {
         let found = found.iter().map(|&(key, value)| (key.to_owned(), value.as_bytes().into()));
@@ -158,9 +159,9 @@ mod tests {
             ("state/epoch/", "5"),
             ("demand/x/active", &count(3)),
         ]);
-        assert_eq!(Vec::from_iter(stored.records.0.keys()), [&Key::State("office".into())]);
+        assert_eq!(Vec::from_iter(stored.records.0.keys()), [&Part::State.of("office")]);
         assert_eq!(stored.clash(&["office".into()]), None);
-        assert_eq!(stored.clash(&["active".into()]), Some(Key::State("active".into())));
+        assert_eq!(stored.clash(&["active".into()]), Some(Part::State.of("active")));
     }
 
     #[test]

@@ -3,7 +3,7 @@
 
 use std::process::Stdio;
 
-use hoistway_store::{Formats, Key, Step, WriteError};
+use hoistway_store::{Formats, Part, Step, WriteError};
 use serde_json::json;
 use tempfile::TempDir;
 use tokio::{
@@ -57,7 +57,7 @@ async fn term(etcd: &Etcd, states: &[(&str, &str)]) -> Result<Vec<String>, Write
     let mut lease = win(etcd).await.unwrap();
     let found = lease.load(&[]).await.unwrap().records;
     let change =
-        |&(group, json): &(&str, &str)| (Key::State(group.into()), Some(json.as_bytes().into()));
+        |&(group, json): &(&str, &str)| (Part::State.of(group), Some(json.as_bytes().into()));
     let written = lease
         .write(Batch { changes: states.iter().map(change).collect(), ..Batch::default() })
         .await;

@@ -5,7 +5,7 @@ use std::fmt;
 use hoistway_model::text::NAMES_SHOWN;
 
 use super::{Contents, MOST_ALERTS, Notice};
-use crate::{Alert, Key, Now, Records, merge::Rank, records::Run};
+use crate::{Alert, Key, Now, Part, Records, merge::Rank, records::Run};
 
 /// Why a group's state cannot be carried over.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,7 +103,7 @@ impl Contents {
         if self.groups.contains_key(name) {
             return Err(CannotCarry::Running(name.to_owned()));
         }
-        if self.kept.has(&Key::State(name.to_owned())) {
+        if self.kept.has(&Part::State.of(name)) {
             return Ok(());
         }
         let others = self.kept.groups().take(NAMES_SHOWN).map(str::to_owned);

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use self::left_behind::CannotCarry;
 use self::regroup::Regrouping;
 use crate::{
-    Alert, Bytes, Change, Key, LiveState, Now, Records, SavedDemand, SavedState, WallTime,
+    Alert, Bytes, Change, Key, LiveState, Now, Part, Records, SavedDemand, SavedState, WallTime,
     clock::Dated,
     epoch::Epoch,
     merge::Rank,
@@ -105,13 +105,13 @@ impl Contents {
             self.unwritten.insert(Key::Epoch);
         }
         group.state = state;
-        self.unwritten.insert(Key::State(name.to_owned()));
+        self.unwritten.insert(Part::State.of(name));
     }
 
     pub(crate) fn put_demand(&mut self, name: &str, demand: SavedDemand) {
         if let Some(group) = self.groups.get_mut(name).filter(|it| !it.is_demand_unclaimed) {
             group.demand = Some(demand);
-            self.unwritten.insert(Key::Demand(name.to_owned()));
+            self.unwritten.insert(Part::Demand.of(name));
         }
     }
 
@@ -140,7 +140,7 @@ impl Contents {
         let Some(alerts) = self.groups.get_mut(name).and_then(|group| group.alerts.as_mut()) else {
             return Vec::new();
         };
-        self.unwritten.insert(Key::Alerts(name.to_owned()));
+        self.unwritten.insert(Part::Alerts.of(name));
         std::mem::take(alerts)
     }
 
@@ -172,11 +172,13 @@ impl Contents {
                 let groups = self.groups.keys().filter(is_known).cloned().collect();
                 Some(encode(&Run { started: self.started.clone(), groups }))
             }
-            (Key::State(_), Some(group)) => {
+            (Key::Of(_, Part::State), Some(group)) => {
                 Some(encode(&group.state.saved.clone().in_unix_time(now)))
             }
-            (Key::Demand(_), Some(group)) => Some(encode(&group.demand.clone()?.in_unix_time(now))),
-            (Key::Alerts(_), Some(group)) => group.alerts.as_ref().map(encode),
+            (Key::Of(_, Part::Demand), Some(group)) => {
+                Some(encode(&group.demand.clone()?.in_unix_time(now)))
+            }
+            (Key::Of(_, Part::Alerts), Some(group)) => group.alerts.as_ref().map(encode),
             _ => self.kept.0.get(key).cloned(),
         }
     }
@@ -194,7 +196,7 @@ impl GroupContents {
         let stored = records.state(name).unwrap_or_default().in_steady_time(now);
         self.state.merge(&stored, rank);
         self.unclaimed.push((stored, rank));
-        if let Some(demand) = records.get::<SavedDemand>(&Key::Demand(name.to_owned())) {
+        if let Some(demand) = records.get::<SavedDemand>(&Part::Demand.of(name)) {
             (self.demand, self.is_demand_unclaimed) = (Some(demand.in_steady_time(now)), true);
         }
     }

@@ -4,7 +4,7 @@ use super::*;
 use crate::{
     Acts,
     AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
-    SavedState, Survey, WallTime,
+    Part, SavedState, Survey, WallTime,
     records::encode,
     saved::samples::{call, floors, in_recall, with_calls},
 };
@@ -75,7 +75,7 @@ impl Rig {
     }
 
     fn stored(&self, group: &str) -> SavedState {
-        self.disk.records.get(&Key::State(group.into())).unwrap()
+        self.disk.records.get(&Part::State.of(group)).unwrap()
     }
 
     fn alerts(&self, group: &str) -> Vec<AlertKind> {
@@ -232,10 +232,10 @@ fn a_bad_record_is_copied_and_its_alert_stored_before_it_is_replaced() {
     let order = keys(&rig.write());
     assert_eq!(
         order[1..6],
-        ["damaged/demand/b", "damaged/state/a", "alerts/a", "alerts/b", "state/a"]
+        ["damaged/demand/b", "damaged/state/a", "alerts/a", "state/a", "alerts/b"]
     );
     assert_eq!(&*rig.disk.records.0[&Key::Damaged("state/a".into())], b"\xff");
-    assert!(!rig.disk.records.has(&Key::Demand("b".into())));
+    assert!(!rig.disk.records.has(&Part::Demand.of("b")));
 }
 
 #[test]
@@ -316,7 +316,7 @@ fn a_fire_recall_that_may_have_been_lost_is_not_forgotten_in_a_renaming() {
 fn with_more_groups_left_behind_than_alerts_a_recall_comes_first_and_none_goes_unnamed() {
     let mut disk = holding("z", &in_recall());
     for number in 0..20 {
-        disk.records.0.insert(Key::State(format!("old {number}")), encode(&call_at_7()));
+        disk.records.0.insert(Part::State.of(&format!("old {number}")), encode(&call_at_7()));
     }
     let mut rig = Rig::start(&["new"], disk);
     let mut named = Vec::new();
@@ -331,7 +331,7 @@ fn with_more_groups_left_behind_than_alerts_a_recall_comes_first_and_none_goes_u
 fn a_group_whose_state_has_gone_is_alerted() {
     let mut rig = Rig::start(&["a", "b"], Loaded::default());
     rig.write();
-    rig.disk.records.0.remove(&Key::State("a".into()));
+    rig.disk.records.0.remove(&Part::State.of("a"));
     assert_eq!(Survey::of(&rig.disk.records).problems, ["the record state/a is missing"]);
     let rig = Rig::start(&["a", "b", "new"], rig.disk);
     assert_eq!(["a", "b", "new"].map(|name| rig.alerts(name)), [vec![WritesLost], vec![], vec![]]);
@@ -418,12 +418,12 @@ fn groups_that_change_before_the_store_is_read_write_over_nothing() {
 #[test]
 fn a_damaged_record_of_a_group_that_is_added_is_set_aside_with_an_alert() {
     let mut disk = Loaded::default();
-    disk.records.apply(&[(Key::State("west".into()), Some(b"{".to_vec().into()))]);
+    disk.records.apply(&[(Part::State.of("west"), Some(b"{".to_vec().into()))]);
     let mut rig = Rig::start(&["east"], disk);
     rig.regroup(&["east", "west"]);
     rig.write();
     assert_eq!(rig.store.alerts("west")[0].kind, RecordDamaged);
-    assert!(rig.disk.records.has(&Key::Damaged(Key::State("west".into()).to_string())));
+    assert!(rig.disk.records.has(&Key::Damaged(Part::State.of("west").to_string())));
 }
 
 #[test]

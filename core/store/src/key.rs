@@ -1,0 +1,101 @@
+//! The names of a store's records, such as `state/office`.
+
+use std::fmt;
+
+/// Names a record.
+///
+/// Keys sort in an order that is safe to write in, wherever the writing stops. A damaged record is
+/// copied, and its alert raised, before it is replaced.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Key {
+    /// No controller has given out an epoch or an id beyond this.
+    Epoch,
+    /// A copy of a record that could not be read.
+    Damaged(String),
+    /// A record of the group with this name.
+    Of(String, Part),
+    /// Which controller wrote last, and the groups that it ran.
+    Run,
+}
+
+/// One of a group's records.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    /// Its alerts.
+    Alerts,
+    /// Its [`SavedState`](crate::SavedState).
+    State,
+    /// Its [`SavedDemand`](crate::SavedDemand).
+    Demand,
+}
+
+impl Part {
+    /// The key of this record of a group.
+    pub fn of(self, group: &str) -> Key {
+        Key::Of(group.to_owned(), self)
+    }
+}
+
+impl Key {
+    /// How each key begins.
+    pub const FOLDERS: &[&str] = &["epoch/", "damaged/", "alerts/", "state/", "demand/", "run/"];
+
+    /// The key that is written in this way, if it is one of ours.
+    pub fn parse(text: &str) -> Option<Self> {
+        match text.split_once('/')? {
+            ("epoch", "") => Some(Self::Epoch),
+            ("run", "") => Some(Self::Run),
+            (_, "") => None,
+            ("damaged", rest) => Some(Self::Damaged(rest.to_owned())),
+            ("alerts", group) => Some(Part::Alerts.of(group)),
+            ("state", group) => Some(Part::State.of(group)),
+            ("demand", group) => Some(Part::Demand.of(group)),
+            _ => None,
+        }
+    }
+
+    /// The group that the record belongs to.
+    pub fn group(&self) -> Option<&str> {
+        if let Self::Of(group, _) = self { Some(group) } else { None }
+    }
+
+    /// Which of a group's records it is.
+    pub fn part(&self) -> Option<Part> {
+        if let Self::Of(_, part) = self { Some(*part) } else { None }
+    }
+
+    /// The keys of one group: its alerts, its state and its demand.
+    pub fn of_group(name: &str) -> [Self; 3] {
+        [Part::Alerts, Part::State, Part::Demand].map(|part| part.of(name))
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Epoch => f.write_str("epoch/"),
+            Self::Damaged(rest) => write!(f, "damaged/{rest}"),
+            Self::Of(group, Part::Alerts) => write!(f, "alerts/{group}"),
+            Self::Of(group, Part::State) => write!(f, "state/{group}"),
+            Self::Of(group, Part::Demand) => write!(f, "demand/{group}"),
+            Self::Run => f.write_str("run/"),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_read_as_it_is_written_whatever_the_name() {
+        let others = [Key::Epoch, Key::Run, Key::Damaged("state/a".into())];
+        for key in Key::of_group("east/é").into_iter().chain(others) {
+            assert!(Key::FOLDERS.iter().any(|folder| key.to_string().starts_with(folder)));
+            assert_eq!(Key::parse(&key.to_string()), Some(key));
+        }
+        for foreign in ["active", "east/state/office", "epoch/x", "state/", ""] {
+            assert_eq!(Key::parse(foreign), None, "{foreign}");
+        }
+    }
+}
