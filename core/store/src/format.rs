@@ -1,11 +1,15 @@
 //! The formats that a store can have, and the steps between them.
 
-use serde_json::Value;
+use serde::de::IgnoredAny;
 
-use crate::{Bytes, Key, Records, records::encode};
+use crate::{Bytes, Key, Records, checksum};
 
 /// Every format of this program. To add one, add the step that leads to it.
-pub const FORMATS: Formats = Formats(&[Step { sql: "", up: |_, _| {} }]);
+pub const FORMATS: Formats = Formats(&[
+    // Format 2 only adds fields.
+    Step { sql: "", up: |_, json| json },
+    Step { sql: "", up: add_checksum },
+]);
 
 /// The steps from format 1 to the latest, in order.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +21,7 @@ pub struct Step {
     /// What changes in the tables of an SQLite store.
     pub sql: &'static str,
     /// Turns a record into one of the newer format.
-    pub up: fn(&Key, &mut Value),
+    pub up: fn(&Key, Bytes) -> Bytes,
 }
 
 impl Formats {
@@ -34,10 +38,12 @@ impl Formats {
 
     /// A record of format `from`, in the later format `to`.
     pub fn upgrade(self, key: &Key, json: &Bytes, from: u32, to: u32) -> Bytes {
-        let steps = self.steps(from, to);
-        let Some(mut value) = to_convert(key, json, steps) else { return json.clone() };
-        steps.iter().for_each(|step| (step.up)(key, &mut value));
-        encode(&value)
+        // A damaged record stays as it is, to be set aside, and so does the copy of one.
+        let is_sound = || {
+            !matches!(key, Key::Damaged(_)) && serde_json::from_slice::<IgnoredAny>(json).is_ok()
+        };
+        let steps = self.steps(from, to).iter().filter(|_| is_sound());
+        steps.fold(json.clone(), |json, step| (step.up)(key, json))
     }
 
     /// Records of format `from`, in the latest.
@@ -48,19 +54,17 @@ impl Formats {
     }
 }
 
-/// A damaged record stays as it is, to be set aside, and so does the copy of one.
-fn to_convert(key: &Key, json: &[u8], steps: &[Step]) -> Option<Value> {
-    let is_due = !steps.is_empty() && !matches!(key, Key::Damaged(_));
-    is_due.then(|| serde_json::from_slice(json).ok())?
+/// The number of the format has no checksum of its own. If a flipped bit lowers it, a record that
+/// has one must not get a second.
+fn add_checksum(key: &Key, json: Bytes) -> Bytes {
+    if checksum::verify(key, &json).is_some() { json } else { checksum::add(key, &json) }
 }
 
 #[cfg(test)]
 mod tests {
-    use serde_json::json;
-
     use super::*;
 
-    const WRAP: Step = Step { sql: "", up: |_, value| *value = json!([value]) };
+    const WRAP: Step = Step { sql: "", up: |_, json| [b"[", &*json, b"]"].concat().into() };
     const THREE: Formats = Formats(&[WRAP, WRAP]);
 
     fn bytes(text: &str) -> Bytes {
@@ -72,6 +76,14 @@ mod tests {
         let upgraded = [(1, 3), (2, 3), (1, 2), (3, 3)]
             .map(|(from, to)| THREE.upgrade(&Key::Epoch, &bytes("7"), from, to));
         assert_eq!(upgraded, ["[[7]]", "[7]", "[7]", "7"].map(bytes));
+    }
+
+    #[test]
+    fn a_record_of_an_older_format_gets_one_checksum() {
+        let upgrade = |json: &Bytes| FORMATS.upgrade(&Key::Epoch, json, 2, 3);
+        let once = upgrade(&bytes("7"));
+        assert_eq!(checksum::decode(&Key::Epoch, &once), Ok(7));
+        assert_eq!(upgrade(&once), once);
     }
 
     #[test]

@@ -4,6 +4,7 @@
 //! Internal to Hoistway: this API may change in any release.
 
 mod alert;
+mod checksum;
 mod clock;
 mod contents;
 mod epoch;

@@ -1,6 +1,6 @@
 //! What one controller of a set knows the shared store to have held, from one term to the next.
 
-use crate::{Change, Key, Loaded, Records, epoch::StoredEpoch, records::encode};
+use crate::{Bytes, Change, FORMATS, Key, Loaded, Records, checksum::decode, epoch::StoredEpoch};
 
 const LOSS: &str = "it is empty, or older than it was while this controller ran";
 
@@ -19,9 +19,10 @@ impl Memory {
         self.records.apply(changes);
     }
 
-    /// Notes the record `epoch/`, as a standby sees it.
-    pub fn note_epoch(&mut self, json: &[u8]) {
-        if let Ok(StoredEpoch(epoch)) = serde_json::from_slice(json) {
+    /// Notes the record `epoch/`, as a standby sees it. The set may have any format.
+    pub fn note_epoch(&mut self, json: &Bytes) {
+        let json = FORMATS.upgrade(&Key::Epoch, json, 1, FORMATS.latest());
+        if let Ok(StoredEpoch(epoch)) = decode(&Key::Epoch, &json) {
             self.others_epoch = self.others_epoch.max(epoch);
         }
     }
@@ -35,7 +36,7 @@ impl Memory {
         if has_loss && own_epoch == known_epoch {
             stored.0.append(&mut self.records.0);
         } else if has_loss {
-            stored.0.insert(Key::Epoch, encode(&StoredEpoch(known_epoch)));
+            stored.put(Key::Epoch, &StoredEpoch(known_epoch));
         }
         self.records = stored.clone();
         Loaded { records: stored, loss: has_loss.then(|| LOSS.to_owned()) }
@@ -50,11 +51,11 @@ fn epoch_in(records: &Records) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Part;
+    use crate::{Part, checksum};
 
     fn records(epoch: &str, state: &str) -> Records {
         let pairs = [(Key::Epoch, epoch), (Part::State.of("a"), state)];
-        Records(pairs.map(|(key, json)| (key, json.as_bytes().into())).into())
+        Records(pairs.map(|(key, json)| (key.clone(), checksum::add(&key, json.as_bytes()))).into())
     }
 
     fn having_written(records: Records) -> Memory {
@@ -84,7 +85,7 @@ mod tests {
     #[test]
     fn a_standby_knows_of_the_loss_but_does_not_bring_back_its_own_older_state() {
         let mut memory = having_written(records("5", "ours"));
-        memory.note_epoch(b"8");
+        memory.note_epoch(&b"8"[..].into());
         let loaded = memory.compare(records("6", "theirs"));
         assert_eq!((loaded.records, loaded.loss.is_some()), (records("8", "theirs"), true));
     }

@@ -4,7 +4,11 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Alert, Key, Part, SavedDemand, SavedState, WallTime, epoch::StoredEpoch};
+use crate::{
+    Alert, Key, Part, SavedDemand, SavedState, WallTime,
+    checksum::{decode, encode},
+    epoch::StoredEpoch,
+};
 
 /// A record as it is stored. A damaged one need not be text.
 pub type Bytes = Arc<[u8]>;
@@ -14,14 +18,14 @@ pub type Change = (Key, Option<Bytes>);
 
 impl Key {
     /// Says why these bytes are not the record that belongs under this key.
-    pub(crate) fn check(&self, json: &[u8]) -> Result<(), serde_json::Error> {
+    pub(crate) fn check(&self, json: &[u8]) -> Result<(), String> {
         match self {
-            Self::Epoch => serde_json::from_slice::<StoredEpoch>(json).map(drop),
+            Self::Epoch => decode::<StoredEpoch>(self, json).map(drop),
             Self::Damaged(_) => Ok(()),
-            Self::Of(_, Part::Alerts) => serde_json::from_slice::<Vec<Alert>>(json).map(drop),
-            Self::Of(_, Part::State) => serde_json::from_slice::<SavedState>(json).map(drop),
-            Self::Of(_, Part::Demand) => serde_json::from_slice::<SavedDemand>(json).map(drop),
-            Self::Run => serde_json::from_slice::<Run>(json).map(drop),
+            Self::Of(_, Part::Alerts) => decode::<Vec<Alert>>(self, json).map(drop),
+            Self::Of(_, Part::State) => decode::<SavedState>(self, json).map(drop),
+            Self::Of(_, Part::Demand) => decode::<SavedDemand>(self, json).map(drop),
+            Self::Run => decode::<Run>(self, json).map(drop),
         }
     }
 }
@@ -49,13 +53,19 @@ impl Records {
         }
     }
 
+    /// Adds a record, with its checksum.
+    pub(crate) fn put(&mut self, key: Key, record: &impl Serialize) {
+        let stored = encode(&key, record);
+        self.0.insert(key, stored);
+    }
+
     pub(crate) fn has(&self, key: &Key) -> bool {
         self.0.contains_key(key)
     }
 
     /// The record, if it is there and can be read.
     pub(crate) fn get<R: DeserializeOwned>(&self, key: &Key) -> Option<R> {
-        serde_json::from_slice(self.0.get(key)?).ok()
+        decode(key, self.0.get(key)?).ok()
     }
 
     /// A group's state, if it is there and can be read.
@@ -94,11 +104,6 @@ impl Records {
         self.0.insert(place.clone(), json.clone());
         place
     }
-}
-
-pub(crate) fn encode(record: &impl Serialize) -> Bytes {
-    // Our types have no map and no custom serialiser, which alone could make this fail.
-    serde_json::to_vec(record).unwrap_or_default().into()
 }
 
 #[cfg(test)]

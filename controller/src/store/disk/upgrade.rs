@@ -57,7 +57,7 @@ mod tests {
     const ONE: Formats = Formats(&[]);
     const TWO: Formats = Formats(&[Step {
         sql: "CREATE TABLE journal (what TEXT) STRICT; INSERT INTO journal SELECT car FROM history",
-        up: |_, value| *value = serde_json::json!([value]),
+        up: |_, json| [b"[", &*json, b"]"].concat().into(),
     }]);
 
     fn released_store(folder: &Path) -> StoreFile {

@@ -138,7 +138,7 @@ impl Etcd {
     /// A standby must know later whether the store has gone back.
     async fn note_epoch(&self) -> Result<(), Failure> {
         let found = self.keys.client.get(&self.keys.full(&Key::Epoch.to_string())).await?;
-        found.inspect(|epoch| self.across_terms.memory().note_epoch(&epoch.value));
+        found.into_iter().for_each(|it| self.across_terms.memory().note_epoch(&it.value.into()));
         Ok(())
     }
 

@@ -4,7 +4,6 @@
 use std::process::Stdio;
 
 use hoistway_store::{Formats, Part, Step, WriteError};
-use serde_json::json;
 use tempfile::TempDir;
 use tokio::{
     net::TcpSocket,
@@ -15,7 +14,8 @@ use tokio::{
 use super::{super::Backend, *};
 
 const ONE: Formats = Formats(&[]);
-const TWO: Formats = Formats(&[Step { sql: "", up: |_, value| *value = json!([value]) }]);
+const TWO: Formats =
+    Formats(&[Step { sql: "", up: |_, json| [b"[", &*json, b"]"].concat().into() }]);
 
 struct Server {
     address: String,

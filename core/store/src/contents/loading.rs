@@ -63,7 +63,7 @@ impl Contents {
                 group.raise(Alert::record_damaged(key, &copy));
             }
             self.unwritten.extend([key.clone(), copy.clone()]);
-            notices.push(Notice::SetAside { key: key.clone(), copy, cause: cause.to_string() });
+            notices.push(Notice::SetAside { key: key.clone(), copy, cause });
         }
         notices
     }

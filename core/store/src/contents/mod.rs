@@ -10,10 +10,7 @@ pub use self::left_behind::CannotCarry;
 use self::regroup::Regrouping;
 use crate::{
     Alert, Bytes, Change, Key, LiveState, Now, Part, Records, SavedDemand, SavedState, WallTime,
-    clock::Dated,
-    epoch::Epoch,
-    merge::Rank,
-    records::{Run, encode},
+    checksum::encode, clock::Dated, epoch::Epoch, merge::Rank, records::Run,
 };
 
 /// The most alerts that a group keeps. Later ones are only logged.
@@ -166,19 +163,21 @@ impl Contents {
 
     fn record(&self, key: &Key, now: &Now) -> Option<Bytes> {
         match (key, key.group().and_then(|name| self.groups.get(name))) {
-            (Key::Epoch, _) => Some(encode(&self.epoch.to_store())),
+            (Key::Epoch, _) => Some(encode(key, &self.epoch.to_store())),
             (Key::Run, _) => {
                 let is_known = |name: &&String| !self.regrouping.newcomers.contains(*name);
                 let groups = self.groups.keys().filter(is_known).cloned().collect();
-                Some(encode(&Run { started: self.started.clone(), groups }))
+                Some(encode(key, &Run { started: self.started.clone(), groups }))
             }
             (Key::Of(_, Part::State), Some(group)) => {
-                Some(encode(&group.state.saved.clone().in_unix_time(now)))
+                Some(encode(key, &group.state.saved.clone().in_unix_time(now)))
             }
             (Key::Of(_, Part::Demand), Some(group)) => {
-                Some(encode(&group.demand.clone()?.in_unix_time(now)))
+                Some(encode(key, &group.demand.clone()?.in_unix_time(now)))
             }
-            (Key::Of(_, Part::Alerts), Some(group)) => group.alerts.as_ref().map(encode),
+            (Key::Of(_, Part::Alerts), Some(group)) => {
+                group.alerts.as_ref().map(|all| encode(key, all))
+            }
             _ => self.kept.0.get(key).cloned(),
         }
     }

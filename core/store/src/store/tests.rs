@@ -4,8 +4,7 @@ use super::*;
 use crate::{
     Acts,
     AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
-    Part, SavedState, Survey, WallTime,
-    records::encode,
+    FORMATS, Part, SavedState, Survey, WallTime,
     saved::samples::{call, floors, in_recall, with_calls},
 };
 
@@ -88,9 +87,14 @@ impl Rig {
     }
 }
 
+fn encode(record: &impl serde::Serialize) -> Vec<u8> {
+    serde_json::to_vec(record).unwrap()
+}
+
+/// Each record that is JSON gets its checksum.
 fn disk(records: &[(&str, &[u8])]) -> Loaded {
     let records = records.iter().map(|&(key, json)| (Key::parse(key).unwrap(), json.into()));
-    Loaded { records: Records(records.collect()), loss: None }
+    Loaded { records: FORMATS.upgrade_all(&Records(records.collect()), 2), loss: None }
 }
 
 fn holding(group: &str, state: &SavedState) -> Loaded {
@@ -316,7 +320,7 @@ fn a_fire_recall_that_may_have_been_lost_is_not_forgotten_in_a_renaming() {
 fn with_more_groups_left_behind_than_alerts_a_recall_comes_first_and_none_goes_unnamed() {
     let mut disk = holding("z", &in_recall());
     for number in 0..20 {
-        disk.records.0.insert(Part::State.of(&format!("old {number}")), encode(&call_at_7()));
+        disk.records.put(Part::State.of(&format!("old {number}")), &call_at_7());
     }
     let mut rig = Rig::start(&["new"], disk);
     let mut named = Vec::new();
