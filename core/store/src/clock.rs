@@ -70,7 +70,8 @@ pub(crate) trait Dated: Sized {
     /// Ready to be written.
     fn in_unix_time(mut self, now: &Now) -> Self {
         self.times().for_each(|time_s| *time_s += now.offset_s());
-        *self.saved_at() = Some(now.wall.clone());
+        let has_times = self.times().next().is_some();
+        *self.saved_at() = has_times.then(|| now.wall.clone());
         self
     }
 

@@ -1,6 +1,6 @@
 //! The names of a store's records, such as `state/office`.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 /// Names a record.
 ///
@@ -18,12 +18,16 @@ pub enum Key {
     Run,
 }
 
-/// One of a group's records.
+/// One of a group's records. Calls and receipts come before the state, which held them in format 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
     /// Its alerts.
     Alerts,
-    /// Its [`SavedState`](crate::SavedState).
+    /// The open destination call with this id.
+    Call(u64),
+    /// One page of the receipts of destination calls that have ended.
+    Receipts(u64),
+    /// The rest of its [`SavedState`](crate::SavedState).
     State,
     /// Its [`SavedDemand`](crate::SavedDemand).
     Demand,
@@ -34,20 +38,32 @@ impl Part {
     pub fn of(self, group: &str) -> Key {
         Key::Of(group.to_owned(), self)
     }
+
+    /// The keys of all the records that a group may have.
+    pub(crate) fn all_of(group: &str) -> RangeInclusive<Key> {
+        Self::Alerts.of(group)..=Self::Demand.of(group)
+    }
 }
 
 impl Key {
     /// How each key begins.
-    pub const FOLDERS: &[&str] = &["epoch/", "damaged/", "alerts/", "state/", "demand/", "run/"];
+    pub const FOLDERS: &[&str] =
+        &["epoch/", "damaged/", "alerts/", "call/", "receipts/", "state/", "demand/", "run/"];
 
     /// The key that is written in this way, if it is one of ours.
     pub fn parse(text: &str) -> Option<Self> {
+        let numbered = |part: fn(u64) -> Part, rest: &str| {
+            let (number, group) = rest.split_once('/')?;
+            Some(part(number.parse().ok()?).of(group)).filter(|key| key.to_string() == text)
+        };
         match text.split_once('/')? {
             ("epoch", "") => Some(Self::Epoch),
             ("run", "") => Some(Self::Run),
             (_, "") => None,
             ("damaged", rest) => Some(Self::Damaged(rest.to_owned())),
             ("alerts", group) => Some(Part::Alerts.of(group)),
+            ("call", rest) => numbered(Part::Call, rest),
+            ("receipts", rest) => numbered(Part::Receipts, rest),
             ("state", group) => Some(Part::State.of(group)),
             ("demand", group) => Some(Part::Demand.of(group)),
             _ => None,
@@ -63,11 +79,6 @@ impl Key {
     pub fn part(&self) -> Option<Part> {
         if let Self::Of(_, part) = self { Some(*part) } else { None }
     }
-
-    /// The keys of one group: its alerts, its state and its demand.
-    pub fn of_group(name: &str) -> [Self; 3] {
-        [Part::Alerts, Part::State, Part::Demand].map(|part| part.of(name))
-    }
 }
 
 impl fmt::Display for Key {
@@ -76,6 +87,8 @@ impl fmt::Display for Key {
             Self::Epoch => f.write_str("epoch/"),
             Self::Damaged(rest) => write!(f, "damaged/{rest}"),
             Self::Of(group, Part::Alerts) => write!(f, "alerts/{group}"),
+            Self::Of(group, Part::Call(id)) => write!(f, "call/{id}/{group}"),
+            Self::Of(group, Part::Receipts(page)) => write!(f, "receipts/{page}/{group}"),
             Self::Of(group, Part::State) => write!(f, "state/{group}"),
             Self::Of(group, Part::Demand) => write!(f, "demand/{group}"),
             Self::Run => f.write_str("run/"),
@@ -90,11 +103,14 @@ mod tests {
     #[test]
     fn a_key_is_read_as_it_is_written_whatever_the_name() {
         let others = [Key::Epoch, Key::Run, Key::Damaged("state/a".into())];
-        for key in Key::of_group("east/é").into_iter().chain(others) {
+        let parts = [Part::Alerts, Part::Call(7), Part::Receipts(0), Part::State, Part::Demand];
+        for key in parts.map(|part| part.of("east/é")).into_iter().chain(others) {
             assert!(Key::FOLDERS.iter().any(|folder| key.to_string().starts_with(folder)));
             assert_eq!(Key::parse(&key.to_string()), Some(key));
         }
-        for foreign in ["active", "east/state/office", "epoch/x", "state/", ""] {
+        for foreign in
+            ["active", "east/state/office", "epoch/x", "state/", "call/07/a", "call/x/a", ""]
+        {
             assert_eq!(Key::parse(foreign), None, "{foreign}");
         }
     }

@@ -13,6 +13,7 @@ mod history;
 mod key;
 mod memory;
 mod merge;
+mod parts;
 mod records;
 mod saved;
 mod schedule;

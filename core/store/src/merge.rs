@@ -154,7 +154,7 @@ fn merge_car(live: &mut Vec<SavedCar>, stored: &SavedCar, acts: &Acts) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::saved::samples::{call, car, floors, in_recall, with_calls, with_cars};
+    use crate::saved::samples::{call, car, floors, in_recall, keyed, with_calls, with_cars};
 
     fn merged(stored: &SavedState, saved: SavedState, acts: Acts) -> SavedState {
         let mut live = LiveState { saved, acts, next_id: 0 };
@@ -168,28 +168,6 @@ mod tests {
     fn asked_for(requests: &[(u64, &str)]) -> SavedState {
         let requested_car_calls = requests.iter().map(|&(id, to)| (id, to.into())).collect();
         with_cars(&[SavedCar { requested_car_calls, ..car("A", true) }])
-    }
-
-    /// Each call is its id, and the hash of its request.
-    fn keyed(open: &[(u64, u64)], ended: &[(u64, u64)]) -> SavedState {
-        let receipt =
-            |&(id, request): &(u64, u64)| Receipt { id, request: Some(request), asked: 0 };
-        let promise = |receipt: Receipt| SavedPromise {
-            receipt,
-            origin: "G".into(),
-            destination: "7".into(),
-            people: 1,
-            accessible: false,
-            priority: false,
-            sender: String::new(),
-            placed_at_s: receipt.id as f64,
-            car: None,
-            pickup_id: None,
-            progress: crate::Progress::default(),
-        };
-        let (destination_calls, receipts) =
-            (open.iter().map(receipt).map(promise).collect(), ended.iter().map(receipt).collect());
-        SavedState { destination_calls, receipts, ..SavedState::default() }
     }
 
     #[test]

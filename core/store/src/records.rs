@@ -8,6 +8,7 @@ use crate::{
     Alert, Key, Part, SavedDemand, SavedState, WallTime,
     checksum::{decode, encode},
     epoch::StoredEpoch,
+    parts,
 };
 
 /// A record as it is stored. A damaged one need not be text.
@@ -23,7 +24,9 @@ impl Key {
             Self::Epoch => decode::<StoredEpoch>(self, json).map(drop),
             Self::Damaged(_) => Ok(()),
             Self::Of(_, Part::Alerts) => decode::<Vec<Alert>>(self, json).map(drop),
-            Self::Of(_, Part::State) => decode::<SavedState>(self, json).map(drop),
+            Self::Of(_, Part::Call(_) | Part::Receipts(_) | Part::State) => {
+                decode::<SavedState>(self, json).map(drop)
+            }
             Self::Of(_, Part::Demand) => decode::<SavedDemand>(self, json).map(drop),
             Self::Run => decode::<Run>(self, json).map(drop),
         }
@@ -68,9 +71,19 @@ impl Records {
         decode(key, self.0.get(key)?).ok()
     }
 
-    /// A group's state, if it is there and can be read.
+    /// The keys of a group's records.
+    pub fn keys_of(&self, group: &str) -> impl Iterator<Item = &Key> + use<'_> {
+        self.0.range(Part::all_of(group)).map(|(key, _)| key)
+    }
+
+    /// Takes a group's records out.
+    pub(crate) fn remove_group(&mut self, group: &str) -> Self {
+        Self(self.0.extract_if(Part::all_of(group), |_, _| true).collect())
+    }
+
+    /// A group's state, if its main record is there and can be read.
     pub(crate) fn state(&self, group: &str) -> Option<SavedState> {
-        self.get(&Part::State.of(group))
+        self.get::<SavedState>(&Part::State.of(group)).map(|_| parts::join(self, group, |it| it))
     }
 
     /// A group's alerts. There are none if the record is missing or cannot be read.

@@ -33,8 +33,8 @@ pub struct SavedState {
     pub reservations: Vec<SavedReservation>,
     /// Every car.
     pub cars: Vec<SavedCar>,
-    /// When the record was written. The store fills this in.
-    #[serde(default)]
+    /// When the record was written. The store fills this in, if the record has any time in it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub saved_at: Option<WallTime>,
 }
 
@@ -196,8 +196,10 @@ pub struct SavedCar {
     /// Where it was last seen.
     pub floor: String,
     /// The buttons that were lit inside it then.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub car_calls: Vec<String>,
     /// The ids and floors of car calls that it has been asked to light, and has not confirmed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub requested_car_calls: Vec<(u64, String)>,
     /// Whether the running controller has heard from it. This is not stored.
     #[serde(skip)]
@@ -302,6 +304,28 @@ pub(crate) mod samples {
 
     pub(crate) fn with_cars(cars: &[SavedCar]) -> SavedState {
         SavedState { cars: cars.to_vec(), ..SavedState::default() }
+    }
+
+    /// Each call is its id, and the hash of its request.
+    pub(crate) fn keyed(open: &[(u64, u64)], ended: &[(u64, u64)]) -> SavedState {
+        let receipt =
+            |&(id, request): &(u64, u64)| Receipt { id, request: Some(request), asked: 0 };
+        let promise = |receipt: Receipt| SavedPromise {
+            receipt,
+            origin: "G".into(),
+            destination: "7".into(),
+            people: 1,
+            accessible: false,
+            priority: false,
+            sender: String::new(),
+            placed_at_s: receipt.id as f64,
+            car: None,
+            pickup_id: None,
+            progress: Progress::default(),
+        };
+        let (destination_calls, receipts) =
+            (open.iter().map(receipt).map(promise).collect(), ended.iter().map(receipt).collect());
+        SavedState { destination_calls, receipts, ..SavedState::default() }
     }
 
     pub(crate) fn in_recall() -> SavedState {

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use futures_util::future::try_join_all;
-use hoistway_store::{Bytes, Formats, Key, Records};
+use hoistway_store::{Bytes, Formats, Key, Part, Records};
 
 use super::{client::Client, failure::Failure};
 use crate::StoreError;
@@ -17,6 +17,7 @@ pub(super) const ACTIVE: &str = "active";
 pub(super) const FORMAT: &str = "format";
 /// While an upgrade is unfinished, the format that it started from.
 pub(super) const UPGRADING: &str = "upgrading";
+const OF_EVERY_GROUP: [Part; 3] = [Part::Alerts, Part::State, Part::Demand];
 const COUNT_DIGITS: usize = 20;
 
 /// The keys of one set.
@@ -94,7 +95,7 @@ impl Keys {
 impl Stored {
     /// A key that one of these groups needs, and that belongs to another set.
     pub(super) fn clash(&self, groups: &[String]) -> Option<Key> {
-        let mut needed = groups.iter().flat_map(|name| Key::of_group(name));
+        let mut needed = groups.iter().flat_map(|name| OF_EVERY_GROUP.map(|part| part.of(name)));
         needed.find(|key| is_in_any(&self.inner_sets, &key.to_string()))
     }
 }
@@ -142,7 +143,6 @@ fn is_in_any(sets: &[String], key: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use hoistway_store::Part;
 
     fn stored(found: &[(&str, &str)]) -> Stored {
         let found = found.iter().map(|&(key, value)| (key.to_owned(), value.as_bytes().into()));

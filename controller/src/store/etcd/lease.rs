@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use hoistway_store::{Batch, Change, Loaded, WriteError};
+use hoistway_store::{Batch, Change, Key, Loaded, WriteError};
 use tokio::{
     sync::watch,
     time::{Instant, sleep, timeout_at},
@@ -199,13 +199,17 @@ impl Backend for Lease {
     }
 }
 
-/// How many of these go into the next transaction. One always does, however large.
+/// How many of these go into the next transaction. One always does, however large. A group's records
+/// are parts of one state, so they stay together unless they fill a transaction by themselves.
 fn fitting(writes: &[Write], most: usize) -> usize {
     let totals = writes.iter().take(most).scan(0, |total, (key, value)| {
         *total += key.len() + value.as_ref().map_or(0, |value| value.len());
         Some(*total)
     });
-    totals.take_while(|&total| total <= MOST_BYTES).count().max(1).min(writes.len())
+    let count = totals.take_while(|&total| total <= MOST_BYTES).count().max(1).min(writes.len());
+    let group = |place: usize| Some(Key::parse(&writes.get(place)?.0)?.group()?.to_owned());
+    let is_between = |&end: &usize| group(end).is_none() || group(end) != group(end - 1);
+    (1..=count).rev().find(is_between).unwrap_or(count)
 }
 
 #[cfg(test)]
@@ -218,5 +222,12 @@ mod tests {
         let fits = [(0, 0), (500, 10), (20, 100_000), (2, 1_000_000)]
             .map(|(count, bytes)| fitting(&writes(count, bytes), MOST_WRITES));
         assert_eq!(fits, [0, MOST_WRITES, 5, 1]);
+    }
+
+    #[test]
+    fn a_group_is_written_in_one_transaction_if_it_fits() {
+        let keys = ["call/1/a", "state/a", "call/1/b", "call/2/b", "state/b", "run/"];
+        let writes = keys.map(|key| (key.to_owned(), None));
+        assert_eq!([1, 2, 4, 5].map(|most| fitting(&writes, most)), [1, 2, 2, 5]);
     }
 }

@@ -64,8 +64,8 @@ impl Contents {
         let Some(group) = self.groups.get_mut(to) else { return Ok(holds) };
         group.take_in(&self.kept, from, Rank::AfterActs, now);
         let mut alerts = self.kept.alerts(from);
-        for key in Key::of_group(from) {
-            let Some(json) = self.kept.0.remove(&key) else { continue };
+        self.unsplit.insert(to.to_owned());
+        for (key, json) in self.kept.remove_group(from).0 {
             if key.check(&json).is_err() {
                 let copy = self.kept.set_aside(&key, &json);
                 alerts.push(Alert::record_damaged(&key, &copy));

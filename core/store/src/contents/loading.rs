@@ -1,7 +1,7 @@
 //! Takes in what a read of the store gave, whether at start or long after.
 
 use super::{Contents, GroupContents, Notice};
-use crate::{Alert, Key, Loaded, Now, Records, merge::Rank, records::Run};
+use crate::{Alert, Key, Loaded, Now, Part, Records, merge::Rank, records::Run};
 
 impl Contents {
     /// Merges whatever is new to us, and has everything written that the store may lack.
@@ -23,10 +23,27 @@ impl Contents {
             self.merge(&records, loss.as_deref(), now);
             notices.extend(self.look_for_groups_left_behind(&records));
         }
-        self.rewrite_groups();
-        self.unwritten.extend([Key::Epoch, Key::Run]);
+        self.write_over(&records, now);
         self.last_read = Some(records);
         notices
+    }
+
+    /// Has our own records written, and those that we no longer have deleted. Receipts are many and
+    /// hold no time, so they are left where the store has them as they are.
+    fn write_over(&mut self, records: &Records, now: &Now) {
+        self.rewrite_groups();
+        self.unwritten.extend([Key::Epoch, Key::Run]);
+        for (key, json) in &records.0 {
+            if !self.is_our_own(key) {
+                continue;
+            }
+            let is_receipts = matches!(key.part(), Some(Part::Receipts(_)));
+            if is_receipts && self.record(key, now).as_ref() == Some(json) {
+                self.unwritten.remove(key);
+            } else {
+                self.unwritten.insert(key.clone());
+            }
+        }
     }
 
     fn is_our_own(&self, key: &Key) -> bool {
@@ -90,7 +107,7 @@ impl GroupContents {
         lacks_state: bool,
         now: &Now,
     ) {
-        let [alerts, state, _] = Key::of_group(name);
+        let [alerts, state] = [Part::Alerts, Part::State].map(|part| part.of(name));
         self.take_in(records, name, Rank::BeforeActs, now);
         if lacks_state {
             self.raise(Alert::writes_lost(&format!("the record {state} is missing")));

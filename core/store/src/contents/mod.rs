@@ -10,7 +10,7 @@ pub use self::left_behind::CannotCarry;
 use self::regroup::Regrouping;
 use crate::{
     Alert, Bytes, Change, Key, LiveState, Now, Part, Records, SavedDemand, SavedState, WallTime,
-    checksum::encode, clock::Dated, epoch::Epoch, merge::Rank, records::Run,
+    checksum::encode, clock::Dated, epoch::Epoch, merge::Rank, parts, records::Run,
 };
 
 /// The most alerts that a group keeps. Later ones are only logged.
@@ -53,6 +53,8 @@ pub struct Restored {
 #[derive(Debug, Default)]
 struct GroupContents {
     state: LiveState,
+    /// The records of `state`, as of the latest write.
+    parts: BTreeMap<Part, SavedState>,
     demand: Option<SavedDemand>,
     /// Absent until the group has had one.
     alerts: Option<Vec<Alert>>,
@@ -69,6 +71,8 @@ pub(crate) struct Contents {
     /// Records that are kept as they are: copies of damaged ones, and those of groups not run.
     kept: Records,
     unwritten: BTreeSet<Key>,
+    /// The groups whose states have changed since they were last split into parts.
+    unsplit: BTreeSet<String>,
     /// What the latest read gave, once there has been one.
     last_read: Option<Records>,
     /// The greatest epoch of a store that has been merged in.
@@ -84,6 +88,7 @@ impl Contents {
             groups: groups.into_iter().map(|name| (name, GroupContents::default())).collect(),
             kept: Records::default(),
             unwritten: BTreeSet::new(),
+            unsplit: BTreeSet::new(),
             last_read: None,
             merged_epoch: 0,
             started: now.wall.clone(),
@@ -102,7 +107,7 @@ impl Contents {
             self.unwritten.insert(Key::Epoch);
         }
         group.state = state;
-        self.unwritten.insert(Part::State.of(name));
+        self.unsplit.insert(name.to_owned());
     }
 
     pub(crate) fn put_demand(&mut self, name: &str, demand: SavedDemand) {
@@ -143,12 +148,26 @@ impl Contents {
 
     /// Has every record of every running group written again.
     pub(crate) fn rewrite_groups(&mut self) {
+        self.unsplit.extend(self.groups.keys().cloned());
+        self.split_states();
         self.unwritten.extend(self.groups.iter().flat_map(|(name, group)| group.keys(name)));
+    }
+
+    /// Has each part written that is new, has changed or is gone.
+    fn split_states(&mut self) {
+        for name in std::mem::take(&mut self.unsplit) {
+            let Some(group) = self.groups.get_mut(&name) else { continue };
+            let old = std::mem::replace(&mut group.parts, parts::split(&group.state.saved));
+            let all = old.keys().chain(group.parts.keys());
+            let changed = all.filter(|part| old.get(part) != group.parts.get(part));
+            self.unwritten.extend(changed.map(|part| part.of(&name)));
+        }
     }
 
     /// What is to be written, in order. Deletions come last, so nothing is gone before its
     /// replacement is there.
     pub(crate) fn take_changes(&mut self, now: &Now) -> Vec<Change> {
+        self.split_states();
         let keys = std::mem::take(&mut self.unwritten).into_iter();
         let mut changes: Vec<Change> =
             keys.map(|key| (key.clone(), self.record(&key, now))).collect();
@@ -169,14 +188,14 @@ impl Contents {
                 let groups = self.groups.keys().filter(is_known).cloned().collect();
                 Some(encode(key, &Run { started: self.started.clone(), groups }))
             }
-            (Key::Of(_, Part::State), Some(group)) => {
-                Some(encode(key, &group.state.saved.clone().in_unix_time(now)))
-            }
             (Key::Of(_, Part::Demand), Some(group)) => {
                 Some(encode(key, &group.demand.clone()?.in_unix_time(now)))
             }
             (Key::Of(_, Part::Alerts), Some(group)) => {
                 group.alerts.as_ref().map(|all| encode(key, all))
+            }
+            (Key::Of(_, part), Some(group)) => {
+                Some(encode(key, &group.parts.get(part)?.clone().in_unix_time(now)))
             }
             _ => self.kept.0.get(key).cloned(),
         }
@@ -186,13 +205,16 @@ impl Contents {
 impl GroupContents {
     /// The keys of the records that it has.
     fn keys(&self, name: &str) -> impl Iterator<Item = Key> {
-        let has = [self.alerts.is_some(), true, self.demand.is_some()];
-        Key::of_group(name).into_iter().zip(has).filter_map(|(key, has)| has.then_some(key))
+        let others = [
+            self.alerts.as_ref().map(|_| Part::Alerts),
+            self.demand.as_ref().map(|_| Part::Demand),
+        ];
+        self.parts.keys().copied().chain(others.into_iter().flatten()).map(|part| part.of(name))
     }
 
     /// Merges in the state and the demand that `records` hold for the group `name`.
     fn take_in(&mut self, records: &Records, name: &str, rank: Rank, now: &Now) {
-        let stored = records.state(name).unwrap_or_default().in_steady_time(now);
+        let stored = parts::join(records, name, |part| part.in_steady_time(now));
         self.state.merge(&stored, rank);
         self.unclaimed.push((stored, rank));
         if let Some(demand) = records.get::<SavedDemand>(&Part::Demand.of(name)) {

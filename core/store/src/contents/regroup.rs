@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::{Contents, GroupContents, Notice};
-use crate::{Key, Now, Records};
+use crate::{Key, Now, Part};
 
 /// A change of groups that is not yet stored.
 #[derive(Debug, Default)]
@@ -37,13 +37,17 @@ impl Contents {
 
     /// Leaves the groups that go behind, if all of theirs is written. No write may be under way.
     pub(crate) fn finish_regrouping(&mut self, now: &Now) -> Option<Vec<Notice>> {
-        let mut keys = self.regrouping.leaving.iter().flat_map(|name| Key::of_group(name));
-        if !self.is_regrouping() || keys.any(|key| self.unwritten.contains(&key)) {
+        self.split_states();
+        let is_unwritten =
+            |name: &String| self.unwritten.range(Part::all_of(name)).next().is_some();
+        if !self.is_regrouping() || self.regrouping.leaving.iter().any(is_unwritten) {
             return None;
         }
         let Regrouping { leaving, newcomers } = std::mem::take(&mut self.regrouping);
         for name in leaving {
-            for key in Key::of_group(&name) {
+            for key in
+                Vec::from_iter(self.groups.get(&name).into_iter().flat_map(|it| it.keys(&name)))
+            {
                 self.kept.0.extend(self.record(&key, now).map(|json| (key, json)));
             }
             self.groups.remove(&name);
@@ -57,8 +61,9 @@ impl Contents {
     }
 
     fn take_up(&mut self, name: &str, now: &Now) -> Vec<Notice> {
-        let own = Key::of_group(name).into_iter().filter_map(|key| self.kept.0.remove_entry(&key));
-        let records = Records(own.collect());
+        let records = self.kept.remove_group(name);
+        self.unwritten.extend(records.0.keys().cloned());
+        self.unsplit.insert(name.to_owned());
         self.groups.insert(name.to_owned(), GroupContents::default());
         let notices = self.set_damaged_aside(&records, true);
         let lacks_state = !records.groups_without_state().is_empty();

@@ -5,7 +5,7 @@ use crate::{
     Acts,
     AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
     FORMATS, Part, SavedState, Survey, WallTime,
-    saved::samples::{call, floors, in_recall, with_calls},
+    saved::samples::{call, floors, in_recall, keyed, with_calls},
 };
 
 const TODAY_S: f64 = 1.8e9;
@@ -460,4 +460,35 @@ fn a_rename_is_told_even_if_the_controller_is_killed_between_its_two_writes() {
     rig.put("old", in_recall());
     rig.regroup(&["new"]);
     assert_eq!(rig.restart(&["new"]).store.alerts("new")[0].kind, GroupLeftBehind);
+}
+
+#[test]
+fn a_change_to_one_destination_call_rewrites_no_other_and_few_receipts() {
+    let ended = Vec::from_iter((0..256).map(|id| (id, id)));
+    let mut rig = Rig::start(&["a"], Loaded::default());
+    rig.put("a", keyed(&[(300, 300)], &ended));
+    rig.write();
+    rig.put("a", keyed(&[(300, 300), (301, 301)], &ended));
+    assert_eq!(keys(&rig.write()), ["call/301/a"]);
+
+    let later = keyed(&[(301, 301)], &[&ended[1..], &[(300, 300)]].concat());
+    rig.put("a", later.clone());
+    assert_eq!(keys(&rig.write()), ["receipts/0/a", "receipts/9/a", "call/300/a"]);
+
+    let mut rig = rig.restart(&["a"]);
+    assert_eq!(rig.store.restore("a").unwrap().state.saved.receipts, later.receipts);
+    assert_eq!(keys(&rig.write()), ["epoch/", "call/301/a", "state/a", "run/"]);
+}
+
+#[test]
+fn a_state_of_format_2_loses_no_call_wherever_its_first_write_stops() {
+    let old = holding("a", &keyed(&[(40, 1), (41, 2)], &[(3, 3)]));
+    let changes = Rig::start(&["a"], old.clone()).write().changes;
+    for count in 0..=changes.len() {
+        let mut disk = old.clone();
+        disk.records.apply(&changes[..count]);
+        let saved = Rig::start(&["a"], disk).store.restore("a").unwrap().state.saved;
+        let open = Vec::from_iter(saved.destination_calls.iter().map(|call| call.receipt.id));
+        assert_eq!((open, saved.receipts[0].id), (vec![40, 41], 3), "{count}");
+    }
 }
