@@ -9,7 +9,7 @@ use std::{
 use hoistway_group::GroupSetup;
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{Building, text};
-use hoistway_store::Loaded;
+use hoistway_store::{Loaded, Unreadable};
 use hoistway_wire::{Act, BadField, Clock, Peer, decode};
 use tokio::{
     sync::watch,
@@ -176,7 +176,7 @@ impl SharedState {
     pub(crate) async fn hold<B: Backend>(
         &self,
         config: &watch::Sender<Config>,
-        first_read: Result<Loaded, String>,
+        first_read: Result<Loaded, Unreadable>,
         backend: B,
         end: &CancellationToken,
     ) {

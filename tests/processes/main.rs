@@ -19,6 +19,7 @@ mod overload;
 mod reload;
 mod reports;
 mod reservations;
+mod restrictions;
 mod sizing;
 mod solve;
 mod store;

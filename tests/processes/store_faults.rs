@@ -55,6 +55,7 @@ fn a_fire_recall_that_is_read_late_darkens_the_buttons() {
     store(&files, &["fire-recall on", "service A out", "service B out"]);
 
     let backup = lock(&files);
+    fs::remove_file(files.store() + "-restrictions").unwrap();
     let controller = files.controller("--building office");
     for line in ["call 3 up", "service A in"] {
         assert!(controller.run(line).succeeded().contains("not stored"));
@@ -149,7 +150,7 @@ fn a_bad_record_is_set_aside_and_its_alert_stays_until_it_is_cleared() {
     let groups = third.run("status --json").json()["groups"].take();
     assert_eq!((alerts(&groups[0]), alerts(&groups[1])), (vec!["record_damaged"], vec![]));
     assert_eq!(groups[1]["hall_calls"].as_array().unwrap().len(), 2);
-    assert!(third.run("status").succeeded().contains("fire recall may have been lost"));
+    assert!(third.run("status").succeeded().contains("Calls may have been lost"));
     assert!(third.metrics().contains("hoistway_alerts{group=\"hotel\"} 1"));
 
     third.stores("clear-alerts --group hotel");

@@ -17,7 +17,9 @@ use std::{
 };
 
 use hoistway_model::Time;
-use hoistway_store::{Batch, Event, Loaded, Now, Request, Setup, Store, Ticket, WriteError};
+use hoistway_store::{
+    Batch, Event, Loaded, Now, Request, Setup, Store, Ticket, Unreadable, WriteError,
+};
 use hoistway_wire::Clock;
 use tokio::sync::{Notify, oneshot, watch};
 use tonic::Status;
@@ -39,7 +41,7 @@ pub(crate) trait Backend {
     /// How long a reply may wait for it.
     const PATIENCE_S: f64;
 
-    fn read(&mut self) -> impl Future<Output = Result<Loaded, String>> + Send;
+    fn read(&mut self) -> impl Future<Output = Result<Loaded, Unreadable>> + Send;
 
     fn write(&mut self, batch: Batch) -> impl Future<Output = Result<(), WriteError>> + Send;
 }
@@ -67,7 +69,7 @@ struct State {
 impl StoreDriver {
     pub(crate) fn new<B: Backend>(
         groups: Vec<String>,
-        first_read: Result<Loaded, String>,
+        first_read: Result<Loaded, Unreadable>,
         clock: Clock,
         fault: watch::Sender<Fault>,
     ) -> Self {
@@ -223,7 +225,7 @@ mod tests {
         const IS_SHARED: bool = false;
         const PATIENCE_S: f64 = 2.0;
 
-        async fn read(&mut self) -> Result<Loaded, String> {
+        async fn read(&mut self) -> Result<Loaded, Unreadable> {
             Ok(Loaded::default())
         }
 

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Key, Part};
 
-const ADVICE: &str = "A fire recall may have been lost, and so may calls and cars that were out of \
-                      the group. Signal again what still holds, then run `hoistway clear-alerts`";
+const ADVICE: &str = "Calls may have been lost. Fire recall, the locks and the cars that are out \
+                      have a second copy, but check them with `hoistway status`, and set again \
+                      any that is missing. Then run `hoistway clear-alerts`";
 
 /// One alert.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

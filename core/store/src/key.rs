@@ -29,6 +29,8 @@ pub enum Part {
     Receipts(u64),
     /// The rest of its [`SavedState`](crate::SavedState).
     State,
+    /// A second copy of its fire recall, its locks and its cars that are out, while it has any.
+    Restrictions,
     /// Its [`SavedDemand`](crate::SavedDemand).
     Demand,
 }
@@ -47,8 +49,17 @@ impl Part {
 
 impl Key {
     /// How each key begins.
-    pub const FOLDERS: &[&str] =
-        &["epoch/", "damaged/", "alerts/", "call/", "receipts/", "state/", "demand/", "run/"];
+    pub const FOLDERS: &[&str] = &[
+        "epoch/",
+        "damaged/",
+        "alerts/",
+        "call/",
+        "receipts/",
+        "state/",
+        "restrictions/",
+        "demand/",
+        "run/",
+    ];
 
     /// The key that is written in this way, if it is one of ours.
     pub fn parse(text: &str) -> Option<Self> {
@@ -65,6 +76,7 @@ impl Key {
             ("call", rest) => numbered(Part::Call, rest),
             ("receipts", rest) => numbered(Part::Receipts, rest),
             ("state", group) => Some(Part::State.of(group)),
+            ("restrictions", group) => Some(Part::Restrictions.of(group)),
             ("demand", group) => Some(Part::Demand.of(group)),
             _ => None,
         }
@@ -90,6 +102,7 @@ impl fmt::Display for Key {
             Self::Of(group, Part::Call(id)) => write!(f, "call/{id}/{group}"),
             Self::Of(group, Part::Receipts(page)) => write!(f, "receipts/{page}/{group}"),
             Self::Of(group, Part::State) => write!(f, "state/{group}"),
+            Self::Of(group, Part::Restrictions) => write!(f, "restrictions/{group}"),
             Self::Of(group, Part::Demand) => write!(f, "demand/{group}"),
             Self::Run => f.write_str("run/"),
         }
@@ -103,7 +116,14 @@ mod tests {
     #[test]
     fn a_key_is_read_as_it_is_written_whatever_the_name() {
         let others = [Key::Epoch, Key::Run, Key::Damaged("state/a".into())];
-        let parts = [Part::Alerts, Part::Call(7), Part::Receipts(0), Part::State, Part::Demand];
+        let parts = [
+            Part::Alerts,
+            Part::Call(7),
+            Part::Receipts(0),
+            Part::State,
+            Part::Restrictions,
+            Part::Demand,
+        ];
         for key in parts.map(|part| part.of("east/é")).into_iter().chain(others) {
             assert!(Key::FOLDERS.iter().any(|folder| key.to_string().starts_with(folder)));
             assert_eq!(Key::parse(&key.to_string()), Some(key));

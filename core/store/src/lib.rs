@@ -34,5 +34,5 @@ pub use saved::{
     SavedReservation, SavedState,
 };
 pub use schedule::Ticket;
-pub use store::{Batch, Event, Loaded, Request, Setup, Store, WriteError};
+pub use store::{Batch, Event, Loaded, Request, Setup, Store, Unreadable, WriteError};
 pub use survey::{GroupSurvey, Survey};

@@ -39,7 +39,7 @@ impl Memory {
             stored.put(Key::Epoch, &StoredEpoch(known_epoch));
         }
         self.records = stored.clone();
-        Loaded { records: stored, loss: has_loss.then(|| LOSS.to_owned()) }
+        Loaded { records: stored, loss: has_loss.then(|| LOSS.to_owned()), ..Loaded::default() }
     }
 }
 

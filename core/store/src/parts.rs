@@ -19,11 +19,13 @@ pub(crate) fn split(state: &SavedState) -> BTreeMap<Part, SavedState> {
     for receipt in rest.receipts.drain(..) {
         parts.entry(Part::Receipts(receipt.id / IDS_ON_A_PAGE)).or_default().receipts.push(receipt);
     }
+    let restrictions = Some(rest.restrictions()).filter(|it| *it != SavedState::default());
+    parts.extend(restrictions.map(|it| (Part::Restrictions, it)));
     parts.insert(Part::State, rest);
     parts
 }
 
-/// All that can be read of a group's state. Each part has a time of its own, and goes through `date`.
+/// All that can be read of a group's state, but for the second copy. Each part has a time of its own, and goes through `date`.
 pub(crate) fn join(
     records: &Records,
     group: &str,

@@ -24,7 +24,7 @@ impl Key {
             Self::Epoch => decode::<StoredEpoch>(self, json).map(drop),
             Self::Damaged(_) => Ok(()),
             Self::Of(_, Part::Alerts) => decode::<Vec<Alert>>(self, json).map(drop),
-            Self::Of(_, Part::Call(_) | Part::Receipts(_) | Part::State) => {
+            Self::Of(_, Part::Call(_) | Part::Receipts(_) | Part::State | Part::Restrictions) => {
                 decode::<SavedState>(self, json).map(drop)
             }
             Self::Of(_, Part::Demand) => decode::<SavedDemand>(self, json).map(drop),

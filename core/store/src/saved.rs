@@ -139,7 +139,7 @@ impl Receipt {
 }
 
 /// What is known of one floor's lock.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedLock {
     /// The floor.
     pub floor: String,
@@ -187,7 +187,7 @@ pub struct SavedReservation {
 }
 
 /// One car.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedCar {
     /// Its id in the building file.
     pub id: String,
@@ -220,6 +220,18 @@ pub struct SavedDemand {
 }
 
 impl SavedState {
+    /// Only its fire recall, its locked floors and its cars that are out. Nobody would press for
+    /// these again if they were lost, so the store keeps them twice.
+    pub fn restrictions(&self) -> Self {
+        let out = self.cars.iter().filter(|car| !car.in_group);
+        Self {
+            fire_recall: self.fire_recall,
+            locks: self.locks.iter().filter(|lock| lock.locked).cloned().collect(),
+            cars: out.map(|car| SavedCar { id: car.id.clone(), ..SavedCar::default() }).collect(),
+            ..Self::default()
+        }
+    }
+
     /// What would be missed if this were dropped, in words. It is empty if nothing would be.
     pub fn holds(&self) -> String {
         let counted = |count: usize, what: &str| match count {

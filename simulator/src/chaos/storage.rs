@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use hoistway_model::Time;
 use hoistway_store::{
-    Batch, Boot, Loaded, Now, Part, Records, Request, Setup, Store, WallTime, WriteError,
+    Batch, Boot, Loaded, Now, Part, Records, Request, Setup, Store, Unreadable, WallTime,
+    WriteError,
 };
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -149,16 +150,17 @@ impl Storage {
         Now { steady_s: now.0, wall: WallTime { unix_s: now.0 + self.clock_offset_s, boot } }
     }
 
-    fn read(&mut self) -> Result<Loaded, String> {
+    fn read(&mut self) -> Result<Loaded, Unreadable> {
         let disk = &mut self.disk;
         if disk.is_unreadable {
-            return Err("unreadable".to_owned());
+            return Err("unreadable".to_owned().into());
         }
         self.found_harm |= !self.has_read && (disk.has_lost_writes || disk.has_damaged_record);
         (disk.is_changed, self.has_read) = (false, true);
         Ok(Loaded {
             records: disk.records.clone(),
             loss: disk.has_lost_writes.then(|| "lost".to_owned()),
+            spare: Records::default(),
         })
     }
 

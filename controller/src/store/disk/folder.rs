@@ -9,13 +9,14 @@ use std::{
     time::Duration,
 };
 
-use hoistway_store::{Batch, Formats, Loaded, WriteError};
+use hoistway_store::{Batch, Formats, Loaded, Unreadable, WriteError};
 use rusqlite::{Connection, config::DbConfig};
 
 use super::{
     StoreError, StoreFile,
     file::put_in_place,
     read::{Condition, Inspection},
+    spare::Spare,
     stamp::{Stamp, id_of},
     upgrade::upgrade,
     write::{self, Progress},
@@ -37,6 +38,7 @@ pub(super) struct Folder {
     /// The files as they were at the latest read or write.
     stamp: Stamp,
     progress: Progress,
+    spare: Spare,
     /// Whether the latest read found that writes were lost.
     has_loss: bool,
     /// Whether a store has been here, even one that could not be read.
@@ -54,6 +56,7 @@ impl Folder {
             connection: None,
             stamp: Stamp::default(),
             progress: Progress::default(),
+            spare: Spare::default(),
             has_loss: false,
             has_had_store: false,
         }
@@ -63,6 +66,7 @@ impl Folder {
     pub(super) fn read(&mut self) -> Result<Loaded, StoreError> {
         self.disconnect();
         self.lock()?;
+        self.spare = Spare::read(&self.file);
         if Stamp::of(&self.file, false).has_foreign_log(&self.stamp)
             || self.file.is_backup_beside_a_log()
         {
@@ -83,7 +87,12 @@ impl Folder {
             self.progress = Progress { writes, first_history_id: None };
         }
         (self.condition, self.has_loss) = (Some(condition), loaded.loss.is_some());
-        Ok(loaded)
+        Ok(Loaded { spare: self.spare.records.clone(), ..loaded })
+    }
+
+    /// What there is to go on with, after a read has failed.
+    pub(super) fn unreadable(&self, error: &StoreError) -> Unreadable {
+        Unreadable { cause: error.to_string(), spare: self.spare.records.clone() }
     }
 
     pub(super) fn write(&mut self, batch: &Batch) -> Result<(), WriteError> {
@@ -119,8 +128,9 @@ impl Folder {
     }
 
     /// The new store has its first batch before it has its name, so any alert is in it.
-    fn create(&self, batch: &Batch) -> Result<Progress, String> {
+    fn create(&mut self, batch: &Batch) -> Result<Progress, String> {
         let unusable = |error| self.file.unusable(error);
+        self.spare.write(&batch.changes).map_err(unusable)?;
         let draft = self.file.set_log_aside().and_then(|()| self.file.draft()).map_err(unusable)?;
         let progress = write::create(&draft, self.formats)
             .and_then(|mut connection| write::transact(&mut connection, batch, self.progress))
@@ -142,6 +152,7 @@ impl Folder {
                 connection
             }
         };
+        self.spare.write(&batch.changes).map_err(|error| file.unusable(error))?;
         write::transact(connection, batch, self.progress).map_err(|error| file.explain(&error))
     }
 

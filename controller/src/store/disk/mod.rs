@@ -3,6 +3,7 @@
 mod file;
 mod folder;
 mod read;
+mod spare;
 mod stamp;
 mod tools;
 mod upgrade;
@@ -14,7 +15,7 @@ use std::{
     time::Duration,
 };
 
-use hoistway_store::{Batch, FORMATS, Loaded, WriteError};
+use hoistway_store::{Batch, FORMATS, Loaded, Unreadable, WriteError};
 use tokio::{task::spawn_blocking, time::timeout};
 
 pub use self::file::StoreFile;
@@ -28,7 +29,7 @@ const FIRST_READ: Duration = Duration::from_secs(5);
 #[derive(Debug)]
 pub struct Disk {
     folder: Arc<Mutex<Folder>>,
-    first_read: Result<Loaded, String>,
+    first_read: Result<Loaded, Unreadable>,
 }
 
 impl Disk {
@@ -36,16 +37,19 @@ impl Disk {
     pub async fn open(path: &Path) -> Result<Self, StoreError> {
         let folder = Arc::new(Mutex::new(Folder::new(path, FORMATS)));
         let hung = format!("{} has not answered in {FIRST_READ:?}", path.display());
-        let first_read = match timeout(FIRST_READ, in_folder(&folder, Folder::read)).await {
-            Ok(Ok(Ok(loaded))) => Ok(loaded),
-            Ok(Ok(Err(refusal @ StoreError::Refusal(_)))) => return Err(refusal),
-            Ok(Ok(Err(StoreError::Fault(cause))) | Err(cause)) => Err(cause),
-            Err(_) => Err(hung),
+        let read = |folder: &mut Folder| match folder.read() {
+            Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
+            outcome => Ok(outcome.map_err(|fault| folder.unreadable(&fault))),
+        };
+        let first_read = match timeout(FIRST_READ, in_folder(&folder, read)).await {
+            Ok(Ok(outcome)) => outcome?,
+            Ok(Err(cause)) => Err(cause.into()),
+            Err(_) => Err(hung.into()),
         };
         Ok(Self { folder, first_read })
     }
 
-    pub(crate) fn first_read(&self) -> Result<Loaded, String> {
+    pub(crate) fn first_read(&self) -> Result<Loaded, Unreadable> {
         self.first_read.clone()
     }
 
@@ -59,8 +63,9 @@ impl Backend for Disk {
     const IS_SHARED: bool = false;
     const PATIENCE_S: f64 = 2.0;
 
-    async fn read(&mut self) -> Result<Loaded, String> {
-        in_folder(&self.folder, Folder::read).await?.map_err(|error| error.to_string())
+    async fn read(&mut self) -> Result<Loaded, Unreadable> {
+        let read = |folder: &mut Folder| folder.read().map_err(|error| folder.unreadable(&error));
+        in_folder(&self.folder, read).await?
     }
 
     async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {

@@ -49,7 +49,7 @@ impl StoreFile {
             self.has_garbled_log().then(|| format!("the log of {self} has been overwritten"));
         let Some((reader, format)) = self.open_to_read(formats)? else {
             let loss = log_loss.or_else(|| self.loss_of_whole_file(noted_writes > 0));
-            let loaded = Loaded { records: Records::default(), loss };
+            let loaded = Loaded { loss, ..Loaded::default() };
             return Ok(Inspection { condition: Condition::Absent, loaded, writes: noted_writes });
         };
         let failed = |error| StoreError::Fault(self.explain(&error));
@@ -64,7 +64,11 @@ impl StoreFile {
         Ok(Inspection {
             condition: damage
                 .map_or(Condition::Sound(format), |it| Condition::Damaged(self.damaged(it))),
-            loaded: Loaded { records: formats.upgrade_all(&records, format), loss },
+            loaded: Loaded {
+                records: formats.upgrade_all(&records, format),
+                loss,
+                ..Loaded::default()
+            },
             writes: writes.max(noted_writes),
         })
     }

@@ -17,7 +17,7 @@ pub(super) const ACTIVE: &str = "active";
 pub(super) const FORMAT: &str = "format";
 /// While an upgrade is unfinished, the format that it started from.
 pub(super) const UPGRADING: &str = "upgrading";
-const OF_EVERY_GROUP: [Part; 3] = [Part::Alerts, Part::State, Part::Demand];
+const OF_EVERY_GROUP: [Part; 4] = [Part::Alerts, Part::State, Part::Restrictions, Part::Demand];
 const COUNT_DIGITS: usize = 20;
 
 /// The keys of one set.

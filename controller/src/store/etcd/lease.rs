@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use hoistway_store::{Batch, Change, Key, Loaded, WriteError};
+use hoistway_store::{Batch, Change, Key, Loaded, Unreadable, WriteError};
 use tokio::{
     sync::watch,
     time::{Instant, sleep, timeout_at},
@@ -173,8 +173,8 @@ impl Backend for Lease {
     const IS_SHARED: bool = true;
     const PATIENCE_S: f64 = HOLD_OUT.as_secs_f64();
 
-    async fn read(&mut self) -> Result<Loaded, String> {
-        self.load(&[]).await.map_err(|error| error.to_string())
+    async fn read(&mut self) -> Result<Loaded, Unreadable> {
+        self.load(&[]).await.map_err(|error| error.to_string().into())
     }
 
     async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {

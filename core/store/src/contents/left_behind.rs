@@ -62,6 +62,7 @@ impl Contents {
         self.check_is_left_behind(from)?;
         let holds = self.holds(from);
         let Some(group) = self.groups.get_mut(to) else { return Ok(holds) };
+        group.take_in_restrictions(&self.spare.remove_group(from), from, Rank::AfterActs);
         group.take_in(&self.kept, from, Rank::AfterActs, now);
         let mut alerts = self.kept.alerts(from);
         self.unsplit.insert(to.to_owned());

@@ -5,7 +5,11 @@ use crate::{Alert, Key, Loaded, Now, Part, Records, merge::Rank, records::Run};
 
 impl Contents {
     /// Merges whatever is new to us, and has everything written that the store may lack.
-    pub(crate) fn load(&mut self, Loaded { records, loss }: Loaded, now: &Now) -> Vec<Notice> {
+    pub(crate) fn load(
+        &mut self,
+        Loaded { records, loss, spare }: Loaded,
+        now: &Now,
+    ) -> Vec<Notice> {
         let is_first = !self.has_been_read();
         let is_unchanged = self.last_read.as_ref() == Some(&records);
         let is_ours = records.get::<Run>(&Key::Run).is_some_and(|run| run.started == self.started);
@@ -16,6 +20,7 @@ impl Contents {
         let is_news =
             is_first || !(is_unchanged || is_ours || records.0.is_empty() || has_fallen_back);
 
+        self.spare = spare;
         self.keep_others(&records, loss.is_some());
         let mut notices = Vec::from_iter(loss.clone().map(Notice::WritesLost));
         notices.extend(self.set_damaged_aside(&records, is_news));
@@ -28,12 +33,28 @@ impl Contents {
         notices
     }
 
+    /// Takes in the spare restrictions of a store that cannot be read, and says whether they are news.
+    pub(crate) fn make_do_with(&mut self, spare: Records) -> bool {
+        let is_news = !self.has_been_read() && self.spare != spare;
+        if is_news {
+            self.spare = spare;
+            self.take_in_spare();
+        }
+        is_news
+    }
+
+    fn take_in_spare(&mut self) {
+        for (name, group) in &mut self.groups {
+            group.take_in_restrictions(&self.spare, name, Rank::BeforeActs);
+        }
+    }
+
     /// Has our own records written, and those that we no longer have deleted. Receipts are many and
     /// hold no time, so they are left where the store has them as they are.
     fn write_over(&mut self, records: &Records, now: &Now) {
         self.rewrite_groups();
         self.unwritten.extend([Key::Epoch, Key::Run]);
-        for (key, json) in &records.0 {
+        for (key, json) in records.0.iter().chain(&self.spare.0) {
             if !self.is_our_own(key) {
                 continue;
             }
@@ -90,6 +111,7 @@ impl Contents {
             self.epoch.follow(stored, loss.is_none() && records.has(&Key::Run));
             self.merged_epoch = self.merged_epoch.max(stored.0);
         }
+        self.take_in_spare();
         let without_state = records.groups_without_state();
         for (name, group) in &mut self.groups {
             loss.into_iter().for_each(|cause| group.raise(Alert::writes_lost(cause)));

@@ -70,6 +70,8 @@ pub(crate) struct Contents {
     groups: BTreeMap<String, GroupContents>,
     /// Records that are kept as they are: copies of damaged ones, and those of groups not run.
     kept: Records,
+    /// The restrictions that the latest read found apart from the store.
+    spare: Records,
     unwritten: BTreeSet<Key>,
     /// The groups whose states have changed since they were last split into parts.
     unsplit: BTreeSet<String>,
@@ -87,6 +89,7 @@ impl Contents {
             epoch: Epoch::from_clock(now.wall.unix_s),
             groups: groups.into_iter().map(|name| (name, GroupContents::default())).collect(),
             kept: Records::default(),
+            spare: Records::default(),
             unwritten: BTreeSet::new(),
             unsplit: BTreeSet::new(),
             last_read: None,
@@ -214,12 +217,23 @@ impl GroupContents {
 
     /// Merges in the state and the demand that `records` hold for the group `name`.
     fn take_in(&mut self, records: &Records, name: &str, rank: Rank, now: &Now) {
-        let stored = parts::join(records, name, |part| part.in_steady_time(now));
-        self.state.merge(&stored, rank);
-        self.unclaimed.push((stored, rank));
+        self.take_in_restrictions(records, name, rank);
+        self.merge(parts::join(records, name, |part| part.in_steady_time(now)), rank);
         if let Some(demand) = records.get::<SavedDemand>(&Part::Demand.of(name)) {
             (self.demand, self.is_demand_unclaimed) = (Some(demand.in_steady_time(now)), true);
         }
+    }
+
+    /// Merges in the second copy. Beside a sound state, it changes nothing.
+    fn take_in_restrictions(&mut self, records: &Records, name: &str, rank: Rank) {
+        if let Some(copy) = records.get(&Part::Restrictions.of(name)) {
+            self.merge(copy, rank);
+        }
+    }
+
+    fn merge(&mut self, stored: SavedState, rank: Rank) {
+        self.state.merge(&stored, rank);
+        self.unclaimed.push((stored, rank));
     }
 
     fn raise(&mut self, alert: Alert) {

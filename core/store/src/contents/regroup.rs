@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::{Contents, GroupContents, Notice};
-use crate::{Key, Now, Part};
+use crate::{Key, Now, Part, merge::Rank};
 
 /// A change of groups that is not yet stored.
 #[derive(Debug, Default)]
@@ -51,6 +51,7 @@ impl Contents {
                 self.kept.0.extend(self.record(&key, now).map(|json| (key, json)));
             }
             self.groups.remove(&name);
+            self.spare.remove_group(&name);
         }
         let ran_before =
             Vec::from_iter(self.groups.keys().filter(|it| !newcomers.contains(*it)).cloned());
@@ -68,6 +69,7 @@ impl Contents {
         let notices = self.set_damaged_aside(&records, true);
         let lacks_state = !records.groups_without_state().is_empty();
         if let Some(group) = self.groups.get_mut(name) {
+            group.take_in_restrictions(&self.spare, name, Rank::BeforeActs);
             group.take_in_own(&records, name, lacks_state, now);
         }
         notices

@@ -31,6 +31,23 @@ pub struct Loaded {
     pub records: Records,
     /// How the driver knows that writes have been lost, if it does.
     pub loss: Option<String>,
+    /// The [restrictions](crate::Part::Restrictions) that the driver keeps apart from the store, if it does.
+    pub spare: Records,
+}
+
+/// A read that has failed.
+#[derive(Clone, Debug, Default)]
+pub struct Unreadable {
+    /// Why.
+    pub cause: String,
+    /// As [`Loaded::spare`]. They hold until the store can be read.
+    pub spare: Records,
+}
+
+impl From<String> for Unreadable {
+    fn from(cause: String) -> Self {
+        Self { cause, spare: Records::default() }
+    }
 }
 
 /// What is to be written. An empty batch asks only whether the store is still ours and whole.
@@ -116,7 +133,7 @@ pub struct Store {
 
 impl Store {
     /// Starts from a first attempt to read.
-    pub fn new(setup: Setup, first_read: Result<Loaded, String>, now: &Now) -> Self {
+    pub fn new(setup: Setup, first_read: Result<Loaded, Unreadable>, now: &Now) -> Self {
         let mut store = Self {
             contents: Contents::new(setup.groups, now),
             history: History::default(),
@@ -241,7 +258,7 @@ impl Store {
     }
 
     /// Takes the outcome of [`Request::Read`].
-    pub fn read_done(&mut self, outcome: Result<Loaded, String>, now: &Now) {
+    pub fn read_done(&mut self, outcome: Result<Loaded, Unreadable>, now: &Now) {
         match outcome {
             Ok(loaded) => {
                 let notices = self.contents.load(loaded, now);
@@ -250,7 +267,10 @@ impl Store {
                 self.noticed = notices;
                 self.schedule.go_on(Task::Write, now.steady_s);
             }
-            Err(cause) => self.schedule.failed(cause, Task::Read, now.steady_s),
+            Err(Unreadable { cause, spare }) => {
+                self.events.extend(self.contents.make_do_with(spare).then_some(Event::Found));
+                self.schedule.failed(cause, Task::Read, now.steady_s);
+            }
         }
     }
 

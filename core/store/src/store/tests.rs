@@ -4,8 +4,8 @@ use super::*;
 use crate::{
     Acts,
     AlertKind::{self, GroupLeftBehind, RecordDamaged, WritesLost},
-    FORMATS, Part, SavedState, Survey, WallTime,
-    saved::samples::{call, floors, in_recall, keyed, with_calls},
+    FORMATS, Part, SavedLock, SavedState, Survey, WallTime,
+    saved::samples::{call, car, floors, in_recall, keyed, with_calls},
 };
 
 const TODAY_S: f64 = 1.8e9;
@@ -22,7 +22,9 @@ impl Rig {
         let groups = groups.iter().map(|&name| name.to_owned()).collect();
         let setup = Setup { groups, patience_s: 2.0, is_fenced: false };
         let now = Now { steady_s: 0.0, wall: WallTime { unix_s: TODAY_S, boot: None } };
-        let first_read = first_read.map(|()| disk.clone()).map_err(str::to_owned);
+        let first_read = first_read
+            .map(|()| disk.clone())
+            .map_err(|cause| Unreadable { cause: cause.to_owned(), spare: disk.spare.clone() });
         Self { store: Store::new(setup, first_read, &now), disk, now }
     }
 
@@ -94,7 +96,7 @@ fn encode(record: &impl serde::Serialize) -> Vec<u8> {
 /// Each record that is JSON gets its checksum.
 fn disk(records: &[(&str, &[u8])]) -> Loaded {
     let records = records.iter().map(|&(key, json)| (Key::parse(key).unwrap(), json.into()));
-    Loaded { records: FORMATS.upgrade_all(&Records(records.collect()), 2), loss: None }
+    Loaded { records: FORMATS.upgrade_all(&Records(records.collect()), 2), ..Loaded::default() }
 }
 
 fn holding(group: &str, state: &SavedState) -> Loaded {
@@ -115,7 +117,7 @@ fn nothing_is_written_until_the_store_has_been_read() {
     rig.put("a", with_calls(&[call(50, "3", 0.0)]));
     for _ in 0..3 {
         assert!(matches!(rig.request(), Request::Read));
-        rig.store.read_done(Err("locked".into()), &rig.now);
+        rig.store.read_done(Err("locked".to_owned().into()), &rig.now);
     }
     assert_eq!(rig.store.fault(), Some("locked"));
     rig.write();
@@ -203,7 +205,10 @@ fn a_store_that_is_emptied_under_a_running_controller_gets_everything_back() {
     rig.write();
     rig.disk = Loaded { loss: Some("it is empty".into()), ..Loaded::default() };
     rig.fail_write(WriteError::Changed);
-    assert_eq!(keys(&rig.write()), ["epoch/", "state/a", "state/not run", "run/"]);
+    assert_eq!(
+        keys(&rig.write()),
+        ["epoch/", "state/a", "restrictions/a", "state/not run", "run/"]
+    );
     assert!(rig.stored("a").fire_recall && rig.alerts("a").is_empty());
     assert!(rig.notices().contains(&Notice::WritesLost("it is empty".into())));
 }
@@ -226,7 +231,7 @@ fn a_loss_is_noticed_once_however_often_the_store_is_read() {
 fn only_what_has_changed_is_written_and_never_another_groups_record() {
     let mut rig = Rig::start(&["a", "b"], disk(&[("state/not run", b"{")]));
     assert_eq!(keys(&rig.write()).iter().filter(|key| key.contains("state/not run")).count(), 0);
-    rig.put("b", in_recall());
+    rig.put("b", call_at_7());
     assert_eq!((keys(&rig.write()), keys(&rig.write())), (vec!["state/b".to_owned()], vec![]));
 }
 
@@ -491,4 +496,49 @@ fn a_state_of_format_2_loses_no_call_wherever_its_first_write_stops() {
         let open = Vec::from_iter(saved.destination_calls.iter().map(|call| call.receipt.id));
         assert_eq!((open, saved.receipts[0].id), (vec![40, 41], 3), "{count}");
     }
+}
+
+/// In fire recall, with floor 9 locked and car B out.
+fn restricted() -> SavedState {
+    let locks = vec![SavedLock { floor: "9".into(), locked: true, ..SavedLock::default() }];
+    SavedState { locks, cars: vec![car("A", true), car("B", false)], ..in_recall() }
+}
+
+/// What a controller with these restrictions has stored, with the second copy as its spare too.
+fn disk_with_restrictions() -> Loaded {
+    let mut rig = Rig::start(&["a"], Loaded::default());
+    rig.put("a", restricted());
+    rig.write();
+    let copy = rig.disk.records.0.iter().filter(|(key, _)| key.part() == Some(Part::Restrictions));
+    Loaded {
+        spare: Records(copy.map(|(key, json)| (key.clone(), json.clone())).collect()),
+        ..rig.disk
+    }
+}
+
+#[test]
+fn restrictions_outlast_damage_to_either_record_and_it_is_told() {
+    for part in [Part::State, Part::Restrictions] {
+        let mut disk = Loaded { spare: Records::default(), ..disk_with_restrictions() };
+        disk.records.0.insert(part.of("a"), b"{"[..].into());
+        let rig = Rig::start(&["a"], disk).restart(&["a"]);
+        assert_eq!(rig.stored("a").restrictions(), restricted().restrictions());
+        assert_eq!(rig.alerts("a"), [RecordDamaged]);
+    }
+}
+
+#[test]
+fn the_spare_restrictions_hold_while_the_store_is_unreadable_or_lost() {
+    let lost = Loaded { records: Records::default(), ..disk_with_restrictions() };
+    for first_read in [Err("damaged"), Ok(())] {
+        let mut rig = Rig::new(&["a"], lost.clone(), first_read);
+        assert_eq!(rig.store.restore("a").unwrap().state.saved, restricted().restrictions());
+    }
+}
+
+#[test]
+fn restrictions_that_are_lifted_leave_no_copy() {
+    let mut rig = Rig::start(&["a"], disk_with_restrictions());
+    rig.put("a", SavedState::default());
+    assert!(rig.write().changes.contains(&(Part::Restrictions.of("a"), None)));
 }

@@ -1,0 +1,52 @@
+//! Fire recall, locks and cars that are out: whatever happens to the store or to the building file,
+//! they hold, or an alert says why not.
+
+use std::fs;
+
+use rusqlite::Connection;
+use serde_json::{Value, json};
+
+use crate::harness::{Controller, Files};
+
+const OFFICE: &str = "--building office";
+
+/// Leaves a store with floor 9 locked, car B out, and fire recall on.
+fn restrict(files: &Files) {
+    let controller = files.controller(OFFICE);
+    ["lock 9 on", "service B out", "fire-recall on"].iter().for_each(|it| controller.stores(it));
+    controller.process.terminate().succeeded();
+}
+
+/// Fire recall, the locked floors, the cars that are out, and the kinds of the alerts.
+fn in_force(controller: &Controller) -> Value {
+    let group = controller.status();
+    let out = group["cars"].as_array().unwrap().iter().filter(|car| car["in_group"] == false);
+    let out = Value::from_iter(out.map(|car| car["id"].clone()));
+    let alerts = group["alerts"].as_array().unwrap().iter().map(|alert| alert["kind"].clone());
+    json!([group["fire_recall"], group["locked_floors"], out, Value::from_iter(alerts)])
+}
+
+#[test]
+fn a_flipped_bit_moves_no_lock_and_raises_an_alert() {
+    let files = Files::new();
+    restrict(&files);
+    let flip =
+        r#"UPDATE records SET json = replace(json, '"9"', '"8"') WHERE key = 'state/office'"#;
+    Connection::open(files.store()).unwrap().execute(flip, []).unwrap();
+    assert_eq!(
+        in_force(&files.controller(OFFICE)),
+        json!([true, ["9"], ["B"], ["record_damaged"]])
+    );
+}
+
+#[test]
+fn they_hold_on_a_store_that_is_damaged_or_emptied() {
+    for (contents, alerts) in
+        [("damage".repeat(999), json!([])), (String::new(), json!(["writes_lost"]))]
+    {
+        let files = Files::new();
+        restrict(&files);
+        fs::write(files.store(), contents).unwrap();
+        assert_eq!(in_force(&files.controller(OFFICE)), json!([true, ["9"], ["B"], alerts]));
+    }
+}
