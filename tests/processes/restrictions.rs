@@ -3,6 +3,7 @@
 
 use std::fs;
 
+use hoistway_model::BUILT_IN;
 use rusqlite::Connection;
 use serde_json::{Value, json};
 
@@ -49,4 +50,34 @@ fn they_hold_on_a_store_that_is_damaged_or_emptied() {
         fs::write(files.store(), contents).unwrap();
         assert_eq!(in_force(&files.controller(OFFICE)), json!([true, ["9"], ["B"], alerts]));
     }
+}
+
+/// The flag for an office with these changes to its file.
+fn edited_office(files: &Files, edits: &[(&str, &str)]) -> String {
+    let text =
+        edits.iter().fold(BUILT_IN[0].1.to_owned(), |text, (old, new)| text.replace(old, new));
+    format!("--building {}", files.write("office.toml", &text))
+}
+
+#[test]
+fn they_outlast_a_start_on_a_file_that_lacks_the_floor_and_the_car() {
+    let files = Files::new();
+    restrict(&files);
+    let smaller = files.controller(&edited_office(&files, &[("1..15", "1..8"), (r#""B", "#, "")]));
+    assert_eq!(in_force(&smaller), json!([true, [], [], ["building_changed"]]));
+    smaller.stores("clear-alerts");
+    drop(smaller);
+    assert_eq!(in_force(&files.controller(OFFICE)), json!([true, ["9"], ["B"], []]));
+}
+
+#[test]
+fn a_floor_that_is_relabelled_stays_locked() {
+    let files = Files::new();
+    restrict(&files);
+    let relabelled = edited_office(&files, &[(r#""1..15""#, r#""1..8", "Lab", "10..15""#)]);
+    files.controller(&relabelled).process.terminate().succeeded();
+    assert_eq!(
+        in_force(&files.controller(&relabelled)),
+        json!([true, ["Lab"], ["B"], ["building_changed"]])
+    );
 }

@@ -64,8 +64,9 @@ fn an_edited_building_keeps_what_still_applies_and_reports_the_rest() {
     let second =
         files.controller(&format!("--building {}", files.write("b.toml", &without_basement)));
     assert_eq!(second.lit(), ["4 down"]);
-    let report = second.process.logged("dropped from the store, since the building has changed");
+    let report = second.process.logged("this was stored, and no longer fits the building");
     assert!(report["what"].as_str().unwrap().starts_with("the up call at \"-1\""), "{report}");
+    assert_eq!(second.status()["alerts"][0]["kind"], "building_changed");
 }
 
 #[test]

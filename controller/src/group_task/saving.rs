@@ -34,8 +34,10 @@ impl GroupTask {
         if let Some(restored) = restored {
             let has_demand = restored.demand.is_some();
             for what in self.group.restore(restored, now) {
-                tracing::warn!(what, "dropped from the store, since the building has changed");
+                tracing::warn!(what, "this was stored, and no longer fits the building");
             }
+            // That raises the alert for it.
+            self.save(now);
             if has_demand {
                 self.save_demand(now);
             }

@@ -86,6 +86,7 @@ pub(super) fn alert(alert: &Alert) -> v1::Alert {
         AlertKind::RecordDamaged => v1::AlertKind::RecordDamaged,
         AlertKind::WritesLost => v1::AlertKind::WritesLost,
         AlertKind::GroupLeftBehind => v1::AlertKind::GroupLeftBehind,
+        AlertKind::BuildingChanged => v1::AlertKind::BuildingChanged,
         AlertKind::Unknown => v1::AlertKind::Unspecified,
     };
     v1::Alert { kind: kind.into(), message: alert.message.clone() }

@@ -8,6 +8,8 @@ const ADVICE: &str = "Calls may have been lost. Fire recall, the locks and the c
                       have a second copy, but check them with `hoistway status`, and set again \
                       any that is missing. Then run `hoistway clear-alerts`";
 
+const MISFITS_SHOWN: usize = 8;
+
 /// One alert.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Alert {
@@ -29,6 +31,8 @@ pub enum AlertKind {
     WritesLost,
     /// The group is new, and the store holds something for a group that is no longer run.
     GroupLeftBehind,
+    /// The building file has changed, and no longer fits something that was stored.
+    BuildingChanged,
     /// A later release raised it.
     #[serde(other)]
     Unknown,
@@ -50,6 +54,16 @@ impl Alert {
     pub(crate) fn writes_lost(cause: &str) -> Self {
         let message = format!("The store has lost writes: {cause}. {ADVICE}.");
         Self { kind: AlertKind::WritesLost, message, left_behind: None }
+    }
+
+    pub(crate) fn building_changed(misfits: &[String]) -> Self {
+        let more = if misfits.len() > MISFITS_SHOWN { "; and more, which the log has" } else { "" };
+        let message = format!(
+            "The building file has changed. This no longer fits it: {}{more}. Check the locks and \
+             the cars with `hoistway status`, and then run `hoistway clear-alerts`.",
+            misfits[..misfits.len().min(MISFITS_SHOWN)].join("; ")
+        );
+        Self { kind: AlertKind::BuildingChanged, message, left_behind: None }
     }
 
     pub(crate) fn group_left_behind(name: &str, holds: &str) -> Self {

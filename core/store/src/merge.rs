@@ -37,6 +37,8 @@ pub struct LiveState {
     pub acts: Acts,
     /// The lowest call id that has not been given out.
     pub next_id: u64,
+    /// What the group has just found in the store that does not fit its building, in words.
+    pub misfits: Vec<String>,
 }
 
 /// Where a stored state stands in time, beside a group's [`Acts`].
@@ -157,7 +159,7 @@ mod tests {
     use crate::saved::samples::{call, car, floors, in_recall, keyed, with_calls, with_cars};
 
     fn merged(stored: &SavedState, saved: SavedState, acts: Acts) -> SavedState {
-        let mut live = LiveState { saved, acts, next_id: 0 };
+        let mut live = LiveState { saved, acts, ..LiveState::default() };
         live.merge(stored, Rank::BeforeActs);
         let once = live.clone();
         live.merge(stored, Rank::BeforeActs);
@@ -267,6 +269,7 @@ mod tests {
                 floor: floor.into(),
                 locked,
                 is_from_file,
+                ..SavedLock::default()
             };
             SavedState { locks: locks.iter().map(lock).collect(), ..SavedState::default() }
         };

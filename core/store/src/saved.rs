@@ -145,6 +145,12 @@ pub struct SavedLock {
     pub floor: String,
     /// False if an operator has unlocked it, which overrules the building file.
     pub locked: bool,
+    /// How many floors were below it, and how many above. By these it is found under a new label.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub place: Option<(usize, usize)>,
+    /// Whether the building lacks the floor, and an alert has said so. It is kept for the floor's return.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unmatched: bool,
     /// Whether the running controller has it only from the building file. This is not stored.
     #[serde(skip)]
     pub is_from_file: bool,
@@ -201,6 +207,9 @@ pub struct SavedCar {
     /// The ids and floors of car calls that it has been asked to light, and has not confirmed.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub requested_car_calls: Vec<(u64, String)>,
+    /// Whether the building lacks the car, and an alert has said so. It is kept for the car's return.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unmatched: bool,
     /// Whether the running controller has heard from it. This is not stored.
     #[serde(skip)]
     pub has_reported: bool,
@@ -227,7 +236,13 @@ impl SavedState {
         Self {
             fire_recall: self.fire_recall,
             locks: self.locks.iter().filter(|lock| lock.locked).cloned().collect(),
-            cars: out.map(|car| SavedCar { id: car.id.clone(), ..SavedCar::default() }).collect(),
+            cars: out
+                .map(|car| SavedCar {
+                    id: car.id.clone(),
+                    is_unmatched: car.is_unmatched,
+                    ..SavedCar::default()
+                })
+                .collect(),
             ..Self::default()
         }
     }
@@ -300,14 +315,7 @@ pub(crate) mod samples {
 
     /// A car at G with nothing to do.
     pub(crate) fn car(id: &str, in_group: bool) -> SavedCar {
-        SavedCar {
-            id: id.into(),
-            in_group,
-            floor: "G".into(),
-            car_calls: Vec::new(),
-            requested_car_calls: Vec::new(),
-            has_reported: false,
-        }
+        SavedCar { id: id.into(), in_group, floor: "G".into(), ..SavedCar::default() }
     }
 
     pub(crate) fn with_calls(hall_calls: &[SavedCall]) -> SavedState {

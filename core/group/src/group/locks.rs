@@ -1,6 +1,8 @@
 //! Locked floors. Nobody is sent to one without the right, and whoever is bound for it already goes on.
 
-use hoistway_model::{Building, CallError, CarId, CarSet, Floor, FloorSet, Time};
+mod saved;
+
+use hoistway_model::{Building, CarId, CarSet, Floor, FloorSet, Time};
 use hoistway_store::SavedLock;
 
 use super::{Group, Refusal};
@@ -11,31 +13,21 @@ pub(super) struct Locks {
     locked: FloorSet,
     /// Of those that the file locks. A floor that is added to the file later is so always locked.
     unlocked: FloorSet,
+    /// Stored locks of floors that the building lacks.
+    unmatched: Vec<SavedLock>,
 }
 
 impl Locks {
     fn set(&mut self, floor: Floor, is_locked: bool, building: &Building) {
-        let Self { locked, unlocked } = self;
+        let Self { locked, unlocked, .. } = self;
         let (now_in, now_out) = if is_locked { (locked, unlocked) } else { (unlocked, locked) };
         now_in.insert(floor);
         now_out.remove(floor);
         self.unlocked = self.unlocked & building.locked_at_first();
     }
 
-    /// Takes over the stored locks. Says which no longer apply, and why.
-    pub(super) fn restore(&mut self, saved: &[SavedLock], building: &Building) -> Vec<String> {
-        *self = Self::default();
-        let mut dropped = Vec::new();
-        for SavedLock { floor: label, locked, .. } in saved.iter().filter(|it| !it.is_from_file) {
-            match building.floor(label).and_then(|floor| building.check_lock(floor).map(|()| floor))
-            {
-                Ok(floor) => self.set(floor, *locked, building),
-                Err(CallError(why)) => {
-                    dropped.extend(locked.then(|| format!("the lock of {label:?}: {why}")))
-                }
-            }
-        }
-        dropped
+    fn in_force(&self, building: &Building) -> FloorSet {
+        self.locked | (building.locked_at_first() - self.unlocked)
     }
 
     /// A file that is read again unlocks nothing, just as it would not at a restart.
@@ -60,7 +52,7 @@ impl Group {
 
     /// The locked floors. Fire recall suspends their locks, and leaves them in this set.
     pub fn locked_floors(&self) -> FloorSet {
-        self.locks.locked | (self.building.locked_at_first() - self.locks.unlocked)
+        self.locks.in_force(&self.building)
     }
 
     /// The cars that serve a locked floor, and have joined without the ability to refuse its button.
@@ -89,16 +81,6 @@ impl Group {
             return FloorSet::EMPTY;
         }
         self.locked_floors() & self.building.car(car).serves
-    }
-
-    pub(super) fn save_locks(&self) -> Vec<SavedLock> {
-        let locked = self.locked_floors();
-        let lock = |floor| SavedLock {
-            floor: self.building.label(floor).to_owned(),
-            locked: locked.contains(floor),
-            is_from_file: !(self.locks.locked | self.locks.unlocked).contains(floor),
-        };
-        (locked | self.locks.unlocked).iter().map(lock).collect()
     }
 }
 

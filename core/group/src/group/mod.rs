@@ -47,6 +47,7 @@ use self::{
     priority::PriorityShare,
     promises::{Promises, Turnouts},
     reservations::Reservations,
+    saved::Misfits,
     stuck_buttons::StuckButtons,
 };
 pub use self::{
@@ -239,6 +240,7 @@ pub struct Group {
     fire_recall: bool,
     locks: Locks,
     acts: Acts,
+    misfits: Misfits,
     /// The latest revision number. The epoch is kept for each car.
     revision_number: u64,
     plan_due: bool,
@@ -272,6 +274,7 @@ impl Group {
             fire_recall: false,
             locks: Locks::default(),
             acts: Acts::default(),
+            misfits: Misfits::default(),
             revision_number: revision.number,
             plan_due: false,
             save_due: false,

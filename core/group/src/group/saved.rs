@@ -1,6 +1,6 @@
 //! A group as the store keeps it, and back.
 
-use hoistway_model::{CallError, CallId, Floor, HallCall, Time};
+use hoistway_model::{Building, CallError, CallId, Floor, HallCall, Time};
 use hoistway_store::{LiveState, Restored, SavedCall, SavedCar, SavedDemand, SavedState};
 
 use super::{
@@ -9,10 +9,38 @@ use super::{
     track::Track,
 };
 
+/// What the store held that the building no longer fits.
+#[derive(Debug, Default)]
+pub(super) struct Misfits {
+    /// Cars that were out of the group. They are kept, and are out again if they come back.
+    cars_out: Vec<SavedCar>,
+    /// All that the store has yet to raise an alert for, in words.
+    untold: Vec<String>,
+}
+
+impl Misfits {
+    /// Keeps the cars that are out and that the building lacks. Tells of those that are news.
+    fn keep_cars(&mut self, saved: &[SavedCar], building: &Building) -> Vec<String> {
+        let gone = saved.iter().filter(|car| !car.in_group && building.car_named(&car.id).is_err());
+        let kept = |car: &SavedCar| SavedCar {
+            id: car.id.clone(),
+            is_unmatched: true,
+            ..SavedCar::default()
+        };
+        self.cars_out = gone.clone().map(kept).collect();
+        let why = "the building no longer has it, and it stays out if it comes back";
+        let news = gone.filter(|car| !car.is_unmatched);
+        news.map(|car| format!("car {:?}, which was out of the group: {why}", car.id)).collect()
+    }
+}
+
 impl Group {
     /// The state to store, if it has changed since this was last called.
     pub fn poll_save(&mut self, now: Time) -> Option<LiveState> {
-        std::mem::take(&mut self.save_due).then(|| self.save(now))
+        std::mem::take(&mut self.save_due).then(|| LiveState {
+            misfits: std::mem::take(&mut self.misfits.untold),
+            ..self.save(now)
+        })
     }
 
     fn save(&self, now: Time) -> LiveState {
@@ -37,20 +65,26 @@ impl Group {
                 .iter()
                 .map(|&(id, to)| (id.0, label(to)))
                 .collect(),
+            is_unmatched: false,
             has_reported: member.has_ever_reported,
         });
         let (destination_calls, receipts) = self.save_promises(now);
         let saved = SavedState {
             destination_calls,
             receipts,
-            locks: self.save_locks(),
+            locks: self.locks.save(&self.building),
             reservations: self.save_reservations(),
             fire_recall: self.fire_recall,
             hall_calls: self.calls.iter().map(call).collect(),
-            cars: cars.collect(),
+            cars: cars.chain(self.misfits.cars_out.iter().cloned()).collect(),
             saved_at: None,
         };
-        LiveState { saved, acts: self.acts.clone(), next_id: self.calls.next_id() }
+        LiveState {
+            saved,
+            acts: self.acts.clone(),
+            next_id: self.calls.next_id(),
+            misfits: Vec::new(),
+        }
     }
 
     /// The learnt demand, to store.
@@ -64,13 +98,15 @@ impl Group {
         }
     }
 
-    /// Takes up what the store has for it, at start or later. Says what no longer applies, and why.
+    /// Takes up what the store has for it, at start or later. Says what no longer fits the
+    /// building, and why. The next state that it hands the store has that raised as an alert.
     pub fn restore(&mut self, restored: Restored, now: Time) -> Vec<String> {
-        let LiveState { saved, acts, next_id } = restored.state;
+        let LiveState { saved, acts, next_id, .. } = restored.state;
         (self.fire_recall, self.acts) = (saved.fire_recall, acts);
         self.calls.skip_ids_below(next_id);
 
         let (mut lit, mut dropped) = (Vec::new(), self.locks.restore(&saved.locks, &self.building));
+        dropped.extend(self.misfits.keep_cars(&saved.cars, &self.building));
         for call in &saved.hall_calls {
             match self.restored_call(call, now) {
                 Ok(call) => lit.push(call),
@@ -88,6 +124,7 @@ impl Group {
         if let Some(demand) = &restored.demand {
             self.restore_demand(demand, now);
         }
+        self.misfits.untold.extend_from_slice(&dropped);
         self.promise_changed(now);
         dropped
     }
@@ -107,10 +144,7 @@ impl Group {
     }
 
     fn restore_car(&mut self, saved: &SavedCar, now: Time, dropped: &mut Vec<String>) {
-        let Ok(id) = self.building.car_named(&saved.id) else {
-            let out = if saved.in_group { "" } else { ", which was out of the group" };
-            return dropped.push(format!("car {:?}{out}: the building no longer has it", saved.id));
-        };
+        let Ok(id) = self.building.car_named(&saved.id) else { return };
         let spec = self.building.car(id);
         let mut served = |label: &String| -> Option<Floor> {
             let floor = self.building.floor(label).ok().filter(|&at| spec.serves.contains(at));

@@ -109,6 +109,10 @@ impl Contents {
         if self.epoch.cover(state.next_id) {
             self.unwritten.insert(Key::Epoch);
         }
+        if !state.misfits.is_empty() {
+            group.raise(Alert::building_changed(&std::mem::take(&mut state.misfits)));
+            self.unwritten.insert(Part::Alerts.of(name));
+        }
         group.state = state;
         self.unsplit.insert(name.to_owned());
     }

@@ -452,7 +452,11 @@ fn a_group_that_is_taken_away_while_writes_fail_is_stored_once_they_succeed() {
 fn a_group_that_is_taken_away_before_the_store_is_read_is_merged_with_it() {
     let mut rig = Rig::new(&["east", "west"], Loaded::default(), Err("locked"));
     let acts = Acts { set_fire_recall: true, ..Acts::default() };
-    rig.store.put_state("west", LiveState { saved: in_recall(), acts, next_id: 0 }, 0.0);
+    rig.store.put_state(
+        "west",
+        LiveState { saved: in_recall(), acts, ..LiveState::default() },
+        0.0,
+    );
     rig.regroup(&["east"]);
     rig.write();
     assert!(rig.stored("west").fire_recall);

@@ -104,7 +104,7 @@ fn a_floor_that_is_added_to_the_file_is_locked_whatever_an_operator_once_said_of
 }
 
 #[test]
-fn the_stored_lock_of_a_floor_that_is_gone_is_dropped_with_a_reason() {
+fn the_stored_lock_of_a_floor_that_is_gone_is_told_of() {
     let mut group = Group::new(office_locking("3, 15"), &Settings::default(), SETUP, START);
     let (next, dropped) = restarted_in(building(), &mut group);
     assert_eq!(next.locked_floors(), floors([3]));

@@ -116,13 +116,27 @@ fn a_call_that_the_building_no_longer_allows_is_dropped_with_the_reason() {
 }
 
 #[test]
-fn a_car_that_the_building_no_longer_has_is_dropped_with_the_reason() {
-    for (in_group, car) in [(true, r#"car "Z""#), (false, r#"car "Z", which was out of the group"#)]
-    {
-        let mut state = stored();
-        (state.saved.cars[0].id, state.saved.cars[0].in_group) = ("Z".to_owned(), in_group);
-        assert_eq!(restarted(state).1, [format!("{car}: the building no longer has it")]);
-    }
+fn a_car_that_was_out_and_is_gone_is_told_of_once_and_is_out_when_it_is_back() {
+    let mut state = stored();
+    (state.saved.cars[0].id, state.saved.cars[0].in_group) = ("Z".to_owned(), false);
+    let (mut rig, told) = restarted(state);
+    assert!(told[0].starts_with(r#"car "Z", which was out of the group"#), "{told:?}");
+    let state = rig.group.poll_save(START).unwrap();
+    assert_eq!(state.misfits, told);
+
+    let (rig, told) = restarted(state);
+    let mut state = rig.group.save(START);
+    assert_eq!((told.len(), state.saved.holds().contains(r#"car "Z" out"#)), (0, true));
+    state.saved.cars.swap_remove(A.index());
+    state.saved.cars[A.index()].id = rig.group.id(A).to_owned();
+    assert!(!restarted(state).0.group.is_in_group(A));
+}
+
+#[test]
+fn a_car_that_was_in_the_group_is_not_missed() {
+    let mut state = stored();
+    state.saved.cars[0].id = "Z".to_owned();
+    assert_eq!(restarted(state).1, [""; 0]);
 }
 
 #[test]

@@ -1,0 +1,128 @@
+//! Locks as the store keeps them, and back, in a building whose floors may have changed meanwhile.
+
+use hoistway_model::{Building, CallError, Floor};
+use hoistway_store::SavedLock;
+
+use super::Locks;
+
+impl Locks {
+    pub(in crate::group) fn save(&self, building: &Building) -> Vec<SavedLock> {
+        let locked = self.in_force(building);
+        let lock = |floor| SavedLock {
+            floor: building.label(floor).to_owned(),
+            locked: locked.contains(floor),
+            place: Some(place_of(floor, building)),
+            is_unmatched: false,
+            is_from_file: !(self.locked | self.unlocked).contains(floor),
+        };
+        (locked | self.unlocked).iter().map(lock).chain(self.unmatched.iter().cloned()).collect()
+    }
+
+    /// Takes over the stored locks. Says which have newly ceased to fit, and what has become of them.
+    pub(in crate::group) fn restore(
+        &mut self,
+        saved: &[SavedLock],
+        building: &Building,
+    ) -> Vec<String> {
+        *self = Self::default();
+        let (locks, unlocks): (Vec<_>, Vec<_>) =
+            saved.iter().filter(|it| !it.is_from_file).partition(|it| it.locked);
+        for floor in unlocks.into_iter().filter_map(|it| building.floor(&it.floor).ok()) {
+            self.set(floor, false, building);
+        }
+        let misfits = locks.into_iter().filter_map(|lock| {
+            Some(format!("the lock of {:?}: {}", lock.floor, self.restore_lock(lock, building)?))
+        });
+        misfits.collect()
+    }
+
+    /// Where its label and its place point to different floors, both are locked.
+    fn restore_lock(&mut self, lock: &SavedLock, building: &Building) -> Option<String> {
+        let lockable = |floor| building.check_lock(floor).map(|()| floor);
+        let by_label = building.floor(&lock.floor).and_then(lockable);
+        let by_place = lock.place.and_then(|place| {
+            lockable(building.floors().find(|&floor| place_of(floor, building) == place)?).ok()
+        });
+        by_label.iter().chain(&by_place).for_each(|&floor| self.set(floor, true, building));
+        match (by_label, by_place) {
+            (Ok(floor), _) if is_in_place(floor, lock, building) => None,
+            (_, Some(floor)) => Some(format!(
+                "that floor is now labelled {:?}, and is locked",
+                building.label(floor)
+            )),
+            (Ok(_), None) => Some("it holds, but the label may now be another floor's".to_owned()),
+            (Err(CallError(why)), None) => {
+                self.unmatched.push(SavedLock { is_unmatched: true, ..lock.clone() });
+                (!lock.is_unmatched)
+                    .then(|| format!("{why}, so the lock is kept until that changes"))
+            }
+        }
+    }
+}
+
+fn place_of(floor: Floor, building: &Building) -> (usize, usize) {
+    (floor.index(), building.floor_count() - 1 - floor.index())
+}
+
+/// Floors may have come or gone below it, or above it, but not both.
+fn is_in_place(floor: Floor, lock: &SavedLock, building: &Building) -> bool {
+    let (below, above) = place_of(floor, building);
+    lock.place.is_none_or(|was| was.0 == below || was.1 == above)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use hoistway_model::{BUILT_IN, BuildingFile};
+
+    use super::*;
+
+    /// The office, with these floors above G.
+    fn office(floors: &str) -> Arc<Building> {
+        let text = BUILT_IN[0].1.replace(r#""1..15""#, floors);
+        BuildingFile::parse("office", text.as_bytes()).unwrap().building
+    }
+
+    /// Locks floor 9 of the office, and starts in each of these buildings in turn. Gives the labels
+    /// that are locked at each start, and whether anything is told.
+    fn starts(buildings: &[&str]) -> Vec<(String, bool)> {
+        let (mut locks, first) = (Locks::default(), office(r#""1..15""#));
+        locks.set(Floor(9), true, &first);
+        let mut saved = locks.save(&first);
+        let start = |floors: &&str| {
+            let building = office(floors);
+            let is_told = !locks.restore(&saved, &building).is_empty();
+            saved = locks.save(&building);
+            let locked = locks.in_force(&building).iter().map(|floor| building.label(floor));
+            (Vec::from_iter(locked).join(" "), is_told)
+        };
+        buildings.iter().map(start).collect()
+    }
+
+    #[test]
+    fn the_lock_of_a_floor_that_is_gone_is_told_once_and_holds_again_when_it_is_back() {
+        let expected = [("".into(), true), ("".into(), false), ("9".into(), false)];
+        assert_eq!(starts(&[r#""1..8""#, r#""1..8""#, r#""1..15""#]), expected);
+    }
+
+    #[test]
+    fn a_lock_follows_its_floor_to_a_new_label() {
+        let relabelled = r#""1..8", "Lab", "10..15""#;
+        assert_eq!(starts(&[relabelled; 2]), [("Lab".into(), true), ("Lab".into(), false)]);
+    }
+
+    #[test]
+    fn where_the_labels_have_shifted_both_floors_are_locked() {
+        assert_eq!(starts(&[r#""2..16""#]), [("9 10".into(), true)]);
+    }
+
+    #[test]
+    fn floors_that_are_added_on_one_side_are_no_news_but_on_both_they_are() {
+        assert_eq!(
+            starts(&[r#""1..20""#, r#""M", "1..20""#]),
+            [("9".into(), false), ("9".into(), false)]
+        );
+        assert_eq!(starts(&[r#""M", "1..20""#]), [("9".into(), true)]);
+    }
+}
