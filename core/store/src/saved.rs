@@ -261,6 +261,7 @@ impl SavedState {
             .chain(counted(self.locks.iter().filter(|lock| lock.locked).count(), "locked floor"))
             .chain(counted(self.hall_calls.len(), "hall call"))
             .chain(counted(self.destination_calls.len(), "destination call"))
+            .chain(counted(self.reservations.len(), "reservation"))
             .chain(counted(requests, "requested car call"));
         parts.collect::<Vec<_>>().join(", ")
     }
@@ -354,5 +355,16 @@ pub(crate) mod samples {
 
     pub(crate) fn floors(state: &SavedState) -> Vec<&str> {
         state.hall_calls.iter().map(|call| call.floor.as_str()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reservation_would_be_missed() {
+        let state = SavedState { reservations: vec![Default::default()], ..SavedState::default() };
+        assert_eq!(state.holds(), "1 reservation");
     }
 }
