@@ -23,7 +23,9 @@ pub struct Acts {
     pub set_locks: BTreeSet<String>,
     /// The buttons that have been cancelled.
     pub cancelled: BTreeSet<(String, Direction)>,
-    /// The destination calls that were withdrawn before they had been read, each with the only
+    /// Whether the store has yet to be read.
+    pub is_store_unread: bool,
+    /// The destination calls that were withdrawn meanwhile, and that it may hold. Each has the only
     /// sender that it may have.
     pub withdrawn: BTreeSet<(u64, Option<String>)>,
 }

@@ -128,6 +128,10 @@ impl Contents {
     pub(crate) fn restore(&mut self, name: &str) -> Option<Restored> {
         let group = self.groups.get_mut(name)?;
         (group.unclaimed, group.is_demand_unclaimed) = (Vec::new(), false);
+        group.state.acts.is_store_unread = self.last_read.is_none();
+        if self.last_read.is_some() {
+            group.state.acts.withdrawn.clear();
+        }
         let next_id = group.state.next_id.max(self.epoch.first_id());
         let state = LiveState { next_id, ..group.state.clone() };
         Some(Restored { state, demand: group.demand.clone() })

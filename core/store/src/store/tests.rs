@@ -546,3 +546,15 @@ fn restrictions_that_are_lifted_leave_no_copy() {
     rig.put("a", SavedState::default());
     assert!(rig.write().changes.contains(&(Part::Restrictions.of("a"), None)));
 }
+
+#[test]
+fn a_withdrawal_is_remembered_only_until_the_store_has_been_read() {
+    let mut rig = Rig::new(&["a"], holding("a", &keyed(&[(7, 1)], &[])), Err("locked"));
+    let mut state = rig.store.restore("a").unwrap().state;
+    assert!(state.acts.is_store_unread);
+    state.acts.withdrawn.insert((7, None));
+    rig.store.put_state("a", state, 0.0);
+    rig.write();
+    let LiveState { saved, acts, .. } = rig.store.take_found("a").unwrap().state;
+    assert_eq!((saved.destination_calls, acts), (vec![], Acts::default()));
+}

@@ -190,7 +190,7 @@ impl Group {
     ) -> Result<bool, Refusal> {
         let Some(place) = self.promises.place_of(id) else {
             // It may be in a store that has yet to be read.
-            if self.acts.withdrawn.len() < MAX_DESTINATION_CALLS {
+            if self.acts.is_store_unread && self.acts.withdrawn.len() < MAX_DESTINATION_CALLS {
                 self.acts.withdrawn.insert((id.0, only_of.map(str::to_owned)));
                 self.save_due = true;
             }

@@ -187,3 +187,13 @@ fn stored_demand_goes_to_the_floor_with_its_label_and_into_the_forecast() {
     assert_eq!(next.group.demand.learnt(), rig.group.demand.learnt());
     assert!(next.snapshot().forecast.rate_per_s(up(3)) > 0.0);
 }
+
+#[test]
+fn the_withdrawal_of_an_unknown_call_is_kept_only_for_a_store_that_is_unread() {
+    for is_store_unread in [false, true] {
+        let mut rig = Rig::new();
+        rig.group.acts.is_store_unread = is_store_unread;
+        rig.group.withdraw(CallId(7), None, START).unwrap();
+        assert_eq!(rig.group.acts.withdrawn.len(), usize::from(is_store_unread));
+    }
+}
