@@ -12,14 +12,21 @@ pub(crate) struct Journal {
     pub(crate) calendar: Calendar,
     /// The time of its oldest entry.
     begins_s: Option<f64>,
+    /// Whether older ones have made way.
+    is_trimmed: bool,
 }
 
 impl Journal {
     pub(crate) fn open(data_dir: &DataDirFlag) -> Result<Self, Failure> {
-        let mut journal =
-            Self { data_dir: data_dir.path(), calendar: Calendar::local(), begins_s: None };
+        let mut journal = Self {
+            data_dir: data_dir.path(),
+            calendar: Calendar::local(),
+            begins_s: None,
+            is_trimmed: false,
+        };
         let mut reader = journal.reader()?;
         let first = reader.next();
+        journal.is_trimmed = reader.is_trimmed;
         reader.error.map_or(Ok(()), |error| Err(journal.unreadable(&error)))?;
         journal.calendar.run_starts_s = first.as_ref().and_then(Entry::run_starts_s);
         journal.begins_s = first.map(|first| first.unix_s);
@@ -28,8 +35,9 @@ impl Journal {
 
     /// Says so if the user asks about a time that the journal does not reach back to.
     pub(crate) fn check_reaches(&self, from_s: f64) {
-        if let Some(begins_s) =
-            self.begins_s.filter(|&begins_s| from_s.is_finite() && from_s < begins_s)
+        if let Some(begins_s) = self
+            .begins_s
+            .filter(|&begins_s| (from_s.is_finite() || self.is_trimmed) && from_s < begins_s)
         {
             tracing::warn!("the journal begins only at {}", self.calendar.zone.full(begins_s));
         }

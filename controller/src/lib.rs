@@ -28,7 +28,9 @@ pub use self::{
     config::{Config, ConfigError, GroupConfig},
     journal::JournalSettings,
     reload::Reload,
-    store::{Disk, Etcd, EtcdSettings, StoreError, StoreFile},
+    store::{
+        Coverage, Disk, Etcd, EtcdSettings, HISTORY_ROWS, HistoryReader, StoreError, StoreFile,
+    },
 };
 use self::{
     journal::{Journal, refusals::Via},

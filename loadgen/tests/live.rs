@@ -37,7 +37,9 @@ fn controller(listener: Listener) -> DropGuard {
             config.unwrap(),
             sockets,
             hoistway_controller::Storage::Disk(
-                hoistway_controller::Disk::open(data.path()).await.unwrap(),
+                hoistway_controller::Disk::open(data.path(), hoistway_controller::HISTORY_ROWS)
+                    .await
+                    .unwrap(),
             ),
             Default::default(),
             shutdown,

@@ -1,7 +1,9 @@
 use std::{ffi::OsString, net::SocketAddr, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::{Config, GroupConfig, JournalSettings, ServiceError, Sockets, Upkeep};
+use hoistway_controller::{
+    Config, GroupConfig, HISTORY_ROWS, JournalSettings, ServiceError, Sockets, Upkeep,
+};
 use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE, Security};
 use tokio_util::sync::CancellationToken;
 
@@ -54,6 +56,11 @@ pub(crate) struct Controller {
     #[command(flatten)]
     journal_size: JournalSizeFlag,
 
+    /// The most served calls that the history keeps; its oldest make way
+    #[arg(long, value_name = "N", default_value_t = HISTORY_ROWS, help_heading = "Store")]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    history_rows: u32,
+
     #[command(flatten)]
     tls: TlsFlags,
 
@@ -102,7 +109,7 @@ impl Controller {
         let grpc = Listener::bind(listen, security).await?;
         let storage = match self.check {
             true => self.store.check().await.map(|()| None)?,
-            false => Some(self.store.open().await?),
+            false => Some(self.store.open(self.history_rows).await?),
         };
         let http = Listener::bind(http, http_security)
             .await

@@ -90,7 +90,9 @@ impl Demo {
 
         let store = tempfile::tempdir()
             .map_err(|error| Failure::Other(format!("cannot make a temporary store: {error}")))?;
-        let disk = Disk::open(store.path()).await.map_err(Failure::other)?;
+        let disk = Disk::open(store.path(), hoistway_controller::HISTORY_ROWS)
+            .await
+            .map_err(Failure::other)?;
 
         // The controller has a token of its own, so that it outlasts the cars.
         let cars_gone = CancellationToken::new();

@@ -60,7 +60,9 @@ impl Events {
         let journal = Journal::open(&self.data_dir)?;
         let period = self.period.period(&journal.calendar)?;
         self.group.as_deref().map(|name| journal.group(Some(name))).transpose()?;
-        journal.check_reaches(if period.start.is_finite() { period.start } else { period.end });
+        // Whoever wants only the latest events does not miss the oldest.
+        let has_start = period.start.is_finite() || self.last.is_none() && period.end.is_infinite();
+        journal.check_reaches(if has_start { period.start } else { period.end });
         let zone = &journal.calendar.zone;
         journal.scan(|reader| {
             let mut entries =

@@ -1,5 +1,8 @@
+use std::{io, ops::Range};
+
 use clap::Args;
-use hoistway_journal::estimate_trips;
+use hoistway_controller::{Coverage, HistoryReader};
+use hoistway_journal::{Kind, Zone, estimate_trips};
 use hoistway_passengers::{inert_cell, write_rows};
 use hoistway_store::Served;
 use jiff::Timestamp;
@@ -20,7 +23,7 @@ const LONGEST_TRIP_S: f64 = 3600.0;
 /// An ordinary peak fills a few cars in a row, but not all of them for this long.
 const LONG_QUEUE_S: f64 = 300.0;
 
-/// Write the latest served hall calls to standard output as CSV, or else who travelled
+/// Write the served hall calls to standard output as CSV, or else who travelled
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -53,11 +56,22 @@ impl History {
         let group = journal.group(self.group.as_deref())?;
         journal.check_reaches(period.start);
         let around = period.start - LONGEST_TRIP_S..period.end + LONGEST_TRIP_S;
+        let mut first_gap_s = None;
         let mut trips = journal.scan(|reader| {
-            estimate_trips(
-                reader.filter(|entry| entry.concerns(&group) && around.contains(&entry.unix_s)),
-            )
+            let entries =
+                reader.filter(|entry| entry.concerns(&group) && around.contains(&entry.unix_s));
+            estimate_trips(entries.inspect(|entry| {
+                if entry.event.kind == Kind::Dropped && period.contains(&entry.unix_s) {
+                    first_gap_s.get_or_insert(entry.unix_s);
+                }
+            }))
         })?;
+        if let Some(at_s) = first_gap_s {
+            let at = journal.calendar.zone.full(at_s);
+            tracing::warn!(
+                "the journal has dropped events, first before {at}, so trips may be missing"
+            );
+        }
         trips.retain(|trip| period.contains(&trip.left_unix_s));
         let (Some(first), Some(last)) = (trips.first(), trips.last()) else {
             return Err(Failure::BadInput(format!(
@@ -81,23 +95,84 @@ impl History {
     }
 
     fn write_calls(self) -> Result<(), Failure> {
-        let period = self.period.period(&Calendar::local())?;
-        let calls = self.data_dir.file().history().map_err(Failure::bad_input)?;
-        let wanted = |call: &&Served| {
-            period.contains(&call.lit_at_s)
-                && self.group.as_ref().is_none_or(|name| *name == call.group)
-        };
-        let mut table = csv::Writer::from_writer(Vec::new());
-        table.write_record(HEADER).map_err(Failure::other)?;
-        for call in calls.iter().filter(wanted) {
-            let lit_at = Timestamp::from_millisecond((call.lit_at_s * 1e3) as i64);
-            let lit_at = lit_at.map(|at| format!("{at:.3}")).unwrap_or_default();
-            let names = [&call.group, &call.floor, &call.direction, &call.car];
-            let names = names.map(|name| inert_cell(name).into_owned());
-            let cells = names.into_iter().chain([lit_at, format!("{:.3}", call.answered_after_s)]);
-            table.write_record(cells).map_err(Failure::other)?;
+        let calendar = Calendar::local();
+        let period = self.period.period(&calendar)?;
+        let history = HistoryReader::open(self.data_dir.file()).map_err(Failure::bad_input)?;
+        for lack in lacks(&history.coverage().map_err(Failure::bad_input)?, &period, &calendar.zone)
+        {
+            tracing::warn!("{lack}");
         }
-        let table = table.into_inner().map_err(Failure::other)?;
-        output::write(|out| out.write_all(&table))
+        let mut fault = None;
+        output::write(|out| {
+            let mut table = csv::Writer::from_writer(out);
+            table.write_record(HEADER).map_err(io_error)?;
+            let written = history.each(&period, |call| {
+                let is_wanted = self.group.as_ref().is_none_or(|name| *name == call.group);
+                if is_wanted { table.write_record(cells(&call)).map_err(io_error) } else { Ok(()) }
+            });
+            written.map_err(|error| fault = Some(error)).unwrap_or(Ok(()))?;
+            table.flush()
+        })?;
+        fault.map_or(Ok(()), |fault| Err(Failure::bad_input(fault)))
+    }
+}
+
+fn cells(call: &Served) -> impl Iterator<Item = String> {
+    let lit_at = Timestamp::from_millisecond((call.lit_at_s * 1e3) as i64);
+    let lit_at = lit_at.map(|at| format!("{at:.3}")).unwrap_or_default();
+    let names = [&call.group, &call.floor, &call.direction, &call.car];
+    let names = names.map(|name| inert_cell(name).into_owned());
+    names.into_iter().chain([lit_at, format!("{:.3}", call.answered_after_s)])
+}
+
+/// The `csv` crate's own conversion would hide that the reader has gone.
+fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
+}
+
+/// Each part of the period whose calls the history does not have, in words.
+fn lacks(coverage: &Coverage, period: &Range<f64>, zone: &Zone) -> Vec<String> {
+    let start = match coverage.begins_s {
+        Some(begins_s) if period.start >= begins_s => None,
+        Some(begins_s) if coverage.is_trimmed => Some(format!(
+            "the history begins only at {}, since older calls have made way; a controller keeps more with --history-rows",
+            zone.full(begins_s)
+        )),
+        _ if period.start.is_infinite() => None,
+        Some(begins_s) => Some(format!("the history begins only at {}", zone.full(begins_s))),
+        None => Some("the history has no call yet".to_owned()),
+    };
+    let gaps = coverage.gaps_s.iter().filter(|gap| gap[0] < period.end && period.start <= gap[1]);
+    let gaps = gaps.map(|gap| {
+        let [first, last] = gap.map(|at_s| zone.full(at_s));
+        format!("the history lacks the calls from {first} to {last}, which could not be stored")
+    });
+    start.into_iter().chain(gaps).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use jiff::tz::TimeZone;
+
+    use super::*;
+
+    #[test]
+    fn a_period_is_said_to_be_uncovered_only_where_it_is() {
+        for (is_trimmed, period, count) in [
+            (false, f64::NEG_INFINITY..200.0, 0),
+            (true, f64::NEG_INFINITY..200.0, 1),
+            (false, 50.0..200.0, 1),
+            (true, 100.0..200.0, 0),
+            (true, 100.0..350.0, 1),
+            (true, 50.0..f64::INFINITY, 2),
+            (true, 450.0..f64::INFINITY, 0),
+        ] {
+            let coverage =
+                Coverage { begins_s: Some(100.0), is_trimmed, gaps_s: vec![[300.0, 400.0]] };
+            assert_eq!(lacks(&coverage, &period, &Zone(TimeZone::UTC)).len(), count, "{period:?}");
+        }
     }
 }

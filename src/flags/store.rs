@@ -61,8 +61,10 @@ pub(crate) struct StoreFlags {
 
 impl StoreFlags {
     /// The store, for a controller.
-    pub(crate) async fn open(&self) -> Result<Storage, Failure> {
-        let disk = async || Disk::open(&self.folder.path()).await.map_err(Failure::bad_input);
+    pub(crate) async fn open(&self, history_rows: u32) -> Result<Storage, Failure> {
+        let disk = async || {
+            Disk::open(&self.folder.path(), history_rows).await.map_err(Failure::bad_input)
+        };
         let Some(settings) = self.etcd_settings()? else {
             return disk().await.map(Storage::Disk);
         };

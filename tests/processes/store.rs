@@ -162,3 +162,21 @@ fn a_check_fails_for_a_store_that_is_unsound_and_changes_nothing() {
         fails_with(cause);
     }
 }
+
+#[test]
+fn an_export_says_when_older_calls_have_made_way() {
+    let files = Files::new();
+    let controller = files.controller("--building office --time-scale 100 --history-rows 1");
+    let _agent = agent(controller.address, "A");
+    let export_with = |floor: &str| {
+        controller.stores(&format!("call {floor} up"));
+        wait_for("the call in the history", || {
+            Some(run(&format!("history --data-dir {}", files.path("data"))))
+                .filter(|export| export.stdout.contains(&format!("office,{floor},up")))
+        })
+    };
+    assert_eq!(export_with("2").stderr, "");
+    let export = export_with("3");
+    assert_eq!(export.stdout.lines().count(), 2);
+    assert!(export.stderr.contains("older calls have made way"), "{export:?}");
+}

@@ -25,7 +25,7 @@ use tokio::sync::{Notify, oneshot, watch};
 use tonic::Status;
 
 pub use self::{
-    disk::{Disk, StoreFile},
+    disk::{Coverage, Disk, HISTORY_ROWS, HistoryReader, StoreFile},
     error::StoreError,
     etcd::{Etcd, EtcdSettings},
 };

@@ -33,7 +33,9 @@ impl Rig {
         let listener = Listener::loopback().await.unwrap();
         let (url, shutdown) = (listener.url(), CancellationToken::new());
         let data = tempfile::tempdir().unwrap();
-        let disk = hoistway_controller::Storage::Disk(Disk::open(data.path()).await.unwrap());
+        let disk = hoistway_controller::Storage::Disk(
+            Disk::open(data.path(), hoistway_controller::HISTORY_ROWS).await.unwrap(),
+        );
         let sockets = hoistway_controller::Sockets::beside(listener).await.unwrap();
         let running = tokio::spawn(hoistway_controller::run(
             config,

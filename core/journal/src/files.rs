@@ -145,6 +145,8 @@ pub struct Reader {
     pub first_damage: Option<(PathBuf, u64)>,
     /// How many files are missing between the oldest and the newest.
     pub missing_files: u64,
+    /// Whether files before the oldest have been deleted.
+    pub is_trimmed: bool,
     /// What ended the reading early, if anything did.
     pub error: Option<io::Error>,
 }
@@ -162,6 +164,7 @@ impl Reader {
             damaged_lines: 0,
             first_damage: None,
             missing_files: numbers.windows(2).map(|pair| pair[1] - pair[0] - 1).sum(),
+            is_trimmed: numbers.first().is_some_and(|&oldest| oldest > 1),
             error: None,
         })
     }

@@ -8,8 +8,11 @@ use crate::{Bytes, Key, Records, checksum};
 pub const FORMATS: Formats = Formats(&[
     // Format 2 only adds fields.
     Step { sql: "", up: |_, json| json },
-    Step { sql: "", up: add_checksum },
+    Step { sql: HISTORY_GAPS, up: add_checksum },
 ]);
+
+const HISTORY_GAPS: &str = "CREATE TABLE IF NOT EXISTS history_gaps \
+                            (first_unix_s REAL NOT NULL, last_unix_s REAL NOT NULL) STRICT";
 
 /// The steps from format 1 to the latest, in order.
 #[derive(Clone, Copy, Debug)]

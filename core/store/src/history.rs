@@ -24,40 +24,50 @@ pub struct Served {
     pub answered_after_s: f64,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct History {
-    calls: VecDeque<Served>,
-    /// How far the clock has been set forward since the latest write.
-    clock_step_s: f64,
+/// What is to be added to the history.
+#[derive(Clone, Debug, Default)]
+pub struct History {
+    /// Oldest first.
+    pub calls: VecDeque<Served>,
+    /// When the first and the last were lit, of the calls that could not wait any longer.
+    pub gap_s: Option<[f64; 2]>,
+    /// To be added first to the time of each call that this run has put in the history, if that
+    /// time is before [`CLOCK_IS_SET_FROM_S`](crate::CLOCK_IS_SET_FROM_S).
+    pub clock_step_s: f64,
 }
 
 impl History {
+    /// Whether there is nothing to write.
+    pub fn is_empty(&self) -> bool {
+        self.calls.is_empty() && self.clock_step_s == 0.0
+    }
+
     pub(crate) fn add(&mut self, served: Served) {
-        if self.calls.len() == MOST_QUEUED {
-            self.calls.pop_front();
+        if self.calls.len() == MOST_QUEUED
+            && let Some(dropped) = self.calls.pop_front()
+        {
+            self.widen_gap(dropped.lit_at_s);
         }
         self.calls.push_back(served);
     }
 
-    pub(crate) fn note_clock_step(&mut self, step_s: f64) {
-        self.clock_step_s += step_s;
+    fn widen_gap(&mut self, at_s: f64) {
+        let [first_s, last_s] = self.gap_s.unwrap_or([at_s; 2]);
+        self.gap_s = Some([first_s.min(at_s), last_s.max(at_s)]);
     }
 
-    pub(crate) fn clock_step_s(&self) -> f64 {
-        self.clock_step_s
+    pub(crate) fn in_unix_time(&self, now: &Now) -> Self {
+        let mut dated = self.clone();
+        let lit = dated.calls.iter_mut().map(|call| &mut call.lit_at_s);
+        lit.chain(dated.gap_s.iter_mut().flatten()).for_each(|at_s| *at_s += now.offset_s());
+        dated
     }
 
-    pub(crate) fn in_unix_time(&self, now: &Now) -> Vec<Served> {
-        let dated =
-            |call: &Served| Served { lit_at_s: call.lit_at_s + now.offset_s(), ..call.clone() };
-        self.calls.iter().map(dated).collect()
-    }
-
-    /// Takes back what could not be written. It goes before what has come since.
-    pub(crate) fn put_back(&mut self, earlier: Self) {
-        let since = std::mem::replace(self, earlier);
-        self.clock_step_s += since.clock_step_s;
-        since.calls.into_iter().for_each(|call| self.add(call));
+    /// Adds what has come since.
+    pub fn append(&mut self, later: Self) {
+        self.clock_step_s += later.clock_step_s;
+        later.gap_s.into_iter().flatten().for_each(|at_s| self.widen_gap(at_s));
+        later.calls.into_iter().for_each(|call| self.add(call));
     }
 }
 
@@ -71,11 +81,12 @@ mod tests {
     }
 
     #[test]
-    fn a_failing_store_keeps_the_latest_calls_in_order() {
+    fn a_failing_store_keeps_the_latest_calls_in_order_and_knows_which_it_has_dropped() {
         let (mut failed, mut since) = (History::default(), History::default());
         (0..MOST_QUEUED).for_each(|at_s| failed.add(served(at_s)));
         since.add(served(MOST_QUEUED));
-        since.put_back(failed);
-        assert!(since.calls.into_iter().eq((1..=MOST_QUEUED).map(served)));
+        failed.append(since);
+        assert_eq!(failed.gap_s, Some([0.0, 0.0]));
+        assert!(failed.calls.into_iter().eq((1..=MOST_QUEUED).map(served)));
     }
 }

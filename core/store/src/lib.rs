@@ -24,7 +24,7 @@ pub use alert::{Alert, AlertKind};
 pub use clock::{Boot, CLOCK_IS_SET_FROM_S, Now, WallTime};
 pub use contents::{CannotCarry, Notice, Restored};
 pub use format::{FORMATS, Formats, Step};
-pub use history::Served;
+pub use history::{History, Served};
 pub use key::{Key, Part};
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};

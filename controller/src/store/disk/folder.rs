@@ -13,9 +13,9 @@ use hoistway_store::{Batch, Formats, Loaded, Unreadable, WriteError};
 use rusqlite::{Connection, config::DbConfig};
 
 use super::{
-    StoreError, StoreFile,
+    HISTORY_ROWS, StoreError, StoreFile,
     file::put_in_place,
-    read::{Condition, Inspection},
+    read::{Condition, Depth, Inspection},
     spare::Spare,
     stamp::{Stamp, id_of},
     upgrade::upgrade,
@@ -31,6 +31,8 @@ pub(super) struct Folder {
     path: PathBuf,
     file: StoreFile,
     formats: Formats,
+    /// The most served calls that are kept, over all groups.
+    pub(super) history_rows: u32,
     lock: Option<File>,
     /// Absent until the store has been read, and again after any failure.
     condition: Option<Condition>,
@@ -51,6 +53,7 @@ impl Folder {
             path: path.to_owned(),
             file: StoreFile::in_folder(path),
             formats,
+            history_rows: HISTORY_ROWS,
             lock: None,
             condition: None,
             connection: None,
@@ -77,7 +80,8 @@ impl Folder {
         let stamp = Stamp::of(&self.file, false);
         self.has_had_store |= self.file.0.exists();
 
-        let Inspection { condition, mut loaded, writes } = self.file.inspect(self.formats)?;
+        let Inspection { condition, mut loaded, writes } =
+            self.file.inspect(self.formats, Depth::InUse)?;
         // Only now, since a file that could not be read may be mended by putting a copy in its place.
         self.stamp = stamp;
         if matches!(condition, Condition::Absent) {
@@ -133,7 +137,9 @@ impl Folder {
         self.spare.write(&batch.changes).map_err(unusable)?;
         let draft = self.file.set_log_aside().and_then(|()| self.file.draft()).map_err(unusable)?;
         let progress = write::create(&draft, self.formats)
-            .and_then(|mut connection| write::transact(&mut connection, batch, self.progress))
+            .and_then(|mut connection| {
+                write::transact(&mut connection, batch, self.progress, self.history_rows)
+            })
             .map_err(|error| self.file.explain(&error))?;
         put_in_place(&draft, &self.file.0).map_err(unusable).map(|()| progress)
     }
@@ -153,7 +159,8 @@ impl Folder {
             }
         };
         self.spare.write(&batch.changes).map_err(|error| file.unusable(error))?;
-        write::transact(connection, batch, self.progress).map_err(|error| file.explain(&error))
+        write::transact(connection, batch, self.progress, self.history_rows)
+            .map_err(|error| file.explain(&error))
     }
 
     /// Closing would otherwise copy the log into a file that may be damaged, or not ours.
@@ -236,7 +243,9 @@ mod tests {
         assert_eq!(Folder::new(data.path(), FORMATS).write(&put("a")), Err(WriteError::Changed));
 
         let mut folder = holding(data.path(), &["a", "b"]);
-        assert_eq!((folder.file.history().unwrap(), folder.write(&put("c"))), (vec![], Ok(())));
+        let read =
+            super::super::HistoryReader::open(folder.file.clone()).unwrap().coverage().unwrap();
+        assert_eq!((read.begins_s, folder.write(&put("c"))), (None, Ok(())));
         write::put(&Connection::open(&folder.file.0).unwrap(), "state/d", Some(b"{}")).unwrap();
         assert_eq!(folder.write(&Batch::default()), Err(WriteError::Changed));
         let loaded = folder.read().unwrap();
@@ -266,7 +275,7 @@ mod tests {
         holding(data.path(), &["a"]).file.back_up(&backup).unwrap();
         let mut folder = killed(data.path(), &["b", "c"]);
         fs::copy(backup, &folder.file.0).unwrap();
-        assert_eq!(groups(&folder.file.inspect(FORMATS).unwrap().loaded), ["a"]);
+        assert_eq!(groups(&folder.file.inspect(FORMATS, Depth::InUse).unwrap().loaded), ["a"]);
         assert_eq!(groups(&folder.read().unwrap()), ["a"]);
         assert!(folder.file.with_suffix(".old-log").exists());
     }

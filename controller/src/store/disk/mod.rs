@@ -2,6 +2,7 @@
 
 mod file;
 mod folder;
+mod history;
 mod read;
 mod spare;
 mod stamp;
@@ -18,8 +19,11 @@ use std::{
 use hoistway_store::{Batch, FORMATS, Loaded, Unreadable, WriteError};
 use tokio::{task::spawn_blocking, time::timeout};
 
-pub use self::file::StoreFile;
 use self::folder::Folder;
+pub use self::{
+    file::StoreFile,
+    history::{Coverage, HISTORY_ROWS, HistoryReader},
+};
 use super::{Backend, StoreError};
 
 /// How long a controller waits for its store before it starts without it.
@@ -34,8 +38,10 @@ pub struct Disk {
 
 impl Disk {
     /// Takes the folder and reads it. A disk that fails or hangs, or a damaged store, is no error.
-    pub async fn open(path: &Path) -> Result<Self, StoreError> {
-        let folder = Arc::new(Mutex::new(Folder::new(path, FORMATS)));
+    pub async fn open(path: &Path, history_rows: u32) -> Result<Self, StoreError> {
+        let mut folder = Folder::new(path, FORMATS);
+        folder.history_rows = history_rows;
+        let folder = Arc::new(Mutex::new(folder));
         let hung = format!("{} has not answered in {FIRST_READ:?}", path.display());
         let read = |folder: &mut Folder| match folder.read() {
             Err(refusal @ StoreError::Refusal(_)) => Err(refusal),

@@ -10,7 +10,7 @@ use hoistway_store::{Bytes, Formats, Key, Loaded, Records};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, ErrorCode, OpenFlags, config::DbConfig};
 
-use super::{StoreError, StoreFile};
+use super::{StoreError, StoreFile, history};
 
 /// "Hois" in ASCII. It tells our files from other programs'.
 pub(super) const APPLICATION_ID: i64 = 0x486f_6973;
@@ -30,6 +30,15 @@ pub(super) enum Condition {
     Damaged(String),
 }
 
+/// How much of a store is checked.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Depth {
+    /// What a controller reads and writes. The whole of a long history would hold up its start.
+    InUse,
+    /// Every page.
+    Whole,
+}
+
 /// All that a read finds out.
 #[derive(Debug)]
 pub(super) struct Inspection {
@@ -41,8 +50,8 @@ pub(super) struct Inspection {
 }
 
 impl StoreFile {
-    /// Checks every page and the index, and reads the records.
-    pub(super) fn inspect(&self, formats: Formats) -> Result<Inspection, StoreError> {
+    /// Checks the pages and the index, and reads the records.
+    pub(super) fn inspect(&self, formats: Formats, depth: Depth) -> Result<Inspection, StoreError> {
         // Before the database, which a running controller writes first.
         let noted_writes = self.noted_writes();
         let log_loss =
@@ -54,7 +63,7 @@ impl StoreFile {
         };
         let failed = |error| StoreError::Fault(self.explain(&error));
         let (records, writes) = read_records(&reader).map_err(failed)?;
-        let damage = find_damage(&reader).map_err(failed)?;
+        let damage = find_damage(&reader, depth).map_err(failed)?;
         let missing = noted_writes.saturating_sub(writes);
         let loss = log_loss
             .or_else(|| {
@@ -160,8 +169,13 @@ pub(super) fn read_records(connection: &Connection) -> rusqlite::Result<(Records
     Ok((records, writes))
 }
 
-fn find_damage(reader: &Connection) -> rusqlite::Result<Option<String>> {
-    match reader.query_row("PRAGMA integrity_check(1)", [], |row| row.get::<_, String>(0)) {
+fn find_damage(reader: &Connection, depth: Depth) -> rusqlite::Result<Option<String>> {
+    let check = match depth {
+        Depth::InUse => "PRAGMA integrity_check(records)",
+        Depth::Whole => "PRAGMA integrity_check(1)",
+    };
+    let verdict = || reader.query_row(check, [], |row| row.get::<_, String>(0));
+    match history::check_ends(reader).and_then(|()| verdict()) {
         Ok(verdict) => Ok((verdict != "ok").then(|| verdict.replace('\n', " "))),
         Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseCorrupt) => {
             Ok(Some(error.to_string()))

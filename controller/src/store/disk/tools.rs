@@ -2,42 +2,21 @@
 
 use std::{fmt::Display, path::Path};
 
-use hoistway_store::{Batch, FORMATS, Formats, Records, Served, Survey};
+use hoistway_store::{Batch, FORMATS, Records, Survey};
 use rusqlite::Connection;
 use tempfile::TempDir;
 
 use super::{
-    StoreError, StoreFile,
+    HISTORY_ROWS, StoreError, StoreFile,
     file::put_in_place,
-    read::Condition,
+    read::{Condition, Depth},
     write::{self, Progress},
 };
 
 impl StoreFile {
-    /// The served calls, oldest first.
-    pub fn history(&self) -> Result<Vec<Served>, StoreError> {
-        self.history_in(FORMATS)
-    }
-
-    pub(super) fn history_in(&self, formats: Formats) -> Result<Vec<Served>, StoreError> {
-        let (reader, _) = self.open_to_read(formats)?.ok_or_else(|| self.missing())?;
-        let read = || {
-            let mut select = reader.prepare(
-                "SELECT group_name, floor, direction, car, lit_unix_s, answered_after_s \
-                 FROM history ORDER BY id",
-            )?;
-            let rows = select.query_map([], |row| {
-                let (group, floor, direction, car, lit_at_s, answered_after_s) = row.try_into()?;
-                Ok(Served { group, floor, direction, car, lit_at_s, answered_after_s })
-            });
-            rows?.collect::<Result<_, _>>()
-        };
-        read().map_err(|error| StoreError::Fault(self.explain(&error)))
-    }
-
     /// Checks every page and every record.
     pub fn check(&self) -> Result<Survey, StoreError> {
-        let found = self.inspect(FORMATS)?;
+        let found = self.inspect(FORMATS, Depth::Whole)?;
         if matches!(found.condition, Condition::Absent) && found.loaded.loss.is_none() {
             return Err(self.missing());
         }
@@ -57,12 +36,17 @@ impl StoreFile {
         let changes = records.0.into_iter().map(|(key, json)| (key, Some(json))).collect();
         let batch = Batch { changes, ..Batch::default() };
         make_new(&self.0, |draft| {
-            write::transact(&mut write::create(draft, FORMATS)?, &batch, Progress::default())
-                .map(drop)
+            write::transact(
+                &mut write::create(draft, FORMATS)?,
+                &batch,
+                Progress::default(),
+                HISTORY_ROWS,
+            )
+            .map(drop)
         })
     }
 
-    fn missing(&self) -> StoreError {
+    pub(super) fn missing(&self) -> StoreError {
         let why = self.loss_of_whole_file(false).map(|loss| format!(" ({loss})"));
         StoreError::Refusal(format!("there is no store at {self}{}", why.unwrap_or_default()))
     }

@@ -49,7 +49,11 @@ mod tests {
     use nix::sys::signal::{Signal::SIGKILL, raise};
 
     use super::{
-        super::{folder::Folder, read::Condition, write::connect},
+        super::{
+            folder::Folder,
+            read::{Condition, Depth},
+            write::connect,
+        },
         *,
     };
 
@@ -68,9 +72,11 @@ mod tests {
 
     /// Its format, and its records as a program of format 2 sees them.
     fn contents(file: &StoreFile) -> (u32, Records) {
-        let found = file.inspect(TWO).unwrap();
+        let found = file.inspect(TWO, Depth::Whole).unwrap();
         let Condition::Sound(format) = found.condition else { panic!("{found:?}") };
-        assert_eq!((file.history_in(TWO).unwrap().len(), found.loaded.loss), (1, None));
+        let (reader, _) = file.open_to_read(TWO).unwrap().unwrap();
+        let served = reader.query_row("SELECT count(*) FROM history", [], |row| row.get(0));
+        assert_eq!((served, found.loaded.loss), (Ok(1), None));
         (format, found.loaded.records)
     }
 
@@ -84,14 +90,14 @@ mod tests {
     fn a_released_store_is_upgraded_whole_and_its_copy_still_suits_the_release() {
         let data = tempfile::tempdir().unwrap();
         let file = released_store(data.path());
-        let (before, records) = (file.inspect(ONE).unwrap(), contents(&file).1);
+        let (before, records) = (file.inspect(ONE, Depth::Whole).unwrap(), contents(&file).1);
         start_controller(data.path());
 
         assert_eq!(contents(&file), (2, records));
         let journal =
             connect(&file).unwrap().query_row("SELECT * FROM journal", [], |it| it.get(0));
         assert_eq!(journal, Ok("A".to_owned()));
-        let copy = StoreFile(file.with_suffix(".format-1")).inspect(ONE).unwrap();
+        let copy = StoreFile(file.with_suffix(".format-1")).inspect(ONE, Depth::Whole).unwrap();
         assert_eq!(copy.loaded.records, before.loaded.records);
     }
 

@@ -56,16 +56,13 @@ pub struct Batch {
     /// To be written all at once, or else in this order.
     pub changes: Vec<Change>,
     /// To be added to the history.
-    pub served: Vec<Served>,
-    /// To be added first to the time of each call that this run has put in the history, if that
-    /// time is before [`CLOCK_IS_SET_FROM_S`](crate::CLOCK_IS_SET_FROM_S).
-    pub clock_step_s: f64,
+    pub history: History,
 }
 
 impl Batch {
     /// Whether there is nothing to write.
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.served.is_empty() && self.clock_step_s == 0.0
+        self.changes.is_empty() && self.history.is_empty()
     }
 }
 
@@ -237,7 +234,7 @@ impl Store {
         if let Some(step_s) = now.step_since(&self.clocks) {
             self.clocks = now.clone();
             self.contents.rewrite_groups();
-            self.history.note_clock_step(step_s);
+            self.history.clock_step_s += step_s;
             self.events.push_back(Event::Notice(Notice::ClockSet(step_s)));
         }
         Some(match self.schedule.poll_task(now.steady_s)? {
@@ -252,9 +249,9 @@ impl Store {
         }
         let (changes, history) =
             (self.contents.take_changes(now), std::mem::take(&mut self.history));
-        let (served, clock_step_s) = (history.in_unix_time(now), history.clock_step_s());
+        let dated = history.in_unix_time(now);
         self.writing = (changes.iter().map(|(key, _)| key.clone()).collect(), history);
-        Batch { changes, served, clock_step_s }
+        Batch { changes, history: dated }
     }
 
     /// Takes the outcome of [`Request::Read`].
@@ -285,7 +282,8 @@ impl Store {
             return self.go_on_regrouping(now_s);
         };
         self.contents.put_back(keys);
-        self.history.put_back(history);
+        let since = std::mem::replace(&mut self.history, history);
+        self.history.append(since);
         match error {
             WriteError::Changed if was_changed => {
                 let cause = "another program keeps changing the store".to_owned();

@@ -376,8 +376,14 @@ fn when_the_clock_is_set_the_records_and_the_history_follow_it() {
     rig.fail_write(WriteError::Failed("full".into()));
     let batch = rig.write();
     assert_eq!(rig.stored("a").hall_calls[0].lit_at_s, TODAY_S + 3570.0);
-    assert_eq!((batch.served[0].lit_at_s, batch.clock_step_s), (TODAY_S + 3591.0, 3600.0));
-    assert_eq!((rig.notices(), rig.write().clock_step_s), (vec![Notice::ClockSet(3600.0)], 0.0));
+    assert_eq!(
+        (batch.history.calls[0].lit_at_s, batch.history.clock_step_s),
+        (TODAY_S + 3591.0, 3600.0)
+    );
+    assert_eq!(
+        (rig.notices(), rig.write().history.clock_step_s),
+        (vec![Notice::ClockSet(3600.0)], 0.0)
+    );
 }
 
 #[test]
