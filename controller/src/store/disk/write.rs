@@ -50,7 +50,10 @@ pub(super) fn connect(file: &StoreFile) -> rusqlite::Result<Connection> {
     let path = std::path::absolute(&file.0).unwrap_or(file.0.clone());
     let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     connection.busy_timeout(BUSY_TIMEOUT)?;
-    connection.execute_batch("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")?;
+    // On macOS, a plain sync leaves the data in the drive's cache. Other systems ignore `fullfsync`.
+    connection.execute_batch(
+        "PRAGMA fullfsync = ON; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;",
+    )?;
     Ok(connection)
 }
 
@@ -81,5 +84,22 @@ pub(super) fn put(connection: &Connection, key: &str, json: Option<&[u8]>) -> ru
     match json {
         Some(json) => connection.prepare_cached(UPSERT)?.execute((key, json)).map(drop),
         None => connection.execute("DELETE FROM records WHERE key = ?", [key]).map(drop),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hoistway_store::FORMATS;
+
+    use super::*;
+
+    #[test]
+    fn a_write_is_synced_past_the_cache_of_the_drive() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = StoreFile::in_folder(folder.path());
+        create(&file.0, FORMATS).unwrap();
+        let connection = connect(&file).unwrap();
+        let setting = |name| connection.pragma_query_value(None, name, |row| row.get::<_, u8>(0));
+        assert_eq!(["fullfsync", "synchronous"].map(setting), [Ok(1), Ok(2)]);
     }
 }
