@@ -36,6 +36,7 @@ mod unpack_workbook;
 use std::ffi::OsString;
 
 use clap::Subcommand;
+use nix::sys::stat::{Mode, umask};
 
 use crate::{failure::Failure, logging::LogFlags, runtime, trace::unpacker};
 
@@ -81,6 +82,10 @@ impl Command {
         // A demo's processes share one terminal, where their logs would bury the report.
         let log = if matches!(self, Self::Demo(_)) { log.quiet() } else { log };
         let level = log.install();
+        // A store says which floors are locked, and a journal who did what.
+        if matches!(self, Self::Demo(_) | Self::Controller(_) | Self::Backup(_)) {
+            umask(Mode::S_IRWXG | Mode::S_IRWXO);
+        }
         match self {
             Self::Demo(demo) => runtime::run(|shutdown| demo.run(log, shutdown)),
             Self::Controller(controller) => {

@@ -1,6 +1,10 @@
 //! What a controller keeps across `kill -9`, and which stores it refuses.
 
-use std::fs;
+use std::{
+    fs,
+    os::unix::fs::PermissionsExt,
+    path::{Path, PathBuf},
+};
 
 use rusqlite::Connection;
 use serde_json::json;
@@ -179,4 +183,38 @@ fn an_export_says_when_older_calls_have_made_way() {
     let export = export_with("3");
     assert_eq!(export.stdout.lines().count(), 2);
     assert!(export.stderr.contains("older calls have made way"), "{export:?}");
+}
+
+/// The file or folder, and all that is in it.
+fn tree(path: &Path) -> Vec<PathBuf> {
+    let inside = fs::read_dir(path).into_iter().flatten().flat_map(|it| tree(&it.unwrap().path()));
+    inside.chain([path.to_owned()]).collect()
+}
+
+#[test]
+fn no_other_user_can_read_the_store_the_journal_or_a_backup() {
+    let files = Files::new();
+    let (data, backup) = (files.path("data"), files.path("backup.db"));
+    let start = || {
+        let controller = files.controller("--building office");
+        controller.stores("lock 9 on");
+        wait_for("the journal", || {
+            (tree(files.path("data/journal").as_ref()).len() > 1).then_some(())
+        });
+        controller
+    };
+    let open_to_others = || {
+        let all = [&data, &backup].into_iter().flat_map(|path| tree(path.as_ref()));
+        Vec::from_iter(all.filter(|it| it.metadata().unwrap().permissions().mode() & 0o077 != 0))
+    };
+    let first = start();
+    run(&format!("backup {backup} --data-dir {data}")).succeeded();
+    assert_eq!(open_to_others(), [""; 0].map(PathBuf::from));
+    drop(first);
+
+    for path in tree(data.as_ref()).iter().filter(|path| **path != *data) {
+        fs::set_permissions(path, PermissionsExt::from_mode(0o755)).unwrap();
+    }
+    let _second = start();
+    assert_eq!(open_to_others(), [""; 0].map(PathBuf::from));
 }

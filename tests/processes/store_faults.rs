@@ -203,8 +203,7 @@ fn once_a_damaged_store_is_moved_away_a_new_one_takes_the_lit_calls() {
 }
 
 #[test]
-fn a_folder_that_cannot_be_made_does_not_stop_the_lifts() {
-    let controller = Controller::start("--building office --data-dir /dev/fd/hoistway");
-    assert!(controller.run("call 2 down").succeeded().contains("not stored"));
-    assert!(controller.run("status").succeeded().contains("/dev/fd/hoistway"));
+fn a_new_folder_that_cannot_be_made_is_refused() {
+    run("controller --building office --listen 127.0.0.1:0 --http 127.0.0.1:0 --data-dir /dev/fd/hoistway")
+        .refused("/dev/fd/hoistway cannot be a data folder");
 }

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from conftest import BINARY, wait_for
+from conftest import BINARY, PATIENCE_S, wait_for
 from mounts import Mounts
 
 STORED = {"office": {"3 up", "7 down", "B out"}, "flats": {"fire recall"}}
@@ -103,14 +103,24 @@ def test_a_controller_started_on_a_bad_disk_has_what_was_stored(disk, first, con
     assert_recovers_with(disk, second, STORED | {"office": STORED["office"] | {"9 up"}})
 
 
-@pytest.mark.parametrize("condition", ["full", "read-only"])
-def test_calls_are_answered_on_a_bad_disk_that_has_no_store_yet(site, disk, condition):
-    disk.make(condition)
+@pytest.mark.parametrize("is_made", [False, True])
+def test_a_new_folder_on_a_read_only_disk_is_refused(site, disk, is_made):
+    if is_made:
+        disk.mounts.run("mkdir", disk.path / "data")
+    disk.make("read-only")
+    command = [BINARY, "controller", "--building", "office", "--listen", site.address()]
+    refused = site.spawn(*disk.mounts.enter, *command, "--http", site.address(), *disk.data_dir)
+    assert refused.child.wait(PATIENCE_S) == 2
+    assert "cannot be a data folder" in refused.err.read_text()
+
+
+def test_calls_are_answered_on_a_full_disk_that_has_no_store_yet(site, disk):
+    disk.make("full")
     controller = disk.controller("--time-scale", 20)
     press_unstored(controller, 2)
     site.start("car-agent", "--controller", controller.grpc, "--group", "office", "--car", "A")
     wait_for("the call to be answered", lambda: not controller.holds())
     assert "not stored" in controller.ask("fire-recall", "on", "--group", "flats").stdout
-    assert_names(disk, condition, controller)
+    assert_names(disk, "full", controller)
     assert_recovers_with(disk, controller, {"office": set(), "flats": {"fire recall"}})
     assert "\noffice,2,up,A," in disk.hoistway("history")

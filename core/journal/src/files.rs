@@ -13,7 +13,8 @@ use std::{
 
 use crate::Entry;
 
-const FOLDER: &str = "journal";
+/// The journal's folder, within the data folder.
+pub const FOLDER: &str = "journal";
 /// It holds the format's number. A format that this release could not read would have another.
 const SUFFIX: &str = ".v1.jsonl";
 /// The bound is shared among so many files, and one of them goes at a time.

@@ -17,7 +17,7 @@ mod trips;
 
 pub use entry::{Entry, Listed};
 pub use event::{CarNote, Event, Stop};
-pub use files::{Reader, Writer};
+pub use files::{FOLDER, Reader, Writer};
 pub use kind::Kind;
 pub use limit::Limit;
 pub use local::Zone;

@@ -10,7 +10,7 @@ use std::{
 
 use rusqlite::ErrorCode;
 
-const NAME: &str = "hoistway.db";
+pub(super) const NAME: &str = "hoistway.db";
 /// More than SQLite needs to begin a log and its index.
 const PROBE_BYTES: usize = 64 << 10;
 
@@ -96,7 +96,7 @@ impl StoreFile {
     }
 
     /// Writes to a file beside the store that has no name, and so leaves nothing behind.
-    fn probe_disk(&self) -> io::Result<()> {
+    pub(super) fn probe_disk(&self) -> io::Result<()> {
         let path = std::path::absolute(&self.0)?;
         tempfile::tempfile_in(path.parent().unwrap_or(&path))?.write_all(&vec![0; PROBE_BYTES])
     }

@@ -1,9 +1,7 @@
 //! A data folder that this process holds. It writes only to files that are as it last saw them.
 
 use std::{
-    fs::{self, DirBuilder, File, TryLockError},
-    io::ErrorKind,
-    os::unix::fs::DirBuilderExt,
+    fs::{self, File, TryLockError},
     path::{Path, PathBuf},
     thread,
     time::Duration,
@@ -14,6 +12,7 @@ use rusqlite::{Connection, config::DbConfig};
 
 use super::{
     HISTORY_ROWS, StoreError, StoreFile,
+    access::{make_private, open_folder},
     file::put_in_place,
     read::{Condition, Depth, Inspection},
     spare::Spare,
@@ -178,17 +177,11 @@ impl Folder {
         if held.is_some() && held == fs::metadata(&self.path).ok().map(|it| id_of(&it)) {
             return Ok(());
         }
-        let made = DirBuilder::new().recursive(true).mode(0o750).create(&self.path);
-        let folder =
-            made.and_then(|()| File::open(&self.path)).map_err(|error| match error.kind() {
-                ErrorKind::AlreadyExists | ErrorKind::NotADirectory => StoreError::Refusal(
-                    format!("{name} cannot be a data folder: a file is in the way"),
-                ),
-                _ => StoreError::Fault(format!("cannot use the folder {name}: {error}")),
-            })?;
+        let folder = open_folder(&self.path)?;
         for _ in 0..LOCK_TRIES {
             match folder.try_lock() {
                 Ok(()) => {
+                    make_private(&self.path);
                     self.lock = Some(folder);
                     return Ok(());
                 }

@@ -1,5 +1,6 @@
 //! The store as one SQLite file in a folder.
 
+mod access;
 mod file;
 mod folder;
 mod history;
