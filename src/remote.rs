@@ -63,6 +63,14 @@ impl Remote {
         ReservationServiceClient::new(self.channel.clone())
     }
 
+    /// As [`Self::confirm`], for an operator's act. Nobody repeats one as a caller presses again, so
+    /// a script must know if it is not stored.
+    pub(crate) fn confirm_act(&self, change: &str, durable: bool) -> Result<(), Failure> {
+        self.confirm(change, durable)?;
+        let advice = "this is in force, but not stored; repeat it until it is, and see `hoistway status` for the cause";
+        if durable { Ok(()) } else { Err(Failure::other(advice)) }
+    }
+
     /// Says what has changed, and warns if a restart would undo it.
     pub(crate) fn confirm(&self, change: &str, durable: bool) -> Result<(), Failure> {
         let warning =

@@ -27,7 +27,7 @@ impl CarryOver {
         let request = CarryOverRequest { group: remote.name(), old_name: self.old_name.clone() };
         let reply = remote.groups().carry_over(request).await?.into_inner();
         let held = if reply.held.is_empty() { "only what it had learnt" } else { &reply.held };
-        remote.confirm(
+        remote.confirm_act(
             &format!("carried over from {:?}, which held {held}", self.old_name),
             reply.durable,
         )

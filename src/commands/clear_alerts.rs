@@ -27,6 +27,6 @@ impl ClearAlerts {
         for alert in &reply.cleared {
             output::print(format_args!("Cleared: {}", alert.message))?;
         }
-        remote.confirm("no alert is up", reply.durable)
+        remote.confirm_act("no alert is up", reply.durable)
     }
 }

@@ -28,6 +28,6 @@ impl FireRecall {
         let remote = Remote::find(&self.controller, self.group).await?;
         let request = SetFireRecallRequest { group: remote.name(), active: Some(self.active.0) };
         let reply = remote.groups().set_fire_recall(request).await?;
-        remote.confirm(&format!("fire recall is {}", self.active), reply.get_ref().durable)
+        remote.confirm_act(&format!("fire recall is {}", self.active), reply.get_ref().durable)
     }
 }

@@ -7,7 +7,6 @@ use super::status::ignoring_locks;
 use crate::{
     failure::Failure,
     flags::{ControllerFlags, GroupFlag},
-    output,
     remote::Remote,
 };
 
@@ -44,9 +43,18 @@ impl Lock {
         let reply = remote.groups().set_lock(request).await?.into_inner();
         let state = if is_locked { "locked" } else { "unlocked" };
         let label = remote.building.label(floor);
-        remote.confirm(&format!("floor {label} is {state}"), reply.durable)?;
-        ignoring_locks(&reply.cars_ignoring_locks)
-            .filter(|_| is_locked)
-            .map_or(Ok(()), output::print)
+        let stored = remote.confirm_act(&format!("floor {label} is {state}"), reply.durable);
+        // The reply names the cars that ignore any lock.
+        let serves = |id: &String| {
+            remote
+                .building
+                .car_named(id)
+                .is_ok_and(|car| remote.building.car(car).serves.contains(floor))
+        };
+        let ignoring = Vec::from_iter(reply.cars_ignoring_locks.into_iter().filter(serves));
+        match ignoring_locks(&ignoring).filter(|_| is_locked) {
+            Some(breach) => Err(Failure::Other(breach)),
+            None => stored,
+        }
     }
 }

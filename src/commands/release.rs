@@ -38,6 +38,7 @@ impl Release {
                 self.session
             )));
         }
-        remote.confirm(&format!("the reservation {:?} is released", self.session), reply.durable)
+        remote
+            .confirm_act(&format!("the reservation {:?} is released", self.session), reply.durable)
     }
 }

@@ -40,6 +40,6 @@ impl Service {
         let request =
             SetCarInGroupRequest { group: remote.name(), car: self.car, in_group: Some(in_group) };
         let reply = remote.groups().set_car_in_group(request).await?;
-        remote.confirm(&change, reply.get_ref().durable)
+        remote.confirm_act(&change, reply.get_ref().durable)
     }
 }

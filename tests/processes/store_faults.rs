@@ -57,9 +57,8 @@ fn a_fire_recall_that_is_read_late_darkens_the_buttons() {
     let backup = lock(&files);
     fs::remove_file(files.store() + "-restrictions").unwrap();
     let controller = files.controller("--building office");
-    for line in ["call 3 up", "service A in"] {
-        assert!(controller.run(line).succeeded().contains("not stored"));
-    }
+    assert!(controller.run("call 3 up").succeeded().contains("not stored"));
+    assert!(controller.run("service A in").stdout.contains("not stored"));
     drop(backup);
     wait_for("the recall", || (controller.status()["fire_recall"] == true).then_some(()));
     let cars = controller.status()["cars"].take();
@@ -206,4 +205,17 @@ fn once_a_damaged_store_is_moved_away_a_new_one_takes_the_lit_calls() {
 fn a_new_folder_that_cannot_be_made_is_refused() {
     run("controller --building office --listen 127.0.0.1:0 --http 127.0.0.1:0 --data-dir /dev/fd/hoistway")
         .refused("/dev/fd/hoistway cannot be a data folder");
+}
+
+#[test]
+fn an_act_that_is_not_stored_takes_effect_and_fails() {
+    let files = Files::new();
+    fs::create_dir(files.path("data")).unwrap();
+    files.write("data/hoistway.db", &"damage".repeat(999));
+    let controller = files.controller("--building office");
+    for line in ["lock 9 on", "service B out", "fire-recall on", "clear-alerts"] {
+        let done = controller.run(line);
+        assert!(done.code == Some(1) && done.stderr.contains("not stored"), "{done:?}");
+    }
+    assert_eq!(controller.status()["locked_floors"], json!(["9"]));
 }

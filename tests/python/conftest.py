@@ -87,6 +87,12 @@ class Controller(Process):
         """Makes a change, which must be acknowledged as stored."""
         assert "not stored" not in self.ask(*arguments).stdout
 
+    def fail(self, *arguments):
+        """Asks for something that must end with status 1, and gives the error."""
+        done = self.ask(*arguments, check=False)
+        assert done.returncode == 1, done
+        return done.stderr
+
     def is_active(self):
         return hoistway("health", self.grpc, check=False).returncode == 0
 

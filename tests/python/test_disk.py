@@ -83,7 +83,7 @@ def assert_recovers_with(disk, controller, expected):
 def test_what_happens_while_the_disk_is_full_is_stored_once_there_is_room(disk, first):
     disk.make("full")
     press_unstored(first, 9)
-    assert "not stored" in first.ask("service", "B", "in", "--group", "office").stdout
+    assert "not stored" in first.fail("service", "B", "in", "--group", "office")
     assert_names(disk, "full", first)
     assert_recovers_with(disk, first, STORED | {"office": {"3 up", "7 down", "9 up"}})
 
@@ -120,7 +120,7 @@ def test_calls_are_answered_on_a_full_disk_that_has_no_store_yet(site, disk):
     press_unstored(controller, 2)
     site.start("car-agent", "--controller", controller.grpc, "--group", "office", "--car", "A")
     wait_for("the call to be answered", lambda: not controller.holds())
-    assert "not stored" in controller.ask("fire-recall", "on", "--group", "flats").stdout
+    assert "not stored" in controller.fail("fire-recall", "on", "--group", "flats")
     assert_names(disk, "full", controller)
     assert_recovers_with(disk, controller, {"office": set(), "flats": {"fire recall"}})
     assert "\noffice,2,up,A," in disk.hoistway("history")

@@ -34,7 +34,7 @@ def test_a_car_without_the_abilities_is_never_reserved_and_is_named_as_ignoring_
         site.spawn(*CAR, "--controller", controller.grpc, "--car", car)
     await_cars(controller, 2)
     assert "that it can be reserved" in controller.ask("reserve", 3, check=False).stderr
-    assert "Cars A, B cannot refuse their own buttons" in controller.ask("lock", 5, "on").stdout
+    assert "Cars A, B cannot refuse their own buttons" in controller.fail("lock", 5, "on")
     controller.store("call", 5, "down", "--priority")
     wait_for("the answer", lambda: controller.holds("flats") == set())
 
@@ -65,7 +65,7 @@ def test_the_dashboard_shows_all_three_and_cannot_pass_a_lock(site, page):
     start_cars(site, controller, "A")
     site.start("car-agent", "--controller", controller.grpc, "--car", "B", "--no-locks")
     await_cars(controller, 2)
-    controller.store("lock", 15, "on")
+    assert "Car B cannot refuse" in controller.fail("lock", 15, "on")
     site.spawn(BINARY, "reserve", 3, "--car", "A", "--urgent", "--controller", controller.grpc)
     controller.store("call", 7, "down", "--priority")
     page.goto(f"http://{controller.http}/")
