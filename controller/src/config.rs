@@ -6,6 +6,8 @@ use hoistway_dispatch::Settings;
 use hoistway_model::Building;
 use hoistway_wire::check_time_scale;
 
+use crate::store::Lineup;
+
 /// The most groups in a controller.
 const MAX_GROUPS: usize = 1000;
 
@@ -53,7 +55,12 @@ impl Config {
         Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
     }
 
-    pub(crate) fn names(&self) -> Vec<String> {
+    pub(crate) fn lineup(&self) -> Lineup {
+        Lineup::of(self.groups.iter().map(|group| &*group.building))
+    }
+
+    /// The names of the groups.
+    pub fn names(&self) -> Vec<String> {
         self.groups.iter().map(|group| group.building.name().to_owned()).collect()
     }
 }

@@ -134,7 +134,9 @@ impl SharedState {
         shutdown: &CancellationToken,
     ) -> Result<(), StoreError> {
         let report = |fault: Option<&str>| store::report(&self.store_fault, fault);
-        while let Some(lease) = shutdown.run_until_cancelled(etcd.campaign(report)).await {
+        self.store_fault.send_replace(Some(store::UNREACHED.to_owned()));
+        let (lineup, mut reloads) = (|| config.borrow().lineup(), config.subscribe());
+        while let Some(lease) = shutdown.run_until_cancelled(etcd.campaign(lineup, report)).await {
             let (lease, end) = (lease?, shutdown.child_token());
             let renewing = async {
                 if let Some(cause) = end.run_until_cancelled(lease.keep()).await {
@@ -142,7 +144,13 @@ impl SharedState {
                     end.cancel();
                 }
             };
-            let (outcome, ()) = tokio::join!(self.lead(config, lease.clone(), &end), renewing);
+            let publishing = end.run_until_cancelled(async {
+                while reloads.changed().await.is_ok() {
+                    lease.publish(&lineup()).await;
+                }
+            });
+            let (outcome, ..) =
+                tokio::join!(self.lead(config, lease.clone(), &end), renewing, publishing);
             lease.release().await;
             match outcome {
                 Err(StoreError::Fault(cause)) => {

@@ -108,8 +108,8 @@ impl Controller {
             .map(|it| if self.check { SocketAddr::new(it.ip(), 0) } else { it });
         let grpc = Listener::bind(listen, security).await?;
         let storage = match self.check {
-            true => self.store.check().await.map(|()| None)?,
-            false => Some(self.store.open(self.history_rows).await?),
+            true => self.store.check(&config).await.map(|()| None)?,
+            false => Some(self.store.open(&config, self.history_rows).await?),
         };
         let http = Listener::bind(http, http_security)
             .await

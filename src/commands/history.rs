@@ -150,7 +150,8 @@ fn lacks(coverage: &Coverage, period: &Range<f64>, zone: &Zone) -> Vec<String> {
         let [first, last] = gap.map(|at_s| zone.full(at_s));
         format!("the history lacks the calls from {first} to {last}, which could not be stored")
     });
-    start.into_iter().chain(gaps).collect()
+    let of_a_set = "this controller is one of a set, and has only the calls that were served while it was active";
+    start.into_iter().chain(gaps).chain(coverage.is_of_a_set.then(|| of_a_set.to_owned())).collect()
 }
 
 #[cfg(test)]
@@ -170,8 +171,12 @@ mod tests {
             (true, 50.0..f64::INFINITY, 2),
             (true, 450.0..f64::INFINITY, 0),
         ] {
-            let coverage =
-                Coverage { begins_s: Some(100.0), is_trimmed, gaps_s: vec![[300.0, 400.0]] };
+            let coverage = Coverage {
+                begins_s: Some(100.0),
+                is_trimmed,
+                gaps_s: vec![[300.0, 400.0]],
+                is_of_a_set: false,
+            };
             assert_eq!(lacks(&coverage, &period, &Zone(TimeZone::UTC)).len(), count, "{period:?}");
         }
     }

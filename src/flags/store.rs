@@ -3,7 +3,8 @@
 use std::{env, path::PathBuf};
 
 use clap::Args;
-use hoistway_controller::{Disk, Etcd, EtcdSettings, Storage, StoreFile};
+use hoistway_controller::{Config, Disk, Etcd, EtcdSettings, Storage, StoreError, StoreFile};
+use hoistway_store::OwnFolder;
 use hoistway_wire::{CrlFile, Servers, TlsFiles};
 
 use super::tls;
@@ -61,20 +62,42 @@ pub(crate) struct StoreFlags {
 
 impl StoreFlags {
     /// The store, for a controller.
-    pub(crate) async fn open(&self, history_rows: u32) -> Result<Storage, Failure> {
-        let disk = async || {
-            Disk::open(&self.folder.path(), history_rows).await.map_err(Failure::bad_input)
-        };
+    pub(crate) async fn open(
+        &self,
+        config: &Config,
+        history_rows: u32,
+    ) -> Result<Storage, Failure> {
+        let disk = async || Disk::open(&self.folder.path(), history_rows).await;
         let Some(settings) = self.etcd_settings()? else {
-            return disk().await.map(Storage::Disk);
+            return Ok(Storage::Disk(disk().await?));
         };
-        let history = if self.folder.data_dir.is_some() { Some(disk().await?) } else { None };
-        Etcd::new(settings, history).map(Storage::Etcd).map_err(Failure::bad_input)
+        let folder = match self.folder.data_dir {
+            Some(_) => Some(disk().await?),
+            // It ran alone in the default folder. If another of the set holds that, it takes the state.
+            None if self.peek().is_ok_and(|it| it.holds_any_of(&config.names())) => {
+                disk().await.ok()
+            }
+            None => None,
+        };
+        Etcd::new(settings, folder).map(Storage::Etcd).map_err(Failure::bad_input)
     }
 
-    /// Refuses what [`Self::open`] would, and changes nothing.
-    pub(crate) async fn check(&self) -> Result<(), Failure> {
-        self.etcd().map(drop)
+    /// Refuses what a controller would find in the store at its start, and changes nothing.
+    pub(crate) async fn check(&self, config: &Config) -> Result<(), Failure> {
+        let folder = match self.peek() {
+            Err(refusal @ StoreError::Refusal(_)) if self.own_folder().is_some() => {
+                return Err(refusal.into());
+            }
+            peeked => peeked.unwrap_or_default(),
+        };
+        match self.etcd()? {
+            Some(etcd) => Ok(etcd.check(config, folder).await?),
+            None => Ok(()),
+        }
+    }
+
+    fn peek(&self) -> Result<OwnFolder, StoreError> {
+        self.folder.file().peek().map(|loaded| OwnFolder::new(Ok(loaded)))
     }
 
     /// The data folder, unless the store is in etcd and none was named.

@@ -5,14 +5,18 @@ use tokio::sync::watch;
 
 use super::Fault;
 
+/// The fault with which a controller on etcd starts. It is for the probes, and is not logged.
+pub(crate) const UNREACHED: &str = "etcd has not been reached yet";
+
 /// Publishes the store's health, and logs when that changes.
 pub(crate) fn report(health: &watch::Sender<Fault>, fault: Option<&str>) {
     if health.borrow().as_deref() == fault {
         return;
     }
-    health.send_replace(fault.map(str::to_owned));
+    let before = health.send_replace(fault.map(str::to_owned));
     match fault {
         Some(cause) => tracing::error!(cause, "calls are not being stored"),
+        None if before.as_deref() == Some(UNREACHED) => {}
         None => tracing::info!("calls are being stored again"),
     }
 }

@@ -29,7 +29,10 @@ pub use self::{
     error::StoreError,
     etcd::{Etcd, EtcdSettings},
 };
-pub(crate) use self::{etcd::Lease, log::report};
+pub(crate) use self::{
+    etcd::{Lease, Lineup},
+    log::{UNREACHED, report},
+};
 
 /// Why nothing is being stored, while that is so.
 pub(crate) type Fault = Option<String>;

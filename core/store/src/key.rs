@@ -16,6 +16,8 @@ pub enum Key {
     Of(String, Part),
     /// Which controller wrote last, and the groups that it ran.
     Run,
+    /// In the folder of a controller on etcd, the prefix under which its state is.
+    InEtcd,
 }
 
 /// One of a group's records. Calls and receipts come before the state, which held them in format 2.
@@ -48,7 +50,7 @@ impl Part {
 }
 
 impl Key {
-    /// How each key begins.
+    /// How each key of a set in etcd begins.
     pub const FOLDERS: &[&str] = &[
         "epoch/",
         "damaged/",
@@ -70,6 +72,7 @@ impl Key {
         match text.split_once('/')? {
             ("epoch", "") => Some(Self::Epoch),
             ("run", "") => Some(Self::Run),
+            ("etcd", "") => Some(Self::InEtcd),
             (_, "") => None,
             ("damaged", rest) => Some(Self::Damaged(rest.to_owned())),
             ("alerts", group) => Some(Part::Alerts.of(group)),
@@ -105,6 +108,7 @@ impl fmt::Display for Key {
             Self::Of(group, Part::Restrictions) => write!(f, "restrictions/{group}"),
             Self::Of(group, Part::Demand) => write!(f, "demand/{group}"),
             Self::Run => f.write_str("run/"),
+            Self::InEtcd => f.write_str("etcd/"),
         }
     }
 }

@@ -13,6 +13,7 @@ mod history;
 mod key;
 mod memory;
 mod merge;
+mod own_folder;
 mod parts;
 mod records;
 mod saved;
@@ -28,6 +29,7 @@ pub use history::{History, Served};
 pub use key::{Key, Part};
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};
+pub use own_folder::OwnFolder;
 pub use records::{Bytes, Change, Records};
 pub use saved::{
     Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedLock, SavedPromise,

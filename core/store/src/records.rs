@@ -28,6 +28,7 @@ impl Key {
                 decode::<SavedState>(self, json).map(drop)
             }
             Self::Of(_, Part::Demand) => decode::<SavedDemand>(self, json).map(drop),
+            Self::InEtcd => decode::<String>(self, json).map(drop),
             Self::Run => decode::<Run>(self, json).map(drop),
         }
     }
@@ -89,6 +90,11 @@ impl Records {
     /// A group's alerts. There are none if the record is missing or cannot be read.
     pub(crate) fn alerts(&self, group: &str) -> Vec<Alert> {
         self.get(&Part::Alerts.of(group)).unwrap_or_default()
+    }
+
+    /// The prefix of the set in etcd that has the state, if these are the records of one of its folders.
+    pub fn prefix_in_etcd(&self) -> Option<String> {
+        self.has(&Key::InEtcd).then(|| self.get(&Key::InEtcd).unwrap_or_default())
     }
 
     pub(crate) fn epoch(&self) -> Option<u64> {

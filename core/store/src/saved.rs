@@ -256,9 +256,10 @@ impl SavedState {
         };
         let requests = self.cars.iter().map(|car| car.requested_car_calls.len()).sum();
         let out = self.cars.iter().filter(|car| !car.in_group);
+        let locks = self.locks.iter().filter(|lock| lock.locked);
         let parts = (self.fire_recall.then(|| "fire recall".to_owned()).into_iter())
             .chain(out.map(|car| format!("car {:?} out of the group", car.id)))
-            .chain(counted(self.locks.iter().filter(|lock| lock.locked).count(), "locked floor"))
+            .chain(locks.map(|lock| format!("floor {:?} locked", lock.floor)))
             .chain(counted(self.hall_calls.len(), "hall call"))
             .chain(counted(self.destination_calls.len(), "destination call"))
             .chain(counted(self.reservations.len(), "reservation"))

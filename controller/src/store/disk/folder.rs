@@ -118,7 +118,7 @@ impl Folder {
         Ok(())
     }
 
-    pub(super) fn add_history(&mut self, batch: &Batch) -> Result<(), String> {
+    pub(super) fn write_unmerged(&mut self, batch: &Batch) -> Result<(), String> {
         let mut written = self.write(batch);
         if written == Err(WriteError::Changed) {
             self.read().map_err(|error| error.to_string())?;

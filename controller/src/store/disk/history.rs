@@ -5,7 +5,7 @@ use std::ops::Range;
 use hoistway_store::{CLOCK_IS_SET_FROM_S, FORMATS, History, Served};
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::{StoreError, StoreFile};
+use super::{StoreError, StoreFile, read::read_records};
 
 /// The default bound: 13 months of five groups that each serve 5,000 calls on every day.
 pub const HISTORY_ROWS: u32 = 10_000_000;
@@ -68,6 +68,8 @@ pub struct Coverage {
     pub is_trimmed: bool,
     /// The first and last times of each spell whose calls could not be stored.
     pub gaps_s: Vec<[f64; 2]>,
+    /// Whether it belongs to one controller of a set, and lacks what the others have served.
+    pub is_of_a_set: bool,
 }
 
 impl HistoryReader {
@@ -89,7 +91,8 @@ impl HistoryReader {
                 let rows = select.query_map([], |row| Ok([row.get(0)?, row.get(1)?]))?;
                 gaps_s = rows.collect::<Result<_, _>>()?;
             }
-            Ok(Coverage { begins_s, is_trimmed, gaps_s })
+            let is_of_a_set = read_records(&self.connection)?.0.prefix_in_etcd().is_some();
+            Ok(Coverage { begins_s, is_trimmed, gaps_s, is_of_a_set })
         };
         read().map_err(|error| StoreError::Fault(self.file.explain(&error)))
     }
@@ -174,7 +177,12 @@ mod tests {
         assert_eq!(kept, [5.0, 6.0, 8.0]);
         assert_eq!(
             coverage,
-            Coverage { begins_s: Some(5.0), is_trimmed: true, gaps_s: vec![[6.5, 7.5]] }
+            Coverage {
+                begins_s: Some(5.0),
+                is_trimmed: true,
+                gaps_s: vec![[6.5, 7.5]],
+                is_of_a_set: false
+            }
         );
     }
 

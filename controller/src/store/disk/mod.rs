@@ -60,9 +60,9 @@ impl Disk {
         self.first_read.clone()
     }
 
-    /// Writes a batch that has no records, so that nothing has to be merged first.
-    pub(super) async fn add_history(&self, batch: Batch) -> Result<(), String> {
-        in_folder(&self.folder, move |folder| folder.add_history(&batch)).await?
+    /// Writes for a controller whose state is in etcd, and which so has nothing to merge first.
+    pub(super) async fn write_unmerged(&self, batch: Batch) -> Result<(), String> {
+        in_folder(&self.folder, move |folder| folder.write_unmerged(&batch)).await?
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path};
 
-use hoistway_store::{Batch, FORMATS, Records, Survey};
+use hoistway_store::{Batch, FORMATS, Loaded, Records, Survey};
 use rusqlite::Connection;
 use tempfile::TempDir;
 
@@ -14,6 +14,11 @@ use super::{
 };
 
 impl StoreFile {
+    /// What a controller would read, though another may hold the folder. A missing store is empty.
+    pub fn peek(&self) -> Result<Loaded, StoreError> {
+        Ok(self.inspect(FORMATS, Depth::InUse)?.loaded)
+    }
+
     /// Checks every page and every record.
     pub fn check(&self) -> Result<Survey, StoreError> {
         let found = self.inspect(FORMATS, Depth::Whole)?;
@@ -21,6 +26,15 @@ impl StoreFile {
             return Err(self.missing());
         }
         let mut survey = Survey::of(&found.loaded.records);
+        let is_empty =
+            survey.groups.is_empty() && survey.problems.is_empty() && found.loaded.loss.is_none();
+        let prefix = found.loaded.records.prefix_in_etcd();
+        if is_empty || prefix.is_some() {
+            let place = prefix.map(|prefix| format!(" at {prefix}")).unwrap_or_default();
+            return Err(StoreError::Refusal(format!(
+                "{self} has only the history of a controller whose state is in etcd{place}; give --etcd"
+            )));
+        }
         survey.problems.splice(0..0, found.loaded.loss);
         Ok(survey)
     }

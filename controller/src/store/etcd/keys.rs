@@ -8,11 +8,13 @@ use std::collections::BTreeMap;
 use futures_util::future::try_join_all;
 use hoistway_store::{Bytes, Formats, Key, Part, Records};
 
-use super::{client::Client, failure::Failure};
+use super::{client::Client, failure::Failure, lineup::Lineup};
 use crate::StoreError;
 
 /// Attached to the lease. It counts its holder's writes.
 pub(super) const ACTIVE: &str = "active";
+/// Attached to the lease too. It has the groups that its holder runs.
+pub(super) const LINEUP: &str = "active-groups";
 /// The format of the set.
 pub(super) const FORMAT: &str = "format";
 /// While an upgrade is unfinished, the format that it started from.
@@ -33,8 +35,11 @@ pub(super) struct Keys {
 pub(super) struct Stored {
     /// Absent in a new set.
     pub(super) format: Option<u32>,
-    /// The format that an unfinished upgrade started from, and the records that it has dealt with.
-    pub(super) upgrading: Option<(u32, Records)>,
+    /// The format that an unfinished upgrade started from.
+    pub(super) upgrading: Option<u32>,
+    /// The records that it has dealt with, as they were. Before one has begun, they are left from
+    /// an upgrade that someone has undone.
+    pub(super) copies: Records,
     pub(super) records: Records,
     /// The prefixes of other sets within our folders, without our own.
     pub(super) inner_sets: Vec<String>,
@@ -61,11 +66,17 @@ impl Keys {
         let (format, upgrading, folders) =
             tokio::try_join!(self.format(), self.number(UPGRADING), async { Ok(folders.await?) })?;
         let (records, inner_sets) = ours(folders.into_iter().flatten().collect());
-        let upgrading = match upgrading {
-            Some(from) => Some((from, ours(self.list(&copies_of(from), "").await?).0)),
-            None => None,
+        let copies = match upgrading.or(format.filter(|&it| it < self.formats.latest())) {
+            Some(from) => ours(self.list(&copies_of(from), "").await?).0,
+            None => Records::default(),
         };
-        Ok(Stored { format, upgrading, records, inner_sets })
+        Ok(Stored { format, upgrading, copies, records, inner_sets })
+    }
+
+    /// The groups of the active controller, if it has published them.
+    pub(super) async fn lineup(&self) -> Result<Option<Lineup>, Failure> {
+        let found = self.client.get(&self.full(LINEUP)).await?;
+        Ok(found.and_then(|found| serde_json::from_slice(&found.value).ok()))
     }
 
     pub(super) fn not_ours(&self, key: &str) -> String {
@@ -137,7 +148,9 @@ fn ours(found: BTreeMap<String, Bytes>) -> (Records, Vec<String>) {
 
 fn is_in_any(sets: &[String], key: &str) -> bool {
     let mut rests = sets.iter().filter_map(|prefix| key.strip_prefix(prefix)?.strip_prefix('/'));
-    rests.any(|rest| [ACTIVE, FORMAT, UPGRADING].contains(&rest) || Key::parse(rest).is_some())
+    rests.any(|rest| {
+        [ACTIVE, LINEUP, FORMAT, UPGRADING].contains(&rest) || Key::parse(rest).is_some()
+    })
 }
 
 #[cfg(test)]

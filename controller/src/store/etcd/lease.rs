@@ -6,16 +6,17 @@
 
 use std::time::Duration;
 
-use hoistway_store::{Batch, Change, Key, Loaded, Unreadable, WriteError};
+use hoistway_store::{Batch, Change, Key, Loaded, OwnFolder, Unreadable, WriteError};
 use tokio::{
     sync::watch,
     time::{Instant, sleep, timeout_at},
 };
 
 use super::{
-    AcrossTerms,
+    across_terms::AcrossTerms,
     failure::Failure,
-    keys::{ACTIVE, Keys, count},
+    keys::{ACTIVE, Keys, LINEUP, count},
+    lineup::Lineup,
     messages::{Compare, Operation, PutRequest, RangeRequest},
     upgrade::Write,
 };
@@ -38,6 +39,8 @@ pub(crate) struct Lease {
     keys: Keys,
     id: i64,
     writes: u64,
+    /// Whether a batch has been written in this term.
+    has_written: bool,
     /// Why a write found that we are no longer active, once one has.
     deposed: watch::Sender<Option<String>>,
     across_terms: AcrossTerms,
@@ -48,12 +51,22 @@ impl Lease {
     pub(super) async fn take(
         keys: &Keys,
         is_free: Compare,
+        lineup: &Lineup,
         across_terms: AcrossTerms,
     ) -> Result<Option<Self>, Failure> {
         let id = keys.client.grant(LEASE_S).await?;
-        let lease =
-            Self { keys: keys.clone(), id, writes: 0, deposed: Default::default(), across_terms };
-        let is_won = keys.client.transact(vec![is_free], vec![lease.put_count()]).await?;
+        let lease = Self {
+            keys: keys.clone(),
+            id,
+            writes: 0,
+            has_written: false,
+            deposed: Default::default(),
+            across_terms,
+        };
+        let is_won = keys
+            .client
+            .transact(vec![is_free], vec![lease.put_count(), lease.put_lineup(lineup)])
+            .await?;
         Ok(is_won.then_some(lease))
     }
 
@@ -67,11 +80,39 @@ impl Lease {
             }
             let plan = stored.upgrade_plan(formats);
             if plan.is_empty() {
-                return Ok(self.across_terms.memory().compare(stored.latest_records(formats)));
+                let mut loaded = self.across_terms.memory().compare(stored.latest_records(formats));
+                self.carry_in_folder(&mut loaded).await?;
+                return Ok(loaded);
             }
             for transaction in plan {
                 self.commit(&transaction).await?;
             }
+        }
+    }
+
+    /// Gives the set whatever only the controller's own data folder has.
+    async fn carry_in_folder(&mut self, loaded: &mut Loaded) -> Result<(), Failure> {
+        self.across_terms.folder().add_to(loaded);
+        let carried = self.across_terms.folder().to_carry(&loaded.records);
+        if !carried.is_empty() {
+            self.commit_all(&carried).await?;
+            loaded.records.apply(&carried);
+            tracing::info!("the state in the data folder has been carried over to etcd");
+        }
+        Ok(())
+    }
+
+    /// Publishes the groups that a reload has changed, trying until etcd answers.
+    pub(crate) async fn publish(&self, lineup: &Lineup) {
+        let is_ours = Compare::has_lease(&self.keys.full(ACTIVE), self.id);
+        while self
+            .keys
+            .client
+            .transact(vec![is_ours.clone()], vec![self.put_lineup(lineup)])
+            .await
+            .is_err()
+        {
+            sleep(RENEW_PERIOD).await;
         }
     }
 
@@ -113,9 +154,17 @@ impl Lease {
         Operation::Put(PutRequest { key, value, lease: self.id })
     }
 
+    fn put_lineup(&self, lineup: &Lineup) -> Operation {
+        let (key, value) =
+            (self.keys.full(LINEUP).into(), serde_json::to_vec(lineup).unwrap_or_default());
+        Operation::Put(PutRequest { key, value, lease: self.id })
+    }
+
     /// Writes in order, in as many transactions as it takes.
-    async fn commit_all(&mut self, mut writes: &[Write]) -> Result<(), Failure> {
-        let mut most = MOST_WRITES;
+    async fn commit_all(&mut self, changes: &[Change]) -> Result<(), Failure> {
+        let writes =
+            Vec::from_iter(changes.iter().map(|(key, json)| (key.to_string(), json.clone())));
+        let (mut writes, mut most) = (&writes[..], MOST_WRITES);
         loop {
             let (first, rest) = writes.split_at(fitting(writes, most));
             match self.commit(first).await {
@@ -178,9 +227,7 @@ impl Backend for Lease {
     }
 
     async fn write(&mut self, batch: Batch) -> Result<(), WriteError> {
-        let write = |(key, json): &Change| (key.to_string(), json.clone());
-        let writes: Vec<Write> = batch.changes.iter().map(write).collect();
-        if let Err(failure) = self.commit_all(&writes).await {
+        if let Err(failure) = self.commit_all(&batch.changes).await {
             // With its quota full, etcd refuses a write before it looks at the fence.
             if matches!(failure, Failure::Lasting(_)) {
                 let _ = self.commit(&[]).await;
@@ -188,13 +235,12 @@ impl Backend for Lease {
             return Err(WriteError::Failed(failure.to_string()));
         }
         self.across_terms.memory().note_written(&batch.changes);
-
-        let history = Batch { changes: Vec::new(), ..batch };
-        if !history.is_empty()
-            && self.across_terms.history.as_ref().is_some_and(|it| it.try_send(history).is_err())
-        {
-            tracing::warn!(cause = "the disk is slow", "served calls are left out of the history");
-        }
+        let is_first = !std::mem::replace(&mut self.has_written, true);
+        let to_keep = |folder: &mut OwnFolder| {
+            let stale = if is_first { folder.lead(&self.keys.prefix) } else { Vec::new() };
+            [stale, folder.follow(&batch.changes)].concat()
+        };
+        self.across_terms.write(to_keep, batch.history);
         Ok(())
     }
 }

@@ -1,40 +1,37 @@
 //! The store on etcd, and the election that makes one controller of a set the active one.
 
+mod across_terms;
 mod client;
 mod failure;
+mod folder_writer;
 mod keys;
 mod lease;
+mod lineup;
 mod messages;
 #[cfg(test)]
 mod tests;
 mod upgrade;
 
-use std::{
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+use std::time::Duration;
 
-use hoistway_store::{Batch, FORMATS, Key, Memory, Records};
+use hoistway_store::{FORMATS, History, Key, OwnFolder, Records};
 use hoistway_wire::{Servers, Unreachable};
-use tokio::{
-    sync::mpsc,
-    time::{Instant, sleep},
-};
+use tokio::time::{Instant, sleep};
 
-pub(crate) use self::lease::Lease;
 use self::{
+    across_terms::AcrossTerms,
     client::Client,
     failure::Failure,
     keys::{ACTIVE, Keys, is_count},
     lease::HOLD_OUT,
     messages::Compare,
 };
+pub(crate) use self::{lease::Lease, lineup::Lineup};
 use super::{Disk, StoreError};
+use crate::Config;
 
 /// How often a standby looks whether the lease is free.
 const POLL_PERIOD: Duration = Duration::from_millis(100);
-/// Batches of served calls that may wait for a slow disk.
-const HISTORY_BACKLOG: usize = 1024;
 
 /// Where a set of controllers keeps its records.
 #[derive(Clone, Debug)]
@@ -52,26 +49,20 @@ pub struct Etcd {
     across_terms: AcrossTerms,
 }
 
-/// What each term's lease takes over from the one before.
-#[derive(Clone, Debug, Default)]
-struct AcrossTerms {
-    history: Option<mpsc::Sender<Batch>>,
-    memory: Arc<Mutex<Memory>>,
-}
-
-impl AcrossTerms {
-    fn memory(&self) -> MutexGuard<'_, Memory> {
-        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+/// Who has the key `active`.
+enum Holder {
+    /// It may be taken while this condition holds.
+    Nobody(Compare),
+    Lease(i64),
 }
 
 impl Etcd {
     /// Served calls are too many for etcd, and are kept only if there is a disk for them.
-    pub fn new(settings: EtcdSettings, history: Option<Disk>) -> Result<Self, Unreachable> {
+    pub fn new(settings: EtcdSettings, folder: Option<Disk>) -> Result<Self, Unreachable> {
         let EtcdSettings { members, prefix } = settings;
         let prefix = prefix.trim_end_matches('/').to_owned();
         let keys = Keys { client: Client::new(members)?, prefix, formats: FORMATS };
-        let across_terms = AcrossTerms { history: history.map(keep_history), ..Default::default() };
+        let across_terms = folder.map(AcrossTerms::with).unwrap_or_default();
         Ok(Self { keys, across_terms })
     }
 
@@ -97,14 +88,24 @@ impl Etcd {
         clash.map_or(Ok(()), |key| Err(StoreError::Refusal(self.keys.not_ours(&key.to_string()))))
     }
 
+    /// Refuses what a start with this configuration and this folder would, if etcd can be reached.
+    pub async fn check(&self, config: &Config, folder: OwnFolder) -> Result<(), StoreError> {
+        *self.across_terms.folder() = folder;
+        match self.check_leader(&config.lineup()).await {
+            Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
+            _ => Ok(()),
+        }
+    }
+
     /// Waits to become the active controller, and says meanwhile what is wrong with etcd.
     pub(crate) async fn campaign(
         &self,
+        lineup: impl Fn() -> Lineup,
         report: impl Fn(Option<&str>),
     ) -> Result<Lease, StoreError> {
-        let (mut reached, mut has_reported) = (Instant::now(), false);
+        let (mut reached, mut has_reported, mut checked_lease) = (Instant::now(), false, None);
         loop {
-            match self.take_lease().await? {
+            match self.take_lease(&lineup, &mut checked_lease).await? {
                 Ok(Some(lease)) => return Ok(lease),
                 Ok(None) => {
                     (reached, has_reported) = (Instant::now(), false);
@@ -121,18 +122,56 @@ impl Etcd {
         }
     }
 
-    /// The outer error says that this set must not be used at all.
-    async fn take_lease(&self) -> Result<Result<Option<Lease>, Failure>, StoreError> {
-        let is_free = match self.vacancy().await {
-            Ok(Some(is_free)) => is_free,
-            Ok(None) => return Ok(self.note_epoch().await.map(|()| None)),
-            Err(failure) => return Ok(Err(failure)),
+    /// The outer error says that this set must not be used at all. Each leader is checked once.
+    async fn take_lease(
+        &self,
+        lineup: impl Fn() -> Lineup,
+        checked_lease: &mut Option<i64>,
+    ) -> Result<Result<Option<Lease>, Failure>, StoreError> {
+        let passing = |error| match error {
+            StoreError::Fault(cause) => Ok(Err(Failure::Passing(cause))),
+            refusal => Err(refusal),
         };
-        match self.keys.format().await {
-            Ok(_) => Ok(Lease::take(&self.keys, is_free, self.across_terms.clone()).await),
-            Err(StoreError::Fault(cause)) => Ok(Err(Failure::Passing(cause))),
-            Err(refusal) => Err(refusal),
+        match self.holder().await {
+            Err(failure) => Ok(Err(failure)),
+            Ok(Holder::Nobody(is_free)) => match self.keys.format().await {
+                Ok(_) => {
+                    Ok(Lease::take(&self.keys, is_free, &lineup(), self.across_terms.clone()).await)
+                }
+                Err(error) => passing(error),
+            },
+            Ok(Holder::Lease(id)) => {
+                if *checked_lease != Some(id)
+                    && let Err(error) = self.check_leader(&lineup()).await
+                {
+                    return passing(error);
+                }
+                *checked_lease = Some(id);
+                Ok(self.note_epoch().await.map(|()| None))
+            }
         }
+    }
+
+    /// Refuses to stand by for another building, or for a leader that lacks what the folder holds.
+    async fn check_leader(&self, own: &Lineup) -> Result<(), StoreError> {
+        let (prefix, leader) = (&self.keys.prefix, self.keys.lineup().await?);
+        if let Some(how) = leader.as_ref().and_then(|leader| own.unlike(leader)) {
+            return Err(StoreError::Refusal(format!(
+                "the active controller at {prefix} in etcd {how}. If it serves another building, give \
+                 this one its own --etcd-prefix. If the building has changed, stop that controller first"
+            )));
+        }
+        let set = self.keys.read().await?.latest_records(self.keys.formats);
+        let led = leader.unwrap_or_default().names();
+        if let Some((group, holds)) = self.across_terms.folder().missing_from(&set, &led) {
+            return Err(StoreError::Refusal(format!(
+                "the data folder holds this for {group:?}, and the set at {prefix} in etcd does not: \
+                 {holds}. Set that on the active controller, or move hoistway.db* out of the folder \
+                 if it is out of date"
+            )));
+        }
+        self.across_terms.write(|folder| folder.stand_by(prefix, &set, &led), History::default());
+        Ok(())
     }
 
     /// A standby must know later whether the store has gone back.
@@ -142,31 +181,16 @@ impl Etcd {
         Ok(())
     }
 
-    /// If no controller is active, the condition under which that is still so.
-    async fn vacancy(&self) -> Result<Option<Compare>, Failure> {
+    async fn holder(&self) -> Result<Holder, Failure> {
         let active = self.keys.full(ACTIVE);
         match self.keys.client.get(&active).await? {
-            None => Ok(Some(Compare::is_absent(&active))),
+            None => Ok(Holder::Nobody(Compare::is_absent(&active))),
             Some(held) if !is_count(&held.value) => {
                 Err(Failure::Lasting(self.keys.not_ours(ACTIVE)))
             }
             // Release 0.1.0 stripped the lease from this key in any set within its own prefix.
-            Some(held) => Ok((held.lease == 0).then(|| Compare::has_lease(&active, 0))),
+            Some(held) if held.lease == 0 => Ok(Holder::Nobody(Compare::has_lease(&active, 0))),
+            Some(held) => Ok(Holder::Lease(held.lease)),
         }
     }
-}
-
-/// Writes served calls to the disk, in order, without holding up a write to etcd.
-fn keep_history(disk: Disk) -> mpsc::Sender<Batch> {
-    let (history, mut batches) = mpsc::channel(HISTORY_BACKLOG);
-    // An empty batch makes the file, so that `hoistway history` finds one from the start.
-    let _ = history.try_send(Batch::default());
-    tokio::spawn(async move {
-        while let Some(batch) = batches.recv().await {
-            if let Err(cause) = disk.add_history(batch).await {
-                tracing::warn!(cause, "served calls are left out of the history");
-            }
-        }
-    });
-    history
 }

@@ -3,7 +3,7 @@
 
 use std::process::Stdio;
 
-use hoistway_store::{Formats, Part, Step, WriteError};
+use hoistway_store::{Batch, Formats, Part, Step, WriteError};
 use tempfile::TempDir;
 use tokio::{
     net::TcpSocket,
@@ -49,7 +49,7 @@ impl Server {
 }
 
 async fn win(etcd: &Etcd) -> Result<Lease, StoreError> {
-    timeout(Duration::from_secs(90), etcd.campaign(|_| {})).await.unwrap()
+    timeout(Duration::from_secs(90), etcd.campaign(Lineup::default, |_| {})).await.unwrap()
 }
 
 /// One term, in which it stores these states. Gives the states that it found.

@@ -36,7 +36,12 @@ impl Stored {
         match self.upgrading {
             _ if self.format.is_none() => vec![vec![number(FORMAT, format)]],
             None if format < latest => {
-                vec![vec![number(FORMAT, latest), number(UPGRADING, format)]]
+                let stale = self
+                    .copies
+                    .0
+                    .keys()
+                    .map(|key| vec![(format!("{}{key}", copies_of(format)), None)]);
+                stale.chain([vec![number(FORMAT, latest), number(UPGRADING, format)]]).collect()
             }
             None => Vec::new(),
             Some(_) => {
@@ -62,7 +67,6 @@ impl Stored {
 
     /// The format of a record that an unfinished upgrade has not reached.
     fn unconverted(&self, key: &Key) -> Option<u32> {
-        let (from, copies) = self.upgrading.as_ref()?;
-        (!copies.0.contains_key(key)).then_some(*from)
+        self.upgrading.filter(|_| !self.copies.0.contains_key(key))
     }
 }

@@ -10,6 +10,10 @@ impl Contents {
         Loaded { records, loss, spare }: Loaded,
         now: &Now,
     ) -> Vec<Notice> {
+        let moved = |prefix| {
+            format!("the last controller in this folder kept its state in etcd, at {prefix:?}")
+        };
+        let loss = loss.or_else(|| records.prefix_in_etcd().map(moved));
         let is_first = !self.has_been_read();
         let is_unchanged = self.last_read.as_ref() == Some(&records);
         let is_ours = records.get::<Run>(&Key::Run).is_some_and(|run| run.started == self.started);
@@ -68,7 +72,7 @@ impl Contents {
     }
 
     fn is_our_own(&self, key: &Key) -> bool {
-        matches!(key, Key::Epoch | Key::Run)
+        matches!(key, Key::Epoch | Key::Run | Key::InEtcd)
             || key.group().is_some_and(|name| self.groups.contains_key(name))
     }
 

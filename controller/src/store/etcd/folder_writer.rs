@@ -1,0 +1,79 @@
+//! Writes to the controller's own data folder, without holding up a write to etcd.
+
+use std::{
+    collections::BTreeMap,
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use hoistway_store::{Batch, Bytes, Change, History, Key};
+use tokio::{sync::Notify, time::sleep};
+
+use crate::Disk;
+
+const RETRY: Duration = Duration::from_secs(1);
+
+#[derive(Debug, Default)]
+pub(super) struct FolderWriter {
+    unwritten: Mutex<Unwritten>,
+    has_work: Notify,
+}
+
+#[derive(Debug, Default)]
+struct Unwritten {
+    records: BTreeMap<Key, Option<Bytes>>,
+    history: History,
+}
+
+impl FolderWriter {
+    pub(super) fn start(disk: Disk) -> Arc<Self> {
+        let writer = Arc::<Self>::default();
+        tokio::spawn(writer.clone().keep_writing(disk));
+        writer
+    }
+
+    pub(super) fn add(&self, changes: Vec<Change>, history: History) {
+        if !changes.is_empty() || !history.is_empty() {
+            self.lock().append(changes, history);
+            self.has_work.notify_one();
+        }
+    }
+
+    /// The first write makes the file, so that `hoistway history` finds one from the start.
+    async fn keep_writing(self: Arc<Self>, disk: Disk) {
+        let mut fault = None;
+        loop {
+            let mut taken = std::mem::take(&mut *self.lock());
+            let batch = Batch {
+                changes: Vec::from_iter(taken.records.clone()),
+                history: taken.history.clone(),
+            };
+            let Err(cause) = disk.write_unmerged(batch).await else {
+                fault = None;
+                self.has_work.notified().await;
+                continue;
+            };
+            if fault.replace(cause.clone()).as_ref() != Some(&cause) {
+                tracing::warn!(cause, "the history waits for the data folder");
+            }
+            {
+                let mut unwritten = self.lock();
+                let since = std::mem::take(&mut *unwritten);
+                taken.append(since.records, since.history);
+                *unwritten = taken;
+            }
+            sleep(RETRY).await;
+        }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Unwritten> {
+        self.unwritten.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Unwritten {
+    fn append(&mut self, changes: impl IntoIterator<Item = Change>, history: History) {
+        self.records.extend(changes);
+        self.history.append(history);
+    }
+}
