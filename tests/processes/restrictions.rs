@@ -74,7 +74,7 @@ fn they_outlast_a_start_on_a_file_that_lacks_the_floor_and_the_car() {
 fn a_floor_that_is_relabelled_stays_locked() {
     let files = Files::new();
     restrict(&files);
-    let relabelled = edited_office(&files, &[(r#""1..15""#, r#""1..8", "Lab", "10..15""#)]);
+    let relabelled = edited_office(&files, &[(r#""1..15"]"#, r#""1..8", "Lab", "10..15"]"#)]);
     files.controller(&relabelled).process.terminate().succeeded();
     assert_eq!(
         in_force(&files.controller(&relabelled)),

@@ -111,7 +111,8 @@ fn writes_that_were_lost_raise_an_alert() {
         let second = files.controller("--building office");
         let message = second.status()["alerts"][0]["message"].take();
         assert!(message.as_str().is_some_and(|it| it.contains(cause)), "{cause}: {message}");
-        second.stores("call 3 up");
+        assert_eq!(second.status()["fire_recall"], true);
+        second.stores("service B out");
         drop(second);
         assert_eq!(alerts(&files.controller("--building office").status()), ["writes_lost"]);
     }

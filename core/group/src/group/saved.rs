@@ -105,7 +105,8 @@ impl Group {
         (self.fire_recall, self.acts) = (saved.fire_recall, acts);
         self.calls.skip_ids_below(next_id);
 
-        let (mut lit, mut dropped) = (Vec::new(), self.locks.restore(&saved.locks, &self.building));
+        let (mut lit, mut dropped) =
+            (Vec::new(), self.locks.restore(&saved.locks, &self.acts, &self.building));
         dropped.extend(self.misfits.keep_cars(&saved.cars, &self.building));
         for call in &saved.hall_calls {
             match self.restored_call(call, now) {

@@ -1,7 +1,7 @@
 //! Locks as the store keeps them, and back, in a building whose floors may have changed meanwhile.
 
 use hoistway_model::{Building, CallError, Floor};
-use hoistway_store::SavedLock;
+use hoistway_store::{Acts, SavedLock};
 
 use super::Locks;
 
@@ -22,6 +22,7 @@ impl Locks {
     pub(in crate::group) fn restore(
         &mut self,
         saved: &[SavedLock],
+        acts: &Acts,
         building: &Building,
     ) -> Vec<String> {
         *self = Self::default();
@@ -31,20 +32,32 @@ impl Locks {
             self.set(floor, false, building);
         }
         let misfits = locks.into_iter().filter_map(|lock| {
-            Some(format!("the lock of {:?}: {}", lock.floor, self.restore_lock(lock, building)?))
+            Some(format!(
+                "the lock of {:?}: {}",
+                lock.floor,
+                self.restore_lock(lock, acts, building)?
+            ))
         });
         misfits.collect()
     }
 
     /// Where its label and its place point to different floors, both are locked.
-    fn restore_lock(&mut self, lock: &SavedLock, building: &Building) -> Option<String> {
+    fn restore_lock(
+        &mut self,
+        lock: &SavedLock,
+        acts: &Acts,
+        building: &Building,
+    ) -> Option<String> {
         let lockable = |floor| building.check_lock(floor).map(|()| floor);
         let by_label = building.floor(&lock.floor).and_then(lockable);
         let by_place = lock.place.and_then(|place| {
             lockable(building.floors().find(|&floor| place_of(floor, building) == place)?).ok()
         });
-        by_label.iter().chain(&by_place).for_each(|&floor| self.set(floor, true, building));
+        // An operator may have unlocked it under its new label, before the store was read.
+        let unset = by_place.filter(|&floor| !acts.set_locks.contains(building.label(floor)));
+        by_label.iter().chain(&unset).for_each(|&floor| self.set(floor, true, building));
         match (by_label, by_place) {
+            (Err(_), Some(_)) if unset.is_none() => None,
             (Ok(floor), _) if is_in_place(floor, lock, building) => None,
             (_, Some(floor)) => Some(format!(
                 "that floor is now labelled {:?}, and is locked",
@@ -80,7 +93,7 @@ mod tests {
 
     /// The office, with these floors above G.
     fn office(floors: &str) -> Arc<Building> {
-        let text = BUILT_IN[0].1.replace(r#""1..15""#, floors);
+        let text = BUILT_IN[0].1.replacen(r#""1..15""#, floors, 1).replace("population", "# ");
         BuildingFile::parse("office", text.as_bytes()).unwrap().building
     }
 
@@ -92,7 +105,7 @@ mod tests {
         let mut saved = locks.save(&first);
         let start = |floors: &&str| {
             let building = office(floors);
-            let is_told = !locks.restore(&saved, &building).is_empty();
+            let is_told = !locks.restore(&saved, &Acts::default(), &building).is_empty();
             saved = locks.save(&building);
             let locked = locks.in_force(&building).iter().map(|floor| building.label(floor));
             (Vec::from_iter(locked).join(" "), is_told)
