@@ -40,6 +40,9 @@ pub(crate) struct Run {
     /// Tells this run of a controller from every other.
     pub(crate) started: WallTime,
     pub(crate) groups: Vec<String>,
+    /// A second copy of the epoch, as it was at the start. Format 2 has none.
+    #[serde(default)]
+    pub(crate) epoch: Option<StoredEpoch>,
 }
 
 /// Everything in a store but its history.

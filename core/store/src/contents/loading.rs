@@ -111,8 +111,9 @@ impl Contents {
     }
 
     fn merge(&mut self, records: &Records, loss: Option<&str>, now: &Now) {
-        if let Some(stored) = records.get(&Key::Epoch) {
-            self.epoch.follow(stored, loss.is_none() && records.has(&Key::Run));
+        let latest = records.get(&Key::Epoch);
+        if let Some(stored) = latest.or_else(|| records.get::<Run>(&Key::Run)?.epoch) {
+            self.epoch.follow(stored, latest.is_some() && loss.is_none() && records.has(&Key::Run));
             self.merged_epoch = self.merged_epoch.max(stored.0);
         }
         self.take_in_spare();

@@ -197,7 +197,14 @@ impl Contents {
             (Key::Run, _) => {
                 let is_known = |name: &&String| !self.regrouping.newcomers.contains(*name);
                 let groups = self.groups.keys().filter(is_known).cloned().collect();
-                Some(encode(key, &Run { started: self.started.clone(), groups }))
+                Some(encode(
+                    key,
+                    &Run {
+                        started: self.started.clone(),
+                        groups,
+                        epoch: Some(self.epoch.to_store()),
+                    },
+                ))
             }
             (Key::Of(_, Part::Demand), Some(group)) => {
                 Some(encode(key, &group.demand.clone()?.in_unix_time(now)))

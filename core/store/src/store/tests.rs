@@ -564,3 +564,11 @@ fn a_withdrawal_is_remembered_only_until_the_store_has_been_read() {
     let LiveState { saved, acts, .. } = rig.store.take_found("a").unwrap().state;
     assert_eq!((saved.destination_calls, acts), (vec![], Acts::default()));
 }
+
+#[test]
+fn with_its_record_damaged_and_the_clock_behind_the_epoch_still_grows() {
+    let mut rig = Rig::start(&["a"], disk(&[("epoch/", b"1900000000000")]));
+    rig.write();
+    rig.disk.records.0.insert(Key::Epoch, b"{"[..].into());
+    assert!(Rig::start(&["a"], rig.disk).store.epoch() > rig.store.epoch());
+}
