@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.request import urlopen
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -95,6 +96,10 @@ class Controller(Process):
 
     def is_active(self):
         return hoistway("health", self.grpc, check=False).returncode == 0
+
+    def reaches_store(self):
+        with urlopen(f"http://{self.http}/metrics") as metrics:
+            return b"\nhoistway_store_healthy 1" in metrics.read()
 
     def await_active(self):
         wait_for("the controller to be active", self.is_active)

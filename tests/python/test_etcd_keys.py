@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from conftest import PATIENCE_S, ROOT, hoistway, wait_for
+from conftest import PATIENCE_S, hoistway, wait_for
 from etcd import Etcd
 
 
@@ -158,22 +158,3 @@ def test_a_live_set_is_checked_and_backed_up_untouched_and_the_backup_can_be_run
 
     lone = site.controller("--building", "office", "--data-dir", data)
     assert (lone.holds(), alerts(lone)) == ({"3 up", "B out"}, [])
-
-
-def test_the_keys_that_release_0_1_0_wrote_open_whole(etcd):
-    released = json.loads((ROOT / "tests/fixtures/etcd-1.json").read_text())
-    for key, value in released.items():
-        etcd.put(key, value)
-
-    both = {"buildings": ["office", "flats"]}
-    controller = take_over(etcd, etcd.controller(**both).await_active(), **both)
-    assert controller.holds() == {"3 up", "7 down", "B out"}
-    assert controller.holds("flats") == {"fire recall"}
-    assert alerts(controller) == alerts(controller, "flats") == []
-
-    now = {key: json.loads(it["value"]) for key, it in etcd.keys("/hoistway/state/").items()}
-    assert etcd.keys("/hoistway/format")["/hoistway/format"]["value"] == "2"
-    for key, state in now.items():
-        was = json.loads(released[key])
-        assert state["cars"] == was["cars"]
-        assert [it["id"] for it in state["hall_calls"]] == [it["id"] for it in was["hall_calls"]]

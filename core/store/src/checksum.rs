@@ -25,7 +25,7 @@ pub(crate) fn add(key: &Key, json: &[u8]) -> Bytes {
 }
 
 /// The data, if no bit of the record has changed.
-pub(crate) fn verify<'a>(key: &Key, stored: &'a [u8]) -> Option<&'a [u8]> {
+fn verify<'a>(key: &Key, stored: &'a [u8]) -> Option<&'a [u8]> {
     let (found, json) = stored.strip_suffix(b"}")?.split_at_checked(HEAD_BYTES)?;
     (found == head(key, json).as_bytes()).then_some(json)
 }

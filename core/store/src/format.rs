@@ -57,10 +57,10 @@ impl Formats {
     }
 }
 
-/// The number of the format has no checksum of its own. If a flipped bit lowers it, a record that
-/// has one must not get a second.
+/// Anything but a sound record of format 2 stays as it is. That includes one that has its checksum
+/// already, as when a flipped bit has lowered the number of the format.
 fn add_checksum(key: &Key, json: Bytes) -> Bytes {
-    if checksum::verify(key, &json).is_some() { json } else { checksum::add(key, &json) }
+    Some(checksum::add(key, &json)).filter(|stored| key.check(stored).is_ok()).unwrap_or(json)
 }
 
 #[cfg(test)]
@@ -87,6 +87,7 @@ mod tests {
         let once = upgrade(&bytes("7"));
         assert_eq!(checksum::decode(&Key::Epoch, &once), Ok(7));
         assert_eq!(upgrade(&once), once);
+        assert_eq!(upgrade(&bytes("[7]")), bytes("[7]"));
     }
 
     #[test]

@@ -57,6 +57,10 @@ impl Stored {
         {
             let Some(from) = self.unconverted(key) else { continue };
             let converted = formats.upgrade(key, json, from, self.format(formats));
+            // What cannot be converted may be another program's, so it is not touched.
+            if converted == *json {
+                continue;
+            }
             by_group.entry(key.group()).or_default().extend([
                 (format!("{}{key}", copies_of(from)), Some(json.clone())),
                 (key.to_string(), Some(converted)),
