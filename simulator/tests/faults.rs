@@ -28,6 +28,11 @@ fn locks_and_leases_hold_and_everyone_arrives_whatever_the_faults() {
     passes_every_seed(100, chaos::check_with_access);
 }
 
+#[test]
+fn no_restriction_is_lost_to_a_flipped_bit_or_a_changed_building_whatever_the_faults() {
+    passes_every_seed(100, chaos::check_with_damage);
+}
+
 fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
     let seeds = env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");

@@ -22,6 +22,8 @@ pub(super) enum Fault {
     /// An operator cancels a call.
     Cancel(HallCall),
     Storage(StorageFault),
+    /// The controller is killed, and started once on a building file that someone has changed.
+    ChangedFile,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -36,6 +38,8 @@ pub(super) enum StorageFault {
     LoseWrites,
     /// The group's state becomes nonsense.
     DamageRecord,
+    /// One bit of any record flips, and nothing shows that until it is read.
+    FlipBit,
     /// The system's clock is set.
     SetClock,
 }
@@ -71,6 +75,31 @@ pub(super) fn draw(
                 faults.extend([(at, start), (heals.min(at + rng.random_range(0.0..30.0)), end)]);
             }
         }
+    }
+    faults
+}
+
+/// Up to 8 times, a few bits flip or the building file changes. Each is followed by a start, and
+/// most come while an operator's act is in force.
+pub(super) fn draw_damage(building: &Building, heals: Time, rng: &mut Pcg64) -> Vec<(Time, Fault)> {
+    let mut faults = Vec::new();
+    for _ in 0..rng.random_range(1..=8) {
+        let ((start, end), (at, until)) = (of_operator(building, rng), span(heals, rng));
+        let mut times = [(); 3].map(|()| Time(rng.random_range(at.0..=until.0)));
+        times.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [harmed, killed, started] = times;
+        let harm = if rng.random_bool(0.6) {
+            Fault::Storage(StorageFault::FlipBit)
+        } else {
+            Fault::ChangedFile
+        };
+        faults.push((at, start));
+        faults.extend((0..rng.random_range(1..=4)).map(|_| (harmed, harm)));
+        faults.extend([
+            (killed, Fault::ControllerDown(true)),
+            (started, Fault::ControllerDown(false)),
+            (until, end),
+        ]);
     }
     faults
 }

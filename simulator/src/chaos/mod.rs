@@ -4,6 +4,7 @@
 //! every fault. Faults come while people arrive; then they heal, and everyone must be delivered.
 
 mod checks;
+mod disk;
 mod faults;
 mod storage;
 mod world;
@@ -16,20 +17,28 @@ use crate::{Engine, Scenario, check::Checker};
 
 /// Plays one seed, and says which promise was broken, if any was.
 pub fn check(seed: u64) -> Result<(), String> {
-    play(Scenario::random(seed).map_err(|error| error.0)?, seed, false)
+    play(Scenario::random(seed).map_err(|error| error.0)?, seed, |_| {})
 }
 
 /// The same, with keypads on some floors or on all.
 pub fn check_with_keypads(seed: u64) -> Result<(), String> {
-    play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed, false)
+    play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed, |_| {})
 }
 
 /// The same with priority calls, locks, people who try to pass them, and robots that may die.
 pub fn check_with_access(seed: u64) -> Result<(), String> {
-    play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, true)
+    play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, World::invite_visitors)
 }
 
-fn play(scenario: Scenario, seed: u64, has_visitors: bool) -> Result<(), String> {
+/// The same with flipped bits, writes that a kill cuts short, and starts on changed building files.
+pub fn check_with_damage(seed: u64) -> Result<(), String> {
+    play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, |world| {
+        world.invite_visitors();
+        world.invite_damage();
+    })
+}
+
+fn play(scenario: Scenario, seed: u64, prepare: fn(&mut World)) -> Result<(), String> {
     let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
     let settings =
@@ -37,9 +46,7 @@ fn play(scenario: Scenario, seed: u64, has_visitors: bool) -> Result<(), String>
     let heals = trips.last().map_or(Time(0.0), |trip| trip.at) + 120.0;
 
     let mut world = World::new(building.clone(), settings, heals);
-    if has_visitors {
-        world.invite_visitors();
-    }
+    prepare(&mut world);
     let mut checker = Checker::with_delays(building.clone());
     let run = Engine::new(building, trips, &mut world, &mut checker)
         .with_imperfections(|car| imperfections[car.index()], seed)

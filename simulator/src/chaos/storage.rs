@@ -1,22 +1,15 @@
-//! A disk and a system clock that misbehave, under the real state machine of the store.
-
-use std::collections::VecDeque;
+//! The real state machine of the store, on a disk and a system clock that misbehave.
 
 use hoistway_model::Time;
-use hoistway_store::{
-    Batch, Boot, Loaded, Now, Part, Records, Request, Setup, Store, Unreadable, WallTime,
-    WriteError,
-};
+use hoistway_store::{Boot, Loaded, Now, Request, Setup, Store, Unreadable, WallTime};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::faults::StorageFault;
+use super::{disk::Disk, faults::StorageFault};
 
 /// The true Unix time at the start of a run.
 const START_S: f64 = 1.8e9;
 const PATIENCE_S: f64 = 2.0;
-/// How many writes can be lost at once, short of losing all.
-const MOST_LOST: usize = 40;
 
 pub(super) struct Storage {
     /// Absent while the controller is down.
@@ -30,44 +23,33 @@ pub(super) struct Storage {
     pub(super) has_read: bool,
     /// Whether the disk was harmed when the running controller first read it.
     pub(super) found_harm: bool,
+    /// Whether a kill can leave a write half made.
+    pub(super) tears_writes: bool,
+    pub(super) disk: Disk,
     group: String,
     rng: Pcg64,
     /// The read or write under way, and when it ends.
     busy: Option<(Time, Request)>,
-    disk: Disk,
     clock_offset_s: f64,
     /// How often the host has booted, and when it last did.
     boot: (u32, Time),
 }
 
-#[derive(Default)]
-struct Disk {
-    records: Records,
-    /// As it was before each of the latest writes.
-    earlier: VecDeque<Records>,
-    is_unreadable: bool,
-    is_unwritable: bool,
-    is_slow: bool,
-    /// These two last until the next write.
-    has_lost_writes: bool,
-    has_damaged_record: bool,
-    /// This lasts until the next read.
-    is_changed: bool,
-}
-
 impl Storage {
     pub(super) fn new(group: &str, seed: u64) -> Self {
         let mut rng = Pcg64::seed_from_u64(seed.rotate_left(32) ^ 0x5704e);
+        let is_shared = rng.random_bool(0.25);
         Self {
             store: None,
-            is_shared: rng.random_bool(0.25),
+            is_shared,
+            tears_writes: false,
             reboots: rng.random_bool(0.5),
             has_read: false,
             found_harm: false,
             group: group.to_owned(),
             rng,
             busy: None,
-            disk: Disk::default(),
+            disk: Disk::new(group, !is_shared),
             clock_offset_s: START_S,
             boot: (0, Time(0.0)),
         }
@@ -86,7 +68,11 @@ impl Storage {
         if let Some((_, Request::Write(batch))) = self.busy.take()
             && self.rng.random()
         {
-            let _ = self.write(&batch);
+            if self.tears_writes && self.rng.random() {
+                self.disk.write_in_part(&batch.changes);
+            } else {
+                let _ = self.disk.write(&batch.changes, &mut self.rng);
+            }
         }
         (self.store, self.has_read, self.found_harm) = (None, false, false);
         if self.reboots {
@@ -107,19 +93,28 @@ impl Storage {
                 let scale_s = [10.0, 3600.0, 1e8, START_S][self.rng.random_range(0..4)];
                 self.clock_offset_s = START_S + scale_s * self.rng.random_range(-1.0..1.0);
             }
-            StorageFault::LoseWrites => {
-                disk.earlier.truncate(self.rng.random_range(0..=disk.earlier.len()));
-                disk.records = disk.earlier.pop_back().unwrap_or_default();
-                disk.has_lost_writes = true;
-            }
-            StorageFault::DamageRecord => {
-                disk.records.0.insert(Part::State.of(&self.group), b"{"[..].into());
-                disk.has_damaged_record = true;
-            }
+            StorageFault::LoseWrites => disk.lose_writes(&mut self.rng),
+            StorageFault::DamageRecord => disk.damage_state(),
+            StorageFault::FlipBit => disk.flip_bit(&mut self.rng),
         }
-        let is_harm = matches!(fault, StorageFault::LoseWrites | StorageFault::DamageRecord);
-        disk.is_changed |= is_harm;
-        is_harm
+        matches!(
+            fault,
+            StorageFault::LoseWrites | StorageFault::DamageRecord | StorageFault::FlipBit
+        )
+    }
+
+    /// Makes at once the write that is due, if one is.
+    pub(super) fn write_at_once(&mut self, now: Time) {
+        let clocks = self.clocks(now);
+        if let Some(store) = &mut self.store
+            && let Some(Request::Write(batch)) = store.poll_request(&clocks)
+        {
+            store.write_done(self.disk.write(&batch.changes, &mut self.rng), now.0);
+        }
+    }
+
+    pub(super) fn has_alert(&self) -> bool {
+        self.store.as_ref().is_some_and(|store| !store.alerts(&self.group).is_empty())
     }
 
     pub(super) fn next_wake(&self) -> Time {
@@ -135,7 +130,9 @@ impl Storage {
         let clocks = self.clocks(now);
         match self.busy.take_if(|busy| busy.0 <= now) {
             Some((_, Request::Read)) => store.read_done(self.read(), &clocks),
-            Some((_, Request::Write(batch))) => store.write_done(self.write(&batch), now.0),
+            Some((_, Request::Write(batch))) => {
+                store.write_done(self.disk.write(&batch.changes, &mut self.rng), now.0)
+            }
             None => {}
         }
         if let Some(request) = store.poll_request(&clocks) {
@@ -151,34 +148,9 @@ impl Storage {
     }
 
     fn read(&mut self) -> Result<Loaded, Unreadable> {
-        let disk = &mut self.disk;
-        if disk.is_unreadable {
-            return Err("unreadable".to_owned().into());
-        }
-        self.found_harm |= !self.has_read && (disk.has_lost_writes || disk.has_damaged_record);
-        (disk.is_changed, self.has_read) = (false, true);
-        Ok(Loaded {
-            records: disk.records.clone(),
-            loss: disk.has_lost_writes.then(|| "lost".to_owned()),
-            spare: Records::default(),
-        })
-    }
-
-    fn write(&mut self, batch: &Batch) -> Result<(), WriteError> {
-        let disk = &mut self.disk;
-        if disk.is_changed {
-            return Err(WriteError::Changed);
-        }
-        let fails = disk.is_unreadable || disk.is_unwritable;
-        if !batch.changes.is_empty() && (!fails || disk.is_unwritable && self.rng.random_bool(0.3))
-        {
-            if disk.earlier.len() == MOST_LOST {
-                disk.earlier.pop_front();
-            }
-            disk.earlier.push_back(disk.records.clone());
-            disk.records.apply(&batch.changes);
-            (disk.has_lost_writes, disk.has_damaged_record) = (false, false);
-        }
-        if fails { Err(WriteError::Failed("failed".to_owned())) } else { Ok(()) }
+        let loaded = self.disk.read()?;
+        self.found_harm |= !self.has_read && self.disk.owes_alert();
+        self.has_read = true;
+        Ok(loaded)
     }
 }

@@ -197,15 +197,50 @@ impl Checks {
         self.switches().for_each(Switch::kill);
     }
 
-    /// The store has lost something, so only what is in memory has to be kept.
-    pub(super) fn harm(&mut self) {
+    /// The store has lost something, so only what is in memory has to be kept. Restrictions must be
+    /// kept all the same, unless every copy of them is hit.
+    pub(super) fn harm(&mut self, hits_every_copy: bool) {
         let (before, now) = (self.next_moment(), self.next_moment());
         self.was_ever_harmed = true;
         self.calls.harm(now);
         self.promises.harm(now);
         self.leases.harm();
         self.clock.harm();
-        self.switches().for_each(|switch| switch.harm(before, now));
+        self.switches().for_each(|switch| switch.harm(before, now, hits_every_copy));
+    }
+
+    /// The store has been read, and an alert is up.
+    pub(super) fn alert(&mut self) {
+        self.switches().for_each(Switch::alert);
+    }
+
+    /// A group has just started, on a building that may differ from `usual`. Each restriction that
+    /// is surely stored must be in force. Only in another building may an alert stand for it.
+    pub(super) fn check_start(
+        &mut self,
+        group: &Group,
+        usual: &Building,
+        has_alert: bool,
+        now: Time,
+    ) {
+        let building = group.building();
+        let locks = usual.floors().zip(&self.locks).map(|(floor, switch)| {
+            let found =
+                building.floor(usual.label(floor)).map(|it| group.locked_floors().contains(it));
+            (switch, found.ok(), format!("the lock of floor {}", usual.label(floor)))
+        });
+        let cars = usual.cars().iter().zip(&self.cars_out).map(|(car, switch)| {
+            let found = building.car_named(&car.id).map(|it| !group.is_in_group(it));
+            (switch, found.ok(), format!("the taking out of car {}", car.id))
+        });
+        let recall = (&self.fire_recall, Some(group.is_in_fire_recall()), "fire recall".to_owned());
+        let excused =
+            |is_on: Option<bool>| is_on == Some(true) || has_alert && **building != *usual;
+        let lost = locks
+            .chain(cars)
+            .chain([recall])
+            .find(|(switch, is_on, _)| switch.is_surely_on() && !excused(*is_on));
+        self.note(lost.map_or(Ok(()), |(.., what)| Err(format!("{what} is lost at a start"))), now);
     }
 
     /// The store has been read, and the group has yet to hear of it.

@@ -1,5 +1,6 @@
 //! Fire recall, each lock, and each car's being out of the group, is as an operator last set it.
-//! After a crash it is as it was last acknowledged as stored, or as it was set since.
+//! After a crash it is as it was last acknowledged as stored, or as it was set since. Damage
+//! to the store may turn it off only if every copy is hit, and then only once an alert is up.
 
 use super::Moment;
 
@@ -8,6 +9,8 @@ use super::Moment;
 pub(super) struct Switch {
     /// Each value that the store may hold, with when it came about.
     stored: Vec<(Moment, bool)>,
+    /// When every copy was last harmed, if no alert has been up since, and nothing later is stored.
+    lost: Option<Moment>,
     /// What the running controller must show, once it can know.
     live: Option<bool>,
     /// Whether an operator has set it since the controller started.
@@ -18,7 +21,7 @@ pub(super) struct Switch {
 
 impl Default for Switch {
     fn default() -> Self {
-        Self { stored: vec![(0, false)], live: None, is_set: false, may_revert: false }
+        Self { stored: vec![(0, false)], lost: None, live: None, is_set: false, may_revert: false }
     }
 }
 
@@ -31,6 +34,7 @@ impl Switch {
     pub(super) fn stored(&mut self, asked: Moment) {
         let latest = self.stored.iter().map(|value| value.0).filter(|&at| at < asked).max();
         self.stored.retain(|value| Some(value.0) >= latest);
+        self.lost.take_if(|lost| Some(*lost) < latest);
     }
 
     pub(super) fn kill(&mut self) {
@@ -38,10 +42,21 @@ impl Switch {
     }
 
     /// `before` and `now` are two moments in a row.
-    pub(super) fn harm(&mut self, before: Moment, now: Moment) {
-        self.stored.extend([(before, false), (before, true)]);
+    pub(super) fn harm(&mut self, before: Moment, now: Moment, hits_every_copy: bool) {
+        self.stored.push((before, true));
+        self.lost = hits_every_copy.then_some(before).or(self.lost);
         self.stored.extend(self.live.map(|is_on| (now, is_on)));
         self.may_revert = true;
+    }
+
+    /// An operator has been told that it may have been lost.
+    pub(super) fn alert(&mut self) {
+        self.stored.extend(self.lost.take().map(|at| (at, false)));
+    }
+
+    /// Whether every sound copy of it says on.
+    pub(super) fn is_surely_on(&self) -> bool {
+        self.lost.is_none() && self.stored.iter().all(|value| value.1)
     }
 
     /// Says whether the controller may show this.
@@ -83,11 +98,26 @@ mod tests {
     }
 
     #[test]
+    fn after_a_crash_it_may_be_off_only_if_every_copy_was_hit_and_an_alert_is_up() {
+        for (hits_every_copy, is_alerted) in [(false, true), (true, false), (true, true)] {
+            let mut switch = Switch::default();
+            switch.set(true, 1);
+            switch.stored(2);
+            switch.harm(3, 4, hits_every_copy);
+            switch.kill();
+            if is_alerted {
+                switch.alert();
+            }
+            assert_eq!(allowed(&switch, true), [hits_every_copy && is_alerted, true]);
+        }
+    }
+
+    #[test]
     fn lost_writes_never_turn_it_off_or_undo_an_operator() {
         for is_on in [false, true] {
             let mut switch = Switch::default();
             switch.set(is_on, 1);
-            switch.harm(2, 3);
+            switch.harm(2, 3, true);
             assert_eq!(allowed(&switch, true), [!is_on, is_on]);
         }
     }

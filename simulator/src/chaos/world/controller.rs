@@ -72,12 +72,18 @@ impl World {
         if self.storage.has_read {
             self.note_read();
             self.note_informed(now);
+        } else if self.storage.disk.has_sound_spare() {
+            self.checks.check_start(group, &self.building, false, now);
         }
         self.show_promises();
     }
 
     pub(super) fn kill_controller(&mut self, now: Time) {
         self.storage.kill(now);
+        // A flipped bit stays until its record is next written.
+        if self.storage.disk.is_harmed() {
+            self.checks.harm(self.storage.disk.lacks_restrictions());
+        }
         self.checks.kill();
         self.group = None;
         self.agents.iter_mut().for_each(|agent| agent.stream = None);
@@ -176,7 +182,9 @@ impl World {
                     Some(Waiter::Start) | None => {}
                 },
                 Event::Found => {
-                    self.note_read();
+                    if self.storage.has_read {
+                        self.note_read();
+                    }
                     let hears = self.delayed(now);
                     self.at(hears, Task::Found(self.run));
                 }
@@ -209,12 +217,17 @@ impl World {
         self.save(now);
         if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store) {
             store.take_found(self.building.name()).map(|found| group.restore(found, now));
-            self.note_informed(now);
+            if self.storage.has_read {
+                self.note_informed(now);
+            }
         }
     }
 
     fn note_read(&mut self) {
         self.checks.read(std::mem::take(&mut self.storage.found_harm));
+        if self.storage.has_alert() {
+            self.checks.alert();
+        }
     }
 
     fn note_informed(&mut self, now: Time) {

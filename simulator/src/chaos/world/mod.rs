@@ -3,6 +3,7 @@
 //! It does on a virtual clock what the service and the agent do around them: stores before it
 //! acknowledges, sends heartbeats, reconnects, and lets a search finish late.
 
+mod changed_file;
 mod controller;
 mod visitors;
 
@@ -139,6 +140,14 @@ impl World {
         world
     }
 
+    /// Adds flipped bits, writes that a kill cuts short, and changed building files.
+    pub(super) fn invite_damage(&mut self) {
+        self.storage.tears_writes = true;
+        for (at, fault) in faults::draw_damage(&self.building, self.heals, &mut self.rng) {
+            self.at(at, Task::Fault(fault));
+        }
+    }
+
     pub(super) fn verdict(self, ended: Time) -> Result<(), Violation> {
         let stranded = self.robots.iter().find(|robot| !robot.0.is_done());
         let stranded = stranded.map(|robot| Violation {
@@ -238,9 +247,10 @@ impl World {
                 self.at(now, Task::Request(Request::FireRecall));
             }
             Fault::Cancel(call) => self.at(now, Task::Request(Request::Cancel(call))),
+            Fault::ChangedFile => self.start_on_changed_file(now),
             Fault::Storage(fault) => {
                 if self.storage.suffer(fault) {
-                    self.checks.harm();
+                    self.checks.harm(self.storage.disk.lacks_restrictions());
                 }
             }
         }
@@ -314,9 +324,9 @@ impl Controller for World {
         }
         self.tend_store(now);
         self.checks.check_held_cars(now);
-        let (Some(group), Some(store)) = (&mut self.group, &self.storage.store) else { return };
+        let Some(group) = &mut self.group else { return };
         group.advance(now);
-        self.checks.check(group, !store.alerts(self.building.name()).is_empty(), now);
+        self.checks.check(group, self.storage.has_alert(), now);
         let was_in_recall = std::mem::replace(&mut self.in_fire_recall, group.is_in_fire_recall());
         let outputs = Vec::from_iter(std::iter::from_fn(|| group.poll_output()));
         self.checks.check_promises(&outputs, group, now);
