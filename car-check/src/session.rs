@@ -28,6 +28,7 @@ pub(crate) fn ensure(holds: bool, otherwise: &str) -> Outcome {
 /// Whether a group would give this car hall calls.
 pub(crate) fn is_in_service(state: &CarState) -> Outcome {
     ensure(state.accepts_hall_calls, "accepts_hall_calls is false")?;
+    ensure(state.mode.allows_hall_calls(), "it reports a mode that allows no hall calls")?;
     ensure(state.faults.is_empty(), "it reports a fault")
 }
 

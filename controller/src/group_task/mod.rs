@@ -301,9 +301,10 @@ pub(crate) fn inactive() -> Status {
 pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
     match refusal {
         Refusal::Invalid(error) => BadField::new(field, error).into(),
-        Refusal::FireRecall | Refusal::NoAbleCar(_) | Refusal::Reserved(_) => {
-            Status::failed_precondition(refusal.to_string())
-        }
+        Refusal::FireRecall
+        | Refusal::NoAbleCar(_)
+        | Refusal::Reserved(_)
+        | Refusal::InMode(..) => Status::failed_precondition(refusal.to_string()),
         Refusal::ReusedId => BadField::new("request_id", refusal).into(),
         Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
         Refusal::NotTheSender | Refusal::NotTheHolder | Refusal::Locked(_) => {

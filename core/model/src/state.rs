@@ -34,7 +34,7 @@ pub struct CarState {
     pub load_percent: Option<f64>,
     /// Whether nobody else fits.
     pub full: bool,
-    /// Whether it takes hall calls at present.
+    /// Whether it says that it takes hall calls. Its mode may overrule that.
     pub accepts_hall_calls: bool,
     /// The lit buttons inside it.
     pub car_calls: FloorSet,
@@ -70,6 +70,12 @@ impl CarState {
             revision: Revision::default(),
             holds_for: None,
         }
+    }
+
+    /// Whether it may be given hall calls: it says so, and its mode allows them.
+    #[inline]
+    pub fn takes_hall_calls(&self) -> bool {
+        self.accepts_hall_calls && self.mode.allows_hall_calls()
     }
 
     /// The way that it is going between floors. A car that moves with its doors ajar is only
@@ -128,6 +134,27 @@ pub enum Mode {
     Earthquake,
     /// Switched off.
     OutOfService,
+}
+
+impl Mode {
+    /// Whether a car in this mode may be asked to light one of its own buttons.
+    #[inline]
+    pub fn allows_car_calls(self) -> bool {
+        match self {
+            Self::Normal | Self::Attendant | Self::Independent | Self::EmergencyPower => true,
+            Self::Inspection
+            | Self::FireRecall
+            | Self::Firefighter
+            | Self::Earthquake
+            | Self::OutOfService => false,
+        }
+    }
+
+    /// Whether a car in this mode may be sent to a landing.
+    #[inline]
+    pub fn allows_hall_calls(self) -> bool {
+        self.allows_car_calls() && self != Self::Independent
+    }
 }
 
 /// Something that a car knows to be wrong with it.

@@ -50,6 +50,6 @@ fn check_call(view: &View, call: HallCall) -> Result<(), &'static str> {
         "is in two rows",
     )?;
     let able =
-        view.building.car(holder).can_answer(call) && view.car(holder).state.accepts_hall_calls;
+        view.building.car(holder).can_answer(call) && view.car(holder).state.takes_hall_calls();
     ensure(able, "is in the row of a car that cannot answer it")
 }

@@ -1,6 +1,6 @@
 //! What the group hears from its cars: hellos, states and silence.
 
-use hoistway_model::{Abilities, CarId, CarState, Time};
+use hoistway_model::{Abilities, CarId, CarState, FloorSet, Time};
 
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
@@ -26,7 +26,9 @@ impl Group {
         member.link = Some(Link { heard: now, has_reported });
         member.told_lease_end = None;
         let state = &member.track.state;
-        let resume = Resume { floor: state.floor(), car_calls: state.car_calls };
+        let car_calls =
+            if state.mode.allows_car_calls() { state.car_calls } else { FloorSet::EMPTY };
+        let resume = Resume { floor: state.floor(), car_calls };
         self.revise(now);
         Ok(resume)
     }
@@ -65,6 +67,7 @@ impl Group {
         let old = &member.take_in(spec, &self.forecast.0, state, now);
         let (new, held) = (&member.track.state, &member.assignment.hall_calls);
         let mut has_news = is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
+        revised |= old.mode != new.mode;
         self.plan_due |= has_news;
         self.save_due |= is_worth_saving(old, new);
         if member.watchdog.is_stuck() != was_stuck {

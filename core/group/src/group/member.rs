@@ -86,7 +86,7 @@ impl Member {
             None | Some(Link { has_reported: false, .. }) => Availability::Disconnected,
             _ if !self.in_group => Availability::OutOfGroup,
             _ if !state.faults.is_empty() => Availability::Faulted,
-            _ if !state.accepts_hall_calls => Availability::NotAccepting,
+            _ if !state.takes_hall_calls() => Availability::NotAccepting,
             _ if self.watchdog.is_stuck() => Availability::Stuck,
             _ if self.is_reserved => Availability::Reserved,
             _ => Availability::Available,

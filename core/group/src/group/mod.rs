@@ -17,6 +17,7 @@ mod plan;
 mod priority;
 mod promises;
 mod repeats;
+mod requests;
 mod reservations;
 #[cfg(test)]
 pub(crate) mod rig;
@@ -33,15 +34,15 @@ use std::{collections::VecDeque, sync::Arc};
 use hoistway_dispatch::{Allocator, Demand, Forecast, Settings, Turning};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{
-    Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Revision,
-    Time,
+    Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Mode,
+    Revision, Time,
 };
 use hoistway_store::Acts;
 
 use self::{
     calls::Calls,
     crowds::Crowd,
-    journal::Journal,
+    journal::{Journal, mode_in_words},
     locks::Locks,
     member::Member,
     priority::PriorityShare,
@@ -130,6 +131,9 @@ pub enum Refusal {
     /// The car with this id has come for the holder of a reservation.
     #[error("car {0:?} is reserved, and goes only where its holder sends it")]
     Reserved(String),
+    /// The car with this id is in a mode that allows no calls.
+    #[error("car {0:?} is in {mode} mode, and takes no calls", mode = mode_in_words(*.1))]
+    InMode(String, Mode),
 }
 
 /// A press that was accepted.
@@ -146,7 +150,7 @@ pub struct Placed {
 pub struct Resume {
     /// The floor where it was last seen.
     pub floor: Floor,
-    /// The car calls that it had then.
+    /// The car calls that it had then, unless its mode allowed none.
     pub car_calls: FloorSet,
 }
 
@@ -314,32 +318,6 @@ impl Group {
         self.acts.cancelled.insert((self.building.label(call.floor).to_owned(), call.direction));
         self.promise_changed(now);
         Ok(was_lit)
-    }
-
-    /// Asks a car to light one of its own buttons. That of a locked floor must be authorised.
-    pub fn request_car_call(
-        &mut self,
-        car: CarId,
-        floor: Floor,
-        is_authorised: bool,
-        now: Time,
-    ) -> Result<(), Refusal> {
-        let spec = self.building.car(car);
-        if !spec.serves.contains(floor) {
-            let (id, label) = (&spec.id, self.building.label(floor));
-            return Err(CallError(format!("car {id:?} does not serve floor {label:?}")).into());
-        }
-        self.check_open()?;
-        self.check_unlocked(floor, is_authorised)?;
-        if self.is_taken_over(car) {
-            return Err(Refusal::Reserved(spec.id.clone()));
-        }
-        // A new id each time: the car may already have served an earlier request for this floor.
-        let requests = &mut self.members[car.index()].requests;
-        requests.retain(|request| request.1 != floor);
-        requests.push((self.calls.new_id(), floor));
-        self.promise_changed(now);
-        Ok(())
     }
 
     /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.

@@ -88,6 +88,7 @@ impl Group {
         let locked = self.locks_for(car);
         let (order, lease_end) = self.order_for(car, now).unzip();
         let member = &mut self.members[car.index()];
+        self.save_due |= member.end_barred_requests();
         let held = self.calls.iter().filter(|lit| lit.holder == Some(car));
         let hall_calls = held
             .map(|lit| (lit.id, lit.call))

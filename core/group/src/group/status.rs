@@ -82,7 +82,7 @@ pub enum Availability {
     OutOfGroup,
     /// It reports a fault.
     Faulted,
-    /// It says that it takes no hall calls; its mode says why.
+    /// It says that it takes no hall calls, or is in a mode that allows none.
     NotAccepting,
     /// It had work, and was overdue with it.
     Stuck,

@@ -1,3 +1,5 @@
+use hoistway_model::{CarState, DestinationCall, Mode};
+
 use super::{rig::*, *};
 
 fn in_fire_recall() -> Rig {
@@ -157,4 +159,61 @@ fn the_oldest_call_is_the_one_that_was_lit_first() {
     rig.jump(5.0);
     rig.press(up(4));
     assert_eq!(rig.group.oldest_call_s(rig.now + 1.0), Some(6.0));
+}
+
+/// The modes in which a car gets no hall calls, although it says that it accepts them.
+fn in_modes_of_its_own(state: CarState) -> [CarState; 6] {
+    use Mode::*;
+    [Independent, Inspection, FireRecall, Firefighter, Earthquake, OutOfService]
+        .map(|mode| CarState { mode, ..state.clone() })
+}
+
+#[test]
+fn a_mode_alone_takes_away_a_cars_hall_calls_and_its_parking_floor() {
+    for state in in_modes_of_its_own(idle(0)) {
+        let mut rig = Rig::new();
+        rig.give(up(3), A);
+        rig.park(A, 5);
+        rig.report(A, state);
+        assert_eq!(rig.availability(A), Availability::NotAccepting);
+        assert_eq!((rig.held_by(A), rig.group.assignment(A).run_to), (vec![], None));
+        assert!(!rig.candidates(up(3)).contains(A));
+    }
+}
+
+#[test]
+fn a_mode_alone_spares_a_stuck_car_its_trial_move() {
+    for state in in_modes_of_its_own(idle(0)) {
+        let mut rig = Rig::with_a_stuck();
+        rig.wait_for_wake();
+        assert!(rig.group.assignment(A).run_to.is_some());
+        rig.report(A, state);
+        assert_eq!(rig.group.assignment(A).run_to, None);
+    }
+}
+
+#[test]
+fn a_mode_alone_passes_a_promise_to_another_car() {
+    for state in in_modes_of_its_own(idle(0)) {
+        let mut rig = Rig::with_keypads(5.0);
+        let call = DestinationCall::new(Floor(3), Floor(9));
+        rig.group.key_in(call, crate::Sender::default(), rig.now).unwrap();
+        let promised = |rig: &Rig| rig.group.promises().next().unwrap().1.unwrap();
+        let first = promised(&rig);
+        rig.report(first, state);
+        assert_ne!(promised(&rig), first);
+        let told = rig.group.assignment(first);
+        assert_eq!(*told, Assignment { revision: told.revision, ..Assignment::default() });
+    }
+}
+
+#[test]
+fn with_an_attendant_or_on_emergency_power_the_car_says_whether_it_takes_hall_calls() {
+    for mode in [Mode::Attendant, Mode::EmergencyPower] {
+        let mut rig = Rig::new();
+        rig.report(A, CarState { mode, ..idle(0) });
+        assert_eq!(rig.availability(A), Availability::Available);
+        rig.report(A, CarState { mode, ..idle(0).not_accepting() });
+        assert_eq!(rig.availability(A), Availability::NotAccepting);
+    }
 }

@@ -11,6 +11,7 @@ mod words;
 use hoistway_journal::{CarNote, Event, Kind, Stop};
 use hoistway_model::{CallId, CarId, Floor, FloorSet, HallCall, Mode, Time};
 
+pub(super) use self::words::mode_in_words;
 use super::{Availability, Group, calls::Lit, visit::Visit};
 
 /// Why something changes that nobody has just asked for.

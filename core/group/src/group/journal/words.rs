@@ -28,9 +28,7 @@ impl Group {
             Availability::NotAccepting if state.mode == Mode::Normal => {
                 "takes no hall calls".to_owned()
             }
-            Availability::NotAccepting => {
-                format!("is in {} mode", mode(state.mode).replace('_', " "))
-            }
+            Availability::NotAccepting => format!("is in {} mode", mode_in_words(state.mode)),
             Availability::Stuck => {
                 let symptom = member.watchdog.symptom().unwrap_or_default();
                 format!("is stuck at {}: {symptom}", self.building.label(state.floor()))
@@ -161,6 +159,11 @@ pub(super) fn mode(mode: Mode) -> &'static str {
         Mode::Earthquake => "earthquake",
         Mode::OutOfService => "out_of_service",
     }
+}
+
+/// As a sentence has it.
+pub(in crate::group) fn mode_in_words(of_car: Mode) -> String {
+    mode(of_car).replace('_', " ")
 }
 
 fn faulty_part(fault: Fault) -> &'static str {

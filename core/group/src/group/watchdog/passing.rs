@@ -28,7 +28,7 @@ impl Notice {
                 held.iter().filter(|(id, call)| self.0.contains(id) || is_far(spec, old, *call));
             self.0 = warned.map(|held| held.0).collect();
         }
-        let has_no_excuse = !old.braking && !old.full && !new.full && new.accepts_hall_calls;
+        let has_no_excuse = !old.braking && !old.full && !new.full && new.takes_hall_calls();
         has_no_excuse
             && held.iter().any(|(id, call)| {
                 (tells_of_braking || self.0.contains(id))
