@@ -14,7 +14,7 @@ use hoistway_wire::{
     car_stream::{self, HELLO_TIMEOUT},
     decode, encode,
 };
-use tokio::time::timeout;
+use tokio::{sync::oneshot, time::timeout};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::{Reply, SharedState};
@@ -43,10 +43,11 @@ impl CarService for SharedState {
 
         let time_scale = welcome.clock.map_or(1.0, |clock| clock.time_scale);
         let allowance = car_stream::state_allowance(time_scale);
-        let relay = relay_states(inbound, allowance, group, link, feed.clone());
+        let (reported, has_reported) = oneshot::channel();
+        let relay = relay_states(inbound, allowance, group, link, feed.clone(), reported);
         tokio::spawn(async move { drop((relay.await, permit)) });
         let responses = stream::iter([Ok(ToCar::Welcome(welcome))])
-            .chain(assignments(feed))
+            .chain(stream::once(after_first_state(feed, has_reported)).flat_map(assignments))
             .map(|message| Ok(v1::JoinResponse { message: Some(message?) }));
         Ok(Response::new(responses.boxed()))
     }
@@ -62,14 +63,17 @@ async fn read_hello(inbound: &mut Inbound) -> Result<v1::Hello, Status> {
     Ok(hello)
 }
 
-/// Passes the car's states to its group, until either of them ends the stream.
+/// Passes the car's states to its group, until either of them ends the stream. `reported` is told
+/// once the feed allows for the first of them.
 async fn relay_states(
     mut inbound: Inbound,
     allowance: Allowance,
     group: Handle,
     link: LinkId,
     mut feed: Feed,
+    reported: oneshot::Sender<()>,
 ) -> Result<(), Status> {
+    let mut reported = Some(reported);
     let mut ended = pin!(async { drop(feed.wait_for(Result::is_err).await) });
     loop {
         let state = tokio::select! {
@@ -79,6 +83,10 @@ async fn relay_states(
         match allowance.spend("states a second").and(state) {
             Ok(state) => group.tell(move |task, now| task.report(link, state, now)).await?,
             Err(why) => return group.tell(move |task, now| task.leave(link, why, now)).await,
+        }
+        if let Some(reported) = reported.take() {
+            // A job of its own, since the feed changes only after the job that reports.
+            group.tell(|_, _| _ = reported.send(())).await?;
         }
     }
 }
@@ -90,6 +98,15 @@ async fn read_state(inbound: &mut Inbound, building: &Building) -> Result<CarSta
         Some(FromCar::Hello(_)) => Err(BadField::new("hello", "may be sent only once").into()),
         None => Err(BadField::missing("state").into()),
     }
+}
+
+/// Waits for the car's first state, or for the end of its stream. Until then its mode is not known,
+/// and its assignment may hold work that a car in inspection must not be sent.
+async fn after_first_state(mut feed: Feed, has_reported: oneshot::Receiver<()>) -> Feed {
+    if has_reported.await.is_err() {
+        drop(feed.wait_for(Result::is_err).await);
+    }
+    feed
 }
 
 /// The latest assignment: at once, on each change, and as a heartbeat. An error ends the stream.

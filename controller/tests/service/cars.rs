@@ -1,5 +1,10 @@
-use hoistway_proto::v1::{self, car_service_client::CarServiceClient, join_request::Message};
+use hoistway_proto::v1::{
+    self, car_service_client::CarServiceClient, join_request::Message,
+    join_response::Message as ToCar,
+};
 use hoistway_wire::decode;
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
 use tonic::Code;
 
 use crate::rig::{Rig, assert_refused, group, idle_at, up};
@@ -99,4 +104,27 @@ async fn a_bad_hello_is_refused() {
     let state = v1::JoinRequest { message: Some(Message::State(idle_at(0))) };
     let joined = CarServiceClient::new(rig.channel.clone()).join(tokio_stream::once(state)).await;
     assert_refused(joined, Code::InvalidArgument, "hello: must be the first");
+}
+
+#[tokio::test]
+async fn a_car_that_joins_in_inspection_is_sent_no_call_that_was_waiting_for_it() {
+    let rig = Rig::office().await;
+    let request = v1::PlaceCarCallRequest { car: "A".into(), floor: 7, ..Default::default() };
+    rig.calls().place_car_call(request.clone()).await.unwrap();
+    rig.place(up(3), "").await.unwrap();
+
+    let (outbox, requests) = mpsc::channel(2);
+    let send = |message| outbox.try_send(v1::JoinRequest { message: Some(message) }).unwrap();
+    send(Message::Hello(v1::Hello { car: "A".into(), instance: "a".into(), ..Default::default() }));
+    let joined =
+        CarServiceClient::new(rig.channel.clone()).join(ReceiverStream::new(requests)).await;
+    let mut inbox = joined.unwrap().into_inner();
+    inbox.message().await.unwrap().expect("a welcome");
+    send(Message::State(v1::CarState { mode: v1::Mode::Inspection.into(), ..idle_at(0) }));
+    let first = inbox.message().await.unwrap().unwrap().message;
+    let Some(ToCar::Assignment(first)) = first else { panic!("{first:?}") };
+    assert_eq!(first, v1::Assignment { revision: first.revision, ..Default::default() });
+
+    let refused = rig.calls().place_car_call(request).await;
+    assert_refused(refused, Code::FailedPrecondition, "car \"A\" is in inspection mode");
 }
