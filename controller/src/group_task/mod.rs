@@ -304,7 +304,8 @@ pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
         Refusal::FireRecall
         | Refusal::NoAbleCar(_)
         | Refusal::Reserved(_)
-        | Refusal::InMode(..) => Status::failed_precondition(refusal.to_string()),
+        | Refusal::InMode(..)
+        | Refusal::OutOfGroup(_) => Status::failed_precondition(refusal.to_string()),
         Refusal::ReusedId => BadField::new("request_id", refusal).into(),
         Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
         Refusal::NotTheSender | Refusal::NotTheHolder | Refusal::Locked(_) => {

@@ -11,6 +11,7 @@ use super::{
     load::whole_people,
     promises::Riders,
     repeats::Repeats,
+    requests::Presence,
     track::Track,
     watchdog::{Change, Task, Watchdog},
 };
@@ -33,6 +34,7 @@ pub(super) struct Member {
     pub(super) track: Track,
     pub(super) repeats: Repeats,
     pub(super) riders: Riders,
+    pub(super) presence: Presence,
     /// The landing at which it is taking in parties from a keypad, and since when.
     pub(super) loading: Option<(Floor, Time)>,
     /// When it last stood open with nothing to do, it had to be asked to shut its doors.
@@ -65,6 +67,7 @@ impl Member {
             repeats: Repeats::default(),
             abilities: Abilities::default(),
             riders: Riders::new(),
+            presence: Presence::default(),
             loading: None,
             rests_open: false,
             has_ever_reported: false,
@@ -142,6 +145,7 @@ impl Member {
     ) -> CarState {
         let load_before = self.track.load.people();
         let old = self.track.update(spec, forecast, state, now);
+        self.presence.observe(spec, &self.track);
         let new = &self.track.state;
         if let Some(people) = self
             .riders

@@ -134,6 +134,9 @@ pub enum Refusal {
     /// The car with this id is in a mode that allows no calls.
     #[error("car {0:?} is in {mode} mode, and takes no calls", mode = mode_in_words(*.1))]
     InMode(String, Mode),
+    /// An operator has taken out the car with this id, and it shows no sign of a rider.
+    #[error("car {0:?} is out of the group, and nobody is known to be in it")]
+    OutOfGroup(String),
 }
 
 /// A press that was accepted.
@@ -320,13 +323,13 @@ impl Group {
         Ok(was_lit)
     }
 
-    /// Takes a car out of the group, or puts it back. Out of it, a car serves only its car calls.
+    /// Takes a car out of the group, or puts it back. Out of it, a car serves only its riders.
     pub fn set_in_group(&mut self, car: CarId, in_group: bool, now: Time) {
         let kind = if in_group { Kind::PutBack } else { Kind::TakenOut };
         self.note(|group| {
             Event::new(kind).of_car(group.id(car)).changing(group.is_in_group(car) != in_group)
         });
-        self.members[car.index()].in_group = in_group;
+        self.members[car.index()].set_in_group(self.building.car(car), in_group);
         self.acts.set_cars.insert(self.building.car(car).id.clone());
         self.promise_changed(now);
     }
