@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, time::Duration};
 
-use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors};
+use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors, Time};
 use hoistway_proto::v1::{JoinRequest, join_request::Message};
 use hoistway_wire::{Act, Clock, encode};
 use tokio::{
@@ -112,13 +112,21 @@ impl Driver {
                 // A step at a time, so that a late wake-up hides no state from the controller.
                 self.car.advance(self.car.next_wake());
             } else if let Some(assignment) = self.pending.take_if(|_| !self.doorway.is_waiting()) {
-                self.car.assign(assignment, now);
+                self.assign(assignment, now);
             } else if self.sensors.next_wake() <= now {
                 self.car.advance(now);
                 self.sensors.poll(&self.car).inspect(|state| self.send(state));
             } else {
                 return;
             }
+        }
+    }
+
+    fn assign(&mut self, assignment: Assignment, now: Time) {
+        let before = self.car.why_no_fallback();
+        self.car.assign(assignment, now);
+        if let Some(cause) = self.car.why_no_fallback().filter(|&cause| Some(cause) != before) {
+            tracing::info!(cause, "fallback service suspended");
         }
     }
 
@@ -162,7 +170,10 @@ impl Driver {
     fn tick(&mut self) {
         let now = self.clock.now();
         if let Control::Lost { .. } = self.control {
-            tracing::warn!("no controller; will stop at every floor");
+            match self.car.why_no_fallback() {
+                Some(cause) => tracing::warn!(cause, "no controller; will serve only its riders"),
+                None => tracing::warn!("no controller; will stop at every floor"),
+            }
             self.control = Control::Fallback;
             self.car.set_controlled(false, now);
         } else {

@@ -155,8 +155,9 @@ fn with_no_car_for_good_the_run_ends_and_counts_the_undelivered() {
 fn fire_recall_cancels_calls_and_people_press_again_when_it_is_lifted() {
     let incidents = [(2.0, Incident::FireRecall(true)), (50.0, Incident::FireRecall(false))];
     let (run, told) = play("'A'", &[(1.0, 9, 0), (10.0, 4, 0)], &incidents);
+    // The car is told that the recall is over before it is given a call.
     assert_eq!(
-        (&told[..3], run.delivered),
-        (&[(1.0, "call"), (2.0, "none"), (50.0, "call")][..], 2)
+        (&told[..4], run.delivered),
+        (&[(1.0, "call"), (2.0, "none"), (50.0, "none"), (50.0, "call")][..], 2)
     );
 }

@@ -64,6 +64,45 @@ fn a_stalled_car_is_found_stuck_and_its_call_stays_lit_until_it_recovers() {
     wait_for("the answer", || (controller.status()["hall_calls"] == json!([])).then_some(()));
 }
 
+/// Kills the controller after this act, and starts it again once cars A and B have given it up. Says
+/// whether each has begun a fallback service meanwhile.
+fn fall_back_after(act: &str, cause: &str) -> [bool; 2] {
+    let (files, (_reserved, address)) = (Files::new(), reserve_port());
+    let flags = format!("--building office --parking off --listen {address}");
+    let controller = files.controller(&flags);
+    let agents = ["A", "B"].map(|car| agent(address, car));
+    // Only a car's own state has a load.
+    let state_of = |controller: &Controller, car: usize| {
+        let reported = |state: &Value| !state["load_percent"].is_null();
+        wait_for("a car's state", || Some(controller.status()["cars"][car].take()).filter(reported))
+    };
+    state_of(&controller, 1);
+    controller.stores(act);
+    assert_eq!(agents[0].logged("fallback service suspended")["cause"], cause);
+
+    drop(controller);
+    for agent in &agents {
+        let verdicts = ["will serve only its riders", "will stop at every floor"];
+        let logs = |verdict| agent.logs(&format!("no controller; {verdict}")).pop();
+        wait_for("the car to give up", || verdicts.into_iter().find_map(logs));
+    }
+    let controller = files.controller(&flags);
+    [0, 1].map(|car| {
+        let state = state_of(&controller, car);
+        state["floor"] != "G" || state["car_calls"] != json!([])
+    })
+}
+
+#[test]
+fn no_car_runs_its_fallback_service_when_the_controller_dies_in_a_fire_recall() {
+    assert_eq!(fall_back_after("fire-recall on", "the group is in fire recall"), [false, false]);
+}
+
+#[test]
+fn only_the_cars_in_the_group_run_their_fallback_service_when_the_controller_dies() {
+    assert_eq!(fall_back_after("service A out", "the car is out of the group"), [false, true]);
+}
+
 #[test]
 fn simulate_plays_faults_and_says_who_was_left() {
     let line = "simulate --building flats --pattern two-way --minutes 10 --json";

@@ -90,9 +90,9 @@ pub fn destination_call(
 
 /// What a car says that it can do.
 pub fn abilities(hello: &v1::Hello) -> Abilities {
-    let v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved } =
+    let v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback } =
         hello.abilities.unwrap_or_default();
-    Abilities { holds_doors, refuses_locked_floors, can_be_reserved }
+    Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback }
 }
 
 /// A clock that follows the controller's, from a reading that has just arrived.
@@ -179,6 +179,8 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
         run_to: run_to.transpose()?,
         reservation: assignment.reservation.map(|it| order(it, building)).transpose()?,
         locked: floors("assignment.locked_floors", &assignment.locked_floors, building)?,
+        fire_recall: assignment.fire_recall,
+        out_of_group: assignment.out_of_group,
     })
 }
 

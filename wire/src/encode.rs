@@ -47,8 +47,9 @@ pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
 
 /// What a car can do.
 pub fn abilities(abilities: Abilities) -> v1::Abilities {
-    let Abilities { holds_doors, refuses_locked_floors, can_be_reserved } = abilities;
-    v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved }
+    let Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback } =
+        abilities;
+    v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback }
 }
 
 /// A reading of the clock, taken now.
@@ -123,6 +124,8 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
             floor: floor(order.floor),
             left_s: order.left_s,
         }),
+        fire_recall: assignment.fire_recall,
+        out_of_group: assignment.out_of_group,
     }
 }
 

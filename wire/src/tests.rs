@@ -116,8 +116,13 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         reservation: Some(hoistway_model::Order { id: CallId(7), floor: Floor(8), left_s: 9.5 }),
         locked: [Floor(9)].into_iter().collect(),
         door_holds: [HallCall::new(Floor(4), Direction::Down)].into_iter().collect(),
+        fire_recall: true,
+        out_of_group: false,
     };
-    assert_eq!(decode::assignment(&encode::assignment(&assignment), &office).unwrap(), assignment);
+    let other = Assignment { out_of_group: true, ..Assignment::default() };
+    for sent in [assignment, other] {
+        assert_eq!(decode::assignment(&encode::assignment(&sent), &office).unwrap(), sent);
+    }
     let opened = DoorEvent::Opened { floor: Floor(2), lantern: None, evacuate: true };
     for event in [opened, DoorEvent::Free, DoorEvent::Closing] {
         let sent = encode::door_event(event, 1);

@@ -72,10 +72,13 @@ async fn a_displaced_car_waits_its_turn_and_takes_up_where_the_other_left_off() 
 #[tokio::test]
 async fn without_a_controller_the_car_goes_on_opening_for_passengers() {
     let mut rig = Rig::start(&["A"]).await;
-    let session = rig.admit(0, &[]).await;
+    let mut session = rig.admit(0, &[]).await;
+    session.assign_up_call(1, 0).await;
+    session.state(|state| state.answered == [1] && state.doors() == Doors::Closed).await;
     let mut passengers = Passengers::attach(&session.hello.passenger_url, "A").await.unwrap();
     session.refuse(Status::unavailable("stopping")).await;
-    assert_eq!(passengers.next_turn().await, 1);
+    // The stop for the hall call had two turns: as the doors opened, and after the dwell.
+    assert_eq!(passengers.next_turn().await, 3);
 }
 
 #[tokio::test]

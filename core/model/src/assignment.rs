@@ -32,6 +32,10 @@ pub struct Assignment {
     pub locked: FloorSet,
     /// Where it is wanted, if it is reserved.
     pub reservation: Option<Order>,
+    /// Whether the group is in fire recall.
+    pub fire_recall: bool,
+    /// Whether an operator has taken the car out of the group.
+    pub out_of_group: bool,
 }
 
 /// What the holder of a reserved car wants of it.

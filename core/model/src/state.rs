@@ -13,6 +13,8 @@ pub struct Abilities {
     pub refuses_locked_floors: bool,
     /// It can be given to one client alone.
     pub can_be_reserved: bool,
+    /// It runs no fallback service once told of a fire recall, or that it is out of the group.
+    pub suspends_fallback: bool,
 }
 
 /// A car's whole state. This is all that the controller ever learns of a car.

@@ -193,6 +193,7 @@ fn an_older_assignment_is_ignored() {
 #[test]
 fn without_a_controller_a_car_stops_floor_by_floor() {
     let mut rig = Rig::at(7);
+    rig.assign(&[]);
     rig.car.set_controlled(false, rig.now);
     rig.finish();
     assert_eq!(rig.openings[..3], [(8, Some(Up)), (9, Some(Down)), (8, Some(Down))]);
@@ -346,6 +347,57 @@ fn without_a_controller_a_car_keeps_its_locks_and_skips_those_floors() {
     rig.car.set_controlled(false, rig.now);
     rig.finish();
     assert_eq!(rig.openings[..3], [(6, Some(Up)), (8, Some(Down)), (6, Some(Down))]);
+}
+
+/// The group is in fire recall, and the car is out of the group.
+fn suspensions() -> [Assignment; 2] {
+    [
+        Assignment { fire_recall: true, ..Assignment::default() },
+        Assignment { out_of_group: true, ..Assignment::default() },
+    ]
+}
+
+#[test]
+fn a_car_that_knows_of_a_recall_or_is_out_serves_its_riders_and_runs_no_fallback_service() {
+    for assignment in suspensions() {
+        let mut rig = Rig::at(5);
+        rig.press(7);
+        rig.tell(assignment);
+        rig.car.set_controlled(false, rig.now);
+        rig.run_until(100.0);
+        rig.press(2);
+        rig.finish();
+        assert_eq!(rig.openings, [(7, None), (2, None)]);
+    }
+}
+
+#[test]
+fn the_fallback_service_is_back_once_an_assignment_no_longer_suspends_it() {
+    for assignment in suspensions() {
+        let mut rig = Rig::at(5);
+        rig.tell(assignment);
+        rig.assign(&[]);
+        rig.car.set_controlled(false, rig.now);
+        assert_eq!(rig.finish()[..2], [6, 7]);
+    }
+}
+
+#[test]
+fn a_restarted_car_that_has_had_no_assignment_serves_its_riders_and_runs_no_fallback_service() {
+    let mut rig = Rig::at(5);
+    rig.press(7);
+    rig.car.set_controlled(false, rig.now);
+    assert_eq!(rig.finish(), [7]);
+}
+
+#[test]
+fn in_a_recall_a_rider_can_press_a_floor_that_was_locked_even_with_no_controller() {
+    let mut rig = Rig::at(5);
+    rig.tell(locking(&[7]));
+    rig.tell(Assignment { fire_recall: true, ..Assignment::default() });
+    rig.car.set_controlled(false, rig.now);
+    rig.press(7);
+    assert_eq!(rig.finish(), [7]);
 }
 
 /// An order for this floor, whose id is the floor's number.

@@ -89,6 +89,7 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
                 | Quirk::IgnoresItsLease
                 | Quirk::EndsReservationsWithItsStream
         ),
+        suspends_fallback: false,
     });
     let hello =
         v1::Hello { car: "A".into(), instance: "rig".into(), abilities, ..Default::default() };

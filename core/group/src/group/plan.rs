@@ -107,10 +107,13 @@ impl Group {
             Availability::Stuck => member.watchdog.trial(),
             _ => None,
         };
+        let fire_recall = member.abilities.suspends_fallback && self.fire_recall;
+        let out_of_group = member.abilities.suspends_fallback && !member.in_group;
         let sent = &member.assignment;
         if sent.run_to == run_to
             && had_holds == door_holds
             && sent.locked == locked
+            && (sent.fire_recall, sent.out_of_group) == (fire_recall, out_of_group)
             && !has_new_order
             && sent.car_calls == member.requests
             && sent.hall_calls.iter().copied().eq(hall_calls.clone())
@@ -126,6 +129,8 @@ impl Group {
             door_holds,
             locked,
             reservation: order,
+            fire_recall,
+            out_of_group,
         };
         self.outputs.push_back(Output::Assign(car, member.assignment.clone()));
     }

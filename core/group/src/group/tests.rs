@@ -1,4 +1,4 @@
-use hoistway_model::{CarState, DestinationCall, Mode};
+use hoistway_model::{Abilities, CarState, DestinationCall, Mode};
 
 use super::{rig::*, *};
 
@@ -216,4 +216,39 @@ fn with_an_attendant_or_on_emergency_power_the_car_says_whether_it_takes_hall_ca
         rig.report(A, CarState { mode, ..idle(0).not_accepting() });
         assert_eq!(rig.availability(A), Availability::NotAccepting);
     }
+}
+
+/// Car A says that it can suspend its fallback service, and that it refuses locked floors.
+fn claim_all(rig: &mut Rig) {
+    let abilities =
+        Abilities { suspends_fallback: true, refuses_locked_floors: true, ..Abilities::default() };
+    rig.group.set_abilities(A, abilities, rig.now);
+}
+
+#[test]
+fn a_car_that_understands_is_told_of_a_recall_and_of_being_out_as_each_begins_and_ends() {
+    let mut rig = Rig::new();
+    claim_all(&mut rig);
+    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    for (recall, out) in [(true, false), (true, true), (false, true), (false, false)] {
+        let before = rig.group.assignment(A).revision;
+        rig.group.set_fire_recall(recall, rig.now);
+        rig.group.set_in_group(A, !out, rig.now);
+        assert!(rig.group.assignment(A).revision > before);
+        let mut next = rig.restarted();
+        next.connect(A);
+        claim_all(&mut next);
+        for told in [rig.group.assignment(A), next.group.assignment(A)] {
+            assert_eq!((told.fire_recall, told.out_of_group), (recall, out));
+            assert_eq!(told.locked.is_empty(), recall);
+        }
+    }
+}
+
+#[test]
+fn a_car_that_does_not_understand_is_told_of_neither() {
+    let mut rig = Rig::new();
+    rig.group.set_fire_recall(true, rig.now);
+    rig.group.set_in_group(A, false, rig.now);
+    assert_eq!(rig.outputs(), []);
 }

@@ -28,6 +28,7 @@ impl Imperfections {
             holds_doors: !self.no_door_hold,
             refuses_locked_floors: !self.no_locks,
             can_be_reserved: !self.no_reservations,
+            suspends_fallback: true,
         }
     }
 }

@@ -4,6 +4,7 @@
 
 mod condition;
 mod drive;
+mod fallback;
 mod report;
 mod reservation;
 mod sensors;
@@ -103,7 +104,7 @@ pub struct Car {
     is_taken_over: bool,
     condition: Condition,
     imperfections: Imperfections,
-    fallback: bool,
+    is_controlled: bool,
     /// A call that was answered here, at which nobody boarded.
     fruitless: Option<HallCall>,
     events: VecDeque<DoorEvent>,
@@ -131,7 +132,7 @@ impl Car {
             is_taken_over: false,
             condition: Condition::Normal,
             imperfections: Imperfections::default(),
-            fallback: false,
+            is_controlled: true,
             fruitless: None,
             events: VecDeque::new(),
             changed: true,
@@ -190,15 +191,6 @@ impl Car {
     /// The controller has fallen silent, so nobody may be left to end a door hold.
     pub fn end_door_holds(&mut self, now: Time) {
         self.change(now, |car| car.assignment.door_holds = CallRow::default());
-    }
-
-    /// Says whether the car has a controller. Without one, it finishes the work that it holds and
-    /// then stops floor by floor, since it can no longer know who is waiting.
-    pub fn set_controlled(&mut self, controlled: bool, now: Time) {
-        self.change(now, |car| {
-            car.fallback = !controlled;
-            car.assignment.run_to = car.assignment.run_to.filter(|_| controlled);
-        });
     }
 
     /// When [`Self::advance`] next has something to do.
@@ -315,7 +307,7 @@ impl Car {
         self.review_reservation();
         let mut work = self.work();
         let lantern = work.heading(self.floor, self.heading);
-        if self.fallback && self.obeys() && lantern.is_none() && work.car_calls.is_empty() {
+        if self.runs_fallback() && lantern.is_none() && work.car_calls.is_empty() {
             self.call_at_next_floor();
             work = self.work();
         }
@@ -337,22 +329,9 @@ impl Car {
         }
     }
 
-    /// Fallback service: a car call at the next open floor, and on to the end of the shaft and back.
-    fn call_at_next_floor(&mut self) {
-        let way = self.heading.or(self.came).unwrap_or(Direction::Up);
-        let open = self.open_floors();
-        if let Some(next) = open.next(self.floor, way).or(open.next(self.floor, way.reverse())) {
-            self.car_calls.insert(next);
-        }
-    }
-
     /// The lantern to show at the floor where the car is stopping.
     fn lantern(&self) -> Option<Direction> {
-        self.work().heading(self.floor, self.heading).or_else(|| {
-            let way = self.came.filter(|_| self.fallback && self.obeys())?;
-            let goes_on = self.open_floors().next(self.floor, way).is_some();
-            Some(if goes_on { way } else { way.reverse() })
-        })
+        self.work().heading(self.floor, self.heading).or_else(|| self.fallback_lantern())
     }
 
     fn revise_lantern(&mut self) {

@@ -3,8 +3,12 @@ use hoistway_model::{Abilities, CarState, DestinationCall, Doors, Mode};
 use super::{refusals::*, *};
 use crate::{Availability, Cause, Sender, group::rig::*};
 
-const ABLE: Abilities =
-    Abilities { holds_doors: true, refuses_locked_floors: false, can_be_reserved: true };
+const ABLE: Abilities = Abilities {
+    holds_doors: true,
+    refuses_locked_floors: false,
+    can_be_reserved: true,
+    suspends_fallback: false,
+};
 const LEASE_S: f64 = DEFAULT_LEASE_WALL_S;
 
 /// A group with keypads, in which these cars can be reserved.
