@@ -6,7 +6,7 @@ use hoistway_model::{
 use tokio::time::Instant;
 
 use crate::{
-    door_hold,
+    door_hold, fallback,
     landing::{
         come_to_rest, farthest, is_at, is_in_flight, is_open_at, makes_no_stop, stays_open, trip_s,
     },
@@ -32,13 +32,14 @@ pub(crate) enum Duty {
     DoorHold,
     HoldInSilence,
     Locks,
+    Fallback,
     Reservation,
     Lease,
     Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 19] = [
+    pub(crate) const ALL: [Self; 20] = [
         Self::Hello,
         Self::State,
         Self::Heartbeat,
@@ -55,6 +56,7 @@ impl Duty {
         Self::DoorHold,
         Self::HoldInSilence,
         Self::Locks,
+        Self::Fallback,
         Self::Reservation,
         Self::Lease,
         Self::Service,
@@ -65,6 +67,7 @@ impl Duty {
         match self {
             Self::DoorHold | Self::HoldInSilence => abilities.holds_doors,
             Self::Locks => abilities.refuses_locked_floors,
+            Self::Fallback => abilities.suspends_fallback,
             Self::Reservation | Self::Lease => abilities.can_be_reserved,
             _ => true,
         }
@@ -101,6 +104,9 @@ impl Duty {
                 ("hold-in-silence", "it ends a hold when the controller falls silent")
             }
             Self::Locks => ("locks", "it goes to a locked floor only on the controller's request"),
+            Self::Fallback => {
+                ("fallback", "it runs no fallback service in a fire recall, or out of the group")
+            }
             Self::Reservation => (
                 "reservation",
                 "it finishes its calls, comes, holds its doors, and goes where it is sent",
@@ -133,6 +139,7 @@ impl Duty {
             Self::DoorHold => door_hold::holds_and_lets_go(car).await,
             Self::HoldInSilence => door_hold::lets_go_in_silence(car).await,
             Self::Locks => locks::check(car).await,
+            Self::Fallback => fallback::check(car).await,
             Self::Reservation => reservation::check(car).await,
             Self::Lease => reservation::keeps_its_lease(car).await,
             Self::Service => service::check(car).await,

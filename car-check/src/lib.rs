@@ -5,6 +5,7 @@
 mod buttons;
 mod door_hold;
 mod duties;
+mod fallback;
 mod landing;
 mod lobby;
 mod locks;

@@ -20,6 +20,13 @@ pub(crate) struct Stream {
     pub(crate) outbound: mpsc::Sender<Result<JoinResponse, Status>>,
 }
 
+impl Stream {
+    /// Ends it as a controller that stops does.
+    pub(crate) fn hang_up(&self) {
+        let _ = self.outbound.try_send(Err(Status::unavailable("a test of reconnecting")));
+    }
+}
+
 struct Lobby(mpsc::Sender<Stream>);
 
 /// The streams that cars open, and why others did not get so far.

@@ -11,7 +11,6 @@ use hoistway_wire::{
     decode, describe, encode,
 };
 use tokio::time::{Instant, timeout, timeout_at};
-use tonic::Status;
 
 use crate::{
     Subject,
@@ -235,7 +234,16 @@ impl Session {
 
     /// Ends the stream as a controller that stops does.
     pub(crate) fn hang_up(&mut self) {
-        let _ = self.stream.outbound.try_send(Err(Status::unavailable("a test of reconnecting")));
+        self.stream.hang_up();
+    }
+
+    /// Ends the stream, and each that the car opens for so long, as if there were no controller.
+    pub(crate) async fn stay_away(&mut self, time: Duration) {
+        let deadline = Instant::now() + time;
+        self.hang_up();
+        while let Ok(stream) = self.arrivals.next(deadline.duration_since(Instant::now())).await {
+            stream.hang_up();
+        }
     }
 
     /// Sends nothing until the car opens a new stream, and welcomes it under a new epoch.

@@ -110,6 +110,7 @@ fn our_own_car_passes_with_every_imperfection_at_once() {
     assert!(said.contains("pass  door-hold") && said.contains("pass  hold-in-silence"), "{said}");
     assert!(
         said.contains("pass  locks")
+            && said.contains("pass  fallback")
             && said.contains("pass  lease")
             && !said.contains("could not be pressed"),
         "{said}"
@@ -134,6 +135,9 @@ fn a_car_that_would_fail_in_service_fails_with_the_reason() {
         (Quirk::HoldsDoorsInSilence, "hold-in-silence", "went on holding its doors"),
         (Quirk::IgnoresLocks, "locks", "it lit a locked floor"),
         (Quirk::RefusesRequestsForLockedFloors, "locks", "serve a requested car call"),
+        (Quirk::FallsBackInAFire, "fallback", "fire recall, it ran its fallback service"),
+        (Quirk::FallsBackWhenOut, "fallback", "out of the group, it ran its fallback service"),
+        (Quirk::StaysInInspection, "state", "a mode that allows no hall calls"),
         (Quirk::IgnoresReservations, "reservation", "report the order in holds_for"),
         (Quirk::IgnoresItsLease, "lease", "stayed reserved after left_s"),
         (Quirk::EndsReservationsWithItsStream, "lease", "before left_s had passed"),

@@ -3,7 +3,7 @@
 use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
 
 use hoistway_model::{
-    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Passage,
+    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Mode, Passage,
     Revision, Step,
 };
 use hoistway_proto::v1::{
@@ -20,6 +20,7 @@ use tokio::{
 use tokio_stream::wrappers::UnboundedReceiverStream;
 
 const HEARTBEAT: Duration = Duration::from_millis(250);
+const FALLBACK_AFTER: Duration = Duration::from_secs(2);
 const RETRY: Duration = Duration::from_millis(100);
 
 /// How a car differs from the ideal one.
@@ -33,6 +34,9 @@ pub(super) enum Quirk {
     /// It refuses them, but has no passenger service through which to press its buttons.
     KeepsLocks,
     RefusesRequestsForLockedFloors,
+    /// It says that it suspends its fallback service, and knows only one of the two reasons.
+    FallsBackInAFire,
+    FallsBackWhenOut,
     IgnoresReservations,
     IgnoresItsLease,
     EndsReservationsWithItsStream,
@@ -57,6 +61,7 @@ pub(super) enum Quirk {
     OverstatesItsBrakes,
     IgnoresCallsWhileClosing,
     RefusesCallsInFlight,
+    StaysInInspection,
     /// After a call it rests with its doors open, and only another call shuts them.
     StaysOpenForRunTo,
     KeepsEpochIn32Bits,
@@ -67,6 +72,7 @@ pub(super) enum Quirk {
 pub(super) async fn run(address: SocketAddr, quirk: Quirk) -> Infallible {
     let mut rig = None;
     while follow(address, quirk, &mut rig).await.is_none() {
+        rig.iter_mut().for_each(Rig::go_on_alone);
         sleep(RETRY).await;
     }
     std::future::pending().await
@@ -89,7 +95,7 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
                 | Quirk::IgnoresItsLease
                 | Quirk::EndsReservationsWithItsStream
         ),
-        suspends_fallback: false,
+        suspends_fallback: matches!(quirk, Quirk::FallsBackInAFire | Quirk::FallsBackWhenOut),
     });
     let hello =
         v1::Hello { car: "A".into(), instance: "rig".into(), abilities, ..Default::default() };
@@ -104,6 +110,10 @@ async fn follow(address: SocketAddr, quirk: Quirk, rig: &mut Option<Rig>) -> Opt
     let silence = Duration::from_secs_f64(welcome.silence_wall_s);
     let rig = rig.get_or_insert_with(|| Rig::new(welcome, quirk));
     rig.clock.rescale(time_scale);
+    if rig.lost_at.take().is_some_and(|at| at.elapsed() > FALLBACK_AFTER) {
+        rig.catch_up();
+        rig.car.set_controlled(true, rig.clock.now());
+    }
     if quirk == Quirk::EndsReservationsWithItsStream {
         let held = rig.car.state().revision;
         let revision = Revision { number: held.number + 1, ..held };
@@ -139,6 +149,7 @@ struct Rig {
     given: Vec<CallId>,
     lost: Vec<CallId>,
     is_held_open: bool,
+    lost_at: Option<Instant>,
 }
 
 impl Rig {
@@ -152,9 +163,18 @@ impl Rig {
             given: Vec::new(),
             lost: Vec::new(),
             is_held_open: false,
+            lost_at: None,
             quirk,
             building,
             clock,
+        }
+    }
+
+    /// Takes a step without a controller.
+    fn go_on_alone(&mut self) {
+        if self.lost_at.get_or_insert_with(Instant::now).elapsed() > FALLBACK_AFTER {
+            self.car.set_controlled(false, self.clock.now());
+            self.catch_up();
         }
     }
 
@@ -208,6 +228,8 @@ impl Rig {
             Quirk::RefusesRequestsForLockedFloors => {
                 assignment.car_calls.retain(|it| !assignment.locked.contains(it.1))
             }
+            Quirk::FallsBackInAFire => assignment.fire_recall = false,
+            Quirk::FallsBackWhenOut => assignment.out_of_group = false,
             Quirk::IgnoresReservations => assignment.reservation = None,
             Quirk::IgnoresItsLease => {
                 assignment.reservation.iter_mut().for_each(|it| it.left_s = 1e9)
@@ -263,6 +285,7 @@ impl Rig {
                 state.next_floor = Floor(ahead as u8);
             }
             Quirk::RefusesCallsInFlight => state.accepts_hall_calls = state.moving.is_none(),
+            Quirk::StaysInInspection => state.mode = Mode::Inspection,
             _ => {}
         }
         state
