@@ -25,6 +25,18 @@ FINAL = {
 }
 
 
+def why_no_fallback(assignment: car_pb2.Assignment) -> str | None:
+    """Why a car that holds this assignment must stay put if it loses its controller.
+
+    This car has no fallback service. If you add one, run it only while this gives None.
+    """
+    if not assignment.HasField("revision"):
+        return "the car has had no assignment since it started"
+    if assignment.fire_recall:
+        return "the group is in fire recall"
+    return "the car is out of the group" if assignment.out_of_group else None
+
+
 class Car:
     """One car. Hold `lock` while using it."""
 
@@ -54,6 +66,8 @@ class Car:
         state, new, held = self.state, assignment.revision, self.state.revision
         if (new.epoch, new.number) <= (held.epoch, held.number):
             return
+        if why_no_fallback(assignment) not in (None, why_no_fallback(self.assignment)):
+            print(f"fallback service suspended: {why_no_fallback(assignment)}", flush=True)
         self.assignment = assignment
         held.CopyFrom(new)
         ids = {c.id for c in assignment.hall_calls} | {c.id for c in assignment.car_calls}
@@ -211,6 +225,7 @@ def main(kind: type[Car] = Car) -> None:
     )
     args = access.parse_args(parser)
     hello = car_pb2.Hello(group=args.group, car=args.car, instance=str(uuid.uuid4()))
+    hello.abilities.suspends_fallback = True
     cars: list[Car] = []
     while True:
         try:

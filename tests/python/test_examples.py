@@ -80,3 +80,12 @@ def test_the_panel_lights_its_lamp_until_a_car_comes(site):
     wait_for("the lamp", lambda: panel.out.read_text().endswith("lit: down\n"))
     site.spawn(*CAR, "--controller", controller.grpc, "--car", "A")
     wait_for("the answer", lambda: panel.out.read_text().endswith("lit: down\nlit: none\n"))
+
+
+def test_the_car_hears_that_it_is_out_of_the_group_and_of_a_fire_recall(site):
+    controller = site.controller("--building", "office")
+    car = site.spawn(*CAR, "--controller", controller.grpc, "--car", "A")
+    controller.ask("service", "A", "out")
+    wait_for("the first cause", lambda: "suspended: the car is out of" in car.out.read_text())
+    controller.ask("fire-recall", "on")
+    wait_for("the second cause", lambda: "suspended: the group is in fire" in car.out.read_text())
