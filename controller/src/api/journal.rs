@@ -18,7 +18,8 @@ impl JournalService for SharedState {
     ) -> Reply<BoxStream<v1::FollowJournalResponse>> {
         let peer = Peer::of(&request)?;
         let group = self.group(&peer, Act::Operate, "group", &request.get_ref().group)?;
-        let (name, permit) = (group.building.name().to_owned(), peer.open_stream()?);
+        let (name, of_connection) = (group.building.name().to_owned(), peer.open_stream()?);
+        let of_group = group.ask(|task, _| task.admit_follower()).await??;
         let sees_all = peer.rights.check_everywhere(Act::Operate).is_ok();
         let events = BroadcastStream::new(self.journal.follow())
             .take_until(async move { group.ended().await })
@@ -34,7 +35,7 @@ impl JournalService for SharedState {
                 })
             });
         let ending = futures_util::stream::once(async move {
-            drop(permit);
+            drop((of_connection, of_group));
             Err(inactive())
         });
         Ok(Response::new(events.chain(ending).boxed()))

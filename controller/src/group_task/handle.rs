@@ -7,7 +7,6 @@ use hoistway_model::{Building, Time};
 use hoistway_proto::v1::watch_group_response::Update;
 use hoistway_wire::{Act, Peer, decode};
 use tokio::sync::{mpsc, oneshot};
-use tokio_stream::wrappers::ReceiverStream;
 use tonic::Status;
 
 use super::{GroupTask, inactive};
@@ -96,10 +95,10 @@ impl Handle {
         &self,
         peer: &Peer,
     ) -> Result<impl Stream<Item = Result<Update, Status>> + use<>, Status> {
-        let permit = peer.open_stream()?;
-        let updates = ReceiverStream::new(self.ask(GroupTask::watch).await??);
+        let of_connection = peer.open_stream()?;
+        let (updates, of_group) = self.ask(GroupTask::watch).await??;
         Ok(updates.chain(stream::once(async move {
-            drop(permit);
+            drop((of_connection, of_group));
             Err(inactive())
         })))
     }

@@ -17,6 +17,7 @@ use tonic::{Code, Status, Streaming, transport::Channel};
 
 pub(crate) struct Rig {
     pub(crate) channel: Channel,
+    url: String,
     controllers: Servers,
     pub(crate) shutdown: CancellationToken,
     pub(crate) running: JoinHandle<Result<(), ServiceError>>,
@@ -47,6 +48,7 @@ impl Rig {
         let controllers: Servers = url.parse().unwrap();
         Self {
             channel: controllers.connect().await.unwrap(),
+            url,
             controllers,
             shutdown,
             running,
@@ -56,6 +58,12 @@ impl Rig {
 
     pub(crate) async fn reconnect(&mut self) {
         self.channel = self.controllers.connect().await.unwrap();
+    }
+
+    /// Another connection, whose streams take only a few bytes more than have been read from them.
+    pub(crate) async fn narrow_channel(&self) -> Channel {
+        let endpoint = Channel::from_shared(self.url.clone()).unwrap();
+        endpoint.initial_stream_window_size(64).connect().await.unwrap()
     }
 
     pub(crate) fn calls(&self) -> CallServiceClient<Channel> {
