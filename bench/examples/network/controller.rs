@@ -37,7 +37,8 @@ pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) setup: Setup,
     pub(crate) etcd: Option<Process>,
-    address: Servers,
+    /// The host and port of its API.
+    pub(crate) address: String,
     http: String,
     folder: TempDir,
 }
@@ -83,7 +84,7 @@ impl Setup {
         });
         let field = |name| listening[name].as_str().context(name);
         Ok(Controller {
-            address: field("address")?.parse()?,
+            address: field("address")?.to_owned(),
             http: field("dashboard")?.replace("http://", ""),
             etcd: etcd.map(|(process, _)| process),
             setup: self,
@@ -104,7 +105,7 @@ impl Controller {
             crl: CrlFile::None,
         };
         let credentials = self.setup.has_tls.then(|| Credentials::load(&files)).transpose()?;
-        Ok(self.address.clone().secured(credentials)?)
+        Ok(self.address.parse::<Servers>()?.secured(credentials)?)
     }
 
     /// The text of `/metrics`.

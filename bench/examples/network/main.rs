@@ -12,6 +12,7 @@ mod latency;
 mod link;
 mod process;
 mod remote;
+mod watchers;
 
 use anyhow::Result;
 use clap::{Parser, ValueEnum};
@@ -34,6 +35,7 @@ enum Table {
     Keypad,
     Fleet,
     Day,
+    Watchers,
 }
 
 fn main() -> Result<()> {
@@ -44,6 +46,7 @@ fn main() -> Result<()> {
         Table::Keypad => runtime.block_on(keypad::print()),
         Table::Fleet => options.fleet.print(&runtime),
         Table::Day => day::print(&runtime),
+        Table::Watchers => watchers::print(&runtime),
     })
 }
 
