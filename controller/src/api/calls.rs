@@ -7,10 +7,7 @@ use hoistway_wire::{Act, Peer, decode};
 use tonic::{Request, Response};
 
 use super::{Reply, SharedState};
-use crate::{
-    group_task::{MAX_ID_BYTES, refused},
-    journal::refusals::Via,
-};
+use crate::{group_task::refused, journal::refusals::Via};
 
 #[tonic::async_trait]
 impl CallService for SharedState {
@@ -23,10 +20,8 @@ impl CallService for SharedState {
         let group = self.group(&peer, Act::Place, "group", &group)?;
         group.check_priority(&peer, priority)?;
         let call = decode::hall_call("call", call, &group.building)?;
-        decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        let (Placed { id, already_lit }, durable) = group
-            .commit(move |task, now| task.place_hall_call(call, priority, &request_id, now))
-            .await?;
+        let (Placed { id, already_lit }, durable) =
+            group.press_hall_button(&peer, call, priority, request_id).await?;
         Ok(Response::new(v1::PlaceHallCallResponse { id: id.0, already_lit, durable }))
     }
 
@@ -53,11 +48,7 @@ impl CallService for SharedState {
         let group = self.group(&peer, Act::Place, "group", &group)?;
         let car = decode::car("car", &car, &group.building)?;
         let floor = decode::floor("floor", floor, &group.building)?;
-        decode::text("request_id", &request_id, MAX_ID_BYTES)?;
-        let authority = group.authority(&peer, authorised)?;
-        let ((), durable) = group
-            .commit(move |task, now| task.place_car_call(car, floor, &authority, &request_id, now))
-            .await?;
+        let durable = group.press_car_button(&peer, car, floor, authorised, request_id).await?;
         Ok(Response::new(v1::PlaceCarCallResponse { durable }))
     }
 

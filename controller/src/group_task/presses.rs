@@ -1,4 +1,4 @@
-//! Places calls, once for each request id.
+//! Places calls, once for each request id of each sender.
 
 use std::{
     collections::{HashMap, VecDeque},
@@ -7,13 +7,30 @@ use std::{
 
 use hoistway_group::{Placed, Refusal};
 use hoistway_model::{CarId, Floor, HallCall, Time};
+use hoistway_wire::{Peer, decode};
 use tonic::Status;
 
-use super::{GroupTask, locks::Authority, refused};
+use super::{GroupTask, Handle, locks::Authority, refused};
 
 pub(crate) const MAX_ID_BYTES: usize = 128;
 /// How many request ids a group remembers.
 const REMEMBERED: usize = 4096;
+
+/// What tells a retry from a new press. Senders do not know each other's ids, so each has its own.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct RequestId {
+    /// The name in its certificate, as for a destination call. A retry may come from another address.
+    sender: String,
+    id: String,
+}
+
+impl RequestId {
+    /// That of a request, if it has one.
+    fn of(peer: &Peer, id: String) -> Result<Option<Self>, Status> {
+        decode::text("request_id", &id, MAX_ID_BYTES)?;
+        Ok((!id.is_empty()).then(|| Self { sender: peer.name().to_owned(), id }))
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Press {
@@ -25,36 +42,67 @@ enum Press {
 /// The latest accepted presses that had a request id.
 #[derive(Default)]
 pub(super) struct Presses {
-    by_id: HashMap<Arc<str>, Press>,
-    oldest_first: VecDeque<Arc<str>>,
+    by_id: HashMap<Arc<RequestId>, Press>,
+    oldest_first: VecDeque<Arc<RequestId>>,
 }
 
 impl Presses {
-    fn remember(&mut self, request_id: &str, press: Press) {
-        if request_id.is_empty() {
-            return;
-        }
+    fn find(&self, request_id: Option<&RequestId>) -> Option<Press> {
+        self.by_id.get(request_id?).copied()
+    }
+
+    fn remember(&mut self, request_id: Option<RequestId>, press: Press) {
+        let Some(request_id) = request_id.map(Arc::new) else { return };
         if self.oldest_first.len() == REMEMBERED
             && let Some(oldest) = self.oldest_first.pop_front()
         {
             self.by_id.remove(&oldest);
         }
-        let request_id: Arc<str> = request_id.into();
         self.by_id.insert(request_id.clone(), press);
         self.oldest_first.push_back(request_id);
     }
 }
 
+impl Handle {
+    /// Presses a hall button, and says whether that is stored.
+    pub(crate) async fn press_hall_button(
+        &self,
+        peer: &Peer,
+        call: HallCall,
+        is_priority: bool,
+        request_id: String,
+    ) -> Result<(Placed, bool), Status> {
+        let request_id = RequestId::of(peer, request_id)?;
+        self.commit(move |task, now| task.place_hall_call(call, is_priority, request_id, now)).await
+    }
+
+    /// Presses a floor's button in a car, and says whether that is stored.
+    pub(crate) async fn press_car_button(
+        &self,
+        peer: &Peer,
+        car: CarId,
+        floor: Floor,
+        is_authorised: bool,
+        request_id: String,
+    ) -> Result<bool, Status> {
+        let request_id = RequestId::of(peer, request_id)?;
+        let authority = self.authority(peer, is_authorised)?;
+        let placing = self
+            .commit(move |task, now| task.place_car_call(car, floor, &authority, request_id, now));
+        Ok(placing.await?.1)
+    }
+}
+
 impl GroupTask {
-    pub(crate) fn place_hall_call(
+    fn place_hall_call(
         &mut self,
         call: HallCall,
         is_priority: bool,
-        request_id: &str,
+        request_id: Option<RequestId>,
         now: Time,
     ) -> Result<Placed, Status> {
-        match self.presses.by_id.get(request_id) {
-            Some(&Press::Hall(first, was_priority, placed))
+        match self.presses.find(request_id.as_ref()) {
+            Some(Press::Hall(first, was_priority, placed))
                 if (first, was_priority) == (call, is_priority) =>
             {
                 return Ok(placed);
@@ -62,10 +110,11 @@ impl GroupTask {
             Some(_) => return Err(reused()),
             None => {}
         }
+        let gains_priority = is_priority && !self.has_priority(call, now);
         let placed =
             self.group.press(call, is_priority, now).map_err(|refusal| refused("call", refusal))?;
         self.presses.remember(request_id, Press::Hall(call, is_priority, placed));
-        self.context.metrics.priority_calls.inc_by(is_priority.into());
+        self.context.metrics.priority_calls.inc_by(gains_priority.into());
         if !placed.already_lit {
             self.context.metrics.hall_calls.inc();
             // A running search knows nothing of this call, which has no car until the next one.
@@ -74,16 +123,20 @@ impl GroupTask {
         Ok(placed)
     }
 
-    pub(crate) fn place_car_call(
+    fn has_priority(&self, call: HallCall, now: Time) -> bool {
+        self.group.status(now).hall_calls.iter().any(|lit| lit.call == call && lit.is_priority)
+    }
+
+    fn place_car_call(
         &mut self,
         car: CarId,
         floor: Floor,
         authority: &Authority,
-        request_id: &str,
+        request_id: Option<RequestId>,
         now: Time,
     ) -> Result<(), Status> {
         let press = Press::Car(car, floor);
-        if let Some(&first) = self.presses.by_id.get(request_id) {
+        if let Some(first) = self.presses.find(request_id.as_ref()) {
             return if first == press { Ok(()) } else { Err(reused()) };
         }
         let requested = self.group.request_car_call(car, floor, authority.covers(floor), now);
@@ -101,13 +154,18 @@ fn reused() -> Status {
 mod tests {
     use super::*;
 
+    fn id(sender: &str, number: usize) -> Option<RequestId> {
+        Some(RequestId { sender: sender.to_owned(), id: number.to_string() })
+    }
+
     #[test]
     fn only_the_latest_request_ids_are_kept() {
         let mut presses = Presses::default();
-        for id in 0..=REMEMBERED {
-            presses.remember(&id.to_string(), Press::Car(CarId(0), Floor(1)));
+        for number in 0..=REMEMBERED {
+            presses.remember(id("lobby", number), Press::Car(CarId(0), Floor(1)));
         }
         assert_eq!(presses.by_id.len(), REMEMBERED);
-        assert!(!presses.by_id.contains_key("0") && presses.by_id.contains_key("1"));
+        assert!(presses.find(id("lobby", 0).as_ref()).is_none());
+        assert!(presses.find(id("lobby", 1).as_ref()).is_some());
     }
 }
