@@ -116,8 +116,7 @@ async fn press(
     let group = shared.group(&peer, Act::Place, "group", &press.group)?;
     let call =
         HallCall::new(group.building.floor(&press.floor).in_field("floor")?, press.direction);
-    let (_, durable) =
-        group.commit(move |task, now| task.place_hall_call(call, false, "", now)).await?;
+    let (_, durable) = group.press_hall_button(&peer, call, false, String::new()).await?;
     Ok(Json(json!({"durable": durable})))
 }
 
