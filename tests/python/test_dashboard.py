@@ -4,7 +4,8 @@ import re
 import subprocess
 import urllib.request
 
-from conftest import ROOT, hoistway, wait_for
+import pytest
+from conftest import ROOT, hoistway, start_cars, wait_for
 from playwright.sync_api import expect
 
 OFFICE = (ROOT / "examples/buildings/office.toml").read_text()
@@ -41,10 +42,55 @@ def test_the_keyboard_presses_buttons_and_takes_a_car_out(site, page):
     controller = site.controller("--building", "flats")
     page.goto(f"http://{controller.http}/")
     expect(page.locator("#cars tr")).to_have_count(2)
+    page.on("dialog", lambda question: question.accept())
     for key in ["Tab", "Tab", "End", "ArrowUp", "ArrowRight", "Enter", "Tab", "Space"]:
         page.keyboard.press(key)
     expect(page.locator("#calls")).to_contain_text("1 ▼")
     expect(page.get_by_role("button", name="Put back car A")).to_be_focused()
+
+
+def test_taking_a_car_out_asks_first_and_says_if_it_is_the_last(site, page):
+    controller = site.controller("--building", "flats")
+    start_cars(site, controller, "AB")
+    page.goto(f"http://{controller.http}/")
+    expect(page.locator("#facts")).to_contain_text("2 of 2 cars")
+    asked = []
+
+    def answer(question):
+        asked.append(question.message)
+        question.accept() if "car A" in question.message else question.dismiss()
+
+    page.on("dialog", answer)
+    page.get_by_role("button", name="Take out car A").click()
+    expect(page.locator("#facts")).to_contain_text("1 of 2 cars")
+    page.get_by_role("button", name="Take out car B").click()
+    page.get_by_role("button", name="Put back car A").click()
+    assert asked == [
+        "Take car A out of flats? That leaves 1 of 2 cars in service.",
+        "Take car B out of flats? That leaves no car in service, so no call will be answered.",
+    ]
+    expect(page.locator("#facts")).to_contain_text("2 of 2 cars")
+
+
+@pytest.mark.parametrize("mark", "#?")
+def test_a_mistyped_group_shows_no_other(site, page, mark):
+    controller = site.controller("--building", "flats", "hotel")
+    page.goto(f"http://{controller.http}/{mark}group=hotle")
+    expect(page.get_by_role("alert")).to_contain_text('There is no group "hotle"')
+    expect(page.get_by_role("button")).to_have_count(0)
+    page.get_by_label("Group").select_option("flats")
+    expect(page.get_by_role("button", name="Take out")).to_have_count(2)
+
+    page.evaluate("location.hash = 'group=<i>'")
+    expect(page.get_by_role("alert")).to_contain_text('There is no group "<i>"')
+    expect(page.get_by_role("button")).to_have_count(0)
+
+
+def test_a_mistyped_group_shows_no_other_on_a_landing(site, page):
+    controller = site.controller("--building", "office", "--keypads", "all")
+    page.goto(f"http://{controller.http}/landing?group=ofice&floor=G")
+    expect(page.locator("#alerts")).to_contain_text('no group "ofice"')
+    expect(page.get_by_role("button")).to_have_count(0)
 
 
 def test_it_says_when_the_controller_is_away_and_follows_it_back(site, page):
@@ -88,6 +134,7 @@ def test_an_operator_sees_who_took_a_car_out_and_why_a_call_waited(site, page):
     page.goto(f"http://{controller.http}/")
     expect(page.locator("#clock")).to_contain_text("20 times real speed")
     expect(page.get_by_label("Legend")).to_contain_text("Doors open")
+    page.on("dialog", lambda question: question.accept())
     page.get_by_role("button", name="Take out car <i>A").click()
     expect(page.locator("#events")).to_contain_text(
         "car <i>A is taken out of the group (by 127.0.0.1, through the dashboard)"
@@ -119,7 +166,7 @@ def test_the_worst_waits_of_the_day_outlast_a_restart(site, page):
 
 def test_the_alert_rules_pass_their_tests_and_name_only_metrics_that_are_kept():
     rules = ROOT / "deploy/prometheus"
-    subprocess.run(["promtool", "test", "rules", rules / "alerts.test.yml"], check=True)
+    subprocess.run(["promtool", "test", "rules", *rules.glob("*.test.yml")], check=True)
     named = set(re.findall(r"hoistway_\w+", (rules / "alerts.yml").read_text()))
     kept = re.findall(r"^metric (\w+)", (ROOT / "tests/fixtures/surface.txt").read_text(), re.M)
     assert named and named <= set(kept)

@@ -18,14 +18,15 @@ let views = { key: "", all: [] };
 let refusal = { text: "", until: 0 };
 let alerts = "";
 
+/** The group that the address names, whether or not there is one. If it names none, the first. */
 function chosen() {
-  const wanted = new URLSearchParams(location.hash.slice(1)).get("group");
-  return names.includes(wanted) ? wanted : names[0];
+  const named = (part) => new URLSearchParams(part.slice(1)).get("group");
+  return named(location.hash) || named(location.search) || names[0];
 }
 
 async function send(path, fields) {
   try {
-    await post(path, { group: chosen(), ...fields });
+    await post(path, fields);
   } catch (error) {
     refusal = { text: `Not done: ${error.message}.`, until: Date.now() + REFUSAL_SHOWN_MS };
   }
@@ -42,12 +43,13 @@ function show(state) {
   const { group, layout } = state;
   const key = JSON.stringify([group.name, layout]);
   if (views.key !== key) {
-    const press = (floor, direction) => send("press", { floor, direction });
-    const setInGroup = (car, inGroup) => send("service", { car, in_group: inGroup });
+    const press = (floor, direction) => send("press", { group: group.name, floor, direction });
+    const setInGroup = (car, inGroup) => send("service", { group: group.name, car, in_group: inGroup });
     const journal = new Journal(group.name, get);
     const panels = new Panels(layout, setInGroup, (call) => journal.whyButton(call));
     const keypad = new Keypad(group, layout);
     views = { key, journal, all: [new Shafts(layout, press, (floor) => keypad.startFrom(floor)), panels, keypad, new Reservations()] };
+    document.body.classList.remove("no-group");
     byId("groups").value = group.name;
     document.title = `${group.name} · Hoistway`;
   }
@@ -67,6 +69,14 @@ function show(state) {
   ]);
 }
 
+function showNoGroup(name) {
+  views = { key: "", all: [] };
+  document.body.classList.add("no-group");
+  document.title = "Hoistway";
+  if (byId("groups").value) byId("groups").value = "";
+  showAlerts([`There is no group "${name}" here. Choose one from the list.`]);
+}
+
 async function refreshNames() {
   const before = JSON.stringify(names);
   [names, namesAsked] = [await get("groups"), performance.now()];
@@ -79,6 +89,7 @@ async function refresh() {
   try {
     // A reload may add a group or take one away.
     if (names.length === 0 || performance.now() - namesAsked > NAMES_PERIOD_MS) await refreshNames();
+    if (!names.includes(chosen())) return showNoGroup(chosen());
     show(await get("group", { group: chosen() }));
     await views.journal.refresh();
     document.body.classList.remove("stale");

@@ -4,6 +4,7 @@ import { ARROWS, byId, html, noRows, seconds, setRows, setText, svg, words } fro
 
 export class Panels {
   #rows;
+  #group;
   #calls = new Map();
   #noCalls = noRows("No button is lit.", byId("calls"));
   #whyButton;
@@ -12,7 +13,10 @@ export class Panels {
     this.#whyButton = whyButton;
     this.#rows = cars.map(({ id }) => {
       const row = { cells: [html("td"), html("td"), html("td")], button: html("button"), inGroup: true };
-      row.button.addEventListener("click", () => setInGroup(id, !row.inGroup));
+      row.button.addEventListener("click", () => {
+        if (!row.inGroup) setInGroup(id, true);
+        else if (confirm(takeOutQuestion(id, this.#group))) setInGroup(id, false);
+      });
       row.element = html("tr", {}, html("th", { scope: "row" }, id), ...row.cells, html("td", {}, row.button));
       return row;
     });
@@ -20,6 +24,7 @@ export class Panels {
   }
 
   show({ group, minutes, may_operate: mayOperate }) {
+    this.#group = group;
     group.cars.forEach((car, index) => showCar(this.#rows[index], car, mayOperate));
     this.#showCalls(group.hall_calls, mayOperate);
     showWaits(minutes);
@@ -40,6 +45,12 @@ export class Panels {
     }
     setRows(byId("calls"), calls.length ? [...this.#calls.values()] : [this.#noCalls]);
   }
+}
+
+function takeOutQuestion(id, { name, cars }) {
+  const left = cars.filter((car) => car.id !== id && car.availability === "available").length;
+  const outcome = left ? `That leaves ${left} of ${cars.length} cars in service.` : "That leaves no car in service, so no call will be answered.";
+  return `Take car ${id} out of ${name}? ${outcome}`;
 }
 
 function showCar(row, car, mayOperate) {
