@@ -1,26 +1,28 @@
 //! The controller's memory while clients open streams and read nothing from them.
 
-use std::{any::Any, thread, time::Duration};
+use std::{any::Any, path::Path, time::Duration};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::Result;
+use futures_util::future::try_join_all;
 use hoistway_proto::v1::{
-    FollowJournalRequest, WatchGroupRequest, group_service_client::GroupServiceClient,
-    journal_service_client::JournalServiceClient,
+    FollowJournalRequest, SetCarInGroupRequest, WatchGroupRequest,
+    group_service_client::GroupServiceClient, journal_service_client::JournalServiceClient,
 };
-use tokio::runtime::{Builder, Runtime};
+use tokio::{
+    runtime::{Builder, Runtime},
+    time::{Instant, interval},
+};
 use tonic::transport::Channel;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
-use crate::{
-    controller::{Setup, build_dir},
-    remote::Remote,
-};
+use crate::controller::Setup;
 
 /// With the next two, 1,000 streams, within the limits of a group and of a connection.
 const GROUPS: usize = 2;
 const CONNECTIONS_PER_GROUP: usize = 5;
 const STREAMS_PER_CONNECTION: usize = 100;
-const TIME_SCALE: f64 = 30.0;
+/// Between two changes in a group. An office at lunch has far fewer.
+const CHANGE_PERIOD: Duration = Duration::from_millis(10);
 const SAMPLES: u32 = 4;
 const SAMPLE_PERIOD: Duration = Duration::from_secs(15);
 /// What HTTP/2 lets a server send unasked, by default and at most.
@@ -44,8 +46,10 @@ enum Client {
 
 pub(crate) fn print(runtime: &Runtime) -> Result<()> {
     println!("\n## 1,000 streams that nobody reads: the controller's memory, in MB\n");
-    println!("| stream | client | before | 15 s | 30 s | 45 s | 60 s | most |");
-    println!("{}|", "|---".repeat(8));
+    println!(
+        "| stream | client | before | 15 s | 30 s | 45 s | 60 s | most | changes in a group |"
+    );
+    println!("{}|", "|---".repeat(9));
     for (method, client) in [
         (Method::WatchGroup, Client::Stalled),
         (Method::WatchGroup, Client::Frozen),
@@ -53,17 +57,16 @@ pub(crate) fn print(runtime: &Runtime) -> Result<()> {
         (Method::FollowJournal, Client::Frozen),
         (Method::Health, Client::Stalled),
     ] {
-        let memory_mb = measure(runtime, method, client)?;
+        let (memory_mb, changes) = measure(runtime, method, client)?;
         let cells: Vec<_> = memory_mb.iter().map(|mb| format!("{mb:.0}")).collect();
-        println!("| {method:?} | {client:?} | {} |", cells.join(" | "));
+        println!("| {method:?} | {client:?} | {} | {changes} |", cells.join(" | "));
     }
     Ok(())
 }
 
-/// The offices have lunch traffic meanwhile, and everyone must be delivered.
-fn measure(runtime: &Runtime, method: Method, client: Client) -> Result<Vec<f64>> {
-    let setup = Setup { groups: GROUPS, time_scale: TIME_SCALE, ..Setup::ONE_OFFICE };
-    let controller = setup.start(&build_dir()?)?;
+/// The memory at each sample, and how often a group has changed by the last.
+fn measure(runtime: &Runtime, method: Method, client: Client) -> Result<(Vec<f64>, usize)> {
+    let controller = Setup { groups: GROUPS, ..Setup::ONE_OFFICE }.start(Path::new("/dev/shm"))?;
     let mut memory_mb = vec![controller.process.memory_mb("VmRSS")?];
 
     // This one runs only within `block_on`, so its connections freeze once they are open.
@@ -74,22 +77,32 @@ fn measure(runtime: &Runtime, method: Method, client: Client) -> Result<Vec<f64>
     };
     let _streams = clients.block_on(open_all(&controller.address, method, window_bytes))?;
 
-    let minutes = (SAMPLES * SAMPLE_PERIOD).as_secs_f64() * TIME_SCALE / 60.0;
-    let (panels, mut runs) = (controller.reached_as("panel")?, Vec::new());
-    for group in 0..GROUPS {
-        let remote = runtime.block_on(Remote::join(&controller, &panels, group))?;
-        runs.push(thread::spawn(move || remote.play(minutes)));
-    }
+    let operator = runtime.block_on(controller.reached_as("operator")?.connect())?;
+    let mut changes = 0;
     for _ in 0..SAMPLES {
-        thread::sleep(SAMPLE_PERIOD);
+        runtime.block_on(keep_changing(&operator, &mut changes))?;
         memory_mb.push(controller.process.memory_mb("VmRSS")?);
     }
-    for run in runs {
-        let played = run.join().map_err(|_| anyhow!("a group's thread panicked"))??;
-        ensure!(played.undelivered == 0, "{} people were not delivered", played.undelivered);
-    }
     memory_mb.push(controller.process.memory_mb("VmHWM")?);
-    Ok(memory_mb)
+    Ok((memory_mb, changes))
+}
+
+/// Takes a car of each group out and puts it back, until the next sample. Each time, that is one
+/// update for a watcher and one event for a follower.
+async fn keep_changing(operator: &Channel, changes: &mut usize) -> Result<()> {
+    let (end, mut ticks) = (Instant::now() + SAMPLE_PERIOD, interval(CHANGE_PERIOD));
+    while Instant::now() < end {
+        ticks.tick().await;
+        let in_group = Some(*changes % 2 == 1);
+        let set = async |group: usize| {
+            let request =
+                SetCarInGroupRequest { group: group.to_string(), car: "A".into(), in_group };
+            GroupServiceClient::new(operator.clone()).set_car_in_group(request).await
+        };
+        try_join_all((0..GROUPS).map(set)).await?;
+        *changes += 1;
+    }
+    Ok(())
 }
 
 /// The streams stay open for as long as the result is kept.
