@@ -11,6 +11,7 @@ mod landings;
 mod latency;
 mod link;
 mod process;
+mod relay;
 mod remote;
 mod watchers;
 

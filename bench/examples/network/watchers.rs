@@ -1,6 +1,6 @@
 //! The controller's memory while clients open streams and read nothing from them.
 
-use std::{any::Any, path::Path, time::Duration};
+use std::{any::Any, net::SocketAddr, path::Path, time::Duration};
 
 use anyhow::Result;
 use futures_util::future::try_join_all;
@@ -9,13 +9,14 @@ use hoistway_proto::v1::{
     group_service_client::GroupServiceClient, journal_service_client::JournalServiceClient,
 };
 use tokio::{
-    runtime::{Builder, Runtime},
-    time::{Instant, interval},
+    runtime::Runtime,
+    task::JoinSet,
+    time::{interval, sleep, timeout},
 };
 use tonic::transport::Channel;
 use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 
-use crate::controller::Setup;
+use crate::{controller::Setup, relay::Relay};
 
 /// With the next two, 1,000 streams, within the limits of a group and of a connection.
 const GROUPS: usize = 2;
@@ -23,8 +24,11 @@ const CONNECTIONS_PER_GROUP: usize = 5;
 const STREAMS_PER_CONNECTION: usize = 100;
 /// Between two changes in a group. An office at lunch has far fewer.
 const CHANGE_PERIOD: Duration = Duration::from_millis(10);
-const SAMPLES: u32 = 4;
-const SAMPLE_PERIOD: Duration = Duration::from_secs(15);
+/// Counted in changes, so that a slow host does the same work. They take a minute on a fast one.
+const SAMPLES: usize = 4;
+const CHANGES_PER_SAMPLE: usize = 1500;
+/// Within the time after which the controller pings a silent client.
+const ASKING_PERIOD: Duration = Duration::from_secs(5);
 /// What HTTP/2 lets a server send unasked, by default and at most.
 const USUAL_WINDOW_BYTES: u32 = 65_535;
 const WIDEST_WINDOW_BYTES: u32 = (1 << 31) - 1;
@@ -40,84 +44,96 @@ enum Method {
 enum Client {
     /// It answers pings, and takes no message from its streams.
     Stalled,
-    /// It has asked for all that there is, and then stops reading its socket.
-    Frozen,
+    /// It has asked for all that there is, and stops reading its socket. It goes on sending
+    /// requests, so the controller does not take it for dead.
+    Deaf,
 }
 
 pub(crate) fn print(runtime: &Runtime) -> Result<()> {
     println!("\n## 1,000 streams that nobody reads: the controller's memory, in MB\n");
-    println!(
-        "| stream | client | before | 15 s | 30 s | 45 s | 60 s | most | changes in a group |"
-    );
-    println!("{}|", "|---".repeat(9));
+    println!("| stream | client | before | after 1,500 changes | 3,000 | 4,500 | 6,000 | most |");
+    println!("{}|", "|---".repeat(8));
     for (method, client) in [
         (Method::WatchGroup, Client::Stalled),
-        (Method::WatchGroup, Client::Frozen),
+        (Method::WatchGroup, Client::Deaf),
         (Method::FollowJournal, Client::Stalled),
-        (Method::FollowJournal, Client::Frozen),
+        (Method::FollowJournal, Client::Deaf),
         (Method::Health, Client::Stalled),
     ] {
-        let (memory_mb, changes) = measure(runtime, method, client)?;
+        let memory_mb = runtime.block_on(measure(method, client))?;
         let cells: Vec<_> = memory_mb.iter().map(|mb| format!("{mb:.0}")).collect();
-        println!("| {method:?} | {client:?} | {} | {changes} |", cells.join(" | "));
+        println!("| {method:?} | {client:?} | {} |", cells.join(" | "));
     }
     Ok(())
 }
 
-/// The memory at each sample, and how often a group has changed by the last.
-fn measure(runtime: &Runtime, method: Method, client: Client) -> Result<(Vec<f64>, usize)> {
+async fn measure(method: Method, client: Client) -> Result<Vec<f64>> {
     let controller = Setup { groups: GROUPS, ..Setup::ONE_OFFICE }.start(Path::new("/dev/shm"))?;
     let mut memory_mb = vec![controller.process.memory_mb("VmRSS")?];
-
-    // This one runs only within `block_on`, so its connections freeze once they are open.
-    let frozen = Builder::new_current_thread().enable_all().build()?;
-    let (clients, window_bytes) = match client {
-        Client::Stalled => (runtime, USUAL_WINDOW_BYTES),
-        Client::Frozen => (&frozen, WIDEST_WINDOW_BYTES),
-    };
-    let _streams = clients.block_on(open_all(&controller.address, method, window_bytes))?;
-
-    let operator = runtime.block_on(controller.reached_as("operator")?.connect())?;
-    let mut changes = 0;
+    let relay = Relay::to(&controller.address).await?;
+    let (channels, _streams) = open_all(relay.address, method, client).await?;
+    let mut chatter = JoinSet::new();
+    if let Client::Deaf = client {
+        relay.stop_reading_server();
+        chatter.extend(channels.into_iter().map(keep_asking));
+    }
+    let operator = controller.reached_as("operator")?.connect().await?;
     for _ in 0..SAMPLES {
-        runtime.block_on(keep_changing(&operator, &mut changes))?;
+        change_groups(&operator).await?;
         memory_mb.push(controller.process.memory_mb("VmRSS")?);
     }
     memory_mb.push(controller.process.memory_mb("VmHWM")?);
-    Ok((memory_mb, changes))
+    Ok(memory_mb)
 }
 
 /// Takes a car of each group out and puts it back, until the next sample. Each time, that is one
 /// update for a watcher and one event for a follower.
-async fn keep_changing(operator: &Channel, changes: &mut usize) -> Result<()> {
-    let (end, mut ticks) = (Instant::now() + SAMPLE_PERIOD, interval(CHANGE_PERIOD));
-    while Instant::now() < end {
+async fn change_groups(operator: &Channel) -> Result<()> {
+    let mut ticks = interval(CHANGE_PERIOD);
+    for change in 0..CHANGES_PER_SAMPLE {
         ticks.tick().await;
-        let in_group = Some(*changes % 2 == 1);
+        let in_group = Some(change % 2 == 1);
         let set = async |group: usize| {
             let request =
                 SetCarInGroupRequest { group: group.to_string(), car: "A".into(), in_group };
             GroupServiceClient::new(operator.clone()).set_car_in_group(request).await
         };
         try_join_all((0..GROUPS).map(set)).await?;
-        *changes += 1;
     }
     Ok(())
 }
 
-/// The streams stay open for as long as the result is kept.
-async fn open_all(address: &str, method: Method, window_bytes: u32) -> Result<Vec<Box<dyn Any>>> {
+async fn keep_asking(channel: Channel) {
+    let mut health = HealthClient::new(channel);
+    loop {
+        if timeout(ASKING_PERIOD, health.check(HealthCheckRequest::default())).await.is_ok() {
+            sleep(ASKING_PERIOD).await;
+        }
+    }
+}
+
+/// The connections, and their streams, which stay open for as long as they are kept.
+async fn open_all(
+    address: SocketAddr,
+    method: Method,
+    client: Client,
+) -> Result<(Vec<Channel>, Vec<Box<dyn Any>>)> {
+    let window_bytes = match client {
+        Client::Stalled => USUAL_WINDOW_BYTES,
+        Client::Deaf => WIDEST_WINDOW_BYTES,
+    };
     let endpoint = Channel::from_shared(format!("http://{address}"))?
         .initial_stream_window_size(window_bytes)
         .initial_connection_window_size(WIDEST_WINDOW_BYTES);
-    let mut streams = Vec::new();
+    let (mut channels, mut streams) = (Vec::new(), Vec::new());
     for connection in 0..GROUPS * CONNECTIONS_PER_GROUP {
         let channel = endpoint.connect().await?;
         for _ in 0..STREAMS_PER_CONNECTION {
             streams.push(open(channel.clone(), method, (connection % GROUPS).to_string()).await?);
         }
+        channels.push(channel);
     }
-    Ok(streams)
+    Ok((channels, streams))
 }
 
 async fn open(channel: Channel, method: Method, group: String) -> Result<Box<dyn Any>> {
