@@ -31,6 +31,8 @@ spec:
       securityContext:
         runAsNonRoot: true
         fsGroup: 65532
+        # Otherwise each start would open the journal's files to the group.
+        fsGroupChangePolicy: OnRootMismatch
         seccompProfile: { type: RuntimeDefault }
       topologySpreadConstraints:
         - maxSkew: 1
@@ -47,7 +49,7 @@ spec:
             - { name: https, containerPort: 7401 }
           # Not /readyz: a standby would never be ready, and a rolling update would wait for it.
           readinessProbe:
-            httpGet: { path: /healthz, port: https, scheme: HTTPS }
+            httpGet: { path: /healthz/store, port: https, scheme: HTTPS }
           livenessProbe:
             httpGet: { path: /healthz, port: https, scheme: HTTPS }
           resources:
@@ -59,11 +61,21 @@ spec:
           volumeMounts:
             - { name: settings, mountPath: /etc/hoistway, readOnly: true }
             - { name: certs, mountPath: /certs, readOnly: true }
+            - { name: etcd-certs, mountPath: /etcd-certs, readOnly: true }
+            - { name: data, mountPath: /data }
       volumes:
         - name: settings
           configMap: { name: hoistway }
         - name: certs
           secret: { secretName: hoistway-certs, defaultMode: 0440 }
+        - name: etcd-certs
+          secret: { secretName: hoistway-etcd-client, defaultMode: 0440 }
+  volumeClaimTemplates:
+    - metadata: { name: data }
+      spec:
+        accessModes: [ReadWriteOnce]
+        resources:
+          requests: { storage: 4Gi }
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget

@@ -1,3 +1,5 @@
+# etcd has mutual TLS under an authority of its own, so no car's or panel's certificate opens it.
+# It leaves ports 2379 and 2380 free, so that a plain etcd can be moved to TLS while it serves.
 apiVersion: v1
 kind: Service
 metadata:
@@ -7,8 +9,8 @@ spec:
   publishNotReadyAddresses: true
   selector: { app: hoistway-etcd }
   ports:
-    - { name: client, port: 2379 }
-    - { name: peer, port: 2380 }
+    - { name: client, port: 2479 }
+    - { name: peer, port: 2480 }
 ---
 apiVersion: apps/v1
 kind: StatefulSet
@@ -45,11 +47,23 @@ spec:
             - etcd
             - --name=$(NAME)
             - --data-dir=/data/etcd
-            - --listen-client-urls=http://0.0.0.0:2379
-            - --advertise-client-urls=http://$(NAME).etcd:2379
-            - --listen-peer-urls=http://0.0.0.0:2380
-            - --initial-advertise-peer-urls=http://$(NAME).etcd:2380
-            - --initial-cluster=etcd-0=http://etcd-0.etcd:2380,etcd-1=http://etcd-1.etcd:2380,etcd-2=http://etcd-2.etcd:2380
+            - --listen-client-urls=https://0.0.0.0:2479
+            - --advertise-client-urls=https://$(NAME).etcd:2479
+            - --client-cert-auth
+            - --trusted-ca-file=/certs/ca.pem
+            - --cert-file=/certs/member.pem
+            - --key-file=/certs/member.key
+            - --listen-peer-urls=https://0.0.0.0:2480
+            - --initial-advertise-peer-urls=https://$(NAME).etcd:2480
+            - --initial-cluster=etcd-0=https://etcd-0.etcd:2480,etcd-1=https://etcd-1.etcd:2480,etcd-2=https://etcd-2.etcd:2480
+            - --peer-client-cert-auth
+            - --peer-trusted-ca-file=/certs/ca.pem
+            - --peer-cert-file=/certs/member.pem
+            - --peer-key-file=/certs/member.key
+            # A client may not pose as a member. `hoistway certs` gives every server this name.
+            - --peer-cert-allowed-cn=controller
+            # For the probe, which has no certificate. It serves only /health and /metrics.
+            - --listen-metrics-urls=http://0.0.0.0:2381
             # Every press is a new revision. Without this, they would fill etcd's quota.
             - --auto-compaction-retention=10m
           env:
@@ -57,13 +71,17 @@ spec:
               valueFrom:
                 fieldRef: { fieldPath: metadata.name }
           readinessProbe:
-            httpGet: { path: /health, port: 2379 }
+            httpGet: { path: /health, port: 2381 }
           securityContext:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: { drop: [ALL] }
           volumeMounts:
             - { name: data, mountPath: /data }
+            - { name: certs, mountPath: /certs, readOnly: true }
+      volumes:
+        - name: certs
+          secret: { secretName: hoistway-etcd-member, defaultMode: 0440 }
   volumeClaimTemplates:
     - metadata: { name: data }
       spec:
@@ -80,7 +98,7 @@ spec:
   selector:
     matchLabels: { app: hoistway-etcd }
 ---
-# This etcd has no TLS, so only the controllers and its own members may reach it.
+# Only the controllers and its own members have any business with etcd.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

@@ -8,3 +8,5 @@ images:
 configMapGenerator:
   - name: hoistway
     files: [hoistway.toml]
+# Only while a plain etcd is moved to TLS:
+# patches: [{ path: plain-etcd-too.yaml, target: { kind: StatefulSet, name: etcd } }]
