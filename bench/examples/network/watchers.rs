@@ -29,8 +29,9 @@ const SAMPLES: usize = 4;
 const CHANGES_PER_SAMPLE: usize = 1500;
 /// Within the time after which the controller pings a silent client.
 const ASKING_PERIOD: Duration = Duration::from_secs(5);
-/// What HTTP/2 lets a server send unasked, by default and at most.
-const USUAL_WINDOW_BYTES: u32 = 65_535;
+/// What a client lets HTTP/2 send ahead of its reading. With a narrow window, nearly all of a stream
+/// has to wait at the controller.
+const NARROW_WINDOW_BYTES: u32 = 1024;
 const WIDEST_WINDOW_BYTES: u32 = (1 << 31) - 1;
 
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +120,7 @@ async fn open_all(
     client: Client,
 ) -> Result<(Vec<Channel>, Vec<Box<dyn Any>>)> {
     let window_bytes = match client {
-        Client::Stalled => USUAL_WINDOW_BYTES,
+        Client::Stalled => NARROW_WINDOW_BYTES,
         Client::Deaf => WIDEST_WINDOW_BYTES,
     };
     let endpoint = Channel::from_shared(format!("http://{address}"))?
