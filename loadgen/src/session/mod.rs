@@ -224,7 +224,7 @@ impl Session {
 
     fn see_open(&mut self, car: CarId, state: &CarState, now: Time) {
         let floor = state.next_floor;
-        let lantern = state.lantern.filter(|_| state.accepts_hall_calls);
+        let lantern = state.lantern.filter(|_| state.takes_hall_calls());
         let evacuate = state.mode == Mode::FireRecall && floor == self.building.car(car).home;
         self.see(car, DoorEvent::Opened { floor, lantern, evacuate }, now);
         self.pass_all(car, now);
