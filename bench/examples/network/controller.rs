@@ -15,7 +15,10 @@ use hoistway_wire::{Credentials, CrlFile, Servers, TlsFiles};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::{etcd, process::Process};
+use crate::{
+    etcd::{self, Etcd},
+    process::Process,
+};
 
 /// The folder that holds `hoistway`. This program is in `examples` within it.
 pub(crate) fn build_dir() -> Result<PathBuf> {
@@ -36,7 +39,7 @@ pub(crate) struct Setup {
 pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) setup: Setup,
-    pub(crate) etcd: Option<Process>,
+    pub(crate) etcd: Option<Etcd>,
     /// The host and port of its API.
     pub(crate) address: String,
     http: String,
@@ -68,7 +71,7 @@ impl Setup {
             command.arg("--tls-key=controller.key");
         }
         let etcd = self.has_etcd.then(|| etcd::start(&folder.path().join("etcd"))).transpose()?;
-        command.args(etcd.as_ref().map(|(_, url)| format!("--etcd={url}")));
+        command.args(etcd.as_ref().map(|etcd| format!("--etcd={}", etcd.address)));
 
         let child = command.stderr(Stdio::piped()).spawn().context("cannot start hoistway")?;
         let mut process = Process(child);
@@ -86,7 +89,7 @@ impl Setup {
         Ok(Controller {
             address: field("address")?.to_owned(),
             http: field("dashboard")?.replace("http://", ""),
-            etcd: etcd.map(|(process, _)| process),
+            etcd,
             setup: self,
             process,
             folder,

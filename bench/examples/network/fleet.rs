@@ -122,7 +122,10 @@ impl Fleet {
         println!("| {} |\n{}|", COLUMNS.join(" | "), "|---".repeat(COLUMNS.len()));
         println!("| {} |", cells.join(" | "));
         if let Some(etcd) = &controller.etcd {
-            println!("\netcd took {etcd_cores:.2} cores and {:.0} MB", etcd.memory_mb("VmHWM")?);
+            println!(
+                "\netcd took {etcd_cores:.2} cores and {:.0} MB",
+                etcd.process.memory_mb("VmHWM")?
+            );
         }
         ensure!(would_have_left + dropped + undelivered == 0, "the fleet did not hold");
         Ok(())
@@ -131,7 +134,8 @@ impl Fleet {
     /// Waits while people come, and gives the cores that the controller, the driver and etcd took.
     fn cores_in_traffic(&self, controller: &Controller) -> Result<[f64; 3]> {
         let used_s = || -> Result<[f64; 3]> {
-            let etcd_s = controller.etcd.as_ref().map_or(Ok(0.0), |etcd| processor_s(etcd.0.id()));
+            let etcd_s =
+                controller.etcd.as_ref().map_or(Ok(0.0), |etcd| processor_s(etcd.process.0.id()));
             Ok([processor_s(controller.process.0.id())?, processor_s(process::id())?, etcd_s?])
         };
         let (started, before_s) = (Instant::now(), used_s()?);

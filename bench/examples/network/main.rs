@@ -6,6 +6,7 @@ mod controller;
 mod day;
 mod etcd;
 mod fleet;
+mod growth;
 mod keypad;
 mod landings;
 mod latency;
@@ -37,6 +38,7 @@ enum Table {
     Fleet,
     Day,
     Watchers,
+    Growth,
 }
 
 fn main() -> Result<()> {
@@ -47,6 +49,7 @@ fn main() -> Result<()> {
         Table::Keypad => runtime.block_on(keypad::print()),
         Table::Fleet => options.fleet.print(&runtime),
         Table::Day => day::print(&runtime),
+        Table::Growth => growth::print(&runtime),
         Table::Watchers => watchers::print(&runtime),
     })
 }

@@ -1,6 +1,11 @@
 //! A process that a benchmark has started, and what Linux says of it.
 
-use std::{fs, process::Child};
+use std::{
+    fs,
+    io::{self, Write},
+    net::{TcpStream, ToSocketAddrs},
+    process::Child,
+};
 
 use anyhow::{Context, Result};
 
@@ -32,4 +37,11 @@ pub(crate) fn processor_s(id: u32) -> Result<f64> {
     let stat = fs::read_to_string(format!("/proc/{id}/stat"))?;
     let ticks = stat.split_whitespace().skip(13).take(2).map(str::parse::<f64>);
     Ok(ticks.sum::<Result<f64, _>>()? / TICKS_PER_S)
+}
+
+/// The text of `/metrics` at this address.
+pub(crate) fn metrics(address: impl ToSocketAddrs) -> Result<String> {
+    let mut stream = TcpStream::connect(address)?;
+    stream.write_all(b"GET /metrics HTTP/1.0\r\nHost: localhost\r\n\r\n")?;
+    Ok(io::read_to_string(stream)?)
 }
