@@ -64,6 +64,11 @@ fn people_press_again_when_a_restored_lamp_goes_out_with_no_car_there() {
     assert_eq!(chaos::check(7136), Ok(()));
 }
 
+#[test]
+fn a_destination_call_that_a_changed_building_turns_into_a_lit_button_keeps_its_age() {
+    assert_eq!(chaos::check_with_damage(182), Ok(()));
+}
+
 fn office_with(cars: &str) -> Arc<Building> {
     let text = BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
     BuildingFile::parse("office", text.as_bytes()).unwrap().building

@@ -117,6 +117,14 @@ impl Calls {
         Placed { id: self.light(call, now, callers, false), already_lit: false }
     }
 
+    /// Lights a dark button for people who have waited since then.
+    pub(super) fn light_since(&mut self, call: HallCall, since: Time) {
+        if !self.is_lit(call) {
+            self.light(call, since, Callers { since, declined: FloorSet::EMPTY }, false);
+            self.lit.sort_by(|a, b| a.lit_at.0.total_cmp(&b.lit_at.0));
+        }
+    }
+
     /// Gives a lit button priority, and says whether it lacked that.
     pub(super) fn prioritise(&mut self, call: HallCall) -> bool {
         let lit = self.lit.iter_mut().find(|lit| lit.call == call);

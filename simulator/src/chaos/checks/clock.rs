@@ -12,8 +12,10 @@ const TOLERANCE_S: f64 = 1e-3;
 
 #[derive(Default)]
 pub(super) struct Clock {
-    /// When each button was pressed, in order.
+    /// When each button was pressed.
     presses: BTreeMap<HallCall, Vec<Time>>,
+    /// When each destination call was keyed in, and the button for its way.
+    keyed: Vec<(HallCall, Time)>,
     /// The ids of this run that are not yet known to be stored.
     recent_ids: Vec<(Moment, CallId)>,
     greatest_stored_id: Option<CallId>,
@@ -22,6 +24,15 @@ pub(super) struct Clock {
 impl Clock {
     pub(super) fn accept(&mut self, call: HallCall, now: Time) {
         self.presses.entry(call).or_default().push(now);
+    }
+
+    pub(super) fn accept_keying(&mut self, call: HallCall, now: Time) {
+        self.keyed.push((call, now));
+    }
+
+    /// A destination call that no longer fits the building may become a lit button, of the same age.
+    pub(super) fn change_building(&mut self) {
+        std::mem::take(&mut self.keyed).into_iter().for_each(|(call, at)| self.accept(call, at));
     }
 
     /// A controller that has not read the store cannot know which ids were used.

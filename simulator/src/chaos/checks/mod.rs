@@ -90,6 +90,7 @@ impl Checks {
         now: Time,
     ) {
         let moment = self.next_moment();
+        self.clock.accept_keying(call.hall_call(), now);
         let verdict = self.promises.accept(ticket, call, placed, moment);
         self.note(verdict, now);
     }
@@ -207,6 +208,12 @@ impl Checks {
         self.leases.harm();
         self.clock.harm();
         self.switches().for_each(|switch| switch.harm(before, now, hits_every_copy));
+    }
+
+    /// A controller has run on another building. Calls that did not fit are gone, and no restriction is.
+    pub(super) fn change_building(&mut self) {
+        self.harm(false);
+        self.clock.change_building();
     }
 
     /// The store has been read, and an alert is up.

@@ -27,8 +27,7 @@ impl World {
         if self.storage.has_read {
             self.checks.check_start(&group, &self.building, has_alert, now);
         }
-        // Calls that do not fit are gone, and no copy of the restrictions is.
-        self.checks.harm(false);
+        self.checks.change_building();
         self.kill_controller(now);
     }
 }

@@ -88,11 +88,11 @@ impl Group {
             is_priority: saved.priority,
         };
         self.building.check_trip(origin, destination)?;
+        let placed_at = self.setup.time_at(saved.placed_at_s, now);
         if let Err(CallError(why)) = self.building.check_destination_call(call) {
-            self.calls.press(call.hall_call(), now);
+            self.calls.light_since(call.hall_call(), placed_at);
             return Err(CallError(format!("{why}; its hall button is lit instead")));
         }
-        let placed_at = self.setup.time_at(saved.placed_at_s, now);
         let mut promise = self.new_promise(saved.receipt, call, &saved.sender, placed_at);
         let car = saved.car.as_ref().and_then(|id| self.building.car_named(id).ok());
         promise.car = self.cars_that_make(call).find(|&it| Some(it) == car);
