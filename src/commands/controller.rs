@@ -34,7 +34,7 @@ pub(crate) struct Controller {
     /// Where to serve gRPC; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7400", value_parser = flags::address)]
     listen: SocketAddr,
-    /// Where to serve the dashboard, /metrics, /healthz and /readyz
+    /// Where to serve the dashboard, /metrics and the probes
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7401", value_parser = flags::address)]
     http: SocketAddr,
 

@@ -1,8 +1,9 @@
 //! The HTTP address: who is let in. `tests/python` looks at the dashboard in a browser.
 
+use rusqlite::Connection;
 use serde_json::json;
 
-use crate::harness::Controller;
+use crate::harness::{Controller, Files, wait_for};
 
 const PRESS: &str = r#"{"group": "office", "floor": "7", "direction": "down"}"#;
 const JSON: &str = "Content-Type: application/json";
@@ -37,7 +38,7 @@ fn another_site_can_neither_press_a_button_nor_read_the_page() {
 #[test]
 fn probes_answer_by_any_name_and_bad_presses_are_refused() {
     let controller = Controller::start("--building office");
-    for probe in ["GET /healthz", "GET /readyz"] {
+    for probe in ["GET /healthz", "GET /healthz/store", "GET /readyz"] {
         assert_eq!(controller.http(probe, &["Host: kubelet"], "").0, 200);
     }
     let press =
@@ -51,4 +52,21 @@ fn probes_answer_by_any_name_and_bad_presses_are_refused() {
     assert_eq!(bodies.map(|body| press(&body)), [400, 400, 404, 400]);
     controller.run("fire-recall on").succeeded();
     assert_eq!(press(PRESS), 409);
+}
+
+#[test]
+fn the_probe_of_the_store_fails_while_the_store_does_and_names_no_cause() {
+    let files = Files::new();
+    files.controller("--building office").stores("call 3 up");
+    let lock = Connection::open(files.store()).unwrap();
+    lock.execute_batch("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE").unwrap();
+
+    let controller = files.controller("--building office");
+    let probe = |path: &str| controller.http(&format!("GET {path}"), &["Host: kubelet"], "");
+    let (status, response) = probe("/healthz/store");
+    assert!(status == 503 && response.ends_with("\r\nthe store has a fault\n"), "{response}");
+    assert_eq!(probe("/healthz").0, 200);
+
+    drop(lock);
+    wait_for("the probe to pass", || (probe("/healthz/store").0 == 200).then_some(()));
 }

@@ -39,6 +39,7 @@ pub(crate) fn router(
         .layer(from_fn_with_state(hosts, guard::guard))
         // Probes come from anywhere, by any name and with no certificate, and learn little.
         .route("/healthz", get(async || "ok\n"))
+        .route("/healthz/store", get(storing))
         .route("/readyz", get(ready))
         .route("/hoistway.v1.{service}/{method}", post(redirect))
         .layer(Extension(credentials))
@@ -48,6 +49,14 @@ pub(crate) fn router(
 
 fn expiries(credentials: Option<Credentials>) -> Vec<Expiry> {
     credentials.iter().flat_map(Credentials::expiries).collect()
+}
+
+/// The cause is left out, since it may name files and hosts.
+async fn storing(State(shared): State<SharedState>) -> Result<&'static str, Refused> {
+    match *shared.store_fault.borrow() {
+        None => Ok("ok\n"),
+        Some(_) => Err(Status::unavailable("the store has a fault").into()),
+    }
 }
 
 /// Ready means active, with a certificate that clients will accept.
