@@ -4,7 +4,7 @@ use clap::Args;
 use hoistway_controller::{
     Config, GroupConfig, HISTORY_ROWS, JournalSettings, ServiceError, Sockets, Upkeep,
 };
-use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE, Security};
+use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -100,23 +100,20 @@ impl Controller {
         let journal =
             self.store.own_folder().map(|data_dir| JournalSettings { data_dir, most_bytes });
         let security = self.listener.security(&self.tls)?;
-        // A browser on the controller's own host needs no certificate.
-        let http_security =
-            if self.http.ip().is_loopback() { Security::Loopback } else { security.clone() };
         // A check leaves the ports to the controller that may be running.
         let [listen, http] = [self.listen, self.http]
             .map(|it| if self.check { SocketAddr::new(it.ip(), 0) } else { it });
-        let grpc = Listener::bind(listen, security).await?;
+        let grpc = Listener::bind(listen, security.clone()).await?;
         let storage = match self.check {
             true => self.store.check(&config).await.map(|()| None)?,
             false => Some(self.store.open(&config, self.history_rows).await?),
         };
-        let http = Listener::bind(http, http_security)
+        let http = Listener::bind(http, security)
             .await
             .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
         let Some(storage) = storage else { return output::print("The settings are accepted.") };
-        let [grpc, http] =
-            [grpc, http].map(|it| it.limiting_certificates(self.requests_per_certificate));
+        let [grpc, http] = [grpc, http.taking_plain_probes()]
+            .map(|it| it.limiting_certificates(self.requests_per_certificate));
         hoistway_controller::run(
             config,
             Sockets { grpc, http, http_hosts: self.http_host },

@@ -1,11 +1,12 @@
 //! Certificates that expire, are renewed and are revoked, while everything runs.
 
-use std::fs;
+use std::{fs, sync::Arc, time::Duration};
 
 use hoistway_proto::v1::{WatchGroupRequest, group_service_client::GroupServiceClient};
 use rcgen::{CertificateParams, Issuer, KeyPair, date_time_ymd};
+use rustls::{pki_types::UnixTime, time_provider::TimeProvider};
 
-use crate::harness::{Certs, Controller, PATIENCE, Process, hoistway, wait_for};
+use crate::harness::{Certs, Controller, PATIENCE, Process, hoistway, http, wait_for};
 
 const REFUSED: &str = "a TLS connection was refused";
 
@@ -34,10 +35,14 @@ impl Site {
     }
 
     fn days_left(&self, whose: &str) -> Option<f64> {
-        let name = format!("hoistway_certificate_left_seconds{{certificate=\"{whose}\"}} ");
-        let metrics = self.controller.metrics();
-        let seconds: f64 = metrics.lines().find_map(|l| l.strip_prefix(&name))?.parse().unwrap();
-        Some((seconds / 86_400.0).round())
+        days_left(&self.controller.metrics(), whose)
+    }
+
+    /// As a viewer reads them whose clock shows that year.
+    fn metrics_in(&self, year: i32) -> String {
+        let mut tls = http::tls(self.certs.path("ca.pem"), Some("viewer"));
+        tls.time_provider = Arc::new(Midyear(year));
+        http::request(self.controller.http, Some(tls), "GET /metrics", &["Host: localhost"], "").1
     }
 
     fn refusal(&self, cause: &str) -> serde_json::Value {
@@ -46,6 +51,22 @@ impl Site {
             lines.find(|line| line["cause"].as_str().unwrap().contains(cause))
         })
     }
+}
+
+#[derive(Debug)]
+struct Midyear(i32);
+
+impl TimeProvider for Midyear {
+    fn current_time(&self) -> Option<UnixTime> {
+        let seconds = date_time_ymd(self.0, 7, 1).unix_timestamp().try_into().ok()?;
+        Some(UnixTime::since_unix_epoch(Duration::from_secs(seconds)))
+    }
+}
+
+fn days_left(metrics: &str, whose: &str) -> Option<f64> {
+    let name = format!("hoistway_certificate_left_seconds{{certificate=\"{whose}\"}} ");
+    let seconds: f64 = metrics.lines().find_map(|l| l.strip_prefix(&name))?.parse().unwrap();
+    Some((seconds / 86_400.0).round())
 }
 
 /// Signs the holder's key again, for loopback and for one year.
@@ -69,7 +90,8 @@ fn a_controller_whose_certificate_is_out_of_date_says_so_until_it_is_renewed() {
         assert!(status == 503 && body.contains(cause), "{body}");
         let warning = site.controller.process.logged("a certificate needs attention");
         assert!(warning["cause"].as_str().unwrap().contains(cause), "{warning}");
-        assert_eq!((site.days_left("own"), site.admits("viewer")), (Some(0.0), false));
+        let left = days_left(&site.metrics_in(year), "own");
+        assert_eq!((left, site.admits("viewer")), (Some(0.0), false));
         site.refusal("this listener's certificate has expired or is not yet valid");
 
         site.certs.run("--renew controller --days 90").succeeded();

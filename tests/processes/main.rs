@@ -24,6 +24,7 @@ mod sizing;
 mod solve;
 mod store;
 mod store_faults;
+mod strangers;
 mod study;
 mod surface;
 mod web;

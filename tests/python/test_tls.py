@@ -22,8 +22,9 @@ def status_of(url, certs, holder, body=None):
         return refusal.code
 
 
-def test_beyond_loopback_the_dashboard_follows_the_roles(site, certs):
-    addresses = ["--listen", "127.0.0.1:0", "--http", "0.0.0.0:0"]
+@pytest.mark.parametrize("host", ["127.0.0.1", "0.0.0.0"])
+def test_the_dashboard_follows_the_roles(site, certs, host):
+    addresses = ["--listen", "127.0.0.1:0", "--http", f"{host}:0"]
     controller = site.start("controller", "--building", "office", *addresses, *flags(certs))
     url = controller.logged("controller listening")["dashboard"].replace("0.0.0.0", "127.0.0.1")
     holders = [None, "office-car-A", "viewer", "office-panel", "operator"]

@@ -76,6 +76,7 @@ pub struct Listener {
     tls: Option<Credentials>,
     refusals: Arc<RefusalLog>,
     requests_per_certificate: u32,
+    takes_plain_probes: bool,
 }
 
 impl Listener {
@@ -97,6 +98,7 @@ impl Listener {
             tls,
             refusals: Arc::default(),
             requests_per_certificate: REQUESTS_PER_CERTIFICATE,
+            takes_plain_probes: false,
         })
     }
 
@@ -110,12 +112,18 @@ impl Listener {
         Self { requests_per_certificate, ..self }
     }
 
+    /// The same, but under TLS it serves a client that speaks none as one with no certificate. So a
+    /// probe needs no TLS, and a browser that is given `http://` is told what is wrong.
+    pub fn taking_plain_probes(self) -> Self {
+        Self { takes_plain_probes: true, ..self }
+    }
+
     /// The address that it is bound to.
     pub fn address(&self) -> SocketAddr {
         self.address
     }
 
-    /// Whether its clients must speak TLS.
+    /// Whether it knows its clients by their certificates.
     pub fn has_tls(&self) -> bool {
         self.tls.is_some()
     }
@@ -159,6 +167,7 @@ impl Listener {
         let server = Arc::new(Server {
             http,
             tls,
+            takes_plain_probes: self.takes_plain_probes,
             refusals,
             allowances,
             router,
@@ -203,6 +212,7 @@ fn listen(address: SocketAddr) -> io::Result<TcpListener> {
 struct Server {
     http: auto::Builder<TokioExecutor>,
     tls: Option<Credentials>,
+    takes_plain_probes: bool,
     refusals: Arc<RefusalLog>,
     allowances: CertificateAllowances,
     router: Router,
@@ -225,6 +235,10 @@ impl Server {
         };
         // Boxed, or every connection's task would be as large as a handshake.
         Box::pin(async {
+            if self.takes_plain_probes && first != [TLS_HANDSHAKE] {
+                let stranger = Peer::new(Rights::Anonymous, "", from, None);
+                return timeout(ANONYMOUS_LIFE, self.converse(socket, stranger)).await?;
+            }
             let greeted = timeout_at(deadline, tls.accept(socket)).await?;
             let (socket, client) =
                 greeted.inspect_err(|error| self.refusals.handshake_failed(from, error))?;

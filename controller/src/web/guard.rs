@@ -14,7 +14,7 @@ use axum::{
     response::Response,
 };
 use hoistway_wire::Peer;
-use tonic::Status;
+use tonic::{Code, Status};
 
 use super::Refused;
 
@@ -45,7 +45,7 @@ pub(super) async fn guard(
     request: Request,
     next: Next,
 ) -> Result<Response, Refused> {
-    peer.admit()?;
+    peer.admit().map_err(with_advice)?;
     check_site(&hosts, &request)?;
     let mut response = next.run(request).await;
     let headers = [
@@ -57,6 +57,17 @@ pub(super) async fn guard(
         .headers_mut()
         .extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
     Ok(response)
+}
+
+/// Whoever reads this is most likely a person at a browser.
+fn with_advice(refusal: Status) -> Status {
+    let advice = "use https://, with a certificate from `hoistway certs --browser`";
+    match refusal.code() {
+        Code::Unauthenticated => {
+            Status::unauthenticated(format!("{}; {advice}", refusal.message()))
+        }
+        _ => refusal,
+    }
 }
 
 fn check_site(hosts: &Hosts, request: &Request) -> Result<(), Status> {

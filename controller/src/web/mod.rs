@@ -30,18 +30,20 @@ pub(crate) fn router(
     api_port: u16,
 ) -> Router {
     let misdirected = format!("this is the dashboard's port; the API is at port {api_port}");
-    let redirect = async || Status::invalid_argument(misdirected).into_http::<Body>();
+    let redirect = async |Extension(peer): Extension<Peer>| {
+        peer.admit().err().unwrap_or(Status::invalid_argument(misdirected)).into_http::<Body>()
+    };
     dashboard::routes()
         .merge(journal::routes())
         .merge(keypads::routes())
         .route("/metrics", get(metrics))
         .layer(DefaultBodyLimit::max(MAX_REQUEST_BYTES))
         .layer(from_fn_with_state(hosts, guard::guard))
+        .route("/hoistway.v1.{service}/{method}", post(redirect))
         // Probes come from anywhere, by any name and with no certificate, and learn little.
         .route("/healthz", get(async || "ok\n"))
         .route("/healthz/store", get(storing))
         .route("/readyz", get(ready))
-        .route("/hoistway.v1.{service}/{method}", post(redirect))
         .layer(Extension(credentials))
         .layer(from_fn_with_state((shared.journal.clone(), Via::Dashboard), refusals::record))
         .with_state(shared)

@@ -1,11 +1,11 @@
 //! Starts controllers and agents on free loopback ports, and waits on conditions.
 
+pub(crate) mod http;
 mod process;
 
 use std::{
     fs,
-    io::{self, Write},
-    net::{SocketAddr, TcpStream},
+    net::SocketAddr,
     thread,
     time::{Duration, Instant},
 };
@@ -147,6 +147,8 @@ pub(crate) struct Controller {
     pub(crate) process: Process,
     pub(crate) address: SocketAddr,
     pub(crate) http: SocketAddr,
+    /// Its `--tls-ca`.
+    ca: Option<String>,
     data: TempDir,
 }
 
@@ -159,8 +161,9 @@ impl Controller {
         let process = Process::start(command.env("XDG_STATE_HOME", data.path()));
         let line = process.logged("controller listening");
         let [address, http] = ["address", "dashboard"]
-            .map(|key| line[key].as_str().unwrap().trim_start_matches("http://").parse().unwrap());
-        Self { process, address, http, data }
+            .map(|key| line[key].as_str().unwrap().rsplit('/').next().unwrap().parse().unwrap());
+        let ca = flags.split_whitespace().skip_while(|&word| word != "--tls-ca").nth(1);
+        Self { process, address, http, ca: ca.map(str::to_owned), data }
     }
 
     /// A channel that trusts the authority of `certs`, and shows the holder's certificate.
@@ -202,8 +205,10 @@ impl Controller {
         Process::start(hoistway(line).env("XDG_STATE_HOME", self.data.path())).finish()
     }
 
+    /// Under TLS, it asks as the viewer.
     pub(crate) fn metrics(&self) -> String {
-        self.http("GET /metrics", &["Host: localhost"], "").1
+        let tls = self.ca.as_ref().map(|ca| http::tls(ca, Some("viewer")));
+        http::request(self.http, tls, "GET /metrics", &["Host: localhost"], "").1
     }
 
     /// The first group's lit buttons, as in `7 down`.
@@ -214,17 +219,9 @@ impl Controller {
         calls.as_array().unwrap().iter().map(name).collect()
     }
 
-    /// Sends one HTTP request, and gives the status code and the whole response.
+    /// Sends one plain HTTP request, and gives the status code and the whole response.
     pub(crate) fn http(&self, line: &str, headers: &[&str], body: &str) -> (u16, String) {
-        let mut stream = TcpStream::connect(self.http).unwrap();
-        let headers = format!(
-            "{}\r\nConnection: close\r\nContent-Length: {}",
-            headers.join("\r\n"),
-            body.len()
-        );
-        stream.write_all(format!("{line} HTTP/1.1\r\n{headers}\r\n\r\n{body}").as_bytes()).unwrap();
-        let response = io::read_to_string(stream).unwrap();
-        (response[9..12].parse().unwrap(), response)
+        http::request(self.http, None, line, headers, body)
     }
 
     /// The first group's status.
