@@ -46,7 +46,7 @@ impl CarAgent {
                 shutdown.cancel();
             });
         }
-        let security = self.listener.security(&self.controller.tls)?;
+        let security = self.listener.security(&self.controller.tls, &flags::state_folder())?;
         let listener = Listener::bind(self.listen, security).await?;
         let credentials = listener.credentials().cloned();
         let config = Config {

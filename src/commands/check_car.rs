@@ -51,7 +51,7 @@ impl CheckCar {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let building = open_building(&self.building, &mut Warnings::default())?.building;
         let car = self.car.map(|id| building.car_named(&id)).transpose()?;
-        let security = self.listener.security(&self.tls)?;
+        let security = self.listener.security(&self.tls, &flags::state_folder())?;
         let listener = Listener::bind(self.listen, security).await?;
         tracing::info!(address = %listener.address(), "waiting for the car");
 

@@ -14,7 +14,11 @@ mod study;
 mod tls;
 mod traffic;
 
-use std::net::{SocketAddr, ToSocketAddrs};
+use std::{
+    env,
+    net::{SocketAddr, ToSocketAddrs},
+    path::PathBuf,
+};
 
 use clap::Args;
 use hoistway_wire::{Credentials, Servers, check_time_scale};
@@ -63,6 +67,13 @@ pub(crate) struct GroupFlag {
     /// The group's name; not needed if the controller has only one
     #[arg(long = "group", value_name = "NAME", default_value = "", hide_default_value = true)]
     pub(crate) name: String,
+}
+
+/// Where a process keeps what must outlast it, unless it is given a folder.
+pub(crate) fn state_folder() -> PathBuf {
+    let given = env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
+    let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
+    state.unwrap_or_default().join("hoistway")
 }
 
 /// Reads `--time-scale`.

@@ -1,9 +1,12 @@
 //! The certificate with which a process calls and listens.
 
-use std::{env, path::PathBuf};
+use std::{
+    env,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
-use hoistway_wire::{Credentials, CrlFile, NeedsTls, Security, Servers, TlsFiles};
+use hoistway_wire::{Credentials, CrlFile, NeedsTls, Security, Servers, TlsError, TlsFiles};
 
 use crate::failure::Failure;
 
@@ -23,15 +26,20 @@ pub(crate) struct TlsFlags {
     /// The private key of that certificate
     #[arg(long, value_name = "FILE", requires = "tls_ca", help_heading = HEADING)]
     tls_key: Option<PathBuf>,
+
+    /// The list of revoked certificates [default: ca.crl beside --tls-ca, once there is one]
+    #[arg(long, value_name = "FILE", requires = "tls_ca", help_heading = HEADING)]
+    tls_crl: Option<PathBuf>,
 }
 
 impl TlsFlags {
     /// For calling.
     pub(crate) fn credentials(&self) -> Result<Option<Credentials>, Failure> {
-        self.files(CrlFile::None).as_ref().map(load).transpose()
+        self.files().as_ref().map(load).transpose()
     }
 
-    fn files(&self, crl: CrlFile) -> Option<TlsFiles> {
+    fn files(&self) -> Option<TlsFiles> {
+        let crl = self.tls_crl.clone().map_or(CrlFile::BesideCa, CrlFile::At);
         let (ca, certificate) = (self.tls_ca.clone()?, self.tls_cert.clone()?);
         Some(TlsFiles { ca, certificate, key: self.tls_key.clone()?, crl })
     }
@@ -41,23 +49,27 @@ impl TlsFlags {
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 pub(crate) struct ListenerFlags {
-    /// The list of revoked certificates [default: ca.crl beside --tls-ca, once there is one]
-    #[arg(long, value_name = "FILE", requires = "tls_ca", help_heading = HEADING)]
-    tls_crl: Option<PathBuf>,
-
     /// Listen beyond loopback without TLS, and obey anyone who connects
     #[arg(long, conflicts_with_all = ["tls_ca", "tls_cert", "tls_key", "tls_crl"], help_heading = HEADING)]
     insecure: bool,
 }
 
 impl ListenerFlags {
-    pub(crate) fn security(&self, tls: &TlsFlags) -> Result<Security, Failure> {
-        let crl = self.tls_crl.clone().map_or(CrlFile::BesideCa, CrlFile::At);
-        let Some(files) = tls.files(crl) else {
+    /// Revocations are remembered in `folder`.
+    pub(crate) fn security(&self, tls: &TlsFlags, folder: &Path) -> Result<Security, Failure> {
+        self.security_by(tls, |files| Credentials::load_remembering(files, folder))
+    }
+
+    fn security_by(
+        &self,
+        tls: &TlsFlags,
+        load: impl FnOnce(&TlsFiles) -> Result<Credentials, TlsError>,
+    ) -> Result<Security, Failure> {
+        let Some(files) = tls.files() else {
             return Ok(if self.insecure { Security::Insecure } else { Security::Loopback });
         };
         warn_of_copies(&files);
-        load(&files).map(Security::Tls)
+        load(&files).map(Security::Tls).map_err(Failure::bad_input)
     }
 }
 

@@ -215,14 +215,16 @@ fn a_file_that_also_holds_a_key_is_not_renewed_and_its_key_is_not_copied() {
 #[test]
 fn an_agent_comes_back_by_itself_when_the_authority_is_replaced() {
     let (site, new) = (Site::start(Certs::new()), Certs::new());
-    let _agent = site.spawn("office-car-A", "car-agent --car A");
-    let log = &site.controller.process;
+    let (car, log) = (site.certs.copy(&["office-car-A"]), &site.controller.process);
+    let flags = format!("--controller {} {}", site.controller.address, car.flags("office-car-A"));
+    let _agent = Process::start(&mut hoistway(&format!("car-agent --car A {flags}")));
     log.logged("car joined");
-    for holder in ["ca", "controller", "office-car-A"] {
-        for name in ["key", "pem"].map(|ending| format!("{holder}.{ending}")) {
-            fs::write(site.certs.path(&name), new.read(&name)).unwrap();
-        }
+    for name in ["ca.pem", "controller.key", "controller.pem"] {
+        site.certs.take(&new, name);
     }
     assert_eq!(log.logged("a connection was closed")["name"], "office-car-A");
+    for name in ["ca.pem", "office-car-A.key", "office-car-A.pem"] {
+        car.take(&new, name);
+    }
     wait_for("the car again", || (log.logs("car joined").len() == 2).then_some(()));
 }

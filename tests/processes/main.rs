@@ -20,6 +20,7 @@ mod reload;
 mod reports;
 mod reservations;
 mod restrictions;
+mod revocations;
 mod sizing;
 mod solve;
 mod store;

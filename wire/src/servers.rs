@@ -2,18 +2,24 @@
 
 use std::{fmt, str::FromStr, time::Duration};
 
-use futures_util::{StreamExt, stream::FuturesUnordered};
+use futures_util::{FutureExt, StreamExt, future::BoxFuture, stream::FuturesUnordered};
+use hyper_util::{client::legacy::connect::HttpConnector, rt::TokioIo};
 use tokio::time::{Instant, timeout};
 use tonic::{
     Code,
     codegen::http::uri::Scheme,
-    transport::{Channel, ClientTlsConfig, Endpoint, Uri},
+    transport::{Channel, Endpoint, Uri},
 };
 use tonic_health::pb::{
     HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
 };
+use tower::{BoxError, Service, ServiceExt, service_fn};
 
-use crate::{Credentials, describe, error::root_cause, tls::CAR_NAME};
+use crate::{
+    Credentials, describe,
+    error::root_cause,
+    tls::{CAR_NAME, TrustedStream},
+};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 /// Where there are several controllers, one that is frozen must not delay a second look at the rest.
@@ -78,15 +84,17 @@ impl Servers {
 
     /// A channel that connects when it is used. Counting up, `turn` goes round all the servers.
     pub fn lazy_channel(&self, turn: usize) -> Result<Channel, Unreachable> {
-        let tls = self.credentials.as_ref().map(Credentials::client);
-        Ok(endpoint(&self.uris[turn % self.uris.len()], tls).map_err(Unreachable)?.connect_lazy())
+        let endpoint = self.endpoint(&self.uris[turn % self.uris.len()]).map_err(Unreachable)?;
+        Ok(match self.credentials.clone() {
+            Some(tls) => endpoint.connect_with_connector_lazy(connector(tls, None)),
+            None => endpoint.connect_lazy(),
+        })
     }
 
     /// A channel to a simulated car's passenger service, with the same certificate.
     pub async fn connect_to_car(&self, url: &str) -> Result<Channel, Unreachable> {
         let uri = parse(url).map_err(|error| Unreachable(error.to_string()))?;
-        let tls = self.credentials.as_ref().map(|tls| tls.client().domain_name(CAR_NAME));
-        open(&uri, tls)
+        self.open(&uri, Some(CAR_NAME))
             .await
             .map_err(|failure| Unreachable(format!("nothing answers at {failure}")))
     }
@@ -111,7 +119,7 @@ impl Servers {
 
     /// A frozen controller still accepts connections, so only an answer counts.
     async fn reach(&self, uri: &Uri) -> Result<Channel, String> {
-        let channel = open(uri, self.credentials.as_ref().map(Credentials::client)).await;
+        let channel = self.open(uri, None).await;
         let channel = channel.map_err(|failure| failure.replace(NOT_TLS.0, NOT_TLS.1))?;
         let mut health = HealthClient::new(channel.clone());
         let cause = match health.check(HealthCheckRequest::default()).await {
@@ -125,6 +133,31 @@ impl Servers {
             _ => return Ok(channel),
         };
         Err(format!("{} ({cause})", show(uri)))
+    }
+
+    /// Under TLS the server's certificate must be for `name`, or else for the address's host.
+    async fn open(&self, uri: &Uri, name: Option<&'static str>) -> Result<Channel, String> {
+        let endpoint = self.endpoint(uri)?;
+        let opened = match self.credentials.clone() {
+            Some(tls) => endpoint.connect_with_connector(connector(tls, name)).await,
+            None => endpoint.connect().await,
+        };
+        opened.map_err(|error| failure(uri, &error))
+    }
+
+    /// Its own scheme is always `http`, or tonic would add its TLS to ours.
+    fn endpoint(&self, uri: &Uri) -> Result<Endpoint, String> {
+        let with = |scheme| {
+            let mut parts = uri.clone().into_parts();
+            parts.scheme = Some(scheme);
+            Uri::from_parts(parts).map_err(|error| failure(uri, &error))
+        };
+        Ok(Endpoint::from(with(Scheme::HTTP)?)
+            .origin(with(if self.credentials.is_some() { Scheme::HTTPS } else { Scheme::HTTP })?)
+            .connect_timeout(CONNECT_TIMEOUT)
+            .timeout(REPLY_TIMEOUT)
+            .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
+            .keep_alive_timeout(KEEPALIVE_TIMEOUT))
     }
 
     /// For a client that reconnects for as long as it runs.
@@ -210,20 +243,24 @@ impl Backoff {
     }
 }
 
-async fn open(uri: &Uri, tls: Option<ClientTlsConfig>) -> Result<Channel, String> {
-    endpoint(uri, tls)?.connect().await.map_err(|error| failure(uri, &error))
-}
+type Connecting = BoxFuture<'static, Result<TokioIo<TrustedStream>, BoxError>>;
 
-fn endpoint(uri: &Uri, tls: Option<ClientTlsConfig>) -> Result<Endpoint, String> {
-    let mut parts = uri.clone().into_parts();
-    parts.scheme = Some(if tls.is_some() { Scheme::HTTPS } else { Scheme::HTTP });
-    let endpoint = Endpoint::from(Uri::from_parts(parts).map_err(|error| failure(uri, &error))?)
-        .connect_timeout(CONNECT_TIMEOUT)
-        .timeout(REPLY_TIMEOUT)
-        .http2_keep_alive_interval(KEEPALIVE_INTERVAL)
-        .keep_alive_timeout(KEEPALIVE_TIMEOUT);
-    let Some(tls) = tls else { return Ok(endpoint) };
-    endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| failure(uri, &error))
+/// tonic's own TLS cannot leave a server that is revoked while it is connected.
+fn connector(
+    credentials: Credentials,
+    name: Option<&'static str>,
+) -> impl Service<Uri, Response = TokioIo<TrustedStream>, Error = BoxError, Future = Connecting> {
+    let mut tcp = HttpConnector::new();
+    tcp.set_nodelay(true);
+    service_fn(move |uri: Uri| {
+        let (credentials, tcp) = (credentials.clone(), tcp.clone());
+        let connect = async move {
+            let socket = tcp.oneshot(uri.clone()).await?.into_inner();
+            let host = name.or(uri.host()).unwrap_or_default();
+            Ok(TokioIo::new(credentials.call(socket, host).await?))
+        };
+        connect.boxed()
+    })
 }
 
 fn failure(uri: &Uri, error: &(dyn std::error::Error + 'static)) -> String {

@@ -67,6 +67,9 @@ async fn ready(
     Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<&'static str, Refused> {
     shared.groups()?;
+    if credentials.as_ref().is_some_and(Credentials::is_revoked) {
+        return Err(Status::unavailable("this process's certificate is revoked").into());
+    }
     let own = expiries(credentials).into_iter().find(|expiry| expiry.whose == Whose::Own);
     own.and_then(|own| own.fault())
         .map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))

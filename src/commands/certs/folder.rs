@@ -5,6 +5,7 @@
 //! | `ca.pem`, `ca.key` | The authority |
 //! | `ca.issued` | Every certificate that it has made or renewed, so that each can be revoked |
 //! | `ca.crl` | The revoked ones |
+//! | `ca.revoked` | A copy of that, so that the next list is whole even if `ca.crl` is lost |
 //! | `NAME.pem`, `NAME.key` | The latest certificate of that name, and its key |
 
 use std::{
@@ -25,6 +26,8 @@ pub(super) const AUTHORITY: &str = "ca";
 /// A service runs as a user of its own, and must be able to read these whatever our umask is.
 const PUBLIC: u32 = 0o644;
 const PRIVATE: u32 = 0o600;
+/// The endings of the two files that hold the revocation list.
+const LISTS: [&str; 2] = ["revoked", "crl"];
 
 /// What was done, and to what.
 pub(super) type Row = [String; 2];
@@ -57,6 +60,8 @@ impl Folder {
         let folder = Self { path: path.to_owned(), authority, _lock };
         // The first release kept no record. If none can be written, no list can be either.
         let _ = folder.record_the_rest();
+        // Whatever needs the list reports its faults.
+        let _ = folder.mend_the_list();
         Ok(folder)
     }
 
@@ -142,15 +147,14 @@ impl Folder {
             }
             if all.iter().any(Certificate::is_for_a_controller) {
                 tracing::warn!(
-                    "clients do not read the list, so they still trust {name} as a server; \
-                     if its key has leaked, make a new authority"
+                    "cars that read the list will leave {name}; give that controller a new \
+                     certificate before you hand the list out"
                 );
             }
             all.iter().for_each(|certificate| revocations.add(certificate));
             rows.push(["revoked".to_owned(), name.clone()]);
         }
-        let list = self.authority.sign_revocations(&revocations).map_err(Failure::bad_input)?;
-        replace(&self.file("crl"), &list)?;
+        self.write_list(&revocations)?;
         rows.push(["wrote".to_owned(), self.file("crl").display().to_string()]);
         Ok(rows)
     }
@@ -211,8 +215,23 @@ impl Folder {
     }
 
     fn revocations(&self) -> Result<Revocations, Failure> {
-        Revocations::read(&self.file("crl"), self.authority.certificate())
-            .map_err(Failure::bad_input)
+        self.revocations_in(&LISTS)
+    }
+
+    fn revocations_in(&self, endings: &[&str]) -> Result<Revocations, Failure> {
+        let files: Vec<_> = endings.iter().map(|ending| self.file(ending)).collect();
+        Revocations::read(&files, self.authority.certificate()).map_err(Failure::bad_input)
+    }
+
+    fn write_list(&self, revocations: &Revocations) -> Result<(), Failure> {
+        let list = self.authority.sign_revocations(revocations).map_err(Failure::bad_input)?;
+        LISTS.iter().try_for_each(|ending| replace(&self.file(ending), &list))
+    }
+
+    /// Writes the list and its copy again, if either lacks what the other holds.
+    fn mend_the_list(&self) -> Result<(), Failure> {
+        let [copy, list] = LISTS.map(|ending| self.revocations_in(&[ending]));
+        if copy? == list? { Ok(()) } else { self.write_list(&self.revocations()?) }
     }
 
     fn refusal(&self, name: &str, cause: &str) -> Failure {

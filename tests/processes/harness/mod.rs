@@ -111,6 +111,21 @@ impl Certs {
         run(&format!("certs --out {} {flags}", self.path("")))
     }
 
+    /// What one host is given: the authority's certificate, and the pairs of these holders.
+    pub(crate) fn copy(&self, holders: &[&str]) -> Self {
+        let copy = Self(Files::new());
+        copy.take(self, "ca.pem");
+        for holder in holders {
+            ["key", "pem"].iter().for_each(|ending| copy.take(self, &format!("{holder}.{ending}")));
+        }
+        copy
+    }
+
+    /// Copies a file from another folder.
+    pub(crate) fn take(&self, from: &Self, name: &str) {
+        self.0.write(name, &from.read(name));
+    }
+
     pub(crate) fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }

@@ -46,8 +46,7 @@ impl Certificate {
 
     /// In PEM form.
     pub fn to_pem(&self) -> String {
-        let config = pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF);
-        pem::encode_config(&pem::Pem::new("CERTIFICATE", &*self.der), config)
+        to_pem("CERTIFICATE", &self.der)
     }
 
     pub(super) fn all_in(file: &TlsFile) -> Result<Vec<Self>, TlsError> {
@@ -100,6 +99,11 @@ impl Certificate {
     pub(super) fn parsed(&self) -> Option<X509Certificate<'_>> {
         parse_x509_certificate(&self.der).ok().map(|(_, parsed)| parsed)
     }
+}
+
+pub(super) fn to_pem(label: &str, der: &[u8]) -> String {
+    let config = pem::EncodeConfig::new().set_line_ending(pem::LineEnding::LF);
+    pem::encode_config(&pem::Pem::new(label, der), config)
 }
 
 fn host(name: &GeneralName<'_>) -> Option<String> {

@@ -2,30 +2,26 @@
 
 use std::{
     collections::BTreeMap,
-    fmt, io,
+    fmt, future, io,
     path::Path,
-    sync::{Arc, Mutex, MutexGuard, PoisonError, Weak},
-    thread,
-    time::{Duration, Instant},
+    sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
-use rustls::pki_types::{CertificateDer, UnixTime};
+use rustls::pki_types::UnixTime;
 use time::OffsetDateTime;
 use tokio::{net::TcpStream, sync::watch};
 use tokio_rustls::{TlsAcceptor, server::TlsStream};
-use tonic::transport::ClientTlsConfig;
 
 use super::{
-    Certificate, CertificateId, Expiry, Revocations, TlsError, TlsFiles, Whose,
-    expiry::Reminders,
+    Certificate, CertificateId, Expiry, TlsError, TlsFiles, Whose,
     file::TlsFile,
-    loaded::{Loaded, Trust},
-    reload::Reading,
+    follower::Follower,
+    lists::Lists,
+    loaded::{Loaded, Shown, Trust},
+    memory::Memory,
+    reload::{Reading, crl_beside},
 };
 use crate::Rights;
-
-/// How often the files are read.
-const LOOK_EVERY: Duration = Duration::from_secs(1);
 
 /// A certificate, its key, the authority that peers must be signed by, and its revocations.
 #[derive(Clone)]
@@ -50,8 +46,7 @@ struct Clients {
 pub(crate) struct Client {
     pub(crate) rights: Rights,
     pub(crate) certificate: Option<CertificateId>,
-    chain: Vec<CertificateDer<'static>>,
-    connected_at: UnixTime,
+    shown: Shown,
     expiry: Option<Expiry>,
     credentials: Credentials,
     changes: watch::Receiver<Arc<Loaded>>,
@@ -60,20 +55,31 @@ pub(crate) struct Client {
 impl Credentials {
     /// Reads the files, and goes on reading them in a thread for as long as the result is kept.
     pub fn load(files: &TlsFiles) -> Result<Self, TlsError> {
-        let reading = Reading::of(files);
-        let credentials = Self::new(reading.load()?);
-        let mut reminders = Reminders::default();
-        credentials.remind(&mut reminders);
-        let shared = Arc::downgrade(&credentials.0);
-        (thread::Builder::new().spawn(move || follow(&shared, reading, reminders)))
-            .map_err(|error| TlsError(format!("cannot watch the certificates: {error}")))?;
-        Ok(credentials)
+        Self::follow(files, None)
     }
 
-    /// The authority alone, which is enough for a health probe.
+    /// The same for a listener, which keeps a copy of the revocations in `folder`. So they hold
+    /// after a restart, even if the list is gone or an older one is in its place.
+    pub fn load_remembering(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
+        Self::follow(files, Some(Memory::in_folder(folder)))
+    }
+
+    /// Refuses what [`Self::load_remembering`] would, and writes nothing.
+    pub fn check(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
+        Reading::of(files).load(Some(&Memory::in_folder(folder))).map(Self::new)
+    }
+
+    /// The authority and the list beside it, which is enough for a health probe.
     pub fn anonymous(ca: &Path) -> Result<Self, TlsError> {
         let trust = Trust::in_file(&TlsFile::read(ca))?;
-        Loaded::new(trust, None, Revocations::default()).map(Self::new)
+        let lists = Lists::in_file_if_any(&TlsFile::read(&crl_beside(ca)), &trust.authorities)?;
+        Loaded::new(trust, None, lists).map(Self::new)
+    }
+
+    fn follow(files: &TlsFiles, memory: Option<Memory>) -> Result<Self, TlsError> {
+        let reading = Reading::of(files);
+        let credentials = Self::new(reading.load(memory.as_ref())?);
+        Follower::start(&credentials, reading, memory).map(|()| credentials)
     }
 
     fn new(loaded: Loaded) -> Self {
@@ -95,12 +101,13 @@ impl Credentials {
             .collect()
     }
 
-    pub(crate) fn can_listen(&self) -> bool {
-        self.loaded().server.is_some()
+    /// Whether its own certificate is revoked.
+    pub fn is_revoked(&self) -> bool {
+        self.loaded().revokes_itself()
     }
 
-    pub(crate) fn client(&self) -> ClientTlsConfig {
-        self.loaded().client()
+    pub(crate) fn can_listen(&self) -> bool {
+        self.loaded().server.is_some()
     }
 
     /// Shakes hands with whoever has connected.
@@ -108,7 +115,7 @@ impl Credentials {
         &self,
         socket: TcpStream,
     ) -> io::Result<(TlsStream<TcpStream>, Client)> {
-        let mut changes = self.0.loaded.subscribe();
+        let mut changes = self.changes();
         let server = changes.borrow_and_update().server.clone();
         let server = server.ok_or_else(|| io::Error::other("the listener has no certificate"))?;
         let socket = TlsAcceptor::from(server).accept(socket).await?;
@@ -120,14 +127,12 @@ impl Credentials {
         if let Some(expiry) = &expiry {
             *self.clients().connected.entry(expiry.clone()).or_default() += 1;
         }
-        let (connected_at, credentials) = (UnixTime::now(), self.clone());
-        Ok((
-            socket,
-            Client { rights, certificate, chain, connected_at, expiry, credentials, changes },
-        ))
+        let (shown, credentials) =
+            (Shown { chain, at: UnixTime::now(), server: None }, self.clone());
+        Ok((socket, Client { rights, certificate, shown, expiry, credentials, changes }))
     }
 
-    fn loaded(&self) -> Arc<Loaded> {
+    pub(super) fn loaded(&self) -> Arc<Loaded> {
         self.0.loaded.borrow().clone()
     }
 
@@ -135,43 +140,42 @@ impl Credentials {
         self.0.clients.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn take_up(&self, reading: &Reading) {
-        let mut faults = Vec::new();
-        match reading.update(&self.loaded(), &mut faults) {
-            Ok(loaded) => drop(self.0.loaded.send_replace(Arc::new(loaded))),
-            Err(fault) => faults.push(fault),
-        }
-        for cause in &faults {
-            tracing::warn!(%cause, "a TLS file cannot be used, so its last good contents stay in use");
-        }
-        if faults.is_empty() {
-            let revoked = self.loaded().revocations.revoked.len();
-            tracing::info!(revoked, "the TLS files have changed, and are now in use");
-        }
+    pub(super) fn changes(&self) -> watch::Receiver<Arc<Loaded>> {
+        self.0.loaded.subscribe()
     }
 
-    fn remind(&self, reminders: &mut Reminders) {
-        let (mut expiries, now) = (self.expiries(), OffsetDateTime::now_utc());
-        expiries.extend(self.clients().left.take());
+    pub(super) fn replace(&self, loaded: Loaded) {
+        self.0.loaded.send_replace(Arc::new(loaded));
+    }
+
+    /// Gives them back for as long as someone else keeps them.
+    pub(super) fn weak(&self) -> impl Fn() -> Option<Self> + use<> {
+        let shared = Arc::downgrade(&self.0);
+        move || shared.upgrade().map(Self)
+    }
+
+    /// Those that may be worth a reminder. A client that has left is given only once.
+    pub(super) fn expiries_to_review(&self, now: OffsetDateTime) -> Vec<Expiry> {
+        let (mut expiries, mut clients) = (self.expiries(), self.clients());
+        expiries.extend(clients.left.take());
+        expiries.extend(clients.connected.keys().take_while(|it| it.ends_soon(now)).cloned());
         expiries
-            .extend(self.clients().connected.keys().take_while(|it| it.ends_soon(now)).cloned());
-        for warning in reminders.due(&expiries, now, Instant::now()) {
-            tracing::warn!(cause = warning, "a certificate needs attention");
-        }
     }
 }
 
-fn follow(shared: &Weak<Shared>, mut last: Reading, mut reminders: Reminders) {
-    loop {
-        thread::sleep(LOOK_EVERY);
-        let Some(credentials) = shared.upgrade().map(Credentials) else { return };
-        let reading = last.again();
-        if reading != last {
-            credentials.take_up(&reading);
-            last = reading;
+/// Waits until a peer's certificate is revoked or its authority is dropped, and says which.
+pub(super) async fn distrusted(
+    changes: &mut watch::Receiver<Arc<Loaded>>,
+    peer: &Shown,
+) -> &'static str {
+    while changes.changed().await.is_ok() {
+        let loaded = changes.borrow_and_update().clone();
+        if let Some(cause) = loaded.distrust(peer) {
+            return cause;
         }
-        credentials.remind(&mut reminders);
     }
+    // The credentials are gone, so nothing can change any more.
+    future::pending().await
 }
 
 impl Client {
@@ -180,21 +184,9 @@ impl Client {
         self.expiry.as_ref().map_or("", |expiry| &expiry.name)
     }
 
-    /// Waits until its certificate is revoked or its authority is dropped, and says which.
-    ///
-    /// A certificate that only runs out keeps its connection: a car that works goes on working.
+    /// Waits until it must be left, and says why.
     pub(crate) async fn distrusted(&mut self) -> &'static str {
-        // The sender lives as long as `self.credentials`.
-        while self.changes.changed().await.is_ok() {
-            let loaded = self.changes.borrow_and_update().clone();
-            if loaded.rights(&self.chain) == Rights::Revoked {
-                return "its certificate is revoked";
-            }
-            if !loaded.trust.vouches_for(&self.chain, self.connected_at) {
-                break;
-            }
-        }
-        "its authority is no longer trusted"
+        distrusted(&mut self.changes, &self.shown).await
     }
 }
 

@@ -1,11 +1,15 @@
 //! Mutual TLS: one identity and one authority, for listening and for calling.
 
 mod authority;
+mod calling;
 mod certificate;
 mod credentials;
 mod expiry;
 mod file;
+mod follower;
+mod lists;
 mod loaded;
+mod memory;
 mod refusals;
 mod reload;
 mod revocations;
@@ -21,6 +25,7 @@ pub use self::{
     revocations::Revocations,
 };
 pub(crate) use self::{
+    calling::TrustedStream,
     certificate::CertificateId,
     credentials::Client,
     refusals::{RefusalLog, TlsRefusal},

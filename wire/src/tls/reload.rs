@@ -1,12 +1,13 @@
 //! Reads a process's TLS files, and reads them again when they change.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::{
-    Revocations, TlsError,
+    Certificate, TlsError,
     file::TlsFile,
+    lists::{FOREIGN, Lists},
     loaded::{Identity, Loaded, Trust},
-    revocations::{FOREIGN, Lists},
+    memory::Memory,
 };
 
 /// Where a process's credentials are.
@@ -18,19 +19,23 @@ pub struct TlsFiles {
     pub certificate: PathBuf,
     /// The private key of that.
     pub key: PathBuf,
-    /// The clients that it must refuse.
+    /// The peers that it must refuse.
     pub crl: CrlFile,
 }
 
 /// Where a process finds its revocation list.
 #[derive(Clone, Debug)]
 pub enum CrlFile {
-    /// It does not listen, so it has no clients to refuse.
+    /// It reads none.
     None,
     /// In `ca.crl` beside the authority's file, as soon as there is such a file.
     BesideCa,
     /// Here, and the file must exist.
     At(PathBuf),
+}
+
+pub(super) fn crl_beside(ca: &Path) -> PathBuf {
+    ca.with_file_name("ca.crl")
 }
 
 /// The files as they were at one time.
@@ -47,7 +52,7 @@ impl Reading {
     pub(super) fn of(files: &TlsFiles) -> Self {
         let crl = match &files.crl {
             CrlFile::None => None,
-            CrlFile::BesideCa => Some(files.ca.with_file_name("ca.crl")),
+            CrlFile::BesideCa => Some(crl_beside(&files.ca)),
             CrlFile::At(path) => Some(path.clone()),
         };
         Self {
@@ -69,16 +74,16 @@ impl Reading {
         }
     }
 
-    /// At start, every file must be good.
-    pub(super) fn load(&self) -> Result<Loaded, TlsError> {
+    /// At start, every file must be good. A listener adds the revocations that it remembers.
+    pub(super) fn load(&self, memory: Option<&Memory>) -> Result<Loaded, TlsError> {
         let trust = Trust::in_file(&self.ca)?;
-        let identity = Identity::in_files(&self.certificate, &self.key)?;
-        let revocations = self.revocations(&trust, &Revocations::default())?;
-        if let Some(crl) = &self.crl {
-            let (file, revoked) = (crl.path.display(), revocations.revoked.len());
-            tracing::info!(%file, revoked, "watching for revocations");
+        let identity = Some(Identity::in_files(&self.certificate, &self.key)?);
+        let signers = trust.signers(identity.as_ref());
+        let mut lists = self.lists(&signers)?;
+        if let Some(memory) = memory {
+            lists = self.remembered(memory, &signers)?.with(&lists);
         }
-        Loaded::new(trust, Some(identity), revocations)
+        Loaded::new(trust, identity, lists)
     }
 
     /// Later, a bad file leaves its part as it was, and its fault is added to `faults`.
@@ -93,30 +98,57 @@ impl Reading {
         let trust = trust.unwrap_or_else(|()| old.trust.clone());
         let identity = Identity::in_files(&self.certificate, &self.key);
         let identity = identity.map_err(|fault| faults.push(fault)).ok();
-        let revocations = self.revocations(&trust, &old.revocations);
-        let revocations = revocations.map_err(|fault| faults.push(fault));
-        Loaded::new(
-            trust,
-            identity.or_else(|| old.identity.clone()),
-            revocations.unwrap_or_else(|()| old.revocations.clone()),
-        )
+        let identity = identity.or_else(|| old.identity.clone());
+        let signers = trust.signers(identity.as_ref());
+        let lists = self.lists(&signers).map_err(|fault| faults.push(fault)).unwrap_or_default();
+        Loaded::new(trust, identity, old.lists.with(&lists))
     }
 
-    /// Adds to `old`. So a list of one authority does not undo the revocations of another.
-    fn revocations(&self, trust: &Trust, old: &Revocations) -> Result<Revocations, TlsError> {
-        let may_be_missing = !self.needs_crl && old.revoked.is_empty();
-        let Some(crl) = self.crl.as_ref().filter(|crl| !(may_be_missing && crl.is_missing()))
-        else {
-            return Ok(Revocations::default());
-        };
-        let Lists { mut revocations, ours, foreign } = Lists::in_file(crl, &trust.authorities)?;
-        if self.needs_crl && ours == 0 {
+    pub(super) fn announce(&self, loaded: &Loaded) {
+        if let Some(crl) = &self.crl {
+            let (file, revoked) = (crl.path.display(), loaded.lists.count());
+            tracing::info!(%file, revoked, "watching for revocations");
+        }
+    }
+
+    /// What is amiss with the list, though no reason to refuse it.
+    pub(super) fn doubt(&self, loaded: &Loaded) -> Option<TlsError> {
+        let (crl, signers) = (self.crl.as_ref()?, loaded.signers());
+        if crl.is_missing() {
+            let had_one = loaded.lists.iter().any(|list| !list.is_foreign_to(&signers));
+            return had_one.then(|| crl.fault("it is gone; what it revoked stays revoked"));
+        }
+        let lists = Lists::in_file(crl, &signers).ok()?;
+        let unknown = lists.iter().find(|list| !signers.iter().any(|it| list.is_signed_by(it)))?;
+        Some(crl.fault(match unknown.is_foreign_to(&signers) {
+            true => FOREIGN,
+            false => "a list in it holds only for peers whose chain has the issuer of that list",
+        }))
+    }
+
+    fn lists(&self, signers: &[Certificate]) -> Result<Lists, TlsError> {
+        let Some(crl) = self.present_crl() else { return Ok(Lists::default()) };
+        let lists = Lists::in_file(crl, signers)?;
+        if self.needs_crl && lists.iter().all(|list| list.is_foreign_to(signers)) {
             return Err(crl.fault(FOREIGN));
         }
-        if foreign > 0 {
-            tracing::warn!(cause = %crl.fault(FOREIGN), "a revocation list is ignored");
+        Ok(lists)
+    }
+
+    fn present_crl(&self) -> Option<&TlsFile> {
+        self.crl.as_ref().filter(|crl| self.needs_crl || !crl.is_missing())
+    }
+
+    /// A failing disk stops a start only if someone is known to be revoked, and nothing says who.
+    fn remembered(&self, memory: &Memory, signers: &[Certificate]) -> Result<Lists, TlsError> {
+        match memory.recall(signers) {
+            Err(fault) if memory.exists() && self.present_crl().is_none() => {
+                Err(TlsError(format!(
+                    "{fault}. It says who is revoked, so put ca.crl back beside {}",
+                    self.ca.path.display()
+                )))
+            }
+            recalled => Ok(recalled.unwrap_or_default()),
         }
-        revocations.revoked.extend(old.revoked.clone());
-        Ok(revocations)
     }
 }

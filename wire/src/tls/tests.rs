@@ -2,7 +2,7 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use super::{loaded::Loaded, reload::Reading, *};
+use super::{loaded::Loaded, memory::Memory, reload::Reading, *};
 use crate::Rights;
 
 /// An authority, with the files of a listener.
@@ -53,7 +53,7 @@ impl Site {
     }
 
     fn load(&self) -> Result<Loaded, TlsError> {
-        self.reading(CrlFile::BesideCa).load()
+        self.reading(CrlFile::BesideCa).load(None)
     }
 
     /// What the files now make of `old`, and how many of them are at fault.
@@ -94,11 +94,12 @@ fn a_list_is_read_in_der_form_and_as_windows_saves_it() {
 #[test]
 fn a_list_that_is_asked_for_by_name_must_be_there_and_be_ours() {
     let (site, other) = (Site::new(), Site::new());
-    let named = || site.reading(CrlFile::At(site.folder.path().join("ca.crl"))).load();
+    let named = || site.reading(CrlFile::At(site.folder.path().join("ca.crl"))).load(None);
     assert!(named().err().unwrap().to_string().contains("ca.crl: No such file"));
-    site.write("ca.crl", other.crl_of(&other.viewer("lost")));
+    let ours = site.viewer("ours");
+    site.write("ca.crl", other.crl_of(&ours));
     assert!(named().err().unwrap().to_string().contains("signed by another authority"));
-    assert_eq!(site.load().unwrap().revocations, Revocations::default());
+    assert!(!is_revoked(&site.load().unwrap(), &ours));
 }
 
 #[test]
@@ -128,8 +129,9 @@ fn a_list_that_is_damaged_or_deleted_later_undoes_no_revocation() {
     let (damaged, faults) = site.update(&first);
     assert_eq!((is_revoked(&damaged, &lost), faults), (true, 1));
     fs::remove_file(site.folder.path().join("ca.crl")).unwrap();
-    let (deleted, faults) = site.update(&damaged);
-    assert_eq!((is_revoked(&deleted, &lost), faults), (true, 1));
+    let (deleted, _) = site.update(&damaged);
+    let doubt = site.reading(CrlFile::BesideCa).doubt(&deleted).unwrap();
+    assert!(is_revoked(&deleted, &lost) && doubt.to_string().contains("ca.crl: it is gone"));
 }
 
 #[test]
@@ -180,4 +182,21 @@ fn a_renewal_changes_only_the_dates_and_the_serial_number() {
         let kept = |each: Certificate| (each.name, each.hosts, each.uris, each.public_key);
         assert_eq!(kept(new), kept(old));
     }
+}
+
+#[test]
+fn the_memory_holds_every_revocation_in_the_fewest_lists() {
+    let site = Site::new();
+    let (memory, signers) = (Memory::in_folder(site.folder.path()), [site.certificate("ca")]);
+    let viewers = ["a", "b", "c"].map(|name| site.viewer(name));
+    let keep = |revoked: &[usize]| {
+        let mut revocations = Revocations::default();
+        revoked.iter().for_each(|&index| revocations.add(&viewers[index]));
+        site.write("ca.crl", site.authority.sign_revocations(&revocations).unwrap());
+        memory.keep(&site.load().unwrap().lists, &signers).unwrap();
+        let lists = memory.recall(&signers).unwrap();
+        (lists.iter().count(), lists.count())
+    };
+    let history: [&[usize]; 6] = [&[0], &[0, 1], &[0, 1], &[0], &[2], &[0, 1, 2]];
+    assert_eq!(history.map(keep), [(1, 1), (1, 2), (1, 2), (1, 2), (2, 3), (1, 3)]);
 }
