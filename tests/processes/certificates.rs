@@ -1,12 +1,12 @@
 //! Certificates that expire, are renewed and are revoked, while everything runs.
 
-use std::{fs, sync::Arc, time::Duration};
+use std::{collections::BTreeSet, fs, os::unix::fs::PermissionsExt, sync::Arc, time::Duration};
 
 use hoistway_proto::v1::{WatchGroupRequest, group_service_client::GroupServiceClient};
 use rcgen::{CertificateParams, Issuer, KeyPair, date_time_ymd};
 use rustls::{pki_types::UnixTime, time_provider::TimeProvider};
 
-use crate::harness::{Certs, Controller, PATIENCE, Process, hoistway, http, wait_for};
+use crate::harness::{Certs, Controller, Files, PATIENCE, Process, hoistway, http, wait_for};
 
 const REFUSED: &str = "a TLS connection was refused";
 
@@ -227,4 +227,45 @@ fn an_agent_comes_back_by_itself_when_the_authority_is_replaced() {
         car.take(&new, name);
     }
     wait_for("the car again", || (log.logs("car joined").len() == 2).then_some(()));
+}
+
+#[test]
+fn a_holder_is_handed_only_what_it_needs() {
+    let (certs, hosts) = (Certs::new(), Files::new());
+    let (car, nobody) = (hosts.path("office-car-A"), hosts.path("nobody"));
+    let handed = || {
+        let files = fs::read_dir(&car).unwrap().map(Result::unwrap).map(|file| {
+            let mode = file.metadata().unwrap().permissions().mode() & 0o777;
+            let name = file.file_name().into_string().unwrap();
+            assert_eq!(fs::read_to_string(file.path()).unwrap(), certs.read(&name));
+            format!("{name} {mode:o}")
+        });
+        Vec::from_iter(BTreeSet::from_iter(files))
+    };
+    certs.run(&format!("--hand-out {car}")).succeeded();
+    assert_eq!(handed(), ["ca.pem 644", "office-car-A.key 600", "office-car-A.pem 644"]);
+
+    let revoked = certs.run(&format!("--revoke panel --hand-out {nobody} {car}"));
+    assert!(revoked.code == Some(2) && revoked.stderr.contains("nobody.pem"), "{revoked:?}");
+    assert_eq!(handed()[0], "ca.crl 644");
+    certs.run(&format!("--hand-out {}", hosts.path("ca"))).refused("the authority itself");
+}
+
+#[test]
+fn a_file_for_a_browser_is_private_and_is_made_only_of_a_good_pair() {
+    let certs = Certs::new();
+    assert!(certs.run("--browser operator").succeeded().contains("password"));
+    let mode = fs::metadata(certs.path("operator.p12")).unwrap().permissions().mode();
+    assert_eq!(mode & 0o777, 0o600);
+
+    certs.run("--revoke panel").succeeded();
+    fs::write(certs.path("viewer.key"), certs.read("operator.key")).unwrap();
+    for (name, cause) in [
+        ("panel", "panel.pem is revoked"),
+        ("viewer", "viewer.key: not a key for"),
+        ("nobody", "nobody.pem: No such file"),
+        ("ca", "the authority itself"),
+    ] {
+        certs.run(&format!("--browser {name}")).refused(cause);
+    }
 }

@@ -1,13 +1,16 @@
 """TLS as other programs meet it: Python's own on the HTTP address, gRPC's, and etcd's."""
 
 import json
+import os
 import ssl
+import subprocess
 import urllib.error
 import urllib.request
 
 import pytest
 from conftest import CAR, PANEL, PATIENCE_S, flags, hoistway, wait_for
 from etcd import Etcd
+from playwright.sync_api import expect
 
 
 def status_of(url, certs, holder, body=None):
@@ -37,6 +40,35 @@ def test_the_dashboard_follows_the_roles(site, certs, host):
     ]:
         body = body and {"group": "office", **body}
         assert [status_of(f"{url}/{path}", certs, who, body) for who in holders] == expected, path
+
+
+def test_chromium_operates_the_dashboard_with_what_certs_packs_for_it(site, certs, browser):
+    password = hoistway("certs", "--out", certs, "--browser", "operator").stdout.split()[-1]
+    controller = site.controller("--building", "office", *flags(certs))
+    url = f"https://{controller.http}"
+
+    # What Chromium's own dialogs do: they import into this database, and remember the choice.
+    store = site.folder / ".pki/nssdb"
+    store.mkdir(parents=True)
+    for tool in [
+        ["certutil", "-N", "--empty-password"],
+        ["certutil", "-A", "-n", "authority", "-t", "C,,", "-i", certs / "ca.pem"],
+        ["pk12util", "-i", certs / "operator.p12", "-W", password],
+    ]:
+        subprocess.run([*tool, "-d", f"sql:{store}"], check=True)
+    choice = {f"{url},*": {"setting": {"filters": [{}]}}}
+    settings = {"content_settings": {"exceptions": {"auto_select_certificate": choice}}}
+    profile = site.folder / "profile"
+    (profile / "Default").mkdir(parents=True)
+    (profile / "Default/Preferences").write_text(json.dumps({"profile": settings}))
+
+    with browser.browser_type.launch_persistent_context(
+        profile, executable_path="/usr/bin/chromium", env={**os.environ, "HOME": str(site.folder)}
+    ) as context:
+        page = context.new_page()
+        page.goto(url)
+        page.get_by_role("button", name="Call down at 7").click()
+        expect(page.locator("#calls")).to_contain_text("7 ▼")
 
 
 def test_the_example_car_answers_the_example_panel_over_tls(site, certs):

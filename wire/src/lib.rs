@@ -25,6 +25,6 @@ pub use peer::{Allowance, Peer, REQUESTS_PER_CERTIFICATE};
 pub use runtime::runtime;
 pub use servers::{Backoff, BadUrl, Dialer, NeedsTls, Servers, Unreachable};
 pub use tls::{
-    Authority, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations, TlsError,
-    TlsFiles, Whose,
+    Authority, BrowserFile, Certificate, Credentials, CrlFile, Expiry, Holder, Issued, Revocations,
+    TlsError, TlsFiles, Whose,
 };

@@ -7,30 +7,27 @@
 //! | `ca.crl` | The revoked ones |
 //! | `ca.revoked` | A copy of that, so that the next list is whole even if `ca.crl` is lost |
 //! | `NAME.pem`, `NAME.key` | The latest certificate of that name, and its key |
+//! | `NAME.p12` | Those two for a browser, if that was asked for |
 
 use std::{
     collections::HashSet,
-    fs::{self, File, OpenOptions, Permissions},
-    io::{self, Write},
-    os::unix::fs::{OpenOptionsExt, PermissionsExt},
+    fs::{self, File, OpenOptions},
+    io::Write,
     path::{Path, PathBuf},
 };
 
-use hoistway_wire::{Authority, Certificate, Grant, Holder, Issued, Revocations};
-use tempfile::NamedTempFile;
+use hoistway_wire::{Authority, BrowserFile, Certificate, Grant, Holder, Issued, Revocations};
 
-use crate::{failure::Failure, output};
+use super::{
+    Row,
+    files::{PRIVATE, PUBLIC, cannot_read, cannot_write, make_pair, pair, replace},
+};
+use crate::failure::Failure;
 
 /// The name of the authority's own files.
 pub(super) const AUTHORITY: &str = "ca";
-/// A service runs as a user of its own, and must be able to read these whatever our umask is.
-const PUBLIC: u32 = 0o644;
-const PRIVATE: u32 = 0o600;
 /// The endings of the two files that hold the revocation list.
 const LISTS: [&str; 2] = ["revoked", "crl"];
-
-/// What was done, and to what.
-pub(super) type Row = [String; 2];
 
 pub(super) struct Folder {
     path: PathBuf,
@@ -117,7 +114,7 @@ impl Folder {
         let renew = |(name, old): (&String, Certificate)| {
             let [path, _] = pair(&self.path, name);
             let new = self.authority.renew(&old, days).map_err(Failure::bad_input)?;
-            self.record(&new).and_then(|()| replace(&path, &new))?;
+            self.record(&new).and_then(|()| replace(&path, &new, PUBLIC))?;
             Ok(["renewed".to_owned(), path.display().to_string()])
         };
         due.into_iter().map(renew).chain(skipped.into_iter().map(Ok)).collect()
@@ -157,6 +154,35 @@ impl Folder {
         self.write_list(&revocations)?;
         rows.push(["wrote".to_owned(), self.file("crl").display().to_string()]);
         Ok(rows)
+    }
+
+    /// Packs a holder's pair for a browser. Only the rows hold its password.
+    pub(super) fn pack_for_browser(&self, name: &str) -> Result<[Row; 2], Failure> {
+        if self.revocations()?.contains(&self.latest(name)?) {
+            return Err(self.refusal(name, "is revoked"));
+        }
+        let [certificate, key] = pair(&self.path, name);
+        let packed = BrowserFile::pack(&certificate, &key).map_err(Failure::bad_input)?;
+        let path = certificate.with_extension("p12");
+        replace(&path, &packed.bytes, PRIVATE)?;
+        Ok([
+            ["wrote".to_owned(), path.display().to_string()],
+            ["password".to_owned(), packed.password],
+        ])
+    }
+
+    /// Copies into `to` all that one holder needs, and nothing else.
+    pub(super) fn hand_out(&self, name: &str, to: &Path) -> Result<Row, Failure> {
+        self.latest(name)?;
+        fs::create_dir_all(to).map_err(cannot_write(to))?;
+        let [certificate, key] = pair(&self.path, name);
+        let list = Some(self.file("crl")).filter(|list| list.exists());
+        let public = list.into_iter().chain([self.file("pem"), certificate]);
+        for (file, mode) in public.map(|file| (file, PUBLIC)).chain([(key, PRIVATE)]) {
+            let contents = fs::read(&file).map_err(cannot_read(&file))?;
+            replace(&to.join(file.file_name().unwrap_or_default()), contents, mode)?;
+        }
+        Ok(["filled".to_owned(), to.display().to_string()])
     }
 
     /// One of the authority's own files.
@@ -225,7 +251,7 @@ impl Folder {
 
     fn write_list(&self, revocations: &Revocations) -> Result<(), Failure> {
         let list = self.authority.sign_revocations(revocations).map_err(Failure::bad_input)?;
-        LISTS.iter().try_for_each(|ending| replace(&self.file(ending), &list))
+        LISTS.iter().try_for_each(|ending| replace(&self.file(ending), &list, PUBLIC))
     }
 
     /// Writes the list and its copy again, if either lacks what the other holds.
@@ -243,46 +269,4 @@ impl Folder {
         let [certificate, _] = pair(&self.path, name);
         Failure::BadInput(format!("{} {cause}", certificate.display()))
     }
-}
-
-fn pair(folder: &Path, name: &str) -> [PathBuf; 2] {
-    ["pem", "key"].map(|ending| folder.join(format!("{name}.{ending}")))
-}
-
-fn make_pair(
-    folder: &Path,
-    name: &str,
-    issue: impl FnOnce() -> Result<Issued, Failure>,
-) -> Result<Row, Failure> {
-    let [certificate, key] = pair(folder, name);
-    let is_new = !certificate.exists() && !key.exists();
-    if is_new {
-        let issued = issue()?;
-        let file = OpenOptions::new().write(true).create_new(true).mode(PRIVATE).open(&key);
-        file.and_then(|mut file| file.write_all(issued.key.as_bytes()))
-            .map_err(cannot_write(&key))?;
-        replace(&certificate, &issued.certificate)?;
-    }
-    let done = if is_new { "made" } else { "kept" };
-    Ok([done.to_owned(), format!("{} and .key", certificate.display())])
-}
-
-/// Writes a public file in one step, so that a running controller never reads half of it.
-fn replace(path: &Path, text: &str) -> Result<(), Failure> {
-    let write = || {
-        let mut draft = NamedTempFile::new_in(path.parent().unwrap_or(Path::new(".")))?;
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().set_permissions(Permissions::from_mode(PUBLIC))?;
-        draft.as_file().sync_all()?;
-        draft.persist(path).map(drop).map_err(io::Error::from)
-    };
-    write().map_err(cannot_write(path))
-}
-
-fn cannot_read(path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| Failure::BadInput(format!("{}: {error}", path.display()))
-}
-
-fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| Failure::BadInput(output::cannot_write(path, &error))
 }

@@ -1,3 +1,4 @@
+mod files;
 mod folder;
 mod holders;
 
@@ -6,7 +7,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use hoistway_wire::Grant;
 
-use self::folder::{Folder, Row};
+use self::folder::Folder;
 use crate::{
     failure::Failure,
     output,
@@ -16,13 +17,17 @@ use crate::{
 /// The most characters in a certificate's common name.
 const LONGEST_NAME: usize = 64;
 
+/// What was done, and to what.
+type Row = [String; 2];
+
 /// Make a certificate authority and certificates; or renew or revoke them
 #[derive(Args)]
-#[command(group = ArgGroup::new("act").args(["name", "renew", "revoke"]))]
+#[command(group = ArgGroup::new("act").args(["name", "browser", "renew", "revoke"]))]
 #[command(after_help = "\
 Examples:
   hoistway certs --building office --host lifts.example --out certs
   hoistway certs --name lobby-panel --role panel/office
+  hoistway certs --browser operator
   hoistway certs --renew controller
   hoistway certs --revoke lobby-panel")]
 pub(crate) struct Certs {
@@ -31,12 +36,12 @@ pub(crate) struct Certs {
     out: PathBuf,
 
     /// A building file, or office, flats or hotel; its cars and its panels get certificates
-    #[arg(long, value_name = "B", num_args = 1.., conflicts_with_all = ["name", "renew", "revoke"])]
+    #[arg(long, value_name = "B", num_args = 1.., conflicts_with_all = ["name", "browser", "renew", "revoke"])]
     building: Vec<PathBuf>,
 
     /// A name or address at which clients reach the controller, besides loopback
     #[arg(long, value_name = "HOST", num_args = 1.., value_delimiter = ',', value_parser = host)]
-    #[arg(conflicts_with_all = ["name", "renew", "revoke"])]
+    #[arg(conflicts_with_all = ["name", "browser", "renew", "revoke"])]
     host: Vec<String>,
 
     /// Make one certificate, for the person or device of this name
@@ -49,6 +54,10 @@ pub(crate) struct Certs {
     #[arg(conflicts_with_all = ["renew", "revoke"])]
     role: Vec<Grant>,
 
+    /// Pack this certificate and its key as NAME.p12, which browsers import, and print its password
+    #[arg(long, value_name = "NAME", value_parser = name, conflicts_with = "role")]
+    browser: Option<String>,
+
     /// Give these certificates a new end date, and keep their keys [default: all in the folder]
     #[arg(long, value_name = "NAME", num_args = 0.., value_parser = name)]
     renew: Option<Vec<String>>,
@@ -56,6 +65,10 @@ pub(crate) struct Certs {
     /// Add every certificate of these names to ca.crl, so that controllers refuse them
     #[arg(long, value_name = "NAME", num_args = 1.., value_parser = name)]
     revoke: Option<Vec<String>>,
+
+    /// Afterwards copy ca.pem, ca.crl and one pair into each of these folders; DIR/NAME gets NAME's
+    #[arg(long, value_name = "DIR/NAME", num_args = 1.., value_parser = holder_folder)]
+    hand_out: Vec<(String, PathBuf)>,
 
     /// How long the certificates are good for
     #[arg(long, value_name = "N", default_value_t = 3650)]
@@ -65,13 +78,26 @@ pub(crate) struct Certs {
 
 impl Certs {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let rows = match (&self.name, &self.renew, &self.revoke) {
-            (Some(name), ..) => self.make_one(name)?,
-            (_, Some(names), _) => Folder::open(&self.out)?.renew(names, self.days)?,
-            (.., Some(names)) => Folder::open(&self.out)?.revoke(names)?,
-            (None, None, None) => self.make_all()?,
-        };
-        output::print(output::table(rows))
+        output::print(output::table(self.act()?))?;
+        if self.hand_out.is_empty() {
+            return Ok(());
+        }
+        // Each is tried, so that one bad folder keeps a revocation from no other.
+        let folder = Folder::open(&self.out)?;
+        let rows: Vec<_> =
+            self.hand_out.iter().map(|(name, to)| folder.hand_out(name, to)).collect();
+        output::print(output::table(rows.into_iter().collect::<Result<Vec<_>, _>>()?))
+    }
+
+    fn act(&self) -> Result<Vec<Row>, Failure> {
+        let folder = || Folder::open(&self.out);
+        match self {
+            Self { name: Some(name), .. } => self.make_one(name),
+            Self { browser: Some(name), .. } => folder()?.pack_for_browser(name).map(Vec::from),
+            Self { renew: Some(names), .. } => folder()?.renew(names, self.days),
+            Self { revoke: Some(names), .. } => folder()?.revoke(names),
+            _ => self.make_all(),
+        }
     }
 
     fn make_one(&self, name: &str) -> Result<Vec<Row>, Failure> {
@@ -111,6 +137,11 @@ fn name(text: &str) -> Result<String, &'static str> {
         return Err("that is the name of the authority itself");
     }
     Ok(text.to_owned())
+}
+
+fn holder_folder(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let path = PathBuf::from(text);
+    Ok((name(&path.file_name().unwrap_or_default().to_string_lossy())?, path))
 }
 
 fn new_name(text: &str) -> Result<String, String> {

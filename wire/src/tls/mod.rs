@@ -1,6 +1,7 @@
 //! Mutual TLS: one identity and one authority, for listening and for calling.
 
 mod authority;
+mod browser;
 mod calling;
 mod certificate;
 mod credentials;
@@ -18,6 +19,7 @@ mod tests;
 
 pub use self::{
     authority::{Authority, Holder, Issued},
+    browser::BrowserFile,
     certificate::Certificate,
     credentials::Credentials,
     expiry::{Expiry, Whose},
