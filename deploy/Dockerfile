@@ -5,10 +5,10 @@
 
 FROM scratch AS runtime
 # A new volume takes its owner from the folder that it is mounted on.
-COPY --chown=65532:65532 deploy/volume/ /data/
-COPY --chown=65532:65532 deploy/volume/ /certs/
-COPY --chown=65532:65532 deploy/volume/ /tmp/
+COPY --chown=65532:65532 deploy/folders/ /
 ENV HOISTWAY_LOG_FORMAT=json XDG_STATE_HOME=/data
+# The store, the journal and the remembered revocations are in /data/hoistway.
+VOLUME /data
 USER 65532:65532
 EXPOSE 7400 7401
 ENTRYPOINT ["/hoistway"]
