@@ -99,7 +99,10 @@ impl Controller {
         let most_bytes = self.journal_size.bytes();
         let journal =
             self.store.own_folder().map(|data_dir| JournalSettings { data_dir, most_bytes });
-        let security = self.listener.security(&self.tls, &self.store.folder.path())?;
+        let security = match self.check {
+            true => self.listener.check(&self.tls, &self.store.folder.path())?,
+            false => self.listener.security(&self.tls, &self.store.folder.path())?,
+        };
         // A check leaves the ports to the controller that may be running.
         let [listen, http] = [self.listen, self.http]
             .map(|it| if self.check { SocketAddr::new(it.ip(), 0) } else { it });

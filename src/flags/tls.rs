@@ -60,6 +60,11 @@ impl ListenerFlags {
         self.security_by(tls, |files| Credentials::load_remembering(files, folder))
     }
 
+    /// The same, but it writes nothing.
+    pub(crate) fn check(&self, tls: &TlsFlags, folder: &Path) -> Result<Security, Failure> {
+        self.security_by(tls, |files| Credentials::check(files, folder))
+    }
+
     fn security_by(
         &self,
         tls: &TlsFlags,

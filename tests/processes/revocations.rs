@@ -135,6 +135,19 @@ fn a_damaged_copy_stops_a_start_only_while_the_list_is_gone_too() {
 }
 
 #[test]
+fn a_check_reads_the_remembered_revocations_and_writes_none() {
+    let (site, data) = (Site::new(), Files::new());
+    let check =
+        || run(&format!("controller --check --data-dir {} {}", data.path(""), site.flags()));
+    site.revoke("operator");
+    check().succeeded();
+    assert_eq!(fs::read_dir(data.path("")).unwrap().count(), 0);
+    site.lose_the_list();
+    data.write("revocations.crl", "damaged");
+    check().refused("put ca.crl back beside");
+}
+
+#[test]
 fn the_authority_forgets_no_revocation_when_its_list_is_lost() {
     let site = Site::new();
     site.certs.run("--revoke operator").succeeded();
