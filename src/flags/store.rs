@@ -1,6 +1,6 @@
 //! Where a controller keeps its calls.
 
-use std::{env, path::PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_controller::{Config, Disk, Etcd, EtcdSettings, Storage, StoreError, StoreFile};
@@ -26,10 +26,7 @@ impl DataDirFlag {
     }
 
     pub(crate) fn path(&self) -> PathBuf {
-        let given =
-            env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
-        let state = given.or_else(|| Some(env::home_dir()?.join(".local/state")));
-        self.data_dir.clone().unwrap_or_else(|| state.unwrap_or_default().join("hoistway"))
+        self.data_dir.clone().unwrap_or_else(super::state_folder)
     }
 }
 
@@ -116,7 +113,7 @@ impl StoreFlags {
         let credentials =
             match (self.etcd_ca.clone(), self.etcd_cert.clone(), self.etcd_key.clone()) {
                 (Some(ca), Some(certificate), Some(key)) => {
-                    Some(tls::load(&TlsFiles { ca, certificate, key, crl: CrlFile::None })?)
+                    Some(tls::load(&TlsFiles { ca, certificate, key, crl: CrlFile::BesideCa })?)
                 }
                 _ => None,
             };

@@ -34,6 +34,7 @@ const TYPED_ONLY: &[(&str, &str)] = &[
     ("explain", "to"),
     ("certs", "name"),
     ("certs", "role"),
+    ("certs", "browser"),
     ("certs", "renew"),
     ("certs", "revoke"),
     ("events", "car"),
