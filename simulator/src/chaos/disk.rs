@@ -97,9 +97,9 @@ impl Disk {
         let spares_epoch = self.spare.is_none() && self.damaged_in(&self.records).any(has_epoch);
         let all = self.spare.iter_mut().chain([&mut self.records]).flat_map(|it| &mut it.0);
         let targets = all.filter(|(key, json)| {
-            !self.damaged.contains(*json)
-                && !(spares_epoch && has_epoch(key))
-                && (!is_aimed || matches!(key.part(), Some(Part::State | Part::Restrictions)))
+            let is_spared = self.damaged.contains(*json) || (spares_epoch && has_epoch(key));
+            let has_restrictions = matches!(key.part(), Some(Part::State | Part::Restrictions));
+            !is_spared && (has_restrictions || !is_aimed)
         });
         let Some((_, json)) = targets.choose(rng) else { return };
         let mut bytes = json.to_vec();
