@@ -34,6 +34,9 @@ const BACKLOG: u32 = 4096;
 /// Requests in flight on a connection. It is above a [`Peer`]'s limit on streams, so that a client
 /// that passes that one is told so, and not left to queue.
 const MOST_IN_FLIGHT: u32 = 256;
+/// What may wait for the socket on each stream. Small messages take several times their size there,
+/// so the default of 400 kB lets a client that reads nothing hold megabytes.
+const SEND_BUFFER_BYTES: usize = 4096;
 /// How long a new connection may take to shake hands, or to send its first byte.
 const GREETING: Duration = Duration::from_secs(5);
 /// How long a connection with no valid certificate is kept. A health probe needs far less.
@@ -160,6 +163,7 @@ impl Listener {
         let mut http = auto::Builder::new(TokioExecutor::new());
         http.http1().timer(TokioTimer::new()).header_read_timeout(KEEPALIVE);
         (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
+            .max_send_buf_size(SEND_BUFFER_BYTES)
             .keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
         let (tls, refusals) = (self.tls.clone(), self.refusals.clone());
