@@ -2,8 +2,7 @@
 
 use std::{
     env, fs,
-    io::{self, BufRead, BufReader, Write},
-    net::TcpStream,
+    io::{BufRead, BufReader},
     path::{Path, PathBuf},
     process::{Command, Stdio},
     thread,
@@ -17,7 +16,7 @@ use tempfile::TempDir;
 
 use crate::{
     etcd::{self, Etcd},
-    process::Process,
+    process::{Process, metrics},
 };
 
 /// The folder that holds `hoistway`. This program is in `examples` within it.
@@ -88,7 +87,7 @@ impl Setup {
         let field = |name| listening[name].as_str().context(name);
         Ok(Controller {
             address: field("address")?.to_owned(),
-            http: field("dashboard")?.replace("http://", ""),
+            http: field("dashboard")?.to_owned(),
             etcd,
             setup: self,
             process,
@@ -113,9 +112,7 @@ impl Controller {
 
     /// The text of `/metrics`.
     pub(crate) fn metrics(&self) -> Result<String> {
-        let mut stream = TcpStream::connect(&self.http)?;
-        stream.write_all(b"GET /metrics HTTP/1.0\r\nHost: localhost\r\n\r\n")?;
-        Ok(io::read_to_string(stream)?)
+        metrics(&self.http, self.setup.has_tls.then(|| self.folder.path()))
     }
 }
 

@@ -18,7 +18,7 @@ pub(crate) struct Etcd {
 impl Etcd {
     /// The size of its database, by which its quota goes.
     pub(crate) fn size_bytes(&self) -> Result<f64> {
-        let metrics = metrics(self.address)?;
+        let metrics = metrics(&format!("http://{}", self.address), None)?;
         let mut lines = metrics.lines();
         let size = lines.find_map(|it| it.strip_prefix("etcd_mvcc_db_total_size_in_bytes "));
         Ok(size.context("etcd does not say its size")?.parse()?)

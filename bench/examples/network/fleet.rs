@@ -9,10 +9,7 @@ use std::{
 
 use anyhow::{Result, anyhow, ensure};
 use clap::Args;
-use tokio::{
-    runtime::Runtime,
-    time::{sleep, timeout},
-};
+use tokio::{runtime::Runtime, time::sleep};
 
 use crate::{
     controller::{Controller, Setup, build_dir},
@@ -70,9 +67,6 @@ impl Fleet {
         let setup = Setup { groups, has_tls, has_etcd, has_keypads, ..Setup::ONE_OFFICE };
         let controller = setup.start(&build_dir()?)?;
         let panels = controller.reached_as("panel")?;
-        // A controller on etcd has its groups only a moment after it has the lease.
-        let dialled = async { timeout(Duration::from_secs(10), panels.dialer().dial()).await };
-        runtime.block_on(dialled)?;
         let joined = (0..groups).map(|it| runtime.block_on(Remote::join(&controller, &panels, it)));
         let remotes = joined.collect::<Result<Vec<_>>>()?;
 

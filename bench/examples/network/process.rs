@@ -2,12 +2,11 @@
 
 use std::{
     fs,
-    io::{self, Write},
-    net::{TcpStream, ToSocketAddrs},
-    process::Child,
+    path::Path,
+    process::{Child, Command},
 };
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// Linux counts processor time in hundredths of a second.
 const TICKS_PER_S: f64 = 100.0;
@@ -39,9 +38,15 @@ pub(crate) fn processor_s(id: u32) -> Result<f64> {
     Ok(ticks.sum::<Result<f64, _>>()? / TICKS_PER_S)
 }
 
-/// The text of `/metrics` at this address.
-pub(crate) fn metrics(address: impl ToSocketAddrs) -> Result<String> {
-    let mut stream = TcpStream::connect(address)?;
-    stream.write_all(b"GET /metrics HTTP/1.0\r\nHost: localhost\r\n\r\n")?;
-    Ok(io::read_to_string(stream)?)
+/// The text of `/metrics` at this URL. Under TLS, it asks as the viewer whose files are in `certs`.
+pub(crate) fn metrics(url: &str, certs: Option<&Path>) -> Result<String> {
+    let mut curl = Command::new("curl");
+    curl.args(["--fail", "--silent", "--show-error", &format!("{url}/metrics")]);
+    if let Some(certs) = certs {
+        curl.current_dir(certs);
+        curl.args(["--cacert", "ca.pem", "--cert", "viewer.pem", "--key", "viewer.key"]);
+    }
+    let got = curl.output().context("cannot run curl")?;
+    ensure!(got.status.success(), "{}", String::from_utf8_lossy(&got.stderr));
+    Ok(String::from_utf8(got.stdout)?)
 }

@@ -15,6 +15,7 @@ use hoistway_model::{
 use hoistway_passengers::{Answer, Pattern, Ticket, Traffic};
 use hoistway_simulator::{Effect, Engine};
 use hoistway_wire::Servers;
+use tokio::time::timeout;
 
 use crate::{
     controller::Controller,
@@ -75,6 +76,8 @@ impl Remote {
         panels: &Servers,
         group: usize,
     ) -> Result<Self> {
+        // A controller on etcd has its groups only a moment after it has the lease.
+        timeout(Duration::from_secs(10), panels.dialer().dial()).await?;
         let mut building = BuildingFile::open("office".as_ref())?.building;
         if controller.setup.has_keypads {
             let keypads =
