@@ -125,5 +125,5 @@ fn a_simulated_car_from_a_running_group_passes_check_car_and_no_car_fails_it() {
     controller.run("call 3 up").succeeded();
     wait_for("the car", || controller.status()["hall_calls"].as_array()?.is_empty().then_some(()));
     drop(controller);
-    assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 19);
+    assert_eq!(check("--time-scale 20").succeeded().matches("pass  ").count(), 20);
 }

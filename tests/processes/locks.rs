@@ -69,8 +69,9 @@ fn status_names_the_cars_that_cannot_keep_a_lock_and_the_journal_who_set_it() {
     wait_for("the cars", || {
         (controller.run("status").succeeded().matches("available").count() == 2).then_some(())
     });
-    for line in ["lock 5 on", "status"] {
-        let said = controller.run(line).succeeded();
+    let locking = controller.run("lock 5 on");
+    assert_eq!(locking.code, Some(1));
+    for said in [locking.stderr, controller.run("status").succeeded()] {
         assert!(said.contains("Car B cannot refuse its own buttons"), "{said}");
     }
     assert_eq!(controller.status()["cars_ignoring_locks"], json!(["B"]));
