@@ -28,8 +28,11 @@ impl Locks {
         *self = Self::default();
         let (locks, unlocks): (Vec<_>, Vec<_>) =
             saved.iter().filter(|it| !it.is_from_file).partition(|it| it.locked);
-        for floor in unlocks.into_iter().filter_map(|it| building.floor(&it.floor).ok()) {
-            self.set(floor, false, building);
+        for unlock in unlocks {
+            match building.floor(&unlock.floor) {
+                Ok(floor) => self.set(floor, false, building),
+                Err(_) => self.unmatched.push(unlock.clone()),
+            }
         }
         let misfits = locks.into_iter().filter_map(|lock| {
             Some(format!(
@@ -41,7 +44,8 @@ impl Locks {
         misfits.collect()
     }
 
-    /// Where its label and its place point to different floors, both are locked.
+    /// Where its label and its place point to different floors, both are locked. A label that no
+    /// floor has is kept for its return.
     fn restore_lock(
         &mut self,
         lock: &SavedLock,
@@ -54,20 +58,26 @@ impl Locks {
             lockable(building.floors().find(|&floor| place_of(floor, building) == place)?).ok()
         });
         // An operator may have unlocked it under its new label, before the store was read.
-        let unset = by_place.filter(|&floor| !acts.set_locks.contains(building.label(floor)));
-        by_label.iter().chain(&unset).for_each(|&floor| self.set(floor, true, building));
-        match (by_label, by_place) {
-            (Err(_), Some(_)) if unset.is_none() => None,
-            (Ok(floor), _) if is_in_place(floor, lock, building) => None,
+        let is_overruled = by_place.is_some_and(|it| acts.set_locks.contains(building.label(it)));
+        let followed = by_place.filter(|_| !is_overruled);
+        by_label.iter().chain(&followed).for_each(|&floor| self.set(floor, true, building));
+        if by_label.is_err() && !is_overruled {
+            let place = lock.place.filter(|_| followed.is_none());
+            self.unmatched.push(SavedLock { is_unmatched: true, place, ..lock.clone() });
+        }
+        // Formats 1 and 2 stored no place.
+        let is_as_stored =
+            |floor| by_place == Some(floor) || lock.place.is_none() && !lock.is_unmatched;
+        match (by_label, followed) {
+            (Ok(floor), _) if is_as_stored(floor) => None,
             (_, Some(floor)) => Some(format!(
                 "that floor is now labelled {:?}, and is locked",
                 building.label(floor)
             )),
             (Ok(_), None) => Some("it holds, but the label may now be another floor's".to_owned()),
+            (Err(_), None) if lock.is_unmatched || is_overruled => None,
             (Err(CallError(why)), None) => {
-                self.unmatched.push(SavedLock { is_unmatched: true, ..lock.clone() });
-                (!lock.is_unmatched)
-                    .then(|| format!("{why}, so the lock is kept until that changes"))
+                Some(format!("{why}, so the lock is kept until that changes"))
             }
         }
     }
@@ -75,12 +85,6 @@ impl Locks {
 
 fn place_of(floor: Floor, building: &Building) -> (usize, usize) {
     (floor.index(), building.floor_count() - 1 - floor.index())
-}
-
-/// Floors may have come or gone below it, or above it, but not both.
-fn is_in_place(floor: Floor, lock: &SavedLock, building: &Building) -> bool {
-    let (below, above) = place_of(floor, building);
-    lock.place.is_none_or(|was| was.0 == below || was.1 == above)
 }
 
 #[cfg(test)]
@@ -126,16 +130,34 @@ mod tests {
     }
 
     #[test]
+    fn a_lock_that_has_followed_the_wrong_floor_holds_again_when_its_label_is_back() {
+        let [without_2, without_9] = [r#""1", "3..15""#, r#""1..8", "10..15""#];
+        let expected = [("9".into(), true), ("8".into(), true), ("8 9".into(), true)];
+        assert_eq!(starts(&[without_2, without_9, r#""1..15""#]), expected);
+    }
+
+    #[test]
     fn where_the_labels_have_shifted_both_floors_are_locked() {
         assert_eq!(starts(&[r#""2..16""#]), [("9 10".into(), true)]);
     }
 
+    /// A floor on top cannot be told from a basement that has shifted every label.
     #[test]
-    fn floors_that_are_added_on_one_side_are_no_news_but_on_both_they_are() {
-        assert_eq!(
-            starts(&[r#""1..20""#, r#""M", "1..20""#]),
-            [("9".into(), false), ("9".into(), false)]
+    fn a_new_floor_is_told_once_on_whichever_side() {
+        for floors in [r#""1..16""#, r#""M", "1..15""#, r#""M", "1..20""#] {
+            assert_eq!(starts(&[floors; 2]), [("9".into(), true), ("9".into(), false)]);
+        }
+    }
+
+    #[test]
+    fn an_unlock_outlasts_a_start_without_its_floor() {
+        let (locking, short) = (office("\"1..15\"]\nlocked = [\"9\""), office(r#""1..8""#));
+        let mut locks = Locks::default();
+        locks.set(Floor(9), false, &locking);
+        locks.restore(&locks.save(&locking), &Acts::default(), &short);
+        locks.restore(&locks.save(&short), &Acts::default(), &locking);
+        assert!(
+            locking.locked_at_first().contains(Floor(9)) && locks.in_force(&locking).is_empty()
         );
-        assert_eq!(starts(&[r#""M", "1..20""#]), [("9".into(), true)]);
     }
 }
