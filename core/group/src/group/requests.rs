@@ -97,7 +97,11 @@ impl Member {
     /// Ends its requests if its mode allows none, and says whether it had any. If they were only
     /// kept back, the car would set off as a mechanic switched it to normal.
     pub(super) fn end_barred_requests(&mut self) -> bool {
-        !self.track.state.mode.allows_car_calls() && !std::mem::take(&mut self.requests).is_empty()
+        let has_barred = !self.track.state.mode.allows_car_calls() && !self.requests.is_empty();
+        if has_barred {
+            self.requests.clear();
+        }
+        has_barred
     }
 }
 
