@@ -5,6 +5,7 @@ import urllib.request
 
 import grpc
 import pytest
+from cable import Cable
 from conftest import flags
 from hoistway.v1 import building_pb2, call_pb2, call_pb2_grpc
 
@@ -37,6 +38,14 @@ def test_each_sender_has_request_ids_of_its_own(site, certs):
     press_up(operator, 5, "2")
     status = controller.ask("status", "--json", *flags(certs, "operator")).stdout
     assert {call["floor"] for call in json.loads(status)["groups"][0]["hall_calls"]} == set("345")
+
+
+def test_so_has_each_address_where_there_are_no_certificates(site):
+    controller = site.controller("--building", "office")
+    for floor, source in [(3, "127.0.0.1"), (4, "127.0.0.2")]:
+        channel = grpc.insecure_channel(Cable(controller.grpc, source).address)
+        press_up(call_pb2_grpc.CallServiceStub(channel), floor, "1")
+    assert controller.holds() == {"3 up", "4 up"}
 
 
 def test_a_priority_call_is_counted_once_however_often_it_is_pressed(site):

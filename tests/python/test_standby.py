@@ -3,52 +3,20 @@
 Each test prints how long service took to come back; `pytest -s` shows it.
 """
 
-import contextlib
 import json
 import signal
-import socket
 import threading
 import time
 
 import grpc
 import pytest
+from cable import Cable
 from conftest import hoistway, wait_for
 from etcd import Etcd
 from hoistway.v1 import building_pb2, call_pb2, call_pb2_grpc
 
 # No car runs in the flats, so a call there stays lit unless it is lost.
 BUILDINGS = ["--building", "office", "flats", "--time-scale", 20]
-
-
-class Cable:
-    """Relays loopback connections. Once cut, it passes nothing and tells neither end."""
-
-    def __init__(self, to):
-        self.to, self.whole = to.split(":"), threading.Event()
-        self.whole.set()
-        self.server = socket.create_server(("127.0.0.1", 0))
-        self.address = f"127.0.0.1:{self.server.getsockname()[1]}"
-        threading.Thread(target=self.accept, daemon=True).start()
-
-    def accept(self):
-        while True:
-            near, _ = self.server.accept()
-            try:
-                far = socket.create_connection(self.to)
-            except OSError:
-                near.close()
-                continue
-            for ends in [(near, far), (far, near)]:
-                ends[1].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                threading.Thread(target=self.relay, args=ends, daemon=True).start()
-
-    def relay(self, source, sink):
-        with contextlib.suppress(OSError):
-            while (data := source.recv(65536)) and self.whole.wait():
-                sink.sendall(data)
-        self.whole.wait()
-        with contextlib.suppress(OSError):
-            sink.shutdown(socket.SHUT_RDWR)
 
 
 class Cluster:

@@ -19,7 +19,8 @@ const REMEMBERED: usize = 4096;
 /// What tells a retry from a new press. Senders do not know each other's ids, so each has its own.
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct RequestId {
-    /// The name in its certificate, as for a destination call. A retry may come from another address.
+    /// Its name and its address, since panels may share a certificate, or have none. A retry from
+    /// another address then presses again, which is better than a press that is lost.
     sender: String,
     id: String,
 }
@@ -28,7 +29,7 @@ impl RequestId {
     /// That of a request, if it has one.
     fn of(peer: &Peer, id: String) -> Result<Option<Self>, Status> {
         decode::text("request_id", &id, MAX_ID_BYTES)?;
-        Ok((!id.is_empty()).then(|| Self { sender: peer.name().to_owned(), id }))
+        Ok((!id.is_empty()).then(|| Self { sender: peer.who(), id }))
     }
 }
 
