@@ -4,7 +4,7 @@ use clap::Args;
 use hoistway_controller::{
     Config, GroupConfig, HISTORY_ROWS, JournalSettings, ServiceError, Sockets, Upkeep,
 };
-use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE};
+use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE, Security};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -94,27 +94,18 @@ impl Controller {
         level: LogLevel,
         shutdown: CancellationToken,
     ) -> Result<(), Failure> {
+        if self.check {
+            return self.check().await;
+        }
         let reloads = Some(reload::on_sighup(argv.to_vec(), level).map_err(Failure::other)?);
         let config = self.config()?;
         let most_bytes = self.journal_size.bytes();
         let journal =
             self.store.own_folder().map(|data_dir| JournalSettings { data_dir, most_bytes });
-        let security = match self.check {
-            true => self.listener.check(&self.tls, &self.store.folder.path())?,
-            false => self.listener.security(&self.tls, &self.store.folder.path())?,
-        };
-        // A check leaves the ports to the controller that may be running.
-        let [listen, http] = [self.listen, self.http]
-            .map(|it| if self.check { SocketAddr::new(it.ip(), 0) } else { it });
-        let grpc = Listener::bind(listen, security.clone()).await?;
-        let storage = match self.check {
-            true => self.store.check(&config).await.map(|()| None)?,
-            false => Some(self.store.open(&config, self.history_rows).await?),
-        };
-        let http = Listener::bind(http, security)
-            .await
-            .map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))?;
-        let Some(storage) = storage else { return output::print("The settings are accepted.") };
+        let security = self.listener.security(&self.tls, &self.store.folder.path())?;
+        let grpc = Listener::bind(self.listen, security.clone()).await?;
+        let storage = self.store.open(&config, self.history_rows).await?;
+        let http = bind_http(self.http, security).await?;
         let [grpc, http] = [grpc, http.taking_plain_probes()]
             .map(|it| it.limiting_certificates(self.requests_per_certificate));
         hoistway_controller::run(
@@ -130,4 +121,20 @@ impl Controller {
             error => Failure::other(error),
         })
     }
+
+    /// It leaves the ports and the store to the controller that may be running.
+    async fn check(&self) -> Result<(), Failure> {
+        let config = self.config()?;
+        let security = self.listener.check(&self.tls, &self.store.folder.path())?;
+        let [listen, http] = [self.listen, self.http].map(|it| SocketAddr::new(it.ip(), 0));
+        Listener::bind(listen, security.clone()).await?;
+        self.store.check(&config).await?;
+        bind_http(http, security).await?;
+        output::print("The settings are accepted.")
+    }
+}
+
+async fn bind_http(address: SocketAddr, security: Security) -> Result<Listener, Failure> {
+    let bound = Listener::bind(address, security).await;
+    bound.map_err(|error| Failure::BadInput(format!("--http: {}", Failure::from(error))))
 }

@@ -60,9 +60,15 @@ impl ListenerFlags {
         self.security_by(tls, |files| Credentials::load_remembering(files, folder))
     }
 
-    /// The same, but it writes nothing.
+    /// The same, but it writes nothing. It also refuses a certificate with which nobody could connect.
     pub(crate) fn check(&self, tls: &TlsFlags, folder: &Path) -> Result<Security, Failure> {
-        self.security_by(tls, |files| Credentials::check(files, folder))
+        let security = self.security_by(tls, |files| Credentials::check(files, folder))?;
+        match &security {
+            Security::Tls(credentials) if let Some(fault) = credentials.fault() => {
+                Err(Failure::BadInput(format!("no car could join: {fault}")))
+            }
+            _ => Ok(security),
+        }
     }
 
     fn security_by(

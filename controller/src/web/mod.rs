@@ -14,7 +14,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::{get, post},
 };
-use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, Whose};
+use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer};
 use tonic::{Code, Status};
 
 pub(crate) use self::guard::Hosts;
@@ -67,12 +67,8 @@ async fn ready(
     Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<&'static str, Refused> {
     shared.groups()?;
-    if credentials.as_ref().is_some_and(Credentials::is_revoked) {
-        return Err(Status::unavailable("this process's certificate is revoked").into());
-    }
-    let own = expiries(credentials).into_iter().find(|expiry| expiry.whose == Whose::Own);
-    own.and_then(|own| own.fault())
-        .map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))
+    let fault = credentials.as_ref().and_then(Credentials::fault);
+    fault.map_or(Ok("ok\n"), |fault| Err(Status::unavailable(fault).into()))
 }
 
 async fn metrics(

@@ -101,8 +101,15 @@ impl Credentials {
             .collect()
     }
 
-    /// Whether its own certificate is revoked.
-    pub fn is_revoked(&self) -> bool {
+    /// Why its peers will refuse its own certificate, if they will.
+    pub fn fault(&self) -> Option<String> {
+        if self.is_revoked() {
+            return Some("this process's certificate is revoked".to_owned());
+        }
+        self.expiries().into_iter().find(|expiry| expiry.whose == Whose::Own)?.fault()
+    }
+
+    pub(super) fn is_revoked(&self) -> bool {
         self.loaded().revokes_itself()
     }
 
