@@ -3,8 +3,9 @@
 use std::{fs, os::unix::fs::PermissionsExt};
 
 use rcgen::{
-    BasicConstraints, CertificateParams, CertificateRevocationListParams, DnType, IsCa, Issuer,
-    KeyIdMethod, KeyPair, RevokedCertParams, SanType, date_time_ymd,
+    BasicConstraints, CertificateParams, CertificateRevocationList,
+    CertificateRevocationListParams, DnType, IsCa, Issuer, KeyIdMethod, KeyPair, RevokedCertParams,
+    SanType, date_time_ymd,
 };
 
 use crate::harness::{Certs, Controller, Files, Process, hoistway, reserve_port, run, wait_for};
@@ -148,6 +149,13 @@ fn a_check_reads_the_remembered_revocations_and_writes_none() {
 }
 
 #[test]
+fn a_check_refuses_a_controller_that_is_revoked() {
+    let site = Site::new();
+    site.revoke("controller");
+    run(&format!("controller --check {}", site.flags())).refused("certificate is revoked");
+}
+
+#[test]
 fn the_authority_forgets_no_revocation_when_its_list_is_lost() {
     let site = Site::new();
     site.certs.run("--revoke operator").succeeded();
@@ -164,7 +172,7 @@ fn authority(name: &str) -> CertificateParams {
     params
 }
 
-fn list_of(serial: u64, issuer: &Issuer<'_, KeyPair>) -> String {
+fn list_of(serial: u64, issuer: &Issuer<'_, KeyPair>) -> CertificateRevocationList {
     let entry = RevokedCertParams {
         serial_number: serial.into(),
         revocation_time: date_time_ymd(2020, 1, 1),
@@ -179,7 +187,7 @@ fn list_of(serial: u64, issuer: &Issuer<'_, KeyPair>) -> String {
         revoked_certs: vec![entry],
         key_identifier_method: KeyIdMethod::Sha256,
     };
-    list.signed_by(issuer).unwrap().pem().unwrap()
+    list.signed_by(issuer).unwrap()
 }
 
 #[test]
@@ -200,12 +208,18 @@ fn a_list_from_an_intermediate_authority_holds_and_one_from_its_namesake_does_no
     }
     fs::write(site.host.path("ca.pem"), site.certs.read("ca.pem") + &root_pem).unwrap();
     let namesake = Issuer::new(authority("Staff"), new_key());
-    fs::write(site.host.path("ca.crl"), list_of(1, &staff) + &list_of(2, &namesake)).unwrap();
+    let lists = [list_of(1, &staff), list_of(2, &namesake)];
+    fs::write(site.host.path("ca.crl"), lists.each_ref().map(|it| it.pem().unwrap()).concat())
+        .unwrap();
 
     let refused = |controller| ["lost", "kept"].map(|holder| site.refuses(&controller, holder));
     assert_eq!(refused(site.start()), [true, false]);
     let named = format!("{} --tls-crl {}", site.flags(), site.host.path("ca.crl"));
     assert_eq!(refused(Controller::start(&named)), [true, false]);
+    let mut with_bad_signature = lists[0].der().to_vec();
+    *with_bad_signature.last_mut().unwrap() ^= 1;
+    fs::write(site.host.path("ca.crl"), with_bad_signature).unwrap();
+    assert_eq!(refused(site.start()), [true, false]);
     site.lose_the_list();
     assert_eq!(refused(site.start()), [true, false]);
 }

@@ -30,7 +30,7 @@ pub(super) struct List {
 /// The lists of any number of issuers.
 ///
 /// An intermediate authority's certificate may come only with a peer's chain. So a list is kept
-/// whoever signed it, and it holds for a chain only once its signature has been verified.
+/// whoever signed it, and it holds for a chain that has its issuer.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Lists(Vec<Arc<List>>);
 
@@ -88,7 +88,7 @@ impl List {
     }
 
     /// Whether `other` adds nothing to it.
-    fn covers(&self, other: &Self) -> bool {
+    fn includes(&self, other: &Self) -> bool {
         (&self.issuer, &self.key_id) == (&other.issuer, &other.key_id)
             && other.revoked.keys().all(|id| self.revoked.contains_key(id))
     }
@@ -134,7 +134,7 @@ impl Lists {
     /// Whether they hold each of `others` as it was signed, or a longer list from its issuer.
     pub(super) fn cover(&self, others: &Self) -> bool {
         let stands_for = |own: &List, other: &List| {
-            own.der == other.der || own.covers(other) && !other.covers(own)
+            own.der == other.der || own.includes(other) && !other.includes(own)
         };
         others.iter().all(|other| self.iter().any(|own| stands_for(own, other)))
     }
@@ -143,19 +143,21 @@ impl Lists {
     pub(super) fn with(&self, later: &Self) -> Self {
         let mut all = self.0.clone();
         for list in &later.0 {
-            all.retain(|kept| !list.covers(kept));
-            if !all.iter().any(|kept| kept.covers(list)) {
+            all.retain(|kept| !list.includes(kept));
+            if !all.iter().any(|kept| kept.includes(list)) {
                 all.push(list.clone());
             }
         }
         Self(all)
     }
 
-    /// Whether a link of `chain` is on a list that another link, or an authority, has signed.
+    /// Whether a link of `chain` is on a list from another link, or from an authority. A list with
+    /// a damaged signature holds too, since it may have replaced a sound one before that could be seen.
     pub(super) fn revoke(&self, chain: &[Certificate], authorities: &[Certificate]) -> bool {
         self.iter().any(|list| {
+            let is_from = |issuer| list.claims_to_be_from(issuer) || list.is_signed_by(issuer);
             chain.iter().any(|link| list.revoked.contains_key(&link.id))
-                && authorities.iter().chain(chain).any(|signer| list.is_signed_by(signer))
+                && authorities.iter().chain(chain).any(is_from)
         })
     }
 
