@@ -6,7 +6,7 @@ use hoistway_proto::v1::{WatchGroupRequest, group_service_client::GroupServiceCl
 use rcgen::{CertificateParams, Issuer, KeyPair, date_time_ymd};
 use rustls::{pki_types::UnixTime, time_provider::TimeProvider};
 
-use crate::harness::{Certs, Controller, Files, PATIENCE, Process, hoistway, http, wait_for};
+use crate::harness::{Certs, Controller, Files, PATIENCE, Process, hoistway, http, run, wait_for};
 
 const REFUSED: &str = "a TLS connection was refused";
 
@@ -85,6 +85,8 @@ fn a_controller_whose_certificate_is_out_of_date_says_so_until_it_is_renewed() {
     for (year, cause) in [(2020, "expired on 2020-12-31"), (2999, "not valid before 2999-01-01")] {
         let certs = Certs::new();
         redate(&certs, "controller", year);
+        run(&format!("controller --check --building office {}", certs.flags("controller")))
+            .refused(cause);
         let site = Site::start(certs);
         let (status, body) = site.readiness();
         assert!(status == 503 && body.contains(cause), "{body}");
@@ -249,6 +251,10 @@ fn a_holder_is_handed_only_what_it_needs() {
     assert!(revoked.code == Some(2) && revoked.stderr.contains("nobody.pem"), "{revoked:?}");
     assert_eq!(handed()[0], "ca.crl 644");
     certs.run(&format!("--hand-out {}", hosts.path("ca"))).refused("the authority itself");
+
+    run(&format!("certs --out {} --hand-out {car}", hosts.path("typo"))).refused("ca.key");
+    Certs::new().run(&format!("--hand-out {car}")).refused("is another authority");
+    assert_eq!(handed().len(), 4);
 }
 
 #[test]

@@ -174,6 +174,14 @@ impl Folder {
     /// Copies into `to` all that one holder needs, and nothing else.
     pub(super) fn hand_out(&self, name: &str, to: &Path) -> Result<Row, Failure> {
         self.latest(name)?;
+        let ours = fs::read_to_string(self.file("pem")).map_err(cannot_read(&self.file("pem")))?;
+        let [theirs, _] = pair(to, AUTHORITY);
+        if fs::read_to_string(&theirs).is_ok_and(|it| !it.contains(ours.trim())) {
+            let theirs = theirs.display();
+            return Err(Failure::BadInput(format!(
+                "{theirs} is another authority; remove it to replace that"
+            )));
+        }
         fs::create_dir_all(to).map_err(cannot_write(to))?;
         let [certificate, key] = pair(&self.path, name);
         let list = Some(self.file("crl")).filter(|list| list.exists());

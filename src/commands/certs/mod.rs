@@ -78,7 +78,10 @@ pub(crate) struct Certs {
 
 impl Certs {
     pub(super) fn run(self) -> Result<(), Failure> {
-        output::print(output::table(self.act()?))?;
+        let rows = self.act()?;
+        if !rows.is_empty() {
+            output::print(output::table(rows))?;
+        }
         if self.hand_out.is_empty() {
             return Ok(());
         }
@@ -96,6 +99,12 @@ impl Certs {
             Self { browser: Some(name), .. } => folder()?.pack_for_browser(name).map(Vec::from),
             Self { renew: Some(names), .. } => folder()?.renew(names, self.days),
             Self { revoke: Some(names), .. } => folder()?.revoke(names),
+            // To hand out alone makes nothing, least of all an authority in a mistyped folder.
+            Self { building, host, hand_out, .. }
+                if building.is_empty() && host.is_empty() && !hand_out.is_empty() =>
+            {
+                Ok(Vec::new())
+            }
             _ => self.make_all(),
         }
     }
