@@ -2,8 +2,11 @@
 
 import contextlib
 import json
+import os
+import re
 import shutil
 import sqlite3
+import subprocess
 
 import pytest
 from conftest import ROOT, hoistway
@@ -108,3 +111,22 @@ def test_a_set_that_was_taken_back_and_still_has_its_copies_is_converted_afresh(
     controller = etcd.controller(*KEYPADS, buildings=["office", "flats"])
     new = assert_opens_whole(controller, old, lambda: read_etcd(etcd))
     assert new["format-2/state/office"] == old["state/office"]
+
+
+@pytest.mark.parametrize("is_finished", [True, False])
+def test_the_changelogs_script_takes_a_set_back(site, is_finished):
+    etcd = Etcd(site)
+    old = fill(etcd, "etcd-2.json")
+    if is_finished:
+        controller = etcd.controller(*KEYPADS, buildings=["office", "flats"]).await_active()
+        controller.store("lock", 5, "on", "--group", "office")
+        controller.stop()
+    else:
+        etcd.put("/hoistway/format", "3")
+        etcd.put("/hoistway/upgrading", "2")
+    script = re.search("```sh(.*?)```", (ROOT / "CHANGELOG.md").read_text(), re.DOTALL)[1]
+    subprocess.run(
+        ["sh", "-c", script], env=os.environ | {"ETCDCTL_ENDPOINTS": etcd.urls[0]}, check=True
+    )
+    back = {key: it.strip() for key, it in read_etcd(etcd).items() if not key.startswith("format-")}
+    assert back == old
