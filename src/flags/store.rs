@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use hoistway_controller::{Config, Disk, Etcd, EtcdSettings, Storage, StoreError, StoreFile};
+use hoistway_controller::{Config, Disk, Etcd, EtcdSettings, Storage, StoreFile};
 use hoistway_store::OwnFolder;
 use hoistway_wire::{CrlFile, Servers, TlsFiles};
 
@@ -68,33 +68,34 @@ impl StoreFlags {
         let Some(settings) = self.etcd_settings()? else {
             return Ok(Storage::Disk(disk().await?));
         };
-        let folder = match self.folder.data_dir {
-            Some(_) => Some(disk().await?),
-            // It ran alone in the default folder. If another of the set holds that, it takes the state.
-            None if self.peek().is_ok_and(|it| it.holds_any_of(&config.names())) => {
-                disk().await.ok()
-            }
-            None => None,
-        };
-        Etcd::new(settings, folder).map(Storage::Etcd).map_err(Failure::bad_input)
+        let etcd = Etcd::new(settings).map_err(Failure::bad_input)?;
+        if self.folder.data_dir.is_some() {
+            return Ok(Storage::Etcd(etcd.with_disk(disk().await?)));
+        }
+        let found = self.left_in_default_folder(config);
+        // The lone controller may still hold the folder, or another of the set may have taken it.
+        let disk = if found.has_lone_groups() { disk().await.ok() } else { None };
+        Ok(Storage::Etcd(match disk {
+            Some(disk) => etcd.with_disk(disk),
+            None => etcd.knowing(found),
+        }))
     }
 
     /// Refuses what a controller would find in the store at its start, and changes nothing.
     pub(crate) async fn check(&self, config: &Config) -> Result<(), Failure> {
-        let folder = match self.peek() {
-            Err(refusal @ StoreError::Refusal(_)) if self.own_folder().is_some() => {
-                return Err(refusal.into());
-            }
-            peeked => peeked.unwrap_or_default(),
+        let folder = match self.own_folder() {
+            Some(path) => Disk::check(&path)?,
+            None => self.left_in_default_folder(config),
         };
         match self.etcd()? {
-            Some(etcd) => Ok(etcd.check(config, folder).await?),
+            Some(etcd) => Ok(etcd.knowing(folder).check(config).await?),
             None => Ok(()),
         }
     }
 
-    fn peek(&self) -> Result<OwnFolder, StoreError> {
-        self.folder.file().peek().map(|loaded| OwnFolder::new(Ok(loaded)))
+    /// A controller that gains `--etcd` may have run alone there.
+    fn left_in_default_folder(&self, config: &Config) -> OwnFolder {
+        self.folder.file().peek().unwrap_or_default().if_it_has_any_of(&config.names())
     }
 
     /// The data folder, unless the store is in etcd and none was named.
@@ -104,8 +105,7 @@ impl StoreFlags {
 
     /// The set in etcd, if the store is there, for a command that only reads it.
     pub(crate) fn etcd(&self) -> Result<Option<Etcd>, Failure> {
-        let etcd = self.etcd_settings()?.map(|settings| Etcd::new(settings, None));
-        etcd.transpose().map_err(Failure::bad_input)
+        self.etcd_settings()?.map(Etcd::new).transpose().map_err(Failure::bad_input)
     }
 
     fn etcd_settings(&self) -> Result<Option<EtcdSettings>, Failure> {

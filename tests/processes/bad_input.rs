@@ -115,6 +115,10 @@ fn a_check_of_the_settings_refuses_what_a_start_would_and_disturbs_no_controller
     check(&format!("--building office --data-dir {}", files.path("new"))).succeeded();
     assert!(!std::path::Path::new(&files.path("new")).exists());
 
+    let file = files.write("file", "");
+    for folder in ["/dev/fd/hoistway", &file, &format!("{file}/data")] {
+        check(&format!("--building office --data-dir {folder}")).refused("cannot be a data folder");
+    }
     let old = files.write("old.toml", "etcd_upgrade = true");
     check(&format!("--building office --config {old}")).refused("etcd_upgrade");
     check(&format!("--building {}", files.write("b.toml", "[building]"))).refused("b.toml");

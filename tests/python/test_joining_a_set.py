@@ -1,5 +1,7 @@
 """A controller that gains --etcd or loses it, and one that meets another building's leader."""
 
+import signal
+
 import pytest
 from conftest import PATIENCE_S, ROOT, hoistway, wait_for
 from etcd import Etcd
@@ -34,6 +36,12 @@ def refusal(controller):
     return controller.err.read_text()
 
 
+def office_with(site, old, new):
+    changed = site.folder / "changed.toml"
+    changed.write_text((ROOT / "examples/buildings/office.toml").read_text().replace(old, new))
+    return changed
+
+
 def await_moved(data):
     """Gives the refusal of a check, once the folder knows that its state is in etcd."""
     return wait_for("the move", lambda: hoistway("check-store", *data, check=False).stderr)
@@ -48,10 +56,29 @@ def test_the_state_of_a_lone_controller_moves_to_etcd_once(etcd, data):
     assert in_force(etcd.controller(*data)) == (HELD - {"9 locked"}, [])
 
 
-def test_so_does_the_state_in_the_default_folder(site, etcd, data):
+def in_default_folder(site, *flags):
     home = ["env", f"XDG_STATE_HOME={site.folder}"]
-    moved = site.controller("--building", "office", *etcd.flags(), through=home)
-    assert in_force(moved) == (HELD, [])
+    return site.controller("--building", "office", *flags, through=home)
+
+
+def test_so_does_the_state_in_the_default_folder(site, etcd, data):
+    assert in_force(in_default_folder(site, *etcd.flags())) == (HELD, [])
+
+
+def test_it_does_though_the_lone_controller_still_runs(site, etcd, data):
+    in_default_folder(site).await_active()
+    assert in_force(in_default_folder(site, *etcd.flags())) == (HELD, [])
+
+
+def test_its_restrictions_do_though_its_database_is_damaged(site, etcd, data):
+    (data[1] / "hoistway.db").write_text("damage" * 999)
+    assert in_force(in_default_folder(site, *etcd.flags())) == (HELD - {"3 up"}, ["writes_lost"])
+
+
+def test_a_default_folder_that_held_nothing_is_not_taken_for_the_store_afterwards(site, etcd):
+    in_default_folder(site).await_active().stop()
+    in_default_folder(site, *etcd.flags())
+    assert "give --etcd" in await_moved(["--data-dir", site.folder / "hoistway"])
 
 
 def test_a_folder_with_a_lock_that_the_leader_lacks_does_not_stand_by(etcd, data):
@@ -92,11 +119,31 @@ def test_no_controller_stands_by_for_another_building(site, etcd):
     leader = etcd.controller().await_active()
     said = refusal(etcd.controller(buildings=["hotel"]))
     assert "runs none of this controller's groups, but office" in said and "--etcd-prefix" in said
-    taller = site.folder / "taller.toml"
-    office = (ROOT / "examples/buildings/office.toml").read_text()
-    taller.write_text(office.replace("1..15", "1..20"))
+    taller = office_with(site, "1..15", "1..20")
     assert '"office" with other floors' in refusal(etcd.controller(buildings=[taller]))
     assert leader.is_active()
+
+
+def test_nor_does_one_that_a_reload_has_given_another_building(site, etcd):
+    etcd.controller().await_active()
+    standby = etcd.controller(buildings=[office_with(site, "", "")])
+    wait_for("the standby", standby.reaches_store)
+    office_with(site, '"office"', '"annex"')
+    standby.child.send_signal(signal.SIGHUP)
+    assert "runs none of this controller's groups" in refusal(standby)
+
+
+def test_another_building_does_not_take_the_set_while_its_controller_restarts(etcd):
+    etcd.controller().await_active().stop()
+    hotel = etcd.controller(buildings=["hotel"])
+    etcd.controller().await_active()
+    assert "runs none of this controller's groups" in refusal(hotel)
+
+
+def test_a_leader_that_is_dead_keeps_no_changed_building_out(site, etcd):
+    etcd.controller().await_active().kill()
+    taller = etcd.controller(buildings=[office_with(site, "1..15", "1..20")])
+    taller.await_active().store("call", 20, "down")
 
 
 def test_a_group_is_added_one_controller_at_a_time(etcd):

@@ -29,20 +29,45 @@ impl OwnFolder {
         Self { records, doubt: loss }
     }
 
-    /// Whether a lone controller has left anything here for one of these groups that would be missed.
-    pub fn holds_any_of(&self, groups: &[String]) -> bool {
-        self.records.groups().any(|name| {
-            groups.iter().any(|it| it == name) && !whole(&self.records, name).holds().is_empty()
-        })
+    /// For a folder that nobody named, and that may be another building's. Unless a lone controller
+    /// ran one of these groups there, its records are left alone, and a new set is only told of them.
+    pub fn if_it_has_any_of(self, groups: &[String]) -> Self {
+        if self.lone_groups().any(|name| groups.iter().any(|it| it == name)) {
+            return self;
+        }
+        let left = self.lone_groups().find_map(|name| {
+            let holds =
+                Some(restrictions(&self.records, name).holds()).filter(|it| !it.is_empty())?;
+            Some(format!(
+                "the default data folder holds {holds} for {name:?}, which is not run; \
+                 if that group was renamed, give the folder as --data-dir, and carry it over"
+            ))
+        });
+        Self { records: Records::default(), doubt: left.or(self.doubt) }
+    }
+
+    /// Whether a lone controller has left a group here that has not moved to a set.
+    pub fn has_lone_groups(&self) -> bool {
+        self.lone_groups().next().is_some()
+    }
+
+    /// If the database is damaged or gone, they are known only by their spare restrictions.
+    fn lone_groups(&self) -> impl Iterator<Item = &str> {
+        let has_moved = self.records.has(&Key::InEtcd);
+        let spare = self
+            .records
+            .0
+            .keys()
+            .filter(|key| !has_moved && key.part() == Some(Part::Restrictions));
+        BTreeSet::from_iter(self.records.groups().chain(spare.filter_map(Key::group))).into_iter()
     }
 
     /// A group that the set has, or that its leader runs, and the restrictions that only the folder
     /// has for it. To stand by would lose them.
     pub fn missing_from(&self, set: &Records, led: &[String]) -> Option<(&str, String)> {
-        let known = self.records.groups().filter(|name| is_in_set(name, set, led));
+        let known = self.lone_groups().filter(|name| is_in_set(name, set, led));
         let missing = known.map(|name| {
-            let (mut own, theirs) =
-                (whole(&self.records, name).restrictions(), whole(set, name).restrictions());
+            let (mut own, theirs) = (restrictions(&self.records, name), restrictions(set, name));
             own.fire_recall &= !theirs.fire_recall;
             own.locks.retain(|lock| theirs.locks.iter().all(|it| it.floor != lock.floor));
             own.cars.retain(|car| theirs.cars.iter().all(|it| it.id != car.id));
@@ -53,12 +78,12 @@ impl OwnFolder {
 
     /// Another controller leads, so what the folder has of the set's groups is out of date.
     pub fn stand_by(&mut self, prefix: &str, set: &Records, led: &[String]) -> Vec<Change> {
-        self.give_way(prefix, |name| is_in_set(name, set, led))
+        self.hand_over(prefix, |name| is_in_set(name, set, led))
     }
 
     /// What a controller that begins to lead must first write to the set: each group that it lacks.
     pub fn to_carry(&self, set: &Records) -> Vec<Change> {
-        let new = self.records.groups().filter(|name| !is_in_set(name, set, &[]));
+        let new = self.lone_groups().filter(|name| !is_in_set(name, set, &[]));
         let keys = Vec::from_iter(new.flat_map(|name| self.records.keys_of(name)));
         let epoch = (!keys.is_empty() && !set.has(&Key::Epoch)).then_some(&Key::Epoch);
         let record = |key: &Key| Some((key.clone(), Some(self.records.0.get(key)?.clone())));
@@ -70,13 +95,8 @@ impl OwnFolder {
         let set = &loaded.records;
         let loss = loaded.loss.take().or_else(|| self.loss_in(set));
         for name in BTreeSet::from_iter(self.records.0.keys().filter_map(Key::group)) {
-            if self.records.has(&Part::State.of(name))
-                || !is_in_set(name, set, &[])
-                || loss.is_some()
-            {
-                loaded
-                    .spare
-                    .put(Part::Restrictions.of(name), &whole(&self.records, name).restrictions());
+            if loss.is_some() || !is_in_set(name, set, &[]) {
+                loaded.spare.put(Part::Restrictions.of(name), &restrictions(&self.records, name));
             }
         }
         loaded.loss = loss;
@@ -84,7 +104,7 @@ impl OwnFolder {
 
     /// The term's first write is in etcd, so the set has everything.
     pub fn lead(&mut self, prefix: &str) -> Vec<Change> {
-        self.give_way(prefix, |_| true)
+        self.hand_over(prefix, |_| true)
     }
 
     /// Keeps the restrictions among changes that have been written to etcd.
@@ -102,21 +122,24 @@ impl OwnFolder {
             };
             return self.records.prefix_in_etcd().map(emptied).or_else(|| self.doubt.clone());
         }
-        let mut both = self.records.groups().filter(|name| is_in_set(name, set, &[]));
+        let mut both = self.lone_groups().filter(|name| is_in_set(name, set, &[]));
         both.find_map(|name| {
-            let holds = Some(whole(&self.records, name).holds()).filter(|it| !it.is_empty())?;
-            Some(format!(
-                "{name:?} has a state in etcd, and another in the data folder that holds {holds}"
+            // The folder's state may be the later one, so what only etcd holds may have been lifted.
+            let (own, theirs) = (state(&self.records, name).holds(), restrictions(set, name).holds());
+            let (place, holds) = if own.is_empty() { ("etcd", theirs) } else { ("the folder", own) };
+            (!holds.is_empty()).then(|| format!(
+                "{name:?} has one state in etcd and another in the data folder; that in {place} holds {holds}"
             ))
         })
     }
 
-    fn give_way(&mut self, prefix: &str, is_in_set: impl Fn(&str) -> bool) -> Vec<Change> {
+    /// Forgets the groups that the set now has, and names the set.
+    fn hand_over(&mut self, prefix: &str, has_moved: impl Fn(&str) -> bool) -> Vec<Change> {
         let stale = self
             .records
             .0
             .keys()
-            .filter(|key| **key == Key::Run || key.group().is_some_and(&is_in_set));
+            .filter(|key| **key == Key::Run || key.group().is_some_and(&has_moved));
         let mark = (Key::InEtcd, Some(encode(&Key::InEtcd, &prefix)));
         let changes = Vec::from_iter(stale.map(|key| (key.clone(), None)).chain([mark]));
         self.records.apply(&changes);
@@ -129,8 +152,12 @@ fn is_in_set(name: &str, set: &Records, led: &[String]) -> bool {
     set.has(&Part::State.of(name)) || led.iter().any(|it| it == name)
 }
 
+fn restrictions(records: &Records, name: &str) -> SavedState {
+    state(records, name).restrictions()
+}
+
 /// A group's state, with its second copy merged in.
-fn whole(records: &Records, name: &str) -> SavedState {
+fn state(records: &Records, name: &str) -> SavedState {
     let mut live = LiveState::default();
     live.merge(&records.get(&Part::Restrictions.of(name)).unwrap_or_default(), Rank::BeforeActs);
     live.merge(&parts::join(records, name, |part| part), Rank::BeforeActs);
@@ -157,7 +184,7 @@ mod tests {
     fn term_on(folder: &OwnFolder, set: Records) -> (bool, bool) {
         let mut loaded = Loaded { records: set, ..Loaded::default() };
         folder.add_to(&mut loaded);
-        (whole(&loaded.spare, "a").fire_recall, loaded.loss.is_some())
+        (state(&loaded.spare, "a").fire_recall, loaded.loss.is_some())
     }
 
     #[test]
@@ -171,6 +198,33 @@ mod tests {
     #[test]
     fn a_set_with_a_state_of_its_own_gets_the_restrictions_and_an_alert() {
         assert_eq!(term_on(&lone(), holding(&SavedState::default())), (true, true));
+    }
+
+    #[test]
+    fn a_recall_that_was_lifted_without_etcd_does_not_come_back_in_silence() {
+        let records = holding(&SavedState::default());
+        let folder = OwnFolder::new(Ok(Loaded { records, ..Loaded::default() }));
+        assert!(term_on(&folder, holding(&in_recall())).1);
+        assert!(!term_on(&folder, holding(&SavedState::default())).1);
+    }
+
+    #[test]
+    fn the_spare_of_a_lone_folder_counts_though_its_database_is_damaged() {
+        let mut spare = Records::default();
+        spare.put(Part::Restrictions.of("a"), &in_recall());
+        let folder = OwnFolder::new(Err(Unreadable { cause: "damaged".into(), spare }));
+        let (folder, set) =
+            (folder.if_it_has_any_of(&["a".into()]), holding(&SavedState::default()));
+        assert_eq!(folder.missing_from(&set, &[]), Some(("a", "fire recall".to_owned())));
+        assert_eq!(term_on(&folder, set), (true, true));
+    }
+
+    #[test]
+    fn a_default_folder_with_other_groups_is_left_alone_and_alerts_only_a_new_set() {
+        let folder = lone().if_it_has_any_of(&["b".into()]);
+        assert_eq!(folder.to_carry(&Records::default()), []);
+        assert_eq!(term_on(&folder, Records::default()), (false, true));
+        assert_eq!(term_on(&folder, holding(&SavedState::default())), (false, false));
     }
 
     #[test]

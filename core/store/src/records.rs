@@ -104,9 +104,14 @@ impl Records {
         self.get(&Key::Epoch).map(|StoredEpoch(epoch)| epoch)
     }
 
+    /// The groups that the latest controller ran, if that is known.
+    pub fn groups_last_run(&self) -> Option<Vec<String>> {
+        self.get::<Run>(&Key::Run).map(|run| run.groups)
+    }
+
     /// The groups that ran last and have no stored state. A run stores its states before itself.
     pub(crate) fn groups_without_state(&self) -> Vec<String> {
-        let mut groups = self.get::<Run>(&Key::Run).map(|run| run.groups).unwrap_or_default();
+        let mut groups = self.groups_last_run().unwrap_or_default();
         groups.retain(|name| !self.has(&Part::State.of(name)));
         groups
     }

@@ -1,6 +1,7 @@
 //! Makes a data folder, and keeps what is in it from other users.
 
 use std::{
+    fmt::Display,
     fs::{self, DirBuilder, File},
     io::{self, ErrorKind},
     os::unix::fs::{DirBuilderExt, PermissionsExt},
@@ -16,23 +17,39 @@ const OTHER_USERS: u32 = 0o077;
 /// is a mistake in the settings. A full or failing disk is not, and may recover.
 pub(super) fn open_folder(path: &Path) -> Result<File, StoreError> {
     let (name, store) = (path.display(), StoreFile::in_folder(path));
-    let refusal = |cause: &dyn std::fmt::Display| {
-        StoreError::Refusal(format!(
-            "{name} cannot be a data folder: {cause}; give another --data-dir"
-        ))
-    };
     let made = DirBuilder::new().recursive(true).mode(0o700).create(path);
     let folder = made.and_then(|()| File::open(path)).map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists | ErrorKind::NotADirectory => refusal(&"a file is in the way"),
-        _ if matches!(path.try_exists(), Ok(false)) || is_forbidden(&error) => refusal(&error),
+        ErrorKind::AlreadyExists | ErrorKind::NotADirectory => {
+            refusal(path, "a file is in the way")
+        }
+        _ if matches!(path.try_exists(), Ok(false)) || is_forbidden(&error) => refusal(path, error),
         _ => StoreError::Fault(format!("cannot use the folder {name}: {error}")),
     })?;
     let is_new =
         fs::read_dir(path).is_ok_and(|mut all| !all.any(|it| it.is_ok_and(|it| is_ours(&it))));
     match is_new.then(|| store.probe_disk()) {
-        Some(Err(error)) if is_forbidden(&error) => Err(refusal(&error.kind())),
+        Some(Err(error)) if is_forbidden(&error) => Err(refusal(path, error.kind())),
         _ => Ok(folder),
     }
+}
+
+/// Refuses what [`open_folder`] would, and leaves nothing behind.
+pub(super) fn check_folder(path: &Path) -> Result<(), StoreError> {
+    let whole = std::path::absolute(path).map_err(|error| refusal(path, error))?;
+    match whole.ancestors().find(|it| it.symlink_metadata().is_ok()) {
+        Some(parent) if parent != whole => {
+            tempfile::tempdir_in(parent).map(drop).map_err(|error| refusal(path, error.kind()))
+        }
+        _ => match open_folder(path) {
+            Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
+            _ => Ok(()),
+        },
+    }
+}
+
+fn refusal(path: &Path, cause: impl Display) -> StoreError {
+    let name = path.display();
+    StoreError::Refusal(format!("{name} cannot be a data folder: {cause}; give another --data-dir"))
 }
 
 /// Closes the store and the journal to other users, however they were made or copied here. The

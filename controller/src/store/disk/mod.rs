@@ -17,7 +17,7 @@ use std::{
     time::Duration,
 };
 
-use hoistway_store::{Batch, FORMATS, Loaded, Unreadable, WriteError};
+use hoistway_store::{Batch, FORMATS, Loaded, OwnFolder, Unreadable, WriteError};
 use tokio::{task::spawn_blocking, time::timeout};
 
 use self::folder::Folder;
@@ -54,6 +54,12 @@ impl Disk {
             Err(_) => Err(hung.into()),
         };
         Ok(Self { folder, first_read })
+    }
+
+    /// Refuses what [`Self::open`] would, though another controller may hold the folder.
+    pub fn check(path: &Path) -> Result<OwnFolder, StoreError> {
+        access::check_folder(path)?;
+        StoreFile::in_folder(path).peek()
     }
 
     pub(crate) fn first_read(&self) -> Result<Loaded, Unreadable> {

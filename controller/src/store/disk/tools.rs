@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, path::Path};
 
-use hoistway_store::{Batch, FORMATS, Loaded, Records, Survey};
+use hoistway_store::{Batch, FORMATS, Loaded, OwnFolder, Records, Survey, Unreadable};
 use rusqlite::Connection;
 use tempfile::TempDir;
 
@@ -10,13 +10,20 @@ use super::{
     HISTORY_ROWS, StoreError, StoreFile,
     file::put_in_place,
     read::{Condition, Depth},
+    spare::Spare,
     write::{self, Progress},
 };
 
 impl StoreFile {
     /// What a controller would read, though another may hold the folder. A missing store is empty.
-    pub fn peek(&self) -> Result<Loaded, StoreError> {
-        Ok(self.inspect(FORMATS, Depth::InUse)?.loaded)
+    pub fn peek(&self) -> Result<OwnFolder, StoreError> {
+        let spare = Spare::read(self).records;
+        Ok(OwnFolder::new(match self.inspect(FORMATS, Depth::InUse) {
+            Ok(found) => Ok(Loaded { spare, ..found.loaded }),
+            Err(StoreError::Fault(cause)) if self.0.exists() => Err(Unreadable { cause, spare }),
+            Err(StoreError::Fault(_)) => Ok(Loaded::default()),
+            Err(refusal) => return Err(refusal),
+        }))
     }
 
     /// Checks every page and every record.

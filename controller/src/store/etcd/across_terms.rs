@@ -17,8 +17,12 @@ pub(super) struct AcrossTerms {
 
 impl AcrossTerms {
     pub(super) fn with(disk: Disk) -> Self {
-        let folder = Arc::new(Mutex::new(OwnFolder::new(disk.first_read())));
-        Self { folder, writer: Some(FolderWriter::start(disk)), ..Self::default() }
+        let known = Self::knowing(OwnFolder::new(disk.first_read()));
+        Self { writer: Some(FolderWriter::start(disk)), ..known }
+    }
+
+    pub(super) fn knowing(folder: OwnFolder) -> Self {
+        Self { folder: Arc::new(Mutex::new(folder)), ..Self::default() }
     }
 
     pub(super) fn memory(&self) -> MutexGuard<'_, Memory> {
@@ -29,14 +33,15 @@ impl AcrossTerms {
         self.folder.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Writes to the data folder, if there is one.
+    /// Changes what is known of the data folder, and writes that to it if it is held.
     pub(super) fn write(
         &self,
         change: impl FnOnce(&mut OwnFolder) -> Vec<Change>,
         history: History,
     ) {
+        let changes = change(&mut self.folder());
         if let Some(writer) = &self.writer {
-            writer.add(change(&mut self.folder()), history);
+            writer.add(changes, history);
         }
     }
 }

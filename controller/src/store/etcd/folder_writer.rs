@@ -54,7 +54,7 @@ impl FolderWriter {
                 continue;
             };
             if fault.replace(cause.clone()).as_ref() != Some(&cause) {
-                tracing::warn!(cause, "the history waits for the data folder");
+                tracing::warn!(cause, "the data folder cannot be written; will keep trying");
             }
             {
                 let mut unwritten = self.lock();

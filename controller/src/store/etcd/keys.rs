@@ -79,6 +79,14 @@ impl Keys {
         Ok(found.and_then(|found| serde_json::from_slice(&found.value).ok()))
     }
 
+    /// The groups of the last controller that led, if that is known. It refuses as [`Self::format`] does.
+    pub(super) async fn groups_last_run(&self) -> Result<Option<Vec<String>>, StoreError> {
+        let (format, run) =
+            (self.format().await?, self.client.get(&self.full(&Key::Run.to_string())).await?);
+        let records = Records(run.map(|it| (Key::Run, it.value.into())).into_iter().collect());
+        Ok(format.and_then(|format| self.formats.upgrade_all(&records, format).groups_last_run()))
+    }
+
     pub(super) fn not_ours(&self, key: &str) -> String {
         let key = self.full(key);
         format!("the key {key:?} in etcd belongs to something else; give another --etcd-prefix")

@@ -22,7 +22,7 @@ use super::{
 };
 use crate::store::{Backend, StoreError};
 
-const LEASE_S: i64 = 3;
+pub(super) const LEASE_S: i64 = 3;
 const RENEW_PERIOD: Duration = Duration::from_millis(300);
 /// How long a controller goes on without a renewal. This outlasts an election within etcd, which
 /// extends every lease; writes and cars are fenced, so it does not have to be under [`LEASE_S`].

@@ -1,6 +1,7 @@
 //! The store on etcd, and the election that makes one controller of a set the active one.
 
 mod across_terms;
+mod candidate;
 mod client;
 mod failure;
 mod folder_writer;
@@ -14,17 +15,17 @@ mod upgrade;
 
 use std::time::Duration;
 
-use hoistway_store::{FORMATS, History, Key, OwnFolder, Records};
+use hoistway_store::{FORMATS, OwnFolder, Records};
 use hoistway_wire::{Servers, Unreachable};
 use tokio::time::{Instant, sleep};
 
 use self::{
     across_terms::AcrossTerms,
+    candidate::{Candidate, Setback, Standing},
     client::Client,
     failure::Failure,
-    keys::{ACTIVE, Keys, is_count},
+    keys::Keys,
     lease::HOLD_OUT,
-    messages::Compare,
 };
 pub(crate) use self::{lease::Lease, lineup::Lineup};
 use super::{Disk, StoreError};
@@ -49,21 +50,23 @@ pub struct Etcd {
     across_terms: AcrossTerms,
 }
 
-/// Who has the key `active`.
-enum Holder {
-    /// It may be taken while this condition holds.
-    Nobody(Compare),
-    Lease(i64),
-}
-
 impl Etcd {
-    /// Served calls are too many for etcd, and are kept only if there is a disk for them.
-    pub fn new(settings: EtcdSettings, folder: Option<Disk>) -> Result<Self, Unreachable> {
+    /// With no data folder, and so with no history: served calls are too many for etcd.
+    pub fn new(settings: EtcdSettings) -> Result<Self, Unreachable> {
         let EtcdSettings { members, prefix } = settings;
         let prefix = prefix.trim_end_matches('/').to_owned();
         let keys = Keys { client: Client::new(members)?, prefix, formats: FORMATS };
-        let across_terms = folder.map(AcrossTerms::with).unwrap_or_default();
-        Ok(Self { keys, across_terms })
+        Ok(Self { keys, across_terms: AcrossTerms::default() })
+    }
+
+    /// The same with a data folder.
+    pub fn with_disk(self, disk: Disk) -> Self {
+        Self { across_terms: AcrossTerms::with(disk), ..self }
+    }
+
+    /// The same with what was found in a folder that it does not hold.
+    pub fn knowing(self, folder: OwnFolder) -> Self {
+        Self { across_terms: AcrossTerms::knowing(folder), ..self }
     }
 
     /// Reads the set's records without taking the lease, and so without disturbing it.
@@ -88,10 +91,10 @@ impl Etcd {
         clash.map_or(Ok(()), |key| Err(StoreError::Refusal(self.keys.not_ours(&key.to_string()))))
     }
 
-    /// Refuses what a start with this configuration and this folder would, if etcd can be reached.
-    pub async fn check(&self, config: &Config, folder: OwnFolder) -> Result<(), StoreError> {
-        *self.across_terms.folder() = folder;
-        match self.check_leader(&config.lineup()).await {
+    /// Refuses what a start with this configuration would, if etcd can be reached.
+    pub async fn check(&self, config: &Config) -> Result<(), StoreError> {
+        match self.candidate().objection(&config.lineup()).await {
+            Ok(Some(objection)) => Err(StoreError::Refusal(objection)),
             Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
             _ => Ok(()),
         }
@@ -103,17 +106,21 @@ impl Etcd {
         lineup: impl Fn() -> Lineup,
         report: impl Fn(Option<&str>),
     ) -> Result<Lease, StoreError> {
-        let (mut reached, mut has_reported, mut checked_lease) = (Instant::now(), false, None);
+        let (mut candidate, mut reached, mut has_reported) =
+            (self.candidate(), Instant::now(), false);
         loop {
-            match self.take_lease(&lineup, &mut checked_lease).await? {
-                Ok(Some(lease)) => return Ok(lease),
-                Ok(None) => {
+            match candidate.look(lineup()).await {
+                Ok(Standing::Active(lease)) => return Ok(*lease),
+                Ok(Standing::Standby) => {
                     (reached, has_reported) = (Instant::now(), false);
                     report(None);
                 }
+                Ok(Standing::Undecided) => reached = Instant::now(),
+                Err(Setback::Refused(refusal)) => return Err(refusal),
                 // Members that are down may each fail in their own words, over and over.
-                Err(Failure::Passing(_)) if has_reported || reached.elapsed() <= HOLD_OUT => {}
-                Err(failure) => {
+                Err(Setback::Failed(Failure::Passing(_)))
+                    if has_reported || reached.elapsed() <= HOLD_OUT => {}
+                Err(Setback::Failed(failure)) => {
                     has_reported = true;
                     report(Some(&failure.to_string()));
                 }
@@ -122,75 +129,7 @@ impl Etcd {
         }
     }
 
-    /// The outer error says that this set must not be used at all. Each leader is checked once.
-    async fn take_lease(
-        &self,
-        lineup: impl Fn() -> Lineup,
-        checked_lease: &mut Option<i64>,
-    ) -> Result<Result<Option<Lease>, Failure>, StoreError> {
-        let passing = |error| match error {
-            StoreError::Fault(cause) => Ok(Err(Failure::Passing(cause))),
-            refusal => Err(refusal),
-        };
-        match self.holder().await {
-            Err(failure) => Ok(Err(failure)),
-            Ok(Holder::Nobody(is_free)) => match self.keys.format().await {
-                Ok(_) => {
-                    Ok(Lease::take(&self.keys, is_free, &lineup(), self.across_terms.clone()).await)
-                }
-                Err(error) => passing(error),
-            },
-            Ok(Holder::Lease(id)) => {
-                if *checked_lease != Some(id)
-                    && let Err(error) = self.check_leader(&lineup()).await
-                {
-                    return passing(error);
-                }
-                *checked_lease = Some(id);
-                Ok(self.note_epoch().await.map(|()| None))
-            }
-        }
-    }
-
-    /// Refuses to stand by for another building, or for a leader that lacks what the folder holds.
-    async fn check_leader(&self, own: &Lineup) -> Result<(), StoreError> {
-        let (prefix, leader) = (&self.keys.prefix, self.keys.lineup().await?);
-        if let Some(how) = leader.as_ref().and_then(|leader| own.unlike(leader)) {
-            return Err(StoreError::Refusal(format!(
-                "the active controller at {prefix} in etcd {how}. If it serves another building, give \
-                 this one its own --etcd-prefix. If the building has changed, stop that controller first"
-            )));
-        }
-        let set = self.keys.read().await?.latest_records(self.keys.formats);
-        let led = leader.unwrap_or_default().names();
-        if let Some((group, holds)) = self.across_terms.folder().missing_from(&set, &led) {
-            return Err(StoreError::Refusal(format!(
-                "the data folder holds this for {group:?}, and the set at {prefix} in etcd does not: \
-                 {holds}. Set that on the active controller, or move hoistway.db* out of the folder \
-                 if it is out of date"
-            )));
-        }
-        self.across_terms.write(|folder| folder.stand_by(prefix, &set, &led), History::default());
-        Ok(())
-    }
-
-    /// A standby must know later whether the store has gone back.
-    async fn note_epoch(&self) -> Result<(), Failure> {
-        let found = self.keys.client.get(&self.keys.full(&Key::Epoch.to_string())).await?;
-        found.into_iter().for_each(|it| self.across_terms.memory().note_epoch(&it.value.into()));
-        Ok(())
-    }
-
-    async fn holder(&self) -> Result<Holder, Failure> {
-        let active = self.keys.full(ACTIVE);
-        match self.keys.client.get(&active).await? {
-            None => Ok(Holder::Nobody(Compare::is_absent(&active))),
-            Some(held) if !is_count(&held.value) => {
-                Err(Failure::Lasting(self.keys.not_ours(ACTIVE)))
-            }
-            // Release 0.1.0 stripped the lease from this key in any set within its own prefix.
-            Some(held) if held.lease == 0 => Ok(Holder::Nobody(Compare::has_lease(&active, 0))),
-            Some(held) => Ok(Holder::Lease(held.lease)),
-        }
+    fn candidate(&self) -> Candidate<'_> {
+        Candidate::new(&self.keys, &self.across_terms)
     }
 }

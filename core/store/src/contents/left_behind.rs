@@ -5,7 +5,7 @@ use std::fmt;
 use hoistway_model::text::NAMES_SHOWN;
 
 use super::{Contents, MOST_ALERTS, Notice};
-use crate::{Alert, Key, Now, Part, Records, merge::Rank, records::Run};
+use crate::{Alert, Key, Now, Part, Records, merge::Rank};
 
 /// Why a group's state cannot be carried over.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,8 +36,8 @@ impl fmt::Display for CannotCarry {
 impl Contents {
     /// Names each such group. If it holds anything, each group that is new gets an alert.
     pub(super) fn look_for_groups_left_behind(&mut self, records: &Records) -> Vec<Notice> {
-        let ran_before = match records.get::<Run>(&Key::Run) {
-            Some(run) => run.groups,
+        let ran_before = match records.groups_last_run() {
+            Some(groups) => groups,
             None => records.0.keys().filter_map(Key::group).map(str::to_owned).collect(),
         };
         self.tell_of_groups_left_behind(&ran_before)
