@@ -69,6 +69,11 @@ fn a_destination_call_that_a_changed_building_turns_into_a_lit_button_keeps_its_
     assert_eq!(chaos::check_with_damage(182), Ok(()));
 }
 
+#[test]
+fn a_held_car_gets_no_pickup_from_a_merged_record_before_it_has_reported() {
+    assert_eq!(chaos::check_with_damage(9406), Ok(()));
+}
+
 fn office_with(cars: &str) -> Arc<Building> {
     let text = BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
     BuildingFile::parse("office", text.as_bytes()).unwrap().building

@@ -32,7 +32,7 @@ impl Group {
                 while is_due && let Some(place) = self.without_room(car, now) {
                     broken.push(self.take_back(place, Cause::TooFull));
                 }
-            } else if !self.is_awaited(car, now) {
+            } else if !self.is_awaited(car, now) || self.is_taken_over(car) {
                 // Some may have stepped in. A stop for nobody is better than a party left behind.
                 while let Some(place) = self.promises.open.iter().position(|it| it.car == Some(car))
                 {

@@ -537,3 +537,17 @@ fn a_store_that_is_read_late_does_not_send_a_held_car_away() {
     assert_eq!(rig.group.assignment(A).car_calls, []);
     assert_eq!(rig.group.promise(id, rig.now).unwrap().cause, Some(Cause::Unavailable));
 }
+
+/// The controller died after the store had merged and written both, and before its group had heard.
+#[test]
+fn a_record_that_has_both_a_holder_and_other_work_for_a_car_does_not_send_it_away() {
+    let mut first = only_a();
+    first.key_trip(2, 9);
+    first.request(A, 6);
+    first.group.reservations = able(&[A]).with_a_held().group.reservations;
+    let mut rig = first.restarted();
+    rig.group.connect(A, "agent", rig.now).unwrap();
+    rig.group.set_abilities(A, ABLE, rig.now);
+    let told = rig.group.assignment(A);
+    assert_eq!((rig.ordered_to(A), &told.hall_calls, &told.car_calls), (Some(3), &vec![], &vec![]));
+}
