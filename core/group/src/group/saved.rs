@@ -122,6 +122,12 @@ impl Group {
             self.restore_car(car, now, &mut dropped);
         }
         dropped.extend(self.restore_reservations(&saved.reservations, now));
+        // A car that has come for a reservation has nobody in it whom a stored request could be for.
+        for car in self.building.car_ids() {
+            if self.is_taken_over(car) {
+                self.members[car.index()].requests.clear();
+            }
+        }
         if let Some(demand) = &restored.demand {
             self.restore_demand(demand, now);
         }
@@ -155,15 +161,13 @@ impl Group {
             }));
             floor
         };
-        // A car that has come for a reservation has nobody in it whom a stored request could be for.
-        let is_taken_over = self.is_taken_over(id);
         let member = &mut self.members[id.index()];
         member.in_group = saved.in_group;
         if !member.has_ever_reported {
             member.track = Track::new(self.building.floor(&saved.floor).unwrap_or(spec.home), now);
             member.track.state.car_calls = saved.car_calls.iter().filter_map(&mut served).collect();
         }
-        let requests = saved.requested_car_calls.iter().filter(|_| !is_taken_over);
+        let requests = saved.requested_car_calls.iter();
         member.requests =
             requests.filter_map(|(id, to)| Some((CallId(*id), served(to)?))).collect();
         member.requests.iter().for_each(|request| self.calls.reserve(request.0));

@@ -92,10 +92,6 @@ impl Group {
                 .for_each(|car| self.request_floor(car, booking.floor));
         } else if let Some(car) = car {
             self.give_car(place, car, saved.has_arrived);
-            if saved.has_arrived {
-                // They come from a run that had not read of the reservation.
-                self.members[car.index()].requests.clear();
-            }
             let since = saved.last_car_since_s.map(|it| self.setup.time_at(it, now));
             self.reservations.open[place]
                 .hold
