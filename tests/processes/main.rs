@@ -15,6 +15,7 @@ mod journal;
 mod keypads;
 mod locks;
 mod misread;
+mod misread_buildings;
 mod overload;
 mod reload;
 mod reports;

@@ -1,13 +1,10 @@
-//! Files that are easy to read wrongly, from `tests/fixtures/misread`.
+//! Passenger files that are easy to read wrongly, from `tests/fixtures/misread`.
 
 use std::{fs, io::Write, process::Command};
 
 use zip::{ZipWriter, write::SimpleFileOptions};
 
-use crate::{
-    harness::{Files, Finished, Process, run},
-    reports::{report, warnings},
-};
+use crate::harness::{Files, Finished, Process, run};
 
 const CASES: &str = "tests/fixtures/misread";
 
@@ -57,22 +54,6 @@ fn a_doubtful_passenger_file_is_played_with_a_warning_that_names_the_flag() {
         assert!(words.iter().all(|word| played.stderr.contains(word)), "{played:#?}");
         played.succeeded();
     }
-}
-
-#[test]
-fn each_building_file_is_corrected_or_warned_of() {
-    let line =
-        |file| format!("simulate --building {CASES}/{file} --pattern up --rate 60 --minutes 15");
-    for (file, expected) in [
-        ("dash-range.toml", r#""1-9" is one floor; for 9 floors, write "1..9""#),
-        ("kilograms.toml", "630 looks like kilograms"),
-        ("top-first.toml", "the floors seem to be listed from the top"),
-    ] {
-        assert!(warnings(&line(file)).contains(expected), "{file}");
-    }
-    let four = report(&line("car-range.toml"));
-    assert_eq!((&four["inputs"]["cars"], &four["warnings"]), (&4.into(), &serde_json::json!([])));
-    assert!(four["wait_s"]["mean"].as_f64().unwrap() < 10.0, "{four}");
 }
 
 #[test]
