@@ -10,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 use crate::{
     failure::Failure,
     flags::{
-        self, JournalSizeFlag, KeypadFlag, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags,
+        self, JournalSizeFlag, KeypadFlags, ListenerFlags, LiveDispatchFlags, StoreFlags, TlsFlags,
     },
     logging::LogLevel,
     output, reload,
@@ -30,7 +30,7 @@ pub(crate) struct Controller {
     #[arg(long, value_name = "B", required = true, num_args = 1..)]
     building: Vec<PathBuf>,
     #[command(flatten)]
-    keypads: KeypadFlag,
+    keypads: KeypadFlags,
     /// Where to serve gRPC; port 0 takes a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:7400", value_parser = flags::address)]
     listen: SocketAddr,

@@ -16,7 +16,7 @@ use tokio_util::sync::CancellationToken;
 use crate::{
     failure::Failure,
     flags::{
-        self, HabitFlags, ImperfectionFlags, KeypadFlag, LiveDispatchFlags, StuckButtonFlag,
+        self, HabitFlags, ImperfectionFlags, KeypadFlags, LiveDispatchFlags, StuckButtonFlag,
         TrafficFlags,
     },
     logging::LogFlags,
@@ -42,7 +42,7 @@ pub(crate) struct Demo {
     #[arg(long, value_name = "B", default_value = "office")]
     building: PathBuf,
     #[command(flatten)]
-    keypads: KeypadFlag,
+    keypads: KeypadFlags,
     /// Building seconds in each wall second
     #[arg(long, value_name = "N", default_value_t = 20.0, value_parser = flags::time_scale)]
     time_scale: f64,

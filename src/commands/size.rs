@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::{
     building_facts::{self, BuildingFacts, Lines},
     failure::Failure,
-    flags::DispatchFlags,
+    flags::{DispatchFlags, WalkFlag},
     output::{self, OutputFile},
     progress,
     warnings::{Warnings, open_building},
@@ -51,6 +51,9 @@ pub(crate) struct Size {
     /// Any of none, entrances and all [default: as in the file]
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
     keypads: Vec<KeypadChoice>,
+
+    #[command(flatten)]
+    walk: WalkFlag,
 
     #[command(flatten)]
     criteria: CriteriaFlags,
@@ -103,7 +106,7 @@ struct Answer {
 impl Size {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
-        let file = open_building(&self.building, &mut warnings)?;
+        let file = self.walk.fit(open_building(&self.building, &mut warnings)?)?;
         let (building, settings) = (&file.building, self.dispatch.group_settings(&file)?);
         let grid = Grid {
             cars: self.cars,

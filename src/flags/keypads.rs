@@ -10,22 +10,47 @@ use crate::{failure::Failure, warnings::Warnings};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
-pub(crate) struct KeypadFlag {
+pub(crate) struct KeypadFlags {
     /// The landings that have keypads: all, entrances, none, or floors such as G,3..5
     /// [default: building.keypads]
     #[arg(long, value_name = "WHERE", allow_hyphen_values = true)]
     keypads: Option<KeypadChoice>,
+
+    #[command(flatten)]
+    walk: WalkFlag,
 }
 
-impl KeypadFlag {
-    /// Puts the flag's keypads in place of the file's.
-    pub(crate) fn fit(&self, mut file: BuildingFile) -> Result<BuildingFile, Failure> {
+impl KeypadFlags {
+    /// Puts the flags' keypads in place of the file's.
+    pub(crate) fn fit(&self, file: BuildingFile) -> Result<BuildingFile, Failure> {
+        let mut file = self.walk.fit(file)?;
         if let Some(choice) = &self.keypads {
             let keypads = Keypads {
                 floors: choice.floors(&file.building, "--keypads")?,
                 ..file.building.keypads()
             };
             file.building = Arc::new(Arc::unwrap_or_clone(file.building).with_keypads(keypads)?);
+        }
+        Ok(file)
+    }
+}
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct WalkFlag {
+    /// How long people take from a keypad to the cars [default: building.walk_s, or else 5]
+    #[arg(long, value_name = "N")]
+    walk_s: Option<f64>,
+}
+
+impl WalkFlag {
+    /// Puts the flag's walk in place of the file's.
+    pub(crate) fn fit(&self, mut file: BuildingFile) -> Result<BuildingFile, Failure> {
+        if let Some(walk_s) = self.walk_s {
+            let keypads = Keypads { walk_s, ..file.building.keypads() };
+            let fitted = Arc::unwrap_or_clone(file.building).with_keypads(keypads);
+            file.building =
+                Arc::new(fitted.map_err(|why| Failure::BadInput(format!("--walk-s: {why}")))?);
         }
         Ok(file)
     }

@@ -28,7 +28,7 @@ pub(crate) use self::{
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
     journal::JournalSizeFlag,
-    keypads::{HabitFlags, KeypadFlag},
+    keypads::{HabitFlags, KeypadFlags, WalkFlag},
     period::{PeriodFlags, latest},
     reading::{ReadingFlags, flag_for},
     robots::RobotFlags,

@@ -6,7 +6,7 @@ use clap::Args;
 use hoistway_dispatch::Settings;
 use hoistway_study::Study;
 
-use super::{DispatchFlags, HabitFlags, KeypadFlag, TrafficFlags};
+use super::{DispatchFlags, HabitFlags, KeypadFlags, TrafficFlags};
 use crate::{
     failure::Failure,
     inputs::Inputs,
@@ -22,7 +22,7 @@ pub(crate) struct StudyFlags {
     building: PathBuf,
 
     #[command(flatten)]
-    keypads: KeypadFlag,
+    keypads: KeypadFlags,
 
     /// How many runs, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 1)]

@@ -32,7 +32,7 @@ fn a_report_says_what_was_read() {
         files.write("a.csv", "Time (min),From,To,Pax,Car\n1,G,5,3,A\n5,3,3,1,B\n11,7,G,1,A\n");
     let line = format!("simulate --building office --trace {path} --skip-bad-rows");
     let expected = json!({
-        "building": "office", "floors": 16, "entrances": ["G"], "keypads": [], "walk_s": 0.0, "cars": 6, "capacity": 102,
+        "building": "office", "floors": 16, "entrances": ["G"], "keypads": [], "walk_s": 5.0, "cars": 6, "capacity": 102,
         "people": 4, "span_s": 600.0, "rate_per_5_min": 2.0, "rate_source": "file",
         "rate_note": null, "redirected_share": 0.0, "population": 900.0,
         "file": {

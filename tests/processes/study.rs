@@ -117,3 +117,18 @@ fn tune_writes_six_plots_and_a_table_that_a_building_file_takes() {
     let building = files.write("tuned.toml", &format!("{ANNEX}{table}"));
     run(&format!("simulate --building {building} {small}")).succeeded();
 }
+
+#[test]
+fn people_take_five_seconds_from_a_keypad_unless_the_file_or_a_flag_says_otherwise() {
+    let files = Files::new();
+    let trace = files.write("one.csv", "time_s,origin,destination\n0,G,2\n");
+    let far = files.write("far.toml", &ANNEX.replace("entrances =", "walk_s = 9\nentrances ="));
+    let boards_after_s = |flags: &str| {
+        let report = run(&format!("simulate {flags} --keypads all --trace {trace} --json")).json();
+        report["wait_to_board_s"]["mean"].as_f64().unwrap()
+    };
+    assert_eq!(boards_after_s("--building office"), 5.0);
+    assert_eq!(boards_after_s(&format!("--building {far}")), 9.0);
+    assert_eq!(boards_after_s(&format!("--building {far} --walk-s 7")), 7.0);
+    run("size --building office --walk-s 61").refused("--walk-s");
+}

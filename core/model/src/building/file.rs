@@ -147,8 +147,7 @@ struct BuildingTable {
     floor_height_m: Option<Heights>,
     entrances: Option<Vec<Label>>,
     keypads: Option<KeypadChoice>,
-    #[serde(default)]
-    walk_s: f64,
+    walk_s: Option<f64>,
     #[serde(default)]
     locked: Vec<Label>,
     #[serde(default, rename = "use")]
@@ -194,7 +193,8 @@ struct MotionTable {
 
 impl Document {
     fn build(mut self) -> Result<Building, BuildingError> {
-        let (keypads, walk_s) = (self.building.keypads.take(), self.building.walk_s);
+        let keypads = self.building.keypads.take();
+        let walk_s = self.building.walk_s.unwrap_or(Keypads::default().walk_s);
         let locked = std::mem::take(&mut self.building.locked);
         let BuildingTable { population, entrance_share, amenity_share, .. } = &mut self.building;
         let [population, entrance_share, amenity_share] =

@@ -7,15 +7,23 @@ use serde::Deserialize;
 use super::{Building, BuildingError, Label, check_range};
 use crate::{Floor, FloorSet};
 
+/// A keypad stands a few steps before the lifts, and people must then find their car.
+const USUAL_WALK_S: f64 = 5.0;
 const LONGEST_WALK_S: f64 = 60.0;
 
 /// A building's keypads.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Keypads {
     /// The landings that have one.
     pub floors: FloorSet,
     /// How long it takes from a keypad to the cars.
     pub walk_s: f64,
+}
+
+impl Default for Keypads {
+    fn default() -> Self {
+        Self { floors: FloorSet::EMPTY, walk_s: USUAL_WALK_S }
+    }
 }
 
 /// The landings that are to have keypads, as a file or a flag names them.
