@@ -114,8 +114,9 @@ impl Size {
             speeds_m_s: self.speed,
             keypads: self.keypads,
         };
+        let used_as = building.occupancy().used_as;
         let method = Method { minutes: self.criteria.minutes, runs: self.criteria.runs, settings };
-        let criteria = self.criteria.criteria(file.used_as).map_err(Failure::bad_input)?;
+        let criteria = self.criteria.criteria(used_as).map_err(Failure::bad_input)?;
         let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
         let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         warnings.add(self.dispatch.doubts(&settings, false));
@@ -128,12 +129,7 @@ impl Size {
         let bar = progress::bar(brief.designs() as u64, "{pos} of {len} designs, {elapsed} so far");
         bar.enable_steady_tick(std::time::Duration::from_secs(1));
         let sizing = brief.answer(&|more| bar.inc(more)).map_err(Failure::bad_input)?;
-        let answer = Answer {
-            inputs: BuildingFacts::new(building),
-            warnings,
-            used_as: file.used_as,
-            sizing,
-        };
+        let answer = Answer { inputs: BuildingFacts::new(building), warnings, used_as, sizing };
         if let Some(page) = page {
             let preface =
                 Preface { inputs: answer.lines(), warnings: answer.warnings.all().to_vec() };

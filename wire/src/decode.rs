@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
-    MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time,
+    MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -111,6 +111,11 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
         floors.filter_map(|(at, floor)| Some((at, number(floor)?))).collect()
     };
     let occupancy = Occupancy {
+        used_as: match building.r#use() {
+            v1::Use::Unspecified | v1::Use::Office => Use::Office,
+            v1::Use::Hotel => Use::Hotel,
+            v1::Use::Residential => Use::Residential,
+        },
         population: numbers(|floor| floor.population),
         entrance_share: numbers(|floor| floor.entrance_share),
         amenity_share: numbers(|floor| floor.amenity_share),

@@ -3,7 +3,7 @@
 use hoistway_model::{
     Abilities, Assignment, Building, ByFloor, CarSpec, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion,
-    Passage, Revision, Step,
+    Passage, Revision, Step, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -79,6 +79,11 @@ pub fn building(building: &Building) -> v1::Building {
             .collect(),
         keypads: floors(building.keypads().floors),
         walk_s: building.keypads().walk_s,
+        r#use: i32::from(match people.used_as {
+            Use::Office => v1::Use::Office,
+            Use::Hotel => v1::Use::Hotel,
+            Use::Residential => v1::Use::Residential,
+        }),
     }
 }
 

@@ -202,3 +202,12 @@ fn keypads_survive_the_wire_and_a_party_of_0_is_one_person() {
     let refusal = decode::destination_call("call", call(99), &office).unwrap_err().to_string();
     assert!(refusal.starts_with("call.destination: no floor"), "{refusal}");
 }
+
+#[test]
+fn a_buildings_use_survives_the_wire() {
+    for (name, _) in hoistway_model::BUILT_IN {
+        let sent = hoistway_model::BuildingFile::open(name.as_ref()).unwrap().building;
+        let heard = decode::building(Some(encode::building(&sent))).unwrap();
+        assert_eq!(heard.occupancy(), sent.occupancy());
+    }
+}

@@ -312,7 +312,7 @@ fn a_population_and_its_shares_are_read_by_floor_or_by_run() {
                  entrance_share = { G = 85, -2 = 15 }\namenity_share = { 14 = 40 }";
     let file = with_people(lines).unwrap();
     assert_eq!(
-        (file.used_as, file.building.population()),
+        (file.building.occupancy().used_as, file.building.population()),
         (hoistway_model::Use::Hotel, Some(612.5))
     );
     assert_eq!(file.building.occupancy().entrance_share, [(Floor(0), 15.0), (Floor(2), 85.0)]);

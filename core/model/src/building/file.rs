@@ -27,8 +27,6 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub struct BuildingFile {
     /// The checked building.
     pub building: Arc<Building>,
-    /// What it is for.
-    pub used_as: Use,
     /// What the file says that its author may not have meant, each in one line.
     pub warnings: Vec<String>,
     source: String,
@@ -61,19 +59,12 @@ impl BuildingFile {
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
         let names_entrances = document.building.entrances.is_some();
-        let (used_as, population) =
-            (document.building.used_as, document.building.population.clone());
+        let population = document.building.population.clone();
         let building = document.build().map_err(|error| fail(&error))?;
         let mut doubts = doubts::all(&building, names_entrances);
         doubts.extend(doubts::people_at_the_entrance(&building, population.as_ref()));
         let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
-        Ok(Self {
-            building: Arc::new(building),
-            used_as,
-            warnings,
-            source: source.to_owned(),
-            text,
-        })
+        Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
     }
 
     /// The file's name, for messages.
@@ -200,12 +191,14 @@ impl Document {
         let [population, entrance_share, amenity_share] =
             [population, entrance_share, amenity_share].map(Option::take);
         let loads_kg = Vec::from_iter(self.cars.iter().map(|table| table.rated_load_kg));
+        let used_as = self.building.used_as;
         let layout = self.building.layout()?;
         let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
         let banks = banks?;
         let of_cars = banks.iter().zip(loads_kg).flat_map(|(bank, kg)| vec![kg; bank.ids.len()]);
         let building = Building::new(layout, &banks)?.with_locks(&locked)?;
         let occupancy = Occupancy {
+            used_as,
             population: building.by_floor("building.population", population.as_ref())?,
             entrance_share: building
                 .by_floor("building.entrance_share", entrance_share.as_ref())?,

@@ -30,12 +30,33 @@ pub type ByFloor = Vec<(Floor, f64)>;
 /// The people of a building. A list that is empty was not given.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Occupancy {
+    /// What they are there for.
+    pub used_as: Use,
     /// How many belong on each floor.
     pub population: ByFloor,
     /// The percentage of them that use each entrance.
     pub entrance_share: ByFloor,
-    /// The percentage of lunch and two-way trips that use each floor in place of an entrance.
+    /// The percentage of the trips in and out at a mealtime that use each floor in place of an entrance.
     pub amenity_share: ByFloor,
+}
+
+impl Use {
+    /// The percentage of the population who come in the busiest five minutes, after the method of
+    /// ISO 8100-32.
+    pub fn peak_percent(self) -> f64 {
+        match self {
+            Self::Office | Self::Hotel => 12.0,
+            Self::Residential => 7.0,
+        }
+    }
+
+    /// A guess, for a building whose population is not given.
+    pub fn people_on_a_floor(self) -> f64 {
+        match self {
+            Self::Office => 60.0,
+            Self::Hotel | Self::Residential => 25.0,
+        }
+    }
 }
 
 impl TryFrom<String> for Use {
@@ -73,7 +94,7 @@ impl Building {
     /// The same building with these people. Those who belong on the main entrance floor need no
     /// lift to get there, and are left out.
     pub fn with_occupancy(self, mut occupancy: Occupancy) -> Result<Self, BuildingError> {
-        let Occupancy { population, entrance_share, amenity_share } = &mut occupancy;
+        let Occupancy { population, entrance_share, amenity_share, .. } = &mut occupancy;
         let fail = |key: &str, why: String| Err(BuildingError(format!("building.{key}: {why}")));
         let has_population = !population.is_empty();
         self.check_numbers("population", population, MOST_PEOPLE_ON_A_FLOOR)?;
