@@ -12,9 +12,6 @@ use crate::{
     warnings::Warnings,
 };
 
-const RATE_FOLLOWS_CARS: &str = "This default grows with the cars, so runs with other cars do not \
-                                 compare. Give --rate to compare them.";
-
 /// A result, after what it was made from.
 #[derive(Serialize)]
 pub(crate) struct Reported<'a, T> {
@@ -42,11 +39,13 @@ pub(crate) struct Inputs {
     /// Nothing if everyone comes at once.
     rate_per_5_min: Option<f64>,
     rate_source: RateSource,
-    rate_note: Option<&'static str>,
-    redirected_share: f64,
+    rate_note: Option<String>,
     file: Option<FileFacts>,
     #[serde(skip)]
     runs: usize,
+    /// Where the mix could not be followed.
+    #[serde(skip)]
+    mix_note: Option<&'static str>,
     /// How the passengers were generated, for a page.
     #[serde(skip)]
     traffic: Lines,
@@ -62,8 +61,8 @@ pub(crate) enum RateSource {
     Rate,
     /// It is the mean of `--profile`.
     Profile,
-    /// It is the default: as many as the cars hold together.
-    Capacity,
+    /// It is the default: the share of the population that is usual for the building's use.
+    Population,
 }
 
 impl Inputs {
@@ -82,8 +81,10 @@ impl Inputs {
         source: RateSource,
     ) -> Self {
         let span_s = traffic.periods.iter().map(|period| 60.0 * period.minutes).sum();
+        let is_guessed = source == RateSource::Population && traffic.population(building).is_none();
         Self {
-            redirected_share: traffic.redirected_share(building),
+            rate_note: is_guessed.then(|| guessed_population(building, traffic)),
+            mix_note: traffic.note(building),
             traffic: traffic_lines(building, traffic),
             building: BuildingFacts::new(building).with_population(traffic.population(building)),
             ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
@@ -104,30 +105,27 @@ impl Inputs {
             span_s,
             rate_per_5_min: rate,
             rate_source,
-            rate_note: (rate_source == RateSource::Capacity).then_some(RATE_FOLLOWS_CARS),
-            redirected_share: 0.0,
+            rate_note: None,
+            mix_note: None,
             file: None,
             runs: runs.len(),
             traffic: Lines::new(),
         }
     }
 
-    /// Says so, if some of the demand could not be generated as it was asked for.
-    pub(crate) fn redirection(&self) -> Option<String> {
-        (self.redirected_share > 0.0).then(|| {
-            format!(
-                "{:.1}% of the demand is for trips that no one car can make, and went to other floors",
-                100.0 * self.redirected_share
-            )
-        })
+    /// Says so, if the rate rests on a guess.
+    pub(crate) fn rate_note(&self) -> Option<&str> {
+        self.rate_note.as_deref()
     }
 
     /// For a page, on which a caution stands beside the conclusion.
     pub(crate) fn preface(&self, warnings: &Warnings) -> Preface {
-        let default_rate = self.rate_note.map(|note| format!("no rate was given. {note}"));
         let mut inputs = [self.lines(), self.traffic.clone()].concat();
-        inputs.retain(|line| Some(line.1.as_str()) != self.rate_note);
-        Preface { inputs, warnings: warnings.all().iter().cloned().chain(default_rate).collect() }
+        inputs.retain(|line| Some(&line.1) != self.rate_note.as_ref());
+        Preface {
+            inputs,
+            warnings: warnings.all().iter().chain(&self.rate_note).cloned().collect(),
+        }
     }
 
     /// For people: each line has a heading.
@@ -138,8 +136,8 @@ impl Inputs {
             ("Ignored", self.file.as_ref().map(|file| file.ignored_columns.join(", "))),
             ("People", Some(self.people_line())),
             ("Rate", self.rate_per_5_min.map(|rate| self.rate_line(rate))),
-            ("", self.rate_note.map(str::to_owned)),
-            ("Zones", self.redirection()),
+            ("", self.rate_note.clone()),
+            ("Mix", self.mix_note.map(str::to_owned)),
         ];
         [self.building.lines(), filled(lines)].concat()
     }
@@ -159,7 +157,7 @@ impl Inputs {
             RateSource::File => "the mean of the file",
             RateSource::Rate => "from --rate",
             RateSource::Profile => "the mean of --profile",
-            RateSource::Capacity => "by default as many as the cars hold together",
+            RateSource::Population => "by default the usual peak",
         };
         let steps = if rate < 1.0 { 1e6 } else { 10.0 };
         let share = self
@@ -179,6 +177,17 @@ impl Display for Inputs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&building_facts::text(&self.lines()))
     }
+}
+
+fn guessed_population(building: &Building, traffic: &Traffic) -> String {
+    let used_as = building.occupancy().used_as;
+    format!(
+        "The population is not given, so it is assumed to be {}, at {} on a floor, of whom {}% come \
+         in five minutes. Give building.population, or --rate.",
+        traffic.likely_population(building),
+        used_as.people_on_a_floor(),
+        used_as.peak_percent()
+    )
 }
 
 fn describe(file: &FileFacts) -> String {

@@ -35,7 +35,8 @@ impl Traffic {
         let warnings = &mut Warnings::default();
         let file = open_building(&self.building, warnings)?;
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
-        let (trips, _) = self.traffic.trips(&file.building, seed, warnings)?;
+        let (trips, inputs) = self.traffic.trips(&file.building, seed, warnings)?;
+        warnings.add(inputs.rate_note());
         output::write(|out| write_trips(out, &file.building, &trips))
     }
 }

@@ -38,7 +38,7 @@ pub(crate) struct TrafficFlags {
     mix: Option<Mix>,
 
     /// How many people arrive in five minutes, or what share of the population, such as 12%
-    /// [default: as many as the cars hold together]
+    /// [default: 12%, or 7% if building.use is residential]
     #[arg(long, value_name = "PEOPLE_PER_5_MIN")]
     rate: Option<Rate>,
 
@@ -113,7 +113,6 @@ impl TrafficFlags {
         let runs: Result<Vec<_>, _> = (0..runs.into()).map(generate).collect();
         let runs = runs.map_err(Failure::bad_input)?;
         let inputs = Inputs::generated(building, &runs, &traffic, self.rate_source());
-        warnings.add(inputs.redirection());
         Ok((runs, inputs))
     }
 
@@ -121,7 +120,7 @@ impl TrafficFlags {
         match self.rate {
             _ if !self.profile.is_empty() => RateSource::Profile,
             Some(_) => RateSource::Rate,
-            None => RateSource::Capacity,
+            None => RateSource::Population,
         }
     }
 
@@ -136,12 +135,13 @@ impl TrafficFlags {
         if traffic.populations.iter().map(|it| it.1).reduce(f64::max) == Some(0.0) {
             return Err(Failure::bad_input("--floor-population: nobody belongs on any floor"));
         }
+        let usual = || {
+            let population = population.unwrap_or_else(|| traffic.likely_population(building));
+            Rate::Percent(building.occupancy().used_as.peak_percent()).people(Some(population))
+        };
         let steady = Period {
             mix: self.mix.unwrap_or(self.pattern.unwrap_or(Pattern::Lunch).mix()),
-            rate: self
-                .rate
-                .unwrap_or(Rate::People(building.capacity().into()))
-                .people(population)?,
+            rate: self.rate.map_or_else(usual, |rate| rate.people(population))?,
             minutes: self.minutes,
         };
         let profile = self.profile.iter().map(|period| period.period(population));

@@ -6,6 +6,8 @@ use serde_json::{Value, json};
 
 use crate::harness::{Files, run};
 
+const FLATS: &str = include_str!("../../examples/buildings/flats.toml");
+
 /// The report's JSON. Each of its warnings must be on standard error too.
 #[track_caller]
 pub(crate) fn report(line: &str) -> Value {
@@ -34,7 +36,7 @@ fn a_report_says_what_was_read() {
     let expected = json!({
         "building": "office", "floors": 16, "entrances": ["G"], "keypads": [], "walk_s": 5.0, "cars": 6, "capacity": 102,
         "people": 4, "span_s": 600.0, "rate_per_5_min": 2.0, "rate_source": "file",
-        "rate_note": null, "redirected_share": 0.0, "population": 900.0,
+        "rate_note": null, "population": 900.0,
         "file": {
             "name": path, "sheet": null, "rows": 3, "skipped_rows": 1, "time_unit": "min",
             "columns": {
@@ -55,26 +57,41 @@ fn a_report_says_what_was_read() {
 }
 
 #[test]
-fn every_form_of_report_says_that_runs_at_the_default_rate_do_not_compare() {
+fn the_default_rate_follows_the_population_and_the_use_and_not_the_cars() {
+    let rate = |flags: &str| {
+        let report = report(&format!("simulate --pattern morning --minutes 20 {flags}"));
+        assert!(report["inputs"]["rate_note"].is_null());
+        json!([report["inputs"]["rate_per_5_min"], report["inputs"]["rate_source"]])
+    };
+    assert_eq!(rate("--building office"), json!([108.0, "population"]));
+    assert_eq!(rate("--building flats --floor-population 1..4=50"), json!([14.0, "population"]));
+    assert_eq!(rate("--building flats --rate 12"), json!([12.0, "rate"]));
+
+    let line = "simulate --building tests/fixtures/misread/two-cars.toml --pattern morning";
+    let few_cars = report(&format!("{line} --minutes 20"));
+    assert_eq!(few_cars["inputs"]["rate_per_5_min"].as_f64().unwrap().round(), 78.0);
+    assert_eq!(few_cars["wait_s"], report(&format!("{line} --minutes 20 --rate 12%"))["wait_s"]);
+    assert_eq!(few_cars["saturated_runs"], 1);
+}
+
+#[test]
+fn every_form_of_report_says_when_the_population_is_assumed() {
     let files = Files::new();
+    let building = files.write("b.toml", &FLATS.replace("population =", "# "));
     let (study, page) =
-        ("--building flats --pattern up --minutes 5 --runs 2", files.path("a.html"));
+        (format!("--building {building} --pattern up --minutes 5 --runs 2"), files.path("a.html"));
+    let note = "assumed to be 275, at 25 on a floor, of whom 7% come";
     for command in ["simulate".to_owned(), format!("compare --html {page}")] {
         let text = run(&format!("{command} {study}")).succeeded();
-        assert!(
-            text.starts_with("Building   flats\n") && text.contains("do not compare"),
-            "{text}"
-        );
-        let by_default = report(&format!("{command} {study}"));
-        assert_eq!(by_default["inputs"]["rate_source"], "capacity");
-        assert!(by_default["inputs"]["rate_note"].as_str().unwrap().contains("do not compare"));
+        assert!(text.starts_with("Building   flats\n") && text.contains(note), "{text}");
+        let inputs = &report(&format!("{command} {study}"))["inputs"];
+        assert_eq!(inputs["rate_per_5_min"], 19.25);
+        assert!(inputs["rate_note"].as_str().unwrap().contains(note));
     }
     let page = fs::read_to_string(page).unwrap();
-    assert!(page.split("<h2>").next().unwrap().contains("do not compare"));
-
-    let given = report(&format!("simulate {study} --rate 12"));
-    let rate = ["rate_per_5_min", "rate_source", "rate_note"].map(|key| &given["inputs"][key]);
-    assert_eq!((json!(rate), &given["warnings"]), (json!([12.0, "rate", null]), &json!([])));
+    assert!(page.split("<h2>").next().unwrap().contains(note));
+    assert!(run(&format!("traffic --building {building} --pattern up")).stderr.contains(note));
+    assert!(report(&format!("simulate {study} --rate 12"))["inputs"]["rate_note"].is_null());
 }
 
 #[test]
@@ -101,13 +118,10 @@ fn one_overloaded_hour_is_warned_of_though_the_run_is_not_saturated() {
 }
 
 #[test]
-fn the_demand_that_zones_cannot_carry_is_stated() {
-    let flats = include_str!("../../examples/buildings/flats.toml");
+fn demand_that_no_car_can_carry_is_refused() {
     let files = Files::new();
-    let building = files.write("a.toml", &format!("{flats}serves = ['G..10']\n"));
-    let line = format!("simulate --building {building} --pattern up --minutes 5");
-    assert_eq!(report(&line)["inputs"]["redirected_share"], 1.0 / 11.0);
-    assert!(warnings(&line).starts_with("9.1% of the demand"));
+    let building = files.write("a.toml", &format!("{FLATS}serves = ['G..10']\n"));
+    run(&format!("simulate --building {building} --pattern up")).refused(r#"floors "G" and "11""#);
 }
 
 #[test]

@@ -120,7 +120,7 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
             "",
             "add up to 90",
         ),
-        (format!("{FLATS}serves = ['G..10']"), "", "do not serve every floor that has people"),
+        (format!("{FLATS}serves = ['G..10']"), "", "no one car of flats serves both"),
         (format!("{FLATS}{second_bank}serves = ['G..5']"), "", "size each zone"),
         (FLATS.to_owned(), "--cars 1..16 --capacity 4..200", "3152 designs, and the limit is 500"),
         (FLATS.to_owned(), "--cars four", "such as 4..8"),

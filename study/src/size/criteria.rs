@@ -50,12 +50,13 @@ pub struct Criterion {
 impl Criteria {
     /// The usual ones.
     pub fn of(used_as: Use) -> Self {
+        let peak = used_as.peak_percent();
         let (percent, interval_s, simulations): (_, _, &[_]) = match used_as {
             Use::Office => {
-                (12.0, 30.0, &[(Pattern::Morning, 12.0, 35.0), (Pattern::Lunch, 11.0, 40.0)])
+                (12.0, 30.0, &[(Pattern::Morning, peak, 35.0), (Pattern::Lunch, 11.0, 40.0)])
             }
-            Use::Hotel => (12.0, 40.0, &[(Pattern::TwoWay, 12.0, 40.0)]),
-            Use::Residential => (6.0, 60.0, &[(Pattern::TwoWay, 7.0, 60.0)]),
+            Use::Hotel => (12.0, 40.0, &[(Pattern::TwoWay, peak, 40.0)]),
+            Use::Residential => (6.0, 60.0, &[(Pattern::TwoWay, peak, 60.0)]),
         };
         let criterion = |&(pattern, percent, wait_s): &(Pattern, _, _)| {
             Criterion::new(pattern.mix(), percent, wait_s)

@@ -63,14 +63,7 @@ impl Method {
                 "up to {runs} runs of it are past the limit of {MAX_PASSENGERS} passengers; check the population"
             ));
         }
-        traffic.generate(building, 0).map_err(|why| {
-            format!("{why}. Check the population, or give a --criterion with another mix")
-        })?;
-        if traffic.redirected_share(building) > 0.0 {
-            let why = "the cars do not serve every floor that has people, and every entrance";
-            return Err(why.to_owned());
-        }
-        Ok(())
+        traffic.generate(building, 0).map(drop).map_err(|why| why.0)
     }
 
     /// Runs more while the answer to "is it within `slack` times the limits?" could be chance.

@@ -6,6 +6,10 @@ use serde::{Serialize, Serializer};
 
 use super::TrafficError;
 
+/// As the lesser of the incoming and outgoing percentages grows from the first of these to the
+/// second, the amenity floors go from none of their shares to all.
+const MEALTIME_PERCENT: [f64; 2] = [30.0, 40.0];
+
 /// The percentages of incoming, outgoing and between-floor trips, written `45/45/10`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Mix(pub(super) [f64; 3]);
@@ -32,9 +36,18 @@ impl Mix {
         pattern.map_or_else(|| self.to_string(), |pattern| pattern.to_string())
     }
 
-    /// Whether some of its people go to an amenity floor in place of an entrance.
-    pub fn uses_amenities(self) -> bool {
-        [Pattern::Lunch, Pattern::TwoWay].map(Pattern::mix).contains(&self)
+    /// How much of their shares the amenity floors get, from 0 to 1. People go to eat while many
+    /// both come and go, and not in a one-way peak or in the hours between the peaks.
+    pub(super) fn amenity_part(self) -> f64 {
+        let ([incoming, outgoing, _], [none, all]) = (self.0, MEALTIME_PERCENT);
+        ((incoming.min(outgoing) - none) / (all - none)).clamp(0.0, 1.0)
+    }
+
+    /// The nearest mix in whole percentages that has no trips between floors.
+    pub(super) fn without_trips_between(self) -> Self {
+        let [incoming, _, between] = self.0;
+        let incoming = (incoming + between / 2.0).round().min(100.0);
+        Self([incoming, 100.0 - incoming, 0.0])
     }
 }
 

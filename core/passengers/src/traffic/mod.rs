@@ -1,6 +1,7 @@
 //! Random passengers: parties that arrive as a Poisson process, at a rate and mix for each period.
 
 mod mix;
+mod places;
 mod routes;
 
 use std::str::FromStr;
@@ -11,7 +12,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
 use rand_pcg::Pcg64;
 
-use self::routes::{Routes, unjoined_share};
+use self::places::Places;
 use crate::{
     MAX_PASSENGERS, Trip,
     trip::{MAX_DAYS, MAX_TIME_S},
@@ -67,7 +68,7 @@ pub struct Traffic {
     /// One after another, from time 0.
     pub periods: Vec<Period>,
     /// How many people belong on each floor. If empty, the building's population, or else as many
-    /// on each floor that is not an entrance.
+    /// on each floor that has a lift and is not an entrance.
     pub populations: Vec<(Floor, f64)>,
     /// How much each entrance is used. If empty, the building's shares, or else all alike.
     pub entrances: Vec<(Floor, f64)>,
@@ -101,45 +102,51 @@ impl Traffic {
         }
     }
 
-    /// Draws the passengers, in order of arrival. One car can make each of their trips.
+    /// How many would belong in the building, to judge by its floors and its use alone.
+    pub fn likely_population(&self, building: &Building) -> f64 {
+        self.places(building).homes.len() as f64 * building.occupancy().used_as.people_on_a_floor()
+    }
+
+    /// Says so, if the trips between floors of its mixes cannot be drawn.
+    pub fn note(&self, building: &Building) -> Option<&'static str> {
+        let wants_them = self.periods.iter().any(|period| period.mix.0[2] > 0.0);
+        (wants_them && self.places(building).homes.len() < 2)
+            .then_some("only one floor is occupied, so everyone comes in or goes out")
+    }
+
+    /// Draws the passengers, in order of arrival. It is refused unless one car can make each trip
+    /// that they might want.
     pub fn generate(&self, building: &Building, seed: u64) -> Result<Vec<Trip>, TrafficError> {
         self.check(building)?;
-        let [homes, entrances] = self.weights(building);
-        let by_entrances = Routes::new(building, &homes, &entrances);
-        let with_amenities = Routes::new(building, &homes, &with_amenities(building, entrances));
-        let inside = Routes::new(building, &homes, &homes);
+        let places = self.places(building);
         let companions = Poisson::new(self.party - 1.0).ok();
 
         let mut rng = Pcg64::seed_from_u64(seed ^ STREAM);
         let mut trips = Vec::new();
         let mut end_s = 0.0;
-        for period in &self.periods {
-            let [incoming, outgoing, between] = period.mix.0;
+        for &Period { mix, rate, minutes } in &self.periods {
             let mut at_s = end_s;
-            let outside = if period.mix.uses_amenities() { &with_amenities } else { &by_entrances };
-            end_s += 60.0 * period.minutes;
-            if period.rate == 0.0 {
+            end_s += 60.0 * minutes;
+            if rate == 0.0 {
                 continue;
             }
-            let impossible = |what: &str| {
-                let (mix, name) = (period.mix, building.name());
-                TrafficError(format!(
-                    "the mix {mix} needs a car that joins {what}; {name} has none"
-                ))
-            };
-            if incoming + outgoing > 0.0 && outside.is_none() {
-                return Err(impossible("an entrance to an occupied floor"));
-            }
-            if between > 0.0 && inside.is_none() {
-                return Err(impossible("two occupied floors"));
+            let [incoming, outgoing, between] = mix.0;
+            let outside = (incoming + outgoing > 0.0).then(|| places.outside(mix)).transpose()?;
+            let inside = if between > 0.0 { places.inside(mix)? } else { None };
+            let all = incoming + outgoing + if inside.is_some() { between } else { 0.0 };
+            if all == 0.0 {
+                let name = building.name();
+                return Err(TrafficError(format!(
+                    "the mix {mix} needs two occupied floors, and {name} has fewer"
+                )));
             }
             loop {
-                at_s += rng.sample::<f64, _>(Exp1) * FIVE_MINUTES_S * self.party / period.rate;
+                at_s += rng.sample::<f64, _>(Exp1) * FIVE_MINUTES_S * self.party / rate;
                 if at_s >= end_s {
                     break;
                 }
-                let kind = rng.random::<f64>() * (incoming + outgoing + between);
-                let routes = if kind < incoming + outgoing { outside } else { &inside };
+                let kind = rng.random::<f64>() * all;
+                let routes = if kind < incoming + outgoing { &outside } else { &inside };
                 let Some(routes) = routes else { continue };
                 let (home, other) = routes.draw(&mut rng);
                 let (origin, destination) =
@@ -154,30 +161,8 @@ impl Traffic {
         Ok(trips)
     }
 
-    /// The share of the trips wanted that no one car can make. Their people get other floors.
-    pub fn redirected_share(&self, building: &Building) -> f64 {
-        let [homes, entrances] = self.weights(building);
-        let ends = [&entrances, &with_amenities(building, entrances.clone()), &homes];
-        let [by_entrances, with_amenities, inside] =
-            ends.map(|to| unjoined_share(building, &homes, to));
-        let of_period = |period: &Period| {
-            let [incoming, outgoing, between] = period.mix.0;
-            let outside = if period.mix.uses_amenities() { with_amenities } else { by_entrances };
-            let share = (incoming + outgoing) * outside + between * inside;
-            period.expected_passengers() * share / (incoming + outgoing + between)
-        };
-        self.periods.iter().map(of_period).sum::<f64>() / self.expected_passengers()
-    }
-
-    /// The floors where people belong, and the entrances, each with its weight.
-    fn weights(&self, building: &Building) -> [Vec<(Floor, f64)>; 2] {
-        let upper = building.floors().filter(|&floor| !building.is_entrance(floor));
-        let entrances = building.layout().entrances.iter().copied();
-        let people = building.occupancy();
-        [
-            first_given(&self.populations, &people.population, upper),
-            first_given(&self.entrances, &people.entrance_share, entrances),
-        ]
+    fn places<'a>(&self, building: &'a Building) -> Places<'a> {
+        Places::new(building, &self.populations, &self.entrances)
     }
 
     fn check(&self, building: &Building) -> Result<(), TrafficError> {
@@ -212,33 +197,7 @@ impl Traffic {
 
 /// The floors where a building's people belong, each with its weight, from the bottom up.
 pub fn homes(building: &Building) -> ByFloor {
-    let [homes, _] = Traffic::profile(Vec::new()).weights(building);
-    homes
-}
-
-/// The building's numbers are scaled, so that floors which are alike draw the same trips as they
-/// would with no numbers.
-fn first_given(ours: &ByFloor, buildings: &ByFloor, alike: impl Iterator<Item = Floor>) -> ByFloor {
-    let most = buildings.iter().map(|it| it.1).fold(0.0, f64::max);
-    match () {
-        () if !ours.is_empty() => ours.clone(),
-        () if most > 0.0 => {
-            buildings.iter().map(|&(floor, number)| (floor, number / most)).collect()
-        }
-        () => alike.map(|floor| (floor, 1.0)).collect(),
-    }
-}
-
-/// Adds the amenity floors, and leaves the entrances the rest.
-fn with_amenities(building: &Building, entrances: ByFloor) -> ByFloor {
-    let amenities = &building.occupancy().amenity_share;
-    if amenities.is_empty() {
-        return entrances;
-    }
-    let [all, taken] =
-        [&entrances, amenities].map(|shares| shares.iter().map(|it| it.1).sum::<f64>());
-    let rest = entrances.into_iter().map(|(floor, share)| (floor, share / all * (100.0 - taken)));
-    rest.chain(amenities.iter().copied()).collect()
+    Traffic::profile(Vec::new()).places(building).homes
 }
 
 fn check_range(what: &str, value: f64, least: f64, most: f64) -> Result<(), TrafficError> {

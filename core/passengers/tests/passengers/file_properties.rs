@@ -77,7 +77,7 @@ fn any_traffic_saved_in_any_way_reads_back() {
     for seed in 0..300 {
         let mut rng = Pcg64::seed_from_u64(seed);
         let minutes = *[20.0, 600.0, 4000.0].choose(&mut rng).unwrap();
-        let steady = Traffic::steady(Pattern::Lunch.mix(), 200.0 / minutes, minutes);
+        let steady = Traffic::steady(Pattern::TwoWay.mix(), 200.0 / minutes, minutes);
         let mut trips = Traffic { party: 1.5, ..steady }.generate(&zoned(), seed).unwrap();
         let first_s = trips[0].at.0.floor();
         trips.iter_mut().for_each(|trip| trip.at = Time(trip.at.0.floor() - first_s));

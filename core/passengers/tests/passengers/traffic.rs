@@ -1,7 +1,14 @@
-use hoistway_model::{Floor, Time};
+use std::sync::Arc;
+
+use hoistway_model::{Building, Floor, Time};
 use hoistway_passengers::{Mix, Pattern, Period, Traffic, Trip};
 
 use crate::{building, zoned};
+
+/// Floors G and 1 to 7, and a car that serves them all.
+fn plain() -> Arc<Building> {
+    building("floors = ['G', '1..7']", &[("'A'", "'G..7'")])
+}
 
 fn steady(pattern: Pattern) -> Traffic {
     Traffic::steady(pattern.mix(), 1000.0, 100.0)
@@ -15,14 +22,14 @@ fn assert_share(trips: &[Trip], expected: f64, test: impl Fn(&Trip) -> bool) {
 
 #[test]
 fn a_seed_repeats_and_another_differs() {
-    let draw = |seed| steady(Pattern::Lunch).generate(&zoned(), seed).unwrap();
+    let draw = |seed| steady(Pattern::Lunch).generate(&plain(), seed).unwrap();
     assert_eq!(draw(1), draw(1));
     assert_ne!(draw(1), draw(2));
 }
 
 #[test]
 fn arrivals_are_poisson_at_the_rate_and_mix_and_one_car_can_make_each_trip() {
-    let building = zoned();
+    let building = plain();
     let trips = steady(Pattern::Interfloor).generate(&building, 1).unwrap();
     assert!((19_500..20_500).contains(&trips.len()));
     assert!(trips.is_sorted_by_key(|trip| trip.at));
@@ -72,7 +79,7 @@ fn impossible_traffic_is_refused_with_the_cause() {
         (up(1.0, -1.0), "minutes must be"),
         (up(0.0, 1.0), "above 0"),
         (up(1e6, 1e3), "limit of 10000000 passengers"),
-        (steady(Pattern::Lunch), "two occupied floors"),
+        (Traffic::steady("0/0/100".parse().unwrap(), 1.0, 1.0), "two occupied floors"),
         (Traffic { party: 0.5, ..up(1.0, 1.0) }, "party"),
         (Traffic { populations: vec![(Floor(9), 1.0)], ..up(1.0, 1.0) }, "no floor"),
     ] {
@@ -90,12 +97,59 @@ fn a_mix_is_three_percentages() {
 }
 
 #[test]
-fn the_trips_that_no_car_makes_are_a_stated_share_of_the_demand() {
-    // Of the 42 trips between floors 1 to 7, the ten that join 7 to 1..5 need two cars.
-    let share =
-        |mix: &str| Traffic::steady(mix.parse().unwrap(), 9.0, 9.0).redirected_share(&zoned());
-    assert_eq!(share("50/50/0"), 0.0);
-    assert!((share("30/30/40") - 0.4 * 10.0 / 42.0).abs() < 1e-12);
+fn demand_that_no_car_can_carry_is_refused_and_not_moved_to_other_floors() {
+    let zones = [("'A'", "'G..2'"), ("'B'", "'G', '3..4'")];
+    let car_park = [("'A'", "'G..4'"), ("'B'", "'-1..G'")];
+    for (keys, banks, pattern, cause) in [
+        ("entrances = ['G']", &zones, Pattern::Morning, r#""1" and "3""#),
+        ("entrances = ['G']", &zones, Pattern::Lunch, "such as 50/50/0"),
+        (
+            "entrances = ['G']\namenity_share = { 4 = 30 }",
+            &zones,
+            Pattern::TwoWay,
+            r#""1" and "4""#,
+        ),
+        ("entrances = ['G']\npopulation = { '-1..4' = 9 }", &zones, Pattern::Up, r#""-1" and "G""#),
+        (
+            "entrances = ['G', '1']\nentrance_share = { G = 80, 1 = 20 }",
+            &zones,
+            Pattern::Up,
+            r#""1" and "3""#,
+        ),
+        ("entrances = ['G', '-1']", &car_park, Pattern::Down, r#""-1" and "1""#),
+    ] {
+        let building = building(&format!("floors = ['-1', 'G', '1..4']\n{keys}"), banks);
+        let error = steady(pattern).generate(&building, 1).unwrap_err().to_string();
+        assert!(error.contains(cause), "{keys}: {error}");
+    }
+    assert!(steady(Pattern::TwoWay).generate(&zoned(), 1).is_ok());
+}
+
+#[test]
+fn with_one_occupied_floor_everyone_comes_in_or_goes_out_at_the_whole_rate() {
+    let shuttle = building("floors = ['G', '1..9']", &[("'A'", "'G', 9")]);
+    let trips = steady(Pattern::Morning).generate(&shuttle, 1).unwrap();
+    assert!((19_500..20_500).contains(&trips.len()));
+    assert_share(&trips, 85.0 / 95.0, |trip| trip.destination == Floor(9));
+    let notes = [Pattern::Morning, Pattern::Up].map(|it| steady(it).note(&shuttle).is_some());
+    assert_eq!((notes, steady(Pattern::Morning).note(&plain())), ([true, false], None));
+}
+
+#[test]
+fn a_restaurant_gets_its_trips_in_any_mix_of_a_mealtime_and_loses_them_gradually() {
+    let keys = "floors = ['G', '1..4']\npopulation = { '1..3' = 50 }\namenity_share = { 4 = 40 }";
+    let building = building(keys, &[("'A'", "'G..4'")]);
+    for (mix, share) in [
+        ("45/45/10", 0.36),
+        ("46/44/10", 0.36),
+        ("40/40/20", 0.32),
+        ("65/35/0", 0.2),
+        ("30/30/40", 0.0),
+        ("85/10/5", 0.0),
+    ] {
+        let trips = Traffic::steady(mix.parse().unwrap(), 1000.0, 100.0).generate(&building, 1);
+        assert_share(&trips.unwrap(), share, |it| it.origin.max(it.destination) == Floor(4));
+    }
 }
 
 #[test]
