@@ -2,7 +2,7 @@ use std::{fmt, path::PathBuf};
 
 use clap::Args;
 use hoistway_model::people_a_trip;
-use hoistway_study::calculate::{Calculation, UpPeak, exceptions};
+use hoistway_study::calculate::{Calculation, Flights, UpPeak, exceptions};
 use serde::Serialize;
 
 use crate::{
@@ -26,6 +26,10 @@ pub(crate) struct Calculate {
     #[arg(long, value_name = "PEOPLE", value_parser = load)]
     load: Option<f64>,
 
+    /// Use the plain formula, in which each stop costs a one-floor flight; it flatters express runs
+    #[arg(long)]
+    textbook: bool,
+
     /// Print the figures as one JSON document
     #[arg(long)]
     json: bool,
@@ -38,6 +42,7 @@ struct Calculated {
     #[serde(flatten)]
     figures: UpPeak,
     percent_per_5_min: Option<f64>,
+    textbook: bool,
     applies: bool,
     exceptions: Vec<&'static str>,
 }
@@ -47,7 +52,8 @@ impl Calculate {
         let mut warnings = Warnings::default();
         let building = open_building(&self.building, &mut warnings)?.building;
         let capacity = building.cars()[0].capacity;
-        let calculation = Calculation::new(&building).map_err(Failure::bad_input)?;
+        let flights = if self.textbook { Flights::Textbook } else { Flights::Real };
+        let calculation = Calculation::new(&building, flights).map_err(Failure::bad_input)?;
         let figures = calculation.with_load(self.load.unwrap_or(people_a_trip(capacity)));
         let too_many = self.load.filter(|&load| load > f64::from(capacity));
         warnings.add(too_many.map(|load| {
@@ -59,7 +65,8 @@ impl Calculate {
             inputs: BuildingFacts::new(&building),
             warnings,
             figures,
-            percent_per_5_min: building
+            textbook: self.textbook,
+            percent_per_5_min: calculation
                 .population()
                 .map(|all| 100.0 * figures.people_per_5_min / all),
             applies: exceptions.is_empty(),
@@ -85,22 +92,26 @@ impl fmt::Display for Calculated {
         writeln!(f, "People a trip      {people_a_trip:.1}")?;
         writeln!(f, "Probable stops     {stops:.2}")?;
         writeln!(f, "Highest floor      {highest_floor:.2} above the entrance")?;
-        writeln!(f, "Round trip         {round_trip_s:.1} s")?;
+        let flights =
+            if self.textbook { "by the textbook formula" } else { "with real flight times" };
+        writeln!(f, "Round trip         {round_trip_s:.1} s, {flights}")?;
         writeln!(f, "Interval           {interval_s:.1} s, with cars this full")?;
         writeln!(
             f,
             "Handling capacity  {people_per_5_min:.1} people in five minutes{}",
             share.unwrap_or_default()
         )?;
-        does_not_apply(&self.exceptions)
-            .map_or(Ok(()), |why| writeln!(f, "\nOnly a rough guide: {why}."))
+        does_not_apply(&self.exceptions).map_or(Ok(()), |why| writeln!(f, "\nNote that {why}."))
     }
 }
 
 fn does_not_apply(exceptions: &[&str]) -> Option<String> {
     let all = exceptions.join(" or ");
     (!all.is_empty()).then(|| {
-        format!("the calculation does not apply to a group with {all}; use simulate or size")
+        format!(
+            "these figures are for buttons, and for people who all go up from the main entrance. \
+             The calculation does not apply to a group with {all}; use simulate or size"
+        )
     })
 }
 

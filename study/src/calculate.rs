@@ -3,7 +3,7 @@
 //! Everyone comes in by the main entrance. Each car fills there, lets its people out on the way
 //! up, and comes back empty.
 
-use hoistway_model::{Building, ByFloor, CarSpec, Floor, Motion};
+use hoistway_model::{Building, ByFloor, Floor, Motion};
 use hoistway_passengers::{FIVE_MINUTES_S, homes};
 use serde::Serialize;
 
@@ -26,76 +26,114 @@ pub struct UpPeak {
     pub people_per_5_min: f64,
 }
 
-/// A building, as the formula sees it. Every car is taken to be like the first.
+/// How the time between two stops is reckoned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flights {
+    /// Each takes as long as the car's drive needs for that distance.
+    Real,
+    /// The car runs at rated speed, and each stop costs a one-floor flight. That flatters a fast car
+    /// on a long run.
+    Textbook,
+}
+
+/// A building, as the calculation sees it: the main entrance, and the people above it.
 #[derive(Clone, Debug)]
 pub struct Calculation {
-    /// From the floor above the entrance to the highest one where people belong.
+    /// Those where people belong, from the bottom up.
     floors: Vec<UpperFloor>,
+    population: Option<f64>,
     cars: f64,
-    /// What each stop adds to the time at full speed.
-    stop_s: f64,
     /// What the two changes of direction add.
     turns_s: f64,
     transfer_s: f64,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// The times are those of a flight to or from it, with one stop at which nobody passes.
+#[derive(Clone, Debug)]
 struct UpperFloor {
+    /// Counted from the entrance.
+    number: f64,
     /// Of the people.
     share: f64,
-    /// From the floor below, at full speed.
-    cruise_s: f64,
+    entrance_s: f64,
+    /// For each upper floor below it.
+    below_s: Vec<f64>,
 }
 
 impl Calculation {
-    /// It needs people above the main entrance, whom the first car can take there.
-    pub fn new(building: &Building) -> Result<Self, Refusal> {
+    /// It needs cars that are alike, and that take people up from the main entrance.
+    pub fn new(building: &Building, flights: Flights) -> Result<Self, Refusal> {
         let (car, entrance) = (&building.cars()[0], building.main_entrance());
-        let is_reached =
-            |floor| floor > entrance && [entrance, floor].iter().all(|&it| car.serves.contains(it));
-        let mut homes = homes(building);
-        homes.retain(|&(floor, people)| people > 0.0 && is_reached(floor));
+        let homes = upper_homes(building);
+        let lobby = building.label(entrance);
+        if !building.has_like_cars() {
+            return Err(Refusal(
+                "the calculation needs cars that are alike; describe each zone or kind of car in a \
+                 file of its own, or use simulate"
+                    .to_owned(),
+            ));
+        }
         let (Some(&(lowest, _)), Some(&(highest, _))) = (homes.first(), homes.last()) else {
             return Err(Refusal(format!(
-                "there is no up-peak to calculate: car {:?} takes nobody up from the main entrance {:?}",
-                car.id,
-                building.label(entrance)
+                "there is no up-peak to calculate: nobody belongs above the main entrance {lobby:?}"
             )));
         };
+        if let Some(&(floor, _)) = homes.iter().find(|it| !building.connects(entrance, it.0)) {
+            let floor = building.label(floor);
+            return Err(Refusal(format!(
+                "people belong on floor {floor:?}, but no car takes them there from the main entrance {lobby:?}"
+            )));
+        }
+        let leg_s = |from, to| {
+            let flight_s = match flights {
+                Flights::Real => car.opens_after_s(from, to),
+                Flights::Textbook => textbook_flight_s(building, [from, to], [lowest, highest]),
+            };
+            car.motion.delay_s(false) + flight_s + car.doors.cycle_s()
+        };
         let everyone: f64 = homes.iter().map(|home| home.1).sum();
-        let height_m = |from: u8, to: u8| {
-            let level_m = |at| building.layout().levels_m.get(usize::from(at)).copied();
-            level_m(to).zip(level_m(from)).map_or(0.0, |(to, from)| to - from)
+        let upper_floor = |(place, &(floor, people)): (usize, &(Floor, f64))| UpperFloor {
+            number: entrance.distance(floor).into(),
+            share: people / everyone,
+            entrance_s: leg_s(entrance, floor),
+            below_s: homes[..place].iter().map(|below| leg_s(below.0, floor)).collect(),
         };
-        let upper_floor = |at: u8| UpperFloor {
-            share: homes.iter().find(|it| it.0 == Floor(at)).map_or(0.0, |it| it.1 / everyone),
-            cruise_s: cruise_s(car, height_m(at - 1, at)),
-        };
-        // Cars stop among the occupied floors, so a tall lobby is no part of the usual flight.
-        let first = lowest.0.min(highest.0 - 1);
-        let floor_m = height_m(first, highest.0) / f64::from(highest.0 - first);
-        let flight_s = car.motion.flight(1, floor_m).arrive_s + car.motion.delay_s(false);
+        let upstairs = building.occupancy().population.iter().filter(|it| it.0 > entrance);
         Ok(Self {
-            floors: (entrance.0 + 1..=highest.0).map(upper_floor).collect(),
+            floors: homes.iter().enumerate().map(upper_floor).collect(),
+            population: upstairs.map(|it| it.1).reduce(|a, b| a + b),
             cars: building.cars().len() as f64,
-            stop_s: flight_s + car.doors.cycle_s() - car.doors.pre_open_s - cruise_s(car, floor_m),
             turns_s: 2.0 * (car.motion.delay_s(true) - car.motion.delay_s(false)),
             transfer_s: car.doors.transfer_s,
         })
     }
 
-    /// With so many people in each car.
+    /// The people who belong above the entrance, if that is known.
+    pub fn population(&self) -> Option<f64> {
+        self.population
+    }
+
+    /// With so many people in each car. Each flight counts by the chance that the car makes it.
     pub fn with_load(&self, people_a_trip: f64) -> UpPeak {
-        let (mut stops, mut highest_floor, mut climb_s, mut below) = (0.0, 0.0, 0.0, 0.0_f64);
-        for UpperFloor { share, cruise_s } in &self.floors {
-            let gets_this_high = 1.0 - below.powf(people_a_trip);
-            stops += 1.0 - (1.0 - share).powf(people_a_trip);
-            highest_floor += gets_this_high;
-            climb_s += gets_this_high * cruise_s;
-            below += share;
+        // The chance that nobody wants any of some floors, which have this share of the people.
+        let unwanted = |share: f64| (1.0 - share).max(0.0).powf(people_a_trip);
+        let (mut stops, mut highest_floor, mut legs_s, mut above) = (0.0, 0.0, 0.0, 0.0);
+        for (place, floor) in self.floors.iter().enumerate().rev() {
+            let stops_here_and_not_at = |others| unwanted(others) - unwanted(others + floor.share);
+            let (mut passed, mut chance) = (0.0, stops_here_and_not_at(0.0));
+            stops += chance;
+            for (below, leg_s) in self.floors[..place].iter().zip(&floor.below_s).rev() {
+                passed += below.share;
+                let from_lower = stops_here_and_not_at(passed);
+                legs_s += (chance - from_lower) * leg_s;
+                chance = from_lower;
+            }
+            let (is_first, is_last) = (chance, stops_here_and_not_at(above));
+            legs_s += (is_first + is_last) * floor.entrance_s;
+            highest_floor += is_last * floor.number;
+            above += floor.share;
         }
-        let standing_s = (stops + 1.0) * self.stop_s + 2.0 * people_a_trip * self.transfer_s;
-        let round_trip_s = 2.0 * climb_s + self.turns_s + standing_s;
+        let round_trip_s = legs_s + self.turns_s + 2.0 * people_a_trip * self.transfer_s;
         let interval_s = round_trip_s / self.cars;
         let people_per_5_min = FIVE_MINUTES_S * people_a_trip / interval_s;
         UpPeak { people_a_trip, stops, highest_floor, round_trip_s, interval_s, people_per_5_min }
@@ -113,7 +151,14 @@ impl Calculation {
     }
 }
 
-/// What the building has that the calculation does not allow for.
+/// Whether anyone presses a button at the main entrance to go up, as the calculation has it.
+pub fn has_up_peak_at_buttons(building: &Building) -> bool {
+    let entrance = building.main_entrance();
+    !building.has_keypad(entrance)
+        && upper_homes(building).iter().any(|home| building.connects(entrance, home.0))
+}
+
+/// What the building has that the calculation leaves out.
 pub fn exceptions(building: &Building) -> Vec<&'static str> {
     let (people, main, homes) = (building.occupancy(), building.main_entrance(), homes(building));
     let has = |numbers: &ByFloor, floor| numbers.iter().any(|it| it.0 == floor && it.1 > 0.0);
@@ -123,21 +168,37 @@ pub fn exceptions(building: &Building) -> Vec<&'static str> {
     };
     let is_used =
         |floor| is_way_in(floor) || has(&homes, floor) || has(&people.amenity_share, floor);
-    let is_cut_off = |floor| has(&people.population, floor) && !building.connects(main, floor);
     let found = [
         (building.has_keypads(), "keypads"),
         (building.floors().any(|floor| floor != main && is_way_in(floor)), "several entrances"),
-        (building.served().iter().any(|floor| floor < main && is_used(floor)), "basements"),
-        (building.floors().any(is_cut_off), "people whom no car serves"),
-        (!building.has_like_cars(), "unlike cars"),
+        (building.floors().any(|floor| floor < main && is_used(floor)), "basements"),
     ];
     found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
 }
 
-/// The time to pass one floor of this height.
-fn cruise_s(car: &CarSpec, height_m: f64) -> f64 {
-    match car.motion {
-        Motion::JerkLimited { speed_m_s, .. } => height_m / speed_m_s,
-        Motion::Simple { floor_s, .. } => floor_s,
+/// The time between two floors at rated speed, with no starting or stopping.
+pub(crate) fn cruise_s(building: &Building, from: Floor, to: Floor) -> f64 {
+    match building.cars()[0].motion {
+        Motion::JerkLimited { speed_m_s, .. } => height_m(building, from, to) / speed_m_s,
+        Motion::Simple { floor_s, .. } => floor_s * f64::from(from.distance(to)),
     }
+}
+
+/// Cars stop among the occupied floors, so a tall lobby is no part of the usual one-floor flight.
+fn textbook_flight_s(building: &Building, [from, to]: [Floor; 2], occupied: [Floor; 2]) -> f64 {
+    let (car, highest) = (&building.cars()[0], occupied[1]);
+    let lowest = occupied[0].min(Floor(highest.0 - 1));
+    let floors = f64::from(lowest.distance(highest));
+    let one_floor_s = car.motion.flight(1, height_m(building, lowest, highest) / floors).arrive_s;
+    let lost_s = one_floor_s - cruise_s(building, lowest, highest) / floors;
+    cruise_s(building, from, to) + lost_s - car.doors.pre_open_s
+}
+
+fn height_m(building: &Building, from: Floor, to: Floor) -> f64 {
+    let level_m = |at: Floor| building.layout().levels_m.get(at.index()).copied();
+    level_m(to).zip(level_m(from)).map_or(0.0, |(to, from)| to - from)
+}
+
+fn upper_homes(building: &Building) -> ByFloor {
+    homes(building).into_iter().filter(|home| home.0 > building.main_entrance()).collect()
 }

@@ -8,7 +8,7 @@ use hoistway_model::{Building, BuildingFile};
 use hoistway_passengers::{Pattern, Traffic};
 use hoistway_study::{
     Study,
-    calculate::{Calculation, UpPeak, exceptions},
+    calculate::{Calculation, Flights, UpPeak, exceptions},
 };
 
 /// The low zone of the example in annex D of ISO 8100-32.
@@ -35,6 +35,8 @@ motion = { speed_m_s = 2.5, acceleration_m_s2 = 0.8, jerk_m_s3 = 0.5, start_dela
 doors = { open_s = 1.8, dwell_s = 0.5, close_s = 2.8, transfer_s = 1.0 }
 ";
 
+const SHUTTLE: &str = include_str!("../../tests/fixtures/sizing/shuttle.toml");
+
 fn building(text: &str) -> Arc<Building> {
     BuildingFile::parse("b.toml", text.as_bytes()).unwrap().building
 }
@@ -44,11 +46,15 @@ fn low_zone_with(key: &str) -> String {
 }
 
 fn calculate(text: &str, load: f64) -> UpPeak {
-    Calculation::new(&building(text)).unwrap().with_load(load)
+    Calculation::new(&building(text), Flights::Real).unwrap().with_load(load)
+}
+
+fn by_textbook(text: &str, load: f64) -> UpPeak {
+    Calculation::new(&building(text), Flights::Textbook).unwrap().with_load(load)
 }
 
 #[test]
-fn the_three_worked_cases_come_out_within_half_a_percent() {
+fn the_textbook_gives_the_three_published_cases_within_half_a_percent() {
     let high_zone =
         LOW_ZONE.replace("1..13", "1..26").replace("= 2.5", "= 5.0") + "serves = ['G', '14..26']";
     for (text, load, expected) in [
@@ -56,8 +62,8 @@ fn the_three_worked_cases_come_out_within_half_a_percent() {
         (&high_zone, 13.1, [8.44, 25.50, 173.9]),
         (CIBSE_SPREADSHEET, 8.064, [6.298, 12.908, 131.72]),
     ] {
-        let found = calculate(text, load);
-        println!("{found:?}");
+        let found = by_textbook(text, load);
+        println!("{found:?}\n{:?}", calculate(text, load));
         let figures = [found.stops, found.highest_floor, found.round_trip_s];
         assert!(figures.iter().zip(expected).all(|(it, right)| (it / right - 1.0).abs() < 0.005));
     }
@@ -81,6 +87,29 @@ fn a_saturated_simulation_carries_what_was_calculated() {
     }
 }
 
+/// Everyone comes at once, so each car leaves full. Their floors are drawn at random.
+fn saturated_round_trip_s(text: &str) -> f64 {
+    let building = building(text);
+    let trips = Traffic::steady(Pattern::Up.mix(), 50_000.0, 1.0).generate(&building, 1).unwrap();
+    let trials = Study::new(building, vec![trips]).play(&Settings::default(), &|_| {});
+    trials.report().operation.unwrap().round_trip_s.unwrap()
+}
+
+#[test]
+fn an_express_run_takes_as_long_as_in_a_saturated_simulation_and_longer_than_by_the_textbook() {
+    let express_zone = SHUTTLE
+        .replace("\"45\" = 800", "'30..43' = 60")
+        .replace("\"G\", \"45\"", "'G', '30..43'")
+        .replace("speed_m_s = 10", "speed_m_s = 7");
+    let early_doors = express_zone.replace("dwell_s", "pre_open_s = 1.0, dwell_s");
+    for text in [SHUTTLE, &express_zone, &early_doors] {
+        let simulated_s = saturated_round_trip_s(text);
+        let [real_s, textbook_s] = [calculate, by_textbook].map(|by| by(text, 16.0).round_trip_s);
+        println!("simulated {simulated_s:.1}, calculated {real_s:.1}, textbook {textbook_s:.1}");
+        assert!((real_s / simulated_s - 1.0).abs() < 0.01 && textbook_s < 0.96 * simulated_s);
+    }
+}
+
 #[test]
 fn stops_and_the_highest_floor_follow_the_population() {
     let found = calculate(&low_zone_with("population = { 2 = 300, 10 = 100 }"), 2.0);
@@ -91,10 +120,10 @@ fn stops_and_the_highest_floor_follow_the_population() {
 }
 
 #[test]
-fn a_tall_lobby_adds_only_its_travel_and_early_doors_shorten_every_stop() {
-    let plain = calculate(LOW_ZONE, 10.0);
+fn by_the_textbook_a_tall_lobby_adds_only_its_travel_and_early_doors_shorten_every_stop() {
+    let plain = by_textbook(LOW_ZONE, 10.0);
     let more_s =
-        |from, to| calculate(&LOW_ZONE.replace(from, to), 10.0).round_trip_s - plain.round_trip_s;
+        |from, to| by_textbook(&LOW_ZONE.replace(from, to), 10.0).round_trip_s - plain.round_trip_s;
     let heights = format!("m = [9.0{}]", ", 4.0".repeat(12));
     assert!((more_s("m = 4.0", &heights) - 2.0 * 5.0 / 2.5).abs() < 1e-9);
     assert!((more_s("dwell_s", "pre_open_s = 1.0, dwell_s") + plain.stops + 1.0).abs() < 1e-9);
@@ -102,15 +131,14 @@ fn a_tall_lobby_adds_only_its_travel_and_early_doors_shorten_every_stop() {
 
 #[test]
 fn cars_fill_only_as_far_as_the_demand_needs_and_their_size_allows() {
-    let calculation = Calculation::new(&building(LOW_ZONE)).unwrap();
+    let calculation = Calculation::new(&building(LOW_ZONE), Flights::Real).unwrap();
     assert!((calculation.for_demand(100.0, 16.0).people_per_5_min - 100.0).abs() < 1e-3);
     assert_eq!(calculation.for_demand(500.0, 16.0), calculation.with_load(16.0));
     assert!((calculation.for_demand(1.0, 16.0).people_a_trip - 1.0).abs() < 1e-3);
 }
 
 #[test]
-fn what_the_formula_does_not_allow_for_is_named() {
-    let other_car = &LOW_ZONE[LOW_ZONE.find("capacity").unwrap()..].replace("13", "8");
+fn what_the_calculation_leaves_out_is_named() {
     for (text, expected) in [
         (LOW_ZONE.to_owned(), &[][..]),
         (low_zone_with("keypads = 'entrances'"), &["keypads"]),
@@ -118,18 +146,20 @@ fn what_the_formula_does_not_allow_for_is_named() {
         (low_zone_with("entrances = ['G', '1']\nentrance_share = { G = 100 }"), &[]),
         (low_zone_with("entrances = ['1']"), &["basements"]),
         (low_zone_with("entrances = ['1']\npopulation = { 5 = 9 }"), &[]),
-        (
-            low_zone_with("population = { 13 = 9 }") + "serves = ['G..12']",
-            &["people whom no car serves"],
-        ),
-        (format!("{LOW_ZONE}[[cars]]\nids = ['X']\n{other_car}"), &["unlike cars"]),
     ] {
         assert_eq!(exceptions(&building(&text)), expected, "{text}");
     }
 }
 
 #[test]
-fn a_building_with_nobody_above_its_entrance_has_no_up_peak() {
-    let error = Calculation::new(&building(&low_zone_with("entrances = ['13']"))).unwrap_err();
-    assert!(error.0.contains("takes nobody up from the main entrance \"13\""), "{error}");
+fn a_building_that_would_get_a_wrong_figure_is_refused() {
+    let other_car = &LOW_ZONE[LOW_ZONE.find("capacity").unwrap()..].replace("13", "8");
+    for (text, cause) in [
+        (low_zone_with("entrances = ['13']"), "nobody belongs above the main entrance \"13\""),
+        (low_zone_with("population = { '12..13' = 9 }") + "serves = ['G..12']", "on floor \"13\""),
+        (format!("{LOW_ZONE}[[cars]]\nids = ['X']\n{other_car}"), "cars that are alike"),
+    ] {
+        let error = Calculation::new(&building(&text), Flights::Real).unwrap_err();
+        assert!(error.0.contains(cause), "{error}");
+    }
 }

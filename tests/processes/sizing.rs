@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::harness::{ANNEX, Files, Process, hoistway, run};
 
 const FLATS: &str = include_str!("../../examples/buildings/flats.toml");
+const CASES: &str = "tests/fixtures/sizing";
 const QUICK: &str = "--minutes 40 --dispatcher eta";
 
 fn size(flags: &str) -> Value {
@@ -60,7 +61,7 @@ fn if_nothing_passes_it_says_what_falls_short() {
 }
 
 #[test]
-fn no_design_passes_just_because_the_calculation_does_not_apply_to_it() {
+fn the_calculation_judges_buttons_whether_or_not_keypads_are_tried_too() {
     let flags = "--cars 2..3 --calculation 6%:20";
     let text = run(&format!("size --building flats {QUICK} {flags}")).succeeded();
     assert!(
@@ -70,10 +71,38 @@ fn no_design_passes_just_because_the_calculation_does_not_apply_to_it() {
 
     let answer = size(&format!("{flags} --keypads all,none"));
     assert_eq!(column(&answer, "keypads"), json!(["none", "all", "none", "all"]));
-    assert_eq!([&answer["recommended"], &answer["exceptions"]], [&json!(0), &json!(["keypads"])]);
+    assert_eq!(column(&answer, "passes"), json!([false, true, true, true]));
+    assert_eq!([&answer["recommended"], &answer["exceptions"]], [&json!(1), &json!(["keypads"])]);
+    let text = run(&format!("size --building flats {QUICK} {flags} --keypads all")).succeeded();
+    assert!(text.contains("keypads at the main entrance is judged by simulation alone"), "{text}");
+}
+
+#[test]
+fn four_cars_with_buttons_fail_an_office_of_twelve_floors_whatever_else_it_has_or_is_tried() {
+    let files = Files::new();
+    let plain = fs::read_to_string(format!("{CASES}/old-12.toml")).unwrap();
+    let basement = plain.replace("[\"G\", ", "['B', 'G', ").replace("[\"G\"]", "['G', 'B']");
+    for (text, flags) in [(&plain, ""), (&plain, "--keypads none,all"), (&basement, "")] {
+        let building = files.write("b.toml", text);
+        let answer =
+            run(&format!("size --building {building} --cars 4 {QUICK} {flags} --json")).json();
+        let shortfall = answer["designs"][0]["shortfalls"][0].as_str().unwrap();
+        assert!(shortfall.starts_with("By calculation"), "{flags}: {answer}");
+    }
+}
+
+#[test]
+fn a_shuttle_is_calculated_with_its_real_flights_and_can_be_sized_for_an_office() {
+    let round_trip_s = |flags: &str| {
+        let line = format!("calculate --building {CASES}/shuttle.toml --load 16 {flags} --json");
+        (10.0 * run(&line).json()["round_trip_s"].as_f64().unwrap()).round() / 10.0
+    };
+    assert_eq!(["", "--textbook"].map(round_trip_s), [103.9, 91.2]);
+    let text =
+        run(&format!("size --building {CASES}/shuttle.toml --cars 3..4 {QUICK}")).succeeded();
     assert!(
-        answer["designs"][0]["calculation"].is_object()
-            && answer["criteria"]["calculation"].is_null()
+        text.contains("Recommended: ") && text.contains("only one floor is occupied"),
+        "{text}"
     );
 }
 

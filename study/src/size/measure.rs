@@ -116,7 +116,12 @@ impl Method {
         Ok(study.ended_by_queues(traffic.periods[0].rate, criterion.wait_s))
     }
 
-    fn traffic(&self, building: &Building, criterion: &Criterion, percent: f64) -> Traffic {
+    pub(super) fn traffic(
+        &self,
+        building: &Building,
+        criterion: &Criterion,
+        percent: f64,
+    ) -> Traffic {
         let rate = building.population().unwrap_or_default() * percent / 100.0;
         Traffic::steady(criterion.mix, rate, self.minutes.into())
     }

@@ -34,8 +34,7 @@ pub struct Brief {
 pub struct Sizing {
     /// What the designs had to meet.
     pub criteria: Criteria,
-    /// What some design has that the calculation does not allow for. If there is any, the
-    /// calculation judges no design, so that none passes just because it escapes a test.
+    /// What some design has that the calculation leaves out.
     pub exceptions: Vec<&'static str>,
     /// How they were simulated.
     pub method: Method,
@@ -96,10 +95,7 @@ impl Brief {
             self.designs.par_iter().with_max_len(1).map(assess).collect::<Result<_, _>>()?;
         let measurements = || designs.iter().flat_map(Assessment::measurements);
         Ok(Sizing {
-            criteria: Criteria {
-                calculation: self.criteria.calculation.filter(|_| self.exceptions.is_empty()),
-                ..self.criteria
-            },
+            criteria: self.criteria,
             exceptions: self.exceptions,
             method: self.method,
             recommended: designs.iter().position(|design| design.passes),
@@ -109,11 +105,12 @@ impl Brief {
         })
     }
 
+    /// Goes by this design alone, whichever others are tried.
     fn assess(&self, design: &Design) -> Result<Assessment, Refusal> {
         let measure = |criterion: &Criterion, more, slack| {
             self.method.measure(&design.building, criterion, criterion.percent + more, Some(slack))
         };
-        let calculate = |limits| Calculated::of(design, limits, self.exceptions.is_empty());
+        let calculate = |limits| Calculated::of(design, limits);
         let calculation = self.criteria.calculation.map_or(Ok(None), calculate)?;
         let simulate = |&criterion: &Criterion| -> Result<_, Refusal> {
             Ok(Simulated { criterion, required: measure(&criterion, 0.0, 1.0)?, further: None })

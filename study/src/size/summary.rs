@@ -110,8 +110,13 @@ impl Sizing {
         let walk = with_keypads.map(|it| {
             ("Walk", format!("{} s from a keypad to the cars", it.design.building.keypads().walk_s))
         });
+        let building = &self.designs[0].design.building;
+        let mut traffic =
+            self.criteria.simulations.iter().map(|it| method.traffic(building, it, 1.0));
+        let mix = traffic.find_map(|it| it.note(building)).map(|note| ("Mix", note.to_owned()));
         headings
             .zip(criteria)
+            .chain(mix)
             .chain([("Runs", runs), dispatcher_line(&method.settings)])
             .chain(walk)
             .collect()
@@ -129,10 +134,23 @@ impl Sizing {
         [header].into_iter().chain(rows).collect()
     }
 
-    /// Says why the calculation has judged no design, where the criteria asked for it.
+    /// Says what the calculation could not judge, where the criteria asked for it.
     pub fn note(&self) -> Option<String> {
-        let reasons = self.exceptions.join(" or ");
-        (!reasons.is_empty()).then(|| format!("The calculation does not apply to a group with {reasons}, so every design is judged by simulation alone. That is often the more lenient test, and may pass fewer cars."))
+        let left_out =
+            Vec::from_iter(self.exceptions.iter().copied().filter(|it| *it != "keypads"));
+        let ignored = (self.is_calculated() && !left_out.is_empty()).then(|| {
+            let left_out = left_out.join(" and ");
+            format!("The calculation leaves out {left_out}, and a design must pass it as if they were not there. The simulations include them.")
+        });
+        let uncalculated = self.designs.iter().find(|it| it.calculation.is_none());
+        let alone = self.criteria.calculation.and(uncalculated).map(|it| {
+            let which = match it.design.building.has_keypads() {
+                true => "A design with keypads at the main entrance is",
+                false => "Nobody goes up from the main entrance, so each design is",
+            };
+            format!("{which} judged by simulation alone, since the calculation does not apply. That is often the more lenient test.")
+        });
+        ignored.into_iter().chain(alone).reduce(|a, b| format!("{a} {b}"))
     }
 }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Criterion, Design, Measurement, UpPeakLimits};
 use crate::{
     Refusal,
-    calculate::{Calculation, UpPeak, exceptions},
+    calculate::{Calculation, Flights, UpPeak, has_up_peak_at_buttons},
 };
 
 /// A design is marginal if, with one point more demand, a figure is over this many times its limit.
@@ -53,9 +53,9 @@ pub struct Assessment {
 /// A design, by calculation.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Calculated {
-    /// What it must show, if it has a say.
+    /// What it must show.
     #[serde(skip)]
-    limits: Option<UpPeakLimits>,
+    limits: UpPeakLimits,
     /// The handling capacity with cars as full as is usual, as a share of the population.
     pub percent_per_5_min: f64,
     /// With cars only as full as the required demand makes them.
@@ -77,43 +77,29 @@ pub struct Simulated {
 }
 
 impl Calculated {
-    /// Nothing, if the calculation does not apply to the design. Unless it `binds`, it only
-    /// informs.
-    pub(super) fn of(
-        design: &Design,
-        limits: UpPeakLimits,
-        binds: bool,
-    ) -> Result<Option<Self>, Refusal> {
-        let population = design.building.population();
-        let Some(population) = population.filter(|_| exceptions(&design.building).is_empty())
-        else {
+    /// Nothing, if the calculation does not apply to the design. Basements and further entrances
+    /// only make a round trip longer, so a design must pass as if they were not there.
+    pub(super) fn of(design: &Design, limits: UpPeakLimits) -> Result<Option<Self>, Refusal> {
+        if !has_up_peak_at_buttons(&design.building) {
             return Ok(None);
-        };
-        let (calculation, full) =
-            (Calculation::new(&design.building)?, people_a_trip(design.capacity));
+        }
+        let calculation = Calculation::new(&design.building, Flights::Real)?;
+        let Some(population) = calculation.population() else { return Ok(None) };
+        let full = people_a_trip(design.capacity);
         let percent_per_5_min = 100.0 * calculation.with_load(full).people_per_5_min / population;
         let at = |percent: f64| calculation.for_demand(population * percent / 100.0, full);
         let more = limits.percent + SPARE_POINTS;
-        let has_room =
-            !binds || percent_per_5_min >= more && at(more).interval_s <= limits.interval_s;
-        Ok(Some(Self {
-            limits: binds.then_some(limits),
-            percent_per_5_min,
-            at_demand: at(limits.percent),
-            has_room,
-        }))
+        let has_room = percent_per_5_min >= more && at(more).interval_s <= limits.interval_s;
+        Ok(Some(Self { limits, percent_per_5_min, at_demand: at(limits.percent), has_room }))
     }
 
     fn strain(&self) -> f64 {
-        self.limits.map_or(0.0, |UpPeakLimits { percent, interval_s }| {
-            (percent / self.percent_per_5_min).max(self.at_demand.interval_s / interval_s)
-        })
+        let UpPeakLimits { percent, interval_s } = self.limits;
+        (percent / self.percent_per_5_min).max(self.at_demand.interval_s / interval_s)
     }
 
     fn shortfalls(&self) -> Vec<String> {
-        let Some(UpPeakLimits { percent, interval_s: limit_s }) = self.limits else {
-            return Vec::new();
-        };
+        let UpPeakLimits { percent, interval_s: limit_s } = self.limits;
         let (carries, interval_s) = (self.percent_per_5_min, self.at_demand.interval_s);
         let capacity = format!("it carries {carries:.1}% of the population in five minutes");
         let missed = [
@@ -298,8 +284,7 @@ mod tests {
     #[test]
     fn the_calculation_binds_too_and_never_fails_a_car_for_being_large() {
         let verdict = |cars, capacity| {
-            let calculation =
-                Calculated::of(&design(cars, capacity), "12%:30".parse().unwrap(), true);
+            let calculation = Calculated::of(&design(cars, capacity), "12%:30".parse().unwrap());
             let simulations = vec![simulated("up:12%:35", [5.0; 3])];
             let found = Assessment::new(design(cars, capacity), calculation.unwrap(), simulations);
             (found.verdict, found.shortfalls.concat())
