@@ -75,7 +75,7 @@ struct CriteriaFlags {
     #[arg(long, value_name = "SHARE:INTERVAL_S")]
     calculation: Option<Calculation>,
 
-    /// Also limit the morning's mean journey to 90 s, or to 110 s where the wait is under 25 s
+    /// Simulate by the stricter limits of the British Council for Offices, for morning and lunch
     #[arg(long)]
     bco: bool,
 
@@ -143,14 +143,17 @@ impl Size {
 impl CriteriaFlags {
     fn criteria(self, used_as: Use) -> Result<Criteria, Refusal> {
         let usual = Criteria::of(used_as);
-        let mut criteria = Criteria {
-            calculation: self.calculation.map_or(usual.calculation, |given| given.0),
-            simulations: if self.criterion.is_empty() { usual.simulations } else { self.criterion },
-        };
-        if self.bco {
-            criteria.add_bco()?;
+        if self.bco && self.criterion.is_empty() && used_as != Use::Office {
+            return Err(Refusal(format!(
+                "--bco is for an office's morning and lunch, but building.use is {used_as}"
+            )));
         }
-        Ok(criteria)
+        let mut given = self.criterion;
+        given.extend(Criterion::bco().into_iter().filter(|_| self.bco));
+        Ok(Criteria {
+            calculation: self.calculation.map_or(usual.calculation, |given| given.0),
+            simulations: if given.is_empty() { usual.simulations } else { given },
+        })
     }
 }
 

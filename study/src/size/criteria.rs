@@ -8,10 +8,10 @@ use serde::Serialize;
 
 use crate::Refusal;
 
-/// The limits of the BCO's guide of 2014 for an office's morning.
-const BCO_JOURNEY_S: f64 = 90.0;
+/// The BCO's guide of 2014 allows a longer journey after a wait of up to this.
 const BCO_SHORT_WAIT_S: f64 = 25.0;
-const BCO_JOURNEY_AFTER_SHORT_WAIT_S: f64 = 110.0;
+/// It allows a longer wait before a journey of up to this.
+const BCO_SHORT_JOURNEY_S: f64 = 80.0;
 const LONGEST_LIMIT_S: f64 = 3600.0;
 
 /// Everything that a design must meet.
@@ -45,6 +45,15 @@ pub struct Criterion {
     pub journey_s: Option<f64>,
     /// The same, where the mean wait is under 25 s.
     pub journey_after_short_wait_s: Option<f64>,
+    /// The longest mean wait, where the mean journey is at most 80 s.
+    pub wait_before_short_journey_s: Option<f64>,
+}
+
+/// A longest mean wait, and a longest mean journey to go with it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    pub(super) wait_s: f64,
+    pub(super) journey_s: Option<f64>,
 }
 
 impl Criteria {
@@ -66,32 +75,41 @@ impl Criteria {
             simulations: simulations.iter().map(criterion).collect(),
         }
     }
-
-    /// Adds the BCO's limits on journeys to the morning. A stricter one that it has stays.
-    pub fn add_bco(&mut self) -> Result<(), Refusal> {
-        let morning = self.simulations.iter_mut().find(|it| it.mix == Pattern::Morning.mix());
-        let morning = morning.ok_or_else(|| {
-            Refusal(
-                "the BCO's limits are for an office's morning, and no criterion has that traffic"
-                    .to_owned(),
-            )
-        })?;
-        let own_s = morning.journey_s.unwrap_or(f64::INFINITY);
-        morning.journey_s = Some(own_s.min(BCO_JOURNEY_S));
-        morning.journey_after_short_wait_s =
-            (own_s > BCO_JOURNEY_S).then(|| own_s.min(BCO_JOURNEY_AFTER_SHORT_WAIT_S));
-        Ok(())
-    }
 }
 
 impl Criterion {
     fn new(mix: Mix, percent: f64, wait_s: f64) -> Self {
-        Self { mix, percent, wait_s, journey_s: None, journey_after_short_wait_s: None }
+        Self {
+            mix,
+            percent,
+            wait_s,
+            journey_s: None,
+            journey_after_short_wait_s: None,
+            wait_before_short_journey_s: None,
+        }
     }
 
-    /// The longest mean journey that may go with this mean wait.
-    pub(super) fn journey_limit_s(&self, wait_s: f64) -> Option<f64> {
-        self.journey_after_short_wait_s.filter(|_| wait_s < BCO_SHORT_WAIT_S).or(self.journey_s)
+    /// An office's morning and lunch, after the guide of the British Council for Offices (2014).
+    pub fn bco() -> [Self; 2] {
+        let morning = Self {
+            journey_s: Some(90.0),
+            journey_after_short_wait_s: Some(110.0),
+            wait_before_short_journey_s: Some(30.0),
+            ..Self::new(Pattern::Morning.mix(), 12.0, 25.0)
+        };
+        [morning, Self::new(Pattern::Lunch.mix(), 13.0, 40.0)]
+    }
+
+    /// The ways to meet it. Any one will do.
+    pub(super) fn limits(&self) -> impl Iterator<Item = Limits> + use<> {
+        let both = |wait_s, journey_s| Limits { wait_s, journey_s: Some(journey_s) };
+        [
+            Some(Limits { wait_s: self.wait_s, journey_s: self.journey_s }),
+            self.journey_after_short_wait_s.map(|journey_s| both(BCO_SHORT_WAIT_S, journey_s)),
+            self.wait_before_short_journey_s.map(|wait_s| both(wait_s, BCO_SHORT_JOURNEY_S)),
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 
@@ -106,6 +124,9 @@ impl fmt::Display for Criterion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { percent, wait_s, .. } = self;
         write!(f, "{} traffic, at {percent}%: a mean wait of at most {wait_s} s", self.mix.name())?;
+        if let Some(wait_s) = self.wait_before_short_journey_s {
+            write!(f, " ({wait_s} s if the journey is at most {BCO_SHORT_JOURNEY_S} s)")?;
+        }
         if let Some(journey_s) = self.journey_s {
             write!(f, ", and a mean journey of at most {journey_s} s")?;
         }
@@ -179,27 +200,6 @@ mod tests {
                 Criteria { calculation: calculation.parse().ok(), simulations }
             );
         }
-    }
-
-    #[test]
-    fn the_bco_allows_a_longer_journey_after_a_short_wait_and_only_in_the_morning() {
-        let mut criteria = Criteria::of(Use::Office);
-        criteria.add_bco().unwrap();
-        let limits =
-            |at: usize| [24.9, 25.0].map(|wait_s| criteria.simulations[at].journey_limit_s(wait_s));
-        assert_eq!([limits(0), limits(1)], [[Some(110.0), Some(90.0)], [None, None]]);
-        assert!(Criteria::of(Use::Hotel).add_bco().is_err());
-    }
-
-    #[test]
-    fn the_bco_loosens_no_limit() {
-        let limits = |own_s: f64| {
-            let simulations = vec![format!("morning:12%:35:{own_s}").parse().unwrap()];
-            let mut criteria = Criteria { calculation: None, simulations };
-            criteria.add_bco().unwrap();
-            [20.0, 30.0].map(|wait_s| criteria.simulations[0].journey_limit_s(wait_s).unwrap())
-        };
-        assert_eq!([40.0, 100.0].map(limits), [[40.0, 40.0], [100.0, 90.0]]);
     }
 
     #[test]

@@ -8,7 +8,7 @@ use hoistway_passengers::{MAX_PASSENGERS, Outcome, Traffic};
 use hoistway_simulator::Stall;
 use serde::Serialize;
 
-use super::{Criterion, verdict::SPARE_POINTS};
+use super::{Criterion, criteria::Limits, verdict::SPARE_POINTS};
 use crate::{Estimate, Refusal, Study, Trial};
 
 /// The figures leave out those who come while the queues build up, and while they drain.
@@ -43,6 +43,14 @@ pub struct Measurement {
     /// The wall time of the runs, added up.
     #[serde(skip)]
     pub computing_s: f64,
+}
+
+/// A figure, and its limit.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limited {
+    pub(super) name: &'static str,
+    pub(super) found: Estimate,
+    pub(super) limit_s: f64,
 }
 
 impl Method {
@@ -151,33 +159,41 @@ fn is_saturated(trials: &[Trial]) -> Result<bool, Refusal> {
 }
 
 impl Measurement {
-    /// Each figure that has a limit: its name, its value and the limit. Saturated, there are none.
-    pub(super) fn limited(
-        &self,
-        criterion: &Criterion,
-    ) -> impl Iterator<Item = (&'static str, Estimate, f64)> + Clone {
-        let wait = self.wait_s.map(|wait_s| ("wait", wait_s, criterion.wait_s));
-        let limit_s = self.wait_s.and_then(|wait_s| criterion.journey_limit_s(wait_s.mean));
-        let journey =
-            self.journey_s.zip(limit_s).map(|(journey_s, limit_s)| ("journey", journey_s, limit_s));
-        wait.into_iter().chain(journey)
+    /// Each figure that has a limit, under the way to meet the criterion that it is nearest to.
+    /// Saturated, there are none.
+    pub(super) fn limited(&self, criterion: &Criterion) -> Vec<Limited> {
+        let under = |Limits { wait_s, journey_s }| {
+            let figures =
+                [("wait", self.wait_s, Some(wait_s)), ("journey", self.journey_s, journey_s)];
+            let limited = |(name, found, limit_s): (_, Option<_>, Option<_>)| {
+                Some(Limited { name, found: found?, limit_s: limit_s? })
+            };
+            Vec::from_iter(figures.into_iter().filter_map(limited))
+        };
+        let nearest = criterion.limits().map(under).min_by(|a, b| strain(a).total_cmp(&strain(b)));
+        nearest.unwrap_or_default()
     }
 
     /// The worst figure, divided by its limit. Up to 1 passes.
     pub(super) fn strain(&self, criterion: &Criterion) -> f64 {
-        let ratios = self.limited(criterion).map(|(_, found, limit_s)| found.mean / limit_s);
-        ratios.reduce(f64::max).unwrap_or(f64::INFINITY)
+        strain(&self.limited(criterion))
     }
 
     /// Whether some figure's interval straddles `slack` times its limit, and none lies wholly
     /// above.
     pub(super) fn is_too_close(&self, criterion: &Criterion, slack: f64) -> bool {
-        let mut excesses = self
-            .limited(criterion)
-            .map(|(_, found, limit_s)| Estimate { mean: found.mean - slack * limit_s, ..found });
+        let mut excesses =
+            self.limited(criterion).into_iter().map(|Limited { found, limit_s, .. }| Estimate {
+                mean: found.mean - slack * limit_s,
+                ..found
+            });
         let is_clearly_over = excesses.clone().any(|it| it.mean > 0.0 && it.is_significant());
         !is_clearly_over && excesses.any(|it| !it.is_significant())
     }
+}
+
+fn strain(figures: &[Limited]) -> f64 {
+    figures.iter().map(|it| it.found.mean / it.limit_s).reduce(f64::max).unwrap_or(f64::INFINITY)
 }
 
 #[cfg(test)]
@@ -201,6 +217,18 @@ mod tests {
 
     fn criterion(wait_s: f64) -> Criterion {
         Criterion { wait_s, .."two-way:7%:60".parse().unwrap() }
+    }
+
+    #[test]
+    fn the_bco_allows_a_longer_wait_or_a_longer_journey_in_the_morning_but_not_both() {
+        let passes = |(wait_s, journey_s)| {
+            let [wait_s, journey_s] =
+                [wait_s, journey_s].map(|mean| Some(Estimate { mean, margin: None }));
+            let found = Measurement { percent: 12.0, runs: 3, wait_s, journey_s, computing_s: 0.0 };
+            found.strain(&Criterion::bco()[0]) <= 1.0
+        };
+        assert_eq!([(25.0, 90.0), (24.9, 110.0), (30.0, 80.0)].map(passes), [true; 3]);
+        assert_eq!([(25.1, 80.1), (5.0, 110.1), (30.1, 60.0)].map(passes), [false; 3]);
     }
 
     #[test]

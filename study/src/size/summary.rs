@@ -172,7 +172,7 @@ fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> 
         cells.push(cell("Up-peak interval, s", interval_s));
     }
     for Simulated { criterion, required, .. } in simulations {
-        let name = criterion.mix.name();
+        let name = format!("{} {}%", criterion.mix.name(), criterion.percent);
         let wait = required.wait_s.map_or("saturated".to_owned(), |it| format!("{it:.1}"));
         let journey = required.journey_s.map(|Estimate { mean, .. }| format!("{mean:.0}"));
         cells.extend([

@@ -5,7 +5,7 @@ use std::fmt;
 use hoistway_model::people_a_trip;
 use serde::Serialize;
 
-use super::{Criterion, Design, Measurement, UpPeakLimits};
+use super::{Criterion, Design, Measurement, UpPeakLimits, measure::Limited};
 use crate::{
     Refusal,
     calculate::{Calculation, Flights, UpPeak, has_up_peak_at_buttons},
@@ -135,8 +135,8 @@ impl Simulated {
         let saturated =
             required.wait_s.is_none().then(|| format!("{traffic} its queues grow without end."));
         let missed =
-            required.limited(criterion).filter(|(_, found, limit_s)| found.mean > *limit_s);
-        let words = move |(name, found, limit_s)| {
+            required.limited(criterion).into_iter().filter(|it| it.found.mean > it.limit_s);
+        let words = move |Limited { name, found, limit_s }| {
             format!("{traffic} its mean {name} is {found:.1} s, where the limit is {limit_s} s.")
         };
         saturated.into_iter().chain(missed.map(words))
