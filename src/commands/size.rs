@@ -1,10 +1,10 @@
-use std::{fmt, path::PathBuf, str::FromStr};
+use std::{fmt, path::PathBuf};
 
 use clap::Args;
 use hoistway_model::{KeypadChoice, Use};
 use hoistway_study::{
     Preface, Refusal,
-    size::{Brief, Criteria, Criterion, Grid, Method, Sizing, Span, UpPeakLimits},
+    size::{Brief, Criteria, Criterion, Grid, Method, Sizing, Span, UpPeakLimits, seconds},
 };
 use serde::Serialize;
 
@@ -73,7 +73,12 @@ struct CriteriaFlags {
     /// The up-peak to carry and its longest interval, such as 12%:30, or off to judge by simulation
     /// alone [default: by building.use]
     #[arg(long, value_name = "SHARE:INTERVAL_S")]
-    calculation: Option<Calculation>,
+    #[arg(value_parser = |text: &str| Limit::read(text, str::parse::<UpPeakLimits>))]
+    calculation: Option<Limit<UpPeakLimits>>,
+
+    /// The longest that the whole travel may take at rated speed, or off [default: by building.use]
+    #[arg(long, value_name = "N", value_parser = |text: &str| Limit::read(text, seconds))]
+    travel_s: Option<Limit<f64>>,
 
     /// Simulate by the stricter limits of the British Council for Offices, for morning and lunch
     #[arg(long)]
@@ -90,8 +95,9 @@ struct CriteriaFlags {
     minutes: u32,
 }
 
+/// A limit, or `off`.
 #[derive(Clone, Copy)]
-struct Calculation(Option<UpPeakLimits>);
+struct Limit<T>(Option<T>);
 
 #[derive(Serialize)]
 struct Answer {
@@ -151,17 +157,16 @@ impl CriteriaFlags {
         let mut given = self.criterion;
         given.extend(Criterion::bco().into_iter().filter(|_| self.bco));
         Ok(Criteria {
+            travel_s: self.travel_s.map_or(usual.travel_s, |given| given.0),
             calculation: self.calculation.map_or(usual.calculation, |given| given.0),
             simulations: if given.is_empty() { usual.simulations } else { given },
         })
     }
 }
 
-impl FromStr for Calculation {
-    type Err = Refusal;
-
-    fn from_str(text: &str) -> Result<Self, Refusal> {
-        (!text.trim().eq_ignore_ascii_case("off")).then(|| text.parse()).transpose().map(Self)
+impl<T> Limit<T> {
+    fn read(text: &str, parse: fn(&str) -> Result<T, Refusal>) -> Result<Self, Refusal> {
+        (!text.trim().eq_ignore_ascii_case("off")).then(|| parse(text)).transpose().map(Self)
     }
 }
 

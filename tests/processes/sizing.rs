@@ -102,6 +102,17 @@ fn the_bco_fails_a_design_for_its_waits() {
 }
 
 #[test]
+fn a_speed_is_recommended_only_if_the_travel_is_short_enough() {
+    let speed = |flags: &str| {
+        let line = format!("size --building {CASES}/shuttle.toml --cars 6 --speed 4,6 {QUICK}");
+        let answer = run(&format!("{line} {flags} --json")).json();
+        assert_eq!(column(&answer, "travel_s"), json!([45.0, 30.0]));
+        column(&answer, "speed_m_s")[answer["recommended"].as_u64().unwrap() as usize].clone()
+    };
+    assert_eq!(["", "--travel-s 45", "--travel-s off"].map(speed), [6.0, 4.0, 4.0]);
+}
+
+#[test]
 fn a_shuttle_is_calculated_with_its_real_flights_and_can_be_sized_for_an_office() {
     let round_trip_s = |flags: &str| {
         let line = format!("calculate --building {CASES}/shuttle.toml --load 16 {flags} --json");

@@ -75,6 +75,10 @@ pub(crate) const CALCULATION: &[Term] = &[
 
 /// For any sizing.
 pub(crate) const SIZING: &[Term] = &[
+    (
+        "Travel, s",
+        "The time from the lowest floor that the cars serve to the highest, at rated speed.",
+    ),
     ("Failing", "The design misses a limit at the required demand."),
     (
         "Marginal",

@@ -17,6 +17,8 @@ const LONGEST_LIMIT_S: f64 = 3600.0;
 /// Everything that a design must meet.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Criteria {
+    /// The longest that the whole travel may take at rated speed.
+    pub travel_s: Option<f64>,
     /// By calculation, where that applies.
     pub calculation: Option<UpPeakLimits>,
     /// By simulation.
@@ -60,17 +62,18 @@ impl Criteria {
     /// The usual ones.
     pub fn of(used_as: Use) -> Self {
         let peak = used_as.peak_percent();
-        let (percent, interval_s, simulations): (_, _, &[_]) = match used_as {
+        let (travel_s, percent, interval_s, simulations): (_, _, _, &[_]) = match used_as {
             Use::Office => {
-                (12.0, 30.0, &[(Pattern::Morning, peak, 35.0), (Pattern::Lunch, 11.0, 40.0)])
+                (30.0, 12.0, 30.0, &[(Pattern::Morning, peak, 35.0), (Pattern::Lunch, 11.0, 40.0)])
             }
-            Use::Hotel => (12.0, 40.0, &[(Pattern::TwoWay, peak, 40.0)]),
-            Use::Residential => (6.0, 60.0, &[(Pattern::TwoWay, peak, 60.0)]),
+            Use::Hotel => (35.0, 12.0, 40.0, &[(Pattern::TwoWay, peak, 40.0)]),
+            Use::Residential => (45.0, 6.0, 60.0, &[(Pattern::TwoWay, peak, 60.0)]),
         };
         let criterion = |&(pattern, percent, wait_s): &(Pattern, _, _)| {
             Criterion::new(pattern.mix(), percent, wait_s)
         };
         Self {
+            travel_s: Some(travel_s),
             calculation: Some(UpPeakLimits { percent, interval_s }),
             simulations: simulations.iter().map(criterion).collect(),
         }
@@ -176,7 +179,8 @@ fn percent(text: &str) -> Result<f64, Refusal> {
     })
 }
 
-fn seconds(text: &str) -> Result<f64, Refusal> {
+/// Reads a limit such as `30` or `30 s`.
+pub fn seconds(text: &str) -> Result<f64, Refusal> {
     let number = text.trim().trim_end_matches('s').trim_end().parse().ok();
     number.filter(|it| (1.0..=LONGEST_LIMIT_S).contains(it)).ok_or_else(|| {
         Refusal(format!("{text:?} is not a number of seconds from 1 to {LONGEST_LIMIT_S}"))
@@ -189,15 +193,19 @@ mod tests {
 
     #[test]
     fn the_usual_criteria_are_those_that_a_user_could_type() {
-        for (used_as, calculation, simulations) in [
-            (Use::Office, "12%:30", &["85/10/5:12%:35", "Lunch : 11 % : 40 s"][..]),
-            (Use::Hotel, "12%:40", &["50/50/0:12%:40"]),
-            (Use::Residential, "6%:60", &["two-way:7%:60"]),
+        for (used_as, travel_s, calculation, simulations) in [
+            (Use::Office, 30.0, "12%:30", &["85/10/5:12%:35", "Lunch : 11 % : 40 s"][..]),
+            (Use::Hotel, 35.0, "12%:40", &["50/50/0:12%:40"]),
+            (Use::Residential, 45.0, "6%:60", &["two-way:7%:60"]),
         ] {
             let simulations = simulations.iter().map(|it| it.parse().unwrap()).collect();
             assert_eq!(
                 Criteria::of(used_as),
-                Criteria { calculation: calculation.parse().ok(), simulations }
+                Criteria {
+                    travel_s: Some(travel_s),
+                    calculation: calculation.parse().ok(),
+                    simulations
+                }
             );
         }
     }

@@ -5,6 +5,7 @@ mod designs;
 mod measure;
 mod page;
 mod summary;
+mod travel;
 mod verdict;
 
 use hoistway_model::Building;
@@ -13,9 +14,10 @@ use serde::Serialize;
 
 use self::verdict::{MARGINAL_SLACK, SPARE_POINTS};
 pub use self::{
-    criteria::{Criteria, Criterion, UpPeakLimits},
+    criteria::{Criteria, Criterion, UpPeakLimits, seconds},
     designs::{Design, Grid, MAX_DESIGNS, Span},
     measure::{Measurement, Method},
+    travel::Travel,
     verdict::{Assessment, Calculated, Simulated, Verdict},
 };
 use crate::{Progress, Refusal, calculate::exceptions};
@@ -124,9 +126,13 @@ impl Brief {
             };
         let mut simulations: Vec<_> =
             self.criteria.simulations.par_iter().map(simulate).collect::<Result<_, _>>()?;
-        if calculation.is_none_or(|it| it.passes()) && simulations.iter().all(Simulated::passes) {
+        let travel = Travel::of(design, self.criteria.travel_s);
+        if travel.strain() <= 1.0
+            && calculation.is_none_or(|it| it.passes())
+            && simulations.iter().all(Simulated::passes)
+        {
             simulations.par_iter_mut().try_for_each(go_further)?;
         }
-        Ok(Assessment::new(design.clone(), calculation, simulations))
+        Ok(Assessment::new(design.clone(), travel, calculation, simulations))
     }
 }

@@ -87,7 +87,8 @@ impl Sizing {
     /// The least design that is less than the recommended one, and fails only by calculation.
     fn held_back_by_calculation(&self) -> Option<String> {
         let mut less = self.designs.iter().take_while(|it| !it.passes);
-        let found = less.find(|it| it.simulations.iter().all(Simulated::passes))?;
+        let found = less
+            .find(|it| it.travel.strain() <= 1.0 && it.simulations.iter().all(Simulated::passes))?;
         Some(format!(
             "The calculation is the stricter test here. By simulation alone, {} would pass.",
             found.design
@@ -97,9 +98,13 @@ impl Sizing {
     /// The criteria and the method, each line under a heading.
     pub fn lines(&self) -> Vec<(&'static str, String)> {
         let calculation = self.criteria.calculation.map(|limits| limits.to_string());
-        let criteria = calculation
-            .into_iter()
-            .chain(self.criteria.simulations.iter().map(ToString::to_string));
+        let criteria =
+            calculation
+                .into_iter()
+                .chain(self.criteria.simulations.iter().map(ToString::to_string))
+                .chain(self.criteria.travel_s.map(|limit_s| {
+                    format!("the whole travel at rated speed: at most {limit_s} s")
+                }));
         let headings = ["Criteria"].into_iter().chain(std::iter::repeat(""));
         let (method, most) = (&self.method, self.method.most_runs());
         let runs = format!(
@@ -156,7 +161,8 @@ impl Sizing {
 
 /// One design's row: each column's title, and its text.
 fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> {
-    let Assessment { design, calculation, simulations, verdict, uncertain, .. } = assessment;
+    let Assessment { design, travel, calculation, simulations, verdict, uncertain, .. } =
+        assessment;
     let cell =
         |title: &str, text: Option<String>| (title.to_owned(), text.unwrap_or("-".to_owned()));
     let mut cells = vec![
@@ -164,6 +170,7 @@ fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> 
         cell("Capacity", Some(design.capacity.to_string())),
         cell("Speed, m/s", design.speed_m_s.map(|it| it.to_string())),
         cell("Keypads", Some(design.keypads.clone())),
+        cell("Travel, s", Some(format!("{:.1}", travel.travel_s))),
     ];
     if is_calculated {
         cells

@@ -5,7 +5,7 @@ use std::fmt;
 use hoistway_model::people_a_trip;
 use serde::Serialize;
 
-use super::{Criterion, Design, Measurement, UpPeakLimits, measure::Limited};
+use super::{Criterion, Design, Measurement, Travel, UpPeakLimits, measure::Limited};
 use crate::{
     Refusal,
     calculate::{Calculation, Flights, UpPeak, has_up_peak_at_buttons},
@@ -44,6 +44,9 @@ pub struct Assessment {
     pub uncertain: bool,
     /// A sentence for each limit that it misses.
     pub shortfalls: Vec<String>,
+    /// How long its travel takes.
+    #[serde(flatten)]
+    pub travel: Travel,
     /// Absent where the calculation does not apply, or is not asked for.
     pub calculation: Option<Calculated>,
     /// One for each criterion.
@@ -147,13 +150,14 @@ impl Assessment {
     /// Judges the design by these figures.
     pub(super) fn new(
         design: Design,
+        travel: Travel,
         calculation: Option<Calculated>,
         simulations: Vec<Simulated>,
     ) -> Self {
         let by_calculation = calculation.iter().flat_map(Calculated::shortfalls);
-        let shortfalls = Vec::from_iter(
-            by_calculation.chain(simulations.iter().flat_map(Simulated::shortfalls)),
-        );
+        let by_simulation = simulations.iter().flat_map(Simulated::shortfalls);
+        let shortfalls =
+            Vec::from_iter(by_calculation.chain(by_simulation).chain(travel.shortfall(&design)));
         let is_within = |step: usize, slack| {
             simulations.iter().all(|it| {
                 it.further.is_some_and(|further| further[step].strain(&it.criterion) <= slack)
@@ -168,7 +172,8 @@ impl Assessment {
             () => Verdict::Passing,
         };
         let is_close = |it: &Simulated| it.required.is_too_close(&it.criterion, 1.0);
-        let could_pass = calculation.is_none_or(|it| it.passes())
+        let could_pass = travel.strain() <= 1.0
+            && calculation.is_none_or(|it| it.passes())
             && simulations.iter().all(|it| is_close(it) || it.passes());
         let uncertain = could_pass && simulations.iter().any(is_close);
         Self {
@@ -177,6 +182,7 @@ impl Assessment {
             verdict,
             uncertain,
             shortfalls,
+            travel,
             calculation,
             simulations,
         }
@@ -185,7 +191,7 @@ impl Assessment {
     /// Its worst figure at the required demand, divided by the limit.
     pub(super) fn strain(&self) -> f64 {
         let simulated = self.simulations.iter().map(|it| it.required.strain(&it.criterion));
-        simulated.chain(self.calculation.map(|it| it.strain())).fold(0.0, f64::max)
+        simulated.chain(self.calculation.map(|it| it.strain())).fold(self.travel.strain(), f64::max)
     }
 
     /// Every demand at which it was simulated.
@@ -236,9 +242,18 @@ mod tests {
         Simulated { criterion: criterion.parse().unwrap(), required, further: Some([next, third]) }
     }
 
+    fn judge(
+        design: Design,
+        calculation: Option<Calculated>,
+        simulations: Vec<Simulated>,
+    ) -> Assessment {
+        let travel = Travel::of(&design, Some(30.0));
+        Assessment::new(design, travel, calculation, simulations)
+    }
+
     fn assess(waits_s: &[[f64; 3]]) -> Assessment {
         let simulations = waits_s.iter().map(|&waits_s| simulated("up:12%:35", waits_s));
-        Assessment::new(design("6", "17"), None, simulations.collect())
+        judge(design("6", "17"), None, simulations.collect())
     }
 
     #[test]
@@ -273,11 +288,27 @@ mod tests {
 
     #[test]
     fn a_long_journey_fails_a_design_whose_wait_is_short() {
-        let found =
-            Assessment::new(design("6", "17"), None, vec![simulated("up:12%:35:65", [9.0; 3])]);
+        let found = judge(design("6", "17"), None, vec![simulated("up:12%:35:65", [9.0; 3])]);
         assert_eq!(
             found.shortfalls,
             ["In up traffic at 12% its mean journey is 69.0 ± 1.0 s, where the limit is 65 s."]
+        );
+    }
+
+    #[test]
+    fn a_slow_car_fails_however_short_its_waits_are() {
+        let shortfalls = |speed_m_s| {
+            let grid = Grid { speeds_m_s: vec![speed_m_s], ..Grid::default() };
+            let office = BuildingFile::open("office".as_ref()).unwrap().building;
+            let design = grid.designs(&office).unwrap().remove(0);
+            judge(design, None, vec![simulated("up:12%:35", [5.0; 3])]).shortfalls.concat()
+        };
+        assert_eq!(
+            [2.0, 1.6].map(shortfalls),
+            [
+                "",
+                "Its travel takes 37.5 s at rated speed, where the limit is 30 s. That needs 2 m/s or more."
+            ]
         );
     }
 
@@ -286,7 +317,7 @@ mod tests {
         let verdict = |cars, capacity| {
             let calculation = Calculated::of(&design(cars, capacity), "12%:30".parse().unwrap());
             let simulations = vec![simulated("up:12%:35", [5.0; 3])];
-            let found = Assessment::new(design(cars, capacity), calculation.unwrap(), simulations);
+            let found = judge(design(cars, capacity), calculation.unwrap(), simulations);
             (found.verdict, found.shortfalls.concat())
         };
         assert!(
