@@ -261,7 +261,7 @@ fn the_demo_delivers_untidy_people_who_have_to_walk() {
         &ANNEX.replace("entrances =", "keypads = 'all'\nwalk_s = 5\nentrances ="),
     );
     let habits = "--companions 20 --key-for-all 50 --key-repeatedly 10 --walk-away 10 --tailgate 20 --accessible-calls 10";
-    let report = run(&format!("demo --building {building} --pattern lunch --rate 20 --minutes 5 --time-scale 50 {habits} --json")).json();
+    let report = run(&format!("demo --building {building} --pattern two-way --rate 20 --minutes 5 --time-scale 50 {habits} --json")).json();
     assert_eq!(report["delivered"], report["passengers"]);
     assert!(report["wait_to_board_s"]["p50"].as_f64().unwrap() >= 5.0, "{report}");
 }
