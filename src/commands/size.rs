@@ -21,7 +21,7 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "\
 Example:
-  hoistway size --building office --cars 4..8 --capacity 13,17,21 --html office.html")]
+  hoistway size --building office --cars 4..8 --rated-load 1000,1275,1600 --html office.html")]
 pub(crate) struct Size {
     /// A building file with a population, or office, flats or hotel
     #[arg(long, value_name = "B")]
@@ -39,7 +39,12 @@ pub(crate) struct Size {
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
     cars: Vec<Span>,
 
-    /// The most people who board a car, such as 13,17,21 [default: as in the file]
+    /// The rated loads in kg, such as 1000,1275,1600 [default: as in the file]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
+    #[arg(value_parser = kilograms)]
+    rated_load: Vec<f64>,
+
+    /// Sizes by the most people who really board, which is fewer than a car's plate says
     #[arg(long, value_name = "LIST", value_delimiter = ',', help_heading = "Designs")]
     capacity: Vec<Span>,
 
@@ -116,6 +121,7 @@ impl Size {
         let (building, settings) = (&file.building, self.dispatch.group_settings(&file)?);
         let grid = Grid {
             cars: self.cars,
+            rated_loads_kg: self.rated_load,
             capacities: self.capacity,
             speeds_m_s: self.speed,
             keypads: self.keypads,
@@ -191,6 +197,11 @@ impl fmt::Display for Answer {
             .chain(sizing.conclusion())
             .try_for_each(|text| writeln!(f, "\n{text}"))
     }
+}
+
+fn kilograms(text: &str) -> Result<f64, &'static str> {
+    let number = text.trim().trim_end_matches("kg").trim_end().parse();
+    number.map_err(|_| "list each load in kilograms, as in 1000,1275,1600")
 }
 
 fn speed(text: &str) -> Result<f64, &'static str> {

@@ -41,6 +41,7 @@ const TYPED_ONLY: &[(&str, &str)] = &[
     ("simulate", "html"),
     ("size", "html"),
     ("size", "cars"),
+    ("size", "rated-load"),
     ("size", "capacity"),
     ("size", "speed"),
     ("size", "keypads"),

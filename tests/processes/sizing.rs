@@ -128,10 +128,8 @@ fn a_shuttle_is_calculated_with_its_real_flights_and_can_be_sized_for_an_office(
 }
 
 #[test]
-fn short_runs_kilograms_and_a_decimal_comma_are_warned_of() {
-    for (flags, doubt) in
-        [("", "runs of 40 min"), ("--capacity 630", "kilograms"), ("--speed 1,6", "reach 6 m/s")]
-    {
+fn short_runs_and_a_decimal_comma_are_warned_of() {
+    for (flags, doubt) in [("", "runs of 40 min"), ("--speed 1,6", "reach 6 m/s")] {
         let warnings = size(&format!("--cars 2 {flags}"))["warnings"].to_string();
         assert!(warnings.contains(doubt), "{warnings}");
     }
@@ -176,6 +174,8 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
         (FLATS.to_owned(), "--cars four", "such as 4..8"),
         (FLATS.replace("= 27", "= 100000"), "--log-level error", "past the limit"),
         (FLATS.to_owned(), "--capacity 1275", "not kilograms"),
+        (FLATS.to_owned(), "--capacity 630", "give --rated-load"),
+        (FLATS.to_owned(), "--rated-load 13", "give --capacity"),
         (FLATS.to_owned(), "--bco", "an office's morning"),
     ] {
         let building = files.write("b.toml", &text);

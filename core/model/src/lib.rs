@@ -17,7 +17,7 @@ mod work;
 
 pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
-    BUILT_IN, Building, BuildingError, BuildingFile, ByFloor, CallError, CarBank, CarSpec,
+    BUILT_IN, Building, BuildingError, BuildingFile, ByFloor, CallError, CarBank, CarSize, CarSpec,
     DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout, MAX_CARS,
     MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
 };

@@ -387,9 +387,9 @@ fn a_decimal_comma_and_a_run_without_quotes_get_a_hint() {
 }
 
 #[test]
-fn other_cars_keep_the_proportion_of_people_to_kilograms() {
-    let packed = parse(GOOD.replace("capacity = 8", "capacity = 8\nrated_load_kg = 600")).unwrap();
-    let loads_kg =
-        [8, 10].map(|people| packed.with_cars(2, people, None).unwrap().rated_load_kg(CarId(1)));
-    assert_eq!(loads_kg, [600.0, 750.0]);
+fn a_car_keeps_the_load_that_its_file_gives_and_otherwise_has_a_standard_one() {
+    let load_kg =
+        |keys| parse(GOOD.replace("capacity = 8", keys)).unwrap().car_size().rated_load_kg;
+    let loads_kg = ["capacity = 8\nrated_load_kg = 600", "capacity = 17"].map(load_kg);
+    assert_eq!(loads_kg, [600.0, 1800.0]);
 }

@@ -3,7 +3,7 @@
 use std::{fmt, ops::RangeInclusive, str::FromStr, sync::Arc};
 
 use hoistway_model::{
-    Building, CarId, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS, MAX_CARS, Motion,
+    Building, CarId, CarSize, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS, MAX_CARS, Motion,
 };
 use serde::Serialize;
 
@@ -20,7 +20,9 @@ const CARS_EITHER_WAY: u32 = 2;
 pub struct Grid {
     /// How many cars.
     pub cars: Vec<Span>,
-    /// How many people each holds.
+    /// Their rated loads.
+    pub rated_loads_kg: Vec<f64>,
+    /// Further sizes, by how many people board.
     pub capacities: Vec<Span>,
     /// Their rated speed.
     pub speeds_m_s: Vec<f64>,
@@ -51,10 +53,10 @@ pub struct Design {
 }
 
 impl Grid {
-    /// From the least to the most: by cars, then by capacity, then by speed, then by keypads.
+    /// From the least to the most: by cars, then by size, then by speed, then by keypads.
     pub fn designs(&self, building: &Building) -> Result<Vec<Design>, Refusal> {
         self.check(building)?;
-        let (has, car) = (building.cars().len() as u32, &building.cars()[0]);
+        let has = building.cars().len() as u32;
         let near = has.saturating_sub(CARS_EITHER_WAY).max(1)
             ..=(has + CARS_EITHER_WAY).min(MAX_CARS as u32);
         let counts = numbers(&self.cars, near);
@@ -62,12 +64,11 @@ impl Grid {
             return Err(Refusal(format!("a group has from 1 to {MAX_CARS} cars, not {count}")));
         }
         let (speeds, keypads) = (self.speeds(), self.keypad_floors(building)?);
-        let mut designs = Vec::new();
+        let (sizes, mut designs) = (self.sizes(building)?, Vec::new());
         for count in counts {
-            for capacity in numbers(&self.capacities, car.capacity..=car.capacity) {
+            for &size in &sizes {
                 for &speed_m_s in &speeds {
-                    let fitted =
-                        building.with_cars(count as usize, capacity, speed_m_s)?.without_locks();
+                    let fitted = building.with_cars(count as usize, size, speed_m_s)?;
                     for &floors in &keypads {
                         let keypads = Keypads { floors, ..building.keypads() };
                         designs.push(Design::of(fitted.clone().with_keypads(keypads)?));
@@ -87,7 +88,7 @@ impl Grid {
         };
         let lists = [
             cars,
-            count(&self.capacities),
+            count(&self.capacities).saturating_add(self.rated_loads_kg.len() as u64),
             self.speeds_m_s.len() as u64,
             self.keypads.len() as u64,
         ];
@@ -105,6 +106,28 @@ impl Grid {
             return Ok(());
         };
         Err(Refusal(why))
+    }
+
+    fn sizes(&self, building: &Building) -> Result<Vec<CarSize>, Refusal> {
+        let least_kg = f64::from(LEAST_KILOGRAMS);
+        if let Some(kg) = self.rated_loads_kg.iter().find(|kg| kg.is_nan() || **kg < least_kg) {
+            return Err(Refusal(format!(
+                "--rated-load is in kilograms, such as 1000,1275, and {kg} is too little; for people, give --capacity"
+            )));
+        }
+        let capacities = Vec::from_iter(self.capacities.iter().flat_map(|span| span.0.clone()));
+        if let Some(people) = capacities.iter().find(|&&people| people >= LEAST_KILOGRAMS) {
+            return Err(Refusal(format!(
+                "--capacity counts people, not kilograms; for {people} kg, give --rated-load"
+            )));
+        }
+        let rated = self.rated_loads_kg.iter().copied().map(CarSize::rated);
+        let mut sizes = Vec::from_iter(rated.chain(capacities.into_iter().map(CarSize::holding)));
+        sizes.sort_by(|a, b| {
+            a.rated_load_kg.total_cmp(&b.rated_load_kg).then(a.capacity.cmp(&b.capacity))
+        });
+        sizes.dedup();
+        Ok(if sizes.is_empty() { vec![building.car_size()] } else { sizes })
     }
 
     fn speeds(&self) -> Vec<Option<f64>> {
@@ -171,14 +194,8 @@ impl Design {
         }
     }
 
-    /// Says so, if its cars look like a slip of the keys.
+    /// Says so, if its speed looks like a slip of the keys.
     pub(super) fn doubt(&self) -> Option<String> {
-        let capacity = self.capacity;
-        if capacity >= LEAST_KILOGRAMS {
-            return Some(format!(
-                "a capacity of {capacity} looks like kilograms, but is read as people"
-            ));
-        }
         let Motion::JerkLimited { speed_m_s, acceleration_m_s2, .. } =
             self.building.cars()[0].motion
         else {
@@ -191,8 +208,8 @@ impl Design {
 
     /// Whether the two differ in nothing but how many cars they have.
     pub(super) fn has_cars_like(&self, other: &Self) -> bool {
-        (self.capacity, self.speed_m_s, &self.keypads)
-            == (other.capacity, other.speed_m_s, &other.keypads)
+        (self.rated_load_kg, self.capacity, self.speed_m_s, &self.keypads)
+            == (other.rated_load_kg, other.capacity, other.speed_m_s, &other.keypads)
     }
 
     /// `1 car`, or `6 cars`.
@@ -203,7 +220,7 @@ impl Design {
 
 impl fmt::Display for Design {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} for {} people ({:.0} kg)", self.count(), self.capacity, self.rated_load_kg)?;
+        write!(f, "{} of {:.0} kg ({} people)", self.count(), self.rated_load_kg, self.capacity)?;
         if let Some(speed_m_s) = self.speed_m_s {
             write!(f, " at {speed_m_s} m/s")?;
         }
@@ -232,6 +249,7 @@ mod tests {
     ) -> Result<Vec<String>, Refusal> {
         let grid = Grid {
             cars: list(cars),
+            rated_loads_kg: Vec::new(),
             capacities: list(capacities),
             speeds_m_s: list(speeds),
             keypads: list(keypads),
@@ -252,6 +270,20 @@ mod tests {
     }
 
     #[test]
+    fn a_rated_load_gives_the_capacity_and_a_capacity_gives_a_standard_load() {
+        let sizes = |loads: &str, capacities: &str| {
+            let (rated_loads_kg, capacities) = (list(loads), list(capacities));
+            let grid = Grid { cars: list("4"), rated_loads_kg, capacities, ..Grid::default() };
+            let designs = grid.designs(&BuildingFile::open("office".as_ref()).unwrap().building)?;
+            Ok(Vec::from_iter(designs.iter().map(|it| (it.rated_load_kg, it.capacity))))
+        };
+        assert_eq!(sizes("1600,1000", "").unwrap(), [(1000.0, 10), (1600.0, 16)]);
+        assert_eq!(sizes("1275", "21,13").unwrap(), [(1275.0, 13), (2500.0, 21)]);
+        assert_eq!(sizes("", "").unwrap(), [(1800.0, 17)]);
+        assert!(sizes("1,000", "").is_err_and(|it: Refusal| it.0.contains("is in kilograms")));
+    }
+
+    #[test]
     fn by_default_up_to_two_cars_fewer_and_two_more_are_tried() {
         let counts =
             |name| String::from_iter(designs(name, [""; 4]).unwrap().iter().map(|it| &it[..1]));
@@ -266,6 +298,7 @@ mod tests {
             (["0..3", "", "", ""], "from 1 to 16 cars, not 0"),
             (["17", "", "", ""], "from 1 to 16 cars, not 17"),
             (["4", "0", "", ""], "capacity must be from 1"),
+            (["4", "630", "", ""], "for 630 kg, give --rated-load"),
             (["4", "", "nan", ""], "speed_m_s must be from"),
             (["4", "", "", "roof"], "no floor \"roof\""),
         ] {

@@ -198,7 +198,7 @@ fn strain(figures: &[Limited]) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::BuildingFile;
+    use hoistway_model::{BuildingFile, CarSize};
 
     use super::*;
 
@@ -212,7 +212,7 @@ mod tests {
 
     fn flats(cars: usize) -> Arc<Building> {
         let flats = BuildingFile::open("flats".as_ref()).unwrap().building;
-        Arc::new(flats.with_cars(cars, 8, None).unwrap())
+        Arc::new(flats.with_cars(cars, CarSize::holding(8), None).unwrap())
     }
 
     fn criterion(wait_s: f64) -> Criterion {

@@ -167,6 +167,7 @@ fn cells(assessment: &Assessment, is_calculated: bool) -> Vec<(String, String)> 
         |title: &str, text: Option<String>| (title.to_owned(), text.unwrap_or("-".to_owned()));
     let mut cells = vec![
         cell("Cars", Some(design.cars.to_string())),
+        cell("Load, kg", Some(format!("{:.0}", design.rated_load_kg))),
         cell("Capacity", Some(design.capacity.to_string())),
         cell("Speed, m/s", design.speed_m_s.map(|it| it.to_string())),
         cell("Keypads", Some(design.keypads.clone())),

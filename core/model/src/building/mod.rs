@@ -18,7 +18,7 @@ pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};
 pub use labels::Label;
 pub use occupancy::{ByFloor, Occupancy, Use};
-pub use ratings::people_a_trip;
+pub use ratings::{CarSize, people_a_trip};
 
 use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
 

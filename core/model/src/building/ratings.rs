@@ -24,6 +24,35 @@ const RATED_KG: usize = 0;
 const PEOPLE_A_TRIP: usize = 1;
 const CAPACITY: usize = 2;
 
+/// The standard loads below the first row.
+const SMALL_LOADS_KG: [f64; 2] = [320.0, 450.0];
+/// Beyond the last row, loads go up by this much.
+const LARGE_STEP_KG: f64 = 500.0;
+
+/// How large a car is.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct CarSize {
+    /// What its plate says.
+    pub rated_load_kg: f64,
+    /// The most people who board.
+    pub capacity: u32,
+}
+
+impl CarSize {
+    /// A car of this rated load.
+    pub fn rated(rated_load_kg: f64) -> Self {
+        Self { rated_load_kg, capacity: capacity(rated_load_kg) }
+    }
+
+    /// A car that so many people board, of the least standard load that has room for them.
+    pub fn holding(people: u32) -> Self {
+        let mut standard = SMALL_LOADS_KG.into_iter().chain(ROWS.map(|row| row[RATED_KG]));
+        let larger = || LARGE_STEP_KG * (rated_load_kg(people) / LARGE_STEP_KG).ceil();
+        let rated_load_kg = standard.find(|&kg| capacity(kg) >= people).unwrap_or_else(larger);
+        Self { rated_load_kg, capacity: people }
+    }
+}
+
 /// The most people who board a car of this rated load.
 pub(super) fn capacity(rated_load_kg: f64) -> u32 {
     (look_up(RATED_KG, rated_load_kg, CAPACITY).round() as u32).max(1)
@@ -57,6 +86,12 @@ fn look_up(known: usize, value: f64, wanted: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_number_of_people_gets_a_load_that_is_built() {
+        let loads_kg = [2, 4, 5, 13, 17, 21, 24].map(|it| CarSize::holding(it).rated_load_kg);
+        assert_eq!(loads_kg, [320.0, 450.0, 630.0, 1275.0, 1800.0, 2500.0, 3000.0]);
+    }
 
     #[test]
     fn a_car_is_looked_up_in_the_table_between_its_rows_and_beyond_its_ends() {

@@ -1,7 +1,7 @@
 //! The same building with other cars.
 
-use super::{Building, BuildingError, CarBank, CarSpec, MAX_CARS, ratings};
-use crate::{CarId, FloorSet, Motion};
+use super::{Building, BuildingError, CarBank, CarSize, CarSpec, MAX_CARS, ratings};
+use crate::{CarId, Motion};
 
 impl CarSpec {
     /// Whether the two differ in anything but their ids and their load cells.
@@ -22,16 +22,20 @@ impl Building {
         self.cars.iter().all(|car| car.is_like(&self.cars[0]))
     }
 
-    /// The same with no floor locked.
-    pub fn without_locks(self) -> Self {
-        Self { locked_at_first: FloorSet::EMPTY, ..self }
+    /// The size of its first car. Where that is given in people alone, the load is a standard one.
+    pub fn car_size(&self) -> CarSize {
+        let (capacity, rated_load_kg) = (self.cars[0].capacity, self.rated_load_kg(CarId(0)));
+        match rated_load_kg == ratings::rated_load_kg(capacity) {
+            true => CarSize::holding(capacity),
+            false => CarSize { rated_load_kg, capacity },
+        }
     }
 
-    /// The same with so many cars like its first, but for their capacity and perhaps their speed.
+    /// The same with so many cars like its first, but for their size and perhaps their speed.
     pub fn with_cars(
         &self,
         count: usize,
-        capacity: u32,
+        CarSize { rated_load_kg, capacity }: CarSize,
         speed_m_s: Option<f64>,
     ) -> Result<Self, BuildingError> {
         let CarSpec { serves, weighs, mut motion, doors, .. } = self.cars[0];
@@ -45,12 +49,8 @@ impl Building {
             self.layout.clone(),
             &[CarBank { ids, capacity, serves, weighs, motion, doors }],
         )?;
-        // A building that packs its cars more tightly than the table does so at every size.
-        let packing = self.rated_load_kg(CarId(0)) / ratings::rated_load_kg(self.cars[0].capacity);
-        let load_kg = (packing * ratings::rated_load_kg(capacity)).round();
-        let rated_load_kg = Some(load_kg.clamp(ratings::LEAST_LOAD_KG, ratings::MOST_LOAD_KG));
         let Self { cars, answering, served, .. } = fitted;
         Self { cars, answering, served, ..self.clone() }
-            .with_rated_loads(vec![rated_load_kg; count])
+            .with_rated_loads(vec![Some(rated_load_kg); count])
     }
 }
