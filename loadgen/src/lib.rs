@@ -11,7 +11,7 @@ mod watch;
 
 use std::{fmt, time::Duration};
 
-use hoistway_model::Time;
+use hoistway_model::{FloorSet, Time};
 use hoistway_passengers::{Habits, Operation, Outcome, Report, StuckButton, Trip};
 use hoistway_wire::Clock;
 use tokio::time::{Instant, MissedTickBehavior, interval};
@@ -57,6 +57,8 @@ pub struct Load {
     pub trips: Vec<Trip>,
     /// How untidy they are.
     pub habits: Habits,
+    /// The floors that a badge opens. A trip to one that is locked claims to be authorised.
+    pub badges: FloorSet,
     /// Draws who has which habit.
     pub seed: u64,
     /// The buttons that press themselves.
@@ -116,7 +118,7 @@ pub struct Run {
 /// Plays the load. Lost connections are made again.
 pub async fn run(
     target: &Target,
-    Load { trips, habits, seed, stuck_buttons }: Load,
+    Load { trips, habits, badges, seed, stuck_buttons }: Load,
     patience: Patience,
     progress: impl FnMut(Progress),
     shutdown: CancellationToken,
@@ -127,6 +129,7 @@ pub async fn run(
         clock: Clock::starting_at(BEFORE_START, target.time_scale),
         patience,
     };
+    player.session.badges = badges;
     player.session.crowd.set_habits(habits, seed);
     player.session.crowd.stick(&stuck_buttons);
     player.session.crowd.allow_for_delays(DOORS_GRACE_S * target.time_scale);

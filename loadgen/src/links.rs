@@ -76,7 +76,9 @@ impl Links {
         };
         match command {
             Command::Place(request) => drop(self.tasks.spawn(panel().place(request))),
-            Command::Key(ticket, call) => drop(self.tasks.spawn(panel().key_in(ticket, call))),
+            Command::Key(ticket, call, badge) => {
+                drop(self.tasks.spawn(panel().key_in(ticket, call, badge)))
+            }
             Command::Tell(car, message) => {
                 // If it is dropped, the car times out, and the next passage gives the whole load.
                 self.cars[car.index()].outbox.try_send(message).ok();

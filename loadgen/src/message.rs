@@ -44,12 +44,16 @@ pub(super) struct CarNews {
     pub(super) state: CarState,
 }
 
+/// Whether someone shows a badge, so that their request says that the trip is authorised.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Badge(pub(super) bool);
+
 /// A press that goes through the controller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Request {
     Hall(HallCall),
     Priority(HallCall),
-    Car(CarId, Floor),
+    Car(CarId, Floor, Badge),
 }
 
 /// What goes straight to a simulated car.
@@ -63,6 +67,6 @@ pub(super) enum ToCar {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Command {
     Place(Request),
-    Key(Ticket, DestinationCall),
+    Key(Ticket, DestinationCall, Badge),
     Tell(CarId, ToCar),
 }

@@ -9,7 +9,7 @@ use hoistway_wire::{Backoff, describe, encode};
 use tokio::sync::{mpsc, watch};
 use tonic::{Code, Status, transport::Channel};
 
-use super::message::{Event, Request};
+use super::message::{Badge, Event, Request};
 
 pub(super) struct Panel {
     pub(super) building: Arc<Building>,
@@ -25,14 +25,19 @@ impl Panel {
         self.events.send(Event::Done(request)).await.ok();
     }
 
-    pub(super) async fn key_in(self, ticket: Ticket, call: DestinationCall) {
+    pub(super) async fn key_in(
+        self,
+        ticket: Ticket,
+        call: DestinationCall,
+        Badge(authorised): Badge,
+    ) {
         let (group, call) = (self.building.name(), Some(encode::destination_call(call)));
         let reply = until_answered(self.in_use, |request_id, channel| async move {
             let request = v1::PlaceDestinationCallRequest {
                 group: group.to_owned(),
                 call,
                 request_id,
-                authorised: false,
+                authorised,
             };
             Ok(CallServiceClient::new(channel).place_destination_call(request).await?.into_inner())
         });
@@ -88,7 +93,7 @@ async fn send(
                 .place_hall_call(v1::PlaceHallCallRequest { group, call, request_id, priority })
                 .await?;
         }
-        Request::Car(car, floor) => {
+        Request::Car(car, floor, Badge(authorised)) => {
             let (car, floor) = (building.car(car).id.clone(), encode::floor(floor));
             client
                 .place_car_call(v1::PlaceCarCallRequest {
@@ -96,7 +101,7 @@ async fn send(
                     car,
                     floor,
                     request_id,
-                    authorised: false,
+                    authorised,
                 })
                 .await?;
         }

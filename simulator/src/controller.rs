@@ -28,8 +28,13 @@ pub enum Effect {
     RecallLifted,
     /// Those who wait at this button see that its lamp is dark.
     Dark(HallCall),
-    /// The landings are shown that these floors are locked.
-    Locked(FloorSet),
+    /// The landings are shown the locks.
+    Locked {
+        /// The floors that are locked.
+        floors: FloorSet,
+        /// Those that people's badges open.
+        badges: FloorSet,
+    },
     /// A keypad gives its answer.
     Answer(Ticket, Answer),
     /// The displays show a destination call's car, and why it has just lost one if it has.
@@ -88,7 +93,9 @@ impl Controller for Lockstep {
     }
 
     fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
-        let placed = self.group.key_in(call, Sender::default(), now);
+        // Whoever has no badge was turned away before the keypad.
+        let is_authorised = self.group.building().locked_at_first().contains(call.destination);
+        let placed = self.group.key_in(call, Sender { is_authorised, ..Sender::default() }, now);
         let open =
             placed.ok().and_then(|placed| self.group.promises().find(|it| it.0 == placed.id));
         Some(open.map_or(Answer::Failed, |(id, car)| Answer::Accepted(id, car)))

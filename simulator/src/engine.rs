@@ -63,7 +63,8 @@ pub struct Engine<'a, C, O> {
 }
 
 impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
-    /// Time 0, with each car empty at its home floor. The trips are in order of time.
+    /// Time 0, with each car empty at its home floor. The trips are in order of time. People have
+    /// badges for the floors that the building file locks.
     pub fn new(
         building: Arc<Building>,
         trips: Vec<Trip>,
@@ -85,7 +86,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         let (guard, passengers) =
             (Guard::new(&building, trips.last().map_or(now, |trip| trip.at)), trips.len());
         let mut crowd = Crowd::new(building.clone(), trips);
-        crowd.see_locks(building.locked_at_first());
+        crowd.see_locks(building.locked_at_first(), building.locked_at_first());
         Self {
             controller,
             observer,
@@ -253,7 +254,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 self.tend(id);
             }
             Effect::Dark(call) => self.crowd.see_dark(call, now),
-            Effect::Locked(floors) => self.crowd.see_locks(floors),
+            Effect::Locked { floors, badges } => self.crowd.see_locks(floors, badges),
             Effect::Answer(ticket, answer) => self.crowd.hear(ticket, answer, now),
             Effect::Promised(id, car, cause) => {
                 self.observer.see(Event::Promised(id, car, cause), now);

@@ -78,7 +78,7 @@ impl Scenario {
             walk_away,
             tailgate,
             accessible,
-            priority: 0.0,
+            ..Habits::default()
         };
         Ok(Self { habits, ..scenario })
     }

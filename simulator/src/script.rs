@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use hoistway_group::Lockstep;
 use hoistway_journal::Event;
 use hoistway_model::{
-    Abilities, CarId, CarState, Condition, DestinationCall, Floor, HallCall, Time,
+    Abilities, CarId, CarState, Condition, DestinationCall, Floor, FloorSet, HallCall, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -18,7 +18,7 @@ pub enum Incident {
     Car(CarId, Condition),
     /// The group is told of fire recall, or that it is over.
     FireRecall(bool),
-    /// A floor is locked, or with `false` unlocked.
+    /// A floor is locked against everyone, or with `false` is as the building file has it again.
     Lock(Floor, bool),
 }
 
@@ -31,6 +31,8 @@ pub struct Scripted {
     incidents: VecDeque<(Time, Incident)>,
     effects: VecDeque<Effect>,
     journal: Option<JournalSink>,
+    /// The floors that an incident has locked, which no badge opens.
+    barred: FloorSet,
     /// Those that have yet to finish, in the order of their starts.
     robots: VecDeque<Robot>,
     finished: Vec<RobotOutcome>,
@@ -46,6 +48,7 @@ impl Scripted {
             incidents: incidents.into(),
             effects: VecDeque::new(),
             journal: None,
+            barred: FloorSet::EMPTY,
             robots: VecDeque::new(),
             finished: Vec::new(),
         }
@@ -83,6 +86,17 @@ impl Scripted {
             if self.robots[place].is_done() {
                 self.finished.extend(self.robots.remove(place).map(|it| it.outcome));
             }
+        }
+    }
+
+    fn bar(&mut self, floor: Floor, is_barred: bool, now: Time) {
+        let group = &mut self.controller.group;
+        let in_file = group.building().locked_at_first();
+        if group.set_locked(floor, is_barred || in_file.contains(floor), now).is_ok() {
+            let floor = FloorSet::from_iter([floor]);
+            self.barred = if is_barred { self.barred | floor } else { self.barred - floor };
+            let (floors, badges) = (group.locked_floors(), in_file - self.barred);
+            self.effects.push_back(Effect::Locked { floors, badges });
         }
     }
 
@@ -129,12 +143,7 @@ impl Controller for Scripted {
                     self.controller.group.set_fire_recall(active, now);
                     self.effects.extend((!active).then_some(Effect::RecallLifted));
                 }
-                Incident::Lock(floor, is_locked) => {
-                    let group = &mut self.controller.group;
-                    if group.set_locked(floor, is_locked, now).is_ok() {
-                        self.effects.push_back(Effect::Locked(group.locked_floors()));
-                    }
-                }
+                Incident::Lock(floor, is_barred) => self.bar(floor, is_barred, now),
             }
         }
         self.move_robots(now);

@@ -75,6 +75,7 @@ impl Demo {
         let load = Load {
             trips,
             habits,
+            badges: file.building.locked_at_first(),
             seed: settings.seed,
             stuck_buttons: self.stuck.buttons(&file.building)?,
         };

@@ -12,6 +12,7 @@ use crate::{
 
 /// Play passengers against a running group, and report their waits
 #[derive(Args)]
+#[command(mut_arg("without_badges", |flag| flag.default_value("100")))]
 #[command(group = TrafficFlags::required(), after_help = "\
 Examples:
   hoistway loadgen --trace examples/office-lunch.csv
@@ -47,6 +48,7 @@ impl Loadgen {
         let load = Load {
             trips,
             habits,
+            badges: target.building.floors().filter(|_| habits.without_badges < 100.0).collect(),
             seed: self.seed,
             stuck_buttons: self.stuck.buttons(&target.building)?,
         };

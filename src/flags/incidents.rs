@@ -18,7 +18,7 @@ pub(crate) struct IncidentFlags {
     #[arg(long, value_name = "FROM_S..UNTIL_S")]
     fire_recall: Vec<String>,
 
-    /// Lock a floor, and turn away those who come for it, such as 9:600..1800, or 9:0.. for good
+    /// Lock a floor, and turn away even those with a badge, such as 9:600..1800, or 9:0.. for good
     #[arg(long, value_name = "FLOOR:FROM_S..UNTIL_S", allow_hyphen_values = true)]
     #[arg(help_heading = "Locks and reservations")]
     lock: Vec<String>,

@@ -87,6 +87,11 @@ pub(crate) struct HabitFlags {
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
     #[arg(help_heading = "Priority")]
     priority_calls: f64,
+
+    /// The people who have no badge, and are turned away from locked floors
+    #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]
+    #[arg(help_heading = "Locks and reservations")]
+    without_badges: f64,
 }
 
 impl HabitFlags {
@@ -100,9 +105,10 @@ impl HabitFlags {
             tailgate,
             accessible: self.accessible_calls,
             priority: self.priority_calls,
+            without_badges: self.without_badges,
         };
-        let are_idle = !building.has_keypads()
-            && habits != Habits { companions, priority: habits.priority, ..Habits::default() };
+        let at_keypads = [key_for_all, key_repeatedly, walk_away, tailgate, habits.accessible];
+        let are_idle = !building.has_keypads() && at_keypads.iter().any(|&percent| percent > 0.0);
         warnings.add(
             are_idle.then_some(
                 "no landing has a keypad, so the flags for people at keypads do nothing",

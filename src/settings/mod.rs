@@ -27,6 +27,7 @@ const TYPED_ONLY: &[(&str, &str)] = &[
     ("call", "accessible"),
     ("call", "priority"),
     ("call", "authorised"),
+    ("loadgen", "without-badges"),
     ("reserve", "to"),
     ("reserve", "car"),
     ("reserve", "urgent"),

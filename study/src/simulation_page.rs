@@ -116,6 +116,10 @@ impl Trials {
             (report.delivered > 0)
                 .then(|| format!(" The mean journey takes {:.0} s.", journey_s.mean)),
         );
+        let (came, left) = (report.passengers + self.turned_away(), self.turned_away());
+        paragraphs[0].extend((left > 0).then(|| {
+            format!(" That is without the {left} of {came} people who were turned away from locked floors.")
+        }));
         let more = variants.iter().filter(|it| it.percent > 100 && self.saturated() == 0);
         let furthest = more.clone().find(|it| it.wait_s.is_none()).or(more.clone().next_back());
         paragraphs.extend(furthest.map(|Variant { percent, wait_s, .. }| {
@@ -138,7 +142,10 @@ impl Study {
             (!self.incidents.is_empty(), "faults, fire recall or locks at set times"),
             (!self.stuck_buttons.is_empty(), "stuck buttons"),
             (self.imperfections != Default::default(), "imperfect cars"),
-            (self.habits != Default::default(), "people's habits or priority calls"),
+            (
+                self.habits != Default::default(),
+                "people's habits, priority calls or missing badges",
+            ),
             (self.robots.per_hour > 0.0 || !self.robots.trips.is_empty(), "reserved cars"),
         ];
         let names = Vec::from_iter(found.iter().filter(|it| it.0).map(|it| it.1));

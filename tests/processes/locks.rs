@@ -94,6 +94,50 @@ fn simulated_people_are_turned_away_from_a_locked_floor_and_the_rest_arrive() {
     let played = controller.run(&format!("loadgen --trace {trace} --json")).json();
     assert_eq!([&played["passengers"], &played["delivered"]], [2, 2]);
     assert!(played["warnings"].to_string().contains("locked: 2"), "{played}");
+
+    let asked =
+        controller.run(&format!("loadgen --trace {trace} --without-badges 0 --json")).json();
+    assert_eq!([&asked["passengers"], &asked["delivered"]], [4, 4]);
+}
+
+const BADGES: &str = "--building tests/fixtures/misread/badges.toml --pattern morning";
+
+#[test]
+fn simulated_people_have_badges_for_the_floors_that_the_building_file_locks() {
+    let files = Files::new();
+    let text = include_str!("../fixtures/misread/badges.toml");
+    let open = files.write("open.toml", &text.replace("locked =", "# "));
+    for keypads in ["all", "none"] {
+        let simulate = |flags: &str| {
+            run(&format!("simulate {flags} --minutes 20 --keypads {keypads} --json")).json()
+        };
+        let (locked, open) =
+            (simulate(BADGES), simulate(&format!("--building {open} --pattern morning")));
+        assert_eq!(
+            [&locked["turned_away"], &locked["delivered"]],
+            [&json!(0), &open["passengers"]]
+        );
+        assert_eq!(locked["journey_s"], open["journey_s"]);
+
+        let share = |flags: &str| {
+            let turned_away =
+                simulate(&format!("{BADGES} {flags}"))["turned_away"].as_f64().unwrap();
+            turned_away / open["passengers"].as_f64().unwrap()
+        };
+        assert!((0.35..0.55).contains(&share("--without-badges 50")));
+        assert!((0.03..0.12).contains(&share("--lock 5:0..")));
+        assert_eq!(share("--without-badges 100 --lock 5:0..1"), share("--without-badges 100"));
+    }
+}
+
+#[test]
+fn so_do_the_people_of_the_demo_at_keypads_and_at_buttons() {
+    let line = format!("demo {BADGES} --keypads G --rate 30 --minutes 3 --time-scale 50 --json");
+    let report = run(&line).json();
+    assert_eq!(
+        [&report["delivered"], &report["warnings"]],
+        [&report["inputs"]["people"], &json!([])]
+    );
 }
 
 #[test]

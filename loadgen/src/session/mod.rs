@@ -10,7 +10,7 @@ use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passa
 use hoistway_passengers::{Action, Crowd, Meter, Trip};
 
 use self::display::Display;
-use super::message::{CarNews, Command, Event, News, Request, ToCar};
+use super::message::{Badge, CarNews, Command, Event, News, Request, ToCar};
 
 #[derive(Clone, Debug, Default)]
 struct Button {
@@ -41,6 +41,9 @@ pub(super) struct Session {
     display: Display,
     /// How many destination calls people have keyed in, not counting retries.
     pub(super) keyed: usize,
+    /// The floors that a badge opens, and those of them that are locked now.
+    pub(super) badges: FloorSet,
+    behind_badges: FloorSet,
     in_sight: bool,
     fire_recall: bool,
     floors_travelled: f64,
@@ -58,6 +61,8 @@ impl Session {
             cars: vec![CarView::default(); building.cars().len()],
             display: Display::default(),
             keyed: 0,
+            badges: FloorSet::EMPTY,
+            behind_badges: FloorSet::EMPTY,
             in_sight: false,
             fire_recall: false,
             floors_travelled: 0.0,
@@ -101,7 +106,7 @@ impl Session {
                 }
             }
             Event::Done(Request::Priority(_)) => {}
-            Event::Done(Request::Car(car, floor)) => {
+            Event::Done(Request::Car(car, floor, _)) => {
                 self.cars[car.index()].unanswered.remove(floor);
             }
             Event::Answered(ticket, answer) => {
@@ -119,6 +124,9 @@ impl Session {
             Event::Door(car, event, turn) => {
                 if let Some(passage) = self.see(car, event, now) {
                     self.commands.push_back(Command::Tell(car, ToCar::Passage(passage, turn)));
+                    if let Step::Boards(floor) = passage.step {
+                        self.press_inside(car, FloorSet::from_iter([floor]) & self.behind_badges);
+                    }
                 }
             }
             Event::Detached(car) => {
@@ -172,7 +180,8 @@ impl Session {
                 }
                 Action::Key(ticket, call) => {
                     self.keyed += 1;
-                    self.commands.push_back(Command::Key(ticket, call));
+                    let badge = Badge(self.behind_badges.contains(call.destination));
+                    self.commands.push_back(Command::Key(ticket, call, badge));
                 }
                 Action::Approach(car) if self.cars[car.index()].real => self.pass_all(car, now),
                 Action::Approach(car) => {
@@ -190,7 +199,10 @@ impl Session {
             self.buttons.iter_mut().for_each(|button| button.lit = false);
         }
         self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
-        news.locked.into_iter().for_each(|floors| self.crowd.see_locks(floors));
+        if let Some(locked) = news.locked {
+            self.crowd.see_locks(locked, self.badges);
+            self.behind_badges = locked & self.badges;
+        }
         for (call, lit) in news.lamps {
             let button = &mut self.buttons[call.index()];
             (button.lit, button.dark_since) = (lit, None);
@@ -241,14 +253,15 @@ impl Session {
         }
     }
 
+    /// A real car's buttons go through the controller, and so does the card reader of any car.
     fn press_inside(&mut self, car: CarId, floors: FloorSet) {
-        let view = &mut self.cars[car.index()];
-        if view.real {
-            let place = |floor| Command::Place(Request::Car(car, floor));
-            self.commands.extend((floors - view.unanswered).iter().map(place));
-            view.unanswered = view.unanswered | floors;
-        } else if !floors.is_empty() {
-            self.commands.push_back(Command::Tell(car, ToCar::Press(floors)));
+        let (view, behind_badges) = (&mut self.cars[car.index()], self.behind_badges);
+        let requested = if view.real { floors } else { floors & behind_badges };
+        let place = |at| Command::Place(Request::Car(car, at, Badge(behind_badges.contains(at))));
+        self.commands.extend((requested - view.unanswered).iter().map(place));
+        view.unanswered = view.unanswered | requested;
+        if floors != requested {
+            self.commands.push_back(Command::Tell(car, ToCar::Press(floors - requested)));
         }
     }
 }

@@ -89,7 +89,7 @@ fn riders_press_again_in_a_car_that_has_forgotten_their_floor() {
 #[test]
 fn people_ride_a_real_car_by_the_doors_that_it_reports() {
     let mut session = pressed();
-    let press = Command::Place(Request::Car(A, Floor(3)));
+    let press = Command::Place(Request::Car(A, Floor(3), Badge(false)));
     assert_eq!(hear(&mut session, real_car(0, Doors::Opening), 4.0), [press]);
     hear(&mut session, real_car(0, Doors::Open), 6.0);
     hear(&mut session, real_car(0, Doors::Closing), 8.0);

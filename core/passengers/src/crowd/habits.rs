@@ -21,6 +21,8 @@ pub struct Habits {
     pub accessible: f64,
     /// They place a priority call, at a button or at a keypad.
     pub priority: f64,
+    /// They have no badge, and so are turned away from any locked floor.
+    pub without_badges: f64,
 }
 
 impl Habits {

@@ -54,7 +54,7 @@ pub enum Action {
 /// At a keypad, people key in, walk, and board only the car that they were told. Whoever is still
 /// there when their call ends keys in again.
 ///
-/// Nobody has the right to a locked floor. Whoever would have to call or press for one is turned away.
+/// Whoever would have to call or press for a locked floor is turned away, unless they have a badge for it.
 ///
 /// A driver makes it with [`Crowd::new`], and repeats these steps until [`Crowd::is_done`], or
 /// until it gives up, since some trips may never be finished:
@@ -109,6 +109,7 @@ impl Crowd {
     pub fn set_habits(&mut self, habits: Habits, seed: u64) {
         self.keypads = Keypads::new(self.building.clone(), habits, seed);
         self.keypads.gather(&mut self.outcomes);
+        (self.locks.without_badges, self.locks.seed) = (habits.without_badges, seed);
     }
 
     /// Makes these buttons press themselves, whether or not anyone is there.
@@ -199,9 +200,9 @@ impl Crowd {
         }
     }
 
-    /// Shows the crowd which floors are locked now.
-    pub fn see_locks(&mut self, floors: FloorSet) {
-        self.locks.floors = floors;
+    /// Shows the crowd which floors are locked now, and which floors a badge opens.
+    pub fn see_locks(&mut self, floors: FloorSet, badges: FloorSet) {
+        (self.locks.floors, self.locks.badges) = (floors, badges);
     }
 
     /// Gives the crowd a keypad's answer. After a failure they try again, a little later.

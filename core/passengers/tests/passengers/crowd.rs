@@ -1,4 +1,4 @@
-use hoistway_model::{CarId, Direction, DoorEvent, Floor, HallCall, Step, Time};
+use hoistway_model::{CarId, Direction, DoorEvent, Floor, FloorSet, HallCall, Step, Time};
 use hoistway_passengers::{Action, Crowd, Habits, StuckButton};
 
 use crate::{trips, zoned};
@@ -259,10 +259,25 @@ fn people_with_priority_press_with_it_once_and_again_if_they_are_left_behind() {
 fn whoever_comes_or_would_board_for_a_locked_floor_is_turned_away_and_not_counted() {
     let mut scene = Scene::new(&[(0.0, 0, 3), (1.0, 0, 4), (5.0, 1, 3)]);
     scene.actions(2.0);
-    scene.0.see_locks([Floor(3)].into_iter().collect());
+    scene.0.see_locks([Floor(3)].into_iter().collect(), FloorSet::EMPTY);
     assert_eq!(scene.actions(6.0), []);
     assert_eq!(scene.stop(A, 0, UP, 10.0), [Step::Boards(Floor(4))]);
     scene.stop(A, 4, None, 30.0);
     assert!(scene.0.is_done() && scene.0.turned_away() == 2);
     assert_eq!(Vec::from_iter(scene.0.into_outcomes().iter().map(|it| it.trip().at.0)), [1.0]);
+}
+
+#[test]
+fn a_badge_opens_only_its_own_floors_and_those_without_one_are_turned_away() {
+    let turned_away = |destination, without_badges| {
+        let mut scene = Scene::new(&[(0.0, 0, destination); 1000]);
+        scene.0.set_habits(Habits { without_badges, ..Habits::default() }, 1);
+        scene
+            .0
+            .see_locks(FloorSet::from_iter([Floor(3), Floor(4)]), FloorSet::from_iter([Floor(3)]));
+        scene.actions(1.0);
+        scene.0.turned_away()
+    };
+    assert_eq!([turned_away(3, 0.0), turned_away(4, 0.0), turned_away(5, 100.0)], [0, 1000, 0]);
+    assert!((250..350).contains(&turned_away(3, 30.0)));
 }

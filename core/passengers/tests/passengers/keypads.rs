@@ -133,7 +133,7 @@ fn each_habit_changes_what_is_keyed_in_and_everyone_still_boards() {
 fn whoever_is_refused_for_a_locked_floor_leaves_and_holds_up_nobody() {
     let mut lobby = Lobby::new(&[(0.0, 3), (1.0, 4)], 0.0, Habits::default());
     let [Action::Key(ticket, _)] = lobby.actions(0.0)[..] else { panic!("nobody keyed in") };
-    lobby.0.see_locks([Floor(3)].into_iter().collect());
+    lobby.0.see_locks([Floor(3)].into_iter().collect(), Default::default());
     lobby.0.hear(ticket, Answer::Failed, Time(0.0));
     assert_eq!(lobby.promise(A, 1.0), [DestinationCall::new(Floor(0), Floor(4))]);
     assert_eq!((lobby.promise(A, 60.0), lobby.0.turned_away()), (vec![], 1));
