@@ -26,7 +26,7 @@ fn report(run: &Run) -> Report {
 
 fn crowd_wait_s(file: &str, settings: Settings) -> f64 {
     let file = PassengerFile::read("crowd", file.as_bytes(), &office(), &Choices::default());
-    report(&simulate(office(), &settings, file.unwrap().trips)).wait_s.mean
+    report(&simulate(office(), &settings, file.unwrap().trips)).wait_s.unwrap().mean
 }
 
 #[test]
@@ -48,7 +48,7 @@ fn journey_against_ideal(cars: Imperfections, stuck: &[StuckButton]) -> f64 {
                 .with_imperfections(|_| cars, seed)
                 .with_stuck_buttons(stuck)
                 .run();
-            report(&run).journey_s.mean
+            report(&run).journey_s.unwrap().mean
         };
         (1..=5).map(play).sum()
     };
@@ -79,7 +79,7 @@ fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
     let blocked = [(Time(0.0), Incident::Car(CarId(0), Condition::BlockedDoors))];
     let mut controller = Scripted::new(Lockstep::new(office(), &Settings::default()), &blocked);
     let run = Engine::new(office(), trips.to_vec(), &mut controller, &mut ()).run();
-    assert!(report(&run).journey_s.max < 60.0);
+    assert!(report(&run).journey_s.unwrap().max < 60.0);
     assert!(run.outcomes.iter().all(|outcome| outcome.car() != Some(CarId(0))));
     assert!(run.outcomes[0].wait_s().unwrap() > 20.0);
 }
@@ -97,5 +97,5 @@ fn a_car_reopens_as_often_as_people_come_and_get_in() {
         BUILT_IN[0].1.replace(r#", "B", "C", "D", "E", "F""#, "").as_bytes(),
     );
     let run = simulate(office.unwrap().building, &Settings::default(), trips.collect());
-    assert!(report(&run).wait_s.max < 5.0, "{:?}", run.outcomes);
+    assert!(report(&run).wait_s.unwrap().max < 5.0, "{:?}", run.outcomes);
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_study::{
-    Figure,
+    Estimate, Figure,
     compare::{Comparison, Row, contenders},
 };
 use serde_json::{Map, Value, json};
@@ -70,7 +70,11 @@ impl Compare {
 }
 
 fn to_json(comparison: &Comparison, row: &Row) -> Value {
-    let by_figure = |value: &dyn Fn(Figure) -> Value| -> Map<String, Value> {
+    let by_figure = |estimate: &dyn Fn(Figure) -> Estimate| -> Map<String, Value> {
+        let value = |figure| match row.trials.samples(figure).is_empty() {
+            true => json!({"mean": null, "margin": null}),
+            false => json!(estimate(figure)),
+        };
         Figure::ALL.into_iter().map(|figure| (figure.key.to_owned(), value(figure))).collect()
     };
     json!({
@@ -80,7 +84,7 @@ fn to_json(comparison: &Comparison, row: &Row) -> Value {
         "keypads": row.building.has_keypads(),
         "saturated_runs": row.trials.saturated(),
         "report": row.trials.report(),
-        "means": by_figure(&|figure| json!(row.trials.estimate(figure))),
-        "differences": by_figure(&|figure| json!(comparison.excess(row, figure))),
+        "means": by_figure(&|figure| row.trials.estimate(figure)),
+        "differences": by_figure(&|figure| comparison.excess(row, figure)),
     })
 }

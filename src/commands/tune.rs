@@ -28,7 +28,7 @@ impl Tune {
         let (study, settings, inputs) =
             self.study.study(only.is_none(), &mut Warnings::default())?;
         if study.passengers() == 0 {
-            tracing::warn!("nobody travels, so there are no waits to tune by");
+            return Err(Failure::bad_input("nobody travels, so there are no waits to tune by"));
         }
         let parameters = Vec::from_iter(
             PARAMETERS.into_iter().filter(|each| only.is_none_or(|only| only == each.dispatcher)),

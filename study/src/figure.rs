@@ -11,34 +11,37 @@ pub struct Figure {
     pub title: &'static str,
     /// How many decimals are worth showing.
     pub digits: usize,
-    /// Its value in one run.
-    pub of: fn(&Trial) -> f64,
+    /// Its value in one run, unless it is a time that nobody finished.
+    pub of: fn(&Trial) -> Option<f64>,
 }
 
 impl Figure {
     /// Mean wait.
-    pub const WAIT: Self = Self::new("wait_s", "Wait, s", 2, |trial| trial.report.wait_s.mean);
+    pub const WAIT: Self =
+        Self::new("wait_s", "Wait, s", 2, |trial| Some(trial.report.wait_s?.mean));
     /// Mean journey.
     pub const JOURNEY: Self =
-        Self::new("journey_s", "Journey, s", 1, |trial| trial.report.journey_s.mean);
+        Self::new("journey_s", "Journey, s", 1, |trial| Some(trial.report.journey_s?.mean));
     /// The percentage of waits over a minute.
     pub const OVER_60S: Self = Self::new("percent_over_60s", "Over 60 s, %", 1, |trial| {
-        100.0 * trial.report.share_over_60s
+        Some(100.0 * trial.report.share_over_60s?)
     });
     /// Floors travelled by all cars.
     pub const TRAVEL: Self =
-        Self::new("floors_travelled", "Floors", 0, |trial| trial.run.floors_travelled as f64);
+        Self::new("floors_travelled", "Floors", 0, |trial| Some(trial.run.floors_travelled as f64));
     /// Wall time for the run.
     pub(crate) const COMPUTING: Self =
-        Self::new("computing_ms", "Computing, ms", 0, |trial| 1e3 * trial.computing_s);
+        Self::new("computing_ms", "Computing, ms", 0, |trial| Some(1e3 * trial.computing_s));
 
     /// Every figure of a comparison.
     pub const ALL: [Self; 7] = [
         Self::WAIT,
         Self::JOURNEY,
-        Self::new("percent_over_30s", "Over 30 s, %", 1, |t| 100.0 * t.report.share_over_30s),
+        Self::new("percent_over_30s", "Over 30 s, %", 1, |t| {
+            Some(100.0 * t.report.share_over_30s?)
+        }),
         Self::OVER_60S,
-        Self::new("stops", "Stops", 0, |trial| trial.run.stops as f64),
+        Self::new("stops", "Stops", 0, |trial| Some(trial.run.stops as f64)),
         Self::TRAVEL,
         Self::COMPUTING,
     ];
@@ -48,7 +51,7 @@ impl Figure {
         key: &'static str,
         title: &'static str,
         digits: usize,
-        of: fn(&Trial) -> f64,
+        of: fn(&Trial) -> Option<f64>,
     ) -> Self {
         Self { key, title, digits, of }
     }

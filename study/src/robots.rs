@@ -28,7 +28,8 @@ pub struct RobotReport {
     /// How many were made. The rest were refused, or were cut short.
     pub completed: usize,
     /// Until a car stood open, for those that got one.
-    pub wait_s: Summary,
+    #[serde(serialize_with = "Summary::or_nulls")]
+    pub wait_s: Option<Summary>,
 }
 
 impl Robots {
@@ -53,9 +54,9 @@ impl Trials {
 
 impl fmt::Display for RobotReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { asked, completed, wait_s: Summary { mean, max, .. } } = self;
+        let Self { asked, completed, wait_s } = self;
         write!(f, "Robots completed {completed} of {asked} trips.")?;
-        if *completed > 0 {
+        if let Some(Summary { mean, max, .. }) = wait_s {
             write!(f, " A car took {mean:.1} s to stand open for one, and at most {max:.1} s.")?;
         }
         if completed < asked {

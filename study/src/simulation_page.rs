@@ -90,11 +90,10 @@ impl Trials {
     }
 
     fn conclusion(&self, report: &Report, variants: &[Variant]) -> Vec<String> {
-        let Report { wait_s, journey_s, .. } = report;
+        let Some(wait_s) = report.wait_s else {
+            return vec!["Nobody boarded, so there are no waits to report.".to_owned()];
+        };
         let state = match report.undelivered() {
-            _ if report.boarded == 0 => {
-                return vec!["Nobody boarded, so there are no waits to report.".to_owned()];
-            }
             0 if self.saturated() > 0 => "The lifts cannot keep up with this traffic.".to_owned(),
             0 if self.0.iter().any(|it| it.overload.is_some()) => {
                 "The lifts fall behind for a while, and recover.".to_owned()
@@ -113,8 +112,7 @@ impl Trials {
             ),
         ];
         paragraphs[1].extend(
-            (report.delivered > 0)
-                .then(|| format!(" The mean journey takes {:.0} s.", journey_s.mean)),
+            report.journey_s.map(|it| format!(" The mean journey takes {:.0} s.", it.mean)),
         );
         let (came, left) = (report.passengers + self.turned_away(), self.turned_away());
         paragraphs[0].extend((left > 0).then(|| {

@@ -196,7 +196,7 @@ impl Trials {
 
     /// The figure, in each run in which someone boarded. Any other run has no wait, not one of 0.
     pub fn samples(&self, figure: Figure) -> Vec<f64> {
-        self.0.iter().filter(|trial| trial.report.boarded > 0).map(figure.of).collect()
+        self.0.iter().filter(|trial| trial.report.boarded > 0).filter_map(figure.of).collect()
     }
 
     /// The figure, over the runs.

@@ -39,8 +39,14 @@ fn the_searches_beat_conventional_control_with_several_entrances_and_without_wei
         let nearest = report(&building, &lunch, under(Kind::Nearest));
         for kind in [Kind::Ga, Kind::Sa] {
             let ours = report(&building, &lunch, under(kind));
-            assert!(ours.wait_s.mean < 0.85 * nearest.wait_s.mean, "{kind}: {ours}\n{nearest}");
-            assert!(ours.journey_s.mean < nearest.journey_s.mean, "{kind}: {ours}\n{nearest}");
+            assert!(
+                ours.wait_s.unwrap().mean < 0.85 * nearest.wait_s.unwrap().mean,
+                "{kind}: {ours}\n{nearest}"
+            );
+            assert!(
+                ours.journey_s.unwrap().mean < nearest.journey_s.unwrap().mean,
+                "{kind}: {ours}\n{nearest}"
+            );
         }
     }
 }
@@ -49,7 +55,10 @@ fn the_searches_beat_conventional_control_with_several_entrances_and_without_wei
 fn parking_saves_up_peak() {
     let (building, up) = (office(str::to_owned), Traffic::steady(Pattern::Up.mix(), 108.0, 20.0));
     let wait_s = |on| {
-        report(&building, &up, Settings { parking: Some(on), ..Settings::default() }).wait_s.mean
+        report(&building, &up, Settings { parking: Some(on), ..Settings::default() })
+            .wait_s
+            .unwrap()
+            .mean
     };
     assert!(wait_s(true) < 6.0 && wait_s(false) > 15.0, "{} and {}", wait_s(true), wait_s(false));
 }
@@ -62,7 +71,7 @@ fn the_energy_weight_trades_waiting_for_travel() {
         report(&building, &quiet, Settings { energy_weight, ..Settings::default() })
     });
     assert!(5 * frugal.floors_travelled < 4 * free.floors_travelled, "{frugal}\n{free}");
-    assert!(frugal.wait_s.mean > free.wait_s.mean);
+    assert!(frugal.wait_s.unwrap().mean > free.wait_s.unwrap().mean);
 }
 
 #[test]
@@ -155,7 +164,7 @@ fn a_priority_call_waits_at_most_two_thirds_as_long_as_an_ordinary_one() {
 #[test]
 fn many_priority_calls_do_not_starve_the_ordinary_ones() {
     for has_keypads in [false, true] {
-        let usual_s = lunch_with_priority(0.0, has_keypads).wait_s.mean;
+        let usual_s = lunch_with_priority(0.0, has_keypads).wait_s.unwrap().mean;
         let report = lunch_with_priority(80.0, has_keypads);
         let ordinary = report.ordinary_wait_s.unwrap();
         assert!(ordinary.mean < 2.0 * usual_s && ordinary.max < 240.0, "{report}");

@@ -129,5 +129,14 @@ fn a_run_in_which_nobody_boarded_has_no_waits() {
     let line = "simulate --building flats --pattern up --rate 0.001 --minutes 1 --runs 2";
     assert!(!run(line).succeeded().contains("0.0 "));
     assert!(warnings(line).starts_with("nobody boarded"));
-    assert_eq!(report(line)["boarded"], 0);
+    assert_eq!(
+        [&report(line)["boarded"], &report(line)["wait_s"]["mean"]],
+        [&json!(0), &json!(null)]
+    );
+    let compared = &report(&line.replace("simulate", "compare"))["dispatchers"][1];
+    assert_eq!(
+        ["means", "differences"].map(|key| compared[key]["wait_s"]["mean"].is_null()),
+        [true; 2]
+    );
+    run(&line.replace("simulate", "tune")).refused("nobody travels");
 }

@@ -19,7 +19,7 @@ const INTERFLOOR: f64 = 0.05;
 
 pub(crate) const WAIT_TO_BOARD: Figure =
     Figure::new("wait_to_board_s", "Wait to board, s", 1, |trial| {
-        trial.report.wait_to_board_s.mean
+        Some(trial.report.wait_to_board_s?.mean)
     });
 
 pub(crate) fn print(options: &Options) -> Result<()> {

@@ -69,7 +69,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             };
             let trials = cases::play(&study, &options.defaults())?;
             let robots = trials.robots().map_or([const { String::new() }; 4], |it| {
-                let Summary { mean, p95, max, .. } = it.wait_s;
+                let Summary { mean, p95, max, .. } = it.wait_s.unwrap_or_default();
                 [
                     format!("{mean:.1}"),
                     format!("{p95:.0}"),

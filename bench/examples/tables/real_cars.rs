@@ -52,7 +52,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let faults = ["longest journey, s", "empty stops at 8", "calls kept while jammed, s"];
     heading("Real cars", &[&["what is different"], &figures[..], &faults[..]].concat());
 
-    let journey_s = |run: &Measured| run.report.journey_s.mean;
+    let journey_s = |run: &Measured| run.report.journey_s.unwrap_or_default().mean;
     let baseline = play(&ideal, options)?;
     for (name, study) in studies {
         let runs = play(&study, options)?;
@@ -60,15 +60,19 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             |figure: fn(&Measured) -> f64| Estimate::of(&Vec::from_iter(runs.iter().map(figure)));
         let pairs = runs.iter().zip(&baseline);
         let excess = pairs.map(|(run, ideal)| 100.0 * (journey_s(run) / journey_s(ideal) - 1.0));
-        let longest_s = runs.iter().map(|run| run.report.journey_s.max).fold(0.0, f64::max);
+        let longest_s =
+            runs.iter().map(|run| run.report.journey_s.unwrap_or_default().max).fold(0.0, f64::max);
         let kept_s = of(|run| run.watch.kept_calls_s);
         row(
             name,
             [
-                format!("{:.1}", of(|run| run.report.wait_s.mean)),
+                format!("{:.1}", of(|run| run.report.wait_s.unwrap_or_default().mean)),
                 format!("{:.1}", of(journey_s)),
                 format!("{:.1}", Estimate::of(&Vec::from_iter(excess))),
-                format!("{:.1}", of(|run| 100.0 * run.report.share_over_60s).mean),
+                format!(
+                    "{:.1}",
+                    of(|run| 100.0 * run.report.share_over_60s.unwrap_or_default()).mean
+                ),
                 format!("{longest_s:.0}"),
                 format!("{:.0}", of(|run| run.watch.empty_stops.into()).mean),
                 if study.incidents.is_empty() { String::new() } else { format!("{kept_s:.0}") },

@@ -88,8 +88,8 @@ fn errors(
     Ok([
         error(|it| it.passengers as f64),
         100.0 * right,
-        error(|it| it.wait_s.mean),
-        error(|it| it.journey_s.mean),
+        error(|it| it.wait_s.unwrap_or_default().mean),
+        error(|it| it.journey_s.unwrap_or_default().mean),
     ])
 }
 

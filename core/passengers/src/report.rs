@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::{Operation, Outcome};
 
-/// How some durations are spread, in seconds. All 0 if there are none.
+/// How some durations are spread, in seconds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 pub struct Summary {
     /// The arithmetic mean.
@@ -20,23 +20,34 @@ pub struct Summary {
 }
 
 impl Summary {
-    /// Sums these up. Singles hold the durations of outcomes exactly, in half the memory.
-    pub fn of(durations_s: impl Iterator<Item = f64>) -> Self {
+    /// Sums these up, if there are any. Singles hold the durations of outcomes exactly, in half the memory.
+    pub fn of(durations_s: impl Iterator<Item = f64>) -> Option<Self> {
         let mut values: Vec<f32> = durations_s.map(|duration_s| duration_s as f32).collect();
         let count = values.len();
         if count == 0 {
-            return Self::default();
+            return None;
         }
         let mean = values.iter().copied().map(f64::from).sum::<f64>() / count as f64;
         let [p50, p95, max] = [50, 95, 100].map(|percent| {
             let rank = (count * percent).div_ceil(100) - 1;
             f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1)
         });
-        Self { mean, p50, p95, max }
+        Some(Self { mean, p50, p95, max })
+    }
+
+    /// For serde. Where there is no summary, its keys are there all the same, and are null.
+    pub fn or_nulls<S: Serializer>(
+        summary: &Option<Self>,
+        serializer: S,
+    ) -> Result<S::Ok, S::Error> {
+        match summary {
+            Some(summary) => summary.serialize(serializer),
+            None => serializer.collect_map(["mean", "p50", "p95", "max"].map(|key| (key, ()))),
+        }
     }
 }
 
-/// What the passengers met with, in building time.
+/// What the passengers met with, in building time. A time that nobody finished is absent.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Report {
     /// Everyone, delivered or not.
@@ -46,11 +57,14 @@ pub struct Report {
     /// Those who reached their destination.
     pub delivered: usize,
     /// Until the doors began to open, for those who boarded.
-    pub wait_s: Summary,
+    #[serde(serialize_with = "Summary::or_nulls")]
+    pub wait_s: Option<Summary>,
     /// Until they stepped in, for those who boarded.
-    pub wait_to_board_s: Summary,
+    #[serde(serialize_with = "Summary::or_nulls")]
+    pub wait_to_board_s: Option<Summary>,
     /// Until the doors began to open at the destination, for the delivered.
-    pub journey_s: Summary,
+    #[serde(serialize_with = "Summary::or_nulls")]
+    pub journey_s: Option<Summary>,
     /// The waits of those who placed a priority call, if anyone who boarded did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub priority_wait_s: Option<Summary>,
@@ -58,9 +72,9 @@ pub struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub ordinary_wait_s: Option<Summary>,
     /// The fraction of waits that were longer than 30 s.
-    pub share_over_30s: f64,
+    pub share_over_30s: Option<f64>,
     /// The fraction of waits that were longer than 60 s.
-    pub share_over_60s: f64,
+    pub share_over_60s: Option<f64>,
     /// Door openings, of all cars.
     pub stops: u64,
     /// By all cars.
@@ -80,12 +94,13 @@ impl Report {
         let outcomes = outcomes.into_iter();
         let waits = outcomes.clone().filter_map(Outcome::wait_s);
         let boarded = waits.clone().count();
-        let share_over =
-            |limit_s| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded.max(1) as f64;
+        let share_over = |limit_s| {
+            (boarded > 0)
+                .then(|| waits.clone().filter(|&s| s > limit_s).count() as f64 / boarded as f64)
+        };
         let waits_of = |has_priority| {
             let people = outcomes.clone().filter(|it| it.has_priority == has_priority);
-            let mut waits = people.filter_map(Outcome::wait_s).peekable();
-            waits.peek().is_some().then(|| Summary::of(waits))
+            Summary::of(people.filter_map(Outcome::wait_s))
         };
         let priority_wait_s = waits_of(true);
         Self {
@@ -113,18 +128,20 @@ impl Report {
     fn write_times(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "\n{:<14}{:>9}{:>9}{:>9}{:>9}", "seconds", "mean", "median", "95%", "longest")?;
         let rows = [
-            ("wait", Some(self.wait_s)),
+            ("wait", self.wait_s),
             ("  priority", self.priority_wait_s),
             ("  ordinary", self.ordinary_wait_s),
-            ("wait to board", Some(self.wait_to_board_s)),
-            ("journey", (self.delivered > 0).then_some(self.journey_s)),
+            ("wait to board", self.wait_to_board_s),
+            ("journey", self.journey_s),
         ];
         for (name, summary) in rows {
             let Some(Summary { mean, p50, p95, max }) = summary else { continue };
             writeln!(f, "{name:<14} {mean:>8.1} {p50:>8.1} {p95:>8.1} {max:>8.1}")?;
         }
-        let [over_30, over_60] = [self.share_over_30s, self.share_over_60s].map(|s| 100.0 * s);
-        writeln!(f, "\nWaits over 30 s: {over_30:.1}%. Over 60 s: {over_60:.1}%.")
+        self.share_over_30s.zip(self.share_over_60s).map_or(Ok(()), |(over_30, over_60)| {
+            let [over_30, over_60] = [over_30, over_60].map(|share| 100.0 * share);
+            writeln!(f, "\nWaits over 30 s: {over_30:.1}%. Over 60 s: {over_60:.1}%.")
+        })
     }
 }
 
@@ -198,8 +215,15 @@ mod tests {
     }
 
     #[test]
-    fn a_run_in_which_nobody_boarded_has_no_nan() {
-        assert!(!json!(Report::new(&[waiting()], 0, 0)).to_string().contains("null"));
+    fn a_time_that_nobody_finished_is_null_in_the_json() {
+        let nulls = json!({"mean": null, "p50": null, "p95": null, "max": null});
+        let mut outcome = waiting();
+        let report = json!(Report::new(&[outcome], 0, 0));
+        assert_eq!([&report["wait_s"], &report["wait_to_board_s"]], [&nulls; 2]);
+        assert!(report["share_over_30s"].is_null() && report["share_over_60s"].is_null());
+        outcome.board(CarId(0), Time(5.0), Time(7.0));
+        let report = json!(Report::new(&[outcome], 0, 0));
+        assert_eq!([&report["wait_s"]["mean"], &report["journey_s"]], [&json!(5.0), &nulls]);
     }
 
     #[test]

@@ -53,12 +53,10 @@ impl Periods {
             waits_s.entry(period).or_default().extend(outcome.wait_s().map(|it| it as f32));
         }
         let middle = |period: u64| (period as f64 + 0.5) * self.minutes * 60.0 / self.unit.1;
-        let with_waits = waits_s.into_iter().filter(|it| !it.1.is_empty());
-        with_waits
-            .map(|(period, waits_s)| {
-                (middle(period), Summary::of(waits_s.into_iter().map(f64::from)))
-            })
-            .collect()
+        let sum_up = |(period, waits_s): (u64, Vec<f32>)| {
+            Some((middle(period), Summary::of(waits_s.into_iter().map(f64::from))?))
+        };
+        waits_s.into_iter().filter_map(sum_up).collect()
     }
 
     /// Waits up the side, and time along the bottom.

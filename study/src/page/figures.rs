@@ -8,12 +8,10 @@ use super::Page;
 type Cell = fn(&Report, &Operation) -> Option<String>;
 
 const COLUMNS: [(&str, Cell); 9] = [
-    ("Mean wait, s", |report, _| tenths((report.boarded > 0).then_some(report.wait_s.mean))),
-    ("95% wait within, s", |report, _| tenths((report.boarded > 0).then_some(report.wait_s.p95))),
-    ("Longest wait, s", |report, _| tenths((report.boarded > 0).then_some(report.wait_s.max))),
-    ("Mean journey, s", |report, _| {
-        tenths((report.delivered > 0).then_some(report.journey_s.mean))
-    }),
+    ("Mean wait, s", |report, _| tenths(Some(report.wait_s?.mean))),
+    ("95% wait within, s", |report, _| tenths(Some(report.wait_s?.p95))),
+    ("Longest wait, s", |report, _| tenths(Some(report.wait_s?.max))),
+    ("Mean journey, s", |report, _| tenths(Some(report.journey_s?.mean))),
     ("Carried in five minutes", |_, cars| tenths(cars.handling_capacity_per_5_min)),
     ("Interval, s", |_, cars| tenths(cars.interval_s)),
     ("Round trip, s", |_, cars| tenths(cars.round_trip_s)),

@@ -100,6 +100,10 @@ impl Method {
             waits_s.extend(trials.iter().filter_map(|trial| self.mean(trial, Outcome::wait_s)));
             journeys_s
                 .extend(trials.iter().filter_map(|trial| self.mean(trial, Outcome::journey_s)));
+            if waits_s.is_empty() {
+                let why = "nobody comes in the minutes that count; check the population";
+                return Err(Refusal(why.to_owned()));
+            }
             (found.wait_s, found.journey_s) =
                 (Some(Estimate::of(&waits_s)), Some(Estimate::of(&journeys_s)));
             if !slack.is_some_and(|slack| found.is_too_close(criterion, slack)) {
