@@ -140,3 +140,15 @@ fn a_run_in_which_nobody_boarded_has_no_waits() {
     );
     run(&line.replace("simulate", "tune")).refused("nobody travels");
 }
+
+#[test]
+fn the_energy_beside_the_means_of_several_runs_is_a_mean_too() {
+    let files = Files::new();
+    let (line, page) = ("simulate --building flats --pattern up", files.path("a.html"));
+    let kwh = |flags: &str, key: &str| report(&format!("{line} {flags}"))[key].as_f64().unwrap();
+    let mean_kwh = (kwh("--seed 1", "energy_kwh") + kwh("--seed 2", "energy_kwh")) / 2.0;
+    assert!((kwh("--runs 2", "energy_per_run_kwh") - mean_kwh).abs() < 1e-9);
+    let text = run(&format!("{line} --runs 2 --html {page}")).succeeded();
+    assert!(text.contains(&format!("Energy: {mean_kwh:.2} kWh a run")), "{text}");
+    assert!(fs::read_to_string(page).unwrap().contains(&format!(">{mean_kwh:.1}</td></tr>")));
+}

@@ -33,8 +33,12 @@ pub struct Operation {
     pub queues: Vec<Queue>,
     /// Of all the cars, over all the runs.
     pub energy_kwh: f64,
-    /// What that is made of.
+    /// The mean of that over the runs.
+    pub energy_per_run_kwh: f64,
+    /// What the whole is made of.
     pub energy: Energy,
+    #[serde(skip)]
+    runs: usize,
 }
 
 /// The people on one landing, from when they come until they step into a car.
@@ -97,6 +101,8 @@ impl Operation {
                 .then(|| FIVE_MINUTES_S * boarded as f64 / span_s),
             queues: queues.collect(),
             energy_kwh: travel_kwh + idle_kwh,
+            energy_per_run_kwh: (travel_kwh + idle_kwh) / runs.len() as f64,
+            runs: runs.len(),
             energy: Energy {
                 travel_kwh,
                 idle_kwh,
@@ -166,10 +172,14 @@ impl fmt::Display for Operation {
         if !queues.is_empty() {
             writeln!(f, "Longest queues: {}.", Vec::from_iter(longest).join(", "))?;
         }
+        let [travel_kwh, idle_kwh] =
+            [self.energy.travel_kwh, self.energy.idle_kwh].map(|kwh| kwh / self.runs as f64);
         write!(
             f,
-            "Energy: {:.2} kWh ({:.2} for travel, {:.2} for being switched on).\n{}",
-            self.energy_kwh, self.energy.travel_kwh, self.energy.idle_kwh, self.energy
+            "Energy: {:.2} kWh{} ({travel_kwh:.2} for travel, {idle_kwh:.2} for being switched on).\n{}",
+            self.energy_per_run_kwh,
+            if self.runs > 1 { " a run" } else { "" },
+            self.energy
         )
     }
 }

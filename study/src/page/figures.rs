@@ -18,7 +18,7 @@ const COLUMNS: [(&str, Cell); 9] = [
     ("Lobby load", |_, cars| {
         Some(format!("{:.1} ({:.0}%)", cars.lobby_load_people?, cars.lobby_load_percent?))
     }),
-    ("Energy, kWh", |_, cars| tenths(Some(cars.energy_kwh))),
+    ("Energy of a run, kWh", |_, cars| tenths(Some(cars.energy_per_run_kwh))),
 ];
 
 /// A row of figures for each named report, and then the queues of them all.
