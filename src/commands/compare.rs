@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hoistway_study::{
     Estimate, Figure,
-    compare::{Comparison, Row, contenders},
+    compare::{Comparison, Row, plays},
 };
 use serde_json::{Map, Value, json};
 
@@ -42,7 +42,7 @@ impl Compare {
         let mut warnings = Warnings::default();
         let (study, settings, inputs) = self.study.study(true, &mut warnings)?;
         let page = self.html.map(|path| self.study.output(&path)).transpose()?;
-        let work = study.passengers() * contenders(&study.building, &settings).len() as u64;
+        let work = study.passengers() * plays(&study.building, &settings) as u64;
         let comparison =
             progress::simulating(work, |told| Comparison::run(&study, &settings, told));
         warnings.add(comparison.warnings());
@@ -62,7 +62,7 @@ impl Compare {
             let result = parts.join("\n\n");
             output::print(Reported { inputs: &inputs, warnings: &warnings, result })?;
         }
-        match comparison.rows.iter().find(|row| row.undelivered() > 0) {
+        match comparison.rows.iter().find(|row| row.trials.undelivered() > 0) {
             Some(row) => Err(Failure::undelivered(&row.trials.report(), &row.name)),
             None => Ok(()),
         }

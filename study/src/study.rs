@@ -209,6 +209,11 @@ impl Trials {
         self.0.iter().filter(|trial| trial.saturated).count()
     }
 
+    /// How many never reached their floor, in all the runs.
+    pub fn undelivered(&self) -> usize {
+        self.0.iter().map(|trial| trial.report.undelivered()).sum()
+    }
+
     /// How many left in all the runs, because their floor was locked.
     pub fn turned_away(&self) -> usize {
         self.0.iter().map(|trial| trial.run.turned_away).sum()

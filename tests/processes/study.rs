@@ -76,10 +76,24 @@ fn every_dispatcher_meets_the_same_passengers() {
     let wait_s = |row: usize, part: &str| rows[row][part]["wait_s"]["mean"].as_f64().unwrap();
     for (place, row) in rows.iter().enumerate() {
         assert_eq!(row["report"]["delivered"], rows[0]["report"]["passengers"]);
-        assert_eq!(row["parking"], !(3..6).contains(&place));
         let difference = wait_s(place, "means") - wait_s(0, "means");
         assert!((wait_s(place, "differences") - difference).abs() < 1e-9);
     }
+}
+
+#[test]
+fn each_baseline_is_shown_with_parking_or_without_whichever_suits_it() {
+    let waits_s = |flags: &str| {
+        let line =
+            format!("compare --building office --pattern up --minutes 20 --runs 2 {flags} --json");
+        let rows = run(&line).json()["dispatchers"].take();
+        let wait_s = |row: &serde_json::Value| row["means"]["wait_s"]["mean"].as_f64().unwrap();
+        Vec::from_iter(rows.as_array().unwrap().iter().map(wait_s))
+    };
+    let [best, on, off] = ["", "--parking on", "--parking off"].map(waits_s);
+    assert_eq!(best[..2], on[..2]);
+    assert_eq!(best[2..], Vec::from_iter((2..7).map(|row| on[row].min(off[row]))));
+    assert!(best[4] < 10.0 && off[4] > 30.0, "collective: {best:?}, {off:?}");
 }
 
 #[test]

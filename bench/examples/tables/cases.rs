@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{Building, BuildingFile, KeypadChoice, Keypads};
 use hoistway_passengers::{Pattern, Traffic};
-use hoistway_study::{Study, Trials};
+use hoistway_study::{Study, Trials, compare::play_at_best};
 
 use crate::Options;
 
@@ -82,15 +82,20 @@ impl Options {
     }
 }
 
-/// Plays the study, in which everyone must be delivered.
+/// Plays the study, in which everyone must be delivered. A baseline gets its best setting.
 pub(crate) fn play(study: &Study, settings: &Settings) -> Result<Trials> {
-    let trials = study.play(settings, &|_| {});
+    let (_, trials) = play_at_best(study, settings, &|_| {});
     ensure!(trials.0.iter().all(|t| t.run.stall.is_none()), "{} stalled", settings.name());
     Ok(trials)
 }
 
 pub(crate) fn building(toml: &str) -> Result<Arc<Building>> {
     Ok(BuildingFile::parse("benchmark", toml.as_bytes())?.building)
+}
+
+/// The same study, with keypads at the usual distance from the cars.
+pub(crate) fn with_usual_keypads(study: &Study, choice: &KeypadChoice) -> Result<Study> {
+    with_keypads(study, choice, Keypads::default().walk_s)
 }
 
 /// The same study, with keypads that are so far from the cars.

@@ -1,14 +1,14 @@
 //! Keypads beside buttons, and what walking and untidy people cost.
 
 use anyhow::Result;
-use hoistway_dispatch::{Kind, Settings};
-use hoistway_model::{Imperfections, KeypadChoice};
+use hoistway_dispatch::Kind;
+use hoistway_model::{Imperfections, KeypadChoice, Keypads};
 use hoistway_passengers::Habits;
 use hoistway_study::{Figure, Study, Trials};
 
 use crate::{
     Options,
-    cases::{self, Case, with_keypads},
+    cases::{self, Case, with_keypads, with_usual_keypads},
     heading, row,
 };
 
@@ -19,15 +19,17 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         "keypads at the entrance",
         "keypads everywhere",
         "the same, by nearest car",
+        "everywhere, with no walk",
     ];
     heading("Mean wait / mean journey, s", &columns);
-    let nearest = Settings { parking: Some(true), ..options.under(Kind::Nearest) };
+    let nearest = options.under(Kind::Nearest);
     for case in cases::ALL.into_iter().chain(cases::HEAVY) {
         let buttons = case.study(options)?;
-        let entrance = with_keypads(&buttons, &KeypadChoice::Entrances, 0.0)?;
-        let all = with_keypads(&buttons, &KeypadChoice::All, 0.0)?;
+        let entrance = with_usual_keypads(&buttons, &KeypadChoice::Entrances)?;
+        let all = with_usual_keypads(&buttons, &KeypadChoice::All)?;
+        let no_walk = with_keypads(&buttons, &KeypadChoice::All, 0.0)?;
         let by_default = [&buttons, &entrance, &all].map(|study| (study, options.defaults()));
-        let cells = by_default.into_iter().chain([(&all, nearest)]);
+        let cells = by_default.into_iter().chain([(&all, nearest), (&no_walk, options.defaults())]);
         let cells = cells.map(|(study, settings)| Ok(cell(&cases::play(study, &settings)?)));
         row(case.name, cells.collect::<Result<Vec<_>>>()?);
     }
@@ -50,17 +52,23 @@ pub(crate) fn print_habits(options: &Options) -> Result<()> {
         accessible: 5.0,
         ..parties
     };
+    let usual_s = Keypads::default().walk_s;
     let rows = [
-        ("nothing", tidy, 0.0, false),
+        ("nothing", tidy, usual_s, false),
         ("a walk of 10 s", tidy, 10.0, false),
         ("the same, and cars cannot hold their doors", tidy, 10.0, true),
-        ("`--companions 30`", parties, 0.0, false),
-        ("the same, and `--key-for-all 50`", Habits { key_for_all: 50.0, ..parties }, 0.0, false),
-        ("`--key-repeatedly 10`", Habits { key_repeatedly: 10.0, ..tidy }, 0.0, false),
-        ("`--walk-away 10`", Habits { walk_away: 10.0, ..tidy }, 0.0, false),
-        ("`--tailgate 20`", Habits { tailgate: 20.0, ..tidy }, 0.0, false),
-        ("`--accessible-calls 5`", Habits { accessible: 5.0, ..tidy }, 0.0, false),
-        ("all six habits at once", everything, 0.0, false),
+        ("`--companions 30`", parties, usual_s, false),
+        (
+            "the same, and `--key-for-all 50`",
+            Habits { key_for_all: 50.0, ..parties },
+            usual_s,
+            false,
+        ),
+        ("`--key-repeatedly 10`", Habits { key_repeatedly: 10.0, ..tidy }, usual_s, false),
+        ("`--walk-away 10`", Habits { walk_away: 10.0, ..tidy }, usual_s, false),
+        ("`--tailgate 20`", Habits { tailgate: 20.0, ..tidy }, usual_s, false),
+        ("`--accessible-calls 5`", Habits { accessible: 5.0, ..tidy }, usual_s, false),
+        ("all six habits at once", everything, usual_s, false),
     ];
     for (name, habits, walk_s, no_door_hold) in rows {
         let measure = |case: &Case| {

@@ -11,7 +11,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let buttons = cases::LUNCH.study(options)?;
     let landings = [
         ("buttons", buttons.clone()),
-        ("keypads", cases::with_keypads(&buttons, &KeypadChoice::All, 0.0)?),
+        ("keypads", cases::with_usual_keypads(&buttons, &KeypadChoice::All)?),
     ];
     heading(
         "Priority calls: waits, s",

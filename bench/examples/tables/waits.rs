@@ -14,9 +14,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let nearest = options.under(Kind::Nearest);
     let span = Settings { objective: Objective::Span, ..ga };
     let ahead = Settings { lookahead: true, ..default };
-    let parking = Settings { parking: Some(true), ..nearest };
-    let columns = [sweep, collective, nearest, parking, eta, span, ga, default, ahead];
-    let names = columns.map(|it| it.name() + if it == parking { ", parking" } else { "" });
+    let columns = [sweep, collective, nearest, eta, span, ga, default, ahead];
+    let names = columns.map(|it| it.name());
     let names: Vec<&str> = ["case"].into_iter().chain(names.iter().map(String::as_str)).collect();
     heading("Mean wait, s", &names);
 
@@ -26,7 +25,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         let trials = columns.iter().map(|settings| cases::play(&study, settings));
         let trials = trials.collect::<Result<Vec<_>>>()?;
         row(case.name, trials.iter().map(wait));
-        let pair = [parking, default].map(|it| columns.iter().position(|&column| column == it));
+        let pair = [nearest, default].map(|it| columns.iter().position(|&column| column == it));
         let figures = [Figure::JOURNEY, Figure::OVER_60S, Figure::TRAVEL].map(|figure| {
             let cell =
                 |column: usize| format!("{:.*}", figure.digits, trials[column].estimate(figure));
@@ -35,7 +34,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         riders.push((case.name, figures));
     }
     heading(
-        "Under nearest with parking / the default",
+        "Under nearest / the default",
         &["case", "journey, s", "waits over 60 s, %", "floors travelled"],
     );
     riders.into_iter().for_each(|(name, figures)| row(name, figures));

@@ -29,9 +29,38 @@ pub struct Comparison {
     pub rows: Vec<Row>,
 }
 
+/// How many times a comparison plays the study.
+pub fn plays(building: &Arc<Building>, chosen: &Settings) -> usize {
+    contenders(building, chosen).iter().map(|it| settings_to_try(&it.1).len()).sum()
+}
+
+/// Plays a baseline with parking and without, and gives whichever has the shorter mean wait.
+pub fn play_at_best(
+    study: &Study,
+    settings: &Settings,
+    progress: Progress<'_>,
+) -> (Settings, Trials) {
+    let play = |settings: Settings| (settings, study.play(&settings, progress));
+    let rank = |trials: &Trials| (trials.undelivered(), trials.estimate(Figure::WAIT).mean);
+    let played = settings_to_try(settings).into_iter().map(play);
+    let best = played.reduce(|best, next| if rank(&next.1) < rank(&best.1) { next } else { best });
+    best.unwrap_or_else(|| play(*settings))
+}
+
+/// Our own searches are played as they come, and so is a choice that the user has made.
+fn settings_to_try(settings: &Settings) -> Vec<Settings> {
+    let is_ours = settings.dispatcher.searches() && settings.objective == Objective::Wait;
+    match settings.parking {
+        None if !is_ours => {
+            [true, false].map(|on| Settings { parking: Some(on), ..*settings }).into()
+        }
+        _ => vec![*settings],
+    }
+}
+
 /// What is compared. A building with keypads is played with them under `chosen` and the two
 /// simpler ways to choose a car, and then with buttons under every dispatcher.
-pub fn contenders(building: &Arc<Building>, chosen: &Settings) -> Vec<(Arc<Building>, Settings)> {
+fn contenders(building: &Arc<Building>, chosen: &Settings) -> Vec<(Arc<Building>, Settings)> {
     let all = dispatchers(chosen);
     let is_apart =
         |it: &&Settings| *it == chosen || matches!(it.dispatcher, Kind::Eta | Kind::Nearest);
@@ -53,7 +82,7 @@ fn dispatchers(chosen: &Settings) -> Vec<Settings> {
 }
 
 impl Comparison {
-    /// Plays the study under each of the [`contenders`].
+    /// Plays the study under each dispatcher, at its best.
     pub fn run(study: &Study, chosen: &Settings, progress: Progress<'_>) -> Self {
         let mut played = study.clone();
         let row = |(building, settings): (Arc<Building>, Settings)| {
@@ -63,12 +92,8 @@ impl Comparison {
                 () => "",
             };
             played.building = building.clone();
-            Row {
-                name: settings.name() + landings,
-                trials: played.play(&settings, progress),
-                building,
-                settings,
-            }
+            let (settings, trials) = play_at_best(&played, &settings, progress);
+            Row { name: settings.name() + landings, trials, building, settings }
         };
         Self { rows: contenders(&study.building, chosen).into_iter().map(row).collect() }
     }
@@ -118,7 +143,7 @@ impl Comparison {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
         for row in &self.rows {
-            let (name, left) = (&row.name, row.undelivered());
+            let (name, left) = (&row.name, row.trials.undelivered());
             let lost = format!("{name} left {left} undelivered, who are not in its figures");
             for warning in row.trials.warnings(name).into_iter().chain((left > 0).then_some(lost)) {
                 if !warnings.contains(&warning) {
@@ -127,12 +152,5 @@ impl Comparison {
             }
         }
         warnings
-    }
-}
-
-impl Row {
-    /// How many never reached their floor, in all the runs.
-    pub fn undelivered(&self) -> usize {
-        self.trials.0.iter().map(|trial| trial.report.undelivered()).sum()
     }
 }

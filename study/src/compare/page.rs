@@ -19,7 +19,7 @@ impl Comparison {
         let mut page =
             Page::open("Dispatchers compared", &study.building, &self.conclusion(), preface);
         page.heading("Figures");
-        page.paragraph("Every dispatcher carried the same passengers. The second table compares them run by run, so judge by that one.");
+        page.paragraph("Every dispatcher carried the same passengers. The second table compares them run by run, so judge by that one. Unless parking was set, each baseline was played with it and without, and is shown at its best.");
         for (title, rows) in self.tables() {
             page.subheading(&title);
             page.table(&rows, None);
@@ -64,7 +64,8 @@ impl Comparison {
 
     /// Says which row is best in this figure, and then whether its lead could be chance.
     fn leader(&self, name: &str, figure: Figure) -> Vec<String> {
-        let counts = |row: &&Row| row.undelivered() == 0 && !row.trials.samples(figure).is_empty();
+        let counts =
+            |row: &&Row| row.trials.undelivered() == 0 && !row.trials.samples(figure).is_empty();
         let mean = |row: &Row| row.trials.estimate(figure).mean;
         let mut rows = Vec::from_iter(self.rows.iter().filter(counts));
         rows.sort_by(|a, b| mean(a).total_cmp(&mean(b)));
