@@ -97,7 +97,7 @@ impl Simulate {
         warnings.add(trials.warnings("the group"));
         if let Some((file, study)) = page {
             let mut preface = inputs.preface(&warnings);
-            preface.inputs.push(dispatcher_line(&settings));
+            preface.inputs.push(dispatcher_line(&settings.in_force(&building)));
             preface.inputs.extend(study.departures_from_ideal());
             file.write_text(trials.html(&study, &settings, &preface))?;
         }

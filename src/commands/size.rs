@@ -11,7 +11,7 @@ use serde::Serialize;
 use crate::{
     building_facts::{self, BuildingFacts, Lines},
     failure::Failure,
-    flags::{DispatchFlags, WalkFlag},
+    flags::{DispatchFlags, WalkFlag, unused_lookahead},
     output::{self, OutputFile},
     progress,
     warnings::{Warnings, open_building},
@@ -118,7 +118,7 @@ impl Size {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
         let file = self.walk.fit(open_building(&self.building, &mut warnings)?)?;
-        let (building, settings) = (&file.building, self.dispatch.group_settings(&file)?);
+        let (building, settings) = (&file.building, self.dispatch.study_settings(&file)?);
         let grid = Grid {
             cars: self.cars,
             rated_loads_kg: self.rated_load,
@@ -132,13 +132,16 @@ impl Size {
         let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
         let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         warnings.add(self.dispatch.doubts(&settings, false));
+        warnings
+            .add(brief.designs().iter().find_map(|it| unused_lookahead(&settings, &it.building)));
         warnings.add(brief.doubts());
         let first = &building.cars()[0].id;
         warnings.add(
             (!building.has_like_cars())
                 .then(|| format!("the cars differ; every design has cars like {first:?}")),
         );
-        let bar = progress::bar(brief.designs() as u64, "{pos} of {len} designs, {elapsed} so far");
+        let bar =
+            progress::bar(brief.designs().len() as u64, "{pos} of {len} designs, {elapsed} so far");
         bar.enable_steady_tick(std::time::Duration::from_secs(1));
         let sizing = brief.answer(&|more| bar.inc(more)).map_err(Failure::bad_input)?;
         let answer = Answer { inputs: BuildingFacts::new(building), warnings, used_as, sizing };

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use clap::Args;
 use hoistway_dispatch::{Kind, Objective, Overrides, Settings, Switch};
-use hoistway_model::BuildingFile;
+use hoistway_model::{Building, BuildingFile};
 
 use crate::{failure::Failure, warnings::Warnings};
 
@@ -77,6 +77,7 @@ impl LiveDispatchFlags {
     ) -> Result<Settings, Failure> {
         let mut settings = self.dispatch.group_settings(file)?;
         warnings.add(self.dispatch.doubts(&settings, false));
+        warnings.add(unused_lookahead(&settings, &file.building));
         settings.deadline_ms = self.deadline_ms.unwrap_or(settings.deadline_ms);
         Ok(settings.check().map(|()| settings)?)
     }
@@ -93,6 +94,20 @@ impl DispatchFlags {
         let settings = self.settings(file)?;
         settings.check_for_group()?;
         Ok(settings)
+    }
+
+    /// The same for a study, whose answer would be wrong if `--population` were meant as people.
+    pub(crate) fn study_settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
+        let settings = self.group_settings(file)?;
+        match self.population {
+            Some(plans) if plans > MOST_LIKELY_PLANS && settings.dispatcher != Kind::Ga => {
+                Err(Failure::BadInput(format!(
+                    "--population {plans} is the number of plans in each generation of ga, and not the \
+                     building's people. Give those as building.population, or else add --dispatcher ga"
+                )))
+            }
+            _ => Ok(settings),
+        }
     }
 
     /// Settings that will not do what the user probably expects. `tries_ga` is for a command that
@@ -133,6 +148,13 @@ impl DispatchFlags {
             moves_per_temperature: self.moves_per_temperature,
         }
     }
+}
+
+/// Says so, if lookahead is asked for and this building has no use for it.
+pub(crate) fn unused_lookahead(settings: &Settings, building: &Building) -> Option<&'static str> {
+    (settings.lookahead && !settings.in_force(building).lookahead).then_some(
+        "lookahead works only with up and down buttons, so a group with keypads runs without it",
+    )
 }
 
 pub(crate) fn with_default(help: &str, default: impl Display) -> String {

@@ -24,7 +24,7 @@ use clap::Args;
 use hoistway_wire::{Credentials, Servers, check_time_scale};
 
 pub(crate) use self::{
-    dispatch::{DispatchFlags, LiveDispatchFlags, with_default},
+    dispatch::{DispatchFlags, LiveDispatchFlags, unused_lookahead, with_default},
     imperfections::ImperfectionFlags,
     incidents::{IncidentFlags, StuckButtonFlag},
     journal::JournalSizeFlag,

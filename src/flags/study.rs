@@ -6,7 +6,7 @@ use clap::Args;
 use hoistway_dispatch::Settings;
 use hoistway_study::Study;
 
-use super::{DispatchFlags, HabitFlags, KeypadFlags, TrafficFlags};
+use super::{DispatchFlags, HabitFlags, KeypadFlags, TrafficFlags, unused_lookahead};
 use crate::{
     failure::Failure,
     inputs::Inputs,
@@ -47,8 +47,9 @@ impl StudyFlags {
         warnings: &mut Warnings,
     ) -> Result<(Study, Settings, Inputs), Failure> {
         let file = self.keypads.fit(open_building(&self.building, warnings)?)?;
-        let settings = self.dispatch.group_settings(&file)?;
+        let settings = self.dispatch.study_settings(&file)?;
         warnings.add(self.dispatch.doubts(&settings, tries_ga));
+        warnings.add(unused_lookahead(&settings, &file.building));
         let (runs, inputs) =
             self.traffic.runs(&file.building, settings.seed, self.runs, warnings)?;
         let habits = self.habits.habits(&file.building, warnings);

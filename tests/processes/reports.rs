@@ -95,18 +95,30 @@ fn every_form_of_report_says_when_the_population_is_assumed() {
 }
 
 #[test]
-fn a_population_that_is_unused_or_looks_like_people_is_warned_of() {
+fn a_population_that_is_unused_or_looks_like_people_is_warned_of_or_refused() {
     let study = "--building flats --pattern up --minutes 1 --runs 1";
     for (line, is_doubtful) in [
         ("simulate --population 30", true),
         ("simulate --population 1400 --dispatcher ga", true),
-        ("compare --population 1400", true),
         ("simulate --population 30 --dispatcher ga", false),
         ("compare --population 30", false),
     ] {
         let warnings = warnings(&format!("{line} {study}"));
         assert_eq!(warnings.contains("not the building's people"), is_doubtful, "{line}");
     }
+    for command in ["simulate", "compare"] {
+        run(&format!("{command} --population 1400 {study}")).refused("not the building's people");
+    }
+}
+
+#[test]
+fn lookahead_with_keypads_is_said_to_be_unused_and_no_row_is_named_for_it() {
+    let study = "--building flats --keypads all --lookahead --minutes 30";
+    for line in ["simulate --pattern up", "size --cars 3"] {
+        assert!(warnings(&format!("{line} {study}")).contains("keypads runs without it"), "{line}");
+    }
+    let text = run(&format!("compare --pattern up --runs 1 {study}")).succeeded();
+    assert!(text.contains(" sa, keypads ") && text.contains(" sa, lookahead, buttons "), "{text}");
 }
 
 #[test]

@@ -39,8 +39,8 @@ impl Dispatcher {
     /// A dispatcher for this building.
     pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
         Self {
+            settings: settings.in_force(&building),
             building,
-            settings: *settings,
             rng: Pcg64Mcg::seed_from_u64(settings.seed ^ STREAM),
             cache: Cache::default(),
             searched: Searched::default(),
@@ -131,8 +131,7 @@ impl Dispatcher {
         {
             return plan;
         }
-        // The play-through knows only people at buttons.
-        let keep = if settings.lookahead && !building.has_keypads() { lookahead::PLANS } else { 1 };
+        let keep = if settings.lookahead { lookahead::PLANS } else { 1 };
         let limits = Limits { evaluations: settings.evaluations, stop, keep };
         let mut space = Space::new(snapshot, &cost, cache, limits);
         match kind {

@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
-use hoistway_model::{BuildingError, BuildingFile};
+use hoistway_model::{Building, BuildingError, BuildingFile};
 use serde::Deserialize;
 
 use crate::Turning;
@@ -190,6 +190,12 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// These, less what this building gives no use for. Lookahead knows only people at buttons.
+    #[must_use]
+    pub fn in_force(&self, building: &Building) -> Self {
+        Self { lookahead: self.lookahead && !building.has_keypads(), ..*self }
+    }
+
     /// Whether free cars are parked.
     pub fn parks(&self) -> bool {
         self.parking.unwrap_or(matches!(self.dispatcher, Kind::Ga | Kind::Sa | Kind::Eta))

@@ -92,7 +92,7 @@ impl Comparison {
                 () => "",
             };
             played.building = building.clone();
-            let (settings, trials) = play_at_best(&played, &settings, progress);
+            let (settings, trials) = play_at_best(&played, &settings.in_force(&building), progress);
             Row { name: settings.name() + landings, trials, building, settings }
         };
         Self { rows: contenders(&study.building, chosen).into_iter().map(row).collect() }

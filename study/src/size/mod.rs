@@ -85,9 +85,9 @@ impl Brief {
         short.into_iter().chain(self.designs.last().and_then(Design::doubt)).collect()
     }
 
-    /// How many designs there are.
-    pub fn designs(&self) -> usize {
-        self.designs.len()
+    /// What will be tried.
+    pub fn designs(&self) -> &[Design] {
+        &self.designs
     }
 
     /// Tries every design, on all the cores. `progress` counts designs.
