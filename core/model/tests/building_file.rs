@@ -393,3 +393,15 @@ fn a_car_keeps_the_load_that_its_file_gives_and_otherwise_has_a_standard_one() {
     let loads_kg = ["capacity = 8\nrated_load_kg = 600", "capacity = 17"].map(load_kg);
     assert_eq!(loads_kg, [600.0, 1800.0]);
 }
+
+#[test]
+fn a_height_at_its_limit_is_read_whatever_lies_below_it() {
+    let heights = |gaps: &str| parse(GOOD.replace("3.5", &format!("[{gaps}{}]", ", 4".repeat(14))));
+    for below_m in (1..100).map(|tenths| f64::from(tenths) * 10.1) {
+        for limit_m in [0.01, 1000.0] {
+            let building = heights(&format!("{below_m}, {limit_m}")).unwrap();
+            assert_eq!(building.floor_heights_m().nth(1), Some((Floor(1), limit_m)));
+        }
+    }
+    assert!(heights("4, 0.009").unwrap_err().ends_with("from 0.01 to 1000, not 0.009"));
+}

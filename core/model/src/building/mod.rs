@@ -163,7 +163,7 @@ impl Building {
 
     /// From each floor to the next, if it gives its heights.
     pub fn floor_heights_m(&self) -> impl Iterator<Item = (Floor, f64)> {
-        self.floors().zip(self.layout.levels_m.windows(2).map(|pair| pair[1] - pair[0]))
+        self.floors().zip(self.layout.gaps_m())
     }
 
     /// The first of its entrances.
@@ -305,8 +305,8 @@ impl Layout {
                 "building.floor_height_m: give one number, or {gaps}, one for each gap"
             ));
         }
-        for pair in self.levels_m.windows(2) {
-            check_range("building.floor_height_m", pair[1] - pair[0], 0.01, 1000.0)?;
+        for gap_m in self.gaps_m() {
+            check_range("building.floor_height_m", gap_m, 0.01, 1000.0)?;
         }
         if self.entrances.is_empty() || self.entrances.iter().any(|floor| floor.index() >= floors) {
             return fail("building.entrances: name at least one of the building's floors");
@@ -315,6 +315,10 @@ impl Layout {
             return fail("building.entrances: a floor is listed twice");
         }
         Ok(())
+    }
+
+    fn gaps_m(&self) -> impl Iterator<Item = f64> {
+        self.levels_m.windows(2).map(|pair| without_rounding_error(pair[1] - pair[0]))
     }
 
     /// Here a run means every floor between its ends, so `"G..14"` works in a building with no 13.
@@ -353,6 +357,11 @@ fn check_names(key: &str, names: &[String]) -> Result<(), BuildingError> {
         }
     }
     Ok(())
+}
+
+/// A sum or a difference of decimals, as it would be on paper: 4.01 - 4 is 0.01, and no less.
+fn without_rounding_error(value: f64) -> f64 {
+    (value * 1e9).round() / 1e9
 }
 
 fn check_range(key: &str, value: f64, least: f64, most: f64) -> Result<(), BuildingError> {
