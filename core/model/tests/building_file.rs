@@ -405,3 +405,22 @@ fn a_height_at_its_limit_is_read_whatever_lies_below_it() {
     }
     assert!(heights("4, 0.009").unwrap_err().ends_with("from 0.01 to 1000, not 0.009"));
 }
+
+#[test]
+fn a_value_in_quotes_is_refused_for_its_quotes() {
+    for (good, bad) in [
+        ("3.5", "'3.5'"),
+        ("3.5", "[4, '3.5']"),
+        ("capacity = 8", "capacity = '8'"),
+        ("capacity = 8", "rated_load_kg = '630'"),
+        ("capacity = 8", "capacity = 8\nweighs = 'false'"),
+        ("speed_m_s = 2.5", "speed_m_s = '2.5'"),
+        ("open_s = 2", "open_s = '2'"),
+        ("entrances =", "walk_s = '5'\nentrances ="),
+        ("entrances =", "population = { 3 = '60' }\nentrances ="),
+        ("[[cars]]", "[energy]\nidle_w = '5'\n[[cars]]"),
+    ] {
+        let error = parse(GOOD.replacen(good, bad, 1)).unwrap_err();
+        assert!(error.starts_with("b.toml, line ") && error.contains("without quotes"), "{error}");
+    }
+}

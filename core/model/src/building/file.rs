@@ -9,7 +9,7 @@ use serde::{
 
 use super::{
     Building, BuildingError, CarBank, DoorTimes, EnergySettings, KeypadChoice, Keypads, Label,
-    Layout, MAX_FLOORS, Occupancy, Use, doubts, ratings,
+    Layout, MAX_FLOORS, Occupancy, Use, doubts, heights::Heights, ratings,
 };
 use crate::{Floor, FloorSet, Motion, text};
 
@@ -83,6 +83,8 @@ fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, Buildin
         let cause = (error.message().replacen(" field `", " key `", 1).replace('\n', ", "))
             .replace("expected u32", "expected a whole number, without quotes")
             .replace("expected u64", "expected a whole number, without quotes")
+            .replace("expected usize", "expected a whole number, without quotes")
+            .replace("expected a boolean", "expected true or false, without quotes")
             .replace("expected a sequence", "expected a list in square brackets, such as [\"G\"]")
             .replace("expected a map", "expected a table of floors, such as { \"1..9\" = 60 }")
             .replace("expected f64", "expected a number, without quotes");
@@ -152,13 +154,6 @@ struct BuildingTable {
 type Numbers = BTreeMap<String, f64>;
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "floor_height_m is one number, or a list with one for each gap")]
-enum Heights {
-    Even(f64),
-    Each(Vec<f64>),
-}
-
-#[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct CarsTable {
     ids: Vec<Label>,
@@ -223,17 +218,9 @@ impl BuildingTable {
                 return Err(fail(format!("more than the limit of {MAX_FLOORS} floors")));
             }
         }
-        let gaps_m = self.floor_height_m.map(|heights| match heights {
-            Heights::Even(height_m) => vec![height_m; labels.len().saturating_sub(1)],
-            Heights::Each(heights_m) => heights_m,
-        });
-        let levels_m = gaps_m.into_iter().flat_map(|gaps_m| [0.0].into_iter().chain(gaps_m));
-        let levels_m = levels_m.scan(0.0, |level_m, gap_m| {
-            *level_m += gap_m;
-            Some(*level_m)
-        });
+        let levels_m = self.floor_height_m.map(|it| it.levels_m(labels.len())).unwrap_or_default();
         let (name, entrances) = (self.name.0, vec![Floor(0)]);
-        let mut layout = Layout { name, labels, levels_m: levels_m.collect(), entrances };
+        let mut layout = Layout { name, labels, levels_m, entrances };
         layout.check()?;
         if let Some(entrances) = self.entrances {
             layout.entrances = layout.floors("building.entrances", &entrances)?;

@@ -4,6 +4,7 @@ mod car_spec;
 mod doubts;
 mod energy;
 mod file;
+mod heights;
 mod keypads;
 mod labels;
 mod locks;
