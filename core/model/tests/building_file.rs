@@ -188,9 +188,7 @@ fn what_is_probably_not_meant_is_read_as_it_stands_with_one_warning() {
         ("ids = ['A B C']", "for 3 cars"),
         ("ids = ['Lift 1 and Lift 2']", "for 2 cars"),
         ("ids = ['1-4']", r#"for 4 cars, write "1..4""#),
-        ("ids = ['4..1']", r#"for 4 cars, write "1..4""#),
         ("ids = ['A-D']", r#"write "A..D""#),
-        ("ids = ['L1..L4']", "from L1 to L4"),
         ("capacity = 630", "630 looks like kilograms, but is read as people; 630 kg is 8 people"),
         ("motion = { speed_m_s = 90, acceleration_m_s2 = 1, jerk_m_s3 = 1 }", "a minute"),
     ] {
@@ -422,5 +420,24 @@ fn a_value_in_quotes_is_refused_for_its_quotes() {
     ] {
         let error = parse(GOOD.replacen(good, bad, 1)).unwrap_err();
         assert!(error.starts_with("b.toml, line ") && error.contains("without quotes"), "{error}");
+    }
+}
+
+#[test]
+fn a_run_of_ids_that_cannot_be_expanded_is_refused() {
+    for (run, why) in [
+        ("1..9999999999", "is past the limit of 16 cars"),
+        ("-9223372036854775808..9223372036854775807", "is past the limit of 16 cars"),
+        ("C..Z", "is past the limit of 16 cars"),
+        ("4..1", r#"goes down; write "1..4""#),
+        ("F..C", r#"goes down; write "C..F""#),
+        ("L1..L4", "name each in its own quotes"),
+        ("1..99999999999999999999", "name each in its own quotes"),
+        ("C..f", "name each in its own quotes"),
+        ("1...4", "name each in its own quotes"),
+        ("1..", "name each in its own quotes"),
+    ] {
+        let error = parse(GOOD.replace("ids = [3]", &format!("ids = ['{run}']"))).unwrap_err();
+        assert!(error.starts_with("b.toml: cars.ids: ") && error.contains(why), "{run}: {error}");
     }
 }

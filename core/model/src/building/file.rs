@@ -213,7 +213,7 @@ impl BuildingTable {
         let fail = |cause: String| BuildingError(format!("building.floors: {cause}"));
         let mut labels = Vec::new();
         for label in &self.floors {
-            labels.extend(label.expand().map_err(fail)?);
+            labels.extend(label.floor_labels().map_err(fail)?);
             if labels.len() > MAX_FLOORS {
                 return Err(fail(format!("more than the limit of {MAX_FLOORS} floors")));
             }
@@ -240,8 +240,9 @@ impl CarsTable {
             "cars: missing key `capacity`, in people; `rated_load_kg` may stand in for it";
         let capacity =
             self.capacity.or(by_load).ok_or_else(|| BuildingError(missing.to_owned()))?;
+        let ids: Result<Vec<_>, _> = self.ids.iter().map(Label::car_ids).collect();
         Ok(CarBank {
-            ids: self.ids.iter().flat_map(Label::car_ids).take(MAX_FLOORS).collect(),
+            ids: ids.map_err(|cause| BuildingError(format!("cars.ids: {cause}")))?.concat(),
             capacity,
             serves,
             weighs: self.weighs.unwrap_or(true),

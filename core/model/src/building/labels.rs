@@ -1,10 +1,10 @@
 //! Floor labels as people write them: runs, numbers for text, either case.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use serde::{Deserialize, Deserializer, de};
 
-use super::MAX_FLOORS;
+use super::{MAX_CARS, MAX_FLOORS};
 use crate::Floor;
 
 /// A label or an id in a building file, where `7` means `"7"`.
@@ -45,30 +45,49 @@ impl Label {
         self.0.split_once("..").map(|(first, last)| (first.trim(), last.trim()))
     }
 
-    /// The labels that this stands for: the whole numbers of a run, or else itself.
-    pub(super) fn expand(&self) -> Result<Vec<String>, String> {
+    /// The floors that this stands for: the whole numbers of a run, or else itself.
+    pub(super) fn floor_labels(&self) -> Result<Vec<String>, String> {
         let Some((first, last)) = self.run() else { return Ok(vec![self.0.clone()]) };
-        let run = &self.0;
-        match (first.parse::<i64>(), last.parse::<i64>()) {
-            (Ok(first), Ok(last)) if first > last => {
-                Err(format!("the run {run:?} goes down; write \"{last}..{first}\""))
-            }
-            (Ok(first), Ok(last)) if last.abs_diff(first) >= MAX_FLOORS as u64 => {
-                Err(format!("the run {run:?} is past the limit of {MAX_FLOORS} floors"))
-            }
-            (Ok(first), Ok(last)) => Ok((first..=last).map(|n| n.to_string()).collect()),
-            _ => Err(format!("{run:?} is not a run of whole numbers, such as \"1..15\"")),
-        }
+        let (Ok(first), Ok(last)) = (first.parse::<i64>(), last.parse()) else {
+            return Err(format!("{:?} is not a run of whole numbers, such as \"1..15\"", self.0));
+        };
+        self.expand(first..=last, MAX_FLOORS, "floors")
     }
 
     /// The cars that this stands for: a run such as `1..4` or `A..D`, or else itself.
-    pub(super) fn car_ids(&self) -> Vec<String> {
+    pub(super) fn car_ids(&self) -> Result<Vec<String>, String> {
+        let Some((first, last)) = self.run() else { return Ok(vec![self.0.clone()]) };
         let letter = |end: &str| end.parse().ok().filter(char::is_ascii_alphabetic);
-        match self.run().and_then(|(first, last)| Some(letter(first)?..=letter(last)?)) {
-            Some(run) if !run.is_empty() && run.clone().all(|c| c.is_ascii_alphabetic()) => {
-                run.map(String::from).collect()
-            }
-            _ => self.expand().unwrap_or_else(|_| vec![self.0.clone()]),
+        if let (Ok(first), Ok(last)) = (first.parse::<i64>(), last.parse()) {
+            self.expand(first..=last, MAX_CARS, "cars")
+        } else if let (Some(first), Some(last)) = (letter(first), letter(last))
+            && first.is_uppercase() == last.is_uppercase()
+        {
+            self.expand(first..=last, MAX_CARS, "cars")
+        } else {
+            Err(format!(
+                "{:?} is not a run such as \"1..4\" or \"A..D\"; for other ids, name each in its own quotes",
+                self.0
+            ))
+        }
+    }
+
+    fn expand<T: fmt::Display>(
+        &self,
+        run: RangeInclusive<T>,
+        most: usize,
+        things: &str,
+    ) -> Result<Vec<String>, String>
+    where
+        RangeInclusive<T>: Iterator<Item = T> + Clone,
+    {
+        let names = Vec::from_iter(run.clone().take(most + 1).map(|name| name.to_string()));
+        if names.is_empty() {
+            Err(format!("the run {:?} goes down; write \"{}..{}\"", self.0, run.end(), run.start()))
+        } else if names.len() > most {
+            Err(format!("the run {:?} is past the limit of {most} {things}", self.0))
+        } else {
+            Ok(names)
         }
     }
 }
