@@ -15,6 +15,8 @@ pub(crate) struct BuildingFacts {
     entrances: Vec<String>,
     /// Those who belong in it, if that is known.
     pub(crate) population: Option<f64>,
+    /// They need no lift, and are left out of the population.
+    people_on_entrance_floor: f64,
     keypads: Vec<String>,
     walk_s: f64,
     cars: usize,
@@ -37,6 +39,7 @@ impl BuildingFacts {
             floors: building.floor_count(),
             entrances: building.layout().entrances.iter().copied().map(label).collect(),
             population: building.population(),
+            people_on_entrance_floor: building.people_on_entrance_floor(),
             keypads: building.keypads().floors.iter().map(label).collect(),
             walk_s: building.keypads().walk_s,
             cars: building.cars().len(),
@@ -54,11 +57,15 @@ impl BuildingFacts {
 
     /// What holds whichever lifts it has.
     pub(crate) fn lines_without_lifts(&self) -> Lines {
+        let people = self.people_on_entrance_floor;
+        let left_out = (people > 0.0)
+            .then(|| format!("the {people} people on the main entrance floor, who need no lift"));
         filled([
             ("Building", Some(self.building.clone())),
             ("Floors", Some(format!("{} ({})", self.floors, self.labels))),
             ("Entrances", Some(self.entrances.join(", "))),
             ("Population", self.population.map(|people| format!("{people:.0}"))),
+            ("Left out", left_out),
         ])
     }
 

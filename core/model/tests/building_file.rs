@@ -315,7 +315,7 @@ fn a_population_and_its_shares_are_read_by_floor_or_by_run() {
     );
     assert_eq!(file.building.occupancy().entrance_share, [(Floor(0), 15.0), (Floor(2), 85.0)]);
     assert_eq!(file.building.occupancy().amenity_share, [(Floor(15), 40.0)]);
-    assert!(file.warnings[0].contains("the 30 people on the main entrance"), "{:?}", file.warnings);
+    assert_eq!(file.building.people_on_entrance_floor(), 30.0);
 }
 
 #[test]
@@ -357,7 +357,7 @@ fn people_and_energy_do_not_change_how_a_building_runs() {
     let text = GOOD.replace("capacity = 4", "capacity = 4\nrated_load_kg = 500")
         + "\n[energy]\nidle_w = 5";
     assert!(plain.runs_like(&parse(text).unwrap()));
-    assert!(plain.runs_like(&with_people("population = { 3 = 5 }").unwrap().building));
+    assert!(plain.runs_like(&with_people("population = { G = 9, 3 = 5 }").unwrap().building));
     assert!(!plain.runs_like(&with_people("locked = [3]").unwrap().building));
 }
 

@@ -1,7 +1,5 @@
 //! What a building file may say without meaning it. Each of these is a sound building too.
 
-use std::collections::BTreeMap;
-
 use super::{Building, MAX_CARS};
 use crate::{CarId, Motion, text::lists};
 
@@ -44,19 +42,6 @@ pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
     // The cars of one table are alike.
     doubts.dedup();
     doubts
-}
-
-/// They are left out, so the total is less than its author expects.
-pub(super) fn people_at_the_entrance(
-    building: &Building,
-    population: Option<&BTreeMap<String, f64>>,
-) -> Option<String> {
-    let (entrance, floors) = (building.main_entrance(), building.by_floor("", population).ok()?);
-    let (_, people) = floors.into_iter().find(|it| it.0 == entrance && it.1 > 0.0)?;
-    let label = building.label(entrance);
-    Some(format!(
-        "building.population: the {people} people on the main entrance floor {label:?} need no lift, and are not counted"
-    ))
 }
 
 /// Names that look like a run or a list, but stand for one thing.

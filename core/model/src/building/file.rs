@@ -59,10 +59,8 @@ impl BuildingFile {
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
         let names_entrances = document.building.entrances.is_some();
-        let population = document.building.population.clone();
         let building = document.build().map_err(|error| fail(&error))?;
-        let mut doubts = doubts::all(&building, names_entrances);
-        doubts.extend(doubts::people_at_the_entrance(&building, population.as_ref()));
+        let doubts = doubts::all(&building, names_entrances);
         let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
         Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
     }
@@ -199,7 +197,9 @@ impl Document {
                 .by_floor("building.entrance_share", entrance_share.as_ref())?,
             amenity_share: building.by_floor("building.amenity_share", amenity_share.as_ref())?,
         };
-        let building = building
+        let at_entrance = occupancy.population.iter().find(|it| it.0 == building.main_entrance());
+        let people_on_entrance_floor = at_entrance.map_or(0.0, |it| it.1);
+        let building = Building { people_on_entrance_floor, ..building }
             .with_occupancy(occupancy)?
             .with_rated_loads(of_cars)?
             .with_energy(self.energy)?;

@@ -64,6 +64,7 @@ pub struct Building {
     keypads: Keypads,
     locked_at_first: FloorSet,
     occupancy: Occupancy,
+    people_on_entrance_floor: f64,
     /// For each car.
     rated_loads_kg: Vec<f64>,
     energy: EnergySettings,
@@ -93,6 +94,7 @@ impl Building {
             keypads: Keypads::default(),
             locked_at_first: FloorSet::EMPTY,
             occupancy: Occupancy::default(),
+            people_on_entrance_floor: 0.0,
             energy: EnergySettings::default(),
         };
         let able =
@@ -113,8 +115,10 @@ impl Building {
 
     /// Whether the two differ at most in what only reports use: their people and their energy.
     pub fn runs_like(&self, other: &Self) -> bool {
-        let Self { occupancy, rated_loads_kg, energy, .. } = other.clone();
-        Self { occupancy, rated_loads_kg, energy, ..self.clone() } == *other
+        let Self { occupancy, people_on_entrance_floor, rated_loads_kg, energy, .. } =
+            other.clone();
+        Self { occupancy, people_on_entrance_floor, rated_loads_kg, energy, ..self.clone() }
+            == *other
     }
 
     /// The key in which `other` has other floors or cars, if any. Times, heights, locks and people
@@ -171,6 +175,12 @@ impl Building {
     #[inline]
     pub fn main_entrance(&self) -> Floor {
         self.layout.entrances[0]
+    }
+
+    /// Those whom its file puts on the main entrance floor. They need no lift, and are no part of
+    /// its population.
+    pub fn people_on_entrance_floor(&self) -> f64 {
+        self.people_on_entrance_floor
     }
 
     /// Whether people enter the building at this floor.
