@@ -1,6 +1,9 @@
 //! What a building file may say without meaning it. Each of these is a sound building too.
 
-use super::{Building, MAX_CARS};
+use super::{
+    Building, MAX_CARS,
+    storeys::{split_number, storey},
+};
 use crate::{CarId, Motion, text::lists};
 
 /// No lift takes so many people, and none is rated for so few kilograms.
@@ -108,24 +111,6 @@ fn list(name: &str) -> Option<Vec<&str>> {
         let is_plain = mark == "," && items.len() > 2 || items.iter().all(is_item);
         (items.len() > 1 && is_plain).then_some(items)
     })
-}
-
-/// `B2` and `B2F` as `B` and 2, and `1st` as nothing and 1.
-fn split_number(label: &str) -> Option<(&str, i32)> {
-    let short = label.trim_end_matches(|c: char| c.is_alphabetic() || c == ' ');
-    let mut endings = label[short.len()..].split_whitespace();
-    let label = if endings.all(|end| lists("f st nd rd th floor", end)) { short } else { label };
-    let number = label.trim_start_matches(|c: char| c.is_alphabetic() || c == ' ');
-    Some((label[..label.len() - number.len()].trim(), number.parse().ok()?))
-}
-
-/// How far above the ground a label says that it is, if it says.
-fn storey(label: &str) -> Option<i64> {
-    match split_number(label) {
-        Some((word, n)) if word.is_empty() || lists("l level f floor", word) => Some(n.into()),
-        Some((word, n)) if lists("b basement", word) => Some(-i64::from(n)),
-        _ => lists("g gf ground", label).then_some(0),
-    }
 }
 
 fn disorder(labels: &[String]) -> Option<String> {

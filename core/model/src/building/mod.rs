@@ -11,6 +11,7 @@ mod locks;
 mod occupancy;
 mod ratings;
 mod refit;
+mod storeys;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
 pub use doubts::LEAST_KILOGRAMS;
