@@ -135,13 +135,18 @@ fn impossible_calls_and_trips_say_why() {
 
 /// A building with one table of cars, and each of these lines in place of its key's own.
 fn with(lines: &str) -> BuildingFile {
+    try_with(lines).unwrap()
+}
+
+fn try_with(lines: &str) -> Result<BuildingFile, String> {
     let text = "[building]\nname = 't'\nfloors = ['G', '1..9']\nfloor_height_m = 3.5\n[[cars]]\n\
                 ids = ['A', 'B']\ncapacity = 8\n\
                 motion = { speed_m_s = 1.6, acceleration_m_s2 = 1, jerk_m_s3 = 1 }\n\
                 doors = { open_s = 2, close_s = 3, dwell_s = 2, transfer_s = 1 }";
     let key = lines.split(' ').next();
     let text = text.lines().map(|own| if own.split(' ').next() == key { lines } else { own });
-    BuildingFile::parse("b.toml", text.collect::<Vec<_>>().join("\n").as_bytes()).unwrap()
+    let text = text.collect::<Vec<_>>().join("\n");
+    BuildingFile::parse("b.toml", text.as_bytes()).map_err(|error| error.to_string())
 }
 
 #[test]
@@ -160,22 +165,18 @@ fn what_is_probably_not_meant_is_read_as_it_stands_with_one_warning() {
         ("floors = ['G', '1 To 9']", r#"write "1..9""#),
         ("floors = ['G', '1 – 9']", r#"write "1..9""#),
         ("floors = ['G', '1…9']", r#"write "1..9""#),
-        ("floors = ['-2--1', 'Top']", r#"write "-2..-1""#),
-        ("floors = ['G-9', 'Roof']", "from G to 9"),
+        ("floors = ['-2--1', 'Top']\nentrances = ['Top']", r#"write "-2..-1""#),
+        ("floors = ['G-9', 'Roof']\nentrances = ['Roof']", "from G to 9"),
         ("floors = ['G', 'L1-L9']", "from L1 to L9"),
         ("floors = ['G', '1, 2, 3']", r#"for 3 floors, write ["1", "2", "3"]"#),
-        ("floors = [5, 4, 3, 2, 1, 'G']", "listed from the top"),
-        ("floors = ['Roof', 'Level 2', 'Level 1', 'Lobby']", "listed from the top"),
+        ("floors = [5, 4, 3, 2, 1, 'G']\nentrances = ['G']", "listed from the top"),
+        (
+            "floors = ['Roof', 'Level 2', 'Level 1', 'Lobby']\nentrances = ['Lobby']",
+            "listed from the top",
+        ),
         ("floors = ['B1', 'B2', 'G', '1..9']", r#"out of order, since "B1" is read as below "B2""#),
-        ("floors = ['B2', 'B1', 'G', '1..9']", r#"write entrances = ["G"]"#),
-        ("floors = ['-2..9']", r#"write entrances = ["0"]"#),
-        ("floors = ['P2', 'P1', '1..9']", r#"write entrances = ["1"]"#),
-        ("floors = ['Lower Ground', 'Ground Floor', 1]", r#"entrances = ["Ground Floor"]"#),
-        ("floors = ['Spa', 'Lobby', '1..9']", r#"write entrances = ["Lobby"]"#),
         ("floors = ['3F', '2F', '1F']", "listed from the top"),
-        ("floors = ['3rd', '2nd', '1st', 'Ground']", "listed from the top"),
-        ("floors = ['B1F', '1F', '2F']", r#"write entrances = ["1F"]"#),
-        ("floors = ['LG', 'UG', '1..9']", r#"write entrances = ["UG"]"#),
+        ("floors = ['3rd', '2nd', '1st', 'Ground']\nentrances = ['Ground']", "listed from the top"),
         ("floors = ['G', '1F-9F']", "from 1F to 9F"),
         ("floors = ['G', '1st to 9th']", "from 1st to 9th"),
         ("floors = ['EG', '1 bis 9']", r#"write "1..9""#),
@@ -440,4 +441,70 @@ fn a_run_of_ids_that_cannot_be_expanded_is_refused() {
         let error = parse(GOOD.replace("ids = [3]", &format!("ids = ['{run}']"))).unwrap_err();
         assert!(error.starts_with("b.toml: cars.ids: ") && error.contains(why), "{run}: {error}");
     }
+}
+
+#[test]
+fn without_entrances_people_enter_at_the_floor_that_is_plainly_the_lobby() {
+    for (floors, lobby) in [
+        ("'B2', 'B1', 'G', '1..9'", "G"),
+        ("'B-2', 'B-1', 'G', '1..9'", "G"),
+        ("'B1/F', 'G/F', '1/F', '2/F'", "G/F"),
+        ("'-2..9'", "0"),
+        ("'L-2', 'L-1', 'L0', 'L1'", "L0"),
+        ("'P2', 'P1', '1..9'", "1"),
+        ("'B1F', '1F', '2F'", "1F"),
+        ("'Basement', 'L 1', 'L 2'", "L 1"),
+        ("'P3', 'P2', 'P1', 'Street'", "Street"),
+        ("'LG', 'G', 'UG', '1..9'", "G"),
+        ("'UG', 'EG', '1..9'", "EG"),
+        ("'Lower Ground', 'Ground Floor', 1", "Ground Floor"),
+        ("'Spa', 'Lobby', '1..9'", "Lobby"),
+        ("'B', 'L', '2..9'", "L"),
+        ("'G', 'M', '1..20', 'Lobby', '22..30'", "G"),
+        ("'1..9'", "1"),
+        ("'30..44'", "30"),
+        ("'Level-1', 'Level-2', 'Level-3'", "Level-1"),
+        ("'Deck 1', 'Deck 2', 'Deck 3'", "Deck 1"),
+        ("'Atrium', '1..9'", "Atrium"),
+        ("'Dock', 'Shop', 'Store'", "Dock"),
+    ] {
+        let building = with(&format!("floors = [{floors}]")).building;
+        let lobby = building.floor(lobby).unwrap();
+        assert_eq!(building.layout().entrances, [lobby], "{floors}");
+        assert_eq!(building.car(CarId(0)).home, lobby, "{floors}");
+    }
+}
+
+#[test]
+fn where_no_floor_is_plainly_the_lobby_the_file_must_name_its_entrances() {
+    for (floors, likeliest) in [
+        ("'LG', 'UG', '1..9'", "UG"),
+        ("'P', '1..9'", "1"),
+        ("'S1', '1..9'", "1"),
+        ("'S2', 'S1', 'T', '1..9'", "T"),
+        ("'B1', 'Atrium', '1..9'", "Atrium"),
+        ("'P1', 'P2', '3..9'", "3"),
+        ("'G', 'Lobby', '1..9'", "G"),
+        ("'1..5', 'Lobby', '7..9'", "Lobby"),
+        ("'Roof', 'Office', 'Lobby'", "Lobby"),
+        ("'B3', 'B2', 'B1'", "B3"),
+    ] {
+        let line = format!("entrances = [{likeliest:?}]");
+        let error = try_with(&format!("floors = [{floors}]")).unwrap_err();
+        assert!(error.contains("building.entrances is not given"), "{floors}: {error}");
+        assert!(error.contains(&line), "{floors}: {error}");
+        let building = with(&format!("floors = [{floors}]\n{line}")).building;
+        assert_eq!(building.label(building.main_entrance()), likeliest);
+    }
+}
+
+#[test]
+fn a_lock_on_the_chosen_entrance_is_refused_with_how_to_choose_another() {
+    let lines = "floors = ['B2', 'B1', 'G', '1..9']\nlocked = ['G']";
+    let error = try_with(lines).unwrap_err();
+    assert!(error.contains(r#"building.locked: floor "G" is the main entrance"#), "{error}");
+    assert!(error.contains("because building.entrances is not given"), "{error}");
+    assert!(error.ends_with(r#"entrances = ["B2"]"#), "{error}");
+    let building = with(&format!("{lines}\nentrances = ['B2']")).building;
+    assert!(building.locked_at_first().contains(Floor(2)));
 }

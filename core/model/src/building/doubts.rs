@@ -2,9 +2,9 @@
 
 use super::{
     Building, MAX_CARS,
-    storeys::{split_number, storey},
+    storeys::{split_number, storeys, surely_names_the_ground},
 };
-use crate::{CarId, Motion, text::lists};
+use crate::{CarId, Motion};
 
 /// No lift takes so many people, and none is rated for so few kilograms.
 pub const LEAST_KILOGRAMS: u32 = 100;
@@ -22,18 +22,13 @@ const MOST_ON_A_FLOOR: f64 = 500.0;
 const RUN_MARKS: [&str; 11] =
     ["..", "…", " to ", " bis ", " through ", " thru ", "-", "–", "—", "~", ":"];
 const LIST_MARKS: [&str; 6] = [",", ";", "&", " and ", "/", " "];
-const GROUND: &str = "g gf gr ground l lobby main street 0 00 e eg rc rdc pb bg";
-const BELOW_GROUND: &str = "b lg basement cellar p parking garage lower";
 
 /// Each names its key, and says what was read and what to write instead.
-pub(super) fn all(building: &Building, names_entrances: bool) -> Vec<String> {
+pub(super) fn all(building: &Building) -> Vec<String> {
     let labels = &building.layout().labels;
     let ids: Vec<String> = building.cars().iter().map(|car| car.id.clone()).collect();
-    let disorder = disorder(labels);
-    let entrance = likelier_entrance(labels).filter(|_| !names_entrances && disorder.is_none());
     let mut doubts: Vec<String> = several("building.floors", "floor", labels)
-        .chain(disorder)
-        .chain(entrance)
+        .chain(disorder(labels))
         .chain(feet(&building.layout().levels_m))
         .chain(several("cars.ids", "car", &ids))
         .chain(count_for_id(&ids))
@@ -85,8 +80,7 @@ fn run(name: &str) -> Option<(&str, &str)> {
     };
     RUN_MARKS.into_iter().filter_map(ends).find(|&(first, last)| {
         let is_numbered = |end| split_number(end).is_some();
-        let starts_low =
-            is_numbered(first) || lists(GROUND, first) && first.len() > 1 || first == "G";
+        let starts_low = is_numbered(first) || surely_names_the_ground(first);
         starts_low && is_numbered(last) || is_letter(first) && is_letter(last)
     })
 }
@@ -115,39 +109,13 @@ fn list(name: &str) -> Option<Vec<&str>> {
 
 fn disorder(labels: &[String]) -> Option<String> {
     let storeys: Vec<(&String, i64)> =
-        labels.iter().filter_map(|l| Some((l, storey(l)?))).collect();
+        labels.iter().zip(storeys(labels)).filter_map(|(it, n)| Some((it, n?))).collect();
     let falls: Vec<_> = storeys.windows(2).filter(|pair| pair[0].1 > pair[1].1).collect();
     let (upper, lower) = falls.first().map(|pair| (pair[0].0, pair[1].0))?;
     let how = if 2 * falls.len() >= storeys.len() { "listed from the top" } else { "out of order" };
     Some(format!(
         "building.floors: the floors seem to be {how}, since {upper:?} is read as below {lower:?}; \
          list them from the bottom up"
-    ))
-}
-
-fn likelier_entrance(labels: &[String]) -> Option<String> {
-    // Alone, UG is the German for a basement. Above LG it is the upper ground floor.
-    let has_lower_ground = labels.iter().any(|label| lists("lg", label));
-    let is_below = |label: &String| {
-        let word = split_number(label).map_or(label.as_str(), |(word, _)| word);
-        storey(label).is_some_and(|storey| storey < 0)
-            || lists("ug", word) && !has_lower_ground
-            || word.split(' ').any(|word| lists(BELOW_GROUND, word))
-    };
-    let is_ground = |label: &&String| {
-        !is_below(label) && label.split(' ').next().is_some_and(|word| lists(GROUND, word))
-    };
-    let lowest = labels.first().filter(|lowest| !is_ground(lowest))?;
-    let is_plain = |label: &&String| label.len() > 1 && split_number(label).is_none();
-    let likelier = if is_below(lowest) {
-        let mut above = labels.iter().filter(|label| !is_below(label));
-        above.clone().take(2).find(is_ground).or(above.next())?
-    } else {
-        labels.iter().filter(is_ground).find(|label| is_plain(label) || *label == "G")?
-    };
-    Some(format!(
-        "building.entrances is not given, so everyone enters at the lowest floor, {lowest:?}; \
-         if they enter at {likelier:?}, write entrances = [{likelier:?}]"
     ))
 }
 

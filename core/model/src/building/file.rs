@@ -9,7 +9,7 @@ use serde::{
 
 use super::{
     Building, BuildingError, CarBank, DoorTimes, EnergySettings, KeypadChoice, Keypads, Label,
-    Layout, MAX_FLOORS, Occupancy, Use, doubts, heights::Heights, ratings,
+    Layout, MAX_FLOORS, Occupancy, Use, doubts, entrance, heights::Heights, ratings,
 };
 use crate::{Floor, FloorSet, Motion, text};
 
@@ -58,9 +58,8 @@ impl BuildingFile {
         }
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
-        let names_entrances = document.building.entrances.is_some();
         let building = document.build().map_err(|error| fail(&error))?;
-        let doubts = doubts::all(&building, names_entrances);
+        let doubts = doubts::all(&building);
         let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
         Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
     }
@@ -185,11 +184,12 @@ impl Document {
             [population, entrance_share, amenity_share].map(Option::take);
         let loads_kg = Vec::from_iter(self.cars.iter().map(|table| table.rated_load_kg));
         let used_as = self.building.used_as;
+        let names_entrances = self.building.entrances.is_some();
         let layout = self.building.layout()?;
         let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
         let banks = banks?;
         let of_cars = banks.iter().zip(loads_kg).flat_map(|(bank, kg)| vec![kg; bank.ids.len()]);
-        let building = Building::new(layout, &banks)?.with_locks(&locked)?;
+        let building = Building::new(layout, &banks)?.with_locks(&locked, names_entrances)?;
         let occupancy = Occupancy {
             used_as,
             population: building.by_floor("building.population", population.as_ref())?,
@@ -222,9 +222,10 @@ impl BuildingTable {
         let (name, entrances) = (self.name.0, vec![Floor(0)]);
         let mut layout = Layout { name, labels, levels_m, entrances };
         layout.check()?;
-        if let Some(entrances) = self.entrances {
-            layout.entrances = layout.floors("building.entrances", &entrances)?;
-        }
+        layout.entrances = match self.entrances {
+            Some(entrances) => layout.floors("building.entrances", &entrances)?,
+            None => vec![entrance::choose(&layout.labels)?],
+        };
         Ok(layout)
     }
 }

@@ -20,12 +20,28 @@ impl Building {
         Ok(())
     }
 
-    pub(super) fn with_locks(self, labels: &[Label]) -> Result<Self, BuildingError> {
-        let floors = self.layout.floors("building.locked", labels)?;
-        for &floor in &floors {
-            self.check_lock(floor)
-                .map_err(|why| BuildingError(format!("building.locked: {why}")))?;
+    /// `names_entrances` is false where the main entrance was chosen by its label.
+    pub(super) fn with_locks(
+        self,
+        labels: &[Label],
+        names_entrances: bool,
+    ) -> Result<Self, BuildingError> {
+        let locked = FloorSet::from_iter(self.layout.floors("building.locked", labels)?);
+        if let Some(why) = locked.iter().find_map(|floor| self.check_lock(floor).err()) {
+            let advice = if names_entrances { String::new() } else { self.other_entrance(locked) };
+            return Err(BuildingError(format!("building.locked: {why}{advice}")));
         }
-        Ok(Self { locked_at_first: floors.into_iter().collect(), ..self })
+        Ok(Self { locked_at_first: locked, ..self })
+    }
+
+    /// How to make a floor that is not locked the main entrance.
+    fn other_entrance(&self, locked: FloorSet) -> String {
+        let open = self.floors().find(|&floor| !locked.contains(floor));
+        let example = open.map(|floor| format!(", as in entrances = [{:?}]", self.label(floor)));
+        format!(
+            ". It was chosen because building.entrances is not given; if people enter at another \
+             floor, name that{}",
+            example.unwrap_or_default()
+        )
     }
 }

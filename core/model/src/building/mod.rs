@@ -3,6 +3,7 @@
 mod car_spec;
 mod doubts;
 mod energy;
+mod entrance;
 mod file;
 mod heights;
 mod keypads;

@@ -202,7 +202,7 @@ fn lines_are_counted_far_into_a_file() {
 #[test]
 fn a_written_file_reads_back_exactly_and_holds_no_formula() {
     let labels = r#""-1", "=1+1", "a,\"b", "@x""#;
-    let building = building(&format!("floors = [{labels}]"), &[("1", labels)]);
+    let building = building(&format!("floors = [{labels}]\nentrances = [-1]"), &[("1", labels)]);
     let trips = Traffic::steady(Pattern::Lunch.mix(), 100.0, 20.0).generate(&building, 1).unwrap();
     let mut bytes = Vec::new();
     write_trips(&mut bytes, &building, &trips).unwrap();
