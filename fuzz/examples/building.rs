@@ -4,8 +4,7 @@
 use hoistway_model::BuildingFile;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    if let Ok(BuildingFile { building, warnings, .. }) = BuildingFile::parse("fuzz", input) {
-        assert!(warnings.iter().all(|warning| !warning.contains('\n')));
+    if let Ok(BuildingFile { building, .. }) = BuildingFile::parse("fuzz", input) {
         for (car, floor) in building.cars().iter().zip(building.floors().rev()) {
             assert!(car.flight(car.home, floor).arrive_s.is_finite());
         }

@@ -1,7 +1,7 @@
 use std::{fmt, path::PathBuf};
 
 use clap::Args;
-use hoistway_model::people_a_trip;
+use hoistway_model::{BuildingFile, people_a_trip};
 use hoistway_study::calculate::{Calculation, Flights, UpPeak, exceptions};
 use serde::Serialize;
 
@@ -9,7 +9,7 @@ use crate::{
     building_facts::{self, BuildingFacts},
     failure::Failure,
     output,
-    warnings::{Warnings, open_building},
+    warnings::Warnings,
 };
 
 /// Give the classical up-peak figures: the round trip, the interval and the handling capacity
@@ -50,7 +50,7 @@ struct Calculated {
 impl Calculate {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
-        let building = open_building(&self.building, &mut warnings)?.building;
+        let building = BuildingFile::open(&self.building)?.building;
         let capacity = building.cars()[0].capacity;
         let flights = if self.textbook { Flights::Textbook } else { Flights::Real };
         let calculation = Calculation::new(&building, flights).map_err(Failure::bad_input)?;

@@ -2,6 +2,7 @@ use std::{net::SocketAddr, path::PathBuf, time::Duration};
 
 use clap::Args;
 use hoistway_car_check::{Subject, Verdict};
+use hoistway_model::BuildingFile;
 use hoistway_wire::Listener;
 use serde_json::json;
 
@@ -9,7 +10,6 @@ use crate::{
     failure::Failure,
     flags::{self, ListenerFlags, TlsFlags},
     output,
-    warnings::{Warnings, open_building},
 };
 
 /// Play the controller to a car of yours, and test each of its duties; the car will move
@@ -49,7 +49,7 @@ pub(crate) struct CheckCar {
 
 impl CheckCar {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let building = open_building(&self.building, &mut Warnings::default())?.building;
+        let building = BuildingFile::open(&self.building)?.building;
         let car = self.car.map(|id| building.car_named(&id)).transpose()?;
         let security = self.listener.security(&self.tls, &flags::state_folder())?;
         let listener = Listener::bind(self.listen, security).await?;

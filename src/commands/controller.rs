@@ -4,6 +4,7 @@ use clap::Args;
 use hoistway_controller::{
     Config, GroupConfig, HISTORY_ROWS, JournalSettings, ServiceError, Sockets, Upkeep,
 };
+use hoistway_model::BuildingFile;
 use hoistway_wire::{Listener, REQUESTS_PER_CERTIFICATE, Security};
 use tokio_util::sync::CancellationToken;
 
@@ -14,7 +15,7 @@ use crate::{
     },
     logging::LogLevel,
     output, reload,
-    warnings::{Warnings, open_building},
+    warnings::Warnings,
 };
 
 /// Take calls and assign them to cars
@@ -81,7 +82,7 @@ impl Controller {
     pub(crate) fn config(&self) -> Result<Config, Failure> {
         let (mut groups, warnings) = (Vec::new(), &mut Warnings::default());
         for name in &self.building {
-            let file = self.keypads.fit(open_building(name, warnings)?)?;
+            let file = self.keypads.fit(BuildingFile::open(name)?)?;
             let settings = self.dispatch.settings(&file, warnings)?;
             groups.push(GroupConfig { building: file.building, settings });
         }

@@ -8,7 +8,7 @@ use std::{
 use clap::Args;
 use hoistway_controller::{Config, Disk, GroupConfig, JournalSettings, Sockets, Storage, Upkeep};
 use hoistway_loadgen::{Load, Target};
-use hoistway_model::Building;
+use hoistway_model::{Building, BuildingFile};
 use hoistway_wire::Listener;
 use tokio::process::{Child, Command};
 use tokio_util::sync::CancellationToken;
@@ -21,7 +21,7 @@ use crate::{
     },
     logging::LogFlags,
     play, settings,
-    warnings::{Warnings, open_building},
+    warnings::Warnings,
 };
 
 /// How long the agents get to exit before they are killed.
@@ -68,7 +68,7 @@ impl Demo {
         shutdown: CancellationToken,
     ) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
-        let file = self.keypads.fit(open_building(&self.building, &mut warnings)?)?;
+        let file = self.keypads.fit(BuildingFile::open(&self.building)?)?;
         let settings = self.dispatch.settings(&file, &mut warnings)?;
         let (trips, inputs) = self.traffic.trips(&file.building, settings.seed, &mut warnings)?;
         let habits = self.habits.habits(&file.building, &mut warnings);

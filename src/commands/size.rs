@@ -1,7 +1,7 @@
 use std::{fmt, path::PathBuf};
 
 use clap::Args;
-use hoistway_model::{KeypadChoice, Use};
+use hoistway_model::{BuildingFile, KeypadChoice, Use};
 use hoistway_study::{
     Preface, Refusal,
     size::{Brief, Criteria, Criterion, Grid, Method, Sizing, Span, UpPeakLimits, seconds},
@@ -14,7 +14,7 @@ use crate::{
     flags::{DispatchFlags, WalkFlag, unused_lookahead},
     output::{self, OutputFile},
     progress,
-    warnings::{Warnings, open_building},
+    warnings::Warnings,
 };
 
 /// Find how many cars a building needs, how large and how fast
@@ -117,7 +117,7 @@ struct Answer {
 impl Size {
     pub(super) fn run(self) -> Result<(), Failure> {
         let mut warnings = Warnings::default();
-        let file = self.walk.fit(open_building(&self.building, &mut warnings)?)?;
+        let file = self.walk.fit(BuildingFile::open(&self.building)?)?;
         let (building, settings) = (&file.building, self.dispatch.study_settings(&file)?);
         let grid = Grid {
             cars: self.cars,

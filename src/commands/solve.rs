@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_dispatch::Settings;
-use hoistway_model::{Building, Direction, HallCall};
+use hoistway_model::{Building, BuildingFile, Direction, HallCall};
 use hoistway_study::solve::{self, Action, Answer, Solution, Step};
 use serde_json::{Value, json};
 
@@ -10,7 +10,6 @@ use crate::{
     failure::Failure,
     flags::{DispatchFlags, with_default},
     output::{self, titled_table},
-    warnings::{Warnings, open_building},
 };
 
 /// Assign the calls of one snapshot, and show each car's plan
@@ -36,8 +35,7 @@ pub(crate) struct Solve {
 
 impl Solve {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let warnings = &mut Warnings::default();
-        let file = open_building(&self.file, warnings)?;
+        let file = BuildingFile::open(&self.file)?;
         let settings = self.dispatch.settings(&file)?;
         let solution = solve::solve(&file.building, &solve::read(&file)?, &settings);
         let solution = solution.map_err(Failure::bad_input)?;

@@ -2,14 +2,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use hoistway_dispatch::Overrides;
+use hoistway_model::BuildingFile;
 use hoistway_passengers::write_trips;
 
-use crate::{
-    failure::Failure,
-    flags::TrafficFlags,
-    output,
-    warnings::{Warnings, open_building},
-};
+use crate::{failure::Failure, flags::TrafficFlags, output, warnings::Warnings};
 
 /// Write a passenger file to standard output
 #[derive(Args)]
@@ -33,7 +29,7 @@ pub(crate) struct Traffic {
 impl Traffic {
     pub(super) fn run(self) -> Result<(), Failure> {
         let warnings = &mut Warnings::default();
-        let file = open_building(&self.building, warnings)?;
+        let file = BuildingFile::open(&self.building)?;
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
         let (trips, inputs) = self.traffic.trips(&file.building, seed, warnings)?;
         warnings.add(inputs.rate_note());

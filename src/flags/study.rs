@@ -4,15 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use hoistway_dispatch::Settings;
+use hoistway_model::BuildingFile;
 use hoistway_study::Study;
 
 use super::{DispatchFlags, HabitFlags, KeypadFlags, TrafficFlags, unused_lookahead};
-use crate::{
-    failure::Failure,
-    inputs::Inputs,
-    output::OutputFile,
-    warnings::{Warnings, open_building},
-};
+use crate::{failure::Failure, inputs::Inputs, output::OutputFile, warnings::Warnings};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -46,7 +42,7 @@ impl StudyFlags {
         tries_ga: bool,
         warnings: &mut Warnings,
     ) -> Result<(Study, Settings, Inputs), Failure> {
-        let file = self.keypads.fit(open_building(&self.building, warnings)?)?;
+        let file = self.keypads.fit(BuildingFile::open(&self.building)?)?;
         let settings = self.dispatch.study_settings(&file)?;
         warnings.add(self.dispatch.doubts(&settings, tries_ga));
         warnings.add(unused_lookahead(&settings, &file.building));

@@ -112,6 +112,7 @@ fn a_bad_file_or_other_floors_are_refused_and_all_of_the_old_stays() {
         ),
         (OFFICE.replace(", \"F\"", ""), "", "cars.ids of office has changed"),
         (OFFICE.replace("capacity", "capasity"), "", "unknown key `capasity`"),
+        (OFFICE.replace("speed_m_s = 2.5", "speed_m_s = 90"), "", "90 looks like metres or feet"),
         (OFFICE.to_owned(), "mutation_rate = 2", "mutation"),
         (OFFICE.to_owned(), "time_scale = 2", "--time-scale has changed, which needs a restart"),
         (OFFICE.to_owned(), "[", "site.toml"),
@@ -127,7 +128,7 @@ fn a_bad_file_or_other_floors_are_refused_and_all_of_the_old_stays() {
     }
     let refusals =
         || controller.process.logs("the reload is refused, and the old settings stay in force");
-    wait_for("a line for each", || (refusals().len() == 6).then_some(()));
+    wait_for("a line for each", || (refusals().len() == 7).then_some(()));
 }
 
 #[test]

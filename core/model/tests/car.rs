@@ -266,6 +266,7 @@ fn only_a_car_that_always_reopens_is_kept_at_its_landing_by_call_after_call() {
 #[test]
 fn a_position_allows_for_floors_of_different_heights() {
     let text = (BUILDING.replace(r#"["0..9"]"#, r#"["0..2"], floor_height_m = [30, 2]"#))
+        .replace("name =", "as_written = ['cars.motion.acceleration_m_s2'], name =")
         .replace("floor_s = 2", "speed_m_s = 1, acceleration_m_s2 = 100, jerk_m_s3 = 1e6")
         .replace("capacity = 2", "capacity = 2\nserves = [0, 2]");
     let mut rig = Rig::in_building(&text, 0);

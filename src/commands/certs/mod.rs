@@ -5,14 +5,11 @@ mod holders;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use hoistway_model::BuildingFile;
 use hoistway_wire::Grant;
 
 use self::folder::Folder;
-use crate::{
-    failure::Failure,
-    output,
-    warnings::{Warnings, open_building},
-};
+use crate::{failure::Failure, output};
 
 /// The most characters in a certificate's common name.
 const LONGEST_NAME: usize = 64;
@@ -117,7 +114,7 @@ impl Certs {
     fn make_all(&self) -> Result<Vec<Row>, Failure> {
         let mut holders = holders::in_every_group(&self.host);
         for name in &self.building {
-            let file = open_building(name, &mut Warnings::default())?;
+            let file = BuildingFile::open(name)?;
             holders.extend(holders::in_group(&file.building));
         }
         let (folder, authority) = Folder::create(&self.out)?;

@@ -139,8 +139,11 @@ impl CarBank {
 
     fn check(&self, layout: &Layout) -> Result<(), BuildingError> {
         let check_time = |key, seconds| check_range(key, seconds, 0.0, LONGEST_STEP_S);
-        check_range("capacity", self.capacity.into(), 1.0, 1000.0)
-            .map_err(|error| BuildingError(format!("{error}; it counts people, not kilograms")))?;
+        check_range("capacity", self.capacity.into(), 1.0, 1000.0).map_err(|error| {
+            BuildingError(format!(
+                "{error}; it counts people, not kilograms, which go in rated_load_kg"
+            ))
+        })?;
         if self.serves.len() < 2 || self.serves.iter().any(|f| f.index() >= layout.labels.len()) {
             return Err(BuildingError("serves must name two or more floors".to_owned()));
         }

@@ -9,7 +9,11 @@ use serde::{
 
 use super::{
     Building, BuildingError, CarBank, DoorTimes, EnergySettings, KeypadChoice, Keypads, Label,
-    Layout, MAX_FLOORS, Occupancy, Use, doubts, entrance, heights::Heights, ratings,
+    Layout, MAX_FLOORS, Occupancy, Use, check_names,
+    doubts::{AsWritten, names, units},
+    entrance,
+    heights::Heights,
+    ratings,
 };
 use crate::{Floor, FloorSet, Motion, text};
 
@@ -27,8 +31,6 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub struct BuildingFile {
     /// The checked building.
     pub building: Arc<Building>,
-    /// What the file says that its author may not have meant, each in one line.
-    pub warnings: Vec<String>,
     source: String,
     text: String,
 }
@@ -59,9 +61,7 @@ impl BuildingFile {
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
         let building = document.build().map_err(|error| fail(&error))?;
-        let doubts = doubts::all(&building);
-        let warnings = doubts.iter().map(|doubt| format!("{source}: {doubt}")).collect();
-        Ok(Self { building: Arc::new(building), warnings, source: source.to_owned(), text })
+        Ok(Self { building: Arc::new(building), source: source.to_owned(), text })
     }
 
     /// The file's name, for messages.
@@ -145,6 +145,8 @@ struct BuildingTable {
     population: Option<Numbers>,
     entrance_share: Option<Numbers>,
     amenity_share: Option<Numbers>,
+    #[serde(default)]
+    as_written: AsWritten,
 }
 
 /// By a floor's label, or by a run of floors.
@@ -175,41 +177,40 @@ struct MotionTable {
 }
 
 impl Document {
-    fn build(mut self) -> Result<Building, BuildingError> {
-        let keypads = self.building.keypads.take();
-        let walk_s = self.building.walk_s.unwrap_or(Keypads::default().walk_s);
-        let locked = std::mem::take(&mut self.building.locked);
-        let BuildingTable { population, entrance_share, amenity_share, .. } = &mut self.building;
-        let [population, entrance_share, amenity_share] =
-            [population, entrance_share, amenity_share].map(Option::take);
-        let loads_kg = Vec::from_iter(self.cars.iter().map(|table| table.rated_load_kg));
-        let used_as = self.building.used_as;
-        let names_entrances = self.building.entrances.is_some();
-        let layout = self.building.layout()?;
-        let banks: Result<Vec<_>, _> = self.cars.into_iter().map(|t| t.bank(&layout)).collect();
+    fn build(self) -> Result<Building, BuildingError> {
+        let Self { building: table, cars, energy, .. } = self;
+        let layout = table.layout()?;
+        let loads_kg = Vec::from_iter(cars.iter().map(|cars| cars.rated_load_kg));
+        let banks: Result<Vec<_>, _> = cars.into_iter().map(|cars| cars.bank(&layout)).collect();
         let banks = banks?;
-        let of_cars = banks.iter().zip(loads_kg).flat_map(|(bank, kg)| vec![kg; bank.ids.len()]);
-        let building = Building::new(layout, &banks)?.with_locks(&locked, names_entrances)?;
-        let occupancy = Occupancy {
-            used_as,
-            population: building.by_floor("building.population", population.as_ref())?,
-            entrance_share: building
-                .by_floor("building.entrance_share", entrance_share.as_ref())?,
-            amenity_share: building.by_floor("building.amenity_share", amenity_share.as_ref())?,
-        };
-        let at_entrance = occupancy.population.iter().find(|it| it.0 == building.main_entrance());
-        let people_on_entrance_floor = at_entrance.map_or(0.0, |it| it.1);
-        let building = Building { people_on_entrance_floor, ..building }
-            .with_occupancy(occupancy)?
-            .with_rated_loads(of_cars)?
-            .with_energy(self.energy)?;
-        let floors = keypads.map(|choice| choice.floors(&building, "building.keypads"));
-        building.with_keypads(Keypads { floors: floors.transpose()?.unwrap_or_default(), walk_s })
+        let of_cars = banks.iter().zip(&loads_kg).flat_map(|(bank, &kg)| vec![kg; bank.ids.len()]);
+        let building =
+            Building::new(layout, &banks)?.with_locks(&table.locked, table.entrances.is_some())?;
+        let building = table.populate(building)?.with_rated_loads(of_cars)?.with_energy(energy)?;
+        table.settle_doubts(&building, &banks, &loads_kg)?;
+        let floors = table.keypads.map(|choice| choice.floors(&building, "building.keypads"));
+        let floors = floors.transpose()?.unwrap_or_default();
+        let walk_s = table.walk_s.unwrap_or(Keypads::default().walk_s);
+        building.with_keypads(Keypads { floors, walk_s })
     }
 }
 
 impl BuildingTable {
-    fn layout(self) -> Result<Layout, BuildingError> {
+    fn layout(&self) -> Result<Layout, BuildingError> {
+        let labels = self.labels()?;
+        let levels_m = self.floor_height_m.as_ref().map(|it| it.levels_m(labels.len()));
+        let (name, entrances) = (self.name.0.clone(), vec![Floor(0)]);
+        let mut layout = Layout { name, labels, levels_m: levels_m.unwrap_or_default(), entrances };
+        layout.check()?;
+        layout.entrances = match &self.entrances {
+            Some(entrances) => layout.floors("building.entrances", entrances)?,
+            None => vec![entrance::choose(&layout.labels)?],
+        };
+        Ok(layout)
+    }
+
+    /// Doubts about them are settled first, since a slip here makes other keys seem wrong.
+    fn labels(&self) -> Result<Vec<String>, BuildingError> {
         let fail = |cause: String| BuildingError(format!("building.floors: {cause}"));
         let mut labels = Vec::new();
         for label in &self.floors {
@@ -218,15 +219,36 @@ impl BuildingTable {
                 return Err(fail(format!("more than the limit of {MAX_FLOORS} floors")));
             }
         }
-        let levels_m = self.floor_height_m.map(|it| it.levels_m(labels.len())).unwrap_or_default();
-        let (name, entrances) = (self.name.0, vec![Floor(0)]);
-        let mut layout = Layout { name, labels, levels_m, entrances };
-        layout.check()?;
-        layout.entrances = match self.entrances {
-            Some(entrances) => layout.floors("building.entrances", &entrances)?,
-            None => vec![entrance::choose(&layout.labels)?],
+        check_names("building.floors", &labels)?;
+        self.as_written.settle(names::of_floors(&labels))?;
+        Ok(labels)
+    }
+
+    fn populate(&self, building: Building) -> Result<Building, BuildingError> {
+        let by_floor = |key, table: &Option<Numbers>| building.by_floor(key, table.as_ref());
+        let occupancy = Occupancy {
+            used_as: self.used_as,
+            population: by_floor("building.population", &self.population)?,
+            entrance_share: by_floor("building.entrance_share", &self.entrance_share)?,
+            amenity_share: by_floor("building.amenity_share", &self.amenity_share)?,
         };
-        Ok(layout)
+        let at_entrance = occupancy.population.iter().find(|it| it.0 == building.main_entrance());
+        let people_on_entrance_floor = at_entrance.map_or(0.0, |it| it.1);
+        Building { people_on_entrance_floor, ..building }.with_occupancy(occupancy)
+    }
+
+    /// `loads_kg` has each bank's rated load, if the file gives it.
+    fn settle_doubts(
+        &self,
+        building: &Building,
+        banks: &[CarBank],
+        loads_kg: &[Option<f64>],
+    ) -> Result<(), BuildingError> {
+        let mut doubts = names::of_cars(banks);
+        doubts.extend(banks.iter().zip(loads_kg).flat_map(|(bank, &kg)| units::of_cars(bank, kg)));
+        doubts.extend(self.population.iter().flat_map(|it| units::of_population(building, it)));
+        doubts.extend(units::of_building(building));
+        self.as_written.settle(doubts)
     }
 }
 

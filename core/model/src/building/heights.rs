@@ -12,10 +12,10 @@ pub(super) enum Heights {
 
 impl Heights {
     /// The height of each floor above the lowest.
-    pub(super) fn levels_m(self, floors: usize) -> Vec<f64> {
+    pub(super) fn levels_m(&self, floors: usize) -> Vec<f64> {
         let gaps_m = match self {
-            Self::Even(gap_m) => vec![gap_m; floors.saturating_sub(1)],
-            Self::Each(gaps_m) => gaps_m,
+            Self::Even(gap_m) => vec![*gap_m; floors.saturating_sub(1)],
+            Self::Each(gaps_m) => gaps_m.clone(),
         };
         let above = gaps_m.into_iter().scan(0.0, |level_m, gap_m| {
             *level_m += gap_m;

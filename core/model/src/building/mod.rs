@@ -15,7 +15,7 @@ mod refit;
 mod storeys;
 
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
-pub use doubts::LEAST_KILOGRAMS;
+pub use doubts::units::LEAST_KILOGRAMS;
 pub use energy::EnergySettings;
 pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};

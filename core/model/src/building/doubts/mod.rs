@@ -1,30 +1,71 @@
-//! What a building file may say without meaning it. Each of these is a sound building too.
+//! What a building file may say without meaning it.
+//!
+//! A doubtful value makes a sound building too, so only its author can settle it. The file is
+//! refused until they correct the value, or list its key in `building.as_written`.
 
-mod names;
-mod units;
+pub(super) mod names;
+pub(super) mod units;
 
-pub use self::units::LEAST_KILOGRAMS;
-use self::{
-    names::{count_for_id, disorder, several},
-    units::{feet, fractions, head_count, kilograms, too_fast, too_heavy},
-};
-use super::Building;
+use serde::Deserialize;
 
-/// Each names its key, and says what was read and what to write instead.
-pub(super) fn all(building: &Building) -> Vec<String> {
-    let labels = &building.layout().labels;
-    let ids: Vec<String> = building.cars().iter().map(|car| car.id.clone()).collect();
-    let mut doubts: Vec<String> = several("building.floors", "floor", labels)
-        .chain(disorder(labels))
-        .chain(feet(&building.layout().levels_m))
-        .chain(several("cars.ids", "car", &ids))
-        .chain(count_for_id(&ids))
-        .chain(building.cars().iter().filter_map(|car| kilograms(car.capacity)))
-        .collect();
-    doubts.extend(building.cars().iter().filter_map(|car| too_fast(car.motion)));
-    doubts.extend(building.car_ids().filter_map(|car| too_heavy(building, car)));
-    doubts.extend(head_count(building).into_iter().chain(fractions(building)));
-    // The cars of one table are alike.
-    doubts.dedup();
-    doubts
+use super::BuildingError;
+use crate::text::NAMES_SHOWN;
+
+/// The keys whose values can be doubtful.
+const KEYS: [&str; 11] = [
+    "building.floors",
+    "building.floor_height_m",
+    "building.population",
+    "building.amenity_share",
+    "cars.ids",
+    "cars.capacity",
+    "cars.rated_load_kg",
+    "cars.motion.speed_m_s",
+    "cars.motion.acceleration_m_s2",
+    "energy.balance_percent",
+    "energy.regeneration_percent",
+];
+
+/// A value that is more likely a slip than meant.
+pub(super) struct Doubt {
+    /// One of [`KEYS`].
+    key: &'static str,
+    /// What it looks like, and what to write instead.
+    why: String,
+}
+
+/// The keys whose values the file's author vouches for.
+#[derive(Default, Deserialize)]
+#[serde(try_from = "Vec<String>")]
+pub(super) struct AsWritten(Vec<&'static str>);
+
+impl TryFrom<Vec<String>> for AsWritten {
+    type Error = String;
+
+    fn try_from(written: Vec<String>) -> Result<Self, String> {
+        if let Some(other) = written.iter().find(|key| !KEYS.contains(&key.as_str())) {
+            return Err(format!("as_written cannot list {other:?} (only {})", KEYS.join(", ")));
+        }
+        Ok(Self(KEYS.into_iter().filter(|key| written.iter().any(|it| it == key)).collect()))
+    }
+}
+
+impl AsWritten {
+    /// Refuses the first doubtful key that is not listed. To list a key settles every doubt about
+    /// it, so the refusal gives them together.
+    pub(super) fn settle(
+        &self,
+        doubts: impl IntoIterator<Item = Doubt>,
+    ) -> Result<(), BuildingError> {
+        let mut open = doubts.into_iter().filter(|doubt| !self.0.contains(&doubt.key));
+        let Some(Doubt { key, why }) = open.next() else { return Ok(()) };
+        let mut reasons = vec![why];
+        reasons.extend(open.filter(|doubt| doubt.key == key).map(|doubt| doubt.why));
+        reasons.dedup();
+        reasons.truncate(NAMES_SHOWN);
+        let (reasons, keys) = (reasons.join(". Also, "), [&self.0[..], &[key]].concat());
+        Err(BuildingError(format!(
+            "{key}: {reasons}. If the file is right as it is, write as_written = {keys:?} under [building]"
+        )))
+    }
 }

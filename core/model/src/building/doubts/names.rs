@@ -1,17 +1,32 @@
 //! Labels and ids that may stand for something else than one floor or one car.
 
+use super::Doubt;
 use crate::{
-    MAX_CARS,
+    CarBank, MAX_CARS,
     building::storeys::{split_number, storeys, surely_names_the_ground},
 };
 
 /// What people write between the ends of a run, and between the items of a list.
-const RUN_MARKS: [&str; 11] =
-    ["..", "…", " to ", " bis ", " through ", " thru ", "-", "–", "—", "~", ":"];
+const RUN_MARKS: [&str; 10] =
+    ["…", " to ", " bis ", " through ", " thru ", "-", "–", "—", "~", ":"];
 const LIST_MARKS: [&str; 6] = [",", ";", "&", " and ", "/", " "];
 
+pub(in crate::building) fn of_floors(labels: &[String]) -> Vec<Doubt> {
+    // In Hong Kong, `1/F` is the first floor.
+    let names = Vec::from_iter(labels.iter().map(|it| it.strip_suffix("/F").unwrap_or(it)));
+    let reasons = disorder(labels).into_iter().chain(several("floor", &names));
+    reasons.map(|why| Doubt { key: "building.floors", why }).collect()
+}
+
+pub(in crate::building) fn of_cars(banks: &[CarBank]) -> Vec<Doubt> {
+    let ids = Vec::from_iter(banks.iter().flat_map(|bank| &bank.ids).map(String::as_str));
+    // Whoever has listed several ids in one table knows that they are names.
+    let counts = if ids.len() == banks.len() { counts(&ids) } else { Vec::new() };
+    several("car", &ids).chain(counts).map(|why| Doubt { key: "cars.ids", why }).collect()
+}
+
 /// Names that look like a run or a list, but stand for one thing.
-pub(super) fn several(key: &str, thing: &str, names: &[String]) -> impl Iterator<Item = String> {
+fn several(thing: &str, names: &[&str]) -> impl Iterator<Item = String> {
     names.iter().filter_map(move |name| {
         // Names such as 1-1, 1-2 and 1-3 are those of one bank or wing.
         let has_kin =
@@ -33,7 +48,7 @@ pub(super) fn several(key: &str, thing: &str, names: &[String]) -> impl Iterator
             (None, Some(items)) => format!("for {} {thing}s, write {items:?}", items.len()),
             (None, None) => return None,
         };
-        Some(format!("{key}: {name:?} is one {thing}; {instead}"))
+        Some(format!("{name:?} would be one {thing}; {instead}"))
     })
 }
 
@@ -57,11 +72,21 @@ fn is_letter(text: &str) -> bool {
     text.len() == 1 && text.starts_with(char::is_alphabetic)
 }
 
-/// The only car's id looks like a count of cars.
-pub(super) fn count_for_id(ids: &[String]) -> Option<String> {
-    let [id] = ids else { return None };
-    let count: usize = id.split(' ').next()?.parse().ok().filter(|n| (2..=MAX_CARS).contains(n))?;
-    Some(format!("cars.ids: {id:?} is one car; for {count} cars, write \"1..{count}\""))
+/// Ids that look like a count of cars, where each table has one id.
+fn counts(ids: &[&str]) -> Vec<String> {
+    let number = |id: &str| id.split(' ').next()?.parse::<usize>().ok();
+    let follows = |a: &&str, b: &&str| {
+        number(a).zip(number(b)).is_some_and(|(a, b)| b.checked_sub(a) == Some(1))
+    };
+    if ids.len() > 2 && ids.is_sorted_by(follows) {
+        return Vec::new();
+    }
+    let doubt = |(id, place): (&&str, usize)| {
+        // The third car may well be called 3.
+        let count = number(id).filter(|&count| place < count && count <= MAX_CARS)?;
+        Some(format!("{id:?} would be one car; for {count} cars, write \"1..{count}\""))
+    };
+    ids.iter().zip(1..).filter_map(doubt).collect()
 }
 
 /// The items of what looks like a list: `A, B` or `1 2 3`.
@@ -71,18 +96,19 @@ fn list(name: &str) -> Option<Vec<&str>> {
         let is_short = |item: &&str| item.len() == 1 || item.parse::<i32>().is_ok();
         let is_item = |item: &&str| is_short(item) || mark != " " && split_number(item).is_some();
         let is_plain = mark == "," && items.len() > 2 || items.iter().all(is_item);
-        (items.len() > 1 && is_plain).then_some(items)
+        // `B 2` is one name.
+        let is_one = mark == " " && matches!(items[..], [a, b] if is_letter(a) != is_letter(b));
+        (items.len() > 1 && is_plain && !is_one).then_some(items)
     })
 }
 
-pub(super) fn disorder(labels: &[String]) -> Option<String> {
+fn disorder(labels: &[String]) -> Option<String> {
     let storeys: Vec<(&String, i64)> =
         labels.iter().zip(storeys(labels)).filter_map(|(it, n)| Some((it, n?))).collect();
     let falls: Vec<_> = storeys.windows(2).filter(|pair| pair[0].1 > pair[1].1).collect();
     let (upper, lower) = falls.first().map(|pair| (pair[0].0, pair[1].0))?;
     let how = if 2 * falls.len() >= storeys.len() { "listed from the top" } else { "out of order" };
     Some(format!(
-        "building.floors: the floors seem to be {how}, since {upper:?} is read as below {lower:?}; \
-         list them from the bottom up"
+        "the floors seem to be {how}, since {upper:?} would be below {lower:?}; list them from the bottom up"
     ))
 }
