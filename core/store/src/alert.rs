@@ -59,8 +59,8 @@ impl Alert {
     pub(crate) fn building_changed(misfits: &[String]) -> Self {
         let more = if misfits.len() > MISFITS_SHOWN { "; and more, which the log has" } else { "" };
         let message = format!(
-            "The building file has changed. This no longer fits it: {}{more}. Check the locks and \
-             the cars with `hoistway status`, and then run `hoistway clear-alerts`.",
+            "This is stored, and no longer fits the building: {}{more}. Check the locks and the \
+             cars with `hoistway status`, and then run `hoistway clear-alerts`.",
             misfits[..misfits.len().min(MISFITS_SHOWN)].join("; ")
         );
         Self { kind: AlertKind::BuildingChanged, message, left_behind: None }

@@ -148,7 +148,8 @@ pub struct SavedLock {
     /// How many floors were below it, and how many above. By these it is found under a new label.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub place: Option<(usize, usize)>,
-    /// Whether the building lacks the floor, and an alert has said so. It is kept for the floor's return.
+    /// Whether the building lacks the floor or cannot lock it, and an alert has said so. It is kept
+    /// until that changes.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_unmatched: bool,
     /// Whether the running controller has it only from the building file. This is not stored.

@@ -13,7 +13,7 @@ pub(super) struct Locks {
     locked: FloorSet,
     /// Of those that the file locks. A floor that is added to the file later is so always locked.
     unlocked: FloorSet,
-    /// Stored locks of floors that the building lacks.
+    /// Stored locks of floors that the building lacks, or of what is now its main entrance.
     unmatched: Vec<SavedLock>,
 }
 
@@ -24,6 +24,9 @@ impl Locks {
         now_in.insert(floor);
         now_out.remove(floor);
         self.unlocked = self.unlocked & building.locked_at_first();
+        if !is_locked {
+            self.unmatched.retain(|lock| building.floor(&lock.floor).ok() != Some(floor));
+        }
     }
 
     fn in_force(&self, building: &Building) -> FloorSet {

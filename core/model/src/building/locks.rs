@@ -20,6 +20,20 @@ impl Building {
         Ok(())
     }
 
+    /// Checks that a stored lock with this label is not on what has since become the main entrance.
+    /// The error says how an operator settles that.
+    pub fn check_stored_lock(&self, label: &str) -> Result<(), CallError> {
+        if self.floor(label).is_ok_and(|floor| floor == self.main_entrance()) {
+            return Err(CallError(format!(
+                "that floor is now the main entrance of {}, which cannot be locked, so anyone may \
+                 go there. To keep the lock, put another floor first in building.entrances, and \
+                 restart. To drop it, run `hoistway lock {label} off`",
+                self.name()
+            )));
+        }
+        Ok(())
+    }
+
     /// `names_entrances` is false where the main entrance was chosen by its label.
     pub(super) fn with_locks(
         self,

@@ -68,6 +68,7 @@ impl Locks {
         // Formats 1 and 2 stored no place.
         let is_as_stored =
             |floor| by_place == Some(floor) || lock.place.is_none() && !lock.is_unmatched;
+        let on_entrance = building.check_stored_lock(&lock.floor).err();
         match (by_label, followed) {
             (Ok(floor), _) if is_as_stored(floor) => None,
             (_, Some(floor)) => Some(format!(
@@ -75,6 +76,8 @@ impl Locks {
                 building.label(floor)
             )),
             (Ok(_), None) => Some("it holds, but the label may now be another floor's".to_owned()),
+            // This is told at every start, since the floor is there and is open.
+            (Err(_), None) if on_entrance.is_some() => on_entrance.map(|why| why.0),
             (Err(_), None) if lock.is_unmatched || is_overruled => None,
             (Err(CallError(why)), None) => {
                 Some(format!("{why}, so the lock is kept until that changes"))

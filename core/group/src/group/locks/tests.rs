@@ -129,3 +129,30 @@ fn the_journal_tells_of_each_lock_and_of_those_that_a_start_finds() {
         ]
     );
 }
+
+/// The office, entered at floor 3.
+fn entered_at_3() -> Arc<Building> {
+    let text = BUILT_IN[0].1.replace(r#"entrances = ["G"]"#, "entrances = [3]");
+    BuildingFile::parse("office", text.as_bytes()).unwrap().building
+}
+
+#[test]
+fn a_stored_lock_of_the_main_entrance_is_told_of_at_each_start_and_is_kept() {
+    let mut group = Group::new(office_locking("3"), &Settings::default(), SETUP, START);
+    for _ in 0..2 {
+        let told;
+        (group, told) = restarted_in(entered_at_3(), &mut group);
+        assert_eq!(group.locked_floors(), floors([]));
+        assert!(matches!(&told[..], [one] if one.contains("`hoistway lock 3 off`")), "{told:?}");
+    }
+    assert_eq!(restarted_in(office_locking(""), &mut group).0.locked_floors(), floors([3]));
+}
+
+#[test]
+fn an_operator_who_unlocks_the_main_entrance_drops_the_lock_that_was_kept() {
+    let mut group = Group::new(office_locking("3"), &Settings::default(), SETUP, START);
+    group = restarted_in(entered_at_3(), &mut group).0;
+    group.set_locked(Floor(3), false, START).unwrap();
+    let (next, told) = restarted_in(office_locking(""), &mut group);
+    assert_eq!((next.locked_floors(), told), (floors([]), Vec::new()));
+}
