@@ -6,7 +6,7 @@ use hoistway_dispatch::Settings;
 use hoistway_model::Building;
 use hoistway_wire::check_time_scale;
 
-use crate::store::Lineup;
+use crate::store::{Lineup, StoreError};
 
 /// The most groups in a controller.
 const MAX_GROUPS: usize = 1000;
@@ -57,6 +57,22 @@ impl Config {
 
     pub(crate) fn lineup(&self) -> Lineup {
         Lineup::of(self.groups.iter().map(|group| &*group.building))
+    }
+
+    /// Refuses a stored lock that a start would leave out of force. `locked_floors` gives the labels
+    /// that a store holds for a group.
+    pub fn check_stored_locks(
+        &self,
+        locked_floors: impl Fn(&str) -> Vec<String>,
+    ) -> Result<(), StoreError> {
+        for GroupConfig { building, .. } in &self.groups {
+            for label in locked_floors(building.name()) {
+                building.check_stored_lock(&label).map_err(|why| {
+                    StoreError::Refusal(format!("the store holds a lock of {label:?}: {why}"))
+                })?;
+            }
+        }
+        Ok(())
     }
 
     /// The names of the groups.

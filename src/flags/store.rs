@@ -81,12 +81,14 @@ impl StoreFlags {
         }))
     }
 
-    /// Refuses what a controller would find in the store at its start, and changes nothing.
+    /// Refuses what a controller would refuse in the store at its start, and a lock that it would
+    /// leave out of force. It changes nothing.
     pub(crate) async fn check(&self, config: &Config) -> Result<(), Failure> {
         let folder = match self.own_folder() {
             Some(path) => Disk::check(&path)?,
             None => self.left_in_default_folder(config),
         };
+        config.check_stored_locks(|group| folder.locked_floors(group))?;
         match self.etcd()? {
             Some(etcd) => Ok(etcd.knowing(folder).check(config).await?),
             None => Ok(()),

@@ -7,7 +7,7 @@ use hoistway_model::BUILT_IN;
 use rusqlite::Connection;
 use serde_json::{Value, json};
 
-use crate::harness::{Controller, Files};
+use crate::harness::{Controller, Files, run};
 
 const OFFICE: &str = "--building office";
 
@@ -80,4 +80,42 @@ fn a_floor_that_is_relabelled_stays_locked() {
         in_force(&files.controller(&relabelled)),
         json!([true, ["Lab"], ["B"], ["building_changed"]])
     );
+}
+
+#[test]
+fn a_lock_on_what_becomes_the_main_entrance_is_told_of_until_an_operator_settles_it() {
+    let files = Files::new();
+    let basement = ("[\"G\", ", "[\"B1\", \"G\", ");
+    let below = || edited_office(&files, &[basement, ("[\"G\"]", "[\"B1\"]")]);
+    let at_lobby = || edited_office(&files, &[basement, ("entrances =", "#")]);
+    let check = |flag| run(&format!("controller --check --data-dir {} {flag}", files.path("data")));
+    files.controller(&below()).stores("lock G on");
+    check(below()).succeeded();
+
+    for _ in 0..2 {
+        check(at_lobby()).refused("building.entrances");
+        let controller = files.controller(&at_lobby());
+        assert_eq!(in_force(&controller), json!([false, [], [], ["building_changed"]]));
+        let alert = controller.status()["alerts"][0]["message"].to_string();
+        assert!(alert.contains("`hoistway lock G off`"), "{alert}");
+        controller.stores("clear-alerts");
+    }
+    assert_eq!(in_force(&files.controller(&below())), json!([false, ["G"], [], []]));
+
+    files.controller(&at_lobby()).stores("lock G off");
+    check(at_lobby()).succeeded();
+    assert_eq!(in_force(&files.controller(&below()))[1], json!([]));
+}
+
+#[test]
+fn so_is_such_a_lock_in_a_store_of_format_2() {
+    let files = Files::new();
+    fs::create_dir(files.path("data")).unwrap();
+    fs::write(files.store(), include_bytes!("../fixtures/store-2-full.db")).unwrap();
+    let office = edited_office(&files, &[("[\"G\"]", "[\"12\"]")]);
+    run(&format!("controller --check --data-dir {} {office}", files.path("data")))
+        .refused("`hoistway lock 12 off`");
+    let status = files.controller(&office).status();
+    assert_eq!(status["locked_floors"], json!(["14"]));
+    assert!(status["alerts"].to_string().contains("`hoistway lock 12 off`"), "{status}");
 }

@@ -94,6 +94,16 @@ def test_a_folder_with_a_lock_that_the_leader_lacks_does_not_stand_by(etcd, data
     assert in_force(standby) == (HELD - {"3 up"}, [])
 
 
+def test_a_check_finds_a_lock_of_the_set_on_what_would_be_the_main_entrance(site, etcd):
+    leader = etcd.controller().await_active()
+    leader.store("lock", 9, "on")
+    changed = office_with(site, 'entrances = ["G"]', "entrances = [9]")
+    check = ["controller", "--check", "--building", changed, *etcd.flags()]
+    assert "`hoistway lock 9 off`" in hoistway(*check, check=False).stderr
+    leader.store("lock", 9, "off")
+    hoistway(*check)
+
+
 @pytest.mark.parametrize("change", ["no etcd", "another prefix"])
 def test_a_leader_that_leaves_its_set_keeps_its_restrictions_and_is_alerted(
     site, etcd, data, change

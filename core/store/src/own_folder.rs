@@ -51,6 +51,11 @@ impl OwnFolder {
         self.lone_groups().next().is_some()
     }
 
+    /// The labels of the floors that it holds locked for a group.
+    pub fn locked_floors(&self, group: &str) -> Vec<String> {
+        self.records.locked_floors(group)
+    }
+
     /// If the database is damaged or gone, they are known only by their spare restrictions.
     fn lone_groups(&self) -> impl Iterator<Item = &str> {
         let has_moved = self.records.has(&Key::InEtcd);
@@ -145,6 +150,13 @@ impl OwnFolder {
         self.records.apply(&changes);
         self.doubt = None;
         changes
+    }
+}
+
+impl Records {
+    /// The labels of the floors that are locked for a group, in either copy of its restrictions.
+    pub fn locked_floors(&self, group: &str) -> Vec<String> {
+        restrictions(self, group).locks.into_iter().map(|lock| lock.floor).collect()
     }
 }
 

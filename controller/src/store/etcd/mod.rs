@@ -91,12 +91,17 @@ impl Etcd {
         clash.map_or(Ok(()), |key| Err(StoreError::Refusal(self.keys.not_ours(&key.to_string()))))
     }
 
-    /// Refuses what a start with this configuration would, if etcd can be reached.
+    /// Refuses what a start with this configuration would, and a lock that it would leave out of
+    /// force, if etcd can be reached.
     pub async fn check(&self, config: &Config) -> Result<(), StoreError> {
         match self.candidate().objection(&config.lineup()).await {
             Ok(Some(objection)) => Err(StoreError::Refusal(objection)),
+            Ok(None) => match self.records().await {
+                Ok(set) => config.check_stored_locks(|group| set.locked_floors(group)),
+                Err(_) => Ok(()),
+            },
             Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
-            _ => Ok(()),
+            Err(_) => Ok(()),
         }
     }
 
