@@ -53,7 +53,7 @@ fn run() -> Result<(), Failure> {
     let arguments = arguments()?;
     let outcome = Cli::try_parse_from(arguments.argv())
         .map_err(Failure::from)
-        .and_then(|cli| cli.command.run(cli.log, arguments.argv()));
+        .and_then(|cli| cli.command.run(cli.log, &arguments));
     outcome.map_err(|failure| arguments.name_sources(failure))
 }
 

@@ -33,12 +33,10 @@ mod traffic;
 mod tune;
 mod unpack_workbook;
 
-use std::ffi::OsString;
-
 use clap::Subcommand;
 use nix::sys::stat::{Mode, umask};
 
-use crate::{failure::Failure, logging::LogFlags, runtime, trace::unpacker};
+use crate::{failure::Failure, logging::LogFlags, runtime, settings::Arguments, trace::unpacker};
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -78,10 +76,11 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(self, log: LogFlags, argv: &[OsString]) -> Result<(), Failure> {
+    pub(crate) fn run(self, log: LogFlags, arguments: &Arguments) -> Result<(), Failure> {
         // A demo's processes share one terminal, where their logs would bury the report.
         let log = if matches!(self, Self::Demo(_)) { log.quiet() } else { log };
         let level = log.install();
+        arguments.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         // A store says which floors are locked, and a journal who did what.
         if matches!(self, Self::Demo(_) | Self::Controller(_) | Self::Backup(_)) {
             umask(Mode::S_IRWXG | Mode::S_IRWXO);
@@ -89,7 +88,7 @@ impl Command {
         match self {
             Self::Demo(demo) => runtime::run(|shutdown| demo.run(log, shutdown)),
             Self::Controller(controller) => {
-                runtime::run(|shutdown| controller.run(argv, level, shutdown))
+                runtime::run(|shutdown| controller.run(arguments.argv(), level, shutdown))
             }
             Self::CarAgent(agent) => runtime::run(|shutdown| agent.run(shutdown)),
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),

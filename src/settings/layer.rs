@@ -6,7 +6,7 @@ use clap::{ArgAction, Args, Command};
 use config::{Environment, FileFormat, Map, Source, Value, ValueKind};
 use hoistway_model::text;
 
-use super::{ENV_PREFIX, settable};
+use super::{ENV_PREFIX, TYPED_ONLY, settable};
 use crate::{failure::Failure, flags::LiveDispatchFlags};
 
 const MAX_BYTES: u64 = 1 << 20;
@@ -76,6 +76,19 @@ impl Layer {
         read().map_err(|cause: String| Failure::BadInput(format!("{name}: {cause}")))
     }
 
+    /// A warning for each key whose flag every command reads from the command line alone.
+    pub(super) fn unused_keys(&self, root: &Command) -> Vec<String> {
+        let settable = long_names(root);
+        let unused = self.0.iter().filter(|(long, _)| !settable.contains(&long.as_str()));
+        let warning = |(long, setting): (_, &Setting)| {
+            format!(
+                "{} is not used, since --{long} is read from the command line alone",
+                setting.source
+            )
+        };
+        unused.map(warning).collect()
+    }
+
     fn take(
         &mut self,
         table: Map<String, Value>,
@@ -86,7 +99,8 @@ impl Layer {
         let known = long_names(flags);
         for (key, value) in BTreeMap::from_iter(table) {
             let (long, key) = (key.replace('_', "-"), format!("{prefix}{key}"));
-            if !known.contains(&long.as_str()) {
+            let is_typed_only = prefix.is_empty() && TYPED_ONLY.iter().any(|it| it.1 == long);
+            if !known.contains(&long.as_str()) && !is_typed_only {
                 return Err(format!("unknown key {key:?}; {}", advice(&long, &known)));
             }
             let items = match value.kind {

@@ -19,7 +19,7 @@ const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate, hide events, claim
-/// a right, change a sizing, overwrite a page, or keep a controller from running.
+/// a right, change a sizing, overwrite a result, or keep a controller from running.
 const TYPED_ONLY: &[(&str, &str)] = &[
     ("controller", "check"),
     ("call", "to"),
@@ -40,6 +40,10 @@ const TYPED_ONLY: &[(&str, &str)] = &[
     ("certs", "revoke"),
     ("events", "car"),
     ("simulate", "html"),
+    ("simulate", "passengers"),
+    ("simulate", "journal"),
+    ("compare", "html"),
+    ("tune", "out"),
     ("size", "html"),
     ("size", "cars"),
     ("size", "rated-load"),
@@ -55,6 +59,8 @@ pub(crate) struct Arguments {
     argv: Vec<OsString>,
     /// The settings that became flags, by long name.
     added: Vec<(String, Setting)>,
+    /// What the settings file says in vain.
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Arguments {
@@ -64,7 +70,7 @@ impl Arguments {
         argv: Vec<OsString>,
         variables: Vec<(OsString, OsString)>,
     ) -> Result<Self, Failure> {
-        let mut arguments = Self { argv, added: Vec::new() };
+        let mut arguments = Self { argv, added: Vec::new(), warnings: Vec::new() };
         // A required flag may yet come from a layer. The real parse reports any other mistake.
         let typed = root.clone().ignore_errors(true).try_get_matches_from(&arguments.argv)?;
         root.build();
@@ -81,6 +87,7 @@ impl Arguments {
         let named = typed.try_get_one::<PathBuf>("config").ok().flatten().cloned();
         let path = named.or_else(|| environment.get("config").map(|s| s.values.concat().into()));
         let file = path.map(|path| Layer::file(&path, &root)).transpose()?;
+        arguments.warnings.extend(file.iter().flat_map(|file| file.unused_keys(&root)));
 
         let mut decided: Vec<&Arg> = (command.get_arguments())
             .filter(|arg| arg.get_long().is_some() && !arg.is_hide_set())

@@ -70,6 +70,17 @@ fn a_certificate_is_named_or_revoked_on_the_command_line_alone() {
 }
 
 #[test]
+fn no_setting_names_the_output_of_a_study() {
+    let keys = ["html", "passengers", "journal", "out"];
+    let file = keys.map(|key| format!("{key} = 'x'\n")).concat();
+    let names = keys.map(|key| format!("HOISTWAY_{}", key.to_uppercase()));
+    let variables = names.each_ref().map(|name| (name.as_str(), "x"));
+    for command in ["simulate --pattern up", "compare --pattern up", "size", "tune"] {
+        assert_eq!(added(&format!("{command} --building flats"), &variables, &file).unwrap(), "");
+    }
+}
+
+#[test]
 fn a_file_saved_on_windows_is_read() {
     let file: Vec<u8> = "\u{feff}seed = 4\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert_eq!(added("demo", &[], file).unwrap(), "--seed=4");

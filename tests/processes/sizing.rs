@@ -150,6 +150,10 @@ fn settings_for_other_commands_change_no_sizing_and_write_no_page() {
         (&json!({"minutes": 120, "runs": 3}), json!(["none"]))
     );
     with_settings("simulate --building flats --pattern up --json");
+    let mut compare = hoistway("compare --building flats --pattern up");
+    let compared = Process::start(compare.env("HOISTWAY_CONFIG", &settings)).finish();
+    assert!(compared.stderr.contains("--html is read from the command line alone"), "{compared:?}");
+    compared.succeeded();
     assert!(!fs::exists(page).unwrap());
 }
 
