@@ -162,6 +162,7 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
     let files = Files::new();
     let page = files.path("page.html");
     let people = "population = { \"1..11\" = 27 }";
+    let crowded = "population = { '1..11' = 100000 }\nas_written = ['building.population']";
     let second_bank = &FLATS[FLATS.find("[[cars]]").unwrap()..].replace("\"A\", \"B\"", "'C'");
     for (text, flags, cause) in [
         (ANNEX.to_owned(), "", "sizing needs the people on each floor"),
@@ -176,7 +177,7 @@ fn a_question_that_has_no_answer_is_refused_before_any_work() {
         (format!("{FLATS}{second_bank}serves = ['G..5']"), "", "size each zone"),
         (FLATS.to_owned(), "--cars 1..16 --capacity 4..200", "3152 designs, and the limit is 500"),
         (FLATS.to_owned(), "--cars four", "such as 4..8"),
-        (FLATS.replace("= 27", "= 100000"), "--log-level error", "past the limit"),
+        (FLATS.replace(people, crowded), "--log-level error", "past the limit"),
         (FLATS.to_owned(), "--capacity 1275", "not kilograms"),
         (FLATS.to_owned(), "--capacity 630", "give --rated-load"),
         (FLATS.to_owned(), "--rated-load 13", "give --capacity"),
