@@ -2,10 +2,12 @@
 
 use std::io::{self, Read};
 
-use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
-/// How many bytes a [`Reader`] decodes at a time.
-const PIECE_BYTES: usize = 1 << 20;
+/// How many bytes a [`reader`] sees before it chooses the encoding.
+const START_BYTES: usize = 1 << 20;
 
 /// The bytes are not text in any encoding that we read.
 #[derive(Debug, thiserror::Error)]
@@ -13,14 +15,29 @@ pub enum NotText {
     /// A zip archive or an OLE document, which is what spreadsheets save by default.
     #[error("this is a spreadsheet or an archive, not text")]
     Spreadsheet,
-    /// Anything else.
-    #[error("this is not text in UTF-8, UTF-16 or Windows-1252")]
+    /// Anything else, such as UTF-16 with no byte-order mark.
+    #[error("this is not text in a known encoding; save it as UTF-8")]
     Binary,
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end `\n`.
+/// Decodes a whole file, and makes every line end `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
-    Pieces::default().decode(bytes, true)
+    let (text, _, is_malformed) = encoding_of(bytes, true)?.decode(bytes);
+    if is_malformed {
+        return Err(NotText::Binary);
+    }
+    io::read_to_string(LineEnds::new(text.as_bytes())).map_err(|_| NotText::Binary)
+}
+
+/// Decodes a file too large to hold, in the encoding of its first mebibyte. A byte that does not
+/// fit that encoding becomes U+FFFD, so that the word which has it matches nothing.
+pub fn reader(mut source: impl Read) -> io::Result<impl Read> {
+    let mut start = Vec::new();
+    source.by_ref().take(START_BYTES as u64).read_to_end(&mut start)?;
+    let encoding = encoding_of(&start, start.len() < START_BYTES).map_err(io::Error::other)?;
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.encoding(Some(encoding)).bom_override(true);
+    Ok(LineEnds::new(decoder.build(io::Cursor::new(start).chain(source))))
 }
 
 /// Whether a file that begins so is a zip archive or an OLE document.
@@ -28,110 +45,43 @@ pub fn is_spreadsheet(start: &[u8]) -> bool {
     start.starts_with(b"PK\x03\x04") || start.starts_with(b"\xD0\xCF\x11\xE0")
 }
 
-/// Reads as [`decode`] does, but a piece at a time, for a file too large to hold.
-pub struct Reader<R> {
-    source: R,
-    pieces: Pieces,
-    piece: String,
-    /// How much of the piece has been read.
-    at: usize,
-    has_ended: bool,
+/// The detector's choice. A decoder lets a byte-order mark override it.
+fn encoding_of(start: &[u8], is_whole: bool) -> Result<&'static Encoding, NotText> {
+    if is_spreadsheet(start) {
+        return Err(NotText::Spreadsheet);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(start, is_whole);
+    let encoding = detector.guess(None, Utf8Detection::Allow);
+    if encoding.decode(start).0.contains('\0') { Err(NotText::Binary) } else { Ok(encoding) }
 }
 
-impl<R: Read> Reader<R> {
-    /// Nothing is read yet.
-    pub fn new(source: R) -> Self {
-        Self { source, pieces: Pieces::default(), piece: String::new(), at: 0, has_ended: false }
-    }
+/// Text in which CRLF, CR, and the Ctrl-Z that old Windows tools end a file with, are all `\n`.
+struct LineEnds<R> {
+    text: R,
+    is_after_cr: bool,
+}
 
-    /// The whole lines of the first mebibyte or so. Call it before anything is read.
-    pub fn first_lines(&mut self) -> io::Result<&str> {
-        self.fill()?;
-        let end = self.piece.rfind('\n').filter(|_| !self.has_ended);
-        Ok(&self.piece[..end.map_or(self.piece.len(), |end| end + 1)])
-    }
-
-    fn fill(&mut self) -> io::Result<()> {
-        while self.at == self.piece.len() && !self.has_ended {
-            let mut bytes = Vec::new();
-            let length = self.source.by_ref().take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
-            self.has_ended = length < PIECE_BYTES;
-            self.piece = self.pieces.decode(&bytes, self.has_ended).map_err(io::Error::other)?;
-            self.at = 0;
-        }
-        Ok(())
+impl<R> LineEnds<R> {
+    fn new(text: R) -> Self {
+        Self { text, is_after_cr: false }
     }
 }
 
-impl<R: Read> Read for Reader<R> {
+impl<R: Read> Read for LineEnds<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill()?;
-        let length = (&self.piece.as_bytes()[self.at..]).read(buffer)?;
-        self.at += length;
-        Ok(length)
-    }
-}
-
-/// Decodes the pieces of one file, in order.
-#[derive(Default)]
-struct Pieces {
-    has_begun: bool,
-    /// For a file whose first bytes give its encoding. In any other, each piece is UTF-8 if it
-    /// can be, and otherwise Windows-1252.
-    decoder: Option<Decoder>,
-    /// The start of a UTF-8 character that the last piece cut.
-    cut_character: Vec<u8>,
-    /// The end of the last piece, if its meaning depends on what follows.
-    held: String,
-}
-
-impl Pieces {
-    fn decode(&mut self, bytes: &[u8], is_last: bool) -> Result<String, NotText> {
-        let is_first = !std::mem::replace(&mut self.has_begun, true);
-        if is_first {
-            if is_spreadsheet(bytes) {
-                return Err(NotText::Spreadsheet);
+        loop {
+            let (length, mut kept) = (self.text.read(buffer)?, 0);
+            for at in 0..length {
+                let byte = buffer[at];
+                buffer[kept] = if matches!(byte, b'\r' | 0x1a) { b'\n' } else { byte };
+                kept += usize::from(!(self.is_after_cr && byte == b'\n'));
+                self.is_after_cr = byte == b'\r';
             }
-            self.decoder = evident_encoding(bytes).map(Encoding::new_decoder);
+            if kept > 0 || length == 0 {
+                return Ok(kept);
+            }
         }
-        let text = std::mem::take(&mut self.held) + &self.characters(bytes, is_last)?;
-        if text.contains('\0') {
-            return Err(NotText::Binary);
-        }
-        let mut text = if is_first { text.trim_start_matches('\u{feff}') } else { &text };
-        // Old Windows tools end a file with Ctrl-Z, and a CRLF written in text mode gains a CR.
-        if is_last {
-            text = text.trim_end_matches('\u{1a}');
-        } else {
-            let settled = text.trim_end_matches(['\r', '\u{1a}']).len();
-            let (now, later) = text.split_at(settled.max(text.len().saturating_sub(2)));
-            (text, self.held) = (now, later.to_owned());
-        }
-        Ok(if text.contains('\r') {
-            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
-        } else {
-            text.to_owned()
-        })
-    }
-
-    fn characters(&mut self, bytes: &[u8], is_last: bool) -> Result<String, NotText> {
-        if let Some(decoder) = &mut self.decoder {
-            let room = decoder.max_utf8_buffer_length_without_replacement(bytes.len());
-            let mut text = String::with_capacity(room.ok_or(NotText::Binary)?);
-            let (result, _) =
-                decoder.decode_to_string_without_replacement(bytes, &mut text, is_last);
-            return (result == DecoderResult::InputEmpty).then_some(text).ok_or(NotText::Binary);
-        }
-        let mut bytes = [&std::mem::take(&mut self.cut_character), bytes].concat();
-        if let Err(error) = str::from_utf8(&bytes)
-            && error.error_len().is_none()
-            && !is_last
-        {
-            self.cut_character = bytes.split_off(error.valid_up_to());
-        }
-        Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }))
     }
 }
 
@@ -160,47 +110,53 @@ pub fn read_toml<T, E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Resu
     })
 }
 
-/// The encoding that a byte-order mark gives, or the zeros of UTF-16.
-fn evident_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let zero = || bytes.iter().take(1024).position(|&byte| byte == 0);
-    let marked = Encoding::for_bom(bytes).map(|(encoding, _)| encoding);
-    marked.or_else(|| Some(if zero()? % 2 == 1 { UTF_16LE } else { UTF_16BE }))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
+        text.encode_utf16().flat_map(order).collect()
+    }
+
+    fn streamed(bytes: &[u8]) -> String {
+        io::read_to_string(reader(bytes).unwrap()).unwrap()
+    }
+
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| -> Vec<u8> {
-            text.encode_utf16().flat_map(order).collect()
-        };
         for bytes in [
             "Café\n1\n".into(),
             "\u{feff}Café\r\n1\r\n".into(),
-            b"Caf\xe9\r1\r".to_vec(),
+            b"Caf\xe9\r1\x1a".to_vec(),
             utf16("\u{feff}Café\r\n1\r\n", u16::to_le_bytes),
             utf16("\u{feff}Café\n1\n", u16::to_be_bytes),
-            utf16("Café\n1\n", u16::to_le_bytes),
-            utf16("Café\n1\n", u16::to_be_bytes),
         ] {
-            assert_eq!(decode(&bytes).unwrap(), "Café\n1\n");
+            assert_eq!([decode(&bytes).unwrap(), streamed(&bytes)], ["Café\n1\n"; 2]);
+        }
+        let russian = "Время, этаж вызова, этаж назначения";
+        assert_eq!(decode(&encoding_rs::WINDOWS_1251.encode(russian).0).unwrap(), russian);
+    }
+
+    #[test]
+    fn bytes_that_fit_no_encoding_are_refused() {
+        for bytes in [utf16("Café", u16::to_le_bytes), b"\xef\xbb\xbfCaf\xe9 1".to_vec()] {
+            assert!(decode(&bytes).unwrap_err().to_string().contains("save it as UTF-8"));
         }
     }
 
     #[test]
-    fn the_text_is_the_same_wherever_a_piece_ends() {
-        let ending = "é€\r\r\n😀\r\n\r1\u{1a}";
+    fn the_text_is_the_same_wherever_the_start_ends() {
+        let ending = "é€\r\n😀\r\n\r1";
         for short in 0..=ending.len() {
-            let filler = "x".repeat(PIECE_BYTES - short);
-            let utf16 = filler[PIECE_BYTES / 2..].encode_utf16().chain(ending.encode_utf16());
-            let utf16: Vec<u8> = utf16.flat_map(u16::to_le_bytes).collect();
-            for bytes in [(filler.clone() + ending).into_bytes(), utf16] {
-                let text = io::read_to_string(Reader::new(&bytes[..])).unwrap();
-                assert_eq!(text.trim_start_matches('x'), "é€\n😀\n\n1");
-            }
+            let bytes = "x".repeat(START_BYTES - short) + ending;
+            assert_eq!(streamed(bytes.as_bytes()).trim_start_matches('x'), "é€\n😀\n\n1");
         }
+    }
+
+    #[test]
+    fn the_encoding_is_chosen_once() {
+        let bytes = [&b"x".repeat(START_BYTES)[..], b"Caf\xe9 1"].concat();
+        assert_eq!(streamed(&bytes).trim_start_matches('x'), "Caf\u{fffd} 1");
     }
 
     #[test]

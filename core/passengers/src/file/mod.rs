@@ -23,7 +23,7 @@ mod unit;
 pub mod workbook;
 mod write;
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, BufReader, Read};
 
 use hoistway_model::{Building, text};
 use serde::Serialize;
@@ -49,6 +49,8 @@ use crate::Trip;
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 /// What to say of a file with more.
 pub const TOO_LARGE: &str = "this is past the limit of 1 GiB for a passenger file";
+/// About how much of the text is searched for the table.
+const HEAD_BYTES: u64 = 1 << 20;
 
 /// A passenger file that has been read.
 #[derive(Clone, Debug, PartialEq)]
@@ -116,7 +118,7 @@ impl PassengerFile {
     /// Reads what [`workbook::unpack`] wrote.
     pub fn read_unpacked(
         name: &str,
-        mut unpacked: impl io::BufRead,
+        mut unpacked: impl BufRead,
         building: &Building,
         choices: &Choices,
     ) -> Result<Self, FileError> {
@@ -139,9 +141,13 @@ fn read(
 ) -> Result<PassengerFile, FileError> {
     // A pipe has no length until it ends.
     let mut bytes = bytes.take(MAX_FILE_BYTES + 1);
-    let mut text = text::Reader::new(&mut bytes);
-    let head = text.first_lines().map_err(|error| FileError::new(&place.name(), error))?.to_owned();
-    let file = read_table(place, &head, text, building, choices);
+    let failed = |error| FileError::new(&place.name(), error);
+    let mut text = BufReader::new(text::reader(&mut bytes).map_err(failed)?);
+    let mut start = Vec::new();
+    text.by_ref().take(HEAD_BYTES).read_to_end(&mut start).map_err(failed)?;
+    text.by_ref().take(HEAD_BYTES).read_until(b'\n', &mut start).map_err(failed)?;
+    let head = String::from_utf8_lossy(&start);
+    let file = read_table(place, &head, start.chain(text), building, choices);
     if bytes.limit() == 0 {
         return Err(FileError::new(&place.name(), TOO_LARGE));
     }

@@ -83,7 +83,7 @@ pub(crate) const SAVED: &[&str] = &[
 #[test]
 fn a_file_as_people_save_it_gives_the_clean_result() {
     let clean = trips(&[(0.0, 0, 7), (1234.5, 3, 0)]);
-    let utf16 = CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let utf16 = format!("\u{feff}{CLEAN}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let windows = [b"Caf\xe9\r\n", CLEAN.as_bytes()].concat();
     for bytes in SAVED.iter().map(|text| text.as_bytes().to_vec()).chain([utf16, windows]) {
         let read = guess(&bytes).map(|file| file.trips).map_err(|error| error.message);

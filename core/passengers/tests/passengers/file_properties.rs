@@ -68,7 +68,7 @@ fn saved(trips: &[Trip], rng: &mut Pcg64) -> Vec<u8> {
     match rng.random_range(0..3) {
         0 => text.into_bytes(),
         1 => format!("\u{feff}{text}").into_bytes(),
-        _ => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ => format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
     }
 }
 
