@@ -3,7 +3,7 @@
 use std::time::UNIX_EPOCH;
 
 use hoistway_journal::Zone;
-use hoistway_passengers::{Days, Stamp, parse_date};
+use hoistway_passengers::{DateOrder, Stamp, WrittenDate};
 use jiff::{
     SignedDuration, Span, SpanRelativeTo,
     civil::{Date, DateTime},
@@ -13,8 +13,6 @@ use jiff::{
 const FORMS: &str = "write 09:00, yesterday 5 pm, 2025-03-31 09:00:30 or 10 min ago";
 /// A larger number is a Unix time.
 const LONGEST_RUN_S: f64 = 3.2e8;
-/// The year that a date without one is read in.
-const NO_YEAR: i16 = 2000;
 
 /// What a typed time covers, in Unix time. A date covers its day, and `09:00` its minute.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,11 +85,10 @@ impl Calendar {
             }
             _ => (text, None),
         };
-        let stamp = Stamp::parse(text)
-            .or_else(|| Stamp::parse(&text.replacen('.', ":", 1)).filter(|_| text.len() <= 5));
-        let days = stamp.as_ref().map_or_else(|| parse_date(text), |stamp| stamp.date);
-        let date = match days.map(|days| date_of(days, today)) {
-            Some(Err(cause)) => return Some(Err(cause)),
+        let stamp = Stamp::parse(text);
+        let written = stamp.as_ref().map_or_else(|| WrittenDate::parse(text), |stamp| stamp.date);
+        let date = match written.map(|written| date_of(written, today)) {
+            Some(Err(cause)) => return Some(Err(cause.to_owned())),
             Some(Ok(date)) => Some(date),
             None => named_day.filter(|_| stamp.is_some() || text.is_empty()),
         };
@@ -110,11 +107,9 @@ impl Calendar {
             true => seconds(TimeZone::UTC.to_timestamp(time).ok()?),
             false => self.unix_s(time, zone_name)?,
         };
-        let has_seconds =
-            text.split(['+', 'z']).next().is_some_and(|own| own.matches(':').count() >= 2);
         let length_s = if stamp.at_s.fract() != 0.0 {
             0.001
-        } else if has_seconds {
+        } else if stamp.has_seconds {
             1.0
         } else {
             60.0
@@ -138,20 +133,17 @@ fn seconds(time: jiff::Timestamp) -> f64 {
     time.as_millisecond() as f64 / 1e3
 }
 
-fn date_of(days: Days, today: Date) -> Result<Date, String> {
-    let ([Some(days), None] | [None, Some(days)]) =
-        [days[0], days[1].filter(|_| days[1] != days[0])]
-    else {
-        return Err(
-            "that date could have the day or the month first; write it as 2025-03-31".to_owned()
-        );
-    };
-    let date = Date::ZERO.saturating_add(SignedDuration::from_hours(24 * i64::from(days)));
-    Ok(if date.year() == NO_YEAR {
-        date.with().year(today.year()).build().unwrap_or(date)
-    } else {
-        date
-    })
+/// A date with no year is of this year, or of the last if that is nearer.
+fn date_of(written: WrittenDate, today: Date) -> Result<Date, &'static str> {
+    match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| written.near(today, order)) {
+        [Some(a), Some(b)] if a != b => {
+            Err("that date could have the day or the month first; write it as 2025-03-31")
+        }
+        [Some(date), _] if !written.has_year() && date.year() > today.year() => {
+            Ok(date.saturating_sub(Span::new().years(1)))
+        }
+        [a, b] => a.or(b).ok_or("that date needs its year"),
+    }
 }
 
 /// Reads `10 min ago`, `2h` or `-1 day`.
@@ -184,6 +176,8 @@ mod tests {
             ("today", "27 00:00:00 CET", 86_400.0),
             ("yesterday", "26 00:00:00 CEST", 90_000.0),
             ("25 October", "25 00:00:00 CEST", 86_400.0),
+            ("25 Oct 09:00", "25 09:00:00 CEST", 60.0),
+            ("Oct 25th, 9 am", "25 09:00:00 CEST", 60.0),
             ("25/10/2025 09:00", "25 09:00:00 CEST", 60.0),
             ("2025-10-26 02:30:00 CEST", "26 02:30:00 CEST", 1.0),
             ("2025-10-26 02:30:00 CET", "26 02:30:00 CET", 1.0),
@@ -199,6 +193,13 @@ mod tests {
             let expected = (format!("2025-10-{from}"), length_s);
             assert_eq!((calendar.zone.full(read.from_s), read.length_s), expected, "{typed}");
         }
+    }
+
+    #[test]
+    fn a_date_with_no_year_is_not_of_the_next() {
+        let date = |typed, today| date_of(WrittenDate::parse(typed).unwrap(), today).unwrap();
+        assert_eq!(date("31 Dec", Date::constant(2026, 1, 2)), Date::constant(2025, 12, 31));
+        assert_eq!(date("1 Jan", Date::constant(2025, 10, 27)), Date::constant(2025, 1, 1));
     }
 
     #[test]

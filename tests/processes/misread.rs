@@ -36,6 +36,8 @@ fn each_passenger_file_gives_its_right_trips() {
         ("no-header.csv --columns time=1,origin=2,destination=3", "0,G,5 10,7,G"),
         ("same-floor.csv --skip-bad-rows", "0,G,5 9,4,G"),
         ("workbook.xlsx", "0,G,7 12.5,11,G"),
+        ("october.csv", "0,G,5 60,7,G"),
+        ("new-year.csv", "0,G,5 120,7,G"),
     ] {
         let rows = traffic(line).succeeded();
         assert_eq!(Vec::from_iter(rows.lines().skip(1)).join(" "), expected, "{line}");

@@ -1,66 +1,163 @@
 //! Dates, in any order that their digits allow.
 
-use jiff::civil::Date;
+use std::collections::HashMap;
 
-use super::number::{self, whole};
+use jiff::{ToSpan, civil::Date};
 
-const MONTHS: [&str; 12] =
-    ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+use super::{Stamp, cell::quoted, flaw::Flaw, number};
+
+/// Formats for jiff, once a date has slashes between its parts. These have only one reading.
+const PLAIN: &[&str] = &["%Y/%m/%d", "%Y/%b/%d", "%d/%b/%Y", "%d/%b/%y", "%b/%d/%Y", "%b/%d/%y"];
+const DAY_FIRST: &[&str] = &["%d/%m/%Y", "%d/%m/%y"];
+const MONTH_FIRST: &[&str] = &["%m/%d/%Y", "%m/%d/%y"];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+/// The day from which spreadsheets count.
+const DAY_ZERO: Date = Date::constant(1899, 12, 30);
+/// A date with no year is held in this one, which has every day.
+const LEAP_YEAR: i16 = 2000;
 
-/// Days since the start of year 0: with the day before the month, and after it. `None` where that
-/// gives no date.
-pub type Days = [Option<i32>; 2];
-
-/// Reads `2025-03-31`, `31/03/25`, `Mon 31st March 2025`, `31-Mar` or `20250331`.
-pub fn parse(date: &str) -> Option<Days> {
-    let date = date.to_ascii_lowercase();
-    let is_weekday = |part: &str| WEEKDAYS.iter().any(|day| part.starts_with(day));
-    let parts = date.split(['-', '/', '.', ',', ' ']).filter(|p| !p.is_empty() && !is_weekday(p));
-    let readings = match parts.collect::<Vec<_>>()[..] {
-        [all] if all.len() == 8 && all.is_ascii() => [days(&all[..4], &all[4..6], &all[6..]); 2],
-        [count, "day" | "days"] => [whole(count).map(|count| count as i32); 2],
-        // With no year, any leap year will do.
-        [day, month] | [month, day] if named(month).is_some() => [days("2000", month, day); 2],
-        [a, b, c] if a.len() == 4 && whole(a).is_some() => [days(a, b, c); 2],
-        [a, b, c] if named(a).is_some() => [days(c, a, b); 2],
-        [a, b, c] if named(b).is_some() || date.contains('.') => [days(c, b, a); 2],
-        [a, b, c] => [days(c, b, a), days(c, a, b)],
-        _ => return None,
-    };
-    readings.iter().any(Option::is_some).then_some(readings)
+/// Which way `1/4/25` is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DateOrder {
+    /// The first of April.
+    DayFirst,
+    /// The fourth of January.
+    MonthFirst,
 }
 
-/// Reads a cell of a date column, which may also have a time of day after the date, or be a
-/// count of days such as a spreadsheet's.
-pub(super) fn parse_cell(cell: &str) -> Option<Days> {
-    let before_time = cell.split_once(':').map(|(before, _)| without_hour(before));
-    parse(before_time.unwrap_or(cell)).or_else(|| {
-        let (count, _) = number::parse(cell)?;
-        (count.fract() == 0.0 && (0.0..1e5).contains(&count)).then_some([Some(count as i32); 2])
-    })
+/// A date as it is written, which may leave its order or its year open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct WrittenDate {
+    /// For each [`DateOrder`], the date that it gives, if any.
+    readings: [Option<Date>; 2],
+    has_year: bool,
 }
 
-/// The date in `2025-03-31T08`.
-pub(super) fn without_hour(text: &str) -> &str {
-    let text = text.trim_end_matches(|c: char| c.is_ascii_digit());
-    text.trim_end_matches(|c: char| c.is_whitespace() || "Tt,_".contains(c))
+impl WrittenDate {
+    /// Reads `2025-03-31`, `31/03/25`, `Mon 31st March 2025`, `31-Mar`, `20250331` or `2 days`.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.to_ascii_lowercase();
+        let is_part =
+            |part: &&str| !part.is_empty() && !WEEKDAYS.iter().any(|d| part.starts_with(d));
+        let parts =
+            Vec::from_iter(text.split(['-', '/', '.', ',', ' ']).filter(is_part).map(short));
+        let read = |formats: &[&str], text: &str| {
+            // To jiff, `%Y` may have fewer than four digits.
+            formats.iter().find_map(|it| Date::strptime(it, text).ok().filter(|&at| at >= DAY_ZERO))
+        };
+        let slashed = parts.join("/");
+        let readings = match parts[..] {
+            [packed] if packed.len() == 8 => [read(&["%Y%m%d"], packed); 2],
+            [count, "day"] => return Self::from_count(count),
+            [_, _] => [read(PLAIN, &format!("{slashed}/{LEAP_YEAR}")); 2],
+            _ => match read(PLAIN, &slashed) {
+                Some(date) => [Some(date); 2],
+                None if text.contains('.') => [read(DAY_FIRST, &slashed); 2],
+                None => [read(DAY_FIRST, &slashed), read(MONTH_FIRST, &slashed)],
+            },
+        };
+        (readings != [None; 2]).then_some(Self { readings, has_year: parts.len() != 2 })
+    }
+
+    /// Reads a cell of a date column, which may also have a time of day, or count the days.
+    pub(super) fn parse_cell(cell: &str) -> Option<Self> {
+        Self::parse(cell).or_else(|| Self::from_count(cell)).or_else(|| Stamp::parse(cell)?.date)
+    }
+
+    fn from_count(text: &str) -> Option<Self> {
+        let (days, _) = number::parse(text)?;
+        let is_count = days.fract() == 0.0 && (0.0..1e5).contains(&days);
+        let date = is_count.then(|| DAY_ZERO.saturating_add((days as i32).days()))?;
+        Some(Self { readings: [Some(date); 2], has_year: true })
+    }
+
+    /// The date in that order. With no year, it is the nearest such date to `other`.
+    pub fn near(self, other: Date, order: DateOrder) -> Option<Date> {
+        let date = self.readings[order as usize]?;
+        if self.has_year {
+            return Some(date);
+        }
+        let years = other.year() - 1..=other.year() + 1;
+        let dates = years.filter_map(|year| date.with().year(year).build().ok());
+        dates.min_by_key(|date| date.duration_since(other).abs())
+    }
+
+    /// Whether its year is written.
+    pub fn has_year(self) -> bool {
+        self.has_year
+    }
+
+    /// Whether it only counts a few days, or is one that programs write before a time of day.
+    pub(super) fn is_off_the_calendar(self) -> bool {
+        self.readings[0].is_some_and(|at| at.year() <= 1904 || at == Date::constant(1970, 1, 1))
+    }
 }
 
-/// Whether it is a day that programs write before a time that has none.
-pub(super) fn is_placeholder(date: Days) -> bool {
-    let placeholders = ["1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01", "1970-01-01"];
-    date[0] <= days("1970", "1", "1") && placeholders.map(parse).contains(&Some(date))
+/// A part of a date as jiff reads it: `31st` is `31`, and `sept` is `sep`.
+fn short(part: &str) -> &str {
+    match part.starts_with(char::is_alphabetic) {
+        true => part.get(..3).unwrap_or(part),
+        false => {
+            ["st", "nd", "rd", "th"].iter().find_map(|it| part.strip_suffix(it)).unwrap_or(part)
+        }
+    }
 }
 
-fn named(month: &str) -> Option<i64> {
-    MONTHS.iter().zip(1..).find(|(name, _)| month.starts_with(*name)).map(|found| found.1)
+/// The days from the first date to each. One with no year is near the one before it, so 1 January
+/// follows 31 December. The error is the place of a date that the order does not fit.
+pub(super) fn days(dates: &[WrittenDate], order: DateOrder) -> Result<Vec<i32>, usize> {
+    let given = |date: &WrittenDate| date.readings[order as usize];
+    let fixes_year =
+        |it: &&WrittenDate| it.has_year || given(it) == Date::new(LEAP_YEAR, 2, 29).ok();
+    let mut last = dates.iter().find(fixes_year).and_then(given).unwrap_or(DAY_ZERO);
+    let (mut first, mut days) = (None, Vec::new());
+    for date in dates {
+        last = date.near(last, order).ok_or(days.len())?;
+        days.push((last.duration_since(*first.get_or_insert(last)).as_hours() / 24) as i32);
+    }
+    Ok(days)
 }
 
-fn days(year: &str, month: &str, day: &str) -> Option<i32> {
-    let year = whole(year)? + if year.len() <= 2 { 2000 } else { 0 };
-    let month = named(month).or(whole(month))?;
-    let day = ["st", "nd", "rd", "th"].iter().find_map(|end| day.strip_suffix(end)).unwrap_or(day);
-    let date = Date::new(year as i16, month.try_into().ok()?, whole(day)?.try_into().ok()?);
-    Some((date.ok()?.duration_since(Date::ZERO).as_hours() / 24) as i32)
+/// The different dates of a file. What one of them leaves open, the others often settle.
+#[derive(Default)]
+pub(super) struct Dates {
+    places: HashMap<WrittenDate, u32>,
+    /// In the order in which they come.
+    dates: Vec<WrittenDate>,
+    /// The line and the cell in which each first comes.
+    cells: Vec<(u64, String)>,
+}
+
+impl Dates {
+    /// The date's place in [`Self::days`].
+    pub(super) fn add(&mut self, date: WrittenDate, line: u64, cell: &str) -> u32 {
+        *self.places.entry(date).or_insert_with(|| {
+            self.dates.push(date);
+            self.cells.push((line, quoted(cell)));
+            self.dates.len() as u32 - 1
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.dates.len()
+    }
+
+    /// The days from the first date to each. `order` decides if the dates themselves do not.
+    pub(super) fn days(&self, order: Option<DateOrder>) -> Result<Vec<i32>, Flaw> {
+        match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| days(&self.dates, order)) {
+            [Ok(days), Err(_)] | [Err(_), Ok(days)] => Ok(days),
+            [Err(a), Err(b)] => {
+                let cause = "some dates have the day first, and some the month";
+                Err(Flaw::at(self.cells[a.max(b)].0, cause))
+            }
+            [Ok(a), Ok(b)] => match (order, a.iter().zip(&b).position(|(a, b)| a != b)) {
+                (Some(DateOrder::MonthFirst), _) => Ok(b),
+                (Some(DateOrder::DayFirst), _) | (None, None) => Ok(a),
+                (None, Some(parting)) => {
+                    let (line, cell) = &self.cells[parting];
+                    Err(Flaw::at(*line, format!("{cell} could have the day or the month first")))
+                }
+            },
+        }
+    }
 }

@@ -5,7 +5,7 @@ use hoistway_model::{Building, text::lists};
 use super::{
     Remedy, TimeUnit,
     cell::{has_digit, quoted, words},
-    date::Days,
+    date::WrittenDate,
     flaw::{Doubt, Place},
     moment::{Form, Moment},
 };
@@ -161,7 +161,7 @@ fn decimals(cell: &str) -> usize {
 /// Watches for times that start again, as those of a second day or of a 12-hour clock do.
 #[derive(Default)]
 pub(super) struct StepsBack {
-    last: Option<(Option<Days>, f64)>,
+    last: Option<(Option<WrittenDate>, f64)>,
     rows: usize,
     steps: usize,
     /// Whether one of them went from about noon to the small hours.

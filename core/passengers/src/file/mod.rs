@@ -31,7 +31,7 @@ use serde::Serialize;
 pub use self::{
     choices::{Choices, Columns, Remedy},
     clock::Stamp,
-    date::{Days, parse as parse_date},
+    date::{DateOrder, WrittenDate},
     flaw::{Doubt, FileError},
     unit::TimeUnit,
     write::{inert_cell, write_rows, write_trips},

@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::{
     TimeUnit,
     cell::{quoted, unwrapped},
-    clock::{self, Half, Stamp},
-    date::{self, Days},
+    clock::{self, Stamp},
+    date::WrittenDate,
     number::{self, Mark},
 };
 use crate::trip::{MAX_DAYS, MAX_TIME_S};
@@ -60,7 +60,7 @@ pub(super) struct Moment {
     pub(super) form: Form,
     /// From the start of the date, if there is one.
     pub(super) at_s: f64,
-    pub(super) date: Option<Days>,
+    pub(super) date: Option<WrittenDate>,
     pub(super) mark: Mark,
     /// It is a number, and nothing gives its unit.
     pub(super) is_bare: bool,
@@ -78,14 +78,15 @@ impl Moment {
                 quoted(cell)
             ));
         }
-        let date = when.date.and_then(|date| date::parse_cell(unwrapped(date)));
-        let half =
-            |cell| Half::parse(cell).ok_or_else(|| format!("{} is not AM or PM", quoted(cell)));
-        let half = when.half.map(unwrapped).map(half).transpose()?;
+        let date = when.date.and_then(|date| WrittenDate::parse_cell(unwrapped(date)));
+        let half = when.half.map(unwrapped);
+        if let Some(half) = half.filter(|half| clock::half_of_day(half).is_none()) {
+            return Err(format!("{} is not AM or PM", quoted(half)));
+        }
         let moment = match number(cell, unit).filter(|_| half.is_none()) {
             Some(Ok(moment)) => Some(Self { date, ..moment }),
             // It may yet be `20250331083000`.
-            Some(Err(cause)) => Some(clock::parse(cell, None).ok_or(cause)?.into()),
+            Some(Err(cause)) => Some(Stamp::parse(cell).ok_or(cause)?.into()),
             None => on_the_clock(cell, half, unit).and_then(|own| own.on(when.date, date)),
         };
         let mut moment = moment.ok_or_else(|| {
@@ -96,33 +97,48 @@ impl Moment {
         if let Form::Clock { has_date, .. } = &mut moment.form {
             *has_date = moment.date.is_some();
         }
-        moment.is_short &= moment.date.is_none() && unit != Some(TimeUnit::HhColonMm);
+        moment.is_short = moment.date.is_none()
+            && half.is_none()
+            && !matches!(unit, Some(TimeUnit::HhColonMm | TimeUnit::MmColonSs | TimeUnit::Minute))
+            && clock::in_sixties(cell).is_some_and(|minutes| minutes < 60.0);
         Ok(moment)
     }
 
     /// A clock time's own date wins over that of another column, which must otherwise be sound.
-    fn on(self, cell: Option<&str>, date: Option<Days>) -> Option<Self> {
-        let needs_date = cell.is_some() && self.date.is_none_or(date::is_placeholder);
+    fn on(self, cell: Option<&str>, date: Option<WrittenDate>) -> Option<Self> {
+        let needs_date = cell.is_some() && self.date.is_none_or(WrittenDate::is_off_the_calendar);
         Some(Self { date: if needs_date { Some(date.or(self.date)?) } else { self.date }, ..self })
     }
 }
 
 impl From<Stamp> for Moment {
-    fn from(Stamp { at_s, date, has_zone, is_short }: Stamp) -> Self {
+    fn from(Stamp { at_s, date, has_zone, .. }: Stamp) -> Self {
         let form = Form::Clock { has_date: date.is_some(), has_zone };
-        Self { form, at_s, date, mark: Mark::None, is_bare: false, is_short }
+        Self { form, at_s, date, mark: Mark::None, is_bare: false, is_short: false }
     }
 }
 
-fn on_the_clock(cell: &str, half: Option<Half>, unit: Option<TimeUnit>) -> Option<Moment> {
-    let minutes = matches!(unit, Some(TimeUnit::MmColonSs | TimeUnit::Minute))
-        .then(|| clock::parse_minutes(cell));
-    let packed = || {
-        let at_s = unit.filter(|unit| unit.is_time_of_day())?.seconds(number::parse(cell)?.0)?;
-        let (hours, minutes) = ((at_s / 3600.0).floor(), (at_s % 3600.0 / 60.0).floor());
-        clock::parse(&format!("{hours}:{minutes}:{}", at_s % 60.0), half)
+/// A `half` from another column is ignored beside a 24-hour clock, or one that has its own.
+fn on_the_clock(cell: &str, half: Option<&str>, unit: Option<TimeUnit>) -> Option<Moment> {
+    let written = |at_s: f64| {
+        format!(
+            "{}:{:02}:{:06.3}",
+            (at_s / 3600.0).floor(),
+            (at_s / 60.0).floor() % 60.0,
+            at_s % 60.0
+        )
     };
-    minutes.flatten().or_else(|| clock::parse(cell, half)).or_else(packed).map(Moment::from)
+    let in_unit = match unit {
+        Some(TimeUnit::MmColonSs | TimeUnit::Minute) => clock::in_sixties(cell),
+        Some(unit) if unit.is_time_of_day() => {
+            number::parse(cell).and_then(|it| unit.seconds(it.0))
+        }
+        _ => None,
+    };
+    let in_unit = in_unit.map(written);
+    let time = in_unit.as_deref().unwrap_or(cell);
+    let in_half = half.and_then(|half| Stamp::parse(&format!("{time} {half}")));
+    in_half.or_else(|| Stamp::parse(time)).map(Moment::from)
 }
 
 /// Nothing if the cell is no number. A unit beside it, as in `5 min`, overrides the column's.

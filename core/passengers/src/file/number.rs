@@ -26,11 +26,6 @@ pub(super) fn parse(text: &str) -> Option<(f64, Mark)> {
     Some((value, if could_group { Mark::Doubtful(mark) } else { Mark::Sure(mark) }))
 }
 
-/// A whole number of at most four digits, so that no sum of them overflows.
-pub(super) fn whole(text: &str) -> Option<i64> {
-    text.parse().ok().filter(|_| text.len() <= 4 && is_digits(text))
-}
-
 pub(super) fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -7,7 +7,7 @@ use hoistway_model::{Floor, Time};
 use super::{
     Remedy, TimeUnit,
     cell::quoted,
-    date::Days,
+    date::{DateOrder, Dates},
     flaw::{Doubt, Flaw},
     moment::{DAY_S, Form, Moment},
     number::Mark,
@@ -24,10 +24,8 @@ const HALF_DAY_S: f64 = DAY_S / 2.0;
 #[derive(Clone, Copy)]
 struct Entry {
     at_s: f64,
-    /// With the day before the month, if that gives a date.
-    day: i32,
-    /// What to add if the month comes first.
-    swap_days: i16,
+    /// Its place among the [`Dates`].
+    date: u32,
     origin: Floor,
     destination: Floor,
 }
@@ -41,10 +39,8 @@ pub(super) struct Times {
     entries: Vec<Entry>,
     /// For the point and the comma: whether it surely marks decimals, and its first doubtful use.
     marks: [(bool, Option<Flaw>); 2],
-    /// With the day first and with the month first: whether that gives every row a date.
-    orders: [bool; 2],
-    /// The first row at which the two orders part.
-    parting: Option<Flaw>,
+    dates: Dates,
+    lacks_a_date: bool,
     /// The first row such as `0:30`.
     short: Option<Flaw>,
     /// The first row that is more than twelve hours before the one above it.
@@ -59,8 +55,8 @@ impl Times {
             delimiter,
             entries: Vec::new(),
             marks: Default::default(),
-            orders: [true; 2],
-            parting: None,
+            dates: Dates::default(),
+            lacks_a_date: false,
             short: None,
             wrap: None,
         }
@@ -94,8 +90,9 @@ impl Times {
                 "{cell} is {form}, but other rows have {usual}; write them one way"
             ));
         }
-        let (day, swap_days) = self.note_date(moment.date)?;
-        let entry = Entry { at_s: moment.at_s, day, swap_days, origin, destination };
+        self.lacks_a_date |= moment.date.is_none();
+        let date = moment.date.map_or(0, |date| self.dates.add(date, line, cell));
+        let entry = Entry { at_s: moment.at_s, date, origin, destination };
         let flaw = |doubt: &str| Flaw::at(line, format!("{} {doubt}", quoted(cell)));
         match moment.mark {
             Mark::None => {}
@@ -110,10 +107,6 @@ impl Times {
             let remedy = Some(Remedy::TimeUnit(TimeUnit::MmColonSs));
             self.short = Some(flaw("could be h:mm or m:ss; write h:mm:ss").mended_by(remedy));
         }
-        if self.entries.first().is_some_and(|first| first.swap_days != swap_days) {
-            let doubt = "could have the day or the month first; write dates as 2025-03-31";
-            self.parting.get_or_insert_with(|| flaw(doubt));
-        }
         if self.entries.last().is_some_and(|last| last.at_s - entry.at_s > HALF_DAY_S) {
             self.wrap.get_or_insert(line);
         }
@@ -121,57 +114,38 @@ impl Times {
         Ok(())
     }
 
-    /// A clock time is wrong without its date. A number may do without, so its row is kept.
-    fn note_date(&mut self, date: Option<Days>) -> Result<(i32, i16), String> {
-        let [day_first, month_first] = date.unwrap_or_default();
-        let orders =
-            [self.orders[0] && day_first.is_some(), self.orders[1] && month_first.is_some()];
-        if orders == [false; 2] && matches!(self.form, Some(Form::Clock { has_date: true, .. })) {
-            return Err("some dates have the day first, and some the month".to_owned());
-        }
-        self.orders = orders;
-        let day = day_first.or(month_first).unwrap_or_default();
-        Ok((day, month_first.map_or(0, |other| (other - day) as i16)))
-    }
-
     /// Whether every row has a date, and its time could count from that date's midnight.
     pub(super) fn may_count_from_dates(&self) -> bool {
         let is_clock = matches!(self.form, Some(Form::Clock { .. }));
-        self.orders != [false; 2] && (is_clock || self.seconds().all(|at_s| at_s <= DAY_S))
+        !self.lacks_a_date && (is_clock || self.seconds().all(|at_s| at_s <= DAY_S))
     }
 
     pub(super) fn has_several_dates(&self) -> bool {
-        self.entries.windows(2).any(|pair| pair[0].day != pair[1].day)
+        self.dates.len() > 1
     }
 
     /// Whether the times of some date overlap those of another, so that they cannot all count from
     /// one start.
     pub(super) fn start_again_each_date(&self) -> bool {
-        let mut spans_s: BTreeMap<i32, (f64, f64)> = BTreeMap::new();
-        for &Entry { day, at_s, .. } in &self.entries {
-            let (first_s, last_s) = spans_s.entry(day).or_insert((at_s, at_s));
+        let mut spans_s: BTreeMap<u32, (f64, f64)> = BTreeMap::new();
+        for &Entry { date, at_s, .. } in &self.entries {
+            let (first_s, last_s) = spans_s.entry(date).or_insert((at_s, at_s));
             (*first_s, *last_s) = (first_s.min(at_s), last_s.max(at_s));
         }
         spans_s.values().zip(spans_s.values().skip(1)).any(|(earlier, later)| later.0 <= earlier.1)
     }
 
-    /// The trips, in order. `has_month_first` is the header's word on an ambiguous date.
+    /// The trips, in order. `order` is the header's word on an ambiguous date.
     pub(super) fn finish(
         mut self,
         uses_dates: bool,
-        has_month_first: Option<bool>,
+        order: Option<DateOrder>,
     ) -> Result<Vec<Trip>, Flaw> {
-        let is_ambiguous = uses_dates && self.orders == [true; 2];
-        let parting = self.parting.take().filter(|_| is_ambiguous && has_month_first.is_none());
-        if let Some(flaw) = self.doubtful_mark().or(parting).or(self.short) {
+        if let Some(flaw) = self.doubtful_mark().or(self.short) {
             return Err(flaw);
         }
-        let swaps = !self.orders[0] || is_ambiguous && has_month_first == Some(true);
-        let day = |entry: &Entry| match (uses_dates, swaps) {
-            (false, _) => 0,
-            (true, false) => entry.day,
-            (true, true) => entry.day + i32::from(entry.swap_days),
-        };
+        let days = if uses_dates { self.dates.days(order)? } else { Vec::new() };
+        let day = |entry: &Entry| days.get(entry.date as usize).copied().unwrap_or_default();
         let first_day = self.entries.iter().map(day).min().unwrap_or_default();
         let at_s = |entry: &Entry| f64::from(day(entry) - first_day) * DAY_S + entry.at_s;
         let earliest_s = self.entries.iter().map(at_s).fold(f64::INFINITY, f64::min);

@@ -23,6 +23,16 @@ pub(crate) const SAVED: &[&str] = &[
     "time,from,to\n3/4/25 8:00 AM,G,7\n3/4/25 8:20:34.5 AM,3,G\n",
     "Date,Time,From,To\n1/12/2025,23:50,G,7\n1/13/2025,0:10:34.5,3,G\n",
     "time,from,to\n05-Mar-25 08:00,G,7\n\"March 5, 2025, 08:20:34.5\",3,G\n",
+    "time,from,to\n25 Oct 09:00,G,7\n25 Oct 09:20:34.5,3,G\n",
+    "time,from,to\n31 August 23:50,G,7\n1 Sept 00:10:34.5,3,G\n",
+    "time,from,to\n31.03.2025 08.00,G,7\n31.03.2025 08.20.34.5,3,G\n",
+    "time,from,to\n2025-03-31 9:00 GMT+1,G,7\n2025-03-31 03:20:34.5-0500,3,G\n",
+    "time,from,to\n23:50:00,G,7\n24:10:34.5,3,G\n",
+    // Dates with no year.
+    "Date,Time,From,To\n31-Dec,23:50,G,7\n1-Jan,00:10:34.5,3,G\n",
+    "Date,Time,From,To\n1-Jan,00:10:34.5,3,G\n31-Dec,23:50,G,7\n",
+    "Date,Time,From,To\n28-Feb,23:50,G,7\n1-Mar,00:10:34.5,3,G\n",
+    "Date,Time,From,To\n28-Feb,23:50,G,7\n29-Feb,00:10:34.5,3,G\n",
     // A date, or AM and PM, in a column of its own.
     "Call date,Call time,From,To\n2025-03-31,23:50:00,G,7\n2025-04-01,00:10:34.5,3,G\n",
     "Time;Datum;From;To\n23:50;31.03.2025;G;7\n00:10:34,5;01.04.2025;3;G\n",

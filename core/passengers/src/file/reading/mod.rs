@@ -175,7 +175,7 @@ impl<'a> Reading<'a> {
             time_unit: self.time_unit(),
             ignored_columns,
         };
-        let trips = self.times.finish(uses_dates, self.table.has_month_first())?;
+        let trips = self.times.finish(uses_dates, self.table.date_order())?;
         doubts.extend(implausible::unused_entrances(&trips, self.building));
         doubts.extend(implausible::counts_by_period(&trips));
         Ok(PassengerFile { trips, facts, doubts })

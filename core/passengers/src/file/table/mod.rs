@@ -7,7 +7,7 @@ use csv::StringRecord;
 use hoistway_model::Building;
 
 use super::{
-    Choices, Remedy, TimeUnit,
+    Choices, DateOrder, Remedy, TimeUnit,
     cell::{cell, floor, quoted, unwrapped, words},
     choices::{Column, Role},
     clock,
@@ -72,7 +72,7 @@ impl Table {
         table.date = table.chosen(Role::Date, choices)?;
         table.check_distinct()?;
         let is_shifted =
-            |cell: &str| cell.strip_suffix(":00").and_then(clock::parse_minutes).is_some();
+            |cell: &str| cell.strip_suffix(":00").and_then(clock::in_sixties).is_some();
         table.has_false_seconds =
             table.time_unit == Some(TimeUnit::MmColonSs) && table.cells(time).all(is_shifted);
         table.guess_optional_columns(&choices.columns);
@@ -103,12 +103,12 @@ impl Table {
     }
 
     /// Whether the header says that months come before days, as in `Date (mm/dd/yyyy)`.
-    pub(super) fn has_month_first(&self) -> Option<bool> {
+    pub(super) fn date_order(&self) -> Option<DateOrder> {
         let column = self.date.unwrap_or(self.header.required[0]);
         let headings = [Some(&self.header.names), self.units.as_ref()].into_iter().flatten();
         let words: Vec<String> = headings.flat_map(|row| words(cell(row, column))).collect();
         let place = |wanted| words.iter().position(|word| word == wanted);
-        Some(place("mm")? < place("dd")?)
+        Some(if place("mm")? < place("dd")? { DateOrder::MonthFirst } else { DateOrder::DayFirst })
     }
 
     /// The filled cells of a column, in the first rows.
@@ -123,7 +123,7 @@ impl Table {
 
     /// The unit that would read times such as `12:34.5`, if those are what the table has.
     pub(super) fn likelier_unit(&self) -> Option<TimeUnit> {
-        let is_short = |cell: &str| clock::parse_minutes(cell).is_some();
+        let is_short = |cell: &str| clock::in_sixties(cell).is_some();
         let is_unread = self.usual_form().is_none();
         (is_unread && self.mostly(self.header.required[0], is_short)).then_some(TimeUnit::MmColonSs)
     }

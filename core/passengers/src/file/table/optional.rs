@@ -8,8 +8,8 @@ use crate::file::{
     TimeUnit,
     cell::{cell, head_count},
     choices::{Columns, Role},
-    clock::{self, Half},
-    date,
+    clock::{self, Stamp},
+    date::{self, DateOrder, WrittenDate},
     moment::Form,
     number::is_digits,
 };
@@ -18,8 +18,6 @@ use crate::file::{
 const NUMBERED_ROWS: usize = 6;
 /// Parties are small, so among this many some are the same size.
 const DISTINCT_ROWS: usize = 12;
-/// A count of days below this may be a day of the week, month or year, and start again.
-const DAYS_IN_YEAR: i32 = 366;
 
 impl Table {
     /// Fills in those that the user has not chosen.
@@ -65,15 +63,15 @@ impl Table {
     fn find_half(&self) -> Option<usize> {
         let time = self.header.required[0];
         let is_of_twelve = |at_s: f64| (3600.0..13.0 * 3600.0).contains(&at_s);
-        let mut stamps = self.cells(time).filter_map(|cell| clock::parse(cell, None));
+        let mut stamps = self.cells(time).filter_map(Stamp::parse);
         let is_clock = |cell: &str| {
             let is_dotted = self.time_unit.is_none() && cell.contains('.');
-            (cell.contains(':') || is_dotted) && clock::parse(cell, Some(Half::Am)).is_some()
+            (cell.contains(':') || is_dotted) && Stamp::parse(cell).is_some()
         };
         let has_twelve_hours = stamps.all(|stamp| is_of_twelve(stamp.at_s))
             && (self.time_unit.is_some_and(TimeUnit::is_time_of_day)
                 || self.mostly(time, is_clock));
-        let is_half = |cell: &str| Half::parse(cell).is_some();
+        let is_half = |cell: &str| clock::half_of_day(cell).is_some();
         self.unread().find(|&at| self.mostly(at, is_half)).filter(|_| has_twelve_hours)
     }
 
@@ -81,7 +79,8 @@ impl Table {
     fn is_date_by_name(&self, at: usize) -> bool {
         let rank = self.rank(at, Role::Date);
         let is_sound = |days: Vec<i32>| {
-            let may_start_again = days.iter().all(|&day| day <= DAYS_IN_YEAR);
+            let mut dates = self.cells(at).filter_map(WrittenDate::parse_cell);
+            let may_start_again = dates.all(WrittenDate::is_off_the_calendar);
             !may_start_again || days.is_sorted() && !self.names.iter().any(|name| name.is_month())
         };
         rank == Some(0) || rank == Some(1) && self.days(at).is_some_and(is_sound)
@@ -90,7 +89,7 @@ impl Table {
     /// Any other column is, if it has whole dates in order beside clock times that have none.
     fn is_date_by_cells(&self, at: usize) -> bool {
         let is_date =
-            |cell: &str| cell.len() >= 6 && !is_digits(cell) && date::parse(cell).is_some();
+            |cell: &str| cell.len() >= 6 && !is_digits(cell) && WrittenDate::parse(cell).is_some();
         self.cells(at).all(is_date)
             && self.days(at).is_some_and(|days| days.is_sorted())
             && matches!(self.usual_form(), Some(Form::Clock { has_date: false, .. }))
@@ -99,8 +98,10 @@ impl Table {
     /// The days of the first rows, if the first has one and no cell is anything else.
     pub(super) fn days(&self, at: usize) -> Option<Vec<i32>> {
         self.sample.first().filter(|first| !cell(first, at).is_empty())?;
-        let dates: Option<Vec<_>> = self.cells(at).map(date::parse_cell).collect();
+        let dates: Option<Vec<_>> = self.cells(at).map(WrittenDate::parse_cell).collect();
         let dates = dates?;
-        (0..2).find_map(|order| dates.iter().map(|date| date[order]).collect())
+        [DateOrder::DayFirst, DateOrder::MonthFirst]
+            .into_iter()
+            .find_map(|it| date::days(&dates, it).ok())
     }
 }
