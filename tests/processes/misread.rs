@@ -20,6 +20,19 @@ fn follow(help: &str) -> String {
     Process::start(&mut shell).finish().succeeded()
 }
 
+/// Each trip that the file gives: its whole seconds after the first, and its floors.
+fn trips(file_and_flags: &str) -> Vec<(f64, String)> {
+    let text = traffic(file_and_flags).succeeded();
+    let rows = text.lines().skip(1).map(|row| row.split_once(',').unwrap());
+    let rows = Vec::from_iter(rows.map(|(at_s, floors)| (at_s.parse::<f64>().unwrap(), floors)));
+    Vec::from_iter(rows.iter().map(|row| ((row.0 - rows[0].0).round(), row.1.to_owned())))
+}
+
+#[test]
+fn a_workbook_with_iso_times_and_no_dates_gives_the_clean_trips() {
+    assert_eq!(trips("iso-times.xlsx"), trips("clean.csv"));
+}
+
 #[test]
 fn each_passenger_file_gives_its_right_trips() {
     let parties = "0,G,5 ".repeat(12) + &"10,G,7 ".repeat(8);

@@ -11,7 +11,7 @@ pub(super) fn text(data: &Data) -> String {
     match data {
         Data::DateTime(moment) => date_and_time(moment),
         // A date alone is its midnight.
-        Data::DateTimeIso(iso) if !iso.contains('T') => format!("{}T00:00:00", on_one_line(iso)),
+        Data::DateTimeIso(iso) if !iso.contains(':') => format!("{}T00:00:00", on_one_line(iso)),
         Data::DurationIso(iso) => match iso.parse::<SignedDuration>() {
             Ok(duration) => clock(duration.as_secs_f64()),
             Err(_) => quoted(iso),
