@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::{
     building_facts::{self, BuildingFacts, Lines, filled},
+    failure::one_line,
     warnings::Warnings,
 };
 
@@ -134,12 +135,22 @@ impl Inputs {
             ("File", self.file.as_ref().map(describe)),
             ("Columns", self.file.as_ref().map(columns)),
             ("Ignored", self.file.as_ref().map(|file| file.ignored_columns.join(", "))),
+            ("Notes", self.file.as_ref().map(|file| file.notes.join("; "))),
             ("People", Some(self.people_line())),
             ("Rate", self.rate_per_5_min.map(|rate| self.rate_line(rate))),
             ("", self.rate_note.clone()),
             ("Mix", self.mix_note.map(str::to_owned)),
         ];
         [self.building.lines(), filled(lines)].concat()
+    }
+
+    /// What was left out of a passenger file, for a command that prints no report.
+    pub(crate) fn left_out(&self) -> Vec<String> {
+        let Some(file) = &self.file else { return Vec::new() };
+        let columns = (!file.ignored_columns.is_empty())
+            .then(|| format!("columns ignored: {}", file.ignored_columns.join(", ")));
+        let lines = columns.iter().chain(&file.notes);
+        lines.map(|line| one_line(&format!("{}: {line}", file.name))).collect()
     }
 
     fn people_line(&self) -> String {

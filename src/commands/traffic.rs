@@ -33,6 +33,9 @@ impl Traffic {
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
         let (trips, inputs) = self.traffic.trips(&file.building, seed, warnings)?;
         warnings.add(inputs.rate_note());
+        for line in inputs.left_out() {
+            tracing::info!("{line}");
+        }
         output::write(|out| write_trips(out, &file.building, &trips))
     }
 }

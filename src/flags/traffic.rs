@@ -99,10 +99,8 @@ impl TrafficFlags {
             ))),
         };
         if let Some(path) = &self.trace {
-            let PassengerFile { trips, facts, doubts } =
-                trace::read(path, building, &self.reading)?;
+            let PassengerFile { trips, facts } = trace::read(path, building, &self.reading)?;
             check(trips.len() as f64)?;
-            warnings.add(doubts.iter().map(|doubt| trace::warning(&facts.name, doubt)));
             let runs = vec![trips; runs as usize];
             let inputs = Inputs::read(building, &runs, facts);
             return Ok((runs, inputs));

@@ -2,18 +2,21 @@
 
 use std::env;
 
-use hoistway_passengers::{Doubt, FileError, Remedy};
+use hoistway_passengers::{FileError, Remedy};
 
 use crate::{failure::Failure, flags::flag_for};
 
-/// The cause, then the other bad rows, how the file begins, and a command to try.
+/// The cause, then any others, how the file begins, the flag for each reading, and a command to try.
 pub(super) fn refusal(error: FileError) -> Failure {
-    let FileError { message, more_bad_rows, first_lines, remedy } = error;
+    let FileError { message, more, first_lines, readings, remedy } = error;
     let indented = |line: String| format!("    {line}");
     let mut help = Vec::new();
-    for (title, lines) in [("Also:", more_bad_rows), ("The file begins:", first_lines)] {
+    for (title, lines) in [("Also:", more), ("The file begins:", first_lines)] {
         help.extend((!lines.is_empty()).then(|| title.to_owned()));
         help.extend(lines.into_iter().map(indented));
+    }
+    for (reading, remedy) in readings {
+        help.push(format!("{reading}, add {}", for_shell(&flag_for(&remedy))));
     }
     if let Some(remedy) = remedy {
         let title = match remedy {
@@ -25,17 +28,6 @@ pub(super) fn refusal(error: FileError) -> Failure {
         help.extend([title.to_owned(), indented(for_shell(&with_flag(typed, &remedy)))]);
     }
     Failure::BadFile { cause: message, help }
-}
-
-/// The doubt in one line, with the flag that settles it.
-pub(crate) fn warning(file: &str, doubt: &Doubt) -> String {
-    let text = &doubt.text;
-    match &doubt.otherwise {
-        Some((reading, remedy)) => {
-            format!("{file}: {text}. {reading}, add {}", for_shell(&flag_for(remedy)))
-        }
-        None => format!("{file}: {text}"),
-    }
 }
 
 /// The command line with the remedy's flag, in place of any value that it had.

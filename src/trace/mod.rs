@@ -12,7 +12,7 @@ use std::{
 use hoistway_model::{Building, text};
 use hoistway_passengers::{FileError, MAX_FILE_BYTES, PassengerFile, TOO_LARGE};
 
-pub(crate) use self::advice::{for_shell, warning};
+pub(crate) use self::advice::for_shell;
 use crate::{failure::Failure, flags::ReadingFlags};
 
 /// Enough of a file to tell a workbook from text.

@@ -40,10 +40,8 @@ fn each_passenger_file_gives_its_right_trips() {
         ("head-count.csv", parties.trim()),
         ("date-column.csv", "0,G,5 86400,4,7 172810,9,G"),
         ("am-pm.csv", "0,G,5 20,G,7 3610,4,7"),
-        ("day-fractions.csv --time-unit day", "0,G,5 600,G,7 3600,3,G"),
         ("date-serials.csv --time-unit day", "0,G,5 600,G,7 3600,3,G"),
         ("hours-dot-minutes.csv", "0,G,5 2700,G,7"),
-        ("hhmmss.csv --time-unit hhmmss", "0,G,5 20,G,7"),
         ("two-times.csv --columns time=request_time", "0,G,5 10,G,7"),
         ("floor-header.csv", "0,2,6"),
         ("no-header.csv --columns time=1,origin=2,destination=3", "0,G,5 10,7,G"),
@@ -58,16 +56,61 @@ fn each_passenger_file_gives_its_right_trips() {
 }
 
 #[test]
-fn a_doubtful_passenger_file_is_played_with_a_warning_that_names_the_flag() {
-    for (file, words) in [
-        ("day-fractions.csv", ["within one second", "--time-unit day"]),
-        ("date-serials.csv", ["within one second", "--time-unit day"]),
-        ("hhmmss.csv", ["no minute past 59", "--time-unit hhmmss"]),
-        ("two-times.csv", ["\"arrival_time\" and \"request_time\"", "--columns time=request_time"]),
+fn an_ambiguous_file_is_refused_with_the_flag_that_gives_the_clean_trips() {
+    for (file, cause, flag) in [
+        ("day-fractions.csv", "would fall within 1 s", "--time-unit day"),
+        ("milliseconds.csv", "would take 972 hours", "--time-unit ms"),
+        ("hhmmss.csv", "no minute past 59", "--time-unit hhmmss"),
+        ("title-minutes.csv", "give the unit min", "--time-unit min"),
+        ("gaps.csv", "the gaps between arrivals", "--gaps"),
+        ("broken-formula.xlsx", "\"#REF!\" is not a number of people", "--columns people=none"),
     ] {
-        let played = traffic(file);
-        assert!(words.iter().all(|word| played.stderr.contains(word)), "{played:#?}");
-        played.succeeded();
+        let help = traffic(file).refused_with_help(cause);
+        assert!(help.trim_end().ends_with(flag), "{help}");
+        assert_eq!(trips(&format!("{file} {flag}")), trips("clean.csv"), "{file}");
+    }
+}
+
+#[test]
+fn a_refusal_also_names_the_flag_for_a_file_that_means_what_it_says() {
+    for (file, cause, flag, last_s) in [
+        ("date-serials.csv", "the unit of \"Time\"", "--time-unit s", 0.0),
+        ("two-times.csv", "and \"request_time\"", "--columns time=arrival_time", 55.0),
+        ("noon-slip.csv", "line 4: the time jumps by about half a day", "--as-written", 43_170.0),
+    ] {
+        let help = traffic(file).refused_with_help(cause);
+        assert!(help.contains(&format!(", add {flag}")), "{help}");
+        assert_eq!(trips(&format!("{file} {flag}")).last().unwrap().0, last_s, "{file}");
+    }
+    traffic("noon-slip.csv").refused_with_help("AM or PM");
+}
+
+#[test]
+fn the_order_of_dates_and_the_decimal_mark_are_settled_by_the_flags_that_a_refusal_names() {
+    let files = Files::new();
+    for (times, flag, last_s) in [
+        (["1/4/25 8:00", "2/4/25 8:00"], "--date-order dmy", 86_400),
+        (["1/4/25 8:00", "2/4/25 8:00"], "--date-order mdy", 31 * 86_400),
+        (["950", "1.125"], "--decimal-mark point", 950),
+        (["950", "1.125"], "--decimal-mark comma", 1125),
+    ] {
+        let path = files.write("a.csv", &format!("time;from;to\n{};G;5\n", times.join(";G;5\n")));
+        let line = format!("traffic --building office --trace {path}");
+        assert!(run(&line).refused_with_help("line 3").contains(flag));
+        assert!(run(&format!("{line} {flag}")).succeeded().ends_with(&format!("\n{last_s},G,5\n")));
+    }
+}
+
+#[test]
+fn what_is_left_out_is_told_with_no_advice_to_read_it() {
+    for (line, people, told) in [
+        ("ragged.txt --columns time=1,origin=2,destination=4", 5, "column 3, column 5, column 6"),
+        ("numbered.csv --columns time=2,origin=3,destination=4", 6, "columns ignored: column 1"),
+        ("same-floor.csv --skip-bad-rows", 2, "2 of 4 rows skipped (line 3: "),
+    ] {
+        let played = traffic(line);
+        assert!(played.stderr.contains(told) && !played.stderr.contains("--"), "{played:#?}");
+        assert_eq!(played.succeeded().lines().count(), 1 + people, "{line}");
     }
 }
 

@@ -44,14 +44,20 @@ fn a_report_says_what_was_read() {
                 "date": null, "am_pm": null,
             },
             "ignored_columns": ["Car"],
+            "notes": ["1 of 3 rows skipped (line 3: the trip starts and ends at floor \"3\")"],
         },
     });
     assert_eq!(report(&line)["inputs"], expected);
     let text = run(&line).succeeded();
     let head = text.split("\n\n").next().unwrap();
-    for part in
-        ["16 (G, 1 to 15)", "6 for 17", "3 rows, of which 1 skipped", "4, read, over 10 min"]
-    {
+    for part in [
+        "16 (G, 1 to 15)",
+        "6 for 17",
+        "Ignored    Car",
+        "line 3: the trip",
+        "3 rows, of which 1 skipped",
+        "4, read, over 10 min",
+    ] {
         assert!(head.contains(part), "{text}");
     }
 }

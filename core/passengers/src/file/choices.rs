@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use super::TimeUnit;
+use super::{DateOrder, TimeUnit};
 
 /// How to read a passenger file. By default everything is guessed.
 #[derive(Clone, Debug, Default)]
@@ -11,19 +11,35 @@ pub struct Choices {
     pub columns: Columns,
     /// What the times mean. It overrides the file's own word.
     pub time_unit: Option<TimeUnit>,
+    /// Whether each time counts from the row above.
+    pub are_gaps: bool,
+    /// Which comes first in dates that could be read both ways.
+    pub date_order: Option<DateOrder>,
+    /// What marks the decimals in times such as `1,234`: a point or a comma.
+    pub decimal_mark: Option<char>,
+    /// Whether to play trips that show a common mistake, and not refuse the file.
+    pub is_as_written: bool,
     /// Which sheet of a workbook to read.
     pub sheet: Option<String>,
     /// Whether to leave out the rows that cannot be played, and not refuse the file.
     pub skip_bad_rows: bool,
 }
 
-/// One choice that would probably put a refusal or a doubt right.
+/// One choice that settles a refusal.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     /// A value for [`Choices::columns`].
     Columns(Columns),
     /// A value for [`Choices::time_unit`].
     TimeUnit(TimeUnit),
+    /// [`Choices::are_gaps`].
+    Gaps,
+    /// A value for [`Choices::date_order`].
+    DateOrder(DateOrder),
+    /// A value for [`Choices::decimal_mark`].
+    DecimalMark(char),
+    /// [`Choices::is_as_written`].
+    AsWritten,
     /// A value for [`Choices::sheet`].
     Sheet(String),
     /// [`Choices::skip_bad_rows`].
@@ -68,6 +84,16 @@ pub(super) enum Column {
     Absent,
 }
 
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Named(name) => name.fmt(f),
+            Self::Position(position) => position.fmt(f),
+            Self::Absent => f.write_str("none"),
+        }
+    }
+}
+
 /// The columns that the user has chosen, written `time=request_time,origin=Floor,destination=5`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Columns(Box<[Option<Column>; 5]>);
@@ -85,14 +111,7 @@ impl Columns {
 
 impl fmt::Display for Columns {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let item = |role: Role| {
-            let column = match self.get(role)? {
-                Column::Named(name) => name.clone(),
-                Column::Position(position) => position.to_string(),
-                Column::Absent => "none".to_owned(),
-            };
-            Some(format!("{}={column}", role.name()))
-        };
+        let item = |role: Role| Some(format!("{}={}", role.name(), self.get(role)?));
         f.write_str(&Vec::from_iter(Role::ALL.into_iter().filter_map(item)).join(","))
     }
 }

@@ -99,6 +99,14 @@ pub(super) fn in_sixties(text: &str) -> Option<f64> {
     Some(60.0 * f64::from(sixties.parse::<u16>().ok()?) + rest)
 }
 
+/// Seconds as `hh:mm:ss`, with milliseconds if there are any.
+pub(super) fn written(at_s: f64) -> String {
+    let ms = (at_s.abs() * 1e3).round() as u64;
+    let (sign, s) = (if at_s < 0.0 { "-" } else { "" }, ms / 1000);
+    let text = format!("{sign}{:02}:{:02}:{:02}.{:03}", s / 3600, s / 60 % 60, s % 60, ms % 1000);
+    text.trim_end_matches(".000").to_owned()
+}
+
 /// Whether it is `h:mm:ss`, with hours that may run on past 24.
 fn is_stopwatch(clock: &str) -> bool {
     clock.split_once(':').and_then(|(_, rest)| in_sixties(rest)).is_some_and(|at_s| at_s < 3600.0)

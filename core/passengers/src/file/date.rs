@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use jiff::{ToSpan, civil::Date};
 
-use super::{Stamp, cell::quoted, flaw::Flaw, number};
+use super::{Remedy, Stamp, cell::quoted, flaw::Flaw, number};
 
 /// Formats for jiff, once a date has slashes between its parts. These have only one reading.
 const PLAIN: &[&str] = &["%Y/%m/%d", "%Y/%b/%d", "%d/%b/%Y", "%d/%b/%y", "%b/%d/%Y", "%b/%d/%y"];
@@ -155,7 +155,9 @@ impl Dates {
                 (Some(DateOrder::DayFirst), _) | (None, None) => Ok(a),
                 (None, Some(parting)) => {
                     let (line, cell) = &self.cells[parting];
-                    Err(Flaw::at(*line, format!("{cell} could have the day or the month first")))
+                    Err(Flaw::at(*line, format!("{cell} could have the day or the month first"))
+                        .or("If the day is first", Remedy::DateOrder(DateOrder::DayFirst))
+                        .or("If the month is", Remedy::DateOrder(DateOrder::MonthFirst)))
                 }
             },
         }

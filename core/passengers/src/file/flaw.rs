@@ -1,4 +1,4 @@
-//! What is wrong with a file, and what is only doubtful.
+//! Why a file is refused, and what would settle it.
 
 use std::fmt::Display;
 
@@ -15,11 +15,13 @@ const MAX_LINE_CHARS: usize = 120;
 pub struct FileError {
     /// In one line: the file, the line and the cause.
     pub message: String,
-    /// The next few bad rows, each with its line and cause.
-    pub more_bad_rows: Vec<String>,
+    /// The next few causes, each with its line.
+    pub more: Vec<String>,
     /// How the file begins.
     pub first_lines: Vec<String>,
-    /// What would probably have it read.
+    /// What the file may mean, in words such as "If they are seconds", and how to say so.
+    pub readings: Vec<(&'static str, Remedy)>,
+    /// What would probably have it read, if one choice is likelier than those.
     pub remedy: Option<Remedy>,
 }
 
@@ -30,31 +32,13 @@ impl FileError {
     }
 }
 
-/// Something in a file that was read, which may not be what its author meant.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Doubt {
-    /// What was seen, and what was made of it.
-    pub text: String,
-    /// The other reading, in words such as "If they are days", and how to choose it.
-    pub otherwise: Option<(String, Remedy)>,
-}
-
-impl Doubt {
-    pub(super) fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), otherwise: None }
-    }
-
-    pub(super) fn or(self, reading: impl Into<String>, remedy: Remedy) -> Self {
-        Self { otherwise: Some((reading.into(), remedy)), ..self }
-    }
-}
-
 /// A [`FileError`] that has yet to be told the file's name.
 #[derive(Debug, Default)]
 pub(super) struct Flaw {
     pub(super) line: Option<u64>,
     pub(super) cause: String,
-    pub(super) more: Vec<(u64, String)>,
+    pub(super) more: Vec<Flaw>,
+    pub(super) readings: Vec<(&'static str, Remedy)>,
     pub(super) remedy: Option<Remedy>,
 }
 
@@ -67,25 +51,32 @@ impl Flaw {
         Self { line: Some(line), ..Self::new(cause) }
     }
 
-    pub(super) fn mended_by(self, remedy: Option<Remedy>) -> Self {
-        Self { remedy, ..self }
+    /// The first of them, with the others under it.
+    pub(super) fn first_of(flaws: impl IntoIterator<Item = Self>) -> Option<Self> {
+        let mut flaws = flaws.into_iter();
+        flaws.next().map(|first| Self { more: flaws.collect(), ..first })
     }
 
-    pub(super) fn or_mended_by(self, remedy: impl FnOnce() -> Option<Remedy>) -> Self {
-        Self { remedy: self.remedy.or_else(remedy), ..self }
+    pub(super) fn mended_by(self, remedy: impl Into<Option<Remedy>>) -> Self {
+        Self { remedy: remedy.into(), ..self }
+    }
+
+    pub(super) fn or(mut self, reading: &'static str, remedy: Remedy) -> Self {
+        self.readings.push((reading, remedy));
+        self
     }
 
     /// `head` is the start of the file's text.
     pub(super) fn into_error(self, place: &Place<'_>, head: &str) -> FileError {
-        let (Self { line, cause, more, remedy }, word) = (self, place.line_word());
-        let line = line.map(|line| format!(", {word} {line}")).unwrap_or_default();
         let filled = head.lines().filter(|line| line.contains(char::is_alphanumeric));
         let shortened = |line: &str| line.chars().take(MAX_LINE_CHARS).collect();
+        let link = if self.line.is_some() { ',' } else { ':' };
         FileError {
-            message: format!("{}{line}: {cause}", place.name()),
-            more_bad_rows: more.iter().map(|example| place.example(example)).collect(),
+            message: format!("{}{link} {}", place.name(), place.tell(&self)),
+            more: self.more.iter().map(|flaw| place.tell(flaw)).collect(),
             first_lines: filled.take(FIRST_LINES).map(shortened).collect(),
-            remedy,
+            readings: self.readings,
+            remedy: self.remedy,
         }
     }
 }
@@ -102,34 +93,25 @@ impl Place<'_> {
         format!("{}{}", self.file, sheet.unwrap_or_default())
     }
 
-    pub(super) fn line_word(&self) -> &'static str {
-        if self.sheet.is_some() { "row" } else { "line" }
-    }
-
-    fn example(&self, (line, cause): &(u64, String)) -> String {
-        format!("{} {line}: {cause}", self.line_word())
+    /// The cause, after its line if it has one.
+    pub(super) fn tell(&self, Flaw { line, cause, .. }: &Flaw) -> String {
+        let word = if self.sheet.is_some() { "row" } else { "line" };
+        line.map_or_else(|| cause.clone(), |line| format!("{word} {line}: {cause}"))
     }
 }
 
-/// How many rows are of some kind, and the first few of them.
+/// How many rows are bad, and the first few of them.
 #[derive(Default)]
-pub(super) struct Examples {
+pub(super) struct BadRows {
     pub(super) count: usize,
-    pub(super) first: Vec<(u64, String)>,
+    pub(super) first: Vec<Flaw>,
 }
 
-impl Examples {
+impl BadRows {
     pub(super) fn add(&mut self, line: u64, cause: String) {
         self.count += 1;
         if self.first.len() < MAX_EXAMPLES {
-            self.first.push((line, cause));
+            self.first.push(Flaw::at(line, cause));
         }
-    }
-
-    /// The first few, in one line.
-    pub(super) fn list(&self, place: &Place<'_>) -> String {
-        let more = (self.count > self.first.len()).then(|| "and more".to_owned());
-        let named = self.first.iter().map(|example| place.example(example));
-        Vec::from_iter(named.chain(more)).join("; ")
     }
 }

@@ -7,8 +7,8 @@ use hoistway_model::Building;
 use super::{
     cell::{cell, floor},
     choices::{Column, Columns, Role},
-    header::{Line, ROW_DELIMITERS},
-    moment::{Form, Moment, When},
+    line::{Line, ROW_DELIMITERS},
+    moment::{Form, Moment},
     name::Name,
 };
 
@@ -54,9 +54,7 @@ impl Guess<'_> {
         let is_floors = |at| self.mostly(at, |cell| floor(self.building, cell).is_ok());
         let is_times = |&at: &usize| self.mostly(at, |cell| form(cell).is_some());
         // One part of a time that is spread over columns is no good alone.
-        let is_part =
-            |&at: &usize| self.header.is_some_and(|h| Name::new(cell(&h.cells, at)).is_unit());
-        if all.clone().filter(is_part).count() > 1 {
+        if self.header.is_some_and(Line::spreads_the_time) {
             return None;
         }
         let time = all.clone().filter(is_times).min_by_key(|&at| {
@@ -104,5 +102,5 @@ impl Guess<'_> {
 }
 
 fn form(time: &str) -> Option<Form> {
-    Moment::parse(When { time, ..When::default() }, None).ok().map(|moment| moment.form)
+    Moment::of(time).map(|moment| moment.form)
 }

@@ -3,6 +3,7 @@
 //! A file is read in one pass. `header` finds the table in its first lines, and `table` decides
 //! from its first rows what the columns mean. `reading` then takes the `rows` one by one, and
 //! `times` settles what only the whole time column can. A workbook is first turned into text.
+//! A file that could mean two things is refused, with the [`Remedy`] for each.
 
 mod cell;
 mod choices;
@@ -11,7 +12,7 @@ mod date;
 mod flaw;
 mod guess;
 mod header;
-mod implausible;
+mod line;
 mod moment;
 mod name;
 mod number;
@@ -32,7 +33,7 @@ pub use self::{
     choices::{Choices, Columns, Remedy},
     clock::Stamp,
     date::{DateOrder, WrittenDate},
-    flaw::{Doubt, FileError},
+    flaw::FileError,
     unit::TimeUnit,
     write::{inert_cell, write_rows, write_trips},
 };
@@ -59,8 +60,6 @@ pub struct PassengerFile {
     pub trips: Vec<Trip>,
     /// What was read, and how.
     pub facts: FileFacts,
-    /// What the user should check.
-    pub doubts: Vec<Doubt>,
 }
 
 /// What was read from a passenger file, and how.
@@ -80,6 +79,8 @@ pub struct FileFacts {
     pub time_unit: String,
     /// The other columns.
     pub ignored_columns: Vec<String>,
+    /// What else was left out or filled in: rows, and the other sheets.
+    pub notes: Vec<String>,
 }
 
 /// For each thing that a row can say, the header of its column, or else `column 3`.
@@ -108,10 +109,8 @@ impl PassengerFile {
         choices: &Choices,
     ) -> Result<Self, FileError> {
         let mut file = read(&Place { file: name, sheet: None }, bytes, building, choices)?;
-        if let Some(sheet) = &choices.sheet {
-            let text = format!("this is text, not a workbook, so it has no sheet {sheet:?}");
-            file.doubts.push(Doubt::new(text));
-        }
+        let note = |sheet| format!("this is text, not a workbook, so it has no sheet {sheet:?}");
+        file.facts.notes.extend(choices.sheet.as_ref().map(note));
         Ok(file)
     }
 
@@ -127,8 +126,8 @@ impl PassengerFile {
         let mut names = names.trim_end_matches('\n').split(char::from(workbook::DELIMITER));
         let mut file =
             read(&Place { file: name, sheet: names.next() }, unpacked, building, choices)?;
-        let unread = |sheet| Doubt::new(format!("the sheet {} is not read", cell::quoted(sheet)));
-        file.doubts.extend(names.map(unread));
+        let unread = |sheet| format!("the sheet {} is not read", cell::quoted(sheet));
+        file.facts.notes.extend(names.map(unread));
         Ok(file)
     }
 }
@@ -165,21 +164,19 @@ fn read_table(
     let delimiter = place.sheet.map(|_| workbook::DELIMITER);
     let guess = || guess::columns(head, delimiter, building, &choices.columns);
     let is_floor = |cell: &str| cell::floor(building, cell).is_ok();
-    let header = Header::find(head, delimiter, choices, &is_floor)
-        .map_err(|flaw| flaw.or_mended_by(|| guess().map(Remedy::Columns)))?;
-    let title = &head[..header.top.start];
+    let header = Header::find(head, delimiter, choices, &is_floor).map_err(|flaw| {
+        let remedy = flaw.remedy.clone().or_else(|| guess().map(Remedy::Columns));
+        flaw.mended_by(remedy)
+    })?;
+    io::copy(&mut text.by_ref().take(header.top.start as u64), &mut io::sink())
+        .map_err(Flaw::new)?;
     let table = Table::new(header, head, building, choices)?;
 
-    io::copy(&mut text.by_ref().take(title.len() as u64), &mut io::sink()).map_err(Flaw::new)?;
-    let mut rows = Rows::new(text, &table.header, table.units.as_ref());
-    let mut reading = Reading::new(&table, building, choices);
+    let (mut rows, mut reading) = (Rows::new(text, &table.header), Reading::new(&table));
     while let Some((line, row)) = rows.next()? {
         reading.add(line, row)?;
     }
-    rows.asides.notes.insert_str(0, title);
     let others = reading.is_mostly_bad().then(guess).flatten();
     let others = others.filter(|columns| !table.header.agrees_with(columns)).map(Remedy::Columns);
-    reading
-        .finish(place, &rows.asides)
-        .map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
+    reading.finish(place).map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
 }

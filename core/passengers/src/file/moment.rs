@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::{
-    TimeUnit,
+    Stamp, TimeUnit, WrittenDate,
     cell::{quoted, unwrapped},
-    clock::{self, Stamp},
-    date::WrittenDate,
+    clock,
     number::{self, Mark},
 };
 use crate::trip::{MAX_DAYS, MAX_TIME_S};
@@ -17,7 +16,8 @@ const UNIX_S: Range<f64> = MAX_TIME_S..4.1e9;
 const UNIX_TICKS_PER_S: [f64; 4] = [1.0, 1e3, 1e6, 1e9];
 /// A spreadsheet's count of days reaches 100,000 in the year 2173.
 const DAYS_S: Range<f64> = 0.0..1e5 * DAY_S;
-pub(super) const DAY_S: f64 = 86_400.0;
+pub(super) const HOUR_S: f64 = 3600.0;
+pub(super) const DAY_S: f64 = 24.0 * HOUR_S;
 
 /// How a time is written. One column has one form.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,12 +47,14 @@ impl Form {
     }
 }
 
-/// The cells of a row that say when.
+/// The cells of a row that say when, and what is known of their notation.
 #[derive(Clone, Copy, Default)]
 pub(super) struct When<'a> {
     pub(super) time: &'a str,
     pub(super) date: Option<&'a str>,
     pub(super) half: Option<&'a str>,
+    pub(super) unit: Option<TimeUnit>,
+    pub(super) decimal_mark: Option<char>,
 }
 
 /// What those cells mean.
@@ -62,105 +64,86 @@ pub(super) struct Moment {
     pub(super) at_s: f64,
     pub(super) date: Option<WrittenDate>,
     pub(super) mark: Mark,
-    /// It is a number, and nothing gives its unit.
-    pub(super) is_bare: bool,
-    /// It is written as `0:30`, and nothing says which way that is meant.
-    pub(super) is_short: bool,
 }
 
 impl Moment {
-    /// `unit` is that of the column, if anything gives it.
-    pub(super) fn parse(when: When<'_>, unit: Option<TimeUnit>) -> Result<Self, String> {
-        let cell = unwrapped(when.time);
-        if clock::is_period(cell) {
-            return Err(format!(
-                "{} is a period; give each trip its time, or play counts by period as a profile",
-                quoted(cell)
-            ));
-        }
-        let date = when.date.and_then(|date| WrittenDate::parse_cell(unwrapped(date)));
-        let half = when.half.map(unwrapped);
-        if let Some(half) = half.filter(|half| clock::half_of_day(half).is_none()) {
-            return Err(format!("{} is not AM or PM", quoted(half)));
-        }
-        let moment = match number(cell, unit).filter(|_| half.is_none()) {
-            Some(Ok(moment)) => Some(Self { date, ..moment }),
-            // It may yet be `20250331083000`.
-            Some(Err(cause)) => Some(Stamp::parse(cell).ok_or(cause)?.into()),
-            None => on_the_clock(cell, half, unit).and_then(|own| own.on(when.date, date)),
-        };
-        let mut moment = moment.ok_or_else(|| {
-            let date = when.date.map(|date| format!(" on {}", quoted(date))).unwrap_or_default();
-            let forms = "seconds (12.5), a clock time (08:30:12.5) or 2025-03-31 08:30:12";
-            format!("{}{date} is not a time; write {forms}", quoted(cell))
-        })?;
-        if let Form::Clock { has_date, .. } = &mut moment.form {
-            *has_date = moment.date.is_some();
-        }
-        moment.is_short = moment.date.is_none()
-            && half.is_none()
-            && !matches!(unit, Some(TimeUnit::HhColonMm | TimeUnit::MmColonSs | TimeUnit::Minute))
-            && clock::in_sixties(cell).is_some_and(|minutes| minutes < 60.0);
-        Ok(moment)
+    /// What a cell means by itself, if it is a time.
+    pub(super) fn of(time: &str) -> Option<Self> {
+        Self::parse(When { time, ..When::default() }).ok()
     }
 
-    /// A clock time's own date wins over that of another column, which must otherwise be sound.
-    fn on(self, cell: Option<&str>, date: Option<WrittenDate>) -> Option<Self> {
-        let needs_date = cell.is_some() && self.date.is_none_or(WrittenDate::is_off_the_calendar);
-        Some(Self { date: if needs_date { Some(date.or(self.date)?) } else { self.date }, ..self })
+    pub(super) fn parse(when: When<'_>) -> Result<Self, String> {
+        let when = When { time: unwrapped(when.time), half: when.half.map(unwrapped), ..when };
+        if let Some(half) = when.half.filter(|half| clock::half_of_day(half).is_none()) {
+            return Err(format!("{} is not AM or PM", quoted(half)));
+        }
+        let mut moment = match as_number(when).filter(|_| when.half.is_none()) {
+            Some(Ok(moment)) => moment,
+            // It may yet be `20250331083000`.
+            Some(Err(cause)) => Stamp::parse(when.time).ok_or(cause)?.into(),
+            None => on_the_clock(when).ok_or_else(|| no_time(when.time))?.into(),
+        };
+        // A time's own date wins over that of another column.
+        let needs_date =
+            moment.form != Form::Unix && moment.date.is_none_or(WrittenDate::is_off_the_calendar);
+        if let Some(cell) = when.date.filter(|_| needs_date) {
+            let no_date = || format!("{} is not a date; write it as 2025-03-31", quoted(cell));
+            moment.date = Some(WrittenDate::parse_cell(unwrapped(cell)).ok_or_else(no_date)?);
+            if let Form::Clock { has_date, .. } = &mut moment.form {
+                *has_date = true;
+            }
+        }
+        Ok(moment)
     }
 }
 
 impl From<Stamp> for Moment {
     fn from(Stamp { at_s, date, has_zone, .. }: Stamp) -> Self {
         let form = Form::Clock { has_date: date.is_some(), has_zone };
-        Self { form, at_s, date, mark: Mark::None, is_bare: false, is_short: false }
+        Self { form, at_s, date, mark: Mark::None }
     }
 }
 
-/// A `half` from another column is ignored beside a 24-hour clock, or one that has its own.
-fn on_the_clock(cell: &str, half: Option<&str>, unit: Option<TimeUnit>) -> Option<Moment> {
-    let written = |at_s: f64| {
-        format!(
-            "{}:{:02}:{:06.3}",
-            (at_s / 3600.0).floor(),
-            (at_s / 60.0).floor() % 60.0,
-            at_s % 60.0
-        )
+fn no_time(cell: &str) -> String {
+    let cause = match clock::is_period(cell) {
+        true => "a period; give each trip its time, or play counts by period as a profile",
+        false => "not a time; write seconds (12.5), a clock time (08:30:12.5) or 2025-03-31 08:30",
     };
-    let in_unit = match unit {
-        Some(TimeUnit::MmColonSs | TimeUnit::Minute) => clock::in_sixties(cell),
-        Some(unit) if unit.is_time_of_day() => {
-            number::parse(cell).and_then(|it| unit.seconds(it.0))
-        }
-        _ => None,
-    };
-    let in_unit = in_unit.map(written);
-    let time = in_unit.as_deref().unwrap_or(cell);
-    let in_half = half.and_then(|half| Stamp::parse(&format!("{time} {half}")));
-    in_half.or_else(|| Stamp::parse(time)).map(Moment::from)
+    format!("{} is {cause}", quoted(cell))
+}
+
+/// AM or PM from another column is ignored beside a 24-hour clock, or one that has its own.
+fn on_the_clock(When { time, half, unit, .. }: When<'_>) -> Option<Stamp> {
+    let in_unit = unit.and_then(|unit| match unit {
+        TimeUnit::MmColonSs | TimeUnit::Minute => clock::in_sixties(time),
+        _ => unit.seconds(number::parse(time)?.0).filter(|_| unit.is_time_of_day()),
+    });
+    let time = in_unit.map_or_else(|| time.to_owned(), clock::written);
+    half.and_then(|half| Stamp::parse(&format!("{time} {half}"))).or_else(|| Stamp::parse(&time))
 }
 
 /// Nothing if the cell is no number. A unit beside it, as in `5 min`, overrides the column's.
-fn number(cell: &str, unit: Option<TimeUnit>) -> Option<Result<Moment, String>> {
-    let digits = cell.trim_end_matches(char::is_alphabetic);
-    let unit = match &cell[digits.len()..] {
+fn as_number(When { time, unit, decimal_mark, .. }: When<'_>) -> Option<Result<Moment, String>> {
+    let digits = time.trim_end_matches(char::is_alphabetic);
+    let unit = match &time[digits.len()..] {
         "" => unit.filter(|unit| unit.is_for_numbers()),
         word => Some(TimeUnit::named(&word.to_lowercase())?),
     };
-    let (value, mark) = number::parse(digits.trim_end())?;
+    let (value, mark) = match (number::parse(digits.trim_end())?, decimal_mark) {
+        ((value, Mark::Doubtful(mark)), Some(decimal)) => {
+            (if mark == decimal { value } else { (1e3 * value).round() }, Mark::Sure(decimal))
+        }
+        (number, _) => number,
+    };
     let read = seconds(value, unit).ok_or_else(|| match unit {
-        Some(unit) if unit.is_time_of_day() => format!("{} is not a time as {unit}", quoted(cell)),
+        Some(unit) if unit.is_time_of_day() => format!("{} is not a time as {unit}", quoted(time)),
         _ => {
             let rule = format!("from 0, the start of the run, to the limit of {MAX_DAYS} days");
-            format!("the time {} must be {rule}, or else a Unix time", quoted(cell))
+            format!("the time {} must be {rule}, or else a Unix time", quoted(time))
         }
     });
-    Some(read.map(|(form, at_s)| {
-        let is_bare = unit.is_none() && form == Form::Number;
-        // Without `abs`, "-0" would sort before "0".
-        Moment { form, at_s: at_s.abs(), date: None, mark, is_bare, is_short: false }
-    }))
+    // Without `abs`, "-0" would sort before "0".
+    Some(read.map(|(form, at_s)| Moment { form, at_s: at_s.abs(), date: None, mark }))
 }
 
 fn seconds(value: f64, unit: Option<TimeUnit>) -> Option<(Form, f64)> {

@@ -19,7 +19,7 @@ const TIME_WORDS: &str =
 /// Unless it has one of these, which speak of a duration or of a later moment.
 const NOT_ARRIVAL_WORDS: &str = "wait waiting journey travel transit trip ride riding duration \
      total service response board boarding boarded pickup alight alighting exit end finish served \
-     dropoff drop destination dest door zone";
+     dropoff drop destination dest door zone queue taken";
 const ORIGIN: [&str; 5] = [
     "origin",
     "from source src orig",
@@ -122,9 +122,9 @@ impl Name {
         self.rank(role).is_some_and(|rank| rank < 3)
     }
 
-    /// Whether it is no more than a unit, as `Hour` is.
-    pub(super) fn is_unit(&self) -> bool {
-        TimeUnit::named(&self.stem).is_some()
+    /// Whether it is no more than a unit of the clock, as `Hour` is.
+    pub(super) fn is_part_of_a_time(&self) -> bool {
+        TimeUnit::named(&self.stem).is_some_and(|unit| unit != TimeUnit::Day)
     }
 
     pub(super) fn is_month(&self) -> bool {

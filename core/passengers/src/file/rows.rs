@@ -8,46 +8,33 @@ use super::{
     cell::{bare, cell, has_digit},
     flaw::Flaw,
     header::Header,
-    moment::{Moment, When},
+    moment::Moment,
 };
 
 const MAX_ROW_BYTES: u64 = 1 << 22;
-const MAX_NOTE_BYTES: usize = 1 << 12;
+const MAX_REMARK_BYTES: usize = 1 << 12;
 
 /// Reads rows one at a time, from the top of a table.
 pub(super) struct Rows<'a, R> {
     header: &'a Header,
-    /// The row of units under the header, if there is one.
-    units: Option<&'a StringRecord>,
     reader: csv::Reader<Take<Chain<R, &'static [u8]>>>,
     row: StringRecord,
     /// Whether a Markdown fence has closed the table, so that prose may follow.
     is_past_fence: bool,
-    /// What the lines that are passed over have shown.
-    pub(super) asides: Asides,
-}
-
-/// What stands in and around a table, besides its passengers.
-#[derive(Default)]
-pub(super) struct Asides {
     /// The first comments and prose.
-    pub(super) notes: String,
-    /// The first line at which the header comes again, below some passengers.
-    pub(super) second_header: Option<u64>,
-    has_passengers: bool,
+    pub(super) remarks: String,
 }
 
 impl<'a, R: Read> Rows<'a, R> {
     /// `text` starts at the header's line.
-    pub(super) fn new(text: R, header: &'a Header, units: Option<&'a StringRecord>) -> Self {
+    pub(super) fn new(text: R, header: &'a Header) -> Self {
         let reader = records(text.chain(&b"\n"[..]).take(0), header.top.delimiter);
         Self {
             header,
-            units,
             reader,
             row: StringRecord::new(),
             is_past_fence: false,
-            asides: Asides::default(),
+            remarks: String::new(),
         }
     }
 
@@ -60,15 +47,11 @@ impl<'a, R: Read> Rows<'a, R> {
             }
             let is_fence = ["```", "~~~"].iter().any(|fence| self.cell(0).starts_with(fence));
             self.is_past_fence ^= is_fence;
-            if self.is_heading() {
-                let again = self.asides.has_passengers.then_some(line);
-                self.asides.second_header = self.asides.second_header.or(again);
-            } else if is_fence || self.is_filler() || self.is_prose() {
-                if self.asides.notes.len() < MAX_NOTE_BYTES {
-                    self.asides.notes.extend(self.row.iter().flat_map(|cell| [cell, " "]));
+            if is_fence || self.is_filler() || self.is_prose() {
+                if self.remarks.len() < MAX_REMARK_BYTES {
+                    self.remarks.extend(self.row.iter().flat_map(|cell| [cell, " "]));
                 }
-            } else {
-                self.asides.has_passengers = true;
+            } else if !self.is_heading() {
                 return Ok(Some((line, &self.row)));
             }
         }
@@ -116,21 +99,17 @@ impl<'a, R: Read> Rows<'a, R> {
 
     /// What follows a table in Markdown.
     fn is_prose(&self) -> bool {
-        let has_time = || {
-            let when = When { time: self.cell(self.header.required[0]), ..When::default() };
-            self.row.len() >= 3 && Moment::parse(when, None).is_ok()
-        };
+        let has_time =
+            || self.row.len() >= 3 && Moment::of(self.cell(self.header.required[0])).is_some();
         let is_under_bars = self.header.top.delimiter == b'|' && self.row.len() == 1;
         self.is_past_fence && !has_time() || is_under_bars && self.cell(0).contains(' ')
     }
 
     /// The header or its units, at the top or again where files were joined.
     fn is_heading(&self) -> bool {
-        let repeats = |other: &StringRecord| {
-            let is_same = |&at: &usize| self.cell(at) == cell(other, at);
-            !other.is_empty() && self.header.required.iter().all(is_same)
-        };
-        repeats(&self.header.names) || self.units == Some(&self.row)
+        let header = self.header;
+        header.has_names && header.required.iter().all(|&at| self.cell(at) == header.name(at))
+            || header.units == self.row
     }
 }
 

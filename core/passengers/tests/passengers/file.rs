@@ -150,10 +150,9 @@ fn a_file_without_a_clear_header_says_what_it_lacks() {
 }
 
 #[test]
-fn a_half_of_the_day_or_a_head_count_is_not_guessed_from_other_words() {
+fn a_half_of_the_day_is_not_guessed_from_other_words() {
     let error = guess("time,,from,to\n1:00,PM,G,5\n1:10,PM,G,5\n1:20,late,G,5").unwrap_err();
     assert!(error.message.contains("line 4: \"late\" is not AM or PM"), "{error}");
-    assert_eq!(guess("time,from,to,people\n0,G,5,2 people\n1,G,5,2k").unwrap().trips.len(), 3);
 }
 
 #[test]
@@ -161,7 +160,7 @@ fn every_bad_row_is_counted_and_the_first_few_are_named() {
     let text = format!("time,from,to\n0,G,3\n{}", "1,3,3\n".repeat(8));
     let error = guess(&text).unwrap_err();
     assert!(error.message.ends_with("at floor \"3\"; 8 of 9 rows are bad"), "{error}");
-    let lines = error.more_bad_rows.iter().map(|row| row.split_once(':').unwrap().0);
+    let lines = error.more.iter().map(|row| row.split_once(':').unwrap().0);
     assert_eq!(Vec::from_iter(lines), ["line 4", "line 5", "line 6", "line 7"]);
     assert_eq!(error.first_lines[..2], ["time,from,to", "0,G,3"]);
 }
@@ -169,9 +168,12 @@ fn every_bad_row_is_counted_and_the_first_few_are_named() {
 #[test]
 fn a_head_count_is_that_many_people() {
     for name in ["people", "group_size", "Party size", "PAX", "No. of persons", "Passengers"] {
-        let text = format!("time,from,to,{name}\n0,G,5,2\n10,G,7,\"3.0\"\n");
+        let text = format!("time,from,to,{name}\n0,G,5,2\n10,G,7,\"3.0\"\n20,G,7,1 person");
         let file = guess(text).unwrap();
-        assert_eq!((times(&file), file.doubts), (vec![0.0, 0.0, 10.0, 10.0, 10.0], vec![]));
+        assert_eq!(
+            (times(&file), file.facts.notes),
+            (vec![0.0, 0.0, 10.0, 10.0, 10.0, 20.0], vec![])
+        );
         assert_eq!(file.facts.columns.people.as_deref(), Some(name));
     }
 }
@@ -179,7 +181,7 @@ fn a_head_count_is_that_many_people() {
 #[test]
 fn seconds_count_from_their_date_only_if_they_start_again() {
     let two_days =
-        |second| format!("date,time,from,to\n2025-03-31,900,G,5\n2025-04-01,{second},G,5");
+        |second| format!("date,time (s),from,to\n2025-03-31,900,G,5\n2025-04-01,{second},G,5");
     assert_eq!(times(&guess(two_days(600)).unwrap()), [900.0, 87_000.0]);
     assert_eq!(times(&guess(two_days(90_000)).unwrap()), [900.0, 90_000.0]);
 }
@@ -217,7 +219,7 @@ fn a_written_file_reads_back_exactly_and_holds_no_formula() {
     let mut bytes = Vec::new();
     write_trips(&mut bytes, &building, &trips).unwrap();
     let file = PassengerFile::read("a.csv", &bytes[..], &building, &Choices::default()).unwrap();
-    assert_eq!((file.trips, file.doubts), (trips, Vec::new()));
+    assert_eq!((file.trips, file.facts.notes), (trips, Vec::new()));
     let text = String::from_utf8(bytes).unwrap();
     assert!(text.contains(",-1") && !text.contains(",=") && !text.contains(",@"));
 }
@@ -227,5 +229,5 @@ fn the_example_file_is_read_whole() {
     let office = BuildingFile::open("office".as_ref()).unwrap().building;
     let bytes = &include_bytes!("../../../../examples/office-lunch.csv")[..];
     let file = PassengerFile::read("a.csv", bytes, &office, &Choices::default()).unwrap();
-    assert_eq!((file.trips.len(), file.doubts), (1167, Vec::new()));
+    assert_eq!((file.trips.len(), file.facts.notes), (1167, Vec::new()));
 }

@@ -15,6 +15,8 @@ fn columns_are_chosen_by_header_or_by_position() {
         ("7,0,G\nG,12.5,3\n", all),
         ("7;0;G\nG;12,5;3\n", all),
         ("7  0    G\nG  12.5 3\n", all),
+        ("7 0 G\nG 12.5 3 and more\n", all),
+        ("to time from note\n7 0 G -\nG 12.5 3 two words\n", all),
         ("Survey, 2025\nZiel,Zeit,Start\n7,0,G\nG,12.5,3\n", all),
         ("c,a (ms),b\n7,0,G\nG,12500,3\n", all),
         ("c,a,b\n,ms,\n7,0,G\nG,12500,3\n", all),
@@ -47,7 +49,7 @@ fn a_choice_that_does_not_fit_the_file_says_why() {
 }
 
 #[test]
-fn the_chosen_unit_overrides_the_header_and_ends_the_doubt() {
+fn the_chosen_unit_overrides_the_header() {
     for (unit, first, second, expected) in [
         ("ms", "500", "1500", [0.5, 1.5]),
         ("s", "0.25", "0.5", [0.25, 0.5]),
@@ -63,7 +65,7 @@ fn the_chosen_unit_overrides_the_header_and_ends_the_doubt() {
     ] {
         let choices = Choices { time_unit: unit.parse().ok(), ..Choices::default() };
         let file = read(format!("time_s,from,to\n{first},G,5\n{second},G,5"), &choices).unwrap();
-        assert_eq!((times(&file), file.doubts), (expected.into(), Vec::new()), "{unit}");
+        assert_eq!(times(&file), expected, "{unit}");
     }
 }
 
@@ -74,7 +76,7 @@ fn skipped_rows_are_counted_and_named_and_leave_no_trace() {
     let file = file.unwrap();
     assert_eq!((times(&file), file.facts.rows, file.facts.skipped_rows), (vec![0.0, 9.0], 5, 3));
     for part in ["3 of 5 rows skipped", "line 2: the trip", "line 4: \"9\"", "line 6: "] {
-        assert!(file.doubts[0].text.contains(part), "{:?}", file.doubts);
+        assert!(file.facts.notes[0].contains(part), "{:?}", file.facts.notes);
     }
     for unplayable in ["0,3,3", "0,G,7\ntime,to,from\n9,3,G", "0,G,3,\"oops\n2,G,4\n3,G,5"] {
         assert!(read(format!("time,from,to\n{unplayable}"), &skip).is_err());

@@ -84,7 +84,11 @@ fn any_traffic_saved_in_any_way_reads_back() {
         let bytes = saved(&trips, &mut rng);
         let file = guess(&bytes).unwrap_or_else(|error| panic!("seed {seed}: {error:?}"));
         assert_eq!(file.trips, trips, "seed {seed}");
-        assert_eq!((file.facts.ignored_columns.len(), file.doubts.len()), (1, 1), "seed {seed}");
+        assert_eq!(
+            (file.facts.ignored_columns.len(), file.facts.notes.len()),
+            (1, 0),
+            "seed {seed}"
+        );
     }
 }
 

@@ -4,8 +4,8 @@
 
 mod crowd;
 mod file;
+mod file_ambiguities;
 mod file_choices;
-mod file_doubts;
 mod file_properties;
 mod keypads;
 mod traffic;

@@ -49,7 +49,7 @@ fn a_bad_cell_is_named_by_its_sheet_and_row() {
 fn the_only_sheet_with_passengers_is_chosen_and_several_are_not_guessed_at() {
     let file = read(include_bytes!("../workbooks/one-fits.xlsx"), None).unwrap();
     assert_eq!((file.facts.sheet.as_deref(), file.trips.len()), (Some("Monday"), 2));
-    assert_eq!(file.doubts, []);
+    assert_eq!(file.facts.notes, [""; 0]);
     for survey in SURVEYS {
         let error = workbook::unpack(survey, &Choices::default(), Vec::new()).unwrap_err();
         assert!(matches!(error, UnpackError::Sheet { likeliest, .. } if likeliest == "Seconds"));
@@ -86,5 +86,5 @@ fn an_archive_is_held_to_the_sizes_that_it_states_and_they_to_the_limit() {
 #[test]
 fn a_sheet_of_numbers_that_is_not_read_is_named() {
     let file = read(include_bytes!("../workbooks/continued.xlsx"), None).unwrap();
-    assert!(file.doubts[0].text.contains("the sheet \"More\" is not read"), "{:?}", file.doubts);
+    assert_eq!(file.facts.notes, ["the sheet \"More\" is not read"]);
 }

@@ -1,18 +1,18 @@
 //! How to read every row of a table, going by its header and its first rows.
 
-mod doubts;
-mod optional;
+mod columns;
+mod unit;
 
 use csv::StringRecord;
 use hoistway_model::Building;
 
 use super::{
     Choices, DateOrder, Remedy, TimeUnit,
-    cell::{cell, floor, quoted, unwrapped, words},
+    cell::{cell, floor, unwrapped, words},
     choices::{Column, Role},
     clock,
     flaw::Flaw,
-    header::{Header, is_units, lacks_chosen},
+    header::{Header, is_units},
     moment::{Form, Moment, When},
     name::Name,
     rows::Rows,
@@ -20,13 +20,13 @@ use super::{
 
 const SAMPLE_ROWS: usize = 1000;
 /// So many columns are looked at or named, however wide a row is.
-pub(super) const MAX_COLUMNS: usize = 200;
+const MAX_COLUMNS: usize = 200;
 
 /// How to read every row of a table.
-pub(super) struct Table {
+pub(super) struct Table<'a> {
+    pub(super) building: &'a Building,
+    pub(super) choices: &'a Choices,
     pub(super) header: Header,
-    /// The row of units under the header.
-    pub(super) units: Option<StringRecord>,
     pub(super) time_unit: Option<TimeUnit>,
     pub(super) people: Option<usize>,
     pub(super) date: Option<usize>,
@@ -34,149 +34,146 @@ pub(super) struct Table {
     pub(super) half: Option<usize>,
     /// A spreadsheet has taken times that were typed as `12:34` for hours, and added `:00`.
     has_false_seconds: bool,
-    /// The first rows that hold passengers.
-    sample: Vec<StringRecord>,
-    names: Vec<Name>,
+    /// The first rows that hold passengers, with their lines.
+    sample: Vec<(u64, StringRecord)>,
+    /// The title, and the comments and prose among those rows.
+    remarks: String,
 }
 
-impl Table {
+/// The last date given, and the last AM or PM. People leave them out of the rows below.
+#[derive(Default)]
+pub(super) struct Above([String; 2]);
+
+impl<'a> Table<'a> {
     /// `head` is the start of the text in which the header was found.
     pub(super) fn new(
-        header: Header,
+        mut header: Header,
         head: &str,
-        building: &Building,
-        choices: &Choices,
+        building: &'a Building,
+        choices: &'a Choices,
     ) -> Result<Self, Flaw> {
-        let mut sample = sample(&header, head);
-        let is_floor = |row: &StringRecord, at| floor(building, cell(row, at)).is_ok();
+        let (title, text) = head.split_at(header.top.start);
+        let mut rows = Rows::new(text.as_bytes(), &header);
+        // A fault is met again, and reported, when all the rows are read. A clone of a row would
+        // keep the room of the widest so far.
+        let next = || rows.next().ok()?.map(|(line, row)| (line, row.iter().collect()));
+        let mut sample = Vec::from_iter(std::iter::from_fn(next).take(SAMPLE_ROWS));
+        let remarks = format!("{title} {}", rows.remarks);
+
         let [time, origin, destination] = header.required;
-        let has_units = sample.first().is_some_and(|row| {
+        let is_floor = |row, at| floor(building, cell(row, at)).is_ok();
+        if sample.first().is_some_and(|(_, row)| {
             is_units(cell(row, time)) && !is_floor(row, origin) && !is_floor(row, destination)
-        });
-        let units = has_units.then(|| sample.remove(0));
-        let names = header.names.iter().map(Name::new).collect();
-        let (time_unit, people, date, half) = (None, None, None, None);
-        let mut table = Self {
-            header,
-            units,
-            time_unit,
-            people,
-            date,
-            half,
-            has_false_seconds: false,
-            sample,
-            names,
+        }) {
+            header.units = sample.remove(0).1;
+        }
+        let time_unit =
+            choices.time_unit.map_or_else(|| unit::given(&header), |it| Ok(Some(it)))?;
+        let is_shifted = |(_, row): &(_, _)| {
+            cell(row, time).strip_suffix(":00").and_then(clock::in_sixties).is_some()
         };
-        table.time_unit = choices.time_unit.map_or_else(|| table.own_unit(), |u| Ok(Some(u)))?;
-        table.people = table.chosen(Role::People, choices)?;
-        table.date = table.chosen(Role::Date, choices)?;
-        table.check_distinct()?;
-        let is_shifted =
-            |cell: &str| cell.strip_suffix(":00").and_then(clock::in_sixties).is_some();
-        table.has_false_seconds =
-            table.time_unit == Some(TimeUnit::MmColonSs) && table.cells(time).all(is_shifted);
-        table.guess_optional_columns(&choices.columns);
+        let mut table = Self {
+            building,
+            choices,
+            time_unit,
+            people: header.chosen(Role::People, &choices.columns)?,
+            date: header.chosen(Role::Date, &choices.columns)?,
+            half: None,
+            has_false_seconds: time_unit == Some(TimeUnit::MmColonSs)
+                && sample.iter().all(is_shifted),
+            header,
+            sample,
+            remarks,
+        };
+        table.find_optional_columns()?;
         Ok(table)
     }
 
-    /// The cells of a row that say when.
-    pub(super) fn when<'a>(&self, row: &'a StringRecord) -> When<'a> {
-        let filled = |at: Option<usize>| Some(cell(row, at?)).filter(|cell| !cell.is_empty());
-        let time = cell(row, self.header.required[0]);
-        let time = time.strip_suffix(":00").filter(|_| self.has_false_seconds).unwrap_or(time);
-        When { time, date: filled(self.date), half: filled(self.half) }
+    /// The cells of a row that say when. Call it for each row in turn.
+    pub(super) fn when<'r>(&self, row: &'r StringRecord, above: &'r mut Above) -> When<'r> {
+        for (at, last) in [self.date, self.half].into_iter().zip(&mut above.0) {
+            if let Some(own) = at.map(|at| cell(row, at)).filter(|own| !own.is_empty()) {
+                own.clone_into(last);
+            }
+        }
+        let (time, [date, half]) = (cell(row, self.time()), &above.0);
+        When {
+            time: time.strip_suffix(":00").filter(|_| self.has_false_seconds).unwrap_or(time),
+            date: self.date.map(|_| date.as_str()),
+            half: Some(half.as_str()).filter(|half| !half.is_empty()),
+            unit: self.time_unit,
+            decimal_mark: self.choices.decimal_mark,
+        }
     }
 
     /// The form that most of the first times have, so that one odd row cannot condemn the rest.
     pub(super) fn usual_form(&self) -> Option<Form> {
-        let mut date = None;
-        let mut counts: Vec<(Form, usize)> = Vec::new();
-        for when in self.sample.iter().map(|row| self.when(row)) {
-            date = when.date.or(date);
-            let Ok(moment) = Moment::parse(When { date, ..when }, self.time_unit) else { continue };
-            match counts.iter_mut().find(|(form, _)| *form == moment.form) {
-                Some((_, count)) => *count += 1,
-                None => counts.push((moment.form, 1)),
-            }
-        }
-        counts.into_iter().rev().max_by_key(|&(_, count)| count).map(|(form, _)| form)
+        let mut above = Above::default();
+        let moment = |(_, row): &(_, _)| Moment::parse(self.when(row, &mut above)).ok();
+        let forms = Vec::from_iter(self.sample.iter().filter_map(moment).map(|it| it.form));
+        forms
+            .iter()
+            .rev()
+            .max_by_key(|&form| forms.iter().filter(|&it| it == form).count())
+            .copied()
     }
 
-    /// Whether the header says that months come before days, as in `Date (mm/dd/yyyy)`.
+    /// The user's word on it, or else the header's, as in `Date (mm/dd/yyyy)`.
     pub(super) fn date_order(&self) -> Option<DateOrder> {
-        let column = self.date.unwrap_or(self.header.required[0]);
-        let headings = [Some(&self.header.names), self.units.as_ref()].into_iter().flatten();
-        let words: Vec<String> = headings.flat_map(|row| words(cell(row, column))).collect();
+        let column = self.date.unwrap_or(self.time());
+        let words =
+            [self.header.name(column), cell(&self.header.units, column)].map(words).concat();
         let place = |wanted| words.iter().position(|word| word == wanted);
-        Some(if place("mm")? < place("dd")? { DateOrder::MonthFirst } else { DateOrder::DayFirst })
+        let given = place("dd").zip(place("mm"));
+        let order =
+            |(day, month)| if day < month { DateOrder::DayFirst } else { DateOrder::MonthFirst };
+        self.choices.date_order.or(given.map(order))
+    }
+
+    pub(super) fn time(&self) -> usize {
+        self.header.required[0]
+    }
+
+    pub(super) fn name(&self, at: usize) -> Name {
+        Name::new(self.header.name(at))
     }
 
     /// The filled cells of a column, in the first rows.
     pub(super) fn cells(&self, at: usize) -> impl Iterator<Item = &str> + Clone {
-        self.sample.iter().map(move |row| unwrapped(cell(row, at))).filter(|cell| !cell.is_empty())
+        self.sample.iter().map(move |(_, row)| unwrapped(cell(row, at))).filter(|it| !it.is_empty())
     }
 
-    pub(super) fn is_read(&self, at: usize) -> bool {
-        self.header.required.contains(&at)
-            || [self.people, self.date, self.half].contains(&Some(at))
+    pub(super) fn is_chosen(&self, role: Role) -> bool {
+        self.choices.columns.get(role).is_some()
     }
 
-    /// The unit that would read times such as `12:34.5`, if those are what the table has.
-    pub(super) fn likelier_unit(&self) -> Option<TimeUnit> {
-        let is_short = |cell: &str| clock::in_sixties(cell).is_some();
-        let is_unread = self.usual_form().is_none();
-        (is_unread && self.mostly(self.header.required[0], is_short)).then_some(TimeUnit::MmColonSs)
+    /// The user's choice of columns, with one more.
+    pub(super) fn choice(&self, role: Role, column: Column) -> Remedy {
+        Remedy::Columns(self.choices.columns.clone().with(role, column))
     }
 
+    /// Whether it is laid out as the files that we write, which mean what they say.
+    pub(super) fn has_only_our_columns(&self) -> bool {
+        self.header.name(self.time()) == "time_s" && self.unread().next().is_none()
+    }
+
+    pub(super) fn ignored_columns(&self, uses_dates: bool) -> Vec<String> {
+        let mut ignored = Vec::from_iter(self.unread().chain(self.date.filter(|_| !uses_dates)));
+        ignored.sort_unstable();
+        ignored.into_iter().map(|at| self.header.title(at)).collect()
+    }
+
+    /// The columns that have a name or hold something, and are not read.
     fn unread(&self) -> impl Iterator<Item = usize> {
-        (0..self.header.top.cells.len().min(MAX_COLUMNS)).filter(|&at| !self.is_read(at))
-    }
-
-    /// The unit that the header or the row under it gives.
-    fn own_unit(&self) -> Result<Option<TimeUnit>, Flaw> {
-        let time = self.header.required[0];
-        let above = self.names.get(time).and_then(|name| name.unit);
-        match (above, self.units.as_ref().and_then(|row| Name::new(cell(row, time)).unit)) {
-            (Some(above), Some(below)) if above != below => {
-                let cause = format!("the header has the times in {above}, the next row in {below}");
-                let remedy = Some(Remedy::TimeUnit(below));
-                Err(Flaw::at(self.header.top.number, cause).mended_by(remedy))
-            }
-            (above, below) => Ok(above.or(below)),
-        }
-    }
-
-    /// The column that the user has chosen for the role, if any.
-    fn chosen(&self, role: Role, choices: &Choices) -> Result<Option<usize>, Flaw> {
-        let Some(column) = choices.columns.get(role) else { return Ok(None) };
-        match self.header.top.columns_for(column).first() {
-            None if *column != Column::Absent => {
-                Err(Flaw::at(self.header.top.number, lacks_chosen(role, column)))
-            }
-            found => Ok(found.copied()),
-        }
-    }
-
-    fn check_distinct(&self) -> Result<(), Flaw> {
-        let all: Vec<usize> =
-            self.header.required.into_iter().chain(self.people).chain(self.date).collect();
-        match all.iter().enumerate().find(|(place, at)| all[..*place].contains(at)) {
-            Some((_, &at)) => {
-                let title = quoted(&self.header.title(at));
-                Err(Flaw::new(format!("{title} was chosen for two things")))
-            }
-            None => Ok(()),
-        }
+        let rows = self.sample.iter().map(|(_, row)| row).chain([&self.header.top.cells]);
+        (0..rows.map(StringRecord::len).max().unwrap_or_default().min(MAX_COLUMNS)).filter(|&at| {
+            !self.header.required.contains(&at)
+                && ![self.people, self.date, self.half].contains(&Some(at))
+                && (!self.header.name(at).is_empty() || self.cells(at).next().is_some())
+        })
     }
 
     fn mostly(&self, at: usize, is_so: impl Fn(&str) -> bool) -> bool {
         2 * self.cells(at).filter(|cell| is_so(cell)).count() > self.cells(at).count()
     }
-}
-
-/// A fault in these rows is met again, and reported, when all of them are read.
-fn sample(header: &Header, head: &str) -> Vec<StringRecord> {
-    let mut rows = Rows::new(&head.as_bytes()[header.top.start..], header, None);
-    // A clone would keep the room of the widest row so far.
-    std::iter::from_fn(|| Some(rows.next().ok()??.1.iter().collect())).take(SAMPLE_ROWS).collect()
 }

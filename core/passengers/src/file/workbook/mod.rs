@@ -210,7 +210,7 @@ fn gap(from: Option<(u32, u32)>, to: (u32, u32)) -> Option<String> {
 fn holds_passengers(head: &str, choices: &Choices) -> bool {
     let may_be_floor = |cell: &str| (1..=4).contains(&cell.len());
     Header::find(head, Some(DELIMITER), choices, &may_be_floor).is_ok_and(|header| {
-        head[header.top.start..].lines().skip(usize::from(!header.names.is_empty())).any(has_digit)
+        head[header.top.start..].lines().skip(usize::from(header.has_names)).any(has_digit)
     })
 }
 

@@ -3,6 +3,8 @@
 use calamine::{Data, ExcelDateTime};
 use jiff::SignedDuration;
 
+use crate::file::clock;
+
 /// A clock that runs past midnight shows a day of the spreadsheet's first year, which is no date.
 const FIRST_YEAR_DAYS: f64 = 366.0;
 
@@ -13,7 +15,7 @@ pub(super) fn text(data: &Data) -> String {
         // A date alone is its midnight.
         Data::DateTimeIso(iso) if !iso.contains(':') => format!("{}T00:00:00", on_one_line(iso)),
         Data::DurationIso(iso) => match iso.parse::<SignedDuration>() {
-            Ok(duration) => clock(duration.as_secs_f64()),
+            Ok(duration) => clock::written(duration.as_secs_f64()),
             Err(_) => quoted(iso),
         },
         other => quoted(&other.to_string()),
@@ -31,21 +33,8 @@ fn quoted(text: &str) -> String {
 
 fn date_and_time(moment: &ExcelDateTime) -> String {
     if moment.is_duration() || moment.as_f64() < FIRST_YEAR_DAYS {
-        return clock(moment.as_f64() * 86_400.0);
+        return clock::written(moment.as_f64() * 86_400.0);
     }
     let (year, month, day, hours, minutes, seconds, ms) = moment.to_ymd_hms_milli();
-    format!(
-        "{year}-{month:02}-{day:02} {hours:02}:{minutes:02}:{seconds:02}{}",
-        fraction(ms.into())
-    )
-}
-
-fn clock(at_s: f64) -> String {
-    let ms = (at_s.abs() * 1e3).round() as u64;
-    let (sign, s) = (if at_s < 0.0 { "-" } else { "" }, ms / 1000);
-    format!("{sign}{:02}:{:02}:{:02}{}", s / 3600, s / 60 % 60, s % 60, fraction(ms % 1000))
-}
-
-fn fraction(ms: u64) -> String {
-    if ms == 0 { String::new() } else { format!(".{ms:03}") }
+    format!("{year}-{month:02}-{day:02} {hours:02}:{minutes:02}:{seconds:02}.{ms:03}")
 }

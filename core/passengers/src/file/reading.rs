@@ -1,0 +1,144 @@
+//! Turns the rows of a table into trips, and keeps account of what it leaves out.
+
+use csv::StringRecord;
+
+use super::{
+    FileFacts, PassengerFile, ReadColumns, Remedy,
+    cell::{Floors, cell, head_count, quoted},
+    flaw::{BadRows, Flaw, Place},
+    table::{Above, Table},
+    times::Times,
+};
+use crate::MAX_PASSENGERS;
+
+/// One pass over a table.
+pub(super) struct Reading<'a> {
+    table: &'a Table<'a>,
+    floors: Floors<'a>,
+    times: Times<'a>,
+    above: Above,
+    rows: usize,
+    bad_rows: BadRows,
+    rows_of_nobody: usize,
+    rows_with_no_count: usize,
+}
+
+impl<'a> Reading<'a> {
+    pub(super) fn new(table: &'a Table<'a>) -> Self {
+        Self {
+            table,
+            floors: Floors::new(table.building),
+            times: Times::new(table),
+            above: Above::default(),
+            rows: 0,
+            bad_rows: BadRows::default(),
+            rows_of_nobody: 0,
+            rows_with_no_count: 0,
+        }
+    }
+
+    /// A bad row is only counted, so that all of them can be reported at once.
+    pub(super) fn add(&mut self, line: u64, row: &StringRecord) -> Result<(), Flaw> {
+        self.rows += 1;
+        let people = self.people(row);
+        let room = MAX_PASSENGERS - self.times.people();
+        if self.bad_rows.count == MAX_PASSENGERS || people.as_ref().is_ok_and(|&n| n > room) {
+            let cause = format!("past the limit of {MAX_PASSENGERS} passengers in a run");
+            return Err(Flaw::at(line, cause));
+        }
+        if let Err(cause) = self.add_people(line, row, people) {
+            // The rows below it would be read by the wrong header.
+            if self.table.header.is_changed_by(row) {
+                return Err(Flaw::at(line, "the header changes here; give the file one header"));
+            }
+            self.bad_rows.add(line, cause);
+        }
+        Ok(())
+    }
+
+    /// Whether so many rows are bad that the fault more likely lies with the choice of columns.
+    pub(super) fn is_mostly_bad(&self) -> bool {
+        2 * self.bad_rows.count > self.rows
+    }
+
+    fn people(&mut self, row: &StringRecord) -> Result<usize, String> {
+        let Some(text) = self.table.people.map(|at| cell(row, at)) else { return Ok(1) };
+        if text.is_empty() {
+            self.rows_with_no_count += 1;
+            return Ok(1);
+        }
+        head_count(text).ok_or_else(|| format!("{} is not a number of people", quoted(text)))
+    }
+
+    fn add_people(
+        &mut self,
+        line: u64,
+        row: &StringRecord,
+        people: Result<usize, String>,
+    ) -> Result<(), String> {
+        // Even a row that is left out passes its date, or its gap, on to the next.
+        let moment = self.times.read(self.table.when(row, &mut self.above));
+        if people == Ok(0) {
+            self.rows_of_nobody += 1;
+            return Ok(());
+        }
+        let [time, origin, destination] = self.table.header.required_cells(row)?;
+        let (moment, people) = (moment?, people?);
+        let (origin, destination) = (self.floors.find(origin)?, self.floors.find(destination)?);
+        self.table.building.check_trip(origin, destination).map_err(|error| error.0)?;
+        self.times.push((line, time), &moment, (origin, destination), people)
+    }
+
+    pub(super) fn finish(mut self, place: &Place<'_>) -> Result<PassengerFile, Flaw> {
+        let table = self.table;
+        self.check_rows()?;
+        table.check_columns()?;
+        table.check_unit()?;
+        let uses_dates = self.times.uses_dates()?;
+        let title = |at: usize| table.header.title(at);
+        let [time, origin, destination] = table.header.required.map(title);
+        let date = table.date.filter(|_| uses_dates);
+        let [people, date, am_pm] = [table.people, date, table.half].map(|at| at.map(title));
+        let facts = FileFacts {
+            name: place.file.to_owned(),
+            sheet: place.sheet.map(str::to_owned),
+            rows: self.rows,
+            skipped_rows: self.bad_rows.count,
+            columns: ReadColumns { time, origin, destination, people, date, am_pm },
+            time_unit: self.times.unit(),
+            ignored_columns: table.ignored_columns(uses_dates),
+            notes: self.notes(place),
+        };
+        Ok(PassengerFile { trips: self.times.finish(uses_dates, place)?, facts })
+    }
+
+    fn check_rows(&mut self) -> Result<(), Flaw> {
+        let (bad, rows, is_empty) = (self.bad_rows.count, self.rows, self.times.people() == 0);
+        if self.table.choices.skip_bad_rows && !is_empty {
+            return Ok(());
+        }
+        match Flaw::first_of(self.bad_rows.first.drain(..)) {
+            Some(mut flaw) => {
+                let are = if bad > 1 { "are" } else { "is" };
+                flaw.cause.extend((rows > 1).then(|| format!("; {bad} of {rows} rows {are} bad")));
+                flaw.readings.extend(self.table.without_bad_counts());
+                let unit = self.table.unit_for_bad_times().map(Remedy::TimeUnit);
+                Err(flaw.mended_by(unit.or((!is_empty).then_some(Remedy::SkipBadRows))))
+            }
+            None if is_empty => Err(self.table.header.flaw("no passengers follow this header")),
+            None => Ok(()),
+        }
+    }
+
+    fn notes(&self, place: &Place<'_>) -> Vec<String> {
+        let bad = Vec::from_iter(self.bad_rows.first.iter().map(|flaw| place.tell(flaw)));
+        let more = if self.bad_rows.count > bad.len() { "; and more" } else { "" };
+        let kinds = [
+            (self.bad_rows.count, &*format!("skipped ({}{more})", bad.join("; "))),
+            (self.rows_of_nobody, "left out, with 0 people"),
+            (self.rows_with_no_count, "counted as one person, with no number of people"),
+        ];
+        let met = kinds.into_iter().filter(|kind| kind.0 > 0);
+        met.map(|(count, fate)| format!("{count} of {} rows {fate}", self.rows)).collect()
+    }
+}

@@ -1,0 +1,179 @@
+//! The time column. What one cell leaves open, the rest of the column often settles.
+
+mod mistakes;
+
+use hoistway_model::{Floor, Time};
+
+use self::mistakes::Jump;
+use super::{
+    Remedy, TimeUnit,
+    cell::quoted,
+    choices::{Column, Role},
+    date::Dates,
+    flaw::{Flaw, Place},
+    moment::{DAY_S, Form, Moment, When},
+    number::Mark,
+    table::Table,
+};
+use crate::{
+    Trip,
+    trip::{MAX_DAYS, MAX_TIME_S},
+};
+
+/// A trip whose time is not settled yet. It is as large as a [`Trip`], so that ten million of them
+/// can become trips where they lie.
+#[derive(Clone, Copy)]
+struct Entry {
+    at_s: f64,
+    /// Its place among the [`Dates`].
+    date: u32,
+    origin: Floor,
+    destination: Floor,
+}
+
+const _: () = assert!(size_of::<Entry>() == size_of::<Trip>());
+
+/// Gathers the rows, and then gives each its time.
+pub(super) struct Times<'a> {
+    table: &'a Table<'a>,
+    /// Every time must be in this form.
+    form: Option<Form>,
+    entries: Vec<Entry>,
+    dates: Dates,
+    jumps: Vec<Jump>,
+    /// The sum of the gaps so far, if the times are gaps.
+    elapsed_s: f64,
+    /// Whether the decimal mark is surely a point, and whether surely a comma.
+    sure_marks: [bool; 2],
+    /// The first time such as `1.234`, and the first such as `1,234`.
+    doubtful_marks: [Option<Flaw>; 2],
+}
+
+impl<'a> Times<'a> {
+    pub(super) fn new(table: &'a Table<'a>) -> Self {
+        let (entries, dates, jumps, elapsed_s, sure_marks, doubtful_marks) = Default::default();
+        let form = table.usual_form();
+        Self { table, form, entries, dates, jumps, elapsed_s, sure_marks, doubtful_marks }
+    }
+
+    pub(super) fn people(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The name of a [`TimeUnit`], or `clock` or `unix`.
+    pub(super) fn unit(&self) -> String {
+        let unit = self.table.time_unit.filter(|unit| unit.is_for_numbers());
+        match self.form {
+            Some(Form::Unix) => "unix".to_owned(),
+            Some(Form::Clock { .. }) => "clock".to_owned(),
+            _ => unit.unwrap_or(TimeUnit::Second).to_string(),
+        }
+    }
+
+    /// The time of the next row.
+    pub(super) fn read(&mut self, when: When<'_>) -> Result<Moment, String> {
+        let mut moment = Moment::parse(when)?;
+        if self.table.choices.are_gaps {
+            self.elapsed_s += moment.at_s;
+            moment.at_s = self.elapsed_s;
+        }
+        Ok(moment)
+    }
+
+    /// Adds a row's people, or nobody if its time does not agree with the others.
+    pub(super) fn push(
+        &mut self,
+        (line, cell): (u64, &str),
+        moment: &Moment,
+        (origin, destination): (Floor, Floor),
+        people: usize,
+    ) -> Result<(), String> {
+        let usual = *self.form.get_or_insert(moment.form);
+        if moment.form != usual {
+            let (cell, form, usual) = (quoted(cell), moment.form.name(), usual.name());
+            return Err(format!(
+                "{cell} is {form}, but other rows have {usual}; write them one way"
+            ));
+        }
+        match moment.mark {
+            Mark::None => {}
+            Mark::Sure(mark) => self.sure_marks[usize::from(mark == ',')] = true,
+            Mark::Doubtful(mark) => {
+                let cause = || format!("{} could have decimals or thousands", quoted(cell));
+                let first = &mut self.doubtful_marks[usize::from(mark == ',')];
+                first.get_or_insert_with(|| Flaw::at(line, cause()));
+            }
+        }
+        let date = moment.date.map_or(0, |date| self.dates.add(date, line, cell));
+        let entry = Entry { at_s: moment.at_s, date, origin, destination };
+        self.note_jump(line, entry);
+        self.entries.extend(std::iter::repeat_n(entry, people));
+        Ok(())
+    }
+
+    /// Whether the times count from the midnights of their dates. A number beside a date may
+    /// instead count from the start of a long run.
+    pub(super) fn uses_dates(&self) -> Result<bool, Flaw> {
+        let table = self.table;
+        match (self.form, table.date) {
+            (Some(Form::Clock { has_date, .. }), _) => Ok(has_date),
+            (_, None) => Ok(false),
+            _ if self.entries.iter().any(|entry| entry.at_s > DAY_S) => Ok(false),
+            (Some(Form::Days), _) => Ok(true),
+            _ if table.is_chosen(Role::Date) || self.start_again_each_date() => Ok(true),
+            _ if self.dates.len() == 1 => Ok(false),
+            (_, Some(at)) => Err((table.header)
+                .flaw("the times could count from the midnight of each date, or from one start")
+                .or("If from each midnight", table.choice(Role::Date, table.header.pointer(at)))
+                .or("If from one start", table.choice(Role::Date, Column::Absent))),
+        }
+    }
+
+    fn start_again_each_date(&self) -> bool {
+        self.entries.windows(2).any(|it| it[0].date < it[1].date && it[0].at_s >= it[1].at_s)
+    }
+
+    /// The trips, in order.
+    pub(super) fn finish(mut self, uses_dates: bool, place: &Place<'_>) -> Result<Vec<Trip>, Flaw> {
+        self.check_marks()?;
+        let days = if uses_dates { self.dates.days(self.table.date_order())? } else { Vec::new() };
+        self.check_for_mistakes(uses_dates, place)?;
+
+        let first_day = days.iter().copied().min().unwrap_or_default();
+        let day = |entry: &Entry| days.get(entry.date as usize).map_or(0, |day| day - first_day);
+        let at_s = |entry: &Entry| f64::from(day(entry)) * DAY_S + entry.at_s;
+        let earliest_s = self.entries.iter().map(at_s).fold(f64::INFINITY, f64::min);
+        let is_from_start = self.form == Some(Form::Number);
+        // Whole microseconds undo the rounding in a difference of two large times.
+        let since_earliest = |at_s: f64| ((at_s - earliest_s) * 1e6).round() / 1e6;
+        let trip = |entry: Entry| Trip {
+            at: Time(if is_from_start { at_s(&entry) } else { since_earliest(at_s(&entry)) }),
+            origin: entry.origin,
+            destination: entry.destination,
+        };
+        let mut trips: Vec<Trip> = self.entries.into_iter().map(trip).collect();
+        Trip::sort(&mut trips);
+        if trips.last().is_some_and(|last| last.at.0 > MAX_TIME_S) {
+            return Err(Flaw::new(format!(
+                "the times span more than the limit of {MAX_DAYS} days"
+            )));
+        }
+        Ok(trips)
+    }
+
+    /// `1,234` has been read with decimals, so the other rows or the separator must bear that out.
+    fn check_marks(&mut self) -> Result<(), Flaw> {
+        let is_comma = match self.sure_marks {
+            // Spreadsheets separate with semicolons where the comma is the decimal mark.
+            [false, false] => Some(self.table.header.top.delimiter == b';'),
+            [is_point, is_comma] => (is_point != is_comma).then_some(is_comma),
+        };
+        let [point, comma] = std::mem::take(&mut self.doubtful_marks);
+        let point = point.filter(|_| is_comma != Some(false));
+        point.or(comma.filter(|_| is_comma != Some(true))).map_or(Ok(()), |flaw| {
+            Err(flaw
+                .or("If a point marks decimals", Remedy::DecimalMark('.'))
+                .or("If a comma does", Remedy::DecimalMark(',')))
+        })
+    }
+}

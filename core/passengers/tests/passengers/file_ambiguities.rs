@@ -1,0 +1,293 @@
+//! Files that could mean two things and are refused, and ordinary ones that look much like them.
+
+use hoistway_passengers::{Choices, DateOrder, FileError, Remedy};
+
+use crate::{guess, read, times};
+
+fn file(header: &str, times: impl IntoIterator<Item = impl ToString>) -> String {
+    times
+        .into_iter()
+        .fold(format!("{header},from,to\n"), |text, at| text + &at.to_string() + ",G,5\n")
+}
+
+fn unit(name: &str) -> Remedy {
+    Remedy::TimeUnit(name.parse().unwrap())
+}
+
+fn columns(text: &str) -> Remedy {
+    Remedy::Columns(text.parse().unwrap())
+}
+
+fn choosing(remedy: &Remedy) -> Choices {
+    let none = Choices::default();
+    match remedy.clone() {
+        Remedy::Columns(columns) => Choices { columns, ..none },
+        Remedy::TimeUnit(unit) => Choices { time_unit: Some(unit), ..none },
+        Remedy::Gaps => Choices { are_gaps: true, ..none },
+        Remedy::DateOrder(order) => Choices { date_order: Some(order), ..none },
+        Remedy::DecimalMark(mark) => Choices { decimal_mark: Some(mark), ..none },
+        Remedy::AsWritten => Choices { is_as_written: true, ..none },
+        Remedy::Sheet(name) => Choices { sheet: Some(name), ..none },
+        Remedy::SkipBadRows => Choices { skip_bad_rows: true, ..none },
+    }
+}
+
+fn times_with(text: &str, remedy: Remedy) -> Vec<f64> {
+    times(&read(text, &choosing(&remedy)).unwrap())
+}
+
+/// What the refusal offers, with the likeliest last. Each must have the file read.
+#[track_caller]
+fn offered(text: &str, cause: &str) -> Vec<Remedy> {
+    let Err(FileError { message, readings, remedy, .. }) = guess(text) else {
+        panic!("this is played: {text:.80}");
+    };
+    assert!(message.contains(cause), "{message}");
+    let offered = Vec::from_iter(readings.into_iter().map(|it| it.1).chain(remedy));
+    for remedy in &offered {
+        read(text, &choosing(remedy)).unwrap_or_else(|error| panic!("{remedy:?}: {error}"));
+    }
+    offered
+}
+
+#[test]
+fn numbers_that_are_unlikely_as_seconds_are_refused_until_their_unit_is_given() {
+    let spread =
+        |start: f64, step: f64| file("time", (0..200).map(|n| start + step * f64::from(n)));
+    for (text, likelier) in [
+        (file("time", ["0.333333333", "0.375"]), "day"),
+        (file("time", ["45747.333333333", "45751.375"]), "day"),
+        (spread(0.3, 0.01), "day"),
+        (spread(8.0, 0.047), "h"),
+        (file("time", ["08.30", "09.15"]), "hh.mm"),
+        (file("time", ["8.3", "9.15", "17.45"]), "hh.mm"),
+        (file("time", ["0830", "0915"]), "hhmm"),
+        (file("time", ["830", "915"]), "hhmm"),
+        (file("time", ["085950", "090010"]), "hhmmss"),
+        (file("time", ["85950", "90010", "131500"]), "hhmmss"),
+        (spread(0.0, 3170.0), "ms"),
+        (spread(0.0, 517.0), "ms"),
+        (file("time", [0, 1500, 12_000, 45_000]), "ms"),
+        (file("time", [400_000_000, 400_005_000, 400_020_000]), "ms"),
+        (file("All times in minutes\ntime", [0, 5]), "min"),
+        (format!("```\n{}```\nTimes are in minutes.", file("time", [0, 5])), "min"),
+        (file("time", [0, 5]) + "# minutes, floor, floor", "min"),
+    ] {
+        assert_eq!(
+            offered(&text, "the unit of \"time\""),
+            [unit("s"), unit(likelier)],
+            "{text:.60}"
+        );
+    }
+    for header in ["Time (hrs)", "Time (24 hr)"] {
+        assert_eq!(offered(&file(header, ["0830", "0915"]), "look like hhmm")[1], unit("hhmm"));
+    }
+    for header in ["Time (ticks)", "Time (tenths of s)", "Time (mm.ss)"] {
+        assert_eq!(offered(&file(header, [0, 5]), "is no unit"), [unit("s")]);
+    }
+    let stopwatch = file("Elapsed", ["1:05", "1:24"]);
+    assert_eq!(offered(&stopwatch, "h:mm or m:ss"), [unit("hh:mm"), unit("mm:ss")]);
+}
+
+#[test]
+fn ordinary_times_need_no_choice() {
+    let by_origin = (1..4).flat_map(|from| (0..30).map(move |n| format!("{},{from},G\n", n * 97)));
+    for text in [
+        file("time", [0, 10, 20]),
+        file("time", [0, 3600, 7200]),
+        file("time", [60; 100]),
+        file("time", [28_800, 28_810, 28_875]),
+        file("time", [8.25, 9.75]),
+        file("time", (0..50).map(|n| n * 1699)),
+        file("time", (0..100).map(|n| n * 7919 % 3600)),
+        file("time", (0..40).map(|n| n * 97).chain([500])),
+        file("All times in seconds\ntime", [830, 915]),
+        file("Time (s)", [830, 915]),
+        file("time", ["8:00", "13:00", "9:00"]),
+        file("time", ["11:59 AM", "12:01 PM", "1:00 PM"]),
+        file("time", ["2025-03-31 7:55 PM", "2025-04-01 8:00 AM"]),
+        format!("time,from,to\n{}", String::from_iter(by_origin)),
+        "time,from,to,Departure time\n0,G,5,40\n10,G,5,45".to_owned(),
+    ] {
+        let read = guess(&text).unwrap_or_else(|error| panic!("{text:.60}: {error}"));
+        assert_eq!((read.trips.len(), read.facts.notes), (read.facts.rows, vec![]));
+    }
+}
+
+#[test]
+fn our_own_header_means_seconds_whatever_the_numbers() {
+    for seconds in [
+        vec![0.333333333, 0.375],
+        vec![830.0, 915.0],
+        vec![0.0, 1.125, 2.375],
+        Vec::from_iter((0..100).map(|n| f64::from(n) / 20.0)),
+        Vec::from_iter((0..100).map(|n| f64::from(n) * 90_000.0)),
+        Vec::from_iter((0..100).map(|n| f64::from(n / 20 * 300))),
+    ] {
+        assert_eq!(times(&guess(file("time_s", &seconds).replace(",G,", ",1,")).unwrap()), seconds);
+    }
+}
+
+#[test]
+fn a_period_is_refused_and_is_not_taken_for_a_time_with_a_zone() {
+    for period in ["08:00-08:05", "8:00-9:00", "08:00 – 08:30", "2025-03-31 13:00-13:30"] {
+        let error = guess(file("time", [period])).unwrap_err().to_string();
+        assert!(error.contains("is a period"), "{error}");
+    }
+    for zoned in [
+        ["08:00-05:00", "08:00-06:00"],
+        ["04:00:00-05:00", "04:00:00-06:00"],
+        ["2025-03-31T07:00-08:00", "2025-03-31 07:00-09:00"],
+    ] {
+        assert_eq!(times(&guess(file("time", zoned)).unwrap()), [0.0, 3600.0]);
+    }
+}
+
+#[test]
+fn a_common_mistake_is_refused_unless_the_file_is_taken_as_written() {
+    let morning = |day| file("time", (0..20).map(|n| format!("8:{:02}:0{day}", 3 * n)));
+    let counts = |last| format!("time,from,to,people\n8:00,G,5,20\n8:05,G,5,30\n{last},G,5,8\n");
+    for (text, cause) in [
+        (file("time", ["11:59:50", "12:00:10", "1:00:00"]), "line 4: the time jumps"),
+        (file("time", ["12:00:30 PM", "12:01:00 AM"]), "AM or PM"),
+        (file("time", ["12:59:30 AM", "1:00:10 PM"]), "AM or PM"),
+        (file("time", ["31 Mar 6:59 PM", "31 Mar 7:00 AM"]), "AM or PM"),
+        (file("time", ["23:59:00", "00:01:00"]), "past midnight"),
+        (file("time", (0..40).map(|n| n % 20 * 97)), "line 22: the times start again"),
+        (morning(1) + &morning(2), "line 23: the times start again"),
+        (counts("8:15"), "all 58 people come at only 3 instants"),
+        (file("time", ["2025-03-31 00:00", "2025-04-01 00:00"]), "every time is 0 or midnight"),
+        (file("time", ["1.74341E+09", "1.74341E+09"]), "rounded"),
+        (file("time", 0..20).replace(",G,", ",1,"), "most trips use floor \"1\""),
+    ] {
+        assert_eq!(offered(&text, cause), [Remedy::AsWritten]);
+    }
+    assert_eq!(guess(counts("8:16")).unwrap().trips.len(), 58);
+    let between_floors = (0..20).map(|n| format!("{n},{},{}\n", 1 + n % 5, 2 + n % 5));
+    assert!(guess(format!("time,from,to\n{}", String::from_iter(between_floors))).is_ok());
+}
+
+#[test]
+fn a_refusal_names_every_mistake_that_one_choice_would_let_pass() {
+    let error =
+        guess(file("time", (0..40).map(|n| n % 20 * 97)).replace(",G,", ",1,")).unwrap_err();
+    assert!(error.message.contains("start again") && error.more[0].contains("floor \"1\""));
+}
+
+#[test]
+fn gaps_are_added_up_on_request_with_those_of_rows_that_are_left_out() {
+    for header in ["Inter-arrival time (s)", "delta_time"] {
+        let text = file(header, [0, 30, 45]);
+        assert_eq!(offered(&text, "gaps between"), [Remedy::AsWritten, Remedy::Gaps]);
+        assert_eq!(times_with(&text, Remedy::Gaps), [0.0, 30.0, 75.0]);
+    }
+    let choices = Choices { are_gaps: true, skip_bad_rows: true, ..Choices::default() };
+    let file = read("time,from,to,people\n1,G,5,0\n2,5,5,1\n4,G,5,1", &choices).unwrap();
+    assert_eq!(times(&file), [7.0]);
+}
+
+#[test]
+fn the_order_of_a_date_and_the_decimal_mark_can_be_chosen() {
+    let dates = file("time", ["1/4/25 8:00", "2/4/25 8:00"]);
+    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst].map(Remedy::DateOrder);
+    assert_eq!(offered(&dates, "the day or the month first"), orders);
+    assert_eq!(orders.map(|order| times_with(&dates, order)[1] / 86_400.0), [1.0, 31.0]);
+
+    let marks = ['.', ','].map(Remedy::DecimalMark);
+    let points = file("time", [950.0, 1.125]).replace(',', ";");
+    assert_eq!(offered(&points, "decimals or thousands"), marks);
+    assert_eq!(marks.map(|mark| times_with(&points, mark)), [[1.125, 950.0], [950.0, 1125.0]]);
+}
+
+#[test]
+fn a_column_that_could_be_meant_in_two_ways_is_offered_both() {
+    let with = |name: &str, numbers: &[u32]| {
+        file(&format!("{name},time"), numbers.iter().map(|number| format!("{number},0")))
+    };
+    let shuffled = Vec::from_iter((0..40).map(|n| n * 7 % 40));
+    for (text, both) in [
+        (
+            "request_time,from,to,arrival\n0,G,5,40".to_owned(),
+            ["time=arrival", "time=request_time"],
+        ),
+        (with("party", &[4]), ["people=party", "people=none"]),
+        (with("occupants", &[0, 3, 0]), ["people=occupants", "people=none"]),
+        (with("count", &[1, 2, 3]), ["people=count", "people=none"]),
+        (with("count", &shuffled), ["people=count", "people=none"]),
+        (with("pax", &[80, 75]), ["people=pax", "people=none"]),
+        (with("people", &[1, 2, 3, 4, 5, 6]), ["people=people", "people=none"]),
+        (file("date,time", ["2025-03-31,10", "2025-04-01,20"]), ["date=date", "date=none"]),
+        (file("time,Day", ["8:00:00,31", "8:00:10,1"]), ["date=Day", "date=none"]),
+    ] {
+        assert_eq!(offered(&text, "line 1: "), both.map(columns), "{text:.60}");
+    }
+    let spread = "hours,seconds,from,to\n8,0,G,5\n9,0,G,5";
+    assert_eq!(offered(spread, "spread over several columns"), [columns("time=2")]);
+}
+
+#[test]
+fn a_column_that_numbers_or_names_people_is_left_out() {
+    let with = |name: &str, numbers: Vec<u32>| {
+        file(&format!("{name},time"), numbers.iter().map(|number| format!("{number},0")))
+    };
+    for text in [
+        with("count", (1..=6).collect()),
+        with("Pax No.", vec![1, 2, 3]),
+        with("Pax #", vec![1, 2, 3]),
+        with("passengers", (1..41).filter(|&n| n != 17).collect()),
+        with("passengers", (1..21).chain(1..21).collect()),
+        with("party", (2..30).map(|n| n / 2).collect()),
+        file("passengers,time", ["staff,0", "guests,0"]),
+    ] {
+        let read = guess(&text).unwrap_or_else(|error| panic!("{text:.40}: {error}"));
+        assert_eq!((read.trips.len(), read.facts.ignored_columns.len()), (read.facts.rows, 1));
+    }
+}
+
+#[test]
+fn a_head_count_that_is_no_number_makes_its_row_bad() {
+    for counts in [["2", "-1"], ["2 people", "2k"], ["#REF!", "#REF!"]] {
+        let text = file("Pax,time", counts.map(|count| format!("{count},0")));
+        assert_eq!(offered(&text, "is not a number of people")[0], columns("people=none"));
+    }
+}
+
+#[test]
+fn rows_of_nobody_and_rows_with_no_count_are_noted() {
+    let read = guess(file("people,time", ["2,0", "0,1", ",2"])).unwrap();
+    assert_eq!(times(&read), [0.0, 0.0, 2.0]);
+    let [nobody, one] = &read.facts.notes[..] else { panic!("{:?}", read.facts.notes) };
+    assert!(nobody.starts_with("1 of 3 rows left out") && one.contains("counted as one person"));
+}
+
+#[test]
+fn every_ignored_column_is_named_unless_it_is_blank() {
+    let file = guess(",time,from,,to,Car,Note,\n1,0,G,,5,A,,,late\n").unwrap();
+    assert_eq!(file.facts.ignored_columns, ["column 1", "Car", "Note", "column 9"]);
+}
+
+#[test]
+fn a_column_that_may_not_be_the_trips_date_is_not_read_as_it() {
+    for (header, first, second, is_open) in [
+        ("time_s,hired", "0,2020-01-01", "10,2021-03-01", false),
+        ("time,firmware", "8:00:00,1.2.3", "8:00:10,1.2.4", false),
+        ("time,Day", "8:00:00,Mon", "8:00:10,Mon", false),
+        ("time,Day", "8:00:00,Mon", "8:00:10,Tue", true),
+        ("time,Hire date", "8:00:00,2021-03-01", "8:00:10,2020-01-01", true),
+        ("time,Month,Day", "8:00:00,3,1", "8:00:10,4,2", true),
+        ("time,Day", "8:00:00,1", "8:00:10,n/a", true),
+    ] {
+        let text = file(header, [first, second]);
+        let read = match is_open {
+            true => times_with(&text, offered(&text, "the day of each trip").pop().unwrap()),
+            false => times(&guess(&text).unwrap()),
+        };
+        assert_eq!(read, [0.0, 10.0], "{header}");
+    }
+}
+
+#[test]
+fn a_very_wide_file_has_a_bounded_number_of_columns_named() {
+    let text = format!("time,from,to{}\n0,G,5{}\n", ",x".repeat(30_000), ",2".repeat(30_000));
+    assert!((100..=200).contains(&guess(text).unwrap().facts.ignored_columns.len()));
+}
