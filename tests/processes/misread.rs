@@ -132,6 +132,16 @@ fn a_refusal_shows_the_first_rows_and_a_command_that_reads_them() {
 }
 
 #[test]
+fn a_log_of_button_calls_is_named_as_one_and_gets_no_command() {
+    for file in ["hall-log.csv", "car-position-log.csv"] {
+        let refused = traffic(file);
+        assert!(refused.stderr.contains("--profile"), "{refused:#?}");
+        let help = refused.refused_with_help("a log of button calls, which has no destinations");
+        assert!(!help.contains("--columns"), "{help}");
+    }
+}
+
+#[test]
 fn a_files_text_cannot_steer_the_terminal() {
     let files = Files::new();
     let path = files.write("a.csv", "\u{1b}[2Jtitle\ntime,from,to\n0,\u{1b}[2J,5\n");

@@ -1,7 +1,5 @@
 //! Which columns a refused file probably has, going by what is in them.
 
-use std::collections::HashSet;
-
 use hoistway_model::Building;
 
 use super::{
@@ -22,85 +20,84 @@ pub(super) fn columns(
     building: &Building,
     chosen: &Columns,
 ) -> Option<Columns> {
+    let is_floor = |cell: &str| floor(building, cell).is_ok();
     let delimiters = delimiter.as_ref().map_or(ROW_DELIMITERS, std::slice::from_ref);
     delimiters.iter().find_map(|&delimiter| {
         let mut lines = Line::all(head, delimiter);
         lines.retain(|line| (3..=MAX_COLUMNS).contains(&line.cells.len()));
-        let first = lines.iter().position(|line| is_passenger(line, building))?;
+        let first = lines.iter().position(|line| {
+            (0..line.cells.len()).filter(|&at| is_floor(cell(&line.cells, at))).count() >= 2
+        })?;
         let (above, rows) = lines.split_at(first);
         let header = above.last().filter(|line| line.cells.len() == rows[0].cells.len());
-        let guess = Guess { header, rows, building }.required()?;
+        // One part of a time that is spread over columns is no good alone.
+        if header.is_some_and(Line::spreads_the_time) {
+            return None;
+        }
+        let look = |at| Look::new(at, header, rows, &is_floor);
+        let found = required(&Vec::from_iter((0..rows[0].cells.len()).map(look)))?;
         let position = |at| Column::Position(rows[0].position_of(at));
-        let roles = Role::REQUIRED.into_iter().zip(guess);
+        let roles = Role::REQUIRED.into_iter().zip(found);
         Some(roles.fold(chosen.clone(), |all, (role, at)| all.with(role, position(at))))
     })
 }
 
-fn is_passenger(line: &Line, building: &Building) -> bool {
-    let cells = (0..line.cells.len()).map(|at| cell(&line.cells, at));
-    cells.filter(|cell| floor(building, cell).is_ok()).count() >= 2
+/// What a column looks like.
+struct Look {
+    at: usize,
+    name: Name,
+    has_times: bool,
+    has_numbers: bool,
+    has_floors: bool,
+    is_constant: bool,
+    /// It counts the rows, from 0 or from 1.
+    is_numbering: bool,
 }
 
-struct Guess<'a> {
-    header: Option<&'a Line>,
-    rows: &'a [Line],
-    building: &'a Building,
-}
-
-impl Guess<'_> {
-    /// Each role gets the column with the best name, or else the likeliest, or else the first.
-    fn required(&self) -> Option<[usize; 3]> {
-        let all = 0..self.rows[0].cells.len();
-        let is_floors = |at| self.mostly(at, |cell| floor(self.building, cell).is_ok());
-        let is_times = |&at: &usize| self.mostly(at, |cell| form(cell).is_some());
-        // One part of a time that is spread over columns is no good alone.
-        if self.header.is_some_and(Line::spreads_the_time) {
-            return None;
-        }
-        let time = all.clone().filter(is_times).min_by_key(|&at| {
-            let is_number = self.mostly(at, |cell| form(cell) == Some(Form::Number));
-            (
-                self.rank(at, Role::Time),
-                self.is_numbering(at),
-                self.is_constant(at),
-                is_number,
-                is_floors(at),
-            )
-        })?;
-        let pick = |role, taken: usize| {
-            let free = all.clone().filter(|&at| at != time && at != taken && is_floors(at));
-            let is_for_later = |at| self.rank(at, Role::Destination) < self.rank(at, role);
-            free.min_by_key(|&at| (self.rank(at, role), is_for_later(at), self.is_numbering(at)))
+impl Look {
+    fn new(
+        at: usize,
+        header: Option<&Line>,
+        rows: &[Line],
+        is_floor: &dyn Fn(&str) -> bool,
+    ) -> Self {
+        let cells = rows.iter().map(|row| cell(&row.cells, at));
+        let mostly = |is_so: &dyn Fn(&str) -> bool| {
+            5 * cells.clone().filter(|it| is_so(it)).count() >= 4 * rows.len()
         };
-        let origin = pick(Role::Origin, time)?;
-        Some([time, origin, pick(Role::Destination, origin)?])
-    }
-
-    fn rank(&self, at: usize, role: Role) -> usize {
-        let name = self.header.map(|header| Name::new(cell(&header.cells, at)));
-        name.and_then(|name| name.rank(role)).unwrap_or(usize::MAX)
-    }
-
-    fn cells(&self, at: usize) -> impl Iterator<Item = &str> {
-        self.rows.iter().map(move |row| cell(&row.cells, at))
-    }
-
-    fn mostly(&self, at: usize, is_so: impl Fn(&str) -> bool) -> bool {
-        5 * self.cells(at).filter(|cell| is_so(cell)).count() >= 4 * self.rows.len()
-    }
-
-    fn is_constant(&self, at: usize) -> bool {
-        self.cells(at).collect::<HashSet<_>>().len() == 1
-    }
-
-    /// Whether it counts the rows, from 0 or from 1.
-    fn is_numbering(&self, at: usize) -> bool {
         let counts_from =
-            |first: usize| self.cells(at).zip(first..).all(|(cell, n)| cell.parse() == Ok(n));
-        self.rows.len() > 1 && (counts_from(0) || counts_from(1))
+            |first: usize| cells.clone().zip(first..).all(|(it, n)| it.parse() == Ok(n));
+        let is_numbering = rows.len() > 1 && (counts_from(0) || counts_from(1));
+        Self {
+            at,
+            name: Name::new(header.map_or("", |header| cell(&header.cells, at))),
+            has_times: mostly(&|cell| Moment::of(cell).is_some()),
+            has_numbers: mostly(&|cell| Moment::of(cell).is_some_and(|it| it.form == Form::Number)),
+            has_floors: mostly(is_floor) && !(is_numbering && at == 0),
+            is_constant: cells.clone().all(|it| it == cell(&rows[0].cells, at)),
+            is_numbering,
+        }
+    }
+
+    fn rank(&self, role: Role) -> usize {
+        self.name.rank(role).unwrap_or(usize::MAX)
     }
 }
 
-fn form(time: &str) -> Option<Form> {
-    Moment::of(time).map(|moment| moment.form)
+/// Each role gets the column with the best name, or else the likeliest, or else the first. A column
+/// whose name says that it is something else would invent trips, so it gets none.
+fn required(columns: &[Look]) -> Option<[usize; 3]> {
+    let times = columns.iter().filter(|it| it.has_times);
+    let time = times
+        .min_by_key(|it| {
+            (it.rank(Role::Time), it.is_numbering, it.is_constant, it.has_numbers, it.has_floors)
+        })?
+        .at;
+    let pick = |role, taken: usize| {
+        let free = columns.iter().filter(|it| it.at != time && it.at != taken);
+        let floors = free.filter(|it| it.has_floors && it.name.may_be_floor(role));
+        Some(floors.min_by_key(|it| (it.rank(role), it.is_numbering))?.at)
+    };
+    let origin = pick(Role::Origin, time)?;
+    Some([time, origin, pick(Role::Destination, origin)?])
 }

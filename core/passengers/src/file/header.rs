@@ -15,6 +15,9 @@ use super::{
 
 const RULE: &str = "a passenger file needs a header with time_s, origin and destination, \
                     separated by commas, semicolons or tabs";
+const CALL_LOG: &str = "this looks like a log of button calls, which has no destinations; add a \
+                        column of them, or estimate from it the people of each five minutes, and \
+                        play those as a profile, such as --profile morning:20:5,morning:65:5";
 
 /// The top of a table.
 pub(super) struct Header {
@@ -212,6 +215,11 @@ fn check_found(top: &Line, found: &[Vec<usize>; 3], chosen: &Columns) -> Result<
     let missing = Vec::from_iter(roles.clone().filter(|it| it.1.is_empty()).map(|it| it.0));
     if let Some((role, column)) = missing.iter().find_map(|&it| Some((it, chosen.get(it)?))) {
         return Err(refuse(&lacks_chosen(role, column)));
+    } else if missing.contains(&Role::Destination)
+        && !missing.contains(&Role::Time)
+        && top.cells.iter().any(|cell| Name::new(cell).is_of_a_button())
+    {
+        return Err(refuse(CALL_LOG));
     } else if !missing.is_empty() {
         let names = Vec::from_iter(missing.into_iter().map(usual_name)).join(" or ");
         return Err(refuse(&format!("no column for {names}; {RULE}")));

@@ -46,6 +46,11 @@ const TRIP_WORDS: &str = "call arrival trip journey event survey request start l
 /// A time with one of these words may count from the row above.
 const GAP_WORDS: &str = "inter interarrival gap delta diff previous last between interval headway";
 const DATE_WORDS: &str = "date day weekday dow datum fecha jour";
+/// A log of button calls has a column with one of these words.
+const BUTTON_WORDS: &str = "direction dir button called hall demand";
+/// Such a column may hold small numbers, but they are not where a passenger gets in or out.
+const NOT_FLOOR_WORDS: &str = "car lift elevator cab cabin position resting id direction dir type \
+     status state weight load age";
 /// Words that describe how a time is written, and not which time it is.
 const FORMAT_WORDS: &str = "in utc hh mm ss dd yy yyyy";
 
@@ -115,6 +120,22 @@ impl Name {
         let vague = "group party batch n num load occupants adults boarding howmany nombre";
         (lists(vague, &self.stem) || self.has(PEOPLE_WORDS) || self.is_head_count())
             && !self.has("id kg lb weight")
+    }
+
+    /// Whether it suits the origin or destination, or at least does not say that it is another thing.
+    pub(super) fn may_be_floor(&self, role: Role) -> bool {
+        let is_other = self.has(NOT_FLOOR_WORDS) && self.stem != "carcall"
+            || [Role::Time, Role::Origin, Role::Destination]
+                .iter()
+                .any(|&it| self.rank(it).is_some())
+            || self.may_count_people()
+            || role == Role::Destination && self.is_of_a_button();
+        self.rank(role).is_some() || !is_other
+    }
+
+    /// Whether it speaks of the button at a landing.
+    pub(super) fn is_of_a_button(&self) -> bool {
+        self.has(BUTTON_WORDS) || self.is_floor && self.stem == "call"
     }
 
     /// Whether it is one of the commonest names for the role, which a title seldom has.

@@ -92,6 +92,11 @@ fn a_refusal_offers_the_choice_that_reads_the_file() {
         ("Nr,Wann,Ziel,Woher\n1,20,5,G\n2,40,G,3", "time=2,origin=4,destination=3"),
         ("Time (s)  From  To\n0  G  7\n30  3  G", "time=1,origin=2,destination=3"),
         ("\"time\" \"from\" \"to\"\n\"1\" 0 G 7\n\"2\" 30 3 G", "time=2,origin=3,destination=4"),
+        (
+            "Time,Car,Floor,Direction,Wohin\n20,1,G,Up,5\n40,2,3,Down,G",
+            "time=1,origin=3,destination=5",
+        ),
+        ("Time,Hall call,Car call\n20,G,5\n40,3,G", "time=1,origin=2,destination=3"),
         ("time,arrival,from,to\n0,40,G,5", "time=1"),
         ("time,t1,from,to\nlate,20,G,5\nlate,40,G,5", "time=2,origin=3,destination=4"),
     ] {
@@ -105,4 +110,21 @@ fn a_refusal_offers_the_choice_that_reads_the_file() {
     assert_eq!(remedy("time,from,to\n00:30.0,G,5"), remedy("time,from,to\n0:30,G,5"));
     assert_eq!(remedy("time,from,to\n0,G,17"), None);
     assert_eq!(remedy("Hour,Minute,from,to\n8,30,G,7"), None);
+}
+
+#[test]
+fn no_choice_is_offered_that_would_invent_trips() {
+    for (header, is_call_log) in [
+        ("time,floor_called,current_floor", true),
+        ("time,resting_floor,demand_floor", true),
+        ("time,Call floor,Car position", true),
+        ("time,Floor,Direction", true),
+        ("time,Floor,Lift", false),
+        ("time,Floor,Passengers", false),
+    ] {
+        let error = guess(format!("{header}\n20,3,1\n40,5,2\n45,4,1")).unwrap_err();
+        assert_eq!(error.remedy, None, "{header}");
+        assert_eq!(error.message.contains("a log of button calls"), is_call_log, "{error}");
+    }
+    assert_eq!(guess("1,08:00:10,4\n2,08:00:20,7\n3,08:00:30,5").unwrap_err().remedy, None);
 }
