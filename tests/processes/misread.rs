@@ -58,8 +58,8 @@ fn each_passenger_file_gives_its_right_trips() {
 #[test]
 fn an_ambiguous_file_is_refused_with_the_flag_that_gives_the_clean_trips() {
     for (file, cause, flag) in [
-        ("day-fractions.csv", "would fall within 1 s", "--time-unit day"),
-        ("milliseconds.csv", "would take 972 hours", "--time-unit ms"),
+        ("day-fractions.csv", "fractions of a day", "--time-unit day"),
+        ("milliseconds.csv", "look like milliseconds", "--time-unit ms"),
         ("hhmmss.csv", "no minute past 59", "--time-unit hhmmss"),
         ("title-minutes.csv", "give the unit min", "--time-unit min"),
         ("gaps.csv", "the gaps between arrivals", "--gaps"),

@@ -80,7 +80,10 @@ fn numbers_that_are_unlikely_as_seconds_are_refused_until_their_unit_is_given() 
         );
     }
     for header in ["Time (hrs)", "Time (24 hr)"] {
-        assert_eq!(offered(&file(header, ["0830", "0915"]), "look like hhmm")[1], unit("hhmm"));
+        assert_eq!(
+            offered(&file(header, ["0830", "0915"]), "look like clock times")[1],
+            unit("hhmm")
+        );
     }
     for header in ["Time (ticks)", "Time (tenths of s)", "Time (mm.ss)"] {
         assert_eq!(offered(&file(header, [0, 5]), "is no unit"), [unit("s")]);
@@ -102,6 +105,7 @@ fn ordinary_times_need_no_choice() {
         file("time", (0..100).map(|n| n * 7919 % 3600)),
         file("time", (0..40).map(|n| n * 97).chain([500])),
         file("All times in seconds\ntime", [830, 915]),
+        file("Office hours, in H block, for 15 minutes\ntime", [0, 5]),
         file("Time (s)", [830, 915]),
         file("time", ["8:00", "13:00", "9:00"]),
         file("time", ["11:59 AM", "12:01 PM", "1:00 PM"]),
@@ -181,6 +185,9 @@ fn gaps_are_added_up_on_request_with_those_of_rows_that_are_left_out() {
         assert_eq!(offered(&text, "gaps between"), [Remedy::AsWritten, Remedy::Gaps]);
         assert_eq!(times_with(&text, Remedy::Gaps), [0.0, 30.0, 75.0]);
     }
+    let busy = file("Time between arrivals", (0..500).map(|n| n % 7));
+    assert_eq!(guess(&busy).unwrap_err().remedy, Some(Remedy::Gaps));
+    assert_eq!(times_with(&busy, Remedy::Gaps).last(), Some(&1494.0));
     let choices = Choices { are_gaps: true, skip_bad_rows: true, ..Choices::default() };
     let file = read("time,from,to,people\n1,G,5,0\n2,5,5,1\n4,G,5,1", &choices).unwrap();
     assert_eq!(times(&file), [7.0]);

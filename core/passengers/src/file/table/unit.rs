@@ -16,14 +16,10 @@ use crate::file::{
     unit::bracketed,
 };
 
-/// No group takes in more people than this, second after second.
-const MOST_PEOPLE_PER_S: f64 = 10.0;
-/// With fewer rows than this, a rate proves nothing.
-const ENOUGH_ROWS: f64 = 20.0;
 /// A spreadsheet's dates from 1982 to 2119.
 const DATE_SERIALS: Range<f64> = 30_000.0..80_000.0;
-/// The years from 2010 to 2044.
-const LIKELY_UNIX_S: Range<f64> = 1.262e9..2.367e9;
+/// A number from here on is surely a Unix time, of 2010 or later.
+const UNIX_FROM: f64 = 1.262e9;
 /// Few people take a lift before this hour, so `1:05` may come from a stopwatch.
 const EARLIEST_HOUR: f64 = 5.0;
 
@@ -72,128 +68,111 @@ impl Table<'_> {
     }
 
     fn of_numbers(&self) -> Option<Flaw> {
-        let numbers = Numbers::new(self.cells(self.time()))?;
-        let (read_as, reading, better) = match self.time_unit {
-            Some(unit @ TimeUnit::Hour) => (unit, "If they are hours", numbers.on_the_clock()),
-            Some(_) => return None,
-            None => (TimeUnit::Second, "If they are seconds", self.better_than_seconds(&numbers)),
-        };
-        let unknown = bracketed(self.header.name(self.time())).filter(|_| self.time_unit.is_none());
-        let (seen, unit) = match (better, unknown) {
-            (Some((seen, unit)), _) => (seen, Some(unit)),
-            (_, Some(word)) if numbers.are_small() => {
-                (format!("{} is no unit that is known", quoted(word)), None)
+        let may_be_gaps = self.name(self.time()).is_of_gaps() && !self.choices.is_as_written;
+        let numbers = Numbers::new(self.cells(self.time()), self.choices.are_gaps || may_be_gaps);
+        let numbers = numbers.filter(|numbers| numbers.least < UNIX_FROM)?;
+        let looks_like = |unit| (numbers.look_like(unit), Some(unit));
+        let unknown = |word| (format!("{} is no unit that is known", quoted(word)), None);
+        let (seen, likelier) = match (self.time_unit, unit_in(&self.remarks)) {
+            (Some(TimeUnit::Hour), _) => looks_like(numbers.on_the_clock()?),
+            (Some(_), _) | (_, Some(TimeUnit::Second)) => return None,
+            (_, Some(unit)) => {
+                (format!("the lines around the table give the unit {unit}"), Some(unit))
             }
-            _ => return None,
+            _ => (numbers.likelier_unit().map(looks_like))
+                .or_else(|| bracketed(self.header.name(self.time())).map(unknown))?,
         };
         let title = self.header.quoted_title(self.time());
         let flaw = self.header.flaw(format!("the unit of {title} is not clear: {seen}"));
-        Some(flaw.or(reading, Remedy::TimeUnit(read_as)).mended_by(unit.map(Remedy::TimeUnit)))
-    }
-
-    fn better_than_seconds(&self, numbers: &Numbers<'_>) -> Option<(String, TimeUnit)> {
-        if !numbers.are_small() {
-            return numbers.of_an_odd_year();
-        }
-        match unit_in(&self.remarks) {
-            Some(TimeUnit::Second) => None,
-            Some(unit) => Some((format!("the lines around the table give the unit {unit}"), unit)),
-            None => numbers
-                .too_close()
-                .or_else(|| numbers.on_the_clock())
-                .or_else(|| numbers.too_far_apart()),
-        }
+        let flaw = match self.time_unit {
+            Some(unit) => flaw.or("If they are hours", Remedy::TimeUnit(unit)),
+            None => flaw.or("If they are seconds", Remedy::TimeUnit(TimeUnit::Second)),
+        };
+        Some(flaw.mended_by(likelier.map(Remedy::TimeUnit)))
     }
 }
 
-/// As in `All times in ms` or `Minutes`, but not `A survey of 15 minutes`.
+/// As in `All times in ms` or `Minutes`, but not `A survey of 15 minutes` or `Office hours`.
 fn unit_in(remarks: &str) -> Option<TimeUnit> {
-    words(&format!("so {remarks}")).windows(2).find_map(|pair| {
-        let is_named = lists("minutes milliseconds hours", &pair[1]) && !has_digit(&pair[0]);
-        TimeUnit::named(&pair[1]).filter(|_| is_named || lists("in unit units are", &pair[0]))
+    words(&format!("times {remarks}")).windows(2).find_map(|pair| {
+        let (before, word) = (&pair[0], &pair[1]);
+        let is_unit = lists("unit units", before)
+            || lists("in are time times", before) && !lists("s m h d second minute hour day", word)
+            || lists("minutes milliseconds", word) && !has_digit(before);
+        TimeUnit::named(word).filter(|_| is_unit)
     })
 }
 
-/// The bare numbers of a time column. Each test gives what it saw, and the unit that fits better.
+/// The bare numbers of a time column. There is at least one.
 struct Numbers<'a> {
     cells: Vec<&'a str>,
     values: Vec<f64>,
     least: f64,
-    most: f64,
+    span: f64,
+    are_whole: bool,
 }
 
 impl<'a> Numbers<'a> {
-    fn new(cells: impl Iterator<Item = &'a str>) -> Option<Self> {
-        let (cells, values): (_, Vec<f64>) =
+    fn new(cells: impl Iterator<Item = &'a str>, are_gaps: bool) -> Option<Self> {
+        let (cells, mut values): (_, Vec<f64>) =
             cells.filter_map(|cell| Some((cell, number::parse(cell)?.0))).unzip();
+        for at in (1..values.len()).filter(|_| are_gaps) {
+            values[at] += values[at - 1];
+        }
         let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
-        Some(Self { cells, values, least: least?, most: most? })
+        let are_whole = values.iter().all(|value| value.fract() == 0.0);
+        Some(Self { cells, values, least: least?, span: most? - least?, are_whole })
     }
 
-    /// Whether they are too small for Unix times.
-    fn are_small(&self) -> bool {
-        self.least <= crate::trip::MAX_TIME_S
-    }
-
-    fn are_whole(&self) -> bool {
-        self.values.iter().all(|value| value.fract() == 0.0)
-    }
-
-    fn have_decimals(&self, count: impl std::ops::RangeBounds<usize>) -> bool {
-        let mut parts = self.cells.iter().filter_map(|cell| cell.rsplit_once(['.', ',']));
-        parts.any(|(_, fraction)| count.contains(&fraction.len()))
-    }
-
-    fn too_close(&self) -> Option<(String, TimeUnit)> {
-        let (span, rows) = (self.most - self.least, self.values.len() as f64);
-        let are_serials = DATE_SERIALS.contains(&self.least);
-        let is_too_close = span < 1.0
-            || are_serials && span < 400.0 && self.have_decimals(5..)
-            || rows >= ENOUGH_ROWS && rows > MOST_PEOPLE_PER_S * span;
-        let unit = match self.on_the_clock() {
-            _ if are_serials => TimeUnit::Day,
-            Some((_, unit)) => unit,
-            _ if self.least >= 1.0 && self.most <= 24.0 => TimeUnit::Hour,
-            _ if self.most < 7.0 => TimeUnit::Day,
-            _ => TimeUnit::Minute,
-        };
-        let seen = format!("as seconds, {rows} rows would fall within {} s", span.ceil());
-        (span > 0.0 && is_too_close).then_some((seen, unit))
+    /// A unit that fits them better than seconds.
+    fn likelier_unit(&self) -> Option<TimeUnit> {
+        let (least, span, rows) = (self.least, self.span, self.values.len() as f64);
+        // No group takes in ten people a second for long.
+        let are_close = span > 0.0 && (span < 1.0 || rows >= 20.0 && rows > 10.0 * span);
+        let most_apart_s = if span > DAY_S { 300.0 } else { HOUR_S };
+        let are_far_apart = self.are_whole && rows > 2.0 && span > most_apart_s * rows;
+        if DATE_SERIALS.contains(&least) && (are_close || span < 400.0 && self.have_decimals(5..20))
+        {
+            return Some(TimeUnit::Day);
+        }
+        self.on_the_clock().or(match (least, least + span) {
+            _ if !are_close => are_far_apart.then_some(TimeUnit::Millisecond),
+            (1.0.., ..=24.0) => Some(TimeUnit::Hour),
+            (_, ..7.0) => Some(TimeUnit::Day),
+            _ => Some(TimeUnit::Minute),
+        })
     }
 
     /// A clock never shows minute 60, and a count of seconds seldom starts late or with a zero.
-    fn on_the_clock(&self) -> Option<(String, TimeUnit)> {
+    fn on_the_clock(&self) -> Option<TimeUnit> {
         let is_padded = |digits| {
             let whole = |cell: &str| cell.bytes().take_while(u8::is_ascii_digit).count();
             self.cells.iter().any(|cell| cell.starts_with('0') && whole(cell) == digits)
         };
-        let starts_late = |start: f64| self.least >= start && self.most > self.least;
-        let (unit, _) = [
-            (TimeUnit::HhDotMm, self.have_decimals(2..=2) && (is_padded(2) || starts_late(5.0))),
-            (TimeUnit::Hhmm, self.are_whole() && (is_padded(4) || starts_late(500.0))),
-            (TimeUnit::Hhmmss, is_padded(6) || self.are_whole() && starts_late(10_000.0)),
-        ]
-        .into_iter()
-        .find(|&(unit, is_likely)| {
-            is_likely && self.values.iter().all(|&it| unit.seconds(it).is_some())
-        })?;
-        let example = quoted(self.cells.first()?);
-        Some((format!("times such as {example} look like {unit}, with no minute past 59"), unit))
+        let starts_late = |start: f64| self.least >= start && self.span > 0.0;
+        let fits = |unit: TimeUnit| self.values.iter().all(|&value| unit.seconds(value).is_some());
+        let units = [
+            (TimeUnit::HhDotMm, self.have_decimals(2..3) && (is_padded(2) || starts_late(5.0))),
+            (TimeUnit::Hhmm, is_padded(4) || starts_late(500.0)),
+            (TimeUnit::Hhmmss, is_padded(6) || self.are_whole && starts_late(10_000.0)),
+        ];
+        units.into_iter().find(|&(unit, is_likely)| is_likely && fits(unit)).map(|found| found.0)
     }
 
-    /// Rows an hour apart, or five minutes apart for more than a day.
-    fn too_far_apart(&self) -> Option<(String, TimeUnit)> {
-        let (span, rows) = (self.most - self.least, self.values.len() as f64);
-        let most_apart_s = if span > DAY_S { 300.0 } else { HOUR_S };
-        let seen = format!("as seconds, {rows} rows would take {:.0} hours", span / HOUR_S);
-        (self.are_whole() && rows > 2.0 && span > most_apart_s * rows)
-            .then_some((seen, TimeUnit::Millisecond))
+    fn look_like(&self, unit: TimeUnit) -> String {
+        let words = match unit {
+            TimeUnit::Day => "a spreadsheet's dates or fractions of a day",
+            TimeUnit::Hour => "hours",
+            TimeUnit::Minute => "minutes",
+            TimeUnit::Millisecond => "milliseconds",
+            _ => "clock times, with no minute past 59",
+        };
+        let (first, rows, span) = (quoted(self.cells[0]), self.values.len(), self.span);
+        format!("from {first}, {rows} numbers span {span:.2}, and look like {words}")
     }
 
-    fn of_an_odd_year(&self) -> Option<(String, TimeUnit)> {
-        let year = 1970.0 + (self.least / (365.25 * DAY_S)).floor();
-        let seen = format!("as Unix times, they would be in {year}");
-        (year < 2100.0 && !LIKELY_UNIX_S.contains(&self.least))
-            .then_some((seen, TimeUnit::Millisecond))
+    fn have_decimals(&self, count: Range<usize>) -> bool {
+        let mut parts = self.cells.iter().filter_map(|cell| cell.rsplit_once(['.', ',']));
+        parts.any(|(_, fraction)| count.contains(&fraction.len()))
     }
 }
