@@ -159,6 +159,7 @@ fn a_common_mistake_is_refused_unless_the_file_is_taken_as_written() {
         (file("time", ["23:59:00", "00:01:00"]), "past midnight"),
         (file("time", (0..40).map(|n| n % 20 * 97)), "line 22: the times start again"),
         (morning(1) + &morning(2), "line 23: the times start again"),
+        (morning(1) + &morning(2).replacen(",G,", ",1,", 1), "the times start again"),
         (counts("8:15"), "all 58 people come at only 3 instants"),
         (file("time", ["2025-03-31 00:00", "2025-04-01 00:00"]), "every time is 0 or midnight"),
         (file("time", ["1.74341E+09", "1.74341E+09"]), "rounded"),
@@ -224,6 +225,10 @@ fn a_column_that_could_be_meant_in_two_ways_is_offered_both() {
         (with("pax", &[80, 75]), ["people=pax", "people=none"]),
         (with("people", &[1, 2, 3, 4, 5, 6]), ["people=people", "people=none"]),
         (file("date,time", ["2025-03-31,10", "2025-04-01,20"]), ["date=date", "date=none"]),
+        (
+            file("date,time", ["2025-04-01,20", "2025-03-31,15", "2025-03-31,10"]),
+            ["date=date", "date=none"],
+        ),
         (file("time,Day", ["8:00:00,31", "8:00:10,1"]), ["date=Day", "date=none"]),
     ] {
         assert_eq!(offered(&text, "line 1: "), both.map(columns), "{text:.60}");

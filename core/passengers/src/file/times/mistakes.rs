@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use hoistway_model::{Floor, FloorSet};
+
 use super::{Entry, Times};
 use crate::file::{
     Remedy,
@@ -109,12 +111,16 @@ impl Times<'_> {
         let overlap = middle_s(later) < jump.from_s && jump.to_s < middle_s(earlier);
         let is_long = 2 * earlier.len().min(later.len()) >= ENOUGH_PEOPLE;
         let is_by_floor =
-            [|it: &Entry| it.origin, |it: &Entry| it.destination].iter().any(|floor| {
-                let floors = entries.chunk_by(|a, b| floor(a) == floor(b)).count();
-                (self.jumps.len() + 1..=self.table.building.floor_count()).contains(&floors)
-            });
+            self.is_sorted_by(|it| it.origin) || self.is_sorted_by(|it| it.destination);
         let cause = "the times start again here; for several days, add a column of dates";
         (overlap && is_long && !is_by_floor).then(|| Flaw::at(jump.line, cause))
+    }
+
+    /// Whether each floor has its rows together, and there are floors enough to explain the jumps.
+    fn is_sorted_by(&self, floor: fn(&Entry) -> Floor) -> bool {
+        let stretches = self.entries.chunk_by(|a, b| floor(a) == floor(b)).count();
+        let floors: FloorSet = self.entries.iter().map(floor).collect();
+        stretches == floors.iter().count() && stretches > self.jumps.len()
     }
 
     /// A spreadsheet shows a large number with too few digits, and saves what it shows.

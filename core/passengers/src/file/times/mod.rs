@@ -130,7 +130,8 @@ impl<'a> Times<'a> {
     }
 
     fn start_again_each_date(&self) -> bool {
-        self.entries.windows(2).any(|it| it[0].date < it[1].date && it[0].at_s >= it[1].at_s)
+        self.entries.is_sorted_by_key(|entry| (entry.date, entry.at_s))
+            && self.entries.windows(2).any(|it| it[0].date < it[1].date && it[0].at_s >= it[1].at_s)
     }
 
     /// The trips, in order.
