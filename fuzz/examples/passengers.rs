@@ -13,6 +13,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             choices.columns = word.parse().unwrap_or(choices.columns);
             choices.time_unit = word.parse().ok().or(choices.time_unit);
             choices.skip_bad_rows |= word == "skip";
+            choices.are_gaps |= word == "gaps";
+            choices.is_as_written |= word == "written";
+            choices.decimal_mark = (word == "comma").then_some(',').or(choices.decimal_mark);
         }
         file = &input[end + 1..];
     }
