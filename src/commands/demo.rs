@@ -70,7 +70,7 @@ impl Demo {
         let mut warnings = Warnings::default();
         let file = self.keypads.fit(BuildingFile::open(&self.building)?)?;
         let settings = self.dispatch.settings(&file, &mut warnings)?;
-        let (trips, inputs) = self.traffic.trips(&file.building, settings.seed, &mut warnings)?;
+        let (trips, inputs) = self.traffic.trips(&file.building, settings.seed)?;
         let habits = self.habits.habits(&file.building, &mut warnings);
         let load = Load {
             trips,

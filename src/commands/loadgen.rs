@@ -43,7 +43,7 @@ impl Loadgen {
         let found = shutdown.run_until_cancelled(search).await.ok_or_else(Failure::interrupted)?;
         let target = found.map_err(Failure::bad_input)?;
         let mut warnings = Warnings::default();
-        let (trips, inputs) = self.traffic.trips(&target.building, self.seed, &mut warnings)?;
+        let (trips, inputs) = self.traffic.trips(&target.building, self.seed)?;
         let habits = self.habits.habits(&target.building, &mut warnings);
         let load = Load {
             trips,

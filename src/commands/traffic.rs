@@ -31,7 +31,7 @@ impl Traffic {
         let warnings = &mut Warnings::default();
         let file = BuildingFile::open(&self.building)?;
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
-        let (trips, inputs) = self.traffic.trips(&file.building, seed, warnings)?;
+        let (trips, inputs) = self.traffic.trips(&file.building, seed)?;
         warnings.add(inputs.rate_note());
         for line in inputs.left_out() {
             tracing::info!("{line}");

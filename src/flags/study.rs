@@ -46,8 +46,7 @@ impl StudyFlags {
         let settings = self.dispatch.study_settings(&file)?;
         warnings.add(self.dispatch.doubts(&settings, tries_ga));
         warnings.add(unused_lookahead(&settings, &file.building));
-        let (runs, inputs) =
-            self.traffic.runs(&file.building, settings.seed, self.runs, warnings)?;
+        let (runs, inputs) = self.traffic.runs(&file.building, settings.seed, self.runs)?;
         let habits = self.habits.habits(&file.building, warnings);
         Ok((Study { habits, ..Study::new(file.building, runs) }, settings, inputs))
     }

@@ -14,7 +14,6 @@ use crate::{
     failure::Failure,
     inputs::{Inputs, RateSource},
     trace,
-    warnings::Warnings,
 };
 
 /// The flags that make no sense with a file.
@@ -78,9 +77,8 @@ impl TrafficFlags {
         &self,
         building: &Building,
         seed: u64,
-        warnings: &mut Warnings,
     ) -> Result<(Vec<Trip>, Inputs), Failure> {
-        let (mut runs, inputs) = self.runs(building, seed, 1, warnings)?;
+        let (mut runs, inputs) = self.runs(building, seed, 1)?;
         Ok((runs.pop().unwrap_or_default(), inputs))
     }
 
@@ -90,7 +88,6 @@ impl TrafficFlags {
         building: &Building,
         seed: u64,
         runs: u32,
-        warnings: &mut Warnings,
     ) -> Result<(Vec<Vec<Trip>>, Inputs), Failure> {
         let check = |each: f64| match runs > 1 && each * f64::from(runs) > MAX_PASSENGERS as f64 {
             false => Ok(()),
