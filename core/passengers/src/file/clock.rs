@@ -31,7 +31,7 @@ impl Stamp {
         }
         let text = text.to_ascii_lowercase();
         let packed = text.split_at_checked(8).filter(|_| text.get(..14).is_some_and(is_digits));
-        let gaps = text.match_indices([' ', 't', '_', ',']);
+        let gaps = text.match_indices([' ', 't', '_', ',', '-']);
         let apart = gaps.map(|(at, _)| (&text[..at], &text[at + 1..]));
         Self::after_date(&text, false).or_else(|| {
             packed.into_iter().chain(apart).find_map(|(date, time)| {

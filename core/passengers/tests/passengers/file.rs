@@ -28,6 +28,7 @@ pub(crate) const SAVED: &[&str] = &[
     "time,from,to\n31.03.2025 08.00,G,7\n31.03.2025 08.20.34.5,3,G\n",
     "time,from,to\n2025-03-31 9:00 GMT+1,G,7\n2025-03-31 03:20:34.5-0500,3,G\n",
     "time,from,to\n23:50:00,G,7\n24:10:34.5,3,G\n",
+    "time,from,to\n2025-03-31-08:00,G,7\n2025-03-31_08:20:34.5,3,G\n",
     // Dates with no year.
     "Date,Time,From,To\n31-Dec,23:50,G,7\n1-Jan,00:10:34.5,3,G\n",
     "Date,Time,From,To\n1-Jan,00:10:34.5,3,G\n31-Dec,23:50,G,7\n",
