@@ -604,3 +604,8 @@ fn a_lock_on_the_chosen_entrance_is_refused_with_how_to_choose_another() {
     let building = with(&format!("{lines}\nentrances = ['B2']")).building;
     assert!(building.locked_at_first().contains(Floor(2)));
 }
+
+#[test]
+fn shares_that_add_up_to_100_on_paper_are_not_over_it() {
+    with_people("amenity_share = { 1 = 16.1, 2 = 48.2, 3 = 35.7 }").unwrap();
+}

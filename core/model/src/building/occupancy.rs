@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt};
 
 use serde::Deserialize;
 
-use super::{Building, BuildingError, Label, check_range};
+use super::{Building, BuildingError, Label, check_range, without_rounding_error};
 use crate::Floor;
 
 const MOST_PEOPLE_ON_A_FLOOR: f64 = 100_000.0;
@@ -168,5 +168,5 @@ impl Building {
 }
 
 fn total(numbers: &ByFloor) -> f64 {
-    numbers.iter().map(|it| it.1).sum()
+    without_rounding_error(numbers.iter().map(|it| it.1).sum())
 }
