@@ -33,8 +33,10 @@ fn imperfect_cars_deliver_everyone_past_a_stuck_button_live() {
 #[test]
 fn simulate_plays_each_imperfection_and_a_seed_repeats_its_noise() {
     let report = |flags: &str| {
-        run(&format!("simulate --building office --pattern lunch --minutes 5 --json {flags}"))
-            .json()
+        run(&format!(
+            "simulate --building office --pattern lunch --rate 102 --minutes 5 --json {flags}"
+        ))
+        .json()
     };
     let stuck = "--stuck-button 5:down:0..";
     for (before, after) in [

@@ -168,5 +168,5 @@ fn the_energy_beside_the_means_of_several_runs_is_a_mean_too() {
     assert!((kwh("--runs 2", "energy_per_run_kwh") - mean_kwh).abs() < 1e-9);
     let text = run(&format!("{line} --runs 2 --html {page}")).succeeded();
     assert!(text.contains(&format!("Energy: {mean_kwh:.2} kWh a run")), "{text}");
-    assert!(fs::read_to_string(page).unwrap().contains(&format!(">{mean_kwh:.1}</td></tr>")));
+    assert!(fs::read_to_string(page).unwrap().contains(&format!("kWh\">{mean_kwh:.1}\n")));
 }
