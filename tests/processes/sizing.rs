@@ -93,8 +93,9 @@ fn four_cars_with_buttons_fail_an_office_of_twelve_floors_whatever_else_it_has_o
 
 #[test]
 fn the_bco_fails_a_design_for_its_waits() {
-    let line = format!("size --building {CASES}/bco.toml --cars 3 --calculation off --bco --json");
-    let answer = run(&format!("{line} --dispatcher eta")).json();
+    let line =
+        format!("size --building {CASES}/bco.toml --cars 3 --keypads all --walk-s 0 --bco --json");
+    let answer = run(&line).json();
     let demands = answer["criteria"]["simulations"].as_array().unwrap().iter();
     assert_eq!(Vec::from_iter(demands.map(|it| &it["percent"])), [12.0, 13.0]);
     let shortfalls = answer["designs"][0]["shortfalls"].to_string();
