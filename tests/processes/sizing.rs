@@ -103,6 +103,15 @@ fn the_bco_fails_a_design_for_its_waits() {
 }
 
 #[test]
+fn the_cars_of_a_busy_shuttle_load_side_by_side() {
+    let files = Files::new();
+    let text = fs::read_to_string(format!("{CASES}/shuttle.toml")).unwrap();
+    let building = files.write("b.toml", &text.replace("= 800", "= 2400"));
+    let answer = run(&format!("size --building {building} --cars 9 --minutes 40 --json")).json();
+    assert_eq!(answer["recommended"], 0, "{answer}");
+}
+
+#[test]
 fn a_speed_is_recommended_only_if_the_travel_is_short_enough() {
     let speed = |flags: &str| {
         let line = format!("size --building {CASES}/shuttle.toml --cars 6 --speed 4,6 {QUICK}");

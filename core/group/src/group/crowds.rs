@@ -12,6 +12,9 @@ const CARLOADS_BEHIND: f64 = 3.0;
 /// An ordinary peak fills cars too, and extra cars would only lengthen its waits. So people are not
 /// counted who come at up to this multiple of the learnt rate.
 const USUAL_SURGE: f64 = 1.5;
+/// No peak is ordinary that keeps a doorway busy for more than this share of the time, since cars that
+/// load one after another could hardly carry it.
+const BUSIEST_DOORWAY: f64 = 0.8;
 /// While a call elsewhere has waited for this long, the group has no car to spare.
 const LATE_S: f64 = 30.0;
 
@@ -36,7 +39,7 @@ impl Group {
         let is_at_button = !self.building.has_keypad(call.floor) || visit.answered.is_some();
         if state.full && self.sends_extra_cars && is_at_button {
             let since = visit.answered.map_or(visit.opened, |callers| callers.since);
-            let usual = USUAL_SURGE * self.forecast.0.rate_per_s(call) * (now - since);
+            let usual = self.ordinary_rate_per_s(car, call) * (now - since);
             let carloads = (visit.boarded - usual) / f64::from(self.building.car(car).capacity);
             self.crowds.push(Crowd {
                 call,
@@ -47,6 +50,13 @@ impl Group {
         } else if before.is_some() {
             self.revise(now);
         }
+    }
+
+    /// How fast people may come to this button without being a crowd.
+    fn ordinary_rate_per_s(&self, car: CarId, call: HallCall) -> f64 {
+        let (spec, rate_per_s) = (self.building.car(car), self.forecast.0.rate_per_s(call));
+        let for_each_s = spec.doors.transfer_s + spec.doors.cycle_s() / f64::from(spec.capacity);
+        if rate_per_s * for_each_s > BUSIEST_DOORWAY { 0.0 } else { USUAL_SURGE * rate_per_s }
     }
 
     /// When [`Self::check_crowds`] next has something to do.

@@ -44,7 +44,7 @@ fn the_more_people_filled_a_car_the_more_cars_are_sent() {
 fn people_whom_the_learnt_demand_accounts_for_are_no_crowd() {
     let coming_if_expected = |people: f64| {
         let mut rig = Rig::new();
-        rig.group.demand.board(CALL, 30.0);
+        rig.group.demand.board(CALL, 10.0);
         rig.group.update_forecast(rig.now);
         rig.press(CALL);
         rig.jump(people / rig.group.forecast.0.rate_per_s(CALL));
@@ -53,6 +53,24 @@ fn people_whom_the_learnt_demand_accounts_for_are_no_crowd() {
         coming(&rig)
     };
     assert_eq!([4.0, 5.0].map(coming_if_expected), [&OTHERS[..2], &OTHERS[..1]]);
+}
+
+#[test]
+fn a_steady_peak_is_a_crowd_once_cars_could_hardly_carry_it_one_after_another() {
+    // A car loads in 19.5 s, so one doorway passes about 0.51 people a second.
+    let coming_at = |rate_per_s: f64| {
+        let mut rig = Rig::new();
+        while rig.group.forecast.0.rate_per_s(CALL) < rate_per_s {
+            rig.group.demand.board(CALL, 1.0);
+            rig.group.forecast.0 = rig.group.demand.forecast().into();
+        }
+        rig.press(CALL);
+        rig.jump(20.0);
+        rig.stop(A, CALL, closing_on(CALL).full());
+        rig.give(CALL, B);
+        coming(&rig)
+    };
+    assert_eq!([0.38, 0.48].map(coming_at), [&OTHERS[..1], &OTHERS[..]]);
 }
 
 #[test]
