@@ -68,8 +68,8 @@ fn plain_lobby(labels: &[String], kinds: &[Kind]) -> Option<usize> {
 /// `low` are the floors under the first one that has a number from 1 up.
 fn lobby_without_a_ground_floor(low: &[Kind], upper: &[Kind]) -> Option<usize> {
     match (low, upper) {
-        // `1..9`, and `Atrium, 1..9`.
-        ([] | [Kind::Other], _) => Some(0),
+        // `1..9`.
+        ([], _) => Some(0),
         // `Dock, Shop, Store`.
         ([Kind::Other, ..], []) => Some(0),
         // `B2, B1, 1..9`.

@@ -3,7 +3,7 @@
 use crate::text::lists;
 
 const GROUND: &str = "g gf g/f gr ground";
-const LOBBY: &str = "l lobby main street entrance reception foyer e eg rc rdc pb bg";
+const LOBBY: &str = "l lobby main street entrance reception foyer atrium e eg rc rdc pb bg";
 const BELOW_GROUND: &str = "b lg basement cellar p parking garage lower";
 
 /// `B2` and `B2F` as `B` and 2, and `1st` as nothing and 1.
