@@ -610,3 +610,9 @@ fn a_lock_on_the_chosen_entrance_is_refused_with_how_to_choose_another() {
 fn shares_that_add_up_to_100_on_paper_are_not_over_it() {
     with_people("amenity_share = { 1 = 16.1, 2 = 48.2, 3 = 35.7 }").unwrap();
 }
+
+#[test]
+fn an_id_that_names_a_tower_and_its_lift_is_no_run() {
+    let with_ids = |ids| parse(GOOD.replacen("ids = [", &format!("ids = [{ids}, "), 1));
+    assert!(with_ids("'T1-L1', 'T2-L1'").is_ok() && with_ids("'L1-L4'").is_err());
+}

@@ -3,7 +3,7 @@
 use super::Doubt;
 use crate::{
     CarBank, MAX_CARS,
-    building::storeys::{split_number, storeys, surely_names_the_ground},
+    building::storeys::{names_a_basement, split_number, storeys, surely_names_the_ground},
 };
 
 /// What people write between the ends of a run, and between the items of a list.
@@ -64,7 +64,11 @@ fn run(name: &str) -> Option<(&str, &str)> {
     RUN_MARKS.into_iter().filter_map(ends).find(|&(first, last)| {
         let is_numbered = |end| split_number(end).is_some();
         let starts_low = is_numbered(first) || surely_names_the_ground(first);
-        starts_low && is_numbered(last) || is_letter(first) && is_letter(last)
+        // `T1-L1` is lift 1 of tower 1.
+        let word = |end| split_number(end).map(|it| it.0).filter(|word| !word.is_empty());
+        let is_compound =
+            word(first).zip(word(last)).is_some_and(|(a, b)| a != b && !names_a_basement(a));
+        starts_low && is_numbered(last) && !is_compound || is_letter(first) && is_letter(last)
     })
 }
 
