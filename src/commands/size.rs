@@ -129,7 +129,7 @@ impl Size {
         let used_as = building.occupancy().used_as;
         let method = Method { minutes: self.criteria.minutes, runs: self.criteria.runs, settings };
         let criteria = self.criteria.criteria(used_as).map_err(Failure::bad_input)?;
-        let brief = Brief::new(building, &grid, criteria, method).map_err(Failure::bad_input)?;
+        let brief = Brief::new(&file, &grid, criteria, method).map_err(Failure::bad_input)?;
         let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         warnings.add(self.dispatch.doubts(&settings, false));
         warnings

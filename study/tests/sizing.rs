@@ -53,11 +53,11 @@ const BASEMENTS: [[&str; 3]; 4] = [
 ];
 
 fn size(text: &str, cars: &str, keypads: &[&str], criteria: Criteria) -> Vec<Assessment> {
-    let building = BuildingFile::parse("b.toml", text.as_bytes()).unwrap().building;
+    let file = BuildingFile::parse("b.toml", text.as_bytes()).unwrap();
     let keypads = keypads.iter().map(|choice| choice.parse().unwrap()).collect();
     let grid = Grid { cars: vec![cars.parse().unwrap()], keypads, ..Grid::default() };
     let settings = Settings { dispatcher: Kind::Eta, ..Settings::default() };
-    let brief = Brief::new(&building, &grid, criteria, Method { minutes: 30, runs: 2, settings });
+    let brief = Brief::new(&file, &grid, criteria, Method { minutes: 30, runs: 2, settings });
     brief.unwrap().answer(&|_| {}).unwrap().designs
 }
 

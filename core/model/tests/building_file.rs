@@ -483,10 +483,15 @@ fn a_decimal_comma_and_a_run_without_quotes_get_a_hint() {
 
 #[test]
 fn a_car_keeps_the_load_that_its_file_gives_and_otherwise_has_a_standard_one() {
-    let load_kg =
-        |keys| parse(GOOD.replace("capacity = 8", keys)).unwrap().car_size().rated_load_kg;
-    let loads_kg = ["capacity = 8\nrated_load_kg = 600", "capacity = 17"].map(load_kg);
-    assert_eq!(loads_kg, [600.0, 1800.0]);
+    let load_kg = |keys| {
+        BuildingFile::parse("b.toml", GOOD.replace("capacity = 8", keys).as_bytes())
+            .unwrap()
+            .car_size
+            .rated_load_kg
+    };
+    let loads_kg =
+        ["capacity = 8\nrated_load_kg = 600", "rated_load_kg = 900", "capacity = 17"].map(load_kg);
+    assert_eq!(loads_kg, [600.0, 900.0, 1800.0]);
 }
 
 #[test]

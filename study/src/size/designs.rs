@@ -3,7 +3,8 @@
 use std::{fmt, ops::RangeInclusive, str::FromStr, sync::Arc};
 
 use hoistway_model::{
-    Building, CarId, CarSize, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS, MAX_CARS, Motion,
+    Building, BuildingFile, CarId, CarSize, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS,
+    MAX_CARS, Motion,
 };
 use serde::Serialize;
 
@@ -54,7 +55,8 @@ pub struct Design {
 
 impl Grid {
     /// From the least to the most: by cars, then by size, then by speed, then by keypads.
-    pub fn designs(&self, building: &Building) -> Result<Vec<Design>, Refusal> {
+    pub fn designs(&self, file: &BuildingFile) -> Result<Vec<Design>, Refusal> {
+        let building = &*file.building;
         self.check(building)?;
         let has = building.cars().len() as u32;
         let near = has.saturating_sub(CARS_EITHER_WAY).max(1)
@@ -64,7 +66,7 @@ impl Grid {
             return Err(Refusal(format!("a group has from 1 to {MAX_CARS} cars, not {count}")));
         }
         let (speeds, keypads) = (self.speeds(), self.keypad_floors(building)?);
-        let (sizes, mut designs) = (self.sizes(building)?, Vec::new());
+        let (sizes, mut designs) = (self.sizes(file.car_size)?, Vec::new());
         for count in counts {
             for &size in &sizes {
                 for &speed_m_s in &speeds {
@@ -108,7 +110,7 @@ impl Grid {
         Err(Refusal(why))
     }
 
-    fn sizes(&self, building: &Building) -> Result<Vec<CarSize>, Refusal> {
+    fn sizes(&self, otherwise: CarSize) -> Result<Vec<CarSize>, Refusal> {
         let least_kg = f64::from(LEAST_KILOGRAMS);
         if let Some(kg) = self.rated_loads_kg.iter().find(|kg| kg.is_nan() || **kg < least_kg) {
             return Err(Refusal(format!(
@@ -127,7 +129,7 @@ impl Grid {
             a.rated_load_kg.total_cmp(&b.rated_load_kg).then(a.capacity.cmp(&b.capacity))
         });
         sizes.dedup();
-        Ok(if sizes.is_empty() { vec![building.car_size()] } else { sizes })
+        Ok(if sizes.is_empty() { vec![otherwise] } else { sizes })
     }
 
     fn speeds(&self) -> Vec<Option<f64>> {
@@ -235,8 +237,6 @@ impl fmt::Display for Design {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::BuildingFile;
-
     use super::*;
 
     fn list<T: FromStr<Err: fmt::Debug>>(text: &str) -> Vec<T> {
@@ -254,7 +254,7 @@ mod tests {
             speeds_m_s: list(speeds),
             keypads: list(keypads),
         };
-        let designs = grid.designs(&BuildingFile::open(building.as_ref()).unwrap().building)?;
+        let designs = grid.designs(&BuildingFile::open(building.as_ref()).unwrap())?;
         let name = |it: &Design| {
             format!("{} {} {} {}", it.cars, it.capacity, it.speed_m_s.unwrap(), it.keypads)
         };
@@ -274,7 +274,7 @@ mod tests {
         let sizes = |loads: &str, capacities: &str| {
             let (rated_loads_kg, capacities) = (list(loads), list(capacities));
             let grid = Grid { cars: list("4"), rated_loads_kg, capacities, ..Grid::default() };
-            let designs = grid.designs(&BuildingFile::open("office".as_ref()).unwrap().building)?;
+            let designs = grid.designs(&BuildingFile::open("office".as_ref()).unwrap())?;
             Ok(Vec::from_iter(designs.iter().map(|it| (it.rated_load_kg, it.capacity))))
         };
         assert_eq!(sizes("1600,1000", "").unwrap(), [(1000.0, 10), (1600.0, 16)]);

@@ -8,7 +8,7 @@ mod summary;
 mod travel;
 mod verdict;
 
-use hoistway_model::Building;
+use hoistway_model::BuildingFile;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -53,18 +53,19 @@ pub struct Sizing {
 impl Brief {
     /// Finds whatever would stop the work, before it starts.
     pub fn new(
-        building: &Building,
+        file: &BuildingFile,
         grid: &Grid,
         criteria: Criteria,
         method: Method,
     ) -> Result<Self, Refusal> {
+        let building = &file.building;
         if building.population().is_none() {
             let line = r#"population = { "1..9" = 60 }"#;
             return Err(Refusal(format!(
                 "sizing needs the people on each floor: under [building], add a line such as {line}"
             )));
         }
-        let designs = grid.designs(building)?;
+        let designs = grid.designs(file)?;
         for criterion in &criteria.simulations {
             let name = criterion.mix.name();
             method

@@ -226,7 +226,7 @@ mod tests {
             capacities: vec![capacity.parse().unwrap()],
             ..Grid::default()
         };
-        grid.designs(&BuildingFile::open("office".as_ref()).unwrap().building).unwrap().remove(0)
+        grid.designs(&BuildingFile::open("office".as_ref()).unwrap()).unwrap().remove(0)
     }
 
     /// With these waits at 12, 13 and 14%, each good to a second, and journeys a minute longer.
@@ -299,7 +299,7 @@ mod tests {
     fn a_slow_car_fails_however_short_its_waits_are() {
         let shortfalls = |speed_m_s| {
             let grid = Grid { speeds_m_s: vec![speed_m_s], ..Grid::default() };
-            let office = BuildingFile::open("office".as_ref()).unwrap().building;
+            let office = BuildingFile::open("office".as_ref()).unwrap();
             let design = grid.designs(&office).unwrap().remove(0);
             judge(design, None, vec![simulated("up:12%:35", [5.0; 3])]).shortfalls.concat()
         };

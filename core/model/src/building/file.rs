@@ -8,8 +8,8 @@ use serde::{
 };
 
 use super::{
-    Building, BuildingError, CarBank, DoorTimes, EnergySettings, KeypadChoice, Keypads, Label,
-    Layout, MAX_FLOORS, Occupancy, Use, check_names,
+    Building, BuildingError, CarBank, CarSize, DoorTimes, EnergySettings, KeypadChoice, Keypads,
+    Label, Layout, MAX_FLOORS, Occupancy, Use, check_names,
     doubts::{AsWritten, names, units},
     entrance,
     heights::Heights,
@@ -31,6 +31,8 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 pub struct BuildingFile {
     /// The checked building.
     pub building: Arc<Building>,
+    /// The size of its first car. If the file gives that in people alone, the load is a standard one.
+    pub car_size: CarSize,
     source: String,
     text: String,
 }
@@ -60,8 +62,12 @@ impl BuildingFile {
         }
         let text = text::decode(bytes).map_err(|error| fail(&error))?;
         let document: Document = from_toml(source, &text)?;
+        let given_kg = document.cars.first().and_then(|table| table.rated_load_kg);
         let building = document.build().map_err(|error| fail(&error))?;
-        Ok(Self { building: Arc::new(building), source: source.to_owned(), text })
+        let standard = CarSize::holding(building.cars()[0].capacity);
+        let car_size =
+            CarSize { rated_load_kg: given_kg.unwrap_or(standard.rated_load_kg), ..standard };
+        Ok(Self { building: Arc::new(building), car_size, source: source.to_owned(), text })
     }
 
     /// The file's name, for messages.

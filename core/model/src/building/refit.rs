@@ -1,7 +1,7 @@
 //! The same building with other cars.
 
-use super::{Building, BuildingError, CarBank, CarSize, CarSpec, MAX_CARS, ratings};
-use crate::{CarId, Motion};
+use super::{Building, BuildingError, CarBank, CarSize, CarSpec, MAX_CARS};
+use crate::Motion;
 
 impl CarSpec {
     /// Whether the two differ in anything but their ids and their load cells.
@@ -20,15 +20,6 @@ impl Building {
     /// Whether every car is like the first.
     pub fn has_like_cars(&self) -> bool {
         self.cars.iter().all(|car| car.is_like(&self.cars[0]))
-    }
-
-    /// The size of its first car. Where that is given in people alone, the load is a standard one.
-    pub fn car_size(&self) -> CarSize {
-        let (capacity, rated_load_kg) = (self.cars[0].capacity, self.rated_load_kg(CarId(0)));
-        match rated_load_kg == ratings::rated_load_kg(capacity) {
-            true => CarSize::holding(capacity),
-            false => CarSize { rated_load_kg, capacity },
-        }
     }
 
     /// The same with so many cars like its first, but for their size and perhaps their speed.
