@@ -1,8 +1,8 @@
 use std::{fmt, path::PathBuf};
 
 use clap::Args;
-use hoistway_model::{BuildingFile, people_a_trip};
-use hoistway_study::calculate::{Calculation, Flights, UpPeak, exceptions};
+use hoistway_model::{BuildingFile, CarId, people_a_trip};
+use hoistway_study::calculate::{Calculation, Exception, Flights, UpPeak};
 use serde::Serialize;
 
 use crate::{
@@ -44,7 +44,7 @@ struct Calculated {
     percent_per_5_min: Option<f64>,
     textbook: bool,
     applies: bool,
-    exceptions: Vec<&'static str>,
+    exceptions: Vec<Exception>,
 }
 
 impl Calculate {
@@ -53,13 +53,20 @@ impl Calculate {
         let building = BuildingFile::open(&self.building)?.building;
         let capacity = building.cars()[0].capacity;
         let flights = if self.textbook { Flights::Textbook } else { Flights::Real };
-        let calculation = Calculation::new(&building, flights).map_err(Failure::bad_input)?;
+        let calculation = Calculation::new(&building, building.main_entrance(), flights)
+            .map_err(Failure::bad_input)?;
         let figures = calculation.with_load(self.load.unwrap_or(people_a_trip(capacity)));
+        let (rated_kg, person_kg) = (building.rated_load_kg(CarId(0)), building.energy().person_kg);
         let too_many = self.load.filter(|&load| load > f64::from(capacity));
+        if let Some(load) = too_many.filter(|load| load * person_kg > rated_kg) {
+            return Err(Failure::BadInput(format!(
+                "--load {load} is more people than a car of {rated_kg:.0} kg may carry; it holds {capacity}"
+            )));
+        }
         warnings.add(too_many.map(|load| {
-            format!("--load {load} is more than the {capacity} people that a car holds")
+            format!("--load {load} is more than the {capacity} people who usually board such a car")
         }));
-        let exceptions = exceptions(&building);
+        let exceptions = Exception::all_of(&building);
         warnings.add(does_not_apply(&exceptions));
         let calculated = Calculated {
             inputs: BuildingFacts::new(&building),
@@ -86,8 +93,9 @@ impl fmt::Display for Calculated {
             interval_s,
             people_per_5_min,
         } = self.figures;
-        let share =
-            self.percent_per_5_min.map(|percent| format!(", or {percent:.1}% of the population"));
+        let share = self
+            .percent_per_5_min
+            .map(|percent| format!(", or {percent:.1}% of those above the entrance"));
         writeln!(f, "{}", building_facts::text(&self.inputs.lines()))?;
         writeln!(f, "People a trip      {people_a_trip:.1}")?;
         writeln!(f, "Probable stops     {stops:.2}")?;
@@ -105,8 +113,8 @@ impl fmt::Display for Calculated {
     }
 }
 
-fn does_not_apply(exceptions: &[&str]) -> Option<String> {
-    let all = exceptions.join(" or ");
+fn does_not_apply(exceptions: &[Exception]) -> Option<String> {
+    let all = Vec::from_iter(exceptions.iter().map(Exception::to_string)).join(" or ");
     (!all.is_empty()).then(|| {
         format!(
             "these figures are for buttons, and for people who all go up from the main entrance. \

@@ -1,11 +1,13 @@
 //! The classical up-peak calculation, after the method of ISO 8100-32 and CIBSE Guide D.
 //!
-//! Everyone comes in by the main entrance. Each car fills there, lets its people out on the way
+//! Everyone comes in by one entrance. Each car fills there, lets its people out on the way
 //! up, and comes back empty.
 
-use hoistway_model::{Building, ByFloor, Floor, Motion};
+use std::fmt;
+
+use hoistway_model::{Building, ByFloor, Floor, FloorSet, Motion};
 use hoistway_passengers::{FIVE_MINUTES_S, homes};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::Refusal;
 
@@ -36,7 +38,7 @@ pub enum Flights {
     Textbook,
 }
 
-/// A building, as the calculation sees it: the main entrance, and the people above it.
+/// A building, as the calculation sees it: one entrance, and the people above it.
 #[derive(Clone, Debug)]
 pub struct Calculation {
     /// Those where people belong, from the bottom up.
@@ -61,10 +63,9 @@ struct UpperFloor {
 }
 
 impl Calculation {
-    /// It needs cars that are alike, and that take people up from the main entrance.
-    pub fn new(building: &Building, flights: Flights) -> Result<Self, Refusal> {
-        let (car, entrance) = (&building.cars()[0], building.main_entrance());
-        let homes = upper_homes(building);
+    /// It needs cars that are alike, and that take people up from this entrance.
+    pub fn new(building: &Building, entrance: Floor, flights: Flights) -> Result<Self, Refusal> {
+        let (car, homes) = (&building.cars()[0], homes_above(building, entrance));
         let lobby = building.label(entrance);
         if !building.has_like_cars() {
             return Err(Refusal(
@@ -75,13 +76,13 @@ impl Calculation {
         }
         let (Some(&(lowest, _)), Some(&(highest, _))) = (homes.first(), homes.last()) else {
             return Err(Refusal(format!(
-                "there is no up-peak to calculate: nobody belongs above the main entrance {lobby:?}"
+                "there is no up-peak to calculate: nobody belongs above the entrance {lobby:?}"
             )));
         };
         if let Some(&(floor, _)) = homes.iter().find(|it| !building.connects(entrance, it.0)) {
             let floor = building.label(floor);
             return Err(Refusal(format!(
-                "people belong on floor {floor:?}, but no car takes them there from the main entrance {lobby:?}"
+                "people belong on floor {floor:?}, but no car takes them there from the entrance {lobby:?}"
             )));
         }
         let leg_s = |from, to| {
@@ -151,33 +152,80 @@ impl Calculation {
     }
 }
 
-/// Whether anyone presses a button at the main entrance to go up, as the calculation has it.
-pub fn has_up_peak_at_buttons(building: &Building) -> bool {
-    let entrance = building.main_entrance();
-    !building.has_keypad(entrance)
-        && upper_homes(building).iter().any(|home| building.connects(entrance, home.0))
+/// Something that the calculation leaves out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exception {
+    /// Floors below the main entrance that people use.
+    Basements,
+    /// Keypads on any landing.
+    Keypads,
+    /// Entrances in use, besides the main one.
+    SeveralEntrances,
 }
 
-/// What the building has that the calculation leaves out.
-pub fn exceptions(building: &Building) -> Vec<&'static str> {
-    let (people, main, homes) = (building.occupancy(), building.main_entrance(), homes(building));
-    let has = |numbers: &ByFloor, floor| numbers.iter().any(|it| it.0 == floor && it.1 > 0.0);
-    let is_way_in = |floor| {
-        building.is_entrance(floor)
-            && (people.entrance_share.is_empty() || has(&people.entrance_share, floor))
+impl Exception {
+    /// Those that the building has.
+    pub fn all_of(building: &Building) -> Vec<Self> {
+        let (people, main, homes) =
+            (building.occupancy(), building.main_entrance(), homes(building));
+        let is_used = |floor| {
+            is_way_in(building, floor) || has(&homes, floor) || has(&people.amenity_share, floor)
+        };
+        let found = [
+            (building.has_keypads(), Self::Keypads),
+            (
+                building.floors().any(|at| at != main && is_way_in(building, at)),
+                Self::SeveralEntrances,
+            ),
+            (building.floors().any(|at| at < main && is_used(at)), Self::Basements),
+        ];
+        found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
+    }
+}
+
+impl fmt::Display for Exception {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Basements => "basements",
+            Self::Keypads => "keypads",
+            Self::SeveralEntrances => "several entrances",
+        })
+    }
+}
+
+impl Serialize for Exception {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
+/// The entrances whose up-peak a group must carry: the main one, and any other from which people go
+/// up to a floor that the main one's up-peak leaves out. With keypads at the main one there are none.
+pub(crate) fn lobbies(building: &Building) -> Vec<Floor> {
+    let main = building.main_entrance();
+    let reached = |from| -> FloorSet {
+        let homes = homes_above(building, from).into_iter().map(|home| home.0);
+        homes.filter(|&home| building.connects(from, home)).collect()
     };
-    let is_used =
-        |floor| is_way_in(floor) || has(&homes, floor) || has(&people.amenity_share, floor);
-    let found = [
-        (building.has_keypads(), "keypads"),
-        (building.floors().any(|floor| floor != main && is_way_in(floor)), "several entrances"),
-        (building.floors().any(|floor| floor < main && is_used(floor)), "basements"),
-    ];
-    found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
+    let counts = |&from: &Floor| match from == main {
+        true => !reached(main).is_empty(),
+        false => is_way_in(building, from) && !(reached(from) - reached(main)).is_empty(),
+    };
+    let entrances = building.layout().entrances.iter().copied();
+    entrances.filter(|_| !building.has_keypad(main)).filter(counts).collect()
+}
+
+fn is_way_in(building: &Building, floor: Floor) -> bool {
+    let shares = &building.occupancy().entrance_share;
+    building.is_entrance(floor) && (shares.is_empty() || has(shares, floor))
+}
+
+fn has(numbers: &ByFloor, floor: Floor) -> bool {
+    numbers.iter().any(|it| it.0 == floor && it.1 > 0.0)
 }
 
 /// The time between two floors at rated speed, with no starting or stopping.
-pub(crate) fn cruise_s(building: &Building, from: Floor, to: Floor) -> f64 {
+pub(crate) fn at_rated_speed_s(building: &Building, from: Floor, to: Floor) -> f64 {
     match building.cars()[0].motion {
         Motion::JerkLimited { speed_m_s, .. } => height_m(building, from, to) / speed_m_s,
         Motion::Simple { floor_s, .. } => floor_s * f64::from(from.distance(to)),
@@ -190,8 +238,8 @@ fn textbook_flight_s(building: &Building, [from, to]: [Floor; 2], occupied: [Flo
     let lowest = occupied[0].min(Floor(highest.0 - 1));
     let floors = f64::from(lowest.distance(highest));
     let one_floor_s = car.motion.flight(1, height_m(building, lowest, highest) / floors).arrive_s;
-    let lost_s = one_floor_s - cruise_s(building, lowest, highest) / floors;
-    cruise_s(building, from, to) + lost_s - car.doors.pre_open_s
+    let lost_s = one_floor_s - at_rated_speed_s(building, lowest, highest) / floors;
+    at_rated_speed_s(building, from, to) + lost_s - car.doors.pre_open_s
 }
 
 fn height_m(building: &Building, from: Floor, to: Floor) -> f64 {
@@ -199,6 +247,6 @@ fn height_m(building: &Building, from: Floor, to: Floor) -> f64 {
     level_m(to).zip(level_m(from)).map_or(0.0, |(to, from)| to - from)
 }
 
-fn upper_homes(building: &Building) -> ByFloor {
-    homes(building).into_iter().filter(|home| home.0 > building.main_entrance()).collect()
+fn homes_above(building: &Building, entrance: Floor) -> ByFloor {
+    homes(building).into_iter().filter(|home| home.0 > entrance).collect()
 }

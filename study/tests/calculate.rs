@@ -7,8 +7,8 @@ use hoistway_dispatch::Settings;
 use hoistway_model::{Building, BuildingFile};
 use hoistway_passengers::{Pattern, Traffic};
 use hoistway_study::{
-    Study,
-    calculate::{Calculation, Flights, UpPeak, exceptions},
+    Refusal, Study,
+    calculate::{Calculation, Exception, Flights, UpPeak},
 };
 
 /// The low zone of the example in annex D of ISO 8100-32.
@@ -45,12 +45,17 @@ fn low_zone_with(key: &str) -> String {
     LOW_ZONE.replace("floor_height_m", &format!("{key}\nfloor_height_m"))
 }
 
+fn calculation(text: &str, flights: Flights) -> Result<Calculation, Refusal> {
+    let building = building(text);
+    Calculation::new(&building, building.main_entrance(), flights)
+}
+
 fn calculate(text: &str, load: f64) -> UpPeak {
-    Calculation::new(&building(text), Flights::Real).unwrap().with_load(load)
+    calculation(text, Flights::Real).unwrap().with_load(load)
 }
 
 fn by_textbook(text: &str, load: f64) -> UpPeak {
-    Calculation::new(&building(text), Flights::Textbook).unwrap().with_load(load)
+    calculation(text, Flights::Textbook).unwrap().with_load(load)
 }
 
 #[test]
@@ -131,7 +136,7 @@ fn by_the_textbook_a_tall_lobby_adds_only_its_travel_and_early_doors_shorten_eve
 
 #[test]
 fn cars_fill_only_as_far_as_the_demand_needs_and_their_size_allows() {
-    let calculation = Calculation::new(&building(LOW_ZONE), Flights::Real).unwrap();
+    let calculation = calculation(LOW_ZONE, Flights::Real).unwrap();
     assert!((calculation.for_demand(100.0, 16.0).people_per_5_min - 100.0).abs() < 1e-3);
     assert_eq!(calculation.for_demand(500.0, 16.0), calculation.with_load(16.0));
     assert!((calculation.for_demand(1.0, 16.0).people_a_trip - 1.0).abs() < 1e-3);
@@ -147,7 +152,8 @@ fn what_the_calculation_leaves_out_is_named() {
         (low_zone_with("entrances = ['1']"), &["basements"]),
         (low_zone_with("entrances = ['1']\npopulation = { 5 = 9 }"), &[]),
     ] {
-        assert_eq!(exceptions(&building(&text)), expected, "{text}");
+        let found = Exception::all_of(&building(&text));
+        assert_eq!(Vec::from_iter(found.iter().map(Exception::to_string)), expected, "{text}");
     }
 }
 
@@ -155,11 +161,11 @@ fn what_the_calculation_leaves_out_is_named() {
 fn a_building_that_would_get_a_wrong_figure_is_refused() {
     let other_car = &LOW_ZONE[LOW_ZONE.find("capacity").unwrap()..].replace("13", "8");
     for (text, cause) in [
-        (low_zone_with("entrances = ['13']"), "nobody belongs above the main entrance \"13\""),
+        (low_zone_with("entrances = ['13']"), "nobody belongs above the entrance \"13\""),
         (low_zone_with("population = { '12..13' = 9 }") + "serves = ['G..12']", "on floor \"13\""),
         (format!("{LOW_ZONE}[[cars]]\nids = ['X']\n{other_car}"), "cars that are alike"),
     ] {
-        let error = Calculation::new(&building(&text), Flights::Real).unwrap_err();
+        let error = calculation(&text, Flights::Real).unwrap_err();
         assert!(error.0.contains(cause), "{error}");
     }
 }

@@ -28,6 +28,8 @@ fn calculate_takes_its_load_from_the_capacity_and_says_when_it_does_not_apply() 
     let one = run("calculate --building flats --load 1 --json").json();
     assert!((one["highest_floor"].as_f64().unwrap() - 6.0).abs() < 1e-9, "{one}");
 
+    run("calculate --building flats --load 18").refused("a car of 1275 kg may carry");
+
     let files = Files::new();
     let building = files.write("a.toml", &FLATS.replace("use =", "keypads = 'all'\nuse ="));
     let text = run(&format!("calculate --building {building}")).succeeded();
@@ -82,7 +84,11 @@ fn four_cars_with_buttons_fail_an_office_of_twelve_floors_whatever_else_it_has_o
     let files = Files::new();
     let plain = fs::read_to_string(format!("{CASES}/old-12.toml")).unwrap();
     let basement = plain.replace("[\"G\", ", "['B', 'G', ").replace("[\"G\"]", "['G', 'B']");
-    for (text, flags) in [(&plain, ""), (&plain, "--keypads none,all"), (&basement, "")] {
+    let on_a_slope = plain.replace("[\"G\"]", "['2', 'G']");
+    let unused_first = basement.replace("['G', 'B']", "['B', 'G']\nentrance_share = { G = 100 }")
+        + "serves = ['G..11']";
+    let others = [&plain, &basement, &on_a_slope, &unused_first].map(|text| (text, ""));
+    for (text, flags) in others.into_iter().chain([(&plain, "--keypads none,all")]) {
         let building = files.write("b.toml", text);
         let answer =
             run(&format!("size --building {building} --cars 4 {QUICK} {flags} --json")).json();

@@ -20,14 +20,14 @@ pub use self::{
     travel::Travel,
     verdict::{Assessment, Calculated, Simulated, Verdict},
 };
-use crate::{Progress, Refusal, calculate::exceptions};
+use crate::{Progress, Refusal, calculate::Exception};
 
 /// A question that has been checked, and is ready to be answered.
 #[derive(Clone, Debug)]
 pub struct Brief {
     designs: Vec<Design>,
     criteria: Criteria,
-    exceptions: Vec<&'static str>,
+    exceptions: Vec<Exception>,
     method: Method,
 }
 
@@ -37,7 +37,7 @@ pub struct Sizing {
     /// What the designs had to meet.
     pub criteria: Criteria,
     /// What some design has that the calculation leaves out.
-    pub exceptions: Vec<&'static str>,
+    pub exceptions: Vec<Exception>,
     /// How they were simulated.
     pub method: Method,
     /// From the least to the most. There is at least one.
@@ -72,7 +72,8 @@ impl Brief {
                 .check(building, criterion)
                 .map_err(|why| Refusal(format!("{name} traffic: {why}")))?;
         }
-        let mut exceptions = Vec::from_iter(designs.iter().flat_map(|it| exceptions(&it.building)));
+        let mut exceptions =
+            Vec::from_iter(designs.iter().flat_map(|it| Exception::all_of(&it.building)));
         exceptions.sort_unstable();
         exceptions.dedup();
         exceptions.retain(|_| criteria.calculation.is_some());

@@ -4,7 +4,7 @@ use super::{
     Assessment, Simulated, Sizing, Verdict,
     measure::{COOL_DOWN_MINUTES, WARM_UP_MINUTES},
 };
-use crate::{Estimate, dispatcher_line};
+use crate::{Estimate, calculate::Exception, dispatcher_line};
 
 impl Sizing {
     /// The recommended design, or else the one that comes nearest to passing.
@@ -141,8 +141,8 @@ impl Sizing {
 
     /// Says what the calculation could not judge, where the criteria asked for it.
     pub fn note(&self) -> Option<String> {
-        let left_out =
-            Vec::from_iter(self.exceptions.iter().copied().filter(|it| *it != "keypads"));
+        let left_out = self.exceptions.iter().filter(|it| **it != Exception::Keypads);
+        let left_out = Vec::from_iter(left_out.map(Exception::to_string));
         let ignored = (self.is_calculated() && !left_out.is_empty()).then(|| {
             let left_out = left_out.join(" and ");
             format!("The calculation leaves out {left_out}, and a design must pass it as if they were not there. The simulations include them.")
@@ -151,7 +151,7 @@ impl Sizing {
         let alone = self.criteria.calculation.and(uncalculated).map(|it| {
             let which = match it.design.building.has_keypads() {
                 true => "A design with keypads at the main entrance is",
-                false => "Nobody goes up from the main entrance, so each design is",
+                false => "Nobody goes up from an entrance, so each design is",
             };
             format!("{which} judged by simulation alone, since the calculation does not apply. That is often the more lenient test.")
         });

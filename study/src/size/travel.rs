@@ -5,7 +5,7 @@ use hoistway_model::Direction;
 use serde::Serialize;
 
 use super::Design;
-use crate::calculate::cruise_s;
+use crate::calculate::at_rated_speed_s;
 
 /// A design's time from the lowest floor that it serves to the highest.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -20,8 +20,8 @@ impl Travel {
     pub(super) fn of(design: &Design, limit_s: Option<f64>) -> Self {
         let served = design.building.served();
         let ends = served.last(Direction::Down).zip(served.last(Direction::Up));
-        let exact_s =
-            ends.map_or(0.0, |(lowest, highest)| cruise_s(&design.building, lowest, highest));
+        let exact_s = ends
+            .map_or(0.0, |(lowest, highest)| at_rated_speed_s(&design.building, lowest, highest));
         // Heights that add up to the limit must not miss it by a rounding error.
         Self { travel_s: (1e3 * exact_s).round() / 1e3, limit_s }
     }

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use hoistway_model::people_a_trip;
+use hoistway_model::{Floor, people_a_trip};
 use serde::Serialize;
 
 use super::{Criterion, Design, Measurement, Travel, UpPeakLimits, measure::Limited};
 use crate::{
     Refusal,
-    calculate::{Calculation, Flights, UpPeak, has_up_peak_at_buttons},
+    calculate::{Calculation, Flights, UpPeak, lobbies},
 };
 
 /// A design is marginal if, with one point more demand, a figure is over this many times its limit.
@@ -80,13 +80,20 @@ pub struct Simulated {
 }
 
 impl Calculated {
-    /// Nothing, if the calculation does not apply to the design. Basements and further entrances
-    /// only make a round trip longer, so a design must pass as if they were not there.
+    /// The worst of the design's up-peaks, or nothing if the calculation does not apply to it.
     pub(super) fn of(design: &Design, limits: UpPeakLimits) -> Result<Option<Self>, Refusal> {
-        if !has_up_peak_at_buttons(&design.building) {
-            return Ok(None);
-        }
-        let calculation = Calculation::new(&design.building, Flights::Real)?;
+        let from = |lobby| Self::from_lobby(design, lobby, limits).transpose();
+        let all: Vec<Self> =
+            lobbies(&design.building).into_iter().filter_map(from).collect::<Result<_, _>>()?;
+        Ok(all.into_iter().max_by(|a, b| a.strain().total_cmp(&b.strain())))
+    }
+
+    fn from_lobby(
+        design: &Design,
+        lobby: Floor,
+        limits: UpPeakLimits,
+    ) -> Result<Option<Self>, Refusal> {
+        let calculation = Calculation::new(&design.building, lobby, Flights::Real)?;
         let Some(population) = calculation.population() else { return Ok(None) };
         let full = people_a_trip(design.capacity);
         let percent_per_5_min = 100.0 * calculation.with_load(full).people_per_5_min / population;
@@ -104,12 +111,17 @@ impl Calculated {
     fn shortfalls(&self) -> Vec<String> {
         let UpPeakLimits { percent, interval_s: limit_s } = self.limits;
         let (carries, interval_s) = (self.percent_per_5_min, self.at_demand.interval_s);
-        let capacity = format!("it carries {carries:.1}% of the population in five minutes");
+        // Rounded away from the limit, a near miss still shows as one.
+        let (percent_shown, shown_s) =
+            ((10.0 * carries).floor() / 10.0, (10.0 * interval_s).ceil() / 10.0);
+        let capacity = format!(
+            "it carries {percent_shown:.1}% of the people above the entrance in five minutes"
+        );
         let missed = [
             (carries < percent, format!("{capacity}, where {percent}% is needed")),
             (
                 interval_s > limit_s,
-                format!("its interval is {interval_s:.1} s, where the limit is {limit_s} s"),
+                format!("its interval is {shown_s:.1} s, where the limit is {limit_s} s"),
             ),
         ];
         missed.iter().filter(|it| it.0).map(|it| format!("By calculation {}.", it.1)).collect()
@@ -321,7 +333,9 @@ mod tests {
             (found.verdict, found.shortfalls.concat())
         };
         assert!(
-            verdict("6", "10").1.contains("of the population in five minutes, where 12% is needed")
+            verdict("6", "10")
+                .1
+                .contains("above the entrance in five minutes, where 12% is needed")
         );
         assert!(verdict("5", "23").1.starts_with("By calculation its interval is"));
         assert_eq!(
