@@ -103,6 +103,18 @@ impl Criterion {
         [morning, Self::new(Pattern::Lunch.mix(), 13.0, 40.0)]
     }
 
+    /// The limits that go with these figures, as its wording has them.
+    pub(super) fn limits_for(&self, wait_s: f64, journey_s: f64) -> Limits {
+        let longer_wait_s =
+            self.wait_before_short_journey_s.filter(|_| journey_s <= BCO_SHORT_JOURNEY_S);
+        let longer_journey_s =
+            self.journey_after_short_wait_s.filter(|_| wait_s <= BCO_SHORT_WAIT_S);
+        Limits {
+            wait_s: longer_wait_s.unwrap_or(self.wait_s),
+            journey_s: longer_journey_s.or(self.journey_s),
+        }
+    }
+
     /// The ways to meet it. Any one will do.
     pub(super) fn limits(&self) -> impl Iterator<Item = Limits> + use<> {
         let both = |wait_s, journey_s| Limits { wait_s, journey_s: Some(journey_s) };

@@ -163,19 +163,27 @@ fn is_saturated(trials: &[Trial]) -> Result<bool, Refusal> {
 }
 
 impl Measurement {
-    /// Each figure that has a limit, under the way to meet the criterion that it is nearest to.
-    /// Saturated, there are none.
-    pub(super) fn limited(&self, criterion: &Criterion) -> Vec<Limited> {
-        let under = |Limits { wait_s, journey_s }| {
-            let figures =
-                [("wait", self.wait_s, Some(wait_s)), ("journey", self.journey_s, journey_s)];
-            let limited = |(name, found, limit_s): (_, Option<_>, Option<_>)| {
-                Some(Limited { name, found: found?, limit_s: limit_s? })
-            };
-            Vec::from_iter(figures.into_iter().filter_map(limited))
+    /// Each figure that has a limit. Saturated, there are none.
+    fn under(&self, Limits { wait_s, journey_s }: Limits) -> Vec<Limited> {
+        let figures = [("wait", self.wait_s, Some(wait_s)), ("journey", self.journey_s, journey_s)];
+        let limited = |(name, found, limit_s): (_, Option<_>, Option<_>)| {
+            Some(Limited { name, found: found?, limit_s: limit_s? })
         };
-        let nearest = criterion.limits().map(under).min_by(|a, b| strain(a).total_cmp(&strain(b)));
-        nearest.unwrap_or_default()
+        figures.into_iter().filter_map(limited).collect()
+    }
+
+    /// The same, under the way to meet the criterion that it is nearest to.
+    fn limited(&self, criterion: &Criterion) -> Vec<Limited> {
+        let ways = criterion.limits().map(|limits| self.under(limits));
+        ways.min_by(|a, b| strain(a).total_cmp(&strain(b))).unwrap_or_default()
+    }
+
+    /// The figures that are over their limits.
+    pub(super) fn misses(&self, criterion: &Criterion) -> Vec<Limited> {
+        let Some((wait_s, journey_s)) = self.wait_s.zip(self.journey_s) else { return Vec::new() };
+        let mut figures = self.under(criterion.limits_for(wait_s.mean, journey_s.mean));
+        figures.retain(|it| it.found.mean > it.limit_s);
+        figures
     }
 
     /// The worst figure, divided by its limit. Up to 1 passes.
@@ -225,14 +233,19 @@ mod tests {
 
     #[test]
     fn the_bco_allows_a_longer_wait_or_a_longer_journey_in_the_morning_but_not_both() {
-        let passes = |(wait_s, journey_s)| {
+        let missed_limits_s = |(wait_s, journey_s)| {
             let [wait_s, journey_s] =
                 [wait_s, journey_s].map(|mean| Some(Estimate { mean, margin: None }));
             let found = Measurement { percent: 12.0, runs: 3, wait_s, journey_s, computing_s: 0.0 };
-            found.strain(&Criterion::bco()[0]) <= 1.0
+            let [morning, _] = Criterion::bco();
+            assert_eq!(found.misses(&morning).is_empty(), found.strain(&morning) <= 1.0);
+            Vec::from_iter(found.misses(&morning).iter().map(|it| it.limit_s))
         };
-        assert_eq!([(25.0, 90.0), (24.9, 110.0), (30.0, 80.0)].map(passes), [true; 3]);
-        assert_eq!([(25.1, 80.1), (5.0, 110.1), (30.1, 60.0)].map(passes), [false; 3]);
+        assert_eq!([(25.0, 90.0), (24.9, 110.0), (30.0, 80.0)].map(missed_limits_s), [[0.0; 0]; 3]);
+        assert_eq!(
+            [(25.1, 80.1), (5.0, 110.1), (30.1, 60.0), (50.0, 120.0)].map(missed_limits_s),
+            [&[25.0][..], &[110.0], &[30.0], &[25.0, 90.0]]
+        );
     }
 
     #[test]

@@ -149,8 +149,7 @@ impl Simulated {
         let traffic = format!("In {} traffic at {}%", criterion.mix.name(), criterion.percent);
         let saturated =
             required.wait_s.is_none().then(|| format!("{traffic} its queues grow without end."));
-        let missed =
-            required.limited(criterion).into_iter().filter(|it| it.found.mean > it.limit_s);
+        let missed = required.misses(criterion).into_iter();
         let words = move |Limited { name, found, limit_s }| {
             format!("{traffic} its mean {name} is {found:.1} s, where the limit is {limit_s} s.")
         };
