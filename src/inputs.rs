@@ -41,12 +41,11 @@ pub(crate) struct Inputs {
     rate_per_5_min: Option<f64>,
     rate_source: RateSource,
     rate_note: Option<String>,
+    /// What generated traffic takes for granted.
+    assumptions: Vec<&'static str>,
     file: Option<FileFacts>,
     #[serde(skip)]
     runs: usize,
-    /// Where the mix could not be followed.
-    #[serde(skip)]
-    mix_note: Option<&'static str>,
     /// How the passengers were generated, for a page.
     #[serde(skip)]
     traffic: Lines,
@@ -85,7 +84,7 @@ impl Inputs {
         let is_guessed = source == RateSource::Population && traffic.population(building).is_none();
         Self {
             rate_note: is_guessed.then(|| guessed_population(building, traffic)),
-            mix_note: traffic.note(building),
+            assumptions: traffic.assumptions(building),
             traffic: traffic_lines(building, traffic),
             building: BuildingFacts::new(building).with_population(traffic.population(building)),
             ..Self::new(building, runs, (traffic.expected_passengers(), span_s), source)
@@ -107,16 +106,11 @@ impl Inputs {
             rate_per_5_min: rate,
             rate_source,
             rate_note: None,
-            mix_note: None,
+            assumptions: Vec::new(),
             file: None,
             runs: runs.len(),
             traffic: Lines::new(),
         }
-    }
-
-    /// Says so, if the rate rests on a guess.
-    pub(crate) fn rate_note(&self) -> Option<&str> {
-        self.rate_note.as_deref()
     }
 
     /// For a page, on which a caution stands beside the conclusion.
@@ -139,14 +133,17 @@ impl Inputs {
             ("People", Some(self.people_line())),
             ("Rate", self.rate_per_5_min.map(|rate| self.rate_line(rate))),
             ("", self.rate_note.clone()),
-            ("Mix", self.mix_note.map(str::to_owned)),
+            ("Assumed", Some(self.assumptions.join("; "))),
         ];
         [self.building.lines(), filled(lines)].concat()
     }
 
-    /// What was left out of a passenger file, for a command that prints no report.
-    pub(crate) fn left_out(&self) -> Vec<String> {
-        let Some(file) = &self.file else { return Vec::new() };
+    /// What was assumed, or left out of a passenger file, for a command that prints no report.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let Some(file) = &self.file else {
+            let assumed = self.assumptions.iter().copied().map(str::to_owned);
+            return self.rate_note.iter().cloned().chain(assumed).collect();
+        };
         let columns = (!file.ignored_columns.is_empty())
             .then(|| format!("columns ignored: {}", file.ignored_columns.join(", ")));
         let lines = columns.iter().chain(&file.notes);

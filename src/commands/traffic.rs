@@ -5,7 +5,7 @@ use hoistway_dispatch::Overrides;
 use hoistway_model::BuildingFile;
 use hoistway_passengers::write_trips;
 
-use crate::{failure::Failure, flags::TrafficFlags, output, warnings::Warnings};
+use crate::{failure::Failure, flags::TrafficFlags, output};
 
 /// Write a passenger file to standard output
 #[derive(Args)]
@@ -28,12 +28,10 @@ pub(crate) struct Traffic {
 
 impl Traffic {
     pub(super) fn run(self) -> Result<(), Failure> {
-        let warnings = &mut Warnings::default();
         let file = BuildingFile::open(&self.building)?;
         let seed = self.seed.unwrap_or(Overrides::in_file(&file)?.settings()?.seed);
         let (trips, inputs) = self.traffic.trips(&file.building, seed)?;
-        warnings.add(inputs.rate_note());
-        for line in inputs.left_out() {
+        for line in inputs.notes() {
             tracing::info!("{line}");
         }
         output::write(|out| write_trips(out, &file.building, &trips))

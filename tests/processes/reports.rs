@@ -36,7 +36,7 @@ fn a_report_says_what_was_read() {
     let expected = json!({
         "building": "office", "floors": 16, "entrances": ["G"], "keypads": [], "walk_s": 5.0, "cars": 6, "capacity": 102,
         "people": 4, "span_s": 600.0, "rate_per_5_min": 2.0, "rate_source": "file",
-        "rate_note": null, "population": 900.0, "people_on_entrance_floor": 0.0,
+        "rate_note": null, "assumptions": [], "population": 900.0, "people_on_entrance_floor": 0.0,
         "file": {
             "name": path, "sheet": null, "rows": 3, "skipped_rows": 1, "time_unit": "min",
             "columns": {

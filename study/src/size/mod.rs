@@ -8,6 +8,8 @@ mod summary;
 mod travel;
 mod verdict;
 
+use std::collections::BTreeSet;
+
 use hoistway_model::BuildingFile;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -38,6 +40,8 @@ pub struct Sizing {
     pub criteria: Criteria,
     /// What some design has that the calculation leaves out.
     pub exceptions: Vec<Exception>,
+    /// What the simulations take for granted.
+    pub assumptions: Vec<&'static str>,
     /// How they were simulated.
     pub method: Method,
     /// From the least to the most. There is at least one.
@@ -98,7 +102,15 @@ impl Brief {
         let designs: Vec<_> =
             self.designs.par_iter().with_max_len(1).map(assess).collect::<Result<_, _>>()?;
         let measurements = || designs.iter().flat_map(Assessment::measurements);
+        let building = &self.designs[0].building;
+        let traffic = self
+            .criteria
+            .simulations
+            .iter()
+            .map(|it| self.method.traffic(building, it, it.percent));
+        let assumptions = BTreeSet::from_iter(traffic.flat_map(|it| it.assumptions(building)));
         Ok(Sizing {
+            assumptions: assumptions.into_iter().collect(),
             criteria: self.criteria,
             exceptions: self.exceptions,
             method: self.method,

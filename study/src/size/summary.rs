@@ -115,13 +115,10 @@ impl Sizing {
         let walk = with_keypads.map(|it| {
             ("Walk", format!("{} s from a keypad to the cars", it.design.building.keypads().walk_s))
         });
-        let building = &self.designs[0].design.building;
-        let mut traffic =
-            self.criteria.simulations.iter().map(|it| method.traffic(building, it, 1.0));
-        let mix = traffic.find_map(|it| it.note(building)).map(|note| ("Mix", note.to_owned()));
+        let assumed = self.assumptions.iter().map(|it| ("Assumed", (*it).to_owned()));
         headings
             .zip(criteria)
-            .chain(mix)
+            .chain(assumed)
             .chain([("Runs", runs), dispatcher_line(&method.settings)])
             .chain(walk)
             .collect()

@@ -107,11 +107,21 @@ impl Traffic {
         self.places(building).homes.len() as f64 * building.occupancy().used_as.people_on_a_floor()
     }
 
-    /// Says so, if the trips between floors of its mixes cannot be drawn.
-    pub fn note(&self, building: &Building) -> Option<&'static str> {
-        let wants_them = self.periods.iter().any(|period| period.mix.0[2] > 0.0);
-        (wants_them && self.places(building).homes.len() < 2)
-            .then_some("only one floor is occupied, so everyone comes in or goes out")
+    /// What it takes for granted in this building, which a reader could not tell from its mixes.
+    pub fn assumptions(&self, building: &Building) -> Vec<&'static str> {
+        let places = self.places(building);
+        let wants_trips_between = self.periods.iter().any(|period| period.mix.0[2] > 0.0);
+        let found = [
+            (
+                wants_trips_between && places.homes.len() < 2,
+                "only one floor is occupied, so everyone comes in or goes out",
+            ),
+            (
+                building.layout().entrances.len() > 1 && places.entrances.is_empty(),
+                "the entrances are used alike, since building.entrance_share is not given",
+            ),
+        ];
+        found.into_iter().filter_map(|(holds, what)| holds.then_some(what)).collect()
     }
 
     /// Draws the passengers, in order of arrival. It is refused unless one car can make each trip

@@ -12,7 +12,7 @@ pub(super) struct Places<'a> {
     building: &'a Building,
     pub(super) homes: ByFloor,
     /// Empty if nobody has said how much each is used.
-    entrances: ByFloor,
+    pub(super) entrances: ByFloor,
 }
 
 impl<'a> Places<'a> {

@@ -47,6 +47,7 @@ fn a_floor_that_one_entrance_reaches_is_as_busy_as_the_others() {
     let trips = steady(Pattern::Up).generate(&building, 1).unwrap();
     assert_share(&trips, 0.5, |trip| trip.destination == Floor(3));
     assert_share(&trips, 0.25, |trip| trip.origin == Floor(0));
+    assert!(steady(Pattern::Up).assumptions(&building)[0].contains("entrances are used alike"));
 }
 
 #[test]
@@ -131,8 +132,8 @@ fn with_one_occupied_floor_everyone_comes_in_or_goes_out_at_the_whole_rate() {
     let trips = steady(Pattern::Morning).generate(&shuttle, 1).unwrap();
     assert!((19_500..20_500).contains(&trips.len()));
     assert_share(&trips, 85.0 / 95.0, |trip| trip.destination == Floor(9));
-    let notes = [Pattern::Morning, Pattern::Up].map(|it| steady(it).note(&shuttle).is_some());
-    assert_eq!((notes, steady(Pattern::Morning).note(&plain())), ([true, false], None));
+    let said = [Pattern::Morning, Pattern::Up].map(|it| steady(it).assumptions(&shuttle).len());
+    assert_eq!((said, steady(Pattern::Morning).assumptions(&plain())), ([1, 0], vec![]));
 }
 
 #[test]
