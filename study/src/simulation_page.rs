@@ -98,14 +98,25 @@ impl Trials {
             0 if self.0.iter().any(|it| it.overload.is_some()) => {
                 "The lifts fall behind for a while, and recover.".to_owned()
             }
+            0 if self.turned_away() > 0 => "The lifts keep up with the others.".to_owned(),
             0 if variants.iter().any(|it| it.percent <= 120 && it.wait_s.is_none()) => {
                 "The lifts keep up with this traffic, but only just.".to_owned()
             }
             0 => "The lifts keep up with this traffic.".to_owned(),
             left => format!("Of {} people, {left} never reached their floor.", report.passengers),
         };
+        let (came, left) = (report.passengers + self.turned_away(), self.turned_away());
+        let turned_away = (left > 0).then(|| {
+            format!(
+                "Of {came} people, {left} were turned away from locked floors, and are left out. "
+            )
+        });
         let mut paragraphs = vec![
-            format!("{state} The mean wait is {:.1} s.", wait_s.mean),
+            format!(
+                "{}{state} The mean wait is {:.1} s.",
+                turned_away.unwrap_or_default(),
+                wait_s.mean
+            ),
             format!(
                 "One person in twenty waits longer than {:.0} s, and the longest wait is {:.0} s.",
                 wait_s.p95, wait_s.max
@@ -114,10 +125,6 @@ impl Trials {
         paragraphs[1].extend(
             report.journey_s.map(|it| format!(" The mean journey takes {:.0} s.", it.mean)),
         );
-        let (came, left) = (report.passengers + self.turned_away(), self.turned_away());
-        paragraphs[0].extend((left > 0).then(|| {
-            format!(" That is without the {left} of {came} people who were turned away from locked floors.")
-        }));
         let more = variants.iter().filter(|it| it.percent > 100 && self.saturated() == 0);
         let furthest = more.clone().find(|it| it.wait_s.is_none()).or(more.clone().next_back());
         paragraphs.extend(furthest.map(|Variant { percent, wait_s, .. }| {
