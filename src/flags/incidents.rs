@@ -26,7 +26,7 @@ pub(crate) struct IncidentFlags {
 
 impl IncidentFlags {
     pub(crate) fn incidents(&self, building: &Building) -> Result<Vec<(Time, Incident)>, Failure> {
-        let mut incidents = Vec::new();
+        let mut script = Script::default();
         for text in &self.fault {
             let fail = |cause: &str| Failure::BadInput(format!("--fault {text:?}: {cause}"));
             let [times, condition, car] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
@@ -35,15 +35,14 @@ impl IncidentFlags {
             let car = building.car_named(car).map_err(|error| fail(&error.0))?;
             let condition = condition.parse().map_err(|cause: String| fail(&cause))?;
             let states = [condition, Condition::Normal].map(|state| Incident::Car(car, state));
-            incidents.extend(period(times).map_err(fail)?.into_iter().zip(states));
+            script.add(times, states).map_err(fail)?;
         }
         for text in &self.fire_recall {
-            let times = period(text)
-                .map_err(|cause| Failure::BadInput(format!("--fire-recall {text:?}: {cause}")))?;
-            for (at, condition) in times.into_iter().zip([Condition::FireRecall, Condition::Normal])
-            {
-                incidents.push((at, Incident::FireRecall(condition == Condition::FireRecall)));
-                incidents.extend(building.car_ids().map(|car| (at, Incident::Car(car, condition))));
+            let fail = |cause: &str| Failure::BadInput(format!("--fire-recall {text:?}: {cause}"));
+            script.add(text, [true, false].map(Incident::FireRecall)).map_err(fail)?;
+            for car in building.car_ids() {
+                let states = [Condition::FireRecall, Condition::Normal];
+                script.add(text, states.map(|state| Incident::Car(car, state))).map_err(fail)?;
             }
         }
         for text in &self.lock {
@@ -54,9 +53,34 @@ impl IncidentFlags {
             let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
             building.check_lock(floor).map_err(|error| fail(&error.0))?;
             let states = [true, false].map(|is_locked| Incident::Lock(floor, is_locked));
-            incidents.extend(period(times).map_err(fail)?.into_iter().zip(states));
+            script.add(times, states).map_err(fail)?;
         }
-        Ok(incidents)
+        Ok(script.into_incidents())
+    }
+}
+
+/// Periods, each with the incidents that begin and end it.
+#[derive(Default)]
+struct Script(Vec<([Time; 2], [Incident; 2])>);
+
+impl Script {
+    /// The end of one period would cut short another of the same car or floor that it overlaps.
+    fn add(&mut self, times: &str, incidents: [Incident; 2]) -> Result<(), &'static str> {
+        let [from, until] = period(times)?;
+        let mut alike = self.0.iter().filter(|other| other.1[1] == incidents[1]);
+        if alike.any(|&([other_from, other_until], _)| from < other_until && other_from < until) {
+            return Err(
+                "this overlaps another period of the same car or floor; give them one after another",
+            );
+        }
+        self.0.push(([from, until], incidents));
+        Ok(())
+    }
+
+    /// The ends come first, so that one period may begin as another ends.
+    fn into_incidents(self) -> Vec<(Time, Incident)> {
+        let side = |side: usize| self.0.iter().map(move |it| (it.0[side], it.1[side]));
+        side(1).chain(side(0)).collect()
     }
 }
 

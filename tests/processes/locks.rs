@@ -131,6 +131,23 @@ fn simulated_people_have_badges_for_the_floors_that_the_building_file_locks() {
 }
 
 #[test]
+fn a_page_opens_with_those_who_were_turned_away() {
+    let files = Files::new();
+    let page = files.path("a.html");
+    run(&format!("simulate {BADGES} --minutes 9 --without-badges 50 --html {page}")).succeeded();
+    let page = std::fs::read_to_string(page).unwrap();
+    assert!(page.contains("and are left out. The lifts keep up with the others."), "{page}");
+}
+
+#[test]
+fn the_end_of_one_simulated_lock_never_cuts_another_short() {
+    let line = "simulate --building flats --pattern up --minutes 20 --json --lock";
+    let turned_away = |locks: &str| run(&format!("{line} {locks}")).json()["turned_away"].take();
+    assert_eq!(turned_away("5:100.. --lock 5:0..100"), turned_away("5:0.."));
+    run(&format!("{line} 5:0.. --lock 5:100..200")).refused("overlaps another period");
+}
+
+#[test]
 fn so_do_the_people_of_the_demo_at_keypads_and_at_buttons() {
     let line = format!("demo {BADGES} --keypads G --rate 30 --minutes 3 --time-scale 50 --json");
     let report = run(&line).json();
