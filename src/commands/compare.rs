@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use hoistway_study::{
     Estimate, Figure,
-    compare::{Comparison, Row, plays},
+    compare::{Comparison, Contest, Row, plays},
 };
 use serde_json::{Map, Value, json};
 
@@ -42,9 +42,11 @@ impl Compare {
         let mut warnings = Warnings::default();
         let (study, settings, inputs) = self.study.study(true, &mut warnings)?;
         let page = self.html.map(|path| self.study.output(&path)).transpose()?;
-        let work = study.passengers() * plays(&study.building, &settings) as u64;
-        let comparison =
-            progress::simulating(work, |told| Comparison::run(&study, &settings, told));
+        // A building file's parking is that of its own dispatcher.
+        let others_park = self.study.dispatch.parking.map(bool::from);
+        let contest = Contest { chosen: settings, others_park };
+        let work = study.passengers() * plays(&study.building, &contest) as u64;
+        let comparison = progress::simulating(work, |told| Comparison::run(&study, &contest, told));
         warnings.add(comparison.warnings());
         if let Some(page) = page {
             page.write_text(comparison.html(&study, &inputs.preface(&warnings)))?;

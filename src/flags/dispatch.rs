@@ -23,7 +23,7 @@ pub(crate) struct DispatchFlags {
     objective: Option<Objective>,
     #[arg(long, value_name = "on|off")]
     #[arg(help = with_default("Whether free cars move to where calls are expected", "on for ga, sa and eta, otherwise off"))]
-    parking: Option<Switch>,
+    pub(crate) parking: Option<Switch>,
     #[arg(long, value_name = "on|off", num_args = 0..=1, default_missing_value = "on")]
     #[arg(help = with_default("Try the best plans against sampled future traffic", Switch(Settings::default().lookahead)))]
     lookahead: Option<Switch>,

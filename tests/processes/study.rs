@@ -94,6 +94,12 @@ fn each_baseline_is_shown_with_parking_or_without_whichever_suits_it() {
     assert_eq!(best[..2], on[..2]);
     assert_eq!(best[2..], Vec::from_iter((2..7).map(|row| on[row].min(off[row]))));
     assert!(best[4] < 10.0 && off[4] > 30.0, "collective: {best:?}, {off:?}");
+
+    let files = Files::new();
+    let building = files.write("b.toml", &format!("{ANNEX}[dispatch]\nparking = false"));
+    let rows =
+        run(&format!("compare --building {building} --pattern up --rate 5 --runs 2 --json")).json();
+    assert_eq!([0, 4].map(|row| &rows["dispatchers"][row]["parking"]), [false, true]);
 }
 
 #[test]

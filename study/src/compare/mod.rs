@@ -29,9 +29,18 @@ pub struct Comparison {
     pub rows: Vec<Row>,
 }
 
+/// What to compare.
+#[derive(Clone, Copy, Debug)]
+pub struct Contest {
+    /// The dispatcher that the others are measured against.
+    pub chosen: Settings,
+    /// Whether the others park. Unset, each does whatever suits it.
+    pub others_park: Option<bool>,
+}
+
 /// How many times a comparison plays the study.
-pub fn plays(building: &Arc<Building>, chosen: &Settings) -> usize {
-    contenders(building, chosen).iter().map(|it| settings_to_try(&it.1).len()).sum()
+pub fn plays(building: &Arc<Building>, contest: &Contest) -> usize {
+    contenders(building, contest).iter().map(|it| settings_to_try(&it.1).len()).sum()
 }
 
 /// Plays a baseline with parking and without, and gives whichever has the shorter mean wait.
@@ -60,8 +69,8 @@ fn settings_to_try(settings: &Settings) -> Vec<Settings> {
 
 /// What is compared. A building with keypads is played with them under `chosen` and the two
 /// simpler ways to choose a car, and then with buttons under every dispatcher.
-fn contenders(building: &Arc<Building>, chosen: &Settings) -> Vec<(Arc<Building>, Settings)> {
-    let all = dispatchers(chosen);
+fn contenders(building: &Arc<Building>, contest: &Contest) -> Vec<(Arc<Building>, Settings)> {
+    let (all, chosen) = (dispatchers(contest), &contest.chosen);
     let is_apart =
         |it: &&Settings| *it == chosen || matches!(it.dispatcher, Kind::Eta | Kind::Nearest);
     let with_keypads = all.iter().filter(|_| building.has_keypads()).filter(is_apart);
@@ -71,8 +80,13 @@ fn contenders(building: &Arc<Building>, chosen: &Settings) -> Vec<(Arc<Building>
 }
 
 /// `chosen`, then each other dispatcher, then the paper's own method: the GA with `span`.
-fn dispatchers(chosen: &Settings) -> Vec<Settings> {
-    let with = |dispatcher, objective| Settings { dispatcher, objective, ..*chosen };
+fn dispatchers(Contest { chosen, others_park }: &Contest) -> Vec<Settings> {
+    let with = |dispatcher, objective| Settings {
+        dispatcher,
+        objective,
+        parking: *others_park,
+        ..*chosen
+    };
     let mut all = vec![*chosen];
     let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Exact);
     let others =
@@ -83,7 +97,7 @@ fn dispatchers(chosen: &Settings) -> Vec<Settings> {
 
 impl Comparison {
     /// Plays the study under each dispatcher, at its best.
-    pub fn run(study: &Study, chosen: &Settings, progress: Progress<'_>) -> Self {
+    pub fn run(study: &Study, contest: &Contest, progress: Progress<'_>) -> Self {
         let mut played = study.clone();
         let row = |(building, settings): (Arc<Building>, Settings)| {
             let landings = match () {
@@ -95,7 +109,7 @@ impl Comparison {
             let (settings, trials) = play_at_best(&played, &settings.in_force(&building), progress);
             Row { name: settings.name() + landings, trials, building, settings }
         };
-        Self { rows: contenders(&study.building, chosen).into_iter().map(row).collect() }
+        Self { rows: contenders(&study.building, contest).into_iter().map(row).collect() }
     }
 
     /// How much higher the figure is in `row` than in the first, run by run.
