@@ -99,8 +99,10 @@ impl DispatchFlags {
     /// The same for a study, whose answer would be wrong if `--population` were meant as people.
     pub(crate) fn study_settings(&self, file: &BuildingFile) -> Result<Settings, Failure> {
         let settings = self.group_settings(file)?;
+        let may_be_people =
+            |plans| plans > MOST_LIKELY_PLANS || file.building.population().is_none();
         match self.population {
-            Some(plans) if plans > MOST_LIKELY_PLANS && settings.dispatcher != Kind::Ga => {
+            Some(plans) if may_be_people(plans) && settings.dispatcher != Kind::Ga => {
                 Err(Failure::BadInput(format!(
                     "--population {plans} is the number of plans in each generation of ga, and not the \
                      building's people. Give those as building.population, or else add --dispatcher ga"

@@ -115,6 +115,10 @@ fn a_population_that_is_unused_or_looks_like_people_is_warned_of_or_refused() {
     for command in ["simulate", "compare"] {
         run(&format!("{command} --population 1400 {study}")).refused("not the building's people");
     }
+    let files = Files::new();
+    let unknown = files.write("b.toml", &FLATS.replace("population =", "# "));
+    run(&format!("simulate --building {unknown} --pattern up --population 150"))
+        .refused("building.population");
 }
 
 #[test]
