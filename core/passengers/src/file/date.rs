@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use jiff::{ToSpan, civil::Date};
 
-use super::{Remedy, Stamp, cell::quoted, flaw::Flaw, number};
+use super::{Remedy, Stamp, cell::quoted, error::FileError, number};
 
 /// Formats for jiff, once a date has slashes between its parts. These have only one reading.
 const PLAIN: &[&str] = &["%Y/%m/%d", "%Y/%b/%d", "%d/%b/%Y", "%d/%b/%y", "%b/%d/%Y", "%b/%d/%y"];
@@ -143,21 +143,24 @@ impl Dates {
     }
 
     /// The days from the first date to each. `order` decides if the dates themselves do not.
-    pub(super) fn days(&self, order: Option<DateOrder>) -> Result<Vec<i32>, Flaw> {
+    pub(super) fn days(&self, order: Option<DateOrder>) -> Result<Vec<i32>, FileError> {
         match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| days(&self.dates, order)) {
             [Ok(days), Err(_)] | [Err(_), Ok(days)] => Ok(days),
             [Err(a), Err(b)] => {
                 let cause = "some dates have the day first, and some the month";
-                Err(Flaw::at(self.cells[a.max(b)].0, cause))
+                Err(FileError::at(self.cells[a.max(b)].0, cause))
             }
             [Ok(a), Ok(b)] => match (order, a.iter().zip(&b).position(|(a, b)| a != b)) {
                 (Some(DateOrder::MonthFirst), _) => Ok(b),
                 (Some(DateOrder::DayFirst), _) | (None, None) => Ok(a),
                 (None, Some(parting)) => {
                     let (line, cell) = &self.cells[parting];
-                    Err(Flaw::at(*line, format!("{cell} could have the day or the month first"))
-                        .or("If the day is first", Remedy::DateOrder(DateOrder::DayFirst))
-                        .or("If the month is", Remedy::DateOrder(DateOrder::MonthFirst)))
+                    Err(FileError::at(
+                        *line,
+                        format!("{cell} could have the day or the month first"),
+                    )
+                    .or("If the day is first", Remedy::DateOrder(DateOrder::DayFirst))
+                    .or("If the month is", Remedy::DateOrder(DateOrder::MonthFirst)))
                 }
             },
         }

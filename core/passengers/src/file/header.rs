@@ -1,12 +1,14 @@
 //! Finds the table in a file: where it starts, its delimiter, and the three columns that it needs.
 
+use std::fmt::Display;
+
 use csv::StringRecord;
 
 use super::{
     Choices, Remedy,
     cell::{cell, has_digit, quoted},
     choices::{Column, Columns, Role},
-    flaw::Flaw,
+    error::FileError,
     line::{HEADER_DELIMITERS, Line, ROW_DELIMITERS},
     moment::{Moment, When},
     name::Name,
@@ -38,7 +40,7 @@ impl Header {
         delimiter: Option<u8>,
         choices: &Choices,
         is_floor: &dyn Fn(&str) -> bool,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, FileError> {
         use Column::Position;
         let only = delimiter.as_ref().map(std::slice::from_ref);
         match Role::REQUIRED.map(|role| choices.columns.get(role)) {
@@ -51,7 +53,7 @@ impl Header {
     }
 
     /// The first line that names all three columns in usual words, or else in any.
-    fn by_name(head: &str, only: Option<&[u8]>, chosen: &Columns) -> Result<Self, Flaw> {
+    fn by_name(head: &str, only: Option<&[u8]>, chosen: &Columns) -> Result<Self, FileError> {
         let cuts = only.unwrap_or(HEADER_DELIMITERS).iter().flat_map(|&at| Line::all(head, at));
         let mut lines = Vec::from_iter(cuts);
         lines.sort_by_key(|line| line.number);
@@ -73,7 +75,8 @@ impl Header {
                 )
             },
         );
-        let (found, top) = best.ok_or_else(|| Flaw::new(format!("the file is empty; {RULE}")))?;
+        let (found, top) =
+            best.ok_or_else(|| FileError::because(format!("the file is empty; {RULE}")))?;
         check_found(&top, &found, chosen)?;
         Ok(Self {
             top,
@@ -89,7 +92,7 @@ impl Header {
         positions: [usize; 3],
         choices: &Choices,
         is_floor: &dyn Fn(&str) -> bool,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, FileError> {
         let with_columns = |line: Line| {
             let [time, from, to] = positions.map(|position| line.column_at(position));
             Some(([time?, from?, to?], line))
@@ -119,16 +122,16 @@ impl Header {
                 cause = format!("no row has a time in column {time} and floors in {from} and {to}");
             }
         }
-        Err(Flaw::new(cause))
+        Err(FileError::because(cause))
     }
 
     /// The column that the user has chosen for an optional role, if any.
-    pub(super) fn chosen(&self, role: Role, chosen: &Columns) -> Result<Option<usize>, Flaw> {
+    pub(super) fn chosen(&self, role: Role, chosen: &Columns) -> Result<Option<usize>, FileError> {
         let Some(column) = chosen.get(role).filter(|&it| *it != Column::Absent) else {
             return Ok(None);
         };
         let found = self.top.columns_for(column).first().copied();
-        found.map(Some).ok_or_else(|| self.flaw(lacks_chosen(role, column)))
+        found.map(Some).ok_or_else(|| self.error(lacks_chosen(role, column)))
     }
 
     /// A row's time, origin and destination, unless one is missing or may have been shifted.
@@ -169,8 +172,8 @@ impl Header {
         self.top.candidates(chosen) == self.required.map(|at| vec![at])
     }
 
-    pub(super) fn flaw(&self, cause: impl ToString) -> Flaw {
-        Flaw::at(self.top.number, cause)
+    pub(super) fn error(&self, cause: impl Display) -> FileError {
+        FileError::at(self.top.number, cause)
     }
 
     /// It is empty if the column has none.
@@ -209,8 +212,8 @@ pub(super) fn is_units(cell: &str) -> bool {
 }
 
 /// Each required role must have found one column in the line.
-fn check_found(top: &Line, found: &[Vec<usize>; 3], chosen: &Columns) -> Result<(), Flaw> {
-    let refuse = |cause: &str| Flaw::at(top.number, cause);
+fn check_found(top: &Line, found: &[Vec<usize>; 3], chosen: &Columns) -> Result<(), FileError> {
+    let refuse = |cause: &str| FileError::at(top.number, cause);
     let roles = Role::REQUIRED.into_iter().zip(found);
     let missing = Vec::from_iter(roles.clone().filter(|it| it.1.is_empty()).map(|it| it.0));
     if let Some((role, column)) = missing.iter().find_map(|&it| Some((it, chosen.get(it)?))) {
@@ -227,8 +230,8 @@ fn check_found(top: &Line, found: &[Vec<usize>; 3], chosen: &Columns) -> Result<
     let is_part = Name::new(&top.cells[found[0][0]]).is_part_of_a_time();
     if is_part && top.spreads_the_time() && chosen.get(Role::Time).is_none() {
         let whole = chosen.clone().with(Role::Time, Column::Position(top.position_of(found[0][0])));
-        let flaw = refuse("the time is spread over several columns; join them, as in 08:30:12");
-        return Err(flaw.or("If one of them holds the whole time", Remedy::Columns(whole)));
+        let error = refuse("the time is spread over several columns; join them, as in 08:30:12");
+        return Err(error.or("If one of them holds the whole time", Remedy::Columns(whole)));
     }
     let ties = roles.filter(|(_, columns)| columns.len() > 1);
     let Some((role, columns)) = ties.clone().next() else { return Ok(()) };

@@ -9,7 +9,7 @@ mod cell;
 mod choices;
 mod clock;
 mod date;
-mod flaw;
+mod error;
 mod guess;
 mod header;
 mod line;
@@ -33,17 +33,11 @@ pub use self::{
     choices::{Choices, Columns, Remedy},
     clock::Stamp,
     date::{DateOrder, WrittenDate},
-    flaw::FileError,
+    error::FileError,
     unit::TimeUnit,
     write::{inert_cell, write_rows, write_trips},
 };
-use self::{
-    flaw::{Flaw, Place},
-    header::Header,
-    reading::Reading,
-    rows::Rows,
-    table::Table,
-};
+use self::{error::Place, header::Header, reading::Reading, rows::Rows, table::Table};
 use crate::Trip;
 
 /// The most bytes in a passenger file, and in what a workbook unpacks to.
@@ -140,7 +134,7 @@ fn read(
 ) -> Result<PassengerFile, FileError> {
     // A pipe has no length until it ends.
     let mut bytes = bytes.take(MAX_FILE_BYTES + 1);
-    let failed = |error| FileError::new(&place.name(), error);
+    let failed = |error| place.locate(FileError::because(error), "");
     let mut text = BufReader::new(text::reader(&mut bytes).map_err(failed)?);
     let mut start = Vec::new();
     text.by_ref().take(HEAD_BYTES).read_to_end(&mut start).map_err(failed)?;
@@ -148,9 +142,9 @@ fn read(
     let head = String::from_utf8_lossy(&start);
     let file = read_table(place, &head, start.chain(text), building, choices);
     if bytes.limit() == 0 {
-        return Err(FileError::new(&place.name(), TOO_LARGE));
+        return Err(FileError::new(place.file, TOO_LARGE));
     }
-    file.map_err(|flaw| flaw.into_error(place, &head))
+    file.map_err(|error| place.locate(error, &head))
 }
 
 /// `head` is a copy of the first lines of `text`.
@@ -160,16 +154,16 @@ fn read_table(
     mut text: impl Read,
     building: &Building,
     choices: &Choices,
-) -> Result<PassengerFile, Flaw> {
+) -> Result<PassengerFile, FileError> {
     let delimiter = place.sheet.map(|_| workbook::DELIMITER);
     let guess = || guess::columns(head, delimiter, building, &choices.columns);
     let is_floor = |cell: &str| cell::floor(building, cell).is_ok();
-    let header = Header::find(head, delimiter, choices, &is_floor).map_err(|flaw| {
-        let remedy = flaw.remedy.clone().or_else(|| guess().map(Remedy::Columns));
-        flaw.mended_by(remedy)
+    let header = Header::find(head, delimiter, choices, &is_floor).map_err(|error| {
+        let remedy = error.remedy.clone().or_else(|| guess().map(Remedy::Columns));
+        error.mended_by(remedy)
     })?;
     io::copy(&mut text.by_ref().take(header.top.start as u64), &mut io::sink())
-        .map_err(Flaw::new)?;
+        .map_err(FileError::because)?;
     let table = Table::new(header, head, building, choices)?;
 
     let (mut rows, mut reading) = (Rows::new(text, &table.header), Reading::new(&table));
@@ -178,5 +172,5 @@ fn read_table(
     }
     let others = reading.is_mostly_bad().then(guess).flatten();
     let others = others.filter(|columns| !table.header.agrees_with(columns)).map(Remedy::Columns);
-    reading.finish(place).map_err(|flaw| Flaw { remedy: others.or(flaw.remedy), ..flaw })
+    reading.finish(place).map_err(|error| FileError { remedy: others.or(error.remedy), ..error })
 }

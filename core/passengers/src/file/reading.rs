@@ -5,11 +5,14 @@ use csv::StringRecord;
 use super::{
     FileFacts, PassengerFile, ReadColumns, Remedy,
     cell::{Floors, cell, head_count, quoted},
-    flaw::{BadRows, Flaw, Place},
+    error::{FileError, Place},
     table::{Above, Table},
     times::Times,
 };
 use crate::MAX_PASSENGERS;
+
+/// How many bad rows are named.
+const MAX_EXAMPLES: usize = 5;
 
 /// One pass over a table.
 pub(super) struct Reading<'a> {
@@ -18,7 +21,8 @@ pub(super) struct Reading<'a> {
     times: Times<'a>,
     above: Above,
     rows: usize,
-    bad_rows: BadRows,
+    bad_rows: usize,
+    first_bad_rows: Vec<FileError>,
     rows_of_nobody: usize,
     rows_with_no_count: usize,
 }
@@ -31,34 +35,40 @@ impl<'a> Reading<'a> {
             times: Times::new(table),
             above: Above::default(),
             rows: 0,
-            bad_rows: BadRows::default(),
+            bad_rows: 0,
+            first_bad_rows: Vec::new(),
             rows_of_nobody: 0,
             rows_with_no_count: 0,
         }
     }
 
     /// A bad row is only counted, so that all of them can be reported at once.
-    pub(super) fn add(&mut self, line: u64, row: &StringRecord) -> Result<(), Flaw> {
+    pub(super) fn add(&mut self, line: u64, row: &StringRecord) -> Result<(), FileError> {
         self.rows += 1;
         let people = self.people(row);
         let room = MAX_PASSENGERS - self.times.people();
-        if self.bad_rows.count == MAX_PASSENGERS || people.as_ref().is_ok_and(|&n| n > room) {
+        if self.bad_rows == MAX_PASSENGERS || people.as_ref().is_ok_and(|&n| n > room) {
             let cause = format!("past the limit of {MAX_PASSENGERS} passengers in a run");
-            return Err(Flaw::at(line, cause));
+            return Err(FileError::at(line, cause));
         }
         if let Err(cause) = self.add_people(line, row, people) {
             // The rows below it would be read by the wrong header.
             if self.table.header.is_changed_by(row) {
-                return Err(Flaw::at(line, "the header changes here; give the file one header"));
+                return Err(FileError::at(
+                    line,
+                    "the header changes here; give the file one header",
+                ));
             }
-            self.bad_rows.add(line, cause);
+            self.bad_rows += 1;
+            self.first_bad_rows
+                .extend((self.bad_rows <= MAX_EXAMPLES).then(|| FileError::at(line, cause)));
         }
         Ok(())
     }
 
     /// Whether so many rows are bad that the fault more likely lies with the choice of columns.
     pub(super) fn is_mostly_bad(&self) -> bool {
-        2 * self.bad_rows.count > self.rows
+        2 * self.bad_rows > self.rows
     }
 
     fn people(&mut self, row: &StringRecord) -> Result<usize, String> {
@@ -89,7 +99,7 @@ impl<'a> Reading<'a> {
         self.times.push((line, time), &moment, (origin, destination), people)
     }
 
-    pub(super) fn finish(mut self, place: &Place<'_>) -> Result<PassengerFile, Flaw> {
+    pub(super) fn finish(mut self, place: &Place<'_>) -> Result<PassengerFile, FileError> {
         let table = self.table;
         self.check_rows()?;
         table.check_columns()?;
@@ -103,7 +113,7 @@ impl<'a> Reading<'a> {
             name: place.file.to_owned(),
             sheet: place.sheet.map(str::to_owned),
             rows: self.rows,
-            skipped_rows: self.bad_rows.count,
+            skipped_rows: self.bad_rows,
             columns: ReadColumns { time, origin, destination, people, date, am_pm },
             time_unit: self.times.unit(),
             ignored_columns: table.ignored_columns(uses_dates),
@@ -112,29 +122,32 @@ impl<'a> Reading<'a> {
         Ok(PassengerFile { trips: self.times.finish(uses_dates, place)?, facts })
     }
 
-    fn check_rows(&mut self) -> Result<(), Flaw> {
-        let (bad, rows, is_empty) = (self.bad_rows.count, self.rows, self.times.people() == 0);
+    fn check_rows(&mut self) -> Result<(), FileError> {
+        let (bad, rows, is_empty) = (self.bad_rows, self.rows, self.times.people() == 0);
         if self.table.choices.skip_bad_rows && !is_empty {
             return Ok(());
         }
-        match Flaw::first_of(self.bad_rows.first.drain(..)) {
-            Some(mut flaw) => {
+        match FileError::first_of(self.first_bad_rows.drain(..)) {
+            Some(mut error) => {
                 let are = if bad > 1 { "are" } else { "is" };
-                flaw.cause.extend((rows > 1).then(|| format!("; {bad} of {rows} rows {are} bad")));
-                flaw.readings.extend(self.table.without_bad_counts());
+                error
+                    .message
+                    .extend((rows > 1).then(|| format!("; {bad} of {rows} rows {are} bad")));
+                error.readings.extend(self.table.without_bad_counts());
                 let unit = self.table.unit_for_bad_times().map(Remedy::TimeUnit);
-                Err(flaw.mended_by(unit.or((!is_empty).then_some(Remedy::SkipBadRows))))
+                Err(error.mended_by(unit.or((!is_empty).then_some(Remedy::SkipBadRows))))
             }
-            None if is_empty => Err(self.table.header.flaw("no passengers follow this header")),
+            None if is_empty => Err(self.table.header.error("no passengers follow this header")),
             None => Ok(()),
         }
     }
 
     fn notes(&self, place: &Place<'_>) -> Vec<String> {
-        let bad = Vec::from_iter(self.bad_rows.first.iter().map(|flaw| place.tell(flaw)));
-        let more = if self.bad_rows.count > bad.len() { "; and more" } else { "" };
+        let bad =
+            Vec::from_iter(self.first_bad_rows.iter().map(|error| place.tell(&error.message)));
+        let more = if self.bad_rows > bad.len() { "; and more" } else { "" };
         let kinds = [
-            (self.bad_rows.count, &*format!("skipped ({}{more})", bad.join("; "))),
+            (self.bad_rows, &*format!("skipped ({}{more})", bad.join("; "))),
             (self.rows_of_nobody, "left out, with 0 people"),
             (self.rows_with_no_count, "counted as one person, with no number of people"),
         ];

@@ -6,7 +6,7 @@ use csv::StringRecord;
 
 use super::{
     cell::{bare, cell, has_digit},
-    flaw::Flaw,
+    error::FileError,
     header::Header,
     moment::Moment,
 };
@@ -39,11 +39,11 @@ impl<'a, R: Read> Rows<'a, R> {
     }
 
     /// The next row that should hold a passenger, and its line.
-    pub(super) fn next(&mut self) -> Result<Option<(u64, &StringRecord)>, Flaw> {
+    pub(super) fn next(&mut self) -> Result<Option<(u64, &StringRecord)>, FileError> {
         while let Some(line) = self.read()? {
             if self.has_open_quote() {
                 let cause = "a quote (\") opens here, and takes in the rows that follow";
-                return Err(Flaw::at(line, cause));
+                return Err(FileError::at(line, cause));
             }
             let is_fence = ["```", "~~~"].iter().any(|fence| self.cell(0).starts_with(fence));
             self.is_past_fence ^= is_fence;
@@ -58,17 +58,17 @@ impl<'a, R: Read> Rows<'a, R> {
         Ok(None)
     }
 
-    fn read(&mut self) -> Result<Option<u64>, Flaw> {
+    fn read(&mut self) -> Result<Option<u64>, FileError> {
         self.reader.get_mut().set_limit(MAX_ROW_BYTES);
         let after_last = self.reader.position().line();
-        let is_there = self.reader.read_record(&mut self.row).map_err(Flaw::new)?;
+        let is_there = self.reader.read_record(&mut self.row).map_err(FileError::because)?;
         // The reader starts a row before the blank lines that precede it, so count from its end.
         let inner_ends = self.row.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
         let start = self.reader.position().line().saturating_sub(inner_ends + 1).max(after_last);
         let line = self.header.top.number + start - 1;
         if self.reader.get_ref().limit() == 0 {
             let cause = "past the limit of 4 MiB for a row; is a quote (\") left open?";
-            return Err(Flaw::at(line, cause));
+            return Err(FileError::at(line, cause));
         }
         if self.header.top.delimiter == b' ' {
             self.row = self.row.iter().filter(|cell| !cell.is_empty()).collect();

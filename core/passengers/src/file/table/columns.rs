@@ -9,7 +9,7 @@ use crate::file::{
     cell::{cell, head_count},
     choices::{Column, Role},
     clock, date,
-    flaw::Flaw,
+    error::FileError,
     moment::{Form, HOUR_S, Moment},
     number::is_digits,
 };
@@ -22,12 +22,12 @@ const ONE_PERSON: &str = "If each row is one person";
 
 impl Table<'_> {
     /// Fills in those that the user has not chosen.
-    pub(super) fn find_optional_columns(&mut self) -> Result<(), Flaw> {
+    pub(super) fn find_optional_columns(&mut self) -> Result<(), FileError> {
         let all =
             Vec::from_iter(self.header.required.into_iter().chain(self.people).chain(self.date));
         if let Some(&at) = all.iter().find(|&at| all.iter().filter(|&it| it == at).count() > 1) {
             let title = self.header.quoted_title(at);
-            return Err(Flaw::new(format!("{title} was chosen for two things")));
+            return Err(FileError::because(format!("{title} was chosen for two things")));
         }
         self.half = self.find_half();
         if !self.is_chosen(Role::People) {
@@ -115,19 +115,19 @@ impl Table<'_> {
     }
 
     /// Refuses a table in which the user has left a column open that could be meant in two ways.
-    pub(in crate::file) fn check_columns(&self) -> Result<(), Flaw> {
+    pub(in crate::file) fn check_columns(&self) -> Result<(), FileError> {
         let columns = |role| self.unread().filter(move |_| !self.is_chosen(role));
         let people = self.people.filter(|_| !self.is_chosen(Role::People));
-        let flaw = (columns(Role::Time).find_map(|at| self.earlier_time(at)))
+        let error = (columns(Role::Time).find_map(|at| self.earlier_time(at)))
             .or_else(|| {
                 people.into_iter().chain(columns(Role::People)).find_map(|at| self.open_count(at))
             })
             .or_else(|| columns(Role::Date).find_map(|at| self.unread_days(at)));
-        flaw.map_or(Ok(()), Err)
+        error.map_or(Ok(()), Err)
     }
 
     /// If another column is earlier in every row, the time may be that at the destination.
-    fn earlier_time(&self, at: usize) -> Option<Flaw> {
+    fn earlier_time(&self, at: usize) -> Option<FileError> {
         let time = self.time();
         self.name(at).rank(Role::Time).filter(|_| !self.name(time).is_time_s())?;
         let mut leads_s = self.sample.iter().filter_map(|(_, row)| {
@@ -141,14 +141,14 @@ impl Table<'_> {
                 let cause =
                     format!("both {own} and {other} could be when people come to the landing");
                 self.header
-                    .flaw(cause)
+                    .error(cause)
                     .or("If it is the later one", choice(time))
                     .mended_by(choice(at))
             },
         )
     }
 
-    fn open_count(&self, at: usize) -> Option<Flaw> {
+    fn open_count(&self, at: usize) -> Option<FileError> {
         let (name, counts) = (self.name(at), self.counts(at));
         let rank = name.rank(Role::People);
         let numbers_rows = counts.is_numbering() || counts.are_all_different();
@@ -168,22 +168,22 @@ impl Table<'_> {
         };
         is_open.then(|| {
             let title = self.header.quoted_title(at);
-            (self.header.flaw(format!("{title} may or may not count the people of each row")))
+            (self.header.error(format!("{title} may or may not count the people of each row")))
                 .or("If it does", self.choice(Role::People, self.header.pointer(at)))
                 .or(ONE_PERSON, self.choice(Role::People, Column::Absent))
         })
     }
 
     /// Without its dates, a file of several days would be played on one.
-    fn unread_days(&self, at: usize) -> Option<Flaw> {
+    fn unread_days(&self, at: usize) -> Option<FileError> {
         self.name(at).rank(Role::Date)?;
         let differs = self.cells(at).any(|cell| Some(cell) != self.cells(at).next());
         (differs && self.lacks_dates()).then(|| {
             let cause = "may give the day of each trip; if so, write dates as 2025-03-31";
-            let mut flaw = self.header.flaw(format!("{} {cause}", self.header.quoted_title(at)));
+            let mut error = self.header.error(format!("{} {cause}", self.header.quoted_title(at)));
             let read = ("To read it as it is", self.choice(Role::Date, self.header.pointer(at)));
-            flaw.readings.extend(self.days(at).map(|_| read));
-            flaw.or("If all the rows are of one day", self.choice(Role::Date, Column::Absent))
+            error.readings.extend(self.days(at).map(|_| read));
+            error.or("If all the rows are of one day", self.choice(Role::Date, Column::Absent))
         })
     }
 }

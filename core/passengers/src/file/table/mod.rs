@@ -11,7 +11,7 @@ use super::{
     cell::{cell, floor, unwrapped, words},
     choices::{Column, Role},
     clock,
-    flaw::Flaw,
+    error::FileError,
     header::{Header, is_units},
     moment::{Form, Moment, When},
     name::Name,
@@ -51,7 +51,7 @@ impl<'a> Table<'a> {
         head: &str,
         building: &'a Building,
         choices: &'a Choices,
-    ) -> Result<Self, Flaw> {
+    ) -> Result<Self, FileError> {
         let (title, text) = head.split_at(header.top.start);
         let mut rows = Rows::new(text.as_bytes(), &header);
         // A fault is met again, and reported, when all the rows are read. A clone of a row would

@@ -9,7 +9,7 @@ use crate::file::{
     Remedy, TimeUnit,
     cell::{cell, has_digit, quoted, words},
     clock,
-    flaw::Flaw,
+    error::FileError,
     header::Header,
     moment::{DAY_S, Form, HOUR_S},
     number,
@@ -24,12 +24,12 @@ const UNIX_FROM: f64 = 1.262e9;
 const EARLIEST_HOUR: f64 = 5.0;
 
 /// The unit that the header or the row under it gives.
-pub(super) fn given(header: &Header) -> Result<Option<TimeUnit>, Flaw> {
+pub(super) fn given(header: &Header) -> Result<Option<TimeUnit>, FileError> {
     let time = header.required[0];
     match [header.name(time), cell(&header.units, time)].map(TimeUnit::mentioned_in) {
         [Some(above), Some(below)] if above != below => {
             let cause = format!("the header has the times in {above}, the next row in {below}");
-            Err(header.flaw(cause).mended_by(Remedy::TimeUnit(below)))
+            Err(header.error(cause).mended_by(Remedy::TimeUnit(below)))
         }
         [above, below] => Ok(above.or(below)),
     }
@@ -43,18 +43,18 @@ impl Table<'_> {
     }
 
     /// Refuses times that may well be in another unit than the one in which they are read.
-    pub(in crate::file) fn check_unit(&self) -> Result<(), Flaw> {
-        let flaw = match self.usual_form() {
+    pub(in crate::file) fn check_unit(&self) -> Result<(), FileError> {
+        let error = match self.usual_form() {
             Some(Form::Clock { has_date: false, .. }) => self.of_a_stopwatch(),
             Some(Form::Number | Form::Unix) if self.choices.time_unit.is_none() => {
                 self.of_numbers()
             }
             _ => None,
         };
-        flaw.map_or(Ok(()), Err)
+        error.map_or(Ok(()), Err)
     }
 
-    fn of_a_stopwatch(&self) -> Option<Flaw> {
+    fn of_a_stopwatch(&self) -> Option<FileError> {
         let is_open =
             matches!(self.time_unit, None | Some(TimeUnit::Second)) && self.half.is_none();
         let (line, time) = self.sample.iter().enumerate().find_map(|(place, (line, row))| {
@@ -62,12 +62,12 @@ impl Table<'_> {
             let hours = clock::in_sixties(time).filter(|_| is_open)? / 60.0;
             (hours < if place == 0 { EARLIEST_HOUR } else { 1.0 }).then_some((*line, quoted(time)))
         })?;
-        let flaw = Flaw::at(line, format!("{time} could be h:mm or m:ss"));
-        let flaw = flaw.or("If it is hours and minutes", Remedy::TimeUnit(TimeUnit::HhColonMm));
-        Some(flaw.mended_by(Remedy::TimeUnit(TimeUnit::MmColonSs)))
+        let error = FileError::at(line, format!("{time} could be h:mm or m:ss"));
+        let error = error.or("If it is hours and minutes", Remedy::TimeUnit(TimeUnit::HhColonMm));
+        Some(error.mended_by(Remedy::TimeUnit(TimeUnit::MmColonSs)))
     }
 
-    fn of_numbers(&self) -> Option<Flaw> {
+    fn of_numbers(&self) -> Option<FileError> {
         let may_be_gaps = self.name(self.time()).is_of_gaps() && !self.choices.is_as_written;
         let numbers = Numbers::new(self.cells(self.time()), self.choices.are_gaps || may_be_gaps);
         let numbers = numbers.filter(|numbers| numbers.least < UNIX_FROM)?;
@@ -83,12 +83,12 @@ impl Table<'_> {
                 .or_else(|| bracketed(self.header.name(self.time())).map(unknown))?,
         };
         let title = self.header.quoted_title(self.time());
-        let flaw = self.header.flaw(format!("the unit of {title} is not clear: {seen}"));
-        let flaw = match self.time_unit {
-            Some(unit) => flaw.or("If they are hours", Remedy::TimeUnit(unit)),
-            None => flaw.or("If they are seconds", Remedy::TimeUnit(TimeUnit::Second)),
+        let error = self.header.error(format!("the unit of {title} is not clear: {seen}"));
+        let error = match self.time_unit {
+            Some(unit) => error.or("If they are hours", Remedy::TimeUnit(unit)),
+            None => error.or("If they are seconds", Remedy::TimeUnit(TimeUnit::Second)),
         };
-        Some(flaw.mended_by(likelier.map(Remedy::TimeUnit)))
+        Some(error.mended_by(likelier.map(Remedy::TimeUnit)))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::file::{
     Remedy,
     cell::quoted,
     choices::Role,
-    flaw::{Flaw, Place},
+    error::{FileError, Place},
     moment::{DAY_S, Form, HOUR_S},
 };
 
@@ -46,7 +46,7 @@ impl Times<'_> {
         &self,
         uses_dates: bool,
         place: &Place<'_>,
-    ) -> Result<(), Flaw> {
+    ) -> Result<(), FileError> {
         let is_our_own = place.sheet.is_none() && self.table.has_only_our_columns();
         if self.table.choices.is_as_written || is_our_own {
             return Ok(());
@@ -65,21 +65,23 @@ impl Times<'_> {
             self.counts_by_period(),
             self.other_lobby(),
         ];
-        let flaw = Flaw::first_of(mistakes.into_iter().flatten());
-        flaw.map_or(Ok(()), |flaw| Err(flaw.or("If the file is right as it is", Remedy::AsWritten)))
+        let error = FileError::first_of(mistakes.into_iter().flatten());
+        error.map_or(Ok(()), |error| {
+            Err(error.or("If the file is right as it is", Remedy::AsWritten))
+        })
     }
 
-    fn gaps(&self) -> Option<Flaw> {
+    fn gaps(&self) -> Option<FileError> {
         let (table, time) = (self.table, self.table.time());
         (table.name(time).is_of_gaps() && !table.choices.are_gaps).then(|| {
             let title = table.header.quoted_title(time);
             let cause = format!("{title} may hold the gaps between arrivals, and not their times");
-            table.header.flaw(cause).mended_by(Remedy::Gaps)
+            table.header.error(cause).mended_by(Remedy::Gaps)
         })
     }
 
     /// AM and PM are swapped, or missing, in rows that are otherwise in order.
-    fn wrong_half_of_day(&self) -> Option<Flaw> {
+    fn wrong_half_of_day(&self) -> Option<FileError> {
         let is_in_order = self.jumps.len() <= (self.people() / 10).clamp(2, MAX_JUMPS - 1);
         let is_slip = |&&Jump { from_s, to_s, .. }: &&Jump| match [from_s, to_s].map(|s| s / HOUR_S)
         {
@@ -89,21 +91,21 @@ impl Times<'_> {
         };
         let cause = "the time jumps by about half a day here; correct its AM or PM, or use the \
                      24-hour clock";
-        Some(Flaw::at(self.jumps.iter().find(is_slip).filter(|_| is_in_order)?.line, cause))
+        Some(FileError::at(self.jumps.iter().find(is_slip).filter(|_| is_in_order)?.line, cause))
     }
 
     /// With no time for half a day, the times would lie closer together if they ran past midnight.
-    fn past_midnight(&self) -> Option<Flaw> {
+    fn past_midnight(&self) -> Option<FileError> {
         let jump = self.jumps.iter().find(|jump| jump.from_s - jump.to_s > NOON_S)?;
         let seconds = self.entries.iter().map(|entry| entry.at_s);
         let morning_ends_s = seconds.clone().filter(|&at_s| at_s <= NOON_S).reduce(f64::max)?;
         let evening_starts_s = seconds.filter(|&at_s| at_s > NOON_S).reduce(f64::min)?;
         let cause = "cannot tell whether the times run past midnight here; add the dates";
-        (evening_starts_s - morning_ends_s > NOON_S).then(|| Flaw::at(jump.line, cause))
+        (evening_starts_s - morning_ends_s > NOON_S).then(|| FileError::at(jump.line, cause))
     }
 
     /// Long stretches of rows cover the same times, and not because they are sorted by floor.
-    fn second_day(&self) -> Option<Flaw> {
+    fn second_day(&self) -> Option<FileError> {
         let (jump, entries) = (self.jumps.first()?, &self.entries);
         let end = self.jumps.get(1).map_or(entries.len(), |next| next.place);
         let (earlier, later) = entries[..end].split_at(jump.place);
@@ -113,7 +115,7 @@ impl Times<'_> {
         let is_by_floor =
             self.is_sorted_by(|it| it.origin) || self.is_sorted_by(|it| it.destination);
         let cause = "the times start again here; for several days, add a column of dates";
-        (overlap && is_long && !is_by_floor).then(|| Flaw::at(jump.line, cause))
+        (overlap && is_long && !is_by_floor).then(|| FileError::at(jump.line, cause))
     }
 
     /// Whether each floor has its rows together, and there are floors enough to explain the jumps.
@@ -124,24 +126,25 @@ impl Times<'_> {
     }
 
     /// A spreadsheet shows a large number with too few digits, and saves what it shows.
-    fn rounded(&self) -> Option<Flaw> {
+    fn rounded(&self) -> Option<FileError> {
         let is_rounded =
             |cell: &&str| cell.contains(['e', 'E']) && cell.len() <= "1.2345678E+09".len();
         let cell = quoted(self.table.cells(self.table.time()).find(is_rounded)?);
         let advice = "format the column as whole numbers, and save it again";
         let cause = format!("Unix times such as {cell} have been rounded; {advice}");
-        (self.form == Some(Form::Unix)).then(|| Flaw::new(cause))
+        (self.form == Some(Form::Unix)).then(|| FileError::because(cause))
     }
 
-    fn no_times(&self) -> Option<Flaw> {
+    fn no_times(&self) -> Option<FileError> {
         let has_rows = self.table.cells(self.table.time()).count() > 1;
         let cause = "every time is 0 or midnight; check that the column holds more than dates, \
                      and that a workbook was saved with the values of its formulas";
-        (has_rows && self.entries.iter().all(|entry| entry.at_s == 0.0)).then(|| Flaw::new(cause))
+        (has_rows && self.entries.iter().all(|entry| entry.at_s == 0.0))
+            .then(|| FileError::because(cause))
     }
 
     /// A survey often counts the people of each five minutes, and gives each count one time.
-    fn counts_by_period(&self) -> Option<Flaw> {
+    fn counts_by_period(&self) -> Option<FileError> {
         let (start_s, people) = (self.entries.first()?.at_s, self.people());
         let instant = |entry: &Entry| {
             let steps = (entry.at_s - start_s) / SURVEY_STEP_S;
@@ -149,7 +152,7 @@ impl Times<'_> {
         };
         let instants = self.entries.iter().map(instant).collect::<Option<BTreeSet<_>>>()?.len();
         (instants > 1 && people >= ENOUGH_PEOPLE.max(3 * instants)).then(|| {
-            Flaw::new(format!(
+            FileError::because(format!(
                 "all {people} people come at only {instants} instants, as if the rows counted \
                  periods; give each trip its time, or play the counts as a profile"
             ))
@@ -157,7 +160,7 @@ impl Times<'_> {
     }
 
     /// A file that numbers the floors from 1, in a building whose first is G, has 1 as its lobby.
-    fn other_lobby(&self) -> Option<Flaw> {
+    fn other_lobby(&self) -> Option<FileError> {
         let building = self.table.building;
         let floors = self.entries.iter().flat_map(|entry| [entry.origin, entry.destination]);
         let lowest = floors.clone().min()?;
@@ -166,7 +169,7 @@ impl Times<'_> {
         (is_lobby && self.people() >= ENOUGH_PEOPLE).then(|| {
             let [lobby, main] =
                 [lowest, building.main_entrance()].map(|at| quoted(building.label(at)));
-            Flaw::new(format!(
+            FileError::because(format!(
                 "most trips use floor {lobby}, and none an entrance such as {main}; name the \
                  floors as the building does"
             ))

@@ -10,7 +10,7 @@ use super::{
     cell::quoted,
     choices::{Column, Role},
     date::Dates,
-    flaw::{Flaw, Place},
+    error::{FileError, Place},
     moment::{DAY_S, Form, Moment, When},
     number::Mark,
     table::Table,
@@ -46,7 +46,7 @@ pub(super) struct Times<'a> {
     /// Whether the decimal mark is surely a point, and whether surely a comma.
     sure_marks: [bool; 2],
     /// The first time such as `1.234`, and the first such as `1,234`.
-    doubtful_marks: [Option<Flaw>; 2],
+    doubtful_marks: [Option<FileError>; 2],
 }
 
 impl<'a> Times<'a> {
@@ -101,7 +101,7 @@ impl<'a> Times<'a> {
             Mark::Doubtful(mark) => {
                 let cause = || format!("{} could have decimals or thousands", quoted(cell));
                 let first = &mut self.doubtful_marks[usize::from(mark == ',')];
-                first.get_or_insert_with(|| Flaw::at(line, cause()));
+                first.get_or_insert_with(|| FileError::at(line, cause()));
             }
         }
         let date = moment.date.map_or(0, |date| self.dates.add(date, line, cell));
@@ -113,7 +113,7 @@ impl<'a> Times<'a> {
 
     /// Whether the times count from the midnights of their dates. A number beside a date may
     /// instead count from the start of a long run.
-    pub(super) fn uses_dates(&self) -> Result<bool, Flaw> {
+    pub(super) fn uses_dates(&self) -> Result<bool, FileError> {
         let table = self.table;
         match (self.form, table.date) {
             (Some(Form::Clock { has_date, .. }), _) => Ok(has_date),
@@ -123,7 +123,7 @@ impl<'a> Times<'a> {
             _ if table.is_chosen(Role::Date) || self.start_again_each_date() => Ok(true),
             _ if self.dates.len() == 1 => Ok(false),
             (_, Some(at)) => Err((table.header)
-                .flaw("the times could count from the midnight of each date, or from one start")
+                .error("the times could count from the midnight of each date, or from one start")
                 .or("If from each midnight", table.choice(Role::Date, table.header.pointer(at)))
                 .or("If from one start", table.choice(Role::Date, Column::Absent))),
         }
@@ -135,7 +135,11 @@ impl<'a> Times<'a> {
     }
 
     /// The trips, in order.
-    pub(super) fn finish(mut self, uses_dates: bool, place: &Place<'_>) -> Result<Vec<Trip>, Flaw> {
+    pub(super) fn finish(
+        mut self,
+        uses_dates: bool,
+        place: &Place<'_>,
+    ) -> Result<Vec<Trip>, FileError> {
         self.check_marks()?;
         let days = if uses_dates { self.dates.days(self.table.date_order())? } else { Vec::new() };
         self.check_for_mistakes(uses_dates, place)?;
@@ -155,7 +159,7 @@ impl<'a> Times<'a> {
         let mut trips: Vec<Trip> = self.entries.into_iter().map(trip).collect();
         Trip::sort(&mut trips);
         if trips.last().is_some_and(|last| last.at.0 > MAX_TIME_S) {
-            return Err(Flaw::new(format!(
+            return Err(FileError::because(format!(
                 "the times span more than the limit of {MAX_DAYS} days"
             )));
         }
@@ -163,7 +167,7 @@ impl<'a> Times<'a> {
     }
 
     /// `1,234` has been read with decimals, so the other rows or the separator must bear that out.
-    fn check_marks(&mut self) -> Result<(), Flaw> {
+    fn check_marks(&mut self) -> Result<(), FileError> {
         let is_comma = match self.sure_marks {
             // Spreadsheets separate with semicolons where the comma is the decimal mark.
             [false, false] => Some(self.table.header.top.delimiter == b';'),
@@ -171,8 +175,8 @@ impl<'a> Times<'a> {
         };
         let [point, comma] = std::mem::take(&mut self.doubtful_marks);
         let point = point.filter(|_| is_comma != Some(false));
-        point.or(comma.filter(|_| is_comma != Some(true))).map_or(Ok(()), |flaw| {
-            Err(flaw
+        point.or(comma.filter(|_| is_comma != Some(true))).map_or(Ok(()), |error| {
+            Err(error
                 .or("If a point marks decimals", Remedy::DecimalMark('.'))
                 .or("If a comma does", Remedy::DecimalMark(',')))
         })
