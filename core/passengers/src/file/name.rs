@@ -40,6 +40,9 @@ const PEOPLE_WORDS: &str = "people persons pax passengers riders heads headcount
 const AMOUNT_WORDS: &str = "count size qty quantity groupsize partysize anzahl";
 const PERSON_WORDS: &str = "person passenger rider head group party batch";
 const NUMBER_WORDS: &str = "n no nr num number nb of total in the";
+/// A column with one of these words may count people, or say something else about them.
+const CROWD_WORDS: &str = "occupants adults children guests staff visitors users employees \
+     residents customers boarding boarded entering entered";
 /// Beside a word for dates, these keep it the date of the trip. `Hire date` is another.
 const TRIP_WORDS: &str = "call arrival trip journey event survey request start log local record of \
      the week no nr number sim simulation";
@@ -117,9 +120,9 @@ impl Name {
 
     /// Whether it is a name such as `party` or `n`, which may count people or only number them.
     pub(super) fn may_count_people(&self) -> bool {
-        let vague = "group party batch n num load occupants adults boarding howmany nombre";
-        (lists(vague, &self.stem) || self.has(PEOPLE_WORDS) || self.is_head_count())
-            && !self.has("id kg lb weight")
+        let vague = "group party batch n num number total load howmany nombre";
+        let is_of_people = self.has(PEOPLE_WORDS) || self.has(CROWD_WORDS) || self.is_head_count();
+        (lists(vague, &self.stem) || is_of_people) && !self.is_floor && !self.has("id kg lb weight")
     }
 
     /// Whether it suits the origin or destination, or at least does not say that it is another thing.

@@ -221,6 +221,7 @@ fn a_column_that_could_be_meant_in_two_ways_is_offered_both() {
         (with("party", &[4]), ["people=party", "people=none"]),
         (with("occupants", &[0, 3, 0]), ["people=occupants", "people=none"]),
         (with("count", &[1, 2, 3]), ["people=count", "people=none"]),
+        (with("count", &[1, 2, 3, 4, 5, 6]), ["people=count", "people=none"]),
         (with("count", &shuffled), ["people=count", "people=none"]),
         (with("pax", &[80, 75]), ["people=pax", "people=none"]),
         (with("people", &[1, 2, 3, 4, 5, 6]), ["people=people", "people=none"]),
@@ -243,13 +244,17 @@ fn a_column_that_numbers_or_names_people_is_left_out() {
         file(&format!("{name},time"), numbers.iter().map(|number| format!("{number},0")))
     };
     for text in [
-        with("count", (1..=6).collect()),
+        with("count", (1..=10).collect()),
         with("Pax No.", vec![1, 2, 3]),
         with("Pax #", vec![1, 2, 3]),
         with("passengers", (1..41).filter(|&n| n != 17).collect()),
         with("passengers", (1..21).chain(1..21).collect()),
         with("party", (2..30).map(|n| n / 2).collect()),
+        with("Number", vec![1, 2, 3]),
+        with("Total", vec![40, 310, 95]),
+        with("Staff ID", vec![7, 2, 7]),
         file("passengers,time", ["staff,0", "guests,0"]),
+        file("People,time_s", ["Ann,0", "Bob,10"]),
     ] {
         let read = guess(&text).unwrap_or_else(|error| panic!("{text:.40}: {error}"));
         assert_eq!((read.trips.len(), read.facts.ignored_columns.len()), (read.facts.rows, 1));
@@ -257,8 +262,31 @@ fn a_column_that_numbers_or_names_people_is_left_out() {
 }
 
 #[test]
+fn small_numbers_under_a_name_that_may_count_people_are_not_dropped() {
+    for name in "Boarded Entering Guests Staff Visitors Users Children Total Number".split(' ') {
+        let text = file(&format!("{name},time"), ["2,0", "4,10", "1,20"]);
+        let both = [format!("people={name}"), "people=none".to_owned()];
+        assert_eq!(offered(&text, "may or may not count"), both.map(|it| columns(&it)));
+    }
+}
+
+#[test]
+fn head_counts_that_happen_to_rise_are_still_read() {
+    let text = file("pax,time", [1, 2, 3, 4, 5, 6, 2].map(|count| format!("{count},0")));
+    assert_eq!(guess(text).unwrap().trips.len(), 23);
+}
+
+#[test]
 fn a_head_count_that_is_no_number_makes_its_row_bad() {
-    for counts in [["2", "-1"], ["2 people", "2k"], ["#REF!", "#REF!"]] {
+    for counts in [
+        ["2", "-1"],
+        ["2 people", "2k"],
+        ["#REF!", "#REF!"],
+        ["2.5", "3.5"],
+        ["2 adults", "4+"],
+        ["Two", "three"],
+        ["N/A", "N/A"],
+    ] {
         let text = file("Pax,time", counts.map(|count| format!("{count},0")));
         assert_eq!(offered(&text, "is not a number of people")[0], columns("people=none"));
     }

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use hoistway_model::text::lists;
+
 use super::Table;
 use crate::file::{
     DateOrder, Remedy, Stamp, TimeUnit, WrittenDate,
@@ -14,10 +16,12 @@ use crate::file::{
     number::is_digits,
 };
 
-/// With so many different numbers, a numbering of the rows can be told from head counts.
-const NUMBERED_ROWS: usize = 6;
-/// Parties are small, so among this many some are the same size.
-const DISTINCT_ROWS: usize = 12;
+/// Parties seldom come in so many different sizes.
+const MANY_SIZES: usize = 10;
+/// A larger number is not the size of a party.
+const MAX_PARTY: usize = 99;
+/// A column with these holds head counts that cannot be read, and not names.
+const COUNT_WORDS: &str = "one two three four five six seven eight nine ten few several n/a";
 const ONE_PERSON: &str = "If each row is one person";
 
 impl Table<'_> {
@@ -31,7 +35,7 @@ impl Table<'_> {
         }
         self.half = self.find_half();
         if !self.is_chosen(Role::People) {
-            self.people = self.best(Role::People, |at, rank| rank == 0 || self.holds_counts(at));
+            self.people = self.best(Role::People, |at, _| self.holds_counts(at));
         }
         if !self.is_chosen(Role::Date) {
             self.date = self.best(Role::Date, |at, rank| self.is_date(at, rank)).or_else(|| {
@@ -48,11 +52,14 @@ impl Table<'_> {
         ranked.filter(|&(rank, at)| fit(at, rank)).min().map(|(_, at)| at)
     }
 
-    /// A broken formula, such as `#REF!`, stands for a count. A column of names has neither.
+    /// Whether it neither names people nor plainly numbers them.
     fn holds_counts(&self, at: usize) -> bool {
-        let is_count = |cell: &str| head_count(cell).is_some() || cell.starts_with('#');
-        (self.cells(at).next().is_none() || self.cells(at).any(is_count))
-            && !self.counts(at).is_numbering()
+        let is_name = |cell: &str| {
+            cell.starts_with(char::is_alphabetic) && !lists(COUNT_WORDS, &cell.to_lowercase())
+        };
+        let counts = self.counts(at);
+        let has_names = self.cells(at).next().is_some() && self.cells(at).all(is_name);
+        !(has_names || counts.number_the_rows() && counts.0.len() >= MANY_SIZES)
     }
 
     fn counts(&self, at: usize) -> Counts {
@@ -148,29 +155,33 @@ impl Table<'_> {
         )
     }
 
+    /// Doubts the head counts that are read if they look like something else, and a column that is
+    /// not read if it looks like head counts.
     fn open_count(&self, at: usize) -> Option<FileError> {
         let (name, counts) = (self.name(at), self.counts(at));
-        let rank = name.rank(Role::People);
-        let numbers_rows = counts.is_numbering() || counts.are_all_different();
         let is_open = match self.people {
-            Some(read) if read == at && rank == Some(0) => numbers_rows,
             Some(read) if read == at => {
                 let largest_car = self.building.cars().iter().map(|car| car.capacity).max()?;
-                numbers_rows
-                    || counts.go_up_from_one(3)
-                    || counts.mean() > 2.0 * f64::from(largest_car)
+                let are_large = counts.mean() > 2.0 * f64::from(largest_car);
+                let all_differ = counts.sizes() >= counts.0.len().max(MANY_SIZES);
+                counts.number_the_rows() && counts.0.len() > 2
+                    || all_differ
+                    || are_large && name.rank(Role::People) != Some(0)
             }
-            Some(read) if rank != self.name(read).rank(Role::People) => false,
+            Some(read) if name.rank(Role::People) != self.name(read).rank(Role::People) => false,
             _ => {
-                let has_parties = counts.0.iter().any(|&count| count > 1);
-                name.may_count_people() && has_parties && !numbers_rows && !counts.go_up_from_one(2)
+                let has_parties = matches!(counts.0.iter().max(), Some(2..=MAX_PARTY));
+                name.may_count_people() && has_parties && !counts.number_the_rows()
             }
         };
         is_open.then(|| {
             let title = self.header.quoted_title(at);
-            (self.header.error(format!("{title} may or may not count the people of each row")))
-                .or("If it does", self.choice(Role::People, self.header.pointer(at)))
-                .or(ONE_PERSON, self.choice(Role::People, Column::Absent))
+            let advice = "if several columns do, add them up in one";
+            (self
+                .header
+                .error(format!("{title} may or may not count the people of each row; {advice}")))
+            .or("If it alone does", self.choice(Role::People, self.header.pointer(at)))
+            .or(ONE_PERSON, self.choice(Role::People, Column::Absent))
         })
     }
 
@@ -192,20 +203,15 @@ impl Table<'_> {
 struct Counts(Vec<usize>);
 
 impl Counts {
-    /// Whether they mostly change by going up by one, as the numbers of rows or of parties do.
-    fn is_numbering(&self) -> bool {
+    /// Whether they mostly change by going up by one, and either all differ or take many values.
+    fn number_the_rows(&self) -> bool {
         let changes = self.0.windows(2).filter(|pair| pair[0] != pair[1]);
         let rises = changes.clone().filter(|pair| pair[1].checked_sub(pair[0]) == Some(1));
-        3 * rises.count() > 2 * changes.count()
-            && BTreeSet::from_iter(&self.0).len() >= NUMBERED_ROWS
+        3 * rises.count() > 2 * changes.count() && self.sizes() >= self.0.len().min(MANY_SIZES)
     }
 
-    fn are_all_different(&self) -> bool {
-        self.0.len() >= DISTINCT_ROWS && BTreeSet::from_iter(&self.0).len() == self.0.len()
-    }
-
-    fn go_up_from_one(&self, least: usize) -> bool {
-        self.0.len() >= least && self.0.iter().copied().eq(1..=self.0.len())
+    fn sizes(&self) -> usize {
+        BTreeSet::from_iter(&self.0).len()
     }
 
     fn mean(&self) -> f64 {
