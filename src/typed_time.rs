@@ -136,7 +136,7 @@ fn seconds(time: jiff::Timestamp) -> f64 {
 /// A date with no year is of this year, or of the last if that is nearer.
 fn date_of(written: WrittenDate, today: Date) -> Result<Date, &'static str> {
     match [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| written.near(today, order)) {
-        [Some(a), Some(b)] if a != b => {
+        [Some(a), Some(b)] if a != b && !written.has_dots() => {
             Err("that date could have the day or the month first; write it as 2025-03-31")
         }
         [Some(date), _] if !written.has_year() && date.year() > today.year() => {
@@ -179,6 +179,7 @@ mod tests {
             ("25 Oct 09:00", "25 09:00:00 CEST", 60.0),
             ("Oct 25th, 9 am", "25 09:00:00 CEST", 60.0),
             ("25/10/2025 09:00", "25 09:00:00 CEST", 60.0),
+            ("1.10.2025 09:00", "01 09:00:00 CEST", 60.0),
             ("2025-10-26 02:30:00 CEST", "26 02:30:00 CEST", 1.0),
             ("2025-10-26 02:30:00 CET", "26 02:30:00 CET", 1.0),
             ("2025-10-27T08:00:00Z", "27 09:00:00 CET", 1.0),

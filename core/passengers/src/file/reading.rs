@@ -96,7 +96,8 @@ impl<'a> Reading<'a> {
         let (moment, people) = (moment?, people?);
         let (origin, destination) = (self.floors.find(origin)?, self.floors.find(destination)?);
         self.table.building.check_trip(origin, destination).map_err(|error| error.0)?;
-        self.times.push((line, time), &moment, (origin, destination), people)
+        let date = self.table.date.map_or(time, |at| cell(row, at));
+        self.times.push((line, time, date), &moment, (origin, destination), people)
     }
 
     pub(super) fn finish(mut self, place: &Place<'_>) -> Result<PassengerFile, FileError> {

@@ -32,7 +32,6 @@ pub(crate) const SAVED: &[&str] = &[
     // Dates with no year.
     "Date,Time,From,To\n31-Dec,23:50,G,7\n1-Jan,00:10:34.5,3,G\n",
     "Date,Time,From,To\n1-Jan,00:10:34.5,3,G\n31-Dec,23:50,G,7\n",
-    "Date,Time,From,To\n28-Feb,23:50,G,7\n1-Mar,00:10:34.5,3,G\n",
     "Date,Time,From,To\n28-Feb,23:50,G,7\n29-Feb,00:10:34.5,3,G\n",
     // A date, or AM and PM, in a column of its own.
     "Call date,Call time,From,To\n2025-03-31,23:50:00,G,7\n2025-04-01,00:10:34.5,3,G\n",
@@ -46,6 +45,9 @@ pub(crate) const SAVED: &[&str] = &[
     "date,time,from,to\n2025-03-31,1899-12-30 23:50,G,7\n2025-04-01,1899-12-30 0:10:34.5,3,G\n",
     "Date (mm/dd/yy),Time,From,To\n4/1/25,23:50,G,7\n4/2/25,0:10:34.5,3,G\n",
     "Date (dd/mm/yy),Time,From,To\n1/4/25,23:50,G,7\n2/4/25,0:10:34.5,3,G\n",
+    "Date (mm.dd.yyyy),Time,From,To\n04.01.2025,23:50,G,7\n04.02.2025,0:10:34.5,3,G\n",
+    "Date (yy-mm-dd),Time,From,To\n25-03-04,23:50,G,7\n25-03-05,0:10:34.5,3,G\n",
+    "Date,Time,From,To\n01.04.2025,23:50,G,7\n02.04.2025,0:10:34.5,3,G\n",
     "Time,AM/PM,From,To\n12:50,PM,G,7\n1:10:34.5,PM,3,G\n",
     "Time,,From,To\n11:50,a.m.,G,7\n12:10:34.5,p.m.,3,G\n",
     "Date,Time,Period,From,To\n3/31/25,11:50,pm,G,7\n4/1/25,12:10:34.5,am,3,G\n",

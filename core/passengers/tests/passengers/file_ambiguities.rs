@@ -208,6 +208,36 @@ fn the_order_of_a_date_and_the_decimal_mark_can_be_chosen() {
 }
 
 #[test]
+fn a_stated_order_of_dates_is_obeyed_or_the_file_is_refused() {
+    let [dmy, mdy] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(Remedy::DateOrder);
+    let dotted = file("time", ["03.04.2025 8:00", "03.05.2025 8:00"]);
+    assert_eq!(times_with(&dotted, mdy.clone()), [0.0, 86_400.0]);
+
+    let december = ["12/04/2025 8:00", "12/13/2025 8:00"];
+    let error = read(file("time", december), &choosing(&dmy)).unwrap_err();
+    assert!(error.message.contains("line 3: \"12/13/2025 8:00\" is not in the order"), "{error}");
+    assert_eq!(offered(&file("Time (dd/mm/yyyy hh:mm)", december), "not in the order"), [mdy]);
+
+    for dates in [["25-03-30 8:00", "25-03-31 8:00"], ["25-Mar-30 8:00", "25-Mar-31 8:00"]] {
+        assert_eq!(offered(&file("time", dates), "the year first"), std::slice::from_ref(&dmy));
+    }
+}
+
+#[test]
+fn dates_with_no_year_are_refused_where_the_year_matters() {
+    for (dates, days) in
+        [(["1 Jan 8:00", "1 Aug 8:00"], 212.0), (["28 Feb 8:00", "1 Mar 8:00"], 1.0)]
+    {
+        let text = file("time", dates).replacen(",G,", ",1,", 1);
+        assert_eq!(offered(&text, "needs its year"), [Remedy::AsWritten]);
+        let trips = read(&text, &choosing(&Remedy::AsWritten)).unwrap().trips;
+        assert_eq!((trips[1].origin.0, trips[1].at.0), (0, days * 86_400.0));
+    }
+    let leap = file("time", ["28 Feb 8:00", "29 Feb 8:00", "1 Mar 8:00"]);
+    assert_eq!(times(&guess(leap).unwrap())[2], 2.0 * 86_400.0);
+}
+
+#[test]
 fn a_column_that_could_be_meant_in_two_ways_is_offered_both() {
     let with = |name: &str, numbers: &[u32]| {
         file(&format!("{name},time"), numbers.iter().map(|number| format!("{number},0")))

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use hoistway_model::text::lists;
+use jiff::civil::Date;
 
 use super::Table;
 use crate::file::{
@@ -103,10 +104,10 @@ impl Table<'_> {
     }
 
     /// The days of the first rows, if the first has one and no cell is anything else.
-    fn days(&self, at: usize) -> Option<Vec<i32>> {
+    fn days(&self, at: usize) -> Option<Vec<Date>> {
         self.sample.first().filter(|(_, first)| !cell(first, at).is_empty())?;
         let dates = self.cells(at).map(WrittenDate::parse_cell).collect::<Option<Vec<_>>>()?;
-        let days = |order| date::days(&dates, order).ok();
+        let days = |order| date::in_order(&dates, order).ok();
         let readings = [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter().filter_map(days);
         readings.min_by_key(|days| !days.is_sorted())
     }

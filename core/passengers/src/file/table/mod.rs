@@ -123,11 +123,13 @@ impl<'a> Table<'a> {
         let column = self.date.unwrap_or(self.time());
         let words =
             [self.header.name(column), cell(&self.header.units, column)].map(words).concat();
-        let place = |wanted| words.iter().position(|word| word == wanted);
-        let given = place("dd").zip(place("mm"));
-        let order =
-            |(day, month)| if day < month { DateOrder::DayFirst } else { DateOrder::MonthFirst };
-        self.choices.date_order.or(given.map(order))
+        let patterns = [
+            ("ddmm", DateOrder::DayFirst),
+            ("yymmdd", DateOrder::YearFirst),
+            ("mmdd", DateOrder::MonthFirst),
+        ];
+        let given = patterns.into_iter().find(|(pattern, _)| words.concat().contains(pattern));
+        self.choices.date_order.or(given.map(|(_, order)| order))
     }
 
     pub(super) fn time(&self) -> usize {

@@ -83,7 +83,7 @@ impl<'a> Times<'a> {
     /// Adds a row's people, or nobody if its time does not agree with the others.
     pub(super) fn push(
         &mut self,
-        (line, cell): (u64, &str),
+        (line, cell, date_cell): (u64, &str, &str),
         moment: &Moment,
         (origin, destination): (Floor, Floor),
         people: usize,
@@ -104,7 +104,7 @@ impl<'a> Times<'a> {
                 first.get_or_insert_with(|| FileError::at(line, cause()));
             }
         }
-        let date = moment.date.map_or(0, |date| self.dates.add(date, line, cell));
+        let date = moment.date.map_or(0, |date| self.dates.add(date, line, date_cell));
         let entry = Entry { at_s: moment.at_s, date, origin, destination };
         self.note_jump(line, entry);
         self.entries.extend(std::iter::repeat_n(entry, people));
@@ -141,11 +141,11 @@ impl<'a> Times<'a> {
         place: &Place<'_>,
     ) -> Result<Vec<Trip>, FileError> {
         self.check_marks()?;
-        let days = if uses_dates { self.dates.days(self.table.date_order())? } else { Vec::new() };
+        let (order, is_as_written) = (self.table.date_order(), self.table.choices.is_as_written);
+        let days = if uses_dates { self.dates.days(order, is_as_written)? } else { Vec::new() };
         self.check_for_mistakes(uses_dates, place)?;
 
-        let first_day = days.iter().copied().min().unwrap_or_default();
-        let day = |entry: &Entry| days.get(entry.date as usize).map_or(0, |day| day - first_day);
+        let day = |entry: &Entry| days.get(entry.date as usize).copied().unwrap_or_default();
         let at_s = |entry: &Entry| f64::from(day(entry)) * DAY_S + entry.at_s;
         let earliest_s = self.entries.iter().map(at_s).fold(f64::INFINITY, f64::min);
         let is_from_start = self.form == Some(Form::Number);
