@@ -4,7 +4,12 @@ use std::collections::HashMap;
 
 use jiff::{ToSpan, civil::Date};
 
-use super::{Remedy, Stamp, cell::quoted, error::FileError, number};
+use super::{
+    Remedy, Stamp,
+    cell::{has_digit, quoted},
+    error::FileError,
+    number,
+};
 
 /// Formats for jiff, once a date has slashes between its parts. These have only one reading.
 const PLAIN: &[&str] = &["%Y/%m/%d", "%Y/%b/%d", "%d/%b/%Y", "%b/%d/%Y", "%b/%d/%y"];
@@ -69,9 +74,16 @@ impl WrittenDate {
         })
     }
 
-    /// Reads a cell of a date column, which may also have a time of day, or count the days.
+    /// Reads a cell of a date column, which may also have a time of day, or count the days. A day
+    /// of the week counts from Monday.
     pub(super) fn parse_cell(cell: &str) -> Option<Self> {
-        Self::parse(cell).or_else(|| Self::from_count(cell)).or_else(|| Stamp::parse(cell)?.date)
+        let weekday = || {
+            let name = cell.get(..3).filter(|_| !has_digit(cell))?;
+            let day = WEEKDAYS.iter().position(|day| day.eq_ignore_ascii_case(name))?;
+            Some(DAY_ZERO.saturating_add((day as i32).days()).into())
+        };
+        let date = Self::parse(cell).or_else(|| Self::from_count(cell)).or_else(weekday);
+        date.or_else(|| Stamp::parse(cell)?.date)
     }
 
     fn from_count(text: &str) -> Option<Self> {
@@ -172,6 +184,11 @@ impl Dates {
             self.cells.push((line, quoted(cell)));
             self.dates.len() as u32 - 1
         })
+    }
+
+    /// Whether they count the days of a run, a week or a month, and so may start again.
+    pub(super) fn are_counts(&self) -> bool {
+        self.dates.iter().all(|date| date.is_off_the_calendar())
     }
 
     pub(super) fn len(&self) -> usize {

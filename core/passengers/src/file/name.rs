@@ -48,7 +48,8 @@ const TRIP_WORDS: &str = "call arrival trip journey event survey request start l
      the week no nr number sim simulation";
 /// A time with one of these words may count from the row above.
 const GAP_WORDS: &str = "inter interarrival gap delta diff previous last between interval headway";
-const DATE_WORDS: &str = "date day weekday dow datum fecha jour";
+const DATE_WORDS: &str = "date datum fecha";
+const DAY_WORDS: &str = "day weekday dow jour";
 /// A log of button calls has a column with one of these words.
 const BUTTON_WORDS: &str = "direction dir button called hall demand";
 /// Such a column may hold small numbers, but they are not where a passenger gets in or out.
@@ -99,12 +100,9 @@ impl Name {
             Role::Destination => among(&DESTINATION),
             Role::People if self.stem == "people" => Some(0),
             Role::People => (self.is_head_count() && !self.is_serial).then_some(1),
-            Role::Date if self.stem == "date" => Some(0),
-            Role::Date if !self.has(DATE_WORDS) => None,
-            Role::Date => {
-                let is_known = |word: &String| lists(DATE_WORDS, word) || lists(TRIP_WORDS, word);
-                Some(if self.words.iter().all(is_known) { 1 } else { 2 })
-            }
+            Role::Date if !self.has(DATE_WORDS) && !self.has(DAY_WORDS) => None,
+            Role::Date if !self.has_only(&[DATE_WORDS, DAY_WORDS, TRIP_WORDS]) => Some(2),
+            Role::Date => Some(usize::from(!self.has(DATE_WORDS))),
         }
     }
 
@@ -167,12 +165,15 @@ impl Name {
     }
 
     fn is_head_count(&self) -> bool {
-        let kinds = [PEOPLE_WORDS, AMOUNT_WORDS, PERSON_WORDS, NUMBER_WORDS];
-        let is_known = |word: &String| kinds.iter().any(|kind| lists(kind, word));
         let run_together = |prefix| self.stem.strip_prefix(prefix);
-        self.words.iter().all(is_known) && (self.has(PEOPLE_WORDS) || self.has(AMOUNT_WORDS))
+        self.has_only(&[PEOPLE_WORDS, AMOUNT_WORDS, PERSON_WORDS, NUMBER_WORDS])
+            && (self.has(PEOPLE_WORDS) || self.has(AMOUNT_WORDS))
             || ["n", "num"].into_iter().filter_map(run_together).any(|w| lists(PEOPLE_WORDS, w))
             || lists("passengercount peoplecount personcount paxcount", &self.stem)
+    }
+
+    fn has_only(&self, kinds: &[&str]) -> bool {
+        self.words.iter().all(|word| kinds.iter().any(|kind| lists(kind, word)))
     }
 
     fn has(&self, listed: &str) -> bool {

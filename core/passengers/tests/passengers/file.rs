@@ -38,6 +38,8 @@ pub(crate) const SAVED: &[&str] = &[
     "Time;Datum;From;To\n23:50;31.03.2025;G;7\n00:10:34,5;01.04.2025;3;G\n",
     "Time,On,From,To\n23:50,Mon 31st March 2025,G,7\n00:10:34.5,Tue 1st April 2025,3,G\n",
     "Day,Time,From,To\n1,23:50,G,7\n2,00:10:34.5,3,G\n",
+    "Day,Time,From,To\nMon,23:50,G,7\nTuesday,00:10:34.5,3,G\n",
+    "Weekday,Call date,Time,From,To\nSun,2025-03-30,23:50,G,7\nMon,2025-03-31,00:10:34.5,3,G\n",
     "day,time,from,to\n31-Mar,23:50,G,7\n01-Apr,00:10:34.5,3,G\n",
     "date,time,from,to\n20250331,23:50,G,7\n20250401,00:10:34.5,3,G\n",
     "date,time,from,to\n45747,23:50,G,7\n45748,00:10:34.5,3,G\n",

@@ -260,10 +260,11 @@ fn a_column_that_could_be_meant_in_two_ways_is_offered_both() {
             file("date,time", ["2025-04-01,20", "2025-03-31,15", "2025-03-31,10"]),
             ["date=date", "date=none"],
         ),
-        (file("time,Day", ["8:00:00,31", "8:00:10,1"]), ["date=Day", "date=none"]),
     ] {
         assert_eq!(offered(&text, "line 1: "), both.map(columns), "{text:.60}");
     }
+    let months = file("time,Day", ["8:00:00,31", "8:00:10,1"]);
+    assert_eq!(offered(&months, "\"Day\" goes back"), [columns("date=Day")]);
     let spread = "hours,seconds,from,to\n8,0,G,5\n9,0,G,5";
     assert_eq!(offered(spread, "spread over several columns"), [columns("time=2")]);
 }
@@ -342,7 +343,7 @@ fn a_column_that_may_not_be_the_trips_date_is_not_read_as_it() {
         ("time_s,hired", "0,2020-01-01", "10,2021-03-01", false),
         ("time,firmware", "8:00:00,1.2.3", "8:00:10,1.2.4", false),
         ("time,Day", "8:00:00,Mon", "8:00:10,Mon", false),
-        ("time,Day", "8:00:00,Mon", "8:00:10,Tue", true),
+        ("time,Day", "8:00:00,wet", "8:00:10,dry", true),
         ("time,Hire date", "8:00:00,2021-03-01", "8:00:10,2020-01-01", true),
         ("time,Month,Day", "8:00:00,3,1", "8:00:10,4,2", true),
         ("time,Day", "8:00:00,1", "8:00:10,n/a", true),
@@ -354,6 +355,17 @@ fn a_column_that_may_not_be_the_trips_date_is_not_read_as_it() {
         };
         assert_eq!(read, [0.0, 10.0], "{header}");
     }
+}
+
+#[test]
+fn days_are_not_stacked_however_late_they_start_again() {
+    let day = |name| (0..600).map(move |n| format!("{name},8:{:02}:{:02}", n / 20, n % 20));
+    let week = || ["Mon", "Tue", "Wed"].into_iter().flat_map(day);
+    assert_eq!(times(&guess(file("Day,time", week())).unwrap())[1200], 2.0 * 86_400.0);
+    let weeks = guess(file("Day,time", week().chain(week()))).unwrap_err();
+    assert!(weeks.message.contains("\"Day\" goes back"), "{weeks}");
+    let stacked = read(file("Day,time", week()), &choosing(&columns("date=none"))).unwrap_err();
+    assert!(stacked.message.contains("line 602"), "{stacked}");
 }
 
 #[test]

@@ -4,7 +4,6 @@
 use std::collections::BTreeSet;
 
 use hoistway_model::text::lists;
-use jiff::civil::Date;
 
 use super::Table;
 use crate::file::{
@@ -81,35 +80,27 @@ impl Table<'_> {
         })
     }
 
-    /// `Date` is the date if it holds any. `Call date` or `Day` is if it holds nothing else, and
-    /// does not count the days of a week or a month, which start again.
+    fn holds_dates(&self, at: usize) -> bool {
+        self.mostly(at, |cell| WrittenDate::parse_cell(cell).is_some())
+    }
+
+    /// `Date`, `Call date` or `Day` is the date if it holds dates, unless `Month` completes it.
     fn is_date(&self, at: usize, rank: usize) -> bool {
-        let mut dates = self.cells(at).filter_map(WrittenDate::parse_cell);
-        match rank {
-            0 => dates.next().is_some(),
-            1 => self.days(at).is_some_and(|days| {
-                !dates.all(WrittenDate::is_off_the_calendar)
-                    || days.is_sorted() && !self.unread().any(|at| self.name(at).is_month())
-            }),
-            _ => false,
-        }
+        let is_whole = rank == 0 || rank == 1 && !self.unread().any(|at| self.name(at).is_month());
+        is_whole && self.holds_dates(at)
     }
 
     /// Any other column is, if it has whole dates in order beside clock times that have none.
     fn is_date_by_cells(&self, at: usize) -> bool {
-        self.cells(at).all(|cell| cell.len() >= 6 && !is_digits(cell) && !cell.contains(':'))
-            && self.cells(at).all(|cell| WrittenDate::parse(cell).is_some())
-            && self.days(at).is_some_and(|days| days.is_sorted())
+        let is_whole = |cell: &&str| cell.len() >= 6 && !is_digits(cell) && !cell.contains(':');
+        let dates =
+            self.cells(at).map(|cell| Some(cell).filter(is_whole).and_then(WrittenDate::parse));
+        let dates = dates.collect::<Option<Vec<_>>>().unwrap_or_default();
+        let is_sorted = |order| date::in_order(&dates, order).is_ok_and(|it| it.is_sorted());
+        self.sample.first().is_some_and(|(_, first)| !cell(first, at).is_empty())
+            && !dates.is_empty()
+            && [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter().any(is_sorted)
             && self.lacks_dates()
-    }
-
-    /// The days of the first rows, if the first has one and no cell is anything else.
-    fn days(&self, at: usize) -> Option<Vec<Date>> {
-        self.sample.first().filter(|(_, first)| !cell(first, at).is_empty())?;
-        let dates = self.cells(at).map(WrittenDate::parse_cell).collect::<Option<Vec<_>>>()?;
-        let days = |order| date::in_order(&dates, order).ok();
-        let readings = [DateOrder::DayFirst, DateOrder::MonthFirst].into_iter().filter_map(days);
-        readings.min_by_key(|days| !days.is_sorted())
     }
 
     pub(super) fn lacks_dates(&self) -> bool {
@@ -194,7 +185,7 @@ impl Table<'_> {
             let cause = "may give the day of each trip; if so, write dates as 2025-03-31";
             let mut error = self.header.error(format!("{} {cause}", self.header.quoted_title(at)));
             let read = ("To read it as it is", self.choice(Role::Date, self.header.pointer(at)));
-            error.readings.extend(self.days(at).map(|_| read));
+            error.readings.extend(self.holds_dates(at).then_some(read));
             error.or("If all the rows are of one day", self.choice(Role::Date, Column::Absent))
         })
     }

@@ -8,7 +8,6 @@ use super::{Entry, Times};
 use crate::file::{
     Remedy,
     cell::quoted,
-    choices::Role,
     error::{FileError, Place},
     moment::{DAY_S, Form, HOUR_S},
 };
@@ -53,7 +52,7 @@ impl Times<'_> {
         }
         let is_within_a_day = !uses_dates && self.entries.iter().all(|entry| entry.at_s <= DAY_S);
         let is_on_the_clock = self.form != Some(Form::Number) && (uses_dates || is_within_a_day);
-        let may_span_days = !uses_dates && is_within_a_day && !self.table.is_chosen(Role::Date);
+        let may_span_days = !uses_dates && is_within_a_day;
         let order = (self.wrong_half_of_day().filter(|_| is_on_the_clock))
             .or_else(|| self.past_midnight().filter(|_| is_on_the_clock && !uses_dates))
             .or_else(|| self.second_day().filter(|_| may_span_days));

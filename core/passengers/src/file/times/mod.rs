@@ -143,6 +143,7 @@ impl<'a> Times<'a> {
         self.check_marks()?;
         let (order, is_as_written) = (self.table.date_order(), self.table.choices.is_as_written);
         let days = if uses_dates { self.dates.days(order, is_as_written)? } else { Vec::new() };
+        self.check_days(&days)?;
         self.check_for_mistakes(uses_dates, place)?;
 
         let day = |entry: &Entry| days.get(entry.date as usize).copied().unwrap_or_default();
@@ -164,6 +165,21 @@ impl<'a> Times<'a> {
             )));
         }
         Ok(trips)
+    }
+
+    /// Days of the week or of the month would put a second week or month on top of the first.
+    fn check_days(&self, days: &[i32]) -> Result<(), FileError> {
+        let table = self.table;
+        let Some(at) = table.date.filter(|_| self.dates.are_counts()) else { return Ok(()) };
+        if table.is_chosen(Role::Date)
+            || self.entries.is_sorted_by_key(|it| days.get(it.date as usize))
+        {
+            return Ok(());
+        }
+        let cause = "goes back, as in a new week or month; if so, write dates as 2025-03-31";
+        let error = table.header.error(format!("{} {cause}", table.header.quoted_title(at)));
+        let reading = "If the rows are only out of order, and any week begins on Monday";
+        Err(error.or(reading, table.choice(Role::Date, table.header.pointer(at))))
     }
 
     /// `1,234` has been read with decimals, so the other rows or the separator must bear that out.
