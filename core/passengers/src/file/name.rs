@@ -153,6 +153,10 @@ impl Name {
         self.stem == "month"
     }
 
+    pub(super) fn is_of_units(&self) -> bool {
+        self.has("unit units")
+    }
+
     /// Whether it speaks of the gaps between arrivals.
     pub(super) fn is_of_gaps(&self) -> bool {
         self.has(GAP_WORDS)

@@ -67,6 +67,10 @@ fn numbers_that_are_unlikely_as_seconds_are_refused_until_their_unit_is_given() 
         (file("time", ["85950", "90010", "131500"]), "hhmmss"),
         (spread(0.0, 3170.0), "ms"),
         (spread(0.0, 517.0), "ms"),
+        (spread(6515.3, 3173.1), "ms"),
+        (file("time", (0..50).map(|n| n * 1699)), "ms"),
+        (file("Arrivals (min)\ntime", [10, 20]), "min"),
+        (file("time,Unit", ["0.5,min", "2,min"]), "min"),
         (file("time", [0, 1500, 12_000, 45_000]), "ms"),
         (file("time", [400_000_000, 400_005_000, 400_020_000]), "ms"),
         (file("All times in minutes\ntime", [0, 5]), "min"),
@@ -101,7 +105,10 @@ fn ordinary_times_need_no_choice() {
         file("time", [60; 100]),
         file("time", [28_800, 28_810, 28_875]),
         file("time", [8.25, 9.75]),
-        file("time", (0..50).map(|n| n * 1699)),
+        file("time", (0..50).map(|n| n * 599)),
+        file("time,Unit", ["0,A", "20,D"]),
+        file("time,Unit", ["830,s", "915,s"]),
+        file("Survey (Day 2), by lift (H)\ntime", [0, 5]),
         file("time", (0..100).map(|n| n * 7919 % 3600)),
         file("time", (0..40).map(|n| n * 97).chain([500])),
         file("All times in seconds\ntime", [830, 915]),
@@ -119,16 +126,28 @@ fn ordinary_times_need_no_choice() {
 }
 
 #[test]
-fn our_own_header_means_seconds_whatever_the_numbers() {
+fn our_own_header_means_seconds_for_any_numbers_that_we_write() {
     for seconds in [
-        vec![0.333333333, 0.375],
+        vec![0.333333, 0.375],
         vec![830.0, 915.0],
         vec![0.0, 1.125, 2.375],
         Vec::from_iter((0..100).map(|n| f64::from(n) / 20.0)),
-        Vec::from_iter((0..100).map(|n| f64::from(n) * 90_000.0)),
+        Vec::from_iter((0..100).map(|n| f64::from(n) * 86_400.0)),
         Vec::from_iter((0..100).map(|n| f64::from(n / 20 * 300))),
     ] {
         assert_eq!(times(&guess(file("time_s", &seconds).replace(",G,", ",1,")).unwrap()), seconds);
+    }
+}
+
+#[test]
+fn a_header_that_says_seconds_is_not_believed_against_plain_signs() {
+    for (text, likelier) in [
+        (file("time_s", (0..20).map(|n| format!("0.5{n:02}01157"))), "day"),
+        (file("time_s", (0..20).map(|n| 1000 + n * 91_000)), "ms"),
+        (file("Time (s)", (0..20).map(|n| 120_001 + n * 102)), "hhmmss"),
+        (file("# times in minutes\ntime_s", [0, 5]), "min"),
+    ] {
+        assert_eq!(offered(&text, "is not clear"), [unit("s"), unit(likelier)], "{text:.60}");
     }
 }
 

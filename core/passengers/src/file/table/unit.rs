@@ -22,6 +22,8 @@ const DATE_SERIALS: Range<f64> = 30_000.0..80_000.0;
 const UNIX_FROM: f64 = 1.262e9;
 /// Few people take a lift before this hour, so `1:05` may come from a stopwatch.
 const EARLIEST_HOUR: f64 = 5.0;
+/// With fewer rows than this, a pattern is too weak to overrule the header or the default.
+const ENOUGH_ROWS: usize = 20;
 
 /// The unit that the header or the row under it gives.
 pub(super) fn given(header: &Header) -> Result<Option<TimeUnit>, FileError> {
@@ -73,28 +75,42 @@ impl Table<'_> {
         let numbers = numbers.filter(|numbers| numbers.least < UNIX_FROM)?;
         let looks_like = |unit| (numbers.look_like(unit), Some(unit));
         let unknown = |word| (format!("{} is no unit that is known", quoted(word)), None);
-        let (seen, likelier) = match (self.time_unit, unit_in(&self.remarks)) {
+        let (seen, likelier) = match (self.time_unit, self.unit_around()) {
             (Some(TimeUnit::Hour), _) => looks_like(numbers.on_the_clock()?),
-            (Some(_), _) | (_, Some(TimeUnit::Second)) => return None,
-            (_, Some(unit)) => {
-                (format!("the lines around the table give the unit {unit}"), Some(unit))
+            (None | Some(TimeUnit::Second), Some(unit)) if unit != TimeUnit::Second => {
+                (format!("other lines or columns give the unit {unit}"), Some(unit))
             }
-            _ => (numbers.likelier_unit().map(looks_like))
+            (None, None) => (numbers.likelier_unit().map(looks_like))
                 .or_else(|| bracketed(self.header.name(self.time())).map(unknown))?,
+            (None | Some(TimeUnit::Second), _) => looks_like(numbers.belie_seconds()?),
+            _ => return None,
         };
         let title = self.header.quoted_title(self.time());
         let error = self.header.error(format!("the unit of {title} is not clear: {seen}"));
         let error = match self.time_unit {
-            Some(unit) => error.or("If they are hours", Remedy::TimeUnit(unit)),
-            None => error.or("If they are seconds", Remedy::TimeUnit(TimeUnit::Second)),
+            Some(TimeUnit::Hour) => error.or("If they are hours", Remedy::TimeUnit(TimeUnit::Hour)),
+            _ => error.or("If they are seconds", Remedy::TimeUnit(TimeUnit::Second)),
         };
         Some(error.mended_by(likelier.map(Remedy::TimeUnit)))
     }
+
+    /// The unit in a title, a comment or a column of units.
+    fn unit_around(&self) -> Option<TimeUnit> {
+        let unit = |cell: &str| TimeUnit::named(&cell.to_lowercase());
+        let holds_units = |&at: &usize| {
+            self.name(at).is_of_units() && self.cells(at).all(|it| unit(it).is_some())
+        };
+        let cells = self.unread().filter(holds_units).flat_map(|at| self.cells(at));
+        unit_in(&self.remarks)
+            .into_iter()
+            .chain(cells.filter_map(unit))
+            .min_by_key(|&it| it == TimeUnit::Second)
+    }
 }
 
-/// As in `All times in ms` or `Minutes`, but not `A survey of 15 minutes` or `Office hours`.
+/// As in `All times in ms`, `Arrivals (min)` or `Minutes`, but not `A survey of 15 minutes`.
 fn unit_in(remarks: &str) -> Option<TimeUnit> {
-    words(&format!("times {remarks}")).windows(2).find_map(|pair| {
+    words(&format!("times {}", remarks.replace(['(', '['], " in "))).windows(2).find_map(|pair| {
         let (before, word) = (&pair[0], &pair[1]);
         let is_unit = lists("unit units", before)
             || lists("in are time times", before) && !lists("s m h d second minute hour day", word)
@@ -109,7 +125,6 @@ struct Numbers<'a> {
     values: Vec<f64>,
     least: f64,
     span: f64,
-    are_whole: bool,
 }
 
 impl<'a> Numbers<'a> {
@@ -120,17 +135,21 @@ impl<'a> Numbers<'a> {
             values[at] += values[at - 1];
         }
         let [least, most] = [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick));
-        let are_whole = values.iter().all(|value| value.fract() == 0.0);
-        Some(Self { cells, values, least: least?, span: most? - least?, are_whole })
+        Some(Self { cells, values, least: least?, span: most? - least? })
     }
 
     /// A unit that fits them better than seconds.
     fn likelier_unit(&self) -> Option<TimeUnit> {
         let (least, span, rows) = (self.least, self.span, self.values.len() as f64);
         // No group takes in ten people a second for long.
-        let are_close = span > 0.0 && (span < 1.0 || rows >= 20.0 && rows > 10.0 * span);
-        let most_apart_s = if span > DAY_S { 300.0 } else { HOUR_S };
-        let are_far_apart = self.are_whole && rows > 2.0 && span > most_apart_s * rows;
+        let are_close =
+            span > 0.0 && (span < 1.0 || self.values.len() >= ENOUGH_ROWS && rows > 10.0 * span);
+        let most_apart_s = match self.values.len() {
+            _ if span > DAY_S => 300.0,
+            ..ENOUGH_ROWS => HOUR_S,
+            _ => 900.0,
+        };
+        let are_far_apart = rows > 2.0 && span > most_apart_s * rows;
         if DATE_SERIALS.contains(&least) && (are_close || span < 400.0 && self.have_decimals(5..20))
         {
             return Some(TimeUnit::Day);
@@ -143,6 +162,16 @@ impl<'a> Numbers<'a> {
         })
     }
 
+    /// The same, but only on signs that the seconds which we write ourselves do not show.
+    fn belie_seconds(&self) -> Option<TimeUnit> {
+        let is_plain = |unit: &TimeUnit| match unit {
+            TimeUnit::Day => self.span < 1.0 && self.have_decimals(7..20),
+            TimeUnit::Millisecond => self.values.iter().all(|value| value % 1e3 == 0.0),
+            _ => *unit == TimeUnit::Hhmmss,
+        };
+        self.likelier_unit().filter(|unit| self.values.len() >= ENOUGH_ROWS && is_plain(unit))
+    }
+
     /// A clock never shows minute 60, and a count of seconds seldom starts late or with a zero.
     fn on_the_clock(&self) -> Option<TimeUnit> {
         let is_padded = |digits| {
@@ -150,11 +179,12 @@ impl<'a> Numbers<'a> {
             self.cells.iter().any(|cell| cell.starts_with('0') && whole(cell) == digits)
         };
         let starts_late = |start: f64| self.least >= start && self.span > 0.0;
+        let are_whole = self.values.iter().all(|value| value.fract() == 0.0);
         let fits = |unit: TimeUnit| self.values.iter().all(|&value| unit.seconds(value).is_some());
         let units = [
             (TimeUnit::HhDotMm, self.have_decimals(2..3) && (is_padded(2) || starts_late(5.0))),
             (TimeUnit::Hhmm, is_padded(4) || starts_late(500.0)),
-            (TimeUnit::Hhmmss, is_padded(6) || self.are_whole && starts_late(10_000.0)),
+            (TimeUnit::Hhmmss, is_padded(6) || are_whole && starts_late(10_000.0)),
         ];
         units.into_iter().find(|&(unit, is_likely)| is_likely && fits(unit)).map(|found| found.0)
     }
