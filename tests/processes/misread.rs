@@ -76,7 +76,7 @@ fn a_refusal_also_names_the_flag_for_a_file_that_means_what_it_says() {
     for (file, cause, flag, last_s) in [
         ("date-serials.csv", "the unit of \"Time\"", "--time-unit s", 0.0),
         ("two-times.csv", "and \"request_time\"", "--columns time=arrival_time", 55.0),
-        ("noon-slip.csv", "line 4: the time jumps by about half a day", "--as-written", 43_170.0),
+        ("noon-slip.csv", "line 4: the time jumps", "--as-written", 43_170.0),
     ] {
         let help = traffic(file).refused_with_help(cause);
         assert!(help.contains(&format!(", add {flag}")), "{help}");

@@ -47,7 +47,7 @@ const CROWD_WORDS: &str = "occupants adults children guests staff visitors users
 const TRIP_WORDS: &str = "call arrival trip journey event survey request start log local record of \
      the week no nr number sim simulation";
 /// A time with one of these words may count from the row above.
-const GAP_WORDS: &str = "inter interarrival gap delta diff previous last between interval headway";
+const GAP_WORDS: &str = "inter interarrival gap delta diff between interval headway";
 const DATE_WORDS: &str = "date datum fecha";
 const DAY_WORDS: &str = "day weekday dow jour";
 /// A log of button calls has a column with one of these words.
@@ -159,7 +159,7 @@ impl Name {
 
     /// Whether it speaks of the gaps between arrivals.
     pub(super) fn is_of_gaps(&self) -> bool {
-        self.has(GAP_WORDS)
+        self.has(GAP_WORDS) || self.has("since after from") && self.has("last previous")
     }
 
     fn may_be_time(&self) -> bool {

@@ -6,6 +6,7 @@ use super::{
     FileFacts, PassengerFile, ReadColumns, Remedy,
     cell::{Floors, cell, head_count, quoted},
     error::{FileError, Place},
+    moment::Moment,
     table::{Above, Table},
     times::Times,
 };
@@ -20,6 +21,8 @@ pub(super) struct Reading<'a> {
     floors: Floors<'a>,
     times: Times<'a>,
     above: Above,
+    /// The sum of the gaps so far, or else the line of the first that cannot be read.
+    elapsed_s: Result<f64, u64>,
     rows: usize,
     bad_rows: usize,
     first_bad_rows: Vec<FileError>,
@@ -34,6 +37,7 @@ impl<'a> Reading<'a> {
             floors: Floors::new(table.building),
             times: Times::new(table),
             above: Above::default(),
+            elapsed_s: Ok(0.0),
             rows: 0,
             bad_rows: 0,
             first_bad_rows: Vec::new(),
@@ -51,7 +55,12 @@ impl<'a> Reading<'a> {
             let cause = format!("past the limit of {MAX_PASSENGERS} passengers in a run");
             return Err(FileError::at(line, cause));
         }
-        if let Err(cause) = self.add_people(line, row, people) {
+        // Even a row that is left out passes its date, or its gap, on to the next.
+        let mut moment = Moment::parse(self.table.when(row, &mut self.above));
+        if self.table.choices.are_gaps {
+            self.add_gap(line, moment.as_mut().ok())?;
+        }
+        if let Err(cause) = self.add_people(line, row, moment, people) {
             // The rows below it would be read by the wrong header.
             if self.table.header.is_changed_by(row) {
                 return Err(FileError::at(
@@ -71,6 +80,24 @@ impl<'a> Reading<'a> {
         2 * self.bad_rows > self.rows
     }
 
+    /// Turns a row's gap into its time. After a gap that cannot be read, no time is known.
+    fn add_gap(&mut self, line: u64, gap: Option<&mut Moment>) -> Result<(), FileError> {
+        match (gap, self.elapsed_s) {
+            (Some(gap), Ok(elapsed_s)) => {
+                gap.at_s += elapsed_s;
+                self.elapsed_s = Ok(gap.at_s);
+            }
+            (Some(_), Err(line)) => {
+                return Err(FileError::at(
+                    line,
+                    "this gap cannot be read, and the rows below count from it; correct it",
+                ));
+            }
+            (None, _) => self.elapsed_s = self.elapsed_s.and(Err(line)),
+        }
+        Ok(())
+    }
+
     fn people(&mut self, row: &StringRecord) -> Result<usize, String> {
         let Some(text) = self.table.people.map(|at| cell(row, at)) else { return Ok(1) };
         if text.is_empty() {
@@ -84,10 +111,9 @@ impl<'a> Reading<'a> {
         &mut self,
         line: u64,
         row: &StringRecord,
+        moment: Result<Moment, String>,
         people: Result<usize, String>,
     ) -> Result<(), String> {
-        // Even a row that is left out passes its date, or its gap, on to the next.
-        let moment = self.times.read(self.table.when(row, &mut self.above));
         if people == Ok(0) {
             self.rows_of_nobody += 1;
             return Ok(());

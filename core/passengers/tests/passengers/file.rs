@@ -125,7 +125,7 @@ fn a_wrong_or_ambiguous_row_is_named_with_its_line_and_cause() {
         ("\"5,5\",G,3\n1.234,G,3", "line 3: \"1.234\" could have decimals or thousands"),
         ("5,G,3\n08:00,G,3", "line 3: \"08:00\" is a clock time, but other rows have a number"),
         ("0:30,G,3\n1:10,G,3", "line 2: \"0:30\" could be h:mm or m:ss"),
-        ("23:59:00,G,3\n00:01:00,G,3", "line 3: cannot tell whether the times run past midnight"),
+        ("23:59:00,G,3\n00:01:00,G,3", "line 3: the time jumps"),
         ("1/2/25 8:00,G,3\n2/2/25 8:00,G,3", "line 3: \"2/2/25 8:00\" could have the day or"),
         ("13/2/25 8:00,G,3\n2/13/25 8:00,G,3", "line 3: some dates have the day first"),
         ("0,G,3\n1743408000,G,3", "line 3: \"1743408000\" is a Unix time, but other rows"),

@@ -115,6 +115,8 @@ fn ordinary_times_need_no_choice() {
         file("Office hours, in H block, for 15 minutes\ntime", [0, 5]),
         file("Time (s)", [830, 915]),
         file("time", ["8:00", "13:00", "9:00"]),
+        file("time", ["7:00", "20:30"]),
+        file("Last update time", [0, 30]),
         file("time", ["11:59 AM", "12:01 PM", "1:00 PM"]),
         file("time", ["2025-03-31 7:55 PM", "2025-04-01 8:00 AM"]),
         format!("time,from,to\n{}", String::from_iter(by_origin)),
@@ -173,12 +175,17 @@ fn a_common_mistake_is_refused_unless_the_file_is_taken_as_written() {
     for (text, cause) in [
         (file("time", ["11:59:50", "12:00:10", "1:00:00"]), "line 4: the time jumps"),
         (file("time", ["12:00:30 PM", "12:01:00 AM"]), "AM or PM"),
+        (file("time_s", ["12:00:30 PM", "12:01:00 AM"]), "AM or PM"),
         (file("time", ["12:59:30 AM", "1:00:10 PM"]), "AM or PM"),
         (file("time", ["31 Mar 6:59 PM", "31 Mar 7:00 AM"]), "AM or PM"),
         (file("time", ["23:59:00", "00:01:00"]), "past midnight"),
-        (file("time", (0..40).map(|n| n % 20 * 97)), "line 22: the times start again"),
-        (morning(1) + &morning(2), "line 23: the times start again"),
-        (morning(1) + &morning(2).replacen(",G,", ",1,", 1), "the times start again"),
+        (file("time_s", ["23:59:00", "00:01:00"]), "past midnight"),
+        (file("time", ["00:01:00", "23:59:00", "23:58:00"]), "line 3: the time jumps"),
+        (file("time", (0..40).map(|n| n % 20 * 97)), "line 22: the time jumps"),
+        (file("time_s", (0..40).map(|n| n % 20 * 97)), "several days"),
+        (morning(1) + &morning(2), "line 23: the time jumps"),
+        (morning(1) + &morning(2).replacen(",G,", ",1,", 1), "several days"),
+        (file("time_s", ["1.74341E+09", "1.74342E+09"]), "rounded"),
         (counts("8:15"), "all 58 people come at only 3 instants"),
         (file("time", ["2025-03-31 00:00", "2025-04-01 00:00"]), "every time is 0 or midnight"),
         (file("time", ["1.74341E+09", "1.74341E+09"]), "rounded"),
@@ -195,12 +202,12 @@ fn a_common_mistake_is_refused_unless_the_file_is_taken_as_written() {
 fn a_refusal_names_every_mistake_that_one_choice_would_let_pass() {
     let error =
         guess(file("time", (0..40).map(|n| n % 20 * 97)).replace(",G,", ",1,")).unwrap_err();
-    assert!(error.message.contains("start again") && error.more[0].contains("floor \"1\""));
+    assert!(error.message.contains("several days") && error.more[0].contains("floor \"1\""));
 }
 
 #[test]
 fn gaps_are_added_up_on_request_with_those_of_rows_that_are_left_out() {
-    for header in ["Inter-arrival time (s)", "delta_time"] {
+    for header in ["Inter-arrival time (s)", "delta_time", "Time since last"] {
         let text = file(header, [0, 30, 45]);
         assert_eq!(offered(&text, "gaps between"), [Remedy::AsWritten, Remedy::Gaps]);
         assert_eq!(times_with(&text, Remedy::Gaps), [0.0, 30.0, 75.0]);
@@ -211,6 +218,24 @@ fn gaps_are_added_up_on_request_with_those_of_rows_that_are_left_out() {
     let choices = Choices { are_gaps: true, skip_bad_rows: true, ..Choices::default() };
     let file = read("time,from,to,people\n1,G,5,0\n2,5,5,1\n4,G,5,1", &choices).unwrap();
     assert_eq!(times(&file), [7.0]);
+}
+
+#[test]
+fn gaps_under_a_plain_header_are_told_from_times_in_no_order() {
+    let gap_s = |n: u32| (-30.0 * (f64::from(1 + n * 37 % 100) / 101.0).ln()).round();
+    for header in ["time", "time_s"] {
+        let text = file(header, (0..100).map(gap_s));
+        assert_eq!(offered(&text, "gaps between"), [Remedy::AsWritten, Remedy::Gaps]);
+    }
+    assert!(guess(file("time", (0..100).map(|n| n * 37 % 100 * 3))).is_ok());
+}
+
+#[test]
+fn a_gap_that_cannot_be_read_is_skipped_only_after_the_last_trip() {
+    let choices = Choices { are_gaps: true, skip_bad_rows: true, ..Choices::default() };
+    let error = read(file("time", ["5", "x", "5"]), &choices).unwrap_err();
+    assert!(error.message.contains("line 3: this gap cannot be read"), "{error}");
+    assert_eq!(times(&read(file("time", ["5", "5", "Total"]), &choices).unwrap()), [5.0, 10.0]);
 }
 
 #[test]

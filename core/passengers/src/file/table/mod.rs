@@ -154,9 +154,11 @@ impl<'a> Table<'a> {
         Remedy::Columns(self.choices.columns.clone().with(role, column))
     }
 
-    /// Whether it is laid out as the files that we write, which mean what they say.
+    /// Whether it has the columns of the files that we write.
     pub(super) fn has_only_our_columns(&self) -> bool {
-        self.header.name(self.time()) == "time_s" && self.unread().next().is_none()
+        self.header.name(self.time()) == "time_s"
+            && self.people.is_none()
+            && self.unread().next().is_none()
     }
 
     pub(super) fn ignored_columns(&self, uses_dates: bool) -> Vec<String> {

@@ -56,6 +56,12 @@ impl Table<'_> {
         error.map_or(Ok(()), Err)
     }
 
+    /// Whether the header or the numbers suggest that each time counts from the row above.
+    pub(in crate::file) fn may_hold_gaps(&self) -> bool {
+        let numbers = Numbers::new(self.cells(self.time()), false).filter(|_| self.date.is_none());
+        self.name(self.time()).is_of_gaps() || numbers.is_some_and(|it| it.look_like_gaps())
+    }
+
     fn of_a_stopwatch(&self) -> Option<FileError> {
         let is_open =
             matches!(self.time_unit, None | Some(TimeUnit::Second)) && self.half.is_none();
@@ -70,7 +76,7 @@ impl Table<'_> {
     }
 
     fn of_numbers(&self) -> Option<FileError> {
-        let may_be_gaps = self.name(self.time()).is_of_gaps() && !self.choices.is_as_written;
+        let may_be_gaps = self.may_hold_gaps() && !self.choices.is_as_written;
         let numbers = Numbers::new(self.cells(self.time()), self.choices.are_gaps || may_be_gaps);
         let numbers = numbers.filter(|numbers| numbers.least < UNIX_FROM)?;
         let looks_like = |unit| (numbers.look_like(unit), Some(unit));
@@ -170,6 +176,15 @@ impl<'a> Numbers<'a> {
             _ => *unit == TimeUnit::Hhmmss,
         };
         self.likelier_unit().filter(|unit| self.values.len() >= ENOUGH_ROWS && is_plain(unit))
+    }
+
+    /// Gaps come in no order, and most are small. Shuffled times are spread over a longer span.
+    fn look_like_gaps(&self) -> bool {
+        let (rows, most) = (self.values.len(), self.least + self.span);
+        let falls = self.values.windows(2).filter(|pair| pair[1] < pair[0]).count();
+        let small = self.values.iter().filter(|&&value| value < most / 4.0).count();
+        let is_unsorted = rows >= ENOUGH_ROWS && (rows / 4..3 * rows / 4).contains(&falls);
+        is_unsorted && (2 * small > rows || most < rows as f64)
     }
 
     /// A clock never shows minute 60, and a count of seconds seldom starts late or with a zero.

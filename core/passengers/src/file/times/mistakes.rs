@@ -18,25 +18,20 @@ const ENOUGH_PEOPLE: usize = 20;
 const STEP_BACK_S: f64 = 600.0;
 /// With so many jumps, the rows are in no order.
 const MAX_JUMPS: usize = 1000;
+/// How far from half a day the jump is, where AM and PM are swapped.
+const SLIP_S: f64 = HOUR_S / 4.0;
 const SURVEY_STEP_S: f64 = 300.0;
 const NOON_S: f64 = 12.0 * HOUR_S;
 
-/// A row that is well before the one above it, or about half a day after, on the same date.
-pub(super) struct Jump {
-    line: u64,
-    /// The place of its first entry.
-    place: usize,
-    from_s: f64,
-    to_s: f64,
-}
-
 impl Times<'_> {
+    /// Notes a row that is well before the one above it, or half a day after, on the same date.
     pub(super) fn note_jump(&mut self, line: u64, next: Entry) {
-        let Some(last) = self.entries.last().filter(|last| last.date == next.date) else { return };
-        let (from_s, to_s) = (last.at_s, next.at_s);
-        let is_jump = from_s - to_s > STEP_BACK_S || is_half_a_day(to_s - from_s);
-        if is_jump && self.jumps.len() < MAX_JUMPS {
-            self.jumps.push(Jump { line, place: self.entries.len(), from_s, to_s });
+        let last = self.entries.last().filter(|last| last.date == next.date);
+        let usual_s = -STEP_BACK_S..NOON_S - SLIP_S;
+        if last.is_some_and(|last| !usual_s.contains(&(next.at_s - last.at_s)))
+            && self.jumps.len() < MAX_JUMPS
+        {
+            self.jumps.push((line, self.entries.len()));
         }
     }
 
@@ -46,23 +41,21 @@ impl Times<'_> {
         uses_dates: bool,
         place: &Place<'_>,
     ) -> Result<(), FileError> {
-        let is_our_own = place.sheet.is_none() && self.table.has_only_our_columns();
-        if self.table.choices.is_as_written || is_our_own {
+        if self.table.choices.is_as_written {
             return Ok(());
         }
-        let is_within_a_day = !uses_dates && self.entries.iter().all(|entry| entry.at_s <= DAY_S);
-        let is_on_the_clock = self.form != Some(Form::Number) && (uses_dates || is_within_a_day);
-        let may_span_days = !uses_dates && is_within_a_day;
-        let order = (self.wrong_half_of_day().filter(|_| is_on_the_clock))
-            .or_else(|| self.past_midnight().filter(|_| is_on_the_clock && !uses_dates))
-            .or_else(|| self.second_day().filter(|_| may_span_days));
+        // Traffic that we write may keep to a few instants or floors, and means what it says.
+        let is_our_own = place.sheet.is_none()
+            && self.table.has_only_our_columns()
+            && self.form == Some(Form::Number)
+            && self.entries.is_sorted_by_key(|entry| entry.at_s);
         let mistakes = [
             self.gaps(),
-            order,
+            self.jump(uses_dates),
             self.rounded(),
             self.no_times().filter(|_| uses_dates || place.sheet.is_some()),
-            self.counts_by_period(),
-            self.other_lobby(),
+            self.counts_by_period().filter(|_| !is_our_own),
+            self.other_lobby().filter(|_| !is_our_own),
         ];
         let error = FileError::first_of(mistakes.into_iter().flatten());
         error.map_or(Ok(()), |error| {
@@ -72,49 +65,47 @@ impl Times<'_> {
 
     fn gaps(&self) -> Option<FileError> {
         let (table, time) = (self.table, self.table.time());
-        (table.name(time).is_of_gaps() && !table.choices.are_gaps).then(|| {
+        (table.may_hold_gaps() && !table.choices.are_gaps).then(|| {
             let title = table.header.quoted_title(time);
             let cause = format!("{title} may hold the gaps between arrivals, and not their times");
             table.header.error(cause).mended_by(Remedy::Gaps)
         })
     }
 
-    /// AM and PM are swapped, or missing, in rows that are otherwise in order.
-    fn wrong_half_of_day(&self) -> Option<FileError> {
+    /// The first jump that is more than rows out of order.
+    fn jump(&self, uses_dates: bool) -> Option<FileError> {
+        let is_one_day = !uses_dates && self.entries.iter().all(|entry| entry.at_s <= DAY_S);
+        let is_on_the_clock = self.form != Some(Form::Number) && (uses_dates || is_one_day);
         let is_in_order = self.jumps.len() <= (self.people() / 10).clamp(2, MAX_JUMPS - 1);
-        let is_slip = |&&Jump { from_s, to_s, .. }: &&Jump| match [from_s, to_s].map(|s| s / HOUR_S)
-        {
-            [9.0..13.0, ..6.0] => true,
-            [..1.0, _] => is_half_a_day(to_s - from_s),
-            _ => is_half_a_day(from_s - to_s),
+        let idle_s = if is_on_the_clock && is_one_day { self.idle_around_noon_s() } else { 0.0 };
+        let is_mistake = |&&(_, at): &&(u64, usize)| {
+            let (from_s, to_s) = (self.entries[at - 1].at_s, self.entries[at].at_s);
+            // A morning and then an evening are usual enough, unless they nearly meet at midnight.
+            let most_idle_s = if to_s < from_s { NOON_S } else { 1.5 * NOON_S };
+            let passes_midnight = (to_s - from_s).abs() >= idle_s && idle_s > most_idle_s;
+            passes_midnight || is_on_the_clock && is_in_order && is_wrong_half(from_s, to_s)
         };
-        let cause = "the time jumps by about half a day here; correct its AM or PM, or use the \
-                     24-hour clock";
-        Some(FileError::at(self.jumps.iter().find(is_slip).filter(|_| is_in_order)?.line, cause))
+        let second_day = || self.jumps.first().filter(|_| is_one_day && self.starts_again());
+        let cause = "the time jumps here; correct any wrong AM or PM, and add the dates if the rows \
+                     run past midnight or over several days";
+        Some(FileError::at(self.jumps.iter().find(is_mistake).or_else(second_day)?.0, cause))
     }
 
-    /// With no time for half a day, the times would lie closer together if they ran past midnight.
-    fn past_midnight(&self) -> Option<FileError> {
-        let jump = self.jumps.iter().find(|jump| jump.from_s - jump.to_s > NOON_S)?;
+    /// From the last time before noon to the first after it.
+    fn idle_around_noon_s(&self) -> f64 {
         let seconds = self.entries.iter().map(|entry| entry.at_s);
-        let morning_ends_s = seconds.clone().filter(|&at_s| at_s <= NOON_S).reduce(f64::max)?;
-        let evening_starts_s = seconds.filter(|&at_s| at_s > NOON_S).reduce(f64::min)?;
-        let cause = "cannot tell whether the times run past midnight here; add the dates";
-        (evening_starts_s - morning_ends_s > NOON_S).then(|| FileError::at(jump.line, cause))
+        let ends_s = seconds.clone().filter(|&at_s| at_s <= NOON_S).reduce(f64::max);
+        let starts_s = seconds.filter(|&at_s| at_s > NOON_S).reduce(f64::min);
+        ends_s.zip(starts_s).map_or(0.0, |(ends_s, starts_s)| starts_s - ends_s)
     }
 
-    /// Long stretches of rows cover the same times, and not because they are sorted by floor.
-    fn second_day(&self) -> Option<FileError> {
-        let (jump, entries) = (self.jumps.first()?, &self.entries);
-        let end = self.jumps.get(1).map_or(entries.len(), |next| next.place);
-        let (earlier, later) = entries[..end].split_at(jump.place);
-        let middle_s = |stretch: &[Entry]| stretch[stretch.len() / 2].at_s;
-        let overlap = middle_s(later) < jump.from_s && jump.to_s < middle_s(earlier);
-        let is_long = 2 * earlier.len().min(later.len()) >= ENOUGH_PEOPLE;
-        let is_by_floor =
-            self.is_sorted_by(|it| it.origin) || self.is_sorted_by(|it| it.destination);
-        let cause = "the times start again here; for several days, add a column of dates";
-        (overlap && is_long && !is_by_floor).then(|| FileError::at(jump.line, cause))
+    /// Whether the first jump goes back between long stretches of rows that are not sorted by floor.
+    fn starts_again(&self) -> bool {
+        let [at, end] = [0, 1].map(|nth| self.jumps.get(nth).map_or(self.people(), |jump| jump.1));
+        2 * at.min(end - at) >= ENOUGH_PEOPLE
+            && self.entries[at].at_s < self.entries[at - 1].at_s
+            && !self.is_sorted_by(|it| it.origin)
+            && !self.is_sorted_by(|it| it.destination)
     }
 
     /// Whether each floor has its rows together, and there are floors enough to explain the jumps.
@@ -176,7 +167,11 @@ impl Times<'_> {
     }
 }
 
-/// Give or take a quarter of an hour.
-fn is_half_a_day(step_s: f64) -> bool {
-    (step_s - NOON_S).abs() < HOUR_S / 4.0
+/// Whether a step from one row to the next is what a swapped or missing AM or PM gives.
+fn is_wrong_half(from_s: f64, to_s: f64) -> bool {
+    match [from_s, to_s].map(|at_s| at_s / HOUR_S) {
+        [9.0..13.0, ..6.0] => true,
+        [..1.0, _] => (to_s - from_s - NOON_S).abs() < SLIP_S,
+        _ => (from_s - to_s - NOON_S).abs() < SLIP_S,
+    }
 }

@@ -4,14 +4,13 @@ mod mistakes;
 
 use hoistway_model::{Floor, Time};
 
-use self::mistakes::Jump;
 use super::{
     Remedy, TimeUnit,
     cell::quoted,
     choices::{Column, Role},
     date::Dates,
     error::{FileError, Place},
-    moment::{DAY_S, Form, Moment, When},
+    moment::{DAY_S, Form, Moment},
     number::Mark,
     table::Table,
 };
@@ -40,9 +39,8 @@ pub(super) struct Times<'a> {
     form: Option<Form>,
     entries: Vec<Entry>,
     dates: Dates,
-    jumps: Vec<Jump>,
-    /// The sum of the gaps so far, if the times are gaps.
-    elapsed_s: f64,
+    /// For each row whose time jumps, its line and the place of its first entry.
+    jumps: Vec<(u64, usize)>,
     /// Whether the decimal mark is surely a point, and whether surely a comma.
     sure_marks: [bool; 2],
     /// The first time such as `1.234`, and the first such as `1,234`.
@@ -51,9 +49,9 @@ pub(super) struct Times<'a> {
 
 impl<'a> Times<'a> {
     pub(super) fn new(table: &'a Table<'a>) -> Self {
-        let (entries, dates, jumps, elapsed_s, sure_marks, doubtful_marks) = Default::default();
+        let (entries, dates, jumps, sure_marks, doubtful_marks) = Default::default();
         let form = table.usual_form();
-        Self { table, form, entries, dates, jumps, elapsed_s, sure_marks, doubtful_marks }
+        Self { table, form, entries, dates, jumps, sure_marks, doubtful_marks }
     }
 
     pub(super) fn people(&self) -> usize {
@@ -68,16 +66,6 @@ impl<'a> Times<'a> {
             Some(Form::Clock { .. }) => "clock".to_owned(),
             _ => unit.unwrap_or(TimeUnit::Second).to_string(),
         }
-    }
-
-    /// The time of the next row.
-    pub(super) fn read(&mut self, when: When<'_>) -> Result<Moment, String> {
-        let mut moment = Moment::parse(when)?;
-        if self.table.choices.are_gaps {
-            self.elapsed_s += moment.at_s;
-            moment.at_s = self.elapsed_s;
-        }
-        Ok(moment)
     }
 
     /// Adds a row's people, or nobody if its time does not agree with the others.
