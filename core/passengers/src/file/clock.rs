@@ -43,7 +43,7 @@ impl Stamp {
 
     fn after_date(text: &str, has_date: bool) -> Option<Self> {
         let suffix = text.trim_start_matches(|c: char| c.is_ascii_digit() || ":.,h".contains(c));
-        let clock = text[..text.len() - suffix.len()].replace(',', ".");
+        let clock = for_jiff(&text[..text.len() - suffix.len()]);
         let suffix = suffix.trim().replace('.', "");
         let half = suffix.get(..2).and_then(half_of_day);
         let zone = suffix[half.map_or(0, |_| 2)..].trim();
@@ -74,6 +74,14 @@ impl Stamp {
     }
 }
 
+/// With a point for a comma, and at most the nine decimals that jiff reads.
+fn for_jiff(clock: &str) -> String {
+    let clock = clock.replace(',', ".");
+    let end = clock.rfind('.').map_or(clock.len(), |point| point + 10);
+    let is_excess = clock.get(end..).is_some_and(is_digits);
+    if is_excess { clock[..end].to_owned() } else { clock }
+}
+
 /// Reads `AM` or `p.m.`.
 pub(super) fn half_of_day(text: &str) -> Option<Meridiem> {
     strtime::parse("%p", text.replace(['.', ' '], "")).ok()?.meridiem()
@@ -94,7 +102,7 @@ pub(super) fn is_period(text: &str) -> bool {
 /// The seconds in `m:ss[.f]`, or the minutes in `h:mm`.
 pub(super) fn in_sixties(text: &str) -> Option<f64> {
     let (sixties, rest) = text.split_once(':')?;
-    let rest = Time::strptime("%H:%M:%S%.f", format!("0:0:{}", rest.replace(',', "."))).ok()?;
+    let rest = Time::strptime("%H:%M:%S%.f", format!("0:0:{}", for_jiff(rest))).ok()?;
     let rest = rest.duration_since(Time::midnight()).as_secs_f64();
     Some(60.0 * f64::from(sixties.parse::<u16>().ok()?) + rest)
 }

@@ -70,6 +70,7 @@ pub(crate) const SAVED: &[&str] = &[
     "ts_ms,from,to\n1743408000100,G,7\n1743409234600,3,G\n",
     "time,from,to\n1743408000000000000,G,7\n1743409234500000000,3,G\n",
     "time,from,to\n20250331235000,G,7\n20250401T001034.5,3,G\n",
+    "time,from,to\n08:00:00.0000000001,G,7\n08:20:34.500000000001,3,G\n",
     "time,from,to\n8h00,G,7\n8:20:34.5,3,G\n",
     "time,from,to\n1 pm,G,7\n1:20:34.5 pm,3,G\n",
     // Quotes, Markdown and spaces.
