@@ -73,7 +73,7 @@ pub struct FileFacts {
     pub time_unit: String,
     /// The other columns.
     pub ignored_columns: Vec<String>,
-    /// What else was left out or filled in: rows, and the other sheets.
+    /// What else was left out or filled in: rows, seconds, and the other sheets.
     pub notes: Vec<String>,
 }
 

@@ -14,6 +14,8 @@ use crate::MAX_PASSENGERS;
 
 /// How many bad rows are named.
 const MAX_EXAMPLES: usize = 5;
+const BURSTS: &str =
+    "times are given only to the minute, so the people of each minute come at once";
 
 /// One pass over a table.
 pub(super) struct Reading<'a> {
@@ -136,7 +138,7 @@ impl<'a> Reading<'a> {
         let [time, origin, destination] = table.header.required.map(title);
         let date = table.date.filter(|_| uses_dates);
         let [people, date, am_pm] = [table.people, date, table.half].map(|at| at.map(title));
-        let facts = FileFacts {
+        let mut facts = FileFacts {
             name: place.file.to_owned(),
             sheet: place.sheet.map(str::to_owned),
             rows: self.rows,
@@ -146,7 +148,13 @@ impl<'a> Reading<'a> {
             ignored_columns: table.ignored_columns(uses_dates),
             notes: self.notes(place),
         };
-        Ok(PassengerFile { trips: self.times.finish(uses_dates, place)?, facts })
+        let is_to_the_minute = self.times.are_to_the_minute();
+        let trips = self.times.finish(uses_dates, place)?;
+        let instants = trips.chunk_by(|a, b| a.at == b.at).count();
+        if is_to_the_minute && instants < self.rows - self.bad_rows - self.rows_of_nobody {
+            facts.notes.push(BURSTS.to_owned());
+        }
+        Ok(PassengerFile { trips, facts })
     }
 
     fn check_rows(&mut self) -> Result<(), FileError> {

@@ -376,6 +376,14 @@ fn rows_of_nobody_and_rows_with_no_count_are_noted() {
 }
 
 #[test]
+fn rows_that_share_a_time_given_only_to_the_minute_are_noted() {
+    let notes = |header, times| guess(file(header, times)).unwrap().facts.notes;
+    assert!(notes("time", ["8:00", "8:01", "8:00"])[0].contains("only to the minute"));
+    assert!(notes("time", ["8:00:00", "8:01:01", "8:00:00"]).is_empty());
+    assert!(notes("people,time", ["5,8:00", "2,8:01", "4,8:02"]).is_empty());
+}
+
+#[test]
 fn every_ignored_column_is_named_unless_it_is_blank() {
     let file = guess(",time,from,,to,Car,Note,\n1,0,G,,5,A,,,late\n").unwrap();
     assert_eq!(file.facts.ignored_columns, ["column 1", "Car", "Note", "column 9"]);

@@ -68,6 +68,10 @@ impl<'a> Times<'a> {
         }
     }
 
+    pub(super) fn are_to_the_minute(&self) -> bool {
+        self.form != Some(Form::Number) && self.entries.iter().all(|entry| entry.at_s % 60.0 == 0.0)
+    }
+
     /// Adds a row's people, or nobody if its time does not agree with the others.
     pub(super) fn push(
         &mut self,
