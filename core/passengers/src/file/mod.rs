@@ -8,6 +8,7 @@
 mod cell;
 mod choices;
 mod clock;
+mod counts;
 mod date;
 mod error;
 mod guess;

@@ -1,8 +1,6 @@
 //! Which columns hold head counts, dates, and AM or PM. A name alone is not trusted: the first rows
 //! must bear it out. Where they leave a column open, the user must choose.
 
-use std::collections::BTreeSet;
-
 use hoistway_model::text::lists;
 
 use super::Table;
@@ -10,14 +8,14 @@ use crate::file::{
     DateOrder, Remedy, Stamp, TimeUnit, WrittenDate,
     cell::{cell, head_count},
     choices::{Column, Role},
-    clock, date,
+    clock,
+    counts::{Counts, MANY_SIZES},
+    date,
     error::FileError,
     moment::{Form, HOUR_S, Moment},
     number::is_digits,
 };
 
-/// Parties seldom come in so many different sizes.
-const MANY_SIZES: usize = 10;
 /// A larger number is not the size of a party.
 const MAX_PARTY: usize = 99;
 /// A column with these holds head counts that cannot be read, and not names.
@@ -188,25 +186,5 @@ impl Table<'_> {
             error.readings.extend(self.holds_dates(at).then_some(read));
             error.or("If all the rows are of one day", self.choice(Role::Date, Column::Absent))
         })
-    }
-}
-
-/// The whole numbers of a column, in the first rows.
-struct Counts(Vec<usize>);
-
-impl Counts {
-    /// Whether they mostly change by going up by one, and either all differ or take many values.
-    fn number_the_rows(&self) -> bool {
-        let changes = self.0.windows(2).filter(|pair| pair[0] != pair[1]);
-        let rises = changes.clone().filter(|pair| pair[1].checked_sub(pair[0]) == Some(1));
-        3 * rises.count() > 2 * changes.count() && self.sizes() >= self.0.len().min(MANY_SIZES)
-    }
-
-    fn sizes(&self) -> usize {
-        BTreeSet::from_iter(&self.0).len()
-    }
-
-    fn mean(&self) -> f64 {
-        self.0.iter().map(|&count| count as f64).sum::<f64>() / self.0.len() as f64
     }
 }

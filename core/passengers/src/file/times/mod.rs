@@ -1,14 +1,15 @@
 //! The time column. What one cell leaves open, the rest of the column often settles.
 
+mod dates;
 mod mistakes;
 
 use hoistway_model::{Floor, Time};
 
+use self::dates::Dates;
 use super::{
     Remedy, TimeUnit,
     cell::quoted,
     choices::{Column, Role},
-    date::Dates,
     error::{FileError, Place},
     moment::{DAY_S, Form, Moment},
     number::Mark,
