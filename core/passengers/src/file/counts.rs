@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::cell::head_count;
+
 /// Parties seldom come in so many different sizes.
 pub(super) const MANY_SIZES: usize = 10;
 
@@ -9,6 +11,10 @@ pub(super) const MANY_SIZES: usize = 10;
 pub(super) struct Counts(pub(super) Vec<usize>);
 
 impl Counts {
+    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
+        Self(cells.filter_map(head_count).collect())
+    }
+
     /// Whether they mostly change by going up by one, and either all differ or take many values.
     pub(super) fn number_the_rows(&self) -> bool {
         let changes = self.0.windows(2).filter(|pair| pair[0] != pair[1]);

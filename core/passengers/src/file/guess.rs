@@ -1,10 +1,9 @@
 //! Which columns a refused file probably has, going by what is in them.
 
-use hoistway_model::Building;
-
 use super::{
-    cell::{cell, floor},
+    cell::{bare, cell},
     choices::{Column, Columns, Role},
+    counts::Counts,
     line::{Line, ROW_DELIMITERS},
     moment::{Form, Moment},
     name::Name,
@@ -17,87 +16,54 @@ const MAX_COLUMNS: usize = 100;
 pub(super) fn columns(
     head: &str,
     delimiter: Option<u8>,
-    building: &Building,
     chosen: &Columns,
+    is_floor: &dyn Fn(&str) -> bool,
 ) -> Option<Columns> {
-    let is_floor = |cell: &str| floor(building, cell).is_ok();
     let delimiters = delimiter.as_ref().map_or(ROW_DELIMITERS, std::slice::from_ref);
     delimiters.iter().find_map(|&delimiter| {
         let mut lines = Line::all(head, delimiter);
         lines.retain(|line| (3..=MAX_COLUMNS).contains(&line.cells.len()));
-        let first = lines.iter().position(|line| {
-            (0..line.cells.len()).filter(|&at| is_floor(cell(&line.cells, at))).count() >= 2
-        })?;
-        let (above, rows) = lines.split_at(first);
+        let has_trip = |line: &Line| line.cells.iter().filter(|it| is_floor(bare(it))).count() >= 2;
+        let (above, rows) = lines.split_at(lines.iter().position(has_trip)?);
         let header = above.last().filter(|line| line.cells.len() == rows[0].cells.len());
         // One part of a time that is spread over columns is no good alone.
         if header.is_some_and(Line::spreads_the_time) {
             return None;
         }
-        let look = |at| Look::new(at, header, rows, &is_floor);
-        let found = required(&Vec::from_iter((0..rows[0].cells.len()).map(look)))?;
-        let position = |at| Column::Position(rows[0].position_of(at));
-        let roles = Role::REQUIRED.into_iter().zip(found);
-        Some(roles.fold(chosen.clone(), |all, (role, at)| all.with(role, position(at))))
+        let positions = required(header, rows, is_floor)?.map(|at| rows[0].position_of(at));
+        let roles = Role::REQUIRED.into_iter().zip(positions.map(Column::Position));
+        Some(roles.fold(chosen.clone(), |all, (role, column)| all.with(role, column)))
     })
-}
-
-/// What a column looks like.
-struct Look {
-    at: usize,
-    name: Name,
-    has_times: bool,
-    has_numbers: bool,
-    has_floors: bool,
-    is_constant: bool,
-    /// It counts the rows, from 0 or from 1.
-    is_numbering: bool,
-}
-
-impl Look {
-    fn new(
-        at: usize,
-        header: Option<&Line>,
-        rows: &[Line],
-        is_floor: &dyn Fn(&str) -> bool,
-    ) -> Self {
-        let cells = rows.iter().map(|row| cell(&row.cells, at));
-        let mostly = |is_so: &dyn Fn(&str) -> bool| {
-            5 * cells.clone().filter(|it| is_so(it)).count() >= 4 * rows.len()
-        };
-        let counts_from =
-            |first: usize| cells.clone().zip(first..).all(|(it, n)| it.parse() == Ok(n));
-        let is_numbering = rows.len() > 1 && (counts_from(0) || counts_from(1));
-        Self {
-            at,
-            name: Name::new(header.map_or("", |header| cell(&header.cells, at))),
-            has_times: mostly(&|cell| Moment::of(cell).is_some()),
-            has_numbers: mostly(&|cell| Moment::of(cell).is_some_and(|it| it.form == Form::Number)),
-            has_floors: mostly(is_floor) && !(is_numbering && at == 0),
-            is_constant: cells.clone().all(|it| it == cell(&rows[0].cells, at)),
-            is_numbering,
-        }
-    }
-
-    fn rank(&self, role: Role) -> usize {
-        self.name.rank(role).unwrap_or(usize::MAX)
-    }
 }
 
 /// Each role gets the column with the best name, or else the likeliest, or else the first. A column
 /// whose name says that it is something else would invent trips, so it gets none.
-fn required(columns: &[Look]) -> Option<[usize; 3]> {
-    let times = columns.iter().filter(|it| it.has_times);
-    let time = times
-        .min_by_key(|it| {
-            (it.rank(Role::Time), it.is_numbering, it.is_constant, it.has_numbers, it.has_floors)
-        })?
-        .at;
-    let pick = |role, taken: usize| {
-        let free = columns.iter().filter(|it| it.at != time && it.at != taken);
-        let floors = free.filter(|it| it.has_floors && it.name.may_be_floor(role));
-        Some(floors.min_by_key(|it| (it.rank(role), it.is_numbering))?.at)
+fn required(
+    header: Option<&Line>,
+    rows: &[Line],
+    is_floor: &dyn Fn(&str) -> bool,
+) -> Option<[usize; 3]> {
+    let cells = |at| rows.iter().map(move |row| cell(&row.cells, at));
+    let mostly = |at, is_so: &dyn Fn(&str) -> bool| {
+        5 * cells(at).filter(|it| is_so(it)).count() >= 4 * rows.len()
     };
-    let origin = pick(Role::Origin, time)?;
-    Some([time, origin, pick(Role::Destination, origin)?])
+    let name = |at| Name::new(header.map_or("", |header| cell(&header.cells, at)));
+    let is_numbering = |at| Counts::of(cells(at)).number_the_rows();
+    let has_floors = |at| mostly(at, is_floor) && !(at == 0 && is_numbering(at));
+    let rank = |at, role| (name(at).rank(role).unwrap_or(usize::MAX), is_numbering(at));
+    let columns = 0..rows[0].cells.len();
+
+    let times = columns.clone().filter(|&at| mostly(at, &|cell| Moment::of(cell).is_some()));
+    let time = times.min_by_key(|&at| {
+        let is_constant = cells(at).all(|it| it == cell(&rows[0].cells, at));
+        let is_number = |cell: &str| Moment::of(cell).is_some_and(|it| it.form == Form::Number);
+        (rank(at, Role::Time), is_constant, mostly(at, &is_number), has_floors(at))
+    })?;
+    let floor = |role, taken| {
+        let free = columns.clone().filter(|&at| at != time && at != taken);
+        let floors = free.filter(|&at| has_floors(at) && name(at).may_be_floor(role));
+        floors.min_by_key(|&at| rank(at, role))
+    };
+    let origin = floor(Role::Origin, time)?;
+    Some([time, origin, floor(Role::Destination, origin)?])
 }

@@ -157,8 +157,8 @@ fn read_table(
     choices: &Choices,
 ) -> Result<PassengerFile, FileError> {
     let delimiter = place.sheet.map(|_| workbook::DELIMITER);
-    let guess = || guess::columns(head, delimiter, building, &choices.columns);
     let is_floor = |cell: &str| cell::floor(building, cell).is_ok();
+    let guess = || guess::columns(head, delimiter, &choices.columns, &is_floor);
     let header = Header::find(head, delimiter, choices, &is_floor).map_err(|error| {
         let remedy = error.remedy.clone().or_else(|| guess().map(Remedy::Columns));
         error.mended_by(remedy)

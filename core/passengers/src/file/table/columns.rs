@@ -55,13 +55,9 @@ impl Table<'_> {
         let is_name = |cell: &str| {
             cell.starts_with(char::is_alphabetic) && !lists(COUNT_WORDS, &cell.to_lowercase())
         };
-        let counts = self.counts(at);
+        let counts = Counts::of(self.cells(at));
         let has_names = self.cells(at).next().is_some() && self.cells(at).all(is_name);
         !(has_names || counts.number_the_rows() && counts.0.len() >= MANY_SIZES)
-    }
-
-    fn counts(&self, at: usize) -> Counts {
-        Counts(self.cells(at).filter_map(head_count).collect())
     }
 
     /// A column of AM and PM. Beside a 24-hour clock or a count of seconds it only names a shift.
@@ -148,7 +144,7 @@ impl Table<'_> {
     /// Doubts the head counts that are read if they look like something else, and a column that is
     /// not read if it looks like head counts.
     fn open_count(&self, at: usize) -> Option<FileError> {
-        let (name, counts) = (self.name(at), self.counts(at));
+        let (name, counts) = (self.name(at), Counts::of(self.cells(at)));
         let is_open = match self.people {
             Some(read) if read == at => {
                 let largest_car = self.building.cars().iter().map(|car| car.capacity).max()?;
