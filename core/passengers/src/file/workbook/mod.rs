@@ -5,10 +5,7 @@
 
 mod value;
 
-use std::{
-    io::{self, Cursor, Write},
-    ops::ControlFlow,
-};
+use std::io::{self, Cursor, Write};
 
 use calamine::{Data, Ods, Reader, SheetType, Sheets, Xls, Xlsx};
 use zip::ZipArchive;
@@ -75,12 +72,8 @@ pub fn unpack(bytes: &[u8], choices: &Choices, mut out: impl Write) -> Result<()
         .chain(others.iter().take(MAX_NAMES))
         .map(|name| value::on_one_line(name));
     writeln!(out, "{}", Vec::from_iter(names).join(&char::from(DELIMITER).to_string()))?;
-    let mut result = Ok(());
-    book.text(&sheet, &mut |piece| {
-        result = out.write_all(piece.as_bytes());
-        if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-    })?;
-    Ok(result.and_then(|()| out.flush())?)
+    book.write(&sheet, usize::MAX, &mut out)?;
+    Ok(out.flush()?)
 }
 
 fn is_zip(bytes: &[u8]) -> bool {
@@ -127,7 +120,9 @@ impl<'a> Book<'a> {
         }
         let (mut numeric, mut fitting) = (Vec::new(), Vec::new());
         for name in &names {
-            let head = self.head(name)?;
+            let mut head = Vec::new();
+            self.write(name, HEAD_BYTES, &mut head)?;
+            let head = String::from_utf8_lossy(&head);
             let is_row =
                 |line: &&str| has_digit(line) && line.trim().contains(char::from(DELIMITER));
             numeric.push((head.lines().filter(is_row).count(), name.clone()));
@@ -151,27 +146,22 @@ impl<'a> Book<'a> {
         Err(UnpackError::Sheet { cause, likeliest })
     }
 
-    fn head(&mut self, sheet: &str) -> Result<String, UnpackError> {
-        let mut head = String::new();
-        self.text(sheet, &mut |piece| {
-            head += piece;
-            if head.len() < HEAD_BYTES { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
-        })?;
-        Ok(head)
-    }
-
-    /// Gives a sheet's text, a cell at a time, for as long as `take` wants more.
-    fn text(
+    /// Writes a sheet's text, up to the first cell that takes it past `most_bytes`.
+    fn write(
         &mut self,
         sheet: &str,
-        take: &mut dyn FnMut(&str) -> ControlFlow<()>,
+        most_bytes: usize,
+        out: &mut impl Write,
     ) -> Result<(), UnpackError> {
-        let mut last = None;
+        let (mut last, mut bytes) = (None, 0);
         let mut add = |cell: (u32, u32), data: &Data| {
             let gap = gap(last.replace(cell), cell);
             let gap =
                 gap.ok_or_else(|| unreadable("its cells are out of order or out of range"))?;
-            Ok::<_, UnpackError>(take(&(gap + &value::text(data))).is_continue())
+            let text = gap + &value::text(data);
+            out.write_all(text.as_bytes())?;
+            bytes = text.len().saturating_add(bytes);
+            Ok::<_, UnpackError>(bytes < most_bytes)
         };
         if let Sheets::Xlsx(book) = &mut self.0 {
             // Only this kind can be read without holding the whole sheet.
