@@ -227,7 +227,9 @@ fn gaps_under_a_plain_header_are_told_from_times_in_no_order() {
         let text = file(header, (0..100).map(gap_s));
         assert_eq!(offered(&text, "gaps between"), [Remedy::AsWritten, Remedy::Gaps]);
     }
-    assert!(guess(file("time", (0..100).map(|n| n * 37 % 100 * 3))).is_ok());
+    let shuffled = |scale: f64| (0..100).map(move |n| f64::from(n * 37 % 100) * scale);
+    assert!(guess(file("time", shuffled(3.0))).is_ok());
+    assert!(guess(file("Time (min)", shuffled(0.5))).is_ok());
 }
 
 #[test]

@@ -58,7 +58,9 @@ impl Table<'_> {
 
     /// Whether the header or the numbers suggest that each time counts from the row above.
     pub(in crate::file) fn may_hold_gaps(&self) -> bool {
-        let numbers = Numbers::new(self.cells(self.time()), false).filter(|_| self.date.is_none());
+        let are_seconds = matches!(self.time_unit, None | Some(TimeUnit::Second));
+        let numbers = Numbers::new(self.cells(self.time()), false)
+            .filter(|_| are_seconds && self.date.is_none());
         self.name(self.time()).is_of_gaps() || numbers.is_some_and(|it| it.look_like_gaps())
     }
 
@@ -184,7 +186,7 @@ impl<'a> Numbers<'a> {
         let falls = self.values.windows(2).filter(|pair| pair[1] < pair[0]).count();
         let small = self.values.iter().filter(|&&value| value < most / 4.0).count();
         let is_unsorted = rows >= ENOUGH_ROWS && (rows / 4..3 * rows / 4).contains(&falls);
-        is_unsorted && (2 * small > rows || most < rows as f64)
+        is_unsorted && (2 * small > rows || small > 0 && most < rows as f64)
     }
 
     /// A clock never shows minute 60, and a count of seconds seldom starts late or with a zero.
