@@ -42,17 +42,15 @@ pub(super) struct Times<'a> {
     dates: Dates,
     /// For each row whose time jumps, its line and the place of its first entry.
     jumps: Vec<(u64, usize)>,
-    /// Whether the decimal mark is surely a point, and whether surely a comma.
-    sure_marks: [bool; 2],
-    /// The first time such as `1.234`, and the first such as `1,234`.
-    doubtful_marks: [Option<FileError>; 2],
+    /// For each kind of decimal mark, the line and the cell in which it first comes.
+    marks: Vec<(Mark, u64, String)>,
 }
 
 impl<'a> Times<'a> {
     pub(super) fn new(table: &'a Table<'a>) -> Self {
-        let (entries, dates, jumps, sure_marks, doubtful_marks) = Default::default();
+        let (entries, dates, jumps, marks) = Default::default();
         let form = table.usual_form();
-        Self { table, form, entries, dates, jumps, sure_marks, doubtful_marks }
+        Self { table, form, entries, dates, jumps, marks }
     }
 
     pub(super) fn people(&self) -> usize {
@@ -88,14 +86,8 @@ impl<'a> Times<'a> {
                 "{cell} is {form}, but other rows have {usual}; write them one way"
             ));
         }
-        match moment.mark {
-            Mark::None => {}
-            Mark::Sure(mark) => self.sure_marks[usize::from(mark == ',')] = true,
-            Mark::Doubtful(mark) => {
-                let cause = || format!("{} could have decimals or thousands", quoted(cell));
-                let first = &mut self.doubtful_marks[usize::from(mark == ',')];
-                first.get_or_insert_with(|| FileError::at(line, cause()));
-            }
+        if self.marks.iter().all(|first| first.0 != moment.mark) {
+            self.marks.push((moment.mark, line, quoted(cell)));
         }
         let date = moment.date.map_or(0, |date| self.dates.add(date, line, date_cell));
         let entry = Entry { at_s: moment.at_s, date, origin, destination };
@@ -129,7 +121,7 @@ impl<'a> Times<'a> {
 
     /// The trips, in order.
     pub(super) fn finish(
-        mut self,
+        self,
         uses_dates: bool,
         place: &Place<'_>,
     ) -> Result<Vec<Trip>, FileError> {
@@ -176,16 +168,17 @@ impl<'a> Times<'a> {
     }
 
     /// `1,234` has been read with decimals, so the other rows or the separator must bear that out.
-    fn check_marks(&mut self) -> Result<(), FileError> {
-        let is_comma = match self.sure_marks {
+    fn check_marks(&self) -> Result<(), FileError> {
+        let is_sure = |mark| self.marks.iter().any(|first| first.0 == Mark::Sure(mark));
+        let decimal = match (is_sure('.'), is_sure(',')) {
             // Spreadsheets separate with semicolons where the comma is the decimal mark.
-            [false, false] => Some(self.table.header.top.delimiter == b';'),
-            [is_point, is_comma] => (is_point != is_comma).then_some(is_comma),
+            (false, false) if self.table.header.top.delimiter == b';' => Some(','),
+            (_, false) => Some('.'),
+            (is_point, true) => (!is_point).then_some(','),
         };
-        let [point, comma] = std::mem::take(&mut self.doubtful_marks);
-        let point = point.filter(|_| is_comma != Some(false));
-        point.or(comma.filter(|_| is_comma != Some(true))).map_or(Ok(()), |error| {
-            Err(error
+        let is_open = |mark| matches!(mark, Mark::Doubtful(mark) if Some(mark) != decimal);
+        self.marks.iter().find(|first| is_open(first.0)).map_or(Ok(()), |(_, line, cell)| {
+            Err(FileError::at(*line, format!("{cell} could have decimals or thousands"))
                 .or("If a point marks decimals", Remedy::DecimalMark('.'))
                 .or("If a comma does", Remedy::DecimalMark(',')))
         })
