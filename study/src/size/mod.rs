@@ -141,12 +141,10 @@ impl Brief {
         let mut simulations: Vec<_> =
             self.criteria.simulations.par_iter().map(simulate).collect::<Result<_, _>>()?;
         let travel = Travel::of(design, self.criteria.travel_s);
-        if travel.strain() <= 1.0
-            && calculation.is_none_or(|it| it.passes())
-            && simulations.iter().all(Simulated::passes)
-        {
+        let judge = |simulations| Assessment::new(design.clone(), travel, calculation, simulations);
+        if judge(simulations.clone()).passes {
             simulations.par_iter_mut().try_for_each(go_further)?;
         }
-        Ok(Assessment::new(design.clone(), travel, calculation, simulations))
+        Ok(judge(simulations))
     }
 }
