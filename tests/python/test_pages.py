@@ -8,8 +8,8 @@ COMMANDS = [
     "simulate --pattern lunch --rate 11%",
     "compare --pattern lunch --rate 11% --runs 2 --evaluations 50",
 ]
-# A phone, a tablet and a desk, and then A4 less its margins.
-VIEWS = [("screen", 360), ("screen", 830), ("screen", 1280), ("print", 672)]
+# A phone, a tablet, a narrow window and a desk, and then A4 less its margins.
+VIEWS = [("screen", 360), ("screen", 830), ("screen", 960), ("screen", 1280), ("print", 672)]
 
 
 @pytest.mark.parametrize("command", COMMANDS)
