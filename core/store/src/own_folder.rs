@@ -6,10 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::{
-    Change, Key, LiveState, Loaded, Part, Records, SavedState, Unreadable, checksum::encode,
-    merge::Rank, parts,
-};
+use crate::{Change, Key, Loaded, Part, Records, SavedState, Unreadable, checksum::encode};
 
 /// What the folder holds. A driver writes to it the changes that these methods give.
 #[derive(Debug, Default)]
@@ -130,7 +127,7 @@ impl OwnFolder {
         let mut both = self.lone_groups().filter(|name| is_in_set(name, set, &[]));
         both.find_map(|name| {
             // The folder's state may be the later one, so what only etcd holds may have been lifted.
-            let (own, theirs) = (state(&self.records, name).holds(), restrictions(set, name).holds());
+            let (own, theirs) = (self.records.merged_state(name).holds(), restrictions(set, name).holds());
             let (place, holds) = if own.is_empty() { ("etcd", theirs) } else { ("the folder", own) };
             (!holds.is_empty()).then(|| format!(
                 "{name:?} has one state in etcd and another in the data folder; that in {place} holds {holds}"
@@ -153,33 +150,18 @@ impl OwnFolder {
     }
 }
 
-impl Records {
-    /// The labels of the floors that are locked for a group, in either copy of its restrictions.
-    pub fn locked_floors(&self, group: &str) -> Vec<String> {
-        restrictions(self, group).locks.into_iter().map(|lock| lock.floor).collect()
-    }
-}
-
 fn is_in_set(name: &str, set: &Records, led: &[String]) -> bool {
     set.has(&Part::State.of(name)) || led.iter().any(|it| it == name)
 }
 
 fn restrictions(records: &Records, name: &str) -> SavedState {
-    state(records, name).restrictions()
-}
-
-/// A group's state, with its second copy merged in.
-fn state(records: &Records, name: &str) -> SavedState {
-    let mut live = LiveState::default();
-    live.merge(&records.get(&Part::Restrictions.of(name)).unwrap_or_default(), Rank::BeforeActs);
-    live.merge(&parts::join(records, name, |part| part), Rank::BeforeActs);
-    live.saved
+    records.merged_state(name).restrictions()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::saved::samples::in_recall;
+    use crate::{parts, saved::samples::in_recall};
 
     fn holding(state: &SavedState) -> Records {
         let mut records = Records::default();
@@ -196,7 +178,7 @@ mod tests {
     fn term_on(folder: &OwnFolder, set: Records) -> (bool, bool) {
         let mut loaded = Loaded { records: set, ..Loaded::default() };
         folder.add_to(&mut loaded);
-        (state(&loaded.spare, "a").fire_recall, loaded.loss.is_some())
+        (loaded.spare.merged_state("a").fire_recall, loaded.loss.is_some())
     }
 
     #[test]

@@ -5,9 +5,10 @@ use std::{collections::BTreeMap, sync::Arc};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
-    Alert, Key, Part, SavedDemand, SavedState, WallTime,
+    Alert, Key, LiveState, Part, SavedDemand, SavedState, WallTime,
     checksum::{decode, encode},
     epoch::StoredEpoch,
+    merge::Rank,
     parts,
 };
 
@@ -58,6 +59,19 @@ impl Records {
                 None => self.0.remove(key),
             };
         }
+    }
+
+    /// The labels of the floors that are locked for a group, in either copy of its restrictions.
+    pub fn locked_floors(&self, group: &str) -> Vec<String> {
+        self.merged_state(group).restrictions().locks.into_iter().map(|lock| lock.floor).collect()
+    }
+
+    /// A group's state, with its second copy merged in.
+    pub(crate) fn merged_state(&self, group: &str) -> SavedState {
+        let mut live = LiveState::default();
+        live.merge(&self.get(&Part::Restrictions.of(group)).unwrap_or_default(), Rank::BeforeActs);
+        live.merge(&parts::join(self, group, |part| part), Rank::BeforeActs);
+        live.saved
     }
 
     /// Adds a record, with its checksum.
