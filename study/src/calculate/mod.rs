@@ -3,12 +3,14 @@
 //! Everyone comes in by one entrance. Each car fills there, lets its people out on the way
 //! up, and comes back empty.
 
-use std::fmt;
+mod scope;
 
-use hoistway_model::{Building, ByFloor, Floor, FloorSet, Motion};
+use hoistway_model::{Building, ByFloor, Floor, Motion};
 use hoistway_passengers::{FIVE_MINUTES_S, homes};
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
+pub use self::scope::Exception;
+pub(crate) use self::scope::lobbies;
 use crate::Refusal;
 
 /// The figures for one number of people a trip.
@@ -150,78 +152,6 @@ impl Calculation {
         }
         self.with_load(high)
     }
-}
-
-/// Something that the calculation leaves out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Exception {
-    /// Floors below the main entrance that people use.
-    Basements,
-    /// Keypads on any landing.
-    Keypads,
-    /// Entrances in use, besides the main one.
-    SeveralEntrances,
-}
-
-impl Exception {
-    /// Those that the building has.
-    pub fn all_of(building: &Building) -> Vec<Self> {
-        let (people, main, homes) =
-            (building.occupancy(), building.main_entrance(), homes(building));
-        let is_used = |floor| {
-            is_way_in(building, floor) || has(&homes, floor) || has(&people.amenity_share, floor)
-        };
-        let found = [
-            (building.has_keypads(), Self::Keypads),
-            (
-                building.floors().any(|at| at != main && is_way_in(building, at)),
-                Self::SeveralEntrances,
-            ),
-            (building.floors().any(|at| at < main && is_used(at)), Self::Basements),
-        ];
-        found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
-    }
-}
-
-impl fmt::Display for Exception {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Basements => "basements",
-            Self::Keypads => "keypads",
-            Self::SeveralEntrances => "several entrances",
-        })
-    }
-}
-
-impl Serialize for Exception {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
-    }
-}
-
-/// The entrances whose up-peak a group must carry: the main one, and any other from which people go
-/// up to a floor that the main one's up-peak leaves out. With keypads at the main one there are none.
-pub(crate) fn lobbies(building: &Building) -> Vec<Floor> {
-    let main = building.main_entrance();
-    let reached = |from| -> FloorSet {
-        let homes = homes_above(building, from).into_iter().map(|home| home.0);
-        homes.filter(|&home| building.connects(from, home)).collect()
-    };
-    let counts = |&from: &Floor| match from == main {
-        true => !reached(main).is_empty(),
-        false => is_way_in(building, from) && !(reached(from) - reached(main)).is_empty(),
-    };
-    let entrances = building.layout().entrances.iter().copied();
-    entrances.filter(|_| !building.has_keypad(main)).filter(counts).collect()
-}
-
-fn is_way_in(building: &Building, floor: Floor) -> bool {
-    let shares = &building.occupancy().entrance_share;
-    building.is_entrance(floor) && (shares.is_empty() || has(shares, floor))
-}
-
-fn has(numbers: &ByFloor, floor: Floor) -> bool {
-    numbers.iter().any(|it| it.0 == floor && it.1 > 0.0)
 }
 
 /// The time between two floors at rated speed, with no starting or stopping.
