@@ -87,8 +87,8 @@ impl Sizing {
     /// The least design that is less than the recommended one, and fails only by calculation.
     fn held_back_by_calculation(&self) -> Option<String> {
         let mut less = self.designs.iter().take_while(|it| !it.passes);
-        let found = less
-            .find(|it| it.travel.strain() <= 1.0 && it.simulations.iter().all(Simulated::passes))?;
+        let found =
+            less.find(|it| it.travel.passes() && it.simulations.iter().all(Simulated::passes))?;
         Some(format!(
             "The calculation is the stricter test here. By simulation alone, {} would pass.",
             found.design

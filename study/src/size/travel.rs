@@ -31,8 +31,12 @@ impl Travel {
         self.limit_s.map_or(0.0, |limit_s| self.travel_s / limit_s)
     }
 
+    pub(super) fn passes(&self) -> bool {
+        self.strain() <= 1.0
+    }
+
     pub(super) fn shortfall(&self, design: &Design) -> Option<String> {
-        let (travel_s, limit_s) = (self.travel_s, self.limit_s.filter(|_| self.strain() > 1.0)?);
+        let (travel_s, limit_s) = (self.travel_s, self.limit_s.filter(|_| !self.passes())?);
         let needed = design.speed_m_s.map(|speed_m_s| {
             format!(
                 " That needs {} m/s or more.",

@@ -183,7 +183,7 @@ impl Assessment {
             () => Verdict::Passing,
         };
         let is_close = |it: &Simulated| it.required.is_too_close(&it.criterion, 1.0);
-        let could_pass = travel.strain() <= 1.0
+        let could_pass = travel.passes()
             && calculation.is_none_or(|it| it.passes())
             && simulations.iter().all(|it| is_close(it) || it.passes());
         let uncertain = could_pass && simulations.iter().any(is_close);
