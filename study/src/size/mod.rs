@@ -29,7 +29,6 @@ use crate::{Progress, Refusal, calculate::Exception};
 pub struct Brief {
     designs: Vec<Design>,
     criteria: Criteria,
-    exceptions: Vec<Exception>,
     method: Method,
 }
 
@@ -76,12 +75,7 @@ impl Brief {
                 .check(building, criterion)
                 .map_err(|why| Refusal(format!("{name} traffic: {why}")))?;
         }
-        let mut exceptions =
-            Vec::from_iter(designs.iter().flat_map(|it| Exception::all_of(&it.building)));
-        exceptions.sort_unstable();
-        exceptions.dedup();
-        exceptions.retain(|_| criteria.calculation.is_some());
-        Ok(Self { designs, criteria, exceptions, method })
+        Ok(Self { designs, criteria, method })
     }
 
     /// What was probably not meant.
@@ -102,23 +96,31 @@ impl Brief {
         let designs: Vec<_> =
             self.designs.par_iter().with_max_len(1).map(assess).collect::<Result<_, _>>()?;
         let measurements = || designs.iter().flat_map(Assessment::measurements);
-        let building = &self.designs[0].building;
-        let traffic = self
-            .criteria
-            .simulations
-            .iter()
-            .map(|it| self.method.traffic(building, it, it.percent));
-        let assumptions = BTreeSet::from_iter(traffic.flat_map(|it| it.assumptions(building)));
         Ok(Sizing {
-            assumptions: assumptions.into_iter().collect(),
+            exceptions: self.exceptions(),
+            assumptions: self.assumptions(),
             criteria: self.criteria,
-            exceptions: self.exceptions,
             method: self.method,
             recommended: designs.iter().position(|design| design.passes),
             runs: measurements().map(|it| it.runs).sum(),
             computing_s: measurements().map(|it| it.computing_s).sum(),
             designs,
         })
+    }
+
+    fn exceptions(&self) -> Vec<Exception> {
+        let calculated = self.designs.iter().filter(|_| self.criteria.calculation.is_some());
+        let found = calculated.flat_map(|design| Exception::all_of(&design.building));
+        BTreeSet::from_iter(found).into_iter().collect()
+    }
+
+    /// They depend on the floors and the people, which every design shares.
+    fn assumptions(&self) -> Vec<&'static str> {
+        let building = &self.designs[0].building;
+        let traffic = |it: &Criterion| self.method.traffic(building, it, it.percent);
+        let found =
+            self.criteria.simulations.iter().flat_map(|it| traffic(it).assumptions(building));
+        BTreeSet::from_iter(found).into_iter().collect()
     }
 
     /// Goes by this design alone, whichever others are tried.

@@ -30,7 +30,7 @@ const SMALL_LOADS_KG: [f64; 2] = [320.0, 450.0];
 const LARGE_STEP_KG: f64 = 500.0;
 
 /// How large a car is.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CarSize {
     /// What its plate says.
     pub rated_load_kg: f64,
