@@ -40,7 +40,7 @@ pub struct Contest {
 
 /// How many times a comparison plays the study.
 pub fn plays(building: &Arc<Building>, contest: &Contest) -> usize {
-    contenders(building, contest).iter().map(|it| settings_to_try(&it.1).len()).sum()
+    contenders(building, contest).iter().map(|it| if tries_both(&it.1) { 2 } else { 1 }).sum()
 }
 
 /// Plays a baseline with parking and without, and gives whichever has the shorter mean wait.
@@ -50,21 +50,18 @@ pub fn play_at_best(
     progress: Progress<'_>,
 ) -> (Settings, Trials) {
     let play = |settings: Settings| (settings, study.play(&settings, progress));
+    if !tries_both(settings) {
+        return play(*settings);
+    }
+    let [on, off] = [true, false].map(|parks| play(Settings { parking: Some(parks), ..*settings }));
     let rank = |trials: &Trials| (trials.undelivered(), trials.estimate(Figure::WAIT).mean);
-    let played = settings_to_try(settings).into_iter().map(play);
-    let best = played.reduce(|best, next| if rank(&next.1) < rank(&best.1) { next } else { best });
-    best.unwrap_or_else(|| play(*settings))
+    if rank(&off.1) < rank(&on.1) { off } else { on }
 }
 
-/// Our own searches are played as they come, and so is a choice that the user has made.
-fn settings_to_try(settings: &Settings) -> Vec<Settings> {
+/// Our own searches are played as they come, and so is a choice of parking that the user has made.
+fn tries_both(settings: &Settings) -> bool {
     let is_ours = settings.dispatcher.searches() && settings.objective == Objective::Wait;
-    match settings.parking {
-        None if !is_ours => {
-            [true, false].map(|on| Settings { parking: Some(on), ..*settings }).into()
-        }
-        _ => vec![*settings],
-    }
+    settings.parking.is_none() && !is_ours
 }
 
 /// What is compared. A building with keypads is played with them under `chosen` and the two
