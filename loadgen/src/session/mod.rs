@@ -41,9 +41,8 @@ pub(super) struct Session {
     display: Display,
     /// How many destination calls people have keyed in, not counting retries.
     pub(super) keyed: usize,
-    /// The floors that a badge opens, and those of them that are locked now.
+    /// The floors that a badge opens.
     pub(super) badges: FloorSet,
-    behind_badges: FloorSet,
     in_sight: bool,
     fire_recall: bool,
     floors_travelled: f64,
@@ -62,7 +61,6 @@ impl Session {
             display: Display::default(),
             keyed: 0,
             badges: FloorSet::EMPTY,
-            behind_badges: FloorSet::EMPTY,
             in_sight: false,
             fire_recall: false,
             floors_travelled: 0.0,
@@ -125,7 +123,10 @@ impl Session {
                 if let Some(passage) = self.see(car, event, now) {
                     self.commands.push_back(Command::Tell(car, ToCar::Passage(passage, turn)));
                     if let Step::Boards(floor) = passage.step {
-                        self.press_inside(car, FloorSet::from_iter([floor]) & self.behind_badges);
+                        self.press_inside(
+                            car,
+                            FloorSet::from_iter([floor]) & self.crowd.behind_badges(),
+                        );
                     }
                 }
             }
@@ -180,7 +181,7 @@ impl Session {
                 }
                 Action::Key(ticket, call) => {
                     self.keyed += 1;
-                    let badge = Badge(self.behind_badges.contains(call.destination));
+                    let badge = Badge(self.crowd.behind_badges().contains(call.destination));
                     self.commands.push_back(Command::Key(ticket, call, badge));
                 }
                 Action::Approach(car) if self.cars[car.index()].real => self.pass_all(car, now),
@@ -201,7 +202,6 @@ impl Session {
         self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
         if let Some(locked) = news.locked {
             self.crowd.see_locks(locked, self.badges);
-            self.behind_badges = locked & self.badges;
         }
         for (call, lit) in news.lamps {
             let button = &mut self.buttons[call.index()];
@@ -255,7 +255,7 @@ impl Session {
 
     /// A real car's buttons go through the controller, and so does the card reader of any car.
     fn press_inside(&mut self, car: CarId, floors: FloorSet) {
-        let (view, behind_badges) = (&mut self.cars[car.index()], self.behind_badges);
+        let (view, behind_badges) = (&mut self.cars[car.index()], self.crowd.behind_badges());
         let requested = if view.real { floors } else { floors & behind_badges };
         let place = |at| Command::Place(Request::Car(car, at, Badge(behind_badges.contains(at))));
         self.commands.extend((requested - view.unanswered).iter().map(place));

@@ -205,6 +205,11 @@ impl Crowd {
         (self.locks.floors, self.locks.badges) = (floors, badges);
     }
 
+    /// The floors that are locked now, and that a badge opens.
+    pub fn behind_badges(&self) -> FloorSet {
+        self.locks.floors & self.locks.badges
+    }
+
     /// Gives the crowd a keypad's answer. After a failure they try again, a little later.
     pub fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
         if answer == Answer::Failed {
