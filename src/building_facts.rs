@@ -36,7 +36,7 @@ impl BuildingFacts {
         let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
         Self {
             building: building.name().to_owned(),
-            floors: building.floor_count(),
+            floors: building.landing_count(),
             entrances: building.layout().entrances.iter().copied().map(label).collect(),
             population: building.population(),
             people_on_entrance_floor: building.people_on_entrance_floor(),

@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, sync::Arc, time::Duration};
 
-use hoistway_model::{Assignment, Building, CarId, Floor, FloorSet};
+use hoistway_model::{Assignment, Building, CarId, Landing, LandingSet};
 use hoistway_proto::v1::{
     self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
     join_response::Message,
@@ -32,8 +32,8 @@ pub(crate) enum News {
 pub(crate) struct Welcome {
     pub(crate) building: Arc<Building>,
     pub(crate) car: CarId,
-    pub(crate) floor: Floor,
-    pub(crate) car_calls: FloorSet,
+    pub(crate) floor: Landing,
+    pub(crate) car_calls: LandingSet,
     pub(crate) clock: Clock,
     pub(crate) heartbeat: Duration,
     silence: Duration,

@@ -1,6 +1,6 @@
 //! Presses the buttons inside a simulated car. Those of a real car are out of reach.
 
-use hoistway_model::Floor;
+use hoistway_model::Landing;
 use hoistway_proto::sim::v1::{
     self as sim, passenger_service_client::PassengerServiceClient, ride_request::Message,
 };
@@ -12,7 +12,7 @@ use crate::session::{SILENCE, Session};
 
 /// Says whether the button could be pressed. Under TLS it cannot, since a controller's certificate
 /// has no role.
-pub(crate) async fn press(car: &mut Session, floor: Floor) -> bool {
+pub(crate) async fn press(car: &mut Session, floor: Landing) -> bool {
     let attach = Message::Attach(sim::Attach { car: car.spec().id.clone() });
     let press = Message::Press(sim::Press { floors: vec![encode::floor(floor)] });
     let requests =

@@ -1,18 +1,18 @@
 //! What counts as being at a landing, and at rest, for cars that level and cars that rest open.
 
-use hoistway_model::{Assignment, CarState, Doors, Floor};
+use hoistway_model::{Assignment, CarState, Doors, Landing};
 
 use crate::session::{Outcome, SILENCE, Session, ensure};
 
 /// Whether it has arrived. A car that moves with its doors not shut is levelling there, and may
 /// still give the floor that it last passed as its position.
-pub(crate) fn is_at(state: &CarState, floor: Floor) -> bool {
+pub(crate) fn is_at(state: &CarState, floor: Landing) -> bool {
     let is_levelling = state.moving.is_some() && state.doors != Doors::Closed;
     state.next_floor == floor && (is_levelling || state.moving.is_none() && state.floor() == floor)
 }
 
 /// Whether people can step in at this floor.
-pub(crate) fn is_open_at(state: &CarState, floor: Floor) -> bool {
+pub(crate) fn is_open_at(state: &CarState, floor: Landing) -> bool {
     is_at(state, floor) && state.doors.admit()
 }
 
@@ -57,12 +57,12 @@ pub(crate) async fn makes_no_stop(
     ensure(!opened || stays_open(car, holds).await?, otherwise)
 }
 
-pub(crate) fn farthest(car: &Session) -> Floor {
+pub(crate) fn farthest(car: &Session) -> Landing {
     let here = car.state.next_floor;
     car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
 }
 
 /// The flight to a floor, and a stop there.
-pub(crate) fn trip_s(car: &Session, to: Floor) -> f64 {
+pub(crate) fn trip_s(car: &Session, to: Landing) -> f64 {
     car.spec().flight(car.state.floor(), to).arrive_s + car.spec().doors.cycle_s()
 }

@@ -1,6 +1,6 @@
 //! Tests a car's claim that it refuses its own buttons for locked floors.
 
-use hoistway_model::{Assignment, CarState, Floor, FloorSet};
+use hoistway_model::{Assignment, CarState, Landing, LandingSet};
 
 use crate::{
     buttons,
@@ -16,7 +16,7 @@ pub(crate) const OUT_OF_REACH: &str = "the buttons inside it could not be presse
 /// It refuses a locked floor, also after it has lost its controller, and still goes there on request.
 pub(crate) async fn check(car: &mut Session) -> Outcome {
     let floor = farthest(car);
-    let locked = FloorSet::from_iter([floor]);
+    let locked = LandingSet::from_iter([floor]);
     car.assign(Assignment { locked, ..Assignment::default() });
     applies(car).await?;
     refuses(car, floor, "it lit a locked floor").await?;
@@ -34,7 +34,7 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 }
 
 /// Presses the button if it can, and sees that it stays dark.
-pub(crate) async fn refuses(car: &mut Session, floor: Floor, otherwise: &str) -> Outcome {
+pub(crate) async fn refuses(car: &mut Session, floor: Landing, otherwise: &str) -> Outcome {
     let here = car.state.next_floor;
     car.is_out_of_reach |= !buttons::press(car, floor).await;
     let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_floor != here;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_model::{Assignment, CarState, Doors, Floor, Order};
+use hoistway_model::{Assignment, CarState, Doors, Landing, Order};
 use tokio::time::Instant;
 
 use crate::{
@@ -60,7 +60,7 @@ pub(crate) async fn keeps_its_lease(car: &mut Session) -> Outcome {
     )
 }
 
-fn order(car: &mut Session, floor: Floor) -> Order {
+fn order(car: &mut Session, floor: Landing) -> Order {
     Order { id: car.new_id(), floor, left_s: LONG_LEASE_S }
 }
 

@@ -2,7 +2,7 @@
 
 mod trial;
 
-use hoistway_model::{CarState, Direction, Doors, Floor, HallCall};
+use hoistway_model::{CarState, Direction, Doors, HallCall, Landing};
 
 use self::trial::Trial;
 use crate::{
@@ -19,7 +19,7 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
     let (serves, start) = (car.spec().serves, car.state.next_floor);
     let room = |way: &Direction| serves.beyond(start, *way).count();
     let way = Direction::BOTH.into_iter().max_by_key(room).unwrap_or(Direction::Up);
-    let route: Vec<Floor> = serves.beyond(start, way).take(MOST_FLOORS).collect();
+    let route: Vec<Landing> = serves.beyond(start, way).take(MOST_FLOORS).collect();
     let (&end, between) = route.split_last().ok_or("it serves no other floor")?;
     let ahead = between.last().map(|&floor| HallCall::new(floor, way));
     let round_s = 3.0 * trip_s(car, end);
@@ -37,7 +37,7 @@ async fn carry_a_rider(
     trial: &mut Trial<'_>,
     behind: HallCall,
     ahead: Option<HallCall>,
-    to: Floor,
+    to: Landing,
 ) -> Outcome {
     trial.press_in_car(to)?;
     let has_left = |state: &CarState| is_in_flight(state) && state.next_floor != behind.floor;
@@ -58,8 +58,8 @@ async fn carry_a_rider(
 /// It begins at `from`, by when the car should have gathered speed.
 async fn call_late_on_the_way(
     trial: &mut Trial<'_>,
-    from: Floor,
-    to: Floor,
+    from: Landing,
+    to: Landing,
     way: Direction,
 ) -> Outcome {
     let mut last = trial.state().next_floor;

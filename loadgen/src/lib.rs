@@ -11,7 +11,7 @@ mod watch;
 
 use std::{fmt, time::Duration};
 
-use hoistway_model::{FloorSet, Time};
+use hoistway_model::{LandingSet, Time};
 use hoistway_passengers::{Habits, Operation, Outcome, Report, StuckButton, Trip};
 use hoistway_wire::Clock;
 use tokio::time::{Instant, MissedTickBehavior, interval};
@@ -58,7 +58,7 @@ pub struct Load {
     /// How untidy they are.
     pub habits: Habits,
     /// The floors that a badge opens. A trip to one that is locked claims to be authorised.
-    pub badges: FloorSet,
+    pub badges: LandingSet,
     /// Draws who has which habit.
     pub seed: u64,
     /// The buttons that press themselves.

@@ -1,7 +1,7 @@
 //! What passes between the session and the tasks that talk to the network.
 
 use hoistway_model::{
-    CallId, CarId, CarState, DestinationCall, DoorEvent, Floor, FloorSet, HallCall, Passage,
+    CallId, CarId, CarState, DestinationCall, DoorEvent, HallCall, Landing, LandingSet, Passage,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -32,7 +32,7 @@ pub(super) struct News {
     pub(super) ended: Vec<CallId>,
     pub(super) cars: Vec<CarNews>,
     pub(super) fire_recall: Option<bool>,
-    pub(super) locked: Option<FloorSet>,
+    pub(super) locked: Option<LandingSet>,
 }
 
 #[derive(Debug)]
@@ -53,7 +53,7 @@ pub(super) struct Badge(pub(super) bool);
 pub(super) enum Request {
     Hall(HallCall),
     Priority(HallCall),
-    Car(CarId, Floor, Badge),
+    Car(CarId, Landing, Badge),
 }
 
 /// What goes straight to a simulated car.
@@ -61,7 +61,7 @@ pub(super) enum Request {
 pub(super) enum ToCar {
     Passage(Passage, u64),
     Approach,
-    Press(FloorSet),
+    Press(LandingSet),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

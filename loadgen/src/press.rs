@@ -113,7 +113,7 @@ async fn send(
 mod tests {
     use std::sync::Mutex;
 
-    use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
+    use hoistway_model::{BuildingFile, Direction, HallCall, Landing};
     use hoistway_proto::v1::call_service_server::{CallService, CallServiceServer};
     use hoistway_wire::Listener;
     use tonic::{Response, service::Routes};
@@ -163,7 +163,7 @@ mod tests {
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
         let (events, mut inbox) = mpsc::channel(1);
         for _ in 0..2 {
-            let press = Request::Hall(HallCall::new(Floor(0), Direction::Up));
+            let press = Request::Hall(HallCall::new(Landing(0), Direction::Up));
             Panel { building: office.clone(), in_use: in_use.clone(), events: events.clone() }
                 .place(press)
                 .await;

@@ -7,7 +7,7 @@ use std::{sync::Arc, time::Duration};
 use hoistway_controller::GroupConfig;
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
-use hoistway_model::{Building, BuildingFile, Floor, Time};
+use hoistway_model::{Building, BuildingFile, Landing, Time};
 use hoistway_passengers::{Pattern, Traffic, Trip};
 use hoistway_wire::{Listener, Servers};
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -87,7 +87,7 @@ async fn one_trip_is_two_stops_and_its_floors() {
     let (at, _controller) = group().await;
     let _agent = agent(&at, listen().await);
     let target = Target::find(&at, "office").await.unwrap();
-    let trips = vec![Trip { at: Time(0.0), origin: Floor(0), destination: Floor(9) }];
+    let trips = vec![Trip { at: Time(0.0), origin: Landing(0), destination: Landing(9) }];
     let run = hoistway_loadgen::run(
         &target,
         Load { trips, ..Load::default() },

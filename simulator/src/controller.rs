@@ -2,8 +2,8 @@
 
 use hoistway_group::{Cause, Ending, Lockstep, Output, Resume, Sender};
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, Floor, FloorSet,
-    HallCall, Time,
+    Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, HallCall, Landing,
+    LandingSet, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -19,7 +19,7 @@ pub enum Effect {
     /// A car's stream has ended or fallen silent.
     Silent(CarId),
     /// Someone with no right to a locked floor presses a button in a car.
-    Pressed(CarId, Floor),
+    Pressed(CarId, Landing),
     /// A car's agent dies, with the riders inside.
     Crash(CarId),
     /// A new agent takes over a car whose agent died.
@@ -31,9 +31,9 @@ pub enum Effect {
     /// The landings are shown the locks.
     Locked {
         /// The floors that are locked.
-        floors: FloorSet,
+        floors: LandingSet,
         /// Those that people's badges open.
-        badges: FloorSet,
+        badges: LandingSet,
     },
     /// A keypad gives its answer.
     Answer(Ticket, Answer),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoistway_group::Resume;
 use hoistway_model::{
-    Building, Car, CarId, DoorEvent, Floor, Imperfections, Passage, Sensors, Step, Time,
+    Building, Car, CarId, DoorEvent, Imperfections, Landing, Passage, Sensors, Step, Time,
 };
 use hoistway_passengers::{Action, Answer, Crowd, Habits, Meter, Outcome, StuckButton, Trip};
 
@@ -37,7 +37,7 @@ struct Shaft {
     car: Car,
     imperfections: Imperfections,
     sensors: Sensors,
-    floor: Floor,
+    floor: Landing,
     open: bool,
     /// Its agent has died, and none has taken over yet.
     is_down: bool,

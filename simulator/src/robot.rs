@@ -1,7 +1,7 @@
 //! A client that reserves a car, rides it to another floor, and releases it.
 
 use hoistway_group::{Booking, Client, Group, Refusal, Stage, Standing};
-use hoistway_model::{Building, Floor, Time};
+use hoistway_model::{Building, Landing, Time};
 use rand::{RngExt, SeedableRng, seq::IteratorRandom};
 use rand_pcg::Pcg64;
 
@@ -18,9 +18,9 @@ pub struct RobotTrip {
     /// When the car is asked for.
     pub at: Time,
     /// Where the robot is.
-    pub origin: Floor,
+    pub origin: Landing,
     /// Where it is going.
-    pub destination: Floor,
+    pub destination: Landing,
     /// Whether its reservation is urgent.
     pub is_urgent: bool,
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    Building, BuildingError, CarBank, DoorTimes, Floor, FloorSet, HallCall, Imperfections, Keypads,
-    Layout, Motion, Time,
+    Building, BuildingError, CarBank, DoorTimes, HallCall, Imperfections, Keypads, Landing,
+    LandingSet, Layout, Motion, Time,
 };
 use hoistway_passengers::{Habits, StuckButton, Trip};
 use rand::{
@@ -126,8 +126,8 @@ fn layout(rng: &mut Pcg64) -> Layout {
     let floors =
         if rng.random_bool(0.3) { rng.random_range(2..=5) } else { rng.random_range(6..=24) };
     let basements = rng.random_range(0..floors.min(4));
-    let mut entrances = vec![Floor(basements)];
-    entrances.extend((0..floors).filter(|&f| f != basements && rng.random_bool(0.1)).map(Floor));
+    let mut entrances = vec![Landing(basements)];
+    entrances.extend((0..floors).filter(|&f| f != basements && rng.random_bool(0.1)).map(Landing));
     let levels_m = (0..floors).scan(0.0, |level_m, _| {
         let gap_m = if rng.random_bool(0.1) { 30.0 } else { rng.random_range(2.5..5.0) };
         Some(std::mem::replace(level_m, *level_m + gap_m))
@@ -141,7 +141,7 @@ fn layout(rng: &mut Pcg64) -> Layout {
 }
 
 fn bank(name: char, layout: &Layout, rng: &mut Pcg64) -> CarBank {
-    let mut floors: Vec<_> = (0..layout.labels.len() as u8).map(Floor).collect();
+    let mut floors: Vec<_> = (0..layout.labels.len() as u8).map(Landing).collect();
     if rng.random_bool(0.5) {
         floors.shuffle(rng);
         floors.truncate(rng.random_range(2..=floors.len()));
@@ -167,7 +167,7 @@ fn bank(name: char, layout: &Layout, rng: &mut Pcg64) -> CarBank {
         } else {
             rng.random_range(3..=20)
         },
-        serves: floors.into_iter().collect::<FloorSet>(),
+        serves: floors.into_iter().collect::<LandingSet>(),
         weighs: rng.random_bool(0.8),
         motion,
         doors: DoorTimes { open_s, close_s, dwell_s, transfer_s, pre_open_s: 0.0 },

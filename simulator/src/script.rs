@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use hoistway_group::Lockstep;
 use hoistway_journal::Event;
 use hoistway_model::{
-    Abilities, CarId, CarState, Condition, DestinationCall, Floor, FloorSet, HallCall, Time,
+    Abilities, CarId, CarState, Condition, DestinationCall, HallCall, Landing, LandingSet, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
@@ -19,7 +19,7 @@ pub enum Incident {
     /// The group is told of fire recall, or that it is over.
     FireRecall(bool),
     /// A floor is locked against everyone, or with `false` is as the building file has it again.
-    Lock(Floor, bool),
+    Lock(Landing, bool),
 }
 
 /// Takes each event of the journal, with its time.
@@ -32,7 +32,7 @@ pub struct Scripted {
     effects: VecDeque<Effect>,
     journal: Option<JournalSink>,
     /// The floors that an incident has locked, which no badge opens.
-    barred: FloorSet,
+    barred: LandingSet,
     /// Those that have yet to finish, in the order of their starts.
     robots: VecDeque<Robot>,
     finished: Vec<RobotOutcome>,
@@ -48,7 +48,7 @@ impl Scripted {
             incidents: incidents.into(),
             effects: VecDeque::new(),
             journal: None,
-            barred: FloorSet::EMPTY,
+            barred: LandingSet::EMPTY,
             robots: VecDeque::new(),
             finished: Vec::new(),
         }
@@ -89,11 +89,11 @@ impl Scripted {
         }
     }
 
-    fn bar(&mut self, floor: Floor, is_barred: bool, now: Time) {
+    fn bar(&mut self, floor: Landing, is_barred: bool, now: Time) {
         let group = &mut self.controller.group;
         let in_file = group.building().locked_at_first();
         if group.set_locked(floor, is_barred || in_file.contains(floor), now).is_ok() {
-            let floor = FloorSet::from_iter([floor]);
+            let floor = LandingSet::from_iter([floor]);
             self.barred = if is_barred { self.barred | floor } else { self.barred - floor };
             let (floors, badges) = (group.locked_floors(), in_file - self.barred);
             self.effects.push_back(Effect::Locked { floors, badges });

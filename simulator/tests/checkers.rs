@@ -8,7 +8,7 @@ use hoistway_model::{
     Abilities, Assignment, Building, BuildingFile, CallId, CarId, CarState, Condition,
     DestinationCall,
     Direction::{self, Down, Up},
-    Doors, Floor, HallCall, Passage, Revision, Step, Time,
+    Doors, HallCall, Landing, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::{Answer, Ticket, Trip};
 use hoistway_simulator::{
@@ -49,7 +49,7 @@ impl Controller for Negligent {
 }
 
 fn one_trip() -> Vec<Trip> {
-    vec![Trip { at: Time(0.0), origin: Floor(3), destination: Floor(1) }]
+    vec![Trip { at: Time(0.0), origin: Landing(3), destination: Landing(1) }]
 }
 
 #[test]
@@ -73,7 +73,7 @@ fn stops_and_floors_are_counted() {
 }
 
 fn holding(calls: &[(u8, Direction)]) -> Assignment {
-    let calls = calls.iter().map(|&(floor, way)| HallCall::new(Floor(floor), way));
+    let calls = calls.iter().map(|&(floor, way)| HallCall::new(Landing(floor), way));
     Assignment {
         revision: Revision { epoch: 1, number: 1 },
         hall_calls: calls.map(|call| (CallId(call.index() as u64), call)).collect(),
@@ -85,11 +85,12 @@ fn holding(calls: &[(u8, Direction)]) -> Assignment {
 fn each_broken_rule_is_named() {
     use Event::{Assigned, Pressed, Settled, State};
 
-    let at = |floor| CarState::idle_at(Floor(floor));
+    let at = |floor| CarState::idle_at(Landing(floor));
     let moving = |floor, way| CarState { moving: Some(way), ..at(floor) };
     let open = |floor| CarState { doors: Doors::Open, lantern: Some(Up), ..at(floor) };
-    let with_rider = |state| CarState { car_calls: [Floor(5)].into_iter().collect(), ..state };
-    let boards = |floor| Event::Passed(A, Passage { step: Step::Boards(Floor(floor)), aboard: 1 });
+    let with_rider = |state| CarState { car_calls: [Landing(5)].into_iter().collect(), ..state };
+    let boards =
+        |floor| Event::Passed(A, Passage { step: Step::Boards(Landing(floor)), aboard: 1 });
     let (up, tie) = (holding(&[(2, Up), (3, Up)]), holding(&[(1, Up), (3, Down)]));
     let (arrived, idle, opened) = (moving(2, Up), at(2), open(2));
     let (past, turned) = (with_rider(moving(6, Up)), with_rider(moving(1, Down)));
@@ -107,7 +108,7 @@ fn each_broken_rule_is_named() {
         (after_loading(&full), "rule 5"),
         (after_loading(&[Assigned(B, &up), State(B, &opened)]), "rule 6"),
         (vec![State(A, &idle), Assigned(A, &tie), State(A, &down)], "rule 7"),
-        (vec![Pressed(HallCall::new(Floor(2), Up)), Settled], "no car's row"),
+        (vec![Pressed(HallCall::new(Landing(2), Up)), Settled], "no car's row"),
         (vec![Assigned(A, &up), Assigned(B, &up), Settled], "two rows"),
         (vec![Assigned(A, &holding(&[(15, Up)])), Settled], "cannot answer"),
     ] {
@@ -124,14 +125,14 @@ fn complaint(mut checker: Checker, events: &[Event<'_>], every_s: f64) -> Option
 }
 
 fn open_at_2() -> CarState {
-    CarState { doors: Doors::Open, lantern: Some(Up), ..CarState::idle_at(Floor(2)) }
+    CarState { doors: Doors::Open, lantern: Some(Up), ..CarState::idle_at(Landing(2)) }
 }
 
 #[test]
 fn a_car_that_holds_its_riders_at_a_landing_is_named_unless_its_doors_are_blocked() {
     let (call, open) = (holding(&[(2, Up)]), open_at_2());
-    let with_rider = CarState { car_calls: [Floor(5)].into_iter().collect(), ..open.clone() };
-    let boards = Event::Passed(A, Passage { step: Step::Boards(Floor(5)), aboard: 1 });
+    let with_rider = CarState { car_calls: [Landing(5)].into_iter().collect(), ..open.clone() };
+    let boards = Event::Passed(A, Passage { step: Step::Boards(Landing(5)), aboard: 1 });
     let stays_for = |every_s, condition| {
         let arrives =
             [Event::Condition(A, condition), Event::Assigned(A, &call), Event::State(A, &open)];

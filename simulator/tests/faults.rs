@@ -5,7 +5,7 @@ use std::{env, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
-use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Floor, Time};
+use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Landing, Time};
 use hoistway_passengers::Trip;
 use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall, chaos};
 use rayon::prelude::*;
@@ -89,8 +89,8 @@ fn play(
     let settings = Settings { parking: Some(false), ..Settings::default() };
     let trips = trips.iter().map(|&(at, from, to)| Trip {
         at: Time(at),
-        origin: Floor(from),
-        destination: Floor(to),
+        origin: Landing(from),
+        destination: Landing(to),
     });
     let incidents: Vec<_> = incidents.iter().map(|&(at, incident)| (Time(at), incident)).collect();
     let mut controller = Scripted::new(Lockstep::new(building.clone(), &settings), &incidents);

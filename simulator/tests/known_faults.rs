@@ -7,7 +7,7 @@ use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId,
     Direction::{self, Down, Up},
-    DoorEvent, Floor, HallCall, Passage, Revision, Step, Time,
+    DoorEvent, HallCall, Landing, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::Trip;
 use hoistway_simulator::{Event, Observer, check::Checker, observe};
@@ -62,7 +62,8 @@ fn play(cars: &[(u32, &str)], trips: &[(f64, u8, u8)], check: impl Fn(&Log) -> b
         );
     }
     let building = BuildingFile::parse("ten", text.as_bytes()).unwrap().building;
-    let trip = |&(at, from, to)| Trip { at: Time(at), origin: Floor(from), destination: Floor(to) };
+    let trip =
+        |&(at, from, to)| Trip { at: Time(at), origin: Landing(from), destination: Landing(to) };
     for dispatcher in DISPATCHERS {
         let settings = Settings { dispatcher, ..Settings::default() };
         let mut checker = Checker::under(building.clone(), &settings);
@@ -126,9 +127,9 @@ fn a_call_does_not_swap_between_two_cars_until_neither_arrives() {
 fn a_car_call_behind_the_car_waits_for_the_return() {
     // Passengers press only floors ahead, so this call comes as the API's would.
     let building = BuildingFile::open("office".as_ref()).unwrap().building;
-    let mut car = Car::new(building, CarId(0), Floor(5), Time(0.0));
-    car.press([Floor(12)].into_iter().collect(), Time(0.0));
-    let (revision, car_calls) = (Revision { epoch: 1, number: 1 }, vec![(CallId(1), Floor(2))]);
+    let mut car = Car::new(building, CarId(0), Landing(5), Time(0.0));
+    car.press([Landing(12)].into_iter().collect(), Time(0.0));
+    let (revision, car_calls) = (Revision { epoch: 1, number: 1 }, vec![(CallId(1), Landing(2))]);
     car.assign(Assignment { revision, car_calls, ..Assignment::default() }, Time(3.0));
     let mut floors = Vec::new();
     while car.next_wake() < Time::NEVER {

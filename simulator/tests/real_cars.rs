@@ -6,8 +6,8 @@ use std::sync::Arc;
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_group::Lockstep;
 use hoistway_model::{
-    BUILT_IN, Building, BuildingFile, CarId, Condition, Direction, Floor, HallCall, Imperfections,
-    Time,
+    BUILT_IN, Building, BuildingFile, CarId, Condition, Direction, HallCall, Imperfections,
+    Landing, Time,
 };
 use hoistway_passengers::{Choices, PassengerFile, Pattern, Report, StuckButton, Traffic, Trip};
 use hoistway_simulator::{Engine, Incident, Run, Scripted, simulate};
@@ -65,7 +65,7 @@ fn noisy_loads_and_coarse_positions_hardly_lengthen_journeys() {
 
 #[test]
 fn a_stuck_button_hardly_lengthens_journeys_even_if_the_cars_always_reopen() {
-    let call = HallCall::new(Floor(8), Direction::Down);
+    let call = HallCall::new(Landing(8), Direction::Down);
     let stuck = StuckButton { call, from: Time(0.0), until: Time::NEVER };
     let cars = Imperfections { always_reopens: true, ..Imperfections::default() };
     let ratio = journey_against_ideal(cars, &[stuck]);
@@ -74,8 +74,11 @@ fn a_stuck_button_hardly_lengthens_journeys_even_if_the_cars_always_reopen() {
 
 #[test]
 fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
-    let trips =
-        [0.0, 10.0, 100.0].map(|at| Trip { at: Time(at), origin: Floor(0), destination: Floor(5) });
+    let trips = [0.0, 10.0, 100.0].map(|at| Trip {
+        at: Time(at),
+        origin: Landing(0),
+        destination: Landing(5),
+    });
     let blocked = [(Time(0.0), Incident::Car(CarId(0), Condition::BlockedDoors))];
     let mut controller = Scripted::new(Lockstep::new(office(), &Settings::default()), &blocked);
     let run = Engine::new(office(), trips.to_vec(), &mut controller, &mut ()).run();
@@ -89,8 +92,8 @@ fn a_car_reopens_as_often_as_people_come_and_get_in() {
     // Each comes while the doors are closing on the one before.
     let trips = (0..5).map(|n| Trip {
         at: Time(f64::from(n) * 7.5),
-        origin: Floor(0),
-        destination: Floor(5),
+        origin: Landing(0),
+        destination: Landing(5),
     });
     let office = BuildingFile::parse(
         "one car",

@@ -161,7 +161,7 @@ impl Holder {
     fn describe(&self, reservation: &Reservation) -> Result<String, Failure> {
         let building = &self.remote.building;
         let (car, floor) =
-            (reservation.car(), building.label(building.floor_at(reservation.floor)?));
+            (reservation.car(), building.label(building.landing_at(reservation.floor)?));
         let limit = reservation.must_end_time_s.map(|_| {
             format!(
                 "; it is the last car for some floor, and goes back after {} s",

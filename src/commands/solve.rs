@@ -69,7 +69,7 @@ fn to_json(building: &Building, solution: &Solution) -> Value {
 fn to_text(building: &Building, solution: &Solution, settings: &Settings) -> String {
     let Settings { dispatcher, objective, .. } = settings;
     let (bottom, top) =
-        (&building.layout().labels[0], &building.layout().labels[building.floor_count() - 1]);
+        (&building.layout().labels[0], &building.layout().labels[building.landing_count() - 1]);
     let matrix = building.car_ids().map(|car| {
         let bit = |call| if solution.matrix[car].contains(call) { '1' } else { '0' };
         let [up, down] = Direction::BOTH

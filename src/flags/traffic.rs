@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use hoistway_model::{Building, Floor};
+use hoistway_model::{Building, Landing};
 use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
 use super::{
@@ -154,7 +154,7 @@ fn weights(
     flag: &str,
     items: &[String],
     building: &Building,
-) -> Result<Vec<(Floor, f64)>, Failure> {
+) -> Result<Vec<(Landing, f64)>, Failure> {
     let mut weights = Vec::new();
     for item in items {
         let fail = |cause: &str| Failure::BadInput(format!("{flag} {item:?}: {cause}"));
@@ -164,7 +164,7 @@ fn weights(
         let [first, last] =
             [first, last].map(|at| building.floor(at.trim()).map_err(|e| fail(&e.0)));
         let (first, last) = (first?, last?);
-        weights.extend((first.min(last).0..=first.max(last).0).map(|at| (Floor(at), weight)));
+        weights.extend((first.min(last).0..=first.max(last).0).map(|at| (Landing(at), weight)));
     }
     Ok(weights)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Pattern as Seen, Settings};
 use hoistway_group::Lockstep;
-use hoistway_model::{BUILT_IN, Building, BuildingFile, Floor, Keypads, Time};
+use hoistway_model::{BUILT_IN, Building, BuildingFile, Keypads, Landing, Time};
 use hoistway_passengers::{Habits, Pattern, Period, Report, Traffic, Trip};
 use hoistway_simulator::{Engine, simulate};
 use hoistway_study::{
@@ -87,8 +87,8 @@ fn lookahead_changes_decisions_and_repeats_with_its_seed() {
 fn a_lone_call_is_answered_while_a_crowd_elsewhere_saturates_the_group() {
     let building = office(str::to_owned);
     let mut crowd = Traffic::steady(Pattern::TwoWay.mix(), 700.0, 15.0);
-    crowd.populations = vec![(Floor(1), 1.0), (Floor(2), 1.0)];
-    let lone = Trip { at: Time(400.0), origin: Floor(15), destination: Floor(14) };
+    crowd.populations = vec![(Landing(1), 1.0), (Landing(2), 1.0)];
+    let lone = Trip { at: Time(400.0), origin: Landing(15), destination: Landing(14) };
     let frugal = Settings { energy_weight: 4.0, ..Settings::default() };
     for settings in [under(Kind::Sa), under(Kind::Ga), frugal] {
         let wait_s = |seed| {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
-    Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout,
     MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
@@ -25,12 +25,12 @@ pub fn required<T>(field: &str, value: Option<T>) -> Result<T> {
 }
 
 /// A floor of this building.
-pub fn floor(field: &str, index: u32, building: &Building) -> Result<Floor> {
-    building.floor_at(index).in_field(field)
+pub fn floor(field: &str, index: u32, building: &Building) -> Result<Landing> {
+    building.landing_at(index).in_field(field)
 }
 
 /// Floors of this building.
-pub fn floors(field: &str, indices: &[u32], building: &Building) -> Result<FloorSet> {
+pub fn floors(field: &str, indices: &[u32], building: &Building) -> Result<LandingSet> {
     indices.iter().map(|&index| floor(field, index, building)).collect()
 }
 
@@ -107,7 +107,7 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
     let building = required("building", building)?;
     let entrances = building.entrances.iter().map(|&index| any_floor("building.entrances", index));
     let numbers = |number: fn(&v1::Floor) -> Option<f64>| {
-        let floors = (0..=u8::MAX).map(Floor).zip(&building.floors);
+        let floors = (0..=u8::MAX).map(Landing).zip(&building.floors);
         floors.filter_map(|(at, floor)| Some((at, number(floor)?))).collect()
     };
     let occupancy = Occupancy {
@@ -160,8 +160,8 @@ fn bank(car: v1::CarSpec) -> Result<CarBank> {
 }
 
 /// A floor of a building that is still being read, and which will check it again.
-fn any_floor(field: &str, index: u32) -> Result<Floor> {
-    Ok(Floor(number(field, index.into(), 0.0..=(MAX_FLOORS - 1) as f64)? as u8))
+fn any_floor(field: &str, index: u32) -> Result<Landing> {
+    Ok(Landing(number(field, index.into(), 0.0..=(MAX_FLOORS - 1) as f64)? as u8))
 }
 
 /// What the controller asks of a car.
@@ -204,7 +204,7 @@ fn revision(v1::Revision { epoch, number }: v1::Revision) -> Revision {
 /// What a car says of itself. A reading that is nearly right is clamped, and a value from newer
 /// firmware is taken at its safest meaning, so that neither takes a sound car out of its group.
 pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> {
-    let top = (building.floor_count() - 1) as f64;
+    let top = (building.landing_count() - 1) as f64;
     let shaft = -OVERTRAVEL_FLOORS..=top + OVERTRAVEL_FLOORS;
     let load = |percent| {
         let range = -LOAD_DRIFT_PERCENT..=MAX_LOAD_PERCENT;

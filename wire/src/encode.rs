@@ -1,8 +1,8 @@
 //! Checked types to protobuf. The inverse of [`crate::decode`].
 
 use hoistway_model::{
-    Abilities, Assignment, Building, ByFloor, CarSpec, CarState, Condition, DestinationCall,
-    Direction, DoorEvent, DoorTimes, Doors, Fault, Floor, FloorSet, HallCall, Mode, Motion,
+    Abilities, Assignment, Building, ByLanding, CarSpec, CarState, Condition, DestinationCall,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Mode, Motion,
     Passage, Revision, Step, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
@@ -10,12 +10,12 @@ use hoistway_proto::{sim::v1 as sim, v1};
 use crate::Clock;
 
 /// A floor's index.
-pub fn floor(floor: Floor) -> u32 {
+pub fn floor(floor: Landing) -> u32 {
     floor.0.into()
 }
 
 /// The floors' indices, ascending.
-pub fn floors(floors: FloorSet) -> Vec<u32> {
+pub fn floors(floors: LandingSet) -> Vec<u32> {
     floors.iter().map(floor).collect()
 }
 
@@ -61,8 +61,8 @@ pub fn clock(clock: &Clock) -> v1::Clock {
 pub fn building(building: &Building) -> v1::Building {
     let layout = building.layout();
     let people = building.occupancy();
-    let number = |numbers: &ByFloor, at| numbers.iter().find(|it| it.0 == at).map(|it| it.1);
-    let describe = |at: Floor| v1::Floor {
+    let number = |numbers: &ByLanding, at| numbers.iter().find(|it| it.0 == at).map(|it| it.1);
+    let describe = |at: Landing| v1::Floor {
         population: number(&people.population, at),
         entrance_share: number(&people.entrance_share, at),
         amenity_share: number(&people.amenity_share, at),

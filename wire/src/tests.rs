@@ -15,7 +15,7 @@ fn buildings_survive_the_wire() {
     let bank = CarBank {
         ids: vec!["1".into(), "2".into()],
         capacity: 8,
-        serves: [Floor(0), Floor(5)].into_iter().collect(),
+        serves: [Landing(0), Landing(5)].into_iter().collect(),
         weighs: false,
         motion: Motion::Simple { floor_s: 2.0, overhead_s: 1.0, turn_s: 0.5 },
         doors: office.cars()[0].doors,
@@ -77,7 +77,7 @@ fn nonsense_in_a_state_is_refused_by_field() {
         ("faults", |state| state.faults = vec![0]),
     ];
     for (field, spoil) in cases {
-        let mut state = encode::car_state(&CarState::idle_at(Floor(0)));
+        let mut state = encode::car_state(&CarState::idle_at(Landing(0)));
         spoil(&mut state);
         let error = decode::car_state(&state, &office()).unwrap_err().to_string();
         assert!(error.starts_with(&format!("state.{field}: ")), "{error}");
@@ -85,7 +85,7 @@ fn nonsense_in_a_state_is_refused_by_field() {
 }
 
 fn read(change: impl FnOnce(&mut v1::CarState)) -> CarState {
-    let mut state = encode::car_state(&CarState::idle_at(Floor(0)));
+    let mut state = encode::car_state(&CarState::idle_at(Landing(0)));
     change(&mut state);
     decode::car_state(&state, &office()).unwrap()
 }
@@ -110,12 +110,12 @@ fn assignments_door_events_and_passages_survive_the_wire() {
     let office = office();
     let assignment = Assignment {
         revision: Revision { epoch: 1, number: 2 },
-        hall_calls: vec![(CallId(3), HallCall::new(Floor(4), Direction::Down))],
-        car_calls: vec![(CallId(5), Floor(6))],
-        run_to: Some(Floor(0)),
-        reservation: Some(hoistway_model::Order { id: CallId(7), floor: Floor(8), left_s: 9.5 }),
-        locked: [Floor(9)].into_iter().collect(),
-        door_holds: [HallCall::new(Floor(4), Direction::Down)].into_iter().collect(),
+        hall_calls: vec![(CallId(3), HallCall::new(Landing(4), Direction::Down))],
+        car_calls: vec![(CallId(5), Landing(6))],
+        run_to: Some(Landing(0)),
+        reservation: Some(hoistway_model::Order { id: CallId(7), floor: Landing(8), left_s: 9.5 }),
+        locked: [Landing(9)].into_iter().collect(),
+        door_holds: [HallCall::new(Landing(4), Direction::Down)].into_iter().collect(),
         fire_recall: true,
         out_of_group: false,
     };
@@ -123,12 +123,12 @@ fn assignments_door_events_and_passages_survive_the_wire() {
     for sent in [assignment, other] {
         assert_eq!(decode::assignment(&encode::assignment(&sent), &office).unwrap(), sent);
     }
-    let opened = DoorEvent::Opened { floor: Floor(2), lantern: None, evacuate: true };
+    let opened = DoorEvent::Opened { floor: Landing(2), lantern: None, evacuate: true };
     for event in [opened, DoorEvent::Free, DoorEvent::Closing] {
         let sent = encode::door_event(event, 1);
         assert_eq!(decode::door_event(&sent, &office).unwrap(), Some(event));
     }
-    for step in [Step::Nobody, Step::Leaves, Step::Boards(Floor(0))] {
+    for step in [Step::Nobody, Step::Leaves, Step::Boards(Landing(0))] {
         let passage = Passage { step, aboard: 3 };
         assert_eq!(decode::passage(&encode::passage(passage, 1), &office).unwrap(), passage);
     }
@@ -138,7 +138,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
 fn a_change_turns_the_old_group_into_the_new() {
     let lit = |id, floor| v1::LitCall {
         id,
-        call: Some(encode::hall_call(HallCall::new(Floor(floor), Direction::Up))),
+        call: Some(encode::hall_call(HallCall::new(Landing(floor), Direction::Up))),
         ..Default::default()
     };
     let car =
@@ -193,8 +193,10 @@ fn a_change_has_the_destination_calls_that_are_new_or_have_moved_and_says_how_ot
 
 #[test]
 fn keypads_survive_the_wire_and_a_party_of_0_is_one_person() {
-    let keypads =
-        hoistway_model::Keypads { floors: [Floor(0), Floor(3)].into_iter().collect(), walk_s: 7.0 };
+    let keypads = hoistway_model::Keypads {
+        floors: [Landing(0), Landing(3)].into_iter().collect(),
+        walk_s: 7.0,
+    };
     let office = Building::clone(&office()).with_keypads(keypads).unwrap();
     assert_eq!(decode::building(Some(encode::building(&office))).unwrap(), office);
     let call = |destination| Some(v1::DestinationCall { destination, ..Default::default() });

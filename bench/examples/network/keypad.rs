@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::Result;
 use hoistway_group::MAX_DESTINATION_CALLS;
-use hoistway_model::{BuildingFile, CarState, DestinationCall, Floor};
+use hoistway_model::{BuildingFile, CarState, DestinationCall, Landing};
 use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::time::sleep;
@@ -39,15 +39,15 @@ async fn measure(open: usize) -> Result<Vec<Duration>> {
     let (building, mut cars) = (BuildingFile::open("office".as_ref())?.building, Vec::new());
     for car in building.car_ids() {
         let link = link::join(&address, (0, building.clone()), car, drop).await?;
-        link.states.send(CarState::idle_at(Floor(3 * car.0))).await?;
+        link.states.send(CarState::idle_at(Landing(3 * car.0))).await?;
         cars.push(link);
     }
     let mut calls = CallServiceClient::new(address.connect().await?);
-    let (floors, mut ids, mut times) = (building.floor_count(), VecDeque::new(), Vec::new());
+    let (floors, mut ids, mut times) = (building.landing_count(), VecDeque::new(), Vec::new());
     for number in 0..open + CALLS {
         let origin = 7 * number % floors;
         let [origin, destination] =
-            [origin, (origin + 1 + number % (floors - 1)) % floors].map(|at| Floor(at as u8));
+            [origin, (origin + 1 + number % (floors - 1)) % floors].map(|at| Landing(at as u8));
         let call = Some(encode::destination_call(DestinationCall::new(origin, destination)));
         sleep(PAUSE).await;
         let started = Instant::now();

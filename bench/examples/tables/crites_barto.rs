@@ -3,7 +3,7 @@
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_model::{Building, Floor};
+use hoistway_model::{Building, Landing};
 use hoistway_passengers::{Pattern, Period, Traffic, Trip};
 use hoistway_study::{Figure, Study};
 use rand::{RngExt, SeedableRng};
@@ -47,14 +47,14 @@ pub(crate) fn print(options: &Options) -> Result<()> {
 }
 
 pub(crate) fn trips(building: &Building, up_a_minute: f64, seed: u64) -> Result<Vec<Trip>> {
-    let upper_floors = (building.floor_count() - 1) as f64;
+    let upper_floors = (building.landing_count() - 1) as f64;
     let period =
         |each| Period { mix: Pattern::Down.mix(), rate: each * upper_floors, minutes: 5.0 };
     let mut trips = Traffic::profile(PROFILE.map(period).to_vec()).generate(building, seed)?;
     let mut rng = Pcg64::seed_from_u64(seed);
     for trip in &mut trips {
-        if trip.origin > Floor(1) && rng.random_bool(INTERFLOOR) {
-            trip.destination = Floor(rng.random_range(1..trip.origin.0));
+        if trip.origin > Landing(1) && rng.random_bool(INTERFLOOR) {
+            trip.destination = Landing(rng.random_range(1..trip.origin.0));
         }
     }
     if up_a_minute > 0.0 {

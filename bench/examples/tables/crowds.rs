@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use hoistway_dispatch::Settings;
-use hoistway_model::{Building, BuildingFile, Floor, Time};
+use hoistway_model::{Building, BuildingFile, Landing, Time};
 use hoistway_passengers::{Choices, PassengerFile, Trip};
 use hoistway_study::{Figure, Study};
 use rand::{RngExt, SeedableRng};
@@ -55,7 +55,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
 /// From the entrance to any floors above it, or from one of those floors to the entrance.
 fn crowd(building: &Building, size: usize, enters: bool, seed: u64) -> Vec<Trip> {
     let (entrance, mut rng) = (building.main_entrance(), Pcg64::seed_from_u64(seed));
-    let mut upstairs = || Floor(rng.random_range(entrance.0 + 1..building.floor_count() as u8));
+    let mut upstairs = || Landing(rng.random_range(entrance.0 + 1..building.landing_count() as u8));
     let meeting_room = upstairs();
     let trip = |person: usize| {
         let (origin, destination) =

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{
-    BUILT_IN, CarId, Condition, Direction, DoorEvent, Floor, HallCall, Imperfections, MAX_CARS,
+    BUILT_IN, CarId, Condition, Direction, DoorEvent, HallCall, Imperfections, Landing, MAX_CARS,
     Step, Time,
 };
 use hoistway_passengers::{Report, StuckButton};
@@ -17,7 +17,7 @@ use crate::{Options, cases, heading, row};
 const JAMMED: CarId = CarId(0);
 const JAM: [Time; 2] = [Time(600.0), Time(1200.0)];
 const STUCK: StuckButton = StuckButton {
-    call: HallCall { floor: Floor(8), direction: Direction::Down },
+    call: HallCall { floor: Landing(8), direction: Direction::Down },
     from: Time(600.0),
     until: Time::NEVER,
 };
@@ -107,7 +107,7 @@ fn play(study: &Study, options: &Options) -> Result<Vec<Measured>> {
 #[derive(Default)]
 struct Watch {
     /// For each car whose doors are open: where, since when, and whether anyone has passed.
-    open: [Option<(Floor, Time, bool)>; MAX_CARS],
+    open: [Option<(Landing, Time, bool)>; MAX_CARS],
     /// Openings at the stuck button's landing, at which nobody got in or out.
     empty_stops: u32,
     holds_calls: bool,

@@ -82,7 +82,7 @@ fn errors(
             (building.floor(&trip.origin)?, building.floor(&trip.destination)?);
         estimated.push(Trip { at: Time(trip.at_s - found[0].at_s), origin, destination });
     }
-    let right = in_common(&trips, &estimated, building.floor_count()) as f64 / trips.len() as f64;
+    let right = in_common(&trips, &estimated, building.landing_count()) as f64 / trips.len() as f64;
     let again = study(estimated).play_once(&settings, &|_| {}).report();
     let error = |of: fn(&Report) -> f64| 100.0 * (of(&again) / of(&real) - 1.0);
     Ok([

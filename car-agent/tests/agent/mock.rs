@@ -1,7 +1,7 @@
 //! A controller and a load generator that each test plays by hand.
 
 use hoistway_car_agent::{AgentError, Config};
-use hoistway_model::{BuildingFile, Direction, Floor, HallCall, Time};
+use hoistway_model::{BuildingFile, Direction, HallCall, Landing, Time};
 use hoistway_proto::{
     sim::v1::{self as sim, passenger_service_client::PassengerServiceClient, ride_request},
     v1::{
@@ -88,7 +88,7 @@ impl Session {
     }
 
     pub(crate) async fn assign_up_call(&self, id: u64, floor: u8) {
-        let call = Some(encode::hall_call(HallCall::new(Floor(floor), Direction::Up)));
+        let call = Some(encode::hall_call(HallCall::new(Landing(floor), Direction::Up)));
         let assignment = v1::Assignment {
             revision: Some(v1::Revision { epoch: 1, number: id }),
             hall_calls: vec![v1::AssignedHallCall { id, call }],

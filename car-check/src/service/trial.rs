@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hoistway_group::{Availability, Group, GroupSetup, Lockstep, Output};
-use hoistway_model::{CarSpec, CarState, Doors, Floor, HallCall, Time};
+use hoistway_model::{CarSpec, CarState, Doors, HallCall, Landing, Time};
 use tokio::time::Instant;
 
 use crate::session::{Outcome, SILENCE, Session, is_in_service};
@@ -65,7 +65,7 @@ impl<'a> Trial<'a> {
         self.lockstep.group.cancel(call, now).map_err(|why| why.to_string())
     }
 
-    pub(super) fn press_in_car(&mut self, floor: Floor) -> Outcome {
+    pub(super) fn press_in_car(&mut self, floor: Landing) -> Outcome {
         let now = self.now();
         let asked = self.lockstep.group.request_car_call(self.car.id(), floor, false, now);
         asked.map_err(|why| why.to_string())

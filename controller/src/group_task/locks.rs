@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hoistway_group::Refusal;
-use hoistway_model::{Building, Floor};
+use hoistway_model::{Building, Landing};
 use hoistway_proto::v1;
 use hoistway_wire::{Act, Peer, Rights};
 use tonic::Status;
@@ -18,7 +18,7 @@ pub(crate) struct Authority {
 }
 
 impl Authority {
-    pub(super) fn covers(&self, floor: Floor) -> bool {
+    pub(super) fn covers(&self, floor: Landing) -> bool {
         self.check(self.building.label(floor)).is_some_and(|checked| checked.is_ok())
     }
 
@@ -48,7 +48,7 @@ impl Handle {
     pub(crate) async fn set_lock(
         &self,
         by: String,
-        floor: Floor,
+        floor: Landing,
         is_locked: bool,
     ) -> Result<v1::SetLockResponse, Status> {
         let set = self.act(by, move |task, now| {

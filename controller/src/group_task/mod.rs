@@ -317,7 +317,7 @@ pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{BuildingFile, Direction, Floor, HallCall};
+    use hoistway_model::{BuildingFile, Direction, HallCall, Landing};
 
     use super::*;
     use crate::Disk;
@@ -340,7 +340,7 @@ mod tests {
         tokio::spawn(task);
         let press = |floor| {
             group.ask(move |task, now| {
-                task.group.place(HallCall::new(Floor(floor), Direction::Up), now).unwrap()
+                task.group.place(HallCall::new(Landing(floor), Direction::Up), now).unwrap()
             })
         };
 

@@ -6,7 +6,7 @@ use std::{
 };
 
 use hoistway_group::{Placed, Refusal};
-use hoistway_model::{CarId, Floor, HallCall, Time};
+use hoistway_model::{CarId, HallCall, Landing, Time};
 use hoistway_wire::{Peer, decode};
 use tonic::Status;
 
@@ -37,7 +37,7 @@ impl RequestId {
 enum Press {
     /// With whether it is a priority call.
     Hall(HallCall, bool, Placed),
-    Car(CarId, Floor),
+    Car(CarId, Landing),
 }
 
 /// The latest accepted presses that had a request id.
@@ -82,7 +82,7 @@ impl Handle {
         &self,
         peer: &Peer,
         car: CarId,
-        floor: Floor,
+        floor: Landing,
         is_authorised: bool,
         request_id: String,
     ) -> Result<bool, Status> {
@@ -131,7 +131,7 @@ impl GroupTask {
     fn place_car_call(
         &mut self,
         car: CarId,
-        floor: Floor,
+        floor: Landing,
         authority: &Authority,
         request_id: Option<RequestId>,
         now: Time,
@@ -163,7 +163,7 @@ mod tests {
     fn only_the_latest_request_ids_are_kept() {
         let mut presses = Presses::default();
         for number in 0..=REMEMBERED {
-            presses.remember(id("lobby", number), Press::Car(CarId(0), Floor(1)));
+            presses.remember(id("lobby", number), Press::Car(CarId(0), Landing(1)));
         }
         assert_eq!(presses.by_id.len(), REMEMBERED);
         assert!(presses.find(id("lobby", 0).as_ref()).is_none());

@@ -1,7 +1,7 @@
 //! Reservations, between the API and the group.
 
 use hoistway_group::{Booking, Client, End, ReservationStatus, Stage, Standing};
-use hoistway_model::{Building, Floor};
+use hoistway_model::{Building, Landing};
 use hoistway_proto::v1::{self, ReservationEnd, ReservationState};
 use hoistway_wire::encode;
 use tonic::Status;
@@ -44,7 +44,7 @@ impl Handle {
     pub(crate) async fn renew(
         &self,
         asker: Asker,
-        floor: Option<Floor>,
+        floor: Option<Landing>,
         authority: Authority,
     ) -> Result<(v1::Reservation, bool), Status> {
         let renewing = self.act(asker.by.clone(), move |task, now| {

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, CarId, CarSet, FloorSet};
+use hoistway_model::{Building, CarId, CarSet, LandingSet};
 
 use crate::{
     Forecast, Kind, Manifest, Party, Settings, Snapshot,
@@ -88,7 +88,7 @@ impl Allocator {
     /// Whether the party would add a floor to a car that has enough, and is still far away.
     fn would_scatter(&self, snapshot: &Snapshot, party: Party, offer: &(CarId, Manifest)) -> bool {
         let here = snapshot.manifest(offer.0).promised.iter().filter(|it| it.call == party.call);
-        let floors: FloorSet = here.map(|it| it.destination).collect();
+        let floors: LandingSet = here.map(|it| it.destination).collect();
         floors.len() >= ENOUGH_FLOORS
             && !floors.contains(party.destination)
             && self.arrival_s(snapshot, party, offer) > FAR_AWAY_S

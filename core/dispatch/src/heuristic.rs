@@ -2,14 +2,14 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor, HallCall};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, HallCall, Landing};
 
 use crate::{CarView, LitCall, Snapshot, Turning};
 
 /// Times each car as if it served all the lit calls.
 pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turning) -> Vec<CarId> {
     let cars = snapshot.cars.len();
-    let mut table = vec![f64::INFINITY; 2 * building.floor_count() * cars];
+    let mut table = vec![f64::INFINITY; 2 * building.landing_count() * cars];
     for (id, car) in building.car_ids().zip(&snapshot.cars) {
         let spec = building.car(id);
         let row = snapshot.calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
@@ -46,7 +46,7 @@ fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> 
 }
 
 /// The end of the shaft that a sweeping car must reach before it may turn.
-pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Floor> {
+pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Landing> {
     spec.serves.last(car.heading.filter(|_| car.available)?)
 }
 
@@ -110,8 +110,8 @@ mod tests {
     #[test]
     fn only_a_working_car_with_a_direction_must_run_to_the_end_of_the_shaft() {
         let end = |car| shaft_end(building(1).car(A), &car);
-        assert_eq!(end(car_at(4).going(Up)), Some(Floor(10)));
-        assert_eq!(end(car_at(4).going(Down)), Some(Floor(0)));
+        assert_eq!(end(car_at(4).going(Up)), Some(Landing(10)));
+        assert_eq!(end(car_at(4).going(Down)), Some(Landing(0)));
         assert_eq!(end(car_at(4)), None);
         assert_eq!(end(car_at(4).going(Up).out_of_service()), None);
     }

@@ -1,6 +1,6 @@
 //! The people whom keypads have told of: who rides in a car, and who is promised to it.
 
-use hoistway_model::{CallRow, CarSpec, DestinationCall, Floor, FloorSet, HallCall};
+use hoistway_model::{CallRow, CarSpec, DestinationCall, HallCall, Landing, LandingSet};
 
 use crate::{CarView, Route, Stop, Turning};
 
@@ -11,7 +11,7 @@ const ROUNDING: f64 = 1e-6;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Manifest {
     /// Those aboard, with one entry for each car call.
-    pub riders: Vec<(Floor, Headcount)>,
+    pub riders: Vec<(Landing, Headcount)>,
     /// Those whom it has yet to open for.
     pub promised: Vec<Party>,
     /// Whether it would wait for someone who is still walking.
@@ -33,7 +33,7 @@ pub struct Party {
     /// Their landing and direction.
     pub call: HallCall,
     /// Their floor.
-    pub destination: Floor,
+    pub destination: Landing,
     /// How many they are thought to be.
     pub count: Headcount,
     /// How long ago they keyed in.
@@ -84,7 +84,7 @@ impl Party {
     }
 
     /// Whether they are aboard as their car leaves this floor.
-    fn rides_on_from(&self, floor: Floor) -> bool {
+    fn rides_on_from(&self, floor: Landing) -> bool {
         let HallCall { floor: origin, direction } = self.call;
         !origin.is_beyond(floor, direction) && self.destination.is_beyond(floor, direction)
     }
@@ -146,7 +146,7 @@ impl Manifest {
                 .sum()
         };
         let mut landings =
-            others.clone().chain([party]).map(|it| it.call.floor).collect::<FloorSet>().iter();
+            others.clone().chain([party]).map(|it| it.call.floor).collect::<LandingSet>().iter();
         let room = f64::from(spec.capacity) - party.count_in(spec).room + ROUNDING;
         landings.all(|floor| !party.rides_on_from(floor) || room_taken_at(floor) <= room)
     }
@@ -211,7 +211,7 @@ impl<'a> Aboard<'a> {
     }
 
     #[inline]
-    fn admit(&mut self, destination: Floor, count: Headcount) {
+    fn admit(&mut self, destination: Landing, count: Headcount) {
         self.bound_for[destination.index()].add(count);
         self.room += count.room;
     }

@@ -1,6 +1,6 @@
 //! Sends free cars to where the next calls are likely, if that pays for the travel.
 
-use hoistway_model::{Building, CallMatrix, CarId, CarSet, Floor, FloorSet};
+use hoistway_model::{Building, CallMatrix, CarId, CarSet, Landing, LandingSet};
 
 use crate::{
     Phase, Settings, Snapshot,
@@ -42,7 +42,7 @@ pub(crate) struct Parking<'a> {
 
 impl Parking<'_> {
     /// Each free car in turn takes the floor that best adds to what all the others cover.
-    pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Floor>]) {
+    pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Landing>]) {
         let Self { building, snapshot, expected, settings } = *self;
         let wait = Wait::new(building, snapshot, Some(expected), settings);
         let bids = |id: CarId| match free.contains(id) {
@@ -50,14 +50,14 @@ impl Parking<'_> {
             false => wait.quote(id, matrix[id]).bids.map(|bid| bid + BUSY_S),
         };
         let mut bids: Vec<Bids> = building.car_ids().map(bids).collect();
-        let landings: FloorSet = expected.landings().collect();
+        let landings: LandingSet = expected.landings().collect();
         let people = 1.0 + PARKED_FOR_S * expected.rate_per_s();
 
         for id in free.iter() {
             let others = building.car_ids().filter(|&other| other != id);
             let others = others.map(|car| &bids[car.index()]).fold(Auction::EMPTY, Auction::with);
             let (here, goal) = (snapshot.cars[id.index()].floor, self.goal(id));
-            let cost = |floor: Floor| {
+            let cost = |floor: Landing| {
                 people * others.with(&self.bids(id, floor)).mean_cost()
                     + (FLOOR_COST_S + settings.energy_weight) * f64::from(here.distance(floor))
                     + if floor == goal { 0.0 } else { CHANGE_COST_S }
@@ -70,12 +70,12 @@ impl Parking<'_> {
     }
 
     /// Where the car will stand if it is told nothing new.
-    fn goal(&self, id: CarId) -> Floor {
+    fn goal(&self, id: CarId) -> Landing {
         let car = &self.snapshot.cars[id.index()];
         car.run_to.unwrap_or(car.floor)
     }
 
-    fn bids(&self, id: CarId, floor: Floor) -> Bids {
+    fn bids(&self, id: CarId, floor: Landing) -> Bids {
         let spec = self.building.car(id);
         let there_s = spec.flight(self.snapshot.cars[id.index()].floor, floor).arrive_s;
         let mut bidder = self.expected.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
@@ -165,6 +165,6 @@ mod tests {
         let Scene { building, snapshot, .. } = &Scene::new([car_at(10)]);
         let expected = &ExpectedCalls::only(building, up(0), 0.0);
         let parking = Parking { building, snapshot, expected, settings: &Settings::default() };
-        assert_close(parking.bids(A, Floor(0))[0].into(), 0.4 * flight_s(10));
+        assert_close(parking.bids(A, Landing(0))[0].into(), 0.4 * flight_s(10));
     }
 }

@@ -7,8 +7,8 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    Building, CallId, CallRow, CarBank, CarId, CarSpec, Direction, DoorTimes, Floor, FloorSet,
-    HallCall, Keypads, Layout, Motion,
+    Building, CallId, CallRow, CarBank, CarId, CarSpec, Direction, DoorTimes, HallCall, Keypads,
+    Landing, LandingSet, Layout, Motion,
 };
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
@@ -38,20 +38,20 @@ pub(crate) fn flight_s(floors: impl Into<f64>) -> f64 {
 }
 
 pub(crate) fn up(floor: u8) -> HallCall {
-    HallCall::new(Floor(floor), Direction::Up)
+    HallCall::new(Landing(floor), Direction::Up)
 }
 
 pub(crate) fn down(floor: u8) -> HallCall {
-    HallCall::new(Floor(floor), Direction::Down)
+    HallCall::new(Landing(floor), Direction::Down)
 }
 
-pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> FloorSet {
-    floors.into_iter().map(Floor).collect()
+pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> LandingSet {
+    floors.into_iter().map(Landing).collect()
 }
 
 /// So many people, who have just keyed in.
 pub(crate) fn party(from: u8, to: u8, people: u32) -> Party {
-    let call = hoistway_model::DestinationCall::new(Floor(from), Floor(to));
+    let call = hoistway_model::DestinationCall::new(Landing(from), Landing(to));
     Party::new(hoistway_model::DestinationCall { people, ..call })
 }
 
@@ -83,13 +83,13 @@ pub(crate) fn frequency(mut trial: impl FnMut(&mut Pcg64Mcg) -> bool) -> f64 {
 
 /// An empty car that stands at this floor with its doors shut.
 pub(crate) fn car_at(floor: u8) -> CarView {
-    CarView::idle_at(Floor(floor))
+    CarView::idle_at(Landing(floor))
 }
 
 impl CarView {
     /// With one rider for each of these floors, and heading for the first.
     pub(crate) fn bound_for<const N: usize>(self, car_calls: [u8; N]) -> Self {
-        let heading = self.floor.towards(Floor(car_calls[0]));
+        let heading = self.floor.towards(Landing(car_calls[0]));
         Self { heading, car_calls: floors(car_calls), riders: N as f64, ..self }
     }
 
@@ -112,12 +112,12 @@ impl CarView {
 
     /// In a flight that began `ago_s` ago. Its floor is the next at which it can stop.
     pub(crate) fn flying_from(self, from: u8, ago_s: f64) -> Self {
-        let phase = Phase::Flying { from: Floor(from), started_s: -ago_s };
-        Self { phase, heading: Floor(from).towards(self.floor), ..self }
+        let phase = Phase::Flying { from: Landing(from), started_s: -ago_s };
+        Self { phase, heading: Landing(from).towards(self.floor), ..self }
     }
 
     pub(crate) fn sent_to(self, floor: u8) -> Self {
-        Self { run_to: Some(Floor(floor)), ..self }
+        Self { run_to: Some(Landing(floor)), ..self }
     }
 
     pub(crate) fn full(self) -> Self {
@@ -154,7 +154,8 @@ fn banks(cars: usize) -> Vec<CarBank> {
 
 fn build(banks: &[CarBank]) -> Arc<Building> {
     let labels = (0..=TOP).map(|floor| floor.to_string()).collect();
-    let layout = Layout { name: "rig".into(), labels, levels_m: vec![], entrances: vec![Floor(0)] };
+    let layout =
+        Layout { name: "rig".into(), labels, levels_m: vec![], entrances: vec![Landing(0)] };
     Arc::new(Building::new(layout, banks).unwrap())
 }
 

@@ -1,6 +1,6 @@
 //! The stops that a car is known to have ahead of it, in the order in which it will make them.
 
-use hoistway_model::{CallRow, CarSpec, Direction, Floor, HallCall, Work};
+use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, Work};
 
 use crate::{CarView, Party, Phase};
 
@@ -17,7 +17,7 @@ pub enum Turning {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
     /// The landing.
-    pub floor: Floor,
+    pub floor: Landing,
     /// The direction that the car shows there.
     pub lantern: Option<Direction>,
     /// Whether it answers the hall call under that lantern.
@@ -46,9 +46,9 @@ pub enum Leg {
     /// From rest to rest.
     Flight {
         /// Where it begins.
-        from: Floor,
+        from: Landing,
         /// Where it ends.
-        to: Floor,
+        to: Landing,
         /// The way from one to the other.
         way: Direction,
         /// When the car begins to move.
@@ -69,7 +69,7 @@ pub struct Route<'a> {
     turning: Turning,
     work: Work,
     promised: &'a [Party],
-    floor: Floor,
+    floor: Landing,
     heading: Option<Direction>,
     came: Option<Direction>,
     phase: Phase,
@@ -127,7 +127,7 @@ impl<'a> Route<'a> {
     }
 
     #[inline(always)]
-    fn fly(&mut self, from: Floor, first: Floor, way: Direction, started_s: f64) -> Leg {
+    fn fly(&mut self, from: Landing, first: Landing, way: Direction, started_s: f64) -> Leg {
         if self.turning == Turning::AtShaftEnd {
             self.work.run_to = self.spec.serves.last(way);
         }

@@ -2,7 +2,7 @@
 //!
 //! Most reports say only that a car is doing what the plan foresaw: it brakes, opens or closes.
 
-use hoistway_model::{CarId, FloorSet};
+use hoistway_model::{CarId, LandingSet};
 
 use crate::{LitCall, Snapshot};
 
@@ -18,7 +18,7 @@ pub(crate) struct Searched {
 
 #[derive(Debug)]
 struct Car {
-    car_calls: FloorSet,
+    car_calls: LandingSet,
     promised: usize,
     is_available: bool,
     is_full: bool,

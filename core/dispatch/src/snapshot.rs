@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    CallId, CallMatrix, CallRow, CarId, CarSet, Direction, Floor, FloorSet, HallCall,
+    CallId, CallMatrix, CallRow, CarId, CarSet, Direction, HallCall, Landing, LandingSet,
 };
 
 use crate::{Forecast, Manifest};
@@ -48,7 +48,7 @@ pub struct CarView {
     /// Whether it may be given work.
     pub available: bool,
     /// Where it stands, or the next floor at which it can stop.
-    pub floor: Floor,
+    pub floor: Landing,
     /// The direction that it is travelling in or shows.
     pub heading: Option<Direction>,
     /// The way that it last travelled, unless it has stood idle since.
@@ -56,13 +56,13 @@ pub struct CarView {
     /// What it is doing.
     pub phase: Phase,
     /// The floors that its riders asked for.
-    pub car_calls: FloorSet,
+    pub car_calls: LandingSet,
     /// How many people are thought to be bound for those floors.
     pub riders: f64,
     /// Whether it says that nobody else fits.
     pub full: bool,
     /// The floor that it was last told to run to.
-    pub run_to: Option<Floor>,
+    pub run_to: Option<Landing>,
 }
 
 /// What a car is doing.
@@ -83,7 +83,7 @@ pub enum Phase {
     /// Travelling, and free to choose where to stop.
     Flying {
         /// Where the flight began.
-        from: Floor,
+        from: Landing,
         /// When the car began to move; usually in the past.
         started_s: f64,
     },
@@ -103,14 +103,14 @@ impl LitCall {
 
 impl CarView {
     /// An empty car that stands at `floor`, ready for work.
-    pub fn idle_at(floor: Floor) -> Self {
+    pub fn idle_at(floor: Landing) -> Self {
         Self {
             available: true,
             floor,
             heading: None,
             came: None,
             phase: Phase::Closed { ready_s: 0.0 },
-            car_calls: FloorSet::EMPTY,
+            car_calls: LandingSet::EMPTY,
             riders: 0.0,
             full: false,
             run_to: None,
@@ -124,7 +124,7 @@ pub struct Decision {
     /// For each of the snapshot's calls, the car that answers it.
     pub holders: Vec<CarId>,
     /// For each car, a floor to reach without opening.
-    pub run_to: Vec<Option<Floor>>,
+    pub run_to: Vec<Option<Landing>>,
 }
 
 impl Snapshot {

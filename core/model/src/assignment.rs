@@ -1,6 +1,6 @@
 //! What the controller tells a car.
 
-use crate::{CallRow, Floor, FloorSet, HallCall};
+use crate::{CallRow, HallCall, Landing, LandingSet};
 
 /// Names one lighting of a button, so that a late answer cannot darken a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,13 +23,13 @@ pub struct Assignment {
     /// The hall calls to answer.
     pub hall_calls: Vec<(CallId, HallCall)>,
     /// Buttons to light inside the car.
-    pub car_calls: Vec<(CallId, Floor)>,
+    pub car_calls: Vec<(CallId, Landing)>,
     /// A floor to reach without opening.
-    pub run_to: Option<Floor>,
+    pub run_to: Option<Landing>,
     /// The landings and lanterns at which its doors, once open, are to stay open.
     pub door_holds: CallRow,
     /// The floors for which its own buttons are not to light.
-    pub locked: FloorSet,
+    pub locked: LandingSet,
     /// Where it is wanted, if it is reserved.
     pub reservation: Option<Order>,
     /// Whether the group is in fire recall.
@@ -44,7 +44,7 @@ pub struct Order {
     /// It changes with the floor, so that the car is not taken to be there before it is.
     pub id: CallId,
     /// Where the car is to stand open.
-    pub floor: Floor,
+    pub floor: Landing,
     /// After this long with no later assignment, the car ends the reservation by itself.
     pub left_s: f64,
 }

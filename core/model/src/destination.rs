@@ -1,6 +1,6 @@
 //! What a party asks for at a keypad.
 
-use crate::{Building, CallError, CarId, Direction, Floor, HallCall};
+use crate::{Building, CallError, CarId, Direction, HallCall, Landing};
 
 /// An accessible call is given the room of so many more people, which is about a wheelchair's.
 const ACCESSIBLE_ROOM: u32 = 2;
@@ -15,9 +15,9 @@ const LOADING_S: f64 = 20.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DestinationCall {
     /// The landing.
-    pub origin: Floor,
+    pub origin: Landing,
     /// The floor that they keyed in.
-    pub destination: Floor,
+    pub destination: Landing,
     /// How many they are.
     pub people: u32,
     /// Whether they need more room, and more time to walk.
@@ -28,7 +28,7 @@ pub struct DestinationCall {
 
 impl DestinationCall {
     /// The call of one person with no special needs.
-    pub fn new(origin: Floor, destination: Floor) -> Self {
+    pub fn new(origin: Landing, destination: Landing) -> Self {
         Self { origin, destination, people: 1, is_accessible: false, is_priority: false }
     }
 
@@ -59,12 +59,12 @@ impl Building {
     }
 
     /// The longest that keypads can keep a car at this landing.
-    pub fn longest_hold_s(&self, car: CarId, floor: Floor) -> f64 {
+    pub fn longest_hold_s(&self, car: CarId, floor: Landing) -> f64 {
         if self.has_keypad(floor) { self.longest_loading_s(car) + self.walk_s(true) } else { 0.0 }
     }
 
     /// The most people whom one car can take on this trip.
-    pub fn largest_party(&self, origin: Floor, destination: Floor) -> u32 {
+    pub fn largest_party(&self, origin: Landing, destination: Landing) -> u32 {
         let cars = self.connecting(origin, destination).iter();
         cars.map(|car| self.car(car).capacity).max().unwrap_or(0)
     }

@@ -6,8 +6,8 @@ mod assignment;
 mod building;
 mod car;
 mod destination;
-mod floor;
-mod floor_set;
+mod landing;
+mod landing_set;
 mod matrix;
 mod motion;
 mod state;
@@ -17,14 +17,14 @@ mod work;
 
 pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
-    BUILT_IN, Building, BuildingError, BuildingFile, ByFloor, CallError, CarBank, CarSize, CarSpec,
-    DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout, MAX_CARS,
-    MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
+    BUILT_IN, Building, BuildingError, BuildingFile, ByLanding, CallError, CarBank, CarSize,
+    CarSpec, DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout,
+    MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
 };
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;
-pub use floor::{CarId, CarSet, Direction, Floor, HallCall};
-pub use floor_set::FloorSet;
+pub use landing::{CarId, CarSet, Direction, HallCall, Landing};
+pub use landing_set::LandingSet;
 pub use matrix::{CallMatrix, CallRow};
 pub use motion::{Flight, Motion};
 pub use state::{Abilities, CarState, Doors, Fault, Mode};

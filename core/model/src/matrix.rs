@@ -2,16 +2,16 @@
 
 use std::ops::{Index, IndexMut};
 
-use crate::{CarId, Direction, FloorSet, HallCall};
+use crate::{CarId, Direction, HallCall, LandingSet};
 
 /// One car's row of the matrix: 2 × N bits, its up calls and its down calls.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct CallRow([FloorSet; 2]);
+pub struct CallRow([LandingSet; 2]);
 
 impl CallRow {
     /// The floors with a call in this direction.
     #[inline]
-    pub fn floors(&self, direction: Direction) -> &FloorSet {
+    pub fn floors(&self, direction: Direction) -> &LandingSet {
         &self.0[direction.index()]
     }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CallId, Direction, Floor, FloorSet, Revision};
+use crate::{CallId, Direction, Landing, LandingSet, Revision};
 
 /// What a car can do beyond the duties of every car. It says so when it joins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct CarState {
     /// Height in floors: 2.5 is halfway between floors 2 and 3.
     pub position: f64,
     /// The floor where it stands, or the next at which it can stop.
-    pub next_floor: Floor,
+    pub next_floor: Landing,
     /// The way that it is travelling.
     pub moving: Option<Direction>,
     /// Whether it has committed to stopping at `next_floor`.
@@ -39,7 +39,7 @@ pub struct CarState {
     /// Whether it says that it takes hall calls. Its mode may overrule that.
     pub accepts_hall_calls: bool,
     /// The lit buttons inside it.
-    pub car_calls: FloorSet,
+    pub car_calls: LandingSet,
     /// The calls of its assignment that it has dealt with.
     pub answered: Vec<CallId>,
     /// Its operating mode.
@@ -54,7 +54,7 @@ pub struct CarState {
 
 impl CarState {
     /// An empty car in normal service, standing at `floor` with its doors closed.
-    pub fn idle_at(floor: Floor) -> Self {
+    pub fn idle_at(floor: Landing) -> Self {
         Self {
             position: floor.0.into(),
             next_floor: floor,
@@ -65,7 +65,7 @@ impl CarState {
             load_percent: None,
             full: false,
             accepts_hall_calls: true,
-            car_calls: FloorSet::EMPTY,
+            car_calls: LandingSet::EMPTY,
             answered: Vec::new(),
             mode: Mode::Normal,
             faults: Vec::new(),
@@ -88,8 +88,8 @@ impl CarState {
     }
 
     /// The floor that it is nearest to.
-    pub fn floor(&self) -> Floor {
-        Floor(self.position.round() as u8)
+    pub fn floor(&self) -> Landing {
+        Landing(self.position.round() as u8)
     }
 }
 

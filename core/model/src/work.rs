@@ -1,4 +1,4 @@
-use crate::{CallRow, Direction, Floor, FloorSet, HallCall};
+use crate::{CallRow, Direction, HallCall, Landing, LandingSet};
 
 /// What a car has to do, and the order of collective control in which it does it.
 ///
@@ -6,17 +6,17 @@ use crate::{CallRow, Direction, Floor, FloorSet, HallCall};
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Work {
     /// The floors that riders asked for.
-    pub car_calls: FloorSet,
+    pub car_calls: LandingSet,
     /// The hall calls that the car means to answer.
     pub hall_calls: CallRow,
     /// A floor to reach without opening.
-    pub run_to: Option<Floor>,
+    pub run_to: Option<Landing>,
 }
 
 impl Work {
     /// The direction that a car at `floor` serves next: `preferred` while anything lies that way.
     #[inline(always)]
-    pub fn heading(&self, floor: Floor, preferred: Option<Direction>) -> Option<Direction> {
+    pub fn heading(&self, floor: Landing, preferred: Option<Direction>) -> Option<Direction> {
         let floors = self.floors();
         let called = |direction| self.hall_calls.contains(HallCall::new(floor, direction));
         match preferred {
@@ -31,14 +31,14 @@ impl Work {
 
     /// Whether a car at `floor` that shows `lantern` has a reason to open.
     #[inline]
-    pub fn opens_at(&self, floor: Floor, lantern: Option<Direction>) -> bool {
+    pub fn opens_at(&self, floor: Landing, lantern: Option<Direction>) -> bool {
         self.car_calls.contains(floor)
             || lantern.is_some_and(|way| self.hall_calls.contains(HallCall::new(floor, way)))
     }
 
     /// Where a car travelling `way` comes to rest, if `first` is the first floor that it can.
     #[inline(always)]
-    pub fn next_halt(&self, first: Floor, way: Direction) -> Floor {
+    pub fn next_halt(&self, first: Landing, way: Direction) -> Landing {
         let on_the_way = self.car_calls | *self.hall_calls.floors(way);
         if on_the_way.contains(first) {
             return first;
@@ -48,7 +48,7 @@ impl Work {
     }
 
     #[inline]
-    fn floors(&self) -> FloorSet {
+    fn floors(&self) -> LandingSet {
         let mut floors = self.car_calls
             | *self.hall_calls.floors(Direction::Up)
             | *self.hall_calls.floors(Direction::Down);
@@ -61,7 +61,7 @@ impl Work {
 
 /// The way to the nearest other floor of the set; up on a tie.
 #[inline]
-fn nearest(floors: &FloorSet, from: Floor) -> Option<Direction> {
+fn nearest(floors: &LandingSet, from: Landing) -> Option<Direction> {
     match (floors.next(from, Direction::Up), floors.next(from, Direction::Down)) {
         (Some(up), Some(down)) if down.distance(from) < up.distance(from) => Some(Direction::Down),
         (Some(_), _) => Some(Direction::Up),

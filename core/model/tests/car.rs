@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId, Condition,
     Direction::{self, Down, Up},
-    DoorEvent, Doors, Floor, HallCall, Imperfections, Order, Passage, Revision, Step, Time,
+    DoorEvent, Doors, HallCall, Imperfections, Landing, Order, Passage, Revision, Step, Time,
 };
 
 const BUILDING: &str = r#"
@@ -22,7 +22,7 @@ struct Rig {
     car: Car,
     now: Time,
     revision: u64,
-    riders: Vec<Floor>,
+    riders: Vec<Landing>,
     /// The destinations of those who board at the next chance.
     queue: VecDeque<u8>,
     openings: Vec<(u8, Option<Direction>)>,
@@ -43,12 +43,12 @@ impl Rig {
     fn in_building(text: &str, floor: u8) -> Self {
         let building = BuildingFile::parse("ten", text.as_bytes()).unwrap().building;
         let (now, queue) = (Time(0.0), VecDeque::new());
-        let car = Car::new(building, CarId(0), Floor(floor), now);
+        let car = Car::new(building, CarId(0), Landing(floor), now);
         Self { car, now, revision: 0, riders: Vec::new(), queue, openings: Vec::new() }
     }
 
     fn assign(&mut self, calls: &[(u8, Direction)]) {
-        let calls = calls.iter().map(|&(floor, way)| HallCall::new(Floor(floor), way));
+        let calls = calls.iter().map(|&(floor, way)| HallCall::new(Landing(floor), way));
         let hall_calls = calls.map(|call| (CallId(call.index() as u64), call)).collect();
         self.tell(Assignment { hall_calls, ..Assignment::default() });
     }
@@ -61,7 +61,7 @@ impl Rig {
     }
 
     fn press(&mut self, floor: u8) {
-        self.car.press([Floor(floor)].into_iter().collect(), self.now);
+        self.car.press([Landing(floor)].into_iter().collect(), self.now);
     }
 
     fn run_until(&mut self, end_s: f64) {
@@ -88,7 +88,7 @@ impl Rig {
         let step = if let Some(rider) = self.riders.iter().position(|&floor| floor == here) {
             self.riders.remove(rider);
             Step::Leaves
-        } else if let Some(floor) = self.queue.pop_front().map(Floor) {
+        } else if let Some(floor) = self.queue.pop_front().map(Landing) {
             self.riders.push(floor);
             Step::Boards(floor)
         } else {
@@ -217,7 +217,7 @@ fn a_lantern_that_changes_as_the_doorway_comes_free_is_seen_first() {
     rig.run_until(0.5);
     rig.now = Time(1.0);
     rig.assign(&[(4, Down)]);
-    let opened = DoorEvent::Opened { floor: Floor(4), lantern: Some(Down), evacuate: false };
+    let opened = DoorEvent::Opened { floor: Landing(4), lantern: Some(Down), evacuate: false };
     assert_eq!([(); 2].map(|()| rig.car.poll_event()), [Some(opened), Some(DoorEvent::Free)]);
 }
 
@@ -281,7 +281,7 @@ fn a_position_allows_for_floors_of_different_heights() {
 fn held(imperfections: Imperfections) -> Rig {
     let mut rig = Rig::at(0);
     rig.car = rig.car.with(imperfections);
-    let call = HallCall::new(Floor(0), Up);
+    let call = HallCall::new(Landing(0), Up);
     let assignment = Assignment {
         revision: Revision { epoch: 0, number: 1 },
         hall_calls: vec![(CallId(1), call)],
@@ -303,7 +303,7 @@ fn a_hold_lasts_until_it_is_taken_back_the_controller_is_lost_or_there_is_a_fire
     ];
     for end in endings {
         let mut rig = held(Imperfections::default());
-        assert_eq!((rig.car.state().doors, rig.car.state().next_floor), (Doors::Open, Floor(0)));
+        assert_eq!((rig.car.state().doors, rig.car.state().next_floor), (Doors::Open, Landing(0)));
         end(&mut rig);
         rig.run_until(60.0);
         assert_eq!(rig.car.state().doors, Doors::Closing);
@@ -316,16 +316,16 @@ fn a_car_that_cannot_hold_its_doors_leaves() {
 }
 
 fn locking(floors: &[u8]) -> Assignment {
-    Assignment { locked: floors.iter().copied().map(Floor).collect(), ..Assignment::default() }
+    Assignment { locked: floors.iter().copied().map(Landing).collect(), ..Assignment::default() }
 }
 
 #[test]
 fn a_locked_floor_is_reached_only_if_it_was_lit_before_is_requested_or_with_a_card() {
     let mut rig = Rig::at(0);
     rig.press(2);
-    rig.tell(Assignment { car_calls: vec![(CallId(1), Floor(4))], ..locking(&[2, 3, 4, 5]) });
+    rig.tell(Assignment { car_calls: vec![(CallId(1), Landing(4))], ..locking(&[2, 3, 4, 5]) });
     [3, 6].into_iter().for_each(|floor| rig.press(floor));
-    rig.car.show_card([Floor(5)].into_iter().collect(), rig.now);
+    rig.car.show_card([Landing(5)].into_iter().collect(), rig.now);
     assert_eq!(rig.finish(), [2, 4, 5, 6]);
 }
 
@@ -403,7 +403,7 @@ fn in_a_recall_a_rider_can_press_a_floor_that_was_locked_even_with_no_controller
 
 /// An order for this floor, whose id is the floor's number.
 fn ordering(floor: u8, left_s: f64) -> Assignment {
-    let order = Order { id: CallId(floor.into()), floor: Floor(floor), left_s };
+    let order = Order { id: CallId(floor.into()), floor: Landing(floor), left_s };
     Assignment { reservation: Some(order), ..Assignment::default() }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, CarId, CarState, Direction, Floor, Time};
+use hoistway_model::{Building, CarId, CarState, Direction, Landing, Time};
 
 /// Stands in where the building gives no heights.
 pub(crate) const USUAL_FLOOR_HEIGHT_M: f64 = 3.5;
@@ -21,7 +21,7 @@ pub struct Meter {
 
 #[derive(Clone, Copy, Debug)]
 struct MeteredCar {
-    floor: Floor,
+    floor: Landing,
     is_travelling: bool,
     left_lobby: Option<Time>,
 }
@@ -81,7 +81,7 @@ impl Meter {
         );
         self.until = self.until.max(now);
         if from != floor {
-            let level_m = |at: Floor| {
+            let level_m = |at: Landing| {
                 let given_m = self.building.layout().levels_m.get(at.index()).copied();
                 given_m.unwrap_or(f64::from(at.0) * USUAL_FLOOR_HEIGHT_M)
             };
@@ -130,11 +130,11 @@ mod tests {
 
     /// Car A flies from G to each floor in turn, with so many people. A flight takes a minute.
     fn fly(building: &Arc<Building>, flights: &[(u8, u32)]) -> Meter {
-        let (mut meter, mut at, mut now) = (Meter::new(building.clone()), Floor(0), Time(0.0));
+        let (mut meter, mut at, mut now) = (Meter::new(building.clone()), Landing(0), Time(0.0));
         meter.see(A, &CarState::idle_at(at), 0, now);
         for &(to, people) in flights {
-            let moving = at.towards(Floor(to));
-            at = Floor(to);
+            let moving = at.towards(Landing(to));
+            at = Landing(to);
             meter.see(A, &CarState { moving, ..CarState::idle_at(at) }, people, now);
             now = now + 60.0;
             meter.see(A, &CarState::idle_at(at), people, now);
@@ -146,7 +146,7 @@ mod tests {
     fn an_empty_round_trip_takes_what_the_certificates_of_gearless_lifts_show() {
         for (name, _) in BUILT_IN {
             let building = BuildingFile::open(name.as_ref()).unwrap().building;
-            let top = building.floor_count() - 1;
+            let top = building.landing_count() - 1;
             let travel_wh = fly(&building, &[(top as u8, 0), (0, 0)]).travel_wh;
             let kg_m = building.rated_load_kg(A) * 2.0 * building.layout().levels_m[top];
             let mwh_per_kg_m = 1e3 * travel_wh / kg_m;

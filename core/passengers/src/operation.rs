@@ -80,7 +80,7 @@ impl Operation {
         };
         let travel_kwh = runs.iter().map(|run| run.0.travel_wh).sum::<f64>() / 1e3;
         let idle_kwh = runs.iter().map(idle_wh).sum::<f64>() / 1e3;
-        let mut landings = vec![Landing::default(); building.floor_count()];
+        let mut landings = vec![QueueSoFar::default(); building.landing_count()];
         let (mut boarded, mut span_s) = (0, 0.0);
         for (meter, outcomes) in runs {
             boarded += outcomes.iter().filter_map(Outcome::wait_s).count();
@@ -119,7 +119,7 @@ impl Operation {
 }
 
 #[derive(Clone, Default)]
-struct Landing {
+struct QueueSoFar {
     /// When each of those who wait will board, by the bits of the time, which sort as it does.
     waiting: BinaryHeap<Reverse<u64>>,
     waited_s: f64,
@@ -128,7 +128,7 @@ struct Landing {
 
 /// Adds one run, and gives the time from its first arrival to its last boarding. Whoever never
 /// boards waits until `ended`.
-fn follow_queues(landings: &mut [Landing], outcomes: &[Outcome], ended: Time) -> f64 {
+fn follow_queues(landings: &mut [QueueSoFar], outcomes: &[Outcome], ended: Time) -> f64 {
     let first = outcomes.first().map_or(ended, |outcome| outcome.trip().at);
     let mut last = first;
     landings.iter_mut().for_each(|landing| landing.waiting.clear());
@@ -139,7 +139,7 @@ fn follow_queues(landings: &mut [Landing], outcomes: &[Outcome], ended: Time) ->
         else {
             continue;
         };
-        let Landing { waiting, waited_s, most } = &mut landings[trip.origin.index()];
+        let QueueSoFar { waiting, waited_s, most } = &mut landings[trip.origin.index()];
         while waiting.peek().is_some_and(|boards| f64::from_bits(boards.0) <= trip.at.0) {
             waiting.pop();
         }
@@ -211,7 +211,7 @@ impl fmt::Display for Energy {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{BuildingFile, CarId, Floor};
+    use hoistway_model::{BuildingFile, CarId, Landing};
 
     use super::*;
     use crate::Trip;
@@ -221,8 +221,11 @@ mod tests {
         let meter = Meter::new(BuildingFile::open("office".as_ref()).unwrap().building);
         let people = [(0.0, 0, 10.0), (4.0, 0, 12.0), (6.0, 3, 20.0), (11.0, 0, 13.0)];
         let outcomes = people.map(|(at_s, origin, boards_s)| {
-            let mut outcome =
-                Outcome::new(Trip { at: Time(at_s), origin: Floor(origin), destination: Floor(9) });
+            let mut outcome = Outcome::new(Trip {
+                at: Time(at_s),
+                origin: Landing(origin),
+                destination: Landing(9),
+            });
             outcome.board(CarId(0), Time(boards_s), Time(boards_s));
             outcome
         });

@@ -82,7 +82,7 @@ impl fmt::Display for Overload {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{CarId, Floor};
+    use hoistway_model::{CarId, Landing};
 
     use super::*;
     use crate::Trip;
@@ -91,7 +91,8 @@ mod tests {
     fn run(windows: &[(usize, f64)]) -> Vec<Outcome> {
         let window = |(&(people, wait_s), n): (&(usize, f64), u32)| {
             let at = Time(WINDOW_S * f64::from(n) + 7.0);
-            let mut outcome = Outcome::new(Trip { at, origin: Floor(0), destination: Floor(1) });
+            let mut outcome =
+                Outcome::new(Trip { at, origin: Landing(0), destination: Landing(1) });
             outcome.board(CarId(0), at + wait_s, at + wait_s);
             vec![outcome; people]
         };

@@ -172,14 +172,14 @@ impl fmt::Display for Report {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{CarId, Floor, Time};
+    use hoistway_model::{CarId, Landing, Time};
     use serde_json::json;
 
     use super::*;
     use crate::Trip;
 
     fn waiting() -> Outcome {
-        Outcome::new(Trip { at: Time(0.0), origin: Floor(0), destination: Floor(1) })
+        Outcome::new(Trip { at: Time(0.0), origin: Landing(0), destination: Landing(1) })
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! One passenger: what they want, and how it went.
 
-use hoistway_model::{CarId, Floor, Time};
+use hoistway_model::{CarId, Landing, Time};
 
 /// The most passengers in a run.
 pub const MAX_PASSENGERS: usize = 10_000_000;
@@ -17,9 +17,9 @@ pub struct Trip {
     /// When they reach the landing, counted from the start of the run.
     pub at: Time,
     /// Where they are.
-    pub origin: Floor,
+    pub origin: Landing,
     /// Where they are going.
-    pub destination: Floor,
+    pub destination: Landing,
 }
 
 impl Trip {
@@ -40,8 +40,8 @@ pub struct Outcome {
     /// It means nothing until the wait has ended.
     car: CarId,
     at: Time,
-    origin: Floor,
-    destination: Floor,
+    origin: Landing,
+    destination: Landing,
     wait_s: f32,
     wait_to_board_s: f32,
     journey_s: f32,

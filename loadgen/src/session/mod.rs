@@ -6,7 +6,7 @@ mod tests;
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_model::{Building, CarId, CarState, DoorEvent, FloorSet, Mode, Passage, Step, Time};
+use hoistway_model::{Building, CarId, CarState, DoorEvent, LandingSet, Mode, Passage, Step, Time};
 use hoistway_passengers::{Action, Crowd, Meter, Trip};
 
 use self::display::Display;
@@ -27,7 +27,7 @@ struct CarView {
     /// It is connected and has no passenger service, so people go by the doors that it reports.
     real: bool,
     /// The floors whose presses the controller has yet to answer.
-    unanswered: FloorSet,
+    unanswered: LandingSet,
     forgetful_since: Option<Time>,
 }
 
@@ -42,7 +42,7 @@ pub(super) struct Session {
     /// How many destination calls people have keyed in, not counting retries.
     pub(super) keyed: usize,
     /// The floors that a badge opens.
-    pub(super) badges: FloorSet,
+    pub(super) badges: LandingSet,
     in_sight: bool,
     fire_recall: bool,
     floors_travelled: f64,
@@ -56,11 +56,11 @@ impl Session {
         Self {
             crowd: Crowd::new(building.clone(), trips),
             meter: Meter::new(building.clone()),
-            buttons: vec![Button::default(); 2 * building.floor_count()],
+            buttons: vec![Button::default(); 2 * building.landing_count()],
             cars: vec![CarView::default(); building.cars().len()],
             display: Display::default(),
             keyed: 0,
-            badges: FloorSet::EMPTY,
+            badges: LandingSet::EMPTY,
             in_sight: false,
             fire_recall: false,
             floors_travelled: 0.0,
@@ -125,7 +125,7 @@ impl Session {
                     if let Step::Boards(floor) = passage.step {
                         self.press_inside(
                             car,
-                            FloorSet::from_iter([floor]) & self.crowd.behind_badges(),
+                            LandingSet::from_iter([floor]) & self.crowd.behind_badges(),
                         );
                     }
                 }
@@ -157,7 +157,7 @@ impl Session {
         }
         for car in self.building.car_ids() {
             let view = &mut self.cars[car.index()];
-            let lit = view.state.as_ref().map_or(FloorSet::EMPTY, |state| state.car_calls);
+            let lit = view.state.as_ref().map_or(LandingSet::EMPTY, |state| state.car_calls);
             let dark = self.crowd.riders(car) - lit;
             if overdue(&mut view.forgetful_since, !dark.is_empty()) {
                 self.press_inside(car, dark);
@@ -254,7 +254,7 @@ impl Session {
     }
 
     /// A real car's buttons go through the controller, and so does the card reader of any car.
-    fn press_inside(&mut self, car: CarId, floors: FloorSet) {
+    fn press_inside(&mut self, car: CarId, floors: LandingSet) {
         let (view, behind_badges) = (&mut self.cars[car.index()], self.crowd.behind_badges());
         let requested = if view.real { floors } else { floors & behind_badges };
         let place = |at| Command::Place(Request::Car(car, at, Badge(behind_badges.contains(at))));

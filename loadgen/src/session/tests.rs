@@ -1,17 +1,17 @@
-use hoistway_model::{BuildingFile, Direction, Doors, Floor, HallCall};
+use hoistway_model::{BuildingFile, Direction, Doors, HallCall, Landing};
 
 use super::*;
 
 const A: CarId = CarId(0);
-const LOBBY: HallCall = HallCall { floor: Floor(0), direction: Direction::Up };
+const LOBBY: HallCall = HallCall { floor: Landing(0), direction: Direction::Up };
 const PRESS: Request = Request::Hall(LOBBY);
 const OPENED: DoorEvent =
-    DoorEvent::Opened { floor: Floor(0), lantern: Some(Direction::Up), evacuate: false };
+    DoorEvent::Opened { floor: Landing(0), lantern: Some(Direction::Up), evacuate: false };
 
 /// One person, bound for floor 3, has pressed at the lobby. The controller has yet to answer.
 fn pressed() -> Session {
     let office = BuildingFile::open("office".as_ref()).unwrap().building;
-    let trip = Trip { at: Time(0.0), origin: Floor(0), destination: Floor(3) };
+    let trip = Trip { at: Time(0.0), origin: Landing(0), destination: Landing(3) };
     let mut session = Session::new(office, vec![trip]);
     assert_eq!(hear(&mut session, snapshot(), 0.0), [Command::Place(PRESS)]);
     session
@@ -22,7 +22,8 @@ fn snapshot() -> Event {
 }
 
 fn real_car(floor: u8, doors: Doors) -> Event {
-    let state = CarState { doors, lantern: Some(Direction::Up), ..CarState::idle_at(Floor(floor)) };
+    let state =
+        CarState { doors, lantern: Some(Direction::Up), ..CarState::idle_at(Landing(floor)) };
     let car = CarNews { car: A, connected: true, passenger_url: String::new(), state };
     Event::Group(News { cars: vec![car], ..News::default() })
 }
@@ -76,11 +77,11 @@ fn a_press_after_a_lost_car_waits_for_the_answer_to_the_one_before() {
 fn riders_press_again_in_a_car_that_has_forgotten_their_floor() {
     let mut session = pressed();
     hear(&mut session, Event::Door(A, OPENED, 0), 1.0);
-    let boards = ToCar::Passage(Passage { step: Step::Boards(Floor(3)), aboard: 1 }, 7);
+    let boards = ToCar::Passage(Passage { step: Step::Boards(Landing(3)), aboard: 1 }, 7);
     let free = Event::Door(A, DoorEvent::Free, 7);
     assert_eq!(hear(&mut session, free, 2.0), [Command::Tell(A, boards)]);
     hear(&mut session, Event::Detached(A), 3.0);
-    let press = Command::Tell(A, ToCar::Press([Floor(3)].into_iter().collect()));
+    let press = Command::Tell(A, ToCar::Press([Landing(3)].into_iter().collect()));
     assert!(hear(&mut session, Event::Attached(A), 4.0).contains(&press));
     assert_eq!(look(&mut session, 5.0), [press]);
     assert_eq!(session.stalled_s(Time(6.0)), 4.0);
@@ -89,7 +90,7 @@ fn riders_press_again_in_a_car_that_has_forgotten_their_floor() {
 #[test]
 fn people_ride_a_real_car_by_the_doors_that_it_reports() {
     let mut session = pressed();
-    let press = Command::Place(Request::Car(A, Floor(3), Badge(false)));
+    let press = Command::Place(Request::Car(A, Landing(3), Badge(false)));
     assert_eq!(hear(&mut session, real_car(0, Doors::Opening), 4.0), [press]);
     hear(&mut session, real_car(0, Doors::Open), 6.0);
     hear(&mut session, real_car(0, Doors::Closing), 8.0);

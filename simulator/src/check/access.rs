@@ -1,7 +1,7 @@
 //! A car lights a locked floor only for someone with the right, and is empty when it is handed to the
 //! holder of a reservation.
 
-use hoistway_model::{Condition, Floor};
+use hoistway_model::{Condition, Landing};
 
 use super::{ensure, view::View};
 use crate::Event;
@@ -11,7 +11,7 @@ pub(super) fn check(view: &View, event: Event<'_>) -> Result<(), &'static str> {
     let Event::State(id, next) = event else { return Ok(()) };
     let car = view.car(id);
     // Every rider has the right to their floor, and the group has judged what it requests.
-    let has_right = |floor: Floor| {
+    let has_right = |floor: Landing| {
         car.riders.contains(&floor) || car.assignment.car_calls.iter().any(|it| it.1 == floor)
     };
     let lit = (next.car_calls - car.state.car_calls) & car.assignment.locked;

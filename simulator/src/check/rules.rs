@@ -1,6 +1,6 @@
 //! The seven rules of `docs/model.md`, for cars in normal service.
 
-use hoistway_model::{CarId, CarState, Direction, Doors, Floor, Mode, Step, Time};
+use hoistway_model::{CarId, CarState, Direction, Doors, Landing, Mode, Step, Time};
 
 use super::{
     ensure,
@@ -44,7 +44,7 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
         let one_way = car.served.is_none_or(|way| way == call.direction);
         ensure(one_way, "answered both directions at one stop (rule 3)")?;
     }
-    let is_kept = |&floor: &Floor| {
+    let is_kept = |&floor: &Landing| {
         next.car_calls.contains(floor) || floor == next.next_floor && next.doors.admit()
     };
     ensure(car.riders.iter().all(is_kept), "dropped a rider's car call (rule 4)")
@@ -59,7 +59,7 @@ fn opening(car: &CarView, next: &CarState, capacity: u32) -> Verdict {
     ensure(car.riders.len() < capacity as usize, "opened for a hall call while full (rule 5)")
 }
 
-fn has_car_call(car: &CarView, floor: Floor) -> bool {
+fn has_car_call(car: &CarView, floor: Landing) -> bool {
     car.state.car_calls.contains(floor) || car.assignment.car_calls.iter().any(|c| c.1 == floor)
 }
 
@@ -83,7 +83,8 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
 fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
     let (from, to) = (car.state.next_floor, next.next_floor);
     let wanted = |way| car.riders.iter().any(|floor| floor.is_beyond(from, way));
-    let passed = |floor: &Floor| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
+    let passed =
+        |floor: &Landing| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
     ensure(!car.riders.iter().any(passed), "passed a rider's floor (rule 2)")?;
     let turns = car.came == Some(way.reverse());
     ensure(!turns || !wanted(way.reverse()), "turned with a rider's floor ahead (rule 4)")?;

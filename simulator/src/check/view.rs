@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_model::{
-    Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, Floor, HallCall,
-    Mode, Step, Time,
+    Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, HallCall,
+    Landing, Mode, Step, Time,
 };
 
 use crate::Event;
@@ -23,7 +23,7 @@ pub(super) struct CarView {
     pub(super) state: CarState,
     pub(super) assignment: Assignment,
     /// The destination of each person inside, whatever the car's buttons say.
-    pub(super) riders: Vec<Floor>,
+    pub(super) riders: Vec<Landing>,
     /// The way that it last travelled.
     pub(super) came: Option<Direction>,
     /// The direction of those who have boarded or been answered at this stop.

@@ -5,7 +5,7 @@
 
 mod scope;
 
-use hoistway_model::{Building, ByFloor, Floor, Motion};
+use hoistway_model::{Building, ByLanding, Landing, Motion};
 use hoistway_passengers::{FIVE_MINUTES_S, homes};
 use serde::Serialize;
 
@@ -66,7 +66,7 @@ struct UpperFloor {
 
 impl Calculation {
     /// It needs cars that are alike, and that take people up from this entrance.
-    pub fn new(building: &Building, entrance: Floor, flights: Flights) -> Result<Self, Refusal> {
+    pub fn new(building: &Building, entrance: Landing, flights: Flights) -> Result<Self, Refusal> {
         let (car, homes) = (&building.cars()[0], homes_above(building, entrance));
         let lobby = building.label(entrance);
         if !building.has_like_cars() {
@@ -95,7 +95,7 @@ impl Calculation {
             car.motion.delay_s(false) + flight_s + car.doors.cycle_s()
         };
         let everyone: f64 = homes.iter().map(|home| home.1).sum();
-        let upper_floor = |(place, &(floor, people)): (usize, &(Floor, f64))| UpperFloor {
+        let upper_floor = |(place, &(floor, people)): (usize, &(Landing, f64))| UpperFloor {
             number: entrance.distance(floor).into(),
             share: people / everyone,
             entrance_s: leg_s(entrance, floor),
@@ -155,7 +155,7 @@ impl Calculation {
 }
 
 /// The time between two floors at rated speed, with no starting or stopping.
-pub(crate) fn at_rated_speed_s(building: &Building, from: Floor, to: Floor) -> f64 {
+pub(crate) fn at_rated_speed_s(building: &Building, from: Landing, to: Landing) -> f64 {
     match building.cars()[0].motion {
         Motion::JerkLimited { speed_m_s, .. } => height_m(building, from, to) / speed_m_s,
         Motion::Simple { floor_s, .. } => floor_s * f64::from(from.distance(to)),
@@ -163,20 +163,20 @@ pub(crate) fn at_rated_speed_s(building: &Building, from: Floor, to: Floor) -> f
 }
 
 /// Cars stop among the occupied floors, so a tall lobby is no part of the usual one-floor flight.
-fn textbook_flight_s(building: &Building, [from, to]: [Floor; 2], occupied: [Floor; 2]) -> f64 {
+fn textbook_flight_s(building: &Building, [from, to]: [Landing; 2], occupied: [Landing; 2]) -> f64 {
     let (car, highest) = (&building.cars()[0], occupied[1]);
-    let lowest = occupied[0].min(Floor(highest.0 - 1));
+    let lowest = occupied[0].min(Landing(highest.0 - 1));
     let floors = f64::from(lowest.distance(highest));
     let one_floor_s = car.motion.flight(1, height_m(building, lowest, highest) / floors).arrive_s;
     let lost_s = one_floor_s - at_rated_speed_s(building, lowest, highest) / floors;
     at_rated_speed_s(building, from, to) + lost_s - car.doors.pre_open_s
 }
 
-fn height_m(building: &Building, from: Floor, to: Floor) -> f64 {
-    let level_m = |at: Floor| building.layout().levels_m.get(at.index()).copied();
+fn height_m(building: &Building, from: Landing, to: Landing) -> f64 {
+    let level_m = |at: Landing| building.layout().levels_m.get(at.index()).copied();
     level_m(to).zip(level_m(from)).map_or(0.0, |(to, from)| to - from)
 }
 
-fn homes_above(building: &Building, entrance: Floor) -> ByFloor {
+fn homes_above(building: &Building, entrance: Landing) -> ByLanding {
     homes(building).into_iter().filter(|home| home.0 > entrance).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use hoistway_model::{Building, ByFloor, Floor, FloorSet};
+use hoistway_model::{Building, ByLanding, Landing, LandingSet};
 use hoistway_passengers::homes;
 use serde::{Serialize, Serializer};
 
@@ -57,13 +57,13 @@ impl Serialize for Exception {
 
 /// The entrances whose up-peak a group must carry: the main one, and any other from which people go
 /// up to a floor that the main one's up-peak leaves out. With keypads at the main one there are none.
-pub(crate) fn lobbies(building: &Building) -> Vec<Floor> {
+pub(crate) fn lobbies(building: &Building) -> Vec<Landing> {
     let main = building.main_entrance();
-    let reached = |from| -> FloorSet {
+    let reached = |from| -> LandingSet {
         let homes = homes_above(building, from).into_iter().map(|home| home.0);
         homes.filter(|&home| building.connects(from, home)).collect()
     };
-    let counts = |&from: &Floor| match from == main {
+    let counts = |&from: &Landing| match from == main {
         true => !reached(main).is_empty(),
         false => is_way_in(building, from) && !(reached(from) - reached(main)).is_empty(),
     };
@@ -71,11 +71,11 @@ pub(crate) fn lobbies(building: &Building) -> Vec<Floor> {
     entrances.filter(|_| !building.has_keypad(main)).filter(counts).collect()
 }
 
-fn is_way_in(building: &Building, floor: Floor) -> bool {
+fn is_way_in(building: &Building, floor: Landing) -> bool {
     let shares = &building.occupancy().entrance_share;
     building.is_entrance(floor) && (shares.is_empty() || has(shares, floor))
 }
 
-fn has(numbers: &ByFloor, floor: Floor) -> bool {
+fn has(numbers: &ByLanding, floor: Landing) -> bool {
     numbers.iter().any(|it| it.0 == floor && it.1 > 0.0)
 }

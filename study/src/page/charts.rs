@@ -142,14 +142,14 @@ pub(crate) fn busiest(trips: &[Trip], span_s: f64) -> &[Trip] {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{BuildingFile, Floor};
+    use hoistway_model::{BuildingFile, Landing};
 
     use super::*;
 
     fn trips(times_s: &[f64]) -> Vec<Trip> {
         times_s
             .iter()
-            .map(|&at_s| Trip { at: Time(at_s), origin: Floor(0), destination: Floor(5) })
+            .map(|&at_s| Trip { at: Time(at_s), origin: Landing(0), destination: Landing(5) })
             .collect()
     }
 

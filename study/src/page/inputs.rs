@@ -1,7 +1,7 @@
 //! The inputs that someone would need to check a page, and that a terminal's report leaves out.
 
 use hoistway_dispatch::Settings;
-use hoistway_model::{Building, ByFloor, CarSpec, DoorTimes, Motion};
+use hoistway_model::{Building, ByLanding, CarSpec, DoorTimes, Motion};
 use hoistway_passengers::{Period, Traffic};
 
 const PEOPLE: &str = "People by floor";
@@ -45,7 +45,7 @@ pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
         let ids = Vec::from_iter(bank.iter().map(|car| car.id.as_str())).join(", ");
         let whose = if building.has_like_cars() { String::new() } else { format!("{ids}: ") };
         let car = &bank[0];
-        if car.serves.iter().count() < building.floor_count() {
+        if car.serves.iter().count() < building.landing_count() {
             lines.push((
                 "Floors served",
                 format!("{whose}{}", building.some_labels_in_short(car.serves)),
@@ -61,7 +61,7 @@ pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
 }
 
 /// Floors in a row that have the same number are named together.
-fn by_floor(building: &Building, numbers: &ByFloor, unit: &str) -> String {
+fn by_floor(building: &Building, numbers: &ByLanding, unit: &str) -> String {
     let runs = numbers.chunk_by(|a, b| a.1 == b.1).map(|run| {
         let floors = building.some_labels_in_short(run.iter().map(|it| it.0).collect());
         format!("{}{unit} at {}{floors}", run[0].1, if run.len() > 1 { "each of " } else { "" })

@@ -3,7 +3,7 @@
 use std::{fmt, ops::RangeInclusive, str::FromStr, sync::Arc};
 
 use hoistway_model::{
-    Building, BuildingFile, CarId, CarSize, FloorSet, KeypadChoice, Keypads, LEAST_KILOGRAMS,
+    Building, BuildingFile, CarId, CarSize, KeypadChoice, Keypads, LEAST_KILOGRAMS, LandingSet,
     MAX_CARS, Motion,
 };
 use serde::Serialize;
@@ -139,7 +139,7 @@ impl Grid {
         if speeds.is_empty() { vec![None] } else { speeds.into_iter().map(Some).collect() }
     }
 
-    fn keypad_floors(&self, building: &Building) -> Result<Vec<FloorSet>, Refusal> {
+    fn keypad_floors(&self, building: &Building) -> Result<Vec<LandingSet>, Refusal> {
         let mut all = Vec::from_iter(self.keypads.is_empty().then(|| building.keypads().floors));
         for choice in &self.keypads {
             let floors = choice.floors(building, "--keypads")?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use hoistway_model::{Floor, people_a_trip};
+use hoistway_model::{Landing, people_a_trip};
 use serde::Serialize;
 
 use super::{Criterion, Design, Measurement, Travel, UpPeakLimits, measure::Limited};
@@ -90,7 +90,7 @@ impl Calculated {
 
     fn from_lobby(
         design: &Design,
-        lobby: Floor,
+        lobby: Landing,
         limits: UpPeakLimits,
     ) -> Result<Option<Self>, Refusal> {
         let calculation = Calculation::new(&design.building, lobby, Flights::Real)?;

@@ -6,7 +6,7 @@ mod random;
 use std::sync::Arc;
 
 use hoistway_dispatch::{Dispatcher, Kind, Leg, MAX_EXACT_CALLS, Route, Settings, Snapshot};
-use hoistway_model::{Building, CallMatrix, CarId, CarSpec, Direction, Floor, HallCall};
+use hoistway_model::{Building, CallMatrix, CarId, CarSpec, Direction, HallCall, Landing};
 
 pub use self::{file::read, random::random};
 
@@ -34,7 +34,7 @@ pub struct Step {
     /// What the car does.
     pub action: Action,
     /// Where it is afterwards.
-    pub floor: Floor,
+    pub floor: Landing,
     /// When it begins.
     pub start_s: f64,
     /// How long it takes.

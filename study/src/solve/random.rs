@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{CarView, Forecast, LitCall, Snapshot};
-use hoistway_model::{Building, CarSpec, Direction, FloorSet};
+use hoistway_model::{Building, CarSpec, Direction, LandingSet};
 use rand::{
     RngExt, SeedableRng,
     seq::{IteratorRandom, SliceRandom},
@@ -36,7 +36,7 @@ fn car(spec: &CarSpec, rng: &mut Pcg64) -> CarView {
     let floor = spec.serves.iter().choose(rng).unwrap_or(spec.home);
     let way = Direction::BOTH[rng.random_range(0..2)];
     let count = rng.random_range(0..=3);
-    let car_calls = FloorSet::from_iter(spec.serves.beyond(floor, way).sample(rng, count));
+    let car_calls = LandingSet::from_iter(spec.serves.beyond(floor, way).sample(rng, count));
     let heading = (!car_calls.is_empty()).then_some(way);
     let riders = car_calls.len() as f64;
     CarView { heading, came: heading, car_calls, riders, ..CarView::idle_at(floor) }

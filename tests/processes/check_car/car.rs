@@ -3,7 +3,7 @@
 use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
 
 use hoistway_model::{
-    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Floor, Mode, Passage,
+    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Landing, Mode, Passage,
     Revision, Step,
 };
 use hoistway_proto::v1::{
@@ -157,7 +157,7 @@ impl Rig {
         let building = Arc::new(decode::building(welcome.building).unwrap());
         let clock = decode::clock(welcome.clock).unwrap();
         Self {
-            car: Car::new(building.clone(), CarId(0), Floor(0), clock.now()),
+            car: Car::new(building.clone(), CarId(0), Landing(0), clock.now()),
             random: Pcg64::seed_from_u64(1),
             came: Direction::Up,
             given: Vec::new(),
@@ -266,7 +266,7 @@ impl Rig {
             Quirk::WholeFloorsOnly if state.moving.is_some() => {
                 state.position = (state.position * onwards).floor() * onwards;
                 let after = state.position + onwards;
-                state.next_floor = Floor(after.min(self.top()) as u8);
+                state.next_floor = Landing(after.min(self.top()) as u8);
                 state.braking = false;
             }
             Quirk::RestsOpen if is_idle => state.doors = Doors::Open,
@@ -282,7 +282,7 @@ impl Rig {
             Quirk::AnswersAsItBrakes if state.braking => state.answered.extend(self.given.last()),
             Quirk::OverstatesItsBrakes if state.moving.is_some() && !state.braking => {
                 let ahead = (state.position * onwards + 1.0).floor() * onwards;
-                state.next_floor = Floor(ahead as u8);
+                state.next_floor = Landing(ahead as u8);
             }
             Quirk::RefusesCallsInFlight => state.accepts_hall_calls = state.moving.is_none(),
             Quirk::StaysInInspection => state.mode = Mode::Inspection,
@@ -292,6 +292,6 @@ impl Rig {
     }
 
     fn top(&self) -> f64 {
-        (self.building.floor_count() - 1) as f64
+        (self.building.landing_count() - 1) as f64
     }
 }

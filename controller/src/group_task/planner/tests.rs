@@ -1,5 +1,5 @@
 use hoistway_group::{Group, GroupSetup};
-use hoistway_model::{BuildingFile, CarState, Direction, Floor, HallCall, Time};
+use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing, Time};
 
 use super::*;
 use crate::Metrics;
@@ -27,10 +27,10 @@ fn many_new_calls() -> Option<Snapshot> {
     let mut group = Group::new(building.clone(), &Settings::default(), setup, now);
     for car in building.car_ids() {
         group.connect(car, "test", now).unwrap();
-        group.report(car, CarState::idle_at(Floor(2 * car.0)), now);
+        group.report(car, CarState::idle_at(Landing(2 * car.0)), now);
     }
     for floor in 1..=CALLS {
-        group.place(HallCall::new(Floor(floor), Direction::Down), now).unwrap();
+        group.place(HallCall::new(Landing(floor), Direction::Down), now).unwrap();
     }
     group.poll_snapshot(now)
 }

@@ -1,4 +1,4 @@
-use hoistway_model::{DestinationCall, Direction::Up, Floor};
+use hoistway_model::{DestinationCall, Direction::Up, Landing};
 
 use super::*;
 use crate::{CarView, Turning, rig::*};
@@ -89,7 +89,7 @@ fn an_accessible_call_takes_more_room_and_always_fits_a_car_of_its_own() {
         Party::new(DestinationCall {
             people,
             is_accessible: true,
-            ..DestinationCall::new(Floor(0), Floor(5))
+            ..DestinationCall::new(Landing(0), Landing(5))
         })
     };
     let with = |people| one(car_at(0)).promising(A, [party(0, 5, people)]);

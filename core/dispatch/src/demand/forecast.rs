@@ -4,7 +4,7 @@
 //! other floors, but not enough to tell one upper floor from the next. So the recent counts set
 //! the total of each of those classes, and it is shared out mostly by each floor's usual share.
 
-use hoistway_model::{Building, Direction, Floor, FloorSet, HallCall};
+use hoistway_model::{Building, Direction, HallCall, Landing, LandingSet};
 
 use super::{Count, Learnt};
 
@@ -39,23 +39,23 @@ pub struct Forecast {
 impl Forecast {
     /// Nobody else is expected, and every destination is as likely as the building suggests.
     pub fn unlearnt(building: &Building) -> Self {
-        Self::new(building, &vec![Learnt::default(); building.floor_count()], 0.0)
+        Self::new(building, &vec![Learnt::default(); building.landing_count()], 0.0)
     }
 
     pub(super) fn new(building: &Building, floors: &[Learnt], observed_s: f64) -> Self {
         let mut cells = vec![Cell::default(); 2 * floors.len()];
         let served = building.served();
-        let entrances: FloorSet = building.layout().entrances.iter().copied().collect();
+        let entrances: LandingSet = building.layout().entrances.iter().copied().collect();
         for way in Direction::BOTH {
-            let end = |way| served.last(way).into_iter().collect::<FloorSet>();
+            let end = |way| served.last(way).into_iter().collect::<LandingSet>();
             let (origins, destinations) = (served - end(way), served - end(way.reverse()));
             let cell = |floor| HallCall::new(floor, way).index();
             for class in [served & entrances, served - entrances] {
-                let boarded = |floor: Floor| floors[floor.index()].boarded(way);
+                let boarded = |floor: Landing| floors[floor.index()].boarded(way);
                 for (floor, people) in share_out(class & origins, boarded, 0.0) {
                     cells[cell(floor)].rate_per_s = people / (observed_s + UNSEEN_S);
                 }
-                let alighted = |floor: Floor| floors[floor.index()].alighted(way);
+                let alighted = |floor: Landing| floors[floor.index()].alighted(way);
                 for (floor, people) in share_out(class & destinations, alighted, UNSEEN_PEOPLE) {
                     cells[cell(floor)].draw = people;
                 }
@@ -63,7 +63,7 @@ impl Forecast {
             let (mut beyond, mut beyond_squared, mut moment) = (0.0, 0.0, 0.0);
             for step in 0..floors.len() {
                 let floor = if way == Direction::Up { floors.len() - 1 - step } else { step };
-                let here = &mut cells[cell(Floor(floor as u8))];
+                let here = &mut cells[cell(Landing(floor as u8))];
                 moment += beyond;
                 let mean_floors = if beyond > 0.0 { moment / beyond } else { 0.0 };
                 *here = Cell { beyond, beyond_squared, mean_floors, ..*here };
@@ -86,7 +86,7 @@ impl Forecast {
     }
 
     /// How many of a car's riders leave at `floor`: one for its button, and a share of the rest.
-    pub fn leaving(&self, riders: f64, car_calls: FloorSet, floor: Floor) -> f64 {
+    pub fn leaving(&self, riders: f64, car_calls: LandingSet, floor: Landing) -> f64 {
         let all: f64 = car_calls.iter().map(|floor| self.popularity(floor)).sum();
         1.0 + (riders - car_calls.len() as f64).max(0.0) * self.popularity(floor) / all.max(1e-9)
     }
@@ -97,7 +97,7 @@ impl Forecast {
         building: &Building,
         call: HallCall,
         quantile: f64,
-    ) -> Option<Floor> {
+    ) -> Option<Landing> {
         let HallCall { floor, direction } = call;
         let rest = (1.0 - quantile) * self.draw_beyond(floor, direction);
         building
@@ -108,32 +108,32 @@ impl Forecast {
 
     /// How much a floor draws people from either direction.
     #[inline]
-    pub(crate) fn popularity(&self, floor: Floor) -> f64 {
+    pub(crate) fn popularity(&self, floor: Landing) -> f64 {
         self.draw(floor, Direction::Up) + self.draw(floor, Direction::Down)
     }
 
     /// Someone going `way` picks among the floors ahead in proportion to this.
     #[inline]
-    pub(crate) fn draw(&self, floor: Floor, way: Direction) -> f64 {
+    pub(crate) fn draw(&self, floor: Landing, way: Direction) -> f64 {
         self.cell(floor, way).draw
     }
 
     /// The draw of all the floors beyond this one.
     #[inline]
-    pub(crate) fn draw_beyond(&self, floor: Floor, way: Direction) -> f64 {
+    pub(crate) fn draw_beyond(&self, floor: Landing, way: Direction) -> f64 {
         self.cell(floor, way).beyond
     }
 
     /// How far someone who boards here travels, on average.
     #[inline]
-    pub(crate) fn mean_floors(&self, floor: Floor, way: Direction) -> f64 {
+    pub(crate) fn mean_floors(&self, floor: Landing, way: Direction) -> f64 {
         self.cell(floor, way).mean_floors
     }
 
     /// The draw of the floors after `from` and before `to` (or to the end), and the number of
     /// equally popular floors that they amount to.
     #[inline]
-    pub(crate) fn stretch(&self, from: Floor, to: Option<Floor>, way: Direction) -> (f64, f64) {
+    pub(crate) fn stretch(&self, from: Landing, to: Option<Landing>, way: Direction) -> (f64, f64) {
         let from = self.cell(from, way);
         let to = to.map_or_else(Cell::default, |to| *self.cell(to, way));
         let draw = from.beyond - to.beyond - to.draw;
@@ -142,17 +142,17 @@ impl Forecast {
     }
 
     #[inline]
-    fn cell(&self, floor: Floor, way: Direction) -> &Cell {
+    fn cell(&self, floor: Landing, way: Direction) -> &Cell {
         &self.cells[HallCall::new(floor, way).index()]
     }
 }
 
 /// Shares the recent total of a class of floors among them.
 fn share_out(
-    class: FloorSet,
-    count: impl Fn(Floor) -> Count,
+    class: LandingSet,
+    count: impl Fn(Landing) -> Count,
     unseen: f64,
-) -> impl Iterator<Item = (Floor, f64)> {
+) -> impl Iterator<Item = (Landing, f64)> {
     let (recent, usual) = class.iter().map(&count).fold((0.0, 0.0), |(recent, usual), count| {
         (recent + count.recent, usual + count.usual + EVEN_PEOPLE)
     });

@@ -69,7 +69,7 @@ pub struct Demand {
 impl Demand {
     /// Nothing learnt yet.
     pub fn new(building: Arc<Building>, now: Time) -> Self {
-        let floors = vec![Learnt::default(); building.floor_count()];
+        let floors = vec![Learnt::default(); building.landing_count()];
         Self { building, floors, observed_s: 0.0, as_of: now }
     }
 

@@ -1,6 +1,6 @@
 use std::f64::consts::E;
 
-use hoistway_model::Floor;
+use hoistway_model::Landing;
 
 use super::*;
 use crate::rig::*;
@@ -11,9 +11,9 @@ const START: Time = Time(1000.0);
 fn having_seen<const N: usize>(trips: [(u8, u8, f64); N]) -> Demand {
     let mut demand = Demand::new(building(1), START);
     for (from, to, people) in trips {
-        let way = Floor(from).towards(Floor(to)).unwrap();
-        demand.board(HallCall::new(Floor(from), way), people);
-        demand.alight(HallCall::new(Floor(to), way), people);
+        let way = Landing(from).towards(Landing(to)).unwrap();
+        demand.board(HallCall::new(Landing(from), way), people);
+        demand.alight(HallCall::new(Landing(to), way), people);
     }
     demand
 }

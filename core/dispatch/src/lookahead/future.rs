@@ -1,6 +1,6 @@
 //! One guess at who is waiting now and who will come, drawn from the learnt demand alone.
 
-use hoistway_model::{Building, Floor, HallCall};
+use hoistway_model::{Building, HallCall, Landing};
 use rand::{Rng, RngExt};
 
 use crate::{Forecast, Phase, Snapshot};
@@ -14,7 +14,7 @@ const MOST_PEOPLE_IN_A_STREAM: usize = 40;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Caller {
     pub(super) call: HallCall,
-    pub(super) destination: Floor,
+    pub(super) destination: Landing,
     /// When they came; negative for those who are there already.
     pub(super) at_s: f64,
 }
@@ -26,7 +26,7 @@ pub(super) struct Future {
     /// The people to come, in order.
     pub(super) arriving: Vec<Caller>,
     /// For each car, the floors of those who are still to step through its open doors.
-    pub(super) boarding: Vec<Vec<Floor>>,
+    pub(super) boarding: Vec<Vec<Landing>>,
 }
 
 impl Future {
@@ -113,7 +113,7 @@ mod tests {
         let future = &futures(&Scene::new([car_at(0)]).lit([up(9)]).aged(12.0))[0];
         let waiting: Vec<_> =
             future.waiting.iter().map(|c| (c.call, c.destination, c.at_s)).collect();
-        assert_eq!(waiting, [(up(9), Floor(10), -12.0)]);
+        assert_eq!(waiting, [(up(9), Landing(10), -12.0)]);
         assert!(future.arriving.is_empty());
     }
 
@@ -136,7 +136,7 @@ mod tests {
     #[test]
     fn those_who_are_stepping_into_a_car_get_floors_ahead_of_it() {
         let scene = Scene::new([car_at(9).going(Up).open_for(4.0, 2), car_at(0)]);
-        assert_eq!(futures(&scene)[0].boarding, [vec![Floor(10); 2], vec![]]);
+        assert_eq!(futures(&scene)[0].boarding, [vec![Landing(10); 2], vec![]]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! Plays one plan through one future, giving each new call to the car that it costs least.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor, HallCall};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, HallCall, Landing};
 
 use super::future::{Caller, Future};
 use crate::{CarView, Leg, Phase, Route, Snapshot, Stop, Turning, objective::waiting_cost};
@@ -12,7 +12,7 @@ struct PlayedCar<'a> {
     spec: &'a CarSpec,
     view: CarView,
     row: CallRow,
-    riders: Vec<Floor>,
+    riders: Vec<Landing>,
     /// The button whose people can step straight in, from when, and until when.
     open: Option<(HallCall, f64, f64)>,
 }
@@ -88,8 +88,9 @@ impl PlayedCar<'_> {
             match self.route(self.row).next_leg() {
                 Some(Leg::Stop(stop)) if stop.arrival_s <= now_s => self.serve(stop, landings),
                 Some(Leg::Flight { from, to, way, started_s, arrival_s }) if started_s <= now_s => {
-                    let can_stop =
-                        |&floor: &Floor| started_s + self.spec.flight(from, floor).brake_s > now_s;
+                    let can_stop = |&floor: &Landing| {
+                        started_s + self.spec.flight(from, floor).brake_s > now_s
+                    };
                     let next = self.spec.serves.beyond(from, way).find(can_stop);
                     let next = next.filter(|next| !next.is_beyond(to, way));
                     (self.view.heading, self.view.came) = (Some(way), Some(way));
@@ -143,7 +144,7 @@ impl PlayedCar<'_> {
     }
 
     /// Takes in a rider if there is room. One whose floor it does not serve is let go.
-    fn admit(&mut self, destination: Floor) -> bool {
+    fn admit(&mut self, destination: Landing) -> bool {
         let has_room = self.riders.len() < self.spec.capacity as usize;
         if has_room && self.spec.serves.contains(destination) {
             self.riders.push(destination);

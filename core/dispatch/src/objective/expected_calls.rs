@@ -6,7 +6,7 @@
 
 use std::{array, f64::consts::SQRT_2};
 
-use hoistway_model::{Building, CarId, CarSet, Direction, Floor, HallCall};
+use hoistway_model::{Building, CarId, CarSet, Direction, HallCall, Landing};
 
 use super::{Pace, terms::IMPATIENCE};
 use crate::Forecast;
@@ -88,7 +88,7 @@ impl ExpectedCalls {
     }
 
     /// The landings of the expected calls. Neighbours may repeat.
-    pub(crate) fn landings(&self) -> impl Iterator<Item = Floor> {
+    pub(crate) fn landings(&self) -> impl Iterator<Item = Landing> {
         self.calls.iter().map(|call| call.floor)
     }
 
@@ -106,7 +106,13 @@ impl ExpectedCalls {
     }
 
     /// Starts to follow a car that could leave `floor` at `ready_s`.
-    pub(crate) fn bidder(&self, car: CarId, pace: Pace, floor: Floor, ready_s: f64) -> Bidder<'_> {
+    pub(crate) fn bidder(
+        &self,
+        car: CarId,
+        pace: Pace,
+        floor: Landing,
+        ready_s: f64,
+    ) -> Bidder<'_> {
         Bidder {
             expected: self,
             least_bids: &self.least_bids[car.index()],

@@ -27,7 +27,7 @@ impl Pace {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{BuildingFile, Floor};
+    use hoistway_model::{BuildingFile, Landing};
 
     use super::*;
     use crate::rig::*;
@@ -52,7 +52,7 @@ mod tests {
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
         let (spec, top) = (office.car(A), office.floors().last().unwrap());
         let pace = Pace::of(spec);
-        let trip_s = spec.motion.delay_s(false) + spec.flight(Floor(0), top).arrive_s;
+        let trip_s = spec.motion.delay_s(false) + spec.flight(Landing(0), top).arrive_s;
         assert_close(f64::from(top.0) * pace.floor_s + pace.lost_s, trip_s);
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! The paper defines the peaks in words. The formula is our reconstruction.
 
-use hoistway_model::{CallRow, CarSpec, Direction, Floor};
+use hoistway_model::{CallRow, CarSpec, Direction, Landing};
 
 use crate::CarView;
 
@@ -17,7 +17,7 @@ pub(super) fn car_cost(spec: &CarSpec, car: &CarView, row: &CallRow) -> f64 {
 }
 
 /// A peak that does not exist repeats the one before it.
-fn peaks(car: &CarView, row: &CallRow) -> [Floor; 4] {
+fn peaks(car: &CarView, row: &CallRow) -> [Landing; 4] {
     let way = car.heading.unwrap_or(Direction::Up);
     let back = way.reverse();
     let x1 = car.floor;
@@ -55,7 +55,7 @@ mod tests {
         let matrix = scene.snapshot.matrix(&plan);
         for (id, expected, cost) in [(A, [3, 1, 7, 4], 33.0), (B, [3, 10, 2, 2], 45.0)] {
             let (car, row) = (&cars[id.index()], &matrix[id]);
-            assert_eq!(peaks(car, row), expected.map(Floor));
+            assert_eq!(peaks(car, row), expected.map(Landing));
             assert_eq!(car_cost(scene.building.car(id), car, row), cost);
         }
         assert_eq!(scene.dispatcher(span(Kind::Sa)).cost(&scene.snapshot, &plan), 39.0);

@@ -1,6 +1,6 @@
 //! The lit buttons, and what a press just after a car has left says about who is waiting.
 
-use hoistway_model::{Building, CallId, CarId, FloorSet, HallCall, Time};
+use hoistway_model::{Building, CallId, CarId, HallCall, LandingSet, Time};
 
 use super::{GroupSetup, Placed, ServedCall};
 
@@ -32,7 +32,7 @@ pub(super) struct Callers {
     /// Since when the first of them is thought to have waited.
     pub(super) since: Time,
     /// The floors of cars that came with room, and that they did not take.
-    pub(super) declined: FloorSet,
+    pub(super) declined: LandingSet,
 }
 
 #[derive(Debug)]
@@ -49,7 +49,7 @@ impl Calls {
     pub(super) fn new(building: &Building, setup: GroupSetup) -> Self {
         Self {
             lit: Vec::new(),
-            departures: vec![None; 2 * building.floor_count()],
+            departures: vec![None; 2 * building.landing_count()],
             press_again_within_s: PRESS_AGAIN_WITHIN_S
                 .max(PRESS_AGAIN_WITHIN_WALL_S * setup.time_scale),
             next_id: setup.first_id,
@@ -112,7 +112,7 @@ impl Calls {
         }
         let callers = match self.departures[call.index()].take() {
             Some((closed, callers)) if now - closed <= self.press_again_within_s => callers,
-            _ => Callers { since: now, declined: FloorSet::EMPTY },
+            _ => Callers { since: now, declined: LandingSet::EMPTY },
         };
         Placed { id: self.light(call, now, callers, false), already_lit: false }
     }
@@ -120,7 +120,7 @@ impl Calls {
     /// Lights a dark button for people who have waited since then.
     pub(super) fn light_since(&mut self, call: HallCall, since: Time) {
         if !self.is_lit(call) {
-            self.light(call, since, Callers { since, declined: FloorSet::EMPTY }, false);
+            self.light(call, since, Callers { since, declined: LandingSet::EMPTY }, false);
             self.lit.sort_by(|a, b| a.lit_at.0.total_cmp(&b.lit_at.0));
         }
     }

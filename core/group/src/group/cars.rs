@@ -1,6 +1,6 @@
 //! What the group hears from its cars: hellos, states and silence.
 
-use hoistway_model::{Abilities, CarId, CarState, FloorSet, Time};
+use hoistway_model::{Abilities, CarId, CarState, LandingSet, Time};
 
 use super::{
     Group, Output, Refusal, Resume, SILENCE_S,
@@ -27,7 +27,7 @@ impl Group {
         member.told_lease_end = None;
         let state = &member.track.state;
         let car_calls =
-            if state.mode.allows_car_calls() { state.car_calls } else { FloorSet::EMPTY };
+            if state.mode.allows_car_calls() { state.car_calls } else { LandingSet::EMPTY };
         let resume = Resume { floor: state.floor(), car_calls };
         self.revise(now);
         Ok(resume)

@@ -3,7 +3,7 @@
 //! A button is one call, however many people wait at it, so it brings one car at a time. Here free
 //! cars are given *extra calls* for that button. These have ids of their own, and light no lamp.
 
-use hoistway_model::{CarId, CarSet, FloorSet, HallCall, Time};
+use hoistway_model::{CarId, CarSet, HallCall, LandingSet, Time};
 
 use super::{Group, calls::Lit, member::Member, visit::Visit};
 
@@ -25,7 +25,7 @@ pub(super) struct Crowd {
     /// How many more than usual, in all, have boarded the cars that left full, as a share of each car's capacity.
     carloads: f64,
     /// Where the riders of the latest such car were going.
-    bound_for: FloorSet,
+    bound_for: LandingSet,
     /// When to look whether anyone is still there.
     check_at: Time,
 }
@@ -129,7 +129,7 @@ impl Group {
             .collect()
     }
 
-    fn nearest_free_car(&self, call: HallCall, bound_for: FloorSet) -> Option<CarId> {
+    fn nearest_free_car(&self, call: HallCall, bound_for: LandingSet) -> Option<CarId> {
         let is_free = |&car: &CarId| {
             let member @ Member { track, extra_call, .. } = &self.members[car.index()];
             track.state.car_calls.is_empty()

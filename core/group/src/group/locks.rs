@@ -2,7 +2,7 @@
 
 mod saved;
 
-use hoistway_model::{Building, CarId, CarSet, Floor, FloorSet, Time};
+use hoistway_model::{Building, CarId, CarSet, Landing, LandingSet, Time};
 use hoistway_store::SavedLock;
 
 use super::{Group, Refusal};
@@ -10,15 +10,15 @@ use super::{Group, Refusal};
 /// Where the store or an operator has said nothing of a floor, the building file decides.
 #[derive(Debug, Default)]
 pub(super) struct Locks {
-    locked: FloorSet,
+    locked: LandingSet,
     /// Of those that the file locks. A floor that is added to the file later is so always locked.
-    unlocked: FloorSet,
+    unlocked: LandingSet,
     /// Stored locks of floors that the building lacks, or of what is now its main entrance.
     unmatched: Vec<SavedLock>,
 }
 
 impl Locks {
-    fn set(&mut self, floor: Floor, is_locked: bool, building: &Building) {
+    fn set(&mut self, floor: Landing, is_locked: bool, building: &Building) {
         let Self { locked, unlocked, .. } = self;
         let (now_in, now_out) = if is_locked { (locked, unlocked) } else { (unlocked, locked) };
         now_in.insert(floor);
@@ -29,7 +29,7 @@ impl Locks {
         }
     }
 
-    fn in_force(&self, building: &Building) -> FloorSet {
+    fn in_force(&self, building: &Building) -> LandingSet {
         self.locked | (building.locked_at_first() - self.unlocked)
     }
 
@@ -42,7 +42,12 @@ impl Locks {
 
 impl Group {
     /// Locks a floor, or unlocks it.
-    pub fn set_locked(&mut self, floor: Floor, is_locked: bool, now: Time) -> Result<(), Refusal> {
+    pub fn set_locked(
+        &mut self,
+        floor: Landing,
+        is_locked: bool,
+        now: Time,
+    ) -> Result<(), Refusal> {
         if is_locked {
             self.building.check_lock(floor)?;
         }
@@ -54,7 +59,7 @@ impl Group {
     }
 
     /// The locked floors. Fire recall suspends their locks, and leaves them in this set.
-    pub fn locked_floors(&self) -> FloorSet {
+    pub fn locked_floors(&self) -> LandingSet {
         self.locks.in_force(&self.building)
     }
 
@@ -71,7 +76,11 @@ impl Group {
     }
 
     /// Refuses a trip to a locked floor, unless it is authorised.
-    pub(super) fn check_unlocked(&self, floor: Floor, is_authorised: bool) -> Result<(), Refusal> {
+    pub(super) fn check_unlocked(
+        &self,
+        floor: Landing,
+        is_authorised: bool,
+    ) -> Result<(), Refusal> {
         if self.locked_floors().contains(floor) && !is_authorised {
             return Err(Refusal::Locked(self.building.label(floor).to_owned()));
         }
@@ -79,9 +88,9 @@ impl Group {
     }
 
     /// The floors whose buttons the car is to refuse.
-    pub(super) fn locks_for(&self, car: CarId) -> FloorSet {
+    pub(super) fn locks_for(&self, car: CarId) -> LandingSet {
         if self.fire_recall || !self.members[car.index()].abilities.refuses_locked_floors {
-            return FloorSet::EMPTY;
+            return LandingSet::EMPTY;
         }
         self.locked_floors() & self.building.car(car).serves
     }

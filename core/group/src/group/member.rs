@@ -2,7 +2,7 @@
 
 use hoistway_dispatch::Forecast;
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarSpec, CarState, Doors, Floor, HallCall, Order, Revision,
+    Abilities, Assignment, CallId, CarSpec, CarState, Doors, HallCall, Landing, Order, Revision,
     Time, Work,
 };
 
@@ -36,7 +36,7 @@ pub(super) struct Member {
     pub(super) riders: Riders,
     pub(super) presence: Presence,
     /// The landing at which it is taking in parties from a keypad, and since when.
-    pub(super) loading: Option<(Floor, Time)>,
+    pub(super) loading: Option<(Landing, Time)>,
     /// When it last stood open with nothing to do, it had to be asked to shut its doors.
     rests_open: bool,
     /// Whether `track` comes from the car itself, and not from the store.
@@ -48,12 +48,12 @@ pub(super) struct Member {
     /// When the lease in its assignment ends, unless the car must be told that afresh.
     pub(super) told_lease_end: Option<Time>,
     /// Car calls that it has been asked to light and has not yet confirmed.
-    pub(super) requests: Vec<(CallId, Floor)>,
+    pub(super) requests: Vec<(CallId, Landing)>,
     /// A button that it has been sent to because of a crowd, although another car has the call.
     pub(super) extra_call: Option<(CallId, HallCall)>,
     /// The button for which it last opened, if nobody seemed to get in. They may yet press a floor.
     pub(super) empty_stop: Option<HallCall>,
-    pub(super) run_to: Option<Floor>,
+    pub(super) run_to: Option<Landing>,
     pub(super) assignment: Assignment,
 }
 

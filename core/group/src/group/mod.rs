@@ -34,7 +34,7 @@ use std::{collections::VecDeque, sync::Arc};
 use hoistway_dispatch::{Allocator, Demand, Forecast, Settings, Turning};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{
-    Assignment, Building, CallError, CallId, CarId, CarSet, Floor, FloorSet, HallCall, Mode,
+    Assignment, Building, CallError, CallId, CarId, CarSet, HallCall, Landing, LandingSet, Mode,
     Revision, Time,
 };
 use hoistway_store::Acts;
@@ -152,9 +152,9 @@ pub struct Placed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Resume {
     /// The floor where it was last seen.
-    pub floor: Floor,
+    pub floor: Landing,
     /// The car calls that it had then, unless its mode allowed none.
-    pub car_calls: FloorSet,
+    pub car_calls: LandingSet,
 }
 
 /// A hall call that a car has answered.

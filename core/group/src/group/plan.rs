@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{CarView, Decision, Headcount, LitCall, Phase, Snapshot};
-use hoistway_model::{Assignment, CallRow, CarId, Floor, Revision, Time};
+use hoistway_model::{Assignment, CallRow, CarId, Landing, Revision, Time};
 
 use super::{Availability, Group, Output, calls::Lit, promises};
 
@@ -160,7 +160,7 @@ impl Group {
     }
 
     /// The car with the riders whom keypads have told of. Those include the parties that are boarding.
-    fn view_with(&self, car: CarId, riders: &[(Floor, Headcount)], now: Time) -> CarView {
+    fn view_with(&self, car: CarId, riders: &[(Landing, Headcount)], now: Time) -> CarView {
         let mut view = self.reported_view(car, now);
         let (doors, (promised, held_s)) =
             (self.building.car(car).doors, self.still_to_come(car, now));

@@ -3,7 +3,7 @@
 //! A car may start its dwell again, or reopen, for each call that it is given where it stands. A
 //! button that is pressed without end would then keep it there, and its riders too.
 
-use hoistway_model::{CarState, FloorSet, HallCall, Time};
+use hoistway_model::{CarState, HallCall, LandingSet, Time};
 
 /// For how long a car is given repeats that nobody uses. That lets in someone who comes as the
 /// doors close, and outlasts someone who jabs at the button as they open.
@@ -16,7 +16,7 @@ pub(super) struct Repeats {
     answered: Vec<(HallCall, Time)>,
     /// The most people and car calls that it has had since its first repeat. Only more than that
     /// shows that someone got in, so a flickering sensor cannot hold it for ever.
-    most: Option<(u32, FloorSet)>,
+    most: Option<(u32, LandingSet)>,
     /// Whether its doors have begun to close since then. Until they do, people need no call to get in.
     has_closed: bool,
 }

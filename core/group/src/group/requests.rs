@@ -1,6 +1,6 @@
 //! Car calls that are asked for from outside the car, and the cars that may be sent them.
 
-use hoistway_model::{CallError, CarId, CarSpec, Doors, Floor, FloorSet, Time};
+use hoistway_model::{CallError, CarId, CarSpec, Doors, Landing, LandingSet, Time};
 
 use super::{Availability, Group, Refusal, load::whole_people, member::Member, track::Track};
 
@@ -12,7 +12,7 @@ pub(super) struct Presence {
     has_weighed_empty: bool,
     /// The floors that panels have added since it was taken out. Their lights are no sign of a
     /// rider, or else each request would justify the next.
-    added: FloorSet,
+    added: LandingSet,
 }
 
 impl Presence {
@@ -38,7 +38,7 @@ impl Group {
     pub fn request_car_call(
         &mut self,
         car: CarId,
-        floor: Floor,
+        floor: Landing,
         is_authorised: bool,
         now: Time,
     ) -> Result<(), Refusal> {
@@ -87,7 +87,7 @@ impl Member {
             && self.track.state.doors == Doors::Closed
             && !self.presence.shows_riders(spec, &self.track);
         if in_group {
-            self.presence.added = FloorSet::EMPTY;
+            self.presence.added = LandingSet::EMPTY;
         } else if was_lost_empty {
             self.requests.clear();
         }

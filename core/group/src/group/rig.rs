@@ -9,7 +9,7 @@ use hoistway_dispatch::{Decision, Settings, Snapshot};
 pub(crate) use hoistway_model::Direction::{Down, Up};
 use hoistway_model::{
     Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
-    Doors, Fault, Floor, FloorSet, HallCall, Keypads, Layout, Motion, Time,
+    Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Motion, Time,
 };
 use hoistway_store::Restored;
 use rand::{RngExt, SeedableRng};
@@ -50,7 +50,7 @@ pub(crate) fn building_where_a_holds(capacity: u32) -> Arc<Building> {
         name: "rig".to_owned(),
         labels: "G123456789".chars().map(String::from).collect(),
         levels_m: Vec::new(),
-        entrances: vec![Floor(0)],
+        entrances: vec![Landing(0)],
     };
     let bank = |id: &str, serves| CarBank {
         ids: vec![id.to_owned()],
@@ -78,15 +78,15 @@ pub(crate) fn flight_s(floors: u8) -> f64 {
 }
 
 pub(crate) const fn up(floor: u8) -> HallCall {
-    HallCall { floor: Floor(floor), direction: Up }
+    HallCall { floor: Landing(floor), direction: Up }
 }
 
 pub(crate) const fn down(floor: u8) -> HallCall {
-    HallCall { floor: Floor(floor), direction: Down }
+    HallCall { floor: Landing(floor), direction: Down }
 }
 
-pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> FloorSet {
-    floors.into_iter().map(Floor).collect()
+pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> LandingSet {
+    floors.into_iter().map(Landing).collect()
 }
 
 pub(crate) fn cars(cars: impl IntoIterator<Item = CarId>) -> CarSet {
@@ -100,7 +100,7 @@ pub(crate) fn assert_near(actual: f64, expected: f64) {
 
 /// An empty car that stands with its doors shut. It cannot weigh, until it is [`Build::carrying`].
 pub(crate) fn idle(floor: u8) -> CarState {
-    CarState::idle_at(Floor(floor))
+    CarState::idle_at(Landing(floor))
 }
 
 /// A car that is just leaving the floor before `next_floor`, and could still stop there.
@@ -279,7 +279,7 @@ impl Rig {
 
     /// Asks the car to light a button, and gives the id of that request.
     pub(crate) fn request(&mut self, car: CarId, floor: u8) -> CallId {
-        self.group.request_car_call(car, Floor(floor), false, self.now).unwrap();
+        self.group.request_car_call(car, Landing(floor), false, self.now).unwrap();
         self.group.assignment(car).car_calls.last().unwrap().0
     }
 
@@ -305,7 +305,7 @@ impl Rig {
     pub(crate) fn park(&mut self, car: CarId, floor: u8) {
         let snapshot = self.snapshot();
         let mut run_to = vec![None; snapshot.cars.len()];
-        run_to[car.index()] = Some(Floor(floor));
+        run_to[car.index()] = Some(Landing(floor));
         self.group.apply(&snapshot, &Decision { holders: Vec::new(), run_to }, self.now);
     }
 

@@ -1,6 +1,6 @@
 //! A group as the store keeps it, and back.
 
-use hoistway_model::{Building, CallError, CallId, Floor, HallCall, Time};
+use hoistway_model::{Building, CallError, CallId, HallCall, Landing, Time};
 use hoistway_store::{LiveState, Restored, SavedCall, SavedCar, SavedDemand, SavedState};
 
 use super::{
@@ -153,7 +153,7 @@ impl Group {
     fn restore_car(&mut self, saved: &SavedCar, now: Time, dropped: &mut Vec<String>) {
         let Ok(id) = self.building.car_named(&saved.id) else { return };
         let spec = self.building.car(id);
-        let mut served = |label: &String| -> Option<Floor> {
+        let mut served = |label: &String| -> Option<Landing> {
             let floor = self.building.floor(label).ok().filter(|&at| spec.serves.contains(at));
             let car = &spec.id;
             dropped.extend(floor.is_none().then(|| {

@@ -1,7 +1,7 @@
 //! What the group makes of its cars' stops: answered calls, demand, and who is left behind.
 
 use hoistway_journal::Kind;
-use hoistway_model::{CarId, FloorSet, HallCall, Time};
+use hoistway_model::{CarId, HallCall, LandingSet, Time};
 
 use super::{
     Group, Output, calls::Callers, member::Member, stuck_buttons::Stop, track::Track, visit::Visit,
@@ -58,7 +58,7 @@ impl Group {
         visit: &Visit,
         now: Time,
     ) -> (Callers, Option<Stop>) {
-        let before = visit.answered.unwrap_or(Callers { since: now, declined: FloorSet::EMPTY });
+        let before = visit.answered.unwrap_or(Callers { since: now, declined: LandingSet::EMPTY });
         let state = &self.members[car.index()].track.state;
         if state.full {
             return (left_by_full_car(before, now), Some(Stop::Filled));
@@ -94,7 +94,7 @@ impl Group {
 
     /// Whether some car could take the callers to a floor that they have not declined. A car that
     /// is out of service counts too, since they may well be waiting for that one.
-    fn has_untried_floor(&self, call: HallCall, declined: FloorSet) -> bool {
+    fn has_untried_floor(&self, call: HallCall, declined: LandingSet) -> bool {
         let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
         answering.any(|spec| (spec.serves - declined).next(call.floor, call.direction).is_some())
     }

@@ -30,7 +30,7 @@ fn a_request_that_makes_no_sense_is_refused_and_changes_nothing() {
     let mut rig = Rig::new();
     assert!(matches!(rig.group.place(up(9), rig.now), Err(Refusal::Invalid(_))));
     assert!(matches!(rig.group.cancel(down(0), rig.now), Err(Refusal::Invalid(_))));
-    let refusal = rig.group.request_car_call(LOW, Floor(7), false, rig.now).unwrap_err();
+    let refusal = rig.group.request_car_call(LOW, Landing(7), false, rig.now).unwrap_err();
     assert_eq!(refusal.to_string(), r#"car "low" does not serve floor "7""#);
     assert!(!rig.wants_save() && !rig.wants_plan());
 }
@@ -58,7 +58,7 @@ fn asking_again_for_a_car_call_replaces_the_request_under_a_new_id() {
     let mut rig = Rig::new();
     let [first, other, second] = [4, 7, 4].map(|floor| rig.request(A, floor));
     assert_ne!(first, second);
-    assert_eq!(rig.group.assignment(A).car_calls, [(other, Floor(7)), (second, Floor(4))]);
+    assert_eq!(rig.group.assignment(A).car_calls, [(other, Landing(7)), (second, Landing(4))]);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn a_car_out_of_the_group_loses_its_hall_calls_and_keeps_its_requests() {
     let id = rig.request(A, 7);
     rig.group.set_in_group(A, false, rig.now);
     assert_eq!(rig.held_by(A), []);
-    assert_eq!(rig.group.assignment(A).car_calls, [(id, Floor(7))]);
+    assert_eq!(rig.group.assignment(A).car_calls, [(id, Landing(7))]);
     assert_eq!(rig.group.poll_save(START).unwrap().acts.set_cars, ["A".to_owned()].into());
 }
 
@@ -104,7 +104,7 @@ fn in_fire_recall_no_call_is_taken_and_no_plan_is_made() {
     let mut rig = in_fire_recall();
     assert!(matches!(rig.group.place(up(3), rig.now), Err(Refusal::FireRecall)));
     assert!(matches!(
-        rig.group.request_car_call(A, Floor(3), false, rig.now),
+        rig.group.request_car_call(A, Landing(3), false, rig.now),
         Err(Refusal::FireRecall)
     ));
     assert_eq!(rig.group.cars_in_service(), 0);
@@ -196,7 +196,7 @@ fn a_mode_alone_spares_a_stuck_car_its_trial_move() {
 fn a_mode_alone_passes_a_promise_to_another_car() {
     for state in in_modes_of_its_own(idle(0)) {
         let mut rig = Rig::with_keypads(5.0);
-        let call = DestinationCall::new(Floor(3), Floor(9));
+        let call = DestinationCall::new(Landing(3), Landing(9));
         rig.group.key_in(call, crate::Sender::default(), rig.now).unwrap();
         let promised = |rig: &Rig| rig.group.promises().next().unwrap().1.unwrap();
         let first = promised(&rig);
@@ -229,7 +229,7 @@ fn claim_all(rig: &mut Rig) {
 fn a_car_that_understands_is_told_of_a_recall_and_of_being_out_as_each_begins_and_ends() {
     let mut rig = Rig::new();
     claim_all(&mut rig);
-    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
     for (recall, out) in [(true, false), (true, true), (false, true), (false, false)] {
         let before = rig.group.assignment(A).revision;
         rig.group.set_fire_recall(recall, rig.now);

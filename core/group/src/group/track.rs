@@ -3,7 +3,7 @@
 
 use hoistway_dispatch::{CarView, Forecast, Phase};
 use hoistway_model::{
-    CarSpec, CarState, DestinationCall, Direction, Doors, Floor, HallCall, Time, Work,
+    CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Landing, Time, Work,
 };
 
 use super::{calls::Callers, course::Course, load::Load, visit::Visit};
@@ -21,13 +21,13 @@ pub(super) struct Track {
     reckoned: Option<Course>,
     came: Option<Direction>,
     /// Where the latest flight began, and when the car began to move.
-    flight: (Floor, Time),
+    flight: (Landing, Time),
     doors_since: Time,
     visit: Option<Visit>,
 }
 
 impl Track {
-    pub(super) fn new(floor: Floor, now: Time) -> Self {
+    pub(super) fn new(floor: Landing, now: Time) -> Self {
         let state = CarState::idle_at(floor);
         Self {
             state,

@@ -1,13 +1,13 @@
 //! One stop of a car, and who is thought to have got in and out.
 
-use hoistway_model::{CarSpec, CarState, Direction, Floor, FloorSet, Time};
+use hoistway_model::{CarSpec, CarState, Direction, Landing, LandingSet, Time};
 
 use super::calls::Callers;
 
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Visit {
-    pub(super) floor: Floor,
+    pub(super) floor: Landing,
     pub(super) opened: Time,
     pub(super) came: Option<Direction>,
     pub(super) lantern: Option<Direction>,
@@ -20,9 +20,9 @@ pub(super) struct Visit {
     /// When the last person seen will be through the doorway.
     pub(super) busy_until: Time,
     /// The floors that have been pressed at this stop.
-    pub(super) pressed: FloorSet,
+    pub(super) pressed: LandingSet,
     /// The floors that keypads asked for. A light for one of those shows nobody boarding.
-    pub(super) keyed: FloorSet,
+    pub(super) keyed: LandingSet,
     /// How many were promised this stop.
     pub(super) promised: f64,
     /// The load in people as the doors began to open, and the least that it has been since.
@@ -32,7 +32,12 @@ pub(super) struct Visit {
 }
 
 impl Visit {
-    pub(super) fn new(floor: Floor, came: Option<Direction>, load: Option<f64>, now: Time) -> Self {
+    pub(super) fn new(
+        floor: Landing,
+        came: Option<Direction>,
+        load: Option<f64>,
+        now: Time,
+    ) -> Self {
         Self {
             floor,
             opened: now,
@@ -44,8 +49,8 @@ impl Visit {
             expected_out: 0.0,
             expected_in: 0.0,
             busy_until: now,
-            pressed: FloorSet::EMPTY,
-            keyed: FloorSet::EMPTY,
+            pressed: LandingSet::EMPTY,
+            keyed: LandingSet::EMPTY,
             promised: 0.0,
             loads: load.map(|people| (people, people)),
             most_passed: 0.0,

@@ -3,7 +3,7 @@
 mod passing;
 mod progress;
 
-use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Floor, Time};
+use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Landing, Time};
 
 pub(super) use self::passing::goes_by;
 use self::{passing::Notice, progress::Progress};
@@ -51,14 +51,14 @@ pub(super) struct Watching {
     progress: Progress,
     notice: Notice,
     /// Some cars rest with their doors open. Being asked to run to this floor makes them shut.
-    trial: Option<Floor>,
+    trial: Option<Landing>,
 }
 
 #[derive(Debug)]
 pub(super) struct Stuck {
     symptom: Symptom,
     /// The floor that it has been asked to run to, to show that it can.
-    trial: Option<Floor>,
+    trial: Option<Landing>,
     /// When the trial, or else the pause, ends.
     until: Time,
     pause_s: f64,
@@ -94,7 +94,7 @@ impl Watchdog {
     }
 
     /// Where the car is to run to, to show that it can.
-    pub(super) fn trial(&self) -> Option<Floor> {
+    pub(super) fn trial(&self) -> Option<Landing> {
         match self {
             Self::Watching(Watching { task: Task::ShutDoors, trial, .. })
             | Self::Stuck(Stuck { trial, .. }) => *trial,

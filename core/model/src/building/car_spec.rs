@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use super::{BuildingError, Layout, check_range};
-use crate::{Flight, Floor, FloorSet, HallCall, Motion};
+use crate::{Flight, HallCall, Landing, LandingSet, Motion};
 
 const LONGEST_STEP_S: f64 = 600.0;
 
@@ -42,7 +42,7 @@ pub struct CarBank {
     /// The most people who will board.
     pub capacity: u32,
     /// The floors where they can stop.
-    pub serves: FloorSet,
+    pub serves: LandingSet,
     /// Whether they report their load.
     pub weighs: bool,
     /// Their drive.
@@ -59,7 +59,7 @@ pub struct CarSpec {
     /// The most people who will board.
     pub capacity: u32,
     /// The floors where it can stop.
-    pub serves: FloorSet,
+    pub serves: LandingSet,
     /// Whether it reports its load.
     pub weighs: bool,
     /// Its drive.
@@ -67,7 +67,7 @@ pub struct CarSpec {
     /// Its doors.
     pub doors: DoorTimes,
     /// Where it starts: the first entrance that it serves, or else its lowest floor.
-    pub home: Floor,
+    pub home: Landing,
     floors: usize,
     cruise_s: (f64, f64),
     flights: Arc<[Flight]>,
@@ -76,13 +76,13 @@ pub struct CarSpec {
 impl CarSpec {
     /// The flight between two floors.
     #[inline]
-    pub fn flight(&self, from: Floor, to: Floor) -> Flight {
+    pub fn flight(&self, from: Landing, to: Landing) -> Flight {
         self.flights[from.index() * self.floors + to.index()]
     }
 
     /// When the doors begin to open after such a flight. That is never before the car brakes.
     #[inline]
-    pub fn opens_after_s(&self, from: Floor, to: Floor) -> f64 {
+    pub fn opens_after_s(&self, from: Landing, to: Landing) -> f64 {
         let Flight { brake_s, arrive_s } = self.flight(from, to);
         (arrive_s - self.doors.pre_open_s).max(brake_s)
     }
@@ -121,7 +121,7 @@ impl CarBank {
         };
         let cruise_s = (floor_s, flight(0, floors - 1).arrive_s - gaps * floor_s);
         let mut homes = layout.entrances.iter().copied().chain(self.serves.iter());
-        let home = homes.find(|&floor| self.serves.contains(floor)).unwrap_or(Floor(0));
+        let home = homes.find(|&floor| self.serves.contains(floor)).unwrap_or(Landing(0));
         let spec = |id: &String| CarSpec {
             id: id.clone(),
             capacity: self.capacity,

@@ -4,7 +4,7 @@ use super::{
     BuildingError,
     storeys::{names_a_basement, names_the_ground, split_number, storeys, surely_names_the_ground},
 };
-use crate::{Floor, text::lists};
+use crate::{Landing, text::lists};
 
 /// Each is a basement in some buildings, and the way in to others.
 const BASEMENT_OR_GROUND: &str = "b p lg ug lower";
@@ -25,9 +25,9 @@ enum Kind {
 }
 
 /// The floor that is plainly the lobby, by its label.
-pub(super) fn choose(labels: &[String]) -> Result<Floor, BuildingError> {
+pub(super) fn choose(labels: &[String]) -> Result<Landing, BuildingError> {
     let kinds = Vec::from_iter(labels.iter().zip(storeys(labels)).map(|(it, n)| kind(it, n)));
-    plain_lobby(labels, &kinds).map(|index| Floor(index as u8)).ok_or_else(|| {
+    plain_lobby(labels, &kinds).map(|index| Landing(index as u8)).ok_or_else(|| {
         let likeliest = &labels[likeliest_lobby(labels, &kinds)];
         BuildingError(format!(
             "building.entrances is not given, and the labels do not say plainly where people \

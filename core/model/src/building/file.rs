@@ -15,7 +15,7 @@ use super::{
     heights::Heights,
     ratings,
 };
-use crate::{Floor, FloorSet, Motion, text};
+use crate::{Landing, LandingSet, Motion, text};
 
 const MAX_BYTES: usize = 1 << 20;
 
@@ -205,7 +205,7 @@ impl BuildingTable {
     fn layout(&self) -> Result<Layout, BuildingError> {
         let labels = self.labels()?;
         let levels_m = self.floor_height_m.as_ref().map(|it| it.levels_m(labels.len()));
-        let (name, entrances) = (self.name.0.clone(), vec![Floor(0)]);
+        let (name, entrances) = (self.name.0.clone(), vec![Landing(0)]);
         let mut layout = Layout { name, labels, levels_m: levels_m.unwrap_or_default(), entrances };
         layout.check()?;
         layout.entrances = match &self.entrances {
@@ -260,9 +260,9 @@ impl BuildingTable {
 
 impl CarsTable {
     fn bank(self, layout: &Layout) -> Result<CarBank, BuildingError> {
-        let serves: FloorSet = match &self.serves {
+        let serves: LandingSet = match &self.serves {
             Some(labels) => layout.floors("cars.serves", labels)?.into_iter().collect(),
-            None => (0..layout.labels.len() as u8).map(Floor).collect(),
+            None => (0..layout.labels.len() as u8).map(Landing).collect(),
         };
         let by_load = self.rated_load_kg.map(|kg| ratings::capacity(kg).min(1000));
         let missing =

@@ -5,7 +5,7 @@ use std::{convert::Infallible, str::FromStr};
 use serde::Deserialize;
 
 use super::{Building, BuildingError, Label, check_range};
-use crate::{Floor, FloorSet};
+use crate::{Landing, LandingSet};
 
 /// A keypad stands a few steps before the lifts, and people must then find their car.
 const USUAL_WALK_S: f64 = 5.0;
@@ -15,14 +15,14 @@ const LONGEST_WALK_S: f64 = 60.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Keypads {
     /// The landings that have one.
-    pub floors: FloorSet,
+    pub floors: LandingSet,
     /// How long it takes from a keypad to the cars.
     pub walk_s: f64,
 }
 
 impl Default for Keypads {
     fn default() -> Self {
-        Self { floors: FloorSet::EMPTY, walk_s: USUAL_WALK_S }
+        Self { floors: LandingSet::EMPTY, walk_s: USUAL_WALK_S }
     }
 }
 
@@ -79,7 +79,7 @@ impl KeypadChoice {
     }
 
     /// The floors that it names. `key` says where it was written, for an error.
-    pub fn floors(&self, building: &Building, key: &str) -> Result<FloorSet, BuildingError> {
+    pub fn floors(&self, building: &Building, key: &str) -> Result<LandingSet, BuildingError> {
         let layout = building.layout();
         let advice = |error| BuildingError(format!("{error}; or give all, entrances or none"));
         Ok(match self {
@@ -101,7 +101,7 @@ impl Building {
 
     /// The same building with up and down buttons on every landing.
     pub fn with_buttons(self) -> Self {
-        Self { keypads: Keypads { floors: FloorSet::EMPTY, ..self.keypads }, ..self }
+        Self { keypads: Keypads { floors: LandingSet::EMPTY, ..self.keypads }, ..self }
     }
 
     /// Its keypads.
@@ -118,7 +118,7 @@ impl Building {
 
     /// Whether this landing has a keypad.
     #[inline]
-    pub fn has_keypad(&self, floor: Floor) -> bool {
+    pub fn has_keypad(&self, floor: Landing) -> bool {
         self.keypads.floors.contains(floor)
     }
 }

@@ -5,7 +5,7 @@ use std::{fmt, ops::RangeInclusive};
 use serde::{Deserialize, Deserializer, de};
 
 use super::{MAX_CARS, MAX_FLOORS};
-use crate::Floor;
+use crate::Landing;
 
 /// A label or an id in a building file, where `7` means `"7"`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -93,7 +93,7 @@ impl Label {
 }
 
 /// An exact match, or else the one label that differs only in case or in how a number is written.
-pub(super) fn find(labels: &[String], wanted: &str) -> Option<Floor> {
+pub(super) fn find(labels: &[String], wanted: &str) -> Option<Landing> {
     let wanted = wanted.trim();
     let exact = labels.iter().position(|label| label == wanted);
     let index = exact.or_else(|| {
@@ -105,7 +105,7 @@ pub(super) fn find(labels: &[String], wanted: &str) -> Option<Floor> {
         });
         alike.next().filter(|_| alike.next().is_none())
     });
-    index.map(|index| Floor(index as u8))
+    index.map(|index| Landing(index as u8))
 }
 
 /// The labels in few words: `G, 1 to 15`.

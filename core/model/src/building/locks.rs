@@ -1,16 +1,16 @@
 //! Which floors can be locked, and which the building file locks.
 
 use super::{Building, BuildingError, CallError, Label};
-use crate::{Floor, FloorSet};
+use crate::{Landing, LandingSet};
 
 impl Building {
     /// The floors that are locked unless an operator has said otherwise.
-    pub fn locked_at_first(&self) -> FloorSet {
+    pub fn locked_at_first(&self) -> LandingSet {
         self.locked_at_first
     }
 
     /// Checks that the floor may be locked. Everyone must be able to leave the building.
-    pub fn check_lock(&self, floor: Floor) -> Result<(), CallError> {
+    pub fn check_lock(&self, floor: Landing) -> Result<(), CallError> {
         if floor == self.main_entrance() {
             let (label, name) = (self.label(floor), self.name());
             let why =
@@ -40,7 +40,7 @@ impl Building {
         labels: &[Label],
         names_entrances: bool,
     ) -> Result<Self, BuildingError> {
-        let locked = FloorSet::from_iter(self.layout.floors("building.locked", labels)?);
+        let locked = LandingSet::from_iter(self.layout.floors("building.locked", labels)?);
         if let Some(why) = locked.iter().find_map(|floor| self.check_lock(floor).err()) {
             let advice = if names_entrances { String::new() } else { self.other_entrance(locked) };
             return Err(BuildingError(format!("building.locked: {why}{advice}")));
@@ -49,7 +49,7 @@ impl Building {
     }
 
     /// How to make a floor that is not locked the main entrance.
-    fn other_entrance(&self, locked: FloorSet) -> String {
+    fn other_entrance(&self, locked: LandingSet) -> String {
         let open = self.floors().find(|&floor| !locked.contains(floor));
         let example = open.map(|floor| format!(", as in entrances = [{:?}]", self.label(floor)));
         format!(

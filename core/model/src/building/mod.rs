@@ -20,10 +20,10 @@ pub use energy::EnergySettings;
 pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};
 pub use labels::Label;
-pub use occupancy::{ByFloor, Occupancy, Use};
+pub use occupancy::{ByLanding, Occupancy, Use};
 pub use ratings::{CarSize, people_a_trip};
 
-use crate::{CarId, CarSet, Direction, Floor, FloorSet, HallCall};
+use crate::{CarId, CarSet, Direction, HallCall, Landing, LandingSet};
 
 /// The most floors in a building.
 pub const MAX_FLOORS: usize = 255;
@@ -52,7 +52,7 @@ pub struct Layout {
     /// The height of each floor above the lowest; empty if unknown.
     pub levels_m: Vec<f64>,
     /// Where people enter the building, the main entrance first.
-    pub entrances: Vec<Floor>,
+    pub entrances: Vec<Landing>,
 }
 
 /// One lift group's floors and cars.
@@ -62,9 +62,9 @@ pub struct Building {
     cars: Vec<CarSpec>,
     /// By [`HallCall::index`].
     answering: Vec<CarSet>,
-    served: FloorSet,
+    served: LandingSet,
     keypads: Keypads,
-    locked_at_first: FloorSet,
+    locked_at_first: LandingSet,
     occupancy: Occupancy,
     people_on_entrance_floor: f64,
     /// For each car.
@@ -86,7 +86,7 @@ impl Building {
         for bank in banks {
             cars.extend(bank.build(&layout)?);
         }
-        let served = cars.iter().fold(FloorSet::EMPTY, |all, car| all | car.serves);
+        let served = cars.iter().fold(LandingSet::EMPTY, |all, car| all | car.serves);
         let mut building = Self {
             rated_loads_kg: cars.iter().map(|car| ratings::rated_load_kg(car.capacity)).collect(),
             layout,
@@ -94,7 +94,7 @@ impl Building {
             served,
             answering: Vec::new(),
             keypads: Keypads::default(),
-            locked_at_first: FloorSet::EMPTY,
+            locked_at_first: LandingSet::EMPTY,
             occupancy: Occupancy::default(),
             people_on_entrance_floor: 0.0,
             energy: EnergySettings::default(),
@@ -143,13 +143,13 @@ impl Building {
 
     /// How many floors there are.
     #[inline]
-    pub fn floor_count(&self) -> usize {
+    pub fn landing_count(&self) -> usize {
         self.layout.labels.len()
     }
 
     /// Every floor, bottom to top.
-    pub fn floors(&self) -> impl DoubleEndedIterator<Item = Floor> + Clone + use<> {
-        (0..self.floor_count() as u8).map(Floor)
+    pub fn floors(&self) -> impl DoubleEndedIterator<Item = Landing> + Clone + use<> {
+        (0..self.landing_count() as u8).map(Landing)
     }
 
     /// Both buttons of every floor, in the order of [`HallCall::index`].
@@ -169,13 +169,13 @@ impl Building {
     }
 
     /// From each floor to the next, if it gives its heights.
-    pub fn floor_heights_m(&self) -> impl Iterator<Item = (Floor, f64)> {
+    pub fn floor_heights_m(&self) -> impl Iterator<Item = (Landing, f64)> {
         self.floors().zip(self.layout.gaps_m())
     }
 
     /// The first of its entrances.
     #[inline]
-    pub fn main_entrance(&self) -> Floor {
+    pub fn main_entrance(&self) -> Landing {
         self.layout.entrances[0]
     }
 
@@ -186,12 +186,12 @@ impl Building {
     }
 
     /// Whether people enter the building at this floor.
-    pub fn is_entrance(&self, floor: Floor) -> bool {
+    pub fn is_entrance(&self, floor: Landing) -> bool {
         self.layout.entrances.contains(&floor)
     }
 
     /// What the floor is called.
-    pub fn label(&self, floor: Floor) -> &str {
+    pub fn label(&self, floor: Landing) -> &str {
         &self.layout.labels[floor.index()]
     }
 
@@ -201,7 +201,7 @@ impl Building {
     }
 
     /// The labels of these floors, in the same way.
-    pub fn some_labels_in_short(&self, floors: FloorSet) -> String {
+    pub fn some_labels_in_short(&self, floors: LandingSet) -> String {
         labels::summarise(&Vec::from_iter(floors.iter().map(|at| self.label(at).to_owned())))
     }
 
@@ -211,14 +211,14 @@ impl Building {
     }
 
     /// The floor with this label. `g` finds `G`, and `7.0` finds `7`.
-    pub fn floor(&self, label: &str) -> Result<Floor, CallError> {
+    pub fn floor(&self, label: &str) -> Result<Landing, CallError> {
         self.layout.floor(label)
     }
 
     /// The floor with this index, which may have come from anywhere.
-    pub fn floor_at(&self, index: u32) -> Result<Floor, CallError> {
+    pub fn landing_at(&self, index: u32) -> Result<Landing, CallError> {
         self.floors().nth(index as usize).ok_or_else(|| {
-            let (name, top) = (self.name(), self.floor_count() - 1);
+            let (name, top) = (self.name(), self.landing_count() - 1);
             CallError(format!("no floor with index {index} in {name} (they run from 0 to {top})"))
         })
     }
@@ -250,7 +250,7 @@ impl Building {
     }
 
     /// The floors that at least one car serves.
-    pub fn served(&self) -> FloorSet {
+    pub fn served(&self) -> LandingSet {
         self.served
     }
 
@@ -264,7 +264,7 @@ impl Building {
             _ if !self.served().contains(call.floor) => {
                 format!("no car of {name} serves floor {label:?}")
             }
-            Direction::Up if call.floor.index() + 1 == self.floor_count() => {
+            Direction::Up if call.floor.index() + 1 == self.landing_count() => {
                 format!("cannot go up from {label:?}, the top floor of {name}")
             }
             Direction::Down if call.floor.index() == 0 => {
@@ -275,7 +275,7 @@ impl Building {
     }
 
     /// The cars that serve both floors.
-    pub fn connecting(&self, origin: Floor, destination: Floor) -> CarSet {
+    pub fn connecting(&self, origin: Landing, destination: Landing) -> CarSet {
         let serves = |car: &CarId| {
             [origin, destination].iter().all(|&at| self.car(*car).serves.contains(at))
         };
@@ -283,12 +283,12 @@ impl Building {
     }
 
     /// Whether one car can take someone from `origin` to `destination`.
-    pub fn connects(&self, origin: Floor, destination: Floor) -> bool {
+    pub fn connects(&self, origin: Landing, destination: Landing) -> bool {
         origin != destination && !self.connecting(origin, destination).is_empty()
     }
 
     /// Checks that one car can make this trip.
-    pub fn check_trip(&self, origin: Floor, destination: Floor) -> Result<(), CallError> {
+    pub fn check_trip(&self, origin: Landing, destination: Landing) -> Result<(), CallError> {
         if self.connects(origin, destination) {
             return Ok(());
         }
@@ -324,7 +324,7 @@ impl Layout {
         if self.entrances.is_empty() || self.entrances.iter().any(|floor| floor.index() >= floors) {
             return fail("building.entrances: name at least one of the building's floors");
         }
-        if self.entrances.iter().copied().collect::<FloorSet>().len() < self.entrances.len() {
+        if self.entrances.iter().copied().collect::<LandingSet>().len() < self.entrances.len() {
             return fail("building.entrances: a floor is listed twice");
         }
         Ok(())
@@ -335,7 +335,7 @@ impl Layout {
     }
 
     /// Here a run means every floor between its ends, so `"G..14"` works in a building with no 13.
-    fn floors(&self, key: &str, labels: &[Label]) -> Result<Vec<Floor>, BuildingError> {
+    fn floors(&self, key: &str, labels: &[Label]) -> Result<Vec<Landing>, BuildingError> {
         let find = |label| self.floor(label).map_err(|e| BuildingError(format!("{key}: {e}")));
         let mut floors = Vec::new();
         for label in labels {
@@ -344,12 +344,12 @@ impl Layout {
             if first > last {
                 return Err(BuildingError(format!("{key}: the run {:?} goes down", label.0)));
             }
-            floors.extend((first.0..=last.0).map(Floor));
+            floors.extend((first.0..=last.0).map(Landing));
         }
         Ok(floors)
     }
 
-    fn floor(&self, label: &str) -> Result<Floor, CallError> {
+    fn floor(&self, label: &str) -> Result<Landing, CallError> {
         labels::find(&self.labels, label).ok_or_else(|| {
             let (name, floors) = (&self.name, labels::summarise(&self.labels));
             let shown: String = label.chars().take(MAX_NAME_CHARS).collect();

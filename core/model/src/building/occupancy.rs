@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, fmt};
 use serde::Deserialize;
 
 use super::{Building, BuildingError, Label, check_range, without_rounding_error};
-use crate::Floor;
+use crate::Landing;
 
 const MOST_PEOPLE_ON_A_FLOOR: f64 = 100_000.0;
 /// Allows for shares such as 33, 33 and 33.
@@ -25,7 +25,7 @@ pub enum Use {
 }
 
 /// A number for each of some floors, bottom to top.
-pub type ByFloor = Vec<(Floor, f64)>;
+pub type ByLanding = Vec<(Landing, f64)>;
 
 /// The people of a building. A list that is empty was not given.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,11 +33,11 @@ pub struct Occupancy {
     /// What they are there for.
     pub used_as: Use,
     /// How many belong on each floor.
-    pub population: ByFloor,
+    pub population: ByLanding,
     /// The percentage of them that use each entrance.
-    pub entrance_share: ByFloor,
+    pub entrance_share: ByLanding,
     /// The percentage of the trips in and out at a mealtime that use each floor in place of an entrance.
-    pub amenity_share: ByFloor,
+    pub amenity_share: ByLanding,
 }
 
 impl Use {
@@ -101,7 +101,7 @@ impl Building {
         self.check_numbers("entrance_share", entrance_share, 100.0)?;
         self.check_numbers("amenity_share", amenity_share, 100.0)?;
         population.retain(|it| it.0 != self.main_entrance());
-        let find = |shares: &ByFloor, is_entrance| {
+        let find = |shares: &ByLanding, is_entrance| {
             shares
                 .iter()
                 .find(|it| self.is_entrance(it.0) == is_entrance)
@@ -142,11 +142,11 @@ impl Building {
         &self,
         key: &str,
         table: Option<&BTreeMap<String, f64>>,
-    ) -> Result<ByFloor, BuildingError> {
+    ) -> Result<ByLanding, BuildingError> {
         if table.is_some_and(BTreeMap::is_empty) {
             return Err(BuildingError(format!("{key}: name at least one floor, or leave it out")));
         }
-        let mut numbers = ByFloor::new();
+        let mut numbers = ByLanding::new();
         for (floors, &number) in table.into_iter().flatten() {
             let floors = self.layout.floors(key, &[Label(floors.trim().to_owned())])?;
             numbers.extend(floors.into_iter().map(|floor| (floor, number)));
@@ -155,7 +155,12 @@ impl Building {
         Ok(numbers)
     }
 
-    fn check_numbers(&self, key: &str, numbers: &ByFloor, most: f64) -> Result<(), BuildingError> {
+    fn check_numbers(
+        &self,
+        key: &str,
+        numbers: &ByLanding,
+        most: f64,
+    ) -> Result<(), BuildingError> {
         for (place, &(floor, number)) in numbers.iter().enumerate() {
             let what = format!("building.{key} of floor {:?}", self.label(floor));
             check_range(&what, number, 0.0, most)?;
@@ -167,6 +172,6 @@ impl Building {
     }
 }
 
-fn total(numbers: &ByFloor) -> f64 {
+fn total(numbers: &ByLanding) -> f64 {
     without_rounding_error(numbers.iter().map(|it| it.1).sum())
 }

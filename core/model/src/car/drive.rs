@@ -1,11 +1,11 @@
 //! A car in flight. It decides on each floor at the last moment at which it could still stop there.
 
 use super::{Car, Phase};
-use crate::{Direction, Floor, Motion, Time};
+use crate::{Direction, Landing, Motion, Time};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
-    pub(super) from: Floor,
+    pub(super) from: Landing,
     /// When the car began to move, which is after the start delay.
     started: Time,
     pub(super) way: Direction,

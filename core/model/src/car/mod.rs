@@ -18,8 +18,8 @@ pub use self::{
 };
 use self::{drive::Run, stop::Stop};
 use crate::{
-    Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, Floor, FloorSet, HallCall,
-    Mode, Time, Work,
+    Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, HallCall, Landing,
+    LandingSet, Mode, Time, Work,
 };
 
 /// What the people at a car's doors can see.
@@ -28,7 +28,7 @@ pub enum DoorEvent {
     /// The doors began to open, or the lantern changed while they were open.
     Opened {
         /// The landing.
-        floor: Floor,
+        floor: Landing,
         /// Who may board. Nobody boards a car that shows no direction.
         lantern: Option<Direction>,
         /// Whether everyone must leave, as in a fire recall.
@@ -48,7 +48,7 @@ pub enum Step {
     /// A rider leaves.
     Leaves,
     /// Someone boards, and presses this floor.
-    Boards(Floor),
+    Boards(Landing),
 }
 
 /// The answer to [`DoorEvent::Free`].
@@ -90,11 +90,11 @@ pub struct Car {
     now: Time,
     phase: Phase,
     /// Where it stands, or the next floor at which it can stop.
-    floor: Floor,
+    floor: Landing,
     heading: Option<Direction>,
     /// The way that it last travelled, until it stands idle.
     came: Option<Direction>,
-    car_calls: FloorSet,
+    car_calls: LandingSet,
     aboard: u32,
     assignment: Assignment,
     answered: Vec<CallId>,
@@ -113,7 +113,7 @@ pub struct Car {
 
 impl Car {
     /// An empty car, standing at `floor` with its doors closed.
-    pub fn new(building: Arc<Building>, id: CarId, floor: Floor, now: Time) -> Self {
+    pub fn new(building: Arc<Building>, id: CarId, floor: Landing, now: Time) -> Self {
         let spec = building.car(id);
         let nearest_served = spec.serves.iter().min_by_key(|served| served.distance(floor));
         Self {
@@ -124,7 +124,7 @@ impl Car {
             phase: Phase::Idle,
             heading: None,
             came: None,
-            car_calls: FloorSet::EMPTY,
+            car_calls: LandingSet::EMPTY,
             aboard: 0,
             assignment: Assignment::default(),
             answered: Vec::new(),
@@ -166,13 +166,13 @@ impl Car {
     }
 
     /// Presses buttons inside the car.
-    pub fn press(&mut self, floors: FloorSet, now: Time) {
+    pub fn press(&mut self, floors: LandingSet, now: Time) {
         self.change(now, |car| floors.iter().for_each(|floor| car.press_button(floor)));
     }
 
     /// Lights those of these buttons that it would refuse, for riders who have the right to go there.
     #[inline]
-    pub fn show_card(&mut self, floors: FloorSet, now: Time) {
+    pub fn show_card(&mut self, floors: LandingSet, now: Time) {
         if self.is_taken_over || !(floors & self.assignment.locked).is_empty() {
             self.change(now, |car| floors.iter().for_each(|floor| car.light(floor)));
         }
@@ -244,19 +244,19 @@ impl Car {
         }
     }
 
-    fn press_button(&mut self, floor: Floor) {
+    fn press_button(&mut self, floor: Landing) {
         if self.open_floors().contains(floor) && !self.is_taken_over {
             self.light(floor);
         }
     }
 
     /// The floors that it serves, less those that it keeps locked.
-    fn open_floors(&self) -> FloorSet {
+    fn open_floors(&self) -> LandingSet {
         let keeps_locks = self.obeys() && !self.imperfections.no_locks;
-        self.spec().serves - if keeps_locks { self.assignment.locked } else { FloorSet::EMPTY }
+        self.spec().serves - if keeps_locks { self.assignment.locked } else { LandingSet::EMPTY }
     }
 
-    fn light(&mut self, floor: Floor) {
+    fn light(&mut self, floor: Landing) {
         let open_there = floor == self.floor && self.doors().admit();
         if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
             self.car_calls.insert(floor);

@@ -66,5 +66,5 @@ fn a_lock_on_the_chosen_entrance_is_refused_with_how_to_choose_another() {
     assert!(error.contains("because building.entrances is not given"), "{error}");
     assert!(error.ends_with(r#"entrances = ["B2"]"#), "{error}");
     let building = with(&format!("{lines}\nentrances = ['B2']")).building;
-    assert!(building.locked_at_first().contains(Floor(2)));
+    assert!(building.locked_at_first().contains(Landing(2)));
 }

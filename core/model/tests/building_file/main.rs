@@ -7,7 +7,7 @@ mod entrance;
 use std::{path::Path, sync::Arc};
 
 use hoistway_model::{
-    BUILT_IN, Building, BuildingFile, CarId, DestinationCall, Direction, Floor, HallCall,
+    BUILT_IN, Building, BuildingFile, CarId, DestinationCall, Direction, HallCall, Landing,
 };
 
 const GOOD: &str = r#"[building]
@@ -39,10 +39,10 @@ fn parse(bytes: impl AsRef<[u8]>) -> Result<Arc<Building>, String> {
 #[test]
 fn runs_basements_and_unlike_cars_are_read() {
     let building = parse(GOOD).unwrap();
-    assert_eq!(building.floor_count(), 17);
-    assert_eq!(building.layout().entrances, [Floor(2), Floor(0)]);
-    assert_eq!(building.floor(" g ").unwrap(), Floor(2));
-    assert_eq!(building.floor("14.0").unwrap(), Floor(15));
+    assert_eq!(building.landing_count(), 17);
+    assert_eq!(building.layout().entrances, [Landing(2), Landing(0)]);
+    assert_eq!(building.floor(" g ").unwrap(), Landing(2));
+    assert_eq!(building.floor("14.0").unwrap(), Landing(15));
     assert_eq!(building.car_named("3").unwrap(), CarId(2));
     let cars: Vec<_> = building.cars().iter().map(|car| (car.serves.len(), car.home.0)).collect();
     assert_eq!(cars, [(14, 2), (14, 2), (3, 0)]);
@@ -125,14 +125,14 @@ fn a_file_cut_short_is_refused_or_has_fewer_cars() {
 #[test]
 fn impossible_calls_and_trips_say_why() {
     let building = parse(GOOD).unwrap();
-    let call = |floor, way| building.check_call(HallCall::new(Floor(floor), way));
+    let call = |floor, way| building.check_call(HallCall::new(Landing(floor), way));
     for (result, expected) in [
         (call(16, Direction::Down), "no car of tower serves floor \"Roof\""),
         (call(15, Direction::Up), "goes up from floor \"14\""),
         (call(0, Direction::Down), "the lowest floor"),
-        (building.check_trip(Floor(0), Floor(2)), "no one car"),
-        (building.check_trip(Floor(2), Floor(2)), "starts and ends"),
-        (building.floor_at(u32::MAX).map(drop), "from 0 to 16"),
+        (building.check_trip(Landing(0), Landing(2)), "no one car"),
+        (building.check_trip(Landing(2), Landing(2)), "starts and ends"),
+        (building.landing_at(u32::MAX).map(drop), "from 0 to 16"),
         (building.floor("13").map(drop), "-2, -1, G, 1 to 12, 14, Roof"),
     ] {
         let error = result.unwrap_err().to_string();
@@ -267,8 +267,8 @@ fn a_population_and_its_shares_are_read_by_floor_or_by_run() {
         (file.building.occupancy().used_as, file.building.population()),
         (hoistway_model::Use::Hotel, Some(612.5))
     );
-    assert_eq!(file.building.occupancy().entrance_share, [(Floor(0), 15.0), (Floor(2), 85.0)]);
-    assert_eq!(file.building.occupancy().amenity_share, [(Floor(15), 40.0)]);
+    assert_eq!(file.building.occupancy().entrance_share, [(Landing(0), 15.0), (Landing(2), 85.0)]);
+    assert_eq!(file.building.occupancy().amenity_share, [(Landing(15), 40.0)]);
     assert_eq!(file.building.people_on_entrance_floor(), 30.0);
 }
 
@@ -346,7 +346,7 @@ fn a_height_at_its_limit_is_read_whatever_lies_below_it() {
     for below_m in (1..100).map(|tenths| f64::from(tenths) * 10.1) {
         for limit_m in [0.01, 1000.0] {
             let building = heights(&format!("{below_m}, {limit_m}")).unwrap();
-            assert_eq!(building.floor_heights_m().nth(1), Some((Floor(1), limit_m)));
+            assert_eq!(building.floor_heights_m().nth(1), Some((Landing(1), limit_m)));
         }
     }
     assert!(heights("4, 0.009").unwrap_err().ends_with("from 0.01 to 1000, not 0.009"));

@@ -1,12 +1,12 @@
 //! One car as its passengers see it.
 
-use hoistway_model::{Direction, Floor, HallCall, Time};
+use hoistway_model::{Direction, HallCall, Landing, Time};
 
 use super::queue::Person;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OpenDoors {
-    pub(super) floor: Floor,
+    pub(super) floor: Landing,
     pub(super) lantern: Option<Direction>,
     pub(super) evacuate: bool,
     pub(super) since: Time,

@@ -5,7 +5,7 @@ use std::{
     sync::Arc,
 };
 
-use hoistway_model::{Building, CallId, CarId, DestinationCall, Floor, HallCall, Time};
+use hoistway_model::{Building, CallId, CarId, DestinationCall, HallCall, Landing, Time};
 use rand::{SeedableRng, seq::IteratorRandom};
 use rand_pcg::Pcg64Mcg;
 
@@ -47,7 +47,7 @@ struct Keying {
 }
 
 #[derive(Clone, Debug, Default)]
-struct Landing {
+struct AtKeypads {
     queue: VecDeque<Person>,
     /// Those whom a call has failed. They go first, and this time key in once and truly.
     again: VecDeque<(DestinationCall, VecDeque<Person>)>,
@@ -64,13 +64,13 @@ pub(super) struct Keypads {
     habits: Habits,
     rng: Pcg64Mcg,
     /// By floor.
-    landings: Vec<Landing>,
+    landings: Vec<AtKeypads>,
     /// Where each unanswered ticket, and each open call that someone relies on, was keyed in.
-    tickets: BTreeMap<Ticket, Floor>,
-    calls: BTreeMap<CallId, Floor>,
+    tickets: BTreeMap<Ticket, Landing>,
+    calls: BTreeMap<CallId, Landing>,
     next_ticket: u64,
     /// When refused people try again at a landing, soonest first.
-    pauses: VecDeque<(Time, Floor)>,
+    pauses: VecDeque<(Time, Landing)>,
     /// When someone next reaches a car.
     next_arrival: Time,
     unsent: VecDeque<(Ticket, DestinationCall)>,
@@ -94,7 +94,7 @@ impl Keying {
 impl Keypads {
     pub(super) fn new(building: Arc<Building>, habits: Habits, seed: u64) -> Self {
         Self {
-            landings: vec![Landing::default(); building.floor_count()],
+            landings: vec![AtKeypads::default(); building.landing_count()],
             building,
             habits,
             rng: Pcg64Mcg::seed_from_u64(seed ^ STREAM),
@@ -150,12 +150,12 @@ impl Keypads {
     }
 
     /// Someone comes to the keypads. Call [`Self::use_keypads`] once their whole party has.
-    pub(super) fn join(&mut self, person: Person, floor: Floor) {
+    pub(super) fn join(&mut self, person: Person, floor: Landing) {
         self.landings[floor.index()].queue.push_back(person);
     }
 
     /// Has the parties at the head of the queue key in, as long as a keypad is free.
-    pub(super) fn use_keypads(&mut self, origin: Floor) {
+    pub(super) fn use_keypads(&mut self, origin: Landing) {
         loop {
             let landing = &mut self.landings[origin.index()];
             if landing.is_paused || landing.keyed.len() >= KEYPADS_ON_A_LANDING {
@@ -270,7 +270,7 @@ impl Keypads {
     /// Whoever relied on the call, and is still on the landing, keys in again.
     pub(super) fn see_ended(&mut self, id: CallId) {
         let Some(floor) = self.calls.remove(&id) else { return };
-        let Landing { open, again, .. } = &mut self.landings[floor.index()];
+        let AtKeypads { open, again, .. } = &mut self.landings[floor.index()];
         for (_, keying) in open.extract_if(.., |open| open.0 == id) {
             again.extend(keying.afresh(&self.building));
         }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use hoistway_model::FloorSet;
+use hoistway_model::LandingSet;
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
@@ -13,9 +13,9 @@ const STREAM: u64 = u64::from_be_bytes(*b"badges  ");
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Locks {
-    pub(super) floors: FloorSet,
+    pub(super) floors: LandingSet,
     /// The floors that a badge opens.
-    pub(super) badges: FloorSet,
+    pub(super) badges: LandingSet,
     /// The percentage of people who have none.
     pub(super) without_badges: f64,
     pub(super) seed: u64,

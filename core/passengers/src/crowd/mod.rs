@@ -10,7 +10,7 @@ mod stuck_button;
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{
-    Building, CallId, CarId, CarSet, DestinationCall, DoorEvent, Floor, FloorSet, HallCall,
+    Building, CallId, CarId, CarSet, DestinationCall, DoorEvent, HallCall, Landing, LandingSet,
     Passage, Step, Time,
 };
 
@@ -94,7 +94,7 @@ impl Crowd {
             arrived: 0,
             delivered: 0,
             stops: 0,
-            queues: vec![Queue::default(); 2 * building.floor_count()],
+            queues: vec![Queue::default(); 2 * building.landing_count()],
             keypads: Keypads::new(building.clone(), Habits::default(), 0),
             locks: Locks::default(),
             cabins: vec![Cabin::default(); building.cars().len()],
@@ -201,12 +201,12 @@ impl Crowd {
     }
 
     /// Shows the crowd which floors are locked now, and which floors a badge opens.
-    pub fn see_locks(&mut self, floors: FloorSet, badges: FloorSet) {
+    pub fn see_locks(&mut self, floors: LandingSet, badges: LandingSet) {
         (self.locks.floors, self.locks.badges) = (floors, badges);
     }
 
     /// The floors that are locked now, and that a badge opens.
-    pub fn behind_badges(&self) -> FloorSet {
+    pub fn behind_badges(&self) -> LandingSet {
         self.locks.floors & self.locks.badges
     }
 
@@ -244,7 +244,7 @@ impl Crowd {
     }
 
     /// The floors that a car's riders want, for them to press again if the car forgets.
-    pub fn riders(&self, car: CarId) -> FloorSet {
+    pub fn riders(&self, car: CarId) -> LandingSet {
         self.cabins[car.index()].riders.iter().map(|rider| rider.destination).collect()
     }
 
@@ -305,7 +305,7 @@ impl Crowd {
         self.outcomes
     }
 
-    fn join(&mut self, person: Person, floor: Floor) {
+    fn join(&mut self, person: Person, floor: Landing) {
         let Some(way) = floor.towards(person.destination) else { return };
         let call = HallCall::new(floor, way);
         let cars = self.building.connecting(floor, person.destination);

@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use hoistway_model::{CarId, CarSet, Floor, Time};
+use hoistway_model::{CarId, CarSet, Landing, Time};
 
 /// Someone in the building.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Person {
     /// Their place among the outcomes.
     pub(super) index: usize,
-    pub(super) destination: Floor,
+    pub(super) destination: Landing,
     /// When they joined their queue.
     pub(super) since: Time,
     pub(super) has_priority: bool,

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use csv::StringRecord;
-use hoistway_model::{Building, Floor};
+use hoistway_model::{Building, Landing};
 
 use super::number;
 
@@ -73,7 +73,7 @@ pub(super) fn has_digit(text: &str) -> bool {
 /// Finds floors. It remembers each spelling, since a loose match costs a search of every label.
 pub(super) struct Floors<'a> {
     building: &'a Building,
-    known: HashMap<String, Floor>,
+    known: HashMap<String, Landing>,
 }
 
 impl<'a> Floors<'a> {
@@ -81,7 +81,7 @@ impl<'a> Floors<'a> {
         Self { building, known: HashMap::new() }
     }
 
-    pub(super) fn find(&mut self, cell: &str) -> Result<Floor, String> {
+    pub(super) fn find(&mut self, cell: &str) -> Result<Landing, String> {
         if let Some(&floor) = self.known.get(cell) {
             return Ok(floor);
         }
@@ -94,7 +94,7 @@ impl<'a> Floors<'a> {
 }
 
 /// The floor that a cell names. A label may itself have quotes, so the cell is tried whole first.
-pub(super) fn floor(building: &Building, cell: &str) -> Result<Floor, String> {
+pub(super) fn floor(building: &Building, cell: &str) -> Result<Landing, String> {
     building.floor(cell).or_else(|error| {
         let mut inner = cell.strip_prefix('\'').into_iter().chain([unwrapped(cell)]);
         inner.find_map(|label| building.floor(label).ok()).ok_or(error.0)

@@ -6,7 +6,7 @@ mod routes;
 
 use std::str::FromStr;
 
-use hoistway_model::{Building, ByFloor, Floor, Time};
+use hoistway_model::{Building, ByLanding, Landing, Time};
 pub use mix::{Mix, Pattern};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Exp1, Poisson};
@@ -69,9 +69,9 @@ pub struct Traffic {
     pub periods: Vec<Period>,
     /// How many people belong on each floor. If empty, the building's population, or else as many
     /// on each floor that has a lift and is not an entrance.
-    pub populations: Vec<(Floor, f64)>,
+    pub populations: Vec<(Landing, f64)>,
     /// How much each entrance is used. If empty, the building's shares, or else all alike.
-    pub entrances: Vec<(Floor, f64)>,
+    pub entrances: Vec<(Landing, f64)>,
     /// The mean size of a party, whose members arrive and travel together: 1 plus a Poisson count.
     pub party: f64,
 }
@@ -190,7 +190,7 @@ impl Traffic {
         check_range("the mean size of a party", self.party, 1.0, MAX_PARTY)?;
         for (what, weights) in [("population", &self.populations), ("share", &self.entrances)] {
             for (index, &(floor, weight)) in weights.iter().enumerate() {
-                building.floor_at(floor.0.into()).map_err(|error| TrafficError(error.0))?;
+                building.landing_at(floor.0.into()).map_err(|error| TrafficError(error.0))?;
                 let what = format!("the {what} of floor {:?}", building.label(floor));
                 check_range(&what, weight, 0.0, MAX_WEIGHT)?;
                 if weights[..index].iter().any(|earlier| earlier.0 == floor) {
@@ -206,7 +206,7 @@ impl Traffic {
 }
 
 /// The floors where a building's people belong, each with its weight, from the bottom up.
-pub fn homes(building: &Building) -> ByFloor {
+pub fn homes(building: &Building) -> ByLanding {
     Traffic::profile(Vec::new()).places(building).homes
 }
 

@@ -1,6 +1,6 @@
 //! Where people belong, and where they come in.
 
-use hoistway_model::{Building, ByFloor, Floor};
+use hoistway_model::{Building, ByLanding, Landing};
 
 use super::{
     Mix, TrafficError,
@@ -10,15 +10,15 @@ use super::{
 /// The floors that trips begin and end at, each with a weight above 0.
 pub(super) struct Places<'a> {
     building: &'a Building,
-    pub(super) homes: ByFloor,
+    pub(super) homes: ByLanding,
     /// Empty if nobody has said how much each is used.
-    pub(super) entrances: ByFloor,
+    pub(super) entrances: ByLanding,
 }
 
 impl<'a> Places<'a> {
     /// Where a list is empty the building's takes its place. Failing that, people belong alike on
     /// every floor that has a lift and is no entrance.
-    pub(super) fn new(building: &'a Building, homes: &ByFloor, entrances: &ByFloor) -> Self {
+    pub(super) fn new(building: &'a Building, homes: &ByLanding, entrances: &ByLanding) -> Self {
         let people = building.occupancy();
         let mut homes = first_given(homes, &people.population);
         if homes.is_empty() {
@@ -54,12 +54,12 @@ impl<'a> Places<'a> {
     }
 
     /// Where no shares are given, people use the entrances that their own cars serve.
-    fn entrances_for(&self, home: Floor) -> ByFloor {
+    fn entrances_for(&self, home: Landing) -> ByLanding {
         if !self.entrances.is_empty() {
             return self.entrances.clone();
         }
         let all = &self.building.layout().entrances;
-        let is_joined = |&entrance: &Floor| self.building.connects(home, entrance);
+        let is_joined = |&entrance: &Landing| self.building.connects(home, entrance);
         let has_any = all.iter().any(is_joined);
         all.iter().filter(|it| is_joined(it) || !has_any).map(|&entrance| (entrance, 1.0)).collect()
     }
@@ -76,9 +76,10 @@ impl<'a> Places<'a> {
     }
 
     /// Gives the amenity floors this part of their shares, and leaves the entrances the rest.
-    fn with_amenities(&self, entrances: ByFloor, part: f64) -> ByFloor {
+    fn with_amenities(&self, entrances: ByLanding, part: f64) -> ByLanding {
         let amenities = self.building.occupancy().amenity_share.iter();
-        let amenities = ByFloor::from_iter(amenities.map(|&(floor, share)| (floor, part * share)));
+        let amenities =
+            ByLanding::from_iter(amenities.map(|&(floor, share)| (floor, part * share)));
         let [all, taken] =
             [&entrances, &amenities].map(|shares| shares.iter().map(|it| it.1).sum::<f64>());
         if taken == 0.0 {
@@ -102,7 +103,7 @@ impl<'a> Places<'a> {
 
 /// The building's numbers are scaled, so that floors which are alike draw the same trips as they
 /// would with no numbers.
-fn first_given(ours: &ByFloor, buildings: &ByFloor) -> ByFloor {
+fn first_given(ours: &ByLanding, buildings: &ByLanding) -> ByLanding {
     if !ours.is_empty() {
         return ours.clone();
     }

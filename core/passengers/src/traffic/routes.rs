@@ -1,14 +1,14 @@
 //! Which floors a trip joins.
 
-use hoistway_model::{Building, ByFloor, Floor};
+use hoistway_model::{Building, ByLanding, Landing};
 use rand::{Rng, distr::weighted::WeightedIndex, prelude::Distribution};
 
 /// Two floors between which people want to travel, and which no one car joins.
-pub(super) struct Unjoined(pub(super) Floor, pub(super) Floor);
+pub(super) struct Unjoined(pub(super) Landing, pub(super) Landing);
 
 /// The trips of one kind, each with its likelihood.
 pub(super) struct Routes {
-    pairs: Vec<(Floor, Floor)>,
+    pairs: Vec<(Landing, Landing)>,
     weights: WeightedIndex<f64>,
 }
 
@@ -16,8 +16,8 @@ impl Routes {
     /// Each of `homes` divides its weight among its `others`. Gives nothing if nobody needs a lift.
     pub(super) fn new(
         building: &Building,
-        homes: &[(Floor, f64)],
-        others: impl Fn(Floor) -> ByFloor,
+        homes: &[(Landing, f64)],
+        others: impl Fn(Landing) -> ByLanding,
     ) -> Result<Option<Self>, Unjoined> {
         let (mut pairs, mut weights) = (Vec::new(), Vec::new());
         for &(home, people) in homes {
@@ -36,7 +36,7 @@ impl Routes {
     }
 
     /// One of the homes, and one of its others.
-    pub(super) fn draw(&self, rng: &mut impl Rng) -> (Floor, Floor) {
+    pub(super) fn draw(&self, rng: &mut impl Rng) -> (Landing, Landing) {
         self.pairs[self.weights.sample(rng)]
     }
 }

@@ -1,4 +1,4 @@
-use hoistway_model::{CarId, Direction, DoorEvent, Floor, FloorSet, HallCall, Step, Time};
+use hoistway_model::{CarId, Direction, DoorEvent, HallCall, Landing, LandingSet, Step, Time};
 use hoistway_passengers::{Action, Crowd, Habits, StuckButton};
 
 use crate::{trips, zoned};
@@ -8,7 +8,7 @@ const B: CarId = CarId(1);
 const C: CarId = CarId(2);
 const UP: Option<Direction> = Some(Direction::Up);
 const DOWN: Option<Direction> = Some(Direction::Down);
-const LOBBY: HallCall = HallCall { floor: Floor(0), direction: Direction::Up };
+const LOBBY: HallCall = HallCall { floor: Landing(0), direction: Direction::Up };
 
 struct Scene(Crowd);
 
@@ -25,7 +25,7 @@ impl Scene {
     /// Drops what people did before the doors opened.
     fn open(&mut self, car: CarId, floor: u8, lantern: Option<Direction>, now: f64) {
         self.actions(now);
-        let event = DoorEvent::Opened { floor: Floor(floor), lantern, evacuate: false };
+        let event = DoorEvent::Opened { floor: Landing(floor), lantern, evacuate: false };
         assert_eq!(self.0.see(car, event, Time(now)), None);
     }
 
@@ -53,7 +53,7 @@ impl Scene {
 }
 
 fn boards(floor: u8) -> Step {
-    Step::Boards(Floor(floor))
+    Step::Boards(Landing(floor))
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_new_lantern_within_a_stop_keeps_the_first_opening_time() {
     assert_eq!(scene.steps(A, 12.0), []);
     scene.open(A, 3, UP, 12.5);
     scene.open(A, 3, DOWN, 13.0);
-    assert_eq!(scene.actions(13.0), [Action::Press(HallCall::new(Floor(3), Direction::Up))]);
+    assert_eq!(scene.actions(13.0), [Action::Press(HallCall::new(Landing(3), Direction::Up))]);
     assert_eq!(scene.steps(A, 13.0), [boards(0)]);
     assert_eq!(scene.times(0), [Some(10.0), Some(13.0), None]);
     assert_eq!(scene.0.stops(), 1);
@@ -145,7 +145,7 @@ fn a_new_lantern_within_a_stop_keeps_the_first_opening_time() {
 fn the_evacuated_queue_again_and_finish_their_journey() {
     let mut scene = Scene::new(&[(0.0, 5, 0), (0.0, 5, 2)]);
     scene.stop(A, 5, DOWN, 1.0);
-    let recall = DoorEvent::Opened { floor: Floor(0), lantern: None, evacuate: true };
+    let recall = DoorEvent::Opened { floor: Landing(0), lantern: None, evacuate: true };
     scene.0.see(A, recall, Time(20.0));
     assert_eq!(scene.steps(A, 22.0), [Step::Leaves; 2]);
     assert_eq!((scene.0.delivered(), scene.actions(22.0)), (1, vec![Action::Press(LOBBY)]));
@@ -159,7 +159,7 @@ fn a_rider_carried_past_their_floor_leaves_on_the_way_back() {
     let mut scene = Scene::new(&[(0.0, 0, 3)]);
     scene.stop(A, 0, UP, 1.0);
     assert_eq!(scene.stop(A, 5, DOWN, 20.0), []);
-    assert!(scene.0.riders(A).iter().eq([Floor(3)]) && !scene.0.is_done());
+    assert!(scene.0.riders(A).iter().eq([Landing(3)]) && !scene.0.is_done());
     assert_eq!(scene.stop(A, 3, DOWN, 40.0), [Step::Leaves]);
 }
 
@@ -233,7 +233,7 @@ fn a_rider_who_gives_up_on_the_way_keeps_the_first_wait_and_calls_from_there() {
     scene.open(A, 2, UP, 30.0);
     scene.actions(100.0);
     assert_eq!(scene.steps(A, 100.0), [Step::Leaves]);
-    assert_eq!(scene.actions(100.0), [Action::Press(HallCall { floor: Floor(2), ..LOBBY })]);
+    assert_eq!(scene.actions(100.0), [Action::Press(HallCall { floor: Landing(2), ..LOBBY })]);
     assert_eq!(scene.times(0), [Some(9.0), Some(11.0), None]);
 }
 
@@ -259,9 +259,9 @@ fn people_with_priority_press_with_it_once_and_again_if_they_are_left_behind() {
 fn whoever_comes_or_would_board_for_a_locked_floor_is_turned_away_and_not_counted() {
     let mut scene = Scene::new(&[(0.0, 0, 3), (1.0, 0, 4), (5.0, 1, 3)]);
     scene.actions(2.0);
-    scene.0.see_locks([Floor(3)].into_iter().collect(), FloorSet::EMPTY);
+    scene.0.see_locks([Landing(3)].into_iter().collect(), LandingSet::EMPTY);
     assert_eq!(scene.actions(6.0), []);
-    assert_eq!(scene.stop(A, 0, UP, 10.0), [Step::Boards(Floor(4))]);
+    assert_eq!(scene.stop(A, 0, UP, 10.0), [Step::Boards(Landing(4))]);
     scene.stop(A, 4, None, 30.0);
     assert!(scene.0.is_done() && scene.0.turned_away() == 2);
     assert_eq!(Vec::from_iter(scene.0.into_outcomes().iter().map(|it| it.trip().at.0)), [1.0]);
@@ -272,9 +272,10 @@ fn a_badge_opens_only_its_own_floors_and_those_without_one_are_turned_away() {
     let turned_away = |destination, without_badges| {
         let mut scene = Scene::new(&[(0.0, 0, destination); 1000]);
         scene.0.set_habits(Habits { without_badges, ..Habits::default() }, 1);
-        scene
-            .0
-            .see_locks(FloorSet::from_iter([Floor(3), Floor(4)]), FloorSet::from_iter([Floor(3)]));
+        scene.0.see_locks(
+            LandingSet::from_iter([Landing(3), Landing(4)]),
+            LandingSet::from_iter([Landing(3)]),
+        );
         scene.actions(1.0);
         scene.0.turned_away()
     };

@@ -1,5 +1,5 @@
 use hoistway_model::{
-    Building, CallId, CarId, DestinationCall, Direction, DoorEvent, Floor, Keypads, Step, Time,
+    Building, CallId, CarId, DestinationCall, Direction, DoorEvent, Keypads, Landing, Step, Time,
 };
 use hoistway_passengers::{Action, Answer, Crowd, Habits, Ticket};
 
@@ -13,7 +13,7 @@ struct Lobby(Crowd);
 impl Lobby {
     /// Each row is a time and a destination.
     fn new(rows: &[(f64, u8)], walk_s: f64, habits: Habits) -> Self {
-        let keypads = Keypads { floors: [Floor(0)].into_iter().collect(), walk_s };
+        let keypads = Keypads { floors: [Landing(0)].into_iter().collect(), walk_s };
         let building = Building::clone(&zoned()).with_keypads(keypads).unwrap();
         let mut crowd = Crowd::new(
             building.into(),
@@ -41,7 +41,7 @@ impl Lobby {
     /// The floors of those who board the car.
     fn board(&mut self, car: CarId, now: f64) -> Vec<u8> {
         let opened =
-            DoorEvent::Opened { floor: Floor(0), lantern: Some(Direction::Up), evacuate: false };
+            DoorEvent::Opened { floor: Landing(0), lantern: Some(Direction::Up), evacuate: false };
         self.0.see(car, opened, Time(now));
         let steps = std::iter::from_fn(|| self.0.see(car, DoorEvent::Free, Time(now)));
         steps
@@ -53,7 +53,7 @@ impl Lobby {
 }
 
 fn call(to: u8, people: u32) -> DestinationCall {
-    DestinationCall { people, ..DestinationCall::new(Floor(0), Floor(to)) }
+    DestinationCall { people, ..DestinationCall::new(Landing(0), Landing(to)) }
 }
 
 fn tidy(rows: &[(f64, u8)]) -> Lobby {
@@ -133,8 +133,8 @@ fn each_habit_changes_what_is_keyed_in_and_everyone_still_boards() {
 fn whoever_is_refused_for_a_locked_floor_leaves_and_holds_up_nobody() {
     let mut lobby = Lobby::new(&[(0.0, 3), (1.0, 4)], 0.0, Habits::default());
     let [Action::Key(ticket, _)] = lobby.actions(0.0)[..] else { panic!("nobody keyed in") };
-    lobby.0.see_locks([Floor(3)].into_iter().collect(), Default::default());
+    lobby.0.see_locks([Landing(3)].into_iter().collect(), Default::default());
     lobby.0.hear(ticket, Answer::Failed, Time(0.0));
-    assert_eq!(lobby.promise(A, 1.0), [DestinationCall::new(Floor(0), Floor(4))]);
+    assert_eq!(lobby.promise(A, 1.0), [DestinationCall::new(Landing(0), Landing(4))]);
     assert_eq!((lobby.promise(A, 60.0), lobby.0.turned_away()), (vec![], 1));
 }

@@ -13,7 +13,7 @@ mod workbook;
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, BuildingFile, Floor, Time};
+use hoistway_model::{Building, BuildingFile, Landing, Time};
 use hoistway_passengers::{Choices, FileError, PassengerFile, Trip};
 
 /// Floors G and 1 to 7. Cars A and B stop short of 7; car C serves only G, 6 and 7.
@@ -38,7 +38,8 @@ fn building(floors: &str, banks: &[(&str, &str)]) -> Arc<Building> {
 }
 
 fn trips(rows: &[(f64, u8, u8)]) -> Vec<Trip> {
-    let trip = |&(at, from, to)| Trip { at: Time(at), origin: Floor(from), destination: Floor(to) };
+    let trip =
+        |&(at, from, to)| Trip { at: Time(at), origin: Landing(from), destination: Landing(to) };
     rows.iter().map(trip).collect()
 }
 

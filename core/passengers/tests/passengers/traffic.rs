@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use hoistway_model::{Building, Floor, Time};
+use hoistway_model::{Building, Landing, Time};
 use hoistway_passengers::{Mix, Pattern, Period, Traffic, Trip};
 
 use crate::{building, zoned};
@@ -34,8 +34,8 @@ fn arrivals_are_poisson_at_the_rate_and_mix_and_one_car_can_make_each_trip() {
     assert!((19_500..20_500).contains(&trips.len()));
     assert!(trips.is_sorted_by_key(|trip| trip.at));
     assert!(trips.iter().all(|trip| building.connects(trip.origin, trip.destination)));
-    assert_share(&trips, 0.3, |trip| trip.origin == Floor(0));
-    assert_share(&trips, 0.3, |trip| trip.destination == Floor(0));
+    assert_share(&trips, 0.3, |trip| trip.origin == Landing(0));
+    assert_share(&trips, 0.3, |trip| trip.destination == Landing(0));
     let long_gaps = trips.windows(2).filter(|pair| pair[1].at - pair[0].at > 0.3).count();
     assert!((long_gaps as f64 / trips.len() as f64 - (-1f64).exp()).abs() < 0.02);
 }
@@ -45,18 +45,18 @@ fn a_floor_that_one_entrance_reaches_is_as_busy_as_the_others() {
     let floors = "floors = [\"0..3\"]\nentrances = [1, 0]";
     let building = building(floors, &[("1", "0, 1, 2"), ("2", "1, 3")]);
     let trips = steady(Pattern::Up).generate(&building, 1).unwrap();
-    assert_share(&trips, 0.5, |trip| trip.destination == Floor(3));
-    assert_share(&trips, 0.25, |trip| trip.origin == Floor(0));
+    assert_share(&trips, 0.5, |trip| trip.destination == Landing(3));
+    assert_share(&trips, 0.25, |trip| trip.origin == Landing(0));
     assert!(steady(Pattern::Up).assumptions(&building)[0].contains("entrances are used alike"));
 }
 
 #[test]
 fn populations_weigh_the_floors_and_parties_keep_the_rate() {
-    let populations = vec![(Floor(2), 30.0), (Floor(5), 10.0)];
+    let populations = vec![(Landing(2), 30.0), (Landing(5), 10.0)];
     let traffic = Traffic { populations, party: 2.0, ..steady(Pattern::Down) };
     let mut trips = traffic.generate(&zoned(), 1).unwrap();
     assert!((19_000..21_000).contains(&trips.len()));
-    assert_share(&trips, 0.75, |trip| trip.origin == Floor(2));
+    assert_share(&trips, 0.75, |trip| trip.origin == Landing(2));
     trips.dedup();
     assert!((9_500..10_500).contains(&trips.len()));
 }
@@ -67,8 +67,8 @@ fn each_period_has_its_own_rate_and_mix() {
     let day = [(Pattern::Up, 900.0), (Pattern::Lunch, 0.0), (Pattern::Down, 300.0)];
     let trips = Traffic::profile(day.map(|(p, r)| period(p, r)).into()).generate(&zoned(), 1);
     let trips = trips.unwrap();
-    assert_share(&trips, 0.75, |trip| trip.at < Time(3000.0) && trip.origin == Floor(0));
-    assert_share(&trips, 0.25, |trip| trip.at >= Time(6000.0) && trip.destination == Floor(0));
+    assert_share(&trips, 0.75, |trip| trip.at < Time(3000.0) && trip.origin == Landing(0));
+    assert_share(&trips, 0.25, |trip| trip.at >= Time(6000.0) && trip.destination == Landing(0));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn impossible_traffic_is_refused_with_the_cause() {
         (up(1e6, 1e3), "limit of 10000000 passengers"),
         (Traffic::steady("0/0/100".parse().unwrap(), 1.0, 1.0), "two occupied floors"),
         (Traffic { party: 0.5, ..up(1.0, 1.0) }, "party"),
-        (Traffic { populations: vec![(Floor(9), 1.0)], ..up(1.0, 1.0) }, "no floor"),
+        (Traffic { populations: vec![(Landing(9), 1.0)], ..up(1.0, 1.0) }, "no floor"),
     ] {
         let error = traffic.generate(&two_floors, 1).unwrap_err().to_string();
         assert!(error.contains(cause), "{error}");
@@ -131,7 +131,7 @@ fn with_one_occupied_floor_everyone_comes_in_or_goes_out_at_the_whole_rate() {
     let shuttle = building("floors = ['G', '1..9']", &[("'A'", "'G', 9")]);
     let trips = steady(Pattern::Morning).generate(&shuttle, 1).unwrap();
     assert!((19_500..20_500).contains(&trips.len()));
-    assert_share(&trips, 85.0 / 95.0, |trip| trip.destination == Floor(9));
+    assert_share(&trips, 85.0 / 95.0, |trip| trip.destination == Landing(9));
     let said = [Pattern::Morning, Pattern::Up].map(|it| steady(it).assumptions(&shuttle).len());
     assert_eq!((said, steady(Pattern::Morning).assumptions(&plain())), ([1, 0], vec![]));
 }
@@ -149,7 +149,7 @@ fn a_restaurant_gets_its_trips_in_any_mix_of_a_mealtime_and_loses_them_gradually
         ("85/10/5", 0.0),
     ] {
         let trips = Traffic::steady(mix.parse().unwrap(), 1000.0, 100.0).generate(&building, 1);
-        assert_share(&trips.unwrap(), share, |it| it.origin.max(it.destination) == Floor(4));
+        assert_share(&trips.unwrap(), share, |it| it.origin.max(it.destination) == Landing(4));
     }
 }
 

@@ -101,7 +101,7 @@ mod tests {
     use std::sync::Arc;
 
     use hoistway_group::Lockstep;
-    use hoistway_model::{BuildingFile, Direction, Floor};
+    use hoistway_model::{BuildingFile, Direction, Landing};
 
     use super::*;
 
@@ -111,7 +111,7 @@ mod tests {
         let group = Lockstep::new(Arc::clone(&building), &Default::default()).group;
         for (asked, is_lost) in [(1, false), (3, true)] {
             let mut calls = Calls::default();
-            calls.accept(HallCall::new(Floor(3), Direction::Up), 1, 2);
+            calls.accept(HallCall::new(Landing(3), Direction::Up), 1, 2);
             assert!(calls.check(&group).is_err());
             calls.stored(asked);
             calls.kill();

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::{End, Group, Output, ReservationStatus, Stage};
-use hoistway_model::{CarId, CarState, Floor, Time};
+use hoistway_model::{CarId, CarState, Landing, Time};
 
 use super::Moment;
 
@@ -18,7 +18,7 @@ pub(super) struct Leases {
     /// By session.
     leases: BTreeMap<String, Lease>,
     /// Where each car last held its doors for an order, and until when.
-    holds: BTreeMap<CarId, (Floor, Time)>,
+    holds: BTreeMap<CarId, (Landing, Time)>,
 }
 
 #[derive(Default)]
@@ -65,7 +65,8 @@ impl Leases {
         (lease.lease_s, lease.ends) = (open.booking.lease_wall_s, now + open.booking.lease_wall_s);
         let Some(car) = open.car.filter(|_| open.stage != Stage::Coming) else { return Ok(()) };
         lease.told = Some((Claim { car, ends: lease.ends }, moment));
-        let is_there = |hold: &(Floor, Time)| hold.0 == open.booking.floor && now - hold.1 < NEWS_S;
+        let is_there =
+            |hold: &(Landing, Time)| hold.0 == open.booking.floor && now - hold.1 < NEWS_S;
         if open.stage == Stage::Ready && !self.holds.get(&car).is_some_and(is_there) {
             return Err(format!("{} was told that its car is ready, and it is not", open.session));
         }
@@ -183,12 +184,12 @@ mod tests {
         let mut leases = Leases::default();
         leases.see(
             A,
-            Some(&CarState { holds_for: Some(CallId(1)), ..CarState::idle_at(Floor(3)) }),
+            Some(&CarState { holds_for: Some(CallId(1)), ..CarState::idle_at(Landing(3)) }),
             Time(0.0),
         );
         let open = ReservationStatus {
             session: "robot".into(),
-            booking: Booking::at(Floor(3)),
+            booking: Booking::at(Landing(3)),
             asked_at: Time(0.0),
             car: Some(A),
             stage: Stage::Ready,
@@ -203,14 +204,14 @@ mod tests {
     fn a_car_that_is_held_after_its_lease_is_found() {
         let (mut leases, _) = held();
         assert_eq!([15.0, 17.0].map(|at_s| leases.check_cars(Time(at_s)).is_ok()), [true, false]);
-        leases.see(A, Some(&CarState::idle_at(Floor(3))), Time(15.0));
+        leases.see(A, Some(&CarState::idle_at(Landing(3))), Time(15.0));
         assert_eq!(leases.check_cars(Time(17.0)), Ok(()));
     }
 
     #[test]
     fn a_false_word_that_the_car_is_ready_is_found() {
         let (mut leases, open) = held();
-        let elsewhere = ReservationStatus { booking: Booking::at(Floor(4)), ..open };
+        let elsewhere = ReservationStatus { booking: Booking::at(Landing(4)), ..open };
         assert!(leases.renew(&elsewhere, 2, Time(1.0)).is_err());
     }
 

@@ -9,7 +9,7 @@ mod promises;
 mod switch;
 
 use hoistway_group::{Booking, Group, Output, Placed, ServedCall, Standing};
-use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, Floor, HallCall, Time};
+use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Time};
 use hoistway_passengers::Ticket;
 
 use self::{
@@ -44,7 +44,7 @@ pub(super) struct Checks {
 
 impl Checks {
     pub(super) fn new(building: &Building) -> Self {
-        let [cars_out, locks] = [building.cars().len(), building.floor_count()]
+        let [cars_out, locks] = [building.cars().len(), building.landing_count()]
             .map(|count| vec![Switch::default(); count]);
         Self { cars_out, locks, ..Self::default() }
     }
@@ -116,7 +116,7 @@ impl Checks {
         self.cars_out[car.index()].set(is_out, moment);
     }
 
-    pub(super) fn set_lock(&mut self, floor: Floor, is_locked: bool) {
+    pub(super) fn set_lock(&mut self, floor: Landing, is_locked: bool) {
         let moment = self.next_moment();
         self.locks[floor.index()].set(is_locked, moment);
     }

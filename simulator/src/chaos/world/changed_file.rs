@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hoistway_group::{Group, GroupSetup};
-use hoistway_model::{Building, CarBank, CarSpec, Floor, FloorSet, Keypads, Time};
+use hoistway_model::{Building, CarBank, CarSpec, Keypads, Landing, LandingSet, Time};
 use rand::RngExt;
 use rand_pcg::Pcg64;
 
@@ -43,8 +43,8 @@ fn changed(building: &Building, rng: &mut Pcg64) -> Option<Building> {
         2 => drop(cars.remove(car)),
         _ => drop((kept.remove(floor), layout.labels.remove(floor), layout.levels_m.remove(floor))),
     }
-    let moved = |old: Floor| kept.iter().position(|&it| it == old).map(|new| Floor(new as u8));
-    let all_moved = |old: FloorSet| old.iter().filter_map(moved).collect();
+    let moved = |old: Landing| kept.iter().position(|&it| it == old).map(|new| Landing(new as u8));
+    let all_moved = |old: LandingSet| old.iter().filter_map(moved).collect();
     layout.entrances = layout.entrances.iter().copied().map(moved).collect::<Option<_>>()?;
     let bank = |CarSpec { id, capacity, serves, weighs, motion, doors, .. }| CarBank {
         ids: vec![id],

@@ -2,7 +2,7 @@
 //! the store before it acknowledges.
 
 use hoistway_group::{Group, GroupSetup, Sender};
-use hoistway_model::{CallId, CarId, DestinationCall, Floor, HallCall, Time};
+use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Landing, Time};
 use hoistway_passengers::{Answer, Ticket};
 use hoistway_store::Event;
 use rand::RngExt;
@@ -26,7 +26,7 @@ pub(super) enum Request {
     /// An operator says whether the car is to be out now.
     Service(CarId),
     /// An operator says whether the floor is to be locked now.
-    Lock(Floor),
+    Lock(Landing),
     /// The robot with this number has made a request, and waits for the store.
     Robot(usize),
     /// An operator looks the group over, clears its alerts, and puts right what is wrong.

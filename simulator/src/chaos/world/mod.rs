@@ -115,7 +115,7 @@ impl World {
             longest_delay_s: [0.01, 0.3, 2.0][rng.random_range(0..3)],
             agents: building.car_ids().map(|_| Agent::default()).collect(),
             checks: Checks::new(&building),
-            locked: vec![false; building.floor_count()],
+            locked: vec![false; building.landing_count()],
             robots: Vec::new(),
             building,
             settings,

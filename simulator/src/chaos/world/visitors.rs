@@ -1,7 +1,7 @@
 //! Locks that come and go, people who try to pass them, and robots that may die at any step.
 
 use hoistway_group::{Booking, LEASES_WALL_S, Sender};
-use hoistway_model::{CarId, DestinationCall, Floor, Time};
+use hoistway_model::{CarId, DestinationCall, Landing, Time};
 use rand::{RngExt, seq::IteratorRandom};
 
 use super::{RETRY_S, Task, World, controller::Request};
@@ -11,9 +11,9 @@ use crate::{Effect, RobotTrip, chaos::faults::span, robot::Robot};
 #[derive(Clone, Copy)]
 pub(super) enum Visit {
     /// An operator decides to lock a floor, or to unlock it.
-    Lock(Floor, bool),
+    Lock(Landing, bool),
     /// Someone with no right tries every way to a floor.
-    Intrusion(CarId, Floor),
+    Intrusion(CarId, Landing),
     /// A robot makes its next request.
     Robot(usize),
     RobotDies(usize),
@@ -68,7 +68,7 @@ impl World {
         }
     }
 
-    fn intrude(&mut self, car: CarId, floor: Floor, now: Time) {
+    fn intrude(&mut self, car: CarId, floor: Landing, now: Time) {
         let Some(state) = &self.agents[car.index()].state else { return };
         let origin = state.next_floor;
         self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));

@@ -19,13 +19,13 @@ fn after(count: impl FnOnce(&mut Demand)) -> Forecast {
 
 /// The chance that someone at this button goes to this floor.
 fn chance(forecast: &Forecast, call: HallCall, floor: u8) -> f64 {
-    forecast.draw(Floor(floor), call.direction) / forecast.draw_beyond(call.floor, call.direction)
+    forecast.draw(Landing(floor), call.direction) / forecast.draw_beyond(call.floor, call.direction)
 }
 
 /// How two floors with these counts of (recent, usual) people share their recent total.
 fn shares(counts: [(f64, f64); 2]) -> Vec<f64> {
     let count =
-        |floor: Floor| Count { recent: counts[floor.index()].0, usual: counts[floor.index()].1 };
+        |floor: Landing| Count { recent: counts[floor.index()].0, usual: counts[floor.index()].1 };
     share_out(floors([0, 1]), count, 0.0).map(|(_, people)| people).collect()
 }
 
@@ -88,28 +88,28 @@ fn a_floor_where_many_have_left_draws_most_riders_but_not_all() {
 #[test]
 fn a_floors_popularity_counts_riders_from_both_directions() {
     let forecast = unlearnt();
-    let draws = [Up, Down].map(|way| forecast.draw(Floor(4), way));
-    assert_close(forecast.popularity(Floor(4)), draws[0] + draws[1]);
+    let draws = [Up, Down].map(|way| forecast.draw(Landing(4), way));
+    assert_close(forecast.popularity(Landing(4)), draws[0] + draws[1]);
 }
 
 #[test]
 fn the_mean_trip_weighs_each_floor_by_its_draw() {
-    assert_close(unlearnt().mean_floors(Floor(6), Up), 2.5);
-    assert_close(unlearnt().mean_floors(Floor(10), Down), 0.5 * 10.0 + 0.5 * 5.0);
-    assert_close(unlearnt().mean_floors(Floor(10), Up), 0.0);
+    assert_close(unlearnt().mean_floors(Landing(6), Up), 2.5);
+    assert_close(unlearnt().mean_floors(Landing(10), Down), 0.5 * 10.0 + 0.5 * 5.0);
+    assert_close(unlearnt().mean_floors(Landing(10), Up), 0.0);
 }
 
 #[test]
 fn each_destination_takes_its_share_of_the_quantiles() {
     let to = |call, quantile| unlearnt().destination(&building(1), call, quantile);
-    assert_eq!([0.1, 0.3, 0.6, 0.9].map(|q| to(up(6), q)), [7, 8, 9, 10].map(|f| Some(Floor(f))));
-    assert_eq!(to(down(10), 0.51), Some(Floor(0)));
+    assert_eq!([0.1, 0.3, 0.6, 0.9].map(|q| to(up(6), q)), [7, 8, 9, 10].map(|f| Some(Landing(f))));
+    assert_eq!(to(down(10), 0.51), Some(Landing(0)));
     assert_eq!(to(up(10), 0.5), None);
 }
 
 #[test]
 fn one_rider_leaves_for_each_car_call_and_the_rest_by_popularity() {
-    let leaving = |riders, floor| unlearnt().leaving(riders, floors([2, 5, 7]), Floor(floor));
+    let leaving = |riders, floor| unlearnt().leaving(riders, floors([2, 5, 7]), Landing(floor));
     assert_close(leaving(9.0, 5), 3.0);
     assert_close(leaving(1.0, 5), 1.0);
 }
@@ -117,16 +117,16 @@ fn one_rider_leaves_for_each_car_call_and_the_rest_by_popularity() {
 #[test]
 fn a_stretch_leaves_out_both_of_its_ends() {
     let forecast = unlearnt();
-    for (to, floors) in [(Some(Floor(6)), 3.0), (None, 8.0)] {
-        let (draw, even_floors) = forecast.stretch(Floor(2), to, Up);
-        assert_close(draw, floors * forecast.draw(Floor(3), Up));
+    for (to, floors) in [(Some(Landing(6)), 3.0), (None, 8.0)] {
+        let (draw, even_floors) = forecast.stretch(Landing(2), to, Up);
+        assert_close(draw, floors * forecast.draw(Landing(3), Up));
         assert_close(even_floors, floors);
     }
-    assert_eq!(forecast.stretch(Floor(2), Some(Floor(3)), Up), (0.0, 1.0));
+    assert_eq!(forecast.stretch(Landing(2), Some(Landing(3)), Up), (0.0, 1.0));
 }
 
 #[test]
 fn a_stretch_with_one_popular_floor_amounts_to_about_one_floor() {
     let forecast = after(|demand| demand.alight(up(7), 1000.0));
-    assert_within(forecast.stretch(Floor(0), None, Up).1, 1.0, 0.05);
+    assert_within(forecast.stretch(Landing(0), None, Up).1, 1.0, 0.05);
 }

@@ -6,7 +6,7 @@ use crate::rig::*;
 /// Someone who comes at `at_s`, to go from one floor to another.
 fn trip(from: u8, to: u8, at_s: f64) -> Caller {
     let call = if to > from { up(from) } else { down(from) };
-    Caller { call, destination: Floor(to), at_s }
+    Caller { call, destination: Landing(to), at_s }
 }
 
 /// Plays a plan in which car `A` holds the calls of all those who are waiting.
@@ -41,7 +41,7 @@ fn everyone_who_boards_or_leaves_delays_the_next_call() {
 
 #[test]
 fn those_who_are_stepping_in_stop_the_car_at_their_floors() {
-    let boarding = vec![vec![Floor(2)]];
+    let boarding = vec![vec![Landing(2)]];
     let future = Future { waiting: vec![trip(5, 9, 0.0)], arriving: Vec::new(), boarding };
     let cost = cost_of(alone(car_at(0).going(Up).open_for(4.0, 1)), future);
     assert_close(cost, waiting_cost(4.0 + flight_s(2) + STOP_S + flight_s(3)));

@@ -1,6 +1,6 @@
 use hoistway_model::{
     Direction::{Down, Up},
-    FloorSet,
+    LandingSet,
 };
 
 use super::*;
@@ -12,7 +12,7 @@ const NO_BID: f64 = NO_BID_S as f64;
 fn bid(call: HallCall, at_s: f32, route: impl Fn(&mut Bidder)) -> f64 {
     let building = building(1);
     let expected = ExpectedCalls::only(&building, call, at_s);
-    let mut bidder = expected.bidder(A, Pace::of(building.car(A)), Floor(2), 0.0);
+    let mut bidder = expected.bidder(A, Pace::of(building.car(A)), Landing(2), 0.0);
     route(&mut bidder);
     bidder.finish()[0].into()
 }
@@ -46,7 +46,7 @@ fn buttons_get_expected_calls_in_proportion_to_their_demand() {
     let expected = Scene::new([car_at(0)]).demand(demand).expected_calls();
     let count = |(button, _)| expected.calls.iter().filter(|&&call| call == button).count();
     assert_eq!(demand.map(count), [20, 4, 8]);
-    assert_eq!(expected.landings().collect::<FloorSet>(), floors([0, 3, 7]));
+    assert_eq!(expected.landings().collect::<LandingSet>(), floors([0, 3, 7]));
     assert_close(expected.rate_per_s(), 0.4);
 }
 
@@ -68,7 +68,7 @@ fn a_car_bids_only_for_the_callers_whose_floors_it_serves() {
     let expected = scene.serving(C, 1..=10).demand([(up(0), 0.1)]).expected_calls();
     let pace = Pace::of(building(1).car(A));
     let [low, high, never] = [A, B, C].map(|car| {
-        let mut bidder = expected.bidder(car, pace, Floor(0), 0.0);
+        let mut bidder = expected.bidder(car, pace, Landing(0), 0.0);
         bidder.rest();
         bidder.finish().iter().filter(|&&bid| bid < NO_BID_S).count()
     });

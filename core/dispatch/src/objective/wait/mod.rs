@@ -7,7 +7,7 @@
 mod new_riders;
 mod tally;
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Floor};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, Landing};
 
 use self::tally::{Given, Tally, Timing, Waypoint};
 use super::{ExpectedCalls, NO_BIDS, Pace, Quote, Weights, expected_calls::Bidder};
@@ -33,7 +33,7 @@ impl<'a> Wait<'a> {
         expected: Option<&'a ExpectedCalls>,
         settings: &Settings,
     ) -> Self {
-        let mut ages_s = vec![0.0; 2 * building.floor_count()];
+        let mut ages_s = vec![0.0; 2 * building.landing_count()];
         for lit in &snapshot.calls {
             ages_s[lit.call.index()] = lit.age_s;
         }
@@ -126,7 +126,7 @@ fn ready_s(spec: &CarSpec, car: &CarView, pace: Pace) -> f64 {
 }
 
 #[inline]
-fn flight_end(spec: &CarSpec, from: Floor, to: Floor) -> Waypoint {
+fn flight_end(spec: &CarSpec, from: Landing, to: Landing) -> Waypoint {
     Waypoint { floor: to.0.into(), at_s: spec.flight(from, to).arrive_s }
 }
 

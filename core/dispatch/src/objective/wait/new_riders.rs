@@ -1,6 +1,6 @@
 //! The people whom a route will pick up, and the stops that they are expected to add to it.
 
-use hoistway_model::{CarSpec, Direction, Floor};
+use hoistway_model::{CarSpec, Direction, Landing};
 
 use crate::{
     Forecast,
@@ -34,20 +34,26 @@ impl NewRiders {
 
     /// Adds people who board at `floor` to go `way`, and spreads them over the floors beyond it.
     #[inline]
-    pub(super) fn board(&mut self, people: f64, floor: Floor, way: Direction, forecast: &Forecast) {
+    pub(super) fn board(
+        &mut self,
+        people: f64,
+        floor: Landing,
+        way: Direction,
+        forecast: &Forecast,
+    ) {
         self.boarded += people;
         self.density += people / forecast.draw_beyond(floor, way).max(1e-9);
     }
 
     /// How many leave at this floor.
     #[inline]
-    pub(super) fn leaving_at(&self, floor: Floor, forecast: &Forecast) -> f64 {
+    pub(super) fn leaving_at(&self, floor: Landing, forecast: &Forecast) -> f64 {
         self.density * forecast.draw(floor, self.way)
     }
 
     /// How many ride on past this floor.
     #[inline]
-    pub(super) fn beyond(&self, floor: Floor, forecast: &Forecast) -> f64 {
+    pub(super) fn beyond(&self, floor: Landing, forecast: &Forecast) -> f64 {
         self.density * forecast.draw_beyond(floor, self.way)
     }
 
@@ -63,7 +69,12 @@ impl NewRiders {
 
     /// The stops that they ask for between two floors, and how many leave at them.
     #[inline]
-    pub(super) fn stops(&self, from: Floor, to: Option<Floor>, forecast: &Forecast) -> (f64, f64) {
+    pub(super) fn stops(
+        &self,
+        from: Landing,
+        to: Option<Landing>,
+        forecast: &Forecast,
+    ) -> (f64, f64) {
         let (draw, floors) = forecast.stretch(from, to, self.way);
         let people = self.density * draw;
         (floors * self.chance(people / floors), people)
@@ -71,7 +82,7 @@ impl NewRiders {
 
     /// How far they take the car beyond `from`.
     #[inline]
-    pub(super) fn overrun(&self, from: Floor, spec: &CarSpec, forecast: &Forecast) -> Overrun {
+    pub(super) fn overrun(&self, from: Landing, spec: &CarSpec, forecast: &Forecast) -> Overrun {
         let (stops, people) = self.stops(from, None, forecast);
         let chance = self.chance(people);
         if chance < 1e-6 {
@@ -87,7 +98,7 @@ impl NewRiders {
 impl Overrun {
     /// Where it ends, in fractions of a floor.
     #[inline]
-    pub(super) fn end(&self, from: Floor, way: Direction) -> f64 {
+    pub(super) fn end(&self, from: Landing, way: Direction) -> f64 {
         f64::from(from.0) + if way == Direction::Up { self.floors } else { -self.floors }
     }
 

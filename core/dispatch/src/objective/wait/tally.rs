@@ -1,6 +1,6 @@
 //! Follows one car along its route, and adds up the waiting and the riding.
 
-use hoistway_model::{CallRow, CarSpec, Direction, Floor, FloorSet, HallCall};
+use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, LandingSet};
 
 use super::new_riders::NewRiders;
 use crate::{
@@ -24,7 +24,7 @@ pub(super) struct Given<'a> {
     pub(super) forecast: &'a Forecast,
     pub(super) manifest: &'a Manifest,
     /// The landings that have keypads.
-    pub(super) keypads: FloorSet,
+    pub(super) keypads: LandingSet,
     pub(super) weights: Weights,
     /// How long the first caller at each button has waited, by [`HallCall::index`].
     pub(super) ages_s: &'a [f64],
@@ -42,7 +42,7 @@ pub(super) struct Tally<'a> {
     /// The floors travelled.
     pub(super) floors: f64,
     /// The floor of the latest stop.
-    pub(super) at: Floor,
+    pub(super) at: Landing,
     /// The people aboard whose floors are known.
     riders: f64,
     /// The same by floor, in a group with keypads.
@@ -160,7 +160,7 @@ impl<'a> Tally<'a> {
     }
 
     #[inline]
-    fn new_riders_beyond(&self, floor: Floor) -> f64 {
+    fn new_riders_beyond(&self, floor: Landing) -> f64 {
         self.new_riders.map_or(0.0, |aboard| aboard.beyond(floor, self.given.forecast))
     }
 

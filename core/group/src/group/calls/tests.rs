@@ -3,7 +3,7 @@ use crate::group::rig::*;
 
 const CALL: HallCall = down(9);
 /// People who have waited since before any test begins.
-const LEFT_BEHIND: Callers = Callers { since: Time(900.0), declined: FloorSet::EMPTY };
+const LEFT_BEHIND: Callers = Callers { since: Time(900.0), declined: LandingSet::EMPTY };
 
 fn calls() -> Calls {
     Calls::new(&building(), SETUP)

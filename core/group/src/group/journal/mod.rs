@@ -9,7 +9,7 @@ mod tests;
 mod words;
 
 use hoistway_journal::{CarNote, Event, Kind, Stop};
-use hoistway_model::{CallId, CarId, Floor, FloorSet, HallCall, Mode, Time};
+use hoistway_model::{CallId, CarId, HallCall, Landing, LandingSet, Mode, Time};
 
 pub(super) use self::words::mode_in_words;
 use super::{Availability, Group, calls::Lit, visit::Visit};
@@ -26,7 +26,7 @@ pub(super) struct Journal {
     cars: Vec<(Availability, Mode)>,
     stuck_buttons: Vec<HallCall>,
     fire_recall: bool,
-    locked: FloorSet,
+    locked: LandingSet,
 }
 
 #[derive(Debug)]
@@ -109,7 +109,7 @@ impl Group {
     }
 
     /// The same for a lock.
-    pub(super) fn note_lock(&mut self, floor: Floor, is_locked: bool) {
+    pub(super) fn note_lock(&mut self, floor: Landing, is_locked: bool) {
         let was_locked = self.locked_floors().contains(floor);
         self.note(|group| group.lock(floor, is_locked).changing(was_locked != is_locked));
         match &mut self.journal {
@@ -121,7 +121,7 @@ impl Group {
 
     pub(super) fn note_stop(&mut self, car: CarId, visit: &Visit, now: Time) {
         self.note(|group| {
-            let labels = |floors: FloorSet| {
+            let labels = |floors: LandingSet| {
                 floors.iter().map(|at| group.building.label(at).to_owned()).collect()
             };
             let first_came = visit.answered.map_or(visit.opened, |callers| callers.since);
@@ -162,7 +162,7 @@ impl Group {
         Event { call_id: Some(told.id.0), waited_s, ..self.at_button(kind, told.call) }
     }
 
-    fn lock(&self, floor: Floor, is_locked: bool) -> Event {
+    fn lock(&self, floor: Landing, is_locked: bool) -> Event {
         let kind = if is_locked { Kind::Locked } else { Kind::Unlocked };
         Event { floor: Some(self.building.label(floor).to_owned()), ..Event::new(kind) }
     }

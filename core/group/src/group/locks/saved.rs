@@ -1,6 +1,6 @@
 //! Locks as the store keeps them, and back, in a building whose floors may have changed meanwhile.
 
-use hoistway_model::{Building, CallError, Floor};
+use hoistway_model::{Building, CallError, Landing};
 use hoistway_store::{Acts, SavedLock};
 
 use super::Locks;
@@ -86,8 +86,8 @@ impl Locks {
     }
 }
 
-fn place_of(floor: Floor, building: &Building) -> (usize, usize) {
-    (floor.index(), building.floor_count() - 1 - floor.index())
+fn place_of(floor: Landing, building: &Building) -> (usize, usize) {
+    (floor.index(), building.landing_count() - 1 - floor.index())
 }
 
 #[cfg(test)]
@@ -108,7 +108,7 @@ mod tests {
     /// that are locked at each start, and whether anything is told.
     fn starts(buildings: &[&str]) -> Vec<(String, bool)> {
         let (mut locks, first) = (Locks::default(), office(r#""1..15""#));
-        locks.set(Floor(9), true, &first);
+        locks.set(Landing(9), true, &first);
         let mut saved = locks.save(&first);
         let start = |floors: &&str| {
             let building = office(floors);
@@ -156,11 +156,11 @@ mod tests {
     fn an_unlock_outlasts_a_start_without_its_floor() {
         let (locking, short) = (office("\"1..15\"]\nlocked = [\"9\""), office(r#""1..8""#));
         let mut locks = Locks::default();
-        locks.set(Floor(9), false, &locking);
+        locks.set(Landing(9), false, &locking);
         locks.restore(&locks.save(&locking), &Acts::default(), &short);
         locks.restore(&locks.save(&short), &Acts::default(), &locking);
         assert!(
-            locking.locked_at_first().contains(Floor(9)) && locks.in_force(&locking).is_empty()
+            locking.locked_at_first().contains(Landing(9)) && locks.in_force(&locking).is_empty()
         );
     }
 }

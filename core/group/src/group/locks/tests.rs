@@ -12,13 +12,13 @@ fn locked() -> Rig {
     let mut rig = Rig::with_keypads(0.0);
     let abilities = Abilities { refuses_locked_floors: true, ..Abilities::default() };
     rig.group.set_abilities(A, abilities, rig.now);
-    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
     rig
 }
 
 fn key(rig: &mut Rig, from: u8, to: u8, is_authorised: bool) -> Result<(), Refusal> {
     let sender = Sender { is_authorised, ..Sender::default() };
-    rig.group.key_in(DestinationCall::new(Floor(from), Floor(to)), sender, rig.now).map(drop)
+    rig.group.key_in(DestinationCall::new(Landing(from), Landing(to)), sender, rig.now).map(drop)
 }
 
 fn office_locking(floors: &str) -> Arc<Building> {
@@ -40,13 +40,13 @@ fn restarted_in(building: Arc<Building>, group: &mut Group) -> (Group, Vec<Strin
 fn only_an_authorised_trip_goes_to_a_locked_floor() {
     let mut rig = locked();
     assert!(matches!(key(&mut rig, 0, 7, false), Err(Refusal::Locked(floor)) if floor == "7"));
-    let car_call = rig.group.request_car_call(B, Floor(7), false, rig.now);
+    let car_call = rig.group.request_car_call(B, Landing(7), false, rig.now);
     assert!(matches!(car_call, Err(Refusal::Locked(_))));
     assert_eq!((rig.group.promises().len(), rig.group.assignment(B).car_calls.len()), (0, 0));
 
     key(&mut rig, 0, 7, true).unwrap();
-    rig.group.request_car_call(B, Floor(7), true, rig.now).unwrap();
-    rig.group.set_locked(Floor(7), false, rig.now).unwrap();
+    rig.group.request_car_call(B, Landing(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), false, rig.now).unwrap();
     key(&mut rig, 0, 7, false).unwrap();
 }
 
@@ -55,7 +55,7 @@ fn people_can_leave_a_locked_floor_and_those_bound_for_it_go_on() {
     let mut rig = locked();
     key(&mut rig, 0, 5, false).unwrap();
     rig.request(B, 5);
-    rig.group.set_locked(Floor(5), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(5), true, rig.now).unwrap();
     assert_eq!((rig.group.promises().len(), rig.group.assignment(B).car_calls.len()), (1, 1));
     key(&mut rig, 5, 0, false).unwrap();
     rig.press(down(7));
@@ -64,7 +64,7 @@ fn people_can_leave_a_locked_floor_and_those_bound_for_it_go_on() {
 #[test]
 fn the_main_entrance_cannot_be_locked() {
     let mut rig = Rig::new();
-    let refusal = rig.group.set_locked(Floor(0), true, rig.now).unwrap_err();
+    let refusal = rig.group.set_locked(Landing(0), true, rig.now).unwrap_err();
     assert!(refusal.to_string().contains("main entrance") && rig.group.locked_floors().is_empty());
 }
 
@@ -89,7 +89,7 @@ fn fire_recall_suspends_a_lock_without_erasing_it() {
 fn the_building_file_decides_only_for_floors_that_the_store_says_nothing_of() {
     let mut group = Group::new(office_locking("3, 4"), &Settings::default(), SETUP, START);
     assert_eq!(group.locked_floors(), floors([3, 4]));
-    group.set_locked(Floor(4), false, START).unwrap();
+    group.set_locked(Landing(4), false, START).unwrap();
     let (next, _) = restarted_in(office_locking("4, 5"), &mut group);
     group.retune(office_locking("4, 5"), &Settings::default(), START);
     assert_eq!([next.locked_floors(), group.locked_floors()], [floors([3, 5]); 2]);
@@ -98,7 +98,7 @@ fn the_building_file_decides_only_for_floors_that_the_store_says_nothing_of() {
 #[test]
 fn a_floor_that_is_added_to_the_file_is_locked_whatever_an_operator_once_said_of_it() {
     let mut group = Group::new(office_locking("3"), &Settings::default(), SETUP, START);
-    [3, 4].into_iter().for_each(|floor| group.set_locked(Floor(floor), false, START).unwrap());
+    [3, 4].into_iter().for_each(|floor| group.set_locked(Landing(floor), false, START).unwrap());
     group.retune(office_locking(""), &Settings::default(), START);
     assert_eq!(restarted_in(office_locking("3, 4"), &mut group).0.locked_floors(), floors([3, 4]));
 }
@@ -117,7 +117,7 @@ fn the_journal_tells_of_each_lock_and_of_those_that_a_start_finds() {
     rig.group.keep_journal();
     let mut told = rig.group.take_events(rig.now);
     for is_locked in [true, false] {
-        rig.group.set_locked(Floor(7), is_locked, rig.now).unwrap();
+        rig.group.set_locked(Landing(7), is_locked, rig.now).unwrap();
         told.extend(rig.group.take_events(rig.now));
     }
     assert_eq!(
@@ -152,7 +152,7 @@ fn a_stored_lock_of_the_main_entrance_is_told_of_at_each_start_and_is_kept() {
 fn an_operator_who_unlocks_the_main_entrance_drops_the_lock_that_was_kept() {
     let mut group = Group::new(office_locking("3"), &Settings::default(), SETUP, START);
     group = restarted_in(entered_at_3(), &mut group).0;
-    group.set_locked(Floor(3), false, START).unwrap();
+    group.set_locked(Landing(3), false, START).unwrap();
     let (next, told) = restarted_in(office_locking(""), &mut group);
     assert_eq!((next.locked_floors(), told), (floors([]), Vec::new()));
 }

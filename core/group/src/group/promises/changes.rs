@@ -69,7 +69,7 @@ impl Group {
         let mut snapshot = self.snapshot(now);
         // A large party might never get a car if later calls could always take the room. So none
         // overtakes it at its landing, and one car is kept from all that go its way.
-        let mut taken = vec![CarSet::default(); 2 * self.building.floor_count()];
+        let mut taken = vec![CarSet::default(); 2 * self.building.landing_count()];
         let mut kept = [None; 2];
         for place in carless {
             let promise = &self.promises.open[place];
@@ -111,7 +111,7 @@ impl Group {
                 placed_at.0 - if call.is_priority { HEAD_START_S } else { 0.0 }
             };
             places.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
-            let mut oldest = vec![None; 2 * self.building.floor_count()];
+            let mut oldest = vec![None; 2 * self.building.landing_count()];
             let mut turns = 0..;
             places.sort_by_cached_key(|&place| {
                 let (call, turn) = (open[place].call, turns.next());

@@ -3,7 +3,7 @@
 //! The parties at one landing share one hall call, which gets a new id as each joins. So an answer
 //! that was already on its way counts only for those whom the car knew of.
 
-use hoistway_model::{CallId, CallRow, CarId, Doors, Floor, HallCall, Time};
+use hoistway_model::{CallId, CallRow, CarId, Doors, HallCall, Landing, Time};
 
 use super::{Cause, Ending, Pickup, Promise, Stage, Stored};
 use crate::group::{Group, member::Member, visit::Visit, watchdog::Watchdog};
@@ -195,7 +195,7 @@ impl Group {
         self.request_floor(car, call.destination);
     }
 
-    pub(in crate::group) fn request_floor(&mut self, car: CarId, floor: Floor) {
+    pub(in crate::group) fn request_floor(&mut self, car: CarId, floor: Landing) {
         let member = &mut self.members[car.index()];
         if !member.bound_for().contains(floor) {
             member.requests.push((self.calls.new_id(), floor));

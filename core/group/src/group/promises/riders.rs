@@ -4,7 +4,7 @@
 //! and the load gives the total.
 
 use hoistway_dispatch::{Headcount, Manifest, Party};
-use hoistway_model::{CarId, CarSpec, DestinationCall, Floor, FloorSet, Time};
+use hoistway_model::{CarId, CarSpec, DestinationCall, Landing, LandingSet, Time};
 
 use super::Promise;
 use crate::group::{Group, member::Member};
@@ -16,7 +16,7 @@ const TURNOUT_MEMORY: f64 = 100.0;
 #[derive(Debug)]
 pub(in crate::group) struct Riders {
     /// By the keypads, or by a guess for a floor that was pressed inside.
-    bound_for: Vec<(Floor, Headcount)>,
+    bound_for: Vec<(Landing, Headcount)>,
     /// What the load said that those counts must be multiplied by, when the doors were last shut.
     scale: f64,
     /// Whether there may be more of them than when the car's promises were last checked for room.
@@ -48,7 +48,7 @@ impl Riders {
     }
 
     /// How many are thought to be bound for this floor.
-    pub(in crate::group) fn leaving_at(&self, floor: Floor) -> Option<f64> {
+    pub(in crate::group) fn leaving_at(&self, floor: Landing) -> Option<f64> {
         let found = self.bound_for.iter().find(|riders| riders.0 == floor);
         found.map(|riders| self.scale * riders.1.people)
     }
@@ -56,7 +56,7 @@ impl Riders {
 
 impl Member {
     /// Its car calls, and those that it has been asked to light.
-    pub(in crate::group) fn bound_for(&self) -> FloorSet {
+    pub(in crate::group) fn bound_for(&self) -> LandingSet {
         self.track.state.car_calls | self.requests.iter().map(|request| request.1).collect()
     }
 
@@ -98,7 +98,7 @@ impl Group {
     }
 
     /// Those aboard, and those who are boarding.
-    pub(in crate::group) fn riders(&self, car: CarId) -> Vec<(Floor, Headcount)> {
+    pub(in crate::group) fn riders(&self, car: CarId) -> Vec<(Landing, Headcount)> {
         let member = &self.members[car.index()];
         let (floors, Riders { bound_for, scale, .. }) = (member.bound_for(), &member.riders);
         let staying = bound_for.iter().filter(|riders| floors.contains(riders.0));
@@ -141,11 +141,11 @@ impl Group {
     }
 }
 
-pub(in crate::group) fn total(riders: &[(Floor, Headcount)]) -> f64 {
+pub(in crate::group) fn total(riders: &[(Landing, Headcount)]) -> f64 {
     riders.iter().map(|riders| riders.1.people).sum()
 }
 
-fn add(riders: &mut Vec<(Floor, Headcount)>, floor: Floor, count: Headcount) {
+fn add(riders: &mut Vec<(Landing, Headcount)>, floor: Landing, count: Headcount) {
     match riders.iter_mut().find(|riders| riders.0 == floor) {
         Some(riders) => riders.1.add(count),
         None => riders.push((floor, count)),

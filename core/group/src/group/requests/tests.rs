@@ -1,4 +1,4 @@
-use hoistway_model::{CarState, Floor, Mode};
+use hoistway_model::{CarState, Landing, Mode};
 
 use crate::group::rig::*;
 
@@ -7,7 +7,7 @@ const BARRING_MODES: [Mode; 5] =
 
 /// A panel asks car A for a floor. Gives the words of a refusal.
 fn ask(rig: &mut Rig, floor: u8) -> Result<(), String> {
-    let asked = rig.group.request_car_call(A, Floor(floor), true, rig.now);
+    let asked = rig.group.request_car_call(A, Landing(floor), true, rig.now);
     asked.map_err(|refusal| refusal.to_string())
 }
 

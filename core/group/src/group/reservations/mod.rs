@@ -14,7 +14,7 @@ mod tests;
 use std::{collections::VecDeque, ops::RangeInclusive};
 
 use hoistway_journal::Kind;
-use hoistway_model::{CallId, CarId, Floor, Time};
+use hoistway_model::{CallId, CarId, Landing, Time};
 
 pub use self::{
     holding::LAST_CAR_S,
@@ -33,9 +33,9 @@ const REMEMBERED: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Booking {
     /// Where the car is wanted.
-    pub floor: Floor,
+    pub floor: Landing,
     /// A floor that the car must serve too.
-    pub destination: Option<Floor>,
+    pub destination: Option<Landing>,
     /// The only car that will do.
     pub car: Option<CarId>,
     /// Whether it goes before ordinary reservations, and before the car's promises.
@@ -76,7 +76,7 @@ pub(super) struct Reservation {
     sender: String,
     booking: Booking,
     /// The floor that it first asked for, once it has named another.
-    first_floor: Option<Floor>,
+    first_floor: Option<Landing>,
     /// It is at a locked floor without the right, so its car must bring nobody there.
     needs_empty_car: bool,
     asked_at: Time,
@@ -119,7 +119,7 @@ struct Ended {
 
 impl Booking {
     /// An ordinary reservation of any car, with the usual lease.
-    pub fn at(floor: Floor) -> Self {
+    pub fn at(floor: Landing) -> Self {
         Self {
             floor,
             destination: None,
@@ -179,7 +179,7 @@ impl Group {
         &mut self,
         booking: Booking,
         client: Client<'_>,
-        may_go_to: impl Fn(Floor) -> bool,
+        may_go_to: impl Fn(Landing) -> bool,
         now: Time,
     ) -> Result<(), Refusal> {
         self.advance_reservations(now);
@@ -212,8 +212,8 @@ impl Group {
     pub fn renew(
         &mut self,
         client: Client<'_>,
-        floor: Option<Floor>,
-        may_go_to: impl Fn(Floor) -> bool,
+        floor: Option<Landing>,
+        may_go_to: impl Fn(Landing) -> bool,
         now: Time,
     ) -> Result<(), Refusal> {
         self.advance_reservations(now);

@@ -5,7 +5,7 @@
 
 use hoistway_dispatch::{Manifest, Phase, Turning};
 use hoistway_journal::Kind;
-use hoistway_model::{CallRow, CarId, CarSet, Doors, FloorSet, Mode, Time};
+use hoistway_model::{CallRow, CarId, CarSet, Doors, LandingSet, Mode, Time};
 
 use super::{Booking, Hold, Reservation, Reservations};
 use crate::group::{Group, load::whole_people};
@@ -72,7 +72,7 @@ impl Group {
             (self.building.car(car).serves, others.map(|it| self.building.car(it).serves));
         ours.iter().any(|from| {
             let reached = theirs.clone().filter(|serves| serves.contains(from));
-            !(ours - reached.fold(FloorSet::EMPTY, |all, serves| all | serves)).is_empty()
+            !(ours - reached.fold(LandingSet::EMPTY, |all, serves| all | serves)).is_empty()
         })
     }
 

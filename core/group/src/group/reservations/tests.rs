@@ -26,7 +26,7 @@ fn only_a() -> Rig {
 }
 
 fn at(floor: u8) -> Booking {
-    Booking::at(Floor(floor))
+    Booking::at(Landing(floor))
 }
 
 fn urgent(floor: u8) -> Booking {
@@ -48,7 +48,7 @@ impl Rig {
     }
 
     fn send(&mut self, session: &str, floor: u8) -> Result<(), Refusal> {
-        self.group.renew(client(session), Some(Floor(floor)), |_| false, self.now)
+        self.group.renew(client(session), Some(Landing(floor)), |_| false, self.now)
     }
 
     fn release(&mut self, session: &str) {
@@ -90,7 +90,7 @@ impl Rig {
     }
 
     fn key_trip(&mut self, from: u8, to: u8) -> CallId {
-        let call = DestinationCall::new(Floor(from), Floor(to));
+        let call = DestinationCall::new(Landing(from), Landing(to));
         self.group.key_in(call, Sender::default(), self.now).unwrap().id
     }
 
@@ -145,7 +145,7 @@ fn the_car_is_the_one_that_would_come_first_of_those_that_serve_both_floors() {
         rig.reserve("robot", booking);
         rig.stage("robot").unwrap().1.unwrap()
     };
-    let to_8 = Booking { destination: Some(Floor(8)), ..at(5) };
+    let to_8 = Booking { destination: Some(Landing(8)), ..at(5) };
     assert_eq!([at(5), to_8, Booking { car: Some(A), ..at(5) }].map(chosen), [LOW, B, A]);
 }
 
@@ -407,24 +407,24 @@ fn nobody_else_sends_a_car_that_has_come_for_its_holder() {
     assert_eq!(rig.stage("robot"), Ok((Stage::Coming, Some(A))));
     rig.report(A, idle(5).answering(id));
     rig.arrive(A);
-    let refusal = rig.group.request_car_call(A, Floor(5), true, rig.now);
+    let refusal = rig.group.request_car_call(A, Landing(5), true, rig.now);
     assert!(matches!(refusal, Err(Refusal::Reserved(_))));
 }
 
 #[test]
 fn a_reserved_car_goes_to_a_locked_floor_only_to_fetch_someone_or_with_the_right() {
     let mut rig = able(&[A, B]).with_a_held();
-    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
     for refused in [
         rig.send("robot", 7),
-        rig.try_reserve("bed", Booking { destination: Some(Floor(7)), ..at(0) }),
+        rig.try_reserve("bed", Booking { destination: Some(Landing(7)), ..at(0) }),
         rig.try_reserve("bed", Booking { car: Some(B), ..at(7) }),
     ] {
         assert!(matches!(refused, Err(Refusal::Locked(_))));
     }
     assert_eq!([A, B].map(|car| rig.ordered_to(car)), [Some(3), None]);
     rig.reserve("bed", at(7));
-    rig.group.renew(client("robot"), Some(Floor(7)), |_| true, rig.now).unwrap();
+    rig.group.renew(client("robot"), Some(Landing(7)), |_| true, rig.now).unwrap();
     assert_eq!([A, B].map(|car| rig.ordered_to(car)), [Some(7); 2]);
 }
 
@@ -477,16 +477,16 @@ fn a_request_that_is_served_out_of_order_costs_other_senders_nothing() {
 #[test]
 fn a_lock_that_comes_later_lets_a_holder_go_to_its_destination_once() {
     let mut rig = able(&[A]);
-    rig.reserve("robot", Booking { destination: Some(Floor(7)), ..at(0) });
+    rig.reserve("robot", Booking { destination: Some(Landing(7)), ..at(0) });
     rig.arrive(A);
-    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
     assert_eq!([7, 0, 7].map(|floor| rig.send("robot", floor).is_ok()), [true, true, false]);
 }
 
 #[test]
 fn without_the_right_only_an_empty_car_is_sent_to_fetch_someone_from_a_locked_floor() {
     let mut rig = able(&[A]);
-    rig.group.set_locked(Floor(7), true, rig.now).unwrap();
+    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
     rig.report(A, idle(0).carrying(1));
     rig.reserve("robot", at(7));
     assert!(rig.restarted().group.reservations.open[0].needs_empty_car);
@@ -511,7 +511,7 @@ fn a_lease_that_runs_out_while_no_controller_runs_still_lets_its_holder_out() {
     let mut rig = able(&[A]).with_a_held();
     rig.send("robot", 8).unwrap();
     let next = rig.restarted_after(LEASE_S);
-    assert_eq!(next.group.assignment(A).car_calls[0].1, Floor(8));
+    assert_eq!(next.group.assignment(A).car_calls[0].1, Landing(8));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::*;
 use crate::group::{ServedCall, rig::*};
 
 /// The floors that people at G are thought not to want, once they have let these cars go.
-fn declined_after(cars: &[CarId]) -> FloorSet {
+fn declined_after(cars: &[CarId]) -> LandingSet {
     let mut rig = Rig::new();
     rig.press(up(0));
     for &car in cars {
@@ -59,7 +59,7 @@ fn those_left_by_a_full_car_keep_half_of_the_wait_and_decline_nothing() {
     rig.stop(LOW, up(3), closing_on(up(3)).full());
     rig.press(up(3));
     let callers = rig.lit(up(3)).callers;
-    assert_eq!((rig.now - callers.since, callers.declined), (20.0, FloorSet::EMPTY));
+    assert_eq!((rig.now - callers.since, callers.declined), (20.0, LandingSet::EMPTY));
 }
 
 #[test]

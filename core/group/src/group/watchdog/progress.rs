@@ -3,7 +3,7 @@
 //! Each sign of progress counts once, until the car is somewhere else. There are only so many signs,
 //! so no flickering sensor and no door that shuts and opens again can go on earning time.
 
-use hoistway_model::{CarSpec, CarState, Direction, Doors, Floor};
+use hoistway_model::{CarSpec, CarState, Direction, Doors, Landing};
 
 use super::Change;
 use crate::group::load::whole_people;
@@ -16,8 +16,8 @@ const ELSEWHERE_AT_REST_FLOORS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Sign {
-    Course { next_floor: Floor, way: Option<Direction>, is_braking: bool },
-    CarCall { floor: Floor, is_lit: bool },
+    Course { next_floor: Landing, way: Option<Direction>, is_braking: bool },
+    CarCall { floor: Landing, is_lit: bool },
     Load { people: u32, is_rising: bool },
     Answer { lantern: Option<Direction> },
     Reopened,

@@ -67,7 +67,7 @@ pub(in crate::building) fn of_population(
 }
 
 fn feet(building: &Building) -> Option<Doubt> {
-    let (storey_m, floors) = (usual_storey_m(building)?, building.floor_count());
+    let (storey_m, floors) = (usual_storey_m(building)?, building.landing_count());
     let may_be_a_shuttle = floors == 2
         || floors <= MOST_SHUTTLE_STOPS
             && storey_m > MOST_FEET

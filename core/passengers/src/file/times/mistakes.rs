@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use hoistway_model::{Floor, FloorSet};
+use hoistway_model::{Landing, LandingSet};
 
 use super::{Entry, Times};
 use crate::file::{
@@ -109,9 +109,9 @@ impl Times<'_> {
     }
 
     /// Whether each floor has its rows together, and there are floors enough to explain the jumps.
-    fn is_sorted_by(&self, floor: fn(&Entry) -> Floor) -> bool {
+    fn is_sorted_by(&self, floor: fn(&Entry) -> Landing) -> bool {
         let stretches = self.entries.chunk_by(|a, b| floor(a) == floor(b)).count();
-        let floors: FloorSet = self.entries.iter().map(floor).collect();
+        let floors: LandingSet = self.entries.iter().map(floor).collect();
         stretches == floors.iter().count() && stretches > self.jumps.len()
     }
 

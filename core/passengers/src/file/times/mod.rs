@@ -3,7 +3,7 @@
 mod dates;
 mod mistakes;
 
-use hoistway_model::{Floor, Time};
+use hoistway_model::{Landing, Time};
 
 use self::dates::Dates;
 use super::{
@@ -27,8 +27,8 @@ struct Entry {
     at_s: f64,
     /// Its place among the [`Dates`].
     date: u32,
-    origin: Floor,
-    destination: Floor,
+    origin: Landing,
+    destination: Landing,
 }
 
 const _: () = assert!(size_of::<Entry>() == size_of::<Trip>());
@@ -76,7 +76,7 @@ impl<'a> Times<'a> {
         &mut self,
         (line, cell, date_cell): (u64, &str, &str),
         moment: &Moment,
-        (origin, destination): (Floor, Floor),
+        (origin, destination): (Landing, Landing),
         people: usize,
     ) -> Result<(), String> {
         let usual = *self.form.get_or_insert(moment.form);

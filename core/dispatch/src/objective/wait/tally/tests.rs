@@ -69,7 +69,7 @@ fn riders_beyond_one_for_each_car_call_lengthen_the_stops() {
 fn more_of_the_riders_leave_at_the_more_popular_floor() {
     let car = car_at(9).bound_for([5, 0]).carrying(8);
     let scene = Scene::new([car]);
-    let at_entrance = scene.snapshot.forecast.leaving(8.0, car.car_calls, Floor(0));
+    let at_entrance = scene.snapshot.forecast.leaving(8.0, car.car_calls, Landing(0));
     assert!(at_entrance > 4.0);
     assert_close(stay_s(follow(&scene).stops[1]), DOORS_S + at_entrance * TRANSFER_S);
 }

@@ -3,25 +3,25 @@ use std::{
     ops::{BitAnd, BitOr, Sub},
 };
 
-use crate::{Direction, Floor};
+use crate::{Direction, Landing};
 
 /// A set of floors, one bit each.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct FloorSet([u64; 4]);
+pub struct LandingSet([u64; 4]);
 
-impl FloorSet {
+impl LandingSet {
     /// No floor.
     pub const EMPTY: Self = Self([0; 4]);
 
     /// Adds the floor.
     #[inline]
-    pub fn insert(&mut self, floor: Floor) {
+    pub fn insert(&mut self, floor: Landing) {
         self.0[floor.index() / 64] |= 1 << (floor.0 % 64);
     }
 
     /// Takes the floor out, and says whether it was there.
     #[inline]
-    pub fn remove(&mut self, floor: Floor) -> bool {
+    pub fn remove(&mut self, floor: Landing) -> bool {
         let was_there = self.contains(floor);
         self.0[floor.index() / 64] &= !(1 << (floor.0 % 64));
         was_there
@@ -29,7 +29,7 @@ impl FloorSet {
 
     /// Whether the floor is in the set.
     #[inline]
-    pub fn contains(&self, floor: Floor) -> bool {
+    pub fn contains(&self, floor: Landing) -> bool {
         self.0[floor.index() / 64] >> (floor.0 % 64) & 1 == 1
     }
 
@@ -47,7 +47,7 @@ impl FloorSet {
 
     /// The first of these floors that a car reaches on leaving `from`.
     #[inline]
-    pub fn next(&self, from: Floor, direction: Direction) -> Option<Floor> {
+    pub fn next(&self, from: Landing, direction: Direction) -> Option<Landing> {
         let (mut word, bit) = (from.index() / 64, from.0 % 64);
         match direction {
             Direction::Up => {
@@ -56,7 +56,7 @@ impl FloorSet {
                     word += 1;
                     bits = *self.0.get(word)?;
                 }
-                Some(Floor(word as u8 * 64 + bits.trailing_zeros() as u8))
+                Some(Landing(word as u8 * 64 + bits.trailing_zeros() as u8))
             }
             Direction::Down => {
                 let mut bits = self.0[word] & !(!0 << bit);
@@ -64,27 +64,27 @@ impl FloorSet {
                     word = word.checked_sub(1)?;
                     bits = self.0[word];
                 }
-                Some(Floor(word as u8 * 64 + bits.ilog2() as u8))
+                Some(Landing(word as u8 * 64 + bits.ilog2() as u8))
             }
         }
     }
 
     /// The highest floor for `Up`, the lowest for `Down`.
     #[inline]
-    pub fn last(&self, direction: Direction) -> Option<Floor> {
-        let end = Floor(if direction == Direction::Up { u8::MAX } else { 0 });
+    pub fn last(&self, direction: Direction) -> Option<Landing> {
+        let end = Landing(if direction == Direction::Up { u8::MAX } else { 0 });
         if self.contains(end) { Some(end) } else { self.next(end, direction.reverse()) }
     }
 
     /// The floors that lie beyond `from`, nearest first.
     #[inline]
-    pub fn beyond(self, from: Floor, direction: Direction) -> impl Iterator<Item = Floor> {
+    pub fn beyond(self, from: Landing, direction: Direction) -> impl Iterator<Item = Landing> {
         std::iter::successors(self.next(from, direction), move |&at| self.next(at, direction))
     }
 
     /// The floors, bottom to top.
     #[inline]
-    pub fn iter(self) -> impl Iterator<Item = Floor> {
+    pub fn iter(self) -> impl Iterator<Item = Landing> {
         std::iter::successors(self.last(Direction::Down), move |&at| self.next(at, Direction::Up))
     }
 
@@ -94,7 +94,7 @@ impl FloorSet {
     }
 }
 
-impl BitOr for FloorSet {
+impl BitOr for LandingSet {
     type Output = Self;
 
     #[inline]
@@ -103,7 +103,7 @@ impl BitOr for FloorSet {
     }
 }
 
-impl BitAnd for FloorSet {
+impl BitAnd for LandingSet {
     type Output = Self;
 
     #[inline]
@@ -112,7 +112,7 @@ impl BitAnd for FloorSet {
     }
 }
 
-impl Sub for FloorSet {
+impl Sub for LandingSet {
     type Output = Self;
 
     #[inline]
@@ -121,15 +121,15 @@ impl Sub for FloorSet {
     }
 }
 
-impl FromIterator<Floor> for FloorSet {
-    fn from_iter<I: IntoIterator<Item = Floor>>(floors: I) -> Self {
+impl FromIterator<Landing> for LandingSet {
+    fn from_iter<I: IntoIterator<Item = Landing>>(floors: I) -> Self {
         let mut set = Self::EMPTY;
         floors.into_iter().for_each(|floor| set.insert(floor));
         set
     }
 }
 
-impl fmt::Debug for FloorSet {
+impl fmt::Debug for LandingSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self.iter().map(|floor| floor.0)).finish()
     }
@@ -141,13 +141,13 @@ mod tests {
 
     #[test]
     fn neighbours_are_found_across_word_boundaries() {
-        let floors = [0, 63, 64, 130, 254].map(Floor);
-        let set: FloorSet = floors.into_iter().collect();
-        for from in (0..=254).map(Floor) {
+        let floors = [0, 63, 64, 130, 254].map(Landing);
+        let set: LandingSet = floors.into_iter().collect();
+        for from in (0..=254).map(Landing) {
             assert_eq!(set.next(from, Direction::Up), floors.into_iter().find(|&f| f > from));
             assert_eq!(set.next(from, Direction::Down), floors.into_iter().rfind(|&f| f < from));
         }
         assert!(set.iter().eq(floors));
-        assert_eq!(set.last(Direction::Up), Some(Floor(254)));
+        assert_eq!(set.last(Direction::Up), Some(Landing(254)));
     }
 }

@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 
 /// A floor, counted from 0 at the bottom of the building.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Floor(pub u8);
+pub struct Landing(pub u8);
 
-impl Floor {
+impl Landing {
     /// Its place in a table of floors.
     #[inline]
     pub fn index(self) -> usize {
@@ -93,7 +93,7 @@ impl FromStr for Direction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct HallCall {
     /// The landing.
-    pub floor: Floor,
+    pub floor: Landing,
     /// The way that the caller wants to go.
     pub direction: Direction,
 }
@@ -101,7 +101,7 @@ pub struct HallCall {
 impl HallCall {
     /// The button for `direction` at `floor`.
     #[inline]
-    pub fn new(floor: Floor, direction: Direction) -> Self {
+    pub fn new(floor: Landing, direction: Direction) -> Self {
         Self { floor, direction }
     }
 
