@@ -40,12 +40,12 @@ impl BuildingFacts {
             entrances: building.layout().entrances.iter().copied().map(label).collect(),
             population: building.population(),
             people_on_entrance_floor: building.people_on_entrance_floor(),
-            keypads: building.keypads().floors.iter().map(label).collect(),
+            keypads: building.keypads().landings.iter().map(label).collect(),
             walk_s: building.keypads().walk_s,
             cars: building.cars().len(),
             capacity: building.capacity(),
             labels: building.labels_in_short(),
-            keypad_labels: building.some_labels_in_short(building.keypads().floors),
+            keypad_labels: building.some_labels_in_short(building.keypads().landings),
             car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
         }
     }

@@ -34,7 +34,7 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
 /// A car cannot be watched while it has no controller, so it is judged by its first state after that.
 async fn stays(car: &mut Session) -> Outcome {
-    let floor = car.state.next_floor;
+    let floor = car.state.next_level;
     car.stay_away(car.wall(ABSENCE_S).max(LEAST_ABSENCE)).await;
     car.await_rejoin_as_it_was().await?;
     let state = &car.state;
@@ -44,7 +44,7 @@ async fn stays(car: &mut Session) -> Outcome {
 
 /// Presses a button inside it, if that is within reach.
 async fn serves_a_rider(car: &mut Session) -> Outcome {
-    let floor = elsewhere(car).floor;
+    let floor = elsewhere(car).landing;
     let limit = car.allow(trip_s(car, floor));
     if !buttons::press(car, floor).await {
         return Ok(());

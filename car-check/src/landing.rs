@@ -8,7 +8,7 @@ use crate::session::{Outcome, SILENCE, Session, ensure};
 /// still give the floor that it last passed as its position.
 pub(crate) fn is_at(state: &CarState, floor: Landing) -> bool {
     let is_levelling = state.moving.is_some() && state.doors != Doors::Closed;
-    state.next_floor == floor && (is_levelling || state.moving.is_none() && state.floor() == floor)
+    state.next_level == floor && (is_levelling || state.moving.is_none() && state.level() == floor)
 }
 
 /// Whether people can step in at this floor.
@@ -58,11 +58,11 @@ pub(crate) async fn makes_no_stop(
 }
 
 pub(crate) fn farthest(car: &Session) -> Landing {
-    let here = car.state.next_floor;
+    let here = car.state.next_level;
     car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
 }
 
 /// The flight to a floor, and a stop there.
 pub(crate) fn trip_s(car: &Session, to: Landing) -> f64 {
-    car.spec().flight(car.state.floor(), to).arrive_s + car.spec().doors.cycle_s()
+    car.spec().flight(car.state.level(), to).arrive_s + car.spec().doors.cycle_s()
 }

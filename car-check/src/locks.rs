@@ -35,8 +35,8 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
 /// Presses the button if it can, and sees that it stays dark.
 pub(crate) async fn refuses(car: &mut Session, floor: Landing, otherwise: &str) -> Outcome {
-    let here = car.state.next_floor;
+    let here = car.state.next_level;
     car.is_out_of_reach |= !buttons::press(car, floor).await;
-    let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_floor != here;
+    let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_level != here;
     ensure(!car.follow(SILENCE, |state| Ok(is_lit(state))).await?, otherwise)
 }

@@ -19,7 +19,7 @@ const SHORT_LEASE: Duration = Duration::from_secs(4);
 
 /// It delivers its rider first, comes, holds its doors, goes where it is sent, and is given back.
 pub(crate) async fn check(car: &mut Session) -> Outcome {
-    let (start, riders) = (car.state.next_floor, elsewhere(car).floor);
+    let (start, riders) = (car.state.next_level, elsewhere(car).landing);
     let (car_calls, first) = (vec![(car.new_id(), riders)], order(car, start));
     car.assign(Assignment { car_calls, reservation: Some(first), ..Assignment::default() });
     let delivers = |state: &CarState| {
@@ -44,7 +44,7 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
 /// It keeps its reservation without a controller for as long as it was told, and no longer.
 pub(crate) async fn keeps_its_lease(car: &mut Session) -> Outcome {
-    let long = order(car, car.state.next_floor);
+    let long = order(car, car.state.next_level);
     car.assign(Assignment { reservation: Some(long), ..Assignment::default() });
     comes(car, long).await?;
     let (left_s, began) = (SHORT_LEASE.as_secs_f64() * car.clock().time_scale(), Instant::now());
@@ -61,11 +61,11 @@ pub(crate) async fn keeps_its_lease(car: &mut Session) -> Outcome {
 }
 
 fn order(car: &mut Session, floor: Landing) -> Order {
-    Order { id: car.new_id(), floor, left_s: LONG_LEASE_S }
+    Order { id: car.new_id(), landing: floor, left_s: LONG_LEASE_S }
 }
 
 async fn comes(car: &mut Session, order: Order) -> Outcome {
-    let limit = car.allow(car.spec().doors.cycle_s() + trip_s(car, order.floor));
+    let limit = car.allow(car.spec().doors.cycle_s() + trip_s(car, order.landing));
     car.expect("report the order in holds_for", limit, |it| Ok(it.holds_for == Some(order.id)))
         .await?;
     ensure(holds(&car.state, order), "it set holds_for before it stood fully open at the floor")?;
@@ -74,7 +74,7 @@ async fn comes(car: &mut Session, order: Order) -> Outcome {
 }
 
 fn holds(state: &CarState, order: Order) -> bool {
-    is_open_at(state, order.floor)
+    is_open_at(state, order.landing)
         && state.doors == Doors::Open
         && state.holds_for == Some(order.id)
 }

@@ -16,7 +16,7 @@ const MOST_FLOORS: usize = 8;
 const LEFT_OPEN_S: f64 = 120.0;
 
 pub(crate) async fn check(car: &mut Session) -> Outcome {
-    let (serves, start) = (car.spec().serves, car.state.next_floor);
+    let (serves, start) = (car.spec().serves, car.state.next_level);
     let room = |way: &Direction| serves.beyond(start, *way).count();
     let way = Direction::BOTH.into_iter().max_by_key(room).unwrap_or(Direction::Up);
     let route: Vec<Landing> = serves.beyond(start, way).take(MOST_FLOORS).collect();
@@ -40,7 +40,7 @@ async fn carry_a_rider(
     to: Landing,
 ) -> Outcome {
     trial.press_in_car(to)?;
-    let has_left = |state: &CarState| is_in_flight(state) && state.next_floor != behind.floor;
+    let has_left = |state: &CarState| is_in_flight(state) && state.next_level != behind.landing;
     trial.expect("set off for a car call", |trial| Ok(has_left(trial.state()))).await?;
     for call in ahead.into_iter().chain([behind]) {
         trial.press(call)?;
@@ -62,20 +62,20 @@ async fn call_late_on_the_way(
     to: Landing,
     way: Direction,
 ) -> Outcome {
-    let mut last = trial.state().next_floor;
+    let mut last = trial.state().next_level;
     loop {
-        let goes_on = |state: &CarState| is_in_flight(state) && state.next_floor != last;
-        let is_back = |trial: &Trial<'_>| trial.is_all_dark() || trial.state().next_floor == to;
+        let goes_on = |state: &CarState| is_in_flight(state) && state.next_level != last;
+        let is_back = |trial: &Trial<'_>| trial.is_all_dark() || trial.state().next_level == to;
         trial.expect("come back for a call", |it| Ok(goes_on(it.state()) || is_back(it))).await?;
         if is_back(trial) {
             return Ok(());
         }
-        last = trial.state().next_floor;
+        last = trial.state().next_level;
         let call = HallCall::new(last, way);
         if from.is_beyond(last, way) || !trial.spec().can_answer(call) {
             continue;
         }
-        let has_moved_on = |state: &CarState| state.next_floor != last;
+        let has_moved_on = |state: &CarState| state.next_level != last;
         let floor_s = trial.spec().cruise_s().0;
         if trial.follow(floor_s / 2.0, |trial| Ok(has_moved_on(trial.state()))).await? {
             continue;

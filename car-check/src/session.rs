@@ -148,7 +148,7 @@ impl Session {
         self.send(ToCar::Welcome(v1::Welcome {
             building: Some(encode::building(self.building())),
             car_index: self.car.0.into(),
-            floor: encode::floor(self.state.floor()),
+            floor: encode::floor(self.state.level()),
             car_calls: encode::floors(self.state.car_calls),
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,

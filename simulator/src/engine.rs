@@ -243,7 +243,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 self.observer.see(Event::Crashed(id), now);
                 self.crowd.see(id, DoorEvent::Closing, now);
             }
-            Effect::Restart(id, Resume { floor, car_calls }) => {
+            Effect::Restart(id, Resume { level: floor, car_calls }) => {
                 let shaft = &mut self.shafts[id.index()];
                 (shaft.car, shaft.is_down) = (
                     Car::new(self.building.clone(), id, floor, now).with(shaft.imperfections),
@@ -321,8 +321,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     fn report(&mut self, id: CarId) {
         let Shaft { car, sensors, floor, .. } = &mut self.shafts[id.index()];
         let reported = if let Some(state) = car.poll_state() {
-            self.floors_travelled += u64::from(floor.distance(state.next_floor));
-            *floor = state.next_floor;
+            self.floors_travelled += u64::from(floor.distance(state.next_level));
+            *floor = state.next_level;
             self.meter.see(id, &state, self.crowd.aboard(id), self.now);
             self.observer.see(Event::State(id, &state), self.now);
             Some(sensors.read(car, state))

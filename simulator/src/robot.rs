@@ -69,7 +69,7 @@ impl RobotTrip {
         let next = || {
             at = at + -3600.0 / per_hour * (1.0 - rng.random::<f64>()).ln();
             let other =
-                building.floors().filter(|&to| building.connects(entrance, to)).choose(rng)?;
+                building.landings().filter(|&to| building.connects(entrance, to)).choose(rng)?;
             let (origin, destination) =
                 if rng.random() { (entrance, other) } else { (other, entrance) };
             (at < until).then_some(Self { at, origin, destination, is_urgent })

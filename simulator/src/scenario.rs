@@ -63,11 +63,12 @@ impl Scenario {
             (&mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 2), &*scenario.building);
         let share = [1.0, 0.0, 0.5][rng.random_range(0..3)];
         let floors = building
-            .floors()
+            .landings()
             .filter(|&at| building.is_entrance(at) || rng.random_bool(share))
             .collect();
         let walk_s = if rng.random_bool(0.5) { seconds(20.0, rng) } else { 0.0 };
-        scenario.building = Arc::new(building.clone().with_keypads(Keypads { floors, walk_s })?);
+        scenario.building =
+            Arc::new(building.clone().with_keypads(Keypads { landings: floors, walk_s })?);
         scenario.imperfections.iter_mut().for_each(|car| car.no_door_hold = rng.random_bool(0.4));
         let [companions, key_for_all, key_repeatedly, walk_away, tailgate, accessible] =
             [(); 6].map(|()| [0.0, 0.0, 10.0, 50.0][rng.random_range(0..4)]);

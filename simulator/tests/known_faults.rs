@@ -30,7 +30,7 @@ struct Log {
 impl Log {
     fn see(&mut self, event: Event<'_>, now: Time) {
         match event {
-            Event::Door(car, DoorEvent::Opened { floor, lantern, .. }) => {
+            Event::Door(car, DoorEvent::Opened { landing: floor, lantern, .. }) => {
                 let stop = *self.open.entry(car).or_insert_with(|| {
                     self.openings.push((floor.0, None));
                     self.opened_by.push((car, now));
@@ -137,7 +137,7 @@ fn a_car_call_behind_the_car_waits_for_the_return() {
         car.advance(now);
         while let Some(event) = car.poll_event() {
             match event {
-                DoorEvent::Opened { floor, .. } => floors.push(floor.0),
+                DoorEvent::Opened { landing: floor, .. } => floors.push(floor.0),
                 DoorEvent::Free => car.pass(Passage { step: Step::Nobody, aboard: 0 }, now),
                 DoorEvent::Closing => {}
             }

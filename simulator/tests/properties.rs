@@ -185,8 +185,10 @@ fn the_rules_hold_and_each_promised_car_comes_however_untidy_the_people() {
 fn where_everyone_keys_in_truly_nobody_is_left_behind_and_no_promise_changes() {
     passes_every_seed(|seed| {
         let mut scenario = Scenario::random(seed).unwrap();
-        let keypads =
-            Keypads { floors: scenario.building.floors().collect(), walk_s: (seed % 3 * 5) as f64 };
+        let keypads = Keypads {
+            landings: scenario.building.landings().collect(),
+            walk_s: (seed % 3 * 5) as f64,
+        };
         scenario.building =
             Building::clone(&scenario.building).with_keypads(keypads).unwrap().into();
         // Where a stop takes no time, someone can be inside and gone before the car has heard of them.

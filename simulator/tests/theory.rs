@@ -24,7 +24,7 @@ fn full_cars_in_up_peak_take_the_classical_round_trip() {
     let (mut departures, mut at) = (Vec::new(), Landing(0));
     let mut follow = |event: Event<'_>, now: Time| {
         if let Event::State(_, state) = event
-            && std::mem::replace(&mut at, state.next_floor) == Landing(0)
+            && std::mem::replace(&mut at, state.next_level) == Landing(0)
             && at != Landing(0)
             && state.full
         {

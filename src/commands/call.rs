@@ -58,12 +58,12 @@ pub(crate) struct Call {
 impl Call {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let remote = Remote::find(&self.controller, self.group).await?;
-        let origin = remote.building.floor(&self.floor)?;
+        let origin = remote.building.landing(&self.floor)?;
         if let Some(direction) = self.direction {
             return press(&remote, HallCall::new(origin, direction), self.priority, self.json)
                 .await;
         }
-        let destination = remote.building.floor(&self.to.unwrap_or_default())?;
+        let destination = remote.building.landing(&self.to.unwrap_or_default())?;
         let call = DestinationCall {
             origin,
             destination,
@@ -99,7 +99,7 @@ async fn press(remote: &Remote, call: HallCall, priority: bool, json: bool) -> R
         (true, _) => "was already lit",
         _ => "is lit",
     };
-    let floor = remote.building.label(call.floor);
+    let floor = remote.building.label(call.landing);
     remote.confirm(&format!("{} at floor {floor} {state}", call.direction), placed.durable)
 }
 

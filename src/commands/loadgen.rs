@@ -48,7 +48,7 @@ impl Loadgen {
         let load = Load {
             trips,
             habits,
-            badges: target.building.floors().filter(|_| habits.without_badges < 100.0).collect(),
+            badges: target.building.landings().filter(|_| habits.without_badges < 100.0).collect(),
             seed: self.seed,
             stuck_buttons: self.stuck.buttons(&target.building)?,
         };

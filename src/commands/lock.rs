@@ -31,7 +31,7 @@ pub(crate) struct Lock {
 impl Lock {
     pub(super) async fn run(self) -> Result<(), Failure> {
         let remote = Remote::find(&self.controller, self.group).await?;
-        let (floor, Switch(is_locked)) = (remote.building.floor(&self.floor)?, self.locked);
+        let (floor, Switch(is_locked)) = (remote.building.landing(&self.floor)?, self.locked);
         if is_locked {
             remote.building.check_lock(floor)?;
         }

@@ -72,7 +72,7 @@ impl Reserve {
     pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
         let finding = shutdown.run_until_cancelled(Remote::find(&self.controller, self.group));
         let remote = finding.await.ok_or_else(Failure::interrupted)??;
-        let floor = |label: &String| remote.building.floor(label).map(encode::floor);
+        let floor = |label: &String| remote.building.landing(label).map(encode::floor);
         let (group, session) = (remote.name(), format!("reserve-{:08x}", rand::random::<u32>()));
         let request = ReserveCarRequest {
             group: group.clone(),

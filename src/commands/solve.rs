@@ -49,7 +49,7 @@ impl Solve {
 
 fn to_json(building: &Building, solution: &Solution) -> Value {
     let call = |&Answer { call, car, arrival_s }| {
-        let (floor, car) = (building.label(call.floor), &building.car(car).id);
+        let (floor, car) = (building.label(call.landing), &building.car(car).id);
         json!({"floor": floor, "direction": call.direction, "car": car, "arrival_s": arrival_s})
     };
     let step = |&Step { action, floor, start_s, duration_s }| {
@@ -73,11 +73,11 @@ fn to_text(building: &Building, solution: &Solution, settings: &Settings) -> Str
     let matrix = building.car_ids().map(|car| {
         let bit = |call| if solution.matrix[car].contains(call) { '1' } else { '0' };
         let [up, down] = Direction::BOTH
-            .map(|way| building.floors().map(|floor| bit(HallCall::new(floor, way))).collect());
+            .map(|way| building.landings().map(|floor| bit(HallCall::new(floor, way))).collect());
         [building.car(car).id.clone(), up, down]
     });
     let calls = solution.answers.iter().map(|&Answer { call, car, arrival_s }| {
-        let name = format!("{} {}", building.label(call.floor), call.direction);
+        let name = format!("{} {}", building.label(call.landing), call.direction);
         [name, building.car(car).id.clone(), format!("{arrival_s:.1}")]
     });
     let mut sections = vec![

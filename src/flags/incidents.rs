@@ -50,7 +50,7 @@ impl IncidentFlags {
             let (floor, times) = text.rsplit_once(':').ok_or_else(|| {
                 fail("write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800, or 9:0.. for good")
             })?;
-            let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
+            let floor = building.landing(floor).map_err(|error| fail(&error.0))?;
             building.check_lock(floor).map_err(|error| fail(&error.0))?;
             let states = [true, false].map(|is_locked| Incident::Lock(floor, is_locked));
             script.add(times, states).map_err(fail)?;
@@ -99,7 +99,7 @@ impl StuckButtonFlag {
             let [times, way, floor] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
                 return Err(fail("write FLOOR:up|down:FROM_S..UNTIL_S, such as 7:down:600..1800"));
             };
-            let floor = building.floor(floor).map_err(|error| fail(&error.0))?;
+            let floor = building.landing(floor).map_err(|error| fail(&error.0))?;
             let call = HallCall::new(floor, way.trim().parse().map_err(fail)?);
             building.check_call(call).map_err(|error| fail(&error.0))?;
             let [from, until] = period(times).map_err(fail)?;

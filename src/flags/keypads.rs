@@ -26,7 +26,7 @@ impl KeypadFlags {
         let mut file = self.walk.fit(file)?;
         if let Some(choice) = &self.keypads {
             let keypads = Keypads {
-                floors: choice.floors(&file.building, "--keypads")?,
+                landings: choice.floors(&file.building, "--keypads")?,
                 ..file.building.keypads()
             };
             file.building = Arc::new(Arc::unwrap_or_clone(file.building).with_keypads(keypads)?);

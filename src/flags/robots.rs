@@ -32,7 +32,7 @@ impl RobotFlags {
             let [from, to, at_s] = text.split(':').collect::<Vec<_>>()[..] else {
                 return Err(fail("write FROM:TO:AT_S, such as G:7:600"));
             };
-            let floor = |label| building.floor(label).map_err(|error| fail(&error.0));
+            let floor = |label| building.landing(label).map_err(|error| fail(&error.0));
             let (origin, destination) = (floor(from)?, floor(to)?);
             building.check_trip(origin, destination).map_err(|error| fail(&error.0))?;
             let at_s = at_s.trim().parse().ok().filter(|at_s| (0.0..1e9).contains(at_s));

@@ -162,7 +162,7 @@ fn weights(
         let (floors, weight) = parts.ok_or_else(|| fail("write FLOORS=N, such as 1..9=60"))?;
         let (first, last) = floors.split_once("..").unwrap_or((floors, floors));
         let [first, last] =
-            [first, last].map(|at| building.floor(at.trim()).map_err(|e| fail(&e.0)));
+            [first, last].map(|at| building.landing(at.trim()).map_err(|e| fail(&e.0)));
         let (first, last) = (first?, last?);
         weights.extend((first.min(last).0..=first.max(last).0).map(|at| (Landing(at), weight)));
     }

@@ -143,8 +143,9 @@ fn the_searches_find_the_optimum_of_most_small_snapshots() {
 /// The office at lunch, where so many in a hundred place a priority call.
 fn lunch_with_priority(priority: f64, has_keypads: bool) -> Report {
     let building = Building::clone(&office(str::to_owned));
-    let floors = building.floors().filter(|_| has_keypads).collect();
-    let building = Arc::new(building.with_keypads(Keypads { floors, walk_s: 0.0 }).unwrap());
+    let floors = building.landings().filter(|_| has_keypads).collect();
+    let building =
+        Arc::new(building.with_keypads(Keypads { landings: floors, walk_s: 0.0 }).unwrap());
     let lunch = Traffic::steady(Pattern::Lunch.mix(), 99.0, 60.0);
     let runs = (1..=10).map(|seed| lunch.generate(&building, seed).unwrap()).collect();
     let habits = Habits { priority, ..Habits::default() };

@@ -145,7 +145,7 @@ fn a_whole_run_through_the_rpc_gives_the_figures_of_simulate_and_touches_no_live
 /// People hear their car only at the end of a step, so the events of an instant come in another order.
 #[test]
 fn with_keypads_it_delivers_everyone_about_as_fast_as_simulate() {
-    let keypads = Keypads { floors: hotel().floors().collect(), ..Keypads::default() };
+    let keypads = Keypads { landings: hotel().landings().collect(), ..Keypads::default() };
     let building = Building::clone(&hotel()).with_keypads(keypads).unwrap();
     let (report, expected) = through_the_rpc_and_simulated(Arc::new(building), "--keypads all");
     let [ours, simulated] =

@@ -132,7 +132,7 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
     let checked = Building::new(layout, &banks).and_then(|it| it.with_occupancy(occupancy));
     let checked = checked.and_then(|it| it.with_rated_loads(loads_kg)).in_field("building")?;
     let floors = floors("building.keypads", &building.keypads, &checked)?;
-    checked.with_keypads(Keypads { floors, walk_s: building.walk_s }).in_field("building")
+    checked.with_keypads(Keypads { landings: floors, walk_s: building.walk_s }).in_field("building")
 }
 
 fn bank(car: v1::CarSpec) -> Result<CarBank> {
@@ -192,7 +192,7 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
 fn order(order: v1::ReservationOrder, building: &Building) -> Result<Order> {
     Ok(Order {
         id: CallId(order.id),
-        floor: floor("assignment.reservation.floor", order.floor, building)?,
+        landing: floor("assignment.reservation.floor", order.floor, building)?,
         left_s: number("assignment.reservation.left_s", order.left_s, 0.0..=1e9)?,
     })
 }
@@ -212,7 +212,7 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
     };
     Ok(CarState {
         position: number("state.position_floors", state.position_floors, shaft)?.clamp(0.0, top),
-        next_floor: floor("state.next_floor", state.next_floor, building)?,
+        next_level: floor("state.next_floor", state.next_floor, building)?,
         moving: direction("state.moving", state.moving)?,
         braking: state.braking,
         lantern: direction("state.lantern", state.lantern).unwrap_or(None),
@@ -270,7 +270,7 @@ pub fn door_event(message: &sim::RideResponse, building: &Building) -> Result<Op
     use sim::ride_response::Event;
     Ok(match &message.event {
         Some(Event::Opened(opened)) => Some(DoorEvent::Opened {
-            floor: floor("opened.floor", opened.floor, building)?,
+            landing: floor("opened.floor", opened.floor, building)?,
             lantern: direction("opened.lantern", opened.lantern)?,
             evacuate: opened.evacuate,
         }),

@@ -31,7 +31,7 @@ pub fn direction(direction: Option<Direction>) -> i32 {
 /// A hall button.
 pub fn hall_call(call: HallCall) -> v1::HallCall {
     let kind = v1::hall_call::Kind::Direction(direction(Some(call.direction)));
-    v1::HallCall { floor: floor(call.floor), kind: Some(kind) }
+    v1::HallCall { floor: floor(call.landing), kind: Some(kind) }
 }
 
 /// What a party keys in.
@@ -71,13 +71,13 @@ pub fn building(building: &Building) -> v1::Building {
     };
     v1::Building {
         name: layout.name.clone(),
-        floors: building.floors().map(describe).collect(),
+        floors: building.landings().map(describe).collect(),
         entrances: layout.entrances.iter().copied().map(floor).collect(),
         cars: building
             .car_ids()
             .map(|id| car_spec(building.car(id), building.rated_load_kg(id)))
             .collect(),
-        keypads: floors(building.keypads().floors),
+        keypads: floors(building.keypads().landings),
         walk_s: building.keypads().walk_s,
         r#use: i32::from(match people.used_as {
             Use::Office => v1::Use::Office,
@@ -126,7 +126,7 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
         locked_floors: floors(assignment.locked),
         reservation: assignment.reservation.map(|order| v1::ReservationOrder {
             id: order.id.0,
-            floor: floor(order.floor),
+            floor: floor(order.landing),
             left_s: order.left_s,
         }),
         fire_recall: assignment.fire_recall,
@@ -142,7 +142,7 @@ fn revision(Revision { epoch, number }: Revision) -> v1::Revision {
 pub fn car_state(state: &CarState) -> v1::CarState {
     v1::CarState {
         position_floors: state.position,
-        next_floor: floor(state.next_floor),
+        next_floor: floor(state.next_level),
         moving: direction(state.moving),
         braking: state.braking,
         lantern: direction(state.lantern),
@@ -195,8 +195,8 @@ fn fault(fault: Fault) -> v1::Fault {
 pub fn door_event(event: DoorEvent, turn: u64) -> sim::RideResponse {
     use sim::ride_response::Event;
     let event = match event {
-        DoorEvent::Opened { floor: at, lantern, evacuate } => {
-            Event::Opened(sim::Opened { floor: floor(at), lantern: direction(lantern), evacuate })
+        DoorEvent::Opened { landing: at, lantern, evacuate } => {
+            Event::Opened(sim::Opened { landing: floor(at), lantern: direction(lantern), evacuate })
         }
         DoorEvent::Free => Event::Free(sim::Free { turn }),
         DoorEvent::Closing => Event::Closing(sim::Closing {}),

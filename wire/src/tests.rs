@@ -113,7 +113,11 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         hall_calls: vec![(CallId(3), HallCall::new(Landing(4), Direction::Down))],
         car_calls: vec![(CallId(5), Landing(6))],
         run_to: Some(Landing(0)),
-        reservation: Some(hoistway_model::Order { id: CallId(7), floor: Landing(8), left_s: 9.5 }),
+        reservation: Some(hoistway_model::Order {
+            id: CallId(7),
+            landing: Landing(8),
+            left_s: 9.5,
+        }),
         locked: [Landing(9)].into_iter().collect(),
         door_holds: [HallCall::new(Landing(4), Direction::Down)].into_iter().collect(),
         fire_recall: true,
@@ -123,7 +127,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
     for sent in [assignment, other] {
         assert_eq!(decode::assignment(&encode::assignment(&sent), &office).unwrap(), sent);
     }
-    let opened = DoorEvent::Opened { floor: Landing(2), lantern: None, evacuate: true };
+    let opened = DoorEvent::Opened { landing: Landing(2), lantern: None, evacuate: true };
     for event in [opened, DoorEvent::Free, DoorEvent::Closing] {
         let sent = encode::door_event(event, 1);
         assert_eq!(decode::door_event(&sent, &office).unwrap(), Some(event));
@@ -194,7 +198,7 @@ fn a_change_has_the_destination_calls_that_are_new_or_have_moved_and_says_how_ot
 #[test]
 fn keypads_survive_the_wire_and_a_party_of_0_is_one_person() {
     let keypads = hoistway_model::Keypads {
-        floors: [Landing(0), Landing(3)].into_iter().collect(),
+        landings: [Landing(0), Landing(3)].into_iter().collect(),
         walk_s: 7.0,
     };
     let office = Building::clone(&office()).with_keypads(keypads).unwrap();

@@ -81,7 +81,7 @@ impl Remote {
         let mut building = BuildingFile::open("office".as_ref())?.building;
         if controller.setup.has_keypads {
             let keypads =
-                Keypads { floors: KeypadChoice::All.floors(&building, "keypads")?, walk_s: 0.0 };
+                Keypads { landings: KeypadChoice::All.floors(&building, "keypads")?, walk_s: 0.0 };
             building = Arc::new(Building::clone(&building).with_keypads(keypads)?);
         }
         let ((hear, heard), mut cars) = (mpsc::channel(), Vec::new());

@@ -100,7 +100,7 @@ pub(crate) fn with_usual_keypads(study: &Study, choice: &KeypadChoice) -> Result
 
 /// The same study, with keypads that are so far from the cars.
 pub(crate) fn with_keypads(study: &Study, choice: &KeypadChoice, walk_s: f64) -> Result<Study> {
-    let keypads = Keypads { floors: choice.floors(&study.building, "keypads")?, walk_s };
+    let keypads = Keypads { landings: choice.floors(&study.building, "keypads")?, walk_s };
     let building = Arc::new(Building::clone(&study.building).with_keypads(keypads)?);
     Ok(Study { building, ..study.clone() })
 }

@@ -17,7 +17,7 @@ use crate::{Options, cases, heading, row};
 const JAMMED: CarId = CarId(0);
 const JAM: [Time; 2] = [Time(600.0), Time(1200.0)];
 const STUCK: StuckButton = StuckButton {
-    call: HallCall { floor: Landing(8), direction: Direction::Down },
+    call: HallCall { landing: Landing(8), direction: Direction::Down },
     from: Time(600.0),
     until: Time::NEVER,
 };
@@ -125,7 +125,7 @@ impl Observer for Watch {
         }
         match event {
             Event::Assigned(JAMMED, given) => self.holds_calls = !given.hall_calls.is_empty(),
-            Event::Door(car, DoorEvent::Opened { floor, .. }) => {
+            Event::Door(car, DoorEvent::Opened { landing: floor, .. }) => {
                 self.open[car.index()].get_or_insert((floor, now, false));
             }
             Event::Passed(car, passage) => {
@@ -135,7 +135,7 @@ impl Observer for Watch {
             }
             Event::Door(car, DoorEvent::Closing) => {
                 let stop = self.open[car.index()].take();
-                let is_empty = stop.is_some_and(|(at, _, used)| at == STUCK.call.floor && !used);
+                let is_empty = stop.is_some_and(|(at, _, used)| at == STUCK.call.landing && !used);
                 self.empty_stops += u32::from(is_empty);
             }
             _ => {}

@@ -79,7 +79,7 @@ fn errors(
     let (found, mut estimated) = (estimate_trips(kept.into_iter()), Vec::new());
     for trip in &found {
         let (origin, destination) =
-            (building.floor(&trip.origin)?, building.floor(&trip.destination)?);
+            (building.landing(&trip.origin)?, building.landing(&trip.destination)?);
         estimated.push(Trip { at: Time(trip.at_s - found[0].at_s), origin, destination });
     }
     let right = in_common(&trips, &estimated, building.landing_count()) as f64 / trips.len() as f64;

@@ -78,7 +78,7 @@ fn booking(request: &v1::ReserveCarRequest, building: &Building) -> Result<Booki
     let lease_wall_s =
         if request.lease_wall_s == 0.0 { DEFAULT_LEASE_WALL_S } else { request.lease_wall_s };
     Ok(Booking {
-        floor: decode::floor("floor", decode::required("floor", request.floor)?, building)?,
+        landing: decode::floor("floor", decode::required("floor", request.floor)?, building)?,
         destination: destination.transpose()?,
         car: request.car.as_ref().map(|id| decode::car("car", id, building)).transpose()?,
         is_urgent: request.urgent,

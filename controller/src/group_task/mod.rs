@@ -246,7 +246,7 @@ impl GroupTask {
                 }
                 Output::StuckButton(call, is_stuck) => {
                     let (floor, direction) =
-                        (self.group.building().label(call.floor), call.direction);
+                        (self.group.building().label(call.landing), call.direction);
                     if is_stuck {
                         tracing::warn!(floor, %direction, "hall button is stuck");
                     } else {

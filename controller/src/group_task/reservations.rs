@@ -90,7 +90,7 @@ pub(super) fn status(open: ReservationStatus, building: &Building) -> v1::Reserv
     v1::Reservation {
         session: open.session,
         state: state.into(),
-        floor: encode::floor(open.booking.floor),
+        floor: encode::floor(open.booking.landing),
         car: open.car.map(|car| building.car(car).id.clone()),
         urgent: open.booking.is_urgent,
         asked_time_s: open.asked_at.0,

@@ -121,7 +121,7 @@ impl GroupTask {
         let building = self.group.building();
         self.served.push(Served {
             group: building.name().to_owned(),
-            floor: building.label(call.floor).to_owned(),
+            floor: building.label(call.landing).to_owned(),
             direction: call.direction.to_string(),
             car: building.car(car).id.clone(),
             lit_at_s: self.context.setup.wall_s(lit_at),

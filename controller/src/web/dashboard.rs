@@ -97,7 +97,7 @@ async fn group(
 }
 
 fn layout(building: &Building) -> Value {
-    let floors = building.floors().map(|floor| {
+    let floors = building.landings().map(|floor| {
         let has = |&way: &Direction| !building.answering(HallCall::new(floor, way)).is_empty();
         let buttons: Vec<_> = Direction::BOTH.into_iter().filter(has).collect();
         json!({"label": building.label(floor), "buttons": buttons, "has_keypad": building.has_keypad(floor)})
@@ -115,7 +115,7 @@ async fn press(
 ) -> Reply {
     let group = shared.group(&peer, Act::Place, "group", &press.group)?;
     let call =
-        HallCall::new(group.building.floor(&press.floor).in_field("floor")?, press.direction);
+        HallCall::new(group.building.landing(&press.floor).in_field("floor")?, press.direction);
     let (_, durable) = group.press_hall_button(&peer, call, false, String::new()).await?;
     Ok(Json(json!({"durable": durable})))
 }

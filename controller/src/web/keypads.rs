@@ -52,12 +52,12 @@ async fn landing(
 ) -> Reply {
     let group = shared.group(&peer, Act::Watch, "group", &asked.group)?;
     let building = &group.building;
-    let floor = asked.floor.map(|label| building.floor(&label).in_field("floor")).transpose()?;
+    let floor = asked.floor.map(|label| building.landing(&label).in_field("floor")).transpose()?;
     let mut state = summary::Group::from(group.ask(|task, now| task.describe(now)).await?);
     let label = floor.map(|floor| building.label(floor));
     state.destination_calls.retain(|call| Some(&*call.origin) == label);
     let reached =
-        building.floors().filter(|&to| floor.is_some_and(|from| building.connects(from, to)));
+        building.landings().filter(|&to| floor.is_some_and(|from| building.connects(from, to)));
     Ok(Json(json!({
         "group": state.name,
         "floor": label,
@@ -76,8 +76,8 @@ async fn key(
 ) -> Reply {
     let group = shared.group(&peer, Act::Place, "group", &keying.group)?;
     let call = DestinationCall {
-        origin: group.building.floor(&keying.floor).in_field("floor")?,
-        destination: group.building.floor(&keying.to).in_field("to")?,
+        origin: group.building.landing(&keying.floor).in_field("floor")?,
+        destination: group.building.landing(&keying.to).in_field("to")?,
         people: keying.people,
         is_accessible: keying.accessible,
         is_priority: false,

@@ -85,7 +85,7 @@ impl Party {
 
     /// Whether they are aboard as their car leaves this floor.
     fn rides_on_from(&self, floor: Landing) -> bool {
-        let HallCall { floor: origin, direction } = self.call;
+        let HallCall { landing: origin, direction } = self.call;
         !origin.is_beyond(floor, direction) && self.destination.is_beyond(floor, direction)
     }
 
@@ -146,7 +146,7 @@ impl Manifest {
                 .sum()
         };
         let mut landings =
-            others.clone().chain([party]).map(|it| it.call.floor).collect::<LandingSet>().iter();
+            others.clone().chain([party]).map(|it| it.call.landing).collect::<LandingSet>().iter();
         let room = f64::from(spec.capacity) - party.count_in(spec).room + ROUNDING;
         landings.all(|floor| !party.rides_on_from(floor) || room_taken_at(floor) <= room)
     }
@@ -191,7 +191,7 @@ impl<'a> Aboard<'a> {
     #[inline]
     pub(crate) fn set_down(&mut self, stop: &Stop) -> f64 {
         let leaving =
-            self.bound_for.get_mut(stop.floor.index()).map(std::mem::take).unwrap_or_default();
+            self.bound_for.get_mut(stop.level.index()).map(std::mem::take).unwrap_or_default();
         self.room -= leaving.room;
         leaving.people
     }

@@ -56,7 +56,7 @@ impl Parking<'_> {
         for id in free.iter() {
             let others = building.car_ids().filter(|&other| other != id);
             let others = others.map(|car| &bids[car.index()]).fold(Auction::EMPTY, Auction::with);
-            let (here, goal) = (snapshot.cars[id.index()].floor, self.goal(id));
+            let (here, goal) = (snapshot.cars[id.index()].level, self.goal(id));
             let cost = |floor: Landing| {
                 people * others.with(&self.bids(id, floor)).mean_cost()
                     + (FLOOR_COST_S + settings.energy_weight) * f64::from(here.distance(floor))
@@ -72,12 +72,12 @@ impl Parking<'_> {
     /// Where the car will stand if it is told nothing new.
     fn goal(&self, id: CarId) -> Landing {
         let car = &self.snapshot.cars[id.index()];
-        car.run_to.unwrap_or(car.floor)
+        car.run_to.unwrap_or(car.level)
     }
 
     fn bids(&self, id: CarId, floor: Landing) -> Bids {
         let spec = self.building.car(id);
-        let there_s = spec.flight(self.snapshot.cars[id.index()].floor, floor).arrive_s;
+        let there_s = spec.flight(self.snapshot.cars[id.index()].level, floor).arrive_s;
         let mut bidder = self.expected.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
         bidder.rest();
         bidder.finish()

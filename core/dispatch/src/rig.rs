@@ -89,7 +89,7 @@ pub(crate) fn car_at(floor: u8) -> CarView {
 impl CarView {
     /// With one rider for each of these floors, and heading for the first.
     pub(crate) fn bound_for<const N: usize>(self, car_calls: [u8; N]) -> Self {
-        let heading = self.floor.towards(Landing(car_calls[0]));
+        let heading = self.level.towards(Landing(car_calls[0]));
         Self { heading, car_calls: floors(car_calls), riders: N as f64, ..self }
     }
 
@@ -113,7 +113,7 @@ impl CarView {
     /// In a flight that began `ago_s` ago. Its floor is the next at which it can stop.
     pub(crate) fn flying_from(self, from: u8, ago_s: f64) -> Self {
         let phase = Phase::Flying { from: Landing(from), started_s: -ago_s };
-        Self { phase, heading: Landing(from).towards(self.floor), ..self }
+        Self { phase, heading: Landing(from).towards(self.level), ..self }
     }
 
     pub(crate) fn sent_to(self, floor: u8) -> Self {
@@ -209,7 +209,7 @@ impl Scene {
 
     /// Puts a keypad on every landing. Each car has one rider for each car call, and holds its doors.
     pub(crate) fn with_keypads(mut self) -> Self {
-        let keypads = Keypads { floors: floors(0..=TOP), walk_s: 0.0 };
+        let keypads = Keypads { landings: floors(0..=TOP), walk_s: 0.0 };
         self.building = Building::clone(&self.building).with_keypads(keypads).unwrap().into();
         let manifest = |car: &CarView| Manifest {
             riders: car

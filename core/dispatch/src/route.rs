@@ -17,7 +17,7 @@ pub enum Turning {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
     /// The landing.
-    pub floor: Landing,
+    pub level: Landing,
     /// The direction that the car shows there.
     pub lantern: Option<Direction>,
     /// Whether it answers the hall call under that lantern.
@@ -36,7 +36,7 @@ impl Stop {
     /// The hall call that this stop answers.
     #[inline]
     pub fn answers(&self) -> Option<HallCall> {
-        self.lantern.filter(|_| self.picks_up).map(|way| HallCall::new(self.floor, way))
+        self.lantern.filter(|_| self.picks_up).map(|way| HallCall::new(self.level, way))
     }
 }
 
@@ -69,7 +69,7 @@ pub struct Route<'a> {
     turning: Turning,
     work: Work,
     promised: &'a [Party],
-    floor: Landing,
+    level: Landing,
     heading: Option<Direction>,
     came: Option<Direction>,
     phase: Phase,
@@ -80,8 +80,8 @@ impl<'a> Route<'a> {
     #[inline]
     pub fn new(spec: &'a CarSpec, car: &CarView, row: CallRow, turning: Turning) -> Self {
         let work = Work { car_calls: car.car_calls, hall_calls: row, run_to: None };
-        let CarView { floor, heading, came, phase, .. } = *car;
-        Self { spec, turning, work, promised: &[], floor, heading, came, phase }
+        let CarView { level: floor, heading, came, phase, .. } = *car;
+        Self { spec, turning, work, promised: &[], level: floor, heading, came, phase }
     }
 
     /// The same, if it also picks up these parties and takes them to their floors.
@@ -96,7 +96,7 @@ impl<'a> Route<'a> {
     pub fn next_leg(&mut self) -> Option<Leg> {
         Some(match self.phase {
             Phase::Flying { from, started_s } => {
-                self.fly(from, self.floor, self.heading?, started_s)
+                self.fly(from, self.level, self.heading?, started_s)
             }
             Phase::Open { boarding, .. } => {
                 let lantern = if boarding > 0.0 { self.heading } else { self.turn() };
@@ -104,13 +104,13 @@ impl<'a> Route<'a> {
             }
             Phase::Closed { ready_s } => {
                 let lantern = self.turn();
-                if self.work.opens_at(self.floor, lantern) {
+                if self.work.opens_at(self.level, lantern) {
                     return Some(Leg::Stop(self.serve(lantern, ready_s)));
                 }
                 let way = lantern?;
-                let first = self.spec.serves.next(self.floor, way)?;
+                let first = self.spec.serves.next(self.level, way)?;
                 let delay_s = self.spec.motion.delay_s(self.came == Some(way.reverse()));
-                self.fly(self.floor, first, way, ready_s + delay_s)
+                self.fly(self.level, first, way, ready_s + delay_s)
             }
         })
     }
@@ -118,11 +118,11 @@ impl<'a> Route<'a> {
     /// The direction to serve next, if any call is left.
     #[inline(always)]
     fn turn(&mut self) -> Option<Direction> {
-        let way = self.work.heading(self.floor, self.heading);
+        let way = self.work.heading(self.level, self.heading);
         if self.turning == Turning::AfterLastCall {
             return way;
         }
-        let goes_on = |way: &Direction| self.spec.serves.next(self.floor, *way).is_some();
+        let goes_on = |way: &Direction| self.spec.serves.next(self.level, *way).is_some();
         way.map(|way| self.heading.filter(goes_on).unwrap_or(way))
     }
 
@@ -131,17 +131,17 @@ impl<'a> Route<'a> {
         if self.turning == Turning::AtShaftEnd {
             self.work.run_to = self.spec.serves.last(way);
         }
-        self.floor = self.work.next_halt(first, way);
+        self.level = self.work.next_halt(first, way);
         self.work.run_to = None;
         (self.heading, self.came) = (Some(way), Some(way));
-        let ready_s = started_s + self.spec.opens_after_s(from, self.floor);
+        let ready_s = started_s + self.spec.opens_after_s(from, self.level);
         self.phase = Phase::Closed { ready_s };
-        Leg::Flight { from, to: self.floor, way, started_s, arrival_s: ready_s }
+        Leg::Flight { from, to: self.level, way, started_s, arrival_s: ready_s }
     }
 
     #[inline(always)]
     fn serve(&mut self, lantern: Option<Direction>, arrival_s: f64) -> Stop {
-        let floor = self.floor;
+        let floor = self.level;
         let picks_up =
             lantern.is_some_and(|way| self.work.hall_calls.remove(HallCall::new(floor, way)));
         let sets_down = self.work.car_calls.remove(floor);
@@ -153,7 +153,8 @@ impl<'a> Route<'a> {
         };
         let departure_s = shut_s + transfers_s;
         (self.heading, self.phase) = (lantern, Phase::Closed { ready_s: departure_s });
-        let stop = Stop { floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s };
+        let stop =
+            Stop { level: floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s };
         for party in self.promised.iter().filter(|party| Some(party.call) == stop.answers()) {
             self.work.car_calls.insert(party.destination);
         }

@@ -48,7 +48,7 @@ pub struct CarView {
     /// Whether it may be given work.
     pub available: bool,
     /// Where it stands, or the next floor at which it can stop.
-    pub floor: Landing,
+    pub level: Landing,
     /// The direction that it is travelling in or shows.
     pub heading: Option<Direction>,
     /// The way that it last travelled, unless it has stood idle since.
@@ -106,7 +106,7 @@ impl CarView {
     pub fn idle_at(floor: Landing) -> Self {
         Self {
             available: true,
-            floor,
+            level: floor,
             heading: None,
             came: None,
             phase: Phase::Closed { ready_s: 0.0 },

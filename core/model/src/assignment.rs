@@ -44,7 +44,7 @@ pub struct Order {
     /// It changes with the floor, so that the car is not taken to be there before it is.
     pub id: CallId,
     /// Where the car is to stand open.
-    pub floor: Landing,
+    pub landing: Landing,
     /// After this long with no later assignment, the car ends the reservation by itself.
     pub left_s: f64,
 }

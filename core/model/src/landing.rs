@@ -93,7 +93,7 @@ impl FromStr for Direction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct HallCall {
     /// The landing.
-    pub floor: Landing,
+    pub landing: Landing,
     /// The way that the caller wants to go.
     pub direction: Direction,
 }
@@ -102,13 +102,13 @@ impl HallCall {
     /// The button for `direction` at `floor`.
     #[inline]
     pub fn new(floor: Landing, direction: Direction) -> Self {
-        Self { floor, direction }
+        Self { landing: floor, direction }
     }
 
     /// Its place in a table with two entries for each floor.
     #[inline]
     pub fn index(self) -> usize {
-        2 * self.floor.index() + self.direction.index()
+        2 * self.landing.index() + self.direction.index()
     }
 }
 

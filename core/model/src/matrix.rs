@@ -11,31 +11,32 @@ pub struct CallRow([LandingSet; 2]);
 impl CallRow {
     /// The floors with a call in this direction.
     #[inline]
-    pub fn floors(&self, direction: Direction) -> &LandingSet {
+    pub fn landings(&self, direction: Direction) -> &LandingSet {
         &self.0[direction.index()]
     }
 
     /// Sets the call's bit.
     #[inline]
     pub fn insert(&mut self, call: HallCall) {
-        self.0[call.direction.index()].insert(call.floor);
+        self.0[call.direction.index()].insert(call.landing);
     }
 
     /// Clears the call's bit, and says whether it was set.
     #[inline]
     pub fn remove(&mut self, call: HallCall) -> bool {
-        self.0[call.direction.index()].remove(call.floor)
+        self.0[call.direction.index()].remove(call.landing)
     }
 
     /// Whether the call's bit is set.
     #[inline]
     pub fn contains(&self, call: HallCall) -> bool {
-        self.floors(call.direction).contains(call.floor)
+        self.landings(call.direction).contains(call.landing)
     }
 
     /// The calls whose bits are set: those that go up, and then those that go down.
     pub fn iter(self) -> impl Iterator<Item = HallCall> {
-        let calls = move |way| self.floors(way).iter().map(move |floor| HallCall::new(floor, way));
+        let calls =
+            move |way| self.landings(way).iter().map(move |floor| HallCall::new(floor, way));
         Direction::BOTH.into_iter().flat_map(calls)
     }
 

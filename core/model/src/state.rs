@@ -23,7 +23,7 @@ pub struct CarState {
     /// Height in floors: 2.5 is halfway between floors 2 and 3.
     pub position: f64,
     /// The floor where it stands, or the next at which it can stop.
-    pub next_floor: Landing,
+    pub next_level: Landing,
     /// The way that it is travelling.
     pub moving: Option<Direction>,
     /// Whether it has committed to stopping at `next_floor`.
@@ -57,7 +57,7 @@ impl CarState {
     pub fn idle_at(floor: Landing) -> Self {
         Self {
             position: floor.0.into(),
-            next_floor: floor,
+            next_level: floor,
             moving: None,
             braking: false,
             lantern: None,
@@ -88,7 +88,7 @@ impl CarState {
     }
 
     /// The floor that it is nearest to.
-    pub fn floor(&self) -> Landing {
+    pub fn level(&self) -> Landing {
         Landing(self.position.round() as u8)
     }
 }

@@ -39,7 +39,7 @@ impl Work {
     /// Where a car travelling `way` comes to rest, if `first` is the first floor that it can.
     #[inline(always)]
     pub fn next_halt(&self, first: Landing, way: Direction) -> Landing {
-        let on_the_way = self.car_calls | *self.hall_calls.floors(way);
+        let on_the_way = self.car_calls | *self.hall_calls.landings(way);
         if on_the_way.contains(first) {
             return first;
         }
@@ -50,8 +50,8 @@ impl Work {
     #[inline]
     fn floors(&self) -> LandingSet {
         let mut floors = self.car_calls
-            | *self.hall_calls.floors(Direction::Up)
-            | *self.hall_calls.floors(Direction::Down);
+            | *self.hall_calls.landings(Direction::Up)
+            | *self.hall_calls.landings(Direction::Down);
         if let Some(floor) = self.run_to {
             floors.insert(floor);
         }

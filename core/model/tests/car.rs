@@ -68,7 +68,7 @@ impl Rig {
         loop {
             while let Some(event) = self.car.poll_event() {
                 match event {
-                    DoorEvent::Opened { floor, lantern, .. } => {
+                    DoorEvent::Opened { landing: floor, lantern, .. } => {
                         self.openings.push((floor.0, lantern))
                     }
                     DoorEvent::Free => self.pass(),
@@ -84,7 +84,7 @@ impl Rig {
     }
 
     fn pass(&mut self) {
-        let here = self.car.state().next_floor;
+        let here = self.car.state().next_level;
         let step = if let Some(rider) = self.riders.iter().position(|&floor| floor == here) {
             self.riders.remove(rider);
             Step::Leaves
@@ -217,7 +217,7 @@ fn a_lantern_that_changes_as_the_doorway_comes_free_is_seen_first() {
     rig.run_until(0.5);
     rig.now = Time(1.0);
     rig.assign(&[(4, Down)]);
-    let opened = DoorEvent::Opened { floor: Landing(4), lantern: Some(Down), evacuate: false };
+    let opened = DoorEvent::Opened { landing: Landing(4), lantern: Some(Down), evacuate: false };
     assert_eq!([(); 2].map(|()| rig.car.poll_event()), [Some(opened), Some(DoorEvent::Free)]);
 }
 
@@ -303,7 +303,7 @@ fn a_hold_lasts_until_it_is_taken_back_the_controller_is_lost_or_there_is_a_fire
     ];
     for end in endings {
         let mut rig = held(Imperfections::default());
-        assert_eq!((rig.car.state().doors, rig.car.state().next_floor), (Doors::Open, Landing(0)));
+        assert_eq!((rig.car.state().doors, rig.car.state().next_level), (Doors::Open, Landing(0)));
         end(&mut rig);
         rig.run_until(60.0);
         assert_eq!(rig.car.state().doors, Doors::Closing);
@@ -403,7 +403,7 @@ fn in_a_recall_a_rider_can_press_a_floor_that_was_locked_even_with_no_controller
 
 /// An order for this floor, whose id is the floor's number.
 fn ordering(floor: u8, left_s: f64) -> Assignment {
-    let order = Order { id: CallId(floor.into()), floor: Landing(floor), left_s };
+    let order = Order { id: CallId(floor.into()), landing: Landing(floor), left_s };
     Assignment { reservation: Some(order), ..Assignment::default() }
 }
 

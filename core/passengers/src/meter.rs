@@ -69,7 +69,7 @@ impl Meter {
     /// Takes in a car's next state, and how many people are in it.
     #[inline]
     pub fn see(&mut self, id: CarId, state: &CarState, aboard: u32, now: Time) {
-        let (floor, way) = (state.next_floor, state.travelling());
+        let (floor, way) = (state.next_level, state.travelling());
         let car = self.cars[id.index()].get_or_insert(MeteredCar {
             floor,
             is_travelling: way.is_some(),

@@ -86,7 +86,7 @@ impl Operation {
             boarded += outcomes.iter().filter_map(Outcome::wait_s).count();
             span_s += follow_queues(&mut landings, outcomes, meter.until);
         }
-        let used = building.floors().zip(landings).filter(|it| it.1.most > 0);
+        let used = building.landings().zip(landings).filter(|it| it.1.most > 0);
         let queues = used.map(|(floor, landing)| Queue {
             floor: building.label(floor).to_owned(),
             mean: if span_s > 0.0 { landing.waited_s / span_s } else { 0.0 },

@@ -235,10 +235,10 @@ impl Session {
     }
 
     fn see_open(&mut self, car: CarId, state: &CarState, now: Time) {
-        let floor = state.next_floor;
+        let floor = state.next_level;
         let lantern = state.lantern.filter(|_| state.takes_hall_calls());
         let evacuate = state.mode == Mode::FireRecall && floor == self.building.car(car).home;
-        self.see(car, DoorEvent::Opened { floor, lantern, evacuate }, now);
+        self.see(car, DoorEvent::Opened { landing: floor, lantern, evacuate }, now);
         self.pass_all(car, now);
     }
 

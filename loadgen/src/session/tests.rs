@@ -3,10 +3,10 @@ use hoistway_model::{BuildingFile, Direction, Doors, HallCall, Landing};
 use super::*;
 
 const A: CarId = CarId(0);
-const LOBBY: HallCall = HallCall { floor: Landing(0), direction: Direction::Up };
+const LOBBY: HallCall = HallCall { landing: Landing(0), direction: Direction::Up };
 const PRESS: Request = Request::Hall(LOBBY);
 const OPENED: DoorEvent =
-    DoorEvent::Opened { floor: Landing(0), lantern: Some(Direction::Up), evacuate: false };
+    DoorEvent::Opened { landing: Landing(0), lantern: Some(Direction::Up), evacuate: false };
 
 /// One person, bound for floor 3, has pressed at the lobby. The controller has yet to answer.
 fn pressed() -> Session {

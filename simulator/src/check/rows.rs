@@ -27,7 +27,7 @@ impl Rows {
                 let held = view.cars.iter().flat_map(|car| car.row());
                 for call in held.chain(self.lit.iter().copied()) {
                     check_call(view, call).map_err(|what| {
-                        let floor = view.building.label(call.floor);
+                        let floor = view.building.label(call.landing);
                         format!("the {} call at floor {floor} {what}", call.direction)
                     })?;
                 }

@@ -18,7 +18,7 @@ pub(super) fn check(view: &View, event: Event<'_>, now: Time) -> Result<(), Stri
         _ => return Ok(()),
     };
     verdict.map_err(|what| {
-        let floor = view.building.label(view.car(id).state.next_floor);
+        let floor = view.building.label(view.car(id).state.next_level);
         format!("car {} at floor {floor} {what}", view.building.car(id).id)
     })
 }
@@ -36,7 +36,7 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     if (opens || next.braking) && !car.state.braking && !view.has_delays {
         pick_up(view, id, next, now)?;
     }
-    if let Some(way) = car.state.next_floor.towards(next.next_floor).filter(|_| !car.is_diverted) {
+    if let Some(way) = car.state.next_level.towards(next.next_level).filter(|_| !car.is_diverted) {
         travel(car, way, next)?;
     }
     for call in car.answers(next) {
@@ -45,14 +45,14 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
         ensure(one_way, "answered both directions at one stop (rule 3)")?;
     }
     let is_kept = |&floor: &Landing| {
-        next.car_calls.contains(floor) || floor == next.next_floor && next.doors.admit()
+        next.car_calls.contains(floor) || floor == next.next_level && next.doors.admit()
     };
     ensure(car.riders.iter().all(is_kept), "dropped a rider's car call (rule 4)")
 }
 
 fn opening(car: &CarView, next: &CarState, capacity: u32) -> Verdict {
-    let is_ordered = car.assignment.reservation.is_some_and(|it| it.floor == next.next_floor);
-    if is_ordered || has_car_call(car, next.next_floor) {
+    let is_ordered = car.assignment.reservation.is_some_and(|it| it.landing == next.next_level);
+    if is_ordered || has_car_call(car, next.next_level) {
         return Ok(());
     }
     ensure(car.row().any(|call| Some(call) == shown(next)), "opened for no call (rule 1)")?;
@@ -67,12 +67,12 @@ fn has_car_call(car: &CarView, floor: Landing) -> bool {
 fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     let car = view.car(id);
     let held = shown(next).filter(|&call| car.row().any(|held| held == call));
-    let Some(call) = held.filter(|call| !has_car_call(car, call.floor)) else { return Ok(()) };
+    let Some(call) = held.filter(|call| !has_car_call(car, call.landing)) else { return Ok(()) };
     let needless = view.building.car_ids().filter(|&other| other != id).any(|other| {
         let only_ours = view.building.car(id).serves - view.building.car(other).serves;
         view.car(other).loading() == Some(call)
             && view.car(other).loading_since < now
-            && only_ours.next(call.floor, call.direction).is_none()
+            && only_ours.next(call.landing, call.direction).is_none()
     });
     ensure(
         !needless || view.may_have_several_cars(call, now),
@@ -81,7 +81,7 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
 }
 
 fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
-    let (from, to) = (car.state.next_floor, next.next_floor);
+    let (from, to) = (car.state.next_level, next.next_level);
     let wanted = |way| car.riders.iter().any(|floor| floor.is_beyond(from, way));
     let passed =
         |floor: &Landing| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
@@ -98,7 +98,7 @@ fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
         && (car_calls | next.car_calls).is_empty()
         && !is_asked;
     let nearest = |way| {
-        let floors = car.row().map(|call| call.floor).chain(car.assignment.run_to);
+        let floors = car.row().map(|call| call.landing).chain(car.assignment.run_to);
         floors.filter(|floor| floor.is_beyond(from, way)).map(|floor| floor.distance(from)).min()
     };
     let tie = || nearest(Direction::Up).is_some_and(|up| Some(up) == nearest(Direction::Down));
@@ -107,7 +107,7 @@ fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
 
 fn step(view: &View, id: CarId, step: Step) -> Verdict {
     let (car, spec) = (view.car(id), view.building.car(id));
-    let here = car.state.next_floor;
+    let here = car.state.next_level;
     ensure(car.state.doors == Doors::Open, "offered its doorway with the doors not open")?;
     match step {
         Step::Nobody => Ok(()),

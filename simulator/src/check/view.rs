@@ -66,7 +66,7 @@ impl View {
     /// Whether several cars may be sent to this button until `time`, or longer.
     pub(super) fn may_have_several_cars(&self, call: HallCall, time: Time) -> bool {
         let crowd_end = self.crowd_ends.as_ref().and_then(|ends| ends.get(&call));
-        self.building.has_keypad(call.floor) || crowd_end.is_some_and(|&end| end >= time)
+        self.building.has_keypad(call.landing) || crowd_end.is_some_and(|&end| end >= time)
     }
 
     pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
@@ -92,7 +92,7 @@ impl View {
             }
             Event::Passed(car, passage) => {
                 let car = &mut self.cars[car.index()];
-                let here = car.state.next_floor;
+                let here = car.state.next_level;
                 match passage.step {
                     Step::Nobody => {}
                     Step::Boards(floor) => {
@@ -177,5 +177,5 @@ impl CarView {
 
 /// The call under a car's lantern, at the floor where it is or can next stop.
 pub(crate) fn shown(state: &CarState) -> Option<HallCall> {
-    state.lantern.map(|way| HallCall::new(state.next_floor, way))
+    state.lantern.map(|way| HallCall::new(state.next_level, way))
 }

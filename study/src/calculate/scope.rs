@@ -30,10 +30,10 @@ impl Exception {
         let found = [
             (building.has_keypads(), Self::Keypads),
             (
-                building.floors().any(|at| at != main && is_way_in(building, at)),
+                building.landings().any(|at| at != main && is_way_in(building, at)),
                 Self::SeveralEntrances,
             ),
-            (building.floors().any(|at| at < main && is_used(at)), Self::Basements),
+            (building.landings().any(|at| at < main && is_used(at)), Self::Basements),
         ];
         found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
     }

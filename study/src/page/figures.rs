@@ -53,7 +53,7 @@ fn queue_table(building: &Building, queues: &[(&str, &[Queue])]) -> Vec<Vec<Stri
         let cells = numbers.flat_map(|(mean, max)| [format!("{mean:.1}"), max.to_string()]);
         found.flatten().next().map(|_| [label.to_owned()].into_iter().chain(cells).collect())
     };
-    let rows = building.floors().rev().filter_map(|floor| row(building.label(floor)));
+    let rows = building.landings().rev().filter_map(|floor| row(building.label(floor)));
     [header].into_iter().chain(rows).collect()
 }
 

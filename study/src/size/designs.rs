@@ -72,7 +72,7 @@ impl Grid {
                 for &speed_m_s in &speeds {
                     let fitted = building.with_cars(count as usize, size, speed_m_s)?;
                     for &floors in &keypads {
-                        let keypads = Keypads { floors, ..building.keypads() };
+                        let keypads = Keypads { landings: floors, ..building.keypads() };
                         designs.push(Design::of(fitted.clone().with_keypads(keypads)?));
                     }
                 }
@@ -140,7 +140,7 @@ impl Grid {
     }
 
     fn keypad_floors(&self, building: &Building) -> Result<Vec<LandingSet>, Refusal> {
-        let mut all = Vec::from_iter(self.keypads.is_empty().then(|| building.keypads().floors));
+        let mut all = Vec::from_iter(self.keypads.is_empty().then(|| building.keypads().landings));
         for choice in &self.keypads {
             let floors = choice.floors(building, "--keypads")?;
             all.extend((!all.contains(&floors)).then_some(floors));
@@ -178,7 +178,7 @@ impl FromStr for Span {
 
 impl Design {
     fn of(building: Building) -> Self {
-        let (car, floors) = (&building.cars()[0], building.keypads().floors);
+        let (car, floors) = (&building.cars()[0], building.keypads().landings);
         let is = |choice: KeypadChoice| choice.floors(&building, "").is_ok_and(|it| it == floors);
         let keypads = match () {
             () if !building.has_keypads() => "none".to_owned(),

@@ -72,7 +72,7 @@ fn light(
     way: Direction,
     calls: &mut Vec<LitCall>,
 ) -> Result<(), CallError> {
-    let call = HallCall::new(building.floor(&label.0)?, way);
+    let call = HallCall::new(building.landing(&label.0)?, way);
     building.check_call(call)?;
     if calls.iter().all(|lit| lit.call != call) {
         calls.push(new_call(building, call));
@@ -84,7 +84,7 @@ impl CarTable {
     fn place(&self, building: &Building, cars: &mut [Option<CarView>]) -> Result<(), CallError> {
         let id = building.car_named(&self.id.0)?;
         let fail = |cause: String| CallError(format!("car {:?} {cause}", self.id.0));
-        let floor = |label: &Label| match building.floor(&label.0)? {
+        let floor = |label: &Label| match building.landing(&label.0)? {
             floor if building.car(id).serves.contains(floor) => Ok(floor),
             _ => Err(fail(format!("does not serve floor {:?}", label.0))),
         };

@@ -104,7 +104,7 @@ fn plan(spec: &CarSpec, mut route: Route<'_>) -> Vec<Step> {
                 let transfer_s = spec.doors.transfer_s;
                 let unload = stop.sets_down.then_some((Action::Unload, transfer_s));
                 let load = stop.answers().map(|call| (Action::Load(call.direction), transfer_s));
-                (stop.floor, [Some((Action::Stop, spec.doors.cycle_s())), unload, load])
+                (stop.level, [Some((Action::Stop, spec.doors.cycle_s())), unload, load])
             }
         };
         for (action, duration_s) in actions.into_iter().flatten() {

@@ -215,7 +215,7 @@ impl Rig {
         };
         for (id, call) in &assignment.hall_calls {
             let is_spared =
-                self.quirk == Quirk::IgnoresCallsWhileClosing && call.floor != state.next_floor;
+                self.quirk == Quirk::IgnoresCallsWhileClosing && call.landing != state.next_level;
             let is_lost = is_deaf && !is_spared && !self.given.contains(id);
             if is_lost { &mut self.lost } else { &mut self.given }.push(*id);
         }
@@ -266,14 +266,14 @@ impl Rig {
             Quirk::WholeFloorsOnly if state.moving.is_some() => {
                 state.position = (state.position * onwards).floor() * onwards;
                 let after = state.position + onwards;
-                state.next_floor = Landing(after.min(self.top()) as u8);
+                state.next_level = Landing(after.min(self.top()) as u8);
                 state.braking = false;
             }
             Quirk::RestsOpen if is_idle => state.doors = Doors::Open,
             Quirk::StaysOpenForRunTo if is_idle && self.is_held_open => state.doors = Doors::Open,
             Quirk::OpenOrShutOnly if state.doors != Doors::Closed => state.doors = Doors::Open,
             Quirk::DarkensButtonAsItBrakes if state.braking => {
-                state.car_calls.remove(state.next_floor);
+                state.car_calls.remove(state.next_level);
             }
             Quirk::AcceptsCallsLate => state.accepts_hall_calls = state.revision.epoch > 0,
             Quirk::TakesNoCallsAtAnotherTimeScale => {
@@ -282,7 +282,7 @@ impl Rig {
             Quirk::AnswersAsItBrakes if state.braking => state.answered.extend(self.given.last()),
             Quirk::OverstatesItsBrakes if state.moving.is_some() && !state.braking => {
                 let ahead = (state.position * onwards + 1.0).floor() * onwards;
-                state.next_floor = Landing(ahead as u8);
+                state.next_level = Landing(ahead as u8);
             }
             Quirk::RefusesCallsInFlight => state.accepts_hall_calls = state.moving.is_none(),
             Quirk::StaysInInspection => state.mode = Mode::Inspection,

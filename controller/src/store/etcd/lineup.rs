@@ -21,7 +21,7 @@ impl Lineup {
     pub(crate) fn of<'a>(buildings: impl Iterator<Item = &'a Building>) -> Self {
         let crc = |names: &[&str]| crc32fast::hash(names.join("\n").as_bytes());
         let shape = |building: &Building| {
-            let floors = Vec::from_iter(building.floors().map(|floor| building.label(floor)));
+            let floors = Vec::from_iter(building.landings().map(|floor| building.label(floor)));
             let mut cars = Vec::from_iter(building.cars().iter().map(|car| car.id.as_str()));
             cars.sort_unstable();
             Shape { floors: crc(&floors), cars: crc(&cars) }

@@ -116,7 +116,7 @@ fn a_route_takes_a_party_to_its_floor_only_after_it_has_picked_them_up() {
     let manifest = scene.snapshot.manifest(A);
     let route = manifest.route(spec, car, row, Turning::AfterLastCall);
     assert_eq!(
-        Vec::from_iter(route.map(|stop| (stop.floor.0, stop.lantern))),
+        Vec::from_iter(route.map(|stop| (stop.level.0, stop.lantern))),
         [(2, Some(Up)), (4, Some(Up)), (6, None)]
     );
     let second = manifest.stops(spec, car, row, Turning::AfterLastCall).nth(1).unwrap();

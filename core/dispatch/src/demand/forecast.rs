@@ -98,7 +98,7 @@ impl Forecast {
         call: HallCall,
         quantile: f64,
     ) -> Option<Landing> {
-        let HallCall { floor, direction } = call;
+        let HallCall { landing: floor, direction } = call;
         let rest = (1.0 - quantile) * self.draw_beyond(floor, direction);
         building
             .served()

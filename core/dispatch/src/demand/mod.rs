@@ -97,12 +97,12 @@ impl Demand {
 
     /// Counts people who boarded at this floor to go this way.
     pub fn board(&mut self, at: HallCall, people: f64) {
-        self.floors[at.floor.index()].boarded[at.direction.index()].add(people);
+        self.floors[at.landing.index()].boarded[at.direction.index()].add(people);
     }
 
     /// Counts people who left at this floor, having travelled this way.
     pub fn alight(&mut self, at: HallCall, people: f64) {
-        self.floors[at.floor.index()].alighted[at.direction.index()].add(people);
+        self.floors[at.landing.index()].alighted[at.direction.index()].add(people);
     }
 
     /// Lets the counts fade until `now`.

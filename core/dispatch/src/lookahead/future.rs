@@ -48,7 +48,7 @@ impl Future {
         }
         let boarding = snapshot.cars.iter().map(|car| match (car.phase, car.heading) {
             (Phase::Open { boarding, .. }, Some(way)) => (0..boarding.round() as usize)
-                .filter_map(|_| caller(building, forecast, HallCall::new(car.floor, way), 0.0, rng))
+                .filter_map(|_| caller(building, forecast, HallCall::new(car.level, way), 0.0, rng))
                 .map(|caller| caller.destination)
                 .collect(),
             _ => Vec::new(),

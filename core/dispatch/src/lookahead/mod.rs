@@ -39,7 +39,7 @@ pub(crate) fn choose(
         let matrix = snapshot.matrix(&candidate.plan);
         let next_stops = building.car_ids().zip(&snapshot.cars).map(|(id, car)| {
             let stop = Route::new(building.car(id), car, matrix[id], Turning::AfterLastCall).next();
-            stop.map(|stop| (stop.floor, stop.lantern))
+            stop.map(|stop| (stop.level, stop.lantern))
         });
         let opening: Vec<_> = next_stops.collect();
         let is_new = !openings.contains(&opening);

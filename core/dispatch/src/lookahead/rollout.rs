@@ -94,7 +94,7 @@ impl PlayedCar<'_> {
                     let next = self.spec.serves.beyond(from, way).find(can_stop);
                     let next = next.filter(|next| !next.is_beyond(to, way));
                     (self.view.heading, self.view.came) = (Some(way), Some(way));
-                    (self.view.floor, self.view.phase) = match next {
+                    (self.view.level, self.view.phase) = match next {
                         Some(next) => (next, Phase::Flying { from, started_s }),
                         None => (to, Phase::Closed { ready_s: arrival_s }),
                     };
@@ -106,7 +106,7 @@ impl PlayedCar<'_> {
                 None => {
                     if matches!(self.view.phase, Phase::Closed { ready_s } if ready_s < now_s) {
                         let phase = Phase::Closed { ready_s: now_s };
-                        self.view = CarView { phase, ..CarView::idle_at(self.view.floor) };
+                        self.view = CarView { phase, ..CarView::idle_at(self.view.level) };
                     }
                     return;
                 }
@@ -115,9 +115,9 @@ impl PlayedCar<'_> {
     }
 
     fn serve(&mut self, stop: Stop, landings: &mut Landings) {
-        self.view.car_calls.remove(stop.floor);
-        let mut passing = self.riders.extract_if(.., |floor| *floor == stop.floor).count();
-        let call = stop.lantern.map(|way| HallCall::new(stop.floor, way));
+        self.view.car_calls.remove(stop.level);
+        let mut passing = self.riders.extract_if(.., |floor| *floor == stop.level).count();
+        let call = stop.lantern.map(|way| HallCall::new(stop.level, way));
         if let Some(call) = stop.answers() {
             self.row.remove(call);
             for caller in landings.waiting.extract_if(.., |caller| caller.call == call) {

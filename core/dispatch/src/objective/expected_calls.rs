@@ -53,7 +53,7 @@ impl ExpectedCalls {
     /// sample these hardly change from one plan to the next, so they move no call by chance.
     pub(crate) fn new(building: &Building, forecast: &Forecast) -> Option<Self> {
         let rate_per_s = Some(forecast.total_rate_per_s()).filter(|&r| r >= LEAST_RATE_PER_S)?;
-        let column = |way| building.floors().map(move |floor| HallCall::new(floor, way));
+        let column = |way| building.landings().map(move |floor| HallCall::new(floor, way));
         let mut buttons = column(Direction::Up).chain(column(Direction::Down).rev());
         let mut call = buttons.next()?;
         let mut reached = forecast.rate_per_s(call);
@@ -72,7 +72,7 @@ impl ExpectedCalls {
         };
         Some(Self {
             calls,
-            floors: calls.map(|call| call.floor.0.into()),
+            floors: calls.map(|call| call.landing.0.into()),
             ways: calls.map(|call| sign(call.direction)),
             times_s: array::from_fn(|step| {
                 SPREAD_OVER_S as f32 * (0.5 + step as f32 * 0.618_034).fract()
@@ -89,7 +89,7 @@ impl ExpectedCalls {
 
     /// The landings of the expected calls. Neighbours may repeat.
     pub(crate) fn landings(&self) -> impl Iterator<Item = Landing> {
-        self.calls.iter().map(|call| call.floor)
+        self.calls.iter().map(|call| call.landing)
     }
 
     /// How far they are from this floor, on average.

@@ -50,7 +50,7 @@ mod tests {
     #[test]
     fn the_delay_before_a_car_moves_is_lost_on_every_flight() {
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
-        let (spec, top) = (office.car(A), office.floors().last().unwrap());
+        let (spec, top) = (office.car(A), office.landings().last().unwrap());
         let pace = Pace::of(spec);
         let trip_s = spec.motion.delay_s(false) + spec.flight(Landing(0), top).arrive_s;
         assert_close(f64::from(top.0) * pace.floor_s + pace.lost_s, trip_s);

@@ -20,11 +20,11 @@ pub(super) fn car_cost(spec: &CarSpec, car: &CarView, row: &CallRow) -> f64 {
 fn peaks(car: &CarView, row: &CallRow) -> [Landing; 4] {
     let way = car.heading.unwrap_or(Direction::Up);
     let back = way.reverse();
-    let x1 = car.floor;
-    let ahead = (car.car_calls | *row.floors(way)).last(way);
+    let x1 = car.level;
+    let ahead = (car.car_calls | *row.landings(way)).last(way);
     let x2 = ahead.filter(|floor| floor.is_beyond(x1, way)).unwrap_or(x1);
-    let x3 = row.floors(back).last(back).unwrap_or(x2);
-    let x4 = row.floors(way).next(x1, back).unwrap_or(x3);
+    let x3 = row.landings(back).last(back).unwrap_or(x2);
+    let x4 = row.landings(way).next(x1, back).unwrap_or(x3);
     [x1, x2, x3, x4]
 }
 

@@ -40,7 +40,7 @@ fn a_car_call_answers_no_hall_call_that_goes_the_other_way() {
 #[test]
 fn a_stop_allows_for_the_doors_and_one_person_for_each_call() {
     let stop = Stop {
-        floor: Landing(4),
+        level: Landing(4),
         lantern: Some(Up),
         picks_up: true,
         sets_down: true,

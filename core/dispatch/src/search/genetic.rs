@@ -88,7 +88,7 @@ fn select(population: usize, rng: &mut impl Rng) -> usize {
 fn cross(space: &Space, [a, b]: &mut [Candidate; 2], rng: &mut impl Rng) {
     let locus = |call: usize| {
         let call = space.snapshot.calls[call].call;
-        (call.direction, call.floor)
+        (call.direction, call.landing)
     };
     let [x, y] = [(); 2].map(|()| locus(space.movable[rng.random_range(0..space.movable.len())]));
     for &call in &space.movable {

@@ -72,8 +72,8 @@ impl<'a> Space<'a> {
         let mut movable: Vec<usize> =
             (0..calls.len()).filter(|&call| calls[call].candidates.len() > 1).collect();
         movable.sort_by_key(|&call| match calls[call].call {
-            HallCall { floor, direction: Direction::Up } => i16::from(floor.0) - 256,
-            HallCall { floor, direction: Direction::Down } => 255 - i16::from(floor.0),
+            HallCall { landing: floor, direction: Direction::Up } => i16::from(floor.0) - 256,
+            HallCall { landing: floor, direction: Direction::Down } => 255 - i16::from(floor.0),
         });
         let mut space = Self { snapshot, movable, cost, cache, limits, best: Vec::new() };
         let mut plan: Vec<CarId> =

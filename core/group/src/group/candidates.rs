@@ -33,7 +33,7 @@ impl Group {
     /// People who let a car with room go need a floor that it does not serve. So the next car
     /// must serve some other floor, if any car does.
     fn without_declined_cars(&self, lit: &Lit, cars: CarSet) -> CarSet {
-        let HallCall { floor, direction } = lit.call;
+        let HallCall { landing: floor, direction } = lit.call;
         if lit.callers.declined.is_empty() {
             return cars;
         }
@@ -58,7 +58,7 @@ impl Group {
 
     /// A car that is open for the call takes it, or else one that is braking to set someone down.
     fn car_stopping_anyway(&self, call: HallCall, cars: CarSet) -> Option<CarId> {
-        let sets_down = |car| self.state(car).car_calls.contains(call.floor);
+        let sets_down = |car| self.state(car).car_calls.contains(call.landing);
         let arriving = |&car: &CarId| self.member(car).is_arriving(call) && sets_down(car);
         let loading = cars.iter().find(|&car| self.member(car).is_loading(call));
         loading.or_else(|| cars.iter().find(arriving))
@@ -70,13 +70,13 @@ impl Group {
     /// time would hand it for ever to whichever car is just starting to load.
     fn is_pinned_to(&self, car: CarId, lit: &Lit, now: Time) -> bool {
         let stays = lit.moves >= MOST_MOVES || now - lit.callers.since > self.last_move_s;
-        let will_pass = self.state(car).full && self.state(car).next_floor == lit.call.floor;
+        let will_pass = self.state(car).full && self.state(car).next_level == lit.call.landing;
         stays && !will_pass
     }
 
     /// A full car at the call's floor is the last resort: it has just left these people behind.
     fn without_full_cars_at(&self, call: HallCall, cars: CarSet) -> CarSet {
-        cars.prefer(|car| !(self.state(car).full && self.state(car).floor() == call.floor))
+        cars.prefer(|car| !(self.state(car).full && self.state(car).level() == call.landing))
     }
 
     /// A car on its way to a crowd is the last resort for that crowd's own call. Any other call may

@@ -28,7 +28,7 @@ impl Group {
         let state = &member.track.state;
         let car_calls =
             if state.mode.allows_car_calls() { state.car_calls } else { LandingSet::EMPTY };
-        let resume = Resume { floor: state.floor(), car_calls };
+        let resume = Resume { level: state.level(), car_calls };
         self.revise(now);
         Ok(resume)
     }
@@ -171,7 +171,7 @@ fn is_news(old: &CarState, new: &CarState) -> bool {
         )
     };
     gist(old) != gist(new)
-        || old.next_floor != new.next_floor && (new.braking || new.moving.is_none())
+        || old.next_level != new.next_level && (new.braking || new.moving.is_none())
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ const POSITION_LAG_FLOORS: f64 = 1.0;
 /// The fields of a state that a simple car cannot fill in well.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Course {
-    pub(super) next_floor: Landing,
+    pub(super) next_level: Landing,
     pub(super) braking: bool,
     pub(super) lantern: Option<Direction>,
 }
@@ -16,7 +16,7 @@ pub(super) struct Course {
 impl Course {
     /// As the car says.
     pub(super) fn told(state: &CarState) -> Self {
-        Self { next_floor: state.next_floor, braking: state.braking, lantern: state.lantern }
+        Self { next_level: state.next_level, braking: state.braking, lantern: state.lantern }
     }
 
     /// As the building file has it, for a car with this work that left `from` `elapsed_s` ago.
@@ -37,13 +37,13 @@ impl Course {
                 && (f64::from(floor.0) - state.position).abs() <= reach
         };
         let mut course = Self::told(state);
-        while is_decided(course.next_floor) {
-            let floor = course.next_floor;
+        while is_decided(course.next_level) {
+            let floor = course.next_level;
             match spec.serves.next(floor, way).filter(|_| work.next_halt(floor, way) != floor) {
-                Some(next) => course.next_floor = next,
+                Some(next) => course.next_level = next,
                 None => {
                     let lantern = work.heading(floor, Some(way));
-                    return Some(Self { next_floor: floor, braking: true, lantern });
+                    return Some(Self { next_level: floor, braking: true, lantern });
                 }
             }
         }
@@ -62,7 +62,7 @@ mod tests {
     fn reckoned(call: HallCall, elapsed_s: f64) -> (u8, bool, Option<Direction>) {
         let work = Work { hall_calls: [call].into_iter().collect(), ..Work::default() };
         let course = Course::reckoned(&spec(A), &flying(Up, 3), &work, (Landing(0), elapsed_s));
-        course.map(|it| (it.next_floor.0, it.braking, it.lantern)).unwrap()
+        course.map(|it| (it.next_level.0, it.braking, it.lantern)).unwrap()
     }
 
     fn brake_s(floor: u8) -> f64 {

@@ -36,7 +36,7 @@ impl Group {
         let state = &self.members[car.index()].track.state;
         let before = self.crowds.extract_if(.., |crowd| crowd.call == call).next();
         // At a keypad, each party has its own car already.
-        let is_at_button = !self.building.has_keypad(call.floor) || visit.answered.is_some();
+        let is_at_button = !self.building.has_keypad(call.landing) || visit.answered.is_some();
         if state.full && self.sends_extra_cars && is_at_button {
             let since = visit.answered.map_or(visit.opened, |callers| callers.since);
             let usual = self.ordinary_rate_per_s(car, call) * (now - since);
@@ -141,8 +141,8 @@ impl Group {
                 && (bound_for - self.building.car(car).serves).is_empty()
         };
         let flight_s = |car: &CarId| {
-            let from = self.members[car.index()].track.state.next_floor;
-            self.building.car(*car).flight(from, call.floor).arrive_s
+            let from = self.members[car.index()].track.state.next_level;
+            self.building.car(*car).flight(from, call.landing).arrive_s
         };
         let free = (self.building.answering(call) & self.available).iter().filter(is_free);
         free.min_by(|a, b| flight_s(a).total_cmp(&flight_s(b)))

@@ -25,7 +25,7 @@ impl Locks {
         now_out.remove(floor);
         self.unlocked = self.unlocked & building.locked_at_first();
         if !is_locked {
-            self.unmatched.retain(|lock| building.floor(&lock.floor).ok() != Some(floor));
+            self.unmatched.retain(|lock| building.landing(&lock.floor).ok() != Some(floor));
         }
     }
 

@@ -149,7 +149,7 @@ impl Member {
         let new = &self.track.state;
         if let Some(people) = self
             .riders
-            .leaving_at(new.next_floor)
+            .leaving_at(new.next_level)
             .filter(|_| new.doors.admit() && !old.doors.admit())
         {
             self.track.expect_leaving(people);
@@ -199,7 +199,7 @@ impl Member {
     fn is_held(&self) -> bool {
         let state = &self.track.state;
         let is_asked =
-            |way| self.assignment.door_holds.contains(HallCall::new(state.next_floor, way));
+            |way| self.assignment.door_holds.contains(HallCall::new(state.next_level, way));
         state.doors.admit() && state.lantern.is_some_and(is_asked)
             || self.assignment.reservation.is_some_and(|order| state.holds_for == Some(order.id))
     }
@@ -236,7 +236,7 @@ impl Member {
         let state = &self.track.state;
         self.track.course().braking
             && self.shows(call)
-            && (!state.full || state.car_calls.contains(call.floor))
+            && (!state.full || state.car_calls.contains(call.landing))
     }
 
     /// Whether whoever pressed this button can step in now.
@@ -257,7 +257,7 @@ impl Member {
 
     fn shows(&self, call: HallCall) -> bool {
         let course = self.track.course();
-        course.next_floor == call.floor && course.lantern == Some(call.direction)
+        course.next_level == call.landing && course.lantern == Some(call.direction)
     }
 }
 

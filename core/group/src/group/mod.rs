@@ -152,7 +152,7 @@ pub struct Placed {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Resume {
     /// The floor where it was last seen.
-    pub floor: Landing,
+    pub level: Landing,
     /// The car calls that it had then, unless its mode allowed none.
     pub car_calls: LandingSet,
 }
@@ -318,7 +318,7 @@ impl Group {
         }
         self.crowds.retain(|crowd| crowd.call != call);
         // Even a dark button may be lit in a store that has not been read yet.
-        self.acts.cancelled.insert((self.building.label(call.floor).to_owned(), call.direction));
+        self.acts.cancelled.insert((self.building.label(call.landing).to_owned(), call.direction));
         self.promise_changed(now);
         Ok(was_lit)
     }

@@ -78,11 +78,11 @@ pub(crate) fn flight_s(floors: u8) -> f64 {
 }
 
 pub(crate) const fn up(floor: u8) -> HallCall {
-    HallCall { floor: Landing(floor), direction: Up }
+    HallCall { landing: Landing(floor), direction: Up }
 }
 
 pub(crate) const fn down(floor: u8) -> HallCall {
-    HallCall { floor: Landing(floor), direction: Down }
+    HallCall { landing: Landing(floor), direction: Down }
 }
 
 pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> LandingSet {
@@ -110,11 +110,11 @@ pub(crate) fn flying(way: Direction, next_floor: u8) -> CarState {
 }
 
 pub(crate) fn braking_for(call: HallCall) -> CarState {
-    CarState { braking: true, ..flying(call.direction, call.floor.0) }
+    CarState { braking: true, ..flying(call.direction, call.landing.0) }
 }
 
 pub(crate) fn open_for(call: HallCall) -> CarState {
-    CarState { doors: Doors::Open, lantern: Some(call.direction), ..idle(call.floor.0) }
+    CarState { doors: Doors::Open, lantern: Some(call.direction), ..idle(call.landing.0) }
 }
 
 pub(crate) fn closing_on(call: HallCall) -> CarState {
@@ -200,7 +200,7 @@ impl Rig {
 
     pub(crate) fn with_keypads_and_no_cars(walk_s: f64) -> Self {
         let building =
-            Building::clone(&building()).with_keypads(Keypads { floors: floors(0..=5), walk_s });
+            Building::clone(&building()).with_keypads(Keypads { landings: floors(0..=5), walk_s });
         Self {
             group: Group::new(building.unwrap().into(), &Settings::default(), SETUP, START),
             now: START,

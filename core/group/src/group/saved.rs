@@ -47,7 +47,7 @@ impl Group {
         let label = |floor| self.building.label(floor).to_owned();
         let call = |lit: &Lit| SavedCall {
             id: lit.id.0,
-            floor: label(lit.call.floor),
+            floor: label(lit.call.landing),
             direction: lit.call.direction,
             lit_at_s: self.setup.wall_s(lit.lit_at),
             waiting_since_s: self.setup.wall_s(lit.callers.since),
@@ -58,7 +58,7 @@ impl Group {
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
             in_group: member.in_group,
-            floor: label(member.track.state.floor()),
+            floor: label(member.track.state.level()),
             car_calls: member.track.state.car_calls.iter().map(label).collect(),
             requested_car_calls: member
                 .requests
@@ -137,10 +137,10 @@ impl Group {
     }
 
     fn restored_call(&self, saved: &SavedCall, now: Time) -> Result<Lit, CallError> {
-        let call = HallCall::new(self.building.floor(&saved.floor)?, saved.direction);
+        let call = HallCall::new(self.building.landing(&saved.floor)?, saved.direction);
         self.building.check_call(call)?;
         let time = |wall_s| self.setup.time_at(wall_s, now);
-        let declined = saved.declined_floors.iter().filter_map(|at| self.building.floor(at).ok());
+        let declined = saved.declined_floors.iter().filter_map(|at| self.building.landing(at).ok());
         let callers = Callers { since: time(saved.waiting_since_s), declined: declined.collect() };
         let lit = Lit::new(CallId(saved.id), call, time(saved.lit_at_s), callers);
         Ok(Lit {
@@ -154,7 +154,7 @@ impl Group {
         let Ok(id) = self.building.car_named(&saved.id) else { return };
         let spec = self.building.car(id);
         let mut served = |label: &String| -> Option<Landing> {
-            let floor = self.building.floor(label).ok().filter(|&at| spec.serves.contains(at));
+            let floor = self.building.landing(label).ok().filter(|&at| spec.serves.contains(at));
             let car = &spec.id;
             dropped.extend(floor.is_none().then(|| {
                 format!("the car call to {label:?}: car {car:?} no longer serves that floor")
@@ -164,7 +164,8 @@ impl Group {
         let member = &mut self.members[id.index()];
         member.in_group = saved.in_group;
         if !member.has_ever_reported {
-            member.track = Track::new(self.building.floor(&saved.floor).unwrap_or(spec.home), now);
+            member.track =
+                Track::new(self.building.landing(&saved.floor).unwrap_or(spec.home), now);
             member.track.state.car_calls = saved.car_calls.iter().filter_map(&mut served).collect();
         }
         let requests = saved.requested_car_calls.iter();

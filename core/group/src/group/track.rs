@@ -58,7 +58,7 @@ impl Track {
             self.doors_since = now;
         }
         if state.doors.admit() && self.visit.is_none() {
-            let floor = state.next_floor;
+            let floor = state.next_level;
             let mut visit = Visit::new(floor, self.came, load_before, now);
             visit.busy_until = now + spec.doors.open_s;
             if old.car_calls.contains(floor) {
@@ -72,10 +72,10 @@ impl Track {
         }
         if let Some(way) = state.travelling() {
             let halted =
-                old.travelling() != Some(way) || old.braking && old.next_floor != state.next_floor;
+                old.travelling() != Some(way) || old.braking && old.next_level != state.next_level;
             if halted {
                 let delay_s = spec.motion.delay_s(self.came == Some(way.reverse()));
-                self.flight = (state.floor(), now + delay_s);
+                self.flight = (state.level(), now + delay_s);
             }
             self.came = Some(way);
         } else if state.doors == Doors::Closed && state.lantern.is_none() {
@@ -102,8 +102,9 @@ impl Track {
         forecast: &Forecast,
         now: Time,
     ) {
-        let visit = self.visit.get_or_insert(Visit::new(call.floor, None, self.load.people(), now));
-        if visit.floor == call.floor && visit.answered.is_none() {
+        let visit =
+            self.visit.get_or_insert(Visit::new(call.landing, None, self.load.people(), now));
+        if visit.level == call.landing && visit.answered.is_none() {
             (visit.lantern, visit.answered) = (Some(call.direction), Some(callers));
             visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - callers.since);
             visit.busy_until = visit.busy_until.max(now);
@@ -119,7 +120,7 @@ impl Track {
     ) -> Time {
         let load = self.load.people();
         let visit = self.visit.get_or_insert(Visit::new(call.origin, None, load, now));
-        if visit.floor == call.origin {
+        if visit.level == call.origin {
             visit.lantern = Some(call.hall_call().direction);
             visit.keyed.insert(call.destination);
             visit.promised += f64::from(call.people);
@@ -158,7 +159,7 @@ impl Track {
     pub(super) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
         let state = &self.state;
         let mut visit =
-            self.visit.take_if(|v| !state.doors.admit() || v.floor != state.next_floor)?;
+            self.visit.take_if(|v| !state.doors.admit() || v.level != state.next_level)?;
         if state.load_percent.is_none() {
             visit.alighted = visit.expected_out;
             visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0))
@@ -175,7 +176,7 @@ impl Track {
     pub(super) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
         let (state, doors) = (&self.state, &spec.doors);
         let (from, started) = self.flight;
-        let Course { next_floor, braking, lantern } = self.course();
+        let Course { next_level: next_floor, braking, lantern } = self.course();
         let flight = spec.flight(from, next_floor);
         let mut riders = riders(spec, state, self.load.people());
         let phase = match (state.travelling(), &self.visit) {

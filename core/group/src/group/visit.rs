@@ -7,7 +7,7 @@ use super::calls::Callers;
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Visit {
-    pub(super) floor: Landing,
+    pub(super) level: Landing,
     pub(super) opened: Time,
     pub(super) came: Option<Direction>,
     pub(super) lantern: Option<Direction>,
@@ -39,7 +39,7 @@ impl Visit {
         now: Time,
     ) -> Self {
         Self {
-            floor,
+            level: floor,
             opened: now,
             came,
             lantern: None,

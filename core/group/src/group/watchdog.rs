@@ -177,7 +177,7 @@ impl Watchdog {
 
     /// Does what is due at [`Self::next_wake`].
     pub(super) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
-        let here = state.next_floor;
+        let here = state.next_level;
         let neighbour = Direction::BOTH.into_iter().find_map(|way| spec.serves.next(here, way));
         let stuck = match self {
             Self::Stuck(stuck) => stuck,
@@ -196,7 +196,7 @@ impl Watchdog {
         if let Some(floor) = stuck.trial {
             let move_s = spec.doors.cycle_s()
                 + spec.motion.delay_s(true)
-                + spec.flight(state.next_floor, floor).arrive_s;
+                + spec.flight(state.next_level, floor).arrive_s;
             stuck.until = now + (move_s + GRACE_S);
         } else {
             stuck.pause_s = LONGEST_PAUSE_S.min(2.0 * stuck.pause_s);
@@ -222,13 +222,13 @@ impl Watching {
 
 impl Stuck {
     fn has_recovered(&self, old: &CarState, new: &CarState) -> bool {
-        let is_at = |floor| new.moving.is_none() && new.next_floor == floor;
+        let is_at = |floor| new.moving.is_none() && new.next_level == floor;
         let fault_cleared = !old.faults.is_empty() && new.faults.is_empty();
         fault_cleared
             || self.trial.is_some_and(is_at)
             || match self.symptom {
                 Symptom::DoorsStayOpen => new.doors == Doors::Closed,
-                Symptom::StandsStill => new.floor() != old.floor(),
+                Symptom::StandsStill => new.level() != old.level(),
                 Symptom::PassesCalls => false,
             }
     }
@@ -239,7 +239,7 @@ fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
     let doors = &spec.doors;
     if state.travelling().is_some() {
         let (floor_s, lost_s) = spec.cruise_s();
-        let flight_s = spec.flight(state.floor(), state.next_floor).arrive_s;
+        let flight_s = spec.flight(state.level(), state.next_level).arrive_s;
         return spec.motion.delay_s(true) + flight_s.max(floor_s + lost_s);
     }
     let capacity = f64::from(spec.capacity);

@@ -96,7 +96,8 @@ impl CarSpec {
     /// Whether the car stops at the call's floor and goes somewhere in its direction.
     #[inline]
     pub fn can_answer(&self, call: HallCall) -> bool {
-        self.serves.contains(call.floor) && self.serves.next(call.floor, call.direction).is_some()
+        self.serves.contains(call.landing)
+            && self.serves.next(call.landing, call.direction).is_some()
     }
 }
 

@@ -197,7 +197,7 @@ impl Document {
         let floors = table.keypads.map(|choice| choice.floors(&building, "building.keypads"));
         let floors = floors.transpose()?.unwrap_or_default();
         let walk_s = table.walk_s.unwrap_or(Keypads::default().walk_s);
-        building.with_keypads(Keypads { floors, walk_s })
+        building.with_keypads(Keypads { landings: floors, walk_s })
     }
 }
 

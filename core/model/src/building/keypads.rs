@@ -15,14 +15,14 @@ const LONGEST_WALK_S: f64 = 60.0;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Keypads {
     /// The landings that have one.
-    pub floors: LandingSet,
+    pub landings: LandingSet,
     /// How long it takes from a keypad to the cars.
     pub walk_s: f64,
 }
 
 impl Default for Keypads {
     fn default() -> Self {
-        Self { floors: LandingSet::EMPTY, walk_s: USUAL_WALK_S }
+        Self { landings: LandingSet::EMPTY, walk_s: USUAL_WALK_S }
     }
 }
 
@@ -83,7 +83,7 @@ impl KeypadChoice {
         let layout = building.layout();
         let advice = |error| BuildingError(format!("{error}; or give all, entrances or none"));
         Ok(match self {
-            Self::All => building.floors().collect(),
+            Self::All => building.landings().collect(),
             Self::Entrances => layout.entrances.iter().copied().collect(),
             Self::Floors(labels) => {
                 layout.floors(key, labels).map_err(advice)?.into_iter().collect()
@@ -94,14 +94,17 @@ impl KeypadChoice {
 
 impl Building {
     /// The same building with these keypads. A floor that no car serves gets none.
-    pub fn with_keypads(self, Keypads { floors, walk_s }: Keypads) -> Result<Self, BuildingError> {
+    pub fn with_keypads(
+        self,
+        Keypads { landings: floors, walk_s }: Keypads,
+    ) -> Result<Self, BuildingError> {
         check_range("building.walk_s", walk_s, 0.0, LONGEST_WALK_S)?;
-        Ok(Self { keypads: Keypads { floors: floors & self.served, walk_s }, ..self })
+        Ok(Self { keypads: Keypads { landings: floors & self.served, walk_s }, ..self })
     }
 
     /// The same building with up and down buttons on every landing.
     pub fn with_buttons(self) -> Self {
-        Self { keypads: Keypads { floors: LandingSet::EMPTY, ..self.keypads }, ..self }
+        Self { keypads: Keypads { landings: LandingSet::EMPTY, ..self.keypads }, ..self }
     }
 
     /// Its keypads.
@@ -113,12 +116,12 @@ impl Building {
     /// Whether any landing has a keypad.
     #[inline]
     pub fn has_keypads(&self) -> bool {
-        !self.keypads.floors.is_empty()
+        !self.keypads.landings.is_empty()
     }
 
     /// Whether this landing has a keypad.
     #[inline]
     pub fn has_keypad(&self, floor: Landing) -> bool {
-        self.keypads.floors.contains(floor)
+        self.keypads.landings.contains(floor)
     }
 }

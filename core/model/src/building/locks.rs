@@ -23,7 +23,7 @@ impl Building {
     /// Checks that a stored lock with this label is not on what has since become the main entrance.
     /// The error says how an operator settles that.
     pub fn check_stored_lock(&self, label: &str) -> Result<(), CallError> {
-        if self.floor(label).is_ok_and(|floor| floor == self.main_entrance()) {
+        if self.landing(label).is_ok_and(|floor| floor == self.main_entrance()) {
             return Err(CallError(format!(
                 "that floor is now the main entrance of {}, which cannot be locked, so anyone may \
                  go there. To keep the lock, put another floor first in building.entrances, and \
@@ -50,7 +50,7 @@ impl Building {
 
     /// How to make a floor that is not locked the main entrance.
     fn other_entrance(&self, locked: LandingSet) -> String {
-        let open = self.floors().find(|&floor| !locked.contains(floor));
+        let open = self.landings().find(|&floor| !locked.contains(floor));
         let example = open.map(|floor| format!(", as in entrances = [{:?}]", self.label(floor)));
         format!(
             ". It was chosen because building.entrances is not given; if people enter at another \

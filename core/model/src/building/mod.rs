@@ -132,7 +132,7 @@ impl Building {
         let keys = [
             ("building.floors", self.layout.labels != other.layout.labels),
             ("building.entrances", self.layout.entrances != other.layout.entrances),
-            ("building.keypads", self.keypads.floors != other.keypads.floors),
+            ("building.keypads", self.keypads.landings != other.keypads.landings),
             ("cars.ids", self.cars.len() != other.cars.len() || differ(|a, b| a.id != b.id)),
             ("cars.serves", differ(|a, b| a.serves != b.serves)),
             ("cars.capacity", differ(|a, b| a.capacity != b.capacity)),
@@ -148,13 +148,13 @@ impl Building {
     }
 
     /// Every floor, bottom to top.
-    pub fn floors(&self) -> impl DoubleEndedIterator<Item = Landing> + Clone + use<> {
+    pub fn landings(&self) -> impl DoubleEndedIterator<Item = Landing> + Clone + use<> {
         (0..self.landing_count() as u8).map(Landing)
     }
 
     /// Both buttons of every floor, in the order of [`HallCall::index`].
     pub fn buttons(&self) -> impl Iterator<Item = HallCall> + Clone + use<> {
-        self.floors().flat_map(|floor| Direction::BOTH.map(|way| HallCall::new(floor, way)))
+        self.landings().flat_map(|floor| Direction::BOTH.map(|way| HallCall::new(floor, way)))
     }
 
     /// The cars that could answer this call.
@@ -170,7 +170,7 @@ impl Building {
 
     /// From each floor to the next, if it gives its heights.
     pub fn floor_heights_m(&self) -> impl Iterator<Item = (Landing, f64)> {
-        self.floors().zip(self.layout.gaps_m())
+        self.landings().zip(self.layout.gaps_m())
     }
 
     /// The first of its entrances.
@@ -211,13 +211,13 @@ impl Building {
     }
 
     /// The floor with this label. `g` finds `G`, and `7.0` finds `7`.
-    pub fn floor(&self, label: &str) -> Result<Landing, CallError> {
+    pub fn landing(&self, label: &str) -> Result<Landing, CallError> {
         self.layout.floor(label)
     }
 
     /// The floor with this index, which may have come from anywhere.
     pub fn landing_at(&self, index: u32) -> Result<Landing, CallError> {
-        self.floors().nth(index as usize).ok_or_else(|| {
+        self.landings().nth(index as usize).ok_or_else(|| {
             let (name, top) = (self.name(), self.landing_count() - 1);
             CallError(format!("no floor with index {index} in {name} (they run from 0 to {top})"))
         })
@@ -259,15 +259,15 @@ impl Building {
         if !self.answering(call).is_empty() {
             return Ok(());
         }
-        let (name, label) = (self.name(), self.label(call.floor));
+        let (name, label) = (self.name(), self.label(call.landing));
         Err(CallError(match call.direction {
-            _ if !self.served().contains(call.floor) => {
+            _ if !self.served().contains(call.landing) => {
                 format!("no car of {name} serves floor {label:?}")
             }
-            Direction::Up if call.floor.index() + 1 == self.landing_count() => {
+            Direction::Up if call.landing.index() + 1 == self.landing_count() => {
                 format!("cannot go up from {label:?}, the top floor of {name}")
             }
-            Direction::Down if call.floor.index() == 0 => {
+            Direction::Down if call.landing.index() == 0 => {
                 format!("cannot go down from {label:?}, the lowest floor of {name}")
             }
             way => format!("no car of {name} goes {way} from floor {label:?}"),

@@ -17,14 +17,14 @@ impl Car {
     pub(super) fn depart(&mut self, way: Direction) {
         let started = self.now + self.spec().motion.delay_s(self.came == Some(way.reverse()));
         (self.came, self.fruitless) = (Some(way), None);
-        self.pass_floor(Run { from: self.floor, started, way, braking: false, until: started });
+        self.pass_floor(Run { from: self.level, started, way, braking: false, until: started });
     }
 
     pub(super) fn continue_run(&mut self, run: Run) {
         self.changed = true;
         if run.braking {
             self.arrive(run);
-        } else if self.work().next_halt(self.floor, run.way) == self.floor {
+        } else if self.work().next_halt(self.level, run.way) == self.level {
             self.brake(run);
         } else {
             self.pass_floor(run);
@@ -32,28 +32,28 @@ impl Car {
     }
 
     fn pass_floor(&mut self, run: Run) {
-        let Some(next) = self.spec().serves.next(self.floor, run.way) else {
+        let Some(next) = self.spec().serves.next(self.level, run.way) else {
             return self.brake(run);
         };
-        self.floor = next;
+        self.level = next;
         let until = run.started + self.spec().flight(run.from, next).brake_s;
         self.phase = Phase::Running(Run { until, ..run });
     }
 
     fn brake(&mut self, run: Run) {
-        let until = run.started + self.spec().opens_after_s(run.from, self.floor);
+        let until = run.started + self.spec().opens_after_s(run.from, self.level);
         self.phase = Phase::Running(Run { braking: true, until, ..run });
         self.revise_lantern();
     }
 
     /// The car is level, or near enough for doors that open early.
     fn arrive(&mut self, run: Run) {
-        let level = run.started + self.spec().flight(run.from, self.floor).arrive_s;
+        let level = run.started + self.spec().flight(run.from, self.level).arrive_s;
         let levelling = Run { until: level, ..run };
         if level <= self.now {
             self.phase = Phase::Idle;
             self.choose();
-        } else if self.work().opens_at(self.floor, self.lantern()) {
+        } else if self.work().opens_at(self.level, self.lantern()) {
             self.open(Some(levelling));
         } else {
             self.phase = Phase::Running(levelling);
@@ -72,8 +72,8 @@ impl Car {
     /// Height in fractions of a floor.
     pub(super) fn position(&self, run: &Run) -> f64 {
         let spec = self.spec();
-        let share = spec.motion.progress(spec.flight(run.from, self.floor), self.now - run.started);
-        let (from, to) = (run.from.index(), self.floor.index());
+        let share = spec.motion.progress(spec.flight(run.from, self.level), self.now - run.started);
+        let (from, to) = (run.from.index(), self.level.index());
         let levels_m = &self.building.layout().levels_m;
         if from == to || matches!(spec.motion, Motion::Simple { .. }) {
             return from as f64 + (to as f64 - from as f64) * share;

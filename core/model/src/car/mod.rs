@@ -28,7 +28,7 @@ pub enum DoorEvent {
     /// The doors began to open, or the lantern changed while they were open.
     Opened {
         /// The landing.
-        floor: Landing,
+        landing: Landing,
         /// Who may board. Nobody boards a car that shows no direction.
         lantern: Option<Direction>,
         /// Whether everyone must leave, as in a fire recall.
@@ -90,7 +90,7 @@ pub struct Car {
     now: Time,
     phase: Phase,
     /// Where it stands, or the next floor at which it can stop.
-    floor: Landing,
+    level: Landing,
     heading: Option<Direction>,
     /// The way that it last travelled, until it stands idle.
     came: Option<Direction>,
@@ -117,7 +117,7 @@ impl Car {
         let spec = building.car(id);
         let nearest_served = spec.serves.iter().min_by_key(|served| served.distance(floor));
         Self {
-            floor: nearest_served.unwrap_or(spec.home),
+            level: nearest_served.unwrap_or(spec.home),
             building,
             id,
             now,
@@ -257,7 +257,7 @@ impl Car {
     }
 
     fn light(&mut self, floor: Landing) {
-        let open_there = floor == self.floor && self.doors().admit();
+        let open_there = floor == self.level && self.doors().admit();
         if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
             self.car_calls.insert(floor);
         }
@@ -289,11 +289,11 @@ impl Car {
 
     fn work(&self) -> Work {
         if self.is_taken_over {
-            let car_calls = self.order().map(|order| order.floor).into_iter().collect();
+            let car_calls = self.order().map(|order| order.landing).into_iter().collect();
             return Work { car_calls, ..Work::default() };
         }
         // A full car passes hall calls, except where riders leave and make room.
-        let about_to_unload = self.car_calls.contains(self.floor);
+        let about_to_unload = self.car_calls.contains(self.level);
         let has_room = !self.is_full() || about_to_unload;
         let hall_calls = if has_room { self.hall_calls() } else { CallRow::default() };
         let run_to =
@@ -306,7 +306,7 @@ impl Car {
         self.changed = true;
         self.review_reservation();
         let mut work = self.work();
-        let lantern = work.heading(self.floor, self.heading);
+        let lantern = work.heading(self.level, self.heading);
         if self.runs_fallback() && lantern.is_none() && work.car_calls.is_empty() {
             self.call_at_next_floor();
             work = self.work();
@@ -315,13 +315,13 @@ impl Car {
         if let Some(call) = self.fruitless.filter(|_| !self.imperfections.always_reopens) {
             let mut other = work;
             other.hall_calls.remove(call);
-            if other.heading(self.floor, self.heading).is_some() {
+            if other.heading(self.level, self.heading).is_some() {
                 work = other;
             }
         }
-        self.heading = work.heading(self.floor, self.heading);
+        self.heading = work.heading(self.level, self.heading);
         match self.heading {
-            _ if work.opens_at(self.floor, self.heading) => self.open(None),
+            _ if work.opens_at(self.level, self.heading) => self.open(None),
             Some(way) if self.condition != Condition::Stall => self.depart(way),
             // Its riders still want to go the way that it was going.
             Some(_) if !self.car_calls.is_empty() => (self.phase, self.came) = (Phase::Idle, None),
@@ -331,7 +331,7 @@ impl Car {
 
     /// The lantern to show at the floor where the car is stopping.
     fn lantern(&self) -> Option<Direction> {
-        self.work().heading(self.floor, self.heading).or_else(|| self.fallback_lantern())
+        self.work().heading(self.level, self.heading).or_else(|| self.fallback_lantern())
     }
 
     fn revise_lantern(&mut self) {

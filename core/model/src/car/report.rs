@@ -15,12 +15,12 @@ impl Car {
         // In flight the lantern is dark unless a call lies ahead: parking promises nobody a ride.
         let shows_lantern = run.is_none_or(|run| {
             let calls = crate::Work { run_to: None, ..self.work() };
-            run.braking || calls.heading(self.floor, Some(run.way)) == Some(run.way)
+            run.braking || calls.heading(self.level, Some(run.way)) == Some(run.way)
         });
         let spec = self.spec();
         CarState {
-            position: run.map_or(self.floor.0.into(), |run| self.position(run)),
-            next_floor: self.floor,
+            position: run.map_or(self.level.0.into(), |run| self.position(run)),
+            next_level: self.level,
             moving: run.map(|run| run.way),
             braking: run.is_some_and(|run| run.braking),
             lantern: self.shown_heading().filter(|_| shows_lantern),

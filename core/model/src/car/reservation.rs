@@ -9,7 +9,7 @@ impl Car {
     pub(super) fn order(&self) -> Option<Order> {
         let order = self.assignment.reservation?;
         let is_able =
-            !self.imperfections.no_reservations && self.spec().serves.contains(order.floor);
+            !self.imperfections.no_reservations && self.spec().serves.contains(order.landing);
         (is_able && self.obeys()).then_some(order)
     }
 
@@ -24,7 +24,9 @@ impl Car {
     /// The order for which it has come to this floor.
     #[inline]
     pub(super) fn order_here(&self) -> Option<CallId> {
-        self.order().filter(|order| self.is_taken_over && order.floor == self.floor).map(|it| it.id)
+        self.order()
+            .filter(|order| self.is_taken_over && order.landing == self.level)
+            .map(|it| it.id)
     }
 
     /// Its heading, unless it is reserved. A stop that began under a lantern keeps it, since people

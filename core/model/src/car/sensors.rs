@@ -79,9 +79,9 @@ impl Sensors {
         let earlier = earlier.filter(|&(from, _)| from == run.from);
         let mut passed = earlier.map_or(run.from, |(_, floor)| floor);
         let flown = (state.position - f64::from(run.from.0)).abs();
-        let floors: LandingSet = car.building.floors().collect();
+        let floors: LandingSet = car.building.landings().collect();
         while let Some(floor) = floors.next(passed, run.way)
-            && floor != state.next_floor
+            && floor != state.next_level
             && f64::from(floor.distance(run.from)) <= flown
         {
             passed = floor;
@@ -89,7 +89,7 @@ impl Sensors {
         self.passed = Some((run.from, passed));
         state.position = passed.0.into();
         if state.doors == Doors::Closed {
-            state.next_floor = car.spec().serves.next(passed, run.way).unwrap_or(state.next_floor);
+            state.next_level = car.spec().serves.next(passed, run.way).unwrap_or(state.next_level);
             state.lantern = state.lantern.and(state.moving);
         }
     }
@@ -143,7 +143,7 @@ mod tests {
         assert!(reports.iter().all(|state| !state.braking));
         let mut course: Vec<_> = reports
             .iter()
-            .map(|state| (state.position, state.next_floor.0, state.moving))
+            .map(|state| (state.position, state.next_level.0, state.moving))
             .collect();
         course.dedup();
         let passing = (0..4).map(|floor| (f64::from(floor), floor + 1, Some(Up)));

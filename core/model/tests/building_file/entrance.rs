@@ -28,7 +28,7 @@ fn without_entrances_people_enter_at_the_floor_that_is_plainly_the_lobby() {
         ("'Dock', 'Shop', 'Store'", "Dock"),
     ] {
         let building = with(&format!("floors = [{floors}]")).building;
-        let lobby = building.floor(lobby).unwrap();
+        let lobby = building.landing(lobby).unwrap();
         assert_eq!(building.layout().entrances, [lobby], "{floors}");
         assert_eq!(building.car(CarId(0)).home, lobby, "{floors}");
     }

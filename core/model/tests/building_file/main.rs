@@ -41,8 +41,8 @@ fn runs_basements_and_unlike_cars_are_read() {
     let building = parse(GOOD).unwrap();
     assert_eq!(building.landing_count(), 17);
     assert_eq!(building.layout().entrances, [Landing(2), Landing(0)]);
-    assert_eq!(building.floor(" g ").unwrap(), Landing(2));
-    assert_eq!(building.floor("14.0").unwrap(), Landing(15));
+    assert_eq!(building.landing(" g ").unwrap(), Landing(2));
+    assert_eq!(building.landing("14.0").unwrap(), Landing(15));
     assert_eq!(building.car_named("3").unwrap(), CarId(2));
     let cars: Vec<_> = building.cars().iter().map(|car| (car.serves.len(), car.home.0)).collect();
     assert_eq!(cars, [(14, 2), (14, 2), (3, 0)]);
@@ -133,7 +133,7 @@ fn impossible_calls_and_trips_say_why() {
         (building.check_trip(Landing(0), Landing(2)), "no one car"),
         (building.check_trip(Landing(2), Landing(2)), "starts and ends"),
         (building.landing_at(u32::MAX).map(drop), "from 0 to 16"),
-        (building.floor("13").map(drop), "-2, -1, G, 1 to 12, 14, Roof"),
+        (building.landing("13").map(drop), "-2, -1, G, 1 to 12, 14, Roof"),
     ] {
         let error = result.unwrap_err().to_string();
         assert!(error.contains(expected), "{error}");
@@ -189,7 +189,7 @@ fn only_times_and_heights_leave_the_floors_and_cars_the_same() {
 
 fn keypads(lines: &str) -> Result<String, String> {
     let building = parse(GOOD.replace("entrances =", &format!("{lines}\nentrances =")))?;
-    Ok(building.some_labels_in_short(building.keypads().floors))
+    Ok(building.some_labels_in_short(building.keypads().landings))
 }
 
 #[test]
@@ -229,7 +229,7 @@ fn keypads_that_make_no_sense_are_refused_with_the_key() {
 fn a_party_must_fit_in_a_car_that_makes_its_trip() {
     let building = parse(GOOD.replace("entrances =", "keypads = 'all'\nentrances =")).unwrap();
     let check = |from, to, people| {
-        let [from, to] = [from, to].map(|label| building.floor(label).unwrap());
+        let [from, to] = [from, to].map(|label| building.landing(label).unwrap());
         let call = DestinationCall { people, ..DestinationCall::new(from, to) };
         building.check_destination_call(call).map_err(|error| error.to_string())
     };

@@ -207,7 +207,7 @@ impl Keypads {
         let call =
             DestinationCall { people: size, is_accessible: draw(habits.accessible, rng), ..alone };
         let repeats = if draw(habits.key_repeatedly, rng) { 2 } else { 0 };
-        let elsewhere = building.floors().filter(|&to| building.connects(call.origin, to));
+        let elsewhere = building.landings().filter(|&to| building.connects(call.origin, to));
         let stray = draw(habits.walk_away, rng).then(|| elsewhere.choose(rng)).flatten();
         let unused = std::iter::repeat_n(call, repeats)
             .chain(stray.map(|to| DestinationCall::new(call.origin, to)));
@@ -280,7 +280,7 @@ impl Keypads {
     /// Takes out the next person for this car, which stands open under `call`.
     pub(super) fn take(&mut self, call: HallCall, car: CarId, now: Time) -> Option<Person> {
         let (open, serves) =
-            (&mut self.landings[call.floor.index()].open, self.building.car(car).serves);
+            (&mut self.landings[call.landing.index()].open, self.building.car(car).serves);
         let (place, person) = open.iter_mut().enumerate().find_map(|(place, (_, keying))| {
             let is_theirs = keying.car == Some(car)
                 && keying.call.hall_call() == call

@@ -165,7 +165,7 @@ impl Crowd {
     pub fn see(&mut self, car: CarId, event: DoorEvent, now: Time) -> Option<Passage> {
         self.advance(now);
         match event {
-            DoorEvent::Opened { floor, lantern, evacuate } => {
+            DoorEvent::Opened { landing: floor, lantern, evacuate } => {
                 let same_stop = self.cabins[car.index()].open.filter(|open| open.floor == floor);
                 self.stops += u64::from(same_stop.is_none());
                 let since = same_stop.map_or(now, |open| open.since);
@@ -326,7 +326,7 @@ impl Crowd {
         let before = self.actions.len();
         for car in cars.iter() {
             let Cabin { riders, open } = &self.cabins[car.index()];
-            let staying = riders.iter().filter(|rider| rider.destination != call.floor);
+            let staying = riders.iter().filter(|rider| rider.destination != call.landing);
             if open.and_then(OpenDoors::call) == Some(call)
                 && staying.count() < self.building.car(car).capacity as usize
             {

@@ -95,8 +95,8 @@ impl<'a> Floors<'a> {
 
 /// The floor that a cell names. A label may itself have quotes, so the cell is tried whole first.
 pub(super) fn floor(building: &Building, cell: &str) -> Result<Landing, String> {
-    building.floor(cell).or_else(|error| {
+    building.landing(cell).or_else(|error| {
         let mut inner = cell.strip_prefix('\'').into_iter().chain([unwrapped(cell)]);
-        inner.find_map(|label| building.floor(label).ok()).ok_or(error.0)
+        inner.find_map(|label| building.landing(label).ok()).ok_or(error.0)
     })
 }

@@ -8,7 +8,7 @@ const B: CarId = CarId(1);
 const C: CarId = CarId(2);
 const UP: Option<Direction> = Some(Direction::Up);
 const DOWN: Option<Direction> = Some(Direction::Down);
-const LOBBY: HallCall = HallCall { floor: Landing(0), direction: Direction::Up };
+const LOBBY: HallCall = HallCall { landing: Landing(0), direction: Direction::Up };
 
 struct Scene(Crowd);
 
@@ -25,7 +25,7 @@ impl Scene {
     /// Drops what people did before the doors opened.
     fn open(&mut self, car: CarId, floor: u8, lantern: Option<Direction>, now: f64) {
         self.actions(now);
-        let event = DoorEvent::Opened { floor: Landing(floor), lantern, evacuate: false };
+        let event = DoorEvent::Opened { landing: Landing(floor), lantern, evacuate: false };
         assert_eq!(self.0.see(car, event, Time(now)), None);
     }
 
@@ -145,7 +145,7 @@ fn a_new_lantern_within_a_stop_keeps_the_first_opening_time() {
 fn the_evacuated_queue_again_and_finish_their_journey() {
     let mut scene = Scene::new(&[(0.0, 5, 0), (0.0, 5, 2)]);
     scene.stop(A, 5, DOWN, 1.0);
-    let recall = DoorEvent::Opened { floor: Landing(0), lantern: None, evacuate: true };
+    let recall = DoorEvent::Opened { landing: Landing(0), lantern: None, evacuate: true };
     scene.0.see(A, recall, Time(20.0));
     assert_eq!(scene.steps(A, 22.0), [Step::Leaves; 2]);
     assert_eq!((scene.0.delivered(), scene.actions(22.0)), (1, vec![Action::Press(LOBBY)]));
@@ -233,7 +233,7 @@ fn a_rider_who_gives_up_on_the_way_keeps_the_first_wait_and_calls_from_there() {
     scene.open(A, 2, UP, 30.0);
     scene.actions(100.0);
     assert_eq!(scene.steps(A, 100.0), [Step::Leaves]);
-    assert_eq!(scene.actions(100.0), [Action::Press(HallCall { floor: Landing(2), ..LOBBY })]);
+    assert_eq!(scene.actions(100.0), [Action::Press(HallCall { landing: Landing(2), ..LOBBY })]);
     assert_eq!(scene.times(0), [Some(9.0), Some(11.0), None]);
 }
 

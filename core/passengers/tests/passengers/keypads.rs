@@ -13,7 +13,7 @@ struct Lobby(Crowd);
 impl Lobby {
     /// Each row is a time and a destination.
     fn new(rows: &[(f64, u8)], walk_s: f64, habits: Habits) -> Self {
-        let keypads = Keypads { floors: [Landing(0)].into_iter().collect(), walk_s };
+        let keypads = Keypads { landings: [Landing(0)].into_iter().collect(), walk_s };
         let building = Building::clone(&zoned()).with_keypads(keypads).unwrap();
         let mut crowd = Crowd::new(
             building.into(),
@@ -40,8 +40,11 @@ impl Lobby {
 
     /// The floors of those who board the car.
     fn board(&mut self, car: CarId, now: f64) -> Vec<u8> {
-        let opened =
-            DoorEvent::Opened { floor: Landing(0), lantern: Some(Direction::Up), evacuate: false };
+        let opened = DoorEvent::Opened {
+            landing: Landing(0),
+            lantern: Some(Direction::Up),
+            evacuate: false,
+        };
         self.0.see(car, opened, Time(now));
         let steps = std::iter::from_fn(|| self.0.see(car, DoorEvent::Free, Time(now)));
         steps

@@ -43,7 +43,7 @@ impl Journal {
             };
             let holder = building.car_ids().find(holds).map(|car| &building.car(car).id);
             let mut lit =
-                group.lit_calls().map(|call| (building.label(call.floor), call.direction));
+                group.lit_calls().map(|call| (building.label(call.landing), call.direction));
             holder == told.car.as_ref()
                 && lit.any(|(floor, way)| {
                     (Some(floor), Some(way)) == (told.floor.as_deref(), told.direction)

@@ -45,7 +45,7 @@ impl Leases {
     /// Notes what a car is doing, or with `None` that it has died.
     pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Time) {
         match state.filter(|state| state.holds_for.is_some()) {
-            Some(state) => drop(self.holds.insert(car, (state.next_floor, Time::NEVER))),
+            Some(state) => drop(self.holds.insert(car, (state.next_level, Time::NEVER))),
             None => drop(self.holds.entry(car).and_modify(|hold| hold.1 = hold.1.min(now))),
         }
     }
@@ -66,7 +66,7 @@ impl Leases {
         let Some(car) = open.car.filter(|_| open.stage != Stage::Coming) else { return Ok(()) };
         lease.told = Some((Claim { car, ends: lease.ends }, moment));
         let is_there =
-            |hold: &(Landing, Time)| hold.0 == open.booking.floor && now - hold.1 < NEWS_S;
+            |hold: &(Landing, Time)| hold.0 == open.booking.landing && now - hold.1 < NEWS_S;
         if open.stage == Stage::Ready && !self.holds.get(&car).is_some_and(is_there) {
             return Err(format!("{} was told that its car is ready, and it is not", open.session));
         }

@@ -139,10 +139,10 @@ impl Checks {
         let Standing::Open(open) = group.standing(robot.client()) else {
             return self.leases.give_up(&robot.session);
         };
-        let Booking { floor, destination, car, .. } = open.booking;
+        let Booking { landing: floor, destination, car, .. } = open.booking;
         let goals = match before {
             Standing::Open(before) => {
-                [(before.booking.floor != floor && destination.is_none()).then_some(floor), None]
+                [(before.booking.landing != floor && destination.is_none()).then_some(floor), None]
             }
             Standing::Ended(_) => [destination, car.map(|_| floor)],
         };
@@ -231,9 +231,9 @@ impl Checks {
         now: Time,
     ) {
         let building = group.building();
-        let locks = usual.floors().zip(&self.locks).map(|(floor, switch)| {
+        let locks = usual.landings().zip(&self.locks).map(|(floor, switch)| {
             let found =
-                building.floor(usual.label(floor)).map(|it| group.locked_floors().contains(it));
+                building.landing(usual.label(floor)).map(|it| group.locked_floors().contains(it));
             (switch, found.ok(), format!("the lock of floor {}", usual.label(floor)))
         });
         let cars = usual.cars().iter().zip(&self.cars_out).map(|(car, switch)| {
@@ -304,7 +304,7 @@ impl Checks {
             }
         }
         let locked = group.locked_floors();
-        for (floor, switch) in group.building().floors().zip(&mut self.locks) {
+        for (floor, switch) in group.building().landings().zip(&mut self.locks) {
             if !switch.allows(locked.contains(floor), is_informed, moment) {
                 return Err(format!(
                     "the lock of floor {} is wrong",
@@ -341,5 +341,5 @@ fn check_cars_know_locks(group: &Group) -> Result<(), String> {
 }
 
 fn name(group: &Group, call: HallCall) -> String {
-    format!("the {} call at floor {}", call.direction, group.building().label(call.floor))
+    format!("the {} call at floor {}", call.direction, group.building().label(call.landing))
 }

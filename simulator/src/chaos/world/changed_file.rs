@@ -36,7 +36,7 @@ impl World {
 fn changed(building: &Building, rng: &mut Pcg64) -> Option<Building> {
     let (mut layout, mut cars) = (building.layout().clone(), building.cars().to_vec());
     let (floor, car) = (rng.random_range(0..layout.labels.len()), rng.random_range(0..cars.len()));
-    let mut kept = Vec::from_iter(building.floors());
+    let mut kept = Vec::from_iter(building.landings());
     match rng.random_range(0..4) {
         0 => layout.labels[floor].push('x'),
         1 => cars[car].id.push('x'),
@@ -54,7 +54,8 @@ fn changed(building: &Building, rng: &mut Pcg64) -> Option<Building> {
         motion,
         doors,
     };
-    let keypads = Keypads { floors: all_moved(building.keypads().floors), ..building.keypads() };
+    let keypads =
+        Keypads { landings: all_moved(building.keypads().landings), ..building.keypads() };
     Building::new(layout, &Vec::from_iter(cars.into_iter().map(bank)))
         .ok()?
         .with_keypads(keypads)

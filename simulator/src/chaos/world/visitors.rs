@@ -24,7 +24,7 @@ impl World {
     pub(in crate::chaos) fn invite_visitors(&mut self) {
         let (building, heals) = (self.building.clone(), self.heals);
         let (mut visits, rng) = (Vec::new(), &mut self.rng);
-        let lockable = building.floors().filter(|&floor| building.check_lock(floor).is_ok());
+        let lockable = building.landings().filter(|&floor| building.check_lock(floor).is_ok());
         let floors = lockable.sample(rng, 3);
         for floor in (0..rng.random_range(0..=8)).map(|turn| floors[turn % floors.len()]) {
             let (at, until) = span(heals, rng);
@@ -70,7 +70,7 @@ impl World {
 
     fn intrude(&mut self, car: CarId, floor: Landing, now: Time) {
         let Some(state) = &self.agents[car.index()].state else { return };
-        let origin = state.next_floor;
+        let origin = state.next_level;
         self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));
         let Some(group) = self.group.as_mut().filter(|it| it.locked_floors().contains(floor))
         else {

@@ -19,7 +19,8 @@ fn after(count: impl FnOnce(&mut Demand)) -> Forecast {
 
 /// The chance that someone at this button goes to this floor.
 fn chance(forecast: &Forecast, call: HallCall, floor: u8) -> f64 {
-    forecast.draw(Landing(floor), call.direction) / forecast.draw_beyond(call.floor, call.direction)
+    forecast.draw(Landing(floor), call.direction)
+        / forecast.draw_beyond(call.landing, call.direction)
 }
 
 /// How two floors with these counts of (recent, usual) people share their recent total.

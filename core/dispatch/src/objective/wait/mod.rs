@@ -66,7 +66,7 @@ impl<'a> Wait<'a> {
         let mut tally = Tally::new(given, row);
         let expected = self.expected.filter(|_| car.available);
         let mut bidder =
-            expected.map(|it| it.bidder(id, pace, car.floor, ready_s(spec, car, pace)));
+            expected.map(|it| it.bidder(id, pace, car.level, ready_s(spec, car, pace)));
 
         for stop in manifest.route(spec, car, row, Turning::AfterLastCall) {
             let timing = tally.make_stop(&stop);
@@ -104,7 +104,7 @@ impl<'a> Wait<'a> {
             pace: Pace::of(spec),
             forecast: &self.snapshot.forecast,
             manifest: self.snapshot.manifest(id),
-            keypads: self.building.keypads().floors,
+            keypads: self.building.keypads().landings,
             weights: self.weights,
             ages_s: &self.ages_s,
             priority: &self.priority,
@@ -118,7 +118,7 @@ impl<'a> Wait<'a> {
 fn ready_s(spec: &CarSpec, car: &CarView, pace: Pace) -> f64 {
     match car.phase {
         Phase::Flying { from, started_s } => {
-            started_s + spec.flight(from, car.floor).arrive_s - pace.lost_s
+            started_s + spec.flight(from, car.level).arrive_s - pace.lost_s
         }
         Phase::Closed { ready_s } => ready_s,
         Phase::Open { .. } => 0.0,
@@ -137,7 +137,7 @@ fn bid_up_to(bidder: &mut Bidder<'_>, stop: &Stop, timing: &Timing, spec: &CarSp
     if let Some(turn) = timing.turn {
         bidder.travel(turn.floor, turn.at_s, delay_cost_per_s, has_room_on_the_way);
     }
-    bidder.travel(stop.floor.0.into(), arrival_s, delay_cost_per_s, has_room_on_the_way);
+    bidder.travel(stop.level.0.into(), arrival_s, delay_cost_per_s, has_room_on_the_way);
     if timing.has_room_left {
         bidder.open(stop.lantern, arrival_s, departure_s - spec.doors.close_s);
     }

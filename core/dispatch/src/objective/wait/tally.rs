@@ -87,7 +87,7 @@ impl<'a> Tally<'a> {
             given,
             cost: 0.0,
             floors: 0.0,
-            at: given.car.floor,
+            at: given.car.level,
             riders: given.car.riders,
             new_riders: None,
             aboard: Aboard::new(given.manifest, given.spec),
@@ -107,14 +107,14 @@ impl<'a> Tally<'a> {
         let delay_cost_per_s =
             delay_cost_per_s(self.callers_left, self.given.weights.riding * aboard);
 
-        self.floors += f64::from(self.at.distance(stop.floor));
+        self.floors += f64::from(self.at.distance(stop.level));
         let new_riders_out = self.carry_new_riders(stop, start_s);
         let turn = self.deliver_before_turning(stop, start_s);
         let arrival_s = stop.arrival_s + self.lag_s;
         self.cost += self.given.weights.riding * riding_cost(self.riders, arrival_s - start_s);
 
         let leaving = new_riders_out + self.set_down(stop);
-        let staying = self.new_riders_beyond(stop.floor);
+        let staying = self.new_riders_beyond(stop.level);
         let (promised, walk_s) =
             self.keep_promises(stop, arrival_s, capacity - self.riders - staying);
         let room = capacity - self.riders - staying;
@@ -122,7 +122,7 @@ impl<'a> Tally<'a> {
         let boarding = self.board(stop, arrival_s, passing, room);
         self.lag_s += passing * self.given.pace.transfer_s + walk_s;
 
-        (self.at, self.left_s) = (stop.floor, stop.departure_s);
+        (self.at, self.left_s) = (stop.level, stop.departure_s);
         self.cost += self.given.weights.riding
             * riding_cost(self.riders + staying, self.departure_s() - arrival_s);
         Timing {
@@ -168,14 +168,14 @@ impl<'a> Tally<'a> {
     #[inline]
     fn carry_new_riders(&mut self, stop: &Stop, start_s: f64) -> f64 {
         let Given { pace, forecast, .. } = self.given;
-        let on_the_way = |aboard: &NewRiders| stop.floor.is_beyond(self.at, aboard.way);
+        let on_the_way = |aboard: &NewRiders| stop.level.is_beyond(self.at, aboard.way);
         let Some(aboard) = self.new_riders.filter(on_the_way) else { return 0.0 };
-        let (stops, people) = aboard.stops(self.at, Some(stop.floor), forecast);
+        let (stops, people) = aboard.stops(self.at, Some(stop.level), forecast);
         self.lag_s += stops * pace.stop_s + people * pace.transfer_s;
         let mean_aboard = aboard.beyond(self.at, forecast) - people / 2.0;
         self.cost += self.given.weights.riding
             * riding_cost(mean_aboard, stop.arrival_s + self.lag_s - start_s);
-        aboard.leaving_at(stop.floor, forecast)
+        aboard.leaving_at(stop.level, forecast)
     }
 
     /// A car does not turn with new riders aboard, so it first takes them on and comes back.
@@ -184,11 +184,11 @@ impl<'a> Tally<'a> {
     fn deliver_before_turning(&mut self, stop: &Stop, start_s: f64) -> Option<Waypoint> {
         let Given { spec, pace, forecast, .. } = self.given;
         let aboard = self.new_riders?;
-        let is_ahead = stop.floor.is_beyond(self.at, aboard.way);
+        let is_ahead = stop.level.is_beyond(self.at, aboard.way);
         if is_ahead && stop.lantern == Some(aboard.way) {
             return None;
         }
-        let last_known = if is_ahead { stop.floor } else { self.at };
+        let last_known = if is_ahead { stop.level } else { self.at };
         let overrun = aboard.overrun(last_known, spec, forecast);
         self.lag_s += overrun.one_way_s(pace) + overrun.floors * pace.floor_s;
         self.cost += self.given.weights.riding * overrun.riding_cost(pace);
@@ -206,7 +206,7 @@ impl<'a> Tally<'a> {
             return 0.0;
         }
         let more = if self.given.keypads.is_empty() {
-            self.given.spare_riders * self.given.forecast.popularity(stop.floor)
+            self.given.spare_riders * self.given.forecast.popularity(stop.level)
         } else {
             (self.aboard.set_down(stop) - 1.0).max(0.0)
         };
@@ -261,7 +261,7 @@ impl<'a> Tally<'a> {
         boarding += self.admit_walk_ups(stop, way, leaving + boarding, room - boarding);
         if boarding > 0.0 {
             let aboard = self.new_riders.get_or_insert(NewRiders::going(way));
-            aboard.board(boarding, stop.floor, way, self.given.forecast);
+            aboard.board(boarding, stop.level, way, self.given.forecast);
         }
         boarding
     }
@@ -287,10 +287,10 @@ impl<'a> Tally<'a> {
     #[inline]
     fn admit_walk_ups(&mut self, stop: &Stop, way: Direction, passing: f64, room: f64) -> f64 {
         let Given { spec, pace, forecast, .. } = self.given;
-        if self.given.keypads.contains(stop.floor) {
+        if self.given.keypads.contains(stop.level) {
             return 0.0;
         }
-        let rate_per_s = forecast.rate_per_s(HallCall::new(stop.floor, way));
+        let rate_per_s = forecast.rate_per_s(HallCall::new(stop.level, way));
         let open_s = (stop.departure_s - stop.arrival_s - spec.doors.close_s).max(0.0)
             + passing * pace.transfer_s;
         let people = walk_ups(rate_per_s, open_s, pace.transfer_s, room);

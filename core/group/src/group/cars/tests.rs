@@ -35,7 +35,7 @@ fn a_car_that_comes_back_is_told_where_it_left_off() {
     rig.report(A, idle(4).bound_for([2, 7]));
     rig.group.disconnect(A, rig.now);
     let resume = rig.group.connect(A, "second", rig.now).unwrap();
-    assert_eq!(resume, Resume { floor: Landing(4), car_calls: floors([2, 7]) });
+    assert_eq!(resume, Resume { level: Landing(4), car_calls: floors([2, 7]) });
 }
 
 #[test]

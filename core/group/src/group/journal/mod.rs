@@ -135,7 +135,7 @@ impl Group {
                 is_full: group.members[car.index()].track.state.full,
                 came_before_s: [now - first_came, dwell_s.min(now - first_came)].map(tenths),
             };
-            let floor = Some(group.building.label(visit.floor).to_owned());
+            let floor = Some(group.building.label(visit.level).to_owned());
             Event { floor, direction: visit.lantern, stop: Some(stop), ..Event::new(Kind::Stop) }
                 .of_car(group.id(car))
         });
@@ -143,7 +143,7 @@ impl Group {
 
     /// An event about a button.
     pub(super) fn at_button(&self, kind: Kind, call: HallCall) -> Event {
-        let floor = Some(self.building.label(call.floor).to_owned());
+        let floor = Some(self.building.label(call.landing).to_owned());
         Event { floor, direction: Some(call.direction), ..Event::new(kind) }
     }
 

@@ -29,7 +29,7 @@ impl Locks {
         let (locks, unlocks): (Vec<_>, Vec<_>) =
             saved.iter().filter(|it| !it.is_from_file).partition(|it| it.locked);
         for unlock in unlocks {
-            match building.floor(&unlock.floor) {
+            match building.landing(&unlock.floor) {
                 Ok(floor) => self.set(floor, false, building),
                 Err(_) => self.unmatched.push(unlock.clone()),
             }
@@ -53,9 +53,9 @@ impl Locks {
         building: &Building,
     ) -> Option<String> {
         let lockable = |floor| building.check_lock(floor).map(|()| floor);
-        let by_label = building.floor(&lock.floor).and_then(lockable);
+        let by_label = building.landing(&lock.floor).and_then(lockable);
         let by_place = lock.place.and_then(|place| {
-            lockable(building.floors().find(|&floor| place_of(floor, building) == place)?).ok()
+            lockable(building.landings().find(|&floor| place_of(floor, building) == place)?).ok()
         });
         // An operator may have unlocked it under its new label, before the store was read.
         let is_overruled = by_place.is_some_and(|it| acts.set_locks.contains(building.label(it)));

@@ -59,10 +59,10 @@ impl Group {
     /// The soonest that the car could begin to close on the party's landing, if it were called now.
     fn least_stay_s(&self, car: CarId, Promise { call, .. }: &Promise) -> f64 {
         let (spec, state) = (self.building.car(car), &self.members[car.index()].track.state);
-        if state.next_floor == call.origin && state.doors.admit() {
+        if state.next_level == call.origin && state.doors.admit() {
             return 0.0;
         }
-        let travel_s = spec.flight(state.next_floor, call.origin).brake_s;
+        let travel_s = spec.flight(state.next_level, call.origin).brake_s;
         QUICKEST_SHARE * (travel_s + spec.doors.open_s + spec.doors.dwell_s)
     }
 

@@ -79,7 +79,7 @@ impl Group {
 
     fn restore_promise(&mut self, saved: &SavedPromise, now: Time) -> Result<(), CallError> {
         let (origin, destination) =
-            (self.building.floor(&saved.origin)?, self.building.floor(&saved.destination)?);
+            (self.building.landing(&saved.origin)?, self.building.landing(&saved.destination)?);
         let call = DestinationCall {
             origin,
             destination,

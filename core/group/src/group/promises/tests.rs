@@ -411,7 +411,7 @@ fn a_restart_keeps_the_walk_and_the_cause_of_a_party_whose_car_has_changed() {
 fn a_stored_promise_is_not_kept_by_a_car_that_has_become_too_small() {
     let mut rig = only(&[A], 0.0);
     let id = rig.key(party(0, 3, 10));
-    let keypads = Keypads { floors: floors([0]), walk_s: 0.0 };
+    let keypads = Keypads { landings: floors([0]), walk_s: 0.0 };
     let building = Building::clone(&building_where_a_holds(9)).with_keypads(keypads).unwrap();
     let mut next =
         Group::new(building.into(), &hoistway_dispatch::Settings::default(), SETUP, rig.now);

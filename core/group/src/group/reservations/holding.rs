@@ -51,7 +51,11 @@ impl Group {
         let reservation = is_due.then(|| self.reservations.of_car(car))??;
         let ends = self.expiry(reservation);
         Some((
-            Order { id: reservation.order, floor: reservation.booking.floor, left_s: ends - now },
+            Order {
+                id: reservation.order,
+                landing: reservation.booking.landing,
+                left_s: ends - now,
+            },
             ends,
         ))
     }

@@ -33,7 +33,7 @@ const REMEMBERED: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Booking {
     /// Where the car is wanted.
-    pub floor: Landing,
+    pub landing: Landing,
     /// A floor that the car must serve too.
     pub destination: Option<Landing>,
     /// The only car that will do.
@@ -121,7 +121,7 @@ impl Booking {
     /// An ordinary reservation of any car, with the usual lease.
     pub fn at(floor: Landing) -> Self {
         Self {
-            floor,
+            landing: floor,
             destination: None,
             car: None,
             is_urgent: false,
@@ -185,8 +185,10 @@ impl Group {
         self.advance_reservations(now);
         if let Some(place) = self.reservations.place_of(client.session) {
             let open = &self.reservations.open[place];
-            let asked =
-                Booking { floor: open.first_floor.unwrap_or(open.booking.floor), ..open.booking };
+            let asked = Booking {
+                landing: open.first_floor.unwrap_or(open.booking.landing),
+                ..open.booking
+            };
             if (asked, open.sender.as_str()) != (booking, client.name) {
                 return Err(Refusal::SessionInUse);
             }
@@ -195,11 +197,12 @@ impl Group {
         self.check_booking(booking)?;
         self.check_open()?;
         // Anyone may leave a locked floor. But to name a car is to send it there, with whoever is inside.
-        let mut goals = booking.destination.into_iter().chain(booking.car.map(|_| booking.floor));
+        let mut goals = booking.destination.into_iter().chain(booking.car.map(|_| booking.landing));
         goals.try_for_each(|floor| self.check_unlocked(floor, may_go_to(floor)))?;
         self.check_able(booking, now)?;
         self.check_room(booking, client.name)?;
-        let needs_empty_car = self.check_unlocked(booking.floor, may_go_to(booking.floor)).is_err();
+        let needs_empty_car =
+            self.check_unlocked(booking.landing, may_go_to(booking.landing)).is_err();
         let reservation =
             Reservation { needs_empty_car, ..self.new_reservation(booking, client, now) };
         self.open_reservation(reservation, None);
@@ -225,17 +228,18 @@ impl Group {
         if open.sender != client.name {
             return Err(Refusal::NotTheHolder);
         }
-        let new_floor = floor.filter(|&floor| floor != open.booking.floor);
+        let new_floor = floor.filter(|&floor| floor != open.booking.landing);
         if let Some(floor) = new_floor {
-            let booking = Booking { floor, car: open.car().or(open.booking.car), ..open.booking };
+            let booking =
+                Booking { landing: floor, car: open.car().or(open.booking.car), ..open.booking };
             self.check_booking(booking)?;
             // Its destination was judged as it was made, and a later lock strands nobody.
             let is_bound = open.first_floor.is_none() && booking.destination == Some(floor);
             self.check_unlocked(floor, is_bound || may_go_to(floor))?;
             self.check_able(booking, now)?;
             let open = &mut self.reservations.open[place];
-            open.first_floor.get_or_insert(open.booking.floor);
-            (open.booking.floor, open.order) = (floor, self.calls.new_id());
+            open.first_floor.get_or_insert(open.booking.landing);
+            (open.booking.landing, open.order) = (floor, self.calls.new_id());
             open.hold.iter_mut().for_each(|hold| hold.is_ready = false);
             self.note(|group| group.about_reservation(place, Kind::ReservationSent));
         }
@@ -308,7 +312,7 @@ impl Group {
             self.free_car(hold.car, now);
             // The car would otherwise halt between calls, with its doors shut on whoever is inside.
             if hold.has_arrived && !hold.is_ready && end != End::Recalled {
-                self.request_floor(hold.car, booking.floor);
+                self.request_floor(hold.car, booking.landing);
             }
         }
         self.outputs.push_back(Output::ReservationEnded(session.clone(), end));

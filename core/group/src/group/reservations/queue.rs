@@ -57,8 +57,9 @@ impl Group {
 
     /// The cars that serve its floors, or of those the one that it names.
     pub(super) fn cars_that_suit(&self, booking: Booking) -> impl Iterator<Item = CarId> {
-        let serving =
-            self.building.connecting(booking.floor, booking.destination.unwrap_or(booking.floor));
+        let serving = self
+            .building
+            .connecting(booking.landing, booking.destination.unwrap_or(booking.landing));
         serving.iter().filter(move |&car| booking.car.is_none_or(|named| named == car))
     }
 
@@ -127,14 +128,14 @@ impl Group {
             Phase::Closed { ready_s } => (ready_s, 0.0),
             Phase::Open { ready_s, boarding } => (ready_s, boarding),
             Phase::Flying { from, started_s } => {
-                (started_s + spec.flight(from, view.floor).arrive_s, 0.0)
+                (started_s + spec.flight(from, view.level).arrive_s, 0.0)
             }
         };
         let (from, free_s) =
-            last_stop.map_or((view.floor, standing_s), |it| (it.floor, it.departure_s));
+            last_stop.map_or((view.level, standing_s), |it| (it.level, it.departure_s));
         // Whoever is about to board is taken to add a stop of their own.
         let stop_s = spec.doors.cycle_s() + spec.cruise_s().1;
         let people_s = view.riders * spec.doors.transfer_s + boarding * stop_s;
-        free_s + people_s + spec.flight(from, booking.floor).arrive_s
+        free_s + people_s + spec.flight(from, booking.landing).arrive_s
     }
 }

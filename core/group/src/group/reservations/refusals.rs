@@ -17,9 +17,11 @@ impl Group {
             return Ok(());
         }
         let label = |floor| self.building.label(floor);
-        let floors = match booking.destination.filter(|&to| to != booking.floor) {
-            Some(to) => format!("both floor {:?} and floor {:?}", label(booking.floor), label(to)),
-            None => format!("floor {:?}", label(booking.floor)),
+        let floors = match booking.destination.filter(|&to| to != booking.landing) {
+            Some(to) => {
+                format!("both floor {:?} and floor {:?}", label(booking.landing), label(to))
+            }
+            None => format!("floor {:?}", label(booking.landing)),
         };
         Err(CallError(match booking.car {
             Some(car) => format!("car {:?} does not serve {floors}", self.id(car)),

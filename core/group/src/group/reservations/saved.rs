@@ -13,7 +13,7 @@ impl Group {
         let saved = |it: &Reservation| SavedReservation {
             session: it.session.clone(),
             sender: it.sender.clone(),
-            floor: label(it.booking.floor),
+            floor: label(it.booking.landing),
             first_floor: it.first_floor.map(label),
             needs_empty_car: it.needs_empty_car,
             destination: it.booking.destination.map(label),
@@ -62,8 +62,8 @@ impl Group {
     ) -> Result<(), CallError> {
         let building = self.building.clone();
         let booking = Booking {
-            floor: building.floor(&saved.floor)?,
-            destination: saved.destination.as_ref().map(|to| building.floor(to)).transpose()?,
+            landing: building.landing(&saved.floor)?,
+            destination: saved.destination.as_ref().map(|to| building.landing(to)).transpose()?,
             car: saved.named_car.as_ref().map(|id| building.car_named(id)).transpose()?,
             is_urgent: saved.urgent,
             lease_wall_s: saved.lease_s.clamp(*LEASES_WALL_S.start(), *LEASES_WALL_S.end()),
@@ -71,7 +71,7 @@ impl Group {
         let car = saved.car.as_ref().map(|id| building.car_named(id)).transpose()?;
         self.check_booking(Booking { car: car.or(booking.car), ..booking })?;
         let reservation = Reservation {
-            first_floor: saved.first_floor.as_ref().map(|it| building.floor(it)).transpose()?,
+            first_floor: saved.first_floor.as_ref().map(|it| building.landing(it)).transpose()?,
             needs_empty_car: saved.needs_empty_car,
             asked_at: self.setup.time_at(saved.asked_at_s, now),
             renewed_at: self.setup.time_at(saved.renewed_at_s, now),
@@ -89,7 +89,7 @@ impl Group {
             // The client may be inside.
             car.filter(|_| saved.has_arrived)
                 .into_iter()
-                .for_each(|car| self.request_floor(car, booking.floor));
+                .for_each(|car| self.request_floor(car, booking.landing));
         } else if let Some(car) = car {
             self.give_car(place, car, saved.has_arrived);
             let since = saved.last_car_since_s.map(|it| self.setup.time_at(it, now));

@@ -112,7 +112,7 @@ impl Group {
         Event {
             session: Some(reservation.session.clone()),
             car: reservation.car().map(|car| self.id(car).to_owned()),
-            floor: Some(self.building.label(reservation.booking.floor).to_owned()),
+            floor: Some(self.building.label(reservation.booking.landing).to_owned()),
             ..Event::new(kind)
         }
     }

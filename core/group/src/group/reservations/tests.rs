@@ -70,7 +70,7 @@ impl Rig {
         let order = self.group.assignment(car).reservation.expect("it should have an order");
         self.report(
             car,
-            CarState { doors: Doors::Open, holds_for: Some(order.id), ..idle(order.floor.0) },
+            CarState { doors: Doors::Open, holds_for: Some(order.id), ..idle(order.landing.0) },
         );
     }
 
@@ -82,7 +82,7 @@ impl Rig {
     }
 
     fn ordered_to(&self, car: CarId) -> Option<u8> {
-        self.group.assignment(car).reservation.map(|order| order.floor.0)
+        self.group.assignment(car).reservation.map(|order| order.landing.0)
     }
 
     fn holder(&self) -> String {
@@ -437,7 +437,7 @@ fn holder_and_queue_outlast_a_restart_only_within_their_leases() {
     next.connect(A);
     next.group.set_abilities(A, ABLE, next.now);
     assert_eq!(
-        next.group.assignment(A).reservation.map(|it| (it.floor.0, it.left_s)),
+        next.group.assignment(A).reservation.map(|it| (it.landing.0, it.left_s)),
         Some((3, 1.0))
     );
     next.arrive(A);

@@ -79,7 +79,7 @@ fn a_flight_is_timed_from_its_start_however_many_floors_it_passes() {
     let mut car = Followed::through([idle(2), flying(Up, 3)]);
     car.wait(FLOOR_S);
     car.report(flying(Up, 4));
-    assert_eq!(car.view().floor, Landing(4));
+    assert_eq!(car.view().level, Landing(4));
     assert_eq!(car.view().phase, Phase::Flying { from: Landing(2), started_s: -FLOOR_S });
 }
 
@@ -218,7 +218,7 @@ fn a_stop_lasts_until_the_doors_begin_to_close() {
     let mut car = Followed::through([braking_for(CALL), open_for(CALL)]);
     assert!(car.track.finish_visit(&spec(A)).is_none());
     car.wait(5.0);
-    let Visit { floor, opened, came, lantern, .. } = car.close();
+    let Visit { level: floor, opened, came, lantern, .. } = car.close();
     assert_eq!((floor, opened, came, lantern), (Landing(3), START, Some(Up), Some(Up)));
 }
 
@@ -227,7 +227,7 @@ fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
     let mut car = Followed::through([open_for(CALL), open_for(up(5))]);
     car.answer(up(5));
     let visit = car.track.finish_visit(&spec(A)).unwrap();
-    assert_eq!(visit.floor, Landing(3));
+    assert_eq!(visit.level, Landing(3));
     assert!(visit.answered.is_none());
 }
 
@@ -236,7 +236,7 @@ fn an_answer_makes_a_stop_even_if_the_doors_were_never_seen_open() {
     let mut car = Followed::through([flying(Up, 4)]);
     car.answer(CALL);
     let visit = car.track.finish_visit(&spec(A)).unwrap();
-    assert_eq!((visit.floor, visit.lantern), (Landing(3), Some(Up)));
+    assert_eq!((visit.level, visit.lantern), (Landing(3), Some(Up)));
 }
 
 #[test]

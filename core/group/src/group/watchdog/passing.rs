@@ -41,14 +41,14 @@ impl Notice {
 /// Whether the car's next floor has moved on from the call's, in the call's direction.
 pub(in crate::group) fn goes_by(old: &CarState, new: &CarState, call: HallCall) -> bool {
     old.travelling() == Some(call.direction)
-        && old.next_floor == call.floor
-        && new.next_floor.is_beyond(call.floor, call.direction)
+        && old.next_level == call.landing
+        && new.next_level.is_beyond(call.landing, call.direction)
 }
 
 /// Whether the car stands, or is twice its braking distance from the call.
 fn is_far(spec: &CarSpec, state: &CarState, call: HallCall) -> bool {
     let (_, lost_s) = spec.cruise_s();
-    state.moving.is_none() || spec.flight(state.next_floor, call.floor).brake_s > lost_s
+    state.moving.is_none() || spec.flight(state.next_level, call.landing).brake_s > lost_s
 }
 
 #[cfg(test)]

@@ -43,7 +43,7 @@ impl Progress {
         let far_enough =
             if flies_on { ELSEWHERE_IN_FLIGHT_FLOORS } else { ELSEWHERE_AT_REST_FLOORS };
         let position =
-            if new.doors == Doors::Closed { new.position } else { new.next_floor.0.into() };
+            if new.doors == Doors::Closed { new.position } else { new.next_level.0.into() };
         if old.travelling().is_some() && (position - self.place).abs() >= far_enough {
             self.place = position;
             self.seen.clear();
@@ -72,7 +72,7 @@ impl Progress {
 fn signs(spec: &CarSpec, change: &Change<'_>) -> impl Iterator<Item = Sign> {
     let Change { old, new, loads, .. } = *change;
     let course = |state: &CarState| Sign::Course {
-        next_floor: state.next_floor,
+        next_floor: state.next_level,
         way: state.travelling(),
         is_braking: state.braking,
     };
