@@ -196,7 +196,7 @@ pub fn door_event(event: DoorEvent, turn: u64) -> sim::RideResponse {
     use sim::ride_response::Event;
     let event = match event {
         DoorEvent::Opened { landing: at, lantern, evacuate } => {
-            Event::Opened(sim::Opened { landing: floor(at), lantern: direction(lantern), evacuate })
+            Event::Opened(sim::Opened { floor: floor(at), lantern: direction(lantern), evacuate })
         }
         DoorEvent::Free => Event::Free(sim::Free { turn }),
         DoorEvent::Closing => Event::Closing(sim::Closing {}),

@@ -2,24 +2,23 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, HallCall, Landing};
+use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, HallCall, Landing, MAX_CARS};
 
 use crate::{CarView, LitCall, Snapshot, Turning};
 
 /// Times each car as if it served all the lit calls.
 pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turning) -> Vec<CarId> {
-    let cars = snapshot.cars.len();
-    let mut table = vec![f64::INFINITY; 2 * building.landing_count() * cars];
+    let mut table = ByButton::new(building, [f64::INFINITY; MAX_CARS]);
     for (id, car) in building.car_ids().zip(&snapshot.cars) {
         let spec = building.car(id);
         let row = snapshot.calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
         for stop in snapshot.manifest(id).route(spec, car, row.collect(), turning) {
             if let Some(call) = stop.answers() {
-                table[call.index() * cars + id.index()] = stop.arrival_s;
+                table[call][id.index()] = stop.arrival_s;
             }
         }
     }
-    earliest(snapshot, |lit, car| table[lit.call.index() * cars + car.index()])
+    earliest(snapshot, |lit, car| table[lit.call][car.index()])
 }
 
 /// Times each call alone, behind the car's car calls and promises.

@@ -4,6 +4,7 @@
 
 mod assignment;
 mod building;
+mod by_button;
 mod car;
 mod destination;
 mod landing;
@@ -21,6 +22,7 @@ pub use building::{
     CarSpec, DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout,
     MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
 };
+pub use by_button::ByButton;
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;
 pub use landing::{CarId, CarSet, Direction, HallCall, Landing};

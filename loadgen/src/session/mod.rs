@@ -6,7 +6,9 @@ mod tests;
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_model::{Building, CarId, CarState, DoorEvent, LandingSet, Mode, Passage, Step, Time};
+use hoistway_model::{
+    Building, ByButton, CarId, CarState, DoorEvent, LandingSet, Mode, Passage, Step, Time,
+};
 use hoistway_passengers::{Action, Crowd, Meter, Trip};
 
 use self::display::Display;
@@ -35,8 +37,7 @@ pub(super) struct Session {
     pub(super) crowd: Crowd,
     pub(super) meter: Meter,
     building: Arc<Building>,
-    /// By [`hoistway_model::HallCall::index`].
-    buttons: Vec<Button>,
+    buttons: ByButton<Button>,
     cars: Vec<CarView>,
     display: Display,
     /// How many destination calls people have keyed in, not counting retries.
@@ -56,7 +57,7 @@ impl Session {
         Self {
             crowd: Crowd::new(building.clone(), trips),
             meter: Meter::new(building.clone()),
-            buttons: vec![Button::default(); 2 * building.landing_count()],
+            buttons: ByButton::new(&building, Button::default()),
             cars: vec![CarView::default(); building.cars().len()],
             display: Display::default(),
             keyed: 0,
@@ -97,7 +98,7 @@ impl Session {
             Event::Group(news) => self.hear(news, now),
             Event::Blind => self.in_sight = false,
             Event::Done(request @ Request::Hall(call)) => {
-                let button = &mut self.buttons[call.index()];
+                let button = &mut self.buttons[call];
                 button.unanswered = button.unanswered.saturating_sub(1);
                 if button.unanswered > 0 {
                     self.commands.push_back(Command::Place(request));
@@ -150,7 +151,7 @@ impl Session {
             since.take_if(|since| now - *since >= grace_s).is_some()
         };
         for call in self.crowd.waiting().collect::<Vec<_>>() {
-            let button = &mut self.buttons[call.index()];
+            let button = &mut self.buttons[call];
             if overdue(&mut button.dark_since, !button.lit && button.unanswered == 0) {
                 self.crowd.see_dark(call, now);
             }
@@ -169,14 +170,14 @@ impl Session {
         while let Some(action) = self.crowd.poll_action() {
             match action {
                 Action::Press(call) => {
-                    let button = &mut self.buttons[call.index()];
+                    let button = &mut self.buttons[call];
                     if button.unanswered == 0 {
                         self.commands.push_back(Command::Place(Request::Hall(call)));
                     }
                     (button.unanswered, button.dark_since) = (2.min(button.unanswered + 1), None);
                 }
                 Action::PressWithPriority(call) => {
-                    self.buttons[call.index()].dark_since = None;
+                    self.buttons[call].dark_since = None;
                     self.commands.push_back(Command::Place(Request::Priority(call)));
                 }
                 Action::Key(ticket, call) => {
@@ -197,14 +198,14 @@ impl Session {
         if news.time_scale.is_some() {
             self.in_sight = true;
             self.display.clear();
-            self.buttons.iter_mut().for_each(|button| button.lit = false);
+            self.buttons.values_mut().for_each(|button| button.lit = false);
         }
         self.fire_recall = news.fire_recall.unwrap_or(self.fire_recall);
         if let Some(locked) = news.locked {
             self.crowd.see_locks(locked, self.badges);
         }
         for (call, lit) in news.lamps {
-            let button = &mut self.buttons[call.index()];
+            let button = &mut self.buttons[call];
             (button.lit, button.dark_since) = (lit, None);
         }
         for CarNews { car, connected, passenger_url, state } in news.cars {

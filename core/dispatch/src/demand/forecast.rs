@@ -4,7 +4,7 @@
 //! other floors, but not enough to tell one upper floor from the next. So the recent counts set
 //! the total of each of those classes, and it is shared out mostly by each floor's usual share.
 
-use hoistway_model::{Building, Direction, HallCall, Landing, LandingSet};
+use hoistway_model::{Building, ByButton, Direction, HallCall, Landing, LandingSet};
 
 use super::{Count, Learnt};
 
@@ -32,7 +32,7 @@ struct Cell {
 /// How often people arrive at each button, and where they go.
 #[derive(Clone, Debug)]
 pub struct Forecast {
-    cells: Vec<Cell>,
+    cells: ByButton<Cell>,
     rate_per_s: f64,
 }
 
@@ -43,13 +43,13 @@ impl Forecast {
     }
 
     pub(super) fn new(building: &Building, floors: &[Learnt], observed_s: f64) -> Self {
-        let mut cells = vec![Cell::default(); 2 * floors.len()];
+        let mut cells = ByButton::new(building, Cell::default());
         let served = building.served();
         let entrances: LandingSet = building.layout().entrances.iter().copied().collect();
         for way in Direction::BOTH {
             let end = |way| served.last(way).into_iter().collect::<LandingSet>();
             let (origins, destinations) = (served - end(way), served - end(way.reverse()));
-            let cell = |floor| HallCall::new(floor, way).index();
+            let cell = |floor| HallCall::new(floor, way);
             for class in [served & entrances, served - entrances] {
                 let boarded = |floor: Landing| floors[floor.index()].boarded(way);
                 for (floor, people) in share_out(class & origins, boarded, 0.0) {
@@ -71,7 +71,7 @@ impl Forecast {
                 beyond_squared += here.draw * here.draw;
             }
         }
-        Self { rate_per_s: cells.iter().map(|cell| cell.rate_per_s).sum(), cells }
+        Self { rate_per_s: building.buttons().map(|call| cells[call].rate_per_s).sum(), cells }
     }
 
     /// People a second, in the whole building.
@@ -82,7 +82,7 @@ impl Forecast {
     /// People a second who come to this button.
     #[inline]
     pub fn rate_per_s(&self, call: HallCall) -> f64 {
-        self.cells[call.index()].rate_per_s
+        self.cells[call].rate_per_s
     }
 
     /// How many of a car's riders leave at `floor`: one for its button, and a share of the rest.
@@ -143,7 +143,7 @@ impl Forecast {
 
     #[inline]
     fn cell(&self, floor: Landing, way: Direction) -> &Cell {
-        &self.cells[HallCall::new(floor, way).index()]
+        &self.cells[HallCall::new(floor, way)]
     }
 }
 
@@ -173,7 +173,7 @@ impl Forecast {
     ) -> Self {
         let mut forecast = Self::unlearnt(building);
         for (call, rate_per_s) in rates {
-            forecast.cells[call.index()].rate_per_s += rate_per_s;
+            forecast.cells[call].rate_per_s += rate_per_s;
             forecast.rate_per_s += rate_per_s;
         }
         forecast

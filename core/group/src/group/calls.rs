@@ -1,6 +1,6 @@
 //! The lit buttons, and what a press just after a car has left says about who is waiting.
 
-use hoistway_model::{Building, CallId, CarId, HallCall, LandingSet, Time};
+use hoistway_model::{Building, ByButton, CallId, CarId, HallCall, LandingSet, Time};
 
 use super::{GroupSetup, Placed, ServedCall};
 
@@ -40,7 +40,7 @@ pub(super) struct Calls {
     /// Oldest first.
     lit: Vec<Lit>,
     /// For each button, when a car last closed on it, and what that means for anyone still there.
-    departures: Vec<Option<(Time, Callers)>>,
+    departures: ByButton<Option<(Time, Callers)>>,
     press_again_within_s: f64,
     next_id: u64,
 }
@@ -49,7 +49,7 @@ impl Calls {
     pub(super) fn new(building: &Building, setup: GroupSetup) -> Self {
         Self {
             lit: Vec::new(),
-            departures: vec![None; 2 * building.landing_count()],
+            departures: ByButton::new(building, None),
             press_again_within_s: PRESS_AGAIN_WITHIN_S
                 .max(PRESS_AGAIN_WITHIN_WALL_S * setup.time_scale),
             next_id: setup.first_id,
@@ -110,7 +110,7 @@ impl Calls {
             lit.pressed_again = Some(now);
             return Placed { id: lit.id, already_lit: true };
         }
-        let callers = match self.departures[call.index()].take() {
+        let callers = match self.departures[call].take() {
             Some((closed, callers)) if now - closed <= self.press_again_within_s => callers,
             _ => Callers { since: now, declined: LandingSet::EMPTY },
         };
@@ -162,7 +162,7 @@ impl Calls {
                 (lit.callers, lit.echo) = (callers, false);
             }
             Some(_) => {}
-            None => self.departures[call.index()] = Some((now, callers)),
+            None => self.departures[call] = Some((now, callers)),
         }
     }
 

@@ -23,7 +23,7 @@ pub use labels::Label;
 pub use occupancy::{ByLanding, Occupancy, Use};
 pub use ratings::{CarSize, people_a_trip};
 
-use crate::{CarId, CarSet, Direction, HallCall, Landing, LandingSet};
+use crate::{ByButton, CarId, CarSet, Direction, HallCall, Landing, LandingSet};
 
 /// The most floors in a building.
 pub const MAX_FLOORS: usize = 255;
@@ -60,8 +60,7 @@ pub struct Layout {
 pub struct Building {
     layout: Layout,
     cars: Vec<CarSpec>,
-    /// By [`HallCall::index`].
-    answering: Vec<CarSet>,
+    answering: ByButton<CarSet>,
     served: LandingSet,
     keypads: Keypads,
     locked_at_first: LandingSet,
@@ -92,7 +91,7 @@ impl Building {
             layout,
             cars,
             served,
-            answering: Vec::new(),
+            answering: ByButton::default(),
             keypads: Keypads::default(),
             locked_at_first: LandingSet::EMPTY,
             occupancy: Occupancy::default(),
@@ -101,7 +100,7 @@ impl Building {
         };
         let able =
             |call| building.car_ids().filter(|&car| building.car(car).can_answer(call)).collect();
-        building.answering = building.buttons().map(able).collect();
+        building.answering = ByButton::from_fn(&building, able);
         Ok(building)
     }
 
@@ -160,7 +159,7 @@ impl Building {
     /// The cars that could answer this call.
     #[inline]
     pub fn answering(&self, call: HallCall) -> CarSet {
-        self.answering[call.index()]
+        self.answering[call]
     }
 
     /// From the lowest floor to the highest, if it gives its heights.

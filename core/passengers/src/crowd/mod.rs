@@ -10,8 +10,8 @@ mod stuck_button;
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_model::{
-    Building, CallId, CarId, CarSet, DestinationCall, DoorEvent, HallCall, Landing, LandingSet,
-    Passage, Step, Time,
+    Building, ByButton, CallId, CarId, CarSet, DestinationCall, DoorEvent, HallCall, Landing,
+    LandingSet, Passage, Step, Time,
 };
 
 use self::{
@@ -75,8 +75,7 @@ pub struct Crowd {
     arrived: usize,
     delivered: usize,
     stops: u64,
-    /// By [`HallCall::index`].
-    queues: Vec<Queue>,
+    queues: ByButton<Queue>,
     keypads: Keypads,
     locks: Locks,
     cabins: Vec<Cabin>,
@@ -94,7 +93,7 @@ impl Crowd {
             arrived: 0,
             delivered: 0,
             stops: 0,
-            queues: vec![Queue::default(); 2 * building.landing_count()],
+            queues: ByButton::new(&building, Queue::default()),
             keypads: Keypads::new(building.clone(), Habits::default(), 0),
             locks: Locks::default(),
             cabins: vec![Cabin::default(); building.cars().len()],
@@ -194,7 +193,7 @@ impl Crowd {
     /// or when the car that stands open for them closes.
     pub fn see_dark(&mut self, call: HallCall, now: Time) {
         self.advance(now);
-        self.queues[call.index()].pressed = false;
+        self.queues[call].pressed = false;
         if !self.cabins.iter().any(|cabin| cabin.open.and_then(OpenDoors::call) == Some(call)) {
             self.summon(call);
         }
@@ -255,7 +254,7 @@ impl Crowd {
 
     /// The buttons at which someone waits.
     pub fn waiting(&self) -> impl Iterator<Item = HallCall> {
-        let is_wanted = |call: &HallCall| self.queues[call.index()].wants().next().is_some();
+        let is_wanted = |call: &HallCall| self.queues[*call].wants().next().is_some();
         self.building.buttons().filter(is_wanted)
     }
 
@@ -315,7 +314,7 @@ impl Crowd {
         if self.building.has_keypad(floor) {
             return self.keypads.join(person, floor);
         }
-        let is_first = self.queues[call.index()].join(person, cars);
+        let is_first = self.queues[call].join(person, cars);
         if !self.approach(call, cars) && (is_first || person.has_priority) {
             self.press(call);
         }
@@ -339,8 +338,7 @@ impl Crowd {
     /// A second press of a lit button could bring a second car, so people make only one, unless it
     /// adds priority.
     fn press(&mut self, call: HallCall) {
-        let Queue { pressed, pressed_with_priority, with_priority, .. } =
-            &mut self.queues[call.index()];
+        let Queue { pressed, pressed_with_priority, with_priority, .. } = &mut self.queues[call];
         let has_priority = *with_priority > 0;
         if !*pressed || has_priority && !*pressed_with_priority {
             (*pressed, *pressed_with_priority) = (true, has_priority);
@@ -351,7 +349,7 @@ impl Crowd {
 
     /// Has everyone at this button turn to an open car, or else press.
     fn summon(&mut self, call: HallCall) {
-        let wants: Vec<CarSet> = self.queues[call.index()].wants().collect();
+        let wants: Vec<CarSet> = self.queues[call].wants().collect();
         for cars in wants {
             if !self.approach(call, cars) {
                 self.press(call);
@@ -363,7 +361,7 @@ impl Crowd {
         let before = std::mem::replace(&mut self.cabins[car.index()].open, doors);
         let shown = doors.and_then(OpenDoors::shown);
         if let Some(call) = shown {
-            self.queues[call.index()].pressed = false;
+            self.queues[call].pressed = false;
         }
         if let Some(left) = before.and_then(OpenDoors::shown).filter(|&call| Some(call) != shown) {
             self.summon(left);
@@ -407,7 +405,7 @@ impl Crowd {
         }
         let has_room = cabin.riders.len() < self.building.car(car).capacity as usize;
         let call = open.call().filter(|_| has_room)?;
-        let person = std::iter::from_fn(|| self.queues[call.index()].take(car))
+        let person = std::iter::from_fn(|| self.queues[call].take(car))
             .find(|person| self.locks.admit(person))
             .or_else(|| self.keypads.take(call, car, now))?;
         cabin.allow_passage(passage_s, patience_s, now);

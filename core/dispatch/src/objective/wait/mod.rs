@@ -7,7 +7,7 @@
 mod new_riders;
 mod tally;
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, Landing};
+use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, Landing};
 
 use self::tally::{Given, Tally, Timing, Waypoint};
 use super::{ExpectedCalls, NO_BIDS, Pace, Quote, Weights, expected_calls::Bidder};
@@ -19,8 +19,7 @@ pub(crate) struct Wait<'a> {
     pub(super) expected: Option<&'a ExpectedCalls>,
     pub(crate) weights: Weights,
     energy_weight: f64,
-    /// By [`HallCall::index`].
-    ages_s: Vec<f64>,
+    ages_s: ByButton<f64>,
     priority: CallRow,
     /// For each car, the riders beyond one a car call, for each unit of a floor's popularity.
     spare_riders: Vec<f64>,
@@ -33,9 +32,9 @@ impl<'a> Wait<'a> {
         expected: Option<&'a ExpectedCalls>,
         settings: &Settings,
     ) -> Self {
-        let mut ages_s = vec![0.0; 2 * building.landing_count()];
+        let mut ages_s = ByButton::new(building, 0.0);
         for lit in &snapshot.calls {
-            ages_s[lit.call.index()] = lit.age_s;
+            ages_s[lit.call] = lit.age_s;
         }
         let spare_riders = snapshot.cars.iter().map(|car| {
             let popularity: f64 =

@@ -1,6 +1,6 @@
 //! Follows one car along its route, and adds up the waiting and the riding.
 
-use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, LandingSet};
+use hoistway_model::{ByButton, CallRow, CarSpec, Direction, HallCall, Landing, LandingSet};
 
 use super::new_riders::NewRiders;
 use crate::{
@@ -26,8 +26,8 @@ pub(super) struct Given<'a> {
     /// The landings that have keypads.
     pub(super) keypads: LandingSet,
     pub(super) weights: Weights,
-    /// How long the first caller at each button has waited, by [`HallCall::index`].
-    pub(super) ages_s: &'a [f64],
+    /// How long the first caller at each button has waited.
+    pub(super) ages_s: &'a ByButton<f64>,
     /// The buttons that have a priority call.
     pub(super) priority: &'a CallRow,
     /// The riders beyond one for each car call, for each unit of a floor's popularity.
@@ -270,7 +270,7 @@ impl<'a> Tally<'a> {
     #[inline]
     fn answer(&mut self, call: HallCall, arrival_s: f64, room: f64) -> f64 {
         let Given { pace, forecast, ages_s, priority, .. } = self.given;
-        let wait_s = ages_s[call.index()] + arrival_s;
+        let wait_s = ages_s[call] + arrival_s;
         let (cost, fit) = landing_cost(wait_s, forecast.rate_per_s(call), room);
         self.cost += cost;
         if priority.contains(call) {

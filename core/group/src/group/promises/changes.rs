@@ -1,7 +1,7 @@
 //! Gives each destination call a car, and takes it back only if the car can no longer keep its word.
 
 use hoistway_dispatch::{Choice, Party, Snapshot};
-use hoistway_model::{CallId, CarId, CarSet, DestinationCall, Direction, Time};
+use hoistway_model::{ByButton, CallId, CarId, CarSet, DestinationCall, Direction, Time};
 
 use super::{Cause, Ending, Promise, Stage};
 use crate::group::{Group, Output, member::Member};
@@ -69,22 +69,20 @@ impl Group {
         let mut snapshot = self.snapshot(now);
         // A large party might never get a car if later calls could always take the room. So none
         // overtakes it at its landing, and one car is kept from all that go its way.
-        let mut taken = vec![CarSet::default(); 2 * self.building.landing_count()];
+        let mut taken = ByButton::new(&self.building, CarSet::default());
         let mut kept = [None; 2];
         for place in carless {
             let promise = &self.promises.open[place];
             let (id, button) = (promise.id(), promise.call.hall_call());
             let had = broken.iter().find(|it| it.0 == id).and_then(|it| it.1);
             let kept = &mut kept[usize::from(button.direction == Direction::Up)];
-            let candidates = self.cars_for(promise, now)
-                - taken[button.index()]
-                - kept.iter().copied().collect();
+            let candidates =
+                self.cars_for(promise, now) - taken[button] - kept.iter().copied().collect();
             let choice = self.allocate(place, candidates, &mut snapshot, now);
             let car = self.promises.open[place].car;
             if choice == Choice::NoRoom {
                 *kept = kept.or(candidates.iter().next());
-                taken[button.index()] =
-                    taken[button.index()].iter().chain(candidates.iter()).collect();
+                taken[button] = taken[button].iter().chain(candidates.iter()).collect();
             }
             if car.is_some() || had.is_some() {
                 let promise = self.promises.open[place].clone();
@@ -111,12 +109,11 @@ impl Group {
                 placed_at.0 - if call.is_priority { HEAD_START_S } else { 0.0 }
             };
             places.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
-            let mut oldest = vec![None; 2 * self.building.landing_count()];
+            let mut oldest = ByButton::new(&self.building, None);
             let mut turns = 0..;
             places.sort_by_cached_key(|&place| {
                 let (call, turn) = (open[place].call, turns.next());
-                let first =
-                    *oldest[call.hall_call().index()].get_or_insert((turn, call.destination));
+                let first = *oldest[call.hall_call()].get_or_insert((turn, call.destination));
                 (first.0, if call.is_priority { 0 } else { call.destination.distance(first.1) })
             });
         }
