@@ -81,7 +81,8 @@ impl SimulatedJournal {
         let waits = outcomes.filter_map(|outcome| Some((outcome.wait_s()?, outcome.trip())));
         let (wait_s, trip) =
             waits.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > 0.0)?;
-        let (floor, way) = (building.label(trip.origin), trip.origin.towards(trip.destination)?);
+        let (floor, way) =
+            (building.label(trip.origin), building.direction(trip.origin, trip.destination)?);
         let (at, folder) = (
             format!("{:.1}", trip.at.0 + (wait_s - 0.1).max(wait_s / 2.0)),
             self.folder.display().to_string(),

@@ -59,7 +59,7 @@ impl Driver {
         imperfections: Imperfections,
     ) -> Self {
         let clock = welcome.clock;
-        let mut car = Car::new(welcome.building.clone(), welcome.car, welcome.floor, clock.now())
+        let mut car = Car::new(welcome.building.clone(), welcome.car, welcome.level, clock.now())
             .with(imperfections);
         car.press(welcome.car_calls, clock.now());
         Self {

@@ -2,7 +2,7 @@
 
 use std::{convert::Infallible, sync::Arc, time::Duration};
 
-use hoistway_model::{Assignment, Building, CarId, Landing, LandingSet};
+use hoistway_model::{Assignment, Building, CarId, LandingSet, Level};
 use hoistway_proto::v1::{
     self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
     join_response::Message,
@@ -32,7 +32,7 @@ pub(crate) enum News {
 pub(crate) struct Welcome {
     pub(crate) building: Arc<Building>,
     pub(crate) car: CarId,
-    pub(crate) floor: Landing,
+    pub(crate) level: Level,
     pub(crate) car_calls: LandingSet,
     pub(crate) clock: Clock,
     pub(crate) heartbeat: Duration,
@@ -132,7 +132,7 @@ fn check(welcome: v1::Welcome, car: &str) -> Result<Welcome, BadField> {
     let building = Arc::new(decode::building(welcome.building)?);
     Ok(Welcome {
         car: decode::car("building.cars", car, &building)?,
-        floor: decode::floor("floor", welcome.floor, &building)?,
+        level: decode::level("floor", welcome.floor, &building)?,
         car_calls: decode::floors("car_calls", &welcome.car_calls, &building)?,
         clock: decode::clock(welcome.clock)?,
         heartbeat: period("heartbeat_wall_s", welcome.heartbeat_wall_s)?,

@@ -13,7 +13,8 @@ pub(crate) async fn holds_and_lets_go(car: &mut Session) -> Outcome {
     let call = hold(car).await?;
     car.assign(Assignment::default());
     let limit = car.allow(car.spec().doors.cycle_s());
-    let leaves = |state: &CarState| Ok(!is_open_at(state, call.landing));
+    let level = car.level_for(call.landing);
+    let leaves = |state: &CarState| Ok(!is_open_at(state, level));
     car.expect("close its doors when the hold ended", limit, leaves).await
 }
 
@@ -22,7 +23,8 @@ pub(crate) async fn lets_go_in_silence(car: &mut Session) -> Outcome {
     let call = hold(car).await?;
     car.await_rejoin_as_it_was().await?;
     let limit = car.allow(car.spec().doors.cycle_s());
-    let closed = car.follow(limit, |state| Ok(!is_open_at(state, call.landing))).await?;
+    let level = car.level_for(call.landing);
+    let closed = car.follow(limit, |state| Ok(!is_open_at(state, level))).await?;
     ensure(closed, "it went on holding its doors after its stream had fallen silent")
 }
 
@@ -31,11 +33,15 @@ async fn hold(car: &mut Session) -> Outcome<HallCall> {
     let call = elsewhere(car);
     let door_holds = CallRow::from_iter([call]);
     serve(car, call, door_holds).await?;
-    let onward = car.spec().serves.next(call.landing, call.direction).unwrap_or(farthest(car));
+    let (level, openings) = (car.level_for(call.landing), &car.spec().openings);
+    let onward = openings
+        .levels()
+        .next(level, call.direction)
+        .map_or(farthest(car), |at| openings.front(at));
     let car_calls = vec![(car.new_id(), onward)];
     car.assign(Assignment { car_calls, door_holds, ..Assignment::default() });
     let limit = car.wall(2.0 * car.spec().doors.cycle_s() + 10.0).max(SILENCE);
-    let has_closed = car.follow(limit, |state| Ok(!is_open_at(state, call.landing))).await?;
+    let has_closed = car.follow(limit, |state| Ok(!is_open_at(state, level))).await?;
     ensure(!has_closed, "it closed its doors while it was asked to hold them")?;
     Ok(call)
 }

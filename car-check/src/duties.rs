@@ -163,7 +163,7 @@ async fn first_state(car: &mut Session) -> Outcome {
 async fn revision(car: &mut Session) -> Outcome {
     applies(car).await?;
     let (held, here) = (car.assignment.revision, car.state.next_level);
-    let run_to = Some(elsewhere(car).landing);
+    let run_to = Some(car.level_for(elsewhere(car).landing));
     for revision in [
         Revision { number: held.number - 1, ..held },
         Revision { epoch: held.epoch - 1, number: u64::MAX },
@@ -186,12 +186,13 @@ pub(crate) async fn applies(car: &mut Session) -> Outcome {
 
 async fn run_to(car: &mut Session) -> Outcome {
     let floor = elsewhere(car).landing;
-    car.assign(Assignment { run_to: Some(floor), ..Assignment::default() });
+    let level = car.level_for(floor);
+    car.assign(Assignment { run_to: Some(level), ..Assignment::default() });
     let limit = car.allow(car.spec().doors.close_s);
     car.expect("shut its doors", limit, |state| Ok(state.doors == Doors::Closed)).await?;
     let arrived = |state: &CarState| {
-        ensure(is_at(state, floor) || state.doors == Doors::Closed, "it opened with no call")
-            .map(|()| is_at(state, floor))
+        ensure(is_at(state, level) || state.doors == Doors::Closed, "it opened with no call")
+            .map(|()| is_at(state, level))
     };
     car.expect("reach run_to_floor", car.allow(trip_s(car, floor)), arrived).await?;
     makes_no_stop(car, |_| Ok(()), "it opened with no call").await
@@ -214,7 +215,7 @@ pub(crate) async fn serve(
         .await?;
     let state = &car.state;
     ensure(
-        is_at(state, call.landing),
+        is_at(state, car.level_for(call.landing)),
         "it listed the call as answered before it stood at the landing",
     )?;
     ensure(state.doors.admit(), "it listed the call as answered while its doors were not open")?;
@@ -240,7 +241,8 @@ async fn one_direction(car: &mut Session) -> Outcome {
     // A car with two floors has no landing with two buttons.
     let spec = car.spec();
     let middle = spec.serves.iter().skip(1).take(spec.serves.len() - 2);
-    let Some(floor) = middle.min_by_key(|floor| floor.distance(car.state.next_level)) else {
+    let Some(floor) = middle.min_by_key(|&at| car.level_for(at).distance(car.state.next_level))
+    else {
         return Ok(());
     };
     let hall_calls = Direction::BOTH.map(|way| (car.new_id(), HallCall::new(floor, way)));
@@ -269,7 +271,7 @@ async fn one_direction(car: &mut Session) -> Outcome {
 
 /// Someone presses where the car rests, again while it is open, and again as it closes.
 async fn own_landing(car: &mut Session) -> Outcome {
-    let mut calls = Direction::BOTH.map(|way| HallCall::new(car.state.next_level, way)).into_iter();
+    let mut calls = Direction::BOTH.map(|way| HallCall::new(car.landing(), way)).into_iter();
     let call = calls.find(|&call| car.spec().can_answer(call));
     let call = call.ok_or("it rests at a floor that the building file says it does not serve")?;
     let given = |when: &'static str| move |cause| format!("given a call {when}, {cause}");
@@ -283,16 +285,17 @@ async fn own_landing(car: &mut Session) -> Outcome {
 
 async fn car_call(car: &mut Session) -> Outcome {
     let (id, floor) = (car.new_id(), elsewhere(car).landing);
+    let level = car.level_for(floor);
     car.assign(Assignment { car_calls: vec![(id, floor)], ..Assignment::default() });
     car.expect("list the request as answered", SILENCE, |state| Ok(state.answered.contains(&id)))
         .await?;
     car.assign(Assignment::default());
     // Many cars darken the button as they slow down for its floor.
-    let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_level == floor;
+    let is_lit = |state: &CarState| state.car_calls.contains(floor) || state.next_level == level;
     car.expect("list the floor in car_calls", SILENCE, |state| Ok(is_lit(state))).await?;
     let served = |state: &CarState| {
         ensure(is_lit(state), "the floor left car_calls before the car came to it")
-            .map(|()| is_open_at(state, floor))
+            .map(|()| is_open_at(state, level))
     };
     car.expect("open at the floor", car.allow(trip_s(car, floor)), served).await?;
     car.expect("darken the button", SILENCE, |state| Ok(!state.car_calls.contains(floor))).await
@@ -300,7 +303,8 @@ async fn car_call(car: &mut Session) -> Outcome {
 
 async fn withdrawal(car: &mut Session) -> Outcome {
     let floor = farthest(car);
-    let way = floor.towards(car.state.next_level).unwrap_or(Direction::Up);
+    let level = car.level_for(floor);
+    let way = level.towards(car.state.next_level).unwrap_or(Direction::Up);
     let hall_calls = vec![(car.new_id(), HallCall::new(floor, way))];
     car.assign(Assignment { hall_calls, ..Assignment::default() });
     let limit = car.allow(car.spec().doors.cycle_s());
@@ -310,14 +314,14 @@ async fn withdrawal(car: &mut Session) -> Outcome {
     // Once it brakes for a floor, it may stop and open there. A car that never reports braking may
     // be past stopping at the floor before.
     let next = car.state.next_level;
-    let is_one_short = car.spec().serves.next(next, way.reverse()) == Some(floor);
-    let may_open = next == floor || is_one_short && !car.has_braked;
+    let is_one_short = car.spec().openings.levels().next(next, way.reverse()) == Some(level);
+    let may_open = next == level || is_one_short && !car.has_braked;
     car.expect("stop", car.allow(trip_s(car, floor)), |state| Ok(!is_in_flight(state))).await?;
     if may_open {
         return Ok(());
     }
     let opened = "it opened for a call that was withdrawn";
-    makes_no_stop(car, |state| ensure(!is_open_at(state, floor), opened), opened).await
+    makes_no_stop(car, |state| ensure(!is_open_at(state, level), opened), opened).await
 }
 
 async fn reconnect(car: &mut Session) -> Outcome {
@@ -335,8 +339,8 @@ async fn reconnect(car: &mut Session) -> Outcome {
 /// A call near the car, at another floor.
 pub(crate) fn elsewhere(car: &Session) -> HallCall {
     let (spec, here) = (car.spec(), car.state.next_level);
-    let calls =
-        car.building().buttons().filter(|&call| spec.can_answer(call) && call.landing != here);
-    let near = calls.min_by_key(|call| call.landing.distance(here).abs_diff(2));
-    near.unwrap_or(HallCall::new(here, Direction::Up))
+    let away = |call: HallCall| car.level_for(call.landing).distance(here);
+    let calls = car.building().buttons().filter(|&call| spec.can_answer(call) && away(call) > 0);
+    let near = calls.min_by_key(|&call| away(call).abs_diff(2));
+    near.unwrap_or(HallCall::new(car.landing(), Direction::Up))
 }

@@ -34,20 +34,20 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
 /// A car cannot be watched while it has no controller, so it is judged by its first state after that.
 async fn stays(car: &mut Session) -> Outcome {
-    let floor = car.state.next_level;
+    let level = car.state.next_level;
     car.stay_away(car.wall(ABSENCE_S).max(LEAST_ABSENCE)).await;
     car.await_rejoin_as_it_was().await?;
     let state = &car.state;
     let is_at_rest = state.car_calls.is_empty() && (state.doors == Doors::Closed || car.rests_open);
-    ensure(is_at(state, floor) && is_at_rest, "it ran its fallback service")
+    ensure(is_at(state, level) && is_at_rest, "it ran its fallback service")
 }
 
 /// Presses a button inside it, if that is within reach.
 async fn serves_a_rider(car: &mut Session) -> Outcome {
     let floor = elsewhere(car).landing;
-    let limit = car.allow(trip_s(car, floor));
+    let (level, limit) = (car.level_for(floor), car.allow(trip_s(car, floor)));
     if !buttons::press(car, floor).await {
         return Ok(());
     }
-    car.expect("serve its own button", limit, |state| Ok(is_at(state, floor))).await
+    car.expect("serve its own button", limit, |state| Ok(is_at(state, level))).await
 }

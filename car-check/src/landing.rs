@@ -1,19 +1,19 @@
 //! What counts as being at a landing, and at rest, for cars that level and cars that rest open.
 
-use hoistway_model::{Assignment, CarState, Doors, Landing};
+use hoistway_model::{Assignment, CarState, Doors, Landing, Level};
 
 use crate::session::{Outcome, SILENCE, Session, ensure};
 
 /// Whether it has arrived. A car that moves with its doors not shut is levelling there, and may
 /// still give the floor that it last passed as its position.
-pub(crate) fn is_at(state: &CarState, floor: Landing) -> bool {
+pub(crate) fn is_at(state: &CarState, level: Level) -> bool {
     let is_levelling = state.moving.is_some() && state.doors != Doors::Closed;
-    state.next_level == floor && (is_levelling || state.moving.is_none() && state.level() == floor)
+    state.next_level == level && (is_levelling || state.moving.is_none() && state.level() == level)
 }
 
 /// Whether people can step in at this floor.
-pub(crate) fn is_open_at(state: &CarState, floor: Landing) -> bool {
-    is_at(state, floor) && state.doors.admit()
+pub(crate) fn is_open_at(state: &CarState, level: Level) -> bool {
+    is_at(state, level) && state.doors.admit()
 }
 
 /// Whether it is on its way from one landing to another.
@@ -59,10 +59,14 @@ pub(crate) async fn makes_no_stop(
 
 pub(crate) fn farthest(car: &Session) -> Landing {
     let here = car.state.next_level;
-    car.spec().serves.iter().max_by_key(|floor| floor.distance(here)).unwrap_or(here)
+    car.spec()
+        .serves
+        .iter()
+        .max_by_key(|&at| car.level_for(at).distance(here))
+        .unwrap_or(car.landing())
 }
 
 /// The flight to a floor, and a stop there.
 pub(crate) fn trip_s(car: &Session, to: Landing) -> f64 {
-    car.spec().flight(car.state.level(), to).arrive_s + car.spec().doors.cycle_s()
+    car.spec().flight_to(car.state.level(), to).arrive_s + car.spec().doors.cycle_s()
 }

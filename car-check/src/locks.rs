@@ -26,9 +26,9 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
     let car_calls = vec![(car.new_id(), floor)];
     car.assign(Assignment { locked, car_calls, ..Assignment::default() });
-    let limit = car.allow(trip_s(car, floor));
+    let (level, limit) = (car.level_for(floor), car.allow(trip_s(car, floor)));
     car.expect("serve a requested car call to a locked floor", limit, |state| {
-        Ok(is_open_at(state, floor))
+        Ok(is_open_at(state, level))
     })
     .await
 }

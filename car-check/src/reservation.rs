@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_model::{Assignment, CarState, Doors, Landing, Order};
+use hoistway_model::{Assignment, CarState, Doors, Landing, Level, Order};
 use tokio::time::Instant;
 
 use crate::{
@@ -19,18 +19,20 @@ const SHORT_LEASE: Duration = Duration::from_secs(4);
 
 /// It delivers its rider first, comes, holds its doors, goes where it is sent, and is given back.
 pub(crate) async fn check(car: &mut Session) -> Outcome {
-    let (start, riders) = (car.state.next_level, elsewhere(car).landing);
+    let (start, riders) = (car.landing(), elsewhere(car).landing);
     let (car_calls, first) = (vec![(car.new_id(), riders)], order(car, start));
     car.assign(Assignment { car_calls, reservation: Some(first), ..Assignment::default() });
+    let level = car.level_for(riders);
     let delivers = |state: &CarState| {
         ensure(state.holds_for.is_none(), "it took up its reservation before its car calls")?;
-        Ok(is_open_at(state, riders))
+        Ok(is_open_at(state, level))
     };
     car.expect("serve its car call", car.allow(trip_s(car, riders)), delivers).await?;
     comes(car, first).await?;
 
     let limit = car.wall(2.0 * car.spec().doors.cycle_s() + 10.0);
-    let has_let_go = car.follow(limit, |state| Ok(!holds(state, first))).await?;
+    let level = car.level_for(start);
+    let has_let_go = car.follow(limit, |state| Ok(!holds(state, level, first))).await?;
     ensure(!has_let_go, "it closed its doors while it was reserved")?;
     refuses(car, farthest(car), "it took a button while it was reserved").await?;
 
@@ -44,7 +46,7 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
 
 /// It keeps its reservation without a controller for as long as it was told, and no longer.
 pub(crate) async fn keeps_its_lease(car: &mut Session) -> Outcome {
-    let long = order(car, car.state.next_level);
+    let long = order(car, car.landing());
     car.assign(Assignment { reservation: Some(long), ..Assignment::default() });
     comes(car, long).await?;
     let (left_s, began) = (SHORT_LEASE.as_secs_f64() * car.clock().time_scale(), Instant::now());
@@ -68,13 +70,12 @@ async fn comes(car: &mut Session, order: Order) -> Outcome {
     let limit = car.allow(car.spec().doors.cycle_s() + trip_s(car, order.landing));
     car.expect("report the order in holds_for", limit, |it| Ok(it.holds_for == Some(order.id)))
         .await?;
-    ensure(holds(&car.state, order), "it set holds_for before it stood fully open at the floor")?;
+    let is_holding = holds(&car.state, car.level_for(order.landing), order);
+    ensure(is_holding, "it set holds_for before it stood fully open at the floor")?;
     ensure(car.state.lantern.is_none(), "its lantern was lit while it was reserved")?;
     ensure(car.state.accepts_hall_calls, "it cleared accepts_hall_calls while it was reserved")
 }
 
-fn holds(state: &CarState, order: Order) -> bool {
-    is_open_at(state, order.landing)
-        && state.doors == Doors::Open
-        && state.holds_for == Some(order.id)
+fn holds(state: &CarState, level: Level, order: Order) -> bool {
+    is_open_at(state, level) && state.doors == Doors::Open && state.holds_for == Some(order.id)
 }

@@ -2,7 +2,7 @@
 
 mod trial;
 
-use hoistway_model::{CarState, Direction, Doors, HallCall, Landing};
+use hoistway_model::{CarState, Direction, Doors, HallCall, Landing, Level};
 
 use self::trial::Trial;
 use crate::{
@@ -16,16 +16,17 @@ const MOST_FLOORS: usize = 8;
 const LEFT_OPEN_S: f64 = 120.0;
 
 pub(crate) async fn check(car: &mut Session) -> Outcome {
-    let (serves, start) = (car.spec().serves, car.state.next_level);
-    let room = |way: &Direction| serves.beyond(start, *way).count();
+    let (openings, start) = (car.spec().openings.clone(), car.state.next_level);
+    let room = |way: &Direction| openings.levels().beyond(start, *way).count();
     let way = Direction::BOTH.into_iter().max_by_key(room).unwrap_or(Direction::Up);
-    let route: Vec<Landing> = serves.beyond(start, way).take(MOST_FLOORS).collect();
+    let route: Vec<Level> = openings.levels().beyond(start, way).take(MOST_FLOORS).collect();
     let (&end, between) = route.split_last().ok_or("it serves no other floor")?;
-    let ahead = between.last().map(|&floor| HallCall::new(floor, way));
+    let call_at = |level| HallCall::new(openings.front(level), way);
+    let (ahead, end) = (between.last().copied().map(call_at), openings.front(end));
     let round_s = 3.0 * trip_s(car, end);
 
     let mut trial = Trial::begin(car, round_s)?;
-    carry_a_rider(&mut trial, HallCall::new(start, way), ahead, end).await?;
+    carry_a_rider(&mut trial, call_at(start), ahead, end).await?;
     call_late_on_the_way(&mut trial, route[between.len() / 2], start, way.reverse()).await?;
     trial.expect("answer every call", |trial| Ok(trial.is_all_dark())).await?;
     let is_shut = |trial: &Trial<'_>| Ok(trial.state().doors == Doors::Closed);
@@ -40,14 +41,15 @@ async fn carry_a_rider(
     to: Landing,
 ) -> Outcome {
     trial.press_in_car(to)?;
-    let has_left = |state: &CarState| is_in_flight(state) && state.next_level != behind.landing;
+    let [start, end] = [behind.landing, to].map(|at| trial.spec().openings.level_for(at));
+    let has_left = |state: &CarState| is_in_flight(state) && state.next_level != start;
     trial.expect("set off for a car call", |trial| Ok(has_left(trial.state()))).await?;
     for call in ahead.into_iter().chain([behind]) {
         trial.press(call)?;
     }
     let delivered = |trial: &Trial<'_>| {
         ensure(trial.is_lit(behind), "it turned back for a hall call, with a car call ahead")?;
-        Ok(is_open_at(trial.state(), to))
+        Ok(is_open_at(trial.state(), end))
     };
     trial.expect("serve a car call", delivered).await
 }
@@ -58,8 +60,8 @@ async fn carry_a_rider(
 /// It begins at `from`, by when the car should have gathered speed.
 async fn call_late_on_the_way(
     trial: &mut Trial<'_>,
-    from: Landing,
-    to: Landing,
+    from: Level,
+    to: Level,
     way: Direction,
 ) -> Outcome {
     let mut last = trial.state().next_level;
@@ -71,7 +73,7 @@ async fn call_late_on_the_way(
             return Ok(());
         }
         last = trial.state().next_level;
-        let call = HallCall::new(last, way);
+        let call = HallCall::new(trial.spec().openings.front(last), way);
         if from.is_beyond(last, way) || !trial.spec().can_answer(call) {
             continue;
         }

@@ -3,7 +3,9 @@
 use std::{sync::Arc, time::Duration};
 
 use hoistway_group::{HEARTBEAT_S, SILENCE_S};
-use hoistway_model::{Abilities, Assignment, Building, CallId, CarId, CarSpec, CarState, Revision};
+use hoistway_model::{
+    Abilities, Assignment, Building, CallId, CarId, CarSpec, CarState, Landing, Level, Revision,
+};
 use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::Message as ToCar};
 use hoistway_wire::{
     Act, Allowance, Clock,
@@ -119,6 +121,16 @@ impl Session {
         self.building().car(self.car)
     }
 
+    /// Where the car stands for this landing.
+    pub(crate) fn level_for(&self, landing: Landing) -> Level {
+        self.spec().openings.level_for(landing)
+    }
+
+    /// The landing at which it stands, or can next stop.
+    pub(crate) fn landing(&self) -> Landing {
+        self.spec().openings.front(self.state.next_level)
+    }
+
     /// Whether there is no longer a stream to go on with.
     pub(crate) fn is_broken(&self) -> bool {
         self.is_broken
@@ -148,7 +160,7 @@ impl Session {
         self.send(ToCar::Welcome(v1::Welcome {
             building: Some(encode::building(self.building())),
             car_index: self.car.0.into(),
-            floor: encode::floor(self.state.level()),
+            floor: encode::level(self.state.level()),
             car_calls: encode::floors(self.state.car_calls),
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,

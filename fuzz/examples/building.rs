@@ -6,7 +6,7 @@ use hoistway_model::BuildingFile;
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if let Ok(BuildingFile { building, .. }) = BuildingFile::parse("fuzz", input) {
         for (car, floor) in building.cars().iter().zip(building.landings().rev()) {
-            assert!(car.flight(car.home, floor).arrive_s.is_finite());
+            assert!(car.flight_to(car.home, floor).arrive_s.is_finite());
         }
     }
 });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hoistway_group::Resume;
 use hoistway_model::{
-    Building, Car, CarId, DoorEvent, Imperfections, Landing, Passage, Sensors, Step, Time,
+    Building, Car, CarId, DoorEvent, Imperfections, Level, Passage, Sensors, Step, Time,
 };
 use hoistway_passengers::{Action, Answer, Crowd, Habits, Meter, Outcome, StuckButton, Trip};
 
@@ -37,7 +37,7 @@ struct Shaft {
     car: Car,
     imperfections: Imperfections,
     sensors: Sensors,
-    floor: Landing,
+    level: Level,
     open: bool,
     /// Its agent has died, and none has taken over yet.
     is_down: bool,
@@ -73,12 +73,12 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     ) -> Self {
         let now = Time(0.0);
         let shaft = |id| {
-            let floor = building.car(id).home;
+            let level = building.car(id).home;
             Shaft {
-                car: Car::new(building.clone(), id, floor, now),
+                car: Car::new(building.clone(), id, level, now),
                 imperfections: Imperfections::default(),
                 sensors: Sensors::new(0, 1.0),
-                floor,
+                level,
                 open: false,
                 is_down: false,
             }
@@ -243,10 +243,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 self.observer.see(Event::Crashed(id), now);
                 self.crowd.see(id, DoorEvent::Closing, now);
             }
-            Effect::Restart(id, Resume { level: floor, car_calls }) => {
+            Effect::Restart(id, Resume { level, car_calls }) => {
                 let shaft = &mut self.shafts[id.index()];
                 (shaft.car, shaft.is_down) = (
-                    Car::new(self.building.clone(), id, floor, now).with(shaft.imperfections),
+                    Car::new(self.building.clone(), id, level, now).with(shaft.imperfections),
                     false,
                 );
                 shaft.car.pass(Passage { step: Step::Nobody, aboard: self.crowd.aboard(id) }, now);
@@ -319,10 +319,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
 
     /// The observer sees the car as it is, and the controller as its sensors have it.
     fn report(&mut self, id: CarId) {
-        let Shaft { car, sensors, floor, .. } = &mut self.shafts[id.index()];
+        let Shaft { car, sensors, level, .. } = &mut self.shafts[id.index()];
         let reported = if let Some(state) = car.poll_state() {
-            self.floors_travelled += u64::from(floor.distance(state.next_level));
-            *floor = state.next_level;
+            self.floors_travelled += u64::from(level.distance(state.next_level));
+            *level = state.next_level;
             self.meter.see(id, &state, self.crowd.aboard(id), self.now);
             self.observer.see(Event::State(id, &state), self.now);
             Some(sensors.read(car, state))

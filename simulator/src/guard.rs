@@ -68,6 +68,7 @@ impl Guard {
 /// Up and down again, opening at every floor.
 fn round_trip_s(car: &CarSpec) -> f64 {
     let stop_s = car.doors.cycle_s() + car.doors.transfer_s + car.motion.delay_s(true);
-    let hops = car.serves.iter().zip(car.serves.iter().skip(1));
+    let levels = car.openings.levels();
+    let hops = levels.iter().zip(levels.iter().skip(1));
     2.0 * hops.map(|(from, to)| car.flight(from, to).arrive_s + stop_s).sum::<f64>()
 }

@@ -116,7 +116,7 @@ fn stuck_button(
     rng: &mut Pcg64,
 ) -> Option<StuckButton> {
     let trip = trips.iter().choose(rng)?;
-    let needed = HallCall::new(trip.origin, trip.origin.towards(trip.destination)?);
+    let needed = HallCall::new(trip.origin, building.direction(trip.origin, trip.destination)?);
     let call = if rng.random_bool(0.5) { needed } else { building.buttons().choose(rng)? };
     let from = Time(rng.random_range(0.0..=trip.at.0));
     let until = from + rng.random_range(0.0..600.0);
@@ -189,7 +189,7 @@ fn trips(building: &Building, rng: &mut Pcg64) -> Vec<Trip> {
         let mut ends: Vec<_> = car.serves.iter().collect();
         ends.shuffle(rng);
         if rng.random_bool(entrance_share) {
-            ends.sort_by_key(|&floor| floor != car.home);
+            ends.sort_by_key(|&floor| !car.openings.faces(car.home, floor));
             ends[..2].shuffle(rng);
         }
         at = at + seconds(longest_gap_s, rng);

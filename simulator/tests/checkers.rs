@@ -8,7 +8,7 @@ use hoistway_model::{
     Abilities, Assignment, Building, BuildingFile, CallId, CarId, CarState, Condition,
     DestinationCall,
     Direction::{self, Down, Up},
-    Doors, HallCall, Landing, Passage, Revision, Step, Time,
+    Doors, HallCall, Landing, Level, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::{Answer, Ticket, Trip};
 use hoistway_simulator::{
@@ -85,7 +85,7 @@ fn holding(calls: &[(u8, Direction)]) -> Assignment {
 fn each_broken_rule_is_named() {
     use Event::{Assigned, Pressed, Settled, State};
 
-    let at = |floor| CarState::idle_at(Landing(floor));
+    let at = |floor| CarState::idle_at(Level(floor));
     let moving = |floor, way| CarState { moving: Some(way), ..at(floor) };
     let open = |floor| CarState { doors: Doors::Open, lantern: Some(Up), ..at(floor) };
     let with_rider = |state| CarState { car_calls: [Landing(5)].into_iter().collect(), ..state };
@@ -125,7 +125,7 @@ fn complaint(mut checker: Checker, events: &[Event<'_>], every_s: f64) -> Option
 }
 
 fn open_at_2() -> CarState {
-    CarState { doors: Doors::Open, lantern: Some(Up), ..CarState::idle_at(Landing(2)) }
+    CarState { doors: Doors::Open, lantern: Some(Up), ..CarState::idle_at(Level(2)) }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId,
     Direction::{self, Down, Up},
-    DoorEvent, HallCall, Landing, Passage, Revision, Step, Time,
+    DoorEvent, HallCall, Landing, Level, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::Trip;
 use hoistway_simulator::{Event, Observer, check::Checker, observe};
@@ -127,7 +127,7 @@ fn a_call_does_not_swap_between_two_cars_until_neither_arrives() {
 fn a_car_call_behind_the_car_waits_for_the_return() {
     // Passengers press only floors ahead, so this call comes as the API's would.
     let building = BuildingFile::open("office".as_ref()).unwrap().building;
-    let mut car = Car::new(building, CarId(0), Landing(5), Time(0.0));
+    let mut car = Car::new(building, CarId(0), Level(5), Time(0.0));
     car.press([Landing(12)].into_iter().collect(), Time(0.0));
     let (revision, car_calls) = (Revision { epoch: 1, number: 1 }, vec![(CallId(1), Landing(2))]);
     car.assign(Assignment { revision, car_calls, ..Assignment::default() }, Time(3.0));

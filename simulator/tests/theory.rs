@@ -2,7 +2,7 @@
 #![cfg(test)]
 
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_model::{BuildingFile, Landing, Time};
+use hoistway_model::{BuildingFile, Level, Time};
 use hoistway_passengers::{Pattern, Traffic};
 use hoistway_simulator::{Event, observe};
 
@@ -21,11 +21,11 @@ doors = { open_s = 2.0, close_s = 3.0, dwell_s = 2.0, transfer_s = 1.2 }
 fn full_cars_in_up_peak_take_the_classical_round_trip() {
     let building = BuildingFile::parse("classical", BUILDING.as_bytes()).unwrap().building;
     let trips = Traffic::steady(Pattern::Up.mix(), 10_000.0, 1.0).generate(&building, 1).unwrap();
-    let (mut departures, mut at) = (Vec::new(), Landing(0));
+    let (mut departures, mut at) = (Vec::new(), Level(0));
     let mut follow = |event: Event<'_>, now: Time| {
         if let Event::State(_, state) = event
-            && std::mem::replace(&mut at, state.next_level) == Landing(0)
-            && at != Landing(0)
+            && std::mem::replace(&mut at, state.next_level) == Level(0)
+            && at != Level(0)
             && state.full
         {
             departures.push(now);

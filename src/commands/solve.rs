@@ -52,10 +52,10 @@ fn to_json(building: &Building, solution: &Solution) -> Value {
         let (floor, car) = (building.label(call.landing), &building.car(car).id);
         json!({"floor": floor, "direction": call.direction, "car": car, "arrival_s": arrival_s})
     };
-    let step = |&Step { action, floor, start_s, duration_s }| {
+    let step = |&Step { action, level, start_s, duration_s }| {
         let (action, direction) = parts(action);
         json!({
-            "action": action, "direction": direction, "floor": building.label(floor),
+            "action": action, "direction": direction, "floor": building.level_label(level),
             "start_s": start_s, "duration_s": duration_s,
         })
     };
@@ -96,7 +96,7 @@ fn to_text(building: &Building, solution: &Solution, settings: &Settings) -> Str
             let (action, way) = parts(step.action);
             let action = way.map_or(action.to_owned(), |way| format!("{action} {way}"));
             let [start, cost] = [step.start_s, step.duration_s].map(|s| format!("{s:.1}"));
-            [start, action, building.label(step.floor).to_owned(), cost]
+            [start, action, building.level_label(step.level).to_owned(), cost]
         });
         let total_s: f64 = plan.iter().map(|step| step.duration_s).sum();
         let steps = titled_table(["At, s", "Action", "Floor", "Takes, s"], steps);

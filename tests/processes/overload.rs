@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_model::{CarState, Landing};
+use hoistway_model::{CarState, Level};
 use hoistway_proto::v1::{
     Hello, JoinRequest, ListGroupsRequest, car_service_client::CarServiceClient,
     group_service_client::GroupServiceClient, join_request::Message,
@@ -23,7 +23,7 @@ async fn a_car_is_not_blamed_for_the_silence_of_a_frozen_controller_but_is_for_i
     let controller = Controller::start("--building office");
     let (car, messages) = mpsc::channel(64);
     let send = async |message| car.send(JoinRequest { message: Some(message) }).await.unwrap();
-    let state = || Message::State(encode::car_state(&CarState::idle_at(Landing(0))));
+    let state = || Message::State(encode::car_state(&CarState::idle_at(Level(0))));
     send(Message::Hello(Hello { car: "A".into(), instance: "test".into(), ..Hello::default() }))
         .await;
     let mut client = CarServiceClient::connect(format!("http://{}", controller.address)).await;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout,
-    MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
+    Level, MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -27,6 +27,11 @@ pub fn required<T>(field: &str, value: Option<T>) -> Result<T> {
 /// A floor of this building.
 pub fn floor(field: &str, index: u32, building: &Building) -> Result<Landing> {
     building.landing_at(index).in_field(field)
+}
+
+/// A level of this building, which has the index of its front landing.
+pub fn level(field: &str, index: u32, building: &Building) -> Result<Level> {
+    floor(field, index, building).map(|landing| building.level_of(landing))
 }
 
 /// Floors of this building.
@@ -172,7 +177,7 @@ pub fn assignment(assignment: &v1::Assignment, building: &Building) -> Result<As
     let car_calls = assignment.car_calls.iter().map(|each| {
         Ok((CallId(each.id), floor("assignment.car_calls.floor", each.floor, building)?))
     });
-    let run_to = assignment.run_to_floor.map(|to| floor("assignment.run_to_floor", to, building));
+    let run_to = assignment.run_to_floor.map(|to| level("assignment.run_to_floor", to, building));
     let door_holds = assignment.door_holds.iter();
     Ok(Assignment {
         door_holds: door_holds
@@ -204,7 +209,7 @@ fn revision(v1::Revision { epoch, number }: v1::Revision) -> Revision {
 /// What a car says of itself. A reading that is nearly right is clamped, and a value from newer
 /// firmware is taken at its safest meaning, so that neither takes a sound car out of its group.
 pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> {
-    let top = (building.landing_count() - 1) as f64;
+    let top = (building.levels().len() - 1) as f64;
     let shaft = -OVERTRAVEL_FLOORS..=top + OVERTRAVEL_FLOORS;
     let load = |percent| {
         let range = -LOAD_DRIFT_PERCENT..=MAX_LOAD_PERCENT;
@@ -212,7 +217,7 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
     };
     Ok(CarState {
         position: number("state.position_floors", state.position_floors, shaft)?.clamp(0.0, top),
-        next_level: floor("state.next_floor", state.next_floor, building)?,
+        next_level: level("state.next_floor", state.next_floor, building)?,
         moving: direction("state.moving", state.moving)?,
         braking: state.braking,
         lantern: direction("state.lantern", state.lantern).unwrap_or(None),

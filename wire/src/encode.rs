@@ -2,8 +2,8 @@
 
 use hoistway_model::{
     Abilities, Assignment, Building, ByLanding, CarSpec, CarState, Condition, DestinationCall,
-    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Mode, Motion,
-    Passage, Revision, Step, Use,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Level, Mode,
+    Motion, Passage, Revision, Step, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -12,6 +12,11 @@ use crate::Clock;
 /// A floor's index.
 pub fn floor(floor: Landing) -> u32 {
     floor.0.into()
+}
+
+/// A level's index.
+pub fn level(level: Level) -> u32 {
+    level.0.into()
 }
 
 /// The floors' indices, ascending.
@@ -67,7 +72,7 @@ pub fn building(building: &Building) -> v1::Building {
         entrance_share: number(&people.entrance_share, at),
         amenity_share: number(&people.amenity_share, at),
         label: building.label(at).to_owned(),
-        level_m: layout.levels_m.get(at.index()).copied(),
+        level_m: building.height_m(building.level_of(at)),
     };
     v1::Building {
         name: layout.name.clone(),
@@ -121,7 +126,7 @@ pub fn assignment(assignment: &Assignment) -> v1::Assignment {
         car_calls: car_calls
             .map(|&(id, to)| v1::RequestedCarCall { id: id.0, floor: floor(to) })
             .collect(),
-        run_to_floor: assignment.run_to.map(floor),
+        run_to_floor: assignment.run_to.map(level),
         door_holds: assignment.door_holds.iter().map(hall_call).collect(),
         locked_floors: floors(assignment.locked),
         reservation: assignment.reservation.map(|order| v1::ReservationOrder {
@@ -142,7 +147,7 @@ fn revision(Revision { epoch, number }: Revision) -> v1::Revision {
 pub fn car_state(state: &CarState) -> v1::CarState {
     v1::CarState {
         position_floors: state.position,
-        next_floor: floor(state.next_level),
+        next_floor: level(state.next_level),
         moving: direction(state.moving),
         braking: state.braking,
         lantern: direction(state.lantern),

@@ -77,7 +77,7 @@ fn nonsense_in_a_state_is_refused_by_field() {
         ("faults", |state| state.faults = vec![0]),
     ];
     for (field, spoil) in cases {
-        let mut state = encode::car_state(&CarState::idle_at(Landing(0)));
+        let mut state = encode::car_state(&CarState::idle_at(Level(0)));
         spoil(&mut state);
         let error = decode::car_state(&state, &office()).unwrap_err().to_string();
         assert!(error.starts_with(&format!("state.{field}: ")), "{error}");
@@ -85,7 +85,7 @@ fn nonsense_in_a_state_is_refused_by_field() {
 }
 
 fn read(change: impl FnOnce(&mut v1::CarState)) -> CarState {
-    let mut state = encode::car_state(&CarState::idle_at(Landing(0)));
+    let mut state = encode::car_state(&CarState::idle_at(Level(0)));
     change(&mut state);
     decode::car_state(&state, &office()).unwrap()
 }
@@ -112,7 +112,7 @@ fn assignments_door_events_and_passages_survive_the_wire() {
         revision: Revision { epoch: 1, number: 2 },
         hall_calls: vec![(CallId(3), HallCall::new(Landing(4), Direction::Down))],
         car_calls: vec![(CallId(5), Landing(6))],
-        run_to: Some(Landing(0)),
+        run_to: Some(Level(0)),
         reservation: Some(hoistway_model::Order {
             id: CallId(7),
             landing: Landing(8),

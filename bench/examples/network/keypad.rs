@@ -8,7 +8,7 @@ use std::{
 
 use anyhow::Result;
 use hoistway_group::MAX_DESTINATION_CALLS;
-use hoistway_model::{BuildingFile, CarState, DestinationCall, Landing};
+use hoistway_model::{BuildingFile, CarState, DestinationCall, Landing, Level};
 use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::time::sleep;
@@ -39,7 +39,7 @@ async fn measure(open: usize) -> Result<Vec<Duration>> {
     let (building, mut cars) = (BuildingFile::open("office".as_ref())?.building, Vec::new());
     for car in building.car_ids() {
         let link = link::join(&address, (0, building.clone()), car, drop).await?;
-        link.states.send(CarState::idle_at(Landing(3 * car.0))).await?;
+        link.states.send(CarState::idle_at(Level(3 * car.0))).await?;
         cars.push(link);
     }
     let mut calls = CallServiceClient::new(address.connect().await?);

@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::{Context, Result};
-use hoistway_model::{Assignment, BuildingFile, CallId, CarState, Doors, Landing};
+use hoistway_model::{Assignment, BuildingFile, CallId, CarState, Doors, Level};
 use hoistway_proto::v1::{self, call_service_client::CallServiceClient};
 use hoistway_wire::encode;
 use tokio::{
@@ -98,7 +98,7 @@ async fn measure(controller: &Controller) -> Result<[Vec<Duration>; 3]> {
         // Cars that never move would be found stuck. A load that changes behind open doors is progress.
         let load_percent = Some((press / 100 % 2 * 10) as f64);
         for (car, link) in cars.iter().enumerate().filter(|_| press % 100 == 0) {
-            let state = CarState::idle_at(Landing(3 * car as u8));
+            let state = CarState::idle_at(Level(3 * car as u8));
             link.states.send(CarState { load_percent, doors: Doors::Open, ..state }).await?;
         }
     }

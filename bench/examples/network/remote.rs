@@ -149,7 +149,7 @@ impl hoistway_simulator::Controller for Remote {
 
     fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
         self.wait_until(now);
-        self.called.insert(call.hall_call(), Instant::now());
+        self.called.insert(call.hall_call(&self.building), Instant::now());
         self.landings.key_in(ticket, call);
         None
     }

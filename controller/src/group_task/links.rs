@@ -84,7 +84,7 @@ impl GroupTask {
         let welcome = v1::Welcome {
             building: Some(encode::building(self.group.building())),
             car_index: car.0.into(),
-            floor: encode::floor(resume.level),
+            floor: encode::level(resume.level),
             car_calls: encode::floors(resume.car_calls),
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hoistway_controller::{Config, Disk, GroupConfig, ServiceError};
-use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing};
+use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing, Level};
 use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, car_service_client::CarServiceClient,
     group_service_client::GroupServiceClient, join_request::Message as FromCar,
@@ -169,7 +169,7 @@ pub(crate) fn group(name: &str) -> GroupConfig {
 }
 
 pub(crate) fn idle_at(floor: u8) -> v1::CarState {
-    encode::car_state(&CarState::idle_at(Landing(floor)))
+    encode::car_state(&CarState::idle_at(Level(floor)))
 }
 
 pub(crate) fn up(floor: u8) -> Option<v1::HallCall> {

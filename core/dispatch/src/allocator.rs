@@ -103,7 +103,8 @@ impl Allocator {
         }
         let (spec, view) = (self.building.car(car), &snapshot.cars[car.index()]);
         let others = snapshot.manifest(car).promised.iter().filter(|it| it.call == party.call);
-        let is_leaving = view.level == party.call.landing && !view.car_calls.is_empty();
+        let is_leaving =
+            spec.openings.faces(view.level, party.call.landing) && !view.car_calls.is_empty();
         let Some(others_ready_s) =
             others.map(|it| it.ready_s).reduce(f64::max).or(is_leaving.then_some(0.0))
         else {

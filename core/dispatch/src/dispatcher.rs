@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, cell::Cell, sync::Arc};
 
-use hoistway_model::{Building, CarId, CarSet, Landing};
+use hoistway_model::{Building, CarId, CarSet, Level};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 
@@ -142,7 +142,7 @@ impl Dispatcher {
         lookahead::choose(building, snapshot, space.finish(), rng, stop)
     }
 
-    fn run_to(&mut self, snapshot: &Snapshot, holders: &[CarId]) -> Vec<Option<Landing>> {
+    fn run_to(&mut self, snapshot: &Snapshot, holders: &[CarId]) -> Vec<Option<Level>> {
         let Self { building, settings, .. } = self;
         let mut run_to = vec![None; snapshot.cars.len()];
         if settings.turning() == Turning::AtShaftEnd {

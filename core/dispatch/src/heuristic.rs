@@ -2,7 +2,7 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, HallCall, Landing, MAX_CARS};
+use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, HallCall, Level, MAX_CARS};
 
 use crate::{CarView, LitCall, Snapshot, Turning};
 
@@ -45,8 +45,8 @@ fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> 
 }
 
 /// The end of the shaft that a sweeping car must reach before it may turn.
-pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Landing> {
-    spec.serves.last(car.heading.filter(|_| car.available)?)
+pub(crate) fn shaft_end(spec: &CarSpec, car: &CarView) -> Option<Level> {
+    spec.openings.levels().last(car.heading.filter(|_| car.available)?)
 }
 
 #[cfg(test)]
@@ -109,8 +109,8 @@ mod tests {
     #[test]
     fn only_a_working_car_with_a_direction_must_run_to_the_end_of_the_shaft() {
         let end = |car| shaft_end(building(1).car(A), &car);
-        assert_eq!(end(car_at(4).going(Up)), Some(Landing(10)));
-        assert_eq!(end(car_at(4).going(Down)), Some(Landing(0)));
+        assert_eq!(end(car_at(4).going(Up)), Some(Level(10)));
+        assert_eq!(end(car_at(4).going(Down)), Some(Level(0)));
         assert_eq!(end(car_at(4)), None);
         assert_eq!(end(car_at(4).going(Up).out_of_service()), None);
     }

@@ -1,6 +1,6 @@
 //! The people whom keypads have told of: who rides in a car, and who is promised to it.
 
-use hoistway_model::{CallRow, CarSpec, DestinationCall, HallCall, Landing, LandingSet};
+use hoistway_model::{Building, CallRow, CarSpec, DestinationCall, HallCall, Landing, Level};
 
 use crate::{CarView, Route, Stop, Turning};
 
@@ -68,25 +68,30 @@ impl Headcount {
     }
 }
 
+impl From<DestinationCall> for Headcount {
+    fn from(call: DestinationCall) -> Self {
+        let people = f64::from(call.people);
+        Self { people, room: people + f64::from(call.extra_room()) }
+    }
+}
+
 impl Party {
     /// A party that has just keyed in, and is as large as it says.
-    pub fn new(call: DestinationCall) -> Self {
-        let people = f64::from(call.people);
-        let count = Headcount { people, room: people + f64::from(call.extra_room()) };
+    pub fn new(building: &Building, call: DestinationCall) -> Self {
         Self {
-            call: call.hall_call(),
+            call: call.hall_call(building),
             destination: call.destination,
-            count,
+            count: call.into(),
             age_s: 0.0,
             ready_s: 0.0,
             is_priority: call.is_priority,
         }
     }
 
-    /// Whether they are aboard as their car leaves this floor.
-    fn rides_on_from(&self, floor: Landing) -> bool {
-        let HallCall { landing: origin, direction } = self.call;
-        !origin.is_beyond(floor, direction) && self.destination.is_beyond(floor, direction)
+    /// Whether they are aboard as their car leaves this level.
+    fn rides_on_from(&self, spec: &CarSpec, level: Level) -> bool {
+        let is_ahead = |at| spec.openings.level_for(at).is_beyond(level, self.call.direction);
+        !is_ahead(self.call.landing) && is_ahead(self.destination)
     }
 
     /// The room that they take in this car. A party that has a car to itself always fits.
@@ -138,17 +143,17 @@ impl Manifest {
     pub(crate) fn has_room_among_promised(&self, spec: &CarSpec, party: &Party) -> bool {
         let others =
             self.promised.iter().filter(|other| other.call.direction == party.call.direction);
-        let room_taken_at = |floor| -> f64 {
+        let room_taken_at = |level| -> f64 {
             others
                 .clone()
-                .filter(|other| other.rides_on_from(floor))
+                .filter(|other| other.rides_on_from(spec, level))
                 .map(|other| other.count_in(spec).room)
                 .sum()
         };
-        let mut landings =
-            others.clone().chain([party]).map(|it| it.call.landing).collect::<LandingSet>().iter();
+        let origins = others.clone().chain([party]).map(|it| it.call.landing).collect();
+        let mut levels = spec.openings.levels_for(origins).iter();
         let room = f64::from(spec.capacity) - party.count_in(spec).room + ROUNDING;
-        landings.all(|floor| !party.rides_on_from(floor) || room_taken_at(floor) <= room)
+        levels.all(|level| !party.rides_on_from(spec, level) || room_taken_at(level) <= room)
     }
 
     /// Whether everyone would fit even if all were aboard at once, so that no route need be followed.
@@ -191,7 +196,7 @@ impl<'a> Aboard<'a> {
     #[inline]
     pub(crate) fn set_down(&mut self, stop: &Stop) -> f64 {
         let leaving =
-            self.bound_for.get_mut(stop.level.index()).map(std::mem::take).unwrap_or_default();
+            self.bound_for.get_mut(stop.landing.index()).map(std::mem::take).unwrap_or_default();
         self.room -= leaving.room;
         leaving.people
     }

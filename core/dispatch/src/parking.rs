@@ -1,6 +1,6 @@
 //! Sends free cars to where the next calls are likely, if that pays for the travel.
 
-use hoistway_model::{Building, CallMatrix, CarId, CarSet, Landing, LandingSet};
+use hoistway_model::{Building, CallMatrix, CarId, CarSet, LandingSet, Level};
 
 use crate::{
     Phase, Settings, Snapshot,
@@ -42,7 +42,7 @@ pub(crate) struct Parking<'a> {
 
 impl Parking<'_> {
     /// Each free car in turn takes the floor that best adds to what all the others cover.
-    pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Landing>]) {
+    pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Level>]) {
         let Self { building, snapshot, expected, settings } = *self;
         let wait = Wait::new(building, snapshot, Some(expected), settings);
         let bids = |id: CarId| match free.contains(id) {
@@ -57,12 +57,14 @@ impl Parking<'_> {
             let others = building.car_ids().filter(|&other| other != id);
             let others = others.map(|car| &bids[car.index()]).fold(Auction::EMPTY, Auction::with);
             let (here, goal) = (snapshot.cars[id.index()].level, self.goal(id));
-            let cost = |floor: Landing| {
+            let cost = |floor: Level| {
                 people * others.with(&self.bids(id, floor)).mean_cost()
                     + (FLOOR_COST_S + settings.energy_weight) * f64::from(here.distance(floor))
                     + if floor == goal { 0.0 } else { CHANGE_COST_S }
             };
-            let choices = (landings & building.car(id).serves).iter().chain([here, goal]);
+            let spec = building.car(id);
+            let choices =
+                spec.openings.levels_for(landings & spec.serves).iter().chain([here, goal]);
             let cheapest = choices.map(|at| (cost(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
             let floor = cheapest.map_or(goal, |choice| choice.1);
             (bids[id.index()], run_to[id.index()]) = (self.bids(id, floor), Some(floor));
@@ -70,12 +72,12 @@ impl Parking<'_> {
     }
 
     /// Where the car will stand if it is told nothing new.
-    fn goal(&self, id: CarId) -> Landing {
+    fn goal(&self, id: CarId) -> Level {
         let car = &self.snapshot.cars[id.index()];
         car.run_to.unwrap_or(car.level)
     }
 
-    fn bids(&self, id: CarId, floor: Landing) -> Bids {
+    fn bids(&self, id: CarId, floor: Level) -> Bids {
         let spec = self.building.car(id);
         let there_s = spec.flight(self.snapshot.cars[id.index()].level, floor).arrive_s;
         let mut bidder = self.expected.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
@@ -165,6 +167,6 @@ mod tests {
         let Scene { building, snapshot, .. } = &Scene::new([car_at(10)]);
         let expected = &ExpectedCalls::only(building, up(0), 0.0);
         let parking = Parking { building, snapshot, expected, settings: &Settings::default() };
-        assert_close(parking.bids(A, Landing(0))[0].into(), 0.4 * flight_s(10));
+        assert_close(parking.bids(A, Level(0))[0].into(), 0.4 * flight_s(10));
     }
 }

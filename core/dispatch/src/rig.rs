@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use hoistway_model::{
     Building, CallId, CallRow, CarBank, CarId, CarSpec, Direction, DoorTimes, HallCall, Keypads,
-    Landing, LandingSet, Layout, Motion,
+    Landing, LandingSet, Layout, Level, Motion,
 };
 use rand::{RngExt, SeedableRng, seq::IndexedRandom};
 use rand_pcg::Pcg64Mcg;
@@ -52,7 +52,7 @@ pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> LandingSet {
 /// So many people, who have just keyed in.
 pub(crate) fn party(from: u8, to: u8, people: u32) -> Party {
     let call = hoistway_model::DestinationCall::new(Landing(from), Landing(to));
-    Party::new(hoistway_model::DestinationCall { people, ..call })
+    Party::new(&building(1), hoistway_model::DestinationCall { people, ..call })
 }
 
 /// The default settings, but for the dispatcher.
@@ -83,13 +83,13 @@ pub(crate) fn frequency(mut trial: impl FnMut(&mut Pcg64Mcg) -> bool) -> f64 {
 
 /// An empty car that stands at this floor with its doors shut.
 pub(crate) fn car_at(floor: u8) -> CarView {
-    CarView::idle_at(Landing(floor))
+    CarView::idle_at(Level(floor))
 }
 
 impl CarView {
     /// With one rider for each of these floors, and heading for the first.
     pub(crate) fn bound_for<const N: usize>(self, car_calls: [u8; N]) -> Self {
-        let heading = self.level.towards(Landing(car_calls[0]));
+        let heading = self.level.towards(Level(car_calls[0]));
         Self { heading, car_calls: floors(car_calls), riders: N as f64, ..self }
     }
 
@@ -112,12 +112,12 @@ impl CarView {
 
     /// In a flight that began `ago_s` ago. Its floor is the next at which it can stop.
     pub(crate) fn flying_from(self, from: u8, ago_s: f64) -> Self {
-        let phase = Phase::Flying { from: Landing(from), started_s: -ago_s };
-        Self { phase, heading: Landing(from).towards(self.level), ..self }
+        let phase = Phase::Flying { from: Level(from), started_s: -ago_s };
+        Self { phase, heading: Level(from).towards(self.level), ..self }
     }
 
     pub(crate) fn sent_to(self, floor: u8) -> Self {
-        Self { run_to: Some(Landing(floor)), ..self }
+        Self { run_to: Some(Level(floor)), ..self }
     }
 
     pub(crate) fn full(self) -> Self {

@@ -1,6 +1,6 @@
 //! The stops that a car is known to have ahead of it, in the order in which it will make them.
 
-use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, Work};
+use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, Level, Work};
 
 use crate::{CarView, Party, Phase};
 
@@ -16,8 +16,10 @@ pub enum Turning {
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stop {
-    /// The landing.
-    pub level: Landing,
+    /// Where the car stands.
+    pub level: Level,
+    /// The landing on which it opens.
+    pub landing: Landing,
     /// The direction that the car shows there.
     pub lantern: Option<Direction>,
     /// Whether it answers the hall call under that lantern.
@@ -36,7 +38,7 @@ impl Stop {
     /// The hall call that this stop answers.
     #[inline]
     pub fn answers(&self) -> Option<HallCall> {
-        self.lantern.filter(|_| self.picks_up).map(|way| HallCall::new(self.level, way))
+        self.lantern.filter(|_| self.picks_up).map(|way| HallCall::new(self.landing, way))
     }
 }
 
@@ -46,9 +48,9 @@ pub enum Leg {
     /// From rest to rest.
     Flight {
         /// Where it begins.
-        from: Landing,
+        from: Level,
         /// Where it ends.
-        to: Landing,
+        to: Level,
         /// The way from one to the other.
         way: Direction,
         /// When the car begins to move.
@@ -69,7 +71,7 @@ pub struct Route<'a> {
     turning: Turning,
     work: Work,
     promised: &'a [Party],
-    level: Landing,
+    level: Level,
     heading: Option<Direction>,
     came: Option<Direction>,
     phase: Phase,
@@ -80,8 +82,8 @@ impl<'a> Route<'a> {
     #[inline]
     pub fn new(spec: &'a CarSpec, car: &CarView, row: CallRow, turning: Turning) -> Self {
         let work = Work { car_calls: car.car_calls, hall_calls: row, run_to: None };
-        let CarView { level: floor, heading, came, phase, .. } = *car;
-        Self { spec, turning, work, promised: &[], level: floor, heading, came, phase }
+        let CarView { level, heading, came, phase, .. } = *car;
+        Self { spec, turning, work, promised: &[], level, heading, came, phase }
     }
 
     /// The same, if it also picks up these parties and takes them to their floors.
@@ -104,11 +106,11 @@ impl<'a> Route<'a> {
             }
             Phase::Closed { ready_s } => {
                 let lantern = self.turn();
-                if self.work.opens_at(self.level, lantern) {
+                if self.work.opens_at(&self.spec.openings, self.level, lantern) {
                     return Some(Leg::Stop(self.serve(lantern, ready_s)));
                 }
                 let way = lantern?;
-                let first = self.spec.serves.next(self.level, way)?;
+                let first = self.spec.openings.levels().next(self.level, way)?;
                 let delay_s = self.spec.motion.delay_s(self.came == Some(way.reverse()));
                 self.fly(self.level, first, way, ready_s + delay_s)
             }
@@ -118,20 +120,21 @@ impl<'a> Route<'a> {
     /// The direction to serve next, if any call is left.
     #[inline(always)]
     fn turn(&mut self) -> Option<Direction> {
-        let way = self.work.heading(self.level, self.heading);
+        let way = self.work.heading(&self.spec.openings, self.level, self.heading);
         if self.turning == Turning::AfterLastCall {
             return way;
         }
-        let goes_on = |way: &Direction| self.spec.serves.next(self.level, *way).is_some();
+        let goes_on =
+            |way: &Direction| self.spec.openings.levels().next(self.level, *way).is_some();
         way.map(|way| self.heading.filter(goes_on).unwrap_or(way))
     }
 
     #[inline(always)]
-    fn fly(&mut self, from: Landing, first: Landing, way: Direction, started_s: f64) -> Leg {
+    fn fly(&mut self, from: Level, first: Level, way: Direction, started_s: f64) -> Leg {
         if self.turning == Turning::AtShaftEnd {
-            self.work.run_to = self.spec.serves.last(way);
+            self.work.run_to = self.spec.openings.levels().last(way);
         }
-        self.level = self.work.next_halt(first, way);
+        self.level = self.work.next_halt(&self.spec.openings, first, way);
         self.work.run_to = None;
         (self.heading, self.came) = (Some(way), Some(way));
         let ready_s = started_s + self.spec.opens_after_s(from, self.level);
@@ -141,10 +144,10 @@ impl<'a> Route<'a> {
 
     #[inline(always)]
     fn serve(&mut self, lantern: Option<Direction>, arrival_s: f64) -> Stop {
-        let floor = self.level;
+        let (level, landing) = (self.level, self.spec.openings.front(self.level));
         let picks_up =
-            lantern.is_some_and(|way| self.work.hall_calls.remove(HallCall::new(floor, way)));
-        let sets_down = self.work.car_calls.remove(floor);
+            lantern.is_some_and(|way| self.work.hall_calls.remove(HallCall::new(landing, way)));
+        let sets_down = self.work.car_calls.remove(landing);
         let doors = &self.spec.doors;
         let transfers_s = f64::from(u8::from(picks_up) + u8::from(sets_down)) * doors.transfer_s;
         let (under_way, shut_s) = match self.phase {
@@ -153,8 +156,16 @@ impl<'a> Route<'a> {
         };
         let departure_s = shut_s + transfers_s;
         (self.heading, self.phase) = (lantern, Phase::Closed { ready_s: departure_s });
-        let stop =
-            Stop { level: floor, lantern, picks_up, sets_down, under_way, arrival_s, departure_s };
+        let stop = Stop {
+            level,
+            landing,
+            lantern,
+            picks_up,
+            sets_down,
+            under_way,
+            arrival_s,
+            departure_s,
+        };
         for party in self.promised.iter().filter(|party| Some(party.call) == stop.answers()) {
             self.work.car_calls.insert(party.destination);
         }

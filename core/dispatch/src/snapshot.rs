@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use hoistway_model::{
-    CallId, CallMatrix, CallRow, CarId, CarSet, Direction, HallCall, Landing, LandingSet,
+    CallId, CallMatrix, CallRow, CarId, CarSet, Direction, HallCall, LandingSet, Level,
 };
 
 use crate::{Forecast, Manifest};
@@ -47,8 +47,8 @@ pub struct LitCall {
 pub struct CarView {
     /// Whether it may be given work.
     pub available: bool,
-    /// Where it stands, or the next floor at which it can stop.
-    pub level: Landing,
+    /// Where it stands, or the next level at which it can stop.
+    pub level: Level,
     /// The direction that it is travelling in or shows.
     pub heading: Option<Direction>,
     /// The way that it last travelled, unless it has stood idle since.
@@ -61,19 +61,19 @@ pub struct CarView {
     pub riders: f64,
     /// Whether it says that nobody else fits.
     pub full: bool,
-    /// The floor that it was last told to run to.
-    pub run_to: Option<Landing>,
+    /// The level that it was last told to run to.
+    pub run_to: Option<Level>,
 }
 
 /// What a car is doing.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Phase {
-    /// At its floor with the doors shut, or about to be: braking, or closing.
+    /// At its level with the doors shut, or about to be: braking, or closing.
     Closed {
         /// Until it can open or leave.
         ready_s: f64,
     },
-    /// At its floor, and people can still board.
+    /// At its level, and people can still board.
     Open {
         /// Until the doors are shut again.
         ready_s: f64,
@@ -83,7 +83,7 @@ pub enum Phase {
     /// Travelling, and free to choose where to stop.
     Flying {
         /// Where the flight began.
-        from: Landing,
+        from: Level,
         /// When the car began to move; usually in the past.
         started_s: f64,
     },
@@ -102,11 +102,11 @@ impl LitCall {
 }
 
 impl CarView {
-    /// An empty car that stands at `floor`, ready for work.
-    pub fn idle_at(floor: Landing) -> Self {
+    /// An empty car that stands at `level`, ready for work.
+    pub fn idle_at(level: Level) -> Self {
         Self {
             available: true,
-            level: floor,
+            level,
             heading: None,
             came: None,
             phase: Phase::Closed { ready_s: 0.0 },
@@ -123,8 +123,8 @@ impl CarView {
 pub struct Decision {
     /// For each of the snapshot's calls, the car that answers it.
     pub holders: Vec<CarId>,
-    /// For each car, a floor to reach without opening.
-    pub run_to: Vec<Option<Landing>>,
+    /// For each car, a level to reach without opening.
+    pub run_to: Vec<Option<Level>>,
 }
 
 impl Snapshot {

@@ -1,6 +1,6 @@
 //! What the controller tells a car.
 
-use crate::{CallRow, HallCall, Landing, LandingSet};
+use crate::{CallRow, HallCall, Landing, LandingSet, Level};
 
 /// Names one lighting of a button, so that a late answer cannot darken a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,8 +24,8 @@ pub struct Assignment {
     pub hall_calls: Vec<(CallId, HallCall)>,
     /// Buttons to light inside the car.
     pub car_calls: Vec<(CallId, Landing)>,
-    /// A floor to reach without opening.
-    pub run_to: Option<Landing>,
+    /// A level to reach without opening.
+    pub run_to: Option<Level>,
     /// The landings and lanterns at which its doors, once open, are to stay open.
     pub door_holds: CallRow,
     /// The floors for which its own buttons are not to light.

@@ -34,8 +34,9 @@ impl DestinationCall {
 
     /// The hall call that a car answers to pick them up.
     #[inline]
-    pub fn hall_call(self) -> HallCall {
-        HallCall::new(self.origin, self.origin.towards(self.destination).unwrap_or(Direction::Up))
+    pub fn hall_call(self, building: &Building) -> HallCall {
+        let way = building.direction(self.origin, self.destination);
+        HallCall::new(self.origin, way.unwrap_or(Direction::Up))
     }
 
     /// The room that they are given beyond that of ordinary people.

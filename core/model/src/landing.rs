@@ -1,4 +1,4 @@
-//! The small names of the trade: floors, directions, hall calls and cars.
+//! The small names of the trade: landings, directions, hall calls and cars.
 
 use std::{
     fmt,
@@ -8,33 +8,17 @@ use std::{
 
 use serde::{Deserialize, Serialize};
 
-/// A floor, counted from 0 at the bottom of the building.
+/// Where people wait, and where they want to go. It is counted in the order of the building file.
+///
+/// Which of two landings is higher is a matter of their [`Level`](crate::Level)s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Landing(pub u8);
 
 impl Landing {
-    /// Its place in a table of floors.
+    /// Its place in a table of landings.
     #[inline]
     pub fn index(self) -> usize {
         self.0.into()
-    }
-
-    /// The number of floors between the two.
-    #[inline]
-    pub fn distance(self, other: Self) -> u8 {
-        self.0.abs_diff(other.0)
-    }
-
-    /// The way to `other`, unless it is this floor.
-    #[inline]
-    pub fn towards(self, other: Self) -> Option<Direction> {
-        (self != other).then_some(if other > self { Direction::Up } else { Direction::Down })
-    }
-
-    /// Whether a car going `direction` reaches this floor after `other`.
-    #[inline]
-    pub fn is_beyond(self, other: Self, direction: Direction) -> bool {
-        other.towards(self) == Some(direction)
     }
 }
 

@@ -8,6 +8,7 @@ mod by_button;
 mod car;
 mod destination;
 mod landing;
+mod level;
 mod matrix;
 mod motion;
 mod set;
@@ -20,15 +21,16 @@ pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
     BUILT_IN, Building, BuildingError, BuildingFile, ByLanding, CallError, CarBank, CarSize,
     CarSpec, DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout,
-    MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Use, people_a_trip,
+    MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Openings, Use, people_a_trip,
 };
 pub use by_button::ByButton;
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;
 pub use landing::{CarId, CarSet, Direction, HallCall, Landing};
+pub use level::Level;
 pub use matrix::{CallMatrix, CallRow};
 pub use motion::{Flight, Motion};
-pub use set::LandingSet;
+pub use set::{LandingSet, LevelSet, Set};
 pub use state::{Abilities, CarState, Doors, Fault, Mode};
 pub use time::Time;
 pub use work::Work;

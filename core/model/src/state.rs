@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CallId, Direction, Landing, LandingSet, Revision};
+use crate::{CallId, Direction, LandingSet, Level, Revision};
 
 /// What a car can do beyond the duties of every car. It says so when it joins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,13 +20,13 @@ pub struct Abilities {
 /// A car's whole state. This is all that the controller ever learns of a car.
 #[derive(Clone, Debug, PartialEq)]
 pub struct CarState {
-    /// Height in floors: 2.5 is halfway between floors 2 and 3.
+    /// Height in levels: 2.5 is halfway between levels 2 and 3.
     pub position: f64,
-    /// The floor where it stands, or the next at which it can stop.
-    pub next_level: Landing,
+    /// The level where it stands, or the next at which it can stop.
+    pub next_level: Level,
     /// The way that it is travelling.
     pub moving: Option<Direction>,
-    /// Whether it has committed to stopping at `next_floor`.
+    /// Whether it has committed to stopping at `next_level`.
     pub braking: bool,
     /// The direction that it serves next.
     pub lantern: Option<Direction>,
@@ -53,11 +53,11 @@ pub struct CarState {
 }
 
 impl CarState {
-    /// An empty car in normal service, standing at `floor` with its doors closed.
-    pub fn idle_at(floor: Landing) -> Self {
+    /// An empty car in normal service, standing at `level` with its doors closed.
+    pub fn idle_at(level: Level) -> Self {
         Self {
-            position: floor.0.into(),
-            next_level: floor,
+            position: level.0.into(),
+            next_level: level,
             moving: None,
             braking: false,
             lantern: None,
@@ -87,9 +87,9 @@ impl CarState {
         self.moving.filter(|_| self.doors == Doors::Closed)
     }
 
-    /// The floor that it is nearest to.
-    pub fn level(&self) -> Landing {
-        Landing(self.position.round() as u8)
+    /// The level that it is nearest to.
+    pub fn level(&self) -> Level {
+        Level(self.position.round() as u8)
     }
 }
 

@@ -6,7 +6,8 @@ use std::collections::VecDeque;
 use hoistway_model::{
     Assignment, BuildingFile, CallId, Car, CarId, Condition,
     Direction::{self, Down, Up},
-    DoorEvent, Doors, HallCall, Imperfections, Landing, Order, Passage, Revision, Step, Time,
+    DoorEvent, Doors, HallCall, Imperfections, Landing, Level, Order, Passage, Revision, Step,
+    Time,
 };
 
 const BUILDING: &str = r#"
@@ -43,7 +44,7 @@ impl Rig {
     fn in_building(text: &str, floor: u8) -> Self {
         let building = BuildingFile::parse("ten", text.as_bytes()).unwrap().building;
         let (now, queue) = (Time(0.0), VecDeque::new());
-        let car = Car::new(building, CarId(0), Landing(floor), now);
+        let car = Car::new(building, CarId(0), Level(floor), now);
         Self { car, now, revision: 0, riders: Vec::new(), queue, openings: Vec::new() }
     }
 
@@ -84,7 +85,7 @@ impl Rig {
     }
 
     fn pass(&mut self) {
-        let here = self.car.state().next_level;
+        let here = Landing(self.car.state().next_level.0);
         let step = if let Some(rider) = self.riders.iter().position(|&floor| floor == here) {
             self.riders.remove(rider);
             Step::Leaves
@@ -303,7 +304,7 @@ fn a_hold_lasts_until_it_is_taken_back_the_controller_is_lost_or_there_is_a_fire
     ];
     for end in endings {
         let mut rig = held(Imperfections::default());
-        assert_eq!((rig.car.state().doors, rig.car.state().next_level), (Doors::Open, Landing(0)));
+        assert_eq!((rig.car.state().doors, rig.car.state().next_level), (Doors::Open, Level(0)));
         end(&mut rig);
         rig.run_until(60.0);
         assert_eq!(rig.car.state().doors, Doors::Closing);

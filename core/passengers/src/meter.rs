@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoistway_model::{Building, CarId, CarState, Direction, Landing, Time};
+use hoistway_model::{Building, CarId, CarState, Direction, Level, Time};
 
 /// Stands in where the building gives no heights.
 pub(crate) const USUAL_FLOOR_HEIGHT_M: f64 = 3.5;
@@ -21,7 +21,7 @@ pub struct Meter {
 
 #[derive(Clone, Copy, Debug)]
 struct MeteredCar {
-    floor: Landing,
+    floor: Level,
     is_travelling: bool,
     left_lobby: Option<Time>,
 }
@@ -81,9 +81,8 @@ impl Meter {
         );
         self.until = self.until.max(now);
         if from != floor {
-            let level_m = |at: Landing| {
-                let given_m = self.building.layout().levels_m.get(at.index()).copied();
-                given_m.unwrap_or(f64::from(at.0) * USUAL_FLOOR_HEIGHT_M)
+            let level_m = |at: Level| {
+                self.building.height_m(at).unwrap_or(f64::from(at.0) * USUAL_FLOOR_HEIGHT_M)
             };
             self.travel_wh += self.building.lifting_wh(id, aboard, level_m(floor) - level_m(from));
         }
@@ -91,14 +90,17 @@ impl Meter {
             return;
         }
         self.travel_wh += self.building.energy().start_wh;
-        if from == self.building.main_entrance() && way == Some(Direction::Up) && aboard > 0 {
+        let spec = self.building.car(id);
+        if spec.openings.faces(from, self.building.main_entrance())
+            && way == Some(Direction::Up)
+            && aboard > 0
+        {
             let Departures { latest, intervals_s, round_trips_s, people, load_percent } =
                 &mut self.departures;
             intervals_s.add(latest.replace(now).map(|before| now - before));
             round_trips_s.add(car.left_lobby.replace(now).map(|before| now - before));
             people.add(Some(aboard.into()));
-            load_percent
-                .add(Some(100.0 * f64::from(aboard) / f64::from(self.building.car(id).capacity)));
+            load_percent.add(Some(100.0 * f64::from(aboard) / f64::from(spec.capacity)));
         }
     }
 
@@ -130,11 +132,11 @@ mod tests {
 
     /// Car A flies from G to each floor in turn, with so many people. A flight takes a minute.
     fn fly(building: &Arc<Building>, flights: &[(u8, u32)]) -> Meter {
-        let (mut meter, mut at, mut now) = (Meter::new(building.clone()), Landing(0), Time(0.0));
+        let (mut meter, mut at, mut now) = (Meter::new(building.clone()), Level(0), Time(0.0));
         meter.see(A, &CarState::idle_at(at), 0, now);
         for &(to, people) in flights {
-            let moving = at.towards(Landing(to));
-            at = Landing(to);
+            let moving = at.towards(Level(to));
+            at = Level(to);
             meter.see(A, &CarState { moving, ..CarState::idle_at(at) }, people, now);
             now = now + 60.0;
             meter.see(A, &CarState::idle_at(at), people, now);

@@ -236,10 +236,11 @@ impl Session {
     }
 
     fn see_open(&mut self, car: CarId, state: &CarState, now: Time) {
-        let floor = state.next_level;
+        let spec = self.building.car(car);
+        let landing = spec.openings.front(state.next_level);
         let lantern = state.lantern.filter(|_| state.takes_hall_calls());
-        let evacuate = state.mode == Mode::FireRecall && floor == self.building.car(car).home;
-        self.see(car, DoorEvent::Opened { landing: floor, lantern, evacuate }, now);
+        let evacuate = state.mode == Mode::FireRecall && state.next_level == spec.home;
+        self.see(car, DoorEvent::Opened { landing, lantern, evacuate }, now);
         self.pass_all(car, now);
     }
 

@@ -1,4 +1,4 @@
-use hoistway_model::{BuildingFile, Direction, Doors, HallCall, Landing};
+use hoistway_model::{BuildingFile, Direction, Doors, HallCall, Landing, Level};
 
 use super::*;
 
@@ -22,8 +22,7 @@ fn snapshot() -> Event {
 }
 
 fn real_car(floor: u8, doors: Doors) -> Event {
-    let state =
-        CarState { doors, lantern: Some(Direction::Up), ..CarState::idle_at(Landing(floor)) };
+    let state = CarState { doors, lantern: Some(Direction::Up), ..CarState::idle_at(Level(floor)) };
     let car = CarNews { car: A, connected: true, passenger_url: String::new(), state };
     Event::Group(News { cars: vec![car], ..News::default() })
 }

@@ -10,7 +10,8 @@ pub(super) fn check(run: &Run, view: &View) -> Result<(), String> {
     }
     // A journey ends as the doors begin to open, so the last riders may still be inside.
     let at_their_floor = view.cars.iter().map(|car| {
-        let is_open_at = |floor| car.state.doors.admit() && car.state.next_level == floor;
+        let is_open_at =
+            |floor| car.state.doors.admit() && car.openings.faces(car.state.next_level, floor);
         car.riders.iter().filter(|&&floor| is_open_at(floor)).count()
     });
     let seen = view.alighted + at_their_floor.sum::<usize>();

@@ -6,10 +6,7 @@ use std::collections::BTreeMap;
 use hoistway_group::Ending;
 use hoistway_model::{CallId, CarId, DestinationCall, Doors, Time};
 
-use super::{
-    ensure,
-    view::{View, shown},
-};
+use super::{ensure, view::View};
 use crate::Event;
 
 #[derive(Default)]
@@ -65,15 +62,16 @@ impl Promises {
             }
             Event::State(car, new) => {
                 let state = &view.car(car).state;
-                let open_for = shown(state).filter(|_| state.doors.admit());
+                let open_for = view.car(car).shown(state).filter(|_| state.doors.admit());
                 let leaving = new.moving.filter(|_| new.doors == Doors::Closed);
                 for promise in self.0.values_mut().filter(|it| it.car == Some(car)) {
-                    let is_open = open_for == Some(promise.call.hall_call());
+                    let button = promise.call.hall_call(&view.building);
+                    let is_open = open_for == Some(button);
                     promise.has_come |= is_open && promise.ready_at <= now;
                     promise.has_opened |= is_open;
                     if let Some(way) = leaving
                         && std::mem::take(&mut promise.has_opened)
-                        && way == promise.call.hall_call().direction
+                        && way == button.direction
                     {
                         promise.missed_at.get_or_insert(now);
                     }

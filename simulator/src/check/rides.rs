@@ -34,14 +34,14 @@ impl Rides {
             *due = None;
             return Ok(());
         }
-        let hold_s = view.building.longest_hold_s(id, car.state.next_level);
+        let hold_s = view.building.longest_hold_s(id, car.landing());
         let due =
             due.get_or_insert(now + (MOST_OPENINGS * spec.doors.cycle_s() + hold_s + SLACK_S));
         if matches!(event, Event::Passed(_, passage) if passage.step != Step::Nobody) {
             *due = *due + (spec.doors.transfer_s + spec.doors.cycle_s() + HOLD_S);
         }
         if now > *due {
-            let floor = view.building.label(car.state.next_level);
+            let floor = view.building.level_label(car.state.next_level);
             return Err(format!("car {} at floor {floor} held its riders there", spec.id));
         }
         Ok(())

@@ -4,10 +4,7 @@ use std::collections::BTreeSet;
 
 use hoistway_model::{HallCall, Time};
 
-use super::{
-    ensure,
-    view::{View, shown},
-};
+use super::{ensure, view::View};
 use crate::Event;
 
 #[derive(Default)]
@@ -20,8 +17,8 @@ impl Rows {
     pub(super) fn check(&mut self, view: &View, event: Event<'_>) -> Result<(), String> {
         match event {
             Event::Pressed(call) => drop(self.lit.insert(call)),
-            Event::State(_, state) if state.doors.admit() => {
-                self.lit.retain(|&call| Some(call) != shown(state));
+            Event::State(car, state) if state.doors.admit() => {
+                self.lit.retain(|&call| Some(call) != view.car(car).shown(state));
             }
             Event::Settled if !view.has_delays => {
                 let held = view.cars.iter().flat_map(|car| car.row());

@@ -1,10 +1,10 @@
 //! The seven rules of `docs/model.md`, for cars in normal service.
 
-use hoistway_model::{CarId, CarState, Direction, Doors, Landing, Mode, Step, Time};
+use hoistway_model::{CarId, CarState, Direction, Doors, Landing, Level, Mode, Step, Time};
 
 use super::{
     ensure,
-    view::{CarView, View, shown},
+    view::{CarView, View},
 };
 use crate::Event;
 
@@ -18,7 +18,7 @@ pub(super) fn check(view: &View, event: Event<'_>, now: Time) -> Result<(), Stri
         _ => return Ok(()),
     };
     verdict.map_err(|what| {
-        let floor = view.building.label(view.car(id).state.next_level);
+        let floor = view.building.level_label(view.car(id).state.next_level);
         format!("car {} at floor {floor} {what}", view.building.car(id).id)
     })
 }
@@ -40,22 +40,23 @@ fn change(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
         travel(car, way, next)?;
     }
     for call in car.answers(next) {
-        ensure(shown(next) == Some(call), "answered a call not under its lantern (rule 3)")?;
+        ensure(car.shown(next) == Some(call), "answered a call not under its lantern (rule 3)")?;
         let one_way = car.served.is_none_or(|way| way == call.direction);
         ensure(one_way, "answered both directions at one stop (rule 3)")?;
     }
     let is_kept = |&floor: &Landing| {
-        next.car_calls.contains(floor) || floor == next.next_level && next.doors.admit()
+        next.car_calls.contains(floor)
+            || car.openings.faces(next.next_level, floor) && next.doors.admit()
     };
     ensure(car.riders.iter().all(is_kept), "dropped a rider's car call (rule 4)")
 }
 
 fn opening(car: &CarView, next: &CarState, capacity: u32) -> Verdict {
-    let is_ordered = car.assignment.reservation.is_some_and(|it| it.landing == next.next_level);
-    if is_ordered || has_car_call(car, next.next_level) {
+    let is_ordered = |at| car.assignment.reservation.is_some_and(|it| it.landing == at);
+    if car.openings.landings_at(next.next_level).any(|at| is_ordered(at) || has_car_call(car, at)) {
         return Ok(());
     }
-    ensure(car.row().any(|call| Some(call) == shown(next)), "opened for no call (rule 1)")?;
+    ensure(car.row().any(|call| Some(call) == car.shown(next)), "opened for no call (rule 1)")?;
     ensure(car.riders.len() < capacity as usize, "opened for a hall call while full (rule 5)")
 }
 
@@ -66,13 +67,13 @@ fn has_car_call(car: &CarView, floor: Landing) -> bool {
 /// A second car may stop if it goes somewhere that the loading one does not, for a crowd, or at a keypad.
 fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
     let car = view.car(id);
-    let held = shown(next).filter(|&call| car.row().any(|held| held == call));
+    let held = car.shown(next).filter(|&call| car.row().any(|held| held == call));
     let Some(call) = held.filter(|call| !has_car_call(car, call.landing)) else { return Ok(()) };
     let needless = view.building.car_ids().filter(|&other| other != id).any(|other| {
         let only_ours = view.building.car(id).serves - view.building.car(other).serves;
         view.car(other).loading() == Some(call)
             && view.car(other).loading_since < now
-            && only_ours.next(call.landing, call.direction).is_none()
+            && !car.openings.leads_to_any(call, only_ours)
     });
     ensure(
         !needless || view.may_have_several_cars(call, now),
@@ -82,10 +83,10 @@ fn pick_up(view: &View, id: CarId, next: &CarState, now: Time) -> Verdict {
 
 fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
     let (from, to) = (car.state.next_level, next.next_level);
-    let wanted = |way| car.riders.iter().any(|floor| floor.is_beyond(from, way));
-    let passed =
-        |floor: &Landing| !floor.is_beyond(from, way.reverse()) && to.is_beyond(*floor, way);
-    ensure(!car.riders.iter().any(passed), "passed a rider's floor (rule 2)")?;
+    let riders = || car.riders.iter().map(|&landing| car.openings.level_for(landing));
+    let wanted = |way| riders().any(|level| level.is_beyond(from, way));
+    let passed = |level: Level| !level.is_beyond(from, way.reverse()) && to.is_beyond(level, way);
+    ensure(!riders().any(passed), "passed a rider's floor (rule 2)")?;
     let turns = car.came == Some(way.reverse());
     ensure(!turns || !wanted(way.reverse()), "turned with a rider's floor ahead (rule 4)")?;
     ensure(car.riders.is_empty() || wanted(way), "put a hall call before its riders (rule 5)")?;
@@ -98,7 +99,8 @@ fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
         && (car_calls | next.car_calls).is_empty()
         && !is_asked;
     let nearest = |way| {
-        let floors = car.row().map(|call| call.landing).chain(car.assignment.run_to);
+        let floors =
+            car.row().map(|call| car.openings.level_for(call.landing)).chain(car.assignment.run_to);
         floors.filter(|floor| floor.is_beyond(from, way)).map(|floor| floor.distance(from)).min()
     };
     let tie = || nearest(Direction::Up).is_some_and(|up| Some(up) == nearest(Direction::Down));
@@ -107,7 +109,7 @@ fn travel(car: &CarView, way: Direction, next: &CarState) -> Verdict {
 
 fn step(view: &View, id: CarId, step: Step) -> Verdict {
     let (car, spec) = (view.car(id), view.building.car(id));
-    let here = car.state.next_level;
+    let here = car.landing();
     ensure(car.state.doors == Doors::Open, "offered its doorway with the doors not open")?;
     match step {
         Step::Nobody => Ok(()),
@@ -116,7 +118,7 @@ fn step(view: &View, id: CarId, step: Step) -> Verdict {
             "let someone out at the wrong floor",
         ),
         Step::Boards(floor) => {
-            let way = here.towards(floor);
+            let way = view.building.direction(here, floor);
             ensure(
                 way.is_some() && way == car.state.lantern,
                 "was boarded against its lantern (rule 3)",

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_model::{
     Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, HallCall,
-    Landing, Mode, Step, Time,
+    Landing, Mode, Openings, Step, Time,
 };
 
 use crate::Event;
@@ -20,6 +20,7 @@ pub(super) struct View {
 }
 
 pub(super) struct CarView {
+    pub(super) openings: Openings,
     pub(super) state: CarState,
     pub(super) assignment: Assignment,
     /// The destination of each person inside, whatever the car's buttons say.
@@ -44,6 +45,7 @@ pub(super) struct CarView {
 impl View {
     pub(super) fn new(building: Arc<Building>) -> Self {
         let cars = building.cars().iter().map(|car| CarView {
+            openings: car.openings.clone(),
             state: CarState::idle_at(car.home),
             assignment: Assignment::default(),
             riders: Vec::new(),
@@ -79,8 +81,9 @@ impl View {
             }
             Event::State(car, state) => {
                 let car = &mut self.cars[car.index()];
-                let left =
-                    shown(&car.state).filter(|_| car.state.doors.admit() && !state.doors.admit());
+                let left = car
+                    .shown(&car.state)
+                    .filter(|_| car.state.doors.admit() && !state.doors.admit());
                 if let (Some(call), Some(ends)) = (left, &mut self.crowd_ends) {
                     if state.full {
                         ends.insert(call, Time::NEVER);
@@ -92,12 +95,12 @@ impl View {
             }
             Event::Passed(car, passage) => {
                 let car = &mut self.cars[car.index()];
-                let here = car.state.next_level;
+                let here = car.landing();
                 match passage.step {
                     Step::Nobody => {}
                     Step::Boards(floor) => {
                         car.riders.push(floor);
-                        car.served = here.towards(floor);
+                        car.served = self.building.direction(here, floor);
                     }
                     Step::Leaves => {
                         let is_there = car.riders.iter().position(|&floor| floor == here);
@@ -128,6 +131,15 @@ impl View {
 }
 
 impl CarView {
+    /// The landing at which it stands, or can next stop.
+    pub(super) fn landing(&self) -> Landing {
+        self.openings.front(self.state.next_level)
+    }
+
+    pub(super) fn shown(&self, state: &CarState) -> Option<HallCall> {
+        shown(&self.openings, state)
+    }
+
     /// The hall calls that it holds and has not answered.
     pub(super) fn row(&self) -> impl Iterator<Item = HallCall> {
         let calls = self.assignment.hall_calls.iter();
@@ -152,7 +164,7 @@ impl CarView {
 
     /// The call whose people may board now.
     pub(super) fn loading(&self) -> Option<HallCall> {
-        shown(&self.state).filter(|_| self.state.doors.admit() && !self.state.full)
+        self.shown(&self.state).filter(|_| self.state.doors.admit() && !self.state.full)
     }
 
     fn change(&mut self, next: &CarState, now: Time) {
@@ -176,6 +188,6 @@ impl CarView {
 }
 
 /// The call under a car's lantern, at the floor where it is or can next stop.
-pub(crate) fn shown(state: &CarState) -> Option<HallCall> {
-    state.lantern.map(|way| HallCall::new(state.next_level, way))
+pub(crate) fn shown(openings: &Openings, state: &CarState) -> Option<HallCall> {
+    state.lantern.map(|way| HallCall::new(openings.front(state.next_level), way))
 }

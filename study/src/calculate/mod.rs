@@ -5,7 +5,7 @@
 
 mod scope;
 
-use hoistway_model::{Building, ByLanding, Landing, Motion};
+use hoistway_model::{Building, ByLanding, Landing, Level, Motion};
 use hoistway_passengers::{FIVE_MINUTES_S, homes};
 use serde::Serialize;
 
@@ -87,21 +87,26 @@ impl Calculation {
                 "people belong on floor {floor:?}, but no car takes them there from the entrance {lobby:?}"
             )));
         }
+        let level = |landing| car.openings.level_for(landing);
         let leg_s = |from, to| {
+            let (from, to) = (level(from), level(to));
             let flight_s = match flights {
                 Flights::Real => car.opens_after_s(from, to),
-                Flights::Textbook => textbook_flight_s(building, [from, to], [lowest, highest]),
+                Flights::Textbook => {
+                    textbook_flight_s(building, [from, to], [lowest, highest].map(level))
+                }
             };
             car.motion.delay_s(false) + flight_s + car.doors.cycle_s()
         };
         let everyone: f64 = homes.iter().map(|home| home.1).sum();
         let upper_floor = |(place, &(floor, people)): (usize, &(Landing, f64))| UpperFloor {
-            number: entrance.distance(floor).into(),
+            number: level(entrance).distance(level(floor)).into(),
             share: people / everyone,
             entrance_s: leg_s(entrance, floor),
             below_s: homes[..place].iter().map(|below| leg_s(below.0, floor)).collect(),
         };
-        let upstairs = building.occupancy().population.iter().filter(|it| it.0 > entrance);
+        let upstairs =
+            building.occupancy().population.iter().filter(|it| level(it.0) > level(entrance));
         Ok(Self {
             floors: homes.iter().enumerate().map(upper_floor).collect(),
             population: upstairs.map(|it| it.1).reduce(|a, b| a + b),
@@ -155,7 +160,7 @@ impl Calculation {
 }
 
 /// The time between two floors at rated speed, with no starting or stopping.
-pub(crate) fn at_rated_speed_s(building: &Building, from: Landing, to: Landing) -> f64 {
+pub(crate) fn at_rated_speed_s(building: &Building, from: Level, to: Level) -> f64 {
     match building.cars()[0].motion {
         Motion::JerkLimited { speed_m_s, .. } => height_m(building, from, to) / speed_m_s,
         Motion::Simple { floor_s, .. } => floor_s * f64::from(from.distance(to)),
@@ -163,20 +168,20 @@ pub(crate) fn at_rated_speed_s(building: &Building, from: Landing, to: Landing) 
 }
 
 /// Cars stop among the occupied floors, so a tall lobby is no part of the usual one-floor flight.
-fn textbook_flight_s(building: &Building, [from, to]: [Landing; 2], occupied: [Landing; 2]) -> f64 {
+fn textbook_flight_s(building: &Building, [from, to]: [Level; 2], occupied: [Level; 2]) -> f64 {
     let (car, highest) = (&building.cars()[0], occupied[1]);
-    let lowest = occupied[0].min(Landing(highest.0 - 1));
+    let lowest = occupied[0].min(Level(highest.0 - 1));
     let floors = f64::from(lowest.distance(highest));
     let one_floor_s = car.motion.flight(1, height_m(building, lowest, highest) / floors).arrive_s;
     let lost_s = one_floor_s - at_rated_speed_s(building, lowest, highest) / floors;
     at_rated_speed_s(building, from, to) + lost_s - car.doors.pre_open_s
 }
 
-fn height_m(building: &Building, from: Landing, to: Landing) -> f64 {
-    let level_m = |at: Landing| building.layout().levels_m.get(at.index()).copied();
-    level_m(to).zip(level_m(from)).map_or(0.0, |(to, from)| to - from)
+fn height_m(building: &Building, from: Level, to: Level) -> f64 {
+    building.height_m(to).zip(building.height_m(from)).map_or(0.0, |(to, from)| to - from)
 }
 
 fn homes_above(building: &Building, entrance: Landing) -> ByLanding {
-    homes(building).into_iter().filter(|home| home.0 > entrance).collect()
+    let is_above = |landing| building.level_of(landing) > building.level_of(entrance);
+    homes(building).into_iter().filter(|home| is_above(home.0)).collect()
 }

@@ -33,7 +33,9 @@ pub(super) fn details(building: &Building) -> Vec<(&'static str, String)> {
     let people = building.occupancy();
     let travel =
         building.travel_m().map(|m| format!("{m:.1} m from the lowest floor to the highest"));
-    let heights = building.floor_heights_m().map(|(floor, m)| (floor, (100.0 * m).round() / 100.0));
+    let heights = building.floor_heights_m().flat_map(|(level, m)| {
+        building.landings_at(level).map(move |at| (at, (100.0 * m).round() / 100.0))
+    });
     let mut lines = vec![
         ("Travel", travel.unwrap_or_default()),
         ("Floor heights", by_floor(building, &heights.collect(), " m")),

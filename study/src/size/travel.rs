@@ -18,7 +18,7 @@ pub struct Travel {
 
 impl Travel {
     pub(super) fn of(design: &Design, limit_s: Option<f64>) -> Self {
-        let served = design.building.served();
+        let served = design.building.levels_of(design.building.served());
         let ends = served.last(Direction::Down).zip(served.last(Direction::Up));
         let exact_s = ends
             .map_or(0.0, |(lowest, highest)| at_rated_speed_s(&design.building, lowest, highest));

@@ -96,7 +96,7 @@ impl CarTable {
             }
             _ => None,
         };
-        let mut view = CarView::idle_at(floor(&self.floor)?);
+        let mut view = CarView::idle_at(building.car(id).openings.level_for(floor(&self.floor)?));
         view.car_calls = self.car_calls.iter().map(floor).collect::<Result<_, _>>()?;
         (view.heading, view.came, view.riders) = (heading, heading, view.car_calls.len() as f64);
         match cars[id.index()].replace(view) {

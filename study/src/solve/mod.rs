@@ -6,7 +6,7 @@ mod random;
 use std::sync::Arc;
 
 use hoistway_dispatch::{Dispatcher, Kind, Leg, MAX_EXACT_CALLS, Route, Settings, Snapshot};
-use hoistway_model::{Building, CallMatrix, CarId, CarSpec, Direction, HallCall, Landing};
+use hoistway_model::{Building, CallMatrix, CarId, CarSpec, Direction, HallCall, Level};
 
 pub use self::{file::read, random::random};
 
@@ -34,7 +34,7 @@ pub struct Step {
     /// What the car does.
     pub action: Action,
     /// Where it is afterwards.
-    pub floor: Landing,
+    pub level: Level,
     /// When it begins.
     pub start_s: f64,
     /// How long it takes.
@@ -96,7 +96,7 @@ fn plan(spec: &CarSpec, mut route: Route<'_>) -> Vec<Step> {
     let mut steps: Vec<Step> = Vec::new();
     while let Some(leg) = route.next_leg() {
         let mut start_s = steps.last().map_or(0.0, |last| last.start_s + last.duration_s);
-        let (floor, actions) = match leg {
+        let (level, actions) = match leg {
             Leg::Flight { to, way, arrival_s, .. } => {
                 (to, [Some((Action::Move(way), arrival_s - start_s)), None, None])
             }
@@ -108,7 +108,7 @@ fn plan(spec: &CarSpec, mut route: Route<'_>) -> Vec<Step> {
             }
         };
         for (action, duration_s) in actions.into_iter().flatten() {
-            steps.push(Step { action, floor, start_s, duration_s });
+            steps.push(Step { action, level, start_s, duration_s });
             start_s += duration_s;
         }
     }

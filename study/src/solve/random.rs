@@ -33,11 +33,13 @@ pub fn random(building: &Building, calls: usize, seed: u64) -> Snapshot {
 }
 
 fn car(spec: &CarSpec, rng: &mut Pcg64) -> CarView {
-    let floor = spec.serves.iter().choose(rng).unwrap_or(spec.home);
+    let levels = spec.openings.levels();
+    let level = levels.iter().choose(rng).unwrap_or(spec.home);
     let way = Direction::BOTH[rng.random_range(0..2)];
     let count = rng.random_range(0..=3);
-    let car_calls = LandingSet::from_iter(spec.serves.beyond(floor, way).sample(rng, count));
+    let ahead = levels.beyond(level, way).flat_map(|at| spec.openings.landings_at(at));
+    let car_calls = LandingSet::from_iter(ahead.sample(rng, count));
     let heading = (!car_calls.is_empty()).then_some(way);
     let riders = car_calls.len() as f64;
-    CarView { heading, came: heading, car_calls, riders, ..CarView::idle_at(floor) }
+    CarView { heading, came: heading, car_calls, riders, ..CarView::idle_at(level) }
 }

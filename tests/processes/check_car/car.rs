@@ -3,8 +3,8 @@
 use std::{convert::Infallible, net::SocketAddr, sync::Arc, time::Duration};
 
 use hoistway_model::{
-    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Landing, Mode, Passage,
-    Revision, Step,
+    Assignment, CallId, Car, CarId, CarState, Direction, DoorEvent, Doors, Landing, Level, Mode,
+    Passage, Revision, Step,
 };
 use hoistway_proto::v1::{
     self, car_service_client::CarServiceClient, join_request::Message as FromCar,
@@ -157,7 +157,7 @@ impl Rig {
         let building = Arc::new(decode::building(welcome.building).unwrap());
         let clock = decode::clock(welcome.clock).unwrap();
         Self {
-            car: Car::new(building.clone(), CarId(0), Landing(0), clock.now()),
+            car: Car::new(building.clone(), CarId(0), Level(0), clock.now()),
             random: Pcg64::seed_from_u64(1),
             came: Direction::Up,
             given: Vec::new(),
@@ -214,8 +214,8 @@ impl Rig {
             _ => false,
         };
         for (id, call) in &assignment.hall_calls {
-            let is_spared =
-                self.quirk == Quirk::IgnoresCallsWhileClosing && call.landing != state.next_level;
+            let is_spared = self.quirk == Quirk::IgnoresCallsWhileClosing
+                && call.landing != Landing(state.next_level.0);
             let is_lost = is_deaf && !is_spared && !self.given.contains(id);
             if is_lost { &mut self.lost } else { &mut self.given }.push(*id);
         }
@@ -237,7 +237,10 @@ impl Rig {
             Quirk::KeepsEpochIn32Bits => assignment.revision.epoch &= u64::from(u32::MAX),
             Quirk::StaysOpenForRunTo if self.is_held_open => assignment.run_to = None,
             Quirk::OpensAtRunToFloor if assignment.revision > state.revision => {
-                self.car.press(assignment.run_to.into_iter().collect(), self.clock.now());
+                self.car.press(
+                    assignment.run_to.iter().map(|to| Landing(to.0)).collect(),
+                    self.clock.now(),
+                );
             }
             _ => {}
         }
@@ -266,14 +269,14 @@ impl Rig {
             Quirk::WholeFloorsOnly if state.moving.is_some() => {
                 state.position = (state.position * onwards).floor() * onwards;
                 let after = state.position + onwards;
-                state.next_level = Landing(after.min(self.top()) as u8);
+                state.next_level = Level(after.min(self.top()) as u8);
                 state.braking = false;
             }
             Quirk::RestsOpen if is_idle => state.doors = Doors::Open,
             Quirk::StaysOpenForRunTo if is_idle && self.is_held_open => state.doors = Doors::Open,
             Quirk::OpenOrShutOnly if state.doors != Doors::Closed => state.doors = Doors::Open,
             Quirk::DarkensButtonAsItBrakes if state.braking => {
-                state.car_calls.remove(state.next_level);
+                state.car_calls.remove(Landing(state.next_level.0));
             }
             Quirk::AcceptsCallsLate => state.accepts_hall_calls = state.revision.epoch > 0,
             Quirk::TakesNoCallsAtAnotherTimeScale => {
@@ -282,7 +285,7 @@ impl Rig {
             Quirk::AnswersAsItBrakes if state.braking => state.answered.extend(self.given.last()),
             Quirk::OverstatesItsBrakes if state.moving.is_some() && !state.braking => {
                 let ahead = (state.position * onwards + 1.0).floor() * onwards;
-                state.next_level = Landing(ahead as u8);
+                state.next_level = Level(ahead as u8);
             }
             Quirk::RefusesCallsInFlight => state.accepts_hall_calls = state.moving.is_none(),
             Quirk::StaysInInspection => state.mode = Mode::Inspection,

@@ -1,5 +1,5 @@
 use hoistway_group::{Group, GroupSetup};
-use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing, Time};
+use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing, Level, Time};
 
 use super::*;
 use crate::Metrics;
@@ -27,7 +27,7 @@ fn many_new_calls() -> Option<Snapshot> {
     let mut group = Group::new(building.clone(), &Settings::default(), setup, now);
     for car in building.car_ids() {
         group.connect(car, "test", now).unwrap();
-        group.report(car, CarState::idle_at(Landing(2 * car.0)), now);
+        group.report(car, CarState::idle_at(Level(2 * car.0)), now);
     }
     for floor in 1..=CALLS {
         group.place(HallCall::new(Landing(floor), Direction::Down), now).unwrap();

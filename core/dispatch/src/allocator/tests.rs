@@ -86,11 +86,14 @@ fn parties_who_might_end_up_in_one_sweep_must_fit_together() {
 #[test]
 fn an_accessible_call_takes_more_room_and_always_fits_a_car_of_its_own() {
     let accessible = |people| {
-        Party::new(DestinationCall {
-            people,
-            is_accessible: true,
-            ..DestinationCall::new(Landing(0), Landing(5))
-        })
+        Party::new(
+            &building(1),
+            DestinationCall {
+                people,
+                is_accessible: true,
+                ..DestinationCall::new(Landing(0), Landing(5))
+            },
+        )
     };
     let with = |people| one(car_at(0)).promising(A, [party(0, 5, people)]);
     assert_eq!([7, 8].map(|people| fits(&with(people), accessible(1))), [true, false]);

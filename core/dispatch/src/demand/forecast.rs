@@ -4,7 +4,7 @@
 //! other floors, but not enough to tell one upper floor from the next. So the recent counts set
 //! the total of each of those classes, and it is shared out mostly by each floor's usual share.
 
-use hoistway_model::{Building, ByButton, Direction, HallCall, Landing, LandingSet};
+use hoistway_model::{Building, ByButton, Direction, HallCall, Landing, LandingSet, Level};
 
 use super::{Count, Learnt};
 
@@ -17,13 +17,20 @@ const UNSEEN_PEOPLE: f64 = 0.3;
 /// Damps the rates of the first seconds, when one person would seem a crowd.
 const UNSEEN_S: f64 = 30.0;
 
-/// Expected traffic at one floor in one direction.
+/// Expected traffic at one landing in one direction.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     rate_per_s: f64,
-    /// How much this floor draws people who travel this way.
+    /// How much this landing draws people who travel this way.
     draw: f64,
-    /// The draw of all the floors beyond it, the sum of their squares, and their mean distance.
+}
+
+/// Where the people are bound who come to one level in one direction.
+#[derive(Clone, Copy, Debug, Default)]
+struct Outlook {
+    /// The draw of the landings at this level.
+    draw: f64,
+    /// The draw of all the levels beyond it, the sum of their squares, and their mean distance.
     beyond: f64,
     beyond_squared: f64,
     mean_floors: f64,
@@ -33,6 +40,8 @@ struct Cell {
 #[derive(Clone, Debug)]
 pub struct Forecast {
     cells: ByButton<Cell>,
+    /// By level and direction.
+    outlooks: Vec<[Outlook; 2]>,
     rate_per_s: f64,
 }
 
@@ -42,36 +51,41 @@ impl Forecast {
         Self::new(building, &vec![Learnt::default(); building.landing_count()], 0.0)
     }
 
-    pub(super) fn new(building: &Building, floors: &[Learnt], observed_s: f64) -> Self {
+    pub(super) fn new(building: &Building, learnt: &[Learnt], observed_s: f64) -> Self {
         let mut cells = ByButton::new(building, Cell::default());
+        let mut outlooks = vec![[Outlook::default(); 2]; building.levels().len()];
         let served = building.served();
         let entrances: LandingSet = building.layout().entrances.iter().copied().collect();
+        let last = |way| building.levels_of(served).last(way).into_iter();
+        let end = |way| last(way).flat_map(|level| building.landings_at(level)).collect();
         for way in Direction::BOTH {
-            let end = |way| served.last(way).into_iter().collect::<LandingSet>();
             let (origins, destinations) = (served - end(way), served - end(way.reverse()));
-            let cell = |floor| HallCall::new(floor, way);
+            let cell = |landing| HallCall::new(landing, way);
             for class in [served & entrances, served - entrances] {
-                let boarded = |floor: Landing| floors[floor.index()].boarded(way);
-                for (floor, people) in share_out(class & origins, boarded, 0.0) {
-                    cells[cell(floor)].rate_per_s = people / (observed_s + UNSEEN_S);
+                let boarded = |at: Landing| learnt[at.index()].boarded(way);
+                for (at, people) in share_out(class & origins, boarded, 0.0) {
+                    cells[cell(at)].rate_per_s = people / (observed_s + UNSEEN_S);
                 }
-                let alighted = |floor: Landing| floors[floor.index()].alighted(way);
-                for (floor, people) in share_out(class & destinations, alighted, UNSEEN_PEOPLE) {
-                    cells[cell(floor)].draw = people;
+                let alighted = |at: Landing| learnt[at.index()].alighted(way);
+                for (at, people) in share_out(class & destinations, alighted, UNSEEN_PEOPLE) {
+                    cells[cell(at)].draw = people;
                 }
             }
             let (mut beyond, mut beyond_squared, mut moment) = (0.0, 0.0, 0.0);
-            for step in 0..floors.len() {
-                let floor = if way == Direction::Up { floors.len() - 1 - step } else { step };
-                let here = &mut cells[cell(Landing(floor as u8))];
+            for step in 0..outlooks.len() {
+                let level = if way == Direction::Up { outlooks.len() - 1 - step } else { step };
+                let draw =
+                    building.landings_at(Level(level as u8)).map(|at| cells[cell(at)].draw).sum();
                 moment += beyond;
                 let mean_floors = if beyond > 0.0 { moment / beyond } else { 0.0 };
-                *here = Cell { beyond, beyond_squared, mean_floors, ..*here };
-                beyond += here.draw;
-                beyond_squared += here.draw * here.draw;
+                outlooks[level][way.index()] =
+                    Outlook { draw, beyond, beyond_squared, mean_floors };
+                beyond += draw;
+                beyond_squared += draw * draw;
             }
         }
-        Self { rate_per_s: building.buttons().map(|call| cells[call].rate_per_s).sum(), cells }
+        let rate_per_s = building.buttons().map(|call| cells[call].rate_per_s).sum();
+        Self { cells, outlooks, rate_per_s }
     }
 
     /// People a second, in the whole building.
@@ -98,52 +112,51 @@ impl Forecast {
         call: HallCall,
         quantile: f64,
     ) -> Option<Landing> {
-        let HallCall { landing: floor, direction } = call;
-        let rest = (1.0 - quantile) * self.draw_beyond(floor, direction);
-        building
-            .served()
-            .beyond(floor, direction)
-            .find(|&at| self.draw_beyond(at, direction) < rest)
+        let (from, way) = (building.level_of(call.landing), call.direction);
+        let rest = (1.0 - quantile) * self.draw_beyond(from, way);
+        let mut ahead = building.levels_of(building.served()).beyond(from, way);
+        building.landings_at(ahead.find(|&at| self.draw_beyond(at, way) < rest)?).next()
     }
 
     /// How much a floor draws people from either direction.
     #[inline]
-    pub(crate) fn popularity(&self, floor: Landing) -> f64 {
-        self.draw(floor, Direction::Up) + self.draw(floor, Direction::Down)
+    pub(crate) fn popularity(&self, landing: Landing) -> f64 {
+        let draw = |way| self.cells[HallCall::new(landing, way)].draw;
+        draw(Direction::Up) + draw(Direction::Down)
     }
 
     /// Someone going `way` picks among the floors ahead in proportion to this.
     #[inline]
-    pub(crate) fn draw(&self, floor: Landing, way: Direction) -> f64 {
-        self.cell(floor, way).draw
+    pub(crate) fn draw(&self, level: Level, way: Direction) -> f64 {
+        self.outlook(level, way).draw
     }
 
     /// The draw of all the floors beyond this one.
     #[inline]
-    pub(crate) fn draw_beyond(&self, floor: Landing, way: Direction) -> f64 {
-        self.cell(floor, way).beyond
+    pub(crate) fn draw_beyond(&self, level: Level, way: Direction) -> f64 {
+        self.outlook(level, way).beyond
     }
 
     /// How far someone who boards here travels, on average.
     #[inline]
-    pub(crate) fn mean_floors(&self, floor: Landing, way: Direction) -> f64 {
-        self.cell(floor, way).mean_floors
+    pub(crate) fn mean_floors(&self, level: Level, way: Direction) -> f64 {
+        self.outlook(level, way).mean_floors
     }
 
     /// The draw of the floors after `from` and before `to` (or to the end), and the number of
     /// equally popular floors that they amount to.
     #[inline]
-    pub(crate) fn stretch(&self, from: Landing, to: Option<Landing>, way: Direction) -> (f64, f64) {
-        let from = self.cell(from, way);
-        let to = to.map_or_else(Cell::default, |to| *self.cell(to, way));
+    pub(crate) fn stretch(&self, from: Level, to: Option<Level>, way: Direction) -> (f64, f64) {
+        let from = self.outlook(from, way);
+        let to = to.map_or_else(Outlook::default, |to| *self.outlook(to, way));
         let draw = from.beyond - to.beyond - to.draw;
         let squared = from.beyond_squared - to.beyond_squared - to.draw * to.draw;
         if draw < 1e-6 { (0.0, 1.0) } else { (draw, (draw * draw / squared.max(1e-12)).max(1.0)) }
     }
 
     #[inline]
-    fn cell(&self, floor: Landing, way: Direction) -> &Cell {
-        &self.cells[HallCall::new(floor, way)]
+    fn outlook(&self, level: Level, way: Direction) -> &Outlook {
+        &self.outlooks[level.index()][way.index()]
     }
 }
 

@@ -1,6 +1,6 @@
 use std::f64::consts::E;
 
-use hoistway_model::Landing;
+use hoistway_model::{Landing, Level};
 
 use super::*;
 use crate::rig::*;
@@ -11,7 +11,7 @@ const START: Time = Time(1000.0);
 fn having_seen<const N: usize>(trips: [(u8, u8, f64); N]) -> Demand {
     let mut demand = Demand::new(building(1), START);
     for (from, to, people) in trips {
-        let way = Landing(from).towards(Landing(to)).unwrap();
+        let way = Level(from).towards(Level(to)).unwrap();
         demand.board(HallCall::new(Landing(from), way), people);
         demand.alight(HallCall::new(Landing(to), way), people);
     }

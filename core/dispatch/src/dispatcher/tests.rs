@@ -3,7 +3,7 @@ use hoistway_model::Direction::Up;
 use super::*;
 use crate::{MAX_EXACT_CALLS, rig::*};
 
-fn run_to(dispatcher: &mut Dispatcher, scene: &Scene) -> Vec<Option<Landing>> {
+fn run_to(dispatcher: &mut Dispatcher, scene: &Scene) -> Vec<Option<Level>> {
     dispatcher.decide(&scene.snapshot, &|| false).run_to
 }
 
@@ -91,14 +91,14 @@ fn a_search_keeps_a_car_at_a_busy_entrance_where_eta_takes_it_away() {
 fn only_sweep_sends_a_car_on_to_the_end_of_the_shaft() {
     let scene = Scene::new([car_at(4).going(Up)]);
     for kind in Kind::ALL {
-        let end = (kind == Kind::Sweep).then_some(Landing(10));
+        let end = (kind == Kind::Sweep).then_some(Level(10));
         assert_eq!(run_to(&mut scene.dispatcher(using(kind)), &scene), [end], "{kind}");
     }
 }
 
 #[test]
 fn a_free_car_is_parked_unless_parking_is_off() {
-    for (parking, goal) in [(true, Some(Landing(0))), (false, None)] {
+    for (parking, goal) in [(true, Some(Level(0))), (false, None)] {
         let settings = Settings { parking: Some(parking), ..Settings::default() };
         assert_eq!(run_to(&mut morning().dispatcher(settings), &morning()), [goal]);
     }
@@ -111,14 +111,14 @@ fn parking_is_thought_out_again_only_when_the_forecast_or_the_free_cars_change()
     run_to(&mut dispatcher, &scene);
 
     scene.snapshot.cars[0] = car_at(8).sent_to(3);
-    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Landing(3))]);
+    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Level(3))]);
 
     let mut scene = scene.demand([(down(10), 0.1)]);
-    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Landing(10))]);
+    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Level(10))]);
 
     scene.snapshot.cars[0] = car_at(8).bound_for([5]);
     assert_eq!(run_to(&mut dispatcher, &scene), [None]);
 
     scene.snapshot.cars[0] = car_at(5);
-    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Landing(10))]);
+    assert_eq!(run_to(&mut dispatcher, &scene), [Some(Level(10))]);
 }

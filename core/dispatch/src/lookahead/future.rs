@@ -46,12 +46,15 @@ impl Future {
             let call = pick(rates, forecast.total_rate_per_s(), rng);
             arriving.extend(call.and_then(|call| caller(building, forecast, call, at_s, rng)));
         }
-        let boarding = snapshot.cars.iter().map(|car| match (car.phase, car.heading) {
-            (Phase::Open { boarding, .. }, Some(way)) => (0..boarding.round() as usize)
-                .filter_map(|_| caller(building, forecast, HallCall::new(car.level, way), 0.0, rng))
-                .map(|caller| caller.destination)
-                .collect(),
-            _ => Vec::new(),
+        let boarding = snapshot.cars.iter().zip(building.cars()).map(|(car, spec)| {
+            match (car.phase, car.heading) {
+                (Phase::Open { boarding, .. }, Some(way)) => (0..boarding.round() as usize)
+                    .map(|_| HallCall::new(spec.openings.front(car.level), way))
+                    .filter_map(|call| caller(building, forecast, call, 0.0, rng))
+                    .map(|caller| caller.destination)
+                    .collect(),
+                _ => Vec::new(),
+            }
         });
         Self { waiting, arriving, boarding: boarding.collect() }
     }

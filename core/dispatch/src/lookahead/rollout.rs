@@ -1,6 +1,6 @@
 //! Plays one plan through one future, giving each new call to the car that it costs least.
 
-use hoistway_model::{Building, CallRow, CarId, CarSpec, HallCall, Landing};
+use hoistway_model::{Building, CallRow, CarId, CarSpec, HallCall, Landing, Level};
 
 use super::future::{Caller, Future};
 use crate::{CarView, Leg, Phase, Route, Snapshot, Stop, Turning, objective::waiting_cost};
@@ -88,10 +88,9 @@ impl PlayedCar<'_> {
             match self.route(self.row).next_leg() {
                 Some(Leg::Stop(stop)) if stop.arrival_s <= now_s => self.serve(stop, landings),
                 Some(Leg::Flight { from, to, way, started_s, arrival_s }) if started_s <= now_s => {
-                    let can_stop = |&floor: &Landing| {
-                        started_s + self.spec.flight(from, floor).brake_s > now_s
-                    };
-                    let next = self.spec.serves.beyond(from, way).find(can_stop);
+                    let can_stop =
+                        |&at: &Level| started_s + self.spec.flight(from, at).brake_s > now_s;
+                    let next = self.spec.openings.levels().beyond(from, way).find(can_stop);
                     let next = next.filter(|next| !next.is_beyond(to, way));
                     (self.view.heading, self.view.came) = (Some(way), Some(way));
                     (self.view.level, self.view.phase) = match next {
@@ -115,9 +114,9 @@ impl PlayedCar<'_> {
     }
 
     fn serve(&mut self, stop: Stop, landings: &mut Landings) {
-        self.view.car_calls.remove(stop.level);
-        let mut passing = self.riders.extract_if(.., |floor| *floor == stop.level).count();
-        let call = stop.lantern.map(|way| HallCall::new(stop.level, way));
+        self.view.car_calls.remove(stop.landing);
+        let mut passing = self.riders.extract_if(.., |floor| *floor == stop.landing).count();
+        let call = stop.lantern.map(|way| HallCall::new(stop.landing, way));
         if let Some(call) = stop.answers() {
             self.row.remove(call);
             for caller in landings.waiting.extract_if(.., |caller| caller.call == call) {

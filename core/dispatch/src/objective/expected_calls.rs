@@ -6,7 +6,7 @@
 
 use std::{array, f64::consts::SQRT_2};
 
-use hoistway_model::{Building, CarId, CarSet, Direction, HallCall, Landing};
+use hoistway_model::{Building, CarId, CarSet, Direction, HallCall, Landing, Level};
 
 use super::{Pace, terms::IMPATIENCE};
 use crate::Forecast;
@@ -72,7 +72,7 @@ impl ExpectedCalls {
         };
         Some(Self {
             calls,
-            floors: calls.map(|call| call.landing.0.into()),
+            floors: calls.map(|call| building.level_of(call.landing).0.into()),
             ways: calls.map(|call| sign(call.direction)),
             times_s: array::from_fn(|step| {
                 SPREAD_OVER_S as f32 * (0.5 + step as f32 * 0.618_034).fract()
@@ -106,13 +106,7 @@ impl ExpectedCalls {
     }
 
     /// Starts to follow a car that could leave `floor` at `ready_s`.
-    pub(crate) fn bidder(
-        &self,
-        car: CarId,
-        pace: Pace,
-        floor: Landing,
-        ready_s: f64,
-    ) -> Bidder<'_> {
+    pub(crate) fn bidder(&self, car: CarId, pace: Pace, floor: Level, ready_s: f64) -> Bidder<'_> {
         Bidder {
             expected: self,
             least_bids: &self.least_bids[car.index()],

@@ -46,6 +46,11 @@ impl<'a> Cost<'a> {
         }
     }
 
+    pub(crate) fn building(&self) -> &Building {
+        let (Self::Wait(Wait { building, .. }) | Self::Span(building, _)) = self;
+        building
+    }
+
     pub(crate) fn quote(&self, car: CarId, row: CallRow) -> Quote {
         match self {
             Self::Wait(wait) => wait.quote(car, row),

@@ -27,7 +27,7 @@ impl Pace {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_model::{BuildingFile, Landing};
+    use hoistway_model::{BuildingFile, Level};
 
     use super::*;
     use crate::rig::*;
@@ -50,9 +50,9 @@ mod tests {
     #[test]
     fn the_delay_before_a_car_moves_is_lost_on_every_flight() {
         let office = BuildingFile::open("office".as_ref()).unwrap().building;
-        let (spec, top) = (office.car(A), office.landings().last().unwrap());
+        let (spec, top) = (office.car(A), office.levels().last().unwrap());
         let pace = Pace::of(spec);
-        let trip_s = spec.motion.delay_s(false) + spec.flight(Landing(0), top).arrive_s;
+        let trip_s = spec.motion.delay_s(false) + spec.flight(Level(0), top).arrive_s;
         assert_close(f64::from(top.0) * pace.floor_s + pace.lost_s, trip_s);
     }
 }

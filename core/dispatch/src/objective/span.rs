@@ -2,7 +2,7 @@
 //!
 //! The paper defines the peaks in words. The formula is our reconstruction.
 
-use hoistway_model::{CallRow, CarSpec, Direction, Landing};
+use hoistway_model::{CallRow, CarSpec, Direction, Level};
 
 use crate::CarView;
 
@@ -10,21 +10,22 @@ use crate::CarView;
 const PASSED_S: f64 = 1e4;
 
 pub(super) fn car_cost(spec: &CarSpec, car: &CarView, row: &CallRow) -> f64 {
-    let peaks = peaks(car, row);
+    let peaks = peaks(spec, car, row);
     let floors: f64 = peaks.windows(2).map(|pair| f64::from(pair[0].distance(pair[1]))).sum();
     let passed = if car.full { row.len() as f64 } else { 0.0 };
     floors * super::Pace::of(spec).floor_s + passed * PASSED_S
 }
 
 /// A peak that does not exist repeats the one before it.
-fn peaks(car: &CarView, row: &CallRow) -> [Landing; 4] {
+fn peaks(spec: &CarSpec, car: &CarView, row: &CallRow) -> [Level; 4] {
     let way = car.heading.unwrap_or(Direction::Up);
     let back = way.reverse();
     let x1 = car.level;
-    let ahead = (car.car_calls | *row.landings(way)).last(way);
+    let called = |way| spec.openings.levels_for(*row.landings(way));
+    let ahead = (spec.openings.levels_for(car.car_calls) | called(way)).last(way);
     let x2 = ahead.filter(|floor| floor.is_beyond(x1, way)).unwrap_or(x1);
-    let x3 = row.landings(back).last(back).unwrap_or(x2);
-    let x4 = row.landings(way).next(x1, back).unwrap_or(x3);
+    let x3 = called(back).last(back).unwrap_or(x2);
+    let x4 = called(way).next(x1, back).unwrap_or(x3);
     [x1, x2, x3, x4]
 }
 
@@ -55,7 +56,7 @@ mod tests {
         let matrix = scene.snapshot.matrix(&plan);
         for (id, expected, cost) in [(A, [3, 1, 7, 4], 33.0), (B, [3, 10, 2, 2], 45.0)] {
             let (car, row) = (&cars[id.index()], &matrix[id]);
-            assert_eq!(peaks(car, row), expected.map(Landing));
+            assert_eq!(peaks(scene.building.car(id), car, row), expected.map(Level));
             assert_eq!(car_cost(scene.building.car(id), car, row), cost);
         }
         assert_eq!(scene.dispatcher(span(Kind::Sa)).cost(&scene.snapshot, &plan), 39.0);

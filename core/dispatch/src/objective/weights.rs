@@ -71,7 +71,7 @@ impl Weights {
 
 /// The flight from a car's home floor to the farther end of its shaft.
 fn shaft_s(spec: &CarSpec) -> f64 {
-    let ends = Direction::BOTH.into_iter().filter_map(|way| spec.serves.last(way));
+    let ends = Direction::BOTH.into_iter().filter_map(|way| spec.openings.levels().last(way));
     ends.map(|end| spec.flight(spec.home, end).arrive_s).fold(0.0, f64::max)
 }
 

@@ -40,7 +40,8 @@ fn a_car_call_answers_no_hall_call_that_goes_the_other_way() {
 #[test]
 fn a_stop_allows_for_the_doors_and_one_person_for_each_call() {
     let stop = Stop {
-        level: Landing(4),
+        landing: Landing(4),
+        level: Level(4),
         lantern: Some(Up),
         picks_up: true,
         sets_down: true,
@@ -54,7 +55,7 @@ fn a_stop_allows_for_the_doors_and_one_person_for_each_call() {
 #[test]
 fn a_flight_under_way_is_timed_from_where_and_when_it_began() {
     let scene = Scene::new([car_at(3).flying_from(0, 4.0)]).lit([up(6)]);
-    let (from, to, arrival_s) = (Landing(0), Landing(6), flight_s(6) - 4.0);
+    let (from, to, arrival_s) = (Level(0), Level(6), flight_s(6) - 4.0);
     let flight = Leg::Flight { from, to, way: Up, started_s: -4.0, arrival_s };
     assert_eq!(route(&scene, AfterLastCall).next_leg(), Some(flight));
 }

@@ -71,9 +71,10 @@ impl<'a> Space<'a> {
         let calls = &snapshot.calls;
         let mut movable: Vec<usize> =
             (0..calls.len()).filter(|&call| calls[call].candidates.len() > 1).collect();
-        movable.sort_by_key(|&call| match calls[call].call {
-            HallCall { landing: floor, direction: Direction::Up } => i16::from(floor.0) - 256,
-            HallCall { landing: floor, direction: Direction::Down } => 255 - i16::from(floor.0),
+        movable.sort_by_key(|&call| {
+            let HallCall { landing, direction } = calls[call].call;
+            let height = i16::from(cost.building().level_of(landing).0);
+            (direction, if direction == Direction::Up { height } else { -height })
         });
         let mut space = Self { snapshot, movable, cost, cache, limits, best: Vec::new() };
         let mut plan: Vec<CarId> =

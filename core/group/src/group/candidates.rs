@@ -33,12 +33,12 @@ impl Group {
     /// People who let a car with room go need a floor that it does not serve. So the next car
     /// must serve some other floor, if any car does.
     fn without_declined_cars(&self, lit: &Lit, cars: CarSet) -> CarSet {
-        let HallCall { landing: floor, direction } = lit.call;
         if lit.callers.declined.is_empty() {
             return cars;
         }
         cars.prefer(|car| {
-            (self.building.car(car).serves - lit.callers.declined).next(floor, direction).is_some()
+            let spec = self.building.car(car);
+            spec.openings.leads_to_any(lit.call, spec.serves - lit.callers.declined)
         })
     }
 
@@ -70,13 +70,16 @@ impl Group {
     /// time would hand it for ever to whichever car is just starting to load.
     fn is_pinned_to(&self, car: CarId, lit: &Lit, now: Time) -> bool {
         let stays = lit.moves >= MOST_MOVES || now - lit.callers.since > self.last_move_s;
-        let will_pass = self.state(car).full && self.state(car).next_level == lit.call.landing;
+        let (openings, state) = (&self.building.car(car).openings, self.state(car));
+        let will_pass = state.full && openings.faces(state.next_level, lit.call.landing);
         stays && !will_pass
     }
 
     /// A full car at the call's floor is the last resort: it has just left these people behind.
     fn without_full_cars_at(&self, call: HallCall, cars: CarSet) -> CarSet {
-        cars.prefer(|car| !(self.state(car).full && self.state(car).level() == call.landing))
+        let is_there =
+            |car| self.building.car(car).openings.faces(self.state(car).level(), call.landing);
+        cars.prefer(|car| !(self.state(car).full && is_there(car)))
     }
 
     /// A car on its way to a crowd is the last resort for that crowd's own call. Any other call may

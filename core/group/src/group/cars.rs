@@ -66,7 +66,8 @@ impl Group {
         let trial = member.watchdog.trial();
         let old = &member.take_in(spec, &self.forecast.0, state, now);
         let (new, held) = (&member.track.state, &member.assignment.hall_calls);
-        let mut has_news = is_news(old, new) || held.iter().any(|held| goes_by(old, new, held.1));
+        let mut has_news =
+            is_news(old, new) || held.iter().any(|held| goes_by(spec, old, new, held.1));
         revised |= old.mode != new.mode;
         self.plan_due |= has_news;
         self.save_due |= is_worth_saving(old, new);

@@ -1,6 +1,6 @@
 //! Where a car can next stop, and whether it is about to.
 
-use hoistway_model::{CarSpec, CarState, Direction, Landing, Work};
+use hoistway_model::{CarSpec, CarState, Direction, Level, Work};
 
 /// A car may be up to this many floors beyond the position that it reports.
 const POSITION_LAG_FLOORS: f64 = 1.0;
@@ -8,7 +8,7 @@ const POSITION_LAG_FLOORS: f64 = 1.0;
 /// The fields of a state that a simple car cannot fill in well.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Course {
-    pub(super) next_level: Landing,
+    pub(super) next_level: Level,
     pub(super) braking: bool,
     pub(super) lantern: Option<Direction>,
 }
@@ -27,22 +27,27 @@ impl Course {
         spec: &CarSpec,
         state: &CarState,
         work: &Work,
-        (from, elapsed_s): (Landing, f64),
+        (from, elapsed_s): (Level, f64),
     ) -> Option<Self> {
         let way = state.travelling()?;
         let (floor_s, lost_s) = spec.cruise_s();
         let reach = POSITION_LAG_FLOORS + lost_s / floor_s / 2.0;
-        let is_decided = |floor: Landing| {
+        let is_decided = |floor: Level| {
             elapsed_s >= spec.flight(from, floor).brake_s
                 && (f64::from(floor.0) - state.position).abs() <= reach
         };
         let mut course = Self::told(state);
         while is_decided(course.next_level) {
             let floor = course.next_level;
-            match spec.serves.next(floor, way).filter(|_| work.next_halt(floor, way) != floor) {
+            match spec
+                .openings
+                .levels()
+                .next(floor, way)
+                .filter(|_| work.next_halt(&spec.openings, floor, way) != floor)
+            {
                 Some(next) => course.next_level = next,
                 None => {
-                    let lantern = work.heading(floor, Some(way));
+                    let lantern = work.heading(&spec.openings, floor, Some(way));
                     return Some(Self { next_level: floor, braking: true, lantern });
                 }
             }
@@ -61,12 +66,12 @@ mod tests {
     /// Car A has left G with this one call, and says that it last passed floor 2.
     fn reckoned(call: HallCall, elapsed_s: f64) -> (u8, bool, Option<Direction>) {
         let work = Work { hall_calls: [call].into_iter().collect(), ..Work::default() };
-        let course = Course::reckoned(&spec(A), &flying(Up, 3), &work, (Landing(0), elapsed_s));
+        let course = Course::reckoned(&spec(A), &flying(Up, 3), &work, (Level(0), elapsed_s));
         course.map(|it| (it.next_level.0, it.braking, it.lantern)).unwrap()
     }
 
     fn brake_s(floor: u8) -> f64 {
-        spec(A).flight(Landing(0), Landing(floor)).brake_s
+        spec(A).flight(Level(0), Level(floor)).brake_s
     }
 
     #[test]
@@ -88,6 +93,6 @@ mod tests {
 
     #[test]
     fn a_car_that_stands_needs_no_reckoning() {
-        assert_eq!(Course::reckoned(&spec(A), &idle(3), &Work::default(), (Landing(0), 9.0)), None);
+        assert_eq!(Course::reckoned(&spec(A), &idle(3), &Work::default(), (Level(0), 9.0)), None);
     }
 }

@@ -142,7 +142,7 @@ impl Group {
         };
         let flight_s = |car: &CarId| {
             let from = self.members[car.index()].track.state.next_level;
-            self.building.car(*car).flight(from, call.landing).arrive_s
+            self.building.car(*car).flight_to(from, call.landing).arrive_s
         };
         let free = (self.building.answering(call) & self.available).iter().filter(is_free);
         free.min_by(|a, b| flight_s(a).total_cmp(&flight_s(b)))

@@ -2,8 +2,8 @@
 
 use hoistway_dispatch::Forecast;
 use hoistway_model::{
-    Abilities, Assignment, CallId, CarSpec, CarState, Doors, HallCall, Landing, Order, Revision,
-    Time, Work,
+    Abilities, Assignment, CallId, CarSpec, CarState, Doors, HallCall, Landing, Level, Openings,
+    Order, Revision, Time, Work,
 };
 
 use super::{
@@ -31,6 +31,7 @@ pub(super) struct Member {
     pub(super) instance: String,
     pub(super) abilities: Abilities,
     pub(super) watchdog: Watchdog,
+    pub(super) openings: Openings,
     pub(super) track: Track,
     pub(super) repeats: Repeats,
     pub(super) riders: Riders,
@@ -53,7 +54,7 @@ pub(super) struct Member {
     pub(super) extra_call: Option<(CallId, HallCall)>,
     /// The button for which it last opened, if nobody seemed to get in. They may yet press a floor.
     pub(super) empty_stop: Option<HallCall>,
-    pub(super) run_to: Option<Landing>,
+    pub(super) run_to: Option<Level>,
     pub(super) assignment: Assignment,
 }
 
@@ -63,6 +64,7 @@ impl Member {
             link: None,
             instance: String::new(),
             watchdog: Watchdog::Resting,
+            openings: spec.openings.clone(),
             track: Track::new(spec.home, now),
             repeats: Repeats::default(),
             abilities: Abilities::default(),
@@ -149,7 +151,7 @@ impl Member {
         let new = &self.track.state;
         if let Some(people) = self
             .riders
-            .leaving_at(new.next_level)
+            .leaving_at(spec.openings.front(new.next_level))
             .filter(|_| new.doors.admit() && !old.doors.admit())
         {
             self.track.expect_leaving(people);
@@ -198,8 +200,9 @@ impl Member {
     /// Whether it stands open because it has been asked to.
     fn is_held(&self) -> bool {
         let state = &self.track.state;
-        let is_asked =
-            |way| self.assignment.door_holds.contains(HallCall::new(state.next_level, way));
+        let is_asked = |way| {
+            self.openings.faces_any(state.next_level, self.assignment.door_holds.landings(way))
+        };
         state.doors.admit() && state.lantern.is_some_and(is_asked)
             || self.assignment.reservation.is_some_and(|order| state.holds_for == Some(order.id))
     }
@@ -257,7 +260,8 @@ impl Member {
 
     fn shows(&self, call: HallCall) -> bool {
         let course = self.track.course();
-        course.next_level == call.landing && course.lantern == Some(call.direction)
+        self.openings.faces(course.next_level, call.landing)
+            && course.lantern == Some(call.direction)
     }
 }
 

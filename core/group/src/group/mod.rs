@@ -34,7 +34,7 @@ use std::{collections::VecDeque, sync::Arc};
 use hoistway_dispatch::{Allocator, Demand, Forecast, Settings, Turning};
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{
-    Assignment, Building, CallError, CallId, CarId, CarSet, HallCall, Landing, LandingSet, Mode,
+    Assignment, Building, CallError, CallId, CarId, CarSet, HallCall, LandingSet, Level, Mode,
     Revision, Time,
 };
 use hoistway_store::Acts;
@@ -151,8 +151,8 @@ pub struct Placed {
 /// Where a car left off, for an agent that has forgotten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Resume {
-    /// The floor where it was last seen.
-    pub level: Landing,
+    /// Where it was last seen.
+    pub level: Level,
     /// The car calls that it had then, unless its mode allowed none.
     pub car_calls: LandingSet,
 }

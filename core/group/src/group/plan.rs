@@ -100,6 +100,7 @@ impl Group {
         member.expect_progress(self.building.car(car), holds_calls, !self.fire_recall, now);
         member.run_to.take_if(|_| !pickups.is_empty());
         let awaited_at = awaited_at.filter(|_| !holds_calls && member.bound_for().is_empty());
+        let awaited_at = awaited_at.map(|landing| member.openings.level_for(landing));
         let run_to = match member.availability() {
             _ if self.fire_recall || member.extra_call.is_some() => None,
             Availability::Available => member.watchdog.trial().or(awaited_at).or(member.run_to),

@@ -9,7 +9,7 @@ use hoistway_dispatch::{Decision, Settings, Snapshot};
 pub(crate) use hoistway_model::Direction::{Down, Up};
 use hoistway_model::{
     Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
-    Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Motion, Time,
+    Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Level, Motion, Time,
 };
 use hoistway_store::Restored;
 use rand::{RngExt, SeedableRng};
@@ -100,7 +100,7 @@ pub(crate) fn assert_near(actual: f64, expected: f64) {
 
 /// An empty car that stands with its doors shut. It cannot weigh, until it is [`Build::carrying`].
 pub(crate) fn idle(floor: u8) -> CarState {
-    CarState::idle_at(Landing(floor))
+    CarState::idle_at(Level(floor))
 }
 
 /// A car that is just leaving the floor before `next_floor`, and could still stop there.
@@ -305,7 +305,7 @@ impl Rig {
     pub(crate) fn park(&mut self, car: CarId, floor: u8) {
         let snapshot = self.snapshot();
         let mut run_to = vec![None; snapshot.cars.len()];
-        run_to[car.index()] = Some(Landing(floor));
+        run_to[car.index()] = Some(Level(floor));
         self.group.apply(&snapshot, &Decision { holders: Vec::new(), run_to }, self.now);
     }
 

@@ -58,7 +58,7 @@ impl Group {
         let cars = self.building.cars().iter().zip(&self.members).map(|(spec, member)| SavedCar {
             id: spec.id.clone(),
             in_group: member.in_group,
-            floor: label(member.track.state.level()),
+            floor: self.building.level_label(member.track.state.level()).to_owned(),
             car_calls: member.track.state.car_calls.iter().map(label).collect(),
             requested_car_calls: member
                 .requests
@@ -164,8 +164,12 @@ impl Group {
         let member = &mut self.members[id.index()];
         member.in_group = saved.in_group;
         if !member.has_ever_reported {
-            member.track =
-                Track::new(self.building.landing(&saved.floor).unwrap_or(spec.home), now);
+            member.track = Track::new(
+                self.building
+                    .landing(&saved.floor)
+                    .map_or(spec.home, |at| self.building.level_of(at)),
+                now,
+            );
             member.track.state.car_calls = saved.car_calls.iter().filter_map(&mut served).collect();
         }
         let requests = saved.requested_car_calls.iter();

@@ -152,8 +152,7 @@ impl PromiseStatus {
     fn new(promise: &Promise, arrivals_s: &[(HallCall, f64)]) -> Self {
         let Promise { call, placed_at, car, cause, .. } = *promise;
         let is_boarding = promise.is_boarding();
-        let arrival_s =
-            if is_boarding { Some(0.0) } else { arrival_s(arrivals_s, call.hall_call()) };
+        let arrival_s = if is_boarding { Some(0.0) } else { arrival_s(arrivals_s, promise.button) };
         Self { id: promise.id(), call, placed_at, car, arrival_s, is_boarding, cause }
     }
 }

@@ -33,10 +33,10 @@ impl Group {
     pub(super) fn learn_from(&mut self, car: CarId, visit: Visit, now: Time) {
         self.note_stop(car, &visit, now);
         if let Some(way) = visit.came {
-            self.demand.alight(HallCall::new(visit.level, way), visit.alighted);
+            self.demand.alight(HallCall::new(visit.landing, way), visit.alighted);
         }
         let Some(way) = visit.lantern else { return };
-        let call = HallCall::new(visit.level, way);
+        let call = HallCall::new(visit.landing, way);
         self.count_crowd(car, call, &visit, now);
 
         let (callers, stop) = self.left_behind(car, call, &visit, now);
@@ -96,7 +96,7 @@ impl Group {
     /// is out of service counts too, since they may well be waiting for that one.
     fn has_untried_floor(&self, call: HallCall, declined: LandingSet) -> bool {
         let mut answering = self.building.cars().iter().filter(|spec| spec.can_answer(call));
-        answering.any(|spec| (spec.serves - declined).next(call.landing, call.direction).is_some())
+        answering.any(|spec| spec.openings.leads_to_any(call, spec.serves - declined))
     }
 
     /// Gives stuck buttons to the cars again as their rests end, and trusts those that stay dark.

@@ -1,4 +1,4 @@
-use hoistway_model::{Abilities, CarState, DestinationCall, Mode};
+use hoistway_model::{Abilities, CarState, DestinationCall, Landing, Mode};
 
 use super::{rig::*, *};
 

@@ -3,7 +3,7 @@
 
 use hoistway_dispatch::{CarView, Forecast, Phase};
 use hoistway_model::{
-    CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Landing, Time, Work,
+    CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Level, Time, Work,
 };
 
 use super::{calls::Callers, course::Course, load::Load, visit::Visit};
@@ -21,13 +21,13 @@ pub(super) struct Track {
     reckoned: Option<Course>,
     came: Option<Direction>,
     /// Where the latest flight began, and when the car began to move.
-    flight: (Landing, Time),
+    flight: (Level, Time),
     doors_since: Time,
     visit: Option<Visit>,
 }
 
 impl Track {
-    pub(super) fn new(floor: Landing, now: Time) -> Self {
+    pub(super) fn new(floor: Level, now: Time) -> Self {
         let state = CarState::idle_at(floor);
         Self {
             state,
@@ -58,7 +58,7 @@ impl Track {
             self.doors_since = now;
         }
         if state.doors.admit() && self.visit.is_none() {
-            let floor = state.next_level;
+            let floor = spec.openings.front(state.next_level);
             let mut visit = Visit::new(floor, self.came, load_before, now);
             visit.busy_until = now + spec.doors.open_s;
             if old.car_calls.contains(floor) {
@@ -104,7 +104,7 @@ impl Track {
     ) {
         let visit =
             self.visit.get_or_insert(Visit::new(call.landing, None, self.load.people(), now));
-        if visit.level == call.landing && visit.answered.is_none() {
+        if visit.landing == call.landing && visit.answered.is_none() {
             (visit.lantern, visit.answered) = (Some(call.direction), Some(callers));
             visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - callers.since);
             visit.busy_until = visit.busy_until.max(now);
@@ -116,12 +116,13 @@ impl Track {
         &mut self,
         spec: &CarSpec,
         call: DestinationCall,
+        button: HallCall,
         now: Time,
     ) -> Time {
         let load = self.load.people();
         let visit = self.visit.get_or_insert(Visit::new(call.origin, None, load, now));
-        if visit.level == call.origin {
-            visit.lantern = Some(call.hall_call().direction);
+        if visit.landing == call.origin {
+            visit.lantern = Some(button.direction);
             visit.keyed.insert(call.destination);
             visit.promised += f64::from(call.people);
             // With no load to show them passing, they are given their time.
@@ -158,8 +159,9 @@ impl Track {
     /// The stop that has just ended, if one has.
     pub(super) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
         let state = &self.state;
-        let mut visit =
-            self.visit.take_if(|v| !state.doors.admit() || v.level != state.next_level)?;
+        let mut visit = self.visit.take_if(|v| {
+            !state.doors.admit() || !spec.openings.faces(state.next_level, v.landing)
+        })?;
         if state.load_percent.is_none() {
             visit.alighted = visit.expected_out;
             visit.boarded = (visit.boarded * RIDERS_PER_CAR_CALL).max(visit.expected_in.min(1.0))
@@ -176,12 +178,12 @@ impl Track {
     pub(super) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
         let (state, doors) = (&self.state, &spec.doors);
         let (from, started) = self.flight;
-        let Course { next_level: next_floor, braking, lantern } = self.course();
-        let flight = spec.flight(from, next_floor);
+        let Course { next_level, braking, lantern } = self.course();
+        let flight = spec.flight(from, next_level);
         let mut riders = riders(spec, state, self.load.people());
         let phase = match (state.travelling(), &self.visit) {
             (Some(_), _) if braking => Phase::Closed {
-                ready_s: (started + spec.opens_after_s(from, next_floor) - now).max(0.0),
+                ready_s: (started + spec.opens_after_s(from, next_level) - now).max(0.0),
             },
             // A car that says it can still stop has not reached its braking point, however late.
             (Some(_), _) => Phase::Flying { from, started_s: (started - now).max(-flight.brake_s) },
@@ -205,7 +207,7 @@ impl Track {
             car_calls: state.car_calls,
             riders: if state.car_calls.is_empty() { 0.0 } else { riders },
             full: state.full,
-            ..CarView::idle_at(next_floor)
+            ..CarView::idle_at(next_level)
         }
     }
 }

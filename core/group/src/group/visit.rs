@@ -7,7 +7,7 @@ use super::calls::Callers;
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Visit {
-    pub(super) level: Landing,
+    pub(super) landing: Landing,
     pub(super) opened: Time,
     pub(super) came: Option<Direction>,
     pub(super) lantern: Option<Direction>,
@@ -33,13 +33,13 @@ pub(super) struct Visit {
 
 impl Visit {
     pub(super) fn new(
-        floor: Landing,
+        landing: Landing,
         came: Option<Direction>,
         load: Option<f64>,
         now: Time,
     ) -> Self {
         Self {
-            level: floor,
+            landing,
             opened: now,
             came,
             lantern: None,

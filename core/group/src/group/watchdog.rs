@@ -3,7 +3,7 @@
 mod passing;
 mod progress;
 
-use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Landing, Time};
+use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Level, Time};
 
 pub(super) use self::passing::goes_by;
 use self::{passing::Notice, progress::Progress};
@@ -51,14 +51,14 @@ pub(super) struct Watching {
     progress: Progress,
     notice: Notice,
     /// Some cars rest with their doors open. Being asked to run to this floor makes them shut.
-    trial: Option<Landing>,
+    trial: Option<Level>,
 }
 
 #[derive(Debug)]
 pub(super) struct Stuck {
     symptom: Symptom,
     /// The floor that it has been asked to run to, to show that it can.
-    trial: Option<Landing>,
+    trial: Option<Level>,
     /// When the trial, or else the pause, ends.
     until: Time,
     pause_s: f64,
@@ -94,7 +94,7 @@ impl Watchdog {
     }
 
     /// Where the car is to run to, to show that it can.
-    pub(super) fn trial(&self) -> Option<Landing> {
+    pub(super) fn trial(&self) -> Option<Level> {
         match self {
             Self::Watching(Watching { task: Task::ShutDoors, trial, .. })
             | Self::Stuck(Stuck { trial, .. }) => *trial,
@@ -178,7 +178,8 @@ impl Watchdog {
     /// Does what is due at [`Self::next_wake`].
     pub(super) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
         let here = state.next_level;
-        let neighbour = Direction::BOTH.into_iter().find_map(|way| spec.serves.next(here, way));
+        let neighbour =
+            Direction::BOTH.into_iter().find_map(|way| spec.openings.levels().next(here, way));
         let stuck = match self {
             Self::Stuck(stuck) => stuck,
             Self::Watching(watching) if watching.is_owed_a_trial() => {

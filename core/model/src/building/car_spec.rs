@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::{BuildingError, Layout, check_range};
-use crate::{Flight, HallCall, Landing, LandingSet, Motion};
+use super::{BuildingError, Layout, Openings, check_range};
+use crate::{Flight, HallCall, Landing, LandingSet, Level, Motion};
 
 const LONGEST_STEP_S: f64 = 600.0;
 
@@ -58,31 +58,39 @@ pub struct CarSpec {
     pub id: String,
     /// The most people who will board.
     pub capacity: u32,
-    /// The floors where it can stop.
+    /// The landings on which it can open.
     pub serves: LandingSet,
+    /// Where it stands for each of them.
+    pub openings: Openings,
     /// Whether it reports its load.
     pub weighs: bool,
     /// Its drive.
     pub motion: Motion,
     /// Its doors.
     pub doors: DoorTimes,
-    /// Where it starts: the first entrance that it serves, or else its lowest floor.
-    pub home: Landing,
-    floors: usize,
+    /// Where it starts: the first entrance that it serves, or else its lowest level.
+    pub home: Level,
+    levels: usize,
     cruise_s: (f64, f64),
     flights: Arc<[Flight]>,
 }
 
 impl CarSpec {
-    /// The flight between two floors.
+    /// The flight between two levels.
     #[inline]
-    pub fn flight(&self, from: Landing, to: Landing) -> Flight {
-        self.flights[from.index() * self.floors + to.index()]
+    pub fn flight(&self, from: Level, to: Level) -> Flight {
+        self.flights[from.index() * self.levels + to.index()]
     }
 
-    /// When the doors begin to open after such a flight. That is never before the car brakes.
+    /// The flight from a level to where it opens on this landing.
     #[inline]
-    pub fn opens_after_s(&self, from: Landing, to: Landing) -> f64 {
+    pub fn flight_to(&self, from: Level, to: Landing) -> Flight {
+        self.flight(from, self.openings.level_for(to))
+    }
+
+    /// When the doors begin to open after a flight. That is never before the car brakes.
+    #[inline]
+    pub fn opens_after_s(&self, from: Level, to: Level) -> f64 {
         let Flight { brake_s, arrive_s } = self.flight(from, to);
         (arrive_s - self.doors.pre_open_s).max(brake_s)
     }
@@ -96,8 +104,7 @@ impl CarSpec {
     /// Whether the car stops at the call's floor and goes somewhere in its direction.
     #[inline]
     pub fn can_answer(&self, call: HallCall) -> bool {
-        self.serves.contains(call.landing)
-            && self.serves.next(call.landing, call.direction).is_some()
+        self.serves.contains(call.landing) && self.openings.leads_to_any(call, self.serves)
     }
 }
 
@@ -122,7 +129,8 @@ impl CarBank {
         };
         let cruise_s = (floor_s, flight(0, floors - 1).arrive_s - gaps * floor_s);
         let mut homes = layout.entrances.iter().copied().chain(self.serves.iter());
-        let home = homes.find(|&floor| self.serves.contains(floor)).unwrap_or(Landing(0));
+        let home = homes.find(|&landing| self.serves.contains(landing)).unwrap_or(Landing(0));
+        let openings = Openings::new(self.serves);
         let spec = |id: &String| CarSpec {
             id: id.clone(),
             capacity: self.capacity,
@@ -130,8 +138,9 @@ impl CarBank {
             weighs: self.weighs,
             motion: self.motion,
             doors: self.doors,
-            home,
-            floors,
+            openings: openings.clone(),
+            home: openings.level_for(home),
+            levels: floors,
             cruise_s,
             flights: flights.clone(),
         };

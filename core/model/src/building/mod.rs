@@ -10,6 +10,7 @@ mod keypads;
 mod labels;
 mod locks;
 mod occupancy;
+mod openings;
 mod ratings;
 mod refit;
 mod storeys;
@@ -21,9 +22,10 @@ pub use file::{BUILT_IN, BuildingFile};
 pub use keypads::{KeypadChoice, Keypads};
 pub use labels::Label;
 pub use occupancy::{ByLanding, Occupancy, Use};
+pub use openings::Openings;
 pub use ratings::{CarSize, people_a_trip};
 
-use crate::{ByButton, CarId, CarSet, Direction, HallCall, Landing, LandingSet};
+use crate::{ByButton, CarId, CarSet, Direction, HallCall, Landing, LandingSet, Level};
 
 /// The most floors in a building.
 pub const MAX_FLOORS: usize = 255;
@@ -140,13 +142,18 @@ impl Building {
         keys.into_iter().find_map(|(key, differs)| differs.then_some(key))
     }
 
-    /// How many floors there are.
+    /// Every level, bottom to top.
+    pub fn levels(&self) -> impl DoubleEndedIterator<Item = Level> + ExactSizeIterator + use<> {
+        (0..self.layout.labels.len() as u8).map(Level)
+    }
+
+    /// How many landings there are.
     #[inline]
     pub fn landing_count(&self) -> usize {
         self.layout.labels.len()
     }
 
-    /// Every floor, bottom to top.
+    /// Every landing, in order.
     pub fn landings(&self) -> impl DoubleEndedIterator<Item = Landing> + Clone + use<> {
         (0..self.landing_count() as u8).map(Landing)
     }
@@ -162,14 +169,20 @@ impl Building {
         self.answering[call]
     }
 
-    /// From the lowest floor to the highest, if it gives its heights.
+    /// The height of a level above the lowest, if it gives its heights.
+    #[inline]
+    pub fn height_m(&self, level: Level) -> Option<f64> {
+        self.layout.levels_m.get(level.index()).copied()
+    }
+
+    /// From the lowest level to the highest, if it gives its heights.
     pub fn travel_m(&self) -> Option<f64> {
         Some(self.layout.levels_m.last()? - self.layout.levels_m.first()?)
     }
 
-    /// From each floor to the next, if it gives its heights.
-    pub fn floor_heights_m(&self) -> impl Iterator<Item = (Landing, f64)> {
-        self.landings().zip(self.layout.gaps_m())
+    /// From each level to the next, if it gives its heights.
+    pub fn floor_heights_m(&self) -> impl Iterator<Item = (Level, f64)> {
+        self.levels().zip(self.layout.gaps_m())
     }
 
     /// The first of its entrances.
@@ -259,14 +272,15 @@ impl Building {
             return Ok(());
         }
         let (name, label) = (self.name(), self.label(call.landing));
+        let level = self.level_of(call.landing);
         Err(CallError(match call.direction {
             _ if !self.served().contains(call.landing) => {
                 format!("no car of {name} serves floor {label:?}")
             }
-            Direction::Up if call.landing.index() + 1 == self.landing_count() => {
+            Direction::Up if level.index() + 1 == self.levels().len() => {
                 format!("cannot go up from {label:?}, the top floor of {name}")
             }
-            Direction::Down if call.landing.index() == 0 => {
+            Direction::Down if level == Level(0) => {
                 format!("cannot go down from {label:?}, the lowest floor of {name}")
             }
             way => format!("no car of {name} goes {way} from floor {label:?}"),

@@ -1,11 +1,11 @@
 //! A car in flight. It decides on each floor at the last moment at which it could still stop there.
 
 use super::{Car, Phase};
-use crate::{Direction, Landing, Motion, Time};
+use crate::{Direction, Level, Motion, Time};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Run {
-    pub(super) from: Landing,
+    pub(super) from: Level,
     /// When the car began to move, which is after the start delay.
     started: Time,
     pub(super) way: Direction,
@@ -24,7 +24,7 @@ impl Car {
         self.changed = true;
         if run.braking {
             self.arrive(run);
-        } else if self.work().next_halt(self.level, run.way) == self.level {
+        } else if self.work().next_halt(self.openings(), self.level, run.way) == self.level {
             self.brake(run);
         } else {
             self.pass_floor(run);
@@ -32,7 +32,7 @@ impl Car {
     }
 
     fn pass_floor(&mut self, run: Run) {
-        let Some(next) = self.spec().serves.next(self.level, run.way) else {
+        let Some(next) = self.openings().levels().next(self.level, run.way) else {
             return self.brake(run);
         };
         self.level = next;
@@ -53,7 +53,7 @@ impl Car {
         if level <= self.now {
             self.phase = Phase::Idle;
             self.choose();
-        } else if self.work().opens_at(self.level, self.lantern()) {
+        } else if self.work().opens_at(self.openings(), self.level, self.lantern()) {
             self.open(Some(levelling));
         } else {
             self.phase = Phase::Running(levelling);

@@ -33,9 +33,9 @@ impl Car {
     /// A car call at the next open floor, and so on to the end of the shaft and back.
     pub(super) fn call_at_next_floor(&mut self) {
         let way = self.heading.or(self.came).unwrap_or(Direction::Up);
-        let open = self.open_floors();
+        let open = self.openings().levels_for(self.open_floors());
         if let Some(next) = open.next(self.level, way).or(open.next(self.level, way.reverse())) {
-            self.car_calls.insert(next);
+            self.car_calls.insert(self.openings().front(next));
         }
     }
 
@@ -43,7 +43,8 @@ impl Car {
     #[inline]
     pub(super) fn fallback_lantern(&self) -> Option<Direction> {
         let way = self.came.filter(|_| self.runs_fallback())?;
-        let goes_on = self.open_floors().next(self.level, way).is_some();
+        let goes_on =
+            self.openings().levels_for(self.open_floors()).next(self.level, way).is_some();
         Some(if goes_on { way } else { way.reverse() })
     }
 }

@@ -19,7 +19,7 @@ pub use self::{
 use self::{drive::Run, stop::Stop};
 use crate::{
     Assignment, Building, CallId, CallRow, CarId, CarSpec, Direction, HallCall, Landing,
-    LandingSet, Mode, Time, Work,
+    LandingSet, Level, Mode, Openings, Time, Work,
 };
 
 /// What the people at a car's doors can see.
@@ -89,8 +89,8 @@ pub struct Car {
     id: CarId,
     now: Time,
     phase: Phase,
-    /// Where it stands, or the next floor at which it can stop.
-    level: Landing,
+    /// Where it stands, or the next level at which it can stop.
+    level: Level,
     heading: Option<Direction>,
     /// The way that it last travelled, until it stands idle.
     came: Option<Direction>,
@@ -112,10 +112,10 @@ pub struct Car {
 }
 
 impl Car {
-    /// An empty car, standing at `floor` with its doors closed.
-    pub fn new(building: Arc<Building>, id: CarId, floor: Landing, now: Time) -> Self {
+    /// An empty car, standing at `level` with its doors closed.
+    pub fn new(building: Arc<Building>, id: CarId, level: Level, now: Time) -> Self {
         let spec = building.car(id);
-        let nearest_served = spec.serves.iter().min_by_key(|served| served.distance(floor));
+        let nearest_served = spec.openings.levels().iter().min_by_key(|it| it.distance(level));
         Self {
             level: nearest_served.unwrap_or(spec.home),
             building,
@@ -182,7 +182,7 @@ impl Car {
     pub fn set_condition(&mut self, condition: Condition, now: Time) {
         self.change(now, |car| {
             if condition == Condition::FireRecall && car.condition != condition {
-                car.car_calls = [car.spec().home].into_iter().collect();
+                car.car_calls = car.openings().landings_at(car.spec().home).collect();
             }
             car.condition = condition;
         });
@@ -227,6 +227,15 @@ impl Car {
         self.building.car(self.id)
     }
 
+    fn openings(&self) -> &Openings {
+        &self.spec().openings
+    }
+
+    /// The landing at its door.
+    fn landing(&self) -> Landing {
+        self.openings().front(self.level)
+    }
+
     fn change(&mut self, now: Time, change: impl FnOnce(&mut Self)) {
         self.advance(now);
         change(self);
@@ -257,7 +266,7 @@ impl Car {
     }
 
     fn light(&mut self, floor: Landing) {
-        let open_there = floor == self.level && self.doors().admit();
+        let open_there = self.openings().faces(self.level, floor) && self.doors().admit();
         if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
             self.car_calls.insert(floor);
         }
@@ -293,11 +302,13 @@ impl Car {
             return Work { car_calls, ..Work::default() };
         }
         // A full car passes hall calls, except where riders leave and make room.
-        let about_to_unload = self.car_calls.contains(self.level);
+        let about_to_unload = self.openings().faces_any(self.level, &self.car_calls);
         let has_room = !self.is_full() || about_to_unload;
         let hall_calls = if has_room { self.hall_calls() } else { CallRow::default() };
-        let run_to =
-            self.assignment.run_to.filter(|&f| self.obeys() && self.spec().serves.contains(f));
+        let run_to = self
+            .assignment
+            .run_to
+            .filter(|&to| self.obeys() && self.openings().levels().contains(to));
         Work { car_calls: self.car_calls, hall_calls, run_to }
     }
 
@@ -306,7 +317,7 @@ impl Car {
         self.changed = true;
         self.review_reservation();
         let mut work = self.work();
-        let lantern = work.heading(self.level, self.heading);
+        let lantern = work.heading(self.openings(), self.level, self.heading);
         if self.runs_fallback() && lantern.is_none() && work.car_calls.is_empty() {
             self.call_at_next_floor();
             work = self.work();
@@ -315,13 +326,13 @@ impl Car {
         if let Some(call) = self.fruitless.filter(|_| !self.imperfections.always_reopens) {
             let mut other = work;
             other.hall_calls.remove(call);
-            if other.heading(self.level, self.heading).is_some() {
+            if other.heading(self.openings(), self.level, self.heading).is_some() {
                 work = other;
             }
         }
-        self.heading = work.heading(self.level, self.heading);
+        self.heading = work.heading(self.openings(), self.level, self.heading);
         match self.heading {
-            _ if work.opens_at(self.level, self.heading) => self.open(None),
+            _ if work.opens_at(self.openings(), self.level, self.heading) => self.open(None),
             Some(way) if self.condition != Condition::Stall => self.depart(way),
             // Its riders still want to go the way that it was going.
             Some(_) if !self.car_calls.is_empty() => (self.phase, self.came) = (Phase::Idle, None),
@@ -331,7 +342,9 @@ impl Car {
 
     /// The lantern to show at the floor where the car is stopping.
     fn lantern(&self) -> Option<Direction> {
-        self.work().heading(self.level, self.heading).or_else(|| self.fallback_lantern())
+        self.work()
+            .heading(self.openings(), self.level, self.heading)
+            .or_else(|| self.fallback_lantern())
     }
 
     fn revise_lantern(&mut self) {

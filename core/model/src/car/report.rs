@@ -15,7 +15,8 @@ impl Car {
         // In flight the lantern is dark unless a call lies ahead: parking promises nobody a ride.
         let shows_lantern = run.is_none_or(|run| {
             let calls = crate::Work { run_to: None, ..self.work() };
-            run.braking || calls.heading(self.level, Some(run.way)) == Some(run.way)
+            run.braking
+                || calls.heading(self.openings(), self.level, Some(run.way)) == Some(run.way)
         });
         let spec = self.spec();
         CarState {

@@ -24,9 +24,8 @@ impl Car {
     /// The order for which it has come to this floor.
     #[inline]
     pub(super) fn order_here(&self) -> Option<CallId> {
-        self.order()
-            .filter(|order| self.is_taken_over && order.landing == self.level)
-            .map(|it| it.id)
+        let order = self.order().filter(|_| self.is_taken_over)?;
+        self.openings().faces(self.level, order.landing).then_some(order.id)
     }
 
     /// Its heading, unless it is reserved. A stop that began under a lantern keeps it, since people

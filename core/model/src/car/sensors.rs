@@ -5,7 +5,7 @@ use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
 use super::{Car, Imperfections};
-use crate::{CarState, Doors, Landing, LandingSet, Time};
+use crate::{CarState, Doors, Level, LevelSet, Time};
 
 /// How often a sensor that is not ideal is read.
 const READ_EVERY_S: f64 = 0.2;
@@ -24,7 +24,7 @@ pub struct Sensors {
     /// The latest position and load that were reported.
     reported: (f64, Option<f64>),
     /// Where the present flight began, and the floor that it last passed.
-    passed: Option<(Landing, Landing)>,
+    passed: Option<(Level, Level)>,
 }
 
 impl Sensors {
@@ -79,7 +79,7 @@ impl Sensors {
         let earlier = earlier.filter(|&(from, _)| from == run.from);
         let mut passed = earlier.map_or(run.from, |(_, floor)| floor);
         let flown = (state.position - f64::from(run.from.0)).abs();
-        let floors: LandingSet = car.building.landings().collect();
+        let floors: LevelSet = car.building.levels().collect();
         while let Some(floor) = floors.next(passed, run.way)
             && floor != state.next_level
             && f64::from(floor.distance(run.from)) <= flown
@@ -89,7 +89,8 @@ impl Sensors {
         self.passed = Some((run.from, passed));
         state.position = passed.0.into();
         if state.doors == Doors::Closed {
-            state.next_level = car.spec().serves.next(passed, run.way).unwrap_or(state.next_level);
+            state.next_level =
+                car.openings().levels().next(passed, run.way).unwrap_or(state.next_level);
             state.lantern = state.lantern.and(state.moving);
         }
     }
@@ -98,12 +99,12 @@ impl Sensors {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{BuildingFile, CarId, Direction::Up, Passage, Step};
+    use crate::{BuildingFile, CarId, Direction::Up, Landing, Passage, Step};
 
     /// What car A of the office reports in its first 30 s, with 8 people aboard for `floor`.
     fn reports(imperfections: Imperfections, floor: u8) -> Vec<CarState> {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
-        let mut car = Car::new(building, CarId(0), Landing(0), Time(0.0)).with(imperfections);
+        let mut car = Car::new(building, CarId(0), Level(0), Time(0.0)).with(imperfections);
         car.pass(Passage { step: Step::Boards(Landing(floor)), aboard: 8 }, Time(0.0));
         let (mut sensors, mut reports) = (Sensors::new(1, 1.0), Vec::new());
         while let now @ Time(..30.0) = car.next_wake().min(sensors.next_wake()) {
@@ -117,7 +118,7 @@ mod tests {
     #[test]
     fn ideal_sensors_report_the_true_state_and_never_wake() {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
-        let mut car = Car::new(building, CarId(0), Landing(0), Time(0.0));
+        let mut car = Car::new(building, CarId(0), Level(0), Time(0.0));
         car.press([Landing(0)].into_iter().collect(), Time(0.0));
         let mut sensors = Sensors::new(1, 1.0);
         assert_eq!(sensors.read(&car, car.state()), car.state());

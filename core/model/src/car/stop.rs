@@ -81,7 +81,7 @@ impl Car {
     /// What someone who looks at the car now would see of an open door.
     pub fn open_doors(&self) -> Option<DoorEvent> {
         self.doors().admit().then(|| DoorEvent::Opened {
-            landing: self.level,
+            landing: self.landing(),
             lantern: self.shown_heading().filter(|_| self.mode() == Mode::Normal),
             evacuate: self.mode() == Mode::FireRecall && self.level == self.spec().home,
         })
@@ -103,7 +103,7 @@ impl Car {
             stage: Stage::Opening,
             until: self.now + self.spec().doors.open_s.max(least_s),
             levelling,
-            unloading: self.car_calls.remove(self.level),
+            unloading: self.car_calls.remove(self.landing()),
             is_dark: self.order().is_some(),
             dwell_ends: None,
             answered: false,
@@ -153,7 +153,7 @@ impl Car {
 
     /// Marks the call under the lantern as answered, if the car holds it.
     fn answer(&mut self) -> bool {
-        let Some(call) = self.heading.map(|way| HallCall::new(self.level, way)) else {
+        let Some(call) = self.heading.map(|way| HallCall::new(self.landing(), way)) else {
             return false;
         };
         let holds = self.hall_calls().contains(call);
@@ -165,7 +165,8 @@ impl Car {
     }
 
     fn is_asked_to_hold(&self) -> bool {
-        let is_asked = |way| self.assignment.door_holds.contains(HallCall::new(self.level, way));
+        let is_asked =
+            |way| self.assignment.door_holds.contains(HallCall::new(self.landing(), way));
         self.obeys() && !self.imperfections.no_door_hold && self.heading.is_some_and(is_asked)
             || self.order_here().is_some()
     }
@@ -177,7 +178,7 @@ impl Car {
 
     fn close(&mut self, stop: Stop) {
         let fruitless = self.heading.filter(|_| stop.answered && !stop.boarded);
-        self.fruitless = fruitless.map(|way| HallCall::new(self.level, way));
+        self.fruitless = fruitless.map(|way| HallCall::new(self.landing(), way));
         self.enter(stop, Stage::Closing, self.now + self.spec().doors.close_s);
         self.revise_lantern();
         self.events.push_back(DoorEvent::Closing);

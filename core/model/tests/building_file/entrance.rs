@@ -30,7 +30,7 @@ fn without_entrances_people_enter_at_the_floor_that_is_plainly_the_lobby() {
         let building = with(&format!("floors = [{floors}]")).building;
         let lobby = building.landing(lobby).unwrap();
         assert_eq!(building.layout().entrances, [lobby], "{floors}");
-        assert_eq!(building.car(CarId(0)).home, lobby, "{floors}");
+        assert_eq!(building.car(CarId(0)).home, building.level_of(lobby), "{floors}");
     }
 }
 

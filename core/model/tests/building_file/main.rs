@@ -7,7 +7,7 @@ mod entrance;
 use std::{path::Path, sync::Arc};
 
 use hoistway_model::{
-    BUILT_IN, Building, BuildingFile, CarId, DestinationCall, Direction, HallCall, Landing,
+    BUILT_IN, Building, BuildingFile, CarId, DestinationCall, Direction, HallCall, Landing, Level,
 };
 
 const GOOD: &str = r#"[building]
@@ -346,7 +346,7 @@ fn a_height_at_its_limit_is_read_whatever_lies_below_it() {
     for below_m in (1..100).map(|tenths| f64::from(tenths) * 10.1) {
         for limit_m in [0.01, 1000.0] {
             let building = heights(&format!("{below_m}, {limit_m}")).unwrap();
-            assert_eq!(building.floor_heights_m().nth(1), Some((Landing(1), limit_m)));
+            assert_eq!(building.floor_heights_m().nth(1), Some((Level(1), limit_m)));
         }
     }
     assert!(heights("4, 0.009").unwrap_err().ends_with("from 0.01 to 1000, not 0.009"));

@@ -131,7 +131,8 @@ impl Keypads {
                 if keying.is_walking {
                     self.next_arrival = self.next_arrival.min(keying.ready_at);
                 } else {
-                    reached.extend(keying.car.map(|car| (keying.call.hall_call(), car)));
+                    reached
+                        .extend(keying.car.map(|car| (keying.call.hall_call(&self.building), car)));
                 }
             }
         }
@@ -192,8 +193,10 @@ impl Keypads {
         }
         let serves = |car: CarId| self.building.car(car).serves.contains(call.destination);
         let open = self.landings[call.origin.index()].open.iter_mut().map(|open| &mut open.1);
-        let going =
-            open.filter(|it| it.call.hall_call() == call.hall_call() && it.car.is_some_and(serves));
+        let going = open.filter(|it| {
+            it.call.hall_call(&self.building) == call.hall_call(&self.building)
+                && it.car.is_some_and(serves)
+        });
         let Some(followed) = going.min_by_key(|it| it.call.destination != call.destination) else {
             return Some(people);
         };
@@ -283,7 +286,7 @@ impl Keypads {
             (&mut self.landings[call.landing.index()].open, self.building.car(car).serves);
         let (place, person) = open.iter_mut().enumerate().find_map(|(place, (_, keying))| {
             let is_theirs = keying.car == Some(car)
-                && keying.call.hall_call() == call
+                && keying.call.hall_call(&self.building) == call
                 && keying.ready_at <= now;
             let first =
                 keying.people.iter().position(|it| is_theirs && serves.contains(it.destination))?;

@@ -305,7 +305,7 @@ impl Crowd {
     }
 
     fn join(&mut self, person: Person, floor: Landing) {
-        let Some(way) = floor.towards(person.destination) else { return };
+        let Some(way) = self.building.direction(floor, person.destination) else { return };
         let call = HallCall::new(floor, way);
         let cars = self.building.connecting(floor, person.destination);
         if cars.is_empty() || !self.locks.admit(&person) {

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::Group;
-use hoistway_model::{CarId, CarState, HallCall};
+use hoistway_model::{CarId, CarState, HallCall, Openings};
 
 use super::{Moment, name};
 use crate::check::shown;
@@ -38,9 +38,17 @@ impl Calls {
     }
 
     /// Notes what a car is doing, or with `None` that it has died.
-    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Moment) {
+    pub(super) fn see(
+        &mut self,
+        car: CarId,
+        openings: &Openings,
+        state: Option<&CarState>,
+        now: Moment,
+    ) {
         self.open.remove(&car);
-        if let Some(call) = state.filter(|state| state.doors.admit()).and_then(shown) {
+        if let Some(call) =
+            state.filter(|state| state.doors.admit()).and_then(|it| shown(openings, it))
+        {
             self.open.insert(car, call);
             self.served.insert(call, now);
         }

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::{End, Group, Output, ReservationStatus, Stage};
-use hoistway_model::{CarId, CarState, Landing, Time};
+use hoistway_model::{CarId, CarState, Landing, Openings, Time};
 
 use super::Moment;
 
@@ -43,9 +43,17 @@ struct Claim {
 
 impl Leases {
     /// Notes what a car is doing, or with `None` that it has died.
-    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Time) {
+    pub(super) fn see(
+        &mut self,
+        car: CarId,
+        openings: &Openings,
+        state: Option<&CarState>,
+        now: Time,
+    ) {
         match state.filter(|state| state.holds_for.is_some()) {
-            Some(state) => drop(self.holds.insert(car, (state.next_level, Time::NEVER))),
+            Some(state) => {
+                _ = self.holds.insert(car, (openings.front(state.next_level), Time::NEVER))
+            }
             None => drop(self.holds.entry(car).and_modify(|hold| hold.1 = hold.1.min(now))),
         }
     }
@@ -173,18 +181,23 @@ fn has_other_work(group: &Group, car: CarId) -> bool {
 #[cfg(test)]
 mod tests {
     use hoistway_group::{Booking, Lockstep};
-    use hoistway_model::{BuildingFile, CallId};
+    use hoistway_model::{BuildingFile, CallId, Level};
 
     use super::*;
 
     const A: CarId = CarId(0);
+
+    fn openings() -> Openings {
+        BuildingFile::open("office".as_ref()).unwrap().building.car(A).openings.clone()
+    }
 
     /// Car A holds its doors at floor 3 for a robot, whose lease ends after 10 s.
     fn held() -> (Leases, ReservationStatus) {
         let mut leases = Leases::default();
         leases.see(
             A,
-            Some(&CarState { holds_for: Some(CallId(1)), ..CarState::idle_at(Landing(3)) }),
+            &openings(),
+            Some(&CarState { holds_for: Some(CallId(1)), ..CarState::idle_at(Level(3)) }),
             Time(0.0),
         );
         let open = ReservationStatus {
@@ -204,7 +217,7 @@ mod tests {
     fn a_car_that_is_held_after_its_lease_is_found() {
         let (mut leases, _) = held();
         assert_eq!([15.0, 17.0].map(|at_s| leases.check_cars(Time(at_s)).is_ok()), [true, false]);
-        leases.see(A, Some(&CarState::idle_at(Landing(3))), Time(15.0));
+        leases.see(A, &openings(), Some(&CarState::idle_at(Level(3))), Time(15.0));
         assert_eq!(leases.check_cars(Time(17.0)), Ok(()));
     }
 

@@ -9,7 +9,9 @@ mod promises;
 mod switch;
 
 use hoistway_group::{Booking, Group, Output, Placed, ServedCall, Standing};
-use hoistway_model::{Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Time};
+use hoistway_model::{
+    Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Openings, Time,
+};
 use hoistway_passengers::Ticket;
 
 use self::{
@@ -23,6 +25,8 @@ pub(super) type Moment = u64;
 
 #[derive(Default)]
 pub(super) struct Checks {
+    /// By car.
+    openings: Vec<Openings>,
     moment: Moment,
     calls: Calls,
     promises: Promises,
@@ -46,7 +50,8 @@ impl Checks {
     pub(super) fn new(building: &Building) -> Self {
         let [cars_out, locks] = [building.cars().len(), building.landing_count()]
             .map(|count| vec![Switch::default(); count]);
-        Self { cars_out, locks, ..Self::default() }
+        let openings = building.cars().iter().map(|car| car.openings.clone()).collect();
+        Self { openings, cars_out, locks, ..Self::default() }
     }
 
     pub(super) fn next_moment(&mut self) -> Moment {
@@ -63,9 +68,10 @@ impl Checks {
 
     /// A car is doing this, or with `None` has died.
     pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Time) {
-        self.leases.see(car, state, now);
-        self.calls.see(car, state, self.moment);
-        self.promises.see(car, state, self.moment);
+        let openings = &self.openings[car.index()];
+        self.leases.see(car, openings, state, now);
+        self.calls.see(car, openings, state, self.moment);
+        self.promises.see(car, openings, state, self.moment);
     }
 
     pub(super) fn accept(&mut self, call: HallCall, pressed: Moment, placed: Placed, now: Time) {
@@ -84,14 +90,16 @@ impl Checks {
 
     pub(super) fn accept_keying(
         &mut self,
+        building: &Building,
         ticket: Ticket,
         call: DestinationCall,
         placed: Placed,
         now: Time,
     ) {
         let moment = self.next_moment();
-        self.clock.accept_keying(call.hall_call(), now);
-        let verdict = self.promises.accept(ticket, call, placed, moment);
+        let button = call.hall_call(building);
+        self.clock.accept_keying(button, now);
+        let verdict = self.promises.accept(ticket, call, button, placed, moment);
         self.note(verdict, now);
     }
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use hoistway_group::{Availability, Cause, Ending, Group, Output, Placed};
-use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, Time};
+use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, Openings, Time};
 use hoistway_passengers::Ticket;
 
 use super::Moment;
@@ -24,6 +24,7 @@ type Stays = BTreeMap<(CarId, HallCall), Option<Moment>>;
 struct Request {
     id: CallId,
     call: DestinationCall,
+    button: HallCall,
     keyed: Moment,
     /// Since when the running controller must know of it.
     in_memory: Option<Moment>,
@@ -36,13 +37,19 @@ struct Request {
 }
 
 impl Promises {
-    pub(super) fn see(&mut self, car: CarId, state: Option<&CarState>, now: Moment) {
+    pub(super) fn see(
+        &mut self,
+        car: CarId,
+        openings: &Openings,
+        state: Option<&CarState>,
+        now: Moment,
+    ) {
         let open = state.filter(|state| state.doors.admit());
         let not_shut = state.filter(|state| state.doors != Doors::Closed);
         for (stays, state) in [(&mut self.opened, open), (&mut self.stood, not_shut)] {
             let of_car = stays.iter_mut().filter(|((id, _), _)| *id == car);
             of_car.for_each(|(_, until)| *until = until.or(Some(now)));
-            if let Some(call) = state.and_then(shown) {
+            if let Some(call) = state.and_then(|it| shown(openings, it)) {
                 stays.insert((car, call), None);
             }
         }
@@ -52,6 +59,7 @@ impl Promises {
         &mut self,
         ticket: Ticket,
         call: DestinationCall,
+        button: HallCall,
         placed: Placed,
         now: Moment,
     ) -> Result<(), String> {
@@ -68,6 +76,7 @@ impl Promises {
         let request = Request {
             id,
             call,
+            button,
             keyed: now,
             in_memory,
             is_stored: false,
@@ -170,14 +179,14 @@ impl Promises {
     fn has_been_there(&self, car: CarId, request: &Request) -> bool {
         let ends = self.stood.iter().filter(|((id, _), _)| *id == car).filter_map(|it| *it.1);
         let last_before = ends.filter(|&at| at < request.keyed).max().unwrap_or(0);
-        let stay = self.stood.get(&(car, request.call.hall_call()));
+        let stay = self.stood.get(&(car, request.button));
         stay.is_some_and(|until| until.is_none_or(|at| at >= last_before))
     }
 
     fn has_had_its_car(&self, request: &Request) -> bool {
         let since = if request.is_restored { 0 } else { request.cars.len() - 1 };
         request.cars[since..].iter().flatten().any(|&car| {
-            let opened = self.opened.get(&(car, request.call.hall_call()));
+            let opened = self.opened.get(&(car, request.button));
             opened.is_some_and(|until| until.is_none_or(|at| at >= request.keyed))
         })
     }

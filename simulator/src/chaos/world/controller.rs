@@ -104,7 +104,7 @@ impl World {
                 let Ok(placed) = group.key_in(call, sender, now) else {
                     return self.effects.push_back(Effect::Answer(ticket, Answer::Failed));
                 };
-                self.checks.accept_keying(ticket, call, placed, now);
+                self.checks.accept_keying(&self.building, ticket, call, placed, now);
                 keyed = Some(placed.id);
             }
             Request::Press(call, is_priority, pressed) => {
@@ -115,7 +115,7 @@ impl World {
                 let Ok(_) = group.cancel(call, now) else { return };
                 self.checks.cancel(call);
                 let mut open = group.status(now).destination_calls.into_iter();
-                if let Some(open) = open.find(|open| open.call.hall_call() == call)
+                if let Some(open) = open.find(|open| open.call.hall_call(&self.building) == call)
                     && group.withdraw(open.id, None, now).is_ok()
                 {
                     self.checks.withdraw(open.id);

@@ -70,7 +70,7 @@ impl World {
 
     fn intrude(&mut self, car: CarId, floor: Landing, now: Time) {
         let Some(state) = &self.agents[car.index()].state else { return };
-        let origin = state.next_level;
+        let origin = self.building.car(car).openings.front(state.next_level);
         self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));
         let Some(group) = self.group.as_mut().filter(|it| it.locked_floors().contains(floor))
         else {

@@ -19,8 +19,8 @@ fn after(count: impl FnOnce(&mut Demand)) -> Forecast {
 
 /// The chance that someone at this button goes to this floor.
 fn chance(forecast: &Forecast, call: HallCall, floor: u8) -> f64 {
-    forecast.draw(Landing(floor), call.direction)
-        / forecast.draw_beyond(call.landing, call.direction)
+    forecast.draw(Level(floor), call.direction)
+        / forecast.draw_beyond(Level(call.landing.0), call.direction)
 }
 
 /// How two floors with these counts of (recent, usual) people share their recent total.
@@ -89,15 +89,15 @@ fn a_floor_where_many_have_left_draws_most_riders_but_not_all() {
 #[test]
 fn a_floors_popularity_counts_riders_from_both_directions() {
     let forecast = unlearnt();
-    let draws = [Up, Down].map(|way| forecast.draw(Landing(4), way));
+    let draws = [Up, Down].map(|way| forecast.draw(Level(4), way));
     assert_close(forecast.popularity(Landing(4)), draws[0] + draws[1]);
 }
 
 #[test]
 fn the_mean_trip_weighs_each_floor_by_its_draw() {
-    assert_close(unlearnt().mean_floors(Landing(6), Up), 2.5);
-    assert_close(unlearnt().mean_floors(Landing(10), Down), 0.5 * 10.0 + 0.5 * 5.0);
-    assert_close(unlearnt().mean_floors(Landing(10), Up), 0.0);
+    assert_close(unlearnt().mean_floors(Level(6), Up), 2.5);
+    assert_close(unlearnt().mean_floors(Level(10), Down), 0.5 * 10.0 + 0.5 * 5.0);
+    assert_close(unlearnt().mean_floors(Level(10), Up), 0.0);
 }
 
 #[test]
@@ -118,16 +118,16 @@ fn one_rider_leaves_for_each_car_call_and_the_rest_by_popularity() {
 #[test]
 fn a_stretch_leaves_out_both_of_its_ends() {
     let forecast = unlearnt();
-    for (to, floors) in [(Some(Landing(6)), 3.0), (None, 8.0)] {
-        let (draw, even_floors) = forecast.stretch(Landing(2), to, Up);
-        assert_close(draw, floors * forecast.draw(Landing(3), Up));
+    for (to, floors) in [(Some(Level(6)), 3.0), (None, 8.0)] {
+        let (draw, even_floors) = forecast.stretch(Level(2), to, Up);
+        assert_close(draw, floors * forecast.draw(Level(3), Up));
         assert_close(even_floors, floors);
     }
-    assert_eq!(forecast.stretch(Landing(2), Some(Landing(3)), Up), (0.0, 1.0));
+    assert_eq!(forecast.stretch(Level(2), Some(Level(3)), Up), (0.0, 1.0));
 }
 
 #[test]
 fn a_stretch_with_one_popular_floor_amounts_to_about_one_floor() {
     let forecast = after(|demand| demand.alight(up(7), 1000.0));
-    assert_within(forecast.stretch(Landing(0), None, Up).1, 1.0, 0.05);
+    assert_within(forecast.stretch(Level(0), None, Up).1, 1.0, 0.05);
 }

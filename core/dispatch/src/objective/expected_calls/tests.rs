@@ -12,7 +12,7 @@ const NO_BID: f64 = NO_BID_S as f64;
 fn bid(call: HallCall, at_s: f32, route: impl Fn(&mut Bidder)) -> f64 {
     let building = building(1);
     let expected = ExpectedCalls::only(&building, call, at_s);
-    let mut bidder = expected.bidder(A, Pace::of(building.car(A)), Landing(2), 0.0);
+    let mut bidder = expected.bidder(A, Pace::of(building.car(A)), Level(2), 0.0);
     route(&mut bidder);
     bidder.finish()[0].into()
 }
@@ -68,7 +68,7 @@ fn a_car_bids_only_for_the_callers_whose_floors_it_serves() {
     let expected = scene.serving(C, 1..=10).demand([(up(0), 0.1)]).expected_calls();
     let pace = Pace::of(building(1).car(A));
     let [low, high, never] = [A, B, C].map(|car| {
-        let mut bidder = expected.bidder(car, pace, Landing(0), 0.0);
+        let mut bidder = expected.bidder(car, pace, Level(0), 0.0);
         bidder.rest();
         bidder.finish().iter().filter(|&&bid| bid < NO_BID_S).count()
     });

@@ -7,14 +7,14 @@
 mod new_riders;
 mod tally;
 
-use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, Landing};
+use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, Level};
 
 use self::tally::{Given, Tally, Timing, Waypoint};
 use super::{ExpectedCalls, NO_BIDS, Pace, Quote, Weights, expected_calls::Bidder};
 use crate::{CarView, Manifest, Phase, Settings, Snapshot, Stop, Turning};
 
 pub(crate) struct Wait<'a> {
-    building: &'a Building,
+    pub(super) building: &'a Building,
     snapshot: &'a Snapshot,
     pub(super) expected: Option<&'a ExpectedCalls>,
     pub(crate) weights: Weights,
@@ -125,7 +125,7 @@ fn ready_s(spec: &CarSpec, car: &CarView, pace: Pace) -> f64 {
 }
 
 #[inline]
-fn flight_end(spec: &CarSpec, from: Landing, to: Landing) -> Waypoint {
+fn flight_end(spec: &CarSpec, from: Level, to: Level) -> Waypoint {
     Waypoint { floor: to.0.into(), at_s: spec.flight(from, to).arrive_s }
 }
 

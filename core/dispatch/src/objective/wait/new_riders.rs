@@ -1,6 +1,6 @@
 //! The people whom a route will pick up, and the stops that they are expected to add to it.
 
-use hoistway_model::{CarSpec, Direction, Landing};
+use hoistway_model::{CarSpec, Direction, Level};
 
 use crate::{
     Forecast,
@@ -34,26 +34,20 @@ impl NewRiders {
 
     /// Adds people who board at `floor` to go `way`, and spreads them over the floors beyond it.
     #[inline]
-    pub(super) fn board(
-        &mut self,
-        people: f64,
-        floor: Landing,
-        way: Direction,
-        forecast: &Forecast,
-    ) {
+    pub(super) fn board(&mut self, people: f64, floor: Level, way: Direction, forecast: &Forecast) {
         self.boarded += people;
         self.density += people / forecast.draw_beyond(floor, way).max(1e-9);
     }
 
     /// How many leave at this floor.
     #[inline]
-    pub(super) fn leaving_at(&self, floor: Landing, forecast: &Forecast) -> f64 {
+    pub(super) fn leaving_at(&self, floor: Level, forecast: &Forecast) -> f64 {
         self.density * forecast.draw(floor, self.way)
     }
 
     /// How many ride on past this floor.
     #[inline]
-    pub(super) fn beyond(&self, floor: Landing, forecast: &Forecast) -> f64 {
+    pub(super) fn beyond(&self, floor: Level, forecast: &Forecast) -> f64 {
         self.density * forecast.draw_beyond(floor, self.way)
     }
 
@@ -69,12 +63,7 @@ impl NewRiders {
 
     /// The stops that they ask for between two floors, and how many leave at them.
     #[inline]
-    pub(super) fn stops(
-        &self,
-        from: Landing,
-        to: Option<Landing>,
-        forecast: &Forecast,
-    ) -> (f64, f64) {
+    pub(super) fn stops(&self, from: Level, to: Option<Level>, forecast: &Forecast) -> (f64, f64) {
         let (draw, floors) = forecast.stretch(from, to, self.way);
         let people = self.density * draw;
         (floors * self.chance(people / floors), people)
@@ -82,14 +71,15 @@ impl NewRiders {
 
     /// How far they take the car beyond `from`.
     #[inline]
-    pub(super) fn overrun(&self, from: Landing, spec: &CarSpec, forecast: &Forecast) -> Overrun {
+    pub(super) fn overrun(&self, from: Level, spec: &CarSpec, forecast: &Forecast) -> Overrun {
         let (stops, people) = self.stops(from, None, forecast);
         let chance = self.chance(people);
         if chance < 1e-6 {
             return Overrun::default();
         }
         // The farthest of n people falls short of the end by 2/(n + 1) of what one person does.
-        let end = spec.serves.last(self.way).map_or(0.0, |end| f64::from(end.distance(from)));
+        let end =
+            spec.openings.levels().last(self.way).map_or(0.0, |end| f64::from(end.distance(from)));
         let short = (end - forecast.mean_floors(from, self.way)).max(0.0);
         Overrun { floors: chance * (end - short * 2.0 / (people / chance + 1.0)), stops, people }
     }
@@ -98,7 +88,7 @@ impl NewRiders {
 impl Overrun {
     /// Where it ends, in fractions of a floor.
     #[inline]
-    pub(super) fn end(&self, from: Landing, way: Direction) -> f64 {
+    pub(super) fn end(&self, from: Level, way: Direction) -> f64 {
         f64::from(from.0) + if way == Direction::Up { self.floors } else { -self.floors }
     }
 

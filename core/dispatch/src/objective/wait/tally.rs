@@ -1,6 +1,6 @@
 //! Follows one car along its route, and adds up the waiting and the riding.
 
-use hoistway_model::{ByButton, CallRow, CarSpec, Direction, HallCall, Landing, LandingSet};
+use hoistway_model::{ByButton, CallRow, CarSpec, Direction, HallCall, LandingSet, Level};
 
 use super::new_riders::NewRiders;
 use crate::{
@@ -42,7 +42,7 @@ pub(super) struct Tally<'a> {
     /// The floors travelled.
     pub(super) floors: f64,
     /// The floor of the latest stop.
-    pub(super) at: Landing,
+    pub(super) at: Level,
     /// The people aboard whose floors are known.
     riders: f64,
     /// The same by floor, in a group with keypads.
@@ -160,7 +160,7 @@ impl<'a> Tally<'a> {
     }
 
     #[inline]
-    fn new_riders_beyond(&self, floor: Landing) -> f64 {
+    fn new_riders_beyond(&self, floor: Level) -> f64 {
         self.new_riders.map_or(0.0, |aboard| aboard.beyond(floor, self.given.forecast))
     }
 
@@ -206,7 +206,7 @@ impl<'a> Tally<'a> {
             return 0.0;
         }
         let more = if self.given.keypads.is_empty() {
-            self.given.spare_riders * self.given.forecast.popularity(stop.level)
+            self.given.spare_riders * self.given.forecast.popularity(stop.landing)
         } else {
             (self.aboard.set_down(stop) - 1.0).max(0.0)
         };
@@ -287,10 +287,10 @@ impl<'a> Tally<'a> {
     #[inline]
     fn admit_walk_ups(&mut self, stop: &Stop, way: Direction, passing: f64, room: f64) -> f64 {
         let Given { spec, pace, forecast, .. } = self.given;
-        if self.given.keypads.contains(stop.level) {
+        if self.given.keypads.contains(stop.landing) {
             return 0.0;
         }
-        let rate_per_s = forecast.rate_per_s(HallCall::new(stop.level, way));
+        let rate_per_s = forecast.rate_per_s(HallCall::new(stop.landing, way));
         let open_s = (stop.departure_s - stop.arrival_s - spec.doors.close_s).max(0.0)
             + passing * pace.transfer_s;
         let people = walk_ups(rate_per_s, open_s, pace.transfer_s, room);

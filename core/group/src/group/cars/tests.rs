@@ -1,4 +1,4 @@
-use hoistway_model::{CallId, Doors, Landing, Revision};
+use hoistway_model::{CallId, Doors, Landing, Level, Revision};
 
 use super::*;
 use crate::group::{Availability, GroupSetup, rig::*};
@@ -35,7 +35,7 @@ fn a_car_that_comes_back_is_told_where_it_left_off() {
     rig.report(A, idle(4).bound_for([2, 7]));
     rig.group.disconnect(A, rig.now);
     let resume = rig.group.connect(A, "second", rig.now).unwrap();
-    assert_eq!(resume, Resume { level: Landing(4), car_calls: floors([2, 7]) });
+    assert_eq!(resume, Resume { level: Level(4), car_calls: floors([2, 7]) });
 }
 
 #[test]
@@ -262,7 +262,7 @@ fn an_empty_car_whose_doors_stay_open_is_asked_to_move_and_is_stuck_if_it_does_n
     let mut rig = Rig::new();
     rig.report(A, open_for(up(3)).carrying(0));
     rig.wait(DOORS.cycle_s() + DOORS.transfer_s);
-    assert_eq!(rig.group.assignment(A).run_to, Some(Landing(4)));
+    assert_eq!(rig.group.assignment(A).run_to, Some(Level(4)));
     assert_eq!(rig.availability(A), Availability::Available);
     rig.wait(10.0);
     assert_eq!(rig.events(), [Output::Stuck(A, true)]);
@@ -338,7 +338,7 @@ fn a_car_that_shut_its_doors_for_a_call_is_asked_afresh_where_it_next_rests_open
     }
     assert_eq!(rig.group.assignment(A).run_to, None);
     rig.wait_for_wake();
-    assert_eq!(rig.group.assignment(A).run_to, Some(Landing(5)));
+    assert_eq!(rig.group.assignment(A).run_to, Some(Level(5)));
 }
 
 #[test]

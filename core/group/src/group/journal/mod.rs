@@ -135,7 +135,7 @@ impl Group {
                 is_full: group.members[car.index()].track.state.full,
                 came_before_s: [now - first_came, dwell_s.min(now - first_came)].map(tenths),
             };
-            let floor = Some(group.building.label(visit.level).to_owned());
+            let floor = Some(group.building.label(visit.landing).to_owned());
             Event { floor, direction: visit.lantern, stop: Some(stop), ..Event::new(Kind::Stop) }
                 .of_car(group.id(car))
         });

@@ -31,7 +31,7 @@ impl Group {
             Availability::NotAccepting => format!("is in {} mode", mode_in_words(state.mode)),
             Availability::Stuck => {
                 let symptom = member.watchdog.symptom().unwrap_or_default();
-                format!("is stuck at {}: {symptom}", self.building.label(state.level()))
+                format!("is stuck at {}: {symptom}", self.building.level_label(state.level()))
             }
         })
     }
@@ -50,7 +50,7 @@ impl Group {
         if let Some(why) = self.why_unavailable(car) {
             return why;
         }
-        let floor = self.building.label(state.level());
+        let floor = self.building.level_label(state.level());
         let mut text = match (state.travelling(), state.lantern) {
             (Some(way), _) => format!("is going {way}, at {floor}"),
             (None, Some(way)) if state.doors != Doors::Closed => {
@@ -104,7 +104,9 @@ impl Group {
         let (from_id, to_id) = (self.id(from), self.id(to));
         if let Some(why) = self.why_unavailable(from) {
             format!("car {from_id} {why}")
-        } else if old.track.state.full && old.track.state.next_level == lit.call.landing {
+        } else if old.track.state.full
+            && old.openings.faces(old.track.state.next_level, lit.call.landing)
+        {
             format!("car {from_id} is full as it comes to the floor")
         } else if old.repeats.bars(lit.call, now) {
             format!("this button has held car {from_id} for long, and must let it go")

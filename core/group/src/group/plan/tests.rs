@@ -1,4 +1,4 @@
-use hoistway_model::Landing;
+use hoistway_model::Level;
 
 use super::*;
 use crate::group::rig::*;
@@ -48,7 +48,7 @@ fn a_snapshot_shows_which_cars_are_in_service_and_where_they_were_sent() {
     rig.report(B, idle(2).faulted());
     let cars = rig.snapshot().cars;
     let seen = |car: CarId| (cars[car.index()].available, cars[car.index()].run_to);
-    assert_eq!((seen(A), seen(B)), ((true, Some(Landing(5))), (false, None)));
+    assert_eq!((seen(A), seen(B)), ((true, Some(Level(5))), (false, None)));
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn a_late_decision_applies_except_where_a_car_has_begun_to_brake() {
 fn a_car_stops_parking_when_it_leaves_service() {
     let mut rig = Rig::new();
     rig.park(A, 5);
-    assert_eq!(rig.group.assignment(A).run_to, Some(Landing(5)));
+    assert_eq!(rig.group.assignment(A).run_to, Some(Level(5)));
     rig.report(A, idle(0).not_accepting());
     assert_eq!(rig.group.assignment(A).run_to, None);
 }
@@ -133,5 +133,5 @@ fn a_car_that_does_not_park_when_told_is_not_stuck() {
 fn a_stuck_car_is_sent_on_its_trial() {
     let mut rig = Rig::with_a_stuck();
     rig.wait_for_wake();
-    assert_eq!(rig.group.assignment(A).run_to, Some(Landing(1)));
+    assert_eq!(rig.group.assignment(A).run_to, Some(Level(1)));
 }

@@ -73,7 +73,7 @@ impl Group {
         let mut kept = [None; 2];
         for place in carless {
             let promise = &self.promises.open[place];
-            let (id, button) = (promise.id(), promise.call.hall_call());
+            let (id, button) = (promise.id(), promise.button);
             let had = broken.iter().find(|it| it.0 == id).and_then(|it| it.1);
             let kept = &mut kept[usize::from(button.direction == Direction::Up)];
             let candidates =
@@ -113,8 +113,9 @@ impl Group {
             let mut turns = 0..;
             places.sort_by_cached_key(|&place| {
                 let (call, turn) = (open[place].call, turns.next());
-                let first = *oldest[call.hall_call()].get_or_insert((turn, call.destination));
-                (first.0, if call.is_priority { 0 } else { call.destination.distance(first.1) })
+                let bound_for = self.building.level_of(call.destination);
+                let first = *oldest[open[place].button].get_or_insert((turn, bound_for));
+                (first.0, if call.is_priority { 0 } else { bound_for.distance(first.1) })
             });
         }
         places
@@ -138,7 +139,7 @@ impl Group {
         }
         let promise = &mut self.promises.open[place];
         (promise.car, promise.ready_at) = (Some(car), ready_at);
-        promise.has_seen_car = self.members[car.index()].is_at_hand_for(promise.call.hall_call());
+        promise.has_seen_car = self.members[car.index()].is_at_hand_for(promise.button);
         choice
     }
 
@@ -169,7 +170,7 @@ impl Group {
     fn in_the_way(&self, car: CarId, now: Time) -> Option<usize> {
         let member = &self.members[car.index()];
         let can_step_in = |it: &Promise| {
-            it.ready_at <= now && (it.is_boarding() || member.is_open_for(it.call.hall_call()))
+            it.ready_at <= now && (it.is_boarding() || member.is_open_for(it.button))
         };
         let gives_way = |it: &Promise| {
             self.is_taken_over(car) || self.is_wanted_urgently(car) && !can_step_in(it)
@@ -189,7 +190,7 @@ impl Group {
         let mut stops =
             manifest.stops(spec, &self.view(car, now), self.button_row(car), self.turning);
         let call = stops.find(|stop| stop.excess > TOLERATED_EXCESS)?.answers?;
-        self.promises.open.iter().rposition(|it| is_waiting(it) && it.call.hall_call() == call)
+        self.promises.open.iter().rposition(|it| is_waiting(it) && it.button == call)
     }
 
     /// After a restart, the cars need a moment to join again.

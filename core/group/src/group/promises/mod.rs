@@ -13,7 +13,7 @@ mod tests;
 mod words;
 
 use hoistway_journal::Kind;
-use hoistway_model::{CallId, CarId, DestinationCall, Time};
+use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Time};
 pub use hoistway_store::Cause;
 use hoistway_store::Receipt;
 
@@ -58,6 +58,8 @@ pub enum Ending {
 pub(super) struct Promise {
     receipt: Receipt,
     pub(super) call: DestinationCall,
+    /// The hall call that a car answers to pick them up.
+    pub(super) button: HallCall,
     sender: String,
     pub(super) placed_at: Time,
     /// When the party will have reached the cars.
@@ -238,6 +240,7 @@ impl Group {
         placed_at: Time,
     ) -> Promise {
         Promise {
+            button: call.hall_call(&self.building),
             receipt,
             call,
             sender: sender.to_owned(),
@@ -265,7 +268,7 @@ impl Group {
 
     fn end_promise(&mut self, place: usize, ending: Ending, now: Time) {
         let promise = self.promises.open.remove(place);
-        let (id, call, mut waited_until) = (promise.id(), promise.call.hall_call(), now);
+        let (id, call, mut waited_until) = (promise.id(), promise.button, now);
         if let (Ending::Answered, Some(car), Stage::Boarding(opened)) =
             (ending, promise.car, promise.stage)
         {

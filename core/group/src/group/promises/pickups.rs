@@ -15,7 +15,7 @@ impl Promise {
     /// The hall call that its car has been sent for it, and has yet to answer.
     fn pickup(&self) -> Option<(Pickup, HallCall)> {
         let Stage::Sent(pickup) = self.stage else { return None };
-        Some((pickup, self.call.hall_call()))
+        Some((pickup, self.button))
     }
 }
 
@@ -59,10 +59,10 @@ impl Group {
     /// The soonest that the car could begin to close on the party's landing, if it were called now.
     fn least_stay_s(&self, car: CarId, Promise { call, .. }: &Promise) -> f64 {
         let (spec, state) = (self.building.car(car), &self.members[car.index()].track.state);
-        if state.next_level == call.origin && state.doors.admit() {
+        if spec.openings.faces(state.next_level, call.origin) && state.doors.admit() {
             return 0.0;
         }
-        let travel_s = spec.flight(state.next_level, call.origin).brake_s;
+        let travel_s = spec.flight_to(state.next_level, call.origin).brake_s;
         QUICKEST_SHARE * (travel_s + spec.doors.open_s + spec.doors.dwell_s)
     }
 
@@ -87,7 +87,7 @@ impl Group {
         let has_filled = member.track.state.full && member.track.state.doors.admit();
         let can_wait = member.abilities.holds_doors && !has_filled;
         let walking = self.promises.of_car(car).filter(|it| can_wait && it.ready_at > now);
-        walking.map(|promise| promise.call.hall_call()).collect()
+        walking.map(|promise| promise.button).collect()
     }
 
     /// A call that the car cannot be sent yet. It can run to that landing meanwhile.
@@ -122,11 +122,9 @@ impl Group {
                 continue;
             }
             let state = &member.track.state;
-            promise.has_seen_car |= member.is_open_for(promise.call.hall_call());
+            promise.has_seen_car |= member.is_open_for(promise.button);
             let Some(way) = state.moving.filter(|_| state.doors == Doors::Closed) else { continue };
-            if std::mem::take(&mut promise.has_seen_car)
-                && way == promise.call.hall_call().direction
-            {
+            if std::mem::take(&mut promise.has_seen_car) && way == promise.button.direction {
                 let cause = if state.full { Cause::TooFull } else { Cause::LeftEarly };
                 broken.push(self.take_back(place, cause));
             }
@@ -160,9 +158,9 @@ impl Group {
         while let Some(place) = self.promises.open.iter().position(is_unsettled) {
             let has_opened = self.answered(car).contains(&place);
             let promise = &mut self.promises.open[place];
-            let (stored, call, was_boarding) =
-                (promise.stored.take(), promise.call, promise.is_boarding());
-            if self.members[car.index()].is_open_for(call.hall_call()) {
+            let Promise { call, button, .. } = *promise;
+            let (stored, was_boarding) = (promise.stored.take(), promise.is_boarding());
+            if self.members[car.index()].is_open_for(button) {
                 if was_boarding {
                     self.start_boarding(place, car, now);
                 }
@@ -181,8 +179,12 @@ impl Group {
     fn start_boarding(&mut self, place: usize, car: CarId, now: Time) {
         let (promise, member) = (&mut self.promises.open[place], &mut self.members[car.index()]);
         let call = promise.call;
-        promise.stage =
-            Stage::Boarding(member.track.expect_party(self.building.car(car), call, now));
+        promise.stage = Stage::Boarding(member.track.expect_party(
+            self.building.car(car),
+            call,
+            promise.button,
+            now,
+        ));
         member.loading.get_or_insert((call.origin, now));
         // The watchdog sees no progress when a car reopens for a party that never comes, or when a
         // party boards a car that does not weigh. The limit on loading bounds such fresh starts.

@@ -43,7 +43,7 @@ impl Riders {
     }
 
     pub(super) fn admit(&mut self, call: DestinationCall) {
-        add(&mut self.bound_for, call.destination, Party::new(call).count);
+        add(&mut self.bound_for, call.destination, call.into());
         self.may_have_grown = true;
     }
 
@@ -109,7 +109,7 @@ impl Group {
             .of_car(car)
             .filter(|it| it.is_boarding() && floors.contains(it.call.destination));
         for Promise { call, .. } in boarding {
-            add(&mut riders, call.destination, Party::new(*call).count);
+            add(&mut riders, call.destination, (*call).into());
         }
         let pressed = floors - riders.iter().map(|riders| riders.0).collect();
         riders.extend(pressed.iter().map(|floor| (floor, Headcount::of(1.0))));
@@ -122,7 +122,7 @@ impl Group {
     }
 
     pub(super) fn party(&self, promise: &Promise, turnout: f64, now: Time) -> Party {
-        let party = Party::new(promise.call);
+        let party = Party::new(&self.building, promise.call);
         Party {
             count: scaled(party.count, turnout),
             age_s: (now - promise.placed_at).max(0.0),

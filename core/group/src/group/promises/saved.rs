@@ -90,7 +90,7 @@ impl Group {
         self.building.check_trip(origin, destination)?;
         let placed_at = self.setup.time_at(saved.placed_at_s, now);
         if let Err(CallError(why)) = self.building.check_destination_call(call) {
-            self.calls.light_since(call.hall_call(), placed_at);
+            self.calls.light_since(call.hall_call(&self.building), placed_at);
             return Err(CallError(format!("{why}; its hall button is lit instead")));
         }
         let mut promise = self.new_promise(saved.receipt, call, &saved.sender, placed_at);

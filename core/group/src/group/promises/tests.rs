@@ -1,4 +1,4 @@
-use hoistway_model::{Abilities, Building, CarState, Keypads, Landing};
+use hoistway_model::{Abilities, Building, CarState, Keypads, Landing, Level};
 use hoistway_store::Restored;
 
 use super::*;
@@ -263,7 +263,7 @@ fn a_car_that_can_is_held_until_the_party_has_walked_and_is_not_stuck_for_that()
 fn any_other_car_comes_to_the_landing_and_is_given_the_call_late_enough() {
     let mut rig = only(&[LOW], 30.0);
     rig.key(trip(2, 5));
-    assert_eq!((rig.held_by(LOW), rig.group.assignment(LOW).run_to), (vec![], Some(Landing(2))));
+    assert_eq!((rig.held_by(LOW), rig.group.assignment(LOW).run_to), (vec![], Some(Level(2))));
     rig.report(LOW, idle(2));
     rig.wait(30.0 - DOORS.open_s - DOORS.dwell_s);
     assert_eq!(rig.held_by(LOW), []);

@@ -9,7 +9,7 @@ use crate::group::{Group, journal::tenths};
 
 impl Group {
     pub(super) fn keying(&self, promise: &Promise, reason: Option<&str>) -> Event {
-        let cars = self.what_cars_do(promise.call.hall_call());
+        let cars = self.what_cars_do(promise.button);
         let priority = promise.call.is_priority;
         Event {
             cars,
@@ -27,7 +27,7 @@ impl Group {
             (None, lost) => self.without_car(promise, lost),
             (Some(_), Some(lost)) => self.about(promise, Kind::Moved).because(lost),
             (Some(car), None) => {
-                let expected = self.expected(car, promise.call.hall_call(), now);
+                let expected = self.expected(car, promise.button, now);
                 self.about(promise, Kind::Assigned).because(format!("it {expected}"))
             }
         }
@@ -66,7 +66,7 @@ impl Group {
             car: promise.car.map(|car| self.id(car).to_owned()),
             destination: Some(self.building.label(promise.call.destination).to_owned()),
             people: Some(promise.call.people),
-            ..self.at_button(kind, promise.call.hall_call())
+            ..self.at_button(kind, promise.button)
         }
     }
 }

@@ -136,6 +136,6 @@ impl Group {
         // Whoever is about to board is taken to add a stop of their own.
         let stop_s = spec.doors.cycle_s() + spec.cruise_s().1;
         let people_s = view.riders * spec.doors.transfer_s + boarding * stop_s;
-        free_s + people_s + spec.flight(from, booking.landing).arrive_s
+        free_s + people_s + spec.flight_to(from, booking.landing).arrive_s
     }
 }

@@ -1,3 +1,5 @@
+use hoistway_model::Level;
+
 use super::*;
 use crate::group::{CENTURY_S, GroupSetup, rig::*};
 
@@ -43,7 +45,7 @@ fn a_call_outlasts_a_restart_with_all_that_its_callers_have_been_through() {
 fn a_car_resumes_after_a_restart_with_its_floor_car_calls_and_requests() {
     let (mut rig, _) = restarted(stored());
     let resume = rig.group.connect(LOW, INSTANCE, rig.now).unwrap();
-    assert_eq!((resume.level, resume.car_calls), (Landing(1), floors([2])));
+    assert_eq!((resume.level, resume.car_calls), (Level(1), floors([2])));
     assert!(matches!(rig.group.assignment(LOW).car_calls[..], [(_, Landing(4))]));
 }
 

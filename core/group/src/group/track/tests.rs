@@ -1,5 +1,5 @@
 use hoistway_dispatch::Demand;
-use hoistway_model::LandingSet;
+use hoistway_model::{Landing, LandingSet};
 
 use super::*;
 use crate::group::rig::*;
@@ -19,7 +19,7 @@ impl Followed {
     /// A car that has reported these states, with no time between them.
     fn through(states: impl IntoIterator<Item = CarState>) -> Self {
         let forecast = Forecast::unlearnt(&building());
-        let mut car = Self { track: Track::new(Landing(0), START), forecast, now: START };
+        let mut car = Self { track: Track::new(Level(0), START), forecast, now: START };
         states.into_iter().for_each(|state| car.report(state));
         car
     }
@@ -79,16 +79,16 @@ fn a_flight_is_timed_from_its_start_however_many_floors_it_passes() {
     let mut car = Followed::through([idle(2), flying(Up, 3)]);
     car.wait(FLOOR_S);
     car.report(flying(Up, 4));
-    assert_eq!(car.view().level, Landing(4));
-    assert_eq!(car.view().phase, Phase::Flying { from: Landing(2), started_s: -FLOOR_S });
+    assert_eq!(car.view().level, Level(4));
+    assert_eq!(car.view().phase, Phase::Flying { from: Level(2), started_s: -FLOOR_S });
 }
 
 #[test]
 fn a_late_car_that_can_still_stop_is_taken_to_be_at_its_braking_point() {
     let mut car = Followed::through([flying(Up, 1)]);
     car.wait(60.0);
-    let brake_s = spec(A).flight(Landing(0), Landing(1)).brake_s;
-    assert_eq!(car.view().phase, Phase::Flying { from: Landing(0), started_s: -brake_s });
+    let brake_s = spec(A).flight(Level(0), Level(1)).brake_s;
+    assert_eq!(car.view().phase, Phase::Flying { from: Level(0), started_s: -brake_s });
 }
 
 #[test]
@@ -108,14 +108,14 @@ fn a_halt_that_fell_between_two_states_still_begins_a_new_flight() {
     let mut car = Followed::through([flying(Up, 1), braking_for(CALL)]);
     car.wait(30.0);
     car.report(flying(Up, 4));
-    assert_eq!(car.view().phase, Phase::Flying { from: Landing(3), started_s: 0.0 });
+    assert_eq!(car.view().phase, Phase::Flying { from: Level(3), started_s: 0.0 });
 }
 
 #[test]
 fn turning_round_delays_a_car_unless_it_has_stood_idle() {
     let phase_after =
         |halt| Followed::through([braking_for(CALL), halt, flying(Down, 2)]).view().phase;
-    let starts_in = |started_s| Phase::Flying { from: Landing(3), started_s };
+    let starts_in = |started_s| Phase::Flying { from: Level(3), started_s };
     assert_eq!(phase_after(CarState { lantern: Some(Down), ..idle(3) }), starts_in(TURN_S));
     assert_eq!(phase_after(idle(3)), starts_in(0.0));
 }
@@ -218,7 +218,7 @@ fn a_stop_lasts_until_the_doors_begin_to_close() {
     let mut car = Followed::through([braking_for(CALL), open_for(CALL)]);
     assert!(car.track.finish_visit(&spec(A)).is_none());
     car.wait(5.0);
-    let Visit { level: floor, opened, came, lantern, .. } = car.close();
+    let Visit { landing: floor, opened, came, lantern, .. } = car.close();
     assert_eq!((floor, opened, came, lantern), (Landing(3), START, Some(Up), Some(Up)));
 }
 
@@ -227,7 +227,7 @@ fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
     let mut car = Followed::through([open_for(CALL), open_for(up(5))]);
     car.answer(up(5));
     let visit = car.track.finish_visit(&spec(A)).unwrap();
-    assert_eq!(visit.level, Landing(3));
+    assert_eq!(visit.landing, Landing(3));
     assert!(visit.answered.is_none());
 }
 
@@ -236,7 +236,7 @@ fn an_answer_makes_a_stop_even_if_the_doors_were_never_seen_open() {
     let mut car = Followed::through([flying(Up, 4)]);
     car.answer(CALL);
     let visit = car.track.finish_visit(&spec(A)).unwrap();
-    assert_eq!((visit.level, visit.lantern), (Landing(3), Some(Up)));
+    assert_eq!((visit.landing, visit.lantern), (Landing(3), Some(Up)));
 }
 
 #[test]

@@ -32,23 +32,29 @@ impl Notice {
         has_no_excuse
             && held.iter().any(|(id, call)| {
                 (tells_of_braking || self.0.contains(id))
-                    && goes_by(old, new, *call)
+                    && goes_by(spec, old, new, *call)
                     && !new.answered.contains(id)
             })
     }
 }
 
 /// Whether the car's next floor has moved on from the call's, in the call's direction.
-pub(in crate::group) fn goes_by(old: &CarState, new: &CarState, call: HallCall) -> bool {
+pub(in crate::group) fn goes_by(
+    spec: &CarSpec,
+    old: &CarState,
+    new: &CarState,
+    call: HallCall,
+) -> bool {
+    let level = spec.openings.level_for(call.landing);
     old.travelling() == Some(call.direction)
-        && old.next_level == call.landing
-        && new.next_level.is_beyond(call.landing, call.direction)
+        && old.next_level == level
+        && new.next_level.is_beyond(level, call.direction)
 }
 
 /// Whether the car stands, or is twice its braking distance from the call.
 fn is_far(spec: &CarSpec, state: &CarState, call: HallCall) -> bool {
     let (_, lost_s) = spec.cruise_s();
-    state.moving.is_none() || spec.flight(state.next_level, call.landing).brake_s > lost_s
+    state.moving.is_none() || spec.flight_to(state.next_level, call.landing).brake_s > lost_s
 }
 
 #[cfg(test)]

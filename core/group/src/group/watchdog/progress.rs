@@ -3,7 +3,7 @@
 //! Each sign of progress counts once, until the car is somewhere else. There are only so many signs,
 //! so no flickering sensor and no door that shuts and opens again can go on earning time.
 
-use hoistway_model::{CarSpec, CarState, Direction, Doors, Landing};
+use hoistway_model::{CarSpec, CarState, Direction, Doors, Landing, Level};
 
 use super::Change;
 use crate::group::load::whole_people;
@@ -16,7 +16,7 @@ const ELSEWHERE_AT_REST_FLOORS: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Sign {
-    Course { next_floor: Landing, way: Option<Direction>, is_braking: bool },
+    Course { next_level: Level, way: Option<Direction>, is_braking: bool },
     CarCall { floor: Landing, is_lit: bool },
     Load { people: u32, is_rising: bool },
     Answer { lantern: Option<Direction> },
@@ -72,7 +72,7 @@ impl Progress {
 fn signs(spec: &CarSpec, change: &Change<'_>) -> impl Iterator<Item = Sign> {
     let Change { old, new, loads, .. } = *change;
     let course = |state: &CarState| Sign::Course {
-        next_floor: state.next_level,
+        next_level: state.next_level,
         way: state.travelling(),
         is_braking: state.braking,
     };

@@ -112,7 +112,7 @@ fn a_stuck_car_is_asked_to_run_to_the_next_floor_after_a_pause() {
         let mut car = Watched::stuck(idle(at));
         assert_eq!(car.watchdog.trial(), None);
         assert_eq!(car.wake(), FIRST_PAUSE_S);
-        assert_eq!(car.watchdog.trial(), Some(Landing(to)));
+        assert_eq!(car.watchdog.trial(), Some(Level(to)));
     }
 }
 

@@ -10,26 +10,26 @@ fn forecast() -> Forecast {
 /// People who board at the entrance. A tenth of them are bound for each floor.
 fn from_the_entrance(people: f64) -> NewRiders {
     let mut riders = NewRiders::going(Up);
-    riders.board(people, Landing(0), Up, &forecast());
+    riders.board(people, Level(0), Up, &forecast());
     riders
 }
 
 fn overrun(riders: NewRiders, from: u8) -> Overrun {
-    riders.overrun(Landing(from), building(1).car(A), &forecast())
+    riders.overrun(Level(from), building(1).car(A), &forecast())
 }
 
 #[test]
 fn new_riders_are_spread_over_the_floors_ahead() {
     let riders = from_the_entrance(5.0);
-    assert_close(riders.leaving_at(Landing(4), &forecast()), 0.5);
-    assert_close(riders.beyond(Landing(4), &forecast()), 6.0 * 0.5);
+    assert_close(riders.leaving_at(Level(4), &forecast()), 0.5);
+    assert_close(riders.beyond(Level(4), &forecast()), 6.0 * 0.5);
 }
 
 #[test]
 fn those_who_board_later_are_spread_over_fewer_floors() {
     let mut riders = from_the_entrance(5.0);
-    riders.board(4.0, Landing(8), Up, &forecast());
-    assert_close(riders.leaving_at(Landing(9), &forecast()), 5.0 / 10.0 + 4.0 / 2.0);
+    riders.board(4.0, Level(8), Up, &forecast());
+    assert_close(riders.leaving_at(Level(9), &forecast()), 5.0 / 10.0 + 4.0 / 2.0);
 }
 
 #[test]
@@ -49,14 +49,14 @@ fn the_chance_of_a_stop_is_close_for_a_crowd() {
 
 #[test]
 fn one_person_stops_the_car_between_two_floors_as_often_as_they_go_there() {
-    let (stops, people) = from_the_entrance(1.0).stops(Landing(0), Some(Landing(5)), &forecast());
+    let (stops, people) = from_the_entrance(1.0).stops(Level(0), Some(Level(5)), &forecast());
     assert_close(stops, 0.4);
     assert_close(people, 0.4);
 }
 
 #[test]
 fn a_crowd_stops_the_car_once_at_each_floor() {
-    let (stops, people) = from_the_entrance(100.0).stops(Landing(0), Some(Landing(5)), &forecast());
+    let (stops, people) = from_the_entrance(100.0).stops(Level(0), Some(Level(5)), &forecast());
     assert_close(stops, 4.0);
     assert_close(people, 40.0);
 }
@@ -88,7 +88,7 @@ fn nobody_takes_the_car_beyond_the_top() {
 #[test]
 fn an_overrun_ends_in_the_direction_of_travel() {
     let overrun = Overrun { floors: 1.5, ..Overrun::default() };
-    assert_eq!([Up, Down].map(|way| overrun.end(Landing(4), way)), [5.5, 2.5]);
+    assert_eq!([Up, Down].map(|way| overrun.end(Level(4), way)), [5.5, 2.5]);
 }
 
 #[test]

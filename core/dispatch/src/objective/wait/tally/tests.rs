@@ -1,4 +1,4 @@
-use hoistway_model::Direction::Up;
+use hoistway_model::{Direction::Up, Landing};
 
 use super::*;
 use crate::{Route, Turning, objective::waiting_cost, rig::*};
