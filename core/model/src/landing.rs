@@ -1,10 +1,6 @@
 //! The small names of the trade: landings, directions, hall calls and cars.
 
-use std::{
-    fmt,
-    ops::{BitAnd, Sub},
-    str::FromStr,
-};
+use std::{fmt, str::FromStr};
 
 use serde::{Deserialize, Serialize};
 
@@ -105,76 +101,5 @@ impl CarId {
     #[inline]
     pub fn index(self) -> usize {
         self.0.into()
-    }
-}
-
-/// Some of a group's cars.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct CarSet(u16);
-
-impl CarSet {
-    /// Just this car.
-    #[inline]
-    pub fn only(car: CarId) -> Self {
-        Self(1 << car.0)
-    }
-
-    /// Whether the car is among them.
-    #[inline]
-    pub fn contains(self, car: CarId) -> bool {
-        self.0 >> car.0 & 1 == 1
-    }
-
-    /// How many cars there are.
-    #[inline]
-    pub fn len(self) -> usize {
-        self.0.count_ones() as usize
-    }
-
-    /// Whether there is none.
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.0 == 0
-    }
-
-    /// The cars, in order.
-    #[inline]
-    pub fn iter(self) -> impl Iterator<Item = CarId> + Clone {
-        let mut rest = self.0;
-        std::iter::from_fn(move || {
-            let car = (rest != 0).then_some(CarId(rest.trailing_zeros() as u8));
-            rest &= rest.wrapping_sub(1);
-            car
-        })
-    }
-
-    /// The cars that pass the test, or all of them if none does.
-    pub fn prefer(self, test: impl Fn(CarId) -> bool) -> Self {
-        let preferred: Self = self.iter().filter(|&car| test(car)).collect();
-        if preferred.is_empty() { self } else { preferred }
-    }
-}
-
-impl BitAnd for CarSet {
-    type Output = Self;
-
-    #[inline]
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
-impl Sub for CarSet {
-    type Output = Self;
-
-    #[inline]
-    fn sub(self, other: Self) -> Self {
-        Self(self.0 & !other.0)
-    }
-}
-
-impl FromIterator<CarId> for CarSet {
-    fn from_iter<I: IntoIterator<Item = CarId>>(cars: I) -> Self {
-        Self(cars.into_iter().fold(0, |bits, car| bits | 1 << car.0))
     }
 }

@@ -26,11 +26,11 @@ pub use building::{
 pub use by_button::ByButton;
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;
-pub use landing::{CarId, CarSet, Direction, HallCall, Landing};
+pub use landing::{CarId, Direction, HallCall, Landing};
 pub use level::Level;
 pub use matrix::{CallMatrix, CallRow};
 pub use motion::{Flight, Motion};
-pub use set::{LandingSet, LevelSet, Set};
+pub use set::{CarSet, LandingSet, LevelSet, Set};
 pub use state::{Abilities, CarState, Doors, Fault, Mode};
 pub use time::Time;
 pub use work::Work;

@@ -1,4 +1,4 @@
-//! Sets of landings and of levels, one bit each.
+//! Sets of landings, of levels and of cars, one bit each.
 
 use std::{
     array, fmt, iter,
@@ -6,12 +6,14 @@ use std::{
     ops::{BitAnd, BitOr, Sub},
 };
 
-use crate::{Direction, Landing, Level};
+use crate::{CarId, Direction, Landing, Level};
 
 /// Some landings.
-pub type LandingSet = Set<Landing>;
+pub type LandingSet = Set<Landing, 4>;
 /// Some levels.
-pub type LevelSet = Set<Level>;
+pub type LevelSet = Set<Level, 4>;
+/// Some of a group's cars.
+pub type CarSet = Set<CarId, 1>;
 
 /// What a [`Set`] can hold.
 pub trait Member: Copy {
@@ -38,14 +40,21 @@ macro_rules! member {
 }
 member!(Landing);
 member!(Level);
+member!(CarId);
 
-/// A [`LandingSet`] or a [`LevelSet`].
+/// A set in so many words of 64 bits.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Set<T>([u64; 4], PhantomData<T>);
+pub struct Set<T, const WORDS: usize>([u64; WORDS], PhantomData<T>);
 
-impl<T: Member> Set<T> {
+impl<T: Member, const WORDS: usize> Set<T, WORDS> {
     /// The set that holds nothing.
-    pub const EMPTY: Self = Self([0; 4], PhantomData);
+    pub const EMPTY: Self = Self([0; WORDS], PhantomData);
+
+    /// Just this member.
+    #[inline]
+    pub fn only(member: T) -> Self {
+        Self::from_iter([member])
+    }
 
     /// Adds the member.
     #[inline]
@@ -81,15 +90,28 @@ impl<T: Member> Set<T> {
 
     /// The members, by their index.
     #[inline]
-    pub fn iter(self) -> impl Iterator<Item = T> {
-        let bits: LevelSet = self.cast();
-        iter::successors(bits.last(Direction::Down), move |&at| bits.next(at, Direction::Up))
-            .map(|at| T::from_bit(at.0))
+    pub fn iter(self) -> impl Iterator<Item = T> + Clone {
+        let (mut word, mut rest) = (0, self.0[0]);
+        iter::from_fn(move || {
+            while rest == 0 {
+                word += 1;
+                rest = *self.0.get(word)?;
+            }
+            let bit = word as u8 * 64 + rest.trailing_zeros() as u8;
+            rest &= rest - 1;
+            Some(T::from_bit(bit))
+        })
     }
 
-    /// The set of the other kind that has the same bits.
+    /// The members that pass the test, or all of them if none does.
+    pub fn prefer(self, test: impl Fn(T) -> bool) -> Self {
+        let preferred: Self = self.iter().filter(|&member| test(member)).collect();
+        if preferred.is_empty() { self } else { preferred }
+    }
+
+    /// The set of another kind that has the same bits.
     #[inline]
-    pub(crate) fn cast<U>(self) -> Set<U> {
+    pub(crate) fn cast<U>(self) -> Set<U, WORDS> {
         Set(self.0, PhantomData)
     }
 
@@ -138,13 +160,13 @@ impl LevelSet {
     }
 }
 
-impl<T: Member> Default for Set<T> {
+impl<T: Member, const WORDS: usize> Default for Set<T, WORDS> {
     fn default() -> Self {
         Self::EMPTY
     }
 }
 
-impl<T: Member> BitOr for Set<T> {
+impl<T: Member, const WORDS: usize> BitOr for Set<T, WORDS> {
     type Output = Self;
 
     #[inline]
@@ -153,7 +175,7 @@ impl<T: Member> BitOr for Set<T> {
     }
 }
 
-impl<T: Member> BitAnd for Set<T> {
+impl<T: Member, const WORDS: usize> BitAnd for Set<T, WORDS> {
     type Output = Self;
 
     #[inline]
@@ -162,7 +184,7 @@ impl<T: Member> BitAnd for Set<T> {
     }
 }
 
-impl<T: Member> Sub for Set<T> {
+impl<T: Member, const WORDS: usize> Sub for Set<T, WORDS> {
     type Output = Self;
 
     #[inline]
@@ -171,7 +193,8 @@ impl<T: Member> Sub for Set<T> {
     }
 }
 
-impl<T: Member> FromIterator<T> for Set<T> {
+impl<T: Member, const WORDS: usize> FromIterator<T> for Set<T, WORDS> {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
         let mut set = Self::EMPTY;
         members.into_iter().for_each(|member| set.insert(member));
@@ -179,7 +202,7 @@ impl<T: Member> FromIterator<T> for Set<T> {
     }
 }
 
-impl<T: Member> fmt::Debug for Set<T> {
+impl<T: Member, const WORDS: usize> fmt::Debug for Set<T, WORDS> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_set().entries(self.iter().map(T::bit)).finish()
     }
@@ -208,5 +231,12 @@ mod tests {
         assert_eq!([a | b, a & b, a - b], [set(&[0, 64, 130, 254]), set(&[64]), set(&[0, 254])]);
         assert_eq!([a.remove(Landing(254)), a.remove(Landing(254))], [true, false]);
         assert!(a.iter().eq([0, 64].map(Landing)));
+    }
+
+    #[test]
+    fn a_preference_that_no_car_meets_leaves_them_all() {
+        let cars = CarSet::from_iter([0, 15].map(CarId));
+        assert_eq!(cars.prefer(|car| car == CarId(15)), CarSet::only(CarId(15)));
+        assert_eq!(cars.prefer(|car| car == CarId(1)), cars);
     }
 }
