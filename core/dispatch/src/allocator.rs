@@ -88,9 +88,9 @@ impl Allocator {
     /// Whether the party would add a floor to a car that has enough, and is still far away.
     fn would_scatter(&self, snapshot: &Snapshot, party: Party, offer: &(CarId, Manifest)) -> bool {
         let here = snapshot.manifest(offer.0).promised.iter().filter(|it| it.call == party.call);
-        let floors: LandingSet = here.map(|it| it.destination).collect();
-        floors.len() >= ENOUGH_FLOORS
-            && !floors.contains(party.destination)
+        let destinations: LandingSet = here.map(|it| it.destination).collect();
+        destinations.len() >= ENOUGH_FLOORS
+            && !destinations.contains(party.destination)
             && self.arrival_s(snapshot, party, offer) > FAR_AWAY_S
     }
 

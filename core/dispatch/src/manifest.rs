@@ -32,7 +32,7 @@ pub struct Headcount {
 pub struct Party {
     /// Their landing and direction.
     pub call: HallCall,
-    /// Their floor.
+    /// Where they are going.
     pub destination: Landing,
     /// How many they are thought to be.
     pub count: Headcount,
@@ -176,7 +176,7 @@ impl Manifest {
 pub(crate) struct Aboard<'a> {
     spec: &'a CarSpec,
     promised: &'a [Party],
-    /// By floor. It is empty if nobody is known of.
+    /// By landing. It is empty if nobody is known of.
     bound_for: Vec<Headcount>,
     room: f64,
 }
@@ -186,9 +186,10 @@ impl<'a> Aboard<'a> {
     pub(crate) fn new(manifest: &'a Manifest, spec: &'a CarSpec) -> Self {
         let riding = manifest.riders.iter().map(|riders| riders.0);
         let highest = riding.chain(manifest.promised.iter().map(|party| party.destination)).max();
-        let bound_for = vec![Headcount::default(); highest.map_or(0, |floor| floor.index() + 1)];
+        let bound_for =
+            vec![Headcount::default(); highest.map_or(0, |landing| landing.index() + 1)];
         let mut aboard = Self { spec, promised: &manifest.promised, bound_for, room: 0.0 };
-        manifest.riders.iter().for_each(|&(floor, count)| aboard.admit(floor, count));
+        manifest.riders.iter().for_each(|&(landing, count)| aboard.admit(landing, count));
         aboard
     }
 

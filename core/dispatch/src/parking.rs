@@ -13,7 +13,7 @@ const PARKED_FOR_S: f64 = 30.0;
 const FLOOR_COST_S: f64 = 0.1;
 /// The waiting that a new goal must save, so that cars do not dither.
 const CHANGE_COST_S: f64 = 3.0;
-/// Added to a busy car's bids, since its route is less sure than a parked car's floor.
+/// Added to a busy car's bids, since its route is less sure than a parked car's level.
 const BUSY_S: f32 = 3.0;
 /// The share of its flight for which a parking car is of no use. It can stop on the way.
 const UNDER_WAY: f64 = 0.4;
@@ -32,7 +32,7 @@ pub(crate) fn free_cars(snapshot: &Snapshot, holders: &[CarId]) -> CarSet {
     (0..snapshot.cars.len() as u8).map(CarId).filter(is_free).collect()
 }
 
-/// Chooses floors for the free cars.
+/// Chooses levels for the free cars.
 pub(crate) struct Parking<'a> {
     pub(crate) building: &'a Building,
     pub(crate) snapshot: &'a Snapshot,
@@ -41,7 +41,7 @@ pub(crate) struct Parking<'a> {
 }
 
 impl Parking<'_> {
-    /// Each free car in turn takes the floor that best adds to what all the others cover.
+    /// Each free car in turn takes the level that best adds to what all the others cover.
     pub(crate) fn choose(&self, matrix: &CallMatrix, free: CarSet, run_to: &mut [Option<Level>]) {
         let Self { building, snapshot, expected, settings } = *self;
         let wait = Wait::new(building, snapshot, Some(expected), settings);
@@ -57,17 +57,17 @@ impl Parking<'_> {
             let others = building.car_ids().filter(|&other| other != id);
             let others = others.map(|car| &bids[car.index()]).fold(Auction::EMPTY, Auction::with);
             let (here, goal) = (snapshot.cars[id.index()].level, self.goal(id));
-            let cost = |floor: Level| {
-                people * others.with(&self.bids(id, floor)).mean_cost()
-                    + (FLOOR_COST_S + settings.energy_weight) * f64::from(here.distance(floor))
-                    + if floor == goal { 0.0 } else { CHANGE_COST_S }
+            let cost = |level: Level| {
+                people * others.with(&self.bids(id, level)).mean_cost()
+                    + (FLOOR_COST_S + settings.energy_weight) * f64::from(here.distance(level))
+                    + if level == goal { 0.0 } else { CHANGE_COST_S }
             };
             let spec = building.car(id);
             let choices =
                 spec.openings.levels_for(landings & spec.serves).iter().chain([here, goal]);
             let cheapest = choices.map(|at| (cost(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
-            let floor = cheapest.map_or(goal, |choice| choice.1);
-            (bids[id.index()], run_to[id.index()]) = (self.bids(id, floor), Some(floor));
+            let level = cheapest.map_or(goal, |choice| choice.1);
+            (bids[id.index()], run_to[id.index()]) = (self.bids(id, level), Some(level));
         }
     }
 
@@ -77,10 +77,10 @@ impl Parking<'_> {
         car.run_to.unwrap_or(car.level)
     }
 
-    fn bids(&self, id: CarId, floor: Level) -> Bids {
+    fn bids(&self, id: CarId, level: Level) -> Bids {
         let spec = self.building.car(id);
-        let there_s = spec.flight(self.snapshot.cars[id.index()].level, floor).arrive_s;
-        let mut bidder = self.expected.bidder(id, Pace::of(spec), floor, there_s * UNDER_WAY);
+        let there_s = spec.flight(self.snapshot.cars[id.index()].level, level).arrive_s;
+        let mut bidder = self.expected.bidder(id, Pace::of(spec), level, there_s * UNDER_WAY);
         bidder.rest();
         bidder.finish()
     }

@@ -28,7 +28,7 @@ pub struct Assignment {
     pub run_to: Option<Level>,
     /// The landings and lanterns at which its doors, once open, are to stay open.
     pub door_holds: CallRow,
-    /// The floors for which its own buttons are not to light.
+    /// The landings for which its own buttons are not to light.
     pub locked: LandingSet,
     /// Where it is wanted, if it is reserved.
     pub reservation: Option<Order>,
@@ -41,7 +41,7 @@ pub struct Assignment {
 /// What the holder of a reserved car wants of it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Order {
-    /// It changes with the floor, so that the car is not taken to be there before it is.
+    /// It changes with the landing, so that the car is not taken to be there before it is.
     pub id: CallId,
     /// Where the car is to stand open.
     pub landing: Landing,

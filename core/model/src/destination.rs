@@ -16,7 +16,7 @@ const LOADING_S: f64 = 20.0;
 pub struct DestinationCall {
     /// The landing.
     pub origin: Landing,
-    /// The floor that they keyed in.
+    /// The landing that they keyed in.
     pub destination: Landing,
     /// How many they are.
     pub people: u32,
@@ -60,8 +60,8 @@ impl Building {
     }
 
     /// The longest that keypads can keep a car at this landing.
-    pub fn longest_hold_s(&self, car: CarId, floor: Landing) -> f64 {
-        if self.has_keypad(floor) { self.longest_loading_s(car) + self.walk_s(true) } else { 0.0 }
+    pub fn longest_hold_s(&self, car: CarId, landing: Landing) -> f64 {
+        if self.has_keypad(landing) { self.longest_loading_s(car) + self.walk_s(true) } else { 0.0 }
     }
 
     /// The most people whom one car can take on this trip.

@@ -79,13 +79,13 @@ pub struct HallCall {
 }
 
 impl HallCall {
-    /// The button for `direction` at `floor`.
+    /// The button for `direction` at `landing`.
     #[inline]
-    pub fn new(floor: Landing, direction: Direction) -> Self {
-        Self { landing: floor, direction }
+    pub fn new(landing: Landing, direction: Direction) -> Self {
+        Self { landing, direction }
     }
 
-    /// Its place in a table with two entries for each floor.
+    /// Its place in a table with two entries for each landing.
     #[inline]
     pub fn index(self) -> usize {
         2 * self.landing.index() + self.direction.index()

@@ -9,7 +9,7 @@ use crate::{CarId, Direction, HallCall, LandingSet};
 pub struct CallRow([LandingSet; 2]);
 
 impl CallRow {
-    /// The floors with a call in this direction.
+    /// The landings with a call in this direction.
     #[inline]
     pub fn landings(&self, direction: Direction) -> &LandingSet {
         &self.0[direction.index()]
@@ -36,7 +36,7 @@ impl CallRow {
     /// The calls whose bits are set: those that go up, and then those that go down.
     pub fn iter(self) -> impl Iterator<Item = HallCall> {
         let calls =
-            move |way| self.landings(way).iter().map(move |floor| HallCall::new(floor, way));
+            move |way| self.landings(way).iter().map(move |landing| HallCall::new(landing, way));
         Direction::BOTH.into_iter().flat_map(calls)
     }
 

@@ -9,7 +9,7 @@ use crate::{CallId, Direction, LandingSet, Level, Revision};
 pub struct Abilities {
     /// It keeps its doors open on request.
     pub holds_doors: bool,
-    /// It refuses its own buttons for the floors that it is told are locked.
+    /// It refuses its own buttons for the landings that it is told are locked.
     pub refuses_locked_floors: bool,
     /// It can be given to one client alone.
     pub can_be_reserved: bool,
@@ -80,7 +80,7 @@ impl CarState {
         self.accepts_hall_calls && self.mode.allows_hall_calls()
     }
 
-    /// The way that it is going between floors. A car that moves with its doors ajar is only
+    /// The way that it is going between levels. A car that moves with its doors ajar is only
     /// levelling at its landing.
     #[inline]
     pub fn travelling(&self) -> Option<Direction> {

@@ -21,7 +21,7 @@ pub struct Meter {
 
 #[derive(Clone, Copy, Debug)]
 struct MeteredCar {
-    floor: Level,
+    level: Level,
     is_travelling: bool,
     left_lobby: Option<Time>,
 }
@@ -69,22 +69,22 @@ impl Meter {
     /// Takes in a car's next state, and how many people are in it.
     #[inline]
     pub fn see(&mut self, id: CarId, state: &CarState, aboard: u32, now: Time) {
-        let (floor, way) = (state.next_level, state.travelling());
+        let (level, way) = (state.next_level, state.travelling());
         let car = self.cars[id.index()].get_or_insert(MeteredCar {
-            floor,
+            level,
             is_travelling: way.is_some(),
             left_lobby: None,
         });
         let (from, was_travelling) = (
-            std::mem::replace(&mut car.floor, floor),
+            std::mem::replace(&mut car.level, level),
             std::mem::replace(&mut car.is_travelling, way.is_some()),
         );
         self.until = self.until.max(now);
-        if from != floor {
+        if from != level {
             let level_m = |at: Level| {
                 self.building.height_m(at).unwrap_or(f64::from(at.0) * USUAL_FLOOR_HEIGHT_M)
             };
-            self.travel_wh += self.building.lifting_wh(id, aboard, level_m(floor) - level_m(from));
+            self.travel_wh += self.building.lifting_wh(id, aboard, level_m(level) - level_m(from));
         }
         if way.is_none() || was_travelling {
             return;

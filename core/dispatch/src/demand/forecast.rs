@@ -99,10 +99,10 @@ impl Forecast {
         self.cells[call].rate_per_s
     }
 
-    /// How many of a car's riders leave at `floor`: one for its button, and a share of the rest.
-    pub fn leaving(&self, riders: f64, car_calls: LandingSet, floor: Landing) -> f64 {
-        let all: f64 = car_calls.iter().map(|floor| self.popularity(floor)).sum();
-        1.0 + (riders - car_calls.len() as f64).max(0.0) * self.popularity(floor) / all.max(1e-9)
+    /// How many of a car's riders leave at `landing`: one for its button, and a share of the rest.
+    pub fn leaving(&self, riders: f64, car_calls: LandingSet, landing: Landing) -> f64 {
+        let all: f64 = car_calls.iter().map(|landing| self.popularity(landing)).sum();
+        1.0 + (riders - car_calls.len() as f64).max(0.0) * self.popularity(landing) / all.max(1e-9)
     }
 
     /// Where someone at this button goes, for a `quantile` from 0 to 1.
@@ -118,20 +118,20 @@ impl Forecast {
         building.landings_at(ahead.find(|&at| self.draw_beyond(at, way) < rest)?).next()
     }
 
-    /// How much a floor draws people from either direction.
+    /// How much a landing draws people from either direction.
     #[inline]
     pub(crate) fn popularity(&self, landing: Landing) -> f64 {
         let draw = |way| self.cells[HallCall::new(landing, way)].draw;
         draw(Direction::Up) + draw(Direction::Down)
     }
 
-    /// Someone going `way` picks among the floors ahead in proportion to this.
+    /// Someone going `way` picks among the levels ahead in proportion to this.
     #[inline]
     pub(crate) fn draw(&self, level: Level, way: Direction) -> f64 {
         self.outlook(level, way).draw
     }
 
-    /// The draw of all the floors beyond this one.
+    /// The draw of all the levels beyond this one.
     #[inline]
     pub(crate) fn draw_beyond(&self, level: Level, way: Direction) -> f64 {
         self.outlook(level, way).beyond
@@ -143,8 +143,8 @@ impl Forecast {
         self.outlook(level, way).mean_floors
     }
 
-    /// The draw of the floors after `from` and before `to` (or to the end), and the number of
-    /// equally popular floors that they amount to.
+    /// The draw of the levels after `from` and before `to` (or to the end), and the number of
+    /// equally popular levels that they amount to.
     #[inline]
     pub(crate) fn stretch(&self, from: Level, to: Option<Level>, way: Direction) -> (f64, f64) {
         let from = self.outlook(from, way);
@@ -171,9 +171,9 @@ fn share_out(
     });
     let usual_weight = USUAL_PEOPLE * class.len() as f64;
     let scale = (recent + unseen) / (recent + usual_weight);
-    class.iter().map(move |floor| {
-        let count = count(floor);
-        (floor, scale * (count.recent + usual_weight * (count.usual + EVEN_PEOPLE) / usual))
+    class.iter().map(move |landing| {
+        let count = count(landing);
+        (landing, scale * (count.recent + usual_weight * (count.usual + EVEN_PEOPLE) / usual))
     })
 }
 

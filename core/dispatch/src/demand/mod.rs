@@ -60,7 +60,7 @@ impl fmt::Display for Pattern {
 #[derive(Clone, Debug)]
 pub struct Demand {
     building: Arc<Building>,
-    floors: Vec<Learnt>,
+    landings: Vec<Learnt>,
     /// The time over which the recent counts were gathered, decayed as they are.
     observed_s: f64,
     as_of: Time,
@@ -69,14 +69,19 @@ pub struct Demand {
 impl Demand {
     /// Nothing learnt yet.
     pub fn new(building: Arc<Building>, now: Time) -> Self {
-        let floors = vec![Learnt::default(); building.landing_count()];
-        Self { building, floors, observed_s: 0.0, as_of: now }
+        let landings = vec![Learnt::default(); building.landing_count()];
+        Self { building, landings, observed_s: 0.0, as_of: now }
     }
 
     /// Adds what [`Self::learnt`] gave at `as_of`, one entry for each floor. It has faded since.
-    pub fn add_stored(&mut self, floors: impl IntoIterator<Item = Learnt>, as_of: Time, now: Time) {
+    pub fn add_stored(
+        &mut self,
+        landings: impl IntoIterator<Item = Learnt>,
+        as_of: Time,
+        now: Time,
+    ) {
         let mut stored = Self::new(self.building.clone(), as_of);
-        stored.floors.iter_mut().zip(floors).for_each(|(floor, learnt)| *floor = learnt);
+        stored.landings.iter_mut().zip(landings).for_each(|(landing, learnt)| *landing = learnt);
         for count in stored.counts() {
             let sane = |people: f64| if (0.0..1e9).contains(&people) { people } else { 0.0 };
             *count = Count { recent: sane(count.recent), usual: sane(count.usual) };
@@ -92,17 +97,17 @@ impl Demand {
 
     /// What has been learnt about each floor, and when it was last brought up to date.
     pub fn learnt(&self) -> (&[Learnt], Time) {
-        (&self.floors, self.as_of)
+        (&self.landings, self.as_of)
     }
 
     /// Counts people who boarded at this floor to go this way.
     pub fn board(&mut self, at: HallCall, people: f64) {
-        self.floors[at.landing.index()].boarded[at.direction.index()].add(people);
+        self.landings[at.landing.index()].boarded[at.direction.index()].add(people);
     }
 
     /// Counts people who left at this floor, having travelled this way.
     pub fn alight(&mut self, at: HallCall, people: f64) {
-        self.floors[at.landing.index()].alighted[at.direction.index()].add(people);
+        self.landings[at.landing.index()].alighted[at.direction.index()].add(people);
     }
 
     /// Lets the counts fade until `now`.
@@ -118,17 +123,17 @@ impl Demand {
 
     /// What to expect next.
     pub fn forecast(&self) -> Forecast {
-        Forecast::new(&self.building, &self.floors, self.observed_s)
+        Forecast::new(&self.building, &self.landings, self.observed_s)
     }
 
     /// Names the traffic of the last few minutes. For people to read: no decision uses it.
     pub fn pattern(&self, now: Time) -> Pattern {
         let share = |counts: fn(&Learnt) -> [Count; 2]| {
-            let people = |floor: &Learnt| counts(floor).iter().map(|c| c.recent).sum::<f64>();
+            let people = |landing: &Learnt| counts(landing).iter().map(|c| c.recent).sum::<f64>();
             let entrances = self.building.layout().entrances.iter();
             let at_entrances: f64 =
-                entrances.map(|floor| people(&self.floors[floor.index()])).sum();
-            let all: f64 = self.floors.iter().map(people).sum();
+                entrances.map(|landing| people(&self.landings[landing.index()])).sum();
+            let all: f64 = self.landings.iter().map(people).sum();
             (at_entrances / all.max(1.0), all)
         };
         let ((incoming, people), (outgoing, _)) = (share(|f| f.boarded), share(|f| f.alighted));
@@ -142,7 +147,9 @@ impl Demand {
     }
 
     fn counts(&mut self) -> impl Iterator<Item = &mut Count> {
-        self.floors.iter_mut().flat_map(|floor| floor.boarded.iter_mut().chain(&mut floor.alighted))
+        self.landings
+            .iter_mut()
+            .flat_map(|landing| landing.boarded.iter_mut().chain(&mut landing.alighted))
     }
 }
 

@@ -73,7 +73,7 @@ fn stored_counts_fade_for_their_time_in_store_and_add_to_the_new() {
 fn a_stored_count_that_makes_no_sense_is_dropped() {
     for people in [f64::NAN, f64::INFINITY, -1.0, 1e12] {
         let mut demand = having_seen([]);
-        demand.add_stored(having_seen([(0, 4, people)]).floors, START, START);
+        demand.add_stored(having_seen([(0, 4, people)]).landings, START, START);
         assert_eq!(boarded_at_entrance(&demand), Count::default(), "{people}");
     }
 }

@@ -36,8 +36,8 @@ pub(super) fn play(
         let known = view.car_calls.iter().collect::<Vec<_>>().into_iter().cycle();
         let riders = known.take(view.riders.round() as usize).collect();
         let mut car = PlayedCar { spec, view, row: matrix[id], riders, open: None };
-        for &floor in &future.boarding[id.index()] {
-            car.admit(floor);
+        for &destination in &future.boarding[id.index()] {
+            car.admit(destination);
         }
         car
     };
@@ -115,7 +115,8 @@ impl PlayedCar<'_> {
 
     fn serve(&mut self, stop: Stop, landings: &mut Landings) {
         self.view.car_calls.remove(stop.landing);
-        let mut passing = self.riders.extract_if(.., |floor| *floor == stop.landing).count();
+        let mut passing =
+            self.riders.extract_if(.., |destination| *destination == stop.landing).count();
         let call = stop.lantern.map(|way| HallCall::new(stop.landing, way));
         if let Some(call) = stop.answers() {
             self.row.remove(call);

@@ -53,7 +53,7 @@ impl ExpectedCalls {
     /// sample these hardly change from one plan to the next, so they move no call by chance.
     pub(crate) fn new(building: &Building, forecast: &Forecast) -> Option<Self> {
         let rate_per_s = Some(forecast.total_rate_per_s()).filter(|&r| r >= LEAST_RATE_PER_S)?;
-        let column = |way| building.landings().map(move |floor| HallCall::new(floor, way));
+        let column = |way| building.landings().map(move |level| HallCall::new(level, way));
         let mut buttons = column(Direction::Up).chain(column(Direction::Down).rev());
         let mut call = buttons.next()?;
         let mut reached = forecast.rate_per_s(call);
@@ -93,8 +93,8 @@ impl ExpectedCalls {
     }
 
     /// How far they are from this floor, on average.
-    pub(crate) fn mean_floors_from(&self, floor: f64) -> f64 {
-        f64::from(self.floors.iter().map(|at| (at - floor as f32).abs()).sum::<f32>())
+    pub(crate) fn mean_floors_from(&self, level: f64) -> f64 {
+        f64::from(self.floors.iter().map(|at| (at - level as f32).abs()).sum::<f32>())
             / COUNT as f64
     }
 
@@ -105,8 +105,8 @@ impl ExpectedCalls {
         WEIGHT * SPREAD_OVER_S * self.rate_per_s * auction.mean_cost()
     }
 
-    /// Starts to follow a car that could leave `floor` at `ready_s`.
-    pub(crate) fn bidder(&self, car: CarId, pace: Pace, floor: Level, ready_s: f64) -> Bidder<'_> {
+    /// Starts to follow a car that could leave `level` at `ready_s`.
+    pub(crate) fn bidder(&self, car: CarId, pace: Pace, level: Level, ready_s: f64) -> Bidder<'_> {
         Bidder {
             expected: self,
             least_bids: &self.least_bids[car.index()],
@@ -114,7 +114,7 @@ impl ExpectedCalls {
             floor_s: pace.floor_s as f32,
             lost_s: pace.lost_s as f32,
             stop_s: pace.stop_s as f32,
-            floor: floor.0.into(),
+            level: level.0.into(),
             way: 0.0,
             left_s: ready_s as f32,
             nearest: 0.0,
@@ -168,7 +168,7 @@ pub(crate) struct Bidder<'a> {
     lost_s: f32,
     stop_s: f32,
     /// Where the car is, the way that it came, and when it leaves.
-    floor: f32,
+    level: f32,
     way: f32,
     left_s: f32,
     /// How many floors away its next stop must at least be.
@@ -176,21 +176,21 @@ pub(crate) struct Bidder<'a> {
 }
 
 impl Bidder<'_> {
-    /// The car travels on to `floor`. A stop on the way costs `delay_cost_per_s`.
+    /// The car travels on to `level`. A stop on the way costs `delay_cost_per_s`.
     pub(crate) fn travel(
         &mut self,
-        floor: f64,
+        level: f64,
         arrival_s: f64,
         delay_cost_per_s: f64,
         has_room: bool,
     ) {
-        let (floor, arrival_s) = (floor as f32, arrival_s as f32);
-        let distance = (floor - self.floor).abs();
+        let (level, arrival_s) = (level as f32, arrival_s as f32);
+        let distance = (level - self.level).abs();
         if distance < 0.5 {
             return;
         }
-        let way = (floor - self.floor).signum();
-        let Self { floor: from, left_s, floor_s, lost_s, stop_s, nearest, .. } = *self;
+        let way = (level - self.level).signum();
+        let Self { level: from, left_s, floor_s, lost_s, stop_s, nearest, .. } = *self;
         let delay = (DELAY * delay_cost_per_s) as f32;
 
         if has_room && self.way == -way {
@@ -211,14 +211,14 @@ impl Bidder<'_> {
                 (passes & (wait_s >= NOTICE_S), wait_s + delay * stop_s)
             });
         }
-        (self.floor, self.way, self.left_s) = (floor, way, arrival_s);
+        (self.level, self.way, self.left_s) = (level, way, arrival_s);
     }
 
     /// The car stands open where it is, and people can board from `from_s` until `until_s`.
     pub(crate) fn open(&mut self, lantern: Option<Direction>, from_s: f64, until_s: f64) {
-        let (floor, against) = (self.floor, lantern.map_or(0.0, |way| -sign(way)));
+        let (level, against) = (self.level, lantern.map_or(0.0, |way| -sign(way)));
         self.offer(|at, way, time_s| {
-            let boards = (at == floor) & (way != against) & (time_s <= until_s as f32);
+            let boards = (at == level) & (way != against) & (time_s <= until_s as f32);
             (boards, from_s as f32 - time_s)
         });
     }
@@ -230,9 +230,9 @@ impl Bidder<'_> {
 
     /// The car has nothing more to do, and could go anywhere from here.
     pub(crate) fn rest(&mut self) {
-        let Self { floor, left_s, floor_s, lost_s, .. } = *self;
+        let Self { level, left_s, floor_s, lost_s, .. } = *self;
         self.offer(|at, _, time_s| {
-            let floors = (at - floor).abs();
+            let floors = (at - level).abs();
             (true, max(left_s - time_s, 0.0) + floors * floor_s + min(floors, 1.0) * lost_s)
         });
     }
@@ -264,7 +264,7 @@ fn cars_that_serve(
         return answering;
     }
     let destination = forecast.destination(building, call, (0.5 + step as f64 * SQRT_2).fract());
-    answering.prefer(|car| destination.is_none_or(|floor| building.car(car).serves.contains(floor)))
+    answering.prefer(|car| destination.is_none_or(|level| building.car(car).serves.contains(level)))
 }
 
 fn sign(way: Direction) -> f32 {

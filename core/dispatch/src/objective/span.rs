@@ -23,7 +23,7 @@ fn peaks(spec: &CarSpec, car: &CarView, row: &CallRow) -> [Level; 4] {
     let x1 = car.level;
     let called = |way| spec.openings.levels_for(*row.landings(way));
     let ahead = (spec.openings.levels_for(car.car_calls) | called(way)).last(way);
-    let x2 = ahead.filter(|floor| floor.is_beyond(x1, way)).unwrap_or(x1);
+    let x2 = ahead.filter(|level| level.is_beyond(x1, way)).unwrap_or(x1);
     let x3 = called(back).last(back).unwrap_or(x2);
     let x4 = called(way).next(x1, back).unwrap_or(x3);
     [x1, x2, x3, x4]

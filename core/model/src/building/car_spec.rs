@@ -1,4 +1,4 @@
-//! What a car is like: its size, its floors, its drive and its doors.
+//! What a car is like: its size, its openings, its drive and its doors.
 
 use std::sync::Arc;
 
@@ -41,7 +41,7 @@ pub struct CarBank {
     pub ids: Vec<String>,
     /// The most people who will board.
     pub capacity: u32,
-    /// The floors where they can stop.
+    /// The landings on which they can open.
     pub serves: LandingSet,
     /// Whether they report their load.
     pub weighs: bool,
@@ -101,7 +101,7 @@ impl CarSpec {
         self.cruise_s
     }
 
-    /// Whether the car stops at the call's floor and goes somewhere in its direction.
+    /// Whether the car stops at the call's landing and goes somewhere in its direction.
     #[inline]
     pub fn can_answer(&self, call: HallCall) -> bool {
         self.serves.contains(call.landing) && self.openings.leads_to_any(call, self.serves)
@@ -115,19 +115,19 @@ impl CarBank {
         };
         self.check(layout).map_err(|error| BuildingError(format!("car {first:?}: {error}")))?;
 
-        let floors = layout.labels.len();
-        let level_m = |floor: usize| layout.levels_m.get(floor).copied().unwrap_or_default();
+        let levels = layout.labels.len();
+        let level_m = |level: usize| layout.levels_m.get(level).copied().unwrap_or_default();
         let flight = |from: usize, to: usize| {
             self.motion.flight(from.abs_diff(to) as u8, (level_m(from) - level_m(to)).abs())
         };
         let flights: Arc<[Flight]> =
-            (0..floors * floors).map(|cell| flight(cell / floors, cell % floors)).collect();
-        let gaps = (floors - 1) as f64;
+            (0..levels * levels).map(|cell| flight(cell / levels, cell % levels)).collect();
+        let gaps = (levels - 1) as f64;
         let floor_s = match self.motion {
-            Motion::JerkLimited { speed_m_s, .. } => level_m(floors - 1) / gaps / speed_m_s,
+            Motion::JerkLimited { speed_m_s, .. } => level_m(levels - 1) / gaps / speed_m_s,
             Motion::Simple { floor_s, .. } => floor_s,
         };
-        let cruise_s = (floor_s, flight(0, floors - 1).arrive_s - gaps * floor_s);
+        let cruise_s = (floor_s, flight(0, levels - 1).arrive_s - gaps * floor_s);
         let mut homes = layout.entrances.iter().copied().chain(self.serves.iter());
         let home = homes.find(|&landing| self.serves.contains(landing)).unwrap_or(Landing(0));
         let openings = Openings::new(self.serves);
@@ -140,7 +140,7 @@ impl CarBank {
             doors: self.doors,
             openings: openings.clone(),
             home: openings.level_for(home),
-            levels: floors,
+            levels,
             cruise_s,
             flights: flights.clone(),
         };

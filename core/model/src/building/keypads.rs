@@ -96,10 +96,10 @@ impl Building {
     /// The same building with these keypads. A floor that no car serves gets none.
     pub fn with_keypads(
         self,
-        Keypads { landings: floors, walk_s }: Keypads,
+        Keypads { landings, walk_s }: Keypads,
     ) -> Result<Self, BuildingError> {
         check_range("building.walk_s", walk_s, 0.0, LONGEST_WALK_S)?;
-        Ok(Self { keypads: Keypads { landings: floors & self.served, walk_s }, ..self })
+        Ok(Self { keypads: Keypads { landings: landings & self.served, walk_s }, ..self })
     }
 
     /// The same building with up and down buttons on every landing.
@@ -121,7 +121,7 @@ impl Building {
 
     /// Whether this landing has a keypad.
     #[inline]
-    pub fn has_keypad(&self, floor: Landing) -> bool {
-        self.keypads.landings.contains(floor)
+    pub fn has_keypad(&self, landing: Landing) -> bool {
+        self.keypads.landings.contains(landing)
     }
 }

@@ -10,9 +10,9 @@ impl Building {
     }
 
     /// Checks that the floor may be locked. Everyone must be able to leave the building.
-    pub fn check_lock(&self, floor: Landing) -> Result<(), CallError> {
-        if floor == self.main_entrance() {
-            let (label, name) = (self.label(floor), self.name());
+    pub fn check_lock(&self, landing: Landing) -> Result<(), CallError> {
+        if landing == self.main_entrance() {
+            let (label, name) = (self.label(landing), self.name());
             let why =
                 format!("floor {label:?} is the main entrance of {name}, and cannot be locked");
             return Err(CallError(why));
@@ -23,7 +23,7 @@ impl Building {
     /// Checks that a stored lock with this label is not on what has since become the main entrance.
     /// The error says how an operator settles that.
     pub fn check_stored_lock(&self, label: &str) -> Result<(), CallError> {
-        if self.landing(label).is_ok_and(|floor| floor == self.main_entrance()) {
+        if self.landing(label).is_ok_and(|landing| landing == self.main_entrance()) {
             return Err(CallError(format!(
                 "that floor is now the main entrance of {}, which cannot be locked, so anyone may \
                  go there. To keep the lock, put another floor first in building.entrances, and \
@@ -41,7 +41,7 @@ impl Building {
         names_entrances: bool,
     ) -> Result<Self, BuildingError> {
         let locked = LandingSet::from_iter(self.layout.floors("building.locked", labels)?);
-        if let Some(why) = locked.iter().find_map(|floor| self.check_lock(floor).err()) {
+        if let Some(why) = locked.iter().find_map(|landing| self.check_lock(landing).err()) {
             let advice = if names_entrances { String::new() } else { self.other_entrance(locked) };
             return Err(BuildingError(format!("building.locked: {why}{advice}")));
         }
@@ -50,8 +50,8 @@ impl Building {
 
     /// How to make a floor that is not locked the main entrance.
     fn other_entrance(&self, locked: LandingSet) -> String {
-        let open = self.landings().find(|&floor| !locked.contains(floor));
-        let example = open.map(|floor| format!(", as in entrances = [{:?}]", self.label(floor)));
+        let open = self.landings().find(|&landing| !locked.contains(landing));
+        let example = open.map(|at| format!(", as in entrances = [{:?}]", self.label(at)));
         format!(
             ". It was chosen because building.entrances is not given; if people enter at another \
              floor, name that{}",

@@ -160,7 +160,7 @@ impl Building {
 
     /// Both buttons of every floor, in the order of [`HallCall::index`].
     pub fn buttons(&self) -> impl Iterator<Item = HallCall> + Clone + use<> {
-        self.landings().flat_map(|floor| Direction::BOTH.map(|way| HallCall::new(floor, way)))
+        self.landings().flat_map(|landing| Direction::BOTH.map(|way| HallCall::new(landing, way)))
     }
 
     /// The cars that could answer this call.
@@ -198,13 +198,13 @@ impl Building {
     }
 
     /// Whether people enter the building at this floor.
-    pub fn is_entrance(&self, floor: Landing) -> bool {
-        self.layout.entrances.contains(&floor)
+    pub fn is_entrance(&self, landing: Landing) -> bool {
+        self.layout.entrances.contains(&landing)
     }
 
     /// What the floor is called.
-    pub fn label(&self, floor: Landing) -> &str {
-        &self.layout.labels[floor.index()]
+    pub fn label(&self, landing: Landing) -> &str {
+        &self.layout.labels[landing.index()]
     }
 
     /// All the labels in few words: `G, 1 to 15`.
@@ -334,7 +334,7 @@ impl Layout {
         for gap_m in self.gaps_m() {
             check_range("building.floor_height_m", gap_m, 0.01, 1000.0)?;
         }
-        if self.entrances.is_empty() || self.entrances.iter().any(|floor| floor.index() >= floors) {
+        if self.entrances.is_empty() || self.entrances.iter().any(|at| at.index() >= floors) {
             return fail("building.entrances: name at least one of the building's floors");
         }
         if self.entrances.iter().copied().collect::<LandingSet>().len() < self.entrances.len() {

@@ -1,4 +1,4 @@
-//! A car in flight. It decides on each floor at the last moment at which it could still stop there.
+//! A car in flight. It decides on each level at the last moment at which it could still stop there.
 
 use super::{Car, Phase};
 use crate::{Direction, Level, Motion, Time};
@@ -17,7 +17,7 @@ impl Car {
     pub(super) fn depart(&mut self, way: Direction) {
         let started = self.now + self.spec().motion.delay_s(self.came == Some(way.reverse()));
         (self.came, self.fruitless) = (Some(way), None);
-        self.pass_floor(Run { from: self.level, started, way, braking: false, until: started });
+        self.pass_level(Run { from: self.level, started, way, braking: false, until: started });
     }
 
     pub(super) fn continue_run(&mut self, run: Run) {
@@ -27,11 +27,11 @@ impl Car {
         } else if self.work().next_halt(self.openings(), self.level, run.way) == self.level {
             self.brake(run);
         } else {
-            self.pass_floor(run);
+            self.pass_level(run);
         }
     }
 
-    fn pass_floor(&mut self, run: Run) {
+    fn pass_level(&mut self, run: Run) {
         let Some(next) = self.openings().levels().next(self.level, run.way) else {
             return self.brake(run);
         };
@@ -48,9 +48,9 @@ impl Car {
 
     /// The car is level, or near enough for doors that open early.
     fn arrive(&mut self, run: Run) {
-        let level = run.started + self.spec().flight(run.from, self.level).arrive_s;
-        let levelling = Run { until: level, ..run };
-        if level <= self.now {
+        let level_at = run.started + self.spec().flight(run.from, self.level).arrive_s;
+        let levelling = Run { until: level_at, ..run };
+        if level_at <= self.now {
             self.phase = Phase::Idle;
             self.choose();
         } else if self.work().opens_at(self.openings(), self.level, self.lantern()) {
@@ -69,7 +69,7 @@ impl Car {
         }
     }
 
-    /// Height in fractions of a floor.
+    /// Height in fractions of a level.
     pub(super) fn position(&self, run: &Run) -> f64 {
         let spec = self.spec();
         let share = spec.motion.progress(spec.flight(run.from, self.level), self.now - run.started);

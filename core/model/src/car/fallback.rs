@@ -1,4 +1,4 @@
-//! A car without a controller. It cannot know who is waiting, so it stops floor by floor.
+//! A car without a controller. It cannot know who is waiting, so it stops landing by landing.
 
 use super::Car;
 use crate::{Direction, Revision, Time};
@@ -30,10 +30,10 @@ impl Car {
         !self.is_controlled && self.obeys() && self.why_no_fallback().is_none()
     }
 
-    /// A car call at the next open floor, and so on to the end of the shaft and back.
-    pub(super) fn call_at_next_floor(&mut self) {
+    /// A car call at the next open landing, and so on to the end of the shaft and back.
+    pub(super) fn call_at_next_landing(&mut self) {
         let way = self.heading.or(self.came).unwrap_or(Direction::Up);
-        let open = self.openings().levels_for(self.open_floors());
+        let open = self.openings().levels_for(self.open_landings());
         if let Some(next) = open.next(self.level, way).or(open.next(self.level, way.reverse())) {
             self.car_calls.insert(self.openings().front(next));
         }
@@ -44,7 +44,7 @@ impl Car {
     pub(super) fn fallback_lantern(&self) -> Option<Direction> {
         let way = self.came.filter(|_| self.runs_fallback())?;
         let goes_on =
-            self.openings().levels_for(self.open_floors()).next(self.level, way).is_some();
+            self.openings().levels_for(self.open_landings()).next(self.level, way).is_some();
         Some(if goes_on { way } else { way.reverse() })
     }
 }

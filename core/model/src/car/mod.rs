@@ -47,7 +47,7 @@ pub enum Step {
     Nobody,
     /// A rider leaves.
     Leaves,
-    /// Someone boards, and presses this floor.
+    /// Someone boards, and presses this landing.
     Boards(Landing),
 }
 
@@ -154,10 +154,10 @@ impl Car {
                 assignment.hall_calls.iter().any(|call| call.0 == id)
                     || assignment.car_calls.iter().any(|call| call.0 == id)
             });
-            for &(id, floor) in &assignment.car_calls {
+            for &(id, landing) in &assignment.car_calls {
                 if !car.answered.contains(&id) {
                     car.answered.push(id);
-                    car.light(floor);
+                    car.light(landing);
                 }
             }
             car.lease_ends = assignment.reservation.map_or(Time::NEVER, |order| now + order.left_s);
@@ -166,15 +166,15 @@ impl Car {
     }
 
     /// Presses buttons inside the car.
-    pub fn press(&mut self, floors: LandingSet, now: Time) {
-        self.change(now, |car| floors.iter().for_each(|floor| car.press_button(floor)));
+    pub fn press(&mut self, landings: LandingSet, now: Time) {
+        self.change(now, |car| landings.iter().for_each(|landing| car.press_button(landing)));
     }
 
     /// Lights those of these buttons that it would refuse, for riders who have the right to go there.
     #[inline]
-    pub fn show_card(&mut self, floors: LandingSet, now: Time) {
-        if self.is_taken_over || !(floors & self.assignment.locked).is_empty() {
-            self.change(now, |car| floors.iter().for_each(|floor| car.light(floor)));
+    pub fn show_card(&mut self, landings: LandingSet, now: Time) {
+        if self.is_taken_over || !(landings & self.assignment.locked).is_empty() {
+            self.change(now, |car| landings.iter().for_each(|landing| car.light(landing)));
         }
     }
 
@@ -253,22 +253,22 @@ impl Car {
         }
     }
 
-    fn press_button(&mut self, floor: Landing) {
-        if self.open_floors().contains(floor) && !self.is_taken_over {
-            self.light(floor);
+    fn press_button(&mut self, landing: Landing) {
+        if self.open_landings().contains(landing) && !self.is_taken_over {
+            self.light(landing);
         }
     }
 
-    /// The floors that it serves, less those that it keeps locked.
-    fn open_floors(&self) -> LandingSet {
+    /// The landings that it serves, less those that it keeps locked.
+    fn open_landings(&self) -> LandingSet {
         let keeps_locks = self.obeys() && !self.imperfections.no_locks;
         self.spec().serves - if keeps_locks { self.assignment.locked } else { LandingSet::EMPTY }
     }
 
-    fn light(&mut self, floor: Landing) {
-        let open_there = self.openings().faces(self.level, floor) && self.doors().admit();
-        if self.spec().serves.contains(floor) && !open_there && self.mode() != Mode::FireRecall {
-            self.car_calls.insert(floor);
+    fn light(&mut self, landing: Landing) {
+        let open_there = self.openings().faces(self.level, landing) && self.doors().admit();
+        if self.spec().serves.contains(landing) && !open_there && self.mode() != Mode::FireRecall {
+            self.car_calls.insert(landing);
         }
     }
 
@@ -319,7 +319,7 @@ impl Car {
         let mut work = self.work();
         let lantern = work.heading(self.openings(), self.level, self.heading);
         if self.runs_fallback() && lantern.is_none() && work.car_calls.is_empty() {
-            self.call_at_next_floor();
+            self.call_at_next_landing();
             work = self.work();
         }
         // Someone who cannot use this car must not hold it here by pressing again and again.
@@ -340,7 +340,7 @@ impl Car {
         }
     }
 
-    /// The lantern to show at the floor where the car is stopping.
+    /// The lantern to show at the level where the car is stopping.
     fn lantern(&self) -> Option<Direction> {
         self.work()
             .heading(self.openings(), self.level, self.heading)

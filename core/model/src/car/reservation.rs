@@ -21,7 +21,7 @@ impl Car {
             && (self.is_taken_over || self.doors() == Doors::Closed);
     }
 
-    /// The order for which it has come to this floor.
+    /// The order for which it has come to this landing.
     #[inline]
     pub(super) fn order_here(&self) -> Option<CallId> {
         let order = self.order().filter(|_| self.is_taken_over)?;

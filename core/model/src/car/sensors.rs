@@ -23,7 +23,7 @@ pub struct Sensors {
     next_reading: Time,
     /// The latest position and load that were reported.
     reported: (f64, Option<f64>),
-    /// Where the present flight began, and the floor that it last passed.
+    /// Where the present flight began, and the level that it last passed.
     passed: Option<(Level, Level)>,
 }
 
@@ -70,21 +70,21 @@ impl Sensors {
         Some(self.read(car, car.state())).filter(|_| self.reported != before)
     }
 
-    /// Leaves only what a car would know that has one switch at each floor.
+    /// Leaves only what a car would know that has one switch at each level.
     fn coarsen(&mut self, car: &Car, state: &mut CarState) {
         state.braking = false;
         let earlier = self.passed.take();
         let Some(run) = car.run() else { return };
         // The true position is only sketched, and may slip back as the flight is lengthened.
         let earlier = earlier.filter(|&(from, _)| from == run.from);
-        let mut passed = earlier.map_or(run.from, |(_, floor)| floor);
+        let mut passed = earlier.map_or(run.from, |(_, level)| level);
         let flown = (state.position - f64::from(run.from.0)).abs();
-        let floors: LevelSet = car.building.levels().collect();
-        while let Some(floor) = floors.next(passed, run.way)
-            && floor != state.next_level
-            && f64::from(floor.distance(run.from)) <= flown
+        let levels: LevelSet = car.building.levels().collect();
+        while let Some(level) = levels.next(passed, run.way)
+            && level != state.next_level
+            && f64::from(level.distance(run.from)) <= flown
         {
-            passed = floor;
+            passed = level;
         }
         self.passed = Some((run.from, passed));
         state.position = passed.0.into();

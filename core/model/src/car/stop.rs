@@ -44,8 +44,8 @@ impl Car {
     pub fn pass(&mut self, passage: Passage, now: Time) {
         self.changed |= self.aboard != passage.aboard;
         self.aboard = passage.aboard;
-        if let Step::Boards(floor) = passage.step {
-            self.press_button(floor);
+        if let Step::Boards(landing) = passage.step {
+            self.press_button(landing);
         }
         let Phase::Stopped(mut stop @ Stop { stage: Stage::Free { since }, .. }) = self.phase
         else {

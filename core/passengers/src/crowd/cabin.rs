@@ -6,7 +6,7 @@ use super::queue::Person;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct OpenDoors {
-    pub(super) floor: Landing,
+    pub(super) landing: Landing,
     pub(super) lantern: Option<Direction>,
     pub(super) evacuate: bool,
     pub(super) since: Time,
@@ -26,7 +26,7 @@ pub(super) enum Trust {
 impl OpenDoors {
     /// The button that goes dark for this car.
     pub(super) fn shown(self) -> Option<HallCall> {
-        self.lantern.filter(|_| !self.evacuate).map(|way| HallCall::new(self.floor, way))
+        self.lantern.filter(|_| !self.evacuate).map(|way| HallCall::new(self.landing, way))
     }
 
     /// The button whose people step in.

@@ -39,6 +39,8 @@ pub enum Answer {
 #[derive(Clone, Debug)]
 struct Keying {
     call: DestinationCall,
+    /// The hall call that a car answers to pick them up.
+    button: HallCall,
     people: VecDeque<Person>,
     car: Option<CarId>,
     /// When they will have walked to the car.
@@ -63,7 +65,7 @@ pub(super) struct Keypads {
     building: Arc<Building>,
     habits: Habits,
     rng: Pcg64Mcg,
-    /// By floor.
+    /// By landing.
     landings: Vec<AtKeypads>,
     /// Where each unanswered ticket, and each open call that someone relies on, was keyed in.
     tickets: BTreeMap<Ticket, Landing>,
@@ -118,9 +120,9 @@ impl Keypads {
 
     /// Lets time pass. Gives the landings and cars that people have now reached.
     pub(super) fn advance(&mut self, now: Time) -> Vec<(HallCall, CarId)> {
-        while let Some((_, floor)) = self.pauses.pop_front_if(|pause| pause.0 <= now) {
-            self.landings[floor.index()].is_paused = false;
-            self.use_keypads(floor);
+        while let Some((_, origin)) = self.pauses.pop_front_if(|pause| pause.0 <= now) {
+            self.landings[origin.index()].is_paused = false;
+            self.use_keypads(origin);
         }
         let mut reached = Vec::new();
         if self.next_arrival <= now {
@@ -131,8 +133,7 @@ impl Keypads {
                 if keying.is_walking {
                     self.next_arrival = self.next_arrival.min(keying.ready_at);
                 } else {
-                    reached
-                        .extend(keying.car.map(|car| (keying.call.hall_call(&self.building), car)));
+                    reached.extend(keying.car.map(|car| (keying.button, car)));
                 }
             }
         }
@@ -151,8 +152,8 @@ impl Keypads {
     }
 
     /// Someone comes to the keypads. Call [`Self::use_keypads`] once their whole party has.
-    pub(super) fn join(&mut self, person: Person, floor: Landing) {
-        self.landings[floor.index()].queue.push_back(person);
+    pub(super) fn join(&mut self, person: Person, origin: Landing) {
+        self.landings[origin.index()].queue.push_back(person);
     }
 
     /// Has the parties at the head of the queue key in, as long as a keypad is free.
@@ -193,10 +194,8 @@ impl Keypads {
         }
         let serves = |car: CarId| self.building.car(car).serves.contains(call.destination);
         let open = self.landings[call.origin.index()].open.iter_mut().map(|open| &mut open.1);
-        let going = open.filter(|it| {
-            it.call.hall_call(&self.building) == call.hall_call(&self.building)
-                && it.car.is_some_and(serves)
-        });
+        let button = call.hall_call(&self.building);
+        let going = open.filter(|it| it.button == button && it.car.is_some_and(serves));
         let Some(followed) = going.min_by_key(|it| it.call.destination != call.destination) else {
             return Some(people);
         };
@@ -221,7 +220,9 @@ impl Keypads {
     fn send(&mut self, call: DestinationCall, people: VecDeque<Person>) {
         let ticket = Ticket(self.next_ticket);
         self.next_ticket += 1;
-        let keying = Keying { call, people, car: None, ready_at: Time::NEVER, is_walking: false };
+        let button = call.hall_call(&self.building);
+        let keying =
+            Keying { call, button, people, car: None, ready_at: Time::NEVER, is_walking: false };
         self.landings[call.origin.index()].keyed.push((ticket, keying));
         self.tickets.insert(ticket, call.origin);
         self.unsent.push_back((ticket, call));
@@ -229,16 +230,16 @@ impl Keypads {
 
     /// Keeps only some of those who await this answer.
     pub(super) fn retain_people(&mut self, ticket: Ticket, keeps: impl FnMut(&Person) -> bool) {
-        let Some(floor) = self.tickets.get(&ticket) else { return };
-        let mut keyed = self.landings[floor.index()].keyed.iter_mut();
+        let Some(origin) = self.tickets.get(&ticket) else { return };
+        let mut keyed = self.landings[origin.index()].keyed.iter_mut();
         if let Some((_, keying)) = keyed.find(|keyed| keyed.0 == ticket) {
             keying.people.retain(keeps);
         }
     }
 
     pub(super) fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
-        let Some(floor) = self.tickets.remove(&ticket) else { return };
-        let landing = &mut self.landings[floor.index()];
+        let Some(origin) = self.tickets.remove(&ticket) else { return };
+        let landing = &mut self.landings[origin.index()];
         let Some((_, keying)) = landing.keyed.extract_if(.., |keyed| keyed.0 == ticket).next()
         else {
             return;
@@ -247,23 +248,23 @@ impl Keypads {
             _ if keying.people.is_empty() => {}
             Answer::Accepted(id, car) => {
                 landing.open.push((id, keying));
-                self.calls.insert(id, floor);
+                self.calls.insert(id, origin);
                 self.see_promise(id, car, now);
             }
             Answer::Failed => {
                 landing.again.extend(keying.afresh(&self.building));
                 if !std::mem::replace(&mut landing.is_paused, true) {
-                    self.pauses.push_back((now + TRY_AGAIN_S, floor));
+                    self.pauses.push_back((now + TRY_AGAIN_S, origin));
                 }
             }
         }
-        self.use_keypads(floor);
+        self.use_keypads(origin);
     }
 
     /// People set off when they are told a car, and again if they are told another.
     pub(super) fn see_promise(&mut self, id: CallId, car: Option<CarId>, now: Time) {
-        let Some(floor) = self.calls.get(&id) else { return };
-        let mut open = self.landings[floor.index()].open.iter_mut();
+        let Some(origin) = self.calls.get(&id) else { return };
+        let mut open = self.landings[origin.index()].open.iter_mut();
         let Some((_, keying)) = open.find(|open| open.0 == id && open.1.car != car) else { return };
         (keying.car, keying.is_walking) = (car, true);
         keying.ready_at = now + self.building.walk_s(keying.call.is_accessible);
@@ -272,12 +273,12 @@ impl Keypads {
 
     /// Whoever relied on the call, and is still on the landing, keys in again.
     pub(super) fn see_ended(&mut self, id: CallId) {
-        let Some(floor) = self.calls.remove(&id) else { return };
-        let AtKeypads { open, again, .. } = &mut self.landings[floor.index()];
+        let Some(origin) = self.calls.remove(&id) else { return };
+        let AtKeypads { open, again, .. } = &mut self.landings[origin.index()];
         for (_, keying) in open.extract_if(.., |open| open.0 == id) {
             again.extend(keying.afresh(&self.building));
         }
-        self.use_keypads(floor);
+        self.use_keypads(origin);
     }
 
     /// Takes out the next person for this car, which stands open under `call`.
@@ -285,9 +286,8 @@ impl Keypads {
         let (open, serves) =
             (&mut self.landings[call.landing.index()].open, self.building.car(car).serves);
         let (place, person) = open.iter_mut().enumerate().find_map(|(place, (_, keying))| {
-            let is_theirs = keying.car == Some(car)
-                && keying.call.hall_call(&self.building) == call
-                && keying.ready_at <= now;
+            let is_theirs =
+                keying.car == Some(car) && keying.button == call && keying.ready_at <= now;
             let first =
                 keying.people.iter().position(|it| is_theirs && serves.contains(it.destination))?;
             Some((place, keying.people.remove(first)?))

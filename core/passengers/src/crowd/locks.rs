@@ -13,7 +13,7 @@ const STREAM: u64 = u64::from_be_bytes(*b"badges  ");
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Locks {
-    pub(super) floors: LandingSet,
+    pub(super) landings: LandingSet,
     /// The floors that a badge opens.
     pub(super) badges: LandingSet,
     /// The percentage of people who have none.
@@ -27,7 +27,7 @@ impl Locks {
     /// Whether they may go on. If not, they have left.
     #[inline]
     pub(super) fn admit(&mut self, person: &Person) -> bool {
-        let is_barred = self.floors.contains(person.destination)
+        let is_barred = self.landings.contains(person.destination)
             && !(self.badges.contains(person.destination) && self.has_badge(person));
         if is_barred {
             self.turned_away.insert(person.index);

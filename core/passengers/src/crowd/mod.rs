@@ -164,18 +164,19 @@ impl Crowd {
     pub fn see(&mut self, car: CarId, event: DoorEvent, now: Time) -> Option<Passage> {
         self.advance(now);
         match event {
-            DoorEvent::Opened { landing: floor, lantern, evacuate } => {
-                let same_stop = self.cabins[car.index()].open.filter(|open| open.floor == floor);
+            DoorEvent::Opened { landing, lantern, evacuate } => {
+                let same_stop =
+                    self.cabins[car.index()].open.filter(|open| open.landing == landing);
                 self.stops += u64::from(same_stop.is_none());
                 let since = same_stop.map_or(now, |open| open.since);
                 let doors = &self.building.car(car).doors;
-                let patience_s = self.patience_s + self.building.longest_hold_s(car, floor);
+                let patience_s = self.patience_s + self.building.longest_hold_s(car, landing);
                 let trust = match same_stop.map(|open| open.trust) {
                     None => Trust::Until(now + (doors.open_s + doors.dwell_s + patience_s)),
                     Some(Trust::Lost { .. }) => Trust::Lost { press_at: now + PRESS_AGAIN_S },
                     Some(trust) => trust,
                 };
-                self.set_doors(car, Some(OpenDoors { floor, lantern, evacuate, since, trust }));
+                self.set_doors(car, Some(OpenDoors { landing, lantern, evacuate, since, trust }));
                 None
             }
             DoorEvent::Closing => {
@@ -200,13 +201,13 @@ impl Crowd {
     }
 
     /// Shows the crowd which floors are locked now, and which floors a badge opens.
-    pub fn see_locks(&mut self, floors: LandingSet, badges: LandingSet) {
-        (self.locks.floors, self.locks.badges) = (floors, badges);
+    pub fn see_locks(&mut self, landings: LandingSet, badges: LandingSet) {
+        (self.locks.landings, self.locks.badges) = (landings, badges);
     }
 
     /// The floors that are locked now, and that a badge opens.
     pub fn behind_badges(&self) -> LandingSet {
-        self.locks.floors & self.locks.badges
+        self.locks.landings & self.locks.badges
     }
 
     /// Gives the crowd a keypad's answer. After a failure they try again, a little later.
@@ -304,15 +305,15 @@ impl Crowd {
         self.outcomes
     }
 
-    fn join(&mut self, person: Person, floor: Landing) {
-        let Some(way) = self.building.direction(floor, person.destination) else { return };
-        let call = HallCall::new(floor, way);
-        let cars = self.building.connecting(floor, person.destination);
+    fn join(&mut self, person: Person, landing: Landing) {
+        let Some(way) = self.building.direction(landing, person.destination) else { return };
+        let call = HallCall::new(landing, way);
+        let cars = self.building.connecting(landing, person.destination);
         if cars.is_empty() || !self.locks.admit(&person) {
             return;
         }
-        if self.building.has_keypad(floor) {
-            return self.keypads.join(person, floor);
+        if self.building.has_keypad(landing) {
+            return self.keypads.join(person, landing);
         }
         let is_first = self.queues[call].join(person, cars);
         if !self.approach(call, cars) && (is_first || person.has_priority) {
@@ -384,23 +385,23 @@ impl Crowd {
     fn step(&mut self, car: CarId, now: Time) -> Option<Step> {
         let (cabin, doors) = (&mut self.cabins[car.index()], &self.building.car(car).doors);
         let (open, passage_s) = (cabin.open?, doors.transfer_s + doors.dwell_s);
-        let patience_s = self.patience_s + self.building.longest_hold_s(car, open.floor);
+        let patience_s = self.patience_s + self.building.longest_hold_s(car, open.landing);
         let all_leave = open.evacuate || open.is_abandoned();
-        let is_there = cabin.riders.iter().position(|rider| rider.destination == open.floor);
+        let is_there = cabin.riders.iter().position(|rider| rider.destination == open.landing);
         if let Some(place) = is_there.or((all_leave && !cabin.riders.is_empty()).then_some(0)) {
             cabin.allow_passage(passage_s, patience_s, now);
             let rider = cabin.riders.remove(place);
             let outcome = &mut self.outcomes[rider.index];
-            if rider.destination == open.floor {
+            if rider.destination == open.landing {
                 outcome.arrive(open.since);
                 self.delivered += 1;
             } else if open.is_abandoned() && outcome.first_boarded_at(open.since) {
                 outcome.wait_again();
-                self.join(rider, open.floor);
+                self.join(rider, open.landing);
             } else {
-                self.join(Person { since: now, ..rider }, open.floor);
+                self.join(Person { since: now, ..rider }, open.landing);
             }
-            self.keypads.use_keypads(open.floor);
+            self.keypads.use_keypads(open.landing);
             return Some(Step::Leaves);
         }
         let has_room = cabin.riders.len() < self.building.car(car).capacity as usize;

@@ -91,7 +91,7 @@ impl<'a> Wait<'a> {
         let Weights { busy: [linear, square], away, .. } = self.weights;
         let expected = self.expected.filter(|_| away > 0.0);
         (linear + square * end.at_s) * end.at_s
-            + expected.map_or(0.0, |it| away * it.mean_floors_from(end.floor) * pace.floor_s)
+            + expected.map_or(0.0, |it| away * it.mean_floors_from(end.level) * pace.floor_s)
     }
 
     #[inline]
@@ -126,7 +126,7 @@ fn ready_s(spec: &CarSpec, car: &CarView, pace: Pace) -> f64 {
 
 #[inline]
 fn flight_end(spec: &CarSpec, from: Level, to: Level) -> Waypoint {
-    Waypoint { floor: to.0.into(), at_s: spec.flight(from, to).arrive_s }
+    Waypoint { level: to.0.into(), at_s: spec.flight(from, to).arrive_s }
 }
 
 /// Bids for the expected calls that the car could take on its way to a stop, or at it.
@@ -134,7 +134,7 @@ fn flight_end(spec: &CarSpec, from: Level, to: Level) -> Waypoint {
 fn bid_up_to(bidder: &mut Bidder<'_>, stop: &Stop, timing: &Timing, spec: &CarSpec) {
     let Timing { delay_cost_per_s, has_room_on_the_way, arrival_s, departure_s, .. } = *timing;
     if let Some(turn) = timing.turn {
-        bidder.travel(turn.floor, turn.at_s, delay_cost_per_s, has_room_on_the_way);
+        bidder.travel(turn.level, turn.at_s, delay_cost_per_s, has_room_on_the_way);
     }
     bidder.travel(stop.level.0.into(), arrival_s, delay_cost_per_s, has_room_on_the_way);
     if timing.has_room_left {
@@ -147,12 +147,12 @@ fn bid_up_to(bidder: &mut Bidder<'_>, stop: &Stop, timing: &Timing, spec: &CarSp
 #[inline]
 fn bid_after_route(bidder: &mut Bidder<'_>, end: Option<Waypoint>, parking: Option<Waypoint>) {
     if let Some(end) = end {
-        bidder.travel(end.floor, end.at_s, 0.0, true);
+        bidder.travel(end.level, end.at_s, 0.0, true);
         bidder.leave(end.at_s);
     }
     bidder.rest();
     if let Some(goal) = parking {
-        bidder.travel(goal.floor, goal.at_s, 0.0, true);
+        bidder.travel(goal.level, goal.at_s, 0.0, true);
         bidder.rest();
     }
 }

@@ -32,23 +32,23 @@ impl NewRiders {
         Self { way, boarded: 0.0, density: 0.0 }
     }
 
-    /// Adds people who board at `floor` to go `way`, and spreads them over the floors beyond it.
+    /// Adds people who board at `level` to go `way`, and spreads them over the floors beyond it.
     #[inline]
-    pub(super) fn board(&mut self, people: f64, floor: Level, way: Direction, forecast: &Forecast) {
+    pub(super) fn board(&mut self, people: f64, level: Level, way: Direction, forecast: &Forecast) {
         self.boarded += people;
-        self.density += people / forecast.draw_beyond(floor, way).max(1e-9);
+        self.density += people / forecast.draw_beyond(level, way).max(1e-9);
     }
 
     /// How many leave at this floor.
     #[inline]
-    pub(super) fn leaving_at(&self, floor: Level, forecast: &Forecast) -> f64 {
-        self.density * forecast.draw(floor, self.way)
+    pub(super) fn leaving_at(&self, level: Level, forecast: &Forecast) -> f64 {
+        self.density * forecast.draw(level, self.way)
     }
 
     /// How many ride on past this floor.
     #[inline]
-    pub(super) fn beyond(&self, floor: Level, forecast: &Forecast) -> f64 {
-        self.density * forecast.draw_beyond(floor, self.way)
+    pub(super) fn beyond(&self, level: Level, forecast: &Forecast) -> f64 {
+        self.density * forecast.draw_beyond(level, self.way)
     }
 
     /// The chance that anyone goes to floors for which `people` are expected.

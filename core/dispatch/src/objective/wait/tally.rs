@@ -41,7 +41,7 @@ pub(super) struct Tally<'a> {
     pub(super) cost: f64,
     /// The floors travelled.
     pub(super) floors: f64,
-    /// The floor of the latest stop.
+    /// The level of the latest stop.
     pub(super) at: Level,
     /// The people aboard whose floors are known.
     riders: f64,
@@ -72,10 +72,10 @@ pub(super) struct Timing {
     pub(super) departure_s: f64,
 }
 
-/// Where a car is expected to be, in fractions of a floor, and when.
+/// Where a car is expected to be, in fractions of a level, and when.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Waypoint {
-    pub(super) floor: f64,
+    pub(super) level: f64,
     pub(super) at_s: f64,
 }
 
@@ -144,13 +144,13 @@ impl<'a> Tally<'a> {
         self.cost += self.given.weights.riding * overrun.riding_cost(pace);
         self.floors += overrun.floors;
         let at_s = self.departure_s() + overrun.one_way_s(pace);
-        Some(Waypoint { floor: overrun.end(self.at, aboard.way), at_s })
+        Some(Waypoint { level: overrun.end(self.at, aboard.way), at_s })
     }
 
     /// Where the car made its latest stop, and when it is expected to leave.
     #[inline]
     pub(super) fn latest_stop(&self) -> Waypoint {
-        Waypoint { floor: self.at.0.into(), at_s: self.departure_s() }
+        Waypoint { level: self.at.0.into(), at_s: self.departure_s() }
     }
 
     /// When the car is expected to leave its latest stop.
@@ -160,8 +160,8 @@ impl<'a> Tally<'a> {
     }
 
     #[inline]
-    fn new_riders_beyond(&self, floor: Level) -> f64 {
-        self.new_riders.map_or(0.0, |aboard| aboard.beyond(floor, self.given.forecast))
+    fn new_riders_beyond(&self, level: Level) -> f64 {
+        self.new_riders.map_or(0.0, |aboard| aboard.beyond(level, self.given.forecast))
     }
 
     /// Makes the stops that new riders ask for on the way. Gives how many leave at `stop` itself.
@@ -195,7 +195,7 @@ impl<'a> Tally<'a> {
         self.floors += 2.0 * overrun.floors;
         self.new_riders = None;
         let at_s = start_s + overrun.one_way_s(pace);
-        (!is_ahead).then(|| Waypoint { floor: overrun.end(last_known, aboard.way), at_s })
+        (!is_ahead).then(|| Waypoint { level: overrun.end(last_known, aboard.way), at_s })
     }
 
     /// Lets out the riders of a car call. Gives how many there are beyond the one that the route

@@ -96,7 +96,7 @@ fn a_new_rider_is_charged_for_as_long_as_they_may_be_aboard() {
 fn a_car_delivers_its_new_riders_before_it_turns_back_for_a_call() {
     let route = follow(&Scene::new([car_at(6)]).lit([up(6), down(2)]));
     let (turn, arrival_s) = (route.stops[1].turn.unwrap(), route.stops[1].arrival_s);
-    assert_close(turn.floor, 8.5);
+    assert_close(turn.level, 8.5);
     assert_close(turn.at_s, STOP_S + RIDE_FROM_6_S);
     assert_close(arrival_s, turn.at_s + flight_s(6.5));
     assert_close(route.floors, 2.5 + 6.5);
@@ -117,7 +117,7 @@ fn new_riders_may_carry_a_car_past_a_call_that_goes_the_other_way() {
 fn new_riders_are_delivered_after_the_last_known_stop() {
     let route = follow_then(&Scene::new([car_at(6)]).lit([up(6)]), |tally| {
         let end = tally.deliver_the_rest().unwrap();
-        assert_close(end.floor, 8.5);
+        assert_close(end.level, 8.5);
         assert_close(end.at_s, STOP_S + RIDE_FROM_6_S);
     });
     assert_close(route.floors, 2.5);
