@@ -2,23 +2,27 @@
 //!
 //! `sweep` and `collective` are heuristics 1 and 2 of Gharbi (2024), section 3.
 
-use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, HallCall, Level, MAX_CARS};
+use hoistway_model::{Building, ByButton, CallRow, CarId, CarSpec, HallCall, Level};
 
 use crate::{CarView, LitCall, Snapshot, Turning};
 
 /// Times each car as if it served all the lit calls.
 pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turning) -> Vec<CarId> {
-    let mut table = ByButton::new(building, [f64::INFINITY; MAX_CARS]);
+    let cars = snapshot.cars.len();
+    let mut rows = ByButton::new(building, None);
+    snapshot.calls.iter().zip(0u16..).for_each(|(lit, row)| rows[lit.call] = Some(row));
+    let cell = |call: HallCall, car: CarId| Some(usize::from(rows[call]?) * cars + car.index());
+    let mut table = vec![f64::INFINITY; snapshot.calls.len() * cars];
     for (id, car) in building.car_ids().zip(&snapshot.cars) {
         let spec = building.car(id);
         let row = snapshot.calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
         for stop in snapshot.manifest(id).route(spec, car, row.collect(), turning) {
-            if let Some(call) = stop.answers() {
-                table[call][id.index()] = stop.arrival_s;
+            if let Some(cell) = stop.answers().and_then(|call| cell(call, id)) {
+                table[cell] = stop.arrival_s;
             }
         }
     }
-    earliest(snapshot, |lit, car| table[lit.call][car.index()])
+    earliest(snapshot, |lit, car| cell(lit.call, car).map_or(f64::INFINITY, |cell| table[cell]))
 }
 
 /// Times each call alone, behind the car's car calls and promises.
