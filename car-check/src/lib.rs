@@ -1,4 +1,4 @@
-//! Plays the controller to someone's car, and takes it through each duty of `docs/integrating.md`.
+//! Plays the controller to someone's car, and takes it through each duty of `docs/connecting-a-car.md`.
 //!
 //! Internal to Hoistway: this API may change in any release.
 

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 /// One group. A value that is unknown, or that does not apply, is `None`.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Group {
     pub name: String,
     pub dispatcher: String,
@@ -25,7 +25,7 @@ pub struct Group {
 
 /// Something that an operator has to deal with.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Alert {
     pub kind: Option<String>,
     pub message: String,
@@ -33,7 +33,7 @@ pub struct Alert {
 
 /// One hall button.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Button {
     pub floor: String,
     pub direction: Option<String>,
@@ -41,7 +41,7 @@ pub struct Button {
 
 /// One lit button.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct HallCall {
     pub floor: String,
     pub direction: Option<String>,
@@ -53,7 +53,7 @@ pub struct HallCall {
 
 /// One party's open request.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct DestinationCall {
     /// As text, since an id is too large for the numbers of JavaScript.
     pub id: String,
@@ -71,7 +71,7 @@ pub struct DestinationCall {
 
 /// One client's claim to a car.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Reservation {
     pub session: String,
     pub state: Option<String>,
@@ -84,7 +84,7 @@ pub struct Reservation {
 
 /// One car, as it last reported.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Car {
     pub id: String,
     pub connected: bool,

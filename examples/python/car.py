@@ -1,6 +1,6 @@
 """A car for a Hoistway group. Sleeps stand in for its drive and its doors.
 
-`Car` keeps the duties of docs/integrating.md, and `join` keeps it connected.
+`Car` keeps the duties of docs/connecting-a-car.md, and `join` keeps it connected.
 """
 
 import argparse
