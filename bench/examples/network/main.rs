@@ -1,4 +1,4 @@
-//! Prints the network and memory tables of `docs/figures.md`, as Markdown.
+//! Prints the network and memory tables as Markdown. `docs/figures.md` quotes some of them.
 //!
 //! It starts the `hoistway` of the same build, on loopback, and plays the cars itself.
 
@@ -33,11 +33,17 @@ struct Options {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Table {
+    /// From a press to its assignment, and to its reply
     Latency,
+    /// From keying in a floor to the reply that names the car
     Keypad,
+    /// Latency, cores and memory with many groups
     Fleet,
+    /// Memory through a day of traffic
     Day,
+    /// Memory while clients read nothing from their streams
     Watchers,
+    /// How fast an etcd grows if it is never compacted
     Growth,
 }
 

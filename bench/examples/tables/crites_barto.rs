@@ -1,5 +1,7 @@
 //! The down-peak benchmark of Crites and Barto, "Improving Elevator Performance Using
 //! Reinforcement Learning" (NIPS 1995).
+//!
+//! The paper draws each person's time in the doorway at random around 1 s. Here it is exactly 1 s.
 
 use anyhow::Result;
 use hoistway_dispatch::{Kind, Settings};

@@ -1,4 +1,7 @@
 //! A crowd comes to one landing, a person every 0.3 s, with and without the rule for crowds.
+//!
+//! Where there is other traffic, it lasts 20 minutes, the crowd comes halfway through, and the mean
+//! is over everyone.
 
 use anyhow::Result;
 use hoistway_dispatch::Settings;

@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/figures.md`, as Markdown.
+//! Prints the simulated tables as Markdown. `docs/figures.md` quotes some of them.
 
 mod cases;
 mod crites_barto;
@@ -39,18 +39,31 @@ struct Options {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Table {
+    /// Waits and journeys under each dispatcher, in the seven standard cases
     Waits,
+    /// What noisy sensors, jammed doors and a stuck button cost
     RealCars,
+    /// Waits of a sudden crowd, without and with the rule for crowds
     Crowds,
+    /// Waits and journeys with buttons and with keypads
     Keypads,
+    /// What a longer walk and untidy people cost at keypads
     Habits,
+    /// What priority calls and reservations gain, and what they cost others
     Priority,
+    /// The errors of `history --trips`, and of a replay of its file
     Trips,
+    /// The down-peak benchmark of Crites and Barto (1995)
     CritesBarto,
+    /// Against elevator-core, with buttons
     Peer,
+    /// Against elevator-core, with keypads
     PeerKeypads,
+    /// How near `sa` and `ga` come to the best plan
     Search,
+    /// How long a simulation takes
     Speed,
+    /// Waiting against travel, for each energy weight
     Energy,
 }
 

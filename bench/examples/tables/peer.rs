@@ -1,4 +1,6 @@
 //! elevator-core beside us: the office, the same passengers, and its physics.
+//!
+//! Unlike ours, its strategies see how many people wait, and may carry them the wrong way first.
 
 use std::{collections::HashMap, fmt};
 

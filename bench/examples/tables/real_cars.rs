@@ -1,4 +1,8 @@
 //! Half an hour of office lunch with cars and buttons that are not ideal.
+//!
+//! Each row has the same passengers, and its journeys are compared with the ideal ones run by run.
+//! Car A's doors jam from minute 10 to minute 20. The down button at floor 8 sticks from minute 10
+//! to the end, and in that row the cars always reopen.
 
 use anyhow::{Result, ensure};
 use hoistway_dispatch::Settings;
