@@ -1,4 +1,5 @@
-# Two controllers, of which one is active, on three members of etcd. docs/installing.md has the steps.
+# Two controllers, of which one is active, on three members of etcd.
+# docs/running-a-standby.md has the steps.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [etcd.yaml, controller.yaml]

@@ -1,4 +1,4 @@
-# A patch that has etcd listen on its plain ports too, for the move to TLS in docs/installing.md.
+# A patch that has etcd listen on its plain ports too, for the move to TLS in CHANGELOG.md.
 # Of two flags with one name, etcd takes the last.
 - op: add
   path: /spec/template/spec/containers/0/command/-

@@ -18,7 +18,7 @@ class Pods:
         self.site, self.items, self.certs, self.addresses = site, items, certs, {}
         own = self.etcd_certs = site.folder / "etcd-certs"
         hoistway("certs", "--out", own, "--host", *(f"{name}.etcd" for name in MEMBERS))
-        # As docs/installing.md makes them.
+        # As docs/running-a-standby.md makes them.
         self.secret("hoistway-certs", certs, "controller", "controller")
         self.secret("hoistway-etcd-member", own, "controller", "member")
         self.secret("hoistway-etcd-client", own, "viewer", "client")

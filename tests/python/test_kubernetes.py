@@ -185,7 +185,7 @@ def succeeded(command):
 
 
 def test_a_plain_etcd_is_moved_to_tls_while_it_serves(pods, cluster, site, tmp_path):
-    """The steps of docs/installing.md. After each restart, etcd must take a write."""
+    """The steps of CHANGELOG.md. After each restart, etcd must take a write."""
 
     def plain_etcd(name):
         peers = ",".join(f"{it}=http://{it}.etcd:2380" for it in MEMBERS)
