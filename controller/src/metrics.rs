@@ -1,4 +1,4 @@
-//! Prometheus metrics. `docs/operating.md` lists them.
+//! Prometheus metrics. `docs/monitoring.md` lists them.
 
 use hoistway_wire::{Expiry, Whose};
 use prometheus::{
