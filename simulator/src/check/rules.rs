@@ -1,4 +1,4 @@
-//! The seven rules of `docs/describing-a-building.md`, for cars in normal service.
+//! The seven rules of `docs/simulating.md`, for cars in normal service.
 
 use hoistway_model::{CarId, CarState, Direction, Doors, Floor, Mode, Step, Time};
 

@@ -1,6 +1,6 @@
 //! The car state machine: assignments, people and the time go in; states and door events come out.
 //!
-//! It keeps the rules of collective control that are listed in `docs/describing-a-building.md`.
+//! It keeps the rules of collective control that are listed in `docs/simulating.md`.
 
 mod condition;
 mod drive;
