@@ -29,7 +29,7 @@ pub struct Entry {
 
 /// An entry as programs are shown it.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/reading-the-journal.md describes the keys")]
+#[allow(missing_docs, reason = "docs/scripting.md describes the keys")]
 pub struct Listed<'a> {
     pub time: String,
     pub group: Option<&'a str>,
