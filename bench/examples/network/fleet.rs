@@ -1,7 +1,7 @@
 //! Many offices at lunch under one controller, in real time.
 //!
-//! This program, the driver, plays every car and panel on the same cores as the controller. Its cars
-//! do not leave after a silence of 1.5 s as real ones do, so the longest silence is reported.
+//! This program, the driver, plays every car and panel on the same cores as the controller. Its
+//! cars do not leave after a silence of 1.5 s as real ones do, so the longest silence is reported.
 
 use std::{
     process::{self, Command},
