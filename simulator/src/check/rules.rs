@@ -1,4 +1,4 @@
-//! The seven rules of `docs/model.md`, for cars in normal service.
+//! The seven rules of `docs/simulating.md`, for cars in normal service.
 
 use hoistway_model::{CarId, CarState, Direction, Doors, Landing, Level, Mode, Step, Time};
 
