@@ -1,6 +1,11 @@
 //! The async runtime of the networked commands, and the signals that stop them.
 
-use std::{io, process, time::Duration};
+use std::{
+    io,
+    pin::{Pin, pin},
+    process,
+    time::Duration,
+};
 
 use nix::sys::resource::{Resource::RLIMIT_NOFILE, getrlimit, setrlimit};
 use tokio::signal::unix::{SignalKind, signal};
@@ -15,14 +20,22 @@ const GRACE: Duration = Duration::from_secs(10);
 pub(crate) fn run(
     command: impl AsyncFnOnce(CancellationToken) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
+    let shutdown = CancellationToken::new();
+    block_on(pin!(command(shutdown.clone())), shutdown)
+}
+
+/// It is not generic, so that the runtime is compiled once, and not for each command.
+fn block_on(
+    command: Pin<&mut dyn Future<Output = Result<(), Failure>>>,
+    shutdown: CancellationToken,
+) -> Result<(), Failure> {
     let cannot_start = |error| Failure::Other(format!("cannot start the runtime: {error}"));
     // Each car is a connection, and the usual soft limit of 1,024 would stop at 170 groups.
     let _ = getrlimit(RLIMIT_NOFILE).and_then(|(_, most)| setrlimit(RLIMIT_NOFILE, most, most));
     let runtime = hoistway_wire::runtime().map_err(cannot_start)?;
     let outcome = runtime.block_on(async {
-        let shutdown = CancellationToken::new();
-        watch_signals(shutdown.clone()).map_err(cannot_start)?;
-        command(shutdown).await
+        watch_signals(shutdown).map_err(cannot_start)?;
+        command.await
     });
     // Dropping the runtime would wait for blocking tasks, such as a name lookup that hangs.
     runtime.shutdown_background();

@@ -16,7 +16,7 @@ pub mod summary;
 mod term;
 mod web;
 
-use futures_util::future::{OptionFuture, join};
+use futures_util::future::{BoxFuture, OptionFuture, join};
 use hoistway_wire::Listener;
 use tokio::{
     sync::{mpsc, watch},
@@ -92,7 +92,19 @@ impl Sockets {
 }
 
 /// Runs the groups and serves them until `shutdown`.
-pub async fn run(
+///
+/// The box has the work compiled in this crate, at its level of optimisation, and not in the caller's.
+pub fn run(
+    config: Config,
+    sockets: Sockets,
+    storage: Storage,
+    upkeep: Upkeep,
+    shutdown: CancellationToken,
+) -> BoxFuture<'static, Result<(), ServiceError>> {
+    Box::pin(serve(config, sockets, storage, upkeep, shutdown))
+}
+
+async fn serve(
     config: Config,
     Sockets { grpc, http, http_hosts }: Sockets,
     storage: Storage,

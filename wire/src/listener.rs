@@ -3,6 +3,7 @@
 use std::{convert::Infallible, io, net::SocketAddr, sync::Arc, time::Duration};
 
 use axum::{Extension, Router};
+use futures_util::future::BoxFuture;
 use hyper_util::{
     rt::{TokioExecutor, TokioIo, TokioTimer},
     server::conn::auto,
@@ -159,7 +160,9 @@ impl Listener {
     }
 
     /// The same for any HTTP. Each request carries its [`Peer`] as an extension.
-    pub async fn serve_http(self, router: Router, shutdown: CancellationToken) {
+    ///
+    /// An `async fn` is compiled again in each crate that awaits it. The box keeps the HTTP server here.
+    pub fn serve_http(self, router: Router, shutdown: CancellationToken) -> BoxFuture<'static, ()> {
         let mut http = auto::Builder::new(TokioExecutor::new());
         http.http1().timer(TokioTimer::new()).header_read_timeout(KEEPALIVE);
         (http.http2().timer(TokioTimer::new()).max_concurrent_streams(MOST_IN_FLIGHT))
@@ -177,10 +180,12 @@ impl Listener {
             router,
             shutdown: shutdown.clone(),
         });
-        let mut connections = JoinSet::new();
-        shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
-        drop(self.socket);
-        let _ = timeout(GRACE, connections.join_all()).await;
+        Box::pin(async move {
+            let mut connections = JoinSet::new();
+            shutdown.run_until_cancelled(self.accept(&server, &mut connections)).await;
+            drop(self.socket);
+            let _ = timeout(GRACE, connections.join_all()).await;
+        })
     }
 
     async fn accept(&self, server: &Arc<Server>, connections: &mut JoinSet<()>) -> Infallible {

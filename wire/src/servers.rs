@@ -136,13 +136,21 @@ impl Servers {
     }
 
     /// Under TLS the server's certificate must be for `name`, or else for the address's host.
-    async fn open(&self, uri: &Uri, name: Option<&'static str>) -> Result<Channel, String> {
-        let endpoint = self.endpoint(uri)?;
-        let opened = match self.credentials.clone() {
-            Some(tls) => endpoint.connect_with_connector(connector(tls, name)).await,
-            None => endpoint.connect().await,
-        };
-        opened.map_err(|error| failure(uri, &error))
+    ///
+    /// The box keeps the HTTP client from being compiled again in each crate that connects.
+    fn open<'a>(
+        &'a self,
+        uri: &'a Uri,
+        name: Option<&'static str>,
+    ) -> BoxFuture<'a, Result<Channel, String>> {
+        Box::pin(async move {
+            let endpoint = self.endpoint(uri)?;
+            let opened = match self.credentials.clone() {
+                Some(tls) => endpoint.connect_with_connector(connector(tls, name)).await,
+                None => endpoint.connect().await,
+            };
+            opened.map_err(|error| failure(uri, &error))
+        })
     }
 
     /// Its own scheme is always `http`, or tonic would add its TLS to ours.

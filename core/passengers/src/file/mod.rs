@@ -99,11 +99,11 @@ impl PassengerFile {
     /// Reads a text file, which messages call `name`.
     pub fn read(
         name: &str,
-        bytes: impl Read,
+        mut bytes: impl Read,
         building: &Building,
         choices: &Choices,
     ) -> Result<Self, FileError> {
-        let mut file = read(&Place { file: name, sheet: None }, bytes, building, choices)?;
+        let mut file = read(&Place { file: name, sheet: None }, &mut bytes, building, choices)?;
         let note = |sheet| format!("this is text, not a workbook, so it has no sheet {sheet:?}");
         file.facts.notes.extend(choices.sheet.as_ref().map(note));
         Ok(file)
@@ -120,16 +120,17 @@ impl PassengerFile {
         (unpacked.read_line(&mut names)).map_err(|error| FileError::new(name, error))?;
         let mut names = names.trim_end_matches('\n').split(char::from(workbook::DELIMITER));
         let mut file =
-            read(&Place { file: name, sheet: names.next() }, unpacked, building, choices)?;
+            read(&Place { file: name, sheet: names.next() }, &mut unpacked, building, choices)?;
         let unread = |sheet| format!("the sheet {} is not read", cell::quoted(sheet));
         file.facts.notes.extend(names.map(unread));
         Ok(file)
     }
 }
 
+/// It is not generic, so that the reader is compiled once, and in this crate, which is optimised.
 fn read(
     place: &Place<'_>,
-    bytes: impl Read,
+    bytes: &mut dyn Read,
     building: &Building,
     choices: &Choices,
 ) -> Result<PassengerFile, FileError> {
