@@ -3,9 +3,9 @@
 use hoistway_model::{Assignment, CallRow, CarState, HallCall};
 
 use crate::{
-    duties::{elsewhere, serve},
     landing::{farthest, is_open_at},
     session::{Outcome, SILENCE, Session, ensure},
+    steps::{elsewhere, serve},
 };
 
 /// It stays open while it is asked to, although it has a car call, and leaves when it no longer is.

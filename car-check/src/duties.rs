@@ -12,6 +12,7 @@ use crate::{
     },
     locks, reservation, service,
     session::{Outcome, SILENCE, Session, ensure, is_in_service},
+    steps::{applies, elsewhere, serve},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -178,12 +179,6 @@ async fn revision(car: &mut Session) -> Outcome {
     .map(drop)
 }
 
-pub(crate) async fn applies(car: &mut Session) -> Outcome {
-    let sent = car.assignment.revision;
-    car.expect("report the assignment's revision", SILENCE, |state| Ok(state.revision == sent))
-        .await
-}
-
 async fn run_to(car: &mut Session) -> Outcome {
     let floor = elsewhere(car).landing;
     let level = car.level_for(floor);
@@ -201,26 +196,6 @@ async fn run_to(car: &mut Session) -> Outcome {
 /// Gives the car one call at another floor, and follows it until it has answered.
 async fn serve_a_call(car: &mut Session) -> Outcome<CallId> {
     serve(car, elsewhere(car), CallRow::default()).await
-}
-
-pub(crate) async fn serve(
-    car: &mut Session,
-    call: HallCall,
-    door_holds: CallRow,
-) -> Outcome<CallId> {
-    let id = car.new_id();
-    car.assign(Assignment { hall_calls: vec![(id, call)], door_holds, ..Assignment::default() });
-    let limit = car.allow(trip_s(car, call.landing));
-    car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
-        .await?;
-    let state = &car.state;
-    ensure(
-        is_at(state, car.level_for(call.landing)),
-        "it listed the call as answered before it stood at the landing",
-    )?;
-    ensure(state.doors.admit(), "it listed the call as answered while its doors were not open")?;
-    ensure(state.lantern == Some(call.direction), "its lantern did not show the call's direction")?;
-    Ok(id)
 }
 
 async fn answered(car: &mut Session) -> Outcome {
@@ -334,13 +309,4 @@ async fn reconnect(car: &mut Session) -> Outcome {
     )?;
     car.assign(Assignment::default());
     applies(car).await.map_err(|cause| format!("under a new epoch, with a lower number, {cause}"))
-}
-
-/// A call near the car, at another floor.
-pub(crate) fn elsewhere(car: &Session) -> HallCall {
-    let (spec, here) = (car.spec(), car.state.next_level);
-    let away = |call: HallCall| car.level_for(call.landing).distance(here);
-    let calls = car.building().buttons().filter(|&call| spec.can_answer(call) && away(call) > 0);
-    let near = calls.min_by_key(|&call| away(call).abs_diff(2));
-    near.unwrap_or(HallCall::new(car.landing(), Direction::Up))
 }

@@ -6,9 +6,9 @@ use hoistway_model::{Assignment, Doors};
 
 use crate::{
     buttons,
-    duties::{applies, elsewhere},
     landing::{come_to_rest, is_at, trip_s},
     session::{Outcome, Session, ensure},
+    steps::{applies, elsewhere},
 };
 
 /// For how long the car is left without a controller, in building time.

@@ -12,6 +12,7 @@ mod locks;
 mod reservation;
 mod service;
 mod session;
+mod steps;
 mod time_scale;
 
 use std::{sync::Arc, time::Duration};

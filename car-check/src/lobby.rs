@@ -11,8 +11,6 @@ use tokio::{sync::mpsc, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream, service::Routes};
 
-use crate::session::Outcome;
-
 /// Both ends of a stream on which nothing has been said yet.
 pub(crate) struct Stream {
     pub(crate) peer: Peer,
@@ -36,7 +34,7 @@ pub(crate) struct Arrivals {
 }
 
 impl Arrivals {
-    pub(crate) async fn next(&mut self, limit: Duration) -> Outcome<Stream> {
+    pub(crate) async fn next(&mut self, limit: Duration) -> Result<Stream, String> {
         let stream = timeout(limit, self.streams.recv()).await.ok().flatten();
         let refusals = (self.refusals)();
         stream.ok_or_else(|| {

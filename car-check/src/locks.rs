@@ -4,9 +4,9 @@ use hoistway_model::{Assignment, CarState, Landing, LandingSet};
 
 use crate::{
     buttons,
-    duties::applies,
     landing::{farthest, is_open_at, trip_s},
     session::{Outcome, SILENCE, Session, ensure},
+    steps::applies,
 };
 
 /// Told if the claim could be tested only in part.

@@ -6,10 +6,10 @@ use hoistway_model::{Assignment, CarState, Doors, Landing, Level, Order};
 use tokio::time::Instant;
 
 use crate::{
-    duties::{applies, elsewhere},
     landing::{farthest, is_open_at, trip_s},
     locks::refuses,
     session::{Outcome, SILENCE, Session, ensure},
+    steps::{applies, elsewhere},
 };
 
 /// A lease that no duty outlasts.
