@@ -11,6 +11,7 @@ mod metrics;
 mod pulse;
 mod reload;
 mod running;
+mod shared;
 mod store;
 pub mod summary;
 mod term;
@@ -35,7 +36,7 @@ pub use self::{
 use self::{
     journal::{Journal, refusals::Via},
     metrics::Metrics,
-    term::SharedState,
+    shared::SharedState,
     web::Hosts,
 };
 

@@ -15,8 +15,8 @@ use tracing::Instrument;
 use crate::{
     Config, GroupConfig,
     group_task::{self, Context, Handle},
+    shared::{Groups, SharedState},
     store::StoreDriver,
-    term::{Groups, SharedState},
 };
 
 pub(crate) struct Running<'a> {

@@ -20,7 +20,7 @@ use tonic::{Code, Status};
 pub(crate) use self::guard::Hosts;
 use super::{
     journal::refusals::{self, Via},
-    term::SharedState,
+    shared::SharedState,
 };
 
 pub(crate) fn router(
