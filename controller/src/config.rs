@@ -6,8 +6,6 @@ use hoistway_dispatch::Settings;
 use hoistway_model::Building;
 use hoistway_wire::check_time_scale;
 
-use crate::store::{Lineup, StoreError};
-
 /// The most groups in a controller.
 const MAX_GROUPS: usize = 1000;
 
@@ -55,24 +53,24 @@ impl Config {
         Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
     }
 
-    pub(crate) fn lineup(&self) -> Lineup {
-        Lineup::of(self.groups.iter().map(|group| &*group.building))
-    }
-
     /// Refuses a stored lock that a start would leave out of force. `locked_floors` gives the labels
     /// that a store holds for a group.
     pub fn check_stored_locks(
         &self,
         locked_floors: impl Fn(&str) -> Vec<String>,
-    ) -> Result<(), StoreError> {
+    ) -> Result<(), String> {
         for GroupConfig { building, .. } in &self.groups {
             for label in locked_floors(building.name()) {
-                building.check_stored_lock(&label).map_err(|why| {
-                    StoreError::Refusal(format!("the store holds a lock of {label:?}: {why}"))
-                })?;
+                building
+                    .check_stored_lock(&label)
+                    .map_err(|why| format!("the store holds a lock of {label:?}: {why}"))?;
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn buildings(&self) -> impl Iterator<Item = &Building> {
+        self.groups.iter().map(|group| &*group.building)
     }
 
     /// The names of the groups.

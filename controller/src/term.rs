@@ -16,7 +16,7 @@ pub(crate) use crate::shared::{MAX_NAME_BYTES, SharedState};
 use crate::{
     Config,
     running::Running,
-    store::{self, Backend, Etcd, Lease, StoreDriver, StoreError},
+    store::{self, Backend, Etcd, Lease, Lineup, StoreDriver, StoreError},
 };
 
 /// The pause after winning the lease, and then failing to read or write the store.
@@ -34,7 +34,8 @@ impl SharedState {
     ) -> Result<(), StoreError> {
         let report = |fault: Option<&str>| store::report(&self.store_fault, fault);
         self.store_fault.send_replace(Some(store::UNREACHED.to_owned()));
-        let (lineup, mut reloads) = (|| config.borrow().lineup(), config.subscribe());
+        let (lineup, mut reloads) =
+            (|| Lineup::of(config.borrow().buildings()), config.subscribe());
         while let Some(lease) = shutdown.run_until_cancelled(etcd.campaign(lineup, report)).await {
             let (lease, end) = (lease?, shutdown.child_token());
             let renewing = async {

@@ -88,7 +88,9 @@ impl StoreFlags {
             Some(path) => Disk::check(&path)?,
             None => self.left_in_default_folder(config),
         };
-        config.check_stored_locks(|group| folder.locked_floors(group))?;
+        config
+            .check_stored_locks(|group| folder.locked_floors(group))
+            .map_err(Failure::BadInput)?;
         match self.etcd()? {
             Some(etcd) => Ok(etcd.knowing(folder).check(config).await?),
             None => Ok(()),

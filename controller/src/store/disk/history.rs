@@ -45,12 +45,6 @@ pub(super) fn trim(connection: &Connection, most_rows: u32) -> rusqlite::Result<
     trim.execute(params![most_rows, MOST_TRIMMED]).map(drop)
 }
 
-/// Fails if either end of the table is damaged. A write touches no other part of it.
-pub(super) fn check_ends(connection: &Connection) -> rusqlite::Result<()> {
-    let ends = "SELECT (SELECT min(id) FROM history), (SELECT max(id) FROM history)";
-    connection.query_row(ends, [], |_| Ok(()))
-}
-
 /// The history of a store, whether or not its controller is running.
 #[derive(Debug)]
 pub struct HistoryReader {

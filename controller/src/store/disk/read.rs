@@ -10,7 +10,7 @@ use hoistway_store::{Bytes, Formats, Key, Loaded, Records};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, ErrorCode, OpenFlags, config::DbConfig};
 
-use super::{StoreError, StoreFile, history};
+use super::{StoreError, StoreFile};
 
 /// "Hois" in ASCII. It tells our files from other programs'.
 pub(super) const APPLICATION_ID: i64 = 0x486f_6973;
@@ -175,11 +175,17 @@ fn find_damage(reader: &Connection, depth: Depth) -> rusqlite::Result<Option<Str
         Depth::Whole => "PRAGMA integrity_check(1)",
     };
     let verdict = || reader.query_row(check, [], |row| row.get::<_, String>(0));
-    match history::check_ends(reader).and_then(|()| verdict()) {
+    match check_ends_of_history(reader).and_then(|()| verdict()) {
         Ok(verdict) => Ok((verdict != "ok").then(|| verdict.replace('\n', " "))),
         Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseCorrupt) => {
             Ok(Some(error.to_string()))
         }
         Err(error) => Err(error),
     }
+}
+
+/// Fails if either end of the table is damaged. A write touches no other part of it.
+fn check_ends_of_history(connection: &Connection) -> rusqlite::Result<()> {
+    let ends = "SELECT (SELECT min(id) FROM history), (SELECT max(id) FROM history)";
+    connection.query_row(ends, [], |_| Ok(()))
 }

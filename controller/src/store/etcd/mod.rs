@@ -94,10 +94,12 @@ impl Etcd {
     /// Refuses what a start with this configuration would, and a lock that it would leave out of
     /// force, if etcd can be reached.
     pub async fn check(&self, config: &Config) -> Result<(), StoreError> {
-        match self.candidate().objection(&config.lineup()).await {
+        match self.candidate().objection(&Lineup::of(config.buildings())).await {
             Ok(Some(objection)) => Err(StoreError::Refusal(objection)),
             Ok(None) => match self.records().await {
-                Ok(set) => config.check_stored_locks(|group| set.locked_floors(group)),
+                Ok(set) => config
+                    .check_stored_locks(|group| set.locked_floors(group))
+                    .map_err(StoreError::Refusal),
                 Err(_) => Ok(()),
             },
             Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
