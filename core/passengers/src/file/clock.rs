@@ -130,3 +130,11 @@ fn offset_s(zone: &str) -> Option<f64> {
     let hhmm = if digits.len() <= 2 { format!("{digits:0>2}00") } else { format!("{digits:0>4}") };
     Some(strtime::parse("%z", format!("{sign}{hhmm}")).ok()?.offset()?.seconds().into())
 }
+
+impl WrittenDate {
+    /// Reads a cell of a date column, which may also have a time of day, or count the days. A day
+    /// of the week counts from Monday.
+    pub(super) fn parse_cell(cell: &str) -> Option<Self> {
+        Self::parse_day(cell).or_else(|| Stamp::parse(cell)?.date)
+    }
+}

@@ -2,7 +2,7 @@
 
 use jiff::{ToSpan, civil::Date};
 
-use super::{Stamp, cell::has_digit, number};
+use super::{cell::has_digit, number};
 
 /// Formats for jiff, once a date has slashes between its parts. These have only one reading.
 const PLAIN: &[&str] = &["%Y/%m/%d", "%Y/%b/%d", "%d/%b/%Y", "%b/%d/%Y", "%b/%d/%y"];
@@ -67,16 +67,14 @@ impl WrittenDate {
         })
     }
 
-    /// Reads a cell of a date column, which may also have a time of day, or count the days. A day
-    /// of the week counts from Monday.
-    pub(super) fn parse_cell(cell: &str) -> Option<Self> {
+    /// A cell with no time in it: a date, a count of days or a weekday.
+    pub(super) fn parse_day(cell: &str) -> Option<Self> {
         let weekday = || {
             let name = cell.get(..3).filter(|_| !has_digit(cell))?;
             let day = WEEKDAYS.iter().position(|day| day.eq_ignore_ascii_case(name))?;
             Some(DAY_ZERO.saturating_add((day as i32).days()).into())
         };
-        let date = Self::parse(cell).or_else(|| Self::from_count(cell)).or_else(weekday);
-        date.or_else(|| Stamp::parse(cell)?.date)
+        Self::parse(cell).or_else(|| Self::from_count(cell)).or_else(weekday)
     }
 
     fn from_count(text: &str) -> Option<Self> {

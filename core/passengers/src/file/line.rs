@@ -1,6 +1,6 @@
 //! The first lines of a file, cut into cells before it is known which of them is the header.
 
-use std::io::{Cursor, SeekFrom};
+use std::io::{Cursor, Read, SeekFrom};
 
 use csv::{Position, StringRecord};
 
@@ -8,7 +8,6 @@ use super::{
     cell::{bare, words},
     choices::{Column, Columns, Role},
     name::Name,
-    rows::records,
 };
 
 const MAX_TITLE_LINES: usize = 100;
@@ -106,4 +105,12 @@ impl Line {
             found
         })
     }
+}
+
+pub(super) fn records<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
+    csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text)
 }

@@ -8,6 +8,7 @@ use super::{
     cell::{bare, cell, has_digit},
     error::FileError,
     header::Header,
+    line::records,
     moment::Moment,
 };
 
@@ -111,12 +112,4 @@ impl<'a, R: Read> Rows<'a, R> {
         header.has_names && header.required.iter().all(|&at| self.cell(at) == header.name(at))
             || header.units == self.row
     }
-}
-
-pub(super) fn records<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
-    csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text)
 }
