@@ -2,7 +2,7 @@
 
 use std::{ffi::OsString, io};
 
-use clap::{CommandFactory, Parser};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
 use hoistway_controller::{Config, Reload};
 use tokio::{
     signal::unix::{SignalKind, signal},
@@ -12,7 +12,6 @@ use tokio::{
 
 use crate::{
     Cli,
-    commands::Command,
     failure::Failure,
     logging::{LogFlags, LogLevel},
 };
@@ -20,16 +19,20 @@ use crate::{
 /// The flags that a reload takes up, besides those of dispatch.
 const RELOADED: [&str; 2] = ["building", "log-level"];
 
+/// Makes a configuration of the flags of the `controller` command.
+type Configure = fn(&ArgMatches) -> Result<Config, Failure>;
+
 /// Makes a request of each signal. `argv` is the command line at start, with its settings added.
 pub(crate) fn on_sighup(
     argv: Vec<OsString>,
     level: LogLevel,
+    configure: Configure,
 ) -> io::Result<mpsc::Receiver<Reload>> {
     let (mut hangups, (requests, reloads)) = (signal(SignalKind::hangup())?, mpsc::channel(1));
     tokio::spawn(async move {
         while hangups.recv().await.is_some() {
             let before = argv.clone();
-            let read = spawn_blocking(move || read(&before)).await;
+            let read = spawn_blocking(move || read(&before, configure)).await;
             let read =
                 read.map_err(Failure::other).flatten().map_err(|failure| failure.to_string());
             let (log, (accepted, verdict)) =
@@ -44,19 +47,17 @@ pub(crate) fn on_sighup(
     Ok(reloads)
 }
 
-fn read(before: &[OsString]) -> Result<(Config, LogFlags), Failure> {
+fn read(before: &[OsString], configure: Configure) -> Result<(Config, LogFlags), Failure> {
     let arguments = crate::arguments()?;
     let read = || {
-        let Cli { command: Command::Controller(controller), log, .. } =
-            Cli::try_parse_from(arguments.argv())?
-        else {
-            return Err(Failure::other("this is no controller"));
-        };
+        let all = Cli::command().try_get_matches_from(arguments.argv())?;
+        let own = all.subcommand_matches("controller");
+        let own = own.ok_or_else(|| Failure::other("this is no controller"))?;
         match needs_restart(before, arguments.argv())? {
             Some(flag) => {
                 Err(Failure::Other(format!("--{flag} has changed, which needs a restart")))
             }
-            None => Ok((controller.config()?, log)),
+            None => Ok((configure(own)?, LogFlags::from_arg_matches(&all)?)),
         }
     };
     read().map_err(|failure| arguments.name_sources(failure))

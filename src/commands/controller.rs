@@ -1,6 +1,6 @@
 use std::{ffi::OsString, net::SocketAddr, path::PathBuf};
 
-use clap::Args;
+use clap::{Args, FromArgMatches};
 use hoistway_controller::{
     Config, GroupConfig, HISTORY_ROWS, JournalSettings, ServiceError, Sockets, Upkeep,
 };
@@ -79,7 +79,7 @@ pub(crate) struct Controller {
 
 impl Controller {
     /// Reads the building files.
-    pub(crate) fn config(&self) -> Result<Config, Failure> {
+    fn config(&self) -> Result<Config, Failure> {
         let (mut groups, warnings) = (Vec::new(), &mut Warnings::default());
         for name in &self.building {
             let file = self.keypads.fit(BuildingFile::open(name)?)?;
@@ -98,7 +98,9 @@ impl Controller {
         if self.check {
             return self.check().await;
         }
-        let reloads = Some(reload::on_sighup(argv.to_vec(), level).map_err(Failure::other)?);
+        let configure = |flags: &_| Self::from_arg_matches(flags)?.config();
+        let reloads =
+            Some(reload::on_sighup(argv.to_vec(), level, configure).map_err(Failure::other)?);
         let config = self.config()?;
         let most_bytes = self.journal_size.bytes();
         let journal =
