@@ -2,6 +2,7 @@
 
 mod building_facts;
 mod commands;
+mod environment;
 mod failure;
 mod flags;
 mod inputs;

@@ -14,13 +14,14 @@ use tokio::process::{Child, Command};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
+    environment,
     failure::Failure,
     flags::{
         self, HabitFlags, ImperfectionFlags, KeypadFlags, LiveDispatchFlags, StuckButtonFlag,
         TrafficFlags,
     },
     logging::LogFlags,
-    play, settings,
+    play,
     warnings::Warnings,
 };
 
@@ -137,7 +138,7 @@ impl Agents {
         log: LogFlags,
     ) -> io::Result<Self> {
         let children = building.cars().iter().map(|car| {
-            Command::from(settings::child_command()?)
+            Command::from(environment::child_command()?)
                 .args(["car-agent", "--exit-with-stdin", "--controller", url])
                 .arg(format!("--car={}", car.id))
                 .args(cars.for_child())

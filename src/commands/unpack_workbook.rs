@@ -1,6 +1,9 @@
 use clap::Args;
 
-use crate::{failure::Failure, flags::ReadingFlags, trace::unpacker};
+use crate::{
+    failure::Failure,
+    trace::{ReadingFlags, unpacker},
+};
 
 /// Turn the workbook on standard input into text; for Hoistway's own use
 #[derive(Args)]

@@ -7,7 +7,6 @@ mod journal;
 mod keypads;
 mod period;
 mod rate;
-mod reading;
 mod robots;
 mod store;
 mod study;
@@ -30,7 +29,6 @@ pub(crate) use self::{
     journal::JournalSizeFlag,
     keypads::{HabitFlags, KeypadFlags, WalkFlag},
     period::{PeriodFlags, latest},
-    reading::{ReadingFlags, flag_for},
     robots::RobotFlags,
     store::{DataDirFlag, StoreFlags},
     study::StudyFlags,

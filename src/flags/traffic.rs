@@ -6,14 +6,11 @@ use clap::{ArgGroup, Args};
 use hoistway_model::{Building, Landing};
 use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
-use super::{
-    ReadingFlags,
-    rate::{ProfilePeriod, Rate},
-};
+use super::rate::{ProfilePeriod, Rate};
 use crate::{
     failure::Failure,
     inputs::{Inputs, RateSource},
-    trace,
+    trace::{self, ReadingFlags},
 };
 
 /// The flags that make no sense with a file.

@@ -6,8 +6,8 @@ use clap::{ArgAction, Args, Command};
 use config::{Environment, FileFormat, Map, Source, Value, ValueKind};
 use hoistway_model::text;
 
-use super::{ENV_PREFIX, TYPED_ONLY, settable};
-use crate::{failure::Failure, flags::LiveDispatchFlags};
+use super::{TYPED_ONLY, settable};
+use crate::{environment::ENV_PREFIX, failure::Failure, flags::LiveDispatchFlags};
 
 const MAX_BYTES: u64 = 1 << 20;
 

@@ -7,15 +7,12 @@ mod layer;
 #[cfg(test)]
 mod tests;
 
-use std::{env, ffi::OsString, io, path::PathBuf, process};
+use std::{ffi::OsString, path::PathBuf};
 
 use clap::{Arg, ArgAction, Command, parser::ValueSource};
 
 use self::layer::{Layer, Setting};
 use crate::failure::Failure;
-
-/// The start of every variable's name, before the underscore.
-const ENV_PREFIX: &str = "HOISTWAY";
 
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate, hide events, claim
@@ -149,14 +146,6 @@ impl Arguments {
         self.added.push((long.to_owned(), setting.clone()));
         Ok(())
     }
-}
-
-/// A command that runs this program again, with none of our settings in its environment.
-pub(crate) fn child_command() -> io::Result<process::Command> {
-    let is_ours = |name: &OsString| name.to_string_lossy().to_uppercase().starts_with(ENV_PREFIX);
-    let mut command = process::Command::new(env::current_exe()?);
-    command.env_clear().envs(env::vars_os().filter(|(name, _)| !is_ours(name)));
-    Ok(command)
 }
 
 /// The flags that a layer may set, with their long names.

@@ -4,7 +4,8 @@ use std::env;
 
 use hoistway_passengers::{FileError, Remedy};
 
-use crate::{failure::Failure, flags::flag_for};
+use super::flags::flag_for;
+use crate::failure::Failure;
 
 /// The cause, then any others, how the file begins, the flag for each reading, and a command to try.
 pub(super) fn refusal(error: FileError) -> Failure {

@@ -1,6 +1,7 @@
 //! Opens the passenger file that `--trace` names.
 
 mod advice;
+mod flags;
 pub(crate) mod unpacker;
 
 use std::{
@@ -12,8 +13,8 @@ use std::{
 use hoistway_model::{Building, text};
 use hoistway_passengers::{FileError, MAX_FILE_BYTES, PassengerFile, TOO_LARGE};
 
-pub(crate) use self::advice::for_shell;
-use crate::{failure::Failure, flags::ReadingFlags};
+pub(crate) use self::{advice::for_shell, flags::ReadingFlags};
+use crate::failure::Failure;
 
 /// Enough of a file to tell a workbook from text.
 const SIGNATURE_BYTES: u64 = 8;

@@ -17,7 +17,8 @@ use hoistway_passengers::{
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use serde::{Deserialize, Serialize};
 
-use crate::{failure::Failure, flags::ReadingFlags, settings};
+use super::ReadingFlags;
+use crate::{environment, failure::Failure};
 
 /// The hidden command that the child runs.
 pub(crate) const COMMAND: &str = "unpack-workbook";
@@ -58,7 +59,7 @@ pub(super) fn read(
 }
 
 fn start(flags: &ReadingFlags) -> io::Result<Child> {
-    settings::child_command()?
+    environment::child_command()?
         .arg(COMMAND)
         .args(flags.for_child())
         .stdin(Stdio::piped())

@@ -75,7 +75,7 @@ impl ReadingFlags {
 }
 
 /// The flag that makes this choice, and its value if it has one.
-pub(crate) fn flag_for(remedy: &Remedy) -> Vec<String> {
+pub(super) fn flag_for(remedy: &Remedy) -> Vec<String> {
     let (flag, value) = match remedy {
         Remedy::Columns(columns) => ("--columns", Some(columns.to_string())),
         Remedy::TimeUnit(unit) => ("--time-unit", Some(unit.to_string())),
