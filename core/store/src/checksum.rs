@@ -2,9 +2,14 @@
 //!
 //! It covers the key too, so a record that turns up under another key is damaged.
 
+use std::sync::Arc;
+
 use serde::{Serialize, de::DeserializeOwned};
 
-use crate::{Bytes, Key};
+use crate::Key;
+
+/// A record as it is stored. A damaged one need not be text.
+pub type Bytes = Arc<[u8]>;
 
 const HEAD_BYTES: usize = r#"{"crc":"00000000","data":"#.len();
 

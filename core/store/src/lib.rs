@@ -22,6 +22,7 @@ mod store;
 mod survey;
 
 pub use alert::{Alert, AlertKind};
+pub use checksum::Bytes;
 pub use clock::{Boot, CLOCK_IS_SET_FROM_S, Now, WallTime};
 pub use contents::{CannotCarry, Notice, Restored};
 pub use format::{FORMATS, Formats, Step};
@@ -30,11 +31,11 @@ pub use key::{Key, Part};
 pub use memory::Memory;
 pub use merge::{Acts, LiveState};
 pub use own_folder::OwnFolder;
-pub use records::{Bytes, Change, Records};
+pub use records::{Change, Loaded, Records};
 pub use saved::{
     Cause, Progress, Receipt, SavedCall, SavedCar, SavedDemand, SavedLock, SavedPromise,
     SavedReservation, SavedState,
 };
 pub use schedule::Ticket;
-pub use store::{Batch, Event, Loaded, Request, Setup, Store, Unreadable, WriteError};
+pub use store::{Batch, Event, Request, Setup, Store, Unreadable, WriteError};
 pub use survey::{GroupSurvey, Survey};

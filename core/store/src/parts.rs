@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Part, Records, SavedState};
+use crate::{Part, SavedState};
 
 /// A page has the receipts of this many ids in a row. Calls end roughly in the order of their ids,
 /// so only the newest page and the oldest keep changing.
@@ -23,20 +23,4 @@ pub(crate) fn split(state: &SavedState) -> BTreeMap<Part, SavedState> {
     parts.extend(restrictions.map(|it| (Part::Restrictions, it)));
     parts.insert(Part::State, rest);
     parts
-}
-
-/// All that can be read of a group's state, but for the second copy. Each part has a time of its own, and goes through `date`.
-pub(crate) fn join(
-    records: &Records,
-    group: &str,
-    date: impl Fn(SavedState) -> SavedState,
-) -> SavedState {
-    let mut state = date(records.get(&Part::State.of(group)).unwrap_or_default());
-    let keys = records.keys_of(group);
-    let keys = keys.filter(|key| matches!(key.part(), Some(Part::Call(_) | Part::Receipts(_))));
-    for part in keys.filter_map(|key| records.get(key)).map(date) {
-        state.destination_calls.extend(part.destination_calls);
-        state.receipts.extend(part.receipts);
-    }
-    state
 }

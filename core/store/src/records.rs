@@ -1,19 +1,15 @@
 //! The records of a store: JSON documents under keys such as `state/office`.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     Alert, Key, LiveState, Part, SavedDemand, SavedState, WallTime,
-    checksum::{decode, encode},
+    checksum::{Bytes, decode, encode},
     epoch::StoredEpoch,
     merge::Rank,
-    parts,
 };
-
-/// A record as it is stored. A damaged one need not be text.
-pub type Bytes = Arc<[u8]>;
 
 /// A record to write, or with `None` to delete.
 pub type Change = (Key, Option<Bytes>);
@@ -70,8 +66,24 @@ impl Records {
     pub(crate) fn merged_state(&self, group: &str) -> SavedState {
         let mut live = LiveState::default();
         live.merge(&self.get(&Part::Restrictions.of(group)).unwrap_or_default(), Rank::BeforeActs);
-        live.merge(&parts::join(self, group, |part| part), Rank::BeforeActs);
+        live.merge(&self.joined_state(group, |part| part), Rank::BeforeActs);
         live.saved
+    }
+
+    /// All that can be read of a group's state, but for the second copy. Each part has a time of its own, and goes through `date`.
+    pub(crate) fn joined_state(
+        &self,
+        group: &str,
+        date: impl Fn(SavedState) -> SavedState,
+    ) -> SavedState {
+        let mut state = date(self.get(&Part::State.of(group)).unwrap_or_default());
+        let keys = self.keys_of(group);
+        let keys = keys.filter(|key| matches!(key.part(), Some(Part::Call(_) | Part::Receipts(_))));
+        for part in keys.filter_map(|key| self.get(key)).map(date) {
+            state.destination_calls.extend(part.destination_calls);
+            state.receipts.extend(part.receipts);
+        }
+        state
     }
 
     /// Adds a record, with its checksum.
@@ -101,7 +113,7 @@ impl Records {
 
     /// A group's state, if its main record is there and can be read.
     pub(crate) fn state(&self, group: &str) -> Option<SavedState> {
-        self.get::<SavedState>(&Part::State.of(group)).map(|_| parts::join(self, group, |it| it))
+        self.get::<SavedState>(&Part::State.of(group)).map(|_| self.joined_state(group, |it| it))
     }
 
     /// A group's alerts. There are none if the record is missing or cannot be read.
@@ -145,6 +157,17 @@ impl Records {
         self.0.insert(place.clone(), json.clone());
         place
     }
+}
+
+/// What a read gave.
+#[derive(Clone, Debug, Default)]
+pub struct Loaded {
+    /// All that the store holds.
+    pub records: Records,
+    /// How the driver knows that writes have been lost, if it does.
+    pub loss: Option<String>,
+    /// The [restrictions](crate::Part::Restrictions) that the driver keeps apart from the store, if it does.
+    pub spare: Records,
 }
 
 #[cfg(test)]

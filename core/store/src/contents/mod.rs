@@ -233,7 +233,7 @@ impl GroupContents {
     /// Merges in the state and the demand that `records` hold for the group `name`.
     fn take_in(&mut self, records: &Records, name: &str, rank: Rank, now: &Now) {
         self.take_in_restrictions(records, name, rank);
-        self.merge(parts::join(records, name, |part| part.in_steady_time(now)), rank);
+        self.merge(records.joined_state(name, |part| part.in_steady_time(now)), rank);
         if let Some(demand) = records.get::<SavedDemand>(&Part::Demand.of(name)) {
             (self.demand, self.is_demand_unclaimed) = (Some(demand.in_steady_time(now)), true);
         }

@@ -6,8 +6,8 @@ mod tests;
 use std::collections::{BTreeSet, VecDeque};
 
 use crate::{
-    Alert, CannotCarry, Change, Key, LiveState, Notice, Now, Records, Restored, SavedDemand,
-    Served, Ticket,
+    Alert, CannotCarry, Change, Key, LiveState, Loaded, Notice, Now, Records, Restored,
+    SavedDemand, Served, Ticket,
     contents::Contents,
     history::History,
     schedule::{Schedule, Task},
@@ -22,17 +22,6 @@ pub struct Setup {
     pub patience_s: f64,
     /// Whether nobody else can change the store meanwhile, so that one read is enough.
     pub is_fenced: bool,
-}
-
-/// What a read gave.
-#[derive(Clone, Debug, Default)]
-pub struct Loaded {
-    /// All that the store holds.
-    pub records: Records,
-    /// How the driver knows that writes have been lost, if it does.
-    pub loss: Option<String>,
-    /// The [restrictions](crate::Part::Restrictions) that the driver keeps apart from the store, if it does.
-    pub spare: Records,
 }
 
 /// A read that has failed.
