@@ -1,6 +1,6 @@
 //! The figures by which dispatchers are compared.
 
-use crate::Trial;
+use crate::{Estimate, Trial, Trials};
 
 /// One number for each run. Less is better in all of them.
 #[derive(Clone, Copy, Debug)]
@@ -54,5 +54,17 @@ impl Figure {
         of: fn(&Trial) -> Option<f64>,
     ) -> Self {
         Self { key, title, digits, of }
+    }
+}
+
+impl Trials {
+    /// The figure, in each run in which someone boarded. Any other run has no wait, not one of 0.
+    pub fn samples(&self, figure: Figure) -> Vec<f64> {
+        self.0.iter().filter(|trial| trial.report.boarded > 0).filter_map(figure.of).collect()
+    }
+
+    /// The figure, over the runs.
+    pub fn estimate(&self, figure: Figure) -> Estimate {
+        Estimate::of(&self.samples(figure))
     }
 }

@@ -7,8 +7,6 @@ use hoistway_passengers::Summary;
 use hoistway_simulator::RobotTrip;
 use serde::Serialize;
 
-use crate::Trials;
-
 /// The rides in reserved cars that each run has.
 #[derive(Clone, Debug, Default)]
 pub struct Robots {
@@ -37,18 +35,6 @@ impl Robots {
         let drawn = (self.per_hour > 0.0)
             .then(|| RobotTrip::draw(building, self.per_hour, self.are_urgent, until, seed));
         [self.trips.clone(), drawn.unwrap_or_default()].concat()
-    }
-}
-
-impl Trials {
-    /// The robots of all the runs, pooled, if there were any.
-    pub fn robots(&self) -> Option<RobotReport> {
-        let outcomes = self.0.iter().flat_map(|trial| &trial.robots);
-        outcomes.clone().next().map(|_| RobotReport {
-            asked: outcomes.clone().count(),
-            completed: outcomes.clone().filter(|it| it.is_completed).count(),
-            wait_s: Summary::of(outcomes.filter_map(|it| it.wait_s)),
-        })
     }
 }
 

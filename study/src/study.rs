@@ -6,14 +6,15 @@ use hoistway_dispatch::Settings;
 use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{
-    FIVE_MINUTES_S, Habits, Operation, Outcome, Overload, Report, StuckButton, Trip, turned_away,
+    FIVE_MINUTES_S, Habits, Operation, Outcome, Overload, Report, StuckButton, Summary, Trip,
+    turned_away,
 };
 use hoistway_simulator::{
     Engine, Event, Incident, JournalSink, Observer, RobotOutcome, Run, Scripted,
 };
 use rayon::prelude::*;
 
-use crate::{Estimate, Figure, Robots};
+use crate::{RobotReport, Robots};
 
 /// Passengers between two calls of a [`Progress`].
 const PROGRESS_STEP: u64 = 256;
@@ -194,14 +195,14 @@ impl Trials {
         self.0.iter().flat_map(|trial| &trial.run.outcomes)
     }
 
-    /// The figure, in each run in which someone boarded. Any other run has no wait, not one of 0.
-    pub fn samples(&self, figure: Figure) -> Vec<f64> {
-        self.0.iter().filter(|trial| trial.report.boarded > 0).filter_map(figure.of).collect()
-    }
-
-    /// The figure, over the runs.
-    pub fn estimate(&self, figure: Figure) -> Estimate {
-        Estimate::of(&self.samples(figure))
+    /// The robots of all the runs, pooled, if there were any.
+    pub fn robots(&self) -> Option<RobotReport> {
+        let outcomes = self.0.iter().flat_map(|trial| &trial.robots);
+        outcomes.clone().next().map(|_| RobotReport {
+            asked: outcomes.clone().count(),
+            completed: outcomes.clone().filter(|it| it.is_completed).count(),
+            wait_s: Summary::of(outcomes.filter_map(|it| it.wait_s)),
+        })
     }
 
     /// In how many runs the group was saturated.

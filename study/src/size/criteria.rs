@@ -8,6 +8,8 @@ use serde::Serialize;
 
 use crate::Refusal;
 
+/// It may be oversized if it still passes with so many points more.
+pub(super) const SPARE_POINTS: f64 = 2.0;
 /// The BCO's guide of 2014 allows a longer journey after a wait of up to this.
 const BCO_SHORT_WAIT_S: f64 = 25.0;
 /// It allows a longer wait before a journey of up to this.

@@ -8,7 +8,10 @@ use hoistway_passengers::{MAX_PASSENGERS, Outcome, Traffic};
 use hoistway_simulator::Stall;
 use serde::Serialize;
 
-use super::{Criterion, criteria::Limits, verdict::SPARE_POINTS};
+use super::{
+    Criterion,
+    criteria::{Limits, SPARE_POINTS},
+};
 use crate::{Estimate, Refusal, Study, Trial};
 
 /// The figures leave out those who come while the queues build up, and while they drain.

@@ -14,7 +14,7 @@ use hoistway_model::BuildingFile;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use self::verdict::{MARGINAL_SLACK, SPARE_POINTS};
+use self::{criteria::SPARE_POINTS, verdict::MARGINAL_SLACK};
 pub use self::{
     criteria::{Criteria, Criterion, UpPeakLimits, seconds},
     designs::{Design, Grid, MAX_DESIGNS, Span},

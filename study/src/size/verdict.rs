@@ -5,7 +5,9 @@ use std::fmt;
 use hoistway_model::{Landing, people_a_trip};
 use serde::Serialize;
 
-use super::{Criterion, Design, Measurement, Travel, UpPeakLimits, measure::Limited};
+use super::{
+    Criterion, Design, Measurement, Travel, UpPeakLimits, criteria::SPARE_POINTS, measure::Limited,
+};
 use crate::{
     Refusal,
     calculate::{Calculation, Flights, UpPeak, lobbies},
@@ -13,8 +15,6 @@ use crate::{
 
 /// A design is marginal if, with one point more demand, a figure is over this many times its limit.
 pub(super) const MARGINAL_SLACK: f64 = 1.2;
-/// It may be oversized if it still passes with so many points more.
-pub(super) const SPARE_POINTS: f64 = 2.0;
 
 /// How a design stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
