@@ -11,7 +11,10 @@ use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Request, Status};
 
-use crate::{Rights, tls::CertificateId};
+use crate::{
+    Rights,
+    tls::{CertificateId, who},
+};
 
 /// Requests a second under one certificate, unless a listener is given another limit. Its burst lets
 /// every car of the most groups join at once.
@@ -125,9 +128,4 @@ impl Peer {
             ))
         })
     }
-}
-
-pub(crate) fn who(name: &str, address: SocketAddr) -> String {
-    let host = address.ip().to_canonical();
-    if name.is_empty() { host.to_string() } else { format!("{name} at {host}") }
 }

@@ -15,7 +15,6 @@ use tokio_rustls::{TlsAcceptor, server::TlsStream};
 use super::{
     Certificate, CertificateId, Expiry, TlsError, TlsFiles, Whose,
     file::TlsFile,
-    follower::Follower,
     lists::Lists,
     loaded::{Loaded, Shown, Trust},
     memory::Memory,
@@ -53,17 +52,6 @@ pub(crate) struct Client {
 }
 
 impl Credentials {
-    /// Reads the files, and goes on reading them in a thread for as long as the result is kept.
-    pub fn load(files: &TlsFiles) -> Result<Self, TlsError> {
-        Self::follow(files, None)
-    }
-
-    /// The same for a listener, which keeps a copy of the revocations in `folder`. So they hold
-    /// after a restart, even if the list is gone or an older one is in its place.
-    pub fn load_remembering(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
-        Self::follow(files, Some(Memory::in_folder(folder)))
-    }
-
     /// Refuses what [`Self::load_remembering`] would, and writes nothing.
     pub fn check(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
         Reading::of(files).load(Some(&Memory::in_folder(folder))).map(Self::new)
@@ -76,13 +64,7 @@ impl Credentials {
         Loaded::new(trust, None, lists).map(Self::new)
     }
 
-    fn follow(files: &TlsFiles, memory: Option<Memory>) -> Result<Self, TlsError> {
-        let reading = Reading::of(files);
-        let credentials = Self::new(reading.load(memory.as_ref())?);
-        Follower::start(&credentials, reading, memory).map(|()| credentials)
-    }
-
-    fn new(loaded: Loaded) -> Self {
+    pub(super) fn new(loaded: Loaded) -> Self {
         let loaded = watch::Sender::new(Arc::new(loaded));
         Self(Arc::new(Shared { loaded, clients: Mutex::default() }))
     }

@@ -1,6 +1,7 @@
 //! Keeps a process's credentials up with their files.
 
 use std::{
+    path::Path,
     thread,
     time::{Duration, Instant},
 };
@@ -8,13 +9,33 @@ use std::{
 use time::OffsetDateTime;
 
 use super::{
-    Credentials, TlsError, expiry::Reminders, loaded::Loaded, memory::Memory, reload::Reading,
+    Credentials, TlsError, TlsFiles, expiry::Reminders, loaded::Loaded, memory::Memory,
+    reload::Reading,
 };
 
 /// How often the files are read.
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
-pub(super) struct Follower {
+impl Credentials {
+    /// Reads the files, and goes on reading them in a thread for as long as the result is kept.
+    pub fn load(files: &TlsFiles) -> Result<Self, TlsError> {
+        Self::follow(files, None)
+    }
+
+    /// The same for a listener, which keeps a copy of the revocations in `folder`. So they hold
+    /// after a restart, even if the list is gone or an older one is in its place.
+    pub fn load_remembering(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
+        Self::follow(files, Some(Memory::in_folder(folder)))
+    }
+
+    fn follow(files: &TlsFiles, memory: Option<Memory>) -> Result<Self, TlsError> {
+        let reading = Reading::of(files);
+        let credentials = Self::new(reading.load(memory.as_ref())?);
+        Follower::start(&credentials, reading, memory).map(|()| credentials)
+    }
+}
+
+struct Follower {
     last: Reading,
     reminders: Reminders,
     /// Only a listener has one.
@@ -26,7 +47,7 @@ pub(super) struct Follower {
 
 impl Follower {
     /// Goes on in a thread, for as long as `credentials` are kept.
-    pub(super) fn start(
+    fn start(
         credentials: &Credentials,
         last: Reading,
         memory: Option<Memory>,

@@ -30,7 +30,7 @@ pub(crate) use self::{
     calling::TrustedStream,
     certificate::CertificateId,
     credentials::Client,
-    refusals::{RefusalLog, TlsRefusal},
+    refusals::{RefusalLog, TlsRefusal, who},
 };
 
 /// The name in every car's certificate. A car has no host name, so it cannot pass for a controller.

@@ -104,9 +104,7 @@ impl RefusalLog {
         self.note(cause);
         // Only a revoked certificate has been verified, so that its name, the detail, can be trusted.
         let name = if cause == TlsRefusal::Revoked { detail } else { "" };
-        self.listener
-            .get()
-            .inspect(|tell| tell(&crate::peer::who(name, client), &cause.to_string()));
+        self.listener.get().inspect(|tell| tell(&who(name, client), &cause.to_string()));
         if let Some(unlogged) = self.count(cause, Instant::now()) {
             let (cause, cure) = (cause.to_string(), cause.cure());
             tracing::warn!(%client, cause, cure, detail, unlogged, "a TLS connection was refused");
@@ -153,6 +151,11 @@ fn cause(error: &Error) -> TlsRefusal {
         Error::InvalidMessage(_) => TlsRefusal::ClientIsPlain,
         _ => TlsRefusal::NoAgreement,
     }
+}
+
+pub(crate) fn who(name: &str, address: SocketAddr) -> String {
+    let host = address.ip().to_canonical();
+    if name.is_empty() { host.to_string() } else { format!("{name} at {host}") }
 }
 
 #[cfg(test)]
