@@ -3,6 +3,7 @@
 use hoistway_model::{
     Abilities, Assignment, CallId, CallRow, CarState, Direction, Doors, HallCall, Revision,
 };
+use strum::{EnumIter, EnumMessage, IntoStaticStr};
 use tokio::time::Instant;
 
 use crate::{
@@ -15,54 +16,53 @@ use crate::{
     steps::{applies, elsewhere, serve},
 };
 
-#[derive(Clone, Copy, Debug)]
+/// Each message says what a car that passes has done.
+#[derive(Clone, Copy, Debug, EnumIter, EnumMessage, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Duty {
+    #[strum(message = "it says which car and which instance it is")]
     Hello,
+    #[strum(message = "it sends a valid state at once, and accepts hall calls")]
     State,
+    #[strum(message = "it repeats its state while nothing happens")]
     Heartbeat,
+    #[strum(message = "it reports the revision it holds, and ignores older ones")]
     Revision,
+    #[strum(message = "it runs to a floor without opening")]
     RunTo,
+    #[strum(message = "it opens at the landing, shows the direction, and answers")]
     HallCall,
+    #[strum(message = "it lists an answer for as long as the call is assigned")]
     Answered,
+    #[strum(message = "it answers one direction at each opening")]
     OneDirection,
+    #[strum(message = "it answers where it stands, whatever its doors are doing")]
     OwnLanding,
+    #[strum(message = "it confirms a requested car call, and serves it")]
     CarCall,
+    #[strum(message = "it drops a call that is taken from it")]
     Withdrawal,
+    #[strum(message = "it rejoins with its answers, and follows a new epoch")]
     Reconnect,
+    #[strum(message = "it rejoins when the controller falls silent")]
     Silence,
+    #[strum(message = "it holds its doors for as long as it is asked to")]
     DoorHold,
+    #[strum(message = "it ends a hold when the controller falls silent")]
     HoldInSilence,
+    #[strum(message = "it goes to a locked floor only on the controller's request")]
     Locks,
+    #[strum(message = "it runs no fallback service in a fire recall, or out of the group")]
     Fallback,
+    #[strum(message = "it finishes its calls, comes, holds its doors, and goes where it is sent")]
     Reservation,
+    #[strum(message = "it keeps a reservation for as long as it is told, with no controller")]
     Lease,
+    #[strum(message = "it serves a real group, and is never found stuck")]
     Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 20] = [
-        Self::Hello,
-        Self::State,
-        Self::Heartbeat,
-        Self::Revision,
-        Self::RunTo,
-        Self::HallCall,
-        Self::Answered,
-        Self::OneDirection,
-        Self::OwnLanding,
-        Self::CarCall,
-        Self::Withdrawal,
-        Self::Reconnect,
-        Self::Silence,
-        Self::DoorHold,
-        Self::HoldInSilence,
-        Self::Locks,
-        Self::Fallback,
-        Self::Reservation,
-        Self::Lease,
-        Self::Service,
-    ];
-
     /// Some duties come only with a claim in the hello.
     pub(crate) fn applies_to(self, abilities: Abilities) -> bool {
         match self {
@@ -71,51 +71,6 @@ impl Duty {
             Self::Fallback => abilities.suspends_fallback,
             Self::Reservation | Self::Lease => abilities.can_be_reserved,
             _ => true,
-        }
-    }
-
-    /// Its name, and what a car that passes has done.
-    pub(crate) fn description(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Hello => ("hello", "it says which car and which instance it is"),
-            Self::State => ("state", "it sends a valid state at once, and accepts hall calls"),
-            Self::Heartbeat => ("heartbeat", "it repeats its state while nothing happens"),
-            Self::Revision => {
-                ("revision", "it reports the revision it holds, and ignores older ones")
-            }
-            Self::RunTo => ("run-to", "it runs to a floor without opening"),
-            Self::HallCall => {
-                ("hall-call", "it opens at the landing, shows the direction, and answers")
-            }
-            Self::Answered => {
-                ("answered", "it lists an answer for as long as the call is assigned")
-            }
-            Self::OneDirection => ("one-direction", "it answers one direction at each opening"),
-            Self::OwnLanding => {
-                ("own-landing", "it answers where it stands, whatever its doors are doing")
-            }
-            Self::CarCall => ("car-call", "it confirms a requested car call, and serves it"),
-            Self::Withdrawal => ("withdrawal", "it drops a call that is taken from it"),
-            Self::Reconnect => {
-                ("reconnect", "it rejoins with its answers, and follows a new epoch")
-            }
-            Self::Silence => ("silence", "it rejoins when the controller falls silent"),
-            Self::DoorHold => ("door-hold", "it holds its doors for as long as it is asked to"),
-            Self::HoldInSilence => {
-                ("hold-in-silence", "it ends a hold when the controller falls silent")
-            }
-            Self::Locks => ("locks", "it goes to a locked floor only on the controller's request"),
-            Self::Fallback => {
-                ("fallback", "it runs no fallback service in a fire recall, or out of the group")
-            }
-            Self::Reservation => (
-                "reservation",
-                "it finishes its calls, comes, holds its doors, and goes where it is sent",
-            ),
-            Self::Lease => {
-                ("lease", "it keeps a reservation for as long as it is told, with no controller")
-            }
-            Self::Service => ("service", "it serves a real group, and is never found stuck"),
         }
     }
 

@@ -20,6 +20,7 @@ use std::{sync::Arc, time::Duration};
 use hoistway_model::{Building, CarId};
 use hoistway_wire::{Clock, Listener};
 use serde::Serialize;
+use strum::{EnumMessage, IntoEnumIterator};
 use tokio_util::sync::CancellationToken;
 
 use self::{duties::Duty, session::Session};
@@ -58,9 +59,9 @@ pub async fn run(
 ) -> Vec<String> {
     let (routes, arrivals) = lobby::routes(&listener);
     let mut judge = |duty: Duty, outcome: Result<(), String>| {
-        let (name, promise) = duty.description();
+        let promise = duty.get_message().unwrap_or_default();
         tell(Verdict {
-            duty: name,
+            duty: duty.into(),
             passed: outcome.is_ok(),
             reason: outcome.err().unwrap_or(promise.to_owned()),
         });
@@ -75,7 +76,7 @@ pub async fn run(
             }
         };
         let abilities = session.abilities;
-        for duty in Duty::ALL.into_iter().filter(|duty| duty.applies_to(abilities)) {
+        for duty in Duty::iter().filter(|duty| duty.applies_to(abilities)) {
             judge(duty, duty.check(&mut session).await);
             if session.is_broken() {
                 return Vec::new();

@@ -5,6 +5,7 @@ use prometheus::{
     Counter, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
     IntGaugeVec, Opts, Registry, Result, TextEncoder, core::Collector,
 };
+use strum::IntoEnumIterator;
 
 const ANSWER_BUCKETS_S: [f64; 10] = [2.5, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 120.0, 300.0];
 const DECISION_BUCKETS_S: [f64; 9] = [5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 1e-2, 2.5e-2, 0.1];
@@ -157,14 +158,13 @@ impl Metrics {
         is_storing: bool,
         expiries: &[Expiry],
     ) -> Result<String> {
-        for (whose, label) in
-            [(Whose::Own, "own"), (Whose::Authority, "authority"), (Whose::Client, "client")]
-        {
+        for whose in Whose::iter() {
+            let label: [&str; 1] = [whose.into()];
             match expiries.iter().find(|expiry| expiry.whose == whose) {
                 Some(expiry) => {
-                    self.certificates.with_label_values(&[label]).set(expiry.seconds_left())
+                    self.certificates.with_label_values(&label).set(expiry.seconds_left())
                 }
-                None => drop(self.certificates.remove_label_values(&[label])),
+                None => drop(self.certificates.remove_label_values(&label)),
             }
         }
         self.active.set(is_active.into());

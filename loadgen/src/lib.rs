@@ -9,7 +9,7 @@ mod ride;
 mod session;
 mod watch;
 
-use std::{fmt, time::Duration};
+use std::time::Duration;
 
 use hoistway_model::{LandingSet, Time};
 use hoistway_passengers::{Habits, Operation, Outcome, Report, StuckButton, Trip};
@@ -79,27 +79,20 @@ pub struct Progress {
 }
 
 /// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
 pub enum Ending {
     /// Everyone was delivered.
+    #[strum(to_string = "everyone was delivered")]
     Complete,
     /// The shutdown signal came first.
+    #[strum(to_string = "the run was interrupted")]
     Interrupted,
     /// The run never began.
+    #[strum(to_string = "the group has no car to board; start one with `hoistway car-agent`")]
     NoCars,
     /// See [`Patience::for_progress`].
+    #[strum(to_string = "gave up, since nobody had got in or out of a car for a long time")]
     Stalled,
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Complete => "everyone was delivered",
-            Self::Interrupted => "the run was interrupted",
-            Self::NoCars => "the group has no car to board; start one with `hoistway car-agent`",
-            Self::Stalled => "gave up, since nobody had got in or out of a car for a long time",
-        })
-    }
 }
 
 /// What came of a run.

@@ -100,7 +100,8 @@ impl StuckButtonFlag {
                 return Err(fail("write FLOOR:up|down:FROM_S..UNTIL_S, such as 7:down:600..1800"));
             };
             let floor = building.landing(floor).map_err(|error| fail(&error.0))?;
-            let call = HallCall::new(floor, way.trim().parse().map_err(fail)?);
+            let call =
+                HallCall::new(floor, way.trim().parse().map_err(|cause: String| fail(&cause))?);
             building.check_call(call).map_err(|error| fail(&error.0))?;
             let [from, until] = period(times).map_err(fail)?;
             Ok(StuckButton { call, from, until })

@@ -2,8 +2,9 @@
 
 use std::{fmt, ops::RangeInclusive, str::FromStr};
 
-use hoistway_model::{Building, BuildingError, BuildingFile};
+use hoistway_model::{Building, BuildingError, BuildingFile, text::variant};
 use serde::Deserialize;
+use strum::{Display, EnumIter};
 
 use crate::Turning;
 
@@ -12,37 +13,15 @@ use crate::Turning;
 #[error("{0}")]
 pub struct SettingsError(String);
 
-/// An enum that people choose from by name, in a flag or a file.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $what:literal, $($(#[$about:meta])* $variant:ident = $text:literal,)+) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-        #[serde(try_from = "String")]
-        pub enum $name {
-            $($(#[$about])* $variant,)+
-        }
-
-        impl $name {
-            /// Every choice.
-            pub const ALL: [Self; [$($text),+].len()] = [$(Self::$variant),+];
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self { $(Self::$variant => $text,)+ })
-            }
-        }
-
+/// Reads an enum that people choose from by name, in a flag or a file.
+macro_rules! read_by_name {
+    ($name:ident, $what:literal) => {
         impl FromStr for $name {
             type Err = SettingsError;
 
             fn from_str(text: &str) -> Result<Self, SettingsError> {
-                match text.trim().to_ascii_lowercase().as_str() {
-                    $($text => Ok(Self::$variant),)+
-                    _ => Err(SettingsError(format!(
-                        "no {} {text:?} (there are {})", $what, [$($text),+].join(", ")
-                    ))),
-                }
+                let unknown = |names| format!("no {} {text:?} (there are {names})", $what);
+                variant(text).map_err(unknown).map_err(SettingsError)
             }
         }
 
@@ -56,23 +35,28 @@ macro_rules! choice {
     };
 }
 
-choice! {
-    /// How calls are shared out among the cars.
-    Kind, "dispatcher",
+read_by_name!(Kind, "dispatcher");
+read_by_name!(Objective, "objective");
+
+/// How calls are shared out among the cars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Display, EnumIter)]
+#[serde(try_from = "String")]
+#[strum(serialize_all = "lowercase")]
+pub enum Kind {
     /// The genetic algorithm.
-    Ga = "ga",
+    Ga,
     /// Simulated annealing.
-    Sa = "sa",
+    Sa,
     /// Each new call goes, for good, to the car whose cost it raises least.
-    Eta = "eta",
+    Eta,
     /// Each call goes to the car that would reach it first if it were the only one.
-    Nearest = "nearest",
+    Nearest,
     /// The paper's heuristic 2: cars turn after the last call.
-    Collective = "collective",
+    Collective,
     /// The paper's heuristic 1: cars run to the end of the shaft.
-    Sweep = "sweep",
+    Sweep,
     /// The true optimum, for a small snapshot.
-    Exact = "exact",
+    Exact,
 }
 
 impl Kind {
@@ -82,13 +66,15 @@ impl Kind {
     }
 }
 
-choice! {
-    /// What a search minimises.
-    Objective, "objective",
+/// What a search minimises.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Display, EnumIter)]
+#[serde(try_from = "String")]
+#[strum(serialize_all = "lowercase")]
+pub enum Objective {
     /// Expected waiting, with long waits weighing more.
-    Wait = "wait",
+    Wait,
     /// The paper's fitness: how far the cars must travel.
-    Span = "span",
+    Span,
 }
 
 /// On or off, written either that way or as a boolean.

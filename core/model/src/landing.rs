@@ -1,12 +1,9 @@
 //! The small names of the trade: landings, directions, hall calls and cars.
 
-use std::{
-    fmt,
-    ops::{BitAnd, Sub},
-    str::FromStr,
-};
+use std::ops::{BitAnd, Sub};
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, EnumString};
 
 /// Where people wait, and where they want to go. It is counted in the order of the building file.
 ///
@@ -23,13 +20,32 @@ impl Landing {
 }
 
 /// The way that a car travels, or that someone wants to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    Display,
+    EnumString,
+)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
+#[strum(parse_err_ty = String, parse_err_fn = no_direction)]
 pub enum Direction {
     /// Towards the top floor.
     Up,
     /// Towards the lowest floor.
     Down,
+}
+
+fn no_direction(_: &str) -> String {
+    "a direction is up or down".to_owned()
 }
 
 impl Direction {
@@ -49,27 +65,6 @@ impl Direction {
     #[inline]
     pub fn index(self) -> usize {
         self as usize
-    }
-}
-
-impl fmt::Display for Direction {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Up => "up",
-            Self::Down => "down",
-        })
-    }
-}
-
-impl FromStr for Direction {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match text.to_ascii_lowercase().as_str() {
-            "up" => Ok(Self::Up),
-            "down" => Ok(Self::Down),
-            _ => Err("a direction is up or down"),
-        }
     }
 }
 

@@ -1,10 +1,14 @@
 //! Turns the bytes of a file into text, however an editor or a spreadsheet saved them.
 
-use std::io::{self, Read};
+use std::{
+    fmt::Display,
+    io::{self, Read},
+};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use strum::IntoEnumIterator;
 
 /// How many bytes a [`reader`] sees before it chooses the encoding.
 const START_BYTES: usize = 1 << 20;
@@ -93,6 +97,12 @@ pub fn some_of<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
     let shown = Vec::from_iter(names.by_ref().take(NAMES_SHOWN)).join(", ");
     if names.next().is_some() { format!("{shown}, and others") } else { shown }
+}
+
+/// The variant that `text` names, in any case. The error lists the names, for a message.
+pub fn variant<T: IntoEnumIterator + Display>(text: &str) -> Result<T, String> {
+    let found = T::iter().find(|it| it.to_string().eq_ignore_ascii_case(text.trim()));
+    found.ok_or_else(|| Vec::from_iter(T::iter().map(|it| it.to_string())).join(", "))
 }
 
 /// Whether `word` is, in any case, one of the `words`, which have spaces between them.

@@ -1,21 +1,23 @@
 //! How much of a building the calculation covers, and what it leaves out.
 
-use std::fmt;
-
 use hoistway_model::{Building, ByLanding, Landing, LandingSet};
 use hoistway_passengers::homes;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
+use strum::{Display, IntoStaticStr};
 
 use super::homes_above;
 
 /// Something that the calculation leaves out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Display, IntoStaticStr)]
+#[serde(into = "&str")]
+#[strum(serialize_all = "lowercase")]
 pub enum Exception {
     /// Floors below the main entrance that people use.
     Basements,
     /// Keypads on any landing.
     Keypads,
     /// Entrances in use, besides the main one.
+    #[strum(to_string = "several entrances")]
     SeveralEntrances,
 }
 
@@ -36,22 +38,6 @@ impl Exception {
             (building.landings().any(|at| at < main && is_used(at)), Self::Basements),
         ];
         found.into_iter().filter_map(|(has, what)| has.then_some(what)).collect()
-    }
-}
-
-impl fmt::Display for Exception {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Basements => "basements",
-            Self::Keypads => "keypads",
-            Self::SeveralEntrances => "several entrances",
-        })
-    }
-}
-
-impl Serialize for Exception {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(self)
     }
 }
 

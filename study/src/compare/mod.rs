@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Objective, Settings};
 use hoistway_model::Building;
+use strum::IntoEnumIterator;
 
 use crate::{Estimate, Figure, Progress, Study, Trials};
 
@@ -85,7 +86,7 @@ fn dispatchers(Contest { chosen, others_park }: &Contest) -> Vec<Settings> {
         ..*chosen
     };
     let mut all = vec![*chosen];
-    let kinds = Kind::ALL.into_iter().filter(|&kind| kind != Kind::Exact);
+    let kinds = Kind::iter().filter(|&kind| kind != Kind::Exact);
     let others =
         kinds.map(|kind| with(kind, Objective::Wait)).chain([with(Kind::Ga, Objective::Span)]);
     all.extend(others.filter(|other| other.name() != chosen.name()));

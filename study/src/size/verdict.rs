@@ -1,7 +1,5 @@
 //! What the figures of one design add up to.
 
-use std::fmt;
-
 use hoistway_model::{Landing, people_a_trip};
 use serde::Serialize;
 
@@ -17,8 +15,9 @@ use crate::{
 pub(super) const MARGINAL_SLACK: f64 = 1.2;
 
 /// How a design stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
 pub enum Verdict {
     /// It misses a limit at the required demand.
     Failing,
@@ -27,6 +26,7 @@ pub enum Verdict {
     /// It passes.
     Passing,
     /// It would pass with much more demand too.
+    #[strum(to_string = "perhaps oversized")]
     Oversized,
 }
 
@@ -208,17 +208,6 @@ impl Assessment {
     /// Every demand at which it was simulated.
     pub(super) fn measurements(&self) -> impl Iterator<Item = Measurement> {
         self.simulations.iter().flat_map(Simulated::measurements)
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Failing => "failing",
-            Self::Marginal => "marginal",
-            Self::Passing => "passing",
-            Self::Oversized => "perhaps oversized",
-        })
     }
 }
 

@@ -16,7 +16,10 @@ const REMIND_EVERY: Duration = Duration::DAY;
 const CLIENT_GAP: Duration = Duration::MINUTE;
 
 /// Whose certificate it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, strum::EnumIter, strum::IntoStaticStr,
+)]
+#[strum(serialize_all = "lowercase")]
 pub enum Whose {
     /// This process's.
     Own,

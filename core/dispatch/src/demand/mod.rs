@@ -2,7 +2,7 @@
 
 mod forecast;
 
-use std::{fmt, sync::Arc};
+use std::sync::Arc;
 
 pub use forecast::Forecast;
 use hoistway_model::{Building, Direction, HallCall, Time};
@@ -29,8 +29,9 @@ pub struct Learnt {
 }
 
 /// The kind of traffic that a building is seeing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Pattern {
     /// Too few people to tell.
     Light,
@@ -42,18 +43,6 @@ pub enum Pattern {
     TwoWay,
     /// Much of it between other floors.
     Interfloor,
-}
-
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Light => "light",
-            Self::UpPeak => "up-peak",
-            Self::DownPeak => "down-peak",
-            Self::TwoWay => "two-way",
-            Self::Interfloor => "interfloor",
-        })
-    }
 }
 
 /// Counts of people boarding and alighting, by floor and direction.

@@ -1,4 +1,5 @@
 use hoistway_model::Direction::Up;
+use strum::IntoEnumIterator;
 
 use super::*;
 use crate::{MAX_EXACT_CALLS, rig::*};
@@ -15,7 +16,7 @@ fn morning() -> Scene {
 #[test]
 fn every_dispatcher_gives_every_call_to_a_candidate_even_with_no_time() {
     let scene = Scene::random(1, 4).only_for([B]).demand([(up(0), 0.1)]);
-    for kind in Kind::ALL {
+    for kind in Kind::iter() {
         for (lookahead, stop) in [(false, false), (true, false), (true, true)] {
             let mut dispatcher = scene.dispatcher(Settings { lookahead, ..using(kind) });
             assert!(scene.allows(&dispatcher.decide(&scene.snapshot, &|| stop).holders), "{kind}");
@@ -26,7 +27,7 @@ fn every_dispatcher_gives_every_call_to_a_candidate_even_with_no_time() {
 #[test]
 fn only_eta_leaves_a_call_with_a_car_that_is_no_longer_the_best() {
     let held = || Scene::new([car_at(3), car_at(9), car_at(0)]).lit([down(8)]).held_by(A);
-    for kind in Kind::ALL {
+    for kind in Kind::iter() {
         let holder = if kind == Kind::Eta { A } else { B };
         assert_eq!(held().plan(using(kind)), [holder], "{kind}");
         assert_eq!(held().lit([up(0)]).plan(using(kind)), [holder, C], "{kind}");
@@ -90,7 +91,7 @@ fn a_search_keeps_a_car_at_a_busy_entrance_where_eta_takes_it_away() {
 #[test]
 fn only_sweep_sends_a_car_on_to_the_end_of_the_shaft() {
     let scene = Scene::new([car_at(4).going(Up)]);
-    for kind in Kind::ALL {
+    for kind in Kind::iter() {
         let end = (kind == Kind::Sweep).then_some(Level(10));
         assert_eq!(run_to(&mut scene.dispatcher(using(kind)), &scene), [end], "{kind}");
     }

@@ -1,10 +1,11 @@
 use hoistway_model::BUILT_IN;
+use strum::IntoEnumIterator;
 
 use super::*;
 use crate::rig::using;
 
 fn kinds(test: impl Fn(Settings) -> bool) -> Vec<Kind> {
-    Kind::ALL.into_iter().filter(|&kind| test(using(kind))).collect()
+    Kind::iter().filter(|&kind| test(using(kind))).collect()
 }
 
 /// Reads a building file whose `[dispatch]` table has these lines.
@@ -20,7 +21,7 @@ fn settings(table: &str) -> Settings {
 
 #[test]
 fn a_choice_is_read_from_its_name_in_any_case() {
-    for kind in Kind::ALL {
+    for kind in Kind::iter() {
         assert_eq!(format!(" {kind} ").to_uppercase().parse::<Kind>().unwrap(), kind);
     }
 }

@@ -1,19 +1,21 @@
 //! Who is in a building, and where they go in and out.
 
-use std::{collections::BTreeMap, fmt};
+use std::collections::BTreeMap;
 
 use serde::Deserialize;
+use strum::{Display, EnumIter};
 
 use super::{Building, BuildingError, Label, check_range, without_rounding_error};
-use crate::Landing;
+use crate::{Landing, text::variant};
 
 const MOST_PEOPLE_ON_A_FLOOR: f64 = 100_000.0;
 /// Allows for shares such as 33, 33 and 33.
 const ROUNDING_PERCENT: f64 = 1.0;
 
 /// What a building is for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Display, EnumIter)]
 #[serde(try_from = "String")]
+#[strum(serialize_all = "lowercase")]
 pub enum Use {
     /// People come in the morning, and go out for lunch.
     #[default]
@@ -63,19 +65,8 @@ impl TryFrom<String> for Use {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let is_named = |it: &Self| it.to_string().eq_ignore_ascii_case(text.trim());
-        let found = [Self::Office, Self::Hotel, Self::Residential].into_iter().find(is_named);
-        found.ok_or_else(|| format!("no use {text:?} (there are office, hotel and residential)"))
-    }
-}
-
-impl fmt::Display for Use {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Office => "office",
-            Self::Hotel => "hotel",
-            Self::Residential => "residential",
-        })
+        variant(&text)
+            .map_err(|_| format!("no use {text:?} (there are office, hotel and residential)"))
     }
 }
 

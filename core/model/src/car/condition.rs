@@ -1,8 +1,10 @@
 //! What can be made to go wrong with a simulated car.
 
-use std::{fmt, str::FromStr};
+use std::str::FromStr;
 
-use crate::Abilities;
+use strum::{Display, EnumIter};
+
+use crate::{Abilities, text::variant};
 
 /// How a simulated car differs from an ideal one, for as long as it runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,7 +36,8 @@ impl Imperfections {
 }
 
 /// A mode or a defect that a simulated car can be given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Condition {
     /// In order, and in normal mode.
     Normal,
@@ -62,26 +65,10 @@ impl Condition {
     ];
 }
 
-impl fmt::Display for Condition {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Normal => "normal",
-            Self::BlockedDoors => "blocked-doors",
-            Self::Stall => "stall",
-            Self::Deaf => "deaf",
-            Self::Inspection => "inspection",
-            Self::FireRecall => "fire-recall",
-        })
-    }
-}
-
 impl FromStr for Condition {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let names = Self::ALL.map(|condition| condition.to_string());
-        let found = names.iter().position(|name| name.eq_ignore_ascii_case(text.trim()));
-        let unknown = || format!("no condition {text:?} (there are {})", names.join(", "));
-        found.map(|place| Self::ALL[place]).ok_or_else(unknown)
+        variant(text).map_err(|names| format!("no condition {text:?} (there are {names})"))
     }
 }

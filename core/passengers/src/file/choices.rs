@@ -2,6 +2,8 @@
 
 use std::{fmt, str::FromStr};
 
+use strum::{Display, EnumIter, EnumString, IntoEnumIterator, IntoStaticStr};
+
 use super::{DateOrder, TimeUnit};
 
 /// How to read a passenger file. By default everything is guessed.
@@ -47,10 +49,14 @@ pub enum Remedy {
 }
 
 /// What a column is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter, EnumString, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub(super) enum Role {
+    #[strum(to_string = "time", serialize = "time_s")]
     Time,
+    #[strum(to_string = "origin", serialize = "from")]
     Origin,
+    #[strum(to_string = "destination", serialize = "to")]
     Destination,
     People,
     Date,
@@ -58,40 +64,19 @@ pub(super) enum Role {
 
 impl Role {
     pub(super) const REQUIRED: [Self; 3] = [Self::Time, Self::Origin, Self::Destination];
-    const ALL: [Self; 5] = [Self::Time, Self::Origin, Self::Destination, Self::People, Self::Date];
-
-    pub(super) fn name(self) -> &'static str {
-        ["time", "origin", "destination", "people", "date"][self as usize]
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        match name.trim().to_lowercase().as_str() {
-            "time_s" => Some(Self::Time),
-            "from" => Some(Self::Origin),
-            "to" => Some(Self::Destination),
-            name => Self::ALL.into_iter().find(|role| role.name() == name),
-        }
-    }
 }
 
 /// One column, as the user points to it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
 pub(super) enum Column {
+    #[strum(transparent)]
     Named(String),
     /// Counted from 1.
+    #[strum(transparent)]
     Position(usize),
     /// The file has no such column, whatever its header says.
+    #[strum(to_string = "none")]
     Absent,
-}
-
-impl fmt::Display for Column {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Named(name) => name.fmt(f),
-            Self::Position(position) => position.fmt(f),
-            Self::Absent => f.write_str("none"),
-        }
-    }
 }
 
 /// The columns that the user has chosen, written `time=request_time,origin=Floor,destination=5`.
@@ -111,8 +96,8 @@ impl Columns {
 
 impl fmt::Display for Columns {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let item = |role: Role| Some(format!("{}={}", role.name(), self.get(role)?));
-        f.write_str(&Vec::from_iter(Role::ALL.into_iter().filter_map(item)).join(","))
+        let item = |role: Role| Some(format!("{role}={}", self.get(role)?));
+        f.write_str(&Vec::from_iter(Role::iter().filter_map(item)).join(","))
     }
 }
 
@@ -125,8 +110,9 @@ impl FromStr for Columns {
             match (part.split_once('='), items.last_mut()) {
                 (Some((role, column)), _) => {
                     let roles = "time, origin, destination, people or date";
-                    let unknown = || format!("{:?} is not {roles}", role.trim());
-                    items.push((Role::named(role).ok_or_else(unknown)?, column.to_owned()));
+                    let unknown = |_| format!("{:?} is not {roles}", role.trim());
+                    let role = role.trim().to_lowercase().parse().map_err(unknown)?;
+                    items.push((role, column.to_owned()));
                 }
                 // A header may have a comma in it.
                 (None, Some((_, column))) => *column += &format!(",{part}"),
@@ -134,10 +120,10 @@ impl FromStr for Columns {
             }
         }
         items.into_iter().try_fold(Self::default(), |columns, (role, text)| {
-            let (name, text) = (role.name(), text.trim());
+            let text = text.trim();
             let column = match text.parse() {
-                _ if columns.get(role).is_some() => return Err(format!("{name} is given twice")),
-                _ if text.is_empty() => return Err(format!("{name} needs a header or a position")),
+                _ if columns.get(role).is_some() => return Err(format!("{role} is given twice")),
+                _ if text.is_empty() => return Err(format!("{role} needs a header or a position")),
                 Ok(0) => return Err("positions count from 1".to_owned()),
                 Ok(position) => Column::Position(position),
                 Err(_) if text == "none" && !Role::REQUIRED.contains(&role) => Column::Absent,

@@ -244,7 +244,7 @@ fn check_found(top: &Line, found: &[Vec<usize>; 3], chosen: &Columns) -> Result<
 }
 
 fn usual_name(role: Role) -> &'static str {
-    if role == Role::Time { "time_s" } else { role.name() }
+    if role == Role::Time { "time_s" } else { role.into() }
 }
 
 fn lacks_chosen(role: Role, column: &Column) -> String {
@@ -253,5 +253,5 @@ fn lacks_chosen(role: Role, column: &Column) -> String {
     } else {
         column.to_string()
     };
-    format!("there is no column {called}, which was chosen for the {}", role.name())
+    format!("there is no column {called}, which was chosen for the {role}")
 }

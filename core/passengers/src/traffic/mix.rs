@@ -2,7 +2,9 @@
 
 use std::{fmt, str::FromStr};
 
+use hoistway_model::text::variant;
 use serde::{Serialize, Serializer};
+use strum::{Display, EnumIter, IntoEnumIterator};
 
 use super::TrafficError;
 
@@ -32,7 +34,7 @@ impl Mix {
 
     /// The name of its pattern, or else its percentages.
     pub fn name(self) -> String {
-        let pattern = Pattern::ALL.into_iter().find(|pattern| pattern.mix() == self);
+        let pattern = Pattern::iter().find(|pattern| pattern.mix() == self);
         pattern.map_or_else(|| self.to_string(), |pattern| pattern.to_string())
     }
 
@@ -81,7 +83,8 @@ impl FromStr for Mix {
 }
 
 /// A mix that has a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Pattern {
     /// Pure up-peak.
     Up,
@@ -98,35 +101,16 @@ pub enum Pattern {
 }
 
 impl Pattern {
-    /// Every pattern.
-    pub const ALL: [Self; 6] =
-        [Self::Up, Self::Morning, Self::Lunch, Self::TwoWay, Self::Down, Self::Interfloor];
-
-    /// What it is called on the command line.
-    pub fn name(self) -> &'static str {
-        self.definition().0
-    }
-
     /// Its percentages.
     pub fn mix(self) -> Mix {
-        Mix(self.definition().1)
-    }
-
-    fn definition(self) -> (&'static str, [f64; 3]) {
-        match self {
-            Self::Up => ("up", [100.0, 0.0, 0.0]),
-            Self::Morning => ("morning", [85.0, 10.0, 5.0]),
-            Self::Lunch => ("lunch", [45.0, 45.0, 10.0]),
-            Self::TwoWay => ("two-way", [50.0, 50.0, 0.0]),
-            Self::Down => ("down", [0.0, 100.0, 0.0]),
-            Self::Interfloor => ("interfloor", [30.0, 30.0, 40.0]),
-        }
-    }
-}
-
-impl fmt::Display for Pattern {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
+        Mix(match self {
+            Self::Up => [100.0, 0.0, 0.0],
+            Self::Morning => [85.0, 10.0, 5.0],
+            Self::Lunch => [45.0, 45.0, 10.0],
+            Self::TwoWay => [50.0, 50.0, 0.0],
+            Self::Down => [0.0, 100.0, 0.0],
+            Self::Interfloor => [30.0, 30.0, 40.0],
+        })
     }
 }
 
@@ -134,9 +118,7 @@ impl FromStr for Pattern {
     type Err = TrafficError;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let is_named = |pattern: &Self| pattern.name().eq_ignore_ascii_case(text.trim());
-        Self::ALL.into_iter().find(is_named).ok_or_else(|| {
-            let names = Self::ALL.map(Self::name).join(", ");
+        variant(text).map_err(|names| {
             TrafficError(format!("no pattern {text:?} (the patterns are {names})"))
         })
     }
