@@ -1,35 +1,28 @@
 //! Groups that are in the store and are no longer run, most often because they were renamed.
 
-use std::fmt;
-
 use hoistway_model::text::NAMES_SHOWN;
 
 use super::{Contents, MOST_ALERTS, Notice};
 use crate::{Alert, Key, Now, Part, Records, merge::Rank};
 
 /// Why a group's state cannot be carried over.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum CannotCarry {
     /// The store has not been read, so what it holds is not known.
+    #[error("the store has not been read yet")]
     Unread,
     /// The group is running, so nothing was left behind.
+    #[error("the group {0:?} is running; give the old name")]
     Running(String),
     /// The store has no state under this name. It has these others.
+    #[error("no stored group {0:?} ({others})", others = hint(.1))]
     Unknown(String, Vec<String>),
 }
 
-impl fmt::Display for CannotCarry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unread => f.write_str("the store has not been read yet"),
-            Self::Running(name) => write!(f, "the group {name:?} is running; give the old name"),
-            Self::Unknown(name, others) if others.is_empty() => {
-                write!(f, "no stored group {name:?} (no group has been left behind)")
-            }
-            Self::Unknown(name, others) => {
-                write!(f, "no stored group {name:?} (those left behind include {others:?})")
-            }
-        }
+fn hint(left_behind: &[String]) -> String {
+    match left_behind {
+        [] => "no group has been left behind".to_owned(),
+        some => format!("those left behind include {some:?}"),
     }
 }
 
