@@ -2,12 +2,9 @@
 //!
 //! A task asks to run at a steady beat. However late it runs, a car's message is as late.
 
-use std::{
-    convert::Infallible,
-    sync::{Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+use std::{convert::Infallible, time::Duration};
 
+use parking_lot::Mutex;
 use prometheus::Counter;
 use tokio::time::{Instant, sleep};
 
@@ -53,29 +50,25 @@ impl Pulse {
     /// For how long the controller has been held up in all. A task that runs before the next beat
     /// already learns of a freeze.
     pub(crate) fn lost(&self, now: Instant) -> Duration {
-        let beats = self.beats();
+        let beats = self.0.lock();
         beats.lost + beats.overdue(now)
     }
 
     /// Whether it is being held up, or was a moment ago.
     pub(crate) fn is_busy(&self, now: Instant) -> bool {
-        let beats = self.beats();
+        let beats = self.0.lock();
         !beats.overdue(now).is_zero() || beats.last_late.is_some_and(|then| now < then + RECOVERY)
     }
 
     /// Says how late this beat is.
     pub(crate) fn beat(&self, now: Instant) -> Duration {
-        let mut beats = self.beats();
+        let mut beats = self.0.lock();
         let late = beats.overdue(now);
         beats.last = Some(now);
         if !late.is_zero() {
             (beats.last_late, beats.lost) = (Some(now), beats.lost + late);
         }
         late
-    }
-
-    fn beats(&self) -> MutexGuard<'_, Beats> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -1,13 +1,9 @@
 //! The other end of a connection: what it may do, and how much of it.
 
-use std::{
-    collections::BTreeMap,
-    net::SocketAddr,
-    num::NonZeroU32,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, net::SocketAddr, num::NonZeroU32, sync::Arc};
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
+use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Request, Status};
 
@@ -59,7 +55,7 @@ impl CertificateAllowances {
     }
 
     pub(crate) fn of(&self, id: &CertificateId) -> Arc<Allowance> {
-        let mut by_id = self.by_id.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_id = self.by_id.lock();
         let fresh = || Arc::new(Allowance::per_second(self.per_s));
         by_id.entry(id.clone()).or_insert_with(fresh).clone()
     }

@@ -9,18 +9,14 @@ mod error;
 mod etcd;
 mod log;
 
-use std::{
-    collections::BTreeMap,
-    convert::Infallible,
-    pin::pin,
-    sync::{Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::BTreeMap, convert::Infallible, pin::pin};
 
 use hoistway_model::Time;
 use hoistway_store::{
     Batch, Event, Loaded, Now, Request, Setup, Store, Ticket, Unreadable, WriteError,
 };
 use hoistway_wire::Clock;
+use parking_lot::Mutex;
 use tokio::sync::{Notify, oneshot, watch};
 use tonic::Status;
 
@@ -86,7 +82,7 @@ impl StoreDriver {
             found: watch::Sender::default(),
             fault,
         };
-        driver.pass_on(&mut driver.lock());
+        driver.pass_on(&mut driver.state.lock());
         driver
     }
 
@@ -112,7 +108,7 @@ impl StoreDriver {
         if is_stored || !self.is_shared {
             return Ok(is_stored);
         }
-        let state = self.lock();
+        let state = self.state.lock();
         let cause = state.store.fault().or(state.closed.as_deref()).unwrap_or("etcd is slow");
         Err(Status::unavailable(format!(
             "this is not known to be stored ({cause}). It may take effect all the same, or be \
@@ -133,7 +129,7 @@ impl StoreDriver {
 
     /// Tells whoever waits, now or later, that nothing more will be stored.
     pub(crate) fn close(&self, cause: &str) {
-        let mut state = self.lock();
+        let mut state = self.state.lock();
         state.waiters.clear();
         state.closed = Some(cause.to_owned());
     }
@@ -156,7 +152,7 @@ impl StoreDriver {
 
     async fn next_request(&self) -> Request {
         loop {
-            let wake = Time(self.lock().store.next_wake_s() * self.clock.time_scale());
+            let wake = Time(self.state.lock().store.next_wake_s() * self.clock.time_scale());
             tokio::select! {
                 biased;
                 () = self.clock.sleep_until(wake) => {}
@@ -182,7 +178,7 @@ impl StoreDriver {
     }
 
     fn change<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
-        let mut state = self.lock();
+        let mut state = self.state.lock();
         let wake_s = state.store.next_wake_s();
         let outcome = change(&mut state);
         if state.store.next_wake_s() < wake_s {
@@ -205,11 +201,6 @@ impl StoreDriver {
                 Event::Notice(notice) => log::notice(notice),
             }
         }
-    }
-
-    /// The state machine does not panic, so a panic elsewhere cannot have spoilt it.
-    fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

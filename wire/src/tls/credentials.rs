@@ -1,12 +1,8 @@
 //! A process's credentials, which follow their files.
 
-use std::{
-    collections::BTreeMap,
-    fmt, future, io,
-    path::Path,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-};
+use std::{collections::BTreeMap, fmt, future, io, path::Path, sync::Arc};
 
+use parking_lot::Mutex;
 use rustls::pki_types::UnixTime;
 use time::OffsetDateTime;
 use tokio::{net::TcpStream, sync::watch};
@@ -77,7 +73,7 @@ impl Credentials {
         // With two authorities, one is being replaced by the other.
         let authorities = loaded.trust.authorities.iter();
         let authority = authorities.map(|each| Expiry::of(Whose::Authority, each)).max();
-        [own, authority, self.clients().connected.keys().next().cloned()]
+        [own, authority, self.0.clients.lock().connected.keys().next().cloned()]
             .into_iter()
             .flatten()
             .collect()
@@ -114,7 +110,7 @@ impl Credentials {
         let expiry = leaf.as_ref().map(|leaf| Expiry::of(Whose::Client, leaf));
         let certificate = leaf.map(|leaf| leaf.id);
         if let Some(expiry) = &expiry {
-            *self.clients().connected.entry(expiry.clone()).or_default() += 1;
+            *self.0.clients.lock().connected.entry(expiry.clone()).or_default() += 1;
         }
         let (shown, credentials) =
             (Shown { chain, at: UnixTime::now(), server: None }, self.clone());
@@ -123,10 +119,6 @@ impl Credentials {
 
     pub(super) fn loaded(&self) -> Arc<Loaded> {
         self.0.loaded.borrow().clone()
-    }
-
-    fn clients(&self) -> MutexGuard<'_, Clients> {
-        self.0.clients.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(super) fn changes(&self) -> watch::Receiver<Arc<Loaded>> {
@@ -145,7 +137,7 @@ impl Credentials {
 
     /// Those that may be worth a reminder. A client that has left is given only once.
     pub(super) fn expiries_to_review(&self, now: OffsetDateTime) -> Vec<Expiry> {
-        let (mut expiries, mut clients) = (self.expiries(), self.clients());
+        let (mut expiries, mut clients) = (self.expiries(), self.0.clients.lock());
         expiries.extend(clients.left.take());
         expiries.extend(clients.connected.keys().take_while(|it| it.ends_soon(now)).cloned());
         expiries
@@ -182,7 +174,7 @@ impl Client {
 impl Drop for Client {
     fn drop(&mut self) {
         let Some(expiry) = self.expiry.take() else { return };
-        let mut clients = self.credentials.clients();
+        let mut clients = self.credentials.0.clients.lock();
         match clients.connected.remove(&expiry) {
             Some(connections @ 2..) => drop(clients.connected.insert(expiry, connections - 1)),
             _ => clients.left = clients.left.take().into_iter().chain([expiry]).min(),

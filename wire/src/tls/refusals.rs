@@ -4,10 +4,11 @@ use std::{
     collections::{BTreeSet, HashMap},
     io, mem,
     net::SocketAddr,
-    sync::{Mutex, OnceLock, PoisonError},
+    sync::OnceLock,
     time::{Duration, Instant},
 };
 
+use parking_lot::Mutex;
 use rustls::{AlertDescription as Alert, CertificateError as Theirs, Error};
 
 /// Each cause is logged at most this often, so a frequent one hides no other.
@@ -90,7 +91,7 @@ type Tell = Box<dyn Fn(&str, &str) + Send + Sync>;
 impl RefusalLog {
     /// The causes that have come since this was last called, whether or not they were logged.
     pub(crate) fn take_recent(&self) -> BTreeSet<TlsRefusal> {
-        mem::take(&mut self.recent.lock().unwrap_or_else(PoisonError::into_inner))
+        mem::take(&mut self.recent.lock())
     }
 
     /// For a client that began a handshake. gRPC's own TLS library sends no alert when it
@@ -113,12 +114,12 @@ impl RefusalLog {
 
     /// For what a health probe also does, and so deserves no line.
     pub(crate) fn note(&self, cause: TlsRefusal) {
-        self.recent.lock().unwrap_or_else(PoisonError::into_inner).insert(cause);
+        self.recent.lock().insert(cause);
     }
 
     /// If a line is due, how many refusals with this cause have had none since the last.
     fn count(&self, cause: TlsRefusal, now: Instant) -> Option<u64> {
-        let mut causes = self.logged.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut causes = self.logged.lock();
         match causes.get_mut(&cause) {
             Some((logged_at, unlogged)) if now.duration_since(*logged_at) < GAP => {
                 *unlogged += 1;

@@ -11,13 +11,10 @@ mod tools;
 mod upgrade;
 mod write;
 
-use std::{
-    path::Path,
-    sync::{Arc, Mutex, PoisonError},
-    time::Duration,
-};
+use std::{path::Path, sync::Arc, time::Duration};
 
 use hoistway_store::{Batch, FORMATS, Loaded, OwnFolder, Unreadable, WriteError};
+use parking_lot::Mutex;
 use tokio::{task::spawn_blocking, time::timeout};
 
 use self::folder::Folder;
@@ -93,6 +90,6 @@ async fn in_folder<T: Send + 'static>(
     work: impl FnOnce(&mut Folder) -> T + Send + 'static,
 ) -> Result<T, String> {
     let folder = folder.clone();
-    let work = move || work(&mut folder.lock().unwrap_or_else(PoisonError::into_inner));
+    let work = move || work(&mut folder.lock());
     spawn_blocking(work).await.map_err(|error| error.to_string())
 }

@@ -1,16 +1,17 @@
 //! What each term's lease takes over from the one before.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use hoistway_store::{Change, History, Memory, OwnFolder};
+use parking_lot::Mutex;
 
 use super::folder_writer::FolderWriter;
 use crate::Disk;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct AcrossTerms {
-    memory: Arc<Mutex<Memory>>,
-    folder: Arc<Mutex<OwnFolder>>,
+    pub(super) memory: Arc<Mutex<Memory>>,
+    pub(super) folder: Arc<Mutex<OwnFolder>>,
     /// Absent if the controller has no data folder.
     writer: Option<Arc<FolderWriter>>,
 }
@@ -25,21 +26,13 @@ impl AcrossTerms {
         Self { folder: Arc::new(Mutex::new(folder)), ..Self::default() }
     }
 
-    pub(super) fn memory(&self) -> MutexGuard<'_, Memory> {
-        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(super) fn folder(&self) -> MutexGuard<'_, OwnFolder> {
-        self.folder.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Changes what is known of the data folder, and writes that to it if it is held.
     pub(super) fn write(
         &self,
         change: impl FnOnce(&mut OwnFolder) -> Vec<Change>,
         history: History,
     ) {
-        let changes = change(&mut self.folder());
+        let changes = change(&mut self.folder.lock());
         if let Some(writer) = &self.writer {
             writer.add(changes, history);
         }

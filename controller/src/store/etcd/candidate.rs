@@ -83,7 +83,7 @@ impl<'a> Candidate<'a> {
         }
         let set = self.keys.read().await?.latest_records(self.keys.formats);
         let led = leader.unwrap_or_default().names();
-        if let Some((group, holds)) = self.across_terms.folder().missing_from(&set, &led) {
+        if let Some((group, holds)) = self.across_terms.folder.lock().missing_from(&set, &led) {
             return Ok(Some(format!(
                 "the data folder holds this for {group:?}, and the set at {prefix} in etcd does not: \
                  {holds}. Set that on the active controller, or move hoistway.db* out of the folder \
@@ -121,7 +121,9 @@ impl<'a> Candidate<'a> {
     /// A standby must know later whether the store has gone back.
     async fn note_epoch(&self) -> Result<(), Failure> {
         let found = self.keys.client.get(&self.keys.full(&Key::Epoch.to_string())).await?;
-        found.into_iter().for_each(|it| self.across_terms.memory().note_epoch(&it.value.into()));
+        found
+            .into_iter()
+            .for_each(|it| self.across_terms.memory.lock().note_epoch(&it.value.into()));
         Ok(())
     }
 

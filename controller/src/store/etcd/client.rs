@@ -1,11 +1,9 @@
 //! Calls one member of an etcd cluster, and turns to the next when that fails.
 
-use std::{
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+use std::{sync::Arc, time::Duration};
 
 use hoistway_wire::{Servers, Unreachable};
+use parking_lot::Mutex;
 use prost::Message;
 use tokio::time::timeout;
 use tonic::{Request, Status, client::Grpc, codegen::http::uri::PathAndQuery, transport::Channel};
@@ -103,7 +101,7 @@ impl Client {
         Q: Message + 'static,
         A: Message + Default + 'static,
     {
-        let Turn { number, channel } = self.turn().clone();
+        let Turn { number, channel } = self.turn.lock().clone();
         let call = async {
             let mut grpc = Grpc::new(channel).max_decoding_message_size(MAX_RESPONSE_BYTES);
             grpc.ready().await.map_err(|error| Status::from_error(error.into()))?;
@@ -127,16 +125,12 @@ impl Client {
 
     /// Each turn has a new connection, and so shows a certificate that has been renewed.
     fn turn_from(&self, failed: usize) {
-        let (mut turn, number) = (self.turn(), failed.wrapping_add(1));
+        let (mut turn, number) = (self.turn.lock(), failed.wrapping_add(1));
         // Two calls that fail together must not skip a member between them.
         if turn.number == failed
             && let Ok(channel) = self.servers.lazy_channel(number)
         {
             *turn = Turn { number, channel };
         }
-    }
-
-    fn turn(&self) -> MutexGuard<'_, Turn> {
-        self.turn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -1,12 +1,9 @@
 //! Writes to the controller's own data folder, without holding up a write to etcd.
 
-use std::{
-    collections::BTreeMap,
-    sync::{Arc, Mutex, MutexGuard, PoisonError},
-    time::Duration,
-};
+use std::{collections::BTreeMap, sync::Arc, time::Duration};
 
 use hoistway_store::{Batch, Bytes, Change, History, Key};
+use parking_lot::Mutex;
 use tokio::{sync::Notify, time::sleep};
 
 use crate::Disk;
@@ -34,7 +31,7 @@ impl FolderWriter {
 
     pub(super) fn add(&self, changes: Vec<Change>, history: History) {
         if !changes.is_empty() || !history.is_empty() {
-            self.lock().append(changes, history);
+            self.unwritten.lock().append(changes, history);
             self.has_work.notify_one();
         }
     }
@@ -43,7 +40,7 @@ impl FolderWriter {
     async fn keep_writing(self: Arc<Self>, disk: Disk) {
         let mut fault = None;
         loop {
-            let mut taken = std::mem::take(&mut *self.lock());
+            let mut taken = std::mem::take(&mut *self.unwritten.lock());
             let batch = Batch {
                 changes: Vec::from_iter(taken.records.clone()),
                 history: taken.history.clone(),
@@ -57,17 +54,13 @@ impl FolderWriter {
                 tracing::warn!(cause, "the data folder cannot be written; will keep trying");
             }
             {
-                let mut unwritten = self.lock();
+                let mut unwritten = self.unwritten.lock();
                 let since = std::mem::take(&mut *unwritten);
                 taken.append(since.records, since.history);
                 *unwritten = taken;
             }
             sleep(RETRY).await;
         }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Unwritten> {
-        self.unwritten.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -80,7 +80,8 @@ impl Lease {
             }
             let plan = stored.upgrade_plan(formats);
             if plan.is_empty() {
-                let mut loaded = self.across_terms.memory().compare(stored.latest_records(formats));
+                let mut loaded =
+                    self.across_terms.memory.lock().compare(stored.latest_records(formats));
                 self.carry_in_folder(&mut loaded).await?;
                 return Ok(loaded);
             }
@@ -92,8 +93,8 @@ impl Lease {
 
     /// Gives the set whatever only the controller's own data folder has.
     async fn carry_in_folder(&mut self, loaded: &mut Loaded) -> Result<(), Failure> {
-        self.across_terms.folder().add_to(loaded);
-        let carried = self.across_terms.folder().to_carry(&loaded.records);
+        self.across_terms.folder.lock().add_to(loaded);
+        let carried = self.across_terms.folder.lock().to_carry(&loaded.records);
         if !carried.is_empty() {
             self.commit_all(&carried).await?;
             loaded.records.apply(&carried);
@@ -234,7 +235,7 @@ impl Backend for Lease {
             }
             return Err(WriteError::Failed(failure.to_string()));
         }
-        self.across_terms.memory().note_written(&batch.changes);
+        self.across_terms.memory.lock().note_written(&batch.changes);
         let is_first = !std::mem::replace(&mut self.has_written, true);
         let to_keep = |folder: &mut OwnFolder| {
             let stale = if is_first { folder.lead(&self.keys.prefix) } else { Vec::new() };
