@@ -1,5 +1,6 @@
 //! One group of a running controller, for the commands that ask one thing of it.
 
+use clap::Args;
 use hoistway_model::Building;
 use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
@@ -14,6 +15,14 @@ use crate::{
     output,
 };
 
+#[derive(Args)]
+pub(crate) struct RemoteFlags {
+    #[command(flatten)]
+    controller: ControllerFlags,
+    #[command(flatten)]
+    group: GroupFlag,
+}
+
 pub(crate) struct Remote {
     pub(crate) building: Building,
     pub(crate) cars: Vec<v1::CarStatus>,
@@ -25,8 +34,7 @@ pub(crate) struct Remote {
 
 impl Remote {
     pub(crate) async fn find(
-        controller: &ControllerFlags,
-        group: GroupFlag,
+        RemoteFlags { controller, group }: RemoteFlags,
     ) -> Result<Self, Failure> {
         let controllers = controller.controllers()?;
         let channel = controllers.connect().await.map_err(Failure::bad_input)?;

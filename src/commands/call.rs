@@ -6,9 +6,8 @@ use serde_json::json;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
     output,
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Press a hall button, or key in a floor at a keypad
@@ -49,15 +48,12 @@ pub(crate) struct Call {
     json: bool,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl Call {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let origin = remote.building.landing(&self.floor)?;
         if let Some(direction) = self.direction {
             return press(&remote, HallCall::new(origin, direction), self.priority, self.json)

@@ -3,8 +3,7 @@ use hoistway_proto::v1::CarryOverRequest;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Give a renamed group what was stored under its old name
@@ -15,15 +14,12 @@ pub(crate) struct CarryOver {
     old_name: String,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl CarryOver {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let request = CarryOverRequest { group: remote.name(), old_name: self.old_name.clone() };
         let reply = remote.groups().carry_over(request).await?.into_inner();
         let held = if reply.held.is_empty() { "only what it had learnt" } else { &reply.held };

@@ -3,9 +3,8 @@ use hoistway_proto::v1::ClearAlertsRequest;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
     output,
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Take down a group's alerts, once you have dealt with them
@@ -13,15 +12,12 @@ use crate::{
 #[command(after_help = "Example:\n  hoistway clear-alerts --group office")]
 pub(crate) struct ClearAlerts {
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl ClearAlerts {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let request = ClearAlertsRequest { group: remote.name() };
         let reply = remote.groups().clear_alerts(request).await?.into_inner();
         for alert in &reply.cleared {

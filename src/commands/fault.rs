@@ -7,9 +7,8 @@ use hoistway_wire::encode;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
     output,
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Give a running simulated car a defect or a mode
@@ -23,15 +22,12 @@ pub(crate) struct Fault {
     condition: Condition,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl Fault {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let status = remote.cars.get(remote.building.car_named(&self.car)?.index());
         let status = status.filter(|car| car.connected && !car.passenger_url.is_empty());
         let absent = || Failure::BadInput(format!("no simulated agent runs car {:?}", self.car));

@@ -4,8 +4,7 @@ use hoistway_proto::v1::SetFireRecallRequest;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Signal fire recall to a group, or lift it
@@ -17,15 +16,12 @@ pub(crate) struct FireRecall {
     active: Switch,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl FireRecall {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let request = SetFireRecallRequest { group: remote.name(), active: Some(self.active.0) };
         let reply = remote.groups().set_fire_recall(request).await?;
         remote.confirm_act(&format!("fire recall is {}", self.active), reply.get_ref().durable)

@@ -6,8 +6,7 @@ use hoistway_wire::encode;
 use super::status::ignoring_locks;
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Lock a floor, or unlock it
@@ -22,15 +21,12 @@ pub(crate) struct Lock {
     locked: Switch,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl Lock {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let (floor, Switch(is_locked)) = (remote.building.landing(&self.floor)?, self.locked);
         if is_locked {
             remote.building.check_lock(floor)?;

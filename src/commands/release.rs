@@ -3,8 +3,7 @@ use hoistway_proto::v1::ReleaseReservationRequest;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// End someone's reservation, and give its car back to the group
@@ -15,15 +14,12 @@ pub(crate) struct Release {
     session: String,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 impl Release {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let request =
             ReleaseReservationRequest { group: remote.name(), session: self.session.clone() };
         let reply = remote.reservations().release_reservation(request).await?.into_inner();

@@ -13,8 +13,7 @@ use tonic::{Code, Status};
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Each renewal also tells how things stand, so they come far more often than the lease needs.
@@ -55,10 +54,7 @@ pub(crate) struct Reserve {
     lease_s: f64,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 /// A reservation that is being kept up.
@@ -70,7 +66,7 @@ struct Holder {
 
 impl Reserve {
     pub(super) async fn run(self, shutdown: CancellationToken) -> Result<(), Failure> {
-        let finding = shutdown.run_until_cancelled(Remote::find(&self.controller, self.group));
+        let finding = shutdown.run_until_cancelled(Remote::find(self.remote));
         let remote = finding.await.ok_or_else(Failure::interrupted)??;
         let floor = |label: &String| remote.building.landing(label).map(encode::floor);
         let (group, session) = (remote.name(), format!("reserve-{:08x}", rand::random::<u32>()));

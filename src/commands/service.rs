@@ -3,8 +3,7 @@ use hoistway_proto::v1::SetCarInGroupRequest;
 
 use crate::{
     failure::Failure,
-    flags::{ControllerFlags, GroupFlag},
-    remote::Remote,
+    remote::{Remote, RemoteFlags},
 };
 
 /// Take a car out of the group, or put it back
@@ -19,10 +18,7 @@ pub(crate) struct Service {
     place: Place,
 
     #[command(flatten)]
-    controller: ControllerFlags,
-
-    #[command(flatten)]
-    group: GroupFlag,
+    remote: RemoteFlags,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -33,7 +29,7 @@ enum Place {
 
 impl Service {
     pub(super) async fn run(self) -> Result<(), Failure> {
-        let remote = Remote::find(&self.controller, self.group).await?;
+        let remote = Remote::find(self.remote).await?;
         let in_group = self.place == Place::In;
         let change =
             format!("car {} is {} the group", self.car, if in_group { "in" } else { "out of" });
