@@ -5,9 +5,14 @@ use std::{
     io::{self, IsTerminal},
 };
 
-use clap::{Args, ValueEnum};
+use clap::{
+    Args, ValueEnum,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::{Registry, filter::Targets, fmt, prelude::*, reload};
+
+const LEVELS: [&str; 6] = ["off", "error", "warn", "info", "debug", "trace"];
 
 #[derive(Args, Clone, Copy)]
 #[command(next_help_heading = "General")]
@@ -17,7 +22,8 @@ pub(crate) struct LogFlags {
     log_format: Format,
     /// The least severe events to log [default: info, but warn for demo]
     #[arg(long, global = true, value_name = "LEVEL", ignore_case = true)]
-    log_level: Option<Level>,
+    #[arg(value_parser = PossibleValuesParser::new(LEVELS).try_map(|name| name.parse::<LevelFilter>()))]
+    log_level: Option<LevelFilter>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -26,25 +32,14 @@ enum Format {
     Json,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum Level {
-    Off,
-    Error,
-    Warn,
-    Info,
-    Debug,
-    Trace,
-}
-
 /// Changes the level of a log that is running.
 pub(crate) struct LogLevel(reload::Handle<Targets, Registry>);
 
 impl LogLevel {
     /// What [`Self::set`] would change, in words.
     pub(crate) fn change_to(&self, flags: LogFlags) -> Option<String> {
-        let level = flags.log_level.unwrap_or(Level::Info).to_possible_value()?;
-        (self.0.clone_current()? != flags.filter())
-            .then(|| format!("the log level is now {}", level.get_name()))
+        let level = flags.log_level.unwrap_or(LevelFilter::INFO);
+        (self.0.clone_current()? != flags.filter()).then(|| format!("the log level is now {level}"))
     }
 
     pub(crate) fn set(&self, flags: LogFlags) {
@@ -55,7 +50,7 @@ impl LogLevel {
 impl LogFlags {
     /// Logs only warnings and errors, unless the user chose a level.
     pub(crate) fn quiet(self) -> Self {
-        Self { log_level: self.log_level.or(Some(Level::Warn)), ..self }
+        Self { log_level: self.log_level.or(Some(LevelFilter::WARN)), ..self }
     }
 
     pub(crate) fn install(self) -> LogLevel {
@@ -72,23 +67,15 @@ impl LogFlags {
     }
 
     fn filter(self) -> Targets {
-        let level = match self.log_level.unwrap_or(Level::Info) {
-            Level::Off => LevelFilter::OFF,
-            Level::Error => LevelFilter::ERROR,
-            Level::Warn => LevelFilter::WARN,
-            Level::Info => LevelFilter::INFO,
-            Level::Debug => LevelFilter::DEBUG,
-            Level::Trace => LevelFilter::TRACE,
-        };
+        let level = self.log_level.unwrap_or(LevelFilter::INFO);
         // Below `warn`, the libraries log every HTTP/2 frame.
         Targets::new().with_default(level.min(LevelFilter::WARN)).with_target("hoistway", level)
     }
 
     /// The flags that make a child process log in the same way.
     pub(crate) fn for_child(self) -> impl Iterator<Item = String> {
-        let format = self.log_format.to_possible_value().map(|value| ("--log-format", value));
-        let level =
-            self.log_level.and_then(|level| Some(("--log-level", level.to_possible_value()?)));
-        format.into_iter().chain(level).map(|(flag, value)| format!("{flag}={}", value.get_name()))
+        let format =
+            self.log_format.to_possible_value().map(|it| format!("--log-format={}", it.get_name()));
+        format.into_iter().chain(self.log_level.map(|level| format!("--log-level={level}")))
     }
 }
