@@ -107,37 +107,18 @@ by_group! {
 impl Metrics {
     pub(crate) fn new() -> Result<Self> {
         let registry = Registry::new_custom(Some("hoistway".to_owned()), None)?;
+        let gauge = |name: &str, help: &str| add(&registry, IntGauge::new(name, help));
+        let counter = |name: &str, help: &str| add(&registry, IntCounter::new(name, help));
+        let dropped = "Events that the journal's disk could not take.";
+        let held_up = "Time for which the controller was frozen or behind.";
+        let left = Opts::new("certificate_left_seconds", "Time until a certificate expires.");
         Ok(Self {
-            active: add(&registry, IntGauge::new("active", "1 while dispatching, 0 on standby."))?,
-            store_healthy: add(
-                &registry,
-                IntGauge::new("store_healthy", "1 while calls are being stored."),
-            )?,
-            journal_dropped: add(
-                &registry,
-                IntCounter::new(
-                    "journal_dropped_total",
-                    "Events that the journal's disk could not take.",
-                ),
-            )?,
-            refusals: add(
-                &registry,
-                IntCounter::new("refusals_total", "Requests and connections that were refused."),
-            )?,
-            held_up_s: add(
-                &registry,
-                Counter::new(
-                    "held_up_seconds_total",
-                    "Time for which the controller was frozen or behind.",
-                ),
-            )?,
-            certificates: add(
-                &registry,
-                IntGaugeVec::new(
-                    Opts::new("certificate_left_seconds", "Time until a certificate expires."),
-                    &["certificate"],
-                ),
-            )?,
+            active: gauge("active", "1 while dispatching, 0 on standby.")?,
+            store_healthy: gauge("store_healthy", "1 while calls are being stored.")?,
+            journal_dropped: counter("journal_dropped_total", dropped)?,
+            refusals: counter("refusals_total", "Requests and connections that were refused.")?,
+            held_up_s: add(&registry, Counter::new("held_up_seconds_total", held_up))?,
+            certificates: add(&registry, IntGaugeVec::new(left, &["certificate"]))?,
             by_group: ByGroup::new(&registry)?,
             registry,
         })

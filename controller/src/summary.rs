@@ -1,11 +1,12 @@
 //! A group in labels and words: the JSON of `hoistway status`, and what the dashboard draws.
 
+#![allow(missing_docs, reason = "docs/commands.md describes the keys")]
+
 use hoistway_proto::v1;
 use serde::Serialize;
 
 /// One group. A value that is unknown, or that does not apply, is `None`.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct Group {
     pub name: String,
     pub dispatcher: String,
@@ -25,7 +26,6 @@ pub struct Group {
 
 /// Something that an operator has to deal with.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct Alert {
     pub kind: Option<String>,
     pub message: String,
@@ -33,7 +33,6 @@ pub struct Alert {
 
 /// One hall button.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct Button {
     pub floor: String,
     pub direction: Option<String>,
@@ -41,7 +40,6 @@ pub struct Button {
 
 /// One lit button.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct HallCall {
     pub floor: String,
     pub direction: Option<String>,
@@ -53,7 +51,6 @@ pub struct HallCall {
 
 /// One party's open request.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct DestinationCall {
     /// As text, since an id is too large for the numbers of JavaScript.
     pub id: String,
@@ -71,7 +68,6 @@ pub struct DestinationCall {
 
 /// One client's claim to a car.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct Reservation {
     pub session: String,
     pub state: Option<String>,
@@ -84,7 +80,6 @@ pub struct Reservation {
 
 /// One car, as it last reported.
 #[derive(Debug, Serialize)]
-#[allow(missing_docs, reason = "docs/commands.md describes the keys")]
 pub struct Car {
     pub id: String,
     pub connected: bool,

@@ -96,31 +96,25 @@ impl Compare {
     const EQUAL: i32 = 0;
     const LESS: i32 = 2;
 
+    fn new(key: &str, result: i32, operand: Operand) -> Self {
+        let target = match operand {
+            Operand::CreateRevision(_) => 1,
+            Operand::Value(_) => 3,
+            Operand::Lease(_) => 4,
+        };
+        Self { result, target, key: key.into(), operand: Some(operand) }
+    }
+
     pub(super) fn is_absent(key: &str) -> Self {
-        Self {
-            result: Self::EQUAL,
-            target: 1,
-            key: key.into(),
-            operand: Some(Operand::CreateRevision(0)),
-        }
+        Self::new(key, Self::EQUAL, Operand::CreateRevision(0))
     }
 
     pub(super) fn is_less_than(key: &str, value: &str) -> Self {
-        Self {
-            result: Self::LESS,
-            target: 3,
-            key: key.into(),
-            operand: Some(Operand::Value(value.into())),
-        }
+        Self::new(key, Self::LESS, Operand::Value(value.into()))
     }
 
     pub(super) fn has_lease(key: &str, lease: i64) -> Self {
-        Self {
-            result: Self::EQUAL,
-            target: 4,
-            key: key.into(),
-            operand: Some(Operand::Lease(lease)),
-        }
+        Self::new(key, Self::EQUAL, Operand::Lease(lease))
     }
 }
 
