@@ -7,7 +7,7 @@ use hoistway_proto::v1::{
     self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
     join_response::Message,
 };
-use hoistway_wire::{BadField, Clock, Dialer, decode, describe};
+use hoistway_wire::{BadField, Clock, Dialer, decode, describe, is_final};
 use tokio::{sync::mpsc, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming, transport::Channel};
@@ -59,12 +59,7 @@ pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<Ne
                 let Err(status) = follow(session, &news, &mut dialer).await;
                 status
             }
-            Err(status)
-                if matches!(
-                    status.code(),
-                    Code::NotFound | Code::InvalidArgument | Code::PermissionDenied
-                ) =>
-            {
+            Err(status) if is_final(&status) => {
                 return AgentError::BadInput(describe(&status));
             }
             Err(status) => status,

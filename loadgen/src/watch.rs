@@ -6,9 +6,9 @@ use hoistway_model::{Building, CallId};
 use hoistway_proto::v1::{
     self, group_service_client::GroupServiceClient, watch_group_response::Update,
 };
-use hoistway_wire::{BadField, Servers, decode, describe};
+use hoistway_wire::{BadField, Servers, decode, describe, is_final};
 use tokio::sync::{mpsc, watch};
-use tonic::{Code, Status, Streaming, transport::Channel};
+use tonic::{Status, Streaming, transport::Channel};
 
 use super::message::{CarNews, Event, News};
 
@@ -42,12 +42,7 @@ impl Target {
                         let (building, controllers) = (Arc::new(building), controllers.clone());
                         return Ok(Self { building, time_scale, controllers });
                     }
-                    Err(status)
-                        if matches!(
-                            status.code(),
-                            Code::NotFound | Code::InvalidArgument | Code::PermissionDenied
-                        ) =>
-                    {
+                    Err(status) if is_final(&status) => {
                         return Err(FindError(describe(&status)));
                     }
                     Err(status) => cause = describe(&status),

@@ -1,9 +1,9 @@
-use std::{io, ops::Range};
+use std::ops::Range;
 
 use clap::Args;
 use hoistway_controller::{Coverage, HistoryReader};
 use hoistway_journal::{Kind, Zone, estimate_trips};
-use hoistway_passengers::{inert_cell, write_rows};
+use hoistway_passengers::{inert_cell, io_error, write_rows};
 use hoistway_store::Served;
 use jiff::Timestamp;
 
@@ -123,14 +123,6 @@ fn cells(call: &Served) -> impl Iterator<Item = String> {
     let names = [&call.group, &call.floor, &call.direction, &call.car];
     let names = names.map(|name| inert_cell(name).into_owned());
     names.into_iter().chain([lit_at, format!("{:.3}", call.answered_after_s)])
-}
-
-/// The `csv` crate's own conversion would hide that the reader has gone.
-fn io_error(error: csv::Error) -> io::Error {
-    match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    }
 }
 
 /// Each part of the period whose calls the history does not have, in words.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use clap::Args;
-use hoistway_model::{Building, BuildingFile, KeypadChoice, Keypads};
+use hoistway_model::{Building, BuildingError, BuildingFile, KeypadChoice, Keypads};
 use hoistway_passengers::Habits;
 
 use crate::{failure::Failure, warnings::Warnings};
@@ -23,15 +23,10 @@ pub(crate) struct KeypadFlags {
 impl KeypadFlags {
     /// Puts the flags' keypads in place of the file's.
     pub(crate) fn fit(&self, file: BuildingFile) -> Result<BuildingFile, Failure> {
-        let mut file = self.walk.fit(file)?;
-        if let Some(choice) = &self.keypads {
-            let keypads = Keypads {
-                landings: choice.floors(&file.building, "--keypads")?,
-                ..file.building.keypads()
-            };
-            file.building = Arc::new(Arc::unwrap_or_clone(file.building).with_keypads(keypads)?);
-        }
-        Ok(file)
+        let file = self.walk.fit(file)?;
+        let Some(choice) = &self.keypads else { return Ok(file) };
+        let landings = choice.floors(&file.building, "--keypads")?;
+        Ok(with_keypads(Keypads { landings, ..file.building.keypads() }, file)?)
     }
 }
 
@@ -45,14 +40,10 @@ pub(crate) struct WalkFlag {
 
 impl WalkFlag {
     /// Puts the flag's walk in place of the file's.
-    pub(crate) fn fit(&self, mut file: BuildingFile) -> Result<BuildingFile, Failure> {
-        if let Some(walk_s) = self.walk_s {
-            let keypads = Keypads { walk_s, ..file.building.keypads() };
-            let fitted = Arc::unwrap_or_clone(file.building).with_keypads(keypads);
-            file.building =
-                Arc::new(fitted.map_err(|why| Failure::BadInput(format!("--walk-s: {why}")))?);
-        }
-        Ok(file)
+    pub(crate) fn fit(&self, file: BuildingFile) -> Result<BuildingFile, Failure> {
+        let Some(walk_s) = self.walk_s else { return Ok(file) };
+        with_keypads(Keypads { walk_s, ..file.building.keypads() }, file)
+            .map_err(|why| Failure::BadInput(format!("--walk-s: {why}")))
     }
 }
 
@@ -116,6 +107,11 @@ impl HabitFlags {
         );
         habits
     }
+}
+
+fn with_keypads(keypads: Keypads, mut file: BuildingFile) -> Result<BuildingFile, BuildingError> {
+    file.building = Arc::new(Arc::unwrap_or_clone(file.building).with_keypads(keypads)?);
+    Ok(file)
 }
 
 fn percent(text: &str) -> Result<f64, &'static str> {

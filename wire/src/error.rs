@@ -2,7 +2,7 @@
 
 use std::{error::Error, fmt::Display, iter};
 
-use tonic::Status;
+use tonic::{Code, Status};
 
 /// A field of a message that makes no sense. As a status it is `INVALID_ARGUMENT`.
 #[derive(Debug, thiserror::Error)]
@@ -59,4 +59,9 @@ pub fn describe(status: &Status) -> String {
 /// Transport errors say only "transport error" until their last source.
 pub(crate) fn root_cause(error: &(dyn Error + 'static)) -> String {
     iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+}
+
+/// Whether a controller refuses the group, the car or the certificate, so that asking again is no use.
+pub fn is_final(status: &Status) -> bool {
+    matches!(status.code(), Code::NotFound | Code::InvalidArgument | Code::PermissionDenied)
 }

@@ -19,7 +19,7 @@ mod tls;
 
 pub use access::{Act, Grant, Rights, Role};
 pub use clock::{Clock, check_time_scale};
-pub use error::{BadField, InField, describe};
+pub use error::{BadField, InField, describe, is_final};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer, REQUESTS_PER_CERTIFICATE};
 pub use runtime::runtime;

@@ -14,7 +14,8 @@ mod trip;
 pub use crowd::{Action, Answer, Crowd, Habits, StuckButton, Ticket};
 pub use file::{
     Choices, Columns, DateOrder, FileError, FileFacts, MAX_FILE_BYTES, PassengerFile, ReadColumns,
-    Remedy, Stamp, TOO_LARGE, TimeUnit, WrittenDate, inert_cell, workbook, write_rows, write_trips,
+    Remedy, Stamp, TOO_LARGE, TimeUnit, WrittenDate, inert_cell, io_error, workbook, write_rows,
+    write_trips,
 };
 pub use meter::Meter;
 pub use operation::{Energy, Operation, Queue};

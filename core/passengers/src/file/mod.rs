@@ -36,7 +36,7 @@ pub use self::{
     date::{DateOrder, WrittenDate},
     error::FileError,
     unit::TimeUnit,
-    write::{inert_cell, write_rows, write_trips},
+    write::{inert_cell, io_error, write_rows, write_trips},
 };
 use self::{error::Place, header::Header, reading::Reading, rows::Rows, table::Table};
 use crate::Trip;

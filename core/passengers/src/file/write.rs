@@ -28,16 +28,19 @@ pub fn write_rows<'a>(
     out: impl io::Write,
     rows: impl Iterator<Item = (f64, [&'a str; 2])>,
 ) -> io::Result<()> {
-    // The caller needs the original error to tell a closed pipe from a full disk.
-    let unwrap_io = |error: csv::Error| match error.into_kind() {
-        csv::ErrorKind::Io(error) => error,
-        other => io::Error::other(format!("{other:?}")),
-    };
     let mut out = csv::Writer::from_writer(out);
-    out.write_record(["time_s", "origin", "destination"]).map_err(unwrap_io)?;
+    out.write_record(["time_s", "origin", "destination"]).map_err(io_error)?;
     for (at_s, floors) in rows {
         let [from, to] = floors.map(inert_cell);
-        out.write_record([at_s.to_string().as_str(), &from, &to]).map_err(unwrap_io)?;
+        out.write_record([at_s.to_string().as_str(), &from, &to]).map_err(io_error)?;
     }
     out.flush()
+}
+
+/// The `csv` crate's own conversion would hide that the reader has gone.
+pub fn io_error(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
+    }
 }
