@@ -3,6 +3,7 @@
 use hoistway_model::{
     Abilities, Assignment, CallId, CallRow, CarState, Direction, Doors, HallCall, Revision,
 };
+use strum::{EnumIter, EnumMessage, IntoStaticStr};
 use tokio::time::Instant;
 
 use crate::{
@@ -12,56 +13,56 @@ use crate::{
     },
     locks, reservation, service,
     session::{Outcome, SILENCE, Session, ensure, is_in_service},
+    steps::{applies, elsewhere, serve},
 };
 
-#[derive(Clone, Copy, Debug)]
+/// Each message says what a car that passes has done.
+#[derive(Clone, Copy, Debug, EnumIter, EnumMessage, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Duty {
+    #[strum(message = "it says which car and which instance it is")]
     Hello,
+    #[strum(message = "it sends a valid state at once, and accepts hall calls")]
     State,
+    #[strum(message = "it repeats its state while nothing happens")]
     Heartbeat,
+    #[strum(message = "it reports the revision it holds, and ignores older ones")]
     Revision,
+    #[strum(message = "it runs to a floor without opening")]
     RunTo,
+    #[strum(message = "it opens at the landing, shows the direction, and answers")]
     HallCall,
+    #[strum(message = "it lists an answer for as long as the call is assigned")]
     Answered,
+    #[strum(message = "it answers one direction at each opening")]
     OneDirection,
+    #[strum(message = "it answers where it stands, whatever its doors are doing")]
     OwnLanding,
+    #[strum(message = "it confirms a requested car call, and serves it")]
     CarCall,
+    #[strum(message = "it drops a call that is taken from it")]
     Withdrawal,
+    #[strum(message = "it rejoins with its answers, and follows a new epoch")]
     Reconnect,
+    #[strum(message = "it rejoins when the controller falls silent")]
     Silence,
+    #[strum(message = "it holds its doors for as long as it is asked to")]
     DoorHold,
+    #[strum(message = "it ends a hold when the controller falls silent")]
     HoldInSilence,
+    #[strum(message = "it goes to a locked floor only on the controller's request")]
     Locks,
+    #[strum(message = "it runs no fallback service in a fire recall, or out of the group")]
     Fallback,
+    #[strum(message = "it finishes its calls, comes, holds its doors, and goes where it is sent")]
     Reservation,
+    #[strum(message = "it keeps a reservation for as long as it is told, with no controller")]
     Lease,
+    #[strum(message = "it serves a real group, and is never found stuck")]
     Service,
 }
 
 impl Duty {
-    pub(crate) const ALL: [Self; 20] = [
-        Self::Hello,
-        Self::State,
-        Self::Heartbeat,
-        Self::Revision,
-        Self::RunTo,
-        Self::HallCall,
-        Self::Answered,
-        Self::OneDirection,
-        Self::OwnLanding,
-        Self::CarCall,
-        Self::Withdrawal,
-        Self::Reconnect,
-        Self::Silence,
-        Self::DoorHold,
-        Self::HoldInSilence,
-        Self::Locks,
-        Self::Fallback,
-        Self::Reservation,
-        Self::Lease,
-        Self::Service,
-    ];
-
     /// Some duties come only with a claim in the hello.
     pub(crate) fn applies_to(self, abilities: Abilities) -> bool {
         match self {
@@ -70,51 +71,6 @@ impl Duty {
             Self::Fallback => abilities.suspends_fallback,
             Self::Reservation | Self::Lease => abilities.can_be_reserved,
             _ => true,
-        }
-    }
-
-    /// Its name, and what a car that passes has done.
-    pub(crate) fn description(self) -> (&'static str, &'static str) {
-        match self {
-            Self::Hello => ("hello", "it says which car and which instance it is"),
-            Self::State => ("state", "it sends a valid state at once, and accepts hall calls"),
-            Self::Heartbeat => ("heartbeat", "it repeats its state while nothing happens"),
-            Self::Revision => {
-                ("revision", "it reports the revision it holds, and ignores older ones")
-            }
-            Self::RunTo => ("run-to", "it runs to a floor without opening"),
-            Self::HallCall => {
-                ("hall-call", "it opens at the landing, shows the direction, and answers")
-            }
-            Self::Answered => {
-                ("answered", "it lists an answer for as long as the call is assigned")
-            }
-            Self::OneDirection => ("one-direction", "it answers one direction at each opening"),
-            Self::OwnLanding => {
-                ("own-landing", "it answers where it stands, whatever its doors are doing")
-            }
-            Self::CarCall => ("car-call", "it confirms a requested car call, and serves it"),
-            Self::Withdrawal => ("withdrawal", "it drops a call that is taken from it"),
-            Self::Reconnect => {
-                ("reconnect", "it rejoins with its answers, and follows a new epoch")
-            }
-            Self::Silence => ("silence", "it rejoins when the controller falls silent"),
-            Self::DoorHold => ("door-hold", "it holds its doors for as long as it is asked to"),
-            Self::HoldInSilence => {
-                ("hold-in-silence", "it ends a hold when the controller falls silent")
-            }
-            Self::Locks => ("locks", "it goes to a locked floor only on the controller's request"),
-            Self::Fallback => {
-                ("fallback", "it runs no fallback service in a fire recall, or out of the group")
-            }
-            Self::Reservation => (
-                "reservation",
-                "it finishes its calls, comes, holds its doors, and goes where it is sent",
-            ),
-            Self::Lease => {
-                ("lease", "it keeps a reservation for as long as it is told, with no controller")
-            }
-            Self::Service => ("service", "it serves a real group, and is never found stuck"),
         }
     }
 
@@ -178,12 +134,6 @@ async fn revision(car: &mut Session) -> Outcome {
     .map(drop)
 }
 
-pub(crate) async fn applies(car: &mut Session) -> Outcome {
-    let sent = car.assignment.revision;
-    car.expect("report the assignment's revision", SILENCE, |state| Ok(state.revision == sent))
-        .await
-}
-
 async fn run_to(car: &mut Session) -> Outcome {
     let floor = elsewhere(car).landing;
     let level = car.level_for(floor);
@@ -201,26 +151,6 @@ async fn run_to(car: &mut Session) -> Outcome {
 /// Gives the car one call at another floor, and follows it until it has answered.
 async fn serve_a_call(car: &mut Session) -> Outcome<CallId> {
     serve(car, elsewhere(car), CallRow::default()).await
-}
-
-pub(crate) async fn serve(
-    car: &mut Session,
-    call: HallCall,
-    door_holds: CallRow,
-) -> Outcome<CallId> {
-    let id = car.new_id();
-    car.assign(Assignment { hall_calls: vec![(id, call)], door_holds, ..Assignment::default() });
-    let limit = car.allow(trip_s(car, call.landing));
-    car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
-        .await?;
-    let state = &car.state;
-    ensure(
-        is_at(state, car.level_for(call.landing)),
-        "it listed the call as answered before it stood at the landing",
-    )?;
-    ensure(state.doors.admit(), "it listed the call as answered while its doors were not open")?;
-    ensure(state.lantern == Some(call.direction), "its lantern did not show the call's direction")?;
-    Ok(id)
 }
 
 async fn answered(car: &mut Session) -> Outcome {
@@ -334,13 +264,4 @@ async fn reconnect(car: &mut Session) -> Outcome {
     )?;
     car.assign(Assignment::default());
     applies(car).await.map_err(|cause| format!("under a new epoch, with a lower number, {cause}"))
-}
-
-/// A call near the car, at another floor.
-pub(crate) fn elsewhere(car: &Session) -> HallCall {
-    let (spec, here) = (car.spec(), car.state.next_level);
-    let away = |call: HallCall| car.level_for(call.landing).distance(here);
-    let calls = car.building().buttons().filter(|&call| spec.can_answer(call) && away(call) > 0);
-    let near = calls.min_by_key(|&call| away(call).abs_diff(2));
-    near.unwrap_or(HallCall::new(car.landing(), Direction::Up))
 }

@@ -5,6 +5,7 @@ use prometheus::{
     Counter, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
     IntGaugeVec, Opts, Registry, Result, TextEncoder, core::Collector,
 };
+use strum::IntoEnumIterator;
 
 const ANSWER_BUCKETS_S: [f64; 10] = [2.5, 5.0, 10.0, 15.0, 20.0, 30.0, 45.0, 60.0, 120.0, 300.0];
 const DECISION_BUCKETS_S: [f64; 9] = [5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 1e-2, 2.5e-2, 0.1];
@@ -106,37 +107,18 @@ by_group! {
 impl Metrics {
     pub(crate) fn new() -> Result<Self> {
         let registry = Registry::new_custom(Some("hoistway".to_owned()), None)?;
+        let gauge = |name: &str, help: &str| add(&registry, IntGauge::new(name, help));
+        let counter = |name: &str, help: &str| add(&registry, IntCounter::new(name, help));
+        let dropped = "Events that the journal's disk could not take.";
+        let held_up = "Time for which the controller was frozen or behind.";
+        let left = Opts::new("certificate_left_seconds", "Time until a certificate expires.");
         Ok(Self {
-            active: add(&registry, IntGauge::new("active", "1 while dispatching, 0 on standby."))?,
-            store_healthy: add(
-                &registry,
-                IntGauge::new("store_healthy", "1 while calls are being stored."),
-            )?,
-            journal_dropped: add(
-                &registry,
-                IntCounter::new(
-                    "journal_dropped_total",
-                    "Events that the journal's disk could not take.",
-                ),
-            )?,
-            refusals: add(
-                &registry,
-                IntCounter::new("refusals_total", "Requests and connections that were refused."),
-            )?,
-            held_up_s: add(
-                &registry,
-                Counter::new(
-                    "held_up_seconds_total",
-                    "Time for which the controller was frozen or behind.",
-                ),
-            )?,
-            certificates: add(
-                &registry,
-                IntGaugeVec::new(
-                    Opts::new("certificate_left_seconds", "Time until a certificate expires."),
-                    &["certificate"],
-                ),
-            )?,
+            active: gauge("active", "1 while dispatching, 0 on standby.")?,
+            store_healthy: gauge("store_healthy", "1 while calls are being stored.")?,
+            journal_dropped: counter("journal_dropped_total", dropped)?,
+            refusals: counter("refusals_total", "Requests and connections that were refused.")?,
+            held_up_s: add(&registry, Counter::new("held_up_seconds_total", held_up))?,
+            certificates: add(&registry, IntGaugeVec::new(left, &["certificate"]))?,
             by_group: ByGroup::new(&registry)?,
             registry,
         })
@@ -157,14 +139,13 @@ impl Metrics {
         is_storing: bool,
         expiries: &[Expiry],
     ) -> Result<String> {
-        for (whose, label) in
-            [(Whose::Own, "own"), (Whose::Authority, "authority"), (Whose::Client, "client")]
-        {
+        for whose in Whose::iter() {
+            let label: [&str; 1] = [whose.into()];
             match expiries.iter().find(|expiry| expiry.whose == whose) {
                 Some(expiry) => {
-                    self.certificates.with_label_values(&[label]).set(expiry.seconds_left())
+                    self.certificates.with_label_values(&label).set(expiry.seconds_left())
                 }
-                None => drop(self.certificates.remove_label_values(&[label])),
+                None => drop(self.certificates.remove_label_values(&label)),
             }
         }
         self.active.set(is_active.into());

@@ -1,17 +1,16 @@
 //! The other end of a connection: what it may do, and how much of it.
 
-use std::{
-    collections::BTreeMap,
-    net::SocketAddr,
-    num::NonZeroU32,
-    sync::{Arc, Mutex, PoisonError},
-};
+use std::{collections::BTreeMap, net::SocketAddr, num::NonZeroU32, sync::Arc};
 
 use governor::{DefaultDirectRateLimiter, Quota, RateLimiter};
+use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Request, Status};
 
-use crate::{Rights, tls::CertificateId};
+use crate::{
+    Rights,
+    tls::{CertificateId, who},
+};
 
 /// Requests a second under one certificate, unless a listener is given another limit. Its burst lets
 /// every car of the most groups join at once.
@@ -56,7 +55,7 @@ impl CertificateAllowances {
     }
 
     pub(crate) fn of(&self, id: &CertificateId) -> Arc<Allowance> {
-        let mut by_id = self.by_id.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_id = self.by_id.lock();
         let fresh = || Arc::new(Allowance::per_second(self.per_s));
         by_id.entry(id.clone()).or_insert_with(fresh).clone()
     }
@@ -125,9 +124,4 @@ impl Peer {
             ))
         })
     }
-}
-
-pub(crate) fn who(name: &str, address: SocketAddr) -> String {
-    let host = address.ip().to_canonical();
-    if name.is_empty() { host.to_string() } else { format!("{name} at {host}") }
 }
