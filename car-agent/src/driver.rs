@@ -4,7 +4,7 @@ use std::{convert::Infallible, time::Duration};
 
 use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors, Time};
 use hoistway_proto::v1::{JoinRequest, join_request::Message};
-use hoistway_wire::{Act, Clock, encode};
+use hoistway_wire::{Act, Clock, denied, encode};
 use tokio::{
     sync::mpsc,
     time::{Instant, sleep_until},
@@ -146,7 +146,7 @@ impl Driver {
 
     fn receive(&mut self, Visit { rights, purpose, verdict }: Visit) {
         let act = if matches!(purpose, Purpose::Ride(_)) { Act::Place } else { Act::Operate };
-        let allowed = rights.check(act, self.welcome.building.name());
+        let allowed = rights.check(act, self.welcome.building.name()).map_err(denied);
         let (is_allowed, now) = (allowed.is_ok(), self.clock.now());
         // Whoever has given up waiting has been told that nothing was done.
         if verdict.send(allowed).is_err() || !is_allowed {

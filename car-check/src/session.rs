@@ -10,7 +10,7 @@ use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::
 use hoistway_wire::{
     Act, Allowance, Clock,
     car_stream::{self, HELLO_TIMEOUT},
-    decode, describe, encode,
+    decode, denied, describe, encode,
 };
 use tokio::time::{Instant, timeout, timeout_at};
 
@@ -325,7 +325,7 @@ async fn arrival(
     };
     let building = &subject.building;
     let car = decode::car("hello.car", &hello.car, building).map_err(|error| error.to_string())?;
-    let allowed = stream.peer.rights.check(Act::Drive(&hello.car), building.name());
+    let allowed = stream.peer.rights.check(Act::Drive(&hello.car), building.name()).map_err(denied);
     allowed.map_err(|status| {
         format!("{}: give it its own pair, GROUP-car-ID.pem and .key", describe(&status))
     })?;

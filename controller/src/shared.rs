@@ -6,7 +6,7 @@ use std::{
 };
 
 use hoistway_model::{Building, text};
-use hoistway_wire::{Act, BadField, Peer, decode};
+use hoistway_wire::{Act, BadField, Peer, decode, denied};
 use tokio::sync::watch;
 use tonic::Status;
 
@@ -85,7 +85,7 @@ impl SharedState {
             refusals::note_group(name);
         }
         if !name.is_empty() {
-            peer.rights.check(act, name)?;
+            peer.rights.check(act, name).map_err(denied)?;
         }
         groups.0.get(name).cloned().ok_or_else(|| {
             let names = text::some_of(groups.seen_by(peer));

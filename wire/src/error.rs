@@ -2,6 +2,7 @@
 
 use std::{error::Error, fmt::Display, iter};
 
+use hoistway_access::Denied;
 use tonic::{Code, Status};
 
 /// A field of a message that makes no sense. As a status it is `INVALID_ARGUMENT`.
@@ -44,6 +45,14 @@ pub trait InField<T> {
 impl<T, E: Display> InField<T> for Result<T, E> {
     fn in_field(self, field: &str) -> Result<T, BadField> {
         self.map_err(|error| BadField::new(field, error))
+    }
+}
+
+/// The status for a client that lacks a right.
+pub fn denied(why: Denied) -> Status {
+    match why {
+        Denied::Stranger(why) => Status::unauthenticated(why),
+        Denied::NotGranted(why) => Status::permission_denied(why),
     }
 }
 

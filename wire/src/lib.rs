@@ -2,7 +2,6 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
-mod access;
 pub mod car_stream;
 pub mod changes;
 mod clock;
@@ -17,9 +16,9 @@ mod servers;
 mod tests;
 mod tls;
 
-pub use access::{Act, Grant, Rights, Role};
 pub use clock::{Clock, check_time_scale};
-pub use error::{BadField, InField, describe, is_final};
+pub use error::{BadField, InField, denied, describe, is_final};
+pub use hoistway_access::{Act, Grant, Rights, Role};
 pub use listener::{ListenError, Listener, MAX_REQUEST_BYTES, Security};
 pub use peer::{Allowance, Peer, REQUESTS_PER_CERTIFICATE};
 pub use runtime::runtime;

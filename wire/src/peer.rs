@@ -8,7 +8,7 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Request, Status};
 
 use crate::{
-    Rights,
+    Rights, denied,
     tls::{CertificateId, who},
 };
 
@@ -113,7 +113,7 @@ impl Peer {
         if let Some(shared) = &self.shared_requests {
             shared.spend("requests a second under a certificate")?;
         }
-        self.rights.check_known()
+        self.rights.check_known().map_err(denied)
     }
 
     /// Counts an open stream, for as long as the permit is kept.

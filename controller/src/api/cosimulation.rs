@@ -14,7 +14,7 @@ use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_server::CosimulationService,
 };
-use hoistway_wire::{Act, BadField, InField, Peer, decode, encode};
+use hoistway_wire::{Act, BadField, InField, Peer, decode, denied, encode};
 use tokio::{sync::Semaphore, task::spawn_blocking};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
@@ -40,7 +40,7 @@ impl CosimulationService for Cosimulations {
         &self,
         request: Request<Streaming<v1::CosimulateRequest>>,
     ) -> Reply<BoxStream<v1::CosimulateResponse>> {
-        Peer::of(&request)?.rights.check_everywhere(Act::Operate)?;
+        Peer::of(&request)?.rights.check_everywhere(Act::Operate).map_err(denied)?;
         let permit = self.0.clone().try_acquire_owned().map_err(|_| {
             Status::resource_exhausted(format!(
                 "past the limit of {MOST_AT_ONCE} simulations at once"

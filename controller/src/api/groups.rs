@@ -99,7 +99,7 @@ impl GroupService for SharedState {
         let v1::CarryOverRequest { group, old_name } = request.into_inner();
         let group = self.group(&peer, Act::Operate, "group", &group)?;
         // It takes from another group, and a refusal names others.
-        peer.rights.check_everywhere(Act::Operate)?;
+        peer.rights.check_everywhere(Act::Operate).map_err(hoistway_wire::denied)?;
         decode::text("old_name", &old_name, MAX_NAME_BYTES)?;
         let (held, durable) = group
             .act(Via::Api.asker(&peer.who()), move |task, now| task.carry_over(&old_name, now))

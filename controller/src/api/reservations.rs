@@ -21,7 +21,9 @@ impl ReservationService for SharedState {
         let (peer, request) = (Peer::of(&request)?, request.into_inner());
         let (group, asker) = self.reserving(&peer, &request.group, &request.session)?;
         if request.urgent {
-            peer.rights.check(Act::Prioritise, group.building.name())?;
+            peer.rights
+                .check(Act::Prioritise, group.building.name())
+                .map_err(hoistway_wire::denied)?;
         }
         let authority = group.authority(&peer, request.authorised)?;
         let booking = booking(&request, &group.building)?;

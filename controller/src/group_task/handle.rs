@@ -80,7 +80,9 @@ impl Handle {
     /// Refuses a priority call that its sender may not place.
     pub(crate) fn check_priority(&self, peer: &Peer, is_priority: bool) -> Result<(), Status> {
         if is_priority {
-            peer.rights.check(Act::Prioritise, self.building.name())?;
+            peer.rights
+                .check(Act::Prioritise, self.building.name())
+                .map_err(hoistway_wire::denied)?;
         }
         Ok(())
     }

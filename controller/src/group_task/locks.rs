@@ -29,7 +29,12 @@ impl Authority {
     }
 
     fn check(&self, label: &str) -> Option<Result<(), Status>> {
-        Some(self.rights.as_ref()?.check(Act::Authorise(Some(label)), self.building.name()))
+        Some(
+            self.rights
+                .as_ref()?
+                .check(Act::Authorise(Some(label)), self.building.name())
+                .map_err(hoistway_wire::denied),
+        )
     }
 }
 
@@ -38,7 +43,9 @@ impl Handle {
     /// authorise none, so that a wrong certificate shows before the first lock is set.
     pub(crate) fn authority(&self, peer: &Peer, is_claimed: bool) -> Result<Authority, Status> {
         if is_claimed {
-            peer.rights.check(Act::Authorise(None), self.building.name())?;
+            peer.rights
+                .check(Act::Authorise(None), self.building.name())
+                .map_err(hoistway_wire::denied)?;
         }
         let rights = is_claimed.then(|| Rights::clone(&peer.rights));
         Ok(Authority { rights, building: self.building.clone() })

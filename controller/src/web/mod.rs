@@ -14,7 +14,7 @@ use axum::{
     response::{IntoResponse, Response},
     routing::{get, post},
 };
-use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer};
+use hoistway_wire::{Act, Credentials, Expiry, MAX_REQUEST_BYTES, Peer, denied};
 use tonic::{Code, Status};
 
 pub(crate) use self::guard::Hosts;
@@ -76,7 +76,7 @@ async fn metrics(
     Extension(peer): Extension<Peer>,
     Extension(credentials): Extension<Option<Credentials>>,
 ) -> Result<impl IntoResponse, Refused> {
-    peer.rights.check_everywhere(Act::Watch)?;
+    peer.rights.check_everywhere(Act::Watch).map_err(denied)?;
     let (is_active, is_storing) = (shared.groups().is_ok(), shared.store_fault.borrow().is_none());
     let text = shared.metrics.text(is_active, is_storing, &expiries(credentials));
     Ok((

@@ -1,9 +1,10 @@
 //! Who may do what. A certificate carries its grants as URIs, such as `hoistway://car/office/A`.
+//!
+//! Internal to Hoistway: this API may change in any release.
 
 use std::{fmt, str::FromStr};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use tonic::Status;
 
 const SCHEME: &str = "hoistway://";
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
@@ -68,23 +69,34 @@ pub enum Rights {
     Granted(Vec<Grant>),
 }
 
+/// Why a client may not do as it asks.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Denied {
+    /// It has shown no certificate that counts.
+    #[error("{0}")]
+    Stranger(&'static str),
+    /// Its certificate does not grant this.
+    #[error("{0}")]
+    NotGranted(String),
+}
+
 impl Rights {
     /// Refuses a stranger, before anything is looked up for them.
-    pub(crate) fn check_known(&self) -> Result<(), Status> {
+    pub fn check_known(&self) -> Result<(), Denied> {
         match self {
-            Self::Anonymous => Err(Status::unauthenticated("this needs a client certificate")),
-            Self::Revoked => Err(Status::unauthenticated("this certificate has been revoked")),
+            Self::Anonymous => Err(Denied::Stranger("this needs a client certificate")),
+            Self::Revoked => Err(Denied::Stranger("this certificate has been revoked")),
             Self::Everything | Self::Granted(_) => Ok(()),
         }
     }
 
     /// Refuses what is not allowed in every group. No group has an empty name.
-    pub fn check_everywhere(&self, act: Act<'_>) -> Result<(), Status> {
+    pub fn check_everywhere(&self, act: Act<'_>) -> Result<(), Denied> {
         self.check(act, "")
     }
 
     /// Refuses what no grant allows.
-    pub fn check(&self, act: Act<'_>, group: &str) -> Result<(), Status> {
+    pub fn check(&self, act: Act<'_>, group: &str) -> Result<(), Denied> {
         let Self::Granted(grants) = self else { return self.check_known() };
         if grants.iter().any(|grant| grant.allows(act, group)) {
             return Ok(());
@@ -101,9 +113,7 @@ impl Rights {
         };
         let held = grants.first().map_or("no role".to_owned(), ToString::to_string);
         let place = if group.is_empty() { "every group".to_owned() } else { format!("{group:?}") };
-        Err(Status::permission_denied(format!(
-            "a certificate for {held} may not {what} in {place}"
-        )))
+        Err(Denied::NotGranted(format!("a certificate for {held} may not {what} in {place}")))
     }
 }
 
