@@ -46,7 +46,7 @@ impl Lockstep {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Output, group::rig::*};
+    use crate::{Output, rig::*};
 
     #[test]
     fn settling_gives_a_call_to_the_near_car_of_those_that_have_reported() {

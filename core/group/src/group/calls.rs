@@ -2,6 +2,7 @@
 
 use hoistway_model::{Building, ByButton, CallId, CarId, HallCall, LandingSet, Time};
 
+pub(super) use super::visit::Callers;
 use super::{GroupSetup, Placed, ServedCall};
 
 /// A press this soon after the doors began to close is taken to be from someone left behind.
@@ -24,15 +25,6 @@ pub(super) struct Lit {
     pub(super) pressed_again: Option<Time>,
     /// Whether it only stands in for a call that was answered, on behalf of such a press.
     pub(super) echo: bool,
-}
-
-/// What the people at a button have been through.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Callers {
-    /// Since when the first of them is thought to have waited.
-    pub(super) since: Time,
-    /// The floors of cars that came with room, and that they did not take.
-    pub(super) declined: LandingSet,
 }
 
 #[derive(Debug)]

@@ -268,7 +268,7 @@ impl Member {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     const OURS: Revision = Revision { epoch: 7, number: 100 };
 

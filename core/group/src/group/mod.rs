@@ -7,27 +7,22 @@
 mod calls;
 mod candidates;
 mod cars;
-mod course;
 mod crowds;
 mod journal;
-mod load;
 mod locks;
 mod member;
 mod plan;
 mod priority;
 mod promises;
-mod repeats;
 mod requests;
 mod reservations;
 #[cfg(test)]
+#[path = "../rig.rs"]
 pub(crate) mod rig;
 mod saved;
 mod status;
 mod stops;
 mod stuck_buttons;
-mod track;
-mod visit;
-mod watchdog;
 
 use std::{collections::VecDeque, sync::Arc};
 
@@ -59,6 +54,7 @@ pub use self::{
     },
     status::{Availability, CallStatus, CarStatus, PromiseStatus, Status},
 };
+use crate::cars::{load, repeats, track, visit, watchdog};
 
 /// How often each side of a car's stream repeats itself, in wall time.
 pub const HEARTBEAT_S: f64 = 0.5;

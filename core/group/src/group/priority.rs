@@ -44,7 +44,7 @@ impl Group {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     #[test]
     fn priority_is_added_to_a_lit_call_outlasts_a_restart_and_ends_with_the_answer() {

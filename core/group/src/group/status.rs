@@ -164,7 +164,7 @@ fn arrival_s(arrivals_s: &[(HallCall, f64)], call: HallCall) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     #[test]
     fn a_call_without_a_car_has_an_age_and_no_arrival() {

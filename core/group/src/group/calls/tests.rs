@@ -1,5 +1,5 @@
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 const CALL: HallCall = down(9);
 /// People who have waited since before any test begins.

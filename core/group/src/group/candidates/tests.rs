@@ -1,7 +1,7 @@
 use hoistway_model::Doors;
 
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 /// Cars A, B and LOW serve this call.
 const CALL: HallCall = up(3);

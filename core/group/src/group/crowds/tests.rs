@@ -2,7 +2,7 @@ use hoistway_dispatch::{Kind, Objective, Phase, Settings};
 use hoistway_model::CarState;
 
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 /// Every car can answer it.
 const CALL: HallCall = up(0);

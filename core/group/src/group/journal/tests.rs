@@ -1,7 +1,7 @@
 use hoistway_journal::Kind;
 use hoistway_model::{CarState, Mode};
 
-use crate::group::rig::*;
+use crate::rig::*;
 
 /// A rig whose journal has already told of the cars.
 fn journaled() -> Rig {

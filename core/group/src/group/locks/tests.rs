@@ -5,7 +5,7 @@ use hoistway_model::{Abilities, BUILT_IN, BuildingFile, DestinationCall};
 use hoistway_store::{Restored, SavedState};
 
 use super::*;
-use crate::{Sender, group::rig::*};
+use crate::{Sender, rig::*};
 
 /// Floor 7 is locked, and only car A can refuse its button.
 fn locked() -> Rig {

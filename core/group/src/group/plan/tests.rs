@@ -1,7 +1,7 @@
 use hoistway_model::Level;
 
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 #[test]
 fn a_snapshot_is_handed_out_once_for_each_change() {

@@ -2,7 +2,7 @@ use hoistway_model::{Abilities, Building, CarState, Keypads, Landing, Level};
 use hoistway_store::Restored;
 
 use super::*;
-use crate::{Availability, group::rig::*};
+use crate::{Availability, rig::*};
 
 fn trip(from: u8, to: u8) -> DestinationCall {
     DestinationCall::new(Landing(from), Landing(to))

@@ -1,6 +1,6 @@
 use hoistway_model::{CarState, Landing, Mode};
 
-use crate::group::rig::*;
+use crate::rig::*;
 
 const BARRING_MODES: [Mode; 5] =
     [Mode::Inspection, Mode::FireRecall, Mode::Firefighter, Mode::Earthquake, Mode::OutOfService];

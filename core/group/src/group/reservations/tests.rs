@@ -1,7 +1,7 @@
 use hoistway_model::{Abilities, CarState, DestinationCall, Doors, Mode};
 
 use super::{refusals::*, *};
-use crate::{Availability, Cause, Sender, group::rig::*};
+use crate::{Availability, Cause, Sender, rig::*};
 
 const ABLE: Abilities = Abilities {
     holds_doors: true,

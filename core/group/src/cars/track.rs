@@ -6,17 +6,21 @@ use hoistway_model::{
     CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Level, Time, Work,
 };
 
-use super::{calls::Callers, course::Course, load::Load, visit::Visit};
+use super::{
+    course::Course,
+    load::Load,
+    visit::{Callers, Visit},
+};
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
 
 #[derive(Debug)]
-pub(super) struct Track {
-    pub(super) state: CarState,
-    pub(super) load: Load,
+pub(crate) struct Track {
+    pub(crate) state: CarState,
+    pub(crate) load: Load,
     /// Whether it has ever said that it is braking.
-    pub(super) tells_of_braking: bool,
+    pub(crate) tells_of_braking: bool,
     /// Its course as of the latest plan, while it is in flight and does not tell of braking.
     reckoned: Option<Course>,
     came: Option<Direction>,
@@ -27,7 +31,7 @@ pub(super) struct Track {
 }
 
 impl Track {
-    pub(super) fn new(floor: Level, now: Time) -> Self {
+    pub(crate) fn new(floor: Level, now: Time) -> Self {
         let state = CarState::idle_at(floor);
         Self {
             state,
@@ -42,7 +46,7 @@ impl Track {
     }
 
     /// Takes in the next state, and gives back the one before.
-    pub(super) fn update(
+    pub(crate) fn update(
         &mut self,
         spec: &CarSpec,
         forecast: &Forecast,
@@ -85,17 +89,17 @@ impl Track {
     }
 
     /// Puts the course that the building file gives for this work in place of the reported one.
-    pub(super) fn reckon(&mut self, spec: &CarSpec, work: &Work, now: Time) {
+    pub(crate) fn reckon(&mut self, spec: &CarSpec, work: &Work, now: Time) {
         let (from, started) = self.flight;
         self.reckoned = Course::reckoned(spec, &self.state, work, (from, now - started));
     }
 
-    pub(super) fn course(&self) -> Course {
+    pub(crate) fn course(&self) -> Course {
         self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }
 
     /// Notes that the car has answered a call. The whole stop may have fallen between two states.
-    pub(super) fn answer(
+    pub(crate) fn answer(
         &mut self,
         call: HallCall,
         callers: Callers,
@@ -112,7 +116,7 @@ impl Track {
     }
 
     /// Notes that the car has opened for a party that was promised it, and gives the time of that.
-    pub(super) fn expect_party(
+    pub(crate) fn expect_party(
         &mut self,
         spec: &CarSpec,
         call: DestinationCall,
@@ -133,12 +137,12 @@ impl Track {
     }
 
     /// Puts a better count in place of the guess at how many leave at the stop that has just begun.
-    pub(super) fn expect_leaving(&mut self, people: f64) {
+    pub(crate) fn expect_leaving(&mut self, people: f64) {
         self.visit.iter_mut().for_each(|visit| visit.expected_out = people);
     }
 
     /// The fewest who can be aboard when it leaves: all that it weighs, once boarding has begun.
-    pub(super) fn least_aboard(&self, spec: &CarSpec) -> f64 {
+    pub(crate) fn least_aboard(&self, spec: &CarSpec) -> f64 {
         let is_boarding = self.visit.is_some_and(|visit| visit.boarded > self.load.blur());
         let weighed = self
             .load
@@ -149,7 +153,7 @@ impl Track {
     }
 
     /// Notes that the car has opened for a crowd, which will fill it and so fixes its lantern.
-    pub(super) fn expect_crowd(&mut self, spec: &CarSpec, now: Time) {
+    pub(crate) fn expect_crowd(&mut self, spec: &CarSpec, now: Time) {
         if let Some(visit) = &mut self.visit {
             visit.expected_in = spec.capacity.into();
             visit.busy_until = visit.busy_until.max(now);
@@ -157,7 +161,7 @@ impl Track {
     }
 
     /// The stop that has just ended, if one has.
-    pub(super) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
+    pub(crate) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
         let state = &self.state;
         let mut visit = self.visit.take_if(|v| {
             !state.doors.admit() || !spec.openings.faces(state.next_level, v.landing)
@@ -175,7 +179,7 @@ impl Track {
     }
 
     /// The car as the dispatcher needs it, as if it were in service with nowhere to run to.
-    pub(super) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
+    pub(crate) fn view(&self, spec: &CarSpec, now: Time) -> CarView {
         let (state, doors) = (&self.state, &spec.doors);
         let (from, started) = self.flight;
         let Course { next_level, braking, lantern } = self.course();

@@ -2,7 +2,7 @@ use hoistway_dispatch::Demand;
 use hoistway_model::{Landing, LandingSet};
 
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 const CALL: HallCall = up(3);
 /// From when the last person is through until the doors are shut.

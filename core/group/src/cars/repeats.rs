@@ -11,7 +11,7 @@ const LONGEST_HOLD_S: f64 = 5.0;
 
 /// The hall calls that a car has answered since it came to its landing.
 #[derive(Debug, Default)]
-pub(super) struct Repeats {
+pub(crate) struct Repeats {
     /// Each with the time of the first repeat since a reopening was last used.
     answered: Vec<(HallCall, Time)>,
     /// The most people and car calls that it has had since its first repeat. Only more than that
@@ -22,7 +22,7 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
-    pub(super) fn answer(&mut self, call: HallCall, now: Time) {
+    pub(crate) fn answer(&mut self, call: HallCall, now: Time) {
         match self.answered.iter_mut().find(|answered| answered.0 == call) {
             Some((_, repeated)) => *repeated = repeated.min(now),
             None => self.answered.push((call, Time::NEVER)),
@@ -31,7 +31,7 @@ impl Repeats {
 
     /// Takes in the car's state and load. If someone has got in after a reopening, the hold starts
     /// afresh. Says whether that lifts a bar.
-    pub(super) fn observe(&mut self, state: &CarState, people: u32, now: Time) -> bool {
+    pub(crate) fn observe(&mut self, state: &CarState, people: u32, now: Time) -> bool {
         let car_calls = state.car_calls;
         self.has_closed |= !state.doors.admit();
         if self.most.is_none() && self.answered.iter().all(|answered| answered.1 == Time::NEVER) {
@@ -48,18 +48,18 @@ impl Repeats {
         was_barring
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.answered.is_empty()
     }
 
     /// Whether this call has held the car for long enough.
-    pub(super) fn bars(&self, call: HallCall, now: Time) -> bool {
+    pub(crate) fn bars(&self, call: HallCall, now: Time) -> bool {
         let is_over = |repeated: Time| now >= repeated + LONGEST_HOLD_S;
         self.answered.iter().any(|&(answered, repeated)| answered == call && is_over(repeated))
     }
 
     /// The car is done with its landing. Says whether that lifts a bar.
-    pub(super) fn forget(&mut self, now: Time) -> bool {
+    pub(crate) fn forget(&mut self, now: Time) -> bool {
         std::mem::take(self).bars_any(now)
     }
 
@@ -71,7 +71,7 @@ impl Repeats {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     #[test]
     fn one_answer_to_each_button_bars_neither_however_long_the_stop() {

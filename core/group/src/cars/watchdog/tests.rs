@@ -1,7 +1,7 @@
 use hoistway_model::CallId;
 
 use super::*;
-use crate::group::rig::*;
+use crate::rig::*;
 
 const HELD: CallId = CallId(1);
 

@@ -6,7 +6,7 @@
 use hoistway_model::{CarSpec, CarState, Direction, Doors, Landing, Level};
 
 use super::Change;
-use crate::group::load::whole_people;
+use crate::cars::load::whole_people;
 
 /// A car in flight is somewhere else once it has gone this far. A position that flickers between
 /// two floors has not.
@@ -25,19 +25,19 @@ enum Sign {
 }
 
 #[derive(Debug)]
-pub(in crate::group) struct Progress {
+pub(crate) struct Progress {
     /// The position at which the signs were seen.
     place: f64,
     seen: Vec<Sign>,
 }
 
 impl Progress {
-    pub(super) fn new(state: &CarState) -> Self {
+    pub(crate) fn new(state: &CarState) -> Self {
         Self { place: state.position, seen: Vec::new() }
     }
 
     /// Takes in a change, and says whether it is progress.
-    pub(super) fn observe(&mut self, spec: &CarSpec, change: &Change<'_>) -> bool {
+    pub(crate) fn observe(&mut self, spec: &CarSpec, change: &Change<'_>) -> bool {
         let Change { old, new, .. } = *change;
         let flies_on = new.travelling().is_some() && new.travelling() == old.travelling();
         let far_enough =
@@ -64,7 +64,7 @@ impl Progress {
     }
 
     /// Whether the doors have shut here, which then proves nothing.
-    pub(super) fn has_shut(&self) -> bool {
+    pub(crate) fn has_shut(&self) -> bool {
         self.seen.iter().any(|sign| matches!(sign, Sign::Shut { .. }))
     }
 }
@@ -99,7 +99,7 @@ mod tests {
     use hoistway_model::CallId;
 
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     /// For each change from one of these states to the next, whether it is progress.
     fn verdicts(states: &[CarState]) -> Vec<bool> {

@@ -21,7 +21,7 @@ const MEAN_PEAK: f64 = 0.846 / 3.0;
 const MOST_BLUR: f64 = 4.0;
 
 #[derive(Debug, Default)]
-pub(super) struct Load {
+pub(crate) struct Load {
     /// In people, newest first. Empty if the car does not weigh.
     readings: VecDeque<f64>,
     settled: Option<f64>,
@@ -34,16 +34,16 @@ pub(super) struct Load {
 
 impl Load {
     /// How many people the car's load amounts to, if it weighs.
-    pub(super) fn people(&self) -> Option<f64> {
+    pub(crate) fn people(&self) -> Option<f64> {
         self.settled
     }
 
     /// How many people could pass before the noise lets it show.
-    pub(super) fn blur(&self) -> f64 {
+    pub(crate) fn blur(&self) -> f64 {
         (2.0 * self.noise).floor().min(MOST_BLUR)
     }
 
-    pub(super) fn read(&mut self, spec: &CarSpec, state: &CarState) {
+    pub(crate) fn read(&mut self, spec: &CarSpec, state: &CarState) {
         let Some(percent) = state.load_percent else {
             self.readings.clear();
             self.settled = None;
@@ -71,14 +71,14 @@ impl Load {
 }
 
 /// A load in whole people, and no more than fit. A car that does not weigh has none.
-pub(super) fn whole_people(spec: &CarSpec, people: Option<f64>) -> u32 {
+pub(crate) fn whole_people(spec: &CarSpec, people: Option<f64>) -> u32 {
     (people.unwrap_or(0.0).round() as u32).min(spec.capacity)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     fn after(states: impl IntoIterator<Item = CarState>) -> Load {
         let (mut load, spec) = (Load::default(), spec(A));

@@ -5,7 +5,7 @@ mod progress;
 
 use hoistway_model::{Assignment, CarSpec, CarState, Direction, Doors, Level, Time};
 
-pub(super) use self::passing::goes_by;
+pub(crate) use self::passing::goes_by;
 use self::{passing::Notice, progress::Progress};
 
 /// How long a car may be overdue before its hall calls go to others.
@@ -16,26 +16,26 @@ const LONGEST_PAUSE_S: f64 = 60.0;
 
 /// Two states of a car, one after the other, and what the group makes of its sensors.
 #[derive(Clone, Copy)]
-pub(super) struct Change<'a> {
-    pub(super) old: &'a CarState,
-    pub(super) new: &'a CarState,
+pub(crate) struct Change<'a> {
+    pub(crate) old: &'a CarState,
+    pub(crate) new: &'a CarState,
     /// The settled load in people, before and after.
-    pub(super) loads: [Option<f64>; 2],
+    pub(crate) loads: [Option<f64>; 2],
     /// How many people could pass without changing it.
-    pub(super) blur: f64,
-    pub(super) tells_of_braking: bool,
+    pub(crate) blur: f64,
+    pub(crate) tells_of_braking: bool,
 }
 
 /// What a car in service has to do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Task {
+pub(crate) enum Task {
     ServeCalls,
     /// It has no calls. But while it stands open, it answers every call at its landing.
     ShutDoors,
 }
 
 #[derive(Debug)]
-pub(super) enum Watchdog {
+pub(crate) enum Watchdog {
     /// The car has nothing to do, or is not in service.
     Resting,
     Watching(Watching),
@@ -43,7 +43,7 @@ pub(super) enum Watchdog {
 }
 
 #[derive(Debug)]
-pub(super) struct Watching {
+pub(crate) struct Watching {
     task: Task,
     /// It must show some progress within `allowed_s` of `since`.
     since: Time,
@@ -55,7 +55,7 @@ pub(super) struct Watching {
 }
 
 #[derive(Debug)]
-pub(super) struct Stuck {
+pub(crate) struct Stuck {
     symptom: Symptom,
     /// The floor that it has been asked to run to, to show that it can.
     trial: Option<Level>,
@@ -74,12 +74,12 @@ enum Symptom {
 }
 
 impl Watchdog {
-    pub(super) fn is_stuck(&self) -> bool {
+    pub(crate) fn is_stuck(&self) -> bool {
         matches!(self, Self::Stuck(_))
     }
 
     /// What is wrong with it, in words, if it is stuck.
-    pub(super) fn symptom(&self) -> Option<&'static str> {
+    pub(crate) fn symptom(&self) -> Option<&'static str> {
         let Self::Stuck(stuck) = self else { return None };
         Some(match stuck.symptom {
             Symptom::DoorsStayOpen => "its doors stay open",
@@ -89,12 +89,12 @@ impl Watchdog {
     }
 
     /// What it is being watched for.
-    pub(super) fn task(&self) -> Option<Task> {
+    pub(crate) fn task(&self) -> Option<Task> {
         if let Self::Watching(watching) = self { Some(watching.task) } else { None }
     }
 
     /// Where the car is to run to, to show that it can.
-    pub(super) fn trial(&self) -> Option<Level> {
+    pub(crate) fn trial(&self) -> Option<Level> {
         match self {
             Self::Watching(Watching { task: Task::ShutDoors, trial, .. })
             | Self::Stuck(Stuck { trial, .. }) => *trial,
@@ -102,7 +102,7 @@ impl Watchdog {
         }
     }
 
-    pub(super) fn next_wake(&self) -> Time {
+    pub(crate) fn next_wake(&self) -> Time {
         match self {
             Self::Resting => Time::NEVER,
             Self::Watching(it) if it.is_owed_a_trial() => it.since + it.allowed_s,
@@ -112,7 +112,7 @@ impl Watchdog {
     }
 
     /// Gives the car so much longer.
-    pub(super) fn postpone(&mut self, by_s: f64) {
+    pub(crate) fn postpone(&mut self, by_s: f64) {
         if let Self::Watching(Watching { since: time, .. })
         | Self::Stuck(Stuck { until: time, .. }) = self
         {
@@ -121,7 +121,7 @@ impl Watchdog {
     }
 
     /// Starts or stops the clock. A change of work does not restart it.
-    pub(super) fn expect(
+    pub(crate) fn expect(
         &mut self,
         task: Option<Task>,
         spec: &CarSpec,
@@ -149,7 +149,7 @@ impl Watchdog {
     }
 
     /// Takes in a change of state, made under `assignment` as far as we know.
-    pub(super) fn observe(
+    pub(crate) fn observe(
         &mut self,
         spec: &CarSpec,
         change: &Change<'_>,
@@ -176,7 +176,7 @@ impl Watchdog {
     }
 
     /// Does what is due at [`Self::next_wake`].
-    pub(super) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
+    pub(crate) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
         let here = state.next_level;
         let neighbour =
             Direction::BOTH.into_iter().find_map(|way| spec.openings.levels().next(here, way));
@@ -263,7 +263,7 @@ fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
 impl<'a> Change<'a> {
     /// Of a car in the rig's building, whose sensors are ideal.
     fn of(old: &'a CarState, new: &'a CarState) -> Self {
-        let capacity = f64::from(super::rig::CAPACITY);
+        let capacity = f64::from(crate::rig::CAPACITY);
         let loads = [old, new].map(|state| state.load_percent.map(|it| it / 100.0 * capacity));
         Self { old, new, loads, blur: 0.0, tells_of_braking: true }
     }

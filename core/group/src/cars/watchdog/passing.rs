@@ -6,7 +6,7 @@ use super::Change;
 
 /// The calls that a car has held since it was far enough away to be sure of stopping.
 #[derive(Debug, Default)]
-pub(in crate::group) struct Notice(Vec<CallId>);
+pub(crate) struct Notice(Vec<CallId>);
 
 impl Notice {
     /// Takes in a change made under `assignment`. Says whether the car went by a call that it held,
@@ -14,7 +14,7 @@ impl Notice {
     ///
     /// A car that tells of its braking is taken at its word on that. Any other gives as its next
     /// floor one that it may be too late for, so it is blamed only if it had ample notice.
-    pub(super) fn is_ignored(
+    pub(crate) fn is_ignored(
         &mut self,
         spec: &CarSpec,
         change: &Change<'_>,
@@ -39,12 +39,7 @@ impl Notice {
 }
 
 /// Whether the car's next floor has moved on from the call's, in the call's direction.
-pub(in crate::group) fn goes_by(
-    spec: &CarSpec,
-    old: &CarState,
-    new: &CarState,
-    call: HallCall,
-) -> bool {
+pub(crate) fn goes_by(spec: &CarSpec, old: &CarState, new: &CarState, call: HallCall) -> bool {
     let level = spec.openings.level_for(call.landing);
     old.travelling() == Some(call.direction)
         && old.next_level == level
@@ -62,7 +57,7 @@ mod tests {
     use hoistway_model::Revision;
 
     use super::*;
-    use crate::group::rig::*;
+    use crate::rig::*;
 
     const HELD: CallId = CallId(1);
 

@@ -2,29 +2,36 @@
 
 use hoistway_model::{CarSpec, CarState, Direction, Landing, LandingSet, Time};
 
-use super::calls::Callers;
+/// What the people at a button have been through.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Callers {
+    /// Since when the first of them is thought to have waited.
+    pub(crate) since: Time,
+    /// The floors of cars that came with room, and that they did not take.
+    pub(crate) declined: LandingSet,
+}
 
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Visit {
-    pub(super) landing: Landing,
-    pub(super) opened: Time,
-    pub(super) came: Option<Direction>,
-    pub(super) lantern: Option<Direction>,
+pub(crate) struct Visit {
+    pub(crate) landing: Landing,
+    pub(crate) opened: Time,
+    pub(crate) came: Option<Direction>,
+    pub(crate) lantern: Option<Direction>,
     /// The people at the hall call that it answered.
-    pub(super) answered: Option<Callers>,
-    pub(super) alighted: f64,
-    pub(super) boarded: f64,
-    pub(super) expected_out: f64,
-    pub(super) expected_in: f64,
+    pub(crate) answered: Option<Callers>,
+    pub(crate) alighted: f64,
+    pub(crate) boarded: f64,
+    pub(crate) expected_out: f64,
+    pub(crate) expected_in: f64,
     /// When the last person seen will be through the doorway.
-    pub(super) busy_until: Time,
+    pub(crate) busy_until: Time,
     /// The floors that have been pressed at this stop.
-    pub(super) pressed: LandingSet,
+    pub(crate) pressed: LandingSet,
     /// The floors that keypads asked for. A light for one of those shows nobody boarding.
-    pub(super) keyed: LandingSet,
+    pub(crate) keyed: LandingSet,
     /// How many were promised this stop.
-    pub(super) promised: f64,
+    pub(crate) promised: f64,
     /// The load in people as the doors began to open, and the least that it has been since.
     loads: Option<(f64, f64)>,
     /// The most that `alighted` and `boarded` have added up to.
@@ -32,7 +39,7 @@ pub(super) struct Visit {
 }
 
 impl Visit {
-    pub(super) fn new(
+    pub(crate) fn new(
         landing: Landing,
         came: Option<Direction>,
         load: Option<f64>,
@@ -58,7 +65,7 @@ impl Visit {
     }
 
     /// Counts people by the settled `load`, or else by the buttons that they press.
-    pub(super) fn observe(
+    pub(crate) fn observe(
         &mut self,
         spec: &CarSpec,
         (old, new): (&CarState, &CarState),
@@ -80,12 +87,12 @@ impl Visit {
     }
 
     /// Whether the load or a button has shown that someone got in. `boarded` may be only a guess.
-    pub(super) fn has_seen_boarding(&self) -> bool {
+    pub(crate) fn has_seen_boarding(&self) -> bool {
         !self.pressed.is_empty() || self.loads.is_some() && self.boarded > 0.0
     }
 
     /// How many are thought to be still to leave, and still to board.
-    pub(super) fn still_to_pass(&self, now: Time) -> (f64, f64) {
+    pub(crate) fn still_to_pass(&self, now: Time) -> (f64, f64) {
         if now > self.busy_until {
             return (0.0, 0.0);
         }
