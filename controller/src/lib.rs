@@ -117,7 +117,7 @@ async fn serve(
     let (shared, config) = (SharedState::new(metrics, journal.clone()), watch::Sender::new(config));
     for (listener, via) in [(&grpc, Via::Api), (&http, Via::Dashboard)] {
         let journal = journal.clone();
-        listener.tell_of_refusals(move |who, cause| journal.refused(None, &via.asker(who), cause));
+        listener.tell_of_refusals(move |who, cause| journal.refused(None, &via.of(who), cause));
     }
     let routes = api::routes(&shared)?;
     let (pulse, held_up_s) = (shared.pulse.clone(), shared.metrics.held_up_s.clone());

@@ -1,6 +1,6 @@
 //! What the engine needs of a controller.
 
-use hoistway_group::{Cause, Ending, Lockstep, Output, Resume, Sender};
+use hoistway_group::{Cause, Command, Ending, Group, Lockstep, Output, Request, Resume};
 use hoistway_model::{
     Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, HallCall, Landing,
     LandingSet, Time,
@@ -87,18 +87,22 @@ pub trait Controller {
     }
 }
 
+/// What a keypad shows for a destination call, or for none.
+pub(crate) fn answer(call: Option<CallId>, group: &Group) -> Answer {
+    let open = call.and_then(|id| group.promise(id));
+    open.map_or(Answer::Failed, |open| Answer::Accepted(open.id(), open.car))
+}
+
 impl Controller for Lockstep {
     fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
-        self.group.press(call, is_priority, now).is_ok()
+        self.group.handle(Command::Press { call, is_priority }.into(), now).is_ok()
     }
 
     fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
         // Whoever has no badge was turned away before the keypad.
         let is_authorised = self.group.building().locked_at_first().contains(call.destination);
-        let placed = self.group.key_in(call, Sender { is_authorised, ..Sender::default() }, now);
-        let open =
-            placed.ok().and_then(|placed| self.group.promises().find(|it| it.0 == placed.id));
-        Some(open.map_or(Answer::Failed, |(id, car)| Answer::Accepted(id, car)))
+        let reply = self.group.handle(Request { is_authorised, ..Command::Key(call).into() }, now);
+        Some(answer(reply.ok().and_then(|reply| reply.call), &self.group))
     }
 
     fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {

@@ -1,6 +1,6 @@
 //! A client that reserves a car, rides it to another floor, and releases it.
 
-use hoistway_group::{Booking, Client, Group, Refusal, Stage, Standing};
+use hoistway_group::{Booking, Client, Command, Reply, Stage, Standing};
 use hoistway_model::{Building, Landing, Time};
 use rand::{RngExt, SeedableRng, seq::IteratorRandom};
 use rand_pcg::Pcg64;
@@ -108,14 +108,27 @@ impl Robot {
         (self.step, self.next_wake) = (Step::Done, Time::NEVER);
     }
 
-    /// Makes its next request. It gives up if that is refused, or if its reservation has ended.
-    pub(crate) fn act(&mut self, group: &mut Group, is_authorised: bool, now: Time) {
+    /// Its next request.
+    pub(crate) fn ask(&mut self, now: Time) -> Command {
         self.next_wake = now + RENEWAL_PERIOD_S;
-        let (Ok(()), Standing::Open(open)) =
-            (self.ask(group, is_authorised, now), group.standing(self.client()))
-        else {
-            return self.stop();
-        };
+        if matches!(self.step, Step::Entering { until } if until <= now) {
+            self.step = Step::Riding;
+        }
+        let session = self.session.clone();
+        match self.step {
+            Step::Asking => Command::Reserve(session, self.booking),
+            Step::Leaving { until } if until <= now => Command::Release(session),
+            step => {
+                Command::Renew(session, (step == Step::Riding).then_some(self.trip.destination))
+            }
+        }
+    }
+
+    /// Takes the reply, and how its reservation stands. It gives up if it was refused, or if that has ended.
+    pub(crate) fn hear(&mut self, reply: Option<Reply>, standing: Standing, now: Time) {
+        let has_released = matches!(self.step, Step::Leaving { until } if until <= now);
+        self.outcome.is_completed = has_released && reply.is_some_and(|reply| reply.is_change);
+        let (Some(_), Standing::Open(open)) = (reply, standing) else { return self.stop() };
         let until = now + DOORWAY_S;
         self.step = match (self.step, open.stage) {
             (Step::Asking | Step::Waiting, Stage::Ready) => {
@@ -126,22 +139,5 @@ impl Robot {
             (Step::Riding, Stage::Ready) => Step::Leaving { until },
             (step, _) => step,
         };
-    }
-
-    fn ask(&mut self, group: &mut Group, is_authorised: bool, now: Time) -> Result<(), Refusal> {
-        if matches!(self.step, Step::Entering { until } if until <= now) {
-            self.step = Step::Riding;
-        }
-        match self.step {
-            Step::Asking => group.reserve(self.booking, self.client(), |_| is_authorised, now),
-            Step::Leaving { until } if until <= now => {
-                self.outcome.is_completed = group.release(self.client(), false, now)?;
-                Ok(())
-            }
-            step => {
-                let floor = (step == Step::Riding).then_some(self.trip.destination);
-                group.renew(self.client(), floor, |_| is_authorised, now)
-            }
-        }
     }
 }

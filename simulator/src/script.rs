@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use hoistway_group::Lockstep;
+use hoistway_group::{Command, Lockstep, Request};
 use hoistway_journal::Event;
 use hoistway_model::{
     Abilities, CarId, CarState, Condition, DestinationCall, HallCall, Landing, LandingSet, Time,
@@ -80,7 +80,9 @@ impl Scripted {
     fn move_robots(&mut self, now: Time) {
         let in_play = self.robots_in_play();
         for robot in self.robots.range_mut(..in_play).filter(|it| it.next_wake <= now) {
-            robot.act(&mut self.controller.group, true, now);
+            let group = &mut self.controller.group;
+            let reply = group.handle(Request { is_authorised: true, ..robot.ask(now).into() }, now);
+            robot.hear(reply.ok(), group.standing(robot.client()), now);
         }
         for place in (0..in_play).rev() {
             if self.robots[place].is_done() {
@@ -92,10 +94,13 @@ impl Scripted {
     fn bar(&mut self, floor: Landing, is_barred: bool, now: Time) {
         let group = &mut self.controller.group;
         let in_file = group.building().locked_at_first();
-        if group.set_locked(floor, is_barred || in_file.contains(floor), now).is_ok() {
+        if group
+            .handle(Command::SetLock(floor, is_barred || in_file.contains(floor)).into(), now)
+            .is_ok()
+        {
             let floor = LandingSet::from_iter([floor]);
             self.barred = if is_barred { self.barred | floor } else { self.barred - floor };
-            let (floors, badges) = (group.locked_floors(), in_file - self.barred);
+            let (floors, badges) = (group.locked_landings(), in_file - self.barred);
             self.effects.push_back(Effect::Locked { floors, badges });
         }
     }
@@ -140,7 +145,8 @@ impl Controller for Scripted {
                     self.effects.push_back(Effect::Condition(car, condition))
                 }
                 Incident::FireRecall(active) => {
-                    self.controller.group.set_fire_recall(active, now);
+                    // This is never refused.
+                    _ = self.controller.group.handle(Command::SetFireRecall(active).into(), now);
                     self.effects.extend((!active).then_some(Effect::RecallLifted));
                 }
                 Incident::Lock(floor, is_barred) => self.bar(floor, is_barred, now),

@@ -119,8 +119,8 @@ fn the_pattern_is_named_within_minutes_of_a_change() {
             let trips = traffic.generate(&building, 1).unwrap();
             let mut controller = Lockstep::new(building.clone(), &under(Kind::Eta));
             let ended = Engine::new(building.clone(), trips, &mut controller, &mut ()).run().ended;
-            assert_eq!(controller.group.status(ended).pattern, seen);
-            assert_eq!(controller.group.status(ended + 1800.0).pattern, Seen::Light);
+            assert_eq!(controller.group.pattern(ended), seen);
+            assert_eq!(controller.group.pattern(ended + 1800.0), Seen::Light);
         }
     }
 }

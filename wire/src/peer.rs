@@ -66,8 +66,8 @@ impl CertificateAllowances {
 pub struct Peer {
     /// What it may do.
     pub rights: Arc<Rights>,
-    /// The name in its certificate, or nothing, and where it connects from.
-    client: Arc<(String, SocketAddr)>,
+    /// The name in its certificate, or nothing, and that name with where it connects from.
+    client: Arc<(String, String)>,
     requests: Arc<Allowance>,
     /// Shared with the other connections of its certificate.
     shared_requests: Option<Arc<Allowance>>,
@@ -82,7 +82,7 @@ impl Peer {
         shared_requests: Option<Arc<Allowance>>,
     ) -> Self {
         Self {
-            client: Arc::new((name.to_owned(), address)),
+            client: Arc::new((name.to_owned(), who(name, address))),
             rights: Arc::new(rights),
             requests: Arc::new(Allowance::per_second(REQUESTS_PER_S)),
             shared_requests,
@@ -91,8 +91,8 @@ impl Peer {
     }
 
     /// Who it is, as in `front-desk at 10.0.0.7`. Its port says nothing, and is left out.
-    pub fn who(&self) -> String {
-        who(&self.client.0, self.client.1)
+    pub fn who(&self) -> &str {
+        &self.client.1
     }
 
     /// The name in its certificate, or nothing.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_group::{Availability, Group, GroupSetup, Lockstep, Output};
+use hoistway_group::{Availability, Command, Group, GroupSetup, Lockstep, Output};
 use hoistway_model::{CarSpec, CarState, Doors, HallCall, Landing, Time};
 use tokio::time::Instant;
 
@@ -47,28 +47,29 @@ impl<'a> Trial<'a> {
     }
 
     pub(super) fn is_lit(&self, call: HallCall) -> bool {
-        self.lockstep.group.lit_calls().any(|lit| lit == call)
+        self.lockstep.group.is_lit(call)
     }
 
     pub(super) fn is_all_dark(&self) -> bool {
-        self.lockstep.group.lit_calls().next().is_none()
+        self.lockstep.group.hall_calls().next().is_none()
     }
 
     pub(super) fn press(&mut self, call: HallCall) -> Outcome {
-        let now = self.now();
-        self.lockstep.group.place(call, now).map(drop).map_err(|why| why.to_string())
+        self.ask(Command::Press { call, is_priority: false }).map(drop)
     }
 
     /// Says whether the button was still lit.
     pub(super) fn cancel(&mut self, call: HallCall) -> Outcome<bool> {
-        let now = self.now();
-        self.lockstep.group.cancel(call, now).map_err(|why| why.to_string())
+        self.ask(Command::Cancel(call))
     }
 
     pub(super) fn press_in_car(&mut self, floor: Landing) -> Outcome {
-        let now = self.now();
-        let asked = self.lockstep.group.request_car_call(self.car.id(), floor, false, now);
-        asked.map_err(|why| why.to_string())
+        self.ask(Command::PressInCar(self.car.id(), floor)).map(drop)
+    }
+
+    fn ask(&mut self, command: Command) -> Outcome<bool> {
+        let reply = self.lockstep.group.handle(command.into(), self.car.clock().now());
+        reply.map(|reply| reply.is_change).map_err(|why| why.to_string())
     }
 
     /// Runs the group until `is_done`. Running out of time means that the car did not do `what`.
@@ -162,8 +163,7 @@ impl<'a> Trial<'a> {
     }
 
     fn is_stuck(&self) -> bool {
-        let status = self.lockstep.group.status(self.now());
-        status.cars[self.car.id().index()].availability == Availability::Stuck
+        self.lockstep.group.car(self.car.id()).availability() == Availability::Stuck
     }
 
     fn now(&self) -> Time {

@@ -37,7 +37,7 @@ impl CarService for SharedState {
         let act = Act::Drive(decode::text("hello.car", &hello.car, MAX_CAR_BYTES)?);
         let group = self.group(&peer, act, "hello.group", &hello.group)?;
         let car = decode::car("hello.car", &hello.car, &group.building)?;
-        let by = Via::Api.asker(&peer.who());
+        let by = Via::Api.sender(&peer).in_words();
         let (link, welcome, feed) =
             group.ask(move |task, now| task.join(car, hello, by, now)).await??;
 

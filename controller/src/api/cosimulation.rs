@@ -8,7 +8,7 @@ use std::{
 
 use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
-use hoistway_group::{Lockstep, Output, Refusal, Sender};
+use hoistway_group::{Command, Lockstep, Output, Refusal};
 use hoistway_model::{CallId, Time};
 use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
@@ -19,7 +19,7 @@ use tokio::{sync::Semaphore, task::spawn_blocking};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
 use super::Reply;
-use crate::group_task::keypads;
+use crate::group_task::view;
 
 /// Each can keep a core busy, and the live groups come first.
 const MOST_AT_ONCE: usize = 4;
@@ -102,19 +102,21 @@ impl Simulation {
             match decode::required("events.event", event.event)? {
                 Event::Press(call) => {
                     let call = decode::hall_call("events.press", Some(call), group.building())?;
-                    group.place(call, self.now).in_field("events.press")?;
+                    group
+                        .handle(Command::Press { call, is_priority: false }.into(), self.now)
+                        .in_field("events.press")?;
                 }
                 Event::DestinationCall(call) => {
                     let field = "events.destination_call";
                     let call = decode::destination_call(field, Some(call), group.building())?;
-                    keyed.push(match group.key_in(call, Sender::default(), self.now) {
+                    keyed.push(match group.handle(Command::Key(call).into(), self.now) {
                         Err(Refusal::TooMany(..)) => 0,
-                        placed => placed.in_field(field)?.id.0,
+                        placed => placed.in_field(field)?.call.map_or(0, |id| id.0),
                     });
                 }
                 Event::CancelDestinationCall(id) => {
                     group
-                        .withdraw(CallId(id), None, self.now)
+                        .handle(Command::Withdraw(CallId(id)).into(), self.now)
                         .in_field("events.cancel_destination_call")?;
                 }
                 Event::Hello(hello) => {
@@ -152,18 +154,17 @@ impl Simulation {
                 }),
                 Output::Promised { id, .. } => changed.extend([id.0]),
                 Output::Ended(id, ending) => {
-                    response.ended_destination_calls.push(keypads::ended(id, ending))
+                    response.ended_destination_calls.push(view::ended_call(id, ending))
                 }
                 _ => {}
             }
         }
-        let open = changed.into_iter().filter_map(|id| group.promise(CallId(id), self.now));
+        let open =
+            changed.into_iter().filter_map(|id| view::open_call(CallId(id), group, self.now));
         v1::CosimulateResponse {
             wake_time_s: Some(group.next_wake().0).filter(|at_s| at_s.is_finite()),
             destination_call_ids: keyed,
-            destination_calls: open
-                .map(|it| keypads::status(&it, group.building(), self.now))
-                .collect(),
+            destination_calls: open.collect(),
             ..response
         }
     }

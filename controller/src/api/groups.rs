@@ -48,12 +48,7 @@ impl GroupService for SharedState {
         request: Request<v1::SetCarInGroupRequest>,
     ) -> Reply<v1::SetCarInGroupResponse> {
         note_request(service(&request.get_ref().car, request.get_ref().in_group()));
-        let (group, by) = self.operated(&request, &request.get_ref().group)?;
-        let request = request.into_inner();
-        let durable = group
-            .set_in_group(by, &request.car, decode::required("in_group", request.in_group)?)
-            .await?;
-        Ok(Response::new(v1::SetCarInGroupResponse { durable }))
+        Ok(Response::new(v1::SetCarInGroupResponse { durable: self.reply_to(request).await?.1 }))
     }
 
     async fn set_fire_recall(
@@ -62,32 +57,31 @@ impl GroupService for SharedState {
     ) -> Reply<v1::SetFireRecallResponse> {
         let verb = if request.get_ref().active() { "signalling" } else { "lifting" };
         note_request(format!("{verb} fire recall"));
-        let (group, by) = self.operated(&request, &request.get_ref().group)?;
-        let active = decode::required("active", request.get_ref().active)?;
-        let set = group.act(by, move |task, now| {
-            task.group.set_fire_recall(active, now);
-            Ok(())
-        });
-        Ok(Response::new(v1::SetFireRecallResponse { durable: set.await?.1 }))
+        Ok(Response::new(v1::SetFireRecallResponse { durable: self.reply_to(request).await?.1 }))
     }
 
     async fn set_lock(&self, request: Request<v1::SetLockRequest>) -> Reply<v1::SetLockResponse> {
-        let v1::SetLockRequest { ref group, floor, locked } = *request.get_ref();
         note_request(format!(
             "{} a floor",
-            if locked == Some(true) { "locking" } else { "unlocking" }
+            if request.get_ref().locked() { "locking" } else { "unlocking" }
         ));
-        let (group, by) = self.operated(&request, group)?;
-        let floor = decode::floor("floor", decode::required("floor", floor)?, &group.building)?;
-        Ok(Response::new(group.set_lock(by, floor, decode::required("locked", locked)?).await?))
+        let setting =
+            self.command(Peer::of(&request)?, Via::Api, request.into_inner(), |_, _, group, _| {
+                let ignoring = group.cars_ignoring_locks().iter();
+                ignoring.map(|car| group.building().car(car).id.clone()).collect()
+            });
+        let (cars_ignoring_locks, durable) = setting.await?;
+        Ok(Response::new(v1::SetLockResponse { durable, cars_ignoring_locks }))
     }
 
     async fn clear_alerts(
         &self,
         request: Request<v1::ClearAlertsRequest>,
     ) -> Reply<v1::ClearAlertsResponse> {
-        let (group, by) = self.operated(&request, &request.get_ref().group)?;
-        let (cleared, durable) = group.act(by, |task, _| Ok(task.clear_alerts())).await?;
+        let peer = Peer::of(&request)?;
+        let group = self.group(&peer, Act::Operate, "group", &request.get_ref().group)?;
+        let (cleared, durable) =
+            group.commit(move |task, now| task.clear_alerts(Via::Api.sender(&peer), now)).await?;
         Ok(Response::new(v1::ClearAlertsResponse { cleared, durable }))
     }
 
@@ -98,11 +92,9 @@ impl GroupService for SharedState {
         let peer = Peer::of(&request)?;
         let v1::CarryOverRequest { group, old_name } = request.into_inner();
         let group = self.group(&peer, Act::Operate, "group", &group)?;
-        // It takes from another group, and a refusal names others.
-        peer.rights.check_everywhere(Act::Operate).map_err(hoistway_wire::denied)?;
         decode::text("old_name", &old_name, MAX_NAME_BYTES)?;
         let (held, durable) = group
-            .act(Via::Api.asker(&peer.who()), move |task, now| task.carry_over(&old_name, now))
+            .commit(move |task, now| task.carry_over(Via::Api.sender(&peer), &old_name, now))
             .await?;
         Ok(Response::new(v1::CarryOverResponse { held, durable }))
     }

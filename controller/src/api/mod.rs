@@ -6,6 +6,7 @@ mod cosimulation;
 mod groups;
 mod health;
 mod journal;
+pub(crate) mod requests;
 mod reservations;
 
 use axum::middleware::from_fn_with_state;
@@ -17,7 +18,7 @@ use hoistway_proto::v1::{
     journal_service_server::{self, JournalServiceServer},
     reservation_service_server::{self, ReservationServiceServer},
 };
-use hoistway_wire::{Act, MAX_REQUEST_BYTES, Peer};
+use hoistway_wire::{MAX_REQUEST_BYTES, Peer};
 use tonic::{
     Request, Response, Status,
     service::{Routes, interceptor::InterceptedService},
@@ -27,7 +28,6 @@ use tonic_reflection::server::{Builder, Error};
 
 use self::cosimulation::Cosimulations;
 use super::{
-    group_task::Handle,
     journal::refusals::{self, Via},
     term::SharedState,
 };
@@ -43,14 +43,6 @@ const SERVICES: [&str; 7] = [
 ];
 
 type Reply<T> = Result<Response<T>, Status>;
-
-impl SharedState {
-    /// The group that a request names, if its sender is an operator there, and who that is.
-    fn operated<T>(&self, request: &Request<T>, name: &str) -> Result<(Handle, String), Status> {
-        let peer = Peer::of(request)?;
-        Ok((self.group(&peer, Act::Operate, "group", name)?, Via::Api.asker(&peer.who())))
-    }
-}
 
 /// Our services, with health and both versions of reflection.
 pub(crate) fn routes(shared: &SharedState) -> Result<Routes, Error> {

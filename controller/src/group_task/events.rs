@@ -53,19 +53,15 @@ impl GroupTask {
     /// assignment.
     pub(super) fn catch_up_journal(&mut self) {
         if let Some(then) = self.events.untold_step.take() {
-            self.tell_journal(None, then);
+            self.tell_journal(then);
         }
     }
 
-    /// Records what has happened, and who asked for it if anyone did.
-    pub(super) fn tell_journal(&mut self, by: Option<&str>, now: Time) {
+    pub(super) fn tell_journal(&mut self, now: Time) {
         let own = std::mem::take(&mut self.events.pending);
-        for mut event in own.into_iter().chain(self.group.take_events(now)) {
-            // The car that one client gives back may go to another.
-            let is_asked_for = !event.kind.is_routine() && event.kind != Kind::ReservationGiven;
-            event.by = event.by.or(by.filter(|_| is_asked_for).map(str::to_owned));
+        for event in own.into_iter().chain(self.driver.group.take_events(now)) {
             if self.events.admit(&event, self.context.setup.wall_s(now)) {
-                self.context.journal.record(self.group.building().name(), event, now);
+                self.context.journal.record(self.group().building().name(), event, now);
             } else {
                 self.context.journal.leave_out();
             }

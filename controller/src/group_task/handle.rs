@@ -5,7 +5,7 @@ use std::sync::Arc;
 use futures_util::{Stream, StreamExt, stream};
 use hoistway_model::{Building, Time};
 use hoistway_proto::v1::watch_group_response::Update;
-use hoistway_wire::{Act, Peer, decode};
+use hoistway_wire::Peer;
 use tokio::sync::{mpsc, oneshot};
 use tonic::Status;
 
@@ -40,51 +40,13 @@ impl Handle {
         answer.await.map_err(|_| inactive())
     }
 
-    /// Makes a change, waits for the store, and says whether the change would survive a restart.
-    /// The cars hear of it at once.
+    /// Runs a job that hands the store a change, and waits for the store. Says whether the change
+    /// would survive a restart.
     pub(crate) async fn commit<T: Send + 'static>(
         &self,
         change: impl FnOnce(&mut GroupTask, Time) -> Result<T, Status> + Send + 'static,
     ) -> Result<(T, bool), Status> {
-        let outcome = self.ask(|task, now| change(task, now).inspect(|_| task.save(now))).await??;
-        Ok((outcome, self.store.confirm().await?))
-    }
-
-    /// The same for an operator's act. All that comes of it is recorded as asked for `by` them.
-    pub(crate) async fn act<T: Send + 'static>(
-        &self,
-        by: String,
-        change: impl FnOnce(&mut GroupTask, Time) -> Result<T, Status> + Send + 'static,
-    ) -> Result<(T, bool), Status> {
-        self.commit(move |task, now| {
-            change(task, now).inspect(|_| task.tell_journal(Some(&by), now))
-        })
-        .await
-    }
-
-    /// Takes a car out of the group or puts it back, and says whether that is stored.
-    pub(crate) async fn set_in_group(
-        &self,
-        by: String,
-        car: &str,
-        in_group: bool,
-    ) -> Result<bool, Status> {
-        let id = decode::car("car", car, &self.building)?;
-        let set = self.act(by, move |task, now| {
-            task.group.set_in_group(id, in_group, now);
-            Ok(())
-        });
-        Ok(set.await?.1)
-    }
-
-    /// Refuses a priority call that its sender may not place.
-    pub(crate) fn check_priority(&self, peer: &Peer, is_priority: bool) -> Result<(), Status> {
-        if is_priority {
-            peer.rights
-                .check(Act::Prioritise, self.building.name())
-                .map_err(hoistway_wire::denied)?;
-        }
-        Ok(())
+        Ok((self.ask(change).await??, self.store.confirm().await?))
     }
 
     /// Waits until the group is no longer run.

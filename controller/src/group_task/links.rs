@@ -65,14 +65,14 @@ impl GroupTask {
         now: Time,
     ) -> Result<(LinkId, v1::Welcome, Feed), Status> {
         self.advance(now);
-        let connected = self.group.connect(car, &hello.instance, now);
+        let connected = self.driver.group.connect(car, &hello.instance, now);
         let resume = connected.map_err(|refusal| refused("hello.car", refusal))?;
-        self.group.set_abilities(car, decode::abilities(&hello), now);
+        self.driver.group.set_abilities(car, decode::abilities(&hello), now);
         self.end_stream(car, Status::aborted("a newer stream has taken over this car"));
         tracing::info!(car = hello.car, instance = hello.instance, "car joined");
         self.events.push(Event::new(Kind::Joined).of_car(&hello.car).asked_by(by));
 
-        let (sender, feed) = watch::channel(Ok(self.group.assignment(car).clone()));
+        let (sender, feed) = watch::channel(Ok(self.group().assignment(car).clone()));
         let link = &mut self.links.0[car.index()];
         let serial = link.serial + 1;
         *link = Link {
@@ -82,7 +82,7 @@ impl GroupTask {
             last_state: None,
         };
         let welcome = v1::Welcome {
-            building: Some(encode::building(self.group.building())),
+            building: Some(encode::building(self.group().building())),
             car_index: car.0.into(),
             floor: encode::level(resume.level),
             car_calls: encode::floors(resume.car_calls),
@@ -100,22 +100,22 @@ impl GroupTask {
             if !self.watchers.is_routine_step {
                 *last = Some(state.clone());
             }
-            self.group.report(link.car, state, now);
+            self.driver.group.report(link.car, state, now);
         }
     }
 
     pub(crate) fn leave(&mut self, link: LinkId, why: Status, now: Time) {
         if self.links.is_current(link) {
             self.end_stream(link.car, why);
-            self.group.disconnect(link.car, now);
+            self.driver.group.disconnect(link.car, now);
         }
     }
 
     /// Lets time pass. A car that the group has given up on must join again to be heard.
     pub(super) fn advance(&mut self, now: Time) {
-        self.group.advance(now);
-        for car in self.group.building().car_ids() {
-            if !self.group.is_connected(car) {
+        self.driver.group.advance(now);
+        for car in self.group().building().car_ids() {
+            if !self.group().car(car).is_connected() {
                 let why = format!("no state came from the car for {SILENCE_S} s");
                 self.end_stream(car, Status::deadline_exceeded(why));
             }
@@ -124,7 +124,7 @@ impl GroupTask {
 
     fn end_stream(&mut self, car: CarId, why: Status) {
         if let Some(feed) = self.links.0[car.index()].feed.take() {
-            let car = &self.group.building().car(car).id;
+            let car = &self.driver.group.building().car(car).id;
             let reason = hoistway_wire::describe(&why);
             tracing::info!(car, why = reason, "car left");
             self.events.push(Event::new(Kind::Left).of_car(car).because(reason));

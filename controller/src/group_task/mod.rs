@@ -3,32 +3,31 @@
 mod answers;
 mod events;
 mod handle;
-pub(crate) mod keypads;
 mod links;
-mod locks;
 mod pauses;
 mod planner;
-mod presses;
-pub(crate) mod reservations;
 mod saving;
-mod view;
+mod status;
+pub(crate) mod view;
 mod watchers;
 
 use std::{panic::AssertUnwindSafe, pin::pin, sync::Arc, time::Duration};
 
 use futures_util::FutureExt;
 use hoistway_dispatch::{Decision, Kind, Snapshot};
-use hoistway_group::{End, Group, GroupSetup, Output, Refusal};
+use hoistway_group::{
+    CommandKind, Driver, End, Group, GroupSetup, New, Output, Refusal, Reply, Request,
+};
 use hoistway_model::Time;
-use hoistway_store::{Alert, Served};
-use hoistway_wire::{BadField, Clock};
+use hoistway_proto::v1;
+use hoistway_store::Alert;
+use hoistway_wire::Clock;
 use tokio::{
     sync::{mpsc, watch},
     task::JoinError,
     time::{Instant, sleep},
 };
 use tokio_util::sync::CancellationToken;
-use tonic::Status;
 
 use self::{
     answers::Answers,
@@ -37,14 +36,13 @@ use self::{
     links::Links,
     pauses::Pauses,
     planner::Planner,
-    presses::Presses,
     watchers::{Endings, Watchers},
 };
 pub(crate) use self::{
     handle::Handle,
     links::{Feed, LinkId},
     planner::Cores,
-    presses::MAX_ID_BYTES,
+    status::{inactive, refused},
 };
 use super::{
     GroupConfig, journal::Journal, metrics::GroupMetrics, pulse::Pulse, store::StoreDriver,
@@ -83,18 +81,14 @@ impl Context {
 
 /// A group, with all that ties it to the network, the clock and the store.
 pub(crate) struct GroupTask {
-    pub(crate) group: Group,
+    driver: Driver,
     pub(crate) answers: Answers,
     context: Context,
     dispatcher: Kind,
     planner: Planner,
     links: Links,
-    presses: Presses,
     watchers: Watchers,
     alerts: Vec<Alert>,
-    /// The calls that have been answered since the last save.
-    served: Vec<Served>,
-    demand_saved: Time,
     events: Events,
     /// Whether a car has been sent an assignment since the task last gave way.
     has_assigned: bool,
@@ -118,9 +112,9 @@ pub(crate) fn start(
             let mut task = GroupTask::new(&config.borrow_and_update(), context.clone());
             let outcome =
                 AssertUnwindSafe(task.run(&mut jobs, &mut config, &end)).catch_unwind().await;
-            context.setup.first_id = task.group.unused_id();
+            context.setup.first_id = task.group().unused_id();
             if let Ok(Ok(())) = outcome {
-                task.save_demand(context.clock.now());
+                task.driver.save_demand(&mut &*context.store, context.clock.now());
                 break;
             }
             tracing::error!("the group failed, and starts again from its stored state");
@@ -137,21 +131,16 @@ impl GroupTask {
     fn new(config @ GroupConfig { building, settings }: &GroupConfig, context: Context) -> Self {
         let now = context.clock.now();
         context.metrics.cars.set(building.cars().len() as i64);
-        let mut group = Group::new(building.clone(), settings, context.setup, now);
-        group.keep_journal();
         Self {
-            group,
+            driver: Driver::new(building.clone(), settings, context.setup, now),
             answers: Answers::default(),
             dispatcher: settings.dispatcher,
             planner: context.planner(config),
             pauses: Pauses::new(context.lost_s(), now),
             context,
             links: Links::new(building),
-            presses: Presses::default(),
             watchers: Watchers::default(),
             alerts: Vec::new(),
-            served: Vec::new(),
-            demand_saved: now,
             events: Events::new(),
             has_assigned: false,
         }
@@ -173,13 +162,14 @@ impl GroupTask {
                 tokio::task::yield_now().await;
             }
             self.catch_up_journal();
-            let is_lit = self.group.lit_calls().next().is_some() || self.group.promises().len() > 0;
+            let is_lit =
+                self.group().hall_calls().next().is_some() || self.group().promises().len() > 0;
             let aged = if is_lit {
                 clock.now() + AGE_PERIOD_WALL_S * clock.time_scale()
             } else {
                 Time::NEVER
             };
-            let due = clock.deadline(self.group.next_wake().min(aged));
+            let due = clock.deadline(self.group().next_wake().min(aged));
             alarm.as_mut().reset(due + Duration::from_micros(1));
             tokio::select! {
                 () = &mut ended => return Ok(()),
@@ -197,10 +187,12 @@ impl GroupTask {
                 let Ok(job) = jobs.try_recv() else { break };
                 self.perform(job);
             }
-            if self.group.next_wake() <= clock.now() {
+            if self.group().next_wake() <= clock.now() {
                 self.perform(Self::advance);
             }
-            while let Some(plan) = self.planner.plan(|| self.group.poll_snapshot(clock.now())) {
+            while let Some(plan) =
+                self.planner.plan(|| self.driver.group.poll_snapshot(clock.now()))
+            {
                 self.apply(plan);
             }
         }
@@ -210,74 +202,107 @@ impl GroupTask {
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
         self.catch_up_journal();
         let now = self.context.clock.now();
-        self.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now));
+        self.driver.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now));
         job(self, now);
-        let (mut endings, mut had_output) = (Endings::default(), false);
-        while let Some(output) = self.group.poll_output() {
-            had_output = true;
-            match output {
-                Output::Assign(car, assignment) => {
-                    self.links.assign(car, assignment);
-                    self.has_assigned = true;
-                }
-                Output::Served(served) => {
-                    let after_s = served.answered_at - served.lit_at;
-                    self.context.metrics.time_to_answer.observe(after_s);
-                    self.answers.add(after_s, now);
-                    self.record(served);
-                }
-                Output::Reassigned(_) => self.context.metrics.reassignments.inc(),
-                Output::Promised { broken, .. } => {
-                    self.context.metrics.promises_changed.inc_by(broken.is_some().into())
-                }
-                Output::Ended(id, ending) => endings.calls.push(keypads::ended(id, ending)),
-                Output::ReservationEnded(session, end) => {
-                    self.context
-                        .metrics
-                        .reservations_cut_short
-                        .inc_by((end != End::Released).into());
-                    endings.reservations.push(reservations::ended(session, Some(end)));
-                }
-                Output::Stuck(car, true) => {
-                    tracing::warn!(car = self.group.building().car(car).id, "car is stuck");
-                }
-                Output::Stuck(car, false) => {
-                    tracing::info!(car = self.group.building().car(car).id, "car has recovered");
-                }
-                Output::StuckButton(call, is_stuck) => {
-                    let (floor, direction) =
-                        (self.group.building().label(call.landing), call.direction);
-                    if is_stuck {
-                        tracing::warn!(floor, %direction, "hall button is stuck");
-                    } else {
-                        tracing::info!(floor, %direction, "hall button has recovered");
-                    }
-                }
-            }
-        }
+        let outputs = self.driver.finish_step(&mut &*self.context.store, now);
+        let (mut endings, had_output) = (Endings::default(), !outputs.is_empty());
+        outputs.into_iter().for_each(|output| self.act_on(output, &mut endings, now));
         self.tell_watchers(endings, had_output, now);
-        self.save(now);
         self.events.untold_step = Some(now);
         self.update_gauges(now);
     }
 
+    fn act_on(&mut self, output: Output, endings: &mut Endings, now: Time) {
+        let (metrics, building) = (&self.context.metrics, self.driver.group.building());
+        match output {
+            Output::Assign(car, assignment) => {
+                self.links.assign(car, assignment);
+                self.has_assigned = true;
+            }
+            Output::New(New::HallCall) => {
+                metrics.hall_calls.inc();
+                // A running search knows nothing of this call, which has no car until the next one.
+                self.planner.interrupt();
+            }
+            Output::New(New::DestinationCall) => metrics.destination_calls.inc(),
+            Output::New(New::Priority) => metrics.priority_calls.inc(),
+            Output::New(New::Reservation) => metrics.reservations.inc(),
+            Output::Served(served) => {
+                let after_s = served.answered_at - served.lit_at;
+                metrics.time_to_answer.observe(after_s);
+                self.answers.add(after_s, now);
+            }
+            Output::Reassigned(_) => metrics.reassignments.inc(),
+            Output::Promised { broken, .. } => {
+                metrics.promises_changed.inc_by(broken.is_some().into())
+            }
+            Output::Ended(id, ending) => endings.calls.push(view::ended_call(id, ending)),
+            Output::ReservationEnded(session, end) => {
+                metrics.reservations_cut_short.inc_by((end != End::Released).into());
+                endings.reservations.push(view::ended_reservation(session, Some(end)));
+            }
+            Output::Stuck(car, true) => tracing::warn!(car = building.car(car).id, "car is stuck"),
+            Output::Stuck(car, false) => {
+                tracing::info!(car = building.car(car).id, "car has recovered")
+            }
+            Output::StuckButton(call, is_stuck) => {
+                let (floor, direction) = (building.label(call.landing), call.direction);
+                if is_stuck {
+                    tracing::warn!(floor, %direction, "hall button is stuck");
+                } else {
+                    tracing::info!(floor, %direction, "hall button has recovered");
+                }
+            }
+        }
+    }
+
+    pub(crate) fn group(&self) -> &Group {
+        &self.driver.group
+    }
+
+    /// Carries out a command. All but a passenger's call is in the journal before it is answered.
+    pub(crate) fn handle(&mut self, request: Request<'_>, now: Time) -> Result<Reply, Refusal> {
+        let is_traffic = CommandKind::from(&request.command).is_traffic();
+        let reply = self.driver.handle(request, &mut &*self.context.store, now)?;
+        if !is_traffic {
+            self.tell_journal(now);
+        }
+        Ok(reply)
+    }
+
+    /// The whole group.
+    pub(crate) fn describe(&self, now: Time) -> v1::Group {
+        let mut group = view::group(self.group(), now);
+        for (id, car) in self.group().building().car_ids().zip(&mut group.cars) {
+            car.passenger_url = self.links.passenger_url(id).to_owned();
+        }
+        v1::Group {
+            clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
+            dispatcher: self.dispatcher.to_string(),
+            epoch: self.context.setup.epoch,
+            store_fault: self.context.store.with(|store, _| store.fault().map(str::to_owned)),
+            alerts: self.alerts.iter().map(view::alert).collect(),
+            ..group
+        }
+    }
+
     fn apply(&mut self, (snapshot, decision): (Snapshot, Decision)) {
         self.watchers.is_routine_step = true;
-        self.perform(|task, now| task.group.apply(&snapshot, &decision, now));
+        self.perform(|task, now| task.driver.group.apply(&snapshot, &decision, now));
     }
 
     /// Any search that is running is given up, since its times are no longer the cars'.
     fn retune(&mut self, config: GroupConfig, now: Time) {
         self.planner = self.context.planner(&config);
         self.dispatcher = config.settings.dispatcher;
-        self.group.retune(config.building, &config.settings, now);
+        self.driver.group.retune(config.building, &config.settings, now);
         self.warn_of_open_floors();
     }
 
     fn update_gauges(&self, now: Time) {
-        let (metrics, group) = (&self.context.metrics, &self.group);
+        let (metrics, group) = (&self.context.metrics, self.group());
         metrics.oldest_call.set(group.oldest_call_s(now).unwrap_or_default() as i64);
-        metrics.hall_calls_lit.set(group.lit_calls().count() as i64);
+        metrics.hall_calls_lit.set(group.hall_calls().count() as i64);
         metrics.destination_calls_open.set(group.promises().len() as i64);
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);
         metrics.cars_in_service.set(group.cars_in_service() as i64);
@@ -285,38 +310,14 @@ impl GroupTask {
         let [with_car, waiting] = group.count_reservations();
         metrics.cars_reserved.set(with_car as i64);
         metrics.reservations_waiting.set(waiting as i64);
-        metrics.locked_floors.set(group.locked_floors().len() as i64);
+        metrics.locked_floors.set(group.locked_landings().len() as i64);
         metrics.cars_ignoring_locks.set(group.cars_ignoring_locks().len() as i64);
-    }
-}
-
-/// How every request and stream ends while no task runs its group.
-pub(crate) fn inactive() -> Status {
-    Status::unavailable(
-        "this controller is on standby, is stopping, or no longer runs the group; try another, or try again",
-    )
-}
-
-/// The status for a refusal. `field` is blamed if the request made no sense.
-pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
-    match refusal {
-        Refusal::Invalid(error) => BadField::new(field, error).into(),
-        Refusal::FireRecall
-        | Refusal::NoAbleCar(_)
-        | Refusal::Reserved(_)
-        | Refusal::InMode(..)
-        | Refusal::OutOfGroup(_) => Status::failed_precondition(refusal.to_string()),
-        Refusal::ReusedId => BadField::new("request_id", refusal).into(),
-        Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),
-        Refusal::NotTheSender | Refusal::NotTheHolder | Refusal::Locked(_) => {
-            Status::permission_denied(refusal.to_string())
-        }
-        Refusal::Claimed(_) | Refusal::SessionInUse => Status::already_exists(refusal.to_string()),
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use hoistway_group::Command;
     use hoistway_model::{BuildingFile, Direction, HallCall, Landing};
 
     use super::*;
@@ -340,13 +341,14 @@ mod tests {
         tokio::spawn(task);
         let press = |floor| {
             group.ask(move |task, now| {
-                task.group.place(HallCall::new(Landing(floor), Direction::Up), now).unwrap()
+                let call = HallCall::new(Landing(floor), Direction::Up);
+                task.handle(Command::Press { call, is_priority: false }.into(), now).unwrap()
             })
         };
 
         let first = press(3).await.unwrap();
         assert!(group.ask(|_, _| panic!("a planted bug")).await.is_err());
-        assert_eq!(press(3).await.unwrap(), hoistway_group::Placed { already_lit: true, ..first });
-        assert!(press(4).await.unwrap().id > first.id);
+        assert_eq!(press(3).await.unwrap(), Reply { is_change: false, ..first });
+        assert!(press(4).await.unwrap().call > first.call);
     }
 }

@@ -132,7 +132,7 @@ impl GroupTask {
 
     pub(super) fn tell_watchers(&mut self, endings: Endings, had_output: bool, now: Time) {
         if self.watchers.wants_look(had_output, now) {
-            self.watchers.publish(self.view(now), endings);
+            self.watchers.publish(self.describe(now), endings);
         }
     }
 }

@@ -12,6 +12,7 @@ use axum::{
     middleware::Next,
     response::Response,
 };
+use hoistway_group::Sender;
 use hoistway_journal::{Entry, Event, Kind};
 use hoistway_wire::Peer;
 use tonic::{Code, Status};
@@ -33,20 +34,23 @@ struct Asked {
 }
 
 /// Which of the two listeners a request came by.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, strum::IntoStaticStr)]
 pub(crate) enum Via {
+    #[strum(serialize = "API")]
     Api,
+    #[strum(serialize = "dashboard")]
     Dashboard,
 }
 
 impl Via {
-    /// Who asked, as the journal names them.
-    pub(crate) fn asker(self, who: &str) -> String {
-        let way = match self {
-            Self::Api => "API",
-            Self::Dashboard => "dashboard",
-        };
-        format!("{who}, through the {way}")
+    /// What the journal calls someone who has not got as far as a request.
+    pub(crate) fn of(self, who: &str) -> String {
+        Sender { who, via: self.into(), ..Sender::TRUSTED }.in_words()
+    }
+
+    /// A client that has come this way.
+    pub(crate) fn sender(self, peer: &Peer) -> Sender<'_> {
+        Sender { name: peer.name(), who: peer.who(), via: self.into(), rights: &peer.rights }
     }
 }
 
@@ -76,7 +80,7 @@ pub(crate) async fn record(
             let what = what.get().map(String::as_str).or(method).unwrap_or("the page");
             journal.refused(
                 group.get().map(String::as_str),
-                &via.asker(&peer.who()),
+                &via.sender(&peer).in_words(),
                 &format!("{what}: {cause}"),
             );
         }

@@ -7,7 +7,8 @@ use axum::{
     routing::{get, post},
 };
 use hoistway_model::{Building, Direction, HallCall};
-use hoistway_wire::{Act, InField, Peer};
+use hoistway_proto::v1;
+use hoistway_wire::{Act, InField, Peer, encode};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -113,20 +114,21 @@ async fn press(
     Extension(peer): Extension<Peer>,
     Json(press): Json<Press>,
 ) -> Reply {
-    let group = shared.group(&peer, Act::Place, "group", &press.group)?;
-    let call =
-        HallCall::new(group.building.landing(&press.floor).in_field("floor")?, press.direction);
-    let (_, durable) = group.press_hall_button(&peer, call, false, String::new()).await?;
+    let building = shared.group(&peer, Act::Place, "group", &press.group)?.building;
+    let call = HallCall::new(building.landing(&press.floor).in_field("floor")?, press.direction);
+    let call = Some(encode::hall_call(call));
+    let asked = v1::PlaceHallCallRequest { group: press.group, call, ..Default::default() };
+    let ((), durable) = shared.command(peer, Via::Dashboard, asked, |_, _, _, _| ()).await?;
     Ok(Json(json!({"durable": durable})))
 }
 
 async fn service(
     State(shared): State<SharedState>,
     Extension(peer): Extension<Peer>,
-    Json(service): Json<Service>,
+    Json(Service { group, car, in_group }): Json<Service>,
 ) -> Reply {
-    refusals::note_request(refusals::service(&service.car, service.in_group));
-    let group = shared.group(&peer, Act::Operate, "group", &service.group)?;
-    let by = Via::Dashboard.asker(&peer.who());
-    Ok(Json(json!({"durable": group.set_in_group(by, &service.car, service.in_group).await?})))
+    refusals::note_request(refusals::service(&car, in_group));
+    let asked = v1::SetCarInGroupRequest { group, car, in_group: Some(in_group) };
+    let ((), durable) = shared.command(peer, Via::Dashboard, asked, |_, _, _, _| ()).await?;
+    Ok(Json(json!({"durable": durable})))
 }

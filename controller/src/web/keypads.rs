@@ -5,13 +5,14 @@ use axum::{
     extract::{Query, State},
     routing::{get, post},
 };
-use hoistway_model::{CallId, DestinationCall};
-use hoistway_wire::{Act, InField, Peer};
+use hoistway_model::DestinationCall;
+use hoistway_proto::v1;
+use hoistway_wire::{Act, InField, Peer, encode};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Refused, SharedState};
-use crate::{journal::refusals::Via, summary};
+use crate::{group_task::view, journal::refusals::Via, summary};
 
 pub(super) fn routes() -> Router<SharedState> {
     Router::new()
@@ -74,18 +75,26 @@ async fn key(
     Extension(peer): Extension<Peer>,
     Json(keying): Json<Keying>,
 ) -> Reply {
-    let group = shared.group(&peer, Act::Place, "group", &keying.group)?;
+    let building = shared.group(&peer, Act::Place, "group", &keying.group)?.building;
     let call = DestinationCall {
-        origin: group.building.landing(&keying.floor).in_field("floor")?,
-        destination: group.building.landing(&keying.to).in_field("to")?,
+        origin: building.landing(&keying.floor).in_field("floor")?,
+        destination: building.landing(&keying.to).in_field("to")?,
         people: keying.people,
         is_accessible: keying.accessible,
         is_priority: false,
     };
-    let placed = group.key_in(&peer, call, false, keying.request_id).await?;
+    // On the wire, a party of none would be one person.
+    building.check_destination_call(call).in_field("call")?;
+    let asked = v1::PlaceDestinationCallRequest {
+        group: keying.group,
+        call: Some(encode::destination_call(call)),
+        request_id: keying.request_id,
+        authorised: false,
+    };
+    let (placed, _) = shared.command(peer, Via::Dashboard, asked, view::keyed).await?;
     Ok(Json(json!({
         "id": placed.id.to_string(),
-        "destination": group.building.label(call.destination),
+        "destination": building.label(call.destination),
         "car": placed.car,
         "arrival_s": placed.arrival_s,
         "ended": placed.ended,
@@ -97,8 +106,10 @@ async fn withdraw(
     Extension(peer): Extension<Peer>,
     Json(asked): Json<Withdrawal>,
 ) -> Reply {
-    let group = shared.group(&peer, Act::Place, "group", &asked.group)?;
-    let id = CallId(asked.id.parse().in_field("id")?);
-    let withdrawn = group.withdraw(&peer, Via::Dashboard.asker(&peer.who()), id).await?;
-    Ok(Json(json!({"was_open": withdrawn.was_open})))
+    let asked = v1::CancelDestinationCallRequest {
+        id: asked.id.parse().in_field("id")?,
+        group: asked.group,
+    };
+    let (reply, _) = shared.command(peer, Via::Dashboard, asked, |_, reply, _, _| reply).await?;
+    Ok(Json(json!({"was_open": reply.is_change})))
 }

@@ -60,7 +60,7 @@ mod tests {
         let (mut lockstep, now) = (Lockstep::new(building(), &settings), Time::default());
         lockstep.group.report(A, idle(9), now);
         lockstep.group.report(B, idle(1), now);
-        let id = lockstep.group.place(up(0), now).unwrap().id;
+        let id = lockstep.group.handle(press(up(0)).into(), now).unwrap().call.unwrap();
         assert_eq!(poll_assignment(&mut lockstep), None);
 
         lockstep.settle(now, &|| false);

@@ -5,18 +5,23 @@
 
 use std::sync::Arc;
 
+use hoistway_access::{Grant, Rights};
 use hoistway_dispatch::{Decision, Settings, Snapshot};
 pub(crate) use hoistway_model::Direction::{Down, Up};
 use hoistway_model::{
     Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
     Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Level, Motion, Time,
 };
-use hoistway_store::Restored;
+use hoistway_store::{LiveState, Restored};
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64Mcg;
 
-use super::{Availability, Group, GroupSetup, Output, calls::Lit};
+pub(crate) use crate::Command::*;
+use crate::{
+    Availability, Command, Group, GroupSetup, Lit, Output, Refusal, Reply, Request, Sender,
+    context::Change,
+};
 
 pub(crate) const A: CarId = CarId(0);
 pub(crate) const B: CarId = CarId(1);
@@ -83,6 +88,15 @@ pub(crate) const fn up(floor: u8) -> HallCall {
 
 pub(crate) const fn down(floor: u8) -> HallCall {
     HallCall { landing: Landing(floor), direction: Down }
+}
+
+pub(crate) fn press(call: HallCall) -> Command {
+    Press { call, is_priority: false }
+}
+
+/// The rights of a certificate with these roles, as in `reserve priority`.
+pub(crate) fn rights(roles: &str) -> Rights {
+    Rights::Granted(roles.split(' ').map(|role| Grant::from_short(role).unwrap()).collect())
 }
 
 pub(crate) fn floors(floors: impl IntoIterator<Item = u8>) -> LandingSet {
@@ -209,7 +223,7 @@ impl Rig {
 
     fn with_cars(self) -> Self {
         let mut rig = self;
-        for car in rig.group.building.car_ids() {
+        for car in rig.group.cx.building.car_ids() {
             rig.connect(car);
             rig.report(car, idle(0));
         }
@@ -228,9 +242,8 @@ impl Rig {
     }
 
     pub(crate) fn restarted_after(&mut self, down_s: f64) -> Self {
-        self.group.save_due = true;
-        let (state, now) = (self.group.poll_save(self.now).unwrap(), self.now + down_s);
-        let building = self.group.building.clone();
+        let (state, now) = (self.saved(), self.now + down_s);
+        let building = self.group.cx.building.clone();
         let mut group = Group::new(building, &Settings::default(), SETUP, START);
         assert_eq!(group.restore(Restored { state, demand: None }, now), [""; 0]);
         Self { group, now }
@@ -273,13 +286,38 @@ impl Rig {
         self.group.report(car, state, self.now);
     }
 
+    pub(crate) fn ask(&mut self, command: Command) -> Result<Reply, Refusal> {
+        self.group.handle(command.into(), self.now)
+    }
+
+    pub(crate) fn ask_authorised(&mut self, command: Command) -> Result<Reply, Refusal> {
+        self.group.handle(Request { is_authorised: true, ..command.into() }, self.now)
+    }
+
+    /// Asks under a certificate with this name, which is no operator's.
+    pub(crate) fn ask_as(&mut self, name: &str, command: Command) -> Result<Reply, Refusal> {
+        let sender = Sender { name, rights: &rights("priority reserve"), ..Sender::TRUSTED };
+        self.group.handle(Request::new(sender, command), self.now)
+    }
+
+    /// Gives a command that must be accepted, and says whether it has changed anything.
+    pub(crate) fn tell(&mut self, command: Command) -> bool {
+        self.ask(command).unwrap().is_change
+    }
+
+    /// What it would store now, whether or not that is due.
+    pub(crate) fn saved(&mut self) -> LiveState {
+        self.group.cx.changed(Change::Record);
+        self.group.poll_save(self.now).unwrap()
+    }
+
     pub(crate) fn press(&mut self, call: HallCall) -> CallId {
-        self.group.place(call, self.now).unwrap().id
+        self.ask(press(call)).unwrap().call.unwrap()
     }
 
     /// Asks the car to light a button, and gives the id of that request.
     pub(crate) fn request(&mut self, car: CarId, floor: u8) -> CallId {
-        self.group.request_car_call(car, Landing(floor), false, self.now).unwrap();
+        self.tell(PressInCar(car, Landing(floor)));
         self.group.assignment(car).car_calls.last().unwrap().0
     }
 
@@ -317,7 +355,7 @@ impl Rig {
 
     /// What a dispatcher would see now, whether or not a plan is due.
     pub(crate) fn snapshot(&mut self) -> Snapshot {
-        self.group.plan_due = true;
+        self.group.cx.changed(Change::Outlook);
         self.group.poll_snapshot(self.now).unwrap()
     }
 
@@ -336,10 +374,10 @@ impl Rig {
         std::iter::from_fn(|| self.group.poll_output()).collect()
     }
 
-    /// The same, without the assignments.
+    /// The same, without the assignments and what is only counted.
     pub(crate) fn events(&mut self) -> Vec<Output> {
         let mut outputs = self.outputs();
-        outputs.retain(|output| !matches!(output, Output::Assign(..)));
+        outputs.retain(|output| !matches!(output, Output::Assign(..) | Output::New(_)));
         outputs
     }
 
@@ -351,11 +389,16 @@ impl Rig {
     }
 
     pub(crate) fn lit_calls(&self) -> Vec<HallCall> {
-        self.group.lit_calls().collect()
+        self.group.hall_calls().map(|lit| lit.call).collect()
     }
 
-    pub(super) fn lit(&self, call: HallCall) -> &Lit {
-        self.group.calls.iter().find(|lit| lit.call == call).expect("the button should be lit")
+    pub(crate) fn lit(&self, call: HallCall) -> &Lit {
+        self.group
+            .buttons
+            .calls
+            .iter()
+            .find(|lit| lit.call == call)
+            .expect("the button should be lit")
     }
 
     /// The hall calls that the car was last told to answer.
@@ -364,10 +407,10 @@ impl Rig {
     }
 
     pub(crate) fn candidates(&self, call: HallCall) -> CarSet {
-        self.group.candidates(self.lit(call), self.now)
+        self.group.buttons.candidates(self.lit(call), &self.group.cars, &self.group.cx, self.now)
     }
 
     pub(crate) fn availability(&self, car: CarId) -> Availability {
-        self.group.members[car.index()].availability()
+        self.group.cars[car].availability()
     }
 }

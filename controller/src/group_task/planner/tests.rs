@@ -1,4 +1,4 @@
-use hoistway_group::{Group, GroupSetup};
+use hoistway_group::{Command, Group, GroupSetup};
 use hoistway_model::{BuildingFile, CarState, Direction, HallCall, Landing, Level, Time};
 
 use super::*;
@@ -30,7 +30,8 @@ fn many_new_calls() -> Option<Snapshot> {
         group.report(car, CarState::idle_at(Level(2 * car.0)), now);
     }
     for floor in 1..=CALLS {
-        group.place(HallCall::new(Landing(floor), Direction::Down), now).unwrap();
+        let call = HallCall::new(Landing(floor), Direction::Down);
+        group.handle(Command::Press { call, is_priority: false }.into(), now).unwrap();
     }
     group.poll_snapshot(now)
 }

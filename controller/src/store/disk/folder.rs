@@ -209,8 +209,7 @@ impl Drop for Folder {
 
 #[cfg(test)]
 mod tests {
-    use hoistway_store::Part;
-    use hoistway_store::{FORMATS, Key};
+    use hoistway_store::{FORMATS, Key, Part};
 
     use super::*;
 

@@ -7,15 +7,15 @@ const POSITION_LAG_FLOORS: f64 = 1.0;
 
 /// The fields of a state that a simple car cannot fill in well.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Course {
-    pub(crate) next_level: Level,
-    pub(crate) braking: bool,
-    pub(crate) lantern: Option<Direction>,
+pub(super) struct Course {
+    pub(super) next_level: Level,
+    pub(super) braking: bool,
+    pub(super) lantern: Option<Direction>,
 }
 
 impl Course {
     /// As the car says.
-    pub(crate) fn told(state: &CarState) -> Self {
+    pub(super) fn told(state: &CarState) -> Self {
         Self { next_level: state.next_level, braking: state.braking, lantern: state.lantern }
     }
 
@@ -23,7 +23,7 @@ impl Course {
     ///
     /// The car may be slower than the file says. So the reckoning never runs farther ahead of its
     /// reported position than it needs for braking.
-    pub(crate) fn reckoned(
+    pub(super) fn reckoned(
         spec: &CarSpec,
         state: &CarState,
         work: &Work,

@@ -1,8 +1,268 @@
-//! What the group makes of its cars' reports.
+//! The cars: what each says, what the group makes of that, and what each is told.
 
 mod course;
-pub(crate) mod load;
-pub(crate) mod repeats;
-pub(crate) mod track;
-pub(crate) mod visit;
-pub(crate) mod watchdog;
+mod link;
+mod load;
+mod member;
+mod orders;
+mod repeats;
+mod requests;
+mod track;
+mod visit;
+mod watchdog;
+mod words;
+
+use std::ops::{Index, IndexMut};
+
+use hoistway_journal::CarNote;
+use hoistway_model::{Assignment, CallId, CarId, CarSet, HallCall, LandingSet, Revision, Time};
+use hoistway_store::SavedCar;
+
+pub use self::member::{Availability, Member, Resume};
+pub(crate) use self::{
+    member::Reserved,
+    orders::Duties,
+    track::Track,
+    visit::{Callers, Visit},
+    words::why_unavailable,
+};
+use crate::{
+    GroupSetup, Output,
+    context::{Change, Context, GroupMode},
+};
+
+/// How long cars get to join a controller that has started, in wall time.
+const REJOIN_WALL_S: f64 = 3.0;
+
+#[derive(Debug)]
+pub(crate) struct Cars {
+    members: Vec<Member>,
+    /// The cars in service, as of the latest assignments.
+    pub(crate) available: CarSet,
+    /// Until then, a car that has not been heard from since the start keeps what was stored for it.
+    pub(crate) awaited_until: Time,
+    /// The latest revision number. The epoch is kept for each car.
+    pub(crate) revision_number: u64,
+    /// Cars that were out of the group, and that the building lacks. They are out again if they come back.
+    gone: Vec<SavedCar>,
+}
+
+impl Cars {
+    pub(crate) fn new(cx: &Context, now: Time) -> Self {
+        let revision = Revision { epoch: cx.setup.epoch, number: cx.setup.first_id };
+        let member = |id| Member::new(cx.building.clone(), id, revision, now);
+        Self {
+            members: cx.building.car_ids().map(member).collect(),
+            available: CarSet::default(),
+            awaited_until: now,
+            revision_number: revision.number,
+            gone: Vec::new(),
+        }
+    }
+
+    pub(crate) fn iter(&self) -> std::slice::Iter<'_, Member> {
+        self.members.iter()
+    }
+
+    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Member> {
+        self.members.iter_mut()
+    }
+
+    /// The cars that pass a test.
+    pub(crate) fn such_that(&self, test: impl Fn(&Member) -> bool) -> CarSet {
+        self.iter().filter(|car| test(car)).map(|car| car.id).collect()
+    }
+
+    /// After a restart, the cars need a moment to join again.
+    pub(crate) fn is_awaited(&self, car: CarId, now: Time) -> bool {
+        !self[car].link.has_ever_reported() && self[car].is_in_group() && now < self.awaited_until
+    }
+
+    /// Whether the car makes some trip that no other car in service does.
+    pub(crate) fn is_last(&self, car: CarId) -> bool {
+        let others = self.iter().filter(|it| it.id != car && it.is_available());
+        let (ours, theirs) = (self[car].spec().serves, others.map(|it| it.spec().serves));
+        ours.iter().any(|from| {
+            let reached = theirs.clone().filter(|serves| serves.contains(from));
+            !(ours - reached.fold(LandingSet::EMPTY, |all, serves| all | serves)).is_empty()
+        })
+    }
+
+    /// What each car is doing, or why it cannot come to this button.
+    pub(crate) fn doings(&self, call: HallCall) -> Vec<CarNote> {
+        self.iter().map(|car| CarNote(car.spec().id.clone(), words::doing(car, call))).collect()
+    }
+
+    pub(crate) fn next_wake(&self, setup: &GroupSetup) -> Time {
+        let wake = |car: &Member| car.link.silent_at(setup).min(car.watchdog.next_wake());
+        self.iter().map(wake).fold(Time::NEVER, Time::min)
+    }
+
+    /// A car that has fallen silent is gone, and one that is overdue is tried or found stuck.
+    pub(crate) fn advance(&mut self, cx: &mut Context, now: Time) {
+        for car in &mut self.members {
+            if car.link.silent_at(&cx.setup) <= now {
+                car.link.disconnect();
+                cx.changed(Change::Service);
+            } else if car.watchdog.next_wake() <= now {
+                let was_stuck = car.watchdog.is_stuck();
+                car.watchdog.wake(cx.building.car(car.id), &car.track.state, now);
+                car.tell_if_stuck(was_stuck, cx);
+                cx.changed(Change::Service);
+            }
+        }
+    }
+
+    /// This time counts neither as a car's silence nor as its lack of progress.
+    pub(crate) fn allow_for_pause(&mut self, pause_s: f64) {
+        for car in &mut self.members {
+            car.link.postpone(pause_s);
+            car.watchdog.postpone(pause_s);
+        }
+    }
+
+    /// Sends the car its assignment, if that has changed.
+    pub(crate) fn assign(
+        &mut self,
+        id: CarId,
+        duties: Duties<impl Iterator<Item = (CallId, HallCall)> + Clone>,
+        cx: &mut Context,
+        now: Time,
+    ) {
+        let car = &mut self.members[id.index()];
+        // If they were only kept back, the car would set off as a mechanic switched it to normal.
+        let is_barred = !car.state().mode.allows_car_calls();
+        cx.changed_if(is_barred && car.requests.clear(), Change::Record);
+        let has_new_holds = car.orders.hold(duties.door_holds, duties.order);
+        let holds_calls = duties.hall_calls.clone().next().is_some();
+        car.expect_progress(holds_calls, cx.mode.moves_cars(), now);
+        car.orders.parks_at.take_if(|_| duties.has_pickups);
+        let awaited_at = duties.awaited_at.filter(|_| !holds_calls && car.bound_for().is_empty());
+        let (trial, awaited_at) =
+            (car.watchdog.trial(), awaited_at.map(|it| car.spec().openings.level_for(it)));
+        let run_to = match car.availability() {
+            _ if !cx.mode.moves_cars() || duties.has_extra_call => None,
+            Availability::Available => trial.or(awaited_at).or(car.orders.parks_at),
+            Availability::Reserved if duties.order.is_none() => trial.or(awaited_at),
+            Availability::Stuck => trial,
+            _ => None,
+        };
+        let suspends_fallback = car.link.abilities.suspends_fallback;
+        let fire_recall = suspends_fallback && cx.mode == GroupMode::FireRecall;
+        let out_of_group = suspends_fallback && !car.is_in_group();
+        let sent = &mut car.orders.sent;
+        if !has_new_holds
+            && (sent.run_to, sent.locked) == (run_to, duties.locked)
+            && (sent.fire_recall, sent.out_of_group) == (fire_recall, out_of_group)
+            && sent.car_calls == car.requests.0
+            && sent.hall_calls.iter().copied().eq(duties.hall_calls.clone())
+        {
+            return;
+        }
+        self.revision_number = self.revision_number.wrapping_add(1);
+        *sent = Assignment {
+            revision: Revision { number: self.revision_number, ..sent.revision },
+            hall_calls: duties.hall_calls.collect(),
+            car_calls: car.requests.0.clone(),
+            run_to,
+            door_holds: duties.door_holds,
+            locked: duties.locked,
+            reservation: duties.order.map(|order| order.0),
+            fire_recall,
+            out_of_group,
+        };
+        cx.put_out(Output::Assign(id, sent.clone()));
+    }
+
+    pub(crate) fn save(&self, cx: &Context) -> Vec<SavedCar> {
+        let saved = |car: &Member| SavedCar {
+            id: cx.name(car.id),
+            in_group: car.is_in_group(),
+            floor: car.level_label().to_owned(),
+            car_calls: car.state().car_calls.iter().map(|to| cx.label(to)).collect(),
+            requested_car_calls: car.requests.0.iter().map(|it| (it.0.0, cx.label(it.1))).collect(),
+            is_unmatched: false,
+            has_reported: car.link.has_ever_reported(),
+        };
+        self.iter().map(saved).chain(self.gone.iter().cloned()).collect()
+    }
+
+    /// Begins the wait for the cars, and keeps those that are out and that the building lacks. Tells
+    /// of those that are news.
+    pub(crate) fn await_stored(
+        &mut self,
+        saved: &[SavedCar],
+        cx: &Context,
+        now: Time,
+    ) -> Vec<String> {
+        self.awaited_until = now + REJOIN_WALL_S * cx.setup.time_scale;
+        let gone =
+            saved.iter().filter(|car| !car.in_group && cx.building.car_named(&car.id).is_err());
+        let kept = |car: &SavedCar| SavedCar {
+            id: car.id.clone(),
+            is_unmatched: true,
+            ..SavedCar::default()
+        };
+        self.gone = gone.clone().map(kept).collect();
+        let why = "the building no longer has it, and it stays out if it comes back";
+        let news = gone.filter(|car| !car.is_unmatched);
+        news.map(|car| format!("car {:?}, which was out of the group: {why}", car.id)).collect()
+    }
+
+    /// Takes up what was stored of each car. Says which car calls no longer apply.
+    pub(crate) fn restore(
+        &mut self,
+        saved: &[SavedCar],
+        cx: &mut Context,
+        now: Time,
+    ) -> Vec<String> {
+        let mut dropped = Vec::new();
+        for saved in saved {
+            let Ok(id) = cx.building.car_named(&saved.id) else { continue };
+            let (spec, car) = (cx.building.car(id), &mut self[id]);
+            let mut served = |label: &String| {
+                let landing =
+                    cx.building.landing(label).ok().filter(|&at| spec.serves.contains(at));
+                dropped.extend(landing.is_none().then(|| {
+                    format!(
+                        "the car call to {label:?}: car {:?} no longer serves that floor",
+                        spec.id
+                    )
+                }));
+                landing
+            };
+            car.in_group = saved.in_group;
+            if !car.link.has_ever_reported() {
+                let level = cx
+                    .building
+                    .landing(&saved.floor)
+                    .map_or(spec.home, |it| cx.building.level_of(it));
+                car.track = Track::new(level, now);
+                car.track.state.car_calls =
+                    saved.car_calls.iter().filter_map(&mut served).collect();
+            }
+            let requests = saved.requested_car_calls.iter();
+            car.requests.0 =
+                requests.filter_map(|(id, to)| Some((CallId(*id), served(to)?))).collect();
+            car.requests.0.iter().for_each(|request| cx.ids.reserve(request.0));
+        }
+        dropped
+    }
+}
+
+impl Index<CarId> for Cars {
+    type Output = Member;
+
+    fn index(&self, car: CarId) -> &Member {
+        &self.members[car.index()]
+    }
+}
+
+impl IndexMut<CarId> for Cars {
+    fn index_mut(&mut self, car: CarId) -> &mut Member {
+        &mut self.members[car.index()]
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -94,7 +94,7 @@ impl Track {
         self.reckoned = Course::reckoned(spec, &self.state, work, (from, now - started));
     }
 
-    pub(crate) fn course(&self) -> Course {
+    pub(super) fn course(&self) -> Course {
         self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }
 
@@ -161,7 +161,7 @@ impl Track {
     }
 
     /// The stop that has just ended, if one has.
-    pub(crate) fn finish_visit(&mut self, spec: &CarSpec) -> Option<Visit> {
+    pub(crate) fn finish_visit(&mut self, spec: &CarSpec, now: Time) -> Option<Visit> {
         let state = &self.state;
         let mut visit = self.visit.take_if(|v| {
             !state.doors.admit() || !spec.openings.faces(state.next_level, v.landing)
@@ -175,6 +175,7 @@ impl Track {
                 visit.boarded = visit.boarded.max(f64::from(spec.capacity) - stayed);
             }
         }
+        visit.closed = now;
         Some(visit)
     }
 

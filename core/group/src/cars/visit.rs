@@ -11,11 +11,20 @@ pub(crate) struct Callers {
     pub(crate) declined: LandingSet,
 }
 
+impl Callers {
+    /// People who have let no car go.
+    pub(crate) fn since(since: Time) -> Self {
+        Self { since, declined: LandingSet::EMPTY }
+    }
+}
+
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Visit {
     pub(crate) landing: Landing,
     pub(crate) opened: Time,
+    /// When the doors began to close, once they have.
+    pub(crate) closed: Time,
     pub(crate) came: Option<Direction>,
     pub(crate) lantern: Option<Direction>,
     /// The people at the hall call that it answered.
@@ -48,6 +57,7 @@ impl Visit {
         Self {
             landing,
             opened: now,
+            closed: Time::NEVER,
             came,
             lantern: None,
             answered: None,
@@ -84,6 +94,11 @@ impl Visit {
             self.most_passed = self.alighted + self.boarded;
             self.busy_until = now + spec.doors.transfer_s;
         }
+    }
+
+    /// The earliest that anyone who got in may have come.
+    pub(crate) fn first_came(&self) -> Time {
+        self.answered.map_or(self.opened, |callers| callers.since)
     }
 
     /// Whether the load or a button has shown that someone got in. `boarded` may be only a guess.

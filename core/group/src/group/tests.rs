@@ -1,10 +1,11 @@
 use hoistway_model::{Abilities, CarState, DestinationCall, Landing, Mode};
 
-use super::{rig::*, *};
+use super::*;
+use crate::{Availability, Refusal, rig::*};
 
 fn in_fire_recall() -> Rig {
     let mut rig = Rig::new();
-    rig.group.set_fire_recall(true, rig.now);
+    rig.tell(SetFireRecall(true));
     rig
 }
 
@@ -28,9 +29,9 @@ fn a_second_press_does_not_withdraw_the_plan_that_the_first_asked_for() {
 #[test]
 fn a_request_that_makes_no_sense_is_refused_and_changes_nothing() {
     let mut rig = Rig::new();
-    assert!(matches!(rig.group.place(up(9), rig.now), Err(Refusal::Invalid(_))));
-    assert!(matches!(rig.group.cancel(down(0), rig.now), Err(Refusal::Invalid(_))));
-    let refusal = rig.group.request_car_call(LOW, Landing(7), false, rig.now).unwrap_err();
+    assert!(matches!(rig.ask(press(up(9))), Err(Refusal::Invalid(_))));
+    assert!(matches!(rig.ask(Cancel(down(0))), Err(Refusal::Invalid(_))));
+    let refusal = rig.ask(PressInCar(LOW, Landing(7))).unwrap_err();
     assert_eq!(refusal.to_string(), r#"car "low" does not serve floor "7""#);
     assert!(!rig.wants_save() && !rig.wants_plan());
 }
@@ -41,7 +42,7 @@ fn a_cancelled_call_is_taken_from_its_car_at_once() {
     rig.give(up(3), A);
     rig.give(down(3), A);
     rig.catch_up();
-    assert!(rig.group.cancel(up(3), rig.now).unwrap());
+    assert!(rig.tell(Cancel(up(3))));
     assert_eq!(rig.held_by(A), [down(3)]);
     assert!(rig.wants_save() && rig.wants_plan());
 }
@@ -49,7 +50,7 @@ fn a_cancelled_call_is_taken_from_its_car_at_once() {
 #[test]
 fn cancelling_a_dark_button_is_remembered_for_a_store_that_is_read_late() {
     let mut rig = Rig::new();
-    assert!(!rig.group.cancel(up(0), rig.now).unwrap());
+    assert!(!rig.tell(Cancel(up(0))));
     assert_eq!(rig.group.poll_save(START).unwrap().acts.cancelled, [("G".to_owned(), Up)].into());
 }
 
@@ -66,7 +67,7 @@ fn a_car_out_of_the_group_loses_its_hall_calls_and_keeps_its_requests() {
     let mut rig = Rig::new();
     rig.give(up(3), A);
     let id = rig.request(A, 7);
-    rig.group.set_in_group(A, false, rig.now);
+    rig.tell(SetInGroup(A, false));
     assert_eq!(rig.held_by(A), []);
     assert_eq!(rig.group.assignment(A).car_calls, [(id, Landing(7))]);
     assert_eq!(rig.group.poll_save(START).unwrap().acts.set_cars, ["A".to_owned()].into());
@@ -75,9 +76,9 @@ fn a_car_out_of_the_group_loses_its_hall_calls_and_keeps_its_requests() {
 #[test]
 fn a_car_that_is_put_back_is_in_service_again() {
     let mut rig = Rig::new();
-    rig.group.set_in_group(A, false, rig.now);
+    rig.tell(SetInGroup(A, false));
     assert_eq!(rig.group.cars_in_service(), 3);
-    rig.group.set_in_group(A, true, rig.now);
+    rig.tell(SetInGroup(A, true));
     assert_eq!(rig.group.cars_in_service(), 4);
 }
 
@@ -87,7 +88,7 @@ fn fire_recall_withdraws_every_call_request_and_parking_floor() {
     rig.give(up(3), A);
     rig.request(A, 7);
     rig.park(A, 5);
-    rig.group.set_fire_recall(true, rig.now);
+    rig.tell(SetFireRecall(true));
     let sent = rig.group.assignment(A);
     assert_eq!(*sent, Assignment { revision: sent.revision, ..Assignment::default() });
     assert_eq!(rig.lit_calls(), []);
@@ -102,11 +103,8 @@ fn fire_recall_is_remembered_for_a_store_that_is_read_late() {
 #[test]
 fn in_fire_recall_no_call_is_taken_and_no_plan_is_made() {
     let mut rig = in_fire_recall();
-    assert!(matches!(rig.group.place(up(3), rig.now), Err(Refusal::FireRecall)));
-    assert!(matches!(
-        rig.group.request_car_call(A, Landing(3), false, rig.now),
-        Err(Refusal::FireRecall)
-    ));
+    assert!(matches!(rig.ask(press(up(3))), Err(Refusal::FireRecall)));
+    assert!(matches!(rig.ask(PressInCar(A, Landing(3))), Err(Refusal::FireRecall)));
     assert_eq!(rig.group.cars_in_service(), 0);
     assert!(!rig.wants_plan());
 }
@@ -114,7 +112,7 @@ fn in_fire_recall_no_call_is_taken_and_no_plan_is_made() {
 #[test]
 fn lifting_fire_recall_restores_service() {
     let mut rig = in_fire_recall();
-    rig.group.set_fire_recall(false, rig.now);
+    rig.tell(SetFireRecall(false));
     assert!(!rig.group.is_in_fire_recall() && rig.wants_plan());
     rig.give(up(3), A);
     assert_eq!(rig.held_by(A), [up(3)]);
@@ -124,7 +122,7 @@ fn lifting_fire_recall_restores_service() {
 fn lifting_a_fire_recall_that_was_not_on_cancels_nothing() {
     let mut rig = Rig::new();
     rig.press(up(3));
-    rig.group.set_fire_recall(false, rig.now);
+    rig.tell(SetFireRecall(false));
     assert_eq!(rig.lit_calls(), [up(3)]);
 }
 
@@ -197,8 +195,8 @@ fn a_mode_alone_passes_a_promise_to_another_car() {
     for state in in_modes_of_its_own(idle(0)) {
         let mut rig = Rig::with_keypads(5.0);
         let call = DestinationCall::new(Landing(3), Landing(9));
-        rig.group.key_in(call, crate::Sender::default(), rig.now).unwrap();
-        let promised = |rig: &Rig| rig.group.promises().next().unwrap().1.unwrap();
+        rig.tell(Key(call));
+        let promised = |rig: &Rig| rig.group.promises().next().unwrap().car.unwrap();
         let first = promised(&rig);
         rig.report(first, state);
         assert_ne!(promised(&rig), first);
@@ -229,11 +227,11 @@ fn claim_all(rig: &mut Rig) {
 fn a_car_that_understands_is_told_of_a_recall_and_of_being_out_as_each_begins_and_ends() {
     let mut rig = Rig::new();
     claim_all(&mut rig);
-    rig.group.set_locked(Landing(7), true, rig.now).unwrap();
+    rig.tell(SetLock(Landing(7), true));
     for (recall, out) in [(true, false), (true, true), (false, true), (false, false)] {
         let before = rig.group.assignment(A).revision;
-        rig.group.set_fire_recall(recall, rig.now);
-        rig.group.set_in_group(A, !out, rig.now);
+        rig.tell(SetFireRecall(recall));
+        rig.tell(SetInGroup(A, !out));
         assert!(rig.group.assignment(A).revision > before);
         let mut next = rig.restarted();
         next.connect(A);
@@ -248,7 +246,50 @@ fn a_car_that_understands_is_told_of_a_recall_and_of_being_out_as_each_begins_an
 #[test]
 fn a_car_that_does_not_understand_is_told_of_neither() {
     let mut rig = Rig::new();
-    rig.group.set_fire_recall(true, rig.now);
-    rig.group.set_in_group(A, false, rig.now);
+    rig.tell(SetFireRecall(true));
+    rig.tell(SetInGroup(A, false));
     assert_eq!(rig.outputs(), []);
+}
+
+#[test]
+fn a_call_without_a_car_has_an_age_and_no_arrival() {
+    let mut rig = Rig::new();
+    let id = rig.press(up(3));
+    rig.wait(4.0);
+    let lit = rig.lit(up(3));
+    assert_eq!((lit.id, lit.holder, rig.now - lit.lit_at, lit.is_priority), (id, None, 4.0, false));
+    assert!(building().car_ids().all(|car| rig.group.arrivals_s(car, rig.now).is_empty()));
+}
+
+#[test]
+fn an_arrival_counts_the_stops_that_the_car_makes_first() {
+    let mut rig = Rig::new();
+    rig.give(up(7), B);
+    rig.give(up(3), B);
+    let at_3_s = flight_s(3);
+    let at_7_s = at_3_s + DOORS.cycle_s() + DOORS.transfer_s + flight_s(4);
+    assert_eq!(rig.group.arrivals_s(B, rig.now), [(up(3), at_3_s), (up(7), at_7_s)]);
+}
+
+#[test]
+fn a_car_that_is_gone_is_shown_as_it_last_reported() {
+    let mut rig = Rig::new();
+    rig.report(B, idle(4));
+    rig.group.disconnect(B, rig.now);
+    let car = rig.group.car(B);
+    assert_eq!((car.is_connected(), car.is_in_group()), (false, true));
+    assert_eq!(car.availability(), Availability::Disconnected);
+    assert_eq!((car.abilities(), car.state()), (Some(Abilities::default()), &idle(4)));
+    assert!(rig.group.car(A).is_connected());
+}
+
+#[test]
+fn fire_recall_and_the_pattern_of_traffic_are_shown() {
+    let mut rig = Rig::new();
+    rig.group.traffic.demand.board(up(0), 50.0);
+    rig.tell(SetFireRecall(true));
+    assert_eq!(
+        (rig.group.is_in_fire_recall(), rig.group.pattern(rig.now)),
+        (true, Pattern::UpPeak)
+    );
 }

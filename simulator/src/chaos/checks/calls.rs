@@ -86,7 +86,7 @@ impl Calls {
     pub(super) fn check(&mut self, group: &Group) -> Result<(), String> {
         if group.is_in_fire_recall() {
             self.promises.clear();
-            let lit = group.lit_calls().next();
+            let lit = group.hall_calls().next().map(|lit| lit.call);
             return lit.map_or(Ok(()), |call| {
                 Err(format!("{} is lit in fire recall", name(group, call)))
             });
@@ -94,7 +94,7 @@ impl Calls {
         let served = |call| self.served.get(&call);
         self.promises.retain(|promise| served(promise.call).is_none_or(|&at| at < promise.pressed));
         let mut known = self.promises.iter().filter(|promise| promise.in_memory.is_some());
-        match known.find(|promise| group.lit_calls().all(|lit| lit != promise.call)) {
+        match known.find(|promise| !group.is_lit(promise.call)) {
             Some(lost) => Err(format!(
                 "{} was accepted, and is dark before any car came",
                 name(group, lost.call)

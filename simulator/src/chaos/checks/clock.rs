@@ -65,18 +65,15 @@ impl Clock {
 
     /// Across a reboot, the time for which the host was down may be unknown, and left out.
     pub(super) fn check_ages(&self, group: &Group, reboots: bool, now: Time) -> Result<(), String> {
-        for lit in group.status(now).hall_calls {
+        for lit in group.hall_calls() {
+            let age_s = (now - lit.lit_at).max(0.0);
             let mut presses = self.presses.get(&lit.call).into_iter().flatten();
             let is_true = presses.any(|&pressed| {
-                let excess_s = lit.age_s - (now - pressed);
+                let excess_s = age_s - (now - pressed);
                 excess_s < TOLERANCE_S && (reboots || excess_s > -TOLERANCE_S)
             });
             if !is_true {
-                return Err(format!(
-                    "{} has a false age of {:.1} s",
-                    name(group, lit.call),
-                    lit.age_s
-                ));
+                return Err(format!("{} has a false age of {:.1} s", name(group, lit.call), age_s));
             }
         }
         Ok(())

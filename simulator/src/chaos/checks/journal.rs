@@ -33,17 +33,18 @@ impl Journal {
         let building = group.building();
         let is_true = |told: &&Event| {
             if told.destination.is_some() {
-                let open = group.promises().find(|open| Some(open.0.0) == told.call_id);
-                return open.is_some_and(|(_, car)| {
-                    car.map(|car| &building.car(car).id) == told.car.as_ref()
+                let open = group.promises().find(|open| Some(open.id().0) == told.call_id);
+                return open.is_some_and(|open| {
+                    open.car.map(|car| &building.car(car).id) == told.car.as_ref()
                 });
             }
             let holds = |&car: &_| {
                 group.assignment(car).hall_calls.iter().any(|it| Some(it.0.0) == told.call_id)
             };
             let holder = building.car_ids().find(holds).map(|car| &building.car(car).id);
-            let mut lit =
-                group.lit_calls().map(|call| (building.label(call.landing), call.direction));
+            let mut lit = group
+                .hall_calls()
+                .map(|lit| (building.label(lit.call.landing), lit.call.direction));
             holder == told.car.as_ref()
                 && lit.any(|(floor, way)| {
                     (Some(floor), Some(way)) == (told.floor.as_deref(), told.direction)

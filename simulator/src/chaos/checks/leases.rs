@@ -174,7 +174,7 @@ impl Leases {
 
 fn has_other_work(group: &Group, car: CarId) -> bool {
     let told = group.assignment(car);
-    group.is_connected(car)
+    group.car(car).is_connected()
         && (told.reservation.is_none() || !told.hall_calls.is_empty() || told.run_to.is_some())
 }
 

@@ -8,7 +8,9 @@ mod leases;
 mod promises;
 mod switch;
 
-use hoistway_group::{Booking, Group, Output, Placed, ServedCall, Standing};
+use std::collections::BTreeMap;
+
+use hoistway_group::{Booking, Group, Output, Reply, ServedCall, Standing};
 use hoistway_model::{
     Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Openings, Time,
 };
@@ -29,6 +31,8 @@ pub(super) struct Checks {
     openings: Vec<Openings>,
     moment: Moment,
     calls: Calls,
+    /// What the running controller has replied to each press.
+    first_replies: BTreeMap<Moment, Reply>,
     promises: Promises,
     clock: Clock,
     journal: Journal,
@@ -74,12 +78,24 @@ impl Checks {
         self.promises.see(car, openings, state, self.moment);
     }
 
-    pub(super) fn accept(&mut self, call: HallCall, pressed: Moment, placed: Placed, now: Time) {
+    /// A press has been accepted. `has_lit` says whether its button was dark until then, and is lit now.
+    pub(super) fn accept(
+        &mut self,
+        call: HallCall,
+        pressed: Moment,
+        reply: Reply,
+        has_lit: bool,
+        now: Time,
+    ) {
+        if let Some(first) = self.first_replies.insert(pressed, reply) {
+            let again = format!("a retry of {call:?} has been taken for a new press");
+            return self.note(if first == reply && !has_lit { Ok(()) } else { Err(again) }, now);
+        }
         let moment = self.next_moment();
         self.calls.accept(call, pressed, moment);
         self.clock.accept(call, now);
-        if !placed.already_lit {
-            let verdict = self.clock.check_new_id(placed.id, self.is_informed, moment);
+        if let Some(id) = reply.call.filter(|_| reply.is_change) {
+            let verdict = self.clock.check_new_id(id, self.is_informed, moment);
             self.note(verdict, now);
         }
     }
@@ -93,7 +109,7 @@ impl Checks {
         building: &Building,
         ticket: Ticket,
         call: DestinationCall,
-        placed: Placed,
+        placed: (CallId, bool),
         now: Time,
     ) {
         let moment = self.next_moment();
@@ -109,7 +125,7 @@ impl Checks {
 
     /// Judges all that the group has put out since this was last called, and what that leaves.
     pub(super) fn check_promises(&mut self, outputs: &[Output], group: &Group, now: Time) {
-        let heard = outputs.iter().try_for_each(|output| self.promises.hear(output, group, now));
+        let heard = outputs.iter().try_for_each(|output| self.promises.hear(output, group));
         let verdict = heard.and_then(|()| self.promises.check(group));
         self.note(verdict, now);
     }
@@ -129,9 +145,9 @@ impl Checks {
         self.locks[floor.index()].set(is_locked, moment);
     }
 
-    /// Someone with no right has asked for a locked floor.
+    /// Someone with no right has asked for a locked floor, or for an operator's act.
     pub(super) fn intrude(&mut self, has_passed: bool, now: Time) {
-        let sent = "someone is sent to a locked floor without the right";
+        let sent = "someone has got their way without the right";
         self.note(if has_passed { Err(sent.to_owned()) } else { Ok(()) }, now);
     }
 
@@ -154,7 +170,7 @@ impl Checks {
             }
             Standing::Ended(_) => [destination, car.map(|_| floor)],
         };
-        let is_locked = |floor| group.locked_floors().contains(floor);
+        let is_locked = |floor| group.locked_landings().contains(floor);
         self.intrude(!is_authorised && goals.into_iter().flatten().any(is_locked), now);
         // A request that was refused has renewed nothing.
         if !robot.is_done() {
@@ -199,6 +215,7 @@ impl Checks {
     pub(super) fn kill(&mut self) {
         (self.is_informed, self.stored_meanwhile) = (false, None);
         self.journal = Journal::default();
+        self.first_replies.clear();
         self.calls.kill();
         self.promises.kill();
         self.leases.kill();
@@ -241,11 +258,11 @@ impl Checks {
         let building = group.building();
         let locks = usual.landings().zip(&self.locks).map(|(floor, switch)| {
             let found =
-                building.landing(usual.label(floor)).map(|it| group.locked_floors().contains(it));
+                building.landing(usual.label(floor)).map(|it| group.locked_landings().contains(it));
             (switch, found.ok(), format!("the lock of floor {}", usual.label(floor)))
         });
         let cars = usual.cars().iter().zip(&self.cars_out).map(|(car, switch)| {
-            let found = building.car_named(&car.id).map(|it| !group.is_in_group(it));
+            let found = building.car_named(&car.id).map(|it| !group.car(it).is_in_group());
             (switch, found.ok(), format!("the taking out of car {}", car.id))
         });
         let recall = (&self.fire_recall, Some(group.is_in_fire_recall()), "fire recall".to_owned());
@@ -303,7 +320,7 @@ impl Checks {
             return Err(format!("fire recall is wrongly {}", if is_on { "on" } else { "off" }));
         }
         for (car, switch) in group.building().car_ids().zip(&mut self.cars_out) {
-            let (id, is_out) = (&group.building().car(car).id, !group.is_in_group(car));
+            let (id, is_out) = (&group.building().car(car).id, !group.car(car).is_in_group());
             if !switch.allows(is_out, is_informed, moment) {
                 return Err(format!(
                     "car {id} is wrongly {} the group",
@@ -311,7 +328,7 @@ impl Checks {
                 ));
             }
         }
-        let locked = group.locked_floors();
+        let locked = group.locked_landings();
         for (floor, switch) in group.building().landings().zip(&mut self.locks) {
             if !switch.allows(locked.contains(floor), is_informed, moment) {
                 return Err(format!(
@@ -335,12 +352,12 @@ impl Checks {
 
 /// Each car is told of the locks that it can keep, and of no others.
 fn check_cars_know_locks(group: &Group) -> Result<(), String> {
-    let (locked, ignoring) = (group.locked_floors(), group.cars_ignoring_locks());
+    let (locked, ignoring) = (group.locked_landings(), group.cars_ignoring_locks());
     let is_wrong = |&car: &CarId| {
         let is_due = !group.is_in_fire_recall() && !ignoring.contains(car);
         let due =
             if is_due { locked & group.building().car(car).serves } else { Default::default() };
-        group.is_connected(car) && group.assignment(car).locked != due
+        group.car(car).is_connected() && group.assignment(car).locked != due
     };
     let wrong = group.building().car_ids().find(is_wrong);
     wrong.map_or(Ok(()), |car| {

@@ -3,8 +3,8 @@
 
 use std::collections::BTreeMap;
 
-use hoistway_group::{Availability, Cause, Ending, Group, Output, Placed};
-use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, Openings, Time};
+use hoistway_group::{Availability, Cause, Ending, Group, Output};
+use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, Openings};
 use hoistway_passengers::Ticket;
 
 use super::Moment;
@@ -60,11 +60,10 @@ impl Promises {
         ticket: Ticket,
         call: DestinationCall,
         button: HallCall,
-        placed: Placed,
+        (id, is_open): (CallId, bool),
         now: Moment,
     ) -> Result<(), String> {
         // A write that was never acknowledged may have been made. What came of that call is unknown.
-        let (id, is_open) = (placed.id, !placed.already_lit);
         match self.requests.get(&ticket) {
             Some(first) if first.id == id => return Ok(()),
             Some(first) if first.in_memory.is_some() => {
@@ -113,7 +112,7 @@ impl Promises {
     }
 
     /// Judges something that the group has just put out.
-    pub(super) fn hear(&mut self, output: &Output, group: &Group, now: Time) -> Result<(), String> {
+    pub(super) fn hear(&mut self, output: &Output, group: &Group) -> Result<(), String> {
         let (Output::Promised { id, .. } | Output::Ended(id, _)) = *output else { return Ok(()) };
         let Some((&ticket, request)) =
             self.requests.iter().find(|(_, it)| it.id == id && it.is_open)
@@ -128,7 +127,7 @@ impl Promises {
             }
             (_, None) => true,
             (Output::Promised { broken: Some(Cause::Unavailable), .. }, Some(car)) => {
-                group.status(now).cars[car.index()].availability != Availability::Available
+                group.car(car).availability() != Availability::Available
             }
             (Output::Promised { broken: Some(Cause::LeftEarly), .. }, Some(car)) => {
                 self.has_been_there(car, request)
@@ -159,9 +158,9 @@ impl Promises {
             };
         }
         for request in self.requests.values().filter(|it| it.is_open && it.in_memory.is_some()) {
-            let is_kept = match group.promises().find(|open| open.0 == request.id) {
-                Some((_, car)) if request.is_restored => request.cars.contains(&car),
-                Some((_, car)) => request.cars.last() == Some(&car),
+            let is_kept = match group.promise(request.id).map(|open| open.car) {
+                Some(car) if request.is_restored => request.cars.contains(&car),
+                Some(car) => request.cars.last() == Some(&car),
                 None => request.is_restored && self.has_had_its_car(request),
             };
             if !is_kept {

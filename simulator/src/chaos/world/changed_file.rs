@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hoistway_group::{Group, GroupSetup};
+use hoistway_group::{Driver, GroupSetup};
 use hoistway_model::{Building, CarBank, CarSpec, Keypads, Landing, LandingSet, Time};
 use rand::RngExt;
 use rand_pcg::Pcg64;
@@ -15,17 +15,16 @@ impl World {
         self.kill_controller(now);
         let Some(building) = changed(&self.building, &mut self.rng) else { return };
         let Some(store) = self.storage.start(now) else { return };
-        let (epoch, first_id, name) = (store.epoch(), store.first_id(), self.building.name());
+        let (epoch, first_id) = (store.epoch(), store.first_id());
         let setup =
             GroupSetup { epoch, first_id, is_alone: true, time_scale: 1.0, heartbeats: true };
-        let mut group = Group::new(Arc::new(building), &self.settings, setup, now);
-        store.restore(name).map(|restored| group.restore(restored, now));
-        group.poll_save(now).into_iter().for_each(|state| store.put_state(name, state, now.0));
+        let mut driver = Driver::new(Arc::new(building), &self.settings, setup, now);
+        driver.restore(&mut (store, now.0), now);
         self.storage.write_at_once(now);
 
         let has_alert = self.storage.has_alert();
         if self.storage.has_read {
-            self.checks.check_start(&group, &self.building, has_alert, now);
+            self.checks.check_start(&driver.group, &self.building, has_alert, now);
         }
         self.checks.change_building();
         self.kill_controller(now);

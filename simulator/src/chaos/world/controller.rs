@@ -1,7 +1,8 @@
 //! What the service does around a group and its store: starts them, serves requests, and waits for
 //! the store before it acknowledges.
 
-use hoistway_group::{Group, GroupSetup, Sender};
+use hoistway_access::{Grant, Rights, Role};
+use hoistway_group::{self as group, Command, Driver, GroupSetup, Reply, Sender};
 use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Landing, Time};
 use hoistway_passengers::{Answer, Ticket};
 use hoistway_store::Event;
@@ -11,6 +12,7 @@ use super::{RETRY_S, Task, World};
 use crate::{
     Effect,
     chaos::{checks::Moment, faults::Fault},
+    controller::answer,
 };
 
 /// A client tries each of these until a controller answers.
@@ -31,6 +33,15 @@ pub(super) enum Request {
     Robot(usize),
     /// An operator looks the group over, clears its alerts, and puts right what is wrong.
     Review,
+}
+
+/// The certificate of a client that has these roles.
+fn certificate(roles: &[Role]) -> Rights {
+    Rights::Granted(roles.iter().map(|role| Grant { role: role.clone(), group: None }).collect())
+}
+
+fn sender(rights: &Rights) -> Sender<'_> {
+    Sender { name: "", who: "a client", via: "simulation", rights }
 }
 
 /// What waits for the store, and since when.
@@ -64,16 +75,15 @@ impl World {
             time_scale: 1.0,
             heartbeats: true,
         };
-        let group =
-            self.group.insert(Group::new(self.building.clone(), &self.settings, setup, now));
-        group.keep_journal();
-        store.restore(self.building.name()).map(|restored| group.restore(restored, now));
+        let driver =
+            self.driver.insert(Driver::new(self.building.clone(), &self.settings, setup, now));
+        driver.restore(&mut (store, now.0), now);
         (self.first_id, self.is_searching) = (setup.first_id, false);
         if self.storage.has_read {
             self.note_read();
             self.note_informed(now);
         } else if self.storage.disk.has_sound_spare() {
-            self.checks.check_start(group, &self.building, false, now);
+            self.checks.check_start(&driver.group, &self.building, false, now);
         }
         self.show_promises();
     }
@@ -85,85 +95,121 @@ impl World {
             self.checks.harm(self.storage.disk.lacks_restrictions());
         }
         self.checks.kill();
-        self.group = None;
+        self.driver = None;
         self.agents.iter_mut().for_each(|agent| agent.stream = None);
         for waiter in std::mem::take(&mut self.waiters).into_values() {
             self.retry(waiter, now);
         }
     }
 
+    /// Hands the group a command from a client with these roles. Nothing if it is refused.
+    pub(super) fn ask(
+        &mut self,
+        roles: &[Role],
+        (id, is_authorised): (&str, bool),
+        command: Command,
+        now: Time,
+    ) -> Option<Reply> {
+        let rights = certificate(roles);
+        let request = group::Request { sender: sender(&rights), id, is_authorised, command };
+        self.driver.as_mut()?.handle(request, &mut (self.storage.store.as_mut()?, now.0), now).ok()
+    }
+
+    fn operate(&mut self, command: Command, now: Time) -> Option<Reply> {
+        self.ask(&[Role::Operator], ("", false), command, now)
+    }
+
     pub(super) fn serve(&mut self, request: Request, now: Time) {
-        let Some(group) = &mut self.group else {
+        if self.driver.is_none() {
             return self.at(now + RETRY_S, Task::Request(request));
-        };
-        let mut keyed = None;
+        }
+        match (self.carry_out(request, now), request) {
+            (Some(call), _) => {
+                let asked = self.checks.next_moment();
+                self.wait_for_store(Waiter::Reply(request, asked, call), now);
+            }
+            (None, Request::Key(ticket, _)) => {
+                self.effects.push_back(Effect::Answer(ticket, Answer::Failed))
+            }
+            (None, _) => {}
+        }
+    }
+
+    /// Gives the id of a destination call. Nothing at all if the request is refused.
+    fn carry_out(&mut self, request: Request, now: Time) -> Option<Option<CallId>> {
         match request {
             Request::Key(ticket, call) => {
-                let sender =
-                    Sender { request_id: &ticket.0.to_string(), is_authorised: true, name: "" };
-                let Ok(placed) = group.key_in(call, sender, now) else {
-                    return self.effects.push_back(Effect::Answer(ticket, Answer::Failed));
-                };
-                self.checks.accept_keying(&self.building, ticket, call, placed, now);
-                keyed = Some(placed.id);
+                let (roles, id) =
+                    ([Role::Access(Vec::new()), Role::Priority], ticket.0.to_string());
+                let reply = self.ask(&roles, (&id, true), Command::Key(call), now)?;
+                self.checks.accept_keying(
+                    &self.building,
+                    ticket,
+                    call,
+                    (reply.call?, reply.is_change),
+                    now,
+                );
+                return Some(reply.call);
             }
             Request::Press(call, is_priority, pressed) => {
-                let Ok(placed) = group.press(call, is_priority, now) else { return };
-                self.checks.accept(call, pressed, placed, now);
+                let (was_lit, command) =
+                    (self.group()?.is_lit(call), Command::Press { call, is_priority });
+                let reply =
+                    self.ask(&[Role::Priority], (&pressed.to_string(), false), command, now)?;
+                self.checks.accept(
+                    call,
+                    pressed,
+                    reply,
+                    self.group()?.is_lit(call) && !was_lit,
+                    now,
+                );
             }
             Request::Cancel(call) => {
-                let Ok(_) = group.cancel(call, now) else { return };
+                self.operate(Command::Cancel(call), now)?;
                 self.checks.cancel(call);
-                let mut open = group.status(now).destination_calls.into_iter();
-                if let Some(open) = open.find(|open| open.call.hall_call(&self.building) == call)
-                    && group.withdraw(open.id, None, now).is_ok()
-                {
-                    self.checks.withdraw(open.id);
-                }
                 self.effects.push_back(Effect::Dark(call));
+                let oldest =
+                    self.group()?.promises().find(|open| open.button == call).map(|it| it.id());
+                if let Some(id) = oldest {
+                    self.operate(Command::Withdraw(id), now)?;
+                    self.checks.withdraw(id);
+                }
             }
             Request::FireRecall => {
-                group.set_fire_recall(self.is_on_fire, now);
+                self.operate(Command::SetFireRecall(self.is_on_fire), now)?;
                 self.checks.set_fire_recall(self.is_on_fire);
             }
             Request::Service(car) => {
                 let is_out = self.agents[car.index()].is_taken_out;
-                group.set_in_group(car, !is_out, now);
+                self.operate(Command::SetInGroup(car, !is_out), now)?;
                 self.checks.set_car_out(car, is_out);
             }
             Request::Lock(floor) => {
                 let is_locked = self.locked[floor.index()];
-                let Ok(()) = group.set_locked(floor, is_locked, now) else { return };
+                self.operate(Command::SetLock(floor, is_locked), now)?;
                 self.checks.set_lock(floor, is_locked);
             }
             Request::Robot(_) => {}
-            Request::Review => self.review(now),
+            Request::Review => self.review(now)?,
         }
-        self.save(now);
-        let asked = self.checks.next_moment();
-        self.wait_for_store(Waiter::Reply(request, asked, keyed), now);
+        Some(None)
     }
 
-    fn review(&mut self, now: Time) {
-        let (Some(group), Some(store)) = (&self.group, &mut self.storage.store) else { return };
-        if !store.clear_alerts(self.building.name()).is_empty() {
+    fn review(&mut self, now: Time) -> Option<()> {
+        let (driver, store) = (self.driver.as_mut()?, self.storage.store.as_mut()?);
+        let operator = certificate(&[Role::Operator]);
+        if !driver.clear_alerts(sender(&operator), &mut (store, now.0)).ok()?.is_empty() {
             self.checks.clear_alerts();
         }
+        let group = &driver.group;
         let is_wrong =
-            |car: &CarId| group.is_in_group(*car) == self.agents[car.index()].is_taken_out;
-        let mut repairs: Vec<_> =
-            self.building.car_ids().filter(is_wrong).map(Request::Service).collect();
+            |car: &CarId| group.car(*car).is_in_group() == self.agents[car.index()].is_taken_out;
+        let mut repairs =
+            Vec::from_iter(self.building.car_ids().filter(is_wrong).map(Request::Service));
         repairs
             .extend((group.is_in_fire_recall() != self.is_on_fire).then_some(Request::FireRecall));
         repairs.into_iter().for_each(|request| self.at(now, Task::Request(request)));
-    }
-
-    pub(super) fn save(&mut self, now: Time) {
-        if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store)
-            && let Some(state) = group.poll_save(now)
-        {
-            store.put_state(self.building.name(), state, now.0);
-        }
+        Some(())
     }
 
     /// Lets the disk work, and passes on what comes of it.
@@ -193,30 +239,32 @@ impl World {
         }
     }
 
-    /// Only a robot and a keypad wait for their replies. Now and then a keypad's is lost, and it asks again.
+    /// Only a robot and a keypad act on their replies. Now and then that to a call is lost, and its
+    /// panel asks again.
     fn reply(&mut self, request: Request, keyed: Option<CallId>, now: Time) {
-        if let Request::Robot(number) = request {
-            return self.wake_robot(number, now);
+        match (request, &self.driver) {
+            (Request::Robot(number), _) => self.wake_robot(number, now),
+            (Request::Key(..) | Request::Press(..), _)
+                if now < self.heals && self.rng.random_bool(0.1) =>
+            {
+                self.at(now + RETRY_S, Task::Request(request));
+            }
+            (Request::Key(ticket, _), Some(Driver { group, .. })) => {
+                self.effects.push_back(Effect::Answer(ticket, answer(keyed, group)));
+            }
+            _ => {}
         }
-        let (Request::Key(ticket, _), Some(group)) = (request, &self.group) else { return };
-        if now < self.heals && self.rng.random_bool(0.1) {
-            return self.at(now + RETRY_S, Task::Request(request));
-        }
-        let open = group.promises().find(|open| Some(open.0) == keyed);
-        let answer = open.map_or(Answer::Failed, |(id, car)| Answer::Accepted(id, car));
-        self.effects.push_back(Effect::Answer(ticket, answer));
     }
 
     /// The displays take a fresh snapshot.
     fn show_promises(&mut self) {
-        let open = self.group.as_ref().filter(|_| self.building.has_keypads());
-        self.effects.extend(open.map(|group| Effect::Displayed(group.promises().collect())));
+        let open = self.group().map(|group| group.promises().map(|it| (it.id(), it.car)).collect());
+        self.effects.extend(open.map(Effect::Displayed));
     }
 
     pub(super) fn take_found(&mut self, now: Time) {
-        self.save(now);
-        if let (Some(group), Some(store)) = (&mut self.group, &mut self.storage.store) {
-            store.take_found(self.building.name()).map(|found| group.restore(found, now));
+        if let (Some(driver), Some(store)) = (&mut self.driver, &mut self.storage.store) {
+            driver.take_found(&mut (store, now.0), now);
             if self.storage.has_read {
                 self.note_informed(now);
             }
@@ -231,7 +279,7 @@ impl World {
     }
 
     fn note_informed(&mut self, now: Time) {
-        if let Some(group) = &self.group {
+        if let Some(Driver { group, .. }) = &self.driver {
             self.checks.inform(group, self.storage.reboots, now);
         }
         self.show_dark_lamps();
@@ -239,8 +287,8 @@ impl World {
 
     /// Whoever waits at a dark button presses it again. The checks have looked by then.
     pub(super) fn show_dark_lamps(&mut self) {
-        let Some(group) = &self.group else { return };
-        let dark = self.building.buttons().filter(|&call| group.lit_calls().all(|lit| lit != call));
+        let Some(Driver { group, .. }) = &self.driver else { return };
+        let dark = self.building.buttons().filter(|&call| !group.is_lit(call));
         self.effects.extend(dark.map(Effect::Dark));
     }
 

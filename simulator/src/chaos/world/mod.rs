@@ -13,7 +13,7 @@ use std::{
 };
 
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
-use hoistway_group::{Group, Output, SILENCE_S};
+use hoistway_group::{Driver, Group, Output, SILENCE_S};
 use hoistway_model::{
     Abilities, Assignment, Building, CarId, CarState, Condition, DestinationCall, HallCall, Time,
 };
@@ -85,7 +85,7 @@ pub(super) struct World {
     /// By the bits of their times, which sort as the times do, and then in the order of adding.
     tasks: BTreeMap<(u64, u64), Task>,
     serial: u64,
-    group: Option<Group>,
+    driver: Option<Driver>,
     storage: Storage,
     waiters: BTreeMap<Ticket, Waiter>,
     /// Counts the starts of the controller.
@@ -123,7 +123,7 @@ impl World {
             heals,
             tasks: BTreeMap::new(),
             serial: 0,
-            group: None,
+            driver: None,
             storage,
             waiters: BTreeMap::new(),
             run: 0,
@@ -160,6 +160,10 @@ impl World {
         self.checks.violation.or(stranded).map_or(Ok(()), Err)
     }
 
+    fn group(&self) -> Option<&Group> {
+        self.driver.as_ref().map(|driver| &driver.group)
+    }
+
     fn at(&mut self, time: Time, task: Task) {
         self.serial += 1;
         self.tasks.insert((time.0.to_bits(), self.serial), task);
@@ -181,7 +185,7 @@ impl World {
 
     fn perform(&mut self, task: Task, now: Time) {
         let is_open = |car: CarId, stream| self.agents[car.index()].stream == Some(stream);
-        match (task, &mut self.group) {
+        match (task, self.driver.as_mut().map(|driver| &mut driver.group)) {
             (Task::Fault(fault), _) => self.suffer(fault, now),
             (Task::Tick(car), _) => self.tick(car, now),
             (Task::State(car, stream, state), Some(group)) if is_open(car, stream) => {
@@ -226,8 +230,8 @@ impl World {
             Fault::Partition(car, is_cut_off) => self.agents[car.index()].is_cut_off = is_cut_off,
             Fault::Disconnect(car) => {
                 let agent = &mut self.agents[car.index()];
-                if let (Some(_), false, Some(group)) =
-                    (agent.stream.take(), agent.is_cut_off, &mut self.group)
+                if let (Some(_), false, Some(Driver { group, .. })) =
+                    (agent.stream.take(), agent.is_cut_off, &mut self.driver)
                 {
                     group.disconnect(car, now);
                 }
@@ -258,20 +262,20 @@ impl World {
 
     fn tick(&mut self, car: CarId, now: Time) {
         self.at(now + TICK_S, Task::Tick(car));
+        let is_held = self.group().is_some_and(|group| group.car(car).is_connected());
         let agent = &mut self.agents[car.index()];
-        let is_held = self.group.as_ref().is_some_and(|group| group.is_connected(car));
         agent.stream.take_if(|_| now - agent.heard > SILENCE_S || !is_held && !agent.is_cut_off);
         if agent.stream.is_none() {
             self.effects.extend(self.building.has_keypads().then_some(Effect::Silent(car)));
-            let group = self.group.as_mut().filter(|_| !agent.is_down && !agent.is_cut_off);
+            let driver = self.driver.as_mut().filter(|_| !agent.is_down && !agent.is_cut_off);
             let Some(Ok(resume)) =
-                group.map(|group| group.connect(car, &agent.instance.to_string(), now))
+                driver.map(|it| it.group.connect(car, &agent.instance.to_string(), now))
             else {
                 let gives_up = now - agent.heard > FALLBACK_AFTER_S && agent.state.is_some();
                 return self.effects.extend(gives_up.then_some(Effect::Controlled(car, false)));
             };
             (agent.stream, agent.heard, agent.arrivals) = (Some(self.serial), now, [now; 2]);
-            self.group.iter_mut().for_each(|group| group.set_abilities(car, agent.abilities, now));
+            self.driver.iter_mut().for_each(|it| it.group.set_abilities(car, agent.abilities, now));
             self.effects.push_back(match agent.state {
                 Some(_) => Effect::Controlled(car, true),
                 None => Effect::Restart(car, resume),
@@ -280,7 +284,7 @@ impl World {
         if let Some(state) = agent.state.clone() {
             self.send(car, 0, |stream| Task::State(car, stream, state), now);
         }
-        if let Some(assignment) = self.group.as_ref().map(|group| group.assignment(car).clone()) {
+        if let Some(assignment) = self.group().map(|group| group.assignment(car).clone()) {
             self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now);
         }
     }
@@ -324,11 +328,14 @@ impl Controller for World {
         }
         self.tend_store(now);
         self.checks.check_held_cars(now);
-        let Some(group) = &mut self.group else { return };
-        group.advance(now);
-        self.checks.check(group, self.storage.has_alert(), now);
+        let has_alert = self.storage.has_alert();
+        let (Some(driver), Some(store)) = (&mut self.driver, &mut self.storage.store) else {
+            return;
+        };
+        driver.group.advance(now);
+        let (outputs, group) = (driver.finish_step(&mut (store, now.0), now), &mut driver.group);
+        self.checks.check(group, has_alert, now);
         let was_in_recall = std::mem::replace(&mut self.in_fire_recall, group.is_in_fire_recall());
-        let outputs = Vec::from_iter(std::iter::from_fn(|| group.poll_output()));
         self.checks.check_promises(&outputs, group, now);
         self.checks.check_leases(&outputs, group, now);
         if !self.is_searching
@@ -356,7 +363,6 @@ impl Controller for World {
         if was_in_recall && !self.in_fire_recall {
             self.show_dark_lamps();
         }
-        self.save(now);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {
@@ -365,7 +371,7 @@ impl Controller for World {
 
     fn next_wake(&self) -> Time {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
-        let group = self.group.as_ref().map_or(Time::NEVER, Group::next_wake);
+        let group = self.group().map_or(Time::NEVER, Group::next_wake);
         task.min(group).min(self.storage.next_wake())
     }
 

@@ -1,6 +1,7 @@
 //! Locks that come and go, people who try to pass them, and robots that may die at any step.
 
-use hoistway_group::{Booking, LEASES_WALL_S, Sender};
+use hoistway_access::Role;
+use hoistway_group::{Booking, Command, Driver, LEASES_WALL_S};
 use hoistway_model::{CarId, DestinationCall, Landing, Time};
 use rand::{RngExt, seq::IteratorRandom};
 
@@ -72,13 +73,26 @@ impl World {
         let Some(state) = &self.agents[car.index()].state else { return };
         let origin = self.building.car(car).openings.front(state.next_level);
         self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));
-        let Some(group) = self.group.as_mut().filter(|it| it.locked_floors().contains(floor))
-        else {
+        if self.group().is_none_or(|group| !group.locked_landings().contains(floor)) {
             return;
-        };
-        let has_passed = group.request_car_call(car, floor, false, now).is_ok()
-            || group.key_in(DestinationCall::new(origin, floor), Sender::default(), now).is_ok();
-        self.checks.intrude(has_passed, now);
+        }
+        // The card reader is for another floor.
+        let reader =
+            Role::Access(vec![self.building.label(self.building.main_entrance()).to_owned()]);
+        let commands = [
+            Command::PressInCar(car, floor),
+            Command::Key(DestinationCall::new(origin, floor)),
+            Command::Reserve("intruder".into(), Booking { car: Some(car), ..Booking::at(floor) }),
+            Command::SetLock(floor, false),
+            Command::SetFireRecall(true),
+        ];
+        for (role, is_authorised) in [(Role::Panel, false), (Role::Panel, true), (reader, true)] {
+            let roles = [role, Role::Reserve];
+            let mut replies =
+                commands.iter().map(|it| self.ask(&roles, ("", is_authorised), it.clone(), now));
+            let has_passed = replies.any(|reply| reply.is_some());
+            self.checks.intrude(has_passed, now);
+        }
     }
 
     /// A robot goes on once the store has answered for its last request, as a real client would.
@@ -87,12 +101,17 @@ impl World {
         if robot.is_done() {
             return;
         }
-        let Some(group) = &mut self.group else {
+        let Some(Driver { group, .. }) = &self.driver else {
             return self.at(now + RETRY_S, Task::Visit(Visit::Robot(number)));
         };
-        let before = group.standing(robot.client());
-        robot.act(group, *is_authorised, now);
-        self.checks.hear_robot(robot, *is_authorised, &before, group, now);
+        let (before, command, is_authorised) =
+            (group.standing(robot.client()), robot.ask(now), *is_authorised);
+        let roles = [Role::Reserve, Role::Priority, Role::Access(Vec::new())];
+        let reply = self.ask(&roles, ("", is_authorised), command, now);
+        if let (Some(Driver { group, .. }), (robot, _)) = (&self.driver, &mut self.robots[number]) {
+            robot.hear(reply, group.standing(robot.client()), now);
+            self.checks.hear_robot(robot, is_authorised, &before, group, now);
+        }
         self.serve(Request::Robot(number), now);
     }
 

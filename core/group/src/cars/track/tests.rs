@@ -59,7 +59,7 @@ impl Followed {
     /// Begins to close, and gives the stop that this ends.
     fn close(&mut self) -> Visit {
         self.report(CarState { doors: Doors::Closing, ..self.track.state.clone() });
-        self.track.finish_visit(&spec(A)).unwrap()
+        self.track.finish_visit(&spec(A), self.now).unwrap()
     }
 
     fn view(&self) -> CarView {
@@ -216,7 +216,7 @@ fn once_the_doorway_is_quiet_nobody_else_is_expected() {
 #[test]
 fn a_stop_lasts_until_the_doors_begin_to_close() {
     let mut car = Followed::through([braking_for(CALL), open_for(CALL)]);
-    assert!(car.track.finish_visit(&spec(A)).is_none());
+    assert!(car.track.finish_visit(&spec(A), car.now).is_none());
     car.wait(5.0);
     let Visit { landing: floor, opened, came, lantern, .. } = car.close();
     assert_eq!((floor, opened, came, lantern), (Landing(3), START, Some(Up), Some(Up)));
@@ -226,7 +226,7 @@ fn a_stop_lasts_until_the_doors_begin_to_close() {
 fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
     let mut car = Followed::through([open_for(CALL), open_for(up(5))]);
     car.answer(up(5));
-    let visit = car.track.finish_visit(&spec(A)).unwrap();
+    let visit = car.track.finish_visit(&spec(A), car.now).unwrap();
     assert_eq!(visit.landing, Landing(3));
     assert!(visit.answered.is_none());
 }
@@ -235,7 +235,7 @@ fn a_stop_is_over_if_the_car_is_next_seen_open_elsewhere() {
 fn an_answer_makes_a_stop_even_if_the_doors_were_never_seen_open() {
     let mut car = Followed::through([flying(Up, 4)]);
     car.answer(CALL);
-    let visit = car.track.finish_visit(&spec(A)).unwrap();
+    let visit = car.track.finish_visit(&spec(A), car.now).unwrap();
     assert_eq!((visit.landing, visit.lantern), (Landing(3), Some(Up)));
 }
 

@@ -6,7 +6,7 @@ use super::Change;
 
 /// The calls that a car has held since it was far enough away to be sure of stopping.
 #[derive(Debug, Default)]
-pub(crate) struct Notice(Vec<CallId>);
+pub(super) struct Notice(Vec<CallId>);
 
 impl Notice {
     /// Takes in a change made under `assignment`. Says whether the car went by a call that it held,
@@ -14,7 +14,7 @@ impl Notice {
     ///
     /// A car that tells of its braking is taken at its word on that. Any other gives as its next
     /// floor one that it may be too late for, so it is blamed only if it had ample notice.
-    pub(crate) fn is_ignored(
+    pub(super) fn is_ignored(
         &mut self,
         spec: &CarSpec,
         change: &Change<'_>,

@@ -25,19 +25,19 @@ enum Sign {
 }
 
 #[derive(Debug)]
-pub(crate) struct Progress {
+pub(super) struct Progress {
     /// The position at which the signs were seen.
     place: f64,
     seen: Vec<Sign>,
 }
 
 impl Progress {
-    pub(crate) fn new(state: &CarState) -> Self {
+    pub(super) fn new(state: &CarState) -> Self {
         Self { place: state.position, seen: Vec::new() }
     }
 
     /// Takes in a change, and says whether it is progress.
-    pub(crate) fn observe(&mut self, spec: &CarSpec, change: &Change<'_>) -> bool {
+    pub(super) fn observe(&mut self, spec: &CarSpec, change: &Change<'_>) -> bool {
         let Change { old, new, .. } = *change;
         let flies_on = new.travelling().is_some() && new.travelling() == old.travelling();
         let far_enough =
@@ -64,7 +64,7 @@ impl Progress {
     }
 
     /// Whether the doors have shut here, which then proves nothing.
-    pub(crate) fn has_shut(&self) -> bool {
+    pub(super) fn has_shut(&self) -> bool {
         self.seen.iter().any(|sign| matches!(sign, Sign::Shut { .. }))
     }
 }

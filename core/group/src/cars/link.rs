@@ -1,0 +1,69 @@
+//! Which program speaks for a car, and whether it is heard from.
+
+use hoistway_model::{Abilities, Time};
+
+use crate::{GroupSetup, SILENCE_S};
+
+#[derive(Debug, Default)]
+pub(crate) struct Link {
+    /// The program that speaks for the car, or last did.
+    instance: String,
+    pub(crate) abilities: Abilities,
+    /// When it was last heard from, while it is connected.
+    heard: Option<Time>,
+    /// Until its first state, what we know of the car is from before it connected.
+    is_reporting: bool,
+    has_ever_reported: bool,
+}
+
+impl Link {
+    /// Lets `instance` speak, and says whether it is another than the last. Nothing if the last is
+    /// still connected.
+    pub(super) fn connect(&mut self, instance: &str, now: Time) -> Option<bool> {
+        let is_new = self.instance != instance;
+        if is_new && self.is_connected() {
+            return None;
+        }
+        (self.instance, self.heard) = (instance.to_owned(), Some(now));
+        Some(is_new)
+    }
+
+    /// Says whether it was connected.
+    pub(crate) fn disconnect(&mut self) -> bool {
+        self.is_reporting = false;
+        self.heard.take().is_some()
+    }
+
+    pub(super) fn hear(&mut self, now: Time) {
+        (self.heard, self.is_reporting, self.has_ever_reported) = (Some(now), true, true);
+    }
+
+    /// Gives it so much longer to be heard from.
+    pub(super) fn postpone(&mut self, by_s: f64) {
+        self.heard = self.heard.map(|heard| heard + by_s);
+    }
+
+    /// When it will have been silent for too long.
+    pub(super) fn silent_at(&self, setup: &GroupSetup) -> Time {
+        let heard = self.heard.filter(|_| setup.heartbeats);
+        heard.map_or(Time::NEVER, |heard| heard + SILENCE_S * setup.time_scale)
+    }
+
+    pub(crate) fn is_connected(&self) -> bool {
+        self.heard.is_some()
+    }
+
+    pub(super) fn is_reporting(&self) -> bool {
+        self.is_reporting
+    }
+
+    /// Whether it has said what it can do, since the controller started.
+    pub(crate) fn has_joined(&self) -> bool {
+        !self.instance.is_empty()
+    }
+
+    /// Whether what we know of the car comes from the car itself, and not from the store.
+    pub(crate) fn has_ever_reported(&self) -> bool {
+        self.has_ever_reported
+    }
+}

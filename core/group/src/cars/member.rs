@@ -1,0 +1,392 @@
+//! One car's place in the group.
+
+use std::sync::Arc;
+
+use hoistway_dispatch::Forecast;
+use hoistway_model::{
+    Abilities, Assignment, Building, CarId, CarSpec, CarState, Doors, Flight, HallCall, Landing,
+    LandingSet, Level, Revision, Time, Work,
+};
+
+use super::{
+    link::Link,
+    load::whole_people,
+    orders::Orders,
+    repeats::Repeats,
+    requests::{Presence, Requests},
+    track::Track,
+    watchdog::{self, Task, Watchdog, goes_by},
+};
+use crate::{
+    Output, Refusal,
+    context::{Change, Context},
+};
+
+/// Whether a car is given hall calls, or else why not. It is displayed as `status` names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
+#[strum(serialize_all = "snake_case")]
+pub enum Availability {
+    /// It is given hall calls.
+    Available,
+    /// Nothing is heard from it.
+    Disconnected,
+    /// An operator has taken it out of the group.
+    OutOfGroup,
+    /// It reports a fault.
+    Faulted,
+    /// It says that it takes no hall calls, or is in a mode that allows none.
+    NotAccepting,
+    /// It had work, and was overdue with it.
+    Stuck,
+    /// One client has it to itself.
+    Reserved,
+}
+
+/// Where a car left off, for an agent that has forgotten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Resume {
+    /// The level where it was last seen.
+    pub level: Level,
+    /// The car calls that it had then, unless its mode allowed none.
+    pub car_calls: LandingSet,
+}
+
+/// How far a reservation has a car.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Reserved {
+    /// The car keeps its promises first.
+    InTurn,
+    /// Its promises must go to others.
+    Urgently,
+    /// It has come for its holder, and is no longer anyone else's to send.
+    TakenOver,
+}
+
+/// One car, as the group knows it.
+#[derive(Debug)]
+pub struct Member {
+    pub(crate) id: CarId,
+    pub(crate) building: Arc<Building>,
+    pub(crate) link: Link,
+    pub(crate) track: Track,
+    pub(crate) repeats: Repeats,
+    pub(crate) requests: Requests,
+    pub(crate) orders: Orders,
+    pub(crate) reserved: Option<Reserved>,
+    pub(super) in_group: bool,
+    pub(super) watchdog: Watchdog,
+    /// When it last stood open with nothing to do, it had to be asked to shut its doors.
+    rests_open: bool,
+    presence: Presence,
+}
+
+impl Member {
+    pub(super) fn new(building: Arc<Building>, id: CarId, revision: Revision, now: Time) -> Self {
+        Self {
+            id,
+            link: Link::default(),
+            track: Track::new(building.car(id).home, now),
+            repeats: Repeats::default(),
+            requests: Requests::default(),
+            orders: Orders::new(revision),
+            reserved: None,
+            in_group: true,
+            watchdog: Watchdog::Resting,
+            rests_open: false,
+            presence: Presence::default(),
+            building,
+        }
+    }
+
+    /// What it last reported.
+    pub fn state(&self) -> &CarState {
+        &self.track.state
+    }
+
+    /// What it was last told.
+    pub fn assignment(&self) -> &Assignment {
+        &self.orders.sent
+    }
+
+    /// Whether an instance speaks for it.
+    pub fn is_connected(&self) -> bool {
+        self.link.is_connected()
+    }
+
+    /// False while an operator has taken it out.
+    pub fn is_in_group(&self) -> bool {
+        self.in_group
+    }
+
+    /// What it can do, once it has joined.
+    pub fn abilities(&self) -> Option<Abilities> {
+        self.link.has_joined().then_some(self.link.abilities)
+    }
+
+    /// Whether it is given hall calls, or else the most basic reason why not.
+    pub fn availability(&self) -> Availability {
+        match () {
+            () if !self.link.is_reporting() => Availability::Disconnected,
+            () if !self.in_group => Availability::OutOfGroup,
+            () if !self.state().faults.is_empty() => Availability::Faulted,
+            () if !self.state().takes_hall_calls() => Availability::NotAccepting,
+            () if self.watchdog.is_stuck() => Availability::Stuck,
+            () if self.reserved.is_some() => Availability::Reserved,
+            () => Availability::Available,
+        }
+    }
+
+    pub(crate) fn spec(&self) -> &CarSpec {
+        self.building.car(self.id)
+    }
+
+    /// What the level is called that it is nearest to.
+    pub(crate) fn level_label(&self) -> &str {
+        self.building.level_label(self.state().level())
+    }
+
+    /// Whether it opens on this landing where it stands, or where it can next stop.
+    pub(crate) fn faces(&self, landing: Landing) -> bool {
+        self.spec().openings.faces(self.state().next_level, landing)
+    }
+
+    /// The flight from there to this landing.
+    pub(crate) fn flight_to(&self, landing: Landing) -> Flight {
+        self.spec().flight_to(self.state().next_level, landing)
+    }
+
+    pub(crate) fn is_available(&self) -> bool {
+        self.availability() == Availability::Available
+    }
+
+    /// Whether it does as it is told, for the group or for a reservation.
+    pub(crate) fn is_working(&self) -> bool {
+        matches!(self.availability(), Availability::Available | Availability::Reserved)
+    }
+
+    pub(crate) fn is_taken_over(&self) -> bool {
+        self.reserved == Some(Reserved::TakenOver)
+    }
+
+    /// Its car calls, and those that it has been asked to light.
+    pub(crate) fn bound_for(&self) -> LandingSet {
+        self.state().car_calls | self.requests.landings()
+    }
+
+    /// Its load in whole people, or 0 if it does not weigh.
+    pub(crate) fn people(&self) -> u32 {
+        whole_people(self.spec(), self.track.load.people())
+    }
+
+    /// Whether it has left its landing, or has shut its doors and has no reason to leave.
+    pub(crate) fn is_done_here(&self) -> bool {
+        let state = self.state();
+        let has_calls = !state.car_calls.is_empty() || !self.assignment().hall_calls.is_empty();
+        state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
+    }
+
+    /// Lets `instance` speak for it, unless another does and is still heard from.
+    pub(crate) fn connect(
+        &mut self,
+        instance: &str,
+        cx: &mut Context,
+        now: Time,
+    ) -> Result<Resume, Refusal> {
+        if self.link.connect(instance, now).ok_or_else(|| Refusal::Claimed(cx.name(self.id)))? {
+            // A new program may well be the cure for a car that was stuck.
+            let was_stuck = std::mem::replace(&mut self.watchdog, Watchdog::Resting).is_stuck();
+            self.tell_if_stuck(was_stuck, cx);
+            self.track.tells_of_braking = false;
+        }
+        self.orders.lease_end = None;
+        cx.changed(Change::Service);
+        let state = self.state();
+        let car_calls =
+            if state.mode.allows_car_calls() { state.car_calls } else { LandingSet::EMPTY };
+        Ok(Resume { level: state.level(), car_calls })
+    }
+
+    /// Takes in its next state. Gives back the one before, and whether a plan could differ now.
+    pub(crate) fn report(
+        &mut self,
+        state: CarState,
+        forecast: &Forecast,
+        cx: &mut Context,
+        now: Time,
+    ) -> (CarState, bool) {
+        let before = (self.availability(), self.watchdog.trial(), self.state().mode);
+        let (was_stuck, load_before) = (self.watchdog.is_stuck(), self.track.load.people());
+        self.link.hear(now);
+        if cx.setup.is_alone && self.orders.outrank(state.revision) {
+            cx.put_out(Output::Assign(self.id, self.assignment().clone()));
+        }
+        let has_confirmed = self.requests.confirm(&state.answered);
+        let spec = self.building.car(self.id);
+        let old = self.track.update(spec, forecast, state, now);
+        self.presence.observe(spec, &self.track);
+        let Track { state: new, load, tells_of_braking, .. } = &self.track;
+        let (loads, blur) = ([load_before, load.people()], load.blur());
+        let change =
+            watchdog::Change { old: &old, new, loads, blur, tells_of_braking: *tells_of_braking };
+        self.watchdog.observe(spec, &change, &self.orders.sent, now);
+        let held = &self.orders.sent.hall_calls;
+        let has_news =
+            is_news(&old, new) || held.iter().any(|held| goes_by(spec, &old, new, held.1));
+        cx.changed_if(has_news, Change::Outlook);
+        cx.changed_if(is_worth_saving(&old, new), Change::Record);
+        self.tell_if_stuck(was_stuck, cx);
+        self.expect_progress(!held.is_empty(), cx.mode.moves_cars(), now);
+        if has_confirmed
+            || before != (self.availability(), self.watchdog.trial(), self.state().mode)
+        {
+            cx.changed_for_good();
+        }
+        let has_lifted_a_bar = match self.is_done_here() {
+            true => self.repeats.forget(now),
+            false => self.repeats.observe(&self.track.state, self.people(), now),
+        };
+        cx.changed_if(has_lifted_a_bar, Change::Outlook);
+        (old, has_news)
+    }
+
+    pub(super) fn tell_if_stuck(&self, was_stuck: bool, cx: &mut Context) {
+        if self.watchdog.is_stuck() != was_stuck {
+            cx.put_out(Output::Stuck(self.id, !was_stuck));
+        }
+    }
+
+    /// Keeps the watchdog on it while it is in service and has work. Parking is not work.
+    ///
+    /// `may_be_moved` is false in fire recall, when it could not be asked to shut its doors.
+    pub(super) fn expect_progress(&mut self, holds_calls: bool, may_be_moved: bool, now: Time) {
+        let state = &self.track.state;
+        if state.doors == Doors::Closed && self.watchdog.task() == Some(Task::ShutDoors) {
+            self.rests_open = self.watchdog.trial().is_some();
+        }
+        // A car that opens after every run would otherwise be sent to and fro for ever.
+        let may_stay_open = self.rests_open && self.repeats.is_empty() || !may_be_moved;
+        let has_order = self.assignment().reservation.is_some();
+        let task = if holds_calls || has_order || !state.car_calls.is_empty() {
+            Some(Task::ServeCalls)
+        } else {
+            (state.doors != Doors::Closed && !may_stay_open).then_some(Task::ShutDoors)
+        };
+        let task = task.filter(|_| self.is_working() && !self.is_held());
+        self.watchdog.expect(task, self.building.car(self.id), state, now);
+    }
+
+    /// Starts the watchdog's clock afresh as a party begins to board, where that shows no progress: the
+    /// car has reopened for them, or does not weigh. The limit on loading bounds such fresh starts.
+    pub(crate) fn allow_for_boarding(&mut self) {
+        let is_unseen = self.state().doors == Doors::Opening || self.state().load_percent.is_none();
+        if is_unseen && !self.watchdog.is_stuck() {
+            self.watchdog = Watchdog::Resting;
+        }
+    }
+
+    /// Whether it stands open because it has been asked to.
+    fn is_held(&self) -> bool {
+        let (state, told) = (self.state(), self.assignment());
+        let is_asked =
+            |way| self.spec().openings.faces_any(state.next_level, told.door_holds.landings(way));
+        state.doors.admit() && state.lantern.is_some_and(is_asked)
+            || told.reservation.is_some_and(|order| state.holds_for == Some(order.id))
+    }
+
+    /// Works out where it can still stop, if it does not say so itself.
+    pub(crate) fn reckon(&mut self, now: Time) {
+        if self.track.tells_of_braking {
+            return;
+        }
+        let (CarState { car_calls, full, .. }, told) = (self.state(), self.assignment());
+        let held = told.hall_calls.iter().filter(|_| !full).map(|held| held.1);
+        let work = Work { car_calls: *car_calls, hall_calls: held.collect(), run_to: told.run_to };
+        self.track.reckon(self.building.car(self.id), &work, now);
+    }
+
+    /// Whether it is braking for this landing with its lantern set for the call, and will have room.
+    pub(crate) fn is_arriving(&self, call: HallCall) -> bool {
+        self.track.course().braking
+            && self.shows(call)
+            && (!self.state().full || self.state().car_calls.contains(call.landing))
+    }
+
+    /// Whether whoever pressed this button can step in now.
+    pub(crate) fn is_loading(&self, call: HallCall) -> bool {
+        self.is_open_for(call) && !self.state().full
+    }
+
+    pub(crate) fn is_open_for(&self, call: HallCall) -> bool {
+        self.state().doors.admit() && self.shows(call)
+    }
+
+    /// Whether it is open for the call, or is closing and is expected to reopen for it.
+    pub(crate) fn is_at_hand_for(&self, call: HallCall) -> bool {
+        let may_reopen = self.state().doors == Doors::Closing && !self.state().full;
+        (self.state().doors.admit() || may_reopen) && self.shows(call)
+    }
+
+    fn shows(&self, call: HallCall) -> bool {
+        let course = self.track.course();
+        self.spec().openings.faces(course.next_level, call.landing)
+            && course.lantern == Some(call.direction)
+    }
+
+    /// Asks it to light a button for a panel, if it takes such requests.
+    pub(crate) fn press(&mut self, landing: Landing, cx: &mut Context) -> Result<(), Refusal> {
+        let has_riders = self.link.is_reporting() && self.shows_riders();
+        match self.state().mode {
+            mode if !mode.allows_car_calls() => {
+                return Err(Refusal::InMode(cx.name(self.id), mode));
+            }
+            _ if self.is_taken_over() => return Err(Refusal::Reserved(cx.name(self.id))),
+            _ if self.in_group => {}
+            _ if !has_riders => return Err(Refusal::OutOfGroup(cx.name(self.id))),
+            _ if !self.bound_for().contains(landing) => self.presence.added.insert(landing),
+            _ => {}
+        }
+        self.requests.add(cx.ids.next(), landing);
+        Ok(())
+    }
+
+    /// Asks it to light a button for the group, unless it is bound there already.
+    pub(crate) fn send_to(&mut self, landing: Landing, cx: &mut Context) {
+        if !self.bound_for().contains(landing) {
+            self.requests.add(cx.ids.next(), landing);
+        }
+        cx.changed(Change::Record);
+    }
+
+    /// Takes it out of the group, or puts it back, and says whether that is a change. If it was lost
+    /// while it was empty and shut, the requests that wait for it must not move it when it joins again.
+    pub(crate) fn set_in_group(&mut self, in_group: bool) -> bool {
+        let was_lost = !self.link.is_reporting() && self.state().doors == Doors::Closed;
+        if in_group {
+            self.presence.added = LandingSet::EMPTY;
+        } else if was_lost && !self.shows_riders() {
+            self.requests.clear();
+        }
+        std::mem::replace(&mut self.in_group, in_group) != in_group
+    }
+
+    fn shows_riders(&self) -> bool {
+        self.presence.shows_riders(self.spec(), &self.track)
+    }
+}
+
+/// Whether the car should resume differently after a restart: it has other car calls, or has halted.
+fn is_worth_saving(old: &CarState, new: &CarState) -> bool {
+    old.car_calls != new.car_calls || old.travelling().is_some() && new.travelling().is_none()
+}
+
+/// Whether a plan could come out differently now. Passing a floor is as it was foreseen.
+fn is_news(old: &CarState, new: &CarState) -> bool {
+    let gist = |it: &CarState| {
+        (it.travelling(), it.braking, it.lantern, it.doors.admit(), it.full, it.car_calls)
+    };
+    gist(old) != gist(new)
+        || old.next_level != new.next_level && (new.braking || new.moving.is_none())
+}
+
+#[cfg(test)]
+mod tests;

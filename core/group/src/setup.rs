@@ -1,0 +1,36 @@
+//! What a group is told of the run that it is part of.
+
+use hoistway_model::Time;
+
+/// How often each side of a car's stream repeats itself, in wall time.
+pub const HEARTBEAT_S: f64 = 0.5;
+/// How long a silent peer is given before it counts as gone, in wall time.
+pub const SILENCE_S: f64 = 1.5;
+pub(crate) const CENTURY_S: f64 = 100.0 * 365.0 * 86_400.0;
+
+/// What sets one run of a controller apart from the runs before it.
+#[derive(Clone, Copy, Debug)]
+pub struct GroupSetup {
+    /// Greater than that of any earlier run.
+    pub epoch: u64,
+    /// Greater than any call id or revision number that an earlier run gave out.
+    pub first_id: u64,
+    /// Building seconds in a wall second.
+    pub time_scale: f64,
+    /// Whether cars send heartbeats, so that silence means that one is gone.
+    pub heartbeats: bool,
+    /// Whether no other controller can have taken over, so that a later epoch is no successor's.
+    pub is_alone: bool,
+}
+
+impl GroupSetup {
+    /// A building time in wall seconds, on a clock that is as steady as building time.
+    pub fn wall_s(&self, time: Time) -> f64 {
+        time.0 / self.time_scale
+    }
+
+    /// The reverse, for a stored time. One that makes no sense is brought into the last century.
+    pub(crate) fn time_at(&self, wall_s: f64, now: Time) -> Time {
+        Time(wall_s * self.time_scale).max(now + -CENTURY_S * self.time_scale).min(now)
+    }
+}
