@@ -8,26 +8,27 @@ use crate::{CarView, LitCall, Snapshot, Turning};
 
 /// Times each car as if it served all the lit calls.
 pub(crate) fn by_table(building: &Building, snapshot: &Snapshot, turning: Turning) -> Vec<CarId> {
-    let cars = snapshot.cars.len();
-    let mut rows = ByButton::new(building, None);
-    snapshot.calls.iter().zip(0u16..).for_each(|(lit, row)| rows[lit.call] = Some(row));
-    let cell = |call: HallCall, car: CarId| Some(usize::from(rows[call]?) * cars + car.index());
-    let mut table = vec![f64::INFINITY; snapshot.calls.len() * cars];
+    let calls = &snapshot.calls;
+    let mut arrivals_s = ByButton::new(building, f64::INFINITY);
+    let mut table = Vec::with_capacity(snapshot.cars.len() * calls.len());
     for (id, car) in building.car_ids().zip(&snapshot.cars) {
         let spec = building.car(id);
-        let row = snapshot.calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
+        let row = calls.iter().map(|lit| lit.call).filter(|&call| spec.can_answer(call));
         for stop in snapshot.manifest(id).route(spec, car, row.collect(), turning) {
-            if let Some(cell) = stop.answers().and_then(|call| cell(call, id)) {
-                table[cell] = stop.arrival_s;
+            if let Some(call) = stop.answers() {
+                arrivals_s[call] = stop.arrival_s;
             }
         }
+        for lit in calls {
+            table.push(std::mem::replace(&mut arrivals_s[lit.call], f64::INFINITY));
+        }
     }
-    earliest(snapshot, |lit, car| cell(lit.call, car).map_or(f64::INFINITY, |cell| table[cell]))
+    earliest(snapshot, |place, car| table[car.index() * calls.len() + place])
 }
 
 /// Times each call alone, behind the car's car calls and promises.
 pub(crate) fn nearest(building: &Building, snapshot: &Snapshot) -> Vec<CarId> {
-    earliest(snapshot, |lit, car| alone_s(building, snapshot, car, lit.call))
+    earliest(snapshot, |place, car| alone_s(building, snapshot, car, snapshot.calls[place].call))
 }
 
 /// When the car would open for this call, if it had no other button call.
@@ -38,14 +39,14 @@ pub(crate) fn alone_s(building: &Building, snapshot: &Snapshot, id: CarId, call:
 }
 
 /// A full car would pass the call, so it is the last resort. A tie stays with the holder.
-fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(&LitCall, CarId) -> f64) -> Vec<CarId> {
-    let choose = |lit: &LitCall| {
+fn earliest(snapshot: &Snapshot, arrival_s: impl Fn(usize, CarId) -> f64) -> Vec<CarId> {
+    let choose = |(place, lit): (usize, &LitCall)| {
         let cars = lit.candidates.prefer(|car| !snapshot.cars[car.index()].full);
-        let entries = cars.iter().map(|car| (arrival_s(lit, car), lit.holder != Some(car), car));
+        let entries = cars.iter().map(|car| (arrival_s(place, car), lit.holder != Some(car), car));
         let first = entries.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
         first.map_or(CarId(0), |entry| entry.2)
     };
-    snapshot.calls.iter().map(choose).collect()
+    snapshot.calls.iter().enumerate().map(choose).collect()
 }
 
 /// The end of the shaft that a sweeping car must reach before it may turn.
