@@ -79,7 +79,7 @@ impl<T: Member, const WORDS: usize> Set<T, WORDS> {
     /// Whether it holds nothing.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) == 0
+        self.0 == [0; WORDS]
     }
 
     /// How many it holds.
@@ -95,7 +95,7 @@ impl<T: Member, const WORDS: usize> Set<T, WORDS> {
         iter::from_fn(move || {
             while rest == 0 {
                 word += 1;
-                rest = *self.0.get(word)?;
+                rest = if word < WORDS { self.0[word] } else { return None };
             }
             let bit = word as u8 * 64 + rest.trailing_zeros() as u8;
             rest &= rest - 1;
@@ -105,7 +105,12 @@ impl<T: Member, const WORDS: usize> Set<T, WORDS> {
 
     /// The members that pass the test, or all of them if none does.
     pub fn prefer(self, test: impl Fn(T) -> bool) -> Self {
-        let preferred: Self = self.iter().filter(|&member| test(member)).collect();
+        let mut preferred = Self::EMPTY;
+        for member in self.iter() {
+            if test(member) {
+                preferred.insert(member);
+            }
+        }
         if preferred.is_empty() { self } else { preferred }
     }
 
