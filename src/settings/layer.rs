@@ -99,7 +99,8 @@ impl Layer {
         let known = long_names(flags);
         for (key, value) in BTreeMap::from_iter(table) {
             let (long, key) = (key.replace('_', "-"), format!("{prefix}{key}"));
-            let is_typed_only = prefix.is_empty() && TYPED_ONLY.iter().any(|it| it.1 == long);
+            let is_typed_only =
+                prefix.is_empty() && TYPED_ONLY.iter().any(|it| it.1.contains(&&*long));
             if !known.contains(&long.as_str()) && !is_typed_only {
                 return Err(format!("unknown key {key:?}; {}", advice(&long, &known)));
             }

@@ -17,38 +17,18 @@ use crate::failure::Failure;
 /// Flags that no variable or file may set. One settings file serves every command, and a value
 /// that was meant for another must not name, renew or revoke a certificate, hide events, claim
 /// a right, change a sizing, overwrite a result, or keep a controller from running.
-const TYPED_ONLY: &[(&str, &str)] = &[
-    ("controller", "check"),
-    ("call", "to"),
-    ("call", "people"),
-    ("call", "accessible"),
-    ("call", "priority"),
-    ("call", "authorised"),
-    ("loadgen", "without-badges"),
-    ("reserve", "to"),
-    ("reserve", "car"),
-    ("reserve", "urgent"),
-    ("reserve", "authorised"),
-    ("explain", "to"),
-    ("certs", "name"),
-    ("certs", "role"),
-    ("certs", "browser"),
-    ("certs", "renew"),
-    ("certs", "revoke"),
-    ("events", "car"),
-    ("simulate", "html"),
-    ("simulate", "passengers"),
-    ("simulate", "journal"),
-    ("compare", "html"),
-    ("tune", "out"),
-    ("size", "html"),
-    ("size", "cars"),
-    ("size", "rated-load"),
-    ("size", "capacity"),
-    ("size", "speed"),
-    ("size", "keypads"),
-    ("size", "runs"),
-    ("size", "minutes"),
+const TYPED_ONLY: &[(&str, &[&str])] = &[
+    ("controller", &["check"]),
+    ("call", &["to", "people", "accessible", "priority", "authorised"]),
+    ("loadgen", &["without-badges"]),
+    ("reserve", &["to", "car", "urgent", "authorised"]),
+    ("explain", &["to"]),
+    ("certs", &["name", "role", "browser", "renew", "revoke"]),
+    ("events", &["car"]),
+    ("simulate", &["html", "passengers", "journal"]),
+    ("compare", &["html"]),
+    ("tune", &["out"]),
+    ("size", &["html", "cars", "rated-load", "capacity", "speed", "keypads", "runs", "minutes"]),
 ];
 
 /// The command line, with a flag added for each setting that it left open.
@@ -152,7 +132,8 @@ impl Arguments {
 fn settable(command: &Command) -> impl Iterator<Item = (&Arg, &str)> {
     command.get_arguments().filter(|arg| !arg.is_hide_set()).filter_map(|arg| {
         let long = arg.get_long().filter(|long| !["help", "version"].contains(long))?;
-        (!TYPED_ONLY.contains(&(command.get_name(), long))).then_some((arg, long))
+        let mut own = TYPED_ONLY.iter().filter(|it| it.0 == command.get_name());
+        (!own.any(|it| it.1.contains(&long))).then_some((arg, long))
     })
 }
 
