@@ -29,4 +29,5 @@ mod store_faults;
 mod strangers;
 mod study;
 mod surface;
+mod watching;
 mod web;

@@ -152,7 +152,8 @@ impl GroupTask {
         config: &mut watch::Receiver<GroupConfig>,
         end: &CancellationToken,
     ) -> Result<(), JoinError> {
-        let (clock, mut found) = (self.context.clock, self.context.store.found());
+        let Context { clock, ref store, .. } = self.context;
+        let (mut found, mut fault) = (store.found(), store.fault());
         // These last from one heartbeat to the next, since each takes a lock to set up and to drop.
         let (mut ended, mut alarm) = (pin!(end.cancelled()), pin!(sleep(Duration::ZERO)));
         self.perform(Self::restore);
@@ -175,6 +176,7 @@ impl GroupTask {
                 () = &mut ended => return Ok(()),
                 Some(job) = jobs.recv() => self.perform(job),
                 Ok(()) = found.changed() => self.perform(Self::take_found),
+                Ok(()) = fault.changed() => self.perform(|_, _| {}),
                 Ok(()) = config.changed() => {
                     let config = config.borrow_and_update().clone();
                     self.perform(|task, now| task.retune(config, now));
@@ -280,7 +282,7 @@ impl GroupTask {
             clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
             dispatcher: self.dispatcher.to_string(),
             epoch: self.context.setup.epoch,
-            store_fault: self.context.store.with(|store, _| store.fault().map(str::to_owned)),
+            store_fault: self.context.store.fault().borrow().clone(),
             alerts: self.alerts.iter().map(view::alert).collect(),
             ..group
         }

@@ -101,6 +101,11 @@ impl StoreDriver {
         self.found.subscribe()
     }
 
+    /// Why nothing is being stored, while that is so.
+    pub(crate) fn fault(&self) -> watch::Receiver<Fault> {
+        self.fault.subscribe()
+    }
+
     /// Waits for the store on behalf of a reply, and says whether the change is durable. A lone
     /// controller keeps its word from memory if it must; one that may have been deposed cannot.
     pub(crate) async fn confirm(&self) -> Result<bool, Status> {
