@@ -4,15 +4,15 @@ use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_group::Ending;
 use hoistway_model::{
-    Abilities, Building, BuildingFile, CallId, CarId, CarState, DestinationCall, HallCall, Keypads,
-    Time,
+    Abilities, Building, BuildingFile, CallId, CarId, CarState, DestinationCall, Direction, Doors,
+    HallCall, Imperfections, Keypads, Landing, Level, Time,
 };
 use hoistway_passengers::{Answer, Choices, PassengerFile, Report, Ticket};
 use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
     cosimulation_service_client::CosimulationServiceClient,
 };
-use hoistway_simulator::{Effect, Engine};
+use hoistway_simulator::{Controller as _, Effect, Engine};
 use hoistway_wire::{decode, encode};
 use serde_json::{Value, json};
 use tokio::{runtime::Runtime, sync::mpsc};
@@ -188,4 +188,128 @@ fn bad_settings_time_that_goes_back_and_a_fifth_simulation_are_refused() {
     for toml in ["dispacher = 'ga'", "dispatcher = 'exact'", "population = 0"] {
         assert!(refusal(toml).message().starts_with("start.dispatch_toml: "), "{toml}");
     }
+}
+
+impl Remote {
+    /// The hotel with keypads, in which only its first car has joined. That can do everything.
+    fn with_one_car(controller: &Controller) -> Self {
+        let keypads =
+            Keypads { landings: [Landing(0)].into_iter().collect(), ..Keypads::default() };
+        let building = Arc::new(Building::clone(&hotel()).with_keypads(keypads).unwrap());
+        let mut remote = Self::start_in(building, controller, "parking = false").unwrap();
+        let abilities = Imperfections::default().abilities();
+        remote.introduce(CarId(0), abilities, Time(0.0));
+        remote.report(CarId(0), CarState::idle_at(Level(0)), Time(0.0));
+        remote.step(0.0, []);
+        remote
+    }
+
+    fn step<const N: usize>(&mut self, time_s: f64, events: [Event; N]) -> v1::CosimulateResponse {
+        self.events.extend(events.map(|event| v1::CosimulationEvent { event: Some(event) }));
+        let events = std::mem::take(&mut self.events);
+        self.ask(Message::Step(v1::CosimulationStep { time_s, events })).unwrap()
+    }
+}
+
+fn up(floor: u8) -> v1::HallCall {
+    encode::hall_call(HallCall::new(Landing(floor), Direction::Up))
+}
+
+fn told(response: &v1::CosimulateResponse) -> &v1::Assignment {
+    response.assignments.last().unwrap().assignment.as_ref().unwrap()
+}
+
+fn refusals(response: &v1::CosimulateResponse) -> Vec<(u32, Code)> {
+    response.refusals.iter().map(|it| (it.event, it.code.into())).collect()
+}
+
+#[test]
+fn a_hall_call_is_placed_with_priority_and_cancelled() {
+    let controller = Controller::start("--building office");
+    let (mut remote, call) = (Remote::with_one_car(&controller), Some(up(5)));
+    let press = |priority| {
+        let request_id = "1".into();
+        Event::PlaceHallCall(v1::PlaceHallCallRequest {
+            call,
+            priority,
+            request_id,
+            ..Default::default()
+        })
+    };
+    assert_eq!(told(&remote.step(1.0, [press(true)])).hall_calls.len(), 1);
+    let cancel = Event::CancelHallCall(v1::CancelHallCallRequest { call, ..Default::default() });
+    assert_eq!(told(&remote.step(2.0, [cancel])).hall_calls, []);
+
+    let events = vec![v1::CosimulationEvent { event: Some(press(false)) }];
+    let another = remote.ask(Message::Step(v1::CosimulationStep { time_s: 3.0, events }));
+    assert!(
+        another.unwrap_err().message().starts_with("step.events.place_hall_call: was already used")
+    );
+}
+
+#[test]
+fn a_lock_refuses_a_trip_unless_it_is_authorised_and_the_run_goes_on() {
+    let controller = Controller::start("--building office");
+    let mut remote = Remote::with_one_car(&controller);
+    let lock = v1::SetLockRequest { floor: Some(5), locked: Some(true), ..Default::default() };
+    assert_eq!(told(&remote.step(1.0, [Event::SetLock(lock)])).locked_floors, [5]);
+    let call = Some(encode::destination_call(DestinationCall::new(Landing(0), Landing(5))));
+    let key =
+        |authorised| v1::PlaceDestinationCallRequest { call, authorised, ..Default::default() };
+    let response = remote.step(2.0, [false, true].map(key).map(Event::PlaceDestinationCall));
+    assert_eq!(refusals(&response), [(0, Code::PermissionDenied)]);
+    assert_eq!(response.destination_call_ids, [0, response.destination_calls[0].id]);
+}
+
+#[test]
+fn fire_recall_puts_out_the_calls_and_refuses_more_until_it_is_lifted() {
+    let controller = Controller::start("--building office");
+    let mut remote = Remote::with_one_car(&controller);
+    let recall = |active| {
+        Event::SetFireRecall(v1::SetFireRecallRequest {
+            active: Some(active),
+            ..Default::default()
+        })
+    };
+    remote.step(1.0, [Event::Press(up(5))]);
+    let response = remote.step(2.0, [recall(true), Event::Press(up(6))]);
+    assert_eq!(refusals(&response), [(1, Code::FailedPrecondition)]);
+    assert!(told(&response).fire_recall && told(&response).hall_calls.is_empty());
+    assert_eq!(told(&remote.step(3.0, [recall(false), Event::Press(up(6))])).hall_calls.len(), 1);
+}
+
+#[test]
+fn a_reservation_gets_its_car_sends_it_on_and_ends() {
+    let controller = Controller::start("--building office");
+    let (mut remote, session) = (Remote::with_one_car(&controller), || "robot".to_owned());
+    let reserve =
+        v1::ReserveCarRequest { session: session(), floor: Some(0), ..Default::default() };
+    let holds_for =
+        told(&remote.step(1.0, [Event::ReserveCar(reserve)])).reservation.map(|it| CallId(it.id));
+    remote.report(
+        CarId(0),
+        CarState { doors: Doors::Open, holds_for, ..CarState::idle_at(Level(0)) },
+        Time(2.0),
+    );
+    assert_eq!(remote.step(2.0, []).reservations[0].state(), v1::ReservationState::Ready);
+
+    let renew =
+        v1::RenewReservationRequest { session: session(), floor: Some(5), ..Default::default() };
+    assert_eq!(
+        told(&remote.step(3.0, [Event::RenewReservation(renew)])).reservation.unwrap().floor,
+        5
+    );
+    let release = v1::ReleaseReservationRequest { session: session(), ..Default::default() };
+    let response = remote.step(4.0, [Event::ReleaseReservation(release)]);
+    assert_eq!(response.ended_reservations[0].end(), v1::ReservationEnd::Released);
+    assert_eq!(response.reservations, []);
+}
+
+#[test]
+fn a_car_that_does_not_move_for_its_call_is_named_as_stuck() {
+    let controller = Controller::start("--building office");
+    let mut remote = Remote::with_one_car(&controller);
+    let response = remote.step(1.0, [Event::Press(up(5))]);
+    assert_eq!(response.stuck_cars, [""; 0]);
+    assert_eq!(remote.step(response.wake_time_s.unwrap(), []).stuck_cars, [&*hotel().cars()[0].id]);
 }

@@ -8,7 +8,7 @@ use std::{
 
 use futures_util::{StreamExt, stream};
 use hoistway_dispatch::Overrides;
-use hoistway_group::{Command, Lockstep, Output, Refusal};
+use hoistway_group::{Availability, Command, Group, Lockstep, Output, Refusal, Sender};
 use hoistway_model::{CallId, Time};
 use hoistway_proto::v1::{
     self, cosimulate_request::Message, cosimulation_event::Event,
@@ -18,8 +18,8 @@ use hoistway_wire::{Act, BadField, InField, Peer, decode, denied, encode};
 use tokio::{sync::Semaphore, task::spawn_blocking};
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream};
 
-use super::Reply;
-use crate::group_task::view;
+use super::{Reply, requests::Asks};
+use crate::group_task::{refused, view};
 
 /// Each can keep a core busy, and the live groups come first.
 const MOST_AT_ONCE: usize = 4;
@@ -68,16 +68,17 @@ impl Simulation {
         simulation: Option<Box<Self>>,
         request: v1::CosimulateRequest,
     ) -> Result<(Box<Self>, v1::CosimulateResponse), BadField> {
-        let (mut simulation, keyed) = match (simulation, request.message) {
-            (None, Some(Message::Start(start))) => (Box::new(Self::start(start)?), Vec::new()),
+        let mut response = v1::CosimulateResponse::default();
+        let mut simulation = match (simulation, request.message) {
+            (None, Some(Message::Start(start))) => Box::new(Self::start(start)?),
             (None, _) => return Err(BadField::new("start", "must be the first message")),
             (Some(mut simulation), Some(Message::Step(step))) => {
-                let keyed = simulation.step(step).map_err(|error| error.within("step"))?;
-                (simulation, keyed)
+                simulation.step(step, &mut response).map_err(|error| error.within("step"))?;
+                simulation
             }
             (Some(_), _) => return Err(BadField::missing("step")),
         };
-        let response = simulation.response(keyed);
+        simulation.report(&mut response);
         Ok((simulation, response))
     }
 
@@ -94,78 +95,108 @@ impl Simulation {
         })
     }
 
-    /// Gives the id of each destination call, or 0 for one that is past the limit.
-    fn step(&mut self, step: v1::CosimulationStep) -> Result<Vec<u64>, BadField> {
+    fn step(
+        &mut self,
+        step: v1::CosimulationStep,
+        response: &mut v1::CosimulateResponse,
+    ) -> Result<(), BadField> {
         self.now = Time(decode::number("time_s", step.time_s, self.now.0..=LATEST_TIME_S)?);
-        let (group, mut keyed) = (&mut self.controller.group, Vec::new());
-        for event in step.events {
-            match decode::required("events.event", event.event)? {
-                Event::Press(call) => {
-                    let call = decode::hall_call("events.press", Some(call), group.building())?;
-                    group
-                        .handle(Command::Press { call, is_priority: false }.into(), self.now)
-                        .in_field("events.press")?;
-                }
-                Event::DestinationCall(call) => {
-                    let field = "events.destination_call";
-                    let call = decode::destination_call(field, Some(call), group.building())?;
-                    keyed.push(match group.handle(Command::Key(call).into(), self.now) {
-                        Err(Refusal::TooMany(..)) => 0,
-                        placed => placed.in_field(field)?.call.map_or(0, |id| id.0),
-                    });
-                }
-                Event::CancelDestinationCall(id) => {
-                    group
-                        .handle(Command::Withdraw(CallId(id)).into(), self.now)
-                        .in_field("events.cancel_destination_call")?;
-                }
-                Event::Hello(hello) => {
-                    let car = decode::car("events.hello.car", &hello.car, group.building())?;
-                    group.set_abilities(car, decode::abilities(&hello), self.now);
-                }
-                Event::Report(report) => {
-                    let read = || {
-                        let state = decode::car_state(
-                            &decode::required("state", report.state)?,
-                            group.building(),
-                        )?;
-                        Ok((decode::car("car", &report.car, group.building())?, state))
-                    };
-                    let (car, state) =
-                        read().map_err(|error: BadField| error.within("events.report"))?;
-                    group.report(car, state, self.now);
-                }
-            }
+        for (event, place) in step.events.into_iter().zip(0..) {
+            let event = decode::required("events.event", event.event)?;
+            let is_keyed =
+                matches!(event, Event::DestinationCall(_) | Event::PlaceDestinationCall(_));
+            let outcome = take_in(event, &mut self.controller.group, self.now);
+            let call = outcome.map_err(|error| error.within("events"))?.unwrap_or_else(|why| {
+                let (code, message) = (why.code().into(), why.message().to_owned());
+                response.refusals.push(v1::CosimulationRefusal { event: place, code, message });
+                None
+            });
+            response.destination_call_ids.extend(is_keyed.then(|| call.map_or(0, |id| id.0)));
         }
         let started = Instant::now();
         self.controller.settle(self.now, &|| started.elapsed() > LONGEST_SEARCH);
-        Ok(keyed)
+        Ok(())
     }
 
-    fn response(&mut self, keyed: Vec<u64>) -> v1::CosimulateResponse {
+    /// Adds all that the group has put out, and how it stands.
+    fn report(&mut self, response: &mut v1::CosimulateResponse) {
         let group = &mut self.controller.group;
-        let (mut response, mut changed) =
-            (v1::CosimulateResponse::default(), BTreeSet::from_iter(keyed.clone()));
+        let (building, mut changed) =
+            (group.building().clone(), BTreeSet::from_iter(response.destination_call_ids.clone()));
+        let id = |car| building.car(car).id.clone();
         while let Some(output) = group.poll_output() {
             match output {
-                Output::Assign(car, assignment) => response.assignments.push(v1::CarAssignment {
-                    car: group.building().car(car).id.clone(),
-                    assignment: Some(encode::assignment(&assignment)),
-                }),
+                Output::Assign(car, assignment) => {
+                    let assignment = Some(encode::assignment(&assignment));
+                    response.assignments.push(v1::CarAssignment { car: id(car), assignment });
+                }
                 Output::Promised { id, .. } => changed.extend([id.0]),
                 Output::Ended(id, ending) => {
                     response.ended_destination_calls.push(view::ended_call(id, ending))
+                }
+                Output::ReservationEnded(session, end) => {
+                    response.ended_reservations.push(view::ended_reservation(session, Some(end)));
                 }
                 _ => {}
             }
         }
         let open =
             changed.into_iter().filter_map(|id| view::open_call(CallId(id), group, self.now));
-        v1::CosimulateResponse {
-            wake_time_s: Some(group.next_wake().0).filter(|at_s| at_s.is_finite()),
-            destination_call_ids: keyed,
-            destination_calls: open.collect(),
-            ..response
+        let stuck =
+            building.car_ids().filter(|&car| group.car(car).availability() == Availability::Stuck);
+        response.destination_calls = open.collect();
+        response.stuck_cars = stuck.map(id).collect();
+        response.reservations =
+            group.reservations().map(|it| view::reservation(it, &building)).collect();
+        response.wake_time_s = Some(group.next_wake().0).filter(|at_s| at_s.is_finite());
+    }
+}
+
+/// The call that an event has placed, or why the group has refused it. An error if it makes no sense.
+type Outcome = Result<Result<Option<CallId>, Status>, BadField>;
+
+fn take_in(event: Event, group: &mut Group, now: Time) -> Outcome {
+    let building = &group.building().clone();
+    let mut handle =
+        |name: &str, request: Result<hoistway_group::Request<'_>, BadField>| match group
+            .handle(request?, now)
+        {
+            Err(why @ (Refusal::Invalid(_) | Refusal::ReusedId)) => Err(BadField::new(name, why)),
+            reply => Ok(reply.map(|reply| reply.call).map_err(|why| refused(name, why))),
+        };
+    let mut ask = |name: &str, asked: &dyn Asks| {
+        handle(name, asked.read(Sender::TRUSTED, building).map_err(|error| error.within(name)))
+    };
+    match event {
+        Event::PlaceHallCall(asked) => ask("place_hall_call", &asked),
+        Event::CancelHallCall(asked) => ask("cancel_hall_call", &asked),
+        Event::PlaceDestinationCall(asked) => ask("place_destination_call", &asked),
+        Event::SetLock(asked) => ask("set_lock", &asked),
+        Event::SetFireRecall(asked) => ask("set_fire_recall", &asked),
+        Event::ReserveCar(asked) => ask("reserve_car", &asked),
+        Event::RenewReservation(asked) => ask("renew_reservation", &asked),
+        Event::ReleaseReservation(asked) => ask("release_reservation", &asked),
+        Event::Press(call) => {
+            let call = decode::hall_call("press", Some(call), building)?;
+            handle("press", Ok(Command::Press { call, is_priority: false }.into()))
+        }
+        Event::DestinationCall(call) => {
+            let call = decode::destination_call("destination_call", Some(call), building)?;
+            handle("destination_call", Ok(Command::Key(call).into()))
+        }
+        Event::CancelDestinationCall(id) => {
+            handle("cancel_destination_call", Ok(Command::Withdraw(CallId(id)).into()))
+        }
+        Event::Hello(hello) => {
+            let car = decode::car("hello.car", &hello.car, building)?;
+            group.set_abilities(car, decode::abilities(&hello), now);
+            Ok(Ok(None))
+        }
+        Event::Report(v1::CarReport { car, state }) => {
+            let state = decode::car_state(&decode::required("report.state", state)?, building);
+            let state = state.map_err(|error| error.within("report"))?;
+            group.report(decode::car("report.car", &car, building)?, state, now);
+            Ok(Ok(None))
         }
     }
 }

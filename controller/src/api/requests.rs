@@ -17,11 +17,11 @@ type Read<'a> = Result<Request<'a>, BadField>;
 
 /// A message that asks a group for something.
 pub(crate) trait Asks: Send + 'static {
-    const KIND: CommandKind;
-    /// The field that is blamed if the group can make no sense of it.
-    const FIELD: &'static str;
+    /// The name of that group, and what kind of thing is asked.
+    fn head(&self) -> (&str, CommandKind);
 
-    fn group(&self) -> &str;
+    /// The field that is blamed if the group can make no sense of it.
+    fn field(&self) -> &'static str;
 
     fn read<'a>(&'a self, sender: Sender<'a>, building: &Building) -> Read<'a>;
 }
@@ -36,10 +36,11 @@ impl SharedState {
         asked: A,
         answer: impl FnOnce(&A, Reply, &Group, Time) -> T + Send + 'static,
     ) -> Result<(T, bool), Status> {
-        let group = self.group(&peer, A::KIND.right(), "group", asked.group())?;
+        let (name, kind) = asked.head();
+        let group = self.group(&peer, kind.right(), "group", name)?;
         let committing = group.commit(move |task, now| {
             let request = asked.read(via.sender(&peer), task.group().building())?;
-            let reply = task.handle(request, now).map_err(|why| refused(A::FIELD, why))?;
+            let reply = task.handle(request, now).map_err(|why| refused(asked.field(), why))?;
             Ok(answer(&asked, reply, task.group(), now))
         });
         committing.await
@@ -59,11 +60,12 @@ impl SharedState {
 macro_rules! asks {
     ($($message:ident: $kind:ident, $field:literal, |$it:ident, $sender:ident, $building:pat_param| $read:expr;)+) => {
         $(impl Asks for v1::$message {
-            const KIND: CommandKind = CommandKind::$kind;
-            const FIELD: &'static str = $field;
+            fn head(&self) -> (&str, CommandKind) {
+                (&self.group, CommandKind::$kind)
+            }
 
-            fn group(&self) -> &str {
-                &self.group
+            fn field(&self) -> &'static str {
+                $field
             }
 
             fn read<'a>(&'a self, $sender: Sender<'a>, $building: &Building) -> Read<'a> {
