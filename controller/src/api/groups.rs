@@ -1,21 +1,36 @@
 //! `GroupService`: looking on, and changing service.
 
 use futures_util::StreamExt;
+use hoistway_group::{Command, Request};
 use hoistway_proto::v1::{self, group_service_server::GroupService};
 use hoistway_wire::{Act, Peer, decode};
-use tonic::{Request, Response, codegen::BoxStream};
+use tonic::{Response, codegen::BoxStream};
 
-use super::{Reply, SharedState};
+use super::{Reply, SharedState, requests::asks};
 use crate::{
     journal::refusals::{Via, note_request, service},
     term::MAX_NAME_BYTES,
 };
 
+asks! {
+    SetCarInGroupRequest: SetInGroup, "car", |it, sender, building| {
+        let in_group = decode::required("in_group", it.in_group)?;
+        Request::new(sender, Command::SetInGroup(decode::car("car", &it.car, building)?, in_group))
+    };
+    SetLockRequest: SetLock, "floor", |it, sender, building| {
+        let landing = decode::floor("floor", decode::required("floor", it.floor)?, building)?;
+        Request::new(sender, Command::SetLock(landing, decode::required("locked", it.locked)?))
+    };
+    SetFireRecallRequest: SetFireRecall, "active", |it, sender, _| {
+        Request::new(sender, Command::SetFireRecall(decode::required("active", it.active)?))
+    };
+}
+
 #[tonic::async_trait]
 impl GroupService for SharedState {
     async fn list_groups(
         &self,
-        request: Request<v1::ListGroupsRequest>,
+        request: tonic::Request<v1::ListGroupsRequest>,
     ) -> Reply<v1::ListGroupsResponse> {
         let names = self.names_seen_by(&Peer::of(&request)?)?;
         Ok(Response::new(v1::ListGroupsResponse { names }))
@@ -23,7 +38,7 @@ impl GroupService for SharedState {
 
     async fn get_group(
         &self,
-        request: Request<v1::GetGroupRequest>,
+        request: tonic::Request<v1::GetGroupRequest>,
     ) -> Reply<v1::GetGroupResponse> {
         let group =
             self.group(&Peer::of(&request)?, Act::Watch, "group", &request.get_ref().group)?;
@@ -33,7 +48,7 @@ impl GroupService for SharedState {
 
     async fn watch_group(
         &self,
-        request: Request<v1::WatchGroupRequest>,
+        request: tonic::Request<v1::WatchGroupRequest>,
     ) -> Reply<BoxStream<v1::WatchGroupResponse>> {
         let peer = Peer::of(&request)?;
         let updates =
@@ -45,7 +60,7 @@ impl GroupService for SharedState {
 
     async fn set_car_in_group(
         &self,
-        request: Request<v1::SetCarInGroupRequest>,
+        request: tonic::Request<v1::SetCarInGroupRequest>,
     ) -> Reply<v1::SetCarInGroupResponse> {
         note_request(service(&request.get_ref().car, request.get_ref().in_group()));
         Ok(Response::new(v1::SetCarInGroupResponse { durable: self.reply_to(request).await?.1 }))
@@ -53,14 +68,17 @@ impl GroupService for SharedState {
 
     async fn set_fire_recall(
         &self,
-        request: Request<v1::SetFireRecallRequest>,
+        request: tonic::Request<v1::SetFireRecallRequest>,
     ) -> Reply<v1::SetFireRecallResponse> {
         let verb = if request.get_ref().active() { "signalling" } else { "lifting" };
         note_request(format!("{verb} fire recall"));
         Ok(Response::new(v1::SetFireRecallResponse { durable: self.reply_to(request).await?.1 }))
     }
 
-    async fn set_lock(&self, request: Request<v1::SetLockRequest>) -> Reply<v1::SetLockResponse> {
+    async fn set_lock(
+        &self,
+        request: tonic::Request<v1::SetLockRequest>,
+    ) -> Reply<v1::SetLockResponse> {
         note_request(format!(
             "{} a floor",
             if request.get_ref().locked() { "locking" } else { "unlocking" }
@@ -76,7 +94,7 @@ impl GroupService for SharedState {
 
     async fn clear_alerts(
         &self,
-        request: Request<v1::ClearAlertsRequest>,
+        request: tonic::Request<v1::ClearAlertsRequest>,
     ) -> Reply<v1::ClearAlertsResponse> {
         let peer = Peer::of(&request)?;
         let group = self.group(&peer, Act::Operate, "group", &request.get_ref().group)?;
@@ -87,7 +105,7 @@ impl GroupService for SharedState {
 
     async fn carry_over(
         &self,
-        request: Request<v1::CarryOverRequest>,
+        request: tonic::Request<v1::CarryOverRequest>,
     ) -> Reply<v1::CarryOverResponse> {
         let peer = Peer::of(&request)?;
         let v1::CarryOverRequest { group, old_name } = request.into_inner();
