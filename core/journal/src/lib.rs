@@ -9,16 +9,14 @@
 mod entry;
 mod event;
 mod files;
-mod kind;
 mod limit;
 mod local;
 mod story;
 mod trips;
 
 pub use entry::{Entry, Listed};
-pub use event::{CarNote, Event, Stop};
+pub use event::{CarNote, Event, Kind, Stop};
 pub use files::{FOLDER, Reader, Writer};
-pub use kind::Kind;
 pub use limit::Limit;
 pub use local::Zone;
 pub use story::{Query, Story, Wanted};
