@@ -88,7 +88,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("call", &format!("G --to 2 --controller {}", controller.address)),
         json("check-store", &data),
         json("events", "--data-dir tests/fixtures/journal-1"),
-        Kind::ALL.map(|kind| format!("event {kind}")).into(),
+        Kind::all().map(|kind| format!("event {kind}")).collect(),
         columns(
             "history --trips",
             &run("history --trips --group office --data-dir tests/fixtures/journal-1").succeeded(),

@@ -41,7 +41,7 @@ impl Events {
             _ if event.session.is_some() => {
                 (&mut self.of_reservations, if event.by.is_some() { &event.by } else { &event.car })
             }
-            _ if event.changes_nothing() => (&mut self.of_repeats, &event.by),
+            _ if event.changes_nothing => (&mut self.of_repeats, &event.by),
             _ => return true,
         };
         limit.admit(source.as_deref().unwrap_or_default(), &event.to_string(), now_s)

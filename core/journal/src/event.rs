@@ -3,11 +3,13 @@
 use std::{fmt, str::FromStr};
 
 use hoistway_model::Direction;
-use serde::{Deserialize, Serialize, de::IntoDeserializer};
+use serde::{Deserialize, Serialize};
+use strum::{Display, EnumIter, IntoEnumIterator};
 
 /// What an event is. The names are stored, and programs match on them, so none may change.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumIter)]
 #[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
 pub enum Kind {
     /// A hall button has been lit.
     Lit,
@@ -91,43 +93,9 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind that this release makes.
-    pub const ALL: [Self; 35] = [
-        Self::Lit,
-        Self::Keyed,
-        Self::Prioritised,
-        Self::Assigned,
-        Self::Moved,
-        Self::WithoutCar,
-        Self::Answered,
-        Self::Cancelled,
-        Self::Recalled,
-        Self::ButtonStuck,
-        Self::ButtonRecovered,
-        Self::ReservationAsked,
-        Self::ReservationGiven,
-        Self::ReservationWaits,
-        Self::ReservationReady,
-        Self::ReservationSent,
-        Self::ReservationEnded,
-        Self::Joined,
-        Self::Left,
-        Self::Availability,
-        Self::Mode,
-        Self::Stop,
-        Self::TakenOut,
-        Self::PutBack,
-        Self::FireRecall,
-        Self::FireRecallLifted,
-        Self::Locked,
-        Self::Unlocked,
-        Self::AlertsCleared,
-        Self::CarriedOver,
-        Self::Reloaded,
-        Self::Refused,
-        Self::Started,
-        Self::Stopped,
-        Self::Dropped,
-    ];
+    pub fn all() -> impl Iterator<Item = Self> {
+        Self::iter().filter(|&kind| kind != Self::Unknown)
+    }
 
     /// Whether it is a part of ordinary traffic, of which there are thousands an hour.
     pub fn is_routine(self) -> bool {
@@ -146,27 +114,19 @@ impl Kind {
     }
 }
 
-impl fmt::Display for Kind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.serialize(f)
-    }
-}
-
 impl FromStr for Kind {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
         let name = text.trim().to_lowercase().replace(['-', ' '], "_");
-        let kind: Result<Self, serde::de::value::Error> =
-            Self::deserialize(name.into_deserializer());
-        kind.ok().filter(|&kind| kind != Self::Unknown).ok_or_else(|| {
-            format!("the kinds are {}", Self::ALL.map(|kind| kind.to_string()).join(", "))
+        Self::all().find(|kind| kind.to_string() == name).ok_or_else(|| {
+            format!(
+                "the kinds are {}",
+                Vec::from_iter(Self::all().map(|kind| kind.to_string())).join(", ")
+            )
         })
     }
 }
-
-/// The reason of an act that asks for what is so already.
-const UNCHANGED: &str = "this changes nothing";
 
 /// What happened, without when. Nothing in it tells who a passenger is.
 ///
@@ -220,6 +180,9 @@ pub struct Event {
     /// What a stop came to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stop: Option<Stop>,
+    /// It is an act that asks for what is so already. Only its reason says so in the files.
+    #[serde(skip)]
+    pub changes_nothing: bool,
 }
 
 /// A car's id, and what it was doing or why it could not come.
@@ -269,12 +232,11 @@ impl Event {
 
     /// The same act, which says so if it changes nothing.
     pub fn changing(self, anything: bool) -> Self {
-        if anything { self } else { self.because(UNCHANGED) }
-    }
-
-    /// Whether it is such an act.
-    pub fn changes_nothing(&self) -> bool {
-        self.reason.as_deref() == Some(UNCHANGED)
+        if anything {
+            self
+        } else {
+            Self { changes_nothing: true, ..self.because("this changes nothing") }
+        }
     }
 
     /// `7 down`, or `7 to G`.

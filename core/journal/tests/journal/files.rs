@@ -84,7 +84,7 @@ fn what_a_later_release_adds_is_read_as_far_as_it_is_known() {
 
 #[test]
 fn every_kind_is_read_by_the_name_that_it_is_shown_by() {
-    for kind in Kind::ALL {
+    for kind in Kind::all() {
         assert_eq!(kind.to_string().to_uppercase().replace('_', "-").parse(), Ok(kind));
     }
     assert!(
