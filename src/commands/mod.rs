@@ -1,14 +1,13 @@
-//! The subcommands, one to a file.
+//! The subcommands, one to a file. An operator's acts are short and alike, and share one.
 
+mod acts;
 mod backup;
 mod calculate;
 mod call;
 mod car_agent;
-mod carry_over;
 mod certs;
 mod check_car;
 mod check_store;
-mod clear_alerts;
 mod compare;
 mod completions;
 mod controller;
@@ -16,15 +15,11 @@ mod demo;
 mod events;
 mod explain;
 mod fault;
-mod fire_recall;
 mod health;
 mod history;
 mod loadgen;
-mod lock;
 mod man;
-mod release;
 mod reserve;
-mod service;
 mod simulate;
 mod size;
 mod solve;
@@ -46,14 +41,10 @@ pub(crate) enum Command {
     Loadgen(loadgen::Loadgen),
     Call(call::Call),
     Reserve(reserve::Reserve),
-    Release(release::Release),
     Status(status::Status),
     Health(health::Health),
-    Service(service::Service),
-    FireRecall(fire_recall::FireRecall),
-    Lock(lock::Lock),
-    ClearAlerts(clear_alerts::ClearAlerts),
-    CarryOver(carry_over::CarryOver),
+    #[command(flatten)]
+    Act(acts::Act),
     Fault(fault::Fault),
     Events(events::Events),
     Explain(explain::Explain),
@@ -94,13 +85,8 @@ impl Command {
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
             Self::Reserve(reserve) => runtime::run(|shutdown| reserve.run(shutdown)),
-            Self::Release(release) => runtime::run_briefly(release.run()),
             Self::Status(status) => runtime::run(|shutdown| status.run(shutdown)),
-            Self::Service(service) => runtime::run_briefly(service.run()),
-            Self::FireRecall(recall) => runtime::run_briefly(recall.run()),
-            Self::Lock(lock) => runtime::run_briefly(lock.run()),
-            Self::ClearAlerts(clear) => runtime::run_briefly(clear.run()),
-            Self::CarryOver(carry) => runtime::run_briefly(carry.run()),
+            Self::Act(act) => runtime::run_briefly(act.run()),
             Self::Backup(backup) => runtime::run_briefly(backup.run()),
             Self::CheckStore(check) => runtime::run_briefly(check.run()),
             Self::Fault(fault) => runtime::run_briefly(fault.run()),
