@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use hoistway_model::Direction;
 
-use crate::{Receipt, SavedCall, SavedCar, SavedLock, SavedPromise, SavedState};
+use crate::{Receipt, SavedCall, SavedPromise, SavedState};
 
 /// What operators have done to a group since the controller started.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -62,20 +62,30 @@ impl LiveState {
         };
         saved.fire_recall |= stored.fire_recall && !acts.set_fire_recall;
         for call in stored.hall_calls.iter().filter(|call| !acts.have_cancelled(call)) {
-            merge_call(&mut saved.hall_calls, call);
+            let is_same =
+                |it: &SavedCall| (&it.floor, it.direction) == (&call.floor, call.direction);
+            merge_into(&mut saved.hall_calls, call, is_same, |it| it.merge(call));
         }
         saved.hall_calls.sort_by(|a, b| a.lit_at_s.total_cmp(&b.lit_at_s));
         merge_promises(saved, stored, acts);
         for car in &stored.cars {
-            merge_car(&mut saved.cars, car, acts);
+            merge_into(
+                &mut saved.cars,
+                car,
+                |it| it.id == car.id,
+                |it| it.merge(car, acts.set_cars.contains(&car.id), acts.cancelled_all),
+            );
         }
         for lock in stored.locks.iter().filter(|lock| !acts.set_locks.contains(&lock.floor)) {
-            merge_lock(&mut saved.locks, lock);
+            merge_into(&mut saved.locks, lock, |it| it.floor == lock.floor, |it| it.merge(lock));
         }
         for reservation in stored.reservations.iter().filter(|_| !acts.cancelled_all) {
-            if saved.reservations.iter().all(|live| live.session != reservation.session) {
-                saved.reservations.push(reservation.clone());
-            }
+            merge_into(
+                &mut saved.reservations,
+                reservation,
+                |it| it.session == reservation.session,
+                |_| {},
+            );
         }
         if saved.fire_recall {
             saved.hall_calls.clear();
@@ -94,21 +104,6 @@ impl Acts {
     fn have_withdrawn(&self, call: &SavedPromise) -> bool {
         let by = |sender| self.withdrawn.contains(&(call.receipt.id, sender));
         self.cancelled_all || by(None) || by(Some(call.sender.clone()))
-    }
-}
-
-/// A button that is lit in both keeps its live id, which a car may hold. It gets the greater age,
-/// and priority if either has it.
-fn merge_call(live: &mut Vec<SavedCall>, stored: &SavedCall) {
-    let is_same =
-        |call: &&mut SavedCall| (&call.floor, call.direction) == (&stored.floor, stored.direction);
-    match live.iter_mut().find(is_same) {
-        Some(call) => {
-            call.lit_at_s = call.lit_at_s.min(stored.lit_at_s);
-            call.waiting_since_s = call.waiting_since_s.min(stored.waiting_since_s);
-            call.priority |= stored.priority;
-        }
-        None => live.push(stored.clone()),
     }
 }
 
@@ -131,34 +126,26 @@ fn merge_promises(live: &mut SavedState, stored: &SavedState, acts: &Acts) {
     live.receipts.splice(..0, ended);
 }
 
-/// The building file's lock only stands in for what the store has.
-fn merge_lock(live: &mut Vec<SavedLock>, stored: &SavedLock) {
-    match live.iter_mut().find(|lock| lock.floor == stored.floor) {
-        Some(lock) if lock.is_from_file || stored.locked => lock.clone_from(stored),
-        Some(_) => {}
+/// Merges a stored record into the live one that is about the same thing, or else adds it.
+fn merge_into<T: Clone>(
+    live: &mut Vec<T>,
+    stored: &T,
+    is_same: impl Fn(&T) -> bool,
+    merge: impl FnOnce(&mut T),
+) {
+    match live.iter_mut().find(|it| is_same(it)) {
+        Some(same) => merge(same),
         None => live.push(stored.clone()),
-    }
-}
-
-fn merge_car(live: &mut Vec<SavedCar>, stored: &SavedCar, acts: &Acts) {
-    let Some(car) = live.iter_mut().find(|car| car.id == stored.id) else {
-        return live.push(stored.clone());
-    };
-    car.in_group &= stored.in_group || acts.set_cars.contains(&car.id);
-    if !car.has_reported {
-        (car.floor, car.car_calls) = (stored.floor.clone(), stored.car_calls.clone());
-    }
-    for request in stored.requested_car_calls.iter().filter(|_| !acts.cancelled_all) {
-        if car.requested_car_calls.iter().all(|(_, floor)| *floor != request.1) {
-            car.requested_car_calls.push(request.clone());
-        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::saved::samples::{call, car, floors, in_recall, keyed, with_calls, with_cars};
+    use crate::{
+        SavedCar, SavedLock,
+        saved::samples::{call, car, floors, in_recall, keyed, with_calls, with_cars},
+    };
 
     fn merged(stored: &SavedState, saved: SavedState, acts: Acts) -> SavedState {
         let mut live = LiveState { saved, acts, ..LiveState::default() };

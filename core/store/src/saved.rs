@@ -63,6 +63,16 @@ pub struct SavedCall {
     pub priority: bool,
 }
 
+impl SavedCall {
+    /// A button that is lit in both keeps its live id, which a car may hold. It gets the greater age,
+    /// and priority if either has it.
+    pub(crate) fn merge(&mut self, stored: &Self) {
+        self.lit_at_s = self.lit_at_s.min(stored.lit_at_s);
+        self.waiting_since_s = self.waiting_since_s.min(stored.waiting_since_s);
+        self.priority |= stored.priority;
+    }
+}
+
 /// An open destination call.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedPromise {
@@ -157,6 +167,15 @@ pub struct SavedLock {
     pub is_from_file: bool,
 }
 
+impl SavedLock {
+    /// The building file's lock only stands in for what the store has.
+    pub(crate) fn merge(&mut self, stored: &Self) {
+        if self.is_from_file || stored.locked {
+            self.clone_from(stored);
+        }
+    }
+}
+
 /// An open reservation.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedReservation {
@@ -214,6 +233,22 @@ pub struct SavedCar {
     /// Whether the running controller has heard from it. This is not stored.
     #[serde(skip)]
     pub has_reported: bool,
+}
+
+impl SavedCar {
+    /// Since `stored` was written, an operator may have `set_service` for the car, and fire recall may
+    /// have `cancelled` its requests.
+    pub(crate) fn merge(&mut self, stored: &Self, set_service: bool, cancelled: bool) {
+        self.in_group &= stored.in_group || set_service;
+        if !self.has_reported {
+            (self.floor, self.car_calls) = (stored.floor.clone(), stored.car_calls.clone());
+        }
+        for request in stored.requested_car_calls.iter().filter(|_| !cancelled) {
+            if self.requested_car_calls.iter().all(|(_, floor)| *floor != request.1) {
+                self.requested_car_calls.push(request.clone());
+            }
+        }
+    }
 }
 
 /// What a group has learnt of its traffic.
