@@ -8,14 +8,17 @@ use hoistway_model::{
     Level, MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
+use strum::IntoEnumIterator;
 
-use crate::{BadField, Clock, InField, check_time_scale};
+use crate::{BadField, Clock, InField, check_time_scale, encode};
 
 const MAX_LOAD_PERCENT: f64 = 1000.0;
 /// How far below zero a load cell that has drifted may read.
 const LOAD_DRIFT_PERCENT: f64 = 25.0;
 /// How far beyond its end floors a car may find itself.
 const OVERTRAVEL_FLOORS: f64 = 0.5;
+/// What any enum of the API holds when it is left out.
+const UNSPECIFIED: i32 = 0;
 
 type Result<T> = std::result::Result<T, BadField>;
 
@@ -116,11 +119,7 @@ pub fn building(building: Option<v1::Building>) -> Result<Building> {
         floors.filter_map(|(at, floor)| Some((at, number(floor)?))).collect()
     };
     let occupancy = Occupancy {
-        used_as: match building.r#use() {
-            v1::Use::Unspecified | v1::Use::Office => Use::Office,
-            v1::Use::Hotel => Use::Hotel,
-            v1::Use::Residential => Use::Residential,
-        },
+        used_as: inverse(encode::used_as, building.r#use).unwrap_or(Use::Office),
         population: numbers(|floor| floor.population),
         entrance_share: numbers(|floor| floor.entrance_share),
         amenity_share: numbers(|floor| floor.amenity_share),
@@ -221,53 +220,25 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
         moving: direction("state.moving", state.moving)?,
         braking: state.braking,
         lantern: direction("state.lantern", state.lantern).unwrap_or(None),
-        doors: doors("state.doors", state.doors)?,
+        // Doors that are closing are not shut, and admit nobody.
+        doors: inverse(encode::doors, given("state.doors", state.doors)?).unwrap_or(Doors::Closing),
         load_percent: state.load_percent.map(load).transpose()?,
         full: state.full,
         accepts_hall_calls: state.accepts_hall_calls,
         car_calls: floors("state.car_calls", &state.car_calls, building)?,
         answered: state.answered.iter().copied().map(CallId).collect(),
-        mode: mode("state.mode", state.mode)?,
+        mode: inverse(encode::mode, given("state.mode", state.mode)?).unwrap_or(Mode::OutOfService),
         faults: state.faults.iter().map(|&f| fault("state.faults", f)).collect::<Result<_>>()?,
         revision: state.revision.map(revision).unwrap_or_default(),
         holds_for: state.holds_for.map(CallId),
     })
 }
 
-/// Doors that are closing are not shut, and admit nobody.
-fn doors(field: &str, value: i32) -> Result<Doors> {
-    Ok(match v1::Doors::try_from(value).unwrap_or(v1::Doors::Closing) {
-        v1::Doors::Unspecified => return Err(BadField::missing(field)),
-        v1::Doors::Closed => Doors::Closed,
-        v1::Doors::Opening => Doors::Opening,
-        v1::Doors::Open => Doors::Open,
-        v1::Doors::Closing => Doors::Closing,
-    })
-}
-
-fn mode(field: &str, value: i32) -> Result<Mode> {
-    Ok(match v1::Mode::try_from(value).unwrap_or(v1::Mode::OutOfService) {
-        v1::Mode::Unspecified => return Err(BadField::missing(field)),
-        v1::Mode::Normal => Mode::Normal,
-        v1::Mode::Attendant => Mode::Attendant,
-        v1::Mode::Independent => Mode::Independent,
-        v1::Mode::Inspection => Mode::Inspection,
-        v1::Mode::FireRecall => Mode::FireRecall,
-        v1::Mode::Firefighter => Mode::Firefighter,
-        v1::Mode::EmergencyPower => Mode::EmergencyPower,
-        v1::Mode::Earthquake => Mode::Earthquake,
-        v1::Mode::OutOfService => Mode::OutOfService,
-    })
-}
-
 fn fault(field: &str, value: i32) -> Result<Fault> {
-    Ok(match v1::Fault::try_from(value).unwrap_or(v1::Fault::Other) {
-        v1::Fault::Unspecified => return Err(BadField::new(field, "cannot be unspecified")),
-        v1::Fault::Doors => Fault::Doors,
-        v1::Fault::Drive => Fault::Drive,
-        v1::Fault::Position => Fault::Position,
-        v1::Fault::Other => Fault::Other,
-    })
+    if value == UNSPECIFIED {
+        return Err(BadField::new(field, "cannot be unspecified"));
+    }
+    Ok(inverse(encode::fault, value).unwrap_or(Fault::Other))
 }
 
 /// What people see at a car's doors, if that is what the message holds.
@@ -299,11 +270,18 @@ pub fn passage(passage: &sim::Passage, building: &Building) -> Result<Passage> {
 
 /// A defect or a mode of a simulated car.
 pub fn condition(field: &str, value: i32) -> Result<Condition> {
-    let named = known(field, value)?;
-    required(
-        field,
-        Condition::ALL.into_iter().find(|&each| crate::encode::condition(each) == named),
-    )
+    let named: sim::Condition = known(field, value)?;
+    required(field, inverse(encode::condition, named.into()))
+}
+
+/// The variant that `encode` gives this number to. So each enum is paired with its protobuf in one place.
+fn inverse<T: IntoEnumIterator + Copy, E: Into<i32>>(encode: fn(T) -> E, value: i32) -> Option<T> {
+    T::iter().find(|&variant| encode(variant).into() == value)
+}
+
+/// The number of an enum that must be present.
+fn given(field: &str, value: i32) -> Result<i32> {
+    required(field, (value != UNSPECIFIED).then_some(value))
 }
 
 fn known<E: TryFrom<i32>>(field: &str, value: i32) -> Result<E> {

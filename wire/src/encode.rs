@@ -84,11 +84,15 @@ pub fn building(building: &Building) -> v1::Building {
             .collect(),
         keypads: floors(building.keypads().landings),
         walk_s: building.keypads().walk_s,
-        r#use: i32::from(match people.used_as {
-            Use::Office => v1::Use::Office,
-            Use::Hotel => v1::Use::Hotel,
-            Use::Residential => v1::Use::Residential,
-        }),
+        r#use: used_as(people.used_as).into(),
+    }
+}
+
+pub(crate) fn used_as(used_as: Use) -> v1::Use {
+    match used_as {
+        Use::Office => v1::Use::Office,
+        Use::Hotel => v1::Use::Hotel,
+        Use::Residential => v1::Use::Residential,
     }
 }
 
@@ -164,7 +168,7 @@ pub fn car_state(state: &CarState) -> v1::CarState {
     }
 }
 
-fn doors(doors: Doors) -> v1::Doors {
+pub(crate) fn doors(doors: Doors) -> v1::Doors {
     match doors {
         Doors::Closed => v1::Doors::Closed,
         Doors::Opening => v1::Doors::Opening,
@@ -173,7 +177,7 @@ fn doors(doors: Doors) -> v1::Doors {
     }
 }
 
-fn mode(mode: Mode) -> v1::Mode {
+pub(crate) fn mode(mode: Mode) -> v1::Mode {
     match mode {
         Mode::Normal => v1::Mode::Normal,
         Mode::Attendant => v1::Mode::Attendant,
@@ -187,7 +191,7 @@ fn mode(mode: Mode) -> v1::Mode {
     }
 }
 
-fn fault(fault: Fault) -> v1::Fault {
+pub(crate) fn fault(fault: Fault) -> v1::Fault {
     match fault {
         Fault::Doors => v1::Fault::Doors,
         Fault::Drive => v1::Fault::Drive,

@@ -1,6 +1,7 @@
 //! What a car tells the controller about itself.
 
 use serde::{Deserialize, Serialize};
+use strum::{Display, EnumIter};
 
 use crate::{CallId, Direction, LandingSet, Level, Revision};
 
@@ -94,7 +95,7 @@ impl CarState {
 }
 
 /// What a car's doors are doing.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, EnumIter)]
 #[serde(rename_all = "snake_case")]
 pub enum Doors {
     /// Shut.
@@ -115,7 +116,7 @@ impl Doors {
 }
 
 /// Who or what is operating a car.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Display, EnumIter)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Mode {
@@ -161,7 +162,7 @@ impl Mode {
 }
 
 /// Something that a car knows to be wrong with it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, strum::Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Display, EnumIter)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "snake_case")]
 pub enum Fault {
