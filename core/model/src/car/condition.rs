@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use strum::{Display, EnumIter};
+use strum::{Display, EnumIter, VariantArray};
 
 use crate::{Abilities, text::variant};
 
@@ -36,7 +36,7 @@ impl Imperfections {
 }
 
 /// A mode or a defect that a simulated car can be given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumIter, VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum Condition {
     /// In order, and in normal mode.
@@ -55,14 +55,7 @@ pub enum Condition {
 
 impl Condition {
     /// Every condition, the normal one first.
-    pub const ALL: [Self; 6] = [
-        Self::Normal,
-        Self::BlockedDoors,
-        Self::Stall,
-        Self::Deaf,
-        Self::Inspection,
-        Self::FireRecall,
-    ];
+    pub const ALL: &[Self] = Self::VARIANTS;
 }
 
 impl FromStr for Condition {
