@@ -164,9 +164,6 @@ mod tests {
     #[test]
     fn the_matrix_has_each_call_in_its_holders_row() {
         let matrix = Scene::new([car_at(0); 2]).lit([up(1), down(1)]).snapshot.matrix(&[B, A]);
-        assert_eq!(
-            [up(1), down(1), up(2)].map(|call| matrix.holder(call)),
-            [Some(B), Some(A), None]
-        );
+        assert_eq!([A, B].map(|car| Vec::from_iter(matrix[car].iter())), [[down(1)], [up(1)]]);
     }
 }

@@ -70,11 +70,6 @@ impl CallMatrix {
     pub fn new(cars: usize) -> Self {
         Self(vec![CallRow::default(); cars])
     }
-
-    /// The car in whose row the call is.
-    pub fn holder(&self, call: HallCall) -> Option<CarId> {
-        self.0.iter().position(|row| row.contains(call)).map(|car| CarId(car as u8))
-    }
 }
 
 impl Index<CarId> for CallMatrix {
