@@ -86,46 +86,31 @@ impl Building {
     /// lift to get there, and are left out.
     pub fn with_occupancy(self, mut occupancy: Occupancy) -> Result<Self, BuildingError> {
         let Occupancy { population, entrance_share, amenity_share, .. } = &mut occupancy;
-        let fail = |key: &str, why: String| Err(BuildingError(format!("building.{key}: {why}")));
         let has_population = !population.is_empty();
         self.check_numbers("population", population, MOST_PEOPLE_ON_A_FLOOR)?;
         self.check_numbers("entrance_share", entrance_share, 100.0)?;
         self.check_numbers("amenity_share", amenity_share, 100.0)?;
         population.retain(|it| it.0 != self.main_entrance());
-        let find = |shares: &ByLanding, is_entrance| {
-            shares
-                .iter()
-                .find(|it| self.is_entrance(it.0) == is_entrance)
-                .map(|it| self.label(it.0))
+        let find = |shares: &ByLanding, is_wrong: &dyn Fn(Landing) -> bool| {
+            shares.iter().find(|it| is_wrong(it.0)).map(|it| self.label(it.0))
         };
-        if has_population && total(population) < 1.0 {
-            return fail(
-                "population",
-                "nobody belongs on a floor that takes a lift to reach".into(),
-            );
-        } else if let Some((floor, _)) = amenity_share.iter().find(|it| !self.served.contains(it.0))
-        {
-            return fail("amenity_share", format!("no car serves floor {:?}", self.label(*floor)));
-        } else if let Some(label) = find(entrance_share, false) {
-            return fail("entrance_share", format!("floor {label:?} is not in building.entrances"));
-        } else if let Some(label) = find(amenity_share, true) {
-            return fail("amenity_share", format!("floor {label:?} is an entrance"));
-        } else if !entrance_share.is_empty()
-            && (total(entrance_share) - 100.0).abs() > ROUNDING_PERCENT
-        {
-            let sum = total(entrance_share);
-            return fail(
-                "entrance_share",
-                format!("the percentages add up to {sum}, but must add up to 100"),
-            );
-        } else if total(amenity_share) > 100.0 {
-            let sum = total(amenity_share);
-            return fail(
-                "amenity_share",
-                format!("the percentages add up to {sum}, which is over 100"),
-            );
-        }
-        Ok(Self { occupancy, ..self })
+        let (entrances, amenities) = (total(entrance_share), total(amenity_share));
+        let fault = if has_population && total(population) < 1.0 {
+            "population: nobody belongs on a floor that takes a lift to reach".to_owned()
+        } else if let Some(label) = find(amenity_share, &|at| !self.served.contains(at)) {
+            format!("amenity_share: no car serves floor {label:?}")
+        } else if let Some(label) = find(entrance_share, &|at| !self.is_entrance(at)) {
+            format!("entrance_share: floor {label:?} is not in building.entrances")
+        } else if let Some(label) = find(amenity_share, &|at| self.is_entrance(at)) {
+            format!("amenity_share: floor {label:?} is an entrance")
+        } else if !entrance_share.is_empty() && (entrances - 100.0).abs() > ROUNDING_PERCENT {
+            format!("entrance_share: the percentages add up to {entrances}, but must add up to 100")
+        } else if amenities > 100.0 {
+            format!("amenity_share: the percentages add up to {amenities}, which is over 100")
+        } else {
+            return Ok(Self { occupancy, ..self });
+        };
+        Err(BuildingError(format!("building.{fault}")))
     }
 
     /// Reads a table such as `{ "1..18" = 78 }`.
