@@ -62,11 +62,11 @@ impl Forecast {
             let (origins, destinations) = (served - end(way), served - end(way.reverse()));
             let cell = |landing| HallCall::new(landing, way);
             for class in [served & entrances, served - entrances] {
-                let boarded = |at: Landing| learnt[at.index()].boarded(way);
+                let boarded = |at: Landing| learnt[at.index()].boarded[way.index()];
                 for (at, people) in share_out(class & origins, boarded, 0.0) {
                     cells[cell(at)].rate_per_s = people / (observed_s + UNSEEN_S);
                 }
-                let alighted = |at: Landing| learnt[at.index()].alighted(way);
+                let alighted = |at: Landing| learnt[at.index()].alighted[way.index()];
                 for (at, people) in share_out(class & destinations, alighted, UNSEEN_PEOPLE) {
                     cells[cell(at)].draw = people;
                 }

@@ -5,7 +5,7 @@ mod forecast;
 use std::sync::Arc;
 
 pub use forecast::Forecast;
-use hoistway_model::{Building, Direction, HallCall, Time};
+use hoistway_model::{Building, HallCall, Time};
 use serde::{Deserialize, Serialize};
 
 /// How long the current pattern is remembered.
@@ -146,16 +146,6 @@ impl Count {
     fn add(&mut self, people: f64) {
         self.recent += people;
         self.usual += people;
-    }
-}
-
-impl Learnt {
-    fn boarded(&self, way: Direction) -> Count {
-        self.boarded[way.index()]
-    }
-
-    fn alighted(&self, way: Direction) -> Count {
-        self.alighted[way.index()]
     }
 }
 

@@ -1,6 +1,6 @@
 use std::f64::consts::E;
 
-use hoistway_model::{Landing, Level};
+use hoistway_model::{Direction, Landing, Level};
 
 use super::*;
 use crate::rig::*;
@@ -19,7 +19,7 @@ fn having_seen<const N: usize>(trips: [(u8, u8, f64); N]) -> Demand {
 }
 
 fn boarded_at_entrance(demand: &Demand) -> Count {
-    demand.learnt().0[0].boarded(Direction::Up)
+    demand.learnt().0[0].boarded[Direction::Up.index()]
 }
 
 #[test]
