@@ -53,8 +53,8 @@ struct AtKeypads {
     queue: VecDeque<Person>,
     /// Those whom a call has failed. They go first, and this time key in once and truly.
     again: VecDeque<(DestinationCall, VecDeque<Person>)>,
-    /// The calls that await an answer.
-    keyed: Vec<(Ticket, Keying)>,
+    /// How many of its keypads await an answer.
+    in_use: usize,
     /// The open calls that someone relies on, oldest first.
     open: Vec<(CallId, Keying)>,
     is_paused: bool,
@@ -67,8 +67,9 @@ pub(super) struct Keypads {
     rng: Pcg64Mcg,
     /// By landing.
     landings: Vec<AtKeypads>,
-    /// Where each unanswered ticket, and each open call that someone relies on, was keyed in.
-    tickets: BTreeMap<Ticket, Landing>,
+    /// The calls that await an answer.
+    keyed: BTreeMap<Ticket, Keying>,
+    /// Where each open call that someone relies on was keyed in.
     calls: BTreeMap<CallId, Landing>,
     next_ticket: u64,
     /// When refused people try again at a landing, soonest first.
@@ -100,7 +101,7 @@ impl Keypads {
             building,
             habits,
             rng: Pcg64Mcg::seed_from_u64(seed ^ STREAM),
-            tickets: BTreeMap::new(),
+            keyed: BTreeMap::new(),
             calls: BTreeMap::new(),
             next_ticket: 0,
             pauses: VecDeque::new(),
@@ -160,7 +161,7 @@ impl Keypads {
     pub(super) fn use_keypads(&mut self, origin: Landing) {
         loop {
             let landing = &mut self.landings[origin.index()];
-            if landing.is_paused || landing.keyed.len() >= KEYPADS_ON_A_LANDING {
+            if landing.is_paused || landing.in_use >= KEYPADS_ON_A_LANDING {
                 return;
             }
             if let Some((call, people)) = landing.again.pop_front() {
@@ -223,27 +224,23 @@ impl Keypads {
         let button = call.hall_call(&self.building);
         let keying =
             Keying { call, button, people, car: None, ready_at: Time::NEVER, is_walking: false };
-        self.landings[call.origin.index()].keyed.push((ticket, keying));
-        self.tickets.insert(ticket, call.origin);
+        self.landings[call.origin.index()].in_use += 1;
+        self.keyed.insert(ticket, keying);
         self.unsent.push_back((ticket, call));
     }
 
     /// Keeps only some of those who await this answer.
     pub(super) fn retain_people(&mut self, ticket: Ticket, keeps: impl FnMut(&Person) -> bool) {
-        let Some(origin) = self.tickets.get(&ticket) else { return };
-        let mut keyed = self.landings[origin.index()].keyed.iter_mut();
-        if let Some((_, keying)) = keyed.find(|keyed| keyed.0 == ticket) {
+        if let Some(keying) = self.keyed.get_mut(&ticket) {
             keying.people.retain(keeps);
         }
     }
 
     pub(super) fn hear(&mut self, ticket: Ticket, answer: Answer, now: Time) {
-        let Some(origin) = self.tickets.remove(&ticket) else { return };
+        let Some(keying) = self.keyed.remove(&ticket) else { return };
+        let origin = keying.call.origin;
         let landing = &mut self.landings[origin.index()];
-        let Some((_, keying)) = landing.keyed.extract_if(.., |keyed| keyed.0 == ticket).next()
-        else {
-            return;
-        };
+        landing.in_use -= 1;
         match answer {
             _ if keying.people.is_empty() => {}
             Answer::Accepted(id, car) => {
