@@ -4,6 +4,7 @@
 //! full disk can spoil no more than the last line, and a reader needs no lock.
 
 use std::{
+    borrow::Borrow,
     collections::VecDeque,
     fs::{self, File, OpenOptions},
     io::{self, BufRead, BufReader, ErrorKind, Read, Write},
@@ -52,11 +53,11 @@ impl Writer {
     }
 
     /// Adds the entries. If it fails, the error says how many of them are not in the journal.
-    pub fn write(&mut self, entries: &[impl AsRef<Entry>]) -> Result<(), (usize, io::Error)> {
+    pub fn write(&mut self, entries: &[impl Borrow<Entry>]) -> Result<(), (usize, io::Error)> {
         let (mut text, mut written) = (Vec::new(), 0);
         for (entry, count) in entries.iter().zip(1..) {
             let failed = |error| (entries.len() - written, error);
-            serde_json::to_writer(&mut text, entry.as_ref())
+            serde_json::to_writer(&mut text, entry.borrow())
                 .map_err(|error| failed(error.into()))?;
             text.push(b'\n');
             if count == entries.len() || text.len() as u64 >= self.most_bytes / FILES / 4 {
@@ -94,12 +95,6 @@ impl Writer {
         open.files.iter_mut().next_back().into_iter().for_each(|file| file.1 += length);
         self.open = Some(open);
         Ok(())
-    }
-}
-
-impl AsRef<Self> for Entry {
-    fn as_ref(&self) -> &Self {
-        self
     }
 }
 
