@@ -19,19 +19,13 @@ const LOOK_EVERY: Duration = Duration::from_secs(1);
 impl Credentials {
     /// Reads the files, and goes on reading them in a thread for as long as the result is kept.
     pub fn load(files: &TlsFiles) -> Result<Self, TlsError> {
-        Self::follow(files, None)
+        Follower::start(files, None)
     }
 
     /// The same for a listener, which keeps a copy of the revocations in `folder`. So they hold
     /// after a restart, even if the list is gone or an older one is in its place.
     pub fn load_remembering(files: &TlsFiles, folder: &Path) -> Result<Self, TlsError> {
-        Self::follow(files, Some(Memory::in_folder(folder)))
-    }
-
-    fn follow(files: &TlsFiles, memory: Option<Memory>) -> Result<Self, TlsError> {
-        let reading = Reading::of(files);
-        let credentials = Self::new(reading.load(memory.as_ref())?);
-        Follower::start(&credentials, reading, memory).map(|()| credentials)
+        Follower::start(files, Some(Memory::in_folder(folder)))
     }
 }
 
@@ -46,12 +40,10 @@ struct Follower {
 }
 
 impl Follower {
-    /// Goes on in a thread, for as long as `credentials` are kept.
-    fn start(
-        credentials: &Credentials,
-        last: Reading,
-        memory: Option<Memory>,
-    ) -> Result<(), TlsError> {
+    /// Loads the files, and goes on in a thread for as long as the credentials are kept.
+    fn start(files: &TlsFiles, memory: Option<Memory>) -> Result<Credentials, TlsError> {
+        let last = Reading::of(files);
+        let credentials = Credentials::new(last.load(memory.as_ref())?);
         let mut follower = Self {
             last,
             reminders: Reminders::default(),
@@ -59,11 +51,11 @@ impl Follower {
             must_retry: false,
             has_warned: false,
         };
-        follower.review(credentials);
+        follower.review(&credentials);
         if follower.memory.is_some() {
             follower.last.announce(&credentials.loaded());
         }
-        follower.remind(credentials);
+        follower.remind(&credentials);
         let upgrade = credentials.weak();
         let follow = move || {
             loop {
@@ -72,8 +64,9 @@ impl Follower {
                 follower.look(&credentials);
             }
         };
-        (thread::Builder::new().spawn(follow).map(drop))
-            .map_err(|error| TlsError(format!("cannot watch the certificates: {error}")))
+        let failed = |error| TlsError(format!("cannot watch the certificates: {error}"));
+        thread::Builder::new().spawn(follow).map_err(failed)?;
+        Ok(credentials)
     }
 
     fn look(&mut self, credentials: &Credentials) {
