@@ -9,7 +9,7 @@ use std::{
     io,
     path::PathBuf,
     sync::{
-        Arc, Mutex, MutexGuard, PoisonError,
+        Arc,
         atomic::{AtomicU64, Ordering},
     },
     thread,
@@ -19,6 +19,7 @@ use std::{
 use hoistway_journal::{Entry, Event, Kind, Limit, Query, Reader, Story, Writer, Zone};
 use hoistway_model::Time;
 use hoistway_wire::Clock;
+use parking_lot::{Mutex, MutexGuard};
 use prometheus::IntCounter;
 use tokio::{
     sync::{Semaphore, broadcast},
@@ -129,7 +130,7 @@ impl Journal {
     }
 
     pub(crate) fn recent(&self) -> MutexGuard<'_, Recent> {
-        self.recent.lock().unwrap_or_else(PoisonError::into_inner)
+        self.recent.lock()
     }
 
     /// Tells a call's story from the files.

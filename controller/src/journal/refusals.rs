@@ -1,9 +1,6 @@
 //! Records each refused request, whichever handler or guard has refused it.
 
-use std::{
-    cell::OnceCell,
-    sync::{Arc, PoisonError},
-};
+use std::{cell::OnceCell, sync::Arc};
 
 use axum::{
     Extension,
@@ -114,7 +111,7 @@ impl Journal {
         self.refusals.inc();
         let (reason, now): (String, _) =
             (reason.chars().take(MOST_CHARS).collect(), self.clock.now());
-        let mut limit = self.refusal_limit.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut limit = self.refusal_limit.lock();
         if !limit.admit(by, &reason, now.0 / self.clock.time_scale()) {
             return self.leave_out();
         }
