@@ -9,11 +9,6 @@ use hoistway_wire::check_time_scale;
 /// The most groups in a controller.
 const MAX_GROUPS: usize = 1000;
 
-/// Why these groups cannot be run together.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct ConfigError(String);
-
 /// One group, and how to dispatch it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct GroupConfig {
@@ -32,25 +27,22 @@ pub struct Config {
 
 impl Config {
     /// Checks the groups, and the number of building seconds in a wall second.
-    pub fn new(groups: Vec<GroupConfig>, time_scale: f64) -> Result<Self, ConfigError> {
+    pub fn new(groups: Vec<GroupConfig>, time_scale: f64) -> Result<Self, String> {
         if !(1..=MAX_GROUPS).contains(&groups.len()) {
             let count = groups.len();
-            let rule = format!("a controller runs 1 to {MAX_GROUPS} groups, not {count}");
-            return Err(ConfigError(rule));
+            return Err(format!("a controller runs 1 to {MAX_GROUPS} groups, not {count}"));
         }
         let mut names = HashSet::new();
         for group in &groups {
             let name = group.building.name();
             if !names.insert(name) {
-                let rule = "each needs its own building.name";
-                return Err(ConfigError(format!("two groups are named {name:?}; {rule}")));
+                return Err(format!(
+                    "two groups are named {name:?}; each needs its own building.name"
+                ));
             }
-            group
-                .settings
-                .check_for_group()
-                .map_err(|error| ConfigError(format!("{name}: {error}")))?;
+            group.settings.check_for_group().map_err(|error| format!("{name}: {error}"))?;
         }
-        Ok(Self { groups, time_scale: check_time_scale(time_scale).map_err(ConfigError)? })
+        Ok(Self { groups, time_scale: check_time_scale(time_scale)? })
     }
 
     /// Refuses a stored lock that a start would leave out of force. `locked_floors` gives the labels

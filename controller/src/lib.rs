@@ -26,7 +26,7 @@ use tokio::{
 use tokio_util::sync::CancellationToken;
 
 pub use self::{
-    config::{Config, ConfigError, GroupConfig},
+    config::{Config, GroupConfig},
     journal::JournalSettings,
     reload::Reload,
     store::{

@@ -58,7 +58,7 @@ fn a_configuration_that_cannot_run_says_why() {
         (1, 0.0, "time scale"),
         (1, f64::NAN, "time scale"),
     ] {
-        let error = Config::new(vec![group("office"); count], time_scale).unwrap_err().to_string();
+        let error = Config::new(vec![group("office"); count], time_scale).unwrap_err();
         assert!(error.contains(why), "{error}");
     }
 }
