@@ -45,8 +45,28 @@ impl<'a> Running<'a> {
         Self { shared, store, setup, clock, groups: BTreeMap::new() }
     }
 
+    /// Runs the groups of `config`, through each reload, until `end`.
+    pub(crate) async fn run(
+        mut self,
+        mut config: watch::Receiver<Config>,
+        end: &CancellationToken,
+    ) {
+        self.shared.journal.record_own(Event::new(Kind::Started));
+        loop {
+            let wanted = config.borrow_and_update().clone();
+            self.follow(&wanted, end).await;
+            if !matches!(end.run_until_cancelled(config.changed()).await, Some(Ok(()))) {
+                break;
+            }
+        }
+        self.shared.groups.send_replace(None);
+        let all = std::mem::take(&mut self.groups);
+        self.stop(all).await;
+        self.shared.journal.record_own(Event::new(Kind::Stopped));
+    }
+
     /// Stops, starts and retunes groups until they are those of `config`. None outlasts `end`.
-    pub(crate) async fn follow(&mut self, config: &Config, end: &CancellationToken) {
+    async fn follow(&mut self, config: &Config, end: &CancellationToken) {
         let wanted: BTreeMap<&str, &GroupConfig> =
             config.groups.iter().map(|it| (it.building.name(), it)).collect();
         // Two reloads in quick succession can take a group away, and put another in its place.
@@ -80,12 +100,6 @@ impl<'a> Running<'a> {
         }
         let handles = self.groups.iter().map(|(name, group)| (name.clone(), group.handle.clone()));
         self.shared.groups.send_replace(Some(Arc::new(Groups(handles.collect()))));
-    }
-
-    pub(crate) async fn stop_all(mut self) {
-        self.shared.groups.send_replace(None);
-        let all = std::mem::take(&mut self.groups);
-        self.stop(all).await;
     }
 
     fn record(&self, group: &str, kind: Kind, reason: &str) {

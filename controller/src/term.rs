@@ -3,7 +3,6 @@
 use std::{sync::Arc, time::Duration};
 
 use hoistway_group::GroupSetup;
-use hoistway_journal::{Event, Kind};
 use hoistway_store::{Loaded, Unreadable};
 use hoistway_wire::Clock;
 use tokio::{
@@ -106,33 +105,12 @@ impl SharedState {
                     return;
                 }
             }
-            self.dispatch(config, (setup, clock), &store, end).await;
+            Running::new(self, &store, setup, clock).run(config.subscribe(), end).await;
             let _ = timeout(LAST_WRITE, store.flush()).await;
         };
         tokio::select! {
             () = dispatching => store.close("this controller is no longer active"),
             never = store.keep_writing(backend) => match never {},
         }
-    }
-
-    async fn dispatch(
-        &self,
-        config: &watch::Sender<Config>,
-        (setup, clock): (GroupSetup, Clock),
-        store: &Arc<StoreDriver>,
-        end: &CancellationToken,
-    ) {
-        self.journal.record_own(Event::new(Kind::Started));
-        let (mut running, mut config) =
-            (Running::new(self, store, setup, clock), config.subscribe());
-        loop {
-            let wanted = config.borrow_and_update().clone();
-            running.follow(&wanted, end).await;
-            if !matches!(end.run_until_cancelled(config.changed()).await, Some(Ok(()))) {
-                break;
-            }
-        }
-        running.stop_all().await;
-        self.journal.record_own(Event::new(Kind::Stopped));
     }
 }
