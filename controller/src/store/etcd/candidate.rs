@@ -46,13 +46,6 @@ pub(super) enum Setback {
     Refused(StoreError),
 }
 
-/// Who has the key `active`.
-enum Holder {
-    /// It may be taken while this condition holds.
-    Nobody(Compare),
-    Lease(i64),
-}
-
 impl<'a> Candidate<'a> {
     pub(super) fn new(keys: &'a Keys, across_terms: &'a AcrossTerms) -> Self {
         Self { keys, across_terms, seen: None, since: Instant::now(), is_accepted: false }
@@ -60,15 +53,20 @@ impl<'a> Candidate<'a> {
 
     /// Takes the lease if it may.
     pub(super) async fn look(&mut self, own: Lineup) -> Result<Standing, Setback> {
-        let holder = self.holder().await?;
-        let lease = if let Holder::Lease(id) = holder { Some(id) } else { None };
-        let seen = Some((lease, own.clone()));
+        let held = self.keys.get(ACTIVE).await?;
+        if held.as_ref().is_some_and(|held| !is_count(&held.value)) {
+            return Err(Failure::Lasting(self.keys.not_ours(ACTIVE)).into());
+        }
+        let (active, lease) = (self.keys.full(ACTIVE), held.map(|held| held.lease));
+        let seen = Some((lease.filter(|&id| id != 0), own.clone()));
         if self.seen != seen {
             (self.seen, self.since, self.is_accepted) = (seen, Instant::now(), false);
         }
-        match holder {
-            Holder::Nobody(is_free) => self.take_lease(is_free, &own).await,
-            Holder::Lease(_) => self.stand_by(&own).await,
+        match lease {
+            None => self.take_lease(Compare::is_absent(&active), &own).await,
+            // Release 0.1.0 stripped the lease from this key in any set within its own prefix.
+            Some(0) => self.take_lease(Compare::has_lease(&active, 0), &own).await,
+            Some(_) => self.stand_by(&own).await,
         }
     }
 
@@ -114,30 +112,11 @@ impl<'a> Candidate<'a> {
             };
         }
         self.is_accepted = true;
-        self.note_epoch().await?;
-        Ok(Standing::Standby)
-    }
-
-    /// A standby must know later whether the store has gone back.
-    async fn note_epoch(&self) -> Result<(), Failure> {
-        let found = self.keys.client.get(&self.keys.full(&Key::Epoch.to_string())).await?;
-        found
-            .into_iter()
-            .for_each(|it| self.across_terms.memory.lock().note_epoch(&it.value.into()));
-        Ok(())
-    }
-
-    async fn holder(&self) -> Result<Holder, Failure> {
-        let active = self.keys.full(ACTIVE);
-        match self.keys.client.get(&active).await? {
-            None => Ok(Holder::Nobody(Compare::is_absent(&active))),
-            Some(held) if !is_count(&held.value) => {
-                Err(Failure::Lasting(self.keys.not_ours(ACTIVE)))
-            }
-            // Release 0.1.0 stripped the lease from this key in any set within its own prefix.
-            Some(held) if held.lease == 0 => Ok(Holder::Nobody(Compare::has_lease(&active, 0))),
-            Some(held) => Ok(Holder::Lease(held.lease)),
+        // A standby must know later whether the store has gone back.
+        if let Some(epoch) = self.keys.get(&Key::Epoch.to_string()).await? {
+            self.across_terms.memory.lock().note_epoch(&epoch.value.into());
         }
+        Ok(Standing::Standby)
     }
 }
 

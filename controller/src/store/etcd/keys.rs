@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use futures_util::future::try_join_all;
 use hoistway_store::{Bytes, Formats, Key, Part, Records};
 
-use super::{client::Client, failure::Failure, lineup::Lineup};
+use super::{client::Client, failure::Failure, lineup::Lineup, messages::KeyValue};
 use crate::StoreError;
 
 /// Attached to the lease. It counts its holder's writes.
@@ -50,6 +50,10 @@ impl Keys {
         format!("{}/{key}", self.prefix)
     }
 
+    pub(super) async fn get(&self, key: &str) -> Result<Option<KeyValue>, Failure> {
+        self.client.get(&self.full(key)).await
+    }
+
     /// Refuses a set that is newer than this program.
     pub(super) async fn format(&self) -> Result<Option<u32>, StoreError> {
         let latest = self.formats.latest();
@@ -75,14 +79,12 @@ impl Keys {
 
     /// The groups of the active controller, if it has published them.
     pub(super) async fn lineup(&self) -> Result<Option<Lineup>, Failure> {
-        let found = self.client.get(&self.full(LINEUP)).await?;
-        Ok(found.and_then(|found| serde_json::from_slice(&found.value).ok()))
+        Ok(self.get(LINEUP).await?.and_then(|found| serde_json::from_slice(&found.value).ok()))
     }
 
     /// The groups of the last controller that led, if that is known. It refuses as [`Self::format`] does.
     pub(super) async fn groups_last_run(&self) -> Result<Option<Vec<String>>, StoreError> {
-        let (format, run) =
-            (self.format().await?, self.client.get(&self.full(&Key::Run.to_string())).await?);
+        let (format, run) = (self.format().await?, self.get(&Key::Run.to_string()).await?);
         let records = Records(run.map(|it| (Key::Run, it.value.into())).into_iter().collect());
         Ok(format.and_then(|format| self.formats.upgrade_all(&records, format).groups_last_run()))
     }
@@ -93,7 +95,7 @@ impl Keys {
     }
 
     async fn number(&self, key: &str) -> Result<Option<u32>, StoreError> {
-        let Some(found) = self.client.get(&self.full(key)).await? else { return Ok(None) };
+        let Some(found) = self.get(key).await? else { return Ok(None) };
         parse_format(&found.value).map(Some).ok_or_else(|| StoreError::Refusal(self.not_ours(key)))
     }
 
