@@ -38,26 +38,19 @@ impl FolderWriter {
 
     /// The first write makes the file, so that `hoistway history` finds one from the start.
     async fn keep_writing(self: Arc<Self>, disk: Disk) {
-        let mut fault = None;
+        let (mut pending, mut fault) = (Unwritten::default(), None);
         loop {
-            let mut taken = std::mem::take(&mut *self.unwritten.lock());
-            let batch = Batch {
-                changes: Vec::from_iter(taken.records.clone()),
-                history: taken.history.clone(),
-            };
+            let new = std::mem::take(&mut *self.unwritten.lock());
+            pending.append(new.records, new.history);
+            let changes = Vec::from_iter(pending.records.clone());
+            let batch = Batch { changes, history: pending.history.clone() };
             let Err(cause) = disk.write_unmerged(batch).await else {
-                fault = None;
+                (pending, fault) = (Unwritten::default(), None);
                 self.has_work.notified().await;
                 continue;
             };
             if fault.replace(cause.clone()).as_ref() != Some(&cause) {
                 tracing::warn!(cause, "the data folder cannot be written; will keep trying");
-            }
-            {
-                let mut unwritten = self.unwritten.lock();
-                let since = std::mem::take(&mut *unwritten);
-                taken.append(since.records, since.history);
-                *unwritten = taken;
             }
             sleep(RETRY).await;
         }
