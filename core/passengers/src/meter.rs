@@ -75,10 +75,8 @@ impl Meter {
             is_travelling: way.is_some(),
             left_lobby: None,
         });
-        let (from, was_travelling) = (
-            std::mem::replace(&mut car.level, level),
-            std::mem::replace(&mut car.is_travelling, way.is_some()),
-        );
+        let (from, was_travelling) = (car.level, car.is_travelling);
+        (car.level, car.is_travelling) = (level, way.is_some());
         self.until = self.until.max(now);
         if from != level {
             let level_m = |at: Level| {
