@@ -82,25 +82,20 @@ impl Entry {
         let is_name = |name: &String| {
             name.chars().count() <= MAX_NAME_CHARS && !name.contains(char::is_control)
         };
+        let are_floors =
+            |floors: &[String]| floors.len() <= MAX_FLOORS && floors.iter().all(is_name);
+        let is_count = |people| (0.0..=MOST_PEOPLE).contains(&people);
         let is_sound = |stop: &Stop| {
-            [&stop.pressed, &stop.bound_for]
-                .iter()
-                .all(|it| it.len() <= MAX_FLOORS && it.iter().all(is_name))
-                && [stop.people_in, stop.people_out]
-                    .iter()
-                    .all(|it| (0.0..=MOST_PEOPLE).contains(it))
+            are_floors(&stop.pressed)
+                && are_floors(&stop.bound_for)
+                && is_count(stop.people_in)
+                && is_count(stop.people_out)
                 && stop.came_before_s.iter().all(|it| (0.0..=MOST_S).contains(it))
         };
         [self.unix_s, self.building_s].iter().all(|at_s| at_s.abs() <= MOST_S)
-            && event
-                .cars
-                .iter()
-                .map(|note| &note.0)
-                .chain(&event.car)
-                .chain(&event.floor)
-                .chain(&event.destination)
-                .all(is_name)
-            && event.people.is_none_or(|people| f64::from(people) <= MOST_PEOPLE)
+            && event.cars.iter().all(|note| is_name(&note.0))
+            && [&event.car, &event.floor, &event.destination].into_iter().flatten().all(is_name)
+            && event.people.is_none_or(|people| is_count(people.into()))
             && event.stop.as_ref().is_none_or(is_sound)
     }
 
