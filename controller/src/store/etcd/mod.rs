@@ -95,16 +95,13 @@ impl Etcd {
     /// force, if etcd can be reached.
     pub async fn check(&self, config: &Config) -> Result<(), StoreError> {
         match self.candidate().objection(&Lineup::of(config.buildings())).await {
-            Ok(Some(objection)) => Err(StoreError::Refusal(objection)),
-            Ok(None) => match self.records().await {
-                Ok(set) => config
-                    .check_stored_locks(|group| set.locked_floors(group))
-                    .map_err(StoreError::Refusal),
-                Err(_) => Ok(()),
-            },
-            Err(refusal @ StoreError::Refusal(_)) => Err(refusal),
-            Err(_) => Ok(()),
+            Ok(Some(objection)) => return Err(StoreError::Refusal(objection)),
+            Err(refusal @ StoreError::Refusal(_)) => return Err(refusal),
+            Err(StoreError::Fault(_)) => return Ok(()),
+            Ok(None) => {}
         }
+        let Ok(set) = self.records().await else { return Ok(()) };
+        config.check_stored_locks(|group| set.locked_floors(group)).map_err(StoreError::Refusal)
     }
 
     /// Waits to become the active controller, and says meanwhile what is wrong with etcd.
