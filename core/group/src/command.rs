@@ -1,4 +1,6 @@
 //! All that a panel, a robot or an operator can ask of a group, and the right that each needs.
+//!
+//! To clear alerts or to carry records over is to ask the store, so a [`Driver`](crate::Driver) does those.
 
 use std::ops::RangeInclusive;
 
@@ -172,6 +174,7 @@ pub struct Reply {
     /// The lighting that a press has started or joined, or the destination call that was keyed in.
     pub call: Option<CallId>,
     /// False if things were so already: the button was lit, or the call to be ended was not open.
+    /// A retry of a press has the first reply, and a request for a car call is always a change.
     pub is_change: bool,
 }
 

@@ -52,7 +52,10 @@ impl Fingerprint {
             }
             _ => return Self::default(),
         };
-        let request = (!id.is_empty()).then(|| hash(&[sender.as_bytes(), id.as_bytes()]));
+        // The third part keeps a sender's presses apart from their destination calls.
+        let parts = [sender.as_bytes(), id.as_bytes(), &[]];
+        let count = if matches!(request.command, Command::Key(_)) { 2 } else { 3 };
+        let request = (!id.is_empty()).then(|| hash(&parts[..count]));
         Self { request, asked: asked as u32 }
     }
 

@@ -1,4 +1,5 @@
 use hoistway_model::{DestinationCall, Landing};
+use hoistway_store::Restored;
 
 use super::*;
 use crate::{Sender, rig::*};
@@ -92,4 +93,24 @@ fn the_hash_of_a_destination_call_is_the_same_in_every_release() {
     let request = Request { id: "1", ..Request::new(Sender { name: "desk", ..LOBBY }, trip()) };
     let receipt = Fingerprint::of(&request, &building()).receipt(CallId(0));
     assert_eq!((receipt.request, receipt.asked), (Some(0xa26a550e5c02d79), 0xd86e212c));
+}
+
+#[test]
+fn a_press_and_a_destination_call_may_share_an_id_even_from_a_sender_with_no_address() {
+    let mut rig = Rig::with_keypads(5.0);
+    for command in [press(up(6)), trip()] {
+        assert!(send(&mut rig, Sender::TRUSTED, "1", command).unwrap().is_change);
+    }
+}
+
+#[test]
+fn where_two_runs_have_each_opened_a_call_for_one_request_a_retry_gets_the_one_that_is_left() {
+    for ends_first in 0..2 {
+        let (mut before, mut rig) = (Rig::with_keypads(5.0), Rig::with_keypads(5.0));
+        rig.group.cx.ids.skip_below(500);
+        let calls = [&mut before, &mut rig].map(|it| send(it, LOBBY, "1", trip()).unwrap().call);
+        rig.group.restore(Restored { state: before.saved(), demand: None }, rig.now);
+        rig.tell(Withdraw(calls[ends_first].unwrap()));
+        assert_eq!(send(&mut rig, LOBBY, "1", trip()).unwrap().call, calls[1 - ends_first]);
+    }
 }
