@@ -10,7 +10,8 @@ mod switch;
 
 use std::collections::BTreeMap;
 
-use hoistway_group::{Booking, Group, Output, Reply, ServedCall, Standing};
+use hoistway_access::Role;
+use hoistway_group::{Booking, Group, Output, Refusal, Reply, ServedCall, Standing};
 use hoistway_model::{
     Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Openings, Time,
 };
@@ -98,6 +99,24 @@ impl Checks {
             let verdict = self.clock.check_new_id(id, self.is_informed, moment);
             self.note(verdict, now);
         }
+    }
+
+    /// A client with these roles has been refused. No operator ever is, and only an intruder, who has a
+    /// panel's role or a card reader for some floors, lacks a right. Nobody sends an id twice but to retry.
+    pub(super) fn refuse(&mut self, why: &Refusal, roles: &[Role], now: Time) {
+        let is_intruder = |role: &Role| match role {
+            Role::Access(floors) => !floors.is_empty(),
+            role => *role == Role::Panel,
+        };
+        let is_wrong = match why {
+            Refusal::Denied(_) => !roles.iter().any(is_intruder),
+            Refusal::ReusedId => true,
+            _ => roles.contains(&Role::Operator),
+        };
+        self.note(
+            if is_wrong { Err(format!("a request is wrongly refused: {why}")) } else { Ok(()) },
+            now,
+        );
     }
 
     pub(super) fn cancel(&mut self, call: HallCall) {

@@ -112,7 +112,9 @@ impl World {
     ) -> Option<Reply> {
         let rights = certificate(roles);
         let request = group::Request { sender: sender(&rights), id, is_authorised, command };
-        self.driver.as_mut()?.handle(request, &mut (self.storage.store.as_mut()?, now.0), now).ok()
+        let store = &mut (self.storage.store.as_mut()?, now.0);
+        let reply = self.driver.as_mut()?.handle(request, store, now);
+        reply.inspect_err(|why| self.checks.refuse(why, roles, now)).ok()
     }
 
     fn operate(&mut self, command: Command, now: Time) -> Option<Reply> {
