@@ -1,10 +1,10 @@
-//! What the parts of a group share: where it is, its mode, and where what they do is noted.
+//! What the parts of a group share: where it is, its mode, the time, and where what they do is noted.
 
 use std::{collections::VecDeque, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_journal::{Event, Kind};
-use hoistway_model::{Building, CallId, CarId, HallCall, Landing};
+use hoistway_model::{Building, CallId, CarId, HallCall, Landing, Time};
 
 use crate::{GroupSetup, Output, Refusal, retries::Retries};
 
@@ -14,6 +14,8 @@ pub(crate) struct Context {
     pub(crate) setup: GroupSetup,
     pub(crate) settings: Settings,
     pub(crate) mode: GroupMode,
+    /// The time of the input that the group is taking in.
+    pub(crate) now: Time,
     pub(crate) ids: Ids,
     pub(crate) retries: Retries,
     pub(crate) outputs: VecDeque<Output>,
@@ -88,12 +90,18 @@ impl Ids {
 }
 
 impl Context {
-    pub(crate) fn new(building: Arc<Building>, settings: &Settings, setup: GroupSetup) -> Self {
+    pub(crate) fn new(
+        building: Arc<Building>,
+        settings: &Settings,
+        setup: GroupSetup,
+        now: Time,
+    ) -> Self {
         Self {
             building,
             setup,
             settings: *settings,
             mode: GroupMode::Normal,
+            now,
             ids: Ids(setup.first_id),
             retries: Retries::default(),
             outputs: VecDeque::new(),

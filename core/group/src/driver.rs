@@ -106,7 +106,7 @@ impl Driver {
             .cx
             .note(|_| Event::new(Kind::CarriedOver).because(format!("{from:?} held {holdings}")));
         let misfits = self.take_found(store, now).unwrap_or_default();
-        self.group.attribute(earlier, &sender.in_words(), now);
+        self.group.attribute(earlier, &sender.in_words());
         Ok((held, misfits))
     }
 

@@ -406,8 +406,9 @@ impl Rig {
         self.group.assignment(car).hall_calls.iter().map(|held| held.1).collect()
     }
 
-    pub(crate) fn candidates(&self, call: HallCall) -> CarSet {
-        self.group.buttons.candidates(self.lit(call), &self.group.cars, &self.group.cx, self.now)
+    pub(crate) fn candidates(&mut self, call: HallCall) -> CarSet {
+        self.group.cx.now = self.now;
+        self.group.buttons.candidates(self.lit(call), &self.group.cars, &self.group.cx)
     }
 
     pub(crate) fn availability(&self, car: CarId) -> Availability {

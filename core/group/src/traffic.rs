@@ -63,12 +63,12 @@ impl Traffic {
         SavedDemand { as_of_s: cx.setup.wall_s(as_of), floors, saved_at: None }
     }
 
-    pub(crate) fn restore(&mut self, saved: &SavedDemand, cx: &Context, now: Time) {
+    pub(crate) fn restore(&mut self, saved: &SavedDemand, cx: &Context) {
         let learnt = cx.building.landings().map(|landing| {
             let found = saved.floors.iter().find(|it| it.0 == cx.building.label(landing));
             found.map(|it| it.1).unwrap_or_default()
         });
-        self.demand.add_stored(learnt, cx.setup.time_at(saved.as_of_s, now), now);
-        self.update_forecast(now);
+        self.demand.add_stored(learnt, cx.setup.time_at(saved.as_of_s, cx.now), cx.now);
+        self.update_forecast(cx.now);
     }
 }

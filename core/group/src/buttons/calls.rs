@@ -83,15 +83,10 @@ impl Calls {
 
     /// Lights these buttons and no others. One that is lit already keeps its car. Says which no longer
     /// apply, and why.
-    pub(crate) fn restore(
-        &mut self,
-        saved: &[SavedCall],
-        cx: &mut Context,
-        now: Time,
-    ) -> Vec<String> {
+    pub(crate) fn restore(&mut self, saved: &[SavedCall], cx: &mut Context) -> Vec<String> {
         let (before, mut dropped) = (std::mem::take(&mut self.lit), Vec::new());
         for saved @ SavedCall { direction, floor, .. } in saved {
-            match Lit::restore(saved, cx, now) {
+            match Lit::restore(saved, cx) {
                 Ok(mut lit) => {
                     if let Some(same) =
                         before.iter().find(|it| (it.id, it.call) == (lit.id, lit.call))
@@ -210,10 +205,10 @@ impl Lit {
         }
     }
 
-    fn restore(saved: &SavedCall, cx: &Context, now: Time) -> Result<Self, CallError> {
+    fn restore(saved: &SavedCall, cx: &Context) -> Result<Self, CallError> {
         let call = HallCall::new(cx.building.landing(&saved.floor)?, saved.direction);
         cx.building.check_call(call)?;
-        let time = |wall_s| cx.setup.time_at(wall_s, now);
+        let time = |wall_s| cx.setup.time_at(wall_s, cx.now);
         let declined = saved.declined_floors.iter().filter_map(|at| cx.building.landing(at).ok());
         let callers = Callers { since: time(saved.waiting_since_s), declined: declined.collect() };
         let lit = Self::new(CallId(saved.id), call, time(saved.lit_at_s), callers);

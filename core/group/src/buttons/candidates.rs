@@ -1,6 +1,6 @@
 //! Which cars the dispatcher may choose from for a hall call.
 
-use hoistway_model::{CarId, CarSet, Time};
+use hoistway_model::{CarId, CarSet};
 
 use super::{calls::Lit, crowds::Crowds};
 use crate::{cars::Cars, context::Context};
@@ -14,7 +14,6 @@ pub(super) struct Candidates<'a> {
     pub(super) cars: &'a Cars,
     pub(super) crowds: &'a Crowds,
     pub(super) cx: &'a Context,
-    pub(super) now: Time,
 }
 
 impl Candidates<'_> {
@@ -50,7 +49,7 @@ impl Candidates<'_> {
     fn without_held_cars(&self, cars: CarSet) -> CarSet {
         let call = self.lit.call;
         let held: CarSet =
-            cars.iter().filter(|&car| self.cars[car].repeats.bars(call, self.now)).collect();
+            cars.iter().filter(|&car| self.cars[car].repeats.bars(call, self.cx.now)).collect();
         let is_open = held.iter().any(|car| self.cars[car].is_loading(call));
         if is_open { CarSet::default() } else { cars - held }
     }
@@ -74,7 +73,7 @@ impl Candidates<'_> {
     /// A car that is full elsewhere will have room by the time that it comes. Moving the call each
     /// time would hand it for ever to whichever car is just starting to load.
     fn is_pinned_to(&self, car: CarId) -> bool {
-        let is_old = self.now - self.lit.callers.since > self.cx.settings.last_move_s();
+        let is_old = self.cx.now - self.lit.callers.since > self.cx.settings.last_move_s();
         let will_pass = self.cars[car].state().full && self.cars[car].faces(self.lit.call.landing);
         (self.lit.moves >= MOST_MOVES || is_old) && !will_pass
     }

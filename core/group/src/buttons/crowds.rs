@@ -101,13 +101,13 @@ impl Crowds {
     }
 
     /// A crowd is gone if nobody has pressed again, and no car is open for it.
-    pub(super) fn advance(&mut self, calls: &Calls, cars: &Cars, cx: &mut Context, now: Time) {
+    pub(super) fn advance(&mut self, calls: &Calls, cars: &Cars, cx: &mut Context) {
         let before = self.crowds.len();
         self.crowds.retain_mut(|crowd| {
-            if crowd.check_at > now {
+            if crowd.check_at > cx.now {
                 return true;
             }
-            crowd.check_at = now + calls.press_again_within_s();
+            crowd.check_at = cx.now + calls.press_again_within_s();
             calls.is_lit(crowd.call) || cars.iter().any(|car| car.is_open_for(crowd.call))
         });
         cx.changed_if(self.crowds.len() < before, Change::Service);
@@ -133,13 +133,14 @@ impl Crowds {
         cars: &Cars,
         spare: CarSet,
         cx: &mut Context,
-        now: Time,
     ) {
         for place in 0..self.crowds.len() {
             let crowd @ Crowd { call, .. } = self.crowds[place];
             let loading = cars.such_that(|car| car.is_loading(call)) & cars.available;
             let is_late = |lit: &Lit| {
-                lit.call != call && now - lit.callers.since > LATE_S && !stuck.is_resting(lit.call)
+                lit.call != call
+                    && cx.now - lit.callers.since > LATE_S
+                    && !stuck.is_resting(lit.call)
             };
             if !calls.is_lit(call) && loading.is_empty() || calls.iter().any(is_late) {
                 continue;

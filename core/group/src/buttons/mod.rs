@@ -49,9 +49,8 @@ impl Buttons {
         is_priority: bool,
         traffic: &mut Traffic,
         cx: &mut Context,
-        now: Time,
     ) -> Reply {
-        let reply = self.calls.press(call, &mut cx.ids, now);
+        let reply = self.calls.press(call, &mut cx.ids, cx.now);
         if reply.is_change {
             traffic.count_call(New::HallCall, cx);
             cx.changed(Change::Outlook);
@@ -71,11 +70,11 @@ impl Buttons {
     }
 
     /// The cars that the dispatcher may choose from for this call.
-    pub(crate) fn candidates(&self, lit: &Lit, cars: &Cars, cx: &Context, now: Time) -> CarSet {
+    pub(crate) fn candidates(&self, lit: &Lit, cars: &Cars, cx: &Context) -> CarSet {
         if self.stuck.is_resting(lit.call) {
             return CarSet::default();
         }
-        Candidates { lit, cars, crowds: &self.crowds, cx, now }.find()
+        Candidates { lit, cars, crowds: &self.crowds, cx }.find()
     }
 
     /// What the dispatcher should see, as if there were no keypads.
@@ -84,21 +83,19 @@ impl Buttons {
         cars: &mut Cars,
         traffic: &mut Traffic,
         cx: &Context,
-        now: Time,
     ) -> Snapshot {
-        traffic.refresh(now);
-        cars.iter_mut().for_each(|car| car.reckon(now));
+        traffic.refresh(cx.now);
+        cars.iter_mut().for_each(|car| car.reckon(cx.now));
         let calls = self.calls.iter().filter_map(|lit| {
-            let candidates =
-                Some(self.candidates(lit, cars, cx, now)).filter(|it| !it.is_empty())?;
+            let candidates = Some(self.candidates(lit, cars, cx)).filter(|it| !it.is_empty())?;
             let holder = lit.holder.filter(|&car| candidates.contains(car));
-            let age_s = (now - lit.callers.since).max(0.0);
+            let age_s = (cx.now - lit.callers.since).max(0.0);
             let Lit { id, call, is_priority, .. } = *lit;
             Some(LitCall { id, call, age_s, is_priority, candidates, holder })
         });
         Snapshot {
             calls: calls.collect(),
-            cars: cars.iter().map(|car| self.view(car, now)).collect(),
+            cars: cars.iter().map(|car| self.view(car, cx.now)).collect(),
             manifests: Vec::new(),
             forecast: traffic.forecast.clone(),
             priority_share: traffic.priority_share,
@@ -119,13 +116,12 @@ impl Buttons {
         decision: &Decision,
         cars: &Cars,
         cx: &mut Context,
-        now: Time,
     ) {
         for (seen, &car) in snapshot.calls.iter().zip(&decision.holders) {
             let applies = |lit: &Lit| {
                 lit.id == seen.id
                     && lit.holder != Some(car)
-                    && self.candidates(lit, cars, cx, now).contains(car)
+                    && self.candidates(lit, cars, cx).contains(car)
             };
             if self.calls.iter().any(applies)
                 && let Some(lit) = self.calls.iter_mut().find(|lit| lit.id == seen.id)
@@ -144,10 +140,9 @@ impl Buttons {
         car: &mut Member,
         traffic: &Traffic,
         cx: &mut Context,
-        now: Time,
     ) -> Vec<HallCall> {
         if self.crowds.take_answer(car) {
-            car.track.expect_crowd(cx.building.car(car.id), now);
+            car.track.expect_crowd(cx.building.car(car.id), cx.now);
             cx.changed_for_good();
         }
         let mut answered = Vec::new();
@@ -155,23 +150,23 @@ impl Buttons {
             let Some(lit) = self.calls.answer(car.state().answered[index], &mut cx.ids) else {
                 continue;
             };
-            car.track.answer(lit.call, lit.callers, &traffic.forecast, now);
-            car.repeats.answer(lit.call, now);
-            self.stuck.answer(lit.call, traffic.forecast.rate_per_s(lit.call), now);
-            cx.outputs.extend(lit.served(car.id, now).map(Output::Served));
+            car.track.answer(lit.call, lit.callers, &traffic.forecast, cx.now);
+            car.repeats.answer(lit.call, cx.now);
+            self.stuck.answer(lit.call, traffic.forecast.rate_per_s(lit.call), cx.now);
+            cx.outputs.extend(lit.served(car.id, cx.now).map(Output::Served));
             cx.changed_for_good();
             answered.push(lit.call);
         }
-        self.reconsider_empty_stop(car, cx, now);
+        self.reconsider_empty_stop(car, cx);
         answered
     }
 
     /// A floor that is pressed before the car next opens shows that its last stop was not empty.
-    fn reconsider_empty_stop(&mut self, car: &Member, cx: &mut Context, now: Time) {
+    fn reconsider_empty_stop(&mut self, car: &Member, cx: &mut Context) {
         let (is_open, has_rider) = (car.state().doors.admit(), !car.state().car_calls.is_empty());
         let empty_stop = self.empty_stops[car.id.index()].take_if(|_| is_open || has_rider);
         if let Some(call) = empty_stop.filter(|_| !is_open) {
-            self.judge(call, Stop::Used, cx, now);
+            self.judge(call, Stop::Used, cx);
         }
     }
 
@@ -182,7 +177,6 @@ impl Buttons {
         car: &Member,
         traffic: &mut Traffic,
         cx: &mut Context,
-        now: Time,
     ) {
         if let Some(way) = visit.came {
             traffic.demand.alight(HallCall::new(visit.landing, way), visit.alighted);
@@ -190,19 +184,19 @@ impl Buttons {
         let Some(way) = visit.lantern else { return };
         let call = HallCall::new(visit.landing, way);
         self.crowds.count(call, visit, car, &self.calls, &traffic.forecast, cx);
-        let (callers, stop) = left_behind(call, visit, car, now);
-        self.calls.depart(call, callers, visit.opened, now);
+        let (callers, stop) = left_behind(call, visit, car, cx.now);
+        self.calls.depart(call, callers, visit.opened, cx.now);
         if stop != Some(Stop::Empty) || !self.stuck.contains(call) {
             traffic.demand.board(call, visit.boarded);
         }
         if let Some(stop) = stop.filter(|_| visit.answered.is_some()) {
             self.empty_stops[car.id.index()] = (stop == Stop::Empty).then_some(call);
-            self.judge(call, stop, cx, now);
+            self.judge(call, stop, cx);
         }
     }
 
-    fn judge(&mut self, call: HallCall, stop: Stop, cx: &mut Context, now: Time) {
-        if let Some(is_stuck) = self.stuck.depart(call, stop, now) {
+    fn judge(&mut self, call: HallCall, stop: Stop, cx: &mut Context) {
+        if let Some(is_stuck) = self.stuck.depart(call, stop, cx.now) {
             cx.put_out(Output::StuckButton(call, is_stuck));
             cx.changed(Change::Outlook);
         }
@@ -219,17 +213,17 @@ impl Buttons {
 
     /// Gives stuck buttons to the cars again as their rests end, trusts those that stay dark, and
     /// forgets the crowds that are gone.
-    pub(crate) fn advance(&mut self, cars: &Cars, cx: &mut Context, now: Time) {
-        while let Some(call) = self.stuck.poll_rested(now) {
+    pub(crate) fn advance(&mut self, cars: &Cars, cx: &mut Context) {
+        while let Some(call) = self.stuck.poll_rested(cx.now) {
             // Nobody need have waited for as long as it has been lit.
             let rested = self.calls.iter_mut().filter(|lit| lit.call == call);
-            rested.for_each(|lit| lit.callers.since = now);
+            rested.for_each(|lit| lit.callers.since = cx.now);
             cx.changed(Change::Outlook);
         }
-        for call in self.stuck.clear_dark(|call| self.calls.is_lit(call), now) {
+        for call in self.stuck.clear_dark(|call| self.calls.is_lit(call), cx.now) {
             cx.put_out(Output::StuckButton(call, false));
         }
-        self.crowds.advance(&self.calls, cars, cx, now);
+        self.crowds.advance(&self.calls, cars, cx);
     }
 
     /// Takes calls from the cars that can no longer answer them. `promised` have work at keypads.
@@ -241,16 +235,10 @@ impl Buttons {
     }
 
     /// Gives each crowd the nearest free cars, unless a call elsewhere is late.
-    pub(crate) fn send_extra_cars(
-        &mut self,
-        cars: &Cars,
-        promised: CarSet,
-        cx: &mut Context,
-        now: Time,
-    ) {
+    pub(crate) fn send_extra_cars(&mut self, cars: &Cars, promised: CarSet, cx: &mut Context) {
         let spare = cars.available - promised;
         self.crowds.release_cars(&self.calls, spare, cx);
-        self.crowds.send_cars(&self.calls, &self.stuck, cars, spare, cx, now);
+        self.crowds.send_cars(&self.calls, &self.stuck, cars, spare, cx);
     }
 }
 

@@ -186,13 +186,8 @@ impl Member {
     }
 
     /// Lets `instance` speak for it, unless another does and is still heard from.
-    pub(crate) fn connect(
-        &mut self,
-        instance: &str,
-        cx: &mut Context,
-        now: Time,
-    ) -> Result<Resume, Refusal> {
-        if self.link.connect(instance, now).ok_or_else(|| Refusal::Claimed(cx.name(self.id)))? {
+    pub(crate) fn connect(&mut self, instance: &str, cx: &mut Context) -> Result<Resume, Refusal> {
+        if self.link.connect(instance, cx.now).ok_or_else(|| Refusal::Claimed(cx.name(self.id)))? {
             // A new program may well be the cure for a car that was stuck.
             let was_stuck = std::mem::replace(&mut self.watchdog, Watchdog::Resting).is_stuck();
             self.tell_if_stuck(was_stuck, cx);
@@ -212,38 +207,37 @@ impl Member {
         state: CarState,
         forecast: &Forecast,
         cx: &mut Context,
-        now: Time,
     ) -> (CarState, bool) {
         let before = (self.availability(), self.watchdog.trial(), self.state().mode);
         let (was_stuck, load_before) = (self.watchdog.is_stuck(), self.track.load.people());
-        self.link.hear(now);
+        self.link.hear(cx.now);
         if cx.setup.is_alone && self.orders.outrank(state.revision) {
             cx.put_out(Output::Assign(self.id, self.assignment().clone()));
         }
         let has_confirmed = self.requests.confirm(&state.answered);
         let spec = self.building.car(self.id);
-        let old = self.track.update(spec, forecast, state, now);
+        let old = self.track.update(spec, forecast, state, cx.now);
         self.presence.observe(spec, &self.track);
         let Track { state: new, load, tells_of_braking, .. } = &self.track;
         let (loads, blur) = ([load_before, load.people()], load.blur());
         let change =
             watchdog::Change { old: &old, new, loads, blur, tells_of_braking: *tells_of_braking };
-        self.watchdog.observe(spec, &change, &self.orders.sent, now);
+        self.watchdog.observe(spec, &change, &self.orders.sent, cx.now);
         let held = &self.orders.sent.hall_calls;
         let has_news =
             is_news(&old, new) || held.iter().any(|held| goes_by(spec, &old, new, held.1));
         cx.changed_if(has_news, Change::Outlook);
         cx.changed_if(is_worth_saving(&old, new), Change::Record);
         self.tell_if_stuck(was_stuck, cx);
-        self.expect_progress(!held.is_empty(), cx.mode.moves_cars(), now);
+        self.expect_progress(!held.is_empty(), cx.mode.moves_cars(), cx.now);
         if has_confirmed
             || before != (self.availability(), self.watchdog.trial(), self.state().mode)
         {
             cx.changed_for_good();
         }
         let has_lifted_a_bar = match self.is_done_here() {
-            true => self.repeats.forget(now),
-            false => self.repeats.observe(&self.track.state, self.people(), now),
+            true => self.repeats.forget(cx.now),
+            false => self.repeats.observe(&self.track.state, self.people(), cx.now),
         };
         cx.changed_if(has_lifted_a_bar, Change::Outlook);
         (old, has_news)

@@ -48,13 +48,13 @@ pub(crate) struct Cars {
 }
 
 impl Cars {
-    pub(crate) fn new(cx: &Context, now: Time) -> Self {
+    pub(crate) fn new(cx: &Context) -> Self {
         let revision = Revision { epoch: cx.setup.epoch, number: cx.setup.first_id };
-        let member = |id| Member::new(cx.building.clone(), id, revision, now);
+        let member = |id| Member::new(cx.building.clone(), id, revision, cx.now);
         Self {
             members: cx.building.car_ids().map(member).collect(),
             available: CarSet::default(),
-            awaited_until: now,
+            awaited_until: cx.now,
             revision_number: revision.number,
             gone: Vec::new(),
         }
@@ -99,14 +99,14 @@ impl Cars {
     }
 
     /// A car that has fallen silent is gone, and one that is overdue is tried or found stuck.
-    pub(crate) fn advance(&mut self, cx: &mut Context, now: Time) {
+    pub(crate) fn advance(&mut self, cx: &mut Context) {
         for car in &mut self.members {
-            if car.link.silent_at(&cx.setup) <= now {
+            if car.link.silent_at(&cx.setup) <= cx.now {
                 car.link.disconnect();
                 cx.changed(Change::Service);
-            } else if car.watchdog.next_wake() <= now {
+            } else if car.watchdog.next_wake() <= cx.now {
                 let was_stuck = car.watchdog.is_stuck();
-                car.watchdog.wake(cx.building.car(car.id), &car.track.state, now);
+                car.watchdog.wake(cx.building.car(car.id), &car.track.state, cx.now);
                 car.tell_if_stuck(was_stuck, cx);
                 cx.changed(Change::Service);
             }
@@ -127,7 +127,6 @@ impl Cars {
         id: CarId,
         duties: Duties<impl Iterator<Item = (CallId, HallCall)> + Clone>,
         cx: &mut Context,
-        now: Time,
     ) {
         let car = &mut self.members[id.index()];
         // If they were only kept back, the car would set off as a mechanic switched it to normal.
@@ -135,7 +134,7 @@ impl Cars {
         cx.changed_if(is_barred && car.requests.clear(), Change::Record);
         let has_new_holds = car.orders.hold(duties.door_holds, duties.order);
         let holds_calls = duties.hall_calls.clone().next().is_some();
-        car.expect_progress(holds_calls, cx.mode.moves_cars(), now);
+        car.expect_progress(holds_calls, cx.mode.moves_cars(), cx.now);
         car.orders.parks_at.take_if(|_| duties.has_pickups);
         let awaited_at = duties.awaited_at.filter(|_| !holds_calls && car.bound_for().is_empty());
         let (trial, awaited_at) =
@@ -189,13 +188,8 @@ impl Cars {
 
     /// Begins the wait for the cars, and keeps those that are out and that the building lacks. Tells
     /// of those that are news.
-    pub(crate) fn await_stored(
-        &mut self,
-        saved: &[SavedCar],
-        cx: &Context,
-        now: Time,
-    ) -> Vec<String> {
-        self.awaited_until = now + REJOIN_WALL_S * cx.setup.time_scale;
+    pub(crate) fn await_stored(&mut self, saved: &[SavedCar], cx: &Context) -> Vec<String> {
+        self.awaited_until = cx.now + REJOIN_WALL_S * cx.setup.time_scale;
         let gone =
             saved.iter().filter(|car| !car.in_group && cx.building.car_named(&car.id).is_err());
         let kept = |car: &SavedCar| SavedCar {
@@ -210,12 +204,7 @@ impl Cars {
     }
 
     /// Takes up what was stored of each car. Says which car calls no longer apply.
-    pub(crate) fn restore(
-        &mut self,
-        saved: &[SavedCar],
-        cx: &mut Context,
-        now: Time,
-    ) -> Vec<String> {
+    pub(crate) fn restore(&mut self, saved: &[SavedCar], cx: &mut Context) -> Vec<String> {
         let mut dropped = Vec::new();
         for saved in saved {
             let Ok(id) = cx.building.car_named(&saved.id) else { continue };
@@ -237,7 +226,7 @@ impl Cars {
                     .building
                     .landing(&saved.floor)
                     .map_or(spec.home, |it| cx.building.level_of(it));
-                car.track = Track::new(level, now);
+                car.track = Track::new(level, cx.now);
                 car.track.state.car_calls =
                     saved.car_calls.iter().filter_map(&mut served).collect();
             }

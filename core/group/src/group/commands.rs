@@ -15,18 +15,19 @@ impl Group {
     /// Carries out a command, if its sender has the right and it is no retry. A retry is given the
     /// same call again, whether or not that is still open.
     pub fn handle(&mut self, request: Request<'_>, now: Time) -> Result<Reply, Refusal> {
+        self.cx.now = now;
         request.check_rights(self.cx.building.name())?;
         let print = Fingerprint::of(&request, &self.cx.building);
         if let Some(first) = self.cx.retries.find(print)? {
             return Ok(first);
         }
         let earlier_events = self.event_count();
-        let reply = self.obey(&request, print, now);
-        self.settle(now);
+        let reply = self.obey(&request, print);
+        self.settle();
         let reply = reply?;
         self.cx.retries.remember(print, reply);
         if let Some(asker) = request.asker(self.cx.building.name()) {
-            self.attribute(earlier_events, &asker, now);
+            self.attribute(earlier_events, &asker);
         }
         Ok(reply)
     }
@@ -38,19 +39,14 @@ impl Group {
 
     /// Has the journal say who asked for all that has happened since so many events. Routine traffic
     /// is nobody's doing, and the car that one client gives back may go to another.
-    pub(crate) fn attribute(&mut self, earlier: usize, asker: &str, now: Time) {
-        let since = self.catch_up_journal(now).into_iter().flatten().skip(earlier);
+    pub(crate) fn attribute(&mut self, earlier: usize, asker: &str) {
+        let since = self.catch_up_journal().into_iter().flatten().skip(earlier);
         let asked_for =
             since.filter(|it| !it.kind.is_routine() && it.kind != Kind::ReservationGiven);
         asked_for.for_each(|event| event.by = Some(asker.to_owned()));
     }
 
-    fn obey(
-        &mut self,
-        request: &Request<'_>,
-        print: Fingerprint,
-        now: Time,
-    ) -> Result<Reply, Refusal> {
+    fn obey(&mut self, request: &Request<'_>, print: Fingerprint) -> Result<Reply, Refusal> {
         let (name, rights) = (request.sender.name, request.sender.rights);
         let pass = Pass {
             locked: self.locked_landings(),
@@ -58,41 +54,39 @@ impl Group {
         };
         let is_operator = |group: &Self| request.sender.is_operator(group.building().name());
         let is_change = match request.command {
-            Command::Press { call, is_priority } => return self.press(call, is_priority, now),
-            Command::Key(call) => return self.key(call, name, pass, print, now),
-            Command::Cancel(call) => self.cancel(call, now)?,
+            Command::Press { call, is_priority } => return self.press(call, is_priority),
+            Command::Key(call) => return self.key(call, name, pass, print),
+            Command::Cancel(call) => self.cancel(call)?,
             Command::PressInCar(car, landing) => self.press_in_car(car, landing, pass)?,
-            Command::Withdraw(id) => {
-                self.withdraw(id, (!is_operator(self)).then_some(name), now)?
-            }
+            Command::Withdraw(id) => self.withdraw(id, (!is_operator(self)).then_some(name))?,
             Command::SetInGroup(car, in_group) => self.set_in_group(car, in_group),
             Command::SetLock(landing, is_locked) => self.set_lock(landing, is_locked)?,
-            Command::SetFireRecall(is_on) => self.set_mode(GroupMode::with_fire_recall(is_on), now),
-            Command::Reserve(ref session, booking) => self.with_reservations(now, |it| {
+            Command::SetFireRecall(is_on) => self.set_mode(GroupMode::with_fire_recall(is_on)),
+            Command::Reserve(ref session, booking) => self.with_reservations(|it| {
                 let client = Client { name, session };
-                it.reservations.reserve(client, booking, pass, &it.cars, &mut it.cx, now)
+                it.reservations.reserve(client, booking, pass, &it.cars, &mut it.cx)
             })?,
-            Command::Renew(ref session, landing) => self.with_reservations(now, |it| {
+            Command::Renew(ref session, landing) => self.with_reservations(|it| {
                 let client = Client { name, session };
-                it.reservations.renew(client, landing, pass, &it.cars, &mut it.cx, now)
+                it.reservations.renew(client, landing, pass, &it.cars, &mut it.cx)
             })?,
-            Command::Release(ref session) => self.with_reservations(now, |it| {
+            Command::Release(ref session) => self.with_reservations(|it| {
                 let (client, is_operator) = (Client { name, session }, is_operator(it));
-                it.reservations.release(client, is_operator, &mut it.cars, &mut it.cx, now)
+                it.reservations.release(client, is_operator, &mut it.cars, &mut it.cx)
             })?,
         };
         Ok(Reply::changing(is_change))
     }
 
-    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> Result<Reply, Refusal> {
+    fn press(&mut self, call: HallCall, is_priority: bool) -> Result<Reply, Refusal> {
         self.cx.building.check_call(call)?;
         self.cx.mode.check_takes_calls()?;
-        Ok(self.buttons.press(call, is_priority, &mut self.traffic, &mut self.cx, now))
+        Ok(self.buttons.press(call, is_priority, &mut self.traffic, &mut self.cx))
     }
 
-    fn cancel(&mut self, call: HallCall, now: Time) -> Result<bool, Refusal> {
+    fn cancel(&mut self, call: HallCall) -> Result<bool, Refusal> {
         self.cx.building.check_call(call)?;
-        if !self.told.end_call(call, Kind::Cancelled, None, &mut self.cx, now) {
+        if !self.told.end_call(call, Kind::Cancelled, None, &mut self.cx) {
             self.cx.note(|cx| cx.at_button(Kind::Cancelled, call).changing(false));
         }
         // Even a dark button may be lit in a store that has not been read yet.
@@ -124,7 +118,6 @@ impl Group {
         sender: &str,
         pass: Pass<'_>,
         print: Fingerprint,
-        now: Time,
     ) -> Result<Reply, Refusal> {
         let cx = &mut self.cx;
         cx.building.check_destination_call(call)?;
@@ -136,13 +129,17 @@ impl Group {
             self.traffic.count_priority(cx);
         }
         let id = cx.ids.next();
-        self.promises.add(Promise::new(print.receipt(id), call, sender, cx, now), &self.cars, cx);
+        self.promises.add(
+            Promise::new(print.receipt(id), call, sender, cx, cx.now),
+            &self.cars,
+            cx,
+        );
         cx.changed_for_good();
         Ok(Reply::of_call(id, true))
     }
 
-    fn withdraw(&mut self, id: CallId, only_of: Option<&str>, now: Time) -> Result<bool, Refusal> {
-        let was_open = self.promises.withdraw(id, only_of, &mut self.cx, now)?;
+    fn withdraw(&mut self, id: CallId, only_of: Option<&str>) -> Result<bool, Refusal> {
+        let was_open = self.promises.withdraw(id, only_of, &mut self.cx)?;
         if was_open {
             self.cx.changed_for_good();
         } else if self.acts.is_store_unread && self.acts.withdrawn.len() < MAX_DESTINATION_CALLS {
@@ -174,17 +171,17 @@ impl Group {
         Ok(is_change)
     }
 
-    fn set_mode(&mut self, mode: GroupMode, now: Time) -> bool {
+    fn set_mode(&mut self, mode: GroupMode) -> bool {
         let is_change = std::mem::replace(&mut self.cx.mode, mode) != mode;
         self.told.set_mode(is_change, &mut self.cx);
         self.acts.set_fire_recall = true;
         if mode == GroupMode::FireRecall {
             self.acts.cancelled_all = true;
             for lit in self.buttons.calls.cancel_all() {
-                self.told.end_call(lit.call, Kind::Recalled, None, &mut self.cx, now);
+                self.told.end_call(lit.call, Kind::Recalled, None, &mut self.cx);
             }
-            self.promises.recall(&mut self.cx, now);
-            self.reservations.recall(&mut self.cars, &mut self.cx, now);
+            self.promises.recall(&mut self.cx);
+            self.reservations.recall(&mut self.cars, &mut self.cx);
             self.cars.iter_mut().for_each(|car| _ = car.requests.clear());
         }
         self.cx.changed_for_good();
@@ -193,10 +190,10 @@ impl Group {
 
     /// A lease that has run out ends before a client can renew it, and a client that names another
     /// landing may be given a car for that at once.
-    fn with_reservations<T>(&mut self, now: Time, act: impl FnOnce(&mut Self) -> T) -> T {
-        self.tend_reservations(now);
+    fn with_reservations<T>(&mut self, act: impl FnOnce(&mut Self) -> T) -> T {
+        self.tend_reservations();
         let outcome = act(self);
-        self.tend_reservations(now);
+        self.tend_reservations();
         outcome
     }
 }

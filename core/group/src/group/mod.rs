@@ -56,9 +56,9 @@ pub struct Group {
 impl Group {
     /// A group with no calls, and no car connected.
     pub fn new(building: Arc<Building>, settings: &Settings, setup: GroupSetup, now: Time) -> Self {
-        let cx = Context::new(building, settings, setup);
+        let cx = Context::new(building, settings, setup, now);
         Self {
-            cars: Cars::new(&cx, now),
+            cars: Cars::new(&cx),
             buttons: Buttons::new(&cx),
             promises: Promises::new(&cx),
             reservations: Reservations::new(&cx),
@@ -78,18 +78,20 @@ impl Group {
 
     /// What the dispatcher should see, if anything has happened since it last looked.
     pub fn poll_snapshot(&mut self, now: Time) -> Option<Snapshot> {
+        self.cx.now = now;
         let Self { promises, buttons, cars, traffic, cx, .. } = self;
         let is_due = cx.take(Change::Outlook) && cx.mode.moves_cars();
-        is_due.then(|| promises::snapshot(promises, buttons, cars, traffic, cx, now))
+        is_due.then(|| promises::snapshot(promises, buttons, cars, traffic, cx))
     }
 
     /// The state to store, if it has changed since this was last called.
     pub fn poll_save(&mut self, now: Time) -> Option<LiveState> {
+        self.cx.now = now;
         self.cx.take(Change::Record).then(|| LiveState {
             saved: SavedState {
                 fire_recall: self.is_in_fire_recall(),
                 hall_calls: self.buttons.calls.save(&self.cx),
-                destination_calls: self.promises.save(&self.cx, now),
+                destination_calls: self.promises.save(&self.cx),
                 receipts: self.cx.retries.save(),
                 cars: self.cars.save(&self.cx),
                 locks: self.locks.save(&self.cx.building),
@@ -114,15 +116,16 @@ impl Group {
 
     /// What has happened since this was last called. Call it after each input.
     pub fn take_events(&mut self, now: Time) -> Vec<Event> {
-        std::mem::take(self.catch_up_journal(now).unwrap_or(&mut Vec::new()))
+        self.cx.now = now;
+        std::mem::take(self.catch_up_journal().unwrap_or(&mut Vec::new()))
     }
 
     /// The events that have yet to be taken, up to this moment, if a journal is kept.
-    fn catch_up_journal(&mut self, now: Time) -> Option<&mut Vec<Event>> {
+    fn catch_up_journal(&mut self) -> Option<&mut Vec<Event>> {
         self.cx.events.as_ref()?;
         let (locked, Self { cars, buttons, promises, cx, told, .. }) =
             (self.locked_landings(), self);
-        let found = told.catch_up(&Reasons { cars, buttons, promises, cx, now }, locked);
+        let found = told.catch_up(&Reasons { cars, buttons, promises, cx }, locked);
         let events = cx.events.as_mut()?;
         events.extend(found);
         Some(events)

@@ -7,7 +7,7 @@
 mod reasons;
 
 use hoistway_journal::{Event, Kind, Stop};
-use hoistway_model::{CarId, HallCall, Landing, LandingSet, Mode, Time};
+use hoistway_model::{CarId, HallCall, Landing, LandingSet, Mode};
 
 use self::reasons::Holder;
 pub(crate) use self::reasons::Reasons;
@@ -48,11 +48,10 @@ impl Told {
         kind: Kind,
         car: Option<CarId>,
         cx: &mut Context,
-        now: Time,
     ) -> bool {
         let told = self.calls.extract_if(.., |told| told.0.call == call).next();
         told.inspect(|(lit, _)| {
-            cx.note(|cx| Event { car: car.map(|car| cx.name(car)), ..ending(kind, lit, cx, now) });
+            cx.note(|cx| Event { car: car.map(|car| cx.name(car)), ..ending(kind, lit, cx) });
         })
         .is_some()
     }
@@ -131,7 +130,7 @@ impl Told {
         {
             let kind =
                 if cx.mode == GroupMode::FireRecall { Kind::Recalled } else { Kind::Cancelled };
-            events.push(ending(kind, &gone, cx, group.now).because(FROM_STORE));
+            events.push(ending(kind, &gone, cx).because(FROM_STORE));
         }
         for lit in calls.iter().filter(|lit| !lit.echo) {
             let place =
@@ -168,8 +167,8 @@ pub(crate) fn of_stop(visit: &Visit, car: &Member, cx: &Context) -> Event {
     Event { direction: visit.lantern, stop: Some(stop), ..event }
 }
 
-fn ending(kind: Kind, lit: &Lit, cx: &Context, now: Time) -> Event {
-    Event { waited_s: Some(tenths(now - lit.lit_at)), ..lit.event(kind, cx) }
+fn ending(kind: Kind, lit: &Lit, cx: &Context) -> Event {
+    Event { waited_s: Some(tenths(cx.now - lit.lit_at)), ..lit.event(kind, cx) }
 }
 
 fn of_mode(mode: GroupMode) -> Event {

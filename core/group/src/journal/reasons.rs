@@ -1,7 +1,7 @@
 //! Why a button is lit, and why it has the car that it has.
 
 use hoistway_journal::{Event, Kind};
-use hoistway_model::{CarId, Time};
+use hoistway_model::CarId;
 
 use crate::{
     Lit,
@@ -29,7 +29,6 @@ pub(crate) struct Reasons<'a> {
     pub(crate) buttons: &'a Buttons,
     pub(crate) promises: &'a Promises,
     pub(crate) cx: &'a Context,
-    pub(crate) now: Time,
 }
 
 impl Reasons<'_> {
@@ -38,7 +37,7 @@ impl Reasons<'_> {
         let Callers { since, declined } = lit.callers;
         let follows_full_car = since != lit.lit_at && declined.is_empty()
             || lit.lit_at - since > self.buttons.calls.press_again_within_s();
-        let age_s = self.now - lit.lit_at;
+        let age_s = self.cx.now - lit.lit_at;
         let reason = if lit.id.0 < self.cx.setup.first_id && age_s > JUST_NOW_S {
             Some(format!("it comes from the store, and has been lit for {age_s:.0} s"))
         } else {
@@ -51,9 +50,7 @@ impl Reasons<'_> {
     pub(super) fn holder(&self, lit: &Lit) -> Holder {
         match lit.holder {
             Some(car) => Holder::Car(car),
-            None if self.buttons.candidates(lit, self.cars, self.cx, self.now).is_empty() => {
-                Holder::Nobody
-            }
+            None if self.buttons.candidates(lit, self.cars, self.cx).is_empty() => Holder::Nobody,
             None => Holder::Undecided,
         }
     }
@@ -100,7 +97,7 @@ impl Reasons<'_> {
             format!("car {from_id} {why}")
         } else if old.state().full && old.faces(call.landing) {
             format!("car {from_id} is full as it comes to the floor")
-        } else if old.repeats.bars(call, self.now) {
+        } else if old.repeats.bars(call, self.cx.now) {
             format!("this button has held car {from_id} for long, and must let it go")
         } else if new.is_loading(call) || new.is_arriving(call) {
             format!("car {to_id} is stopping there, before car {from_id}")
@@ -114,7 +111,7 @@ impl Reasons<'_> {
     }
 
     fn itinerary(&self, car: CarId) -> Itinerary<'_> {
-        let Self { cars, buttons, promises, cx, now } = *self;
-        Itinerary { car: &cars[car], promises, buttons, cx, now }
+        let Self { cars, buttons, promises, cx } = *self;
+        Itinerary { car: &cars[car], promises, buttons, cx, now: cx.now }
     }
 }

@@ -203,7 +203,7 @@ fn a_fire_recall_that_the_store_brings_is_told_with_the_calls_that_it_puts_out()
 fn priority_is_told_once_whether_it_comes_with_the_lighting_or_after() {
     let mut rig = with_a_call();
     for call in [up(3), up(5), up(3)] {
-        rig.ask(Press { call: call, is_priority: true }).unwrap();
+        rig.ask(Press { call, is_priority: true }).unwrap();
     }
     assert_eq!(told(&mut rig), ["3 up gets priority", "5 up is lit with priority"]);
     assert_eq!(told(&mut rig), [""; 0]);

@@ -32,7 +32,6 @@ pub(crate) struct Allocation<'a> {
     pub(crate) buttons: &'a Buttons,
     pub(crate) traffic: &'a mut Traffic,
     pub(crate) cx: &'a mut Context,
-    pub(crate) now: Time,
 }
 
 impl Allocation<'_> {
@@ -44,9 +43,7 @@ impl Allocation<'_> {
         for car in self.cx.building.car_ids() {
             if self.cars[car].is_working() {
                 self.take_back_all(Cause::Unavailable, |it| it.in_the_way(car));
-                if let Some(mut it) =
-                    Pickups::of(&mut self.cars[car], self.promises, self.cx, self.now)
-                {
+                if let Some(mut it) = Pickups::of(&mut self.cars[car], self.promises, self.cx) {
                     it.settle_stored();
                 }
                 // While it is open, someone who is thought to be waiting may be inside already.
@@ -54,7 +51,7 @@ impl Allocation<'_> {
                 if !self.cars[car].state().doors.admit() && std::mem::take(may_have_grown) {
                     self.take_back_all(Cause::TooFull, |it| it.without_room(car));
                 }
-            } else if !self.cars.is_awaited(car, self.now) || self.cars[car].is_taken_over() {
+            } else if !self.cars.is_awaited(car, self.cx.now) || self.cars[car].is_taken_over() {
                 // Some may have stepped in. A stop for nobody is better than a party left behind.
                 let any = |it: &Self| it.promises.iter().position(|it| it.car == Some(car));
                 self.take_back_all(Cause::Unavailable, any);
@@ -75,7 +72,7 @@ impl Allocation<'_> {
         let reserved = self.cars[car].reserved.filter(|&it| it != Reserved::InTurn)?;
         let can_step_in = |it: &Promise| {
             reserved == Reserved::Urgently
-                && it.ready_at <= self.now
+                && it.ready_at <= self.cx.now
                 && (it.is_boarding() || self.cars[car].is_open_for(it.button))
         };
         self.promises.iter().position(|it| it.car == Some(car) && !can_step_in(it))
@@ -99,8 +96,8 @@ impl Allocation<'_> {
         if carless.is_empty() {
             return;
         }
-        let Self { promises, buttons, cars, traffic, cx, now } = self;
-        let mut snapshot = snapshot(promises, buttons, cars, traffic, cx, *now);
+        let Self { promises, buttons, cars, traffic, cx } = self;
+        let mut snapshot = snapshot(promises, buttons, cars, traffic, cx);
         // A large party might never get a car if later calls could always take the room. So none
         // overtakes it at its landing, and one car is kept from all that go its way.
         let mut taken = ByButton::new(&self.cx.building, CarSet::default());
@@ -156,7 +153,8 @@ impl Allocation<'_> {
         let building = &self.cx.building;
         let may_take = |&car: &CarId| {
             let is_overdue = |(landing, since): (_, Time)| {
-                landing == promise.call.origin && self.now - since > building.longest_loading_s(car)
+                landing == promise.call.origin
+                    && self.cx.now - since > building.longest_loading_s(car)
             };
             let loading = self.promises.riders[car.index()].loading;
             self.cars[car].is_available() && !loading.is_some_and(is_overdue)
@@ -166,7 +164,7 @@ impl Allocation<'_> {
 
     fn allocate(&mut self, place: usize, candidates: CarSet, snapshot: &mut Snapshot) -> Choice {
         let Promises { open, allocator, turnout, .. } = self.promises;
-        let (promise, now) = (&mut open[place], self.now);
+        let (promise, now) = (&mut open[place], self.cx.now);
         // They walk once they know where to.
         let ready_at = ready_at(promise.call, self.cx, now);
         let party = Party {
@@ -216,7 +214,7 @@ impl Allocation<'_> {
     }
 
     fn itinerary(&self, car: CarId) -> Itinerary<'_> {
-        let Self { promises, buttons, cx, now, .. } = self;
-        Itinerary { car: &self.cars[car], promises, buttons, cx, now: *now }
+        let Self { promises, buttons, cx, .. } = self;
+        Itinerary { car: &self.cars[car], promises, buttons, cx, now: cx.now }
     }
 }

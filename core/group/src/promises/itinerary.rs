@@ -22,11 +22,10 @@ pub(crate) fn snapshot(
     cars: &mut Cars,
     traffic: &mut Traffic,
     cx: &Context,
-    now: Time,
 ) -> Snapshot {
-    let mut snapshot = buttons.snapshot(cars, traffic, cx, now);
+    let mut snapshot = buttons.snapshot(cars, traffic, cx);
     for (car, view) in cars.iter().zip(&mut snapshot.cars).take(promises.riders.len()) {
-        let itinerary = Itinerary { car, promises, buttons, cx, now };
+        let itinerary = Itinerary { car, promises, buttons, cx, now: cx.now };
         let manifest = itinerary.manifest(promises.turnout.factor());
         itinerary.add_riders(view, &manifest.riders);
         snapshot.manifests.push(manifest);

@@ -125,19 +125,18 @@ impl Promises {
         id: CallId,
         only_of: Option<&str>,
         cx: &mut Context,
-        now: Time,
     ) -> Result<bool, Refusal> {
         let Some(place) = self.place_of(id) else { return Ok(false) };
         if only_of.is_some_and(|name| name != self.open[place].sender) {
             return Err(Refusal::NotTheSender);
         }
-        self.end(place, Ending::Cancelled, cx, now);
+        self.end(place, Ending::Cancelled, cx);
         Ok(true)
     }
 
-    pub(crate) fn recall(&mut self, cx: &mut Context, now: Time) {
+    pub(crate) fn recall(&mut self, cx: &mut Context) {
         while !self.is_empty() {
-            self.end(0, Ending::Recalled, cx, now);
+            self.end(0, Ending::Recalled, cx);
         }
     }
 
@@ -153,9 +152,9 @@ impl Promises {
         !self.unplaced.is_empty()
     }
 
-    fn end(&mut self, place: usize, ending: Ending, cx: &mut Context, now: Time) {
+    fn end(&mut self, place: usize, ending: Ending, cx: &mut Context) {
         let promise = self.open.remove(place);
-        let (id, lit_at, mut answered_at) = (promise.id(), promise.placed_at, now);
+        let (id, lit_at, mut answered_at) = (promise.id(), promise.placed_at, cx.now);
         if let (Ending::Answered, Some(car), Stage::Boarding(opened)) =
             (ending, promise.car, promise.stage)
         {
@@ -181,8 +180,8 @@ impl Promises {
         cx.changed(Change::Record);
     }
 
-    pub(crate) fn save(&self, cx: &Context, now: Time) -> Vec<SavedPromise> {
-        self.iter().map(|promise| promise.save(cx, now)).collect()
+    pub(crate) fn save(&self, cx: &Context) -> Vec<SavedPromise> {
+        self.iter().map(|promise| promise.save(cx)).collect()
     }
 
     /// Adds the stored calls that are not open already. Says which no longer apply, and why.
@@ -192,14 +191,13 @@ impl Promises {
         buttons: &mut Buttons,
         cars: &Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Vec<String> {
         let ended = saved.receipts.iter().filter(|it| self.place_of(CallId(it.id)).is_none());
         cx.retries.restore(ended.copied());
         let mut dropped = Vec::new();
         for saved @ SavedPromise { origin, destination, .. } in &saved.destination_calls {
             if self.place_of(CallId(saved.receipt.id)).is_none()
-                && let Err(why) = self.restore_one(saved, buttons, cars, cx, now)
+                && let Err(why) = self.restore_one(saved, buttons, cars, cx)
             {
                 dropped.push(format!(
                     "the destination call from {origin:?} to {destination:?}: {why}"
@@ -216,9 +214,8 @@ impl Promises {
         buttons: &mut Buttons,
         cars: &Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Result<(), CallError> {
-        let promise = Promise::restore(saved, cx, now)?;
+        let promise = Promise::restore(saved, cx)?;
         if let Err(CallError(why)) = cx.building.check_destination_call(promise.call) {
             buttons.calls.light_since(promise.button, promise.placed_at, &mut cx.ids);
             return Err(CallError(format!("{why}; its hall button is lit instead")));

@@ -21,7 +21,7 @@ use crate::{
 const QUICKEST_SHARE: f64 = 0.6;
 
 /// Marks the hall calls that are due as sent, and works out when to look again.
-pub(crate) fn send_due_pickups(promises: &mut Promises, cars: &Cars, cx: &mut Context, now: Time) {
+pub(crate) fn send_due_pickups(promises: &mut Promises, cars: &Cars, cx: &mut Context) {
     promises.next_wake = Time::NEVER;
     for promise in &mut promises.open {
         let Some(car) = promise.car.map(|car| &cars[car]) else { continue };
@@ -33,11 +33,11 @@ pub(crate) fn send_due_pickups(promises: &mut Promises, cars: &Cars, cx: &mut Co
             () if holds_doors => promise.ready_at,
             () => promise.ready_at + -least_stay_s(car, promise.call.origin),
         };
-        if !is_sent && car.is_working() && (holds_doors || next <= now) {
-            promise.stage = Stage::Sent(Pickup { sent_at: now, id: cx.ids.next() });
+        if !is_sent && car.is_working() && (holds_doors || next <= cx.now) {
+            promise.stage = Stage::Sent(Pickup { sent_at: cx.now, id: cx.ids.next() });
             cx.changed(Change::Record);
         }
-        if next > now {
+        if next > cx.now {
             promises.next_wake = promises.next_wake.min(next);
         }
     }
@@ -57,7 +57,6 @@ pub(crate) struct Pickups<'a> {
     promises: &'a mut Promises,
     car: &'a mut Member,
     cx: &'a mut Context,
-    now: Time,
 }
 
 impl<'a> Pickups<'a> {
@@ -66,9 +65,8 @@ impl<'a> Pickups<'a> {
         car: &'a mut Member,
         promises: &'a mut Promises,
         cx: &'a mut Context,
-        now: Time,
     ) -> Option<Self> {
-        (car.id.index() < promises.riders.len()).then_some(Self { promises, car, cx, now })
+        (car.id.index() < promises.riders.len()).then_some(Self { promises, car, cx })
     }
 
     /// Takes in the car's answers, and asks it for the floors of those who are boarding. `old` is its
@@ -106,7 +104,7 @@ impl<'a> Pickups<'a> {
                 }
                 self.promises.take_back(place, Cause::LeftEarly);
             } else if was_boarding {
-                self.promises.end(place, Ending::Answered, self.cx, self.now);
+                self.promises.end(place, Ending::Answered, self.cx);
             }
         }
     }
@@ -136,7 +134,7 @@ impl<'a> Pickups<'a> {
     }
 
     fn start_boarding(&mut self, place: usize) {
-        let (&Promise { call, button, .. }, now) = (&self.promises.open[place], self.now);
+        let (&Promise { call, button, .. }, now) = (&self.promises.open[place], self.cx.now);
         let opened =
             self.car.track.expect_party(self.cx.building.car(self.car.id), call, button, now);
         self.promises.open[place].stage = Stage::Boarding(opened);
@@ -165,7 +163,7 @@ impl<'a> Pickups<'a> {
 
     /// The car has begun to close. Whoever cannot be inside loses it, and the other calls end.
     pub(crate) fn finish(&mut self, visit: &Visit) {
-        let (state, now) = (self.car.state(), self.now);
+        let (state, now) = (self.car.state(), self.cx.now);
         let is_weighed = self.car.track.load.people().is_some();
         let fitted = if state.full && is_weighed { visit.boarded } else { f64::INFINITY };
         let mut people = 0.0;
@@ -180,7 +178,7 @@ impl<'a> Pickups<'a> {
             self.promises.turnout.count(people, visit.boarded);
         }
         while let Some(place) = self.find(Promise::is_boarding) {
-            self.promises.end(place, Ending::Answered, self.cx, now);
+            self.promises.end(place, Ending::Answered, self.cx);
         }
         self.promises.riders[self.car.id.index()].count(self.car, visit.boarded - people);
     }

@@ -127,7 +127,7 @@ impl Promise {
         }
     }
 
-    pub(super) fn save(&self, cx: &Context, now: Time) -> SavedPromise {
+    pub(super) fn save(&self, cx: &Context) -> SavedPromise {
         let (pickup, opened) = match self.stage {
             Stage::Untold => (None, None),
             Stage::Sent(pickup) => (Some(pickup), None),
@@ -146,7 +146,7 @@ impl Promise {
             pickup_id: pickup.map(|pickup| pickup.id.0),
             progress: Progress {
                 ready_s: Some(self.ready_at - self.placed_at),
-                is_walking: self.ready_at > now || self.stored == Some(Stored::Walking),
+                is_walking: self.ready_at > cx.now || self.stored == Some(Stored::Walking),
                 sent_s: pickup.map(|pickup| pickup.sent_at - self.placed_at),
                 opened_s: opened.map(|opened| opened - self.placed_at),
                 cause: self.cause,
@@ -155,11 +155,7 @@ impl Promise {
     }
 
     /// A stored call, if some car still makes its trip. It keeps its car if that still suits it.
-    pub(super) fn restore(
-        saved: &SavedPromise,
-        cx: &Context,
-        now: Time,
-    ) -> Result<Self, CallError> {
+    pub(super) fn restore(saved: &SavedPromise, cx: &Context) -> Result<Self, CallError> {
         let call = DestinationCall {
             origin: cx.building.landing(&saved.origin)?,
             destination: cx.building.landing(&saved.destination)?,
@@ -168,15 +164,15 @@ impl Promise {
             is_priority: saved.priority,
         };
         cx.building.check_trip(call.origin, call.destination)?;
-        let placed_at = cx.setup.time_at(saved.placed_at_s, now);
+        let placed_at = cx.setup.time_at(saved.placed_at_s, cx.now);
         let mut promise = Self::new(saved.receipt, call, &saved.sender, cx, placed_at);
         let car = saved.car.as_ref().and_then(|id| cx.building.car_named(id).ok());
         promise.car = car.filter(|&car| promise.cars_that_suit(&cx.building).contains(car));
         let Progress { ready_s, is_walking, sent_s, opened_s, cause } = saved.progress;
-        // The clocks or the time scale may have changed, and no step can be later than it would be now.
-        let after = |after_s: f64| now.min(placed_at + after_s);
+        // The clocks or the time scale may have changed, and no step can be later than it would be cx.now.
+        let after = |after_s: f64| cx.now.min(placed_at + after_s);
         let stored_ready_at =
-            ready_s.map(|ready_s| ready_at(call, cx, now).min(placed_at + ready_s));
+            ready_s.map(|ready_s| ready_at(call, cx, cx.now).min(placed_at + ready_s));
         (promise.ready_at, promise.cause) = (stored_ready_at.unwrap_or(promise.ready_at), cause);
         if promise.car.is_some() {
             promise.stored = Some(if is_walking { Stored::Walking } else { Stored::AtTheCars });

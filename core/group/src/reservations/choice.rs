@@ -20,7 +20,6 @@ pub(super) struct Choice<'a> {
     /// For each car, when a reservation last let it go.
     pub(super) released_at: &'a [Option<Time>],
     pub(super) cx: &'a Context,
-    pub(super) now: Time,
 }
 
 impl Choice<'_> {
@@ -63,8 +62,8 @@ impl Choice<'_> {
 
     /// When the car would reach the landing, after the work that it cannot hand over.
     fn comes_in_s(&self, car: &Member, booking: Booking) -> f64 {
-        let Self { promises, buttons, cx, now, .. } = *self;
-        let itinerary = Itinerary { car, promises, buttons, cx, now };
+        let Self { promises, buttons, cx, .. } = *self;
+        let itinerary = Itinerary { car, promises, buttons, cx, now: cx.now };
         let (spec, view) = (car.spec(), itinerary.view());
         let keeps_promises = !booking.is_urgent && !promises.is_empty();
         let manifest = if keeps_promises { itinerary.manifest(1.0) } else { Manifest::default() };

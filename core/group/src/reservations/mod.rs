@@ -48,7 +48,6 @@ impl Reservations {
         pass: Pass<'_>,
         cars: &Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Result<bool, Refusal> {
         if let Some(open) = self.queue.place_of(client.session).map(|it| &self.queue.open[it]) {
             let landing = open.first_landing.unwrap_or(open.booking.landing);
@@ -56,16 +55,16 @@ impl Reservations {
             {
                 return Err(Refusal::SessionInUse);
             }
-            return self.renew(client, None, pass, cars, cx, now).map(|_| false);
+            return self.renew(client, None, pass, cars, cx).map(|_| false);
         }
         check_booking(booking, &cx.building)?;
         cx.mode.check_takes_calls()?;
         // Anyone may leave a locked floor. But to name a car is to send it there, with whoever is inside.
         let mut goals = booking.destination.into_iter().chain(booking.car.map(|_| booking.landing));
         goals.try_for_each(|landing| pass.check(landing, &cx.building))?;
-        check_able(booking, cars, cx, now)?;
+        check_able(booking, cars, cx)?;
         self.queue.check_room(booking, client.name)?;
-        let mut reservation = Reservation::new(booking, client, cx, now);
+        let mut reservation = Reservation::new(booking, client, cx);
         reservation.needs_empty_car = pass.check(booking.landing, &cx.building).is_err();
         self.open(reservation, None, cx);
         cx.put_out(Output::New(New::Reservation));
@@ -82,7 +81,6 @@ impl Reservations {
         pass: Pass<'_>,
         cars: &Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Result<bool, Refusal> {
         let Some(open) = self.queue.place_of(client.session).map(|it| &mut self.queue.open[it])
         else {
@@ -99,13 +97,13 @@ impl Reservations {
             if open.first_landing.is_some() || booking.destination != Some(landing) {
                 pass.check(landing, &cx.building)?;
             }
-            check_able(booking, cars, cx, now)?;
+            check_able(booking, cars, cx)?;
             open.first_landing.get_or_insert(open.booking.landing);
             (open.booking.landing, open.order) = (landing, cx.ids.next());
             open.hold.iter_mut().for_each(|hold| hold.is_ready = false);
             cx.note(|cx| open.event(Kind::ReservationSent, cx));
         }
-        open.renewed_at = now;
+        open.renewed_at = cx.now;
         cx.changed(Change::Record);
         cx.changed(Change::Orders);
         Ok(true)
@@ -118,7 +116,6 @@ impl Reservations {
         is_operator: bool,
         cars: &mut Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Result<bool, Refusal> {
         let Some(place) = self.queue.place_of(client.session) else {
             self.queue.remember_unknown(client, is_operator);
@@ -129,13 +126,13 @@ impl Reservations {
             false if is_operator => End::Revoked,
             false => return Err(Refusal::NotTheHolder),
         };
-        self.end(place, end, None, cars, cx, now);
+        self.end(place, end, None, cars, cx);
         Ok(true)
     }
 
-    pub(crate) fn recall(&mut self, cars: &mut Cars, cx: &mut Context, now: Time) {
+    pub(crate) fn recall(&mut self, cars: &mut Cars, cx: &mut Context) {
         while !self.queue.open.is_empty() {
-            self.end(0, End::Recalled, None, cars, cx, now);
+            self.end(0, End::Recalled, None, cars, cx);
         }
     }
 
@@ -146,33 +143,31 @@ impl Reservations {
         buttons: &Buttons,
         promises: &Promises,
         cx: &mut Context,
-        now: Time,
     ) {
         let mut has_changed = false;
         // The latest go first. Once one of two last cars is free, the other is no longer the last.
         for place in (0..self.queue.open.len()).rev() {
-            has_changed |= !self.keep_up(place, cars, cx, now);
+            has_changed |= !self.keep_up(place, cars, cx);
         }
         for waiting in self.queue.open.iter_mut().filter(|it| it.hold.is_none()) {
-            let choice =
-                Choice { cars, buttons, promises, released_at: &self.released_at, cx, now };
+            let choice = Choice { cars, buttons, promises, released_at: &self.released_at, cx };
             if let Some(car) = choice.car_for(waiting) {
                 waiting.take(&mut cars[car], cx);
                 has_changed = true;
             }
         }
         if has_changed {
-            self.queue.open.iter_mut().for_each(|it| it.watch_last_car(cars, now));
+            self.queue.open.iter_mut().for_each(|it| it.watch_last_car(cars, cx.now));
             cx.changed_for_good();
         }
     }
 
     /// Follows one reservation's lease and its car. False if it has ended, or has lost its car.
-    fn keep_up(&mut self, place: usize, cars: &mut Cars, cx: &mut Context, now: Time) -> bool {
+    fn keep_up(&mut self, place: usize, cars: &mut Cars, cx: &mut Context) -> bool {
         let open = &mut self.queue.open[place];
-        open.watch_last_car(cars, now);
-        let (end, detail) = match open.hold.map(|hold| (hold, hold.why_lost(cars, now))) {
-            _ if open.expiry(cx) <= now => (End::Expired, None),
+        open.watch_last_car(cars, cx.now);
+        let (end, detail) = match open.hold.map(|hold| (hold, hold.why_lost(cars, cx.now))) {
+            _ if open.expiry(cx) <= cx.now => (End::Expired, None),
             None if is_hopeless(open.booking, cars, cx) => {
                 (End::CarUnavailable, Some("no car that would do can be reserved".to_owned()))
             }
@@ -184,16 +179,16 @@ impl Reservations {
                 // The car may yet report that it stood open for the old order.
                 (open.hold, open.order) = (None, cx.ids.next());
                 cx.note(|cx| open.event(Kind::ReservationWaits, cx).because(why));
-                self.free(&mut cars[hold.car], now);
+                self.free(&mut cars[hold.car], cx.now);
                 return false;
             }
-            Some((hold, None)) if hold.must_end_at() <= now => (End::LastCar, None),
+            Some((hold, None)) if hold.must_end_at() <= cx.now => (End::LastCar, None),
             Some((hold, None)) => {
-                open.follow(hold, &mut cars[hold.car], cx, now);
+                open.follow(hold, &mut cars[hold.car], cx);
                 return true;
             }
         };
-        self.end(place, end, detail, cars, cx, now);
+        self.end(place, end, detail, cars, cx);
         false
     }
 
@@ -212,7 +207,6 @@ impl Reservations {
         detail: Option<String>,
         cars: &mut Cars,
         cx: &mut Context,
-        now: Time,
     ) {
         let ended = self.queue.remove(place, end);
         let why = detail.unwrap_or_else(|| end.to_string());
@@ -223,7 +217,7 @@ impl Reservations {
             if car.is_taken_over() && !hold.is_ready && end != End::Recalled {
                 car.send_to(ended.booking.landing, cx);
             }
-            self.free(car, now);
+            self.free(car, cx.now);
         }
         cx.put_out(Output::ReservationEnded(ended.session, end));
         cx.changed_for_good();
@@ -239,9 +233,9 @@ impl Reservations {
     }
 
     /// The order that a car with no promises left is to follow, and when its lease ends.
-    pub(crate) fn order_for(&self, car: &Member, cx: &Context, now: Time) -> Option<(Order, Time)> {
+    pub(crate) fn order_for(&self, car: &Member, cx: &Context) -> Option<(Order, Time)> {
         let reservation = self.queue.of_car(car.id).filter(|_| car.link.abilities.can_be_reserved);
-        reservation.map(|it| it.order(cx, now))
+        reservation.map(|it| it.order(cx))
     }
 
     /// The car of each that is open, if it has one.
@@ -271,14 +265,13 @@ impl Reservations {
         saved: &[SavedReservation],
         cars: &mut Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Vec<String> {
         let mut dropped = Vec::new();
         for saved in saved {
             let client = Client { name: &saved.sender, session: &saved.session };
             if self.queue.place_of(client.session).is_none()
                 && self.queue.ended(client).is_none()
-                && let Err(why) = self.restore_one(saved, cars, cx, now)
+                && let Err(why) = self.restore_one(saved, cars, cx)
             {
                 dropped.push(format!("the reservation {:?}: {why}", saved.session));
             }
@@ -291,10 +284,10 @@ impl Reservations {
         saved: &SavedReservation,
         cars: &mut Cars,
         cx: &mut Context,
-        now: Time,
     ) -> Result<(), CallError> {
-        let (reservation, car) = Reservation::restore(saved, cx, now)?;
-        let (landing, has_expired) = (reservation.booking.landing, reservation.expiry(cx) <= now);
+        let (reservation, car) = Reservation::restore(saved, cx)?;
+        let (landing, has_expired) =
+            (reservation.booking.landing, reservation.expiry(cx) <= cx.now);
         let place = self.open(reservation, Some("it comes from the store"), cx);
         // Where the store is read late, the car may have been let go, or given to someone else.
         let car = car.filter(|&car| cars[car].reserved.is_none());
@@ -302,7 +295,7 @@ impl Reservations {
             saved.has_arrived && car.is_none_or(|car| cars[car].link.has_ever_reported());
         if has_expired || is_let_go {
             let end = if has_expired { End::Expired } else { End::CarUnavailable };
-            self.end(place, end, None, cars, cx, now);
+            self.end(place, end, None, cars, cx);
             // The client may be inside.
             car.filter(|_| saved.has_arrived)
                 .into_iter()
@@ -310,7 +303,7 @@ impl Reservations {
         } else if let Some(car) = car.map(|car| &mut cars[car]) {
             let open = &mut self.queue.open[place];
             open.take(car, cx);
-            let since = saved.last_car_since_s.map(|it| cx.setup.time_at(it, now));
+            let since = saved.last_car_since_s.map(|it| cx.setup.time_at(it, cx.now));
             open.hold.iter_mut().for_each(|hold| hold.last_car_since = since);
             if saved.has_arrived {
                 car.reserved = Some(Reserved::TakenOver);

@@ -1,6 +1,6 @@
 //! The bookings that no car could ever serve.
 
-use hoistway_model::{Building, CallError, CarId, CarSet, Time};
+use hoistway_model::{Building, CallError, CarId, CarSet};
 
 use crate::{Booking, Refusal, cars::Cars, context::Context};
 
@@ -28,14 +28,9 @@ pub(super) fn check_booking(booking: Booking, building: &Building) -> Result<(),
 }
 
 /// Refuses what would wait for ever. Just after a restart, a car that has yet to join may be able.
-pub(super) fn check_able(
-    booking: Booking,
-    cars: &Cars,
-    cx: &Context,
-    now: Time,
-) -> Result<(), Refusal> {
+pub(super) fn check_able(booking: Booking, cars: &Cars, cx: &Context) -> Result<(), Refusal> {
     let may_be_able =
-        |car: CarId| cars[car].link.abilities.can_be_reserved || cars.is_awaited(car, now);
+        |car: CarId| cars[car].link.abilities.can_be_reserved || cars.is_awaited(car, cx.now);
     if cars_that_suit(booking, &cx.building).iter().any(may_be_able) {
         return Ok(());
     }

@@ -124,15 +124,15 @@ impl Hold {
 }
 
 impl Reservation {
-    pub(super) fn new(booking: Booking, client: Client<'_>, cx: &mut Context, now: Time) -> Self {
+    pub(super) fn new(booking: Booking, client: Client<'_>, cx: &mut Context) -> Self {
         Self {
             session: client.session.to_owned(),
             sender: client.name.to_owned(),
             booking,
             first_landing: None,
             needs_empty_car: false,
-            asked_at: now,
-            renewed_at: now,
+            asked_at: cx.now,
+            renewed_at: cx.now,
             order: cx.ids.next(),
             hold: None,
         }
@@ -153,9 +153,9 @@ impl Reservation {
     }
 
     /// What its car is to do, and when its lease ends.
-    pub(super) fn order(&self, cx: &Context, now: Time) -> (Order, Time) {
+    pub(super) fn order(&self, cx: &Context) -> (Order, Time) {
         let ends = self.expiry(cx);
-        (Order { id: self.order, landing: self.booking.landing, left_s: ends - now }, ends)
+        (Order { id: self.order, landing: self.booking.landing, left_s: ends - cx.now }, ends)
     }
 
     pub(super) fn take(&mut self, car: &mut Member, cx: &mut Context) {
@@ -168,7 +168,7 @@ impl Reservation {
     }
 
     /// Notes whether its car stands open for it. The first time that it does, the client may step in.
-    pub(super) fn follow(&mut self, mut hold: Hold, car: &mut Member, cx: &mut Context, now: Time) {
+    pub(super) fn follow(&mut self, mut hold: Hold, car: &mut Member, cx: &mut Context) {
         let is_heard = car.availability() != Availability::Disconnected;
         let is_ready = is_heard
             && car.assignment().reservation.is_some_and(|told| told.id == self.order)
@@ -176,7 +176,7 @@ impl Reservation {
             && car.bound_for().is_empty();
         if is_ready && !hold.is_ready {
             let is_first = car.reserved.replace(Reserved::TakenOver) != Some(Reserved::TakenOver);
-            let waited_s = is_first.then(|| tenths(now - self.asked_at));
+            let waited_s = is_first.then(|| tenths(cx.now - self.asked_at));
             cx.note(|cx| Event { waited_s, ..self.event(Kind::ReservationReady, cx) });
             cx.changed_if(is_first, Change::Record);
         }
@@ -242,7 +242,6 @@ impl Reservation {
     pub(super) fn restore(
         saved: &SavedReservation,
         cx: &mut Context,
-        now: Time,
     ) -> Result<(Self, Option<CarId>), CallError> {
         let landing =
             |label: &Option<String>| label.as_ref().map(|it| cx.building.landing(it)).transpose();
@@ -259,9 +258,9 @@ impl Reservation {
         let reservation = Self {
             first_landing: landing(&saved.first_floor)?,
             needs_empty_car: saved.needs_empty_car,
-            asked_at: cx.setup.time_at(saved.asked_at_s, now),
-            renewed_at: cx.setup.time_at(saved.renewed_at_s, now),
-            ..Self::new(booking, Client { name: &saved.sender, session: &saved.session }, cx, now)
+            asked_at: cx.setup.time_at(saved.asked_at_s, cx.now),
+            renewed_at: cx.setup.time_at(saved.renewed_at_s, cx.now),
+            ..Self::new(booking, Client { name: &saved.sender, session: &saved.session }, cx)
         };
         Ok((reservation, had))
     }

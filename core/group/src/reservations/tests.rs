@@ -93,7 +93,7 @@ impl Rig {
 
     fn read_late(&mut self, saved: &[SavedReservation]) -> Vec<String> {
         let Group { reservations, cars, cx, .. } = &mut self.group;
-        reservations.restore(saved, cars, cx, self.now)
+        reservations.restore(saved, cars, cx)
     }
 
     fn key_trip(&mut self, from: u8, to: u8) -> CallId {
