@@ -29,8 +29,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         .replace("overhead_s = 7.19", "overhead_s = 3.595")
         .replace("close_s = 0.0", "close_s = 3.595");
     let default = options.defaults();
-    let columns = ["", "down only", "+ 2 a minute going up", "+ 4 a minute"];
-    heading("Crites and Barto: wait to board, s", &columns);
+    let columns = " | down only | + 2 a minute going up | + 4 a minute";
+    heading("Crites and Barto: wait to board, s", columns);
     for (name, toml, settings) in [
         ("nearest", STRICT, options.under(Kind::Nearest)),
         ("default", STRICT, default),

@@ -18,7 +18,7 @@ const GAP_S: f64 = 0.3;
 const STARTS: Time = Time(600.0);
 
 pub(crate) fn print(options: &Options) -> Result<()> {
-    heading("The crowds in examples/: mean wait without the rule / with it, s", &["file", "wait"]);
+    heading("The crowds in examples/: mean wait without the rule / with it, s", "file | wait");
     let office = BuildingFile::open("office".as_ref())?.building;
     for name in ["crowd-upstairs.csv", "crowd-lobby.csv"] {
         let path = format!("{}/../examples/{name}", env!("CARGO_MANIFEST_DIR"));
@@ -28,10 +28,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         row(name, [waits(&study, options)?]);
     }
 
-    let sizes = SIZES.map(|size| format!("{size} people"));
-    let columns: Vec<&str> =
-        ["crowd"].into_iter().chain(sizes.iter().map(String::as_str)).collect();
-    heading("Other crowds: the same", &columns);
+    let sizes = SIZES.map(|size| format!("{size} people")).join(" | ");
+    heading("Other crowds: the same", &format!("crowd | {sizes}"));
     let mut scenes = Vec::new();
     for name in ["office", "hotel", "flats"] {
         let building = BuildingFile::open(name.as_ref())?.building;

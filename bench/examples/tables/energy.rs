@@ -14,10 +14,8 @@ use crate::{Options, cases, heading, row};
 const WEIGHTS: [f64; 6] = [0.0, 0.25, 0.5, 1.0, 2.0, 4.0];
 
 pub(crate) fn print(options: &Options) -> Result<()> {
-    let weights = WEIGHTS.map(|weight| weight.to_string());
-    let columns: Vec<&str> =
-        ["case"].into_iter().chain(weights.iter().map(String::as_str)).collect();
-    heading("Wait, s / floors travelled, by energy weight", &columns);
+    let weights = WEIGHTS.map(|weight| weight.to_string()).join(" | ");
+    heading("Wait, s / floors travelled, by energy weight", &format!("case | {weights}"));
     let mut series = Vec::new();
     for case in [cases::LUNCH, cases::MORNING, cases::QUIET] {
         let study = case.study(options)?;

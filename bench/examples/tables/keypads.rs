@@ -13,15 +13,11 @@ use crate::{
 };
 
 pub(crate) fn print(options: &Options) -> Result<()> {
-    let columns = [
-        "case",
-        "buttons",
-        "keypads at the entrance",
-        "keypads everywhere",
-        "the same, by nearest car",
-        "everywhere, with no walk",
-    ];
-    heading("Mean wait / mean journey, s", &columns);
+    heading(
+        "Mean wait / mean journey, s",
+        "case | buttons | keypads at the entrance | keypads everywhere | \
+         the same, by nearest car | everywhere, with no walk",
+    );
     let nearest = options.under(Kind::Nearest);
     for case in cases::ALL.into_iter().chain(cases::HEAVY) {
         let buttons = case.study(options)?;
@@ -38,10 +34,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
 
 pub(crate) fn print_habits(options: &Options) -> Result<()> {
     let played = [cases::MORNING, cases::LUNCH, cases::UP_200];
-    heading(
-        "With keypads everywhere: mean wait / mean journey, s",
-        &["what is different", played[0].name, played[1].name, played[2].name],
-    );
+    let columns = format!("what is different | {}", played.map(|case| case.name).join(" | "));
+    heading("With keypads everywhere: mean wait / mean journey, s", &columns);
     let tidy = Habits::default();
     let parties = Habits { companions: 30.0, ..tidy };
     let everything = Habits {

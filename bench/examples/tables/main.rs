@@ -87,9 +87,9 @@ fn main() -> Result<()> {
     })
 }
 
-/// Starts a table, whose rows are then printed as they are measured.
-fn heading(title: &str, columns: &[&str]) {
-    println!("\n## {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+/// Starts a table, whose rows are then printed as they are measured. Bars separate the `columns`.
+fn heading(title: &str, columns: &str) {
+    println!("\n## {title}\n\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
 }
 
 fn row(name: &str, cells: impl IntoIterator<Item = String>) {

@@ -152,7 +152,7 @@ pub(crate) fn print_keypads(options: &Options) -> Result<()> {
 
 fn start_table(title: &str) {
     let title = format!("{title}: wait to board / until the doors are open at the destination, s");
-    heading(&title, &["case", "Hoistway", "its shortest wait", "its shortest journey"]);
+    heading(&title, "case | Hoistway | its shortest wait | its shortest journey");
 }
 
 fn print_row(

@@ -5,7 +5,7 @@ use hoistway_model::KeypadChoice;
 use hoistway_passengers::{Habits, Summary};
 use hoistway_study::{Figure, Robots, Study};
 
-use crate::{Options, cases, heading, row};
+use crate::{Options, cases, heading};
 
 pub(crate) fn print(options: &Options) -> Result<()> {
     let buttons = cases::LUNCH.study(options)?;
@@ -15,15 +15,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     ];
     heading(
         "Priority calls: waits, s",
-        &[
-            "landings",
-            "with priority",
-            "priority, mean",
-            "ordinary, mean",
-            "ratio",
-            "ordinary, 95%",
-            "ordinary, longest",
-        ],
+        "landings | with priority | priority, mean | ordinary, mean | ratio | \
+         ordinary, 95% | ordinary, longest",
     );
     for (name, study) in &landings {
         for priority in [1.0, 5.0, 20.0, 80.0] {
@@ -31,55 +24,31 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             let report = cases::play(&study, &options.defaults())?.report();
             let first_s = report.priority_wait_s.unwrap_or_default().mean;
             let Summary { mean, p95, max, .. } = report.ordinary_wait_s.unwrap_or_default();
-            let share = format!("{priority}%");
-            row(
-                name,
-                [
-                    share,
-                    format!("{first_s:.1}"),
-                    format!("{mean:.1}"),
-                    format!("{:.2}", first_s / mean),
-                    format!("{p95:.0}"),
-                    format!("{max:.0}"),
-                ],
+            let ratio = first_s / mean;
+            println!(
+                "| {name} | {priority}% | {first_s:.1} | {mean:.1} | {ratio:.2} | {p95:.0} | {max:.0} |"
             );
         }
     }
 
     heading(
         "Ten robot trips an hour: s",
-        &[
-            "landings",
-            "reservations",
-            "until the car, mean",
-            "95%",
-            "longest",
-            "completed",
-            "people's wait",
-            "people's journey",
-        ],
+        "landings | reservations | until the car, mean | 95% | longest | completed | \
+         people's wait | people's journey",
     );
     for (name, study) in &landings {
         for (kind, per_hour, are_urgent) in
             [("none", 0.0, false), ("ordinary", 10.0, false), ("urgent", 10.0, true)]
         {
-            let study = Study {
-                robots: Robots { per_hour, are_urgent, ..Robots::default() },
-                ..study.clone()
-            };
-            let trials = cases::play(&study, &options.defaults())?;
-            let robots = trials.robots().map_or([const { String::new() }; 4], |it| {
+            let robots = Robots { per_hour, are_urgent, ..Robots::default() };
+            let trials = cases::play(&Study { robots, ..study.clone() }, &options.defaults())?;
+            let rides = trials.robots().map_or(" |  |  | ".to_owned(), |it| {
                 let Summary { mean, p95, max, .. } = it.wait_s.unwrap_or_default();
-                [
-                    format!("{mean:.1}"),
-                    format!("{p95:.0}"),
-                    format!("{max:.0}"),
-                    format!("{} of {}", it.completed, it.asked),
-                ]
+                format!("{mean:.1} | {p95:.0} | {max:.0} | {} of {}", it.completed, it.asked)
             });
-            let people = [Figure::WAIT, Figure::JOURNEY]
-                .map(|it| format!("{:.1}", trials.estimate(it).mean));
-            row(name, [kind.to_owned()].into_iter().chain(robots).chain(people));
+            let [wait_s, journey_s] =
+                [Figure::WAIT, Figure::JOURNEY].map(|it| trials.estimate(it).mean);
+            println!("| {name} | {kind} | {rides} | {wait_s:.1} | {journey_s:.1} |");
         }
     }
     Ok(())

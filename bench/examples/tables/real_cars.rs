@@ -16,7 +16,7 @@ use hoistway_simulator::{Engine, Event, Incident, Observer, Scripted};
 use hoistway_study::{Estimate, Study};
 use rayon::prelude::*;
 
-use crate::{Options, cases, heading, row};
+use crate::{Options, cases, heading};
 
 const JAMMED: CarId = CarId(0);
 const JAM: [Time; 2] = [Time(600.0), Time(1200.0)];
@@ -52,9 +52,11 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         ("coarse position", cars(0.0, true, false)),
         ("doors open 1 s early", Study { building: early, ..ideal.clone() }),
     ];
-    let figures = ["wait, s", "journey, s", "against ideal, %", "waits over 60 s, %"];
-    let faults = ["longest journey, s", "empty stops at 8", "calls kept while jammed, s"];
-    heading("Real cars", &[&["what is different"], &figures[..], &faults[..]].concat());
+    heading(
+        "Real cars",
+        "what is different | wait, s | journey, s | against ideal, % | waits over 60 s, % | \
+         longest journey, s | empty stops at 8 | calls kept while jammed, s",
+    );
 
     let journey_s = |run: &Measured| run.report.journey_s.unwrap_or_default().mean;
     let baseline = play(&ideal, options)?;
@@ -67,20 +69,14 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         let longest_s =
             runs.iter().map(|run| run.report.journey_s.unwrap_or_default().max).fold(0.0, f64::max);
         let kept_s = of(|run| run.watch.kept_calls_s);
-        row(
-            name,
-            [
-                format!("{:.1}", of(|run| run.report.wait_s.unwrap_or_default().mean)),
-                format!("{:.1}", of(journey_s)),
-                format!("{:.1}", Estimate::of(&Vec::from_iter(excess))),
-                format!(
-                    "{:.1}",
-                    of(|run| 100.0 * run.report.share_over_60s.unwrap_or_default()).mean
-                ),
-                format!("{longest_s:.0}"),
-                format!("{:.0}", of(|run| run.watch.empty_stops.into()).mean),
-                if study.incidents.is_empty() { String::new() } else { format!("{kept_s:.0}") },
-            ],
+        println!(
+            "| {name} | {:.1} | {:.1} | {:.1} | {:.1} | {longest_s:.0} | {:.0} | {} |",
+            of(|run| run.report.wait_s.unwrap_or_default().mean),
+            of(journey_s),
+            Estimate::of(&Vec::from_iter(excess)),
+            of(|run| 100.0 * run.report.share_over_60s.unwrap_or_default()).mean,
+            of(|run| run.watch.empty_stops.into()).mean,
+            if study.incidents.is_empty() { String::new() } else { format!("{kept_s:.0}") },
         );
     }
     Ok(())

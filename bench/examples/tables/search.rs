@@ -8,7 +8,7 @@ use hoistway_model::{Building, BuildingFile};
 use hoistway_study::solve::{random, solve};
 use rayon::prelude::*;
 
-use crate::{Options, cases, heading, row};
+use crate::{Options, cases, heading};
 
 const TWENTY_FLOORS: &str = r#"
 building = { name = "twenty", floors = ["G", "1..19"], floor_height_m = 4.0 }
@@ -34,10 +34,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let [long_ga, long_sa] = long;
     let best: Vec<f64> = long_ga?.into_iter().zip(long_sa?).map(|(a, b)| a.min(b)).collect();
 
-    heading(
-        "Search",
-        &["snapshots", "search", "best plan found, %", "mean gap, %", "mean time, ms"],
-    );
+    heading("Search", "snapshots | search | best plan found, % | mean gap, % | mean time, ms");
     for (name, building, snapshots, best) in [
         ("200 of 4 to 12 calls in the office, against exact", &office, &small, &optima),
         (
@@ -58,15 +55,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             let time_ms = 1e3 * started.elapsed().as_secs_f64() / count;
             let found = 100.0 * gaps.iter().filter(|&&gap| gap < 1e-6).count() as f64 / count;
             let gap = 100.0 * gaps.iter().sum::<f64>() / count;
-            row(
-                name,
-                [
-                    kind.to_string(),
-                    format!("{found:.1}"),
-                    format!("{gap:.2}"),
-                    format!("{time_ms:.2}"),
-                ],
-            );
+            println!("| {name} | {kind} | {found:.1} | {gap:.2} | {time_ms:.2} |");
         }
     }
     Ok(())

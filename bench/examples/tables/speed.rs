@@ -10,7 +10,7 @@ use hoistway_study::Study;
 use crate::{
     Options,
     cases::{LUNCH, with_keypads},
-    heading, peer, row,
+    heading, peer,
 };
 
 const RUNS: u64 = 3;
@@ -19,7 +19,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     let options = &options.with_runs(RUNS);
     let hour = LUNCH.study(options)?;
 
-    heading("A simulated hour of office lunch", &["", "ms", "times faster than its fastest"]);
+    heading("A simulated hour of office lunch", " | ms | times faster than its fastest");
     let mut peer_ms = f64::MAX;
     for kind in peer::KINDS {
         let ms = median_ms(hour.runs.iter().map(|trips| {
@@ -27,24 +27,24 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             peer::simulate(&peer::Strategy::plain(kind.clone()), trips)?;
             Ok(started.elapsed().as_secs_f64())
         }))?;
-        row(&format!("elevator-core at 10 Hz, {kind}"), [format!("{ms:.0}"), String::new()]);
+        println!("| elevator-core at 10 Hz, {kind} | {ms:.0} |  |");
         peer_ms = peer_ms.min(ms);
     }
     let default = options.defaults();
     let ahead = Settings { lookahead: true, ..default };
     for settings in [default, options.under(Kind::Ga), options.under(Kind::Eta), ahead] {
         let ms = time_ms(&hour, &settings)?;
-        row(&settings.name(), [format!("{ms:.1}"), format!("{:.1}", peer_ms / ms)]);
+        println!("| {} | {ms:.1} | {:.1} |", settings.name(), peer_ms / ms);
     }
     let ms = time_ms(&with_keypads(&hour, &KeypadChoice::All, 0.0)?, &default)?;
-    row("sa, keypads", [format!("{ms:.1}"), format!("{:.1}", peer_ms / ms)]);
+    println!("| sa, keypads | {ms:.1} | {:.1} |", peer_ms / ms);
 
-    heading("Ten times the passengers", &["hours of lunch", "ms", "times as long"]);
+    heading("Ten times the passengers", "hours of lunch | ms | times as long");
     let mut before_ms = None;
     for hours in [1.0, 10.0] {
         let ms = time_ms(&LUNCH.lasting(60.0 * hours, options)?, &default)?;
         let ratio = before_ms.replace(ms).map(|before_ms| format!("{:.1}", ms / before_ms));
-        row(&hours.to_string(), [format!("{ms:.0}"), ratio.unwrap_or_default()]);
+        println!("| {hours} | {ms:.0} | {} |", ratio.unwrap_or_default());
     }
     Ok(())
 }

@@ -10,7 +10,7 @@ use hoistway_passengers::{Pattern, Period, Report, Traffic, Trip};
 use hoistway_study::{Estimate, Study};
 use rayon::prelude::*;
 
-use crate::{Options, cases, heading, row};
+use crate::{Options, cases, heading};
 
 /// The pattern, the people in five minutes and the minutes of each part of an office's day.
 const DAY: [(Pattern, f64, f64); 5] = [
@@ -22,10 +22,7 @@ const DAY: [(Pattern, f64, f64); 5] = [
 ];
 
 pub(crate) fn print(options: &Options) -> Result<()> {
-    heading(
-        "Trips",
-        &["traffic", "cars", "people, %", "on the right trip, %", "wait, %", "journey, %"],
-    );
+    heading("Trips", "traffic | cars | people, % | on the right trip, % | wait, % | journey, %");
     let office = BUILT_IN[0].1;
     let cars = [
         ("ideal", office.to_owned(), 0.0),
@@ -49,16 +46,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
             options.seeds().into_par_iter().map(measure).collect::<Result<_>>()?;
         let [people, right, wait, journey] =
             [0, 1, 2, 3].map(|n| Estimate::of(&Vec::from_iter(runs.iter().map(|it| it[n]))));
-        row(
-            name,
-            [
-                (*kind).to_owned(),
-                format!("{people:+.1}"),
-                format!("{:.0}", right.mean),
-                format!("{wait:+.1}"),
-                format!("{journey:+.1}"),
-            ],
-        );
+        let right = right.mean;
+        println!("| {name} | {kind} | {people:+.1} | {right:.0} | {wait:+.1} | {journey:+.1} |");
     }
     Ok(())
 }

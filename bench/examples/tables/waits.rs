@@ -8,16 +8,13 @@ use crate::{Options, cases, heading, row};
 
 pub(crate) fn print(options: &Options) -> Result<()> {
     let default = options.defaults();
-    let others =
-        [Kind::Sweep, Kind::Collective, Kind::Eta, Kind::Ga].map(|kind| options.under(kind));
-    let [sweep, collective, eta, ga] = others;
-    let nearest = options.under(Kind::Nearest);
+    let [sweep, collective, nearest, eta, ga] =
+        [Kind::Sweep, Kind::Collective, Kind::Nearest, Kind::Eta, Kind::Ga]
+            .map(|it| options.under(it));
     let span = Settings { objective: Objective::Span, ..ga };
     let ahead = Settings { lookahead: true, ..default };
     let columns = [sweep, collective, nearest, eta, span, ga, default, ahead];
-    let names = columns.map(|it| it.name());
-    let names: Vec<&str> = ["case"].into_iter().chain(names.iter().map(String::as_str)).collect();
-    heading("Mean wait, s", &names);
+    heading("Mean wait, s", &format!("case | {}", columns.map(|it| it.name()).join(" | ")));
 
     let mut riders = Vec::new();
     for case in cases::ALL {
@@ -35,7 +32,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     }
     heading(
         "Under nearest / the default",
-        &["case", "journey, s", "waits over 60 s, %", "floors travelled"],
+        "case | journey, s | waits over 60 s, % | floors travelled",
     );
     riders.into_iter().for_each(|(name, figures)| row(name, figures));
     Ok(())
