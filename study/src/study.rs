@@ -156,7 +156,7 @@ impl Study {
     }
 
     /// Plays these trips with everything else of the study, and shows each event to `observer`.
-    pub(crate) fn observe(
+    pub fn observe(
         &self,
         trips: Vec<Trip>,
         journal: Option<JournalSink>,

@@ -6,13 +6,12 @@
 
 use anyhow::{Result, ensure};
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::{
     BUILT_IN, CarId, Condition, Direction, DoorEvent, HallCall, Imperfections, Landing, MAX_CARS,
     Step, Time,
 };
 use hoistway_passengers::{Report, StuckButton};
-use hoistway_simulator::{Engine, Event, Incident, Observer, Scripted};
+use hoistway_simulator::{Event, Incident, Observer};
 use hoistway_study::{Estimate, Study};
 use rayon::prelude::*;
 
@@ -90,13 +89,8 @@ struct Measured {
 fn play(study: &Study, options: &Options) -> Result<Vec<Measured>> {
     let play_one = |(trips, seed): (&Vec<_>, u64)| {
         let settings = Settings { seed, ..Settings::default() };
-        let lockstep = Lockstep::new(study.building.clone(), &settings);
-        let (mut controller, mut watch) =
-            (Scripted::new(lockstep, &study.incidents), Watch::default());
-        let run = Engine::new(study.building.clone(), trips.clone(), &mut controller, &mut watch)
-            .with_imperfections(|_| study.imperfections, seed)
-            .with_stuck_buttons(&study.stuck_buttons)
-            .run();
+        let mut watch = Watch::default();
+        let (run, _) = study.observe(trips.clone(), None, &settings, &mut watch);
         ensure!(run.stall.is_none(), "the run with seed {seed} stalled");
         Ok(Measured { report: Report::new(&run.outcomes, run.stops, run.floors_travelled), watch })
     };
