@@ -28,21 +28,6 @@ const LONGEST_RUN: Duration = Duration::from_secs(420);
 /// The busy loops run for this long, in the middle of that.
 const RIVALRY: Duration = Duration::from_secs(60);
 const PROBE_PERIOD: Duration = Duration::from_millis(10);
-const COLUMNS: [&str; 13] = [
-    "fleet",
-    "calls",
-    "to the first assignment, ms",
-    "to the reply, ms",
-    "the driver's own lateness, ms",
-    "cores: controller / driver",
-    "most memory, MB",
-    "decisions cut short",
-    "longest silence at a car, s",
-    "cars that would have left",
-    "cars dropped",
-    "calls refused",
-    "people undelivered",
-];
 
 #[derive(Args)]
 pub(crate) struct Fleet {
@@ -82,41 +67,37 @@ impl Fleet {
         let lateness = probe_lateness(runtime);
         let [controller_cores, driver_cores, etcd_cores] = self.cores_in_traffic(&controller)?;
         let lateness = lateness.try_iter().collect();
-        let mut all = Played::default();
-        for left in (1..=groups).rev() {
+        let finish = |left| {
             let run = runs.recv_timeout(deadline.saturating_duration_since(Instant::now()));
-            all.add(
-                run.map_err(|_| anyhow!("the fleet did not hold: {left} groups never finished"))??,
-            );
-        }
+            run.map_err(|_| anyhow!("the fleet did not hold: {left} groups never finished"))?
+        };
+        let all = (1..=groups).rev().map(finish).collect::<Result<Vec<Played>>>()?;
 
-        let Played {
-            to_assignment,
-            to_reply,
-            silence,
-            would_have_left,
-            dropped,
-            refused,
-            undelivered,
-        } = all;
+        let total = |count: fn(&Played) -> usize| all.iter().map(count).sum::<usize>();
+        let to_assignment = all.iter().flat_map(|it| &it.to_assignment).copied().collect();
+        let to_reply = all.iter().flat_map(|it| &it.to_reply).copied().collect();
+        let silence = all.iter().map(|it| it.silence).max().unwrap_or_default();
+        let most_mb = controller.process.memory_mb("VmHWM")?;
+        let cut_short = share_cut_short(&controller.metrics()?);
         let times = |times| percentiles_ms(times).map(|ms| format!("{ms:.1}")).join(" / ");
-        let cells = [
-            self.name(),
-            to_reply.len().to_string(),
-            times(to_assignment),
-            times(to_reply),
-            times(lateness),
-            format!("{controller_cores:.2} / {driver_cores:.2}"),
-            format!("{:.0}", controller.process.memory_mb("VmHWM")?),
-            format!("{:.2}%", 100.0 * share_cut_short(&controller.metrics()?)),
-            format!("{:.2}", silence.as_secs_f64()),
-            would_have_left.to_string(),
-            dropped.to_string(),
-            refused.to_string(),
-            undelivered.to_string(),
+        let columns = [
+            ("fleet", self.name()),
+            ("calls", total(|it| it.to_reply.len()).to_string()),
+            ("to the first assignment, ms", times(to_assignment)),
+            ("to the reply, ms", times(to_reply)),
+            ("the driver's own lateness, ms", times(lateness)),
+            ("cores: controller / driver", format!("{controller_cores:.2} / {driver_cores:.2}")),
+            ("most memory, MB", format!("{most_mb:.0}")),
+            ("decisions cut short", format!("{:.2}%", 100.0 * cut_short)),
+            ("longest silence at a car, s", format!("{:.2}", silence.as_secs_f64())),
+            ("cars that would have left", total(|it| it.would_have_left).to_string()),
+            ("cars dropped", total(|it| it.dropped).to_string()),
+            ("calls refused", total(|it| it.refused).to_string()),
+            ("people undelivered", total(|it| it.undelivered).to_string()),
         ];
+        let (titles, cells): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
         println!("\n## A fleet of offices at lunch. Times are the median / the 99th percentile\n");
-        println!("| {} |\n{}|", COLUMNS.join(" | "), "|---".repeat(COLUMNS.len()));
+        println!("| {} |\n{}|", titles.join(" | "), "|---".repeat(titles.len()));
         println!("| {} |", cells.join(" | "));
         if let Some(etcd) = &controller.etcd {
             println!(
@@ -124,7 +105,8 @@ impl Fleet {
                 etcd.process.memory_mb("VmHWM")?
             );
         }
-        ensure!(would_have_left + dropped + undelivered == 0, "the fleet did not hold");
+        let failures = total(|it| it.would_have_left + it.dropped + it.undelivered);
+        ensure!(failures == 0, "the fleet did not hold");
         Ok(())
     }
 

@@ -58,18 +58,6 @@ pub(crate) struct Remote {
     played: Played,
 }
 
-impl Played {
-    pub(crate) fn add(&mut self, other: Self) {
-        self.to_assignment.extend(other.to_assignment);
-        self.to_reply.extend(other.to_reply);
-        self.silence = self.silence.max(other.silence);
-        self.would_have_left += other.would_have_left;
-        self.dropped += other.dropped;
-        self.refused += other.refused;
-        self.undelivered += other.undelivered;
-    }
-}
-
 impl Remote {
     pub(crate) async fn join(
         controller: &Controller,
