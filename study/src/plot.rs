@@ -91,6 +91,11 @@ fn draw(charts: &[Chart], size: (u32, u32), with_legend: bool) -> io::Result<Str
 }
 
 impl Chart {
+    /// These lines, on axes that just hold them.
+    pub fn new(x_title: &str, y_title: &str, series: Vec<Series>) -> Self {
+        Self { x_title: x_title.to_owned(), y_title: y_title.to_owned(), series, ..Self::default() }
+    }
+
     /// The name of each line that has one, and its colour in CSS.
     pub(crate) fn legend(&self) -> impl Iterator<Item = (&str, String)> {
         let named =

@@ -76,15 +76,10 @@ impl Trials {
         )?;
         let measured = variants.iter().map_while(|it| Some((it.people_per_5_min, it.wait_s?)));
         if measured.clone().next().is_some() {
-            let chart = Chart {
-                x_title: "People in five minutes".to_owned(),
-                y_title: "Mean wait, s".to_owned(),
-                series: vec![Series::measured(measured)],
-                from_zero: true,
-                ..Chart::default()
-            };
+            let series = vec![Series::measured(measured)];
+            let chart = Chart::new("People in five minutes", "Mean wait, s", series);
             let how = "The people of the busiest hour, played again closer together and further apart, from 60% of the demand to 160%, with no faults or robots. The line ends where the group is saturated.";
-            page.chart("Waits against demand", how, &chart)?;
+            page.chart("Waits against demand", how, &Chart { from_zero: true, ..chart })?;
         }
         Ok(page.close(&[terms::COMMON, terms::OPERATION]))
     }

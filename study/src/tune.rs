@@ -139,11 +139,10 @@ impl Sweep {
 
     /// Both measures against the value.
     pub fn svg(&self) -> io::Result<String> {
-        let chart = |y_title: &str, y: fn(&Point) -> Estimate| Chart {
-            x_title: format!("{}: {}", self.parameter.dispatcher, self.parameter.key),
-            y_title: y_title.to_owned(),
-            series: vec![Series::measured(self.points.iter().map(|point| (point.value, y(point))))],
-            ..Chart::default()
+        let x_title = format!("{}: {}", self.parameter.dispatcher, self.parameter.key);
+        let chart = |y_title, y: fn(&Point) -> Estimate| {
+            let points = self.points.iter().map(|point| (point.value, y(point)));
+            Chart::new(&x_title, y_title, vec![Series::measured(points)])
         };
         let gaps = chart("Cost above the best plan, %", |point| point.gap_percent);
         plot::svg(&[chart("Mean wait, s", Point::wait_s), gaps], (880, 280))

@@ -31,11 +31,8 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         series.push(Series { name: case.name.to_owned(), ..Series::measured(points.into_iter()) });
     }
     if let Some(path) = &options.energy_plot {
-        let [x_title, y_title] = ["Floors travelled in an hour", "Mean wait, s"].map(str::to_owned);
-        fs::write(
-            path,
-            plot::svg(&[Chart { x_title, y_title, series, ..Chart::default() }], (760, 360))?,
-        )?;
+        let chart = Chart::new("Floors travelled in an hour", "Mean wait, s", series);
+        fs::write(path, plot::svg(&[chart], (760, 360))?)?;
     }
     Ok(())
 }

@@ -62,13 +62,7 @@ impl Periods {
     /// Waits up the side, and time along the bottom.
     pub(crate) fn chart(&self, series: Vec<Series>) -> Chart {
         let x_title = format!("{} from the start", self.unit.0);
-        Chart {
-            x_title,
-            y_title: "Wait, s".to_owned(),
-            series,
-            from_zero: true,
-            ..Chart::default()
-        }
+        Chart { from_zero: true, ..Chart::new(&x_title, "Wait, s", series) }
     }
 }
 
@@ -83,13 +77,8 @@ pub(crate) fn spread<'a>(named: impl IntoIterator<Item = (&'a str, &'a Trials)>)
         });
         Series::line(name, points)
     };
-    Chart {
-        x_title: "Wait, s".to_owned(),
-        y_title: "People who waited no longer, %".to_owned(),
-        series: named.into_iter().map(series).collect(),
-        from_zero: true,
-        ..Chart::default()
-    }
+    let series = named.into_iter().map(series).collect();
+    Chart { from_zero: true, ..Chart::new("Wait, s", "People who waited no longer, %", series) }
 }
 
 /// Where the cars were. It plays the first run again, since a run keeps no positions.
@@ -117,13 +106,8 @@ pub(crate) fn paths(study: &Study, settings: &Settings) -> Chart {
     for Series { points, .. } in &mut series {
         points.extend(points.last().map(|last| (ended.0 / 60.0, last.1)));
     }
-    Chart {
-        x_title: "Minutes from the start".to_owned(),
-        y_title: "Floor".to_owned(),
-        y_names: building.layout().labels.clone(),
-        series,
-        ..Chart::default()
-    }
+    let y_names = building.layout().labels.clone();
+    Chart { y_names, ..Chart::new("Minutes from the start", "Floor", series) }
 }
 
 /// The most trips that begin within so long of each other. They are in order of time.

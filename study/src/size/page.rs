@@ -75,19 +75,10 @@ impl Sizing {
                 measured.iter().map_while(|it| Some((it.percent, it.wait_s.filter(is_shown)?)));
             Ok(Series { name: design.count(), ..Series::measured(points) })
         };
-        Ok(Chart {
-            x_title: "Demand, % of the population".to_owned(),
-            y_title: "Mean wait, s".to_owned(),
-            series: self
-                .designs
-                .iter()
-                .filter(is_near)
-                .map(curve)
-                .collect::<Result<_, Refusal>>()?,
-            limit: Some(criterion.wait_s),
-            from_zero: true,
-            ..Chart::default()
-        })
+        let series =
+            self.designs.iter().filter(is_near).map(curve).collect::<Result<_, Refusal>>()?;
+        let chart = Chart::new("Demand, % of the population", "Mean wait, s", series);
+        Ok(Chart { limit: Some(criterion.wait_s), from_zero: true, ..chart })
     }
 
     /// The first run of the best design, under each criterion that does not saturate it.
