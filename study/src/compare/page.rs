@@ -10,7 +10,6 @@ use crate::{
         charts::{self, Periods},
         terms,
     },
-    plot::Series,
 };
 
 impl Comparison {
@@ -26,24 +25,16 @@ impl Comparison {
         }
         page.heading("Plots");
         let named = self.rows.iter().map(|row| (row.name.as_str(), &row.trials));
-        page.chart("How long people waited", charts::HOW_TO_READ_SPREAD, &charts::spread(named))?;
+        let spread = charts::spread(named.clone());
+        page.chart("How long people waited", charts::HOW_TO_READ_SPREAD, &spread)?;
         let periods = Periods::of(&self.rows[0].trials);
-        let means = |row: &Row| {
-            Series::line(&row.name, periods.waits(&row.trials).iter().map(|it| (it.0, it.1.mean)))
-        };
         let how = format!("The mean wait of those who came in each {} minutes.", periods.minutes);
-        page.chart(
-            "Waits through the day",
-            &how,
-            &periods.chart(self.rows.iter().map(means).collect()),
-        )?;
+        page.chart("Waits through the day", &how, &periods.means(named))?;
         let mut played = study.clone();
         for (place, row) in self.rows.iter().enumerate() {
             played.building = row.building.clone();
-            let (title, paths) = (
-                format!("Where the cars were, under {}", row.name),
-                charts::paths(&played, &row.settings),
-            );
+            let title = format!("Where the cars were, under {}", row.name);
+            let paths = charts::paths(&played, &row.settings);
             match place {
                 0 => page.chart(&title, charts::HOW_TO_READ_PATHS, &paths)?,
                 _ => page.folded_chart(&title, &paths)?,

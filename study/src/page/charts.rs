@@ -59,6 +59,14 @@ impl Periods {
         waits_s.into_iter().filter_map(sum_up).collect()
     }
 
+    /// The mean wait in each period, with a line for each of these.
+    pub(crate) fn means<'a>(&self, named: impl Iterator<Item = (&'a str, &'a Trials)>) -> Chart {
+        let line = |(name, trials)| {
+            Series::line(name, self.waits(trials).iter().map(|it| (it.0, it.1.mean)))
+        };
+        self.chart(named.map(line).collect())
+    }
+
     /// Waits up the side, and time along the bottom.
     pub(crate) fn chart(&self, series: Vec<Series>) -> Chart {
         let x_title = format!("{} from the start", self.unit.0);

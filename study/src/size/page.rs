@@ -105,20 +105,16 @@ impl Sizing {
             &Vec::from_iter(played.iter().map(|it| (it.0.clone(), it.1.report()))),
         );
         let periods = Periods::of(first);
-        let means = played.iter().map(|(name, trials, _)| {
-            Series::line(name, periods.waits(trials).iter().map(|it| (it.0, it.1.mean)))
-        });
+        let means = periods.means(played.iter().map(|(name, trials, _)| (name.as_str(), trials)));
         let how = format!(
             "The mean wait of those who came in each {} minutes. The demand is steady, so the ups and downs are chance.",
             periods.minutes
         );
-        page.chart("Waits through the day's peaks", &how, &periods.chart(means.collect()))?;
-        played.iter().try_for_each(|(name, _, study)| {
-            page.chart(
-                &format!("Where the cars were, in {name} traffic"),
-                charts::HOW_TO_READ_PATHS,
-                &charts::paths(study, settings),
-            )
-        })
+        page.chart("Waits through the day's peaks", &how, &means)?;
+        for (name, _, study) in &played {
+            let title = format!("Where the cars were, in {name} traffic");
+            page.chart(&title, charts::HOW_TO_READ_PATHS, &charts::paths(study, settings))?;
+        }
+        Ok(())
     }
 }
