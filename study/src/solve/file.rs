@@ -51,13 +51,13 @@ pub fn read(file: &BuildingFile) -> Result<Snapshot, BuildingError> {
     }
     let homes = building.cars().iter().map(|spec| CarView::idle_at(spec.home));
     let cars = cars.into_iter().zip(homes).map(|(car, home)| car.unwrap_or(home));
-    Ok(Snapshot {
-        priority_share: 0.0,
-        calls,
-        cars: cars.collect(),
-        manifests: Vec::new(),
-        forecast: Arc::new(Forecast::unlearnt(building)),
-    })
+    Ok(snapshot(building, calls, cars.collect()))
+}
+
+/// A group with buttons, which has learnt nothing of its traffic.
+pub(super) fn snapshot(building: &Building, calls: Vec<LitCall>, cars: Vec<CarView>) -> Snapshot {
+    let forecast = Arc::new(Forecast::unlearnt(building));
+    Snapshot { calls, cars, manifests: Vec::new(), forecast, priority_share: 0.0 }
 }
 
 /// A call that has just been made, and that every car which can may be given.

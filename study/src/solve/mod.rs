@@ -9,11 +9,7 @@ use hoistway_dispatch::{Dispatcher, Kind, Leg, MAX_EXACT_CALLS, Route, Settings,
 use hoistway_model::{Building, CallMatrix, CarId, CarSpec, Direction, HallCall, Level};
 
 pub use self::{file::read, random::random};
-
-/// `exact` was asked for more than it can do.
-#[derive(Debug, thiserror::Error)]
-#[error("exact solves up to {MAX_EXACT_CALLS} calls, and this snapshot has {0}; use ga or sa")]
-pub struct TooManyCalls(usize);
+use crate::Refusal;
 
 /// The actions of the car in Gharbi (2024), section 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,9 +66,12 @@ pub fn solve(
     building: &Arc<Building>,
     snapshot: &Snapshot,
     settings: &Settings,
-) -> Result<Solution, TooManyCalls> {
-    if settings.dispatcher == Kind::Exact && snapshot.calls.len() > MAX_EXACT_CALLS {
-        return Err(TooManyCalls(snapshot.calls.len()));
+) -> Result<Solution, Refusal> {
+    let calls = snapshot.calls.len();
+    if settings.dispatcher == Kind::Exact && calls > MAX_EXACT_CALLS {
+        return Err(Refusal(format!(
+            "exact solves up to {MAX_EXACT_CALLS} calls, and this snapshot has {calls}; use ga or sa"
+        )));
     }
     let mut dispatcher = Dispatcher::new(building.clone(), settings);
     let holders = dispatcher.decide(snapshot, &|| false).holders;

@@ -1,8 +1,6 @@
 //! Random snapshots, on which searches are measured.
 
-use std::sync::Arc;
-
-use hoistway_dispatch::{CarView, Forecast, LitCall, Snapshot};
+use hoistway_dispatch::{CarView, LitCall, Snapshot};
 use hoistway_model::{Building, CarSpec, Direction, LandingSet};
 use rand::{
     RngExt, SeedableRng,
@@ -10,7 +8,7 @@ use rand::{
 };
 use rand_pcg::Pcg64;
 
-use super::file::new_call;
+use super::file::{new_call, snapshot};
 
 /// Cars anywhere with up to three car calls ahead, and this many calls, or all there can be, that
 /// have waited up to 30 s. No call has a car yet.
@@ -22,14 +20,7 @@ pub fn random(building: &Building, calls: usize, seed: u64) -> Snapshot {
         building.buttons().filter(|&call| building.check_call(call).is_ok()).collect();
     buttons.shuffle(rng);
     let lit = |call| LitCall { age_s: rng.random_range(0.0..30.0), ..new_call(building, call) };
-    let calls = buttons.into_iter().take(calls).map(lit).collect();
-    Snapshot {
-        priority_share: 0.0,
-        calls,
-        cars,
-        manifests: Vec::new(),
-        forecast: Arc::new(Forecast::unlearnt(building)),
-    }
+    snapshot(building, buttons.into_iter().take(calls).map(lit).collect(), cars)
 }
 
 fn car(spec: &CarSpec, rng: &mut Pcg64) -> CarView {
