@@ -1,17 +1,14 @@
 //! The journal of a simulation.
 
 use std::{
-    cell::RefCell,
     io,
     path::{Path, PathBuf},
-    rc::Rc,
 };
 
 use hoistway_controller::StoreFile;
-use hoistway_journal::{Entry, Reader, Writer};
-use hoistway_model::Building;
+use hoistway_journal::{Entry, Event, Reader, Writer};
+use hoistway_model::{Building, Time};
 use hoistway_passengers::Outcome;
-use hoistway_simulator::JournalSink;
 
 use crate::{failure::Failure, output::cannot_write, trace::for_shell, typed_time::Calendar};
 
@@ -21,10 +18,6 @@ pub(crate) struct SimulatedJournal {
     folder: PathBuf,
     /// The run starts at today's midnight, so that the time of day is the time into the run.
     starts_s: f64,
-    output: Rc<RefCell<Output>>,
-}
-
-struct Output {
     writer: Writer,
     batch: Vec<Entry>,
     error: Option<io::Error>,
@@ -47,29 +40,22 @@ impl SimulatedJournal {
         Ok(Self {
             folder: folder.to_owned(),
             starts_s: calendar.zone.midnight_before(calendar.now_s),
-            output: Rc::new(RefCell::new(Output { writer, batch: Vec::new(), error: None })),
+            writer,
+            batch: Vec::new(),
+            error: None,
         })
     }
 
-    pub(crate) fn sink(&self, building: &Building) -> JournalSink {
-        let (output, starts_s, group) =
-            (self.output.clone(), self.starts_s, building.name().to_owned());
-        Box::new(move |event, now| {
-            let output = &mut *output.borrow_mut();
-            output.batch.push(Entry::simulated(starts_s, now.0, &group, event));
-            if output.batch.len() == BATCH {
-                output.flush();
-            }
-        })
+    pub(crate) fn add(&mut self, group: &str, event: Event, now: Time) {
+        self.batch.push(Entry::simulated(self.starts_s, now.0, group, event));
+        if self.batch.len() == BATCH {
+            self.flush();
+        }
     }
 
-    pub(crate) fn finish(&self) -> Result<(), Failure> {
-        let output = &mut *self.output.borrow_mut();
-        output.flush();
-        output
-            .error
-            .as_ref()
-            .map_or(Ok(()), |error| Err(Failure::Other(cannot_write(&self.folder, error))))
+    pub(crate) fn finish(mut self) -> Result<(), Failure> {
+        self.flush();
+        self.error.map_or(Ok(()), |error| Err(Failure::Other(cannot_write(&self.folder, &error))))
     }
 
     /// The command that explains the longest wait, by the call that was lit as it ended.
@@ -94,9 +80,7 @@ impl SimulatedJournal {
         let words = ["hoistway", "explain", floor, &wanted, "--at", &at, "--data-dir", &folder];
         Some(for_shell(&words.map(str::to_owned)))
     }
-}
 
-impl Output {
     fn flush(&mut self) {
         if self.error.is_none() {
             self.error = self.writer.write(&self.batch).err().map(|(_, error)| error);

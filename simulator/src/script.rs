@@ -23,14 +23,14 @@ pub enum Incident {
 }
 
 /// Takes each event of the journal, with its time.
-pub type JournalSink = Box<dyn FnMut(Event, Time)>;
+pub type JournalSink<'a> = &'a mut dyn FnMut(Event, Time);
 
 /// A controller with no delays, to which things happen.
-pub struct Scripted {
+pub struct Scripted<'a> {
     controller: Lockstep,
     incidents: VecDeque<(Time, Incident)>,
     effects: VecDeque<Effect>,
-    journal: Option<JournalSink>,
+    journal: Option<JournalSink<'a>>,
     /// The floors that an incident has locked, which no badge opens.
     barred: LandingSet,
     /// Those that have yet to finish, in the order of their starts.
@@ -38,7 +38,7 @@ pub struct Scripted {
     finished: Vec<RobotOutcome>,
 }
 
-impl Scripted {
+impl<'a> Scripted<'a> {
     /// Incidents at the same time happen in the order given.
     pub fn new(controller: Lockstep, incidents: &[(Time, Incident)]) -> Self {
         let mut incidents = incidents.to_vec();
@@ -55,7 +55,7 @@ impl Scripted {
     }
 
     /// Has the group keep a journal, and hands its events to `journal`.
-    pub fn with_journal(mut self, journal: JournalSink) -> Self {
+    pub fn with_journal(mut self, journal: JournalSink<'a>) -> Self {
         self.controller.group.keep_journal();
         Self { journal: Some(journal), ..self }
     }
@@ -116,7 +116,7 @@ impl Scripted {
     }
 }
 
-impl Controller for Scripted {
+impl Controller for Scripted<'_> {
     fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
         let is_accepted = self.controller.press(call, is_priority, now);
         self.tell_journal(now);

@@ -77,9 +77,12 @@ impl Simulate {
             ));
         }
         let create = |folder: PathBuf| SimulatedJournal::create(&folder, self.journal_size.bytes());
-        let journal = self.journal.map(create).transpose()?;
-        let trials = progress::simulating(passengers, |told| match &journal {
-            Some(journal) => study.play_with_journal(journal.sink(&building), &settings, told),
+        let mut journal = self.journal.map(create).transpose()?;
+        let trials = progress::simulating(passengers, |told| match &mut journal {
+            Some(journal) => {
+                let sink = &mut |event, now| journal.add(building.name(), event, now);
+                study.play_with_journal(sink, &settings, told)
+            }
             None => study.play_once(&settings, told),
         });
         if let Some(rows) = rows {
@@ -105,7 +108,7 @@ impl Simulate {
             &Reported { inputs: &inputs, warnings: &warnings, result: &pooled },
             self.json,
         )?;
-        journal.as_ref().map(SimulatedJournal::finish).transpose()?;
+        journal.map(SimulatedJournal::finish).transpose()?;
         let stall = trials.0.iter().find_map(|trial| trial.run.stall);
         stall.map_or(Ok(()), |why| Err(Failure::undelivered(&pooled.report, why)))
     }

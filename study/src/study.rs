@@ -110,7 +110,7 @@ impl Study {
     /// Plays only the first run, and hands each event of its journal to `journal`.
     pub fn play_with_journal(
         mut self,
-        journal: JournalSink,
+        journal: JournalSink<'_>,
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Trials {
@@ -127,7 +127,7 @@ impl Study {
         &self,
         run: usize,
         trips: Vec<Trip>,
-        journal: Option<JournalSink>,
+        journal: Option<JournalSink<'_>>,
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Trial {
@@ -159,7 +159,7 @@ impl Study {
     pub fn observe(
         &self,
         trips: Vec<Trip>,
-        journal: Option<JournalSink>,
+        journal: Option<JournalSink<'_>>,
         settings: &Settings,
         observer: &mut impl Observer,
     ) -> (Run, Vec<RobotOutcome>) {

@@ -1,6 +1,6 @@
 //! How well the journal tells who travelled, against traffic whose passengers are known.
 
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 
 use anyhow::Result;
 use hoistway_dispatch::Settings;
@@ -60,9 +60,8 @@ fn errors(
     seed: u64,
 ) -> Result<[f64; 4]> {
     let study = |trips| Study { imperfections, ..Study::new(building.clone(), vec![trips]) };
-    let (settings, (keep, kept)) = (Settings { seed, ..Settings::default() }, mpsc::channel());
-    let journal =
-        Box::new(move |event, now: Time| drop(keep.send(Entry::simulated(0.0, now.0, "", event))));
+    let (settings, mut kept) = (Settings { seed, ..Settings::default() }, Vec::new());
+    let journal = &mut |event, now: Time| kept.push(Entry::simulated(0.0, now.0, "", event));
     let real = study(trips.clone()).play_with_journal(journal, &settings, &|_| {}).report();
 
     let (found, mut estimated) = (estimate_trips(kept.into_iter()), Vec::new());
