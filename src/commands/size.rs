@@ -68,7 +68,7 @@ pub(crate) struct Size {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Criteria", about = None, long_about = None)]
+#[command(next_help_heading = "Criteria")]
 struct CriteriaFlags {
     /// Traffic to simulate and its longest mean wait, such as morning:12%:35; a fourth part limits
     /// the mean journey. Give it once for each [default: by building.use]

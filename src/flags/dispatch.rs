@@ -13,7 +13,7 @@ const MOST_LIKELY_PLANS: u32 = 200;
 
 /// Each default is only shown, since a flag that is left out yields to the building file.
 #[derive(Args)]
-#[command(next_help_heading = "Dispatch", about = None, long_about = None)]
+#[command(next_help_heading = "Dispatch")]
 pub(crate) struct DispatchFlags {
     #[arg(long, value_name = "NAME")]
     #[arg(help = with_default("How cars are chosen: ga, sa, eta, nearest, collective or sweep", Settings::default().dispatcher))]
@@ -59,7 +59,7 @@ pub(crate) struct DispatchFlags {
 
 /// The same and a deadline, which only a live controller has.
 #[derive(Args)]
-#[command(next_help_heading = "Dispatch", about = None, long_about = None)]
+#[command(next_help_heading = "Dispatch")]
 pub(crate) struct LiveDispatchFlags {
     #[command(flatten)]
     dispatch: DispatchFlags,

@@ -6,7 +6,7 @@ use hoistway_model::Imperfections;
 const MOST_NOISE_PERCENT: f64 = 25.0;
 
 #[derive(Args, Clone, Copy)]
-#[command(next_help_heading = "Imperfect cars", about = None, long_about = None)]
+#[command(next_help_heading = "Imperfect cars")]
 pub(crate) struct ImperfectionFlags {
     /// The standard deviation of each load reading, in percent of the car's capacity
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = noise)]

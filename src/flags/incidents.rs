@@ -8,7 +8,7 @@ use hoistway_simulator::Incident;
 use crate::failure::Failure;
 
 #[derive(Args)]
-#[command(next_help_heading = "Faults", about = None, long_about = None)]
+#[command(next_help_heading = "Faults")]
 pub(crate) struct IncidentFlags {
     /// Give a car blocked-doors, stall, deaf, inspection or fire-recall, such as A:stall:60..300
     #[arg(long, value_name = "CAR:CONDITION:FROM_S..UNTIL_S")]
@@ -85,7 +85,7 @@ impl Script {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Faults", about = None, long_about = None)]
+#[command(next_help_heading = "Faults")]
 pub(crate) struct StuckButtonFlag {
     /// Make a hall button press itself twice a second, such as 7:down:600..1800
     #[arg(long, value_name = "FLOOR:up|down:FROM_S..UNTIL_S", allow_hyphen_values = true)]

@@ -3,7 +3,6 @@
 use clap::Args;
 
 #[derive(Args, Clone, Copy)]
-#[command(about = None, long_about = None)]
 pub(crate) struct JournalSizeFlag {
     /// The most that the journal may hold, in megabytes; its oldest events make way
     #[arg(long, value_name = "N", default_value_t = 100, help_heading = "Store")]

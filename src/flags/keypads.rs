@@ -9,7 +9,6 @@ use hoistway_passengers::Habits;
 use crate::{failure::Failure, warnings::Warnings};
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct KeypadFlags {
     /// The landings that have keypads: all, entrances, none, or floors such as G,3..5
     /// [default: building.keypads]
@@ -31,7 +30,6 @@ impl KeypadFlags {
 }
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct WalkFlag {
     /// How long people take from a keypad to the cars [default: building.walk_s, or else 5]
     #[arg(long, value_name = "N")]
@@ -48,7 +46,7 @@ impl WalkFlag {
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "People at keypads", about = None, long_about = None)]
+#[command(next_help_heading = "People at keypads")]
 pub(crate) struct HabitFlags {
     /// The people who travel with the person before them, as one party
     #[arg(long, value_name = "PERCENT", default_value_t = 0.0, value_parser = percent)]

@@ -13,7 +13,6 @@ use crate::{
 const SLACK_S: f64 = 120.0;
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct PeriodFlags {
     /// Only from this time on, such as 09:00, yesterday, 2025-03-31 or "10 min ago"
     #[arg(long, value_name = "TIME", allow_hyphen_values = true)]

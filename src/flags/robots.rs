@@ -10,7 +10,7 @@ use crate::failure::Failure;
 const MOST_PER_HOUR: f64 = 600.0;
 
 #[derive(Args)]
-#[command(next_help_heading = "Locks and reservations", about = None, long_about = None)]
+#[command(next_help_heading = "Locks and reservations")]
 pub(crate) struct RobotFlags {
     /// Robot trips an hour, at random times, between the main entrance and any floor
     #[arg(long, value_name = "N", default_value_t = 0.0, value_parser = per_hour)]

@@ -13,7 +13,6 @@ use crate::failure::Failure;
 const HEADING: &str = "Store";
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct DataDirFlag {
     /// The store's folder [default: hoistway in $XDG_STATE_HOME, or in ~/.local/state]
     #[arg(long, value_name = "DIR", help_heading = HEADING)]
@@ -31,7 +30,6 @@ impl DataDirFlag {
 }
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct StoreFlags {
     #[command(flatten)]
     pub(crate) folder: DataDirFlag,

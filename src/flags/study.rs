@@ -11,7 +11,6 @@ use super::{DispatchFlags, HabitFlags, KeypadFlags, TrafficFlags, unused_lookahe
 use crate::{failure::Failure, inputs::Inputs, output::OutputFile, warnings::Warnings};
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct StudyFlags {
     /// A building file, or office, flats or hotel
     #[arg(long, value_name = "B")]

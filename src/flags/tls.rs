@@ -13,7 +13,6 @@ use crate::failure::Failure;
 const HEADING: &str = "Access";
 
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct TlsFlags {
     /// The certificate of the authority that peers must be signed by
     #[arg(long, value_name = "FILE", requires_all = ["tls_cert", "tls_key"], help_heading = HEADING)]
@@ -47,7 +46,6 @@ impl TlsFlags {
 
 /// For a process that listens.
 #[derive(Args)]
-#[command(about = None, long_about = None)]
 pub(crate) struct ListenerFlags {
     /// Listen beyond loopback without TLS, and obey anyone who connects
     #[arg(long, conflicts_with_all = ["tls_ca", "tls_cert", "tls_key", "tls_crl"], help_heading = HEADING)]

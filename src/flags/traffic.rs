@@ -19,7 +19,7 @@ const GENERATING: [&str; 8] =
 
 /// `--seed` is not here, since most commands have it from the dispatch flags.
 #[derive(Args)]
-#[command(next_help_heading = "Traffic", about = None, long_about = None)]
+#[command(next_help_heading = "Traffic")]
 pub(crate) struct TrafficFlags {
     /// Replay a CSV file or a workbook with the columns time_s, origin and destination
     #[arg(long, value_name = "FILE", conflicts_with_all = GENERATING)]

@@ -14,7 +14,7 @@ const DATE_ORDERS: Values<DateOrder> =
 const DECIMAL_MARKS: Values<char> = [("point", '.'), ("comma", ',')];
 
 #[derive(Args)]
-#[command(next_help_heading = "Reading --trace", about = None, long_about = None)]
+#[command(next_help_heading = "Reading --trace")]
 pub(crate) struct ReadingFlags {
     /// Which columns to read, by header or by position from 1, such as time=Pressed,origin=2;
     /// also destination=, people= and date=
