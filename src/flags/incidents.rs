@@ -5,6 +5,7 @@ use hoistway_model::{Building, Condition, HallCall, Time};
 use hoistway_passengers::StuckButton;
 use hoistway_simulator::Incident;
 
+use super::values::read_each;
 use crate::failure::Failure;
 
 #[derive(Args)]
@@ -27,34 +28,30 @@ pub(crate) struct IncidentFlags {
 impl IncidentFlags {
     pub(crate) fn incidents(&self, building: &Building) -> Result<Vec<(Time, Incident)>, Failure> {
         let mut script = Script::default();
-        for text in &self.fault {
-            let fail = |cause: &str| Failure::BadInput(format!("--fault {text:?}: {cause}"));
+        read_each("--fault", &self.fault, |text| {
             let [times, condition, car] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
-                return Err(fail("write CAR:CONDITION:FROM_S..UNTIL_S, such as A:stall:60..300"));
+                return Err("write CAR:CONDITION:FROM_S..UNTIL_S, such as A:stall:60..300".into());
             };
-            let car = building.car_named(car).map_err(|error| fail(&error.0))?;
-            let condition = condition.parse().map_err(|cause: String| fail(&cause))?;
-            let states = [condition, Condition::Normal].map(|state| Incident::Car(car, state));
-            script.add(times, states).map_err(fail)?;
-        }
-        for text in &self.fire_recall {
-            let fail = |cause: &str| Failure::BadInput(format!("--fire-recall {text:?}: {cause}"));
-            script.add(text, [true, false].map(Incident::FireRecall)).map_err(fail)?;
+            let car = building.car_named(car)?;
+            let states = [condition.parse()?, Condition::Normal];
+            Ok(script.add(times, states.map(|state| Incident::Car(car, state)))?)
+        })?;
+        read_each("--fire-recall", &self.fire_recall, |times| {
+            script.add(times, [true, false].map(Incident::FireRecall))?;
             for car in building.car_ids() {
                 let states = [Condition::FireRecall, Condition::Normal];
-                script.add(text, states.map(|state| Incident::Car(car, state))).map_err(fail)?;
+                script.add(times, states.map(|state| Incident::Car(car, state)))?;
             }
-        }
-        for text in &self.lock {
-            let fail = |cause: &str| Failure::BadInput(format!("--lock {text:?}: {cause}"));
-            let (floor, times) = text.rsplit_once(':').ok_or_else(|| {
-                fail("write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800, or 9:0.. for good")
-            })?;
-            let floor = building.landing(floor).map_err(|error| fail(&error.0))?;
-            building.check_lock(floor).map_err(|error| fail(&error.0))?;
-            let states = [true, false].map(|is_locked| Incident::Lock(floor, is_locked));
-            script.add(times, states).map_err(fail)?;
-        }
+            Ok(())
+        })?;
+        read_each("--lock", &self.lock, |text| {
+            let form = "write FLOOR:FROM_S..UNTIL_S, such as 9:600..1800, or 9:0.. for good";
+            let (floor, times) = text.rsplit_once(':').ok_or(form)?;
+            let floor = building.landing(floor)?;
+            building.check_lock(floor)?;
+            Ok(script
+                .add(times, [true, false].map(|is_locked| Incident::Lock(floor, is_locked)))?)
+        })?;
         Ok(script.into_incidents())
     }
 }
@@ -94,19 +91,15 @@ pub(crate) struct StuckButtonFlag {
 
 impl StuckButtonFlag {
     pub(crate) fn buttons(&self, building: &Building) -> Result<Vec<StuckButton>, Failure> {
-        let read = |text: &String| {
-            let fail = |cause: &str| Failure::BadInput(format!("--stuck-button {text:?}: {cause}"));
+        read_each("--stuck-button", &self.stuck_button, |text| {
             let [times, way, floor] = text.rsplitn(3, ':').collect::<Vec<_>>()[..] else {
-                return Err(fail("write FLOOR:up|down:FROM_S..UNTIL_S, such as 7:down:600..1800"));
+                return Err("write FLOOR:up|down:FROM_S..UNTIL_S, such as 7:down:600..1800".into());
             };
-            let floor = building.landing(floor).map_err(|error| fail(&error.0))?;
-            let call =
-                HallCall::new(floor, way.trim().parse().map_err(|cause: String| fail(&cause))?);
-            building.check_call(call).map_err(|error| fail(&error.0))?;
-            let [from, until] = period(times).map_err(fail)?;
+            let call = HallCall::new(building.landing(floor)?, way.trim().parse()?);
+            building.check_call(call)?;
+            let [from, until] = period(times)?;
             Ok(StuckButton { call, from, until })
-        };
-        self.stuck_button.iter().map(read).collect()
+        })
     }
 }
 

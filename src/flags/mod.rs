@@ -12,6 +12,7 @@ mod store;
 mod study;
 mod tls;
 mod traffic;
+mod values;
 
 use std::{
     env,

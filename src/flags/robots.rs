@@ -5,6 +5,7 @@ use hoistway_model::{Building, Time};
 use hoistway_simulator::RobotTrip;
 use hoistway_study::Robots;
 
+use super::values::read_each;
 use crate::failure::Failure;
 
 const MOST_PER_HOUR: f64 = 600.0;
@@ -27,23 +28,19 @@ pub(crate) struct RobotFlags {
 
 impl RobotFlags {
     pub(crate) fn robots(&self, building: &Building) -> Result<Robots, Failure> {
-        let read = |text: &String| {
-            let fail = |cause: &str| Failure::BadInput(format!("--reserve {text:?}: {cause}"));
-            let [from, to, at_s] = text.split(':').collect::<Vec<_>>()[..] else {
-                return Err(fail("write FROM:TO:AT_S, such as G:7:600"));
-            };
-            let floor = |label| building.landing(label).map_err(|error| fail(&error.0));
-            let (origin, destination) = (floor(from)?, floor(to)?);
-            building.check_trip(origin, destination).map_err(|error| fail(&error.0))?;
-            let at_s = at_s.trim().parse().ok().filter(|at_s| (0.0..1e9).contains(at_s));
-            let at =
-                Time(at_s.ok_or_else(|| fail("a time is in seconds from the start, such as 600"))?);
-            Ok(RobotTrip { at, origin, destination, is_urgent: self.urgent_robots })
-        };
         if self.urgent_robots && self.reserve.is_empty() && self.robot_trips == 0.0 {
             return Err(Failure::bad_input("--urgent-robots needs --robot-trips or --reserve"));
         }
-        let trips = self.reserve.iter().map(read).collect::<Result<_, _>>()?;
+        let trips = read_each("--reserve", &self.reserve, |text| {
+            let [from, to, at_s] = text.split(':').collect::<Vec<_>>()[..] else {
+                return Err("write FROM:TO:AT_S, such as G:7:600".into());
+            };
+            let (origin, destination) = (building.landing(from)?, building.landing(to)?);
+            building.check_trip(origin, destination)?;
+            let at_s = at_s.trim().parse().ok().filter(|at_s| (0.0..1e9).contains(at_s));
+            let at = Time(at_s.ok_or("a time is in seconds from the start, such as 600")?);
+            Ok(RobotTrip { at, origin, destination, is_urgent: self.urgent_robots })
+        })?;
         Ok(Robots { trips, per_hour: self.robot_trips, are_urgent: self.urgent_robots })
     }
 }

@@ -3,10 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use hoistway_model::{Building, Landing};
+use hoistway_model::{Building, ByLanding, Landing};
 use hoistway_passengers::{MAX_PASSENGERS, Mix, PassengerFile, Pattern, Period, Traffic, Trip};
 
-use super::rate::{ProfilePeriod, Rate};
+use super::{
+    rate::{ProfilePeriod, Rate},
+    values::read_each,
+};
 use crate::{
     failure::Failure,
     inputs::{Inputs, RateSource},
@@ -147,21 +150,13 @@ impl TrafficFlags {
 }
 
 /// Reads items such as `G=80` and `1..9=60`.
-fn weights(
-    flag: &str,
-    items: &[String],
-    building: &Building,
-) -> Result<Vec<(Landing, f64)>, Failure> {
-    let mut weights = Vec::new();
-    for item in items {
-        let fail = |cause: &str| Failure::BadInput(format!("{flag} {item:?}: {cause}"));
+fn weights(flag: &str, items: &[String], building: &Building) -> Result<ByLanding, Failure> {
+    let runs = read_each(flag, items, |item| {
         let parts = item.rsplit_once('=').and_then(|(at, n)| Some((at, n.trim().parse().ok()?)));
-        let (floors, weight) = parts.ok_or_else(|| fail("write FLOORS=N, such as 1..9=60"))?;
+        let (floors, weight) = parts.ok_or("write FLOORS=N, such as 1..9=60")?;
         let (first, last) = floors.split_once("..").unwrap_or((floors, floors));
-        let [first, last] =
-            [first, last].map(|at| building.landing(at.trim()).map_err(|e| fail(&e.0)));
-        let (first, last) = (first?, last?);
-        weights.extend((first.min(last).0..=first.max(last).0).map(|at| (Landing(at), weight)));
-    }
-    Ok(weights)
+        let (first, last) = (building.landing(first.trim())?, building.landing(last.trim())?);
+        Ok((first.min(last).0..=first.max(last).0).map(move |at| (Landing(at), weight)))
+    })?;
+    Ok(runs.into_iter().flatten().collect())
 }
