@@ -63,10 +63,7 @@ impl StoreFlags {
         history_rows: u32,
     ) -> Result<Storage, Failure> {
         let disk = async || Disk::open(&self.folder.path(), history_rows).await;
-        let Some(settings) = self.etcd_settings()? else {
-            return Ok(Storage::Disk(disk().await?));
-        };
-        let etcd = Etcd::new(settings).map_err(Failure::bad_input)?;
+        let Some(etcd) = self.etcd()? else { return Ok(Storage::Disk(disk().await?)) };
         if self.folder.data_dir.is_some() {
             return Ok(Storage::Etcd(etcd.with_disk(disk().await?)));
         }
@@ -105,12 +102,8 @@ impl StoreFlags {
         (self.etcd.is_none() || self.folder.data_dir.is_some()).then(|| self.folder.path())
     }
 
-    /// The set in etcd, if the store is there, for a command that only reads it.
+    /// The set in etcd, if the store is there.
     pub(crate) fn etcd(&self) -> Result<Option<Etcd>, Failure> {
-        self.etcd_settings()?.map(Etcd::new).transpose().map_err(Failure::bad_input)
-    }
-
-    fn etcd_settings(&self) -> Result<Option<EtcdSettings>, Failure> {
         let Some(members) = self.etcd.clone() else { return Ok(None) };
         let credentials =
             match (self.etcd_ca.clone(), self.etcd_cert.clone(), self.etcd_key.clone()) {
@@ -121,6 +114,7 @@ impl StoreFlags {
             };
         let members =
             members.secured(credentials).map_err(|error| tls::needs_flags(error, "--etcd"))?;
-        Ok(Some(EtcdSettings { members, prefix: self.etcd_prefix.clone() }))
+        let settings = EtcdSettings { members, prefix: self.etcd_prefix.clone() };
+        Etcd::new(settings).map(Some).map_err(Failure::bad_input)
     }
 }
