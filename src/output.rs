@@ -64,13 +64,7 @@ pub(crate) struct OutputFile {
 }
 
 impl OutputFile {
-    pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
-        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path);
-        let file = file.map_err(|error| Failure::BadInput(cannot_write(path, &error)))?;
-        Ok(Self { path: path.to_owned(), file })
-    }
-
-    /// The same, for a command that reads `inputs`, which must not be overwritten.
+    /// Opens it for a command that reads `inputs`, which must not be overwritten.
     pub(crate) fn beside<'a>(
         path: &Path,
         inputs: impl IntoIterator<Item = &'a PathBuf>,
@@ -84,7 +78,8 @@ impl OutputFile {
             let name = path.display();
             return Err(Failure::BadInput(format!("{name} is an input, and would be overwritten")));
         }
-        Self::open(path)
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path);
+        Ok(Self { path: path.to_owned(), file: file.map_err(unwritable(path))? })
     }
 
     /// Leaves the file as it was, if the text could not be made.
@@ -107,6 +102,11 @@ impl OutputFile {
         };
         write().map_err(|error| Failure::Other(cannot_write(&self.path, &error)))
     }
+}
+
+/// For a path that the user chose, and can put right.
+pub(crate) fn unwritable(path: &Path) -> impl Fn(io::Error) -> Failure {
+    move |error| Failure::BadInput(cannot_write(path, &error))
 }
 
 pub(crate) fn cannot_write(path: &Path, error: &io::Error) -> String {

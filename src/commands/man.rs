@@ -17,6 +17,6 @@ impl Man {
     pub(super) fn run(self) -> Result<(), Failure> {
         fs::create_dir_all(&self.folder)
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &self.folder))
-            .map_err(|error| Failure::BadInput(output::cannot_write(&self.folder, &error)))
+            .map_err(output::unwritable(&self.folder))
     }
 }

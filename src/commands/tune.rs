@@ -38,8 +38,7 @@ impl Tune {
                 "--dispatcher: only ga and sa have parameters to sweep",
             ));
         }
-        fs::create_dir_all(&self.out)
-            .map_err(|error| Failure::BadInput(output::cannot_write(&self.out, &error)))?;
+        fs::create_dir_all(&self.out).map_err(output::unwritable(&self.out))?;
         let table = self.study.output(&self.out.join("sweeps.csv"))?;
 
         let values: usize = parameters.iter().map(|each| each.values(&settings).len()).sum();

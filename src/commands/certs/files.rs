@@ -11,7 +11,7 @@ use hoistway_wire::Issued;
 use tempfile::NamedTempFile;
 
 use super::Row;
-use crate::{failure::Failure, output};
+use crate::{failure::Failure, output::unwritable};
 
 /// A service runs as a user of its own, and must be able to read these whatever our umask is.
 pub(super) const PUBLIC: u32 = 0o644;
@@ -32,7 +32,7 @@ pub(super) fn make_pair(
         let issued = issue()?;
         let file = OpenOptions::new().write(true).create_new(true).mode(PRIVATE).open(&key);
         file.and_then(|mut file| file.write_all(issued.key.as_bytes()))
-            .map_err(cannot_write(&key))?;
+            .map_err(unwritable(&key))?;
         replace(&certificate, &issued.certificate, PUBLIC)?;
     }
     let done = if is_new { "made" } else { "kept" };
@@ -48,13 +48,9 @@ pub(super) fn replace(path: &Path, contents: impl AsRef<[u8]>, mode: u32) -> Res
         draft.as_file().sync_all()?;
         draft.persist(path).map(drop).map_err(io::Error::from)
     };
-    write().map_err(cannot_write(path))
+    write().map_err(unwritable(path))
 }
 
 pub(super) fn cannot_read(path: &Path) -> impl Fn(io::Error) -> Failure {
     move |error| Failure::BadInput(format!("{}: {error}", path.display()))
-}
-
-pub(super) fn cannot_write(path: &Path) -> impl Fn(io::Error) -> Failure {
-    move |error| Failure::BadInput(output::cannot_write(path, &error))
 }

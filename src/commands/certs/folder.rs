@@ -20,9 +20,9 @@ use hoistway_wire::{Authority, BrowserFile, Certificate, Grant, Holder, Issued, 
 
 use super::{
     Row,
-    files::{PRIVATE, PUBLIC, cannot_read, cannot_write, make_pair, pair, replace},
+    files::{PRIVATE, PUBLIC, cannot_read, make_pair, pair, replace},
 };
-use crate::failure::Failure;
+use crate::{failure::Failure, output::unwritable};
 
 /// The name of the authority's own files.
 pub(super) const AUTHORITY: &str = "ca";
@@ -39,7 +39,7 @@ pub(super) struct Folder {
 impl Folder {
     /// Opens the folder, and first makes it and its authority if they are not there.
     pub(super) fn create(path: &Path) -> Result<(Self, Row), Failure> {
-        fs::create_dir_all(path).map_err(cannot_write(path))?;
+        fs::create_dir_all(path).map_err(unwritable(path))?;
         let row = make_pair(path, AUTHORITY, || Authority::create().map_err(Failure::other))?;
         Ok((Self::open(path)?, row))
     }
@@ -182,7 +182,7 @@ impl Folder {
                 "{theirs} is another authority; remove it to replace that"
             )));
         }
-        fs::create_dir_all(to).map_err(cannot_write(to))?;
+        fs::create_dir_all(to).map_err(unwritable(to))?;
         let [certificate, key] = pair(&self.path, name);
         let list = Some(self.file("crl")).filter(|list| list.exists());
         let public = list.into_iter().chain([self.file("pem"), certificate]);
@@ -245,7 +245,7 @@ impl Folder {
             // Half a certificate would make the whole record unreadable.
             record.write_all(certificates.as_bytes()).inspect_err(|_| drop(record.set_len(length)))
         };
-        append().map_err(cannot_write(&path))
+        append().map_err(unwritable(&path))
     }
 
     fn revocations(&self) -> Result<Revocations, Failure> {
