@@ -21,19 +21,14 @@ pub(crate) struct BuildingFacts {
     walk_s: f64,
     cars: usize,
     capacity: u32,
+    /// For the lines that people read.
     #[serde(skip)]
-    labels: String,
-    #[serde(skip)]
-    keypad_labels: String,
-    /// How many cars there are of each capacity.
-    #[serde(skip)]
-    car_sizes: Vec<(usize, u32)>,
+    whole: Building,
 }
 
 impl BuildingFacts {
     pub(crate) fn new(building: &Building) -> Self {
         let label = |floor| building.label(floor).to_owned();
-        let alike = building.cars().chunk_by(|a, b| a.capacity == b.capacity);
         Self {
             building: building.name().to_owned(),
             floors: building.landing_count(),
@@ -44,9 +39,7 @@ impl BuildingFacts {
             walk_s: building.keypads().walk_s,
             cars: building.cars().len(),
             capacity: building.capacity(),
-            labels: building.labels_in_short(),
-            keypad_labels: building.some_labels_in_short(building.keypads().landings),
-            car_sizes: alike.map(|cars| (cars.len(), cars[0].capacity)).collect(),
+            whole: building.clone(),
         }
     }
 
@@ -62,7 +55,7 @@ impl BuildingFacts {
             .then(|| format!("the {people} people on the main entrance floor, who need no lift"));
         filled([
             ("Building", Some(self.building.clone())),
-            ("Floors", Some(format!("{} ({})", self.floors, self.labels))),
+            ("Floors", Some(format!("{} ({})", self.floors, self.whole.labels_in_short()))),
             ("Entrances", Some(self.entrances.join(", "))),
             ("Population", self.population.map(|people| format!("{people:.0}"))),
             ("Left out", left_out),
@@ -70,13 +63,16 @@ impl BuildingFacts {
     }
 
     pub(crate) fn lines(&self) -> Lines {
-        let size = |&(cars, people)| format!("{cars} for {people} people");
-        let each = if self.cars > self.car_sizes.len() { " each" } else { "" };
-        let sizes = Vec::from_iter(self.car_sizes.iter().map(size)).join(", ");
+        let alike = self.whole.cars().chunk_by(|a, b| a.capacity == b.capacity);
+        let sizes = Vec::from_iter(
+            alike.map(|cars| format!("{} for {} people", cars.len(), cars[0].capacity)),
+        );
+        let each = if self.cars > sizes.len() { " each" } else { "" };
+        let floors = self.whole.some_labels_in_short(self.whole.keypads().landings);
         let keypads = (!self.keypads.is_empty())
-            .then(|| format!("{}; {} s from the cars", self.keypad_labels, self.walk_s));
-        [self.lines_without_lifts(), filled([("Keypads", keypads), ("Cars", Some(sizes + each))])]
-            .concat()
+            .then(|| format!("{floors}; {} s from the cars", self.walk_s));
+        let lifts = filled([("Keypads", keypads), ("Cars", Some(sizes.join(", ") + each))]);
+        [self.lines_without_lifts(), lifts].concat()
     }
 }
 
