@@ -1,13 +1,9 @@
 //! The tasks that talk to the controller and the cars. They end when this is dropped.
 
-use std::sync::Arc;
-
-use hoistway_model::Building;
 use tokio::{
     sync::{mpsc, watch},
     task::JoinSet,
 };
-use tonic::transport::Channel;
 
 use super::{
     Target,
@@ -24,11 +20,9 @@ struct CarLink {
 }
 
 pub(super) struct Links {
-    building: Arc<Building>,
     tasks: JoinSet<()>,
-    controller: watch::Receiver<Option<Channel>>,
+    panel: Panel,
     cars: Vec<CarLink>,
-    events: mpsc::Sender<Event>,
     inbox: mpsc::Receiver<Event>,
 }
 
@@ -48,7 +42,7 @@ impl Links {
             CarLink { url: new_url, outbox: post }
         };
         let cars = building.car_ids().map(link).collect();
-        Self { building, tasks, controller, cars, events, inbox }
+        Self { tasks, panel: Panel { building, in_use: controller, events }, cars, inbox }
     }
 
     /// The next event. Safe to cancel.
@@ -69,11 +63,7 @@ impl Links {
     /// Never waits: one slow peer must not hold up the doors of the other cars.
     pub(super) fn send(&mut self, command: Command) {
         while self.tasks.try_join_next().is_some() {}
-        let panel = || Panel {
-            building: self.building.clone(),
-            in_use: self.controller.clone(),
-            events: self.events.clone(),
-        };
+        let panel = || self.panel.clone();
         match command {
             Command::Place(request) => drop(self.tasks.spawn(panel().place(request))),
             Command::Key(ticket, call, badge) => {

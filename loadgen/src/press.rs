@@ -11,6 +11,7 @@ use tonic::{Code, Status, transport::Channel};
 
 use super::message::{Badge, Event, Request};
 
+#[derive(Clone)]
 pub(super) struct Panel {
     pub(super) building: Arc<Building>,
     pub(super) in_use: watch::Receiver<Option<Channel>>,
