@@ -21,8 +21,8 @@ use tracing::Instrument;
 pub struct Config {
     /// Where the controller may be.
     pub controllers: Servers,
-    /// The cars' group. It may be left out if the controller has only one.
-    pub group: Option<String>,
+    /// The cars' group. It may be empty if the controller has only one.
+    pub group: String,
     /// The cars' ids.
     pub cars: Vec<String>,
     /// The URL at which the load generator reaches the listener, if not the listener's own.
@@ -58,7 +58,7 @@ pub async fn run(
         );
     }
     let hello = Hello {
-        group: config.group.unwrap_or_default(),
+        group: config.group,
         car: String::new(),
         instance: format!("{:032x}", rand::random::<u128>()),
         passenger_url: config.advertise.unwrap_or_else(|| listener.url()),

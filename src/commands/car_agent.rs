@@ -51,7 +51,7 @@ impl CarAgent {
         let credentials = listener.credentials().cloned();
         let config = Config {
             controllers: self.controller.called_with(credentials)?,
-            group: Some(self.group.name),
+            group: self.group.name,
             cars: self.car,
             advertise: self.advertise,
             imperfections: self.cars.imperfections(),
