@@ -38,7 +38,6 @@ struct Shaft {
     imperfections: Imperfections,
     sensors: Sensors,
     level: Level,
-    open: bool,
     /// Its agent has died, and none has taken over yet.
     is_down: bool,
 }
@@ -57,8 +56,6 @@ pub struct Engine<'a, C, O> {
     now: Time,
     /// The controller has heard something since it last settled.
     unsettled: bool,
-    passengers: usize,
-    stops: u64,
     floors_travelled: u64,
 }
 
@@ -79,12 +76,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 imperfections: Imperfections::default(),
                 sensors: Sensors::new(0, 1.0),
                 level,
-                open: false,
                 is_down: false,
             }
         };
-        let (guard, passengers) =
-            (Guard::new(&building, trips.last().map_or(now, |trip| trip.at)), trips.len());
+        let guard = Guard::new(&building, trips.last().map_or(now, |trip| trip.at));
         let mut crowd = Crowd::new(building.clone(), trips);
         crowd.see_locks(building.locked_at_first(), building.locked_at_first());
         Self {
@@ -94,12 +89,10 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             guard,
             meter: Meter::new(building.clone()),
             most_under_way: usize::MAX,
-            passengers,
             crowd,
             building,
             now,
             unsettled: false,
-            stops: 0,
             floors_travelled: 0,
         }
     }
@@ -139,11 +132,11 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
     pub fn run(mut self) -> Run {
         let stall = self.play().err().filter(|_| !self.crowd.is_done());
         Run {
-            passengers: self.passengers - self.crowd.turned_away(),
+            passengers: self.crowd.outcomes().len() - self.crowd.turned_away(),
             turned_away: self.crowd.turned_away(),
             delivered: self.crowd.delivered(),
+            stops: self.crowd.stops(),
             outcomes: self.crowd.into_outcomes(),
-            stops: self.stops,
             floors_travelled: self.floors_travelled,
             meter: self.meter,
             ended: self.now,
@@ -238,8 +231,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
                 engine.shafts[id.index()].car.press([floor].into_iter().collect(), now)
             }),
             Effect::Crash(id) => {
-                let shaft = &mut self.shafts[id.index()];
-                (shaft.is_down, shaft.open) = (true, false);
+                self.shafts[id.index()].is_down = true;
                 self.observer.see(Event::Crashed(id), now);
                 self.crowd.see(id, DoorEvent::Closing, now);
             }
@@ -299,8 +291,6 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             self.report(id);
             let shaft = &mut self.shafts[id.index()];
             let Some(event) = shaft.car.poll_event() else { break };
-            let was_open = std::mem::replace(&mut shaft.open, event != DoorEvent::Closing);
-            self.stops += u64::from(shaft.open && !was_open);
             self.observer.see(Event::Door(id, event), self.now);
             if let Some(passage) = self.crowd.see(id, event, self.now) {
                 if passage.step != Step::Nobody {
