@@ -1,6 +1,6 @@
 //! What the engine needs of a controller.
 
-use hoistway_group::{Cause, Command, Ending, Group, Lockstep, Output, Request, Resume};
+use hoistway_group::{Cause, Ending, Group, Output, Resume};
 use hoistway_model::{
     Abilities, Assignment, CallId, CarId, CarState, Condition, DestinationCall, HallCall, Landing,
     LandingSet, Time,
@@ -91,37 +91,4 @@ pub trait Controller {
 pub(crate) fn answer(call: Option<CallId>, group: &Group) -> Answer {
     let open = call.and_then(|id| group.promise(id));
     open.map_or(Answer::Failed, |open| Answer::Accepted(open.id(), open.car))
-}
-
-impl Controller for Lockstep {
-    fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
-        self.group.handle(Command::Press { call, is_priority }.into(), now).is_ok()
-    }
-
-    fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
-        // Whoever has no badge was turned away before the keypad.
-        let is_authorised = self.group.building().locked_at_first().contains(call.destination);
-        let reply = self.group.handle(Request { is_authorised, ..Command::Key(call).into() }, now);
-        Some(answer(reply.ok().and_then(|reply| reply.call), &self.group))
-    }
-
-    fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {
-        self.group.set_abilities(car, abilities, now);
-    }
-
-    fn report(&mut self, car: CarId, state: CarState, now: Time) {
-        self.group.report(car, state, now);
-    }
-
-    fn settle(&mut self, now: Time) {
-        Lockstep::settle(self, now, &|| false);
-    }
-
-    fn poll_effect(&mut self) -> Option<Effect> {
-        std::iter::from_fn(|| self.group.poll_output()).find_map(Effect::of)
-    }
-
-    fn next_wake(&self) -> Time {
-        self.group.next_wake()
-    }
 }

@@ -18,7 +18,6 @@ pub use controller::{Controller, Effect};
 pub use engine::{Engine, Run};
 pub use guard::Stall;
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::Building;
 use hoistway_passengers::Trip;
 pub use observer::{Event, Observer};
@@ -38,6 +37,6 @@ pub fn observe(
     trips: Vec<Trip>,
     observer: &mut impl Observer,
 ) -> Run {
-    let mut controller = Lockstep::new(building.clone(), settings);
+    let mut controller = Scripted::new(building.clone(), settings);
     Engine::new(building, trips, &mut controller, observer).run()
 }

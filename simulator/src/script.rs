@@ -1,15 +1,17 @@
-//! Faults, fire recalls, locks and robots at set times.
+//! The group with no delays, and faults, fire recalls, locks and robots at set times.
 
-use std::collections::VecDeque;
+use std::{collections::VecDeque, sync::Arc};
 
+use hoistway_dispatch::Settings;
 use hoistway_group::{Command, Lockstep, Request};
 use hoistway_journal::Event;
 use hoistway_model::{
-    Abilities, CarId, CarState, Condition, DestinationCall, HallCall, Landing, LandingSet, Time,
+    Abilities, Building, CarId, CarState, Condition, DestinationCall, HallCall, Landing,
+    LandingSet, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 
-use crate::{Controller, Effect, RobotOutcome, RobotTrip, robot::Robot};
+use crate::{Controller, Effect, RobotOutcome, RobotTrip, controller::answer, robot::Robot};
 
 /// Something that is made to happen during a run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,7 +29,8 @@ pub type JournalSink<'a> = &'a mut dyn FnMut(Event, Time);
 
 /// A controller with no delays, to which things happen.
 pub struct Scripted<'a> {
-    controller: Lockstep,
+    /// The group and its dispatcher.
+    pub lockstep: Lockstep,
     incidents: VecDeque<(Time, Incident)>,
     effects: VecDeque<Effect>,
     journal: Option<JournalSink<'a>>,
@@ -39,13 +42,11 @@ pub struct Scripted<'a> {
 }
 
 impl<'a> Scripted<'a> {
-    /// Incidents at the same time happen in the order given.
-    pub fn new(controller: Lockstep, incidents: &[(Time, Incident)]) -> Self {
-        let mut incidents = incidents.to_vec();
-        incidents.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+    /// One to which nothing happens yet.
+    pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
         Self {
-            controller,
-            incidents: incidents.into(),
+            lockstep: Lockstep::new(building, settings),
+            incidents: VecDeque::new(),
             effects: VecDeque::new(),
             journal: None,
             barred: LandingSet::EMPTY,
@@ -54,9 +55,16 @@ impl<'a> Scripted<'a> {
         }
     }
 
+    /// Incidents at the same time happen in the order given.
+    pub fn with_incidents(self, incidents: &[(Time, Incident)]) -> Self {
+        let mut incidents = incidents.to_vec();
+        incidents.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        Self { incidents: incidents.into(), ..self }
+    }
+
     /// Has the group keep a journal, and hands its events to `journal`.
     pub fn with_journal(mut self, journal: JournalSink<'a>) -> Self {
-        self.controller.group.keep_journal();
+        self.lockstep.group.keep_journal();
         Self { journal: Some(journal), ..self }
     }
 
@@ -80,7 +88,7 @@ impl<'a> Scripted<'a> {
     fn move_robots(&mut self, now: Time) {
         let in_play = self.robots_in_play();
         for robot in self.robots.range_mut(..in_play).filter(|it| it.next_wake <= now) {
-            let group = &mut self.controller.group;
+            let group = &mut self.lockstep.group;
             let reply = group.handle(Request { is_authorised: true, ..robot.ask(now).into() }, now);
             robot.hear(reply.ok(), group.standing(robot.client()), now);
         }
@@ -92,7 +100,7 @@ impl<'a> Scripted<'a> {
     }
 
     fn bar(&mut self, floor: Landing, is_barred: bool, now: Time) {
-        let group = &mut self.controller.group;
+        let group = &mut self.lockstep.group;
         let in_file = group.building().locked_at_first();
         if group
             .handle(Command::SetLock(floor, is_barred || in_file.contains(floor)).into(), now)
@@ -107,34 +115,34 @@ impl<'a> Scripted<'a> {
 
     fn tell_journal(&mut self, now: Time) {
         if let Some(journal) = &mut self.journal {
-            self.controller
-                .group
-                .take_events(now)
-                .into_iter()
-                .for_each(|event| journal(event, now));
+            self.lockstep.group.take_events(now).into_iter().for_each(|event| journal(event, now));
         }
     }
 }
 
 impl Controller for Scripted<'_> {
     fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
-        let is_accepted = self.controller.press(call, is_priority, now);
+        let reply = self.lockstep.group.handle(Command::Press { call, is_priority }.into(), now);
         self.tell_journal(now);
-        is_accepted
+        reply.is_ok()
     }
 
-    fn key_in(&mut self, ticket: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
-        let answer = self.controller.key_in(ticket, call, now);
+    fn key_in(&mut self, _: Ticket, call: DestinationCall, now: Time) -> Option<Answer> {
+        let group = &mut self.lockstep.group;
+        // Whoever has no badge was turned away before the keypad.
+        let is_authorised = group.building().locked_at_first().contains(call.destination);
+        let reply = group.handle(Request { is_authorised, ..Command::Key(call).into() }, now);
+        let shown = answer(reply.ok().and_then(|reply| reply.call), group);
         self.tell_journal(now);
-        answer
+        Some(shown)
     }
 
     fn introduce(&mut self, car: CarId, abilities: Abilities, now: Time) {
-        self.controller.introduce(car, abilities, now);
+        self.lockstep.group.set_abilities(car, abilities, now);
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
-        self.controller.report(car, state, now);
+        self.lockstep.group.report(car, state, now);
         self.tell_journal(now);
     }
 
@@ -146,25 +154,26 @@ impl Controller for Scripted<'_> {
                 }
                 Incident::FireRecall(active) => {
                     // This is never refused.
-                    _ = self.controller.group.handle(Command::SetFireRecall(active).into(), now);
+                    _ = self.lockstep.group.handle(Command::SetFireRecall(active).into(), now);
                     self.effects.extend((!active).then_some(Effect::RecallLifted));
                 }
                 Incident::Lock(floor, is_barred) => self.bar(floor, is_barred, now),
             }
         }
         self.move_robots(now);
-        self.controller.settle(now, &|| false);
+        self.lockstep.settle(now, &|| false);
         self.tell_journal(now);
     }
 
     fn poll_effect(&mut self) -> Option<Effect> {
-        self.controller.poll_effect().or_else(|| self.effects.pop_front())
+        let mut outputs = std::iter::from_fn(|| self.lockstep.group.poll_output());
+        outputs.find_map(Effect::of).or_else(|| self.effects.pop_front())
     }
 
     fn next_wake(&self) -> Time {
         let incident = self.incidents.front().map_or(Time::NEVER, |next| next.0);
         let robots = self.robots.range(..self.robots_in_play()).map(|it| it.next_wake);
-        robots.fold(incident.min(self.controller.next_wake()), Time::min)
+        robots.fold(incident.min(self.lockstep.group.next_wake()), Time::min)
     }
 
     fn last_robot(&self) -> Option<Time> {

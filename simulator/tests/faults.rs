@@ -4,7 +4,6 @@
 use std::{env, sync::Arc};
 
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Landing, Time};
 use hoistway_passengers::Trip;
 use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall, chaos};
@@ -93,7 +92,7 @@ fn play(
         destination: Landing(to),
     });
     let incidents: Vec<_> = incidents.iter().map(|&(at, incident)| (Time(at), incident)).collect();
-    let mut controller = Scripted::new(Lockstep::new(building.clone(), &settings), &incidents);
+    let mut controller = Scripted::new(building.clone(), &settings).with_incidents(&incidents);
     let mut told = Vec::new();
     let mut follow = |event: Event<'_>, now: Time| {
         if let Event::Assigned(A, assignment) = event {

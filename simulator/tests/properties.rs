@@ -4,13 +4,13 @@
 use std::{env, ops::Range};
 
 use hoistway_dispatch::{Kind, Objective, Settings};
-use hoistway_group::Lockstep;
 use hoistway_model::{
     Abilities, Building, CarId, CarState, DestinationCall, HallCall, Imperfections, Keypads, Time,
 };
 use hoistway_passengers::{Answer, Ticket};
 use hoistway_simulator::{
-    Controller, Effect, Engine, Event, Observer, Scenario, check::Checker, observe, simulate,
+    Controller, Effect, Engine, Event, Observer, Scenario, Scripted, check::Checker, observe,
+    simulate,
 };
 use rayon::prelude::*;
 
@@ -76,7 +76,7 @@ fn the_rules_hold_and_everyone_arrives_under_sweep() {
 
 /// A controller that notes when it first takes a car for stuck, or a button that is not in `stuck`.
 struct Suspicious {
-    controller: Lockstep,
+    controller: Scripted<'static>,
     stuck: Vec<HallCall>,
     mistake: Option<String>,
 }
@@ -95,8 +95,8 @@ impl Controller for Suspicious {
         self.controller.report(car, state, now);
     }
     fn settle(&mut self, now: Time) {
-        Controller::settle(&mut self.controller, now);
-        let group = &self.controller.group;
+        self.controller.settle(now);
+        let group = &self.controller.lockstep.group;
         if group.cars_in_service() < group.building().cars().len() {
             self.mistake.get_or_insert(format!("at {:.2} s, a car", now.0));
         }
@@ -125,7 +125,7 @@ fn no_car_that_is_held_for_a_party_is_taken_for_stuck() {
 fn first_mistake(scenario: Scenario, seed: u64) -> Option<String> {
     let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let mut controller = Suspicious {
-        controller: Lockstep::new(building.clone(), &Settings { seed, ..Settings::default() }),
+        controller: Scripted::new(building.clone(), &Settings { seed, ..Settings::default() }),
         stuck: stuck_buttons.iter().map(|button| button.call).collect(),
         mistake: None,
     };
@@ -158,7 +158,7 @@ fn violation_with_keypads(
     let dispatcher = [Kind::Sa, Kind::Eta, Kind::Nearest, Kind::Sweep, Kind::Ga][seed as usize % 5];
     let settings = Settings { dispatcher, seed, ..Settings::default() };
     let (mut checker, mut controller) =
-        (Checker::under(building.clone(), &settings), Lockstep::new(building.clone(), &settings));
+        (Checker::under(building.clone(), &settings), Scripted::new(building.clone(), &settings));
     let mut follow = |event: Event<'_>, now| {
         checker.see(event, now);
         also(event, now);

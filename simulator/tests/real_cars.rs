@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_group::Lockstep;
 use hoistway_model::{
     BUILT_IN, Building, BuildingFile, CarId, Condition, Direction, HallCall, Imperfections,
     Landing, Time,
@@ -43,7 +42,7 @@ fn journey_against_ideal(cars: Imperfections, stuck: &[StuckButton]) -> f64 {
     let journeys_s = |cars, stuck| -> f64 {
         let play = |seed| {
             let trips = Traffic::steady(Pattern::Lunch.mix(), 99.0, 15.0).generate(&office(), seed);
-            let mut controller = Lockstep::new(office(), &Settings { seed, ..Settings::default() });
+            let mut controller = Scripted::new(office(), &Settings { seed, ..Settings::default() });
             let run = Engine::new(office(), trips.unwrap(), &mut controller, &mut ())
                 .with_imperfections(|_| cars, seed)
                 .with_stuck_buttons(stuck)
@@ -80,7 +79,7 @@ fn people_leave_a_car_whose_doors_stay_open_and_their_wait_goes_on() {
         destination: Landing(5),
     });
     let blocked = [(Time(0.0), Incident::Car(CarId(0), Condition::BlockedDoors))];
-    let mut controller = Scripted::new(Lockstep::new(office(), &Settings::default()), &blocked);
+    let mut controller = Scripted::new(office(), &Settings::default()).with_incidents(&blocked);
     let run = Engine::new(office(), trips.to_vec(), &mut controller, &mut ()).run();
     assert!(report(&run).journey_s.unwrap().max < 60.0);
     assert!(run.outcomes.iter().all(|outcome| outcome.car() != Some(CarId(0))));

@@ -3,7 +3,6 @@
 use std::{sync::Arc, time::Instant};
 
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{
     FIVE_MINUTES_S, Habits, Operation, Outcome, Overload, Report, StuckButton, Summary, Trip,
@@ -164,9 +163,9 @@ impl Study {
         observer: &mut impl Observer,
     ) -> (Run, Vec<RobotOutcome>) {
         let last_comes = trips.last().map_or(Time(0.0), |trip| trip.at);
-        let mut controller =
-            Scripted::new(Lockstep::new(self.building.clone(), settings), &self.incidents)
-                .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
+        let mut controller = Scripted::new(self.building.clone(), settings)
+            .with_incidents(&self.incidents)
+            .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
         if let Some(journal) = journal {
             controller = controller.with_journal(journal);
         }

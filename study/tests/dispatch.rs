@@ -4,10 +4,9 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Kind, Pattern as Seen, Settings};
-use hoistway_group::Lockstep;
 use hoistway_model::{BUILT_IN, Building, BuildingFile, Keypads, Landing, Time};
 use hoistway_passengers::{Habits, Pattern, Period, Report, Traffic, Trip};
-use hoistway_simulator::{Engine, simulate};
+use hoistway_simulator::{Engine, Scripted, simulate};
 use hoistway_study::{
     Study,
     solve::{random, solve},
@@ -117,10 +116,10 @@ fn the_pattern_is_named_within_minutes_of_a_change() {
         ] {
             let traffic = Traffic::profile(vec![period(first, 10.0), period(then, 12.0)]);
             let trips = traffic.generate(&building, 1).unwrap();
-            let mut controller = Lockstep::new(building.clone(), &under(Kind::Eta));
+            let mut controller = Scripted::new(building.clone(), &under(Kind::Eta));
             let ended = Engine::new(building.clone(), trips, &mut controller, &mut ()).run().ended;
-            assert_eq!(controller.group.pattern(ended), seen);
-            assert_eq!(controller.group.pattern(ended + 1800.0), Seen::Light);
+            assert_eq!(controller.lockstep.group.pattern(ended), seen);
+            assert_eq!(controller.lockstep.group.pattern(ended + 1800.0), Seen::Light);
         }
     }
 }
