@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
+use hoistway_loadgen::{Ending, Load, PATIENCE, Progress, Run, Target};
 use hoistway_passengers::{Overload, turned_away};
 use tokio_util::sync::CancellationToken;
 
@@ -35,7 +35,7 @@ pub(crate) async fn play(target: &Target, load: Load, shutdown: CancellationToke
             logged = Some(Instant::now());
         }
     };
-    hoistway_loadgen::run(target, load, Patience::default(), show, shutdown).await
+    hoistway_loadgen::run(target, load, PATIENCE, show, shutdown).await
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.

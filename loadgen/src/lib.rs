@@ -26,29 +26,14 @@ const TICK: Duration = Duration::from_millis(100);
 const LAMP_GRACE_S: f64 = 0.5;
 /// How long, in wall time, a stop may overrun because of the network, before riders give up.
 const DOORS_GRACE_S: f64 = 2.0;
+/// How long to wait for every car to join, before starting with those that have.
+const GATHERING: Duration = Duration::from_secs(5);
+/// The usual `patience` of [`run`].
+pub const PATIENCE: Duration = Duration::from_secs(60);
+/// A run is given up only once it has been stalled for this long in building time too.
+const PATIENCE_S: f64 = 600.0;
 /// Before any trip.
 const BEFORE_START: Time = Time(-1.0);
-
-/// How long to wait for things that may never happen.
-#[derive(Clone, Copy, Debug)]
-pub struct Patience {
-    /// For every car to join, before starting with those that have.
-    pub for_all_cars: Duration,
-    /// For a first car; and later, for anyone to get in or out while people are in the building.
-    pub for_progress: Duration,
-    /// The latter in building time. Both must have passed.
-    pub for_progress_s: f64,
-}
-
-impl Default for Patience {
-    fn default() -> Self {
-        Self {
-            for_all_cars: Duration::from_secs(5),
-            for_progress: Duration::from_secs(60),
-            for_progress_s: 600.0,
-        }
-    }
-}
 
 /// The people of a run, and what is wrong on their landings.
 #[derive(Clone, Debug, Default)]
@@ -90,7 +75,7 @@ pub enum Ending {
     /// The run never began.
     #[strum(to_string = "the group has no car to board; start one with `hoistway car-agent`")]
     NoCars,
-    /// See [`Patience::for_progress`].
+    /// The `patience` of [`run`] was used up.
     #[strum(to_string = "gave up, since nobody had got in or out of a car for a long time")]
     Stalled,
 }
@@ -109,10 +94,13 @@ pub struct Run {
 }
 
 /// Plays the load. Lost connections are made again.
+///
+/// It waits for as long as `patience` for a first car; and later, for anyone to get in or out while
+/// people are in the building.
 pub async fn run(
     target: &Target,
     Load { trips, habits, badges, seed, stuck_buttons }: Load,
-    patience: Patience,
+    patience: Duration,
     progress: impl FnMut(Progress),
     shutdown: CancellationToken,
 ) -> Run {
@@ -149,7 +137,7 @@ struct Player {
     session: Session,
     links: Links,
     clock: Clock,
-    patience: Patience,
+    patience: Duration,
 }
 
 impl Player {
@@ -162,7 +150,7 @@ impl Player {
             if ready == cars {
                 return true;
             }
-            if waited >= self.patience.for_all_cars {
+            if waited >= GATHERING {
                 if ready > 0 {
                     tracing::warn!("starting with {ready} of the group's {cars} cars");
                     return true;
@@ -171,7 +159,7 @@ impl Player {
                     tracing::warn!("waiting for a car to join the group");
                 }
             }
-            if waited >= self.patience.for_progress {
+            if waited >= self.patience {
                 return ready > 0;
             }
             if let Ok(Some(event)) = tokio::time::timeout(TICK, self.links.next()).await {
@@ -197,8 +185,8 @@ impl Player {
             let now = self.clock.now();
             self.session.advance(now);
             self.flush(now);
-            let wall_s = self.patience.for_progress.as_secs_f64() * self.clock.time_scale();
-            if self.session.stalled_s(now) > wall_s.max(self.patience.for_progress_s) {
+            let wall_s = self.patience.as_secs_f64() * self.clock.time_scale();
+            if self.session.stalled_s(now) > wall_s.max(PATIENCE_S) {
                 return Ending::Stalled;
             }
         }

@@ -6,7 +6,7 @@ use std::{sync::Arc, time::Duration};
 
 use hoistway_controller::GroupConfig;
 use hoistway_dispatch::{Kind, Settings};
-use hoistway_loadgen::{Ending, Load, Patience, Progress, Run, Target};
+use hoistway_loadgen::{Ending, Load, PATIENCE, Progress, Run, Target};
 use hoistway_model::{Building, BuildingFile, Landing, Time};
 use hoistway_passengers::{Pattern, Traffic, Trip};
 use hoistway_wire::{Listener, Servers};
@@ -65,7 +65,7 @@ async fn group() -> (Servers, DropGuard) {
 }
 
 /// Calls `midway` once, when ten people have been delivered.
-async fn play(at: &Servers, patience: Patience, midway: impl FnOnce(CancellationToken)) -> Run {
+async fn play(at: &Servers, patience: Duration, midway: impl FnOnce(CancellationToken)) -> Run {
     let (mut midway, stop) = (Some(midway), CancellationToken::new());
     let progress = |progress: Progress| {
         if let Some(midway) = midway.take_if(|_| progress.delivered >= 10) {
@@ -91,7 +91,7 @@ async fn one_trip_is_two_stops_and_its_floors() {
     let run = hoistway_loadgen::run(
         &target,
         Load { trips, ..Load::default() },
-        Patience::default(),
+        PATIENCE,
         |_| {},
         Default::default(),
     )
@@ -106,7 +106,7 @@ async fn everyone_arrives_when_another_controller_takes_over() {
     let (first, second) = (listen().await, listen().await);
     let at = format!("{},{}", first.url(), second.url()).parse().unwrap();
     let (mut running, _agent) = (controller(first), agent(&at, listen().await));
-    let run = play(&at, Patience::default(), |_| running = controller(second)).await;
+    let run = play(&at, PATIENCE, |_| running = controller(second)).await;
     assert_eq!((run.ending, run.report.undelivered()), (Ending::Complete, 0));
 }
 
@@ -114,7 +114,7 @@ async fn everyone_arrives_when_another_controller_takes_over() {
 async fn everyone_arrives_when_the_cars_restart_at_another_address() {
     let (at, _controller) = group().await;
     let (mut running, spare) = (agent(&at, listen().await), listen().await);
-    let run = play(&at, Patience::default(), |_| running = agent(&at, spare)).await;
+    let run = play(&at, PATIENCE, |_| running = agent(&at, spare)).await;
     assert_eq!((run.ending, run.report.undelivered()), (Ending::Complete, 0));
 }
 
@@ -122,7 +122,7 @@ async fn everyone_arrives_when_the_cars_restart_at_another_address() {
 async fn a_run_whose_cars_never_return_gives_up_and_counts_the_undelivered() {
     let (at, _controller) = group().await;
     let running = agent(&at, listen().await);
-    let patience = Patience { for_progress: Duration::from_secs(5), ..Patience::default() };
+    let patience = Duration::from_secs(5);
     let run = play(&at, patience, |_| drop(running)).await;
     assert_eq!((run.ending, run.report.passengers), (Ending::Stalled, lunch().len()));
     assert!(run.report.undelivered() > 0);
@@ -132,7 +132,7 @@ async fn a_run_whose_cars_never_return_gives_up_and_counts_the_undelivered() {
 async fn an_interrupted_run_reports_what_it_has() {
     let (at, _controller) = group().await;
     let _agent = agent(&at, listen().await);
-    let run = play(&at, Patience::default(), |stop| stop.cancel()).await;
+    let run = play(&at, PATIENCE, |stop| stop.cancel()).await;
     assert_eq!((run.ending, run.report.passengers), (Ending::Interrupted, lunch().len()));
     assert!(run.report.delivered >= 10);
 }
@@ -140,8 +140,7 @@ async fn an_interrupted_run_reports_what_it_has() {
 #[tokio::test]
 async fn a_group_without_cars_is_named_as_the_cause() {
     let (at, _controller) = group().await;
-    let patience = Patience { for_progress: Duration::ZERO, ..Patience::default() };
-    assert_eq!(play(&at, patience, |_| {}).await.ending, Ending::NoCars);
+    assert_eq!(play(&at, Duration::ZERO, |_| {}).await.ending, Ending::NoCars);
 }
 
 #[tokio::test]
