@@ -7,7 +7,7 @@ use super::{ensure, view::View};
 use crate::Event;
 
 /// Judges an event against the view from just before it.
-pub(super) fn check(view: &View, event: Event<'_>) -> Result<(), &'static str> {
+pub(super) fn check(view: &View, event: Event<'_>) -> Result<(), String> {
     let Event::State(id, next) = event else { return Ok(()) };
     let car = view.car(id);
     // Every rider has the right to their floor, and the group has judged what it requests.

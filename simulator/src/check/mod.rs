@@ -78,14 +78,14 @@ impl Observer for Checker {
             let verdict = rules::check(&self.view, event, now)
                 .and(self.rows.check(&self.view, event))
                 .and(self.rides.check(&self.view, event, now))
-                .and(access::check(&self.view, event).map_err(str::to_owned))
-                .and(self.promises.check(&self.view, event, now).map_err(str::to_owned));
+                .and(access::check(&self.view, event))
+                .and(self.promises.check(&self.view, event, now));
             self.violation = verdict.err().map(|what| Violation { at: now, what });
             self.view.update(event, now);
         }
     }
 }
 
-fn ensure(holds: bool, otherwise: &'static str) -> Result<(), &'static str> {
-    if holds { Ok(()) } else { Err(otherwise) }
+pub(crate) fn ensure(holds: bool, otherwise: &str) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(otherwise.to_owned()) }
 }

@@ -25,12 +25,7 @@ struct Promise {
 
 impl Promises {
     /// Judges an event against the view from just before it.
-    pub(super) fn check(
-        &mut self,
-        view: &View,
-        event: Event<'_>,
-        now: Time,
-    ) -> Result<(), &'static str> {
+    pub(super) fn check(&mut self, view: &View, event: Event<'_>, now: Time) -> Result<(), String> {
         let made = |call: DestinationCall, car| Promise {
             call,
             car,

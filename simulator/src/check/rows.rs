@@ -35,7 +35,7 @@ impl Rows {
     }
 }
 
-fn check_call(view: &View, call: HallCall) -> Result<(), &'static str> {
+fn check_call(view: &View, call: HallCall) -> Result<(), String> {
     let cars = view.building.car_ids();
     let mut holders = cars.filter(|&car| view.car(car).row().any(|held| held == call));
     let Some(holder) = holders.next() else {

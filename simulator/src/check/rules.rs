@@ -8,7 +8,7 @@ use super::{
 };
 use crate::Event;
 
-type Verdict = Result<(), &'static str>;
+type Verdict = Result<(), String>;
 
 /// Judges an event against the view from just before it.
 pub(super) fn check(view: &View, event: Event<'_>, now: Time) -> Result<(), String> {

@@ -6,6 +6,8 @@ use std::collections::BTreeSet;
 use hoistway_group::{Group, ServedCall};
 use hoistway_journal::{Event, Kind};
 
+use crate::check::ensure;
+
 /// What a reader of one run's events would believe.
 #[derive(Default)]
 pub(super) struct Journal {
@@ -25,11 +27,9 @@ impl Journal {
                 self.available
             ));
         }
-        if self.calls.iter().filter(|told| told.destination.is_some()).count()
-            != group.promises().len()
-        {
-            return Err("the journal and the group differ on the open destination calls".to_owned());
-        }
+        let keyed = self.calls.iter().filter(|told| told.destination.is_some()).count();
+        let differ = "the journal and the group differ on the open destination calls";
+        ensure(keyed == group.promises().len(), differ)?;
         let building = group.building();
         let is_true = |told: &&Event| {
             if told.destination.is_some() {

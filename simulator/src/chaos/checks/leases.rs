@@ -9,6 +9,7 @@ use hoistway_group::{End, Group, Output, ReservationStatus, Stage};
 use hoistway_model::{CarId, CarState, Landing, Openings, Time};
 
 use super::Moment;
+use crate::check::ensure;
 
 /// The longest that news takes between a car and the group, before either gives the other up.
 const NEWS_S: f64 = 6.0;
@@ -164,11 +165,7 @@ impl Leases {
         let has_lease =
             |car| self.leases.values().any(|it| it.cars.contains(car) && now < it.ends + NEWS_S);
         let mut held = self.holds.iter().filter(|hold| hold.1.1 == Time::NEVER);
-        if held.all(|hold| has_lease(hold.0)) {
-            Ok(())
-        } else {
-            Err("a car is held after its lease".to_owned())
-        }
+        ensure(held.all(|hold| has_lease(hold.0)), "a car is held after its lease")
     }
 }
 

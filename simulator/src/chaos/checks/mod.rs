@@ -20,7 +20,10 @@ use self::{
     calls::Calls, clock::Clock, journal::Journal, leases::Leases, promises::Promises,
     switch::Switch,
 };
-use crate::{check::Violation, robot::Robot};
+use crate::{
+    check::{Violation, ensure},
+    robot::Robot,
+};
 
 /// Orders events, several of which can share one instant.
 pub(super) type Moment = u64;
@@ -89,7 +92,7 @@ impl Checks {
     ) {
         if let Some(first) = self.first_replies.insert(pressed, reply) {
             let again = format!("a retry of {call:?} has been taken for a new press");
-            return self.note(if first == reply && !has_lit { Ok(()) } else { Err(again) }, now);
+            return self.note(ensure(first == reply && !has_lit, &again), now);
         }
         let moment = self.next_moment();
         self.calls.accept(call, pressed, moment);
@@ -147,8 +150,7 @@ impl Checks {
 
     /// Someone with no right has asked for a locked floor, or for an operator's act.
     pub(super) fn intrude(&mut self, has_passed: bool, now: Time) {
-        let sent = "someone has got their way without the right";
-        self.note(if has_passed { Err(sent.to_owned()) } else { Ok(()) }, now);
+        self.note(ensure(!has_passed, "someone has got their way without the right"), now);
     }
 
     /// A robot has made a request. `before` is how its reservation stood until then.
@@ -296,12 +298,11 @@ impl Checks {
     }
 
     pub(super) fn check(&mut self, group: &mut Group, has_alert: bool, now: Time) {
-        let alert = match has_alert {
-            true if !self.was_ever_harmed => Err("an alert is up, and nothing was lost".to_owned()),
-            false if self.is_alert_owed && self.is_informed => {
-                Err("the store has lost something, and no alert is up".to_owned())
-            }
-            _ => Ok(()),
+        let alert = if has_alert {
+            ensure(self.was_ever_harmed, "an alert is up, and nothing was lost")
+        } else {
+            let is_owed = self.is_alert_owed && self.is_informed;
+            ensure(!is_owed, "the store has lost something, and no alert is up")
         };
         let verdict = self.check_switches(group).and(self.calls.check(group)).and(alert);
         let told = self.journal.read(group.take_events(now), group);
@@ -319,22 +320,18 @@ impl Checks {
         if !self.fire_recall.allows(is_on, is_informed, moment) {
             return Err(format!("fire recall is wrongly {}", if is_on { "on" } else { "off" }));
         }
-        for (car, switch) in group.building().car_ids().zip(&mut self.cars_out) {
-            let (id, is_out) = (&group.building().car(car).id, !group.car(car).is_in_group());
+        let building = group.building();
+        for (car, switch) in building.car_ids().zip(&mut self.cars_out) {
+            let is_out = !group.car(car).is_in_group();
             if !switch.allows(is_out, is_informed, moment) {
-                return Err(format!(
-                    "car {id} is wrongly {} the group",
-                    if is_out { "out of" } else { "in" }
-                ));
+                let place = if is_out { "out of" } else { "in" };
+                return Err(format!("car {} is wrongly {place} the group", building.car(car).id));
             }
         }
         let locked = group.locked_landings();
-        for (floor, switch) in group.building().landings().zip(&mut self.locks) {
+        for (floor, switch) in building.landings().zip(&mut self.locks) {
             if !switch.allows(locked.contains(floor), is_informed, moment) {
-                return Err(format!(
-                    "the lock of floor {} is wrong",
-                    group.building().label(floor)
-                ));
+                return Err(format!("the lock of floor {} is wrong", building.label(floor)));
             }
         }
         check_cars_know_locks(group)

@@ -8,7 +8,7 @@ use hoistway_model::{CallId, CarId, CarState, DestinationCall, Doors, HallCall, 
 use hoistway_passengers::Ticket;
 
 use super::Moment;
-use crate::check::shown;
+use crate::check::{ensure, shown};
 
 #[derive(Default)]
 pub(super) struct Promises {
@@ -151,11 +151,10 @@ impl Promises {
     pub(super) fn check(&mut self, group: &Group) -> Result<(), String> {
         if group.is_in_fire_recall() {
             self.requests.values_mut().for_each(|request| request.is_open = false);
-            return if group.promises().len() == 0 {
-                Ok(())
-            } else {
-                Err("a destination call is open in fire recall".to_owned())
-            };
+            return ensure(
+                group.promises().len() == 0,
+                "a destination call is open in fire recall",
+            );
         }
         for request in self.requests.values().filter(|it| it.is_open && it.in_memory.is_some()) {
             let is_kept = match group.promise(request.id).map(|open| open.car) {
