@@ -208,8 +208,7 @@ async fn own_landing(car: &mut Session) -> Outcome {
     serve(car, call, CallRow::default()).await.map_err(given("where it stood"))?;
     serve(car, call, CallRow::default()).await.map_err(given("while its doors were open"))?;
     // A car that rests open never begins to close, and is simply called again.
-    let limit = car.allow(car.spec().doors.cycle_s());
-    car.follow(limit, |state| Ok(!state.doors.admit())).await?;
+    car.follow(car.allow_a_stop(), |state| Ok(!state.doors.admit())).await?;
     serve(car, call, CallRow::default()).await.map(drop).map_err(given("while its doors closed"))
 }
 
@@ -237,8 +236,7 @@ async fn withdrawal(car: &mut Session) -> Outcome {
     let way = level.towards(car.state.next_level).unwrap_or(Direction::Up);
     let hall_calls = vec![(car.new_id(), HallCall::new(floor, way))];
     car.assign(Assignment { hall_calls, ..Assignment::default() });
-    let limit = car.allow(car.spec().doors.cycle_s());
-    car.expect("set off", limit, |state| Ok(is_in_flight(state))).await?;
+    car.expect("set off", car.allow_a_stop(), |state| Ok(is_in_flight(state))).await?;
     car.assign(Assignment::default());
     applies(car).await?;
     // Once it brakes for a floor, it may stop and open there. A car that never reports braking may

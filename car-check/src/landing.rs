@@ -36,7 +36,7 @@ pub(crate) async fn stays_open(
     car: &mut Session,
     holds: impl Fn(&CarState) -> Outcome,
 ) -> Outcome<bool> {
-    let (limit, rests_open) = (car.allow(car.spec().doors.cycle_s()), car.rests_open);
+    let (limit, rests_open) = (car.allow_a_stop(), car.rests_open);
     let are_still =
         |state: &CarState| state.doors == Doors::Closed || rests_open && state.doors == Doors::Open;
     if !car.follow(limit, |state| holds(state).map(|()| are_still(state))).await? {

@@ -18,7 +18,7 @@ mod time_scale;
 use std::{sync::Arc, time::Duration};
 
 use hoistway_model::{Building, CarId};
-use hoistway_wire::{Clock, Listener};
+use hoistway_wire::Listener;
 use serde::Serialize;
 use strum::{EnumMessage, IntoEnumIterator};
 use tokio_util::sync::CancellationToken;
@@ -67,8 +67,7 @@ pub async fn run(
         });
     };
     let checking = async {
-        let clock = Clock::new(subject.time_scale);
-        let mut session = match Session::begin(subject, arrivals, clock).await {
+        let mut session = match Session::begin(subject, arrivals).await {
             Ok(session) => session,
             Err(reason) => {
                 judge(Duty::Hello, Err(reason));

@@ -73,11 +73,8 @@ pub(crate) struct Session {
 
 impl Session {
     /// Waits for a car's hello. It is not welcomed yet.
-    pub(crate) async fn begin(
-        subject: Subject,
-        mut arrivals: Arrivals,
-        clock: Clock,
-    ) -> Outcome<Self> {
+    pub(crate) async fn begin(subject: Subject, mut arrivals: Arrivals) -> Outcome<Self> {
+        let clock = Clock::new(subject.time_scale);
         let (stream, car, hello) = arrival(&subject, &mut arrivals, subject.patience).await?;
         // Ids and revision numbers are as large as a controller's: the Unix time in microseconds.
         let first_id = (clock.now().0 / clock.time_scale() * 1e6) as u64;
@@ -144,6 +141,11 @@ impl Session {
     /// The wall time for something that takes a sound car `building_s`, with room to spare.
     pub(crate) fn allow(&self, building_s: f64) -> Duration {
         self.wall(1.5 * building_s + 10.0) + SILENCE
+    }
+
+    /// The same, for its doors to open, dwell and close.
+    pub(crate) fn allow_a_stop(&self) -> Duration {
+        self.allow(self.spec().doors.cycle_s())
     }
 
     pub(crate) fn wall(&self, building_s: f64) -> Duration {
@@ -263,9 +265,7 @@ impl Session {
         let instance = self.await_stream().await?;
         self.welcome().await?;
         let is_same = instance == self.instance;
-        is_same
-            .then_some(())
-            .ok_or("it came back with another instance id; keep one until restart".into())
+        ensure(is_same, "it came back with another instance id; keep one until restart")
     }
 
     /// The same, but the heartbeats go on with the revision that the car has applied already, so that
