@@ -47,34 +47,28 @@ pub(crate) fn print_habits(options: &Options) -> Result<()> {
         ..parties
     };
     let usual_s = Keypads::default().walk_s;
-    let rows = [
-        ("nothing", tidy, usual_s, false),
-        ("a walk of 10 s", tidy, 10.0, false),
-        ("the same, and cars cannot hold their doors", tidy, 10.0, true),
-        ("`--companions 30`", parties, usual_s, false),
-        (
-            "the same, and `--key-for-all 50`",
-            Habits { key_for_all: 50.0, ..parties },
-            usual_s,
-            false,
-        ),
-        ("`--key-repeatedly 10`", Habits { key_repeatedly: 10.0, ..tidy }, usual_s, false),
-        ("`--walk-away 10`", Habits { walk_away: 10.0, ..tidy }, usual_s, false),
-        ("`--tailgate 20`", Habits { tailgate: 20.0, ..tidy }, usual_s, false),
-        ("`--accessible-calls 5`", Habits { accessible: 5.0, ..tidy }, usual_s, false),
-        ("all six habits at once", everything, usual_s, false),
-    ];
-    for (name, habits, walk_s, no_door_hold) in rows {
+    let print = |name, habits, walk_s, no_door_hold| -> Result<()> {
+        let imperfections = Imperfections { no_door_hold, ..Imperfections::default() };
         let measure = |case: &Case| {
-            let imperfections = Imperfections { no_door_hold, ..Imperfections::default() };
-            let study = Study {
-                habits,
-                imperfections,
-                ..with_keypads(&case.study(options)?, &KeypadChoice::All, walk_s)?
-            };
-            Ok(cell(&cases::play(&study, &options.defaults())?))
+            let study = with_keypads(&case.study(options)?, &KeypadChoice::All, walk_s)?;
+            Ok(cell(&cases::play(&Study { habits, imperfections, ..study }, &options.defaults())?))
         };
         row(name, played.iter().map(measure).collect::<Result<Vec<_>>>()?);
+        Ok(())
+    };
+    print("nothing", tidy, usual_s, false)?;
+    print("a walk of 10 s", tidy, 10.0, false)?;
+    print("the same, and cars cannot hold their doors", tidy, 10.0, true)?;
+    for (name, habits) in [
+        ("`--companions 30`", parties),
+        ("the same, and `--key-for-all 50`", Habits { key_for_all: 50.0, ..parties }),
+        ("`--key-repeatedly 10`", Habits { key_repeatedly: 10.0, ..tidy }),
+        ("`--walk-away 10`", Habits { walk_away: 10.0, ..tidy }),
+        ("`--tailgate 20`", Habits { tailgate: 20.0, ..tidy }),
+        ("`--accessible-calls 5`", Habits { accessible: 5.0, ..tidy }),
+        ("all six habits at once", everything),
+    ] {
+        print(name, habits, usual_s, false)?;
     }
     Ok(())
 }
