@@ -3,7 +3,6 @@
 use std::{sync::Arc, time::Instant};
 
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{
     FIVE_MINUTES_S, Habits, Operation, Outcome, Overload, Report, StuckButton, Summary, Trip,
@@ -110,7 +109,7 @@ impl Study {
     /// Plays only the first run, and hands each event of its journal to `journal`.
     pub fn play_with_journal(
         mut self,
-        journal: JournalSink,
+        journal: JournalSink<'_>,
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Trials {
@@ -127,7 +126,7 @@ impl Study {
         &self,
         run: usize,
         trips: Vec<Trip>,
-        journal: Option<JournalSink>,
+        journal: Option<JournalSink<'_>>,
         settings: &Settings,
         progress: Progress<'_>,
     ) -> Trial {
@@ -156,17 +155,17 @@ impl Study {
     }
 
     /// Plays these trips with everything else of the study, and shows each event to `observer`.
-    pub(crate) fn observe(
+    pub fn observe(
         &self,
         trips: Vec<Trip>,
-        journal: Option<JournalSink>,
+        journal: Option<JournalSink<'_>>,
         settings: &Settings,
         observer: &mut impl Observer,
     ) -> (Run, Vec<RobotOutcome>) {
         let last_comes = trips.last().map_or(Time(0.0), |trip| trip.at);
-        let mut controller =
-            Scripted::new(Lockstep::new(self.building.clone(), settings), &self.incidents)
-                .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
+        let mut controller = Scripted::new(self.building.clone(), settings)
+            .with_incidents(&self.incidents)
+            .with_robots(self.robots.trips(&self.building, last_comes, settings.seed));
         if let Some(journal) = journal {
             controller = controller.with_journal(journal);
         }

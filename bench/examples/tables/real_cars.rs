@@ -6,17 +6,16 @@
 
 use anyhow::{Result, ensure};
 use hoistway_dispatch::Settings;
-use hoistway_group::Lockstep;
 use hoistway_model::{
     BUILT_IN, CarId, Condition, Direction, DoorEvent, HallCall, Imperfections, Landing, MAX_CARS,
     Step, Time,
 };
 use hoistway_passengers::{Report, StuckButton};
-use hoistway_simulator::{Engine, Event, Incident, Observer, Scripted};
+use hoistway_simulator::{Event, Incident, Observer};
 use hoistway_study::{Estimate, Study};
 use rayon::prelude::*;
 
-use crate::{Options, cases, heading, row};
+use crate::{Options, cases, heading};
 
 const JAMMED: CarId = CarId(0);
 const JAM: [Time; 2] = [Time(600.0), Time(1200.0)];
@@ -52,9 +51,11 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         ("coarse position", cars(0.0, true, false)),
         ("doors open 1 s early", Study { building: early, ..ideal.clone() }),
     ];
-    let figures = ["wait, s", "journey, s", "against ideal, %", "waits over 60 s, %"];
-    let faults = ["longest journey, s", "empty stops at 8", "calls kept while jammed, s"];
-    heading("Real cars", &[&["what is different"], &figures[..], &faults[..]].concat());
+    heading(
+        "Real cars",
+        "what is different | wait, s | journey, s | against ideal, % | waits over 60 s, % | \
+         longest journey, s | empty stops at 8 | calls kept while jammed, s",
+    );
 
     let journey_s = |run: &Measured| run.report.journey_s.unwrap_or_default().mean;
     let baseline = play(&ideal, options)?;
@@ -67,20 +68,14 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         let longest_s =
             runs.iter().map(|run| run.report.journey_s.unwrap_or_default().max).fold(0.0, f64::max);
         let kept_s = of(|run| run.watch.kept_calls_s);
-        row(
-            name,
-            [
-                format!("{:.1}", of(|run| run.report.wait_s.unwrap_or_default().mean)),
-                format!("{:.1}", of(journey_s)),
-                format!("{:.1}", Estimate::of(&Vec::from_iter(excess))),
-                format!(
-                    "{:.1}",
-                    of(|run| 100.0 * run.report.share_over_60s.unwrap_or_default()).mean
-                ),
-                format!("{longest_s:.0}"),
-                format!("{:.0}", of(|run| run.watch.empty_stops.into()).mean),
-                if study.incidents.is_empty() { String::new() } else { format!("{kept_s:.0}") },
-            ],
+        println!(
+            "| {name} | {:.1} | {:.1} | {:.1} | {:.1} | {longest_s:.0} | {:.0} | {} |",
+            of(|run| run.report.wait_s.unwrap_or_default().mean),
+            of(journey_s),
+            Estimate::of(&Vec::from_iter(excess)),
+            of(|run| 100.0 * run.report.share_over_60s.unwrap_or_default()).mean,
+            of(|run| run.watch.empty_stops.into()).mean,
+            if study.incidents.is_empty() { String::new() } else { format!("{kept_s:.0}") },
         );
     }
     Ok(())
@@ -94,13 +89,8 @@ struct Measured {
 fn play(study: &Study, options: &Options) -> Result<Vec<Measured>> {
     let play_one = |(trips, seed): (&Vec<_>, u64)| {
         let settings = Settings { seed, ..Settings::default() };
-        let lockstep = Lockstep::new(study.building.clone(), &settings);
-        let (mut controller, mut watch) =
-            (Scripted::new(lockstep, &study.incidents), Watch::default());
-        let run = Engine::new(study.building.clone(), trips.clone(), &mut controller, &mut watch)
-            .with_imperfections(|_| study.imperfections, seed)
-            .with_stuck_buttons(&study.stuck_buttons)
-            .run();
+        let mut watch = Watch::default();
+        let (run, _) = study.observe(trips.clone(), None, &settings, &mut watch);
         ensure!(run.stall.is_none(), "the run with seed {seed} stalled");
         Ok(Measured { report: Report::new(&run.outcomes, run.stops, run.floors_travelled), watch })
     };
