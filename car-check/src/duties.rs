@@ -1,5 +1,6 @@
 //! The duties of a car, each as a short exchange that starts from an idle car.
 
+use futures_util::future::BoxFuture;
 use hoistway_model::{
     Abilities, Assignment, CallId, CallRow, CarState, Direction, Doors, HallCall, Revision,
 };
@@ -74,7 +75,12 @@ impl Duty {
         }
     }
 
-    pub(crate) async fn check(self, car: &mut Session) -> Outcome {
+    /// The box has the duties compiled in this crate, which is not optimised, and not in the caller's.
+    pub(crate) fn check(self, car: &mut Session) -> BoxFuture<'_, Outcome> {
+        Box::pin(self.exchange(car))
+    }
+
+    async fn exchange(self, car: &mut Session) -> Outcome {
         if !matches!(self, Self::Hello | Self::State | Self::Heartbeat) {
             come_to_rest(car).await?;
         }

@@ -17,7 +17,7 @@ pub fn inert_cell(text: &str) -> Cow<'_, str> {
 }
 
 /// Writes the header, and a row for each trip.
-pub fn write_trips(out: impl io::Write, building: &Building, trips: &[Trip]) -> io::Result<()> {
+pub fn write_trips(out: &mut dyn io::Write, building: &Building, trips: &[Trip]) -> io::Result<()> {
     let row =
         |trip: &Trip| (trip.at.0, [trip.origin, trip.destination].map(|at| building.label(at)));
     write_rows(out, trips.iter().map(row))
