@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::Refusal;
 
-/// It may be oversized if it still passes with so many points more.
+/// A design may be oversized if it still passes with so many points more demand.
 pub(super) const SPARE_POINTS: f64 = 2.0;
 /// The BCO's guide of 2014 allows a longer journey after a wait of up to this.
 const BCO_SHORT_WAIT_S: f64 = 25.0;
