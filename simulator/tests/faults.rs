@@ -170,3 +170,9 @@ fn fire_recall_cancels_calls_and_people_press_again_when_it_is_lifted() {
         (&[(1.0, "call"), (2.0, "none"), (50.0, "none"), (50.0, "call")][..], 2)
     );
 }
+
+/// A car makes two stops while its states are on their way, and a party keys in after both.
+#[test]
+fn a_promise_may_be_taken_back_for_a_stop_that_was_only_heard_of_later() {
+    assert_eq!(chaos::check_with_access(1902), Ok(()));
+}

@@ -82,6 +82,11 @@ impl Checks {
         self.promises.see(car, openings, state, self.moment);
     }
 
+    /// A state of the car has reached the controller.
+    pub(super) fn deliver(&mut self, car: CarId, state: &CarState) {
+        self.promises.deliver(car, &self.openings[car.index()], state, self.moment);
+    }
+
     /// A press has been accepted. `has_lit` says whether its button was dark until then, and is lit now.
     pub(super) fn accept(
         &mut self,

@@ -15,8 +15,8 @@ pub(super) struct Promises {
     requests: BTreeMap<Ticket, Request>,
     /// When each car last stood open under each lantern, or with `None` that it still does.
     opened: Stays,
-    /// The same, until its doors had shut.
-    stood: Stays,
+    /// The same until its doors had shut, by the states that have reached the controller so far.
+    heard: Stays,
 }
 
 type Stays = BTreeMap<(CarId, HallCall), Option<Moment>>;
@@ -44,15 +44,23 @@ impl Promises {
         state: Option<&CarState>,
         now: Moment,
     ) {
-        let open = state.filter(|state| state.doors.admit());
-        let not_shut = state.filter(|state| state.doors != Doors::Closed);
-        for (stays, state) in [(&mut self.opened, open), (&mut self.stood, not_shut)] {
-            let of_car = stays.iter_mut().filter(|((id, _), _)| *id == car);
-            of_car.for_each(|(_, until)| *until = until.or(Some(now)));
-            if let Some(call) = state.and_then(|it| shown(openings, it)) {
-                stays.insert((car, call), None);
-            }
-        }
+        follow(&mut self.opened, car, openings, state.filter(|state| state.doors.admit()), now);
+    }
+
+    pub(super) fn deliver(
+        &mut self,
+        car: CarId,
+        openings: &Openings,
+        state: &CarState,
+        now: Moment,
+    ) {
+        follow(
+            &mut self.heard,
+            car,
+            openings,
+            Some(state).filter(|it| it.doors != Doors::Closed),
+            now,
+        );
     }
 
     pub(super) fn accept(
@@ -172,20 +180,33 @@ impl Promises {
         Ok(())
     }
 
-    /// Whether the car has stood at the request's landing since it was made, or did so at its last
-    /// stop before that. Word of its leaving may then have been on its way.
+    /// Whether the car has stood at the request's landing since it was made. If word of its leaving
+    /// was still on its way then, the group could not know better.
     fn has_been_there(&self, car: CarId, request: &Request) -> bool {
-        let ends = self.stood.iter().filter(|((id, _), _)| *id == car).filter_map(|it| *it.1);
-        let last_before = ends.filter(|&at| at < request.keyed).max().unwrap_or(0);
-        let stay = self.stood.get(&(car, request.button));
-        stay.is_some_and(|until| until.is_none_or(|at| at >= last_before))
+        has_stood(&self.opened, car, request) || has_stood(&self.heard, car, request)
     }
 
     fn has_had_its_car(&self, request: &Request) -> bool {
         let since = if request.is_restored { 0 } else { request.cars.len() - 1 };
-        request.cars[since..].iter().flatten().any(|&car| {
-            let opened = self.opened.get(&(car, request.button));
-            opened.is_some_and(|until| until.is_none_or(|at| at >= request.keyed))
-        })
+        request.cars[since..].iter().flatten().any(|&car| has_stood(&self.opened, car, request))
     }
+}
+
+/// Ends the car's stay, and begins one if it is `standing` under a lantern.
+fn follow(
+    stays: &mut Stays,
+    car: CarId,
+    openings: &Openings,
+    standing: Option<&CarState>,
+    now: Moment,
+) {
+    let of_car = stays.iter_mut().filter(|((id, _), _)| *id == car);
+    of_car.for_each(|(_, until)| *until = until.or(Some(now)));
+    stays.extend(standing.and_then(|it| shown(openings, it)).map(|call| ((car, call), None)));
+}
+
+fn has_stood(stays: &Stays, car: CarId, request: &Request) -> bool {
+    stays
+        .get(&(car, request.button))
+        .is_some_and(|until| until.is_none_or(|at| at >= request.keyed))
 }

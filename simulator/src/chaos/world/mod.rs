@@ -189,6 +189,7 @@ impl World {
             (Task::Fault(fault), _) => self.suffer(fault, now),
             (Task::Tick(car), _) => self.tick(car, now),
             (Task::State(car, stream, state), Some(group)) if is_open(car, stream) => {
+                self.checks.deliver(car, &state);
                 group.report(car, state, now)
             }
             (Task::Assignment(car, stream, assignment), _) if is_open(car, stream) => {
