@@ -186,9 +186,8 @@ impl Cars {
         self.iter().map(saved).chain(self.gone.iter().cloned()).collect()
     }
 
-    /// Begins the wait for the cars, and keeps those that are out and that the building lacks. Tells
-    /// of those that are news.
-    pub(crate) fn await_stored(&mut self, saved: &[SavedCar], cx: &Context) -> Vec<String> {
+    /// Takes up what was stored of each car, and begins the wait for them. Says what no longer applies.
+    pub(crate) fn restore(&mut self, saved: &[SavedCar], cx: &mut Context) -> Vec<String> {
         self.awaited_until = cx.now + REJOIN_WALL_S * cx.setup.time_scale;
         let gone =
             saved.iter().filter(|car| !car.in_group && cx.building.car_named(&car.id).is_err());
@@ -200,12 +199,8 @@ impl Cars {
         self.gone = gone.clone().map(kept).collect();
         let why = "the building no longer has it, and it stays out if it comes back";
         let news = gone.filter(|car| !car.is_unmatched);
-        news.map(|car| format!("car {:?}, which was out of the group: {why}", car.id)).collect()
-    }
-
-    /// Takes up what was stored of each car. Says which car calls no longer apply.
-    pub(crate) fn restore(&mut self, saved: &[SavedCar], cx: &mut Context) -> Vec<String> {
-        let mut dropped = Vec::new();
+        let tell = |car: &SavedCar| format!("car {:?}, which was out of the group: {why}", car.id);
+        let mut dropped = Vec::from_iter(news.map(tell));
         for saved in saved {
             let Ok(id) = cx.building.car_named(&saved.id) else { continue };
             let (spec, car) = (cx.building.car(id), &mut self[id]);

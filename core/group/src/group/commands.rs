@@ -1,11 +1,12 @@
 //! The one way in for panels, robots and operators, and the rule of each command.
 
+use hoistway_access::Act;
 use hoistway_journal::{Event, Kind};
 use hoistway_model::{CallError, CallId, CarId, DestinationCall, HallCall, Landing, Time};
 
 use super::Group;
 use crate::{
-    Client, Command, MAX_DESTINATION_CALLS, New, Promise, Refusal, Reply, Request,
+    Client, Command, CommandKind, MAX_DESTINATION_CALLS, New, Promise, Refusal, Reply, Request,
     context::{Change, GroupMode},
     locks::Pass,
     retries::Fingerprint,
@@ -75,6 +76,10 @@ impl Group {
                 it.reservations.release(client, is_operator, &mut it.cars, &mut it.cx)
             })?,
         };
+        // An operator's act is stored even if it changes nothing, since it outranks a late read.
+        if CommandKind::from(&request.command).right() == Act::Operate {
+            self.cx.changed_for_good();
+        }
         Ok(Reply::changing(is_change))
     }
 
@@ -91,7 +96,6 @@ impl Group {
         }
         // Even a dark button may be lit in a store that has not been read yet.
         self.acts.cancelled.insert((self.cx.label(call.landing), call.direction));
-        self.cx.changed_for_good();
         Ok(self.buttons.cancel(call))
     }
 
@@ -129,11 +133,8 @@ impl Group {
             self.traffic.count_priority(cx);
         }
         let id = cx.ids.next();
-        self.promises.add(
-            Promise::new(print.receipt(id), call, sender, cx, cx.now),
-            &self.cars,
-            cx,
-        );
+        let promise = Promise::new(print.receipt(id), call, sender, cx, cx.now);
+        self.promises.add(promise, &self.cars, cx);
         cx.changed_for_good();
         Ok(Reply::of_call(id, true))
     }
@@ -155,7 +156,6 @@ impl Group {
         let kind = if in_group { Kind::PutBack } else { Kind::TakenOut };
         self.cx.note(|cx| Event::new(kind).of_car(&cx.name(car)).changing(is_change));
         self.acts.set_cars.insert(self.cx.name(car));
-        self.cx.changed_for_good();
         is_change
     }
 
@@ -167,7 +167,6 @@ impl Group {
         self.locks.set(landing, is_locked, &self.cx.building);
         self.told.set_lock(landing, is_locked, is_change, &mut self.cx);
         self.acts.set_locks.insert(self.cx.label(landing));
-        self.cx.changed_for_good();
         Ok(is_change)
     }
 
@@ -184,7 +183,6 @@ impl Group {
             self.reservations.recall(&mut self.cars, &mut self.cx);
             self.cars.iter_mut().for_each(|car| _ = car.requests.clear());
         }
-        self.cx.changed_for_good();
         is_change
     }
 

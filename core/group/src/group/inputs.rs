@@ -114,7 +114,6 @@ impl Group {
         (cx.mode, self.acts) = (GroupMode::with_fire_recall(saved.fire_recall), acts);
         cx.ids.skip_below(next_id);
         let mut dropped = self.locks.restore(&saved.locks, &self.acts, &cx.building);
-        dropped.extend(cars.await_stored(&saved.cars, cx));
         dropped.extend(buttons.calls.restore(&saved.hall_calls, cx));
         dropped.extend(promises.restore(&saved, buttons, cars, cx));
         dropped.extend(cars.restore(&saved.cars, cx));
