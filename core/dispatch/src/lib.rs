@@ -4,6 +4,7 @@
 //! comes out. Internal to Hoistway: this API may change in any release.
 
 mod allocator;
+mod car_view;
 mod demand;
 mod dispatcher;
 mod heuristic;
@@ -11,6 +12,7 @@ mod lookahead;
 mod manifest;
 mod objective;
 mod parking;
+mod party;
 #[cfg(test)]
 mod rig;
 mod route;
@@ -21,10 +23,12 @@ mod shortlist;
 mod snapshot;
 
 pub use allocator::{Allocator, Choice};
+pub use car_view::{CarView, Phase};
 pub use demand::{Demand, Forecast, Learnt, Pattern};
 pub use dispatcher::Dispatcher;
-pub use manifest::{CountedStop, Headcount, Manifest, Party};
+pub use manifest::{CountedStop, Manifest};
+pub use party::{Headcount, Party};
 pub use route::{Leg, Route, Stop, Turning};
 pub use search::MAX_EXACT_CALLS;
 pub use settings::{Kind, Objective, Overrides, Settings, SettingsError, Switch};
-pub use snapshot::{CarView, Decision, LitCall, Phase, Snapshot};
+pub use snapshot::{Decision, LitCall, Snapshot};

@@ -4,7 +4,6 @@
 
 mod assignment;
 mod building;
-mod by_button;
 mod car;
 mod destination;
 mod landing;
@@ -19,11 +18,10 @@ mod work;
 
 pub use assignment::{Assignment, CallId, Order, Revision};
 pub use building::{
-    BUILT_IN, Building, BuildingError, BuildingFile, ByLanding, CallError, CarBank, CarSize,
-    CarSpec, DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label, Layout,
-    MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Openings, Use, people_a_trip,
+    BUILT_IN, Building, BuildingError, BuildingFile, ByButton, ByLanding, CallError, CarBank,
+    CarSize, CarSpec, DoorTimes, EnergySettings, KeypadChoice, Keypads, LEAST_KILOGRAMS, Label,
+    Layout, MAX_CARS, MAX_FLOORS, MAX_NAME_CHARS, Occupancy, Openings, Use, people_a_trip,
 };
-pub use by_button::ByButton;
 pub use car::{Car, Condition, DoorEvent, Imperfections, Passage, Sensors, Step};
 pub use destination::DestinationCall;
 pub use landing::{CarId, Direction, HallCall, Landing};

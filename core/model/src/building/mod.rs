@@ -1,5 +1,6 @@
 //! A building and its cars: checked once, then trusted everywhere.
 
+mod by_button;
 mod car_spec;
 mod doubts;
 mod energy;
@@ -15,6 +16,7 @@ mod ratings;
 mod refit;
 mod storeys;
 
+pub use by_button::ByButton;
 pub use car_spec::{CarBank, CarSpec, DoorTimes};
 pub use doubts::units::LEAST_KILOGRAMS;
 pub use energy::EnergySettings;
@@ -25,7 +27,7 @@ pub use occupancy::{ByLanding, Occupancy, Use};
 pub use openings::Openings;
 pub use ratings::{CarSize, people_a_trip};
 
-use crate::{ByButton, CarId, CarSet, Direction, HallCall, Landing, LandingSet, Level};
+use crate::{CarId, CarSet, Direction, HallCall, Landing, LandingSet, Level};
 
 /// The most floors in a building.
 pub const MAX_FLOORS: usize = 255;

@@ -1,6 +1,7 @@
 use std::ops::{Index, IndexMut};
 
-use crate::{Building, HallCall};
+use super::Building;
+use crate::HallCall;
 
 /// A value for each button of each landing.
 #[derive(Clone, Debug, Default, PartialEq)]
