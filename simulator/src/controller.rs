@@ -47,7 +47,7 @@ pub enum Effect {
 
 impl Effect {
     /// What the cars or the crowd get to see of something that a group puts out.
-    pub(crate) fn of(output: Output) -> Option<Self> {
+    pub fn of(output: Output) -> Option<Self> {
         match output {
             Output::Assign(car, assignment) => Some(Self::Assign(car, assignment)),
             Output::Promised { id, car, broken } => Some(Self::Promised(id, car, broken)),
@@ -88,7 +88,7 @@ pub trait Controller {
 }
 
 /// What a keypad shows for a destination call, or for none.
-pub(crate) fn answer(call: Option<CallId>, group: &Group) -> Answer {
+pub fn answer(call: Option<CallId>, group: &Group) -> Answer {
     let open = call.and_then(|id| group.promise(id));
     open.map_or(Answer::Failed, |open| Answer::Accepted(open.id(), open.car))
 }

@@ -2,27 +2,23 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
-pub mod chaos;
-pub mod check;
 mod controller;
 mod engine;
 mod guard;
 mod observer;
 mod robot;
-mod scenario;
 mod script;
 
 use std::sync::Arc;
 
-pub use controller::{Controller, Effect};
+pub use controller::{Controller, Effect, answer};
 pub use engine::{Engine, Run};
 pub use guard::Stall;
 use hoistway_dispatch::Settings;
 use hoistway_model::Building;
 use hoistway_passengers::Trip;
 pub use observer::{Event, Observer};
-pub use robot::{DOORWAY_S, RobotOutcome, RobotTrip};
-pub use scenario::Scenario;
+pub use robot::{DOORWAY_S, Robot, RobotOutcome, RobotTrip};
 pub use script::{Incident, JournalSink, Scripted};
 
 /// Plays the trips through the building until everyone has arrived or the run stalls.

@@ -44,13 +44,17 @@ enum Step {
     Done,
 }
 
+/// One robot, on one trip.
 #[derive(Clone, Debug)]
-pub(crate) struct Robot {
-    pub(crate) session: String,
-    pub(crate) booking: Booking,
+pub struct Robot {
+    /// Its name for its reservation.
+    pub session: String,
+    /// What it asks for.
+    pub booking: Booking,
     pub(crate) trip: RobotTrip,
     step: Step,
-    pub(crate) next_wake: Time,
+    /// When it makes its next request.
+    pub next_wake: Time,
     pub(crate) outcome: RobotOutcome,
 }
 
@@ -79,7 +83,8 @@ impl RobotTrip {
 }
 
 impl Robot {
-    pub(crate) fn new(number: usize, trip: RobotTrip) -> Self {
+    /// It has yet to ask for its car.
+    pub fn new(number: usize, trip: RobotTrip) -> Self {
         let RobotTrip { origin, destination, is_urgent, .. } = trip;
         Self {
             session: format!("robot {number}"),
@@ -91,7 +96,8 @@ impl Robot {
         }
     }
 
-    pub(crate) fn client(&self) -> Client<'_> {
+    /// Who it is to the group.
+    pub fn client(&self) -> Client<'_> {
         Client { name: "", session: &self.session }
     }
 
@@ -99,17 +105,18 @@ impl Robot {
         self.step != Step::Asking
     }
 
-    pub(crate) fn is_done(&self) -> bool {
+    /// Whether it makes no more requests.
+    pub fn is_done(&self) -> bool {
         self.step == Step::Done
     }
 
     /// It makes no more requests, and releases nothing.
-    pub(crate) fn stop(&mut self) {
+    pub fn stop(&mut self) {
         (self.step, self.next_wake) = (Step::Done, Time::NEVER);
     }
 
     /// Its next request.
-    pub(crate) fn ask(&mut self, now: Time) -> Command {
+    pub fn ask(&mut self, now: Time) -> Command {
         self.next_wake = now + RENEWAL_PERIOD_S;
         if matches!(self.step, Step::Entering { until } if until <= now) {
             self.step = Step::Riding;
@@ -125,7 +132,7 @@ impl Robot {
     }
 
     /// Takes the reply, and how its reservation stands. It gives up if it was refused, or if that has ended.
-    pub(crate) fn hear(&mut self, reply: Option<Reply>, standing: Standing, now: Time) {
+    pub fn hear(&mut self, reply: Option<Reply>, standing: Standing, now: Time) {
         let has_released = matches!(self.step, Step::Leaving { until } if until <= now);
         self.outcome.is_completed = has_released && reply.is_some_and(|reply| reply.is_change);
         let (Some(_), Standing::Open(open)) = (reply, standing) else { return self.stop() };

@@ -3,10 +3,11 @@
 use hoistway_access::Role;
 use hoistway_group::{Booking, Command, Driver, LEASES_WALL_S};
 use hoistway_model::{CarId, DestinationCall, Landing, Time};
+use hoistway_simulator::{Effect, Robot, RobotTrip};
 use rand::{RngExt, seq::IteratorRandom};
 
 use super::{RETRY_S, Task, World, controller::Request};
-use crate::{Effect, RobotTrip, chaos::faults::span, robot::Robot};
+use crate::chaos::faults::span;
 
 /// Something that a visitor does at a set time.
 #[derive(Clone, Copy)]

@@ -11,27 +11,28 @@ mod world;
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::Time;
+use hoistway_simulator::Engine;
 
 use self::world::World;
-use crate::{Engine, Scenario, check::Checker};
+use crate::{check::Checker, scenario::Scenario};
 
 /// Plays one seed, and says which promise was broken, if any was.
-pub fn check(seed: u64) -> Result<(), String> {
+pub(crate) fn check(seed: u64) -> Result<(), String> {
     play(Scenario::random(seed).map_err(|error| error.0)?, seed, |_| {})
 }
 
 /// The same, with keypads on some floors or on all.
-pub fn check_with_keypads(seed: u64) -> Result<(), String> {
+pub(crate) fn check_with_keypads(seed: u64) -> Result<(), String> {
     play(Scenario::with_keypads(seed).map_err(|error| error.0)?, seed, |_| {})
 }
 
 /// The same with priority calls, locks, people who try to pass them, and robots that may die.
-pub fn check_with_access(seed: u64) -> Result<(), String> {
+pub(crate) fn check_with_access(seed: u64) -> Result<(), String> {
     play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, World::invite_visitors)
 }
 
 /// The same with flipped bits, writes that a kill cuts short, and starts on changed building files.
-pub fn check_with_damage(seed: u64) -> Result<(), String> {
+pub(crate) fn check_with_damage(seed: u64) -> Result<(), String> {
     play(Scenario::with_priority(seed).map_err(|error| error.0)?, seed, |world| {
         world.invite_visitors();
         world.invite_damage();

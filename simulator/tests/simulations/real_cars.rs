@@ -1,5 +1,4 @@
 //! Whole runs in the office with crowds, and with cars and buttons that are not ideal.
-#![cfg(test)]
 
 use std::sync::Arc;
 
@@ -11,8 +10,8 @@ use hoistway_model::{
 use hoistway_passengers::{Choices, PassengerFile, Pattern, Report, StuckButton, Traffic, Trip};
 use hoistway_simulator::{Engine, Incident, Run, Scripted, simulate};
 
-const UPSTAIRS: &str = include_str!("../../examples/crowd-upstairs.csv");
-const LOBBY: &str = include_str!("../../examples/crowd-lobby.csv");
+const UPSTAIRS: &str = include_str!("../../../examples/crowd-upstairs.csv");
+const LOBBY: &str = include_str!("../../../examples/crowd-lobby.csv");
 
 fn office() -> Arc<Building> {
     BuildingFile::open("office".as_ref()).unwrap().building

@@ -1,7 +1,8 @@
 //! Everyone arrives, by the crowd's count and by the checkers' own.
 
+use hoistway_simulator::Run;
+
 use super::view::View;
-use crate::Run;
 
 pub(super) fn check(run: &Run, view: &View) -> Result<(), String> {
     let Run { passengers, delivered, .. } = *run;

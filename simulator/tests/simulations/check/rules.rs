@@ -1,12 +1,12 @@
 //! The seven rules of `docs/simulating.md`, for cars in normal service.
 
 use hoistway_model::{CarId, CarState, Direction, Doors, Landing, Level, Mode, Step, Time};
+use hoistway_simulator::Event;
 
 use super::{
     ensure,
     view::{CarView, View},
 };
-use crate::Event;
 
 type Verdict = Result<(), String>;
 

@@ -1,5 +1,4 @@
 //! Random buildings and passengers under every dispatcher. A failure prints its seed.
-#![cfg(test)]
 
 use std::{env, ops::Range};
 
@@ -9,10 +8,11 @@ use hoistway_model::{
 };
 use hoistway_passengers::{Answer, Ticket};
 use hoistway_simulator::{
-    Controller, Effect, Engine, Event, Observer, Scenario, Scripted, check::Checker, observe,
-    simulate,
+    Controller, Effect, Engine, Event, Observer, Scripted, observe, simulate,
 };
 use rayon::prelude::*;
+
+use crate::{check::Checker, scenario::Scenario};
 
 /// `SEEDS=0..5000` searches further, and `SEEDS=17..18` replays one.
 fn seeds(dispatcher: Kind) -> Range<u64> {

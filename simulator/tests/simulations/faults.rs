@@ -1,13 +1,14 @@
 //! Faults on the virtual clock: drawn from seeds, and one at a time to see how fast each is met.
-#![cfg(test)]
 
 use std::{env, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_model::{BUILT_IN, Building, BuildingFile, CarId, Condition, Landing, Time};
 use hoistway_passengers::Trip;
-use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall, chaos};
+use hoistway_simulator::{Engine, Event, Incident, Run, Scripted, Stall};
 use rayon::prelude::*;
+
+use crate::chaos;
 
 const A: CarId = CarId(0);
 

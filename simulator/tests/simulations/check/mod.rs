@@ -12,25 +12,25 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
+use hoistway_simulator::{Event, Observer, Run};
 
 pub(crate) use self::view::shown;
 use self::{promises::Promises, rides::Rides, rows::Rows, view::View};
-use crate::{Event, Observer, Run};
 
 /// The first thing that went wrong in a run.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("at {:.2} s: {what}", at.0)]
-pub struct Violation {
+pub(crate) struct Violation {
     /// When.
-    pub at: Time,
+    pub(crate) at: Time,
     /// Which promise was broken, and by which car.
-    pub what: String,
+    pub(crate) what: String,
 }
 
 /// Checks the seven rules, that each lit call is held by one car that can answer it, that each
 /// promised car comes, that no rider is held up, that cars keep their locks, and that everyone
 /// arrives.
-pub struct Checker {
+pub(crate) struct Checker {
     view: View,
     rows: Rows,
     rides: Rides,
@@ -40,7 +40,7 @@ pub struct Checker {
 
 impl Checker {
     /// A checker for one run in this building.
-    pub fn new(building: Arc<Building>) -> Self {
+    pub(crate) fn new(building: Arc<Building>) -> Self {
         Self {
             view: View::new(building),
             rows: Rows::default(),
@@ -51,7 +51,7 @@ impl Checker {
     }
 
     /// The same for a group with these settings, which may send several cars to a crowd.
-    pub fn under(building: Arc<Building>, settings: &Settings) -> Self {
+    pub(crate) fn under(building: Arc<Building>, settings: &Settings) -> Self {
         let mut checker = Self::new(building);
         checker.view.crowd_ends = settings.sends_extra_cars().then(BTreeMap::new);
         checker
@@ -66,7 +66,7 @@ impl Checker {
     }
 
     /// Judges the run that it has observed.
-    pub fn verdict(self, run: &Run) -> Result<(), Violation> {
+    pub(crate) fn verdict(self, run: &Run) -> Result<(), Violation> {
         self.violation.map_or(Ok(()), Err)?;
         arrivals::check(run, &self.view).map_err(|what| Violation { at: run.ended, what })
     }

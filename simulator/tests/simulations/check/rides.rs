@@ -2,9 +2,9 @@
 //! that bounds every ride: by the flights, and by this much for each stop.
 
 use hoistway_model::{Condition, MAX_CARS, Mode, Step, Time};
+use hoistway_simulator::Event;
 
 use super::view::View;
-use crate::Event;
 
 /// A car may open this often for a button that presses itself.
 const MOST_OPENINGS: f64 = 4.0;

@@ -1,5 +1,4 @@
 //! Faults that lift controllers are known to have, each played under every dispatcher.
-#![cfg(test)]
 
 use std::collections::BTreeMap;
 
@@ -10,7 +9,9 @@ use hoistway_model::{
     DoorEvent, HallCall, Landing, Level, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::Trip;
-use hoistway_simulator::{Event, Observer, check::Checker, observe};
+use hoistway_simulator::{Event, Observer, observe};
+
+use crate::check::Checker;
 
 const DISPATCHERS: [Kind; 6] =
     [Kind::Ga, Kind::Sa, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];

@@ -5,15 +5,12 @@ use hoistway_access::{Grant, Rights, Role};
 use hoistway_group::{self as group, Command, Driver, GroupSetup, Reply, Sender};
 use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Landing, Time};
 use hoistway_passengers::{Answer, Ticket};
+use hoistway_simulator::{Effect, answer};
 use hoistway_store::Event;
 use rand::RngExt;
 
 use super::{RETRY_S, Task, World};
-use crate::{
-    Effect,
-    chaos::{checks::Moment, faults::Fault},
-    controller::answer,
-};
+use crate::chaos::{checks::Moment, faults::Fault};
 
 /// A client tries each of these until a controller answers.
 #[derive(Clone, Copy)]

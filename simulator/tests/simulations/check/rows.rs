@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use hoistway_model::{HallCall, Time};
+use hoistway_simulator::Event;
 
 use super::{ensure, view::View};
-use crate::Event;
 
 #[derive(Default)]
 pub(super) struct Rows {

@@ -6,8 +6,7 @@ use hoistway_model::{
     Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, HallCall,
     Landing, Mode, Openings, Step, Time,
 };
-
-use crate::Event;
+use hoistway_simulator::Event;
 
 pub(super) struct View {
     pub(super) building: Arc<Building>,

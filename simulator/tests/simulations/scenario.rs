@@ -15,22 +15,22 @@ use rand_pcg::Pcg64;
 
 /// A building and its passengers.
 #[derive(Clone, Debug)]
-pub struct Scenario {
+pub(crate) struct Scenario {
     /// Up to 24 floors and six cars, of up to three kinds.
-    pub building: Arc<Building>,
+    pub(crate) building: Arc<Building>,
     /// Trips that some car can make, in order of time.
-    pub trips: Vec<Trip>,
+    pub(crate) trips: Vec<Trip>,
     /// For each car, how it could be less than ideal.
-    pub imperfections: Vec<Imperfections>,
+    pub(crate) imperfections: Vec<Imperfections>,
     /// Buttons that could stick, for up to ten minutes each.
-    pub stuck_buttons: Vec<StuckButton>,
+    pub(crate) stuck_buttons: Vec<StuckButton>,
     /// How untidy people could be at keypads.
-    pub habits: Habits,
+    pub(crate) habits: Habits,
 }
 
 impl Scenario {
     /// The same seed always gives the same scenario.
-    pub fn random(seed: u64) -> Result<Self, BuildingError> {
+    pub(crate) fn random(seed: u64) -> Result<Self, BuildingError> {
         let rng = &mut Pcg64::seed_from_u64(seed);
         let layout = layout(rng);
         let kinds = rng.random_range(1..=3);
@@ -57,7 +57,7 @@ impl Scenario {
     }
 
     /// The same with keypads: on every floor, on the entrances, or on floors at random.
-    pub fn with_keypads(seed: u64) -> Result<Self, BuildingError> {
+    pub(crate) fn with_keypads(seed: u64) -> Result<Self, BuildingError> {
         let mut scenario = Self::random(seed)?;
         let (rng, building) =
             (&mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 2), &*scenario.building);
@@ -86,7 +86,7 @@ impl Scenario {
 
     /// The same with buttons or with keypads, where some people have priority, and some cars can
     /// neither refuse locked floors nor be reserved.
-    pub fn with_priority(seed: u64) -> Result<Self, BuildingError> {
+    pub(crate) fn with_priority(seed: u64) -> Result<Self, BuildingError> {
         let rng = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 3);
         let mut scenario =
             if rng.random() { Self::random(seed)? } else { Self::with_keypads(seed)? };

@@ -1,5 +1,4 @@
 //! The simulator against the classical round-trip formula of lift traffic design.
-#![cfg(test)]
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::{BuildingFile, Level, Time};

@@ -1,5 +1,4 @@
 //! The checkers and the guard notice a controller or a car that misbehaves.
-#![cfg(test)]
 
 use std::sync::Arc;
 
@@ -11,9 +10,9 @@ use hoistway_model::{
     Doors, HallCall, Landing, Level, Passage, Revision, Step, Time,
 };
 use hoistway_passengers::{Answer, Ticket, Trip};
-use hoistway_simulator::{
-    Controller, Effect, Engine, Event, Observer, Run, Stall, check::Checker, simulate,
-};
+use hoistway_simulator::{Controller, Effect, Engine, Event, Observer, Run, Stall, simulate};
+
+use crate::check::Checker;
 
 const A: CarId = CarId(0);
 const B: CarId = CarId(1);

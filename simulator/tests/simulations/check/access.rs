@@ -2,9 +2,9 @@
 //! holder of a reservation.
 
 use hoistway_model::{Condition, Landing};
+use hoistway_simulator::Event;
 
 use super::{ensure, view::View};
-use crate::Event;
 
 /// Judges an event against the view from just before it.
 pub(super) fn check(view: &View, event: Event<'_>) -> Result<(), String> {

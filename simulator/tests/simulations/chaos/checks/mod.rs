@@ -16,15 +16,13 @@ use hoistway_model::{
     Building, CallId, CarId, CarState, DestinationCall, HallCall, Landing, Openings, Time,
 };
 use hoistway_passengers::Ticket;
+use hoistway_simulator::Robot;
 
 use self::{
     calls::Calls, clock::Clock, journal::Journal, leases::Leases, promises::Promises,
     switch::Switch,
 };
-use crate::{
-    check::{Violation, ensure},
-    robot::Robot,
-};
+use crate::check::{Violation, ensure};
 
 /// Orders events, several of which can share one instant.
 pub(super) type Moment = u64;

@@ -18,6 +18,7 @@ use hoistway_model::{
     Abilities, Assignment, Building, CarId, CarState, Condition, DestinationCall, HallCall, Time,
 };
 use hoistway_passengers::{self as passengers, Answer};
+use hoistway_simulator::{Controller, Effect, Robot};
 use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -31,7 +32,7 @@ use super::{
     faults::{self, Fault},
     storage::Storage,
 };
-use crate::{Controller, Effect, check::Violation, robot::Robot};
+use crate::check::Violation;
 
 /// Slower than the real heartbeat, so that ordinary delays sometimes pass for silence.
 const TICK_S: f64 = 1.0;

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use hoistway_group::Ending;
 use hoistway_model::{CallId, CarId, DestinationCall, Doors, Time};
+use hoistway_simulator::Event;
 
 use super::{ensure, view::View};
-use crate::Event;
 
 #[derive(Default)]
 pub(super) struct Promises(BTreeMap<CallId, Promise>);
