@@ -11,10 +11,10 @@ use tokio::{
 };
 use tokio_util::sync::CancellationToken;
 
-pub(crate) use crate::shared::{MAX_NAME_BYTES, SharedState};
 use crate::{
     Config,
     running::Running,
+    shared::SharedState,
     store::{self, Backend, Etcd, Lease, Lineup, StoreDriver, StoreError},
 };
 

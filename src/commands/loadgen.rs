@@ -12,7 +12,7 @@ use crate::{
 
 /// Play passengers against a running group, and report their waits
 #[derive(Args)]
-#[command(mut_arg("without_badges", |flag| flag.default_value("100")))]
+#[command(mut_arg("without_badges", |flag| flag.default_value("100").help("The people who have no badge for locked floors; below 100 it needs the role access")))]
 #[command(group = TrafficFlags::required(), after_help = "\
 Examples:
   hoistway loadgen --trace examples/office-lunch.csv

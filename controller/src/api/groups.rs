@@ -9,7 +9,7 @@ use tonic::{Response, codegen::BoxStream};
 use super::{Reply, SharedState, requests::asks};
 use crate::{
     journal::refusals::{Via, note_request, service},
-    term::MAX_NAME_BYTES,
+    shared::MAX_NAME_BYTES,
 };
 
 asks! {

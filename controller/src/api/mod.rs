@@ -29,7 +29,7 @@ use tonic_reflection::server::{Builder, Error};
 use self::cosimulation::Cosimulations;
 use super::{
     journal::refusals::{self, Via},
-    term::SharedState,
+    shared::SharedState,
 };
 
 const SERVICES: [&str; 7] = [

@@ -53,11 +53,6 @@ pub enum Condition {
     FireRecall,
 }
 
-impl Condition {
-    /// Every condition, the normal one first.
-    pub const ALL: &[Self] = Self::VARIANTS;
-}
-
 impl FromStr for Condition {
     type Err = String;
 

@@ -3,6 +3,7 @@
 use hoistway_model::{Building, CarId, Condition, HallCall, Time};
 use rand::{RngExt, seq::IteratorRandom};
 use rand_pcg::Pcg64;
+use strum::VariantArray;
 
 /// A fault, or with `false` its end. Of two that overlap, the first end ends both.
 #[derive(Clone, Copy, Debug)]
@@ -116,7 +117,7 @@ fn any_car(building: &Building, rng: &mut Pcg64) -> CarId {
 
 fn of_group(building: &Building, rng: &mut Pcg64) -> (Fault, Fault) {
     let car = any_car(building, rng);
-    let condition = Condition::ALL[rng.random_range(1..Condition::ALL.len())];
+    let condition = Condition::VARIANTS[rng.random_range(1..Condition::VARIANTS.len())];
     match rng.random_range(0..22) {
         0..=4 => (Fault::ControllerDown(true), Fault::ControllerDown(false)),
         5..=7 => (Fault::AgentDown(car, true), Fault::AgentDown(car, false)),
