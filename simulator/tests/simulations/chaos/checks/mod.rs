@@ -107,8 +107,9 @@ impl Checks {
         }
     }
 
-    /// A client with these roles has been refused. No operator ever is, and only an intruder, who has a
-    /// panel's role or a card reader for some floors, lacks a right. Nobody sends an id twice but to retry.
+    /// A client with these roles has been refused. An operator is only if the request makes no sense in
+    /// the building. Only an intruder, with a panel's role or a card reader for some floors, lacks a
+    /// right. Nobody sends an id twice but to retry.
     pub(super) fn refuse(&mut self, why: &Refusal, roles: &[Role], now: Time) {
         let is_intruder = |role: &Role| match role {
             Role::Access(floors) => !floors.is_empty(),
@@ -117,6 +118,7 @@ impl Checks {
         let is_wrong = match why {
             Refusal::Denied(_) => !roles.iter().any(is_intruder),
             Refusal::ReusedId => true,
+            Refusal::Invalid(_) => false,
             _ => roles.contains(&Role::Operator),
         };
         self.note(
