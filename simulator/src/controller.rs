@@ -81,6 +81,11 @@ pub trait Controller {
     /// When [`Self::settle`] next has something to do.
     fn next_wake(&self) -> Time;
 
+    /// When it last did work that nobody on a landing could see. The run's patience starts no earlier.
+    fn busy_until(&self) -> Time {
+        Time(0.0)
+    }
+
     /// When the last robot sets out, if any has yet to finish its ride. The run goes on for those.
     fn last_robot(&self) -> Option<Time> {
         None

@@ -161,6 +161,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             if next > self.now {
                 self.observer.see(Event::Settled, self.now);
             }
+            self.guard.wait_for(self.controller.busy_until());
             self.guard.step(next)?;
             self.now = next;
             // People go first on a tie, so whoever comes as the dwell ends still boards.

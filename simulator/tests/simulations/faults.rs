@@ -61,7 +61,7 @@ fn a_car_does_all_that_is_due_at_an_instant_before_it_is_told_anything_new() {
 /// A press could not be stored, and after a crash an older call's lamp is lit in its place.
 #[test]
 fn people_press_again_when_a_restored_lamp_goes_out_with_no_car_there() {
-    assert_eq!(chaos::check(7136), Ok(()));
+    assert_eq!(chaos::check(9487), Ok(()));
 }
 
 #[test]
@@ -176,4 +176,9 @@ fn fire_recall_cancels_calls_and_people_press_again_when_it_is_lifted() {
 #[test]
 fn a_promise_may_be_taken_back_for_a_stop_that_was_only_heard_of_later() {
     assert_eq!(chaos::check_with_access(1902), Ok(()));
+}
+
+#[test]
+fn a_car_that_works_off_calls_which_were_keyed_twice_has_not_stalled() {
+    assert_eq!(chaos::check_with_damage(9477), Ok(()));
 }

@@ -1,6 +1,8 @@
 //! What the service does around a group and its store: starts them, serves requests, and waits for
 //! the store before it acknowledges.
 
+use std::collections::BTreeSet;
+
 use hoistway_access::{Grant, Rights, Role};
 use hoistway_group::{self as group, Command, Driver, GroupSetup, Reply, Sender};
 use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Landing, Time};
@@ -75,7 +77,8 @@ impl World {
         let driver =
             self.driver.insert(Driver::new(self.building.clone(), &self.settings, setup, now));
         driver.restore(&mut (store, now.0), now);
-        (self.first_id, self.is_searching) = (setup.first_id, false);
+        self.restored = driver.group.hall_calls().map(|lit| lit.id).collect();
+        self.is_searching = false;
         if self.storage.has_read {
             self.note_read();
             self.note_informed(now);
@@ -263,7 +266,11 @@ impl World {
 
     pub(super) fn take_found(&mut self, now: Time) {
         if let (Some(driver), Some(store)) = (&mut self.driver, &mut self.storage.store) {
+            let lit =
+                |driver: &Driver| BTreeSet::from_iter(driver.group.hall_calls().map(|lit| lit.id));
+            let before = lit(driver);
             driver.take_found(&mut (store, now.0), now);
+            self.restored.extend(&lit(driver) - &before);
             if self.storage.has_read {
                 self.note_informed(now);
             }

@@ -8,14 +8,15 @@ mod controller;
 mod visitors;
 
 use std::{
-    collections::{BTreeMap, VecDeque},
+    collections::{BTreeMap, BTreeSet, VecDeque},
     sync::Arc,
 };
 
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_group::{Driver, Group, Output, SILENCE_S};
 use hoistway_model::{
-    Abilities, Assignment, Building, CarId, CarState, Condition, DestinationCall, HallCall, Time,
+    Abilities, Assignment, Building, CallId, CarId, CarState, Condition, DestinationCall, HallCall,
+    Time,
 };
 use hoistway_passengers::{self as passengers, Answer};
 use hoistway_simulator::{Controller, Effect, Robot};
@@ -91,8 +92,10 @@ pub(super) struct World {
     waiters: BTreeMap<Ticket, Waiter>,
     /// Counts the starts of the controller.
     run: u64,
-    /// Lower ids are from earlier runs.
-    first_id: u64,
+    /// The lit calls that have come from the store.
+    restored: BTreeSet<CallId>,
+    /// When a call from before the faults healed was last served.
+    backlog_served: Time,
     is_searching: bool,
     is_on_fire: bool,
     /// What the landings last saw.
@@ -128,7 +131,8 @@ impl World {
             storage,
             waiters: BTreeMap::new(),
             run: 0,
-            first_id: 0,
+            restored: BTreeSet::new(),
+            backlog_served: Time(0.0),
             is_searching: false,
             is_on_fire: false,
             in_fire_recall: false,
@@ -356,8 +360,12 @@ impl Controller for World {
                 Output::Served(served) => {
                     self.checks.serve(&served, now);
                     // A restored lamp may have hidden the loss of a later press that was never stored.
-                    self.effects
-                        .extend((served.id.0 < self.first_id).then_some(Effect::Dark(served.call)));
+                    self.effects.extend(
+                        self.restored.remove(&served.id).then_some(Effect::Dark(served.call)),
+                    );
+                    if served.lit_at < self.heals {
+                        self.backlog_served = now;
+                    }
                 }
                 other => self.effects.extend(Effect::of(other)),
             }
@@ -375,6 +383,12 @@ impl Controller for World {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
         let group = self.group().map_or(Time::NEVER, Group::next_wake);
         task.min(group).min(self.storage.next_wake())
+    }
+
+    /// People key in again when a controller starts without its store, and their first calls come back
+    /// later. A small car may stop for those for a long time, and find nobody.
+    fn busy_until(&self) -> Time {
+        self.backlog_served
     }
 
     /// The car of one that has died must come free too.
