@@ -182,3 +182,8 @@ fn a_promise_may_be_taken_back_for_a_stop_that_was_only_heard_of_later() {
 fn a_car_that_works_off_calls_which_were_keyed_twice_has_not_stalled() {
     assert_eq!(chaos::check_with_damage(9477), Ok(()));
 }
+
+#[test]
+fn a_robot_at_a_locked_floor_gets_an_idle_car_whose_last_reading_was_noise() {
+    assert_eq!([chaos::check_with_access(8758), chaos::check_with_damage(9089)], [Ok(()), Ok(())]);
+}

@@ -173,7 +173,8 @@ impl Group {
     }
 
     pub(super) fn tend_reservations(&mut self) {
-        self.reservations.tend(&mut self.cars, &self.buttons, &self.promises, &mut self.cx);
+        let locked = self.locked_landings();
+        self.reservations.tend(&mut self.cars, &self.buttons, &self.promises, locked, &mut self.cx);
     }
 
     /// Those whom the car has failed are given another at once.

@@ -1,7 +1,7 @@
 //! Which car a reservation gets.
 
 use hoistway_dispatch::{Manifest, Phase, Turning};
-use hoistway_model::{CallRow, CarId, CarSet, Doors, Mode, Time};
+use hoistway_model::{CallRow, CarId, CarSet, Doors, Landing, LandingSet, Mode, Time};
 
 use super::{refusals::cars_that_suit, reservation::Reservation};
 use crate::{
@@ -27,26 +27,43 @@ impl Choice<'_> {
     /// other will do.
     pub(super) fn car_for(&self, reservation: &Reservation) -> Option<CarId> {
         let booking = reservation.booking;
-        let is_free = |&car: &CarId| {
-            let car = &self.cars[car];
-            car.is_available()
-                && car.link.abilities.can_be_reserved
-                && car.state().mode == Mode::Normal
-                && (booking.is_urgent || !self.owes_calls(car.id))
-                && (!reservation.needs_empty_car || self.is_empty_and_shut(car))
-        };
-        let free: CarSet =
-            cars_that_suit(booking, &self.cx.building).iter().filter(is_free).collect();
+        let is_fit =
+            |car: &&Member| !reservation.needs_empty_car || self.is_idle(car) && car.people() == 0;
+        let free: CarSet = self.free_cars(booking).filter(is_fit).map(|car| car.id).collect();
         let free = free.prefer(|car| booking.is_urgent || !self.cars.is_last(car));
         let times = free.iter().map(|car| (car, self.comes_in_s(&self.cars[car], booking)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
     }
 
-    /// Whether it has nobody in it, as far as can be told, and would take nobody in.
-    fn is_empty_and_shut(&self, car: &Member) -> bool {
+    /// A car that would do if it did not weigh someone, and the nearest open landing. Opening there lets
+    /// out anyone who is inside, and has it weigh again if that was only noise.
+    pub(super) fn car_to_empty(
+        &self,
+        booking: Booking,
+        locked: LandingSet,
+    ) -> Option<(CarId, Landing)> {
+        let is_spare =
+            |car: &&Member| car.state().moving.is_none() && car.assignment().hall_calls.is_empty();
+        let car = self.free_cars(booking).filter(is_spare).find(|car| self.is_idle(car))?;
+        let flight_s = |landing: &Landing| car.flight_to(*landing).arrive_s;
+        let open = (car.spec().serves - locked).iter();
+        Some((car.id, open.min_by(|a, b| flight_s(a).total_cmp(&flight_s(b)))?))
+    }
+
+    fn free_cars(&self, booking: Booking) -> impl Iterator<Item = &Member> {
+        let suitable = cars_that_suit(booking, &self.cx.building).iter().map(|car| &self.cars[car]);
+        suitable.filter(move |car| {
+            car.is_available()
+                && car.link.abilities.can_be_reserved
+                && car.state().mode == Mode::Normal
+                && (booking.is_urgent || !self.owes_calls(car.id))
+        })
+    }
+
+    /// Whether it has nobody to deliver, and would take nobody in.
+    fn is_idle(&self, car: &Member) -> bool {
         car.state().doors == Doors::Closed
             && car.bound_for().is_empty()
-            && car.people() == 0
             && !self.promises.cars().contains(car.id)
     }
 

@@ -9,7 +9,7 @@ mod refusals;
 mod reservation;
 
 use hoistway_journal::{Event, Kind};
-use hoistway_model::{CallError, CarId, Landing, Order, Time};
+use hoistway_model::{CallError, CarId, Landing, LandingSet, Order, Time};
 use hoistway_store::SavedReservation;
 
 pub use self::reservation::{Client, ReservationStatus, Stage, Standing};
@@ -142,6 +142,7 @@ impl Reservations {
         cars: &mut Cars,
         buttons: &Buttons,
         promises: &Promises,
+        locked: LandingSet,
         cx: &mut Context,
     ) {
         let mut has_changed = false;
@@ -153,6 +154,9 @@ impl Reservations {
             let choice = Choice { cars, buttons, promises, released_at: &self.released_at, cx };
             if let Some(car) = choice.car_for(waiting) {
                 waiting.take(&mut cars[car], cx);
+                has_changed = true;
+            } else if let Some((car, landing)) = choice.car_to_empty(waiting.booking, locked) {
+                cars[car].send_to(landing, cx);
                 has_changed = true;
             }
         }

@@ -505,7 +505,7 @@ fn without_the_right_only_an_empty_car_is_sent_to_fetch_someone_from_a_locked_fl
         rig.report(A, state);
         assert_eq!(rig.stage("robot"), Ok((Stage::Waiting, None)));
     }
-    rig.report(A, idle(0).carrying(0));
+    rig.report(A, idle(0).carrying(0).answering(rig.group.assignment(A).car_calls[0].0));
     assert_eq!(rig.ordered_to(A), Some(7));
 }
 
@@ -562,4 +562,43 @@ fn a_record_that_has_both_a_holder_and_other_work_for_a_car_does_not_send_it_awa
     rig.group.set_abilities(A, ABLE, rig.now);
     let told = rig.group.assignment(A);
     assert_eq!((rig.ordered_to(A), &told.hall_calls, &told.car_calls), (Some(3), &vec![], &vec![]));
+}
+
+/// Floor 7 is locked, and a robot waits there. Car A stands at 7, and weighs one person.
+fn with_a_doubtful_car() -> Rig {
+    let mut rig = only_a();
+    rig.tell(SetLock(Landing(7), true));
+    rig.report(A, idle(7).carrying(1));
+    rig.reserve("robot", at(7));
+    rig
+}
+
+#[test]
+fn an_idle_car_that_weighs_someone_is_emptied_at_an_open_floor_for_a_reservation_at_a_locked_one() {
+    let mut rig = with_a_doubtful_car();
+    let [(id, landing)] = rig.group.assignment(A).car_calls[..] else {
+        panic!("it is sent nowhere")
+    };
+    assert_eq!((landing, rig.stage("robot")), (Landing(6), Ok((Stage::Waiting, None))));
+    rig.report(A, open_for(up(6)).carrying(0).answering(id));
+    rig.report(A, idle(6).carrying(0));
+    assert_eq!(rig.ordered_to(A), Some(7));
+}
+
+#[test]
+fn no_car_is_emptied_for_a_reservation_that_may_have_any() {
+    let mut rig = only_a();
+    rig.report(A, idle(7).carrying(1));
+    rig.reserve("robot", at(7));
+    assert_eq!((rig.ordered_to(A), &rig.group.assignment(A).car_calls), (Some(7), &vec![]));
+}
+
+#[test]
+fn a_car_that_always_weighs_someone_is_not_kept_from_its_hall_calls() {
+    let mut rig = with_a_doubtful_car();
+    let id = rig.group.assignment(A).car_calls[0].0;
+    rig.report(A, open_for(up(6)).carrying(1).answering(id));
+    rig.give(down(9), A);
+    rig.report(A, idle(6).carrying(1));
+    assert_eq!((rig.held_by(A), &rig.group.assignment(A).car_calls), (vec![down(9)], &vec![]));
 }
