@@ -97,7 +97,9 @@ fn if_new<T: Clone + PartialEq>(old: &T, new: &T) -> Option<T> {
 }
 
 fn replace<T: Clone>(old: &mut T, new: Option<&T>) {
-    new.into_iter().for_each(|new| old.clone_from(new));
+    if let Some(new) = new {
+        old.clone_from(new);
+    }
 }
 
 fn by_id(calls: &[DestinationCallStatus]) -> BTreeMap<u64, &DestinationCallStatus> {

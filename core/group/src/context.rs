@@ -135,8 +135,10 @@ impl Context {
 
     /// Notes an event, which is only made if a journal is kept.
     pub(crate) fn note(&mut self, event: impl FnOnce(&Self) -> Event) {
-        let event = self.events.is_some().then(|| event(self));
-        self.events.iter_mut().zip(event).for_each(|(events, event)| events.push(event));
+        if self.events.is_some() {
+            let event = event(self);
+            self.events.get_or_insert_default().push(event);
+        }
     }
 
     /// An event about a button.

@@ -139,7 +139,9 @@ impl Driver {
         }
         store.with(|store, now_s| {
             history.into_iter().for_each(|call| store.add_history(call, now_s));
-            state.into_iter().for_each(|state| store.put_state(self.name(), state, now_s));
+            if let Some(state) = state {
+                store.put_state(self.name(), state, now_s);
+            }
         });
         if now - self.demand_saved >= DEMAND_PERIOD_S {
             self.save_demand(store, now);

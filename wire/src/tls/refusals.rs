@@ -105,7 +105,9 @@ impl RefusalLog {
         self.note(cause);
         // Only a revoked certificate has been verified, so that its name, the detail, can be trusted.
         let name = if cause == TlsRefusal::Revoked { detail } else { "" };
-        self.listener.get().inspect(|tell| tell(&who(name, client), &cause.to_string()));
+        if let Some(tell) = self.listener.get() {
+            tell(&who(name, client), &cause.to_string());
+        }
         if let Some(unlogged) = self.count(cause, Instant::now()) {
             let (cause, cure) = (cause.to_string(), cause.cure());
             tracing::warn!(%client, cause, cure, detail, unlogged, "a TLS connection was refused");

@@ -124,7 +124,9 @@ impl Group {
         }
         // A car that has come for a reservation has nobody in it whom a stored request could be for.
         cars.iter_mut().filter(|car| car.is_taken_over()).for_each(|car| _ = car.requests.clear());
-        restored.demand.inspect(|demand| self.traffic.restore(demand, cx));
+        if let Some(demand) = &restored.demand {
+            self.traffic.restore(demand, cx);
+        }
         self.misfits.extend_from_slice(&dropped);
         self.cx.changed_for_good();
         self.settle();

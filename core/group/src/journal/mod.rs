@@ -49,11 +49,11 @@ impl Told {
         car: Option<CarId>,
         cx: &mut Context,
     ) -> bool {
-        let told = self.calls.extract_if(.., |told| told.0.call == call).next();
-        told.inspect(|(lit, _)| {
-            cx.note(|cx| Event { car: car.map(|car| cx.name(car)), ..ending(kind, lit, cx) });
-        })
-        .is_some()
+        let Some((lit, _)) = self.calls.extract_if(.., |told| told.0.call == call).next() else {
+            return false;
+        };
+        cx.note(|cx| Event { car: car.map(|car| cx.name(car)), ..ending(kind, &lit, cx) });
+        true
     }
 
     /// Notes an operator's word on the mode.

@@ -182,8 +182,10 @@ impl Allocation<'_> {
 
     /// The call has been given a car, or has lost the one that it `had`, or both, or can be given none.
     fn note_change(&mut self, place: usize, had: Option<CarId>) {
-        let event = self.cx.events.is_some().then(|| self.change(&self.promises.open[place], had));
-        event.into_iter().for_each(|event| self.cx.note(|_| event));
+        if self.cx.events.is_some() {
+            let event = self.change(&self.promises.open[place], had);
+            self.cx.note(|_| event);
+        }
     }
 
     fn change(&self, promise: &Promise, had: Option<CarId>) -> Event {

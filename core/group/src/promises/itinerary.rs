@@ -82,7 +82,9 @@ impl Itinerary<'_> {
     /// The car as the dispatcher sees it.
     pub(crate) fn view(&self) -> CarView {
         let mut view = self.buttons.view(self.car, self.now);
-        self.riders().inspect(|riders| self.add_riders(&mut view, riders));
+        if let Some(riders) = self.riders() {
+            self.add_riders(&mut view, &riders);
+        }
         view
     }
 

@@ -176,7 +176,9 @@ impl Promises {
         cx.retries.remember_ended(promise.receipt);
         // Two runs may each have opened a call for one request. A retry is then for the one that is left.
         let twin = self.iter().find(|it| it.receipt.is_same_request(&promise.receipt));
-        twin.inspect(|twin| cx.retries.remember_open(twin.receipt));
+        if let Some(twin) = twin {
+            cx.retries.remember_open(twin.receipt);
+        }
         cx.changed(Change::Record);
     }
 

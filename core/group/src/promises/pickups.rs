@@ -74,8 +74,9 @@ impl<'a> Pickups<'a> {
     pub(crate) fn follow(&mut self, old: &CarState) {
         if self.car.state().doors.admit() && !old.doors.admit() {
             let landing = self.car.spec().openings.front(self.car.state().next_level);
-            let leaving = self.riders().leaving_at(landing);
-            leaving.into_iter().for_each(|people| self.car.track.expect_leaving(people));
+            if let Some(people) = self.riders().leaving_at(landing) {
+                self.car.track.expect_leaving(people);
+            }
         }
         let has_left = self.car.is_done_here() && self.riders().loading.take().is_some();
         self.settle_stored();
