@@ -16,7 +16,7 @@ pub(crate) const OUT_OF_REACH: &str = "the buttons inside it could not be presse
 /// It refuses a locked floor, also after it has lost its controller, and still goes there on request.
 pub(crate) async fn check(car: &mut Session) -> Outcome {
     let floor = farthest(car);
-    let locked = LandingSet::from_iter([floor]);
+    let locked = LandingSet::only(floor);
     car.assign(Assignment { locked, ..Assignment::default() });
     applies(car).await?;
     refuses(car, floor, "it lit a locked floor").await?;

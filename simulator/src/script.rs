@@ -106,7 +106,7 @@ impl<'a> Scripted<'a> {
             .handle(Command::SetLock(floor, is_barred || in_file.contains(floor)).into(), now)
             .is_ok()
         {
-            let floor = LandingSet::from_iter([floor]);
+            let floor = LandingSet::only(floor);
             self.barred = if is_barred { self.barred | floor } else { self.barred - floor };
             let (floors, badges) = (group.locked_landings(), in_file - self.barred);
             self.effects.push_back(Effect::Locked { floors, badges });

@@ -126,7 +126,7 @@ impl Session {
                     if let Step::Boards(floor) = passage.step {
                         self.press_inside(
                             car,
-                            LandingSet::from_iter([floor]) & self.crowd.behind_badges(),
+                            LandingSet::only(floor) & self.crowd.behind_badges(),
                         );
                     }
                 }

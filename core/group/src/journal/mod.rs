@@ -70,7 +70,7 @@ impl Told {
         is_change: bool,
         cx: &mut Context,
     ) {
-        let landings = LandingSet::from_iter([landing]);
+        let landings = LandingSet::only(landing);
         self.locked = if is_locked { self.locked | landings } else { self.locked - landings };
         cx.note(|cx| of_lock(landing, is_locked, cx).changing(is_change));
     }
