@@ -4,9 +4,10 @@ use std::{env, ops::Range};
 
 use hoistway_dispatch::{Kind, Objective, Settings};
 use hoistway_model::{
-    Abilities, Building, CarId, CarState, DestinationCall, HallCall, Imperfections, Keypads, Time,
+    Abilities, Building, BuildingFile, CarId, CarState, DestinationCall, HallCall, Imperfections,
+    Keypads, Time,
 };
-use hoistway_passengers::{Answer, Ticket};
+use hoistway_passengers::{Answer, Pattern, Ticket, Traffic};
 use hoistway_simulator::{
     Controller, Effect, Engine, Event, Observer, Scripted, observe, simulate,
 };
@@ -120,6 +121,28 @@ fn no_sound_car_or_button_is_taken_for_stuck_however_imperfect_the_cars() {
 #[test]
 fn no_car_that_is_held_for_a_party_is_taken_for_stuck() {
     passes_every_seed(|seed| first_mistake(Scenario::with_keypads(seed).unwrap(), seed));
+}
+
+/// A stuck button restarts the dwell, or a stop begins before a coarse position has caught up.
+#[test]
+fn no_car_is_taken_for_stuck_in_these_rare_scenarios() {
+    for seed in [1036, 1984, 2542, 5077] {
+        assert_eq!(first_mistake(Scenario::random(seed).unwrap(), seed), None, "{seed}");
+    }
+    for seed in [386, 1696, 2542, 6518, 8432] {
+        assert_eq!(first_mistake(Scenario::with_keypads(seed).unwrap(), seed), None, "{seed}");
+    }
+}
+
+#[test]
+fn no_car_without_a_load_cell_is_taken_for_stuck_while_people_trickle_in() {
+    let file = include_bytes!("buildings/no-load-cell.toml");
+    let building = BuildingFile::parse("no-load-cell", file).unwrap().building;
+    for seed in 0..20 {
+        let traffic = Traffic::steady(Pattern::Up.mix(), 40.0, 60.0);
+        let scenario = Scenario::tidy(building.clone(), traffic.generate(&building, seed).unwrap());
+        assert_eq!(first_mistake(scenario, seed), None, "{seed}");
+    }
 }
 
 fn first_mistake(scenario: Scenario, seed: u64) -> Option<String> {

@@ -29,6 +29,18 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
+    /// One with ideal cars, sound buttons and tidy people.
+    pub(crate) fn tidy(building: Arc<Building>, trips: Vec<Trip>) -> Self {
+        let imperfections = vec![Imperfections::default(); building.cars().len()];
+        Self {
+            building,
+            trips,
+            imperfections,
+            stuck_buttons: Vec::new(),
+            habits: Habits::default(),
+        }
+    }
+
     /// The same seed always gives the same scenario.
     pub(crate) fn random(seed: u64) -> Result<Self, BuildingError> {
         let rng = &mut Pcg64::seed_from_u64(seed);

@@ -26,9 +26,12 @@ impl Candidates<'_> {
             .map_or_else(|| self.without_extra_cars(self.without_full_cars(serving)), CarSet::only)
     }
 
-    /// The cars in service that stop at the call's landing, and go on from there in its direction.
+    /// The cars in service that stop at the call's landing, and go on from there in its direction. One
+    /// that lingers elsewhere is the last resort.
     fn cars_that_serve(&self) -> CarSet {
-        self.cx.building.answering(self.lit.call) & self.cars.available
+        let call = self.lit.call;
+        let cars = self.cx.building.answering(call) & self.cars.available;
+        cars.prefer(|car| !self.cars[car].is_lingering() || self.cars[car].is_loading(call))
     }
 
     /// People who let a car with room go need a floor that it does not serve. So the next car

@@ -151,7 +151,7 @@ impl Buttons {
                 continue;
             };
             car.track.answer(lit.call, lit.callers, &traffic.forecast, cx.now);
-            car.repeats.answer(lit.call, cx.now);
+            car.count_answer(lit.call, cx.now);
             self.stuck.answer(lit.call, traffic.forecast.rate_per_s(lit.call), cx.now);
             cx.outputs.extend(lit.served(car.id, cx.now).map(Output::Served));
             cx.changed_for_good();

@@ -271,11 +271,24 @@ impl Member {
 
     /// Starts the watchdog's clock afresh as a party begins to board, where that shows no progress: the
     /// car has reopened for them, or does not weigh. The limit on loading bounds such fresh starts.
-    pub(crate) fn allow_for_boarding(&mut self) {
-        let is_unseen = self.state().doors == Doors::Opening || self.state().load_percent.is_none();
+    pub(crate) fn allow_for_boarding(&mut self, now: Time) {
+        let is_unseen = self.track.is_opening(now) || self.state().load_percent.is_none();
         if is_unseen && !self.watchdog.is_stuck() {
             self.watchdog = Watchdog::Resting;
         }
+    }
+
+    /// Notes that it has answered a lit button. Repeats may start its dwell again, or reopen its doors,
+    /// which is no fault of its own.
+    pub(crate) fn count_answer(&mut self, call: HallCall, now: Time) {
+        if self.repeats.answer(call, now) || self.track.is_opening(now) {
+            self.watchdog.restart(now);
+        }
+    }
+
+    /// Whether it has stood open for so long that hall calls had better go to other cars.
+    pub(crate) fn is_lingering(&self) -> bool {
+        self.watchdog.is_lingering()
     }
 
     /// Whether it stands open because it has been asked to.

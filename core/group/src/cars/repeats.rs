@@ -22,11 +22,13 @@ pub(crate) struct Repeats {
 }
 
 impl Repeats {
-    pub(crate) fn answer(&mut self, call: HallCall, now: Time) {
-        match self.answered.iter_mut().find(|answered| answered.0 == call) {
-            Some((_, repeated)) => *repeated = repeated.min(now),
-            None => self.answered.push((call, Time::NEVER)),
-        }
+    /// Says whether a hold begins with this answer.
+    pub(crate) fn answer(&mut self, call: HallCall, now: Time) -> bool {
+        let Some((_, repeated)) = self.answered.iter_mut().find(|it| it.0 == call) else {
+            self.answered.push((call, Time::NEVER));
+            return false;
+        };
+        std::mem::replace(repeated, repeated.min(now)) == Time::NEVER
     }
 
     /// Takes in the car's state and load. If someone has got in after a reopening, the hold starts
@@ -84,7 +86,7 @@ mod tests {
     #[test]
     fn the_hold_runs_from_the_first_repeat_and_bars_that_button_alone() {
         let mut repeats = Repeats::default();
-        [0.0, 20.0, 24.0].into_iter().for_each(|at_s| repeats.answer(up(3), START + at_s));
+        [0.0, 20.0, 24.0].into_iter().for_each(|at_s| _ = repeats.answer(up(3), START + at_s));
         let ends = START + (20.0 + LONGEST_HOLD_S);
         assert!(!repeats.bars(up(3), ends + -MOMENT_S));
         assert!(repeats.bars(up(3), ends) && !repeats.bars(down(3), ends));

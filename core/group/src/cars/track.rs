@@ -94,6 +94,11 @@ impl Track {
         self.reckoned = Course::reckoned(spec, &self.state, work, (from, now - started));
     }
 
+    /// Whether its doors are opening. Quick ones may have done so between two states.
+    pub(super) fn is_opening(&self, now: Time) -> bool {
+        self.state.doors == Doors::Opening || self.visit.is_some_and(|visit| visit.opened == now)
+    }
+
     pub(super) fn course(&self) -> Course {
         self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }

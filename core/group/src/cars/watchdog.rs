@@ -48,6 +48,8 @@ pub(crate) struct Watching {
     /// It must show some progress within `allowed_s` of `since`.
     since: Time,
     allowed_s: f64,
+    /// It has had more time than that, for people who may be trickling in unseen.
+    is_lingering: bool,
     progress: Progress,
     notice: Notice,
     /// Some cars rest with their doors open. Being asked to run to this floor makes them shut.
@@ -76,6 +78,11 @@ enum Symptom {
 impl Watchdog {
     pub(crate) fn is_stuck(&self) -> bool {
         matches!(self, Self::Stuck(_))
+    }
+
+    /// Whether it stands open for longer than is usual, though people may still be getting in.
+    pub(crate) fn is_lingering(&self) -> bool {
+        matches!(self, Self::Watching(Watching { is_lingering: true, .. }))
     }
 
     /// What is wrong with it, in words, if it is stuck.
@@ -120,6 +127,13 @@ impl Watchdog {
         }
     }
 
+    /// Starts the clock afresh, for a delay that the group itself has caused.
+    pub(crate) fn restart(&mut self, now: Time) {
+        if let Self::Watching(watching) = self {
+            watching.since = watching.since.max(now);
+        }
+    }
+
     /// Starts or stops the clock. A change of work does not restart it.
     pub(crate) fn expect(
         &mut self,
@@ -134,6 +148,7 @@ impl Watchdog {
                     task,
                     since: now,
                     allowed_s: allowed_s(spec, state),
+                    is_lingering: false,
                     progress: Progress::new(state),
                     notice: Notice::default(),
                     trial: None,
@@ -164,6 +179,7 @@ impl Watchdog {
                     *self = Self::stuck(Symptom::PassesCalls, now);
                 } else if watching.progress.observe(spec, change) {
                     (watching.since, watching.allowed_s) = (now, allowed_s);
+                    watching.is_lingering = false;
                 } else {
                     watching.allowed_s = watching.allowed_s.max(allowed_s);
                 }
@@ -177,6 +193,7 @@ impl Watchdog {
 
     /// Does what is due at [`Self::next_wake`].
     pub(crate) fn wake(&mut self, spec: &CarSpec, state: &CarState, now: Time) {
+        let trickle_s = trickle_s(spec, state);
         let here = state.next_level;
         let neighbour =
             Direction::BOTH.into_iter().find_map(|way| spec.openings.levels().next(here, way));
@@ -186,6 +203,10 @@ impl Watchdog {
                 // However late the asking, it has the whole grace in which to obey.
                 watching.since = now + -watching.allowed_s;
                 return watching.trial = Some(neighbour.unwrap_or(here));
+            }
+            Self::Watching(watching) if trickle_s > 0.0 && !watching.is_lingering => {
+                watching.allowed_s += trickle_s;
+                return watching.is_lingering = true;
             }
             Self::Watching(it) if state.doors != Doors::Closed && !it.progress.has_shut() => {
                 return *self = Self::stuck(Symptom::DoorsStayOpen, now);
@@ -257,6 +278,16 @@ fn allowed_s(spec: &CarSpec, state: &CarState) -> f64 {
         Doors::Closed => spec.motion.delay_s(true),
         _ => doors.cycle_s() + unseen * doors.transfer_s,
     }
+}
+
+/// How much longer people could keep a car that cannot weigh at its landing. Each may come as the dwell
+/// ends, and start it again, for a floor that is lit already.
+fn trickle_s(spec: &CarSpec, state: &CarState) -> f64 {
+    if state.load_percent.is_some() || state.doors == Doors::Closed || state.car_calls.is_empty() {
+        return 0.0;
+    }
+    let room = (spec.capacity as usize).saturating_sub(state.car_calls.len());
+    room as f64 * spec.doors.dwell_s
 }
 
 #[cfg(test)]

@@ -140,7 +140,7 @@ impl<'a> Pickups<'a> {
             self.car.track.expect_party(self.cx.building.car(self.car.id), call, button, now);
         self.promises.open[place].stage = Stage::Boarding(opened);
         self.riders().loading.get_or_insert((call.origin, now));
-        self.car.allow_for_boarding();
+        self.car.allow_for_boarding(now);
         self.car.send_to(call.destination, self.cx);
     }
 

@@ -190,3 +190,11 @@ fn a_car_that_was_kept_may_have_the_call_again_once_it_has_left_or_has_nothing_e
         assert_eq!((rig.candidates(CALL).contains(A), rig.wants_plan()), (is_free, is_free));
     }
 }
+
+#[test]
+fn a_car_that_lingers_at_another_landing_loses_the_call_before_it_is_found_stuck() {
+    let mut rig = held_by_a();
+    rig.report(A, open_for(up(0)).bound_for([7]));
+    rig.wait_for_wake();
+    assert_eq!((rig.candidates(CALL), rig.group.cars_in_service()), (cars([B, LOW]), 4));
+}

@@ -33,7 +33,7 @@ pub(super) struct Progress {
 
 impl Progress {
     pub(super) fn new(state: &CarState) -> Self {
-        Self { place: state.position, seen: Vec::new() }
+        Self { place: place(state), seen: Vec::new() }
     }
 
     /// Takes in a change, and says whether it is progress.
@@ -42,8 +42,7 @@ impl Progress {
         let flies_on = new.travelling().is_some() && new.travelling() == old.travelling();
         let far_enough =
             if flies_on { ELSEWHERE_IN_FLIGHT_FLOORS } else { ELSEWHERE_AT_REST_FLOORS };
-        let position =
-            if new.doors == Doors::Closed { new.position } else { new.next_level.0.into() };
+        let position = place(new);
         if old.travelling().is_some() && (position - self.place).abs() >= far_enough {
             self.place = position;
             self.seen.clear();
@@ -67,6 +66,11 @@ impl Progress {
     pub(super) fn has_shut(&self) -> bool {
         self.seen.iter().any(|sign| matches!(sign, Sign::Shut { .. }))
     }
+}
+
+/// Doors may begin to open before a coarse position has caught up.
+fn place(state: &CarState) -> f64 {
+    if state.doors == Doors::Closed { state.position } else { state.next_level.0.into() }
 }
 
 fn signs(spec: &CarSpec, change: &Change<'_>) -> impl Iterator<Item = Sign> {
@@ -165,6 +169,15 @@ mod tests {
     fn signs_count_afresh_once_the_car_has_halted_at_another_floor() {
         let round_trip = [idle(3), flying(Up, 4), idle(4), flying(Down, 3)];
         assert_eq!(verdicts(&[round_trip.clone(), round_trip].concat()), [true; 7]);
+    }
+
+    #[test]
+    fn signs_count_afresh_after_a_stop_at_which_the_position_lagged() {
+        let levelling = CarState { position: 4.0, ..open() };
+        let [two, one] = [2, 1].map(|people| levelling.clone().carrying(people));
+        let [two_at_4, one_at_4] = [2, 1].map(|people| open_for(up(4)).carrying(people));
+        let leaving = CarState { position: 3.0, ..flying(Up, 4) };
+        assert_eq!(verdicts(&[two, one, leaving, two_at_4, one_at_4]).last(), Some(&true));
     }
 
     #[test]

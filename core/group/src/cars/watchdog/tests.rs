@@ -100,6 +100,15 @@ fn an_open_car_is_allowed_one_transfer_if_it_weighs_and_two_carfuls_if_not() {
 }
 
 #[test]
+fn a_car_that_cannot_weigh_is_allowed_a_dwell_for_each_who_might_follow_its_first_rider() {
+    let mut car = Watched::stuck(open_for(up(3)).bound_for([7]));
+    assert!(car.watchdog.is_lingering() && !car.is_stuck());
+    assert_near(car.wake(), f64::from(CAPACITY - 1) * DOORS.dwell_s);
+    assert!(car.is_stuck());
+    assert!(Watched::stuck(open_for(up(3)).bound_for([7]).carrying(1)).is_stuck());
+}
+
+#[test]
 fn a_car_that_passes_its_call_is_stuck_at_once() {
     let mut car = Watched::new(flying(Up, 3));
     car.report(flying(Up, 4));
