@@ -230,7 +230,7 @@ impl GroupTask {
             Output::New(New::Priority) => metrics.priority_calls.inc(),
             Output::New(New::Reservation) => metrics.reservations.inc(),
             Output::Served(served) => {
-                let after_s = served.answered_at - served.lit_at;
+                let after_s = served.answered_at - served.since;
                 metrics.time_to_answer.observe(after_s);
                 self.answers.add(after_s, now);
             }

@@ -164,15 +164,15 @@ impl Driver {
         misfits
     }
 
-    fn for_history(&self, ServedCall { call, car, lit_at, answered_at, .. }: ServedCall) -> Served {
+    fn for_history(&self, ServedCall { call, car, since, answered_at, .. }: ServedCall) -> Served {
         let building = self.group.building();
         Served {
             group: self.name().to_owned(),
             floor: building.label(call.landing).to_owned(),
             direction: call.direction.to_string(),
             car: building.car(car).id.clone(),
-            lit_at_s: self.group.cx.setup.wall_s(lit_at),
-            answered_after_s: answered_at - lit_at,
+            lit_at_s: self.group.cx.setup.wall_s(since),
+            answered_after_s: answered_at - since,
         }
     }
 

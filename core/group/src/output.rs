@@ -60,8 +60,8 @@ pub struct ServedCall {
     pub call: HallCall,
     /// The car that opened for it.
     pub car: CarId,
-    /// When the button was lit.
-    pub lit_at: Time,
+    /// Since when its people may have waited. That is before the lighting, if a car had left them behind.
+    pub since: Time,
     /// When the answer arrived.
     pub answered_at: Time,
 }

@@ -20,7 +20,7 @@ use rand_pcg::Pcg64Mcg;
 pub(crate) use crate::Command::*;
 use crate::{
     Availability, Command, Group, GroupSetup, Lit, Output, Refusal, Reply, Request, Sender,
-    context::Change,
+    buttons::Wait, context::Change,
 };
 
 pub(crate) const A: CarId = CarId(0);
@@ -393,12 +393,11 @@ impl Rig {
     }
 
     pub(crate) fn lit(&self, call: HallCall) -> &Lit {
-        self.group
-            .buttons
-            .calls
-            .iter()
-            .find(|lit| lit.call == call)
-            .expect("the button should be lit")
+        self.group.buttons.calls.get(call).expect("the button should be lit")
+    }
+
+    pub(crate) fn waiting(&self, call: HallCall) -> &Wait {
+        self.group.buttons.calls.wait(call).expect("someone should be waiting")
     }
 
     /// The hall calls that the car was last told to answer.

@@ -6,6 +6,10 @@ use hoistway_model::Time;
 pub const HEARTBEAT_S: f64 = 0.5;
 /// How long a silent peer is given before it counts as gone, in wall time.
 pub const SILENCE_S: f64 = 1.5;
+/// A call this soon after the doors began to close is taken to be from someone left behind.
+pub(crate) const PRESS_AGAIN_WITHIN_S: f64 = 3.0;
+/// The same in wall time, which matters where building time runs fast and the network does not.
+pub(crate) const PRESS_AGAIN_WITHIN_WALL_S: f64 = 0.5;
 pub(crate) const CENTURY_S: f64 = 100.0 * 365.0 * 86_400.0;
 
 /// What sets one run of a controller apart from the runs before it.
@@ -29,7 +33,12 @@ impl GroupSetup {
         time.0 / self.time_scale
     }
 
-    /// The reverse, for a stored time. One that makes no sense is brought into the last century.
+    /// How soon someone who is left behind calls again, in building time.
+    pub(crate) fn press_again_within_s(&self) -> f64 {
+        PRESS_AGAIN_WITHIN_S.max(PRESS_AGAIN_WITHIN_WALL_S * self.time_scale)
+    }
+
+    /// The reverse of [`Self::wall_s`], for a stored time. One that makes no sense is brought into the last century.
     pub(crate) fn time_at(&self, wall_s: f64, now: Time) -> Time {
         Time(wall_s * self.time_scale).max(now + -CENTURY_S * self.time_scale).min(now)
     }

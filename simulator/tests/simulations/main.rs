@@ -6,6 +6,7 @@ mod check;
 mod checkers;
 mod faults;
 mod known_faults;
+mod long_waits;
 mod properties;
 mod real_cars;
 mod scenario;

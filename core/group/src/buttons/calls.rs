@@ -1,19 +1,18 @@
-//! The lit buttons, and what a press just after a car has left says about who is waiting.
+//! The lit buttons, and the waits at them. A wait ends when a car has left and nobody presses again.
 
 use hoistway_journal::{Event, Kind};
-use hoistway_model::{Building, ByButton, CallError, CallId, CarId, HallCall, Time};
+use hoistway_model::{CallError, CallId, CarId, HallCall, Time};
 use hoistway_store::SavedCall;
 
+use super::wait::{Departure, Left, Wait};
 use crate::{
-    GroupSetup, Reply, ServedCall,
-    cars::Callers,
+    GroupSetup, Reply,
+    cars::Visit,
     context::{Context, Ids},
 };
 
-/// A press this soon after the doors began to close is taken to be from someone left behind.
-const PRESS_AGAIN_WITHIN_S: f64 = 3.0;
-/// The same in wall time, which matters where building time runs fast and the network does not.
-const PRESS_AGAIN_WITHIN_WALL_S: f64 = 0.5;
+/// More than a time changes by as it is stored and read back.
+const ROUNDING_S: f64 = 0.01;
 
 /// One lit button.
 #[derive(Clone, Copy, Debug)]
@@ -28,7 +27,6 @@ pub struct Lit {
     pub is_priority: bool,
     /// The car that is to answer it.
     pub holder: Option<CarId>,
-    pub(crate) callers: Callers,
     /// How often it has changed cars.
     pub(crate) moves: u32,
     /// The latest press that found it lit. Its answer may already have been on the way.
@@ -41,18 +39,17 @@ pub struct Lit {
 pub(crate) struct Calls {
     /// Oldest first.
     lit: Vec<Lit>,
-    /// For each button, when a car last closed on it, and what that means for anyone still there.
-    departures: ByButton<Option<(Time, Callers)>>,
+    /// There is one for each lit button, and for each that may be pressed again in a moment.
+    waits: Vec<Wait>,
     press_again_within_s: f64,
 }
 
 impl Calls {
-    pub(crate) fn new(building: &Building, setup: GroupSetup) -> Self {
+    pub(crate) fn new(setup: GroupSetup) -> Self {
         Self {
             lit: Vec::new(),
-            departures: ByButton::new(building, None),
-            press_again_within_s: PRESS_AGAIN_WITHIN_S
-                .max(PRESS_AGAIN_WITHIN_WALL_S * setup.time_scale),
+            waits: Vec::new(),
+            press_again_within_s: setup.press_again_within_s(),
         }
     }
 
@@ -64,13 +61,69 @@ impl Calls {
         self.lit.iter_mut()
     }
 
-    /// How soon someone who is left behind presses again.
-    pub(crate) fn press_again_within_s(&self) -> f64 {
-        self.press_again_within_s
+    /// The waits that have not ended.
+    pub(crate) fn waits(&self, now: Time) -> impl Iterator<Item = &Wait> {
+        self.waits.iter().filter(move |wait| now <= self.ends_at(wait))
+    }
+
+    pub(super) fn waits_mut(&mut self) -> impl Iterator<Item = &mut Wait> {
+        self.waits.iter_mut()
+    }
+
+    /// The latest wait at this button. A lit one always has one.
+    pub(crate) fn wait(&self, call: HallCall) -> Option<&Wait> {
+        self.waits.iter().find(|wait| wait.call == call)
+    }
+
+    pub(super) fn wait_mut(&mut self, call: HallCall) -> Option<&mut Wait> {
+        self.waits.iter_mut().find(|wait| wait.call == call)
+    }
+
+    fn ends_at(&self, wait: &Wait) -> Time {
+        match wait.last {
+            _ if wait.open_car.is_some() || self.is_lit(wait.call) => Time::NEVER,
+            Some(last) => last.at + self.press_again_within_s,
+            None => Time(f64::NEG_INFINITY),
+        }
+    }
+
+    /// When a wait that may hold a car back next ends, or a line falls due after this time.
+    pub(super) fn next_wake(&self, after: Time) -> Time {
+        let wake = |wait: &Wait| {
+            let ends_at = if wait.last.is_some() && wait.may_go_on() {
+                self.ends_at(wait)
+            } else {
+                Time::NEVER
+            };
+            Time(ends_at.0.next_up()).min(wait.next_due(after))
+        };
+        self.waits.iter().map(wake).fold(Time::NEVER, Time::min)
+    }
+
+    /// Says whether a car had been sent for any of them.
+    pub(super) fn forget_ended_waits(&mut self, now: Time) -> bool {
+        let mut waits = std::mem::take(&mut self.waits);
+        let ended = waits.extract_if(.., |wait| self.ends_at(wait) < now);
+        let offers = ended.filter(|wait| wait.offer.is_some()).count();
+        self.waits = waits;
+        offers > 0
+    }
+
+    /// The buttons to which the car is sent as a second car.
+    pub(super) fn offered_by(
+        &self,
+        car: CarId,
+    ) -> impl Iterator<Item = (CallId, HallCall)> + Clone {
+        let offers = self.waits.iter().filter_map(|wait| Some((wait.offer?, wait.call)));
+        offers.filter(move |(offer, _)| offer.car == car).map(|(offer, call)| (offer.id, call))
+    }
+
+    pub(crate) fn get(&self, call: HallCall) -> Option<&Lit> {
+        self.iter().find(|lit| lit.call == call)
     }
 
     pub(crate) fn is_lit(&self, call: HallCall) -> bool {
-        self.lit.iter().any(|lit| lit.call == call)
+        self.get(call).is_some()
     }
 
     pub(crate) fn held_by(&self, car: CarId) -> impl Iterator<Item = &Lit> + Clone {
@@ -78,7 +131,7 @@ impl Calls {
     }
 
     pub(crate) fn save(&self, cx: &Context) -> Vec<SavedCall> {
-        self.iter().map(|lit| lit.save(cx)).collect()
+        self.iter().map(|lit| lit.save(self.wait(lit.call), cx)).collect()
     }
 
     /// Lights these buttons and no others. One that is lit already keeps its car. Says which no longer
@@ -87,15 +140,24 @@ impl Calls {
         let (before, mut dropped) = (std::mem::take(&mut self.lit), Vec::new());
         for saved @ SavedCall { direction, floor, .. } in saved {
             match Lit::restore(saved, cx) {
-                Ok(mut lit) => {
+                Ok((mut lit, mut wait)) => {
                     if let Some(same) =
                         before.iter().find(|it| (it.id, it.call) == (lit.id, lit.call))
                     {
                         (lit.holder, lit.moves, lit.echo) = (same.holder, same.moves, same.echo);
                     }
                     cx.ids.reserve(lit.id);
+                    // The store knows less of a wait than the group does, unless it knows of an older one.
+                    let known = self.waits.extract_if(.., |it| it.call == lit.call).next();
+                    let was_lit = before.iter().any(|it| it.call == lit.call);
+                    if let Some(known) =
+                        known.filter(|it| was_lit && it.since() <= wait.since() + ROUNDING_S)
+                    {
+                        wait = known;
+                    }
                     self.cancel(lit.call);
                     self.lit.push(lit);
+                    self.waits.push(wait);
                 }
                 Err(why) => dropped.push(format!("the {direction} call at {floor:?}: {why}")),
             }
@@ -103,24 +165,27 @@ impl Calls {
         dropped
     }
 
-    pub(crate) fn press(&mut self, call: HallCall, ids: &mut Ids, now: Time) -> Reply {
+    pub(crate) fn press(&mut self, call: HallCall, cx: &mut Context) -> Reply {
         if let Some(lit) = self.lit.iter_mut().find(|lit| lit.call == call) {
-            lit.pressed_again = Some(now);
+            lit.pressed_again = Some(cx.now);
             return Reply::of_call(lit.id, false);
         }
-        let callers = match self.departures[call].take() {
-            Some((closed, callers)) if now - closed <= self.press_again_within_s => callers,
-            _ => Callers::since(now),
-        };
-        let id = ids.next();
-        self.lit.push(Lit::new(id, call, now, callers));
+        self.forget_ended_waits(cx.now);
+        match self.wait_mut(call) {
+            Some(wait) => wait.light(cx.now),
+            None => self.waits.push(Wait::new(call, &cx.building, cx.now)),
+        }
+        let id = cx.ids.next();
+        self.lit.push(Lit::new(id, call, cx.now));
         Reply::of_call(id, true)
     }
 
     /// Lights a dark button for people who have waited since then.
-    pub(crate) fn light_since(&mut self, call: HallCall, since: Time, ids: &mut Ids) {
+    pub(crate) fn light_since(&mut self, call: HallCall, since: Time, cx: &mut Context) {
         if !self.is_lit(call) {
-            self.lit.push(Lit::new(ids.next(), call, since, Callers::since(since)));
+            self.cancel(call);
+            self.waits.push(Wait::new(call, &cx.building, since));
+            self.lit.push(Lit::new(cx.ids.next(), call, since));
             self.lit.sort_by(|a, b| a.lit_at.0.total_cmp(&b.lit_at.0));
         }
     }
@@ -132,11 +197,13 @@ impl Calls {
     }
 
     pub(crate) fn cancel(&mut self, call: HallCall) -> bool {
+        self.waits.retain(|wait| wait.call != call);
         self.lit.extract_if(.., |lit| lit.call == call).count() > 0
     }
 
     /// Darkens them all, and hands them back.
     pub(crate) fn cancel_all(&mut self) -> Vec<Lit> {
+        self.waits.clear();
         std::mem::take(&mut self.lit)
     }
 
@@ -148,75 +215,74 @@ impl Calls {
     pub(crate) fn answer(&mut self, id: CallId, ids: &mut Ids) -> Option<Lit> {
         let lit = self.lit.remove(self.lit.iter().position(|lit| lit.id == id)?);
         if let Some(pressed) = lit.pressed_again {
-            let echo = Lit::new(ids.next(), lit.call, pressed, lit.callers);
+            let echo = Lit::new(ids.next(), lit.call, pressed);
             self.lit.push(Lit { echo: true, is_priority: lit.is_priority, ..echo });
         }
         Some(lit)
     }
 
-    /// Notes that a car, which opened at `opened`, has begun to close on this button.
-    pub(crate) fn depart(&mut self, call: HallCall, callers: Callers, opened: Time, now: Time) {
-        match self.lit.iter_mut().find(|lit| lit.call == call) {
-            Some(lit) if lit.echo || lit.lit_at >= opened => {
-                (lit.callers, lit.echo) = (callers, false);
-            }
-            Some(_) => {}
-            None => self.departures[call] = Some((now, callers)),
+    /// A car has begun to close on this button. Another may still be open for it.
+    pub(super) fn depart(
+        &mut self,
+        call: HallCall,
+        visit: &Visit,
+        (departure, open_car): (Departure, Option<CarId>),
+        cx: &Context,
+    ) {
+        self.forget_ended_waits(cx.now);
+        if self.wait(call).is_none() {
+            self.waits.push(Wait::new(call, &cx.building, cx.now));
+        }
+        let Some(wait) = self.waits.iter_mut().find(|wait| wait.call == call) else { return };
+        let lit = self.lit.iter_mut().find(|lit| lit.call == call);
+        wait.depart(departure);
+        (wait.open_car, wait.has_outlasted_a_car) =
+            (open_car, wait.has_outlasted_a_car || lit.is_some());
+        if lit.as_ref().is_none_or(|lit| lit.echo || lit.lit_at >= visit.opened) {
+            // Those in front got in, so whoever a full car leaves is taken to have come in half of the time.
+            let before = visit.answered.filter(|_| departure.left == Left::Full);
+            wait.gathering_since = cx.now + before.map_or(0.0, |since| (since - cx.now) / 2.0);
+            lit.into_iter().for_each(|lit| lit.echo = false);
         }
     }
 }
 
 impl Lit {
-    fn new(id: CallId, call: HallCall, lit_at: Time, callers: Callers) -> Self {
+    fn new(id: CallId, call: HallCall, lit_at: Time) -> Self {
         let (is_priority, echo) = (false, false);
-        Self {
-            id,
-            call,
-            lit_at,
-            callers,
-            is_priority,
-            holder: None,
-            moves: 0,
-            pressed_again: None,
-            echo,
-        }
-    }
-
-    /// The record of its answer. An echo has none, since its call was counted already.
-    pub(crate) fn served(&self, car: CarId, now: Time) -> Option<ServedCall> {
-        let Self { id, call, lit_at, .. } = *self;
-        (!self.echo).then_some(ServedCall { id, call, car, lit_at, answered_at: now })
+        Self { id, call, lit_at, is_priority, holder: None, moves: 0, pressed_again: None, echo }
     }
 
     pub(crate) fn event(&self, kind: Kind, cx: &Context) -> Event {
         Event { call_id: Some(self.id.0), ..cx.at_button(kind, self.call) }
     }
 
-    fn save(&self, cx: &Context) -> SavedCall {
+    fn save(&self, wait: Option<&Wait>, cx: &Context) -> SavedCall {
+        let declined = wait.map(Wait::declined).unwrap_or_default();
         SavedCall {
             id: self.id.0,
             floor: cx.label(self.call.landing),
             direction: self.call.direction,
             lit_at_s: cx.setup.wall_s(self.lit_at),
-            waiting_since_s: cx.setup.wall_s(self.callers.since),
+            waiting_since_s: cx.setup.wall_s(wait.map_or(self.lit_at, Wait::since)),
             pressed_again_at_s: self.pressed_again.map(|at| cx.setup.wall_s(at)),
-            declined_floors: self.callers.declined.iter().map(|at| cx.label(at)).collect(),
+            declined_floors: declined.iter().map(|at| cx.label(at)).collect(),
             priority: self.is_priority,
         }
     }
 
-    fn restore(saved: &SavedCall, cx: &Context) -> Result<Self, CallError> {
+    fn restore(saved: &SavedCall, cx: &Context) -> Result<(Self, Wait), CallError> {
         let call = HallCall::new(cx.building.landing(&saved.floor)?, saved.direction);
         cx.building.check_call(call)?;
         let time = |wall_s| cx.setup.time_at(wall_s, cx.now);
         let declined = saved.declined_floors.iter().filter_map(|at| cx.building.landing(at).ok());
-        let callers = Callers { since: time(saved.waiting_since_s), declined: declined.collect() };
-        let lit = Self::new(CallId(saved.id), call, time(saved.lit_at_s), callers);
-        Ok(Self {
+        let lit = Self {
             pressed_again: saved.pressed_again_at_s.map(time),
             is_priority: saved.priority,
-            ..lit
-        })
+            ..Self::new(CallId(saved.id), call, time(saved.lit_at_s))
+        };
+        let wait = Wait::new(call, &cx.building, time(saved.waiting_since_s));
+        Ok((lit, wait.declining(declined.collect(), lit.lit_at)))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use hoistway_model::{CarId, CarSet};
 
-use super::{calls::Lit, crowds::Crowds};
+use super::{Buttons, calls::Lit};
 use crate::{cars::Cars, context::Context};
 
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
@@ -12,16 +12,18 @@ const MOST_MOVES: u32 = 12;
 pub(super) struct Candidates<'a> {
     pub(super) lit: &'a Lit,
     pub(super) cars: &'a Cars,
-    pub(super) crowds: &'a Crowds,
+    pub(super) buttons: &'a Buttons,
     pub(super) cx: &'a Context,
 }
 
 impl Candidates<'_> {
     pub(super) fn find(&self) -> CarSet {
-        let serving = self.without_held_cars(self.without_declined_cars(self.cars_that_serve()));
+        let (call, able) = (self.lit.call, self.without_held_cars(self.cars_that_serve()));
+        let serving = self.without_declined_cars(able);
         let holder = self.lit.holder.filter(|&car| serving.contains(car));
-        (holder.filter(|&car| self.is_stopping(car)))
+        (holder.filter(|&car| self.cars[car].is_stopping_for(call)))
             .or_else(|| self.car_stopping_anyway(serving))
+            .or_else(|| able.iter().find(|&car| self.cars[car].is_ready_for(call)))
             .or_else(|| holder.filter(|&car| self.is_pinned_to(car)))
             .map_or_else(|| self.without_extra_cars(self.without_full_cars(serving)), CarSet::only)
     }
@@ -30,21 +32,14 @@ impl Candidates<'_> {
     /// that lingers elsewhere is the last resort.
     fn cars_that_serve(&self) -> CarSet {
         let call = self.lit.call;
-        let cars = self.cx.building.answering(call) & self.cars.available;
+        let cars = (self.cx.building.answering(call) & self.cars.available).iter();
+        let cars: CarSet = cars.filter(|&car| self.cars[car].may_take(call)).collect();
         cars.prefer(|car| !self.cars[car].is_lingering() || self.cars[car].is_loading(call))
     }
 
-    /// People who let a car with room go need a floor that it does not serve. So the next car
-    /// must serve some other floor, if any car does.
+    /// People who let a car with room go need a floor that it does not serve.
     fn without_declined_cars(&self, cars: CarSet) -> CarSet {
-        let declined = self.lit.callers.declined;
-        if declined.is_empty() {
-            return cars;
-        }
-        cars.prefer(|car| {
-            let spec = self.cars[car].spec();
-            spec.openings.leads_to_any(self.lit.call, spec.serves - declined)
-        })
+        self.buttons.calls.wait(self.lit.call).map_or(cars, |wait| wait.useful(cars, self.cx.now))
     }
 
     /// A car that the call has held at its landing for long enough must be let go. While it is
@@ -55,11 +50,6 @@ impl Candidates<'_> {
             cars.iter().filter(|&car| self.cars[car].repeats.bars(call, self.cx.now)).collect();
         let is_open = held.iter().any(|car| self.cars[car].is_loading(call));
         if is_open { CarSet::default() } else { cars - held }
-    }
-
-    /// A call is not taken from a car that is braking for it, or is open for it.
-    fn is_stopping(&self, car: CarId) -> bool {
-        self.cars[car].is_arriving(self.lit.call) || self.cars[car].is_loading(self.lit.call)
     }
 
     /// A car that is open for the call takes it, or else one that is braking to set someone down.
@@ -76,7 +66,8 @@ impl Candidates<'_> {
     /// A car that is full elsewhere will have room by the time that it comes. Moving the call each
     /// time would hand it for ever to whichever car is just starting to load.
     fn is_pinned_to(&self, car: CarId) -> bool {
-        let is_old = self.cx.now - self.lit.callers.since > self.cx.settings.last_move_s();
+        let is_old = self.buttons.age_s(self.lit, CarSet::only(car), self.cx.now)
+            > self.cx.settings.last_move_s();
         let will_pass = self.cars[car].state().full && self.cars[car].faces(self.lit.call.landing);
         (self.lit.moves >= MOST_MOVES || is_old) && !will_pass
     }
@@ -92,7 +83,7 @@ impl Candidates<'_> {
     /// A car on its way to a crowd is the last resort for that crowd's own call. Any other call may
     /// take it, so that a crowd starves nobody.
     fn without_extra_cars(&self, cars: CarSet) -> CarSet {
-        cars.prefer(|car| !self.crowds.is_sent_to(car, self.lit.call))
+        cars.prefer(|car| !self.buttons.crowds.is_sent_to(car, self.lit.call))
     }
 }
 

@@ -75,7 +75,6 @@ impl Crowds {
         call: HallCall,
         visit: &Visit,
         car: &Member,
-        calls: &Calls,
         forecast: &Forecast,
         cx: &mut Context,
     ) {
@@ -92,7 +91,7 @@ impl Crowds {
             call,
             carloads: (before.unwrap_or(0.0) + carloads).max(0.0),
             bound_for: car.state().car_calls,
-            check_at: visit.closed + calls.press_again_within_s(),
+            check_at: visit.closed + cx.setup.press_again_within_s(),
         });
     }
 
@@ -107,7 +106,7 @@ impl Crowds {
             if crowd.check_at > cx.now {
                 return true;
             }
-            crowd.check_at = cx.now + calls.press_again_within_s();
+            crowd.check_at = cx.now + cx.setup.press_again_within_s();
             calls.is_lit(crowd.call) || cars.iter().any(|car| car.is_open_for(crowd.call))
         });
         cx.changed_if(self.crowds.len() < before, Change::Service);
@@ -139,13 +138,13 @@ impl Crowds {
             let loading = cars.such_that(|car| car.is_loading(call)) & cars.available;
             let is_late = |lit: &Lit| {
                 lit.call != call
-                    && cx.now - lit.callers.since > LATE_S
+                    && calls.wait(lit.call).is_some_and(|it| cx.now - it.gathering_since > LATE_S)
                     && !stuck.is_resting(lit.call)
             };
             if !calls.is_lit(call) && loading.is_empty() || calls.iter().any(is_late) {
                 continue;
             }
-            let holder = calls.iter().find(|lit| lit.call == call).and_then(|lit| lit.holder);
+            let holder = calls.get(call).and_then(|lit| lit.holder);
             let coming = cars.available.iter().filter(|&car| self.is_sent_to(car, call));
             let attending: CarSet = loading.iter().chain(coming).chain(holder).collect();
             for _ in attending.len()..1 + (CARLOADS_BEHIND * crowd.carloads) as usize {

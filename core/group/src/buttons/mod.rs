@@ -3,21 +3,26 @@
 mod calls;
 mod candidates;
 mod crowds;
+mod offers;
 mod stuck;
+mod wait;
 
 use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
-use hoistway_model::{CallRow, CarId, CarSet, HallCall, Time};
+use hoistway_model::{CallId, CallRow, CarId, CarSet, CarState, HallCall, Time};
 
 pub use self::calls::Lit;
+pub(crate) use self::wait::{Departure, Left, Wait};
 use self::{
     calls::Calls,
     candidates::Candidates,
     crowds::Crowds,
+    offers::Offers,
     stuck::{Stop, StuckButtons},
+    wait::Offer,
 };
 use crate::{
-    New, Output, Reply,
-    cars::{Callers, Cars, Member, Visit},
+    New, Output, Reply, ServedCall,
+    cars::{Cars, Keep, Member, Visit},
     context::{Change, Context},
     traffic::Traffic,
 };
@@ -30,16 +35,19 @@ pub(crate) struct Buttons {
     /// For each car, the button for which it last opened, if nobody seemed to get in. They may yet
     /// press a floor.
     empty_stops: Vec<Option<HallCall>>,
+    /// When time last passed for it.
+    advanced_to: Time,
 }
 
 impl Buttons {
     pub(crate) fn new(cx: &Context) -> Self {
         let cars = cx.building.cars().len();
         Self {
-            calls: Calls::new(&cx.building, cx.setup),
+            calls: Calls::new(cx.setup),
             stuck: StuckButtons::new(cx.setup),
             crowds: Crowds::new(cars),
             empty_stops: vec![None; cars],
+            advanced_to: cx.now,
         }
     }
 
@@ -50,7 +58,7 @@ impl Buttons {
         traffic: &mut Traffic,
         cx: &mut Context,
     ) -> Reply {
-        let reply = self.calls.press(call, &mut cx.ids, cx.now);
+        let reply = self.calls.press(call, cx);
         if reply.is_change {
             traffic.count_call(New::HallCall, cx);
             cx.changed(Change::Outlook);
@@ -74,7 +82,23 @@ impl Buttons {
         if self.stuck.is_resting(lit.call) {
             return CarSet::default();
         }
-        Candidates { lit, cars, crowds: &self.crowds, cx }.find()
+        Candidates { lit, cars, buttons: self, cx }.find()
+    }
+
+    /// For how long the people at this button may have waited for one of these cars.
+    fn age_s(&self, lit: &Lit, cars: CarSet, now: Time) -> f64 {
+        let since = self.calls.wait(lit.call).map_or(lit.lit_at, |wait| wait.since_for(cars));
+        (now - since).max(0.0)
+    }
+
+    /// Since when anyone at the button may have waited. Nobody has, at one that is stuck. A dark button
+    /// counts while it is about to be pressed again, if that has happened before.
+    pub(crate) fn waiting_since(&self, wait: &Wait) -> Option<Time> {
+        match () {
+            () if self.stuck.contains(wait.call) => None,
+            () if self.calls.is_lit(wait.call) => Some(wait.since()),
+            () => wait.since_for_the_rest().filter(|_| wait.has_outlasted_a_car),
+        }
     }
 
     /// What the dispatcher should see, as if there were no keypads.
@@ -89,7 +113,7 @@ impl Buttons {
         let calls = self.calls.iter().filter_map(|lit| {
             let candidates = Some(self.candidates(lit, cars, cx)).filter(|it| !it.is_empty())?;
             let holder = lit.holder.filter(|&car| candidates.contains(car));
-            let age_s = (cx.now - lit.callers.since).max(0.0);
+            let age_s = self.age_s(lit, candidates, cx.now);
             let Lit { id, call, is_priority, .. } = *lit;
             Some(LitCall { id, call, age_s, is_priority, candidates, holder })
         });
@@ -102,9 +126,10 @@ impl Buttons {
         }
     }
 
-    /// The car as its reports have it. One that is on its way to a crowd is not free for more.
+    /// The car as its reports have it. One that is emptying, or is on its way to a crowd, is not free for more.
     pub(crate) fn view(&self, car: &Member, now: Time) -> CarView {
-        let available = car.is_available() && self.crowds.extra_call(car.id).is_none();
+        let available =
+            car.is_available() && !car.is_emptying() && self.crowds.extra_call(car.id).is_none();
         CarView { available, run_to: car.assignment().run_to, ..car.track.view(car.spec(), now) }
     }
 
@@ -133,32 +158,70 @@ impl Buttons {
         }
     }
 
-    /// Darkens what the car has answered, and gives those buttons. An answer counts whoever holds the
-    /// call now: the car opened, and the people have boarded.
+    /// Darkens what the car has answered. Gives those buttons, each with the start of its wait. An
+    /// answer counts whoever holds the call now: the car opened, and the people have boarded.
     pub(crate) fn take_answers(
         &mut self,
         car: &mut Member,
         traffic: &Traffic,
         cx: &mut Context,
-    ) -> Vec<HallCall> {
+    ) -> Vec<(HallCall, Time)> {
         if self.crowds.take_answer(car) {
             car.track.expect_crowd(cx.building.car(car.id), cx.now);
             cx.changed_for_good();
         }
         let mut answered = Vec::new();
         for index in 0..car.state().answered.len() {
-            let Some(lit) = self.calls.answer(car.state().answered[index], &mut cx.ids) else {
-                continue;
+            let id = car.state().answered[index];
+            let lit = self.calls.answer(id, &mut cx.ids);
+            let is_answered = |wait: &&mut Wait| {
+                lit.is_some_and(|lit| lit.call == wait.call)
+                    || wait.offer.is_some_and(|it| it.id == id)
             };
-            car.track.answer(lit.call, lit.callers, &traffic.forecast, cx.now);
-            car.count_answer(lit.call, cx.now);
-            self.stuck.answer(lit.call, traffic.forecast.rate_per_s(lit.call), cx.now);
-            cx.outputs.extend(lit.served(car.id, cx.now).map(Output::Served));
+            let Some(wait) = self.calls.waits_mut().find(is_answered) else { continue };
+            let call = wait.call;
+            let is_first = car.track.answer(call, wait.gathering_since, &traffic.forecast, cx.now);
+            wait.open_car = Some(car.id);
+            wait.offer.take_if(|offer| offer.id == id);
+            car.count_answer(call, cx.now);
             cx.changed_for_good();
-            answered.push(lit.call);
+            let Some(lit) = lit else { continue };
+            let since = if is_first {
+                wait.since_for(CarSet::only(car.id)).min(cx.now)
+            } else {
+                lit.lit_at
+            };
+            self.stuck.answer(call, traffic.forecast.rate_per_s(call), cx.now);
+            // An echo's call was counted already.
+            if !lit.echo {
+                cx.put_out(Output::Served(ServedCall {
+                    id,
+                    call,
+                    car: car.id,
+                    since,
+                    answered_at: cx.now,
+                }));
+            }
+            answered.push((call, since));
         }
         self.reconsider_empty_stop(car, cx);
         answered
+    }
+
+    /// Notes which buttons the car has gone by full, and which it has left with no stop to show for it.
+    /// `old` is its state before the latest.
+    pub(crate) fn follow(&mut self, car: &mut Member, old: &CarState, now: Time) {
+        for wait in self.calls.waits_mut() {
+            if car.has_passed_full(old, wait.call) {
+                wait.is_short_of_room = true;
+                car.kept.iter_mut().filter(|keep| keep.call == wait.call).for_each(Keep::miss);
+            }
+            let has_left = !(car.state().doors.admit() && car.faces(wait.call.landing));
+            if has_left && wait.open_car.take_if(|open| *open == car.id).is_some() {
+                let left = if car.state().full { Left::Full } else { Left::Used };
+                wait.depart(Departure { car: car.id, at: now, left, carload: 0.0 });
+            }
+        }
     }
 
     /// A floor that is pressed before the car next opens shows that its last stop was not empty.
@@ -174,7 +237,7 @@ impl Buttons {
     pub(crate) fn learn_from(
         &mut self,
         visit: &Visit,
-        car: &Member,
+        (car, cars): (&Member, &Cars),
         traffic: &mut Traffic,
         cx: &mut Context,
     ) {
@@ -183,15 +246,32 @@ impl Buttons {
         }
         let Some(way) = visit.lantern else { return };
         let call = HallCall::new(visit.landing, way);
-        self.crowds.count(call, visit, car, &self.calls, &traffic.forecast, cx);
-        let (callers, stop) = left_behind(call, visit, car, cx.now);
-        self.calls.depart(call, callers, visit.opened, cx.now);
+        self.crowds.count(call, visit, car, &traffic.forecast, cx);
+        let departure = departure(visit, car);
+        let stop = self.evidence(call, departure.left, car);
+        if !cx.building.has_keypad(call.landing) || self.calls.wait(call).is_some() {
+            let open = cars.iter().find(|other| other.is_working() && other.is_open_for(call));
+            self.calls.depart(call, visit, (departure, open.map(|other| other.id)), cx);
+        }
         if stop != Some(Stop::Empty) || !self.stuck.contains(call) {
             traffic.demand.board(call, visit.boarded);
         }
         if let Some(stop) = stop.filter(|_| visit.answered.is_some()) {
             self.empty_stops[car.id.index()] = (stop == Stop::Empty).then_some(call);
             self.judge(call, stop, cx);
+        }
+    }
+
+    /// What the stop says of whether the button is stuck. Those who stayed may be waiting for a car to
+    /// other floors, even one that is out of service.
+    fn evidence(&self, call: HallCall, left: Left, car: &Member) -> Option<Stop> {
+        let wants_other = self.calls.wait(call).is_some_and(|wait| wait.wants_other_than(car.id));
+        match left {
+            Left::Full => Some(Stop::Filled),
+            Left::Used => Some(Stop::Used),
+            Left::Unused => {
+                (car.state().car_calls.is_empty() && !wants_other).then_some(Stop::Empty)
+            }
         }
     }
 
@@ -202,22 +282,34 @@ impl Buttons {
         }
     }
 
-    /// The lit buttons that the car holds.
+    /// The lit buttons that the car holds, and those to which it is sent as a second car.
+    pub(crate) fn calls_of(&self, car: CarId) -> impl Iterator<Item = (CallId, HallCall)> + Clone {
+        self.calls.held_by(car).map(|lit| (lit.id, lit.call)).chain(self.calls.offered_by(car))
+    }
+
+    /// The same without their ids.
     pub(crate) fn row(&self, car: CarId) -> CallRow {
-        self.calls.held_by(car).map(|lit| lit.call).collect()
+        self.calls_of(car).map(|held| held.1).collect()
     }
 
     pub(crate) fn next_wake(&self) -> Time {
-        self.stuck.next_wake().min(self.crowds.next_wake())
+        self.stuck
+            .next_wake()
+            .min(self.crowds.next_wake())
+            .min(self.calls.next_wake(self.advanced_to))
     }
 
     /// Gives stuck buttons to the cars again as their rests end, trusts those that stay dark, and
     /// forgets the crowds that are gone.
     pub(crate) fn advance(&mut self, cars: &Cars, cx: &mut Context) {
+        let before = std::mem::replace(&mut self.advanced_to, cx.now);
+        let has_fallen_due = self.calls.waits(cx.now).any(|wait| wait.next_due(before) <= cx.now);
+        cx.changed_if(has_fallen_due, Change::Outlook);
+        if self.calls.forget_ended_waits(cx.now) {
+            cx.changed(Change::Orders);
+        }
         while let Some(call) = self.stuck.poll_rested(cx.now) {
-            // Nobody need have waited for as long as it has been lit.
-            let rested = self.calls.iter_mut().filter(|lit| lit.call == call);
-            rested.for_each(|lit| lit.callers.since = cx.now);
+            self.calls.wait_mut(call).into_iter().for_each(|wait| wait.forget_age(cx.now));
             cx.changed(Change::Outlook);
         }
         for call in self.stuck.clear_dark(|call| self.calls.is_lit(call), cx.now) {
@@ -228,43 +320,59 @@ impl Buttons {
 
     /// Takes calls from the cars that can no longer answer them. `promised` have work at keypads.
     pub(crate) fn release_cars(&mut self, cars: &Cars, promised: CarSet, cx: &Context) {
+        let mut displaced = CallRow::default();
         for lit in self.calls.iter_mut() {
-            lit.holder = lit.holder.filter(|&car| cars.available.contains(car));
+            lit.holder.take_if(|car| !cars.available.contains(*car));
+            if lit.holder.take_if(|car| !cars[*car].may_take(lit.call)).is_some() {
+                displaced.insert(lit.call);
+            }
         }
-        self.crowds.release_cars(&self.calls, cars.available - promised, cx);
+        for wait in self.calls.waits_mut() {
+            wait.open_car.take_if(|car| !cars[*car].is_connected());
+            wait.is_short_of_room |= displaced.contains(wait.call);
+        }
+        self.crowds.release_cars(&self.calls, spare_cars(cars, promised), cx);
+        self.withdraw_offers(cars, cx);
     }
 
-    /// Gives each crowd the nearest free cars, unless a call elsewhere is late.
+    /// Gives each crowd the nearest free cars, unless a call elsewhere is late. Sends a second car to each
+    /// button whose own may be of no use to someone there.
     pub(crate) fn send_extra_cars(&mut self, cars: &Cars, promised: CarSet, cx: &mut Context) {
-        let spare = cars.available - promised;
+        let spare = spare_cars(cars, promised);
         self.crowds.release_cars(&self.calls, spare, cx);
         self.crowds.send_cars(&self.calls, &self.stuck, cars, spare, cx);
+        self.withdraw_offers(cars, cx);
+        let offers = Offers { buttons: self, cars, cx };
+        let unoffered = self.calls.waits(cx.now).filter(|wait| wait.offer.is_none());
+        let chosen = unoffered.filter_map(|wait| Some((wait.call, offers.choose(wait)?)));
+        for (call, (line, car)) in Vec::from_iter(chosen) {
+            let offer = Some(Offer { id: cx.ids.next(), car, line });
+            self.calls.wait_mut(call).into_iter().for_each(|wait| wait.offer = offer);
+        }
+    }
+
+    fn withdraw_offers(&mut self, cars: &Cars, cx: &Context) {
+        let offers = Offers { buttons: self, cars, cx };
+        let is_over = |wait: &&Wait| wait.offer.is_some_and(|offer| !offers.stands(wait, offer));
+        for call in Vec::from_iter(self.calls.waits(cx.now).filter(is_over).map(|wait| wait.call)) {
+            self.calls.wait_mut(call).into_iter().for_each(|wait| wait.offer = None);
+        }
     }
 }
 
-/// What anyone still at the button has been through, and what became of the car, if that is sure.
-fn left_behind(call: HallCall, visit: &Visit, car: &Member, now: Time) -> (Callers, Option<Stop>) {
-    let before = visit.answered.unwrap_or(Callers::since(now));
-    if car.state().full {
-        return (left_by_full_car(before, now), Some(Stop::Filled));
-    }
-    // The car had room, so anyone who stayed needs a floor that it does not serve. Once no floor
-    // is left to try, the earlier cars are forgotten. A car that is out of service counts too, since
-    // they may well be waiting for that one.
-    let (serves, tried) = (car.spec().serves, car.spec().serves | before.declined);
-    let mut answering = car.building.cars().iter().filter(|spec| spec.can_answer(call));
-    let is_untried = answering.any(|spec| spec.openings.leads_to_any(call, spec.serves - tried));
-    let stop = if visit.has_seen_boarding() {
-        Some(Stop::Used)
-    } else {
-        (car.state().car_calls.is_empty() && !is_untried).then_some(Stop::Empty)
+/// The cars that a crowd may be sent.
+fn spare_cars(cars: &Cars, promised: CarSet) -> CarSet {
+    (cars.available - promised) & cars.such_that(|car| car.kept.is_none())
+}
+
+fn departure(visit: &Visit, car: &Member) -> Departure {
+    let left = match () {
+        () if car.state().full => Left::Full,
+        () if visit.has_seen_boarding() => Left::Used,
+        () => Left::Unused,
     };
-    (Callers { since: now, declined: if is_untried { tried } else { serves } }, stop)
-}
-
-/// Those in front got in, so whoever is left is taken to have waited for half of the time.
-fn left_by_full_car(before: Callers, now: Time) -> Callers {
-    Callers { since: now + (before.since - now) / 2.0, ..before }
+    let carload = (visit.boarded / f64::from(car.spec().capacity)).min(1.0);
+    Departure { car: car.id, at: visit.closed, left, carload }
 }
 
 #[cfg(test)]

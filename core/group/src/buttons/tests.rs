@@ -1,19 +1,7 @@
 use hoistway_dispatch::Demand;
-use hoistway_model::LandingSet;
 
 use super::*;
 use crate::{ServedCall, rig::*};
-
-/// The floors that people at G are thought not to want, once they have let these cars go.
-fn declined_after(cars: &[CarId]) -> LandingSet {
-    let mut rig = Rig::new();
-    rig.press(up(0));
-    for &car in cars {
-        rig.stop(car, up(0), closing_on(up(0)));
-        rig.press(up(0));
-    }
-    rig.lit(up(0)).callers.declined
-}
 
 #[test]
 fn an_answer_darkens_the_button_and_is_counted_once() {
@@ -22,7 +10,7 @@ fn an_answer_darkens_the_button_and_is_counted_once() {
     rig.jump(20.0);
     rig.report(A, open_for(up(3)).answering(id));
     rig.report(A, closing_on(up(3)).answering(id));
-    let served = ServedCall { id, call: up(3), car: A, lit_at: START, answered_at: START + 20.0 };
+    let served = ServedCall { id, call: up(3), car: A, since: START, answered_at: START + 20.0 };
     assert_eq!(rig.events(), [Output::Served(served)]);
     assert_eq!((rig.lit_calls(), rig.held_by(A)), (vec![], vec![]));
 }
@@ -50,38 +38,6 @@ fn those_who_leave_count_for_the_way_they_came_and_those_who_board_for_the_lante
     expected.alight(up(9), 3.0);
     expected.board(down(9), 2.0);
     assert_eq!(rig.group.traffic.demand.learnt(), expected.learnt());
-}
-
-#[test]
-fn those_left_by_a_full_car_keep_half_of_the_wait_and_decline_nothing() {
-    let mut rig = Rig::new();
-    rig.press(up(3));
-    rig.wait(40.0);
-    rig.stop(LOW, up(3), closing_on(up(3)).full());
-    rig.press(up(3));
-    let callers = rig.lit(up(3)).callers;
-    assert_eq!((rig.now - callers.since, callers.declined), (20.0, LandingSet::EMPTY));
-}
-
-#[test]
-fn those_who_let_a_car_with_room_go_begin_their_wait_again() {
-    let mut rig = Rig::new();
-    rig.press(up(3));
-    rig.wait(40.0);
-    rig.stop(LOW, up(3), closing_on(up(3)));
-    rig.press(up(3));
-    assert_eq!(rig.lit(up(3)).callers.since, rig.now);
-}
-
-#[test]
-fn declined_floors_add_up_while_some_floor_is_left_to_try() {
-    assert_eq!(declined_after(&[LOW]), floors(0..=5));
-    assert_eq!(declined_after(&[LOW, HIGH]), floors(0..=8));
-}
-
-#[test]
-fn earlier_declined_floors_are_forgotten_once_every_floor_has_been_tried() {
-    assert_eq!(declined_after(&[A, LOW]), floors(0..=5));
 }
 
 #[test]

@@ -9,6 +9,7 @@ use hoistway_model::{
 };
 
 use super::{
+    keep::Keep,
     link::Link,
     load::whole_people,
     orders::Orders,
@@ -73,10 +74,13 @@ pub struct Member {
     pub(crate) requests: Requests,
     pub(crate) orders: Orders,
     pub(crate) reserved: Option<Reserved>,
+    pub(crate) kept: Option<Keep>,
     pub(super) in_group: bool,
     pub(super) watchdog: Watchdog,
     /// When it last stood open with nothing to do, it had to be asked to shut its doors.
     rests_open: bool,
+    /// It has dropped out with work undone, and has not moved since.
+    is_in_doubt: bool,
     presence: Presence,
 }
 
@@ -90,9 +94,11 @@ impl Member {
             requests: Requests::default(),
             orders: Orders::new(revision),
             reserved: None,
+            kept: None,
             in_group: true,
             watchdog: Watchdog::Resting,
             rests_open: false,
+            is_in_doubt: false,
             presence: Presence::default(),
             building,
         }
@@ -164,6 +170,41 @@ impl Member {
         matches!(self.availability(), Availability::Available | Availability::Reserved)
     }
 
+    /// Whether it is available, and people can count on it. One that cannot move is available for a
+    /// moment each time that it joins again.
+    pub(crate) fn is_dependable(&self) -> bool {
+        self.is_available() && !self.is_in_doubt
+    }
+
+    pub(crate) fn rests_open(&self) -> bool {
+        self.rests_open
+    }
+
+    /// Whether it has been kept for this button, and may go there now.
+    pub(crate) fn is_ready_for(&self, call: HallCall) -> bool {
+        self.kept.is_some_and(|keep| keep.is_ready && keep.call == call && keep.party.is_none())
+    }
+
+    /// Whether it may be given this call, as far as those go for whom it is kept.
+    pub(crate) fn may_take(&self, call: HallCall) -> bool {
+        self.kept.is_none_or(|keep| keep.allows(call, self.spec(), self.state()))
+            || self.is_ready_for(call)
+            || self.is_stopping_for(call)
+    }
+
+    /// Whether it takes no new work, so as to come empty to people who are overdue.
+    pub(crate) fn is_emptying(&self) -> bool {
+        self.kept.is_some_and(Keep::empties_car)
+    }
+
+    /// Whether it has just gone by this button, full. `old` is its state before the latest.
+    pub(crate) fn has_passed_full(&self, old: &CarState, call: HallCall) -> bool {
+        let level = self.spec().openings.level_for(call.landing);
+        let [was_past, is_past] =
+            [old, self.state()].map(|it| it.next_level.is_beyond(level, call.direction));
+        self.state().full && is_past && !was_past && self.spec().can_answer(call)
+    }
+
     pub(crate) fn is_taken_over(&self) -> bool {
         self.reserved == Some(Reserved::TakenOver)
     }
@@ -218,6 +259,7 @@ impl Member {
         let spec = self.building.car(self.id);
         let old = self.track.update(spec, forecast, state, cx.now);
         self.presence.observe(spec, &self.track);
+        self.is_in_doubt &= old.level() == self.track.state.level();
         let Track { state: new, load, tells_of_braking, .. } = &self.track;
         let (loads, blur) = ([load_before, load.people()], load.blur());
         let change =
@@ -265,6 +307,8 @@ impl Member {
         } else {
             (state.doors != Doors::Closed && !may_stay_open).then_some(Task::ShutDoors)
         };
+        let has_failed = self.watchdog.is_stuck() || self.watchdog.task() == Some(Task::ServeCalls);
+        self.is_in_doubt |= has_failed && !self.is_working();
         let task = task.filter(|_| self.is_working() && !self.is_held());
         self.watchdog.expect(task, self.building.car(self.id), state, now);
     }
@@ -316,6 +360,11 @@ impl Member {
         self.track.course().braking
             && self.shows(call)
             && (!self.state().full || self.state().car_calls.contains(call.landing))
+    }
+
+    /// Whether it is braking for the call, or is open for it.
+    pub(crate) fn is_stopping_for(&self, call: HallCall) -> bool {
+        self.is_arriving(call) || self.is_loading(call)
     }
 
     /// Whether whoever pressed this button can step in now.

@@ -1,6 +1,7 @@
 //! The cars: what each says, what the group makes of that, and what each is told.
 
 mod course;
+mod keep;
 mod link;
 mod load;
 mod member;
@@ -20,11 +21,12 @@ use hoistway_store::SavedCar;
 
 pub use self::member::{Availability, Member, Resume};
 pub(crate) use self::{
+    keep::Keep,
     member::Reserved,
     orders::Duties,
     track::Track,
-    visit::{Callers, Visit},
-    words::why_unavailable,
+    visit::Visit,
+    words::{why_kept, why_unavailable},
 };
 use crate::{
     GroupSetup, Output,

@@ -6,11 +6,7 @@ use hoistway_model::{
     CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Level, Time, Work,
 };
 
-use super::{
-    course::Course,
-    load::Load,
-    visit::{Callers, Visit},
-};
+use super::{course::Course, load::Load, visit::Visit};
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
@@ -103,21 +99,24 @@ impl Track {
         self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }
 
-    /// Notes that the car has answered a call. The whole stop may have fallen between two states.
+    /// Notes that the car has answered a call, at which people have gathered since then. The whole stop
+    /// may have fallen between two states. Says whether it is the first answer at this stop.
     pub(crate) fn answer(
         &mut self,
         call: HallCall,
-        callers: Callers,
+        since: Time,
         forecast: &Forecast,
         now: Time,
-    ) {
+    ) -> bool {
         let visit =
             self.visit.get_or_insert(Visit::new(call.landing, None, self.load.people(), now));
-        if visit.landing == call.landing && visit.answered.is_none() {
-            (visit.lantern, visit.answered) = (Some(call.direction), Some(callers));
-            visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - callers.since);
+        let is_first = visit.answered.is_none();
+        if visit.landing == call.landing && is_first {
+            (visit.lantern, visit.answered) = (Some(call.direction), Some(since));
+            visit.expected_in = 1.0 + forecast.rate_per_s(call) * (now - since);
             visit.busy_until = visit.busy_until.max(now);
         }
+        is_first
     }
 
     /// Notes that the car has opened for a party that was promised it, and gives the time of that.

@@ -2,22 +2,6 @@
 
 use hoistway_model::{CarSpec, CarState, Direction, Landing, LandingSet, Time};
 
-/// What the people at a button have been through.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Callers {
-    /// Since when the first of them is thought to have waited.
-    pub(crate) since: Time,
-    /// The floors of cars that came with room, and that they did not take.
-    pub(crate) declined: LandingSet,
-}
-
-impl Callers {
-    /// People who have let no car go.
-    pub(crate) fn since(since: Time) -> Self {
-        Self { since, declined: LandingSet::EMPTY }
-    }
-}
-
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Visit {
@@ -27,8 +11,8 @@ pub(crate) struct Visit {
     pub(crate) closed: Time,
     pub(crate) came: Option<Direction>,
     pub(crate) lantern: Option<Direction>,
-    /// The people at the hall call that it answered.
-    pub(crate) answered: Option<Callers>,
+    /// From when people had gathered at the hall call that it answered.
+    pub(crate) answered: Option<Time>,
     pub(crate) alighted: f64,
     pub(crate) boarded: f64,
     pub(crate) expected_out: f64,
@@ -98,7 +82,7 @@ impl Visit {
 
     /// The earliest that anyone who got in may have come.
     pub(crate) fn first_came(&self) -> Time {
-        self.answered.map_or(self.opened, |callers| callers.since)
+        self.answered.unwrap_or(self.opened)
     }
 
     /// Whether the load or a button has shown that someone got in. `boarded` may be only a guess.

@@ -2,7 +2,10 @@
 
 use hoistway_model::{Doors, HallCall, Mode};
 
-use super::member::{Availability, Member};
+use super::{
+    keep::Keep,
+    member::{Availability, Member},
+};
 use crate::refusal::mode_in_words;
 
 /// Nothing if the car is available.
@@ -26,6 +29,11 @@ pub(crate) fn why_unavailable(car: &Member) -> Option<String> {
             format!("is stuck at {}: {symptom}", car.level_label())
         }
     })
+}
+
+pub(crate) fn why_kept(car: &Member, Keep { call, .. }: Keep) -> String {
+    let floor = car.building.label(call.landing);
+    format!("is kept for those who have waited long to go {} from {floor}", call.direction)
 }
 
 /// Why the car cannot come to this button, or else what it is doing.
@@ -53,5 +61,6 @@ pub(super) fn doing(car: &Member, call: HallCall) -> String {
     for (count, what) in counts.into_iter().filter(|&(count, _)| count > 0) {
         text += &format!(", {count} {what}{}", if count > 1 { "s" } else { "" });
     }
+    text.extend(car.kept.map(|keep| format!(", and {}", why_kept(car, keep))));
     text
 }

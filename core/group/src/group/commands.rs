@@ -91,7 +91,7 @@ impl Group {
 
     fn cancel(&mut self, call: HallCall) -> Result<bool, Refusal> {
         self.cx.building.check_call(call)?;
-        if !self.told.end_call(call, Kind::Cancelled, None, &mut self.cx) {
+        if !self.told.end_call(call, Kind::Cancelled, &mut self.cx) {
             self.cx.note(|cx| cx.at_button(Kind::Cancelled, call).changing(false));
         }
         // Even a dark button may be lit in a store that has not been read yet.
@@ -177,7 +177,7 @@ impl Group {
         if mode == GroupMode::FireRecall {
             self.acts.cancelled_all = true;
             for lit in self.buttons.calls.cancel_all() {
-                self.told.end_call(lit.call, Kind::Recalled, None, &mut self.cx);
+                self.told.end_call(lit.call, Kind::Recalled, &mut self.cx);
             }
             self.promises.recall(&mut self.cx);
             self.reservations.recall(&mut self.cars, &mut self.cx);

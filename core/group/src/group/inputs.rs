@@ -4,7 +4,6 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Allocator, Decision, Settings, Snapshot};
-use hoistway_journal::Kind;
 use hoistway_model::{Abilities, Building, CarId, CarState, LandingSet, Time};
 use hoistway_store::{LiveState, Restored};
 
@@ -13,7 +12,7 @@ use crate::{
     Member, Refusal, Resume,
     cars::Duties,
     context::{Change, GroupMode},
-    journal,
+    journal, overdue,
     promises::{Allocation, Pickups, send_due_pickups},
 };
 
@@ -47,8 +46,8 @@ impl Group {
             return;
         }
         let (old, has_news) = cars[car].report(state, &traffic.forecast, cx);
-        for call in buttons.take_answers(&mut cars[car], traffic, cx) {
-            told.end_call(call, Kind::Answered, Some(car), cx);
+        for (call, since) in buttons.take_answers(&mut cars[car], traffic, cx) {
+            told.answer(call, car, since, cx);
         }
         self.with_pickups(car, |pickups| pickups.follow(&old));
         let visit = self.cars[car].track.finish_visit(self.cx.building.car(car), now);
@@ -56,8 +55,9 @@ impl Group {
             self.with_pickups(car, |pickups| pickups.finish(visit));
             let Self { cars, buttons, traffic, cx, .. } = self;
             cx.note(|cx| journal::of_stop(visit, &cars[car], cx));
-            buttons.learn_from(visit, &cars[car], traffic, cx);
+            buttons.learn_from(visit, (&cars[car], cars), traffic, cx);
         }
+        self.buttons.follow(&mut self.cars[car], &old, now);
         self.with_pickups(car, |pickups| pickups.count_riders(has_news || visit.is_some()));
         self.tend_reservations();
         self.settle();
@@ -136,9 +136,11 @@ impl Group {
     /// Draws the consequences of what the parts have changed. A change of service makes a plan due,
     /// and the cars are told at once what no longer stands.
     pub(super) fn settle(&mut self) {
+        self.keep_cars();
         if self.cx.take(Change::Service) {
             self.tend_reservations();
             self.allocation().mend();
+            self.keep_cars();
             self.cx.take(Change::Service);
             self.cx.changed(Change::Outlook);
             self.cx.changed(Change::Orders);
@@ -151,11 +153,16 @@ impl Group {
         }
     }
 
+    fn keep_cars(&mut self) {
+        self.next_overdue =
+            overdue::keep_cars(&mut self.cars, &self.buttons, &self.promises, &mut self.cx);
+    }
+
     /// Gathers what each part wants of the car.
     fn assign(&mut self, id: CarId) {
         let (car, itinerary) = (&self.cars[id], self.itinerary(id, self.cx.now));
         let (pickups, extra_call) = (itinerary.pickups(), self.buttons.crowds.extra_call(id));
-        let held = self.buttons.calls.held_by(id).map(|lit| (lit.id, lit.call));
+        let held = self.buttons.calls_of(id);
         let keeps_locks = self.cx.mode.locks_apply() && car.link.abilities.refuses_locked_floors;
         let order = self.reservations.order_for(car, &self.cx);
         let duties = Duties {

@@ -45,6 +45,8 @@ pub struct Group {
     pub(crate) promises: Promises,
     pub(crate) reservations: Reservations,
     pub(crate) traffic: Traffic,
+    /// When someone next has waited for long enough to have a car kept for them.
+    next_overdue: Time,
     locks: Locks,
     told: Told,
     /// What has been done since the start that outranks a store which is read late.
@@ -63,6 +65,7 @@ impl Group {
             promises: Promises::new(&cx),
             reservations: Reservations::new(&cx),
             traffic: Traffic::new(&cx.building, now),
+            next_overdue: Time::NEVER,
             locks: Locks::default(),
             told: Told::new(&cx),
             acts: Acts::default(),
@@ -134,7 +137,7 @@ impl Group {
     /// When [`Self::advance`] next has something to do.
     pub fn next_wake(&self) -> Time {
         let reservations = self.reservations.next_wake(&self.cars, &self.cx);
-        let landings = self.buttons.next_wake().min(self.promises.next_wake);
+        let landings = self.buttons.next_wake().min(self.promises.next_wake).min(self.next_overdue);
         self.cars.next_wake(&self.cx.setup).min(landings).min(reservations)
     }
 
@@ -203,11 +206,17 @@ impl Group {
         self.promises().find(|promise| promise.id() == id)
     }
 
-    /// For how long the oldest call has waited, leaving out stuck buttons.
+    /// Since when anyone may have waited at this button, over all its lightings. Nobody has, if it is stuck.
+    pub fn waiting_since(&self, call: HallCall) -> Option<Time> {
+        self.buttons.waiting_since(self.buttons.calls.wait(call)?)
+    }
+
+    /// The longest that anyone may have waited so far, at a button or at a keypad.
     pub fn oldest_call_s(&self, now: Time) -> Option<f64> {
-        let sound = self.hall_calls().filter(|lit| !self.buttons.stuck.contains(lit.call));
-        let placed = sound.map(|lit| lit.lit_at).chain(self.promises().map(|it| it.placed_at));
-        placed.map(|at| (now - at).max(0.0)).reduce(f64::max)
+        let at_buttons =
+            self.buttons.calls.waits(now).filter_map(|it| self.buttons.waiting_since(it));
+        let starts = at_buttons.chain(self.promises().map(|it| it.placed_at));
+        starts.map(|at| (now - at).max(0.0)).reduce(f64::max)
     }
 
     /// The traffic of the last few minutes.

@@ -7,7 +7,7 @@
 mod reasons;
 
 use hoistway_journal::{Event, Kind, Stop};
-use hoistway_model::{CarId, HallCall, Landing, LandingSet, Mode};
+use hoistway_model::{CarId, HallCall, Landing, LandingSet, Mode, Time};
 
 use self::reasons::Holder;
 pub(crate) use self::reasons::Reasons;
@@ -41,19 +41,21 @@ impl Told {
         }
     }
 
-    /// Notes that the journal's call at this button ends so. Says whether it had one.
-    pub(crate) fn end_call(
-        &mut self,
-        call: HallCall,
-        kind: Kind,
-        car: Option<CarId>,
-        cx: &mut Context,
-    ) -> bool {
-        let Some((lit, _)) = self.calls.extract_if(.., |told| told.0.call == call).next() else {
-            return false;
-        };
-        cx.note(|cx| Event { car: car.map(|car| cx.name(car)), ..ending(kind, &lit, cx) });
-        true
+    /// Notes that the journal's call at this button is put out so. Says whether it had one.
+    pub(crate) fn end_call(&mut self, call: HallCall, kind: Kind, cx: &mut Context) -> bool {
+        let lit = self.take_call(call);
+        lit.inspect(|lit| cx.note(|cx| ending(kind, lit, lit.lit_at, cx))).is_some()
+    }
+
+    /// Notes that the car has answered it, for people who have waited since then.
+    pub(crate) fn answer(&mut self, call: HallCall, car: CarId, since: Time, cx: &mut Context) {
+        if let Some(lit) = self.take_call(call) {
+            cx.note(|cx| ending(Kind::Answered, &lit, since, cx).of_car(&cx.name(car)));
+        }
+    }
+
+    fn take_call(&mut self, call: HallCall) -> Option<Lit> {
+        self.calls.extract_if(.., |told| told.0.call == call).next().map(|told| told.0)
     }
 
     /// Notes an operator's word on the mode.
@@ -130,7 +132,7 @@ impl Told {
         {
             let kind =
                 if cx.mode == GroupMode::FireRecall { Kind::Recalled } else { Kind::Cancelled };
-            events.push(ending(kind, &gone, cx).because(FROM_STORE));
+            events.push(ending(kind, &gone, gone.lit_at, cx).because(FROM_STORE));
         }
         for lit in calls.iter().filter(|lit| !lit.echo) {
             let place =
@@ -167,8 +169,8 @@ pub(crate) fn of_stop(visit: &Visit, car: &Member, cx: &Context) -> Event {
     Event { direction: visit.lantern, stop: Some(stop), ..event }
 }
 
-fn ending(kind: Kind, lit: &Lit, cx: &Context) -> Event {
-    Event { waited_s: Some(tenths(cx.now - lit.lit_at)), ..lit.event(kind, cx) }
+fn ending(kind: Kind, lit: &Lit, since: Time, cx: &Context) -> Event {
+    Event { waited_s: Some(tenths(cx.now - since)), ..lit.event(kind, cx) }
 }
 
 fn of_mode(mode: GroupMode) -> Event {

@@ -167,10 +167,11 @@ fn a_press_that_overtook_the_answer_is_told_once_the_car_has_closed() {
 }
 
 #[test]
-fn a_call_says_that_it_follows_a_full_car_only_if_it_does() {
+fn a_call_says_why_it_carries_on_a_wait_only_if_it_does() {
     for (closing, expected) in [
         (closing_on(up(3)).full(), "3 up is lit: a full car has just left people behind"),
-        (closing_on(up(3)), "3 up is lit"),
+        (closing_on(up(3)), "3 up is lit: nobody has got into car A"),
+        (closing_on(up(3)).bound_for([7]), "3 up is lit"),
     ] {
         let mut rig = with_a_call();
         rig.jump(4.0);
@@ -207,4 +208,23 @@ fn priority_is_told_once_whether_it_comes_with_the_lighting_or_after() {
     }
     assert_eq!(told(&mut rig), ["3 up gets priority", "5 up is lit with priority"]);
     assert_eq!(told(&mut rig), [""; 0]);
+}
+
+#[test]
+fn a_car_is_said_to_be_passed_over_if_it_serves_no_floor_that_the_caller_seems_to_want() {
+    let mut rig = with_a_call();
+    [A, B].into_iter().for_each(|car| _ = rig.tell(SetInGroup(car, false)));
+    rig.jump(4.0);
+    rig.stop(LOW, up(3), closing_on(up(3)));
+    told(&mut rig);
+    rig.press(up(3));
+    let [lit, without_car] = &rig.group.take_events(rig.now)[..] else { panic!("not two events") };
+    let passed_over =
+        "passed over, since it serves no floor that the caller seems to want (6 to 9)";
+    assert!(lit.cars[LOW.index()].1.ends_with(passed_over), "{lit:?}");
+    assert_eq!(lit.waited_s, Some(4.0));
+    assert_eq!(
+        without_car.to_string(),
+        "3 up has no car: no available car serves a floor that the caller seems to want (6 to 9)"
+    );
 }

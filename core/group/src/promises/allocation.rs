@@ -16,14 +16,12 @@ use crate::{
     buttons::Buttons,
     cars::{Cars, Reserved, why_unavailable},
     context::{Change, Context},
+    overdue::due_at,
     traffic::Traffic,
 };
 
 /// A load is seldom exact, so a promise stands unless the car is over by more than this many people.
 const TOLERATED_EXCESS: f64 = 0.5;
-/// Among calls that wait for room, a priority call counts as this much older. So an ordinary call
-/// that has waited for that long is overtaken no more.
-const HEAD_START_S: f64 = 60.0;
 
 /// The promises, with all that their cars are chosen by.
 pub(crate) struct Allocation<'a> {
@@ -106,8 +104,7 @@ impl Allocation<'_> {
             let promise = &self.promises.open[place];
             let (id, button) = (promise.id(), promise.button);
             let kept = &mut kept[button.direction.index()];
-            let candidates =
-                self.cars_for(promise) - taken[button] - kept.iter().copied().collect();
+            let candidates = self.cars_for(promise, taken[button] | kept.iter().copied().collect());
             if self.allocate(place, candidates, &mut snapshot) == Choice::NoRoom {
                 *kept = kept.or(candidates.iter().next());
                 taken[button] = taken[button].iter().chain(candidates.iter()).collect();
@@ -134,7 +131,7 @@ impl Allocation<'_> {
         if places.len() > 1 {
             let turn = |&place: &usize| {
                 let Promise { placed_at, call, .. } = open[place];
-                placed_at.0 - if call.is_priority { HEAD_START_S } else { 0.0 }
+                due_at(placed_at, call.is_priority).0
             };
             places.sort_by(|a, b| turn(a).total_cmp(&turn(b)));
             let (mut oldest, mut turns) = (ByButton::new(&self.cx.building, None), 0..);
@@ -148,18 +145,39 @@ impl Allocation<'_> {
         places
     }
 
-    /// The cars in service that suit the party, and that its landing has not kept for too long already.
-    fn cars_for(&self, promise: &Promise) -> CarSet {
+    /// The cars in service that suit the party, and that its landing has not held for too long already.
+    /// Those that are `taken` by earlier parties are left out, unless one is kept for this party.
+    fn cars_for(&self, promise: &Promise, taken: CarSet) -> CarSet {
         let building = &self.cx.building;
         let may_take = |&car: &CarId| {
-            let is_overdue = |(landing, since): (_, Time)| {
+            let is_held = |(landing, since): (_, Time)| {
                 landing == promise.call.origin
                     && self.cx.now - since > building.longest_loading_s(car)
             };
+            let is_free = match self.cars[car].kept {
+                None => !taken.contains(car),
+                // People at buttons may yet fill a car that has riders, as they have done before.
+                Some(keep) if keep.party == Some(promise.id()) => {
+                    keep.is_ready || promise.cause != Some(Cause::TooFull)
+                }
+                Some(keep) if keep.party.is_none() => {
+                    self.cars[car].may_take(promise.button)
+                        && !keep.empties_car()
+                        && !taken.contains(car)
+                }
+                Some(keep) => {
+                    keep.call == promise.button
+                        && self.promises.of_car(car).any(|first| keep.party == Some(first.id()))
+                        && !taken.contains(car)
+                }
+            };
             let loading = self.promises.riders[car.index()].loading;
-            self.cars[car].is_available() && !loading.is_some_and(is_overdue)
+            self.cars[car].is_available() && is_free && !loading.is_some_and(is_held)
         };
-        promise.cars_that_suit(building).iter().filter(may_take).collect()
+        let cars: CarSet = promise.cars_that_suit(building).iter().filter(may_take).collect();
+        let kept =
+            self.cars.such_that(|car| car.kept.is_some_and(|it| it.party == Some(promise.id())));
+        if kept.is_empty() { cars } else { cars & kept }
     }
 
     fn allocate(&mut self, place: usize, candidates: CarSet, snapshot: &mut Snapshot) -> Choice {

@@ -1,6 +1,6 @@
 //! What lies ahead of one car: its riders, its promises and its buttons.
 
-use hoistway_dispatch::{CarView, CountedStop, Headcount, Manifest, Phase, Snapshot};
+use hoistway_dispatch::{CarView, CountedStop, Headcount, Manifest, Phase, Snapshot, Turning};
 use hoistway_model::{CallId, CallRow, HallCall, Landing, Time};
 
 use super::{
@@ -110,12 +110,42 @@ impl Itinerary<'_> {
         self.arrivals_s(Some(call)).into_iter().find(|it| it.0 == call).map(|it| it.1)
     }
 
-    /// The same for the journal, as the reason why the car is given the call.
+    /// The same if it had the buttons of `row` in place of its own.
+    pub(crate) fn arrival_with_s(&self, call: HallCall, mut row: CallRow) -> f64 {
+        row.insert(call);
+        let manifest = self.manifest(1.0);
+        let stop = self.stops(&manifest, row).find(|stop| stop.answers == Some(call));
+        stop.map_or(f64::INFINITY, |stop| stop.arrival_s)
+    }
+
+    /// [`Self::arrival_s`] for the journal, as the reason why the car is given the call.
     pub(crate) fn expected(&self, call: HallCall) -> String {
         match self.arrival_s(call) {
             Some(arrival_s) if arrival_s >= 0.5 => format!("it should come in {arrival_s:.0} s"),
             _ => "it is there already".to_owned(),
         }
+    }
+
+    /// When it could reach this landing with nobody in it, if it took no more calls.
+    pub(crate) fn comes_empty_in_s(&self, landing: Landing, keeps_promises: bool) -> f64 {
+        let (spec, view) = (self.car.spec(), self.view());
+        let keeps_promises = keeps_promises && !self.promises.is_empty();
+        let manifest = if keeps_promises { self.manifest(1.0) } else { Manifest::default() };
+        let last_stop =
+            manifest.route(spec, &view, CallRow::default(), Turning::AfterLastCall).last();
+        let (standing_s, boarding) = match view.phase {
+            Phase::Closed { ready_s } => (ready_s, 0.0),
+            Phase::Open { ready_s, boarding } => (ready_s, boarding),
+            Phase::Flying { from, started_s } => {
+                (started_s + spec.flight(from, view.level).arrive_s, 0.0)
+            }
+        };
+        let (from, free_s) =
+            last_stop.map_or((view.level, standing_s), |it| (it.level, it.departure_s));
+        // Whoever is about to board is taken to add a stop of their own.
+        let stop_s = spec.doors.cycle_s() + spec.cruise_s().1;
+        let people_s = view.riders * spec.doors.transfer_s + boarding * stop_s;
+        free_s + people_s + spec.flight_to(from, landing).arrive_s
     }
 
     fn promised(&self) -> impl Iterator<Item = &Promise> {

@@ -154,14 +154,14 @@ impl Promises {
 
     fn end(&mut self, place: usize, ending: Ending, cx: &mut Context) {
         let promise = self.open.remove(place);
-        let (id, lit_at, mut answered_at) = (promise.id(), promise.placed_at, cx.now);
+        let (id, since, mut answered_at) = (promise.id(), promise.placed_at, cx.now);
         if let (Ending::Answered, Some(car), Stage::Boarding(opened)) =
             (ending, promise.car, promise.stage)
         {
-            answered_at = opened.max(lit_at);
+            answered_at = opened.max(since);
             self.riders[car.index()].admit(promise.call);
             let call = promise.button;
-            cx.put_out(Output::Served(ServedCall { id, call, car, lit_at, answered_at }));
+            cx.put_out(Output::Served(ServedCall { id, call, car, since, answered_at }));
         }
         let kind = match ending {
             Ending::Answered => Kind::Answered,
@@ -169,7 +169,7 @@ impl Promises {
             Ending::Recalled => Kind::Recalled,
         };
         cx.note(|cx| Event {
-            waited_s: Some(tenths(answered_at - lit_at)),
+            waited_s: Some(tenths(answered_at - since)),
             ..promise.event(kind, cx)
         });
         cx.put_out(Output::Ended(id, ending));
@@ -219,7 +219,7 @@ impl Promises {
     ) -> Result<(), CallError> {
         let promise = Promise::restore(saved, cx)?;
         if let Err(CallError(why)) = cx.building.check_destination_call(promise.call) {
-            buttons.calls.light_since(promise.button, promise.placed_at, &mut cx.ids);
+            buttons.calls.light_since(promise.button, promise.placed_at, cx);
             return Err(CallError(format!("{why}; its hall button is lit instead")));
         }
         let ids = promise.pickup().map(|it| it.0.id).into_iter().chain([promise.id()]);

@@ -1,12 +1,11 @@
 //! Which car a reservation gets.
 
-use hoistway_dispatch::{Manifest, Phase, Turning};
-use hoistway_model::{CallRow, CarId, CarSet, Doors, Landing, LandingSet, Mode, Time};
+use hoistway_model::{CarId, CarSet, Doors, Landing, LandingSet, Mode, Time};
 
 use super::{refusals::cars_that_suit, reservation::Reservation};
 use crate::{
     Booking,
-    buttons::Buttons,
+    buttons::{Buttons, Wait},
     cars::{Cars, Member},
     context::Context,
     promises::{Itinerary, Promises},
@@ -31,6 +30,7 @@ impl Choice<'_> {
             |car: &&Member| !reservation.needs_empty_car || self.is_idle(car) && car.people() == 0;
         let free: CarSet = self.free_cars(booking).filter(is_fit).map(|car| car.id).collect();
         let free = free.prefer(|car| booking.is_urgent || !self.cars.is_last(car));
+        let free = free.prefer(|car| booking.is_urgent || self.cars[car].kept.is_none());
         let times = free.iter().map(|car| (car, self.comes_in_s(&self.cars[car], booking)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
     }
@@ -67,37 +67,24 @@ impl Choice<'_> {
             && !self.promises.cars().contains(car.id)
     }
 
-    /// A last car must serve those who waited through one reservation before it is given to the next.
+    /// A car must give a turn to those who have no other, and waited through one reservation, before it
+    /// is given to the next.
     fn owes_calls(&self, car: CarId) -> bool {
         let Some(released_at) = self.released_at[car.index()] else { return false };
-        let mut buttons = self.buttons.calls.iter().filter(|lit| lit.lit_at <= released_at);
-        let mut keyed = self.promises.iter().filter(|it| it.placed_at <= released_at);
-        (buttons.any(|lit| self.cx.building.answering(lit.call).contains(car))
-            || keyed.any(|it| it.cars_that_suit(&self.cx.building).contains(car)))
-            && self.cars.is_last(car)
+        let others = self.cars.such_that(|other| other.id != car && other.is_dependable());
+        let is_owed = |(cars, since): (CarSet, Time)| {
+            since <= released_at && cars.contains(car) && (cars & others).is_empty()
+        };
+        let lines = self.buttons.calls.waits(self.cx.now).flat_map(Wait::lines);
+        let parties =
+            self.promises.iter().map(|it| (it.cars_that_suit(&self.cx.building), it.placed_at));
+        lines.map(|line| (line.cars, line.turn_at)).chain(parties).any(is_owed)
     }
 
     /// When the car would reach the landing, after the work that it cannot hand over.
     fn comes_in_s(&self, car: &Member, booking: Booking) -> f64 {
         let Self { promises, buttons, cx, .. } = *self;
         let itinerary = Itinerary { car, promises, buttons, cx, now: cx.now };
-        let (spec, view) = (car.spec(), itinerary.view());
-        let keeps_promises = !booking.is_urgent && !promises.is_empty();
-        let manifest = if keeps_promises { itinerary.manifest(1.0) } else { Manifest::default() };
-        let last_stop =
-            manifest.route(spec, &view, CallRow::default(), Turning::AfterLastCall).last();
-        let (standing_s, boarding) = match view.phase {
-            Phase::Closed { ready_s } => (ready_s, 0.0),
-            Phase::Open { ready_s, boarding } => (ready_s, boarding),
-            Phase::Flying { from, started_s } => {
-                (started_s + spec.flight(from, view.level).arrive_s, 0.0)
-            }
-        };
-        let (from, free_s) =
-            last_stop.map_or((view.level, standing_s), |it| (it.level, it.departure_s));
-        // Whoever is about to board is taken to add a stop of their own.
-        let stop_s = spec.doors.cycle_s() + spec.cruise_s().1;
-        let people_s = view.riders * spec.doors.transfer_s + boarding * stop_s;
-        free_s + people_s + spec.flight_to(from, booking.landing).arrive_s
+        itinerary.comes_empty_in_s(booking.landing, !booking.is_urgent)
     }
 }

@@ -76,7 +76,7 @@ impl Observer for Checker {
     fn see(&mut self, event: Event<'_>, now: Time) {
         if self.violation.is_none() {
             let verdict = rules::check(&self.view, event, now)
-                .and(self.rows.check(&self.view, event))
+                .and(self.rows.check(&self.view, event, now))
                 .and(self.rides.check(&self.view, event, now))
                 .and(access::check(&self.view, event))
                 .and(self.promises.check(&self.view, event, now));

@@ -159,7 +159,7 @@ fn extra_cars_are_released_when_one_leaves_with_room() {
 fn extra_cars_are_released_if_nobody_presses_again_after_a_full_car() {
     let mut rig = crowded();
     rig.stop(B, CALL, closing_on(CALL).full().bound_for([3]));
-    rig.wait(rig.group.buttons.calls.press_again_within_s() - MOMENT_S);
+    rig.wait(SETUP.press_again_within_s() - MOMENT_S);
     assert_eq!(coming(&rig), [LOW]);
     rig.wait(MOMENT_S);
     assert_eq!(coming(&rig), []);

@@ -135,6 +135,16 @@ fn a_stuck_button_stays_lit_and_is_given_to_a_car_after_a_minute_as_a_new_call()
 }
 
 #[test]
+fn a_stuck_button_has_no_age_in_the_metrics_or_in_the_history() {
+    let mut rig = resting();
+    rig.wait(LONGEST_REST_S);
+    assert_eq!(rig.group.oldest_call_s(rig.now), None);
+    rig.catch_up();
+    rig.stop(A, CALL, closing_on(CALL));
+    assert!(matches!(rig.events()[..], [Output::Served(served)] if served.since == rig.now));
+}
+
+#[test]
 fn a_stuck_button_where_people_come_often_rests_only_until_the_next_is_expected() {
     let mut buttons = resting().group.buttons.stuck;
     buttons.answer(CALL, 0.1, START);

@@ -1,5 +1,5 @@
 use hoistway_dispatch::Demand;
-use hoistway_model::{Landing, LandingSet};
+use hoistway_model::Landing;
 
 use super::*;
 use crate::rig::*;
@@ -48,12 +48,7 @@ impl Followed {
         demand.board(call, 10.0);
         let forecast = demand.forecast();
         let since = self.now + -others / forecast.rate_per_s(call);
-        self.track.answer(
-            call,
-            Callers { since, declined: LandingSet::EMPTY },
-            &forecast,
-            self.now,
-        );
+        self.track.answer(call, since, &forecast, self.now);
     }
 
     /// Begins to close, and gives the stop that this ends.

@@ -363,7 +363,7 @@ impl Controller for World {
                     self.effects.extend(
                         self.restored.remove(&served.id).then_some(Effect::Dark(served.call)),
                     );
-                    if served.lit_at < self.heals {
+                    if served.since < self.heals {
                         self.backlog_served = now;
                     }
                 }

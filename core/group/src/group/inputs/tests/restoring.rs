@@ -37,7 +37,10 @@ fn a_call_outlasts_a_restart_with_all_that_its_callers_have_been_through() {
     assert!(take_up(&mut next, rig.group.poll_save(START).unwrap()).is_empty());
     let lit = next.lit(up(3));
     assert_eq!((lit.id, lit.lit_at, lit.pressed_again), (id, START + 1.0, Some(START + 2.0)));
-    assert_eq!((lit.callers.since, lit.callers.declined), (START, floors(0..=5)));
+    assert_eq!(
+        (next.waiting(up(3)).since(), next.waiting(up(3)).declined()),
+        (START, floors(4..=5))
+    );
 }
 
 #[test]
