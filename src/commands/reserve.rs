@@ -160,7 +160,7 @@ impl Holder {
             (reservation.car(), building.label(building.landing_at(reservation.floor)?));
         let limit = reservation.must_end_time_s.map(|_| {
             format!(
-                "; it is the last car for some floor, and goes back after {} s",
+                "; it is the last car for some trip, and goes back after {} s",
                 hoistway_group::LAST_CAR_S
             )
         });

@@ -33,6 +33,9 @@ pub(crate) struct DispatchFlags {
     #[arg(long, value_name = "X")]
     #[arg(help = with_default("The seconds of waiting that one floor of travel is worth", Settings::default().energy_weight))]
     energy_weight: Option<f64>,
+    #[arg(long, value_name = "PERCENT")]
+    #[arg(help = with_default("The share of the cars in service, rounded down, that ordinary reservations leave to everyone else, from 0 to 99", Settings::default().unreserved_percent))]
+    unreserved_percent: Option<u32>,
     #[arg(long, value_name = "N")]
     #[arg(help = with_default("The most plans that one search tries", Settings::default().evaluations))]
     evaluations: Option<u32>,
@@ -140,6 +143,7 @@ impl DispatchFlags {
             lookahead: self.lookahead,
             seed: self.seed,
             energy_weight: self.energy_weight,
+            unreserved_percent: self.unreserved_percent,
             evaluations: self.evaluations,
             deadline_ms: None,
             population: self.population,

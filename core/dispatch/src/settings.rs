@@ -135,6 +135,8 @@ pub struct Settings {
     pub seed: u64,
     /// The seconds of waiting that one floor of travel is worth.
     pub energy_weight: f64,
+    /// The share of the cars in service, rounded down, that ordinary reservations leave to everyone else.
+    pub unreserved_percent: u32,
     /// The most plans that one search tries.
     pub evaluations: u32,
     /// The longest that a live controller lets one decision take.
@@ -163,6 +165,7 @@ impl Default for Settings {
             crowd_rule: true,
             seed: 1,
             energy_weight: 0.0,
+            unreserved_percent: 50,
             evaluations: 20_000,
             deadline_ms: 20,
             population: 24,
@@ -209,6 +212,11 @@ impl Settings {
         }
     }
 
+    /// How many of so many cars in service ordinary reservations may have. It is at least one of any.
+    pub fn most_reserved(&self, in_service: usize) -> usize {
+        in_service - in_service * self.unreserved_percent as usize / 100
+    }
+
     /// Where this dispatcher's cars reverse.
     pub fn turning(&self) -> Turning {
         if self.dispatcher == Kind::Sweep { Turning::AtShaftEnd } else { Turning::AfterLastCall }
@@ -227,6 +235,7 @@ impl Settings {
     /// Checks each number against its limits.
     pub fn check(&self) -> Result<(), SettingsError> {
         within("energy_weight", self.energy_weight, 0.0..=1000.0)?;
+        within("unreserved_percent", self.unreserved_percent, 0..=99)?;
         within("evaluations", self.evaluations, 1..=100_000_000)?;
         within("deadline_ms", self.deadline_ms, 1..=1000)?;
         within("population", self.population, 2..=10_000)?;
@@ -285,6 +294,7 @@ overrides! {
     lookahead: Switch,
     seed: u64,
     energy_weight: f64,
+    unreserved_percent: u32,
     evaluations: u32,
     deadline_ms: u64,
     population: u32,

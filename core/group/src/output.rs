@@ -102,7 +102,7 @@ impl fmt::Display for End {
             Self::Expired => f.write_str("it was not renewed in time"),
             Self::Recalled => f.write_str("the group is in fire recall"),
             Self::CarUnavailable => f.write_str("no car can go on with it"),
-            Self::LastCar => write!(f, "it had the last car for some floor for {LAST_CAR_S} s"),
+            Self::LastCar => write!(f, "it had the last car for some trip for {LAST_CAR_S} s"),
         }
     }
 }

@@ -221,6 +221,12 @@ impl Rig {
         }
     }
 
+    /// The same as [`Self::new`] in another building.
+    pub(crate) fn in_building(building: Arc<Building>) -> Self {
+        Self { group: Group::new(building, &Settings::default(), SETUP, START), now: START }
+            .with_cars()
+    }
+
     fn with_cars(self) -> Self {
         let mut rig = self;
         for car in rig.group.cx.building.car_ids() {

@@ -187,6 +187,9 @@ pub struct SavedReservation {
     pub floor: String,
     /// The floor that was first asked for, if another has been since.
     pub first_floor: Option<String>,
+    /// Whether it has named other floors, and has yet to use its right to its destination.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_right: bool,
     /// Whether it was made at a locked floor, without the right.
     pub needs_empty_car: bool,
     /// A floor that the car must serve too.

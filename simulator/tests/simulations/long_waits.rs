@@ -49,6 +49,18 @@ fn the_only_high_car_serves_people_between_robots_and_low_cars_still_come() {
     }
 }
 
+#[test]
+fn a_fleet_that_asks_for_every_car_leaves_one_for_an_urgent_reservation() {
+    let building = office(r#""A", "B", "C""#, KeypadChoice::Floors(Vec::new()));
+    let urgent = RobotTrip { is_urgent: true, ..robot(5.0, 3, 0) };
+    let fleet = (0..9).map(|_| robot(0.0, 15, 1));
+    let mut controller = Scripted::new(building.clone(), &Settings::default())
+        .with_robots(fleet.chain([urgent]).collect());
+    Engine::new(building, Vec::new(), &mut controller, &mut ()).run();
+    let first = controller.robot_outcomes()[0];
+    assert!(first.wait_s.unwrap() < 20.0, "the urgent one should finish first: {first:?}");
+}
+
 fn office(cars: &str, keypads: KeypadChoice) -> Arc<Building> {
     let text = hoistway_model::BUILT_IN[0].1.replace(r#""A", "B", "C", "D", "E", "F""#, cars);
     let building = BuildingFile::parse("office", text.as_bytes()).unwrap().building;

@@ -16,7 +16,7 @@ mod words;
 use std::ops::{Index, IndexMut};
 
 use hoistway_journal::CarNote;
-use hoistway_model::{Assignment, CallId, CarId, CarSet, HallCall, LandingSet, Revision, Time};
+use hoistway_model::{Assignment, CallId, CarId, CarSet, HallCall, Revision, Time};
 use hoistway_store::SavedCar;
 
 pub use self::member::{Availability, Member, Resume};
@@ -78,16 +78,6 @@ impl Cars {
     /// After a restart, the cars need a moment to join again.
     pub(crate) fn is_awaited(&self, car: CarId, now: Time) -> bool {
         !self[car].link.has_ever_reported() && self[car].is_in_group() && now < self.awaited_until
-    }
-
-    /// Whether the car makes some trip that no other car in service does.
-    pub(crate) fn is_last(&self, car: CarId) -> bool {
-        let others = self.iter().filter(|it| it.id != car && it.is_available());
-        let (ours, theirs) = (self[car].spec().serves, others.map(|it| it.spec().serves));
-        ours.iter().any(|from| {
-            let reached = theirs.clone().filter(|serves| serves.contains(from));
-            !(ours - reached.fold(LandingSet::EMPTY, |all, serves| all | serves)).is_empty()
-        })
     }
 
     /// What each car is doing, or why it cannot come to this button.

@@ -2,10 +2,14 @@
 
 use hoistway_model::{CarId, CarSet, Doors, Landing, LandingSet, Mode, Time};
 
-use super::{refusals::cars_that_suit, reservation::Reservation};
+use super::{
+    last_car::{is_awaited, is_last},
+    refusals::cars_that_suit,
+    reservation::Reservation,
+};
 use crate::{
     Booking,
-    buttons::{Buttons, Wait},
+    buttons::Buttons,
     cars::{Cars, Member},
     context::Context,
     promises::{Itinerary, Promises},
@@ -29,7 +33,8 @@ impl Choice<'_> {
         let is_fit =
             |car: &&Member| !reservation.needs_empty_car || self.is_idle(car) && car.people() == 0;
         let free: CarSet = self.free_cars(booking).filter(is_fit).map(|car| car.id).collect();
-        let free = free.prefer(|car| booking.is_urgent || !self.cars.is_last(car));
+        let free = free
+            .prefer(|car| booking.is_urgent || !is_last(car, self.cars, self.promises, self.cx));
         let free = free.prefer(|car| booking.is_urgent || self.cars[car].kept.is_none());
         let times = free.iter().map(|car| (car, self.comes_in_s(&self.cars[car], booking)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
@@ -70,15 +75,9 @@ impl Choice<'_> {
     /// A car must give a turn to those who have no other, and waited through one reservation, before it
     /// is given to the next.
     fn owes_calls(&self, car: CarId) -> bool {
-        let Some(released_at) = self.released_at[car.index()] else { return false };
-        let others = self.cars.such_that(|other| other.id != car && other.is_dependable());
-        let is_owed = |(cars, since): (CarSet, Time)| {
-            since <= released_at && cars.contains(car) && (cars & others).is_empty()
-        };
-        let lines = self.buttons.calls.waits(self.cx.now).flat_map(Wait::lines);
-        let parties =
-            self.promises.iter().map(|it| (it.cars_that_suit(&self.cx.building), it.placed_at));
-        lines.map(|line| (line.cars, line.turn_at)).chain(parties).any(is_owed)
+        let Self { cars, buttons, promises, cx, released_at } = *self;
+        released_at[car.index()]
+            .is_some_and(|at| is_awaited((car, at), cars, buttons, promises, cx))
     }
 
     /// When the car would reach the landing, after the work that it cannot hand over.

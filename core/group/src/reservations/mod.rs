@@ -4,12 +4,13 @@
 //! its promises. It is then sent an order, to stand open at the client's landing.
 
 mod choice;
+mod last_car;
 mod queue;
 mod refusals;
 mod reservation;
 
 use hoistway_journal::{Event, Kind};
-use hoistway_model::{CallError, CarId, Landing, LandingSet, Order, Time};
+use hoistway_model::{CallError, CarId, CarSet, Landing, LandingSet, Order, Time};
 use hoistway_store::SavedReservation;
 
 pub use self::reservation::{Client, ReservationStatus, Stage, Standing};
@@ -93,11 +94,13 @@ impl Reservations {
         if let Some(landing) = landing.filter(|&landing| landing != open.booking.landing) {
             let booking = Booking { landing, car: open.car().or(open.booking.car), ..open.booking };
             check_booking(booking, &cx.building)?;
-            // Its destination was judged as it was made, and a later lock strands nobody.
-            if open.first_landing.is_some() || booking.destination != Some(landing) {
+            let is_destination = booking.destination == Some(landing);
+            if !(is_destination && open.has_right_to_destination) {
                 pass.check(landing, &cx.building)?;
             }
             check_able(booking, cars, cx)?;
+            open.needs_empty_car &= pass.check(landing, &cx.building).is_err();
+            open.has_right_to_destination &= !is_destination;
             open.first_landing.get_or_insert(open.booking.landing);
             (open.booking.landing, open.order) = (landing, cx.ids.next());
             open.hold.iter_mut().for_each(|hold| hold.is_ready = false);
@@ -148,12 +151,19 @@ impl Reservations {
         let mut has_changed = false;
         // The latest go first. Once one of two last cars is free, the other is no longer the last.
         for place in (0..self.queue.open.len()).rev() {
+            self.queue.open[place].watch_last_car(cars, promises, cx);
             has_changed |= !self.keep_up(place, cars, cx);
         }
+        let mut to_spare = self.cars_to_spare(cars, cx);
         for waiting in self.queue.open.iter_mut().filter(|it| it.hold.is_none()) {
+            let is_urgent = waiting.booking.is_urgent;
+            if to_spare == 0 && !is_urgent {
+                continue;
+            }
             let choice = Choice { cars, buttons, promises, released_at: &self.released_at, cx };
             if let Some(car) = choice.car_for(waiting) {
                 waiting.take(&mut cars[car], cx);
+                to_spare -= usize::from(!is_urgent);
                 has_changed = true;
             } else if let Some((car, landing)) = choice.car_to_empty(waiting.booking, locked) {
                 cars[car].send_to(landing, cx);
@@ -161,15 +171,22 @@ impl Reservations {
             }
         }
         if has_changed {
-            self.queue.open.iter_mut().for_each(|it| it.watch_last_car(cars, cx.now));
+            self.queue.open.iter_mut().for_each(|it| it.watch_last_car(cars, promises, cx));
             cx.changed_for_good();
         }
+    }
+
+    /// How many more cars ordinary reservations may have. If cars drop out, no holder loses theirs.
+    fn cars_to_spare(&self, cars: &Cars, cx: &Context) -> usize {
+        let ordinary = self.queue.open.iter().filter(|it| !it.booking.is_urgent);
+        let held: CarSet = ordinary.filter_map(Reservation::car).collect();
+        let in_service = cars.such_that(Member::is_working) | held;
+        cx.settings.most_reserved(in_service.len()).saturating_sub(held.len())
     }
 
     /// Follows one reservation's lease and its car. False if it has ended, or has lost its car.
     fn keep_up(&mut self, place: usize, cars: &mut Cars, cx: &mut Context) -> bool {
         let open = &mut self.queue.open[place];
-        open.watch_last_car(cars, cx.now);
         let (end, detail) = match open.hold.map(|hold| (hold, hold.why_lost(cars, cx.now))) {
             _ if open.expiry(cx) <= cx.now => (End::Expired, None),
             None if is_hopeless(open.booking, cars, cx) => {

@@ -4,11 +4,12 @@ use hoistway_journal::{Event, Kind};
 use hoistway_model::{CallError, CallId, CarId, Landing, Mode, Order, Time};
 use hoistway_store::SavedReservation;
 
-use super::refusals::check_booking;
+use super::{last_car::is_last, refusals::check_booking};
 use crate::{
     Availability, Booking, End, LAST_CAR_S, LEASES_WALL_S,
     cars::{Cars, Member, Reserved, why_unavailable},
     context::{Change, Context, tenths},
+    promises::Promises,
 };
 
 /// Who makes a reservation, or renews it.
@@ -66,6 +67,8 @@ pub(super) struct Reservation {
     pub(super) booking: Booking,
     /// The landing that it first asked for, once it has named another.
     pub(super) first_landing: Option<Landing>,
+    /// Its destination was judged as it was made. So it may go there once, even if that is locked since.
+    pub(super) has_right_to_destination: bool,
     /// It is at a locked landing without the right, so its car must bring nobody there.
     pub(super) needs_empty_car: bool,
     asked_at: Time,
@@ -130,6 +133,7 @@ impl Reservation {
             sender: client.name.to_owned(),
             booking,
             first_landing: None,
+            has_right_to_destination: true,
             needs_empty_car: false,
             asked_at: cx.now,
             renewed_at: cx.now,
@@ -187,10 +191,10 @@ impl Reservation {
     }
 
     /// Starts or stops the clock that runs while it has the last car for some trip.
-    pub(super) fn watch_last_car(&mut self, cars: &Cars, now: Time) {
+    pub(super) fn watch_last_car(&mut self, cars: &Cars, promises: &Promises, cx: &Context) {
         if let Some(Hold { car, last_car_since, .. }) = &mut self.hold {
-            let is_last = !self.booking.is_urgent && cars.is_last(*car);
-            *last_car_since = is_last.then(|| last_car_since.unwrap_or(now));
+            let is_last = !self.booking.is_urgent && is_last(*car, cars, promises, cx);
+            *last_car_since = is_last.then(|| last_car_since.unwrap_or(cx.now));
         }
     }
 
@@ -225,6 +229,7 @@ impl Reservation {
             sender: self.sender.clone(),
             floor: label(self.booking.landing),
             first_floor: self.first_landing.map(label),
+            keeps_right: self.has_right_to_destination && self.first_landing.is_some(),
             needs_empty_car: self.needs_empty_car,
             destination: self.booking.destination.map(label),
             named_car: self.booking.car.map(name),
@@ -257,6 +262,7 @@ impl Reservation {
         check_booking(Booking { car: had.or(booking.car), ..booking }, &cx.building)?;
         let reservation = Self {
             first_landing: landing(&saved.first_floor)?,
+            has_right_to_destination: saved.keeps_right || saved.first_floor.is_none(),
             needs_empty_car: saved.needs_empty_car,
             asked_at: cx.setup.time_at(saved.asked_at_s, cx.now),
             renewed_at: cx.setup.time_at(saved.renewed_at_s, cx.now),

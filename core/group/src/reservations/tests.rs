@@ -1,4 +1,7 @@
-use hoistway_model::{Abilities, CallId, CarState, DestinationCall, Doors, Mode};
+use hoistway_dispatch::Settings;
+use hoistway_model::{
+    Abilities, Building, CallId, CarState, DestinationCall, Doors, Keypads, Mode,
+};
 
 use super::{queue::*, *};
 use crate::{
@@ -339,6 +342,89 @@ fn a_last_car_serves_those_who_have_waited_before_it_is_reserved_again() {
 }
 
 #[test]
+fn ordinary_reservations_leave_half_of_the_cars_in_service_rounded_down() {
+    for (out, held) in [(&[][..], 2), (&[HIGH], 2), (&[LOW, HIGH], 1), (&[B, LOW, HIGH], 1)] {
+        let mut rig = able(&[A, B, LOW, HIGH]);
+        out.iter().for_each(|&car| _ = rig.tell(SetInGroup(car, false)));
+        (0..4).for_each(|number| rig.reserve(&format!("fleet-{number}"), at(0)));
+        assert_eq!(rig.group.count_reservations(), [held, 4 - held], "without {out:?}");
+    }
+}
+
+#[test]
+fn the_share_that_they_leave_is_a_setting() {
+    let mut rig = able(&[A, B, LOW, HIGH]);
+    (0..4).for_each(|number| rig.reserve(&format!("fleet-{number}"), at(0)));
+    let settings = Settings { unreserved_percent: 25, ..Settings::default() };
+    rig.group.retune(rig.group.building().clone(), &settings, rig.now);
+    assert_eq!(rig.group.count_reservations(), [3, 1]);
+}
+
+#[test]
+fn an_urgent_reservation_may_have_a_car_that_is_left_and_takes_none_from_the_share() {
+    let mut rig = able(&[A, B, LOW, HIGH]);
+    rig.reserve("team-1", urgent(0));
+    (0..4).for_each(|number| rig.reserve(&format!("fleet-{number}"), at(0)));
+    rig.reserve("team-2", urgent(0));
+    assert_eq!(rig.group.count_reservations(), [4, 2]);
+}
+
+#[test]
+fn a_car_is_the_last_for_a_party_that_fits_in_no_other() {
+    let keypads = Keypads { landings: floors([0]), walk_s: 0.0 };
+    let building = Building::clone(&building_where_a_holds(2 * CAPACITY)).with_keypads(keypads);
+    let mut rig = Rig::in_building(building.unwrap().into());
+    rig.group.set_abilities(A, ABLE, START);
+    let mut rig = rig.with_a_held();
+    rig.renew_for(1000);
+    let party =
+        DestinationCall { people: CAPACITY + 1, ..DestinationCall::new(Landing(0), Landing(5)) };
+    let id = rig.ask(Key(party)).unwrap().call.unwrap();
+    rig.reserve("next", at(3));
+    rig.renew_for(LAST_CAR_S as u32);
+    assert_eq!(rig.stage("robot"), Err(Some(End::LastCar)));
+    assert_eq!(
+        (rig.group.promise(id).unwrap().car, rig.stage("next")),
+        (Some(A), Ok((Stage::Waiting, None)))
+    );
+}
+
+#[test]
+fn a_car_that_keeps_rejoining_gives_the_last_car_more_time_only_once_it_has_moved() {
+    for moves in [false, true] {
+        let mut rig = able(&[A]).with_a_held();
+        rig.give(down(9), B);
+        for _ in 0..LAST_CAR_S as u32 / 5 + 1 {
+            rig.group.disconnect(B, rig.now);
+            rig.renew_for(1);
+            rig.connect(B);
+            rig.report(B, idle(0));
+            rig.give(down(9), B);
+            moves.then(|| rig.report(B, flying(Up, 2)));
+            rig.renew_for(4);
+        }
+        assert_eq!(rig.stage("robot").is_ok(), moves);
+    }
+}
+
+#[test]
+fn the_only_car_for_some_floors_serves_those_whom_other_cars_keep_answering() {
+    let mut rig = only_a().with_a_held();
+    rig.press(up(3));
+    rig.reserve("next", at(0));
+    rig.renew_for(1);
+    rig.report(LOW, open_for(up(3)).answering(rig.lit(up(3)).id));
+    rig.release("robot");
+    rig.report(A, idle(3));
+    rig.renew_for(1);
+    rig.report(LOW, closing_on(up(3)));
+    rig.press(up(3));
+    assert_eq!(rig.stage("next"), Ok((Stage::Waiting, None)));
+    rig.stop(A, up(3), closing_on(up(3)).bound_for([9]));
+    assert_eq!(rig.stage("next"), Ok((Stage::Coming, Some(A))));
+}
+
+#[test]
 fn a_late_report_of_an_order_that_was_taken_back_is_no_arrival() {
     for has_promise in [false, true] {
         let mut rig = able(&[A, B]);
@@ -492,6 +578,29 @@ fn a_lock_that_comes_later_lets_a_holder_go_to_its_destination_once() {
     rig.arrive(A);
     rig.tell(SetLock(Landing(7), true));
     assert_eq!([7, 0, 7].map(|floor| rig.send("robot", floor).is_ok()), [true, true, false]);
+}
+
+#[test]
+fn a_reservation_that_changes_its_pick_up_keeps_the_right_to_its_destination() {
+    let mut rig = able(&[A]);
+    rig.reserve("robot", Booking { destination: Some(Landing(7)), ..at(0) });
+    rig.send("robot", 2).unwrap();
+    rig.arrive(A);
+    rig.tell(SetLock(Landing(7), true));
+    for mut rig in [rig.restarted(), rig] {
+        assert_eq!([7, 0, 7].map(|floor| rig.send("robot", floor).is_ok()), [true, true, false]);
+        assert!(rig.restarted().send("robot", 7).is_err());
+    }
+}
+
+#[test]
+fn a_reservation_that_moves_its_pick_up_from_a_locked_floor_needs_no_empty_car() {
+    let mut rig = only_a();
+    rig.tell(SetLock(Landing(7), true));
+    rig.report(A, idle(0).bound_for([2]));
+    rig.reserve("robot", at(7));
+    rig.send("robot", 6).unwrap();
+    assert_eq!(rig.stage("robot"), Ok((Stage::Coming, Some(A))));
 }
 
 #[test]
