@@ -4,6 +4,7 @@ use hoistway_proto::v1::{
     self, call_service_client::CallServiceClient, group_service_client::GroupServiceClient,
     watch_group_response::Update,
 };
+use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 use tonic::{Code, transport::Channel};
 
@@ -264,4 +265,20 @@ fn the_demo_delivers_untidy_people_who_have_to_walk() {
     let report = run(&format!("demo --building {building} --pattern two-way --rate 20 --minutes 5 --time-scale 50 {habits} --json")).json();
     assert_eq!(report["delivered"], report["passengers"]);
     assert!(report["wait_to_board_s"]["p50"].as_f64().unwrap() >= 5.0, "{report}");
+}
+
+#[test]
+fn a_frozen_controller_takes_back_no_promise_although_its_cars_leave() {
+    let controller = Controller::start(SLOW);
+    let agents = controller.start_agents();
+    for trip in 0..20 {
+        controller.run(&format!("call {} --to G", 6 + trip % 10)).succeeded();
+    }
+    let before = open_calls(&controller);
+    controller.process.signal(Signal::SIGSTOP);
+    agents.iter().for_each(|agent| _ = agent.logged("not in the group; will keep trying"));
+    controller.process.signal(Signal::SIGCONT);
+    controller.events("--kind joined", |events| events.len() >= 2 * agents.len());
+    assert_eq!(open_calls(&controller), before);
+    assert!(controller.metrics().contains("promises_changed_total{group=\"office\"} 0\n"));
 }

@@ -204,7 +204,7 @@ impl GroupTask {
     fn perform(&mut self, job: impl FnOnce(&mut Self, Time)) {
         self.catch_up_journal();
         let now = self.context.clock.now();
-        self.driver.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now));
+        self.driver.group.allow_for_pause(self.pauses.take(self.context.lost_s(), now), now);
         job(self, now);
         let outputs = self.driver.finish_step(&mut &*self.context.store, now);
         let (mut endings, had_output) = (Endings::default(), !outputs.is_empty());

@@ -1,5 +1,7 @@
 //! Which program speaks for a car, and whether it is heard from.
 
+use std::ops::Range;
+
 use hoistway_model::{Abilities, Time};
 
 use crate::{GroupSetup, SILENCE_S};
@@ -14,6 +16,9 @@ pub(crate) struct Link {
     /// Until its first state, what we know of the car is from before it connected.
     is_reporting: bool,
     has_ever_reported: bool,
+    /// The controller itself was away from the start of this. Until its end, the car keeps its promises
+    /// and its reservation although it is not heard from.
+    pub(crate) absence: Range<Time>,
 }
 
 impl Link {
@@ -51,6 +56,10 @@ impl Link {
 
     pub(crate) fn is_connected(&self) -> bool {
         self.heard.is_some()
+    }
+
+    pub(super) fn is_awaited(&self, now: Time) -> bool {
+        !self.is_reporting && now < self.absence.end
     }
 
     pub(super) fn is_reporting(&self) -> bool {

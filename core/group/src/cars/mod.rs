@@ -29,11 +29,11 @@ pub(crate) use self::{
     words::{why_kept, why_unavailable},
 };
 use crate::{
-    GroupSetup, Output,
+    GroupSetup, HEARTBEAT_S, Output,
     context::{Change, Context, GroupMode},
 };
 
-/// How long cars get to join a controller that has started, in wall time.
+/// How long cars get to join a controller that has started or thawed, in wall time.
 const REJOIN_WALL_S: f64 = 3.0;
 
 #[derive(Debug)]
@@ -41,8 +41,6 @@ pub(crate) struct Cars {
     members: Vec<Member>,
     /// The cars in service, as of the latest assignments.
     pub(crate) available: CarSet,
-    /// Until then, a car that has not been heard from since the start keeps what was stored for it.
-    pub(crate) awaited_until: Time,
     /// The latest revision number. The epoch is kept for each car.
     pub(crate) revision_number: u64,
     /// Cars that were out of the group, and that the building lacks. They are out again if they come back.
@@ -56,7 +54,6 @@ impl Cars {
         Self {
             members: cx.building.car_ids().map(member).collect(),
             available: CarSet::default(),
-            awaited_until: cx.now,
             revision_number: revision.number,
             gone: Vec::new(),
         }
@@ -75,9 +72,9 @@ impl Cars {
         self.iter().filter(|car| test(car)).map(|car| car.id).collect()
     }
 
-    /// After a restart, the cars need a moment to join again.
+    /// After a restart or a freeze, the cars need a moment to join again.
     pub(crate) fn is_awaited(&self, car: CarId, now: Time) -> bool {
-        !self[car].link.has_ever_reported() && self[car].is_in_group() && now < self.awaited_until
+        self[car].link.is_awaited(now) && self[car].is_in_group()
     }
 
     /// What each car is doing, or why it cannot come to this button.
@@ -106,10 +103,15 @@ impl Cars {
     }
 
     /// This time counts neither as a car's silence nor as its lack of progress.
-    pub(crate) fn allow_for_pause(&mut self, pause_s: f64) {
+    pub(crate) fn allow_for_pause(&mut self, pause_s: f64, cx: &Context) {
+        let (began, has_missed_a_heartbeat) =
+            (cx.now + -pause_s, pause_s >= HEARTBEAT_S * cx.setup.time_scale);
         for car in &mut self.members {
             car.link.postpone(pause_s);
             car.watchdog.postpone(pause_s);
+            if has_missed_a_heartbeat && (car.is_connected() || car.link.is_awaited(began)) {
+                car.link.absence = began..rejoin_by(cx);
+            }
         }
     }
 
@@ -180,7 +182,8 @@ impl Cars {
 
     /// Takes up what was stored of each car, and begins the wait for them. Says what no longer applies.
     pub(crate) fn restore(&mut self, saved: &[SavedCar], cx: &mut Context) -> Vec<String> {
-        self.awaited_until = cx.now + REJOIN_WALL_S * cx.setup.time_scale;
+        let unheard = self.iter_mut().filter(|car| !car.link.has_ever_reported());
+        unheard.for_each(|car| car.link.absence = cx.now..rejoin_by(cx));
         let gone =
             saved.iter().filter(|car| !car.in_group && cx.building.car_named(&car.id).is_err());
         let kept = |car: &SavedCar| SavedCar {
@@ -224,6 +227,10 @@ impl Cars {
         }
         dropped
     }
+}
+
+fn rejoin_by(cx: &Context) -> Time {
+    cx.now + REJOIN_WALL_S * cx.setup.time_scale
 }
 
 impl Index<CarId> for Cars {

@@ -71,7 +71,7 @@ fn a_silent_car_is_dropped_while_one_that_reports_is_kept() {
 #[test]
 fn a_pause_of_the_controller_is_no_silence_of_a_car() {
     let mut rig = Rig::with(BEATING);
-    rig.group.allow_for_pause(60.0);
+    rig.group.allow_for_pause(60.0, START + 60.0);
     assert_eq!(rig.group.next_wake(), START + 60.0 + SILENCE_S);
 }
 
@@ -80,7 +80,7 @@ fn a_pause_of_the_controller_makes_no_car_overdue() {
     let mut rig = Rig::new();
     rig.give(up(3), A);
     let stuck_at = rig.group.next_wake();
-    rig.group.allow_for_pause(60.0);
+    rig.group.allow_for_pause(60.0, START + 60.0);
     assert!((rig.group.next_wake() - stuck_at - 60.0).abs() < MOMENT_S);
 }
 

@@ -76,9 +76,11 @@ impl Group {
     }
 
     /// The driver itself could not listen for so many seconds, since it last called the group. That
-    /// time counts neither as a car's silence nor as its lack of progress.
-    pub fn allow_for_pause(&mut self, pause_s: f64) {
-        self.cars.allow_for_pause(pause_s);
+    /// time counts neither as a car's silence nor as its lack of progress. A car that has left for want
+    /// of a heartbeat has as long to join again as after a restart.
+    pub fn allow_for_pause(&mut self, pause_s: f64, now: Time) {
+        self.cx.now = now;
+        self.cars.allow_for_pause(pause_s, &self.cx);
     }
 
     /// Puts a decision into force, as far as it still applies.

@@ -53,6 +53,9 @@ impl Allocation<'_> {
                 // Some may have stepped in. A stop for nobody is better than a party left behind.
                 let any = |it: &Self| it.promises.iter().position(|it| it.car == Some(car));
                 self.take_back_all(Cause::Unavailable, any);
+            } else {
+                let theirs = self.promises.open.iter_mut().filter(|it| it.car == Some(car));
+                theirs.for_each(|promise| promise.lose_sight(self.cars[car].link.absence.start));
             }
         }
         self.find_cars();

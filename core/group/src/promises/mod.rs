@@ -5,6 +5,7 @@
 
 mod allocation;
 mod itinerary;
+mod left_behind;
 mod pickups;
 mod promise;
 mod riders;
@@ -21,6 +22,7 @@ pub(crate) use self::{
     pickups::{Pickups, send_due_pickups},
 };
 use self::{
+    left_behind::LeftBehind,
     promise::Stage,
     riders::{Riders, Turnout},
 };
@@ -48,6 +50,7 @@ pub(crate) struct Promises {
     /// For each car. Only keypads tell who rides where, so a group without them has none.
     riders: Vec<Riders>,
     turnout: Turnout,
+    left_behind: LeftBehind,
     pub(crate) allocator: Allocator,
     /// When a door hold next ends, a hall call falls due, or the wait for the cars is over.
     pub(crate) next_wake: Time,
@@ -61,6 +64,7 @@ impl Promises {
             unplaced: Vec::new(),
             riders: vec![Riders::new(); counted],
             turnout: Turnout::default(),
+            left_behind: LeftBehind::default(),
             allocator: Allocator::new(cx.building.clone(), &cx.settings),
             next_wake: Time::NEVER,
         }
@@ -102,9 +106,11 @@ impl Promises {
     }
 
     /// Opens a call that has just been keyed in.
-    pub(crate) fn add(&mut self, promise: Promise, cars: &Cars, cx: &mut Context) {
+    pub(crate) fn add(&mut self, mut promise: Promise, cars: &Cars, cx: &mut Context) {
+        promise.placed_at = self.left_behind.waiting_since(promise.call, cx.now);
         self.unplaced.push((promise.id(), None));
-        self.open(promise, None, cars, cx);
+        let reason = (promise.placed_at < cx.now).then_some("a full car has just left them behind");
+        self.open(promise, reason, cars, cx);
     }
 
     fn open(&mut self, promise: Promise, reason: Option<&str>, cars: &Cars, cx: &mut Context) {
@@ -115,7 +121,8 @@ impl Promises {
             ..promise.event(Kind::Keyed, cx)
         });
         cx.retries.remember_open(promise.receipt);
-        self.open.push(promise);
+        let place = self.open.partition_point(|other| other.placed_at <= promise.placed_at);
+        self.open.insert(place, promise);
     }
 
     /// Cancels a call, and says whether it was open. With `only_of`, it must be one that was placed
@@ -206,7 +213,6 @@ impl Promises {
                 ));
             }
         }
-        self.open.sort_by(|a, b| a.placed_at.0.total_cmp(&b.placed_at.0));
         dropped
     }
 

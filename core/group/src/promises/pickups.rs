@@ -28,7 +28,7 @@ pub(crate) fn send_due_pickups(promises: &mut Promises, cars: &Cars, cx: &mut Co
         let (is_sent, holds_doors) =
             (promise.stage != Stage::Untold, car.link.abilities.holds_doors);
         let next = match () {
-            () if !car.is_working() => cars.awaited_until,
+            () if !car.is_working() => car.link.absence.end,
             () if is_sent && !holds_doors => Time::NEVER,
             () if holds_doors => promise.ready_at,
             () => promise.ready_at + -least_stay_s(car, promise.call.origin),
@@ -178,7 +178,14 @@ impl<'a> Pickups<'a> {
         if is_weighed && people > 0.0 && visit.answered.is_none() {
             self.promises.turnout.count(people, visit.boarded);
         }
+        // A car that cannot weigh does not say whom it had room for, unless they were alone in it.
+        let has_others = !(self.car.state().car_calls - visit.keyed).is_empty();
+        let may_be_short = if is_weighed { visit.boarded < people } else { has_others };
+        let may_have_left_some = self.car.state().full && may_be_short;
         while let Some(place) = self.find(Promise::is_boarding) {
+            if may_have_left_some {
+                self.promises.left_behind.add(&self.promises.open[place], self.cx);
+            }
             self.promises.end(place, Ending::Answered, self.cx);
         }
         self.promises.riders[self.car.id.index()].count(self.car, visit.boarded - people);

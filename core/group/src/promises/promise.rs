@@ -18,7 +18,7 @@ pub struct Promise {
     pub call: DestinationCall,
     /// The hall call that a car answers to pick them up.
     pub button: HallCall,
-    /// When it was keyed in.
+    /// When it was keyed in. For a party that a full car has just left behind, that is the first time.
     pub placed_at: Time,
     /// The car that is promised.
     pub car: Option<CarId>,
@@ -31,11 +31,11 @@ pub struct Promise {
     pub(super) stage: Stage,
     /// Whether its car has stood open at the landing, to go its way, since it was promised.
     pub(super) has_seen_car: bool,
-    /// Set while it comes from the store, and what its car did meanwhile is not known.
+    /// Set after a restart or a freeze, until it is known what its car did meanwhile.
     pub(super) stored: Option<Stored>,
 }
 
-/// Where a party was when its call was stored.
+/// Where a party was when the controller last knew of its car.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stored {
     Walking,
@@ -90,6 +90,15 @@ impl Promise {
     /// Whether its car stands open for it.
     pub fn is_boarding(&self) -> bool {
         matches!(self.stage, Stage::Boarding(_))
+    }
+
+    /// Notes that its car has not been heard from since this time.
+    pub(super) fn lose_sight(&mut self, since: Time) {
+        self.stored.get_or_insert(if self.ready_at > since {
+            Stored::Walking
+        } else {
+            Stored::AtTheCars
+        });
     }
 
     /// The hall call that its car has been sent for it, and has yet to answer.

@@ -359,6 +359,62 @@ fn after_a_restart_a_car_keeps_its_promise_if_it_comes_back_in_time() {
     }
 }
 
+/// The controller is frozen for so long, and then finds that car A has left.
+fn thaw(rig: &mut Rig, pause_s: f64) {
+    rig.jump(pause_s);
+    rig.group.allow_for_pause(pause_s, rig.now);
+    rig.group.disconnect(A, rig.now);
+}
+
+#[test]
+fn after_a_freeze_a_car_has_as_long_to_come_back_as_after_a_restart() {
+    for (pause_s, away_s, car) in [(2.0, 3.0 - MOMENT_S, A), (2.0, 3.0, B), (0.1, 0.0, B)] {
+        let mut rig = only(&[A], 0.0);
+        let id = rig.key(trip(3, 7));
+        rig.put(B, true);
+        thaw(&mut rig, pause_s);
+        rig.wait(away_s);
+        rig.connect(A);
+        rig.report(A, idle(0));
+        assert_eq!(rig.car_of(id), Some(car), "{pause_s} s, {away_s} s");
+    }
+}
+
+#[test]
+fn after_a_freeze_a_car_that_has_been_and_gone_has_not_answered_those_who_were_walking() {
+    let mut rig = only(&[A], 5.0);
+    let id = rig.key(trip(0, 7));
+    rig.answer(A, open_for(up(0)));
+    thaw(&mut rig, 10.0);
+    rig.connect(A);
+    rig.report(A, flying(Up, 1).bound_for([7]));
+    assert_eq!(rig.cause_of(id), Some(Cause::LeftEarly));
+}
+
+#[test]
+fn a_party_that_keys_in_again_goes_on_waiting_if_a_full_car_may_have_left_it() {
+    let (came_empty, came_with_riders) = (open_for(up(3)), open_for(up(3)).bound_for([9]));
+    for (open, closing, after_s, goes_on) in [
+        (came_with_riders.clone(), closing_on(up(3)).bound_for([7, 9]).full(), 3.0, true),
+        (came_with_riders.clone(), closing_on(up(3)).bound_for([7, 9]).full(), 4.0, false),
+        (came_with_riders, closing_on(up(3)).bound_for([7, 9]), 1.0, false),
+        (came_empty.clone(), closing_on(up(3)).bound_for([7]).full(), 1.0, false),
+        (came_empty.clone().carrying(0), closing_on(up(3)).carrying(0), 1.0, false),
+        (came_empty.carrying(0), closing_on(up(3)).carrying(1), 1.0, false),
+    ] {
+        let mut rig = only(&[A], 0.0);
+        rig.report(A, CarState { doors: hoistway_model::Doors::Closed, ..open.clone() });
+        rig.key(trip(3, 7));
+        rig.jump(30.0);
+        rig.answer(A, open);
+        rig.answer(A, closing.clone());
+        rig.jump(after_s);
+        let [other, again] = [8, 7].map(|to| rig.key(trip(3, to)));
+        let since = [other, again].map(|id| rig.group.promise(id).unwrap().placed_at);
+        assert_eq!(since, [rig.now, if goes_on { START } else { rig.now }], "{closing:?}");
+    }
+}
+
 #[test]
 fn after_a_restart_a_car_that_has_been_and_gone_has_answered_only_those_who_had_walked_to_it() {
     for (walked_s, was_seen_open) in [(5.0, false), (5.0, true), (10.0, false), (10.0, true)] {

@@ -102,8 +102,7 @@ impl Hold {
         let car = &cars[self.car];
         match car.availability() {
             Availability::Disconnected if car.is_taken_over() => self.known_until,
-            Availability::Disconnected if !car.link.has_ever_reported() => cars.awaited_until,
-            Availability::Disconnected => Time(f64::NEG_INFINITY),
+            Availability::Disconnected => car.link.absence.end,
             _ => Time::NEVER,
         }
     }
