@@ -96,10 +96,11 @@ by_group! {
         reservations_waiting = "reservations_waiting", "Reservations that have no car yet.";
         alerts = "alerts", "Alerts that wait for an operator.";
         stuck_buttons = "stuck_buttons", "Hall buttons that press themselves.";
-        oldest_call = "oldest_call_seconds", "Building time for which the oldest call has waited.";
+        oldest_call = "oldest_call_seconds", "Building time of the longest wait at a landing so far.";
+        oldest_reservation = "oldest_reservation_seconds", "Building time of the longest wait for a reserved car so far.";
     }
     histograms {
-        time_to_answer = "time_to_answer_seconds", "Building time for which a call waited for its car.", ANSWER_BUCKETS_S;
+        time_to_answer = "time_to_answer_seconds", "Building time for which a call's first caller may have waited for its car.", ANSWER_BUCKETS_S;
         decision_time = "decision_duration_seconds", "Wall time of one dispatch decision.", DECISION_BUCKETS_S;
     }
 }

@@ -117,7 +117,7 @@ impl From<v1::Group> for Group {
                 floor,
                 direction,
                 car: lit.car,
-                age_s: rounded(now_s - lit.lit_time_s),
+                age_s: rounded(now_s - lit.waiting_since_time_s.unwrap_or(lit.lit_time_s)),
                 arrival_s: lit.arrival_time_s.map(|at_s| rounded(at_s - now_s)),
                 priority: lit.priority,
             })

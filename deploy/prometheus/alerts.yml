@@ -73,7 +73,7 @@ groups:
           or ignoring (alertname, severity) hoistway:alert_held{alertname="HoistwayLongWait"}
         labels: {severity: warning}
         annotations:
-          summary: A hall call in {{ $labels.group }} has been lit for over two minutes.
+          summary: People have been waiting at a landing of {{ $labels.group }} for over two minutes.
           description: hoistway status shows which call it is, and hoistway explain says why.
 
       # A reserved car is doing its job, so it does not count as out.

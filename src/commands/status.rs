@@ -173,7 +173,7 @@ fn hall_calls(group: &Group) -> String {
             call.arrival_s.map(seconds),
         ]
     });
-    table(["Hall call", "Direction", "Car", "Lit for", "Arrives in"], rows)
+    table(["Hall call", "Direction", "Car", "Waited", "Arrives in"], rows)
 }
 
 fn destination_calls(group: &Group) -> String {

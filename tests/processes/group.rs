@@ -105,7 +105,7 @@ fn a_watched_status_follows_the_group_and_outlasts_its_controller() {
     )));
     watch.printed("No hall calls.");
     controller.run("call 7 down").succeeded();
-    watch.printed("Lit for");
+    watch.printed("Waited");
     drop(controller);
     watch.printed("Waiting for the controller");
     watch.terminate().succeeded();

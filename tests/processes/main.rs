@@ -14,6 +14,7 @@ mod imperfections;
 mod journal;
 mod keypads;
 mod locks;
+mod long_waits;
 mod misread;
 mod misread_buildings;
 mod overload;

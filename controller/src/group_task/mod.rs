@@ -163,9 +163,7 @@ impl GroupTask {
                 tokio::task::yield_now().await;
             }
             self.catch_up_journal();
-            let is_lit =
-                self.group().hall_calls().next().is_some() || self.group().promises().len() > 0;
-            let aged = if is_lit {
+            let aged = if self.group().oldest_call_s(clock.now()).is_some() {
                 clock.now() + AGE_PERIOD_WALL_S * clock.time_scale()
             } else {
                 Time::NEVER
@@ -304,6 +302,7 @@ impl GroupTask {
     fn update_gauges(&self, now: Time) {
         let (metrics, group) = (&self.context.metrics, self.group());
         metrics.oldest_call.set(group.oldest_call_s(now).unwrap_or_default() as i64);
+        metrics.oldest_reservation.set(group.oldest_reservation_s(now).unwrap_or_default() as i64);
         metrics.hall_calls_lit.set(group.hall_calls().count() as i64);
         metrics.destination_calls_open.set(group.promises().len() as i64);
         metrics.stuck_buttons.set(group.stuck_buttons().count() as i64);

@@ -26,6 +26,10 @@ pub(super) fn group(group: &Group, now: Time) -> v1::Group {
         car: lit.holder.map(|car| building.car(car).id.clone()),
         arrival_time_s: arrival_s(of_car(lit.holder), lit.call).map(|in_s| now.0 + in_s),
         priority: lit.is_priority,
+        waiting_since_time_s: group
+            .waiting_since(lit.call)
+            .filter(|&at| at < lit.lit_at)
+            .map(|at| at.0),
     };
     let car = |id| v1::CarStatus {
         id: building.car(id).id.clone(),

@@ -19,7 +19,7 @@ struct Kept {
     /// Apart, so that traffic does not push out the rest. Oldest first.
     routine: VecDeque<Arc<Entry>>,
     notable: VecDeque<Arc<Entry>>,
-    /// The answers to the longest calls of one day, longest first.
+    /// The ends of the longest waits of one day, longest first.
     worst: Vec<Arc<Entry>>,
 }
 
@@ -61,7 +61,7 @@ impl Recent {
         all.into_iter().rev().take(LATEST).collect()
     }
 
-    /// The answers to the group's longest calls since this time, which is a midnight.
+    /// The ends of the group's longest waits since this time, which is a midnight.
     pub(crate) fn worst(&self, group: &str, since_s: f64) -> Vec<Arc<Entry>> {
         let all = self.0.get(group).into_iter().flat_map(|kept| &kept.worst);
         all.filter(|answer| answer.unix_s >= since_s).cloned().collect()
@@ -70,17 +70,36 @@ impl Recent {
 
 impl Kept {
     fn rank(&mut self, entry: &Arc<Entry>, zone: &Zone) {
-        if entry.event.kind != Kind::Answered || self.worst.iter().any(|it| Arc::ptr_eq(it, entry))
-        {
+        let ends_a_wait = entry.event.waited_s.is_some()
+            && matches!(
+                entry.event.kind,
+                Kind::Answered | Kind::ReservationReady | Kind::ReservationEnded
+            );
+        if !ends_a_wait || self.worst.iter().any(|it| Arc::ptr_eq(it, entry)) {
             return;
         }
         let midnight_s = zone.midnight_before(entry.unix_s);
-        self.worst.retain(|answer| answer.unix_s >= midnight_s);
+        self.worst.retain(|end| end.unix_s >= midnight_s && !carries_on(entry, end));
         let place =
             self.worst.partition_point(|answer| answer.event.waited_s >= entry.event.waited_s);
         self.worst.insert(place, entry.clone());
         self.worst.truncate(WORST);
     }
+}
+
+/// Whether both answer one wait at a button, which a car had left behind at the `earlier` one.
+fn carries_on(later: &Entry, earlier: &Entry) -> bool {
+    let button = |Entry { event, .. }: &Entry| {
+        event
+            .direction
+            .filter(|_| event.destination.is_none())
+            .map(|way| (event.floor.clone(), way))
+    };
+    let began_s = later.building_s - later.event.waited_s.unwrap_or_default();
+    button(later).is_some()
+        && button(later) == button(earlier)
+        && (began_s..=later.building_s).contains(&earlier.building_s)
+        && later.event.waited_s >= earlier.event.waited_s
 }
 
 #[cfg(test)]
@@ -106,6 +125,25 @@ mod tests {
         let worst = since.worst("a", today_s).into_iter().filter_map(|it| it.event.waited_s);
         assert_eq!(Vec::from_iter(worst), [40.0, 39.0, 38.5, 38.0, 37.0]);
         assert_eq!(since.worst("a", today_s + 86_400.0), []);
+    }
+
+    #[test]
+    fn a_reservation_is_among_the_worst_waits_and_a_wait_that_goes_on_is_there_once() {
+        let mut recent = Recent::default();
+        for (kind, at_s, waited_s) in [
+            (Kind::Answered, 100.0, 20.0),
+            (Kind::Answered, 300.0, 100.0),
+            (Kind::Lit, 305.0, 105.0),
+            (Kind::Answered, 350.0, 150.0),
+            (Kind::ReservationReady, 360.0, 170.0),
+        ] {
+            let direction =
+                (kind != Kind::ReservationReady).then_some(hoistway_model::Direction::Up);
+            let event = Event { waited_s: Some(waited_s), direction, ..Event::new(kind) };
+            recent.add(&Arc::new(Entry::new(at_s, at_s, Some("a"), event)), &Zone::local());
+        }
+        let worst = recent.worst("a", 0.0).into_iter().filter_map(|it| it.event.waited_s);
+        assert_eq!(Vec::from_iter(worst), [170.0, 150.0, 20.0]);
     }
 
     #[test]

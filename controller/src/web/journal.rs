@@ -64,6 +64,7 @@ fn shown(Entry { unix_s, event, .. }: &Entry, zone: &Zone) -> Value {
         "time": if is_today { zone.clock(*unix_s) } else { zone.full(*unix_s) },
         "text": event.to_string(),
         "car": event.car,
+        "floor": event.floor,
         "waited_s": event.waited_s,
         "call": event.call_id.map(|_| call),
     })

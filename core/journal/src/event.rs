@@ -165,7 +165,8 @@ pub struct Event {
     /// Why, or what more there is to say.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// For how long a call that ends here was lit, or a reservation waited, in building time.
+    /// For how long people or a reservation have waited, in building time. It is given as a wait ends,
+    /// and as a button is lit again for a wait that goes on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waited_s: Option<f64>,
     /// It is the lighting of a button that a full car has just left people behind at.

@@ -18,9 +18,9 @@ pub struct Served {
     pub direction: String,
     /// The id of the car that answered.
     pub car: String,
-    /// When the button lit. A group gives this on the steady clock, and a store keeps Unix time.
+    /// When its wait began. A group gives this on the steady clock, and a store keeps Unix time.
     pub lit_at_s: f64,
-    /// How long it stayed lit, in building time.
+    /// How long that lasted, in building time.
     pub answered_after_s: f64,
 }
 

@@ -219,6 +219,11 @@ impl Group {
         starts.map(|at| (now - at).max(0.0)).reduce(f64::max)
     }
 
+    /// The longest that a reservation has waited so far for its car to come.
+    pub fn oldest_reservation_s(&self, now: Time) -> Option<f64> {
+        self.reservations.waiting_since(&self.cars).map(|at| (now - at).max(0.0))
+    }
+
     /// The traffic of the last few minutes.
     pub fn pattern(&self, now: Time) -> Pattern {
         self.traffic.demand.pattern(now)

@@ -24,7 +24,7 @@ use crate::{
     Booking, End, New, Output, Refusal,
     buttons::Buttons,
     cars::{Cars, Member, Reserved},
-    context::{Change, Context},
+    context::{Change, Context, tenths},
     locks::Pass,
     promises::Promises,
 };
@@ -231,7 +231,8 @@ impl Reservations {
     ) {
         let ended = self.queue.remove(place, end);
         let why = detail.unwrap_or_else(|| end.to_string());
-        cx.note(|cx| ended.event(Kind::ReservationEnded, cx).because(why));
+        let waited_s = ended.waiting_since(cars).map(|since| tenths(cx.now - since));
+        cx.note(|cx| Event { waited_s, ..ended.event(Kind::ReservationEnded, cx) }.because(why));
         if let Some(hold) = ended.hold {
             let car = &mut cars[hold.car];
             // The car would otherwise halt between calls, with its doors shut on whoever is inside.
@@ -262,6 +263,11 @@ impl Reservations {
     /// The car of each that is open, if it has one.
     pub(crate) fn cars(&self) -> impl Iterator<Item = Option<CarId>> + Clone {
         self.queue.open.iter().map(Reservation::car)
+    }
+
+    /// When the oldest was made, of those whose cars have yet to come.
+    pub(crate) fn waiting_since(&self, cars: &Cars) -> Option<Time> {
+        self.queue.open.iter().filter_map(|it| it.waiting_since(cars)).reduce(Time::min)
     }
 
     pub(crate) fn statuses(&self, cars: &Cars) -> impl Iterator<Item = ReservationStatus> {

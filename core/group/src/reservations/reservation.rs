@@ -145,6 +145,11 @@ impl Reservation {
         self.hold.map(|hold| hold.car)
     }
 
+    /// Nothing once its car has come.
+    pub(super) fn waiting_since(&self, cars: &Cars) -> Option<Time> {
+        self.car().is_none_or(|car| !cars[car].is_taken_over()).then_some(self.asked_at)
+    }
+
     pub(super) fn expiry(&self, cx: &Context) -> Time {
         self.renewed_at + self.booking.lease_wall_s * cx.setup.time_scale
     }

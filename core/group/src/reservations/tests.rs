@@ -220,6 +220,19 @@ fn a_lease_lasts_while_it_is_renewed_and_the_car_is_told_how_much_is_left() {
 }
 
 #[test]
+fn the_wait_of_a_reservation_is_known_until_its_car_comes_and_is_told_if_none_does() {
+    let mut rig = able(&[A]).with_a_held();
+    assert_eq!(rig.group.oldest_reservation_s(rig.now), None);
+    rig.reserve("next", at(0));
+    rig.renew_for(30);
+    assert_eq!(rig.group.oldest_reservation_s(rig.now), Some(30.0));
+    rig.group.keep_journal();
+    ["next", "robot"].into_iter().for_each(|session| rig.release(session));
+    let ends = rig.group.take_events(rig.now).into_iter().filter(|it| it.session.is_some());
+    assert_eq!(Vec::from_iter(ends.map(|event| event.waited_s)), [Some(30.0), None]);
+}
+
+#[test]
 fn a_renewal_that_comes_late_revives_nothing() {
     let mut rig = able(&[A]).with_a_held();
     rig.jump(LEASE_S);

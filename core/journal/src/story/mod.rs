@@ -65,7 +65,11 @@ impl fmt::Display for Story {
 
 fn summary(call: &Found, query: &Query, zone: &Zone) -> String {
     let (first, last) = (&call.first, &call.last.event);
-    let waited = last.waited_s.map(|s| format!(" after {s:.0} s")).unwrap_or_default();
+    let goes_on = last.kind == Kind::Answered
+        && first.event.kind == Kind::Lit
+        && first.event.waited_s.is_some();
+    let counting = if goes_on { ", counting the wait before it was lit" } else { "" };
+    let waited = last.waited_s.map(|s| format!(" after {s:.0} s{counting}")).unwrap_or_default();
     let ending = match last.kind {
         Kind::Answered => {
             format!("Car {} answered it{waited}", last.car.as_deref().unwrap_or_default())
@@ -94,16 +98,19 @@ fn summary(call: &Found, query: &Query, zone: &Zone) -> String {
     let own = printable(&format!("{button} in {} {was} {time}. {ending}.", query.group));
     let before = match call.before {
         None => String::new(),
-        Some(Before::FullCars { count, since_s }) => {
-            let cars = if count == 1 {
-                "a full car has".to_owned()
-            } else {
-                format!("{count} full cars have")
+        Some(Before::Cars { full, with_room, since_s }) => {
+            let full = match full {
+                0 => None,
+                1 => Some("a full car has left some behind".to_owned()),
+                _ => Some(format!("{full} full cars have left some behind")),
             };
-            format!(
-                "\nPeople have been waiting there since {}, and {cars} left some behind.",
-                zone.clock(since_s)
-            )
+            let with_room = match with_room {
+                0 => None,
+                1 => Some("they have let a car go".to_owned()),
+                _ => Some(format!("they have let {with_room} cars go")),
+            };
+            let cars = Vec::from_iter(full.into_iter().chain(with_room)).join(", and ");
+            format!("\nPeople have been waiting there since {}, and {cars}.", zone.clock(since_s))
         }
         Some(Before::Recalled { lit_s, out_s }) => {
             let [lit, out] = [lit_s, out_s].map(|at_s| zone.full(at_s));

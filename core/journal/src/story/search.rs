@@ -52,8 +52,9 @@ pub(super) struct Found {
 /// How the calls before one at the same button ended, if their people are likely to be there still.
 #[derive(Clone, Copy)]
 pub(super) enum Before {
-    /// So many cars in a row have left people behind, and the first of those calls was lit then.
-    FullCars { count: usize, since_s: f64 },
+    /// So many cars in a row have left people behind, full or with room. The first of those calls was
+    /// lit then.
+    Cars { full: usize, with_room: usize, since_s: f64 },
     /// The last was lit and put out by fire recall at these times.
     Recalled { lit_s: f64, out_s: f64 },
 }
@@ -171,15 +172,18 @@ impl Found {
 
     fn leads_to(&self, next: &Event) -> Option<Before> {
         let lit_s = self.first.unix_s;
-        match self.before {
-            _ if self.last.event.kind == Kind::Recalled => {
-                Some(Before::Recalled { lit_s, out_s: self.last.unix_s })
-            }
-            _ if !next.follows_full_car => None,
-            Some(Before::FullCars { count, since_s }) => {
-                Some(Before::FullCars { count: count + 1, since_s })
-            }
-            _ => Some(Before::FullCars { count: 1, since_s: lit_s }),
+        if self.last.event.kind == Kind::Recalled {
+            return Some(Before::Recalled { lit_s, out_s: self.last.unix_s });
+        }
+        let (full, with_room, since_s) = match self.before {
+            Some(Before::Cars { full, with_room, since_s }) => (full, with_room, since_s),
+            _ => (0, 0, lit_s),
+        };
+        if next.follows_full_car {
+            Some(Before::Cars { full: full + 1, with_room, since_s })
+        } else {
+            let goes_on = next.kind == Kind::Lit && next.waited_s.is_some();
+            goes_on.then_some(Before::Cars { full, with_room: with_room + 1, since_s })
         }
     }
 

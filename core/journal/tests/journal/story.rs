@@ -171,6 +171,17 @@ fn a_story_says_what_its_callers_had_been_through_before() {
 }
 
 #[test]
+fn a_story_counts_the_cars_that_its_callers_have_let_go() {
+    let again = |id, waited_s| Event { waited_s: Some(waited_s), ..call(Kind::Lit, id) };
+    let mut journal = vec![at(0.0, call(Kind::Lit, 1)), at(1.0, answered(1, 1.0))];
+    journal.extend([at(5.0, again(2, 5.0)), at(25.0, answered(2, 20.0))]);
+    journal.extend([at(30.0, again(3, 30.0)), at(70.0, answered(3, 70.0))]);
+    let story = tell(&journal, None).unwrap();
+    assert!(story.contains("after 70 s, counting the wait before it was lit."), "{story}");
+    assert!(story.contains("since 09:00:00, and they have let 2 cars go."), "{story}");
+}
+
+#[test]
 fn a_cars_cause_dates_from_its_latest_mode_and_not_from_before_a_restart() {
     let lit = Event { cars: vec![CarNote("B".into(), "cannot come".into())], ..call(Kind::Lit, 1) };
     let out = at(0.0, availability("B", "not_accepting"));
