@@ -27,7 +27,7 @@ impl Offers<'_> {
         let is_needed = |line: &Line| line.cars == offer.line && self.lacks_car(wait, line);
         self.cx.mode.moves_cars()
             && self.cars.available.contains(offer.car)
-            && !self.coming(wait.call).contains(offer.car)
+            && (self.coming(wait.call) & offer.line).is_empty()
             && (is_stopping || car.may_take(wait.call) && wait.lines().any(is_needed))
     }
 
