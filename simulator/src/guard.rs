@@ -66,7 +66,7 @@ impl Guard {
 }
 
 /// Up and down again, opening at every floor.
-fn round_trip_s(car: &CarSpec) -> f64 {
+pub fn round_trip_s(car: &CarSpec) -> f64 {
     let stop_s = car.doors.cycle_s() + car.doors.transfer_s + car.motion.delay_s(true);
     let levels = car.openings.levels();
     let hops = levels.iter().zip(levels.iter().skip(1));

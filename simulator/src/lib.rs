@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use controller::{Controller, Effect, answer};
 pub use engine::{Engine, Run};
-pub use guard::Stall;
+pub use guard::{Stall, round_trip_s};
 use hoistway_dispatch::Settings;
 use hoistway_model::Building;
 use hoistway_passengers::Trip;

@@ -33,6 +33,11 @@ fn no_restriction_is_lost_to_a_flipped_bit_or_a_changed_building_whatever_the_fa
     passes_every_seed(100, chaos::check_with_damage);
 }
 
+#[test]
+fn nobody_is_left_waiting_among_zones_crowds_and_robots_whatever_the_faults() {
+    passes_every_seed(50, chaos::check_with_queues);
+}
+
 fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
     let seeds = env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use hoistway_dispatch::Settings;
 use hoistway_model::{Building, BuildingFile, DoorEvent, KeypadChoice, Keypads, Landing, Time};
-use hoistway_passengers::{Pattern, Traffic, Trip};
+use hoistway_passengers::{Habits, Pattern, Traffic, Trip};
 use hoistway_simulator::{Engine, Event, RobotTrip, Run, Scripted, simulate};
 use rayon::prelude::*;
+
+use crate::check::Service;
 
 fn trip(at_s: f64, from: u8, to: u8) -> Trip {
     Trip { at: Time(at_s), origin: Landing(from), destination: Landing(to) }
@@ -31,14 +33,16 @@ fn zones_with_robots(count: u32, trips: Vec<Trip>) -> (Run, usize) {
         low_openings +=
             usize::from(matches!(event, Event::Door(car, DoorEvent::Closing) if car.0 < 2));
     };
-    let run = Engine::new(building.building, trips, &mut controller, &mut count_openings).run();
+    let run =
+        Engine::new(building.building.clone(), trips, &mut controller, &mut count_openings).run();
+    Service::with_robots().check(&building.building, &run, Habits::default()).unwrap();
     assert!(controller.robot_outcomes().iter().all(|robot| robot.is_completed));
     (run, low_openings)
 }
 
 #[test]
 fn the_only_high_car_serves_people_between_robots_and_low_cars_still_come() {
-    for robots in [1, 5, 60] {
+    for robots in [60, 5, 1] {
         for later_s in (45..130).step_by(5).map(f64::from) {
             let trips = vec![trip(0.0, 0, 2), trip(40.0, 0, 9), trip(later_s, 0, 3)];
             let (run, low_openings) = zones_with_robots(robots, trips);

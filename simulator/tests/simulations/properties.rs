@@ -7,13 +7,16 @@ use hoistway_model::{
     Abilities, Building, BuildingFile, CarId, CarState, DestinationCall, HallCall, Imperfections,
     Keypads, Time,
 };
-use hoistway_passengers::{Answer, Pattern, Ticket, Traffic};
+use hoistway_passengers::{Answer, Habits, Pattern, Ticket, Traffic};
 use hoistway_simulator::{
     Controller, Effect, Engine, Event, Observer, Scripted, observe, simulate,
 };
 use rayon::prelude::*;
 
-use crate::{check::Checker, scenario::Scenario};
+use crate::{
+    check::{Checker, Service},
+    scenario::Scenario,
+};
 
 /// `SEEDS=0..5000` searches further, and `SEEDS=17..18` replays one.
 fn seeds(dispatcher: Kind) -> Range<u64> {
@@ -28,8 +31,12 @@ fn holds_under(dispatcher: Kind, objective: Objective) {
         let Scenario { building, trips, .. } = Scenario::random(seed).unwrap();
         let settings = Settings { dispatcher, objective, seed, ..Settings::default() };
         let mut checker = Checker::under(building.clone(), &settings);
-        let run = observe(building, &settings, trips, &mut checker);
-        checker.verdict(&run).err().map(|violation| format!("seed {seed}, {violation}"))
+        let run = observe(building.clone(), &settings, trips, &mut checker);
+        checker
+            .verdict(&run)
+            .and(Service::default().check(&building, &run, Habits::default()))
+            .err()
+            .map(|violation| format!("seed {seed}, {violation}"))
     };
     let failures: Vec<_> = seeds(dispatcher).filter_map(failure).take(5).collect();
     assert!(failures.is_empty(), "{failures:#?}");
@@ -119,6 +126,11 @@ fn no_sound_car_or_button_is_taken_for_stuck_however_imperfect_the_cars() {
 }
 
 #[test]
+fn no_sound_car_is_taken_for_stuck_in_an_overloaded_building() {
+    passes_every_seed(|seed| first_mistake(Scenario::overloaded(seed).unwrap(), seed));
+}
+
+#[test]
 fn no_car_that_is_held_for_a_party_is_taken_for_stuck() {
     passes_every_seed(|seed| first_mistake(Scenario::with_keypads(seed).unwrap(), seed));
 }
@@ -190,11 +202,12 @@ fn violation_with_keypads(
         no_door_hold: imperfections[car.index()].no_door_hold,
         ..Default::default()
     };
-    let run = Engine::new(building, trips, &mut controller, &mut follow)
+    let run = Engine::new(building.clone(), trips, &mut controller, &mut follow)
         .with_imperfections(ideal, seed)
         .with_habits(habits, seed)
         .run();
-    checker.verdict(&run).err().map(|violation| violation.to_string())
+    let verdict = checker.verdict(&run).and(Service::default().check(&building, &run, habits));
+    verdict.err().map(|violation| violation.to_string())
 }
 
 #[test]

@@ -108,6 +108,89 @@ impl Scenario {
         }
         Ok(scenario)
     }
+
+    /// Zones, cars of unlike sizes, and more people than they can carry. Some cars are imperfect, and one
+    /// building in three has keypads.
+    pub(crate) fn overloaded(seed: u64) -> Result<Self, BuildingError> {
+        let rng = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 4);
+        let building = zoned(rng)?;
+        let share = [0.0, 0.0, 0.0, 0.0, 0.5, 1.0][rng.random_range(0..6)];
+        let landings = building.landings().filter(|_| rng.random_bool(share)).collect();
+        let building = Arc::new(building.with_keypads(Keypads { landings, ..Keypads::default() })?);
+        let trips = peak(&building, rng);
+        Ok(Self {
+            imperfections: building.car_ids().map(|_| imperfections(0.1, rng)).collect(),
+            stuck_buttons: Vec::from_iter(stuck_button(&building, &trips, 0.2, rng)),
+            habits: Habits { companions: [0.0, 50.0][rng.random_range(0..2)], ..Habits::default() },
+            trips,
+            building,
+        })
+    }
+}
+
+/// Low cars and high cars share the lowest floor, and perhaps one more. A small car may serve all floors.
+fn zoned(rng: &mut Pcg64) -> Result<Building, BuildingError> {
+    let top: u8 = rng.random_range(4..=9);
+    let (last_low, overlap) = (rng.random_range(2..top), rng.random_range(0..=1));
+    let zones = [(1..=last_low, 2), (last_low + 1 - overlap..=top, 2), (1..=top, 1)];
+    let count = rng.random_range(2..=3);
+    let bank = |(name, (floors, most_cars)): (char, (std::ops::RangeInclusive<u8>, u8))| CarBank {
+        ids: (1..=rng.random_range(1..=most_cars))
+            .map(|number| format!("{name}{number}"))
+            .collect(),
+        capacity: rng.random_range(2..=8),
+        serves: floors.chain([0]).map(Landing).collect(),
+        weighs: rng.random_bool(0.8),
+        motion: Motion::Simple { floor_s: 1.0, overhead_s: 2.0, turn_s: 0.5 },
+        doors: DoorTimes {
+            open_s: 1.0,
+            close_s: 1.5,
+            dwell_s: 1.5,
+            transfer_s: 0.5,
+            pre_open_s: 0.0,
+        },
+    };
+    let banks = Vec::from_iter(('A'..).zip(zones).take(count).map(bank));
+    let labels = (0..=top).map(|floor| floor.to_string()).collect();
+    Building::new(
+        Layout {
+            name: "zoned".to_owned(),
+            labels,
+            levels_m: Vec::new(),
+            entrances: vec![Landing(0)],
+        },
+        &banks,
+    )
+}
+
+/// A rush of people to the lowest floor, from it, or both ways. A few make other trips, until much later.
+fn peak(building: &Building, rng: &mut Pcg64) -> Vec<Trip> {
+    let down_share = [0.0, 0.5, 1.0][rng.random_range(0..3)];
+    let (people, rush_s) = (rng.random_range(40..=120), rng.random_range(100.0..400.0));
+    let busy = building.landings().skip(1).sample(rng, 3);
+    let mut trips = Vec::new();
+    for _ in 0..people {
+        let (at, upstairs) =
+            (Time(rng.random_range(0.0..rush_s)), busy[rng.random_range(0..busy.len())]);
+        let (origin, destination) = if rng.random_bool(down_share) {
+            (upstairs, Landing(0))
+        } else {
+            (Landing(0), upstairs)
+        };
+        trips.push(Trip { at, origin, destination });
+    }
+    for _ in 0..12 {
+        let car = &building.cars()[rng.random_range(0..building.cars().len())];
+        let mut ends = car.serves.iter().sample(rng, 2);
+        ends.shuffle(rng);
+        trips.push(Trip {
+            at: Time(rng.random_range(0.0..500.0)),
+            origin: ends[0],
+            destination: ends[1],
+        });
+    }
+    trips.sort_by(|a, b| a.at.0.total_cmp(&b.at.0));
+    trips
 }
 
 fn imperfections(chance: f64, rng: &mut Pcg64) -> Imperfections {

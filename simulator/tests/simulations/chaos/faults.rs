@@ -10,6 +10,8 @@ use strum::VariantArray;
 pub(super) enum Fault {
     /// The controller is killed, and starts again from what it had stored.
     ControllerDown(bool),
+    /// The controller does nothing until this time. Its cars give it up, and it finds them gone.
+    Freeze(Time),
     /// A car's agent is killed, and a new one starts.
     AgentDown(CarId, bool),
     /// Nothing gets through, and neither end is told.
@@ -25,6 +27,22 @@ pub(super) enum Fault {
     Storage(StorageFault),
     /// The controller is killed, and started once on a building file that someone has changed.
     ChangedFile,
+}
+
+impl Fault {
+    /// Whether something goes wrong with it, and is not put right.
+    pub(super) fn is_a_start(self) -> bool {
+        !matches!(
+            self,
+            Self::ControllerDown(false)
+                | Self::AgentDown(_, false)
+                | Self::Partition(_, false)
+                | Self::Condition(_, Condition::Normal)
+                | Self::TakenOut(_, false)
+                | Self::Fire(false)
+                | Self::Storage(_)
+        )
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

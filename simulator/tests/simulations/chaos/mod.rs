@@ -39,6 +39,14 @@ pub(crate) fn check_with_damage(seed: u64) -> Result<(), String> {
     })
 }
 
+/// Zones, unlike cars and overload, with a fleet of robots that queue, and a controller that freezes.
+pub(crate) fn check_with_queues(seed: u64) -> Result<(), String> {
+    play(Scenario::overloaded(seed).map_err(|error| error.0)?, seed, |world| {
+        world.invite_fleet();
+        world.invite_freezes();
+    })
+}
+
 fn play(scenario: Scenario, seed: u64, prepare: fn(&mut World)) -> Result<(), String> {
     let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
@@ -54,6 +62,6 @@ fn play(scenario: Scenario, seed: u64, prepare: fn(&mut World)) -> Result<(), St
         .with_habits(habits, seed)
         .with_stuck_buttons(&stuck_buttons)
         .run();
-    let verdict = world.verdict(run.ended).and_then(|()| checker.verdict(&run));
+    let verdict = world.verdict(&run, habits).and_then(|()| checker.verdict(&run));
     verdict.map_err(|violation| format!("seed {seed}, {violation}"))
 }

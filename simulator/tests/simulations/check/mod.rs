@@ -2,6 +2,7 @@
 
 mod access;
 mod arrivals;
+mod people;
 mod promises;
 mod rides;
 mod rows;
@@ -14,7 +15,7 @@ use hoistway_dispatch::Settings;
 use hoistway_model::{Building, Time};
 use hoistway_simulator::{Event, Observer, Run};
 
-pub(crate) use self::view::shown;
+pub(crate) use self::{people::Service, view::shown};
 use self::{promises::Promises, rides::Rides, rows::Rows, view::View};
 
 /// The first thing that went wrong in a run.

@@ -49,7 +49,8 @@ impl Rows {
             Event::Ended(id, _) => _ = self.keyed.remove(&id),
             Event::Settled if !view.has_delays => {
                 let held = view.cars.iter().flat_map(|car| car.row());
-                for call in held.chain(self.lit.iter().copied()) {
+                for call in held.chain(self.lit.clone()) {
+                    self.waits.entry(call).or_insert([now; 2])[1] = Time::NEVER;
                     self.check_call(view, call, now).map_err(|what| {
                         let floor = view.building.label(call.landing);
                         format!("the {} call at floor {floor} {what}", call.direction)

@@ -102,6 +102,14 @@ impl World {
         }
     }
 
+    /// The controller has been frozen since then, and finds that some streams have ended.
+    pub(super) fn thaw(&mut self, since: Time, now: Time) {
+        let Some(Driver { group, .. }) = &mut self.driver else { return };
+        group.allow_for_pause(now - since, now);
+        let gone = self.building.car_ids().zip(&self.agents).filter(|it| it.1.stream.is_none());
+        gone.for_each(|(car, _)| group.disconnect(car, now));
+    }
+
     /// Hands the group a command from a client with these roles. Nothing if it is refused.
     pub(super) fn ask(
         &mut self,

@@ -9,17 +9,18 @@ mod visitors;
 
 use std::{
     collections::{BTreeMap, BTreeSet, VecDeque},
+    ops::Range,
     sync::Arc,
 };
 
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
-use hoistway_group::{Driver, Group, Output, SILENCE_S};
+use hoistway_group::{Availability, Driver, Group, Output, SILENCE_S};
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarId, CarState, Condition, DestinationCall, HallCall,
     Time,
 };
-use hoistway_passengers::{self as passengers, Answer};
-use hoistway_simulator::{Controller, Effect, Robot};
+use hoistway_passengers::{self as passengers, Answer, Habits};
+use hoistway_simulator::{Controller, Effect, Robot, RobotTrip, Run};
 use hoistway_store::Ticket;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -33,7 +34,7 @@ use super::{
     faults::{self, Fault},
     storage::Storage,
 };
-use crate::check::Violation;
+use crate::check::{Service, Violation};
 
 /// Slower than the real heartbeat, so that ordinary delays sometimes pass for silence.
 const TICK_S: f64 = 1.0;
@@ -96,6 +97,8 @@ pub(super) struct World {
     restored: BTreeSet<CallId>,
     /// When a call from before the faults healed was last served.
     backlog_served: Time,
+    /// While the controller is frozen.
+    freeze: Option<Range<Time>>,
     is_searching: bool,
     is_on_fire: bool,
     /// What the landings last saw.
@@ -105,7 +108,10 @@ pub(super) struct World {
     locked: Vec<bool>,
     /// Each with whether it has the right to locked floors.
     robots: Vec<(Robot, bool)>,
+    /// The trips that a fleet has yet to ask for. It asks for the next as one of its robots finishes.
+    fleet: Vec<RobotTrip>,
     effects: VecDeque<Effect>,
+    service: Service,
     checks: Checks,
 }
 
@@ -133,10 +139,13 @@ impl World {
             run: 0,
             restored: BTreeSet::new(),
             backlog_served: Time(0.0),
+            freeze: None,
             is_searching: false,
             is_on_fire: false,
             in_fire_recall: false,
+            fleet: Vec::new(),
             effects: VecDeque::new(),
+            service: Service::default(),
         };
         world.start_controller(Time(0.0));
         world.at(Time(REVIEW_PERIOD_S), Task::Review);
@@ -153,16 +162,25 @@ impl World {
         }
     }
 
-    pub(super) fn verdict(self, ended: Time) -> Result<(), Violation> {
+    /// Adds up to four freezes of the controller.
+    pub(super) fn invite_freezes(&mut self) {
+        for _ in 0..self.rng.random_range(0..=4) {
+            let (at, until) = faults::span(self.heals, &mut self.rng);
+            self.at(at, Task::Fault(Fault::Freeze(until)));
+        }
+    }
+
+    pub(super) fn verdict(self, run: &Run, habits: Habits) -> Result<(), Violation> {
         let stranded = self.robots.iter().find(|robot| !robot.0.is_done());
         let stranded = stranded.map(|robot| Violation {
-            at: ended,
+            at: run.ended,
             what: format!(
                 "{} neither finished its ride nor was told that it could not",
                 robot.0.session
             ),
         });
-        self.checks.violation.or(stranded).map_or(Ok(()), Err)
+        self.checks.violation.or(stranded).map_or(Ok(()), Err)?;
+        self.service.check(&self.building, run, habits)
     }
 
     fn group(&self) -> Option<&Group> {
@@ -191,7 +209,10 @@ impl World {
     fn perform(&mut self, task: Task, now: Time) {
         let is_open = |car: CarId, stream| self.agents[car.index()].stream == Some(stream);
         match (task, self.driver.as_mut().map(|driver| &mut driver.group)) {
-            (Task::Fault(fault), _) => self.suffer(fault, now),
+            (Task::Fault(fault), _) => {
+                self.service.setbacks.extend(fault.is_a_start().then_some(now));
+                self.suffer(fault, now)
+            }
             (Task::Tick(car), _) => self.tick(car, now),
             (Task::State(car, stream, state), Some(group)) if is_open(car, stream) => {
                 self.checks.deliver(car, &state);
@@ -224,6 +245,9 @@ impl World {
         match fault {
             Fault::ControllerDown(true) => self.kill_controller(now),
             Fault::ControllerDown(false) => self.start_controller(now),
+            Fault::Freeze(until) => {
+                self.freeze = self.driver.is_some().then_some(now..until.max(now))
+            }
             Fault::AgentDown(car, is_down) => {
                 self.agents[car.index()].is_down = is_down;
                 if is_down && self.agents[car.index()].state.take().is_some() {
@@ -266,6 +290,22 @@ impl World {
         }
     }
 
+    /// A controller that has not read its store does not know who is waiting.
+    fn note_service(&mut self, now: Time) {
+        let is_running = self.freeze.is_none() && self.storage.has_read;
+        let group = self
+            .driver
+            .as_ref()
+            .map(|it| &it.group)
+            .filter(|it| is_running && !it.is_in_fire_recall());
+        for car in self.building.car_ids() {
+            let availability = group.map(|group| group.car(car).availability());
+            let is_in_service =
+                matches!(availability, Some(Availability::Available | Availability::Reserved));
+            self.service.see(car, is_in_service, now);
+        }
+    }
+
     fn tick(&mut self, car: CarId, now: Time) {
         self.at(now + TICK_S, Task::Tick(car));
         let is_held = self.group().is_some_and(|group| group.car(car).is_connected());
@@ -273,7 +313,10 @@ impl World {
         agent.stream.take_if(|_| now - agent.heard > SILENCE_S || !is_held && !agent.is_cut_off);
         if agent.stream.is_none() {
             self.effects.extend(self.building.has_keypads().then_some(Effect::Silent(car)));
-            let driver = self.driver.as_mut().filter(|_| !agent.is_down && !agent.is_cut_off);
+            let driver = self
+                .driver
+                .as_mut()
+                .filter(|_| !agent.is_down && !agent.is_cut_off && self.freeze.is_none());
             let Some(Ok(resume)) =
                 driver.map(|it| it.group.connect(car, &agent.instance.to_string(), now))
             else {
@@ -290,7 +333,11 @@ impl World {
         if let Some(state) = agent.state.clone() {
             self.send(car, 0, |stream| Task::State(car, stream, state), now);
         }
-        if let Some(assignment) = self.group().map(|group| group.assignment(car).clone()) {
+        if let Some(assignment) = self
+            .group()
+            .filter(|_| self.freeze.is_none())
+            .map(|group| group.assignment(car).clone())
+        {
             self.send(car, 1, |stream| Task::Assignment(car, stream, assignment), now);
         }
     }
@@ -325,12 +372,26 @@ impl Controller for World {
     }
 
     fn settle(&mut self, now: Time) {
+        if let Some(freeze) = self.freeze.take_if(|freeze| freeze.end <= now) {
+            self.thaw(freeze.start, now);
+        }
         // One task at a time, so that its effects have been felt before the next.
         if let Some(first) =
             self.tasks.first_entry().filter(|first| first.key().0 <= now.0.to_bits())
         {
-            let task = first.remove();
-            self.perform(task, now);
+            let ((_, serial), task) = first.remove_entry();
+            match (&self.freeze, task) {
+                (None, task) | (_, task @ (Task::Tick(_) | Task::Assignment(..))) => {
+                    self.perform(task, now)
+                }
+                (Some(freeze), task) => {
+                    _ = self.tasks.insert((freeze.end.0.to_bits(), serial), task)
+                }
+            }
+        }
+        self.note_service(now);
+        if self.freeze.is_some() {
+            return;
         }
         self.tend_store(now);
         self.checks.check_held_cars(now);
@@ -381,6 +442,9 @@ impl Controller for World {
 
     fn next_wake(&self) -> Time {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
+        if let Some(freeze) = &self.freeze {
+            return task.min(freeze.end);
+        }
         let group = self.group().map_or(Time::NEVER, Group::next_wake);
         task.min(group).min(self.storage.next_wake())
     }

@@ -58,6 +58,32 @@ impl World {
         visits.into_iter().for_each(|(at, visit)| self.at(at, Task::Visit(visit)));
     }
 
+    /// Draws a fleet that makes up to 30 trips in the zone of one car. Up to four of its robots ask at a
+    /// time, so that each car that comes free is asked for at once.
+    pub(in crate::chaos) fn invite_fleet(&mut self) {
+        let (rng, cars) = (&mut self.rng, self.building.cars());
+        let zone = cars[rng.random_range(0..cars.len())].serves;
+        let (trips, at_a_time) = (rng.random_range(0..=30), rng.random_range(2..=4));
+        for _ in 0..trips {
+            let (ends, first) = (zone.iter().sample(rng, 2), rng.random_range(0..2));
+            let (at, is_urgent) = (Time(0.0), rng.random_bool(0.05));
+            self.fleet.push(RobotTrip {
+                at,
+                origin: ends[first],
+                destination: ends[1 - first],
+                is_urgent,
+            });
+        }
+        (0..at_a_time).for_each(|_| self.send_next_robot(Time(0.0)));
+    }
+
+    fn send_next_robot(&mut self, now: Time) {
+        let Some(trip) = self.fleet.pop() else { return };
+        let number = self.robots.len();
+        self.robots.push((Robot::new(number, RobotTrip { at: now, ..trip }), true));
+        self.at(now, Task::Visit(Visit::Robot(number)));
+    }
+
     pub(super) fn receive(&mut self, visit: Visit, now: Time) {
         match visit {
             Visit::Lock(floor, is_locked) => {
@@ -107,11 +133,17 @@ impl World {
         };
         let (before, command, is_authorised) =
             (group.standing(robot.client()), robot.ask(now), *is_authorised);
+        self.service.has_robots = true;
+        let is_urgent = matches!(command, Command::Reserve(_, booking) if booking.is_urgent);
+        self.service.setbacks.extend(is_urgent.then_some(now));
         let roles = [Role::Reserve, Role::Priority, Role::Access(Vec::new())];
         let reply = self.ask(&roles, ("", is_authorised), command, now);
         if let (Some(Driver { group, .. }), (robot, _)) = (&self.driver, &mut self.robots[number]) {
             robot.hear(reply, group.standing(robot.client()), now);
             self.checks.hear_robot(robot, is_authorised, &before, group, now);
+        }
+        if self.robots[number].0.is_done() {
+            self.send_next_robot(now);
         }
         self.serve(Request::Robot(number), now);
     }
