@@ -5,6 +5,7 @@ mod crites_barto;
 mod crowds;
 mod energy;
 mod keypads;
+mod long_waits;
 mod peer;
 mod priority;
 mod real_cars;
@@ -45,6 +46,8 @@ enum Table {
     RealCars,
     /// Waits of a sudden crowd, without and with the rule for crowds
     Crowds,
+    /// The longest waits in a down peak that fills every car
+    LongWaits,
     /// Waits and journeys with buttons and with keypads
     Keypads,
     /// What a longer walk and untidy people cost at keypads
@@ -74,6 +77,7 @@ fn main() -> Result<()> {
         Table::Waits => waits::print(&options),
         Table::RealCars => real_cars::print(&options),
         Table::Crowds => crowds::print(&options),
+        Table::LongWaits => long_waits::print(&options),
         Table::Keypads => keypads::print(&options),
         Table::Habits => keypads::print_habits(&options),
         Table::Priority => priority::print(&options),
