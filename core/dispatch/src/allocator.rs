@@ -16,6 +16,8 @@ use crate::{
 /// grow, and the group carries less just when it must carry most. So a car that has so many floors
 /// from a landing gets no more while it is so far away, and the party waits to be told another.
 const ENOUGH_FLOORS: usize = 3;
+/// The same for the landings at which it picks people up, on its way in one direction.
+const ENOUGH_PICKUPS: usize = 2;
 const FAR_AWAY_S: f64 = 40.0;
 
 /// What a party is told.
@@ -87,10 +89,15 @@ impl Allocator {
 
     /// Whether the party would add a floor to a car that has enough, and is still far away.
     fn would_scatter(&self, snapshot: &Snapshot, party: Party, offer: &(CarId, Manifest)) -> bool {
-        let here = snapshot.manifest(offer.0).promised.iter().filter(|it| it.call == party.call);
-        let destinations: LandingSet = here.map(|it| it.destination).collect();
-        destinations.len() >= ENOUGH_FLOORS
-            && !destinations.contains(party.destination)
+        let promised = snapshot.manifest(offer.0).promised.iter();
+        let going = promised.filter(|it| it.call.direction == party.call.direction);
+        let origins: LandingSet = going.clone().map(|it| it.call.landing).collect();
+        let destinations: LandingSet =
+            going.filter(|it| it.call == party.call).map(|it| it.destination).collect();
+        let adds_to =
+            |floors: LandingSet, floor, enough| floors.len() >= enough && !floors.contains(floor);
+        (adds_to(destinations, party.destination, ENOUGH_FLOORS)
+            || adds_to(origins, party.call.landing, ENOUGH_PICKUPS))
             && self.arrival_s(snapshot, party, offer) > FAR_AWAY_S
     }
 

@@ -49,6 +49,16 @@ fn once_a_car_is_full_a_far_one_with_three_floors_gets_no_fourth() {
 }
 
 #[test]
+fn once_cars_fill_up_a_far_car_gets_no_third_landing_to_pick_up_at() {
+    let scene = Scene::new([car_at(0), car_at(1).bound_for([2, 4, 6, 8, 9])])
+        .with_keypads()
+        .promising(A, [party(9, 0, 10)])
+        .promising(B, [party(8, 0, 1), party(7, 0, 1)]);
+    let choices = [6, 7].map(|from| told(&scene, Kind::Sa, party(from, 0, 1)));
+    assert_eq!(choices, [Choice::Later, Choice::Car(B)]);
+}
+
+#[test]
 fn nearest_car_looks_only_at_when_each_would_come() {
     let scene = Scene::new([car_at(1), car_at(0)])
         .with_keypads()
