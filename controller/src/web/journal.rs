@@ -5,7 +5,7 @@ use axum::{
     extract::{Query, State},
     routing::get,
 };
-use hoistway_journal::{Entry, Story, Wanted, Zone};
+use hoistway_journal::{Entry, Kind, Story, Wanted, Zone};
 use hoistway_model::Direction;
 use hoistway_wire::{Act, Peer};
 use serde::Deserialize;
@@ -64,9 +64,9 @@ fn shown(Entry { unix_s, event, .. }: &Entry, zone: &Zone) -> Value {
         "time": if is_today { zone.clock(*unix_s) } else { zone.full(*unix_s) },
         "text": event.to_string(),
         "car": event.car,
-        "floor": event.floor,
+        "reserved_at": event.session.as_ref().and(event.floor.as_ref()),
         "waited_s": event.waited_s,
-        "call": event.call_id.map(|_| call),
+        "call": (event.call_id.is_some() || event.kind == Kind::Answered).then_some(call),
     })
 }
 

@@ -54,7 +54,7 @@ pub enum New {
 /// A hall call that a car has answered.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ServedCall {
-    /// The lighting.
+    /// The lighting, or the call of a second car that was sent to the button.
     pub id: CallId,
     /// The button.
     pub call: HallCall,

@@ -54,7 +54,6 @@ pub(crate) fn keep_cars(
     if claims.is_empty() && cars.iter().all(|car| car.kept.is_none()) {
         return next_due;
     }
-    claims.retain(|it| !it.keep.cars.iter().any(|car| is_serving(&cars[car], it.keep.call)));
     claims.sort_by(|a, b| a.due_at.0.total_cmp(&b.due_at.0));
     let keeps = Sharing { cars, buttons, promises, cx }.share_out(&claims);
     for (car, keep) in cars.iter_mut().zip(keeps) {
@@ -90,7 +89,9 @@ fn at_buttons(buttons: &Buttons, cars: &Cars, cx: &Context) -> impl Iterator<Ite
 /// A party that has a car has room in it, unless that is the one that was kept for it.
 fn at_keypads(promises: &Promises, cars: &Cars, cx: &Context) -> impl Iterator<Item = Claim> {
     let is_kept = |car: CarId, id| cars[car].kept.is_some_and(|keep| keep.party == Some(id));
-    let waiting = promises.iter().filter(move |it| it.car.is_none_or(|car| is_kept(car, it.id())));
+    let waiting = promises
+        .iter()
+        .filter(move |it| !it.is_boarding() && it.car.is_none_or(|car| is_kept(car, it.id())));
     waiting.map(|promise| Claim {
         keep: Keep::new(promise.button, promise.cars_that_suit(&cx.building), Some(promise.id())),
         due_at: due_at(promise.placed_at, promise.call.is_priority),
@@ -98,10 +99,11 @@ fn at_keypads(promises: &Promises, cars: &Cars, cx: &Context) -> impl Iterator<I
     })
 }
 
-fn is_serving(car: &Member, call: HallCall) -> bool {
-    car.is_working()
-        && car.is_open_for(call)
-        && car.kept.is_none_or(|keep| keep.call == call && keep.is_ready)
+/// Whether it stands open for those people, which ends its keep. One that is still emptying only passes
+/// by with its riders.
+fn has_come(car: &Member, keep: Keep) -> bool {
+    car.is_open_for(keep.call)
+        && car.kept.is_none_or(|own| own.is_ready || !own.is_for_same_people(keep))
 }
 
 /// Whether nobody else can get in before it comes to the call. While it is open elsewhere, the call
@@ -130,7 +132,9 @@ impl Sharing<'_> {
         for mut claim in settled.into_iter().chain(open) {
             let before = self.kept_for(claim.keep, claim.keep.cars);
             claim.keep.misses = before.map_or(0, |(_, keep)| keep.misses);
-            if let Some(car) = self.car_for(claim, claim.keep.cars & free) {
+            let able =
+                (claim.keep.cars & free) - self.cars.such_that(|car| has_come(car, claim.keep));
+            if let Some(car) = self.car_for(claim, able) {
                 keeps[car.index()] = Some(claim.keep);
                 free.remove(car);
             }

@@ -166,7 +166,8 @@ pub struct Event {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// For how long people or a reservation have waited, in building time. It is given as a wait ends,
-    /// and as a button is lit again for a wait that goes on.
+    /// and as a button is lit again for a wait that goes on. For a call that is put out, it is for how
+    /// long that was lit.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub waited_s: Option<f64>,
     /// It is the lighting of a button that a full car has just left people behind at.

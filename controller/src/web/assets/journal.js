@@ -25,9 +25,9 @@ export class Journal {
     const { worst, events } = await this.#ask("journal", { group: this.#group, with_routine: byId("with-routine").checked });
     const why = ({ call }) => (call && events ? this.whyButton(call) : "");
     this.#fill("worst", worst, "No call has been answered today.", (entry) => {
-      const { call, floor, car, time, waited_s: waited } = entry;
-      const wanted = call ? (call.destination ? `→ ${call.destination}` : ARROWS[call.direction]) : "reservation";
-      return [`${floor} ${wanted}`, car ?? "none", seconds(waited), time, why(entry)];
+      const { call, reserved_at: reservedAt, car, time, waited_s: waited } = entry;
+      const what = call ? `${call.floor} ${call.destination ? `→ ${call.destination}` : ARROWS[call.direction]}` : `${reservedAt} reservation`;
+      return [what, car ?? "none", seconds(waited), time, why(entry)];
     });
     const none = events ? "Nothing has happened yet." : "Only an operator may see the events.";
     this.#fill("events", events ?? [], none, (entry) => [entry.time, entry.text, why(entry)]);

@@ -100,13 +100,11 @@ impl Calls {
         self.waits.iter().map(wake).fold(Time::NEVER, Time::min)
     }
 
-    /// Says whether a car had been sent for any of them.
-    pub(super) fn forget_ended_waits(&mut self, now: Time) -> bool {
+    pub(super) fn take_ended_waits(&mut self, now: Time) -> Vec<Wait> {
         let mut waits = std::mem::take(&mut self.waits);
-        let ended = waits.extract_if(.., |wait| self.ends_at(wait) < now);
-        let offers = ended.filter(|wait| wait.offer.is_some()).count();
+        let ended = waits.extract_if(.., |wait| self.ends_at(wait) < now).collect();
         self.waits = waits;
-        offers > 0
+        ended
     }
 
     /// The buttons to which the car is sent as a second car.
@@ -170,7 +168,7 @@ impl Calls {
             lit.pressed_again = Some(cx.now);
             return Reply::of_call(lit.id, false);
         }
-        self.forget_ended_waits(cx.now);
+        self.take_ended_waits(cx.now);
         match self.wait_mut(call) {
             Some(wait) => wait.light(cx.now),
             None => self.waits.push(Wait::new(call, &cx.building, cx.now)),
@@ -221,23 +219,22 @@ impl Calls {
         Some(lit)
     }
 
-    /// A car has begun to close on this button. Another may still be open for it.
+    /// A car has begun to close on this button.
     pub(super) fn depart(
         &mut self,
         call: HallCall,
         visit: &Visit,
-        (departure, open_car): (Departure, Option<CarId>),
+        departure: Departure,
         cx: &Context,
     ) {
-        self.forget_ended_waits(cx.now);
+        self.take_ended_waits(cx.now);
         if self.wait(call).is_none() {
             self.waits.push(Wait::new(call, &cx.building, cx.now));
         }
         let Some(wait) = self.waits.iter_mut().find(|wait| wait.call == call) else { return };
         let lit = self.lit.iter_mut().find(|lit| lit.call == call);
         wait.depart(departure);
-        (wait.open_car, wait.has_outlasted_a_car) =
-            (open_car, wait.has_outlasted_a_car || lit.is_some());
+        wait.has_outlasted_a_car |= lit.is_some();
         if lit.as_ref().is_none_or(|lit| lit.echo || lit.lit_at >= visit.opened) {
             // Those in front got in, so whoever a full car leaves is taken to have come in half of the time.
             let before = visit.answered.filter(|_| departure.left == Left::Full);

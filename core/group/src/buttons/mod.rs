@@ -158,14 +158,14 @@ impl Buttons {
         }
     }
 
-    /// Darkens what the car has answered. Gives those buttons, each with the start of its wait. An
-    /// answer counts whoever holds the call now: the car opened, and the people have boarded.
+    /// Darkens what the car has answered, and gives the waits that this ends. An answer counts whoever
+    /// holds the call now: the car opened, and the people have boarded.
     pub(crate) fn take_answers(
         &mut self,
         car: &mut Member,
         traffic: &Traffic,
         cx: &mut Context,
-    ) -> Vec<(HallCall, Time)> {
+    ) -> Vec<ServedCall> {
         if self.crowds.take_answer(car) {
             car.track.expect_crowd(cx.building.car(car.id), cx.now);
             cx.changed_for_good();
@@ -185,24 +185,19 @@ impl Buttons {
             wait.offer.take_if(|offer| offer.id == id);
             car.count_answer(call, cx.now);
             cx.changed_for_good();
-            let Some(lit) = lit else { continue };
-            let since = if is_first {
-                wait.since_for(CarSet::only(car.id)).min(cx.now)
-            } else {
-                lit.lit_at
+            let since = match lit {
+                Some(lit) if !is_first => lit.lit_at,
+                _ => wait.since_for(CarSet::only(car.id)).min(cx.now),
             };
-            self.stuck.answer(call, traffic.forecast.rate_per_s(call), cx.now);
+            let served = ServedCall { id, call, car: car.id, since, answered_at: cx.now };
             // An echo's call was counted already.
-            if !lit.echo {
-                cx.put_out(Output::Served(ServedCall {
-                    id,
-                    call,
-                    car: car.id,
-                    since,
-                    answered_at: cx.now,
-                }));
+            if lit.is_none_or(|lit| !lit.echo) {
+                cx.put_out(Output::Served(served));
+                answered.push(served);
             }
-            answered.push((call, since));
+            if lit.is_some() {
+                self.stuck.answer(call, traffic.forecast.rate_per_s(call), cx.now);
+            }
         }
         self.reconsider_empty_stop(car, cx);
         answered
@@ -237,10 +232,12 @@ impl Buttons {
     pub(crate) fn learn_from(
         &mut self,
         visit: &Visit,
-        (car, cars): (&Member, &Cars),
+        car: CarId,
+        cars: &Cars,
         traffic: &mut Traffic,
         cx: &mut Context,
     ) {
+        let car = &cars[car];
         if let Some(way) = visit.came {
             traffic.demand.alight(HallCall::new(visit.landing, way), visit.alighted);
         }
@@ -250,8 +247,12 @@ impl Buttons {
         let departure = departure(visit, car);
         let stop = self.evidence(call, departure.left, car);
         if !cx.building.has_keypad(call.landing) || self.calls.wait(call).is_some() {
-            let open = cars.iter().find(|other| other.is_working() && other.is_open_for(call));
-            self.calls.depart(call, visit, (departure, open.map(|other| other.id)), cx);
+            self.calls.depart(call, visit, departure, cx);
+            let is_loading = |other: &&Member| {
+                other.is_working() && other.is_open_for(call) && !other.rests_open()
+            };
+            let open_car = cars.iter().find(is_loading).map(|other| other.id);
+            self.calls.wait_mut(call).into_iter().for_each(|wait| wait.open_car = open_car);
         }
         if stop != Some(Stop::Empty) || !self.stuck.contains(call) {
             traffic.demand.board(call, visit.boarded);
@@ -305,9 +306,8 @@ impl Buttons {
         let before = std::mem::replace(&mut self.advanced_to, cx.now);
         let has_fallen_due = self.calls.waits(cx.now).any(|wait| wait.next_due(before) <= cx.now);
         cx.changed_if(has_fallen_due, Change::Outlook);
-        if self.calls.forget_ended_waits(cx.now) {
-            cx.changed(Change::Orders);
-        }
+        let ended = self.calls.take_ended_waits(cx.now);
+        cx.changed_if(ended.iter().any(|wait| wait.offer.is_some()), Change::Orders);
         while let Some(call) = self.stuck.poll_rested(cx.now) {
             self.calls.wait_mut(call).into_iter().for_each(|wait| wait.forget_age(cx.now));
             cx.changed(Change::Outlook);
@@ -328,7 +328,7 @@ impl Buttons {
             }
         }
         for wait in self.calls.waits_mut() {
-            wait.open_car.take_if(|car| !cars[*car].is_connected());
+            wait.open_car.take_if(|car| !cars[*car].is_working());
             wait.is_short_of_room |= displaced.contains(wait.call);
         }
         self.crowds.release_cars(&self.calls, spare_cars(cars, promised), cx);

@@ -77,7 +77,7 @@ impl Offers<'_> {
 mod tests {
     use hoistway_model::HallCall;
 
-    use crate::{buttons::wait::OFFER_EVERY_S, rig::*};
+    use crate::{Output, buttons::wait::OFFER_EVERY_S, rig::*};
 
     const CALL: HallCall = up(0);
 
@@ -104,6 +104,15 @@ mod tests {
         rig.report(LOW, closing_on(call));
         rig.give(CALL, HIGH);
         assert_eq!((call, rig.held_by(LOW), rig.held_by(HIGH)), (CALL, vec![], vec![CALL]));
+    }
+
+    #[test]
+    fn the_wait_for_the_second_car_is_counted() {
+        let mut rig = held_by_high(closing_on(CALL), OFFER_EVERY_S);
+        rig.catch_up();
+        rig.report(LOW, open_for(CALL).answering(rig.group.assignment(LOW).hall_calls[0].0));
+        let [Output::Served(served)] = rig.events()[..] else { panic!("it is not served once") };
+        assert_eq!((served.car, served.answered_at - served.since), (LOW, OFFER_EVERY_S));
     }
 
     #[test]

@@ -193,6 +193,7 @@ impl Wait {
     pub(super) fn depart(&mut self, departure: Departure) {
         let Departure { car, at, left, carload } = departure;
         let wants_other = self.wants_other_than(car);
+        let used_car = self.last.filter(|last| last.left == Left::Used).map(|last| last.car);
         for line in &mut self.lines {
             if !line.cars.contains(car) {
                 // Every line has had a car, so the others are tried again.
@@ -202,7 +203,9 @@ impl Wait {
             line.left = Some(left);
             let served = if left == Left::Full { carload / CARLOADS_IN_A_QUEUE } else { 1.0 };
             line.turn_at = at + (1.0 - served) * (line.turn_at - at);
-            if left == Left::Used || left == Left::Unused && wants_other {
+            // Someone in another line explains why the button was lit.
+            let is_explained = wants_other || used_car.is_some_and(|it| !line.cars.contains(it));
+            if left == Left::Used || left == Left::Unused && is_explained {
                 line.since = at;
             }
         }
@@ -222,7 +225,7 @@ impl Wait {
         lines.map(Line::due_at).filter(|&at| at > after).fold(Time::NEVER, Time::min)
     }
 
-    /// Whether the latest car may have left anyone behind who would have taken a car.
+    /// Whether some line has yet to have a car with room.
     pub(super) fn may_go_on(&self) -> bool {
         self.lines().any(Line::is_wanting)
     }

@@ -45,16 +45,26 @@ impl Keep {
 
     /// Whether a car in this state may pick up other people, for this call.
     pub(crate) fn allows(self, call: HallCall, spec: &CarSpec, state: &CarState) -> bool {
-        let (level, way) = (spec.openings.level_for(call.landing), call.direction);
-        if !self.empties_car() {
-            return way != self.call.direction
-                || !spec.openings.level_for(self.call.landing).is_beyond(level, way);
+        if self.empties_car() {
+            is_on_its_way(call, spec, state)
+        } else {
+            !self.is_after(call, spec)
         }
-        // It passes them in any case, with riders who go their way.
-        let is_ahead = level.is_beyond(state.next_level, way)
-            || level == state.next_level && state.travelling().is_some();
-        state.travelling().or(state.lantern) == Some(way)
-            && is_ahead
-            && spec.openings.leads_to_any(call, state.car_calls)
     }
+
+    /// Whether those at the call would get in first, and might ride past the overdue.
+    fn is_after(self, call: HallCall, spec: &CarSpec) -> bool {
+        let [ours, theirs] = [self.call, call].map(|it| spec.openings.level_for(it.landing));
+        call.direction == self.call.direction && ours.is_beyond(theirs, call.direction)
+    }
+}
+
+/// Whether the car passes the call in any case, with riders who go its way.
+fn is_on_its_way(call: HallCall, spec: &CarSpec, state: &CarState) -> bool {
+    let (level, way) = (spec.openings.level_for(call.landing), call.direction);
+    let is_ahead = level.is_beyond(state.next_level, way)
+        || level == state.next_level && state.travelling().is_some();
+    state.travelling().or(state.lantern) == Some(way)
+        && is_ahead
+        && spec.openings.leads_to_any(call, state.car_calls)
 }

@@ -61,6 +61,7 @@ impl Track {
             let floor = spec.openings.front(state.next_level);
             let mut visit = Visit::new(floor, self.came, load_before, now);
             visit.busy_until = now + spec.doors.open_s;
+            visit.has_through_riders = old.car_calls.iter().any(|to| to != floor);
             if old.car_calls.contains(floor) {
                 let riders = riders(spec, &old, load_before);
                 visit.expected_out = forecast.leaving(riders, old.car_calls, floor);

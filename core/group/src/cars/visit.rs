@@ -13,6 +13,8 @@ pub(crate) struct Visit {
     pub(crate) lantern: Option<Direction>,
     /// From when people had gathered at the hall call that it answered.
     pub(crate) answered: Option<Time>,
+    /// Whether it had car calls for other landings as it opened.
+    pub(crate) has_through_riders: bool,
     pub(crate) alighted: f64,
     pub(crate) boarded: f64,
     pub(crate) expected_out: f64,
@@ -45,6 +47,7 @@ impl Visit {
             came,
             lantern: None,
             answered: None,
+            has_through_riders: false,
             alighted: 0.0,
             boarded: 0.0,
             expected_out: 0.0,

@@ -46,8 +46,8 @@ impl Group {
             return;
         }
         let (old, has_news) = cars[car].report(state, &traffic.forecast, cx);
-        for (call, since) in buttons.take_answers(&mut cars[car], traffic, cx) {
-            told.answer(call, car, since, cx);
+        for served in buttons.take_answers(&mut cars[car], traffic, cx) {
+            told.answer(served, cx);
         }
         self.with_pickups(car, |pickups| pickups.follow(&old));
         let visit = self.cars[car].track.finish_visit(self.cx.building.car(car), now);
@@ -55,7 +55,7 @@ impl Group {
             self.with_pickups(car, |pickups| pickups.finish(visit));
             let Self { cars, buttons, traffic, cx, .. } = self;
             cx.note(|cx| journal::of_stop(visit, &cars[car], cx));
-            buttons.learn_from(visit, (&cars[car], cars), traffic, cx);
+            buttons.learn_from(visit, car, cars, traffic, cx);
         }
         self.buttons.follow(&mut self.cars[car], &old, now);
         self.with_pickups(car, |pickups| pickups.count_riders(has_news || visit.is_some()));

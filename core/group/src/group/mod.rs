@@ -221,7 +221,7 @@ impl Group {
 
     /// The longest that a reservation has waited so far for its car to come.
     pub fn oldest_reservation_s(&self, now: Time) -> Option<f64> {
-        self.reservations.waiting_since(&self.cars).map(|at| (now - at).max(0.0))
+        self.reservations.waiting_since().map(|at| (now - at).max(0.0))
     }
 
     /// The traffic of the last few minutes.

@@ -7,12 +7,12 @@
 mod reasons;
 
 use hoistway_journal::{Event, Kind, Stop};
-use hoistway_model::{CarId, HallCall, Landing, LandingSet, Mode, Time};
+use hoistway_model::{HallCall, Landing, LandingSet, Mode};
 
 use self::reasons::Holder;
 pub(crate) use self::reasons::Reasons;
 use crate::{
-    Availability, Lit,
+    Availability, Lit, ServedCall,
     cars::{Member, Visit, why_unavailable},
     context::{Context, GroupMode, tenths},
 };
@@ -43,19 +43,22 @@ impl Told {
 
     /// Notes that the journal's call at this button is put out so. Says whether it had one.
     pub(crate) fn end_call(&mut self, call: HallCall, kind: Kind, cx: &mut Context) -> bool {
-        let lit = self.take_call(call);
-        lit.inspect(|lit| cx.note(|cx| ending(kind, lit, lit.lit_at, cx))).is_some()
+        let told = self.calls.extract_if(.., |told| told.0.call == call).next();
+        told.inspect(|(lit, _)| cx.note(|cx| ending(kind, lit, cx))).is_some()
     }
 
-    /// Notes that the car has answered it, for people who have waited since then.
-    pub(crate) fn answer(&mut self, call: HallCall, car: CarId, since: Time, cx: &mut Context) {
-        if let Some(lit) = self.take_call(call) {
-            cx.note(|cx| ending(Kind::Answered, &lit, since, cx).of_car(&cx.name(car)));
-        }
-    }
-
-    fn take_call(&mut self, call: HallCall) -> Option<Lit> {
-        self.calls.extract_if(.., |told| told.0.call == call).next().map(|told| told.0)
+    /// The answer of a second car has no id, since the lit call goes on.
+    pub(crate) fn answer(
+        &mut self,
+        ServedCall { id, call, car, since, .. }: ServedCall,
+        cx: &mut Context,
+    ) {
+        let was_lit = self.calls.extract_if(.., |told| told.0.id == id).count() > 0;
+        cx.note(|cx| Event {
+            call_id: was_lit.then_some(id.0),
+            waited_s: Some(tenths(cx.now - since)),
+            ..cx.at_button(Kind::Answered, call).of_car(&cx.name(car))
+        });
     }
 
     /// Notes an operator's word on the mode.
@@ -132,7 +135,7 @@ impl Told {
         {
             let kind =
                 if cx.mode == GroupMode::FireRecall { Kind::Recalled } else { Kind::Cancelled };
-            events.push(ending(kind, &gone, gone.lit_at, cx).because(FROM_STORE));
+            events.push(ending(kind, &gone, cx).because(FROM_STORE));
         }
         for lit in calls.iter().filter(|lit| !lit.echo) {
             let place =
@@ -169,8 +172,8 @@ pub(crate) fn of_stop(visit: &Visit, car: &Member, cx: &Context) -> Event {
     Event { direction: visit.lantern, stop: Some(stop), ..event }
 }
 
-fn ending(kind: Kind, lit: &Lit, since: Time, cx: &Context) -> Event {
-    Event { waited_s: Some(tenths(cx.now - since)), ..lit.event(kind, cx) }
+fn ending(kind: Kind, lit: &Lit, cx: &Context) -> Event {
+    Event { waited_s: Some(tenths(cx.now - lit.lit_at)), ..lit.event(kind, cx) }
 }
 
 fn of_mode(mode: GroupMode) -> Event {

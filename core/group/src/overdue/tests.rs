@@ -114,6 +114,14 @@ fn those_who_have_waited_longest_take_a_car_that_is_empty_already() {
 }
 
 #[test]
+fn a_car_stays_kept_while_another_stops_there_with_little_room() {
+    let mut rig = overdue(2, flying(Up, 3).bound_for([9]));
+    rig.report(B, open_for(CALL).bound_for([0]).carrying(9));
+    rig.tell(SetInGroup(B, true));
+    assert_eq!(rig.group.cars[A].kept.map(|keep| keep.misses), Some(2));
+}
+
+#[test]
 fn an_overdue_party_gets_the_room_that_later_ones_would_take() {
     let mut rig = with_a_alone(Rig::with_keypads(0.0), idle(0));
     let first = key(&mut rig, 5, 0, 1);

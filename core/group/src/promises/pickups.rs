@@ -179,8 +179,8 @@ impl<'a> Pickups<'a> {
             self.promises.turnout.count(people, visit.boarded);
         }
         // A car that cannot weigh does not say whom it had room for, unless they were alone in it.
-        let has_others = !(self.car.state().car_calls - visit.keyed).is_empty();
-        let may_be_short = if is_weighed { visit.boarded < people } else { has_others };
+        let may_be_short =
+            if is_weighed { visit.boarded < people } else { visit.has_through_riders };
         let may_have_left_some = self.car.state().full && may_be_short;
         while let Some(place) = self.find(Promise::is_boarding) {
             if may_have_left_some {

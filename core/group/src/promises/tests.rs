@@ -397,6 +397,7 @@ fn a_party_that_keys_in_again_goes_on_waiting_if_a_full_car_may_have_left_it() {
     for (open, closing, after_s, goes_on) in [
         (came_with_riders.clone(), closing_on(up(3)).bound_for([7, 9]).full(), 3.0, true),
         (came_with_riders.clone(), closing_on(up(3)).bound_for([7, 9]).full(), 4.0, false),
+        (open_for(up(3)).bound_for([7]), closing_on(up(3)).bound_for([7]).full(), 1.0, true),
         (came_with_riders, closing_on(up(3)).bound_for([7, 9]), 1.0, false),
         (came_empty.clone(), closing_on(up(3)).bound_for([7]).full(), 1.0, false),
         (came_empty.clone().carrying(0), closing_on(up(3)).carrying(0), 1.0, false),

@@ -2,11 +2,7 @@
 
 use hoistway_model::{CarId, CarSet, Doors, Landing, LandingSet, Mode, Time};
 
-use super::{
-    last_car::{is_awaited, is_last},
-    refusals::cars_that_suit,
-    reservation::Reservation,
-};
+use super::{last_car::LastCar, refusals::cars_that_suit, reservation::Reservation};
 use crate::{
     Booking,
     buttons::Buttons,
@@ -33,8 +29,9 @@ impl Choice<'_> {
         let is_fit =
             |car: &&Member| !reservation.needs_empty_car || self.is_idle(car) && car.people() == 0;
         let free: CarSet = self.free_cars(booking).filter(is_fit).map(|car| car.id).collect();
-        let free = free
-            .prefer(|car| booking.is_urgent || !is_last(car, self.cars, self.promises, self.cx));
+        let free = free.prefer(|car| {
+            booking.is_urgent || !LastCar::new(car, self.cars).is_needed(self.promises, self.cx)
+        });
         let free = free.prefer(|car| booking.is_urgent || self.cars[car].kept.is_none());
         let times = free.iter().map(|car| (car, self.comes_in_s(&self.cars[car], booking)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
@@ -77,7 +74,7 @@ impl Choice<'_> {
     fn owes_calls(&self, car: CarId) -> bool {
         let Self { cars, buttons, promises, cx, released_at } = *self;
         released_at[car.index()]
-            .is_some_and(|at| is_awaited((car, at), cars, buttons, promises, cx))
+            .is_some_and(|at| LastCar::new(car, cars).owes_a_turn(at, buttons, promises, cx))
     }
 
     /// When the car would reach the landing, after the work that it cannot hand over.

@@ -231,7 +231,7 @@ impl Reservations {
     ) {
         let ended = self.queue.remove(place, end);
         let why = detail.unwrap_or_else(|| end.to_string());
-        let waited_s = ended.waiting_since(cars).map(|since| tenths(cx.now - since));
+        let waited_s = ended.waiting_since().map(|since| tenths(cx.now - since));
         cx.note(|cx| Event { waited_s, ..ended.event(Kind::ReservationEnded, cx) }.because(why));
         if let Some(hold) = ended.hold {
             let car = &mut cars[hold.car];
@@ -266,8 +266,8 @@ impl Reservations {
     }
 
     /// When the oldest was made, of those whose cars have yet to come.
-    pub(crate) fn waiting_since(&self, cars: &Cars) -> Option<Time> {
-        self.queue.open.iter().filter_map(|it| it.waiting_since(cars)).reduce(Time::min)
+    pub(crate) fn waiting_since(&self) -> Option<Time> {
+        self.queue.open.iter().filter_map(Reservation::waiting_since).reduce(Time::min)
     }
 
     pub(crate) fn statuses(&self, cars: &Cars) -> impl Iterator<Item = ReservationStatus> {

@@ -4,7 +4,7 @@ use hoistway_journal::{Event, Kind};
 use hoistway_model::{CallError, CallId, CarId, Landing, Mode, Order, Time};
 use hoistway_store::SavedReservation;
 
-use super::{last_car::is_last, refusals::check_booking};
+use super::{last_car::LastCar, refusals::check_booking};
 use crate::{
     Availability, Booking, End, LAST_CAR_S, LEASES_WALL_S,
     cars::{Cars, Member, Reserved, why_unavailable},
@@ -72,6 +72,8 @@ pub(super) struct Reservation {
     /// It is at a locked landing without the right, so its car must bring nobody there.
     pub(super) needs_empty_car: bool,
     asked_at: Time,
+    /// Whether a car has stood open for it.
+    has_had_car: bool,
     pub(super) renewed_at: Time,
     /// Names the order for its present landing.
     pub(super) order: CallId,
@@ -135,6 +137,7 @@ impl Reservation {
             has_right_to_destination: true,
             needs_empty_car: false,
             asked_at: cx.now,
+            has_had_car: false,
             renewed_at: cx.now,
             order: cx.ids.next(),
             hold: None,
@@ -146,8 +149,8 @@ impl Reservation {
     }
 
     /// Nothing once its car has come.
-    pub(super) fn waiting_since(&self, cars: &Cars) -> Option<Time> {
-        self.car().is_none_or(|car| !cars[car].is_taken_over()).then_some(self.asked_at)
+    pub(super) fn waiting_since(&self) -> Option<Time> {
+        (!self.has_had_car).then_some(self.asked_at)
     }
 
     pub(super) fn expiry(&self, cx: &Context) -> Time {
@@ -183,7 +186,8 @@ impl Reservation {
             && car.state().holds_for == Some(self.order)
             && car.bound_for().is_empty();
         if is_ready && !hold.is_ready {
-            let is_first = car.reserved.replace(Reserved::TakenOver) != Some(Reserved::TakenOver);
+            car.reserved = Some(Reserved::TakenOver);
+            let is_first = !std::mem::replace(&mut self.has_had_car, true);
             let waited_s = is_first.then(|| tenths(cx.now - self.asked_at));
             cx.note(|cx| Event { waited_s, ..self.event(Kind::ReservationReady, cx) });
             cx.changed_if(is_first, Change::Record);
@@ -197,7 +201,8 @@ impl Reservation {
     /// Starts or stops the clock that runs while it has the last car for some trip.
     pub(super) fn watch_last_car(&mut self, cars: &Cars, promises: &Promises, cx: &Context) {
         if let Some(Hold { car, last_car_since, .. }) = &mut self.hold {
-            let is_last = !self.booking.is_urgent && is_last(*car, cars, promises, cx);
+            let is_last =
+                !self.booking.is_urgent && LastCar::new(*car, cars).is_needed(promises, cx);
             *last_car_since = is_last.then(|| last_car_since.unwrap_or(cx.now));
         }
     }
@@ -269,6 +274,7 @@ impl Reservation {
             has_right_to_destination: saved.keeps_right || saved.first_floor.is_none(),
             needs_empty_car: saved.needs_empty_car,
             asked_at: cx.setup.time_at(saved.asked_at_s, cx.now),
+            has_had_car: saved.has_arrived,
             renewed_at: cx.setup.time_at(saved.renewed_at_s, cx.now),
             ..Self::new(booking, Client { name: &saved.sender, session: &saved.session }, cx)
         };

@@ -233,6 +233,18 @@ fn the_wait_of_a_reservation_is_known_until_its_car_comes_and_is_told_if_none_do
 }
 
 #[test]
+fn a_holder_whose_lease_runs_out_during_a_restart_has_not_been_waiting() {
+    let saved = able(&[A]).with_a_held().saved().saved.reservations;
+    let mut rig = able(&[A]);
+    rig.wait(600.0);
+    rig.group.keep_journal();
+    rig.read_late(&saved);
+    let end =
+        rig.group.take_events(rig.now).into_iter().find(|it| it.kind == Kind::ReservationEnded);
+    assert_eq!(end.unwrap().waited_s, None);
+}
+
+#[test]
 fn a_renewal_that_comes_late_revives_nothing() {
     let mut rig = able(&[A]).with_a_held();
     rig.jump(LEASE_S);

@@ -176,3 +176,14 @@ fn a_wait_ends_although_the_states_of_its_stop_were_lost() {
     rig.press(CALL);
     assert_eq!(rig.waiting(CALL).since(), rig.now);
 }
+
+#[test]
+fn a_car_whose_doors_stay_open_keeps_no_wait_alive() {
+    let mut rig = Rig::new();
+    let id = rig.press(CALL);
+    rig.report(A, open_for(CALL).answering(id));
+    rig.wait(600.0);
+    assert_eq!(rig.group.buttons.calls.waits(rig.now).count(), 0);
+    rig.press(CALL);
+    assert_eq!(rig.waiting(CALL).since(), rig.now);
+}

@@ -119,3 +119,12 @@ fn a_car_that_is_of_use_needs_no_pause_and_nor_does_one_that_was_boarded() {
     rig.press(CALL);
     assert_eq!(rig.candidates(CALL), cars([LOW]));
 }
+
+#[test]
+fn a_line_is_empty_if_its_car_stays_unused_after_others_have_boarded_theirs() {
+    let mut rig = after(&[(LOW, used()), (LOW, used()), (A, closing_on(CALL))]);
+    assert_eq!(rig.group.waiting_since(CALL), Some(START + 20.0));
+    rig.stop(A, CALL, closing_on(CALL));
+    rig.press(CALL);
+    assert_eq!(rig.group.waiting_since(CALL), Some(START + 20.0));
+}

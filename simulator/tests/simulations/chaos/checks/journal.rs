@@ -14,7 +14,8 @@ pub(super) struct Journal {
     /// The event that last spoke of each call that has not ended.
     calls: Vec<Event>,
     available: BTreeSet<String>,
-    last_answered: Vec<u64>,
+    /// The answer of a second car has no id.
+    last_answered: Vec<Option<u64>>,
 }
 
 impl Journal {
@@ -60,7 +61,7 @@ impl Journal {
 
     /// A call that the history gets, the journal must have too.
     pub(super) fn check_answer(&self, served: &ServedCall) -> Result<(), String> {
-        let is_told = self.last_answered.contains(&served.id.0);
+        let is_told = self.last_answered.iter().any(|id| id.is_none_or(|id| id == served.id.0));
         is_told
             .then_some(())
             .ok_or_else(|| format!("the journal lacks the answer to {:?}", served.call))
@@ -72,12 +73,12 @@ impl Journal {
             self.available
                 .extend((event.state.as_deref() == Some("available")).then(|| car.clone()));
         }
+        self.last_answered.extend((event.kind == Kind::Answered).then_some(event.call_id));
         let Some(id) = event.call_id else { return Ok(()) };
         let was_lit = self.calls.extract_if(.., |told| told.call_id == Some(id)).count() > 0;
         if was_lit == event.kind.starts_a_call() {
             return Err(format!("the journal lights a call twice, or not at all: {event}"));
         }
-        self.last_answered.extend((event.kind == Kind::Answered).then_some(id));
         self.calls.extend((!event.kind.ends_a_call()).then_some(event));
         Ok(())
     }
