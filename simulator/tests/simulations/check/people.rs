@@ -9,24 +9,25 @@
 //!
 //! - A *round* is the longest round trip of those cars, in which one stops at every floor, and takes
 //!   a carload each way. Where there are robots, it also has the time for which one may hold a last car.
-//! - The *carloads ahead* are those who were waiting already, and could use one of those cars. They
-//!   are counted for each button apart, in loads of the smallest of those cars. Where people are untidy
-//!   at keypads, anyone may have to key in again. Then all count who come before the wait ends, and each
-//!   call that they might make counts as a carload.
+//! - The *carloads ahead* are those who could use one of those cars, and come before the person is at the
+//!   front of their own queue. A button cannot tell who in its queue came when, so the buttons take
+//!   turns. They are counted for each button apart, in loads of the smallest of those cars. Where
+//!   people are untidy at keypads, anyone may have to key in again. Then all count who come before the
+//!   wait ends, and each call that they might make counts as a carload. The person counts too.
 //! - A *setback* is a fault or an urgent reservation that begins during the wait.
 
 use std::{collections::BTreeMap, ops::Range};
 
 use hoistway_group::{LAST_CAR_S, OVERDUE_S};
-use hoistway_model::{Building, CarId, CarSet, Time};
+use hoistway_model::{Building, CarId, CarSet, Direction, Landing, Time};
 use hoistway_passengers::{Habits, Outcome, Trip};
 use hoistway_simulator::{Run, round_trip_s};
 
 use super::Violation;
 
-/// One for the car to finish what it is doing, two in which others may walk in and fill it, and one to
-/// come empty.
-const ROUNDS: f64 = 4.0;
+/// One for the car to finish what it is doing, and two in which others may walk in and fill it. It then
+/// comes empty, for the person's own carload.
+const ROUNDS: f64 = 3.0;
 /// Someone untidy may key in three times, beside someone else who keys in and walks away.
 const MOST_CALLS_OF_A_PERSON: f64 = 4.0;
 
@@ -69,8 +70,17 @@ impl Service {
                 (building.connecting(trip.origin, trip.destination), trip.at..*until);
             let setbacks = self.setbacks.iter().filter(|at| period.contains(at)).count();
             let ahead = if is_tidy {
-                let earlier = waits[..place].iter().filter(|other| other.1 > trip.at);
-                carloads(building, cars, earlier.map(|other| other.0))
+                let is_in_queue =
+                    |other: &&(Trip, Time)| button(building, other.0) == button(building, *trip);
+                let at_front = waits[..place]
+                    .iter()
+                    .filter(is_in_queue)
+                    .map(|other| other.1)
+                    .fold(trip.at, Time::max);
+                let ahead = waits
+                    .iter()
+                    .filter(|other| other.0.at <= at_front.min(*until) && other.1 > trip.at);
+                carloads(building, cars, ahead.map(|other| other.0))
             } else {
                 let others = waits.iter().filter(|other| other.0.at < *until && other.1 > trip.at);
                 MOST_CALLS_OF_A_PERSON * others.count() as f64
@@ -119,11 +129,15 @@ fn wait(person: &Outcome, ended: Time) -> (Trip, Time) {
     (person.trip(), person.wait_s().map_or(ended, |wait_s| person.trip().at + wait_s))
 }
 
+fn button(building: &Building, trip: Trip) -> (Landing, Option<Direction>) {
+    (trip.origin, building.direction(trip.origin, trip.destination))
+}
+
 fn carloads(building: &Building, cars: CarSet, ahead: impl Iterator<Item = Trip>) -> f64 {
     let mut queues = BTreeMap::new();
-    for Trip { origin, destination, .. } in ahead {
-        if !(building.connecting(origin, destination) & cars).is_empty() {
-            *queues.entry((origin, building.direction(origin, destination))).or_insert(0_u32) += 1;
+    for trip in ahead {
+        if !(building.connecting(trip.origin, trip.destination) & cars).is_empty() {
+            *queues.entry(button(building, trip)).or_insert(0_u32) += 1;
         }
     }
     let capacity = cars.iter().map(|car| building.car(car).capacity).min().unwrap_or(1);
