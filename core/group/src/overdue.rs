@@ -75,8 +75,13 @@ fn at_buttons(buttons: &Buttons, cars: &Cars, cx: &Context) -> impl Iterator<Ite
         wait.lines().filter_map(move |line| {
             let due_at = due_at(line.turn_at, lit.is_some_and(|lit| lit.is_priority));
             let is_due = due_at <= cx.now;
-            let is_calling =
-                is_due && !buttons.stuck.is_resting(call) && lit.is_some_and(lacks_room);
+            let is_calling = is_due
+                && !line
+                    .cars
+                    .iter()
+                    .any(|car| cars[car].is_available() && cars[car].is_loading(call))
+                && !buttons.stuck.is_resting(call)
+                && lit.is_some_and(lacks_room);
             (is_due || lit.is_some()).then(|| Claim {
                 keep: Keep::new(call, line.cars, None),
                 due_at,

@@ -23,7 +23,7 @@ impl Candidates<'_> {
         let holder = self.lit.holder.filter(|&car| serving.contains(car));
         (holder.filter(|&car| self.cars[car].is_stopping_for(call)))
             .or_else(|| self.car_stopping_anyway(serving))
-            .or_else(|| able.iter().find(|&car| self.cars[car].is_ready_for(call)))
+            .or_else(|| self.kept_car(able))
             .or_else(|| holder.filter(|&car| self.is_pinned_to(car)))
             .map_or_else(|| self.without_extra_cars(self.without_full_cars(serving)), CarSet::only)
     }
@@ -59,6 +59,12 @@ impl Candidates<'_> {
         let loading = cars.iter().find(|&car| self.cars[car].is_loading(call));
         loading
             .or_else(|| cars.iter().find(|&car| self.cars[car].is_arriving(call) && sets_down(car)))
+    }
+
+    /// A car that is kept for the call takes it, unless another is stopping for the same people.
+    fn kept_car(&self, cars: CarSet) -> Option<CarId> {
+        let kept = cars.iter().find(|&car| self.cars[car].is_ready_for(self.lit.call))?;
+        self.car_stopping_anyway(cars & self.cars[kept].kept?.cars).or(Some(kept))
     }
 
     /// A call that is old, or has changed cars often, stays with its car unless that will pass it.
