@@ -22,7 +22,7 @@ use self::{
 };
 use crate::{
     New, Output, Reply, ServedCall,
-    cars::{Cars, Keep, Member, Visit},
+    cars::{Cars, Keep, Member, Visit, has_passed_full},
     context::{Change, Context},
     traffic::Traffic,
 };
@@ -207,7 +207,7 @@ impl Buttons {
     /// `old` is its state before the latest.
     pub(crate) fn follow(&mut self, car: &mut Member, old: &CarState, now: Time) {
         for wait in self.calls.waits_mut() {
-            if car.has_passed_full(old, wait.call) {
+            if has_passed_full(car.spec(), old, car.state(), wait.call) {
                 wait.is_short_of_room = true;
                 car.kept.iter_mut().filter(|keep| keep.call == wait.call).for_each(Keep::miss);
             }

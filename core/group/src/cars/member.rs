@@ -9,9 +9,11 @@ use hoistway_model::{
 };
 
 use super::{
+    availability::Availability,
     keep::Keep,
     link::Link,
     load::whole_people,
+    news::{is_news, is_worth_saving},
     orders::Orders,
     repeats::Repeats,
     requests::{Presence, Requests},
@@ -22,26 +24,6 @@ use crate::{
     Output, Refusal,
     context::{Change, Context},
 };
-
-/// Whether a car is given hall calls, or else why not. It is displayed as `status` names it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
-#[strum(serialize_all = "snake_case")]
-pub enum Availability {
-    /// It is given hall calls.
-    Available,
-    /// Nothing is heard from it.
-    Disconnected,
-    /// An operator has taken it out of the group.
-    OutOfGroup,
-    /// It reports a fault.
-    Faulted,
-    /// It says that it takes no hall calls, or is in a mode that allows none.
-    NotAccepting,
-    /// It had work, and was overdue with it.
-    Stuck,
-    /// One client has it to itself.
-    Reserved,
-}
 
 /// Where a car left off, for an agent that has forgotten.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -195,14 +177,6 @@ impl Member {
     /// Whether it takes no new work, so as to come empty to people who are overdue.
     pub(crate) fn is_emptying(&self) -> bool {
         self.kept.is_some_and(Keep::empties_car)
-    }
-
-    /// Whether it has just gone by this button, full. `old` is its state before the latest.
-    pub(crate) fn has_passed_full(&self, old: &CarState, call: HallCall) -> bool {
-        let level = self.spec().openings.level_for(call.landing);
-        let [was_past, is_past] =
-            [old, self.state()].map(|it| it.next_level.is_beyond(level, call.direction));
-        self.state().full && is_past && !was_past && self.spec().can_answer(call)
     }
 
     pub(crate) fn is_taken_over(&self) -> bool {
@@ -428,20 +402,6 @@ impl Member {
     fn shows_riders(&self) -> bool {
         self.presence.shows_riders(self.spec(), &self.track)
     }
-}
-
-/// Whether the car should resume differently after a restart: it has other car calls, or has halted.
-fn is_worth_saving(old: &CarState, new: &CarState) -> bool {
-    old.car_calls != new.car_calls || old.travelling().is_some() && new.travelling().is_none()
-}
-
-/// Whether a plan could come out differently now. Passing a floor is as it was foreseen.
-fn is_news(old: &CarState, new: &CarState) -> bool {
-    let gist = |it: &CarState| {
-        (it.travelling(), it.braking, it.lantern, it.doors.admit(), it.full, it.car_calls)
-    };
-    gist(old) != gist(new)
-        || old.next_level != new.next_level && (new.braking || new.moving.is_none())
 }
 
 #[cfg(test)]

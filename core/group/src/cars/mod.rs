@@ -1,10 +1,12 @@
 //! The cars: what each says, what the group makes of that, and what each is told.
 
+mod availability;
 mod course;
 mod keep;
 mod link;
 mod load;
 mod member;
+mod news;
 mod orders;
 mod repeats;
 mod requests;
@@ -19,10 +21,14 @@ use hoistway_journal::CarNote;
 use hoistway_model::{Assignment, CallId, CarId, CarSet, HallCall, Revision, Time};
 use hoistway_store::SavedCar;
 
-pub use self::member::{Availability, Member, Resume};
+pub use self::{
+    availability::Availability,
+    member::{Member, Resume},
+};
 pub(crate) use self::{
     keep::Keep,
     member::Reserved,
+    news::has_passed_full,
     orders::Duties,
     track::Track,
     visit::Visit,

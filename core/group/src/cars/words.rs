@@ -2,10 +2,7 @@
 
 use hoistway_model::{Doors, HallCall, Mode};
 
-use super::{
-    keep::Keep,
-    member::{Availability, Member},
-};
+use super::{availability::Availability, keep::Keep, member::Member};
 use crate::refusal::mode_in_words;
 
 /// Nothing if the car is available.

@@ -5,6 +5,7 @@
 
 mod changed_file;
 mod controller;
+mod mishaps;
 mod visitors;
 
 use std::{
@@ -16,8 +17,7 @@ use std::{
 use hoistway_dispatch::{Decision, Dispatcher, Settings, Snapshot};
 use hoistway_group::{Availability, Driver, Group, Output, SILENCE_S};
 use hoistway_model::{
-    Abilities, Assignment, Building, CallId, CarId, CarState, Condition, DestinationCall, HallCall,
-    Time,
+    Abilities, Assignment, Building, CallId, CarId, CarState, DestinationCall, HallCall, Time,
 };
 use hoistway_passengers::{self as passengers, Answer, Habits};
 use hoistway_simulator::{Controller, Effect, Robot, RobotTrip, Run};
@@ -154,22 +154,6 @@ impl World {
         world
     }
 
-    /// Adds flipped bits, writes that a kill cuts short, and changed building files.
-    pub(super) fn invite_damage(&mut self) {
-        self.storage.tears_writes = true;
-        for (at, fault) in faults::draw_damage(&self.building, self.heals, &mut self.rng) {
-            self.at(at, Task::Fault(fault));
-        }
-    }
-
-    /// Adds up to four freezes of the controller.
-    pub(super) fn invite_freezes(&mut self) {
-        for _ in 0..self.rng.random_range(0..=4) {
-            let (at, until) = faults::span(self.heals, &mut self.rng);
-            self.at(at, Task::Fault(Fault::Freeze(until)));
-        }
-    }
-
     pub(super) fn verdict(self, run: &Run, habits: Habits) -> Result<(), Violation> {
         let stranded = self.robots.iter().find(|robot| !robot.0.is_done());
         let stranded = stranded.map(|robot| Violation {
@@ -238,55 +222,6 @@ impl World {
             }
             // It was meant for a stream that has ended, or for a controller that has been killed.
             _ => {}
-        }
-    }
-
-    fn suffer(&mut self, fault: Fault, now: Time) {
-        match fault {
-            Fault::ControllerDown(true) => self.kill_controller(now),
-            Fault::ControllerDown(false) => self.start_controller(now),
-            Fault::Freeze(until) => {
-                self.freeze = self.driver.is_some().then_some(now..until.max(now))
-            }
-            Fault::AgentDown(car, is_down) => {
-                self.agents[car.index()].is_down = is_down;
-                if is_down && self.agents[car.index()].state.take().is_some() {
-                    self.agents[car.index()].instance += 1;
-                    self.checks.see(car, None, now);
-                    self.effects.push_back(Effect::Crash(car));
-                    self.suffer(Fault::Disconnect(car), now);
-                }
-            }
-            Fault::Partition(car, is_cut_off) => self.agents[car.index()].is_cut_off = is_cut_off,
-            Fault::Disconnect(car) => {
-                let agent = &mut self.agents[car.index()];
-                if let (Some(_), false, Some(Driver { group, .. })) =
-                    (agent.stream.take(), agent.is_cut_off, &mut self.driver)
-                {
-                    group.disconnect(car, now);
-                }
-            }
-            Fault::Condition(car, condition) => {
-                self.effects.push_back(Effect::Condition(car, condition))
-            }
-            Fault::TakenOut(car, is_out) => {
-                self.agents[car.index()].is_taken_out = is_out;
-                self.at(now, Task::Request(Request::Service(car)));
-            }
-            Fault::Fire(is_on_fire) => {
-                self.is_on_fire = is_on_fire;
-                let condition = if is_on_fire { Condition::FireRecall } else { Condition::Normal };
-                self.effects
-                    .extend(self.building.car_ids().map(|car| Effect::Condition(car, condition)));
-                self.at(now, Task::Request(Request::FireRecall));
-            }
-            Fault::Cancel(call) => self.at(now, Task::Request(Request::Cancel(call))),
-            Fault::ChangedFile => self.start_on_changed_file(now),
-            Fault::Storage(fault) => {
-                if self.storage.suffer(fault) {
-                    self.checks.harm(self.storage.disk.lacks_restrictions());
-                }
-            }
         }
     }
 
