@@ -63,6 +63,8 @@ pub(crate) struct Wait {
     pub(super) gathering_since: Time,
     /// A car that stands open for them.
     pub(crate) open_car: Option<CarId>,
+    /// Whether the button has been pressed in front of that car, as a stuck one is.
+    is_pressed_while_open: bool,
     pub(crate) last: Option<Departure>,
     /// Whether the button has been lit after a car had left.
     pub(super) has_outlasted_a_car: bool,
@@ -101,6 +103,7 @@ impl Wait {
             lines,
             gathering_since: since,
             open_car: None,
+            is_pressed_while_open: false,
             last: None,
             has_outlasted_a_car: false,
             is_short_of_room: false,
@@ -180,7 +183,8 @@ impl Wait {
 
     /// A dark button is lit for these people. Where a car has just taken everyone, it is a newcomer.
     pub(super) fn light(&mut self, now: Time) {
-        if self.open_car.is_some() {
+        self.is_pressed_while_open = self.open_car.is_some();
+        if self.is_pressed_while_open {
             self.gathering_since = now;
         } else if let Some(Departure { car, left, .. }) = self.last {
             self.has_outlasted_a_car = true;
@@ -193,6 +197,7 @@ impl Wait {
     pub(super) fn depart(&mut self, departure: Departure) {
         let Departure { car, at, left, carload } = departure;
         let wants_other = self.wants_other_than(car);
+        let is_suspect = std::mem::take(&mut self.is_pressed_while_open);
         let used_car = self.last.filter(|last| last.left == Left::Used).map(|last| last.car);
         for line in &mut self.lines {
             if !line.cars.contains(car) {
@@ -205,7 +210,7 @@ impl Wait {
             line.turn_at = at + (1.0 - served) * (line.turn_at - at);
             // Someone in another line explains why the button was lit.
             let is_explained = wants_other || used_car.is_some_and(|it| !line.cars.contains(it));
-            if left == Left::Used || left == Left::Unused && is_explained {
+            if left == Left::Used || left == Left::Unused && (is_explained || is_suspect) {
                 line.since = at;
             }
         }

@@ -128,3 +128,16 @@ fn a_line_is_empty_if_its_car_stays_unused_after_others_have_boarded_theirs() {
     rig.press(CALL);
     assert_eq!(rig.group.waiting_since(CALL), Some(START + 20.0));
 }
+
+#[test]
+fn a_button_that_is_pressed_in_front_of_an_open_car_which_stays_unused_gains_no_age() {
+    let mut rig = after(&[]);
+    rig.report(A, braking_for(CALL).bound_for([5]));
+    for _ in 0..2 {
+        rig.jump(10.0);
+        rig.report(A, open_for(CALL).bound_for([5]).answering(rig.lit(CALL).id));
+        rig.press(CALL);
+    }
+    rig.report(A, closing_on(CALL).bound_for([5]));
+    assert_eq!(rig.group.waiting_since(CALL), Some(rig.now));
+}
