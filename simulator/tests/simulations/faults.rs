@@ -174,7 +174,7 @@ fn a_promise_may_be_taken_back_for_a_stop_that_was_only_heard_of_later() {
 
 #[test]
 fn a_car_that_works_off_calls_which_were_keyed_twice_has_not_stalled() {
-    assert_eq!(chaos::check_with_damage(9477), Ok(()));
+    assert_eq!([chaos::check_with_damage(9477), chaos::check_with_keypads(9477)], [Ok(()), Ok(())]);
 }
 
 #[test]

@@ -14,6 +14,8 @@
 //!   turns. They are counted for each button apart, in loads of the smallest of those cars. Where
 //!   people are untidy at keypads, anyone may have to key in again. Then all count who come before the
 //!   wait ends, and each call that they might make counts as a carload. The person counts too.
+//! - If a controller reads its store late, people at keypads have keyed in again, and their first calls
+//!   come back too. So the carloads ahead count once more for each such read.
 //! - A *setback* is a fault or an urgent reservation that begins during the wait.
 
 use std::{collections::BTreeMap, ops::Range};
@@ -37,6 +39,8 @@ pub(crate) struct Service {
     /// For each car, when it could be given no calls, other than by being reserved.
     outages: BTreeMap<CarId, Vec<Range<Time>>>,
     pub(crate) setbacks: Vec<Time>,
+    /// When a controller read its store late.
+    pub(crate) late_reads: Vec<Time>,
     pub(crate) has_robots: bool,
 }
 
@@ -85,7 +89,9 @@ impl Service {
                 let others = waits.iter().filter(|other| other.0.at < *until && other.1 > trip.at);
                 MOST_CALLS_OF_A_PERSON * others.count() as f64
             };
-            let rounds = ROUNDS + ahead + setbacks as f64;
+            let late_reads =
+                self.late_reads.iter().filter(|&at| at < until && building.has_keypads());
+            let rounds = ROUNDS + (1 + late_reads.count()) as f64 * ahead + setbacks as f64;
             let bound_s = OVERDUE_S + rounds * self.round_s(building, cars);
             let waited_s = self.in_service_s(cars, &period);
             if waited_s > bound_s {

@@ -279,6 +279,7 @@ impl World {
             let before = lit(driver);
             driver.take_found(&mut (store, now.0), now);
             self.restored.extend(&lit(driver) - &before);
+            self.service.late_reads.push(now);
             if self.storage.has_read {
                 self.note_informed(now);
             }
