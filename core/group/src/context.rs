@@ -14,6 +14,8 @@ pub(crate) struct Context {
     pub(crate) setup: GroupSetup,
     pub(crate) settings: Settings,
     pub(crate) mode: GroupMode,
+    /// When this run of the group began.
+    pub(crate) started: Time,
     /// The time of the input that the group is taking in.
     pub(crate) now: Time,
     pub(crate) ids: Ids,
@@ -101,6 +103,7 @@ impl Context {
             setup,
             settings: *settings,
             mode: GroupMode::Normal,
+            started: now,
             now,
             ids: Ids(setup.first_id),
             retries: Retries::default(),

@@ -181,3 +181,9 @@ fn a_car_that_works_off_calls_which_were_keyed_twice_has_not_stalled() {
 fn a_robot_at_a_locked_floor_gets_an_idle_car_whose_last_reading_was_noise() {
     assert_eq!([chaos::check_with_access(8758), chaos::check_with_damage(9089)], [Ok(()), Ok(())]);
 }
+
+/// After a reboot the stored call seems the later one, and the car still lists its answer.
+#[test]
+fn an_answer_from_before_a_restart_does_not_count_for_a_party_that_has_come_since() {
+    assert_eq!(chaos::check_with_damage(4273), Ok(()));
+}

@@ -186,7 +186,9 @@ impl Promise {
         if promise.car.is_some() {
             promise.stored = Some(if is_walking { Stored::Walking } else { Stored::AtTheCars });
             if let Some(id) = saved.pickup_id.map(CallId) {
-                promise.stage = Stage::Sent(Pickup { sent_at: after(sent_s.unwrap_or(0.0)), id });
+                // Whatever the clocks say, its answer must not count for a party that this run has met.
+                let sent_at = after(sent_s.unwrap_or(0.0)).min(cx.started);
+                promise.stage = Stage::Sent(Pickup { sent_at, id });
             } else if let Some(opened_s) = opened_s {
                 promise.stage = Stage::Boarding(after(opened_s));
             }
