@@ -44,7 +44,7 @@ pub(crate) fn keep_cars(
     cx: &mut Context,
 ) -> Time {
     let (mut claims, mut next_due) = (Vec::<Claim>::new(), Time::NEVER);
-    for claim in at_buttons(buttons, cars, cx).chain(at_keypads(promises, cars, cx)) {
+    for claim in at_buttons(buttons, cars, cx).chain(at_keypads(promises, buttons, cars, cx)) {
         if claim.due_at > cx.now {
             next_due = next_due.min(claim.due_at);
         } else if !claims.iter().any(|it| it.keep.is_for_same_people(claim.keep)) {
@@ -91,16 +91,25 @@ fn at_buttons(buttons: &Buttons, cars: &Cars, cx: &Context) -> impl Iterator<Ite
     })
 }
 
-/// A party that has a car has room in it, unless that is the one that was kept for it.
-fn at_keypads(promises: &Promises, cars: &Cars, cx: &Context) -> impl Iterator<Item = Claim> {
+/// A party that has a car has room in it, unless that is the one that was kept for it. Parties at one
+/// landing do not overtake each other, so a car is kept only from those elsewhere.
+fn at_keypads(
+    promises: &Promises,
+    buttons: &Buttons,
+    cars: &Cars,
+    cx: &Context,
+) -> impl Iterator<Item = Claim> {
     let is_kept = |car: CarId, id| cars[car].kept.is_some_and(|keep| keep.party == Some(id));
     let waiting = promises
         .iter()
         .filter(move |it| !it.is_boarding() && it.car.is_none_or(|car| is_kept(car, it.id())));
-    waiting.map(|promise| Claim {
+    let mut calls =
+        promises.iter().map(|it| it.button).chain(buttons.calls.iter().map(|lit| lit.call));
+    let is_contested = calls.next().is_some_and(|first| calls.any(|call| call != first));
+    waiting.map(move |promise| Claim {
         keep: Keep::new(promise.button, promise.cars_that_suit(&cx.building), Some(promise.id())),
         due_at: due_at(promise.placed_at, promise.call.is_priority),
-        is_calling: true,
+        is_calling: is_contested,
     })
 }
 

@@ -122,6 +122,14 @@ fn a_car_stays_kept_while_another_stops_there_with_little_room() {
 }
 
 #[test]
+fn no_car_is_kept_while_everyone_waits_at_one_keypad() {
+    let mut rig = with_a_alone(Rig::with_keypads(0.0), idle(0));
+    [5, 6].into_iter().for_each(|to| _ = key(&mut rig, 1, to, CAPACITY));
+    pass(&mut rig, OVERDUE_S);
+    assert_eq!(kept_for(&rig, A), None);
+}
+
+#[test]
 fn an_overdue_party_gets_the_room_that_later_ones_would_take() {
     let mut rig = with_a_alone(Rig::with_keypads(0.0), idle(0));
     let first = key(&mut rig, 5, 0, 1);
