@@ -185,8 +185,18 @@ impl Sharing<'_> {
 
     fn soonest(&self, able: CarSet, keep: Keep) -> Option<CarId> {
         let able = able.prefer(|car| self.cars[car].is_dependable());
+        let able = able.prefer(|car| !self.would_drop_old_call(&self.cars[car], keep));
         let times = able.iter().map(|car| (car, self.comes_with_room_in_s(&self.cars[car], keep)));
         times.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+    }
+
+    /// Whether the car holds a call that has stayed with it for its age, and that it could not go on with.
+    fn would_drop_old_call(&self, car: &Member, keep: Keep) -> bool {
+        self.buttons.calls.held_by(car.id).any(|lit| {
+            lit.call != keep.call
+                && self.cx.now - lit.lit_at > self.cx.settings.last_move_s()
+                && !keep.allows(lit.call, car.spec(), car.state())
+        })
     }
 
     fn comes_with_room_in_s(&self, car: &Member, keep: Keep) -> f64 {
