@@ -59,10 +59,9 @@ pub async fn run(
     }
     let hello = Hello {
         group: config.group,
-        car: String::new(),
         instance: format!("{:032x}", rand::random::<u128>()),
         passenger_url: config.advertise.unwrap_or_else(|| listener.url()),
-        abilities: Some(encode::abilities(config.imperfections.abilities())),
+        ..encode::hello(config.imperfections.abilities())
     };
     let (mut tasks, mut entrances) = (JoinSet::new(), BTreeMap::new());
     for car in config.cars {

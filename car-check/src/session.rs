@@ -167,6 +167,7 @@ impl Session {
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,
             clock: Some(encode::clock(&Clock::starting_at(self.clock.now(), time_scale))),
+            watch_only: false,
         }));
         let first = timeout(SILENCE, self.read()).await;
         first.unwrap_or_else(|_| {

@@ -23,6 +23,7 @@ pub struct GroupConfig {
 pub struct Config {
     pub(crate) groups: Vec<GroupConfig>,
     pub(crate) time_scale: f64,
+    pub(crate) is_watching: bool,
 }
 
 impl Config {
@@ -42,7 +43,12 @@ impl Config {
             }
             group.settings.check_for_group().map_err(|error| format!("{name}: {error}"))?;
         }
-        Ok(Self { groups, time_scale: check_time_scale(time_scale)? })
+        Ok(Self { groups, time_scale: check_time_scale(time_scale)?, is_watching: false })
+    }
+
+    /// With `true`, the controller asks no car for anything.
+    pub fn watching(self, is_watching: bool) -> Self {
+        Self { is_watching, ..self }
     }
 
     /// Refuses a stored lock that a start would leave out of force. `locked_floors` gives the labels

@@ -88,7 +88,7 @@ by_group! {
         destination_calls_open = "destination_calls_open", "Destination calls whose car has yet to leave with them.";
         hall_calls_lit = "hall_calls_lit", "Hall calls that wait for a car.";
         cars = "cars", "Cars in the building file.";
-        cars_in_service = "cars_in_service", "Cars that can be given hall calls.";
+        cars_in_service = "cars_in_service", "Cars that can be given hall calls, or that are watched as they serve them.";
         fire_recall = "fire_recall", "1 while the group is in fire recall.";
         locked_floors = "locked_floors", "Floors that are locked.";
         cars_ignoring_locks = "cars_ignoring_locks", "Cars that serve a locked floor, and cannot refuse its button.";

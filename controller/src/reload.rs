@@ -64,6 +64,9 @@ fn changes(old: &Config, new: &Config) -> Result<String, String> {
     if old.time_scale != new.time_scale {
         return Err("the time scale has changed, which needs a restart".to_owned());
     }
+    if old.is_watching != new.is_watching {
+        return Err("--watch-only has changed, which needs a restart".to_owned());
+    }
     let mut gone: BTreeMap<&str, &GroupConfig> =
         old.groups.iter().map(|it| (it.building.name(), it)).collect();
     let (mut added, mut retimed, mut reset) = (Vec::new(), Vec::new(), Vec::new());
@@ -138,5 +141,6 @@ mod tests {
         let error = changes(&old, &config(&["office"], ["1..15", "1..16"], 1)).unwrap_err();
         assert!(error.starts_with("building.floors of office has changed, which needs a restart"));
         assert!(changes(&old, &Config { time_scale: 2.0, ..old.clone() }).is_err());
+        assert!(changes(&old, &old.clone().watching(true)).is_err());
     }
 }

@@ -12,6 +12,7 @@ pub struct Group {
     pub dispatcher: String,
     pub traffic: Option<String>,
     pub fire_recall: bool,
+    pub watch_only: bool,
     pub store_fault: Option<String>,
     pub alerts: Vec<Alert>,
     pub stuck_buttons: Vec<Button>,
@@ -88,6 +89,7 @@ pub struct Car {
     pub availability: Option<String>,
     pub mode: Option<String>,
     pub faults: Vec<String>,
+    pub trouble: Option<String>,
     pub floor: String,
     pub position_floors: f64,
     pub moving: Option<String>,
@@ -169,6 +171,7 @@ impl From<v1::Group> for Group {
                 lantern: word(state.lantern().as_str_name()),
                 doors: word(state.doors().as_str_name()),
                 load_percent: state.load_percent,
+                trouble: Some(state.trouble).filter(|words| !words.is_empty() && car.connected),
                 car_calls: state.car_calls.into_iter().map(label).collect(),
             }
         });
@@ -190,6 +193,7 @@ impl From<v1::Group> for Group {
             dispatcher: group.dispatcher,
             traffic,
             fire_recall: group.fire_recall,
+            watch_only: group.watch_only,
             store_fault: group.store_fault,
         }
     }

@@ -97,6 +97,7 @@ impl SharedState {
             time_scale,
             heartbeats: true,
             is_alone: !B::IS_SHARED,
+            is_watching: config.borrow().is_watching,
         });
         let dispatching = async {
             // A successor must find this epoch, if any car is to have seen it.

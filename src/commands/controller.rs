@@ -47,6 +47,10 @@ pub(crate) struct Controller {
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = flags::time_scale)]
     time_scale: f64,
 
+    /// Ask no car for anything, and only record what the lifts do under their own control
+    #[arg(long)]
+    watch_only: bool,
+
     /// Only say whether these settings, and the files that they name, would be accepted
     #[arg(long)]
     check: bool,
@@ -86,7 +90,8 @@ impl Controller {
             let settings = self.dispatch.settings(&file, warnings)?;
             groups.push(GroupConfig { building: file.building, settings });
         }
-        Config::new(groups, self.time_scale).map_err(Failure::bad_input)
+        let config = Config::new(groups, self.time_scale).map_err(Failure::bad_input)?;
+        Ok(config.watching(self.watch_only))
     }
 
     pub(super) async fn run(

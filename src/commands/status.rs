@@ -99,11 +99,16 @@ impl fmt::Display for Groups {
         for group in &self.groups {
             let recall = if group.fire_recall { ", FIRE RECALL" } else { "" };
             let traffic = group.traffic.as_deref().unwrap_or("unknown").replace('_', "-");
-            writeln!(
-                f,
-                "{} (dispatcher {}, {traffic} traffic{recall})\n",
-                group.name, group.dispatcher
-            )?;
+            let work = match group.watch_only {
+                true => "only watching".to_owned(),
+                false => format!("dispatcher {}", group.dispatcher),
+            };
+            writeln!(f, "{} ({work}, {traffic} traffic{recall})\n", group.name)?;
+            for (car, trouble) in
+                group.cars.iter().filter_map(|it| Some((it, it.trouble.as_ref()?)))
+            {
+                writeln!(f, " Car {}: {}\n", car.id, one_line(trouble))?;
+            }
             if let Some(fault) = &group.store_fault {
                 writeln!(f, " Calls are not being stored: {fault}\n")?;
             }

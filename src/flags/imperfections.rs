@@ -31,6 +31,10 @@ pub(crate) struct ImperfectionFlags {
     /// Cars cannot be reserved
     #[arg(long)]
     no_reservations: bool,
+
+    /// Cars are worked through their buttons: they cannot give a hall call back, and cannot park
+    #[arg(long)]
+    keeps_calls: bool,
 }
 
 impl ImperfectionFlags {
@@ -42,6 +46,7 @@ impl ImperfectionFlags {
             no_door_hold: self.no_door_hold,
             no_locks: self.no_locks,
             no_reservations: self.no_reservations,
+            keeps_calls: self.keeps_calls,
         }
     }
 
@@ -53,6 +58,7 @@ impl ImperfectionFlags {
             (self.no_door_hold, "--no-door-hold"),
             (self.no_locks, "--no-locks"),
             (self.no_reservations, "--no-reservations"),
+            (self.keeps_calls, "--keeps-calls"),
         ];
         let set = switches.into_iter().filter(|switch| switch.0).map(|switch| switch.1.to_owned());
         set.chain([format!("--load-noise={}", self.load_noise)])

@@ -92,9 +92,8 @@ impl hoistway_simulator::Controller for Remote {
     }
 
     fn introduce(&mut self, car: CarId, abilities: Abilities, _: Time) {
-        let (car, abilities) =
-            (self.building.car(car).id.clone(), Some(encode::abilities(abilities)));
-        let event = Some(Event::Hello(v1::Hello { car, abilities, ..Default::default() }));
+        let car = self.building.car(car).id.clone();
+        let event = Some(Event::Hello(v1::Hello { car, ..encode::hello(abilities) }));
         self.events.push(v1::CosimulationEvent { event });
     }
 

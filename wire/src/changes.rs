@@ -20,6 +20,7 @@ pub fn between(old: &Group, new: &Group, endings: &[EndedDestinationCall]) -> Op
         traffic,
         dispatcher,
         epoch: _,
+        watch_only: _,
         store_fault,
         alerts,
         stuck_buttons,

@@ -5,7 +5,8 @@ use std::ops::RangeInclusive;
 use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarBank, CarId, CarState, Condition, DestinationCall,
     Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout,
-    Level, MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time, Use,
+    Level, Limitations, MAX_FLOORS, Mode, Motion, Occupancy, Order, Passage, Revision, Step, Time,
+    Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 use strum::IntoEnumIterator;
@@ -100,7 +101,17 @@ pub fn destination_call(
 pub fn abilities(hello: &v1::Hello) -> Abilities {
     let v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback } =
         hello.abilities.unwrap_or_default();
-    Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback }
+    let v1::Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched } =
+        hello.limitations.unwrap_or_default();
+    let limitations =
+        Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched };
+    Abilities {
+        holds_doors,
+        refuses_locked_floors,
+        can_be_reserved,
+        suspends_fallback,
+        limitations,
+    }
 }
 
 /// A clock that follows the controller's, from a reading that has just arrived.
@@ -231,6 +242,9 @@ pub fn car_state(state: &v1::CarState, building: &Building) -> Result<CarState> 
         faults: state.faults.iter().map(|&f| fault("state.faults", f)).collect::<Result<_>>()?,
         revision: state.revision.map(revision).unwrap_or_default(),
         holds_for: state.holds_for.map(CallId),
+        trouble: Some(text("state.trouble", &state.trouble, CarState::MAX_TROUBLE_BYTES)?)
+            .filter(|words| !words.is_empty())
+            .map(Into::into),
     })
 }
 

@@ -2,8 +2,8 @@
 
 use hoistway_model::{
     Abilities, Assignment, Building, ByLanding, CarSpec, CarState, Condition, DestinationCall,
-    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Level, Mode,
-    Motion, Passage, Revision, Step, Use,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Level,
+    Limitations, Mode, Motion, Passage, Revision, Step, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -52,9 +52,20 @@ pub fn destination_call(call: DestinationCall) -> v1::DestinationCall {
 
 /// What a car can do.
 pub fn abilities(abilities: Abilities) -> v1::Abilities {
-    let Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback } =
-        abilities;
+    let Abilities {
+        holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback, ..
+    } = abilities;
     v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback }
+}
+
+/// The part of a hello that says what the car can do, and what it cannot.
+pub fn hello(claims: Abilities) -> v1::Hello {
+    let Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched } =
+        claims.limitations;
+    let limitations =
+        v1::Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched };
+    let limitations = Some(limitations).filter(|&it| it != v1::Limitations::default());
+    v1::Hello { abilities: Some(abilities(claims)), limitations, ..Default::default() }
 }
 
 /// A reading of the clock, taken now.
@@ -165,6 +176,7 @@ pub fn car_state(state: &CarState) -> v1::CarState {
         faults: state.faults.iter().map(|&each| fault(each).into()).collect(),
         revision: Some(revision(state.revision)),
         holds_for: state.holds_for.map(|id| id.0),
+        trouble: state.trouble.as_deref().unwrap_or_default().to_owned(),
     }
 }
 

@@ -40,6 +40,7 @@ fn every_mode_door_and_fault_survives_the_wire() {
     for mode in 1..=9 {
         let state = v1::CarState {
             holds_for: Some(8),
+            trouble: "its device is silent".to_owned(),
             position_floors: 2.5,
             next_floor: 4,
             moving: 1,

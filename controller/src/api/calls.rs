@@ -21,6 +21,9 @@ asks! {
     CancelHallCallRequest: Cancel, "call", |it, sender, building| {
         Request::new(sender, Command::Cancel(decode::hall_call("call", it.call, building)?))
     };
+    ReportDarkLampRequest: SeeDarkLamp, "call", |it, sender, building| {
+        Request::new(sender, Command::SeeDarkLamp(decode::hall_call("call", it.call, building)?))
+    };
     PlaceCarCallRequest: PressInCar, "floor", |it, sender, building| {
         let car = decode::car("car", &it.car, building)?;
         let command = Command::PressInCar(car, decode::floor("floor", it.floor, building)?);
@@ -52,6 +55,13 @@ impl CallService for SharedState {
     ) -> Reply<v1::CancelHallCallResponse> {
         let (reply, durable) = self.reply_to(request).await?;
         Ok(Response::new(v1::CancelHallCallResponse { was_lit: reply.is_change, durable }))
+    }
+
+    async fn report_dark_lamp(
+        &self,
+        request: tonic::Request<v1::ReportDarkLampRequest>,
+    ) -> Reply<v1::ReportDarkLampResponse> {
+        self.reply_to(request).await.map(|_| Response::new(v1::ReportDarkLampResponse {}))
     }
 
     async fn place_car_call(

@@ -89,6 +89,7 @@ impl GroupTask {
             heartbeat_wall_s: HEARTBEAT_S,
             silence_wall_s: SILENCE_S,
             clock: Some(encode::clock(&self.context.clock)),
+            watch_only: self.context.setup.is_watching,
         };
         Ok((LinkId { car, serial }, welcome, feed))
     }

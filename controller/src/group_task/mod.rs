@@ -280,6 +280,7 @@ impl GroupTask {
             clock: Some(v1::Clock { time_s: now.0, time_scale: self.context.setup.time_scale }),
             dispatcher: self.dispatcher.to_string(),
             epoch: self.context.setup.epoch,
+            watch_only: self.context.setup.is_watching,
             store_fault: self.context.store.fault().borrow().clone(),
             alerts: self.alerts.iter().map(view::alert).collect(),
             ..group
@@ -327,8 +328,14 @@ mod tests {
     #[tokio::test]
     async fn a_group_that_panics_starts_again_with_its_calls() {
         let building = BuildingFile::open("office".as_ref()).unwrap().building;
-        let setup =
-            GroupSetup { epoch: 1, first_id: 1, time_scale: 1.0, heartbeats: true, is_alone: true };
+        let setup = GroupSetup {
+            epoch: 1,
+            first_id: 1,
+            time_scale: 1.0,
+            heartbeats: true,
+            is_alone: true,
+            is_watching: false,
+        };
         let (clock, groups) = (Clock::new(1.0), vec!["office".to_owned()]);
         let read = Ok(Default::default());
         let store = Arc::new(StoreDriver::new::<Disk>(groups, read, clock, Default::default()));

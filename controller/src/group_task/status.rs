@@ -24,6 +24,8 @@ pub(crate) fn refused(field: &str, refusal: Refusal) -> Status {
         | Refusal::NoAbleCar(_)
         | Refusal::Reserved(_)
         | Refusal::InMode(..)
+        | Refusal::Limited(_)
+        | Refusal::NotWatching
         | Refusal::OutOfGroup(_) => Status::failed_precondition(refusal.to_string()),
         Refusal::ReusedId => BadField::new("request_id", refusal).into(),
         Refusal::TooMany(..) => Status::resource_exhausted(refusal.to_string()),

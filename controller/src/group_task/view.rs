@@ -171,6 +171,7 @@ fn availability(availability: Availability, fire_recall: bool) -> v1::Availabili
         Availability::Faulted => v1::Availability::Faulted,
         Availability::NotAccepting => v1::Availability::NotAccepting,
         Availability::Stuck => v1::Availability::Stuck,
+        Availability::Watched => v1::Availability::Watched,
         Availability::Reserved => v1::Availability::Reserved,
     }
 }

@@ -1,6 +1,6 @@
 //! A car, as a dispatcher is shown it.
 
-use hoistway_model::{Direction, LandingSet, Level};
+use hoistway_model::{CallRow, Direction, LandingSet, Level};
 
 /// A car, as the controller understands it from its reports.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +23,10 @@ pub struct CarView {
     pub full: bool,
     /// The level that it was last told to run to.
     pub run_to: Option<Level>,
+    /// Whether it can be told that.
+    pub can_park: bool,
+    /// The hall calls that it will stop for whatever the plan, since it cannot give them back.
+    pub latched: CallRow,
 }
 
 impl CarView {
@@ -38,6 +42,8 @@ impl CarView {
             riders: 0.0,
             full: false,
             run_to: None,
+            can_park: true,
+            latched: CallRow::default(),
         }
     }
 }

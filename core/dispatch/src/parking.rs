@@ -18,12 +18,13 @@ const BUSY_S: f32 = 3.0;
 /// The share of its flight for which a parking car is of no use. It can stop on the way.
 const UNDER_WAY: f64 = 0.4;
 
-/// The cars that have nothing to do.
+/// The cars that have nothing to do, and can park.
 pub(crate) fn free_cars(snapshot: &Snapshot, holders: &[CarId]) -> CarSet {
     let held: CarSet = holders.iter().copied().collect();
     let is_free = |id: &CarId| {
         let car = &snapshot.cars[id.index()];
         car.available
+            && car.can_park
             && car.car_calls.is_empty()
             && snapshot.manifest(*id).promised.is_empty()
             && !held.contains(*id)

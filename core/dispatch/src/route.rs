@@ -78,10 +78,10 @@ pub struct Route<'a> {
 }
 
 impl<'a> Route<'a> {
-    /// The route of `car` if it is given the calls of `row`.
+    /// The route of `car` if it is given the calls of `row`, besides those that it has latched.
     #[inline]
     pub fn new(spec: &'a CarSpec, car: &CarView, row: CallRow, turning: Turning) -> Self {
-        let work = Work { car_calls: car.car_calls, hall_calls: row, run_to: None };
+        let work = Work { car_calls: car.car_calls, hall_calls: row | car.latched, run_to: None };
         let CarView { level, heading, came, phase, .. } = *car;
         Self { spec, turning, work, promised: &[], level, heading, came, phase }
     }

@@ -26,6 +26,8 @@ pub enum Command {
     },
     /// Darken a hall button.
     Cancel(HallCall),
+    /// Darken a hall button whose lamp the watched control has put out.
+    SeeDarkLamp(HallCall),
     /// Have a car light one of its own buttons.
     PressInCar(CarId, Landing),
     /// Open a destination call. It is promised a car at once, if one is in service and has room.
@@ -50,7 +52,9 @@ impl CommandKind {
     /// The right that any such command needs.
     pub fn right(self) -> Act<'static> {
         match self {
-            Self::Press | Self::PressInCar | Self::Key | Self::Withdraw => Act::Place,
+            Self::Press | Self::SeeDarkLamp | Self::PressInCar | Self::Key | Self::Withdraw => {
+                Act::Place
+            }
             Self::Reserve | Self::Renew | Self::Release => Act::Reserve,
             Self::Cancel | Self::SetInGroup | Self::SetLock | Self::SetFireRecall => Act::Operate,
         }
@@ -58,7 +62,7 @@ impl CommandKind {
 
     /// Whether it is a passenger's call. The journal never says who sent one.
     pub fn is_traffic(self) -> bool {
-        matches!(self, Self::Press | Self::PressInCar | Self::Key)
+        matches!(self, Self::Press | Self::SeeDarkLamp | Self::PressInCar | Self::Key)
     }
 }
 

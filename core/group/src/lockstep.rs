@@ -24,6 +24,7 @@ impl Lockstep {
             time_scale: 1.0,
             heartbeats: false,
             is_alone: false,
+            is_watching: false,
         };
         let mut group = Group::new(building.clone(), settings, setup, Time::default());
         for car in building.car_ids() {

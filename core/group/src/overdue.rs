@@ -107,7 +107,11 @@ fn at_keypads(
         promises.iter().map(|it| it.button).chain(buttons.calls.iter().map(|lit| lit.call));
     let is_contested = calls.next().is_some_and(|first| calls.any(|call| call != first));
     waiting.map(move |promise| Claim {
-        keep: Keep::new(promise.button, promise.cars_that_suit(&cx.building), Some(promise.id())),
+        keep: Keep::new(
+            promise.button,
+            promise.cars_that_suit(&cx.building) & cars.such_that(Member::takes_car_calls),
+            Some(promise.id()),
+        ),
         due_at: due_at(promise.placed_at, promise.call.is_priority),
         is_calling: is_contested,
     })

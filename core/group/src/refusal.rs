@@ -51,6 +51,12 @@ pub enum Refusal {
     /// The car with this id is in a mode that allows no calls.
     #[error("car {0:?} is in {mode} mode, and takes no calls", mode = mode_in_words(*.1))]
     InMode(String, Mode),
+    /// No car that it needs can do it, for the reason given.
+    #[error("{0}")]
+    Limited(String),
+    /// Only a control that is being watched puts lamps out by itself.
+    #[error("the group works its cars, so only an operator may put a call out")]
+    NotWatching,
     /// An operator has taken out the car with this id, and it shows no sign of a rider.
     #[error("car {0:?} is out of the group, and nobody is known to be in it")]
     OutOfGroup(String),

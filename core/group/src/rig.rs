@@ -10,7 +10,7 @@ use hoistway_dispatch::{Decision, Settings, Snapshot};
 pub(crate) use hoistway_model::Direction::{Down, Up};
 use hoistway_model::{
     Abilities, Building, CallId, CarBank, CarId, CarSet, CarSpec, CarState, Direction, DoorTimes,
-    Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Level, Motion, Time,
+    Doors, Fault, HallCall, Keypads, Landing, LandingSet, Layout, Level, Limitations, Motion, Time,
 };
 use hoistway_store::{LiveState, Restored};
 use rand::{RngExt, SeedableRng};
@@ -41,8 +41,14 @@ pub(crate) const START: Time = Time(1000.0);
 /// Less than any time that matters, to step just short of a limit or just past it.
 pub(crate) const MOMENT_S: f64 = 0.125;
 /// Without heartbeats, so that time can pass while the cars say nothing.
-pub(crate) const SETUP: GroupSetup =
-    GroupSetup { epoch: 7, first_id: 100, time_scale: 1.0, heartbeats: false, is_alone: false };
+pub(crate) const SETUP: GroupSetup = GroupSetup {
+    epoch: 7,
+    first_id: 100,
+    time_scale: 1.0,
+    heartbeats: false,
+    is_alone: false,
+    is_watching: false,
+};
 /// The program that speaks for each car.
 pub(crate) const INSTANCE: &str = "first";
 
@@ -253,6 +259,11 @@ impl Rig {
         let mut group = Group::new(building, &Settings::default(), SETUP, START);
         assert_eq!(group.restore(Restored { state, demand: None }, now), [""; 0]);
         Self { group, now }
+    }
+
+    /// Has the car say that it has these limitations, and no abilities.
+    pub(crate) fn limit(&mut self, car: CarId, limitations: Limitations) {
+        self.group.set_abilities(car, Abilities { limitations, ..Abilities::default() }, self.now);
     }
 
     /// Car A was given a call, and stood still at G until it was found stuck.

@@ -25,6 +25,8 @@ pub struct GroupSetup {
     pub heartbeats: bool,
     /// Whether no other controller can have taken over, so that a later epoch is no successor's.
     pub is_alone: bool,
+    /// Whether something else controls every car, so that the group only watches.
+    pub is_watching: bool,
 }
 
 impl GroupSetup {

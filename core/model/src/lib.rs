@@ -29,6 +29,6 @@ pub use level::Level;
 pub use matrix::{CallMatrix, CallRow};
 pub use motion::{Flight, Motion};
 pub use set::{CarSet, LandingSet, LevelSet, Set};
-pub use state::{Abilities, CarState, Doors, Fault, Mode};
+pub use state::{Abilities, CarState, Doors, Fault, Limitations, Mode};
 pub use time::Time;
 pub use work::Work;

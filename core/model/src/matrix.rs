@@ -1,6 +1,6 @@
 //! The binary call matrix of Gharbi (2024), section 4.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{BitOr, Index, IndexMut, Sub};
 
 use crate::{CarId, Direction, HallCall, LandingSet};
 
@@ -50,6 +50,24 @@ impl CallRow {
     #[inline]
     pub fn is_empty(&self) -> bool {
         (self.0[0] | self.0[1]).is_empty()
+    }
+}
+
+impl BitOr for CallRow {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self([self.0[0] | other.0[0], self.0[1] | other.0[1]])
+    }
+}
+
+impl Sub for CallRow {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self([self.0[0] - other.0[0], self.0[1] - other.0[1]])
     }
 }
 

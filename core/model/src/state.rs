@@ -1,11 +1,13 @@
 //! What a car tells the controller about itself.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter};
 
 use crate::{CallId, Direction, LandingSet, Level, Revision};
 
-/// What a car can do beyond the duties of every car. It says so when it joins.
+/// What a car can do beyond the duties of every car, and which of those it cannot. It says so when it joins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Abilities {
     /// It keeps its doors open on request.
@@ -16,6 +18,34 @@ pub struct Abilities {
     pub can_be_reserved: bool,
     /// It runs no fallback service once told of a fire recall, or that it is out of the group.
     pub suspends_fallback: bool,
+    /// What it cannot do.
+    pub limitations: Limitations,
+}
+
+/// The duties that a car cannot do.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Limitations {
+    /// It cannot give a hall call back.
+    pub keeps_hall_calls: bool,
+    /// It cannot be sent to a level without opening there.
+    pub cannot_park: bool,
+    /// It cannot light its own buttons on request.
+    pub takes_no_car_calls: bool,
+    /// Something else controls it.
+    pub only_watched: bool,
+}
+
+impl Limitations {
+    /// Of a car that does every duty.
+    pub const NONE: Self = Self {
+        keeps_hall_calls: false,
+        cannot_park: false,
+        takes_no_car_calls: false,
+        only_watched: false,
+    };
+
+    /// Of a car that is worked through its buttons.
+    pub const BUTTONS: Self = Self { keeps_hall_calls: true, cannot_park: true, ..Self::NONE };
 }
 
 /// A car's whole state. This is all that the controller ever learns of a car.
@@ -51,9 +81,14 @@ pub struct CarState {
     pub revision: Revision,
     /// The order of a reservation for which it stands open.
     pub holds_for: Option<CallId>,
+    /// Why it takes no hall calls, in its own words.
+    pub trouble: Option<Arc<str>>,
 }
 
 impl CarState {
+    /// The longest that [`Self::trouble`] may be.
+    pub const MAX_TROUBLE_BYTES: usize = 256;
+
     /// An empty car in normal service, standing at `level` with its doors closed.
     pub fn idle_at(level: Level) -> Self {
         Self {
@@ -72,6 +107,7 @@ impl CarState {
             faults: Vec::new(),
             revision: Revision::default(),
             holds_for: None,
+            trouble: None,
         }
     }
 

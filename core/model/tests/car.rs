@@ -467,3 +467,12 @@ fn a_car_that_has_stalled_goes_on_the_way_that_it_was_going() {
     rig.car.set_condition(Condition::Normal, rig.now);
     assert_eq!(rig.finish(), [9, 4]);
 }
+
+#[test]
+fn a_car_that_keeps_its_calls_serves_one_that_is_taken_from_it_and_does_not_park() {
+    let mut rig = Rig::at(0);
+    rig.car = rig.car.with(Imperfections { keeps_calls: true, ..Imperfections::default() });
+    rig.assign(&[(3, Down)]);
+    rig.tell(Assignment { run_to: Some(Level(8)), ..Assignment::default() });
+    assert_eq!((rig.finish(), rig.car.state().next_level), (vec![3], Level(3)));
+}

@@ -135,6 +135,11 @@ fn no_car_that_is_held_for_a_party_is_taken_for_stuck() {
     passes_every_seed(|seed| first_mistake(Scenario::with_keypads(seed).unwrap(), seed));
 }
 
+#[test]
+fn no_car_that_keeps_its_calls_is_taken_for_stuck() {
+    passes_every_seed(|seed| first_mistake(Scenario::with_kept_calls(seed).unwrap(), seed));
+}
+
 /// A stuck button restarts the dwell, or a stop begins before a coarse position has caught up.
 #[test]
 fn no_car_is_taken_for_stuck_in_these_rare_scenarios() {

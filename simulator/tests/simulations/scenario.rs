@@ -109,6 +109,17 @@ impl Scenario {
         Ok(scenario)
     }
 
+    /// One of the other kinds, in which some cars keep their calls, or all do.
+    pub(crate) fn with_kept_calls(seed: u64) -> Result<Self, BuildingError> {
+        let rng = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 5);
+        let kinds =
+            [Self::random, Self::random, Self::with_keypads, Self::with_priority, Self::overloaded];
+        let mut scenario = kinds[rng.random_range(0..kinds.len())](seed)?;
+        let share = [0.5, 1.0][rng.random_range(0..2)];
+        scenario.imperfections.iter_mut().for_each(|car| car.keeps_calls = rng.random_bool(share));
+        Ok(scenario)
+    }
+
     /// Zones, cars of unlike sizes, and more people than they can carry. Some cars are imperfect, and one
     /// building in three has keypads.
     pub(crate) fn overloaded(seed: u64) -> Result<Self, BuildingError> {

@@ -55,13 +55,14 @@ function show(state) {
   }
   for (const view of views.all) view.show(state);
 
-  const serving = group.cars.filter((car) => car.availability === "available").length;
-  const cars = `${serving} of ${group.cars.length} cars in service`;
+  const serving = group.cars.filter((car) => ["available", "watched"].includes(car.availability)).length;
+  const cars = `${serving} of ${group.cars.length} cars in service${group.watch_only ? " · only watching" : ""}`;
   setText(byId("facts"), `${group.traffic.replace("_", "-")} traffic · ${cars}`);
   setText(byId("clock"), state.clock + (state.time_scale === 1 ? "" : ` · ${state.time_scale} times real speed`));
   showAlerts([
     group.fire_recall && "Fire recall. Every call is cancelled, and no new one is taken.",
     group.store_fault && `Calls are not being stored: ${group.store_fault}.`,
+    ...group.cars.map((car) => car.trouble && `Car ${car.id}: ${car.trouble}`),
     ...group.alerts.map((alert) => alert.message),
     ...group.stuck_buttons.map(
       ({ floor, direction }) => `The ${direction} button at floor ${floor} is stuck. Cars come to it less often.`,

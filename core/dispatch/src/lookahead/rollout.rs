@@ -35,7 +35,9 @@ pub(super) fn play(
         let (spec, view) = (building.car(id), snapshot.cars[id.index()]);
         let known = view.car_calls.iter().collect::<Vec<_>>().into_iter().cycle();
         let riders = known.take(view.riders.round() as usize).collect();
-        let mut car = PlayedCar { spec, view, row: matrix[id], riders, open: None };
+        let (row, view) =
+            (matrix[id] | view.latched, CarView { latched: CallRow::default(), ..view });
+        let mut car = PlayedCar { spec, view, row, riders, open: None };
         for &destination in &future.boarding[id.index()] {
             car.admit(destination);
         }

@@ -3,7 +3,10 @@
 use hoistway_model::{CarId, CarSet};
 
 use super::{Buttons, calls::Lit};
-use crate::{cars::Cars, context::Context};
+use crate::{
+    cars::{Cars, Member},
+    context::Context,
+};
 
 /// After changing cars this often a call stays put, so that some car is sure to arrive.
 const MOST_MOVES: u32 = 12;
@@ -24,6 +27,7 @@ impl Candidates<'_> {
         (holder.filter(|&car| self.cars[car].is_stopping_for(call)))
             .or_else(|| self.car_stopping_anyway(serving))
             .or_else(|| self.kept_car(able))
+            .or_else(|| holder.filter(|&car| self.cars[car].latches.binds(self.lit.id)))
             .or_else(|| holder.filter(|&car| self.is_pinned_to(car)))
             .map_or_else(|| self.without_extra_cars(self.without_full_cars(serving)), CarSet::only)
     }
@@ -43,13 +47,16 @@ impl Candidates<'_> {
     }
 
     /// A car that the call has held at its landing for long enough must be let go. While it is
-    /// still open, people can walk in, so no other car is sent.
+    /// still open, people can walk in, so no other car is sent. One that rests open and cannot be made to
+    /// shut is only the last resort.
     fn without_held_cars(&self, cars: CarSet) -> CarSet {
         let call = self.lit.call;
         let held: CarSet =
             cars.iter().filter(|&car| self.cars[car].repeats.bars(call, self.cx.now)).collect();
-        let is_open = held.iter().any(|car| self.cars[car].is_loading(call));
-        if is_open { CarSet::default() } else { cars - held }
+        let resting = held & self.cars.such_that(Member::rests_open_for_good);
+        let is_open = (held - resting).iter().any(|car| self.cars[car].is_loading(call));
+        let cars = if is_open { CarSet::default() } else { cars - (held - resting) };
+        cars.prefer(|car| !resting.contains(car))
     }
 
     /// A car that is open for the call takes it, or else one that is braking to set someone down.

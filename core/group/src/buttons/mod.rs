@@ -8,7 +8,7 @@ mod stuck;
 mod wait;
 
 use hoistway_dispatch::{CarView, Decision, LitCall, Snapshot};
-use hoistway_model::{CallId, CallRow, CarId, CarSet, CarState, HallCall, Time};
+use hoistway_model::{CallId, CallRow, CarId, CarSet, CarState, Direction, HallCall, Time};
 
 pub use self::calls::Lit;
 pub(crate) use self::wait::{Departure, Left, Wait};
@@ -130,7 +130,7 @@ impl Buttons {
     pub(crate) fn view(&self, car: &Member, now: Time) -> CarView {
         let available =
             car.is_available() && !car.is_emptying() && self.crowds.extra_call(car.id).is_none();
-        CarView { available, run_to: car.assignment().run_to, ..car.track.view(car.spec(), now) }
+        CarView { available, ..car.view(now) }
     }
 
     /// Gives the calls to their cars, as far as the decision still applies. Whatever has changed since
@@ -163,6 +163,7 @@ impl Buttons {
     pub(crate) fn take_answers(
         &mut self,
         car: &mut Member,
+        old: &CarState,
         traffic: &Traffic,
         cx: &mut Context,
     ) -> Vec<ServedCall> {
@@ -171,8 +172,9 @@ impl Buttons {
             cx.changed_for_good();
         }
         let mut answered = Vec::new();
-        for index in 0..car.state().answered.len() {
-            let id = car.state().answered[index];
+        let seen = self.opened_for(car, old);
+        for index in 0..=car.state().answered.len() {
+            let Some(id) = car.state().answered.get(index).copied().or(seen) else { break };
             let lit = self.calls.answer(id, &mut cx.ids);
             let is_answered = |wait: &&mut Wait| {
                 lit.is_some_and(|lit| lit.call == wait.call)
@@ -201,6 +203,24 @@ impl Buttons {
         }
         self.reconsider_empty_stop(car, cx);
         answered
+    }
+
+    /// The lit call that a watched car has opened for. One that shows no lantern is taken to go on as it
+    /// came, if someone waits for that. A car that has filled takes nobody who presses after that.
+    fn opened_for(&self, car: &Member, old: &CarState) -> Option<CallId> {
+        let state = car.state();
+        let has_room = !state.full || !old.doors.admit();
+        if !(car.is_running_watched() && state.doors.admit() && has_room) {
+            return None;
+        }
+        let (landing, came) = (car.spec().openings.front(state.next_level), car.track.came());
+        let lit = |way| self.calls.get(HallCall::new(landing, way));
+        let first = came.unwrap_or(Direction::Up);
+        let lit = match car.track.serves() {
+            Some(way) => lit(way),
+            None => lit(first).or(lit(first.reverse())),
+        };
+        lit.map(|lit| lit.id)
     }
 
     /// Notes which buttons the car has gone by full, and which it has left with no stop to show for it.
@@ -249,7 +269,9 @@ impl Buttons {
         if !cx.building.has_keypad(call.landing) || self.calls.wait(call).is_some() {
             self.calls.depart(call, visit, departure, cx);
             let is_loading = |other: &&Member| {
-                other.is_working() && other.is_open_for(call) && !other.rests_open()
+                (other.is_working() || other.is_running_watched())
+                    && other.is_open_for(call)
+                    && !other.rests_open()
             };
             let open_car = cars.iter().find(is_loading).map(|other| other.id);
             self.calls.wait_mut(call).into_iter().for_each(|wait| wait.open_car = open_car);
@@ -328,7 +350,8 @@ impl Buttons {
             }
         }
         for wait in self.calls.waits_mut() {
-            wait.open_car.take_if(|car| !cars[*car].is_working());
+            wait.open_car
+                .take_if(|car| !cars[*car].is_working() && !cars[*car].is_running_watched());
             wait.is_short_of_room |= displaced.contains(wait.call);
         }
         self.crowds.release_cars(&self.calls, spare_cars(cars, promised), cx);

@@ -14,6 +14,8 @@ pub enum Availability {
     Faulted,
     /// It says that it takes no hall calls, or is in a mode that allows none.
     NotAccepting,
+    /// It is in service under another control.
+    Watched,
     /// It had work, and was overdue with it.
     Stuck,
     /// One client has it to itself.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use hoistway_model::{Abilities, Time};
+use hoistway_model::{Abilities, Limitations, Time};
 
 use crate::{GroupSetup, SILENCE_S};
 
@@ -10,6 +10,7 @@ use crate::{GroupSetup, SILENCE_S};
 pub(crate) struct Link {
     /// The program that speaks for the car, or last did.
     instance: String,
+    /// What it has said that it can do, and is allowed to.
     pub(crate) abilities: Abilities,
     /// When it was last heard from, while it is connected.
     heard: Option<Time>,
@@ -22,6 +23,20 @@ pub(crate) struct Link {
 }
 
 impl Link {
+    /// Takes in what the car says that it can do, and says whether that is a change. Nothing is asked of
+    /// one that is watched, so it has no abilities but that of holding back.
+    pub(crate) fn set_abilities(&mut self, claimed: Abilities, setup: &GroupSetup) -> bool {
+        let only_watched = claimed.limitations.only_watched || setup.is_watching;
+        let abilities = Abilities {
+            holds_doors: claimed.holds_doors && !only_watched,
+            refuses_locked_floors: claimed.refuses_locked_floors && !only_watched,
+            can_be_reserved: claimed.can_be_reserved && !only_watched,
+            suspends_fallback: claimed.suspends_fallback,
+            limitations: Limitations { only_watched, ..claimed.limitations },
+        };
+        std::mem::replace(&mut self.abilities, abilities) != abilities
+    }
+
     /// Lets `instance` speak, and says whether it is another than the last. Nothing if the last is
     /// still connected.
     pub(super) fn connect(&mut self, instance: &str, now: Time) -> Option<bool> {

@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use hoistway_dispatch::Forecast;
+use hoistway_dispatch::{CarView, Forecast};
 use hoistway_model::{
-    Abilities, Assignment, Building, CarId, CarSpec, CarState, Doors, Flight, HallCall, Landing,
-    LandingSet, Level, Revision, Time, Work,
+    Abilities, Assignment, Building, CallRow, CarId, CarSpec, CarState, Doors, Flight, HallCall,
+    Landing, LandingSet, Level, Revision, Time, Work,
 };
 
 use super::{
     availability::Availability,
     keep::Keep,
+    latches::Latches,
     link::Link,
     load::whole_people,
     news::{is_news, is_worth_saving},
@@ -52,6 +53,7 @@ pub struct Member {
     pub(crate) building: Arc<Building>,
     pub(crate) link: Link,
     pub(crate) track: Track,
+    pub(crate) latches: Latches,
     pub(crate) repeats: Repeats,
     pub(crate) requests: Requests,
     pub(crate) orders: Orders,
@@ -67,11 +69,14 @@ pub struct Member {
 }
 
 impl Member {
-    pub(super) fn new(building: Arc<Building>, id: CarId, revision: Revision, now: Time) -> Self {
+    pub(super) fn new(id: CarId, revision: Revision, cx: &Context) -> Self {
+        let (building, mut link) = (cx.building.clone(), Link::default());
+        link.set_abilities(Abilities::default(), &cx.setup);
         Self {
             id,
-            link: Link::default(),
-            track: Track::new(building.car(id).home, now),
+            link,
+            track: Track::new(building.car(id).home, cx.now),
+            latches: Latches::new(),
             repeats: Repeats::default(),
             requests: Requests::default(),
             orders: Orders::new(revision),
@@ -118,6 +123,7 @@ impl Member {
             () if !self.in_group => Availability::OutOfGroup,
             () if !self.state().faults.is_empty() => Availability::Faulted,
             () if !self.state().takes_hall_calls() => Availability::NotAccepting,
+            () if self.is_watched() => Availability::Watched,
             () if self.watchdog.is_stuck() => Availability::Stuck,
             () if self.reserved.is_some() => Availability::Reserved,
             () => Availability::Available,
@@ -126,6 +132,39 @@ impl Member {
 
     pub(crate) fn spec(&self) -> &CarSpec {
         self.building.car(self.id)
+    }
+
+    pub(crate) fn keeps_calls(&self) -> bool {
+        self.link.abilities.limitations.keeps_hall_calls
+    }
+
+    pub(crate) fn can_park(&self) -> bool {
+        !self.link.abilities.limitations.cannot_park
+    }
+
+    pub(crate) fn takes_car_calls(&self) -> bool {
+        !self.link.abilities.limitations.takes_no_car_calls && !self.is_watched()
+    }
+
+    pub(crate) fn is_watched(&self) -> bool {
+        self.link.abilities.limitations.only_watched
+    }
+
+    /// Whether it is watched, and serves hall calls. An operator who takes it out does not stop that.
+    pub(crate) fn is_running_watched(&self) -> bool {
+        self.is_watched() && self.link.is_reporting() && self.state().takes_hall_calls()
+    }
+
+    /// The hall calls that it is to answer, whether or not it has been given them yet.
+    pub(crate) fn hall_calls(&self) -> CallRow {
+        self.latches.withheld | self.assignment().hall_calls.iter().map(|held| held.1).collect()
+    }
+
+    /// The car as its reports and its assignment have it.
+    pub(crate) fn view(&self, now: Time) -> CarView {
+        let (run_to, can_park, latched) =
+            (self.assignment().run_to, self.can_park(), self.latches.row());
+        CarView { run_to, can_park, latched, ..self.track.view(self.spec(), now) }
     }
 
     /// What the level is called that it is nearest to.
@@ -162,6 +201,14 @@ impl Member {
         self.rests_open
     }
 
+    /// Whether it stands open with nothing to do, and cannot be asked to shut its doors.
+    pub(crate) fn rests_open_for_good(&self) -> bool {
+        self.rests_open
+            && !self.can_park()
+            && self.state().doors == Doors::Open
+            && self.bound_for().is_empty()
+    }
+
     /// Whether it has been kept for this button, and may go there now.
     pub(crate) fn is_ready_for(&self, call: HallCall) -> bool {
         self.kept.is_some_and(|keep| keep.is_ready && keep.call == call && keep.party.is_none())
@@ -172,6 +219,7 @@ impl Member {
         self.kept.is_none_or(|keep| keep.allows(call, self.spec(), self.state()))
             || self.is_ready_for(call)
             || self.is_stopping_for(call)
+            || self.latches.is_coming_to(call)
     }
 
     /// Whether it takes no new work, so as to come empty to people who are overdue.
@@ -196,7 +244,7 @@ impl Member {
     /// Whether it has left its landing, or has shut its doors and has no reason to leave.
     pub(crate) fn is_done_here(&self) -> bool {
         let state = self.state();
-        let has_calls = !state.car_calls.is_empty() || !self.assignment().hall_calls.is_empty();
+        let has_calls = !state.car_calls.is_empty() || !self.hall_calls().is_empty();
         state.doors == Doors::Closed && (state.moving.is_some() || !has_calls)
     }
 
@@ -209,6 +257,7 @@ impl Member {
             self.track.tells_of_braking = false;
         }
         self.orders.lease_end = None;
+        self.latches.delay.reconnect();
         cx.changed(Change::Service);
         let state = self.state();
         let car_calls =
@@ -240,8 +289,12 @@ impl Member {
             watchdog::Change { old: &old, new, loads, blur, tells_of_braking: *tells_of_braking };
         self.watchdog.observe(spec, &change, &self.orders.sent, cx.now);
         let held = &self.orders.sent.hall_calls;
-        let has_news =
+        let mut has_news =
             is_news(&old, new) || held.iter().any(|held| goes_by(spec, &old, new, held.1));
+        if self.keeps_calls() || !self.can_park() {
+            has_news |= self.latches.observe(spec, &old, new, cx.now);
+            cx.changed_if(old != *new, Change::Orders);
+        }
         cx.changed_if(has_news, Change::Outlook);
         cx.changed_if(is_worth_saving(&old, new), Change::Record);
         self.tell_if_stuck(was_stuck, cx);
@@ -259,7 +312,25 @@ impl Member {
         (old, has_news)
     }
 
-    pub(super) fn tell_if_stuck(&self, was_stuck: bool, cx: &mut Context) {
+    /// Does what the watchdog has due. A car that cannot park cannot be asked to shut its doors either.
+    pub(super) fn wake_watchdog(&mut self, cx: &mut Context) {
+        let was_stuck = self.watchdog.is_stuck();
+        if !self.can_park() && self.watchdog.task() == Some(Task::ShutDoors) {
+            return (self.watchdog, self.rests_open) = (Watchdog::Resting, true);
+        }
+        self.watchdog.wake(self.building.car(self.id), &self.track.state, cx.now);
+        if !self.can_park() {
+            self.watchdog.await_call();
+        }
+        self.tell_if_stuck(was_stuck, cx);
+    }
+
+    /// Whether it was stuck, and waits for a hall call with which to show that it can move.
+    pub(crate) fn wants_trial_call(&self) -> bool {
+        self.watchdog.awaits_call() && self.availability() == Availability::Stuck
+    }
+
+    fn tell_if_stuck(&self, was_stuck: bool, cx: &mut Context) {
         if self.watchdog.is_stuck() != was_stuck {
             cx.put_out(Output::Stuck(self.id, !was_stuck));
         }
@@ -274,7 +345,8 @@ impl Member {
             self.rests_open = self.watchdog.trial().is_some();
         }
         // A car that opens after every run would otherwise be sent to and fro for ever.
-        let may_stay_open = self.rests_open && self.repeats.is_empty() || !may_be_moved;
+        let may_stay_open =
+            self.rests_open && (self.repeats.is_empty() || !self.can_park()) || !may_be_moved;
         let has_order = self.assignment().reservation.is_some();
         let task = if holds_calls || has_order || !state.car_calls.is_empty() {
             Some(Task::ServeCalls)
@@ -368,6 +440,10 @@ impl Member {
         match self.state().mode {
             mode if !mode.allows_car_calls() => {
                 return Err(Refusal::InMode(cx.name(self.id), mode));
+            }
+            _ if !self.takes_car_calls() => {
+                let why = if self.is_watched() { "is only watched" } else { "takes no car calls" };
+                return Err(Refusal::Limited(format!("car {:?} {why}", cx.name(self.id))));
             }
             _ if self.is_taken_over() => return Err(Refusal::Reserved(cx.name(self.id))),
             _ if self.in_group => {}

@@ -2,7 +2,9 @@
 
 mod availability;
 mod course;
+mod deadline;
 mod keep;
+mod latches;
 mod link;
 mod load;
 mod member;
@@ -27,6 +29,7 @@ pub use self::{
 };
 pub(crate) use self::{
     keep::Keep,
+    latches::trial_call,
     member::Reserved,
     news::has_passed_full,
     orders::Duties,
@@ -56,7 +59,7 @@ pub(crate) struct Cars {
 impl Cars {
     pub(crate) fn new(cx: &Context) -> Self {
         let revision = Revision { epoch: cx.setup.epoch, number: cx.setup.first_id };
-        let member = |id| Member::new(cx.building.clone(), id, revision, cx.now);
+        let member = |id| Member::new(id, revision, cx);
         Self {
             members: cx.building.car_ids().map(member).collect(),
             available: CarSet::default(),
@@ -78,6 +81,12 @@ impl Cars {
         self.iter().filter(|car| test(car)).map(|car| car.id).collect()
     }
 
+    /// Whether some are watched, and no other is connected.
+    pub(crate) fn are_only_watched(&self) -> bool {
+        self.iter().any(Member::is_watched)
+            && self.iter().all(|car| car.is_watched() || !car.is_connected())
+    }
+
     /// After a restart or a freeze, the cars need a moment to join again.
     pub(crate) fn is_awaited(&self, car: CarId, now: Time) -> bool {
         self[car].link.is_awaited(now) && self[car].is_in_group()
@@ -89,22 +98,24 @@ impl Cars {
     }
 
     pub(crate) fn next_wake(&self, setup: &GroupSetup) -> Time {
-        let wake = |car: &Member| car.link.silent_at(setup).min(car.watchdog.next_wake());
+        let wake = |car: &Member| {
+            car.link.silent_at(setup).min(car.watchdog.next_wake()).min(car.latches.next_due)
+        };
         self.iter().map(wake).fold(Time::NEVER, Time::min)
     }
 
-    /// A car that has fallen silent is gone, and one that is overdue is tried or found stuck.
+    /// A car that has fallen silent is gone, one that is overdue is tried or found stuck, and one that
+    /// keeps its calls may need the next.
     pub(crate) fn advance(&mut self, cx: &mut Context) {
         for car in &mut self.members {
             if car.link.silent_at(&cx.setup) <= cx.now {
                 car.link.disconnect();
                 cx.changed(Change::Service);
             } else if car.watchdog.next_wake() <= cx.now {
-                let was_stuck = car.watchdog.is_stuck();
-                car.watchdog.wake(cx.building.car(car.id), &car.track.state, cx.now);
-                car.tell_if_stuck(was_stuck, cx);
+                car.wake_watchdog(cx);
                 cx.changed(Change::Service);
             }
+            cx.changed_if(car.latches.next_due <= cx.now, Change::Orders);
         }
     }
 
@@ -130,17 +141,19 @@ impl Cars {
     ) {
         let car = &mut self.members[id.index()];
         // If they were only kept back, the car would set off as a mechanic switched it to normal.
-        let is_barred = !car.state().mode.allows_car_calls();
+        let is_barred = !car.state().mode.allows_car_calls() || !car.takes_car_calls();
         cx.changed_if(is_barred && car.requests.clear(), Change::Record);
         let has_new_holds = car.orders.hold(duties.door_holds, duties.order);
-        let holds_calls = duties.hall_calls.clone().next().is_some();
+        latches::update(car, duties.hall_calls.clone(), duties.trial_call, cx);
+        let holds_calls =
+            duties.hall_calls.clone().next().is_some() || !car.latches.row().is_empty();
         car.expect_progress(holds_calls, cx.mode.moves_cars(), cx.now);
         car.orders.parks_at.take_if(|_| duties.has_pickups);
         let awaited_at = duties.awaited_at.filter(|_| !holds_calls && car.bound_for().is_empty());
         let (trial, awaited_at) =
             (car.watchdog.trial(), awaited_at.map(|it| car.spec().openings.level_for(it)));
         let run_to = match car.availability() {
-            _ if !cx.mode.moves_cars() || duties.has_extra_call => None,
+            _ if !cx.mode.moves_cars() || duties.has_extra_call || !car.can_park() => None,
             Availability::Available => trial.or(awaited_at).or(car.orders.parks_at),
             Availability::Reserved if duties.order.is_none() => trial.or(awaited_at),
             Availability::Stuck => trial,
@@ -149,19 +162,21 @@ impl Cars {
         let suspends_fallback = car.link.abilities.suspends_fallback;
         let fire_recall = suspends_fallback && cx.mode == GroupMode::FireRecall;
         let out_of_group = suspends_fallback && !car.is_in_group();
+        let keeps_calls = car.keeps_calls();
+        let hall_calls = duties.hall_calls.filter(|_| !keeps_calls).chain(car.latches.iter());
         let sent = &mut car.orders.sent;
         if !has_new_holds
             && (sent.run_to, sent.locked) == (run_to, duties.locked)
             && (sent.fire_recall, sent.out_of_group) == (fire_recall, out_of_group)
             && sent.car_calls == car.requests.0
-            && sent.hall_calls.iter().copied().eq(duties.hall_calls.clone())
+            && sent.hall_calls.iter().copied().eq(hall_calls.clone())
         {
             return;
         }
         self.revision_number = self.revision_number.wrapping_add(1);
         *sent = Assignment {
             revision: Revision { number: self.revision_number, ..sent.revision },
-            hall_calls: duties.hall_calls.collect(),
+            hall_calls: hall_calls.collect(),
             car_calls: car.requests.0.clone(),
             run_to,
             door_holds: duties.door_holds,
@@ -170,6 +185,7 @@ impl Cars {
             fire_recall,
             out_of_group,
         };
+        car.latches.delay.send(sent.revision, cx.now);
         cx.put_out(Output::Assign(id, sent.clone()));
     }
 

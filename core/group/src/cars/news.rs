@@ -23,8 +23,13 @@ pub(crate) fn has_passed_full(
     new: &CarState,
     call: HallCall,
 ) -> bool {
+    new.full && has_passed(spec, old, new, call) && spec.can_answer(call)
+}
+
+/// Whether the car has just gone by this button, in its direction.
+pub(super) fn has_passed(spec: &CarSpec, old: &CarState, new: &CarState, call: HallCall) -> bool {
     let is_past = |state: &CarState| {
         state.next_level.is_beyond(spec.openings.level_for(call.landing), call.direction)
     };
-    new.full && is_past(new) && !is_past(old) && spec.can_answer(call)
+    is_past(new) && !is_past(old)
 }

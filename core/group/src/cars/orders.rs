@@ -1,6 +1,8 @@
 //! What a car is to do, and what it was last told.
 
-use hoistway_model::{Assignment, CallRow, Landing, LandingSet, Level, Order, Revision, Time};
+use hoistway_model::{
+    Assignment, CallId, CallRow, HallCall, Landing, LandingSet, Level, Order, Revision, Time,
+};
 
 /// What the other parts of the group want of one car.
 pub(crate) struct Duties<HallCalls> {
@@ -8,6 +10,8 @@ pub(crate) struct Duties<HallCalls> {
     pub(crate) hall_calls: HallCalls,
     pub(crate) has_extra_call: bool,
     pub(crate) has_pickups: bool,
+    /// A call with which it can show that it is no longer stuck.
+    pub(crate) trial_call: Option<(CallId, HallCall)>,
     /// Where a party will want it, if it cannot be sent their call yet.
     pub(crate) awaited_at: Option<Landing>,
     pub(crate) door_holds: CallRow,

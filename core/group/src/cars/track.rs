@@ -96,6 +96,16 @@ impl Track {
         self.state.doors == Doors::Opening || self.visit.is_some_and(|visit| visit.opened == now)
     }
 
+    /// The way that it last travelled, unless it has stood idle since.
+    pub(crate) fn came(&self) -> Option<Direction> {
+        self.came
+    }
+
+    /// The direction that it shows, or else the one that it has answered at this stop.
+    pub(crate) fn serves(&self) -> Option<Direction> {
+        self.state.lantern.or(self.visit.and_then(|visit| visit.lantern))
+    }
+
     pub(super) fn course(&self) -> Course {
         self.reckoned.unwrap_or_else(|| Course::told(&self.state))
     }

@@ -59,7 +59,7 @@ pub(crate) struct Watching {
 #[derive(Debug)]
 pub(crate) struct Stuck {
     symptom: Symptom,
-    /// The floor that it has been asked to run to, to show that it can.
+    /// The level that it has been sent to, to show that it can.
     trial: Option<Level>,
     /// When the trial, or else the pause, ends.
     until: Time,
@@ -215,15 +215,34 @@ impl Watchdog {
         };
         // A car with car calls shows what it can do without being asked.
         stuck.trial = neighbour.filter(|_| stuck.trial.is_none() && state.car_calls.is_empty());
-        if let Some(floor) = stuck.trial {
-            let move_s = spec.doors.cycle_s()
-                + spec.motion.delay_s(true)
-                + spec.flight(state.next_level, floor).arrive_s;
-            stuck.until = now + (move_s + GRACE_S);
+        if let Some(level) = stuck.trial {
+            self.try_at(level, spec, state, now);
         } else {
             stuck.pause_s = LONGEST_PAUSE_S.min(2.0 * stuck.pause_s);
             stuck.until = now + stuck.pause_s;
         }
+    }
+
+    /// Gives a stuck car the time to reach this level.
+    pub(crate) fn try_at(&mut self, level: Level, spec: &CarSpec, state: &CarState, now: Time) {
+        let Self::Stuck(stuck) = self else { return };
+        let move_s = spec.doors.cycle_s()
+            + spec.motion.delay_s(true)
+            + spec.flight(state.next_level, level).arrive_s;
+        (stuck.trial, stuck.until) = (Some(level), now + (move_s + GRACE_S));
+    }
+
+    /// Puts off a trial that has just begun until [`Self::try_at`], since it needs a hall call.
+    pub(crate) fn await_call(&mut self) {
+        if let Self::Stuck(stuck) = self
+            && stuck.trial.take().is_some()
+        {
+            stuck.until = Time::NEVER;
+        }
+    }
+
+    pub(crate) fn awaits_call(&self) -> bool {
+        matches!(self, Self::Stuck(stuck) if stuck.until == Time::NEVER)
     }
 
     fn stuck(symptom: Symptom, now: Time) -> Self {

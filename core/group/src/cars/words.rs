@@ -12,7 +12,13 @@ pub(crate) fn why_unavailable(car: &Member) -> Option<String> {
         Availability::Available => return None,
         Availability::Disconnected => "is not connected".to_owned(),
         Availability::OutOfGroup => "is out of the group".to_owned(),
+        Availability::Watched => "is only watched".to_owned(),
         Availability::Reserved => "is reserved".to_owned(),
+        Availability::Faulted | Availability::NotAccepting
+            if let Some(trouble) = &state.trouble =>
+        {
+            format!("takes no hall calls: {trouble}")
+        }
         Availability::Faulted => {
             let parts = Vec::from_iter(state.faults.iter().map(ToString::to_string));
             format!("reports a fault ({})", parts.join(", "))
@@ -38,7 +44,7 @@ pub(super) fn doing(car: &Member, call: HallCall) -> String {
     if !car.spec().can_answer(call) {
         return format!("does not go {} from {}", call.direction, car.building.label(call.landing));
     }
-    if let Some(why) = why_unavailable(car) {
+    if let Some(why) = why_unavailable(car).filter(|_| !car.is_running_watched()) {
         return why;
     }
     let (state, floor) = (car.state(), car.level_label());
@@ -53,8 +59,7 @@ pub(super) fn doing(car: &Member, call: HallCall) -> String {
         0 => {}
         people => text += &format!(", with {people} aboard"),
     }
-    let counts =
-        [(state.car_calls.len(), "car call"), (car.assignment().hall_calls.len(), "hall call")];
+    let counts = [(state.car_calls.len(), "car call"), (car.hall_calls().len(), "hall call")];
     for (count, what) in counts.into_iter().filter(|&(count, _)| count > 0) {
         text += &format!(", {count} {what}{}", if count > 1 { "s" } else { "" });
     }

@@ -58,6 +58,7 @@ impl Group {
             Command::Press { call, is_priority } => return self.press(call, is_priority),
             Command::Key(call) => return self.key(call, name, pass, print),
             Command::Cancel(call) => self.cancel(call)?,
+            Command::SeeDarkLamp(call) => self.see_dark_lamp(call)?,
             Command::PressInCar(car, landing) => self.press_in_car(car, landing, pass)?,
             Command::Withdraw(id) => self.withdraw(id, (!is_operator(self)).then_some(name))?,
             Command::SetInGroup(car, in_group) => self.set_in_group(car, in_group),
@@ -91,11 +92,21 @@ impl Group {
 
     fn cancel(&mut self, call: HallCall) -> Result<bool, Refusal> {
         self.cx.building.check_call(call)?;
-        if !self.told.end_call(call, Kind::Cancelled, &mut self.cx) {
+        if !self.told.end_call(call, Kind::Cancelled, None, &mut self.cx) {
             self.cx.note(|cx| cx.at_button(Kind::Cancelled, call).changing(false));
         }
         // Even a dark button may be lit in a store that has not been read yet.
         self.acts.cancelled.insert((self.cx.label(call.landing), call.direction));
+        Ok(self.buttons.cancel(call))
+    }
+
+    fn see_dark_lamp(&mut self, call: HallCall) -> Result<bool, Refusal> {
+        self.cx.building.check_call(call)?;
+        if !self.is_watching() {
+            return Err(Refusal::NotWatching);
+        }
+        self.told.end_call(call, Kind::Cancelled, Some("its lamp has gone out"), &mut self.cx);
+        self.cx.changed_for_good();
         Ok(self.buttons.cancel(call))
     }
 
@@ -127,6 +138,11 @@ impl Group {
         cx.building.check_destination_call(call)?;
         cx.mode.check_takes_calls()?;
         pass.check(call.destination, &cx.building)?;
+        let cars = cx.building.connecting(call.origin, call.destination);
+        if !cars.iter().any(|car| self.cars[car].takes_car_calls()) {
+            let why = "every car for that trip is only watched, or takes no car calls";
+            return Err(Refusal::Limited(format!("{why}; use the hall buttons")));
+        }
         self.promises.check_room(call, cx)?;
         self.traffic.count_call(New::DestinationCall, cx);
         if call.is_priority {
@@ -177,7 +193,7 @@ impl Group {
         if mode == GroupMode::FireRecall {
             self.acts.cancelled_all = true;
             for lit in self.buttons.calls.cancel_all() {
-                self.told.end_call(lit.call, Kind::Recalled, &mut self.cx);
+                self.told.end_call(lit.call, Kind::Recalled, None, &mut self.cx);
             }
             self.promises.recall(&mut self.cx);
             self.reservations.recall(&mut self.cars, &mut self.cx);

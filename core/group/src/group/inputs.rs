@@ -4,13 +4,13 @@
 use std::sync::Arc;
 
 use hoistway_dispatch::{Allocator, Decision, Settings, Snapshot};
-use hoistway_model::{Abilities, Building, CarId, CarState, LandingSet, Time};
+use hoistway_model::{Abilities, Building, CallId, CarId, CarState, HallCall, LandingSet, Time};
 use hoistway_store::{LiveState, Restored};
 
 use super::Group;
 use crate::{
     Member, Refusal, Resume,
-    cars::Duties,
+    cars::{Duties, trial_call},
     context::{Change, GroupMode},
     journal, overdue,
     promises::{Allocation, Pickups, send_due_pickups},
@@ -26,8 +26,8 @@ impl Group {
     /// Takes in what a car that has just connected says that it can do. It is asked for nothing else.
     pub fn set_abilities(&mut self, car: CarId, abilities: Abilities, now: Time) {
         self.cx.now = now;
-        let before = std::mem::replace(&mut self.cars[car].link.abilities, abilities);
-        self.cx.changed_if(before != abilities, Change::Service);
+        let is_change = self.cars[car].link.set_abilities(abilities, &self.cx.setup);
+        self.cx.changed_if(is_change, Change::Service);
         self.settle();
     }
 
@@ -46,7 +46,7 @@ impl Group {
             return;
         }
         let (old, has_news) = cars[car].report(state, &traffic.forecast, cx);
-        for served in buttons.take_answers(&mut cars[car], traffic, cx) {
+        for served in buttons.take_answers(&mut cars[car], &old, traffic, cx) {
             told.answer(served, cx);
         }
         self.with_pickups(car, |pickups| pickups.follow(&old));
@@ -162,6 +162,7 @@ impl Group {
 
     /// Gathers what each part wants of the car.
     fn assign(&mut self, id: CarId) {
+        let trial_call = self.trial_call(id);
         let (car, itinerary) = (&self.cars[id], self.itinerary(id, self.cx.now));
         let (pickups, extra_call) = (itinerary.pickups(), self.buttons.crowds.extra_call(id));
         let held = self.buttons.calls_of(id);
@@ -171,6 +172,7 @@ impl Group {
             hall_calls: held.chain(extra_call).chain(pickups.iter().copied()),
             has_extra_call: extra_call.is_some(),
             has_pickups: !pickups.is_empty(),
+            trial_call,
             awaited_at: itinerary.awaited_at(),
             door_holds: itinerary.door_holds(),
             locked: if keeps_locks {
@@ -181,6 +183,15 @@ impl Group {
             order: order.filter(|_| self.promises.of_car(id).next().is_none()),
         };
         self.cars.assign(id, duties, &mut self.cx);
+    }
+
+    /// The call with which to try a car that was stuck, if it wants one. Only a lit call has an id already.
+    fn trial_call(&mut self, id: CarId) -> Option<(CallId, HallCall)> {
+        let car = Some(&self.cars[id]).filter(|car| car.wants_trial_call())?;
+        let lit = self.buttons.calls.iter().map(|lit| lit.call);
+        let call = trial_call(car, lit.chain(self.promises.iter().map(|it| it.button)))?;
+        let lit = self.buttons.calls.get(call);
+        Some((lit.map_or_else(|| self.cx.ids.next(), |lit| lit.id), call))
     }
 
     pub(super) fn tend_reservations(&mut self) {

@@ -11,7 +11,7 @@ use hoistway_model::{Assignment, Building, CallId, CarId, CarSet, HallCall, Land
 use hoistway_store::{Acts, LiveState, SavedDemand, SavedState};
 
 use crate::{
-    Client, GroupSetup, Lit, Member, Output, Promise, ReservationStatus, Standing,
+    Availability, Client, GroupSetup, Lit, Member, Output, Promise, ReservationStatus, Standing,
     buttons::Buttons,
     cars::Cars,
     context::{Change, Context, GroupMode},
@@ -166,9 +166,15 @@ impl Group {
         self.cars[car].assignment()
     }
 
-    /// How many cars can be given hall calls.
+    /// How many cars can be given hall calls, or are watched as they serve them.
     pub fn cars_in_service(&self) -> usize {
-        if self.cx.mode.moves_cars() { self.cars.available.len() } else { 0 }
+        let watched = self.cars.such_that(|car| car.availability() == Availability::Watched);
+        if self.cx.mode.moves_cars() { (self.cars.available | watched).len() } else { 0 }
+    }
+
+    /// Whether it works none of its cars, and only watches them.
+    pub fn is_watching(&self) -> bool {
+        self.cars.are_only_watched()
     }
 
     /// When the car should begin to open for each of its hall calls, counting the stops known so far.

@@ -293,3 +293,5 @@ fn fire_recall_and_the_pattern_of_traffic_are_shown() {
         (true, Pattern::UpPeak)
     );
 }
+
+mod watching;

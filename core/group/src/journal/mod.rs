@@ -42,9 +42,16 @@ impl Told {
     }
 
     /// Notes that the journal's call at this button is put out so. Says whether it had one.
-    pub(crate) fn end_call(&mut self, call: HallCall, kind: Kind, cx: &mut Context) -> bool {
+    pub(crate) fn end_call(
+        &mut self,
+        call: HallCall,
+        kind: Kind,
+        reason: Option<&str>,
+        cx: &mut Context,
+    ) -> bool {
         let told = self.calls.extract_if(.., |told| told.0.call == call).next();
-        told.inspect(|(lit, _)| cx.note(|cx| ending(kind, lit, cx))).is_some()
+        let reason = reason.map(str::to_owned);
+        told.inspect(|(lit, _)| cx.note(|cx| Event { reason, ..ending(kind, lit, cx) })).is_some()
     }
 
     /// The answer of a second car has no id, since the lit call goes on.

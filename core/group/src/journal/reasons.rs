@@ -86,6 +86,7 @@ impl Reasons<'_> {
     pub(super) fn holder(&self, lit: &Lit) -> Holder {
         match lit.holder {
             Some(car) => Holder::Car(car),
+            None if self.cars.are_only_watched() => Holder::Undecided,
             None if self.buttons.candidates(lit, self.cars, self.cx).is_empty() => Holder::Nobody,
             None => Holder::Undecided,
         }

@@ -175,7 +175,10 @@ impl Allocation<'_> {
                 }
             };
             let loading = self.promises.riders[car.index()].loading;
-            self.cars[car].is_available() && is_free && !loading.is_some_and(is_held)
+            self.cars[car].is_available()
+                && self.cars[car].takes_car_calls()
+                && is_free
+                && !loading.is_some_and(is_held)
         };
         let cars: CarSet = promise.cars_that_suit(building).iter().filter(may_take).collect();
         let kept =
@@ -226,7 +229,10 @@ impl Allocation<'_> {
             (None, lost) => {
                 let cars =
                     self.cx.building.connecting(promise.call.origin, promise.call.destination);
-                let why = match cars.iter().any(|car| self.cars[car].is_available()) {
+                let why = match cars
+                    .iter()
+                    .any(|car| self.cars[car].is_available() && self.cars[car].takes_car_calls())
+                {
                     true => "no car for that floor has room yet",
                     false => "no car that makes this trip is available",
                 };

@@ -99,9 +99,8 @@ impl Itinerary<'_> {
 
     /// When it should open for each of its hall calls, and for one more.
     pub(crate) fn arrivals_s(&self, also: Option<HallCall>) -> Vec<(HallCall, f64)> {
-        let held = self.car.assignment().hall_calls.iter().map(|held| held.1);
         let manifest = self.manifest(1.0);
-        let stops = self.stops(&manifest, held.chain(also).collect());
+        let stops = self.stops(&manifest, self.car.hall_calls() | also.into_iter().collect());
         stops.filter_map(|stop| Some((stop.answers?, stop.arrival_s))).collect()
     }
 

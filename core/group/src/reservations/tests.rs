@@ -13,6 +13,7 @@ const ABLE: Abilities = Abilities {
     refuses_locked_floors: false,
     can_be_reserved: true,
     suspends_fallback: false,
+    limitations: hoistway_model::Limitations::NONE,
 };
 const LEASE_S: f64 = DEFAULT_LEASE_WALL_S;
 

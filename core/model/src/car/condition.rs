@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use strum::{Display, EnumIter, VariantArray};
 
-use crate::{Abilities, text::variant};
+use crate::{Abilities, Limitations, text::variant};
 
 /// How a simulated car differs from an ideal one, for as long as it runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +21,8 @@ pub struct Imperfections {
     pub no_locks: bool,
     /// It cannot be reserved, and says so.
     pub no_reservations: bool,
+    /// It is worked through its buttons, so it keeps each hall call and cannot park. It says so.
+    pub keeps_calls: bool,
 }
 
 impl Imperfections {
@@ -31,6 +33,7 @@ impl Imperfections {
             refuses_locked_floors: !self.no_locks,
             can_be_reserved: !self.no_reservations,
             suspends_fallback: true,
+            limitations: if self.keeps_calls { Limitations::BUTTONS } else { Limitations::NONE },
         }
     }
 }

@@ -98,6 +98,8 @@ pub struct Car {
     aboard: u32,
     assignment: Assignment,
     answered: Vec<CallId>,
+    /// The hall calls that it has been given and has not answered, if it keeps its calls.
+    latched: CallRow,
     /// When it ends its reservation by itself.
     lease_ends: Time,
     /// Whether it runs only for the holder of its reservation.
@@ -128,6 +130,7 @@ impl Car {
             aboard: 0,
             assignment: Assignment::default(),
             answered: Vec::new(),
+            latched: CallRow::default(),
             lease_ends: Time::NEVER,
             is_taken_over: false,
             condition: Condition::Normal,
@@ -162,6 +165,9 @@ impl Car {
             }
             car.lease_ends = assignment.reservation.map_or(Time::NEVER, |order| now + order.left_s);
             car.assignment = assignment;
+            if car.imperfections.keeps_calls {
+                (car.latched, car.assignment.run_to) = (car.hall_calls(), None);
+            }
         });
     }
 
@@ -185,6 +191,9 @@ impl Car {
                 car.car_calls = car.openings().landings_at(car.spec().home).collect();
             }
             car.condition = condition;
+            if car.mode() != Mode::Normal {
+                car.latched = CallRow::default();
+            }
         });
     }
 
@@ -293,7 +302,8 @@ impl Car {
     fn hall_calls(&self) -> CallRow {
         let open = self.assignment.hall_calls.iter().filter(|(id, _)| !self.answered.contains(id));
         let can_answer = |call: &HallCall| self.obeys() && self.spec().can_answer(*call);
-        open.map(|&(_, call)| call).filter(can_answer).collect()
+        let assigned: CallRow = open.map(|&(_, call)| call).filter(can_answer).collect();
+        if self.obeys() { assigned | self.latched } else { assigned }
     }
 
     fn work(&self) -> Work {

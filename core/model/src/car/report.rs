@@ -37,6 +37,7 @@ impl Car {
             faults: Vec::new(),
             revision: self.assignment.revision,
             holds_for: self.order_here().filter(|_| self.doors() == Doors::Open),
+            trouble: None,
         }
     }
 }

@@ -159,7 +159,9 @@ impl Car {
         let holds = self.hall_calls().contains(call);
         if holds {
             let ids = self.assignment.hall_calls.iter().filter(|held| held.1 == call);
-            self.answered.extend(ids.map(|held| held.0));
+            let ids = Vec::from_iter(ids.map(|it| it.0).filter(|id| !self.answered.contains(id)));
+            self.answered.extend(ids);
+            self.latched.remove(call);
         }
         holds
     }

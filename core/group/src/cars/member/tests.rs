@@ -4,7 +4,8 @@ use crate::rig::*;
 const OURS: Revision = Revision { epoch: 7, number: 100 };
 
 fn member(state: CarState) -> Member {
-    let mut member = Member::new(building(), A, OURS, START);
+    let mut member =
+        Member::new(A, OURS, &Context::new(building(), &Default::default(), SETUP, START));
     member.link.hear(START);
     member.track.state = state;
     member

@@ -16,8 +16,14 @@ impl World {
         let Some(building) = changed(&self.building, &mut self.rng) else { return };
         let Some(store) = self.storage.start(now) else { return };
         let (epoch, first_id) = (store.epoch(), store.first_id());
-        let setup =
-            GroupSetup { epoch, first_id, is_alone: true, time_scale: 1.0, heartbeats: true };
+        let setup = GroupSetup {
+            epoch,
+            first_id,
+            is_alone: true,
+            time_scale: 1.0,
+            heartbeats: true,
+            is_watching: false,
+        };
         let mut driver = Driver::new(Arc::new(building), &self.settings, setup, now);
         driver.restore(&mut (store, now.0), now);
         self.storage.write_at_once(now);

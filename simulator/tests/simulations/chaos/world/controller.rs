@@ -73,6 +73,7 @@ impl World {
             is_alone: !self.storage.is_shared,
             time_scale: 1.0,
             heartbeats: true,
+            is_watching: false,
         };
         let driver =
             self.driver.insert(Driver::new(self.building.clone(), &self.settings, setup, now));
