@@ -64,13 +64,16 @@ pub(crate) enum Duty {
 }
 
 impl Duty {
-    /// Some duties come only with a claim in the hello.
+    /// Some duties come only with a claim in the hello, and a limitation in it waives others.
     pub(crate) fn applies_to(self, abilities: Abilities) -> bool {
         match self {
             Self::DoorHold | Self::HoldInSilence => abilities.holds_doors,
             Self::Locks => abilities.refuses_locked_floors,
             Self::Fallback => abilities.suspends_fallback,
             Self::Reservation | Self::Lease => abilities.can_be_reserved,
+            Self::RunTo => !abilities.limitations.cannot_park,
+            Self::Withdrawal => !abilities.limitations.keeps_hall_calls,
+            Self::CarCall => !abilities.limitations.takes_no_car_calls,
             _ => true,
         }
     }
@@ -125,12 +128,16 @@ async fn first_state(car: &mut Session) -> Outcome {
 async fn revision(car: &mut Session) -> Outcome {
     applies(car).await?;
     let (held, here) = (car.assignment.revision, car.state.next_level);
-    let run_to = Some(car.level_for(elsewhere(car).landing));
+    let hall_calls = vec![(car.new_id(), elsewhere(car))];
     for revision in [
         Revision { number: held.number - 1, ..held },
         Revision { epoch: held.epoch - 1, number: u64::MAX },
     ] {
-        car.send_once(&Assignment { revision, run_to, ..Assignment::default() });
+        car.send_once(&Assignment {
+            revision,
+            hall_calls: hall_calls.clone(),
+            ..Assignment::default()
+        });
     }
     let unmoved = |state: &CarState| state.revision == held && state.next_level == here;
     car.follow(SILENCE, |state| {

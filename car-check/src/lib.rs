@@ -6,6 +6,7 @@ mod buttons;
 mod door_hold;
 mod duties;
 mod fallback;
+mod greeting;
 mod landing;
 mod lobby;
 mod locks;

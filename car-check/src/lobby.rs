@@ -5,8 +5,9 @@ use std::time::Duration;
 use hoistway_proto::v1::{
     JoinRequest, JoinResponse,
     car_service_server::{CarService, CarServiceServer},
+    join_request::Message,
 };
-use hoistway_wire::{Listener, MAX_REQUEST_BYTES, Peer};
+use hoistway_wire::{Listener, MAX_REQUEST_BYTES, Peer, describe};
 use tokio::{sync::mpsc, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status, Streaming, codegen::BoxStream, service::Routes};
@@ -19,6 +20,12 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
+    /// The next thing that the car says.
+    pub(crate) async fn next(&mut self) -> Result<Message, String> {
+        let request = self.inbound.message().await.map_err(|status| describe(&status))?;
+        request.ok_or("it closed its stream")?.message.ok_or("it sent an empty message".to_owned())
+    }
+
     /// Ends it as a controller that stops does.
     pub(crate) fn hang_up(&self) {
         let _ = self.outbound.try_send(Err(Status::unavailable("a test of reconnecting")));

@@ -25,11 +25,15 @@ pub(crate) async fn check(car: &mut Session) -> Outcome {
     let (ahead, end) = (between.last().copied().map(call_at), openings.front(end));
     let round_s = 3.0 * trip_s(car, end);
 
+    let limitations = car.abilities.limitations;
     let mut trial = Trial::begin(car, round_s)?;
     carry_a_rider(&mut trial, call_at(start), ahead, end).await?;
-    call_late_on_the_way(&mut trial, route[between.len() / 2], start, way.reverse()).await?;
+    if !limitations.keeps_hall_calls {
+        call_late_on_the_way(&mut trial, route[between.len() / 2], start, way.reverse()).await?;
+    }
     trial.expect("answer every call", |trial| Ok(trial.is_all_dark())).await?;
-    let is_shut = |trial: &Trial<'_>| Ok(trial.state().doors == Doors::Closed);
+    let is_shut =
+        |trial: &Trial<'_>| Ok(trial.state().doors == Doors::Closed || limitations.cannot_park);
     trial.expect_within("shut its doors", LEFT_OPEN_S, is_shut).await
 }
 
@@ -40,7 +44,7 @@ async fn carry_a_rider(
     ahead: Option<HallCall>,
     to: Landing,
 ) -> Outcome {
-    trial.press_in_car(to)?;
+    trial.send_to(HallCall::new(to, behind.direction.reverse()))?;
     let [start, end] = [behind.landing, to].map(|at| trial.spec().openings.level_for(at));
     let has_left = |state: &CarState| is_in_flight(state) && state.next_level != start;
     trial.expect("set off for a car call", |trial| Ok(has_left(trial.state()))).await?;
@@ -48,7 +52,8 @@ async fn carry_a_rider(
         trial.press(call)?;
     }
     let delivered = |trial: &Trial<'_>| {
-        ensure(trial.is_lit(behind), "it turned back for a hall call, with a car call ahead")?;
+        let has_turned = !trial.is_lit(behind) && trial.takes_car_calls();
+        ensure(!has_turned, "it turned back for a hall call, with a car call ahead")?;
         Ok(is_open_at(trial.state(), end))
     };
     trial.expect("serve a car call", delivered).await

@@ -7,15 +7,12 @@ use hoistway_model::{
     Abilities, Assignment, Building, CallId, CarId, CarSpec, CarState, Landing, Level, Revision,
 };
 use hoistway_proto::v1::{self, join_request::Message as FromCar, join_response::Message as ToCar};
-use hoistway_wire::{
-    Act, Allowance, Clock,
-    car_stream::{self, HELLO_TIMEOUT},
-    decode, denied, describe, encode,
-};
+use hoistway_wire::{Allowance, Clock, car_stream, decode, describe, encode};
 use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::{
     Subject,
+    greeting::arrival,
     lobby::{Arrivals, Stream},
 };
 
@@ -28,7 +25,8 @@ pub(crate) fn ensure(holds: bool, otherwise: &str) -> Outcome {
 
 /// Whether a group would give this car hall calls.
 pub(crate) fn is_in_service(state: &CarState) -> Outcome {
-    ensure(state.accepts_hall_calls, "accepts_hall_calls is false")?;
+    let trouble = state.trouble.as_ref().map(|words| format!(" ({words})")).unwrap_or_default();
+    ensure(state.accepts_hall_calls, &format!("accepts_hall_calls is false{trouble}"))?;
     ensure(state.mode.allows_hall_calls(), "it reports a mode that allows no hall calls")?;
     ensure(state.faults.is_empty(), "it reports a fault")
 }
@@ -76,6 +74,9 @@ impl Session {
     pub(crate) async fn begin(subject: Subject, mut arrivals: Arrivals) -> Outcome<Self> {
         let clock = Clock::new(subject.time_scale);
         let (stream, car, hello) = arrival(&subject, &mut arrivals, subject.patience).await?;
+        let abilities = decode::abilities(&hello);
+        let is_watched = abilities.limitations.only_watched;
+        ensure(!is_watched, "it says that it is only watched, so it cannot be asked to move")?;
         // Ids and revision numbers are as large as a controller's: the Unix time in microseconds.
         let first_id = (clock.now().0 / clock.time_scale() * 1e6) as u64;
         Ok(Self {
@@ -84,7 +85,7 @@ impl Session {
             applied: None,
             subject: Subject { car: Some(car), ..subject },
             car,
-            abilities: decode::abilities(&hello),
+            abilities,
             instance: hello.instance,
             passenger_url: hello.passenger_url,
             is_out_of_reach: false,
@@ -291,7 +292,7 @@ impl Session {
     }
 
     async fn read(&mut self) -> Outcome {
-        let state = match next(&mut self.stream).await {
+        let state = match self.stream.next().await {
             Ok(FromCar::State(state)) => {
                 decode::car_state(&state, self.building()).map_err(|error| error.to_string())
             }
@@ -309,38 +310,4 @@ impl Session {
         self.is_broken = true;
         cause
     }
-}
-
-/// The next stream, with its hello and the car that it names.
-async fn arrival(
-    subject: &Subject,
-    arrivals: &mut Arrivals,
-    limit: Duration,
-) -> Outcome<(Stream, CarId, v1::Hello)> {
-    let mut stream = arrivals.next(limit).await?;
-    let first = timeout(HELLO_TIMEOUT, next(&mut stream)).await;
-    let FromCar::Hello(hello) =
-        first.map_err(|_| format!("no hello came within {HELLO_TIMEOUT:?}"))??
-    else {
-        return Err("its first message was not a hello".to_owned());
-    };
-    let building = &subject.building;
-    let car = decode::car("hello.car", &hello.car, building).map_err(|error| error.to_string())?;
-    let allowed = stream.peer.rights.check(Act::Drive(&hello.car), building.name()).map_err(denied);
-    allowed.map_err(|status| {
-        format!("{}: give it its own pair, GROUP-car-ID.pem and .key", describe(&status))
-    })?;
-    car_stream::check_hello(&hello).map_err(|error| error.to_string())?;
-    match subject.car.map(|car| &building.car(car).id) {
-        Some(id) if *id != hello.car => Err(format!("hello.car: {:?} is not {id:?}", hello.car)),
-        _ if !["", building.name()].contains(&hello.group.as_str()) => {
-            Err(format!("hello.group: it is not {:?}", building.name()))
-        }
-        _ => Ok((stream, car, hello)),
-    }
-}
-
-async fn next(stream: &mut Stream) -> Outcome<FromCar> {
-    let request = stream.inbound.message().await.map_err(|status| describe(&status))?;
-    request.ok_or("it closed its stream")?.message.ok_or("it sent an empty message".to_owned())
 }

@@ -119,6 +119,16 @@ fn our_own_car_passes_with_every_imperfection_at_once() {
 }
 
 #[test]
+fn our_own_car_passes_when_it_keeps_its_calls_while_another_car_knocks_too() {
+    let files = Files::new();
+    let agent = |address| {
+        let line = format!("car-agent --car B A --keeps-calls --controller {address}");
+        Process::start(&mut hoistway(&line))
+    };
+    assert_eq!(check(&format!("{} --car A", slow_doors(&files)), agent).failures, [""; 0]);
+}
+
+#[test]
 fn a_car_that_would_fail_in_service_fails_with_the_reason() {
     let files = Files::new();
     let slow = slow_doors(&files);

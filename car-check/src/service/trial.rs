@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hoistway_group::{Availability, Command, Group, GroupSetup, Lockstep, Output};
-use hoistway_model::{CarSpec, CarState, Doors, HallCall, Landing, Time};
+use hoistway_model::{Abilities, CarSpec, CarState, Doors, HallCall, Time};
 use tokio::time::Instant;
 
 use crate::session::{Outcome, SILENCE, Session, is_in_service};
@@ -29,10 +29,17 @@ impl<'a> Trial<'a> {
             // The session itself watches for silence.
             heartbeats: false,
             is_alone: false,
+            is_watching: false,
         };
         let mut lockstep = Lockstep::new(building.clone(), &settings);
         lockstep.group = Group::new(building, &settings, setup, now);
         lockstep.group.connect(car.id(), "check-car", now).map_err(|why| why.to_string())?;
+        let limitations = car.abilities.limitations;
+        lockstep.group.set_abilities(
+            car.id(),
+            Abilities { limitations, ..Default::default() },
+            now,
+        );
         lockstep.group.report(car.id(), car.state.clone(), now);
         car.relay(lockstep.group.assignment(car.id()).clone());
         Ok(Self { car, lockstep, step_s, overdue: None })
@@ -63,8 +70,16 @@ impl<'a> Trial<'a> {
         self.ask(Command::Cancel(call))
     }
 
-    pub(super) fn press_in_car(&mut self, floor: Landing) -> Outcome {
-        self.ask(Command::PressInCar(self.car.id(), floor)).map(drop)
+    pub(super) fn takes_car_calls(&self) -> bool {
+        !self.car.abilities.limitations.takes_no_car_calls
+    }
+
+    /// Sends the car to this button's landing with a car call, or else with the button itself.
+    pub(super) fn send_to(&mut self, call: HallCall) -> Outcome {
+        if !self.takes_car_calls() {
+            return self.press(call);
+        }
+        self.ask(Command::PressInCar(self.car.id(), call.landing)).map(drop)
     }
 
     fn ask(&mut self, command: Command) -> Outcome<bool> {
