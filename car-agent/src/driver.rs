@@ -4,7 +4,11 @@ use std::{convert::Infallible, time::Duration};
 
 use hoistway_model::{Assignment, CallRow, Car, CarState, Imperfections, Sensors, Time};
 use hoistway_proto::v1::{JoinRequest, join_request::Message};
-use hoistway_wire::{Act, Clock, denied, encode};
+use hoistway_wire::{
+    Act, Clock,
+    car_link::{News, Welcome},
+    denied, encode,
+};
 use tokio::{
     sync::mpsc,
     time::{Instant, sleep_until},
@@ -12,7 +16,6 @@ use tokio::{
 
 use crate::{
     doorway::Doorway,
-    link::{News, Welcome},
     passengers::{Purpose, Visit},
 };
 

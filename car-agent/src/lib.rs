@@ -4,14 +4,13 @@
 
 mod doorway;
 mod driver;
-mod link;
 mod passengers;
 
 use std::collections::BTreeMap;
 
 use hoistway_model::Imperfections;
 use hoistway_proto::v1::Hello;
-use hoistway_wire::{Listener, Servers, encode};
+use hoistway_wire::{Listener, Servers, car_link, encode};
 use tokio::{sync::mpsc, task::JoinSet};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
@@ -71,10 +70,11 @@ pub async fn run(
             return Err(AgentError::BadInput(format!("car {car:?} is named twice")));
         }
         let span = tracing::info_span!("car", id = car);
-        let link = link::keep(config.controllers.dialer(), Hello { car, ..hello.clone() }, news);
+        let link =
+            car_link::keep(config.controllers.dialer(), Hello { car, ..hello.clone() }, news);
         let drive = async move {
             tokio::select! {
-                refusal = link => refusal,
+                refusal = link => AgentError::BadInput(refusal),
                 never = driver::drive(config.imperfections, heard, visits) => match never {},
             }
         };

@@ -2,6 +2,7 @@
 //!
 //! Internal to Hoistway: this API may change in any release.
 
+pub mod car_link;
 pub mod car_stream;
 pub mod changes;
 mod clock;

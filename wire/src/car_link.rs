@@ -7,21 +7,23 @@ use hoistway_proto::v1::{
     self, Hello, JoinRequest, JoinResponse, car_service_client::CarServiceClient, join_request,
     join_response::Message,
 };
-use hoistway_wire::{BadField, Clock, Dialer, decode, describe, is_final};
 use tokio::{sync::mpsc, time::timeout};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Code, Status, Streaming, transport::Channel};
 
-use crate::AgentError;
+use crate::{BadField, Clock, Dialer, decode, describe, is_final};
 
 /// How long a controller may be silent before its welcome has set the limit.
 const FIRST_SILENCE: Duration = Duration::from_millis(1500);
 const MOST_QUEUED_STATES: usize = 64;
 
 /// What the link tells the car.
-pub(crate) enum News {
+pub enum News {
+    /// A stream is open, and takes the car's states.
     Joined(Welcome, mpsc::Sender<JoinRequest>),
+    /// An assignment has come.
     Assigned(Assignment),
+    /// There is no stream.
     Lost,
     /// Another instance is this car now.
     Displaced,
@@ -29,13 +31,19 @@ pub(crate) enum News {
 
 /// A checked welcome.
 #[derive(Clone)]
-pub(crate) struct Welcome {
-    pub(crate) building: Arc<Building>,
-    pub(crate) car: CarId,
-    pub(crate) level: Level,
-    pub(crate) car_calls: LandingSet,
-    pub(crate) clock: Clock,
-    pub(crate) heartbeat: Duration,
+pub struct Welcome {
+    /// The group's landings and cars.
+    pub building: Arc<Building>,
+    /// Which of them this is.
+    pub car: CarId,
+    /// Where it was last seen.
+    pub level: Level,
+    /// The car calls that it had then.
+    pub car_calls: LandingSet,
+    /// The building time.
+    pub clock: Clock,
+    /// The longest that it may wait between two states.
+    pub heartbeat: Duration,
     silence: Duration,
 }
 
@@ -46,8 +54,8 @@ struct Session {
 }
 
 /// Keeps the car joined. It returns only when a controller says that there is no such car, or
-/// that this agent may not be it.
-pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<News>) -> AgentError {
+/// that this program may not be it, and gives its words.
+pub async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<News>) -> String {
     tracing::info!("looking for the controller");
     let mut last_cause = String::new();
     loop {
@@ -60,7 +68,7 @@ pub(crate) async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<Ne
                 status
             }
             Err(status) if is_final(&status) => {
-                return AgentError::BadInput(describe(&status));
+                return describe(&status);
             }
             Err(status) => status,
         };
