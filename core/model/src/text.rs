@@ -8,6 +8,7 @@ use std::{
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use serde::de::DeserializeOwned;
 use strum::IntoEnumIterator;
 
 /// How many bytes a [`reader`] sees before it chooses the encoding.
@@ -118,6 +119,37 @@ pub fn read_toml<T, E>(text: &str, parse: impl Fn(&str) -> Result<T, E>) -> Resu
         let text = &format!("\n{text}").replace("\n```", "\n#``")[1..];
         parse(text).or_else(|error| parse(&text.replace('\u{a0}', " ")).map_err(|_| error))
     })
+}
+
+/// Reads TOML as `T`. An error names `source` and the line, with any `hint` that the line's text gives.
+pub fn parse_toml<T: DeserializeOwned>(
+    source: &str,
+    text: &str,
+    hint: fn(&str) -> Option<&'static str>,
+) -> Result<T, String> {
+    read_toml(text, |text| toml::from_str(text)).map_err(|error| {
+        let cause = (error.message().replacen(" field `", " key `", 1).replace('\n', ", "))
+            .replace("expected u32", "expected a whole number, without quotes")
+            .replace("expected u64", "expected a whole number, without quotes")
+            .replace("expected i64", "expected a whole number, without quotes")
+            .replace("expected usize", "expected a whole number, without quotes")
+            .replace("expected a boolean", "expected true or false, without quotes")
+            .replace("expected a sequence", "expected a list in square brackets, such as [\"G\"]")
+            .replace("expected f64", "expected a number, without quotes");
+        match error.span().filter(|span| span.end > 0) {
+            Some(span) => {
+                let line = line_at(text, span.start);
+                let hint = text.lines().nth(line - 1).and_then(hint).unwrap_or_default();
+                format!("{source}, line {line}: {cause}{hint}")
+            }
+            None => format!("{source}: {cause}"),
+        }
+    })
+}
+
+/// The number of the line that has this byte, counting from 1.
+pub fn line_at(text: &str, byte: usize) -> usize {
+    1 + text.bytes().take(byte).filter(|&it| it == b'\n').count()
 }
 
 #[cfg(test)]

@@ -82,25 +82,9 @@ impl BuildingFile {
 }
 
 fn from_toml<T: DeserializeOwned>(source: &str, text: &str) -> Result<T, BuildingError> {
-    text::read_toml(text, |text| toml::from_str(text)).map_err(|error| {
-        let cause = (error.message().replacen(" field `", " key `", 1).replace('\n', ", "))
-            .replace("expected u32", "expected a whole number, without quotes")
-            .replace("expected u64", "expected a whole number, without quotes")
-            .replace("expected usize", "expected a whole number, without quotes")
-            .replace("expected a boolean", "expected true or false, without quotes")
-            .replace("expected a sequence", "expected a list in square brackets, such as [\"G\"]")
-            .replace("expected a map", "expected a table of floors, such as { \"1..9\" = 60 }")
-            .replace("expected f64", "expected a number, without quotes");
-        let before = error.span().filter(|span| span.end > 0).and_then(|s| text.get(..s.start));
-        BuildingError(match before {
-            Some(before) => {
-                let line = before.split('\n').count();
-                let hint = text.lines().nth(line - 1).and_then(hint).unwrap_or_default();
-                format!("{source}, line {line}: {cause}{hint}")
-            }
-            None => format!("{source}: {cause}"),
-        })
-    })
+    let of_floors = "expected a table of floors, such as { \"1..9\" = 60 }";
+    text::parse_toml(source, text, hint)
+        .map_err(|cause| BuildingError(cause.replace("expected a map", of_floors)))
 }
 
 /// What was probably meant by a line that could not be read.
