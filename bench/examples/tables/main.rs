@@ -4,6 +4,7 @@ mod cases;
 mod crites_barto;
 mod crowds;
 mod energy;
+mod kept_calls;
 mod keypads;
 mod long_waits;
 mod peer;
@@ -44,6 +45,8 @@ enum Table {
     Waits,
     /// What noisy sensors, jammed doors and a stuck button cost
     RealCars,
+    /// Waits with cars that are worked through their buttons
+    KeptCalls,
     /// Waits of a sudden crowd, without and with the rule for crowds
     Crowds,
     /// The longest waits in a down peak that fills every car
@@ -76,6 +79,7 @@ fn main() -> Result<()> {
     tables.iter().try_for_each(|table| match table {
         Table::Waits => waits::print(&options),
         Table::RealCars => real_cars::print(&options),
+        Table::KeptCalls => kept_calls::print(&options),
         Table::Crowds => crowds::print(&options),
         Table::LongWaits => long_waits::print(&options),
         Table::Keypads => keypads::print(&options),

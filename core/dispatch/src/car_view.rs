@@ -23,7 +23,7 @@ pub struct CarView {
     pub full: bool,
     /// The level that it was last told to run to.
     pub run_to: Option<Level>,
-    /// Whether it can be told that.
+    /// Whether it can be told that. If not, it can only be sent a [`parking_call`](crate::parking_call).
     pub can_park: bool,
     /// The hall calls that it will stop for whatever the plan, since it cannot give them back.
     pub latched: CallRow,

@@ -27,6 +27,7 @@ pub use car_view::{CarView, Phase};
 pub use demand::{Demand, Forecast, Learnt, Pattern};
 pub use dispatcher::Dispatcher;
 pub use manifest::{CountedStop, Manifest};
+pub use parking::parking_call;
 pub use party::{Headcount, Party};
 pub use route::{Leg, Route, Stop, Turning};
 pub use search::MAX_EXACT_CALLS;

@@ -1,9 +1,11 @@
 //! Sends free cars to where the next calls are likely, if that pays for the travel.
 
-use hoistway_model::{Building, CallMatrix, CarId, CarSet, LandingSet, Level};
+use hoistway_model::{
+    Building, CallMatrix, CarId, CarSet, CarSpec, Direction, HallCall, LandingSet, Level,
+};
 
 use crate::{
-    Phase, Settings, Snapshot,
+    Forecast, Phase, Settings, Snapshot,
     objective::{Auction, Bids, ExpectedCalls, Pace, Wait},
 };
 
@@ -17,14 +19,23 @@ const CHANGE_COST_S: f64 = 3.0;
 const BUSY_S: f32 = 3.0;
 /// The share of its flight for which a parking car is of no use. It can stop on the way.
 const UNDER_WAY: f64 = 0.4;
+/// A button is worth a stop before it is pressed if people come to it this often.
+const BUSY_PER_S: f64 = 0.1;
 
-/// The cars that have nothing to do, and can park.
+/// The button with which to send a car that cannot park to this level. It will open there, so there is
+/// one only where people come so often that it should find someone.
+pub fn parking_call(spec: &CarSpec, level: Level, forecast: &Forecast) -> Option<HallCall> {
+    let calls = Direction::BOTH.map(|way| HallCall::new(spec.openings.front(level), way));
+    calls.into_iter().find(|&call| spec.can_answer(call) && forecast.rate_per_s(call) >= BUSY_PER_S)
+}
+
+/// The cars that have nothing to do.
 pub(crate) fn free_cars(snapshot: &Snapshot, holders: &[CarId]) -> CarSet {
     let held: CarSet = holders.iter().copied().collect();
     let is_free = |id: &CarId| {
         let car = &snapshot.cars[id.index()];
         car.available
-            && car.can_park
+            && car.latched.is_empty()
             && car.car_calls.is_empty()
             && snapshot.manifest(*id).promised.is_empty()
             && !held.contains(*id)
@@ -64,8 +75,11 @@ impl Parking<'_> {
                     + if level == goal { 0.0 } else { CHANGE_COST_S }
             };
             let spec = building.car(id);
-            let choices =
-                spec.openings.levels_for(landings & spec.serves).iter().chain([here, goal]);
+            let can_park = snapshot.cars[id.index()].can_park;
+            let is_reachable =
+                |&at: &Level| can_park || parking_call(spec, at, &snapshot.forecast).is_some();
+            let levels = spec.openings.levels_for(landings & spec.serves);
+            let choices = levels.iter().filter(is_reachable).chain([here, goal]);
             let cheapest = choices.map(|at| (cost(at), at)).min_by(|a, b| a.0.total_cmp(&b.0));
             let level = cheapest.map_or(goal, |choice| choice.1);
             (bids[id.index()], run_to[id.index()]) = (self.bids(id, level), Some(level));
@@ -100,6 +114,13 @@ mod tests {
         let mut run_to = vec![None; snapshot.cars.len()];
         parking.choose(&snapshot.matrix(&[]), free_cars(snapshot, &[]), &mut run_to);
         run_to.iter().map(|goal| goal.map(|floor| floor.0)).collect()
+    }
+
+    #[test]
+    fn a_car_that_cannot_park_is_sent_only_to_a_busy_button() {
+        let car = CarView { can_park: false, ..car_at(9) };
+        let goal = |rate_per_s| park(&Scene::new([car]).demand([(up(0), rate_per_s)]), 0.0);
+        assert_eq!([goal(BUSY_PER_S / 2.0), goal(BUSY_PER_S * 2.0)], [[Some(9)], [Some(0)]]);
     }
 
     /// One car stands at the entrance, where everyone comes. A second car there, and not at floor 1,

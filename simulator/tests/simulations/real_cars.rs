@@ -62,6 +62,25 @@ fn noisy_loads_and_coarse_positions_hardly_lengthen_journeys() {
 }
 
 #[test]
+fn cars_that_keep_their_calls_hardly_lengthen_journeys() {
+    let ratio =
+        journey_against_ideal(Imperfections { keeps_calls: true, ..Default::default() }, &[]);
+    assert!(ratio < 1.05, "{ratio}");
+}
+
+/// One button brings one car at a time, which cannot carry this many.
+#[test]
+fn cars_that_cannot_park_come_back_to_the_lobby_in_a_pure_up_peak() {
+    let trips = Traffic::steady(Pattern::Up.mix(), 108.0, 20.0).generate(&office(), 1).unwrap();
+    let mut controller = Scripted::new(office(), &Settings::default());
+    let run = Engine::new(office(), trips, &mut controller, &mut ())
+        .with_imperfections(|_| Imperfections { keeps_calls: true, ..Default::default() }, 1)
+        .run();
+    let wait_s = report(&run).wait_s.unwrap().mean;
+    assert!(wait_s < 15.0, "{wait_s}");
+}
+
+#[test]
 fn a_stuck_button_hardly_lengthens_journeys_even_if_the_cars_always_reopen() {
     let call = HallCall::new(Landing(8), Direction::Down);
     let stuck = StuckButton { call, from: Time(0.0), until: Time::NEVER };

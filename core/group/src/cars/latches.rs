@@ -37,6 +37,8 @@ pub(crate) struct Latches {
     pub(crate) withheld: CallRow,
     /// When it needs the first of those.
     pub(super) next_due: Time,
+    /// A busy button to send it to, in place of parking it, if it still has nothing else to do.
+    pub(crate) parking_call: Option<HallCall>,
     pub(super) delay: Delay,
     /// When its position last changed in its present flight.
     moved_at: Option<Time>,
@@ -72,6 +74,7 @@ impl Latches {
             latched: Vec::new(),
             withheld: CallRow::default(),
             next_due: Time::NEVER,
+            parking_call: None,
             delay: Delay { unreported: None, worst_s: 0.0 },
             moved_at: None,
         }
@@ -127,12 +130,12 @@ impl Latches {
     }
 }
 
-/// Gives the car those of the `planned` calls that are due, or else the call that it is tried with.
+/// Gives the car those of the `planned` calls that are due, or else the call that it is parked or tried with.
 pub(super) fn update(
     car: &mut Member,
     planned: impl Iterator<Item = (CallId, HallCall)> + Clone,
     trial_call: Option<(CallId, HallCall)>,
-    cx: &Context,
+    cx: &mut Context,
 ) {
     if !car.keeps_calls() && car.can_park() {
         car.latches.latched.clear();
@@ -140,13 +143,21 @@ pub(super) fn update(
     }
     let (keeps_calls, is_tried) = (car.keeps_calls(), car.watchdog.trial().is_some());
     // A car that is out of service may have dropped its calls, and must not be given them again.
-    let keeps_all = cx.mode.moves_cars() && (keeps_calls && car.is_available() || is_tried);
-    let planned = planned.filter(|_| keeps_calls);
+    let keeps_all = cx.mode.moves_cars() && (car.is_available() || is_tried);
     car.latches.latched.retain_mut(|latch| {
         let same = planned.clone().find(|it| it.1 == latch.call);
         latch.id = same.map_or(latch.id, |it| it.0);
-        same.is_some() || keeps_all
+        if same.is_some() { keeps_calls } else { keeps_all }
     });
+    let has_work = planned.clone().next().is_some()
+        || !car.latches.latched.is_empty()
+        || !car.bound_for().is_empty();
+    if let Some(call) =
+        car.latches.parking_call.take().filter(|_| keeps_all && !is_tried && !has_work)
+    {
+        car.latches.latched.push(Latch { id: cx.ids.next(), call, is_binding: false });
+    }
+    let planned = planned.filter(|_| keeps_calls);
     if let Some((id, call)) = trial_call {
         let spec = cx.building.car(car.id);
         car.watchdog.try_at(spec.openings.level_for(call.landing), spec, &car.track.state, cx.now);

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use hoistway_dispatch::{Allocator, Decision, Settings, Snapshot};
+use hoistway_dispatch::{Allocator, Decision, Settings, Snapshot, parking_call};
 use hoistway_model::{Abilities, Building, CallId, CarId, CarState, HallCall, LandingSet, Time};
 use hoistway_store::{LiveState, Restored};
 
@@ -89,6 +89,9 @@ impl Group {
         self.buttons.apply(snapshot, decision, &self.cars, &mut self.cx);
         for (car, &run_to) in self.cars.iter_mut().zip(&decision.run_to) {
             car.orders.parks_at = run_to;
+            let goal = run_to.filter(|&level| !car.can_park() && level != car.state().next_level);
+            car.latches.parking_call =
+                goal.and_then(|it| parking_call(car.spec(), it, &snapshot.forecast));
         }
         self.buttons.send_extra_cars(&self.cars, self.promises.cars(), &mut self.cx);
         self.cx.changed(Change::Orders);
