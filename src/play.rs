@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use hoistway_loadgen::{Ending, Load, PATIENCE, Progress, Run, Target};
-use hoistway_passengers::{Overload, turned_away};
+use hoistway_modbus::lift::Lift;
+use hoistway_passengers::{Operation, Overload, Report, Trip, turned_away};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -36,6 +37,25 @@ pub(crate) async fn play(target: &Target, load: Load, shutdown: CancellationToke
         }
     };
     hoistway_loadgen::run(target, load, PATIENCE, show, shutdown).await
+}
+
+/// The same in a simulated lift that speaks Modbus, where the passengers press its own buttons.
+pub(crate) async fn play_on(
+    lift: &Lift,
+    trips: Option<Vec<Trip>>,
+    time_scale: f64,
+) -> Result<Run, Failure> {
+    let run = lift
+        .play(trips, time_scale)
+        .await
+        .ok_or_else(|| Failure::other("the simulation has failed"))?;
+    let operation = Operation::new(&[(&run.meter, &run.outcomes)]);
+    Ok(Run {
+        ending: if run.stall.is_some() { Ending::Stalled } else { Ending::Complete },
+        report: Report { operation, ..Report::new(&run.outcomes, run.stops, run.floors_travelled) },
+        turned_away: run.turned_away,
+        outcomes: run.outcomes,
+    })
 }
 
 /// Prints the report even of a run that fell short, which is then a failure.

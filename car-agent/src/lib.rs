@@ -71,7 +71,7 @@ pub async fn run(
         }
         let span = tracing::info_span!("car", id = car);
         let link =
-            car_link::keep(config.controllers.dialer(), Hello { car, ..hello.clone() }, news);
+            car_link::keep(config.controllers.dialer(), Hello { car, ..hello.clone() }, true, news);
         let drive = async move {
             tokio::select! {
                 refusal = link => AgentError::BadInput(refusal),

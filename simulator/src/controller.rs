@@ -86,8 +86,8 @@ pub trait Controller {
         Time(0.0)
     }
 
-    /// When the last robot sets out, if any has yet to finish its ride. The run goes on for those.
-    fn last_robot(&self) -> Option<Time> {
+    /// When the last errand begins that the run must go on for without the crowd, such as a robot's ride.
+    fn last_errand(&self) -> Option<Time> {
         None
     }
 }

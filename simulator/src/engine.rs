@@ -154,7 +154,7 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
             self.tend(car);
         }
         self.settle()?;
-        while !self.crowd.is_done() || self.awaits_robots() {
+        while !self.crowd.is_done() || self.awaits_errands() {
             let (car, car_wake) = self.next_car();
             let crowd_wake = self.crowd.next_wake();
             let next = crowd_wake.min(car_wake).min(self.controller.next_wake()).max(self.now);
@@ -181,8 +181,8 @@ impl<'a, C: Controller, O: Observer> Engine<'a, C, O> {
         Ok(())
     }
 
-    fn awaits_robots(&mut self) -> bool {
-        self.controller.last_robot().map(|sets_out| self.guard.wait_for(sets_out)).is_some()
+    fn awaits_errands(&mut self) -> bool {
+        self.controller.last_errand().map(|sets_out| self.guard.wait_for(sets_out)).is_some()
     }
 
     fn next_car(&self) -> (CarId, Time) {

@@ -176,7 +176,7 @@ impl Controller for Scripted<'_> {
         robots.fold(incident.min(self.lockstep.group.next_wake()), Time::min)
     }
 
-    fn last_robot(&self) -> Option<Time> {
+    fn last_errand(&self) -> Option<Time> {
         self.robots.back().map(|robot| robot.trip.at)
     }
 }

@@ -7,9 +7,11 @@ use std::{
 
 use clap::Args;
 use hoistway_controller::{Config, Disk, GroupConfig, JournalSettings, Sockets, Storage, Upkeep};
-use hoistway_loadgen::{Load, Target};
+use hoistway_loadgen::{Load, Run, Target};
+use hoistway_modbus::lift::Lift;
 use hoistway_model::{Building, BuildingFile};
-use hoistway_wire::Listener;
+use hoistway_passengers::Trip;
+use hoistway_wire::{Listener, Servers};
 use tokio::process::{Child, Command};
 use tokio_util::sync::CancellationToken;
 
@@ -37,6 +39,7 @@ const JOURNAL_BYTES: u64 = 10_000_000;
 Examples:
   hoistway demo
   hoistway demo --keypads all
+  hoistway demo --modbus
   hoistway demo --building hotel --pattern two-way --dispatcher ga --json")]
 pub(crate) struct Demo {
     /// A building file, or office, flats or hotel
@@ -47,6 +50,12 @@ pub(crate) struct Demo {
     /// Building seconds in each wall second
     #[arg(long, value_name = "N", default_value_t = 20.0, value_parser = flags::time_scale)]
     time_scale: f64,
+    /// Work a simulated lift that speaks Modbus, through a gateway
+    #[arg(long, conflicts_with_all = ["KeypadFlags", "HabitFlags", "ImperfectionFlags", "StuckButtonFlag"])]
+    modbus: bool,
+    /// With --modbus: only watch the lift under its own control, and then say what Hoistway would change
+    #[arg(long, requires = "modbus")]
+    watch_only: bool,
     /// Print the report as one JSON document
     #[arg(long)]
     json: bool,
@@ -82,6 +91,7 @@ impl Demo {
         };
         let group = GroupConfig { building: file.building.clone(), settings };
         let config = Config::new(vec![group], self.time_scale).map_err(Failure::bad_input)?;
+        let config = config.watching(self.watch_only);
         let listener = Listener::loopback().await.map_err(Failure::other)?;
         let url = listener.url();
         let sockets = Sockets::beside(listener).await.map_err(Failure::other)?;
@@ -115,6 +125,14 @@ impl Demo {
         let playing = async {
             let _guard = cars_gone.drop_guard();
             let controllers = url.parse().map_err(Failure::other)?;
+            if self.modbus {
+                let playing =
+                    through_gateway(&file.building, controllers, load.trips, self.time_scale);
+                return shutdown
+                    .run_until_cancelled(playing)
+                    .await
+                    .unwrap_or_else(|| Err(Failure::interrupted()));
+            }
             let target = Target::find(&controllers, "").await.map_err(Failure::other)?;
             let agents = Agents::start(&file.building, &url, self.cars, log)
                 .map_err(|error| Failure::Other(format!("cannot start an agent: {error}")))?;
@@ -125,6 +143,31 @@ impl Demo {
         let ((), run) = tokio::try_join!(serving, playing)?;
         play::report(&run, &inputs, warnings, self.json)
     }
+}
+
+/// Plays the trips in a simulated lift, which a gateway connects to the controller.
+async fn through_gateway(
+    building: &Building,
+    controllers: Servers,
+    trips: Vec<Trip>,
+    time_scale: f64,
+) -> Result<Run, Failure> {
+    let lift = Lift::open_anywhere(building).await.map_err(Failure::other)?;
+    let config = hoistway_modbus::Config {
+        map: lift.map().clone(),
+        controllers,
+        is_watching: false,
+        is_simulated: true,
+    };
+    let everyone_there = CancellationToken::new();
+    let gateway = async {
+        hoistway_modbus::run(config, everyone_there.clone()).await.map_err(Failure::other)
+    };
+    let playing = async {
+        let _guard = everyone_there.drop_guard_ref();
+        play::play_on(&lift, Some(trips), time_scale).await
+    };
+    tokio::try_join!(gateway, playing).map(|((), run)| run)
 }
 
 /// A process for each car. Each exits when its standard input closes, so none can outlive us.

@@ -15,10 +15,12 @@ mod demo;
 mod events;
 mod explain;
 mod fault;
+mod gateway;
 mod health;
 mod history;
 mod loadgen;
 mod man;
+mod modbus_lift;
 mod reserve;
 mod simulate;
 mod size;
@@ -38,6 +40,8 @@ pub(crate) enum Command {
     Demo(demo::Demo),
     Controller(controller::Controller),
     CarAgent(car_agent::CarAgent),
+    Gateway(gateway::Gateway),
+    ModbusLift(modbus_lift::ModbusLift),
     Loadgen(loadgen::Loadgen),
     Call(call::Call),
     Reserve(reserve::Reserve),
@@ -82,6 +86,8 @@ impl Command {
                 runtime::run(|shutdown| controller.run(arguments.argv(), level, shutdown))
             }
             Self::CarAgent(agent) => runtime::run(|shutdown| agent.run(shutdown)),
+            Self::Gateway(gateway) => runtime::run(|shutdown| gateway.run(shutdown)),
+            Self::ModbusLift(lift) => runtime::run_briefly(lift.run()),
             Self::Loadgen(loadgen) => runtime::run(|shutdown| loadgen.run(shutdown)),
             Self::Call(call) => runtime::run_briefly(call.run()),
             Self::Reserve(reserve) => runtime::run(|shutdown| reserve.run(shutdown)),

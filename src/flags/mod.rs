@@ -5,6 +5,7 @@ mod imperfections;
 mod incidents;
 mod journal;
 mod keypads;
+mod map;
 mod period;
 mod rate;
 mod robots;
@@ -29,6 +30,7 @@ pub(crate) use self::{
     incidents::{IncidentFlags, StuckButtonFlag},
     journal::JournalSizeFlag,
     keypads::{HabitFlags, KeypadFlags, WalkFlag},
+    map::MapFlag,
     period::{PeriodFlags, latest},
     robots::RobotFlags,
     store::{DataDirFlag, StoreFlags},

@@ -73,6 +73,14 @@ impl TrafficFlags {
         ArgGroup::new("source").args(["trace", "pattern", "mix", "profile"]).required(true)
     }
 
+    /// Whether any of the flags of [`Self::required`] is given.
+    pub(crate) fn is_given(&self) -> bool {
+        self.trace.is_some()
+            || self.pattern.is_some()
+            || self.mix.is_some()
+            || !self.profile.is_empty()
+    }
+
     pub(crate) fn trips(
         &self,
         building: &Building,

@@ -19,6 +19,7 @@ use crate::failure::Failure;
 /// a right, change a sizing, overwrite a result, or keep a controller from running.
 const TYPED_ONLY: &[(&str, &[&str])] = &[
     ("controller", &["check"]),
+    ("gateway", &["check", "follow", "building"]),
     ("call", &["to", "people", "accessible", "priority", "authorised"]),
     ("loadgen", &["without-badges"]),
     ("reserve", &["to", "car", "urgent", "authorised"]),

@@ -44,6 +44,8 @@ pub struct Welcome {
     pub clock: Clock,
     /// The longest that it may wait between two states.
     pub heartbeat: Duration,
+    /// Whether the controller only watches.
+    pub watch_only: bool,
     silence: Duration,
 }
 
@@ -54,13 +56,25 @@ struct Session {
 }
 
 /// Keeps the car joined. It returns only when a controller says that there is no such car, or
-/// that this program may not be it, and gives its words.
-pub async fn keep(mut dialer: Dialer, hello: Hello, news: mpsc::Sender<News>) -> String {
+/// that this program may not be it, or when a car that is not simulated meets a time scale other than 1. It
+/// gives the reason.
+pub async fn keep(
+    mut dialer: Dialer,
+    hello: Hello,
+    is_simulated: bool,
+    news: mpsc::Sender<News>,
+) -> String {
     tracing::info!("looking for the controller");
     let mut last_cause = String::new();
     loop {
         let channel = dialer.dial().await;
         let status = match within(FIRST_SILENCE, join(channel, &hello)).await {
+            Ok(session) if !is_simulated && session.welcome.clock.time_scale() != 1.0 => {
+                let time_scale = session.welcome.clock.time_scale();
+                return format!(
+                    "the controller's time scale is {time_scale}, and a real car needs 1; for simulated devices, give --simulated"
+                );
+            }
             Ok(session) => {
                 tracing::info!(group = session.welcome.building.name(), "joined");
                 last_cause.clear();
@@ -140,6 +154,7 @@ fn check(welcome: v1::Welcome, car: &str) -> Result<Welcome, BadField> {
         clock: decode::clock(welcome.clock)?,
         heartbeat: period("heartbeat_wall_s", welcome.heartbeat_wall_s)?,
         silence: period("silence_wall_s", welcome.silence_wall_s)?,
+        watch_only: welcome.watch_only,
         building,
     })
 }

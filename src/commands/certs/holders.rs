@@ -19,7 +19,7 @@ pub(super) fn in_every_group(more_hosts: &[String]) -> Vec<(String, Holder)> {
     holders.map(|(name, holder)| (name.to_owned(), holder)).into()
 }
 
-/// One for each car, one for an agent that runs them all, and one for the group's panels.
+/// One for each car, one for an agent that runs them all, one for a gateway, and one for the group's panels.
 pub(super) fn in_group(building: &Building) -> Vec<(String, Holder)> {
     let grant = |role| Grant { role, group: Some(building.name().to_owned()) };
     let named = |what: &str, grants| {
@@ -29,7 +29,8 @@ pub(super) fn in_group(building: &Building) -> Vec<(String, Holder)> {
         building.cars().iter().map(|car| (file_name(&car.id), grant(Role::Car(car.id.clone()))));
     let mut holders: Vec<_> =
         cars.clone().map(|(id, grant)| named(&format!("car-{id}"), vec![grant])).collect();
-    holders.push(named("cars", cars.map(|car| car.1).collect()));
+    holders.push(named("cars", cars.clone().map(|car| car.1).collect()));
+    holders.push(named("gateway", cars.map(|car| car.1).chain([grant(Role::Panel)]).collect()));
     holders.push(named("panel", vec![grant(Role::Panel)]));
     holders
 }

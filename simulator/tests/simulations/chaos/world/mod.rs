@@ -391,7 +391,7 @@ impl Controller for World {
     }
 
     /// The car of one that has died must come free too.
-    fn last_robot(&self) -> Option<Time> {
+    fn last_errand(&self) -> Option<Time> {
         let is_busy = self.robots.iter().any(|robot| !robot.0.is_done());
         (is_busy || self.checks.has_held_car()).then_some(self.heals)
     }
