@@ -166,7 +166,10 @@ impl Car {
             car.lease_ends = assignment.reservation.map_or(Time::NEVER, |order| now + order.left_s);
             car.assignment = assignment;
             if car.imperfections.keeps_calls {
-                (car.latched, car.assignment.run_to) = (car.hall_calls(), None);
+                // A reservation takes it out of normal service, which is what cancels such calls.
+                car.latched =
+                    if car.order().is_some() { CallRow::default() } else { car.hall_calls() };
+                car.assignment.run_to = None;
             }
         });
     }
@@ -190,8 +193,13 @@ impl Car {
             if condition == Condition::FireRecall && car.condition != condition {
                 car.car_calls = car.openings().landings_at(car.spec().home).collect();
             }
+            let mode_before = car.mode();
             car.condition = condition;
-            if car.mode() != Mode::Normal {
+            if mode_before != Mode::Normal && car.mode() == Mode::Normal {
+                // People heed its lantern again.
+                car.events.extend(car.open_doors());
+            }
+            if !car.obeys() {
                 car.latched = CallRow::default();
             }
         });
@@ -303,7 +311,7 @@ impl Car {
         let open = self.assignment.hall_calls.iter().filter(|(id, _)| !self.answered.contains(id));
         let can_answer = |call: &HallCall| self.obeys() && self.spec().can_answer(*call);
         let assigned: CallRow = open.map(|&(_, call)| call).filter(can_answer).collect();
-        if self.obeys() { assigned | self.latched } else { assigned }
+        assigned | self.latched
     }
 
     fn work(&self) -> Work {
