@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_model::{
     Assignment, Building, CallId, CarId, CarState, Direction, Doors, HallCall, Landing, LandingSet,
-    Mode, Revision,
+    Mode, Revision, Time,
 };
 
 use crate::{
@@ -14,6 +14,10 @@ use crate::{
 
 /// Its presses have ids from here up, which leaves the lower ones to a building's own control.
 const FIRST_ID: u64 = 1 << 40;
+
+/// How long people wait for a lamp to light, or for a car if there is no lamp, before they press again.
+const LAMP_PATIENCE_S: f64 = 2.0;
+const CAR_PATIENCE_S: f64 = 60.0;
 
 /// What one device holds at each address that the map names.
 type Memory = BTreeMap<(Table, u16), u16>;
@@ -27,6 +31,8 @@ pub struct Board {
     /// By the cars' places in the map: each one's id, what it has latched, and whether it has been told that.
     cars: Vec<(CarId, Assignment, bool)>,
     presses: u64,
+    /// The hall buttons that people have pressed, each with the time at which they let go.
+    callers: Vec<(HallCall, Time)>,
 }
 
 impl Board {
@@ -43,8 +49,14 @@ impl Board {
                 devices.entry(device.clone()).or_default().extend(cells);
             }
         }
-        let mut board =
-            Self { map: map.clone(), building: building.clone(), devices, cars, presses: FIRST_ID };
+        let mut board = Self {
+            map: map.clone(),
+            building: building.clone(),
+            devices,
+            cars,
+            presses: FIRST_ID,
+            callers: Vec::new(),
+        };
         for car in &map.cars {
             let at_rest = car.outputs().flat_map(|output| output.at_rest(building.landing_count()));
             store(&mut board.devices, &car.device, at_rest);
@@ -81,8 +93,31 @@ impl Board {
         Some((*id, latched.clone()))
     }
 
-    /// Holds a hall button down, or lets it go.
-    pub fn set_button(&mut self, call: HallCall, is_down: bool) {
+    /// Someone presses a hall button, and holds it until then.
+    pub fn press(&mut self, call: HallCall, until: Time) {
+        self.callers.retain(|it| it.0 != call);
+        self.callers.push((call, until));
+        self.set_button(call, true);
+    }
+
+    /// Lets the buttons go that are due. Gives those whose callers would press again if they still wait:
+    /// the lamp is dark, or there is none and they have waited long.
+    pub fn tend_buttons(&mut self, now: Time) -> Vec<HallCall> {
+        let (mut callers, mut doubted) = (std::mem::take(&mut self.callers), Vec::new());
+        callers.retain(|&(call, until)| {
+            self.set_button(call, now < until);
+            let is_in_doubt = match self.is_lamp_on(call) {
+                Some(is_on) => !is_on && now - until > LAMP_PATIENCE_S,
+                None => now - until > CAR_PATIENCE_S,
+            };
+            doubted.extend(is_in_doubt.then_some(call));
+            !is_in_doubt
+        });
+        self.callers = callers;
+        doubted
+    }
+
+    fn set_button(&mut self, call: HallCall, is_down: bool) {
         if let Some(it) = &self.map.landings {
             let cell = it.buttons[call.direction.index()].bit(call.landing.index());
             store(&mut self.devices, &it.device, [Write { cell, value: is_down.into() }]);

@@ -25,9 +25,6 @@ const HEARTBEAT_PATIENCE: Duration = Duration::from_secs(3);
 /// A finger stays on a button for this long, and for at least so many polls.
 const PRESS_S: f64 = 0.4;
 const PRESS_POLLS: f64 = 3.0;
-/// How long people wait for a lamp to light, or for a car if there is no lamp, before they press again.
-const LAMP_PATIENCE_S: f64 = 2.0;
-const CAR_PATIENCE_S: f64 = 60.0;
 
 /// The board, which the servers and the simulation share.
 pub(super) struct Wiring {
@@ -67,8 +64,6 @@ pub(super) struct Site {
     /// For each car, what the gateway has pressed.
     latched: Vec<Assignment>,
     revision: Revision,
-    /// The buttons that people have pressed, each with the time at which they let go.
-    pressed: Vec<(HallCall, Time)>,
     press_s: f64,
     effects: VecDeque<Effect>,
     started: Instant,
@@ -92,7 +87,6 @@ impl Site {
             own_control: Lockstep::new(building, &settings),
             is_own_in_charge: true,
             revision: Revision::default(),
-            pressed: Vec::new(),
             press_s: PRESS_S.max(PRESS_POLLS * poll_wall_s * time_scale),
             effects: VecDeque::new(),
             started: Instant::now(),
@@ -120,22 +114,13 @@ impl Site {
         if self.is_own_in_charge {
             group.building().buttons().for_each(|call| board.set_lamp(call, group.is_lit(call)));
         }
-        self.pressed.retain(|&(call, let_go_at)| {
-            board.set_button(call, now < let_go_at);
-            let is_in_doubt = match board.is_lamp_on(call) {
-                Some(is_on) => !is_on && now - let_go_at > LAMP_PATIENCE_S,
-                None => now - let_go_at > CAR_PATIENCE_S,
-            };
-            self.effects.extend(is_in_doubt.then_some(Effect::Dark(call)));
-            !is_in_doubt
-        });
+        self.effects.extend(board.tend_buttons(now).into_iter().map(Effect::Dark));
     }
 }
 
 impl Controller for Site {
     fn press(&mut self, call: HallCall, _: bool, now: Time) -> bool {
-        self.pressed.retain(|it| it.0 != call);
-        self.pressed.push((call, now + self.press_s));
+        self.wiring.lock().board.press(call, now + self.press_s);
         let press = Command::Press { call, is_priority: false };
         !self.is_own_in_charge || self.own_control.group.handle(press.into(), now).is_ok()
     }

@@ -1,9 +1,12 @@
 //! Follows a car from poll to poll, to tell what no signal says: where it can stop, which button it has
 //! opened for, and which of its buttons it still has latched.
 
-use hoistway_model::{CallRow, CarSpec, Direction, HallCall, Landing, LandingSet, Level, Time};
+use hoistway_model::{
+    CallRow, CarSpec, Direction, Doors, HallCall, Landing, LandingSet, Level, Time,
+};
 
 use super::signals::Signals;
+use crate::map::CarMap;
 
 /// A car that does nothing for this long has no call, whatever was pressed.
 const IDLE_S: f64 = 3.0;
@@ -14,10 +17,12 @@ const SHOWS_WITHIN_S: f64 = 1.0;
 pub(super) struct Course {
     has_lantern: bool,
     shows_car_calls: bool,
+    /// Without this, doors that read as open may be closing on whoever has just called.
+    shows_closing: bool,
     time_scale: f64,
     pub(super) signals: Option<Signals>,
     /// The hall buttons that have been pressed, and that the car is thought to have latched.
-    pub(super) latched: CallRow,
+    latched: CallRow,
     /// The car calls that have been pressed, each with the time until which it counts unseen.
     pressed: Vec<(Landing, Time)>,
     /// Whether it has come to its floor in this flight, and has a reason to stop there.
@@ -30,10 +35,11 @@ pub(super) struct Course {
 }
 
 impl Course {
-    pub(super) fn new(has_lantern: bool, shows_car_calls: bool, time_scale: f64) -> Self {
+    pub(super) fn new(map: &CarMap, time_scale: f64) -> Self {
         Self {
-            has_lantern,
-            shows_car_calls,
+            has_lantern: map.lantern.is_some(),
+            shows_car_calls: map.car_calls.is_some(),
+            shows_closing: map.doors.number_for(Some(Doors::Closing)).is_some(),
             time_scale,
             signals: None,
             latched: CallRow::default(),
@@ -63,8 +69,10 @@ impl Course {
         self.pressed.clear();
     }
 
-    /// Takes in the next signals. A button is pressed again wherever the car may have served it unseen.
-    pub(super) fn observe(&mut self, new: Signals, now: Time) {
+    /// Takes in the next signals, and gives the button whose callers can now get in, if there is one.
+    ///
+    /// Wherever the car may have served a button unseen, that is no longer taken to be latched.
+    pub(super) fn observe(&mut self, new: Signals, now: Time) -> Option<HallCall> {
         let (old, here) = (self.signals.unwrap_or(new), new.landing);
         if old.landing != here {
             let is_left = |at: Landing| {
@@ -87,7 +95,7 @@ impl Course {
             false => None,
         };
         self.signals = Some(new);
-        self.open_for().into_iter().for_each(|call| _ = self.latched.remove(call));
+        self.open_for().filter(|&call| self.latched.remove(call) || self.shows_closing)
     }
 
     fn latched_at(&self, landing: Landing) -> Option<Direction> {
@@ -95,7 +103,7 @@ impl Course {
     }
 
     /// The button that it stands open for.
-    pub(super) fn open_for(&self) -> Option<HallCall> {
+    fn open_for(&self) -> Option<HallCall> {
         let signals = self.signals.filter(|it| it.doors.admit())?;
         let way = if self.has_lantern { signals.lantern } else { self.opened_for };
         Some(HallCall::new(signals.landing, way?))
@@ -105,8 +113,9 @@ impl Course {
     /// of one landing apart, so the car is given one at a time.
     pub(super) fn needs(&self, call: HallCall) -> bool {
         let other = HallCall::new(call.landing, call.direction.reverse());
-        let has = |call| self.latched.contains(call) || self.open_for() == Some(call);
-        !has(call) && (self.has_lantern || !has(other))
+        let has_other = self.latched.contains(other) || self.open_for() == Some(other);
+        let is_open = self.shows_closing && self.open_for() == Some(call);
+        !self.latched.contains(call) && !is_open && (self.has_lantern || !has_other)
     }
 
     pub(super) fn can_tell_directions(&self) -> bool {

@@ -65,7 +65,7 @@ impl Car {
             id,
             poller: Poller::new(&map.device, reads, at_rest, site.poll_wall_s(time_scale)),
             finger: Finger::default(),
-            course: Course::new(map.lantern.is_some(), map.car_calls.is_some(), time_scale),
+            course: Course::new(map, time_scale),
             calls: Calls::default(),
             press_wall_s: site.press_s / time_scale,
             revisions: [Revision::default(); 2],
@@ -184,11 +184,11 @@ impl Car {
         }
         self.revisions[0] = self.revisions[1];
         let signals = signals?;
-        self.course.observe(signals, now);
+        let open_for = self.course.observe(signals, now);
         // A car that has filled takes nobody who calls after that.
         let has_room = !signals.full
             || before.is_none_or(|it| !it.doors.admit() || it.landing != signals.landing);
-        let call = self.course.open_for().filter(|_| has_room && self.is_in_service())?;
+        let call = open_for.filter(|_| has_room && self.is_in_service())?;
         self.calls.answer(call).then_some(call)
     }
 

@@ -1,1 +1,133 @@
+use super::*;
+use crate::{Ask, rig::*};
 
+/// Car A is at G and car B at 5, and the controller has been gone for long enough.
+fn without_controller(lit: &[HallCall]) -> Rig {
+    let mut rig = Rig::new(&[]);
+    rig.show(B, idle(5));
+    rig.light(lit);
+    rig.gateway.lose_group(rig.now);
+    rig.wait(1.5);
+    assert_eq!([A, B].map(|car| rig.written(car)), [[]; 2], "it may only be restarting");
+    rig.wait(1.0);
+    rig
+}
+
+#[test]
+fn without_a_controller_each_call_goes_to_a_nearby_car_and_ends_when_that_opens() {
+    let mut rig = without_controller(&[down(4)]);
+    rig.press(up(1));
+    rig.wait(0.5);
+    assert_eq!([A, B].map(|car| rig.written(car)), [[(201, 1), (201, 0)], [(304, 1), (304, 0)]]);
+    rig.show(A, open_for(up(1)));
+    assert_eq!([up(1), down(4)].map(|call| rig.board.is_lamp_on(call)), [Some(false), Some(true)]);
+    rig.show(B, open_for(down(4)));
+    rig.light(&[down(4)]);
+    rig.wait(1.0);
+    assert_eq!((rig.state(B).answered.clone(), rig.requests), (vec![id(down(4))], vec![]));
+    assert_eq!(rig.notices, [true, false].map(Notice::Fallback));
+}
+
+#[test]
+fn a_press_that_no_car_has_answered_is_placed_when_the_controller_is_back() {
+    let mut rig = without_controller(&[]);
+    rig.press(up(1));
+    rig.light(&[]);
+    rig.wait(POLL_S);
+    assert!(matches!(rig.requests[..], [(Ask::Press, call, _)] if call == up(1)));
+}
+
+#[test]
+fn a_press_that_the_controller_does_not_take_is_served_all_the_same() {
+    let mut rig = Rig::new(&[]);
+    rig.outcome = Outcome::Failed;
+    rig.press(up(1));
+    rig.wait(2.5);
+    assert_eq!(rig.written(A), [(201, 1), (201, 0)]);
+}
+
+#[test]
+fn a_car_that_is_out_of_the_group_or_has_had_no_assignment_is_handed_nothing() {
+    let mut rig = without_controller(&[]);
+    rig.tell(A, Assignment { out_of_group: true, ..Assignment::default() });
+    rig.press(up(1));
+    assert_eq!((rig.written(A), rig.written(B)[0]), (vec![], (201, 1)));
+
+    let mut rig = Rig::unstarted(&[], false);
+    rig.wait(5.0);
+    rig.press(up(1));
+    assert!(!rig.beats() && [A, B].map(|car| rig.written(car)) == [[]; 2]);
+}
+
+#[test]
+fn nothing_is_handed_to_any_car_in_a_fire() {
+    let alarms: [fn(&mut Rig); 2] = [
+        |rig| rig.tell(B, Assignment { fire_recall: true, ..Assignment::default() }),
+        |rig| rig.show(B, CarState { mode: Mode::FireRecall, ..idle(5) }),
+    ];
+    for alarm in alarms {
+        let mut rig = without_controller(&[]);
+        alarm(&mut rig);
+        rig.press(up(1));
+        assert!(!rig.beats());
+        assert_eq!((rig.written(A), rig.board.is_lamp_on(up(1))), (vec![], Some(false)));
+    }
+}
+
+#[test]
+fn a_second_car_is_handed_a_call_that_the_first_does_not_come_to_or_has_left_someone_at() {
+    let mut rig = without_controller(&[up(1)]);
+    rig.wait(50.0);
+    assert_eq!(rig.written(B)[0], (201, 1));
+
+    let mut rig = without_controller(&[up(1)]);
+    rig.show(A, open_for(up(1)));
+    rig.show(A, idle(1));
+    rig.press(up(1));
+    assert_eq!(rig.written(B)[0], (201, 1));
+}
+
+#[test]
+fn a_restart_lets_a_button_go_and_places_the_calls_of_the_lit_lamps() {
+    let mut rig = without_controller(&[]);
+    rig.board.press(up(1), rig.now + 1.5 * POLL_S);
+    while !rig.board.is_pressing() {
+        rig.wait(POLL_S);
+    }
+    rig.wait(POLL_S / 2.0);
+    rig.board.tend_buttons(rig.now + 1.0);
+    rig.restart();
+    assert!(!rig.board.is_pressing());
+    assert!(matches!(rig.requests[..], [(Ask::Press, call, _)] if call == up(1)));
+}
+
+#[test]
+fn a_gateway_that_watches_writes_nothing_whatever_it_is_told() {
+    let mut rig = Rig::unstarted(&[], true);
+    rig.join();
+    rig.assign(A, &[up(3)]);
+    rig.light(&[up(3)]);
+    rig.press(down(2));
+    rig.gateway.lose_group(rig.now);
+    rig.wait(60.0);
+    assert_eq!((rig.writes, rig.requests.len()), (vec![], 1));
+}
+
+#[test]
+fn one_that_begins_to_watch_first_turns_off_what_it_had_on() {
+    let mut rig = Rig::new(&[]);
+    rig.assign(A, &[up(3)]);
+    rig.light(&[up(3)]);
+    rig.wait(1.5 * POLL_S);
+    rig.gateway.set_watching(true);
+    assert!(!rig.gateway.is_released());
+    rig.wait(POLL_S);
+    assert!(rig.gateway.is_released() && !rig.board.is_pressing());
+    assert_eq!(
+        (rig.board.is_lamp_on(up(3)), rig.board.is_heartbeat_on()),
+        (Some(false), Some(false))
+    );
+    rig.writes.clear();
+    rig.wait(60.0);
+    assert_eq!((rig.writes, rig.requests), (vec![], vec![]));
+}
