@@ -38,6 +38,11 @@ fn nobody_is_left_waiting_among_zones_crowds_and_robots_whatever_the_faults() {
     passes_every_seed(50, chaos::check_with_queues);
 }
 
+#[test]
+fn cars_that_keep_their_calls_deliver_everyone_through_a_gateway_whatever_the_faults() {
+    passes_every_seed(60, chaos::check_with_gateway);
+}
+
 fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
     let seeds = env::var("SEEDS").unwrap_or(format!("0..{count}"));
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");

@@ -1,5 +1,6 @@
 //! What goes wrong in a run, and when it is put right.
 
+use hoistway_gateway::Station;
 use hoistway_model::{Building, CarId, Condition, HallCall, Time};
 use rand::{RngExt, seq::IteratorRandom};
 use rand_pcg::Pcg64;
@@ -27,6 +28,23 @@ pub(super) enum Fault {
     Storage(StorageFault),
     /// The controller is killed, and started once on a building file that someone has changed.
     ChangedFile,
+    /// The gateway is killed, and a new one starts.
+    GatewayDown(bool),
+    /// The gateway cannot follow the group or place calls, though its cars may have their streams.
+    LandingsCutOff(bool),
+    /// A device goes wrong so, or with `None` is sound again.
+    Device(Station, Option<DeviceFault>),
+}
+
+#[derive(Clone, Copy, Debug, VariantArray)]
+pub(super) enum DeviceFault {
+    /// A poll takes up to two seconds.
+    Slow,
+    Silent,
+    /// It answers with an exception.
+    Refusing,
+    /// Its inputs read as rubbish. Only a car's do, since any pattern of buttons makes sense.
+    Nonsense,
 }
 
 impl Fault {
@@ -40,6 +58,9 @@ impl Fault {
                 | Self::Condition(_, Condition::Normal)
                 | Self::TakenOut(_, false)
                 | Self::Fire(false)
+                | Self::GatewayDown(false)
+                | Self::LandingsCutOff(false)
+                | Self::Device(_, None)
                 | Self::Storage(_)
         )
     }
@@ -119,6 +140,24 @@ pub(super) fn draw_damage(building: &Building, heals: Time, rng: &mut Pcg64) -> 
             (started, Fault::ControllerDown(false)),
             (until, end),
         ]);
+    }
+    faults
+}
+
+/// Up to 16 faults of the gateway and its devices.
+pub(super) fn draw_site(stations: &[Station], heals: Time, rng: &mut Pcg64) -> Vec<(Time, Fault)> {
+    let mut faults = Vec::new();
+    for _ in 0..rng.random_range(1..=16) {
+        let station = stations[rng.random_range(0..stations.len())];
+        let kinds = DeviceFault::VARIANTS.len() - usize::from(station == Station::Landings);
+        let kind = DeviceFault::VARIANTS[rng.random_range(0..kinds)];
+        let (start, end) = match rng.random_range(0..6) {
+            0 => (Fault::GatewayDown(true), Fault::GatewayDown(false)),
+            1 => (Fault::LandingsCutOff(true), Fault::LandingsCutOff(false)),
+            _ => (Fault::Device(station, Some(kind)), Fault::Device(station, None)),
+        };
+        let (at, until) = span(heals, rng);
+        faults.extend([(at, start), (until, end)]);
     }
     faults
 }

@@ -7,11 +7,14 @@ mod checks;
 mod disk;
 mod faults;
 mod storage;
+mod wiring;
 mod world;
 
 use hoistway_dispatch::{Kind, Settings};
 use hoistway_model::Time;
 use hoistway_simulator::Engine;
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 
 use self::world::World;
 use crate::{check::Checker, scenario::Scenario};
@@ -47,7 +50,25 @@ pub(crate) fn check_with_queues(seed: u64) -> Result<(), String> {
     })
 }
 
-fn play(scenario: Scenario, seed: u64, prepare: fn(&mut World)) -> Result<(), String> {
+/// Cars that keep their calls. In most buildings, some of them and the hall buttons are behind a gateway.
+pub(crate) fn check_with_gateway(seed: u64) -> Result<(), String> {
+    let mut scenario = Scenario::with_kept_calls(seed).map_err(|error| error.0)?;
+    let rng = &mut Pcg64::seed_from_u64(seed.rotate_left(32) ^ 6);
+    let wiring = wiring::draw(&scenario.building, rng).filter(|_| rng.random_bool(0.85));
+    for car in wiring.iter().flat_map(|it| &it.map.cars) {
+        // Its device latches the calls, and it is told of nothing else.
+        let id = scenario.building.car_named(&car.id).map_err(|error| error.0)?;
+        scenario.imperfections[id.index()].keeps_calls = false;
+    }
+    let [has_visitors, has_freezes] = [(); 2].map(|()| rng.random_bool(0.3));
+    play(scenario, seed, |world| {
+        wiring.into_iter().for_each(|wiring| world.install_gateway(wiring));
+        has_visitors.then(|| world.invite_visitors());
+        has_freezes.then(|| world.invite_freezes());
+    })
+}
+
+fn play(scenario: Scenario, seed: u64, prepare: impl FnOnce(&mut World)) -> Result<(), String> {
     let Scenario { building, trips, imperfections, stuck_buttons, habits } = scenario;
     let kinds = [Kind::Sa, Kind::Ga, Kind::Eta, Kind::Nearest, Kind::Collective, Kind::Sweep];
     let settings =
@@ -56,7 +77,7 @@ fn play(scenario: Scenario, seed: u64, prepare: fn(&mut World)) -> Result<(), St
 
     let mut world = World::new(building.clone(), settings, heals);
     prepare(&mut world);
-    let mut checker = Checker::with_delays(building.clone());
+    let mut checker = Checker::with_delays(building.clone()).with_cars(&imperfections);
     let run = Engine::new(building, trips, &mut world, &mut checker)
         .with_imperfections(|car| imperfections[car.index()], seed)
         .with_habits(habits, seed)

@@ -12,7 +12,7 @@ mod view;
 use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_dispatch::Settings;
-use hoistway_model::{Building, Time};
+use hoistway_model::{Building, Imperfections, Time};
 use hoistway_simulator::{Event, Observer, Run};
 
 pub(crate) use self::{people::Service, view::shown};
@@ -64,6 +64,16 @@ impl Checker {
         let mut checker = Self::new(building);
         checker.view.has_delays = true;
         checker
+    }
+
+    /// The same, where some cars may keep their calls.
+    pub(crate) fn with_cars(mut self, cars: &[Imperfections]) -> Self {
+        self.view
+            .cars
+            .iter_mut()
+            .zip(cars)
+            .for_each(|(view, car)| view.keeps_calls = car.keeps_calls);
+        self
     }
 
     /// Judges the run that it has observed.

@@ -3,8 +3,8 @@
 use std::{collections::BTreeMap, sync::Arc};
 
 use hoistway_model::{
-    Assignment, Building, CarId, CarState, Condition, Direction, DoorEvent, Doors, HallCall,
-    Landing, Mode, Openings, Step, Time,
+    Assignment, Building, CallRow, CarId, CarState, Condition, Direction, DoorEvent, Doors,
+    HallCall, Landing, Mode, Openings, Step, Time,
 };
 use hoistway_simulator::Event;
 
@@ -22,6 +22,9 @@ pub(super) struct CarView {
     pub(super) openings: Openings,
     pub(super) state: CarState,
     pub(super) assignment: Assignment,
+    pub(super) keeps_calls: bool,
+    /// If it does, those that it has been given since it last opened for them.
+    latched: CallRow,
     /// The destination of each person inside, whatever the car's buttons say.
     pub(super) riders: Vec<Landing>,
     /// The way that it last travelled.
@@ -47,6 +50,8 @@ impl View {
             openings: car.openings.clone(),
             state: CarState::idle_at(car.home),
             assignment: Assignment::default(),
+            keeps_calls: false,
+            latched: CallRow::default(),
             riders: Vec::new(),
             came: None,
             served: None,
@@ -73,9 +78,12 @@ impl View {
     pub(super) fn update(&mut self, event: Event<'_>, now: Time) {
         match event {
             Event::Assigned(car, assignment) => {
-                let held = &mut self.cars[car.index()].assignment;
-                if assignment.revision > held.revision {
-                    held.clone_from(assignment);
+                let car = &mut self.cars[car.index()];
+                if assignment.revision > car.assignment.revision {
+                    car.assignment.clone_from(assignment);
+                    let keeps_them =
+                        car.keeps_calls && obeys(car.condition) && assignment.reservation.is_none();
+                    car.latched = car.row().filter(|_| keeps_them).collect();
                 }
             }
             Event::State(car, state) => {
@@ -117,10 +125,11 @@ impl View {
                 let car = &mut self.cars[car.index()];
                 car.was_blocked |= condition == Condition::BlockedDoors;
                 car.condition = condition;
+                car.latched = car.latched.iter().filter(|_| obeys(condition)).collect();
             }
             Event::Crashed(car) => {
                 let car = &mut self.cars[car.index()];
-                car.condition = Condition::Normal;
+                (car.condition, car.latched) = (Condition::Normal, CallRow::default());
                 (car.assignment, car.served, car.is_diverted) = (Assignment::default(), None, true);
                 (car.state.doors, car.state.mode) = (Doors::Closed, Mode::OutOfService);
             }
@@ -142,7 +151,9 @@ impl CarView {
     /// The hall calls that it holds and has not answered.
     pub(super) fn row(&self) -> impl Iterator<Item = HallCall> {
         let calls = self.assignment.hall_calls.iter();
-        calls.filter(|(id, _)| !self.state.answered.contains(id)).map(|&(_, call)| call)
+        let assigned =
+            calls.filter(|(id, _)| !self.state.answered.contains(id)).map(|&(_, call)| call);
+        (self.latched | assigned.collect()).iter()
     }
 
     /// The hall calls that `next` is the first state to list as answered.
@@ -172,6 +183,8 @@ impl CarView {
             self.answered_here.clear();
         }
         self.answered_here.extend(answered);
+        let opened_for = self.shown(next).filter(|_| next.doors.admit() && !next.full);
+        opened_for.into_iter().chain(answered).for_each(|call| _ = self.latched.remove(call));
         let way = answered.map(|call| call.direction);
         self.served = way.or(self.served).filter(|_| next.doors.admit());
         self.was_blocked &= next.doors.admit() || self.condition == Condition::BlockedDoors;
@@ -184,6 +197,10 @@ impl CarView {
             self.loading_since = now;
         }
     }
+}
+
+fn obeys(condition: Condition) -> bool {
+    matches!(condition, Condition::Normal | Condition::BlockedDoors | Condition::Stall)
 }
 
 /// The call under a car's lantern, at the floor where it is or can next stop.

@@ -39,8 +39,12 @@ impl Journal {
                     open.car.map(|car| &building.car(car).id) == told.car.as_ref()
                 });
             }
-            let holds = |&car: &_| {
-                group.assignment(car).hall_calls.iter().any(|it| Some(it.0.0) == told.call_id)
+            // A car that keeps its calls is told of one only late, and may still have one that has moved.
+            let holds = |&car: &_| match group.car(car).abilities() {
+                Some(it) if it.limitations.keeps_hall_calls => group
+                    .hall_calls()
+                    .any(|lit| (Some(lit.id.0), lit.holder) == (told.call_id, Some(car))),
+                _ => group.assignment(car).hall_calls.iter().any(|it| Some(it.0.0) == told.call_id),
             };
             let holder = building.car_ids().find(holds).map(|car| &building.car(car).id);
             let mut lit = group

@@ -206,6 +206,10 @@ impl Checks {
         }
     }
 
+    pub(super) fn check_outputs(&mut self, are_released: bool, now: Time) {
+        self.note(ensure(are_released, "the gateway has left an output on"), now);
+    }
+
     pub(super) fn has_held_car(&self) -> bool {
         self.leases.has_held_car()
     }

@@ -4,6 +4,7 @@
 use std::collections::BTreeSet;
 
 use hoistway_access::{Grant, Rights, Role};
+use hoistway_gateway::Outcome;
 use hoistway_group::{self as group, Command, Driver, GroupSetup, Reply, Sender};
 use hoistway_model::{CallId, CarId, DestinationCall, HallCall, Landing, Time};
 use hoistway_passengers::{Answer, Ticket};
@@ -19,6 +20,8 @@ use crate::chaos::{checks::Moment, faults::Fault};
 pub(super) enum Request {
     /// With whether it is a priority call.
     Press(HallCall, bool, Moment),
+    /// A press from the gateway, on the watch with this number. The gateway itself tries again.
+    Relayed(u64, HallCall, Moment),
     Key(Ticket, DestinationCall),
     /// An operator cancels the button, and the oldest destination call that goes its way.
     Cancel(HallCall),
@@ -98,6 +101,7 @@ impl World {
         self.checks.kill();
         self.driver = None;
         self.agents.iter_mut().for_each(|agent| agent.stream = None);
+        self.site.iter_mut().for_each(|site| site.lose_group(now));
         for waiter in std::mem::take(&mut self.waiters).into_values() {
             self.retry(waiter, now);
         }
@@ -131,6 +135,11 @@ impl World {
     }
 
     pub(super) fn serve(&mut self, request: Request, now: Time) {
+        if let Request::Relayed(watch, ..) = request
+            && !self.site.as_ref().is_some_and(|site| site.is_watching_on(watch))
+        {
+            return;
+        }
         if self.driver.is_none() {
             return self.at(now + RETRY_S, Task::Request(request));
         }
@@ -141,6 +150,9 @@ impl World {
             }
             (None, Request::Key(ticket, _)) => {
                 self.effects.push_back(Effect::Answer(ticket, Answer::Failed))
+            }
+            (None, Request::Relayed(watch, ..)) => {
+                self.answer_gateway(watch, Outcome::Answered, now)
             }
             (None, _) => {}
         }
@@ -174,6 +186,9 @@ impl World {
                     self.group()?.is_lit(call) && !was_lit,
                     now,
                 );
+            }
+            Request::Relayed(_, call, pressed) => {
+                return self.carry_out(Request::Press(call, false, pressed), now);
             }
             Request::Cancel(call) => {
                 self.operate(Command::Cancel(call), now)?;
@@ -255,6 +270,14 @@ impl World {
     fn reply(&mut self, request: Request, keyed: Option<CallId>, now: Time) {
         match (request, &self.driver) {
             (Request::Robot(number), _) => self.wake_robot(number, now),
+            (Request::Relayed(watch, ..), _) => {
+                let is_lost = now < self.heals && self.rng.random_bool(0.1);
+                self.answer_gateway(
+                    watch,
+                    if is_lost { Outcome::Failed } else { Outcome::Answered },
+                    now,
+                );
+            }
             (Request::Key(..) | Request::Press(..), _)
                 if now < self.heals && self.rng.random_bool(0.1) =>
             {
@@ -317,6 +340,9 @@ impl World {
     fn retry(&mut self, waiter: Waiter, now: Time) {
         match waiter {
             Waiter::Reply(Request::Robot(number), ..) => self.wake_robot(number, now),
+            Waiter::Reply(Request::Relayed(watch, ..), ..) => {
+                self.answer_gateway(watch, Outcome::Failed, now)
+            }
             Waiter::Reply(request, ..) => self.at(now + RETRY_S, Task::Request(request)),
             Waiter::Start => self.at(now + RETRY_S, Task::StoreEpoch(self.run)),
         }

@@ -32,6 +32,12 @@ impl World {
             Fault::Freeze(until) => {
                 self.freeze = self.driver.is_some().then_some(now..until.max(now))
             }
+            Fault::AgentDown(car, is_down) if self.place_of(car).is_some() => {
+                self.suffer_at_site(Fault::GatewayDown(is_down), now)
+            }
+            Fault::GatewayDown(_) | Fault::LandingsCutOff(_) | Fault::Device(..) => {
+                self.suffer_at_site(fault, now)
+            }
             Fault::AgentDown(car, is_down) => {
                 self.agents[car.index()].is_down = is_down;
                 if is_down && self.agents[car.index()].state.take().is_some() {

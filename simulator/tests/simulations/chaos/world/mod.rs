@@ -6,6 +6,7 @@
 mod changed_file;
 mod controller;
 mod mishaps;
+mod site;
 mod visitors;
 
 use std::{
@@ -27,6 +28,7 @@ use rand_pcg::Pcg64;
 
 use self::{
     controller::{Request, Waiter},
+    site::{Site, Step},
     visitors::Visit,
 };
 use super::{
@@ -52,6 +54,7 @@ enum Task {
     Assignment(CarId, u64, Assignment),
     Request(Request),
     Visit(Visit),
+    Site(Step),
     /// An operator comes by.
     Review,
     /// A search ends, in this run of the controller.
@@ -104,6 +107,8 @@ pub(super) struct World {
     /// What the landings last saw.
     in_fire_recall: bool,
     agents: Vec<Agent>,
+    /// The gateway and its devices, if there is one.
+    site: Option<Site>,
     /// For each floor, whether the operator wants it locked.
     locked: Vec<bool>,
     /// Each with whether it has the right to locked floors.
@@ -127,6 +132,7 @@ impl World {
             checks: Checks::new(&building),
             locked: vec![false; building.landing_count()],
             robots: Vec::new(),
+            site: None,
             building,
             settings,
             rng,
@@ -204,9 +210,13 @@ impl World {
             }
             (Task::Assignment(car, stream, assignment), _) if is_open(car, stream) => {
                 self.agents[car.index()].heard = now;
-                self.effects.push_back(Effect::Assign(car, assignment));
+                match (self.place_of(car), self.gateway()) {
+                    (Some(place), Some(gateway)) => gateway.assign(place, assignment),
+                    _ => self.effects.push_back(Effect::Assign(car, assignment)),
+                }
             }
             (Task::Request(request), _) => self.serve(request, now),
+            (Task::Site(step), _) => self.step_site(step, now),
             (Task::Visit(visit), _) => self.receive(visit, now),
             (Task::Review, _) => {
                 self.at(now + REVIEW_PERIOD_S, Task::Review);
@@ -227,7 +237,9 @@ impl World {
 
     /// A controller that has not read its store does not know who is waiting.
     fn note_service(&mut self, now: Time) {
-        let is_running = self.freeze.is_none() && self.storage.has_read;
+        let is_running = self.freeze.is_none()
+            && self.storage.has_read
+            && self.site.as_ref().is_none_or(Site::takes_presses);
         let group = self
             .driver
             .as_ref()
@@ -244,10 +256,12 @@ impl World {
     fn tick(&mut self, car: CarId, now: Time) {
         self.at(now + TICK_S, Task::Tick(car));
         let is_held = self.group().is_some_and(|group| group.car(car).is_connected());
-        let agent = &mut self.agents[car.index()];
+        let (place, agent) = (self.place_of(car), &mut self.agents[car.index()]);
         agent.stream.take_if(|_| now - agent.heard > SILENCE_S || !is_held && !agent.is_cut_off);
         if agent.stream.is_none() {
-            self.effects.extend(self.building.has_keypads().then_some(Effect::Silent(car)));
+            self.effects.extend(
+                (self.building.has_keypads() && place.is_none()).then_some(Effect::Silent(car)),
+            );
             let driver = self
                 .driver
                 .as_mut()
@@ -255,17 +269,20 @@ impl World {
             let Some(Ok(resume)) =
                 driver.map(|it| it.group.connect(car, &agent.instance.to_string(), now))
             else {
-                let gives_up = now - agent.heard > FALLBACK_AFTER_S && agent.state.is_some();
+                let gives_up = now - agent.heard > FALLBACK_AFTER_S
+                    && agent.state.is_some()
+                    && place.is_none();
                 return self.effects.extend(gives_up.then_some(Effect::Controlled(car, false)));
             };
             (agent.stream, agent.heard, agent.arrivals) = (Some(self.serial), now, [now; 2]);
             self.driver.iter_mut().for_each(|it| it.group.set_abilities(car, agent.abilities, now));
-            self.effects.push_back(match agent.state {
-                Some(_) => Effect::Controlled(car, true),
-                None => Effect::Restart(car, resume),
-            });
+            match (place, &agent.state) {
+                (Some(place), _) => self.join_through_gateway(place, now),
+                (None, Some(_)) => self.effects.push_back(Effect::Controlled(car, true)),
+                (None, None) => self.effects.push_back(Effect::Restart(car, resume)),
+            }
         }
-        if let Some(state) = agent.state.clone() {
+        if let Some(state) = self.agents[car.index()].state.clone() {
             self.send(car, 0, |stream| Task::State(car, stream, state), now);
         }
         if let Some(assignment) = self
@@ -280,6 +297,10 @@ impl World {
 
 impl Controller for World {
     fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
+        if let (Some(site), false) = (&mut self.site, is_priority) {
+            site.press(call, now);
+            return true;
+        }
         let (arrives, pressed) = (self.delayed(now), self.checks.press());
         self.at(arrives, Task::Request(Request::Press(call, is_priority, pressed)));
         true
@@ -297,11 +318,15 @@ impl Controller for World {
     }
 
     fn introduce(&mut self, car: CarId, abilities: Abilities, _: Time) {
-        self.agents[car.index()].abilities = abilities;
+        self.agents[car.index()].abilities =
+            self.abilities_behind_gateway(car).unwrap_or(abilities);
     }
 
     fn report(&mut self, car: CarId, state: CarState, now: Time) {
         self.checks.see(car, Some(&state), now);
+        if let (Some(place), Some(site)) = (self.place_of(car), &mut self.site) {
+            return site.show(place, state);
+        }
         self.agents[car.index()].state = Some(state.clone());
         self.send(car, 0, |stream| Task::State(car, stream, state), now);
     }
@@ -316,7 +341,8 @@ impl Controller for World {
         {
             let ((_, serial), task) = first.remove_entry();
             match (&self.freeze, task) {
-                (None, task) | (_, task @ (Task::Tick(_) | Task::Assignment(..))) => {
+                (None, task)
+                | (_, task @ (Task::Tick(_) | Task::Assignment(..) | Task::Site(_))) => {
                     self.perform(task, now)
                 }
                 (Some(freeze), task) => {
@@ -324,6 +350,7 @@ impl Controller for World {
                 }
             }
         }
+        self.tend_site(now);
         self.note_service(now);
         if self.freeze.is_some() {
             return;
@@ -377,6 +404,7 @@ impl Controller for World {
 
     fn next_wake(&self) -> Time {
         let task = self.tasks.keys().next().map_or(Time::NEVER, |key| Time(f64::from_bits(key.0)));
+        let task = task.min(self.site.as_ref().map_or(Time::NEVER, Site::next_wake));
         if let Some(freeze) = &self.freeze {
             return task.min(freeze.end);
         }

@@ -97,7 +97,10 @@ impl World {
     }
 
     fn intrude(&mut self, car: CarId, floor: Landing, now: Time) {
-        let Some(state) = &self.agents[car.index()].state else { return };
+        let behind_gateway = self.site.as_ref().and_then(|site| site.true_state(car));
+        let Some(state) = behind_gateway.or(self.agents[car.index()].state.as_ref()) else {
+            return;
+        };
         let origin = self.building.car(car).openings.front(state.next_level);
         self.effects.extend((origin != floor).then_some(Effect::Pressed(car, floor)));
         if self.group().is_none_or(|group| !group.locked_landings().contains(floor)) {
