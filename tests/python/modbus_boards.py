@@ -9,11 +9,10 @@ DIRECTIONS = '{ 0 = "none", 1 = "up", 2 = "down" }'
 
 
 class Press(NamedTuple):
-    """A hall call that a car took, and since when its lamp had been lit, if it was."""
+    """A hall call that a car took. It dates from its lamp, or from the press if that came first."""
 
-    at: float
     call: tuple
-    lit_since: float | None
+    call_since: float
 
 
 class Board:
@@ -50,7 +49,7 @@ class CarBoard(Board):
             return
         call = floor, way
         self.car.hall_calls.add(call)
-        self.presses.append(Press(self.building.now, call, self.building.lit_since.get(call)))
+        self.presses.append(Press(call, self.building.lit_since.get(call, self.building.now)))
         if self.after_press:
             self.after_press()
 
