@@ -91,6 +91,10 @@ impl Entry {
                 && is_count(stop.people_in)
                 && is_count(stop.people_out)
                 && stop.came_before_s.iter().all(|it| (0.0..=MOST_S).contains(it))
+                && stop.timed.as_ref().is_none_or(|timed| {
+                    timed.from.iter().all(is_name)
+                        && timed.times_s().all(|it| (0.0..=MOST_S).contains(&it))
+                })
         };
         [self.unix_s, self.building_s].iter().all(|at_s| at_s.abs() <= MOST_S)
             && event.cars.iter().all(|note| is_name(&note.0))

@@ -6,6 +6,8 @@ use hoistway_model::Direction;
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter, IntoEnumIterator};
 
+use crate::Timed;
+
 /// What an event is. The names are stored, and programs match on them, so none may change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, Display, EnumIter)]
 #[serde(rename_all = "snake_case")]
@@ -209,6 +211,12 @@ pub struct Stop {
     pub is_full: bool,
     /// How long before it closed the first and the last of those who got in may have come.
     pub came_before_s: [f64; 2],
+    /// Whether the car gave no load, so that the counts are guesses.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_unweighed: bool,
+    /// How long the car took over this stop, and over coming to it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timed: Option<Box<Timed>>,
 }
 
 impl Event {

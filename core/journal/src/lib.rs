@@ -12,6 +12,7 @@ mod files;
 mod limit;
 mod local;
 mod story;
+mod timed;
 mod trips;
 
 pub use entry::{Entry, Listed};
@@ -20,4 +21,5 @@ pub use files::{FOLDER, Reader, Writer};
 pub use limit::Limit;
 pub use local::Zone;
 pub use story::{Query, Story, Wanted};
-pub use trips::{EstimatedTrip, estimate_trips};
+pub use timed::Timed;
+pub use trips::{EstimatedTrip, bearing_on_trips, draw_trips, estimate_trips, long_queue};

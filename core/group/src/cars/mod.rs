@@ -12,6 +12,7 @@ mod news;
 mod orders;
 mod repeats;
 mod requests;
+mod stopwatch;
 mod track;
 mod visit;
 mod watchdog;

@@ -6,7 +6,7 @@ use hoistway_model::{
     CarSpec, CarState, DestinationCall, Direction, Doors, HallCall, Level, Time, Work,
 };
 
-use super::{course::Course, load::Load, visit::Visit};
+use super::{course::Course, load::Load, stopwatch::Stopwatch, visit::Visit};
 
 /// People for each car call, in a car that cannot weigh.
 const RIDERS_PER_CAR_CALL: f64 = 1.3;
@@ -24,6 +24,7 @@ pub(crate) struct Track {
     flight: (Level, Time),
     doors_since: Time,
     visit: Option<Visit>,
+    stopwatch: Stopwatch,
 }
 
 impl Track {
@@ -38,6 +39,7 @@ impl Track {
             flight: (floor, now),
             doors_since: now,
             visit: None,
+            stopwatch: Stopwatch::default(),
         }
     }
 
@@ -54,6 +56,7 @@ impl Track {
         self.load.read(spec, state);
         self.tells_of_braking |= state.braking;
         self.reckoned = None;
+        self.stopwatch.observe((&old, state), now - self.doors_since, now);
         if state.doors != old.doors {
             self.doors_since = now;
         }
@@ -75,8 +78,9 @@ impl Track {
             let halted =
                 old.travelling() != Some(way) || old.braking && old.next_level != state.next_level;
             if halted {
-                let delay_s = spec.motion.delay_s(self.came == Some(way.reverse()));
-                self.flight = (state.level(), now + delay_s);
+                let has_turned = self.came == Some(way.reverse());
+                self.flight = (state.level(), now + spec.motion.delay_s(has_turned));
+                self.stopwatch.depart(state, has_turned, now);
             }
             self.came = Some(way);
         } else if state.doors == Doors::Closed && state.lantern.is_none() {
@@ -190,7 +194,7 @@ impl Track {
                 visit.boarded = visit.boarded.max(f64::from(spec.capacity) - stayed);
             }
         }
-        visit.closed = now;
+        (visit.closed, visit.lap) = (now, self.stopwatch.take_lap());
         Some(visit)
     }
 

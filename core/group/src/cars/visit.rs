@@ -2,6 +2,8 @@
 
 use hoistway_model::{CarSpec, CarState, Direction, Landing, LandingSet, Time};
 
+use super::stopwatch::Lap;
+
 /// One opening of the doors.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Visit {
@@ -27,6 +29,8 @@ pub(crate) struct Visit {
     pub(crate) keyed: LandingSet,
     /// How many were promised this stop.
     pub(crate) promised: f64,
+    /// What was timed, once it has ended.
+    pub(crate) lap: Lap,
     /// The load in people as the doors began to open, and the least that it has been since.
     loads: Option<(f64, f64)>,
     /// The most that `alighted` and `boarded` have added up to.
@@ -56,6 +60,7 @@ impl Visit {
             pressed: LandingSet::EMPTY,
             keyed: LandingSet::EMPTY,
             promised: 0.0,
+            lap: Lap::default(),
             loads: load.map(|people| (people, people)),
             most_passed: 0.0,
         }

@@ -6,7 +6,7 @@
 
 mod reasons;
 
-use hoistway_journal::{Event, Kind, Stop};
+use hoistway_journal::{Event, Kind, Stop, Timed};
 use hoistway_model::{HallCall, Landing, LandingSet, Mode};
 
 use self::reasons::Holder;
@@ -166,6 +166,17 @@ impl Told {
 pub(crate) fn of_stop(visit: &Visit, car: &Member, cx: &Context) -> Event {
     let labels = |landings: LandingSet| landings.iter().map(|at| cx.label(at)).collect();
     let first_s = visit.closed - visit.first_came();
+    let (lap, hundredths) = (visit.lap, |time_s: f64| (time_s * 100.0).round() / 100.0);
+    let timed = Timed {
+        closing_s: lap.closing_s.map(hundredths),
+        start_s: lap.start_s.map(hundredths),
+        from: lap.flight.map(|(from, _)| cx.building.level_label(from).to_owned()),
+        flight_s: lap.flight.map(|(_, flight_s)| hundredths(flight_s)),
+        has_turned: lap.has_turned,
+        levelling_s: lap.levelling_s.map(hundredths),
+        opening_s: lap.opening_s.map(hundredths),
+        open_s: lap.open_s.map(hundredths),
+    };
     let stop = Stop {
         people_in: tenths(visit.boarded),
         people_out: tenths(visit.alighted),
@@ -174,6 +185,8 @@ pub(crate) fn of_stop(visit: &Visit, car: &Member, cx: &Context) -> Event {
         is_full: car.state().full,
         // Whoever comes starts the dwell again.
         came_before_s: [first_s, car.spec().doors.dwell_s.min(first_s)].map(tenths),
+        is_unweighed: car.state().load_percent.is_none(),
+        timed: (timed != Timed::default()).then(|| Box::new(timed)),
     };
     let event = cx.at_landing(Kind::Stop, visit.landing).of_car(&car.spec().id);
     Event { direction: visit.lantern, stop: Some(stop), ..event }

@@ -19,6 +19,7 @@ fn stop(
         bound_for,
         came_before_s: [20.0, 2.0],
         is_full: people_in >= 9.0,
+        ..Stop::default()
     };
     at(
         at_s,

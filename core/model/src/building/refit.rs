@@ -1,7 +1,7 @@
 //! The same building with other cars.
 
 use super::{Building, BuildingError, CarBank, CarSize, CarSpec, MAX_CARS};
-use crate::Motion;
+use crate::{CarId, Motion};
 
 impl CarSpec {
     /// Whether the two differ in anything but their ids and their load cells.
@@ -20,6 +20,23 @@ impl Building {
     /// Whether every car is like the first.
     pub fn has_like_cars(&self) -> bool {
         self.cars.iter().all(|car| car.is_like(&self.cars[0]))
+    }
+
+    /// The same, after `change` has been made to each car, which it is shown as a bank of one.
+    pub fn with_each_car(
+        &self,
+        mut change: impl FnMut(CarId, &mut CarBank),
+    ) -> Result<Self, BuildingError> {
+        let bank = |car| {
+            let CarSpec { ref id, capacity, serves, weighs, motion, doors, .. } = *self.car(car);
+            let mut bank =
+                CarBank { ids: vec![id.clone()], capacity, serves, weighs, motion, doors };
+            change(car, &mut bank);
+            bank
+        };
+        let Self { cars, answering, served, .. } =
+            Self::new(self.layout.clone(), &Vec::from_iter(self.car_ids().map(bank)))?;
+        Ok(Self { cars, answering, served, ..self.clone() })
     }
 
     /// The same with so many cars like its first, but for their size and perhaps their speed.

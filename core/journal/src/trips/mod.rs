@@ -7,21 +7,35 @@
 //! Those who keyed in have told both their time and their floor. They count as far as the stop
 //! bears them out.
 
-use std::collections::{BTreeMap, BTreeSet};
+mod openings;
+
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::Range,
+};
 
 use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_pcg::Pcg64Mcg;
 
+use self::openings::Openings;
 use crate::{Entry, Event, Kind, Stop};
 
 /// No controller runs building time faster than this.
 const MOST_TIME_SCALE: f64 = 1000.0;
+
+/// A stop this long before or after a period can still say where someone in it went.
+const LONGEST_TRIP_S: f64 = 3600.0;
+
+/// An ordinary peak fills a few cars in a row, but not all of them for this long.
+const LONG_QUEUE_S: f64 = 300.0;
 
 /// One person's trip.
 #[derive(Clone, Debug, PartialEq)]
 pub struct EstimatedTrip {
     /// When they came to the landing, in building time.
     pub at_s: f64,
+    /// When the doors of their car began to open, on the same clock.
+    pub opened_s: f64,
     /// When their car closed, in Unix time.
     pub left_unix_s: f64,
     /// For how long full cars had been leaving people behind there. If that is long, they may have
@@ -33,26 +47,60 @@ pub struct EstimatedTrip {
     pub destination: String,
 }
 
+impl EstimatedTrip {
+    /// Until the doors of their car began to open; 0 if they were open already.
+    pub fn wait_s(&self) -> f64 {
+        (self.opened_s - self.at_s).max(0.0)
+    }
+
+    /// Whether they stood in a queue that had lasted so long that `at_s` cannot be trusted.
+    pub fn is_from_long_queue(&self) -> bool {
+        self.queue_s > LONG_QUEUE_S
+    }
+}
+
+/// The Unix times of the entries that bear on the trips of this period.
+pub fn bearing_on_trips(period: &Range<f64>) -> Range<f64> {
+    period.start - LONGEST_TRIP_S..period.end + LONGEST_TRIP_S
+}
+
+/// In words, the longest queue in which these people stood, if it hides when they came.
+pub fn long_queue(trips: &[EstimatedTrip]) -> Option<String> {
+    let queued = trips.iter().filter(|trip| trip.is_from_long_queue());
+    let worst = queued.max_by(|a, b| a.queue_s.total_cmp(&b.queue_s))?;
+    Some(format!("every car left {} full for {:.0} minutes", worst.origin, worst.queue_s / 60.0))
+}
+
 /// From the entries of one group, in order of arrival. The same entries give the same trips.
 pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip> {
+    draw_trips(journal, 0)
+}
+
+/// The same, with a seed for what the journal cannot tell. Each seed gives trips that fit it.
+pub fn draw_trips(journal: impl Iterator<Item = Entry>, seed: u64) -> Vec<EstimatedTrip> {
     let mut matching =
-        Matching { rng: Pcg64Mcg::seed_from_u64(0), fraction: 0.0, trips: Vec::new() };
+        Matching { rng: Pcg64Mcg::seed_from_u64(seed), fraction: 0.0, trips: Vec::new() };
     let mut cars: BTreeMap<String, Vec<Rider>> = BTreeMap::new();
     let mut queued_since_s = BTreeMap::new();
     let (mut now_s, mut before) = (0.0, None);
-    let mut keyed = Keyed::default();
-    let tells = |entry: &Entry| entry.event.stop.is_some() || entry.event.destination.is_some();
+    let (mut keyed, mut openings) = (Keyed::default(), Openings::default());
+    let tells = |Entry { event, .. }: &Entry| {
+        event.stop.is_some() || event.destination.is_some() || event.kind.ends_a_call()
+    };
     for Entry { unix_s, building_s, event, .. } in journal.filter(tells) {
         now_s += before
             .replace((unix_s, building_s))
             .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
         keyed.see(&event, now_s);
-        let Event { car: Some(car), floor: Some(floor), direction, stop: Some(stop), .. } = event
+        openings.see(&event, now_s);
+        let Event { car: Some(car), floor: Some(floor), direction, stop: Some(mut stop), .. } =
+            event
         else {
             continue;
         };
         let parties = keyed.boarding.remove(&car).unwrap_or_default();
         let button = (floor.clone(), direction);
+        let opened_s = openings.opened_s(&car, &button, &mut stop, now_s);
         let queue_s = now_s - *queued_since_s.entry(button.clone()).or_insert(now_s);
         if !stop.is_full {
             queued_since_s.remove(&button);
@@ -61,6 +109,7 @@ pub fn estimate_trips(journal: impl Iterator<Item = Entry>) -> Vec<EstimatedTrip
         matching.alight(riders, &floor, &stop);
         let trip = EstimatedTrip {
             at_s: now_s,
+            opened_s,
             left_unix_s: unix_s,
             queue_s,
             origin: floor,
