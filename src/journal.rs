@@ -18,12 +18,12 @@ pub(crate) struct Journal {
 
 impl Journal {
     pub(crate) fn open(data_dir: &DataDirFlag) -> Result<Self, Failure> {
-        let mut journal = Self {
-            data_dir: data_dir.path(),
-            calendar: Calendar::local(),
-            begins_s: None,
-            is_trimmed: false,
-        };
+        Self::in_folder(data_dir.path())
+    }
+
+    pub(crate) fn in_folder(data_dir: PathBuf) -> Result<Self, Failure> {
+        let mut journal =
+            Self { data_dir, calendar: Calendar::local(), begins_s: None, is_trimmed: false };
         let mut reader = journal.reader()?;
         let first = reader.next();
         journal.is_trimmed = reader.is_trimmed;

@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use clap::Args;
 use hoistway_controller::{Coverage, HistoryReader};
-use hoistway_journal::{Kind, Zone, estimate_trips};
+use hoistway_journal::{Kind, Zone, bearing_on_trips, estimate_trips, long_queue};
 use hoistway_passengers::{inert_cell, io_error, write_rows};
 use hoistway_store::Served;
 use jiff::Timestamp;
@@ -16,12 +16,6 @@ use crate::{
 };
 
 const HEADER: [&str; 6] = ["group", "floor", "direction", "car", "lit_at", "answered_after_s"];
-
-/// A stop this long before or after a period can still say where someone in it went.
-const LONGEST_TRIP_S: f64 = 3600.0;
-
-/// An ordinary peak fills a few cars in a row, but not all of them for this long.
-const LONG_QUEUE_S: f64 = 300.0;
 
 /// Write the served hall calls to standard output as CSV, or else who travelled
 #[derive(Args)]
@@ -55,7 +49,7 @@ impl History {
         let period = self.period.period(&journal.calendar)?;
         let group = journal.group(self.group.as_deref())?;
         journal.check_reaches(period.start);
-        let around = period.start - LONGEST_TRIP_S..period.end + LONGEST_TRIP_S;
+        let around = bearing_on_trips(&period);
         let mut first_gap_s = None;
         let mut trips = journal.scan(|reader| {
             let entries =
@@ -80,12 +74,9 @@ impl History {
         };
         let [from, until] = [first, last].map(|trip| journal.calendar.zone.full(trip.left_unix_s));
         tracing::info!(group, people = trips.len(), from, until, "estimated who travelled");
-        let queued = trips.iter().filter(|trip| trip.queue_s > LONG_QUEUE_S);
-        if let Some(worst) = queued.max_by(|a, b| a.queue_s.total_cmp(&b.queue_s)) {
+        if let Some(queue) = long_queue(&trips) {
             tracing::warn!(
-                "every car left {} full for {:.0} minutes. Its people came sooner than the file says, so a replay will wait less than they did",
-                worst.origin,
-                worst.queue_s / 60.0
+                "{queue}. Its people came sooner than the file says, so a replay will wait less than they did"
             );
         }
         let rows = trips.iter().map(|trip| {

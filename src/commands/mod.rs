@@ -27,6 +27,7 @@ mod size;
 mod solve;
 mod status;
 mod traffic;
+mod trial;
 mod tune;
 mod unpack_workbook;
 
@@ -53,6 +54,7 @@ pub(crate) enum Command {
     Events(events::Events),
     Explain(explain::Explain),
     History(history::History),
+    Trial(trial::Trial),
     Backup(backup::Backup),
     CheckStore(check_store::CheckStore),
     Certs(certs::Certs),
@@ -99,6 +101,7 @@ impl Command {
             Self::Events(events) => events.run(),
             Self::Explain(explain) => explain.run(),
             Self::History(history) => history.run(),
+            Self::Trial(trial) => trial.run(),
             Self::Certs(certs) => certs.run(),
             Self::CheckCar(check) => runtime::run_briefly(check.run()),
             Self::Completions(completions) => completions.run(),

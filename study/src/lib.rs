@@ -16,6 +16,7 @@ pub mod size;
 pub mod solve;
 mod study;
 pub mod tune;
+pub mod watch;
 
 pub use estimate::Estimate;
 pub use figure::Figure;

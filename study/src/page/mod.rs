@@ -73,6 +73,11 @@ impl Page {
         self.element("h3", text);
     }
 
+    /// Lines to be copied as they are.
+    pub(crate) fn code(&mut self, text: &str) {
+        self.element("pre", text);
+    }
+
     /// The first row is the header. `chosen` counts the others, and marks one.
     pub(crate) fn table(&mut self, rows: &[Vec<String>], chosen: Option<usize>) {
         let Some((header, body)) = rows.split_first() else { return };

@@ -3,9 +3,13 @@
 /// A label, and its meaning.
 pub(crate) type Term = (&'static str, &'static str);
 
-/// For every page.
+const WAIT: Term =
+    ("Wait", "From when a person comes to the landing until the doors of their car begin to open.");
+const JERK: Term = ("Jerk", "How quickly a car's acceleration changes.");
+
+/// For every page of generated or given passengers.
 pub(crate) const COMMON: &[Term] = &[
-    ("Wait", "From when a person comes to the landing until the doors of their car begin to open."),
+    WAIT,
     (
         "Journey",
         "From when they come to the landing until the doors begin to open at their floor. It includes the wait.",
@@ -36,7 +40,7 @@ pub(crate) const COMMON: &[Term] = &[
         "Dispatcher",
         "The rule that chooses a car for each call. Hoistway's usual one is sa, a search by simulated annealing.",
     ),
-    ("Jerk", "How quickly a car's acceleration changes."),
+    JERK,
 ];
 
 /// For [`super::figures`].
@@ -90,6 +94,28 @@ pub(crate) const SIZING: &[Term] = &[
         "Uncertain",
         "A limit lies within the confidence interval, so more runs could change whether the design passes.",
     ),
+];
+
+/// For a trial of lifts that were watched.
+pub(crate) const WATCHING: &[Term] = &[
+    WAIT,
+    (
+        "Button lit",
+        "From when a landing's button lights until a car answers it. It is measured, where a wait is estimated. It counts each lighting once, however many people came, and leaves out those who found a car open.",
+    ),
+    (
+        "Through a gateway",
+        "Hoistway works the existing cars through their buttons. It cannot take a call back, hold the doors or park a car, and knows only the floor that a car last passed.",
+    ),
+    (
+        "With its protocol",
+        "The cars' own controllers speak to Hoistway, so none of those limits applies.",
+    ),
+    (
+        "±",
+        "How far the true figure may be from this one, 19 times in 20. It covers what the journal cannot tell about each person, and the error that this method has on simulated lifts. It cannot cover the ways in which real people and cars differ from simulated ones.",
+    ),
+    JERK,
 ];
 
 /// For a comparison.
