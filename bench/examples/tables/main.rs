@@ -14,6 +14,7 @@ mod search;
 mod speed;
 mod trips;
 mod waits;
+mod watching;
 
 use std::path::PathBuf;
 
@@ -59,6 +60,8 @@ enum Table {
     Priority,
     /// The errors of `history --trips`, and of a replay of its file
     Trips,
+    /// The errors of `trial`, for lifts that were only watched
+    Watching,
     /// The down-peak benchmark of Crites and Barto (1995)
     CritesBarto,
     /// Against elevator-core, with buttons
@@ -86,6 +89,7 @@ fn main() -> Result<()> {
         Table::Habits => keypads::print_habits(&options),
         Table::Priority => priority::print(&options),
         Table::Trips => trips::print(&options),
+        Table::Watching => watching::print(&options),
         Table::CritesBarto => crites_barto::print(&options),
         Table::Peer => peer::print(&options),
         Table::PeerKeypads => peer::print_keypads(&options),

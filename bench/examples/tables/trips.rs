@@ -35,9 +35,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     for (name, periods, (kind, text, load_noise_percent)) in
         days.chain(parts.map(|(name, it)| (name, it, &cars[3])))
     {
-        let periods =
-            DAY[periods].iter().map(|&(it, rate, minutes)| Period { mix: it.mix(), rate, minutes });
-        let (building, traffic) = (cases::building(text)?, Traffic::profile(periods.collect()));
+        let (building, traffic) = (cases::building(text)?, traffic(&DAY[periods]));
         let imperfections =
             Imperfections { load_noise_percent: *load_noise_percent, ..Default::default() };
         let measure =
@@ -50,6 +48,19 @@ pub(crate) fn print(options: &Options) -> Result<()> {
         println!("| {name} | {kind} | {people:+.1} | {right:.0} | {wait:+.1} | {journey:+.1} |");
     }
     Ok(())
+}
+
+/// A whole day in the office for each seed.
+pub(crate) fn days(options: &Options) -> Result<Study> {
+    let building = cases::building(BUILT_IN[0].1)?;
+    let runs = options.seeds().map(|seed| traffic(&DAY).generate(&building, seed));
+    let runs = runs.collect::<Result<_, _>>()?;
+    Ok(Study::new(building, runs))
+}
+
+fn traffic(parts: &[(Pattern, f64, f64)]) -> Traffic {
+    let periods = parts.iter().map(|&(it, rate, minutes)| Period { mix: it.mix(), rate, minutes });
+    Traffic::profile(periods.collect())
 }
 
 /// In percent: the error in people, how many are on the right trip, and the errors of a replay.

@@ -15,7 +15,12 @@ const LONGEST_LULL_S: f64 = 4.0 * 86_400.0;
 
 /// Cars as a gateway works them.
 pub fn through_a_gateway() -> Imperfections {
-    Imperfections { coarse_position: true, no_door_hold: true, ..Imperfections::default() }
+    Imperfections {
+        keeps_calls: true,
+        coarse_position: true,
+        no_door_hold: true,
+        ..Imperfections::default()
+    }
 }
 
 /// The waits of one draw's people under one control.
