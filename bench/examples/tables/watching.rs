@@ -37,7 +37,7 @@ pub(crate) fn print(options: &Options) -> Result<()> {
     heading(
         "Watching",
         "case | signals | wait now, s | its error, % | wait through a gateway, s | its error, % | \
-         error with the protocol, % | within the ±, %",
+         error with the protocol, % | within the ±, % | called unsound, %",
     );
     let kinds = [("all", Signals::All), ("no load", Signals::NoLoad), ("few", Signals::Few)];
     for (kind, signals) in kinds {
@@ -61,8 +61,10 @@ pub(crate) fn print(options: &Options) -> Result<()> {
 /// A true mean wait, and what the findings have for it.
 type Pair = (f64, Estimate);
 
-/// Each error is that of the mean over the runs. The last cell counts every figure of every run.
-fn cells(runs: &[[Pair; 3]]) -> [String; 6] {
+/// Each error is that of the mean over the runs. The share within the ± counts all three figures.
+fn cells(measured: &[([Pair; 3], bool)]) -> [String; 7] {
+    let runs = Vec::from_iter(measured.iter().map(|run| run.0));
+    let unsound = measured.iter().filter(|run| run.1).count() as f64 / runs.len() as f64;
     let over_runs = |figure: usize, of: fn(Pair) -> f64| {
         Estimate::of(&Vec::from_iter(runs.iter().map(|run| of(run[figure]))))
     };
@@ -75,16 +77,17 @@ fn cells(runs: &[[Pair; 3]]) -> [String; 6] {
     let is_within = |(true_s, found): &&Pair| Some((found.mean - true_s).abs()) <= found.margin;
     let within = runs.iter().flatten().filter(is_within).count() as f64 / (3 * runs.len()) as f64;
     let [now_s, gateway_s] = [0, 1].map(|figure| format!("{:.1}", true_s(figure)));
-    [now_s, error(0), gateway_s, error(1), error(2), format!("{:.0}", 100.0 * within)]
+    let [within, unsound] = [within, unsound].map(|share| format!("{:.0}", 100.0 * share));
+    [now_s, error(0), gateway_s, error(1), error(2), within, unsound]
 }
 
-/// The wait now, through a gateway, and with the protocol.
+/// The wait now, through a gateway, and with the protocol; and whether the findings disown them.
 fn measure(
     building: &Arc<Building>,
     trips: Vec<Trip>,
     signals: Signals,
     seed: u64,
-) -> Result<[Pair; 3]> {
+) -> Result<([Pair; 3], bool)> {
     let mean_s = |outcomes: &[Outcome]| {
         Summary::of(outcomes.iter().filter_map(Outcome::wait_s)).unwrap_or_default().mean
     };
@@ -105,11 +108,12 @@ fn measure(
             &Study { imperfections, ..study.clone() }.play_one(0, &settings, &|_| {}).run.outcomes,
         )
     };
-    Ok([
+    let waits = [
         (mean_s(&run.outcomes), found.now.wait_s),
         (true_s(through_a_gateway()), found.gateway.wait_s),
         (true_s(Imperfections::default()), found.protocol.wait_s),
-    ])
+    ];
+    Ok((waits, found.is_unsound))
 }
 
 /// The building as a hopeful installer might describe it.

@@ -9,6 +9,7 @@ mod coverage;
 mod margin;
 mod page;
 mod record;
+mod recount;
 mod replay;
 mod times;
 mod words;
@@ -135,9 +136,10 @@ impl Findings {
         let (first, last) = stops.first().zip(stops.last()).ok_or(WatchError::Nobody)?;
         let times = times::measure(building, stops);
         let measured = Arc::new(times::as_measured(building, &times, stops)?);
+        let entries = recount::entries(record, &measured);
         let play = |run: u32| {
             let settings = Settings { seed: settings.seed.wrapping_add(run.into()), ..*settings };
-            Draw::play(record, &measured, &settings, zone, progress)
+            Draw::play(&entries, &record.period, &measured, &settings, zone, progress)
         };
         let draws: Vec<Draw> = (0..runs).into_par_iter().map(play).collect();
         let draws = Draws::new(draws, record).ok_or(WatchError::Nobody)?;

@@ -31,6 +31,8 @@ pub(super) struct SeenStop {
     pub(super) from: Option<Level>,
     pub(super) people_in: f64,
     pub(super) people_out: f64,
+    /// Whether a floor was pressed in the car.
+    pub(super) has_press: bool,
     pub(super) is_weighed: bool,
     pub(super) timed: Timed,
 }
@@ -114,6 +116,7 @@ impl SeenStop {
             from: from.map(|landing| building.level_of(landing)),
             people_in: stop.people_in,
             people_out: stop.people_out,
+            has_press: !stop.pressed.is_empty(),
             is_weighed: building.car(car).weighs && !stop.is_unweighed,
             timed,
         }))

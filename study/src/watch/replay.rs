@@ -1,13 +1,12 @@
 //! Draws who travelled, and plays those people through the simulator.
 
-use std::sync::Arc;
+use std::{ops::Range, sync::Arc};
 
 use hoistway_dispatch::Settings;
-use hoistway_journal::{EstimatedTrip, Zone, draw_trips, long_queue};
+use hoistway_journal::{Entry, EstimatedTrip, Zone, draw_trips, long_queue};
 use hoistway_model::{Building, Imperfections, Time};
 use hoistway_passengers::{Summary, Trip};
 
-use super::Record;
 use crate::{Progress, Study};
 
 /// A longer time with nobody travelling is played as this long, so that no clock can overflow.
@@ -50,14 +49,15 @@ pub(super) struct Draw {
 impl Draw {
     /// The seed of the settings draws the people too. `building` has the corrected times.
     pub(super) fn play(
-        record: &Record,
+        entries: &[Entry],
+        period: &Range<f64>,
         building: &Arc<Building>,
         settings: &Settings,
         zone: &Zone,
         progress: Progress<'_>,
     ) -> Self {
-        let mut found = draw_trips(record.entries.iter().cloned(), settings.seed);
-        found.retain(|it| record.period.contains(&it.left_unix_s) && route(it, building).is_some());
+        let mut found = draw_trips(entries.iter().cloned(), settings.seed);
+        found.retain(|it| period.contains(&it.left_unix_s) && route(it, building).is_some());
         let hours = Vec::from_iter(found.iter().map(|trip| hour(trip.left_unix_s, zone)));
         let study = Study::new(building.clone(), vec![to_play(&found, building)]);
         let replay = |imperfections| {

@@ -8,6 +8,7 @@
 //! bears them out.
 
 mod openings;
+mod queues;
 
 use std::{
     collections::{BTreeMap, BTreeSet},
@@ -17,7 +18,10 @@ use std::{
 use rand::{RngExt, SeedableRng, seq::SliceRandom};
 use rand_pcg::Pcg64Mcg;
 
-use self::openings::Openings;
+use self::{
+    openings::Openings,
+    queues::{Place, Queues},
+};
 use crate::{Entry, Event, Kind, Stop};
 
 /// No controller runs building time faster than this.
@@ -45,6 +49,7 @@ pub struct EstimatedTrip {
     pub origin: String,
     /// Where they went.
     pub destination: String,
+    place: Option<Place>,
 }
 
 impl EstimatedTrip {
@@ -81,7 +86,7 @@ pub fn draw_trips(journal: impl Iterator<Item = Entry>, seed: u64) -> Vec<Estima
     let mut matching =
         Matching { rng: Pcg64Mcg::seed_from_u64(seed), fraction: 0.0, trips: Vec::new() };
     let mut cars: BTreeMap<String, Vec<Rider>> = BTreeMap::new();
-    let mut queued_since_s = BTreeMap::new();
+    let (mut queued_since_s, mut queues) = (BTreeMap::new(), Queues::default());
     let (mut now_s, mut before) = (0.0, None);
     let (mut keyed, mut openings) = (Keyed::default(), Openings::default());
     let tells = |Entry { event, .. }: &Entry| {
@@ -114,12 +119,15 @@ pub fn draw_trips(journal: impl Iterator<Item = Entry>, seed: u64) -> Vec<Estima
             queue_s,
             origin: floor,
             destination: String::new(),
+            place: queues.place(&button, &stop, now_s),
         };
         let unkeyed = board_parties(riders, parties, &trip, stop.people_in);
         matching.board(riders, &trip, &Stop { people_in: unkeyed, ..stop });
     }
     cars.into_values().flatten().for_each(|rider| matching.guess(rider));
     matching.trips.retain(|trip| trip.origin != trip.destination);
+    let queued = matching.trips.iter_mut().filter_map(|trip| Some((trip.place?, &mut trip.at_s)));
+    queues::spread(queued.collect(), &mut matching.rng);
     matching.trips.sort_by(|a, b| a.at_s.total_cmp(&b.at_s));
     matching.trips
 }
@@ -186,7 +194,7 @@ fn board_parties(
         .flat_map(|party| std::iter::repeat_n(party, party.people as usize));
     let before = riders.len();
     riders.extend(people.take(people_in.round() as usize).map(|party| Rider {
-        trip: EstimatedTrip { at_s: party.at_s, queue_s: 0.0, ..closing.clone() },
+        trip: EstimatedTrip { at_s: party.at_s, queue_s: 0.0, place: None, ..closing.clone() },
         floors: vec![party.destination.clone()],
     }));
     (people_in - (riders.len() - before) as f64).max(0.0)

@@ -11,7 +11,7 @@ use crate::watch::record::SeenStop;
 /// The most that a building file allows for a step.
 const LONGEST_STEP_S: f64 = 600.0;
 /// Where nothing counts the people, the stops between these ranks are taken to be for one person.
-const STOPS_FOR_ONE: [f64; 2] = [0.1, 0.35];
+const STOPS_FOR_ONE: [f64; 2] = [0.05, 0.2];
 
 /// `given`, with what these stops show to be wrong put right.
 pub(super) fn corrected(given: DoorTimes, stops: &[&SeenStop], building: &Building) -> DoorTimes {
@@ -56,16 +56,33 @@ pub(super) fn corrected(given: DoorTimes, stops: &[&SeenStop], building: &Buildi
 /// Stops to take people in at an entrance are left out. There many lifts wait for more, and
 /// latecomers keep the doors open.
 fn cases(stops: &[&SeenStop], building: &Building) -> Vec<(u32, Typical)> {
-    let (mut counted_s, mut uncounted_s) = (BTreeMap::<u32, Vec<f64>>::new(), Vec::new());
-    for stop in stops.iter().filter(|it| it.people_in == 0.0 || !building.is_entrance(it.landing)) {
+    let (weighed, unweighed): (Vec<&SeenStop>, _) = stops.iter().partition(|stop| stop.is_weighed);
+    let mut opens_s = BTreeMap::<u32, Vec<f64>>::new();
+    for stop in weighed.iter().filter(|it| it.people_in == 0.0 || !building.is_entrance(it.landing))
+    {
         let people = (stop.people_in + stop.people_out).round() as u32;
-        let times_s =
-            if stop.is_weighed { counted_s.entry(people).or_default() } else { &mut uncounted_s };
-        times_s.extend(stop.timed.open_s);
+        opens_s.entry(people).or_default().extend(stop.timed.open_s);
     }
-    let counted = counted_s
+    let counted = opens_s
         .into_iter()
-        .filter_map(|(people, times_s)| Some((people, Typical::of(times_s.into_iter())?)));
-    let uncounted = Typical::between(uncounted_s.into_iter(), STOPS_FOR_ONE);
-    counted.chain(uncounted.map(|typical| (1, typical))).collect()
+        .filter_map(|(people, opens_s)| Some((people, Typical::of(opens_s.into_iter())?)));
+    counted.chain(open_for_one(unweighed.into_iter(), building).map(|it| (1, it))).collect()
+}
+
+/// How long the doors stand open for one person, by stops at which nothing counted the people.
+pub(in crate::watch) fn open_for_one_s<'a>(
+    stops: impl Iterator<Item = &'a SeenStop>,
+    building: &Building,
+) -> Option<f64> {
+    open_for_one(stops, building).map(|typical| typical.time_s)
+}
+
+/// It goes by the short ones among the stops at which a button shows that someone passed.
+fn open_for_one<'a>(
+    stops: impl Iterator<Item = &'a SeenStop>,
+    building: &Building,
+) -> Option<Typical> {
+    let used = stops
+        .filter(|it| (it.has_press || it.people_out > 0.0) && !building.is_entrance(it.landing));
+    Typical::between(used.filter_map(|stop| stop.timed.open_s), STOPS_FOR_ONE)
 }

@@ -7,6 +7,7 @@ mod fit;
 use hoistway_model::{Building, BuildingError, CarId, CarSpec, DoorTimes, Motion};
 use serde::Serialize;
 
+pub(super) use self::doors::open_for_one_s;
 use super::record::SeenStop;
 
 /// With fewer timed stops than this, the file's times stand.
