@@ -30,5 +30,6 @@ mod store_faults;
 mod strangers;
 mod study;
 mod surface;
+mod trial;
 mod watching;
 mod web;

@@ -75,6 +75,10 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
     let json = |name: &str, flags: &str| {
         fields(&format!("json {name} "), &run(&format!("{name} {flags} --json")).json())
     };
+    let (watched, flats) =
+        (files.path("watched"), include_str!("../../examples/buildings/flats.toml"));
+    run(&format!("simulate --building flats --pattern lunch --journal {watched}")).succeeded();
+    let quick = files.write("quick.toml", &flats.replace("close_s = 3.0", "close_s = 2.0"));
     let certs = Certs::new();
     let metrics =
         Controller::start(&format!("--building flats {}", certs.flags("controller"))).metrics();
@@ -97,6 +101,7 @@ fn the_flags_fields_and_metrics_are_those_on_record() {
         json("simulate", "--building office --trace tests/fixtures/misread/workbook.xlsx"),
         json("simulate", &format!("{STUDY} --priority-calls 50 --reserve G:2:0")),
         json("compare", STUDY),
+        json("trial", &format!("--building {quick} --runs 2 --data-dir {watched}")),
         json("calculate", "--building flats"),
         json("size", "--building flats --cars 3 --minutes 30"),
         json("solve", "examples/buildings/worked-example.toml"),

@@ -3,7 +3,7 @@
 use hoistway_journal::Zone;
 use hoistway_model::{CarId, text::some_of};
 
-use super::{CarTimes, Record, replay::Draw, times::LEAST_STOPS};
+use super::{CarTimes, Record, record::SeenStop, replay::Draw, times::LEAST_STOPS};
 
 /// With fewer people, chance moves a mean wait by more than most dispatchers differ.
 const LEAST_PEOPLE: usize = 200;
@@ -11,7 +11,7 @@ const LEAST_PEOPLE: usize = 200;
 const WORKING_DAY_S: f64 = 8.0 * 3600.0;
 /// Those who queue wait many times as long as others, so this share of them is much of the mean.
 const GRAVE_QUEUED_SHARE: f64 = 0.05;
-/// A car that is missing for less than this share of the stops makes little difference.
+/// What holds for less than this share of the stops makes little difference.
 const NOTABLE_SHARE: f64 = 0.05;
 
 pub(super) struct Caution {
@@ -36,6 +36,7 @@ pub(super) fn all(
         draws.first().and_then(queues),
         undelivered(draws),
         mild(unweighed(record)),
+        mild(plain_doors(record)),
         mild(gaps(record, zone)),
         mild(absent_cars(record)),
         mild(untimed(times)),
@@ -79,13 +80,16 @@ fn undelivered(draws: &[Draw]) -> Option<Caution> {
 }
 
 fn unweighed(record: &Record) -> Option<String> {
-    let cars = cars_for_which(record, |car| {
-        let own = record.stops.iter().filter(|stop| stop.car == car);
-        own.clone().filter(|stop| !stop.is_weighed).count() as f64
-            > NOTABLE_SHARE * own.count() as f64
-    })?;
+    let cars = cars_that_often(record, |stop| !stop.is_weighed)?;
     Some(format!(
-        "there is no load signal from {cars}, so the people are counted by their buttons and by how long the doors stood open; the ± is wider for that"
+        "there is no load signal from {cars}, so people are counted by their buttons and by how long the doors stood open. That takes the file's doors.transfer_s on trust, and the ± is wider"
+    ))
+}
+
+fn plain_doors(record: &Record) -> Option<String> {
+    let cars = cars_that_often(record, SeenStop::lacks_door_movement)?;
+    Some(format!(
+        "the doors of {cars} are only open or closed in the journal. So only a whole stop could be timed, and the wait now is probably longer than it seems"
     ))
 }
 
@@ -126,6 +130,13 @@ fn untimed(times: &[CarTimes]) -> Option<String> {
     Some(format!(
         "the journal has timed too few stops of {cars} to check the building file, so the replay takes its times on trust"
     ))
+}
+
+fn cars_that_often(record: &Record, holds: fn(&SeenStop) -> bool) -> Option<String> {
+    cars_for_which(record, |car| {
+        let own = record.stops.iter().filter(|stop| stop.car == car);
+        own.clone().filter(|stop| holds(stop)).count() as f64 > NOTABLE_SHARE * own.count() as f64
+    })
 }
 
 fn cars_for_which(record: &Record, holds: impl Fn(CarId) -> bool) -> Option<String> {

@@ -2,30 +2,41 @@
 
 use crate::Estimate;
 
-/// The error of the method, as shares of the mean wait. The benchmark `tables watching` measures it.
+/// What the cars did not report, each as a share of the stops.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lacks {
+    pub(super) load: f64,
+    /// Their doors were only ever open or closed.
+    pub(super) door_movement: f64,
+}
+
+/// The error of the method, as shares of the mean wait. These cover what the benchmark
+/// `tables watching` measures, and allow for real doors, which count people worse than simulated ones.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct MethodError {
-    /// Where the cars weigh their load.
-    weighed: f64,
-    /// Where none does.
-    unweighed: f64,
+    least: f64,
+    more_without_load: f64,
+    more_without_door_movement: f64,
 }
 
 impl MethodError {
-    /// That of the wait now.
-    pub(super) const NOW: Self = Self { weighed: 0.1, unweighed: 0.2 };
     /// That of a replay.
-    pub(super) const REPLAY: Self = Self { weighed: 0.1, unweighed: 0.3 };
+    pub(super) const REPLAY: Self =
+        Self { least: 0.1, more_without_load: 0.1, more_without_door_movement: 0.0 };
+    /// That of the wait now. A press at closing doors seems to be answered, if they are said to be open.
+    pub(super) const NOW: Self = Self { more_without_door_movement: 0.2, ..Self::REPLAY };
 
-    /// The mean wait over the draws, where this share of the stops had no load signal.
+    /// The mean wait over the draws.
     ///
     /// The true people are like one more draw. So the margin is that of a single draw, which more
     /// draws do not shrink, with the method's error on top.
-    pub(super) fn estimate(self, draws_s: &[f64], unweighed_share: f64) -> Estimate {
+    pub(super) fn estimate(self, draws_s: &[f64], lacks: Lacks) -> Estimate {
         let Estimate { mean, margin } = Estimate::of(draws_s);
-        let method_s = mean * (self.weighed + unweighed_share * (self.unweighed - self.weighed));
+        let share = self.least
+            + lacks.load * self.more_without_load
+            + lacks.door_movement * self.more_without_door_movement;
         let of_one_draw = (draws_s.len() as f64 + 1.0).sqrt();
-        Estimate { mean, margin: margin.map(|of_mean_s| method_s.hypot(of_mean_s * of_one_draw)) }
+        Estimate { mean, margin: margin.map(|of_mean| (mean * share).hypot(of_mean * of_one_draw)) }
     }
 }
 
@@ -39,18 +50,21 @@ pub(super) fn saving(before: Estimate, after: Estimate) -> Estimate {
 mod tests {
     use super::*;
 
-    const ERROR: MethodError = MethodError { weighed: 0.1, unweighed: 0.3 };
+    const ERROR: MethodError =
+        MethodError { least: 0.1, more_without_load: 0.2, more_without_door_movement: 0.1 };
 
     #[test]
     fn draws_that_agree_leave_the_error_of_the_method() {
-        let margins =
-            [0.0, 0.5, 1.0].map(|share| format!("{:.1}", ERROR.estimate(&[20.0; 5], share)));
-        assert_eq!(margins, ["20.0 ± 2.0", "20.0 ± 4.0", "20.0 ± 6.0"]);
+        let shown = |(load, door_movement)| {
+            format!("{:.1}", ERROR.estimate(&[20.0; 5], Lacks { load, door_movement }))
+        };
+        let margins = [(0.0, 0.0), (0.5, 0.0), (1.0, 1.0)].map(shown);
+        assert_eq!(margins, ["20.0 ± 2.0", "20.0 ± 4.0", "20.0 ± 8.0"]);
     }
 
     #[test]
     fn no_number_of_draws_hides_how_much_they_differ() {
-        let margin_s = ERROR.estimate(&[5.0, 15.0].repeat(500), 0.0).margin.unwrap();
+        let margin_s = ERROR.estimate(&[5.0, 15.0].repeat(500), Lacks::default()).margin.unwrap();
         assert!((9.8..10.0).contains(&margin_s), "{margin_s}");
     }
 }

@@ -24,7 +24,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use self::{
-    margin::MethodError,
+    margin::{Lacks, MethodError},
     replay::{Draw, Waits},
 };
 pub use self::{
@@ -182,13 +182,13 @@ const CONTROLS: [Control; 3] = [
 /// Those in which anyone travelled.
 struct Draws {
     all: Vec<Draw>,
-    unweighed_share: f64,
+    lacks: Lacks,
 }
 
 impl Draws {
     fn new(mut all: Vec<Draw>, record: &Record) -> Option<Self> {
         all.retain(|draw| draw.people > 0);
-        (!all.is_empty()).then(|| Self { all, unweighed_share: record.unweighed_share() })
+        (!all.is_empty()).then(|| Self { all, lacks: record.lacks() })
     }
 
     fn mean(&self, of: impl Fn(&Draw) -> f64) -> f64 {
@@ -198,7 +198,7 @@ impl Draws {
     fn service(&self, (waits, error): Control) -> Service {
         let means_s = Vec::from_iter(self.all.iter().map(|draw| waits(draw).all.mean));
         Service {
-            wait_s: error.estimate(&means_s, self.unweighed_share),
+            wait_s: error.estimate(&means_s, self.lacks),
             p95_wait_s: self.mean(|draw| waits(draw).all.p95),
             share_over_60s: self.mean(|draw| waits(draw).share_over_60s),
         }
@@ -208,7 +208,7 @@ impl Draws {
         let people = self.mean(|draw| draw.now.by_hour[hour].0 as f64).round() as usize;
         let [now_s, gateway_s, protocol_s] = CONTROLS.map(|(waits, error)| {
             let means_s = self.all.iter().filter_map(|draw| waits(draw).mean_s(hour));
-            error.estimate(&Vec::from_iter(means_s), self.unweighed_share)
+            error.estimate(&Vec::from_iter(means_s), self.lacks)
         });
         let button_lit_s = lit.mean_s(hour);
         (people > 0).then_some(Hour { hour, people, button_lit_s, now_s, gateway_s, protocol_s })

@@ -6,7 +6,7 @@ use hoistway_journal::{Entry, Event, Kind, Stop, Timed, bearing_on_trips};
 use hoistway_model::{Building, CallError, CarId, Landing, Level};
 use hoistway_passengers::MAX_PASSENGERS;
 
-use super::{WatchError, coverage::Coverage};
+use super::{WatchError, coverage::Coverage, margin::Lacks};
 
 /// One group's journal over a period.
 #[derive(Debug)]
@@ -84,10 +84,15 @@ impl Record {
         self.coverage.is_damaged = true;
     }
 
-    /// The share of the stops at which the car gave no load.
-    pub(super) fn unweighed_share(&self) -> f64 {
-        let unweighed = self.stops.iter().filter(|stop| !stop.is_weighed).count();
-        unweighed as f64 / self.stops.len().max(1) as f64
+    pub(super) fn lacks(&self) -> Lacks {
+        let share = |lacks: fn(&SeenStop) -> bool| {
+            self.stops.iter().filter(|stop| lacks(stop)).count() as f64
+                / self.stops.len().max(1) as f64
+        };
+        Lacks {
+            load: share(|stop| !stop.is_weighed),
+            door_movement: share(SeenStop::lacks_door_movement),
+        }
     }
 
     /// About how many people travelled.
@@ -97,6 +102,11 @@ impl Record {
 }
 
 impl SeenStop {
+    /// Whether its doors were timed, and were only ever open or closed.
+    pub(super) fn lacks_door_movement(&self) -> bool {
+        self.timed.open_s.is_some() && self.timed.opening_s.or(self.timed.closing_s).is_none()
+    }
+
     fn of(entry: &Entry, stop: &Stop, building: &Building) -> Result<Option<Self>, CallError> {
         let Event { car: Some(id), floor: Some(floor), .. } = &entry.event else { return Ok(None) };
         let car = building.car_named(id)?;

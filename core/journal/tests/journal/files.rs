@@ -1,6 +1,6 @@
 use std::{fs, io::Write, path::Path};
 
-use hoistway_journal::{Entry, Event, Kind, Reader, Stop, Writer};
+use hoistway_journal::{Entry, Event, Kind, Reader, Stop, Timed, Writer};
 
 use crate::at;
 
@@ -113,10 +113,14 @@ fn a_line_that_no_group_could_have_made_is_damage_and_is_named() {
         stop(Stop { bound_for: vec!["1".into(); 256], ..Stop::default() }),
         stop(Stop { people_in: 1e9, ..Stop::default() }),
         stop(Stop { came_before_s: [1e308, 0.0], ..Stop::default() }),
+        stop(Stop {
+            timed: Some(Box::new(Timed { open_s: Some(-1.0), ..Timed::default() })),
+            ..Stop::default()
+        }),
     ];
     let folder = tempfile::tempdir().unwrap();
     Writer::new(folder.path(), 1 << 30).write(&events.map(|event| at(0.0, event))).unwrap();
     let mut reader = Reader::open(folder.path()).unwrap();
-    assert_eq!((reader.by_ref().count(), reader.damaged_lines), (1, 5));
+    assert_eq!((reader.by_ref().count(), reader.damaged_lines), (1, 6));
     assert_eq!(reader.first_damage, Some((files(folder.path()).remove(0), 2)));
 }

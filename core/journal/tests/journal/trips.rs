@@ -1,6 +1,6 @@
-use hoistway_journal::{Entry, Event, Kind, Stop, estimate_trips};
+use hoistway_journal::{Entry, Event, Kind, Stop, Timed, draw_trips, estimate_trips};
 
-use crate::at;
+use crate::{NINE_S, at};
 
 /// Car A closes at a floor. Labels are single characters, and everyone came in the last 20 s.
 fn stop(
@@ -108,4 +108,46 @@ fn those_who_keyed_in_come_when_they_did_as_far_as_the_load_bears_them_out() {
         Vec::from_iter(trips.iter().map(|trip| (trip.at_s, &*trip.destination))),
         [(0.0, "3"), (3.0, "7")]
     );
+}
+
+#[test]
+fn each_seed_draws_other_times_for_all_but_the_first() {
+    let draw = |seed| draw_trips([stop(0.0, 'G', [0.0, 2.0], "3", "3")].into_iter(), seed);
+    assert_eq!(draw(1), draw(1));
+    assert!(draw(1)[0].at_s == draw(2)[0].at_s && draw(1)[1].at_s != draw(2)[1].at_s);
+}
+
+#[test]
+fn a_wait_ends_as_the_doors_begin_to_open() {
+    let mut timed = stop(0.0, 'G', [0.0, 8.0], "3", "3");
+    let times = Timed { opening_s: Some(2.0), open_s: Some(10.0), ..Timed::default() };
+    timed.event.stop.as_mut().unwrap().timed = Some(Box::new(times));
+    let trips = estimate_trips([timed].into_iter());
+    assert_eq!([0, 7].map(|n| trips[n].wait_s()), [8.0, 0.0]);
+
+    let answer = at(0.0, Event::new(Kind::Answered).of_car("A"));
+    let trips = estimate_trips([answer, stop(5.0, 'G', [0.0, 1.0], "3", "3")].into_iter());
+    assert_eq!(trips[0].wait_s(), 15.0);
+}
+
+#[test]
+fn a_lamp_that_goes_out_as_the_car_slows_still_says_when_the_first_came() {
+    let wait_s = |closes_s| {
+        let out =
+            Event { floor: Some("G".into()), waited_s: Some(30.0), ..Event::new(Kind::Cancelled) };
+        estimate_trips([at(0.0, out), stop(closes_s, 'G', [0.0, 1.0], "3", "3")].into_iter())[0]
+            .wait_s()
+    };
+    assert_eq!([24.0, 80.0].map(wait_s), [34.0, 0.0]);
+}
+
+#[test]
+fn some_of_those_who_follow_a_full_car_came_before_it_closed_and_none_after_their_own() {
+    let loads = [9.0, 9.0, 9.0, 8.0].into_iter().zip([0.0, 20.0, 40.0, 60.0]);
+    let trips =
+        estimate_trips(loads.map(|(people, at_s)| stop(at_s, 'G', [0.0, people], "5", "5")));
+    let before_closing_s = Vec::from_iter(trips.iter().map(|it| it.left_unix_s - NINE_S - it.at_s));
+    assert_eq!((trips.len(), trips[0].at_s), (35, -20.0));
+    assert!(before_closing_s.iter().all(|&before_s| before_s >= 2.0));
+    assert!(before_closing_s.iter().any(|&before_s| before_s > 20.0));
 }
