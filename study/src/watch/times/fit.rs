@@ -134,7 +134,7 @@ fn search<const N: usize>(
     for _ in 0..SEARCH_STEPS {
         let other = try_out(inside(near, far));
         if other.1 < best.1 {
-            (far, near, best) = (best.0[place], far, other);
+            (near, best) = (best.0[place], other);
         } else {
             (far, near) = (near, other.0[place]);
         }
@@ -162,6 +162,14 @@ mod tests {
         assert_eq!(line(|x| 3.0 + x), [3.0, 1.0]);
         assert_eq!(line(|x| 2.0 + 1.4 * x), [2.0, 1.4]);
         assert_eq!(line(|x| 0.5 + 1.4 * x), [0.5, 1.4]);
+    }
+
+    #[test]
+    fn a_search_finds_the_best_value_anywhere_in_its_range() {
+        let free = [(0, Unknown { given: 0.0, range: [0.0, 20.0], parts: 100.0 })];
+        for best in (0..=200).map(|tenths| f64::from(tenths) / 10.0) {
+            assert_eq!(search_rounded([0.0], &free, &|[it]| (it - best).abs()), [best]);
+        }
     }
 
     #[test]

@@ -111,26 +111,18 @@ impl Times {
 
 /// The times of every car. Those of one bank are given together, except where they differ.
 pub(super) fn measure(building: &Building, stops: &[SeenStop]) -> Vec<CarTimes> {
-    let mut busiest_first = Vec::from_iter(building.car_ids());
-    busiest_first.sort_by_cached_key(|&car| std::cmp::Reverse(timed(&[car], stops).count()));
-    let mut sets: Vec<(Vec<CarId>, Times)> = Vec::new();
-    for car in busiest_first {
-        let spec = building.car(car);
-        let fits = |(cars, times): &&mut (Vec<CarId>, Times)| {
-            building.car(cars[0]).is_like(spec)
-                && times.corrected(&[car], stops, building) == *times
-        };
-        match sets.iter_mut().find(fits) {
-            Some((cars, times)) => {
-                cars.push(car);
-                *times = Times::of(spec).corrected(cars, stops, building);
-            }
-            None => sets.push((vec![car], Times::of(spec).corrected(&[car], stops, building))),
-        }
+    let (mut left, mut sets) = (Vec::from_iter(building.car_ids()), Vec::new());
+    while let Some(&first) = left.first() {
+        let bank = Vec::from_iter(
+            left.iter().copied().filter(|&it| building.car(it).is_like(building.car(first))),
+        );
+        let cars = alike(&bank, stops, building);
+        left.retain(|car| !cars.contains(car));
+        sets.push(cars);
     }
-    sets.iter_mut().for_each(|set| set.0.sort_by_key(|car| car.index()));
-    sets.sort_by_key(|set| set.0[0].index());
-    let describe = |(cars, times): (Vec<CarId>, Times)| {
+    sets.sort_by_key(|cars| cars[0].index());
+    let describe = |cars: Vec<CarId>| {
+        let times = Times::of(building.car(cars[0])).corrected(&cars, stops, building);
         let [motion, doors] = times.lines();
         CarTimes {
             cars: cars.iter().map(|&car| building.car(car).id.clone()).collect(),
@@ -142,6 +134,17 @@ pub(super) fn measure(building: &Building, stops: &[SeenStop]) -> Vec<CarTimes> 
         }
     };
     sets.into_iter().map(describe).collect()
+}
+
+/// One or more cars of a bank that behaved alike: as it did on the whole, or else as its first car did.
+fn alike(bank: &[CarId], stops: &[SeenStop], building: &Building) -> Vec<CarId> {
+    let like = |cars: &[CarId]| {
+        let times = Times::of(building.car(bank[0])).corrected(cars, stops, building);
+        let fits =
+            |car: &CarId| cars == [*car] || times.corrected(&[*car], stops, building) == times;
+        Vec::from_iter(bank.iter().copied().filter(fits))
+    };
+    Some(like(bank)).filter(|cars| !cars.is_empty()).unwrap_or_else(|| like(&bank[..1]))
 }
 
 /// The building with these times, in which a car that gave no load cannot weigh.
