@@ -113,7 +113,7 @@ pub(crate) const WATCHING: &[Term] = &[
     ),
     (
         "±",
-        "How far the true figure may be from this one, 19 times in 20. It covers what the journal cannot tell about each person, and the error that this method has on simulated lifts. It cannot cover the ways in which real people and cars differ from simulated ones.",
+        "How far the true figure may be from this one. It covers what the journal cannot tell about each person, and the error that this method has on simulated lifts. It cannot cover the ways in which real people and cars differ from simulated ones.",
     ),
     JERK,
 ];

@@ -66,7 +66,7 @@ fn queues(draw: &Draw) -> Option<Caution> {
     let (words, people) = draw.queue.as_ref()?;
     let share = *people as f64 / draw.people as f64;
     let text = format!(
-        "{words}, and {:.0}% of people stood in such queues. They came sooner than the journal can tell, so all the waits are too short, and the ± does not cover that",
+        "{words}, and {:.0}% of people stood in such queues. They may have come sooner than the journal can tell. Then the waits come out too short, and the ± does not cover that",
         (100.0 * share).ceil()
     );
     Some(Caution { text, is_grave: share >= GRAVE_QUEUED_SHARE })

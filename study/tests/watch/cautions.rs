@@ -53,7 +53,7 @@ fn a_journal_of_hoistways_own_dispatching_is_no_watch() {
 #[test]
 fn queues_that_last_make_the_figures_unsound() {
     let journal = played(&study(OFFICE, Pattern::Up, 200.0, 20.0)).0;
-    assert_cautions(&find(journal, OFFICE), "every car left G full", true);
+    assert_cautions(&find(journal, OFFICE), "every car left floor G full", true);
 }
 
 #[test]

@@ -73,7 +73,11 @@ pub fn bearing_on_trips(period: &Range<f64>) -> Range<f64> {
 pub fn long_queue(trips: &[EstimatedTrip]) -> Option<String> {
     let queued = trips.iter().filter(|trip| trip.is_from_long_queue());
     let worst = queued.max_by(|a, b| a.queue_s.total_cmp(&b.queue_s))?;
-    Some(format!("every car left {} full for {:.0} minutes", worst.origin, worst.queue_s / 60.0))
+    Some(format!(
+        "every car left floor {} full for {:.0} minutes",
+        worst.origin,
+        worst.queue_s / 60.0
+    ))
 }
 
 /// From the entries of one group, in order of arrival. The same entries give the same trips.
