@@ -198,6 +198,10 @@ impl Driver {
                 "working the cars"
             };
             tracing::info!("{work}");
+            let hiding = self.config.map.cars.iter().filter(|car| car.hides_car_calls());
+            for car in hiding.filter(|_| setup.is_watching) {
+                tracing::warn!("car {}: without car_calls, `trial` cannot tell who rode", car.id);
+            }
         }
         match &mut self.running {
             Some((gateway, old))

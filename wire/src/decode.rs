@@ -101,10 +101,14 @@ pub fn destination_call(
 pub fn abilities(hello: &v1::Hello) -> Abilities {
     let v1::Abilities { holds_doors, refuses_locked_floors, can_be_reserved, suspends_fallback } =
         hello.abilities.unwrap_or_default();
-    let v1::Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched } =
-        hello.limitations.unwrap_or_default();
-    let limitations =
-        Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched };
+    let said = hello.limitations.unwrap_or_default();
+    let limitations = Limitations {
+        keeps_hall_calls: said.keeps_hall_calls,
+        cannot_park: said.cannot_park,
+        takes_no_car_calls: said.takes_no_car_calls,
+        only_watched: said.only_watched,
+        hides_car_calls: said.hides_car_calls,
+    };
     Abilities {
         holds_doors,
         refuses_locked_floors,

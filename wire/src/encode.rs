@@ -2,8 +2,8 @@
 
 use hoistway_model::{
     Abilities, Assignment, Building, ByLanding, CarSpec, CarState, Condition, DestinationCall,
-    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Level,
-    Limitations, Mode, Motion, Passage, Revision, Step, Use,
+    Direction, DoorEvent, DoorTimes, Doors, Fault, HallCall, Landing, LandingSet, Level, Mode,
+    Motion, Passage, Revision, Step, Use,
 };
 use hoistway_proto::{sim::v1 as sim, v1};
 
@@ -60,10 +60,13 @@ pub fn abilities(abilities: Abilities) -> v1::Abilities {
 
 /// The part of a hello that says what the car can do, and what it cannot.
 pub fn hello(claims: Abilities) -> v1::Hello {
-    let Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched } =
-        claims.limitations;
-    let limitations =
-        v1::Limitations { keeps_hall_calls, cannot_park, takes_no_car_calls, only_watched };
+    let limitations = v1::Limitations {
+        keeps_hall_calls: claims.limitations.keeps_hall_calls,
+        cannot_park: claims.limitations.cannot_park,
+        takes_no_car_calls: claims.limitations.takes_no_car_calls,
+        only_watched: claims.limitations.only_watched,
+        hides_car_calls: claims.limitations.hides_car_calls,
+    };
     let limitations = Some(limitations).filter(|&it| it != v1::Limitations::default());
     v1::Hello { abilities: Some(abilities(claims)), limitations, ..Default::default() }
 }

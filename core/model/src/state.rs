@@ -33,6 +33,8 @@ pub struct Limitations {
     pub takes_no_car_calls: bool,
     /// Something else controls it.
     pub only_watched: bool,
+    /// It cannot tell which floors its riders have pressed.
+    pub hides_car_calls: bool,
 }
 
 impl Limitations {
@@ -42,6 +44,7 @@ impl Limitations {
         cannot_park: false,
         takes_no_car_calls: false,
         only_watched: false,
+        hides_car_calls: false,
     };
 
     /// Of a car that is worked through its buttons.

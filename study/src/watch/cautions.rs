@@ -35,6 +35,7 @@ pub(super) fn all(
         draws.first().and_then(little_data),
         draws.first().and_then(queues),
         undelivered(draws),
+        hidden_riders(record),
         mild(unweighed(record)),
         mild(plain_doors(record)),
         mild(gaps(record, zone)),
@@ -76,6 +77,17 @@ fn undelivered(draws: &[Draw]) -> Option<Caution> {
     let counts = draws.iter().flat_map(|it| [it.gateway.undelivered, it.protocol.undelivered]);
     let most = counts.max().filter(|&most| most > 0)?;
     let text = format!("a replay left {most} people undelivered, and their waits are not counted");
+    Some(Caution { text, is_grave: true })
+}
+
+fn hidden_riders(record: &Record) -> Option<Caution> {
+    let cars = cars_for_which(record, |car| {
+        let mut own = record.stops.iter().filter(|stop| stop.car == car);
+        own.clone().count() >= LEAST_STOPS && own.all(|stop| !stop.has_press)
+    })?;
+    let text = format!(
+        "the journal has no car calls from {cars}, so those who rode there are left out; map car_calls, and watch again"
+    );
     Some(Caution { text, is_grave: true })
 }
 

@@ -48,7 +48,9 @@ pub enum WatchError {
     )]
     OtherBuilding(#[from] CallError),
     /// Nobody got into a car.
-    #[error("the journal shows nobody travelling then")]
+    #[error(
+        "the journal shows nobody travelling then; a trip shows only in a car that reports its car calls"
+    )]
     Nobody,
     /// More did than a simulation holds.
     #[error("the journal has over {MAX_PASSENGERS} people; choose fewer with --since and --until")]

@@ -63,6 +63,16 @@ fn cars_that_give_no_load_are_named_though_the_file_says_that_they_weigh() {
 }
 
 #[test]
+fn a_car_that_shows_no_car_calls_makes_the_figures_unsound() {
+    let mut journal = quiet(90.0);
+    let of_c = journal.iter_mut().filter(|it| it.event.car.as_deref() == Some("C"));
+    for stop in of_c.filter_map(|it| it.event.stop.as_mut()) {
+        (stop.pressed, stop.bound_for) = (Vec::new(), Vec::new());
+    }
+    assert_cautions(&find(journal, OFFICE), "no car calls from car C,", true);
+}
+
+#[test]
 fn doors_that_are_only_open_or_closed_widen_the_margin_of_the_wait_now() {
     let mut journal = quiet(90.0);
     for timed in journal.iter_mut().filter_map(|it| it.event.stop.as_mut()?.timed.as_mut()) {

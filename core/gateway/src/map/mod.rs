@@ -151,9 +151,18 @@ impl Map {
 impl CarMap {
     /// What the gateway says of it in its hello.
     pub fn abilities(&self, only_watched: bool) -> Abilities {
-        let takes_no_car_calls = self.give_car_call.is_none();
-        let limitations = Limitations { takes_no_car_calls, only_watched, ..Limitations::BUTTONS };
+        let limitations = Limitations {
+            takes_no_car_calls: self.give_car_call.is_none(),
+            hides_car_calls: self.hides_car_calls(),
+            only_watched,
+            ..Limitations::BUTTONS
+        };
         Abilities { suspends_fallback: true, limitations, ..Abilities::default() }
+    }
+
+    /// Whether it has no entry for the buttons that are lit inside the car.
+    pub fn hides_car_calls(&self) -> bool {
+        self.car_calls.is_none()
     }
 
     pub(crate) fn inputs(&self) -> impl Iterator<Item = &Entry> {

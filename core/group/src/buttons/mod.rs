@@ -291,7 +291,7 @@ impl Buttons {
         let wants_other = self.calls.wait(call).is_some_and(|wait| wait.wants_other_than(car.id));
         match left {
             Left::Full => Some(Stop::Filled),
-            Left::Used => Some(Stop::Used),
+            Left::Used => (!car.hides_boarding()).then_some(Stop::Used),
             Left::Unused => {
                 (car.state().car_calls.is_empty() && !wants_other).then_some(Stop::Empty)
             }
@@ -391,7 +391,7 @@ fn spare_cars(cars: &Cars, promised: CarSet) -> CarSet {
 fn departure(visit: &Visit, car: &Member) -> Departure {
     let left = match () {
         () if car.state().full => Left::Full,
-        () if visit.has_seen_boarding() => Left::Used,
+        () if visit.has_seen_boarding() || car.hides_boarding() => Left::Used,
         () => Left::Unused,
     };
     let carload = (visit.boarded / f64::from(car.spec().capacity)).min(1.0);

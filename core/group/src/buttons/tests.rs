@@ -1,4 +1,5 @@
 use hoistway_dispatch::Demand;
+use hoistway_model::Limitations;
 
 use super::*;
 use crate::{ServedCall, rig::*};
@@ -38,6 +39,20 @@ fn those_who_leave_count_for_the_way_they_came_and_those_who_board_for_the_lante
     expected.alight(up(9), 3.0);
     expected.board(down(9), 2.0);
     assert_eq!(rig.group.traffic.demand.learnt(), expected.learnt());
+}
+
+#[test]
+fn a_car_that_can_show_no_boarding_ends_each_wait_and_makes_no_button_seem_stuck() {
+    let mut rig = Rig::new();
+    rig.limit(A, Limitations { hides_car_calls: true, ..Limitations::NONE });
+    for _ in 0..20 {
+        rig.report(A, idle(0));
+        rig.give(up(3), A);
+        assert_eq!(rig.waiting(up(3)).since(), rig.now);
+        rig.jump(10.0);
+        rig.stop(A, up(3), CarState { load_percent: None, ..closing_on(up(3)) });
+    }
+    assert!(!rig.group.buttons.stuck.contains(up(3)));
 }
 
 #[test]

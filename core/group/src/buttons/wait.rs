@@ -16,7 +16,7 @@ const CARLOADS_IN_A_QUEUE: f64 = 2.0;
 pub(crate) enum Left {
     /// It had no room for more.
     Full,
-    /// Someone got in, and there was room for more.
+    /// Someone got in, or may have done so unseen, and there was room for more.
     Used,
     /// Nobody was seen to get in.
     Unused,

@@ -121,6 +121,17 @@ impl Latches {
         has_news
     }
 
+    /// Lets other cars have the calls that it is moving away from, and says whether there are any. That
+    /// is for a car whose riders may be taking it any distance.
+    pub(super) fn free_those_behind(&mut self, spec: &CarSpec, state: &CarState) -> bool {
+        let Some(way) = state.travelling() else { return false };
+        let is_behind = |latch: &&mut Latch| {
+            state.level().is_beyond(spec.openings.level_for(latch.call.landing), way)
+        };
+        let behind = self.latched.iter_mut().filter(is_behind);
+        behind.fold(false, |any, latch| any | std::mem::take(&mut latch.is_binding))
+    }
+
     /// When the car would have to brake for this level, going by its position alone. That holds for a car
     /// that is quicker than the building file says, too.
     fn brakes_at(&self, spec: &CarSpec, state: &CarState, level: Level) -> Time {

@@ -146,6 +146,11 @@ impl Member {
         !self.link.abilities.limitations.takes_no_car_calls && !self.is_watched()
     }
 
+    /// Whether someone can get in with no sign of it.
+    pub(crate) fn hides_boarding(&self) -> bool {
+        self.link.abilities.limitations.hides_car_calls && self.state().load_percent.is_none()
+    }
+
     pub(crate) fn is_watched(&self) -> bool {
         self.link.abilities.limitations.only_watched
     }
@@ -293,6 +298,8 @@ impl Member {
             is_news(&old, new) || held.iter().any(|held| goes_by(spec, &old, new, held.1));
         if self.keeps_calls() || !self.can_park() {
             has_news |= self.latches.observe(spec, &old, new, cx.now);
+            has_news |= self.link.abilities.limitations.hides_car_calls
+                && self.latches.free_those_behind(spec, new);
             cx.changed_if(old != *new, Change::Orders);
         }
         cx.changed_if(has_news, Change::Outlook);

@@ -83,6 +83,18 @@ fn a_call_that_its_car_goes_by_may_have_another_and_the_plan_still_counts_the_st
 }
 
 #[test]
+fn a_car_that_hides_its_car_calls_and_sets_off_the_other_way_shares_its_call() {
+    for (hides_car_calls, candidates) in [(true, cars([A, B, LOW])), (false, cars([A]))] {
+        let mut rig = Rig::new();
+        rig.limit(A, Limitations { hides_car_calls, ..Limitations::BUTTONS });
+        rig.report(A, idle(4));
+        rig.give(up(2), A);
+        rig.report(A, flying(Up, 6));
+        assert_eq!((rig.held_by(A), rig.candidates(up(2))), (vec![up(2)], candidates));
+    }
+}
+
+#[test]
 fn a_call_that_another_car_has_answered_stays_in_the_assignment_until_the_car_has_stopped() {
     let mut rig = rig();
     let id = rig.give(up(3), A);
