@@ -15,6 +15,7 @@ use hoistway_wire::{Listener, Servers};
 use tokio::process::{Child, Command};
 use tokio_util::sync::CancellationToken;
 
+use super::trial;
 use crate::{
     environment,
     failure::Failure,
@@ -141,7 +142,11 @@ impl Demo {
             Ok(run)
         };
         let ((), run) = tokio::try_join!(serving, playing)?;
-        play::report(&run, &inputs, warnings, self.json)
+        play::report(&run, &inputs, warnings, self.json)?;
+        if self.watch_only && !self.json {
+            trial::print_summary(store.path(), &file.building, &settings)?;
+        }
+        Ok(())
     }
 }
 

@@ -27,7 +27,7 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "\
 Example:
-  hoistway trial --building tower.toml --since \"7 days ago\" --html trial.html")]
+  hoistway trial --building tower.toml --since yesterday --html trial.html")]
 pub(crate) struct Trial {
     /// The building file that the controller ran with, or office, flats or hotel
     #[arg(long, value_name = "B")]
@@ -102,7 +102,6 @@ impl Trial {
 }
 
 /// Prints the findings for the whole journal of a data folder, and logs what to beware of.
-#[expect(dead_code, reason = "it is for `demo`")]
 pub(super) fn print_summary(
     data_dir: &Path,
     building: &Arc<Building>,
@@ -112,7 +111,7 @@ pub(super) fn print_summary(
     let record = read(&journal, None, building, f64::NEG_INFINITY..f64::INFINITY)?;
     let findings = find(&journal, &record, settings, USUAL_RUNS)?;
     Warnings::default().add(&findings.cautions);
-    output::print(text(&findings))
+    output::print(format!("\n{}", text(&findings)))
 }
 
 fn read(

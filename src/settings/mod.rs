@@ -28,6 +28,7 @@ const TYPED_ONLY: &[(&str, &[&str])] = &[
     ("events", &["car"]),
     ("simulate", &["html", "passengers", "journal"]),
     ("compare", &["html"]),
+    ("trial", &["html"]),
     ("tune", &["out"]),
     ("size", &["html", "cars", "rated-load", "capacity", "speed", "keypads", "runs", "minutes"]),
 ];
