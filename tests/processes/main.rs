@@ -8,6 +8,7 @@ mod check_car;
 mod cosimulation;
 mod demo;
 mod faults;
+mod gateway;
 mod group;
 mod harness;
 mod imperfections;

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from conftest import hoistway, wait_for
+from etcd import Etcd
 from modbus_boards import Landings, Plc, SparseBoard
 from modbus_lift import UNIT, Lifts
 from relay_lift import DOWN, Person, Plan, lunch
@@ -153,6 +154,27 @@ def test_a_group_delivers_everyone_at_lunch_through_three_failures(site):
 
     assert all(device.board.writes for device in lifts.devices)
     assert stray_writes(lifts) == []
+
+
+def test_the_gateway_moves_to_the_standby_and_no_call_is_lost(site):
+    etcd = ["--etcd", ",".join(Etcd(site, size=1).addresses)]
+    with Lifts(site, SMALL, {"A": Plc}, TIME_SCALE) as lifts:
+        flags = ["--building", lifts.building_file(), "--time-scale", TIME_SCALE, *etcd]
+        active = site.controller(*flags)
+        active.await_active()
+        standby = site.controller(*flags)
+        start_gateway(site, lifts.map_file(), f"{standby.grpc},{active.grpc}")
+        active.logged("car joined")
+        active.store("service", "A", "out")
+        person = Person(came=0, origin=2, destination=0)
+        lifts.do(lifts.building.admit, [person])
+        wait_for("the call", lambda: active.holds("site") == {"2 down"})
+
+        active.kill()
+        standby.logged("car joined")
+        assert not person.boarded
+        standby.store("service", "A", "in")
+        wait_for("the ride", lambda: person.delivered)
 
 
 @pytest.mark.parametrize("lamps", [True, False], ids=["lamps", "no-lamps"])
