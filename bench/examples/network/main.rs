@@ -6,6 +6,7 @@ mod controller;
 mod day;
 mod etcd;
 mod fleet;
+mod gateway;
 mod growth;
 mod keypad;
 mod landings;
@@ -45,6 +46,8 @@ enum Table {
     Watchers,
     /// How fast an etcd grows if it is never compacted
     Growth,
+    /// The processor time and memory of a gateway
+    Gateway,
 }
 
 fn main() -> Result<()> {
@@ -55,6 +58,7 @@ fn main() -> Result<()> {
         Table::Keypad => runtime.block_on(keypad::print()),
         Table::Fleet => options.fleet.print(&runtime),
         Table::Day => day::print(&runtime),
+        Table::Gateway => gateway::print(),
         Table::Growth => growth::print(&runtime),
         Table::Watchers => watchers::print(&runtime),
     })
