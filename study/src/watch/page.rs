@@ -41,11 +41,11 @@ impl Findings {
         let waits: [fn(&Hour) -> Estimate; 3] =
             [|it| it.now_s, |it| it.gateway_s, |it| it.protocol_s];
         // Each line is moved aside a little, so that no bar hides another.
-        let line = |((name, wait), aside): ((&str, fn(&Hour) -> Estimate), f64)| {
+        let lines = NAMES.into_iter().zip(waits).zip([0.4, 0.5, 0.6]);
+        let series = Vec::from_iter(lines.map(|((name, wait), aside)| {
             let points = self.hours.iter().map(|it| (it.hour as f64 + aside, wait(it)));
             Series { name: name.to_owned(), ..Series::measured(points) }
-        };
-        let series = NAMES.into_iter().zip(waits).zip([0.4, 0.5, 0.6]).map(line).collect();
+        }));
         Chart { from_zero: true, ..Chart::new("Hour of the day", "Wait, s", series) }
     }
 }

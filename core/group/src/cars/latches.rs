@@ -150,7 +150,8 @@ pub(super) fn update(
 ) {
     if !car.keeps_calls() && car.can_park() {
         car.latches.latched.clear();
-        return (car.latches.withheld, car.latches.next_due) = (CallRow::default(), Time::NEVER);
+        (car.latches.withheld, car.latches.next_due) = (CallRow::default(), Time::NEVER);
+        return;
     }
     let (keeps_calls, is_tried) = (car.keeps_calls(), car.watchdog.trial().is_some());
     // A car that is out of service may have dropped its calls, and must not be given them again.
@@ -168,18 +169,25 @@ pub(super) fn update(
     {
         car.latches.latched.push(Latch { id: cx.ids.next(), call, is_binding: false });
     }
-    let planned = planned.filter(|_| keeps_calls);
     if let Some((id, call)) = trial_call {
         let spec = cx.building.car(car.id);
         car.watchdog.try_at(spec.openings.level_for(call.landing), spec, &car.track.state, cx.now);
         car.latches.latched.push(Latch { id, call, is_binding: false });
     }
+    latch_those_due(car, planned.filter(|_| keeps_calls), cx.now);
+}
+
+fn latch_those_due(
+    car: &mut Member,
+    planned: impl Iterator<Item = (CallId, HallCall)> + Clone,
+    now: Time,
+) {
     loop {
         car.latches.withheld =
             planned.clone().map(|it| it.1).collect::<CallRow>() - car.latches.row();
-        let due = next_due(car, cx.now);
+        let due = next_due(car, now);
         car.latches.next_due = due.map_or(Time::NEVER, |due| due.1);
-        let due = due.filter(|due| due.1 <= cx.now + SOONEST_WAKE_S);
+        let due = due.filter(|due| due.1 <= now + SOONEST_WAKE_S);
         let Some((id, call)) = due.and_then(|due| planned.clone().find(|it| it.1 == due.0)) else {
             return;
         };

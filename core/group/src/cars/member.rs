@@ -323,7 +323,8 @@ impl Member {
     pub(super) fn wake_watchdog(&mut self, cx: &mut Context) {
         let was_stuck = self.watchdog.is_stuck();
         if !self.can_park() && self.watchdog.task() == Some(Task::ShutDoors) {
-            return (self.watchdog, self.rests_open) = (Watchdog::Resting, true);
+            (self.watchdog, self.rests_open) = (Watchdog::Resting, true);
+            return;
         }
         self.watchdog.wake(self.building.car(self.id), &self.track.state, cx.now);
         if !self.can_park() {
