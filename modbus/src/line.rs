@@ -9,7 +9,7 @@ use tokio::{
     time::{sleep, timeout},
 };
 use tokio_modbus::{
-    Error, Request, Response, Slave,
+    Error, ExceptionCode, Request, Response, Slave,
     client::{Client, Context, rtu, tcp},
     slave::SlaveContext,
 };
@@ -21,7 +21,10 @@ const LEAST_GAP: Duration = Duration::from_micros(1750);
 
 /// A serial line carries one request at a time, whichever unit it is for. Over TCP each unit has a
 /// connection of its own, so that a silent one holds up no other.
-pub(crate) struct Lines(Vec<(Station, Device, Arc<Mutex<Line>>)>);
+pub(crate) struct Lines {
+    stations: Vec<(Station, Device, Arc<Mutex<Line>>)>,
+    patience: Duration,
+}
 
 struct Line {
     bus: Bus,
@@ -42,7 +45,7 @@ impl Lines {
             let new = || Arc::new(Mutex::new(Line { bus: bus.clone(), patience, context: None }));
             lines.push((station, device.clone(), shared.unwrap_or_else(new)));
         }
-        Self(lines)
+        Self { stations: lines, patience }
     }
 
     /// Makes the writes and the reads of a poll, until one fails.
@@ -51,20 +54,29 @@ impl Lines {
         station: Station,
         poll: &Poll,
     ) -> Result<Vec<Vec<u16>>, DeviceError> {
-        let found = self.0.iter().find(|it| it.0 == station);
+        let found = self.stations.iter().find(|it| it.0 == station);
         let (_, device, line) = found.ok_or_else(|| unreachable("it is not in the map"))?;
-        let (mut line, mut values) = (line.lock().await, Vec::new());
-        for &write in &poll.writes {
-            line.write(device.unit, write).await?;
+        let answer = line.lock().await.poll(device.unit, poll).await;
+        // A serial frame does not say which request it answers, so a late one must pass first.
+        if matches!((&device.bus, &answer), (Bus::Rtu { .. }, Err(DeviceError::Unreachable(_)))) {
+            sleep(self.patience).await;
         }
-        for &span in &poll.reads {
-            values.push(line.read(device.unit, span).await?);
-        }
-        Ok(values)
+        answer
     }
 }
 
 impl Line {
+    async fn poll(&mut self, unit: u8, poll: &Poll) -> Result<Vec<Vec<u16>>, DeviceError> {
+        let mut values = Vec::new();
+        for &write in &poll.writes {
+            self.write(unit, write).await?;
+        }
+        for &span in &poll.reads {
+            values.push(self.read(unit, span).await?);
+        }
+        Ok(values)
+    }
+
     async fn read(
         &mut self,
         unit: u8,
@@ -104,13 +116,40 @@ impl Line {
         self.call(unit, request, cell.span()).await.map(drop)
     }
 
-    /// After a failure the line is closed, so that a late answer is not taken for that to another request.
+    /// On a serial line, an answer that does not fit may be another unit's late one. Ours is then let
+    /// pass, and the request is made once more.
     async fn call(
         &mut self,
         unit: u8,
         request: Request<'static>,
         span: Span,
     ) -> Result<Response, DeviceError> {
+        let mut answer = self.exchange(unit, request.clone()).await?;
+        if matches!((&self.bus, &answer), (Bus::Rtu { .. }, Err(Error::Protocol(_)))) {
+            sleep(self.patience / 4).await;
+            answer = self.exchange(unit, request).await?;
+        }
+        let cause = |exception: ExceptionCode| exception.to_string().to_lowercase();
+        match answer {
+            Ok(Ok(response)) => Ok(response),
+            // This is how a bridge to a serial line tells of a silent unit.
+            Ok(Err(
+                it @ (ExceptionCode::GatewayPathUnavailable | ExceptionCode::GatewayTargetDevice),
+            )) => Err(unreachable(cause(it))),
+            Ok(Err(exception)) => Err(DeviceError::Exception(span, cause(exception))),
+            Err(Error::Transport(error)) if error.kind() != ErrorKind::InvalidData => {
+                Err(unreachable("the connection has broken"))
+            }
+            Err(_) => Err(unreachable("its answer is garbled")),
+        }
+    }
+
+    /// After a failure the line is closed, so that a late answer is not taken for that to another request.
+    async fn exchange(
+        &mut self,
+        unit: u8,
+        request: Request<'static>,
+    ) -> Result<tokio_modbus::Result<Response>, DeviceError> {
         if let Bus::Rtu { baud, .. } = self.bus {
             sleep(Duration::from_secs_f64(GAP_BITS / f64::from(baud)).max(LEAST_GAP)).await;
         }
@@ -124,15 +163,8 @@ impl Line {
         let patience_ms = self.patience.as_millis();
         let silent = |_| unreachable(format!("no answer in {patience_ms} ms"));
         let answer = timeout(self.patience, context.call(request)).await.map_err(silent)?;
-        let answer = answer.map_err(|error| match error {
-            Error::Transport(error) if error.kind() != ErrorKind::InvalidData => {
-                unreachable("the connection has broken")
-            }
-            _ => unreachable("its answer is garbled"),
-        })?;
-        self.context = Some(context);
-        answer
-            .map_err(|exception| DeviceError::Exception(span, exception.to_string().to_lowercase()))
+        self.context = answer.is_ok().then_some(context);
+        Ok(answer)
     }
 }
 
@@ -162,3 +194,6 @@ async fn open(bus: &Bus, patience: Duration) -> std::io::Result<Context> {
 fn unreachable(cause: impl Into<String>) -> DeviceError {
     DeviceError::Unreachable(cause.into())
 }
+
+#[cfg(test)]
+mod tests;
