@@ -187,7 +187,8 @@ impl Driver {
         }
     }
 
-    /// Goes by what a controller has just said. For another building, the gateway starts afresh.
+    /// Goes by what a controller has just said. For other floors or cars, the gateway starts afresh, and
+    /// ends if its map does not fit those.
     async fn adopt(&mut self, station: Station, setup: Setup) -> Result<(), SetupError> {
         self.accepted.retain(|it| it.0 != station);
         self.accepted.push((station, String::new()));
@@ -204,10 +205,7 @@ impl Driver {
             }
         }
         match &mut self.running {
-            Some((gateway, old))
-                if old.building.first_difference(&setup.building).is_none()
-                    && old.time_scale == setup.time_scale =>
-            {
+            Some((gateway, old)) if old.is_wired_like(&setup) => {
                 gateway.set_watching(setup.is_watching);
                 *old = setup;
             }
@@ -243,7 +241,9 @@ impl Driver {
             }
         };
         if timeout(RELEASE_WITHIN, releasing).await.is_err() {
-            tracing::warn!("a device does not answer, so one of its outputs may still be on");
+            tracing::warn!(
+                "a device is silent or refuses a write, so one of its outputs may still be on"
+            );
         }
         self.under_way.clear();
         self.running = None;

@@ -7,6 +7,7 @@ use hoistway_modbus::{
     check::{ASSUMED_FLOORS, Checker, Reading, find_building},
 };
 use hoistway_model::{Building, BuildingFile};
+use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
 
 use crate::{
@@ -57,6 +58,8 @@ impl Gateway {
         if self.check {
             return shutdown.run_until_cancelled(self.check(&map)).await.unwrap_or(Ok(()));
         }
+        // There is nothing to reload, and the signal's own action would leave the outputs on.
+        let _ignored = signal(SignalKind::hangup()).map_err(Failure::other)?;
         let (controllers, is_watching, is_simulated) =
             (self.controller.controllers()?, self.watch_only, self.simulated);
         let config = Config { map, controllers, is_watching, is_simulated };
@@ -75,20 +78,14 @@ impl Gateway {
             ),
         }
         let checker = Checker::new(map, building.as_ref());
-        let mut readings = checker.read().await;
+        let readings = checker.read().await;
         output::print(output::titled_table(
             ["Of", "Entry", "Address", "Reads", "Means"],
             readings.iter().map(cells),
         ))?;
-        while self.follow {
-            tokio::time::sleep(FOLLOW_PERIOD).await;
-            let before = std::mem::replace(&mut readings, checker.read().await);
-            for reading in readings.iter().filter(|reading| !before.contains(reading)) {
-                let [station, entry, _, raw, meaning] = cells(reading);
-                if !output::is_read(format_args!(" {station}: {entry} reads {raw}: {meaning}\n")) {
-                    return Ok(());
-                }
-            }
+        if self.follow {
+            follow(&checker, readings).await;
+            return Ok(());
         }
         match readings.iter().filter(|reading| reading.meaning.is_err()).count() {
             0 => Ok(()),
@@ -96,6 +93,20 @@ impl Gateway {
                 "{failed} of {} entries cannot be read, or read nonsense",
                 readings.len()
             ))),
+        }
+    }
+}
+
+/// Prints each entry that changes, for as long as anyone reads.
+async fn follow(checker: &Checker<'_>, mut readings: Vec<Reading>) {
+    loop {
+        tokio::time::sleep(FOLLOW_PERIOD).await;
+        let before = std::mem::replace(&mut readings, checker.read().await);
+        for reading in readings.iter().filter(|reading| !before.contains(reading)) {
+            let [station, entry, _, raw, meaning] = cells(reading);
+            if !output::is_read(format_args!(" {station}: {entry} reads {raw}: {meaning}\n")) {
+                return;
+            }
         }
     }
 }

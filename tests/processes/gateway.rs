@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 
+use nix::sys::signal::Signal;
 use serde_json::Value;
 use tokio::net::TcpSocket;
 
@@ -128,6 +129,7 @@ fn a_gateway_that_is_stopped_puts_out_its_lamps_and_the_call_waits_for_the_next(
     for _ in 0..2 {
         let gateway = gateway(&site.map(), &controller);
         wait_for("the lamp", || (site.landings_read("down_lamps") == "5").then_some(()));
+        gateway.signal(Signal::SIGHUP);
         gateway.terminate().succeeded();
         assert_eq!(site.landings_read("down_lamps"), "none");
         assert_eq!(site.landings_read("heartbeat"), "off");

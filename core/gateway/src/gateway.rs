@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, sync::Arc};
 
-use hoistway_model::{Assignment, Building, CarState, Doors, HallCall, Mode, Time};
+use hoistway_model::{Assignment, Building, CarState, Doors, HallCall, Time};
 
 use crate::{
     car::{Car, Permit},
@@ -21,6 +21,17 @@ pub struct Setup {
     pub time_scale: f64,
     /// Whether that controller or the gateway itself only watches.
     pub is_watching: bool,
+}
+
+impl Setup {
+    /// Whether a gateway that was made for one of the two can go on under the other.
+    pub fn is_wired_like(&self, other: &Self) -> bool {
+        let [ours, theirs] = [self, other].map(|it| {
+            let cars = Vec::from_iter(it.building.cars().iter().map(|car| (&car.id, car.serves)));
+            (&it.building.layout().labels, cars, it.time_scale)
+        });
+        ours == theirs
+    }
 }
 
 /// Something for the driver to act on.
@@ -107,7 +118,8 @@ impl Gateway {
     /// Whether every output that it has turned on is off again.
     pub fn is_released(&self) -> bool {
         let cars = self.cars.iter().map(|car| &car.poller);
-        cars.chain(self.landings.iter().map(|it| &it.poller)).all(|poller| poller.is_released())
+        cars.chain(self.landings.iter().map(|it| &it.poller))
+            .all(|poller| poller.outputs.is_released())
     }
 
     /// The latest state of the car at this place in the map.
@@ -187,7 +199,10 @@ impl Gateway {
             if landings.poller.next_wake() <= now {
                 let is_served = match landings.is_linked() {
                     true => landings.group.has_cars,
-                    false => self.cars.iter().any(fallback::can_serve),
+                    false => self
+                        .cars
+                        .iter()
+                        .any(|car| fallback::can_serve(car) && !car.ignores_presses()),
                 };
                 let poll = landings.begin_poll(permit, is_served, now);
                 self.outputs.push_back(Output::Poll(Station::Landings, poll));
@@ -208,12 +223,10 @@ impl Gateway {
 
     /// A controller that is heard decides whether there is a fire. Without one, any sign of it counts.
     fn permit(&self) -> Permit {
-        let shows_fire =
-            |car: &Car| car.assignment().fire_recall || car.mode() == Some(Mode::FireRecall);
         match &self.landings {
             _ if self.is_watching => Permit::Read,
             Some(it) if it.group.fire_recall => Permit::Rest,
-            Some(it) if !it.is_linked() && self.cars.iter().any(shows_fire) => Permit::Rest,
+            Some(it) if !it.is_linked() && self.cars.iter().any(Car::shows_fire) => Permit::Rest,
             _ => Permit::Work,
         }
     }

@@ -10,6 +10,7 @@ mod gateway;
 mod landings;
 mod map;
 mod modbus;
+mod outputs;
 mod poller;
 #[cfg(test)]
 mod rig;

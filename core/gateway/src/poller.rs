@@ -1,40 +1,32 @@
 //! The polls of one station: when each is due, what it writes and reads, and whether the device is sound.
 
-use std::collections::BTreeMap;
-
 use hoistway_model::Time;
 
 use crate::{
     map::Device,
-    modbus::{Cell, DeviceError, Image, Poll, Span, Write},
+    modbus::{DeviceError, Image, Poll, Span, Write},
+    outputs::Outputs,
 };
 
 /// One bad poll may be noise on the line, or a signal that was caught as it changed.
 const FAILURES_TOLERATED: u32 = 1;
 /// A silent device holds up the others on its serial line, so it is tried only this often.
 const RETRY_WALL_S: f64 = 2.0;
-
-#[derive(Clone, Copy, Debug)]
-struct Output {
-    idle: u16,
-    wanted: u16,
-    /// What the device holds, if that is known.
-    known: Option<u16>,
-    /// Whether this gateway has turned it on, and has yet to turn it off.
-    is_ours: bool,
-}
+/// How often the outputs are read back, to find any that the device has changed by itself.
+const SURVEY_WALL_S: f64 = 5.0;
+const AT_ONCE: Time = Time(0.0);
 
 #[derive(Debug)]
 pub(crate) struct Poller {
     device: String,
     reads: Vec<Span>,
-    outputs: BTreeMap<Cell, Output>,
+    pub(crate) outputs: Outputs,
     period_s: f64,
     due_at: Time,
     /// With whether it is the survey.
     under_way: Option<(Poll, bool)>,
-    /// Whether the outputs have been read, or cannot be. Any that an earlier run left on are then known.
-    is_surveyed: bool,
+    /// When the outputs are next read back. Any that an earlier run left on are known after the first time.
+    survey_at: Time,
     failures: u32,
     /// Why the device cannot be relied on, if it cannot.
     pub(crate) trouble: Option<String>,
@@ -47,15 +39,14 @@ impl Poller {
         at_rest: impl Iterator<Item = Write>,
         period_s: f64,
     ) -> Self {
-        let output = |idle| Output { idle, wanted: idle, known: None, is_ours: false };
         Self {
             device: device.to_string(),
             reads,
-            outputs: at_rest.map(|write| (write.cell, output(write.value))).collect(),
+            outputs: Outputs::new(at_rest),
             period_s,
-            due_at: Time(0.0),
+            due_at: AT_ONCE,
             under_way: None,
-            is_surveyed: false,
+            survey_at: AT_ONCE,
             failures: 0,
             trouble: None,
         }
@@ -65,40 +56,15 @@ impl Poller {
         if self.under_way.is_some() { Time::NEVER } else { self.due_at }
     }
 
-    /// Has an output take this value, or with `None` go back to rest. Only the map's outputs can.
-    pub(crate) fn want(&mut self, cell: Cell, value: Option<u16>) {
-        if let Some(output) = self.outputs.get_mut(&cell) {
-            output.wanted = value.unwrap_or(output.idle);
-        }
-    }
-
-    /// Whether the device is known to hold what is wanted of this output.
-    pub(crate) fn has_written(&self, cell: Cell) -> bool {
-        self.outputs.get(&cell).is_none_or(|output| output.known == Some(output.wanted))
-    }
-
-    /// Whether nothing that this gateway has turned on is still on.
-    pub(crate) fn is_released(&self) -> bool {
-        self.outputs.values().all(|output| !output.is_ours)
-    }
-
     /// Begins the next poll. Unless it `may_write`, it only turns off what it has itself turned on.
     pub(crate) fn begin(&mut self, may_write: bool, now: Time) -> Poll {
-        let mut poll = Poll { writes: Vec::new(), reads: self.reads.clone() };
-        let is_survey = may_write && !self.is_surveyed;
-        if is_survey {
-            poll.reads = Span::join(self.outputs.keys().map(|cell| cell.span()));
+        let is_survey = may_write && self.survey_at <= now;
+        let poll = if is_survey {
+            Poll { writes: Vec::new(), reads: self.outputs.spans() }
         } else {
             self.due_at = (self.due_at + self.period_s).max(now + self.period_s / 2.0);
-            for (&cell, output) in &mut self.outputs {
-                let value = if may_write { output.wanted } else { output.idle };
-                if (may_write || output.is_ours) && output.known != Some(value) {
-                    (output.known, output.is_ours) = (None, output.is_ours || value != output.idle);
-                    poll.writes.push(Write { cell, value });
-                }
-            }
-            self.is_surveyed &= may_write;
-        }
+            Poll { writes: self.outputs.begin_writes(may_write), reads: self.reads.clone() }
+        };
         self.under_way = Some((poll.clone(), is_survey));
         poll
     }
@@ -114,20 +80,19 @@ impl Poller {
         let image = match answer {
             Ok(values) => Image::new(&poll.reads, values),
             Err(DeviceError::Exception(..)) if is_survey => Image::default(),
-            Err(error) => {
-                let pause_s =
-                    if matches!(error, DeviceError::Unreachable(_)) { RETRY_WALL_S } else { 0.0 };
-                return self.fail(&error.to_string(), now + pause_s);
+            Err(ref error @ DeviceError::Exception(span, _)) => {
+                self.outputs.note_refusal(&poll.writes, span);
+                return self.fail(&error.to_string(), now);
+            }
+            Err(DeviceError::Unreachable(cause)) => {
+                self.outputs.forget();
+                self.survey_at = AT_ONCE;
+                return self.fail(&cause, now + RETRY_WALL_S);
             }
         };
-        for (cell, output) in &mut self.outputs {
-            let written =
-                poll.writes.iter().find(|write| write.cell == *cell).map(|write| write.value);
-            output.known = written.or(image.get(*cell)).or(output.known);
-            output.is_ours &= output.known != Some(output.idle);
-        }
+        self.outputs.confirm(&poll.writes, &image);
         if is_survey {
-            self.is_surveyed = true;
+            self.survey_at = now + SURVEY_WALL_S;
             return None;
         }
         match decode(&image) {

@@ -9,8 +9,8 @@ use hoistway_model::{
 };
 
 use crate::{
-    Ask, Board, DeviceError, Gateway, GroupView, Map, Notice, Outcome, Output, Setup, Station,
-    Write,
+    Ask, Board, Cell, DeviceError, Gateway, GroupView, Map, Notice, Outcome, Output, Poll, Setup,
+    Station, Table, Write,
 };
 
 pub(crate) const A: usize = 0;
@@ -97,6 +97,8 @@ pub(crate) struct Rig {
     pub(crate) now: Time,
     /// How the device of each of these stations fails.
     pub(crate) failing: Vec<(Station, DeviceError)>,
+    /// The addresses that the devices refuse to have written.
+    pub(crate) read_only: Vec<u16>,
     /// What becomes of each request.
     pub(crate) outcome: Outcome,
     pub(crate) writes: Vec<(Station, Write)>,
@@ -126,6 +128,7 @@ impl Rig {
             map,
             now,
             failing: Vec::new(),
+            read_only: Vec::new(),
             outcome: Outcome::Answered,
             writes: Vec::new(),
             requests: Vec::new(),
@@ -166,7 +169,7 @@ impl Rig {
                 self.writes.extend(poll.writes.iter().map(|&write| (station, write)));
                 let answer = match self.failing.iter().find(|it| it.0 == station) {
                     Some((_, error)) => Err(error.clone()),
-                    None => self.board.poll(self.map.device(station).unwrap(), &poll),
+                    None => self.reach_board(station, poll),
                 };
                 self.gateway.finish_poll(station, answer, self.now);
             }
@@ -177,6 +180,23 @@ impl Rig {
             Output::Notice(notice) => self.notices.push(notice),
             Output::State(..) => {}
         }
+    }
+
+    fn reach_board(
+        &mut self,
+        station: Station,
+        mut poll: Poll,
+    ) -> Result<Vec<Vec<u16>>, DeviceError> {
+        let refused = poll.writes.iter().position(|it| self.read_only.contains(&it.cell.address));
+        let refused = refused.map(|place| poll.writes.split_off(place)[0].cell.span());
+        let values = self.board.poll(self.map.device(station).unwrap(), &poll)?;
+        refused.map_or(Ok(values), |span| Err(DeviceError::Exception(span, "no".to_owned())))
+    }
+
+    /// Changes a signal of the car behind the gateway's back.
+    pub(crate) fn set(&mut self, car: usize, table: Table, address: u16, value: u16) {
+        let writes = vec![Write { cell: Cell { table, address, bit: None }, value }];
+        self.board.poll(&self.map.cars[car].device, &Poll { writes, reads: Vec::new() }).unwrap();
     }
 
     /// Has the car show this state, for long enough to be seen.

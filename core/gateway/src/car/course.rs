@@ -10,6 +10,8 @@ use crate::map::CarMap;
 
 /// A car that does nothing for this long has no call, whatever was pressed.
 const IDLE_S: f64 = 3.0;
+/// So many presses in a row are not missed by chance.
+const MOST_PRESSES_IGNORED: u32 = 2;
 /// A car call that was pressed shows among the car's own within this time.
 const SHOWS_WITHIN_S: f64 = 1.0;
 
@@ -32,6 +34,8 @@ pub(super) struct Course {
     opened_for: Option<Direction>,
     /// When it last did something, or was given something to do.
     stirred_at: Time,
+    /// How often it has been pressed since it last did something, and has stayed shut.
+    presses_ignored: u32,
 }
 
 impl Course {
@@ -48,6 +52,7 @@ impl Course {
             came: None,
             opened_for: None,
             stirred_at: Time(0.0),
+            presses_ignored: 0,
         }
     }
 
@@ -85,8 +90,10 @@ impl Course {
         self.may_stop &= new.moving.is_some();
         self.came = new.moving.or(self.came);
         if (old.landing, old.moving, old.doors) != (here, new.moving, new.doors) {
-            self.stirred_at = now;
+            (self.stirred_at, self.presses_ignored) = (now, 0);
         } else if new.is_idle() && now - self.stirred_at > IDLE_S / self.time_scale {
+            let is_ignored = !self.latched.is_empty() && new.doors == Doors::Closed;
+            self.presses_ignored = self.presses_ignored.saturating_add(is_ignored.into());
             self.forget_presses();
         }
         self.pressed.retain(|it| now < it.1 && !(it.0 == here && new.doors.admit()));
@@ -116,6 +123,10 @@ impl Course {
         let has_other = self.latched.contains(other) || self.open_for() == Some(other);
         let is_open = self.shows_closing && self.open_for() == Some(call);
         !self.latched.contains(call) && !is_open && (self.has_lantern || !has_other)
+    }
+
+    pub(super) fn ignores_presses(&self) -> bool {
+        self.presses_ignored > MOST_PRESSES_IGNORED
     }
 
     pub(super) fn can_tell_directions(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use hoistway_model::{CallId, HallCall, Landing, Time};
 
-use crate::{modbus::Write, poller::Poller};
+use crate::{modbus::Write, outputs::Outputs};
 
 /// What a press is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +42,7 @@ impl Finger {
     /// Sets the outputs for the next poll. A press that has not begun is dropped unless it `is_wanted`.
     pub(super) fn prepare(
         &mut self,
-        poller: &mut Poller,
+        outputs: &mut Outputs,
         is_wanted: impl Fn(Button) -> bool,
         now: Time,
     ) {
@@ -52,24 +52,24 @@ impl Finger {
             let is_first = self.0[..place].iter().all(|earlier| earlier.1.cell != cell);
             let (value, stage) = match stage {
                 // The car must see the output at rest first, even if an earlier run left it on.
-                Stage::Waiting if is_first && poller.has_written(cell) => {
+                Stage::Waiting if is_first && outputs.has_written(cell) => {
                     (Some(value), Stage::GoingDown)
                 }
                 Stage::DownUntil(until) if until <= now => (None, Stage::GoingUp),
                 _ => continue,
             };
-            poller.want(cell, value);
+            outputs.want(cell, value);
             self.0[place].2 = stage;
         }
     }
 
     /// After a poll, gives the buttons that have just gone down. Each stays so for `press_s`.
-    pub(super) fn follow(&mut self, poller: &Poller, press_s: f64, now: Time) -> Vec<Button> {
-        self.0.retain(|it| it.2 != Stage::GoingUp || !poller.has_written(it.1.cell));
+    pub(super) fn follow(&mut self, outputs: &Outputs, press_s: f64, now: Time) -> Vec<Button> {
+        self.0.retain(|it| it.2 != Stage::GoingUp || !outputs.has_written(it.1.cell));
         let down = self
             .0
             .iter_mut()
-            .filter(|it| it.2 == Stage::GoingDown && poller.has_written(it.1.cell));
+            .filter(|it| it.2 == Stage::GoingDown && outputs.has_written(it.1.cell));
         down.map(|press| {
             press.2 = Stage::DownUntil(now + press_s);
             press.0
@@ -78,7 +78,7 @@ impl Finger {
     }
 
     /// Lets every button go, and makes no more of the presses.
-    pub(super) fn lift(&mut self, poller: &mut Poller) {
-        self.0.drain(..).for_each(|press| poller.want(press.1.cell, None));
+    pub(super) fn lift(&mut self, outputs: &mut Outputs) {
+        self.0.drain(..).for_each(|press| outputs.want(press.1.cell, None));
     }
 }

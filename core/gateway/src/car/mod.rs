@@ -43,6 +43,8 @@ pub(crate) struct Car {
     course: Course,
     calls: Calls,
     press_wall_s: f64,
+    /// What its fire signal last read, whatever the others did.
+    has_fire_signal: bool,
     /// The latest revision whose hall calls have reached the car, and the same once the poll under way has ended.
     revisions: [Revision; 2],
 }
@@ -68,6 +70,7 @@ impl Car {
             course: Course::new(map, time_scale),
             calls: Calls::default(),
             press_wall_s: site.press_s / time_scale,
+            has_fire_signal: false,
             revisions: [Revision::default(); 2],
             map: map.clone(),
             building,
@@ -106,12 +109,18 @@ impl Car {
 
     /// Whether its device is sound, and it is in normal service.
     pub(crate) fn is_in_service(&self) -> bool {
-        self.poller.trouble.is_none() && self.mode() == Some(Mode::Normal)
+        self.poller.trouble.is_none()
+            && self.course.signals.is_some_and(|signals| signals.mode == Mode::Normal)
     }
 
-    /// Nothing until it has been read.
-    pub(crate) fn mode(&self) -> Option<Mode> {
-        self.course.signals.map(|signals| signals.mode)
+    /// Whether it, or the controller that last spoke to it, says that there is a fire.
+    pub(crate) fn shows_fire(&self) -> bool {
+        self.has_fire_signal || self.assignment().fire_recall
+    }
+
+    /// Whether it has stood still through several presses.
+    pub(crate) fn ignores_presses(&self) -> bool {
+        self.course.ignores_presses()
     }
 
     pub(crate) fn begin_poll(&mut self, permit: Permit, now: Time) -> Poll {
@@ -122,9 +131,9 @@ impl Car {
                 Button::Hall(call) => calls.open().any(|open| open == call),
                 Button::Car(id, _) => calls.requests().any(|request| request.0 == id),
             };
-            self.finger.prepare(&mut self.poller, is_wanted, now);
+            self.finger.prepare(&mut self.poller.outputs, is_wanted, now);
         } else {
-            self.finger.lift(&mut self.poller);
+            self.finger.lift(&mut self.poller.outputs);
             self.course.forget_presses();
         }
         self.calls.begin_poll();
@@ -168,12 +177,13 @@ impl Car {
         now: Time,
     ) -> Option<HallCall> {
         let (labels, before) = (&self.building.layout().labels, self.course.signals);
-        let signals = self.poller.finish(
-            answer,
-            |image| Signals::read(&self.map, image, labels, before),
-            now,
-        );
-        for button in self.finger.follow(&self.poller, self.press_wall_s, now) {
+        let decode = |image: &_| {
+            let fire = self.map.fire.as_ref().and_then(|it| it.read(image).ok());
+            self.has_fire_signal = fire.unwrap_or(self.has_fire_signal);
+            Signals::read(&self.map, image, labels, before)
+        };
+        let signals = self.poller.finish(answer, decode, now);
+        for button in self.finger.follow(&self.poller.outputs, self.press_wall_s, now) {
             match button {
                 Button::Hall(call) => self.course.note_hall_call(call, now),
                 Button::Car(id, landing) => {

@@ -174,9 +174,7 @@ fn a_device_that_fails_takes_only_its_own_car_out_until_it_answers_again() {
 #[test]
 fn nonsense_takes_the_car_out() {
     let mut rig = Rig::new(&[]);
-    let floor = rig.map.cars[A].floor.entry.cell();
-    let poll = Poll { writes: vec![crate::Write { cell: floor, value: 77 }], reads: Vec::new() };
-    rig.board.poll(&rig.map.cars[A].device, &poll).unwrap();
+    rig.set(A, Table::Input, 0, 77);
     rig.wait(1.0);
     assert!(
         rig.state(A).trouble.as_ref().unwrap().contains("floor reads 77")
@@ -196,6 +194,45 @@ fn a_button_that_was_down_when_its_device_failed_is_let_go_afterwards() {
     rig.failing.clear();
     rig.wait(2.5);
     assert!(!rig.board.is_pressing());
+}
+
+#[test]
+fn a_write_that_is_refused_keeps_no_other_output_on() {
+    let mut rig = Rig::new(&[]);
+    rig.assign(A, &[down(4)]);
+    rig.wait(1.5 * POLL_S);
+    rig.read_only.push(203);
+    rig.assign(A, &[down(4), up(3)]);
+    rig.wait(2.0);
+    assert!(!rig.board.is_pressing() && !rig.state(A).accepts_hall_calls);
+}
+
+#[test]
+fn a_gateway_that_begins_to_watch_gives_up_on_an_output_that_is_refused() {
+    let mut rig = Rig::new(&[]);
+    rig.read_only.push(203);
+    rig.assign(A, &[up(3)]);
+    rig.wait(2.0);
+    rig.gateway.set_watching(true);
+    rig.wait(3.0);
+    rig.written(A);
+    rig.wait(60.0);
+    assert_eq!((rig.written(A), &rig.state(A).trouble), (vec![], &None));
+}
+
+#[test]
+fn an_output_that_comes_on_by_itself_is_turned_off() {
+    let mut rig = Rig::new(&[]);
+    rig.set(A, Table::Coil, 203, 1);
+    rig.wait(5.0);
+    assert!(!rig.board.is_pressing());
+
+    rig.failing.push((Station::Car(A), silence()));
+    rig.wait(1.0);
+    rig.set(A, Table::Holding, 0, 2);
+    rig.failing.clear();
+    rig.wait(2.0);
+    assert!(!rig.board.is_pressing() && rig.state(A).accepts_hall_calls);
 }
 
 #[test]

@@ -1,5 +1,7 @@
+use hoistway_model::{CarBank, Mode};
+
 use super::*;
-use crate::{Ask, rig::*};
+use crate::{Ask, Table, rig::*};
 
 /// Car A is at G and car B at 5, and the controller has been gone for long enough.
 fn without_controller(lit: &[HallCall]) -> Rig {
@@ -61,9 +63,14 @@ fn a_car_that_is_out_of_the_group_or_has_had_no_assignment_is_handed_nothing() {
 
 #[test]
 fn nothing_is_handed_to_any_car_in_a_fire() {
-    let alarms: [fn(&mut Rig); 2] = [
+    let alarms: [fn(&mut Rig); 3] = [
         |rig| rig.tell(B, Assignment { fire_recall: true, ..Assignment::default() }),
         |rig| rig.show(B, CarState { mode: Mode::FireRecall, ..idle(5) }),
+        |rig| {
+            rig.set(B, Table::Discrete, 2, 1);
+            rig.set(B, Table::Input, 0, 77);
+            rig.wait(1.0);
+        },
     ];
     for alarm in alarms {
         let mut rig = without_controller(&[]);
@@ -72,6 +79,39 @@ fn nothing_is_handed_to_any_car_in_a_fire() {
         assert!(!rig.beats());
         assert_eq!((rig.written(A), rig.board.is_lamp_on(up(1))), (vec![], Some(false)));
     }
+}
+
+#[test]
+fn the_heartbeat_stops_while_every_car_ignores_its_presses() {
+    let mut rig = without_controller(&[up(1), down(4)]);
+    assert!(rig.beats());
+    rig.wait(10.0);
+    assert!(!rig.beats());
+    rig.show(A, passing(0, Up));
+    assert!(rig.beats());
+}
+
+#[test]
+fn a_lamp_that_an_earlier_run_lit_is_put_out_at_the_end() {
+    let mut rig = Rig::new(&[]);
+    rig.light(&[up(3)]);
+    rig.wait(1.0);
+    rig.outcome = Outcome::Failed;
+    rig.restart();
+    assert_eq!(rig.board.is_lamp_on(up(3)), Some(true));
+    rig.gateway.set_watching(true);
+    rig.wait(1.0);
+    assert_eq!(rig.board.is_lamp_on(up(3)), Some(false));
+}
+
+#[test]
+fn only_other_floors_or_cars_need_a_new_gateway() {
+    let setup = |building| Setup { building, time_scale: 1.0, is_watching: false };
+    let changed = |change: fn(&mut CarBank)| {
+        setup(building().with_each_car(|_, car| change(car)).unwrap().into())
+    };
+    assert!(setup(building()).is_wired_like(&changed(|car| car.capacity = 12)));
+    assert!(!setup(building()).is_wired_like(&changed(|car| car.ids[0].push('2'))));
 }
 
 #[test]

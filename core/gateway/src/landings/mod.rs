@@ -138,7 +138,7 @@ impl Landings {
         let lit = self.lit();
         for (way, lamps) in self.map.driven_lamps() {
             for lamp in lamps.spell_row(*lit.landings(way), self.building.landing_count()) {
-                self.poller.want(lamp.cell, Some(lamp.value));
+                self.poller.outputs.want(lamp.cell, Some(lamp.value));
             }
         }
         if !(is_served && permit == Permit::Work && self.poller.trouble.is_none()) {
@@ -147,7 +147,7 @@ impl Landings {
             self.beat = (!self.beat.0, now + BEAT_WALL_S);
         }
         if let Some(heartbeat) = &self.map.heartbeat {
-            self.poller.want(heartbeat.cell(), Some(self.beat.0.into()));
+            self.poller.outputs.want(heartbeat.cell(), Some(self.beat.0.into()));
         }
         self.poller.begin(may_write, now)
     }
