@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use clap::Args;
 use hoistway_controller::{Coverage, HistoryReader};
-use hoistway_journal::{Kind, Zone, bearing_on_trips, estimate_trips, long_queue};
+use hoistway_journal::{Zone, bearing_on_trips, estimate_trips, long_queue};
 use hoistway_passengers::{inert_cell, io_error, write_rows};
 use hoistway_store::Served;
 use jiff::Timestamp;
@@ -55,7 +55,7 @@ impl History {
             let entries =
                 reader.filter(|entry| entry.concerns(&group) && around.contains(&entry.unix_s));
             estimate_trips(entries.inspect(|entry| {
-                if entry.event.kind == Kind::Dropped && period.contains(&entry.unix_s) {
+                if entry.event.marks_a_gap() && period.contains(&entry.unix_s) {
                     first_gap_s.get_or_insert(entry.unix_s);
                 }
             }))

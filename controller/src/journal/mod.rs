@@ -119,9 +119,7 @@ impl Journal {
     fn record_left_out(&self) {
         let count = self.left_out.swap(0, Ordering::Relaxed);
         if count > 0 {
-            let reason =
-                format!("{count} refusals or repeats were past the limit, and are only counted");
-            self.record_own(Event::new(Kind::Dropped).because(reason));
+            self.record_own(Event::left_out(count));
         }
     }
 

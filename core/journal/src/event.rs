@@ -219,10 +219,25 @@ pub struct Stop {
     pub timed: Option<Box<Timed>>,
 }
 
+/// The state of an event of the kind [`Kind::Dropped`] that marks no gap.
+const COUNTED: &str = "counted";
+
 impl Event {
     /// An event with nothing more to it.
     pub fn new(kind: Kind) -> Self {
         Self { kind, ..Self::default() }
+    }
+
+    /// Says that some refusals or repeats have only been counted, which loses nothing of the traffic.
+    pub fn left_out(count: u64) -> Self {
+        let reason =
+            format!("{count} refusals or repeats were past the limit, and are only counted");
+        Self { state: Some(COUNTED.to_owned()), ..Self::new(Kind::Dropped).because(reason) }
+    }
+
+    /// Whether calls or stops may be missing before it.
+    pub fn marks_a_gap(&self) -> bool {
+        self.kind == Kind::Dropped && self.state.as_deref() != Some(COUNTED)
     }
 
     /// The same, about this car.
