@@ -77,7 +77,11 @@ impl Trial {
         warnings.add(unused_lookahead(&settings, building));
         let journal = Journal::open(&self.data_dir)?;
         let period = self.period.period(&journal.calendar)?;
-        let record = read(&journal, self.group.as_deref(), building, period)?;
+        let mut record = read(&journal, self.group.as_deref(), building, period)?;
+        if let Some(watch) = record.watch_within() {
+            warnings.add(["the time in which Hoistway was in charge is left out"]);
+            record = read(&journal, self.group.as_deref(), building, watch)?;
+        }
         let page = self.html.map(|path| OutputFile::beside(&path, [&self.building])).transpose()?;
         let findings = find(&journal, &record, &settings, self.runs)?;
         warnings.add(&findings.cautions);

@@ -105,7 +105,7 @@ pub(crate) const WATCHING: &[Term] = &[
     ),
     (
         "Through a gateway",
-        "Hoistway works the existing cars through their buttons. It cannot take a call back, hold the doors or park a car, and knows only the floor that a car last passed.",
+        "Hoistway works the existing cars through their buttons. It cannot take a call back or hold the doors, parks a car only at a busy landing, and knows only the floor that a car last passed.",
     ),
     (
         "With its protocol",

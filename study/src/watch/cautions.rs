@@ -36,6 +36,7 @@ pub(super) fn all(
         draws.first().and_then(queues),
         undelivered(draws),
         hidden_riders(record),
+        unmatched_buttons(record),
         mild(unweighed(record)),
         mild(plain_doors(record)),
         mild(gaps(record, zone)),
@@ -89,6 +90,19 @@ fn hidden_riders(record: &Record) -> Option<Caution> {
         "the journal has no car calls from {cars}, so those who rode there are left out; map car_calls, and watch again"
     );
     Some(Caution { text, is_grave: true })
+}
+
+/// At an entrance, many people find a car open and press nothing.
+fn unmatched_buttons(record: &Record) -> Option<Caution> {
+    let building = &record.building;
+    let boardings = record.stops.iter().filter(|stop| {
+        stop.has_press
+            && !building.layout().entrances.contains(&stop.landing)
+            && !building.has_keypad(stop.landing)
+    });
+    let (all, called) = (boardings.clone().count(), boardings.filter(|it| it.was_called).count());
+    let text = "most people got in where no button had lit for their way; check that the map has the hall buttons right, and has not swapped up and down".to_owned();
+    (all >= LEAST_STOPS && 2 * called < all).then_some(Caution { text, is_grave: true })
 }
 
 fn unweighed(record: &Record) -> Option<String> {

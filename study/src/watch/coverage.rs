@@ -1,5 +1,7 @@
 //! Whether the journal saw the whole period, and whether Hoistway only watched.
 
+use std::ops::Range;
+
 use hoistway_journal::{Entry, Kind};
 use hoistway_model::Building;
 
@@ -11,6 +13,10 @@ const WATCHED: &str = "watched";
 pub(super) struct Coverage {
     /// Whether Hoistway gave calls to cars in the period.
     pub(super) has_dispatched: bool,
+    /// Each run of stops that cars made while they were only watched: its time, and how many they are.
+    watches: Vec<(Range<f64>, usize)>,
+    /// Whether the latest of those goes on.
+    is_watching: bool,
     /// When events were first dropped in the period, in Unix time.
     pub(super) dropped_at_s: Option<f64>,
     /// Each time that a controller started in the midst of it: the event before that, and the start.
@@ -29,6 +35,8 @@ impl Coverage {
         let cars = building.cars().len();
         Self {
             has_dispatched: false,
+            watches: Vec::new(),
+            is_watching: false,
             dropped_at_s: None,
             restarts_s: Vec::new(),
             is_damaged: false,
@@ -51,21 +59,39 @@ impl Coverage {
         }
         match event.kind {
             Kind::Assigned => self.has_dispatched = true,
-            Kind::Dropped => _ = self.dropped_at_s.get_or_insert(entry.unix_s),
+            Kind::Dropped if event.marks_a_gap() => {
+                _ = self.dropped_at_s.get_or_insert(entry.unix_s)
+            }
             Kind::Started => self.restarts_s.extend(self.latest_s.map(|it| [it, entry.unix_s])),
             Kind::Stop => {
                 for (state, missed) in self.states.iter().zip(&mut self.stops_missed) {
-                    match state.as_deref() {
-                        Some(DISPATCHED) => self.has_dispatched = true,
-                        Some(WATCHED) | None => {}
-                        Some(_) => *missed += 1,
-                    }
+                    *missed +=
+                        usize::from(!matches!(state.as_deref(), Some(DISPATCHED | WATCHED) | None));
                 }
+                self.see_stop(entry.unix_s);
             }
             _ => {}
         }
         if event.kind == Kind::Stop || self.latest_s.is_some() {
             self.latest_s = Some(entry.unix_s);
         }
+    }
+
+    fn see_stop(&mut self, unix_s: f64) {
+        let is_any = |state| self.states.iter().any(|it| it.as_deref() == Some(state));
+        if is_any(DISPATCHED) {
+            (self.has_dispatched, self.is_watching) = (true, false);
+        } else if is_any(WATCHED) {
+            if !std::mem::replace(&mut self.is_watching, true) {
+                self.watches.push((unix_s..unix_s, 0));
+            }
+            if let Some((period, stops)) = self.watches.last_mut() {
+                (period.end, *stops) = (unix_s.next_up(), *stops + 1);
+            }
+        }
+    }
+
+    pub(super) fn longest_watch(&self) -> Option<Range<f64>> {
+        self.watches.iter().max_by_key(|watch| watch.1).map(|watch| watch.0.clone())
     }
 }

@@ -1,6 +1,10 @@
 //! What the journal of a watch holds, checked against the building.
 
-use std::{collections::BTreeMap, ops::Range, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    ops::Range,
+    sync::Arc,
+};
 
 use hoistway_journal::{Entry, Event, Kind, Stop, Timed, bearing_on_trips};
 use hoistway_model::{Building, CallError, CarId, Landing, Level};
@@ -33,6 +37,8 @@ pub(super) struct SeenStop {
     pub(super) people_out: f64,
     /// Whether a floor was pressed in the car.
     pub(super) has_press: bool,
+    /// Whether its landing's button for that way had lit since the last such stop.
+    pub(super) was_called: bool,
     pub(super) is_weighed: bool,
     pub(super) timed: Timed,
 }
@@ -46,7 +52,7 @@ impl Record {
     ) -> Result<Self, WatchError> {
         let (around, mut lit_s, mut people) = (bearing_on_trips(&period), BTreeMap::new(), 0.0);
         let (mut entries, mut stops, mut lightings) = (Vec::new(), Vec::new(), Vec::new());
-        let mut coverage = Coverage::new(&building);
+        let (mut coverage, mut called) = (Coverage::new(&building), BTreeSet::new());
         for entry in journal {
             let (event, is_inside) = (&entry.event, period.contains(&entry.unix_s));
             coverage.see(&entry, is_inside, &building);
@@ -54,7 +60,10 @@ impl Record {
                 continue;
             }
             match (event.kind, event.call_id) {
-                (Kind::Lit, Some(id)) => _ = lit_s.insert(id, entry.building_s),
+                (Kind::Lit, Some(id)) => {
+                    lit_s.insert(id, entry.building_s);
+                    called.insert((event.floor.clone(), event.direction));
+                }
                 // Under watch, a call is cancelled when the lifts' own control puts its lamp out.
                 (Kind::Answered | Kind::Cancelled, Some(id)) => {
                     let lasted_s = lit_s.remove(&id).map(|since_s| entry.building_s - since_s);
@@ -65,8 +74,9 @@ impl Record {
             }
             if let Some(stop) = &event.stop {
                 people += stop.people_in.ceil();
+                let was_called = called.remove(&(event.floor.clone(), event.direction));
                 if is_inside {
-                    stops.extend(SeenStop::of(&entry, stop, &building)?);
+                    stops.extend(SeenStop::of(&entry, stop, was_called, &building)?);
                 }
             }
             if event.stop.is_some() || event.destination.is_some() || event.kind.ends_a_call() {
@@ -77,6 +87,11 @@ impl Record {
             return Err(WatchError::TooMany);
         }
         Ok(Self { building, period, entries, stops, lightings, coverage })
+    }
+
+    /// The period to read instead, if Hoistway watched for some of this one and was in charge for the rest.
+    pub fn watch_within(&self) -> Option<Range<f64>> {
+        self.coverage.longest_watch().filter(|_| self.coverage.has_dispatched)
     }
 
     /// Notes that some of the journal's lines or files could not be read.
@@ -107,7 +122,12 @@ impl SeenStop {
         self.timed.open_s.is_some() && self.timed.opening_s.or(self.timed.closing_s).is_none()
     }
 
-    fn of(entry: &Entry, stop: &Stop, building: &Building) -> Result<Option<Self>, CallError> {
+    fn of(
+        entry: &Entry,
+        stop: &Stop,
+        was_called: bool,
+        building: &Building,
+    ) -> Result<Option<Self>, CallError> {
         let Event { car: Some(id), floor: Some(floor), .. } = &entry.event else { return Ok(None) };
         let car = building.car_named(id)?;
         let served = |label: &String| match building.landing(label)? {
@@ -127,6 +147,8 @@ impl SeenStop {
             people_in: stop.people_in,
             people_out: stop.people_out,
             has_press: !stop.pressed.is_empty(),
+            // With no direction to go by, it cannot be doubted.
+            was_called: was_called || entry.event.direction.is_none(),
             is_weighed: building.car(car).weighs && !stop.is_unweighed,
             timed,
         }))

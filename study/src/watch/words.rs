@@ -21,18 +21,28 @@ impl Findings {
         let (now, with, saving) = (self.now.wait_s, self.gateway.wait_s, self.saving_s);
         let percent = 100.0 * saving.mean.abs() / now.mean.max(f64::MIN_POSITIVE);
         let verdict = match () {
-            () if self.is_unsound => "These figures are not sound enough to decide by: see the warnings.".to_owned(),
-            () if !saving.is_significant() => "The difference is within the uncertainty, so this journal shows neither a gain nor a loss.".to_owned(),
-            () if saving.mean > 0.0 => format!("That is {saving:.1} s less, or about {percent:.0}%."),
-            () => format!("That is {:.1} s more: the lifts do better as they are.", -saving.mean),
+            () if self.is_unsound => {
+                "These figures are not sound enough to decide by: see the warnings.".to_owned()
+            }
+            () if !saving.is_significant() => {
+                "This shows neither a gain nor a loss: the difference is within the uncertainty."
+                    .to_owned()
+            }
+            () if saving.mean > 0.0 => format!(
+                "With Hoistway, waits would be about {percent:.0}% shorter, which is {saving:.1} s."
+            ),
+            () => format!(
+                "The lifts do better as they are: with Hoistway, waits would be {:.1} s longer.",
+                -saving.mean
+            ),
         };
         let lit = self.button_lit_s.map(|lit| {
-            format!("As measured, a button stays lit for {:.1} s on average, and one in twenty for over {:.0} s.", lit.mean, lit.p95)
+            format!("As measured, a button stays lit for {:.1} s on average, and one in twenty for over {:.0} s. That differs from a wait, since not everyone is the first to come.", lit.mean, lit.p95)
         });
         let answer = format!(
             "People wait {now:.1} s now. With Hoistway working these cars through a gateway, they would wait {with:.1} s."
         );
-        [answer, verdict].into_iter().chain(lit).collect()
+        [verdict, answer].into_iter().chain(lit).collect()
     }
 
     /// The waits under each control. The first row is the header.

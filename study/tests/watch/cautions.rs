@@ -1,8 +1,9 @@
 use hoistway_journal::{Entry, Event, Kind};
+use hoistway_model::Direction;
 use hoistway_passengers::Pattern;
-use hoistway_study::watch::Findings;
+use hoistway_study::watch::{Findings, Record};
 
-use crate::{OFFICE, find, lunch, played, study, try_to_find};
+use crate::{OFFICE, building, find, lunch, played, study, try_to_find};
 
 /// As a watch would have written it.
 fn watched(mut journal: Vec<Entry>) -> Vec<Entry> {
@@ -28,7 +29,7 @@ fn with(event: Event, mut journal: Vec<Entry>) -> Vec<Entry> {
 fn assert_cautions(found: &Findings, words: &str, is_unsound: bool) {
     assert!(found.cautions.iter().any(|it| it.contains(words)), "{:?}", found.cautions);
     assert_eq!(found.is_unsound, is_unsound, "{:?}", found.cautions);
-    assert_eq!(found.conclusion()[1].contains("not sound"), is_unsound);
+    assert_eq!(found.conclusion()[0].contains("not sound"), is_unsound);
 }
 
 #[test]
@@ -70,6 +71,35 @@ fn a_car_that_shows_no_car_calls_makes_the_figures_unsound() {
         (stop.pressed, stop.bound_for) = (Vec::new(), Vec::new());
     }
     assert_cautions(&find(journal, OFFICE), "no car calls from car C,", true);
+}
+
+#[test]
+fn hall_buttons_that_are_swapped_make_the_figures_unsound() {
+    let mut journal = watched(lunch(OFFICE));
+    for entry in journal.iter_mut().filter(|entry| entry.event.kind == Kind::Lit) {
+        entry.event.direction = entry.event.direction.map(Direction::reverse);
+    }
+    assert_cautions(&find(journal, OFFICE), "swapped up and down", true);
+}
+
+#[test]
+fn a_journal_that_goes_on_after_the_changeover_names_its_watch() {
+    let read = |journal: &[Entry], period| {
+        Record::read(journal.iter().cloned(), building(OFFICE), period).unwrap().watch_within()
+    };
+    let (watch, work) = (quiet(30.0), lunch(OFFICE));
+    let later = work.iter().map(|it| Entry { unix_s: it.unix_s + 1e4, ..it.clone() });
+    let both = Vec::from_iter(watch.iter().cloned().chain(later));
+    assert_eq!([&watch, &work].map(|it| read(it, 0.0..1e9)), [None, None]);
+    let found = read(&both, 0.0..1e9).unwrap();
+    assert!(found.start < 200.0 && (1700.0..2000.0).contains(&found.end), "{found:?}");
+    assert_eq!(read(&both, found), None);
+}
+
+#[test]
+fn refusals_that_were_only_counted_are_no_gap() {
+    let found = find(with(Event::left_out(29), quiet(90.0)), OFFICE);
+    assert_eq!(found.cautions, find(quiet(90.0), OFFICE).cautions);
 }
 
 #[test]
