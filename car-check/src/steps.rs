@@ -23,8 +23,9 @@ pub(crate) async fn serve(
     let id = car.new_id();
     car.assign(Assignment { hall_calls: vec![(id, call)], door_holds, ..Assignment::default() });
     let limit = car.allow(trip_s(car, call.landing));
-    car.expect("list the call as answered", limit, |state| Ok(state.answered.contains(&id)))
-        .await?;
+    let (way, floor) = (call.direction, car.building().label(call.landing));
+    let what = format!("list the {way} call at floor {floor} as answered");
+    car.expect(&what, limit, |state| Ok(state.answered.contains(&id))).await?;
     let state = &car.state;
     ensure(
         is_at(state, car.level_for(call.landing)),

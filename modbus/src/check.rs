@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use hoistway_gateway::{DeviceError, Map, Poll, Probe, Station};
+use hoistway_gateway::{DeviceError, Map, Poll, Probe, Station, Table};
 use hoistway_model::{Building, MAX_FLOORS};
 use hoistway_proto::v1::{GetGroupRequest, group_service_client::GroupServiceClient};
 use hoistway_wire::{Servers, decode};
@@ -64,10 +64,14 @@ impl<'a> Checker<'a> {
                 self.map.device(probe.station).map(ToString::to_string).unwrap_or_default();
             let (raw, meaning) = match answer {
                 Ok(values) => probe.describe(values, &labels),
-                Err(DeviceError::Exception(..)) if probe.is_only_written() => (
-                    String::new(),
-                    Ok("cannot be read back, which an output need not be".to_owned()),
-                ),
+                Err(DeviceError::Exception(_, cause))
+                    if probe.is_only_written() && !self.reads_coils_beside(&probe).await =>
+                {
+                    (
+                        String::new(),
+                        Ok(format!("cannot be read back ({cause}), which an output need not be")),
+                    )
+                }
                 Err(error) => {
                     silent.extend(
                         matches!(error, DeviceError::Unreachable(_))
@@ -81,6 +85,18 @@ impl<'a> Checker<'a> {
             readings.push(Reading { station, entry: probe.name(), place, raw, meaning });
         }
         readings
+    }
+
+    /// Whether it is among the coils of a station that gives some other coil. It should then be given too.
+    async fn reads_coils_beside(&self, probe: &Probe<'_>) -> bool {
+        let is_coil =
+            |it: &Probe<'_>| it.station == probe.station && it.span(1).table == Table::Coil;
+        for other in self.map.probes().iter().filter(|it| is_coil(probe) && is_coil(it)) {
+            if self.fetch(other, &mut self.labels(other)).await.is_ok() {
+                return true;
+            }
+        }
+        false
     }
 
     fn labels(&self, probe: &Probe<'_>) -> Vec<String> {

@@ -270,6 +270,10 @@ fn log(notice: Notice, config: &Config) {
         Notice::Fallback(true) => {
             tracing::warn!("no controller takes the calls; handing each to a nearby car")
         }
+        Notice::Heartbeat(true) => tracing::info!("the heartbeat runs"),
+        Notice::Heartbeat(false) => {
+            tracing::info!("the heartbeat has stopped, since the hall buttons would not be served")
+        }
         Notice::Fallback(false) => tracing::info!("a controller takes the calls again"),
     }
 }

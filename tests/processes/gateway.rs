@@ -137,6 +137,17 @@ fn a_gateway_that_is_stopped_puts_out_its_lamps_and_the_call_waits_for_the_next(
 }
 
 #[test]
+fn check_finds_a_coil_that_is_missing_among_others() {
+    let site = Site::new();
+    let _lift = site.lift("");
+    let map = site.changed_map("wrong.toml", |map| map.replace("coil = 200", "coil = 201"));
+    let checked = run(&format!("gateway --check {BUILDING} {map}"));
+    let failed = Vec::from_iter(checked.stdout.lines().filter(|row| row.contains("FAILED")));
+    assert!(matches!(failed[..], [row] if row.contains("heartbeat")), "{checked:#?}");
+    assert_eq!(checked.code, Some(1));
+}
+
+#[test]
 fn a_gateway_that_is_set_up_wrongly_says_how() {
     let (site, controller) = (Site::new(), Controller::start(BUILDING));
     let refusal = |from: &str, to: &str, cause: &str| {

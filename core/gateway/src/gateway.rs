@@ -54,6 +54,8 @@ pub enum Notice {
     Trouble(Station, Option<String>),
     /// The gateway has begun to hand calls to the cars by itself, or with `false` has no more such calls.
     Fallback(bool),
+    /// The heartbeat has begun, or with `false` has stopped.
+    Heartbeat(bool),
 }
 
 /// Speaks for the cars and the hall buttons of one map.
@@ -204,7 +206,11 @@ impl Gateway {
                         .iter()
                         .any(|car| fallback::can_serve(car) && !car.ignores_presses()),
                 };
-                let poll = landings.begin_poll(permit, is_served, now);
+                let (was_beating, poll) =
+                    (landings.is_beating, landings.begin_poll(permit, is_served, now));
+                if landings.is_beating != was_beating {
+                    self.outputs.push_back(Output::Notice(Notice::Heartbeat(!was_beating)));
+                }
                 self.outputs.push_back(Output::Poll(Station::Landings, poll));
             }
             self.outputs.extend(landings.poll_request(now).map(Output::Request));
@@ -243,7 +249,7 @@ impl Gateway {
         let mut state = self.cars[place].state();
         let of_landings = self.trouble(Station::Landings).filter(|_| place == 0);
         let of_landings =
-            of_landings.map(|why| format!("the hall buttons cannot be read: {why}").into());
+            of_landings.map(|why| format!("the hall buttons are out of use: {why}").into());
         state.trouble = (state.trouble.or(of_landings))
             .map(|why| why[..why.floor_char_boundary(CarState::MAX_TROUBLE_BYTES)].into());
         if self.states[place] != state {

@@ -148,6 +148,7 @@ impl Rig {
         [A, B].into_iter().for_each(|car| self.tell(car, Assignment::default()));
         self.light(&[]);
         self.wait(0.5);
+        self.notices.clear();
     }
 
     pub(crate) fn wait(&mut self, seconds: f64) {

@@ -89,6 +89,7 @@ fn the_heartbeat_stops_while_every_car_ignores_its_presses() {
     assert!(!rig.beats());
     rig.show(A, passing(0, Up));
     assert!(rig.beats());
+    assert_eq!(rig.notices[1..], [false, true].map(Notice::Heartbeat));
 }
 
 #[test]

@@ -52,6 +52,7 @@ pub(crate) struct Landings {
     lost_at: Option<Time>,
     /// The calls whose lamps the watched control has put out, each with the time at which to say so.
     darkened: Vec<(CallId, HallCall, Time)>,
+    pub(crate) is_beating: bool,
     /// What the heartbeat shows, and when it next changes.
     beat: (bool, Time),
     time_scale: f64,
@@ -76,6 +77,7 @@ impl Landings {
             group: GroupView::default(),
             lost_at: Some(now),
             darkened: Vec::new(),
+            is_beating: false,
             beat: (false, now),
             map: map.clone(),
             building,
@@ -141,7 +143,9 @@ impl Landings {
                 self.poller.outputs.want(lamp.cell, Some(lamp.value));
             }
         }
-        if !(is_served && permit == Permit::Work && self.poller.trouble.is_none()) {
+        let may_beat = is_served && permit == Permit::Work && self.poller.trouble.is_none();
+        self.is_beating = may_beat && self.map.heartbeat.is_some();
+        if !self.is_beating {
             self.beat = (false, now);
         } else if self.beat.1 <= now {
             self.beat = (!self.beat.0, now + BEAT_WALL_S);

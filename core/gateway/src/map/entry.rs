@@ -7,7 +7,7 @@ use hoistway_model::{Landing, LandingSet};
 use crate::modbus::{Cell, Image, Span, Table, Write};
 
 /// The most that a load may read, in percent.
-const MOST_LOAD_PERCENT: f64 = 1000.0;
+const MOST_LOAD_PERCENT: f64 = 300.0;
 
 /// Bits that follow one another in a table. A register's go from its least to its greatest.
 #[derive(Clone, Debug, PartialEq)]
@@ -179,9 +179,9 @@ impl Load {
         let number = self.entry.number(image) as i16;
         match 100.0 * f64::from(number) / self.rated {
             percent @ -25.0..=MOST_LOAD_PERCENT => Ok(percent.max(0.0)),
-            percent => {
-                Err(format!("load reads {number}, which would be {percent:.0}% of a full car"))
-            }
+            percent => Err(format!(
+                "load reads {number}, which would be {percent:.0}% of a full car; check rated"
+            )),
         }
     }
 }
