@@ -377,8 +377,9 @@ impl Member {
     }
 
     /// Notes that it has answered a lit button. Repeats may start its dwell again, or reopen its doors,
-    /// which is no fault of its own.
+    /// which is no fault of its own. If it may have riders unseen, it must show afresh that it rests open.
     pub(crate) fn count_answer(&mut self, call: HallCall, now: Time) {
+        self.rests_open &= !self.link.abilities.limitations.hides_car_calls;
         if self.repeats.answer(call, now) || self.track.is_opening(now) {
             self.watchdog.restart(now);
         }

@@ -158,6 +158,23 @@ fn a_car_that_rests_open_is_the_last_resort_for_a_button_that_is_pressed_again_a
     assert_eq!(rig.candidates(up(0)), cars([A]));
 }
 
+#[test]
+fn a_car_that_hides_its_car_calls_is_let_go_between_such_presses() {
+    let mut rig = Rig::new();
+    rig.limit(A, Limitations { hides_car_calls: true, ..Limitations::BUTTONS });
+    [B, LOW, HIGH].into_iter().for_each(|car| _ = rig.tell(SetInGroup(car, false)));
+    rig.report(A, open_for(up(0)));
+    for pause_s in [60.0, 6.0] {
+        let id = rig.give(up(0), A);
+        rig.report(A, open_for(up(0)).answering(id));
+        rig.wait(pause_s);
+    }
+    rig.press(up(0));
+    assert_eq!(rig.candidates(up(0)), cars([]));
+    rig.wait(60.0);
+    assert_eq!(rig.candidates(up(0)), cars([A]));
+}
+
 fn stuck_with(call: HallCall) -> Rig {
     let mut rig = rig();
     rig.give(call, A);
