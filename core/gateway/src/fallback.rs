@@ -8,6 +8,8 @@ use crate::car::Car;
 const PATIENCE_S: f64 = 45.0;
 /// A press this soon after a car has answered may be from someone to whom that car was of no use.
 const LEFT_BEHIND_S: f64 = 20.0;
+/// A car is handed one button only so often at a stop, or a stuck button would hold it and its riders.
+const MOST_ANSWERS_AT_A_STOP: u32 = 2;
 
 #[derive(Debug)]
 pub(crate) struct Fallback {
@@ -15,6 +17,8 @@ pub(crate) struct Fallback {
     handed: Vec<(HallCall, Time)>,
     /// The cars that have lately answered each button.
     answers: Vec<(HallCall, CarId, Time)>,
+    /// How often each car has answered each button at its present stop.
+    repeats: Vec<(HallCall, CarId, u32)>,
     time_scale: f64,
 }
 
@@ -26,13 +30,17 @@ pub(crate) fn can_serve(car: &Car) -> bool {
 
 impl Fallback {
     pub(crate) fn new(time_scale: f64) -> Self {
-        Self { handed: Vec::new(), answers: Vec::new(), time_scale }
+        Self { handed: Vec::new(), answers: Vec::new(), repeats: Vec::new(), time_scale }
     }
 
     pub(crate) fn see_answer(&mut self, call: HallCall, car: CarId, now: Time) {
         self.handed.retain(|it| it.0 != call);
         self.answers.retain(|it| (it.0, it.1) != (call, car));
         self.answers.push((call, car, now));
+        match self.repeats.iter_mut().find(|it| (it.0, it.1) == (call, car)) {
+            Some((.., count)) => *count = count.saturating_add(1),
+            None => self.repeats.push((call, car, 1)),
+        }
     }
 
     /// Makes sure that each of these calls has a car, and that the cars are handed no others.
@@ -45,6 +53,7 @@ impl Fallback {
         let is_open = |call| calls.iter().any(|it| it.1 == call);
         self.handed.retain(|it| is_open(it.0));
         for car in &mut *cars {
+            self.repeats.retain(|it| it.1 != car.id || !car.is_done_here(now));
             let is_able = can_serve(car);
             car.retain_handed(|call| is_able && is_open(call));
         }
@@ -58,13 +67,18 @@ impl Fallback {
                 self.handed.push((call, now));
             }
             let able = cars.iter_mut().filter(|car| {
-                needs_car && can_serve(car) && car.spec().can_answer(call) && !holds(car)
+                let is_free = !holds(car) && !self.has_held(call, car.id);
+                needs_car && can_serve(car) && car.spec().can_answer(call) && is_free
             });
             let costs =
                 able.map(|car| ((self.answered_at(call, car.id, now), arrival_s(car, call)), car));
             let best = costs.min_by(|(a, _), (b, _)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
             best.into_iter().for_each(|(_, car)| car.hand(id, call));
         }
+    }
+
+    fn has_held(&self, call: HallCall, car: CarId) -> bool {
+        self.repeats.iter().any(|it| (it.0, it.1) == (call, car) && it.2 >= MOST_ANSWERS_AT_A_STOP)
     }
 
     /// When the car answered the button, if someone has just been left behind there. The cars then take turns.

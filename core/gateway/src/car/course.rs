@@ -91,7 +91,7 @@ impl Course {
         self.came = new.moving.or(self.came);
         if (old.landing, old.moving, old.doors) != (here, new.moving, new.doors) {
             (self.stirred_at, self.presses_ignored) = (now, 0);
-        } else if new.is_idle() && now - self.stirred_at > IDLE_S / self.time_scale {
+        } else if new.is_idle() && self.still_for_s(now) > IDLE_S {
             let is_ignored = !self.latched.is_empty() && new.doors == Doors::Closed;
             self.presses_ignored = self.presses_ignored.saturating_add(is_ignored.into());
             self.forget_presses();
@@ -123,6 +123,11 @@ impl Course {
         let has_other = self.latched.contains(other) || self.open_for() == Some(other);
         let is_open = self.shows_closing && self.open_for() == Some(call);
         !self.latched.contains(call) && !is_open && (self.has_lantern || !has_other)
+    }
+
+    /// The building time since it last did something, or was given something to do.
+    pub(super) fn still_for_s(&self, now: Time) -> f64 {
+        (now - self.stirred_at) * self.time_scale
     }
 
     pub(super) fn ignores_presses(&self) -> bool {

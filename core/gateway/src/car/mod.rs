@@ -118,6 +118,12 @@ impl Car {
         self.has_fire_signal || self.assignment().fire_recall
     }
 
+    /// Whether it has left its landing, or has had ample time to since anything happened there.
+    pub(crate) fn is_done_here(&self, now: Time) -> bool {
+        self.course.signals.is_some_and(|it| it.moving.is_some())
+            || self.course.still_for_s(now) > 2.0 * self.spec().doors.cycle_s()
+    }
+
     /// Whether it has stood still through several presses.
     pub(crate) fn ignores_presses(&self) -> bool {
         self.course.ignores_presses()
@@ -177,10 +183,11 @@ impl Car {
         now: Time,
     ) -> Option<HallCall> {
         let (labels, before) = (&self.building.layout().labels, self.course.signals);
+        let just_before = before.filter(|_| self.poller.trouble.is_none());
         let decode = |image: &_| {
             let fire = self.map.fire.as_ref().and_then(|it| it.read(image).ok());
             self.has_fire_signal = fire.unwrap_or(self.has_fire_signal);
-            Signals::read(&self.map, image, labels, before)
+            Signals::read(&self.map, image, labels, just_before)
         };
         let signals = self.poller.finish(answer, decode, now);
         for button in self.finger.follow(&self.poller.outputs, self.press_wall_s, now) {

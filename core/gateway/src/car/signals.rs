@@ -33,10 +33,14 @@ impl Signals {
         let doors = map.doors.read(image)?.or(before.map(|it| it.doors));
         let doors = doors.ok_or("the car does not know what its doors are doing")?;
         let way = map.moving.read(image)?;
-        // Doors may open before the car is level, and so before its floor has caught up.
-        let is_levelling =
-            doors == Doors::Opening && way.is_some() && before.is_some_and(|it| it.moving == way);
-        let doors = if is_levelling { Doors::Closed } else { doors };
+        // Doors may open before the car is level, and so before its floor has caught up. So they count
+        // only once it stands, or they are wide open.
+        let stood_open = before.is_some_and(|it| it.doors != Doors::Closed);
+        let doors = match (doors, way) {
+            (Doors::Opening, Some(_)) if stood_open => Doors::Closing,
+            (Doors::Opening, Some(_)) => Doors::Closed,
+            _ => doors,
+        };
         let mode = match () {
             () if flag(&map.inspection)? == Some(true) => Mode::Inspection,
             () if flag(&map.fire)? == Some(true) => Mode::FireRecall,

@@ -143,6 +143,19 @@ fn doors_that_open_before_the_car_is_level_answer_nothing_at_the_floor_before() 
 }
 
 #[test]
+fn early_doors_answer_nothing_although_the_gateway_has_not_seen_the_flight() {
+    for is_restarted in [true, false] {
+        let mut rig = Rig::new(&[]);
+        rig.show(A, open_for(up(2)));
+        rig.show(A, CarState { doors: Doors::Opening, ..passing(2, Up) });
+        is_restarted.then(|| rig.restart());
+        rig.assign(A, &[up(2)]);
+        rig.wait(1.0);
+        assert_eq!(rig.state(A).answered, []);
+    }
+}
+
+#[test]
 fn a_device_that_fails_takes_only_its_own_car_out_until_it_answers_again() {
     let refusal = DeviceError::Exception(
         Span { table: Table::Input, address: 0, count: 4 },

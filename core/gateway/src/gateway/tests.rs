@@ -129,6 +129,23 @@ fn a_second_car_is_handed_a_call_that_the_first_does_not_come_to_or_has_left_som
 }
 
 #[test]
+fn a_stuck_button_reopens_a_car_only_once() {
+    let mut rig = without_controller(&[]);
+    rig.tell(B, Assignment { out_of_group: true, ..Assignment::default() });
+    rig.board.press(up(0), Time::NEVER);
+    let closing = CarState { doors: Doors::Closing, ..open_for(up(0)) };
+    let presses = [(); 3].map(|()| {
+        rig.show(A, closing.clone());
+        rig.wait(1.5);
+        rig.show(A, open_for(up(0)));
+        rig.written(A).iter().filter(|write| write.1 == 1).count()
+    });
+    assert_eq!(presses, [1, 1, 0]);
+    rig.show(A, passing(1, Up));
+    assert_eq!(rig.written(A)[0], (200, 1));
+}
+
+#[test]
 fn a_restart_lets_a_button_go_and_places_the_calls_of_the_lit_lamps() {
     let mut rig = without_controller(&[]);
     rig.board.press(up(1), rig.now + 1.5 * POLL_S);
