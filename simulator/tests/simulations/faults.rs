@@ -48,12 +48,8 @@ fn passes_every_seed(count: u64, check: fn(u64) -> Result<(), String>) {
     let (first, end) = seeds.split_once("..").expect("SEEDS is FIRST..END");
     let seeds = first.parse::<u64>().unwrap()..end.parse().unwrap();
     let failures: Vec<_> = seeds.into_par_iter().filter_map(|seed| check(seed).err()).collect();
-    assert!(
-        failures.is_empty(),
-        "{} failed: {:#?}",
-        failures.len(),
-        &failures[..failures.len().min(12)]
-    );
+    let shown = &failures[..failures.len().min(30)];
+    assert!(failures.is_empty(), "{} failed: {shown:#?}", failures.len());
 }
 
 /// Doors that take no time close and open again at the instant at which an assignment comes.

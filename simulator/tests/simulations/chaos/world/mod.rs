@@ -297,9 +297,13 @@ impl World {
 
 impl Controller for World {
     fn press(&mut self, call: HallCall, is_priority: bool, now: Time) -> bool {
-        if let (Some(site), false) = (&mut self.site, is_priority) {
-            site.press(call, now);
-            return true;
+        match &mut self.site {
+            Some(site) if is_priority => site.watch_lamp(call, now),
+            Some(site) => {
+                site.press(call, now);
+                return true;
+            }
+            None => {}
         }
         let (arrives, pressed) = (self.delayed(now), self.checks.press());
         self.at(arrives, Task::Request(Request::Press(call, is_priority, pressed)));

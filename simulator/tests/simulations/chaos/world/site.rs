@@ -78,6 +78,11 @@ impl Site {
         self.board.press(call, now + PRESS_POLLS * self.wiring.map.poll_wall_s(1.0));
     }
 
+    /// Someone who has called with a card, and not with the button, goes by its lamp all the same.
+    pub(super) fn watch_lamp(&mut self, call: HallCall, now: Time) {
+        self.board.press(call, now);
+    }
+
     pub(super) fn show(&mut self, place: usize, state: CarState) {
         self.board.show(self.cars[place].0, &state);
         self.cars[place].1 = state;
