@@ -37,7 +37,7 @@ impl Findings {
             ),
         };
         let lit = self.button_lit_s.map(|lit| {
-            format!("As measured, a button stays lit for {:.1} s on average, and one in twenty for over {:.0} s. That differs from a wait, since not everyone is the first to come.", lit.mean, lit.p95)
+            format!("As measured, a button stays lit for {:.1} s on average, and one in twenty for over {:.0} s. That is not the wait, since many people come after it has lit.", lit.mean, lit.p95)
         });
         let answer = format!(
             "People wait {now:.1} s now. With Hoistway working these cars through a gateway, they would wait {with:.1} s."
