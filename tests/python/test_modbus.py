@@ -168,7 +168,7 @@ def test_the_gateway_moves_to_the_standby_and_no_call_is_lost(site):
         active.store("service", "A", "out")
         person = Person(came=0, origin=2, destination=0)
         lifts.do(lifts.building.admit, [person])
-        wait_for("the call", lambda: active.holds("site") == {"2 down"})
+        wait_for("the call", lambda: active.holds("site") == {"2 down", "A out"})
 
         active.kill()
         standby.logged("car joined")
