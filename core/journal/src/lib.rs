@@ -22,4 +22,6 @@ pub use limit::Limit;
 pub use local::Zone;
 pub use story::{Query, Story, Wanted};
 pub use timed::Timed;
-pub use trips::{EstimatedTrip, bearing_on_trips, draw_trips, estimate_trips, long_queue};
+pub use trips::{
+    EstimatedTrip, bearing_on_trips, draw_trips, estimate_trips, long_queue, tells_of_trips,
+};

@@ -96,9 +96,7 @@ fn hidden_riders(record: &Record) -> Option<Caution> {
 fn unmatched_buttons(record: &Record) -> Option<Caution> {
     let building = &record.building;
     let boardings = record.stops.iter().filter(|stop| {
-        stop.has_press
-            && !building.layout().entrances.contains(&stop.landing)
-            && !building.has_keypad(stop.landing)
+        stop.has_press && !building.is_entrance(stop.landing) && !building.has_keypad(stop.landing)
     });
     let (all, called) = (boardings.clone().count(), boardings.filter(|it| it.was_called).count());
     let text = "most people got in where no button had lit for their way; check that the map has the hall buttons right, and has not swapped up and down".to_owned();

@@ -6,7 +6,7 @@ use std::{
     sync::Arc,
 };
 
-use hoistway_journal::{Entry, Event, Kind, Stop, Timed, bearing_on_trips};
+use hoistway_journal::{Entry, Event, Kind, Stop, Timed, bearing_on_trips, tells_of_trips};
 use hoistway_model::{Building, CallError, CarId, Landing, Level};
 use hoistway_passengers::MAX_PASSENGERS;
 
@@ -79,7 +79,7 @@ impl Record {
                     stops.extend(SeenStop::of(&entry, stop, was_called, &building)?);
                 }
             }
-            if event.stop.is_some() || event.destination.is_some() || event.kind.ends_a_call() {
+            if tells_of_trips(&entry) {
                 entries.push(entry);
             }
         }

@@ -69,6 +69,11 @@ pub fn bearing_on_trips(period: &Range<f64>) -> Range<f64> {
     period.start - LONGEST_TRIP_S..period.end + LONGEST_TRIP_S
 }
 
+/// Whether an estimate of trips needs this entry.
+pub fn tells_of_trips(Entry { event, .. }: &Entry) -> bool {
+    event.stop.is_some() || event.destination.is_some() || event.kind.ends_a_call()
+}
+
 /// In words, the longest queue in which these people stood, if it hides when they came.
 pub fn long_queue(trips: &[EstimatedTrip]) -> Option<String> {
     let queued = trips.iter().filter(|trip| trip.is_from_long_queue());
@@ -93,10 +98,7 @@ pub fn draw_trips(journal: impl Iterator<Item = Entry>, seed: u64) -> Vec<Estima
     let (mut queued_since_s, mut queues) = (BTreeMap::new(), Queues::default());
     let (mut now_s, mut before) = (0.0, None);
     let (mut keyed, mut openings) = (Keyed::default(), Openings::default());
-    let tells = |Entry { event, .. }: &Entry| {
-        event.stop.is_some() || event.destination.is_some() || event.kind.ends_a_call()
-    };
-    for Entry { unix_s, building_s, event, .. } in journal.filter(tells) {
+    for Entry { unix_s, building_s, event, .. } in journal.filter(tells_of_trips) {
         now_s += before
             .replace((unix_s, building_s))
             .map_or(0.0, |then| elapsed_s(then, (unix_s, building_s)));
