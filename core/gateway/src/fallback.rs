@@ -15,11 +15,18 @@ const MOST_ANSWERS_AT_A_STOP: u32 = 2;
 pub(crate) struct Fallback {
     /// When each call was last seen to get a car.
     handed: Vec<(HallCall, Time)>,
-    /// The cars that have lately answered each button.
-    answers: Vec<(HallCall, CarId, Time)>,
-    /// How often each car has answered each button at its present stop.
-    repeats: Vec<(HallCall, CarId, u32)>,
+    /// There is one for each button and each car that has answered it.
+    answers: Vec<Answers>,
     time_scale: f64,
+}
+
+/// One car's answers to one button.
+#[derive(Debug)]
+struct Answers {
+    call: HallCall,
+    car: CarId,
+    latest_at: Time,
+    at_this_stop: u32,
 }
 
 /// Whether the car may be handed calls. Until it has had an assignment, it may be out of the group.
@@ -30,17 +37,14 @@ pub(crate) fn can_serve(car: &Car) -> bool {
 
 impl Fallback {
     pub(crate) fn new(time_scale: f64) -> Self {
-        Self { handed: Vec::new(), answers: Vec::new(), repeats: Vec::new(), time_scale }
+        Self { handed: Vec::new(), answers: Vec::new(), time_scale }
     }
 
     pub(crate) fn see_answer(&mut self, call: HallCall, car: CarId, now: Time) {
         self.handed.retain(|it| it.0 != call);
-        self.answers.retain(|it| (it.0, it.1) != (call, car));
-        self.answers.push((call, car, now));
-        match self.repeats.iter_mut().find(|it| (it.0, it.1) == (call, car)) {
-            Some((.., count)) => *count = count.saturating_add(1),
-            None => self.repeats.push((call, car, 1)),
-        }
+        let before = self.answers.extract_if(.., |it| (it.call, it.car) == (call, car)).next();
+        let at_this_stop = before.map_or(1, |it| it.at_this_stop.saturating_add(1));
+        self.answers.push(Answers { call, car, latest_at: now, at_this_stop });
     }
 
     /// Makes sure that each of these calls has a car, and that the cars are handed no others.
@@ -53,7 +57,10 @@ impl Fallback {
         let is_open = |call| calls.iter().any(|it| it.1 == call);
         self.handed.retain(|it| is_open(it.0));
         for car in &mut *cars {
-            self.repeats.retain(|it| it.1 != car.id || !car.is_done_here(now));
+            if car.is_done_here(now) {
+                let its = self.answers.iter_mut().filter(|it| it.car == car.id);
+                its.for_each(|it| it.at_this_stop = 0);
+            }
             let is_able = can_serve(car);
             car.retain_handed(|call| is_able && is_open(call));
         }
@@ -77,19 +84,20 @@ impl Fallback {
         }
     }
 
+    fn answers(&self, call: HallCall, car: CarId) -> Option<&Answers> {
+        self.answers.iter().find(|it| (it.call, it.car) == (call, car))
+    }
+
     fn has_held(&self, call: HallCall, car: CarId) -> bool {
-        self.repeats.iter().any(|it| (it.0, it.1) == (call, car) && it.2 >= MOST_ANSWERS_AT_A_STOP)
+        self.answers(call, car).is_some_and(|it| it.at_this_stop >= MOST_ANSWERS_AT_A_STOP)
     }
 
     /// When the car answered the button, if someone has just been left behind there. The cars then take turns.
     fn answered_at(&self, call: HallCall, car: CarId, now: Time) -> f64 {
-        let answers = self.answers.iter().filter(|it| it.0 == call);
-        let is_left_behind = answers.clone().any(|it| now - it.2 < LEFT_BEHIND_S / self.time_scale);
-        answers
-            .filter(|it| is_left_behind && it.1 == car)
-            .map(|it| it.2.0)
-            .next()
-            .unwrap_or(f64::NEG_INFINITY)
+        let is_recent = |it: &Answers| now - it.latest_at < LEFT_BEHIND_S / self.time_scale;
+        let is_left_behind = self.answers.iter().any(|it| it.call == call && is_recent(it));
+        let own = self.answers(call, car).filter(|_| is_left_behind);
+        own.map_or(f64::NEG_INFINITY, |it| it.latest_at.0)
     }
 }
 

@@ -206,9 +206,9 @@ impl Gateway {
                         .iter()
                         .any(|car| fallback::can_serve(car) && !car.ignores_presses()),
                 };
-                let (was_beating, poll) =
-                    (landings.is_beating, landings.begin_poll(permit, is_served, now));
-                if landings.is_beating != was_beating {
+                let was_beating = landings.is_beating();
+                let poll = landings.begin_poll(permit, is_served, now);
+                if landings.is_beating() != was_beating {
                     self.outputs.push_back(Output::Notice(Notice::Heartbeat(!was_beating)));
                 }
                 self.outputs.push_back(Output::Poll(Station::Landings, poll));

@@ -52,9 +52,8 @@ pub(crate) struct Landings {
     lost_at: Option<Time>,
     /// The calls whose lamps the watched control has put out, each with the time at which to say so.
     darkened: Vec<(CallId, HallCall, Time)>,
-    pub(crate) is_beating: bool,
-    /// What the heartbeat shows, and when it next changes.
-    beat: (bool, Time),
+    /// While the heartbeat runs: what it shows, and when it next changes.
+    beat: Option<(bool, Time)>,
     time_scale: f64,
 }
 
@@ -77,8 +76,7 @@ impl Landings {
             group: GroupView::default(),
             lost_at: Some(now),
             darkened: Vec::new(),
-            is_beating: false,
-            beat: (false, now),
+            beat: None,
             map: map.clone(),
             building,
             time_scale,
@@ -87,6 +85,10 @@ impl Landings {
 
     pub(crate) fn is_linked(&self) -> bool {
         self.lost_at.is_none()
+    }
+
+    pub(crate) fn is_beating(&self) -> bool {
+        self.beat.is_some()
     }
 
     /// A call that was lit, and that a controller which comes back does not have, is placed again.
@@ -143,15 +145,12 @@ impl Landings {
                 self.poller.outputs.want(lamp.cell, Some(lamp.value));
             }
         }
-        let may_beat = is_served && permit == Permit::Work && self.poller.trouble.is_none();
-        self.is_beating = may_beat && self.map.heartbeat.is_some();
-        if !self.is_beating {
-            self.beat = (false, now);
-        } else if self.beat.1 <= now {
-            self.beat = (!self.beat.0, now + BEAT_WALL_S);
-        }
         if let Some(heartbeat) = &self.map.heartbeat {
-            self.poller.outputs.want(heartbeat.cell(), Some(self.beat.0.into()));
+            let may_beat = is_served && permit == Permit::Work && self.poller.trouble.is_none();
+            let (is_on, until) = self.beat.unwrap_or((false, now));
+            let beat = if until <= now { (!is_on, now + BEAT_WALL_S) } else { (is_on, until) };
+            self.beat = may_beat.then_some(beat);
+            self.poller.outputs.want(heartbeat.cell(), self.beat.map(|beat| beat.0.into()));
         }
         self.poller.begin(may_write, now)
     }
