@@ -136,14 +136,7 @@ struct Watched<C> {
 
 impl<C> Watched<C> {
     fn new(controller: C, building: Arc<Building>, signals: Signals) -> Result<Self> {
-        let setup = GroupSetup {
-            epoch: 1,
-            first_id: 1,
-            time_scale: 1.0,
-            heartbeats: false,
-            is_alone: false,
-            is_watching: true,
-        };
+        let setup = GroupSetup { is_watching: true, ..GroupSetup::SIMULATED };
         let mut watcher = Group::new(building.clone(), &Settings::default(), setup, Time(0.0));
         watcher.keep_journal();
         for car in building.car_ids() {

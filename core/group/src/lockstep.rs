@@ -18,15 +18,8 @@ pub struct Lockstep {
 impl Lockstep {
     /// A controller at time 0. A car is given calls once it has reported.
     pub fn new(building: Arc<Building>, settings: &Settings) -> Self {
-        let setup = GroupSetup {
-            epoch: 1,
-            first_id: 1,
-            time_scale: 1.0,
-            heartbeats: false,
-            is_alone: false,
-            is_watching: false,
-        };
-        let mut group = Group::new(building.clone(), settings, setup, Time::default());
+        let mut group =
+            Group::new(building.clone(), settings, GroupSetup::SIMULATED, Time::default());
         for car in building.car_ids() {
             // Nothing else holds a car of a new group, so this is never refused.
             let _ = group.connect(car, "lockstep", Time::default());

@@ -30,6 +30,16 @@ pub struct GroupSetup {
 }
 
 impl GroupSetup {
+    /// Of the only run of a group on a virtual clock, whose cars are never out of touch.
+    pub const SIMULATED: Self = Self {
+        epoch: 1,
+        first_id: 1,
+        time_scale: 1.0,
+        heartbeats: false,
+        is_alone: false,
+        is_watching: false,
+    };
+
     /// A building time in wall seconds, on a clock that is as steady as building time.
     pub fn wall_s(&self, time: Time) -> f64 {
         time.0 / self.time_scale

@@ -21,14 +21,7 @@ fn planner(brief: Duration, free_cores: usize) -> Planner {
 }
 
 fn many_new_calls() -> Option<Snapshot> {
-    let setup = GroupSetup {
-        epoch: 1,
-        first_id: 1,
-        time_scale: 1.0,
-        heartbeats: false,
-        is_alone: true,
-        is_watching: false,
-    };
+    let setup = GroupSetup { is_alone: true, ..GroupSetup::SIMULATED };
     let (building, now) = (office(), Time(0.0));
     let mut group = Group::new(building.clone(), &Settings::default(), setup, now);
     for car in building.car_ids() {

@@ -146,9 +146,13 @@ impl Member {
         !self.link.abilities.limitations.takes_no_car_calls && !self.is_watched()
     }
 
+    fn hides_car_calls(&self) -> bool {
+        self.link.abilities.limitations.hides_car_calls
+    }
+
     /// Whether someone can get in with no sign of it.
     pub(crate) fn hides_boarding(&self) -> bool {
-        self.link.abilities.limitations.hides_car_calls && self.state().load_percent.is_none()
+        self.hides_car_calls() && self.state().load_percent.is_none()
     }
 
     pub(crate) fn is_watched(&self) -> bool {
@@ -298,8 +302,7 @@ impl Member {
             is_news(&old, new) || held.iter().any(|held| goes_by(spec, &old, new, held.1));
         if self.keeps_calls() || !self.can_park() {
             has_news |= self.latches.observe(spec, &old, new, cx.now);
-            has_news |= self.link.abilities.limitations.hides_car_calls
-                && self.latches.free_those_behind(spec, new);
+            has_news |= self.hides_car_calls() && self.latches.free_those_behind(spec, new);
             cx.changed_if(old != *new, Change::Orders);
         }
         cx.changed_if(has_news, Change::Outlook);
@@ -379,7 +382,7 @@ impl Member {
     /// Notes that it has answered a lit button. Repeats may start its dwell again, or reopen its doors,
     /// which is no fault of its own. If it may have riders unseen, it must show afresh that it rests open.
     pub(crate) fn count_answer(&mut self, call: HallCall, now: Time) {
-        self.rests_open &= !self.link.abilities.limitations.hides_car_calls;
+        self.rests_open &= !self.hides_car_calls();
         if self.repeats.answer(call, now) || self.track.is_opening(now) {
             self.watchdog.restart(now);
         }
